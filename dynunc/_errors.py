@@ -1,0 +1,60 @@
+"""The one exception, and the phrases that its messages share."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class DynuncError(ValueError):
+    """Input that dynunc refuses. The message gives the place, the cause and the mend."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` (a file, a key) in front of any refusal raised inside."""
+    try:
+        yield
+    except DynuncError as error:
+        raise DynuncError(f"{place}: {error}") from None
+
+
+def quoted(text: object, most: int = 60) -> str:
+    """A user's text in quotes, on one line, cut short if long."""
+    whole = str(text)
+    shown = "".join(c if c.isprintable() else " " for c in whole[:most])
+    return f'"{shown}..."' if len(whole) > most else f'"{shown}"'
+
+
+def listed(names: Iterable[object], last: str = "and", most: int = 20) -> str:
+    """Names as a phrase.
+
+    >>> listed(["S0", "damping", "f0"])
+    'S0, damping and f0'
+    """
+    words = [str(name) for name in names]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most} more"]
+    if len(words) < 2:
+        return "".join(words) or "none"
+    return f"{', '.join(words[:-1])} {last} {words[-1]}"
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `known`, with a space in front; empty if none is near.
+
+    >>> suggestion("fo", ["S0", "damping", "f0"])
+    ' Did you mean "f0"?'
+    """
+    folded = {option.casefold(): option for option in known}
+    near = difflib.get_close_matches(str(name)[:60].casefold(), folded, n=1, cutoff=0.5)
+    return f' Did you mean "{folded[near[0]]}"?' if near else ""
+
+
+def check_choice(what: str, value: object, options: Iterable[str]) -> str:
+    """Return `value` if it is one of `options`, or refuse it with the nearest match."""
+    choices = list(options)
+    if isinstance(value, str) and value in choices:
+        return value
+    raise DynuncError(
+        f"unknown {what} {quoted(value)}.{suggestion(value, choices)} Use {listed(choices, 'or', 30)}."
+    )

@@ -1,0 +1,1 @@
+"""Identification of a transducer and restoration of its input. Internal."""

@@ -1,0 +1,1 @@
+"""The course's five assignments and their variants. Internal."""

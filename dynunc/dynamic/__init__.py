@@ -1,0 +1,1 @@
+"""The spectral method, the dynamic error, the budget over time and design comparison. Internal."""

@@ -1,0 +1,1 @@
+"""Text to SymPy without eval, SymPy to numbers, and units. Internal."""

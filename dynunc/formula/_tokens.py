@@ -1,0 +1,44 @@
+"""Splitting a formula into numbers, names and operators, as people type or paste them."""
+
+import re
+from typing import NamedTuple
+
+from dynunc._errors import DynuncError, quoted
+
+NAME = r"[^\W\d][\w]*"
+_LOOKALIKES = str.maketrans(
+    {"−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "∙": "*", "′": "'", "’": "'", "″": "''", "‴": "'''"}
+)
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_TOKEN = re.compile(
+    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME}'*)"
+    r"|(?P<operator>\*\*|[-+*/^(),])|(?P<other>\S)"
+)
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+
+
+def normalized(text: str) -> str:
+    """Typographic minus signs, products, primes and superscripts in their keyboard form."""
+    return re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text).translate(
+        _LOOKALIKES
+    )
+
+
+def tokenize(text: str) -> list[Token]:
+    """The tokens of `text`, closed by one of kind "end"."""
+    tokens = []
+    plain = normalized(text)
+    for match in _TOKEN.finditer(plain):
+        kind, word = str(match.lastgroup), match[0]
+        if kind == "other" or word.startswith("__"):
+            raise DynuncError(
+                f"{quoted(text)}, character {match.start() + 1}: {quoted(word)} is not allowed. "
+                "A formula holds numbers, names, + - * / ^, brackets and functions such as sin."
+            )
+        tokens.append(Token(word.replace("**", "^") if kind == "operator" else kind, word, match.start()))
+    return [*tokens, Token("end", "", len(plain))]

@@ -1,0 +1,1 @@
+"""Static uncertainty to the GUM."""

@@ -1,0 +1,1 @@
+"""Transducers, signals, the catalogue and exact responses. Internal."""
