@@ -1,0 +1,37 @@
+"""One channel of evenly spaced samples."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dynunc.formula._arrays import Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """Samples `values`, shape (n,), in `unit`, taken at `sample_rate` (Hz) from the time `start` (s).
+
+    >>> Record(np.array([0.0, 1.0, 0.5]), 1000.0, unit="V", name="CH1")
+    Record('CH1', 3 samples at 1000 Hz, in V)
+    """
+
+    values: Floats
+    sample_rate: float
+    unit: str = ""
+    name: str = ""
+    start: float = 0.0
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def times(self) -> Floats:
+        """The time of each sample in s, shape (n,)."""
+        times = self.start + np.arange(len(self.values)) / self.sample_rate
+        times.flags.writeable = False
+        return times
+
+    def __repr__(self) -> str:
+        name = f"{self.name!r}, " if self.name else ""
+        unit = f", in {self.unit}" if self.unit else ""
+        head = f"Record({name}{len(self.values)} samples at {self.sample_rate:.6g} Hz{unit})"
+        return "\n".join([head, *(f"Warning: {warning}" for warning in self.warnings)])
