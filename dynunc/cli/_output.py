@@ -1,0 +1,109 @@
+"""How every command hands over its result and shows its progress."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from dynunc._errors import DynuncError, check_choice
+from dynunc._files import PathLike, write_files
+from dynunc.report import _views
+from dynunc.report._codepage import encodable
+from dynunc.report._language import Translator
+
+_FORMATS = {"html": ("html",), "docx": ("docx",), "both": ("html", "docx")}
+_PROGRESS_LINES = 4
+
+
+def check_options(*, lang: str, format: str, out: PathLike | None = None) -> None:
+    """Refuse what `deliver` would, so that a command can do so before a long computation."""
+    Translator(lang)
+    check_choice("format", format, _FORMATS)
+    if out is not None and Path(out).is_file():
+        raise DynuncError(f"{out}: this is a file. Give --out a folder.")
+
+
+def deliver(
+    result: object,
+    *,
+    out: PathLike | None,
+    json: bool,
+    lang: str,
+    format: str,
+    inputs: Iterable[PathLike] = (),
+    extra: Mapping[str, bytes] | None = None,
+) -> None:
+    """Print `result`'s summary or JSON, and write its files and `extra` into the folder `out`.
+
+    None of `inputs` is overwritten. With `json`, nothing is printed unless all went well.
+    """
+    from dynunc.report._json import json_text
+
+    check_options(lang=lang, format=format, out=out)
+    tr = Translator(lang)
+    _views.load_views(result)
+    if not json:
+        from dynunc.report._terminal import show
+
+        show(_views.summary(result, tr), tr)
+    text = json_text(_views.as_json(result)) + "\n" if json or out is not None else ""
+    if out is not None:
+        files = _files(result, tr, format, {"results.json": text.encode(), **(extra or {})})
+        write_files({Path(out, name): content for name, content in files.items()}, map(Path, inputs))
+        if not json:
+            message = tr("Written to {folder}: {files}", folder=str(out), files=", ".join(files))
+            print("\n" + encodable(message, sys.stdout.encoding or "utf-8"))
+    if json:
+        sys.stdout.write(text)
+
+
+def _files(result: object, tr: Translator, format: str, given: Mapping[str, bytes]) -> dict[str, bytes]:
+    from dynunc.report._api import rendered
+    from dynunc.report._csv import csv_bytes
+    from dynunc.report._figures import pictures
+
+    document = _views.document(result, tr)
+    drawn = pictures(document)
+    files = {f"report.{kind}": rendered(document, drawn, kind) for kind in _FORMATS[format]}
+    for plot, picture in drawn.items():
+        files[_free_name(plot.name, "png", [*files, *given])] = picture
+    for stem, columns in _views.tables(result).items():
+        files[_free_name(stem, "csv", [*files, *given])] = csv_bytes(columns)
+    return files | dict(given)
+
+
+def _free_name(stem: str, suffix: str, taken: Iterable[str]) -> str:
+    """A file name that stays in its folder and is new there on any system; a stem may hold a user's text."""
+    safe = re.sub(r"[^\w-]+", "_", stem)[:60]
+    if re.fullmatch(r"(?i)|con|prn|aux|nul|(com|lpt)\d", safe):
+        safe += "_"
+    used = {name.casefold() for name in taken}
+    names = (f"{safe}{f'-{n}' if n > 1 else ''}.{suffix}" for n in range(1, len(used) + 2))
+    return next(name for name in names if name.casefold() not in used)
+
+
+@contextmanager
+def progress(description: str, total: int) -> Iterator[Callable[[], None]]:
+    """Show progress on standard error. Call what it gives once after each of `total` steps."""
+    label = encodable(description, sys.stderr.encoding or "utf-8")
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+        title = TextColumn("{task.description}", markup=False)
+        columns = (title, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+        with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task(label, total=total)
+            yield lambda: bar.advance(task)
+        return
+    done = 0
+    milestones = {-(-total * part // _PROGRESS_LINES) for part in range(1, _PROGRESS_LINES + 1)}
+
+    def advance() -> None:
+        nonlocal done
+        done += 1
+        if done in milestones:
+            print(f"{label}: {done}/{total}", file=sys.stderr, flush=True)
+
+    yield advance

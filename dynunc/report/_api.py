@@ -1,0 +1,78 @@
+"""The plot and the report of any result."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dynunc._errors import DynuncError, check_choice, quoted
+from dynunc._files import PathLike, write_files
+from dynunc.report._document import Document, Plot
+from dynunc.report._language import Translator
+from dynunc.report._views import document, load_views, overview
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot(result: object, name: str | None = None, *, lang: str = "en") -> "Figure":
+    """A matplotlib figure of any result: its overview, or the plot of its report called `name`.
+
+    `lang` is "en" or "uk". The figure shows itself in a notebook, and its `savefig` writes it to a file.
+
+    >>> import dynunc as du
+    >>> lag = du.Transducer.from_transfer("1/(1 + 0.2*s)")
+    >>> result = du.evaluate(lag, du.Signal.from_laplace("1/s"), duration=2, sample_rate=100)
+    >>> len(du.plot(result).axes) > 0
+    True
+    """
+    tr = Translator(lang)
+    load_views(result)
+    from dynunc.report._figures import figure
+
+    if name is None:
+        return figure(lambda blank: overview(result, blank, tr), tr)
+    plots = {block.name: block for block in document(result, tr).blocks if isinstance(block, Plot)}
+    if not plots:
+        raise DynuncError(f"this result has no plot named {quoted(name)}, nor any other. Leave the name out.")
+    chosen = plots[check_choice("plot", name, plots)]
+    return figure(chosen.draw, tr, chosen.size)
+
+
+def report(result: object, path: PathLike, *, lang: str = "en") -> Path:
+    """Write the report of any result to `path`, whole or not at all, and return that path.
+
+    A name ending in .html gives one self-contained page; .docx gives Word, with editable equations.
+    `lang` is "en" or "uk".
+
+    >>> import tempfile, dynunc as du
+    >>> lag = du.Transducer.from_transfer("1/(1 + 0.2*s)")
+    >>> result = du.evaluate(lag, du.Signal.from_laplace("1/s"), duration=2, sample_rate=100)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     du.report(result, f"{folder}/lag.html").name
+    'lag.html'
+    """
+    tr = Translator(lang)
+    try:
+        target = Path(path)
+    except TypeError:
+        raise DynuncError(f"path: a {type(path).__name__} is not a file's name. Give one.") from None
+    suffix = target.suffix.lower()
+    if suffix not in (".html", ".docx"):
+        raise DynuncError(f"{target}: a report is HTML or Word. End its name with .html or .docx.")
+    load_views(result)
+    whole = document(result, tr)
+    from dynunc.report._figures import pictures
+
+    write_files({target: rendered(whole, pictures(whole), suffix[1:])})
+    return target
+
+
+def rendered(whole: Document, pictures: Mapping[Plot, bytes], format: str) -> bytes:
+    """The file of a document in `format`, which is "html" or "docx"."""
+    if format == "html":
+        from dynunc.report._html import html
+
+        return html(whole, pictures)
+    from dynunc.report._word import word
+
+    return word(whole, pictures)

@@ -1,0 +1,68 @@
+"""A document as one HTML file that needs neither scripts nor a network."""
+
+import base64
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element, tostring
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from dynunc.report import _layout
+from dynunc.report._document import Document, Formula, Math, Plot, Text
+from dynunc.report._language import Translator
+from dynunc.report._math_lines import formula_lines, width
+from dynunc.report._mathml import node
+
+_LINE_EM = 36
+
+
+def html(document: Document, pictures: Mapping[Plot, bytes]) -> bytes:
+    """The UTF-8 page of `document`."""
+    tr = Translator(document.language)
+    environment = Environment(
+        loader=PackageLoader("dynunc.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"text": _text, "kind": lambda block: type(block).__name__}
+    page = environment.get_template("report.html").render(
+        document=document,
+        blocks=list(_layout.numbered(document.blocks)),
+        heading=_layout.heading,
+        numeric_columns=_layout.numeric_columns,
+        caption=lambda block, number: _layout.caption(block, number, tr),
+        lines=lambda block: _lines(block, document.language),
+        picture=lambda block: base64.b64encode(pictures[block]).decode(),
+        contents=tr("Contents"),
+        warning=tr("Warning:"),
+    )
+    return page.encode()
+
+
+def _markup(row: list[Element], **attributes: str) -> Markup:
+    math = node("math", row, **attributes)
+    for element in math.iter():
+        if element.tag == "msup" and set("".join(element[1].itertext()) or " ") <= set("′″‴⁗"):
+            # A maths font's prime is raised already, and browsers would raise it again.
+            element.tag = "mrow"
+        elif element.tag == "mover" and element[1].text in ("―", "¯"):
+            element.tag, element.attrib, element[:] = "mrow", {"class": "bar"}, element[:1]
+    return Markup(tostring(math, encoding="unicode", short_empty_elements=False))
+
+
+def _text(text: Text) -> Markup:
+    return Markup().join(_inline(part) if isinstance(part, Math) else part for part in _layout.parts(text))
+
+
+def _inline(math: Math) -> Markup:
+    return Markup("<wbr>").join(map(_markup, formula_lines([math.latex], _LINE_EM, "en")))
+
+
+def _lines(formula: Formula, language: str) -> list[Markup]:
+    """The formula's lines; one that cannot be broken, such as a large matrix, is set smaller."""
+    return [
+        _markup(row, display="block", style=f"font-size:{min(1, _LINE_EM / max(width(row), 1)):.0%}")
+        for row in formula_lines(formula.lines, _LINE_EM, language)
+    ]

@@ -1,0 +1,91 @@
+from dataclasses import dataclass, field
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from dynunc.formula._parser import parse
+from dynunc.report import _axes, _views
+from dynunc.report._document import Document, Facts, Formula, Heading, Math, Notice, Paragraph, Plot, Table
+from dynunc.report._math import latex, latex_text
+
+HOSTILE = "<script>alert(1)</script> =cmd() $x_{ [bold] :smile: \x1b[31m \\frac{ } &#x41; 漢"
+FORMULAS = [
+    [r"m x'' + k x' + c x_{1}' = m a(t), \quad \dot{x}(0) = \hat{y} = \tilde{z} = 0"],
+    [r"u_{D} = \sqrt{\frac{1}{2\pi} \int\limits_{-\infty}^{\infty} \left|W(j\omega)\right|^{2} \, d\omega}"],
+    [r"\overline{x} = \frac{1}{n}\sum_{i=1}^{n} x_i = 0{,}25 \cdot 10^{-3}\ \text{м/с²}, \bar{U} \pm 5\,\%"],
+    [r"\lim_{a \to b} \frac{e^{-at} - e^{-bt}}{b - a} = t e^{-bt} + \sqrt[3]{θ} + \int f \, dt + \sum_k a_k"],
+    [r"|W(j\omega)|^2 = \operatorname{Re}^2 W + \operatorname{tg}{\left(Ж \right)} + \max_t |e(t)|"],
+    [
+        r"\Delta = \begin{vmatrix} 1 & -2 \\ 3 & 4{,}5 \end{vmatrix}, \left[\begin{matrix}1\\2\end{matrix}\right]"
+    ],
+    [r"y = (a + b)^2 =", r"= a^2 + 2ab", r"+ b^2 \approx 20^\circ \mathrm{C}"],
+    [r"\mathcal{L}^{-1}\{X(s)\} = \left. \frac{\partial f}{\partial x} \right|_{s = j\omega}, t \in [0; T)"],
+    [r"f = \begin{cases} 1, & t \ge 0 \\ 0, & \text{інакше} \end{cases} \mathbf{A}^{T} X^{*} \ldots"],
+    [r"\left\{\begin{aligned} a + b &= 1 \\ b &= 2 \end{aligned}\right."],
+]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A result whose views hold every kind of block."""
+
+    name: str = HOSTILE
+    drawn: list = field(default_factory=list)
+
+
+@_views.overview.register
+def _draw(result: Sample, figure, tr):
+    result.drawn.append(figure)
+    axes, bars = figure.subplots(1, 2)
+    times = np.linspace(0, 1, 50)
+    _axes.line(axes, times, np.sin(6 * times), result.name[:45] + result.name[-1])
+    _axes.line(axes, times, np.cos(6 * times), "cos", 1)
+    _axes.finish(axes, "t, s", "ω")
+    bars.barh(["Meter 1.5", "漢"], [1.5e-7, 2.5e-7])
+
+
+@_views.summary.register
+def _summary(result: Sample, tr):
+    return [
+        Heading(result.name),
+        Facts(
+            [("Похибка вимірювання", "3 ± 1 µm/s²", "what it means " * 6), (Math(r"\omega", "ω"), "∞ – 1")]
+        ),
+        Table("Budget", ["Name", "u"], [[result.name, tr.number(0.25)], ["ADC", tr.number(1234.5)]]),
+        Table("Wide", [f"Column {i}" for i in range(12)], [[tr.number(-1.234e-9 * i) for i in range(12)]]),
+        Paragraph(("So ", Math(r"u_c = \frac{a}{\sqrt{3}}", "u_c = a/√3"), " holds."), strong=True),
+        Notice(result.name),
+    ]
+
+
+@_views.document.register
+def _document(result: Sample, tr):
+    long = sp.expand(parse("(omega0 + alpha_k*s + 0.04*damping)^5"))
+    blocks = [
+        Heading("Derivation", number=5),
+        Heading("Steps", 2),
+        Paragraph("Each step follows from the one before it. " * 4),
+        *map(Formula, FORMULAS),
+        Formula([f"P = {latex(long, tr, decimals=True)}"]),
+        Formula([f"Q = {latex(sp.sqrt(1 / long), tr)}"]),
+        Formula([latex_text(result.name)]),
+        Plot("waves", result.name, lambda figure: _draw(result, figure, tr)),
+        *_summary(result, tr),
+    ]
+    return Document(result.name, blocks, tr.language)
+
+
+@_views.as_json.register
+def _json(result: Sample):
+    return {"name": result.name, "u": np.float32(0.5), "dof": np.inf, "all": np.array([[1, np.nan]])}
+
+
+@_views.tables.register
+def _tables(result: Sample):
+    return {"../budget": {"=name": ["=cmd()", 'a,"b"'], "u": np.array([-0.1, np.nan])}}
+
+
+@pytest.fixture
+def sample():
+    return Sample()
