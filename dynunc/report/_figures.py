@@ -8,6 +8,7 @@ from typing import Any
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.legend import Legend
 from matplotlib.text import Text
 from matplotlib.ticker import Formatter, LogFormatter, NullFormatter, ScalarFormatter
 
@@ -15,6 +16,8 @@ from dynunc.report._document import Document, Plot
 from dynunc.report._language import Translator
 
 _DPI = 200
+_TICK_LETTERS = 40
+_LEGEND_LETTERS = 70
 _NUMBER = re.compile(r"[-+−×\d.e]+( ?[%°a-zA-Zµ])?")
 
 
@@ -45,7 +48,16 @@ class _Ticks(Formatter):
     def _shown(self, label: str) -> str:
         if label.startswith(r"$\mathdefault"):
             return label.replace(".", f"{{{self.tr.decimal('.')}}}")
-        return self.tr.decimal(label) if _NUMBER.fullmatch(label) else _drawable(label, FontProperties())
+        if _NUMBER.fullmatch(label):
+            return self.tr.decimal(label)
+        return _drawable(_shortened(label, _TICK_LETTERS), FontProperties())
+
+
+def _shortened(label: str, most: int) -> str:
+    """`label` with overlong lines cut, since they would squeeze the plot to nothing. Mathematics stays."""
+    if re.search(r"(?<!\\)\$", label):
+        return label
+    return "\n".join(line if len(line) <= most else line[: most - 1] + "…" for line in label.split("\n"))
 
 
 def _drawable(text: str, font: FontProperties) -> str:
@@ -73,6 +85,11 @@ def figure(draw: Callable[[Figure], None], tr: Translator, size: Sequence[float]
             ready = tr.language == "en" and isinstance(inner, ScalarFormatter | LogFormatter)
             if not ready and not isinstance(inner, _Ticks | NullFormatter):
                 put(_Ticks(inner, tr))
+    for legend in made.findobj(Legend):
+        for text in legend.get_texts():
+            text.set_text(_shortened(text.get_text(), _LEGEND_LETTERS))
+        if legend.axes and legend.get_bbox_to_anchor() is legend.axes.bbox:
+            legend.set_in_layout(False)
     for text in made.findobj(Text):
         text.set_text(_drawable(text.get_text(), text.get_fontproperties()))
     return made

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from dynunc.report import _layout
-from dynunc.report._document import Document, Formula, Math, Plot, Text
+from dynunc.report._document import Document, Formula, Math, Plot, Table, Text
 from dynunc.report._language import Translator
 from dynunc.report._math_lines import formula_lines, width
 from dynunc.report._mathml import node
@@ -26,34 +26,47 @@ def html(document: Document, pictures: Mapping[Plot, bytes]) -> bytes:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"text": _text, "kind": lambda block: type(block).__name__}
+    environment.filters |= {"text": _text, "cell": _cell, "kind": lambda block: type(block).__name__}
     page = environment.get_template("report.html").render(
         document=document,
         blocks=list(_layout.numbered(document.blocks)),
         heading=_layout.heading,
+        letters=_letters,
         numeric_columns=_layout.numeric_columns,
         caption=lambda block, number: _layout.caption(block, number, tr),
         lines=lambda block: _lines(block, document.language),
         picture=lambda block: base64.b64encode(pictures[block]).decode(),
+        note=tr.note,
         contents=tr("Contents"),
         warning=tr("Warning:"),
     )
     return page.encode()
 
 
+def _letters(table: Table) -> int:
+    """How many letters wide a table is with all its text wrapped, which sets its font size."""
+    columns = zip(table.header, *table.rows, strict=True)
+    words = (" ".join(map(_layout.plain, column)).split() for column in columns)
+    return sum(min(max(map(len, column), default=0), _layout.LONGEST_WORD) + 2 for column in words)
+
+
 def _markup(row: list[Element], **attributes: str) -> Markup:
     math = node("math", row, **attributes)
     for element in math.iter():
-        if element.tag == "msup" and set("".join(element[1].itertext()) or " ") <= set("′″‴⁗"):
-            # A maths font's prime is raised already, and browsers would raise it again.
-            element.tag = "mrow"
-        elif element.tag == "mover" and element[1].text in ("―", "¯"):
+        if element.tag == "mover" and element[1].text in ("―", "¯"):
             element.tag, element.attrib, element[:] = "mrow", {"class": "bar"}, element[:1]
     return Markup(tostring(math, encoding="unicode", short_empty_elements=False))
 
 
 def _text(text: Text) -> Markup:
     return Markup().join(_inline(part) if isinstance(part, Math) else part for part in _layout.parts(text))
+
+
+def _cell(text: Text) -> Markup:
+    """A table's cell, in which a word too long for any column may break."""
+    if max(map(len, _layout.plain(text).split()), default=0) <= _layout.LONGEST_WORD:
+        return _text(text)
+    return Markup('<span class="long">{}</span>').format(_text(text))
 
 
 def _inline(math: Math) -> Markup:

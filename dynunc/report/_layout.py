@@ -7,6 +7,9 @@ from collections.abc import Iterator, Sequence
 from dynunc.report._document import Block, Formula, Heading, Math, Plot, Table, Text
 from dynunc.report._language import Translator
 
+LONGEST_WORD = 24
+"""A table makes room for words of this many letters, and breaks longer ones."""
+
 # Controls, direction overrides, and the code points that XML or UTF-8 cannot hold.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _NUMBER = re.compile(r"[<>≤≥≈±]? ?[-+−]?(∞|\d[\d.,]*(e[-+]?\d+)?)( ?[%°]| \S{1,8})?")

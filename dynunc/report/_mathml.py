@@ -84,7 +84,7 @@ def _supported(source: str) -> str:
         r"\end{aligned}", r"\end{array}"
     )
     source = re.sub(r"\^\s*(\\circ\b|\{\\circ\})", "°", source)
-    return re.sub(r"\\(?:[bB]igg?[lr]?|displaystyle)(?![a-zA-Z])|(?<=\\int)\\limits", " ", source)
+    return re.sub(r"\\(?:[bB]igg?[lr]?|displaystyle)(?![a-zA-Z])", " ", source)
 
 
 def _classify(element: Element) -> None:
@@ -111,6 +111,10 @@ def _tidy(element: Element, outermost: bool = False) -> Element:
         children = _spaced(_paired(flat))
     elif element.tag == "msub" and children[0].text in ("lim", "max", "min"):
         element.tag = "munder"
+    elif element.tag in ("msup", "msubsup") and re.fullmatch("[′″‴⁗]+", "".join(children[-1].itertext())):
+        # A font's prime is raised already; as a superscript it would be tiny and too high.
+        primed = node("mrow", [children[0], node("mi", "".join(children[-1].itertext()))])
+        return primed if element.tag == "msup" else node("msub", [primed, children[1]])
     element[:] = children
     return element
 
@@ -147,7 +151,7 @@ def _paired(row: list[Element]) -> list[Element]:
 def _is_word(element: Element) -> bool:
     while element.tag in (*SCRIPTS, *LIMITS) or (element.tag == "mrow" and len(element) == 1):
         element = element[0]
-    return element.tag == "mi" and len(element.text or "") > 1
+    return element.tag == "mi" and len(element.text or "") > 1 and "′" not in str(element.text)
 
 
 def _spaced(row: list[Element]) -> list[Element]:

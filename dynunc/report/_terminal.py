@@ -5,17 +5,16 @@ from typing import TextIO
 
 from rich import box
 from rich.cells import cell_len
-from rich.console import Console, RenderableType
+from rich.console import Console, JustifyMethod, RenderableType
 from rich.table import Table as Grid
 from rich.text import Text as Line
 
 from dynunc.report._codepage import encodable
 from dynunc.report._document import Block, Facts, Formula, Heading, Notice, Paragraph, Plot, Table, Text
 from dynunc.report._language import Translator
-from dynunc.report._layout import numeric_columns, plain
+from dynunc.report._layout import LONGEST_WORD, numeric_columns, plain
 
 _GAP = 2
-_LONGEST_WORD = 24
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
@@ -92,8 +91,8 @@ class _Screen:
                 widths[max(loose, key=lambda i: (numeric[i], widths[i] - least[i]))] -= 1
             grid = Grid(box=_RULED, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
             for i in group:
-                side = "right" if numeric[i] else "left"
-                grid.add_column(columns[i][0], justify=side, width=widths[i], overflow="fold")  # type: ignore[arg-type]
+                side: JustifyMethod = "right" if numeric[i] else "left"
+                grid.add_column(columns[i][0], justify=side, width=widths[i], overflow="fold")
             for row in zip(*(columns[i][1:] for i in group), strict=True):
                 grid.add_row(*row)
             if group is not groups[0]:
@@ -104,4 +103,4 @@ class _Screen:
 def _least_width(column: list[Line], numeric: bool) -> int:
     """The narrowest that a column can be without cutting a number or an ordinary word."""
     longest = max((cell_len(word) for cell in column for word in cell.plain.split()), default=1)
-    return max([min(longest, _LONGEST_WORD), *(cell.cell_len for cell in column[1:] if numeric)])
+    return max([min(longest, LONGEST_WORD), *(cell.cell_len for cell in column[1:] if numeric)])
