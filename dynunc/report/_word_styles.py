@@ -34,9 +34,11 @@ def blank(title: str, language: str) -> Any:
     for setting in settings.iter(qn("w:compatSetting")):
         if setting.get(qn("w:name")) == "compatibilityMode":
             setting.set(qn("w:val"), "15")
-    for key, relation in list(file.part.package.rels.items()):
-        if relation.reltype.endswith("/thumbnail"):
-            del file.part.package.rels[key]
+    # The template's preview and its second copy of the styles would contradict this document.
+    for relations in (file.part.package.rels, file.part.rels):
+        for key, relation in list(relations.items()):
+            if relation.reltype.endswith(("/thumbnail", "/stylesWithEffects")):
+                del relations[key]
     about = file.core_properties
     about.title, about.author, about.comments, about.language = title[:255], "", "", _LOCALES[language]
     about.created = about.modified = datetime.now(UTC)

@@ -17,12 +17,13 @@ FORMULAS = [
     [r"\lim_{a \to b} \frac{e^{-at} - e^{-bt}}{b - a} = t e^{-bt} + \sqrt[3]{θ} + \int f \, dt + \sum_k a_k"],
     [r"|W(j\omega)|^2 = \operatorname{Re}^2 W + \operatorname{tg}{\left(Ж \right)} + \max_t |e(t)|"],
     [
-        r"\Delta = \begin{vmatrix} 1 & -2 \\ 3 & 4{,}5 \end{vmatrix}, \left[\begin{matrix}1\\2\end{matrix}\right]"
+        r"\Delta = \begin{vmatrix} 1 & -2 \\ 3 & 4{,}5 \end{vmatrix},",
+        r"\left[\begin{matrix}1\\2\end{matrix}\right]",
     ],
     [r"y = (a + b)^2 =", r"= a^2 + 2ab", r"+ b^2 \approx 20^\circ \mathrm{C}"],
     [r"\mathcal{L}^{-1}\{X(s)\} = \left. \frac{\partial f}{\partial x} \right|_{s = j\omega}, t \in [0; T)"],
     [r"f = \begin{cases} 1, & t \ge 0 \\ 0, & \text{інакше} \end{cases} \mathbf{A}^{T} X^{*} \ldots"],
-    [r"-\frac{a}{b} = -\frac{c}{2}\ \text{(m/s) [a] |b| 5\%}, x_{\mathrm{in}} \mathrm{over} \text{"}"],
+    [r'-\frac{a}{b} = -\frac{c}{2}\ \text{(m/s) [a] |b| 5\%}, x_{\mathrm{in}} \mathrm{over} \text{"}'],
     [r"\left\{\begin{aligned} a + b &= 1 \\ b &= 2 \end{aligned}\right."],
 ]
 

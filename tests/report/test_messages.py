@@ -1,0 +1,69 @@
+"""The Ukrainian catalogue against every sentence in the source."""
+
+import ast
+import string
+import tomllib
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+
+import dynunc
+from dynunc.report._language import catalogue
+
+PACKAGE = Path(dynunc.__file__).parent
+
+
+def literals(argument):
+    if isinstance(argument, ast.IfExp):
+        return literals(argument.body) + literals(argument.orelse)
+    return [argument.value] if isinstance(argument, ast.Constant) and isinstance(argument.value, str) else []
+
+
+def fields(template):
+    return {
+        (name, spec, how) for _, name, spec, how in string.Formatter().parse(template) if name is not None
+    }
+
+
+@pytest.fixture(scope="module")
+def calls():
+    """The place and the first argument of each call of `tr` or `Note`."""
+    return [
+        (f"{file.relative_to(PACKAGE)}:{call.lineno}", call.args[0])
+        for file in sorted(PACKAGE.rglob("*.py"))
+        for call in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+        if isinstance(call, ast.Call)
+        and call.args
+        and getattr(call.func, "id", getattr(call.func, "attr", None)) in ("tr", "Note")
+    ]
+
+
+@pytest.fixture(scope="module")
+def templates(calls):
+    return {text: place for place, argument in calls for text in literals(argument)}
+
+
+def test_every_template_is_translated(templates):
+    assert "Figure {number}" in templates
+    assert [f"{place}: {text}" for text, place in templates.items() if text not in catalogue("uk")] == []
+
+
+def test_no_template_is_an_f_string(calls):
+    assert [place for place, argument in calls if isinstance(argument, ast.JoinedStr)] == []
+
+
+def test_translations_keep_their_fields():
+    assert [key for key, text in catalogue("uk").items() if fields(key) != fields(text)] == []
+
+
+def test_no_translation_is_unused(templates):
+    assert [key for key in catalogue("uk") if key not in templates] == []
+
+
+def test_files_agree_on_shared_keys():
+    versions = defaultdict(dict)
+    for file in (PACKAGE / "report" / "messages" / "uk").glob("*.toml"):
+        for key, text in tomllib.loads(file.read_text(encoding="utf-8")).items():
+            versions[key][text] = file.name
+    assert {key: texts for key, texts in versions.items() if len(texts) > 1} == {}

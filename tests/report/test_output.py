@@ -1,0 +1,100 @@
+import codecs
+import csv
+import io
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from dynunc import DynuncError
+from dynunc.cli._output import deliver, progress
+from dynunc.report._codepage import encodable
+from dynunc.report._csv import csv_bytes
+
+PLAIN = {"out": None, "json": False, "lang": "en", "format": "html"}
+
+
+def test_json_is_one_ascii_object(sample, capsys, tmp_path):
+    deliver(sample, **PLAIN | {"json": True, "out": tmp_path})
+    printed = capsys.readouterr()
+    assert printed.out.isascii()
+    assert printed.err == ""
+    assert json.loads(printed.out) == {"name": sample.name, "u": 0.5, "dof": None, "all": [[1, None]]}
+    assert (tmp_path / "results.json").read_text() == printed.out
+
+
+def test_json_loads_no_renderer():
+    script = (
+        "import sys; from dynunc.cli._output import deliver; from dynunc.report._views import as_json;"
+        "as_json.register(int, lambda result: {});"
+        "deliver(1, out=None, json=True, lang='en', format='html');"
+        "print({'matplotlib', 'jinja2', 'docx', 'rich', 'sympy'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["{}", "set()"]
+
+
+def test_out_writes_everything_and_draws_once(sample, capsys, tmp_path):
+    deliver(sample, **PLAIN | {"out": tmp_path, "format": "both"}, extra={"model.toml": b"x"})
+    names = {"report.html", "report.docx", "waves.png", "_budget.csv", "results.json", "model.toml"}
+    assert {file.name for file in tmp_path.iterdir()} == names
+    assert len(sample.drawn) == 1
+    assert names <= set(capsys.readouterr().out.replace(",", " ").split())
+    rows = list(csv.reader((tmp_path / "_budget.csv").read_text("utf-8-sig").splitlines()))
+    assert rows == [["'=name", "u"], ["'=cmd()", "-0.1"], ['a,"b"', ""]]
+
+
+def test_a_refused_write_leaves_earlier_output_whole(sample, tmp_path):
+    for name in ("report.html", "results.json"):
+        (tmp_path / name).write_text("earlier")
+    with pytest.raises(DynuncError, match="is an input"):
+        deliver(sample, **PLAIN | {"out": tmp_path}, inputs=[tmp_path / "results.json"])
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier", "earlier"]
+
+
+@pytest.mark.parametrize("wrong", [{"lang": "ua"}, {"format": "pdf"}, {"out": __file__}])
+def test_options_are_checked_first(sample, capsys, wrong):
+    with pytest.raises(DynuncError):
+        deliver(sample, **PLAIN | wrong)
+    assert capsys.readouterr().out == ""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1251", "cp866", "cp1252", "ascii"])
+def test_the_summary_survives_any_code_page(sample, monkeypatch, encoding):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+    monkeypatch.setattr(sys, "stdout", stream)
+    monkeypatch.setenv("COLUMNS", "80")
+    deliver(sample, **PLAIN | {"lang": "uk"})
+    text = stream.buffer.getvalue().decode(encoding)
+    assert "<script>alert(1)</script> =cmd() $x_{ [bold] :smile:" in text
+    assert "\x1b" not in text
+    assert "-1,357e-8" in text
+    assert all(len(line) <= 80 and line == line.rstrip() for line in text.splitlines())
+
+
+@pytest.mark.parametrize(
+    ("encoding", "expected"),
+    [
+        ("cp1251", "Вхід: omega ± 1 µm/s^2 – inf"),
+        ("cp866", "Вхiд: omega +/- 1 um/s^2 - inf"),
+        ("cp1252", "Vkhid: omega ± 1 µm/s² – inf"),
+        ("ascii", "Vkhid: omega +/- 1 um/s^2 - inf"),
+    ],
+)
+def test_stand_ins(encoding, expected):
+    assert encodable("Вхід: ω ± 1 µm/s² – ∞", encoding) == expected
+
+
+def test_csv_keeps_every_digit():
+    values = np.random.default_rng(1).normal(size=50_003)
+    content = csv_bytes({"i": np.arange(len(values)), "x": values})
+    assert content.startswith(codecs.BOM_UTF8)
+    assert np.array_equal(np.loadtxt(content.splitlines()[1:], delimiter=",")[:, 1], values)
+
+
+def test_progress_is_a_few_lines_on_stderr(capsys):
+    with progress("[bold]", 32) as advance:
+        for _ in range(32):
+            advance()
+    assert capsys.readouterr() == ("", "".join(f"[bold]: {done}/32\n" for done in (8, 16, 24, 32)))
