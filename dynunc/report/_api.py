@@ -20,8 +20,8 @@ def plot(result: object, name: str | None = None, *, lang: str = "en") -> "Figur
     `lang` is "en" or "uk". The figure shows itself in a notebook, and its `savefig` writes it to a file.
 
     >>> import dynunc as du
-    >>> lag = du.Transducer.from_transfer("1/(1 + 0.2*s)")
-    >>> result = du.evaluate(lag, du.Signal.from_laplace("1/s"), duration=2, sample_rate=100)
+    >>> lag = du.Transducer.from_transfer("1/(1 + tau*s)", {"tau": 0.2})
+    >>> result = du.evaluate(lag, du.Signal.from_laplace("A/s", {"A": 1}), duration=2, sample_rate=100)
     >>> len(du.plot(result).axes) > 0
     True
     """
@@ -45,8 +45,8 @@ def report(result: object, path: PathLike, *, lang: str = "en") -> Path:
     `lang` is "en" or "uk".
 
     >>> import tempfile, dynunc as du
-    >>> lag = du.Transducer.from_transfer("1/(1 + 0.2*s)")
-    >>> result = du.evaluate(lag, du.Signal.from_laplace("1/s"), duration=2, sample_rate=100)
+    >>> lag = du.Transducer.from_transfer("1/(1 + tau*s)", {"tau": 0.2})
+    >>> result = du.evaluate(lag, du.Signal.from_laplace("A/s", {"A": 1}), duration=2, sample_rate=100)
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     du.report(result, f"{folder}/lag.html").name
     'lag.html'

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Mapping
+from itertools import pairwise
 from xml.etree.ElementTree import Element, tostring
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,7 +12,7 @@ from dynunc.report import _layout
 from dynunc.report._document import Document, Formula, Math, Plot, Table, Text
 from dynunc.report._language import Translator
 from dynunc.report._math_lines import formula_lines, width
-from dynunc.report._mathml import node
+from dynunc.report._mathml import RELATIONS, ROWS, SIGNS, node
 
 _LINE_EM = 36
 
@@ -53,6 +54,10 @@ def _letters(table: Table) -> int:
 def _markup(row: list[Element], **attributes: str) -> Markup:
     math = node("math", row, **attributes)
     for element in math.iter():
+        for before, sign in pairwise(element if element.tag in ROWS else ()):
+            # Browsers space a sign as a subtraction wherever it is not first in its row.
+            if sign.text in SIGNS and (before.get("form") == "prefix" or before.text in RELATIONS):
+                sign.attrib |= {"lspace": "0", "rspace": "0"}
         if element.tag == "mover" and element[1].text in ("―", "¯"):
             element.tag, element.attrib, element[:] = "mrow", {"class": "bar"}, element[:1]
     return Markup(tostring(math, encoding="unicode", short_empty_elements=False))

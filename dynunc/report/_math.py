@@ -32,6 +32,7 @@ _FUNCTIONS = {
     "atan2": ("atan2", "atan2"),
     "Min": ("min", "min"),
     "Max": ("max", "max"),
+    "floor": ("floor", "floor"),
     "re": ("Re", "Re"),
     "im": ("Im", "Im"),
 }
@@ -131,7 +132,7 @@ class _Printer(LatexPrinter):
         return super()._print_Pow(expr)
 
     def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
-        terms = list(self._as_ordered_terms(expr, order=order))
+        terms = sorted(self._as_ordered_terms(expr, order=order), key=lambda term: term.has(sp.I))
         lead = next((i for i, term in enumerate(terms) if not term.could_extract_minus_sign()), 0)
         if not terms[lead].has(sp.I):
             terms.insert(0, terms.pop(lead))
@@ -166,10 +167,10 @@ class _Printer(LatexPrinter):
             return self._applied(rf"\operatorname{{{shown}}}", expr.args, exp)
         return super()._print_Function(expr, exp)
 
-    _print_Min = _print_Max = _print_re = _print_im = _print_Function
+    _print_Min = _print_Max = _print_re = _print_im = _print_floor = _print_Function
 
     def _print_Heaviside(self, expr: sp.Expr, exp: str | None = None) -> str:
-        return self._applied(r"\mathbf{1}", expr.args[:1], exp)
+        return self._applied(r"\operatorname{step}", expr.args[:1], exp)
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
         otherwise = latex_text(self.tr("otherwise"))

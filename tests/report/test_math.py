@@ -66,7 +66,7 @@ def test_typed_decimals_in_ukrainian(formula, expected):
 
 def test_fractions_stay_unless_asked_and_the_imaginary_unit_is_j():
     assert latex(parse("0.04"), EN) == r"\frac{1}{25}"
-    assert latex(1 + sp.I * symbol("omega"), EN).count(r"j \omega") == 1
+    assert latex(parse("1 - omega^2") + sp.I * symbol("omega"), EN) == r"1 - \omega^{2} + j \omega"
     assert latex(symbol("x'") ** 2, EN) == r"\left(x'\right)^{2}"
     assert latex(sp.Float(1e-7) ** symbol("n"), EN) == r"\left(1 \cdot 10^{-7}\right)^{n}"
 
