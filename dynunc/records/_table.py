@@ -1,40 +1,93 @@
 """Columns of numbers with their names and units."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from dynunc._errors import DynuncError
-from dynunc._files import PathLike, read_bytes
+from dynunc._errors import located, quoted
+from dynunc._files import PathLike
+from dynunc._notes import Note
 from dynunc.formula._arrays import Floats
-from dynunc.records._decode import decode
+from dynunc.records._cells import Kind
+from dynunc.records._columns import Column, pick
+from dynunc.records._load import load
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    names: tuple[str, ...]
-    units: tuple[str, ...]
-    _values: Floats
+    """The columns of a file. One that holds text or a gap is refused only when it is asked for."""
+
+    _file: Path
+    _columns: tuple[Column, ...]
     warnings: tuple[str, ...] = ()
 
-    def _index(self, column: str | int) -> int:
-        if column in self.names:
-            return self.names.index(column)
-        if isinstance(column, int) and 1 <= column <= len(self.names):
-            return column - 1
-        raise DynuncError(f"no column {column}.")
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Each heading without its unit; "column 2" where there is none."""
+        return tuple(column.label for column in self._columns)
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        """Each column's unit; empty where the file states none."""
+        return tuple(map(_unit, self._columns))
 
     def column(self, column: str | int) -> Floats:
-        return self._values[:, self._index(column)]
+        """The values, shape (n,), of a column given by its name or by its number from 1.
+
+        They are in the column's own unit. Clock times come as seconds since the first row.
+        """
+        with located(self._file):
+            found = pick("column", column, self._columns)
+            values = found.values[found.filled()]
+        values.flags.writeable = False
+        return values
 
     def unit(self, column: str | int) -> str:
-        return self.units[self._index(column)]
+        """The unit of a column given by its name or by its number from 1."""
+        with located(self._file):
+            return _unit(pick("column", column, self._columns))
+
+    def __repr__(self) -> str:
+        rows = max(len(column.values) for column in self._columns)
+        pairs = zip(self.names, self.units, strict=True)
+        headings = ", ".join(f"{name} ({unit})" if unit else name for name, unit in pairs)
+        return "\n".join([f"Table({rows} rows: {headings})", *(f"Warning: {w}" for w in self.warnings)])
 
 
-def read_table(path: PathLike) -> Table:
-    lines = decode(read_bytes(path, 10**9)).replace(",", " ").replace(";", " ").splitlines()
-    head = lines.pop(0).lstrip("#").split() if lines[0].lstrip("# ")[:1].isalpha() else []
-    values = np.loadtxt(lines, ndmin=2)
-    width = values.shape[1]
-    names = head if len(head) == width else [f"column {i + 1}" for i in range(width)]
-    return Table(tuple(names), ("",) * width, values)
+def _unit(column: Column) -> str:
+    return "s" if column.kind is Kind.CLOCK else column.unit
+
+
+def read_table(
+    path: PathLike,
+    *,
+    skip: int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+) -> Table:
+    """Read readings, a calibration table or a PSD from text, a workbook or a NumPy file.
+
+    The layout is found from the content. Where that is not enough, `skip` passes over so many lines,
+    `separator` and `decimal` state the marks, and `sheet` picks a sheet by name or by number from 1.
+
+    >>> file = getfixture("tmp_path") / "calibration.csv"
+    >>> _ = file.write_text("f, kHz;S, mV/g\\n0,5;10,02\\n1;10,05\\n")
+    >>> table = read_table(file)
+    >>> table.column("S"), table.units
+    (array([10.02, 10.05]), ('kHz', 'mV/g'))
+    """
+    content = load(path, skip=skip, separator=separator, decimal=decimal, sheet=sheet)
+    warnings = list(content.warnings)
+    for column in content.columns:
+        present = ~np.isnan(column.values)
+        if column.lines is not None and not column.flaw and present.any() and not present[-1]:
+            warnings.append(
+                Note(
+                    "{name} ends at line {line}, before the other columns.",
+                    name=quoted(column.label),
+                    line=column.number_of(int(np.flatnonzero(present)[-1])),
+                )
+            )
+    return Table(Path(path), tuple(content.columns), tuple(warnings))

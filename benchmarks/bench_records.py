@@ -1,0 +1,52 @@
+"""Reading a text record of 1e6 rows, against numpy.loadtxt told the layout in advance."""
+
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from harness import Ratio, best_time
+
+from dynunc.records._read import read_record
+
+ROWS = 1_000_000
+
+
+def write(file: Path, rows: int, columns: int, line_end: str = "\n") -> Path:
+    times = np.arange(rows) * 1e-6
+    signal = np.sin(3e3 * times) + np.random.default_rng(1).normal(0, 0.01, rows)
+    table, header = ([times, signal], "Time (s),CH1 (V)") if columns == 2 else ([signal], "CH1 (V)")
+    np.savetxt(file, np.column_stack(table), "%.7e", ",", line_end, header, comments="")
+    return file
+
+
+def compare(name: str, ours: partial, peer: partial, target: float) -> Ratio:
+    """Turn and turn about, so that both meet the same load on the machine."""
+    pairs = [(best_time(ours, 1), best_time(peer, 1)) for _ in range(7)]
+    return Ratio(name, min(pair[0] for pair in pairs), min(pair[1] for pair in pairs), target)
+
+
+def run() -> Iterator[Ratio]:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "record.csv"
+        ours = partial(read_record, file, sample_rate=1e6)
+        peer = partial(np.loadtxt, file, delimiter=",", skiprows=1)
+        for name, columns, line_end in (
+            ("one column", 1, "\n"),
+            ("time and value, Windows line ends", 2, "\r\n"),
+            ("time and value", 2, "\n"),
+        ):
+            write(file, ROWS, columns, line_end)
+            yield compare(f"read_record, 1e6 rows, {name} / numpy.loadtxt", ours, peer, 1.5)
+        local = Path(folder) / "local.csv"
+        local.write_text(file.read_text().replace(",", ";").replace(".", ","))
+        name = "read_record, 1e6 rows, decimal commas / numpy.loadtxt on points"
+        yield compare(name, partial(read_record, local), peer, 1.5)
+        tenth = write(Path(folder) / "tenth.csv", ROWS // 10, 2)
+        yield compare("read_record, 1e6 rows / 1e5 rows", ours, partial(read_record, tenth), 12)
+
+
+if __name__ == "__main__":
+    for ratio in run():
+        print(ratio)

@@ -1,0 +1,196 @@
+"""The rows of a text table as numbers: by NumPy where a block of lines is plain, else cell by cell."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynunc._errors import DynuncError, quoted
+from dynunc.formula._arrays import Floats
+from dynunc.records._cells import Kind, clock, is_comment, kind_of, number, shown_marks
+from dynunc.records._columns import Column
+from dynunc.records._dialect import split
+from dynunc.records._layout import Layout
+from dynunc.records._limits import MAX_LINE_LENGTH
+
+_BLOCK = MAX_LINE_LENGTH
+_DAY = 86400.0
+
+
+def blocks(text: str, start: int, end: int) -> Iterator[str]:
+    """`text[start:end]` in pieces of whole lines, each without its last line end."""
+    while start < end:
+        stop = end if end - start <= _BLOCK else text.rfind("\n", start, start + _BLOCK + 1)
+        if stop < 0:
+            line = text.count("\n", 0, start) + 1
+            raise DynuncError(
+                f"line {line} is past the limit of {MAX_LINE_LENGTH} characters. Put each sample on a line."
+            )
+        yield text[start:stop]
+        start = stop + 1
+
+
+class _Reader:
+    """Turns the cells of one column into values, keeping its unit, its first flaw and its days."""
+
+    def __init__(self, column: Column, layout: Layout) -> None:
+        self.column, self.marks = column, layout.marks
+        self.beside: str | None = None
+        self.date, self.time, self.origin = "", math.nan, math.nan
+
+    def read(self, cell: str, line: int) -> float:
+        if not cell:
+            return math.nan
+        if self.column.kind is Kind.CLOCK:
+            return self._elapsed(cell, line)
+        found = number(cell, self.marks)
+        if found is None:
+            if kind_of(cell) is Kind.NUMBER:
+                mark = "comma" if "," in shown_marks(cell) else "point"
+                return self._flaw(
+                    cell, line, f"has a {mark} that may mark decimals or thousands. Give decimal."
+                )
+            return self._flaw(cell, line, "is not a number. Correct it, or cut the data there.")
+        value, unit = found
+        if self.beside is None:
+            self.beside, self.column.unit = unit, self.column.unit or unit
+        if (unit and unit != self.column.unit) or (not unit and self.beside and not self.column.heading):
+            return self._flaw(cell, line, "is not in the unit of its column. Use one unit throughout.")
+        if self.column.kind is Kind.EMPTY:
+            self.column.kind = Kind.NUMBER
+        return value
+
+    def _elapsed(self, cell: str, line: int) -> float:
+        """Seconds since the first row. A change of date is midnight, so day and month need no order."""
+        found = clock(cell)
+        if found is None:
+            return self._flaw(cell, line, "is not a clear time. Write it as hours:minutes:seconds.")
+        date, time = found
+        if math.isnan(self.origin):
+            self.origin = time
+        elif self.time - time > _DAY / 2 and (date != self.date or not date):
+            self.origin -= _DAY
+        elif date != self.date:
+            return self._flaw(cell, line, "is on another day than the row above. Cut the data there.")
+        self.date, self.time = date, time
+        return round(time - self.origin, 9)
+
+    def _flaw(self, cell: str, line: int, cause: str) -> float:
+        if not self.column.flaw:
+            where = f" in {quoted(self.column.name)}" if self.column.name else ""
+            self.column.flaw = f"line {line}: {quoted(cell)}{where} {cause}"
+        return math.nan
+
+
+class Body:
+    """Reads blocks of lines, in order, into one column for each cell of a row."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.line = layout, layout.first + 1
+        self.columns = [
+            Column(np.empty(0), heading.name, heading.unit, heading.text, kind)
+            for heading, kind in zip(layout.headings, layout.kinds, strict=True)
+        ]
+        self.readers = [_Reader(column, layout) for column in self.columns]
+        self.values: list[Floats] = []
+        self.lines: list[NDArray[np.int32]] = []
+
+    def add(self, block: str) -> None:
+        count = block.count("\n") + 1
+        values = self._at_once(block, count) if self.values or not self.layout.aside else None
+        if values is None:
+            values, lines = self._cell_by_cell(block)
+        else:
+            lines = np.arange(self.line, self.line + count, dtype=np.int32)
+        self.values.append(values)
+        self.lines.append(lines)
+        self.line += count
+
+    def finish(self) -> list[Column]:
+        lines = np.concatenate(self.lines)
+        for at, column in enumerate(self.columns):
+            column.values, column.lines = np.concatenate([part[:, at] for part in self.values]), lines
+        return [column for at, column in enumerate(self.columns) if at not in self.layout.aside]
+
+    def _at_once(self, block: str, count: int) -> Floats | None:
+        """The block's values, if each of its lines is a full row of plain finite numbers."""
+        separator, kinds = self.layout.separator, self.layout.kinds
+        if not block.isascii() or block.isspace() or not block or Kind.CLOCK in kinds:
+            return None
+        if self.layout.marks.decimal == ",":
+            if "." in block or separator == ",":
+                return None
+            block = block.replace(",", ".")
+        if any(reader.beside for reader in self.readers) or (kinds[0] is not Kind.NUMBER and "#" in block):
+            return None
+        present = kinds[: max(len(split(block[: block.find("\n")], separator)), self.layout.places[-1] + 1)]
+        fields = [(f"f{at}", "f8" if kind is Kind.NUMBER else "U1") for at, kind in enumerate(present)]
+        delimiter = None if separator == " " else separator
+        try:
+            if len(kinds) == 1 and "," not in block:
+                # One long line spares making a string of each short one.
+                row = np.loadtxt([block.replace("\n", ",")], delimiter=",", comments=None, ndmin=1)
+                rows = row.view([("f0", "f8")])
+            else:
+                lines = block.split("\n")
+                quote = '"' if '"' in block else None
+                rows = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, quotechar=quote, ndmin=1)
+        except ValueError:
+            return None
+        if len(rows) != count:
+            return None
+        values = np.full((count, len(kinds)), np.nan, order="F")
+        for at, kind in enumerate(present):
+            cells = rows[f"f{at}"]
+            if kind is Kind.NUMBER:
+                if not np.isfinite(cells).all():
+                    return None
+                values[:, at] = cells
+            elif kind is Kind.EMPTY:
+                if (cells != "").any():
+                    return None
+            elif not self.columns[at].flaw:
+                return None
+        for at in self.layout.places:
+            self.readers[at].beside = ""
+        return values
+
+    def _cell_by_cell(self, block: str) -> tuple[Floats, NDArray[np.int32]]:
+        layout, width = self.layout, len(self.columns)
+        rows, lines = [], []
+        for line, text in enumerate(block.split("\n"), self.line):
+            cells = split(text, layout.separator)
+            for at in layout.aside:
+                cells[at : at + 1] = [""]
+            if not any(cells) or is_comment(text):
+                continue
+            if len(cells) != width:
+                cells = self._fitted(cells, text, line)
+            row = [reader.read(cell, line) for reader, cell in zip(self.readers, cells, strict=True)]
+            if width > 1 and all(map(math.isnan, row)) and kind_of(next(filter(None, cells))) is Kind.TEXT:
+                raise _text_inside(text, line)
+            rows.append(row)
+            lines.append(line)
+        return np.array(rows, float).reshape(-1, width), np.array(lines, np.int32)
+
+    def _fitted(self, cells: list[str], text: str, line: int) -> list[str]:
+        """A row of another length, cut or filled where it is clear which cell belongs to which column."""
+        width, spaced = len(self.columns), self.layout.separator == " "
+        if not any(kind_of(cell) in (Kind.NUMBER, Kind.CLOCK, Kind.BROKEN) for cell in cells):
+            raise _text_inside(text, line)
+        extra = [cell for cell in cells[width:] if cell]
+        remark = extra and (is_comment(extra[0]) or (self.layout.kinds[-1] is Kind.TEXT and spaced))
+        if (extra and not remark) or (spaced and len(cells) <= self.layout.places[-1]):
+            raise DynuncError(
+                f"line {line}: {quoted(text.strip())} has {len(cells)} cells, not {width}. "
+                "Correct it, or give separator or skip."
+            )
+        return (cells + [""] * width)[:width]
+
+
+def _text_inside(text: str, line: int) -> DynuncError:
+    return DynuncError(
+        f"line {line}: {quoted(text.strip())} is text among the rows of numbers. "
+        f"Remove it or, to read the table that it opens, give skip={line - 1}."
+    )

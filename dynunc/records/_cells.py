@@ -1,0 +1,136 @@
+"""One cell of a table: what it holds, and its value."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from dynunc.records._symbols import is_symbol, tidy_unit
+
+
+class Kind(Enum):
+    EMPTY = auto()
+    NUMBER = auto()
+    CLOCK = auto()
+    DATE = auto()
+    BROKEN = auto()
+    """It stands where a number should: NaN, #DIV/0!, 1.2.3."""
+    TEXT = auto()
+
+
+_LONGEST = 100
+_LOOKALIKES = str.maketrans(
+    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\ufeff": "", "\u200b": ""}
+    | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}
+)
+_NUMBER = re.compile(
+    r"([-+]?)([0-9]{1,3}(?:([ '.,])[0-9]{3})(?:\3[0-9]{3})*(?![0-9])|[0-9]*)"
+    r"(?:([.,])([0-9]+)|\.)?(?:[eEdDеЕ]([-+]?[0-9]+))? ?([^-+0-9.,].*)?"
+)
+_DATE = r"[0-9]{1,4}[-./](?:[0-9]{1,2}|[^\W\d]{3,4})[-./][0-9]{2,4}|[0-9]{4}[-./][0-9]{1,2}[-./][0-9]"
+_CLOCK = re.compile(
+    rf"(?:({_DATE})(?:T|,? +|_))?(-?)([0-9]{{1,4}}):([0-5]?[0-9])(?::([0-5]?[0-9]))?(?:[.,]([0-9]+))?"
+    r" ?(?:([AP])M)? ?(?:Z|UTC|[-+][0-9]{2}:?[0-9]{2})?",
+    re.IGNORECASE,
+)
+_MISSING = re.compile(
+    r"(?i)[-+]?(?:nan|inf|infinity|∞|1\.#\w+)|n/?a|null|none|err(?:or)?|over(?:load|flow)?|ovld|н/д"
+    r"|#(?:n/a|н/д|nv|#{3,}|[^\W\d][\w/]*[!?])"
+)
+_BROKEN = re.compile(r"[-+(<>~≈]? ?[.,]?[0-9][^A-Za-zА-я]*(?:[eE][^A-Za-zА-я]*)?")
+_COMMENT = re.compile(r'\s*"?(?:#|%|//|```|!)')
+
+
+@dataclass(frozen=True)
+class Marks:
+    """A file's decimal mark, and whether it is known to group thousands with the other mark."""
+
+    decimal: str = "."
+    grouped: bool = False
+
+
+def _parts(cell: str) -> tuple[str, ...] | None:
+    """Sign, whole part, its grouping mark, decimal mark, fraction, exponent and unit."""
+    if len(cell) > _LONGEST:
+        return None
+    match = _NUMBER.fullmatch(cell if cell.isascii() else cell.translate(_LOOKALIKES).strip())
+    if match is None or not (match[2] or match[5]):
+        return None
+    sign, whole, group, mark, fraction, exponent, unit = match.groups("")
+    if (unit and not is_symbol(unit)) or (group and group == mark):
+        return None
+    if group in (".", ",") and not mark and whole.count(group) == 1 and (exponent or whole[0] == "0"):
+        (whole, fraction), mark, group = whole.split(group), group, ""
+    if group and whole[0] == "0":
+        return None
+    return sign, whole, group, mark, fraction, exponent, unit
+
+
+def shown_marks(cell: str) -> tuple[str, str]:
+    """The decimal mark and the thousands mark in a number; both are the same for 1,234 or 1.234."""
+    parts = _parts(cell)
+    if parts is None:
+        return "", ""
+    _, whole, group, mark, *_ = parts
+    if group not in (".", ","):
+        return mark, ""
+    if not mark and whole.count(group) == 1:
+        return group, group
+    return "," if group == "." else ".", group
+
+
+def number(cell: str, marks: Marks) -> tuple[float, str] | None:
+    """The value and the unit written beside it, or None if it is no number or could be either of two.
+
+    >>> number("−1 234,5 mV", Marks(",")), number("1,234", Marks("."))
+    ((-1234.5, 'mV'), None)
+    """
+    parts = _parts(cell)
+    if parts is None:
+        return None
+    sign, whole, group, mark, fraction, exponent, unit = parts
+    if group in (".", ",") and not mark and whole.count(group) == 1:
+        if group == marks.decimal:
+            whole, fraction = whole.split(group)
+        elif not marks.grouped:
+            return None
+    digits = whole.replace(group, "") if group else whole
+    return float(f"{sign}{digits}.{fraction}e{exponent or 0}"), unit and tidy_unit(unit)
+
+
+def clock(cell: str) -> tuple[str, float] | None:
+    """The date as written and the time of day in s; None also for 10:30, which may be hours or minutes.
+
+    >>> clock("01.02.2024 00:01:02,5"), clock("01:02.5")
+    (('01.02.2024', 62.5), ('', 62.5))
+    """
+    match = _CLOCK.fullmatch(cell) if len(cell) <= _LONGEST else None
+    if match is None:
+        return None
+    date, sign, first, second, third, fraction, half = match.groups("")
+    if not (third or fraction or date or half):
+        return None
+    hours, minutes, seconds = (first, second, third) if third or not fraction else ("0", first, second)
+    hour = int(hours) % 12 + 12 * (half.upper() == "P") if half else int(hours)
+    return date, float(f"{sign}{3600 * hour + 60 * int(minutes) + int(seconds or 0)}.{fraction}")
+
+
+def kind_of(cell: str) -> Kind:
+    if not cell:
+        return Kind.EMPTY
+    if len(cell) > _LONGEST:
+        return Kind.TEXT
+    if _parts(cell):
+        return Kind.NUMBER
+    if _CLOCK.fullmatch(cell):
+        return Kind.CLOCK
+    if re.fullmatch(_DATE, cell):
+        return Kind.DATE
+    return Kind.BROKEN if _MISSING.fullmatch(cell) or _BROKEN.fullmatch(cell) else Kind.TEXT
+
+
+def is_comment(line: str) -> bool:
+    """Whether a line is a comment. A spreadsheet's #N/A at its start is a cell."""
+    if not _COMMENT.match(line):
+        return False
+    first = re.split(r"[,;\s]", line.strip(), maxsplit=1)[0].strip('"')
+    return not _MISSING.fullmatch(first) or (len(line) > 20 and set(first) == {"#"})

@@ -1,0 +1,88 @@
+"""The names and units of the columns, from the lines above the numbers."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dynunc.records._cells import Kind, kind_of
+from dynunc.records._dialect import split
+from dynunc.records._settings import key_of
+from dynunc.records._symbols import is_symbol, name_and_unit, tidy_unit
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str = ""
+    name: str = ""
+    unit: str = ""
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    """Whether cells such as 1, 2, 4 number the channels."""
+    numbers = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,2}", cell)]
+    return len(numbers) == len(cells) > 0 and numbers == sorted(set(numbers)) and numbers[0] <= 4
+
+
+def heading_cells(line: str, separator: str, width: int) -> list[str]:
+    """The headings in a line. Between spaces they may hold spaces too, so the count decides."""
+    line = re.sub(r"^\s*(?:#+|%+|//)(?![,;\t])", "", line)
+    if separator != " ":
+        cells = split(line, separator)
+        if len(cells) > 1 or width == 1:
+            return cells
+    if width == 1:
+        return [re.sub(r"^\w+:\s+(?=[^\W\d]\S*$)", "", line.strip().strip('"'))]
+    words = re.findall(r'"[^"]*"|[^\s,]+(?:, ?[^\s,]+|\s+/\s*\S+|\s+[(\[][^()\[\]]*[)\]])?', line)
+    plain = split(line, " ")
+    ways = [split(line.strip(), other) for other in "|\t;"]
+    ways += [re.split(r"\s{2,}", line.strip()), plain, words, split(line, ",")]
+    ways += [plain[1:]] if plain and plain[0].endswith(":") else []
+    fitting = (way for way in ways if len(way) == width and not way[0].endswith(":"))
+    return [cell.strip('"') for cell in next(fitting, [line.strip()])]
+
+
+def _at(cells: Sequence[str], places: Sequence[int]) -> list[str]:
+    return [cells[at] if at < len(cells) else "" for at in places]
+
+
+def _are_units(cells: Sequence[str]) -> bool:
+    known = [is_symbol(cell) or bool(re.fullmatch(r"\[.*\]|\(.*\)", cell)) for cell in cells]
+    opens = known[0] or cells[0].casefold() in ("", "-", "sequence") or ":" in cells[0]
+    return opens and any(known) and 2 * sum(known) >= sum(cell not in ("", "-") for cell in cells)
+
+
+def _are_names(cells: Sequence[str], places: Sequence[int]) -> bool:
+    own = _at(cells, places)
+    if (key_of(cells[0]) in ("units", "time_unit") and not places[0]) or cells[0].endswith(":"):
+        return False
+    rest = own[1:] or own
+    if len(own) > 1 and counts_up(rest):
+        return kind_of(own[0]) in (Kind.TEXT, Kind.EMPTY) and key_of(own[0]) in (None, "names")
+    kinds = [kind_of(cell) for cell in rest]
+    return Kind.TEXT in kinds and set(kinds) <= {Kind.TEXT, Kind.EMPTY} and len(cells) > places[-1]
+
+
+def _is_setting(cells: Sequence[str]) -> bool:
+    key = key_of(cells[0])
+    if key in ("units", "time_unit"):
+        return True
+    valued = re.search(r"\d", cells[0]) or (len(cells) > 1 and re.match(r"(\w+:)?[-+.]?\d", cells[1]))
+    return key not in (None, "names") and bool(valued)
+
+
+def find_headings(above: Sequence[str], separator: str, width: int, places: Sequence[int]) -> list[Heading]:
+    """A heading for each column, or none at all. `places` are the columns that hold numbers."""
+    rows = [heading_cells(line, separator, width) for line in above[-30:] if re.search(r"[^\W_]", line)]
+    rows = [cells for cells in rows if cells and not _is_setting(cells)]
+    if not rows:
+        return []
+    names, units = rows[-1], []
+    if len(rows) > 1 and _are_units(_at(rows[-1], places)) and _are_names(rows[-2], places):
+        names, units = rows[-2], rows[-1]
+    elif not _are_names(names, places):
+        return []
+    headings = []
+    for text, stated in zip(names, _at(units, range(len(names))), strict=True):
+        name, unit = name_and_unit(text)
+        headings.append(Heading(text, name, tidy_unit(stated) or unit))
+    return headings

@@ -1,0 +1,254 @@
+"""Where the numbers of a text table begin and end, and what stands above and beside them."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dynunc._errors import DynuncError, quoted
+from dynunc._notes import Note
+from dynunc.records._cells import Kind, Marks, is_comment, kind_of
+from dynunc.records._dialect import find_marks, split
+from dynunc.records._headings import Heading, counts_up, find_headings
+from dynunc.records._limits import MAX_HEADER_LINES, check_size
+from dynunc.records._settings import Settings, key_of, read_settings
+
+VALUED = (Kind.NUMBER, Kind.CLOCK)
+_SUMMARY = re.compile(r"(?i)(mean|average|avg|total|sum|std\w*|mittelwert|summe|середнє|сума|разом)\W*")
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line that is neither blank nor a comment; `at` counts lines from 0."""
+
+    at: int
+    text: str
+    cells: list[str]
+    kinds: tuple[Kind, ...]
+
+    def kind(self, place: int) -> Kind:
+        return self.kinds[place] if place < len(self.kinds) else Kind.EMPTY
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`kinds` has an entry for each cell of a row; those in `aside` hold settings, not data."""
+
+    first: int
+    separator: str
+    marks: Marks
+    kinds: list[Kind]
+    aside: set[int]
+    headings: list[Heading]
+    settings: Settings
+    warnings: list[str]
+
+    def is_footer(self, line: str) -> bool:
+        """Whether a line at the end of the file is text or a total, and no row of the table."""
+        cells = split(line, self.separator)
+        own = [(cell, kind) for cell, kind in zip(cells, self.kinds, strict=False) if cell]
+        if not own or (self.aside and len(cells) > max(self.places)):
+            return False
+        cell, expected = own[0]
+        return kind_of(cell) is Kind.TEXT and (
+            expected is not Kind.TEXT or len(cells) == 1 or bool(_SUMMARY.fullmatch(cell))
+        )
+
+    @property
+    def places(self) -> list[int]:
+        return [at for at, kind in enumerate(self.kinds) if kind in VALUED]
+
+
+def _rows(lines: Sequence[str], separator: str, skipped: int) -> list[Row]:
+    rows = []
+    for at, line in enumerate(lines, skipped):
+        cells = split(line, separator)
+        if any(cells) and not is_comment(line):
+            check_size(1, len(cells) - (not cells[-1]))
+            rows.append(Row(at, line, cells, tuple(map(kind_of, cells))))
+    return rows
+
+
+def _usual(rows: Sequence[Row]) -> tuple[Kind, ...]:
+    """The commonest pattern of cells. Rows that open with a label may be settings, so they count less."""
+    votes: Counter[tuple[Kind, ...]] = Counter()
+    # Of two patterns that are as common, the later is taken, since headers come first.
+    for row in reversed(rows):
+        if any(kind in VALUED for kind in row.kinds):
+            labelled = next(kind for kind in row.kinds if kind is not Kind.EMPTY) is Kind.TEXT
+            votes[_pattern(row)] += 1 if labelled else 3 if Kind.TEXT in row.kinds else 10
+    if not votes:
+        raise DynuncError(
+            f"no rows of numbers were found in the first {MAX_HEADER_LINES} lines. "
+            "Check the export, or give skip or separator."
+        )
+    return votes.most_common(1)[0][0]
+
+
+def _pattern(row: Row) -> tuple[Kind, ...]:
+    """The kinds up to the last value: a remark after it does not make a row another kind of row."""
+    return row.kinds[: max((at + 1 for at, kind in enumerate(row.kinds) if kind in VALUED), default=0)]
+
+
+def _aside(rows: Sequence[Row]) -> set[int]:
+    """The columns of settings that stand beside the data, each a name, a value and a unit or a blank."""
+    places: set[int] = set()
+    for row in rows[:20]:
+        for at, cell in enumerate(row.cells[:-4]):
+            if key_of(cell) in ("interval", "rate", "count") and rows[-1].kind(at + 3) is Kind.NUMBER:
+                lone = all(other.kind(at + 2) is not Kind.NUMBER for other in rows)
+                places |= {at, at + 1, at + 2} if lone and rows[-1].kind(at) is not Kind.NUMBER else set()
+    return places
+
+
+def _first_row(rows: Sequence[Row], usual: tuple[Kind, ...]) -> int:
+    """The index of the first row of data: the first usual one, or a flawed one just above it."""
+    places = [at for at, kind in enumerate(usual) if kind in VALUED]
+    plain = [i for i, row in enumerate(rows) if _pattern(row) == usual]
+    # "36 Observations" in a header opens as a row of one number does.
+    remarks = 2 * sum(Kind.TEXT in rows[i].kinds[len(usual) :] for i in plain) > len(plain)
+    first = next(
+        i
+        for i in plain
+        if remarks or Kind.TEXT not in rows[i].kinds[len(usual) :] or (i + 1 in plain and len(places) > 1)
+    )
+    while first + 1 < len(rows) and _is_labelled_header(rows[first], usual):
+        first += 1
+    while first and _continues(rows[first - 1], rows[first - 2] if first > 1 else None, usual, places):
+        first -= 1
+    row = rows[first]
+    if any(row.kind(at) is Kind.TEXT for at in places):
+        cell = next(row.cells[at] for at in places if row.kind(at) is Kind.TEXT)
+        raise DynuncError(
+            f"line {row.at + 1}: {quoted(cell)} is not a number. Correct it or, "
+            f"if {quoted(row.text.strip())} is a title, give skip={row.at + 1}."
+        )
+    return first
+
+
+def _is_labelled_header(row: Row, usual: tuple[Kind, ...]) -> bool:
+    return usual[0] is Kind.TEXT and key_of(row.cells[0]) not in (None, "names")
+
+
+def _continues(row: Row, above: Row | None, usual: tuple[Kind, ...], places: Sequence[int]) -> bool:
+    """Whether `row`, just above the data, is data too."""
+    if not any(row.kind(at) in (usual[at], Kind.BROKEN) for at in places):
+        return row.kind(places[0]) is Kind.EMPTY and set(row.kinds) == {Kind.EMPTY, Kind.NUMBER}
+    rest = [cell for cell in row.cells[1:] if cell]
+    if row.kind(0) is Kind.EMPTY and usual[0] is Kind.NUMBER:
+        return not (above is None and counts_up(rest))
+    if row.kind(0) is not Kind.TEXT:
+        return True
+    if usual[0] is Kind.EMPTY or key_of(row.cells[0]) or row.cells[0].endswith(":"):
+        return False
+    # A word in place of the first number is a flaw only in a full row that has headings above it.
+    headed = (
+        above is not None and above.at == row.at - 1 and all(above.kind(at) is Kind.TEXT for at in places)
+    )
+    full = all(row.kind(at) in (usual[at], Kind.BROKEN) for at in places if at)
+    return full and (usual[0] is Kind.TEXT or (headed and not counts_up(rest)))
+
+
+def _column_kinds(body: Sequence[Row], width: int, aside: set[int]) -> list[Kind]:
+    kinds = []
+    for at in range(width):
+        found = Counter(row.kind(at) for row in body if at not in aside)
+        if found[Kind.NUMBER] or found[Kind.CLOCK]:
+            kinds.append(max(VALUED, key=found.__getitem__))
+        elif found[Kind.BROKEN] > found[Kind.DATE] + found[Kind.TEXT]:
+            kinds.append(Kind.NUMBER)
+        else:
+            kinds.append(next((kind for kind in (Kind.DATE, Kind.TEXT) if found[kind]), Kind.EMPTY))
+    return kinds
+
+
+def _setting_cells(line: str, separator: str) -> list[str]:
+    if separator == " " or separator not in line:
+        return [cell.strip(' "') for cell in re.split(r"[\t;]|(?<!\d),|,(?!\d)", line)]
+    # Split at its comma, "Rate: 10,000 Hz" or "Rate: 2,5 kHz" would give a wrong number.
+    if separator == "," and re.fullmatch(r"[^,]*[:=]\s*\d+(,\d+)+[^,]*,*", line):
+        return [line.rstrip(",")]
+    return split(line, separator)
+
+
+def _unread(above: Sequence[Row], headed: bool, places: Sequence[int]) -> list[str]:
+    """A warning for a line of the header that might have been meant as data or as headings."""
+    for row in above:
+        last = row is above[-1] and not key_of(row.cells[0])
+        numbers = set(row.kinds) - {Kind.EMPTY} == {Kind.NUMBER} and not (last and headed)
+        mixed = last and not headed and all(row.kind(at) is Kind.NUMBER for at in places[1:] or places)
+        typo = last and len(places) == 1 and re.fullmatch(r"[^=:]{0,12}[.,]\d+\W*", row.text)
+        if numbers or mixed or typo:
+            return [
+                Note(
+                    "Line {line} ({text}) was read as part of the header, not as data.",
+                    line=row.at + 1,
+                    text=quoted(row.text.strip()),
+                )
+            ]
+    return []
+
+
+def find_layout(lines: Sequence[str], separator: str, decimal: str | None, skipped: int) -> Layout:
+    """The layout of the table that begins among `lines`, which follow the `skipped` lines of a file."""
+    rows = _rows(lines, separator, skipped)
+    aside = _aside(rows) if separator != " " else set()
+    beside = [[cell for at, cell in enumerate(row.cells) if at in aside] for row in rows[:50] if aside]
+    if aside:
+        lines = list(lines)
+        for row in rows:
+            cells = ["" if at in aside else cell for at, cell in enumerate(row.cells)]
+            lines[row.at - skipped] = separator.join(
+                f'"{cell}"' if separator in cell else cell for cell in cells
+            )
+        rows = _rows(lines, separator, skipped)
+    usual = _usual(rows)
+    first = _first_row(rows, usual)
+    body, top = rows[first:], rows[first]
+    while len(body) > 1 and not any(body[-1].kind(at) in VALUED for at in range(len(usual))):
+        body.pop()
+    width = Counter(len(row.cells) for row in body if _pattern(row) == usual).most_common(1)
+    columns = width[0][0] if width else len(top.cells)
+    places = [
+        at for at in range(len(top.cells)) if top.kind(at) in VALUED or usual[at : at + 1] == (Kind.NUMBER,)
+    ]
+    places = places or [len(usual) - 1]
+    headings = find_headings(lines[: top.at - skipped], separator, columns, places)
+    if separator != " ":
+        columns = max(columns, len(headings))
+    if len(top.cells) < len(usual) and not headings:
+        raise DynuncError(
+            f"line {top.at + 1} has fewer numbers than the rows below it. "
+            "Complete it or, if the file opens with other figures, give skip to pass over their lines."
+        )
+    cells = [cell for row in body for cell in row.cells]
+    marks, warnings = find_marks(cells, separator, decimal)
+    header = [_setting_cells(line, separator) for line in lines[: top.at - skipped] if line.strip()]
+    settings = read_settings(header + beside, marks)
+    if not headings and first and top.at - rows[first - 1].at <= 2:
+        warnings += _unmatched(rows[first - 1], body, separator, places)
+    warnings += _unread(rows[:first], bool(headings), places)
+    kinds = _column_kinds(body, columns, aside)
+    if not any(kind in VALUED for kind in kinds):
+        raise DynuncError(f"line {top.at + 1}: the rows differ in length. Check them, or give separator.")
+    headings = (headings + [Heading()] * columns)[:columns]
+    return Layout(top.at, separator, marks, kinds, aside, headings, settings, warnings + settings.warnings)
+
+
+def _unmatched(row: Row, body: Sequence[Row], separator: str, places: Sequence[int]) -> list[str]:
+    """Deal with a row of words above the data that does not give one heading to each column."""
+    words = [kind for kind in row.kinds if kind is not Kind.EMPTY]
+    if len(words) < 2 or set(words) != {Kind.TEXT} or key_of(row.cells[0]):
+        return []
+    if separator == "," and not any("." in cell for line in body for cell in line.cells):
+        raise DynuncError(
+            f"line {row.at + 1} has {len(words)} headings, but line {body[0].at + 1} has {len(places)} "
+            "numbers, so commas may be both separators and decimal marks. Save the file with semicolons "
+            f"or, if that line is a title, give skip={row.at + 1}."
+        )
+    return [
+        Note(
+            "Line {line} does not give one heading to each column, so no names or units were taken from it.",
+            line=row.at + 1,
+        )
+    ]

@@ -1,0 +1,23 @@
+"""The largest files that are read."""
+
+from dynunc._errors import DynuncError
+
+MAX_BYTES = 400_000_000
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = 1000
+MAX_VALUES = 100_000_000
+MAX_LINE_LENGTH = 100_000
+MAX_HEADER_LINES = 1000
+MAX_WORKBOOK_BYTES = 100_000_000
+MAX_WORKBOOK_CELLS = 10_000_000
+
+
+def check_size(rows: int, columns: int = 1) -> None:
+    """Refuse a table of this shape if it is past a limit."""
+    for count, most, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_VALUES, "values"),
+    ):
+        if count > most:
+            raise DynuncError(f"{count} {what} are past the limit of {most}. Export a smaller part.")

@@ -1,0 +1,133 @@
+"""What a file's header states about its samples: interval, start, count, names and units."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from dynunc._notes import Note
+from dynunc.records._cells import Marks, number
+from dynunc.records._symbols import seconds_in, tidy_unit
+
+_KEYS = {
+    "interval": "(?:sampl(?:e|ing)|time|x|horizontal|scan)_(?:interval|increment|period|step)|interval"
+    "|increment|[xt]_inc(?:r)?|delta_[xt]|[dΔ]t|h_resolution|wf_increment|abtast(?:intervall|zeit)"
+    "|(?:інтервал|період|крок|интервал|период|шаг)_дискретиза(?:ції|ции)",
+    "rate": "(?:sampl(?:e|ing)|scan|data)_(?:rate|freq(?:uency)?)|fs|abtast(?:rate|frequenz)|messrate"
+    "|частота_дискретиза(?:ції|ции)",
+    "start": "start|[xt]0|x_(?:origin|start|zero)|h_offset",
+    "count": "record_length|(?:number_of_|data_)?(?:samples|points)|(?:block|segment)_size|memory_length",
+    "units": "(?:vertical|v|y|y_axis|channel)_units?(?:_label)?|units?|einheit|одиниц[яі]",
+    "time_unit": "(?:horizontal|h|x|x_axis|time)_units?(?:_label)?|x_dimension",
+    "names": "trace_name|source|channel(?:_names?)?",
+}
+_KEY = re.compile(
+    "[#%/!\\s]*(?:{})".format("|".join(f"(?P<{k}>{v.replace('_', '[ _-]?')})" for k, v in _KEYS.items()))
+    + r"\s*(?:[(\[](?P<unit>[^)\]]*)[)\]])?\s*(?:$|[:=]\s*|(?<=\s)(?=[-+.\d]))(?P<value>.*)",
+    re.IGNORECASE,
+)
+_PREFIXES = {"": 1.0, "m": 1e-3, "k": 1e3, "K": 1e3, "к": 1e3, "M": 1e6, "М": 1e6, "G": 1e9, "Г": 1e9}
+_RATE = re.compile(r"([mkKкMМGГ]?)(?i:hz|гц|(?:s|sa|samples?|pts)/s(?:ec)?|sps|1/s|)")
+_QUANTITY = re.compile(r"\(?([-+−]?[.\d](?:[\d.,'\s]*[\d.])?(?:[eE][-+]?\d+)?)\s*([^\d\s)][^\s)]*)?\)?")
+_DIMENSIONS = {"time": "", "frequency": "Hz"}
+_LONGEST = 200
+
+
+@dataclass
+class Settings:
+    """Each list has one entry for all channels, or one for each. Times are in s."""
+
+    interval: list[float] = field(default_factory=list)
+    start: list[float] = field(default_factory=list)
+    count: list[float] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    time_unit: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+
+def key_of(cell: str) -> str | None:
+    """The setting that a cell names, if any."""
+    match = _KEY.fullmatch(cell) if len(cell) < _LONGEST else None
+    return next(key for key in _KEYS if match[key]) if match else None
+
+
+def _entries(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, list[str]]]:
+    """Each setting's key, the unit in its label and its values, which stand after it or below it."""
+    for row, below in zip(rows, [*rows[1:], []], strict=False):
+        keys = [(at, key) for at, cell in enumerate(row) if (key := key_of(cell))]
+        for (at, key), end in zip(keys, [*(at for at, _ in keys[1:]), len(row)], strict=False):
+            match = _KEY.fullmatch(row[at])
+            assert match is not None
+            values = [cell for cell in (match["value"], *row[at + 1 : end]) if cell]
+            if key in ("interval", "rate", "start") and not re.search(r"\d", "".join(values[:1])):
+                values = list(below[at : at + 1]) if at or len(keys) > 1 else []
+            elif key == "units" and not match["value"] and len(keys) == 1 and values:
+                values = list(row[at + 1 :])
+            if len(values) == 1 and (tagged := re.findall(r"[A-Za-z]\w*:\s*(\S+)", values[0][:_LONGEST])):
+                values = tagged
+            yield key, match["unit"] or "", values
+
+
+def _factor(key: str, unit: str) -> float | None:
+    if key == "count":
+        return 1.0
+    if key == "rate":
+        match = _RATE.fullmatch(unit)
+        return _PREFIXES[match[1]] if match else None
+    return seconds_in(unit) if unit else 1.0
+
+
+def _quantities(key: str, unit: str, values: Sequence[str], marks: Marks) -> list[float]:
+    """The leading numbers of `values` in SI; none at all if one of them is unclear."""
+    found = []
+    matches = [_QUANTITY.fullmatch(value[:_LONGEST]) for value in values]
+    count = next((at for at, match in enumerate(matches) if not match), len(values))
+    after = tidy_unit(values[count]) if count < len(values) else ""
+    for match in filter(None, matches[:count]):
+        read = number(match[1], marks)
+        factor = _factor(key, match[2] or tidy_unit(unit) or (after if _factor(key, after) else ""))
+        if read is None or factor is None or not math.isfinite(read[0] * factor):
+            return []
+        if key != "start" and not 1e-30 < read[0] * factor < 1e30:
+            return []
+        found.append(read[0] * factor)
+    return found
+
+
+def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
+    """The settings among a header's `rows` of cells.
+
+    >>> read_settings([["#Sample rate: 2 MSa/s"], ["Vertical Units", "V"]], Marks()).interval
+    [5e-07]
+    """
+    numbers: dict[str, list[float]] = {"interval": [], "rate": [], "start": [], "count": []}
+    settings = Settings()
+    for key, unit, values in _entries(rows):
+        if key in numbers:
+            numbers[key] += _quantities(key, unit, values, marks)
+        elif key == "units":
+            settings.units += map(tidy_unit, values)
+        elif key == "names":
+            settings.names += values
+        elif values and not settings.time_unit:
+            settings.time_unit = {"time": "", "frequency": "Hz"}.get(
+                values[0].casefold(), tidy_unit(values[0])
+            )
+    # A scope's rate is its converter's, and an export may be thinned; the interval is the export's own.
+    settings.interval = numbers["interval"] or [1 / rate for rate in numbers["rate"]]
+    settings.start, settings.count = numbers["start"], numbers["count"]
+    if (
+        numbers["interval"]
+        and numbers["rate"]
+        and abs(numbers["interval"][0] * numbers["rate"][0] - 1) > 0.01
+    ):
+        settings.warnings.append(
+            Note(
+                "The header states both an interval of {interval:.6g} s and a rate of {rate:.6g} Hz, "
+                "which disagree. The rate was not used.",
+                interval=numbers["interval"][0],
+                rate=numbers["rate"][0],
+            )
+        )
+    return settings

@@ -1,0 +1,90 @@
+"""Units as files spell them. pint is too slow to load, and takes too many words for units."""
+
+import re
+import unicodedata
+
+_ATOM = (
+    r"(?:[pnuµμmcdhkMG]?(?:Hz|Pa|Ohm|ohm|Ω|Ω|bar|rad|mol|Wb|Nm|VA|[VANWJFHTSCKsmgLl])|°[CFС]?|deg ?[CF]?|%|‰"
+    r"|ppm|ppb|dB[A-Za-zµ]{0,3}|rpm|RPM|psi|min|h|gn|G|in|ft|lbf?|kgf|mmHg|counts?|LSB|[muµμ]?(?:strain|ε)"
+    r"|a\.u\.|[mk]?V(?:rms|pp|dc|ac|DC|AC)|(?:мк|[пнмскМГ])?(?:Гц|Па|Ом|Вт|Дж|Гн|Кл|рад|[ВАНФКсмгл])|хв|год|об"
+    r"|дБ|град)"
+)
+_FACTOR = rf"[(√]?{_ATOM}\)?(?:(?:\^|\*\*)?-?[1-4]|⁻?[¹²³⁴])?\)?(?:\^[1-4])?"
+_UNIT = re.compile(rf"(?:1/)?{_FACTOR}(?: ?[/*·] ?{_FACTOR}){{0,4}}|dB re .*")
+_SECONDS = {
+    1e-12: "ps picosecond picoseconds пс",
+    1e-9: "ns nsec nanosecond nanoseconds nanos нс",
+    1e-6: "us μs usec μsec microsecond microseconds micros мкс",
+    1e-3: "ms msec millisecond milliseconds millis millisekunden мс",
+    1.0: "s sec secs second seconds sek sekunde sekunden с c сек секунди",
+    60.0: "min mins minute minutes minuten хв мин",
+    3600.0: "h hr hrs hour hours std stunden год ч",
+    86400.0: "day days",
+}
+_TIME_UNITS = {word: factor for factor, words in _SECONDS.items() for word in words.split()}
+_WORDS = {
+    "volt": "V", "volts": "V", "v": "V", "mv": "mV", "millivolts": "mV", "ampere": "A", "amperes": "A",
+    "amps": "A", "amp": "A", "newton": "N", "newtons": "N", "pascal": "Pa", "pascals": "Pa", "watt": "W",
+    "watts": "W", "hertz": "Hz", "hz": "Hz", "khz": "kHz", "degree": "deg", "degrees": "deg", "grad": "deg",
+    "radians": "rad", "second": "s", "seconds": "s", "sec": "s", "celsius": "degC", "kelvin": "K",
+}  # fmt: skip
+_NO_UNIT = {"", "-", "–", "1", "none", "unknown", "n/a"}
+_BRACKETED = re.compile(r"(.*?)[\s/,_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
+_JOINT = re.compile(r"\s*[,/]\s*|(?:^|\s+)in\s+|_|\s+")
+_LONGEST = 200
+
+
+def seconds_in(unit: str) -> float | None:
+    """The length of a unit of time in s, or None if `unit` is not one.
+
+    >>> seconds_in("мс"), seconds_in("uS"), seconds_in("V")
+    (0.001, 1e-06, None)
+    """
+    # A Latin c stands for the Cyrillic one, but the capitals are the coulomb and the henry.
+    return None if unit in ("C", "С", "H") else _TIME_UNITS.get(unit.casefold().rstrip("."))
+
+
+def tidy_unit(text: str) -> str:
+    """A text that is known to be a unit, out of its brackets and with a spelt-out name as its symbol."""
+    text = text.strip()
+    if re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)", text):
+        text = text[1:-1].strip()
+    if text.casefold() in _NO_UNIT:
+        return ""
+    return text if text == "MV" else _WORDS.get(text.casefold(), text)
+
+
+def is_symbol(text: str) -> bool:
+    """Whether `text` is a unit that measurements commonly have."""
+    unit = tidy_unit(text)
+    return len(unit) < 40 and bool(_UNIT.fullmatch(unit) or (seconds_in(unit) and unit != "c"))
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """A column's heading in its two parts.
+
+    >>> [name_and_unit(h) for h in ("Time (ms)", "Напруга, мВ", "a / (m/s^2)", "Force (Trigger)")]
+    [('Time', 'ms'), ('Напруга', 'мВ'), ('a', 'm/s^2'), ('Force (Trigger)', '')]
+    """
+    heading = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), heading).strip()
+    if len(heading) > _LONGEST:
+        return heading, ""
+    if match := _BRACKETED.fullmatch(heading):
+        name, square, round_ = match.groups()
+        if square is not None and not square.strip().isdecimal() and "..." not in square:
+            return name, tidy_unit(square)
+        # u(V) is the uncertainty of V, and arg(H) the phase of H.
+        function = re.search(r"(?:^|\W)(?:u|arg|abs|Re|Im|var)\([^()]*\)$", heading)
+        if round_ and not function and (is_symbol(round_) or round_ == "c"):
+            return name, tidy_unit(round_)
+    for joint in _JOINT.finditer(heading):
+        name, unit = heading[: joint.start()], heading[joint.end() :]
+        # "Channel A" and "phase_C" end in a letter, not in a unit.
+        letter = joint[0].strip() in ("", "_") and len(unit) <= 2 and unit not in ("s", "с", "V", "ms")
+        letter = letter and (len(unit) == 1 or unit[1].isdigit() or unit == "in")
+        extreme = unit == "min" and not re.match(r"(?i)(t|time|zeit|час)$", name)
+        if (is_symbol(unit) or (unit == "c" and "," in joint[0])) and not letter and not extreme:
+            return name, tidy_unit(unit)
+    if len(heading) > 3 and heading.casefold() in _WORDS:
+        return heading, tidy_unit(heading)
+    return heading, ""
