@@ -97,8 +97,7 @@ class Budget:
     correlations: Mapping[tuple[str, str], float]
     """The coefficients between rows, other than 0."""
     method: str = "linear"
-    expression: "sp.Expr | None" = None
-    """The measurement equation, where one was typed."""
+    _equations: Mapping[str, "sp.Expr"] = field(default_factory=dict)
     _expansion: Expansion = field(default_factory=Expansion)
 
     @property
@@ -128,13 +127,23 @@ class Budget:
         """The result as an input of another equation."""
         return Quantity(self.value, self.u, unit=self.unit, dof=self.dof)
 
+    @property
+    def expression(self) -> "sp.Expr | None":
+        """The right side of the measurement equation, where one was typed."""
+        return self._equations.get(self.name)
+
     def derivative(self, name: str) -> "sp.Expr":
-        """The sensitivity to the input `name`, in symbols."""
+        """The sensitivity to the input `name`, in symbols, which may include earlier outputs."""
         from dynunc.formula._parser import symbol
 
         if self.expression is None:
             raise DynuncError("only a typed equation has derivatives in symbols.")
-        return self.expression.diff(symbol(check_choice("input", name, self.inputs)))
+        variable = symbol(check_choice("input", name, self.inputs))
+        slopes: dict[str, sp.Expr] = {}
+        for output, right in self._equations.items():
+            chained = (right.diff(symbol(earlier)) * slope for earlier, slope in slopes.items())
+            slopes[output] = sum(chained, right.diff(variable))
+        return slopes[self.name]
 
     def __repr__(self) -> str:
         width = min(max((len(row.name) for row in self.components), default=0), 40)
@@ -184,8 +193,6 @@ def assemble(
     *,
     second_order: float | None = None,
     notes: Sequence[str] = (),
-    method: str = "linear",
-    expression: "sp.Expr | None" = None,
 ) -> Budget:
     """The budget for `sensitivities` by input; `second_order` is a further variance."""
     z = contributions(sources, sensitivities)
@@ -234,8 +241,6 @@ def assemble(
             (labels[sources.linked[i]], labels[sources.linked[j]]): float(sources.matrix[i, j])
             for i, j in zip(*np.nonzero(np.triu(sources.matrix, 1)), strict=True)
         },
-        method=method,
-        expression=expression,
         _expansion=expansion,
     )
 

@@ -34,6 +34,7 @@ class Sources:
     matrix: Floats
     sets: list[list[int]]
     """Sources that come from the same sets of readings."""
+    declared: tuple[Correlations, Paired]
 
     @property
     def values(self) -> Floats:
@@ -41,12 +42,11 @@ class Sources:
 
     @property
     def notes(self) -> list[str]:
+        return self.notes_of(range(len(self.parts)))
+
+    def notes_of(self, sources: Iterable[int]) -> list[str]:
         names = list(self.inputs)
-        return [
-            qualified(names[i] or part.name, note)
-            for i, part in zip(self.owner, self.parts, strict=True)
-            for note in part._notes
-        ]
+        return [qualified(names[self.owner[s]], note) for s in sources for note in self.parts[s]._notes]
 
     def spread(self, z: Floats) -> Floats:
         """R z, for signed contributions `z` of shape (sources, ...)."""
@@ -97,7 +97,7 @@ def gather(inputs: dict[str, Quantity], correlations: Correlations | None, paire
     owner = np.repeat(np.arange(len(inputs)), [len(quantity.components) for quantity in inputs.values()])
     u = np.array([part.u for part in parts], float)
     if not correlations and not paired:
-        return Sources(inputs, parts, owner, u, np.zeros(0, int), np.eye(0), [])
+        return Sources(inputs, parts, owner, u, np.zeros(0, int), np.eye(0), [], ({}, ()))
     names = list(inputs)
     members: dict[str, list[int]] = {name: [] for name in names if name}
     labels = [names[i] or part.name for i, part in zip(owner, parts, strict=True)]
@@ -133,7 +133,7 @@ def gather(inputs: dict[str, Quantity], correlations: Correlations | None, paire
         matrix[rows, columns] = matrix[columns, rows] = r * np.outer(left, right)
     matrix = np.nan_to_num(matrix)
     check_possible([labels[s] for s in linked], matrix)
-    return Sources(inputs, parts, owner, u, linked, matrix, sets)
+    return Sources(inputs, parts, owner, u, linked, matrix, sets, (correlations or {}, paired))
 
 
 def _groups(paired: Paired, names: list[str]) -> list[list[str]]:

@@ -1,0 +1,173 @@
+"""The measurement model: one output as a function of the inputs, each in its own unit."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from dynunc._errors import DynuncError, check_choice, listed, quoted
+from dynunc._notes import Note
+from dynunc.formula._arrays import Floats
+from dynunc.gum import _checks as check
+from dynunc.gum._quantity import Quantity
+from dynunc.gum._sources import some
+
+Equation = str | Sequence[str] | Callable[..., Any]
+_EPS = float(np.finfo(float).eps)
+
+
+class Model:
+    """Undefined points come back as NaN or infinity."""
+
+    def __init__(self, inputs: Mapping[str, Quantity], output: str, unit: str, cost: int) -> None:
+        self.inputs, self.output, self.unit = inputs, output, check.text("unit", unit)
+        self.cost = cost
+        """About how many array operations one trial takes."""
+        self.used = [True] * len(inputs)
+        self.is_linear = False
+        self.equations: dict[str, Any] = {}
+        self.notes: list[str] = []
+
+    def __call__(self, columns: Sequence[Any]) -> Any:
+        """The output for a NumPy scalar or an array of each input."""
+        raise NotImplementedError
+
+    def gradient(self, points: Floats) -> Floats:
+        """The derivatives at `points`, both of shape (inputs,) or (inputs, m)."""
+        raise NotImplementedError
+
+    def at(self, points: Floats) -> Floats:
+        """The output at `points` of shape (inputs, m)."""
+        return np.broadcast_to(self(list(points)), points.shape[1:])
+
+
+class FunctionModel(Model):
+    """A Python function of the inputs by name. One that cannot take arrays is called point by point."""
+
+    def __init__(
+        self, function: Callable[..., Any], inputs: Mapping[str, Quantity], output: str, unit: str
+    ) -> None:
+        super().__init__(inputs, output, unit, 2 * len(inputs))
+        self._function = function
+        self._takes_arrays = self._broadcasts()
+        self.cost *= 1 if self._takes_arrays else 100
+
+    def _call(self, columns: Sequence[Any]) -> Any:
+        with np.errstate(all="ignore"):
+            result = self._function(**dict(zip(self.inputs, columns, strict=True)))
+        y = np.asarray(result[self.output] if isinstance(result, Mapping) else result)
+        if y.dtype.kind not in "iufc":
+            raise DynuncError(f"the function must return a real number, not {quoted(result)}.")
+        return np.where(y.imag == 0, y.real, np.nan).astype(float)
+
+    def _one(self, point: Sequence[Any]) -> float:
+        try:
+            y = self._call(point)
+        except DynuncError:
+            raise
+        except (ArithmeticError, ValueError):
+            return np.nan
+        if y.ndim:
+            raise DynuncError('the function must return one number, or a mapping such as {"R": r, "X": x}.')
+        return float(y)
+
+    def _broadcasts(self) -> bool:
+        """Whether arrays give what single points give, as they do not with `np.mean([a, b])`."""
+        points = np.array(
+            [q.value + q.u * np.sin(np.arange(3) + i) / 9 for i, q in enumerate(self.inputs.values())]
+        )
+        expected = [self._one(point) for point in points.T]
+        try:
+            y = self._call(list(points))
+        except Exception:  # the user's code, which has just run on single points
+            return False
+        return y.shape == (3,) and np.allclose(y, expected, rtol=1e-12, atol=0, equal_nan=True)
+
+    def __call__(self, columns: Sequence[Any]) -> Any:
+        if not any(np.ndim(column) for column in columns):
+            return self._one(columns)
+        arrays = np.broadcast_arrays(*columns)
+        if self._takes_arrays:
+            # Copies, since the function may change its arguments in place.
+            return self._call([array.copy() for array in arrays])
+        return np.array([self._one(point) for point in zip(*arrays, strict=True)])
+
+    def gradient(self, points: Floats) -> Floats:
+        """Central differences at two steps, extrapolated; NaN at a corner or a jump."""
+        base = points.reshape(len(points), -1)
+        centre = self.at(base)
+        slopes = np.zeros_like(base)
+        for i, quantity in enumerate(self.inputs.values()):
+            # Well inside u, yet large enough to change x.
+            step = (
+                max(quantity.u / 64, 1e-8 * abs(quantity.value)) if quantity.u else 1e-4 * abs(quantity.value)
+            )
+            step = 2.0 ** np.round(np.log2(step or 1e-6))
+            moved = np.tile(base, 4)
+            moved[i] += np.repeat([step, -step, step / 4, -step / 4], base.shape[1])
+            with np.errstate(all="ignore"):
+                up, down, near_up, near_down = self.at(moved).reshape(4, -1) - centre
+                slope = (64 * (near_up - near_down) - (up - down)) / (30 * step)
+                # A smooth bend shrinks 16 times with the step; a corner 4 times, a jump not at all.
+                bend, near_bend = np.abs(up + down), np.abs(near_up + near_down)
+                noise = 1e3 * _EPS * np.abs(centre) + 1e-3 * (np.abs(up) + np.abs(down))
+                slopes[i] = np.where((near_bend > 0.2 * bend) & (near_bend > noise), np.nan, slope)
+        return slopes.reshape(points.shape)
+
+
+def models(
+    equation: Equation,
+    inputs: Mapping[str, Quantity],
+    unit: str | Mapping[str, str],
+    name: str | None,
+    every: bool,
+) -> list[Model]:
+    """The model of `every` output, or else of the one called `name` (by default the last)."""
+    label = "y" if name is None else check.text("name", name)
+    build: Callable[[str, str], Model]
+    if callable(equation):
+        outputs = _outputs_of(equation, inputs) or [label]
+
+        def build(output: str, unit: str) -> Model:
+            return FunctionModel(equation, inputs, output, unit)
+    else:
+        from dynunc.gum._tape import Tape
+        from dynunc.gum._typed import TypedModel, parse_equations
+
+        texts = equation if isinstance(equation, list | tuple) else [equation]
+        equations = parse_equations(texts, list(inputs), label)
+        outputs, tape = list(equations), Tape(list(inputs), equations)
+
+        def build(output: str, unit: str) -> Model:
+            return TypedModel(equations, tape, inputs, output, unit)
+
+    if isinstance(unit, Mapping):
+        units = {check_choice("output", key, outputs): text for key, text in unit.items()}
+    else:
+        units = dict.fromkeys(outputs, unit)
+    chosen = outputs if every else [outputs[-1] if name is None or len(outputs) == 1 else name]
+    made = [build(check_choice("output", output, outputs), units.get(output, "")) for output in chosen]
+    if not callable(equation):
+        needed = tape.needed(outputs)
+        if unused := [key for i, key in enumerate(inputs) if i not in needed]:
+            for model in made:
+                model.notes.append(
+                    Note("These inputs have no effect on the result: {names}.", names=some(unused))
+                )
+    return made
+
+
+def _outputs_of(function: Callable[..., Any], inputs: Mapping[str, Quantity]) -> list[str]:
+    """The names that a function gives to its outputs; none if it returns one number."""
+    values = {name: np.float64(quantity.value) for name, quantity in inputs.items()}
+    try:
+        inspect.signature(function).bind(**values)
+    except (TypeError, ValueError) as error:
+        raise DynuncError(f"the function must take {listed(inputs)} by name: {error}.") from None
+    try:
+        with np.errstate(all="ignore"):
+            result = function(**values)
+    except (ArithmeticError, ValueError) as error:
+        raise DynuncError(f"the function has no value at the estimates: {error}.") from error
+    return [check.text("an output's name", key) for key in result] if isinstance(result, Mapping) else []
