@@ -42,6 +42,13 @@ class Model:
         return np.broadcast_to(self(list(points)), points.shape[1:])
 
 
+class DirectModel(Model):
+    """A direct measurement: the output is the one input."""
+
+    def __call__(self, columns: Sequence[Any]) -> Any:
+        return columns[0]
+
+
 class FunctionModel(Model):
     """A Python function of the inputs by name. One that cannot take arrays is called point by point."""
 

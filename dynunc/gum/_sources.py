@@ -7,6 +7,7 @@ have any, so that the work grows with the number of inputs and not with its squa
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from dynunc._notes import Note
 from dynunc.formula._arrays import Floats
 from dynunc.gum._component import Component
 from dynunc.gum._correlation import MAX_CORRELATED, Correlations, check_possible, checked_pairs, normalised
+from dynunc.gum._coverage import coverage_factor
 from dynunc.gum._quantity import Quantity, as_quantity
 
 MAX_INPUTS = 20_000
@@ -42,7 +44,32 @@ class Sources:
 
     @property
     def notes(self) -> list[str]:
-        return self.notes_of(range(len(self.parts)))
+        return [*self.notes_of(range(len(self.parts))), *self._seemingly_paired()]
+
+    def _seemingly_paired(self) -> list[str]:
+        """A warning for equally long series that move together, yet are taken as independent."""
+        names, linked = list(self.inputs), set(self.linked.tolist())
+        series = [
+            (names[self.owner[s]], part._deviations / np.linalg.norm(part._deviations / part.u) / part.u)
+            for s, part in enumerate(self.parts)
+            if part._deviations is not None and part.dof > 2 and part.u and s not in linked
+        ]
+        pairs = [
+            (a, b, float(x @ y), len(x))
+            for (a, x), (b, y) in combinations(series[:30], 2)
+            if a != b and len(x) == len(y)
+        ]
+        return [
+            Note(
+                "The readings of {a} and {b} move together (r = {r:.2f}). If they were taken in pairs, "
+                "declare them paired.",
+                a=a,
+                b=b,
+                r=r,
+            )
+            for a, b, r, n in pairs
+            if r**2 * (n - 2) > coverage_factor(1 - 0.01 / len(pairs), dof=n - 2) ** 2 * (1 - r**2)
+        ]
 
     def notes_of(self, sources: Iterable[int]) -> list[str]:
         names = list(self.inputs)

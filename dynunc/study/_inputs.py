@@ -1,0 +1,209 @@
+"""Quantities, components and correlations as a study file writes them."""
+
+import inspect
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from dynunc._errors import DynuncError, check_choice, listed, located, quoted, suggestion
+from dynunc._notes import Note
+from dynunc.formula._arrays import Floats, finite_array
+from dynunc.formula._units import convert
+from dynunc.gum import _type_b
+from dynunc.gum._component import Component
+from dynunc.gum._quantity import Quantity
+from dynunc.gum._sources import MAX_INPUTS
+from dynunc.gum._type_a import readings
+from dynunc.study._schema import Amount, Folder, Section, validated
+
+
+def _standard(
+    *, u: Amount, dof: float = math.inf, distribution: str | None = None, unit: str = "", name: str = ""
+) -> Component:
+    name = name or Note("Standard uncertainty")
+    return Component(name, u, dof=dof, distribution=distribution, unit=unit)
+
+
+# A component's keys are the arguments of its function.
+_KINDS: dict[str, Callable[..., Component]] = {
+    "standard": _standard,
+    "readings": readings,
+    "limit": _type_b.limit,
+    "reference": _type_b.reference,
+    "instrument": _type_b.instrument,
+    "additional": _type_b.additional,
+    "influence": _type_b.influence,
+    "quantization": _type_b.quantization,
+    "tabulated": _type_b.tabulated,
+}
+
+
+class ColumnSection(Section):
+    file: str
+    column: Any = 1
+    sheet: Any = None
+    skip: int | None = None
+    separator: str | None = None
+    decimal: str | None = None
+
+
+class CorrelationSection(Section):
+    between: list[str]
+    r: float
+
+
+class QuantitySection(Section):
+    value: Amount = None
+    unit: str = ""
+    u: Amount = None
+    U: Amount = None
+    k: float | None = None
+    coverage: Amount = None
+    half_width: Amount = None
+    limits: list[Amount] | None = None
+    distribution: str | None = None
+    dof: float = math.inf
+    readings: Any = None
+    components: list[Any] = []  # noqa: RUF012
+    dynamic: bool = False
+
+
+def read_column(
+    what: str, given: object, folder: Folder, unit: str = ""
+) -> tuple[Floats, str, tuple[str, ...]]:
+    """A list of numbers or a file's column, in `unit` if that is given; its unit; the file's warnings."""
+    if not isinstance(given, dict):
+        if isinstance(given, list) and any(isinstance(item, bool) for item in given):
+            raise DynuncError(f"{what} must be a list of real numbers.")
+        return finite_array(what, given), unit, ()  # type: ignore[arg-type]
+    from dynunc.records._table import read_table
+
+    with located(what):
+        source = validated(ColumnSection, given)
+        options = source.model_dump(exclude={"file", "column"})
+        table = read_table(folder.file(source.file), **options)
+        if "column" not in given and len(table.names) > 1:
+            raise DynuncError(f"{source.file} has the columns {listed(table.names)}. Add column.")
+        values, own = table.column(source.column), table.unit(source.column)
+        return convert(values, own or unit, unit or own), unit or own, tuple(table.warnings)
+
+
+def _component(table: object, earlier: Sequence[Component], folder: Folder, unit: str) -> Component:
+    if not isinstance(table, dict):
+        raise DynuncError('expected a table, as in { name = "Meter", u = 0.01 }.')
+    keys = dict(table)
+    if "kind" not in keys and not keys.keys() & {"u", "readings"}:
+        raise DynuncError(f"kind is missing. Use {listed(_KINDS, 'or')}.")
+    kind = check_choice("kind", keys.pop("kind", "readings" if "readings" in keys else "standard"), _KINDS)
+    arguments = inspect.signature(_KINDS[kind]).parameters
+    known = [
+        *("readings" if (key, kind) == ("values", "readings") else key for key in arguments),
+        "sensitivity",
+    ]
+    for key in keys:
+        if key not in known:
+            hint = suggestion(key, known)
+            raise DynuncError(f"unknown key {quoted(key)}.{hint} The kind {kind} takes {listed(known)}.")
+        if isinstance(keys[key], bool) != (key == "autocorrelated") or (
+            key == "unit" and not isinstance(keys[key], str)
+        ):
+            raise DynuncError(f"{key} cannot be {quoted(keys[key])}.")
+    for key, argument in arguments.items():
+        if argument.default is argument.empty and key not in keys:
+            raise DynuncError(f"{key}: this key is missing. Add it.")
+    sensitivity = keys.pop("sensitivity", None)
+    notes: tuple[str, ...] = ()
+    if "readings" in keys:
+        wanted = keys.get("unit", unit if sensitivity is None else "")
+        keys["values"], own, notes = read_column("readings", keys.pop("readings"), folder, wanted)
+        keys["unit"] = own if sensitivity is None else ""
+    if "of" in keys:
+        if not earlier:
+            raise DynuncError("of must name a component that comes before this one.")
+        by_name = {part.name: part for part in earlier}
+        keys["of"] = by_name[check_choice("component", keys["of"], by_name)]
+    component = _KINDS[kind](**keys)
+    component = component._with(_notes=(*component._notes, *notes))
+    return component if sensitivity is None else component.scaled(sensitivity)
+
+
+def read_component_list(tables: Sequence[object], folder: Folder, unit: str = "") -> list[Component]:
+    """The entries of a `components` key; `unit` is that of listed readings."""
+    if len(tables) > MAX_INPUTS:
+        raise DynuncError(f"{len(tables)} components are past the limit of {MAX_INPUTS}.")
+    parts: list[Component] = []
+    for number, table in enumerate(tables, 1):
+        with located(f"components[{number}]"):
+            parts.append(_component(table, parts, folder, unit))
+    return parts
+
+
+def _stated(section: QuantitySection, given: set[str]) -> list[Component]:
+    """The component that an input's own keys describe, other than a plain u."""
+    ways = sorted(given & {"u", "U", "half_width", "limits"})
+    if len(ways) > 1:
+        raise DynuncError(f"{listed(ways)} each state the uncertainty. Keep one, or list them as components.")
+    allowed = {"k", "coverage", "dof"} if ways == ["U"] else {"distribution", "dof"} if ways else set()
+    if stray := sorted(given & {"k", "coverage", "distribution", "dof"} - allowed):
+        owner = "U" if stray[0] in ("k", "coverage") else "u, half_width or limits"
+        raise DynuncError(f"{stray[0]} goes with {owner}. Add that, or remove {stray[0]}.")
+    if ways == ["U"]:
+        return [_type_b.reference(U=section.U, k=section.k, coverage=section.coverage, dof=section.dof)]
+    if ways in ([], ["u"]):
+        return []
+    if section.limits is not None and len(section.limits) != 2:
+        raise DynuncError("limits are the lower and the upper end, as in [96, 104].")
+    lower, upper = section.limits or (None, None)
+    shape = section.distribution or "rectangular"
+    return [
+        _type_b.limit(
+            half_width=section.half_width, lower=lower, upper=upper, distribution=shape, dof=section.dof
+        )
+    ]
+
+
+def read_quantity(given: object, folder: Folder, dynamic: Quantity | None = None) -> Quantity:
+    """A number, a text such as "51.36 kHz", or a table. With `dynamic = true` it builds on `dynamic`."""
+    if isinstance(given, list):
+        raise DynuncError("a list is not a quantity. For readings, write { readings = [...] }.")
+    if not isinstance(given, dict):
+        return Quantity(given)  # type: ignore[arg-type]
+    section = validated(QuantitySection, given)
+    value, unit = section.value, section.unit
+    if value is not None:
+        with located("value"):
+            unit = Quantity(value, unit=unit).unit
+    parts: list[Component] = []
+    if section.dynamic:
+        if dynamic is None:
+            raise DynuncError(
+                "dynamic = true is for a budget's input in a study with [transducer] and [signal]."
+            )
+        channel = dynamic.to(unit or dynamic.unit)
+        unit, parts = channel.unit, [part._with(_reading=None) for part in channel.components]
+        value = channel.value if value is None and section.readings is None else value
+    if section.readings is not None:
+        parts.append(_component({"readings": section.readings}, (), folder, unit))
+        unit = unit or parts[-1].unit
+    parts += [*_stated(section, set(given)), *read_component_list(section.components, folder, unit)]
+    if section.u is None:
+        return Quantity(value, unit=unit, components=parts)
+    return Quantity(
+        value, section.u, unit=unit, dof=section.dof, distribution=section.distribution, components=parts
+    )
+
+
+def read_correlations(entries: Sequence[object]) -> dict[tuple[str, str], float]:
+    """Entries `{ between = ["V", "I"], r = 0.3 }`; with more than two names, r holds for every pair."""
+    pairs: dict[tuple[str, str], float] = {}
+    for number, entry in enumerate(entries, 1):
+        with located(f"correlations[{number}]"):
+            section = entry if isinstance(entry, CorrelationSection) else validated(CorrelationSection, entry)
+            names = section.between
+            if not 2 <= len(names) <= 200:
+                raise DynuncError('between takes from 2 to 200 names, as in ["V", "I"].')
+            for i, a in enumerate(names):
+                for b in names[i + 1 :]:
+                    if pairs.setdefault((a, b), section.r) != section.r and math.isfinite(section.r):
+                        raise DynuncError(f"the correlation of {a} and {b} is given twice. Keep one.")
+    return pairs
