@@ -22,6 +22,7 @@ METHODS = ("linear", "second-order", "numerical", "rows")
 MAX_SECOND_ORDER = 500
 MAX_NUMERICAL = 2000
 _TRUSTED = 0.05
+_TRUSTED_SHIFT = 0.2
 
 
 class NoDerivative(DynuncError):
@@ -326,20 +327,26 @@ def _probe(model: Model, sources: Sources, c: Floats, variance: float, curved: b
         linear = float(z @ sources.spread(z))
         found = (np.var(y - centre) / np.var(line) * linear) if linear and line.any() else np.var(rest)
         u, stated = math.sqrt(found), math.sqrt(max(variance, 0))
-    if abs(u - stated) <= _TRUSTED * (3 if curved else 1) * stated and (
-        curved or abs(rest.mean()) <= 0.2 * u
-    ):
-        return []
     if curved:
-        return [Note("Even second order fails for {name}. Use Monte Carlo.", name=model.output)]
-    return [
-        Note(
-            "First order cannot be trusted for {name}: the equation is nonlinear over the inputs' spread, and "
-            "a rough trial gives u ≈ {trial:.2g} against {u:.2g}, with the mean moved by {shift:.1g}. "
-            "Use Monte Carlo.",
-            name=model.output,
-            trial=u,
-            u=stated,
-            shift=float(rest.mean()),
-        )
-    ]
+        fails = abs(u - stated) > 3 * _TRUSTED * stated
+        return [Note("Even second order fails for {name}. Use Monte Carlo.", name=model.output)] * fails
+    if abs(u - stated) > _TRUSTED * stated:
+        return [
+            Note(
+                "First order cannot be trusted for {name}: the equation is nonlinear over the inputs' spread, "
+                "and a rough trial gives u ≈ {trial:.2g} against {u:.2g}. Use Monte Carlo.",
+                name=model.output,
+                trial=u,
+                u=stated,
+            )
+        ]
+    if abs(shift := float(rest.mean())) > _TRUSTED_SHIFT * u:
+        return [
+            Note(
+                "First order cannot be trusted for {name}: the equation's curvature moves the mean by about "
+                "{shift:.1g}. Use Monte Carlo.",
+                name=model.output,
+                shift=shift,
+            )
+        ]
+    return []
