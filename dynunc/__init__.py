@@ -10,10 +10,42 @@ from dynunc._errors import DynuncError
 
 if _TYPE_CHECKING:
     from dynunc import gum
+    from dynunc.dynamic._evaluate import evaluate
+    from dynunc.gum._quantity import Quantity
+    from dynunc.records._read import read_record
+    from dynunc.records._record import Record
+    from dynunc.report._api import plot, save_report
+    from dynunc.system._model_file import load_model, save_model
+    from dynunc.system._signal import Signal
+    from dynunc.system._transducer import Transducer
 
-_HOMES: dict[str, str] = {}
+_HOMES = {
+    "Quantity": "gum._quantity",
+    "Record": "records._record",
+    "Signal": "system._signal",
+    "Transducer": "system._transducer",
+    "evaluate": "dynamic._evaluate",
+    "load_model": "system._model_file",
+    "plot": "report._api",
+    "read_record": "records._read",
+    "save_model": "system._model_file",
+    "save_report": "report._api",
+}
 
-__all__ = ["DynuncError", "gum"]
+__all__ = [
+    "DynuncError",
+    "Quantity",
+    "Record",
+    "Signal",
+    "Transducer",
+    "evaluate",
+    "gum",
+    "load_model",
+    "plot",
+    "read_record",
+    "save_model",
+    "save_report",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -31,3 +31,12 @@ def finite_array(what: str, given: ArrayLike, least: int = 1, most: int | None =
         raise DynuncError(f"{what}: value {first + 1} is {values[first]}. Correct it or leave it out.")
     values.flags.writeable = False
     return values
+
+
+def finite_points(what: str, given: ArrayLike) -> Floats:
+    """`given`, a number or an array of any shape, as finite floats."""
+    try:
+        shape = np.shape(given)
+    except ValueError:
+        raise DynuncError(f"{what} must be a list of real numbers.") from None
+    return finite_array(what, np.ravel(given), 0).reshape(shape)

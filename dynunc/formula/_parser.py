@@ -38,7 +38,7 @@ _UNARY: dict[str, Callable[[sp.Expr], sp.Expr]] = {
         "log10 lg": lambda x: sp.log(x) / sp.log(10),
         "log2": lambda x: sp.log(x) / sp.log(2),
         "sqrt": sp.sqrt,
-        "abs": sp.Abs,
+        "abs Abs": sp.Abs,
         "sign": sp.sign,
         "floor": sp.floor,
         "erf": sp.erf,

@@ -10,7 +10,7 @@ from dynunc.formula._tokens import normalized
 
 _NUMBER = re.compile(r"\s*([-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*(.*?)\s*", re.S)
 # pint evaluates arithmetic in a unit, so only short powers of names and brackets reach it.
-_UNIT = re.compile(r"(?:(?:[^\W\d]|[%°‰])[\w°]*+|1(?= ?/)|[*/() ]|(?<=[^\d\s^*])\^-?\d(?:\.5)?(?![\d^]))*+")
+_UNIT = re.compile(r"(?:(?:[^\W\d]|[%°‰])[\w°]*+|1(?= ?/|$)|[*/() ]|(?<=[^\d\s^*])\^-?\d(?:\.5)?(?![\d^]))*+")
 _PREFIXES = {"": "", "п": "p", "н": "n", "мк": "u", "м": "m", "с": "c", "к": "k", "М": "M", "Г": "G"}
 _BASES = {
     "с": "s", "м": "m", "г": "g", "Гц": "Hz", "В": "V", "А": "A", "Ом": "ohm", "Па": "Pa", "Н": "N",

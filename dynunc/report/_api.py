@@ -38,7 +38,7 @@ def plot(result: object, name: str | None = None, *, lang: str = "en") -> "Figur
     return figure(chosen.draw, tr, chosen.size)
 
 
-def report(result: object, path: PathLike, *, lang: str = "en") -> Path:
+def save_report(result: object, path: PathLike, *, lang: str = "en") -> Path:
     """Write the report of any result to `path`, whole or not at all, and return that path.
 
     A name ending in .html gives one self-contained page; .docx gives Word, with editable equations.
@@ -48,7 +48,7 @@ def report(result: object, path: PathLike, *, lang: str = "en") -> Path:
     >>> lag = du.Transducer.from_transfer("1/(1 + tau*s)", {"tau": 0.2})
     >>> result = du.evaluate(lag, du.Signal.from_laplace("A/s", {"A": 1}), duration=2, sample_rate=100)
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     du.report(result, f"{folder}/lag.html").name
+    ...     du.save_report(result, f"{folder}/lag.html").name
     'lag.html'
     """
     tr = Translator(lang)

@@ -12,7 +12,7 @@ from lxml import html
 
 from dynunc import DynuncError
 from dynunc.report import _axes, _figures
-from dynunc.report._api import plot, report
+from dynunc.report._api import plot, save_report
 from dynunc.report._document import Formula, Heading, Table
 from dynunc.report._language import Translator
 from dynunc.report._layout import clean, heading, numbered, numeric_columns
@@ -33,7 +33,7 @@ def test_numeric_columns():
 
 
 def test_html_is_self_contained_and_keeps_text_as_text(sample, tmp_path):
-    page = html.parse(report(sample, tmp_path / "a.HTML", lang="uk")).getroot()
+    page = html.parse(save_report(sample, tmp_path / "a.HTML", lang="uk")).getroot()
     assert page.xpath("//script | //link") == []
     assert all(link.startswith(("data:image/png", "#")) for link in page.xpath("//@src | //@href"))
     assert page.findtext(".//h1") == clean(sample.name)
@@ -43,7 +43,7 @@ def test_html_is_self_contained_and_keeps_text_as_text(sample, tmp_path):
 
 
 def test_word_has_the_course_layout(sample, tmp_path):
-    file = docx.Document(report(sample, tmp_path / "a.docx", lang="uk"))
+    file = docx.Document(save_report(sample, tmp_path / "a.docx", lang="uk"))
     page, body = file.sections[0], file.styles["Body Text"]
     sides = ("page_width", "page_height", "left_margin", "top_margin", "bottom_margin", "right_margin")
     assert [round(getattr(page, side).mm) for side in sides] == [210, 297, 20, 20, 20, 10]
@@ -87,13 +87,13 @@ def test_word_keeps_every_letter_and_digit_of_a_formula():
 
 
 def test_word_keeps_no_stale_part_of_its_template(sample, tmp_path):
-    with zipfile.ZipFile(report(sample, tmp_path / "a.docx")) as archive:
+    with zipfile.ZipFile(save_report(sample, tmp_path / "a.docx")) as archive:
         assert [name for name in archive.namelist() if re.search("thumbnail|WithEffects", name)] == []
 
 
 @pytest.mark.skipif(not (shutil.which("soffice") and shutil.which("pdftotext")), reason="needs LibreOffice")
 def test_libreoffice_reads_every_equation(sample, tmp_path):
-    file = report(sample, tmp_path / "a.docx", lang="uk")
+    file = save_report(sample, tmp_path / "a.docx", lang="uk")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     subprocess.run(["soffice", profile, "--headless", "--convert-to", "pdf", file], cwd=tmp_path, check=True)
     text = subprocess.check_output(["pdftotext", tmp_path / "a.pdf", "-"]).decode()
@@ -103,9 +103,9 @@ def test_libreoffice_reads_every_equation(sample, tmp_path):
 
 def test_refusals(sample, tmp_path):
     with pytest.raises(DynuncError, match=r"\.html or \.docx"):
-        report(sample, tmp_path / "a.pdf")
+        save_report(sample, tmp_path / "a.pdf")
     with pytest.raises(DynuncError, match="cannot be shown"):
-        report(3, tmp_path / "a.html")
+        save_report(3, tmp_path / "a.html")
     with pytest.raises(DynuncError, match="Use waves"):
         plot(sample, "wave")
     with pytest.raises(DynuncError, match="en or uk"):

@@ -1,0 +1,60 @@
+"""What every section of a study or model file shares: strict keys, and refusals that name the key."""
+
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from dynunc._errors import DynuncError, listed, quoted, suggestion
+
+Amount = Any
+"""A number, or a text with a unit. The code that converts it checks it."""
+
+
+class Section(BaseModel):
+    """A table of a study file."""
+
+    model_config = ConfigDict(frozen=True, strict=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            raise DynuncError("expected a table of keys, as in { key = value }.")
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in table:
+            if key not in known:
+                hint = suggestion(key, known) or f" The keys here are {listed(known, most=40)}."
+                raise DynuncError(f"unknown key {quoted(key)}.{hint}")
+        return table
+
+
+S = TypeVar("S", bound=Section)
+
+
+def validated(section: type[S], table: object) -> S:
+    """`table` as a `section`, or a refusal that names the first bad key."""
+    try:
+        return section.model_validate(table)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        place = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in error["loc"]).lstrip(".")
+        if error["type"] == "missing":
+            cause = "this key is missing. Add it."
+        elif error["type"] == "value_error":
+            cause = str(error["ctx"]["error"])
+        else:
+            cause = f"{error['msg'].replace('Input should be', 'expected')}, not {quoted(error['input'])}."
+        raise DynuncError(f"{place}: {cause}" if place else cause) from None
+
+
+class Folder:
+    """Resolves the paths in a study file, and remembers them so that no output replaces one."""
+
+    def __init__(self, study: Path) -> None:
+        self.used = [study]
+
+    def file(self, name: str) -> Path:
+        """The file `name`, relative to the study; Windows separators work everywhere."""
+        self.used.append(self.used[0].parent / name.replace("\\", "/"))
+        return self.used[-1]

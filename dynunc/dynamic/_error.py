@@ -1,0 +1,134 @@
+"""The dynamic error e(t) = y(t)/S0 - x(t)."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dynunc._errors import DynuncError, located
+from dynunc.dynamic._random import RandomSpectrum
+from dynunc.formula._arrays import Floats, finite_points
+from dynunc.formula._units import number_in
+from dynunc.system import _precise as pr
+from dynunc.system._drive import Drive, Observation, within
+from dynunc.system._precise import mp
+from dynunc.system._psd import Psd
+from dynunc.system._rational import ONE, Complexes, Filter
+from dynunc.system._traces import Trace, checked_size
+from dynunc.system._transducer import Transducer
+
+
+def error_filter(transducer: Transducer, allowed: float = 0.0) -> Filter:
+    """K/S0 - exp(-s*allowed), with the difference taken before any rounding."""
+    own = transducer._fraction.delay
+    reference = own if math.isclose(allowed, own, rel_tol=1e-14) else pr.precise(allowed)
+    inertia = (transducer._proper.scaled(1 / transducer._divisor).less_one(), own)
+    return [inertia] if reference == own else [inertia, (ONE, own), (ONE.scaled(-1), reference)]
+
+
+def rms_of(drive: Drive, terms: Filter) -> float:
+    """The RMS of a filter's response."""
+    if isinstance(drive, Psd):
+        return checked_size(math.sqrt(RandomSpectrum(terms, drive).integral))
+    return drive.respond(terms).rms
+
+
+def trace_of(drive: Drive, terms: Filter) -> Trace:
+    if isinstance(drive, Psd):
+        raise DynuncError("a random input has no course in time, only RMS figures and densities.")
+    return drive.respond(terms)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DynamicError:
+    """e(t) = y(t)/S0 - x(t - delay) over the window, in the input's unit."""
+
+    _terms: Filter
+    _observation: Observation
+    delay: float
+    """The delay that was allowed, in s."""
+
+    @cached_property
+    def rms(self) -> float:
+        """The root of the mean of e^2 over the window."""
+        return rms_of(self._observation.drive, self._terms) if self._is_random else self._trace.rms
+
+    @property
+    def peak(self) -> float | None:
+        """The largest |e|; None for a random input."""
+        return None if self._is_random else self._trace.peak[0]
+
+    @property
+    def peak_time(self) -> float | None:
+        """When the peak occurs, in s."""
+        return None if self._is_random else self._trace.peak[1]
+
+    def at(self, times: ArrayLike) -> Floats:
+        """e at `times` in s, which must lie in the window."""
+        return self._trace.at(within(finite_points("times", times), self._observation.duration or 0.0))
+
+    def spectrum(self, omega: ArrayLike) -> Complexes:
+        """The Fourier transform of e over the window, at `omega` in rad/s."""
+        points = finite_points("omega", omega)
+        return self._trace.transform(points.ravel()).reshape(points.shape)
+
+    def __repr__(self) -> str:
+        return f"DynamicError(rms={self.rms:.6g}, peak={'None' if self.peak is None else f'{self.peak:.6g}'})"
+
+    @property
+    def _is_random(self) -> bool:
+        return isinstance(self._observation.drive, Psd)
+
+    @cached_property
+    def _trace(self) -> Trace:
+        return trace_of(self._observation.drive, self._terms)
+
+
+def dynamic_error(transducer: Transducer, observation: Observation, allow_delay: float | str) -> DynamicError:
+    if isinstance(allow_delay, str) and allow_delay == "best":
+        delay = _best_delay(transducer, observation)
+    else:
+        with located("allow_delay"):
+            delay = number_in(allow_delay, "s")
+            if not 0 <= delay < (observation.duration or math.inf):
+                raise DynuncError('give "best", or a time from 0 up to the duration.')
+    return DynamicError(error_filter(transducer, delay), observation, delay)
+
+
+def _best_delay(transducer: Transducer, observation: Observation) -> float:
+    """The least RMS on a scan of the delays that the poles can cause, then refined."""
+    from scipy.optimize import minimize_scalar
+
+    own = transducer.delay
+    poles, zeros = (roots[roots != 0] for roots in (transducer.poles, transducer.zeros))
+    reach = 2 * float(np.sum(1 / np.abs(poles)) + np.sum(1 / np.abs(zeros)))
+    # With more than half the window allowed, the comparison would be mostly with the time before the start.
+    longest = (observation.duration or math.inf) / 2
+    group = float(np.sum(1 / zeros).real - np.sum(1 / poles).real)
+    fractions = np.concatenate([np.linspace(-0.25, 1, 16), np.geomspace(1e-4, 0.05, 8)])
+    scan = np.unique(np.clip([own, own + group, *(own + min(reach, longest) * fractions)], 0, longest))
+
+    def rms(delay: float) -> float:
+        return rms_of(observation.drive, error_filter(transducer, float(delay)))
+
+    figures = [rms(delay) for delay in scan]
+    best = int(np.argmin(figures))
+    low, high = scan[max(best - 1, 0)], scan[min(best + 1, len(scan) - 1)]
+    if low == high or not figures[best]:
+        return float(scan[best])
+    refined = minimize_scalar(
+        lambda share: (rms(low + share * (high - low)) / figures[best]) ** 2,
+        bounds=(0, 1),
+        method="bounded",
+        options={"xatol": 1e-7},
+    )
+    return float(low + refined.x * (high - low) if refined.fun < 1 else scan[best])
+
+
+def reading_filter(transducer: Transducer, divisor: pr.Number | None = None) -> Filter:
+    """K/S0: from the input to what the transducer reads."""
+    return [
+        (transducer._proper.scaled(mp.one / (divisor or transducer._divisor)), transducer._fraction.delay)
+    ]

@@ -1,0 +1,151 @@
+"""A differential equation as typed, sorted into its coefficients."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import sympy as sp
+
+from dynunc._errors import DynuncError, listed, quoted, suggestion
+from dynunc.formula._parser import MAX_LENGTH, names_in, parse, symbol
+from dynunc.formula._tokens import NAME, normalized
+from dynunc.system._rational import MAX_ORDER, laplace_variable
+
+_ORDER = r"(?:\^?([0-9]{1,2})|\^\(([0-9]{1,2})\))?"
+_OF_TIME = r"(?:\(t\))?"
+_LEIBNIZ = [
+    re.compile(rf"(?<![^\W\d])d{_ORDER} ?(?P<name>{NAME}){_OF_TIME} ?/ ?dt{_ORDER}(?!\w)"),
+    re.compile(rf"(?<![^\W\d])d{_ORDER} ?/ ?dt{_ORDER} ?\((?P<name>{NAME}){_OF_TIME}\)"),
+    re.compile(rf"(?<![^\W\d])d{_ORDER} ?/ ?dt{_ORDER} (?P<name>{NAME}){_OF_TIME}"),
+]
+_BRACKETED_ORDER = re.compile(rf"(?<![^\W\d])({NAME})\^\(([0-9]{{1,2}})\)\(t\)")
+
+
+@dataclass(frozen=True)
+class Equation:
+    """a[0]*y^(n) + ... + a[n]*y = b[0]*x^(m) + ... + b[m]*x, where x is the delayed drive."""
+
+    a: tuple[sp.Expr, ...]
+    b: tuple[sp.Expr, ...]
+    delay: sp.Expr
+    input: str
+    output: str
+    drive: sp.Expr | None
+    """The function of the input that drives the linear part, if it is not the input itself."""
+
+    @property
+    def transfer(self) -> sp.Expr:
+        s = laplace_variable()
+        above, below = (sp.Add(*(c * s**n for n, c in enumerate(side[::-1]))) for side in (self.b, self.a))
+        return above / below * sp.exp(-s * self.delay)
+
+
+def read_equation(text: str, parameters: Collection[str], input: str, output: str | None = None) -> Equation:
+    """Parse an equation that is linear in its output. Derivatives are primes or d/dt."""
+    if not isinstance(text, str) or text.count("=") != 1:
+        raise DynuncError(f"{quoted(text)}: an equation has one = sign, as in tau*y' + y = x.")
+    if not isinstance(input, str) or input in parameters:
+        raise DynuncError(f"the input {quoted(input)} must be a name that is not also a parameter.")
+    delays: dict[str, set[sp.Expr]] = {}
+
+    def of_time(name: str, argument: sp.Expr) -> sp.Expr | None:
+        delay = symbol("t") - argument
+        if name in parameters or delay.has(symbol("t")):
+            return None
+        # A delayed term gets its own name, so that x(t - d) is not taken for x.
+        delays.setdefault(name.rstrip("'"), set()).add(delay)
+        return symbol(name if delay == 0 else f"{name}@")
+
+    sides = (text if len(text) > MAX_LENGTH else _with_primes(text)).split("=")
+    left, right = (parse(side, [*parameters, input], call=of_time) for side in sides)
+    balance = left - right
+    delayed = {name for name in names_in(balance) if name.endswith("@")}
+    timeless = [name for name in names_in(balance) if name.rstrip("'") == input]
+    if {name.rstrip("'@") for name in delayed} - {input} or (
+        delayed and (timeless or len(delays[input]) > 1)
+    ):
+        raise DynuncError(f"only the input can be delayed, and by one time, as in {input}(t - d).")
+    balance = balance.xreplace({symbol(name): symbol(name[:-1]) for name in delayed})
+    output = _output_of(balance, parameters, input, output)
+    a, driven = _output_side(balance, input, output)
+    b, drive = _input_side(-driven, input)
+    return Equation(a, b, delays[input].pop() if delayed else sp.S.Zero, input, output, drive)
+
+
+def _with_primes(text: str) -> str:
+    def primed(match: re.Match[str]) -> str:
+        orders = [int(g) for g in match.groups() if g and g.isascii() and g.isdigit()]
+        if len(orders) == 1 or len(set(orders)) > 1:
+            raise DynuncError(f"{quoted(match[0])}: the orders above and below differ. Write d^2y/dt^2.")
+        return match["name"] + "'" * (orders[0] if orders else 1)
+
+    text = normalized(text)
+    if re.search(r"\w{200}", text):
+        raise DynuncError("a name or a number is longer than 200 characters.")
+    for pattern in _LEIBNIZ:
+        text = pattern.sub(primed, text)
+    return _BRACKETED_ORDER.sub(lambda m: m[1] + "'" * int(m[2]), text)
+
+
+def _output_of(balance: sp.Expr, parameters: Collection[str], input: str, output: str | None) -> str:
+    names = names_in(balance)
+    stems = {name.rstrip("'") for name in names}
+    varying = {name.rstrip("'") for name in names if name.endswith("'")}
+    unknown = sorted(stems - {input, *parameters})
+    if input not in stems:
+        raise DynuncError(f"the input {quoted(input)} is not in the equation.{suggestion(input, unknown)}")
+    if constant := sorted(varying & set(parameters)):
+        raise DynuncError(f"{quoted(constant[0])} has a derivative, so it cannot be a parameter. Remove it.")
+    if output is None:
+        candidates = sorted(varying - {input}) or unknown
+        if not candidates:
+            raise DynuncError("the equation has no output: every name is a parameter or the input.")
+        if len(candidates) > 1:
+            raise DynuncError(
+                f"any of {listed(candidates)} could be the output. Give values to the parameters."
+            )
+        output = candidates[0]
+    if output not in unknown:
+        raise DynuncError(f"the output {quoted(output)} is not among the unknowns {listed(unknown)}.")
+    unknown.remove(output)
+    if "t" in unknown:
+        raise DynuncError("the equation depends on t. Its coefficients must be constant.")
+    if unknown:
+        spare = [name for name in parameters if name not in stems]
+        hint = suggestion(unknown[0], spare).replace("Did you mean", "Is it misspelt as")
+        raise DynuncError(f"the parameter {quoted(unknown[0])} has no value.{hint} Add it to the parameters.")
+    return output
+
+
+def _derivatives(expression: sp.Expr, name: str) -> list[sp.Symbol]:
+    """The symbols for `name` from its highest derivative in `expression` down to itself."""
+    order = max((len(n) - len(name) for n in names_in(expression) if n.rstrip("'") == name), default=0)
+    if order > MAX_ORDER:
+        raise DynuncError(f"the order {order} is past the limit of {MAX_ORDER}.")
+    return [symbol(name + "'" * n) for n in range(order, -1, -1)]
+
+
+def _output_side(balance: sp.Expr, input: str, output: str) -> tuple[tuple[sp.Expr, ...], sp.Expr]:
+    outputs, inputs = _derivatives(balance, output), _derivatives(balance, input)
+    a = tuple(balance.diff(y) for y in outputs)
+    for y, coefficient in zip(outputs, a, strict=True):
+        if coefficient.has(*outputs, *inputs):
+            terms = [term for term in sp.Add.make_args(balance) if term.diff(y).has(*outputs, *inputs)]
+            raise DynuncError(
+                f"the equation is nonlinear in the output {quoted(output)}, in the term {quoted(terms[0])}. "
+                "Linearise it about a working point."
+            )
+    return a, balance.xreplace(dict.fromkeys(outputs, sp.S.Zero))
+
+
+def _input_side(side: sp.Expr, input: str) -> tuple[tuple[sp.Expr, ...], sp.Expr | None]:
+    inputs = _derivatives(side, input)
+    b = tuple(side.diff(x) for x in inputs)
+    if not any(c.has(*inputs) for c in b) and side.xreplace(dict.fromkeys(inputs, sp.S.Zero)) == 0:
+        return b, None
+    if len(inputs) > 1:
+        raise DynuncError(
+            f"the input {quoted(input)} has both a derivative and a nonlinear or constant term. Keep one."
+        )
+    gain, drive = sp.factor_terms(side).as_independent(inputs[0], as_Add=False)
+    return (gain,), drive

@@ -1,0 +1,207 @@
+"""Model files and the catalogue. A study file's transducer has the same keys."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+from dynunc._errors import DynuncError, listed, located, quoted, suggestion
+from dynunc._files import PathLike, write_files
+from dynunc._schema import Amount, Folder, Section, validated
+from dynunc.gum._laws import PLAIN_LAWS
+from dynunc.gum._quantity import Quantity
+from dynunc.records._toml import FORMAT, read_toml
+from dynunc.system._parameters import Given
+from dynunc.system._rational import MAX_ORDER
+from dynunc.system._transducer import Transducer
+
+_MOST_NESTING = 5
+_FORMS = ("model", "equation", "transfer", "a", "chain")
+
+
+class ParameterSection(Section):
+    value: Amount
+    u: Amount = 0.0
+    unit: str = ""
+    dof: float = math.inf
+    distribution: str | None = None
+
+
+class CorrelationSection(Section):
+    between: list[str]
+    r: float
+
+
+class TransducerSection(Section):
+    name: str | None = None
+    description: str = ""
+    model: str | None = None
+    equation: str | None = None
+    input: str | None = None
+    output: str | None = None
+    transfer: str | None = None
+    a: list[float] | None = None
+    b: list[float] | None = None
+    delay: Amount = None
+    chain: list["TransducerSection"] | None = None
+    parameters: dict[str, Any] = {}  # noqa: RUF012
+    correlations: list[CorrelationSection] = []  # noqa: RUF012
+    sensitivity: Amount = None
+    reference_frequency: Amount = None
+
+
+def catalogue() -> dict[str, Path]:
+    """The file of each model that ships with the package, by name."""
+    package = Path(__file__).parent.parent
+    folder = package / "models" if (package / "models").is_dir() else package.parent / "models"
+    return {file.stem: file for file in sorted(folder.glob("*.toml"))}
+
+
+def load_model(model: PathLike, parameters: Given | None = None) -> Transducer:
+    """A transducer from the catalogue by name, or from a model file, with any `parameters` changed.
+
+    >>> load_model("lag", {"K": 2, "tau": "50 ms"}).poles
+    array([-20.+0.j])
+    """
+    return _loaded(model, Folder(Path("study")), 0).replace(parameters)
+
+
+def save_model(transducer: Transducer, path: PathLike) -> Path:
+    """Write `transducer`, with its uncertainties and correlations, as a model file."""
+    write_files({Path(path): model_text(transducer).encode()})
+    return Path(path)
+
+
+def plain_quantity(given: object, folder: Folder) -> Quantity:
+    if not isinstance(given, dict):
+        return Quantity(given)  # type: ignore[arg-type]
+    p = validated(ParameterSection, given)
+    return Quantity(p.value, p.u, unit=p.unit, dof=p.dof, distribution=p.distribution)
+
+
+def built(
+    section: TransducerSection,
+    folder: Folder,
+    read_quantity: Callable[[Any, Folder], Quantity] = plain_quantity,
+    depth: int = 0,
+) -> Transducer:
+    """The transducer that `section` describes."""
+    forms = [form for form in _FORMS if getattr(section, form) is not None]
+    if len(forms) != 1:
+        raise DynuncError("give exactly one of model, equation with input, transfer, a with b, or chain.")
+    for key, form in (("input", "equation"), ("b", "a"), ("output", "equation")):
+        given = getattr(section, key) is not None
+        if given != (form in forms) and (given or key != "output"):
+            raise DynuncError(f'"{key}" and "{form}" go together. {"Remove" if given else "Add"} "{key}".')
+    if depth > _MOST_NESTING:
+        raise DynuncError(f"models are nested more than {_MOST_NESTING} deep. Does one name itself?")
+    parameters, meanings = {}, {}
+    for name, entry in section.parameters.items():
+        with located(f"parameters.{name}"):
+            if isinstance(entry, dict) and "meaning" in entry:
+                entry = dict(entry)
+                meanings[name] = str(entry.pop("meaning"))
+            parameters[name] = read_quantity(entry, folder)
+    if section.equation is not None:
+        transducer = Transducer.from_equation(
+            section.equation, parameters, input=str(section.input), output=section.output
+        )
+    elif section.transfer is not None:
+        transducer = Transducer.from_transfer(section.transfer, parameters)
+    elif section.chain is not None:
+        transducer = _chained(section.chain, folder, read_quantity, depth).replace(parameters)
+    elif section.model is not None:
+        transducer = _loaded(section.model, folder, depth).replace(parameters)
+    else:
+        transducer = Transducer.from_coefficients(section.a, section.b, delay=section.delay or 0.0)  # type: ignore[arg-type]
+        transducer = transducer.replace(parameters)
+    if section.delay is not None and section.a is None:
+        transducer *= Transducer.from_coefficients([1], [1], delay=section.delay)
+    pairs = {tuple(entry.between): entry.r for entry in section.correlations}
+    if len(pairs) < len(section.correlations):
+        raise DynuncError("correlations: a pair is given twice. Keep one.")
+    kept = {pair: r for pair, r in transducer.correlations.items() if pair[::-1] not in pairs}
+    transducer = transducer.replace(
+        correlations=kept | pairs,  # type: ignore[operator]
+        sensitivity=section.sensitivity,
+        reference_frequency=section.reference_frequency,
+        name=section.name,
+    )
+    return dataclasses.replace(transducer, _meanings={**transducer._meanings, **meanings})
+
+
+def _chained(
+    links: list[TransducerSection],
+    folder: Folder,
+    read_quantity: Callable[[Any, Folder], Quantity],
+    depth: int,
+) -> Transducer:
+    if not 0 < len(links) <= MAX_ORDER:
+        raise DynuncError(f"a chain has from 1 to {MAX_ORDER} links.")
+
+    def link(number: int) -> Transducer:
+        with located(f"chain[{number + 1}]"):
+            return built(links[number], folder, read_quantity, depth + 1)
+
+    return reduce(Transducer.__mul__, map(link, range(len(links))))
+
+
+def _loaded(model: PathLike, folder: Folder, depth: int) -> Transducer:
+    known = catalogue()
+    name = str(model).replace("-", "_")
+    if isinstance(model, str) and name in known:
+        return _from_catalogue(name, known[name])
+    if isinstance(model, str) and not Path(model).suffix:
+        hint = suggestion(model, known) or f" The catalogue has {listed(known, most=40)}."
+        raise DynuncError(f"unknown model {quoted(model)}.{hint}")
+    path = folder.file(str(model))
+    table, own = read_toml(path), Folder(path)
+    with located(path):
+        transducer = built(validated(TransducerSection, table), own, depth=depth + 1)
+    folder.used += own.used
+    return transducer if transducer.name else transducer.replace(name=path.stem)
+
+
+def _from_catalogue(name: str, path: Path) -> Transducer:
+    """The catalogue's units are coherent, so they are attached without loading the unit registry."""
+    table = read_toml(path)
+    units = {key: entry.pop("unit", "") for key, entry in table["parameters"].items()}
+    plain = built(validated(TransducerSection, table), Folder(path))
+    parameters = {key: Quantity(q.value, unit=units[key]) for key, q in plain.parameters.items()}
+    return dataclasses.replace(plain, parameters=parameters, name=name, _defaults=tuple(parameters))
+
+
+def model_text(transducer: Transducer) -> str:
+    """The model file of `transducer`."""
+    import tomli_w
+
+    if not isinstance(transducer, Transducer):
+        raise DynuncError(f"expected a Transducer, not {type(transducer).__name__}.")
+    links = [
+        {**link.source, "parameters": {own: _entry(transducer, name) for own, name in link.names.items()}}
+        for link in transducer._links
+    ]
+    table = {
+        "format": FORMAT,
+        "name": transducer.name,
+        "sensitivity": transducer._stated_sensitivity,
+        "reference_frequency": transducer._reference_frequency,
+        "correlations": [{"between": list(pair), "r": r} for pair, r in transducer.correlations.items()],
+        **(links[0] if len(links) == 1 else {"chain": links}),
+    }
+    return tomli_w.dumps({key: value for key, value in table.items() if value})
+
+
+def _entry(transducer: Transducer, name: str) -> dict[str, Any]:
+    quantity = transducer.parameters[name]
+    laws = [part.distribution for part in quantity.components]
+    optional = {
+        "u": quantity.u,
+        "unit": quantity.unit,
+        "dof": quantity.dof if quantity.u and math.isfinite(quantity.dof) else None,
+        "distribution": laws[0] if len(laws) == 1 and laws[0] in PLAIN_LAWS else None,
+        "meaning": transducer._meanings.get(name),
+    }
+    return {"value": quantity.value} | {key: value for key, value in optional.items() if value}

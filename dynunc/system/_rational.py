@@ -1,0 +1,204 @@
+"""Rational functions of s with known poles, and their reading from a formula."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dynunc._errors import DynuncError, quoted
+from dynunc.system import _precise as pr
+from dynunc.system._precise import Number, Polynomial, Roots, mp
+
+if TYPE_CHECKING:
+    import sympy as sp
+
+MAX_ORDER = 30
+MAX_PIECES = 40
+
+Complexes = NDArray[np.complex128]
+
+
+@dataclass(frozen=True)
+class Rational:
+    """numerator(s) over the product of (s - pole)."""
+
+    numerator: Polynomial
+    poles: Roots
+
+    @staticmethod
+    def of(numerator: Sequence[Number], denominator: Sequence[Number]) -> "Rational":
+        below = pr.trimmed(denominator)
+        return Rational(pr.poly_scale(pr.trimmed(numerator), 1 / below[0]), pr.roots_of(below))
+
+    @property
+    def order(self) -> int:
+        return sum(multiplicity for _, multiplicity in self.poles)
+
+    @property
+    def integrates(self) -> bool:
+        return any(not pole for pole, _ in self.poles)
+
+    @cached_property
+    def denominator(self) -> Polynomial:
+        return [coefficient.real for coefficient in pr.from_roots(self.poles)]
+
+    @cached_property
+    def float_poles(self) -> Complexes:
+        """Every pole as often as it occurs."""
+        return np.array([complex(p) for p, multiplicity in self.poles for _ in range(multiplicity)], complex)
+
+    def __mul__(self, other: "Rational") -> "Rational":
+        return Rational(pr.poly_mul(self.numerator, other.numerator), pr.merged(self.poles + other.poles))
+
+    def scaled(self, factor: Number) -> "Rational":
+        return Rational(pr.poly_scale(self.numerator, factor), self.poles)
+
+    def less_one(self) -> "Rational":
+        difference = pr.poly_add(self.numerator, pr.poly_scale(self.denominator, -1))
+        return Rational(pr.trimmed(difference), self.poles)
+
+    def cancelled(self) -> "Rational":
+        """Without the poles that a zero cancels exactly."""
+        numerator, poles = self.numerator, []
+        for pole, multiplicity in self.poles:
+            while multiplicity and len(numerator) > 1 and not pr.deflate(numerator, pole)[1]:
+                numerator, multiplicity = pr.deflate(numerator, pole)[0], multiplicity - 1
+            poles += [(pole, multiplicity)] * bool(multiplicity)
+        return Rational([coefficient.real for coefficient in numerator], poles)
+
+    @property
+    def static(self) -> Number:
+        """The value at s = 0, where there must be no pole."""
+        return self.numerator[-1].real / self.denominator[-1] if self.numerator else mp.zero
+
+    @cached_property
+    def _normalised(self) -> tuple[float, list[float]]:
+        sizes = [abs(pole) for pole in self.float_poles if pole]
+        scale = 2.0 ** round(sum(map(math.log2, sizes)) / len(sizes)) if sizes else 1.0
+        excess = len(self.numerator) - 1 - self.order
+        return scale, [float(c.real * mp.mpf(scale) ** (excess - i)) for i, c in enumerate(self.numerator)]
+
+    def at(self, omega: ArrayLike) -> Complexes:
+        """The values at s = j*omega, for omega in rad/s."""
+        scale, numerator = self._normalised
+        s = np.asarray(omega, float) * (1j / scale)
+        below = np.ones_like(s)
+        with np.errstate(all="ignore"):
+            for pole in self.float_poles / scale:
+                below *= s - pole
+            return np.polyval(numerator or [0.0], s) / below
+
+
+ONE = Rational([mp.one], [])
+INTEGRAL = Rational([mp.one], [(mp.zero, 1)])
+
+Filter = Sequence[tuple[Rational, Number]]
+"""A sum of rational functions, each with its delay in seconds."""
+
+
+def filter_at(terms: Filter, omega: ArrayLike) -> Complexes:
+    """A filter's values at s = j*omega."""
+    w = np.asarray(omega, float)
+    return sum(
+        (part.at(w) * np.exp(-1j * w * float(delay)) for part, delay in terms), np.zeros(w.shape, complex)
+    )
+
+
+class Fraction(NamedTuple):
+    """numerator(s)/denominator(s) * exp(-s*delay)."""
+
+    numerator: Polynomial
+    denominator: Polynomial
+    delay: Number
+
+    def times(self, other: "Fraction") -> "Fraction":
+        return _within_order(
+            pr.poly_mul(self.numerator, other.numerator),
+            pr.poly_mul(self.denominator, other.denominator),
+            self.delay + other.delay,
+        )
+
+
+def _within_order(numerator: Polynomial, denominator: Polynomial, delay: Number) -> Fraction:
+    if max(len(numerator), len(denominator)) > MAX_ORDER + 1:
+        raise DynuncError(f"the order is past the limit of {MAX_ORDER}. Simplify the model.")
+    return Fraction(numerator, denominator, delay)
+
+
+def fractions_of(
+    node: "sp.Expr", values: Mapping[str, Any], value_of: Callable[["sp.Expr", Mapping[str, Any]], Any]
+) -> list[Fraction]:
+    """A formula in the Laplace variable as one fraction for each delay in it.
+
+    `value_of` gives the value of a part without s, in whatever arithmetic the caller wants.
+    """
+    import sympy as sp
+
+    s = laplace_variable()
+    one = value_of(sp.S.One, values)
+
+    def product(left: list[Fraction], right: list[Fraction]) -> list[Fraction]:
+        return _collected([a.times(b) for a in left for b in right])
+
+    def walk(part: sp.Expr) -> list[Fraction]:
+        if part == s:
+            return [Fraction([one, 0 * one], [one], 0 * one)]
+        if not part.has(s):
+            return [Fraction([value_of(part, values)], [one], 0 * one)]
+        if part.is_Add:
+            return _collected([fraction for term in part.args for fraction in walk(term)])
+        if part.is_Mul:
+            return reduce(product, map(walk, part.args))
+        if part.is_Pow and not part.exp.has(s):
+            power = np.unique(np.asarray(value_of(part.exp, values), float))
+            base = walk(part.base)
+            if power.size == 1 and power[0].is_integer() and (power[0] >= 0 or len(base) == 1):
+                if power[0] < 0:
+                    base = [Fraction(base[0].denominator, base[0].numerator, -base[0].delay)]
+                count = int(min(abs(power[0]), MAX_ORDER + MAX_PIECES))
+                if (
+                    count == abs(power[0])
+                    or len(base) > 1
+                    or len(base[0].numerator + base[0].denominator) > 2
+                ):
+                    return reduce(product, [base] * count, walk(sp.S.One))
+        if isinstance(part, sp.exp) and not (slope := part.args[0].diff(s)).has(s):
+            gain = value_of(sp.exp(part.args[0].subs(s, 0)), values)
+            return [Fraction([gain], [one], -value_of(slope, values))]
+        raise DynuncError(
+            f"{quoted(part)} is neither a ratio of polynomials in s nor a delay exp(-s*d). "
+            "Approximate it by one or, for a signal, give its time formula."
+        )
+
+    return walk(node)
+
+
+def _collected(fractions: list[Fraction]) -> list[Fraction]:
+    sums: list[Fraction] = []
+    for new in fractions:
+        same = next((i for i, old in enumerate(sums) if not np.any(pr.add(old.delay, -new.delay))), None)
+        if same is None:
+            sums.append(new)
+        else:
+            sums[same] = _sum(sums[same], new)
+        if len(sums) > MAX_PIECES:
+            raise DynuncError(f"the formula has more than {MAX_PIECES} delays. Give it as samples.")
+    return sums
+
+
+def _sum(a: Fraction, b: Fraction) -> Fraction:
+    if len(a.denominator) == len(b.denominator) and all(map(np.array_equal, a.denominator, b.denominator)):
+        return Fraction(pr.poly_add(a.numerator, b.numerator), a.denominator, a.delay)
+    above = pr.poly_add(pr.poly_mul(a.numerator, b.denominator), pr.poly_mul(b.numerator, a.denominator))
+    return _within_order(above, pr.poly_mul(a.denominator, b.denominator), a.delay)
+
+
+def laplace_variable() -> "sp.Symbol":
+    """The complex s, which differs from any real parameter that is also called s."""
+    import sympy as sp
+
+    return sp.Symbol("s")

@@ -1,0 +1,152 @@
+"""A formula in t as exact pieces, where it has a rational image."""
+
+from collections.abc import Collection, Mapping
+from functools import reduce
+
+import sympy as sp
+
+from dynunc._errors import DynuncError
+from dynunc.formula._parser import parse, symbol
+from dynunc.system import _precise as pr
+from dynunc.system._modes import Modes
+from dynunc.system._parameters import words_of
+from dynunc.system._piecewise import Piecewise
+from dynunc.system._precise import Number, mp
+from dynunc.system._rational import MAX_ORDER, MAX_PIECES, laplace_variable
+
+TIME = symbol("t")
+
+# Each function of z as the weights and the factors of z in two exponentials.
+_EXPONENTIALS = {
+    sp.exp: [(1, 1)],
+    sp.sin: [(-0.5j, 1j), (0.5j, -1j)],
+    sp.cos: [(0.5, 1j), (0.5, -1j)],
+    sp.sinh: [(0.5, 1), (-0.5, -1)],
+    sp.cosh: [(0.5, 1), (0.5, -1)],
+}
+_SWITCHES = (sp.Heaviside, sp.Abs, sp.sign, sp.Min, sp.Max)
+
+
+class _NotRational(Exception):
+    """The formula has no rational image within the limits, so it is left to numerics."""
+
+
+def read_time(text: str, parameters: Collection[str]) -> sp.Expr:
+    """A formula in t."""
+    if "t" in parameters:
+        raise DynuncError('"t" is the time, so it cannot be a parameter. Rename the parameter.')
+    return parse(text, [*parameters, "t"], closed=True)
+
+
+def read_image(text: str, parameters: Collection[str]) -> sp.Expr:
+    """A formula in the Laplace variable, which is s or, as in some schools, p."""
+    if "s" in parameters:
+        raise DynuncError('"s" is the Laplace variable, so it cannot be a parameter. Rename the parameter.')
+    words = words_of(text)
+    variable = "p" if "p" in words and "s" not in words and "p" not in parameters else "s"
+    formula = parse(text, [*parameters, variable], closed=True)
+    return formula.xreplace({symbol(variable): laplace_variable()})
+
+
+def pieces_of(formula: sp.Expr, values: Mapping[str, Number]) -> Piecewise | None:
+    """The formula for t >= 0, or None if it is not made of powers, exponentials, sines and steps."""
+    try:
+        starts = [mp.zero]
+        for crossing in sorted(_crossings(formula, values)):
+            starts += [crossing] * (crossing > 0 and bool(pr.add(crossing, -starts[-1])))
+        if len(starts) > MAX_PIECES:
+            return None
+        clocks = [(start, Modes([(mp.zero, [start, mp.one])])) for start in starts]
+        return Piecewise(tuple((start, _modes(formula, values, {TIME: t})) for start, t in clocks))
+    except _NotRational:
+        return None
+
+
+def mapped(
+    signal: Piecewise, formula: sp.Expr, variable: sp.Symbol, values: Mapping[str, Number]
+) -> Piecewise | None:
+    """`formula` with `signal` in place of `variable`, or None if that has no rational image."""
+    if any(switch.has(variable) for switch in formula.atoms(*_SWITCHES)):
+        return None
+    try:
+        return Piecewise(tuple((t, _modes(formula, values, {variable: x})) for t, x in signal.pieces))
+    except _NotRational:
+        return None
+
+
+def _crossings(formula: sp.Expr, values: Mapping[str, Number]) -> list[Number]:
+    clock = {TIME: Modes([(mp.zero, [mp.zero, mp.one])])}
+    arguments = [_switch_argument(switch) for switch in formula.atoms(*_SWITCHES) if switch.has(TIME)]
+    if len(arguments) > 2 * MAX_PIECES or any(argument.has(*_SWITCHES) for argument in arguments):
+        raise _NotRational
+    lines = [_line(_modes(argument, values, clock)) for argument in arguments]
+    return [-offset / slope for offset, slope in lines if slope]
+
+
+def _switch_argument(switch: sp.Expr) -> sp.Expr:
+    if not isinstance(switch, sp.Min | sp.Max):
+        return switch.args[0]
+    if len(switch.args) != 2:
+        raise _NotRational
+    return switch.args[0] - switch.args[1]
+
+
+def _line(modes: Modes) -> tuple[Number, Number]:
+    """The offset and the slope of a function that must be a straight line."""
+    if any(pole or len(weights) > 2 for pole, weights in modes):
+        raise _NotRational
+    offset, slope, *_ = [*(weight.real for _, weights in modes for weight in weights), mp.zero, mp.zero]
+    return offset, slope
+
+
+def _product(a: Modes, b: Modes) -> Modes:
+    return _within_order(a * b)
+
+
+def _within_order(modes: Modes) -> Modes:
+    if len(modes) > 2 * MAX_ORDER or any(len(weights) > MAX_ORDER for _, weights in modes):
+        raise _NotRational
+    return modes
+
+
+def _modes(node: sp.Expr, values: Mapping[str, Number], varying: Mapping[sp.Symbol, Modes]) -> Modes:
+    if node in varying:
+        return varying[node]
+    if not node.has(*varying):
+        return Modes.constant(pr.value_of(node, values))
+    if node.is_Add:
+        terms = (_modes(term, values, varying) for term in node.args)
+        return reduce(lambda a, b: _within_order(a + b), terms)
+    if node.is_Mul:
+        return reduce(_product, (_modes(factor, values, varying) for factor in node.args))
+    if node.is_Pow and not node.base.has(*varying):
+        if pr.value_of(node.base, values) <= 0:
+            raise _NotRational
+        return _modes(sp.exp(node.exp * sp.log(node.base), evaluate=False), values, varying)
+    if node.is_Pow and not node.exp.has(*varying):
+        power = pr.value_of(node.exp, values)
+        if power != mp.floor(power) or not 0 <= power < MAX_ORDER:
+            raise _NotRational
+        return reduce(_product, [_modes(node.base, values, varying)] * int(power), Modes.constant(mp.one))
+    if type(node) in _EXPONENTIALS:
+        offset, slope = _line(_modes(node.args[0], values, varying))
+        if max(abs(offset), abs(slope)) > 1e150:
+            raise OverflowError
+        pairs = _EXPONENTIALS[type(node)]
+        return Modes((pr.cleaned(k * slope), [weight * mp.exp(k * offset)]) for weight, k in pairs)
+    if isinstance(node, _SWITCHES):
+        return _switched(node, values, varying)
+    raise _NotRational
+
+
+def _switched(node: sp.Expr, values: Mapping[str, Number], varying: Mapping[sp.Symbol, Modes]) -> Modes:
+    """The branch that holds just after the start of a piece."""
+    offset, slope = _line(_modes(_switch_argument(node), values, varying))
+    side = mp.sign(offset or slope)
+    if isinstance(node, sp.Heaviside):
+        return Modes.constant(mp.mpf(side >= 0))
+    if isinstance(node, sp.sign):
+        return Modes.constant(side)
+    if isinstance(node, sp.Abs):
+        return _modes(node.args[0], values, varying).scaled(side)
+    return _modes(node.args[(side > 0) == isinstance(node, sp.Min)], values, varying)
