@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +27,9 @@ from dynunc.system._rational import Filter
 from dynunc.system._signal import Signal
 from dynunc.system._traces import Trace
 from dynunc.system._transducer import Transducer
+
+if TYPE_CHECKING:
+    from dynunc.gum._assessment import Assessment
 
 TERMS = ("error", "spectral")
 
@@ -51,6 +55,9 @@ class Evaluation:
     dynamic: str
     _observation: Observation
     _static: Static
+    _assessment: "Assessment | None" = None
+    """A study file's budget, which can hold more than `evaluate` takes."""
+    _check: ParameterCheck | None = None
 
     @property
     def duration(self) -> float | None:
@@ -79,6 +86,8 @@ class Evaluation:
     @cached_property
     def budget(self) -> Budget:
         """The combined budget. Its value, unless given, is the input's peak, or a random input's RMS."""
+        if self._assessment and self._assessment.budget:
+            return self._assessment.budget
         reading = self.quantity
         return combine(
             reading.value, reading.components, unit=reading.unit, coverage=self._static.coverage, name="x"
@@ -93,13 +102,21 @@ class Evaluation:
         return self.transducer.sensitivity * self._reading.at(self._times(times))
 
     def u_at(self, times: ArrayLike) -> Floats:
-        """u(t) = sqrt(u_static(t)^2 + e(t)^2 + J*C*J^T) at `times` in s, in the budget's unit."""
+        """u(t) = sqrt(u_static(t)^2 + e(t)^2 + J*C*J^T) at `times` in s, in the unit of `quantity`."""
         t = self._times(times)
         reading = self._in_budget_unit(self._reading.at(t))
-        scale = Component("", 1.0, unit=self.unit).u_at(0.0, self.quantity.unit)
-        dynamic = scale**2 * (self.error.at(t) ** 2 + self._parameter_variance(t))
-        static = [part for part in self.quantity.components if part.kind not in ("dynamic", "parameters")]
-        return np.sqrt(dynamic + sum(part.u_at(reading) ** 2 for part in static))
+        scale = convert(1.0, self.unit or self.quantity.unit, self.quantity.unit, difference=True)
+        varying = {"dynamic": np.abs(self.error.at(t)), "parameters": np.sqrt(self._parameter_variance(t))}
+        own = {(part.name, part.kind) for part in self._dynamic_components}
+        parts = [
+            (part, scale * varying[part.kind] if (part.name, part.kind) in own else part.u_at(reading))
+            for part in self.quantity.components
+        ]
+        variance = sum((u**2 for _, u in parts), np.zeros(t.shape))
+        signed = {part.name: math.copysign(1, part._gain) * u for part, u in parts}
+        pairs = {} if self.budget.inputs else self.budget.correlations
+        variance += sum(2 * r * signed[a] * signed[b] for (a, b), r in pairs.items())
+        return np.sqrt(np.maximum(variance, 0))
 
     def monte_carlo(self, *, trials: int = 200, rng: int | np.random.Generator | None = 0) -> ParameterCheck:
         """Check the budget's row for the transducer's parameters by drawing them `trials` times."""
@@ -119,7 +136,11 @@ class Evaluation:
         if self.spectral.note and self.spectral.u_image is not None:
             notes.append(self.spectral.note)
         notes += [*self._band_doubts(), *self._range_doubts(), *self._parameter_doubts()]
-        return tuple(dict.fromkeys([*notes, *(self.budget.warnings if self.budget.u else ())]))
+        if self._check and not self._check.validated:
+            notes.append(Note("Monte Carlo does not confirm the row for the transducer's parameters."))
+        if self.budget.u:
+            notes += (self._assessment or self.budget).warnings
+        return tuple(dict.fromkeys(notes))
 
     def __repr__(self) -> str:
         lines = [repr(self.spectral), repr(self.error), self.budget.statement]
@@ -151,7 +172,7 @@ class Evaluation:
             return math.copysign(size, around[np.abs(around).argmax()])
         return float(drive.values[np.abs(drive.values[: drive.count + 1]).argmax()])
 
-    @property
+    @cached_property
     def _dynamic_components(self) -> list[Component]:
         if self.dynamic == "error":
             term = Component(Note("Dynamic error"), self.error.rms, kind="dynamic", unit=self.unit)

@@ -134,7 +134,7 @@ class ModalSpectrum:
         return sampled
 
     def _harmonics(self, amplitudes: Complexes, omega: Floats) -> Iterator[tuple[Floats | Complexes, float]]:
-        """The magnitude's mean over its fast phases, and its first harmonic in each, with that phase's lag."""
+        """The magnitude's mean over its fast phases, and its first harmonic in each, with its lag."""
         groups: list[tuple[float, Complexes]] = []
         for time, amplitude in zip(self._breakpoints, amplitudes, strict=True):
             if groups and (time - groups[-1][0]) * (omega[-1] - omega[0]) < 8:

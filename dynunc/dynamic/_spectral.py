@@ -65,7 +65,7 @@ class Spectral:
 
     @cached_property
     def u_image(self) -> float | None:
-        """u_D from the Laplace image. Where that diverges or does not exist it is None, and `note` says why."""
+        """u_D from the Laplace image. None where that diverges or is absent; `note` says which."""
         return self._figure(self._image[0])
 
     @property

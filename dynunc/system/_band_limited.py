@@ -163,8 +163,8 @@ class BandLimitedTrace(SampledTrace):
             if not modes or start >= end:
                 continue
             own = ExactTrace(Piecewise.sum_of([(start, modes)]), end)
-            life = float(start) - 40 / max(float(pole.real) for pole, _ in modes)
-            times = np.arange(math.ceil(min(life * self.rate + 1, self.count)) + 1) / self.rate
+            life: float = float(start) - 40 / max(float(pole.real) for pole, _ in modes)
+            times = np.arange(min(math.ceil(life * self.rate) + 1, self.count) + 1) / self.rate
             h, onset = own.at(times), np.array([float(start)])
             if own.rms > 1e3 * self.transient.rms:
                 continue  # Close poles on both sides of the threshold cancel, so neither half means anything.

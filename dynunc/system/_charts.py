@@ -98,16 +98,16 @@ class Chart:
         total = np.zeros(omega.shape, complex)
         for rate, weights in zip(self.rates, self.weights, strict=True):
             total += moment(weights, rate - 1j * self.length * omega)
-        return self.length * total
+        return np.asarray(self.length * total, complex)
 
     def transform_ends(self, omega: Floats) -> tuple[Complexes, Complexes]:
         """(P, Q) such that the transform is P + Q*exp(-j*omega*length); not for use near a pole."""
         first, last = np.zeros(omega.shape, complex), np.zeros(omega.shape, complex)
         for rate, weights in zip(self.rates, self.weights, strict=True):
             start, end = moment_ends(weights, rate - 1j * self.length * omega)
-            first += start
-            last += end * np.exp(rate)
-        return self.length * first, self.length * last
+            first += self.length * start
+            last += self.length * np.exp(rate) * end
+        return first, last
 
     def probes(self, low: float = 0.0, high: float = 1.0) -> Floats:
         """Points of [low, high] that meet every mode's time scale, in no order."""

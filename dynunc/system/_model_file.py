@@ -7,6 +7,8 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
+
 from dynunc._errors import DynuncError, listed, located, quoted, suggestion
 from dynunc._files import PathLike, write_files
 from dynunc._schema import Amount, Folder, Section, validated
@@ -50,6 +52,7 @@ class TransducerSection(Section):
     correlations: list[CorrelationSection] = []  # noqa: RUF012
     sensitivity: Amount = None
     reference_frequency: Amount = None
+    misfit: float = Field(0.0, ge=0, le=1e6)
 
 
 def catalogue() -> dict[str, Path]:
@@ -124,12 +127,16 @@ def built(
         raise DynuncError("correlations: a pair is given twice. Keep one.")
     kept = {pair: r for pair, r in transducer.correlations.items() if pair[::-1] not in pairs}
     transducer = transducer.replace(
-        correlations=kept | pairs,  # type: ignore[operator]
+        correlations=kept | pairs,  # type: ignore[arg-type]
         sensitivity=section.sensitivity,
         reference_frequency=section.reference_frequency,
         name=section.name,
     )
-    return dataclasses.replace(transducer, _meanings={**transducer._meanings, **meanings})
+    return dataclasses.replace(
+        transducer,
+        _meanings={**transducer._meanings, **meanings},
+        _misfit=section.misfit or transducer._misfit,
+    )
 
 
 def _chained(
@@ -188,6 +195,7 @@ def model_text(transducer: Transducer) -> str:
         "name": transducer.name,
         "sensitivity": transducer._stated_sensitivity,
         "reference_frequency": transducer._reference_frequency,
+        "misfit": transducer._misfit,
         "correlations": [{"between": list(pair), "r": r} for pair, r in transducer.correlations.items()],
         **(links[0] if len(links) == 1 else {"chain": links}),
     }

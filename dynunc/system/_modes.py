@@ -105,7 +105,7 @@ class Modes:
         return total
 
 
-def _integral(pole: Number, weights: list[Number], length: Number | None, at_end: Number) -> Number:
+def _integral(pole: Number, weights: list[Number], length: Number, at_end: Number) -> Number:
     """The integral of polynomial(t)*exp(pole*t) over [0, length]; `at_end` is exp(pole*length)."""
     if not pole:
         return mp.fsum(c * length ** (n + 1) / (n + 1) for n, c in enumerate(weights))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import zip_longest
 
 from dynunc.system import _precise as pr
 from dynunc.system._modes import Modes
@@ -40,10 +39,10 @@ class Piecewise:
     def tail(self) -> Modes:
         return self.pieces[-1][1]
 
-    def spans(self, end: Number | None) -> Iterator[tuple[Number, Number | None, Modes]]:
+    def spans(self, end: Number | None) -> Iterator[tuple[Number, Number, Modes]]:
         """The start, the length and the modes of each piece before `end`; None stands for infinity."""
         inside = [piece for piece in self.pieces if end is None or pr.add(end, -piece[0]) > 0]
-        for (start, modes), stop in zip_longest(inside, [start for start, _ in inside[1:]], fillvalue=end):
+        for (start, modes), stop in zip(inside, [*(start for start, _ in inside[1:]), end], strict=False):
             yield start, None if stop is None else stop - start, modes
 
     def cut(self, end: Number) -> "Piecewise":

@@ -29,7 +29,12 @@ Polynomial = list[Number]
 Roots = list[tuple[Number, int]]
 """Each root with its multiplicity."""
 
-_FUNCTIONS = {"Abs": abs, "Min": min, "Max": max, "Heaviside": lambda x, at_zero: mp.mpf(x >= 0)}
+_FUNCTIONS: dict[str, Any] = {
+    "Abs": abs,
+    "Min": min,
+    "Max": max,
+    "Heaviside": lambda x, at_zero: mp.mpf(x >= 0),
+}
 
 
 def precise(value: float) -> Number:

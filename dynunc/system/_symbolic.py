@@ -137,7 +137,7 @@ def energy_formula(image: sp.Expr) -> sp.Expr:
 
 
 def output_image(transducer: "Transducer", signal: "Signal") -> sp.Expr:
-    """K(s)*X(s), for a signal of one piece. A letter that both use with two values is x_name in the signal."""
+    """K(s)*X(s), for a signal of one piece. A letter with two values becomes x_name in the signal."""
     s, t = laplace_variable(), symbol("t")
     formula: sp.Expr = signal.formula
     if signal._shape:

@@ -17,7 +17,7 @@ from dynunc.system._rational import MAX_ORDER, MAX_PIECES, laplace_variable
 TIME = symbol("t")
 
 # Each function of z as the weights and the factors of z in two exponentials.
-_EXPONENTIALS = {
+_EXPONENTIALS: dict[type, list[tuple[complex, complex]]] = {
     sp.exp: [(1, 1)],
     sp.sin: [(-0.5j, 1j), (0.5j, -1j)],
     sp.cos: [(0.5, 1j), (0.5, -1j)],

@@ -89,9 +89,8 @@ def trapezoid_weighted(values: Floats) -> Floats:
 def exponential_sum(values: Floats | Complexes, theta: Floats) -> Complexes:
     """The sum of values[n]*exp(j*n*theta) at any angles, as a matrix product over blocks of sqrt(n)."""
     width = math.isqrt(len(values)) + 1
-    blocks = np.zeros((len(values) // width + 1) * width, values.dtype)
-    blocks[: len(values)] = values
-    blocks = blocks.reshape(-1, width)
+    blocks = np.zeros((len(values) // width + 1, width), values.dtype)
+    blocks.ravel()[: len(values)] = values
     total = np.empty(theta.size, complex)
     batch = 2**20 // width + 1
     for first in range(0, theta.size, batch):

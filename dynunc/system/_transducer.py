@@ -50,6 +50,8 @@ class Transducer:
     _stated_sensitivity: float | None = None
     _reference_frequency: float | None = None
     _meanings: Mapping[str, str] = field(default_factory=dict)
+    _misfit: float = 0.0
+    """The relative misfit that a fit of this model showed."""
 
     def __post_init__(self) -> None:
         if len(self._links) > MAX_ORDER:
@@ -134,6 +136,7 @@ class Transducer:
             "parameters": {**self.parameters, **new},
             "correlations": kept if correlations is None else checked_pairs([*self.parameters], correlations),
             "name": self.name if name is None else str(name),
+            "_misfit": 0.0 if new else self._misfit,
             "_defaults": tuple(key for key in self._defaults if key not in new),
         }
         if sensitivity is not None and reference_frequency is not None:
@@ -174,6 +177,7 @@ class Transducer:
             self.sensitivity * after.sensitivity if stated else None,
             None if stated else self._reference_frequency or after._reference_frequency,
             {**self._meanings, **{names[key]: meaning for key, meaning in after._meanings.items()}},
+            math.hypot(self._misfit, after._misfit),
         )
 
     def __rmul__(self, other: Any) -> "Transducer":
@@ -356,7 +360,7 @@ def _as_transducer(other: Any) -> Transducer:
     if isinstance(other, Transducer):
         return other
     return (
-        Transducer.from_coefficients([1], [other])
+        Transducer.from_coefficients([1], [float(other)])
         if isinstance(other, Real)
         else Transducer.from_system(other)
     )
