@@ -115,7 +115,8 @@ def read_tdms(file: Path) -> Sheet:
     """Channels of every group, scaled. "group/channel" tells apart two of one name."""
     nptdms = _extra("nptdms", "tdms")
     columns = []
-    with damaged("TDMS"), _quiet("nptdms") as said, nptdms.TdmsFile.open(file) as content:
+    with damaged("TDMS"), _quiet("nptdms") as said, file.open("rb") as stream:
+        content = nptdms.TdmsFile.open(stream)
         channels = [channel for group in content.groups() for channel in group.channels() if len(channel)]
         check_size(max(map(len, channels), default=0), len(channels))
         for channel in channels:

@@ -1,6 +1,7 @@
 """The rows of a text table as numbers: by NumPy where a block of lines is plain, else cell by cell."""
 
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +16,7 @@ from dynunc.records._layout import Layout
 from dynunc.records._limits import MAX_LINE_LENGTH
 
 _BLOCK = MAX_LINE_LENGTH
+_ASCII = bytes(range(128))
 _DAY = 86400.0
 
 
@@ -97,15 +99,18 @@ class Body:
         self.lines: list[NDArray[np.int32]] = []
 
     def add(self, block: str) -> None:
-        count = block.count("\n") + 1
-        values = self._at_once(block, count) if self.values or not self.layout.aside else None
+        values = self._at_once(block) if self.values or not self.layout.aside else None
         if values is None:
-            values, lines = self._cell_by_cell(block)
+            texts = re.split(r"\r\n|\r|\n", block.removesuffix("\r"))
+            values, lines = self._cell_by_cell(texts)
+            self.line += len(texts)
         else:
-            lines = np.arange(self.line, self.line + count, dtype=np.int32)
+            lines = np.arange(self.line, self.line + len(values), dtype=np.int32)
+            self.line += len(values)
+            for at in self.layout.places:
+                self.readers[at].beside = ""
         self.values.append(values)
         self.lines.append(lines)
-        self.line += count
 
     def finish(self) -> list[Column]:
         lines = np.concatenate(self.lines)
@@ -113,7 +118,7 @@ class Body:
             column.values, column.lines = np.concatenate([part[:, at] for part in self.values]), lines
         return [column for at, column in enumerate(self.columns) if at not in self.layout.aside]
 
-    def _at_once(self, block: str, count: int) -> Floats | None:
+    def _at_once(self, block: str) -> Floats | None:
         """The block's values, if each of its lines is a full row of plain finite numbers."""
         separator, kinds = self.layout.separator, self.layout.kinds
         if not block.isascii() or block.isspace() or not block or Kind.CLOCK in kinds:
@@ -124,42 +129,40 @@ class Body:
             block = block.replace(",", ".")
         if any(reader.beside for reader in self.readers) or (kinds[0] is not Kind.NUMBER and "#" in block):
             return None
-        present = kinds[: max(len(split(block[: block.find("\n")], separator)), self.layout.places[-1] + 1)]
-        fields = [(f"f{at}", "f8" if kind is Kind.NUMBER else "U1") for at, kind in enumerate(present)]
-        delimiter = None if separator == " " else separator
+        plain = set(kinds) == {Kind.NUMBER} and '"' not in block and (separator != " " or len(kinds) == 1)
         try:
-            if len(kinds) == 1 and "," not in block:
-                # One long line spares making a string of each short one.
-                row = np.loadtxt([block.replace("\n", ",")], delimiter=",", comments=None, ndmin=1)
-                rows = row.view([("f0", "f8")])
-            else:
-                lines = block.split("\n")
-                quote = '"' if '"' in block else None
-                rows = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, quotechar=quote, ndmin=1)
+            values = _as_one_line(block, separator, len(kinds)) if plain else self._line_by_line(block)
         except ValueError:
             return None
-        if len(rows) != count:
+        if values is None or not np.isfinite(values if plain else values[:, self.layout.places]).all():
             return None
-        values = np.full((count, len(kinds)), np.nan, order="F")
-        for at, kind in enumerate(present):
-            cells = rows[f"f{at}"]
-            if kind is Kind.NUMBER:
-                if not np.isfinite(cells).all():
-                    return None
-                values[:, at] = cells
-            elif kind is Kind.EMPTY:
-                if (cells != "").any():
-                    return None
-            elif not self.columns[at].flaw:
-                return None
-        for at in self.layout.places:
-            self.readers[at].beside = ""
         return values
 
-    def _cell_by_cell(self, block: str) -> tuple[Floats, NDArray[np.int32]]:
+    def _line_by_line(self, block: str) -> Floats | None:
+        separator, kinds, lines = self.layout.separator, self.layout.kinds, block.split("\n")
+        present = kinds[: max(len(split(lines[0].replace("\r", ""), separator)), self.layout.places[-1] + 1)]
+        rows = np.loadtxt(
+            lines,
+            [(f"f{at}", "f8" if kind is Kind.NUMBER else "U1") for at, kind in enumerate(present)],
+            comments=None,
+            delimiter=None if separator == " " else separator,
+            quotechar='"' if '"' in block else None,
+            ndmin=1,
+        )
+        if len(rows) != len(lines):
+            return None
+        values = np.full((len(rows), len(kinds)), np.nan, order="F")
+        for at, kind in enumerate(present):
+            if kind is Kind.NUMBER:
+                values[:, at] = rows[f"f{at}"]
+            elif not self.columns[at].flaw and (rows[f"f{at}"] != "").any():
+                return None
+        return values
+
+    def _cell_by_cell(self, texts: list[str]) -> tuple[Floats, NDArray[np.int32]]:
         layout, width = self.layout, len(self.columns)
         rows, lines = [], []
-        for line, text in enumerate(block.split("\n"), self.line):
+        for line, text in enumerate(texts, self.line):
             cells = split(text, layout.separator)
             for at in layout.aside:
                 cells[at : at + 1] = [""]
@@ -187,6 +190,18 @@ class Body:
                 "Correct it, or give separator or skip."
             )
         return (cells + [""] * width)[:width]
+
+
+def _as_one_line(block: str, separator: str, width: int) -> Floats | None:
+    """NumPy reads one long line faster than many short ones; the separators alone show that rows are full."""
+    separator = "," if separator == " " else separator
+    content, mark = block.encode(), separator.encode()
+    skeleton = content.translate(None, _ASCII.translate(None, b"\r\n" + mark)) + b"\n"
+    row = mark * (width - 1) + (b"\r\n" if skeleton.endswith(b"\r\n") else b"\n")
+    if skeleton != row * (len(skeleton) // len(row)):
+        return None
+    line = content.translate(bytes.maketrans(b"\r\n", b" " + mark)).decode()
+    return np.loadtxt([line], delimiter=separator, comments=None, ndmin=1).reshape(-1, width)
 
 
 def _text_inside(text: str, line: int) -> DynuncError:

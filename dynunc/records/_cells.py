@@ -26,6 +26,7 @@ _NUMBER = re.compile(
     r"([-+]?)([0-9]{1,3}(?:([ '.,])[0-9]{3})(?:\3[0-9]{3})*(?![0-9])|[0-9]*)"
     r"(?:([.,])([0-9]+)|\.)?(?:[eEdDеЕ]([-+]?[0-9]+))? ?([^-+0-9.,].*)?"
 )
+_PLAIN = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]+)?")
 _DATE = r"[0-9]{1,4}[-./](?:[0-9]{1,2}|[^\W\d]{3,4})[-./][0-9]{2,4}|[0-9]{4}[-./][0-9]{1,2}[-./][0-9]"
 _CLOCK = re.compile(
     rf"(?:({_DATE})(?:T|,? +|_))?(-?)([0-9]{{1,4}}):([0-5]?[0-9])(?::([0-5]?[0-9]))?(?:[.,]([0-9]+))?"
@@ -119,7 +120,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.EMPTY
     if len(cell) > _LONGEST:
         return Kind.TEXT
-    if _parts(cell):
+    if _PLAIN.fullmatch(cell) or _parts(cell):
         return Kind.NUMBER
     if _CLOCK.fullmatch(cell):
         return Kind.CLOCK

@@ -24,6 +24,11 @@ class TimeBase:
     source: str = ""
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def sample_rate(self) -> float | None:
+        # An interval such as 2e-9 stands for a round rate, which the division just misses.
+        return float(f"{1 / self.interval:.14g}") if self.interval else None
+
 
 class Channels:
     """A file's columns sorted into times, row numbers and data.

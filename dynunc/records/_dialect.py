@@ -12,6 +12,7 @@ from dynunc.records._symbols import is_symbol
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 _BLANKS = " \t\xa0\u202f\ufeff\f\v"
+_READABLE = (Kind.NUMBER, Kind.CLOCK, Kind.DATE)
 _TRIED_LINES = 60
 _TRIED_CHARACTERS = 20_000
 
@@ -19,7 +20,7 @@ _TRIED_CHARACTERS = 20_000
 def split(line: str, separator: str) -> list[str]:
     """The cells of a line. A space as the separator stands for any run of spaces and tabs."""
     if separator == " ":
-        cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^ \t]+', line.strip(_BLANKS))]
+        cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"(?!\S)|[^ \t]+', line.strip(_BLANKS))]
     elif '"' in line:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
@@ -31,6 +32,11 @@ def _digits(text: str) -> int:
     return sum(map(str.isdigit, text))
 
 
+def _is_spaced(line: str) -> bool:
+    cells = split(line, " ")
+    return len(cells) > 1 and all(kind_of(cell) is Kind.NUMBER for cell in cells)
+
+
 def _data_like(lines: Sequence[str]) -> list[str]:
     numeric = [line for line in lines if re.search(r"\d", line) and not is_comment(line)]
     return [line for line in numeric if re.match(r'[-−+\s",;|.]*\d', line)] or numeric
@@ -40,18 +46,20 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> tuple[str, list
     """The separator under which most digits are parts of numbers, and a warning if it is a guess."""
     data = _data_like(lines)
     tried = data[-max(1, min(_TRIED_LINES, _TRIED_CHARACTERS // max(map(len, data), default=1))) :]
-    readable = (Kind.NUMBER, Kind.CLOCK, Kind.DATE)
     scores = {
         separator: sum(
-            _digits(cell) for line in tried for cell in split(line, separator) if kind_of(cell) in readable
+            _digits(cell) for line in tried for cell in split(line, separator) if kind_of(cell) in _READABLE
         )
         for separator in SEPARATORS
         if separator == " " or 2 * sum(separator in line for line in tried) >= max(1, len(tried))
     }
+    # Cut at its commas, "0,5 1,25" leaves two numbers in one cell.
+    if 2 * sum(map(_is_spaced, tried)) > len(tried):
+        scores.pop(",", None)
     best = next(separator for separator, score in scores.items() if score >= 0.7 * max(scores.values()))
     # Columns of unequal length leave most lines with one cell.
-    if best == " " and all(len(split(line, " ")) == 1 for line in tried):
-        best = next((s for s in "\t;" if any(s in line.strip() for line in data)), " ")
+    if best in ", " and all(kind_of(line.strip()) is Kind.NUMBER for line in tried[len(tried) // 2 :]):
+        best = next((s for s in "\t;" if any(s in line.strip() for line in data)), best)
     if best == "," and all(re.fullmatch(r"\s*[-+−]?\d+(,\d+([eE][-+]?\d+)?)?\s*", line) for line in tried):
         return (" " if decimal == "," else ",", []) if decimal else _lone_comma(lines, data)
     return best, []

@@ -9,6 +9,8 @@ from dynunc.records._dialect import split
 from dynunc.records._settings import key_of
 from dynunc.records._symbols import is_symbol, name_and_unit, tidy_unit
 
+_MOST_REMARKS = 4
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -37,7 +39,8 @@ def heading_cells(line: str, separator: str, width: int) -> list[str]:
     ways = [split(line.strip(), other) for other in "|\t;"]
     ways += [re.split(r"\s{2,}", line.strip()), plain, words, split(line, ",")]
     ways += [plain[1:]] if plain and plain[0].endswith(":") else []
-    fitting = (way for way in ways if len(way) == width and not way[0].endswith(":"))
+    fitting = (way for way in ways if len(way) == width and way[0] and not way[0].endswith(":"))
+    fitting = (way for way in fitting if separator == " " or not way[-1].isdecimal())
     return [cell.strip('"') for cell in next(fitting, [line.strip()])]
 
 
@@ -48,6 +51,8 @@ def _at(cells: Sequence[str], places: Sequence[int]) -> list[str]:
 def _are_units(cells: Sequence[str]) -> bool:
     known = [is_symbol(cell) or bool(re.fullmatch(r"\[.*\]|\(.*\)", cell)) for cell in cells]
     opens = known[0] or cells[0].casefold() in ("", "-", "sequence") or ":" in cells[0]
+    if any(cell != "1" and kind_of(cell) is Kind.NUMBER for cell in cells):
+        return False
     return opens and any(known) and 2 * sum(known) >= sum(cell not in ("", "-") for cell in cells)
 
 
@@ -74,8 +79,16 @@ def find_headings(above: Sequence[str], separator: str, width: int, places: Sequ
     """A heading for each column, or none at all. `places` are the columns that hold numbers."""
     rows = [heading_cells(line, separator, width) for line in above[-30:] if re.search(r"[^\W_]", line)]
     rows = [cells for cells in rows if cells and not _is_setting(cells)]
-    if not rows:
-        return []
+    for remarks in range(min(len(rows), _MOST_REMARKS + 1)):
+        headings = _ending(rows[: len(rows) - remarks], places)
+        # Words farther up are taken for headings only if they state a unit.
+        if headings and (not remarks or any(heading.unit for heading in headings)):
+            return headings
+    return []
+
+
+def _ending(rows: Sequence[list[str]], places: Sequence[int]) -> list[Heading]:
+    """The headings in the last of `rows`, or in the last two if the last holds units."""
     names, units = rows[-1], []
     if len(rows) > 1 and _are_units(_at(rows[-1], places)) and _are_names(rows[-2], places):
         names, units = rows[-2], rows[-1]

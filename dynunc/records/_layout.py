@@ -12,8 +12,10 @@ from dynunc.records._dialect import find_marks, split
 from dynunc.records._headings import Heading, counts_up, find_headings
 from dynunc.records._limits import MAX_HEADER_LINES, check_size
 from dynunc.records._settings import Settings, key_of, read_settings
+from dynunc.records._symbols import name_and_unit
 
 VALUED = (Kind.NUMBER, Kind.CLOCK)
+_TYPO = re.compile(r"[^=:]{0,16}[.,]\d+\W{0,3}")
 _SUMMARY = re.compile(r"(?i)(mean|average|avg|total|sum|std\w*|mittelwert|summe|середнє|сума|разом)\W*")
 
 
@@ -132,6 +134,8 @@ def _is_labelled_header(row: Row, usual: tuple[Kind, ...]) -> bool:
 
 def _continues(row: Row, above: Row | None, usual: tuple[Kind, ...], places: Sequence[int]) -> bool:
     """Whether `row`, just above the data, is data too."""
+    if len(usual) == 1 and above and _TYPO.fullmatch(row.text) and name_and_unit(above.text)[1]:
+        return not key_of(row.text)
     if not any(row.kind(at) in (usual[at], Kind.BROKEN) for at in places):
         return row.kind(places[0]) is Kind.EMPTY and set(row.kinds) == {Kind.EMPTY, Kind.NUMBER}
     rest = [cell for cell in row.cells[1:] if cell]
@@ -142,9 +146,7 @@ def _continues(row: Row, above: Row | None, usual: tuple[Kind, ...], places: Seq
     if usual[0] is Kind.EMPTY or key_of(row.cells[0]) or row.cells[0].endswith(":"):
         return False
     # A word in place of the first number is a flaw only in a full row that has headings above it.
-    headed = (
-        above is not None and above.at == row.at - 1 and all(above.kind(at) is Kind.TEXT for at in places)
-    )
+    headed = above is not None and all(above.kind(at) is Kind.TEXT for at in places)
     full = all(row.kind(at) in (usual[at], Kind.BROKEN) for at in places if at)
     return full and (usual[0] is Kind.TEXT or (headed and not counts_up(rest)))
 
@@ -166,7 +168,7 @@ def _setting_cells(line: str, separator: str) -> list[str]:
     if separator == " " or separator not in line:
         return [cell.strip(' "') for cell in re.split(r"[\t;]|(?<!\d),|,(?!\d)", line)]
     # Split at its comma, "Rate: 10,000 Hz" or "Rate: 2,5 kHz" would give a wrong number.
-    if separator == "," and re.fullmatch(r"[^,]*[:=]\s*\d+(,\d+)+[^,]*,*", line):
+    if separator == "," and len(line) < 200 and re.fullmatch(r"[^,]*[:=]\s*\d+(,\d+)+[^,]*,*", line):
         return [line.rstrip(",")]
     return split(line, separator)
 
@@ -176,8 +178,9 @@ def _unread(above: Sequence[Row], headed: bool, places: Sequence[int]) -> list[s
     for row in above:
         last = row is above[-1] and not key_of(row.cells[0])
         numbers = set(row.kinds) - {Kind.EMPTY} == {Kind.NUMBER} and not (last and headed)
-        mixed = last and not headed and all(row.kind(at) is Kind.NUMBER for at in places[1:] or places)
-        typo = last and len(places) == 1 and re.fullmatch(r"[^=:]{0,12}[.,]\d+\W*", row.text)
+        named = headed and counts_up(row.cells[1:])
+        mixed = last and not named and all(row.kind(at) is Kind.NUMBER for at in places[1:] or places)
+        typo = last and len(places) == 1 and _TYPO.fullmatch(row.text)
         if numbers or mixed or typo:
             return [
                 Note(
@@ -209,10 +212,7 @@ def find_layout(lines: Sequence[str], separator: str, decimal: str | None, skipp
         body.pop()
     width = Counter(len(row.cells) for row in body if _pattern(row) == usual).most_common(1)
     columns = width[0][0] if width else len(top.cells)
-    places = [
-        at for at in range(len(top.cells)) if top.kind(at) in VALUED or usual[at : at + 1] == (Kind.NUMBER,)
-    ]
-    places = places or [len(usual) - 1]
+    places = [at for at, kind in enumerate(usual) if kind in VALUED]
     headings = find_headings(lines[: top.at - skipped], separator, columns, places)
     if separator != " ":
         columns = max(columns, len(headings))

@@ -50,9 +50,7 @@ def read_record(
         column = pick("channel", 1 if channel is None else channel, channels.data)
         rows, warnings = samples(column)
         base = channels.time_base(column, rows, rate)
-        if base.interval:
-            # An interval such as 2e-9 stands for a round rate, which the division just misses.
-            own = float(f"{1 / base.interval:.14g}")
+        if own := base.sample_rate:
             if rate and abs(own / rate - 1) > 1e-6:
                 warnings.append(
                     Note("The given sample rate was used; the file's own is {rate:.7g} Hz.", rate=own)
@@ -60,10 +58,11 @@ def read_record(
             rate = rate or own
         if rate is None:
             raise DynuncError('the file has no time base. Give sample_rate, such as "10 kHz".')
-        if channel is None and len(channels.data) > 1 and not base.source and rises_evenly(column):
+        axis = column in channels.times or (len(channels.data) > 1 and rises_evenly(column))
+        if channel is None and axis and not base.source:
             warnings.append(
                 Note(
-                    "{name} rises in even steps, as an axis does. Give channel if it is not the signal.",
+                    "{name} rises as an axis does. Give channel if it is not the signal.",
                     name=quoted(column.label),
                 )
             )

@@ -62,7 +62,7 @@ def _entries(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, list[str
             values = [cell for cell in (match["value"], *row[at + 1 : end]) if cell]
             if key in ("interval", "rate", "start") and not re.search(r"\d", "".join(values[:1])):
                 values = list(below[at : at + 1]) if at or len(keys) > 1 else []
-            elif key == "units" and not match["value"] and len(keys) == 1 and values:
+            elif key == "units" and not match["value"] and len(keys) == 1 and len(values) > 1:
                 values = list(row[at + 1 :])
             if len(values) == 1 and (tagged := re.findall(r"[A-Za-z]\w*:\s*(\S+)", values[0][:_LONGEST])):
                 values = tagged

@@ -4,10 +4,10 @@ import re
 import unicodedata
 
 _ATOM = (
-    r"(?:[pnuµμmcdhkMG]?(?:Hz|Pa|Ohm|ohm|Ω|Ω|bar|rad|mol|Wb|Nm|VA|[VANWJFHTSCKsmgLl])|°[CFС]?|deg ?[CF]?|%|‰"
-    r"|ppm|ppb|dB[A-Za-zµ]{0,3}|rpm|RPM|psi|min|h|gn|G|in|ft|lbf?|kgf|mmHg|counts?|LSB|[muµμ]?(?:strain|ε)"
-    r"|a\.u\.|[mk]?V(?:rms|pp|dc|ac|DC|AC)|(?:мк|[пнмскМГ])?(?:Гц|Па|Ом|Вт|Дж|Гн|Кл|рад|[ВАНФКсмгл])|хв|год|об"
-    r"|дБ|град)"
+    r"(?:[pnuµμmcdhkMG]?(?:Hz|Pa|Ohm|ohm|Ω|Ω|bar|rad|mol|Wb|Nm|VA|lx|[VANWJFHTSCKsmgLl])|°[CFС]?|deg ?[CF]?"
+    r"|%|‰|ppm|ppb|dB[A-Za-zµ]{0,3}|rpm|RPM|psi|min|h|gn|G|in|ft|lbf?|kgf|mmHg|counts?|LSB|a\.u\."
+    r"|[muµμ]?(?:strain|ε)|[mk]?V(?:rms|pp|dc|ac|DC|AC)"
+    r"|(?:мк|[пнмскМГ])?(?:Гц|Па|Ом|Вт|Дж|Гн|Кл|рад|[ВАНФКсмгл])|хв|год|об|дБ|град)"
 )
 _FACTOR = rf"[(√]?{_ATOM}\)?(?:(?:\^|\*\*)?-?[1-4]|⁻?[¹²³⁴])?\)?(?:\^[1-4])?"
 _UNIT = re.compile(rf"(?:1/)?{_FACTOR}(?: ?[/*·] ?{_FACTOR}){{0,4}}|dB re .*")
@@ -51,6 +51,7 @@ def tidy_unit(text: str) -> str:
         text = text[1:-1].strip()
     if text.casefold() in _NO_UNIT:
         return ""
+    text = re.sub(r"(?<=/[sс])2$", "^2", text)
     return text if text == "MV" else _WORDS.get(text.casefold(), text)
 
 
@@ -80,8 +81,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     for joint in _JOINT.finditer(heading):
         name, unit = heading[: joint.start()], heading[joint.end() :]
         # "Channel A" and "phase_C" end in a letter, not in a unit.
-        letter = joint[0].strip() in ("", "_") and len(unit) <= 2 and unit not in ("s", "с", "V", "ms")
-        letter = letter and (len(unit) == 1 or unit[1].isdigit() or unit == "in")
+        letter = joint[0].strip() in ("", "_") and re.fullmatch(r"[^sсV%]\d?|[sсV]\d|in", unit)
         extreme = unit == "min" and not re.match(r"(?i)(t|time|zeit|час)$", name)
         if (is_symbol(unit) or (unit == "c" and "," in joint[0])) and not letter and not extreme:
             return name, tidy_unit(unit)

@@ -13,7 +13,7 @@ from dynunc.records._cells import Kind, is_comment
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._dialect import SEPARATORS, find_separator
 from dynunc.records._layout import Layout, find_layout
-from dynunc.records._limits import MAX_HEADER_LINES, check_size
+from dynunc.records._limits import MAX_HEADER_LINES, MAX_LINE_LENGTH, MAX_ROWS, MAX_VALUES, check_size
 from dynunc.records._settings import Settings
 from dynunc.records._symbols import is_symbol
 from dynunc.records._timebase import is_axis
@@ -21,6 +21,7 @@ from dynunc.records._timebase import is_axis
 T = TypeVar("T")
 _SAMPLED_LINES = MAX_HEADER_LINES + 200
 _SAMPLED_BLOCKS = 3
+_ENDS = (_SAMPLED_BLOCKS + 1) * MAX_LINE_LENGTH
 _FOOTER_LINES = 100
 _LEADING_FIGURES = 16
 _LVM_SEGMENT = re.compile(r"^Channels[\t,].*\n(?:.*\n){1,30}?\*\*\*End_of_Header.*\n(?:X_Value.*\n)?", re.M)
@@ -30,9 +31,9 @@ def read_text(
     text: str, skip: int | None = None, separator: str | None = None, decimal: str | None = None
 ) -> Sheet:
     """The columns of the one table in `text`, whose first `skip` lines are passed over."""
-    if "\r" in text:
-        text = text.replace("\r\n", "\n")
-        text = text.replace("\r", "\n") if "\r" in text else text
+    # Rewriting a long file's line ends costs more than its rows, which are read with any of them.
+    if len(text) < 4 * _ENDS or re.search(r"\r[^\n]", text[:_ENDS] + "\n" + text[-_ENDS:]):
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
         raise DynuncError("the file is empty. Export it again.")
     lvm = text.startswith("LabVIEW Measurement")
@@ -47,7 +48,7 @@ def read_text(
     layout = find_layout(head, separator, decimal, skip or 0)
     start = _after_lines(text, start, layout.first - (skip or 0))
     end, footer = _end_of_rows(text, start, layout)
-    if end - start > 1e7:
+    if end - start > min(2 * MAX_ROWS, MAX_VALUES // len(layout.kinds)):
         check_size(text.count("\n", start, end) + 1, len(layout.kinds))
     body = Body(layout)
     for block in blocks(text, start, end):
@@ -78,7 +79,7 @@ def _after_lines(text: str, start: int, count: int) -> int:
     """Where the text goes on after `count` lines from `start`."""
     for block in blocks(text, start, len(text)) if count else ():
         lines = block.split("\n", count)
-        if len(lines) > count:
+        if len(lines) > count and start + len(block) - len(lines[-1]) < len(text):
             return start + len(block) - len(lines[-1])
         start, count = start + len(block) + 1, count - len(lines)
     if count or start >= len(text):
@@ -92,7 +93,7 @@ def _head(text: str, start: int) -> list[str]:
         lines += block.split("\n", _SAMPLED_LINES)
         if len(lines) > _SAMPLED_LINES:
             break
-    return lines[:_SAMPLED_LINES]
+    return [line.removesuffix("\r") for line in lines[:_SAMPLED_LINES]]
 
 
 def _end_of_rows(text: str, start: int, layout: Layout) -> tuple[int, list[str]]:
@@ -100,7 +101,7 @@ def _end_of_rows(text: str, start: int, layout: Layout) -> tuple[int, list[str]]
     end, unread, words, place = len(text), "", 0, 0
     for _ in range(_SAMPLED_LINES):
         at = text.rfind("\n", start, end)
-        line = text[at + 1 : end]
+        line = text[at + 1 : end].replace("\r", "")
         if at < 0 or len(line) > 10_000 or words > _FOOTER_LINES:
             break
         if line.strip(' \t,;|"') and not is_comment(line):
@@ -168,7 +169,7 @@ def _leading_figures(column: Column) -> list[str]:
     counts = 1 <= figures <= _LEADING_FIGURES
     timed = counts and figures > 1 and 1e-30 < values[1] < 1
     apart = not low - (high - low) <= count <= high + (high - low)
-    whole = bool(np.all(rest == np.round(rest)))
+    whole = bool(np.all(rest == np.trunc(rest)))
     if not (counts and (apart or (timed and whole))):
         if not (counts or (count > 100 * max(abs(low), abs(high)) and values[1] != values[0])):
             return []
@@ -218,6 +219,16 @@ def apply_settings(sheet: Sheet, settings: Settings) -> None:
     if len(units) != len(channels):
         units = [unit for unit in units if unit]
     for column, unit in zip(channels, _each(units, len(channels)), strict=False):
+        first = column.values[:_SAMPLED_LINES]
+        if unit == "V" and not column.unit and len(set(first)) > 2 and np.all(first == np.trunc(first)):
+            sheet.warnings.append(
+                Note(
+                    "The header gives {name} the unit {unit}, but its values are whole numbers. "
+                    "Check that they are not the converter's raw counts.",
+                    name=quoted(column.label),
+                    unit=unit,
+                )
+            )
         column.unit = column.unit or unit
     if len(settings.names) == len(channels):
         for column, name in zip(channels, settings.names, strict=True):

@@ -35,7 +35,7 @@ def _first_steps(column: Column) -> Floats:
 
 def _mostly_rises(column: Column) -> bool:
     steps = _first_steps(column)
-    return len(steps) > 0 and np.mean(steps < 0) <= 0.02 and np.mean(steps > 0) >= 0.05
+    return bool(len(steps) and np.mean(steps < 0) <= 0.02 and np.mean(steps > 0) >= 0.05)
 
 
 def rises_evenly(column: Column) -> bool:
@@ -130,7 +130,8 @@ def even_step(column: Column, rows: slice) -> tuple[float, float, list[str]]:
         # One long step is a lost sample. Many, that never stray by more than a digit, are rounding.
         if not (rounded and odd.sum() >= max(5, len(steps) / 20)):
             row = int(np.argmax(steps < 0 if least < 0 else odd))
-            move = "jumps" if steps[row] > max(usual, 0) else "goes back" if steps[row] < 0 else "stalls"
+            forward = "jumps" if steps[row] > usual else "moves only"
+            move = forward if steps[row] > 0 else "goes back" if steps[row] < 0 else "stalls"
             raise DynuncError(
                 f"{column.place(rows.start + row + 1)}: {name} {move} from {times[row]:.12g} to "
                 f"{times[row + 1]:.12g}, where its usual step is {usual:.6g}. "

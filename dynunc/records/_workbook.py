@@ -34,15 +34,16 @@ def _check_extent(content: bytes) -> None:
 
 def _as_text(cell: object) -> str:
     if isinstance(cell, float):
-        # The exponent keeps 1.234 from being taken for a grouped thousand.
-        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else f"{cell:.16e}"
+        text = repr(cell).removesuffix(".0")
+        # A fourth decimal keeps 1.234 from being taken for a grouped thousand.
+        return text + "0" if text[-4:-3] == "." and "e" not in text else text
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(abs(cell.total_seconds()), 60)
         return f"{'-' * (cell.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     return " ".join(str(cell).replace('"', "'").split())
 
 
-def _midnights(rows: list[list[object]]) -> None:
+def _midnights(rows: list[list]) -> None:
     """The reader gives a bare date for a time stamp that falls on midnight."""
     stamped = {at for row in rows[:100] for at, cell in enumerate(row) if type(cell) is datetime.datetime}
     for row in rows if stamped else ():

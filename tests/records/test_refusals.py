@@ -1,0 +1,211 @@
+"""What is ambiguous, missing or damaged gets a message, and is never read as something else."""
+
+import numpy as np
+import pytest
+
+from dynunc._errors import DynuncError
+from dynunc.records._decode import decode
+from dynunc.records._read import read_record
+from dynunc.records._table import read_table
+
+LINES = ["t (s),U (V)", *(f"{i / 10},{v}" for i, v in enumerate([1.5, 2.5, 0.5, 3.5, 1.25, 2.75, 0.25]))]
+CLEAN = "\n".join(LINES) + "\n"
+
+
+def timed(times, values=None, form="{:.12g}"):
+    values = np.sin(np.arange(len(times)) * 0.9) if values is None else values
+    return "t (s),U (V)\n" + "".join(f"{form.format(t)},{v}\n" for t, v in zip(times, values, strict=True))
+
+
+@pytest.mark.parametrize("line", [2, 4, 8])
+@pytest.mark.parametrize("place", [0, 1])
+@pytest.mark.parametrize(
+    "cell", ["NaN", "-inf", "n/a", "#DIV/0!", "#N/A", "ca. 1.5", "1.2.3", "(0.5)", "1e999", ""]
+)
+def test_a_bad_cell_is_reported_with_its_line(saved, line, place, cell):
+    cells = LINES[line - 1].split(",")
+    cells[place] = cell
+    file = saved("\n".join([*LINES[: line - 1], ",".join(cells), *LINES[line:]]))
+    try:
+        said = " ".join(read_record(file).warnings)
+    except DynuncError as error:
+        said = str(error)
+    else:
+        assert line in (2, 8)
+    edge = {2: "from line 3", 8: "to line 7"}.get(line) if (cell, place) == ("", 1) else None
+    assert (edge or f"line {line}") in said
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("", {}, "empty"),
+        ("U (V)\nca. 1.5\n2.5\n3.5\n", {}, "line 2"),
+        ("t,U\n", {}, "no rows of numbers"),
+        ("t (s),U\n0,1.5\n", {}, "only one value"),
+        ("1.5\n2.5\n0.5\n", {}, "no time base. Give sample_rate"),
+        ("0 1.5\n1 2.5\n2 0.5\n", {}, "no time base"),
+        ("f (Hz),S\n10,1.5\n20,2.5\n30,0.5\n", {}, "no time base"),
+        ("Horizontal Units,Hz\nx,y\n10.0,1.5\n20.0,2.5\n30.0,0.5\n", {}, 'axis is in "Hz"'),
+        (CLEAN, {"sample_rate": "1 kHz"}, "file's own is 10 Hz"),
+        (CLEAN, {"time_unit": "ms"}, "states another unit"),
+        (CLEAN, {"channel": "u1"}, 'Did you mean "U"'),
+        (CLEAN, {"channel": 0}, "numbered from 1 to 1"),
+        (CLEAN, {"channel": 1.0}, "name or its number"),
+        (CLEAN, {"unit": "m/s^2"}, "cannot be converted"),
+        (CLEAN, {"skip": 99}, "whole file"),
+        (CLEAN, {"skip": -1}, "0 or more"),
+        (CLEAN, {"sheet": 1}, "does not apply"),
+        (CLEAN.replace("t (s)", "Time (ticks)"), {}, "Give time_unit"),
+        (CLEAN.replace("0.3,3.5\n", ""), {}, "line 5: .* jumps from 0.2 to 0.4"),
+        (CLEAN.replace("0.3,", "0.2,"), {}, "line 5: .* stalls"),
+        (CLEAN + "0.0,1\n0.1,2\n", {}, "line 9: .* goes back"),
+        (CLEAN + CLEAN, {}, "line 9: .* skip=8"),
+        (CLEAN.replace("3.5", "3,5"), {}, "line 5: .* 3 cells"),
+        (CLEAN.replace("3.5", "9.9E+37"), {}, "line 5: .* overload"),
+        (CLEAN.replace("3.5", "3.5 mV"), {}, "line 5: .* unit"),
+        (CLEAN.replace(".", ","), {}, "both separators and decimal marks"),
+        (CLEAN.replace(",", " ").replace(" 3.5", ""), {}, "line 5"),
+        (CLEAN.replace(",", ";").replace("3.5", "3,500"), {}, "line 5: .* decimals or thousands"),
+        ("t (s),U (V),I (A)\n0,,1.5\n1,,2.5\n", {}, '"U" has no values'),
+        ("t (s),U,U\n0,1.5,1\n1,2.5,3\n", {"channel": "U"}, "Give a number: 1 or 2"),
+        ("Time,U\n10:15,1.5\n10:16,2.5\n", {}, "line 2: .* hours:minutes:seconds"),
+        ("Time,U\n1.1.24 10:00,1.5\n8.1.24 10:00,2.5\n", {}, "line 3: .* another day"),
+        ("2500\n2e-9\n0.1 1.5\n0.2 2.5\n0.3 1.5\n", {}, "line 1 .* skip"),
+        ("Sample rate: 10,000 Hz\na,b\n1.5,2.5\n0.5,1.5\n1.5,0.5\n", {}, "no time base"),
+        (timed(np.r_[np.arange(50), 50 + 1.3 * np.arange(50)]), {}, "rate changes"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), {}, "not a text file"),
+    ],
+)
+def test_refusals_name_the_file_and_the_cause(saved, text, options, message):
+    with pytest.raises(DynuncError, match=message):
+        read_record(saved(text), **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "rate", "warning"),
+    [
+        (CLEAN, {"sample_rate": "10 Hz"}, 10, ""),
+        (CLEAN, {"sample_rate": 10.02}, 10.02, "file's own is 10 Hz"),
+        (CLEAN, {"sample_rate": 50, "time": 0}, 50, ""),
+        (CLEAN.replace("t (s)", "t"), {"time_unit": "ms"}, 1e4, ""),
+        (CLEAN.replace("t (s)", "t"), {"sample_rate": "10 kHz"}, 1e4, ""),
+        (CLEAN.replace("t (s)", "when (min)"), {"time": "when"}, 1 / 6, ""),
+        ("Sample interval,0.5\n" + CLEAN, {}, 10, "times were used"),
+        ("Vertical Units,V\nSampling Period,0.1\nWaveform Data\n25,\n-3,\n12,\n", {}, 10, "raw counts"),
+        ("0 1.5\n0.1 2.5\n0.5 1.5\n", {"time": 0, "sample_rate": 5}, 5, "as an axis does"),
+        ("Record Length,100\n" + CLEAN, {}, 10, "cut short"),
+        ("1 2 3\nt (s) U\n" + CLEAN.partition("\n")[2].replace(",", " "), {"skip": 1}, 10, ""),
+        (CLEAN + CLEAN, {"skip": 8}, 10, ""),
+        (timed(np.arange(50) + 0.02 * (np.arange(50) % 7 == 3)), {}, 1, "uneven"),
+        (timed(np.arange(257) / 25600, form="{:.6f}"), {}, 25600, ""),
+        (timed(np.arange(201) / 4, form="{:.0f}"), {}, 4, "too coarsely"),
+        (timed(1.7e9 + np.arange(101) / 100, form="{:.2f}"), {}, 100, ""),
+        ("Time,U\n23:59:58,1.5\n23:59:59,2.5\n00:00:00,0.5\n00:00:01,1\n", {}, 1, ""),
+        ("Time,U\n1/31/24 11:59:59 PM,1.5\n2/1/24 12:00:00 AM,2.5\n2/1/24 12:00:01 AM,1\n", {}, 1, ""),
+        ("f (Hz),S\n10,1.5\n20,2.5\n30,0.5\n", {"sample_rate": 5}, 5, "as an axis does"),
+    ],
+)
+def test_time_bases(saved, text, options, rate, warning):
+    record = read_record(saved(text), **options)
+    assert record.sample_rate == pytest.approx(rate, rel=1e-9)
+    assert [warning in each for each in record.warnings] == ([True] if warning else [])
+
+
+def test_unit_labels_or_converts(saved):
+    assert read_record(saved(CLEAN), unit="mV").values[0] == pytest.approx(1500)
+    record = read_record(saved(CLEAN.replace(" (V)", "")), unit="mV")
+    assert (record.values[0], record.unit) == (1.5, "mV")
+
+
+def test_a_channel_that_starts_late_keeps_its_times(saved):
+    assert read_record(saved(CLEAN.replace("1.5\n", "\n"))).times[:2] == pytest.approx([0.1, 0.2])
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "first", "warning"),
+    [
+        ("5,007\n4,994\n5,005\n", {}, [5.007, 4.994, 5.005], "thousands"),
+        ("5,07\n4,94\n5\n", {}, [5.07, 4.94, 5], ""),
+        ("Напруга, В\n5,1\n4,9\n5,2\n", {}, [5.1, 4.9, 5.2], ""),
+        ("5,1\n4,9\n5,2\n", {}, [5.1, 4.9, 5.2], "one number"),
+        ("5,1\n4,9\n5,2\n", {"separator": ","}, [5, 4, 5], ""),
+        ("0,512\n1,515\n2,498\n", {}, [0, 1, 2], "two columns"),
+        ("0,512\n1,515\n2,498\n", {"decimal": ","}, [0.512, 1.515, 2.498], ""),
+        ("a,b\n5,1\n4,9\n", {}, [5, 4], ""),
+        ("1,200\t5\n1,300\t6\n", {"decimal": "."}, [1200, 1300], ""),
+        ("1.200,5;1\n1.300;2\n", {}, [1200.5, 1300], ""),
+        ('"1,200.5",1\n"1,300",2\n', {}, [1200.5, 1300], ""),
+        ("1\xa0200,5;1\n990,5;2\n", {}, [1200.5, 990.5], ""),
+        ("1.5\n\n2.5\n3.5\n", {}, [1.5, 2.5, 3.5], "Line 2"),
+        ("U\nca. 1.5\n2.5\n3.5\n", {}, [2.5, 3.5], "Line 2"),
+        ("a;b\n1,5;1\n2,5;2\n;3\n", {}, [1.5, 2.5], "ends at line 3"),
+        ("a;b\n1,5;1\n2,5\n3,5\n4,5\n5,5\n", {}, [1.5, 2.5, 3.5, 4.5, 5.5], "ends at line 2"),
+    ],
+)
+def test_readings(saved, text, options, first, warning):
+    table = read_table(saved(text), **options)
+    assert table.column(1).tolist() == first
+    assert [warning in each for each in table.warnings] == ([True] if warning else [])
+
+
+def test_a_flaw_spoils_only_its_own_column(saved):
+    table = read_table(saved("a,b\n1.5,2\n2.5,oops\n3.5,4\n"))
+    assert table.column("a").tolist() == [1.5, 2.5, 3.5]
+    with pytest.raises(DynuncError, match=r'record.csv: line 3: "oops" in "b"'):
+        table.column("b")
+
+
+def test_a_count_is_a_header_only_if_it_stands_apart(saved):
+    counts = [98, *np.random.default_rng(0).integers(0, 200, 99).tolist()]
+    table = read_table(saved("\n".join(map(str, counts))))
+    assert table.column(1).tolist() == counts
+    assert "may be a count" in table.warnings[0]
+    cut = "2500\n2e-9\n" + "0.001\n-0.002\n" * 50
+    assert "may be a count" in read_table(saved(cut)).warnings[0]
+    assert len(read_table(saved(cut), skip=2).column(1)) == 100
+
+
+PHASE = np.arange(4000) * 0.0123
+NOISE = np.random.default_rng(5).normal(size=4000)
+
+
+@pytest.mark.parametrize(
+    ("values", "count"),
+    [
+        (np.sin(PHASE).clip(-2, 0.9), 1),
+        (np.round(140 * np.sin(PHASE) + NOISE).clip(-128, 127), 2),
+        (np.round(150 * np.sin(PHASE * 120)).clip(-128, 127), 2),
+        (np.exp(-((PHASE - 9) ** 2)).clip(0, 0.8), 1),
+        (np.sin(PHASE), 0),
+        (np.round(100 * np.sin(PHASE)), 0),
+        (np.round(100 * np.sin(PHASE) + NOISE), 0),
+        (np.round(30000 * np.sin(np.arange(4000) * np.pi / 10)), 0),
+        (np.sin(PHASE).clip(0), 0),
+        (np.sign(np.sin(PHASE + 1)), 0),
+        (np.round(50 * np.sign(np.sin(PHASE + 1)) + NOISE / 2), 0),
+        (np.round(200 * (1 - np.exp(-(PHASE - 3).clip(0)))), 0),
+    ],
+)
+def test_clipping(saved, values, count):
+    record = read_record(saved("\n".join(map(str, values))), sample_rate=1)
+    assert ["clipped" in warning for warning in record.warnings] == [True] * count
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ('title = "Віброканал двигуна, ґрунт і їжа"', "cp1251"),
+        ("t, с;U, В", "cp1251"),
+        ("t;U, мВ;R, кОм;T, °С", "cp1251"),
+        ("№;ЧАС", "cp1251"),
+        ("Zeit;Größe in m/s²;°C;µm", "cp1252"),
+        ("Température à l'entrée;Durée", "cp1252"),
+        ("t (µs)", "cp1252"),
+        ("Время;Напряжение", "cp866"),
+        ("Час", "utf-16-le"),
+    ],
+)
+def test_code_pages(text, encoding):
+    whole = text + "\n1;2\n3;4\n"
+    assert decode(whole.encode(encoding)) == whole
