@@ -1,0 +1,265 @@
+"""The rows of a sine calibration, checked and in Hz and rad, from arrays or from a file."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dynunc._errors import DynuncError, check_choice, listed, located, quoted
+from dynunc._files import PathLike
+from dynunc._notes import Note
+from dynunc.formula._arrays import Floats, finite_array
+from dynunc.formula._units import RELATIVE, convert, number_in, split_quantity
+from dynunc.gum import _checks as check
+from dynunc.records._table import Table, read_table
+
+MAX_TABLE_ROWS = 200_000
+
+_POLAR = ("magnitude", "phase", "u_magnitude", "u_phase", "correlation")
+_CARTESIAN = ("real", "imaginary", "variance_real", "variance_imaginary", "covariance")
+_RADIANS = {"rad": 1.0, "deg": math.pi / 180}
+_ANGLES = {"rad": r"rad(ians?)?|рад\.?", "deg": r"deg(rees?)?\.?|°|град\w*\.?"}
+_UNCERTAIN = re.compile(r"^(u|std|sd|sigma|σ)(\b|_)|unc|невизн")
+_HEADINGS = {
+    "frequency": re.compile(r"^(f$|freq|частот)"),
+    "magnitude": re.compile(r"(?<![^\W_])(mag|ampl?|gain|sens|s$|модул|амплітуд|чутлив)"),
+    "phase": re.compile(r"(?<![^\W_])(phase|phi|arg|φ|фаз)"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """In the order of frequency. What the calibration does not give is None."""
+
+    frequency: Floats
+    magnitude: Floats
+    phase: Floats | None
+    u_magnitude: Floats | None
+    u_phase: Floats | None
+    correlation: Floats
+    """Between the magnitude and the phase of one row."""
+    unit: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+def checked_rows(
+    frequency: ArrayLike,
+    magnitude: ArrayLike,
+    phase: ArrayLike | None,
+    u_magnitude: ArrayLike | None,
+    u_phase: ArrayLike | None,
+    correlation: ArrayLike = 0.0,
+    phase_unit: str = "rad",
+) -> Rows:
+    """An uncertainty is a list, one number for all rows, or a text such as "0.5 %" or "0.25 deg"."""
+    f = finite_array("frequency", frequency, 1, MAX_TABLE_ROWS)
+    radian = _RADIANS[check_choice("phase_unit", phase_unit, _RADIANS)]
+    size = _each("magnitude", finite_array("magnitude", magnitude), len(f))
+    _require("frequency", f, (f >= 0) & (f < 1e30), "It must be in Hz and not negative.")
+    _require("magnitude", size, (size > 1e-100) & (size < 1e100), "It must be a ratio above zero, not dB.")
+    if phase is None and u_phase is not None:
+        raise DynuncError("u_phase is given without a phase. Add the phase.")
+    if isinstance(u_magnitude, str):
+        with located("u_magnitude"):
+            number, unit = split_quantity(u_magnitude)
+            if unit and unit not in RELATIVE:
+                raise DynuncError(f'give a bare number or a share such as "0.5 %", not {quoted(unit)}.')
+        u_magnitude = number * RELATIVE[unit] * size if unit else number
+    if isinstance(u_phase, str):
+        with located("u_phase"):
+            u_phase = number_in(u_phase, phase_unit)
+    angle = None if phase is None else radian * _each("phase", finite_array("phase", phase), len(f))
+    u_size = None if u_magnitude is None else _spread("u_magnitude", u_magnitude, len(f))
+    u_angle = None if u_phase is None else radian * _spread("u_phase", u_phase, len(f))
+    r = _each("correlation", correlation, len(f))
+    _require("correlation", r, np.abs(r) <= 1, "It must lie from -1 to 1.")
+    notes = []
+    if u_angle is not None and np.median(u_angle) > 1:
+        notes.append(Note("Most phase uncertainties are above 1 rad. Check whether they are in degrees."))
+    order = np.argsort(f, kind="stable")
+    columns: Any = [None if c is None else c[order] for c in (f, size, angle, u_size, u_angle, r)]
+    return replace(Rows(*columns), warnings=tuple(notes))
+
+
+def _each(what: str, given: Any, count: int) -> Floats:
+    if np.isscalar(given):
+        return np.full(count, check.real(what, given))
+    values = finite_array(what, given)
+    if len(values) != count:
+        raise DynuncError(f"{what} has {len(values)} values for {count} frequencies. Give one for each.")
+    return values
+
+
+def _spread(what: str, given: Any, count: int) -> Floats:
+    values = _each(what, given, count)
+    _require(what, values, (values >= 0) & (values < 1e100), "An uncertainty cannot be negative or so large.")
+    return values
+
+
+def _require(what: str, values: Floats, good: Any, mend: str) -> None:
+    if not good.all():
+        row = int(np.argmin(good))
+        raise DynuncError(f"{what}: value {row + 1} is {values[row]:g}. {mend}")
+
+
+def read_rows(
+    path: PathLike,
+    *,
+    columns: Mapping[str, str | int] | None = None,
+    frequency_unit: str | None = None,
+    phase_unit: str | None = None,
+    u_magnitude: float | str | None = None,
+    u_phase: float | str | None = None,
+    k: float = 1.0,
+    frequency_range: Sequence[float | str] | None = None,
+    sheet: str | int | None = None,
+) -> Rows:
+    """The rows of a file; see `CalibrationTable.from_file`."""
+    table = read_table(path, sheet=sheet)
+    with located(path):
+        roles = _checked_roles(_recognised(table) if columns is None else columns)
+    values = {role: table.column(column) for role, column in roles.items()}
+    units = {role: table.unit(column) for role, column in roles.items()}
+    notes = list(table.warnings)
+    with located(path):
+        for role, column in values.items():
+            _each(role, column, len(values["frequency"]))
+        hertz = float(convert(1.0, frequency_unit or units["frequency"] or "Hz", "Hz"))
+        frequency = values["frequency"] * hertz
+        inside = _within(frequency, frequency_range)
+        values = {role: column[inside] for role, column in values.items()}
+        if "real" in roles:
+            polar, unit, phase_unit = _from_cartesian(values), units["real"], phase_unit or "rad"
+        else:
+            if "phase" in roles:
+                phase_unit = _phase_unit(phase_unit, units["phase"], notes)
+            polar, unit = _from_polar(values, units, phase_unit or "rad")
+        for role, constant in (("u_magnitude", u_magnitude), ("u_phase", u_phase)):
+            if constant is not None and role in polar:
+                raise DynuncError(f"{role} is given both as a column and as a number. Keep one.")
+        if "real" in roles:
+            polar |= {key: polar[key] / _RADIANS.get(phase_unit or "", 1) for key in polar if "phase" in key}
+        rows = checked_rows(
+            frequency[inside],
+            polar["magnitude"],
+            polar.get("phase"),
+            polar.get("u_magnitude", u_magnitude),
+            polar.get("u_phase", u_phase),
+            polar.get("correlation", 0.0),
+            phase_unit or "rad",
+        )
+    factor = check.above_zero("k", k)
+    u_size, u_angle = (None if u is None else u / factor for u in (rows.u_magnitude, rows.u_phase))
+    return replace(rows, u_magnitude=u_size, u_phase=u_angle, unit=unit, warnings=(*notes, *rows.warnings))
+
+
+def _recognised(table: Table) -> dict[str, int]:
+    """The columns by their headings where these are plain, or by their order where there are few."""
+    found: dict[str, list[int]] = {}
+    last = ""
+    for number, name in enumerate(table.names, 1):
+        named = [role for role, words in _HEADINGS.items() if words.search(name.casefold())]
+        if _UNCERTAIN.search(name.casefold()):
+            bare = re.fullmatch(r"(?i)u|unc\w*", name)
+            found.setdefault(f"u_{named[0] if named else last if bare else ''}", []).append(number)
+        elif named:
+            last = named[0]
+            found.setdefault(last, []).append(number)
+    plain = all(len(numbers) == 1 and role in ("frequency", *_POLAR) for role, numbers in found.items())
+    if plain and {"frequency", "magnitude"} <= set(found):
+        if "phase" in found or len(found) == len(table.names):
+            return {role: numbers[0] for role, numbers in found.items()}
+    in_order = dict(zip(_HEADINGS, range(1, len(table.names) + 1), strict=False))
+    if len(table.names) in (2, 3) and all([in_order.get(role)] == found[role] for role in found):
+        return in_order
+    raise DynuncError(
+        f"it is not plain which column is which among {listed(map(quoted, table.names))}. "
+        "Give the columns for frequency, magnitude, phase, u_magnitude and u_phase by name or number."
+    )
+
+
+def _checked_roles(columns: Mapping[str, str | int]) -> Mapping[str, str | int]:
+    if not isinstance(columns, Mapping):
+        raise DynuncError('columns must be a mapping, as in {"frequency": 1, "magnitude": 2}.')
+    roles = {check_choice("column role", role, ("frequency", *_POLAR, *_CARTESIAN)) for role in columns}
+    needed = {"frequency", "real", "imaginary"} if roles & set(_CARTESIAN) else {"frequency", "magnitude"}
+    if roles & set(_CARTESIAN[2:]):
+        needed |= set(_CARTESIAN[2:4])
+    if roles & set(_CARTESIAN) and roles & set(_POLAR):
+        raise DynuncError("columns: give magnitude and phase, or real and imaginary, not both.")
+    if missing := needed - roles:
+        raise DynuncError(f"columns: add {listed(sorted(missing))}.")
+    return columns
+
+
+def _within(frequency: Floats, ends: Sequence[float | str] | None) -> Any:
+    if ends is None:
+        return np.ones(len(frequency), bool)
+    with located("frequency_range"):
+        if isinstance(ends, str) or not isinstance(ends, Sequence) or len(ends) != 2:
+            raise DynuncError('give its two ends, as in ["0.1 MHz", "50 MHz"].')
+        low, high = (number_in(end, "Hz") for end in ends)
+        inside = (frequency >= low * (1 - 1e-9)) & (frequency <= high * (1 + 1e-9))
+        if not inside.any():
+            raise DynuncError(f"no row lies in it; they span {frequency.min():g} to {frequency.max():g} Hz.")
+    return inside
+
+
+def _angle_unit(text: str) -> str | None:
+    return next((unit for unit, words in _ANGLES.items() if re.fullmatch(words, text.casefold())), None)
+
+
+def _phase_unit(stated: str | None, heading: str, notes: list[str]) -> str:
+    own = _angle_unit(heading)
+    if stated is None and own is None:
+        raise DynuncError('the unit of the phase is not stated. Give phase_unit as "deg" or "rad".')
+    unit = check_choice("phase_unit", stated or own, _RADIANS)
+    if own and own != unit:
+        notes.append(
+            Note("The phase is read in {unit}, although its heading says {own}.", unit=unit, own=own)
+        )
+    return unit
+
+
+def _from_polar(values: dict[str, Any], units: dict[str, str], phase_unit: str) -> tuple[dict[str, Any], str]:
+    """With the magnitude as a ratio, and each uncertainty in the unit of its own quantity."""
+    polar, unit = dict(values), units["magnitude"]
+    decibels = unit.startswith(("dB", "дБ"))
+    if decibels:
+        polar["magnitude"] = 10 ** np.clip(values["magnitude"] / 20, -200, 200)
+        unit = re.sub(r"^..\s*(re\.?\s*1?\s*(?=[^\d\s]))?", "", unit)
+    if "u_magnitude" in values:
+        own = units["u_magnitude"] or units["magnitude"]
+        if own in RELATIVE or own.startswith(("dB", "дБ")):
+            share = RELATIVE.get(own, math.log(10) / 20)
+            polar["u_magnitude"] = values["u_magnitude"] * share * polar["magnitude"]
+        elif unit:
+            polar["u_magnitude"] = convert(values["u_magnitude"], own, unit, difference=True)
+    if "u_phase" in values:
+        own = _angle_unit(units["u_phase"]) or phase_unit
+        if own != _angle_unit(units.get("phase", "")):
+            polar["u_phase"] = values["u_phase"] * _RADIANS[own] / _RADIANS[phase_unit]
+    return polar, unit
+
+
+def _from_cartesian(values: dict[str, Any]) -> dict[str, Any]:
+    """The covariance of the real and imaginary parts, turned to lie along and across each value."""
+    gain = values["real"] + 1j * values["imaginary"]
+    size, angle = np.abs(gain), np.angle(gain)
+    _require("magnitude", size, size > 0, "Leave that row out.")
+    polar = {"magnitude": size, "phase": angle}
+    if "variance_real" not in values:
+        return polar
+    xx, yy, xy = values["variance_real"], values["variance_imaginary"], values.get("covariance", 0 * size)
+    possible = (xx >= 0) & (yy >= 0) & (xy**2 <= xx * yy * 1.001)
+    _require("covariance", xy, possible, "With that row's variances it is impossible. Check the columns.")
+    cos, sin = np.cos(angle), np.sin(angle)
+    along = np.sqrt(np.maximum(xx * cos**2 + yy * sin**2 + 2 * xy * cos * sin, 0))
+    across = np.sqrt(np.maximum(xx * sin**2 + yy * cos**2 - 2 * xy * cos * sin, 0))
+    both = (yy - xx) * cos * sin + xy * (cos**2 - sin**2)
+    r = np.clip(both / np.where(along * across > 0, along * across, np.inf), -1, 1)
+    return polar | {"u_magnitude": along, "u_phase": across / size, "correlation": r}

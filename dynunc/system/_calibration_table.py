@@ -1,0 +1,243 @@
+"""A transducer that is known only by its calibration table."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dynunc._errors import DynuncError, check_choice, located
+from dynunc._files import PathLike
+from dynunc._notes import Note
+from dynunc._schema import Amount, Folder, Section
+from dynunc.formula._arrays import Floats, finite_points
+from dynunc.formula._units import positive
+from dynunc.gum import _checks as check
+from dynunc.system._calibration_rows import checked_rows, read_rows
+from dynunc.system._rational import Complexes
+
+OUTSIDE = ("hold", "refuse")
+_NOTABLE_SHARE = 0.01
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class CalibrationTable:
+    """A measured response: `magnitude` and `phase` at each `frequency` (Hz), with standard uncertainties.
+
+    An uncertainty is a list, one number, or a text such as "0.5 %". Rows are independent of each other;
+    `correlation` is between a row's magnitude and phase, and `u_common` is a relative uncertainty of the
+    gain that all rows share. `unit` is the magnitude's, such as "V/Pa". The attributes hold phases in rad.
+
+    Rows are joined by straight lines. With `outside="hold"` the last row holds above the table; below it
+    the first magnitude holds, and the phase runs straight to 0 (or ±pi, if that is nearer) at 0 Hz.
+    `outside="refuse"` refuses a frequency, or a signal with more than 1 % of its RMS, outside the table.
+    `sensitivity` is as stated, or the gain at `reference_frequency`, by default the lowest row's.
+
+    >>> table = CalibrationTable([10, 100], [2.0, 1.0], [0, -90], phase_unit="deg")
+    >>> table.sensitivity, abs(table.response([55, 1000])).round(6).tolist()
+    (2.0, [1.5, 1.0])
+    """
+
+    frequency: Floats
+    magnitude: Floats
+    phase: Floats
+    u_magnitude: Floats
+    u_phase: Floats
+    correlation: Floats
+    u_common: float
+    outside: str
+    sensitivity: float
+    unit: str
+    name: str
+    warnings: tuple[str, ...]
+
+    def __init__(
+        self,
+        frequency: ArrayLike,
+        magnitude: ArrayLike,
+        phase: ArrayLike | None = None,
+        *,
+        u_magnitude: ArrayLike | None = None,
+        u_phase: ArrayLike | None = None,
+        correlation: ArrayLike = 0.0,
+        u_common: float | str = 0.0,
+        phase_unit: str = "rad",
+        outside: str = "hold",
+        sensitivity: float | None = None,
+        reference_frequency: float | str | None = None,
+        unit: str = "",
+        name: str = "",
+    ) -> None:
+        rows = checked_rows(frequency, magnitude, phase, u_magnitude, u_phase, correlation, phase_unit)
+        if len(rows.frequency) < 2:
+            raise DynuncError("a calibration table needs at least 2 rows.")
+        if (repeated := rows.frequency[1:][np.diff(rows.frequency) == 0]).size:
+            raise DynuncError(f"{repeated[0]:g} Hz has several rows. Average them, or fit a model to them.")
+        notes, zeros = list(rows.warnings), np.zeros(len(rows.frequency))
+        if rows.phase is None:
+            notes.append(Note("The table has no phase, so it is taken as 0 and its effect is not counted."))
+        if rows.u_magnitude is None or (rows.u_phase is None and rows.phase is not None):
+            notes.append(Note("The table lacks uncertainties, so the calibration's part is understated."))
+        columns = {
+            "frequency": rows.frequency,
+            "magnitude": rows.magnitude,
+            "phase": zeros if rows.phase is None else np.unwrap(rows.phase),
+            "u_magnitude": zeros if rows.u_magnitude is None else rows.u_magnitude,
+            "u_phase": zeros if rows.u_phase is None else rows.u_phase,
+            "correlation": rows.correlation,
+        }
+        for column in columns.values():
+            column.flags.writeable = False
+        vars(self).update(
+            columns,
+            u_common=check.not_negative("u_common", u_common),
+            outside=check_choice("rule", outside, OUTSIDE),
+            unit=check.text("unit", unit),
+            name=check.text("name", name),
+            warnings=tuple(notes),
+        )
+        vars(self).update(sensitivity=self._chosen_sensitivity(sensitivity, reference_frequency))
+
+    @classmethod
+    def from_file(
+        cls,
+        path: PathLike,
+        *,
+        columns: Mapping[str, str | int] | None = None,
+        frequency_unit: str | None = None,
+        phase_unit: str | None = None,
+        u_magnitude: float | str | None = None,
+        u_phase: float | str | None = None,
+        k: float = 1.0,
+        frequency_range: Sequence[float | str] | None = None,
+        sheet: str | int | None = None,
+        u_common: float | str = 0.0,
+        outside: str = "hold",
+        sensitivity: float | None = None,
+        reference_frequency: float | str | None = None,
+    ) -> "CalibrationTable":
+        """From any file that `read_table` reads.
+
+        `columns` gives, by name or number, frequency and either magnitude, phase, u_magnitude, u_phase and
+        correlation, or real, imaginary, variance_real, variance_imaginary and covariance. It may be left
+        out where the headings are plain. Units come from the headings, unless `frequency_unit` or
+        `phase_unit` states them; a phase's unit is never guessed. `u_magnitude` and `u_phase` serve for a
+        file without such columns. The rows' uncertainties are divided by their coverage factor `k`.
+        `frequency_range` keeps the rows from its first end to its second.
+        """
+        rows = read_rows(
+            path,
+            columns=columns,
+            frequency_unit=frequency_unit,
+            phase_unit=phase_unit,
+            u_magnitude=u_magnitude,
+            u_phase=u_phase,
+            k=k,
+            frequency_range=frequency_range,
+            sheet=sheet,
+        )
+        with located(path):
+            table = cls(
+                rows.frequency,
+                rows.magnitude,
+                rows.phase,
+                u_magnitude=rows.u_magnitude,
+                u_phase=rows.u_phase,
+                correlation=rows.correlation,
+                u_common=u_common,
+                outside=outside,
+                sensitivity=sensitivity,
+                reference_frequency=reference_frequency,
+                unit=rows.unit,
+                name=Path(path).stem,
+            )
+        vars(table).update(warnings=tuple(dict.fromkeys([*rows.warnings, *table.warnings])))
+        return table
+
+    def response(self, frequency: ArrayLike) -> Complexes:
+        """The complex gain at `frequency` in Hz."""
+        f = finite_points("frequency", frequency)
+        if self.outside == "refuse" and (beyond := self._beyond(np.abs(f))).any():
+            raise DynuncError(f"{f[beyond].flat[0]:g} Hz lies {self._refusal}")
+        gain = self._held(np.abs(f))
+        return np.where(f < 0, gain.conj(), gain)
+
+    def __repr__(self) -> str:
+        span = f"{len(self.frequency)} rows from {self.frequency[0]:g} to {self.frequency[-1]:g} Hz"
+        head = f"CalibrationTable({f'{self.name!r}, ' * bool(self.name)}{span})"
+        return "\n".join([head, *(f"Warning: {note}" for note in self.warnings)])
+
+    @property
+    def _half_turns(self) -> int:
+        """The phase at 0 Hz, over pi."""
+        return round(self.phase[0] / math.pi)
+
+    def _held(self, frequency: Floats) -> Complexes:
+        """The gain at any `frequency` from 0 Hz up, by the rule "hold"."""
+        above = self.frequency > 0
+        knots = np.r_[0, self.frequency[above]], np.r_[math.pi * self._half_turns, self.phase[above]]
+        return np.interp(frequency, self.frequency, self.magnitude) * np.exp(
+            1j * np.interp(frequency, *knots)
+        )
+
+    def _beyond(self, frequency: Floats) -> Any:
+        return (frequency < self.frequency[0] * (1 - 1e-9)) | (frequency > self.frequency[-1] * (1 + 1e-9))
+
+    @property
+    def _refusal(self) -> str:
+        span = f"{self.frequency[0]:g} to {self.frequency[-1]:g} Hz"
+        return f'outside the table, which spans {span}. Use outside = "hold" to extend its end rows.'
+
+    def _range_notes(self, frequency: Floats, power: Floats) -> list[str]:
+        """The warning or the refusal for a signal that has `power` at each `frequency`."""
+        share = math.sqrt(power[self._beyond(frequency)].sum() / (power.sum() or math.inf))
+        if share <= _NOTABLE_SHARE:
+            return []
+        if self.outside == "refuse":
+            raise DynuncError(f"{100 * share:.0f} % of the signal's RMS lies {self._refusal}")
+        return [
+            Note(
+                "{share:.0f} % of the signal's RMS lies outside the table's {low:.4g} to {high:.4g} Hz. The end "
+                "rows stand in there, and the error of that is not in the uncertainty.",
+                share=100 * share,
+                low=float(self.frequency[0]),
+                high=float(self.frequency[-1]),
+            )
+        ]
+
+    def _chosen_sensitivity(self, stated: float | None, reference: float | str | None) -> float:
+        if stated is not None and reference is not None:
+            raise DynuncError("give a sensitivity or a reference_frequency, not both.")
+        if stated is not None:
+            if not (value := check.real("sensitivity", stated)):
+                raise DynuncError("sensitivity: it cannot be zero, since the output is divided by it.")
+            return value
+        at = self.frequency[0] if reference is None else positive("reference_frequency", reference, "Hz")
+        if self._beyond(np.asarray(at)):
+            raise DynuncError("reference_frequency: it lies outside the table. Choose one inside.")
+        return float(np.interp(at, self.frequency, self.magnitude)) * (-1 if self._half_turns % 2 else 1)
+
+
+class TableSection(Section):
+    file: str
+    columns: dict[str, Any] | None = None
+    frequency_unit: str | None = None
+    phase_unit: str | None = None
+    u_magnitude: Amount = None
+    u_phase: Amount = None
+    k: float = 1.0
+    frequency_range: list[Amount] | None = None
+    sheet: Any = None
+    u_common: Amount = 0.0
+    outside: str = "hold"
+    sensitivity: Amount = None
+    reference_frequency: Amount = None
+
+
+def table_from(section: TableSection, folder: Folder) -> CalibrationTable:
+    """The table that a study file's `section` describes."""
+    options = {key: value for key, value in section if key != "file"}
+    return CalibrationTable.from_file(folder.file(section.file), **options)
