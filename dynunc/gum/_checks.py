@@ -14,6 +14,8 @@ MAX_MAGNITUDE = 1e150
 
 def real(what: str, given: object) -> float:
     """A finite number without a unit; "5 %" is 0.05."""
+    if type(given) in (float, int) and abs(given) < 1e308:  # type: ignore[arg-type]
+        return float(given)  # type: ignore[arg-type]
     with located(what):
         number, unit = split_quantity(given)
     if unit and unit not in RELATIVE:

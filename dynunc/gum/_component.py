@@ -181,6 +181,8 @@ class Component:
 
 def amount(what: str, given: object, unit: str = "") -> tuple[float, float, str]:
     """A width as (constant, share of the reading, unit of the constant)."""
+    if type(given) is float and 0 <= given <= check.MAX_MAGNITUDE:
+        return given, 0.0, unit
     with located(what):
         number, own = split_quantity(given)
         if number < 0:

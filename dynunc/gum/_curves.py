@@ -64,7 +64,7 @@ class Band:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CurveFit(LeastSquares):
-    """A fitted curve. `residuals` are in y; `s`, `matrix` and `observed` are those of the straightened one."""
+    """A fitted curve. `residuals` are in y; `s`, `matrix` and `observed` belong to the straight line."""
 
     curve: str
     x: Floats

@@ -9,7 +9,7 @@ import sympy as sp
 
 from dynunc._errors import DynuncError, quoted
 from dynunc.formula._units import convert, is_unit, parse_unit, registry, si_unit
-from dynunc.gum._tape import Tape
+from dynunc.gum._tape import Step, Tape
 
 Dimension = frozenset[tuple[str, Fraction]]
 PURE: Dimension = frozenset()
@@ -73,18 +73,18 @@ def _product(factors: Sequence[tuple[Dimension, Fraction | int]]) -> Dimension:
 class Mismatch(Exception):
     """A step whose arguments' dimensions do not fit; the message is only worked out if it is shown."""
 
-    def __init__(self, node: sp.Expr, found: Sequence[Dimension], joined: bool) -> None:
-        self.node, self.found, self.joined = node, list(dict.fromkeys(found)), joined
+    def __init__(self, step: Step, found: Sequence[Dimension], joined: bool) -> None:
+        self.step, self.found, self.joined = step, list(dict.fromkeys(found)), joined
 
     def refusal(self) -> DynuncError:
         units = [unit_text(dimension) or "a pure number" for dimension in self.found]
         if self.joined:
             return DynuncError(
-                f"{quoted(self.node)} mixes {units[0]} with {units[1]}. Give each input its unit, and make "
+                f"{quoted(self.step)} mixes {units[0]} with {units[1]}. Give each input its unit, and make "
                 "a constant that has a unit an input too."
             )
         return DynuncError(
-            f"{quoted(self.node)} needs a pure number, not {next(u for u in units if ' ' not in u)}. "
+            f"{quoted(self.step)} needs a pure number, not {next(u for u in units if ' ' not in u)}. "
             "Divide by a reference value with that unit, or give all inputs as bare numbers."
         )
 
@@ -93,8 +93,8 @@ def dimensions(tape: Tape, inputs: Sequence[Dimension], output: str) -> Dimensio
     """The dimension of `output`; raises Mismatch."""
     found = list(inputs)
     needed = tape.needed([output])
-    for position, (node, arguments, _) in enumerate(tape.steps, tape.count):
-        given = [found[i] for i in arguments] if position in needed else []
+    for position, step in enumerate(tape.steps, tape.count):
+        node, given = step.node, [found[i] for i in step.arguments] if position in needed else []
         if not any(given):
             found.append(PURE)
         elif node.is_Mul:
@@ -104,10 +104,10 @@ def dimensions(tape: Tape, inputs: Sequence[Dimension], output: str) -> Dimensio
         elif node.func in (sp.Add, sp.Min, sp.Max, sp.Abs, sp.atan2):
             given = [d for d, argument in zip(given, node.args, strict=True) if argument != 0]
             if len(set(given)) > 1:
-                raise Mismatch(node, given, joined=True)
+                raise Mismatch(step, given, joined=True)
             found.append(PURE if node.func is sp.atan2 else given[0])
         elif node.func in (sp.sign, sp.Heaviside):
             found.append(PURE)
         else:
-            raise Mismatch(node, given, joined=False)
+            raise Mismatch(step, given, joined=False)
     return found[tape.outputs[output]]

@@ -154,6 +154,11 @@ class Arcsine(_Inverted):
     def quantile(self, p: Any) -> Any:
         return math.sqrt(2) * np.sin(math.pi * (p - 0.5))
 
+    def draw(self, rng: np.random.Generator, count: int, u: float) -> Floats:
+        # The single-precision sine is many times faster, and errs by 1e-7 of u.
+        phases = rng.random(count, np.float32) * np.float32(math.tau)
+        return np.sin(phases).astype(float) * (math.sqrt(2) * u)
+
 
 @dataclass(frozen=True)
 class Exponential(_Inverted):

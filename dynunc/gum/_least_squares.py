@@ -259,7 +259,7 @@ def least_squares(
     unknowns, matrix, constants = _coefficients(equations, names)
     y = series("values", values, 1)
     if len(y) != len(matrix):
-        raise DynuncError(f"there are {len(matrix)} equations but {len(y)} values. Give one value for each.")
+        raise DynuncError(f"there are {len(matrix)} equations but {len(y)} values. Give one for each.")
     y, spread = y - constants, checked_u(u, len(y))
     if constraints:
         with located("constraints"):
@@ -271,8 +271,8 @@ def least_squares(
         estimates, root = found.values, found.root
     check.bounded("the solution", np.append(estimates, root))
     return LeastSquares(
-        tuple(unknowns), estimates, root @ root.T, found.dof, check.probability("coverage", coverage), found.s,
-        found.chi2, found.residuals, matrix, y, check.text("unit", unit), found.notes, found.weights,
+        tuple(unknowns), estimates, root @ root.T, found.dof, check.probability("coverage", coverage),
+        found.s, found.chi2, found.residuals, matrix, y, check.text("unit", unit), found.notes, found.weights,
     )  # fmt: skip
 
 
@@ -289,4 +289,4 @@ def _feasible(constraints: Mapping[str, float], unknowns: list[str]) -> tuple[Fl
         raise DynuncError("they contradict each other. Remove one.")
     if not free.size:
         raise DynuncError("they fix every unknown, so nothing is left to fit.")
-    return start, free
+    return start.astype(float), free

@@ -1,6 +1,7 @@
 """The measurement model: one output as a function of the inputs, each in its own unit."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -26,7 +27,7 @@ class Model:
         """About how many array operations one trial takes."""
         self.used = [True] * len(inputs)
         self.is_linear = False
-        self.equations: dict[str, Any] = {}
+        self.equations: Mapping[str, Any] = {}
         self.notes: list[str] = []
 
     def __call__(self, columns: Sequence[Any]) -> Any:
@@ -110,7 +111,7 @@ class FunctionModel(Model):
             step = (
                 max(quantity.u / 64, 1e-8 * abs(quantity.value)) if quantity.u else 1e-4 * abs(quantity.value)
             )
-            step = 2.0 ** np.round(np.log2(step or 1e-6))
+            step = 2.0 ** round(math.log2(step or 1e-6))
             moved = np.tile(base, 4)
             moved[i] += np.repeat([step, -step, step / 4, -step / 4], base.shape[1])
             with np.errstate(all="ignore"):
@@ -139,11 +140,12 @@ def models(
         def build(output: str, unit: str) -> Model:
             return FunctionModel(equation, inputs, output, unit)
     else:
+        from dynunc.gum._equations import Equations
         from dynunc.gum._tape import Tape
-        from dynunc.gum._typed import TypedModel, parse_equations
+        from dynunc.gum._typed import TypedModel
 
-        texts = equation if isinstance(equation, list | tuple) else [equation]
-        equations = parse_equations(texts, list(inputs), label)
+        texts: Sequence[Any] = equation if isinstance(equation, list | tuple) else [equation]
+        equations = Equations(texts, list(inputs), label)
         outputs, tape = list(equations), Tape(list(inputs), equations)
 
         def build(output: str, unit: str) -> Model:

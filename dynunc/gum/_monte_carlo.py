@@ -116,7 +116,7 @@ def monte_carlo(
 
 def generator(rng: Seed) -> np.random.Generator:
     try:
-        return np.random.default_rng(rng)
+        return rng if isinstance(rng, np.random.Generator) else np.random.Generator(np.random.SFC64(rng))
     except (TypeError, ValueError):
         raise DynuncError(f"the seed must be a whole number from 0 up, not {quoted(rng)}.") from None
 

@@ -174,9 +174,11 @@ def budget_of(
         if not response.covariance(response) >= 0:
             raise NoDerivative(f"the second-order terms of {model.output} fail here. Use Monte Carlo.")
     elif method == "rows":
-        series, members = _row_by_row(model, sources)
-        response = _Response(sources, np.where(np.isin(np.arange(len(z)), members), 0, z), series._deviations)
-        value, shown, slopes = series._estimate or 0.0, _with_rows(sources, members, series), np.append(c, 1)
+        series, members, slopes = _row_by_row(model, sources)
+        others = np.where(np.isin(np.arange(len(z)), members), 0, contributions(sources, slopes))
+        response = _Response(sources, others, series._deviations)
+        value, shown = series._estimate or 0.0, _with_rows(sources, members, series)
+        slopes = np.append(slopes, 1)
     expected = response.covariance(response) if method == "second-order" else float(z @ sources.spread(z))
     notes = [*model.notes, *_probe(model, sources, c, expected, method == "second-order")]
     budget = assemble(
@@ -252,7 +254,7 @@ def _curvature(model: Model, sources: Sources, c: Floats) -> _Curvature:
     mixing[np.ix_(sources.linked, sources.linked)] = axes * np.sqrt(np.maximum(variances, 0))
     directions = np.zeros((len(c), count))
     np.add.at(directions, sources.owner, contributions(sources, np.ones(len(c)))[:, None] * mixing)
-    moving = directions.any(axis=1)[:, None]
+    moving = np.count_nonzero(directions, axis=1)[:, None] > 0
     x, h = sources.values[:, None], 1 / 16
     with np.errstate(all="ignore"):
         up, down, far_up, far_down = (
@@ -266,8 +268,9 @@ def _curvature(model: Model, sources: Sources, c: Floats) -> _Curvature:
     return _Curvature(np.where(moving[:, 0], c, 0) @ directions, second, third, *moments.T)
 
 
-def _row_by_row(model: Model, sources: Sources) -> tuple[Component, list[int]]:
-    """The output on each set of readings, as readings of its own; and the sources that it replaces."""
+def _row_by_row(model: Model, sources: Sources) -> tuple[Component, list[int], Floats]:
+    """The output on each set of readings as readings of its own, the sources that they replace, and the
+    sensitivities of their mean."""
     with_rows = [s for s, part in enumerate(sources.parts) if part._deviations is not None]
     members = sources.sets[0] if len(sources.sets) == 1 else with_rows
     if not members or not set(members) <= set(with_rows) or (len(sources.sets) != 1 and len(members) > 1):
@@ -277,11 +280,17 @@ def _row_by_row(model: Model, sources: Sources) -> tuple[Component, list[int]]:
     columns = list(sources.values)
     for s in members:
         columns[sources.owner[s]] = columns[sources.owner[s]] + sources.parts[s]._deviations
-    y = np.broadcast_to(model(columns), np.shape(sources.parts[members[0]]._deviations))
+    y = np.broadcast_to(model(columns), np.shape(columns[sources.owner[members[0]]]))
     if not np.isfinite(y).all():
         row = np.argmin(np.isfinite(y)) + 1
         raise DynuncError(f"{model.output} has no real value for set {row} of the readings. Check that set.")
-    return readings(y, unit=model.unit, name=Note("Readings, row by row"))._with(_notes=()), members
+    columns, block = list(np.broadcast_arrays(*columns)), max(2**22 // model.cost, 1)
+    slopes = sum(
+        model.gradient(np.array([column[start : start + block] for column in columns])).sum(axis=1)
+        for start in range(0, len(y), block)
+    )
+    series = readings(y, unit=model.unit, name=Note("Readings, row by row"))
+    return series._with(_notes=()), members, np.asarray(slopes) / len(y)
 
 
 def _with_rows(sources: Sources, members: list[int], series: Component) -> Sources:
@@ -306,7 +315,7 @@ def _probe(model: Model, sources: Sources, c: Floats, variance: float, curved: b
     half = int(np.clip(2**16 // model.cost, 32, 2048))
     # A fixed seed keeps a budget the same from run to run.
     drawn = Sampler(sources, tails=False).deviations(np.random.default_rng(1), 2 * half)
-    steps = np.array([np.broadcast_to(column, 2 * half) for column in drawn])
+    steps = np.array([column if column.ndim else np.zeros(2 * half) for column in drawn])
     x = sources.values[:, None]
     y, centre = model.at(x + steps), float(model(list(x[:, 0])))
     if not np.isfinite(y).all():
@@ -333,8 +342,8 @@ def _probe(model: Model, sources: Sources, c: Floats, variance: float, curved: b
     if abs(u - stated) > _TRUSTED * stated:
         return [
             Note(
-                "First order cannot be trusted for {name}: the equation is nonlinear over the inputs' spread, "
-                "and a rough trial gives u ≈ {trial:.2g} against {u:.2g}. Use Monte Carlo.",
+                "First order cannot be trusted for {name}: the equation is nonlinear over the inputs' "
+                "spread, and a rough trial gives u ≈ {trial:.2g} against {u:.2g}. Use Monte Carlo.",
                 name=model.output,
                 trial=u,
                 u=stated,

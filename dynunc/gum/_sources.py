@@ -139,7 +139,8 @@ def gather(inputs: dict[str, Quantity], correlations: Correlations | None, paire
     links = []
     for (a, b), r in checked_pairs(list(members), correlations).items():
         together = a in set_of and b in set_of and set_of[a][0] == set_of[b][0]
-        links.append((a, b, r, *([set_of[n][1]] if together else members[n] for n in (a, b))))
+        first, second = ([set_of[n][1]] if together else members[n] for n in (a, b))
+        links.append((a, b, r, first, second))
     linked = np.array(sorted({s for link in links for s in link[3] + link[4]}.union(*sets)), int)
     if len(linked) > MAX_CORRELATED:
         raise DynuncError(f"{len(linked)} correlated components are past the limit of {MAX_CORRELATED}.")

@@ -87,7 +87,7 @@ class PearsonTest:
 def pearson_test(
     values: ArrayLike, *, distribution: str = "normal", bins: int | None = None, alpha: float = 0.05
 ) -> PearsonTest:
-    """Whether readings fit a normal, rectangular, triangular or arcsine law with their own mean and s.
+    """Whether readings fit a normal, rectangular, triangular or arcsine law that is fitted to them.
 
     Bins that expect fewer than five readings are joined, and the outer two reach to infinity.
 
@@ -102,9 +102,10 @@ def pearson_test(
         raise DynuncError("the readings are all equal, so they have no shape. Record more digits.")
     number = max(10, len(sample.counts)) if bins is None else check.whole("bins", bins, 4, 10_000)
     counts, edges = histogram(sample.values, number)
-    # A bounded law is sharply fixed by the extreme readings, and poorly by s.
-    mean, s = sample.value, sample.s
+    mean, s, fitted = sample.value, sample.s, 2
     if distribution in ("rectangular", "arcsine"):
+        # The extreme readings fix such a law so sharply that it costs no degrees of freedom.
+        fitted = 0
         mean, s = float(edges[0] + edges[-1]) / 2, float(edges[-1] - edges[0]) / (2 * law.reach)
     below = sample.count * law.cdf((edges - mean) / s)
     below[0], below[-1] = 0, sample.count
@@ -113,7 +114,7 @@ def pearson_test(
         if min(below[j] - below[kept[-1]], sample.count - below[j]) >= _LEAST_EXPECTED:
             kept.append(j)
     counts, expected = np.add.reduceat(counts, kept), np.diff(below[[*kept, number]])
-    dof = len(kept) - 3.0
+    dof = len(kept) - 1.0 - fitted
     if dof < 1:
         raise DynuncError(f"{sample.count} readings fill too few bins for Pearson's test. Take 100 or more.")
     chi2, critical = float(np.sum((counts - expected) ** 2 / expected)), float(chdtri(dof, alpha))
@@ -189,7 +190,7 @@ def anova(
         raise DynuncError("the readings within every group are equal, so F is undefined. Record more digits.")
     F, s_means = between / within, float(m.std(ddof=1))
     critical = float(fdtri(dof_between, dof_within, 1 - check.probability("alpha", alpha)))
-    if F >= critical:
+    if critical <= F:
         mean, u, dof = float(m.mean()), s_means / math.sqrt(len(m)), dof_between
     else:
         u, dof = math.sqrt((dof_between * between + dof_within * within) / (total * (total - 1))), total - 1
@@ -197,7 +198,7 @@ def anova(
     typical_count = (total - float(n @ n) / total) / dof_between
     return Anova(
         origin + mean, u, dof, k, k * u, coverage, F, critical, float(fdtrc(dof_between, dof_within, F)),
-        F >= critical, math.sqrt(within), math.sqrt(max(between - within, 0) / typical_count), s_means,
+        critical <= F, math.sqrt(within), math.sqrt(max(between - within, 0) / typical_count), s_means,
     )  # fmt: skip
 
 
@@ -240,8 +241,8 @@ def disagreement(chi2: float, dof: float) -> tuple[str, ...]:
         return ()
     return (
         Note(
-            "The data scatter more than their uncertainties allow (chi-square {chi2:.3g} on {dof:.0f} degrees "
-            "of freedom), so u is too small by a factor of about {ratio:.2g}.",
+            "The data scatter more than their uncertainties allow (chi-square {chi2:.3g} on {dof:.0f} "
+            "degrees of freedom), so u is too small by a factor of about {ratio:.2g}.",
             chi2=chi2,
             dof=dof,
             ratio=math.sqrt(chi2 / dof),

@@ -11,12 +11,20 @@ import sympy as sp
 
 from dynunc.formula._numeric import evaluate
 from dynunc.formula._parser import symbol
+from dynunc.gum._equations import Equations
 
 
 class Step(NamedTuple):
     node: sp.Expr
     arguments: tuple[int, ...]
     constant: Any = None
+    names: Mapping[str, str] | None = None
+
+    def __str__(self) -> str:
+        """The step in the user's names; a long sum is not spelt out."""
+        if self.names is None:
+            return "the sum"
+        return str(self.node.xreplace({symbol(old): symbol(new) for old, new in self.names.items()}))
 
 
 # The slope where there is one; NaN at a corner or a jump.
@@ -53,24 +61,29 @@ def _by_position(arguments: Sequence[Any]) -> dict[str, Any]:
 class Tape:
     """Positions 0 to n - 1 hold the inputs, and each step adds one. An equation may use earlier outputs."""
 
-    def __init__(self, inputs: Sequence[str], equations: Mapping[str, sp.Expr]) -> None:
+    def __init__(self, inputs: Sequence[str], equations: Equations) -> None:
         self.count = len(inputs)
         self.steps: list[Step] = []
         self.outputs: dict[str, int] = {}
         self._named = {name: i for i, name in enumerate(inputs)}
-        self._seen: dict[sp.Expr, int] = {}
-        for name, expression in equations.items():
-            self.outputs[name] = self._record(expression)
+        for name in equations:
+            terms = equations.terms(name)
+            positions = tuple(self._record(term.expression, term.names, {}) for term in terms)
+            if len(terms) > 1:
+                self.steps.append(
+                    Step(sp.Add(*(term.expression for term in terms), evaluate=False), positions)
+                )
+            self.outputs[name] = self.count + len(self.steps) - 1 if len(terms) > 1 else positions[0]
             self._named.setdefault(name, self.outputs[name])
 
-    def _record(self, node: sp.Expr) -> int:
+    def _record(self, node: sp.Expr, names: Mapping[str, str], seen: dict[sp.Expr, int]) -> int:
         if node.is_Symbol:
-            return self._named[node.name]
-        if node not in self._seen:
-            arguments = tuple(map(self._record, node.args))
-            self.steps.append(Step(node, arguments, None if arguments else evaluate(node, {})))
-            self._seen[node] = self.count + len(self.steps) - 1
-        return self._seen[node]
+            return self._named[names.get(node.name, node.name)]
+        if node not in seen:
+            arguments = tuple(self._record(argument, names, seen) for argument in node.args)
+            self.steps.append(Step(node, arguments, None if arguments else evaluate(node, {}), names))
+            seen[node] = self.count + len(self.steps) - 1
+        return seen[node]
 
     def needed(self, outputs: Sequence[str]) -> set[int]:
         """The positions that `outputs` depend on."""
@@ -84,13 +97,13 @@ class Tape:
         """Whether the steps are only sums and constant multiples."""
         return all(
             not arguments or node.is_Add or (node.is_Mul and len(arguments) == 2 and node.args[0].is_Number)
-            for node, arguments, _ in self.steps
+            for node, arguments, *_ in self.steps
         )
 
     def forward(self, inputs: Sequence[Any]) -> list[Any]:
         """The value at every position, for NumPy scalars or arrays. The caller silences and checks NaN."""
         values = list(inputs)
-        for node, arguments, constant in self.steps:
+        for node, arguments, constant, _ in self.steps:
             if not arguments:
                 values.append(constant)
                 continue
@@ -113,7 +126,7 @@ class Tape:
         last = self.outputs[output]
         weights: dict[int, Any] = {last: 1.0}
         for position in range(last, self.count - 1, -1):
-            node, arguments, _ = self.steps[position - self.count]
+            node, arguments, *_ = self.steps[position - self.count]
             if arguments and position in weights:
                 slopes = _local(node, [values[i] for i in arguments], values[position])
                 for i, slope in zip(arguments, slopes, strict=True):

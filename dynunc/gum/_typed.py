@@ -11,8 +11,6 @@ import sympy as sp
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.formula._arrays import Floats
-from dynunc.formula._parser import parse
-from dynunc.formula._tokens import NAME
 from dynunc.formula._units import counts_cycles
 from dynunc.gum._dimensions import (
     PURE,
@@ -26,37 +24,20 @@ from dynunc.gum._dimensions import (
     scale_of,
     unit_text,
 )
+from dynunc.gum._equations import Equations
 from dynunc.gum._model import Model
 from dynunc.gum._quantity import Quantity
 from dynunc.gum._tape import Tape
 
-MAX_OUTPUTS = 100
-_LEFT = re.compile(rf"\s*({NAME})\s*=(?!=)")
 _SHIFTED = re.compile("deg(?:ree_)?[CFR]|°|celsius|fahrenheit", re.I)
 # A temperature in kelvin above this is far likelier a point on the scale than a correction.
 _LARGEST_CORRECTION = 100
 
 
-def parse_equations(texts: Sequence[str], inputs: Sequence[str], name: str) -> dict[str, sp.Expr]:
-    """Each "R = V/I" by the name on its left. A lone equation may leave that out."""
-    if not 0 < len(texts) <= MAX_OUTPUTS:
-        raise DynuncError(f"give from 1 to {MAX_OUTPUTS} equations, not {len(texts)}.")
-    equations: dict[str, sp.Expr] = {}
-    for text in texts:
-        left = _LEFT.match(text) if isinstance(text, str) else None
-        if left is None and len(texts) > 1:
-            raise DynuncError(f'{quoted(text)}: each of several equations needs a name, as in "R = V/I".')
-        if left and (left[1] in equations or (left[1] in inputs and len(texts) > 1)):
-            raise DynuncError(f"{quoted(text)}: the name {quoted(left[1])} is taken. Choose another.")
-        right = text[left.end() :].strip() if left else text
-        equations[left[1] if left else name] = parse(right, [*inputs, *equations], closed=True)
-    return equations
-
-
 class TypedModel(Model):
     def __init__(
         self,
-        equations: dict[str, sp.Expr],
+        equations: Equations,
         tape: Tape,
         inputs: Mapping[str, Quantity],
         output: str,
@@ -112,7 +93,7 @@ class TypedModel(Model):
         except Mismatch as mismatch:
             raise mismatch.refusal() from None
         on_scale = self._is_on_scale(found)
-        turning = any(expression.has(sp.pi) for expression in self.equations.values())
+        turning = any(step.node is sp.pi for step in self._tape.steps)
         if not self.unit:
             alike = [
                 unit

@@ -88,7 +88,7 @@ def run_budget(
             budgets = {}
             notes.append(
                 Note(
-                    "The equation has no value or no derivative at the estimates, so only Monte Carlo is given."
+                    "The equation has no value or no derivative at the estimates: only Monte Carlo is given."
                 )
             )
     names = [model.output for model in outputs]
@@ -97,8 +97,8 @@ def run_budget(
     main = section.name if section.name in names else names[-1]
     with located("monte_carlo"):
         trials = _simulated(section, outputs, sources, budgets, expansion)
-    for result in (*budgets.values(), *trials.values()):
-        notes += result.warnings
+    notes += [note for budget in budgets.values() for note in budget.warnings]
+    notes += [note for result in trials.values() for note in result.warnings]
     verdict = None
     if limits := section.tolerance:
         judged = trials.get(main) or budgets[main]

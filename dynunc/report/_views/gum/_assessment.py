@@ -83,7 +83,7 @@ def _model(budget: Budget, tr: Translator) -> list[Block]:
     method = {
         "linear": tr("The uncertainties are propagated to first order (GUM 5.1.2 and 5.2.2)."),
         "second-order": tr(
-            "The uncertainties are propagated to second order, and the estimate includes the shift of the mean."
+            "The uncertainties are propagated to second order, which also shifts the estimate."
         ),
         "numerical": tr("Each sensitivity is the change of the result over ±u of its input (GUM 5.1.3)."),
         "rows": tr(
@@ -138,7 +138,7 @@ def _document(result: Static, tr: Translator) -> Document:
     )
 
 
-@overview.register
+@overview.register(Static)
 def _overview(result: Static, figure: "Figure", tr: Translator) -> None:
     study = _whole(result)
     budgets = [] if isinstance(result, MonteCarlo) else _budgets(study)[-_MOST_PANELS:]

@@ -141,7 +141,7 @@ def _document(result: Fitted, tr: Translator) -> Document:
     return Document(study.title or tr("Least-squares fit"), blocks, tr.language)
 
 
-@overview.register
+@overview.register(Fitted)
 def _overview(result: Fitted, figure: "Figure", tr: Translator) -> None:
     figure.set_size_inches(_size(_whole(result)))
     _draw(figure, _whole(result), tr)

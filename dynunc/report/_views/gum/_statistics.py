@@ -40,7 +40,7 @@ def _summary(result: Readings, tr: Translator) -> list[Block]:
     return [Facts(rows), *notices(result.warnings, tr)]
 
 
-@overview.register
+@overview.register(Readings)
 def _overview(result: Readings, figure: "Figure", tr: Translator) -> None:
     axes, edges = figure.add_subplot(), result.edges
     areas = result.counts.sum() * np.diff(edges)
