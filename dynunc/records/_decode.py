@@ -61,6 +61,11 @@ def _wide(content: bytes) -> str | None:
 def _code_page(content: bytes) -> str:
     words = _HIGH_WORD.findall(content[:_SAMPLE] + b" " + content[_SAMPLE:][-_SAMPLE:])[:2000]
 
+    # Legacy text is seldom valid UTF-8 by chance, so a stray byte does not make it another encoding.
+    wide = re.sub(r"[\0-\x7f]", "", b" ".join(words).decode("utf-8", errors="replace"))
+    if 3 * wide.count("\ufffd") < len(wide):
+        return "utf-8"
+
     def misfits(page: str) -> int:
         decoded = b" ".join(words).decode(page, errors="replace")
         parts = re.split(f"[ {_SIGNS}]", decoded)

@@ -23,11 +23,12 @@ TEXTS = [
     "X,CH1,Start,Increment,\nSequence,Volt,-3e-7,5e-10\n" + "".join(f"{i},0.{i % 3},\n" for i in range(6)),
     "Record Length,6,,0.0,1.5,\nInterval,0.1,,0.1,2.5,\n" + "".join(f",,,0.{i},1.{i},\n" for i in (2, 3)),
     "Date Time U\n" + "".join(f"01.02.2024 10:00:0{i} {i % 2}.5\n" for i in range(5)),
-    "LabVIEW Measurement\t\nChannels\t1\nDelta_X\t0,5\n***End_of_Header***\nX_Value\tU\n\t1,5\n\t2,5\n\t0,5\n",
+    "LabVIEW Measurement\t\nChannels\t1\nDelta_X\t0,5\n***End_of_Header***\nX_Value\tU\n\t1,5\n\t2,5\n",
     "32\n2e-9\n" + "0.5\n-0.25\n" * 16,
 ]
 PIECES = [
-    *',;\t \n\n\r|"\'#.-+eE:()[]/019=%\0\xa0−²٣µ\x1c', "nan", "1e308", "-1e308", "1e-320", "9" * 400,
+    *',;\t \n\n\r|"\'#.-+eE:()[]/019=%\0\xa0−²٣µ\x1c',
+    "nan", "1e308", "-1e308", "1e-320", "9" * 400,
     "sep=", "12:30:00", "Sample rate: 0", "Unit", "Time", "dt=1e999", ",,,", "\n\n", "ms", "\ufeff", "Start",
     "#N/A",
 ]  # fmt: skip

@@ -209,3 +209,7 @@ def test_clipping(saved, values, count):
 def test_code_pages(text, encoding):
     whole = text + "\n1;2\n3;4\n"
     assert decode(whole.encode(encoding)) == whole
+
+
+def test_a_stray_byte_spoils_only_itself():
+    assert decode("Час, мс;Напруга\n".encode() + b"\xb0") == "Час, мс;Напруга\n\ufffd"
