@@ -180,6 +180,7 @@ def fit_curve(
     """
     _, y_change, x_change = CURVES[check_choice("curve", curve, CURVES)]
     at, observed, x0 = series("x", x), series("y", y), check.real("x0", x0)
+    check.bounded("x0", np.array([x0]))
     count = check.whole("degree", degree, 0, MAX_DEGREE) + 1
     if len(at) != len(observed):
         raise DynuncError(f"x has {len(at)} values and y has {len(observed)}. Give one y for each x.")

@@ -84,7 +84,7 @@ class Mismatch(Exception):
                 "a constant that has a unit an input too."
             )
         return DynuncError(
-            f"{quoted(self.step)} needs a pure number, not {next(u for u in units if ' ' not in u)}. "
+            f"{quoted(self.step)} needs a pure number, not {unit_text(next(filter(None, self.found)))}. "
             "Divide by a reference value with that unit, or give all inputs as bare numbers."
         )
 

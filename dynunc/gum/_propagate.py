@@ -180,10 +180,16 @@ def budget_of(
         value, shown = series._estimate or 0.0, _with_rows(sources, members, series)
         slopes = np.append(slopes, 1)
     expected = response.covariance(response) if method == "second-order" else float(z @ sources.spread(z))
-    notes = [*model.notes, *_probe(model, sources, c, expected, method == "second-order")]
+    doubts = _probe(model, sources, c, expected, method == "second-order")
+    notes = [*model.notes, *doubts]
     budget = assemble(
         model.output, value, model.unit, shown, slopes, expansion, second_order=extra, notes=notes
     )
+    if doubts or extra:
+        # A row that is small to first order may still act through a product.
+        budget = replace(
+            budget, components=tuple(replace(row, negligible=False) for row in budget.components)
+        )
     return replace(budget, method=method, inputs=sources.inputs, _equations=model.equations), response
 
 

@@ -11,7 +11,7 @@ import sympy as sp
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.formula._arrays import Floats
-from dynunc.formula._units import counts_cycles
+from dynunc.formula._units import RELATIVE, counts_cycles
 from dynunc.gum._dimensions import (
     PURE,
     RATE,
@@ -92,6 +92,7 @@ class TypedModel(Model):
             found = dimensions(self._tape, [scale.dimension for scale in self._scales], self.output)
         except Mismatch as mismatch:
             raise mismatch.refusal() from None
+        self._check_constants()
         on_scale = self._is_on_scale(found)
         turning = any(step.node is sp.pi for step in self._tape.steps)
         if not self.unit:
@@ -122,6 +123,24 @@ class TypedModel(Model):
         cycles, angles = ([test(unit) for unit in [*rates, self.unit]] for test in (_in_cycles, _in_radians))
         if found == RATE and not turning and any(cycles) and any(angles):
             raise DynuncError("the equation mixes cycles with radians but holds no pi. Write the 2*pi in it.")
+
+    def _check_constants(self) -> None:
+        """Refuse 90 - a for an angle in degrees and 100 - h for a share in percent; 1 + d is sound."""
+        scaled = {
+            name: q.unit
+            for (name, q), scale in zip(self.inputs.items(), self._scales, strict=True)
+            if scale.dimension == PURE and scale.factor != 1
+        }
+        for step in self._tape.steps if scaled else ():
+            number, rest = step.node.as_coeff_Add() if step.node.is_Add else (0, sp.S.Zero)
+            for term in sp.Add.make_args(rest) if number else ():
+                factor, variable = term.as_coeff_Mul()
+                name = (step.names or {}).get(str(variable), str(variable))
+                if name in scaled and (scaled[name] not in RELATIVE or abs(number) > 10 * abs(factor)):
+                    raise DynuncError(
+                        f"{quoted(step)} adds a bare number to {name}, which is in {scaled[name]}. Make that "
+                        "number an input with its unit."
+                    )
 
     def _holds_absolute(self) -> bool:
         return any(

@@ -122,6 +122,11 @@ def test_negligible_rows_and_the_worst_case():
     assert budget.worst_case == pytest.approx(1.55)
 
 
+def test_a_row_that_acts_through_a_product_is_not_negligible():
+    budget = gum.propagate("a*b + c", dict.fromkeys("abc", Quantity(0, 1)))
+    assert [row.negligible for row in budget.components] == [False] * 3
+
+
 def test_a_measured_sensitivity_keeps_its_sign():
     parts = [Component("a", 2).scaled(-0.5), Component("b", 3)]
     budget = gum.combine(0, parts, correlations={("a", "b"): 1})
@@ -200,6 +205,9 @@ def test_a_direct_budget_loads_nothing_heavy():
         (lambda: gum.propagate("a + bb", AB), 'Did you mean "b"'),
         (lambda: gum.propagate("ln(a - 1)", AB), "no real value at the estimates"),
         (lambda: gum.propagate("a + b", {"a": "1 V", "b": "1 A"}), "mixes"),
+        (lambda: gum.propagate("90 - a", {"a": "30 deg"}), "adds a bare number"),
+        (lambda: gum.propagate("100 - a", {"a": "45 %"}), "adds a bare number"),
+        (lambda: gum.fit_curve([1, 2, 3], [1, 2, 4], x0=1e308), "past the limit"),
         (lambda: gum.propagate("exp(a)", {"a": "1 V"}), "needs a pure number"),
         (lambda: gum.propagate("2*a", {"a": "1 V"}, unit="A"), "cannot be converted"),
         (lambda: gum.propagate("a", AB, coverage=95), "Write 95 % as 0.95"),

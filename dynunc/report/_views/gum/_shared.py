@@ -33,7 +33,7 @@ def freedom(dof: float, tr: Translator) -> str:
 def law_name(distribution: str, tr: Translator) -> str:
     return {
         "normal": tr("normal"),
-        "t": tr("Student's t"),
+        "t": tr("Student"),
         "rectangular": tr("rectangular"),
         "triangular": tr("triangular"),
         "trapezoidal": tr("trapezoidal"),
