@@ -102,26 +102,39 @@ class FunctionModel(Model):
         return np.array([self._one(point) for point in zip(*arrays, strict=True)])
 
     def gradient(self, points: Floats) -> Floats:
-        """Central differences at two steps, extrapolated; NaN at a corner or a jump."""
         base = points.reshape(len(points), -1)
         centre = self.at(base)
-        slopes = np.zeros_like(base)
-        for i, quantity in enumerate(self.inputs.values()):
-            # Well inside u, yet large enough to change x.
-            step = (
-                max(quantity.u / 64, 1e-8 * abs(quantity.value)) if quantity.u else 1e-4 * abs(quantity.value)
-            )
-            step = 2.0 ** round(math.log2(step or 1e-6))
-            moved = np.tile(base, 4)
-            moved[i] += np.repeat([step, -step, step / 4, -step / 4], base.shape[1])
-            with np.errstate(all="ignore"):
-                up, down, near_up, near_down = self.at(moved).reshape(4, -1) - centre
-                slope = (64 * (near_up - near_down) - (up - down)) / (30 * step)
-                # A smooth bend shrinks 16 times with the step; a corner 4 times, a jump not at all.
-                bend, near_bend = np.abs(up + down), np.abs(near_up + near_down)
-                noise = 1e3 * _EPS * np.abs(centre) + 1e-3 * (np.abs(up) + np.abs(down))
-                slopes[i] = np.where((near_bend > 0.2 * bend) & (near_bend > noise), np.nan, slope)
+        # Well inside u, yet large enough to change x.
+        sizes = [
+            max(q.u / 64, 1e-8 * abs(q.value)) if q.u else 1e-4 * abs(q.value) for q in self.inputs.values()
+        ]
+        steps = [2.0 ** round(math.log2(size or 1e-6)) for size in sizes]
+        with np.errstate(all="ignore"):
+            slopes = np.array([self._slope(base, centre, i, step) for i, step in enumerate(steps)])
+            terms = np.nan_to_num(np.abs(slopes * base)).max(axis=0)
+            for i, step in enumerate(steps):
+                # Where rounding drowns the change, as in f*(1 + 1e-13), a longer step that agrees is better.
+                for _ in range(3):
+                    rounding = 32 * _EPS * np.maximum(np.abs(centre), terms) / step
+                    if not (drowned := rounding > 1e-8 * np.abs(slopes[i])).any():
+                        break
+                    step *= 512
+                    longer = self._slope(base, centre, i, step)
+                    slopes[i] = np.where(
+                        drowned & (np.abs(longer - slopes[i]) <= rounding), longer, slopes[i]
+                    )
         return slopes.reshape(points.shape)
+
+    def _slope(self, base: Floats, centre: Floats, i: int, step: float) -> Floats:
+        """Central differences at two steps, extrapolated; NaN at a corner or a jump."""
+        moved = np.tile(base, 4)
+        moved[i] += np.repeat([step, -step, step / 4, -step / 4], base.shape[1])
+        up, down, near_up, near_down = self.at(moved).reshape(4, -1) - centre
+        slope = (64 * (near_up - near_down) - (up - down)) / (30 * step)
+        # A smooth bend shrinks 16 times with the step; a corner 4 times, a jump not at all.
+        bend, near_bend = np.abs(up + down), np.abs(near_up + near_down)
+        noise = 1e3 * _EPS * np.abs(centre) + 1e-3 * (np.abs(up) + np.abs(down))
+        return np.where((near_bend > 0.2 * bend) & (near_bend > noise), np.nan, slope)
 
 
 def models(

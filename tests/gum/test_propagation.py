@@ -52,6 +52,11 @@ def test_a_function_that_would_mix_up_arrays_is_called_point_by_point():
     assert result.u == pytest.approx(math.hypot(0.01, 0.02) / 2, rel=0.04)
 
 
+@pytest.mark.parametrize("model", [lambda f, d: f * (1 + d), lambda f, d: f * (1 + d) - 1e7])
+def test_a_function_keeps_a_sensitivity_that_rounding_would_drown(model):
+    assert gum.propagate(model, {"f": 1e7, "d": Quantity(0, 1e-13)}).sensitivities["d"] == pytest.approx(1e7)
+
+
 def test_a_function_with_several_outputs():
     joint = gum.propagate_joint(lambda a, b: {"s": a + b, "d": a - b}, AB, unit={"s": "V"})
     assert joint.covariance == pytest.approx(np.array([[5, -3], [-3, 5]]) * 1e-4)

@@ -49,7 +49,7 @@ def draw_trials(axes: "Axes", result: MonteCarlo, tr: Translator) -> None:
     room = 0.3 * (max(ends) - min(ends)) or 0.1 * abs(result.value) or 1.0
     edges = np.linspace(min(ends) - room, max(ends) + room, 91)
     # A large common part would leave the tick labels all alike.
-    origin = round(result.value, -math.ceil(math.log10(10 * room))) if abs(result.value) > 3e3 * room else 0
+    origin = round(result.value, -math.floor(math.log10(room))) if abs(result.value) > 3e3 * room else 0
     width = float(np.ptp(edges)) / 90
     heights = np.diff(result.cdf(edges)) / width
     axes.stairs(
