@@ -46,6 +46,8 @@ def word(document: Document, pictures: Mapping[Plot, bytes]) -> bytes:
             isinstance(previous, Facts | Table | Formula) and gridded
         ):
             writer.file.add_paragraph(style="Gap")
+        if isinstance(previous, Paragraph) and isinstance(block, Formula):
+            writer.latest.paragraph_format.keep_with_next = True
         writer.add(block, number)
         previous = block
     if isinstance(previous, Facts | Table | Formula):
@@ -66,9 +68,12 @@ class _Writer:
     def add(self, block: Block, number: str) -> None:
         match block:
             case Heading():
-                self.paragraph(_layout.heading(block, number), f"Heading {min(block.level, 3)}")
+                made = self.paragraph(_layout.heading(block, number), f"Heading {min(block.level, 3)}")
+                # A section with a number of its own, as an assignment has, is handed in on its own pages.
+                if block.number is not None and len(self.file.paragraphs) > 2:
+                    made.paragraph_format.page_break_before = True
             case Paragraph():
-                _fill(self.file.add_paragraph(style="Body Text"), block.text, bold=block.strong)
+                self.paragraph(block.text, "Body Text", block.strong)
             case Notice():
                 paragraph = self.file.add_paragraph(style="Body Text")
                 _fill(paragraph, self.tr("Warning:") + " ", bold=True)
@@ -85,8 +90,10 @@ class _Writer:
             case Plot():
                 self.plot(block, number)
 
-    def paragraph(self, text: Text, style: str) -> None:
-        _fill(self.file.add_paragraph(style=style), text)
+    def paragraph(self, text: Text, style: str, bold: bool = False) -> Any:
+        self.latest = self.file.add_paragraph(style=style)
+        _fill(self.latest, text, bold=bold)
+        return self.latest
 
     def grid(self, widths: Sequence[float], style: str | None = None) -> Any:
         table = self.file.add_table(0, len(widths), style)

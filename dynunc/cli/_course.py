@@ -1,0 +1,136 @@
+"""`dynunc course`."""
+
+import re
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from dynunc._errors import DynuncError, quoted
+from dynunc.cli._options import Format, Json, Lang, Out
+
+if TYPE_CHECKING:
+    from dynunc.course._derivation import Derivation
+    from dynunc.course._solve import Options
+
+
+def _option(name: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(name, metavar=metavar, help=help, show_default=False)
+
+
+def course(
+    assignment: Annotated[str, typer.Argument(metavar="1..5|all", help="The assignment.")],
+    variant: Annotated[str | None, _option("--variant", "The variant, from 1 to 32.", "V")] = None,
+    every: Annotated[bool, _option("--all", "The answers of all variants: the teacher's key.")] = False,
+    full_width: Annotated[bool, _option("--full-width", "1: theta is the triangle's full width.")] = False,
+    remove_outliers: Annotated[bool, _option("--remove-outliers", "1: drop outlying readings.")] = False,
+    temperature_deviation: Annotated[
+        bool, _option("--temperature-deviation", "3: the temperature is the distance from 20 degC.")
+    ] = False,
+    settings: Annotated[
+        list[str] | None, _option("--set", "5: a coefficient other than 1. May be repeated.", "NAME=VALUE")
+    ] = None,
+    duration: Annotated[str | None, _option("--duration", "5: in place of 10 s.", "TIME")] = None,
+    sample_rate: Annotated[str | None, _option("--sample-rate", "5: in place of 10 kHz.", "RATE")] = None,
+    reading: Annotated[
+        str, _option("--reading", "5: the image where it converges, or always the window.", "image|window")
+    ] = "image",
+    curve: Annotated[
+        str, _option("--curve", "5: what is transformed to give u_D(t).", "density|running")
+    ] = "density",
+    equation: Annotated[str | None, _option("--equation", "5: your own equation.", "TEXT")] = None,
+    input: Annotated[str | None, _option("--input", "5: the input's name in that equation.", "NAME")] = None,
+    signal: Annotated[str | None, _option("--signal", "5: your own signal, in t.", "TEXT")] = None,
+    laplace: Annotated[str | None, _option("--laplace", "5: your own signal's image, in s.", "TEXT")] = None,
+    out: Out = None,
+    json: Json = False,
+    lang: Lang = "en",
+    format: Format = "html",
+) -> None:
+    """Solve the assignments of VNTU's course on measurement uncertainty.
+
+    The worked solution is the report: dynunc course 5 --variant 12 --lang uk --format docx --out work
+    """
+    from dynunc.cli._output import check_options, deliver, progress
+    from dynunc.course._problem import DURATION, SAMPLE_RATE
+    from dynunc.course._solve import Options, solved
+    from dynunc.course._variants import ASSIGNMENTS, VARIANTS, chosen
+    from dynunc.report._language import Translator
+
+    check_options(lang=lang, format=format, out=out)
+    tr, numbers = Translator(lang), chosen("assignment", assignment, ASSIGNMENTS)
+    options = Options(
+        full_width,
+        remove_outliers,
+        temperature_deviation,
+        _coefficients(settings) if settings else None,
+        DURATION if duration is None else duration,
+        SAMPLE_RATE if sample_rate is None else sample_rate,
+        reading,
+        curve,
+    )
+    options.check(numbers, lambda name: "--set" if name == "parameters" else f"--{name.replace('_', '-')}")
+    if every and variant is not None:
+        raise DynuncError("give --variant or --all, not both.")
+    variants = list(VARIANTS) if every else [] if variant is None else chosen("variant", variant, VARIANTS)
+    result: object
+    if any(text is not None for text in (equation, input, signal, laplace)):
+        if numbers != [5] or len(variants) > 1:
+            raise DynuncError("your own equation or signal goes with assignment 5 and at most one variant.")
+        result = _own(variants, equation, input, signal, laplace, options)
+    elif not variants:
+        raise DynuncError("say which variant: --variant 12, or --all for the answers of every one.")
+    elif len(variants) == 1:
+        result = solved(numbers, variants, options)
+    else:
+        with progress(tr("Solving"), len(numbers) * len(variants)) as advance:
+            result = solved(numbers, variants, options, advance)
+    deliver(result, out=out, json=json, lang=lang, format=format)
+    if out is None and not json and len(variants) < 2:
+        from dynunc.report._document import Paragraph
+        from dynunc.report._terminal import show
+
+        print()
+        show([Paragraph(tr("For the worked solution, add --out DIR (and --format docx for Word)."))], tr)
+
+
+def _coefficients(settings: list[str]) -> dict[str, str]:
+    found = {}
+    for setting in settings:
+        name, sign, value = (part.strip() for part in setting.partition("="))
+        if not (name and sign and value):
+            raise DynuncError(f"--set {quoted(setting)}: write a name and its value, as in --set tau=0.2.")
+        if name in found:
+            raise DynuncError(f"--set: {quoted(name)} is given twice. Keep one.")
+        found[name] = re.sub(r"^([-+]?\d+),(\d+)(?![\d,.])", r"\1.\2", value)
+    return found
+
+
+def _own(
+    variants: list[int],
+    equation: str | None,
+    input: str | None,
+    signal: str | None,
+    laplace: str | None,
+    options: "Options",
+) -> "Derivation":
+    """The derivation for typed formulas. A variant supplies whichever is not typed."""
+    from dynunc.course._problem import Problem, check_coefficients
+    from dynunc.course._variants import given
+
+    if signal is not None and laplace is not None:
+        raise DynuncError("give --signal or --laplace, not both.")
+    if (equation is None) != (input is None):
+        raise DynuncError('--equation and --input go together, as in --equation "tau*y\' + y = x" --input x.')
+    typed = laplace if signal is None else signal
+    if not variants and (equation is None or typed is None):
+        raise DynuncError("give both --equation and --signal, or a --variant that supplies the other.")
+    base = Problem.of(given(5, variants[0])) if variants else Problem("", "", "")
+    problem = Problem(
+        base.equation if equation is None else equation,
+        base.input if input is None else input,
+        base.signal if typed is None else typed,
+        laplace is not None,
+        base.ones,
+    )
+    check_coefficients(options.parameters or {}, problem.names)
+    return options.derived(problem)

@@ -1,0 +1,83 @@
+"""An evaluation together with its working, which is built only when it is asked for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from dynunc._errors import DynuncError, check_choice
+from dynunc.dynamic._evaluate import Evaluation, evaluate
+from dynunc.system._psd import Psd
+from dynunc.system._signal import Signal
+from dynunc.system._transducer import Transducer
+
+if TYPE_CHECKING:
+    import sympy as sp
+
+    from dynunc.course._working import Working
+
+CURVES = ("density", "running")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Derivation:
+    """The result of `derive`: the figures in `evaluation`, and the formulas that lead to them in `steps`."""
+
+    evaluation: Evaluation
+    _curve: str
+
+    @cached_property
+    def steps(self) -> Mapping[str, "sp.Expr"]:
+        """Each step by name: in letters where that stays readable, else in numbers, else left out."""
+        return self._working.expressions()
+
+    @cached_property
+    def amplitude(self) -> float:
+        """The maximum of u_D(t), which lies at t = 0."""
+        return float(self.evaluation.spectral.curve(0.0, of=self._curve))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Everything that limits the trust in the figures."""
+        return self.evaluation.warnings
+
+    def __repr__(self) -> str:
+        spectral = self.evaluation.spectral
+        lines = [f"u_D = {spectral.u:.6g}, from the {spectral.reading}", repr(spectral)]
+        return "\n".join([*lines, repr(self.evaluation.error), *(f"Warning: {w}" for w in self.warnings)])
+
+    @cached_property
+    def _working(self) -> "Working":
+        from dynunc.course._working import working
+
+        return working(self.evaluation, self._curve)
+
+
+def derive(
+    transducer: Transducer,
+    signal: Signal,
+    *,
+    duration: float | str | None = None,
+    sample_rate: float | str | None = None,
+    reading: str = "image",
+    curve: str = "density",
+) -> Derivation:
+    """The spectral method step by step, from the equation to u_D(t), for `save_report` to write out.
+
+    `duration` (s) and `sample_rate` (Hz) are as in `evaluate`. The Laplace image is used where its integral
+    converges and the window otherwise; `reading="window"` always uses the window. `curve="running"` takes
+    u_D(t) as the transform of u_D(omega) itself, not of the root of its density.
+
+    >>> lag = Transducer.from_equation("tau*y' + y = x", {"tau": 0.2}, input="x")
+    >>> derive(lag, Signal.from_time("t*exp(-a*t)", {"a": 3}), duration=10).steps["image"]
+    (a + s)**(-2)
+    """
+    check_choice("curve", curve, CURVES)
+    if isinstance(signal, Signal) and isinstance(signal._source, Psd):
+        raise DynuncError("a random input has no image and no course in time to derive. Use evaluate.")
+    evaluation = evaluate(transducer, signal, duration=duration, sample_rate=sample_rate, reading=reading)
+    if evaluation.spectral.u is None:
+        raise DynuncError("u_D diverges for an integrator, so there is nothing to derive. Use evaluate.")
+    if curve == "running" and evaluation.sample_rate is None:
+        raise DynuncError("the transform of the running u_D grows with the band. Give a sample_rate.")
+    return Derivation(evaluation, curve)

@@ -1,0 +1,81 @@
+"""The letters of a derivation: the user's own wherever they are free of a second meaning."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import chain, count
+
+from dynunc.dynamic._evaluate import Evaluation
+
+_RESERVED = {"s", "t", "j", "omega", "ω"}
+_SHAPES = {"amplitude": "A", "slope": "v", "width": "tau", "frequency": "f", "phase": "phi_0", "start": "t_0"}
+_CAPITALS = {
+    **{name: name.capitalize() for name in "gamma delta theta lambda xi sigma phi psi omega".split()},  # noqa: SIM905
+    **{"vartheta": "Theta", "varphi": "Phi", "alpha": "A", "beta": "B"},
+}
+
+
+@dataclass(frozen=True)
+class Renamed:
+    """A constant whose letter is also the "input", the "output", a "coefficient" or a "variable"."""
+
+    old: str
+    new: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Letters:
+    """`drive` is what enters the linear part, and `images` names the image of each function of time."""
+
+    input: str
+    output: str
+    drive: str
+    images: Mapping[str, str]
+    transfer: str
+    density: str
+    duration: str
+    rate: str
+    remainder: str
+    spare: tuple[str, ...]
+    of_transducer: Mapping[str, str]
+    of_signal: Mapping[str, str]
+    """Each parameter's letter, by its name."""
+    renamed: tuple[Renamed, ...]
+
+
+def letters_of(evaluation: Evaluation) -> Letters:
+    transducer, signal = evaluation.transducer, evaluation.signal
+    taken = {*transducer.parameters, *signal.parameters, *_RESERVED}
+
+    def free(*wishes: str, first: int = 0) -> str:
+        options: Iterable[str] = chain(wishes, (f"{wishes[0]}_{n}" for n in count(first)))
+        taken.add(name := next(option for option in options if option not in taken))
+        return name
+
+    first, last = transducer._links[0].equation, transducer._links[-1].equation
+    x = first.input if first else free("x", "v")
+    y = last.output if last and last.output != x else free("y", "z")
+    taken |= {x, y}
+    renamed = []
+
+    def letter(name: str, meaning: str) -> str:
+        if meaning:
+            renamed.append(Renamed(name, free(name, first=meaning not in ("input", "output")), meaning))
+        return renamed[-1].new if meaning else name
+
+    meanings = {**dict.fromkeys(_RESERVED, "variable"), x: "input", y: "output"}
+    own = {name: letter(name, meanings.get(name, "")) for name in transducer.parameters}
+    others = {}
+    for name, quantity in signal.parameters.items():
+        differs = transducer.parameters.get(name, quantity).value != quantity.value
+        meaning = meanings.get(name, "coefficient" * differs)
+        others[name] = free(_SHAPES[name]) if signal._shape else letter(name, meaning)
+    drive = x if transducer._drive is None else free("f", "g", "q")
+    images = {}
+    for name in (drive, y):
+        capital = _CAPITALS.get(name, name.upper() if len(name) == 1 else name)
+        images[name] = name if capital in taken else free(capital)
+    return Letters(
+        x, y, drive, images, free("K", "H", "W"), free("S", "G"), free("T"), free("F_s"), free("R", "Q"),
+        tuple(free(name) for name in "NMCEV"), own, others, tuple(renamed),
+    )  # fmt: skip

@@ -1,0 +1,100 @@
+"""The problem as it was typed, and its signal once any 0/0 is resolved."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from dynunc.course._forms import TIME, S, applied, as_typed, replaced
+from dynunc.course._letters import Letters
+from dynunc.dynamic._evaluate import Evaluation
+from dynunc.formula._parser import exact, names_in, symbol
+from dynunc.formula._tokens import NAME, normalized
+from dynunc.system import _precise as pr
+from dynunc.system._equation import _with_primes
+from dynunc.system._limits import _is_zero
+from dynunc.system._signal import Signal
+from dynunc.system._time_formula import read_image, read_time
+
+
+@dataclass(frozen=True)
+class Statement:
+    """`equation` and `signal` are forms in the typed letters; the rest is in the derivation's letters."""
+
+    text: str
+    """Every typed formula, which gives the letters their order."""
+    equation: tuple[sp.Expr, ...] = ()
+    signal: sp.Expr | None = None
+    renamed_signal: sp.Expr | None = None
+    limit: Mapping[sp.Symbol, sp.Expr] | None = None
+    """What tends to what, where the signal is 0/0."""
+    formula: sp.Expr | None = None
+    shaper: sp.Expr | None = None
+    """The function of the input that drives a nonlinear equation."""
+    drive: sp.Expr | None = None
+
+
+def statement_of(evaluation: Evaluation, letters: Letters) -> Statement:
+    transducer, signal = evaluation.transducer, evaluation.signal
+    sources = [link.source.get("equation") or link.source.get("transfer", "") for link in transducer._links]
+    text = (
+        _relettered(" ".join(sources), letters.of_transducer)
+        + " "
+        + _relettered(signal._text, letters.of_signal)
+    )
+    link, own = transducer._links[0], _symbols(letters.of_transducer)
+    equation: tuple[sp.Expr, ...] = ()
+    if len(transducer._links) == 1 and link.equation:
+        sides = _with_primes(link.source["equation"]).split("=")
+        forms = [as_typed(side, [*transducer.parameters, letters.input], applied) for side in sides]
+        varying = (name for form in forms for name in names_in(form) if name not in transducer.parameters)
+        of_time = {symbol(name): applied(name, TIME) for name in varying if name != "t"}
+        equation = tuple(replaced(form, of_time) for form in forms)
+    x, drive = symbol(letters.input), transducer._drive
+    shaper = None if drive is None else drive.xreplace({**own, x: applied(letters.input, TIME)})
+    if signal.formula is None:
+        return Statement(text, equation, shaper=shaper)
+    names, limit = _symbols(letters.of_signal), _limit(signal)
+    formula = signal.formula.xreplace(limit)
+    typed = renamed = None
+    if signal._shape:
+        formula = formula.xreplace({symbol(n): sp.S.Zero for n in ("start", "phase") if _is_nil(signal, n)})
+        formula = formula.xreplace({sp.Heaviside(TIME, 1): sp.S.One})
+    else:
+        typed = as_typed(signal._text, list(signal.parameters))
+        if signal._is_image:
+            typed = replaced(typed, {symbol(n): S for n in names_in(typed) if n not in signal.parameters})
+        renamed = replaced(typed, names)
+    formula = sp.factor_terms(formula).xreplace(names) if limit else formula.xreplace(names)
+    limit = {names[letter]: target.xreplace(names) for letter, target in limit.items()}
+    driven = None if drive is None or signal._is_image else drive.xreplace({**own, x: formula})
+    return Statement(text, equation, typed, renamed, limit, formula, shaper, driven)
+
+
+def _symbols(letters: Mapping[str, str]) -> dict[sp.Expr, sp.Expr]:
+    return {symbol(name): symbol(letter) for name, letter in letters.items()}
+
+
+def _relettered(text: str, letters: Mapping[str, str]) -> str:
+    return re.sub(NAME, lambda word: letters.get(word[0], word[0]), normalized(text))
+
+
+def _is_nil(signal: Signal, name: str) -> bool:
+    return name in signal.parameters and not signal.parameters[name].value
+
+
+def _limit(signal: Signal) -> dict[sp.Symbol, sp.Expr]:
+    """The second of two equal letters tends to the first; otherwise each letter tends to its value."""
+    typed = (read_image if signal._is_image else read_time)(signal._text, signal.parameters)
+    if typed == signal.formula:
+        return {}
+    values = {name: quantity.value for name, quantity in signal.parameters.items()}
+    precise = {name: pr.precise(value) for name, value in values.items()}
+    divisors = [p.base for p in typed.atoms(sp.Pow) if p.exp.is_negative and _is_zero(p.base, precise)]
+    names = sorted({name for divisor in divisors for name in names_in(divisor) if name in values})
+    if len(names) == 2 and values[names[0]] == values[names[1]] != 0:
+        meeting = {symbol(names[1]): symbol(names[0])}
+        if all(divisor.xreplace(meeting) == 0 for divisor in divisors):
+            return meeting
+    return {symbol(name): exact(values[name]) for name in names}

@@ -1,0 +1,164 @@
+"""Assignments 1 to 4: each variant's inputs handed to `gum`, and its flaws named."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from dynunc._notes import Note
+from dynunc.course._variants import Given
+from dynunc.gum._budget import Budget, combine
+from dynunc.gum._component import Component
+from dynunc.gum._error_bounds import ConvertedBounds, uncertainty_from_bounds
+from dynunc.gum._least_squares import LeastSquares, least_squares
+from dynunc.gum._propagate import NoDerivative, propagate
+from dynunc.gum._quantity import Quantity
+from dynunc.gum._type_a import Sample, Screening, describe, grubbs, readings
+from dynunc.gum._type_b import additional, instrument, limit, reference
+
+COVERAGE = 0.95
+"""For assignments 2 and 3, whose variants give none."""
+NORMAL_TEMPERATURE = 20
+TEMPERATURE_STEP = 10
+MAGNETIC_SHARE = 0.5
+CONSISTENT_SCATTER = 0.2
+"""Assignment 4's variants whose equations agree have s below 0.14."""
+
+
+@dataclass(frozen=True, eq=False)
+class Indirect:
+    """Assignment 1. `result` is None where the equation has no real value."""
+
+    result: Budget | None
+    warnings: tuple[str, ...]
+    observed: tuple[float, ...]
+    screening: Screening
+    sample: Sample
+    inputs: Mapping[str, Quantity]
+    full_width: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Conversion:
+    """Assignment 2."""
+
+    result: Mapping[str, ConvertedBounds]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Voltmeter:
+    """Assignment 3. `deviation` is the distance from the normal temperature, in K."""
+
+    result: Budget
+    warnings: tuple[str, ...]
+    parts: tuple[Component, ...]
+    deviation: float
+    temperature_deviation: bool
+
+    @cached_property
+    def basic(self) -> Budget:
+        """Of the basic error alone, whose limit is the worst case."""
+        return combine(self.result.value, self.parts[:1])
+
+    @cached_property
+    def exact(self) -> Budget:
+        """With k from the convolution of the three rectangles."""
+        return combine(self.result.value, self.parts, coverage=COVERAGE, k="exact")
+
+
+@dataclass(frozen=True, eq=False)
+class Aggregate:
+    """Assignment 4."""
+
+    result: LeastSquares
+    warnings: tuple[str, ...]
+    equations: tuple[str, ...]
+
+
+def indirect(given: Given, *, full_width: bool, remove_outliers: bool) -> Indirect:
+    observed, level = tuple(float(given[f"X{i}"]) for i in range(1, 10)), float(given["P"])
+    screening = grubbs(observed, alpha=1 - level)
+    used = screening.kept if remove_outliers else observed
+    theta = float(given["theta_k"])
+    triangle = limit(half_width=theta / 2 if full_width else theta, distribution="triangular")
+    inputs = {
+        "X": Quantity(None, components=[readings(used)]),
+        "b": Quantity(float(given["b"]), components=[reference(U=float(given["U_b"]), coverage=level)]),
+        "k": Quantity(float(given["k"]), components=[triangle]),
+    }
+    notes: list[str] = [
+        Note("The reading {value:g} is an outlier by Grubbs' test, and was removed.", value=value)
+        if remove_outliers
+        else Note("The reading {value:g} is an outlier by Grubbs' test. It is kept, as printed.", value=value)
+        for value in screening.outliers
+    ]
+    try:
+        budget = propagate(f"Y = {given['formula']}", inputs, coverage=level)
+        notes += budget.warnings
+    except NoDerivative:
+        budget = None
+        notes.append(
+            Note(
+                "Y = {formula} has no real value at b = {b:g} and k = {k:g}, so the variant as printed has "
+                "no answer. Ask for corrected data.",
+                formula=given["formula"].replace("**", "^"),
+                b=inputs["b"].value,
+                k=inputs["k"].value,
+            )
+        )
+    return Indirect(budget, tuple(notes), observed, screening, describe(used), inputs, full_width)
+
+
+def conversion(given: Given) -> Conversion:
+    gamma, count = float(given["gamma"]), int(given["n"])
+    bounds = {0.95: float(given["delta_095"]), 0.99: float(given["delta_099"])}
+    cases = {
+        f"{kind}_from_{100 * level:03.0f}": uncertainty_from_bounds(
+            delta=delta, gamma=gamma, count=n, terms=int(given["m"]), confidence=level, coverage=COVERAGE
+        )
+        for kind, n in (("single", None), ("repeated", count))
+        for level, delta in bounds.items()
+    }
+    notes = [note for case in cases.values() for note in case.warnings]
+    if bounds[0.99] < bounds[0.95]:
+        notes.append(
+            Note(
+                "The bound at P = 0.99 is below the one at P = 0.95, which one measurement cannot give. "
+                "The two are treated as separate problems."
+            )
+        )
+    if count == 2:
+        notes.append(Note("Two readings give one degree of freedom, so their Student factor is very large."))
+    return Conversion(cases, tuple(dict.fromkeys(notes)))
+
+
+def voltmeter(given: Given, *, temperature_deviation: bool) -> Voltmeter:
+    temperature = float(given["temperature_C"])
+    deviation = abs(temperature if temperature_deviation else temperature - NORMAL_TEMPERATURE)
+    basic = instrument(
+        accuracy_class=f"{given['class_c']}/{given['class_d']}",
+        range=float(given["range_V"]),
+        name=Note("Basic error"),
+    )
+    parts = (
+        basic,
+        additional(basic, deviation=deviation, per=TEMPERATURE_STEP, name=Note("Temperature error")),
+        additional(basic, factor=MAGNETIC_SHARE, name=Note("Magnetic field error")),
+    )
+    budget = combine(float(given["reading_V"]), parts, unit="V", coverage=COVERAGE, name="V")
+    return Voltmeter(budget, budget.warnings, parts, deviation, temperature_deviation)
+
+
+def aggregate(given: Given) -> Aggregate:
+    equations = tuple(given[f"eq{i}"] for i in range(1, 10))
+    fit = least_squares(equations, [float(given[f"y{i}"]) for i in range(1, 10)], coverage=float(given["P"]))
+    notes = list(fit.warnings)
+    if fit.s and fit.s > CONSISTENT_SCATTER:
+        inconsistent = Note(
+            "The equations are inconsistent: their residuals give s = {s:.2f}, where consistent variants "
+            "stay below {most:g}. A misprint is likely; they are solved as printed.",
+            s=fit.s,
+            most=CONSISTENT_SCATTER,
+        )
+        notes.insert(0, inconsistent)
+    return Aggregate(fit, tuple(notes), equations)

@@ -1,0 +1,36 @@
+"""The inputs of the course's variants, as its guide prints them."""
+
+import csv
+from collections.abc import Mapping
+from functools import cache
+from numbers import Integral
+from pathlib import Path
+
+from dynunc._errors import DynuncError, quoted
+
+ASSIGNMENTS = range(1, 6)
+VARIANTS = range(1, 33)
+
+Given = Mapping[str, str]
+
+
+@cache
+def _table(number: int) -> list[dict[str, str]]:
+    file = Path(__file__).parent / "variants" / f"assignment{number}.csv"
+    return list(csv.DictReader(file.read_text(encoding="utf-8").splitlines()))
+
+
+def given(number: int, variant: int) -> Given:
+    """A variant's row of its assignment's table."""
+    return dict(_table(number)[variant - 1])
+
+
+def chosen(what: str, choice: object, options: range) -> list[int]:
+    """The one number that `choice` names, or every option for "all"."""
+    if isinstance(choice, str) and choice == "all":
+        return list(options)
+    if isinstance(choice, str | Integral) and str(choice) in map(str, options):
+        return [int(choice)]
+    raise DynuncError(
+        f'there is no {what} {quoted(choice)}. Give a number from 1 to {options[-1]}, or "all".'
+    )

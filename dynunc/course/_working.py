@@ -1,0 +1,300 @@
+"""The steps from a differential equation to u_D(t), once in letters and once in numbers."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import sympy as sp
+
+from dynunc._errors import DynuncError
+from dynunc.course import _laplace
+from dynunc.course._forms import (
+    J_OMEGA,
+    OMEGA,
+    TIME,
+    Hand,
+    Integral,
+    Named,
+    S,
+    Untidy,
+    applied,
+    evaluated,
+    is_divisor,
+    modulus,
+    number,
+    power,
+    product,
+    ratio,
+    root,
+    size,
+    total,
+    workable,
+)
+from dynunc.course._images import Image, Polynomial, Writer
+from dynunc.course._letters import Letters, letters_of
+from dynunc.course._statement import Statement, statement_of
+from dynunc.dynamic._evaluate import Evaluation
+from dynunc.formula._parser import symbol
+from dynunc.system._drive import Exact
+from dynunc.system._symbolic import MAX_SYMBOLIC_ORDER, characteristic, polynomials
+
+MAX_SIZE = 400
+"""Of a form. A longer one would fill a page and tell the reader nothing."""
+_ONE = Polynomial((sp.S.One,))
+_PUBLIC = (
+    "transfer", "response", "real", "imaginary", "modulus", "input", "drive", "image", "spectrum",
+    "spectrum_modulus", "window", "window_modulus", "density", "u", "curve", "amplitude",
+)  # fmt: skip
+
+Steps = dict[str, list[sp.Expr]]
+"""By name, a chain of forms that are equal. Of "equation" and "operator", the two sides."""
+
+
+@dataclass(frozen=True)
+class Working:
+    letters: Letters
+    statement: Statement
+    values: Mapping[str, float]
+    in_letters: Steps
+    in_numbers: Steps
+
+    def expressions(self) -> dict[str, sp.Expr]:
+        steps = self.in_numbers | self.in_letters
+        return {name: evaluated(steps[name][-1]) for name in _PUBLIC if name in steps}
+
+
+@dataclass(frozen=True)
+class _Equation:
+    """The polynomials of the output and of the input, and the same with any fractions cleared."""
+
+    left: Polynomial
+    right: Polynomial
+    delay: sp.Expr
+    multiplier: sp.Expr = sp.S.One
+
+    @property
+    def cleared(self) -> tuple[Polynomial, Polynomial]:
+        left, right = (tuple(c * self.multiplier for c in p.coefficients) for p in (self.left, self.right))
+        return Polynomial(left), Polynomial(right)
+
+    def in_numbers(self, hand: Hand) -> "_Equation":
+        sides = (tuple(number(hand.value_of(c)) for c in p.coefficients) for p in (self.left, self.right))
+        left, right = map(Polynomial, sides)
+        return _Equation(left, right, *(number(hand.value_of(c)) for c in (self.delay, self.multiplier)))
+
+
+def working(evaluation: Evaluation, curve: str) -> Working:
+    letters, transducer, signal = letters_of(evaluation), evaluation.transducer, evaluation.signal
+    values = {
+        **{letters.of_transducer[name]: quantity.value for name, quantity in transducer.parameters.items()},
+        **{letters.of_signal[name]: quantity.value for name, quantity in signal.parameters.items()},
+        letters.duration: float(evaluation.duration or 0),
+        **({letters.rate: evaluation.sample_rate} if evaluation.sample_rate else {}),
+    }
+    statement = statement_of(evaluation, letters)
+    hand = Hand(statement.text, values, decimals="." in statement.text or not transducer.parameters)
+    symbolic = _Pass(evaluation, letters, Writer(hand, letters.spare), curve, numeric=False)
+    numeric_hand = dataclasses.replace(hand, decimals=True)
+    numeric = _Pass(evaluation, letters, Writer(numeric_hand, letters.spare), curve, numeric=True)
+
+    a, b = (Polynomial(tuple(map(number, side))) for side in (transducer.a, transducer.b))
+    equation = _Equation(a, b, number(transducer.delay))
+    with suppress(Untidy):
+        lettered = _in_letters(evaluation, letters)
+        symbolic.transducer(lettered)
+        equation = lettered.in_numbers(hand)
+    with suppress(Untidy):
+        numeric.transducer(equation)
+    for one in (symbolic, numeric):
+        with suppress(Untidy):
+            one.formulas(statement)
+    drive = evaluation._observation.drive
+    if isinstance(drive, Exact):
+        with suppress(Untidy):
+            symbolic.table(statement)
+        with suppress(Untidy):
+            numeric.spectrum(_laplace.image_in_numbers(drive.pieces))
+        if evaluation.spectral.reading == "window":
+            with suppress(Untidy):
+                numeric.window(_laplace.image_in_numbers(drive.pieces.cut(drive.end)))
+    for one in (symbolic, numeric):
+        one.integrals()
+    return Working(letters, statement, values, symbolic.steps, numeric.steps)
+
+
+def _in_letters(evaluation: Evaluation, letters: Letters) -> _Equation:
+    links = evaluation.transducer._links
+    if len(evaluation.transducer.a) > MAX_SYMBOLIC_ORDER + 1:
+        raise Untidy
+    if len(links) == 1 and links[0].equation:
+        a, b, delay = list(links[0].equation.a), list(links[0].equation.b), links[0].equation.delay
+    else:
+        try:
+            b, a, delay = polynomials(workable(characteristic(evaluation.transducer, "transfer")))
+        except DynuncError:
+            raise Untidy from None
+    names = {symbol(old): symbol(new) for old, new in letters.of_transducer.items()}
+    left, right = (Polynomial(tuple(workable(c).xreplace(names) for c in side)) for side in (a, b))
+    divisors = [
+        sp.denom(c).as_coeff_Mul()[1].as_powers_dict() for c in (*left.coefficients, *right.coefficients)
+    ]
+    bases = {base for powers in divisors for base, n in powers.items() if sp.S(n).is_Integer}
+    multiplier = sp.Mul(
+        *(base ** max(p[base] for p in divisors if sp.S(p[base]).is_Integer) for base in bases)
+    )
+    return _Equation(left, right, delay.xreplace(names), multiplier)
+
+
+class _Pass:
+    """One run through the derivation, which gathers its `steps`."""
+
+    def __init__(
+        self, evaluation: Evaluation, letters: Letters, writer: Writer, curve: str, numeric: bool
+    ) -> None:
+        self.evaluation, self.letters, self.curve, self.numeric = evaluation, letters, curve, numeric
+        self.writer, self.hand = writer, writer.hand
+        self.steps: Steps = {}
+        self.images: dict[str, Image] = {}
+
+    def add(self, name: str, *forms: sp.Expr) -> None:
+        if max(map(size, forms)) <= MAX_SIZE:
+            self.steps[name] = list(forms)
+
+    def shown(self, expression: sp.Expr) -> sp.Expr:
+        return self.hand.tidy(self.hand.in_numbers(expression) if self.numeric else expression)
+
+    def moduli(self, image: Image) -> list[sp.Expr]:
+        return [self.writer.modulus(image, multiplied_out=out) for out in (False, True)[: 1 + self.numeric]]
+
+    def transducer(self, equation: _Equation) -> None:
+        writer, letters = self.writer, self.letters
+        below, above = equation.cleared
+        constant = len(above.terms) == 1 and not above.terms[0][1]
+        image = self.images["transfer"] = Image(
+            above.terms[0][0] if constant else sp.S.One,
+            ((above, 1), (below, -1))[constant:],
+            ((_ONE, equation.delay),) if equation.delay != 0 else (),
+        )
+        sides = ((equation.left, letters.output, 0), (equation.right, letters.drive, equation.delay))
+        self.add("equation", *(self.differential(*side) for side in sides))
+        self.add(
+            "operator",
+            *(
+                product(writer.polynomial(side), writer.lag(delay), applied(letters.images[name], S))
+                for side, name, delay in sides
+            ),
+        )
+        self.add("transfer", writer.in_s(image))
+        self.add("response", *writer.on_axis(image))
+        self.parts(above, below, equation.delay)
+        self.add("modulus", *self.moduli(image))
+
+    def differential(self, side: Polynomial, name: str, delay: sp.Expr) -> sp.Expr:
+        time = total(TIME, product(-1, self.hand.tidy(delay))) if delay != 0 else TIME
+        return total(*(product(self.hand.tidy(c), applied(name + "'" * n, time)) for c, n in side.terms))
+
+    def parts(self, above: Polynomial, below: Polynomial, delay: sp.Expr) -> None:
+        """The real and the imaginary part, by the conjugate of the denominator."""
+        writer = self.writer
+        (b_re, b_im), (a_re, a_im) = above.parts, below.parts
+
+        def times(
+            sign: int, first: Sequence[tuple[sp.Expr, int]], second: list[tuple[sp.Expr, int]]
+        ) -> sp.Expr:
+            if len(first) == len(second) == 1:
+                (b, m), (a, n) = first[0], second[0]
+                return writer.sum_of([(sign * sp.Mul(b, a), m + n)], OMEGA)
+            return product(sign, writer.sum_of(list(first), OMEGA), writer.sum_of(second, OMEGA))
+
+        real = total(times(1, b_re, a_re), times(1, b_im, a_im))
+        imaginary = total(times(1, b_im, a_re), times(-1, b_re, a_im))
+        cos, sin = writer.turns(delay)
+        norm = writer.norm(below, multiplied_out=self.numeric)
+        self.add("real", ratio(total(product(real, cos), product(imaginary, sin)), norm))
+        self.add("imaginary", ratio(total(product(imaginary, cos), product(-1, real, sin)), norm))
+
+    def formulas(self, statement: Statement) -> None:
+        """The input, and the drive that a nonlinear equation makes of it."""
+        for name, formula in (("input", statement.formula), ("drive", statement.drive)):
+            if formula is not None and size(formula) <= MAX_SIZE:
+                self.add(name, self.shown(formula))
+
+    def table(self, statement: Statement) -> None:
+        """The image in letters, and what the window takes away from it."""
+        writer, signal = self.writer, self.evaluation.signal
+        formula = statement.formula if self.evaluation.transducer._drive is None else statement.drive
+        if formula is None:
+            raise Untidy
+        if signal._is_image:
+            self.spectrum(_laplace.image_as_typed(formula))
+            return
+        onsets = _laplace.onsets_of(formula, self.hand)
+        image = _laplace.combined(onsets)
+        if list(onsets) != [0]:
+            self.spectrum(image)
+            return
+        entries = _laplace.in_order(onsets[sp.S.Zero])
+        if "drive" in self.steps and len(entries) > 1:
+            self.steps["drive"].append(total(*(self.hand.tidy(c * entry.expression) for entry, c in entries)))
+        self.spectrum(image, self.entry_by_entry(onsets[sp.S.Zero]))
+        if self.evaluation.spectral.reading == "window":
+            end = symbol(self.letters.duration)
+            plain = sp.Add(*(c * entry.expression for entry, c in entries))
+            remainder = self.entry_by_entry(_laplace.entries_of(plain.xreplace({TIME: TIME + end})))
+            if size(remainder) <= MAX_SIZE:
+                rest = Named(applied(self.letters.remainder, S), remainder)
+                self.add("window", total(writer.in_s(image), product(-1, rest, writer.lag(end))))
+
+    def entry_by_entry(self, entries: _laplace.Entries) -> sp.Expr:
+        return total(*(self.writer.in_s(_laplace.tabulated(*item)) for item in _laplace.in_order(entries)))
+
+    def spectrum(self, image: Image, *before: sp.Expr) -> None:
+        self.images["image"] = image
+        self.add("image", *before, self.writer.in_s(image))
+        self.add("spectrum", *self.writer.on_axis(image))
+        self.add("spectrum_modulus", *self.moduli(image))
+
+    def window(self, image: Image) -> None:
+        self.add("window", self.writer.in_s(image))
+        self.add("window_modulus", self.writer.modulus(image, multiplied_out=True))
+
+    def integrals(self) -> None:
+        """The density, u_D, u_D(t) and its maximum. With the window, also the image's density."""
+        letters, writer, out = self.letters, self.writer, self.numeric
+        if "modulus" not in self.steps:
+            return
+        transfer, end = self.images["transfer"], symbol(letters.duration)
+        scale = ratio(1, product(self.shown(2 * end), sp.pi) if out else product(2, sp.pi, end))
+        squared = plain = None
+        if "spectrum_modulus" in self.steps:
+            both = (transfer, self.images["image"])
+            squared, plain = (writer.modulus(*both, squared=s, multiplied_out=out) for s in (True, False))
+            self.add("image_density", product(scale, squared))
+        if self.evaluation.spectral.reading == "window":
+            if "window" not in self.steps:
+                return
+            label = modulus(applied(f"{letters.images[letters.drive]}_{letters.duration}", J_OMEGA))
+            spectrum = Named(label, modulus(evaluated(self.steps["window"][-1]).xreplace({S: sp.I * OMEGA})))
+            squared, plain = (
+                _with_factor(writer.modulus(transfer, squared=n == 2, multiplied_out=out), power(spectrum, n))
+                for n in (2, 1)
+            )
+        if squared is None or plain is None:
+            return
+        edge = sp.oo
+        if self.evaluation.sample_rate:
+            rate = symbol(letters.rate)
+            edge = product(self.shown(rate), sp.pi) if out else product(sp.pi, rate)
+        self.add("density", product(scale, squared))
+        self.add("u", root(product(scale, Integral(squared, edge))))
+        if self.curve == "density":
+            factor = ratio(1, product(sp.pi, root(self.shown(2 * end))))
+            turning = sp.exp(product(sp.I, OMEGA, TIME), evaluate=False)
+            self.add("curve", product(factor, modulus(Integral(product(plain, turning), edge))))
+            self.add("amplitude", product(factor, Integral(plain, edge)))
+
+
+def _with_factor(fraction: sp.Expr, factor: sp.Expr) -> sp.Expr:
+    """`fraction` with one more factor above the line."""
+    return product(*sorted([*sp.Mul.make_args(fraction), factor], key=is_divisor))
