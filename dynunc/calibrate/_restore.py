@@ -1,0 +1,275 @@
+"""From a sensor's record back to its input."""
+
+import dataclasses
+import math
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from dynunc._errors import DynuncError, check_choice, located, quoted
+from dynunc._notes import Note
+from dynunc.calibrate._bias import Bias, best_cutoff, estimate_bias
+from dynunc.calibrate._family import drive_notes
+from dynunc.calibrate._frame import end_uncertainty
+from dynunc.calibrate._identification import Identification
+from dynunc.calibrate._inversion import Inversion, inversion
+from dynunc.calibrate._noise import Noise, estimated, noise_of
+from dynunc.calibrate._response import (
+    ModelResponse,
+    Response,
+    TableResponse,
+    model_response,
+    nonlinearity_notes,
+)
+from dynunc.calibrate._restoration import (
+    Restoration,
+    calibration_variance,
+    correlated,
+    ignored_phase,
+    misfit_uncertainty,
+)
+from dynunc.calibrate._samples import as_record
+from dynunc.formula._units import convert, number_in, positive
+from dynunc.gum import _checks as check
+from dynunc.records._record import Record
+from dynunc.system._calibration_rows import Rows
+from dynunc.system._calibration_table import CalibrationTable
+from dynunc.system._transducer import Transducer
+
+MAX_RESTORED_SAMPLES = 20_000_000
+METHODS = ("fourier", "cosine")
+_FEWEST_CYCLES = 2
+
+
+def restore(
+    transducer: Transducer | Identification | CalibrationTable,
+    values: ArrayLike | Record,
+    *,
+    sample_rate: float | str | None = None,
+    noise: ArrayLike | Record | None = None,
+    cutoff: float | str | None = None,
+    method: str = "fourier",
+    offset: float | str = 0.0,
+    periodic: bool = False,
+    correlation: float = 0.0,
+    unit: str = "",
+) -> Restoration:
+    """Estimate the input that gave the output `values`, with its uncertainty at every sample.
+
+    The record is divided by the transducer's response and low-passed by 1/(1 + (f/cutoff)^8), without
+    phase. `cutoff` (Hz) is found if left out; "none" or infinity turns the low-pass off. `noise` is the
+    record's standard deviation, one for each sample, or a Record of noise alone; it too is found if left
+    out. `offset`, a number or "mean", is first taken off the record. `periodic` says that the record is one
+    period of its signal; otherwise its end never reaches its start. `unit` is the input's.
+
+    `method="cosine"` expands the record in cosines up to the cutoff and divides by the amplitude response
+    alone; `correlation` is then that between the record and this response.
+
+    >>> lag = Transducer.from_transfer("1/(1 + tau*s)", {"tau": 0.2})
+    >>> output = lag.step(np.arange(-100, 200).clip(0) / 100)
+    >>> restored = restore(lag, output, sample_rate=100, noise=1e-3, cutoff=5)
+    >>> round(float(output[160]), 2), round(restored.at(1.6).value, 2)
+    (0.95, 1.0)
+    """
+    check_choice("method", method, METHODS)
+    response = _response_of(transducer)
+    record = as_record("values", values, sample_rate, MAX_RESTORED_SAMPLES)
+    notes = [*record.warnings, *_source_notes(transducer, response)]
+    scatter = noise_of(noise, record)
+    record = _less_offset(record, offset)
+    record, scatter, unit = _in_units(response, record, scatter, check.text("unit", unit), notes)
+    r = _checked_options(method, periodic, correlation)
+    extension = "mirrored" if method == "cosine" else "periodic" if periodic else "continued"
+    rate, duration = record.sample_rate, len(record.values) / record.sample_rate
+    if response.delay > duration / 2:
+        raise DynuncError(f"the delay, {response.delay:g} s, is over half the record. Use a longer record.")
+
+    def at(frequency: float) -> Inversion:
+        return inversion(response, record, scatter, frequency, extension)
+
+    chosen = None if cutoff is None else _checked_cutoff(cutoff, duration)
+    floor = _floor(record, scatter, notes)
+    found = at(chosen or best_cutoff(at, floor, 2 * _FEWEST_CYCLES / duration, rate))
+    restored = found.frame.back(found.spectrum)
+    restored += found.level
+    bias = estimate_bias(found, floor)
+    parts = {
+        "noise": np.broadcast_to(np.sqrt(found.noise_variance()), restored.shape),
+        "calibration": np.sqrt(calibration_variance(found)),
+        "bias": np.sqrt(bias.variance()),
+        "misfit": misfit_uncertainty(restored, response.misfit),
+        "ends": end_uncertainty(found.frame, found.gain),
+    }
+    if method == "cosine":
+        parts["phase"] = np.abs(ignored_phase(found))
+    variance = np.zeros(len(restored))
+    for key, part in parts.items():
+        variance += 0 if r and key in ("noise", "calibration") else part * part
+    if r:
+        variance += correlated(parts["noise"], parts["calibration"], restored, r)
+    u = np.sqrt(variance, out=variance)
+    for array in (restored, u, *parts.values()):
+        array.flags.writeable = False
+    result = Restoration(restored, u, parts, unit, method, (), found, r, cutoff is None)
+    notes += [*_range_notes(transducer, result), *_doubts(result, bias)]
+    return dataclasses.replace(result, warnings=tuple(dict.fromkeys(notes)))
+
+
+def _response_of(given: Any) -> Response:
+    if isinstance(given, CalibrationTable):
+        return TableResponse(given)
+    if isinstance(given, Identification):
+        return model_response(given.transducer)
+    if isinstance(given, Transducer):
+        return model_response(given)
+    if type(given).__module__.partition(".")[0] in ("control", "scipy"):
+        return model_response(Transducer.from_system(given))
+    raise DynuncError(f"expected a Transducer, a fit or a CalibrationTable, not {type(given).__name__}.")
+
+
+def _source_notes(given: Any, response: Response) -> list[str]:
+    notes = [*(given.warnings if isinstance(given, Identification) else response.source.warnings)]
+    if isinstance(response, ModelResponse):
+        notes += drive_notes(response.source)
+        if not any(quantity.u for quantity in response.source.parameters.values()):
+            notes.append(
+                Note("The model's parameters have no uncertainties, so the calibration's part is 0.")
+            )
+        if not response.passes_level:
+            notes.append(
+                Note(
+                    "The sensor passes no constant level, so the input is known only up to one, and an offset "
+                    "in the record becomes a drift."
+                )
+            )
+    return [*notes, *nonlinearity_notes(response)]
+
+
+def _less_offset(record: Record, offset: float | str) -> Record:
+    if isinstance(offset, str) and offset == "mean":
+        level = float(record.values.mean())
+    else:
+        with located('offset (a number or "mean")'):
+            level = number_in(offset, record.unit) if record.unit else check.real("it", offset)
+            check.bounded("it", np.array([level * 1e90]))
+    return dataclasses.replace(record, values=record.values - level) if level else record
+
+
+def _in_units(
+    response: Response, record: Record, noise: Noise, unit: str, notes: list[str]
+) -> tuple[Record, Noise, str]:
+    """The record scaled so that the result is in `unit`, where a table's own unit allows that."""
+    above, _, below = (response.source.unit if isinstance(response, TableResponse) else "").partition("/")
+    above, below = above.strip(), re.sub(r"^\((.*)\)$", r"\1", below.strip())
+    if not below:
+        if re.fullmatch("[pnuµμmkM](V|A|C|Pa|N)|м[ВА]", record.unit):
+            notes.append(
+                Note(
+                    "The record is in {unit}, and the sensitivity is taken to be in {unit} too. Check that.",
+                    unit=record.unit,
+                )
+            )
+        return record, noise, unit
+    with located(f"the table is in {quoted(response.source.unit)}"):  # type: ignore[union-attr]
+        factor = float(
+            convert(1.0, record.unit or above, above) * convert(1.0, below, unit or below, difference=True)
+        )
+    if factor != 1:
+        spectrum, each = noise.spectrum, noise.each
+        noise = dataclasses.replace(
+            noise,
+            u=noise.u * factor,
+            spectrum=None if spectrum is None else spectrum * factor**2,
+            each=None if each is None else each * factor,
+        )
+        record = dataclasses.replace(record, values=record.values * factor, unit="")
+    return record, noise, unit or below
+
+
+def _checked_options(method: str, periodic: object, correlation: float) -> float:
+    if not isinstance(periodic, bool | np.bool_):
+        raise DynuncError(f"periodic is true or false, not {quoted(periodic)}.")
+    r = check.real("correlation", correlation)
+    if abs(r) > 1:
+        raise DynuncError(f"correlation must lie from -1 to 1, not {r:g}.")
+    if r and method != "cosine":
+        raise DynuncError("correlation belongs to the cosine method. Leave it out.")
+    if periodic and method == "cosine":
+        raise DynuncError("the cosine method mirrors the record, so it cannot be periodic. Leave that out.")
+    return r
+
+
+def _checked_cutoff(given: float | str, duration: float) -> float:
+    if np.isscalar(given) and given in ("none", "inf", math.inf):
+        return math.inf
+    cutoff = positive("cutoff", given, "Hz")
+    if cutoff * duration < _FEWEST_CYCLES:
+        raise DynuncError(
+            f"cutoff: {cutoff:g} Hz leaves nothing of a record of {duration:g} s. "
+            f"Give at least {_FEWEST_CYCLES / duration:.3g} Hz."
+        )
+    return cutoff
+
+
+def _floor(record: Record, noise: Noise, notes: list[str]) -> Noise:
+    """The noise that the record itself shows, so that a low statement does not turn it into signal."""
+    if noise.source in ("floor", "lead"):
+        return noise
+    found = estimated(record.values)
+    if noise.each is not None:
+        return Noise(max(found.u, float(noise.each.max())), "floor")
+    if found.u > max((1.5 + 8 / math.sqrt(len(record.values))) * noise.u, 1e-6 * np.ptp(record.values)):
+        notes.append(
+            Note(
+                "The record's noise looks like {found:.2g}, well above the given {given:.2g}. Check it.",
+                found=found.u,
+                given=noise.u,
+            )
+        )
+    return found
+
+
+def _range_notes(given: Any, result: Restoration) -> list[str]:
+    """About a restored signal that lies where nothing was calibrated."""
+    rows = given._data if isinstance(given, Identification) else None
+    if not isinstance(given, CalibrationTable) and not isinstance(rows, Rows):
+        return []
+    # The cosine series of the record alone, which neither its ends nor its continuation colour much.
+    power = fft.dct(result.values - result.values.mean()) ** 2
+    frequency = np.arange(len(power)) * (result.sample_rate / 2 / len(power))
+    if isinstance(rows, Rows):
+        top = float(rows.frequency[-1])
+        share = math.sqrt(power[frequency > top].sum() / (power.sum() or math.inf))
+        note = Note(
+            "{share:.0f} % of the signal's RMS lies above the calibration's {top:.4g} Hz, where the model is "
+            "only extrapolated. The uncertainty cannot know its error there.",
+            share=100 * share,
+            top=top,
+        )
+        return [note] * (share > 0.01)
+    return given._range_notes(frequency, power)
+
+
+def _doubts(result: Restoration, bias: Bias) -> list[str]:
+    notes: list[str] = []
+    if bias.interference:
+        notes.append(
+            Note(
+                "Faint content from about {frequency:.2g} Hz up, where the sensor passes little, was taken for "
+                "interference and not for input.",
+                frequency=bias.interference,
+            )
+        )
+    if result.error_rms is not None and result.u_rms >= result.error_rms:
+        notes.append(
+            Note(
+                "Correction does not pay here: the restored signal's RMS uncertainty, {u:.2g}, is no less "
+                "than the RMS error of the uncorrected one, {error:.2g}.",
+                u=result.u_rms,
+                error=result.error_rms,
+            )
+        )
+    return notes
