@@ -10,41 +10,67 @@ from dynunc._errors import DynuncError
 
 if _TYPE_CHECKING:
     from dynunc import gum
+    from dynunc.dynamic._compare import compare
+    from dynunc.dynamic._data_sheet import data_sheet
     from dynunc.dynamic._evaluate import evaluate
+    from dynunc.dynamic._optimize import limiting_value, optimize
+    from dynunc.dynamic._sweep import sweep
+    from dynunc.dynamic._worst_case import worst_case
     from dynunc.gum._quantity import Quantity
     from dynunc.records._read import read_record
     from dynunc.records._record import Record
+    from dynunc.records._table import read_table
     from dynunc.report._api import plot, save_report
+    from dynunc.study._study import run_study
+    from dynunc.system._calibration_table import CalibrationTable
     from dynunc.system._model_file import load_model, save_model
     from dynunc.system._signal import Signal
     from dynunc.system._transducer import Transducer
 
 _HOMES = {
+    "CalibrationTable": "system._calibration_table",
     "Quantity": "gum._quantity",
     "Record": "records._record",
     "Signal": "system._signal",
     "Transducer": "system._transducer",
+    "compare": "dynamic._compare",
+    "data_sheet": "dynamic._data_sheet",
     "evaluate": "dynamic._evaluate",
+    "limiting_value": "dynamic._optimize",
     "load_model": "system._model_file",
+    "optimize": "dynamic._optimize",
     "plot": "report._api",
     "read_record": "records._read",
+    "read_table": "records._table",
+    "run_study": "study._study",
     "save_model": "system._model_file",
     "save_report": "report._api",
+    "sweep": "dynamic._sweep",
+    "worst_case": "dynamic._worst_case",
 }
 
 __all__ = [
+    "CalibrationTable",
     "DynuncError",
     "Quantity",
     "Record",
     "Signal",
     "Transducer",
+    "compare",
+    "data_sheet",
     "evaluate",
     "gum",
+    "limiting_value",
     "load_model",
+    "optimize",
     "plot",
     "read_record",
+    "read_table",
+    "run_study",
     "save_model",
     "save_report",
+    "sweep",
+    "worst_case",
 ]
 
 

@@ -1,11 +1,13 @@
 """What every section of a study or model file shares: strict keys, and refusals that name the key."""
 
+import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from dynunc._errors import DynuncError, listed, quoted, suggestion
+from dynunc._errors import DynuncError, listed, located, quoted, suggestion
 
 Amount = Any
 """A number, or a text with a unit. The code that converts it checks it."""
@@ -58,3 +60,24 @@ class Folder:
         """The file `name`, relative to the study; Windows separators work everywhere."""
         self.used.append(self.used[0].parent / name.replace("\\", "/"))
         return self.used[-1]
+
+
+class CorrelationSection(Section):
+    between: list[str]
+    r: float
+
+
+def read_correlations(entries: Sequence[object]) -> dict[tuple[str, str], float]:
+    """Entries `{ between = ["V", "I"], r = 0.3 }`; with more than two names, r holds for every pair."""
+    pairs: dict[tuple[str, str], float] = {}
+    for number, entry in enumerate(entries, 1):
+        with located(f"correlations[{number}]"):
+            section = validated(CorrelationSection, entry)
+            names = section.between
+            if not 2 <= len(names) <= 200:
+                raise DynuncError('between takes from 2 to 200 names, as in ["V", "I"].')
+            for i, a in enumerate(names):
+                for b in names[i + 1 :]:
+                    if pairs.setdefault((a, b), section.r) != section.r and math.isfinite(section.r):
+                        raise DynuncError(f"the correlation of {a} and {b} is given twice. Keep one.")
+    return pairs

@@ -12,3 +12,16 @@ def data():
     if not folder.is_dir():
         pytest.skip("the third-party measurements are absent")
     return folder
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command line in this process, and gives its exit code, output and error text."""
+    from dynunc.cli._app import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ending:
+            main([str(argument) for argument in arguments])
+        return ending.value.code, *capsys.readouterr()
+
+    return run

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynunc._errors import DynuncError, check_choice, located
+from dynunc._errors import DynuncError, check_choice
 from dynunc._notes import Note
 from dynunc.dynamic import _tolerances
 from dynunc.dynamic._error import DynamicError, dynamic_error, reading_filter, rms_of, trace_of
@@ -22,10 +22,13 @@ from dynunc.gum._component import Component
 from dynunc.gum._quantity import Quantity, checked_components
 from dynunc.system._band_limited import BandLimited
 from dynunc.system._drive import UNCHANGED, Exact, Observation, observe, within
+from dynunc.system._modes import Modes
+from dynunc.system._piecewise import Piecewise
+from dynunc.system._precise import mp
 from dynunc.system._psd import Psd
 from dynunc.system._rational import Filter
 from dynunc.system._signal import Signal
-from dynunc.system._traces import Trace
+from dynunc.system._traces import ExactTrace, Trace
 from dynunc.system._transducer import Transducer
 
 if TYPE_CHECKING:
@@ -166,10 +169,9 @@ class Evaluation:
         if isinstance(drive, Psd):
             return rms_of(drive, UNCHANGED)
         if isinstance(drive, Exact):
-            size, time = self._input.peak
-            # At a jump, the peak may be the value just before its time.
-            around = self._input.at(np.array([time, time * (1 - 1e-12)]))
-            return math.copysign(size, around[np.abs(around).argmax()])
+            size = self._input.peak[0]
+            raised = Piecewise.sum_of([*drive.pieces.onsets(), (mp.zero, Modes.constant(mp.mpf(size)))])
+            return size if ExactTrace(raised, drive.end).peak[0] >= (2 - 1e-6) * size else -size
         return float(drive.values[np.abs(drive.values[: drive.count + 1]).argmax()])
 
     @cached_property
@@ -243,7 +245,8 @@ class Evaluation:
         if not self._slopes:
             return []
         actual = _tolerances.shifted_rms(self.transducer, self._observation.drive)
-        if actual is not None and abs(actual - self._parameter_u) <= 0.1 * self._parameter_u:
+        variance = self.error.rms**2 + self._parameter_u**2
+        if actual is not None and abs(actual**2 - self._parameter_u**2) <= 0.1 * variance:
             return []
         return [
             Note(
@@ -279,9 +282,7 @@ def evaluate(
     >>> round(evaluate(lag, Signal.from_shape("step"), duration=10, sample_rate=1e3).error.rms, 6)
     0.1
     """
-    if not isinstance(transducer, Transducer):
-        with located("transducer"):
-            transducer = Transducer.from_system(transducer)
+    transducer = Transducer._usable(transducer)
     if not isinstance(signal, Signal):
         raise DynuncError(
             f"expected a Signal, not {type(signal).__name__}. Use Signal.from_samples or its like."

@@ -34,6 +34,11 @@ def independent_shifts(transducer: Transducer) -> list[dict[str, float]]:
     return [dict(zip(names, column.tolist(), strict=True)) for column in root.T if column.any()]
 
 
+def shifts_both_ways(transducer: Transducer) -> list[dict[str, float]]:
+    shifts = independent_shifts(transducer)
+    return shifts + [{name: -step for name, step in shift.items()} for shift in shifts]
+
+
 def slope_filter(transducer: Transducer, shift: dict[str, float]) -> Filter:
     """The derivative of K/S0 along `shift`, with the divisor held at its estimate."""
     _check_linear_part(transducer, shift)
@@ -63,15 +68,13 @@ def _check_linear_part(transducer: Transducer, shift: dict[str, float]) -> None:
 
 def _change(transducer: Transducer, shift: Mapping[str, float]) -> Filter:
     """What a real `shift` of the parameters does to the reading."""
-    values = {name: transducer.parameters[name].value + step for name, step in shift.items()}
-    shifted = reading_filter(transducer._moved(values), transducer._divisor)
+    shifted = reading_filter(transducer._shifted(shift), transducer._divisor)
     return [*shifted, *((part.scaled(-1), delay) for part, delay in reading_filter(transducer))]
 
 
 def shifted_rms(transducer: Transducer, drive: Drive) -> float | None:
     """The combined RMS effect of real shifts of one deviation; None if one of them is unstable."""
-    shifts = independent_shifts(transducer)
-    shifts += [{name: -step for name, step in shift.items()} for shift in shifts]
+    shifts = shifts_both_ways(transducer)
     try:
         return math.hypot(*(rms_of(drive, _change(transducer, shift)) for shift in shifts)) / math.sqrt(2)
     except DynuncError:

@@ -63,7 +63,9 @@ def _are_names(cells: Sequence[str], places: Sequence[int]) -> bool:
     rest = own[1:] or own
     if len(own) > 1 and counts_up(rest):
         return kind_of(own[0]) in (Kind.TEXT, Kind.EMPTY) and key_of(own[0]) in (None, "names")
-    kinds = [kind_of(cell) for cell in rest]
+    # Beside a first heading that is plainly one, "error" or "overload" names a column and is no bad value.
+    headed = len(own) > 1 and kind_of(own[0]) is Kind.TEXT
+    kinds = [Kind.TEXT if headed and cell.isalpha() else kind_of(cell) for cell in rest]
     return Kind.TEXT in kinds and set(kinds) <= {Kind.TEXT, Kind.EMPTY} and len(cells) > places[-1]
 
 

@@ -8,7 +8,7 @@ from dynunc._errors import DynuncError, check_choice, quoted
 from dynunc._files import PathLike, write_files
 from dynunc.report._document import Document, Plot
 from dynunc.report._language import Translator
-from dynunc.report._views import document, load_views, overview
+from dynunc.report._views import document, load_views, named_plots, overview
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,7 +31,7 @@ def plot(result: object, name: str | None = None, *, lang: str = "en") -> "Figur
 
     if name is None:
         return figure(lambda blank: overview(result, blank, tr), tr)
-    plots = {block.name: block for block in document(result, tr).blocks if isinstance(block, Plot)}
+    plots = {block.name: block for block in named_plots(result, tr)}
     if not plots:
         raise DynuncError(f"this result has no plot named {quoted(name)}, nor any other. Leave the name out.")
     chosen = plots[check_choice("plot", name, plots)]

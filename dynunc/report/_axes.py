@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dynunc.formula._arrays import Floats
+from dynunc.report._language import typeset
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,13 +25,13 @@ def literal(text: str) -> str:
 
 def with_unit(label: str, unit: str) -> str:
     """An axis label or a column heading: the quantity, then its unit if it has one."""
-    return f"{label}, {unit}" if unit else label
+    return f"{label}, {typeset(unit)}" if unit else label
 
 
-def envelope(x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
+def envelope(x: Floats, y: Floats, bins: int = _BINS) -> tuple[Floats, Floats, Floats]:
     """The position, least and greatest value of each of a plot's worth of bins."""
-    starts = np.unique(np.linspace(0, len(x), _BINS, endpoint=False).astype(int))
-    return x[starts], np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)
+    starts = np.unique(np.linspace(0, len(x), bins, endpoint=False).astype(int))
+    return np.append(x[starts[:-1]], x[-1]), np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)
 
 
 def line(axes: "Axes", x: ArrayLike, y: ArrayLike, label: str = "", index: int = 0) -> None:
@@ -40,7 +41,8 @@ def line(axes: "Axes", x: ArrayLike, y: ArrayLike, label: str = "", index: int =
     if len(x) > 4 * _BINS:
         at, low, high = envelope(x, y)
         if np.nanmedian(high - low) > 0.1 * (np.nanmax(high) - np.nanmin(low)):
-            axes.fill_between(at, low, high, alpha=0.6, linewidth=0.8, **style)
+            # Wider bins each hold whole periods, which keeps moiré out of the outline.
+            axes.fill_between(*envelope(x, y, _BINS // 6), alpha=0.6, linewidth=0.8, **style)
             return
         x, y = np.repeat(at, 2), np.column_stack([low, high]).ravel()
         rising = np.repeat(np.gradient(low + high) >= 0, 2)
@@ -52,7 +54,7 @@ def band(axes: "Axes", x: ArrayLike, low: ArrayLike, high: ArrayLike, label: str
     """Shade between `low` and `high`."""
     x, low, high = (np.asarray(values, float) for values in (x, low, high))
     if len(x) > 4 * _BINS:
-        (_, low, _), (x, _, high) = envelope(x, low), envelope(x, high)
+        (_, low, _), (x, _, high) = envelope(x, low, _BINS // 3), envelope(x, high, _BINS // 3)
     colour = COLOURS[index % len(COLOURS)]
     axes.fill_between(x, low, high, color=colour, alpha=0.25, linewidth=0, label=literal(label))
 

@@ -1,6 +1,7 @@
 """Translation and number formats. The English sentence is the key of every message catalogue."""
 
 import math
+import re
 import string
 import tomllib
 from dataclasses import dataclass
@@ -12,6 +13,16 @@ from dynunc._errors import check_choice
 from dynunc._notes import Note
 
 LANGUAGES = ("en", "uk")
+
+
+def typeset(unit: str) -> str:
+    """A unit as it is printed.
+
+    >>> typeset("m/s^2"), typeset("degC")
+    ('m/s²', '°C')
+    """
+    powers = re.sub(r"(?<=[^\W\d]|\))\^([23])(?![\d.])", lambda m: "²³"[int(m[1]) - 2], unit)
+    return re.sub(r"\bdeg([CF])\b", r"°\1", powers)
 
 
 @cache
@@ -57,7 +68,7 @@ class Translator(string.Formatter):
         if exponent and 0 <= int(exponent) < 6:
             mantissa, exponent = f"{float(f'{mantissa}e{exponent}'):.0f}", ""
         text = self.decimal(f"{mantissa}e{int(exponent)}" if exponent else mantissa)
-        return f"{text} {unit}".rstrip()
+        return f"{text} {typeset(unit)}".rstrip()
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, float):

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
+from dynunc._schema import Amount, Folder, Section, read_correlations, validated
 from dynunc.gum._assessment import Assessment, Conformance
 from dynunc.gum._budget import Budget, Expansion, combine
 from dynunc.gum._component import Component
@@ -14,8 +15,7 @@ from dynunc.gum._monte_carlo import MonteCarlo, generator, simulate
 from dynunc.gum._propagate import NoDerivative, joint_budget
 from dynunc.gum._quantity import Quantity
 from dynunc.gum._sources import Sources, checked_inputs, gather
-from dynunc.study._inputs import read_component_list, read_correlations, read_quantity
-from dynunc.study._schema import Amount, Folder, Section, validated
+from dynunc.study._inputs import read_component_list, read_quantity
 
 
 class MonteCarloSection(Section):
@@ -115,7 +115,7 @@ def run_budget(
     )
 
 
-def _reading(section: BudgetSection, folder: Folder, dynamic: Quantity | None, unit: str) -> Quantity:
+def reading_of(section: BudgetSection, folder: Folder, dynamic: Quantity | None, unit: str) -> Quantity:
     """The quantity that the section's own value and components describe."""
     parts, value = read_components(section, folder), section.value
     if dynamic is not None:
@@ -138,7 +138,7 @@ def _direct(
     if not section.components and dynamic is None:
         raise DynuncError("there is nothing to combine. Give components, or an equation with its inputs.")
     reading, correlations = (
-        _reading(section, folder, dynamic, section.unit),
+        reading_of(section, folder, dynamic, section.unit),
         read_correlations(section.correlations),
     )
     budget = combine(
@@ -165,7 +165,7 @@ def _inputs(section: BudgetSection, folder: Folder, dynamic: Quantity | None) ->
             raise DynuncError(
                 "exactly one input must be the transducer's reading, as in a = { dynamic = true }."
             )
-        dynamic = _reading(section, folder, dynamic, "")
+        dynamic = reading_of(section, folder, dynamic, "")
     inputs = {}
     for key, given in section.inputs.items():
         with located(f"inputs.{key}"):

@@ -3,11 +3,11 @@
 from typing import Any
 
 from dynunc._errors import DynuncError, located
+from dynunc._schema import Amount, Folder, Section
 from dynunc.gum._assessment import Calibration
 from dynunc.gum._curves import fit_curve
 from dynunc.gum._least_squares import least_squares
 from dynunc.study._inputs import read_column
-from dynunc.study._schema import Amount, Folder, Section
 
 MAX_PREDICTIONS = 1000
 _CURVE_KEYS = {"x", "y", "curve", "degree", "x0", "u_common", "predict", "x_label", "y_label"}

@@ -7,6 +7,7 @@ from typing import Any
 
 from dynunc._errors import DynuncError, check_choice, listed, located, quoted, suggestion
 from dynunc._notes import Note
+from dynunc._schema import Amount, Folder, Section, validated
 from dynunc.formula._arrays import Floats, finite_array
 from dynunc.formula._units import convert
 from dynunc.gum import _type_b
@@ -14,7 +15,6 @@ from dynunc.gum._component import Component
 from dynunc.gum._quantity import Quantity
 from dynunc.gum._sources import MAX_INPUTS
 from dynunc.gum._type_a import readings
-from dynunc.study._schema import Amount, Folder, Section, validated
 
 
 def _standard(
@@ -45,11 +45,6 @@ class ColumnSection(Section):
     skip: int | None = None
     separator: str | None = None
     decimal: str | None = None
-
-
-class CorrelationSection(Section):
-    between: list[str]
-    r: float
 
 
 class QuantitySection(Section):
@@ -191,19 +186,3 @@ def read_quantity(given: object, folder: Folder, dynamic: Quantity | None = None
     return Quantity(
         value, section.u, unit=unit, dof=section.dof, distribution=section.distribution, components=parts
     )
-
-
-def read_correlations(entries: Sequence[object]) -> dict[tuple[str, str], float]:
-    """Entries `{ between = ["V", "I"], r = 0.3 }`; with more than two names, r holds for every pair."""
-    pairs: dict[tuple[str, str], float] = {}
-    for number, entry in enumerate(entries, 1):
-        with located(f"correlations[{number}]"):
-            section = entry if isinstance(entry, CorrelationSection) else validated(CorrelationSection, entry)
-            names = section.between
-            if not 2 <= len(names) <= 200:
-                raise DynuncError('between takes from 2 to 200 names, as in ["V", "I"].')
-            for i, a in enumerate(names):
-                for b in names[i + 1 :]:
-                    if pairs.setdefault((a, b), section.r) != section.r and math.isfinite(section.r):
-                        raise DynuncError(f"the correlation of {a} and {b} is given twice. Keep one.")
-    return pairs

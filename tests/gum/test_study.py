@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from dynunc import DynuncError, gum
+from dynunc._schema import Folder, validated
 from dynunc.gum import Component, Quantity
 from dynunc.report._api import plot, save_report
 from dynunc.report._language import Translator
@@ -16,7 +17,6 @@ from dynunc.report._terminal import show
 from dynunc.report._views import as_json, load_views, summary, tables
 from dynunc.study._budget import BudgetSection, run_budget
 from dynunc.study._fit import FitSection, run_fit
-from dynunc.study._schema import Folder, validated
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -10,6 +10,7 @@ import pytest
 
 import dynunc
 from dynunc.report._language import catalogue
+from dynunc.system._catalogue import listing
 
 PACKAGE = Path(dynunc.__file__).parent
 
@@ -41,7 +42,12 @@ def calls():
 
 @pytest.fixture(scope="module")
 def templates(calls):
-    return {text: place for place, argument in calls for text in literals(argument)}
+    found = {text: place for place, argument in calls for text in literals(argument)}
+    for name, model in listing().models.items():
+        found |= dict.fromkeys(
+            [model["description"], *(p["meaning"] for p in model["parameters"].values())], name
+        )
+    return found
 
 
 def test_every_template_is_translated(templates):

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from dynunc._errors import DynuncError
-from dynunc.report._document import Block, Document
+from dynunc.report._document import Block, Document, Plot
 from dynunc.report._language import Translator
 
 if TYPE_CHECKING:
@@ -46,6 +46,12 @@ def document(result: object, tr: Translator) -> Document:
 def overview(result: object, figure: "Figure", tr: Translator) -> None:
     """Draw the one figure that `plot` returns by default, setting its size."""
     raise _not_a_result(result)
+
+
+@singledispatch
+def named_plots(result: object, tr: Translator) -> list[Plot]:
+    """The plots that `plot` offers by name: those of the report, unless a result has others."""
+    return [block for block in document(result, tr).blocks if isinstance(block, Plot)]
 
 
 @singledispatch

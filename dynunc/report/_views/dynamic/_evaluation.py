@@ -16,7 +16,7 @@ from dynunc.report._views.dynamic import _plots as plots
 from dynunc.report._views.dynamic._grids import curve_times, omega_of, times_of
 from dynunc.report._views.dynamic._inputs import response_plot, signal_blocks, transducer_blocks
 from dynunc.report._views.gum import assessment_blocks, budget_statement, draw_shares
-from dynunc.report._views.gum._assessment import _conformance as conformance_blocks
+from dynunc.report._views.gum._assessment import conformance_blocks
 from dynunc.report._views.gum._shared import notices
 from dynunc.system._drive import Exact
 from dynunc.system._psd import Psd
@@ -51,15 +51,17 @@ def _figures(result: Evaluation, tr: Translator) -> list[Block]:
         )
     ]
     if error.peak is not None:
-        when = tr("the worst moment, at {time} s", time=tr.number(error.peak_time))
+        when = tr("the worst moment, at {time}", time=plots.with_prefix(error.peak_time, "s", tr))
         rows.append((tr("Dynamic error, peak"), tr.number(error.peak, 4, result.unit), when))
     if error.delay:
-        rows.append((tr("Allowed delay"), tr.number(error.delay, 4, tr("s")), tr("not counted as error")))
+        rows.append(
+            (tr("Allowed delay"), plots.with_prefix(error.delay, "s", tr), tr("not counted as error"))
+        )
     rows += [
         (
             (U_D, tr(", window")),
             tr.number(spectral.u_window),
-            tr("the size of the whole output, in its unit; not 0 for an ideal sensor"),
+            tr("the size of the whole output, in its unit"),
         ),
         (
             (U_D, tr(", image")),
@@ -102,10 +104,10 @@ def _plot(name: str, caption: str, draw: Draw, result: Evaluation, tr: Translato
 
 def _observation_blocks(result: Evaluation, tr: Translator) -> list[Block]:
     rows = [
-        (label, tr.number(value, 6, unit))
+        (label, plots.with_prefix(value, unit, tr, 6))
         for label, value, unit in (
-            (tr("Observation time T"), result.duration, tr("s")),
-            (tr("Sample rate"), result.sample_rate, tr("Hz")),
+            (tr("Observation time T"), result.duration, "s"),
+            (tr("Sample rate"), result.sample_rate, "Hz"),
             (tr("Sensitivity S₀"), result.transducer.sensitivity, ""),
         )
         if value
@@ -177,18 +179,20 @@ def _spectral_blocks(result: Evaluation, tr: Translator) -> list[Block]:
         Heading(tr("Spectral dynamic uncertainty")),
         Paragraph(
             tr(
-                "The spectral figure measures the whole output, so a more sluggish transducer makes it smaller. "
-                "Its time curve has another unit than the signal, and does not enter the budget."
+                "The spectral figure measures the whole output, so a more sluggish transducer makes it "
+                "smaller. Its time curve has another unit than the signal, and does not enter the budget."
             )
         ),
         Formula(
             [
-                rf"S(\omega) = \left|K(j\omega)\right|^2 {density}, \quad u_D(\omega) = \sqrt{{\int_0^{{\omega}} S(\nu)\,d\nu}}"
+                rf"S(\omega) = \left|K(j\omega)\right|^2 {density}, \quad "
+                r"u_D(\omega) = \sqrt{\int_0^{\omega} S(\nu)\,d\nu}"
             ]
         ),
         Formula(
             [
-                r"u_D(t) = \frac{1}{\sqrt{\pi}} \left|\int_0^{\pi F_s} \sqrt{S(\omega)}\,e^{j \omega t}\,d\omega\right|"
+                r"u_D(t) = \frac{1}{\sqrt{\pi}} "
+                r"\left|\int_0^{\pi F_s} \sqrt{S(\omega)}\,e^{j \omega t}\,d\omega\right|"
             ]
         ),
         Facts(rows),
@@ -218,8 +222,8 @@ def _over_time_blocks(result: Evaluation, tr: Translator) -> list[Block]:
         Paragraph(
             tr(
                 "The static part follows the reading. J is the derivative of the reading by the transducer's "
-                "parameters, and C their covariance. Adding an uncorrected error in quadrature is a convention; "
-                "restoring the signal corrects the error instead."
+                "parameters, and C their covariance. Adding an uncorrected error in quadrature is a "
+                "convention; restoring the signal corrects the error instead."
             )
         ),
         Plot("band", tr("The reading with its uncertainty over time"), draw, (6.6, 4.6)),
@@ -250,7 +254,7 @@ def _document(result: Evaluation, tr: Translator) -> Document:
     return Document(static.title or tr("Uncertainty of a dynamic measurement"), blocks, tr.language)
 
 
-@overview.register
+@overview.register(Evaluation)
 def _overview(result: Evaluation, figure: "Figure", tr: Translator) -> None:
     panels: list[tuple[str, Draw]] = [
         (tr("The input and the reading"), plots.draw_signals),
@@ -324,7 +328,7 @@ def _tables(result: Evaluation) -> Mapping[str, Columns]:
     return files
 
 
-@overview.register
+@overview.register(ParameterCheck)
 def _check_overview(check: ParameterCheck, figure: "Figure", tr: Translator) -> None:
     axes = figure.add_subplot()
     scale, label = plots.time_axis(check.times.max(initial=0), tr)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from dynunc.gum._quantity import Quantity
 from dynunc.report._document import Block, Formula, Math, Paragraph, Plot, Table, Text
-from dynunc.report._language import Translator
+from dynunc.report._language import Translator, typeset
 from dynunc.report._views.dynamic._plots import draw_response
 from dynunc.report._views.gum._shared import correlation_table, estimate
 from dynunc.system._psd import Psd
@@ -21,8 +21,8 @@ def parameter_table(
         tr("Parameter"): [Math(latex_name(name), name) for name in parameters],
         tr("Value"): [estimate(q.value, q.u, tr) for q in parameters.values()],
         "u": [tr.number(q.u, 2) if q.u else "" for q in parameters.values()],
-        tr("Unit"): ["" if q.unit == "1" else q.unit for q in parameters.values()],
-        tr("Meaning"): [meanings.get(name, "") for name in parameters],
+        tr("Unit"): ["" if q.unit == "1" else typeset(q.unit) for q in parameters.values()],
+        tr("Meaning"): [tr.note(meanings.get(name, "")) for name in parameters],
     }
     filled = {heading: cells for heading, cells in columns.items() if any(cells)}
     return [Table(caption, list(filled), list(zip(*filled.values(), strict=True)))] if parameters else []

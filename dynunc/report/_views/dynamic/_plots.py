@@ -19,11 +19,24 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+def _prefixed(size: float, unit: str, tr: Translator) -> tuple[float, str]:
+    scale, unit = prefixed(max(size, 1.0) if unit == "Hz" else size, unit)
+    names = {"s": tr("s"), "ms": tr("ms"), "µs": tr("µs"), "ns": tr("ns")}
+    return scale, (names | {"Hz": tr("Hz"), "kHz": tr("kHz"), "MHz": tr("MHz"), "GHz": tr("GHz")})[unit]
+
+
+def with_prefix(value: float | None, unit: str, tr: Translator, digits: int = 4) -> str:
+    """A time in "s" or a frequency in "Hz" with the prefix that suits it; any other unit stays."""
+    if value is None or not math.isfinite(value) or unit not in ("s", "Hz"):
+        return tr.number(value, digits, "" if unit == "1" else unit)
+    scale, name = _prefixed(abs(value), unit, tr)
+    return tr.number(value / scale, digits, name)
+
+
 def time_axis(end: float, tr: Translator, label: str = "") -> tuple[float, str]:
     """The divisor and the label of an axis that runs to `end` seconds."""
-    scale, unit = prefixed(end, "s")
-    names = {"s": tr("s"), "ms": tr("ms"), "µs": tr("µs"), "ns": tr("ns")}
-    return scale, with_unit(label or tr("Time"), names[unit])
+    scale, unit = _prefixed(end, "s", tr)
+    return scale, with_unit(label or tr("Time"), unit)
 
 
 def hertz_label(tr: Translator) -> str:
@@ -58,7 +71,7 @@ def draw_signals(axes: "Axes", result: Evaluation, tr: Translator) -> None:
         gain = result.transducer.amplitude(omega / math.tau) / result.transducer.sensitivity
         line(axes, omega / math.tau, given, tr("input x"))
         line(axes, omega / math.tau, given * gain**2, tr("reading y/S₀"), 1)
-        _density_axes(axes, result, tr)
+        density_axes(axes, result, tr)
         return
     times = times_of(result)
     scale, label = time_axis(times[-1], tr)
@@ -67,7 +80,7 @@ def draw_signals(axes: "Axes", result: Evaluation, tr: Translator) -> None:
     finish(axes, label, with_unit(tr("Signal"), input_unit(result, tr)))
 
 
-def _density_axes(axes: "Axes", result: Evaluation, tr: Translator) -> None:
+def density_axes(axes: "Axes", result: Evaluation, tr: Translator) -> None:
     axes.set_xscale("log")
     _logarithmic(axes)
     finish(axes, hertz_label(tr), with_unit(tr("PSD"), f"({input_unit(result, tr)})²/{tr('Hz')}"))
@@ -128,7 +141,7 @@ def draw_error(axes: "Axes", result: Evaluation, tr: Translator) -> None:
             omega / math.tau,
             math.tau * RandomSpectrum(result.error._terms, drive).magnitude(omega) ** 2,
         )
-        _density_axes(axes, result, tr)
+        density_axes(axes, result, tr)
         return
     times = times_of(result)
     scale, label = time_axis(times[-1], tr)
@@ -140,7 +153,7 @@ def draw_error(axes: "Axes", result: Evaluation, tr: Translator) -> None:
 
 def draw_error_spectrum(axes: "Axes", result: Evaluation, tr: Translator) -> None:
     duration = result.duration or 1.0
-    frequency = frequencies_of([result.transducer], duration)
+    frequency = frequencies_of([result.transducer])
     highest = min(max(frequency[-1], 30 / duration), (result.sample_rate or math.inf) / 2)
     frequency = np.union1d(
         np.geomspace(min(0.1 / duration, highest / 100), highest, 900), frequency[frequency < highest]

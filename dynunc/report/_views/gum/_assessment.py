@@ -57,7 +57,7 @@ def _between_outputs(study: Assessment, tr: Translator) -> list[Block]:
     )
 
 
-def _conformance(study: Assessment, tr: Translator) -> list[Block]:
+def conformance_blocks(study: Assessment, tr: Translator) -> list[Block]:
     if (found := study.conformance) is None:
         return []
     unit = (study.budget or list(study.monte_carlo.values())[-1]).unit
@@ -102,7 +102,7 @@ def _summary(result: Static, tr: Translator) -> list[Block]:
     blocks += _between_outputs(study, tr)
     for trials in study.monte_carlo.values():
         blocks += [Heading(tr("Monte Carlo for {name}", name=trials.name), 2), trial_facts(trials, tr)]
-    return [*blocks, *_conformance(study, tr), *notices(study.warnings, tr)]
+    return [*blocks, *conformance_blocks(study, tr), *notices(study.warnings, tr)]
 
 
 def assessment_blocks(study: Assessment, tr: Translator) -> list[Block]:
@@ -132,7 +132,7 @@ def _document(result: Static, tr: Translator) -> Document:
     blocks += [Paragraph(budget_statement(budget, tr), strong=True) for budget in _budgets(study)]
     if study.budget is None:
         blocks += [trial_facts(trials, tr) for trials in study.monte_carlo.values()]
-    blocks += [*_between_outputs(study, tr), *_conformance(study, tr), *notices(study.warnings, tr)]
+    blocks += [*_between_outputs(study, tr), *conformance_blocks(study, tr), *notices(study.warnings, tr)]
     return Document(
         study.title or tr("Measurement uncertainty"), blocks + assessment_blocks(study, tr), tr.language
     )

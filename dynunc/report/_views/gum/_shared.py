@@ -6,14 +6,14 @@ from collections.abc import Iterable, Mapping
 
 from dynunc.gum._rounding import percent
 from dynunc.report._document import Block, Notice, Table
-from dynunc.report._language import Translator
+from dynunc.report._language import Translator, typeset
 
 MOST_ROWS = 300
 
 
 def marked(text: str, tr: Translator) -> str:
-    """`text` with the language's decimal mark in its numbers."""
-    return re.sub(r"(?<=\d)\.(?=\d)", tr.decimal("."), text)
+    """`text` with its unit typeset, and the language's decimal mark in its numbers."""
+    return re.sub(r"(?<=\d)\.(?=\d)", tr.decimal("."), typeset(text))
 
 
 def estimate(value: float, u: float, tr: Translator, unit: str = "") -> str:

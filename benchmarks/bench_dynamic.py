@@ -1,0 +1,71 @@
+"""The dynamic figures and a sweep, against simulating with python-control."""
+
+from collections.abc import Iterator
+
+import control
+import numpy as np
+from harness import Ratio, best_time
+
+import dynunc as du
+
+
+def figures(a: list[float], b: list[float], signal: du.Signal, **observation: float) -> tuple[object, float]:
+    result = du.evaluate(du.Transducer.from_coefficients(a, b), signal, **observation)
+    return result.spectral.u_window, result.error.rms
+
+
+def simulation(a: list[float], b: list[float], times: np.ndarray, values: np.ndarray, repeats: int) -> float:
+    return best_time(lambda: control.forced_response(control.tf(b, a), times, values), repeats)
+
+
+def run() -> Iterator[Ratio]:
+    def variant_1() -> object:
+        sensor = du.Transducer.from_equation(
+            "m*W'' + k1*W' + c1*W = P", {"m": 1, "k1": 1, "c1": 1}, input="P"
+        )
+        result = du.evaluate(
+            sensor, du.Signal.from_time("cos(omega0*t)", {"omega0": 1}), duration=10, sample_rate=1e4
+        )
+        return result.spectral.u_window, result.error.rms
+
+    times = np.arange(100_000) / 1e4
+    quick = best_time(variant_1, 20)
+    yield Ratio(
+        "Variant 1 / forced_response", quick, simulation([1, 1, 1], [1], times, np.cos(times), 3), 1 / 20
+    )
+
+    a, b = [1, 4523.89, 5.1164e10], [5.1164e10]
+    long = best_time(
+        lambda: figures(a, b, du.Signal.from_time("2.34*sin(37699*t)"), duration=300, sample_rate=2e4), 20
+    )
+    yield Ratio("300 s accelerometer / variant 1", long, quick, 3)
+
+    times = np.arange(1_000_000) / 1e7
+    values = np.random.default_rng(0).normal(size=len(times)).cumsum()
+    ours = best_time(lambda: figures(a, b, du.Signal.from_samples(values, 1e7)), 3)
+    yield Ratio("Record of 1e6 samples / forced_response", ours, simulation(a, b, times, values, 1), 1 / 10)
+
+    longer = np.tile(values, 10)
+    yield Ratio(
+        "Record of 1e7 / of 1e6 samples",
+        best_time(lambda: figures(a, b, du.Signal.from_samples(longer, 1e7)), 1),
+        ours,
+        15,
+    )
+
+    sensor = du.load_model("accelerometer", {"S0": 1})
+    axes = {"f0": np.geomspace(1e3, 1e5, 100), "damping": np.linspace(0.01, 1, 100)}
+    times = np.arange(10_000) / 1e6
+    for name, signal in (
+        ("step", du.Signal.from_shape("step")),
+        ("half-sine", du.Signal.from_shape("half_sine", {"width": 1e-3})),
+    ):
+        each = (
+            best_time(lambda signal=signal: du.sweep(sensor, signal, axes, duration=0.01).error_rms, 3) / 1e4
+        )
+        peer = simulation(a, b, times, signal.at(times), 5)
+        yield Ratio(f"Sweep, {name}, per design / forced_response", each, peer, 1 / 1000)
+
+
+if __name__ == "__main__":
+    print(*run(), sep="\n")

@@ -1,0 +1,1 @@
+from dynunc.cli._run import compare as compare

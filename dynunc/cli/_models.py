@@ -1,0 +1,31 @@
+"""`dynunc models`."""
+
+from typing import Annotated
+
+import typer
+
+from dynunc.cli._options import Format, Json, Lang, Out, assignments
+
+
+def models(
+    model: Annotated[
+        str | None, typer.Argument(help="A name from the catalogue, or a model file.", show_default=False)
+    ] = None,
+    parameter: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help='Change a parameter: "f0=50 kHz".')
+    ] = None,
+    out: Out = None,
+    json: Json = False,
+    lang: Lang = "en",
+    format: Format = "html",
+) -> None:
+    """List the catalogue, or show one model with its data sheet."""
+    from dynunc._errors import DynuncError
+    from dynunc.cli._output import deliver
+    from dynunc.system._catalogue import listing
+    from dynunc.system._model_file import load_model
+
+    if model is None and parameter:
+        raise DynuncError("--parameter needs a model. Name one.")
+    result = listing() if model is None else load_model(model, assignments("--parameter", parameter))
+    deliver(result, out=out, json=json, lang=lang, format=format, inputs=[model] if model else [])

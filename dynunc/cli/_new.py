@@ -1,0 +1,25 @@
+"""`dynunc new`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dynunc._errors import DynuncError, check_choice
+
+KINDS = ("dynamic", "budget", "compare")
+
+
+def new(
+    file: Annotated[Path, typer.Argument(help="The study file to create.")] = Path("study.toml"),
+    kind: Annotated[str, typer.Option(metavar="|".join(KINDS), help="What the study does.")] = "dynamic",
+) -> None:
+    """Write a commented starter study."""
+    from dynunc._files import write_files
+
+    starter = Path(__file__).parent / "starters" / f"{check_choice('kind', kind, KINDS)}.toml"
+    if file.exists():
+        raise DynuncError(f"{file}: this exists already. Choose another name.")
+    write_files({file: starter.read_bytes()})
+    name = f'"{file}"' if " " in str(file) else file
+    print(f"Wrote {file}. Edit it, then: dynunc {'compare' if kind == 'compare' else 'run'} {name} --out out")

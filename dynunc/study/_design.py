@@ -1,0 +1,100 @@
+"""The sections of a study file that compare, sweep and optimise designs."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from dynunc._errors import DynuncError, check_choice, listed, located
+from dynunc._schema import Amount, Section, validated
+from dynunc.dynamic._cases import Case, Designs
+from dynunc.dynamic._optimize import LimitingValue, Optimum, limited, optimized
+from dynunc.dynamic._sweep import FIGURES, MAX_POINTS, Progress, Sweep, knob_of, knob_value, swept
+from dynunc.dynamic._worst_case import WorstCase, worst_case
+from dynunc.system._model_file import TransducerSection
+from dynunc.system._transducer import Transducer
+
+T = TypeVar("T")
+
+
+class DesignSection(TransducerSection):
+    components: list[Any] = []  # noqa: RUF012
+
+
+class AxisSection(Section):
+    low: Amount = Field(alias="from")
+    high: Amount = Field(alias="to")
+    points: int = Field(41, ge=2, le=MAX_POINTS)
+    scale: Literal["linear", "log"] = "linear"
+
+
+class SweepSection(Section):
+    axes: dict[str, Any]
+    figure: str = "error_rms"
+    design: str | None = None
+    signal: str | None = None
+
+
+class LimitingSection(Section):
+    bounds: dict[str, list[Amount]]
+    design: str | None = None
+
+
+class OptimizeSection(LimitingSection):
+    figure: str = "error_rms"
+
+
+class WorstCaseSection(Section):
+    rate: Amount
+    size: Amount = None
+    unit: str | None = None
+
+
+def _chosen(what: str, name: str | None, options: Mapping[str, T]) -> T:
+    if name is None and len(options) > 1:
+        raise DynuncError(f"there are several {what}s. Add {what}, naming {listed(options, 'or')}.")
+    return next(iter(options.values())) if name is None else options[check_choice(what, name, options)]
+
+
+def run_sweep(
+    section: SweepSection, designs: Designs, executor: Executor | None, progress: Progress | None
+) -> Sweep:
+    design, cases = _chosen("design", section.design, designs)
+    case = _chosen("signal", section.signal, {case.signal.name: case for case in cases})
+    axes = {}
+    for key, given in section.axes.items():
+        with located(f"axes.{key}"):
+            axes[key] = given if isinstance(given, list) else _axis(key, given, design, case)
+    return swept(design, case, axes, executor, progress, check_choice("figure", section.figure, FIGURES))
+
+
+def _axis(key: str, given: object, design: Transducer, case: Case) -> Any:
+    axis, knob = validated(AxisSection, given), knob_of(key, design, case.signal)
+    ends = [knob_value(knob, end, design, case.signal) for end in (axis.low, axis.high)]
+    if axis.scale == "log" and min(ends) <= 0:
+        raise DynuncError("a log scale needs both ends above zero.")
+    return (np.geomspace if axis.scale == "log" else np.linspace)(ends[0], ends[1], axis.points)
+
+
+def run_optimize(section: OptimizeSection, designs: Designs, relative: bool) -> Optimum:
+    return optimized(*_chosen("design", section.design, designs), section.bounds, section.figure, relative)
+
+
+def run_limiting(section: LimitingSection, designs: Designs, requirement: Mapping[str, Any]) -> LimitingValue:
+    return limited(*_chosen("design", section.design, designs), section.bounds, requirement)
+
+
+def run_worst_cases(
+    section: WorstCaseSection, designs: Designs, allow_delay: Amount
+) -> tuple[WorstCase, ...]:
+    found = []
+    for name, (design, cases) in designs.items():
+        units = {case.signal.unit for case in cases}
+        unit = section.unit if section.unit is not None else units.pop() if len(units) == 1 else ""
+        with located(name):
+            found.append(
+                worst_case(design, rate=section.rate, size=section.size, allow_delay=allow_delay, unit=unit)
+            )
+    return tuple(found)

@@ -1,0 +1,136 @@
+"""The [signal] and [observation] sections of a study file."""
+
+import dataclasses
+import re
+from typing import Any
+
+from dynunc._errors import DynuncError, located, quoted
+from dynunc._schema import Amount, Folder, Section, validated
+from dynunc.dynamic._cases import Case
+from dynunc.formula._arrays import Floats
+from dynunc.formula._units import convert, number_in
+from dynunc.records._record import Record
+from dynunc.study._inputs import read_quantity
+from dynunc.system._signal import Signal
+
+_FORMS = ("laplace", "time", "shape", "file", "samples", "psd")
+_READING = ("channel", "time_column", "time_unit", "skip", "separator", "decimal", "sheet")
+
+
+class ObservationSection(Section):
+    duration: Amount = None
+    sample_rate: Amount = None
+    start: str | None = None
+    allow_delay: Amount = 0.0
+    reading: str = "window"
+
+
+class PsdSection(Section):
+    file: str | None = None
+    frequency: Any = None
+    density: Any = None
+
+
+class SignalSection(Section):
+    name: str | None = None
+    laplace: str | None = None
+    time: str | None = None
+    shape: str | None = None
+    file: str | None = None
+    samples: list[float] | None = None
+    psd: Any = None
+    parameters: dict[str, Any] = {}  # noqa: RUF012
+    unit: str = ""
+    interpolation: str | None = None
+    duration: Amount = None
+    sample_rate: Amount = None
+    channel: Any = None
+    time_column: Any = None
+    time_unit: str | None = None
+    skip: int | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    sheet: Any = None
+
+
+def read_case(section: SignalSection, observation: ObservationSection, folder: Folder, alone: bool) -> Case:
+    """The signal with its conditions. Unless it is `alone`, a record keeps its own duration and rate."""
+    forms = [form for form in _FORMS if getattr(section, form) is not None]
+    if len(forms) != 1:
+        raise DynuncError("give exactly one of laplace, time, shape, file, samples or psd.")
+    (form,) = forms
+    is_record = form in ("file", "samples")
+    allowed = {
+        **dict.fromkeys(_READING, form == "file"),
+        "interpolation": is_record or form == "psd",
+        "parameters": not is_record,
+    }
+    if stray := [key for key, fits in allowed.items() if key in section.model_fields_set and not fits]:
+        raise DynuncError(f'"{stray[0]}" does not go with "{form}". Remove it.')
+    shared = observation if alone or not is_record else ObservationSection()
+    duration, rate = (
+        getattr(shared if getattr(section, key) is None else section, key)
+        for key in ("duration", "sample_rate")
+    )
+    parameters = {}
+    for name, entry in section.parameters.items():
+        with located(f"parameters.{name}"):
+            parameters[name] = read_quantity(entry, folder)
+    options = {} if section.interpolation is None else {"interpolation": section.interpolation}
+    if form == "file":
+        signal = Signal.from_samples(_record(section, rate, folder), unit=section.unit, **options)
+    elif form == "samples":
+        signal = Signal.from_samples(section.samples or [], rate, unit=section.unit, **options)
+    elif form == "psd":
+        with located("psd"):
+            frequency, density, unit, notes = _psd(section, folder)
+            signal = Signal.from_psd(frequency, density, parameters, unit=unit, **options)
+        signal = dataclasses.replace(signal, warnings=(*notes, *signal.warnings))
+    else:
+        signal = getattr(Signal, f"from_{form}")(getattr(section, form), parameters, unit=section.unit)
+    # A record has taken its rate already; only a second one, in [observation], is left to check.
+    own_rate = None if section.sample_rate is None else shared.sample_rate
+    return Case(
+        signal.replace(name=section.name),
+        duration,
+        own_rate if is_record else rate,
+        observation.start,
+        observation.allow_delay,
+    )
+
+
+def _record(section: SignalSection, rate: Amount, folder: Folder) -> Record:
+    from dynunc.records._read import read_record
+
+    options = {key.removesuffix("_column"): getattr(section, key) for key in _READING}
+    return read_record(folder.file(str(section.file)), sample_rate=rate, **options)
+
+
+def _psd(section: SignalSection, folder: Folder) -> tuple[Any, Any, str, tuple[str, ...]]:
+    """The frequencies in Hz, the density, the signal's unit and the file's warnings."""
+    psd = validated(PsdSection, {"file": section.psd} if isinstance(section.psd, str) else section.psd)
+    if psd.file is None:
+        if not isinstance(psd.frequency, list) or psd.density is None:
+            raise DynuncError("give a file, or a list of frequency with its density.")
+        with located("frequency"):
+            return [number_in(item, "Hz") for item in psd.frequency], psd.density, section.unit, ()
+    from dynunc.records._table import read_table
+
+    table = read_table(folder.file(psd.file))
+    if len(table.names) > 2 and psd.density is None:
+        raise DynuncError(f"{psd.file} has {len(table.names)} columns. Name the one that is the density.")
+    across, down = psd.frequency or 1, psd.density or 2
+    frequency = convert(table.column(across), table.unit(across) or "Hz", "Hz")
+    return frequency, *_per_hertz(table.column(down), table.unit(down), section.unit), table.warnings
+
+
+def _per_hertz(density: Floats, own: str, unit: str) -> tuple[Floats, str]:
+    """A file's density in the signal's unit squared per Hz, and that unit."""
+    if not own:
+        return density, unit
+    squared = re.fullmatch(r"\(?(.+?)\)?(?:\^2|²|\*\*2|2) ?/ ?(?:Hz|Гц)", own)
+    if not squared or ("/" in squared[1] and not own.startswith("(")):
+        raise DynuncError(
+            f'the density is in {quoted(own)}. Head it with a unit such as "g^2/Hz" or "(m/s^2)^2/Hz".'
+        )
+    return density * convert(1.0, squared[1], unit or squared[1], difference=True) ** 2, unit or squared[1]

@@ -1,0 +1,207 @@
+"""A study file to its result."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dynunc._errors import DynuncError, listed, located
+from dynunc._files import PathLike
+from dynunc._schema import Amount, Folder, Section, validated
+from dynunc.dynamic._cases import MAX_CASES, Case, checked_requirement, named
+from dynunc.dynamic._compare import compared
+from dynunc.dynamic._design_study import DesignStudy
+from dynunc.dynamic._sweep import Progress
+from dynunc.gum._budget import Expansion
+from dynunc.records._toml import read_toml
+from dynunc.study import _design as design
+from dynunc.study._budget import BudgetSection, read_components, run_budget
+from dynunc.study._dynamic import run_dynamic
+from dynunc.study._fit import FitSection, run_fit
+from dynunc.study._inputs import read_component_list, read_quantity
+from dynunc.study._signal import ObservationSection, SignalSection, read_case
+from dynunc.system._calibration_table import CalibrationTable, TableSection, table_from
+from dynunc.system._model_file import TransducerSection, built
+from dynunc.system._signal import Signal
+from dynunc.system._transducer import Transducer
+
+_DESIGN_KEYS = {
+    "designs",
+    "signals",
+    "requirement",
+    "relative",
+    "sweeps",
+    "optimize",
+    "limiting_value",
+    "worst_case",
+}
+_SHARED_BUDGET_KEYS = {"value", "coverage", "components", "dynamic"}
+
+
+class ChannelSection(TransducerSection):
+    table: TableSection | None = None
+
+
+class StudyFile(Section):
+    title: str = ""
+    transducer: ChannelSection | None = None
+    signal: SignalSection | None = None
+    observation: ObservationSection = ObservationSection()
+    budget: BudgetSection = BudgetSection()
+    fit: FitSection | None = None
+    restore: Any = None
+    designs: list[design.DesignSection] = []  # noqa: RUF012
+    signals: list[SignalSection] = []  # noqa: RUF012
+    requirement: dict[str, Amount] = {}  # noqa: RUF012
+    relative: bool = False
+    sweeps: list[design.SweepSection] = []  # noqa: RUF012
+    optimize: design.OptimizeSection | None = None
+    limiting_value: design.LimitingSection | None = None
+    worst_case: design.WorstCaseSection | None = None
+
+
+def run_study(path: PathLike, *, executor: Executor | None = None, progress: Progress | None = None) -> Any:
+    """The result of a study file, as `dynunc run` and `dynunc compare` compute it.
+
+    It is what `evaluate` or `restore` returns, a static budget or fit, or the answers of a design study.
+    `executor` and `progress` are for its sweeps.
+    """
+    return run_file(Folder(Path(path)), executor, progress)
+
+
+def run_file(
+    folder: Folder, executor: Executor | None, progress: Progress | None, comparing: bool = False
+) -> Any:
+    """Run the study that `folder` was made for, which then knows every file that was read."""
+    table = read_toml(folder.used[0])
+    with located(folder.used[0]):
+        study = validated(StudyFile, table)
+        given = study.model_fields_set - {"title"}
+        if comparing or given & _DESIGN_KEYS:
+            _allow(given, {*_DESIGN_KEYS, "transducer", "signal", "observation", "budget"}, "a comparison")
+            return _design_study(study, folder, executor, progress)
+        if study.fit is not None:
+            _allow(given, {"fit"}, "[fit]")
+            with located("fit"):
+                return run_fit(study.fit, folder, title=study.title)
+        if study.restore is not None:
+            _allow(given, {"restore", "transducer", "budget"}, "[restore]")
+            return _restoration(study, folder)
+        if given == {"budget"}:
+            with located("budget"):
+                return run_budget(study.budget, folder, title=study.title)
+        transducer = _model(study, folder)
+        if study.signal is None:
+            raise DynuncError("[signal] is missing. Add the input that the transducer measures.")
+        with located("signal"):
+            case = read_case(study.signal, study.observation, folder, alone=True)
+        return run_dynamic(transducer, case, study.observation.reading, study.budget, folder, study.title)
+
+
+def _allow(given: set[str], allowed: set[str], job: str) -> None:
+    if stray := sorted(given - allowed):
+        raise DynuncError(f"{listed(stray)} cannot be part of {job}. Put that in a study of its own.")
+
+
+def _channel(study: StudyFile, folder: Folder) -> Transducer | CalibrationTable:
+    section = study.transducer
+    if section is None:
+        raise DynuncError('[transducer] is missing. Add it, or start from "dynunc new".')
+    with located("transducer"):
+        if section.table is None:
+            return built(section, folder, read_quantity)
+        _allow(section.model_fields_set, {"table"}, "a transducer that has a table")
+        with located("table"):
+            return table_from(section.table, folder)
+
+
+def _model(study: StudyFile, folder: Folder) -> Transducer:
+    transducer = _channel(study, folder)
+    with located("transducer"):
+        return Transducer._usable(transducer)
+
+
+def _restoration(study: StudyFile, folder: Folder) -> Any:
+    from dynunc.study._restore import RestoreSection, run_restore
+
+    with located("restore"):
+        section = validated(RestoreSection, study.restore)
+    budget = study.budget if "budget" in study.model_fields_set else None
+    return run_restore(section, _channel(study, folder), budget, folder, title=study.title)
+
+
+def _each(key: str, sections: list[Any], read: Callable[[Any], Any]) -> list[Any]:
+    if len(sections) > MAX_CASES:
+        raise DynuncError(f"{key}: {len(sections)} are past the limit of {MAX_CASES}.")
+    found = []
+    for number, section in enumerate(sections, 1):
+        with located(f"{key}[{number}]"):
+            found.append(read(section))
+    return found
+
+
+def _cases(study: StudyFile, folder: Folder) -> list[Case]:
+    if study.signal and study.signals:
+        raise DynuncError("give [signal] or [[signals]], not both.")
+    sections = study.signals or ([study.signal] if study.signal else [])
+    if not sections:
+        if study.worst_case and not (
+            study.sweeps or study.optimize or study.limiting_value or study.requirement
+        ):
+            return []
+        raise DynuncError("[[signals]] is missing. Add the inputs that the designs are judged on.")
+    cases = _each(
+        "signals", sections, lambda own: read_case(own, study.observation, folder, len(sections) == 1)
+    )
+    with located("budget"):
+        budget = study.budget
+        _allow(budget.model_fields_set, _SHARED_BUDGET_KEYS, "a comparison")
+        shared = {
+            "value": budget.value,
+            "components": tuple(read_components(budget, folder)),
+            "coverage": Expansion(budget.coverage).coverage,
+            "dynamic": budget.dynamic,
+        }
+    with located("observation"):
+        _allow(
+            study.observation.model_fields_set,
+            set(ObservationSection.model_fields) - {"reading"},
+            "a comparison",
+        )
+    signals = named("signal", [case.signal for case in cases], Signal).values()
+    return [replace(case, signal=signal, **shared) for case, signal in zip(cases, signals, strict=True)]
+
+
+def _design_study(
+    study: StudyFile, folder: Folder, executor: Executor | None, progress: Progress | None
+) -> DesignStudy:
+    if bool(study.designs) == bool(study.transducer):
+        raise DynuncError("give [[designs]], or one [transducer].")
+    transducers = _each(
+        "designs", study.designs, lambda own: Transducer._usable(built(own, folder, read_quantity))
+    )
+    designs = named("design", transducers or [_model(study, folder)], Transducer)
+    parts = _each("designs", study.designs, lambda own: read_component_list(own.components, folder))
+    cases = _cases(study, folder)
+    checked_requirement(study.requirement)
+    each = {
+        name: (own, [replace(case, components=(*case.components, *extra)) for case in cases])
+        for (name, own), extra in zip(designs.items(), parts or [[]], strict=True)
+    }
+    answers: dict[str, Any] = {}
+    if cases:
+        answers["comparison"] = compared(each, study.requirement, study.relative)
+    if study.optimize:
+        with located("optimize"):
+            answers["optimum"] = design.run_optimize(study.optimize, each, study.relative)
+    if study.limiting_value:
+        with located("limiting_value"):
+            answers["limiting_value"] = design.run_limiting(study.limiting_value, each, study.requirement)
+    if study.worst_case:
+        with located("worst_case"):
+            answers["worst_cases"] = design.run_worst_cases(
+                study.worst_case, each, study.observation.allow_delay
+            )
+    sweeps = _each("sweeps", study.sweeps, lambda own: design.run_sweep(own, each, executor, progress))
+    return DesignStudy(study.title, sweeps=tuple(sweeps), **answers)
