@@ -99,7 +99,9 @@ def as_typed(text: str, names: Sequence[str], call: Call | None = None) -> sp.Ex
 
 
 def size(form: sp.Expr) -> int:
-    """How many letters, numbers and signs it takes to write."""
+    """Roughly how many letters and signs it takes to write."""
+    if form.is_Float:
+        return 1 + len(f"{float(form):.6g}") // 2
     return 1 if isinstance(form, Named) else 1 + sum(map(size, form.args))
 
 

@@ -29,7 +29,7 @@ from dynunc.course._forms import (
 MAX_ORDER = 12
 MAX_DELAYS = 4
 _INLINE_TERMS = 3
-_INLINE_SIZE = 16
+_INLINE_SIZE = 18
 
 Terms = list[tuple[sp.Expr, int]]
 """The coefficient and the power of each term of a polynomial, without those that are zero."""
@@ -226,6 +226,7 @@ class Writer:
         sums = [
             total(*(part for term in side for part in sp.Add.make_args(term))) for side in (real, imaginary)
         ]
+        sums = [product(*side.args[1:]) if side.is_Mul and side.args[0] == -1 else side for side in sums]
         if max(map(size, sums)) > _INLINE_SIZE:
             sums = [Named(applied(f"{self.spare[0]}_{i}", OMEGA), side) for i, side in enumerate(sums, 1)]
         return total(*(power(side, 2) for side in sums))

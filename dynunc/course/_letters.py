@@ -7,6 +7,7 @@ from itertools import chain, count
 from dynunc.dynamic._evaluate import Evaluation
 
 _RESERVED = {"s", "t", "j", "omega", "ω"}
+_LOOKALIKES = str.maketrans("АВЕКМНРСТХху", "ABEKMHPCTXxy")
 _SHAPES = {"amplitude": "A", "slope": "v", "width": "tau", "frequency": "f", "phase": "phi_0", "start": "t_0"}
 _CAPITALS = {
     **{name: name.capitalize() for name in "gamma delta theta lambda xi sigma phi psi omega".split()},  # noqa: SIM905
@@ -46,6 +47,7 @@ class Letters:
 def letters_of(evaluation: Evaluation) -> Letters:
     transducer, signal = evaluation.transducer, evaluation.signal
     taken = {*transducer.parameters, *signal.parameters, *_RESERVED}
+    taken |= {name.translate(_LOOKALIKES) for name in taken}
 
     def free(*wishes: str, first: int = 0) -> str:
         options: Iterable[str] = chain(wishes, (f"{wishes[0]}_{n}" for n in count(first)))

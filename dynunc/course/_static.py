@@ -155,9 +155,8 @@ def aggregate(given: Given) -> Aggregate:
     notes = list(fit.warnings)
     if fit.s and fit.s > CONSISTENT_SCATTER:
         inconsistent = Note(
-            "The equations are inconsistent: their residuals give s = {s:.2f}, where consistent variants "
-            "stay below {most:g}. A misprint is likely; they are solved as printed.",
-            s=fit.s,
+            "The equations are inconsistent: their residual deviation s is above {most:g}. A "
+            "misprint is likely; they are solved as printed.",
             most=CONSISTENT_SCATTER,
         )
         notes.insert(0, inconsistent)

@@ -26,6 +26,7 @@ from dynunc.course._forms import (
     power,
     product,
     ratio,
+    replaced,
     root,
     size,
     total,
@@ -41,6 +42,8 @@ from dynunc.system._symbolic import MAX_SYMBOLIC_ORDER, characteristic, polynomi
 
 MAX_SIZE = 400
 """Of a form. A longer one would fill a page and tell the reader nothing."""
+_LONGEST_COEFFICIENTS = 80
+_LONGEST_INTEGRAND = 76
 _ONE = Polynomial((sp.S.One,))
 _PUBLIC = (
     "transfer", "response", "real", "imaginary", "modulus", "input", "drive", "image", "spectrum",
@@ -134,6 +137,8 @@ def _in_letters(evaluation: Evaluation, letters: Letters) -> _Equation:
             b, a, delay = polynomials(workable(characteristic(evaluation.transducer, "transfer")))
         except DynuncError:
             raise Untidy from None
+    if sum(map(size, (*a, *b))) > _LONGEST_COEFFICIENTS:
+        raise Untidy
     names = {symbol(old): symbol(new) for old, new in letters.of_transducer.items()}
     left, right = (Polynomial(tuple(workable(c).xreplace(names) for c in side)) for side in (a, b))
     divisors = [
@@ -165,7 +170,8 @@ class _Pass:
         return self.hand.tidy(self.hand.in_numbers(expression) if self.numeric else expression)
 
     def moduli(self, image: Image) -> list[sp.Expr]:
-        return [self.writer.modulus(image, multiplied_out=out) for out in (False, True)[: 1 + self.numeric]]
+        plain, short = (self.writer.modulus(image, multiplied_out=out) for out in (False, self.numeric))
+        return [short] if evaluated(plain) == evaluated(short) else [plain, short]
 
     def transducer(self, equation: _Equation) -> None:
         writer, letters = self.writer, self.letters
@@ -259,29 +265,43 @@ class _Pass:
         self.add("window", self.writer.in_s(image))
         self.add("window_modulus", self.writer.modulus(image, multiplied_out=True))
 
+    def integrands(self, step: str, name: str) -> list[sp.Expr]:
+        """|K|^2*|X|^2 and |K|*|X|, where X is `step` and is called `name`. What is long goes by its name."""
+        transfer, out = self.images["transfer"], self.numeric
+        options = [([transfer], [(step, name)]), ([], [("transfer", self.letters.transfer), (step, name)])]
+        if step == "image":
+            options.insert(0, ([transfer, self.images[step]], []))
+        for written, named in options:
+            labels = [
+                Named(modulus(applied(label, J_OMEGA)), modulus(replaced(self.steps[key][-1], {S: J_OMEGA})))
+                for key, label in named
+            ]
+            forms = [
+                _with_factors(
+                    self.writer.modulus(*written, squared=n == 2, multiplied_out=out),
+                    [power(label, n) for label in labels],
+                )
+                for n in (2, 1)
+            ]
+            if size(forms[0]) <= _LONGEST_INTEGRAND:
+                break
+        return forms
+
     def integrals(self) -> None:
         """The density, u_D, u_D(t) and its maximum. With the window, also the image's density."""
-        letters, writer, out = self.letters, self.writer, self.numeric
-        if "modulus" not in self.steps:
+        letters, out = self.letters, self.numeric
+        if "transfer" not in self.steps:
             return
-        transfer, end = self.images["transfer"], symbol(letters.duration)
+        end, name = symbol(letters.duration), letters.images[letters.drive]
         scale = ratio(1, product(self.shown(2 * end), sp.pi) if out else product(2, sp.pi, end))
-        squared = plain = None
-        if "spectrum_modulus" in self.steps:
-            both = (transfer, self.images["image"])
-            squared, plain = (writer.modulus(*both, squared=s, multiplied_out=out) for s in (True, False))
-            self.add("image_density", product(scale, squared))
-        if self.evaluation.spectral.reading == "window":
-            if "window" not in self.steps:
-                return
-            label = modulus(applied(f"{letters.images[letters.drive]}_{letters.duration}", J_OMEGA))
-            spectrum = Named(label, modulus(evaluated(self.steps["window"][-1]).xreplace({S: sp.I * OMEGA})))
-            squared, plain = (
-                _with_factor(writer.modulus(transfer, squared=n == 2, multiplied_out=out), power(spectrum, n))
-                for n in (2, 1)
-            )
-        if squared is None or plain is None:
+        if "image" in self.steps:
+            self.add("image_density", product(scale, self.integrands("image", name)[0]))
+        reading = self.evaluation.spectral.reading
+        if reading not in self.steps:
             return
+        squared, plain = self.integrands(
+            reading, name if reading == "image" else f"{name}_{letters.duration}"
+        )
         edge = sp.oo
         if self.evaluation.sample_rate:
             rate = symbol(letters.rate)
@@ -295,6 +315,6 @@ class _Pass:
             self.add("amplitude", product(factor, Integral(plain, edge)))
 
 
-def _with_factor(fraction: sp.Expr, factor: sp.Expr) -> sp.Expr:
-    """`fraction` with one more factor above the line."""
-    return product(*sorted([*sp.Mul.make_args(fraction), factor], key=is_divisor))
+def _with_factors(fraction: sp.Expr, factors: list[sp.Expr]) -> sp.Expr:
+    """`fraction` with more factors above the line."""
+    return product(*sorted([*sp.Mul.make_args(fraction), *factors], key=is_divisor))

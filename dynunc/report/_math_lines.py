@@ -71,6 +71,14 @@ def _rank(before: Element, element: Element) -> int | None:
     return 3 if is_fenced(group) or group.tag in ("mfrac", "msqrt") else None
 
 
+def _in_number(row: list[Element], i: int) -> bool:
+    """Whether element `i` is the sign before a number's power of ten."""
+    after = row[i + 1] if i + 1 < len(row) else row[i]
+    return (
+        row[i - 1].tag == "mn" and row[i].text in PRODUCTS and after.tag == "msup" and after[0].text == "10"
+    )
+
+
 def _pieces(row: list[Element], most: float, rank: int = 0) -> list[list[Element]]:
     """`row` cut at its best places until every piece fits."""
     if width(row) <= most:
@@ -78,7 +86,7 @@ def _pieces(row: list[Element], most: float, rank: int = 0) -> list[list[Element
     if rank > 3:
         _narrow(row, most)
         return [row]
-    cuts = [i for i in range(1, len(row)) if _rank(row[i - 1], row[i]) == rank]
+    cuts = [i for i in range(1, len(row)) if _rank(row[i - 1], row[i]) == rank and not _in_number(row, i)]
     spans = zip([0, *cuts], [*cuts, len(row)], strict=True)
     return [piece for start, end in spans for piece in _pieces(row[start:end], most, rank + 1)]
 

@@ -129,12 +129,13 @@ class _Writer:
         for index, texts in enumerate(rows):
             row = self.row(table, "Table Text")
             heads = headed and index == 0
+            together = index < len(rows) - 1 < _LINES_KEPT_TOGETHER
             if heads:
                 row._tr.trPr.append(xml("w:tblHeader"))
             for cell, text, right in zip(row.cells, texts, numeric, strict=True):
                 paragraph = cell.paragraphs[0]
                 paragraph.alignment = Align.CENTER if heads else Align.RIGHT if right else None
-                paragraph.paragraph_format.keep_with_next = heads or None
+                paragraph.paragraph_format.keep_with_next = heads or together or None
                 _fill(paragraph, text, points=points, room=(cell.width - _CELL_MARGINS) / Pt(points))
 
     def plot(self, block: Plot, number: str) -> None:

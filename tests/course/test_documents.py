@@ -199,3 +199,15 @@ def test_every_result_has_a_plot_and_a_repr(number, variant):
 )
 def test_what_has_no_tidy_form_is_said_so(transfer, signal, phrase):
     assert phrase in prose(derive(du.Transducer.from_transfer(transfer), signal(), duration=4))
+
+
+def test_a_line_never_breaks_inside_a_number():
+    rows = formula_lines([" ".join([r"1.5 \cdot 10^{7} (a + b + c)"] * 2)], 8, "en")
+    assert len(rows) > 1
+    assert not any(row[-1].tag == "mn" for row in rows)
+
+
+def test_a_named_part_is_defined_once():
+    lines = formulas(solve_assignment(5, 27))
+    defined = [line.partition("{(")[0] for line in lines if re.match(r"(R|[MN](_\{\d\})?)\{\(", line)]
+    assert defined == ["R", "M", "N_{1}", "N_{2}", "M_{1}", "M_{2}"]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from dynunc.course._derivation import Derivation
 from dynunc.course._forms import Named
 from dynunc.course._variants import Given
-from dynunc.report._document import Block, Plot, Table
+from dynunc.report._document import Block, Plot
 from dynunc.report._language import Translator
 from dynunc.report._views.course._figures import draw_time_domain, figure_rows
 from dynunc.report._views.course._page import chain, inline
@@ -191,9 +191,7 @@ class _Uncertainty(StepsPage):
 
     def conclusion(self) -> None:
         tr, derivation, spectral = self.tr, self.derivation, self.result.spectral
-        self.blocks.append(
-            Table(tr("The results"), (tr("Quantity"), tr("Value")), figure_rows(derivation, tr))
-        )
+        self.table(tr("The results"), (tr("Quantity"), tr("Value")), figure_rows(derivation, tr))
         self.heading(tr("Conclusion"))
         if not self.uses_window:
             other = tr(
@@ -215,6 +213,8 @@ class _Uncertainty(StepsPage):
                 u=inline(f"u_{{D}} = {self.number(spectral.u)}"),
             ),
             other,
+            tr("The image's figure is only formal, because the signal does not die away.")
+            * bool(spectral.note and spectral.u_image is not None),
             tr(
                 "In the time domain its maximum is {amplitude}, at the start of the observation. The "
                 "RMS of the dynamic error is {rms}, in the input's unit.",

@@ -19,7 +19,24 @@ def inline(latex: str) -> str:
 def mixed(sentence: str) -> Text:
     """A sentence of ours, in which what stands between dollar signs is LaTeX."""
     pieces = re.split(r"(?<!\\)\$", sentence)
-    return tuple(Math(piece, piece) if i % 2 else piece for i, piece in enumerate(pieces) if piece)
+    for i in range(1, len(pieces), 2):
+        # Left outside, a full stop could begin the next line.
+        if pieces[i + 1].startswith(tuple(".,;:")):
+            pieces[i : i + 2] = rf"{pieces[i]} \text{{{pieces[i + 1][0]}}}", pieces[i + 1][1:]
+    return tuple(Math(piece, _plain(piece)) if i % 2 else piece for i, piece in enumerate(pieces) if piece)
+
+
+def _plain(latex: str) -> str:
+    return re.sub(r" \\text\{(.)\}$", r"\1", latex)
+
+
+def cell(text: Text) -> Text:
+    """A table's cell with its mathematics, which includes a number's power of ten."""
+    if not isinstance(text, str):
+        return text
+    if found := re.fullmatch(r"(-?[\d.,]+)e(-?\d+)", text):
+        return Math(rf"{found[1].replace(',', '{,}')} \cdot 10^{{{found[2]}}}", text)
+    return mixed(text) if re.fullmatch(r"\$.*\$", text) else text
 
 
 def chain(*forms: str) -> str:
@@ -65,8 +82,8 @@ class Page:
         rows = r" \\ ".join(equations)
         self.blocks.append(Formula([rf"\left\{{ \begin{{array}}{{l}} {rows} \end{{array}} \right."]))
 
-    def table(self, caption: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-        cells = [[mixed(cell) if "$" in cell else cell for cell in row] for row in (header, *rows)]
+    def table(self, caption: str, header: Sequence[str], rows: Iterable[Sequence[Text]]) -> None:
+        cells = [list(map(cell, row)) for row in (header, *rows)]
         self.blocks.append(Table(caption, cells[0], cells[1:]))
 
     def warn(self, warnings: Iterable[str]) -> None:

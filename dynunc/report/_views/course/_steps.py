@@ -52,8 +52,7 @@ class StepsPage(Page):
         chains[0][:0] = general
         if value is not None:
             chains[-1].append(self.number(value))
-        parts = (part for forms in found for part in sp.preorder_traversal(forms[-1]))
-        named = [part for part in parts if isinstance(part, Named) and not isinstance(part.args[0], sp.Abs)]
+        named = [part for forms in found for part in _undefined(forms[-1])]
         named.sort(key=lambda part: not part.args[1].has(Named))
         self.show(*(chain(left, *forms) for forms in chains), where=[self.sides(part.args) for part in named])
 
@@ -63,3 +62,10 @@ class StepsPage(Page):
 
 def bars(latex: str) -> str:
     return rf"\left|{latex}\right|"
+
+
+def _undefined(form: sp.Expr) -> list[Named]:
+    """The named parts that need a definition. A modulus has had its own step."""
+    if isinstance(form, Named) and isinstance(form.args[0], sp.Abs):
+        return []
+    return [form] * isinstance(form, Named) + [part for inner in form.args for part in _undefined(inner)]

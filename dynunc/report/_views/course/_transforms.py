@@ -36,17 +36,16 @@ class Transforms(StepsPage):
                 )
             )
         self.given_signal()
-        values = {name: value for name, value in self.work.values.items() if name not in self.observation}
+        unused = {self.letters.duration, self.letters.rate}
+        if result.signal._shape:
+            unused |= {letter for letter in self.letters.of_signal.values() if not self.work.values[letter]}
+        values = {name: value for name, value in self.work.values.items() if name not in unused}
         if values and set(values.values()) == {1}:
             self.say(tr("Every coefficient is taken as 1."), self.observed())
         else:
             pairs = "; ".join(inline(chain(self.letter(n), self.number(v, 10))) for n, v in values.items())
             self.say(tr("The coefficients are {values}.", values=pairs) * bool(values), self.observed())
         self.double_meanings()
-
-    @property
-    def observation(self) -> tuple[str, str]:
-        return self.letters.duration, self.letters.rate
 
     def observed(self) -> str:
         tr, result = self.tr, self.result
@@ -160,7 +159,11 @@ class Transforms(StepsPage):
         if not self.has("transfer"):
             return
         numbers = self.work.in_numbers.get("equation")
-        if numbers and any(name not in self.observation for name in self.letters.of_transducer.values()):
+        if (
+            numbers
+            and self.letters.of_transducer
+            and (self.work.statement.equation or "equation" in self.work.in_letters)
+        ):
             self.say(tr("With the coefficients' values, the equation is"))
             self.show(self.sides(numbers))
         if self.has("operator"):
