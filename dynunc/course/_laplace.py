@@ -224,7 +224,10 @@ def _numerator(images: Sequence[Image], common: Counter[Polynomial]) -> sp.Expr:
 
 def image_in_numbers(signal: Piecewise) -> Image:
     """Of the exact modes that the numeric engine works on."""
-    onsets = [(delay, modes) for delay, modes in signal.onsets() if modes]
+    # What is left of a quick decay at the window's end can be too small for a float.
+    onsets = [
+        (delay, modes) for delay, modes in signal.onsets() if any(complex(c) for _, w in modes for c in w)
+    ]
     if not 0 < len(onsets) <= MAX_DELAYS or any(len(modes) > MAX_ORDER for _, modes in onsets):
         raise Untidy
     images = [modes.image() for _, modes in onsets]

@@ -252,6 +252,11 @@ def test_a_long_transducer_is_written_in_numbers_or_not_at_all(transfer, has_ste
     assert ("u" in derivation.steps) == has_steps
 
 
+def test_a_signal_that_is_gone_by_the_windows_end():
+    derivation = derive(lag(), du.Signal.from_time("exp(-1000*t)"), duration=3, reading="window")
+    assert value(derivation._working.in_numbers["window"][0], {"s": 24}) == 1 / 1024
+
+
 def test_the_running_curve():
     derivation = solve_assignment(5, 13, sample_rate=20, curve="running").result
     omega, weights = gauss(np.linspace(0, 20 * math.pi, 200))
