@@ -103,19 +103,23 @@ class _Band:
         )
 
     def believed(self, expected: float, shape: Floats | None) -> tuple[float, Floats | None, bool]:
-        """The signal's mean square and shape, and whether it was seen, given what lower bands lead to expect."""
+        """The signal's mean square and shape, and whether it was seen, given what lower bands suggest."""
         known = None if shape is None else _resampled(shape, len(self.power))
         where = self.prominent
         if where is not None and self.exceeds(~where | where.all(), _FALSE_ALARM):
             where = np.ones(len(where), bool)
         if where is not None:
-            excess = np.where(where, self.power - self.noise, 0)
+            # Near the noise, an event that was plain one band lower may just fail to stand out.
+            earlier = None if self.is_certain else known
+            excess = np.where(
+                where if earlier is None else where | _main(earlier), self.power - self.noise, 0
+            )
             if excess.sum() > 0:
-                positive = np.maximum(excess, 0)
-                return float(excess.mean()), positive / positive.mean(), True
+                own = np.maximum(excess, 0) / np.maximum(excess, 0).mean()
+                return float(excess.mean()), own if earlier is None else (own + earlier) / 2, True
         if known is None or not expected:
             return 0.0, None, False
-        where = known >= 0.2 * known.max()
+        where = _main(known)
         share = float(known[where].sum() / known.sum())
         measured = float((self.power[where] - self.noise).sum()) / len(known) / share
         part = float(where.mean())
@@ -211,7 +215,7 @@ def estimate_bias(inversion: Inversion, floor: Noise) -> Bias:
     for step in range(lowest, highest + 1):
         centre = cutoff * 2 ** (step * _SPACING)
         bins, window = bands.window(centre, step == lowest)
-        idle = step > _BANDS_BELOW and trend.is_spent and bands.output_power(bins, window) < trend.faint
+        idle = step > _BANDS_BELOW and trend.is_spent and bands.output_power(bins, window) <= 0
         if step == lowest or idle or not window.size:
             seen = trend.pass_over()
         else:
@@ -228,7 +232,7 @@ def estimate_bias(inversion: Inversion, floor: Noise) -> Bias:
 
 
 class _Trend:
-    """The input's mean square from band to band upwards. An output of less than `faint` may be interference."""
+    """The input's mean square from band to band upwards. An output below `faint` may be interference."""
 
     def __init__(self, faint: float) -> None:
         self.faint = faint
@@ -283,8 +287,12 @@ class _Trend:
         return ratio if last > _ENDED * before else 0.0
 
 
+def _main(shape: Floats) -> Any:
+    return shape >= 0.2 * shape.max()
+
+
 def _is_brief(shape: Floats) -> bool:
-    return bool(np.count_nonzero(shape >= 0.2 * shape.max()) < len(shape) / 2)
+    return bool(np.count_nonzero(_main(shape)) < len(shape) / 2)
 
 
 def best_cutoff(at: Callable[[float], Inversion], floor: Noise, low: float, high: float) -> float:

@@ -43,7 +43,8 @@ def fit_records(
     standard deviation or a Record of its noise; by default it is estimated. The rest is as in `fit_response`.
 
     >>> t = np.arange(400) / 1e3
-    >>> x, y = np.sin(90 * t) + np.sin(20 * t), sum((np.exp(1j * w * t) / (1 + 0.02j * w)).imag for w in (90, 20))
+    >>> x = np.sin(90 * t) + np.sin(20 * t)
+    >>> y = sum((np.exp(1j * w * t) / (1 + 0.02j * w)).imag for w in (90, 20))
     >>> round(fit_records("lag", x, y, sample_rate=1e3, noise=1e-3).transducer.parameters["tau"].value, 5)
     0.02
     """
@@ -59,9 +60,8 @@ def fit_records(
         raise DynuncError(
             f"the input starts at {x.start:g} s and the output at {y.start:g} s. Cut them alike."
         )
-    drive, scatter = _drive(family, x.values), _stationary(noise, y)
+    drive, scatter = _drive(family, x.values), _output_noise(noise, y)
     _check_varies("input", drive)
-    _check_varies("output", y.values)
     period = one_period(drive - drive[0])
     spectrum, s = fft.rfft(period), 2j * np.pi * fft.rfftfreq(len(period), 1 / rate)
 
@@ -113,8 +113,7 @@ def fit_step(
     """
     family, notes = family_of(model, parameters, fixed), list[str]()
     y = as_record("values", values, sample_rate, MAX_FIT_SAMPLES)
-    count, rate, scatter = len(y.values), y.sample_rate, _stationary(noise, y)
-    _check_varies("output", y.values)
+    count, rate, scatter = len(y.values), y.sample_rate, _output_noise(noise, y)
     if height is None:
         family = _without_gains(family, notes)
     elif not (height := check.real("height", height)):
@@ -169,7 +168,8 @@ def _check_varies(what: str, values: Floats) -> None:
         raise DynuncError(f"the {what} is constant, so it shows no dynamics. Check the channel.")
 
 
-def _stationary(given: float | str | Record | None, record: Record) -> Noise:
+def _output_noise(given: float | str | Record | None, record: Record) -> Noise:
+    _check_varies("output", record.values)
     noise = noise_of(given, record)
     if noise.each is not None or not noise.u:
         raise DynuncError("noise: a fit needs one standard deviation above zero. Give it, or leave it out.")

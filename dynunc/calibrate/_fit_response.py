@@ -10,6 +10,7 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.calibrate._family import Coefficients, Family, Fixed, Model, family_of
 from dynunc.calibrate._identification import Identification
+from dynunc.calibrate._samples import PREFIXED
 from dynunc.calibrate._solve import POOR_FIT, Problem, fitted, solve
 from dynunc.calibrate._starts import Sketch, starting_values
 from dynunc.formula._arrays import Floats
@@ -30,8 +31,9 @@ def fit_response(
     parameters: Given | None = None,
     fixed: Fixed = (),
 ) -> Identification:
-    """Fit `model`, a catalogue name, a model file or a Transducer, to `magnitude` and `phase` at `frequency` (Hz).
+    """Fit `model` to a `magnitude` and a `phase` at each `frequency` (Hz).
 
+    The model is a catalogue name, a model file or a Transducer.
     A lag is a negative phase. A standard uncertainty is a list, one number, or a text such as "0.5 %";
     without any, the covariance comes from the scatter. `correlation` is between a row's magnitude and phase.
     Starting values are found, so `parameters` is only a further guess. `fixed` names the parameters to hold,
@@ -54,7 +56,7 @@ def fit_rows(family: Family, rows: Rows) -> Identification:
         raise DynuncError(
             f"{u.size} values are too few for {len(family.free)} parameters. Add frequencies, or fix some."
         )
-    measured = rows.magnitude * np.exp(1j * (0 if rows.phase is None else rows.phase))
+    measured = np.asarray(rows.magnitude * np.exp(1j * (0 if rows.phase is None else rows.phase)), complex)
 
     def deviations(coefficients: Coefficients) -> Floats:
         ratio = coefficients.at(1j * omega) / measured
@@ -87,6 +89,13 @@ def fit_rows(family: Family, rows: Rows) -> Identification:
         notes.append(
             Note("The data have no uncertainties, so the covariance comes from their scatter alone.")
         )
+    if PREFIXED.match(rows.unit):
+        notes.append(
+            Note(
+                "The fitted gain is a bare number in {unit}. Records must be in that unit of the output.",
+                unit=rows.unit,
+            )
+        )
     if misfit > 0.1:
         notes.append(
             Note("The model is far from the data. Check the phase's unit and sign; a lag is negative.")
@@ -107,7 +116,7 @@ def fit_rows(family: Family, rows: Rows) -> Identification:
 def poor_fit(chi2: float, dof: int, widening: float, misfit: float) -> Note:
     return Note(
         "The model fits poorly: chi-square is {chi2:.4g} on {dof} degrees of freedom. The parameters' "
-        "uncertainties were widened {widening:.1f} times, and a misfit of {misfit:.2g} % goes with the model.",
+        "uncertainties were widened {widening:.1f} times, and the model keeps a misfit of {misfit:.2g} %.",
         chi2=chi2,
         dof=dof,
         widening=widening,

@@ -91,13 +91,14 @@ def mirrored(values: Floats, rate: float) -> Frame:
 
 
 def continued(
-    values: Floats, rate: float, period: float, delay: float, memory: float, settles: bool | None
+    values: Floats, rate: float, period: float, lookout: float, memory: float, settles: bool | None
 ) -> Frame:
-    """For a low-pass that rings with `period`, and an inverse with a `delay` and a `memory`; all in samples.
+    """For a low-pass that rings with `period`, and an inverse that needs a further `lookout` predicted and
+    forgets after `memory`; all in samples.
 
     `settles` asks for damping, and says whether the sensor holds a constant level before the record.
     """
-    count, flat, fade = len(values), math.ceil(max(5 * period, 40) + delay), math.ceil(max(3 * period, 24))
+    count, flat, fade = len(values), math.ceil(max(5 * period, 40) + lookout), math.ceil(max(3 * period, 24))
     stride = max(min(int(period / 6), count // 8), (flat + fade) // _MOST_STEPS, 1)
     after, before = (_predicted(side, min(stride, count // 2), flat, fade) for side in (values, values[::-1]))
     room = 2 * (flat + fade) + fade + (math.ceil(memory) if settles is None else 3 * count)

@@ -135,13 +135,15 @@ def inversion(response: Response, record: Record, noise: Noise, cutoff: float, e
         frame = (_frame.periodic if extension == "periodic" else _frame.mirrored)(values, rate)
         return Inversion(response, record, noise, cutoff, frame)
     period, memory = rate / cutoff * response.order / 8, response.memory * rate
-    settles = None
+    settles, reach = None, response.delay * rate
     if isinstance(response, ModelResponse):
         slow = response.source.zeros[np.abs(response.source.zeros.real) * len(values) < 5 * rate]
         if slow.size and (slow.real <= 0).all():
             settles = response.passes_level
+        else:
+            reach += min(memory / 2, len(values))
         memory = min(memory, max(30 * len(values), 1e5), max(3 * len(values), _MOST_MEMORY))
     else:
         memory = min(memory, len(values), _MOST_MEMORY)
-    frame = _frame.continued(values, rate, period, response.delay * rate, memory, settles)
+    frame = _frame.continued(values, rate, period, reach, memory, settles)
     return Inversion(response, record, noise, cutoff, frame)

@@ -65,7 +65,7 @@ def noise_of(given: ArrayLike | Record | None, record: Record) -> Noise:
     each = finite_array("noise", given)
     if len(each) != len(record.values) or not 0 <= each.min() <= each.max() < 1e60:
         raise DynuncError(
-            "noise: a list must hold a standard deviation for each sample. Pass a recording of noise as a Record."
+            "noise: a list holds a standard deviation for each sample. Pass recorded noise as a Record."
         )
     return Noise(math.sqrt(each @ each / len(each)), "per sample", each=each)
 
@@ -98,7 +98,7 @@ def white_floor(values: Floats) -> float:
 
 
 def _periodograms(values: Floats, length: int, window: Floats) -> Floats:
-    """Of overlapping segments, scaled so that white noise gives its variance; shape (segments, frequencies)."""
+    """Of overlapping segments, so that white noise gives its variance; shape (segments, frequencies)."""
     hop = max(length // 4, len(values) // _MOST_SEGMENTS, 1)
     segments = sliding_window_view(values, length)[::hop]
     centred = segments - segments.mean(axis=1, keepdims=True)

@@ -115,10 +115,10 @@ def model_response(transducer: Transducer) -> ModelResponse:
 
 @dataclass(frozen=True)
 class RowTerms:
-    """Independent errors of a table's rows: each gives `change` in dK/K at its `bins`; shape (terms, width)."""
+    """Independent errors of a table's rows, each a `change` dK/K at its `bins`; shape (terms, width)."""
 
     bins: np.ndarray
-    change: Complexes
+    change: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +144,19 @@ class TableResponse:
     def shifts(self, s: Complexes) -> Iterator[Complexes]:
         if self.source.u_common:
             yield np.full(s.shape, self.source.u_common, complex)
+
+    def curvature(self, frequency: Floats) -> Complexes:
+        """The relative change of the gain if smooth curves, and not straight lines, joined the rows."""
+        from scipy.interpolate import Akima1DInterpolator
+
+        table, change = self.source, np.zeros(len(frequency), complex)
+        inside = (frequency > table.frequency[0]) & (frequency < table.frequency[-1])
+        if len(table.frequency) > 2:
+            # The inverse of a resonance is a parabola, so it is the inverse that is drawn smooth.
+            f, rows = frequency[inside], np.exp(-1j * table.phase) * (table.magnitude.max() / table.magnitude)
+            curve = Akima1DInterpolator(table.frequency, np.c_[rows.real, rows.imag], method="makima")
+            change[inside] = 1 - curve(f) @ [1, 1j] * table._held(f) / table.magnitude.max()
+        return change
 
     def rows(self, frame: Frame) -> list[RowTerms]:
         """A row reaches every bin between its neighbours. Rows of about the same reach go together."""

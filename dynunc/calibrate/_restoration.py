@@ -1,7 +1,7 @@
 """A restored input with its uncertainty over time."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ from scipy import fft
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.calibrate._inversion import Inversion
-from dynunc.calibrate._response import row_variance
+from dynunc.calibrate._response import RowTerms, TableResponse, row_variance
 from dynunc.calibrate._samples import extreme
 from dynunc.formula._arrays import Floats
 from dynunc.formula._units import number_in
@@ -28,6 +28,7 @@ PART_NAMES = {
     "bias": Note("Low-pass bias"),
     "misfit": Note("Model misfit"),
     "ends": Note("Record ends"),
+    "interpolation": Note("Table interpolation"),
     "phase": Note("Ignored phase"),
 }
 
@@ -37,8 +38,9 @@ class Restoration:
     """The estimated input `values` and their standard uncertainty `u`, both of shape (n,) and in `unit`.
 
     `parts` holds the standard uncertainties that make up `u`: "noise", "calibration", "bias" (what the
-    low-pass took out), "misfit" (of a fitted model), "ends" (the unknown signal beyond the record) and, for
-    the cosine method, "phase". Neighbouring samples are correlated, so use `integral` and not a sum of `u`.
+    low-pass took out), "misfit" (of a fitted model), "ends" (the unknown signal beyond the record), for a
+    table "interpolation", and for the cosine method "phase". Neighbouring samples are correlated, so use
+    `integral` and not a sum of `u`.
     """
 
     values: Floats
@@ -121,10 +123,10 @@ class Restoration:
         last = count - 1.0 if end is None else self._position("end", end)
         if last <= first:
             raise DynuncError("the integral's end must come after its start.")
-        index = np.arange(count)
+        index: Floats = np.arange(count, dtype=float)
         weights = (_area_to(last - index) - _area_to(first - index)) / self.sample_rate
         unit = f"({self.unit})*s" if set(self.unit) & set("/ ") else f"{self.unit}*s" * bool(self.unit)
-        return self._quantity(weights @ self.values, self._parts_of_sum(weights), unit)
+        return self._quantity(float(weights @ self.values), self._parts_of_sum(weights), unit)
 
     def __repr__(self) -> str:
         low_pass = "no low-pass" if math.isinf(self.cutoff) else f"cutoff {self.cutoff:.4g} Hz"
@@ -183,14 +185,16 @@ class Restoration:
             "bias": min(bias, bounds["bias"]),
             "misfit": inversion.response.misfit * float(np.abs(weights) @ np.abs(self.values)),
         }
-        if "phase" in bounds:
-            found["phase"] = abs(weights @ ignored_phase(inversion))
-        return bounds | found
+        return (
+            bounds
+            | found
+            | {key: abs(float(weights @ error)) for key, error in method_errors(inversion).items()}
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RestoredMeasurement:
-    """A study's `restoration`, and the budget of its `measurand`: "peak", "integral" or "value" at `times`."""
+    """A study's `restoration`, and the budget of its `measurand` (peak, integral or value) at `times`."""
 
     title: str
     restoration: Restoration
@@ -207,7 +211,7 @@ def _rms(values: Floats) -> float:
     return math.sqrt(values @ values / len(values))
 
 
-def _area_to(x: Floats) -> Floats:
+def _area_to(x: Any) -> Any:
     """The area under a unit triangle, one sample wide on each side, up to x."""
     x = np.clip(x, -1, 1)
     return 0.5 + x - x * np.abs(x) / 2
@@ -218,7 +222,7 @@ def correlated(u_noise: Any, u_calibration: Any, value: Any, r: float) -> Any:
     return np.maximum(u_noise**2 + u_calibration**2 - 2 * r * np.sign(value) * u_noise * u_calibration, 0)
 
 
-def _shifts(inversion: Inversion) -> Any:
+def _shifts(inversion: Inversion) -> Iterator[tuple[Any, float]]:
     """Each dK/K of the calibration at the frame's bins, with its effect on the level set aside."""
     frame, response, level = inversion.frame, inversion.response, inversion.level
     static = (
@@ -238,15 +242,21 @@ def calibration_variance(inversion: Inversion) -> Floats:
         variance += np.square(effect, out=effect)
     if rows := inversion.response.rows(frame):
         if frame.mirrored:
-            rows = [type(terms)(terms.bins, terms.change.real) for terms in rows]
+            rows = [RowTerms(terms.bins, terms.change.real) for terms in rows]
         variance += row_variance(frame, spectrum, rows)
     return variance
 
 
-def ignored_phase(inversion: Inversion) -> Floats:
-    """What the cosine method's values lack against a division by the complex gain."""
-    frame = inversion.frame
-    return frame.back(frame.spectrum * inversion.low_pass * (inversion.full_inverse - inversion.inverse))
+def method_errors(inversion: Inversion) -> dict[str, Floats]:
+    """How the values differ from those of a better method: with the phase, or with a smoother table."""
+    frame, response, errors = inversion.frame, inversion.response, {}
+    if isinstance(response, TableResponse):
+        change = response.curvature(frame.frequency)
+        errors["interpolation"] = frame.back(inversion.spectrum * (change.real if frame.mirrored else change))
+    if frame.mirrored:
+        lacking = inversion.full_inverse - inversion.inverse
+        errors["phase"] = frame.back(frame.spectrum * inversion.low_pass * lacking)
+    return errors
 
 
 def misfit_uncertainty(values: Floats, misfit: float) -> Floats:

@@ -28,10 +28,10 @@ from dynunc.calibrate._restoration import (
     Restoration,
     calibration_variance,
     correlated,
-    ignored_phase,
+    method_errors,
     misfit_uncertainty,
 )
-from dynunc.calibrate._samples import as_record
+from dynunc.calibrate._samples import PREFIXED, as_record
 from dynunc.formula._units import convert, number_in, positive
 from dynunc.gum import _checks as check
 from dynunc.records._record import Record
@@ -103,8 +103,7 @@ def restore(
         "misfit": misfit_uncertainty(restored, response.misfit),
         "ends": end_uncertainty(found.frame, found.gain),
     }
-    if method == "cosine":
-        parts["phase"] = np.abs(ignored_phase(found))
+    parts |= {key: np.abs(error) for key, error in method_errors(found).items()}
     variance = np.zeros(len(restored))
     for key, part in parts.items():
         variance += 0 if r and key in ("noise", "calibration") else part * part
@@ -141,8 +140,8 @@ def _source_notes(given: Any, response: Response) -> list[str]:
         if not response.passes_level:
             notes.append(
                 Note(
-                    "The sensor passes no constant level, so the input is known only up to one, and an offset "
-                    "in the record becomes a drift."
+                    "The sensor passes no constant level, so the input is known only up to one, and an "
+                    "offset in the record becomes a drift."
                 )
             )
     return [*notes, *nonlinearity_notes(response)]
@@ -165,7 +164,7 @@ def _in_units(
     above, _, below = (response.source.unit if isinstance(response, TableResponse) else "").partition("/")
     above, below = above.strip(), re.sub(r"^\((.*)\)$", r"\1", below.strip())
     if not below:
-        if re.fullmatch("[pnuµμmkM](V|A|C|Pa|N)|м[ВА]", record.unit):
+        if PREFIXED.match(record.unit):
             notes.append(
                 Note(
                     "The record is in {unit}, and the sensitivity is taken to be in {unit} too. Check that.",
@@ -258,8 +257,8 @@ def _doubts(result: Restoration, bias: Bias) -> list[str]:
     if bias.interference:
         notes.append(
             Note(
-                "Faint content from about {frequency:.2g} Hz up, where the sensor passes little, was taken for "
-                "interference and not for input.",
+                "Faint content from about {frequency:.2g} Hz up, where the sensor passes little, was taken "
+                "for interference and not for input.",
                 frequency=bias.interference,
             )
         )

@@ -1,5 +1,7 @@
 """An array or a Record as a checked Record."""
 
+import re
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,6 +11,8 @@ from dynunc.formula._units import positive
 from dynunc.records._record import Record
 
 MIN_SAMPLES = 16
+PREFIXED = re.compile(r"([pnuµμmkM](V|A|C|Pa|N)|мк?[ВА]|пКл)\b")
+"""An output unit that a model's bare gain could easily be a power of 1000 away from."""
 
 
 def as_record(what: str, given: ArrayLike | Record, sample_rate: float | str | None, most: int) -> Record:

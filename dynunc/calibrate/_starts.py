@@ -22,7 +22,7 @@ _STEP = 1e-6
 
 @dataclass(frozen=True)
 class Sketch:
-    """A rough response `gain` at `omega` (rad/s), with the `weight` of each point and likely `delays` in s."""
+    """A rough response `gain` at `omega` (rad/s), with each point's `weight` and likely `delays` in s."""
 
     omega: Floats
     gain: Complexes

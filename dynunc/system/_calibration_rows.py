@@ -170,9 +170,9 @@ def _recognised(table: Table) -> dict[str, int]:
             last = named[0]
             found.setdefault(last, []).append(number)
     plain = all(len(numbers) == 1 and role in ("frequency", *_POLAR) for role, numbers in found.items())
-    if plain and {"frequency", "magnitude"} <= set(found):
-        if "phase" in found or len(found) == len(table.names):
-            return {role: numbers[0] for role, numbers in found.items()}
+    complete = "phase" in found or len(found) == len(table.names)
+    if plain and complete and {"frequency", "magnitude"} <= set(found):
+        return {role: numbers[0] for role, numbers in found.items()}
     in_order = dict(zip(_HEADINGS, range(1, len(table.names) + 1), strict=False))
     if len(table.names) in (2, 3) and all([in_order.get(role)] == found[role] for role in found):
         return in_order

@@ -200,8 +200,8 @@ class CalibrationTable:
             raise DynuncError(f"{100 * share:.0f} % of the signal's RMS lies {self._refusal}")
         return [
             Note(
-                "{share:.0f} % of the signal's RMS lies outside the table's {low:.4g} to {high:.4g} Hz. The end "
-                "rows stand in there, and the error of that is not in the uncertainty.",
+                "{share:.0f} % of the signal's RMS lies outside the table's {low:.4g} to {high:.4g} Hz. The "
+                "end rows stand in there, and the error of that is not in the uncertainty.",
                 share=100 * share,
                 low=float(self.frequency[0]),
                 high=float(self.frequency[-1]),

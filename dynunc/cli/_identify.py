@@ -1,0 +1,175 @@
+"""`dynunc identify`, and the options that it shares with `dynunc restore`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from dynunc._errors import DynuncError, quoted
+from dynunc.cli._options import Format, Json, Lang, Out
+
+if TYPE_CHECKING:
+    from dynunc._schema import Folder
+    from dynunc.system._transducer import Transducer
+
+
+def option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, show_default=False)
+
+
+Model = Annotated[str | None, option("NAME|FILE", "A catalogue model or a model file.")]
+Channel = Annotated[str | None, option("NAME|N", "The record's channel; by default the first.")]
+SampleRate = Annotated[str | None, option("RATE", 'For a record with no time base: "10 MHz".')]
+Noise = Annotated[str | None, option("U", "The record's standard deviation; by default estimated.")]
+Column = Annotated[list[str] | None, option("ROLE=NAME|N", "A column of the table: u_phase=5. Repeatable.")]
+PhaseUnit = Annotated[str | None, option("deg|rad", "Needed unless the table's heading states it.")]
+FrequencyUnit = Annotated[
+    str | None, option("UNIT", "Of the table's frequencies; else its heading's, or Hz.")
+]
+FrequencyRange = Annotated[tuple[str, str] | None, option("LOW HIGH", "Use only these rows of the table.")]
+UMagnitude = Annotated[str | None, option("U", 'For a table without that column: "0.5 %".')]
+UPhase = Annotated[str | None, option("U", 'For a table without that column: "0.25 deg".')]
+CoverageFactor = Annotated[
+    float | None, typer.Option("--k", metavar="K", help="The coverage factor of the table's uncertainties.")
+]
+
+
+def identify(
+    file: Annotated[Path, typer.Argument(help="A sine calibration table, or a record of the output.")],
+    model: Model = None,
+    equation: Annotated[str | None, option("TEXT", "A differential equation, in place of a model.")] = None,
+    input: Annotated[str | None, option("NAME", "The equation's input.")] = None,
+    output: Annotated[str | None, option("NAME", "The equation's output, where that is not plain.")] = None,
+    transfer: Annotated[str | None, option("TEXT", 'K(s), in place of a model: "K/(1 + tau*s)".')] = None,
+    parameter: Annotated[list[str] | None, option("NAME=VALUE", "A starting value. Repeatable.")] = None,
+    fixed: Annotated[list[str] | None, option("NAME[=VALUE]", "A parameter to hold. Repeatable.")] = None,
+    column: Column = None,
+    phase_unit: PhaseUnit = None,
+    frequency_unit: FrequencyUnit = None,
+    frequency_range: FrequencyRange = None,
+    u_magnitude: UMagnitude = None,
+    u_phase: UPhase = None,
+    k: CoverageFactor = None,
+    reference: Annotated[Path | None, option("FILE", "The record of the input that gave FILE.")] = None,
+    reference_channel: Annotated[
+        str | None, option("NAME|N", "The input's channel, there or in FILE.")
+    ] = None,
+    step: Annotated[bool, typer.Option("--step", help="FILE is a response to a step.")] = False,
+    height: Annotated[float | None, option("X", "The input step's height, which gives the gain.")] = None,
+    start: Annotated[str | None, option("TIME", "When the step came; by default fitted.")] = None,
+    channel: Channel = None,
+    sample_rate: SampleRate = None,
+    noise: Noise = None,
+    out: Out = None,
+    json: Json = False,
+    lang: Lang = "en",
+    format: Format = "html",
+) -> None:
+    """Fit a model to a sine calibration, to an input and output pair, or to a step response."""
+    from dynunc._schema import Folder
+    from dynunc.calibrate._family import family_of
+    from dynunc.calibrate._fit_records import fit_records, fit_step
+    from dynunc.calibrate._fit_response import fit_rows
+    from dynunc.cli._output import check_options, deliver
+    from dynunc.records._read import read_record
+    from dynunc.system._calibration_rows import read_rows
+    from dynunc.system._model_file import model_text
+
+    check_options(lang=lang, format=format, out=out)
+    folder, held = Folder(Path("study")), [entry.partition("=")[0].strip() for entry in fixed or ()]
+    values = pairs("--parameter", parameter) | pairs("--fixed", [e for e in fixed or () if "=" in e])
+    transducer = _model(model, equation, input, output, transfer, values, held, folder)
+    table = table_options(column, phase_unit, frequency_unit, frequency_range, u_magnitude, u_phase, k)
+    pair = {"reference": reference, "reference_channel": reference_channel}
+    is_pair = any(value is not None for value in pair.values())
+    if not step:
+        refuse_any({"height": height, "start": start}, "--step")
+    if step or is_pair:
+        refuse_any(table | (pair if step else {}), "another kind of data")
+        record = read_record(file, channel, sample_rate=sample_rate)
+    if step:
+        fit = fit_step(transducer, record, height=height, start=start, noise=noise, fixed=held)
+    elif is_pair:
+        given = read_record(reference or file, reference_channel, sample_rate=sample_rate)
+        fit = fit_records(transducer, given, record, noise=noise, fixed=held)
+    else:
+        refuse_any({"channel": channel, "sample_rate": sample_rate, "noise": noise}, "--step or --reference")
+        fit = fit_rows(family_of(transducer, None, held), read_rows(file, **table))
+    inputs = [file, reference or file, *folder.used]
+    extra = {"model.toml": model_text(fit.transducer).encode()}
+    deliver(fit, out=out, json=json, lang=lang, format=format, inputs=inputs, extra=extra)
+
+
+def _model(
+    model: str | None,
+    equation: str | None,
+    input: str | None,
+    output: str | None,
+    transfer: str | None,
+    values: dict[str, str],
+    held: list[str],
+    folder: "Folder",
+) -> "Transducer":
+    from dynunc.calibrate._typed import typed_model
+
+    if [model, equation, transfer].count(None) != 2:
+        raise DynuncError("give exactly one of --model, --equation with --input, or --transfer.")
+    if equation is None:
+        refuse_any({"input": input, "output": output}, "--equation")
+    elif input is None:
+        raise DynuncError("--equation needs the name of its input. Add --input.")
+    if model is not None:
+        return named_model(model, values, folder)
+    if bare := [name for name in held if name not in values]:
+        raise DynuncError(f"--fixed: {quoted(bare[0])} has no value to be held at. Write {bare[0]}=VALUE.")
+    return typed_model(equation or transfer or "", values, input, output)
+
+
+def named_model(model: str, values: dict[str, str], folder: "Folder") -> "Transducer":
+    """A catalogue model or a model file, whose path `folder` then remembers."""
+    from dynunc._schema import validated
+    from dynunc.system._model_file import TransducerSection, built
+
+    return built(validated(TransducerSection, {"model": model, "parameters": values}), folder)
+
+
+def pairs(flag: str, entries: list[str] | None) -> dict[str, str]:
+    """Entries of the form NAME=VALUE."""
+    found: dict[str, str] = {}
+    for entry in entries or ():
+        name, _, value = (part.strip() for part in entry.partition("="))
+        if not name or not value or name in found:
+            raise DynuncError(f"{flag}: write each as NAME=VALUE, and once; not {quoted(entry)}.")
+        found[name] = value
+    return found
+
+
+def table_options(
+    column: list[str] | None,
+    phase_unit: str | None,
+    frequency_unit: str | None,
+    frequency_range: tuple[str, str] | None,
+    u_magnitude: str | None,
+    u_phase: str | None,
+    k: float | None,
+) -> dict[str, Any]:
+    """Those that were given, as the arguments of `CalibrationTable.from_file`."""
+    options = {
+        "columns": pairs("--column", column) or None,
+        "phase_unit": phase_unit,
+        "frequency_unit": frequency_unit,
+        "frequency_range": frequency_range,
+        "u_magnitude": u_magnitude,
+        "u_phase": u_phase,
+        "k": k,
+    }
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def refuse_any(options: Mapping[str, object], owner: str) -> None:
+    """An option that would have no effect is a mistake."""
+    for key, value in options.items():
+        if value is not None:
+            flag = key.replace("_", "-").replace("columns", "column")
+            raise DynuncError(f"--{flag} goes with {owner}. Leave it out, or change that.")

@@ -1,0 +1,81 @@
+"""`dynunc restore`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dynunc._errors import DynuncError
+from dynunc.cli import _identify as shared
+from dynunc.cli._identify import option
+from dynunc.cli._options import Format, Json, Lang, Out
+
+
+def restore(
+    file: Annotated[Path, typer.Argument(help="A record of the output, or a study file with [restore].")],
+    model: shared.Model = None,
+    parameter: Annotated[list[str] | None, option("NAME=VALUE", "A value for the model. Repeatable.")] = None,
+    table: Annotated[Path | None, option("FILE", "A calibration table, in place of a model.")] = None,
+    column: shared.Column = None,
+    phase_unit: shared.PhaseUnit = None,
+    frequency_unit: shared.FrequencyUnit = None,
+    frequency_range: shared.FrequencyRange = None,
+    u_magnitude: shared.UMagnitude = None,
+    u_phase: shared.UPhase = None,
+    k: shared.CoverageFactor = None,
+    channel: shared.Channel = None,
+    sample_rate: shared.SampleRate = None,
+    noise: shared.Noise = None,
+    noise_file: Annotated[Path | None, option("FILE", "A record of the noise alone.")] = None,
+    cutoff: Annotated[str | None, option("F|none", 'Of the low-pass: "100 kHz"; by default found.')] = None,
+    method: Annotated[str | None, option("fourier|cosine", "By default fourier.")] = None,
+    offset: Annotated[str | None, option("Y|mean", "Take this off the record first.")] = None,
+    periodic: Annotated[bool, typer.Option("--periodic", help="The record is one period.")] = False,
+    unit: Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="The input's unit.")] = None,
+    measurand: Annotated[str | None, option("peak|integral|value", "What to state; by default peak.")] = None,
+    time: Annotated[str | None, option("T", "The time of the value.")] = None,
+    start: Annotated[str | None, option("T", "Where the integral starts.")] = None,
+    end: Annotated[str | None, option("T", "Where the integral ends.")] = None,
+    out: Out = None,
+    json: Json = False,
+    lang: Lang = "en",
+    format: Format = "html",
+) -> None:
+    """Estimate a sensor's input from a record of its output, with the uncertainty over time."""
+    from dynunc._schema import Folder, validated
+    from dynunc.cli._output import check_options, deliver
+    from dynunc.study._restore import RestoreSection, run_restore
+    from dynunc.system._calibration_table import CalibrationTable
+
+    check_options(lang=lang, format=format, out=out)
+    rows = shared.table_options(column, phase_unit, frequency_unit, frequency_range, u_magnitude, u_phase, k)
+    keys: dict[str, Any] = {
+        "channel": channel, "sample_rate": sample_rate, "noise": noise, "cutoff": cutoff, "method": method,
+        "offset": offset, "periodic": periodic or None, "unit": unit, "measurand": measurand, "time": time,
+        "start": start, "end": end,
+    }  # fmt: skip
+    if file.suffix.lower() == ".toml":
+        from dynunc.study._study import run_file
+
+        others = {"model": model, "parameter": parameter, "table": table, "noise_file": noise_file}
+        shared.refuse_any(others | rows | keys, "a record, not a study file")
+        folder = Folder(file)
+        result = run_file(folder, None, None)
+    else:
+        folder = Folder(Path("study"))
+        if (model is None) == (table is None):
+            raise DynuncError("give exactly one of --model or --table.")
+        if noise_file:
+            shared.refuse_any({"noise": noise}, "no --noise-file")
+            keys["noise"] = {"file": str(noise_file), "channel": channel}
+        section = validated(
+            RestoreSection, {"file": str(file)} | {k: v for k, v in keys.items() if v is not None}
+        )
+        if model is not None:
+            shared.refuse_any(rows, "--table")
+            transducer: Any = shared.named_model(model, shared.pairs("--parameter", parameter), folder)
+        else:
+            shared.refuse_any({"parameter": parameter}, "--model")
+            transducer = CalibrationTable.from_file(folder.file(str(table)), **rows)
+        result = run_restore(section, transducer, None, folder)
+    deliver(result, out=out, json=json, lang=lang, format=format, inputs=folder.used)

@@ -1,0 +1,99 @@
+"""The [restore] section of a study file: a record, restored, as the reading of a budget."""
+
+from typing import Any
+
+from dynunc._errors import DynuncError, check_choice, located
+from dynunc._schema import Amount, Folder, Section, validated
+from dynunc.calibrate._restoration import Restoration, RestoredMeasurement
+from dynunc.calibrate._restore import restore
+from dynunc.formula._units import number_in
+from dynunc.gum._quantity import Quantity
+from dynunc.records._read import read_record
+from dynunc.records._record import Record
+from dynunc.study._budget import BudgetSection, run_budget
+from dynunc.system._calibration_table import CalibrationTable
+from dynunc.system._transducer import Transducer
+
+_MEASURANDS = {"peak": (), "integral": ("start", "end"), "value": ("time",)}
+
+
+class RecordSection(Section):
+    file: str
+    channel: Any = None
+    sample_rate: Amount = None
+    time_column: Any = None
+    time_unit: str | None = None
+    skip: int | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    sheet: Any = None
+
+
+class RestoreSection(RecordSection):
+    noise: Any = None
+    cutoff: Amount = None
+    method: str = "fourier"
+    offset: Amount = 0.0
+    periodic: bool = False
+    correlation: float = 0.0
+    unit: str = ""
+    measurand: str = "peak"
+    time: Amount = None
+    start: Amount = None
+    end: Amount = None
+
+
+def run_restore(
+    section: RestoreSection,
+    transducer: Transducer | CalibrationTable,
+    budget: BudgetSection | None,
+    folder: Folder,
+    *,
+    title: str = "",
+) -> RestoredMeasurement:
+    """The restoration, and the budget of its measurand with the components of `budget`."""
+    with located("restore"):
+        _check_measurand(section)
+        record, noise = _record(section, folder, section.sample_rate), section.noise
+        if isinstance(noise, dict):
+            with located("noise"):
+                quiet = validated(RecordSection, noise)
+                noise = _record(quiet, folder, quiet.sample_rate or section.sample_rate)
+        options = section.model_dump(
+            include={"cutoff", "method", "offset", "periodic", "correlation", "unit"}
+        )
+        restored = restore(transducer, record, noise=noise, **options)
+        reading, times = _measured(section, restored)
+    with located("budget"):
+        budget = budget or BudgetSection()
+        if stray := sorted(budget.model_fields_set & {"value", "dynamic"}):
+            raise DynuncError(f"{stray[0]} comes from the restoration. Remove it.")
+        if budget.equation is None and budget.name is None:
+            budget = budget.model_copy(update={"name": "I" if section.measurand == "integral" else "x"})
+        assessment = run_budget(budget, folder, title=title, dynamic=reading)
+    warnings = tuple(dict.fromkeys([*restored.warnings, *assessment.warnings]))
+    return RestoredMeasurement(title, restored, section.measurand, times, assessment, warnings)
+
+
+def _check_measurand(section: RestoreSection) -> None:
+    own = _MEASURANDS[check_choice("measurand", section.measurand, _MEASURANDS)]
+    for measurand, keys in _MEASURANDS.items():
+        if stray := [key for key in keys if key not in own and getattr(section, key) is not None]:
+            raise DynuncError(f'{stray[0]} goes with measurand = "{measurand}". Set that, or remove it.')
+    if section.measurand == "value" and section.time is None:
+        raise DynuncError('measurand = "value" needs its time. Add it.')
+
+
+def _record(section: RecordSection, folder: Folder, sample_rate: Amount) -> Record:
+    layout = section.model_dump(include={"channel", "time_unit", "skip", "separator", "decimal", "sheet"})
+    return read_record(folder.file(section.file), sample_rate=sample_rate, time=section.time_column, **layout)
+
+
+def _measured(section: RestoreSection, restored: Restoration) -> tuple[Quantity, tuple[float, ...]]:
+    if section.measurand == "peak":
+        return restored.peak, (restored.peak_time,)
+    if section.measurand == "value":
+        return restored.at(section.time), (number_in(section.time, "s"),)
+    integral = restored.integral(section.start, section.end)
+    ends = zip((section.start, section.end), restored.times[[0, -1]].tolist(), strict=True)
+    return integral, tuple(default if given is None else number_in(given, "s") for given, default in ends)
