@@ -10,6 +10,8 @@ from dynunc._errors import DynuncError
 
 if _TYPE_CHECKING:
     from dynunc import gum
+    from dynunc.course._derivation import derive
+    from dynunc.course._solve import solve_assignment
     from dynunc.dynamic._compare import compare
     from dynunc.dynamic._data_sheet import data_sheet
     from dynunc.dynamic._evaluate import evaluate
@@ -35,6 +37,7 @@ _HOMES = {
     "Transducer": "system._transducer",
     "compare": "dynamic._compare",
     "data_sheet": "dynamic._data_sheet",
+    "derive": "course._derivation",
     "evaluate": "dynamic._evaluate",
     "limiting_value": "dynamic._optimize",
     "load_model": "system._model_file",
@@ -45,6 +48,7 @@ _HOMES = {
     "run_study": "study._study",
     "save_model": "system._model_file",
     "save_report": "report._api",
+    "solve_assignment": "course._solve",
     "sweep": "dynamic._sweep",
     "worst_case": "dynamic._worst_case",
 }
@@ -58,6 +62,7 @@ __all__ = [
     "Transducer",
     "compare",
     "data_sheet",
+    "derive",
     "evaluate",
     "gum",
     "limiting_value",
@@ -69,6 +74,7 @@ __all__ = [
     "run_study",
     "save_model",
     "save_report",
+    "solve_assignment",
     "sweep",
     "worst_case",
 ]

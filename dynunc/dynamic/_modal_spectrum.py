@@ -146,8 +146,20 @@ class ModalSpectrum:
         multiples = np.array([pow(29, i, 251) for i in range(len(groups))])
         phases = np.exp(-1j * math.tau / 251 * np.outer(np.arange(251), multiples))
         magnitude = np.abs(phases @ np.array([amplitude for _, amplitude in groups]))
-        yield magnitude.mean(axis=0), 0.0
-        for early, late in combinations(range(len(groups)), 2):
-            harmonic = (phases[:, early] / phases[:, late]) @ magnitude / 251
-            yield harmonic, groups[late][0] - groups[early][0]
-            yield harmonic.conj(), groups[early][0] - groups[late][0]
+        mean = magnitude.mean(axis=0)
+        yield mean, 0.0
+        early, late = np.triu_indices(len(groups), 1)
+        starts, weights = (
+            np.array([start for start, _ in groups]),
+            (phases[:, early] / phases[:, late]).T / 251,
+        )
+        harmonics, lags = (
+            weights.real @ magnitude + 1j * (weights.imag @ magnitude),
+            starts[late] - starts[early],
+        )
+        keys = np.round(lags * omega[-1], 3)
+        for key in np.unique(keys):
+            harmonic, lag = harmonics[keys == key].sum(axis=0), float(lags[keys == key][0])
+            if np.abs(harmonic).max() > 1e-4 * len(groups) ** 1.5 * mean.max():
+                yield harmonic, lag
+                yield harmonic.conj(), -lag

@@ -32,6 +32,8 @@ MAX_INTERVALS = 1e13
 """Of duration*sample_rate. Beyond it a float no longer resolves the phase across the window."""
 MAX_NUMERIC_POINTS = 2**20
 _FEWEST_POINTS = 2**13
+_OFF_GRID = 0.381966
+"""An irrational place within an interval, which shows what a regular grid would alias."""
 UNCHANGED: Filter = ((ONE, mp.zero),)
 
 
@@ -191,26 +193,31 @@ def _numerically(
 ) -> tuple[Sampled, float]:
     """`function` on a grid that is fine enough, and the RMS of what the grid misses over the function's."""
     count = int(np.clip(2 ** math.ceil(math.log2(4 * T * Fs + 1)), _FEWEST_POINTS, MAX_NUMERIC_POINTS))
-    # Points at an irrational place within the intervals show what a regular grid would alias.
+    finest = function(np.linspace(0, T, MAX_NUMERIC_POINTS + 1))
+    sharpest = np.abs(np.diff(finest, 2)).max() - 1e-13 * np.abs(finest).max()
+    # A grid that steps over a narrow pulse shows less curvature than the finest one.
+    while (stride := MAX_NUMERIC_POINTS // count) ** 2 * sharpest > 2 * np.abs(
+        np.diff(finest[::stride], 2)
+    ).max():
+        count *= 2
     while True:
-        values = function(np.linspace(0, T, count + 1))
-        between = (np.arange(count) + 0.381966) * (T / count)
+        values = finest[:: MAX_NUMERIC_POINTS // count]
+        between = (np.arange(count) + _OFF_GRID) * (T / count)
         truth = function(between)
         size = float(np.linalg.norm(truth))
         smooth = BandLimited(values, count / T, count, settled)
-        probes = np.unique(np.concatenate([np.arange(64), np.arange(0, count, 7), count - 1 - np.arange(64)]))
-        if (
-            size
-            and np.abs(smooth.respond(UNCHANGED).at(between[probes]) - truth[probes]).max()
-            < 1e-8 * np.abs(truth).max()
-        ):
+        probes = np.r_[0:64, 64 : count - 64 : 7, count - 64 : count]
+        ripple = np.abs(smooth.respond(UNCHANGED).at(between[probes]) - truth[probes]).max()
+        if ripple < 1e-8 * np.abs(truth).max():
             return smooth, 0.0
-        if count == MAX_NUMERIC_POINTS:
+        misfit = (
+            float(np.linalg.norm(values[:-1] + _OFF_GRID * np.diff(values) - truth)) / size if size else 1.0
+        )
+        if count == MAX_NUMERIC_POINTS or misfit < 1e-7:
             break
         count = min(8 * count, MAX_NUMERIC_POINTS)
     if not size:
         raise DynuncError("the signal is zero at every point tried. Shorten the duration to fit it.")
-    misfit = float(np.linalg.norm(values[:-1] + 0.381966 * np.diff(values) - truth)) / size
     if misfit > 0.02:
         raise DynuncError(
             f"the formula has no rational image, and {count} points cannot follow it. Shorten the duration."

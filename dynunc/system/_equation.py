@@ -125,24 +125,31 @@ def _derivatives(expression: sp.Expr, name: str) -> list[sp.Symbol]:
     return [symbol(name + "'" * n) for n in range(order, -1, -1)]
 
 
+def _is_linear(node: sp.Expr, unknowns: list[sp.Symbol], varying: list[sp.Symbol]) -> bool:
+    """Whether each of `unknowns` stands only as a term, times factors that hold nothing `varying`."""
+    if node.is_Symbol or not node.has(*unknowns):
+        return True
+    parts = [part for part in node.args if part.has(*unknowns, *varying)]
+    return (node.is_Add or (node.is_Mul and len(parts) == 1)) and all(
+        _is_linear(part, unknowns, varying) for part in parts
+    )
+
+
 def _output_side(balance: sp.Expr, input: str, output: str) -> tuple[tuple[sp.Expr, ...], sp.Expr]:
     outputs, inputs = _derivatives(balance, output), _derivatives(balance, input)
-    a = tuple(balance.diff(y) for y in outputs)
-    for y, coefficient in zip(outputs, a, strict=True):
-        if coefficient.has(*outputs, *inputs):
-            terms = [term for term in sp.Add.make_args(balance) if term.diff(y).has(*outputs, *inputs)]
+    for term in sp.Add.make_args(balance):
+        if not _is_linear(term, outputs, inputs):
             raise DynuncError(
-                f"the equation is nonlinear in the output {quoted(output)}, in the term {quoted(terms[0])}. "
+                f"the equation is nonlinear in the output {quoted(output)}, in the term {quoted(term)}. "
                 "Linearise it about a working point."
             )
-    return a, balance.xreplace(dict.fromkeys(outputs, sp.S.Zero))
+    return tuple(balance.diff(y) for y in outputs), balance.xreplace(dict.fromkeys(outputs, sp.S.Zero))
 
 
 def _input_side(side: sp.Expr, input: str) -> tuple[tuple[sp.Expr, ...], sp.Expr | None]:
     inputs = _derivatives(side, input)
-    b = tuple(side.diff(x) for x in inputs)
-    if not any(c.has(*inputs) for c in b) and side.xreplace(dict.fromkeys(inputs, sp.S.Zero)) == 0:
-        return b, None
+    if _is_linear(side, inputs, []) and side.xreplace(dict.fromkeys(inputs, sp.S.Zero)) == 0:
+        return tuple(side.diff(x) for x in inputs), None
     if len(inputs) > 1:
         raise DynuncError(
             f"the input {quoted(input)} has both a derivative and a nonlinear or constant term. Keep one."

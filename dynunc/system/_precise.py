@@ -6,6 +6,7 @@ right in every such case.
 """
 
 import cmath
+import copyreg
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
@@ -35,6 +36,15 @@ _FUNCTIONS: dict[str, Any] = {
     "Max": max,
     "Heaviside": lambda x, at_zero: mp.mpf(x >= 0),
 }
+
+
+def _unpickled(parts: tuple[Any, ...]) -> Number:
+    return mp.make_mpf(parts) if len(parts) == 4 else mp.make_mpc(parts)
+
+
+# A private context's number types have no importable name, and executors pickle their work.
+copyreg.pickle(mp.mpf, lambda x: (_unpickled, (x._mpf_,)))
+copyreg.pickle(mp.mpc, lambda z: (_unpickled, (z._mpc_,)))
 
 
 def precise(value: float) -> Number:
@@ -71,6 +81,8 @@ def value_of(node: "sp.Expr", values: Mapping[str, Number]) -> Number:
     if node.is_Rational:
         return mp.mpf(node.p) / node.q
     if node.is_Atom:
+        if not node.is_finite:
+            raise ZeroDivisionError
         named = {"pi": mp.pi, "E": mp.e}.get(str(node))
         return +named if named else precise(float(node))
     parts = [value_of(argument, values) for argument in node.args]

@@ -100,6 +100,11 @@ def test_formulas_without_a_rational_image(formula, function, tolerance):
     assert result.spectral.u_window == pytest.approx(expected, rel=10 * tolerance)
 
 
+def test_a_narrow_pulse_is_not_stepped_over():
+    signal = du.Signal.from_time("t + exp(-((t - 0.50003)/1e-5)^2)")
+    assert du.evaluate(lag(1e3), signal, duration=1).error.peak == pytest.approx(1.5, rel=1e-3)
+
+
 def test_peak_among_millions_of_cycles():
     fast = du.load_model("lag", {"K": 1, "tau": 1e-6})
     beating = du.Signal.from_time("sin(40000*t) - sin(40000.02*t)")
