@@ -14,9 +14,11 @@ from typing import Any
 import numpy as np
 from scipy import fft, special
 
+from dynunc.calibrate._ends import rise
 from dynunc.calibrate._inversion import Inversion
 from dynunc.calibrate._noise import Noise
 from dynunc.formula._arrays import Floats
+from dynunc.system._rational import Complexes
 
 # A band's amplitude is a Gaussian in log2(f), which keeps it compact in time; their squares add up to 1.
 _SPACING, _WIDTH, _REACH = 0.5, 0.35, 1.6
@@ -137,17 +139,16 @@ class _Bands:
     """The input's spectrum as the record shows it, band by band."""
 
     def __init__(self, inversion: Inversion, floor: Noise) -> None:
-        self.frame = inversion.frame
-        self.spectrum = self.frame.spectrum * inversion.inverse
+        self.inversion, self.frame = inversion, inversion.frame
         self.noise_samples = min(inversion.noise.count, floor.count)
         recorded = np.maximum(inversion.noise_power, floor.power(self.frame.frequency, self.frame.rate))
-        self.recorded = np.broadcast_to(recorded + 1e-200, self.spectrum.shape)
+        self.recorded = np.broadcast_to(recorded + 1e-200, self.frame.spectrum.shape)
         self.noise = np.abs(inversion.inverse) ** 2 * self.recorded
         self.octaves = np.log2(np.maximum(self.frame.frequency, 1e-300))
 
     def passband_edge(self) -> float:
         """Where in Hz the gain has fallen far below that at the record's strongest frequency."""
-        strongest = 1 + int(np.abs(self.frame.spectrum[1 : len(self.spectrum) // 2 + 2]).argmax())
+        strongest = 1 + int(np.abs(self.frame.spectrum[1 : len(self.noise) // 2 + 2]).argmax())
         loss = self.noise[strongest:] / self.recorded[strongest:]
         weak = loss > _ATTENUATED * loss[0]
         return float(self.frame.frequency[strongest + int(weak.argmax()) if weak.any() else -1])
@@ -162,12 +163,29 @@ class _Bands:
             return bins, np.sqrt(special.erfc(distance - _SPACING / 2 / _WIDTH) / 2)
         return bins, _HEIGHT * np.exp(-0.5 * distance * distance)
 
-    def band(self, bins: slice, window: Any, *, trim: bool) -> _Band:
-        """`trim` leaves out the record's very ends, where the continuation shows in high bands."""
+    @cached_property
+    def detail(self) -> Complexes:
+        """The spectrum of what the low-pass stops of the record itself.
+
+        A continuation is right only below the cutoff, and its roughness would pass for input in high bands.
+        """
+        frame, inversion = self.frame, self.inversion
+        stopped = frame.spectrum * (1 - inversion.low_pass)
+        if not frame.ends:
+            return stopped
+        inside = fft.irfft(stopped, frame.length)[: frame.count]
+        taper = rise(min(math.ceil(max(2.5 * frame.rate / inversion.cutoff, 24)), frame.count // 2))
+        inside[: len(taper)] *= taper
+        inside[-len(taper) :] *= taper[::-1]
+        return fft.rfft(inside, frame.length)
+
+    def band(self, spectrum: Complexes, bins: slice, window: Any) -> _Band:
+        """Of the input, from a `spectrum` of the output."""
         frame = self.frame
         size = fft.next_fast_len(max(len(window), math.ceil(8 * frame.length / frame.count)))
         kept = min(round(size * (frame.count - 1) / frame.length) + 1, size)
-        envelope = fft.ifft(self.spectrum[bins] * window, size, norm="forward", overwrite_x=True)[:kept]
+        part = spectrum[bins] * self.inversion.inverse[bins] * window
+        envelope = fft.ifft(part, size, norm="forward", overwrite_x=True)[:kept]
         power = (envelope.real**2 + envelope.imag**2) * (2 / frame.length**2)
         if frame.damping:
             power *= np.exp(2 * frame.damping / frame.rate * np.linspace(0, frame.count, kept))
@@ -177,14 +195,12 @@ class _Bands:
         breadth = 1 / float(np.square(passed / total).sum()) if total else len(window)
         independent = max(breadth * frame.count / frame.length, 1)
         doubt = math.hypot(0.07, (independent * self.noise_samples / frame.count) ** -0.5)
-        if trim and frame.ends and (edge := math.ceil(kept / independent)) < kept / 4:
-            power[:edge], power[-edge:] = power[edge], power[-edge - 1]
         gain = float(self.recorded[bins] @ weights) / (total or math.inf)
         return _Band(power, 2 * total / frame.length, independent, doubt, gain)
 
     def output_power(self, bins: slice, window: Any) -> float:
         """The record's mean square in the band, beyond what its noise can account for."""
-        part, count = self.frame.spectrum[bins] * window, self.frame.count
+        part, count = self.detail[bins] * window, self.frame.count
         noise = 1.2 * count * float(self.recorded[bins] @ window**2)
         return 2 * (float(np.vdot(part, part).real) - noise) / self.frame.length / count
 
@@ -219,10 +235,12 @@ def estimate_bias(inversion: Inversion, floor: Noise) -> Bias:
         if step == lowest or idle or not window.size:
             seen = trend.pass_over()
         else:
-            seen = trend.follow(bands.band(bins, window, trim=step > 1), centre)
+            seen = trend.follow(
+                bands.band(bands.detail if step > 1 else frame.spectrum, bins, window), centre
+            )
         removed, shape = trend.powers[-1] * _removed_share(step, order), trend.shape
-        if window.size and -_BANDS_BELOW <= step < _BANDS_BELOW and (seen or step == lowest):
-            removed, shape, _ = bands.band(bins, window * stop[bins], trim=False).believed(removed, shape)
+        if window.size and -_BANDS_BELOW <= step <= 1 and (seen or step == lowest):
+            removed, shape, _ = bands.band(frame.spectrum, bins, window * stop[bins]).believed(removed, shape)
         if removed and shape is not None:
             patches.append(Patch(_MARGIN * removed * frame.count, shape))
     aliased = _MARGIN * trend.expected / (1 - trend.ratio) * frame.count

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy import fft
 
 from dynunc._errors import DynuncError
 from dynunc.calibrate import _frame
+from dynunc.calibrate._ends import Continuation, continuation
 from dynunc.calibrate._frame import Frame
 from dynunc.calibrate._noise import Noise
 from dynunc.calibrate._response import ModelResponse, Response
@@ -57,7 +58,7 @@ class Inversion:
         if frame.mirrored:
             return (frame.frequency <= self.cutoff * (1 + 1e-12)).astype(float)
         ratio = (frame.s / math.tau if frame.damping else frame.frequency) / self.cutoff
-        return 1 / (1 + np.square(np.square(ratio)) ** (self.response.order // 4))
+        return _low_pass(ratio, self.response.order)
 
     @cached_property
     def gain(self) -> Complexes:
@@ -134,16 +135,39 @@ def inversion(response: Response, record: Record, noise: Noise, cutoff: float, e
     if extension != "continued":
         frame = (_frame.periodic if extension == "periodic" else _frame.mirrored)(values, rate)
         return Inversion(response, record, noise, cutoff, frame)
-    period, memory = rate / cutoff * response.order / 8, response.memory * rate
-    settles, reach = None, response.delay * rate
+    return Inversion(response, record, noise, cutoff, _continued(response, record, noise.u, cutoff))
+
+
+def _low_pass(ratio: Any, order: int) -> Any:
+    return 1 / (1 + np.square(np.square(ratio)) ** (order // 4))
+
+
+def _continued(response: Response, record: Record, noise: float, cutoff: float) -> Frame:
+    """The lengths here are in samples."""
+    values, rate, count = record.values, record.sample_rate, len(record.values)
+    period, lookout = rate / cutoff * response.order / 8, response.delay * rate
+    memory, never_forgets = min(response.memory * rate, count, _MOST_MEMORY), False
     if isinstance(response, ModelResponse):
-        slow = response.source.zeros[np.abs(response.source.zeros.real) * len(values) < 5 * rate]
-        if slow.size and (slow.real <= 0).all():
-            settles = response.passes_level
-        else:
-            reach += min(memory / 2, len(values))
-        memory = min(memory, max(30 * len(values), 1e5), max(3 * len(values), _MOST_MEMORY))
-    else:
-        memory = min(memory, len(values), _MOST_MEMORY)
-    frame = _frame.continued(values, rate, period, reach, memory, settles)
-    return Inversion(response, record, noise, cutoff, frame)
+        slow = response.source.zeros[np.abs(response.source.zeros.real) * count < 5 * rate]
+        never_forgets = bool(slow.size and (slow.real <= 0).all())
+        memory = min(response.memory * rate, max(30 * count, 1e5), max(3 * count, _MOST_MEMORY))
+        lookout += 0 if never_forgets else min(memory / 2, count)
+    flat, fade = math.ceil(max(5 * period, 40) + lookout), math.ceil(max(3 * period, 24))
+
+    @cache
+    def kernel() -> Floats:
+        frequency = fft.rfftfreq(2 * fft.next_fast_len(2 * (flat + fade), real=True), 1 / rate)
+        with np.errstate(all="ignore"):
+            gain = response.inverse(math.tau * 1j * frequency) * _low_pass(frequency / cutoff, response.order)
+        return fft.irfft(np.where(np.abs(gain) < 1e80, gain, 0))
+
+    def onwards(direction: int) -> Continuation:
+        def tail() -> Floats:
+            return _frame.tail_of(kernel(), direction, 2 * (flat + fade))
+
+        return continuation(values[::direction], noise, period, flat, fade, tail)
+
+    after, before = onwards(1), onwards(-1)
+    if never_forgets:
+        return _frame.damped(values, rate, after, before, before.edge * response.passes_level)
+    return _frame.bridged(values, rate, after, before, fade + math.ceil(memory))

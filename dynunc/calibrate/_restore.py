@@ -113,7 +113,7 @@ def restore(
     for array in (restored, u, *parts.values()):
         array.flags.writeable = False
     result = Restoration(restored, u, parts, unit, method, (), found, r, cutoff is None)
-    notes += [*_range_notes(transducer, result), *_doubts(result, bias)]
+    notes += [*_range_notes(transducer, result), *_start_notes(found), *_doubts(result, bias)]
     return dataclasses.replace(result, warnings=tuple(dict.fromkeys(notes)))
 
 
@@ -250,6 +250,32 @@ def _range_notes(given: Any, result: Restoration) -> list[str]:
         )
         return [note] * (share > 0.01)
     return given._range_notes(frequency, power)
+
+
+def _start_notes(found: Inversion) -> list[str]:
+    """A sensor with zeros remembers what came before the record."""
+    frame, response = found.frame, found.response
+    if isinstance(response, TableResponse) or not frame.ends or not response.passes_level:
+        return []
+    if frame.damping:
+        return [
+            Note(
+                "The sensor's memory outlasts the record, so it is taken to start settled at its first value."
+            )
+        ]
+    lasting = response.memory / 3
+    early = found.record.values[: int(min(lasting * frame.rate, frame.count))]
+    if len(early) < 16 or np.ptp(early[: len(early) // 4]) <= max(
+        8 * found.noise.u, 1e-3 * np.ptp(found.record.values)
+    ):
+        return []
+    return [
+        Note(
+            "The signal is under way at the record's start, and the sensor remembers it. The first "
+            "{time:.2g} s rest on a guess at what came before.",
+            time=lasting,
+        )
+    ]
 
 
 def _doubts(result: Restoration, bias: Bias) -> list[str]:

@@ -85,6 +85,22 @@ def test_restoring_a_simulated_output_gives_the_input(seed):
     assert np.abs(restored.values - 3 - signal.at(times)).max() < 1e-4
 
 
+@pytest.mark.parametrize("sensor", [ACCELEROMETER, LAG], ids=["resonant", "lag"])
+@pytest.mark.parametrize("start", [0, 20, COUNT - 60])
+def test_an_event_at_an_end_of_the_record_keeps_an_honest_band(sensor, start):
+    x = np.roll(np.sin(np.pi * np.minimum(np.arange(COUNT) / 50, 1)), start)
+    y = np.random.default_rng(0).normal(through(sensor.response, x), 0.003)
+    restored = restore(sensor, y, sample_rate=RATE)
+    assert 0.5 < np.linalg.norm(restored.u) / np.linalg.norm(restored.values - x) < 2
+
+
+def test_it_says_when_the_start_rests_on_a_guess():
+    remembering = du.Transducer.from_transfer("(1 + s/2e4)/(1 + s/5e3)")
+    for y, warned in ((np.sin(3e4 * TIMES), True), (PULSE, False)):
+        notes = restore(remembering, y, sample_rate=RATE, noise=1e-4, cutoff=1e5).warnings
+        assert any("rest on a guess" in note for note in notes) == warned
+
+
 def test_a_record_that_ends_at_another_level_does_not_wrap():
     y = 5 + LAG.step(np.maximum(TIMES - 11e-4, 0))
     restored = restore(LAG, y, sample_rate=RATE, noise=1e-6, cutoff=5e4)
