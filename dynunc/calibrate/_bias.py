@@ -198,11 +198,11 @@ class _Bands:
         gain = float(self.recorded[bins] @ weights) / (total or math.inf)
         return _Band(power, 2 * total / frame.length, independent, doubt, gain)
 
-    def output_power(self, bins: slice, window: Any) -> float:
-        """The record's mean square in the band, beyond what its noise can account for."""
-        part, count = self.detail[bins] * window, self.frame.count
-        noise = 1.2 * count * float(self.recorded[bins] @ window**2)
-        return 2 * (float(np.vdot(part, part).real) - noise) / self.frame.length / count
+    def is_empty(self, centre: float) -> bool:
+        """Whether noise accounts for all that the record holds within an octave of `centre` Hz."""
+        bins = slice(*np.searchsorted(self.frame.frequency, [centre / 2, centre * 2]))
+        part = self.detail[bins]
+        return bool(np.vdot(part, part).real <= 1.1 * self.frame.count * self.recorded[bins].sum())
 
 
 @cache
@@ -230,9 +230,9 @@ def estimate_bias(inversion: Inversion, floor: Noise) -> Bias:
     trend = _Trend(_NEGLIGIBLE * float(inversion.record.values.var()))
     for step in range(lowest, highest + 1):
         centre = cutoff * 2 ** (step * _SPACING)
-        bins, window = bands.window(centre, step == lowest)
-        idle = step > _BANDS_BELOW and trend.is_spent and bands.output_power(bins, window) <= 0
-        if step == lowest or idle or not window.size:
+        idle = step > _BANDS_BELOW and trend.is_spent and bands.is_empty(centre)
+        bins, window = (slice(0), np.empty(0)) if idle else bands.window(centre, step == lowest)
+        if step == lowest or not window.size:
             seen = trend.pass_over()
         else:
             seen = trend.follow(

@@ -35,9 +35,9 @@ class Frame:
     def frequency(self) -> Floats:
         return fft.rfftfreq(self.length, 1 / self.rate)
 
-    @property
-    def s(self) -> Complexes:
-        return self.frequency * (math.tau * 1j) + self.damping
+    def s_at(self, bins: int | None = None) -> Complexes:
+        """The Laplace variable at the first so many bins, or at all."""
+        return self.frequency[:bins] * (math.tau * 1j) + self.damping
 
     @cached_property
     def multiplicity(self) -> Floats:

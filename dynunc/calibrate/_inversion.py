@@ -34,7 +34,7 @@ class Inversion:
     @cached_property
     def full_inverse(self) -> Complexes:
         """1/K at each bin."""
-        inverse = self.response.inverse(self.frame.s)
+        inverse = self.response.inverse(self.frame.s_at())
         if self.frame.length == self.frame.count or self.frame.mirrored:
             # A periodic record has no mean that a sensor without static sensitivity could have given.
             inverse[0] = inverse[0] if self.response.passes_level else 0
@@ -57,17 +57,20 @@ class Inversion:
         frame = self.frame
         if frame.mirrored:
             return (frame.frequency <= self.cutoff * (1 + 1e-12)).astype(float)
-        ratio = (frame.s / math.tau if frame.damping else frame.frequency) / self.cutoff
+        ratio = (frame.s_at() / math.tau if frame.damping else frame.frequency) / self.cutoff
         return _low_pass(ratio, self.response.order)
 
     @cached_property
     def gain(self) -> Complexes:
         return self.inverse * self.low_pass
 
-    @property
+    @cached_property
     def spectrum(self) -> Complexes:
-        """Of the restored signal."""
-        return self.frame.spectrum * self.gain
+        """Of the restored signal, without the high bins that the low-pass has emptied."""
+        spectrum = self.frame.spectrum * self.gain
+        size = np.abs(spectrum)
+        matters = size > 1e-12 * size[1:].max()
+        return spectrum[: len(size) - int(matters[::-1].argmax())].copy()
 
     @property
     def level(self) -> float:

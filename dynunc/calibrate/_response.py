@@ -98,7 +98,7 @@ class ModelResponse:
             change -= polynomial_at(da, s) * below
             yield change - s * dt if dt else change
 
-    def rows(self, frame: Frame) -> list["RowTerms"]:
+    def rows(self, frequency: Floats) -> list["RowTerms"]:
         return []
 
 
@@ -158,9 +158,9 @@ class TableResponse:
             change[inside] = 1 - curve(f) @ [1, 1j] * table._held(f) / table.magnitude.max()
         return change
 
-    def rows(self, frame: Frame) -> list[RowTerms]:
+    def rows(self, frequency: Floats) -> list[RowTerms]:
         """A row reaches every bin between its neighbours. Rows of about the same reach go together."""
-        table, f = self.source, frame.frequency
+        table, f = self.source, frequency
         knots = table.frequency
         first = np.r_[0, np.searchsorted(f, knots[:-1] * (1 + 1e-12), "right")]
         widths = np.r_[np.searchsorted(f, knots[1:] * (1 - 1e-12)), len(f)] - first
@@ -190,8 +190,8 @@ def row_variance(frame: Frame, spectrum: Complexes, groups: list[RowTerms]) -> F
     With z the analytic signal of a term, Re(z)^2 = (|z|^2 + Re(z^2))/2. The first is the autocorrelation of
     the term's few bins, at low frequencies; the second their convolution, at twice their frequency.
     """
-    total = np.zeros(frame.length, complex)
-    analytic = spectrum * (frame.multiplicity / frame.length)
+    total = np.zeros(len(frame.spectrum), complex)
+    analytic = spectrum * (frame.multiplicity[: len(spectrum)] / frame.length)
     for terms in groups:
         z, width = analytic[terms.bins] * terms.change, terms.bins.shape[1]
         Z = fft.fft(z, fft.next_fast_len(2 * width - 1), axis=1)
@@ -199,12 +199,13 @@ def row_variance(frame: Frame, spectrum: Complexes, groups: list[RowTerms]) -> F
         total[:width] += lags
         total[1:width] += lags[1:]
         doubled = fft.ifft(Z * Z, axis=1)[:, : 2 * width - 1]
+        bins = (2 * terms.bins[:, :1] + np.arange(2 * width - 1)) % frame.length
+        folded = bins >= len(total)
         np.add.at(
-            total,
-            ((2 * terms.bins[:, :1] + np.arange(2 * width - 1)) % frame.length).ravel(),
-            doubled.ravel(),
+            total, np.where(folded, frame.length - bins, bins), np.where(folded, doubled.conj(), doubled)
         )
-    return np.maximum(fft.ifft(total, norm="forward", overwrite_x=True)[: frame.count].real / 2, 0)
+    total /= 2 * frame.multiplicity
+    return np.maximum(fft.irfft(total, frame.length, norm="forward")[: frame.count], 0)
 
 
 def nonlinearity_notes(response: Response) -> list[str]:

@@ -165,11 +165,11 @@ class Restoration:
     def _parts_of_sum(self, weights: Floats) -> dict[str, float]:
         inversion, frame = self._inversion, self._inversion.frame
         dual = frame.dual(weights)
-        effect = dual * inversion.spectrum
+        effect = dual[: len(inversion.spectrum)] * inversion.spectrum
         variance = sum(
             ((effect @ change).real + level * weights.sum()) ** 2 for change, level in _shifts(inversion)
         )
-        for terms in inversion.response.rows(frame):
+        for terms in inversion.response.rows(frame.frequency[: len(effect)]):
             change = terms.change.real if frame.mirrored else terms.change
             variance += np.square((effect[terms.bins] * change).sum(axis=1).real).sum()
         # The bias lies above the cutoff, so it cancels in a sum except where the weights change quickly.
@@ -228,7 +228,7 @@ def _shifts(inversion: Inversion) -> Iterator[tuple[Any, float]]:
     static = (
         [float(change[0].real) * level for change in response.shifts(np.zeros(1, complex))] if level else []
     )
-    for index, change in enumerate(response.shifts(frame.s)):
+    for index, change in enumerate(response.shifts(frame.s_at(len(inversion.spectrum)))):
         yield change.real if frame.mirrored else change, static[index] if level else 0.0
 
 
@@ -240,7 +240,7 @@ def calibration_variance(inversion: Inversion) -> Floats:
         effect = frame.back(change * spectrum)
         effect += level
         variance += np.square(effect, out=effect)
-    if rows := inversion.response.rows(frame):
+    if rows := inversion.response.rows(frame.frequency[: len(spectrum)]):
         if frame.mirrored:
             rows = [RowTerms(terms.bins, terms.change.real) for terms in rows]
         variance += row_variance(frame, spectrum, rows)
@@ -251,7 +251,7 @@ def method_errors(inversion: Inversion) -> dict[str, Floats]:
     """How the values differ from those of a better method: with the phase, or with a smoother table."""
     frame, response, errors = inversion.frame, inversion.response, {}
     if isinstance(response, TableResponse):
-        change = response.curvature(frame.frequency)
+        change = response.curvature(frame.frequency[: len(inversion.spectrum)])
         errors["interpolation"] = frame.back(inversion.spectrum * (change.real if frame.mirrored else change))
     if frame.mirrored:
         lacking = inversion.full_inverse - inversion.inverse
