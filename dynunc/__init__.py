@@ -10,6 +10,9 @@ from dynunc._errors import DynuncError
 
 if _TYPE_CHECKING:
     from dynunc import gum
+    from dynunc.calibrate._fit_records import fit_records, fit_step
+    from dynunc.calibrate._fit_response import fit_response
+    from dynunc.calibrate._restore import restore
     from dynunc.course._derivation import derive
     from dynunc.course._solve import solve_assignment
     from dynunc.dynamic._compare import compare
@@ -39,12 +42,16 @@ _HOMES = {
     "data_sheet": "dynamic._data_sheet",
     "derive": "course._derivation",
     "evaluate": "dynamic._evaluate",
+    "fit_records": "calibrate._fit_records",
+    "fit_response": "calibrate._fit_response",
+    "fit_step": "calibrate._fit_records",
     "limiting_value": "dynamic._optimize",
     "load_model": "system._model_file",
     "optimize": "dynamic._optimize",
     "plot": "report._api",
     "read_record": "records._read",
     "read_table": "records._table",
+    "restore": "calibrate._restore",
     "run_study": "study._study",
     "save_model": "system._model_file",
     "save_report": "report._api",
@@ -64,6 +71,9 @@ __all__ = [
     "data_sheet",
     "derive",
     "evaluate",
+    "fit_records",
+    "fit_response",
+    "fit_step",
     "gum",
     "limiting_value",
     "load_model",
@@ -71,6 +81,7 @@ __all__ = [
     "plot",
     "read_record",
     "read_table",
+    "restore",
     "run_study",
     "save_model",
     "save_report",

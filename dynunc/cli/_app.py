@@ -1,13 +1,18 @@
 """The `dynunc` program: its commands, and how a refusal ends it."""
 
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from dynunc._errors import DynuncError
+from dynunc.cli._course import course
+from dynunc.cli._identify import identify
+from dynunc.cli._inspect import inspect
+from dynunc.cli._models import models
+from dynunc.cli._new import new
+from dynunc.cli._restore import restore
+from dynunc.cli._run import compare, run
 
 app = typer.Typer(
     add_completion=False,
@@ -17,9 +22,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _name in ("run", "new", "models", "course", "inspect", "identify", "restore", "compare"):
-    if find_spec(f"dynunc.cli._{_name}"):
-        app.command(_name)(getattr(import_module(f"dynunc.cli._{_name}"), _name))
+for _command in (run, new, models, course, inspect, identify, restore, compare):
+    app.command()(_command)
 
 
 def _show_version(wanted: bool) -> None:

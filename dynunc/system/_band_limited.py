@@ -147,7 +147,7 @@ class BandLimitedTrace(SampledTrace):
     def rms(self) -> float:
         with np.errstate(over="ignore", invalid="ignore"):
             total = trapezoid_weighted(self.on_grid) @ self.on_grid / self.rate + self._missed_energy()
-        return checked_size(math.sqrt(max(total, 0) * self.rate / self.count) if total == total else math.inf)
+            return checked_size(np.sqrt(np.maximum(total, 0) * self.rate / self.count))
 
     def _missed_energy(self) -> float:
         """What the trapezoid rule misses of transients that are too quick for the grid."""
@@ -163,7 +163,7 @@ class BandLimitedTrace(SampledTrace):
             if not modes or start >= end:
                 continue
             own = ExactTrace(Piecewise.sum_of([(start, modes)]), end)
-            life: float = float(start) - 40 / max(float(pole.real) for pole, _ in modes)
+            life = float(start - 40 / max(pole.real for pole, _ in modes))
             times = np.arange(min(math.ceil(life * self.rate) + 1, self.count) + 1) / self.rate
             h, onset = own.at(times), np.array([float(start)])
             if own.rms > 1e3 * self.transient.rms:

@@ -5,7 +5,7 @@ with a longer polynomial, and the stretch is halved until that is enough.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -115,6 +115,22 @@ class Chart:
         early = 0.5 ** np.arange(1, math.log2(max(fastest, 1.0)) + 3, 0.5)
         return low + (high - low) * np.concatenate([_PROBES, early])
 
+    def resolving(self, per_radian: float, lifetimes: float, most: int) -> Floats:
+        """Times that follow each mode for so many `lifetimes`, with at most `most` for one mode."""
+        u = [self.probes(), np.linspace(0, 1, 60)]
+        for rate, weights in zip(self.rates, self.weights, strict=True):
+            life = min(1.0, (lifetimes + len(weights)) / -rate.real) if rate.real < 0 else 1.0
+            u.append(life * spread(per_radian * abs(rate) * life, most) if rate.imag >= 0 else u[1])
+        return self.start + self.length * (1 - 1e-12) * np.concatenate(u)
+
+
+def spread(wanted: float, most: int) -> Floats:
+    """Points of [0, 1]: even ones if affordable, or else irregular ones, which meet every phase of a wave."""
+    if wanted <= most:
+        return np.linspace(0, 1, int(wanted) + 2)
+    index = np.arange(most)
+    return (index + index**2 * 0.6180339887 % 1) / most
+
 
 def charts_of(signal: Piecewise, end: Number) -> list[Chart]:
     """Charts that cover [0, end] in order."""
@@ -142,8 +158,11 @@ def _cover(modes: Modes, start: Number, length: Number, charts: list[Chart], dep
     for joined in (False, True):
         chart = _rounded(start, length, _joined(scaled) if joined else scaled)
         with np.errstate(all="ignore"):
-            terms = chart.terms(chart.probes())
-            size, bound = np.abs(terms.sum(axis=0)).max(), np.abs(terms).sum(axis=0).max()
+            u, unsigned = chart.probes(), replace(chart, weights=tuple(map(np.abs, chart.weights)))
+            size, bound = (
+                np.abs(chart.terms(u).sum(axis=0)).max(),
+                np.abs(unsigned.terms(u)).sum(axis=0).max(),
+            )
         if chart.rates.real.max(initial=0) > 300:
             break
         if bound <= _MOST_CANCELLATION * size < math.inf:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dynunc._errors import DynuncError, listed
+from dynunc._errors import DynuncError
 from dynunc.system import _precise as pr
 from dynunc.system._precise import Number, mp
 from dynunc.system._rational import MAX_ORDER, Fraction, fractions_of, laplace_variable
@@ -37,6 +37,13 @@ class Link:
     equation: "Equation | None" = None
     names: Mapping[str, str] = field(default_factory=dict)
     """Each parameter's name in the chain, by its name in this link."""
+
+    @property
+    def text(self) -> str:
+        """The link as it was typed."""
+        if "a" in self.source:
+            return ", ".join(f"{key} = {value}" for key, value in self.source.items())
+        return str(self.source.get("equation") or f"K(s) = {self.source['transfer']}")
 
     def local(self, values: Mapping[str, Any]) -> dict[str, Any]:
         return {own: values[name] for own, name in self.names.items()}
@@ -87,8 +94,9 @@ def coefficients_of(system: Any) -> tuple[list[float], list[float]]:
     """(a, b) of a continuous system of python-control or scipy.signal."""
     family = type(system).__module__.partition(".")[0]
     if family not in ("control", "scipy") or not any(hasattr(system, key) for key in ("A", "num", "gain")):
-        kinds = listed(["a TransferFunction", "a StateSpace", "a ZerosPolesGain"], "or")
-        raise DynuncError(f"expected {kinds} of control or scipy.signal, not {type(system).__name__}.")
+        raise DynuncError(
+            f"expected a Transducer or a system of control or scipy.signal, not {type(system).__name__}."
+        )
     if getattr(system, "dt", None):
         raise DynuncError("the system is in discrete time. Give its continuous model.")
     ports = ("ninputs", "noutputs") if family == "control" else ("inputs", "outputs")

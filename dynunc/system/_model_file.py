@@ -11,10 +11,12 @@ from pydantic import Field
 
 from dynunc._errors import DynuncError, listed, located, quoted, suggestion
 from dynunc._files import PathLike, write_files
-from dynunc._schema import Amount, Folder, Section, validated
+from dynunc._notes import Note
+from dynunc._schema import Amount, Folder, Section, read_correlations, validated
 from dynunc.gum._laws import PLAIN_LAWS
 from dynunc.gum._quantity import Quantity
 from dynunc.records._toml import FORMAT, read_toml
+from dynunc.system._catalogue import catalogue
 from dynunc.system._parameters import Given
 from dynunc.system._rational import MAX_ORDER
 from dynunc.system._transducer import Transducer
@@ -31,11 +33,6 @@ class ParameterSection(Section):
     distribution: str | None = None
 
 
-class CorrelationSection(Section):
-    between: list[str]
-    r: float
-
-
 class TransducerSection(Section):
     name: str | None = None
     description: str = ""
@@ -49,17 +46,10 @@ class TransducerSection(Section):
     delay: Amount = None
     chain: list["TransducerSection"] | None = None
     parameters: dict[str, Any] = {}  # noqa: RUF012
-    correlations: list[CorrelationSection] = []  # noqa: RUF012
+    correlations: list[Any] = []  # noqa: RUF012
     sensitivity: Amount = None
     reference_frequency: Amount = None
     misfit: float = Field(0.0, ge=0, le=1e6)
-
-
-def catalogue() -> dict[str, Path]:
-    """The file of each model that ships with the package, by name."""
-    package = Path(__file__).parent.parent
-    folder = package / "models" if (package / "models").is_dir() else package.parent / "models"
-    return {file.stem: file for file in sorted(folder.glob("*.toml"))}
 
 
 def load_model(model: PathLike, parameters: Given | None = None) -> Transducer:
@@ -122,12 +112,10 @@ def built(
         transducer = transducer.replace(parameters)
     if section.delay is not None and section.a is None:
         transducer *= Transducer.from_coefficients([1], [1], delay=section.delay)
-    pairs = {tuple(entry.between): entry.r for entry in section.correlations}
-    if len(pairs) < len(section.correlations):
-        raise DynuncError("correlations: a pair is given twice. Keep one.")
+    pairs = read_correlations(section.correlations)
     kept = {pair: r for pair, r in transducer.correlations.items() if pair[::-1] not in pairs}
     transducer = transducer.replace(
-        correlations=kept | pairs,  # type: ignore[arg-type]
+        correlations=kept | pairs,
         sensitivity=section.sensitivity,
         reference_frequency=section.reference_frequency,
         name=section.name,
@@ -177,7 +165,10 @@ def _from_catalogue(name: str, path: Path) -> Transducer:
     units = {key: entry.pop("unit", "") for key, entry in table["parameters"].items()}
     plain = built(validated(TransducerSection, table), Folder(path))
     parameters = {key: Quantity(q.value, unit=units[key]) for key, q in plain.parameters.items()}
-    return dataclasses.replace(plain, parameters=parameters, name=name, _defaults=tuple(parameters))
+    meanings = {key: Note(meaning) for key, meaning in plain._meanings.items()}
+    return dataclasses.replace(
+        plain, parameters=parameters, name=name, _defaults=tuple(parameters), _meanings=meanings
+    )
 
 
 def model_text(transducer: Transducer) -> str:

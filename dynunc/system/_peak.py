@@ -30,9 +30,10 @@ def refined_peak(function: Callable[[Floats], Floats], grid: Floats, values: Flo
     return best
 
 
-def peak_of(charts: list[Chart]) -> tuple[float, float]:
+def peak_of(charts: list[Chart], after: float = 0.0) -> tuple[float, float]:
     """The largest magnitude and its time, by searching stretches in the order of their envelopes."""
-    queue = [_stretch(chart, i, 0.0, 1.0) for i, chart in enumerate(charts)]
+    lows = [max((after - chart.start) / chart.length, 0.0) for chart in charts]
+    queue = [_stretch(charts[i], i, low, 1 - low) for i, low in enumerate(lows) if low < 1]
     heapq.heapify(queue)
     best, leaves = (0.0, 0.0), 0
     while queue and leaves < _MOST_LEAVES and -queue[0][0] > best[0] * (1 + 1e-8):

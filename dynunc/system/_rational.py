@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 MAX_ORDER = 30
 MAX_PIECES = 40
+_BLOCK = 2**13
+"""Points evaluated at once, few enough to stay in the cache."""
 
 Complexes = NDArray[np.complex128]
 
@@ -50,6 +52,12 @@ class Rational:
     def float_poles(self) -> Complexes:
         """Every pole as often as it occurs."""
         return np.array([complex(p) for p, multiplicity in self.poles for _ in range(multiplicity)], complex)
+
+    @property
+    def lifetime(self) -> float:
+        """A time in s after which every mode has fallen by a factor of 1e6 or more; 0 without modes."""
+        decays = -self.float_poles.real[self.float_poles != 0]
+        return (14 + 2 * float(np.sum(decays < 2 * decays.min()))) / decays.min() if decays.size else 0.0
 
     def __mul__(self, other: "Rational") -> "Rational":
         return Rational(pr.poly_mul(self.numerator, other.numerator), pr.merged(self.poles + other.poles))
@@ -85,12 +93,14 @@ class Rational:
     def at(self, omega: ArrayLike) -> Complexes:
         """The values at s = j*omega, for omega in rad/s."""
         scale, numerator = self._normalised
-        s = np.asarray(omega, float) * (1j / scale)
-        below = np.ones_like(s)
+        points = np.asarray(omega, float)
+        flat, values = points.ravel(), np.empty(points.size, complex)
         with np.errstate(all="ignore"):
-            for pole in self.float_poles / scale:
-                below *= s - pole
-            return np.polyval(numerator or [0.0], s) / below
+            for first in range(0, flat.size, _BLOCK):
+                s = flat[first : first + _BLOCK] * (1j / scale)
+                below = math.prod(s - pole for pole in self.float_poles / scale)
+                values[first : first + _BLOCK] = np.polyval(numerator or [0.0], s) / below
+        return values.reshape(points.shape)
 
 
 ONE = Rational([mp.one], [])

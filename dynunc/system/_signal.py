@@ -148,7 +148,9 @@ class Signal:
         unit: str = "",
         interpolation: str = "band-limited",
     ) -> "Signal":
-        """From a text table or any other file that `read_record` reads."""
+        """From a text table or another file. For a layout that needs options, pass `read_record`'s result to
+        `from_samples`.
+        """
         from dynunc.records._read import read_record
 
         record = read_record(path, channel, sample_rate=sample_rate)

@@ -123,14 +123,7 @@ class Transducer:
         Where K(0) is zero or infinite, state the `sensitivity`, or the `reference_frequency` (Hz) whose
         gain it is. A replaced parameter loses its correlations.
         """
-        par.check_names(parameters, self.parameters, "model")
-
-        def converted(key: str, quantity: Quantity) -> Quantity:
-            unit = self.parameters[key].unit
-            return quantity.to(unit) if unit else par.in_si(key, quantity, self._words)
-
-        new = par.quantities(parameters, converted)
-        new = {key: q if q.unit else q.to(self.parameters[key].unit) for key, q in new.items()}
+        new = self._converted(parameters)
         kept = {pair: r for pair, r in self.correlations.items() if not set(pair) & set(new)}
         changes: dict[str, Any] = {
             "parameters": {**self.parameters, **new},
@@ -271,7 +264,7 @@ class Transducer:
         return control.tf(list(self.b), list(self.a))
 
     def __repr__(self) -> str:
-        links = " × ".join(_described(link) for link in self._links)
+        links = " × ".join(link.text for link in self._links)
         lines = [f"Transducer {self.name}: {links}".replace(" :", ":", 1)]
         lines += [f"  {name} = {quantity}" for name, quantity in self.parameters.items()]
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
@@ -338,6 +331,41 @@ class Transducer:
         texts = (link.source.get("equation") or link.source.get("transfer", "") for link in self._links)
         return {word for text in texts for word in par.words_of(text)}
 
+    @staticmethod
+    def _usable(given: Any) -> "Transducer":
+        """`given` as a transducer whose output can be read as its input."""
+        if type(given).__name__ == "CalibrationTable":
+            raise DynuncError(
+                "a calibration table serves to restore a record. For the dynamic error of a given input, "
+                "fit a model to it first."
+            )
+        transducer = given if isinstance(given, Transducer) else Transducer.from_system(given)
+        _ = transducer._proper, transducer._divisor
+        return transducer
+
+    def _converted(self, parameters: Given | None) -> dict[str, Quantity]:
+        """New values of some parameters, in the units that the present ones have."""
+        par.check_names(parameters, self.parameters, "model")
+
+        def converted(key: str, quantity: Quantity) -> Quantity:
+            unit = self.parameters[key].unit
+            return quantity.to(unit) if unit else par.in_si(key, quantity, self._words)
+
+        new = par.quantities(parameters, converted)
+        return {key: q if q.unit else q.to(self.parameters[key].unit) for key, q in new.items()}
+
+    def _frequencies(self, below: float, above: float, count: int) -> Floats:
+        """Points in Hz that resolve each resonance, to so many times `below` and `above` the corners."""
+        roots = np.concatenate([self.poles, self.zeros])
+        corners = [*np.abs(roots[roots != 0]), *[1 / (self.delay or 1)] * bool(self.delay)] or [math.tau]
+        peaks = [root.imag + abs(root.real) * np.linspace(-6, 6, 61) for root in roots if root.imag > 0]
+        low, high = min(corners) / below, max(corners) * above
+        omega = np.unique(np.concatenate([np.geomspace(low, high, count), *peaks]))
+        return omega[(omega >= low) & (omega <= high)] / math.tau
+
+    def _shifted(self, shift: Mapping[str, float]) -> "Transducer":
+        return self._moved({name: self.parameters[name].value + step for name, step in shift.items()})
+
     def _moved(self, values: Mapping[str, float]) -> "Transducer":
         """A copy at other parameter values that keeps their uncertainties and correlations."""
         new = {name: par.moved(self.parameters[name], value) for name, value in values.items()}
@@ -364,13 +392,6 @@ def _as_transducer(other: Any) -> Transducer:
         if isinstance(other, Real)
         else Transducer.from_system(other)
     )
-
-
-def _described(link: Link) -> str:
-    source = link.source
-    if "a" in source:
-        return ", ".join(f"{key} = {value}" for key, value in source.items())
-    return str(source.get("equation") or source["transfer"])
 
 
 def _check_stable(rational: Rational) -> None:

@@ -14,10 +14,10 @@ import dynunc as du
 NAME = "=cmd()<script>$x_{[bold]"
 LAG = 'transfer = "1/(1 + s)"'
 SIGNAL = f'name = "{NAME}"\ntime = "t"\nunit = "{NAME}"\nduration = 1'
-COMPONENT = f'{{ name = "{NAME}", u = 0.1 }}'
+PARTS = f'components = [{{ name = "{NAME}", u = 0.1 }}]'
 STUDIES = {
-    "dynamic": f'[transducer]\nname = "{NAME}"\n{LAG}\n[signal]\n{SIGNAL}\n[budget]\ncomponents = [{COMPONENT}]',
-    "static": f'[budget]\nname = "{NAME}"\nvalue = 1\nunit = "{NAME}"\ncomponents = [{COMPONENT}]',
+    "dynamic": f'[transducer]\nname = "{NAME}"\n{LAG}\n[signal]\n{SIGNAL}\n[budget]\n{PARTS}',
+    "static": f'[budget]\nname = "{NAME}"\nvalue = 1\nunit = "{NAME}"\n{PARTS}',
     "designs": f'[[designs]]\nname = "{NAME}"\n{LAG}\n[[designs]]\n{LAG}\n[[signals]]\n{SIGNAL}',
 }
 

@@ -1,10 +1,11 @@
-"""Views of the catalogue. A transducer is shown by its data sheet."""
+"""Views of the catalogue. The imports register those of a transducer and of a calibration table."""
 
 from typing import Any
 
 from dynunc.report._document import Block, Document, Paragraph, Table
 from dynunc.report._language import Translator
 from dynunc.report._views import as_json, document, summary
+from dynunc.report._views.calibrate import _table as _table
 from dynunc.report._views.dynamic import _data_sheet as _data_sheet
 from dynunc.system._catalogue import Listing
 

@@ -1,1 +1,0 @@
-from dynunc.cli._run import compare as compare
