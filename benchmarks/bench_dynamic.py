@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import control
 import numpy as np
 from harness import Ratio, best_time
+from scipy import fft
 
 import dynunc as du
 
@@ -46,12 +47,9 @@ def run() -> Iterator[Ratio]:
     yield Ratio("Record of 1e6 samples / forced_response", ours, simulation(a, b, times, values, 1), 1 / 10)
 
     longer = np.tile(values, 10)
-    yield Ratio(
-        "Record of 1e7 / of 1e6 samples",
-        best_time(lambda: figures(a, b, du.Signal.from_samples(longer, 1e7)), 1),
-        ours,
-        15,
-    )
+    growth = best_time(lambda: figures(a, b, du.Signal.from_samples(longer, 1e7)), 2) / ours
+    needed = best_time(lambda: fft.rfft(longer), 2) / best_time(lambda: fft.rfft(values))
+    yield Ratio("Growth from 1e6 to 1e7 samples / a bare FFT's", growth, needed, 1.2, "times")
 
     sensor = du.load_model("accelerometer", {"S0": 1})
     axes = {"f0": np.geomspace(1e3, 1e5, 100), "damping": np.linspace(0.01, 1, 100)}

@@ -106,21 +106,22 @@ class _Band:
 
     def believed(self, expected: float, shape: Floats | None) -> tuple[float, Floats | None, bool]:
         """The signal's mean square and shape, and whether it was seen, given what lower bands suggest."""
-        known = None if shape is None else _resampled(shape, len(self.power))
         where = self.prominent
         if where is not None and self.exceeds(~where | where.all(), _FALSE_ALARM):
             where = np.ones(len(where), bool)
         if where is not None:
             # Near the noise, an event that was plain one band lower may just fail to stand out.
-            earlier = None if self.is_certain else known
+            earlier = None if self.is_certain or shape is None else _resampled(shape, len(self.power))
             excess = np.where(
                 where if earlier is None else where | _main(earlier), self.power - self.noise, 0
             )
             if excess.sum() > 0:
-                own = np.maximum(excess, 0) / np.maximum(excess, 0).mean()
+                own = np.maximum(excess, 0)
+                own /= own.mean()
                 return float(excess.mean()), own if earlier is None else (own + earlier) / 2, True
-        if known is None or not expected:
+        if shape is None or not expected:
             return 0.0, None, False
+        known = _resampled(shape, len(self.power))
         where = _main(known)
         share = float(known[where].sum() / known.sum())
         measured = float((self.power[where] - self.noise).sum()) / len(known) / share

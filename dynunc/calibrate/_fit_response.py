@@ -1,5 +1,6 @@
 """A model from a sine calibration, by generalised least squares as in ISO 16063-43."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -102,7 +103,7 @@ def fit_rows(family: Family, rows: Rows) -> Identification:
         )
     coefficients = solution.coefficients
     return Identification(
-        transducer,
+        dataclasses.replace(transducer, _calibrated_to=float(rows.frequency[-1])),
         family.free,
         chi2 if weighted else None,
         dof,

@@ -35,7 +35,6 @@ from dynunc.calibrate._samples import PREFIXED, as_record
 from dynunc.formula._units import convert, number_in, positive
 from dynunc.gum import _checks as check
 from dynunc.records._record import Record
-from dynunc.system._calibration_rows import Rows
 from dynunc.system._calibration_table import CalibrationTable
 from dynunc.system._transducer import Transducer
 
@@ -113,7 +112,7 @@ def restore(
     for array in (restored, u, *parts.values()):
         array.flags.writeable = False
     result = Restoration(restored, u, parts, unit, method, (), found, r, cutoff is None)
-    notes += [*_range_notes(transducer, result), *_start_notes(found), *_doubts(result, bias)]
+    notes += [*_range_notes(response.source, result), *_start_notes(found), *_doubts(result, bias)]
     return dataclasses.replace(result, warnings=tuple(dict.fromkeys(notes)))
 
 
@@ -233,14 +232,13 @@ def _floor(record: Record, noise: Noise, notes: list[str]) -> Noise:
 
 def _range_notes(given: Any, result: Restoration) -> list[str]:
     """About a restored signal that lies where nothing was calibrated."""
-    rows = given._data if isinstance(given, Identification) else None
-    if not isinstance(given, CalibrationTable) and not isinstance(rows, Rows):
+    top = given._calibrated_to if isinstance(given, Transducer) else None
+    if isinstance(given, Transducer) and not top:
         return []
     # The cosine series of the record alone, which neither its ends nor its continuation colour much.
     power = fft.dct(result.values - result.values.mean()) ** 2
     frequency = np.arange(len(power)) * (result.sample_rate / 2 / len(power))
-    if isinstance(rows, Rows):
-        top = float(rows.frequency[-1])
+    if top:
         share = math.sqrt(power[frequency > top].sum() / (power.sum() or math.inf))
         note = Note(
             "{share:.0f} % of the signal's RMS lies above the calibration's {top:.4g} Hz, where the model is "

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from dynunc._errors import DynuncError, quoted
-from dynunc.cli._options import Format, Json, Lang, Out
+from dynunc._errors import DynuncError
+from dynunc.cli._options import Format, Json, Lang, Out, assignments
 
 if TYPE_CHECKING:
     from dynunc.course._derivation import Derivation
@@ -27,12 +27,13 @@ def course(
         bool, _option("--temperature-deviation", "3: the temperature is the distance from 20 degC.")
     ] = False,
     settings: Annotated[
-        list[str] | None, _option("--set", "5: a coefficient other than 1. May be repeated.", "NAME=VALUE")
+        list[str] | None,
+        _option("--parameter", "5: a coefficient other than 1. May be repeated.", "NAME=VALUE"),
     ] = None,
     duration: Annotated[str | None, _option("--duration", "5: in place of 10 s.", "TIME")] = None,
     sample_rate: Annotated[str | None, _option("--sample-rate", "5: in place of 10 kHz.", "RATE")] = None,
-    reading: Annotated[
-        str, _option("--reading", "5: the image where it converges, or always the window.", "image|window")
+    transform: Annotated[
+        str, _option("--transform", "5: the image where it converges, or always the window.", "image|window")
     ] = "image",
     curve: Annotated[
         str, _option("--curve", "5: what is transformed to give u_D(t).", "density|running")
@@ -65,10 +66,12 @@ def course(
         _coefficients(settings) if settings else None,
         DURATION if duration is None else duration,
         SAMPLE_RATE if sample_rate is None else sample_rate,
-        reading,
+        transform,
         curve,
     )
-    options.check(numbers, lambda name: "--set" if name == "parameters" else f"--{name.replace('_', '-')}")
+    options.check(
+        numbers, lambda name: "--parameter" if name == "parameters" else f"--{name.replace('_', '-')}"
+    )
     if every and variant is not None:
         raise DynuncError("give --variant or --all, not both.")
     variants = list(VARIANTS) if every else [] if variant is None else chosen("variant", variant, VARIANTS)
@@ -94,15 +97,9 @@ def course(
 
 
 def _coefficients(settings: list[str]) -> dict[str, str]:
-    found = {}
-    for setting in settings:
-        name, sign, value = (part.strip() for part in setting.partition("="))
-        if not (name and sign and value):
-            raise DynuncError(f"--set {quoted(setting)}: write a name and its value, as in --set tau=0.2.")
-        if name in found:
-            raise DynuncError(f"--set: {quoted(name)} is given twice. Keep one.")
-        found[name] = re.sub(r"^([-+]?\d+),(\d+)(?![\d,.])", r"\1.\2", value)
-    return found
+    """In the course, a comma in a number is always decimal."""
+    given = assignments("--parameter", settings)
+    return {name: re.sub(r"^([-+]?\d+),(\d+)(?![\d,.])", r"\1.\2", value) for name, value in given.items()}
 
 
 def _own(

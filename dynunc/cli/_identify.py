@@ -7,20 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dynunc._errors import DynuncError, quoted
-from dynunc.cli._options import Format, Json, Lang, Out
+from dynunc.cli import _options as options
+from dynunc.cli._options import Format, Json, Lang, Out, assignments, option
 
 if TYPE_CHECKING:
     from dynunc._schema import Folder
     from dynunc.system._transducer import Transducer
 
 
-def option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, show_default=False)
-
-
 Model = Annotated[str | None, option("NAME|FILE", "A catalogue model or a model file.")]
-Channel = Annotated[str | None, option("NAME|N", "The record's channel; by default the first.")]
-SampleRate = Annotated[str | None, option("RATE", 'For a record with no time base: "10 MHz".')]
 Noise = Annotated[str | None, option("U", "The record's standard deviation; by default estimated.")]
 Column = Annotated[list[str] | None, option("ROLE=NAME|N", "A column of the table: u_phase=5. Repeatable.")]
 PhaseUnit = Annotated[str | None, option("deg|rad", "Needed unless the table's heading states it.")]
@@ -58,8 +53,14 @@ def identify(
     step: Annotated[bool, typer.Option("--step", help="FILE is a response to a step.")] = False,
     height: Annotated[float | None, option("X", "The input step's height, which gives the gain.")] = None,
     start: Annotated[str | None, option("TIME", "When the step came; by default fitted.")] = None,
-    channel: Channel = None,
-    sample_rate: SampleRate = None,
+    channel: options.Channel = None,
+    sample_rate: options.SampleRate = None,
+    time_column: options.TimeColumn = None,
+    time_unit: options.TimeUnit = None,
+    skip: options.Skip = None,
+    separator: options.Separator = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
     noise: Noise = None,
     out: Out = None,
     json: Json = False,
@@ -78,24 +79,28 @@ def identify(
 
     check_options(lang=lang, format=format, out=out)
     folder, held = Folder(Path("study")), [entry.partition("=")[0].strip() for entry in fixed or ()]
-    values = pairs("--parameter", parameter) | pairs("--fixed", [e for e in fixed or () if "=" in e])
+    values = assignments("--parameter", parameter) | assignments(
+        "--fixed", [e for e in fixed or () if "=" in e]
+    )
     transducer = _model(model, equation, input, output, transfer, values, held, folder)
     table = table_options(column, phase_unit, frequency_unit, frequency_range, u_magnitude, u_phase, k)
+    layout: dict[str, Any] = {"skip": skip, "separator": separator, "decimal": decimal, "sheet": sheet}
+    timing: dict[str, Any] = {"sample_rate": sample_rate, "time_column": time_column, "time_unit": time_unit}
     pair = {"reference": reference, "reference_channel": reference_channel}
     is_pair = any(value is not None for value in pair.values())
     if not step:
         refuse_any({"height": height, "start": start}, "--step")
     if step or is_pair:
         refuse_any(table | (pair if step else {}), "another kind of data")
-        record = read_record(file, channel, sample_rate=sample_rate)
+        record = read_record(file, channel, **timing, **layout)
     if step:
         fit = fit_step(transducer, record, height=height, start=start, noise=noise, fixed=held)
     elif is_pair:
-        given = read_record(reference or file, reference_channel, sample_rate=sample_rate)
+        given = read_record(reference or file, reference_channel, **timing, **layout)
         fit = fit_records(transducer, given, record, noise=noise, fixed=held)
     else:
-        refuse_any({"channel": channel, "sample_rate": sample_rate, "noise": noise}, "--step or --reference")
-        fit = fit_rows(family_of(transducer, None, held), read_rows(file, **table))
+        refuse_any({"channel": channel, "noise": noise, **timing}, "--step or --reference")
+        fit = fit_rows(family_of(transducer, None, held), read_rows(file, **table, **layout))
     inputs = [file, reference or file, *folder.used]
     extra = {"model.toml": model_text(fit.transducer).encode()}
     deliver(fit, out=out, json=json, lang=lang, format=format, inputs=inputs, extra=extra)
@@ -134,17 +139,6 @@ def named_model(model: str, values: dict[str, str], folder: "Folder") -> "Transd
     return built(validated(TransducerSection, {"model": model, "parameters": values}), folder)
 
 
-def pairs(flag: str, entries: list[str] | None) -> dict[str, str]:
-    """Entries of the form NAME=VALUE."""
-    found: dict[str, str] = {}
-    for entry in entries or ():
-        name, _, value = (part.strip() for part in entry.partition("="))
-        if not name or not value or name in found:
-            raise DynuncError(f"{flag}: write each as NAME=VALUE, and once; not {quoted(entry)}.")
-        found[name] = value
-    return found
-
-
 def table_options(
     column: list[str] | None,
     phase_unit: str | None,
@@ -156,7 +150,7 @@ def table_options(
 ) -> dict[str, Any]:
     """Those that were given, as the arguments of `CalibrationTable.from_file`."""
     options = {
-        "columns": pairs("--column", column) or None,
+        "columns": assignments("--column", column) or None,
         "phase_unit": phase_unit,
         "frequency_unit": frequency_unit,
         "frequency_range": frequency_range,

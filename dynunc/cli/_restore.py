@@ -7,8 +7,8 @@ import typer
 
 from dynunc._errors import DynuncError
 from dynunc.cli import _identify as shared
-from dynunc.cli._identify import option
-from dynunc.cli._options import Format, Json, Lang, Out
+from dynunc.cli import _options as options
+from dynunc.cli._options import Format, Json, Lang, Out, assignments, option
 
 
 def restore(
@@ -23,8 +23,14 @@ def restore(
     u_magnitude: shared.UMagnitude = None,
     u_phase: shared.UPhase = None,
     k: shared.CoverageFactor = None,
-    channel: shared.Channel = None,
-    sample_rate: shared.SampleRate = None,
+    channel: options.Channel = None,
+    sample_rate: options.SampleRate = None,
+    time_column: options.TimeColumn = None,
+    time_unit: options.TimeUnit = None,
+    skip: options.Skip = None,
+    separator: options.Separator = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
     noise: shared.Noise = None,
     noise_file: Annotated[Path | None, option("FILE", "A record of the noise alone.")] = None,
     cutoff: Annotated[str | None, option("F|none", 'Of the low-pass: "100 kHz"; by default found.')] = None,
@@ -49,10 +55,13 @@ def restore(
 
     check_options(lang=lang, format=format, out=out)
     rows = shared.table_options(column, phase_unit, frequency_unit, frequency_range, u_magnitude, u_phase, k)
-    keys: dict[str, Any] = {
-        "channel": channel, "sample_rate": sample_rate, "noise": noise, "cutoff": cutoff, "method": method,
-        "offset": offset, "periodic": periodic or None, "unit": unit, "measurand": measurand, "time": time,
-        "start": start, "end": end,
+    layout = {
+        "channel": channel, "sample_rate": sample_rate, "time_column": time_column, "time_unit": time_unit,
+        "skip": skip, "separator": separator, "decimal": decimal, "sheet": sheet,
+    }  # fmt: skip
+    keys: dict[str, Any] = layout | {
+        "noise": noise, "cutoff": cutoff, "method": method, "offset": offset, "periodic": periodic or None,
+        "unit": unit, "measurand": measurand, "time": time, "start": start, "end": end,
     }  # fmt: skip
     if file.suffix.lower() == ".toml":
         from dynunc.study._study import run_file
@@ -67,13 +76,13 @@ def restore(
             raise DynuncError("give exactly one of --model or --table.")
         if noise_file:
             shared.refuse_any({"noise": noise}, "no --noise-file")
-            keys["noise"] = {"file": str(noise_file), "channel": channel}
+            keys["noise"] = {"file": str(noise_file), **layout}
         section = validated(
             RestoreSection, {"file": str(file)} | {k: v for k, v in keys.items() if v is not None}
         )
         if model is not None:
             shared.refuse_any(rows, "--table")
-            transducer: Any = shared.named_model(model, shared.pairs("--parameter", parameter), folder)
+            transducer: Any = shared.named_model(model, assignments("--parameter", parameter), folder)
         else:
             shared.refuse_any({"parameter": parameter}, "--model")
             transducer = CalibrationTable.from_file(folder.file(str(table)), **rows)

@@ -43,7 +43,7 @@ class Derivation:
 
     def __repr__(self) -> str:
         spectral = self.evaluation.spectral
-        lines = [f"u_D = {spectral.u:.6g}, from the {spectral.reading}", repr(spectral)]
+        lines = [f"u_D = {spectral.u:.6g}, from the {spectral.transform}", repr(spectral)]
         return "\n".join([*lines, repr(self.evaluation.error), *(f"Warning: {w}" for w in self.warnings)])
 
     @cached_property
@@ -59,13 +59,13 @@ def derive(
     *,
     duration: float | str | None = None,
     sample_rate: float | str | None = None,
-    reading: str = "image",
+    transform: str = "image",
     curve: str = "density",
 ) -> Derivation:
     """The spectral method step by step, from the equation to u_D(t), for `save_report` to write out.
 
     `duration` (s) and `sample_rate` (Hz) are as in `evaluate`. The Laplace image is used where its integral
-    converges and the window otherwise; `reading="window"` always uses the window. `curve="running"` takes
+    converges and the window otherwise; `transform="window"` always uses the window. `curve="running"` takes
     u_D(t) as the transform of u_D(omega) itself, not of the root of its density.
 
     >>> lag = Transducer.from_equation("tau*y' + y = x", {"tau": 0.2}, input="x")
@@ -75,7 +75,7 @@ def derive(
     check_choice("curve", curve, CURVES)
     if isinstance(signal, Signal) and isinstance(signal._source, Psd):
         raise DynuncError("a random input has no image and no course in time to derive. Use evaluate.")
-    evaluation = evaluate(transducer, signal, duration=duration, sample_rate=sample_rate, reading=reading)
+    evaluation = evaluate(transducer, signal, duration=duration, sample_rate=sample_rate, transform=transform)
     if evaluation.spectral.u is None:
         raise DynuncError("u_D diverges for an integrator, so there is nothing to derive. Use evaluate.")
     if curve == "running" and evaluation.sample_rate is None:

@@ -28,7 +28,7 @@ class Options:
     parameters: par.Given | None = field(default=None, metadata={"assignment": 5})
     duration: float | str = _for(5, DURATION)
     sample_rate: float | str = _for(5, SAMPLE_RATE)
-    reading: str = _for(5, "image")
+    transform: str = _for(5, "image")
     curve: str = _for(5, "density")
 
     def check(self, numbers: Sequence[int], spelt: Callable[[str], str] = str) -> None:
@@ -45,7 +45,7 @@ class Options:
             *problem.built(self.parameters or {}),
             duration=self.duration,
             sample_rate=self.sample_rate,
-            reading=self.reading,
+            transform=self.transform,
             curve=self.curve,
         )
 
@@ -163,7 +163,7 @@ def solve_assignment(
     parameters: par.Given | None = None,
     duration: float | str = DURATION,
     sample_rate: float | str = SAMPLE_RATE,
-    reading: str = "image",
+    transform: str = "image",
     curve: str = "density",
     full_width: bool = False,
     remove_outliers: bool = False,
@@ -174,9 +174,9 @@ def solve_assignment(
     Either may be "all", which gives one result that holds several `solutions`.
 
     Assignment 5's coefficients are 1 unless `parameters` has them; `duration` (s), `sample_rate` (Hz),
-    `reading` and `curve` are as in `derive`. In assignment 1, `full_width` takes theta as the triangle's full
-    width, and `remove_outliers` drops what Grubbs' test finds. In assignment 3, `temperature_deviation` takes
-    the tabulated temperature as the distance from 20 °C.
+    `transform` and `curve` are as in `derive`. In assignment 1, `full_width` takes theta as the triangle's
+    full width, and `remove_outliers` drops what Grubbs' test finds. In assignment 3, `temperature_deviation`
+    takes the tabulated temperature as the distance from 20 °C.
 
     >>> round(solve_assignment(5, 13).result.evaluation.spectral.u, 6)
     0.096825
@@ -185,7 +185,14 @@ def solve_assignment(
     """
     numbers, variants = chosen("assignment", assignment, ASSIGNMENTS), chosen("variant", variant, VARIANTS)
     options = Options(
-        full_width, remove_outliers, temperature_deviation, parameters, duration, sample_rate, reading, curve
+        full_width,
+        remove_outliers,
+        temperature_deviation,
+        parameters,
+        duration,
+        sample_rate,
+        transform,
+        curve,
     )
     options.check(numbers)
     return solved(numbers, variants, options)

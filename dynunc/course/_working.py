@@ -118,7 +118,7 @@ def working(evaluation: Evaluation, curve: str) -> Working:
             symbolic.table(statement)
         with suppress(Untidy):
             numeric.spectrum(_laplace.image_in_numbers(drive.pieces))
-        if evaluation.spectral.reading == "window":
+        if evaluation.spectral.transform == "window":
             with suppress(Untidy):
                 numeric.window(_laplace.image_in_numbers(drive.pieces.cut(drive.end)))
     for one in (symbolic, numeric):
@@ -244,7 +244,7 @@ class _Pass:
         if "drive" in self.steps and len(entries) > 1:
             self.steps["drive"].append(total(*(self.hand.tidy(c * entry.expression) for entry, c in entries)))
         self.spectrum(image, self.entry_by_entry(onsets[sp.S.Zero]))
-        if self.evaluation.spectral.reading == "window":
+        if self.evaluation.spectral.transform == "window":
             end = symbol(self.letters.duration)
             plain = sp.Add(*(c * entry.expression for entry, c in entries))
             remainder = self.entry_by_entry(_laplace.entries_of(plain.xreplace({TIME: TIME + end})))
@@ -296,11 +296,11 @@ class _Pass:
         scale = ratio(1, product(self.shown(2 * end), sp.pi) if out else product(2, sp.pi, end))
         if "image" in self.steps:
             self.add("image_density", product(scale, self.integrands("image", name)[0]))
-        reading = self.evaluation.spectral.reading
-        if reading not in self.steps:
+        transform = self.evaluation.spectral.transform
+        if transform not in self.steps:
             return
         squared, plain = self.integrands(
-            reading, name if reading == "image" else f"{name}_{letters.duration}"
+            transform, name if transform == "image" else f"{name}_{letters.duration}"
         )
         edge = sp.oo
         if self.evaluation.sample_rate:

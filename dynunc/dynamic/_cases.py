@@ -30,7 +30,7 @@ class Case:
     signal: Signal
     duration: Amount | None = None
     sample_rate: Amount | None = None
-    start: str | None = None
+    initial: str | None = None
     allow_delay: Amount = 0.0
     value: Amount | None = None
     components: tuple[Component, ...] = ()
@@ -67,7 +67,7 @@ def cases_of(
     signals: Signals,
     duration: Durations,
     sample_rate: Amount | None,
-    start: str | None,
+    initial: str | None,
     allow_delay: Amount,
     value: Amount | None,
     components: Iterable[Component],
@@ -82,7 +82,7 @@ def cases_of(
     parts, coverage = tuple(checked_components(components)), Expansion(coverage).coverage
     cases = []
     for signal, own in zip(every, durations, strict=True):
-        case = Case(signal, own, sample_rate, start, allow_delay, value, parts, coverage)  # type: ignore[arg-type]
+        case = Case(signal, own, sample_rate, initial, allow_delay, value, parts, coverage)  # type: ignore[arg-type]
         if len(every) > 1 and isinstance(signal._source, Samples):
             case = replace(case, duration=case.duration if each else None, sample_rate=None)
         cases.append(case)

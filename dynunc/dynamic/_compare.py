@@ -63,7 +63,7 @@ def compare(
     relative: bool = False,
     duration: Durations = None,
     sample_rate: Amount | None = None,
-    start: str | None = None,
+    initial: str | None = None,
     allow_delay: Amount = 0.0,
     value: Amount | None = None,
     components: Iterable[Component] = (),
@@ -80,7 +80,7 @@ def compare(
     >>> compare(lags, du.Signal.from_shape("step"), duration=10).ranking
     ('fast', 'slow')
     """
-    cases = _cases.cases_of(signals, duration, sample_rate, start, allow_delay, value, components, coverage)
+    cases = _cases.cases_of(signals, duration, sample_rate, initial, allow_delay, value, components, coverage)
     each = {name: (design, cases) for name, design in _cases.named("design", designs, Transducer).items()}
     return compared(each, requirement, relative)
 

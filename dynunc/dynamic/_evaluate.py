@@ -13,7 +13,7 @@ from dynunc._errors import DynuncError, check_choice
 from dynunc._notes import Note
 from dynunc.dynamic import _tolerances
 from dynunc.dynamic._error import DynamicError, dynamic_error, reading_filter, rms_of, trace_of
-from dynunc.dynamic._spectral import READINGS, Spectral
+from dynunc.dynamic._spectral import TRANSFORMS, Spectral
 from dynunc.dynamic._tolerances import ParameterCheck
 from dynunc.formula._arrays import Floats, finite_points
 from dynunc.formula._units import convert
@@ -262,9 +262,9 @@ def evaluate(
     *,
     duration: float | str | None = None,
     sample_rate: float | str | None = None,
-    start: str | None = None,
+    initial: str | None = None,
     allow_delay: float | str = 0.0,
-    reading: str = "window",
+    transform: str = "window",
     value: float | str | None = None,
     components: Iterable[Component] = (),
     coverage: float = 0.95,
@@ -272,9 +272,9 @@ def evaluate(
 ) -> Evaluation:
     """The dynamic uncertainty of measuring `signal` with `transducer`.
 
-    `duration` (s) and `sample_rate` (Hz) set the observation; samples bring their own. `start` is "rest"
+    `duration` (s) and `sample_rate` (Hz) set the observation; samples bring their own. `initial` is "rest"
     (a formula's default) or "settled" at the first value (a record's). The error is taken against the input
-    delayed by `allow_delay`, a time or "best". `reading="image"` bases u_D on the Laplace image where that
+    delayed by `allow_delay`, a time or "best". `transform="image"` bases u_D on the Laplace image where that
     converges. The budget is for `value`, with the static `components` from `gum`, at the `coverage`
     probability; its `dynamic` term is the "error" RMS or the "spectral" u_D/|S0|.
 
@@ -287,11 +287,11 @@ def evaluate(
         raise DynuncError(
             f"expected a Signal, not {type(signal).__name__}. Use Signal.from_samples or its like."
         )
-    check_choice("reading", reading, READINGS)
+    check_choice("transform", transform, TRANSFORMS)
     check_choice("dynamic", dynamic, TERMS)
     static = Static(value, tuple(checked_components(components)), Expansion(coverage).coverage)
-    observation = observe(transducer, signal, duration, sample_rate, start)
-    spectral = Spectral(transducer, signal, observation, reading)
+    observation = observe(transducer, signal, duration, sample_rate, initial)
+    spectral = Spectral(transducer, signal, observation, transform)
     error = dynamic_error(transducer, observation, allow_delay)
     result = Evaluation(transducer, signal, spectral, error, dynamic, observation, static)
     # What can be refused is computed now, so that the refusal comes from this call.

@@ -124,7 +124,7 @@ def optimize(
     relative: bool = False,
     duration: Durations = None,
     sample_rate: Amount | None = None,
-    start: str | None = None,
+    initial: str | None = None,
     allow_delay: Amount = 0.0,
     value: Amount | None = None,
     components: Iterable[Component] = (),
@@ -140,7 +140,7 @@ def optimize(
     >>> round(best.parameters["damping"], 4)
     0.5
     """
-    cases = _cases.cases_of(signals, duration, sample_rate, start, allow_delay, value, components, coverage)
+    cases = _cases.cases_of(signals, duration, sample_rate, initial, allow_delay, value, components, coverage)
     return optimized(transducer, cases, bounds, figure, relative)
 
 
@@ -224,7 +224,7 @@ def limiting_value(
     requirement: Requirement,
     duration: Durations = None,
     sample_rate: Amount | None = None,
-    start: str | None = None,
+    initial: str | None = None,
     allow_delay: Amount = 0.0,
     value: Amount | None = None,
     components: Iterable[Component] = (),
@@ -239,7 +239,7 @@ def limiting_value(
     >>> limiting_value(lag, ramp, {"tau": (1e-3, 1)}, requirement={"error_peak": 0.1}, duration=10)
     LimitingValue(tau <= 0.05)
     """
-    cases = _cases.cases_of(signals, duration, sample_rate, start, allow_delay, value, components, coverage)
+    cases = _cases.cases_of(signals, duration, sample_rate, initial, allow_delay, value, components, coverage)
     return limited(transducer, cases, bounds, requirement)
 
 

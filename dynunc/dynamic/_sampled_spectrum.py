@@ -43,15 +43,20 @@ class SampledSpectrum:
         points = np.maximum(np.abs(omega), 1e-6 * self.rate / len(self.values))
         return np.abs(self.gain.at(points) * exponential_sum(self.values, -points / self.rate)) / self.rate
 
-    def _rule(self, padding: int) -> _Rule:
-        length = 2 * fft.next_fast_len(max(padding * len(self.values), 2**16) // 2, real=True)
+    @property
+    def _is_cut(self) -> bool:
+        """Whether the band ends below the samples' own."""
+        return self.band < 0.999999 * np.pi * self.rate
+
+    def _rule(self, points: int) -> _Rule:
+        length = 2 * fft.next_fast_len(max(points, 2**16) // 2 + 1, real=True)
         step = 2 * np.pi * self.rate / length
         omega = step * np.arange(int(self.band / step + 1e-6) + 1)
         weights = np.full(len(omega), step)
         weights[[0, -1]] /= 2
         poles = self.gain.float_poles
         narrow = poles[(-poles.real < _NARROW * step) & (np.abs(poles.imag) < self.band + _REACH * step)]
-        centres = np.unique([*narrow.imag, *[self.band] * (self.band < 0.999999 * np.pi * self.rate)])
+        centres = np.unique([*narrow.imag, *[self.band] * self._is_cut])
 
         def kept(points: Floats) -> Floats:
             offsets = (points - centres[:, None]) / step
@@ -84,12 +89,15 @@ class SampledSpectrum:
 
     @cached_property
     def integral(self) -> float:
-        rule = self._rule(2)
+        # The padding must outlast the transducer's memory, or else the record, for the windows to be exact.
+        slowest = float(np.min(-self.gain.float_poles.real, initial=np.inf)) / self.rate
+        memory = 2**16 + 60 / slowest if slowest and not self._is_cut else np.inf
+        rule = self._rule(len(self.values) + int(min(memory, len(self.values))))
         return float(rule.even**2 @ rule.even_weights + rule.at_nodes**2 @ rule.node_weights)
 
     @cached_property
     def _fine(self) -> _Rule:
-        return self._rule(int(np.clip(2**23 // len(self.values), 3, 32)))
+        return self._rule(len(self.values) * int(np.clip(2**23 // len(self.values), 3, 32)))
 
     @cached_property
     def _cumulative(self) -> tuple[Floats, Floats]:

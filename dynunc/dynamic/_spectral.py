@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     import sympy as sp
 
 Spectrum = ModalSpectrum | SampledSpectrum | RandomSpectrum
-READINGS = ("window", "image")
+TRANSFORMS = ("window", "image")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,14 +49,14 @@ class Spectral:
     _preferred: str
 
     @property
-    def reading(self) -> str:
-        """The reading of X, "window" or "image", behind `u` and the curves."""
+    def transform(self) -> str:
+        """Which transform is X, "window" or "image", behind `u` and the curves."""
         return "image" if self._preferred == "image" and self._image[0] else "window"
 
     @property
     def u(self) -> float | None:
-        """u_D in that reading."""
-        return self.u_image if self.reading == "image" else self.u_window
+        """u_D from that transform."""
+        return self.u_image if self.transform == "image" else self.u_window
 
     @cached_property
     def u_window(self) -> float | None:
@@ -90,11 +90,11 @@ class Spectral:
         t = finite_points("times", times)
         flat = (within(t, self._observation.duration) if self._observation.duration else t).ravel()
         if check_choice("curve", of, ("density", "running")) == "density":
-            transform = self._scale * self._spectrum.fourier(flat)
+            integral = self._scale * self._spectrum.fourier(flat)
         else:
             omega = np.union1d(quad.subdivided(self._spectrum.edges, 32), [0, min(self._band, 1e300)])
-            transform = quad.fourier_of_uneven(omega, self.running(omega), flat)
-        return np.abs(transform).reshape(t.shape) / math.sqrt(math.pi)
+            integral = quad.fourier_of_uneven(omega, self.running(omega), flat)
+        return np.abs(integral).reshape(t.shape) / math.sqrt(math.pi)
 
     @cached_property
     def amplitude(self) -> float:
@@ -180,7 +180,7 @@ class Spectral:
 
     @property
     def _spectrum(self) -> Spectrum:
-        spectrum = self._image[0] if self.reading == "image" else self._window
+        spectrum = self._image[0] if self.transform == "image" else self._window
         if spectrum is None:
             raise _diverges()
         return spectrum

@@ -205,7 +205,7 @@ class Sweep:
             case = grid.case_at(int(points[sound.argmax()]))
             if getattr(case.signal._source, "pieces", None) is None:
                 return np.nan, False
-            observation = observe(None, case.signal, case.duration, case.sample_rate, case.start)
+            observation = observe(None, case.signal, case.duration, case.sample_rate, case.initial)
             drive: Exact = observation.drive  # type: ignore[assignment]
             durations = np.where(sound, observed.get("duration", float(drive.end)), np.nan)
             return batch_rms(
@@ -241,7 +241,7 @@ def sweep(
     *,
     duration: Amount | None = None,
     sample_rate: Amount | None = None,
-    start: str | None = None,
+    initial: str | None = None,
     allow_delay: Amount = 0.0,
     value: Amount | None = None,
     components: Iterable[Component] = (),
@@ -260,7 +260,7 @@ def sweep(
     """
     if not isinstance(signal, Signal):
         raise DynuncError(f"a sweep takes one Signal, not {type(signal).__name__}.")
-    (case,) = cases_of(signal, duration, sample_rate, start, allow_delay, value, components, coverage)
+    (case,) = cases_of(signal, duration, sample_rate, initial, allow_delay, value, components, coverage)
     return swept(transducer, case, axes, executor, progress)
 
 

@@ -123,15 +123,18 @@ class Body:
         separator, kinds = self.layout.separator, self.layout.kinds
         if not block.isascii() or block.isspace() or not block or Kind.CLOCK in kinds:
             return None
-        if self.layout.marks.decimal == ",":
-            if "." in block or separator == ",":
-                return None
-            block = block.replace(",", ".")
+        mark = self.layout.marks.decimal
+        if mark == "," and ("." in block or separator == ","):
+            return None
         if any(reader.beside for reader in self.readers) or (kinds[0] is not Kind.NUMBER and "#" in block):
             return None
         plain = set(kinds) == {Kind.NUMBER} and '"' not in block and (separator != " " or len(kinds) == 1)
         try:
-            values = _as_one_line(block, separator, len(kinds)) if plain else self._line_by_line(block)
+            values = (
+                _as_one_line(block, separator, mark, len(kinds))
+                if plain
+                else self._line_by_line(block.replace(mark, "."))
+            )
         except ValueError:
             return None
         if values is None or not np.isfinite(values if plain else values[:, self.layout.places]).all():
@@ -192,15 +195,15 @@ class Body:
         return (cells + [""] * width)[:width]
 
 
-def _as_one_line(block: str, separator: str, width: int) -> Floats | None:
+def _as_one_line(block: str, separator: str, decimal: str, width: int) -> Floats | None:
     """NumPy reads one long line faster than many short ones; the separators alone show that rows are full."""
-    separator = "," if separator == " " else separator
+    separator = ";" if separator == " " else separator
     content, mark = block.encode(), separator.encode()
     skeleton = content.translate(None, _ASCII.translate(None, b"\r\n" + mark)) + b"\n"
     row = mark * (width - 1) + (b"\r\n" if skeleton.endswith(b"\r\n") else b"\n")
     if skeleton != row * (len(skeleton) // len(row)):
         return None
-    line = content.translate(bytes.maketrans(b"\r\n", b" " + mark)).decode()
+    line = content.translate(bytes.maketrans(b"\r\n" + decimal.encode(), b" " + mark + b".")).decode()
     return np.loadtxt([line], delimiter=separator, comments=None, ndmin=1).reshape(-1, width)
 
 

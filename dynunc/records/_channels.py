@@ -89,7 +89,7 @@ class Channels:
         if sample_rate and base.interval and abs(base.interval * sample_rate - 1) > _AGREEMENT:
             raise DynuncError(
                 f"sample_rate is {sample_rate:.6g} Hz, but the file's own is {1 / base.interval:.6g} Hz. "
-                "Leave sample_rate out or, if the file is wrong, give time=0 as well."
+                "Leave sample_rate out or, if the file is wrong, give time_column=0 as well."
             )
         return base
 

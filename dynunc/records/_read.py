@@ -21,7 +21,7 @@ def read_record(
     *,
     sample_rate: float | str | None = None,
     unit: str | None = None,
-    time: str | int | None = None,
+    time_column: str | int | None = None,
     time_unit: str | None = None,
     skip: int | None = None,
     separator: str | None = None,
@@ -33,8 +33,8 @@ def read_record(
     `channel` is a name or a number from 1 among the data channels; the first by default.
     `sample_rate` (Hz, or a text such as "10 MHz") is needed if the file has no time base, and must agree
     with it otherwise. `unit` names the unit of a channel that has none, and converts one that has.
-    `time` picks the column of times, or with 0 sets the file's time base aside; `time_unit` states that
-    column's unit. `skip`, `separator`, `decimal` and `sheet` are as for `read_table`.
+    `time_column` picks the column of times, or with 0 sets the file's time base aside; `time_unit` states
+    that column's unit. `skip`, `separator`, `decimal` and `sheet` are as for `read_table`.
 
     >>> file = getfixture("tmp_path") / "scope.csv"
     >>> _ = file.write_text("Time (ms),CH1 (V)\\n0,0.1\\n0.5,0.4\\n1,0.2\\n")
@@ -46,7 +46,7 @@ def read_record(
         raise DynuncError(f'unit is a text such as "m/s^2", not {quoted(unit)}.')
     content = load(path, skip=skip, separator=separator, decimal=decimal, sheet=sheet)
     with located(path):
-        channels = Channels(content, time, time_unit)
+        channels = Channels(content, time_column, time_unit)
         column = pick("channel", 1 if channel is None else channel, channels.data)
         rows, warnings = samples(column)
         base = channels.time_base(column, rows, rate)

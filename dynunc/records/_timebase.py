@@ -25,7 +25,7 @@ _FREQUENCY = re.compile(r"(?i)freq|частот|^[fω]$|^omega")
 _LONG_STEP, _SHORT_STEP = 1.55, 0.45
 _NOTICEABLE = 1e-3
 _GLANCE = 2000
-_ANYWAY = "To take the samples as evenly spaced all the same, give time=0 and sample_rate."
+_ANYWAY = "To take the samples as evenly spaced all the same, give time_column=0 and sample_rate."
 
 
 def _first_steps(column: Column) -> Floats:

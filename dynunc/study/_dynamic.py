@@ -13,9 +13,9 @@ _PARAMETER_TRIALS = 200
 
 
 def run_dynamic(
-    transducer: Transducer, case: Case, reading: str, section: BudgetSection, folder: Folder, title: str
+    transducer: Transducer, case: Case, transform: str, section: BudgetSection, folder: Folder, title: str
 ) -> Evaluation:
-    bare = evaluate(transducer, reading=reading, **vars(replace(case, dynamic=section.dynamic)))
+    bare = evaluate(transducer, transform=transform, **vars(replace(case, dynamic=section.dynamic)))
     with located("budget"):
         if section.equation is None and section.name is None:
             section = section.model_copy(update={"name": "x"})

@@ -85,8 +85,8 @@ def _check_measurand(section: RestoreSection) -> None:
 
 
 def _record(section: RecordSection, folder: Folder, sample_rate: Amount) -> Record:
-    layout = section.model_dump(include={"channel", "time_unit", "skip", "separator", "decimal", "sheet"})
-    return read_record(folder.file(section.file), sample_rate=sample_rate, time=section.time_column, **layout)
+    layout = section.model_dump(include=set(RecordSection.model_fields) - {"file", "sample_rate"})
+    return read_record(folder.file(section.file), sample_rate=sample_rate, **layout)
 
 
 def _measured(section: RestoreSection, restored: Restoration) -> tuple[Quantity, tuple[float, ...]]:

@@ -20,9 +20,9 @@ _READING = ("channel", "time_column", "time_unit", "skip", "separator", "decimal
 class ObservationSection(Section):
     duration: Amount = None
     sample_rate: Amount = None
-    start: str | None = None
+    initial: str | None = None
     allow_delay: Amount = 0.0
-    reading: str = "window"
+    transform: str = "window"
 
 
 class PsdSection(Section):
@@ -94,7 +94,7 @@ def read_case(section: SignalSection, observation: ObservationSection, folder: F
         signal.replace(name=section.name),
         duration,
         own_rate if is_record else rate,
-        observation.start,
+        observation.initial,
         observation.allow_delay,
     )
 
@@ -102,7 +102,7 @@ def read_case(section: SignalSection, observation: ObservationSection, folder: F
 def _record(section: SignalSection, rate: Amount, folder: Folder) -> Record:
     from dynunc.records._read import read_record
 
-    options = {key.removesuffix("_column"): getattr(section, key) for key in _READING}
+    options = {key: getattr(section, key) for key in _READING}
     return read_record(folder.file(str(section.file)), sample_rate=rate, **options)
 
 

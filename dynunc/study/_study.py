@@ -96,7 +96,7 @@ def run_file(
             raise DynuncError("[signal] is missing. Add the input that the transducer measures.")
         with located("signal"):
             case = read_case(study.signal, study.observation, folder, alone=True)
-        return run_dynamic(transducer, case, study.observation.reading, study.budget, folder, study.title)
+        return run_dynamic(transducer, case, study.observation.transform, study.budget, folder, study.title)
 
 
 def _allow(given: set[str], allowed: set[str], job: str) -> None:
@@ -166,7 +166,7 @@ def _cases(study: StudyFile, folder: Folder) -> list[Case]:
     with located("observation"):
         _allow(
             study.observation.model_fields_set,
-            set(ObservationSection.model_fields) - {"reading"},
+            set(ObservationSection.model_fields) - {"transform"},
             "a comparison",
         )
     signals = named("signal", [case.signal for case in cases], Signal).values()

@@ -19,7 +19,7 @@ from dynunc.system._modes import Modes
 from dynunc.system._peak import refined_peak
 from dynunc.system._piecewise import Onset, Piecewise
 from dynunc.system._precise import Number, mp
-from dynunc.system._rational import INTEGRAL, Complexes, Filter, Rational
+from dynunc.system._rational import BLOCK, INTEGRAL, Complexes, Filter, Rational
 from dynunc.system._traces import ExactTrace, SampledTrace, checked_size, trapezoid_weighted
 
 _OVERSAMPLING = 4
@@ -69,13 +69,26 @@ class BandLimited:
                 continue
             gain = part.at(self.omega)
             gain[0] = 0
-            steady[float(delay)] = steady.get(float(delay), 0) + gain * self.harmonics
+            gain *= self.harmonics
+            steady[float(delay)] = gain + steady[float(delay)] if float(delay) in steady else gain
             of_mean = Modes.inverse_of(part * INTEGRAL).scaled(mp.mpf(self.harmonics[0].real))
             onsets.append((delay, of_mean - self._free_response(part)))
             if self.level:
                 onsets.append((mp.zero, Modes.constant(self.level * part.static)))
         transient = ExactTrace(Piecewise.sum_of(onsets), mp.mpf(self.count) / self.rate)
         return BandLimitedTrace(self.rate, self.count, steady, transient)
+
+    def _state_sums(self, poles: Complexes) -> Complexes:
+        """Over both signs of frequency, the harmonics divided by (s - pole) for the first 1, 2, ... poles."""
+        sums = np.zeros(len(poles), complex)
+        for first in range(1, len(self.harmonics), BLOCK):
+            s = self.omega[first : first + BLOCK] * (1j / self.rate)
+            above = self.harmonics[first : first + BLOCK]
+            below = above.conj()
+            for i, pole in enumerate(poles):
+                above, below = above / (s - pole), below / (-s - pole)
+                sums[i] += above.sum() + below.sum()
+        return sums
 
     def _free_response(self, part: Rational) -> Modes:
         """What the filter would give without input, from the state that the steady response has at t = 0.
@@ -87,15 +100,12 @@ class BandLimited:
         for pole in reversed(poles):
             rest, tap = pr.deflate(rest, pole)
             taps.append(tap)
-        s = self.omega[1:] * (1j / self.rate)
-        above, below = self.harmonics[1:].copy(), self.harmonics[1:].conj()
+        sums = self._state_sums(np.array([complex(pole) for pole in poles]) / self.rate)
         numerator: list[Number] = []
         states: list[Number] = []
         earlier = [mp.one]
         for i, (pole, tap) in enumerate(zip(poles, reversed(taps), strict=True), 1):
-            above /= s - complex(pole) / self.rate
-            below /= -s - complex(pole) / self.rate
-            state = mp.mpc(complex(above.sum() + below.sum())) / mp.mpf(self.rate) ** i
+            state = mp.mpc(complex(sums[i - 1])) / mp.mpf(self.rate) ** i
             states = pr.poly_add(states, pr.poly_scale(earlier, state))
             numerator = pr.poly_add(pr.poly_mul(numerator, [1, -pole]), pr.poly_scale(states, tap))
             earlier = pr.poly_mul(earlier, [1, -pole])

@@ -116,10 +116,13 @@ def read_rows(
     u_phase: float | str | None = None,
     k: float = 1.0,
     frequency_range: Sequence[float | str] | None = None,
+    skip: int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
     sheet: str | int | None = None,
 ) -> Rows:
     """The rows of a file; see `CalibrationTable.from_file`."""
-    table = read_table(path, sheet=sheet)
+    table = read_table(path, skip=skip, separator=separator, decimal=decimal, sheet=sheet)
     with located(path):
         roles = _checked_roles(_recognised(table) if columns is None else columns)
     values = {role: table.column(column) for role, column in roles.items()}

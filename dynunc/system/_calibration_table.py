@@ -113,6 +113,9 @@ class CalibrationTable:
         u_phase: float | str | None = None,
         k: float = 1.0,
         frequency_range: Sequence[float | str] | None = None,
+        skip: int | None = None,
+        separator: str | None = None,
+        decimal: str | None = None,
         sheet: str | int | None = None,
         u_common: float | str = 0.0,
         outside: str = "hold",
@@ -137,6 +140,9 @@ class CalibrationTable:
             u_phase=u_phase,
             k=k,
             frequency_range=frequency_range,
+            skip=skip,
+            separator=separator,
+            decimal=decimal,
             sheet=sheet,
         )
         with located(path):
@@ -230,6 +236,9 @@ class TableSection(Section):
     u_phase: Amount = None
     k: float = 1.0
     frequency_range: list[Amount] | None = None
+    skip: int | None = None
+    separator: str | None = None
+    decimal: str | None = None
     sheet: Any = None
     u_common: Amount = 0.0
     outside: str = "hold"

@@ -65,9 +65,9 @@ def observe(
     signal: Signal,
     duration: float | str | None,
     sample_rate: float | str | None,
-    start: str | None = None,
+    initial: str | None = None,
 ) -> Observation:
-    """What reaches the linear part of `transducer`. `start` is "rest" or "settled"."""
+    """What reaches the linear part of `transducer`. `initial` is "rest" or "settled"."""
     source = signal._source
     T = None if duration is None else positive("duration", duration, "s")
     Fs = None if sample_rate is None else positive("sample_rate", sample_rate, "Hz")
@@ -77,7 +77,9 @@ def observe(
             f"and their product below {MAX_INTERVALS:g}."
         )
     default = "settled" if isinstance(source, Samples) else "rest"
-    settled = check_choice("start", default if start is None else start, ("rest", "settled")) == "settled"
+    settled = (
+        check_choice("initial", default if initial is None else initial, ("rest", "settled")) == "settled"
+    )
     shaper = transducer if transducer is not None and transducer._drive is not None else None
     if isinstance(source, Psd):
         if shaper:
@@ -93,7 +95,7 @@ def observe(
     if settled and transducer is not None and transducer._rational.integrates and not isinstance(drive, Psd):
         first = drive.pieces.pieces[0][1].initial if isinstance(drive, Exact) else drive.values[0]
         if first:
-            raise DynuncError('an integrator never settles at an input other than 0. Use start = "rest".')
+            raise DynuncError('an integrator never settles at an input other than 0. Use initial = "rest".')
     if shaper is None:
         return observation
     note = Note(

@@ -50,6 +50,7 @@ class TransducerSection(Section):
     sensitivity: Amount = None
     reference_frequency: Amount = None
     misfit: float = Field(0.0, ge=0, le=1e6)
+    calibrated_to: float | None = Field(None, gt=0, lt=1e100)
 
 
 def load_model(model: PathLike, parameters: Given | None = None) -> Transducer:
@@ -124,6 +125,7 @@ def built(
         transducer,
         _meanings={**transducer._meanings, **meanings},
         _misfit=section.misfit or transducer._misfit,
+        _calibrated_to=section.calibrated_to or transducer._calibrated_to,
     )
 
 
@@ -187,6 +189,7 @@ def model_text(transducer: Transducer) -> str:
         "sensitivity": transducer._stated_sensitivity,
         "reference_frequency": transducer._reference_frequency,
         "misfit": transducer._misfit,
+        "calibrated_to": transducer._calibrated_to,
         "correlations": [{"between": list(pair), "r": r} for pair, r in transducer.correlations.items()],
         **(links[0] if len(links) == 1 else {"chain": links}),
     }

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 MAX_ORDER = 30
 MAX_PIECES = 40
-_BLOCK = 2**13
+BLOCK = 2**13
 """Points evaluated at once, few enough to stay in the cache."""
 
 Complexes = NDArray[np.complex128]
@@ -96,10 +96,10 @@ class Rational:
         points = np.asarray(omega, float)
         flat, values = points.ravel(), np.empty(points.size, complex)
         with np.errstate(all="ignore"):
-            for first in range(0, flat.size, _BLOCK):
-                s = flat[first : first + _BLOCK] * (1j / scale)
+            for first in range(0, flat.size, BLOCK):
+                s = flat[first : first + BLOCK] * (1j / scale)
                 below = math.prod(s - pole for pole in self.float_poles / scale)
-                values[first : first + _BLOCK] = np.polyval(numerator or [0.0], s) / below
+                values[first : first + BLOCK] = np.polyval(numerator or [0.0], s) / below
         return values.reshape(points.shape)
 
 

@@ -52,6 +52,8 @@ class Transducer:
     _meanings: Mapping[str, str] = field(default_factory=dict)
     _misfit: float = 0.0
     """The relative misfit that a fit of this model showed."""
+    _calibrated_to: float | None = None
+    """The highest frequency in Hz of the sine calibration that it was fitted to."""
 
     def __post_init__(self) -> None:
         if len(self._links) > MAX_ORDER:
@@ -171,6 +173,7 @@ class Transducer:
             None if stated else self._reference_frequency or after._reference_frequency,
             {**self._meanings, **{names[key]: meaning for key, meaning in after._meanings.items()}},
             math.hypot(self._misfit, after._misfit),
+            min(filter(None, [self._calibrated_to, after._calibrated_to]), default=None),
         )
 
     def __rmul__(self, other: Any) -> "Transducer":

@@ -40,9 +40,10 @@ def test_the_shock_pair(shock):
 
 
 @pytest.mark.parametrize("options", [{"noise": 3e-6, "cutoff": 1e5}, {}], ids=["given", "found"])
-def test_the_restored_shock(sine_fit, shock, options):
+def test_the_restored_shock(sine_fit, shock, options, tmp_path):
     x, y = shock
-    restored = restore(sine_fit, y, sample_rate=1e7, **options)
+    saved = du.load_model(du.save_model(sine_fit.transducer, tmp_path / "model.toml"))
+    restored = restore(saved, y, sample_rate=1e7, **options)
     assert restored.uncorrected.max() / x.max() == pytest.approx(1.044, abs=5e-4)
     assert restored.peak.value == pytest.approx(x.max(), rel=0.01)
     assert any("only extrapolated" in note for note in restored.warnings)

@@ -110,7 +110,7 @@ def check_whole(derivation):
     check_steps(derivation)
     work = derivation._working
     every = OF_TRANSDUCER | OF_SIGNAL | OF_RESULT | {"input"}
-    if derivation.evaluation.spectral.reading == "window":
+    if derivation.evaluation.spectral.transform == "window":
         every.add("window")
         assert "window_modulus" in work.in_numbers
     assert every <= set(work.in_letters) & set(work.in_numbers)
@@ -132,7 +132,7 @@ def test_variant_at_other_coefficients(variant):
     names = [name for name in Problem.of(given(5, variant)).names if "." not in name]
     values = np.random.default_rng(variant).choice(np.arange(31, 170), len(names), replace=False) / 100
     parameters = dict(zip(names, values.tolist(), strict=True))
-    options = {"duration": 4, "sample_rate": 20, "reading": "window" if variant % 2 else "image"}
+    options = {"duration": 4, "sample_rate": 20, "transform": "window" if variant % 2 else "image"}
     check_whole(solve_assignment(5, variant, parameters=parameters, **options).result)
 
 
@@ -253,7 +253,7 @@ def test_a_long_transducer_is_written_in_numbers_or_not_at_all(transfer, has_ste
 
 
 def test_a_signal_that_is_gone_by_the_windows_end():
-    derivation = derive(lag(), du.Signal.from_time("exp(-1000*t)"), duration=3, reading="window")
+    derivation = derive(lag(), du.Signal.from_time("exp(-1000*t)"), duration=3, transform="window")
     assert value(derivation._working.in_numbers["window"][0], {"s": 24}) == 1 / 1024
 
 

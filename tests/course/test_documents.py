@@ -137,7 +137,7 @@ def test_the_key_shows_progress_apart_from_its_json(run):
 
 
 def test_the_key_goes_on_past_a_refused_coefficient(run, tmp_path):
-    printed = run(5, "--all", "--set", "tau=-1", "--out", tmp_path).out
+    printed = run(5, "--all", "--parameter", "tau=-1", "--out", tmp_path).out
     assert "6, 20, 25" in printed
     rows = (tmp_path / "assignment5.csv").read_text("utf-8-sig").splitlines()
     assert float(rows[2].split(",")[1]) == pytest.approx(60**-0.5)
@@ -148,9 +148,9 @@ def test_own_equation_and_signal(run):
     # 1/(1 + a*s) at exp(-b*t) has the energy 1/(2*b*(1 + a*b)).
     own = (5, "--equation", "a*dy/dt + y = x", "--input", "x", "--duration", "2 min", "--json")
     for signal in (("--signal", "e^(-a*t)"), ("--laplace", "1/(s + a)")):
-        printed = run(*own, *signal, "--set", "a=0,5", "--set", "signal.a=3")
+        printed = run(*own, *signal, "--parameter", "a=0,5", "--parameter", "signal.a=3")
         assert json.loads(printed.out)["spectral"]["u"] == pytest.approx((15 * 240) ** -0.5)
-    mixed = run(5, "--variant", 31, "--signal", "exp(-q*t)", "--set", "q=2", "--json")
+    mixed = run(5, "--variant", 31, "--signal", "exp(-q*t)", "--parameter", "q=2", "--json")
     assert json.loads(mixed.out)["spectral"]["u"] == pytest.approx((12 * 20) ** -0.5)
 
 
@@ -161,13 +161,13 @@ def test_own_equation_and_signal(run):
         ("5 --variant 33", "from 1 to 32"),
         ("5 --variant 3 --all", "not both"),
         ("1 --variant 26", "no real value"),
-        ("2 --variant 1 --set a=2", "--set belongs to assignment 5"),
+        ("2 --variant 1 --parameter a=2", "--parameter belongs to assignment 5"),
         ("5 --variant 5 --full-width", "--full-width belongs to assignment 1"),
-        ("5 --variant 5 --set a", "a name and its value"),
-        ("5 --variant 5 --set a=1 --set a=2", "given twice"),
-        ("5 --variant 5 --set a=x", "parameters.a"),
-        ("5 --variant 5 --set a=1,2,3", "parameters.a"),
-        ("5 --variant 3 --set a=2", 'no coefficient "a"'),
+        ("5 --variant 5 --parameter a", "a name and its value"),
+        ("5 --variant 5 --parameter a=1 --parameter a=2", "given twice"),
+        ("5 --variant 5 --parameter a=x", "parameters.a"),
+        ("5 --variant 5 --parameter a=1,2,3", "parameters.a"),
+        ("5 --variant 3 --parameter a=2", 'no coefficient "a"'),
         ("5 --variant 2 --duration 1e4", "overflow"),
         ("5 --signal t", "both --equation and --signal"),
         ("5 --signal t --equation y'+y=x", "go together"),

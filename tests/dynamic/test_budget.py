@@ -59,7 +59,7 @@ def test_parameters_in_closed_form(signal, r):
     sensor = LAG.replace(
         {"K": du.Quantity(4, 0.04), "tau": du.Quantity(0.2, 0.01)}, correlations={("K", "tau"): r}
     )
-    result = du.evaluate(sensor, signal, duration=2, start="rest")
+    result = du.evaluate(sensor, signal, duration=2, initial="rest")
     t = np.linspace(0, 2, 20_001)
     decay = np.exp(-t / 0.2)
     by_gain, by_tau = 5 * (1 - decay) * 0.01, -5 * t / 0.2**2 * decay * 0.01

@@ -136,7 +136,7 @@ def test_a_gap_within_the_tolerances_is_a_tie():
             SECOND,
             du.Signal.from_time("2 + t^2*cos(w*t)", {"w": 1}),
             {"w": [0, 5, 628], "damping": [0.01, 0.7]},
-            {"start": "settled"},
+            {"initial": "settled"},
         ),
         (SECOND * lag(0.01), du.Signal.from_time("exp(-100*t)"), {"tau": [0, 0.01, 1], "S0": [1, 2]}, {}),
         (SECOND, du.Signal.from_samples(np.sin(np.arange(99.0)), 500), {"f0": [50, 500]}, {"duration": 0.1}),

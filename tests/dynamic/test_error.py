@@ -45,11 +45,11 @@ def test_a_sine_at_3_3_points_a_period():
 
 @pytest.mark.parametrize("interpolation", ["band-limited", "linear"])
 @pytest.mark.parametrize("tau", [1e-7, 1e-3, 0.3, 1e4])
-@pytest.mark.parametrize("start", ["rest", "settled"])
-def test_a_ramp_record_never_wraps(tau, start, interpolation):
+@pytest.mark.parametrize("initial", ["rest", "settled"])
+def test_a_ramp_record_never_wraps(tau, initial, interpolation):
     record = du.Signal.from_samples(5 + np.arange(500) / 500, 500, interpolation=interpolation)
-    error = du.evaluate(lag(tau), record, start=start).error
-    jump = 5 * (start == "rest")
+    error = du.evaluate(lag(tau), record, initial=initial).error
+    jump = 5 * (initial == "rest")
 
     def exact(t):
         return tau * np.expm1(-t / tau) - jump * np.exp(-t / tau)
@@ -69,7 +69,7 @@ def test_straight_lines_match_scipy():
     delayed = SENSOR * du.Transducer.from_coefficients([1], [1], delay=0.13)
     expected = np.append(np.zeros(260), y[:-260]) / 3 - x
     result = du.evaluate(
-        delayed, du.Signal.from_samples(values, 10, interpolation="linear"), start="rest", duration=5.9
+        delayed, du.Signal.from_samples(values, 10, interpolation="linear"), initial="rest", duration=5.9
     )
     assert result.error.at(fine) == pytest.approx(expected, abs=1e-7)
     assert result.error.rms == pytest.approx(
@@ -150,7 +150,7 @@ def test_best_delay_is_the_phase_delay():
 def test_a_nonlinear_input_drives_the_linear_part():
     anemometer = du.Transducer.from_equation("J*w' + r*w = c*v^2", {"J": 1, "r": 2, "c": 6}, input="v")
     for signal in du.Signal.from_laplace("3/s"), du.Signal.from_samples(np.full(5000, 3), 500):
-        result = du.evaluate(anemometer, signal, duration=10, start="rest")
+        result = du.evaluate(anemometer, signal, duration=10, initial="rest")
         assert result.error.rms == pytest.approx(9 * math.sqrt(0.25 / 10), rel=1e-5)
         assert "drive v^2" in result.warnings[0]
 

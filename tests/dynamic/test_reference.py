@@ -48,7 +48,7 @@ def test_course_variants(case):
     parameters = ones(case["equation"], {output, case["input"]})
     sensor = du.Transducer.from_equation(case["equation"], parameters, input=case["input"])
     signal = du.Signal.from_time(case["signal"], ones(case["signal"], FUNCTIONS))
-    result = du.evaluate(sensor, signal, duration=10, sample_rate=10e3, reading="image")
+    result = du.evaluate(sensor, signal, duration=10, sample_rate=10e3, transform="image")
     check(result, case)
     curve = result.spectral.curve([float(time) for time in case["curve_at"]])
     assert curve == pytest.approx([*case["curve_at"].values()], abs=3e-4 * case["curve_at"]["0.0"])

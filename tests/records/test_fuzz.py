@@ -55,7 +55,7 @@ def ends_well(file, rng, options):
         table = read_table(file, **options)
         assert np.isfinite(table.column(rng.randint(1, len(table.names)))).all()
     try:
-        record = read_record(file, **options, **rng.choice([{}, {}, {"sample_rate": 2}, {"time": 1}]))
+        record = read_record(file, **options, **rng.choice([{}, {}, {"sample_rate": 2}, {"time_column": 1}]))
     except DynuncError as error:
         refusal = str(error)
     else:

@@ -138,7 +138,7 @@ def _as_json(result: Record | Inspection) -> dict[str, Any]:
     return {
         "file": str(result.file),
         "format": result.format,
-        "time": result.time or None,
+        "time_column": result.time or None,
         "channels": [{"number": c.number, "column": c.column, **_figures(c)} for c in result.channels],
         "warnings": list(result.warnings),
     }

@@ -35,7 +35,7 @@ def figure_rows(derivation: Derivation, tr: Translator) -> list[tuple[Text, str]
 
 def answer(derivation: Derivation, tr: Translator) -> str:
     spectral = derivation.evaluation.spectral
-    if spectral.reading == "image":
+    if spectral.transform == "image":
         return tr("u_D = {u}, from the Laplace image, as the guide prescribes.", u=tr.number(spectral.u))
     figure = tr("u_D = {u}, from the finite window.", u=tr.number(spectral.u))
     return f"{figure} {tr.note(spectral.note)}" if spectral.u_image is None else figure

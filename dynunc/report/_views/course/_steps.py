@@ -30,7 +30,7 @@ class StepsPage(Page):
             f"{self.letter(n)}(t)" for n in (letters.input, letters.output, letters.drive)
         )
         self.edge = rf"\pi {self.letter(letters.rate)}" if self.result.sample_rate else r"\infty"
-        self.uses_window = self.result.spectral.reading == "window"
+        self.uses_window = self.result.spectral.transform == "window"
 
     def letter(self, name: str) -> str:
         return self.form(symbol(name))

@@ -156,7 +156,7 @@ def _spectral_blocks(result: Evaluation, tr: Translator) -> list[Block]:
         (
             U_D,
             tr.number(spectral.u),
-            tr("from the image") if spectral.reading == "image" else tr("from the window"),
+            tr("from the image") if spectral.transform == "image" else tr("from the window"),
         ),
         (
             (U_D, "/|S₀|"),
@@ -288,7 +288,7 @@ def _json(result: Evaluation) -> dict[str, Any]:
     return {
         **as_json(_static(result)),
         "spectral": {
-            key: getattr(spectral, key) for key in ("u", "u_window", "u_image", "reading", "note", "energy")
+            key: getattr(spectral, key) for key in ("u", "u_window", "u_image", "transform", "note", "energy")
         },
         "error": {key: getattr(error, key) for key in ("rms", "peak", "peak_time", "delay")},
         "dynamic": result.dynamic,
