@@ -62,6 +62,19 @@ class Folder:
         return self.used[-1]
 
 
+class LayoutSection(Section):
+    """The options of the table reader."""
+
+    skip: int | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    sheet: Any = None
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in LayoutSection.model_fields}
+
+
 class CorrelationSection(Section):
     between: list[str]
     r: float

@@ -7,7 +7,7 @@ from typing import Any
 
 from dynunc._errors import DynuncError, check_choice, listed, located, quoted, suggestion
 from dynunc._notes import Note
-from dynunc._schema import Amount, Folder, Section, validated
+from dynunc._schema import Amount, Folder, LayoutSection, Section, validated
 from dynunc.formula._arrays import Floats, finite_array
 from dynunc.formula._units import convert
 from dynunc.gum import _type_b
@@ -38,13 +38,9 @@ _KINDS: dict[str, Callable[..., Component]] = {
 }
 
 
-class ColumnSection(Section):
+class ColumnSection(LayoutSection):
     file: str
     column: Any = 1
-    sheet: Any = None
-    skip: int | None = None
-    separator: str | None = None
-    decimal: str | None = None
 
 
 class QuantitySection(Section):
@@ -75,8 +71,7 @@ def read_column(
 
     with located(what):
         source = validated(ColumnSection, given)
-        options = source.model_dump(exclude={"file", "column"})
-        table = read_table(folder.file(source.file), **options)
+        table = read_table(folder.file(source.file), **source.layout)
         if "column" not in given and len(table.names) > 1:
             raise DynuncError(f"{source.file} has the columns {listed(table.names)}. Add column.")
         values, own = table.column(source.column), table.unit(source.column)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from dynunc._errors import DynuncError, check_choice, located
-from dynunc._schema import Amount, Folder, Section, validated
+from dynunc._schema import Amount, Folder, LayoutSection, validated
 from dynunc.calibrate._restoration import Restoration, RestoredMeasurement
 from dynunc.calibrate._restore import restore
 from dynunc.formula._units import number_in
@@ -17,16 +17,12 @@ from dynunc.system._transducer import Transducer
 _MEASURANDS = {"peak": (), "integral": ("start", "end"), "value": ("time",)}
 
 
-class RecordSection(Section):
+class RecordSection(LayoutSection):
     file: str
     channel: Any = None
     sample_rate: Amount = None
     time_column: Any = None
     time_unit: str | None = None
-    skip: int | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    sheet: Any = None
 
 
 class RestoreSection(RecordSection):

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from dynunc._errors import DynuncError, located, quoted
-from dynunc._schema import Amount, Folder, Section, validated
+from dynunc._schema import Amount, Folder, LayoutSection, Section, validated
 from dynunc.dynamic._cases import Case
 from dynunc.formula._arrays import Floats
 from dynunc.formula._units import convert, number_in
@@ -25,13 +25,13 @@ class ObservationSection(Section):
     transform: str = "window"
 
 
-class PsdSection(Section):
+class PsdSection(LayoutSection):
     file: str | None = None
     frequency: Any = None
     density: Any = None
 
 
-class SignalSection(Section):
+class SignalSection(LayoutSection):
     name: str | None = None
     laplace: str | None = None
     time: str | None = None
@@ -47,10 +47,6 @@ class SignalSection(Section):
     channel: Any = None
     time_column: Any = None
     time_unit: str | None = None
-    skip: int | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    sheet: Any = None
 
 
 def read_case(section: SignalSection, observation: ObservationSection, folder: Folder, alone: bool) -> Case:
@@ -116,7 +112,7 @@ def _psd(section: SignalSection, folder: Folder) -> tuple[Any, Any, str, tuple[s
             return [number_in(item, "Hz") for item in psd.frequency], psd.density, section.unit, ()
     from dynunc.records._table import read_table
 
-    table = read_table(folder.file(psd.file))
+    table = read_table(folder.file(psd.file), **psd.layout)
     if len(table.names) > 2 and psd.density is None:
         raise DynuncError(f"{psd.file} has {len(table.names)} columns. Name the one that is the density.")
     across, down = psd.frequency or 1, psd.density or 2

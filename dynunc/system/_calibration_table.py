@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from dynunc._errors import DynuncError, check_choice, located
 from dynunc._files import PathLike
 from dynunc._notes import Note
-from dynunc._schema import Amount, Folder, Section
+from dynunc._schema import Amount, Folder, LayoutSection
 from dynunc.formula._arrays import Floats, finite_points
 from dynunc.formula._units import positive
 from dynunc.gum import _checks as check
@@ -227,7 +227,7 @@ class CalibrationTable:
         return float(np.interp(at, self.frequency, self.magnitude)) * (-1 if self._half_turns % 2 else 1)
 
 
-class TableSection(Section):
+class TableSection(LayoutSection):
     file: str
     columns: dict[str, Any] | None = None
     frequency_unit: str | None = None
@@ -236,10 +236,6 @@ class TableSection(Section):
     u_phase: Amount = None
     k: float = 1.0
     frequency_range: list[Amount] | None = None
-    skip: int | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    sheet: Any = None
     u_common: Amount = 0.0
     outside: str = "hold"
     sensitivity: Amount = None

@@ -8,6 +8,7 @@ right in every such case.
 import cmath
 import copyreg
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
@@ -187,6 +188,10 @@ def roots_of(p: Sequence[Number]) -> Roots:
     return merged(found)
 
 
+def _horner(p: Polynomial, point: Number) -> Number:
+    return reduce(lambda total, coefficient: total * point + coefficient, p)
+
+
 def _derivative(p: Polynomial) -> Polynomial:
     return [coefficient * (len(p) - 1 - i) for i, coefficient in enumerate(p[:-1])]
 
@@ -227,7 +232,7 @@ def _simple_roots(p: Polynomial) -> list[Number]:
         moving = set(range(degree))
         for _ in range(200):
             for i in sorted(moving):
-                newton = mp.polyval(scaled, roots[i]) / mp.polyval(slope, roots[i])
+                newton = _horner(scaled, roots[i]) / _horner(slope, roots[i])
                 repulsion = sum(1 / (complex(roots[i] - z) or 1e-300) for k, z in enumerate(roots) if k != i)
                 step = newton / (1 - newton * repulsion)
                 roots[i] -= step

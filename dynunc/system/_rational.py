@@ -118,6 +118,19 @@ def filter_at(terms: Filter, omega: ArrayLike) -> Complexes:
     )
 
 
+def check_stable(rational: Rational) -> None:
+    for pole, multiplicity in sorted(rational.poles, key=lambda root: (-root[0].real, -root[0].imag)):
+        if pole and not 1e-100 < abs(pole) < 1e100:
+            raise DynuncError("a pole overflows: it lies outside 1e-100 to 1e100 rad/s. Check the units.")
+        if pole.real > 0 or (pole.real == 0 and (pole.imag or multiplicity > 1)):
+            place = f"{float(pole.real):.4g}" + (f" ± {float(pole.imag):.4g}j" if pole.imag else "")
+            fate = "grows without bound" if pole.real or not pole.imag else "never dies away"
+            raise DynuncError(
+                f"the transducer is unstable: it has a {'repeated ' * (multiplicity > 1)}pole at "
+                f"s = {place}, so its response {fate}. Check the signs and the damping."
+            )
+
+
 class Fraction(NamedTuple):
     """numerator(s)/denominator(s) * exp(-s*delay)."""
 

@@ -70,6 +70,10 @@ class Signal:
     _text: str = ""
     _shape: str = ""
 
+    def __post_init__(self) -> None:
+        if not isinstance(self._source, Samples | Psd) and not hasattr(self._source, "pieces"):
+            raise DynuncError("make a Signal with from_time, from_laplace, from_shape or from_samples.")
+
     @classmethod
     def from_time(cls, time: str, parameters: Given | None = None, *, unit: str = "") -> "Signal":
         """From a formula in t, which holds from t = 0. `step(t - d)` switches a term on."""

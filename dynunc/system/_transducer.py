@@ -24,7 +24,7 @@ from dynunc.system._link import Link, coefficients_of
 from dynunc.system._parameters import Given
 from dynunc.system._piecewise import UNIT_STEP
 from dynunc.system._precise import Number, mp
-from dynunc.system._rational import MAX_ORDER, Complexes, Fraction, Rational
+from dynunc.system._rational import MAX_ORDER, Complexes, Fraction, Rational, check_stable
 
 if TYPE_CHECKING:
     import control
@@ -56,6 +56,8 @@ class Transducer:
     """The highest frequency in Hz of the sine calibration that it was fitted to."""
 
     def __post_init__(self) -> None:
+        if not isinstance(self._links, tuple) or not all(isinstance(link, Link) for link in self._links):
+            raise DynuncError("make a Transducer with from_equation, from_transfer or from_coefficients.")
         if len(self._links) > MAX_ORDER:
             raise DynuncError(f"a chain has at most {MAX_ORDER} links.")
         if self.correlations:
@@ -64,7 +66,7 @@ class Transducer:
             raise DynuncError("the sensitivity is zero at every frequency. Check the input's coefficients.")
         if any(fraction.delay < 0 for fraction in self._fractions):
             raise DynuncError("the delay is negative, so the output would lead the input. Check its sign.")
-        _check_stable(self._rational)
+        check_stable(self._rational)
 
     @classmethod
     def from_coefficients(cls, a: ArrayLike, b: ArrayLike, *, delay: float | str = 0.0) -> "Transducer":
@@ -395,16 +397,3 @@ def _as_transducer(other: Any) -> Transducer:
         if isinstance(other, Real)
         else Transducer.from_system(other)
     )
-
-
-def _check_stable(rational: Rational) -> None:
-    for pole, multiplicity in sorted(rational.poles, key=lambda root: (-root[0].real, -root[0].imag)):
-        if pole and not 1e-100 < abs(pole) < 1e100:
-            raise DynuncError("a pole overflows: it lies outside 1e-100 to 1e100 rad/s. Check the units.")
-        if pole.real > 0 or (pole.real == 0 and (pole.imag or multiplicity > 1)):
-            place = f"{float(pole.real):.4g}" + (f" ± {float(pole.imag):.4g}j" if pole.imag else "")
-            fate = "grows without bound" if pole.real or not pole.imag else "never dies away"
-            raise DynuncError(
-                f"the transducer is unstable: it has a {'repeated ' * (multiplicity > 1)}pole at "
-                f"s = {place}, so its response {fate}. Check the signs and the damping."
-            )

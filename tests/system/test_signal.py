@@ -75,6 +75,7 @@ def test_a_text_table(tmp_path):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
+        (lambda: du.Signal("sin(t)"), "from_time"),
         (lambda: du.Signal.from_laplace("1"), "impulse"),
         (lambda: du.Signal.from_laplace("exp(s)/s"), "before t = 0"),
         (lambda: du.Signal.from_laplace("1/sqrt(s)"), "time formula"),

@@ -188,6 +188,7 @@ def equation(text, **parameters):
         (equation("y' + k*y = x", k=math.nan), "finite"),
         (equation("y' + y = __import__('os')"), "not allowed"),
         (equation("y" + "'" * 99 + " + y = x"), "limit"),
+        (lambda: du.Transducer([1], [1, 2]), "from_coefficients"),
         (lambda: du.Transducer.from_transfer("1/(s + 1)^999"), "limit"),
         (lambda: du.Transducer.from_transfer("1/(9^9^9^9*s + 1)"), "exponent"),
         (lambda: du.Transducer.from_transfer("1/sqrt(s)"), "ratio of polynomials"),
