@@ -129,5 +129,5 @@ def _own(
         laplace is not None,
         base.ones,
     )
-    check_coefficients(options.parameters or {}, problem.names)
+    check_coefficients(options.parameters or {}, [problem])
     return options.derived(problem)

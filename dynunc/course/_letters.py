@@ -76,7 +76,10 @@ def letters_of(evaluation: Evaluation) -> Letters:
     images = {}
     for name in (drive, y):
         capital = _CAPITALS.get(name, name.upper() if len(name) == 1 else name)
-        images[name] = name if capital in taken else free(capital)
+        if capital not in taken:
+            images[name] = free(capital)
+    for name, wishes in ((drive, "XZ"), (y, "YZ")):
+        images[name] = images.get(name) or free(*wishes)
     return Letters(
         x, y, drive, images, free("K", "H", "W"), free("S", "G"), free("T"), free("F_s"), free("R", "Q"),
         tuple(free(name) for name in "NMCEV"), own, others, tuple(renamed),

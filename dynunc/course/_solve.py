@@ -134,8 +134,8 @@ def solved(
 ) -> Solution | Coursework:
     """Solve each pair, calling `advance` after it. A key goes on past a variant that has no answer."""
     if options.parameters is not None and 5 in numbers:
-        problems = (Problem.of(_variants.given(5, variant)) for variant in variants)
-        check_coefficients(options.parameters, [name for problem in problems for name in problem.names])
+        problems = [Problem.of(_variants.given(5, variant)) for variant in variants]
+        check_coefficients(options.parameters, problems)
     solutions, refusals = [], []
     for number in numbers:
         for variant in variants:

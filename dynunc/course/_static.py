@@ -75,6 +75,29 @@ class Aggregate:
     equations: tuple[str, ...]
 
 
+def _finding(note: str) -> str:
+    """A warning of `gum` without its advice, which the reader of a solution cannot follow."""
+    match dict(getattr(note, "fields", {})):
+        case {"row": row}:
+            return Note("Equation {row} disagrees with the others and inflates the uncertainties.", row=row)
+        case {"name": name, "trial": trial, "u": u}:
+            return Note(
+                "First order cannot be trusted for {name}: the equation is nonlinear over the inputs' "
+                "spread, and a rough simulation gives u ≈ {trial:.2g} against {u:.2g}.",
+                name=name,
+                trial=trial,
+                u=u,
+            )
+        case {"name": name, "shift": shift}:
+            return Note(
+                "First order cannot be trusted for {name}: the equation's curvature moves the mean by "
+                "about {shift:.1g}.",
+                name=name,
+                shift=shift,
+            )
+    return note
+
+
 def indirect(given: Given, *, full_width: bool, remove_outliers: bool) -> Indirect:
     observed, level = tuple(float(given[f"X{i}"]) for i in range(1, 10)), float(given["P"])
     screening = grubbs(observed, alpha=1 - level)
@@ -94,13 +117,13 @@ def indirect(given: Given, *, full_width: bool, remove_outliers: bool) -> Indire
     ]
     try:
         budget = propagate(f"Y = {given['formula']}", inputs, coverage=level)
-        notes += budget.warnings
+        notes += map(_finding, budget.warnings)
     except NoDerivative:
         budget = None
         notes.append(
             Note(
                 "Y = {formula} has no real value at b = {b:g} and k = {k:g}, so the variant as printed has "
-                "no answer. Ask for corrected data.",
+                "no answer.",
                 formula=given["formula"].replace("**", "^"),
                 b=inputs["b"].value,
                 k=inputs["k"].value,
@@ -152,7 +175,7 @@ def voltmeter(given: Given, *, temperature_deviation: bool) -> Voltmeter:
 def aggregate(given: Given) -> Aggregate:
     equations = tuple(given[f"eq{i}"] for i in range(1, 10))
     fit = least_squares(equations, [float(given[f"y{i}"]) for i in range(1, 10)], coverage=float(given["P"]))
-    notes = list(fit.warnings)
+    notes = list(map(_finding, fit.warnings))
     if fit.s and fit.s > CONSISTENT_SCATTER:
         inconsistent = Note(
             "The equations are inconsistent: their residual deviation s is above {most:g}. A "

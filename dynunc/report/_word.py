@@ -169,7 +169,7 @@ def _extent(text: Text) -> tuple[float, float]:
             size = sum(map(width, formula_lines([part.latex], _LINE_EM, "en")))
             longest, whole = max(longest, min(size, _LINE_EM / 2)), whole + size
         else:
-            letters = min(max(map(len, part.split()), default=0), _layout.LONGEST_WORD)
+            letters = min(max(map(len, part.split(" "))), _layout.LONGEST_WORD)
             longest, whole = max(longest, letters * _LETTER_EM), whole + len(part) * _LETTER_EM
     return longest, whole
 

@@ -1,5 +1,7 @@
 """The worked solution of assignment 4: aggregate measurements by the normal equations."""
 
+import math
+
 import numpy as np
 
 from dynunc.course._static import Aggregate
@@ -10,6 +12,7 @@ from dynunc.gum._rounding import statement
 from dynunc.report._language import Translator
 from dynunc.report._math import latex_name
 from dynunc.report._views.course._page import Page, chain, inline
+from dynunc.report._views.course._typeset import latex_figures
 from dynunc.report._views.gum._shared import marked
 
 
@@ -64,6 +67,8 @@ def aggregate(page: Page, work: Aggregate, given: Given) -> None:
     )
     page.heading(tr("The residuals and the uncertainties"))
     page.say(tr("Each residual $v_i$ is the measured sum less the sum of the estimates."))
+    # The largest square keeps four significant digits, unless that takes more than four decimals.
+    places = max(0, 3 - math.floor(math.log10(max(0.1, *fit.residuals**2))))
     page.table(
         tr("The residuals"),
         ["$i$", tr("Sum"), tr("Measured"), tr("Computed"), "$v_i$", "$v_i^2$"],
@@ -73,7 +78,7 @@ def aggregate(page: Page, work: Aggregate, given: Given) -> None:
                 inline(left),
                 tr.decimal(f"{y:.2f}"),
                 *(tr.decimal(f"{round(x, 4) + 0.0:.4f}") for x in (y - v, v)),
-                tr.decimal(f"{v * v:.6f}"),
+                tr.decimal(f"{v * v:.{places}f}"),
             ]
             for i, (left, y, v) in enumerate(zip(sums, fit.observed, fit.residuals, strict=True))
         ],
@@ -119,7 +124,7 @@ def aggregate(page: Page, work: Aggregate, given: Given) -> None:
     )
     page.heading(tr("Conclusion"))
     page.say(tr("At {P}, the results of the measurement are", P=inline(f"P = {n(fit.coverage)}")))
-    results = (text.replace(",", "{,}").replace("±", r"\pm") for text in stated(fit, tr))
+    results = map(latex_figures, stated(fit, tr))
     page.show(*(chain(name, result) for name, result in zip(names, results, strict=True)))
     page.warn(work.warnings)
 

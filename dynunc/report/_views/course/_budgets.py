@@ -11,17 +11,35 @@ from dynunc.course._variants import Given
 from dynunc.formula._parser import exact, symbol
 from dynunc.gum._budget import Budget
 from dynunc.gum._coverage import coverage_factor
-from dynunc.report._document import Paragraph, Plot
+from dynunc.gum._rounding import statement
+from dynunc.report._document import Math, Plot
 from dynunc.report._language import Translator
 from dynunc.report._math import latex_text
 from dynunc.report._views.course._page import Page, chain, inline
-from dynunc.report._views.gum._budget import budget_statement, draw_shares, shares_height
-from dynunc.report._views.gum._shared import freedom, law_name
+from dynunc.report._views.course._typeset import latex_figures
+from dynunc.report._views.gum._budget import draw_shares, shares_height
+from dynunc.report._views.gum._shared import freedom, law_name, marked
 
 
 def localised(budget: Budget, tr: Translator) -> Budget:
     """The same with its unit in the document's alphabet."""
     return dataclasses.replace(budget, unit=tr("V")) if budget.unit else budget
+
+
+def result_line(budget: Budget, tr: Translator) -> Math:
+    """The rounded result in the problem's letters: P is the level, and k may be taken by an input."""
+    figures = marked(statement(budget.value, budget.U, form="expanded"), tr)
+    if budget.unit and not figures.startswith("("):
+        figures = f"({figures})"
+    factor = "t_P" if "k" in budget.inputs else "k"
+    rest = (f"{factor} = {tr.decimal(f'{budget.k:.2f}')}", f"P = {tr.number(budget.coverage)}")
+    unit = (r"\," + latex_text(budget.unit)) * bool(budget.unit)
+    return Math(
+        r" \text{;} \quad ".join(
+            [f"{budget.name} = {latex_figures(figures)}{unit}", *map(latex_figures, rest)]
+        ),
+        "; ".join([f"{budget.name} = {figures} {budget.unit}".rstrip(), *rest]),
+    )
 
 
 def indirect(page: Page, work: Indirect, given: Given) -> None:
@@ -266,5 +284,5 @@ def _conclusion(page: Page, budget: Budget | None, warnings: tuple[str, ...], pl
                 share=100 * largest.share,
             )
         )
-        page.blocks.append(Paragraph(budget_statement(budget, tr), strong=True))
+        page.show(result_line(budget, tr).latex)
     page.warn(warnings)

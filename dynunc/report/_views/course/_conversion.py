@@ -3,9 +3,11 @@
 from dynunc.course._static import COVERAGE, Conversion
 from dynunc.course._variants import Given
 from dynunc.gum._error_bounds import ConvertedBounds
+from dynunc.gum._rounding import rounded
 from dynunc.report._document import Table
 from dynunc.report._language import Translator
 from dynunc.report._views.course._page import Page, chain, inline, mixed
+from dynunc.report._views.course._typeset import latex_figures
 from dynunc.report._views.gum._shared import freedom
 
 
@@ -23,17 +25,16 @@ def case_name(case: str, tr: Translator) -> str:
 def cases_table(work: Conversion, caption: str, tr: Translator) -> Table:
     rows = [
         [
-            case_name(name, tr),
-            *map(tr.number, (case.u_a, case.u_b, case.u)),
+            tr("Single") if name.startswith("single") else tr("Repeated"),
+            *map(tr.number, (level_of(name), case.u_a, case.u_b, case.u)),
             freedom(case.dof, tr),
             tr.number(case.k),
             tr.number(case.U),
         ]
         for name, case in work.result.items()
     ]
-    return Table(
-        caption, [tr("Measurement"), *map(mixed, ("$u_A$", "$u_B$", "$u_c$", "$ν$", "$k$", "$U$"))], rows
-    )
+    letters = ("$P$", "$u_A$", "$u_B$", "$u_c$", "$ν$", "$k$", "$U$")
+    return Table(caption, [tr("Measurement"), *map(mixed, letters)], rows)
 
 
 def conversion(page: Page, work: Conversion, given: Given) -> None:
@@ -99,14 +100,26 @@ def conversion(page: Page, work: Conversion, given: Given) -> None:
             if name.startswith(kind):
                 page.say(tr("From the bound at {P},", P=inline(f"P = {n(level_of(name))}")))
                 _case(page, case, float(given[f"delta_{name[-3:]}"]), count if kind == "repeated" else None)
+    page.say(tr("Table {number} gathers the four results.", number=page.upcoming(Table)))
+    page.blocks.append(cases_table(work, tr("The results"), tr))
     page.heading(tr("Conclusion"))
+    U = {
+        name: inline("U = " + latex_figures(tr.decimal(f"{rounded(case.U, case.U, 2)[1]:f}")))
+        for name, case in work.result.items()
+    }
     page.say(
         tr(
-            "The table gathers the four results. Each $U$ is for {p}, whichever level its bound had.",
+            "At {p}, the expanded uncertainty of a single measurement is {first} from the bound at {low}, "
+            "and {second} from the bound at {high}. For a repeated measurement it is {third} and {fourth}.",
             p=inline(f"p = {n(COVERAGE)}"),
+            low=inline(f"P = {n(0.95)}"),
+            high=inline(f"P = {n(0.99)}"),
+            first=U["single_from_095"],
+            second=U["single_from_099"],
+            third=U["repeated_from_095"],
+            fourth=U["repeated_from_099"],
         )
     )
-    page.blocks.append(cases_table(work, tr("The results"), tr))
     page.warn(work.warnings)
 
 

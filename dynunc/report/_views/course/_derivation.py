@@ -12,14 +12,15 @@ from dynunc.report._views.course._page import chain, inline
 from dynunc.report._views.course._steps import J_OMEGA, StepsPage, bars
 from dynunc.report._views.course._transforms import Transforms
 from dynunc.report._views.dynamic._plots import draw_error, draw_running, draw_signals
+from dynunc.system._drive import Exact
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def derivation_blocks(derivation: Derivation, tr: Translator, given: Given | None = None) -> list[Block]:
-    """Everything under the section's heading. `given` is the variant's row, if it is one."""
-    first, second = Transforms(derivation, tr, given or {}), _Uncertainty(derivation, tr, given or {})
+def derivation_blocks(derivation: Derivation, tr: Translator, section: int, given: Given) -> list[Block]:
+    """Everything under the section's heading. `given` is the variant's row, or is empty."""
+    first, second = Transforms(derivation, tr, section, given), _Uncertainty(derivation, tr, section, given)
     for part in (first.task, first.transfer, first.response, first.signal, first.spectrum):
         part()
     for part in (second.uncertainty, second.time_domain, second.error, second.conclusion):
@@ -45,9 +46,35 @@ class _Uncertainty(StepsPage):
         self.say(tr("The whole band ends at {edge}, which gives", edge=inline(rf"\omega = {self.edge}")))
         general = () if self.has("u") else (rf"u_{{D}}({self.edge})",)
         self.step("u", "u_{D}", *general, value=spectral.u)
-        self.say(tr("The plot shows how $u_D(ω)$ approaches this value."))
+        self.say(tr("Figure {number} shows how $u_D(ω)$ approaches this value.", number=self.upcoming(Plot)))
         caption = tr("The dynamic uncertainty against frequency")
         self.blocks.append(Plot("u_omega", caption, lambda f: draw_running(f.add_subplot(), result, tr)))
+        if not self.uses_window and spectral.u_window is not None:
+            self.comparison()
+
+    def comparison(self) -> None:
+        """Where the window's figure comes from, when the image gives the answer."""
+        tr, T, at = self.tr, self.T, f"{self.windowed}({J_OMEGA})"
+        self.say(
+            tr("For comparison, the signal as it is observed, from 0 to {T}, has the spectrum", T=inline(T))
+        )
+        self.show(chain(at, rf"\int_{{0}}^{{{T}}} {self.f} e^{{- {J_OMEGA} t}} \, dt"))
+        self.say(tr("With it in the image's place, numerical integration gives the window's figure"))
+        integral = rf"\sqrt{{\int_{{0}}^{{{self.edge}}} {self.density(self.windowed)} \, d\omega}}"
+        self.show(chain(f"u_{{{T}}}", integral, self.number(self.result.spectral.u_window)))
+
+    def disparity(self) -> str:
+        """Why the image's figure is not the window's, for a signal that does not die away."""
+        tr, spectral, drive = self.tr, self.result.spectral, self.result._observation.drive
+        if not spectral.note or spectral.u_image is None:
+            return ""
+        if isinstance(drive, Exact) and any(pole.real > 0 for pole, _ in drive.pieces.pieces[-1][1]):
+            return tr(
+                "The two differ because the signal grows: at $s = jω$ its image describes another "
+                "function, one that dies away, so the image's figure is only formal, while the window's "
+                "belongs to the signal that is observed."
+            )
+        return tr("The image's figure is only formal, because the signal does not die away.")
 
     def convergence(self) -> None:
         tr, spectral = self.tr, self.result.spectral
@@ -139,12 +166,22 @@ class _Uncertainty(StepsPage):
             self.step("curve", "u_{D}(t)")
         else:
             self.step("curve", "u_{D}(t)", general)
-        self.say(tr("This integral is evaluated numerically for each $t$, which gives the plot."))
+        self.say(
+            tr(
+                "This integral is evaluated numerically for each $t$, which gives Figure {number}.",
+                number=self.upcoming(Plot),
+            )
+        )
         caption = tr("The dynamic uncertainty against time")
         self.blocks.append(
             Plot("u_time", caption, lambda f: draw_time_domain(f.add_subplot(), derivation, tr))
         )
-        self.say(tr("The function that is transformed is nowhere negative, so the maximum lies at $t = 0$:"))
+        self.say(
+            tr(
+                "The function {name} is nowhere negative, so the maximum lies at $t = 0$:",
+                name=inline(inside),
+            )
+        )
         self.step(
             "amplitude",
             r"u_{D\,\mathrm{max}}",
@@ -166,7 +203,9 @@ class _Uncertainty(StepsPage):
         sensitivity = inline(f"S_{{0}} = {self.number(result.transducer.sensitivity, 6)}")
         self.say(
             tr(
-                "Here {sensitivity} is the transducer's sensitivity. The error's RMS over the observation is",
+                "Here {sensitivity} is the transducer's sensitivity. The error is shown in Figure {number}, "
+                "and its root mean square (RMS) over the observation is",
+                number=self.upcoming(Plot),
                 sensitivity=sensitivity,
             )
         )
@@ -196,7 +235,7 @@ class _Uncertainty(StepsPage):
         if not self.uses_window:
             other = tr(
                 "It comes from the Laplace image; the signal within the window alone gives {other}.",
-                other=inline(self.number(spectral.u_window)),
+                other=inline(f"u_{{{self.T}}} = {self.number(spectral.u_window)}"),
             )
         elif spectral.u_image is None:
             other = tr(
@@ -213,10 +252,9 @@ class _Uncertainty(StepsPage):
                 u=inline(f"u_{{D}} = {self.number(spectral.u)}"),
             ),
             other,
-            tr("The image's figure is only formal, because the signal does not die away.")
-            * bool(spectral.note and spectral.u_image is not None),
+            self.disparity(),
             tr(
-                "In the time domain its maximum is {amplitude}, at the start of the observation. The "
+                "The maximum of $u_D(t)$ is {amplitude}, at the start of the observation. The "
                 "RMS of the dynamic error is {rms}, in the input's unit.",
                 amplitude=inline(self.number(derivation.amplitude)),
                 rms=inline(self.number(self.result.error.rms)),

@@ -8,6 +8,7 @@ from dynunc.report._axes import finish, line
 from dynunc.report._document import Block, Facts, Math, Paragraph, Text
 from dynunc.report._language import Translator
 from dynunc.report._views import Columns, as_json, overview, summary, tables
+from dynunc.report._views.course._understood import understood
 from dynunc.report._views.dynamic._grids import curve_times
 from dynunc.report._views.dynamic._plots import draw_curve, draw_running, time_axis
 from dynunc.report._views.gum._shared import notices
@@ -55,6 +56,10 @@ def draw_time_domain(axes: "Axes", derivation: Derivation, tr: Translator) -> No
 
 @summary.register
 def _summary(result: Derivation, tr: Translator) -> list[Block]:
+    return [Facts(understood(result.evaluation, tr)), *outcome(result, tr)]
+
+
+def outcome(result: Derivation, tr: Translator) -> list[Block]:
     return [
         Facts(figure_rows(result, tr)),
         Paragraph(answer(result, tr), strong=True),

@@ -1,24 +1,27 @@
 """The views of several solutions: one variant's assignments in full, or every variant's answers."""
 
 import math
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from dynunc.course._solve import Coursework, Solution
 from dynunc.report._axes import COLOURS, finish
-from dynunc.report._document import Block, Document, Paragraph, Table
+from dynunc.report._document import Block, Document, Math, Paragraph, Table, Text
 from dynunc.report._language import Translator
+from dynunc.report._math import latex_name
 from dynunc.report._views import Columns, as_json, document, overview, summary, tables
 from dynunc.report._views.course._page import mixed
 from dynunc.report._views.course._solution import heading, title, worked
+from dynunc.report._views.course._typeset import finding, typeset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Each column of the key: its name in a CSV file, and its heading.
 _COLUMNS = {
-    1: {"value": "$y$", "u": "$u_c$", "dof": "$ν$", "k": "$k$", "U": "$U$"},
+    1: {"value": "$y$", "u": "$u_c$", "dof": "$ν$", "k": "$t_P$", "U": "$U$", "coverage": "$P$"},
     2: {
         f"U_{kind}_from_{P}": f"$U_{i}$"
         for i, (kind, P) in enumerate(((k, P) for k in ("single", "repeated") for P in ("095", "099")), 1)
@@ -35,6 +38,7 @@ _COLUMNS = {
         **{f"x{j}": f"$x_{j}$" for j in range(1, 5)},
         "s": "$s$",
         **{f"U{j}": f"$U_{j}$" for j in range(1, 5)},
+        "coverage": "$P$",
     },
     5: {"u": "$u_D$", "amplitude": "$u_D(0)$", "u_image": "$u_L$", "u_window": "$u_T$", "error_rms": "$σ_e$"},
 }
@@ -55,13 +59,13 @@ def _answers(solution: Solution) -> list[float | None]:
         return [None] * len(_COLUMNS[solution.assignment])
     match solution.assignment:
         case 1:
-            return [found.value, found.u, found.dof, found.k, found.U]
+            return [found.value, found.u, found.dof, found.k, found.U, found.coverage]
         case 2:
             return [case.U for case in found.values()]
         case 3:
             return [found.value, *(row.contribution for row in found.components), found.u, found.U]
         case 4:
-            return [*found.values, found.s, *found.U]
+            return [*found.values, found.s, *found.U, found.coverage]
     spectral = found.evaluation.spectral
     return [spectral.u, found.amplitude, spectral.u_image, spectral.u_window, found.evaluation.error.rms]
 
@@ -74,7 +78,14 @@ def _legend(number: int, result: Coursework, tr: Translator) -> str:
             if options.full_width
             else tr("θ is the triangle's half-width.")
         )
-        return tr("$ν$ is the effective degrees of freedom, and $k$ the coverage factor.") + " " + width
+        return (
+            tr(
+                "$ν$ is the effective degrees of freedom, and $t_P$ the coverage factor at the "
+                "confidence level $P$."
+            )
+            + " "
+            + width
+        )
     if number == 2:
         return tr(
             "$U_1$ and $U_2$ are for a single measurement, from the bounds at 0.95 and 0.99; $U_3$ "
@@ -92,7 +103,10 @@ def _legend(number: int, result: Coursework, tr: Translator) -> str:
             + reading
         )
     if number == 4:
-        return tr("$s$ is the residual standard deviation, and $U_j$ the expanded uncertainty of $x_j$.")
+        return tr(
+            "$s$ is the residual standard deviation, and $U_j$ the expanded uncertainty of $x_j$ at the "
+            "confidence level $P$."
+        )
     return tr(
         "$u_D$ is the answer, and $u_D(0)$ its maximum in time. $u_L$ comes from the Laplace "
         "image, with a dash where that diverges, and $u_T$ from the window. $σ_e$ is the RMS of "
@@ -100,7 +114,7 @@ def _legend(number: int, result: Coursework, tr: Translator) -> str:
     )
 
 
-def _settings(result: Coursework, tr: Translator) -> str:
+def _settings(result: Coursework, tr: Translator) -> Text:
     solved = [s.result.evaluation for s in result.solutions if s.assignment == 5 and s.result]
     observed = tr(
         "The observation time is {duration} s, and the sample rate is {rate} Hz.",
@@ -109,10 +123,22 @@ def _settings(result: Coursework, tr: Translator) -> str:
     )
     if not result._options.parameters:
         return tr("Every coefficient is taken as 1.") + " " + observed
-    changed = "; ".join(
-        f"{name} = {tr.decimal(str(value))}" for name, value in result._options.parameters.items()
-    )
-    return tr("The coefficients are 1, except {values}.", values=changed) + " " + observed
+    before, _, after = tr("The coefficients are 1, except {values}.", values="\0").partition("\0")
+    changed: list[str | Math] = []
+    for name, value in result._options.parameters.items():
+        letter = Math(latex_name(unicodedata.normalize("NFKC", name)), name)
+        changed += ["; ", letter, f" = {tr.decimal(str(value))}"]
+    return before, *changed[1:], f"{after} {observed}"
+
+
+def _ranges(numbers: Sequence[int]) -> str:
+    """Rising numbers, with each run of three or more as a range.
+
+    >>> _ranges([2, 4, 5, 6, 8, 9])
+    '2, 4–6, 8, 9'
+    """
+    runs = ([str(n) for _, n in run] for _, run in groupby(enumerate(numbers), lambda at: at[1] - at[0]))
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)
 
 
 def _key(result: Coursework, tr: Translator) -> list[Block]:
@@ -122,12 +148,12 @@ def _key(result: Coursework, tr: Translator) -> list[Block]:
         rows = [[str(s.variant), *(tr.number(x, 4 + (number != 4)) for x in _answers(s))] for s in solutions]
         blocks += [heading(number, tr), *[Paragraph(_settings(result, tr)) for _ in range(number == 5)]]
         blocks += [Paragraph(mixed(_legend(number, result, tr))), Table(tr("Answers"), header, rows)]
-        flagged: dict[str, list[int]] = {}
+        flagged: dict[Text, list[int]] = {}
         for solution in solutions:
             for note in solution.warnings:
-                flagged.setdefault(tr.note(note), []).append(solution.variant)
+                flagged.setdefault(finding(note, tr), []).append(solution.variant)
         if flagged:
-            remarks = [(", ".join(map(str, variants)), text) for text, variants in flagged.items()]
+            remarks = [(_ranges(variants), text) for text, variants in flagged.items()]
             blocks.append(Table(tr("Remarks"), (tr("Variants"), tr("Remark")), remarks))
     return blocks
 
@@ -143,7 +169,9 @@ def _summary(result: Coursework, tr: Translator) -> list[Block]:
 def _document(result: Coursework, tr: Translator) -> Document:
     if _is_key(result):
         return Document(
-            tr("Fundamentals of measurement uncertainty theory. Answer key"), _key(result, tr), tr.language
+            tr("Fundamentals of measurement uncertainty theory. Answer key"),
+            typeset(_key(result, tr)),
+            tr.language,
         )
     blocks = [block for solution in result.solutions for block in worked(solution, tr)]
     return Document(title(result.solutions[0].variant, tr), blocks, tr.language)

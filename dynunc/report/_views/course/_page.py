@@ -5,10 +5,12 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from dynunc.report._document import Block, Formula, Heading, Math, Notice, Paragraph, Table, Text
+from dynunc.report._document import Block, Formula, Heading, Math, Paragraph, Plot, Table, Text
 from dynunc.report._language import Translator
+from dynunc.report._layout import parts
 from dynunc.report._math import latex_number
 from dynunc.report._views.course._printer import bracketed, written
+from dynunc.report._views.course._typeset import finding
 
 
 def inline(latex: str) -> str:
@@ -31,12 +33,8 @@ def _plain(latex: str) -> str:
 
 
 def cell(text: Text) -> Text:
-    """A table's cell with its mathematics, which includes a number's power of ten."""
-    if not isinstance(text, str):
-        return text
-    if found := re.fullmatch(r"(-?[\d.,]+)e(-?\d+)", text):
-        return Math(rf"{found[1].replace(',', '{,}')} \cdot 10^{{{found[2]}}}", text)
-    return mixed(text) if re.fullmatch(r"\$.*\$", text) else text
+    """A table's cell, which may be LaTeX between dollar signs."""
+    return mixed(text) if isinstance(text, str) and re.fullmatch(r"\$.*\$", text) else text
 
 
 def chain(*forms: str) -> str:
@@ -45,9 +43,13 @@ def chain(*forms: str) -> str:
 
 
 class Page:
-    def __init__(self, tr: Translator) -> None:
-        self.tr = tr
+    def __init__(self, tr: Translator, section: int) -> None:
+        self.tr, self.section = tr, section
         self.blocks: list[Block] = []
+
+    def upcoming(self, kind: type[Plot | Table]) -> str:
+        """The number that the next figure or table will get."""
+        return f"{self.section}.{1 + sum(isinstance(block, kind) for block in self.blocks)}"
 
     def number(self, value: float | None, digits: int = 4) -> str:
         return latex_number(value, self.tr, digits)
@@ -87,4 +89,5 @@ class Page:
         self.blocks.append(Table(caption, cells[0], cells[1:]))
 
     def warn(self, warnings: Iterable[str]) -> None:
-        self.blocks += [Notice(self.tr.note(note)) for note in warnings]
+        label = self.tr("Remark") + ". "
+        self.blocks += [Paragraph((label, *parts(finding(note, self.tr)))) for note in warnings]

@@ -9,15 +9,16 @@ from dynunc.course._derivation import Derivation
 from dynunc.course._solve import Solution
 from dynunc.course._static import Aggregate, Conversion, Indirect, Voltmeter
 from dynunc.report._axes import COLOURS, finish
-from dynunc.report._document import Block, Document, Heading, Table
+from dynunc.report._document import Block, Document, Heading, Paragraph, Table
 from dynunc.report._language import Translator
 from dynunc.report._views import Columns, as_json, document, overview, summary, tables
-from dynunc.report._views.course import _figures as _figures
 from dynunc.report._views.course._aggregate import aggregate, stated
-from dynunc.report._views.course._budgets import indirect, localised, voltmeter
+from dynunc.report._views.course._budgets import indirect, localised, result_line, voltmeter
 from dynunc.report._views.course._conversion import case_name, cases_table, conversion
 from dynunc.report._views.course._derivation import derivation_blocks
+from dynunc.report._views.course._figures import outcome
 from dynunc.report._views.course._page import Page
+from dynunc.report._views.course._typeset import typeset
 from dynunc.report._views.gum import budget_columns, budget_json, budget_summary
 from dynunc.report._views.gum._shared import in_percent, notices
 
@@ -42,7 +43,7 @@ def title(variant: int, tr: Translator) -> str:
 
 def worked(solution: Solution, tr: Translator) -> list[Block]:
     """The assignment's section."""
-    page, given = Page(tr), solution._given
+    page, given = Page(tr, solution.assignment), solution._given
     match work := solution._work:
         case Indirect():
             indirect(page, work, given)
@@ -53,15 +54,18 @@ def worked(solution: Solution, tr: Translator) -> list[Block]:
         case Aggregate():
             aggregate(page, work, given)
         case Derivation():
-            page.blocks += derivation_blocks(work, tr, given)
+            page.blocks += derivation_blocks(work, tr, solution.assignment, given)
         case None:
             page.warn(solution.warnings)
-    return [heading(solution.assignment, tr), *page.blocks]
+    return [heading(solution.assignment, tr), *typeset(page.blocks)]
 
 
 @document.register
 def _derivation_document(result: Derivation, tr: Translator) -> Document:
-    blocks = [Heading(tr("The spectral method, step by step")), *derivation_blocks(result, tr)]
+    blocks = [
+        Heading(tr("The spectral method, step by step")),
+        *typeset(derivation_blocks(result, tr, 1, {})),
+    ]
     return Document(tr("The uncertainty of a dynamic measurement"), blocks, tr.language)
 
 
@@ -76,9 +80,10 @@ def _summary(result: Solution, tr: Translator) -> list[Block]:
     blocks: list[Block] = [Heading(place)]
     match work := result._work:
         case Derivation():
-            return blocks + summary(work, tr)
+            return blocks + outcome(work, tr)
         case Indirect() | Voltmeter() if work.result:
-            blocks += budget_summary(localised(work.result, tr), tr)
+            budget = localised(work.result, tr)
+            blocks += [*budget_summary(budget, tr)[:-1], Paragraph(result_line(budget, tr), strong=True)]
         case Conversion():
             blocks.append(cases_table(work, "", tr))
         case Aggregate():

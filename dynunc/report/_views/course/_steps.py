@@ -1,25 +1,20 @@
 """A page that can write out the steps of a derivation, in its letters."""
 
-from typing import TYPE_CHECKING
-
 import sympy as sp
 
 from dynunc.course._derivation import Derivation
-from dynunc.course._forms import Named
+from dynunc.course._forms import Named, evaluated, number, replaced
 from dynunc.course._variants import Given
 from dynunc.formula._parser import symbol
 from dynunc.report._language import Translator
 from dynunc.report._views.course._page import Page, chain
 
-if TYPE_CHECKING:
-    pass
-
 J_OMEGA = r"j \omega"
 
 
 class StepsPage(Page):
-    def __init__(self, derivation: Derivation, tr: Translator, given: Given) -> None:
-        super().__init__(tr)
+    def __init__(self, derivation: Derivation, tr: Translator, section: int, given: Given) -> None:
+        super().__init__(tr, section)
         self.derivation, self.result, self.given = derivation, derivation.evaluation, given
         self.work = derivation._working
         letters = self.letters = self.work.letters
@@ -38,6 +33,10 @@ class StepsPage(Page):
     def has(self, step: str) -> bool:
         return step in self.work.in_letters or step in self.work.in_numbers
 
+    def has_letters(self, form: sp.Expr) -> bool:
+        """Whether there is anything in `form` to put a number for."""
+        return any(free.name in self.work.values for free in form.free_symbols)
+
     def chains(self, step: str) -> list[list[sp.Expr]]:
         return [steps[step] for steps in (self.work.in_letters, self.work.in_numbers) if step in steps]
 
@@ -46,8 +45,12 @@ class StepsPage(Page):
     ) -> None:
         """`left` in general, in letters and in numbers, then whatever was set apart under a name."""
         found = self.chains(step)[-1 if numbers_only else 0 :]
+        letterless = len(found) == 2 and not any(map(self.has_letters, found[0]))
+        if letterless:
+            repeated = set(map(_value, found[1]))
+            found = [kept for kept in ([f for f in found[0] if _value(f) not in repeated], found[1]) if kept]
         chains = [[self.form(form) for form in forms] for forms in found] or [[]]
-        if len(chains) == 2 and chains[0][-1] == chains[1][0]:
+        if len(chains) == 2 and (letterless or chains[0][-1] == chains[1][0]):
             chains = [chains[0] + chains[1]]
         chains[0][:0] = general
         if value is not None:
@@ -62,6 +65,11 @@ class StepsPage(Page):
 
 def bars(latex: str) -> str:
     return rf"\left|{latex}\right|"
+
+
+def _value(form: sp.Expr) -> sp.Expr:
+    """The same for forms that differ only in their order, or as 1/2 and 0.5 do."""
+    return evaluated(replaced(form, {decimal: number(decimal) for decimal in form.atoms(sp.Float)}))
 
 
 def _undefined(form: sp.Expr) -> list[Named]:

@@ -1,15 +1,10 @@
 """The first half of a derivation: from the equation and the signal to the moduli of their spectra."""
 
-from typing import TYPE_CHECKING
-
 import sympy as sp
 
 from dynunc.report._views.course._page import chain, inline
 from dynunc.report._views.course._steps import J_OMEGA, StepsPage, bars
 from dynunc.system._drive import Exact
-
-if TYPE_CHECKING:
-    pass
 
 
 class Transforms(StepsPage):
@@ -169,9 +164,16 @@ class Transforms(StepsPage):
         if self.has("operator"):
             self.say(
                 tr(
+                    "Let {X} and {Y} be the Laplace images of {x} and {y}.",
+                    X=inline(f"{self.X}(s)"),
+                    Y=inline(f"{self.Y}(s)"),
+                    x=inline(self.f),
+                    y=inline(self.y),
+                ),
+                tr(
                     "With zero initial conditions, the Laplace transform replaces $d/dt$ by $s$ and gives "
                     "the operator form"
-                )
+                ),
             )
             self.show(*map(self.sides, self.chains("operator")))
         self.say(tr("The transfer function is the ratio of the output's image to the input's:"))
