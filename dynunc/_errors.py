@@ -1,8 +1,10 @@
 """The one exception, and the phrases that its messages share."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+
+_LATIN = str.maketrans("асеіорхукАВСЕНІКМОРТХ", "aceiopxykABCEHIKMOPTX")
 
 
 class DynuncError(ValueError):
@@ -45,9 +47,30 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     >>> suggestion("fo", ["S0", "damping", "f0"])
     ' Did you mean "f0"?'
     """
-    folded = {option.casefold(): option for option in known}
-    near = difflib.get_close_matches(str(name)[:60].casefold(), folded, n=1, cutoff=0.5)
+    word, options = str(name)[:60], list(known)
+    if twin := next(
+        (o for o in options if o != word and o.translate(_LATIN) == word.translate(_LATIN)), None
+    ):
+        return f' It looks like "{twin}", but one of them has a Cyrillic letter. Type both in one alphabet.'
+    if len(word) < 3 and f"{word}t" in options:
+        return f' The formula has the one name "{word}t"; for a product, write {word}*t.'
+    folded = {option.casefold(): option for option in options}
+    near = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0.5)
     return f' Did you mean "{folded[near[0]]}"?' if near else ""
+
+
+def product_hint(name: str, known: Collection[str]) -> str:
+    """A sentence for a name that is `known` names written together; empty if it is not.
+
+    >>> product_hint("ξω0t", ["ξ", "ω0", "t"])
+    ' For a product, write ξ*ω0*t.'
+    """
+    splits: dict[int, list[str]] = {0: []}
+    for end in range(1, min(len(name), 60) + 1):
+        if (start := next((at for at in splits if name[at:end] in known), None)) is not None:
+            splits[end] = [*splits[start], name[start:end]]
+    factors = splits.get(len(name), [])
+    return f" For a product, write {'*'.join(factors)}." if len(set(factors)) > 1 else ""
 
 
 def check_choice(what: str, value: object, options: Iterable[str]) -> str:

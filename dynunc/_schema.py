@@ -1,5 +1,6 @@
 """What every section of a study or model file shares: strict keys, and refusals that name the key."""
 
+import difflib
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,6 +28,10 @@ class Section(BaseModel):
         for key in table:
             if key not in known:
                 hint = suggestion(key, known) or f" The keys here are {listed(known, most=40)}."
+                if key == "tolerance" and "half_width" in known:
+                    hint = " A tolerance is a half_width."
+                elif "parameters" in known and not difflib.get_close_matches(key, known, 1, 0.7):
+                    hint = f" If it is a parameter, write parameters.{key[:60]} = ..."
                 raise DynuncError(f"unknown key {quoted(key)}.{hint}")
         return table
 

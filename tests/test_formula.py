@@ -27,6 +27,9 @@ from dynunc.formula._units import convert, number_in
         ("x^0.123456", 2**0.123456),
         ("1.0001^1000", 1.0001**1000),
         ("step(x - 2)", 1),
+        ("5*1(x) - 1(x - 3) + 1(x - 1)", 6),
+        ("0,5x + 12,25", 13.25),
+        ("max(1,5)", 5),
     ],
 )
 def test_formulas_read_as_on_paper(text, expected):
@@ -56,7 +59,8 @@ def test_a_declared_name_is_a_variable(name):
         ("1/0", "zero"),
         ("sqrt(-1)", "no real value"),
         ("log(0)*x", "no real value"),
-        ("0,5*x", "point"),
+        ("1,500*x", "point"),
+        ("sin 2x", "needs brackets"),
         ("1/2x", r"Put \*"),
         ("x^2y", r"Put \*"),
         ("x'", "derivative"),

@@ -9,6 +9,8 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.dynamic import _cases
 from dynunc.dynamic._cases import Amount, Case, Designs, Durations, Requirement, Signals
+from dynunc.dynamic._data_sheet import DataSheet
+from dynunc.dynamic._error import dynamic_error
 from dynunc.dynamic._evaluate import Evaluation
 from dynunc.dynamic._tolerances import shifts_both_ways
 from dynunc.gum._component import Component
@@ -44,11 +46,15 @@ class Comparison:
     relative: bool
     warnings: tuple[str, ...]
 
+    def _largest_U(self, design: str) -> float:
+        return max(entry.result.budget.U for entry in self.entries if entry.design == design)
+
     def __repr__(self) -> str:
         verdicts = {None: "", True: "  pass", False: "  fail"}
         width = max(map(len, self.ranking))
         lines = [
-            f"{place}. {name:<{width}}  {self.worst[name]:.4g}{verdicts[self.passed[name]]}"
+            f"{place}. {name:<{width}}  {self.worst[name]:<9.4g}  U <= {self._largest_U(name):.3g}"
+            f"{verdicts[self.passed[name]]}"
             for place, name in enumerate(self.ranking, 1)
         ]
         head = f"Comparison by the worst {'relative ' * self.relative}RMS error"
@@ -121,6 +127,7 @@ def compared(designs: Designs, requirement: Requirement | None, relative: bool) 
         )
         for a, b, signal in ties
     ]
+    notes += [note for entry in entries if entry.passed is False for note in _delay_notes(entry)]
     notes += [Note("{name}: {warning}", name=e.design, warning=w) for e in entries for w in e.result.warnings]
     return Comparison(
         tuple(sorted(designs, key=worst.__getitem__)),
@@ -131,6 +138,23 @@ def compared(designs: Designs, requirement: Requirement | None, relative: bool) 
         relative,
         tuple(dict.fromkeys(notes)),
     )
+
+
+def _delay_notes(entry: Entry) -> list[str]:
+    """Says so if a design fails mostly because it is late."""
+    result = entry.result
+    delay = DataSheet(result.transducer).group_delay
+    if result.error.delay or not 0 < delay < (result.duration or math.inf) / 10:
+        return []
+    try:
+        rest = dynamic_error(result.transducer, result._observation, delay).rms
+    except DynuncError:
+        return []
+    note = Note(
+        '{name}: most of the error is plain delay. If only the shape matters, set allow_delay = "best".',
+        name=entry.design,
+    )
+    return [note] * (rest < 0.3 * result.error.rms)
 
 
 def _rms(entry: Entry) -> float:
@@ -150,4 +174,5 @@ def _spread(design: Transducer, case: Case, result: Evaluation) -> float | None:
         ]
     except DynuncError:
         return None
-    return math.hypot(*changes) / math.sqrt(2)
+    spread = math.hypot(*changes) / math.sqrt(2)
+    return spread if spread > 1e-10 * result.error.rms else 0.0

@@ -147,7 +147,9 @@ class DataSheet:
                 return "{:.5g} to {:.5g}".format(*value)
             return "None" if value is None else f"{value:.5g}"
 
-        return "\n".join(["DataSheet", *(f"  {key} = {text(getattr(self, key))}" for key in FIGURES)])
+        return "\n".join(
+            ["DataSheet, in Hz, s and rad", *(f"  {key} = {text(getattr(self, key))}" for key in FIGURES)]
+        )
 
     def _gain(self, frequency: Floats) -> Floats:
         return self.transducer.amplitude(frequency) / abs(self.sensitivity)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from dynunc._errors import DynuncError, check_choice
 from dynunc._notes import Note
 from dynunc.dynamic import _tolerances
+from dynunc.dynamic._doubts import doubts
 from dynunc.dynamic._error import DynamicError, dynamic_error, reading_filter, rms_of, trace_of
 from dynunc.dynamic._spectral import TRANSFORMS, Spectral
 from dynunc.dynamic._tolerances import ParameterCheck
@@ -20,8 +21,8 @@ from dynunc.formula._units import convert
 from dynunc.gum._budget import Budget, Expansion, combine
 from dynunc.gum._component import Component
 from dynunc.gum._quantity import Quantity, checked_components
-from dynunc.system._band_limited import BandLimited
 from dynunc.system._drive import UNCHANGED, Exact, Observation, observe, within
+from dynunc.system._gain import per_unit
 from dynunc.system._modes import Modes
 from dynunc.system._piecewise import Piecewise
 from dynunc.system._precise import mp
@@ -131,16 +132,7 @@ class Evaluation:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Everything that limits the trust in these figures."""
-        notes = [*self.transducer.warnings, *self.signal.warnings, *self._observation.notes]
-        if self.spectral.u_window is None:
-            notes.append(
-                Note("u_D diverges: an integrator's output never ends unless the input's mean is zero.")
-            )
-        if self.spectral.note and self.spectral.u_image is not None:
-            notes.append(self.spectral.note)
-        notes += [*self._band_doubts(), *self._range_doubts(), *self._parameter_doubts()]
-        if self._check and not self._check.validated:
-            notes.append(Note("Monte Carlo does not confirm the row for the transducer's parameters."))
+        notes = [*self.transducer.warnings, *self.signal.warnings, *self._observation.notes, *doubts(self)]
         if self.budget.u:
             notes += (self._assessment or self.budget).warnings
         return tuple(dict.fromkeys(notes))
@@ -154,6 +146,11 @@ class Evaluation:
 
     def _in_budget_unit(self, values: Floats) -> Floats:
         return convert(values, self.unit or self.quantity.unit, self.quantity.unit)
+
+    @property
+    def _u_in_own_unit(self) -> float:
+        """The reading's combined u, in the unit of the error."""
+        return convert(self.quantity.u, self.quantity.unit, self.unit or self.quantity.unit, difference=True)
 
     @cached_property
     def _input(self) -> Trace:
@@ -209,52 +206,6 @@ class Evaluation:
     def _parameter_variance(self, times: Floats) -> Floats:
         return sum((trace.at(times) ** 2 for trace in self._slope_traces), np.zeros(times.shape))
 
-    def _band_doubts(self) -> list[str]:
-        drive, u, energy = self._observation.drive, self.spectral.u_window, self.spectral.energy
-        if isinstance(drive, BandLimited) and self._observation.is_record and drive.has_jumps:
-            return [
-                Note(
-                    "The record jumps between samples, so a band-limited reading of it rings. If the jumps "
-                    'are real, use interpolation = "linear" or a higher sample rate.'
-                )
-            ]
-        if isinstance(drive, Exact) and u is not None and energy:
-            lost = 1 - 2 * float(drive.end) * (u / energy) ** 2
-            if lost > 0.01:
-                return [
-                    Note(
-                        "{lost:.0f} % of the output's energy lies above half the sample rate. u_D leaves it "
-                        "out; the dynamic error does not.",
-                        lost=100 * lost,
-                    )
-                ]
-        return []
-
-    def _range_doubts(self) -> list[str]:
-        ranged = [part for part in self.quantity.components if part.kind == "instrument" and part._bounds]
-        if not ranged or isinstance(self._observation.drive, Psd):
-            return []
-        extreme = float(self._in_budget_unit(self._reading.at(np.array([self._reading.peak[1]])))[0])
-        return [
-            Note("The reading reaches {peak:.4g}, beyond the range of {name}.", peak=extreme, name=part.name)
-            for part in ranged
-            if part._bounds and not part._bounds[0] * (1 + 1e-9) <= extreme <= part._bounds[1] * (1 + 1e-9)
-        ]
-
-    def _parameter_doubts(self) -> list[str]:
-        if not self._slopes:
-            return []
-        actual = _tolerances.shifted_rms(self.transducer, self._observation.drive)
-        variance = self.error.rms**2 + self._parameter_u**2
-        if actual is not None and abs(actual**2 - self._parameter_u**2) <= 0.1 * variance:
-            return []
-        return [
-            Note(
-                "The reading is not linear in the transducer's parameters within their uncertainty, so their "
-                "row is only rough. Check it by Monte Carlo."
-            )
-        ]
-
 
 def evaluate(
     transducer: Transducer,
@@ -287,6 +238,7 @@ def evaluate(
         raise DynuncError(
             f"expected a Signal, not {type(signal).__name__}. Use Signal.from_samples or its like."
         )
+    transducer = per_unit(transducer, signal.unit)
     check_choice("transform", transform, TRANSFORMS)
     check_choice("dynamic", dynamic, TERMS)
     static = Static(value, tuple(checked_components(components)), Expansion(coverage).coverage)

@@ -15,6 +15,7 @@ from dynunc.dynamic._evaluate import Evaluation
 from dynunc.dynamic._sweep import knob_of, knob_value
 from dynunc.formula._arrays import Floats
 from dynunc.gum._component import Component
+from dynunc.system._psd import Psd
 from dynunc.system._transducer import Transducer
 
 MAX_FREE = 6
@@ -109,7 +110,10 @@ class Optimum:
     _shares: tuple[float, ...]
 
     def __repr__(self) -> str:
-        best = ", ".join(f"{name}={value:.6g}" for name, value in self.parameters.items())
+        units = {name: q.unit if q.unit != "1" else "" for name, q in self.transducer.parameters.items()}
+        best = ", ".join(
+            f"{name}={value:.6g} {units[name]}".rstrip() for name, value in self.parameters.items()
+        )
         return "\n".join(
             [f"Optimum({best}; {self.figure}={self.value:.6g})", *(f"Warning: {w}" for w in self.warnings)]
         )
@@ -195,9 +199,13 @@ def optimized(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LimitingValue:
-    """The requirement holds for `parameter` from `lower` to `upper`; None is no limit within the bounds."""
+    """The requirement holds for `parameter` from `lower` to `upper`; None is no limit within the bounds.
+
+    If it holds nowhere within them, `met` is False.
+    """
 
     parameter: str
+    met: bool
     lower: float | None
     upper: float | None
     unit: str
@@ -212,7 +220,8 @@ class LimitingValue:
     def __repr__(self) -> str:
         lower = "" if self.lower is None else f"{self.lower:.6g} <= "
         upper = "" if self.upper is None else f" <= {self.upper:.6g}"
-        head = f"LimitingValue({lower}{self.parameter}{upper})"
+        unit = f" {self.unit}" if self.unit not in ("", "1") and (lower or upper) else ""
+        head = f"LimitingValue({'' if self.met else 'no '}{lower}{self.parameter}{upper}{unit})"
         return "\n".join([head, *(f"Warning: {note}" for note in self.warnings)])
 
 
@@ -237,7 +246,7 @@ def limiting_value(
     >>> import dynunc as du
     >>> lag, ramp = du.load_model("lag", {"K": 1}), du.Signal.from_shape("ramp", {"slope": 2})
     >>> limiting_value(lag, ramp, {"tau": (1e-3, 1)}, requirement={"error_peak": 0.1}, duration=10)
-    LimitingValue(tau <= 0.05)
+    LimitingValue(tau <= 0.05 s)
     """
     cases = _cases.cases_of(signals, duration, sample_rate, initial, allow_delay, value, components, coverage)
     return limited(transducer, cases, bounds, requirement)
@@ -254,6 +263,8 @@ def limited(
     limits = _cases.checked_requirement(requirement)
     if not limits:
         raise DynuncError("a limiting value needs a requirement: error_rms, error_peak or U.")
+    if set(limits) == {"error_peak"} and all(isinstance(case.signal._source, Psd) for case in cases):
+        raise DynuncError("a random input has no peak error, so nothing is required. Limit error_rms or U.")
     search = Search(transducer, cases, bounds, lambda result: _cases.use_of(result, limits) or 0.0)
     if len(search.ranges) > 1:
         raise DynuncError("a limiting value is that of one parameter. Give the bounds of one.")
@@ -264,11 +275,24 @@ def limited(
         around = shares[max(least - 1, 0)], shares[min(least + 1, _SCAN - 1)]
         shares = np.union1d(shares, minimize_scalar(lambda x: min(search.at(x), 1e30), bounds=around).x)
     uses = search.scanned(shares[:, None])
+    results = [case.on(search.design([shares[uses.argmin()]])) for case in cases]
+    notes, unit = [w for result in results for w in result.warnings], transducer.parameters[own.name].unit
     if uses.min() > 1:
-        raise DynuncError(
-            f"no {own.name} within the bounds meets the requirement: the best, "
-            f"{own.at(shares[uses.argmin()]):.4g}, gives {uses.min():.3g} times the limit. Widen the bounds."
+        _, signal, figure = max(
+            (_cases.use_of(result, {key: limit}) or 0.0, result.signal.name, key)
+            for result in results
+            for key, limit in limits.items()
         )
+        unmet = Note(
+            "No {name} within the bounds meets the requirement. At best, at {best:.4g}, {figure} on {signal} "
+            "is {times:.3g} times its limit.",
+            name=own.name,
+            best=own.at(shares[uses.argmin()]),
+            figure=figure,
+            signal=signal,
+            times=float(uses.min()),
+        )
+        return LimitingValue(own.name, False, None, None, unit, tuple(dict.fromkeys([unmet, *notes])), search)
     changes = np.flatnonzero(np.diff(np.concatenate([[0], uses <= 1, [0]])))
     first, last = max(zip(changes[::2], changes[1::2], strict=True), key=lambda run: run[1] - run[0])
 
@@ -277,7 +301,6 @@ def limited(
             return None
         return own.at(brentq(lambda x: min(search.at(x), 1e6) - 1, shares[i - 1], shares[i], xtol=1e-10))
 
-    notes = [w for case in cases for w in case.on(search.design([shares[uses.argmin()]])).warnings]
     if len(changes) > 2:
         notes.append(
             Note(
@@ -286,5 +309,6 @@ def limited(
         )
     if uses.max() <= 1:
         notes.append(Note("The requirement holds for every {name} within the bounds.", name=own.name))
-    unit = transducer.parameters[own.name].unit
-    return LimitingValue(own.name, crossing(first), crossing(last), unit, tuple(dict.fromkeys(notes)), search)
+    return LimitingValue(
+        own.name, True, crossing(first), crossing(last), unit, tuple(dict.fromkeys(notes)), search
+    )

@@ -42,7 +42,10 @@ class WorstCase:
     def __repr__(self) -> str:
         bounds = f"rate={self.rate:g}" + (f", size={self.size:g}" if self.size else "")
         return "\n".join(
-            [f"WorstCase(error={self.error:.6g}, {bounds})", *(f"Warning: {w}" for w in self.warnings)]
+            [
+                f"WorstCase(error={f'{self.error:.6g} {self.unit}'.rstrip()}, {bounds})",
+                *(f"Warning: {w}" for w in self.warnings),
+            ]
         )
 
 
@@ -66,6 +69,8 @@ def worst_case(
     steepest = positive("rate", rate, f"({unit})/s")
     largest = None if size is None else positive("size", size, unit)
     with located("allow_delay"):
+        if isinstance(allow_delay, str) and allow_delay == "best":
+            raise DynuncError("the best delay depends on the signal. Give a time, such as the group delay.")
         if (allowed := number_in(allow_delay, "s")) < 0:
             raise DynuncError("it cannot be negative.")
     if transducer._drive is not None or transducer._rational.integrates:
@@ -96,10 +101,14 @@ def worst_case(
     bound = checked_size(abs(_weights(ramp, lags, lasting) @ levels))
     signal, reached = _as_samples(ramp, lags, levels, lasting, bound, unit)
     notes = list(transducer.warnings)
+    if largest and abs(lasting) * largest > bound / 2:
+        notes.append(
+            Note("Most of the worst error is that of a constant input, which this transducer misreads.")
+        )
     if reached < 0.99 * bound:
         notes.append(
             Note(
-                "Even samples follow the worst input only to {share:.0f} % of its error.",
+                "The bound holds, but the sampled worst input reaches only {share:.1f} % of it.",
                 share=100 * reached / bound,
             )
         )
@@ -152,15 +161,15 @@ def _as_samples(
     ramp: ExactTrace, lags: Floats, levels: Floats, lasting: float, bound: float, unit: str
 ) -> tuple[Signal, float]:
     """The input on the coarsest even grid that keeps its error, and that error."""
-    tail = np.abs(np.cumsum((np.diff(levels) * np.diff(ramp.at(lags)) / np.diff(lags))[::-1]))[::-1]
-    kept = np.flatnonzero(tail > 5e-4 * bound)
+    effects = np.diff(levels) * (np.diff(ramp.at(lags)) / np.diff(lags) - lasting)
+    kept = np.flatnonzero(np.abs(np.cumsum(effects[::-1]))[::-1] > 1e-3 * bound)
     duration = lags[kept[-1] + 1] if kept.size else lags[-1]
     count = 2**10
     while True:
         even = np.linspace(0, duration, count + 1)
         values = np.interp(even, lags, levels)
         reached = abs(float(_weights(ramp, even, lasting) @ values))
-        if reached >= 0.998 * bound or count >= _MOST_SAMPLES:
+        if reached >= 0.997 * bound or count >= _MOST_SAMPLES:
             break
         count *= 2
     held = np.append(values[::-1], values[0])

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import sympy as sp
 
-from dynunc._errors import DynuncError, listed, quoted, suggestion
+from dynunc._errors import DynuncError, listed, product_hint, quoted, suggestion
 from dynunc.formula._numeric import evaluate
 from dynunc.formula._tokens import Token, tokenize
 
@@ -119,7 +119,7 @@ class _Parser:
         token = self.ahead
         if token.kind == "end":
             return self.refusal(token, "the formula ends too soon. Complete it, or close the bracket.")
-        mends = {",": " Write decimals with a point.", ")": " Check the brackets."}
+        mends = {",": " If it marks decimals, use a point.", ")": " Check the brackets."}
         missing = " Put * between factors." if token.kind in ("name", "number", "(") else ""
         return self.refusal(token, f"unexpected {quoted(token.text)}.{mends.get(token.kind, missing)}")
 
@@ -195,7 +195,11 @@ class _Parser:
 
     def atom(self) -> sp.Expr:
         if self.ahead.kind == "number":
-            return self.number(self.take())
+            token = self.take()
+            # Control theory writes the unit step as 1(t).
+            if token.text == "1" and self.ahead.kind == "(":
+                return self.function(token._replace(text="step"))
+            return self.number(token)
         if self.ahead.kind == "name":
             token = self.take()
             return self.function(token) if self.ahead.kind == "(" else self.variable(token)
@@ -228,10 +232,15 @@ class _Parser:
             return sp.pi
         if name == "e" and self.ahead.kind == "^":
             return sp.E
+        if name in _UNARY and self.ahead.kind in ("name", "number", "^"):
+            raise self.refusal(token, f"a function needs brackets, as in {name}(2*t) or {name}(t)^2.")
         if self.closed:
             known = sorted(self.declared)
+            hint = product_hint(name, self.declared)
+            if not hint and name.endswith("t") and "t" in self.declared and len(name) < 4:
+                hint = f" For a product, write {name[:-1]}*t."
             raise DynuncError(
-                f"{quoted(self.text)}: {quoted(name)} has no value.{suggestion(name, known)} "
+                f"{quoted(self.text)}: {quoted(name)} has no value.{hint or suggestion(name, known)} "
                 f"The names given are {listed(known)}."
             )
         return symbol(name)
@@ -255,6 +264,8 @@ class _Parser:
         meaning = self.call(name, arguments[0]) if self.call else None
         if meaning is None:
             hint = "" if name in self.declared else suggestion(name, [*_UNARY, *_BINARY])
+            if name in ("u", "H", "σ", "η") and name not in self.declared:
+                hint = " The unit step is step(t)."
             raise self.refusal(token, f"unknown function {quoted(name)}.{hint} For a product, write *.")
         return meaning
 

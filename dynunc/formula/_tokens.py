@@ -14,6 +14,8 @@ _TOKEN = re.compile(
     rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME}'*)"
     r"|(?P<operator>\*\*|[-+*/^(),])|(?P<other>\S)"
 )
+# A comma between digits marks decimals, unless it could group thousands or part a function's arguments.
+_DECIMAL_COMMA = re.compile(r"(?<![\w.,])(?![1-9][0-9]{0,2},[0-9]{3}(?![0-9]))([0-9]+),([0-9]+)(?![0-9.,])")
 
 
 class Token(NamedTuple):
@@ -33,6 +35,8 @@ def tokenize(text: str) -> list[Token]:
     """The tokens of `text`, closed by one of kind "end"."""
     tokens = []
     plain = normalized(text)
+    if not re.search("min|max|atan2", plain):
+        plain = _DECIMAL_COMMA.sub(r"\1.\2", plain)
     for match in _TOKEN.finditer(plain):
         kind, word = str(match.lastgroup), match[0]
         if kind == "other" or word.startswith("__"):

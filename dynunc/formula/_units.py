@@ -22,6 +22,8 @@ _SPELLINGS = {p + b: prefix + base for p, prefix in _PREFIXES.items() for b, bas
 }  # fmt: skip
 _CYCLES = re.compile("hertz|revolution|turn|cycle")
 _ANGLES = re.compile(r"radian|degree$")
+_LEVELS = re.compile("decibel|neper")
+_NAMED = ("V", "C", "ohm", "F", "H", "N", "Pa", "J", "W", "T")
 RELATIVE = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
 
 
@@ -71,6 +73,10 @@ def parse_unit(text: str, gravity: bool = False) -> Any:
             return registry().parse_units(re.sub(r"[\w°]+", lambda m: spellings.get(m[0], m[0]), plain))
         except Exception:  # pint's parser raises a dozen unrelated types
             pass
+    if "±" in text or "+/-" in text:
+        raise DynuncError(f"{quoted(text)} is not a unit. Give an uncertainty apart, as u or as half_width.")
+    if "=" in text:
+        raise DynuncError(f"{quoted(text)} is not a unit. Give each NAME=VALUE its own option.")
     raise DynuncError(f'unknown unit {quoted(text)}. Write units as in "kHz", "m/s^2" or "degC".')
 
 
@@ -109,6 +115,8 @@ def convert(value: Any, unit: str, target: str, *, difference: bool = False) -> 
             break
     else:
         raise DynuncError(f"{quoted(unit)} cannot be converted to {quoted(target or '1')}. Check the unit.")
+    if _mentions(source, _LEVELS) != _mentions(goal, _LEVELS) and not source.dimensionality:
+        raise DynuncError("a figure in dB could be 10 or 20 times a logarithm. Give the plain ratio.")
     quantity = registry().Quantity
     try:
         if difference:
@@ -135,6 +143,10 @@ def si_unit(unit: str) -> str:
     """The coherent SI unit of the same kind: "Hz" for kHz or rpm, "rad/s" for deg/s, "K" for degC."""
     if counts_cycles(unit):
         return "Hz"
+    if re.fullmatch(r"\w+", unit):
+        kind = parse_unit(unit).dimensionality
+        if named := next((name for name in _NAMED if parse_unit(name).dimensionality == kind), None):
+            return named
     return f"{registry().Quantity(1.0, parse_unit(unit)).to_base_units().units:~C}".replace("**", "^")
 
 

@@ -74,7 +74,7 @@ class Quantity:
         return f"Quantity({self})"
 
     def __str__(self) -> str:
-        return statement(self.value, self.u, unit=self.unit)
+        return statement(self.value, self.u, unit="" if self.unit == "1" else self.unit)
 
 
 def checked_components(components: Iterable[Component]) -> list[Component]:

@@ -50,6 +50,7 @@ class WorstCaseSection(Section):
     rate: Amount
     size: Amount = None
     unit: str | None = None
+    allow_delay: Amount = None
 
 
 def _chosen(what: str, name: str | None, options: Mapping[str, T]) -> T:
@@ -89,7 +90,7 @@ def run_limiting(section: LimitingSection, designs: Designs, requirement: Mappin
 def run_worst_cases(
     section: WorstCaseSection, designs: Designs, allow_delay: Amount
 ) -> tuple[WorstCase, ...]:
-    found = []
+    found, allow_delay = [], allow_delay if section.allow_delay is None else section.allow_delay
     for name, (design, cases) in designs.items():
         units = {case.signal.unit for case in cases}
         unit = section.unit if section.unit is not None else units.pop() if len(units) == 1 else ""

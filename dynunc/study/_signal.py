@@ -1,16 +1,15 @@
 """The [signal] and [observation] sections of a study file."""
 
 import dataclasses
-import re
 from typing import Any
 
-from dynunc._errors import DynuncError, located, quoted
+from dynunc._errors import DynuncError, located
 from dynunc._schema import Amount, Folder, LayoutSection, Section, validated
 from dynunc.dynamic._cases import Case
-from dynunc.formula._arrays import Floats
-from dynunc.formula._units import convert, number_in
+from dynunc.formula._units import convert
 from dynunc.records._record import Record
 from dynunc.study._inputs import read_quantity
+from dynunc.system._psd import per_hertz
 from dynunc.system._signal import Signal
 
 _FORMS = ("laplace", "time", "shape", "file", "samples", "psd")
@@ -108,8 +107,7 @@ def _psd(section: SignalSection, folder: Folder) -> tuple[Any, Any, str, tuple[s
     if psd.file is None:
         if not isinstance(psd.frequency, list) or psd.density is None:
             raise DynuncError("give a file, or a list of frequency with its density.")
-        with located("frequency"):
-            return [number_in(item, "Hz") for item in psd.frequency], psd.density, section.unit, ()
+        return psd.frequency, psd.density, section.unit, ()
     from dynunc.records._table import read_table
 
     table = read_table(folder.file(psd.file), **psd.layout)
@@ -117,16 +115,4 @@ def _psd(section: SignalSection, folder: Folder) -> tuple[Any, Any, str, tuple[s
         raise DynuncError(f"{psd.file} has {len(table.names)} columns. Name the one that is the density.")
     across, down = psd.frequency or 1, psd.density or 2
     frequency = convert(table.column(across), table.unit(across) or "Hz", "Hz")
-    return frequency, *_per_hertz(table.column(down), table.unit(down), section.unit), table.warnings
-
-
-def _per_hertz(density: Floats, own: str, unit: str) -> tuple[Floats, str]:
-    """A file's density in the signal's unit squared per Hz, and that unit."""
-    if not own:
-        return density, unit
-    squared = re.fullmatch(r"\(?(.+?)\)?(?:\^2|²|\*\*2|2) ?/ ?(?:Hz|Гц)", own)
-    if not squared or ("/" in squared[1] and not own.startswith("(")):
-        raise DynuncError(
-            f'the density is in {quoted(own)}. Head it with a unit such as "g^2/Hz" or "(m/s^2)^2/Hz".'
-        )
-    return density * convert(1.0, squared[1], unit or squared[1], difference=True) ** 2, unit or squared[1]
+    return frequency, *per_hertz(table.column(down), table.unit(down), section.unit), table.warnings

@@ -1,12 +1,13 @@
 """A differential equation as typed, sorted into its coefficients."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
 
 import sympy as sp
 
-from dynunc._errors import DynuncError, listed, quoted, suggestion
+from dynunc._errors import DynuncError, listed, product_hint, quoted, suggestion
 from dynunc.formula._parser import MAX_LENGTH, names_in, parse, symbol
 from dynunc.formula._tokens import NAME, normalized
 from dynunc.system._rational import MAX_ORDER, laplace_variable
@@ -18,6 +19,8 @@ _LEIBNIZ = [
     re.compile(rf"(?<![^\W\d])d{_ORDER} ?/ ?dt{_ORDER} ?\((?P<name>{NAME}){_OF_TIME}\)"),
     re.compile(rf"(?<![^\W\d])d{_ORDER} ?/ ?dt{_ORDER} (?P<name>{NAME}){_OF_TIME}"),
 ]
+_DOTTED = re.compile("([A-Za-zΑ-ω])([\u0307\u0308])")
+_MAPLE = re.compile(rf"diff\(({NAME}){_OF_TIME}((?:, ?t)+)(?: ?[$,] ?([0-9]{{1,2}}))?\)")
 _BRACKETED_ORDER = re.compile(rf"(?<![^\W\d])({NAME})\^\(([0-9]{{1,2}})\)\(t\)")
 
 
@@ -44,6 +47,10 @@ def read_equation(text: str, parameters: Collection[str], input: str, output: st
     """Parse an equation that is linear in its output. Derivatives are primes or d/dt."""
     if not isinstance(text, str) or text.count("=") != 1:
         raise DynuncError(f"{quoted(text)}: an equation has one = sign, as in tau*y' + y = x.")
+    if re.match(rf"\s*{NAME}\s*\(\s*[sp]\s*\)\s*=", text):
+        raise DynuncError(
+            "this is a transfer function. Give its right side as one, or a differential equation."
+        )
     if not isinstance(input, str) or input in parameters:
         raise DynuncError(f"the input {quoted(input)} must be a name that is not also a parameter.")
     delays: dict[str, set[sp.Expr]] = {}
@@ -72,6 +79,16 @@ def read_equation(text: str, parameters: Collection[str], input: str, output: st
     return Equation(a, b, delays[input].pop() if delayed else sp.S.Zero, input, output, drive)
 
 
+def _decomposed(text: str) -> str:
+    """With the dots of Latin letters as marks of their own. Cyrillic letters keep theirs."""
+    return re.sub("[\u00c0-\u024f\u1e00-\u1eff]", lambda m: _with_dots_apart(m[0]), text)
+
+
+def _with_dots_apart(letter: str) -> str:
+    apart = unicodedata.normalize("NFD", letter)
+    return apart if apart[1:] == "\u0307" or (apart[1:] == "\u0308" and apart[0] in "xyw") else letter
+
+
 def _with_primes(text: str) -> str:
     def primed(match: re.Match[str]) -> str:
         orders = [int(g) for g in match.groups() if g and g.isascii() and g.isdigit()]
@@ -82,6 +99,8 @@ def _with_primes(text: str) -> str:
     text = normalized(text)
     if re.search(r"\w{200}", text):
         raise DynuncError("a name or a number is longer than 200 characters.")
+    text = _DOTTED.sub(lambda m: m[1] + "'" * (1 + (m[2] == "\u0308")), _decomposed(text))
+    text = _MAPLE.sub(lambda m: m[1] + "'" * int(m[3] or m[2].count("t")), text)
     for pattern in _LEIBNIZ:
         text = pattern.sub(primed, text)
     return _BRACKETED_ORDER.sub(lambda m: m[1] + "'" * int(m[2]), text)
@@ -93,9 +112,12 @@ def _output_of(balance: sp.Expr, parameters: Collection[str], input: str, output
     varying = {name.rstrip("'") for name in names if name.endswith("'")}
     unknown = sorted(stems - {input, *parameters})
     if input not in stems:
-        raise DynuncError(f"the input {quoted(input)} is not in the equation.{suggestion(input, unknown)}")
+        hints = (product_hint(name, [input, *parameters]) for name in unknown)
+        hint = next(filter(None, hints), suggestion(input, unknown))
+        raise DynuncError(f"the input {quoted(input)} is not in the equation.{hint}")
     if constant := sorted(varying & set(parameters)):
         raise DynuncError(f"{quoted(constant[0])} has a derivative, so it cannot be a parameter. Remove it.")
+    _check_products(unknown, varying, [*parameters, input])
     if output is None:
         candidates = sorted(varying - {input}) or unknown
         if not candidates:
@@ -115,6 +137,13 @@ def _output_of(balance: sp.Expr, parameters: Collection[str], input: str, output
         hint = suggestion(unknown[0], spare).replace("Did you mean", "Is it misspelt as")
         raise DynuncError(f"the parameter {quoted(unknown[0])} has no value.{hint} Add it to the parameters.")
     return output
+
+
+def _check_products(unknown: list[str], varying: set[str], known: list[str]) -> None:
+    """Refuse a name such as Ty' that is a parameter written against another name."""
+    for name in unknown if len(unknown) > 1 else ():
+        if hint := product_hint(name, {*known, *unknown, *varying} - {name}):
+            raise DynuncError(f"{quoted(name)} has no value.{hint}")
 
 
 def _derivatives(expression: sp.Expr, name: str) -> list[sp.Symbol]:

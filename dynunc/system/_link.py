@@ -1,5 +1,6 @@
 """One link of a transducer: how it was given, and its coefficients at any parameter values."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dynunc._errors import DynuncError
+from dynunc.formula._tokens import NAME
 from dynunc.system import _precise as pr
 from dynunc.system._precise import Number, mp
 from dynunc.system._rational import MAX_ORDER, Fraction, fractions_of, laplace_variable
@@ -39,11 +41,17 @@ class Link:
     """Each parameter's name in the chain, by its name in this link."""
 
     @property
+    def typed(self) -> str:
+        """The formula as it was typed; empty for coefficients."""
+        return str(self.source.get("equation") or self.source.get("transfer", ""))
+
+    @property
     def text(self) -> str:
-        """The link as it was typed."""
-        if "a" in self.source:
+        """The link in the chain's names."""
+        if not self.typed:
             return ", ".join(f"{key} = {value}" for key, value in self.source.items())
-        return str(self.source.get("equation") or f"K(s) = {self.source['transfer']}")
+        renamed = re.sub(NAME, lambda word: self.names.get(word[0], word[0]), self.typed)
+        return renamed if "=" in renamed else f"K(s) = {renamed}"
 
     def local(self, values: Mapping[str, Any]) -> dict[str, Any]:
         return {own: values[name] for own, name in self.names.items()}

@@ -17,7 +17,7 @@ from dynunc.gum._laws import PLAIN_LAWS
 from dynunc.gum._quantity import Quantity
 from dynunc.records._toml import FORMAT, read_toml
 from dynunc.system._catalogue import catalogue
-from dynunc.system._parameters import Given
+from dynunc.system._parameters import Given, check_names
 from dynunc.system._rational import MAX_ORDER
 from dynunc.system._transducer import Transducer
 
@@ -49,6 +49,7 @@ class TransducerSection(Section):
     correlations: list[Any] = []  # noqa: RUF012
     sensitivity: Amount = None
     reference_frequency: Amount = None
+    placeholders: list[str] = []  # noqa: RUF012
     misfit: float = Field(0.0, ge=0, le=1e6)
     calibrated_to: float | None = Field(None, gt=0, lt=1e100)
 
@@ -113,6 +114,8 @@ def built(
         transducer = transducer.replace(parameters)
     if section.delay is not None and section.a is None:
         transducer *= Transducer.from_coefficients([1], [1], delay=section.delay)
+    with located("placeholders"):
+        check_names(section.placeholders, transducer.parameters, "model")
     pairs = read_correlations(section.correlations)
     kept = {pair: r for pair, r in transducer.correlations.items() if pair[::-1] not in pairs}
     transducer = transducer.replace(
@@ -124,6 +127,7 @@ def built(
     return dataclasses.replace(
         transducer,
         _meanings={**transducer._meanings, **meanings},
+        _defaults=tuple(dict.fromkeys([*transducer._defaults, *section.placeholders])),
         _misfit=section.misfit or transducer._misfit,
         _calibrated_to=section.calibrated_to or transducer._calibrated_to,
     )
@@ -188,6 +192,7 @@ def model_text(transducer: Transducer) -> str:
         "name": transducer.name,
         "sensitivity": transducer._stated_sensitivity,
         "reference_frequency": transducer._reference_frequency,
+        "placeholders": list(transducer._defaults),
         "misfit": transducer._misfit,
         "calibrated_to": transducer._calibrated_to,
         "correlations": [{"between": list(pair), "r": r} for pair, r in transducer.correlations.items()],

@@ -2,21 +2,22 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 
 from dynunc._errors import DynuncError, listed, located, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.formula._tokens import NAME, normalized
-from dynunc.formula._units import convert, counts_cycles, parse_unit, si_unit
+from dynunc.formula._units import convert, counts_cycles, is_unit, parse_unit, si_unit
 from dynunc.gum._quantity import Quantity, as_quantity
+from dynunc.system._gain import ratio_parts, rescaled
 
 MAX_PARAMETERS = 200
 MAX_FORMULA = 5000
 
 Given = Mapping[str, float | str | Quantity]
 _ANGULAR = re.compile(r"(w|ω|Ω|omega|Omega)(_?[0-9a-z]|_\w+)?")
-_PI = {"pi", "π", "Pi"}
 
 
 def quantities(
@@ -58,28 +59,64 @@ def words_of(text: str) -> set[str]:
     return set(re.findall(NAME, normalized(text)))
 
 
-def in_si(name: str, quantity: Quantity, words: Collection[str] = ()) -> Quantity:
-    """In coherent SI. A frequency called w0 or omega is angular, unless the formula has its own pi."""
+@lru_cache(maxsize=64)
+def _beside_pi(text: str) -> frozenset[str]:
+    """The names that a formula multiplies by pi, as it does a frequency in Hz."""
+    import sympy as sp
+
+    from dynunc.formula._parser import parse, symbol
+    from dynunc.system._equation import _with_primes
+
+    def walk(node: sp.Expr, scaled: bool) -> Iterator[str]:
+        if node.is_Symbol and scaled:
+            yield node.name
+        powers = [part.as_base_exp() for part in node.args] if node.is_Mul else []
+        signs = {power.is_negative for base, power in powers if base == sp.pi}
+        for part in node.args:
+            beside = part.as_base_exp()[1].is_negative in signs
+            yield from walk(part, (scaled or beside) and not node.is_Function)
+
+    try:
+        sides = [parse(side, call=lambda name, _: symbol(name)) for side in _with_primes(text).split("=")]
+    except DynuncError:
+        return frozenset()
+    return frozenset(name for side in sides for name in walk(side, False))
+
+
+def in_si(name: str, quantity: Quantity, text: str = "") -> Quantity:
+    """In coherent SI. A frequency is in Hz where the formula `text` multiplies it by pi, and otherwise in
+    rad/s if it is called w0 or omega.
+    """
     unit = quantity.unit
-    if re.fullmatch(r"\w+ ?/ ?g", unit):
-        return quantity.to(f"{si_unit(unit.split('/')[0])}/(m/s^2)")
-    if counts_cycles(unit) and _ANGULAR.fullmatch(name) and not _PI & set(words):
-        return quantity.to("rad/s")
+    if counts_cycles(unit) or si_unit(unit) == "rad/s":
+        if name in _beside_pi(text):
+            return quantity.to("Hz")
+        if _ANGULAR.fullmatch(name):
+            return quantity.to("rad/s")
+    if (parts := ratio_parts(unit)) and all(map(is_unit, parts)) and si_unit(parts[1]) != "s":
+        above, below = si_unit(parts[0]), "m/s^2" if parts[1] == "g" else si_unit(parts[1])
+        if above and below:
+            return rescaled(quantity, above, below)
     target = si_unit(unit)
     coherent = convert(0.0, unit, target) == 0 and math.isclose(convert(1.0, unit, target), 1, rel_tol=1e-14)
     return quantity if coherent else quantity.to(target)
 
 
-def in_signal_unit(name: str, quantity: Quantity, unit: str, words: Collection[str]) -> Quantity:
+def check_same_scale(own: str, unit: str) -> None:
+    """Refuse kelvins in a signal of degrees, and the reverse."""
+    if "/" not in own and si_unit(own) == "K" and _has_offset(unit) != _has_offset(own):
+        raise DynuncError(
+            f"{quoted(own)} could be a level or a difference in {quoted(unit)}. Use the signal's unit."
+        )
+
+
+def in_signal_unit(name: str, quantity: Quantity, unit: str, text: str) -> Quantity:
     """A level or a rate of the signal in the signal's own unit, and anything else in SI."""
     own = quantity.unit
     if own == unit:
         return quantity
     if set(parse_unit(own).dimensionality) - {"[time]"} and unit:
-        if _has_offset(unit) != _has_offset(own) and "/" not in own and si_unit(own) == "K":
-            raise DynuncError(
-                f"{quoted(own)} could be a level or a difference in {quoted(unit)}. Use the signal's unit."
-            )
+        check_same_scale(own, unit)
         for target in (unit, *(f"({unit})/s^{power}" for power in (1, 2, 3, 4)), f"({unit})*s"):
             with suppress(DynuncError):
                 return quantity.to(target)
@@ -89,7 +126,7 @@ def in_signal_unit(name: str, quantity: Quantity, unit: str, words: Collection[s
         raise DynuncError(
             f"the signal is in {quoted(unit)}, so the scale of {quoted(own)} is unclear. Use a bare number."
         )
-    return in_si(name, quantity, words)
+    return in_si(name, quantity, text)
 
 
 def _has_offset(unit: str) -> bool:
@@ -111,13 +148,14 @@ def _is_time(unit: str) -> bool:
     return set(parse_unit(unit).dimensionality) <= {"[time]"}
 
 
-def doubts(parameters: Mapping[str, Quantity], words: Collection[str]) -> tuple[str, ...]:
+def doubts(parameters: Mapping[str, Quantity], text: str) -> tuple[str, ...]:
     """Warnings about parameters that the formula does not use, or may use in another unit."""
     notes: list[str] = []
+    words = words_of(text)
     if unused := [name for name in parameters if name not in words]:
         notes.append(Note("The formula does not use {names}. Check the spelling.", names=", ".join(unused)))
     for name, quantity in parameters.items():
-        if quantity.unit == "Hz" and name in words and not _PI & set(words):
+        if quantity.unit == "Hz" and name in words and name not in _beside_pi(text):
             notes.append(
                 Note(
                     "{name} enters the formula in Hz. If it is an angular frequency, write 2*pi*{name}.",

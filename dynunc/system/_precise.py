@@ -8,7 +8,7 @@ right in every such case.
 import cmath
 import copyreg
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
@@ -176,7 +176,13 @@ def merged(roots: Roots) -> Roots:
 
 def roots_of(p: Sequence[Number]) -> Roots:
     """Every root of a real polynomial to full precision, with its exact multiplicity."""
-    rest = trimmed(p)
+    return list(_roots(tuple(trimmed(p))))
+
+
+@lru_cache(maxsize=128)
+def _roots(p: tuple[Number, ...]) -> Roots:
+    """Remembered, since a search changes one link of a chain and keeps the others."""
+    rest = list(p)
     found: Roots = []
     while len(rest) > 1 and not rest[-1]:
         rest.pop()

@@ -19,7 +19,7 @@ from dynunc.records._record import Record
 from dynunc.system import _parameters as par
 from dynunc.system._charts import LARGEST, overflow
 from dynunc.system._parameters import Given
-from dynunc.system._psd import MAX_PSD_ROWS, Breakpoints, Psd, resolved
+from dynunc.system._psd import MAX_PSD_ROWS, Breakpoints, Psd, in_plain_numbers, resolved
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -176,6 +176,7 @@ class Signal:
         `density` is one number, a value for each `frequency` (Hz), or a formula in f over that band. A table
         is joined by straight lines on "log" axes, as vibration profiles are, or on "linear" ones.
         """
+        frequency, density, unit = in_plain_numbers(frequency, density, _checked_unit(unit))
         band = finite_array("frequency", frequency, 2, MAX_PSD_ROWS)
         logarithmic = check_choice("interpolation", interpolation, ("log", "linear")) == "log"
         if isinstance(density, str):
@@ -242,9 +243,9 @@ def _checked_unit(unit: str) -> str:
 
 
 def _read(text: str, parameters: Given | None, unit: str) -> tuple[dict[str, Quantity], tuple[str, ...]]:
-    words = par.words_of(text)
-    found = par.quantities(parameters, partial(par.in_signal_unit, unit=_checked_unit(unit), words=words))
-    return found, (*par.doubts(found, words), *_exact_note(found))
+    par.words_of(text)
+    found = par.quantities(parameters, partial(par.in_signal_unit, unit=_checked_unit(unit), text=text))
+    return found, (*par.doubts(found, text), *_exact_note(found))
 
 
 def _exact_note(parameters: Mapping[str, Quantity]) -> tuple[str, ...]:
@@ -260,8 +261,10 @@ def _for_shape(unit: str, name: str, quantity: Quantity) -> Quantity:
     if name in _SHAPE_UNITS:
         return quantity.to(_SHAPE_UNITS[name])
     if unit and quantity.unit:
+        if quantity.unit != unit:
+            par.check_same_scale(quantity.unit, unit)
         return quantity.to(unit if name == "amplitude" else f"({unit})/s")
-    return par.in_signal_unit(name, quantity, unit, ()) if quantity.unit else quantity
+    return par.in_signal_unit(name, quantity, unit, "") if quantity.unit else quantity
 
 
 def _check_shape(parameters: Mapping[str, Quantity]) -> None:

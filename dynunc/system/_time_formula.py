@@ -1,5 +1,6 @@
 """A formula in t as exact pieces, where it has a rational image."""
 
+import re
 from collections.abc import Collection, Mapping
 from functools import reduce
 
@@ -31,17 +32,23 @@ class _NotRational(Exception):
     """The formula has no rational image within the limits, so it is left to numerics."""
 
 
+def _right_side(text: str) -> str:
+    """`text` without a leading "x(t) =" or "K(s) ="."""
+    return re.sub(r"^\s*\w+\s*\(\s*[tsp]\s*\)\s*=", "", text)
+
+
 def read_time(text: str, parameters: Collection[str]) -> sp.Expr:
     """A formula in t."""
     if "t" in parameters:
         raise DynuncError('"t" is the time, so it cannot be a parameter. Rename the parameter.')
-    return parse(text, [*parameters, "t"], closed=True)
+    return parse(_right_side(text), [*parameters, "t"], closed=True)
 
 
 def read_image(text: str, parameters: Collection[str]) -> sp.Expr:
     """A formula in the Laplace variable, which is s or, as in some schools, p."""
     if "s" in parameters:
         raise DynuncError('"s" is the Laplace variable, so it cannot be a parameter. Rename the parameter.')
+    text = _right_side(text)
     words = words_of(text)
     variable = "p" if "p" in words and "s" not in words and "p" not in parameters else "s"
     formula = parse(text, [*parameters, variable], closed=True)

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +20,7 @@ from dynunc.gum._quantity import Quantity
 from dynunc.system import _parameters as par
 from dynunc.system import _precise as pr
 from dynunc.system._charts import charts_of, values_at
+from dynunc.system._gain import gain_of
 from dynunc.system._link import Link, coefficients_of
 from dynunc.system._parameters import Given
 from dynunc.system._piecewise import UNIT_STEP
@@ -91,22 +92,22 @@ class Transducer:
         """
         from dynunc.system._equation import read_equation
 
-        words = par.words_of(equation)
-        found = par.quantities(parameters, lambda name, quantity: par.in_si(name, quantity, words))
+        par.words_of(equation)
+        found = par.quantities(parameters, partial(par.in_si, text=equation))
         parsed = read_equation(equation, found, input, output)
         source = {"equation": equation, "input": parsed.input, "output": parsed.output}
         link = Link(source, parsed.transfer, parsed, {name: name for name in found})
-        return cls((link,), found, _notes=par.doubts(found, words))
+        return cls((link,), found, _notes=par.doubts(found, equation))
 
     @classmethod
     def from_transfer(cls, transfer: str, parameters: Given | None = None) -> "Transducer":
         """From K(s), such as "1/(1 + tau*s)"; a factor exp(-s*d) is an exact delay."""
         from dynunc.system._time_formula import read_image
 
-        words = par.words_of(transfer)
-        found = par.quantities(parameters, lambda name, quantity: par.in_si(name, quantity, words))
+        par.words_of(transfer)
+        found = par.quantities(parameters, partial(par.in_si, text=transfer))
         link = Link({"transfer": transfer}, read_image(transfer, found), names={name: name for name in found})
-        return cls((link,), found, _notes=par.doubts(found, words))
+        return cls((link,), found, _notes=par.doubts(found, transfer))
 
     @classmethod
     def from_system(cls, system: Any) -> "Transducer":
@@ -269,8 +270,7 @@ class Transducer:
         return control.tf(list(self.b), list(self.a))
 
     def __repr__(self) -> str:
-        links = " × ".join(link.text for link in self._links)
-        lines = [f"Transducer {self.name}: {links}".replace(" :", ":", 1)]
+        lines = [f"Transducer {self.name}".rstrip(), *(f"  {link.text}" for link in self._links)]
         lines += [f"  {name} = {quantity}" for name, quantity in self.parameters.items()]
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
 
@@ -331,10 +331,9 @@ class Transducer:
         equation = self._links[0].equation
         return equation.drive if equation else None
 
-    @property
-    def _words(self) -> set[str]:
-        texts = (link.source.get("equation") or link.source.get("transfer", "") for link in self._links)
-        return {word for text in texts for word in par.words_of(text)}
+    @cached_property
+    def _gain(self) -> tuple[str, str, str] | None:
+        return gain_of(self)
 
     @staticmethod
     def _usable(given: Any) -> "Transducer":
@@ -354,7 +353,10 @@ class Transducer:
 
         def converted(key: str, quantity: Quantity) -> Quantity:
             unit = self.parameters[key].unit
-            return quantity.to(unit) if unit else par.in_si(key, quantity, self._words)
+            link, own = next(
+                (link, own) for link in self._links for own, name in link.names.items() if name == key
+            )
+            return quantity.to(unit) if unit else par.in_si(own, quantity, link.typed)
 
         new = par.quantities(parameters, converted)
         return {key: q if q.unit else q.to(self.parameters[key].unit) for key, q in new.items()}

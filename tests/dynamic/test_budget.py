@@ -107,3 +107,30 @@ def test_warns_where_first_order_fails_or_the_range_is_passed():
     assert "beyond the range" in result.warnings[0]
     assert "not linear" in result.warnings[1]
     assert not result.monte_carlo(trials=30).validated
+
+
+@pytest.mark.parametrize("unit", ["g", "m/s^2", "km/s^2"])
+def test_a_gain_with_a_unit_follows_the_signals_unit(unit):
+    gain = du.Quantity("100 mV/g", "1 %")
+    sensor = du.load_model("lag", {"K": gain, "tau": 1e-3})
+    result = du.evaluate(sensor, du.Signal.from_shape("step", {"amplitude": "50 gn"}, unit=unit), duration=1)
+    assert result.output_at(1) == pytest.approx(5)
+    assert result.u_at(1) / result.input_at(1) == pytest.approx(0.01)
+    with pytest.raises(du.DynuncError, match="K is per m/s"):
+        du.evaluate(sensor, STEP, duration=1)
+
+
+@pytest.mark.parametrize(
+    ("sensor", "signal", "options", "words"),
+    [
+        ({"S0": du.Quantity(1, 0.05), "f0": 1e6}, {"width": 0.01}, {}, "parameters alone give u = 0.05"),
+        ({"S0": 1, "f0": 100}, {"width": 0.01}, {"duration": 10}, "peak misses the input's"),
+        ({"S0": 1, "f0": 100}, {"width": 11}, {}, "pulse ends at 11 s"),
+        ({"S0": 1, "f0": 100}, {"width": 1, "start": 2}, {}, "never changes"),
+        ({"S0": 1, "f0": 100}, {"width": 1}, {"allow_delay": 0.6}, "half the window"),
+    ],
+)
+def test_warns_of_a_window_that_does_not_suit_the_pulse(sensor, signal, options, words):
+    sensor = du.load_model("accelerometer", sensor | {"damping": 0.2})
+    result = du.evaluate(sensor, du.Signal.from_shape("half_sine", signal), **{"duration": 1} | options)
+    assert words in result.warnings[0]

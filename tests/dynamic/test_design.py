@@ -103,8 +103,13 @@ def test_limiting_values():
         lag(1), STEP, {"tau": (1e-4, 1)}, requirement={"U": 0.05 * 1.959964}, duration=10, components=static
     )
     assert found.upper == pytest.approx(20 * 0.04**2)
-    with pytest.raises(du.DynuncError, match="no tau within the bounds"):
-        du.limiting_value(lag(1), STEP, {"tau": (0.5, 1)}, requirement={"error_rms": 1e-3}, duration=1)
+    found = du.limiting_value(lag(1), STEP, {"tau": (0.5, 1)}, requirement={"error_rms": 0.01}, duration=100)
+    assert (found.met, found.value) == (False, None)
+    assert "error_rms on signal 1 is 5 times its limit" in found.warnings[0]
+    with pytest.raises(du.DynuncError, match="nothing is required"):
+        du.limiting_value(
+            lag(1), du.Signal.from_psd([1, 2], 1), {"tau": (0.5, 1)}, requirement={"error_peak": 1}
+        )
 
 
 def test_the_faster_lag_ranks_first_although_its_u_d_is_larger():
@@ -113,6 +118,11 @@ def test_the_faster_lag_ranks_first_although_its_u_d_is_larger():
     assert result.ranking == (first.design, second.design) == ("fast", "slow")
     assert first.result.spectral.u > second.result.spectral.u
     assert (result.passed, result.ties) == ({"fast": True, "slow": False}, ())
+
+
+def test_a_failure_by_delay_alone_is_pointed_out():
+    result = du.compare([lag(0.01)], du.Signal.from_psd([1, 2], 1), requirement={"error_rms": 0.01})
+    assert "plain delay" in result.warnings[0]
 
 
 def test_a_gap_within_the_tolerances_is_a_tie():
@@ -211,6 +221,10 @@ def test_worst_case_of_a_resonance():
     ("sensor", "options"),
     [
         (lag(0.2), {"rate": 3}),
+        (
+            (SECOND * du.load_model("charge_amplifier")).replace(reference_frequency=5),
+            {"rate": 50, "size": 1},
+        ),
         (SECOND, {"rate": 7}),
         (SECOND, {"rate": 700, "size": 1}),
         (SECOND.replace({"damping": 0.02}), {"rate": 700, "size": 1, "allow_delay": 1e-3}),

@@ -75,6 +75,10 @@ def test_a_text_table(tmp_path):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
+        (lambda: du.Signal.from_time("sin(ωt)", {"ω": 2}), r"write ω\*t"),
+        (lambda: du.Signal.from_time("exp(-at)"), r"write a\*t"),
+        (lambda: du.Signal.from_time("a*t", {"а": 2}), "Cyrillic"),
+        (lambda: du.Signal.from_shape("step", {"amplitude": "80 K"}, unit="degC"), "level or a difference"),
         (lambda: du.Signal("sin(t)"), "from_time"),
         (lambda: du.Signal.from_laplace("1"), "impulse"),
         (lambda: du.Signal.from_laplace("exp(s)/s"), "before t = 0"),
@@ -100,3 +104,22 @@ def test_a_text_table(tmp_path):
 def test_refusals(make, message):
     with pytest.raises(du.DynuncError, match=message):
         make()
+
+
+@pytest.mark.parametrize("given", ["1 Hz", "60 rpm", f"{2 * np.pi} rad/s"])
+@pytest.mark.parametrize(
+    "formula", ["sin(w*t + pi/2)", "cos(2*pi*w*t)", "cos(2*π*(w*t + 1))", "pi*cos(w*t)/pi"]
+)
+def test_a_frequency_is_in_hertz_only_where_pi_multiplies_it(formula, given):
+    assert du.Signal.from_time(formula, {"w": given}).at(T) == pytest.approx(np.cos(2 * np.pi * T))
+
+
+def test_a_psd_with_its_own_units():
+    ideal = du.load_model("ideal")
+    for signal in (
+        du.Signal.from_psd(["20 Hz", "2 kHz"], "0.04 g^2/Hz"),
+        du.Signal.from_psd([20, 2000], 0.04, unit="g²/Hz"),
+        du.Signal.from_psd([20, 2000], [f"{0.04 * 9.80665**2} (m/s^2)^2/Hz"] * 2, unit="g"),
+    ):
+        budget = du.evaluate(ideal, signal).budget
+        assert (budget.value, budget.unit) == (pytest.approx(np.sqrt(0.04 * 1980)), "g")

@@ -24,6 +24,8 @@ FREQUENCIES = np.geomspace(0.01, 100, 9)
         "m·d²x(t)/dt² + k·x′(t) + c·x = m·a",
         "m*x″ + k*d/dt x = m*a − c*x",
         "m*(x'' - a) + k*x' + c*x = 0",
+        "m*ẍ + k*ẋ + c*x = m*a",
+        "m*diff(x(t), t$2) + k*diff(x, t) + c*x(t) = m*a(t)",
         "m*x^(2)(t) + k*x' + c*x = m*a",
     ],
 )
@@ -97,6 +99,7 @@ def test_catalogue_models_are_described_and_save_unchanged(name, tmp_path):
     assert set(model._meanings) == set(model.parameters)
     assert "example values" in model.warnings[0]
     again = du.load_model(du.save_model(model, tmp_path / "m.toml"))
+    assert again.warnings == model.warnings
     assert (again.a, again.b, again.delay, again.name) == (model.a, model.b, model.delay, name)
 
 
@@ -155,6 +158,20 @@ def test_characteristics_in_symbols_and_numbers(transfer, values):
     assert isinstance(sensor.formula(), sp.Expr)
 
 
+@pytest.mark.parametrize(
+    ("given", "value", "unit"),
+    [
+        ("25 mV/bar", 2.5e-7, "V/Pa"),
+        ("3 mV/(mm/s)", 3, "V/(m/s)"),
+        ("2 mV/rpm", 0.12, "V/Hz"),
+        ("40 uV/degC", 4e-5, "V/K"),
+    ],
+)
+def test_gains_are_held_in_si(given, value, unit):
+    gain = du.Transducer.from_transfer("W(p) = K/(1 + p)", {"K": du.Quantity(given, "1 %")}).parameters["K"]
+    assert (gain.value, gain.u, gain.unit) == (pytest.approx(value), pytest.approx(value / 100), unit)
+
+
 def test_hertz_for_an_angular_parameter():
     assert du.Transducer.from_transfer("w0/(s + w0)", {"w0": "50 Hz"}).poles == pytest.approx([-100 * np.pi])
     assert "2*pi*fc" in du.Transducer.from_transfer("fc/(s + fc)", {"fc": "50 Hz"}).warnings[0]
@@ -177,6 +194,9 @@ def equation(text, **parameters):
         (equation("y' + t*y = x"), "depends on t"),
         (equation("tau*y' + y = x"), '"tau" has no value'),
         (equation("tau*y' + y = x", tua=1), '"tua"'),
+        (equation("Ty' + y = x", T=2), r"write T\*y"),
+        (equation("y' + y = Kx", K=2), r"write K\*x"),
+        (equation("W(p) = 2/(p + 1)"), "transfer function"),
         (equation("y' + y = z"), "not in the equation"),
         (equation("y' + y"), "one = sign"),
         (equation("y' + y(t - 1) = x"), "only the input"),
@@ -188,6 +208,7 @@ def equation(text, **parameters):
         (equation("y' + k*y = x", k=math.nan), "finite"),
         (equation("y' + y = __import__('os')"), "not allowed"),
         (equation("y" + "'" * 99 + " + y = x"), "limit"),
+        (lambda: du.load_model("ideal", {"K": "20 dB"}), "plain ratio"),
         (lambda: du.Transducer([1], [1, 2]), "from_coefficients"),
         (lambda: du.Transducer.from_transfer("1/(s + 1)^999"), "limit"),
         (lambda: du.Transducer.from_transfer("1/(9^9^9^9*s + 1)"), "exponent"),

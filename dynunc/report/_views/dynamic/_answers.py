@@ -8,7 +8,7 @@ import numpy as np
 from dynunc.dynamic._evaluate import evaluate
 from dynunc.dynamic._optimize import LimitingValue, Optimum, Range, Search
 from dynunc.dynamic._worst_case import WorstCase
-from dynunc.report._axes import COLOURS, finish, line, with_unit
+from dynunc.report._axes import COLOURS, finish, line, literal, with_unit
 from dynunc.report._document import Block, Facts, Paragraph
 from dynunc.report._language import Translator
 from dynunc.report._views import Columns
@@ -65,6 +65,8 @@ def optimum_json(optimum: Optimum) -> dict[str, Any]:
 
 
 def limit_blocks(limit: LimitingValue, tr: Translator) -> list[Block]:
+    if not limit.met:
+        return [Paragraph(tr("No {name} meets the requirement.", name=limit.parameter), strong=True)]
     lower, upper = (plots.with_prefix(end, limit.unit, tr) for end in (limit.lower, limit.upper))
     if limit.lower is None:
         condition = limit.parameter + ("" if limit.upper is None else f" ≤ {upper}")
@@ -84,7 +86,12 @@ def limit_blocks(limit: LimitingValue, tr: Translator) -> list[Block]:
 def draw_limit(limit: LimitingValue, figure: "Figure", tr: Translator) -> None:
     axes, (own,) = figure.add_subplot(), limit._search.ranges
     ends = own.low if limit.lower is None else limit.lower, own.high if limit.upper is None else limit.upper
-    axes.axvspan(*ends, color=COLOURS[2], alpha=0.15, linewidth=0, label=tr("requirement met"))
+    if limit.met:
+        axes.axvspan(*ends, color=COLOURS[2], alpha=0.15, linewidth=0, label=tr("requirement met"))
+    for end in (end for end in (limit.lower, limit.upper) if end is not None):
+        text = plots.with_prefix(end, limit.unit, tr)
+        axes.annotate(literal(text), (end, 1), (6, 6), textcoords="offset points", fontsize=9)
+        axes.plot(end, 1, "o", color=COLOURS[1])
     axes.axhline(1, color=COLOURS[1], linestyle="--", linewidth=1, label=tr("limit"))
     _profile(axes, limit._search, own, [0], tr("Figure over its limit"))
     if axes.dataLim.ymax > 5 and axes.dataLim.ymin > 0:
@@ -92,7 +99,7 @@ def draw_limit(limit: LimitingValue, figure: "Figure", tr: Translator) -> None:
 
 
 def limit_json(limit: LimitingValue) -> dict[str, Any]:
-    found = {key: getattr(limit, key) for key in ("parameter", "value", "lower", "upper", "unit")}
+    found = {key: getattr(limit, key) for key in ("parameter", "met", "value", "lower", "upper", "unit")}
     return {"design": limit._search.transducer.name, **found}
 
 
@@ -130,8 +137,8 @@ def worst_json(case: WorstCase) -> dict[str, Any]:
 
 
 def worst_columns(case: WorstCase) -> Columns:
+    """The corners of the worst input, which straight lines join."""
     samples: Any = case.signal._source
-    return {
-        "time, s": np.arange(len(samples.values)) / samples.rate,
-        with_unit("input", case.unit): samples.values,
-    }
+    bends = np.abs(np.diff(samples.values, 2)) > 1e-6 * case.rate / samples.rate
+    corners = np.flatnonzero(np.concatenate([[True], bends, [True]]))
+    return {"time, s": corners / samples.rate, with_unit("input", case.unit): samples.values[corners]}

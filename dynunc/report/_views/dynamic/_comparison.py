@@ -55,6 +55,7 @@ def _signal_table(signal: str, entries: list[Entry], tr: Translator) -> Table:
         tr("Design"): [entry.design for entry in entries],
         tr("Error RMS"): [tr.number(result.error.rms) for result in results],
         "±u": ["" if entry.u_error == 0 else tr.number(entry.u_error, 2) for entry in entries],
+        tr("Delay"): [plots.with_prefix(result.error.delay or None, "s", tr, 3) for result in results],
         tr("Peak"): [tr.number(result.error.peak) for result in results],
         Math("u_D/|S_0|", "u_D/|S₀|"): [
             tr.number(r.spectral.u and r.spectral.u / abs(r.transducer.sensitivity)) for r in results
@@ -106,7 +107,7 @@ def _draw_errors(axes: "Axes", entries: list[Entry], tr: Translator) -> None:
         for index, entry in enumerate(entries):
             density = math.tau * RandomSpectrum(entry.result.error._terms, drive).magnitude(omega) ** 2
             line(axes, omega / math.tau, density, entry.design, index)
-        plots.density_axes(axes, first, tr)
+        plots.density_axes(axes, first, tr("PSD of the error"), tr)
         return
     scale, label = plots.time_axis(first.duration or 0.0, tr)
     for index, entry in enumerate(entries):
@@ -174,6 +175,7 @@ def _row(entry: Entry) -> dict[str, Any]:
         "error_rms": result.error.rms,
         "u_error": entry.u_error,
         "error_peak": result.error.peak,
+        "delay": result.error.delay,
         "u_window": result.spectral.u_window,
         "u_image": result.spectral.u_image,
         "U": result.budget.U,

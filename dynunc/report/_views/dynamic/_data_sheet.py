@@ -87,11 +87,15 @@ def draw_steps(axes: "Axes", transducers: Sequence[Transducer], tr: Translator) 
     end = max(
         1.3 * (data_sheet(t).settling_time or 0) or t._rational.lifetime / 3 or 1.0 for t in transducers
     )
+    fastest = max(float(np.abs(t.poles).max(initial=0)) for t in transducers)
+    is_stiff = fastest * end > 3000
     scale, label = time_axis(end, tr)
     for index, transducer in enumerate(transducers):
         turns = float(np.abs(transducer.poles.imag).max(initial=0)) * end
-        times = np.linspace(0, end, int(np.clip(4 * turns, 1000, 100_000)))
+        even = np.linspace(0, end, int(np.clip(4 * turns, 1000, 100_000)))
+        times = np.geomspace(0.1 / fastest, end, 6000) if is_stiff else even
         line(axes, times / scale, transducer.step(times) / transducer.sensitivity, transducer.name, index)
+    axes.set_xscale("log" if is_stiff else "linear")
     finish(axes, label, "h(t)/S₀")
 
 

@@ -51,7 +51,9 @@ def _figures(result: Evaluation, tr: Translator) -> list[Block]:
         )
     ]
     if error.peak is not None:
-        when = tr("the worst moment, at {time}", time=plots.with_prefix(error.peak_time, "s", tr))
+        when = tr(
+            "the worst moment, {time} into the window", time=plots.with_prefix(error.peak_time, "s", tr)
+        )
         rows.append((tr("Dynamic error, peak"), tr.number(error.peak, 4, result.unit), when))
     if error.delay:
         rows.append(
@@ -78,6 +80,16 @@ def _figures(result: Evaluation, tr: Translator) -> list[Block]:
     return [Facts(rows), Paragraph(entered)]
 
 
+def _caveat(result: Evaluation, tr: Translator) -> list[Block]:
+    expanded = result.budget.k * result._u_in_own_unit
+    if not 0 < expanded < (result.error.peak or 0):
+        return []
+    times = tr.number((result.error.peak or 0) / expanded, 2)
+    return [
+        Paragraph(tr("U holds on average over the window; the peak error is {times} times U.", times=times))
+    ]
+
+
 def _check_facts(check: ParameterCheck, unit: str, tr: Translator) -> Facts:
     trials = tr(
         "{trials} trials; the linear value is {u}", trials=check.trials, u=tr.number(check.u_linear, 3, unit)
@@ -92,6 +104,7 @@ def _summary(result: Evaluation, tr: Translator) -> list[Block]:
         *[Heading(title)] * bool(title),
         *_figures(result, tr),
         *summary(_static(result, ""), tr),
+        *_caveat(result, tr),
     ]
     if result._check:
         blocks.append(_check_facts(result._check, result.unit, tr))
@@ -236,6 +249,7 @@ def _document(result: Evaluation, tr: Translator) -> Document:
     blocks: list[Block] = [
         Heading(tr("Result")),
         Paragraph(budget_statement(result.budget, tr), strong=True),
+        *_caveat(result, tr),
         *_figures(result, tr),
         *conformance_blocks(static, tr),
         *notices(result.warnings, tr),

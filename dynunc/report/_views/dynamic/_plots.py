@@ -57,7 +57,7 @@ def draw_response(above: "Axes", below: "Axes", transducers: list[Transducer], t
         line(below, frequency, phase, "", index)
     for axes in (above, below):
         axes.set_xscale("log")
-    above.set_yscale("log")
+    _logarithmic(above, 3 if several else 6)
     finish(above, "", "|K/S₀|" if several else "|K|")
     finish(below, hertz_label(tr), with_unit(tr("Phase"), "°"))
 
@@ -71,7 +71,7 @@ def draw_signals(axes: "Axes", result: Evaluation, tr: Translator) -> None:
         gain = result.transducer.amplitude(omega / math.tau) / result.transducer.sensitivity
         line(axes, omega / math.tau, given, tr("input x"))
         line(axes, omega / math.tau, given * gain**2, tr("reading y/S₀"), 1)
-        density_axes(axes, result, tr)
+        density_axes(axes, result, tr("PSD"), tr)
         return
     times = times_of(result)
     scale, label = time_axis(times[-1], tr)
@@ -80,10 +80,10 @@ def draw_signals(axes: "Axes", result: Evaluation, tr: Translator) -> None:
     finish(axes, label, with_unit(tr("Signal"), input_unit(result, tr)))
 
 
-def density_axes(axes: "Axes", result: Evaluation, tr: Translator) -> None:
+def density_axes(axes: "Axes", result: Evaluation, label: str, tr: Translator) -> None:
     axes.set_xscale("log")
     _logarithmic(axes)
-    finish(axes, hertz_label(tr), with_unit(tr("PSD"), f"({input_unit(result, tr)})²/{tr('Hz')}"))
+    finish(axes, hertz_label(tr), with_unit(label, f"({input_unit(result, tr)})²/{tr('Hz')}"))
 
 
 def _logarithmic(axes: "Axes", decades: int = 8) -> None:
@@ -141,7 +141,7 @@ def draw_error(axes: "Axes", result: Evaluation, tr: Translator) -> None:
             omega / math.tau,
             math.tau * RandomSpectrum(result.error._terms, drive).magnitude(omega) ** 2,
         )
-        density_axes(axes, result, tr)
+        density_axes(axes, result, tr("PSD of the error"), tr)
         return
     times = times_of(result)
     scale, label = time_axis(times[-1], tr)

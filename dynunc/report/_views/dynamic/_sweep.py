@@ -93,19 +93,22 @@ def draw_sweep(axes: "Axes", sweep: Sweep, figure: str, tr: Translator) -> None:
 def _heat_map(axes: "Axes", x: Floats, y: Floats, values: Floats, label: str, tr: Translator) -> None:
     order = np.argsort(y)
     y, values = y[order], values[:, order]
+    # Contour labels are placed on the screen, so the scales come first.
+    axes.set(
+        xscale="log" if _is_logarithmic(x) else "linear", yscale="log" if _is_logarithmic(y) else "linear"
+    )
     norm = "log" if np.isfinite(values).any() and _spans_decades(values) else "linear"
     # A point without a value is left open, and shows the hatching behind.
     axes.patch.set(hatch="////", edgecolor="#999999")
     mesh = axes.pcolormesh(_edges(x), _edges(y), values.T, norm=norm, cmap="viridis", rasterized=True)
     axes.figure.colorbar(mesh, ax=axes, label=literal(label))
     if np.isfinite(values).any():
-        levels = np.unique(np.nanquantile(values, np.linspace(0.1, 0.9, 7)))
-        axes.contour(x, y, values.T, levels, colors="white", linewidths=0.5, alpha=0.7)
+        levels = np.unique([float(f"{q:.2g}") for q in np.nanquantile(values, np.linspace(0.1, 0.9, 6))])
+        lines = axes.contour(x, y, values.T, levels, colors="white", linewidths=0.5, alpha=0.7)
+        axes.clabel(lines, fmt=lambda level: tr.number(level, 2), fontsize=7)
         i, k = np.unravel_index(np.nanargmin(values), values.shape)
         axes.plot(x[i], y[k], "o", color="white", markeredgecolor="black", clip_on=False, label=tr("least"))
         axes.legend(fontsize=8)
-    if _is_logarithmic(y):
-        axes.set_yscale("log")
 
 
 def _edges(points: Floats) -> Floats:
