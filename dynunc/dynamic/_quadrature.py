@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
-from scipy import special
 
 from dynunc.formula._arrays import Floats
 from dynunc.system._rational import Complexes
@@ -44,7 +44,7 @@ def gauss_points(edges: Floats) -> tuple[Floats, Floats]:
 
 def oscillating(values: Complexes, centre: Floats, half: Floats, lag: float) -> Complexes:
     """The integral of f(omega)*exp(-j*omega*lag) over each panel, from a smooth f at its nodes (Filon)."""
-    moments = 2 * (-1j) ** _DEGREES * special.spherical_jn(_DEGREES, (lag * half)[:, None])
+    moments = 2 * (-1j) ** _DEGREES * scipy.special.spherical_jn(_DEGREES, (lag * half)[:, None])
     return half * np.exp(-1j * centre * lag) * (values @ _TO_LEGENDRE * moments).sum(axis=1)
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import fft, special
 
 from dynunc.dynamic import _quadrature as quad
 from dynunc.formula._arrays import Floats
@@ -49,7 +49,7 @@ class SampledSpectrum:
         return self.band < 0.999999 * np.pi * self.rate
 
     def _rule(self, points: int) -> _Rule:
-        length = 2 * fft.next_fast_len(max(points, 2**16) // 2 + 1, real=True)
+        length = 2 * scipy.fft.next_fast_len(max(points, 2**16) // 2 + 1, real=True)
         step = 2 * np.pi * self.rate / length
         omega = step * np.arange(int(self.band / step + 1e-6) + 1)
         weights = np.full(len(omega), step)
@@ -60,7 +60,7 @@ class SampledSpectrum:
 
         def kept(points: Floats) -> Floats:
             offsets = (points - centres[:, None]) / step
-            return np.prod(special.erfc((_HALF_WIDTH - np.abs(offsets)) / _EDGE) / 2, axis=0)
+            return np.prod(scipy.special.erfc((_HALF_WIDTH - np.abs(offsets)) / _EDGE) / 2, axis=0)
 
         bins = np.unique(np.floor(np.abs(centres) / step)[:, None] + np.arange(-_REACH, _REACH + 2)).astype(
             int
@@ -69,7 +69,7 @@ class SampledSpectrum:
         weights[bins] *= kept(omega[bins])
         nodes, node_weights = self._gauss(np.abs(centres), np.where(narrow == 0, -step, narrow), step)
         with np.errstate(invalid="ignore"):
-            even = np.abs(fft.rfft(self.values, length)[: len(omega)] * self.gain.at(omega)) / self.rate
+            even = np.abs(scipy.fft.rfft(self.values, length)[: len(omega)] * self.gain.at(omega)) / self.rate
         even[bins] = np.where(weights[bins] > 1e-15 * step, even[bins], 0)
         return _Rule(step, even, weights, nodes, self.magnitude(nodes), node_weights * (1 - kept(nodes)))
 

@@ -10,6 +10,8 @@ from dynunc.records._decode import decode
 
 FORMAT = 1
 MAX_TOML_BYTES = 2_000_000
+# tomllib takes quadratic time over the parts of a dotted key.
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){40}""")
 
 
 def read_toml(path: PathLike) -> dict[str, Any]:
@@ -17,7 +19,7 @@ def read_toml(path: PathLike) -> dict[str, Any]:
     content = read_bytes(path, MAX_TOML_BYTES)
     with located(path):
         text = decode(content)
-        if re.search(r"^[ \t\[]*(?:[\w-]+[ \t]*\.[ \t]*){40}", text, re.MULTILINE):
+        if _DEEP_KEY.search(text):
             raise DynuncError("a key is nested too deeply.")
         try:
             table = tomllib.loads(text)

@@ -14,7 +14,7 @@ from dynunc.gum._model import DirectModel, Model, models
 from dynunc.gum._monte_carlo import MonteCarlo, generator, simulate
 from dynunc.gum._propagate import NoDerivative, joint_budget
 from dynunc.gum._quantity import Quantity
-from dynunc.gum._sources import Sources, checked_inputs, gather
+from dynunc.gum._sources import MAX_INPUTS, Sources, checked_inputs, gather
 from dynunc.study._inputs import read_component_list, read_quantity
 
 
@@ -158,6 +158,8 @@ def _inputs(section: BudgetSection, folder: Folder, dynamic: Quantity | None) ->
     ]
     if not section.inputs:
         raise DynuncError("inputs: this key is missing. Give each name in the equation its value and u.")
+    if len(section.inputs) > MAX_INPUTS:
+        raise DynuncError(f"{len(section.inputs)} inputs are past the limit of {MAX_INPUTS}.")
     if dynamic is None and (section.components or section.value is not None):
         raise DynuncError("with an equation, value and components belong to an input. Move them there.")
     if dynamic is not None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from dynunc.formula._arrays import Floats
 from dynunc.system import _precise as pr
@@ -45,7 +45,7 @@ class BandLimited:
     def harmonics(self) -> Complexes:
         """c[k] such that the periodic signal is c[0] + 2*Re(sum of c[k]*exp(j*omega[k]*t))."""
         period = one_period(self.values - self.level)
-        harmonics = fft.rfft(period, norm="forward")
+        harmonics = scipy.fft.rfft(period, norm="forward")
         harmonics[-1] /= 2
         return harmonics
 
@@ -129,7 +129,7 @@ class BandLimitedTrace(SampledTrace):
             else harmonics.copy()
         )
         shifted[-1] *= 2 if factor == 1 else 1
-        return fft.irfft(shifted, 2 * (len(harmonics) - 1) * factor, norm="forward")
+        return scipy.fft.irfft(shifted, 2 * (len(harmonics) - 1) * factor, norm="forward")
 
     @cached_property
     def _fine_periods(self) -> dict[float, Floats]:

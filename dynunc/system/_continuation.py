@@ -1,7 +1,7 @@
 """Continuing a record past its ends, so that band-limited interpolation does not ring there."""
 
 import numpy as np
-from scipy import fft, special
+import scipy
 
 from dynunc.formula._arrays import Floats
 
@@ -11,14 +11,14 @@ _ORDER = 16
 
 def one_period(values: Floats) -> Floats:
     """`values`, then a smooth way back to their start. The length is even, and quick to transform."""
-    length = 2 * fft.next_fast_len((len(values) + 3 * _REACH) // 2 + 1, real=True)
+    length = 2 * scipy.fft.next_fast_len((len(values) + 3 * _REACH) // 2 + 1, real=True)
     after, before = _onward(values[-2 * _REACH :]), _onward(values[: 2 * _REACH][::-1])
     bridge = after[-1] + (before[-1] - after[-1]) * _rise(length - len(values) - 2 * _REACH)
     return np.concatenate([values, after, bridge, before[::-1]])
 
 
 def _rise(count: int) -> Floats:
-    return (1 + special.erf(np.linspace(-5.5, 5.5, count))) / 2
+    return (1 + scipy.special.erf(np.linspace(-5.5, 5.5, count))) / 2
 
 
 def _onward(values: Floats) -> Floats:

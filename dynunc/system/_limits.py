@@ -37,7 +37,7 @@ def _limit(formula: sp.Expr, name: sp.Symbol, values: Mapping[str, Number]) -> s
         if not _is_zero(above, values) or above.count_ops() > 2000:
             break
         above, below = above.diff(name), below.diff(name)
-        if above.has(sp.DiracDelta):
+        if sp.Tuple(above, below).has(sp.DiracDelta, sp.Derivative, sp.Subs):
             break
     return None
 

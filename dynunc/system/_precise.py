@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import mpmath
 import numpy as np
 
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, quoted
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -96,6 +96,8 @@ def value_of(node: "sp.Expr", values: Mapping[str, Number]) -> Number:
         result = mp.fprod(parts)
     elif node.is_Pow:
         result = parts[0] ** parts[1]
+    elif name not in _FUNCTIONS and not hasattr(mp, name):
+        raise DynuncError(f"{quoted(node)} cannot be evaluated. Write the formula another way.")
     else:
         result = (_FUNCTIONS.get(name) or getattr(mp, name))(*parts)
         if name in ("sin", "cos", "tan") and result and mp.mag(result) < mp.mag(parts[0]) - NOISE_BITS:

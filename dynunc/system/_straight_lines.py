@@ -11,8 +11,8 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.polynomial import legendre
-from scipy import fft
 
 from dynunc._errors import DynuncError
 from dynunc.formula._arrays import Floats
@@ -77,14 +77,14 @@ class StraightLinesTrace(SampledTrace):
 
     @cached_property
     def _transformed(self) -> tuple[int, np.ndarray]:
-        length = fft.next_fast_len(2 * len(self.rises) + 1, real=True)
-        return length, fft.rfft(self.rises, length)
+        length = scipy.fft.next_fast_len(2 * len(self.rises) + 1, real=True)
+        return length, scipy.fft.rfft(self.rises, length)
 
     def _row(self, offset: float) -> Floats:
         """The values at `offset` within each interval, and within the one after the window."""
         times = (np.arange(len(self.rises) + 1) + offset) / self.rate
         length, rises = self._transformed
-        convolved = fft.irfft(rises * fft.rfft(self.of_rise.at(times), length), length)
+        convolved = scipy.fft.irfft(rises * scipy.fft.rfft(self.of_rise.at(times), length), length)
         return convolved[: len(times)] + self.of_first_value.at(times)
 
     @cached_property

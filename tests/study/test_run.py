@@ -154,6 +154,7 @@ def test_the_summary_explains_both_figures(cli, study):
         ("duration", "duraton", 'observation: unknown key "duraton". Did you mean "duration"'),
         ("[signal]", "[signal]\ntime = 't'", "exactly one of"),
         ("[signal]", "[signal]\nchannel = 2", "does not go with"),
+        ("[transducer]", "x = {" + '"a".' * 50 + "a = 1}\n[transducer]", "nested too deeply"),
         ("[transducer]", "format = 2\n[transducer]", "format = 2"),
         ("[transducer]", "[transducer]\ninput = 'x'", "go together"),
         ('transfer = "2/(1 + tau*s)"', 'model = "study.toml"', "unknown key"),
