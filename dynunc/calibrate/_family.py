@@ -57,13 +57,23 @@ def coefficients_at(transducer: Transducer, names: Sequence[str], points: Floats
 class Family:
     transducer: Transducer
     free: tuple[str, ...]
+    scale: float = 1.0
+    """The gain in the data's `unit` over that in the model's own."""
+    unit: str = ""
 
     @property
     def values(self) -> Floats:
         return np.array([self.transducer.parameters[name].value for name in self.free])
 
+    @property
+    def chosen(self) -> np.ndarray:
+        """Which of the `values` are the user's own, and no placeholders."""
+        return np.array([name not in self.transducer._defaults for name in self.free]) & (self.values != 0)
+
     def at(self, points: Floats) -> list[Coefficients]:
-        return coefficients_at(self.transducer, self.free, np.atleast_2d(points))
+        """In the data's unit."""
+        found = coefficients_at(self.transducer, self.free, np.atleast_2d(points))
+        return [Coefficients(b * self.scale, a, delay) for b, a, delay in found]
 
 
 def family_of(model: Model, parameters: Given | None, fixed: Fixed) -> Family:

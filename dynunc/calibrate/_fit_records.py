@@ -1,5 +1,6 @@
 """A model from records: an input with its output, or a response to a step."""
 
+import dataclasses
 import math
 from collections.abc import Callable
 
@@ -16,9 +17,9 @@ from dynunc.calibrate._noise import Noise, estimated, noise_of
 from dynunc.calibrate._samples import as_record
 from dynunc.calibrate._solve import POOR_FIT, Problem, Solution, fitted, solve
 from dynunc.calibrate._starts import Sketch, signature, starting_values
+from dynunc.calibrate._units import gain_of, in_data_units
 from dynunc.formula._arrays import Floats, finite_array
-from dynunc.formula._units import number_in
-from dynunc.gum import _checks as check
+from dynunc.formula._units import number_in, parse_unit, split_quantity
 from dynunc.records._record import Record
 from dynunc.system._continuation import one_period
 from dynunc.system._parameters import Given
@@ -40,7 +41,8 @@ def fit_records(
     """Fit `model` to a reference record of the `input` and the `output` that it gave, sampled together.
 
     The output's offset and the sensor's state at the first sample need not be known. `noise` is the output's
-    standard deviation or a Record of its noise; by default it is estimated. The rest is as in `fit_response`.
+    standard deviation or a Record of its noise; by default it is estimated. The input's noise is
+    estimated and propagated. Records bring their units to the gain. The rest is as in `fit_response`.
 
     >>> t = np.arange(400) / 1e3
     >>> x = np.sin(90 * t) + np.sin(20 * t)
@@ -60,6 +62,8 @@ def fit_records(
         raise DynuncError(
             f"the input starts at {x.start:g} s and the output at {y.start:g} s. Cut them alike."
         )
+    notes = [*x.warnings, *y.warnings]
+    family = in_data_units(family, y.unit, x.unit, notes)
     drive, scatter = _drive(family, x.values), _output_noise(noise, y)
     _check_varies("input", drive)
     period = one_period(drive - drive[0])
@@ -83,11 +87,33 @@ def fit_records(
     )
     delays = np.r_[0.3, max(lag, 1) * np.linspace(0.05, 1.2, 24), lag - np.geomspace(0.5, 30, 12)] / rate
     sketch = _sketch(drive, y, scatter.u, delays[delays > 0].tolist(), True)
-    solution = solve(_problem(family, residuals, y), starting_values(family, sketch))
-    passed = np.abs(steady_gain(solution.coefficients)) ** 2 * estimated(drive).power(s.imag / math.tau, rate)
-    expected = math.sqrt(scatter.u**2 + passed.mean())
+    solution = solve(_problem(family, residuals, y, scatter), starting_values(family, sketch))
+    input_noise = estimated(drive).power(s.imag / math.tau, rate)
+
+    def passed(coefficients: Coefficients) -> Floats:
+        return np.abs(steady_gain(coefficients)) ** 2 * input_noise
+
+    carried = passed(solution.coefficients)
+    expected = math.sqrt(scatter.u**2 + carried.mean())
     curves = Curves(y.times, y.values, y.values - solution.residuals, y.unit, expected)
-    return _identified(solution, curves, scatter, len(solution.coefficients.a), [*x.warnings, *y.warnings])
+    reference = carried, _reference_covariance(solution, passed, len(period))
+    return _identified(solution, curves, scatter, len(solution.coefficients.a), notes, reference)
+
+
+def _reference_covariance(
+    solution: Solution, passed: Callable[[Coefficients], Floats], length: int
+) -> Floats:
+    """What the reference's noise does, given its spectrum through K at the bins of an FFT of this `length`.
+
+    It rings with the sensor, and so looks like a change of the resonance. It also draws the fit towards
+    values that pass less of it; that bias counts as an uncertainty.
+    """
+    effects, values = fft.rfft(solution.influence, length, axis=1), solution.values
+    scatter = 2 / length * ((effects * passed(solution.coefficients)) @ effects.conj().T).real
+    here, *moved = solution.problem.family.at(values * (1 + 1e-6 * np.eye(len(values) + 1, len(values), -1)))
+    slopes = (np.array([passed(each).mean() for each in moved]) - passed(here).mean()) / (1e-6 * values)
+    bias = solution.covariance @ slopes * len(solution.residuals) / 2
+    return scatter + np.outer(bias, bias)
 
 
 def fit_step(
@@ -95,7 +121,7 @@ def fit_step(
     values: ArrayLike | Record,
     *,
     sample_rate: float | str | None = None,
-    height: float | None = None,
+    height: float | str | None = None,
     start: float | str | None = None,
     noise: float | str | Record | None = None,
     parameters: Given | None = None,
@@ -104,7 +130,8 @@ def fit_step(
     """Fit `model` to its response to a step, whose `start` (s, on the record's clock) and levels are unknown.
 
     Only the input step's `height` can show the gain; without it, a parameter that is purely a gain keeps
-    its value. A delay shows only if `start` is given. The rest is as in `fit_records`.
+    its value. A height such as "5 bar" gives the gain its unit. A delay shows only if `start` is given.
+    The rest is as in `fit_records`.
 
     >>> t = np.arange(500) / 100
     >>> y = 20 + 60 * (1 - np.exp(-np.maximum(t - 0.733, 0) / 0.4))
@@ -115,9 +142,10 @@ def fit_step(
     y = as_record("values", values, sample_rate, MAX_FIT_SAMPLES)
     count, rate, scatter = len(y.values), y.sample_rate, _output_noise(noise, y)
     if height is None:
-        family = _without_gains(family, notes)
-    elif not (height := check.real("height", height)):
-        raise DynuncError("height: a step of 0 shows nothing. Give the input's change.")
+        family, size = _without_gains(family, notes), 0.0
+    else:
+        size, unit = _checked_height(height, family, y)
+        family = in_data_units(family, y.unit, unit, notes)
     onset, rise = _onset(y.values, scatter.u)
     with located("start"):
         origin = onset if start is None else (number_in(start, "s") - y.start) * rate
@@ -134,12 +162,12 @@ def fit_step(
         h = response(coefficients, others)
         if height is None:
             return _less_best_of(np.array([np.ones(count), h]), y.values)
-        return _less_best_of(np.ones((1, count)), y.values - height * h)
+        return _less_best_of(np.ones((1, count)), y.values - size * h)
 
-    drive = (height or 1.0) * np.clip(np.arange(count) - max(origin, 0.5) + 0.5, 0, 1)
+    drive = (size or 1.0) * np.clip(np.arange(count) - max(origin, 0.5) + 0.5, 0, 1)
     delays = max(onset - origin, 0.3) * np.linspace(0.3, 1.2, 10) / rate
     sketch = _sketch(drive, y, scatter.u, delays.tolist(), height is not None)
-    problem = _problem(family, residuals, y, (0.0,) * (start is None))
+    problem = _problem(family, residuals, y, scatter, (0.0,) * (start is None))
     solution = solve(problem, starting_values(family, sketch))
     modelled, (b, a, _) = y.values - solution.residuals, solution.coefficients
     gain, before = np.polyfit(response(solution.coefficients, solution.others), modelled, 1).tolist()
@@ -151,16 +179,30 @@ def fit_step(
     )
 
 
+def _checked_height(height: float | str, family: Family, y: Record) -> tuple[float, str]:
+    with located("height"):
+        size, unit = split_quantity(height)
+        if not size:
+            raise DynuncError("a step of 0 shows nothing. Give the input's change.")
+        if unit:
+            parse_unit(unit)
+        elif y.unit and (gain := gain_of(family.transducer)):
+            raise DynuncError(f'{gain.name} has a unit, so the step needs one too, such as "{gain.below}".')
+    return size, unit
+
+
 def _problem(
     family: Family,
     residuals: Callable[[Coefficients, Floats], Floats],
     y: Record,
+    noise: Noise,
     others: tuple[float, ...] = (),
 ) -> Problem:
     if len(y.values) < 3 * (len(family.free) + len(family.transducer.a)):
         raise DynuncError(f"{len(y.values)} samples are too few for this model. Use a longer record.")
     size = float(np.linalg.norm(y.values - y.values.mean()))
-    return Problem(family, residuals, size, others, 4 if len(y.values) < 50_000 else 2)
+    stated = noise.u**2 if noise.source == "stated" else 0.0
+    return Problem(family, residuals, size, others, 4 if len(y.values) < 50_000 else 2, stated)
 
 
 def _check_varies(what: str, values: Floats) -> None:
@@ -209,7 +251,7 @@ def _without_gains(family: Family, notes: list[str]) -> Family:
                 names=", ".join(gains),
             )
         )
-    return Family(family.transducer, tuple(name for name in family.free if name not in gains))
+    return dataclasses.replace(family, free=tuple(name for name in family.free if name not in gains))
 
 
 def _onset(values: Floats, noise: float) -> tuple[float, float]:
@@ -235,13 +277,26 @@ def _motions(a: Floats, origin: float, count: int, rate: float) -> tuple[Floats,
     if not np.abs(per_sample).max() < 1e100 or first == count:
         return states, np.ones(order)
     matrix, (scales, _) = linalg.matrix_balance(linalg.companion(per_sample), permute=False, separate=True)
-    states[:, first] = linalg.expm(matrix * (first - origin))[:, 0]
-    leap, done = linalg.expm(matrix), 1
+    states[:, first] = _exponential(matrix * (first - origin))[:, 0]
+    leap, done = _exponential(matrix), 1
     while first + done < count:
         more = min(done, count - first - done)
         states[:, first + done : first + done + more] = leap @ states[:, first : first + more]
         leap, done = leap @ leap, 2 * done
     return states, scales / scales[0] / a[0] / rate ** np.arange(order * 1.0)
+
+
+def _exponential(matrix: Floats) -> Floats:
+    """By Taylor's series and squaring. SciPy's wakes threads, which is slow on a busy machine."""
+    halvings = max(math.frexp(np.abs(matrix).sum(axis=0).max())[1] + 2, 0)
+    small, identity = matrix / 2.0**halvings, np.eye(len(matrix))
+    # Kept less the identity, so that slow modes beside fast ones are not rounded away.
+    change = small / 12
+    for order in range(11, 0, -1):
+        change = small @ (identity + change) / order
+    for _ in range(halvings):
+        change = 2 * change + change @ change
+    return identity + change
 
 
 def _step_response(coefficients: Coefficients, origin: float, count: int, rate: float) -> Floats:
@@ -278,8 +333,14 @@ def _sketch(x: Floats, y: Record, noise: float, delays: list[float], has_scale: 
 
 
 def _identified(
-    solution: Solution, curves: Curves, noise: Noise, others: int, notes: list[str]
+    solution: Solution,
+    curves: Curves,
+    noise: Noise,
+    others: int,
+    notes: list[str],
+    reference: tuple[Floats, Floats] | None = None,
 ) -> Identification:
+    """`reference` is what the input's noise adds to the residuals' spectrum, and to the covariance."""
     residuals, free = solution.residuals, solution.problem.family.free
     dof = len(residuals) - len(free) - others
     variance = float(residuals @ residuals) / dof
@@ -290,20 +351,23 @@ def _identified(
         max(variance - curves.noise**2, 0) / np.mean((curves.modelled - curves.modelled[0]) ** 2)
     )
     poor = special.chdtrc(dof, chi2 / slack) < POOR_FIT and excess > 1e-6
-    white = solution.covariance * max(variance, curves.noise**2 if noise.source == "stated" else 0)
-    covariance = _with_colour(solution, white)
+    carried, added = reference or (np.zeros(2), 0.0)
+    least = noise.u**2 if noise.source == "stated" else min(noise.u**2, variance)
+    own = max(variance - float(carried.mean()), least)
+    covariance = _with_colour(solution, solution.covariance * own + added, own + carried)
     misfit = excess if poor else 0.0
     transducer, more = fitted(solution, covariance, math.inf if noise.source == "stated" else dof, misfit)
     if poor:
         widening = math.sqrt((np.diag(covariance) / np.diag(solution.covariance)).max()) / curves.noise
         notes.append(poor_fit(chi2, dof, widening, misfit))
     warnings = tuple(dict.fromkeys([*notes, *more]))
-    return Identification(transducer, free, chi2, dof, residuals, warnings, curves, solution.coefficients)
+    return Identification(transducer, free, chi2, dof, residuals, warnings, curves, solution.problem.family)
 
 
-def _with_colour(solution: Solution, white: Floats) -> Floats:
-    """The covariance for residuals of the spectrum that these have, where that is more than `white`.
+def _with_colour(solution: Solution, known: Floats, expected: Floats) -> Floats:
+    """The covariance for residuals of the spectrum that these have, where that is more than `known`.
 
+    That holds for the `expected` spectrum, from 0 to half the sample rate.
     Residuals that follow one another hold fewer independent values than samples.
     """
     count = len(solution.residuals)
@@ -314,10 +378,12 @@ def _with_colour(solution: Solution, white: Floats) -> Floats:
     edges = np.array(bounds[:-2] or [0])
     width = np.diff(np.append(edges, len(power)))
     spectrum = np.add.reduceat(power, edges) / width
-    if (spectrum <= power.mean() * special.gammainccinv(width, 1e-4) / width).all():
-        return white
+    shape = np.interp(np.linspace(0, 1, len(power)), np.linspace(0, 1, len(expected)), expected)
+    flattened = power / np.maximum(shape, 1e-300)
+    if (np.add.reduceat(flattened, edges) <= flattened.mean() * special.gammainccinv(width, 1e-4)).all():
+        return known
     effects = fft.rfft(solution.influence, axis=1)
     coloured = (
         2 / count * ((effects * np.repeat(np.maximum(spectrum, power.mean()), width)) @ effects.conj().T).real
     )
-    return coloured * max(1, (np.diag(white) / np.diag(coloured)).max())
+    return coloured * max(1, (np.diag(known) / np.diag(coloured)).max())

@@ -11,10 +11,11 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.calibrate._family import Coefficients, Family, Fixed, Model, family_of
 from dynunc.calibrate._identification import Identification
-from dynunc.calibrate._samples import PREFIXED
 from dynunc.calibrate._solve import POOR_FIT, Problem, fitted, solve
 from dynunc.calibrate._starts import Sketch, starting_values
+from dynunc.calibrate._units import in_data_units, sides
 from dynunc.formula._arrays import Floats
+from dynunc.gum import _checks as check
 from dynunc.system._calibration_rows import Rows, checked_rows
 from dynunc.system._parameters import Given
 
@@ -28,7 +29,9 @@ def fit_response(
     u_magnitude: ArrayLike | None = None,
     u_phase: ArrayLike | None = None,
     correlation: ArrayLike = 0.0,
+    u_common: float | str = 0.0,
     phase_unit: str = "rad",
+    unit: str = "",
     parameters: Given | None = None,
     fixed: Fixed = (),
 ) -> Identification:
@@ -37,6 +40,8 @@ def fit_response(
     The model is a catalogue name, a model file or a Transducer.
     A lag is a negative phase. A standard uncertainty is a list, one number, or a text such as "0.5 %";
     without any, the covariance comes from the scatter. `correlation` is between a row's magnitude and phase.
+    `u_common` is a further relative uncertainty of the gain that all rows share. With the magnitude's
+    `unit`, such as "mV/bar", the model's gain is held in coherent SI and keeps its unit.
     Starting values are found, so `parameters` is only a further guess. `fixed` names the parameters to hold,
     or maps them to their values, whose uncertainties then pass to the others.
 
@@ -47,10 +52,15 @@ def fit_response(
     (0.05, 6)
     """
     rows = checked_rows(frequency, magnitude, phase, u_magnitude, u_phase, correlation, phase_unit)
-    return fit_rows(family_of(model, parameters, fixed), rows)
+    rows = dataclasses.replace(rows, unit=check.text("unit", unit))
+    return fit_rows(family_of(model, parameters, fixed), rows, u_common)
 
 
-def fit_rows(family: Family, rows: Rows) -> Identification:
+def fit_rows(family: Family, rows: Rows, u_common: float | str = 0.0) -> Identification:
+    common, notes = check.not_negative("u_common", u_common), list(rows.warnings)
+    if common >= 1:
+        raise DynuncError(f'u_common: {common:g} is {100 * common:g} % of the gain. Write it as "0.5 %".')
+    family = in_data_units(family, *sides(rows.unit), notes)
     omega, u = math.tau * rows.frequency, _relative_uncertainties(rows)
     dof = u.size - len(family.free)
     if dof < 1 or not omega.any():
@@ -70,38 +80,42 @@ def fit_rows(family: Family, rows: Rows) -> Identification:
     size = float(np.linalg.norm(1 / u))
     weight = 1 / (rows.magnitude * np.linalg.norm(u, axis=0))
     sketch = Sketch(omega, measured, weight, _likely_delays(omega, rows.phase), rows.phase is not None)
-    solution = solve(Problem(family, whitened, size), starting_values(family, sketch))
+    weighted = rows.u_magnitude is not None
+    solution = solve(Problem(family, whitened, size, variance=weighted), starting_values(family, sketch))
     chi2 = float(solution.residuals @ solution.residuals)
-    weighted, notes = rows.u_magnitude is not None, list(rows.warnings)
     poor = weighted and special.chdtrc(dof, chi2) < POOR_FIT
     widening = max(chi2 / dof, 1) if weighted else chi2 / dof
     if poor or not weighted:
         widening *= _persistence(solution.residuals.reshape(u.shape))
     misfit = math.sqrt(len(u) * (chi2 - dof)) / size if poor else 0.0
-    transducer, more = fitted(
-        solution,
-        solution.covariance * (widening if poor or not weighted else 1),
-        math.inf if weighted else dof,
-        misfit,
-    )
+    covariance = solution.covariance * (widening if poor or not weighted else 1)
+    coefficients = solution.coefficients
+    if common:
+        raised = whitened(coefficients._replace(b=coefficients.b * (1 + common)), solution.others)
+        shift = solution.influence @ (raised - solution.residuals)
+        covariance += np.outer(shift, shift)
+    transducer, more = fitted(solution, covariance, math.inf if weighted else dof, misfit)
     if poor:
         notes.append(poor_fit(chi2, dof, math.sqrt(widening), misfit))
     if not weighted:
         notes.append(
             Note("The data have no uncertainties, so the covariance comes from their scatter alone.")
         )
-    if PREFIXED.match(rows.unit):
+    if weighted and not common and special.chdtr(dof, chi2) < POOR_FIT:
         notes.append(
             Note(
-                "The fitted gain is a bare number in {unit}. Records must be in that unit of the output.",
-                unit=rows.unit,
+                "Chi-square is improbably low: {chi2:.3g} on {dof} degrees of freedom. Either the "
+                "uncertainties are expanded ones; then give their k. Or they are mostly an error that all "
+                "rows share, which does not average out; then the gain's uncertainty is too small until you "
+                "give that error as u_common.",
+                chi2=chi2,
+                dof=dof,
             )
         )
     if misfit > 0.1:
         notes.append(
             Note("The model is far from the data. Check the phase's unit and sign; a lag is negative.")
         )
-    coefficients = solution.coefficients
     return Identification(
         dataclasses.replace(transducer, _calibrated_to=float(rows.frequency[-1])),
         family.free,
@@ -110,7 +124,7 @@ def fit_rows(family: Family, rows: Rows) -> Identification:
         deviations(coefficients),
         (*notes, *more),
         rows,
-        coefficients,
+        family,
     )
 
 

@@ -1,13 +1,16 @@
 """What a fit of a transducer's model gives."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from dynunc.calibrate._family import Coefficients
+from dynunc.calibrate._family import Family
+from dynunc.calibrate._units import gain_of, sides
 from dynunc.formula._arrays import Floats
 from dynunc.gum._correlation import correlation_matrix
+from dynunc.gum._quantity import Quantity
 from dynunc.system._calibration_rows import Rows
 from dynunc.system._transducer import Transducer
 
@@ -40,7 +43,9 @@ class Identification:
     residuals: Floats
     warnings: tuple[str, ...]
     _data: Rows | Curves
-    _coefficients: Coefficients
+    _family: Family
+    _files: tuple[tuple[str, str], ...] = ()
+    """The file and channel, where known, of the table or the output, then of any reference."""
 
     @property
     def misfit(self) -> float:
@@ -62,6 +67,17 @@ class Identification:
         peak = np.abs(self._data.measured - self._data.modelled[0]).max()
         return float(np.sqrt(np.mean(self.residuals**2)) / peak)
 
+    @property
+    def _gain_as_measured(self) -> tuple[str, Quantity] | None:
+        """The gain parameter in the data's unit, where that is another than its own."""
+        gain, scale = gain_of(self.transducer), self._family.scale
+        if gain is None or not self._family.unit or math.isclose(scale, 1):
+            return None
+        own = self.transducer.parameters[gain.name]
+        if sides(own.unit) != (gain.above, gain.below):
+            return None
+        return gain.name, Quantity(own.value * scale, own.u * scale, unit=self._family.unit)
+
     def __repr__(self) -> str:
         quality = "from the scatter" if self.chi2 is None else f"chi2 = {self.chi2:.4g}"
         lines = [f"Identification of {self.transducer.name or 'the model'}: {quality}, dof = {self.dof}"]
@@ -69,4 +85,6 @@ class Identification:
             f"  {name} = {quantity}{'' if name in self.names else ' (fixed)'}".replace(") 1", ")")
             for name, quantity in self.transducer.parameters.items()
         ]
+        if measured := self._gain_as_measured:
+            lines.append("  {} = {} in the data's unit".format(*measured))
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])

@@ -41,6 +41,11 @@ class Noise:
             return self.u**2
         return np.interp(frequency, np.linspace(0, rate / 2, len(self.spectrum)), self.spectrum)
 
+    def scaled(self, factor: float) -> "Noise":
+        spectrum = None if self.spectrum is None else self.spectrum * factor**2
+        each = None if self.each is None else self.each * factor
+        return Noise(self.u * factor, self.source, spectrum, self.count, each)
+
 
 def noise_of(given: ArrayLike | Record | None, record: Record) -> Noise:
     """`given` is a standard deviation, one for each sample, a Record of noise alone, or None."""
@@ -94,7 +99,7 @@ def white_floor(values: Floats) -> float:
     cells = cells[cells.mean(axis=1) <= 3 * level]
     variance = float(cells.mean() if cells.size else level)
     rounding = 1e-15 * max(values.max(), -values.min())
-    return max(math.sqrt(variance), _resolution(values) / math.sqrt(12), rounding)
+    return max(math.sqrt(variance), resolution(values) / math.sqrt(12), rounding)
 
 
 def _periodograms(values: Floats, length: int, window: Floats) -> Floats:
@@ -105,7 +110,7 @@ def _periodograms(values: Floats, length: int, window: Floats) -> Floats:
     return np.abs(fft.rfft(centred * window, axis=1)) ** 2 / (window @ window)
 
 
-def _resolution(values: Floats) -> float:
+def resolution(values: Floats) -> float:
     """The converter's step, if the values keep to a grid of levels; otherwise 0."""
     some = values[:: max(len(values) // 4096, 1)]
     gaps = np.diff(np.unique(some))

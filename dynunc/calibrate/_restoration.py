@@ -12,6 +12,7 @@ from scipy import fft
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.calibrate._inversion import Inversion
+from dynunc.calibrate._offset import Offset
 from dynunc.calibrate._response import RowTerms, TableResponse, row_variance
 from dynunc.calibrate._samples import extreme
 from dynunc.formula._arrays import Floats
@@ -30,7 +31,19 @@ PART_NAMES = {
     "ends": Note("Record ends"),
     "interpolation": Note("Table interpolation"),
     "phase": Note("Ignored phase"),
+    "offset": Note("Record offset"),
 }
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The record's `channel` and `unit`, the `offset` taken off it, and the `scale` then applied."""
+
+    channel: str
+    unit: str
+    offset: Offset
+    scale: float
+    file: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,8 +52,8 @@ class Restoration:
 
     `parts` holds the standard uncertainties that make up `u`: "noise", "calibration", "bias" (what the
     low-pass took out), "misfit" (of a fitted model), "ends" (the unknown signal beyond the record), for a
-    table "interpolation", and for the cosine method "phase". Neighbouring samples are correlated, so use
-    `integral` and not a sum of `u`.
+    table "interpolation", for the cosine method "phase", and for an offset from the quiet start "offset".
+    Neighbouring samples are correlated, so use `integral` and not a sum of `u`.
     """
 
     values: Floats
@@ -50,6 +63,7 @@ class Restoration:
     method: str
     warnings: tuple[str, ...]
     _inversion: Inversion
+    _origin: Origin
     _correlation: float = 0.0
     _automatic: bool = False
 
@@ -75,8 +89,8 @@ class Restoration:
 
     @property
     def noise(self) -> float:
-        """The record's noise as a standard deviation, as given or as estimated."""
-        return self._inversion.noise.u
+        """The record's noise as a standard deviation in its own unit, as given or as estimated."""
+        return self._inversion.noise.u / self._origin.scale
 
     @cached_property
     def uncorrected(self) -> Floats | None:
@@ -134,6 +148,14 @@ class Restoration:
             f"Restoration({len(self.values)} samples, {low_pass}, peak {self.peak}, RMS u {self.u_rms:.3g})"
         )
         return "\n".join([head, *(f"Warning: {note}" for note in self.warnings)])
+
+    def _offset_notes(self, u: float) -> list[str]:
+        """The question about the record's zero, if a constant error of the input matters beside `u`."""
+        offset, response = self._origin.offset, self._inversion.response
+        if not offset.left:
+            return []
+        static = abs(response.inverse(np.zeros(1, complex))[0]) if response.passes_level else math.inf
+        return [offset.question] * bool(abs(offset.left) * self._origin.scale * static > u / 2)
 
     def _position(self, what: str, time: float | str) -> float:
         start, last = self._inversion.record.start, len(self.values) - 1

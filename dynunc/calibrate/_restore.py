@@ -2,14 +2,12 @@
 
 import dataclasses
 import math
-import re
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
-from dynunc._errors import DynuncError, check_choice, located, quoted
+from dynunc._errors import DynuncError, check_choice, quoted
 from dynunc._notes import Note
 from dynunc.calibrate._bias import Bias, best_cutoff, estimate_bias
 from dynunc.calibrate._family import drive_notes
@@ -17,6 +15,8 @@ from dynunc.calibrate._frame import end_uncertainty
 from dynunc.calibrate._identification import Identification
 from dynunc.calibrate._inversion import Inversion, inversion
 from dynunc.calibrate._noise import Noise, estimated, noise_of
+from dynunc.calibrate._offset import offset_of
+from dynunc.calibrate._range import range_notes
 from dynunc.calibrate._response import (
     ModelResponse,
     Response,
@@ -25,16 +25,20 @@ from dynunc.calibrate._response import (
     nonlinearity_notes,
 )
 from dynunc.calibrate._restoration import (
+    Origin,
     Restoration,
     calibration_variance,
     correlated,
     method_errors,
     misfit_uncertainty,
 )
-from dynunc.calibrate._samples import PREFIXED, as_record
-from dynunc.formula._units import convert, number_in, positive
+from dynunc.calibrate._samples import as_record, extreme, in_words
+from dynunc.calibrate._units import record_scale
+from dynunc.formula._arrays import Floats
+from dynunc.formula._units import positive
 from dynunc.gum import _checks as check
 from dynunc.records._record import Record
+from dynunc.system._calibration_rows import hertz
 from dynunc.system._calibration_table import CalibrationTable
 from dynunc.system._transducer import Transducer
 
@@ -51,7 +55,7 @@ def restore(
     noise: ArrayLike | Record | None = None,
     cutoff: float | str | None = None,
     method: str = "fourier",
-    offset: float | str = 0.0,
+    offset: float | str | None = None,
     periodic: bool = False,
     correlation: float = 0.0,
     unit: str = "",
@@ -61,8 +65,9 @@ def restore(
     The record is divided by the transducer's response and low-passed by 1/(1 + (f/cutoff)^8), without
     phase. `cutoff` (Hz) is found if left out; "none" or infinity turns the low-pass off. `noise` is the
     record's standard deviation, one for each sample, or a Record of noise alone; it too is found if left
-    out. `offset`, a number or "mean", is first taken off the record. `periodic` says that the record is one
-    period of its signal; otherwise its end never reaches its start. `unit` is the input's.
+    out. `offset` is first taken off the record: a number, "start" for the level of its quiet start, or
+    "mean". `periodic` says that the record is one period of its signal; otherwise its end never reaches its
+    start. `unit` is the result's; it and a Record's own are converted by the unit of the gain.
 
     `method="cosine"` expands the record in cosines up to the cutoff and divides by the amplitude response
     alone; `correlation` is then that between the record and this response.
@@ -78,8 +83,12 @@ def restore(
     record = as_record("values", values, sample_rate, MAX_RESTORED_SAMPLES)
     notes = [*record.warnings, *_source_notes(transducer, response)]
     scatter = noise_of(noise, record)
-    record = _less_offset(record, offset)
-    record, scatter, unit = _in_units(response, record, scatter, check.text("unit", unit), notes)
+    floor, zero = _floor(record, scatter, notes), offset_of(offset, record, scatter)
+    scale, unit = record_scale(response.source, record.unit, check.text("unit", unit), notes)
+    origin = Origin(record.name, record.unit, zero, scale)
+    if zero.level or scale != 1:
+        record = dataclasses.replace(record, values=(record.values - zero.level) * scale)
+        scatter, floor = scatter.scaled(scale), floor.scaled(scale)
     r = _checked_options(method, periodic, correlation)
     extension = "mirrored" if method == "cosine" else "periodic" if periodic else "continued"
     rate, duration = record.sample_rate, len(record.values) / record.sample_rate
@@ -90,7 +99,6 @@ def restore(
         return inversion(response, record, scatter, frequency, extension)
 
     chosen = None if cutoff is None else _checked_cutoff(cutoff, duration)
-    floor = _floor(record, scatter, notes)
     found = at(chosen or best_cutoff(at, floor, 2 * _FEWEST_CYCLES / duration, rate))
     restored = found.frame.back(found.spectrum)
     restored += found.level
@@ -103,6 +111,8 @@ def restore(
         "ends": end_uncertainty(found.frame, found.gain),
     }
     parts |= {key: np.abs(error) for key, error in method_errors(found).items()}
+    if zero.u:
+        parts["offset"] = zero.u * scale * np.abs(_of_constant(found, extension))
     variance = np.zeros(len(restored))
     for key, part in parts.items():
         variance += 0 if r and key in ("noise", "calibration") else part * part
@@ -111,8 +121,9 @@ def restore(
     u = np.sqrt(variance, out=variance)
     for array in (restored, u, *parts.values()):
         array.flags.writeable = False
-    result = Restoration(restored, u, parts, unit, method, (), found, r, cutoff is None)
-    notes += [*_range_notes(response.source, result), *_start_notes(found), *_doubts(result, bias)]
+    result = Restoration(restored, u, parts, unit, method, (), found, origin, r, cutoff is None)
+    notes += result._offset_notes(float(u[extreme(restored)]))
+    notes += [*range_notes(result), *_start_notes(found), *_doubts(result, bias)]
     return dataclasses.replace(result, warnings=tuple(dict.fromkeys(notes)))
 
 
@@ -146,45 +157,13 @@ def _source_notes(given: Any, response: Response) -> list[str]:
     return [*notes, *nonlinearity_notes(response)]
 
 
-def _less_offset(record: Record, offset: float | str) -> Record:
-    if isinstance(offset, str) and offset == "mean":
-        level = float(record.values.mean())
-    else:
-        with located('offset (a number or "mean")'):
-            level = number_in(offset, record.unit) if record.unit else check.real("it", offset)
-            check.bounded("it", np.array([level * 1e90]))
-    return dataclasses.replace(record, values=record.values - level) if level else record
-
-
-def _in_units(
-    response: Response, record: Record, noise: Noise, unit: str, notes: list[str]
-) -> tuple[Record, Noise, str]:
-    """The record scaled so that the result is in `unit`, where a table's own unit allows that."""
-    above, _, below = (response.source.unit if isinstance(response, TableResponse) else "").partition("/")
-    above, below = above.strip(), re.sub(r"^\((.*)\)$", r"\1", below.strip())
-    if not below:
-        if PREFIXED.match(record.unit):
-            notes.append(
-                Note(
-                    "The record is in {unit}, and the sensitivity is taken to be in {unit} too. Check that.",
-                    unit=record.unit,
-                )
-            )
-        return record, noise, unit
-    with located(f"the table is in {quoted(response.source.unit)}"):  # type: ignore[union-attr]
-        factor = float(
-            convert(1.0, record.unit or above, above) * convert(1.0, below, unit or below, difference=True)
-        )
-    if factor != 1:
-        spectrum, each = noise.spectrum, noise.each
-        noise = dataclasses.replace(
-            noise,
-            u=noise.u * factor,
-            spectrum=None if spectrum is None else spectrum * factor**2,
-            each=None if each is None else each * factor,
-        )
-        record = dataclasses.replace(record, values=record.values * factor, unit="")
-    return record, noise, unit or below
+def _of_constant(found: Inversion, extension: str) -> Floats:
+    """What a record of ones restores to: a level, or a drift if the sensor passes none."""
+    ones = dataclasses.replace(found.record, values=np.ones(found.frame.count))
+    if found.response.passes_level:
+        return ones.values * found.response.inverse(np.zeros(1, complex))[0].real
+    constant = inversion(found.response, ones, Noise(0.0, "stated"), found.cutoff, extension)
+    return constant.frame.back(constant.frame.spectrum * constant.gain)
 
 
 def _checked_options(method: str, periodic: object, correlation: float) -> float:
@@ -222,32 +201,12 @@ def _floor(record: Record, noise: Noise, notes: list[str]) -> Noise:
     if found.u > max((1.5 + 8 / math.sqrt(len(record.values))) * noise.u, 1e-6 * np.ptp(record.values)):
         notes.append(
             Note(
-                "The record's noise looks like {found:.2g}, well above the given {given:.2g}. Check it.",
-                found=found.u,
-                given=noise.u,
+                "The record's noise looks like {found}, well above the given {given}. Check it.",
+                found=in_words(found.u, record.unit, 2),
+                given=in_words(noise.u, record.unit, 2),
             )
         )
     return found
-
-
-def _range_notes(given: Any, result: Restoration) -> list[str]:
-    """About a restored signal that lies where nothing was calibrated."""
-    top = given._calibrated_to if isinstance(given, Transducer) else None
-    if isinstance(given, Transducer) and not top:
-        return []
-    # The cosine series of the record alone, which neither its ends nor its continuation colour much.
-    power = fft.dct(result.values - result.values.mean()) ** 2
-    frequency = np.arange(len(power)) * (result.sample_rate / 2 / len(power))
-    if top:
-        share = math.sqrt(power[frequency > top].sum() / (power.sum() or math.inf))
-        note = Note(
-            "{share:.0f} % of the signal's RMS lies above the calibration's {top:.4g} Hz, where the model is "
-            "only extrapolated. The uncertainty cannot know its error there.",
-            share=100 * share,
-            top=top,
-        )
-        return [note] * (share > 0.01)
-    return given._range_notes(frequency, power)
 
 
 def _start_notes(found: Inversion) -> list[str]:
@@ -281,18 +240,18 @@ def _doubts(result: Restoration, bias: Bias) -> list[str]:
     if bias.interference:
         notes.append(
             Note(
-                "Faint content from about {frequency:.2g} Hz up, where the sensor passes little, was taken "
+                "Faint content from about {frequency} up, where the sensor passes little, was taken "
                 "for interference and not for input.",
-                frequency=bias.interference,
+                frequency=hertz(float(f"{bias.interference:.2g}")),
             )
         )
     if result.error_rms is not None and result.u_rms >= result.error_rms:
         notes.append(
             Note(
-                "Correction does not pay here: the restored signal's RMS uncertainty, {u:.2g}, is no less "
-                "than the RMS error of the uncorrected one, {error:.2g}.",
-                u=result.u_rms,
-                error=result.error_rms,
+                "Correction does not pay here: the restored signal's RMS uncertainty, {u}, is no less "
+                "than the RMS error of the uncorrected one, {error}.",
+                u=in_words(result.u_rms, result.unit, 2),
+                error=in_words(result.error_rms, result.unit, 2),
             )
         )
     return notes

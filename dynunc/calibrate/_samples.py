@@ -1,18 +1,15 @@
 """An array or a Record as a checked Record."""
 
-import re
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dynunc._errors import DynuncError
+from dynunc._notes import Note
 from dynunc.formula._arrays import finite_array
 from dynunc.formula._units import positive
 from dynunc.records._record import Record
 
 MIN_SAMPLES = 16
-PREFIXED = re.compile(r"([pnuµμmkM](V|A|C|Pa|N)|мк?[ВА]|пКл)\b")
-"""An output unit that a model's bare gain could easily be a power of 1000 away from."""
 
 
 def as_record(what: str, given: ArrayLike | Record, sample_rate: float | str | None, most: int) -> Record:
@@ -36,6 +33,15 @@ def as_record(what: str, given: ArrayLike | Record, sample_rate: float | str | N
     if record:
         return Record(values, rate, record.unit, record.name, record.start, record.warnings)
     return Record(values, rate)
+
+
+def in_words(value: float, unit: str, digits: int = 3) -> str:
+    """A value with its unit as a warning words it, in a form whose decimal mark follows the language.
+
+    >>> in_words(25123.0, "Pa")
+    '25100 Pa'
+    """
+    return Note("{value:.10g}{unit}", value=float(f"{value:.{digits}g}"), unit=f" {unit}".rstrip())
 
 
 def extreme(values: np.ndarray) -> int:

@@ -4,6 +4,8 @@ import dataclasses
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, optimize
@@ -11,9 +13,12 @@ from scipy import linalg, optimize
 from dynunc._errors import DynuncError, listed
 from dynunc._notes import Note
 from dynunc.calibrate._family import Coefficients, Family, drive_notes
+from dynunc.calibrate._samples import in_words
+from dynunc.calibrate._starts import exchanged
 from dynunc.formula._arrays import Floats
 from dynunc.gum._correlation import as_pairs, correlation_matrix, normalised
 from dynunc.gum._quantity import Quantity
+from dynunc.system._calibration_rows import hertz
 from dynunc.system._transducer import Transducer
 
 POOR_FIT = 0.01
@@ -24,6 +29,9 @@ _FAR = 1e60
 _INSEPARABLE = 1e-6
 _UNDETERMINED = 2.0
 _ROUGH = 0.25
+_MOST_EXCHANGES = 10
+_TIE, _RIVAL = 4.0, 9.0
+"""Steps of chi-square. A false minimum beats the true one by more at most 2 times in 100, and 1 in 700."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,7 @@ class Problem:
     """`residuals` of given coefficients and further unknowns, which start at `others` and are of size 1.
 
     `size` is the norm of the data in the residuals' terms. The best `tries` starts are refined.
+    `variance` is that of a residual, where it is stated.
     """
 
     family: Family
@@ -38,6 +47,7 @@ class Problem:
     size: float
     others: tuple[float, ...] = ()
     tries: int = 6
+    variance: float = 0.0
 
     def at(self, coefficients: Coefficients, others: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -64,6 +74,12 @@ class Problem:
 _NOTHING = Coefficients(np.ones(1), np.ones(1), 0.0)
 
 
+class Minimum(NamedTuple):
+    squares: float
+    values: Floats
+    others: Floats
+
+
 @dataclass(frozen=True)
 class Solution:
     problem: Problem
@@ -72,6 +88,8 @@ class Solution:
     residuals: Floats
     influence: Floats
     """The change of each parameter per unit of each residual; shape (p, n)."""
+    rivals: list[tuple[float, Floats]]
+    """The minima that fit about as well, best first: by how much their chi-square is more, and where."""
 
     @property
     def coefficients(self) -> Coefficients:
@@ -96,10 +114,14 @@ def solve(problem: Problem, starts: Sequence[Floats]) -> Solution:
         raise DynuncError(
             "the model has no finite response at any start. Give parameters as starting values."
         )
-    # Where two sets of values give one response, as swapped time constants do, the given ones decide.
-    least = min(cost for cost, _, _ in fits)
-    equals = [fit for fit in fits if fit[0] <= least * (1 + 1e-7)]
-    _, values, others = min(equals, key=lambda fit: np.linalg.norm(np.log(np.abs(fit[1] / starts[0]))))
+    fits += _further_minima(problem, min(fits, key=_squares))
+    fits.sort(key=_squares)
+    least, count = fits[0].squares, len(problem.at(_NOTHING, others))
+    unit = max(problem.variance, least / max(count - len(starts[0]), 1), (1e-9 * problem.size) ** 2)
+    squares, values, others = _preferred(fits, starts[0], problem.family.chosen, unit)
+    rivals = [
+        ((fit.squares - squares) / unit, fit.values) for fit in fits if fit.squares < least + _RIVAL * unit
+    ]
     jacobian = problem.jacobian(values, others)
     own, rest = jacobian[:, : len(values)], jacobian[:, len(values) :]
     rest = rest[:, np.linalg.norm(rest, axis=0) > 1e-8 * problem.size]
@@ -108,10 +130,44 @@ def solve(problem: Problem, starts: Sequence[Floats]) -> Solution:
     _check_separable(problem.family.free, own, problem.size)
     norms = np.linalg.norm(own, axis=0)
     influence = -np.linalg.pinv(own / norms) * (values / norms)[:, None]
-    return Solution(problem, values, others, problem.at(problem.family.at(values)[0], others), influence)
+    residuals = problem.at(problem.family.at(values)[0], others)
+    return Solution(problem, values, others, residuals, influence, rivals)
 
 
-def _refined(problem: Problem, start: Floats, others: Floats) -> tuple[float, Floats, Floats]:
+def _squares(fit: Minimum) -> float:
+    return fit.squares
+
+
+def _further_minima(problem: Problem, best: Minimum) -> list[Minimum]:
+    """From the user's start, however poor it looks at first, and from exchanged frequencies."""
+    family, found = problem.family, []
+    if family.chosen.any():
+        found.append(_refined(problem, np.where(family.chosen, family.values, best.values), best.others))
+    # An exchange that improves the fit may open the way for another.
+    for _ in family.transducer._links[1:] or [0]:
+        best = min([best, *found], key=_squares)
+        starts = islice(exchanged(family, best.values), _MOST_EXCHANGES)
+        found += [_refined(problem, start, best.others) for start in starts]
+        if all(fit.squares > 0.999 * best.squares for fit in found):
+            break
+    return found
+
+
+def _preferred(fits: Sequence[Minimum], given: Floats, chosen: np.ndarray, unit: float) -> Minimum:
+    """The best of the sorted `fits`, unless a statistical tie lies nearer to the user's start."""
+
+    def distance(fit: Minimum, among: np.ndarray) -> float:
+        return float(np.linalg.norm(np.log(np.abs(fit.values / given))[among]))
+
+    tied = [fit for fit in fits if fit.squares <= fits[0].squares + _TIE * unit]
+    nearest = min(distance(fit, chosen) for fit in tied)
+    near = [fit for fit in tied if distance(fit, chosen) <= nearest + 0.01]
+    # Where two sets of values give one response, as swapped time constants do, even placeholders decide.
+    equals = [fit for fit in near if fit.squares <= near[0].squares * (1 + 1e-7)]
+    return min(equals, key=lambda fit: distance(fit, np.ones(len(given), bool)))
+
+
+def _refined(problem: Problem, start: Floats, others: Floats) -> Minimum:
     def unpacked(x: Floats) -> tuple[Floats, Floats]:
         x = np.clip(np.nan_to_num(x), -200, 200)
         return start * np.exp(x[: len(start)]), others + x[len(start) :]
@@ -130,7 +186,7 @@ def _refined(problem: Problem, start: Floats, others: Floats) -> tuple[float, Fl
             gtol=1e-15,
             max_nfev=80,
         )
-        return float(fit.cost), *unpacked(fit.x)
+        return Minimum(2 * float(fit.cost) * problem.size**2, *unpacked(fit.x))
 
 
 def _check_separable(names: Sequence[str], jacobian: Floats, size: float) -> None:
@@ -174,7 +230,7 @@ def fitted(solution: Solution, covariance: Floats, dof: float, misfit: float) ->
         u = np.array([old.parameters[name].u for name in held])
         pairs = {pair: r for pair, r in old.correlations.items() if set(pair) <= set(held)}
         prior = correlation_matrix(held, pairs) * np.outer(u, u)
-        fixed = Family(moved, tuple(held))
+        fixed = dataclasses.replace(family, transducer=moved, free=tuple(held))
         steps = np.maximum(np.abs(fixed.values), u)
         pull = solution.influence @ problem.slopes(fixed, fixed.values, steps, solution.others) / steps
         covariance = np.block([[covariance + pull @ prior @ pull.T, pull @ prior], [prior @ pull.T, prior]])
@@ -183,7 +239,7 @@ def fitted(solution: Solution, covariance: Floats, dof: float, misfit: float) ->
         for name, value, variance in zip(free, solution.values.tolist(), np.diag(covariance), strict=False)
     }
     transducer = moved.replace(quantities, correlations=as_pairs([*free, *held], normalised(covariance)))
-    notes = list(transducer.warnings)
+    notes = [*transducer.warnings, *_rival_notes(solution, np.sqrt(np.diag(covariance))[: len(free)])]
     if rough := [name for name in free if relative[name] > _ROUGH]:
         notes.append(
             Note(
@@ -191,3 +247,35 @@ def fitted(solution: Solution, covariance: Floats, dof: float, misfit: float) ->
             )
         )
     return dataclasses.replace(transducer, _misfit=misfit), [*notes, *drive_notes(transducer)]
+
+
+def _rival_notes(solution: Solution, u: Floats) -> list[str]:
+    """About the best minimum that lies outside the parameters' uncertainties `u`."""
+    family = solution.problem.family
+    for step, values in solution.rivals:
+        gaps = np.abs(np.abs(values) - np.abs(solution.values)) / np.maximum(u, 1e-6 * np.abs(values))
+        if gaps.max() <= 4:
+            continue
+        words = ""
+        for index in np.flatnonzero(gaps > 2):
+            name, value = family.free[index], float(values[index])
+            unit = family.transducer.parameters[name].unit
+            shown = hertz(value) if unit == "Hz" else in_words(value, "" if unit == "1" else unit, 4)
+            words = Note(
+                "{before}{comma}{name} = {value}",
+                before=words,
+                comma="; " * bool(words),
+                name=name,
+                value=shown,
+            )
+        return [
+            Note(
+                "Other values fit about as well (chi-square differs by {step:+.1f}): {values}. The "
+                "uncertainties do not cover them. Hold a parameter that you know, as in "
+                "--fixed {name}=VALUE.",
+                step=step,
+                values=words,
+                name=family.free[int(gaps.argmax())],
+            )
+        ]
+    return []

@@ -8,6 +8,7 @@ logarithms, where products and powers of them are linear.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -43,6 +44,36 @@ def starting_values(family: Family, sketch: Sketch) -> list[Floats]:
         guesses = [*_linear_fits(shape, sketch, delays), *_stretched(shape, sketch, delays)]
         found = [_matched(family, seed, shape, guess, sketch.has_scale) for guess in guesses]
     return [given, *(values for values in found if values is not None)]
+
+
+def exchanged(family: Family, values: Floats) -> Iterator[Floats]:
+    """`values` with the frequencies of two links exchanged, or two like parameters within one link.
+
+    A fit cannot pass from one such arrangement to the other by small steps.
+    """
+    transducer, count = family.transducer, len(values)
+    points = values * np.exp(_STEP * np.eye(count + 1, count, -1))
+    every = {name: quantity.value for name, quantity in transducer.parameters.items()}
+    every |= dict(zip(family.free, points.T, strict=True))  # type: ignore[arg-type]
+    movable = []
+    for link in transducer._links:
+        a = np.array([np.broadcast_to(c, count + 1) for c in link.rough(every).denominator], float)
+        terms = np.flatnonzero(a[:, 0])
+        if len(terms) < 2 or not (np.isfinite(a).all() and a[terms].all()):
+            continue
+        # Each coefficient over the lowest is a time to the power of their distance.
+        log_times = np.log(np.abs(a[terms[:-1]] / a[terms[-1]])) / (terms[-1] - terms[:-1])[:, None]
+        slopes = ((log_times[:, 1:] - log_times[:, :1]) / _STEP).round(4)
+        if slopes[0].any():
+            movable.append((log_times[0, 0], np.linalg.lstsq(slopes, np.ones(len(slopes)), rcond=1e-3)[0]))
+        for p, q in combinations(np.flatnonzero(slopes[0]), 2):
+            units = {transducer.parameters[family.free[i]].unit for i in (p, q)}
+            if len(units) == 1 and slopes[0, p] * slopes[0, q] > 0:
+                swapped = values.copy()
+                swapped[[p, q]] = values[[q, p]]
+                yield swapped
+    for (time, slower), (other, others_slower) in combinations(movable, 2):
+        yield values * np.exp(np.clip((other - time) * (slower - others_slower), -200, 200))
 
 
 def _linear_fits(shape: Coefficients, sketch: Sketch, delays: Sequence[float]) -> list[Coefficients]:

@@ -1,5 +1,6 @@
 """A typed equation or transfer function as a model to fit, with no need for its parameters' values."""
 
+import dataclasses
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ _TRIES = 40
 
 
 def typed_model(text: str, given: Given, input: str | None, output: str | None) -> Transducer:
-    """An equation if `input` is named, else K(s). A parameter not `given` gets a value that is stable."""
+    """An equation if `input` is named, else K(s). A parameter not `given` gets a stable placeholder."""
     words = words_of(text)
     if input is None:
         variable = "p" if "p" in words and "s" not in words else "s"
@@ -34,8 +35,10 @@ def typed_model(text: str, given: Given, input: str | None, output: str | None) 
     for values in _trial_values(sorted(names, key=text.find)):
         try:
             if input is None:
-                return Transducer.from_transfer(text, values | dict(given))
-            return Transducer.from_equation(text, values | dict(given), input=input, output=output)
+                model = Transducer.from_transfer(text, values | dict(given))
+            else:
+                model = Transducer.from_equation(text, values | dict(given), input=input, output=output)
+            return dataclasses.replace(model, _defaults=tuple(name for name in values if name not in given))
         except DynuncError as refusal:
             refusals.append(refusal)
     raise refusals[0]

@@ -1,5 +1,6 @@
 """`dynunc identify`, and the options that it shares with `dynunc restore`."""
 
+import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -26,8 +27,9 @@ FrequencyRange = Annotated[tuple[str, str] | None, option("LOW HIGH", "Use only 
 UMagnitude = Annotated[str | None, option("U", 'For a table without that column: "0.5 %".')]
 UPhase = Annotated[str | None, option("U", 'For a table without that column: "0.25 deg".')]
 CoverageFactor = Annotated[
-    float | None, typer.Option("--k", metavar="K", help="The coverage factor of the table's uncertainties.")
+    float | None, typer.Option("--k", metavar="K", help="The table's coverage factor; by default the file's.")
 ]
+UCommon = Annotated[str | None, option("U", 'Of the gain, shared by all rows of the table: "0.5 %".')]
 
 
 def identify(
@@ -46,12 +48,13 @@ def identify(
     u_magnitude: UMagnitude = None,
     u_phase: UPhase = None,
     k: CoverageFactor = None,
+    u_common: UCommon = None,
     reference: Annotated[Path | None, option("FILE", "The record of the input that gave FILE.")] = None,
     reference_channel: Annotated[
         str | None, option("NAME|N", "The input's channel, there or in FILE.")
     ] = None,
     step: Annotated[bool, typer.Option("--step", help="FILE is a response to a step.")] = False,
-    height: Annotated[float | None, option("X", "The input step's height, which gives the gain.")] = None,
+    height: Annotated[str | None, option("X", 'The input\'s step, which gives the gain: "5 bar".')] = None,
     start: Annotated[str | None, option("TIME", "When the step came; by default fitted.")] = None,
     channel: options.Channel = None,
     sample_rate: options.SampleRate = None,
@@ -83,7 +86,9 @@ def identify(
         "--fixed", [e for e in fixed or () if "=" in e]
     )
     transducer = _model(model, equation, input, output, transfer, values, held, folder)
-    table = table_options(column, phase_unit, frequency_unit, frequency_range, u_magnitude, u_phase, k)
+    table = table_options(
+        column, phase_unit, frequency_unit, frequency_range, u_magnitude, u_phase, k, u_common
+    )
     layout: dict[str, Any] = {"skip": skip, "separator": separator, "decimal": decimal, "sheet": sheet}
     timing: dict[str, Any] = {"sample_rate": sample_rate, "time_column": time_column, "time_unit": time_unit}
     pair = {"reference": reference, "reference_channel": reference_channel}
@@ -93,14 +98,18 @@ def identify(
     if step or is_pair:
         refuse_any(table | (pair if step else {}), "another kind of data")
         record = read_record(file, channel, **timing, **layout)
+        files = [(file, record.name)]
     if step:
         fit = fit_step(transducer, record, height=height, start=start, noise=noise, fixed=held)
     elif is_pair:
         given = read_record(reference or file, reference_channel, **timing, **layout)
+        files.append((reference or file, given.name))
         fit = fit_records(transducer, given, record, noise=noise, fixed=held)
     else:
         refuse_any({"channel": channel, "noise": noise, **timing}, "--step or --reference")
-        fit = fit_rows(family_of(transducer, None, held), read_rows(file, **table, **layout))
+        common, files = table.pop("u_common", 0.0), [(file, "")]
+        fit = fit_rows(family_of(transducer, None, held), read_rows(file, **table, **layout), common)
+    fit = dataclasses.replace(fit, _files=tuple((path.name, name) for path, name in files))
     inputs = [file, reference or file, *folder.used]
     extra = {"model.toml": model_text(fit.transducer).encode()}
     deliver(fit, out=out, json=json, lang=lang, format=format, inputs=inputs, extra=extra)
@@ -147,6 +156,7 @@ def table_options(
     u_magnitude: str | None,
     u_phase: str | None,
     k: float | None,
+    u_common: str | None,
 ) -> dict[str, Any]:
     """Those that were given, as the arguments of `CalibrationTable.from_file`."""
     options = {
@@ -157,6 +167,7 @@ def table_options(
         "u_magnitude": u_magnitude,
         "u_phase": u_phase,
         "k": k,
+        "u_common": u_common,
     }
     return {key: value for key, value in options.items() if value is not None}
 

@@ -23,6 +23,7 @@ def restore(
     u_magnitude: shared.UMagnitude = None,
     u_phase: shared.UPhase = None,
     k: shared.CoverageFactor = None,
+    u_common: shared.UCommon = None,
     channel: options.Channel = None,
     sample_rate: options.SampleRate = None,
     time_column: options.TimeColumn = None,
@@ -35,9 +36,9 @@ def restore(
     noise_file: Annotated[Path | None, option("FILE", "A record of the noise alone.")] = None,
     cutoff: Annotated[str | None, option("F|none", 'Of the low-pass: "100 kHz"; by default found.')] = None,
     method: Annotated[str | None, option("fourier|cosine", "By default fourier.")] = None,
-    offset: Annotated[str | None, option("Y|mean", "Take this off the record first.")] = None,
+    offset: Annotated[str | None, option("Y|start|mean", "Take this level off the record first.")] = None,
     periodic: Annotated[bool, typer.Option("--periodic", help="The record is one period.")] = False,
-    unit: Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="The input's unit.")] = None,
+    unit: Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="The result's unit.")] = None,
     measurand: Annotated[str | None, option("peak|integral|value", "What to state; by default peak.")] = None,
     time: Annotated[str | None, option("T", "The time of the value.")] = None,
     start: Annotated[str | None, option("T", "Where the integral starts.")] = None,
@@ -54,7 +55,9 @@ def restore(
     from dynunc.system._calibration_table import CalibrationTable
 
     check_options(lang=lang, format=format, out=out)
-    rows = shared.table_options(column, phase_unit, frequency_unit, frequency_range, u_magnitude, u_phase, k)
+    rows = shared.table_options(
+        column, phase_unit, frequency_unit, frequency_range, u_magnitude, u_phase, k, u_common
+    )
     layout = {
         "channel": channel, "sample_rate": sample_rate, "time_column": time_column, "time_unit": time_unit,
         "skip": skip, "separator": separator, "decimal": decimal, "sheet": sheet,

@@ -1,5 +1,7 @@
 """The [restore] section of a study file: a record, restored, as the reading of a budget."""
 
+import dataclasses
+from pathlib import Path
 from typing import Any
 
 from dynunc._errors import DynuncError, check_choice, located
@@ -29,7 +31,7 @@ class RestoreSection(RecordSection):
     noise: Any = None
     cutoff: Amount = None
     method: str = "fourier"
-    offset: Amount = 0.0
+    offset: Amount = None
     periodic: bool = False
     correlation: float = 0.0
     unit: str = ""
@@ -59,6 +61,8 @@ def run_restore(
             include={"cutoff", "method", "offset", "periodic", "correlation", "unit"}
         )
         restored = restore(transducer, record, noise=noise, **options)
+        origin = dataclasses.replace(restored._origin, file=Path(section.file).name)
+        restored = dataclasses.replace(restored, _origin=origin)
         reading, times = _measured(section, restored)
     with located("budget"):
         budget = budget or BudgetSection()
@@ -67,7 +71,9 @@ def run_restore(
         if budget.equation is None and budget.name is None:
             budget = budget.model_copy(update={"name": "I" if section.measurand == "integral" else "x"})
         assessment = run_budget(budget, folder, title=title, dynamic=reading)
-    warnings = tuple(dict.fromkeys([*restored.warnings, *assessment.warnings]))
+    # A baseline too small to move the peak may still add up in an integral.
+    doubts = restored._offset_notes(reading.u / (times[1] - times[0] if len(times) > 1 else 1))
+    warnings = tuple(dict.fromkeys([*restored.warnings, *doubts, *assessment.warnings]))
     return RestoredMeasurement(title, restored, section.measurand, times, assessment, warnings)
 
 

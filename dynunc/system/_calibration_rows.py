@@ -15,7 +15,8 @@ from dynunc._notes import Note
 from dynunc.formula._arrays import Floats, finite_array
 from dynunc.formula._units import RELATIVE, convert, number_in, split_quantity
 from dynunc.gum import _checks as check
-from dynunc.records._table import Table, read_table
+from dynunc.records._table import read_table
+from dynunc.system._calibration_headings import coverage_factors, recognised, unit_of
 
 MAX_TABLE_ROWS = 200_000
 
@@ -23,12 +24,6 @@ _POLAR = ("magnitude", "phase", "u_magnitude", "u_phase", "correlation")
 _CARTESIAN = ("real", "imaginary", "variance_real", "variance_imaginary", "covariance")
 _RADIANS = {"rad": 1.0, "deg": math.pi / 180}
 _ANGLES = {"rad": r"rad(ians?)?|рад\.?", "deg": r"deg(rees?)?\.?|°|град\w*\.?"}
-_UNCERTAIN = re.compile(r"^(u|std|sd|sigma|σ)(\b|_)|unc|невизн")
-_HEADINGS = {
-    "frequency": re.compile(r"^(f$|freq|частот)"),
-    "magnitude": re.compile(r"(?<![^\W_])(mag|ampl?|gain|sens|s$|модул|амплітуд|чутлив)"),
-    "phase": re.compile(r"(?<![^\W_])(phase|phi|arg|φ|фаз)"),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +39,21 @@ class Rows:
     """Between the magnitude and the phase of one row."""
     unit: str = ""
     warnings: tuple[str, ...] = ()
+
+
+def hertz(frequency: float) -> Note:
+    """A frequency as a warning words it.
+
+    >>> hertz(25e3)
+    '25 kHz'
+    """
+    if frequency >= 1e9:
+        return Note("{value:.4g} GHz", value=frequency / 1e9)
+    if frequency >= 1e6:
+        return Note("{value:.4g} MHz", value=frequency / 1e6)
+    if frequency >= 1e3:
+        return Note("{value:.4g} kHz", value=frequency / 1e3)
+    return Note("{value:.4g} Hz", value=frequency)
 
 
 def checked_rows(
@@ -114,7 +124,7 @@ def read_rows(
     phase_unit: str | None = None,
     u_magnitude: float | str | None = None,
     u_phase: float | str | None = None,
-    k: float = 1.0,
+    k: float | None = None,
     frequency_range: Sequence[float | str] | None = None,
     skip: int | None = None,
     separator: str | None = None,
@@ -124,9 +134,9 @@ def read_rows(
     """The rows of a file; see `CalibrationTable.from_file`."""
     table = read_table(path, skip=skip, separator=separator, decimal=decimal, sheet=sheet)
     with located(path):
-        roles = _checked_roles(_recognised(table) if columns is None else columns)
+        roles = _checked_roles(recognised(table) if columns is None else columns)
     values = {role: table.column(column) for role, column in roles.items()}
-    units = {role: table.unit(column) for role, column in roles.items()}
+    units = {role: unit_of(table, column) for role, column in roles.items()}
     notes = list(table.warnings)
     with located(path):
         for role, column in values.items():
@@ -155,34 +165,15 @@ def read_rows(
             polar.get("correlation", 0.0),
             phase_unit or "rad",
         )
-    factor = check.above_zero("k", k)
-    u_size, u_angle = (None if u is None else u / factor for u in (rows.u_magnitude, rows.u_phase))
-    return replace(rows, u_magnitude=u_size, u_phase=u_angle, unit=unit, warnings=(*notes, *rows.warnings))
-
-
-def _recognised(table: Table) -> dict[str, int]:
-    """The columns by their headings where these are plain, or by their order where there are few."""
-    found: dict[str, list[int]] = {}
-    last = ""
-    for number, name in enumerate(table.names, 1):
-        named = [role for role, words in _HEADINGS.items() if words.search(name.casefold())]
-        if _UNCERTAIN.search(name.casefold()):
-            bare = re.fullmatch(r"(?i)u|unc\w*", name)
-            found.setdefault(f"u_{named[0] if named else last if bare else ''}", []).append(number)
-        elif named:
-            last = named[0]
-            found.setdefault(last, []).append(number)
-    plain = all(len(numbers) == 1 and role in ("frequency", *_POLAR) for role, numbers in found.items())
-    complete = "phase" in found or len(found) == len(table.names)
-    if plain and complete and {"frequency", "magnitude"} <= set(found):
-        return {role: numbers[0] for role, numbers in found.items()}
-    in_order = dict(zip(_HEADINGS, range(1, len(table.names) + 1), strict=False))
-    if len(table.names) in (2, 3) and all([in_order.get(role)] == found[role] for role in found):
-        return in_order
-    raise DynuncError(
-        f"it is not plain which column is which among {listed(map(quoted, table.names))}. "
-        "Give the columns for frequency, magnitude, phase, u_magnitude and u_phase by name or number."
+        spreads = {role: roles[role] for role in ("u_magnitude", "u_phase", "variance_real") if role in roles}
+        factors = coverage_factors(table, spreads, k, sheet, notes)
+    otherwise = factors.get("variance_real") or (1.0 if k is None else check.above_zero("k", k))
+    u_size, u_angle = (
+        None if u is None else u / factors.get(role, otherwise)
+        for role, u in (("u_magnitude", rows.u_magnitude), ("u_phase", rows.u_phase))
     )
+    warnings = tuple(dict.fromkeys([*notes, *rows.warnings]))
+    return replace(rows, u_magnitude=u_size, u_phase=u_angle, unit=unit, warnings=warnings)
 
 
 def _checked_roles(columns: Mapping[str, str | int]) -> Mapping[str, str | int]:
@@ -208,7 +199,9 @@ def _within(frequency: Floats, ends: Sequence[float | str] | None) -> Any:
         low, high = (number_in(end, "Hz") for end in ends)
         inside = (frequency >= low * (1 - 1e-9)) & (frequency <= high * (1 + 1e-9))
         if not inside.any():
-            raise DynuncError(f"no row lies in it; they span {frequency.min():g} to {frequency.max():g} Hz.")
+            raise DynuncError(
+                f"no row lies in it; they span {hertz(frequency.min())} to {hertz(frequency.max())}."
+            )
     return inside
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,11 @@ from dynunc._schema import Amount, Folder, LayoutSection
 from dynunc.formula._arrays import Floats, finite_points
 from dynunc.formula._units import positive
 from dynunc.gum import _checks as check
-from dynunc.system._calibration_rows import checked_rows, read_rows
+from dynunc.system._calibration_rows import checked_rows, hertz, read_rows
 from dynunc.system._rational import Complexes
 
 OUTSIDE = ("hold", "refuse")
-_NOTABLE_SHARE = 0.01
+_ILL_DETERMINED = 0.1
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -34,7 +35,8 @@ class CalibrationTable:
     Rows are joined by straight lines. With `outside="hold"` the last row holds above the table; below it
     the first magnitude holds, and the phase runs straight to 0 (or ±pi, if that is nearer) at 0 Hz.
     `outside="refuse"` refuses a frequency, or a signal with more than 1 % of its RMS, outside the table.
-    `sensitivity` is as stated, or the gain at `reference_frequency`, by default the lowest row's.
+    `sensitivity` is as stated, or the gain at `reference_frequency`, by default the lowest row's; if that
+    is ill determined, the median of the lowest quarter of the good rows.
 
     >>> table = CalibrationTable([10, 100], [2.0, 1.0], [0, -90], phase_unit="deg")
     >>> table.sensitivity, abs(table.response([55, 1000])).round(6).tolist()
@@ -111,7 +113,7 @@ class CalibrationTable:
         phase_unit: str | None = None,
         u_magnitude: float | str | None = None,
         u_phase: float | str | None = None,
-        k: float = 1.0,
+        k: float | None = None,
         frequency_range: Sequence[float | str] | None = None,
         skip: int | None = None,
         separator: str | None = None,
@@ -128,7 +130,8 @@ class CalibrationTable:
         correlation, or real, imaginary, variance_real, variance_imaginary and covariance. It may be left
         out where the headings are plain. Units come from the headings, unless `frequency_unit` or
         `phase_unit` states them; a phase's unit is never guessed. `u_magnitude` and `u_phase` serve for a
-        file without such columns. The rows' uncertainties are divided by their coverage factor `k`.
+        file without such columns. The rows' uncertainties are divided by their coverage factor `k`,
+        by default the one that the file states; expanded uncertainties without any are refused.
         `frequency_range` keeps the rows from its first end to its second.
         """
         rows = read_rows(
@@ -176,10 +179,18 @@ class CalibrationTable:
         head = f"CalibrationTable({f'{self.name!r}, ' * bool(self.name)}{span})"
         return "\n".join([head, *(f"Warning: {note}" for note in self.warnings)])
 
-    @property
+    @cached_property
+    def _well_determined(self) -> Any:
+        """The rows that are good to 10 %, or among the table's better half."""
+        doubt = np.hypot(self.u_magnitude / self.magnitude, self.u_phase)
+        return doubt <= max(_ILL_DETERMINED, np.median(doubt) * 1.001)
+
+    @cached_property
     def _half_turns(self) -> int:
-        """The phase at 0 Hz, over pi."""
-        return round(self.phase[0] / math.pi)
+        """The phase at 0 Hz, over pi, by the lowest row that can tell."""
+        turns = np.round(self.phase / math.pi)
+        plain = np.abs(self.phase - math.pi * turns) + 3 * self.u_phase < math.pi / 2
+        return int(turns[(plain | self._well_determined).argmax()])
 
     def _held(self, frequency: Floats) -> Complexes:
         """The gain at any `frequency` from 0 Hz up, by the rule "hold"."""
@@ -194,25 +205,8 @@ class CalibrationTable:
 
     @property
     def _refusal(self) -> str:
-        span = f"{self.frequency[0]:g} to {self.frequency[-1]:g} Hz"
+        span = f"{hertz(self.frequency[0])} to {hertz(self.frequency[-1])}"
         return f'outside the table, which spans {span}. Use outside = "hold" to extend its end rows.'
-
-    def _range_notes(self, frequency: Floats, power: Floats) -> list[str]:
-        """The warning or the refusal for a signal that has `power` at each `frequency`."""
-        share = math.sqrt(power[self._beyond(frequency)].sum() / (power.sum() or math.inf))
-        if share <= _NOTABLE_SHARE:
-            return []
-        if self.outside == "refuse":
-            raise DynuncError(f"{100 * share:.0f} % of the signal's RMS lies {self._refusal}")
-        return [
-            Note(
-                "{share:.0f} % of the signal's RMS lies outside the table's {low:.4g} to {high:.4g} Hz. The "
-                "end rows stand in there, and the error of that is not in the uncertainty.",
-                share=100 * share,
-                low=float(self.frequency[0]),
-                high=float(self.frequency[-1]),
-            )
-        ]
 
     def _chosen_sensitivity(self, stated: float | None, reference: float | str | None) -> float:
         if stated is not None and reference is not None:
@@ -221,10 +215,14 @@ class CalibrationTable:
             if not (value := check.real("sensitivity", stated)):
                 raise DynuncError("sensitivity: it cannot be zero, since the output is divided by it.")
             return value
-        at = self.frequency[0] if reference is None else positive("reference_frequency", reference, "Hz")
+        sign, good = -1 if self._half_turns % 2 else 1, self.magnitude[self._well_determined]
+        if reference is None:
+            lowest = 1 if self._well_determined[0] else math.ceil(len(good) / 4)
+            return sign * float(np.median(good[:lowest]))
+        at = positive("reference_frequency", reference, "Hz")
         if self._beyond(np.asarray(at)):
             raise DynuncError("reference_frequency: it lies outside the table. Choose one inside.")
-        return float(np.interp(at, self.frequency, self.magnitude)) * (-1 if self._half_turns % 2 else 1)
+        return sign * float(np.interp(at, self.frequency, self.magnitude))
 
 
 class TableSection(LayoutSection):
@@ -234,7 +232,7 @@ class TableSection(LayoutSection):
     phase_unit: str | None = None
     u_magnitude: Amount = None
     u_phase: Amount = None
-    k: float = 1.0
+    k: float | None = None
     frequency_range: list[Amount] | None = None
     u_common: Amount = 0.0
     outside: str = "hold"

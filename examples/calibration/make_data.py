@@ -52,3 +52,10 @@ write(
 times = np.arange(300) / 50
 reading = 21 + 59 * PROBE.step(np.maximum(times - 1.23, 0))
 write("plunge.csv", "Thermometer plunge", {"time (s)": times, "probe (degC)": rng.normal(reading, 0.05)})
+
+# A step of 5 bar at 100 us, on a sensor of 25 mV/bar behind a filter, recorded with a baseline of 12 mV.
+channel = du.load_model("accelerometer", {"S0": 25, "damping": 0.08, "f0": 18e3})
+channel *= du.load_model("butterworth2", {"fc": 30e3})
+times = np.arange(300) / 5e5
+reading = 12 + 5 * channel.step(np.maximum(times - 100e-6, 0))
+write("shock_tube.csv", "Shock tube", {"time (us)": 1e6 * times, "sensor (mV)": rng.normal(reading, 0.3)})

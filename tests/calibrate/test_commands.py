@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import dynunc as du
@@ -48,6 +49,27 @@ def test_from_a_certificate_to_a_statement(command):
     assert result["budget"]["u"] < 3
     assert result["restoration"]["noise"] == pytest.approx(1e-3, rel=0.1)
     assert len(du.read_table("restored/restored.csv").column("u")) == 1000
+
+
+def test_the_summary_names_the_record_and_what_was_done_to_it(cli):
+    printed = cli("restore", "shock.csv", "--model", "model.toml", "--offset", "start", "--unit", "g")[1]
+    for words in ("shock.csv", "channel sensor", "from the quiet start", "Record offset", "V/(m/s²)"):
+        assert words in printed
+
+
+def test_a_baseline_too_small_for_the_peak_is_questioned_in_an_integral(command):
+    record = du.read_record("shock.csv", "sensor")
+    np.savetxt(
+        "raised.csv", np.c_[record.times, record.values + 8e-4], header="time (s),y (V)", delimiter=","
+    )
+    for measurand, asked in (("peak", False), ("integral", True)):
+        notes = command(f"restore raised.csv --model model.toml --measurand {measurand}")["warnings"]
+        assert any("baseline?" in note for note in notes) == asked
+
+
+def test_a_gain_that_was_not_fitted_is_owned_up_to_later(command):
+    command("identify plunge.csv --step --transfer K/(1+T*s) --out fit")
+    assert "stand in for K" in command("restore plunge.csv --model fit/model.toml")["warnings"][0]
 
 
 def test_a_table_restores_an_integral(command):
@@ -100,6 +122,8 @@ def test_bad_studies_are_refused(more, words):
         ("identify certificate.csv --model lag --height 2", "--height goes with --step"),
         ("identify certificate.csv --transfer K/(1+T*s) --fixed K", "Write K=VALUE"),
         ("identify certificate.csv --model model.toml --out .", "not overwritten"),
+        ("identify plunge.csv --step --model lag --height five", 'height: "five" is not a number'),
+        ("identify plunge.csv --step --model lag --u-common 0.01", "--u-common goes with"),
         ("restore shock.csv", "exactly one of --model or --table"),
         ("restore shock.toml --cutoff 5", "--cutoff goes with a record"),
     ],

@@ -1,6 +1,7 @@
 """Identification against known sensors, closed forms and repeated trials."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -8,7 +9,8 @@ from scipy import optimize, signal
 
 import dynunc as du
 from dynunc import DynuncError, Quantity
-from dynunc.calibrate._fit_records import fit_records, fit_step
+from dynunc.calibrate._family import Coefficients
+from dynunc.calibrate._fit_records import _step_response, fit_records, fit_step
 from dynunc.calibrate._fit_response import fit_response
 from dynunc.calibrate._restore import restore
 from dynunc.calibrate._typed import typed_model
@@ -225,6 +227,66 @@ def test_bad_input_is_refused(changes, words):
     }
     with pytest.raises(DynuncError, match=words):
         fit_response(**given | changes)
+
+
+def test_a_stiff_step_response_is_its_closed_form():
+    t = np.maximum(np.arange(200) - 20.3, 0)
+    stiff = Coefficients(np.ones(1), np.convolve([40, 1], [1e-7, 1]), 0.0)
+    exact = np.where(t > 0, 1 - 40 * np.exp(-t / 40) / (40 - 1e-7), 0)
+    assert _step_response(stiff, 20.3, 200, 1.0) == pytest.approx(exact, abs=1e-12)
+
+
+@pytest.mark.parametrize("noise", [0.002, 0.03])
+def test_the_references_noise_is_propagated(noise):
+    """Against Monte Carlo through a linear least-squares fit."""
+    rng, t = np.random.default_rng(0), np.arange(600) / 1e6
+    sensor = du.load_model("accelerometer", {"S0": 25, "damping": 0.08, "f0": 18e3})
+    x = 8 * np.exp(-(((t - 1.5e-4) / 2e-5) ** 2))
+    frequency, s = np.fft.rfftfreq(4096, 1e-6), sensor.parameters
+
+    def output(model, given):
+        return np.fft.irfft(np.fft.rfft(given, 4096) * model.response(frequency))[..., :600]
+
+    y = output(sensor, x)
+    slopes = [(output(sensor._shifted({k: 1e-6 * q.value}), x) - y) / (1e-6 * q.value) for k, q in s.items()]
+    motions = np.exp(sensor.poles[0] * t)
+    solver = np.linalg.pinv(np.array([*slopes, np.ones(600), motions.real, motions.imag]).T)[:3]
+    errors = rng.normal(0, 0.1, (2000, 600)) - output(sensor, rng.normal(0, noise, (2000, 600)))
+    fit = fit_records(sensor, rng.normal(x, noise), rng.normal(y, 0.1), sample_rate=1e6)
+    ratios = np.sqrt(np.diag(fit.covariance)) / (errors @ solver.T).std(axis=0)
+    assert ratios.min() > 0.9
+    assert ratios.max() < 1.3
+
+
+def test_an_error_that_all_rows_share_does_not_average_out():
+    f, size, angle = calibration(du.load_model("lag", {"K": 2, "tau": 0.01}), np.linspace(1, 60, 15))
+    plain, shared = (fit_response("lag", f, size, angle, **U, u_common=u) for u in (0, "1 %"))
+    assert all(words in plain.warnings[0] for words in ("improbably low", "expanded", "u_common"))
+    assert shared.warnings == ()
+    assert shared.covariance == pytest.approx(plain.covariance + np.diag([0.02**2, 0]), rel=1e-4)
+    with pytest.raises(DynuncError, match="200 % of the gain"):
+        fit_response("lag", f, size, angle, **U, u_common=2)
+
+
+def chain_step(order, truth, seed):
+    chain = du.load_model("accelerometer") * du.load_model(f"butterworth{order}")
+    y = chain.replace({"S0": 1, **truth}).step(np.maximum(np.arange(500) * 2e-6 - 200.37e-6, 0))
+    return chain, np.random.default_rng(seed).normal(y + 0.1, 0.005)
+
+
+@pytest.mark.parametrize(("order", "damping", "f0"), [(2, 0.68, 1e4), (4, 0.4, 12e3)])
+def test_a_chains_poles_are_not_swapped(order, damping, f0):
+    truth = {"damping": damping, "f0": f0, "fc": 2e4}
+    fit = fit_step(*chain_step(order, truth, 0), sample_rate=5e5, height=1)
+    assert max(deviations(fit, truth)) < 3
+    assert fit.warnings == ()
+
+
+def test_on_a_tie_the_users_start_decides_and_the_other_minimum_is_named():
+    truth = {"damping": 0.68, "f0": 1e4, "fc": 2e4}
+    fit = fit_step(*chain_step(2, truth, 3), sample_rate=5e5, height=1, parameters={"f0": 9e3})
+    assert max(deviations(fit, truth)) < 3
+    assert re.search(r"differs by -\d.*f0 = 17.\d+ kHz; fc = 9.\d+ kHz.*--fixed f", fit.warnings[0])
 
 
 def test_bad_records_are_refused():

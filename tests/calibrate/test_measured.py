@@ -9,6 +9,9 @@ from dynunc.calibrate._fit_response import fit_response
 from dynunc.calibrate._restore import restore
 from dynunc.system._calibration_table import CalibrationTable
 
+ROLES = ("frequency", "real", "imaginary", "variance_real", "variance_imaginary", "covariance")
+COLUMNS = {role: number for number, role in enumerate(ROLES, 1)}
+
 
 @pytest.fixture
 def sine_fit(data):
@@ -52,10 +55,9 @@ def test_the_restored_shock(sine_fit, shock, options, tmp_path):
 @pytest.mark.parametrize(("periodic", "tolerance"), [(False, 0.005), (True, 1e-6)])
 def test_the_hydrophone(data, periodic, tolerance):
     folder = data / "ptb_hydrophone_tutorial"
-    roles = ("frequency", "real", "imaginary", "variance_real", "variance_imaginary", "covariance")
     table = CalibrationTable.from_file(
         folder / "MW_ONDA1704_SECReIm.csv",
-        columns={role: number for number, role in enumerate(roles, 1)},
+        columns=COLUMNS,
         frequency_range=["0.1 MHz", "50 MHz"],
     )
     record = du.read_record(folder / "M3_ON1704.DAT")
@@ -63,3 +65,13 @@ def test_the_hydrophone(data, periodic, tolerance):
     owners = du.read_record(folder / "M-Mode3MHz_ONDA1704_LowPass100MHz.dat", "deconvolved").values
     assert restored.peak.value == pytest.approx(owners.max(), rel=tolerance)
     assert restored.unit == "Pa"
+    assert not any("quiet start" in note for note in restored.warnings)
+    assert restored.uncorrected.max() == pytest.approx(owners.max(), rel=0.3)
+
+
+def test_a_hydrophones_uncorrected_record_is_the_right_way_up(data):
+    folder = data / "ptb_hydrophone_tutorial"
+    table = CalibrationTable.from_file(folder / "MW_MH44ReIm.csv", columns=COLUMNS)
+    restored = restore(table, du.read_record(folder / "M3_MH44.DAT"), offset="mean", cutoff="none")
+    assert np.corrcoef(restored.uncorrected, restored.values)[0, 1] > 0.9
+    assert not any("quiet start" in note for note in restored.warnings)

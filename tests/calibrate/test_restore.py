@@ -275,6 +275,40 @@ def test_it_says_when_correction_does_not_pay_or_the_noise_is_understated():
     assert "well above the given" in notes
 
 
+@pytest.mark.parametrize(("width", "warned"), [(2.4e-5, True), (1e-4, False)])
+def test_content_above_a_table_that_rivals_u_is_named(width, warned):
+    f, x = np.linspace(0, 25e3, 51), np.exp(-(((TIMES - 5e-4) / width) ** 2))
+    table = CalibrationTable(f, LAG.amplitude(f), LAG.phase(f), u_magnitude="0.1 %", u_phase=0.001)
+    y = np.random.default_rng(0).normal(through(LAG.response, x), 1e-3)
+    for record in (y, y + np.sin(math.tau * 2e3 * TIMES) * np.hanning(COUNT) * 5):
+        notes = " ".join(restore(table, record, sample_rate=RATE).warnings)
+        assert ("outside the table's 0 Hz to 25 kHz reaches" in notes) == warned
+
+
+@pytest.mark.parametrize(
+    ("offset", "words"), [(None, "baseline?"), ("mean", "Is the mean"), (0, ""), ("start", "")]
+)
+def test_a_doubtful_zero_is_questioned(offset, words):
+    y = np.random.default_rng(0).normal(through(LAG.response, PULSE), 0.003)
+    notes = restore(LAG, y + 0.1, sample_rate=RATE, offset=offset).warnings
+    assert [words in note for note in notes] == [True] * bool(words)
+    assert restore(LAG, y, sample_rate=RATE).warnings == ()
+
+
+@pytest.mark.parametrize("sensor", [LAG, HIGH_PASS], ids=["level", "drift"])
+def test_an_offset_from_the_quiet_start_brings_its_uncertainty(sensor):
+    rng, y = np.random.default_rng(1), through(sensor.response, PULSE) + 0.1
+    options, scores = {"sample_rate": RATE, "noise": 0.003, "cutoff": 5e4}, []
+    for _ in range(60):
+        record = rng.normal(y, 0.003)
+        restored = restore(sensor, record, offset="start", **options)
+        error = restored.values - restore(sensor, record, offset=0.1, **options).values
+        scores.append(error[900] / restored.parts["offset"][900])
+    assert 0.7 < math.sqrt(np.mean(np.square(scores))) < 1.15
+    area = {part.name: part.u for part in restored.integral().components}["Record offset"]
+    assert area == pytest.approx(np.trapezoid(restored.parts["offset"]) / RATE)
+
+
 def test_a_table_brings_its_units():
     table = CalibrationTable([1, 1e6], [10, 10], [0, 0], unit="mV/g")
     restored = restore(
@@ -315,6 +349,7 @@ def test_short_and_flat_records_give_finite_results(count, options):
         ({"method": "cosin"}, 'Did you mean "cosine"'),
         ({"correlation": 0.5}, "cosine method"),
         ({"offset": "median"}, "offset"),
+        ({"offset": "start", "values": np.sin(3e3 * TIMES)}, "quiet samples"),
         ({"transducer": "lag"}, "expected a Transducer"),
         ({"transducer": du.load_model("delay", {"tau": 1})}, "longer record"),
         ({"transducer": CalibrationTable([1e5, 2e5], [1, 1], outside="refuse")}, "outside the table"),

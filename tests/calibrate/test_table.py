@@ -42,6 +42,58 @@ def test_headings_give_the_columns_and_their_units(read):
     assert np.degrees([table.phase, table.u_phase]) == pytest.approx(np.array([[-9, -45], [0.5, 1]]))
 
 
+ROWS = "1;25;1;-1;0.5\n2;26;1;-2;0.5\n"
+CAPITALS = "f (kHz);Magnitude (mV/bar);U(magnitude) (%);Phase (deg);U(phase) (deg)\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Certificate 4711\nExpanded uncertainties, k = 2\n{CAPITALS}{ROWS}",
+        f"{CAPITALS}{ROWS}The coverage factor is k = 2.\n",
+        f"Messunsicherheit k = 2\nFrequenz (kHz);Betrag (mV/bar);U Betrag (%);Phase (°);U Phase (°)\n{ROWS}",
+        f"Frequency;Sensitivity;Expanded uncertainty k=2 (%);Phase (deg);Phase uncertainty k=2 (deg)\n{ROWS}",
+        f"Frequency;Sensitivity;U (k=2) (%);Phase (deg);U (k=2)\n{ROWS}",
+        f"Frequency;Sensitivity;U (%, k=2);Phase (deg);U (deg)\n{ROWS}",
+    ],
+    ids=["title", "footer", "German", "headings", "brackets", "one heading"],
+)
+def test_a_stated_coverage_factor_is_used(read, text):
+    table = read(text)
+    assert table.u_magnitude == pytest.approx([0.125, 0.13])
+    assert np.degrees(table.u_phase) == pytest.approx([0.25, 0.25])
+    assert any("the file states k = 2" in note for note in read(text, k=1).warnings)
+
+
+def test_a_workbooks_title_states_it_too(tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    for row in (["Expanded uncertainty, k = 2"], ["f", "gain", "U"], [1, 25, 1], [2, 26, 1]):
+        book.active.append(row)
+    book.save(tmp_path / "table.xlsx")
+    assert CalibrationTable.from_file(tmp_path / "table.xlsx").u_magnitude.tolist() == [0.5, 0.5]
+
+
+def test_a_coverage_factor_is_never_guessed(read):
+    with pytest.raises(DynuncError, match=r"U\(magnitude\).*expanded.*--k 2"):
+        read(CAPITALS + ROWS)
+    with pytest.raises(DynuncError, match="states k = 2 and 3"):
+        read(f"Uncertainty: k = 2 or k = 3\n{CAPITALS}{ROWS}")
+    assert read(CAPITALS + ROWS, k=2).u_magnitude[0] == 0.125
+    assert read(f"Spring k = 2 N/mm\n{CAPITALS.replace('U', 'u')}{ROWS}").u_magnitude[0] == 0.25
+
+
+def test_an_ill_determined_lowest_row_does_not_set_the_sensitivity():
+    table = CalibrationTable(
+        [1, 2, 3, 4],
+        [5, 2, 2.1, 2.2],
+        [2, 0.1, 0, 0],
+        u_magnitude=[2, 0.1, 0.1, 0.1],
+        u_phase=[0.3, 0.05, 0.05, 0.05],
+    )
+    assert table.sensitivity == 2
+    assert table.response(0) == 5
+
+
 def test_a_phase_unit_is_never_guessed(read):
     with pytest.raises(DynuncError, match="phase_unit"):
         read("10 1.0 -3\n20 0.9 -6\n")
@@ -75,7 +127,7 @@ def test_real_and_imaginary_parts_agree_with_monte_carlo(read):
 @pytest.mark.parametrize(
     ("text", "options", "words"),
     [
-        ("1,2,3,4,5\n2,2,3,4,5\n", {}, "not plain which column"),
+        ("1,2,3,4,5\n2,2,3,4,5\n", {}, "not plain which column.*--column magnitude=2 --column u_magnitude=3"),
         ("1 2\n1 3\n", {}, "several rows"),
         ("1 2\n2 3\n", {"columns": {"frequency": 1, "magnitud": 2}}, 'Did you mean "magnitude"'),
         ("1 2\n2 3\n", {"columns": {"frequency": 1, "real": 2}}, "add imaginary"),

@@ -9,12 +9,12 @@ from dynunc.calibrate._identification import Curves, Identification
 from dynunc.formula._arrays import Floats
 from dynunc.report._axes import COLOURS, finish, line, with_unit
 from dynunc.report._document import Block, Document, Facts, Heading, Paragraph, Plot
-from dynunc.report._language import Translator
+from dynunc.report._language import Translator, typeset
 from dynunc.report._views import Columns, as_json, document, overview, summary, tables
-from dynunc.report._views.calibrate._table import draw_points
+from dynunc.report._views.calibrate._table import draw_points, source_row
 from dynunc.report._views.dynamic._inputs import parameter_table, transducer_blocks
 from dynunc.report._views.dynamic._plots import hertz_label, time_axis, with_prefix
-from dynunc.report._views.gum._shared import correlations_json, in_percent, notices
+from dynunc.report._views.gum._shared import correlations_json, estimate, in_percent, notices
 from dynunc.system._calibration_rows import Rows
 
 if TYPE_CHECKING:
@@ -25,6 +25,13 @@ _SIZE = (6.6, 4.8)
 
 def _facts(fit: Identification, tr: Translator) -> Facts:
     data, rows = fit._data, list[tuple[str, ...]]()
+    labels = (tr("Calibration table") if isinstance(data, Rows) else tr("Record"), tr("Reference record"))
+    rows += [source_row(label, *source, tr) for label, source in zip(labels, fit._files, strict=False)]
+    if measured := fit._gain_as_measured:
+        name, gain = measured
+        value = f"{estimate(gain.value, gain.u, tr)} {typeset(gain.unit)}"
+        spread = [f"u = {tr.number(gain.u, 2, gain.unit)}"] if gain.u else []
+        rows.append((tr("{name} in the data's unit", name=name), value, *spread))
     if held := [name for name in fit.transducer.parameters if name not in fit.names]:
         rows.append((tr("Held fixed"), ", ".join(held)))
     if fit.chi2 is not None:
@@ -45,7 +52,7 @@ def _draw_response(figure: "Figure", fit: Identification, rows: Rows, tr: Transl
     panels = figure.subplots(2, len(fit.residuals), sharex=True, squeeze=False, height_ratios=[1.8, 1])
     f = rows.frequency
     fine = np.union1d(f, np.geomspace(f[f > 0][0], f[-1], 400))
-    line(panels[0, 0], fine, fit.transducer.amplitude(fine), tr("Model"))
+    line(panels[0, 0], fine, fit.transducer.amplitude(fine) * fit._family.scale, tr("Model"))
     draw_points(panels[0, 0], f, rows.magnitude, rows.u_magnitude, tr("Measured"))
     if rows.magnitude.max() > 20 * rows.magnitude.min():
         panels[0, 0].set_yscale("log")

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dynunc.calibrate._restoration import PART_NAMES, Restoration, RestoredMeasurement
+from dynunc.calibrate._samples import extreme
+from dynunc.calibrate._units import gain_unit
 from dynunc.gum._assessment import Assessment
 from dynunc.gum._budget import combine
 from dynunc.gum._component import Component
@@ -15,7 +17,7 @@ from dynunc.report._axes import COLOURS, band, finish, line, with_unit
 from dynunc.report._document import Block, Document, Facts, Heading, Paragraph, Plot
 from dynunc.report._language import Translator
 from dynunc.report._views import Columns, as_json, document, overview, summary, tables
-from dynunc.report._views.calibrate._table import table_blocks
+from dynunc.report._views.calibrate._table import source_row, table_blocks
 from dynunc.report._views.dynamic._inputs import transducer_blocks
 from dynunc.report._views.dynamic._plots import time_axis, with_prefix
 from dynunc.report._views.gum import assessment_blocks, budget_statement
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 
 Restored = Restoration | RestoredMeasurement
 _COVERAGE = 0.95
+_SIGNAL_SIZE = (6.6, 5.4)
 
 
 def _whole(result: Restored) -> RestoredMeasurement:
@@ -60,8 +63,19 @@ def _measurand(study: RestoredMeasurement, tr: Translator) -> str:
     return tr("The reading is the restored input's value at {time}.", time=times[0])
 
 
+def _offset_row(restored: Restoration, tr: Translator) -> tuple[str, ...]:
+    offset, unit = restored._origin.offset, restored._origin.unit
+    how = {
+        "none": tr("not given"),
+        "stated": tr("as given"),
+        "mean": tr("the record's mean"),
+        "start": tr("from the quiet start, u = {u}", u=tr.number(offset.u, 2, unit)),
+    }
+    return tr("Offset removed"), tr.number(offset.level, 5, unit), how[offset.source]
+
+
 def _facts(restored: Restoration, tr: Translator) -> Facts:
-    inversion = restored._inversion
+    inversion, origin = restored._inversion, restored._origin
     sources = {
         "stated": tr("as given"),
         "per sample": tr("the RMS of those given"),
@@ -71,15 +85,23 @@ def _facts(restored: Restoration, tr: Translator) -> Facts:
     }
     cutoff = tr("no low-pass") if math.isinf(restored.cutoff) else with_prefix(restored.cutoff, "Hz", tr, 3)
     rows = [
+        *(
+            [source_row(tr("Record"), origin.file, origin.channel, tr)]
+            if origin.file or origin.channel
+            else []
+        ),
+        _offset_row(restored, tr),
         (tr("Cutoff"), cutoff, tr("found from the record") if restored._automatic else tr("as given")),
         (
             tr("Record noise"),
-            tr.number(restored.noise, 3, inversion.record.unit),
+            tr.number(restored.noise, 3, origin.unit),
             sources[inversion.noise.source],
         ),
         (tr("RMS uncertainty"), tr.number(restored.u_rms, 3, restored.unit), tr("of the restored input")),
     ]
     if restored.error_rms is not None:
+        sensitivity = tr.number(restored.transducer.sensitivity, 5, gain_unit(restored.transducer))
+        rows.append((tr("Sensitivity"), sensitivity, tr("the uncorrected record is divided by it")))
         error = tr.number(restored.error_rms, 3, restored.unit)
         rows.append((tr("RMS error without correction"), error, tr("correction pays if this is the greater")))
     return Facts(rows)
@@ -115,14 +137,53 @@ def _time_axis(restored: Restoration, tr: Translator) -> tuple[Any, str]:
     return restored.times / scale, label
 
 
-def _draw_signal(axes: "Axes", restored: Restoration, tr: Translator) -> None:
-    (t, label), x = _time_axis(restored, tr), restored.values
-    U = coverage_factor(_COVERAGE) * restored.u
+def _draw_signal(
+    axes: "Axes", restored: Restoration, tr: Translator, part: slice = slice(None), title: str = ""
+) -> None:
+    """A panel with a `title` is a detail of another, whose legend serves it."""
+    t, label = _time_axis(restored, tr)
+    t, x, U = t[part], restored.values[part], coverage_factor(_COVERAGE) * restored.u[part]
+    names = (
+        tr("Uncorrected"),
+        tr("Restored"),
+        tr("{p} band of the restored input", p=in_percent(_COVERAGE, tr)),
+    )
+    if title:
+        names = "", "", ""
     if restored.uncorrected is not None:
-        line(axes, t, restored.uncorrected, tr("Uncorrected"), 1)
-    line(axes, t, x, tr("Restored"))
-    band(axes, t, x - U, x + U, tr("{p} band of the restored input", p=in_percent(_COVERAGE, tr)))
-    finish(axes, label, with_unit(tr("Input"), restored.unit))
+        line(axes, t, restored.uncorrected[part], names[0], 1)
+    line(axes, t, x, names[1])
+    band(axes, t, x - U, x + U, names[2])
+    finish(axes, label, with_unit(tr("Input"), restored.unit), title)
+
+
+def _active_part(restored: Restoration) -> slice:
+    """Where the input moves, with a margin."""
+    x = restored.values
+    moved = np.minimum(np.abs(x - np.median(x[:16])), np.abs(x - np.median(x[-16:])))
+    first, last = np.flatnonzero(moved >= 0.1 * moved.max())[[0, -1]].tolist()
+    margin = max((last - first) // 2, 8)
+    return slice(max(first - margin, 0), last + margin + 1)
+
+
+def _draw_details(figure: "Figure", study: RestoredMeasurement, tr: Translator) -> None:
+    """The whole record, its active part if that is short, and a stretch so small that the band shows."""
+    restored = study.restoration
+    x, active = restored.values, _active_part(restored)
+    is_short = len(x[active]) < len(x) / 2
+    grid = figure.add_gridspec(2, 1 + is_short)
+    _draw_signal(figure.add_subplot(grid[0, :]), restored, tr)
+    if is_short:
+        _draw_signal(figure.add_subplot(grid[1, 0]), restored, tr, active, tr("The active part"))
+    is_value = study.measurand == "value"
+    at = round(restored._position("time", study.times[0])) if is_value else extreme(x)
+    far = np.flatnonzero(np.abs(x - x[at]) > 20 * restored.u[at])
+    reach = max(int(np.abs(far - at).min(initial=len(x) // 20)), 3)
+    near, axes = slice(max(at - reach, 0), at + reach + 1), figure.add_subplot(grid[1, -1])
+    _draw_signal(axes, restored, tr, near, tr("Around the reading") if is_value else tr("Around the peak"))
+    margin = 3 * restored.u[near].max()
+    if margin > 1e-9 * abs(x[at]):
+        axes.set_ylim(x[near].min() - margin, x[near].max() + margin)
 
 
 def _draw_parts(axes: "Axes", restored: Restoration, tr: Translator) -> None:
@@ -162,7 +223,8 @@ def _document(result: Restored, tr: Translator) -> Document:
         Plot(
             "restored",
             tr("The restored input"),
-            lambda figure: _draw_signal(figure.add_subplot(), restored, tr),
+            lambda figure: _draw_details(figure, study, tr),
+            _SIGNAL_SIZE,
         ),
         Plot(
             "uncertainty",
@@ -183,7 +245,7 @@ def _document(result: Restored, tr: Translator) -> Document:
 @overview.register(Restoration)
 @overview.register(RestoredMeasurement)
 def _overview(result: Restored, figure: "Figure", tr: Translator) -> None:
-    figure.set_size_inches(6.6, 5.4)
+    figure.set_size_inches(_SIGNAL_SIZE)
     above, below = figure.subplots(2, sharex=True, height_ratios=[1.5, 1])
     _draw_signal(above, _whole(result).restoration, tr)
     _draw_parts(below, _whole(result).restoration, tr)

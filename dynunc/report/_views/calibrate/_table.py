@@ -36,6 +36,12 @@ def draw_points(axes: "Axes", frequency: Floats, values: Floats, u: Floats | Non
         axes.set_xscale("log")
 
 
+def source_row(label: str, file: str, channel: str, tr: Translator) -> tuple[str, ...]:
+    """The fact that names where data came from."""
+    named = [tr("channel {name}", name=channel)] if channel else []
+    return (label, file, *named) if file else (label, *named)
+
+
 def _draw(figure: "Figure", table: CalibrationTable, tr: Translator) -> None:
     above, below = figure.subplots(2, sharex=True)
     draw_points(above, table.frequency, table.magnitude, table.u_magnitude)
@@ -47,9 +53,8 @@ def _draw(figure: "Figure", table: CalibrationTable, tr: Translator) -> None:
 def _facts(table: CalibrationTable, tr: Translator) -> Facts:
     low, high = (with_prefix(float(end), "Hz", tr) for end in table.frequency[[0, -1]])
     span = tr("{count} rows from {low} to {high}", count=len(table.frequency), low=low, high=high)
-    return Facts(
-        [(tr("Calibration table"), span), (tr("Sensitivity"), tr.number(table.sensitivity, 5, table.unit))]
-    )
+    sensitivity = tr.number(table.sensitivity, 5, table.unit)
+    return Facts([(tr("Calibration table"), span, table.name), (tr("Sensitivity"), sensitivity)])
 
 
 def table_blocks(table: CalibrationTable, tr: Translator) -> list[Block]:
