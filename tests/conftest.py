@@ -1,6 +1,10 @@
+import os
 from pathlib import Path
 
 import pytest
+
+# The matrices here are small, and parallel test workers would fight over the threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 ROOT = Path(__file__).parent.parent
 

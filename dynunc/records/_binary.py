@@ -40,11 +40,11 @@ def damaged(format: str) -> Iterator[None]:
         ) from None
 
 
-def _extra(module: str, extra: str) -> Any:
+def _extra(module: str) -> Any:
     try:
         return import_module(module)
     except ImportError:
-        raise DynuncError(f'this format needs an extra package: pip install "dynunc[{extra}]".') from None
+        raise DynuncError(f"this format needs an extra package: pip install {module}") from None
 
 
 def _column(values: Any, heading: str = "") -> Column:
@@ -113,7 +113,7 @@ def _quiet(package: str) -> Iterator[list[str]]:
 
 def read_tdms(file: Path) -> Sheet:
     """Channels of every group, scaled. "group/channel" tells apart two of one name."""
-    nptdms = _extra("nptdms", "tdms")
+    nptdms = _extra("nptdms")
     columns = []
     with damaged("TDMS"), _quiet("nptdms") as said, file.open("rb") as stream:
         content = nptdms.TdmsFile.open(stream)
@@ -134,7 +134,7 @@ def read_tdms(file: Path) -> Sheet:
 
 def read_uff(file: Path) -> Sheet:
     """Each dataset 58 is a channel; an uneven or a frequency axis comes as a column before it."""
-    pyuff = _extra("pyuff", "uff")
+    pyuff = _extra("pyuff")
     columns: list[Column] = []
     with damaged("UFF"):
         content = pyuff.UFF(str(file))

@@ -188,7 +188,7 @@ class Transducer:
         if not self._defaults:
             return self._notes
         names = ", ".join(self._defaults)
-        return (*self._notes, Note("The catalogue's example values stand in for {names}.", names=names))
+        return (*self._notes, Note("Example values stand in for {names}.", names=names))
 
     @property
     def a(self) -> tuple[float, ...]:

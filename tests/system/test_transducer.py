@@ -97,7 +97,7 @@ def test_filters_match_scipy(family, order):
 def test_catalogue_models_are_described_and_save_unchanged(name, tmp_path):
     model = du.load_model(name)
     assert set(model._meanings) == set(model.parameters)
-    assert "example values" in model.warnings[0]
+    assert "Example values" in model.warnings[0]
     again = du.load_model(du.save_model(model, tmp_path / "m.toml"))
     assert again.warnings == model.warnings
     assert (again.a, again.b, again.delay, again.name) == (model.a, model.b, model.delay, name)
