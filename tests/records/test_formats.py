@@ -83,7 +83,7 @@ def test_tdms_channels_keep_their_own_time_bases(tmp_path, monkeypatch):
     assert (first.values.tolist(), first.sample_rate, first.start, first.unit) == (VALUES, 2, 2, "V")
     assert (len(second.values), second.sample_rate) == (10, 4)
     monkeypatch.setitem(sys.modules, "nptdms", None)
-    with pytest.raises(DynuncError, match=r"dynunc\[tdms\]"):
+    with pytest.raises(DynuncError, match="pip install nptdms"):
         read_record(tmp_path / "a.tdms")
 
 
