@@ -138,8 +138,10 @@ def read_uff(file: Path) -> Sheet:
     columns: list[Column] = []
     with damaged("UFF"):
         content = pyuff.UFF(str(file))
-        for at in np.flatnonzero(content.get_set_types() == 58):
-            columns += _uff_columns(content.read_sets(int(at)))
+        # Newer releases of pyuff say "dataset" for "set".
+        word = "dataset" if hasattr(content, "read_datasets") else "set"
+        for at in np.flatnonzero(np.asarray(getattr(content, f"get_{word}_types")()) == 58):
+            columns += _uff_columns(getattr(content, f"read_{word}s")(int(at)))
             check_size(len(columns[-1].values), len(columns))
     return Sheet("UFF 58", columns)
 

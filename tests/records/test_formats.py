@@ -87,16 +87,21 @@ def test_tdms_channels_keep_their_own_time_bases(tmp_path, monkeypatch):
         read_record(tmp_path / "a.tdms")
 
 
+def write_uff(path, dataset):
+    file = pyuff.UFF(str(path))
+    (file.write_datasets if hasattr(file, "write_datasets") else file.write_sets)(dataset, mode="add")
+
+
 def test_uff(tmp_path):
     common = {"type": 58, "binary": 0, "rsp_node": 1, "rsp_dir": 1, "ref_node": 1, "ref_dir": 1}
     common |= {"id1": "tip", "abscissa_spacing": 1, "orddenom_spec_data_type": 0, "x": np.arange(5) * 0.01}
     timed = {"func_type": 1, "data": np.array(VALUES), "ordinate_axis_units_lab": "N"}
-    pyuff.UFF(str(tmp_path / "a.uff")).write_sets(common | timed, mode="add")
+    write_uff(tmp_path / "a.uff", common | timed)
     record = read_record(tmp_path / "a.uff")
     assert record.values == pytest.approx(VALUES)
     assert (record.sample_rate, record.unit, record.name) == (100, "N", "tip")
     response = {"func_type": 4, "data": np.array(VALUES) * 1j, "abscissa_spec_data_type": 18}
-    pyuff.UFF(str(tmp_path / "b.uff")).write_sets(common | response, mode="add")
+    write_uff(tmp_path / "b.uff", common | response)
     assert read_table(tmp_path / "b.uff").column("tip imaginary") == pytest.approx(VALUES)
     with pytest.raises(DynuncError, match="no time base"):
         read_record(tmp_path / "b.uff")

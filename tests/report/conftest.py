@@ -44,7 +44,7 @@ def _draw(result: Sample, figure, tr):
     _axes.line(axes, times, np.sin(6 * times), result.name[:45] + result.name[-1])
     _axes.line(axes, times, np.cos(6 * times), "cos", 1)
     _axes.finish(axes, "t, s", "ω")
-    bars.barh(["Meter 1.5", "漢"], [1.5e-7, 2.5e-7])
+    bars.barh([0, 1], [1.5e-7, 2.5e-7], tick_label=["Meter 1.5", "漢"])
 
 
 @_views.summary.register
