@@ -18,7 +18,8 @@ def read_toml(path: PathLike) -> dict[str, Any]:
     """The file's keys, without `format` once that is known to be one that this release reads."""
     content = read_bytes(path, MAX_TOML_BYTES)
     with located(path):
-        text = decode(content)
+        # Text copied from a page brings no-break spaces, which TOML does not take for blanks.
+        text = re.sub(r"\r+\n?", "\n", decode(content)).replace("\xa0", " ")
         if _DEEP_KEY.search(text):
             raise DynuncError("a key is nested too deeply.")
         try:
@@ -32,7 +33,7 @@ def read_toml(path: PathLike) -> dict[str, Any]:
         version = table.pop("format", FORMAT)
         if version != FORMAT or isinstance(version, bool):
             raise DynuncError(
-                f"format = {str(version)[:20]} is not known: this release reads format {FORMAT}."
+                f"format = {repr(version)[:20]} is not known. This release reads format = {FORMAT}."
             )
     return table
 

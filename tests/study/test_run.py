@@ -89,6 +89,11 @@ def test_a_study_saved_on_windows(cli, study, encoding):
     assert (found["title"], found["error"]["rms"]) == ("Канал вимірювання", pytest.approx(0.5))
 
 
+def test_a_study_pasted_from_a_page(study):
+    pasted = (LAG + STEP).replace(" ", "\xa0").replace("\n", "\r")
+    assert du.run_study(study(pasted)).error.rms == pytest.approx(0.5)
+
+
 def test_paths_are_relative_to_their_file(study, tmp_path):
     (tmp_path / "parts").mkdir()
     du.save_model(du.Transducer.from_transfer("1/(1 + tau*s)", {"tau": 1}), tmp_path / "parts" / "lag.toml")
