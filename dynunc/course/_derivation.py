@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from dynunc._errors import DynuncError, check_choice
+from dynunc.dynamic._doubts import figure_doubts
 from dynunc.dynamic._evaluate import Evaluation, evaluate
 from dynunc.system._psd import Psd
 from dynunc.system._signal import Signal
@@ -38,8 +39,8 @@ class Derivation:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Everything that limits the trust in the figures."""
-        return self.evaluation.warnings
+        """Everything that limits the trust in the figures. A derivation states no budget."""
+        return tuple(dict.fromkeys(figure_doubts(self.evaluation)))
 
     def __repr__(self) -> str:
         spectral = self.evaluation.spectral

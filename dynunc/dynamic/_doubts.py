@@ -15,9 +15,14 @@ if TYPE_CHECKING:
     from dynunc.dynamic._evaluate import Evaluation
 
 
-def doubts(result: "Evaluation") -> list[str]:
-    checks = (_window_doubts, _spectral_doubts, _band_doubts, _range_doubts, _parameter_doubts, _peak_doubts)
-    return [note for check in checks for note in check(result)]
+def figure_doubts(result: "Evaluation") -> list[str]:
+    """About the error and u_D themselves."""
+    given = [*result.transducer.warnings, *result.signal.warnings, *result._observation.notes]
+    return [*given, *_window_doubts(result), *_spectral_doubts(result), *_band_doubts(result)]
+
+
+def budget_doubts(result: "Evaluation") -> list[str]:
+    return [*_range_doubts(result), *_parameter_doubts(result), *_peak_doubts(result)]
 
 
 def _window_doubts(result: "Evaluation") -> list[str]:

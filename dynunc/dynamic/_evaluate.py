@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from dynunc._errors import DynuncError, check_choice
 from dynunc._notes import Note
 from dynunc.dynamic import _tolerances
-from dynunc.dynamic._doubts import doubts
+from dynunc.dynamic._doubts import budget_doubts, figure_doubts
 from dynunc.dynamic._error import DynamicError, dynamic_error, reading_filter, rms_of, trace_of
 from dynunc.dynamic._spectral import TRANSFORMS, Spectral
 from dynunc.dynamic._tolerances import ParameterCheck
@@ -132,7 +132,7 @@ class Evaluation:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Everything that limits the trust in these figures."""
-        notes = [*self.transducer.warnings, *self.signal.warnings, *self._observation.notes, *doubts(self)]
+        notes = [*figure_doubts(self), *budget_doubts(self)]
         if self.budget.u:
             notes += (self._assessment or self.budget).warnings
         return tuple(dict.fromkeys(notes))

@@ -177,3 +177,9 @@ def test_a_formula_without_letters_is_printed_once(equation):
     steps = [lines for lines in shown if re.match(r"(\\operatorname\{..\} |\\left\|)?[KX]\(", lines[0])]
     assert list(map(len, steps)) == [1] * 8
     assert not any(r"1 + \omega^{2}" in lines[0] for lines in steps)
+
+
+def test_a_derivation_has_no_warning_about_a_budget():
+    derivation = du.solve_assignment(5, 8).result
+    assert any("budget" in note for note in derivation.evaluation.warnings)
+    assert [note for note in derivation.warnings if "budget" in note] == []

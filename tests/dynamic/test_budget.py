@@ -134,3 +134,8 @@ def test_warns_of_a_window_that_does_not_suit_the_pulse(sensor, signal, options,
     sensor = du.load_model("accelerometer", sensor | {"damping": 0.2})
     result = du.evaluate(sensor, du.Signal.from_shape("half_sine", signal), **{"duration": 1} | options)
     assert words in result.warnings[0]
+
+
+def test_the_report_of_a_random_input_names_the_convention(tmp_path):
+    result = du.evaluate(LAG, du.Signal.from_psd([1, 2], 1))
+    assert "is a convention" in du.save_report(result, tmp_path / "r.html").read_text("utf-8")

@@ -148,6 +148,12 @@ def _error_blocks(result: Evaluation, tr: Translator) -> list[Block]:
         Heading(tr("Dynamic error")),
         Paragraph(tr("The dynamic error is what the transducer's inertia does to the measurement.")),
         Formula([formula]),
+        Paragraph(
+            tr(
+                "Adding an uncorrected error in quadrature is a convention; restoring the signal corrects "
+                "the error instead."
+            )
+        ),
         _plot("error", tr("The dynamic error"), plots.draw_error, result, tr),
     ]
     if not _is_random(result):
@@ -235,8 +241,7 @@ def _over_time_blocks(result: Evaluation, tr: Translator) -> list[Block]:
         Paragraph(
             tr(
                 "The static part follows the reading. J is the derivative of the reading by the transducer's "
-                "parameters, and C their covariance. Adding an uncorrected error in quadrature is a "
-                "convention; restoring the signal corrects the error instead."
+                "parameters, and C their covariance."
             )
         ),
         Plot("band", tr("The reading with its uncertainty over time"), draw, (6.6, 4.6)),
