@@ -23,7 +23,7 @@ def formula_warnings(text: str, names: Collection[str], variable: str = "") -> l
     `variable` is the one that an exponent usually holds: t or s.
     """
     plain, notes = unify_names(normalized(text), [*names, variable], BUILT_IN)
-    for match in _BARE_EXPONENT.finditer(plain) if "e" not in names else ():
+    for match in _BARE_EXPONENT.finditer(plain) if "e" in plain and "e" not in names else ():
         exponent, rest = (re.sub(r"\s", "", part) for part in match.groups())
         if variable in re.findall(r"[^\W\d]\w*", exponent + " " + rest) or (not variable and "-" in exponent):
             notes.append(

@@ -7,10 +7,14 @@ from dynunc._errors import DynuncError, quoted
 from dynunc.units import normalized
 
 NAME = r"[^\W\d][\w]*"
-_TOKEN = re.compile(
-    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME}(?:\[\w+\])?'*)"
-    r"|(?P<operator>\*\*|[-+*/^(),!])|(?P<other>\S)"
-)
+_KINDS = {
+    "number": r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?",
+    "name": rf"{NAME}(?:\[\w+\])?'*",
+    "operator": r"\*\*|[-+*/^(),!]",
+    "other": r"\S",
+}
+_TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()))
+_WORD = re.compile("|".join(_KINDS.values()))
 # A comma between digits marks decimals, unless it could group thousands or part a function's arguments.
 _DECIMAL_COMMA = re.compile(r"(?<![\w.,])(?![1-9][0-9]{0,2},[0-9]{3}(?![0-9]))([0-9]+),([0-9]+)(?![0-9.,])")
 
@@ -21,12 +25,26 @@ class Token(NamedTuple):
     start: int
 
 
+def _in_keyboard_form(text: str) -> str:
+    plain = normalized(text)
+    if "," in plain and not re.search("min|max|atan2", plain):
+        return _DECIMAL_COMMA.sub(r"\1.\2", plain)
+    return plain
+
+
+def split_words(text: str) -> list[str]:
+    """The text of each token, unchecked. Joined by spaces, they read as `text` does.
+
+    >>> split_words("2,5e-3*x1²")
+    ['2.5e-3', '*', 'x1', '^', '2']
+    """
+    return _WORD.findall(_in_keyboard_form(text))
+
+
 def tokenize(text: str) -> list[Token]:
     """The tokens of `text`, closed by one of kind "end"."""
     tokens = []
-    plain = normalized(text)
-    if not re.search("min|max|atan2", plain):
-        plain = _DECIMAL_COMMA.sub(r"\1.\2", plain)
+    plain = _in_keyboard_form(text)
     for match in _TOKEN.finditer(plain):
         kind, word = str(match.lastgroup), match[0]
         if kind == "other" or word.startswith("__"):

@@ -15,4 +15,4 @@ def raised(superscripts: re.Match[str]) -> str:
 
 def normalized(text: str) -> str:
     """Typographic minus signs, products, primes and superscripts in their keyboard form."""
-    return SUPERSCRIPT_RUN.sub(raised, text).translate(_LOOKALIKES)
+    return text if text.isascii() else SUPERSCRIPT_RUN.sub(raised, text).translate(_LOOKALIKES)

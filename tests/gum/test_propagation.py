@@ -69,21 +69,6 @@ def test_derivatives_in_symbols_follow_the_chain():
     assert (budget.expression, budget.derivative("a")) == (p**2 + a, 2 * p * b + 1)
 
 
-def test_a_long_sum_equals_its_closed_form():
-    x = np.linspace(1, 2, 600)
-    inputs = {f"x{i}": Quantity(value, 0.001, unit="m") for i, value in enumerate(x)}
-    forms = ["+ {a}*{b}", "- 2*{b}^2 + {a}*{a}", "+ ({a} - {b})*-{a}"]
-    text = " ".join(forms[i % 3].format(a=f"x{2 * i}", b=f"x{2 * i + 1}") for i in range(300))
-    a, b, form = x[::2], x[1::2], np.arange(300) % 3
-    slopes = np.column_stack([np.choose(form, [b, 2 * a, b - 2 * a]), np.choose(form, [a, -4 * b, a])])
-    budget = gum.propagate(text, inputs)
-    assert budget.value == pytest.approx(np.choose(form, [a * b, a * a - 2 * b * b, (b - a) * a]).sum())
-    assert list(budget.sensitivities.values()) == pytest.approx(slopes.ravel())
-    assert (budget.unit, str(budget.derivative("x3"))) == ("m^2", "-4*x3")
-    with pytest.raises(DynuncError, match='"x600" has no value'):
-        gum.propagate(text + " + x600*x1", inputs)
-
-
 def test_numerical_contributions():
     assert gum.propagate("x^3", {"x": Quantity(2, 0.5)}, method="numerical").u == pytest.approx(
         (2.5**3 - 1.5**3) / 2

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from dynunc import _checks as check
 from dynunc._errors import DynuncError, quoted
@@ -65,6 +66,26 @@ class Quantity:
         components: Iterable[Component] = (),
         distribution: str | None = None,
     ) -> None:
+        # Plain numbers have no unit or share to read, and a large budget is made of little else.
+        if (
+            isinstance(value, float)
+            and isinstance(u, float)
+            and math.isfinite(value)
+            and 0.0 < u <= check.MAX_MAGNITUDE
+            and (type(dof) is float or type(dof) is int)
+            and type(unit) is str
+            and type(components) is tuple
+            and not components
+            and distribution is None
+        ):
+            own = object.__new__(Component)
+            fields = own.__dict__
+            fields.update(_plain_fields(dof, unit))
+            fields["_constant"], fields["_source"] = float(u), object()
+            fields = self.__dict__
+            fields["value"], fields["u"], fields["unit"] = float(value), own._constant, unit
+            fields["dof"], fields["components"] = own.dof, (own,)
+            return
         parts = checked_components(components)
         estimate, u, notes = _with_typed_uncertainty(value, u)
         number, stated = _estimate(estimate, check.text("unit", unit), parts)
@@ -119,6 +140,12 @@ class Quantity:
 
     def __str__(self) -> str:
         return statement(self.value, self.u, unit="" if self.unit == "1" else self.unit)
+
+
+@lru_cache(maxsize=256)
+def _plain_fields(dof: float, unit: str) -> dict[str, object]:
+    """Those of a quantity's own component, which depend on neither the value nor u."""
+    return vars(Component("", 1.0, dof=dof)._at(1.0, unit))
 
 
 def checked_components(components: Iterable[Component]) -> list[Component]:

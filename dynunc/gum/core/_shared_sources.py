@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -45,6 +46,10 @@ class Structure:
     linked: np.ndarray
     matrix: Floats
     sets: list[list[int]]
+
+    @cached_property
+    def dofs(self) -> Floats:
+        return np.array([part.dof for part in self.parts], float)
 
     def spread(self, z: Floats) -> Floats:
         """R z, for signed contributions `z` of shape (parts, ...)."""
@@ -103,7 +108,7 @@ def _classes(groups: Iterable[Sequence[Source]]) -> dict[Source, list[Source]]:
 def join_shared(declared: Structure) -> tuple[Structure, Elementary] | None:
     """`declared` with the correlations that shared sources add, and those sources; None if none is shared."""
     parts = declared.parts
-    if all(part._use != "result" for part in parts):
+    if "result" not in [part._use for part in parts]:
         return None
     known, origins = declared.as_origin(), [origin_of(part) for part in parts]
     classes = _classes([*known.correlations, *known.sets])

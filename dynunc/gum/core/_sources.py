@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -50,13 +51,23 @@ class Sources(Structure):
     elementary: Elementary | None = None
     doubts: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def values(self) -> Floats:
         return np.array([quantity.value for quantity in self.inputs.values()])
 
+    @cached_property
+    def gains(self) -> Floats:
+        """The sources' measured sensitivities."""
+        return np.array([part._gain for part in self.parts], float)
+
+    @property
+    def signs(self) -> Floats:
+        return np.sign(self.gains)
+
     @property
     def notes(self) -> list[str]:
-        return [*self.notes_of(range(len(self.parts))), *self._seemingly_paired(), *self.doubts]
+        noted = [s for s, part in enumerate(self.parts) if part._notes]
+        return [*self.notes_of(noted), *self._seemingly_paired(), *self.doubts]
 
     def _seemingly_paired(self) -> list[str]:
         """A warning for equally long series that move together, yet are taken as independent."""
@@ -132,13 +143,15 @@ def gather(inputs: dict[str, Quantity], correlations: StatedCorrelations | None,
     whole, elementary = joined or (declared, None)
     doubts += _repeated(inputs, owner, declared.linked)
     return Sources(
-        **vars(whole), inputs=inputs, owner=owner, u=u, declared=(pairs, paired), as_declared=declared,
-        elementary=elementary, doubts=tuple(doubts),
+        whole.parts, whole.linked, whole.matrix, whole.sets, inputs=inputs, owner=owner, u=u,
+        declared=(pairs, paired), as_declared=declared, elementary=elementary, doubts=tuple(doubts),
     )  # fmt: skip
 
 
 def _apart(parts: list[Component]) -> list[Component]:
     """A plain input that is given twice is two independent sources."""
+    if len({part._source for part in parts}) == len(parts):
+        return parts
     seen: set[object] = set()
     for s, part in enumerate(parts):
         if part._use != "result":
@@ -150,6 +163,8 @@ def _apart(parts: list[Component]) -> list[Component]:
 
 def _repeated(inputs: dict[str, Quantity], owner: np.ndarray, linked: np.ndarray) -> list[str]:
     """A warning for one plain Quantity under several names, unless a correlation of theirs is declared."""
+    if len(set(map(id, inputs.values()))) == len(inputs):
+        return []
     settled = set(owner[linked].tolist())
     groups: dict[int, list[str]] = {}
     for i, (name, quantity) in enumerate(inputs.items()):

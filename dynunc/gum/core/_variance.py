@@ -8,7 +8,6 @@ import numpy as np
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
-from dynunc.gum.core._changes import sign_of
 from dynunc.gum.core._component import Component
 from dynunc.gum.core._correlation import Correlations, normalised
 from dynunc.gum.core._distributions import NORMAL
@@ -20,9 +19,8 @@ from dynunc.gum.core._sources import Sources, gather
 
 def contributions(sources: Sources, sensitivities: Floats) -> Floats:
     """The signed effect of each source. A correlation is that of a component before its measured gain."""
-    signs = np.array([sign_of(part) for part in sources.parts])
     with np.errstate(all="ignore"):
-        z = np.where(sources.u > 0, sensitivities[sources.owner] * sources.u * signs, 0.0)
+        z = np.where(sources.u > 0, sensitivities[sources.owner] * sources.u * sources.signs, 0.0)
     return check.bounded("the uncertainty", z)
 
 
@@ -46,7 +44,7 @@ def variance_of(sources: Sources, contributed: Floats, extra: float = 0.0) -> tu
     variance = float(terms.sum()) + extra
     if variance <= max(1e-15 * float(z @ z), 1e-28 * float(contributed @ contributed)):
         return 0.0, math.inf
-    dofs = np.array([part.dof for part in elements.parts])
+    dofs = elements.dofs.copy()
     finite = np.isfinite(dofs) & (z != 0)
     if not finite.any():
         return variance, math.inf

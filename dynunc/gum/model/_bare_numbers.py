@@ -16,12 +16,20 @@ from dynunc.units import Unit
 _LARGEST_PURE_TERM = 10
 
 
-def _named_terms(step: Step, among: Mapping[str, object]) -> Iterator[tuple[str, float]]:
-    """The terms of a sum that are a constant times one of the names."""
-    for term in step.node.args:
-        factor, variable = term.as_coeff_Mul()
-        if variable.is_Symbol and (name := (step.names or {}).get(variable.name, variable.name)) in among:
-            yield name, abs(float(factor))
+def _terms(tape: Tape, total: Step, names: Sequence[str]) -> tuple[float, list[tuple[str, float]]]:
+    """Of a sum, the size of its bare number, and the terms that are a constant times an input."""
+    number, named = 0.0, []
+    for position in total.arguments:
+        if position < tape.count:
+            named.append((names[position], 1.0))
+            continue
+        step = tape.steps[position - tape.count]
+        factor, rest = step.node.as_coeff_Mul()
+        if step.node.is_Number:
+            number += float(step.node)
+        elif rest.is_Symbol and step.arguments[-1] < tape.count:
+            named.append((names[step.arguments[-1]], abs(float(factor))))
+    return abs(number), named
 
 
 def check_sums(tape: Tape, inputs: Mapping[str, Quantity], units: Sequence[Unit]) -> list[str]:
@@ -32,14 +40,14 @@ def check_sums(tape: Tape, inputs: Mapping[str, Quantity], units: Sequence[Unit]
         if not unit.dimension and (unit.factor != 1 or unit.cycles)
     }
     bare = {name: quantity for name, quantity in inputs.items() if not quantity.unit}
-    notes: list[str] = []
+    names, notes = list(inputs), list[str]()
     for step in tape.steps if scaled else ():
         if not step.node.is_Add:
             continue
-        number = abs(float(step.node.as_coeff_Add()[0]))
-        for name, factor in _named_terms(step, scaled):
+        number, named = _terms(tape, step, names)
+        others = [other for other, _ in named if other in bare]
+        for name, factor in ((name, factor) for name, factor in named if name in scaled):
             own = inputs[name]
-            others = [other for other, _ in _named_terms(step, bare)]
             mistaken = [other for other in others if _seems_in(bare[other], own, float(scaled[name].factor))]
             if mistaken:
                 raise DynuncError(

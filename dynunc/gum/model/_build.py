@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -32,15 +33,15 @@ def models(
             return FunctionModel(equation, inputs, output, unit)
     else:
         from dynunc.gum.model._equations import Equations
-        from dynunc.gum.model._tape import Tape
+        from dynunc.gum.model._program import Program
         from dynunc.gum.model._typed import TypedModel
 
         texts: Sequence[Any] = equation if isinstance(equation, list | tuple) else [equation]
         equations = Equations(texts, list(inputs), label)
-        outputs, tape = list(equations), Tape(list(inputs), equations)
+        outputs, program = list(equations), Program(list(inputs), equations)
 
         def build(output: str, unit: str) -> Model:
-            return TypedModel(equations, tape, inputs, output, unit)
+            return TypedModel(equations, program, inputs, output, unit)
 
     if isinstance(unit, Mapping):
         units = {check_choice("output", key, outputs): text for key, text in unit.items()}
@@ -48,13 +49,11 @@ def models(
         units = dict.fromkeys(outputs, unit)
     chosen = outputs if every else [outputs[-1] if name is None or len(outputs) == 1 else name]
     found = [build(check_choice("output", output, outputs), units.get(output, "")) for output in chosen]
-    if not callable(equation):
-        needed = tape.needed(outputs)
-        if unused := [key for i, key in enumerate(inputs) if i not in needed]:
-            for model in found:
-                model.notes.append(
-                    Note("These inputs have no effect on the result: {names}.", names=some(unused))
-                )
+    if not callable(equation) and (unused := list(compress(inputs, (~program.needed(outputs)).tolist()))):
+        for model in found:
+            model.notes.append(
+                Note("These inputs have no effect on the result: {names}.", names=some(unused))
+            )
     return found
 
 

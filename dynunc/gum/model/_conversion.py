@@ -147,13 +147,13 @@ class Conversion:
     def _slopes(self) -> Floats:
         """In the SI, and off the estimates, so that a coefficient estimated as 0 hides nothing."""
         points = [
-            np.float64((q.value + q.u / (3 + i % 7)) * scale.factor + float(unit.offset))
+            (q.value + q.u / (3 + i % 7)) * scale.factor + float(unit.offset)
             for i, (q, scale, unit) in enumerate(
                 zip(self._inputs.values(), self.scales, self._units, strict=True)
             )
         ]
         with np.errstate(all="ignore"):
-            return np.array(self._tape.gradient(points, self._output), float)
+            return self._tape.gradient(np.array(points), self._output)
 
     def _place_temperatures(self, found: Dimension, goal: Unit) -> None:
         units = self._units

@@ -2,24 +2,29 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import sympy as sp
 
 from dynunc._errors import DynuncError, quoted
-from dynunc.formula import MAX_LENGTH, NAME, formula_warnings, one_spelling, parse, tokenize
-from dynunc.units import normalized
+from dynunc.formula import MAX_LENGTH, NAME, formula_warnings, names_in, one_spelling, parse, split_words
 
 MAX_OUTPUTS = 100
 _LONG = 1000
+_BEFORE_A_SIGN = frozenset(["+", "-", "*", "/", "^", "**", "(", ","])
+"""After these, + and - belong to a factor and part no terms."""
 _LEFT = re.compile(rf"\s*({NAME}(?:\[\w+\])?)\s*=(?!=)")
 
 
-class Term(NamedTuple):
-    """A term of a sum: `expression`, with its names standing for those that `names` maps them to."""
+@dataclass
+class Form:
+    """So many terms of a sum that are all `expression`, each with its own names in place of `variables`."""
 
     expression: sp.Expr
-    names: Mapping[str, str]
+    variables: list[str]
+    count: int
+    names: list[str]
+    """Those of the first term, then those of the second, and so on."""
 
 
 class Equations(Mapping[str, sp.Expr]):
@@ -62,7 +67,7 @@ class Equations(Mapping[str, sp.Expr]):
         outputs = list(self._texts)
         return frozenset([*self._inputs, *outputs[: outputs.index(output)]])
 
-    def terms(self, output: str) -> list[Term]:
+    def forms(self, output: str) -> list[Form]:
         """The right side as a sum.
 
         A long one repeats a few forms, and parsing each form once is several times quicker than the whole.
@@ -70,28 +75,41 @@ class Equations(Mapping[str, sp.Expr]):
         if _LONG < len(self._texts[output]) <= MAX_LENGTH:
             known = self._known(output)
             try:
-                return _by_form(normalized(one_spelling(self._texts[output], known)), known)
+                return _by_form(one_spelling(self._texts[output], known), known)
             except DynuncError:
                 pass  # the whole text gives the refusal its place
-        return [Term(self[output], {})]
+        names = names_in(self[output])
+        return [Form(self[output], names, 1, names)]
 
 
-def _by_form(text: str, known: frozenset[str]) -> list[Term]:
-    tokens = tokenize(text)
-    forms: dict[tuple[str | int, ...], tuple[sp.Expr, list[str]]] = {}
-    terms = []
-    form: list[str | int] = []
+def _by_form(text: str, known: frozenset[str]) -> list[Form]:
+    words = split_words(text)
+    forms: dict[tuple[str | int, ...], Form] = {}
+    pattern: list[str | int] = []
     names: dict[str, int] = {}
-    depth = start = 0
-    for i, (kind, word, position) in enumerate(tokens):
-        between = kind in ("+", "-") and not depth and i and tokens[i - 1].kind in ("name", "number", ")")
-        if between or kind == "end":
-            if tuple(form) not in forms:
-                forms[tuple(form)] = parse(text[start:position], names, closed=True), list(names)
-            expression, first = forms[tuple(form)]
-            terms.append(Term(expression, dict(zip(first, names, strict=True))))
-            form, names, start = [], {}, position
-        depth += (kind == "(") - (kind == ")")
-        variable = kind == "name" and word in known and tokens[i + 1].kind != "("
-        form.append(names.setdefault(word, len(names)) if variable else word)
-    return terms
+    depth = 0
+
+    def close(end: int) -> None:
+        if (form := forms.get(key := tuple(pattern))) is None:
+            typed = " ".join(words[end - len(pattern) : end])
+            form = forms[key] = Form(parse(typed, names, closed=True), list(names), 0, [])
+        form.count += 1
+        form.names += names
+        pattern.clear()
+        names.clear()
+
+    for i, (word, ahead) in enumerate(zip(words, [*words[1:], ""], strict=True)):
+        if word in known and ahead != "(":
+            pattern.append(names.setdefault(word, len(names)))
+            continue
+        if word == "(":
+            depth += 1
+        elif word == ")":
+            depth -= 1
+        elif word in ("+", "-") and i and not depth and words[i - 1] not in _BEFORE_A_SIGN:
+            close(i)
+            if word == "+":
+                continue
+        pattern.append(word)
+    close(len(words))
+    return list(forms.values())

@@ -29,7 +29,7 @@ class Model:
         self.equations: Mapping[str, Any] = {}
         self.notes: list[str] = []
 
-    def __call__(self, columns: Sequence[Any]) -> Any:
+    def __call__(self, columns: Sequence[Any] | Floats) -> Any:
         """The output for a NumPy scalar or an array of each input."""
         raise NotImplementedError
 
@@ -39,13 +39,13 @@ class Model:
 
     def at(self, points: Floats) -> Floats:
         """The output at `points` of shape (inputs, m)."""
-        return np.broadcast_to(self(list(points)), points.shape[1:])
+        return np.broadcast_to(self(points), points.shape[1:])
 
 
 class DirectModel(Model):
     """A direct measurement: the output is the one input."""
 
-    def __call__(self, columns: Sequence[Any]) -> Any:
+    def __call__(self, columns: Sequence[Any] | Floats) -> Any:
         return columns[0]
 
 
@@ -60,7 +60,7 @@ class FunctionModel(Model):
         self._takes_arrays = self._broadcasts()
         self.cost *= 1 if self._takes_arrays else 100
 
-    def _call(self, columns: Sequence[Any]) -> Any:
+    def _call(self, columns: Sequence[Any] | Floats) -> Any:
         with np.errstate(all="ignore"):
             result = self._function(**dict(zip(self.inputs, columns, strict=True)))
         y = np.asarray(result[self.output] if isinstance(result, Mapping) else result)
@@ -68,7 +68,7 @@ class FunctionModel(Model):
             raise DynuncError(f"the function must return a real number, not {quoted(result)}.")
         return np.where(y.imag == 0, y.real, np.nan).astype(float)
 
-    def _one(self, point: Sequence[Any]) -> float:
+    def _one(self, point: Sequence[Any] | Floats) -> float:
         try:
             y = self._call(point)
         except DynuncError:
@@ -91,7 +91,7 @@ class FunctionModel(Model):
             return False
         return y.shape == (3,) and np.allclose(y, expected, rtol=1e-12, atol=0, equal_nan=True)
 
-    def __call__(self, columns: Sequence[Any]) -> Any:
+    def __call__(self, columns: Sequence[Any] | Floats) -> Any:
         if not any(np.ndim(column) for column in columns):
             return self._one(columns)
         arrays = np.broadcast_arrays(*columns)

@@ -1,6 +1,5 @@
 from ._budget import Budget as Budget
 from ._budget import Expansion as Expansion
-from ._budget import Row as Row
 from ._budget import combine as combine
 from ._budget import entered_of as entered_of
 from ._budget import equations_of as equations_of
@@ -25,3 +24,4 @@ from ._region import CoverageRegion as CoverageRegion
 from ._region import coverage_region as coverage_region
 from ._region import most_trials as most_trials
 from ._region import region_of as region_of
+from ._rows import Row as Row

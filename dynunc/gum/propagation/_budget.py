@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -36,7 +36,6 @@ from dynunc.gum.core import (
     in_elements,
     normal_or_student,
     origin_in,
-    qualified,
     result_component,
     role_of,
     some,
@@ -44,35 +43,11 @@ from dynunc.gum.core import (
     variance_of,
     with_role,
 )
+from dynunc.gum.propagation._rows import Row, or_none, row_names, rows_of
 from dynunc.units import Role
 
 if TYPE_CHECKING:
     import sympy as sp
-
-NEGLIGIBLE = 0.3
-
-
-@dataclass(frozen=True)
-class Row:
-    """A line of a budget. `contribution` is |sensitivity|*u in the result's unit; `share` is of the variance.
-
-    A row of kind "covariance" or "second-order" holds a part of the variance, which may be negative: its
-    `contribution` is the root with that sign. `negligible` rows together change u by less than 5 %.
-    """
-
-    name: str
-    contribution: float
-    share: float
-    kind: str
-    input: str = ""
-    """The name of the input that it belongs to; `value`, `u` and `unit` are that input's."""
-    value: float | None = None
-    u: float | None = None
-    unit: str = ""
-    dof: float = math.inf
-    distribution: str = ""
-    sensitivity: float | None = None
-    negligible: bool = False
 
 
 @dataclass(frozen=True)
@@ -304,7 +279,7 @@ def assemble(
     variance, dof = variance_of(sources, z, extra)
     u = scale * math.sqrt(variance)
     k, coverage = _factor(sources, z, variance, dof, expansion, second_order is not None)
-    rows = _rows(sources, sensitivities, z, scale, variance)
+    rows = rows_of(sources, sensitivities, z, scale, variance)
     covariance = float(z @ (sources.spread(z) - z))
     for label, kind, part, shown in (
         (Note("Covariance"), "covariance", covariance, bool(np.triu(sources.matrix, 1).any())),
@@ -315,7 +290,10 @@ def assemble(
             rows.append(Row(label, root, part / (variance or math.inf), kind))
     type_a = np.array([part.kind == "readings" for part in sources.parts], bool)
     (var_a, dof_a), (var_b, dof_b) = (variance_of(sources, z * mask) for mask in (type_a, ~type_a))
-    labels = _labels(sources) if len(sources.linked) else []
+    labels = row_names(sources) if len(sources.linked) else []
+    inputs, by_input = dict(sources.inputs), dict(zip(sources.inputs, or_none(sensitivities), strict=True))
+    if "" in inputs:
+        del inputs[""], by_input[""]
     return Budget(
         name=name,
         value=value,
@@ -331,14 +309,9 @@ def assemble(
         dof_a=dof_a,
         u_b=scale * math.sqrt(var_b),
         dof_b=dof_b,
-        worst_case=scale
-        * sum(abs(c) * p._pdf.reach for c, p in zip(z.tolist(), sources.parts, strict=True) if c),
-        inputs={key: quantity for key, quantity in sources.inputs.items() if key},
-        sensitivities={
-            key: c if math.isfinite(c) else None
-            for key, c in zip(sources.inputs, sensitivities.tolist(), strict=True)
-            if key
-        },
+        worst_case=scale * _worst_case(sources, z),
+        inputs=inputs,
+        sensitivities=by_input,
         correlations={
             (labels[sources.linked[i]], labels[sources.linked[j]]): float(sources.matrix[i, j])
             for i, j in zip(*np.nonzero(np.triu(sources.matrix, 1)), strict=True)
@@ -380,55 +353,19 @@ def _independent_terms(sources: Structure, z: Floats) -> list[tuple[Distribution
     return terms
 
 
-def _labels(sources: Sources) -> list[str]:
-    """The name of each source's row."""
-    return [
-        key if key and len(quantity.components) == 1 else qualified(key, part.name)
-        for key, quantity in sources.inputs.items()
-        for part in quantity.components
-    ]
-
-
-def _rows(sources: Sources, sensitivities: Floats, z: Floats, scale: float, variance: float) -> list[Row]:
-    free = np.ones(len(z), bool)
-    free[sources.linked] = False
-    order = np.flatnonzero(free)[np.argsort(np.abs(z[free]))]
-    small = np.zeros(len(z), bool)
-    largest = min(np.abs(z).max(initial=0), math.sqrt(variance))
-    small[order] = np.sqrt(np.cumsum(z[order] ** 2)) <= NEGLIGIBLE * largest * (1 + 1e-12)
-    each: Any = zip(_labels(sources), np.abs(z).tolist(), small.tolist(), strict=True)
-    rows = []
-    for (key, quantity), c in zip(sources.inputs.items(), sensitivities.tolist(), strict=True):
-        value, unit, defined = quantity.value, quantity.unit, math.isfinite(c)
-        if not quantity.components:
-            rows.append(
-                Row(key, 0.0, 0.0, "exact", key, value, 0.0, unit, sensitivity=c if defined else None)
-            )
-        for part in quantity.components:
-            label, size, negligible = next(each)
-            rows.append(
-                Row(
-                    name=label,
-                    contribution=size * scale,
-                    share=size * size / (variance or math.inf),
-                    kind=part.kind,
-                    input=key,
-                    value=value if key else None,
-                    u=part.u / abs(part._gain),
-                    unit=unit if part._gain == 1 else "",
-                    dof=part.dof,
-                    distribution=part._pdf.name,
-                    sensitivity=c * part._gain if defined else None,
-                    negligible=negligible,
-                )
-            )
-    return rows
+def _worst_case(sources: Sources, z: Floats) -> float:
+    total = 0.0
+    for size, part in zip(np.abs(z).tolist(), sources.parts, strict=True):
+        total += size * part._pdf.reach if size else 0.0
+        if total == math.inf:
+            break
+    return total
 
 
 def _budget_warnings(sources: Sources, z: Floats, variance: float, explained: bool) -> list[str]:
     notes: list[str] = []
     if loose := [s for s in sources.unpaired() if z[s]]:
-        labels = _labels(sources)
+        labels = row_names(sources)
         notes.append(
             Note(
                 "Correlated inputs with finite degrees of freedom are not declared paired: {names}. "

@@ -8,17 +8,16 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.gum.core import (
-    Sampler,
-    Sources,
-    contributions,
-    sign_of,
-)
+from dynunc.gum.core import Sampler, Sources, contributions
 from dynunc.gum.model import Model
 
 MAX_SECOND_ORDER = 500
 _TRUSTED = 0.05
 _TRUSTED_SHIFT = 0.2
+_CACHED = 2**15
+"""So many values stay in the processor's cache, and in memory that is used again."""
+_MOST_BLOCKS = 3
+"""Each block repeats the cost of going through the equation."""
 
 
 @dataclass(frozen=True)
@@ -74,20 +73,33 @@ def curvature_of(model: Model, sources: Sources, c: Floats) -> Curvature:
         second = (8 * (up - down) - (far_up - far_down)) / (12 * h)
         third = (16 * (up + down) - (far_up + far_down)) / (12 * h**2)
     moments = np.array([part._pdf.moments for part in sources.parts]).reshape(-1, 2)
-    moments[:, 0] *= [sign_of(part) for part in sources.parts]
+    moments[:, 0] *= sources.signs
     return Curvature(np.where(moving[:, 0], c, 0) @ directions, second, third, *moments.T)
+
+
+def _trials(model: Model, sources: Sources, c: Floats) -> Floats:
+    """The output in each of a few trials, and the change that the straight line gives there."""
+    count = 2 * int(np.clip(2**16 // model.cost, 32, 2048))
+    x, slopes = sources.values[:, None], np.where(np.isfinite(c), c, 0)
+    # A fixed seed keeps a budget the same from run to run.
+    sampler, rng = Sampler(sources, tails=False), np.random.default_rng(1)
+    found = np.empty((2, count))
+    for block in np.array_split(found, min(math.ceil(count * len(x) / _CACHED), _MOST_BLOCKS), axis=1):
+        points = sampler.table(rng, block.shape[1])
+        points += x
+        block[0] = model.at(points)
+        points -= x
+        with np.errstate(all="ignore"):
+            block[1] = slopes @ points
+    return found
 
 
 def probe_linearity(model: Model, sources: Sources, c: Floats, variance: float, curved: bool) -> list[str]:
     """Warnings from a few trials, which show what the straight line through the estimates leaves out."""
     if model.is_linear or not sources.u.any():
         return []
-    half = int(np.clip(2**16 // model.cost, 32, 2048))
-    # A fixed seed keeps a budget the same from run to run.
-    drawn = Sampler(sources, tails=False).deviations(np.random.default_rng(1), 2 * half)
-    steps = np.array([column if column.ndim else np.zeros(2 * half) for column in drawn])
-    x = sources.values[:, None]
-    y, centre = model.at(x + steps), float(model(list(x[:, 0])))
+    x = sources.values
+    (y, line), centre = _trials(model, sources, c), float(model(x))
     if not np.isfinite(y).all():
         return [
             Note(
@@ -98,9 +110,8 @@ def probe_linearity(model: Model, sources: Sources, c: Floats, variance: float, 
         ]
     with np.errstate(all="ignore"):
         z = contributions(sources, c)
-        line = np.where(np.isfinite(c), c, 0) @ ((x + steps) - x)
         rest = y - centre - line
-        if np.abs(rest).max() <= 1e-13 * (abs(centre) + np.abs(np.nan_to_num(c) * x[:, 0]).sum()):
+        if np.abs(rest).max() <= 1e-13 * (abs(centre) + np.abs(np.nan_to_num(c) * x).sum()):
             return []
         # The line's own variance is known, so only the small rest carries sampling noise.
         linear = float(z @ sources.spread(z))

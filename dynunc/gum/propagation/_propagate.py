@@ -205,18 +205,16 @@ def budget_of(
 ) -> tuple[Budget, _Response]:
     check_choice("method", method, METHODS)
     x = sources.values
-    value = float(model(list(x)))
+    value = float(model(x))
     if not math.isfinite(value):
         raise NoDerivative(
             f"{model.output} has no real value at the estimates. Look for a division by zero, an overflow, "
             "or the root or logarithm of a negative number."
         )
     c = _differences(model, sources) if method == "numerical" else model.gradient(x)
-    if rough := [
-        key
-        for (key, q), slope in zip(sources.inputs.items(), c.tolist(), strict=True)
-        if q.u and not math.isfinite(slope)
-    ]:
+    if not np.isfinite(c[sources.owner[sources.u > 0]]).all():
+        slopes_by_input = zip(sources.inputs.items(), c.tolist(), strict=True)
+        rough = [key for (key, q), slope in slopes_by_input if q.u and not math.isfinite(slope)]
         raise NoDerivative(
             f"{model.output} has no derivative by {listed(rough)} at the estimates, so uncertainty cannot be "
             "propagated through it. Use Monte Carlo."
