@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import control
 import numpy as np
-from harness import Ratio, best_time
+from harness import Ratio, best_time, in_turns
 from scipy import fft
 
 import dynunc as du
@@ -46,9 +46,12 @@ def run() -> Iterator[Ratio]:
     ours = best_time(lambda: figures(a, b, du.Signal.from_samples(values, 1e7)), 3)
     yield Ratio("Record of 1e6 samples / forced_response", ours, simulation(a, b, times, values, 1), 1 / 10)
 
-    held = best_time(lambda: figures(a, b, du.Signal.from_samples(values, 1e7, interpolation="linear")))
-    pair = best_time(lambda: fft.irfft(fft.rfft(values)))
-    yield Ratio("The same joined by straight lines / rfft and irfft", held, pair, 5)
+    yield in_turns(
+        "The same joined by straight lines / rfft and irfft",
+        lambda: figures(a, b, du.Signal.from_samples(values, 1e7, interpolation="linear")),
+        lambda: fft.irfft(fft.rfft(values)),
+        5,
+    )
 
     longer = np.tile(values, 10)
     growth = best_time(lambda: figures(a, b, du.Signal.from_samples(longer, 1e7)), 2) / ours

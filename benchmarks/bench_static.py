@@ -4,12 +4,12 @@ Every timing starts from plain numbers, so it includes making the inputs and par
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
-from harness import Ratio, best_time
+from harness import Ratio, in_turns
 from sympy.core.cache import clear_cache
 
 from dynunc import gum
@@ -117,12 +117,6 @@ def installed(peer: str) -> bool:
     if find_spec(peer) is None:
         print(f"{peer} is not installed; skipped")
     return find_spec(peer) is not None
-
-
-def in_turns(name: str, ours: Callable[[], object], peer: Callable[[], object], target: float) -> Ratio:
-    """The two jobs alternate, so that a change in the machine's load meets both."""
-    times = [(best_time(ours, 1), best_time(peer, 1)) for _ in range(7)]
-    return Ratio(name, *map(min, zip(*times, strict=True)), target)
 
 
 def run() -> Iterator[Ratio]:

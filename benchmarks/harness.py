@@ -30,3 +30,11 @@ def best_time(job: Callable[[], object], repeats: int = 5) -> float:
         job()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_turns(
+    name: str, ours: Callable[[], object], peer: Callable[[], object], target: float, repeats: int = 15
+) -> Ratio:
+    """The two jobs alternate, so that a change in the machine's load meets both."""
+    times = [(best_time(ours, 1), best_time(peer, 1)) for _ in range(repeats)]
+    return Ratio(name, *map(min, zip(*times, strict=True)), target)

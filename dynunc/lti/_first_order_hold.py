@@ -7,7 +7,7 @@ such places give all the others, however often it rings there.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -15,7 +15,7 @@ from numpy.polynomial import legendre
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc.lti._modal_convolution import OVERRUN, convolved, skeleton
+from dynunc.lti._modal_convolution import convolved, skeleton, whole_blocks
 from dynunc.lti._modes import Modes
 from dynunc.lti._peak import directed, refined_peak
 from dynunc.lti._piecewise import Piecewise
@@ -23,12 +23,12 @@ from dynunc.lti._precise import mp
 from dynunc.lti._responses import ExactResponse, SampledResponse
 from dynunc.lti._sampled import Sampled
 from dynunc.lti._segments import gauss
-from dynunc.lti._transfer import Filter
+from dynunc.lti._transfer import BLOCK, Filter
 
 _MOST_SUBINTERVALS = 10_000
 _NODES = 9
 _RANK_FLOOR = 1e-12
-"""Of the greatest singular value. Below it lies the rounding of the responses."""
+"""Of the greatest value. Below it lies the rounding of the responses."""
 _FINE = np.linspace(-1, 1, 1025)
 
 
@@ -41,7 +41,8 @@ class FirstOrderHold(Sampled):
         line = Modes([(mp.zero, [mp.zero, 1 / interval])])
         rise = Piecewise(((mp.zero, line), (interval, Modes.constant(mp.one))))
         first, past = (Modes.constant(mp.mpf(float(value))) for value in (self.values[0], self.level))
-        rises, end = np.zeros(self.count + 1), (self.count + 1 + OVERRUN) * interval
+        rises = np.zeros(whole_blocks(self.count + 1))
+        end = (len(rises) + 1) * interval
         known = min(self.count, len(self.values) - 1)
         np.subtract(self.values[1 : known + 1], self.values[:known], out=rises[:known])
         rises[known : self.count] = rises[known - 1]
@@ -83,16 +84,18 @@ class FirstOrderHoldResponse(SampledResponse):
     modes: int
     """At most so many terms make up `of_rise` between its breakpoints."""
 
-    def _row(self, offset: float) -> Floats:
-        """The values at `offset` within each interval, and within the one after the window."""
+    def _rows(self, offsets: Floats) -> Floats:
+        """The values at each of `offsets` within each interval, and within the one after the window."""
+        rows = np.empty((len(offsets), len(self.rises)))
+        for offset, row in zip(offsets, rows, strict=True):
+            kinks = self.of_rise.breakpoints * self.rate - offset
+            convolved(self.rises, partial(self._kernel, offset), kinks, self.modes, row)
+            if any(modes for _, modes in self.of_first_value.pieces.pieces):
+                row += self.of_first_value.at((np.arange(len(row)) + offset) / self.rate)
+        return rows[:, : self.count + 1]
 
-        def of_rise(lags: Floats) -> Floats:
-            return self.of_rise.at((lags + offset) / self.rate)
-
-        row = convolved(self.rises, of_rise, self.of_rise.breakpoints * self.rate - offset, self.modes)
-        if any(modes for _, modes in self.of_first_value.pieces.pieces):
-            row += self.of_first_value.at((np.arange(self.count + 1) + offset) / self.rate)
-        return row
+    def _kernel(self, offset: float, lags: Floats) -> Floats:
+        return self.of_rise.at((lags + offset) / self.rate)
 
     @cached_property
     def _factors(self) -> tuple[Floats, Floats]:
@@ -113,13 +116,13 @@ class FirstOrderHoldResponse(SampledResponse):
             [(own := r.at(times)) / (np.abs(own).max() or 1) for r in (self.of_rise, self.of_first_value)]
         )
         chosen, shapes = skeleton(forms, _RANK_FLOOR, len(offsets))
-        weights = np.array([self._row(offsets[i])[:-1] for i in chosen]).T
+        weights = self._rows(offsets[chosen])[:, :-1].T
         to_series = np.linalg.inv(legendre.legvander(2 * nodes - 1, _NODES - 1))
         return weights, shapes.reshape(len(shapes), -1, _NODES) @ to_series.T
 
     @cached_property
     def on_grid(self) -> Floats:
-        return self._row(0.0)
+        return self._rows(np.zeros(1))[0]
 
     def at(self, times: Floats) -> Floats:
         (weights, shapes), position = self._factors, times.ravel() * self.rate
@@ -142,8 +145,10 @@ class FirstOrderHoldResponse(SampledResponse):
         scaled = (shapes * np.sqrt(np.diff(self.edges)[:, None] / (2 * np.arange(_NODES) + 1))).reshape(
             len(shapes), -1
         )
+        turn, within = np.linalg.qr(scaled.T).R, weights[whole].T
         with np.errstate(over="ignore"):
-            inside = np.linalg.norm(np.linalg.qr(scaled.T).R @ weights[whole].T) ** 2 / self.rate
+            blocks = (turn @ within[:, first : first + BLOCK] for first in range(0, within.shape[1], BLOCK))
+            inside = sum(np.vdot(block, block) for block in blocks) / self.rate
             return float(inside + shares @ self.at(times) ** 2)
 
     def greatest(self, sign: int, start: float, end: float) -> tuple[float, float]:

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from dynunc._arrays import Complexes, Floats
 from dynunc.lti import _quadrature as quad
+from dynunc.lti._long_fft import fft_magnitudes
 from dynunc.lti._responses import exponential_sum
 from dynunc.lti._spectrum import Spectrum
-from dynunc.lti._transfer import TransferFunction
+from dynunc.lti._transfer import BLOCK, TransferFunction
 
 # In bins: a pole nearer the axis than this is narrow; its window's half-width, edge and reach.
 _NARROW, _HALF_WIDTH, _EDGE, _REACH = 8, 18, 2 * np.sqrt(2), 32
@@ -50,9 +51,10 @@ class SampledSpectrum(Spectrum):
         return self.band < 0.999999 * np.pi * self.rate
 
     def _rule(self, points: int) -> _Rule:
-        length = 2 * scipy.fft.next_fast_len(max(points, 2**16) // 2 + 1, real=True)
+        even, length = fft_magnitudes(self.values, max(points, 2**16) + 2)
         step = 2 * np.pi * self.rate / length
-        omega = step * np.arange(int(self.band / step + 1e-6) + 1)
+        omega = np.arange(int(self.band / step + 1e-6) + 1.0)
+        omega *= step
         weights = np.full(len(omega), step)
         weights[[0, -1]] /= 2
         poles = self.gain.float_poles
@@ -69,8 +71,10 @@ class SampledSpectrum(Spectrum):
         bins = bins[(bins >= 0) & (bins < len(omega))]
         weights[bins] *= kept(omega[bins])
         nodes, node_weights = self._gauss(np.abs(centres), np.where(narrow == 0, -step, narrow), step)
+        even = even[: len(omega)]
         with np.errstate(invalid="ignore"):
-            even = np.abs(scipy.fft.rfft(self.values, length)[: len(omega)] * self.gain.at(omega)) / self.rate
+            for block in (slice(first, first + BLOCK) for first in range(0, len(omega), BLOCK)):
+                even[block] *= np.abs(self.gain.at(omega[block])) / self.rate
         even[bins] = np.where(weights[bins] > 1e-15 * step, even[bins], 0)
         return _Rule(step, even, weights, nodes, self.magnitude(nodes), node_weights * (1 - kept(nodes)))
 

@@ -5,7 +5,8 @@ import pytest
 from scipy import signal
 
 import dynunc as du
-from dynunc.lti._modal_convolution import convolved
+from dynunc.lti._long_fft import fft_magnitudes
+from dynunc.lti._modal_convolution import convolved, whole_blocks
 
 VALUES = np.random.default_rng(4).normal(size=40_001)
 KERNELS = {
@@ -23,8 +24,16 @@ KERNELS = {
 def test_blocks_give_what_an_fft_gives(name):
     kernel, kinks, modes = KERNELS[name]
     expected = signal.fftconvolve(VALUES, kernel(np.arange(len(VALUES), dtype=float)))[: len(VALUES)]
-    found = convolved(VALUES, kernel, np.array(kinks, float), modes)
-    assert np.abs(found - expected).max() <= 1e-9 * np.abs(expected).max()
+    found = np.empty(whole_blocks(len(VALUES)))
+    convolved(np.pad(VALUES, (0, len(found) - len(VALUES))), kernel, np.array(kinks, float), modes, found)
+    assert np.abs(found[: len(VALUES)] - expected).max() <= 1e-9 * np.abs(expected).max()
+
+
+@pytest.mark.parametrize("least", [40_001, 2**16, 2**16 + 2, 69_000, 300_007])
+def test_short_ffts_give_the_magnitudes_of_a_long_one(least):
+    found, length = fft_magnitudes(VALUES, least)
+    assert least <= length < 1.1 * least
+    assert found == pytest.approx(np.abs(np.fft.rfft(VALUES, length)), abs=1e-10)
 
 
 @pytest.mark.parametrize("denominator", [[1e-6, 1e-5, 1], np.poly([-30, -30.001, -3e4]) / 2.7e7])
