@@ -4,6 +4,7 @@ import atexit
 import gc
 import io
 import sys
+from contextlib import ExitStack
 from typing import Annotated, Any
 
 import typer
@@ -18,7 +19,7 @@ from dynunc.cli._restore import restore
 from dynunc.cli._run import compare, run
 from dynunc.cli._serve import serve
 
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 app = typer.Typer(
     add_completion=False,
@@ -58,10 +59,19 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the program and exit: with 2 and a message, never a traceback, if the input is refused."""
-    if arguments is None:
-        # Searching the libraries' objects for garbage, as they load and at the end, is time lost.
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        atexit.register(gc.freeze)
+    with ExitStack() as running:
+        if arguments is None:
+            # Searching the libraries' objects for garbage, as they load and at the end, is time lost.
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+            atexit.register(gc.freeze)
+            if any(word.partition("=")[0] == "--out" for word in sys.argv):
+                from dynunc.report.plotting import second_painter
+
+                running.enter_context(second_painter())
+        _run(arguments)
+
+
+def _run(arguments: list[str] | None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

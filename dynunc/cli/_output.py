@@ -64,16 +64,17 @@ def deliver(
 
 def _files(result: object, tr: Translator, format: str, given: Mapping[str, bytes]) -> dict[str, bytes]:
     from dynunc.report import rendered
-    from dynunc.report.plotting import pictures
+    from dynunc.report.plotting import Pictures
     from dynunc.report.writers import csv_bytes
 
     whole = document(result, tr)
-    drawn = pictures(whole)
+    drawn = Pictures(whole)
+    sheets = {stem: csv_bytes(columns, tr.language) for stem, columns in tables(result).items()}
     files = {f"report.{kind}": rendered(whole, drawn, kind) for kind in _FORMATS[format]}
     for plot, picture in drawn.items():
         files[_free_name(plot.name, "png", [*files, *given])] = picture
-    for stem, columns in tables(result).items():
-        files[_free_name(stem, "csv", [*files, *given])] = csv_bytes(columns, tr.language)
+    for stem, sheet in sheets.items():
+        files[_free_name(stem, "csv", [*files, *given])] = sheet
     return files | dict(given)
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import NormalDist, fmean
 
 import numpy as np
 import scipy
@@ -158,11 +159,11 @@ class Estimate:
             return budget
         misses = np.quantile(misses, (np.arange(400) + 0.5) / 400, method="hazen") * rows / dynamic
         rest = math.sqrt(max(budget.u**2 - rows**2, 0)) + 1e-6 * budget.u
+        error = NormalDist(0, rest)
 
         def shortfall(U: float) -> float:
-            return budget.coverage - np.mean(
-                scipy.special.ndtr((U - misses) / rest) - scipy.special.ndtr((-U - misses) / rest)
-            )
+            within = [error.cdf(U - miss) - error.cdf(-U - miss) for miss in misses.tolist()]
+            return budget.coverage - fmean(within)
 
         if shortfall(budget.U) <= _COVERAGE_SLACK:
             return budget

@@ -206,6 +206,16 @@ def trapezoid_weighted(values: Floats) -> Floats:
     return np.concatenate([values[:1] / 2, values[1:-1], values[-1:] / 2])
 
 
+def _turns(count: int, angles: Floats) -> Complexes:
+    """exp(j*n*angles) for each n below `count`, as products of the rows for powers of two."""
+    turns, known = np.ones((count, len(angles)), complex), 1
+    while known < count:
+        new = turns[known : 2 * known]
+        np.multiply(turns[: len(new)], np.exp(1j * known * angles), out=new)
+        known *= 2
+    return turns
+
+
 def exponential_sum(values: Floats | Complexes, theta: Floats) -> Complexes:
     """The sum of values[n]*exp(j*n*theta) at any angles, as a matrix product over blocks of sqrt(n)."""
     width = math.isqrt(len(values)) + 1
@@ -215,9 +225,7 @@ def exponential_sum(values: Floats | Complexes, theta: Floats) -> Complexes:
     batch = 2**20 // width + 1
     for first in range(0, theta.size, batch):
         angles = theta.ravel()[first : first + batch]
-        within = np.exp(1j * np.outer(np.arange(width), angles))
+        within = _turns(width, angles)
         inner = blocks @ within if np.iscomplexobj(blocks) else (blocks @ within.view(float)).view(complex)
-        total[first : first + batch] = (
-            inner * np.exp(1j * np.outer(np.arange(len(blocks)) * width, angles))
-        ).sum(0)
+        total[first : first + batch] = (inner * _turns(len(blocks), width * angles)).sum(0)
     return total.reshape(theta.shape)

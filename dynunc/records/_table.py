@@ -14,7 +14,6 @@ from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc.records._cells import Kind
 from dynunc.records._columns import Column, Sheet, pick
-from dynunc.records._load import load
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,6 +133,9 @@ def read_table(
     >>> table.column("S"), table.units
     (array([10.02, 10.05]), ('kHz', 'mV/g'))
     """
+    # Every study knows of tables, and few read one: the readers of all formats load only now.
+    from dynunc.records._load import load
+
     content = load(path, skip=skip, separator=separator, decimal=decimal, sheet=sheet)
     warnings = list(content.warnings)
     for column in content.columns:

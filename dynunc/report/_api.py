@@ -89,9 +89,9 @@ def save_report(result: object, path: PathLike, *, lang: str = "en") -> Path:
         raise DynuncError(f"{target}: a report is HTML or Word. End its name with .html or .docx.")
     load_views(result)
     whole = document(result, tr)
-    from dynunc.report.plotting import pictures
+    from dynunc.report.plotting import Pictures
 
-    write_files({target: rendered(whole, pictures(whole), suffix[1:])})
+    write_files({target: rendered(whole, Pictures(whole), suffix[1:])})
     return target
 
 

@@ -7,6 +7,7 @@ from scipy import signal
 import dynunc as du
 from dynunc.lti._long_fft import fft_magnitudes
 from dynunc.lti._modal_convolution import convolved, whole_blocks
+from dynunc.lti._responses import exponential_sum
 
 VALUES = np.random.default_rng(4).normal(size=40_001)
 KERNELS = {
@@ -43,3 +44,9 @@ def test_the_output_is_that_of_a_simulation(denominator):
     record = du.Signal.from_samples(VALUES, 1e3, interpolation="linear")
     result = du.evaluate(du.Transducer.from_coefficients(denominator, [1]), record, initial="rest")
     assert result.output_at(times) == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_sum_of_exponentials_is_its_definition():
+    angles = np.array([0, 1e-7, 0.3, -2.9, 40.0])
+    expected = np.exp(1j * np.outer(angles, np.arange(len(VALUES)))) @ VALUES
+    assert exponential_sum(VALUES, angles) == pytest.approx(expected, abs=1e-7)

@@ -11,7 +11,7 @@ from dynunc.app._workers import Reply
 from dynunc.app.jobs._figures import pieces_of
 from dynunc.report import rendered
 from dynunc.report.document import Document, Plot, Translator
-from dynunc.report.plotting import pictures
+from dynunc.report.plotting import Pictures
 from dynunc.report.views import as_json, document, load_views
 from dynunc.report.writers import json_text
 from dynunc.study import run_file
@@ -64,7 +64,7 @@ def send_report(result: object, stem: str, format: Format, tr: Translator, reply
         plots = [block for block in whole.blocks if isinstance(block, Plot)]
         for done, plot in enumerate(plots):
             reply.progress(tr("Drawing"), done / (len(plots) + 1))
-            drawn |= pictures(Document("", [plot], tr.language))
+            drawn |= Pictures(Document("", [plot], tr.language))
         reply.progress(tr("Writing the report"), len(plots) / (len(plots) + 1))
         content = rendered(whole, drawn, format)
     reply.show("download", Download(f"{stem}.{format}", content))

@@ -15,7 +15,7 @@ from matplotlib.colors import to_hex
 from dynunc._arrays import Floats
 from dynunc.app._pieces import Axis, Figure, Panel, Piece, Series
 from dynunc.report.document import Block, Document, Plot, Translator
-from dynunc.report.plotting import WHOLE, envelope, pictures
+from dynunc.report.plotting import WHOLE, Pictures, envelope
 from dynunc.report.writers import html
 
 MOST_POINTS = 60_000
@@ -133,8 +133,8 @@ def pieces_of(
     for plot in plots:
         step()
         figures[plot] = _read_figure(plot.caption, plot.draw)
-    still = pictures(Document("", [plot for plot in plots if not figures[plot]], tr.language))
-    page = html(Document("", blocks, tr.language), dict.fromkeys(plots, b"") | still).decode()
+    still = Pictures(Document("", [plot for plot in plots if not figures[plot]], tr.language))
+    page = html(Document("", blocks, tr.language), {**dict.fromkeys(plots, b""), **still}).decode()
     body = re.sub(r"<h1>.*?</h1>|<nav .*?</nav>", "", page.split("<main>")[1].split("</main>")[0], flags=re.S)
     pieces: list[Piece] = [*re.split(r"(<figure>.*?</figure>)", body, flags=re.S)]
     for place, plot in enumerate(plots):

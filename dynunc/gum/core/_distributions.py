@@ -6,6 +6,7 @@ Student's distribution is the exception: it has scale 1, since the u of a mean i
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import NormalDist
 from typing import Any, ClassVar
 
 import numpy as np
@@ -35,6 +36,9 @@ class Distribution:
         return ndtr(x)
 
     def quantile(self, p: Any) -> Any:
+        if isinstance(p, float) and 0 < p < 1:
+            # Most runs need no other special function, and SciPy's take a tenth of a second to load.
+            return NormalDist().inv_cdf(p)
         from scipy.special import ndtri
 
         return ndtri(p)

@@ -1,14 +1,13 @@
-"""Making figures and their pictures. Nothing here touches pyplot, rcParams or the backend."""
+"""Making figures. Nothing here touches pyplot, rcParams or the backend."""
 
-import io
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.legend import Legend
@@ -24,10 +23,11 @@ from matplotlib.ticker import (
     ScalarFormatter,
 )
 
-from dynunc.report.document import Document, Plot, Translator
+from dynunc.report.document import Plot, Translator
 from dynunc.report.plotting._details import add_details
+from dynunc.report.plotting._raster import compressed, pixels
 
-_DPI = 200
+_NOTEBOOK_DPI = 110
 _PLAIN = 2e-3, 2e5
 """Between these, a number is shorter without a power of ten."""
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -42,7 +42,7 @@ _NUMBER = re.compile(r"[-+−×\d.e]+( ?[%°a-zA-Zµ])?")
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
         """Notebooks learn to show a plain Figure only once pyplot has started."""
-        return png(self, dpi=110)
+        return compressed(pixels(self, _NOTEBOOK_DPI), _NOTEBOOK_DPI)
 
 
 class _Numbers(Formatter):
@@ -142,6 +142,10 @@ def _label_log_axis(axis: Axis, tr: Translator) -> None:
     axis.set_major_formatter(_Powers())
     if high > _LONG_LOG_AXIS * low:
         axis.set_minor_locator(NullLocator())
+    else:
+        axis.set_minor_locator(
+            FixedLocator([tick for tick in axis.get_minorticklocs() if low <= tick <= high])
+        )
 
 
 def figure(draw: Callable[[Figure], None], tr: Translator, size: Sequence[float] = Plot.size) -> Figure:
@@ -159,28 +163,19 @@ def figure(draw: Callable[[Figure], None], tr: Translator, size: Sequence[float]
                 put(_Numbers(tr))
             elif not isinstance(inner, _Numbers | _Powers | _Ticks | NullFormatter):
                 put(_Ticks(inner, tr))
-    for legend in made.findobj(Legend):
+    artists = list(_artists(made))
+    for legend in (artist for artist in artists if isinstance(artist, Legend)):
         for text in legend.get_texts():
             text.set_text(_shortened(text.get_text(), _LEGEND_LETTERS))
         if legend.axes and legend.get_bbox_to_anchor() is legend.axes.bbox:
             legend.set_in_layout(False)
-    for text in made.findobj(Text):
+    for text in (artist for artist in artists if isinstance(artist, Text)):
         text.set_text(_drawable(text.get_text(), text.get_fontproperties()))
     return made
 
 
-def png(drawn: Figure, dpi: int = _DPI) -> bytes:
-    """The picture of a figure."""
-    buffer, before = io.BytesIO(), drawn.dpi
-    drawn.set_dpi(dpi)
-    # savefig would draw it twice.
-    FigureCanvasAgg(drawn).print_png(buffer, metadata={"Software": None})
-    drawn.set_dpi(before)
-    return buffer.getvalue()
-
-
-def pictures(document: Document) -> dict[Plot, bytes]:
-    """The picture of each plot of `document`, for every format to share."""
-    tr = Translator(document.language)
-    plots = dict.fromkeys(block for block in document.blocks if isinstance(block, Plot))
-    return {plot: png(figure(plot.draw, tr, plot.size)) for plot in plots}
+def _artists(parent: Artist) -> Iterator[Artist]:
+    """All but the ticks, whose labels the formatters make, and which asking for would create."""
+    for child in [parent.label] if isinstance(parent, Axis) else parent.get_children():
+        yield child
+        yield from _artists(child)
