@@ -1,15 +1,18 @@
 """Whether a measurement stays within the ranges of its transducer and its instruments."""
 
+import math
 from collections.abc import Iterable
 
 from dynunc._notes import Note
 from dynunc.dynamic._measurement import Measurement
-from dynunc.gum.core import Component, range_of
+from dynunc.gum.core import Component, range_of, span_of
 from dynunc.measurands import Continuous
-from dynunc.units import convert
+from dynunc.units import convert, same_kind
 
 _CREST_FACTOR = 3
 """A random input is taken to reach this multiple of its RMS, at which shakers commonly clip."""
+_UNDERSHOOT = 0.01
+"""Of a range that begins at the signal's level of rest: to ring so little below it harms no reading."""
 
 
 def _extremes(measurement: Measurement, waveform: Continuous) -> tuple[float, float]:
@@ -37,15 +40,31 @@ def range_warnings(measurement: Measurement, parts: Iterable[Component], unit: s
     specification, notes = measurement.model.specification, list[str]()
     if specification.ranges:
         notes += specification.reading_warnings(*_at_the_transducer(measurement), unit)
-    for part, ends in ((part, ends) for part in parts if (ends := range_of(part))):
-        greatest = max(reversed(_extremes(measurement, measurement.y)), key=abs)
-        extreme = float(convert(greatest, unit or part.unit, part.unit or unit))
-        if not ends[0] - 1e-9 * abs(ends[0]) <= extreme <= ends[1] + 1e-9 * abs(ends[1]):
-            notes.append(
+    comparable = (part for part in parts if same_kind(part.unit or unit, unit or part.unit))
+    if ranged := [part for part in comparable if range_of(part) or span_of(part) < math.inf]:
+        extremes = _extremes(measurement, measurement.y)
+        for part in ranged:
+            low, high = (float(convert(end, unit or part.unit, part.unit or unit)) for end in extremes)
+            notes += _clipped(part, low, high)
+    return notes
+
+
+def _clipped(part: Component, low: float, high: float) -> list[str]:
+    """Of a reading from `low` to `high`, in the unit of `part`."""
+    if (ends := range_of(part)) is None:
+        note = Note(
+            "The reading swings by {swing:.4g}, more than the span of {name}.",
+            swing=high - low,
+            name=part.name,
+        )
+        return [note] * (high - low > span_of(part) * (1 + 1e-9))
+    for extreme, slack in zip(sorted((high, low), key=abs, reverse=True), (1e-9, _UNDERSHOOT), strict=True):
+        if max(ends[0] - extreme, extreme - ends[1]) > slack * (ends[1] - ends[0]):
+            return [
                 Note(
                     "The reading reaches {peak:.4g}, beyond the range of {name}.",
                     peak=extreme,
                     name=part.name,
                 )
-            )
-    return notes
+            ]
+    return []

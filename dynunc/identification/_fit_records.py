@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from scipy import fft, special
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
+from dynunc._notes import Note
 from dynunc.identification._advice import advice, usual_stages
 from dynunc.identification._band_misfit import with_band_misfit
 from dynunc.identification._choice import choose, refuse_values, usual_models
@@ -114,7 +116,7 @@ def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool
     )
     dof = count - len(family.free) - len(search.coefficients.denominator)
     reference, scatter, shift = _noises(whole, search.coefficients, floor, scatter)
-    solution, covariance = _weighted(search, whole, reference, scatter, shift, dof)
+    solution, covariance = _weighted(search, whole, reference, scatter, shift, dof, notes)
     residuals = whole.output_error(solution.coefficients)
     carried = float(np.mean(whole.passed(solution.coefficients) * reference.power(whole.own_frequency, rate)))
     curves = Curves(y.times, y.values, y.values - residuals, y.unit, math.sqrt(scatter.u**2 + carried))
@@ -175,7 +177,7 @@ def _noises(pair: Pair, K: TransferFunction, floor: Noise, own: Noise) -> tuple[
 
 
 def _weighted(
-    search: Solution, pair: Pair, noise: Noise, own: Noise, shift: Shift, dof: int
+    search: Solution, pair: Pair, noise: Noise, own: Noise, shift: Shift, dof: int, notes: list[str]
 ) -> tuple[Solution, Floats]:
     """The `search`'s fit refined with the reference's `noise` and the output's `own`, and its covariance."""
     passed, rest = pair.passed(search.coefficients), pair.output_error(search.coefficients)
@@ -216,6 +218,14 @@ def _weighted(
     covariance = with_colour(solution, solution.covariance * (mean_square if differs else 1))
     if shift:
         moved = refine(problem(*shift), values, others, 3).values - values
+        if ruled := list(compress(search.problem.family.free, moved**2 > np.diag(covariance))):
+            notes.append(
+                Note(
+                    "The records do not show which of them is noisy, and that is most of the uncertainty of "
+                    "{names}. Tones or a sweep would show it.",
+                    names=", ".join(ruled),
+                )
+            )
         covariance = covariance + np.outer(moved, moved)
     return solution, covariance
 

@@ -319,7 +319,8 @@ def _curves(solution: Solution, steps: Sequence[_Step], noise: float) -> Curves:
         start = float(step.plunge.times[0]) + step.origin(shift) / step.plunge.rate
         levels.append({"start": start, "before": before, "after": after})
     times = np.concatenate([each.times for each in plunges])
-    return Curves(times, measured, modelled, plunges[0].unit, noise, tuple(levels), tuple(breaks))
+    fitted = all(step.start is None for step in steps)
+    return Curves(times, measured, modelled, plunges[0].unit, noise, tuple(levels), tuple(breaks), fitted)
 
 
 def _between_steps(

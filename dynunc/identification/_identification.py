@@ -30,6 +30,7 @@ class Curves:
     noise: float
     steps: tuple[dict[str, float], ...] = ()
     breaks: tuple[int, ...] = ()
+    start_is_fitted: bool = False
 
     @property
     def excursion(self) -> Floats:
@@ -91,7 +92,10 @@ class Identification(Tabular):
 
     @cached_property
     def response_times(self) -> Mapping[str, Quantity]:
-        """t50, t63 and t90 of the model's step response; empty if that has no final value."""
+        """t50, t63 and t90 of the model's step response; empty if that has no final value.
+
+        Where a step's start was fitted, they leave out any delay or much quicker lag, which only move it.
+        """
         return response_times(model_of(self.transducer))
 
     @cached_property

@@ -138,3 +138,44 @@ def test_warns_of_a_window_that_does_not_suit_the_pulse(sensor, signal, options,
 def test_the_report_of_a_random_input_names_the_convention(tmp_path):
     result = du.evaluate(LAG, du.Signal.from_psd([1, 2], 1))
     assert "is a convention" in du.save_report(result, tmp_path / "r.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("span", "amplitude", "words"),
+    [
+        ("±4 V", 5, "reaches 5, beyond the range of ADC"),
+        ("-4000 to 6000 mV", 5, "reaches -5000, beyond the range of ADC"),
+        ("0-10 V", 5, "reaches -5, beyond the range of ADC"),
+        (8, 5, "swings by 10, more than the span of ADC"),
+        ("8000 mV", 5, "swings by 1e+04, more than the span of ADC"),
+        ("±5.1 V", 5, None),
+        (10.1, 5, None),
+    ],
+)
+@pytest.mark.parametrize("measurand", ["waveform", "rms"])
+def test_a_converter_that_clips_is_noticed(span, amplitude, words, measurand):
+    sine = du.Signal.from_shape("sine", {"amplitude": amplitude, "frequency": 1}, unit="V")
+    parts = [gum.quantization(bits=12, span=span, name="ADC")]
+    result = du.evaluate(du.load_model("ideal"), sine, duration=2, components=parts, measurand=measurand)
+    about = [warning for warning in result.warnings if "ADC" in warning]
+    assert words in " ".join(about) if words else not about
+
+
+@pytest.mark.parametrize(
+    ("span", "clips"), [("±5 V", True), ("±10 V", False), ("0-20 V", False), ("0-10 V", True)]
+)
+def test_a_converter_after_the_sensor_is_compared_through_the_gain(span, clips):
+    # 6 V either way. A unipolar converter needs a bias that is not known, so only its width counts.
+    sensor = du.Transducer.from_data_sheet(sensitivity="100 mV/g", resonance="25 kHz")
+    sine = du.Signal.from_shape("sine", {"amplitude": 60, "frequency": 100}, unit="g")
+    parts = [gum.quantization(bits=12, span=span, name="ADC")]
+    result = du.evaluate(sensor, sine, duration=0.1, components=parts, measurand="rms")
+    assert any("ADC" in warning for warning in result.warnings) == clips
+
+
+def test_a_static_reading_outside_a_converters_span_is_noticed():
+    def warnings(value):
+        return gum.combine(value, [gum.quantization(bits=12, span="4-20 mA")]).warnings
+
+    assert "outside the span" in warnings("0.021 A")[0]
+    assert not warnings("0.019 A") + warnings("0 mA")

@@ -279,3 +279,21 @@ def test_bad_records_are_refused():
         fit_step("lag", 0 * ramp, sample_rate=1)
     with pytest.raises(DynuncError, match="improper"):
         fit_step("lead", ramp, sample_rate=1)
+
+
+@pytest.mark.parametrize("random", [True, False])
+def test_a_pair_says_when_it_cannot_tell_which_record_is_noisy(random):
+    rng, t = np.random.default_rng(0), np.arange(4096) / 1e3
+    x = rng.normal(size=len(t)) if random else np.sin(2 * np.pi * 125 * t)
+    y = np.fft.irfft(np.fft.rfft(x) * 2 / (1 + 2e-4j * np.pi * np.fft.rfftfreq(len(t), 1e-3)))
+    fit = du.fit_records("lag", rng.normal(x, 0.15), rng.normal(y, 0.02), sample_rate=1e3)
+    assert any("most of the uncertainty of K" in warning for warning in fit.warnings) == random
+    assert abs(fit.transducer.parameters["K"].value - 2) < 3 * fit.transducer.parameters["K"].u
+
+
+@pytest.mark.parametrize("start", [None, 1.0])
+def test_a_report_says_what_a_fitted_start_hides(start, tmp_path):
+    t = np.arange(12.0)
+    readings = np.random.default_rng(0).normal(60 * (1 - np.exp(-np.maximum(t - 1, 0) / 3)), 0.1)
+    page = du.save_report(du.fit_step("lag", readings, times=t, start=start), tmp_path / "fit.html")
+    assert ("count from the fitted start" in page.read_text("utf-8")) == (start is None)

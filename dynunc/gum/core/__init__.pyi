@@ -5,6 +5,7 @@ from ._changes import gives_estimate as gives_estimate
 from ._changes import notes_of as notes_of
 from ._changes import range_of as range_of
 from ._changes import sign_of as sign_of
+from ._changes import span_of as span_of
 from ._changes import through_gain as through_gain
 from ._changes import times_factor as times_factor
 from ._changes import with_notes as with_notes

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from dynunc._errors import DynuncError
-from dynunc.gum.core._component import Component
+from dynunc.gum.core._component import RANGED_KINDS, Component
 from dynunc.gum.core._quantity import Quantity
 from dynunc.gum.core._shared_sources import RANDOM_KINDS
 from dynunc.units import unit_step
@@ -30,6 +30,8 @@ def through_gain(part: Component, factor: float, unit: str) -> Component:
     if part._estimate is not None:
         raise DynuncError(f"readings in {part.unit} cannot be those of a signal in {unit}. Convert them.")
     bounds = part._bounds and tuple(sorted(end * factor for end in part._bounds))
+    if part._levels and bounds and sum(bounds):
+        bounds = None  # 0 to 5 V suits a sensor with a bias, which its gain does not show
     return part._with(unit=unit, _constant=part._constant * abs(factor), _bounds=bounds)
 
 
@@ -39,8 +41,13 @@ def gives_estimate(parts: Iterable[Component]) -> bool:
 
 
 def range_of(part: Component) -> tuple[float, float] | None:
-    """The range of an instrument."""
-    return part._bounds if part.kind == "instrument" else None
+    """The range of an instrument or a converter."""
+    return part._bounds if part.kind in RANGED_KINDS else None
+
+
+def span_of(part: Component) -> float:
+    """The width of a converter's range, which may be known though its ends are not; else infinite."""
+    return part._constant * math.sqrt(12) * part._levels or math.inf
 
 
 def sign_of(part: Component) -> float:

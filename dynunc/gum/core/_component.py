@@ -37,6 +37,8 @@ KINDS = (
     "standard", "readings", "limit", "reference", "instrument", "additional", "influence", "quantization",
     "tabulated", "dynamic", "parameters", "sampling", "noise",
 )  # fmt: skip
+RANGED_KINDS = ("instrument", "quantization")
+"""Their bounds are a device's range. Those of other kinds are limits of the value."""
 OVERRANGE = 0.2 - 1e-9
 """Of the range. A multimeter's range of 10 V ends at 11.99999 V."""
 _SLIGHTLY_OVER = 0.02
@@ -82,6 +84,8 @@ class Component:
     _gain: float = 1.0
     _estimate: float | None = None
     _bounds: tuple[float, float] | None = None
+    _levels: int = 0
+    """Of a converter: the steps in its span."""
     _reading: float | None = None
     _deviations: Floats | None = field(default=None, compare=False)
     """Of readings that can be paired with those of another input: each less their mean."""
@@ -183,6 +187,7 @@ class Component:
             _gain=self._gain * factor,
             _estimate=None,
             _bounds=None,
+            _levels=0,
         )
 
     def _with(self, **changes: Any) -> Component:
@@ -216,7 +221,7 @@ class Component:
             return None if position is None else float(convert(position, self.unit, unit))
 
         # A range of 200 K is a span. It says where the readings lie only on its own scale.
-        spans = self.kind == "instrument" and self._bounds and not sum(self._bounds) and moved(0.0)
+        spans = self.kind in RANGED_KINDS and self._bounds and not sum(self._bounds) and moved(0.0)
         bounds = None if spans else self._bounds
         return self._with(
             unit=unit,
@@ -258,6 +263,10 @@ class Component:
         low, high = self._bounds or (reading, reading)
         beyond = max(low - reading, reading - high) - 1e-12 * max(abs(low), abs(high))
         span = high if low == -high else high - low
+        if self.kind == "quantization":
+            # A value of 0 is that of a correction, which stands for the converter in an equation.
+            note = Note("The value is outside the span of {name}, which clips it.", name=self.name)
+            return self._noted(note) if beyond > 0 and reading else self
         if beyond > (OVERRANGE * span if self.kind == "instrument" else 0):
             mend = (
                 'Check the range, or give both its ends, as in "4-20 mA"'
@@ -272,6 +281,9 @@ class Component:
         note = Note(
             "The value is past the range of {name}. Check that its limit holds there.", name=self.name
         )
+        return self._noted(note)
+
+    def _noted(self, note: str) -> Component:
         return self._with(_notes=tuple(dict.fromkeys([*self._notes, note])))
 
     def __repr__(self) -> str:

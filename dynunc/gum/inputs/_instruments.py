@@ -120,9 +120,7 @@ def instrument(
     component = build_component(
         name, "instrument", (constant / math.sqrt(3), share / math.sqrt(3), unit), Rectangle()
     )
-    if ends:
-        return component._with(_bounds=tuple(convert(end, ends[2] or unit, unit) for end in ends[:2]))
-    return component._with(_bounds=(-span, span) if span else None)
+    return component._with(_bounds=_in_unit(ends, unit) or ((-span, span) if span else None))
 
 
 def additional(
@@ -274,12 +272,23 @@ def quantization(
     if (bits is None) != (span is None):
         raise DynuncError("bits and span go together: span is the converter's whole input range.")
     with located("span"):
-        if ends := split_span(span):
+        ends = split_span(span)
+        if not ends and isinstance(span, str) and span.lstrip().startswith(("±", "+/-", "+-")):
+            half, own = split_width(span)
+            ends = -half, half, own
+        if ends:
             span = f"{ends[1] - ends[0]!r} {ends[2]}"
-        elif isinstance(span, str) and span.lstrip().startswith(("±", "+/-", "+-")):
-            span = f"{2 * split_width(span)[0]!r} {split_width(span)[1]}"
     sizes, unit = in_one_unit({"step": step, "span": span, "division": division}, unit, widths=True)
-    size = sizes[0] + sizes[1] / 2 ** (0 if bits is None else check.whole("bits", bits, 1, 64)) + sizes[2] / 2
+    levels = 2 ** check.whole("bits", bits, 1, 64) if converter else 0
+    size = sizes[1] / levels if levels else sizes[0] + sizes[2] / 2
     if not size:
         raise DynuncError("the step, span or division must be above zero.")
-    return build_component(name, "quantization", (size / math.sqrt(12), 0.0, unit), Rectangle())
+    component = build_component(name, "quantization", (size / math.sqrt(12), 0.0, unit), Rectangle())
+    return component._with(_levels=levels, _bounds=_in_unit(ends, unit))
+
+
+def _in_unit(ends: tuple[float, float, str] | None, unit: str) -> tuple[float, float] | None:
+    if ends is None:
+        return None
+    low, high = (float(convert(end, ends[2] or unit, unit)) for end in ends[:2])
+    return low, high

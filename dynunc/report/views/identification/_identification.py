@@ -83,7 +83,16 @@ def _times_table(fit: Identification, tr: Translator) -> list[Block]:
             (key, estimate(time.value / scale, 10 * U, tr), tr.number(time.u / scale, 2), tr.number(U, 2))
         )
     header = ("", with_unit(tr("Value"), unit), "u", "U, p = 95 %")
-    return [Table(tr("Response times; t63 is the time constant of a single lag"), header, rows)]
+    blocks: list[Block] = [
+        Table(tr("Response times; t63 is the time constant of a single lag"), header, rows)
+    ]
+    if isinstance(data := evidence_of(fit).data, Curves) and data.start_is_fitted:
+        limit = tr(
+            "These times count from the fitted start. A delay or a much quicker lag only moves that start, "
+            "so neither is in them or in their U. If you know when the step came, give it as start."
+        )
+        blocks.append(Paragraph(limit))
+    return blocks
 
 
 def _steps_table(fit: Identification, tr: Translator) -> list[Block]:
