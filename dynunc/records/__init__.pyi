@@ -16,7 +16,9 @@ from ._samples import as_record as as_record
 from ._samples import extreme as extreme
 from ._samples import in_words as in_words
 from ._symbols import name_and_unit as name_and_unit
+from ._symbols import other_unit_in as other_unit_in
 from ._table import Table as Table
+from ._table import numeric_columns as numeric_columns
 from ._table import read_table as read_table
 from ._table import sheet_of as sheet_of
 from ._timing import ReadingOptions as ReadingOptions

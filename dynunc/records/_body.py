@@ -63,8 +63,8 @@ class _Reader:
         value, unit = found
         if self.beside is None:
             self.beside, self.column.unit = unit, self.column.unit or unit
-        # A bare number among shares may be a share or a fraction, unless the heading says which.
-        needed = self.beside and (not self.column.heading or (self.beside == "%" and not self.headed))
+        # Beside bare numbers, % may be a share among fractions and m the prefix, unless the heading says.
+        needed = self.beside and (not self.column.heading or (self.beside in ("%", "m") and not self.headed))
         if unit != self.column.unit and (unit or needed):
             return self._flaw(cell, line, "is not in the unit of its column. Use one unit throughout.")
         if self.column.kind is Kind.EMPTY:

@@ -120,6 +120,8 @@ def _first_row(rows: Sequence[Row], usual: tuple[Kind, ...]) -> int:
         first += 1
     while first and _continues(rows[first - 1], rows[first - 2] if first > 1 else None, usual, places):
         first -= 1
+    while _is_numbered_title(rows[first], rows[first + 1 : first + 11]):
+        first += 1
     row = rows[first]
     if any(row.kind(at) is Kind.TEXT for at in places):
         cell = next(row.cells[at] for at in places if row.kind(at) is Kind.TEXT)
@@ -132,6 +134,14 @@ def _first_row(rows: Sequence[Row], usual: tuple[Kind, ...]) -> int:
 
 def _is_labelled_header(row: Row, usual: tuple[Kind, ...]) -> bool:
     return usual[0] is Kind.TEXT and key_of(row.cells[0]) not in (None, "names")
+
+
+def _is_numbered_title(row: Row, below: Sequence[Row]) -> bool:
+    """Whether a line such as "Run 7" is set apart from the rows `below`, which all open with another word."""
+    if len(below) < 3 or row.kind(0) is not Kind.TEXT or len({other.cells[0] for other in below}) > 1:
+        return False
+    is_apart = below[0].at > row.at + 1 or all(len(other.cells) != len(row.cells) for other in below)
+    return is_apart and below[0].kind(0) is Kind.TEXT and below[0].cells[0] != row.cells[0]
 
 
 def _continues(row: Row, above: Row | None, usual: tuple[Kind, ...], places: Sequence[int]) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._files import PathLike, existing_file
+from dynunc.records._apart import join_signs
 from dynunc.records._columns import Sheet
 from dynunc.records._decode import decode
 from dynunc.records._dialect import SEPARATORS
@@ -91,20 +92,27 @@ def _by_content(
     refuse_known_binary(head)
     _refuse_options(sheet=sheet)
     text = decode(_within_rows(file.read_bytes()))
+    if "\n" not in text[:MAX_LINE_LENGTH]:
+        text = unix_lines(text)
     try:
-        return _by_signature(text, skip, separator, decimal) or read_text(text, skip, separator, decimal)
+        return _by_signature(text, skip) or _by_rules(text, skip, separator, decimal)
     except DynuncError:
         refuse_known_text(text)
         raise
 
 
-def _by_signature(text: str, skip: int | None, separator: str | None, decimal: str | None) -> Sheet | None:
+def _by_signature(text: str, skip: int | None) -> Sheet | None:
     """`skip` asks for the general rules, except where those would take one series for several columns."""
-    if "\n" not in text[:MAX_LINE_LENGTH]:
-        text = unix_lines(text)
     readers = (read_peer, *_SIGNED_TEXT) if skip is None else (read_peer,)
-    found = next(filter(None, (reader(text) for reader in readers)), None)
-    return found or (read_serial(text, separator, decimal) if skip is None else None)
+    return next(filter(None, (reader(text) for reader in readers)), None)
+
+
+def _by_rules(text: str, skip: int | None, separator: str | None, decimal: str | None) -> Sheet:
+    text, doubts = join_signs(text)
+    found = read_serial(text, separator, decimal) if skip is None else None
+    found = found or read_text(text, skip, separator, decimal)
+    found.warnings += doubts
+    return found
 
 
 def _within_rows(content: bytes) -> bytes:

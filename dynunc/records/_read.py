@@ -16,6 +16,7 @@ from dynunc.records._columns import Column
 from dynunc.records._load import load
 from dynunc.records._record import Record
 from dynunc.records._sampling import even_samples, timed_samples
+from dynunc.records._symbols import other_unit_in
 from dynunc.records._timebase import rises_evenly
 from dynunc.records._timing import Crop, ReadingOptions, check_timing
 from dynunc.units import convert
@@ -95,6 +96,8 @@ def read_record(
         values = samples.values
         if unit and column.unit and unit != column.unit:
             values = _converted(values, column, unit)
+        elif unit and not column.unit:
+            notes += other_unit_in(column.name, unit)
     values.flags.writeable = False
     return Record(values, samples.sample_rate, unit or column.unit, column.name, samples.start, tuple(notes))
 

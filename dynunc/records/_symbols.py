@@ -3,7 +3,9 @@
 import re
 import unicodedata
 
-from dynunc.units import UNIT_WORDS, is_symbol, seconds_in, tidy_unit
+from dynunc._errors import quoted
+from dynunc._notes import Note
+from dynunc.units import UNIT_WORDS, convert, is_symbol, same_kind, seconds_in, tidy_unit
 
 _BRACKETED = re.compile(r"(.*?)[\s/,_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 _JOINT = re.compile(r"\s*[,/]\s*|(?:^|\s+)in\s+|_|\s+")
@@ -13,6 +15,9 @@ _LETTERED = re.compile(r"(?i)\b(?:channel|ch|input|phase|probe|sensor|канал
 _ELAPSED = re.compile(
     r"(?i:([a-z]{2,12})[ _]?(?:elapsed|since.*))|(?i:time(?:stamp)?|elapsed(?:time)?)([A-Z][a-z]+)"
 )
+_QUALIFIED = re.compile(r"(\S+?),? (?i:abs\.?|absolute|gauge|[ad]c|raw|filtered)")
+_DEGREES = re.compile(r"(?i)(.*?temp(?:erature)?)[_ ]([CFK])")
+_SCALED_WORD = re.compile(r"(?<![\w.])(0[.,]0*1 ?)?([^\s()\[\],;\d][^\s()\[\],;]*)")
 _LONGEST = 200
 
 
@@ -39,9 +44,13 @@ def name_and_unit(heading: str) -> tuple[str, str]:
         function = function or re.fullmatch(r"(?i)[vui] ?\(in\)", heading)
         if round_ and not function and (is_symbol(round_) or round_ == "c"):
             return name, tidy_unit(round_)
+        if (qualified := _QUALIFIED.fullmatch(round_ or "")) and is_symbol(qualified[1]):
+            return name, tidy_unit(qualified[1])
         # A remark in brackets, such as a logger's serial number, may follow the unit.
-        if round_ and ":" in round_ and (found := name_and_unit(name))[1]:
-            return found
+        if round_ and (":" in round_ or name.endswith(("]", ")"))) and (found := name_and_unit(name))[1]:
+            return found if ":" in round_ else (f"{found[0]} ({round_})", found[1])
+    if match := _DEGREES.fullmatch(heading):
+        return match[1], {"C": "degC", "F": "degF", "K": "K"}[match[2].upper()]
     if (match := _INSIDE.fullmatch(heading)) and is_symbol(match[2]) and not _LETTERED.search(match[1]):
         return f"{match[1]} {match[3]}", tidy_unit(match[2])
     if (match := _ELAPSED.fullmatch(heading)) and seconds_in(unit := (match[1] or match[2]).lower()):
@@ -57,3 +66,22 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     if len(heading) > 3 and heading.casefold() in UNIT_WORDS:
         return heading, tidy_unit(heading)
     return heading, ""
+
+
+def other_unit_in(name: str, unit: str) -> list[str]:
+    """A warning if the name of a channel without a unit holds one that would convert to `unit`.
+
+    >>> bool(other_unit_in("T (0.1 °C)", "degC")), bool(other_unit_in("Channel A", "mA"))
+    (True, False)
+    """
+    for factor, word in _SCALED_WORD.findall(name[:_LONGEST]):
+        is_unit = (factor or len(word) > 1) and word != "in" and is_symbol(word)
+        if is_unit and same_kind(own := tidy_unit(word), unit) and (factor or convert(1.0, own, unit) != 1):
+            note = Note(
+                "{name} seems to be in {own}, but its values were taken to be in {unit} as they stand.",
+                name=quoted(name),
+                own=factor + word,
+                unit=unit,
+            )
+            return [note]
+    return []

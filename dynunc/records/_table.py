@@ -149,3 +149,8 @@ def read_table(
                 )
             )
     return Table(Path(path), content, tuple(warnings))
+
+
+def numeric_columns(table: Table) -> list[int]:
+    """The numbers of the columns that are not text, such as a unit beside each value is."""
+    return [at for at, column in enumerate(table._sheet.columns, 1) if column.kind is not Kind.TEXT]

@@ -85,14 +85,15 @@ def read_column(
             raise DynuncError(f"{what} must be a list of real numbers.")
         values, unit = with_unit(what, given, unit, difference=difference)
         return finite_array(what, values), unit, ()
-    from dynunc.records import read_table
+    from dynunc.records import numeric_columns, read_table
 
     with located(what):
         source = validated(ColumnSection, given)
         table = read_table(folder.file(source.file), **source.layout)
-        if "column" not in given and len(table.names) > 1:
+        column, *others = [source.column] if "column" in given else numeric_columns(table) or [1]
+        if others:
             raise DynuncError(f"{source.file} has the columns {listed(table.names)}. Add column.")
-        values, own = table.column(source.column), table.unit(source.column)
+        values, own = table.column(column), table.unit(column)
         values = convert(values, own or unit, unit or own, difference=difference)
         return values, unit or own, tuple(table.warnings)
 

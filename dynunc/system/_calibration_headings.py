@@ -27,6 +27,10 @@ _HEADINGS = {
 # An analyser also lists the amplitude that it drove with, so a word for a ratio counts for more.
 _RATIO = re.compile(r"gain|sens|ratio|transfer|verstärk|підсил|чутлив")
 _STIMULUS = re.compile(r"(?<![^\W_])(in(put)?|vin|ref(erence)?|drive|excit|stimul|source|generator|вх[іо]д)")
+_AGAINST = {
+    "magnitude": re.compile(r"(?i)attenuat|\bloss|dämpfung|загасан|згасан|послаблен|ослаблен|втрат"),
+    "phase": re.compile(r"(?i)(?<![^\W_])lag|phaselag|nacheil|відставан|запізн"),
+}
 # A standard uncertainty is a small part of its value.
 _SMALL = 0.3
 _UNCERTAIN = re.compile(r"^(u|uns|std|sd|sigma|σ)(\b|_)|unc|unsicher|невизн")
@@ -237,6 +241,24 @@ def unit_of(table: Table, column: str | int) -> str:
     return name_and_unit(
         re.sub(r"(?<=[(\[])[ ,;]+|[ ,;]+(?=[)\]]|$)", "", _FACTOR.sub("", heading)).replace("()", "")
     )[1]
+
+
+def counts_against(table: Table, column: str | int, role: str, values: Floats, notes: list[str]) -> bool:
+    """Whether a column counts a loss in dB, or a lag, as positive. Some so headed are negative."""
+    heading = heading_of(table, column)
+    if not _AGAINST[role].search(heading) or re.search(r"(?i)lead|gain", heading):
+        return False
+    if role == "magnitude" and not is_level(unit_of(table, column)):
+        notes.append(Note("{name} was read as the output over the input.", name=quoted(heading)))
+        return False
+    # A phase may wrap further on, so it is judged where it first leaves zero.
+    shown = values if role == "magnitude" else values[np.abs(values) >= np.abs(values).max() / 10][:1]
+    if shown.sum() <= 0:
+        return False
+    notes.append(
+        Note("{name} counts a loss or a lag as positive, so its sign was changed.", name=quoted(heading))
+    )
+    return True
 
 
 def coverage_factors(

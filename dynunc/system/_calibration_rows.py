@@ -20,6 +20,7 @@ from dynunc.system._calibration_headings import (
     CARTESIAN,
     POLAR,
     angle_unit,
+    counts_against,
     coverage_factors,
     heading_of,
     is_level,
@@ -169,6 +170,9 @@ def read_rows(
                 phase_unit = _phase_unit(phase_unit, units["phase"], notes)
             if not units["magnitude"]:
                 _check_ratios(values["magnitude"], sheet_of(table).remarks, notes)
+            for role in ("magnitude", "phase"):
+                if role in roles and counts_against(table, roles[role], role, values[role], notes):
+                    values |= {key: -values[key] for key in (role, "correlation") if key in values}
             polar, unit = _from_polar(values, units, phase_unit or "rad")
         for role, constant in (("u_magnitude", u_magnitude), ("u_phase", u_phase)):
             if constant is not None and role in polar:

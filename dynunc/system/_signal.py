@@ -18,7 +18,7 @@ from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc.gum.core import Quantity
 from dynunc.lti import LARGEST, Breakpoints, overflow, resolve_psd
-from dynunc.records import ReadingOptions, Record
+from dynunc.records import ReadingOptions, Record, other_unit_in
 from dynunc.system import _parameters as par
 from dynunc.system._parameters import Parameters, signal_parameters
 from dynunc.system._psd import MAX_PSD_ROWS, in_plain_numbers, psd_parameters
@@ -189,6 +189,7 @@ class Signal(Displayed):
             record, unit = values, unit or values.unit
             values, sample_rate = convert(record.values, record.unit or unit, unit), record.sample_rate
             name, notes, start = record.name, record.warnings, record.start
+            notes += tuple(other_unit_in(name, unit) if unit and not record.unit else ())
         else:
             values, own = split_array(values)
             values, unit = convert(values, own, unit or own) if own else values, unit or own

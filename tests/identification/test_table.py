@@ -140,3 +140,27 @@ def test_real_and_imaginary_parts_agree_with_monte_carlo(read):
 def test_bad_tables_are_refused_with_their_file(read, text, options, words):
     with pytest.raises(DynuncError, match=rf"table\.csv.*{words}"):
         read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("headings", "signs"),
+    [
+        ("Gain (dB),Phase lag (deg)", (1, -1)),
+        ("Gain (dB),Phase lag (deg)", (1, 1)),
+        ("Attenuation (dB),Phase (deg)", (-1, 1)),
+        ("Attenuation (dB),Phase (deg)", (1, 1)),
+        ("Insertion loss (dB),Відставання фази (deg)", (-1, -1)),
+    ],
+)
+def test_a_loss_and_a_lag_may_count_as_positive(tmp_path, headings, signs):
+    frequency = np.array([10, 100, 1000, 2000, 5000.0])
+    gain = 1 / (1 + 1j * frequency / 2000)
+    rows = np.column_stack(
+        [frequency, signs[0] * 20 * np.log10(abs(gain)), signs[1] * np.angle(gain, deg=True)]
+    )
+    np.savetxt(
+        file := tmp_path / "filter.csv", rows, delimiter=",", header=f"f (Hz),{headings}", encoding="utf-8"
+    )
+    table = CalibrationTable.from_file(file)
+    assert table.magnitude * np.exp(1j * table.phase) == pytest.approx(gain)
+    assert sum("its sign was changed" in warning for warning in table.warnings) == signs.count(-1)

@@ -11,11 +11,12 @@ from dynunc._notes import Note
 from dynunc.records._cells import Marks
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
-from dynunc.records._settings import read_settings
+from dynunc.records._settings import Settings, key_of, read_settings
 from dynunc.records._stated import apply_settings
 from dynunc.records.formats._shared import array_columns, stated_unit
 
 _FEW_CHANNELS = 16
+_UNIT_OF = re.compile(r"(?i)(.+?)[_ .]?units?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,14 +94,26 @@ def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
     for group in sorted(stated, key=len, reverse=True):
         inside = [column for column in sheet.columns if f"{column.group}/".startswith(group and f"{group}/")]
         if inside:
-            apply_settings(sheet, read_settings(list(map(list, stated[group].items())), Marks()), inside)
+            apply_settings(sheet, _settings(stated[group]), inside)
     sheet.warnings = list(dict.fromkeys(notes))
     return sheet
 
 
+def _settings(stated: Mapping[str, str]) -> Settings:
+    """The unit of a number may be an entry of its own, as dt_unit is of dt."""
+    units = {match[1]: unit for key, unit in stated.items() if (match := _UNIT_OF.fullmatch(key))}
+    rows = [
+        [key, value, units[key]]
+        if key in units and key_of(key) in ("interval", "rate", "start")
+        else [key, value]
+        for key, value in stated.items()
+    ]
+    return read_settings(rows, Marks())
+
+
 def _apply_attributes(sheet: Sheet, variable: Variable, columns: list[Column]) -> None:
     if variable.attributes and columns:
-        settings = read_settings(list(map(list, variable.attributes.items())), Marks())
+        settings = _settings(variable.attributes)
         # The unit of an array is its own, even if it holds times.
         for column in columns if len(settings.units) == 1 else ():
             column.unit = stated_unit(re.sub(r" since \d.*", "", settings.units[0])) or column.unit
