@@ -217,7 +217,7 @@ def _fitted(section: BudgetSection, folder: Folder) -> tuple[dict[str, LeastSqua
                     f'{stray[0]} belongs to an input, as in {{ fit = "{name}", {stray[0]} = 25 }}.'
                 )
             found = run_fit(own, folder)
-        fits[name] = found.fit
+        fits[name] = replace(found.fit, warnings=())  # they are listed once, and not with each input
         notes += [qualified(name, note) for note in found.warnings]
     return fits, notes
 

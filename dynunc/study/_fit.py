@@ -8,6 +8,7 @@ from dynunc.gum.assessment import Calibration
 from dynunc.gum.core import Quantity, notes_of
 from dynunc.gum.statistics import CurveFit, fit_curve, least_squares
 from dynunc.study._inputs import read_column, read_reading
+from dynunc.units import RELATIVE, convert
 
 MAX_PREDICTIONS = 1000
 _CURVE_OPTIONS = {"curve", "degree", "x0", "through_origin", "u_common"}
@@ -75,10 +76,13 @@ def _spread(key: str, given: Any, folder: Folder, of: str, unit: str) -> Any:
     """The uncertainty of each value `of` another key, which is in `unit`."""
     if not isinstance(given, dict):
         return given
-    values, own, _ = read_column(key, given, folder, unit, difference=True)
+    values, own, _ = read_column(key, given, folder)
+    if own in RELATIVE:
+        return [f"{share!r} {own}" for share in values.tolist()]
     if own and not unit:
         raise DynuncError(f"{key} is in {own}, but {of} is not. Give both in one unit.")
-    return values
+    with located(key):
+        return convert(values, own or unit, unit, difference=True)
 
 
 def _inverse(curve: CurveFit, reading: object, number: int, folder: Folder) -> tuple[float, Quantity]:

@@ -60,6 +60,10 @@ def _line(unit: str, target: str, difference: bool) -> tuple[Fraction, float]:
         raise _mismatch(unit, target)
     if difference or source.is_difference or goal.is_difference:
         return factor, 0.0
+    if {unit, target} == {"psig", "psia"}:
+        raise DynuncError(
+            "psig counts from the air's pressure, and psia from a vacuum. Add or subtract that."
+        )
     if source.reference != goal.reference:
         raise _mismatch(unit, target)
     return factor, float((source.offset - goal.offset) / goal.factor)

@@ -41,6 +41,8 @@ def counts_in_unit(width: str, unit: str) -> bool:
     own = read_unit(unit)
     if not own.is_ratio:
         return False
+    if width not in RELATIVE:
+        return True  # a strain's drift in um/m, or a bridge's in uV/V
     if math.isclose(own.factor, RELATIVE[width]) or max(float(own.factor), RELATIVE[width]) < 2e-6:
         return True
     if unit in RELATIVE:

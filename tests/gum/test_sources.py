@@ -139,3 +139,33 @@ def test_a_correlation_matrix():
     ):
         with pytest.raises(DynuncError, match=words):
             gum.monte_carlo("a + b", inputs, correlations=matrix)
+
+
+def by_combine(value, meter):
+    return gum.combine(value, [meter], unit="V").quantity
+
+
+def by_evaluate(value, meter):
+    step = du.Signal.from_shape("step", {"amplitude": value}, unit="V")
+    result = du.evaluate(du.load_model("ideal"), step, duration=1, measurand="mean", components=[meter])
+    return result.budget.quantity
+
+
+@pytest.mark.parametrize("measured", [by_combine, by_evaluate])
+@pytest.mark.parametrize("plus", [0.0, 0.004])
+def test_a_gain_error_turns_with_the_reading(measured, plus):
+    meter = gum.instrument(of_reading="0.1 %", plus=plus)
+    readings = {name: measured(value, meter) for name, value in (("a", 10.0), ("b", -10.0), ("c", -10.0))}
+    # The limit of 10 mV + plus is split between an independent gain and offset in that proportion.
+    gain, offset = np.array([0.01, plus]) * (0.01 + plus) / math.hypot(0.01, plus) / math.sqrt(3)
+    found = [gum.propagate(equation, readings).u for equation in ("(a - b)/2", "(a + b)/2", "b - c")]
+    assert found == pytest.approx([gain, offset, 0], abs=1e-9)
+    assert gum.monte_carlo("(a - b)/2", readings, trials=20_000).u == pytest.approx(gain, rel=0.02)
+
+
+def test_a_fit_brings_its_doubts_into_a_budget():
+    fit = gum.fit_curve(X, Y, u=1e-4)
+    for quantity in (fit.predict(15), fit.inverse(105.0), fit.parameters["a1"]):
+        assert (
+            sum("u is too small" in warning for warning in gum.propagate("a", {"a": quantity}).warnings) == 1
+        )

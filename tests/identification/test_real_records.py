@@ -173,4 +173,6 @@ def test_too_simple_a_model_shows_without_a_known_noise():
     times = np.r_[0, np.geomspace(1, 30, 14)]
     probe = du.Transducer.from_transfer("1/((1 + 4*s)*(1 + 1.2*s))")
     readings = np.random.default_rng(7).normal(20 + 60 * probe.step(np.maximum(times - 2, 0)), 0.05)
-    assert "lag of 1.2 s" in du.fit_step("thermometer", readings, times=times).warnings[-1]
+    # Either of the two lags may end up as the further one.
+    warning = du.fit_step("thermometer", readings, times=times).warnings[-1]
+    assert "lag of 1.2 s" in warning or "lag of 4 s" in warning

@@ -28,7 +28,7 @@ def curve(y, label="y", scale="linear"):
 
 def bars(name):
     def draw(made):
-        made.add_subplot().barh([name, "b"], [1e-7, 3e-7])
+        made.add_subplot().barh([0, 1], [1e-7, 3e-7], tick_label=[name, "b"])
 
     return draw
 

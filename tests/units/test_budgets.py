@@ -255,3 +255,48 @@ def test_a_difference_stays_one_in_later_work():
 )
 def test_rare_abbreviations_convert(text, unit, value):
     assert du.Quantity(text).to(unit).value == pytest.approx(value, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("value", "coefficient", "limit"),
+    [
+        ("500 µε", "1.5 µε/K", 15),
+        ("500 um/m", "1.5 um/m/K", 15),
+        ("2 mV/V", "2 uV/V/K", 0.02),
+        ("2 V", "2 uV/V/K", 4e-5),
+        ("2 mV/V", "0.01 %/K", 0.002),
+    ],
+)
+def test_a_ratio_drifts_in_its_own_kind_of_unit(value, coefficient, limit):
+    budget = gum.combine(value, [gum.influence(coefficient=coefficient, deviation="10 K")])
+    assert budget.u * 3**0.5 == pytest.approx(limit)
+
+
+@pytest.mark.parametrize(("t", "r"), [(0.05, 0.01), (-0.3, 0), (50.2, 50)])
+@pytest.mark.parametrize(("unit", "factor"), [("K", 1), ("degF", 1.8)])
+def test_a_thermometers_error_at_the_ice_point(t, r, unit, factor):
+    inputs = {name: gum.Quantity(value, 0.01, unit="degC") for name, value in (("t", t), ("r", r), ("d", 0))}
+    assert gum.propagate("t - r + d", inputs, unit=unit).value == pytest.approx(factor * (t - r))
+
+
+@pytest.mark.parametrize(("first", "doubted"), [("77.35 K", True), ("4.2 K", True), ("0.3 K", False)])
+def test_a_cryogenic_temperature_beside_a_small_one_in_degrees_is_doubted(first, doubted):
+    inputs = {"a": gum.Quantity(first, 0.01), "d": gum.Quantity("0.2 degC", 0.01)}
+    assert bool(gum.propagate("a + d", inputs, unit="K").warnings) == doubted
+
+
+def test_gauge_pressure_is_not_absolute():
+    assert gum.Quantity("100 psig").to("psi").value == pytest.approx(100)
+    with pytest.raises(du.DynuncError, match="psia from a vacuum"):
+        gum.Quantity("100 psig").to("psia")
+
+
+def test_percent_in_a_fit_and_in_risks(tmp_path):
+    with pytest.raises(du.DynuncError, match="u_common: it is one amount"):
+        gum.fit_curve([1, 2, 3], [0.5, 1.0, 1.51], unit="mV/V", u_common="0.05 %")
+    typed = gum.risks(gum.Quantity(0, "0.5 %"), "0.1 %", lower="-1 %", upper="1 %")
+    assert typed.consumer == pytest.approx(gum.risks(gum.Quantity(0, 0.5), 0.1, lower=-1, upper=1).consumer)
+    (tmp_path / "r.csv").write_text("T (K),R (ohm),u (%)\n0,100,0.01\n20,107.7,0.02\n40,115.4,0.01")
+    keys = (f'{key} = {{ file = "r.csv", column = {n} }}' for n, key in enumerate("xyu", 1))
+    (tmp_path / "fit.toml").write_text("\n".join(["[fit]", *keys]))
+    assert du.run_study(tmp_path / "fit.toml").fit.u_y == pytest.approx([0.01, 0.02154, 0.01154])

@@ -82,6 +82,8 @@ class Component:
     """Of a width typed in % or ppm, until a value shows whether it is a share."""
     _zero: float = 0.0
     _gain: float = 1.0
+    _polarity: float = field(default=1.0, compare=False)
+    """Its correlation with itself at a positive reading: a gain's error turns with the reading's sign."""
     _estimate: float | None = None
     _bounds: tuple[float, float] | None = None
     _levels: int = 0
@@ -242,7 +244,9 @@ class Component:
         local = self._in(unit)
         if local._bounds:
             local = local._within_bounds(reading)
-        changes: dict[str, Any] = {"_reading": reading, "_share_unit": ""} if local._share else {}
+        changes: dict[str, Any] = {}
+        if local._share:
+            changes = {"_reading": reading, "_share_unit": "", "_polarity": local._polarity_at(reading)}
         if self._use == "free":
             changes |= {"_source": object(), "_use": "input"}
         if isinstance(self._pdf, Positive) and not self._pdf.spread:
@@ -253,6 +257,12 @@ class Component:
             spread = local.u_at(reading) / reading
             changes["_pdf"] = type(self._pdf)(spread) if spread else NORMAL
         return local._with(**changes) if changes else local
+
+    def _polarity_at(self, reading: float) -> float:
+        """Its offset and its gain count as independent, in the proportion that they have at `reading`."""
+        if not self._share:
+            return self._polarity
+        return math.cos(2 * math.atan2(self._share * max(self._zero - reading, 0.0), self._constant))
 
     def _as_constant(self, unit: str) -> Component:
         """With its share as a width of that size, for a value that is a pure number in `unit`."""

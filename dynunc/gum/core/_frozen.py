@@ -13,6 +13,7 @@ def frozen_at(part: Component, reading: float, unit: str, scale: float, new_unit
         _share=0.0,
         _share_unit="",
         _zero=0.0,
+        _polarity=local._polarity_at(reading),
         _reading=None,
         _estimate=None,
         _bounds=None,

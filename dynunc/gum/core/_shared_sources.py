@@ -1,5 +1,6 @@
 """Results that share a source are correlated, and their degrees of freedom are those of the sources."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -31,11 +32,17 @@ def as_result(parts: Iterable[Component]) -> list[Component]:
 
 def as_new_source(part: Component) -> Component:
     """The same description of another, independent source."""
-    return part._with(_source=object(), _origin=None)
+    return part._with(_source=object(), _origin=None, _polarity=1.0)
 
 
 def origin_of(part: Component) -> Origin:
-    return part._origin or Origin({part._source: Term(1.0, part._pdf, part.dof)})
+    if part._origin:
+        return part._origin
+    terms = {part._source: Term(part._polarity, part._pdf, part.dof)}
+    if abs(part._polarity) < 1:
+        # What the negative readings have in common, and the positive ones lack.
+        terms[part._source, "reversed"] = Term(math.sqrt(1 - part._polarity**2), part._pdf, part.dof)
+    return Origin(terms)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +119,7 @@ def join_shared(declared: Structure) -> tuple[Structure, Elementary] | None:
         return None
     known, origins = declared.as_origin(), [origin_of(part) for part in parts]
     classes = _classes([*known.correlations, *known.sets])
-    reached = [
-        {id(classes[source]) if source in classes else id(source) for source in o.terms} for o in origins
-    ]
+    reached = [{id(classes[source]) if source in classes else source for source in o.terms} for o in origins]
     users = Counter(key for keys in reached for key in keys)
     traced = {key for part, keys in zip(parts, reached, strict=True) if part._use == "result" for key in keys}
     rows = [s for s, keys in enumerate(reached) if any(users[key] > 1 and key in traced for key in keys)]

@@ -235,7 +235,7 @@ def _declared(
     parts, uses = list(parts), Counter(part._source for part in parts)
     for s in linked:
         repeated = parts[s]._use == "result" and uses[parts[s]._source] > 1
-        parts[s] = as_new_source(parts[s]) if repeated else parts[s]._with(_origin=None)
+        parts[s] = as_new_source(parts[s]) if repeated else parts[s]._with(_origin=None, _polarity=1.0)
     return Structure(parts, linked, matrix, sets), doubts
 
 

@@ -183,7 +183,8 @@ def influence(
     Parameters
     ----------
     coefficient
-        Such as "2 uV/K" or "0.1 %/10 K". A bare one, or one in % or ppm, gives a share of the reading.
+        Such as "2 uV/K" or "0.1 %/10 K". A bare one, or one in % or ppm, gives a share of the reading. So
+        does one in uV/V or um/m, unless the reading is such a ratio itself.
     deviation
         The largest distance of the influence from its reference value, such as "5 K".
     distribution
@@ -228,7 +229,7 @@ def influence(
     width = (0.0, u * float(own.factor), "") if is_share else (u, 0.0, effect)
     notes = () if scale == 1 else (Note("The coefficient is taken to be per {unit}.", unit=size_unit),)
     return build_component(name, "influence", width, shape._pdf)._with(
-        _notes=notes, _share_unit=effect * (effect in RELATIVE)
+        _notes=notes, _share_unit=effect * (is_share and effect != "1")
     )
 
 

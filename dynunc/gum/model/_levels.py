@@ -4,6 +4,7 @@ Move every level by the same amount. A result that moves with them is a level, a
 difference. Any other depends on where the scale has its zero, and would be wrong for half of its users.
 """
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -118,6 +119,23 @@ class Temperatures:
             return largest > _NEAR_ZERO and size <= min(LARGEST_CORRECTION, share * largest)
         return size <= max(LARGEST_CORRECTION, share * largest) or (self.per_degree and not others)
 
+    def _as_errors(self, readings: dict[tuple[int, ...], Levels]) -> list[tuple[int, ...]]:
+        """The single corrections with which the result is a difference of other temperatures."""
+        return [
+            corrections
+            for corrections, reading in readings.items()
+            if len(corrections) == 1 and reading.role == "difference" and reading.positions
+        ]
+
+    def _may_be_the_level(self, position: int, levels: Collection[int]) -> bool:
+        """Whether a value in K is large, or a cryogenic temperature to which the `levels` are corrections."""
+        largest = max((abs(self.sizes[i]) for i in levels), default=math.inf)
+        return self._is_large(position) or (
+            largest <= min(LARGEST_CORRECTION, _LIKELY * self.sizes[position])
+            and self.sizes[position] > _NEAR_ZERO
+            and self._role([position]) == "level"
+        )
+
     def _chosen(
         self, readings: dict[tuple[int, ...], Levels], kelvins: list[int], output: str, other_zero: bool
     ) -> Levels:
@@ -132,6 +150,10 @@ class Temperatures:
                 corrections = ()
                 notes.append(open_role(output, readings[()].role))
             role = readings[corrections].role if other_zero else None
+        elif not corrections and role == "level" and other_zero and (errors := self._as_errors(readings)):
+            # At the ice point no size shows a correction, unless it is the usual one of exactly 0.
+            corrections = next((each for each in errors if not self.sizes[each[0]]), corrections)
+            notes.append(open_role(output, role := readings[corrections].role))
         levels = readings[corrections].positions
         steps = np.abs(self.slopes[list(levels)])
         apart = [i for i in corrections if not np.isclose(steps, abs(self.slopes[i]), 1e-6, 0).any()]
@@ -143,7 +165,8 @@ class Temperatures:
                     names=some(self.names[i] for i in apart),
                 )
             )
-        if role and any(self._is_large(i) and i not in levels for i in self.absolute) and self.is_temperature:
+        doubtful = any(self._may_be_the_level(i, levels) for i in self.absolute if i not in levels)
+        if role and doubtful and self.is_temperature:
             notes.append(
                 Note(
                     "The inputs in K are taken as differences, though one is large. If it is a temperature, "

@@ -259,7 +259,11 @@ def _inspection(
         own = measurement.to(process.unit or measurement.unit)
     else:
         part = measurement if isinstance(measurement, Component) else Component("", measurement)  # type: ignore[arg-type]
-        own = Quantity(process.value or process.u, unit=process.unit, components=[part])
+        # Of a pure number at 0, a width in % is the width itself, as the process's own u is.
+        as_typed = part._share_unit and not process.unit
+        own = Quantity(
+            process.value or (0.0 if as_typed else process.u), unit=process.unit, components=[part]
+        )
     if not own.u:
         raise DynuncError("its uncertainty is 0, so no decision is wrong. Give its u.")
     return (

@@ -14,7 +14,7 @@ from dynunc.gum.inputs import series
 from dynunc.gum.statistics._curve_fit import CurveFit
 from dynunc.gum.statistics._curve_forms import CURVES, LOG, SAME, Basis, changed
 from dynunc.gum.statistics._least_squares import MAX_CELLS, Solution, checked_u, solve
-from dynunc.units import number_in
+from dynunc.units import RELATIVE, counts_in_unit, number_in, split_quantity
 
 MAX_DEGREE = 20
 _MOST_ITERATIONS = 500
@@ -80,6 +80,9 @@ def fit_curve(
     with located("x0"):
         origin = float(check.bounded("x0", np.array([number_in(x0, x_unit)]))[0])
     with located("u_common"):
+        typed = split_quantity(u_common)[1]
+        if unit and typed in RELATIVE and not counts_in_unit(typed, unit):
+            raise DynuncError(f"it is one amount for all y, and not a share of each. Give it in {unit}.")
         common = number_in(u_common, unit, difference=True) if unit else u_common
     common = check.not_negative("u_common", common)
     degree = check.whole("degree", degree, int(bool(through_origin)), MAX_DEGREE)

@@ -26,6 +26,7 @@ from dynunc.gum.core import (
     normal_or_student,
     normalised,
     result_component,
+    with_notes,
     without_implied_unit,
 )
 from dynunc.gum.inputs import series
@@ -105,7 +106,7 @@ class LeastSquares(Tabular):
         terms |= {common: Term(effects[-1] / u, NORMAL, math.inf)} if effects[-1] else {}
         origin = Origin(terms, sets=(tuple(scattered),) if math.isfinite(self.dof) else ())
         part = result_component(name, u, self.dof / share if share else math.inf, origin)
-        return Quantity(float(value), unit=unit, components=[part])
+        return Quantity(float(value), unit=unit, components=[with_notes(part, self.warnings)])
 
     @property
     def correlations(self) -> dict[tuple[str, str], float]:
