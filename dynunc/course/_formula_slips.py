@@ -116,7 +116,10 @@ class FormulaJudge:
         for name in names:
             if spelling(name) not in known:
                 offered = [*self.values, "s", "j", "omega"]
-                hint = product_hint(name, [*offered, "ω", "w"]) or suggestion(name, offered)
+                pieces = {name[at : at + size] for at in range(min(len(name), 60)) for size in range(1, 9)}
+                hint = product_hint(
+                    name, {piece for piece in pieces if spelling(piece) in known}
+                ) or suggestion(name, offered)
                 raise DynuncError(
                     f"{quoted(name)} has no value.{hint} The names given are {listed(offered)}."
                 )

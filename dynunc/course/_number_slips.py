@@ -22,6 +22,7 @@ _CARRIED = 3e-3
 """What intermediate results of three or four digits leave in an answer."""
 _COARSEST = 0.05
 """Half a unit of the last digit is allowed, but no more than this share, which is two digits' worth."""
+_DIVERGES = re.compile(r"(?i)∞|inf(inity)?|diverge[sn]t?|розбіга\w+|розбіжн\w+|нескінченн\w+")
 
 
 class Figure(NamedTuple):
@@ -30,17 +31,23 @@ class Figure(NamedTuple):
     value: float | None
     slips: Candidates = ()
     readings: Candidates = ()
+    u: float = math.inf
+    """Of an estimate, which rounding on the way must not move by more than half of it."""
 
 
 def judge_number(figure: Figure, text: str) -> Finding:
     text = with_point(text.rpartition("=")[2].strip())
+    if _DIVERGES.fullmatch(text):
+        hints = [hint for other, hint in [(figure.value, ""), *figure.readings] if other is None]
+        return (True, hints[0]) if hints else (False, Note("This figure has a finite value."))
     typed = parse(text)
     if typed.free_symbols or not math.isfinite(value := float(evaluate(typed, {}))):
         raise DynuncError(f"{quoted(text)} is not a number. Give one, without a unit.")
     if (right := figure.value) is None:
         return False, Note("This integral diverges, so no number is right.")
     digits = re.search(r"\d+", text.replace(".", ""))
-    allowed = _CARRIED + min(0.5 / max(int(digits[0][:20]) if digits else math.inf, 1), _COARSEST)
+    carried = min(_CARRIED, figure.u / 2 / abs(right)) if right and figure.u else _CARRIED
+    allowed = carried + min(0.5 / max(int(digits[0][:20]) if digits else math.inf, 1), _COARSEST)
 
     def matches(other: float | None) -> bool:
         return other is not None and abs(value - other) <= allowed * abs(other)
@@ -125,7 +132,7 @@ def _indirect(work: Indirect, budget: Budget, given: Given) -> dict[str, Figure]
     bare = math.hypot(*(q.u for q in work.inputs.values())), Note("The sensitivity coefficients are missing.")
     u, U = _combined([row.contribution for row in budget.components], budget.u, budget.U, bare)
     return {
-        "mean": Figure(sample.value),
+        "mean": Figure(sample.value, u=sample.u),
         "s": Figure(sample.s, [(sample.s * by_n, biased)]),
         "u_X": Figure(sample.u, [(sample.s, single), (sample.u * by_n, biased)]),
         "u_b": Figure(work.inputs["b"].u, _divisors(float(given["U_b"]), 3**0.5, 1.96, 2, 3)),
@@ -134,7 +141,7 @@ def _indirect(work: Indirect, budget: Budget, given: Given) -> dict[str, Figure]
             _divisors(theta, 3**0.5, 12**0.5),
             [(theta / math.sqrt(6 if work.full_width else 24), width)],
         ),
-        "y": Figure(budget.value),
+        "y": Figure(budget.value, u=budget.u),
         **{f"c_{name}": Figure(value) for name, value in budget.sensitivities.items()},
         "u": u,
         "U": U,
@@ -167,7 +174,7 @@ def _aggregate(work: Aggregate) -> dict[str, Figure]:
 
     return {
         "D": Figure(fit.determinant),
-        **{name: Figure(value) for name, value in zip(fit.names, fit.values, strict=True)},
+        **{name: Figure(value, u=u) for name, value, u in zip(fit.names, fit.values, fit.u, strict=True)},
         "s": scatter(fit.s or 0.0),
         **{f"u_{name}": scatter(u) for name, u in zip(fit.names, fit.u, strict=True)},
         **{f"U_{name}": _expanded(u, U) for name, u, U in zip(fit.names, fit.u, fit.U, strict=True)},

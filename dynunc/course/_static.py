@@ -8,7 +8,7 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.course._data import MOST_UNKNOWNS, pairs_of
 from dynunc.course._variants import Given, is_printed
-from dynunc.gum.core import Component, Quantity
+from dynunc.gum.core import OVERRANGE, Component, Quantity
 from dynunc.gum.inputs import (
     Sample,
     Screening,
@@ -165,9 +165,11 @@ def conversion(given: Given) -> Conversion:
 def voltmeter(given: Given, *, temperature_deviation: bool) -> Voltmeter:
     temperature = float(given["temperature_C"])
     deviation = abs(temperature if temperature_deviation else temperature - NORMAL_TEMPERATURE)
+    if abs(reading := float(given["reading_V"])) > (1 + OVERRANGE) * (top := float(given["range_V"])) > 0:
+        raise DynuncError(f"reading_V is {reading:g}, which lies past range_V, {top:g}. Check both.")
     basic = instrument(
         accuracy_class=f"{given['class_c']}/{given['class_d']}",
-        range=float(given["range_V"]),
+        range=top,
         name=Note("Basic error"),
     )
     parts = (
@@ -175,7 +177,7 @@ def voltmeter(given: Given, *, temperature_deviation: bool) -> Voltmeter:
         additional(basic, deviation=deviation, per=TEMPERATURE_STEP, name=Note("Temperature error")),
         additional(basic, factor=MAGNETIC_SHARE, name=Note("Magnetic field error")),
     )
-    budget = combine(float(given["reading_V"]), parts, unit="V", coverage=COVERAGE, name="V")
+    budget = combine(reading, parts, unit="V", coverage=COVERAGE, name="V")
     notes = list(budget.warnings)
     if float(given["H_A_per_m"]) != MAGNETIC_FIELD:
         notes.append(

@@ -14,7 +14,7 @@ _HEADER = Template("""\
  *
  *     ${name}_state state;
  *     ${name}_init(&state, ${NAME}_NOISE);
- *     value = ${name}_push(&state, sample, &u);    once for each sample
+ *     value = ${name}_push(&state, sample, &u);    once for each sample$record_unit
  *
  * Each value is the sensor's input ${NAME}_DELAY seconds earlier$unit.$warnings
  */
@@ -109,6 +109,7 @@ def c_header(fir: dict[str, Any], stem: str) -> str:
         name=name,
         NAME=name.upper(),
         unit=f", in {_comment(fir['unit'])}" * bool(fir["unit"]),
+        record_unit=f", in {_comment(fir['record_unit'])}" * bool(fir["record_unit"]),
         warnings="".join(warnings),
         rate=fir["sample_rate"],
         delay=fir["delay"],

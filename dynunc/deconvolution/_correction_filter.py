@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -62,6 +62,7 @@ class CorrectionFilter(Displayed):
     warnings: tuple[str, ...]
     _errors: tuple[tuple[str, Floats], ...]
     _bias: tuple[Floats, ...]
+    _record_unit: str
 
     def stream(self, *, noise: float = 0.0) -> CorrectionStream:
         """Start a run from rest.
@@ -211,14 +212,25 @@ def correction_filter(
     weights.flags.writeable = False
     warnings = tuple(dict.fromkeys([*notes, *class_notes(band, rate)]))
     return CorrectionFilter(
-        weights, design.lag / rate, rate, top, corner, unit, deviation, source, warnings, errors, bias
+        weights,
+        design.lag / rate,
+        rate,
+        top,
+        corner,
+        unit,
+        deviation,
+        source,
+        warnings,
+        errors,
+        bias,
+        record_unit,
     )
 
 
 def filter_like(restored: Restoration) -> CorrectionFilter:
     """For further samples of the same channel, in the band that `restored` has."""
     origin = origin_of(restored)
-    return correction_filter(
+    fir = correction_filter(
         restored.transducer,
         sample_rate=restored.sample_rate,
         cutoff=f"CFC {origin.band.filter_class}" if origin.band.filter_class else restored.cutoff,
@@ -228,6 +240,11 @@ def filter_like(restored: Restoration) -> CorrectionFilter:
         trusted_to=origin.trust.top,
         u_time=origin.u_time,
     )
+    note = Note(
+        "The filter takes no offset off. Subtract the zero, here {offset}, from each sample first.",
+        offset=f"{origin.offset.level:.6g} {origin.unit}".strip(),
+    )
+    return replace(fir, warnings=(*fir.warnings, note)) if origin.offset.level and not fir.highpass else fir
 
 
 def filter_file(fir: CorrectionFilter, name: str, noise: float) -> bytes:
@@ -243,6 +260,7 @@ def filter_file(fir: CorrectionFilter, name: str, noise: float) -> bytes:
 def filter_data(fir: CorrectionFilter) -> dict[str, object]:
     return {
         **{key: getattr(fir, key) for key in ("sample_rate", "delay", "highpass", "unit", "deviation")},
+        "record_unit": fir._record_unit,
         "cutoff": fir.cutoff if math.isfinite(fir.cutoff) else None,
         "warnings": list(fir.warnings),
         "taps": fir.taps.tolist(),

@@ -96,9 +96,10 @@ class Uncertainty:
         first = self.quantity(value, parts, measurand.unit(unit))
         if measurand.kind in _LINEAR:
             return reading, first
+        size = _size(measurand, value)
         rows = [
-            Component(Note("Shift by noise"), self._noise_shift(measurand, value), kind="dynamic"),
-            Component(Note("Between the samples"), self._between_samples(measurand, value), kind="sampling"),
+            Component(Note("Shift by noise"), self._noise_shift(measurand, size), kind="dynamic"),
+            Component(Note("Between the samples"), self._between_samples(measurand, size), kind="sampling"),
         ]
         rows = [row for row in rows if row.u > _NEGLIGIBLE * first.u]
         return reading, Quantity(value, unit=first.unit, components=[*first.components, *rows])
@@ -116,7 +117,7 @@ class Uncertainty:
         return reading, gradient[: len(values)]
 
     def _read(self, measurand: Measurand, values: Floats, finer: int = 1) -> float:
-        return float(self._on_samples(measurand, values, finer)[0].value)
+        return _size(measurand, float(self._on_samples(measurand, values, finer)[0].value))
 
     def _noise_shift(self, measurand: Measurand, value: float) -> float:
         """How far noise moves the measurand on average, as it lifts a peak to its highest crest.
@@ -154,3 +155,8 @@ class Uncertainty:
             return abs(self._read(measurand, curve, _FINER) - value)
         except DynuncError:
             return 0.0
+
+
+def _size(measurand: Measurand, value: float) -> float:
+    """A vibration's peak may fall on a crest of either sign, which is no change of its size."""
+    return abs(value) if measurand.kind == "peak" else value

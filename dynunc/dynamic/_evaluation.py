@@ -32,6 +32,7 @@ from dynunc.dynamic._ranges import overload, range_warnings
 from dynunc.dynamic._spectral import Spectral
 from dynunc.dynamic._tolerances import ParameterCheck, check_parameters
 from dynunc.dynamic._warnings import (
+    beyond_table_warnings,
     delay_warnings,
     lateness_warnings,
     noise_warnings,
@@ -425,7 +426,8 @@ def condition_warnings(result: Evaluation) -> list[str]:
     """Whether the window, the model and the ranges suit this signal."""
     measurement = result._measurement
     ranges = range_warnings(measurement, result._static.components, result._channel_unit)
-    return [*measurement.observation.notes, *validity_warnings(measurement), *ranges]
+    beyond = [*validity_warnings(measurement), *beyond_table_warnings(measurement, result.error)]
+    return [*measurement.observation.notes, *beyond, *ranges]
 
 
 def figure_warnings(result: Evaluation) -> list[str]:

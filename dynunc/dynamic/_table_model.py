@@ -13,6 +13,7 @@ import numpy as np
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError, located, quoted
+from dynunc._notes import Note
 from dynunc.gum.core import Quantity
 from dynunc.lti import ONE, Excitation, Number, OnGrid, Tabulated, precise
 from dynunc.system import (
@@ -27,6 +28,8 @@ from dynunc.units import convert, sides
 
 _OUTSIDE = 0.01
 """Of the input's RMS: what a table that refuses other frequencies lets pass."""
+_FLAT = 0.02
+"""Per octave. Above it, a table begins on a roll-off; a ceramic's own slope is 2 % per decade."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +89,25 @@ def table_model(table: CalibrationTable, unit: str) -> TableModel:
     with located(f"the table is in {quoted(table.unit)}"):
         scale = float(convert(1.0, unit, below, difference=True)) if unit and below else 1.0
     correlations = {("magnitude", "phase"): r} if r else {}
+    notes = (*table.warnings, *_slope_warnings(table))
     return TableModel(
-        model_of(1).stages, parameters, correlations, table.name, table.warnings, table=table, scale=scale
+        model_of(1).stages, parameters, correlations, table.name, notes, table=table, scale=scale
     )
+
+
+def _slope_warnings(table: CalibrationTable) -> list[str]:
+    """The lowest row is the sensitivity by default, which suits only a table that begins flat."""
+    frequency, gain = table.frequency, table.magnitude
+    if len(gain) < 2 or abs(table.sensitivity) != gain[0] or not frequency[0]:
+        return []
+    octave = int(np.clip(np.searchsorted(frequency, 2 * frequency[0] * (1 - 1e-9)), 1, len(gain) - 1))
+    change = np.interp(2 * frequency[0], frequency, gain) / gain[0] - 1
+    note = Note(
+        "The reading is scaled by the table's lowest row, but the gain changes by {change:.0f} % in the "
+        "octave above it. Give a reference_frequency in the flat band, or the sensitivity.",
+        change=100 * abs(change),
+    )
+    return [note] * bool(abs(change) > _FLAT + 3 * math.hypot(*table.u_magnitude[[0, octave]]) / gain[0])
 
 
 def observe_table(model: TableModel, observation: Observation) -> Observation:

@@ -14,7 +14,7 @@ from dynunc.dynamic._measurement import Measurement
 from dynunc.dynamic._spectral import Spectral
 from dynunc.dynamic._table_model import highest_frequency, share_outside
 from dynunc.dynamic._tolerances import ParameterCheck, shifted_rms
-from dynunc.lti import filter_at, repetition
+from dynunc.lti import UNCHANGED, filter_at, repetition
 from dynunc.system import Initial, Signal, source_of
 from dynunc.units import TEMPERATURE, read_unit
 
@@ -24,6 +24,10 @@ _MOSTLY = 0.3
 """A cause explains most of the error if no more than this share of it is left without that cause."""
 _OUTSIDE = 0.05
 """Of the input's RMS: what may lie above the frequency up to which a model holds."""
+_RINGING = 3
+"""By about this much, a lightly damped resonance lifts the RMS of what lies beyond a table."""
+_TRACE = 1e-3
+"""Of the input's RMS. Even so lifted, less than this stays within a good calibration's uncertainty."""
 
 
 def delay_warnings(measurement: Measurement, error: DynamicError) -> list[str]:
@@ -60,6 +64,22 @@ def validity_warnings(measurement: Measurement) -> list[str]:
         top=top,
     )
     return [note] * (share > _OUTSIDE)
+
+
+def beyond_table_warnings(measurement: Measurement, error: DynamicError) -> list[str]:
+    """Whether a transient's error rests on frequencies above a table, however little of it lies there."""
+    excitation, rows = measurement.excitation, measurement.model.transfer.knots
+    if not rows.size or excitation.is_random or excitation.tones:
+        return []
+    share = share_outside(excitation, 0, top := rows[-1] / math.tau)
+    note = Note(
+        "{share:.2g} % of the input's RMS lies above the table's last row at {top:.3g} Hz, which is held "
+        "from there on. A resonance there would make the error several times greater. Fit a model to the "
+        "table.",
+        share=100 * share,
+        top=top,
+    )
+    return [note] * (_TRACE < share <= _OUTSIDE and _RINGING * share * excitation.rms(UNCHANGED) > error.rms)
 
 
 def start_warnings(measurement: Measurement, signal: Signal, initial: Initial | None) -> list[str]:

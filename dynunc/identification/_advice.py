@@ -91,8 +91,8 @@ def advice(solution: Solution, stages: Sequence[Stage], misfit: float, by_noise:
     share = math.sqrt(max(least - by_noise, 0) / max(squares - by_noise, 1e-300))
     if share > _WORTH:
         return Note(
-            "No further delay, lag or high-pass halves the misfit. Give no model to have the usual ones "
-            "ranked, or fit a narrower band."
+            "No short delay, further lag or high-pass halves the misfit. Give no model to have the usual "
+            "ones ranked, with longer delays too, or fit a narrower band."
         )
     if least < 2 * by_noise:
         return Note("The misfit would fall to the noise with {stage}.", stage=stage.words(time))
@@ -120,6 +120,22 @@ def unseen_misfit(solution: Solution, stages: Sequence[Stage], dof: int) -> list
             stage=stage.words(time),
         )
     ]
+
+
+def pattern_advice(solution: Solution, stages: Sequence[Stage], pattern: float) -> list[str]:
+    """For a fit that passes as a whole, though `pattern` of its sum of squares lies in a few bands."""
+    if not pattern:
+        return []
+    squares = float(solution.residuals @ solution.residuals)
+    least, time, stage = min(
+        ((*_with_stage(solution, each), each) for each in stages), key=lambda own: own[0]
+    )
+    note = Note(
+        "The residuals are small, but have a pattern that the model's uncertainties do not allow for. It "
+        "would go with {stage}.",
+        stage=stage.words(time),
+    )
+    return [note] * (squares - least > (1 - _WORTH**2) * pattern)
 
 
 def _best_stage(solution: Solution, stages: Sequence[Stage]) -> tuple[float, float, Stage]:

@@ -13,7 +13,7 @@ from scipy import fft, special
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.identification._advice import advice, usual_stages
+from dynunc.identification._advice import advice, pattern_advice, usual_stages
 from dynunc.identification._band_misfit import with_band_misfit
 from dynunc.identification._choice import choose, refuse_values, usual_models
 from dynunc.identification._data_units import in_data_units
@@ -25,6 +25,7 @@ from dynunc.identification._record_fit import (
     Spread,
     bands_of,
     check_varies,
+    coloured_squares,
     empirical_transfer,
     identification_from,
     output_noise,
@@ -125,9 +126,14 @@ def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool
     # Each model weighs the frequencies in its own way, so models are compared without the weights.
     squares = float(search.residuals @ search.residuals)
     fit = dataclasses.replace(fit, _evidence=dataclasses.replace(evidence_of(fit), squares=squares))
-    if advise and fit.misfit:
-        hint = advice(search, usual_stages(1 / rate, count / rate / 10), fit.misfit, dof * scatter.u**2)
-        fit = dataclasses.replace(fit, warnings=(*fit.warnings, hint))
+    if advise:
+        stages = usual_stages(1 / rate, count / rate / 10)
+        hints = (
+            [advice(search, stages, fit.misfit, dof * scatter.u**2)]
+            if fit.misfit
+            else pattern_advice(solution, stages, coloured_squares(solution.residuals))
+        )
+        fit = dataclasses.replace(fit, warnings=(*fit.warnings, *hints))
     scale = family.scale
     banded = with_band_misfit(
         fit.transducer, excitation * scale, residuals, rate, scatter, reference.scaled(scale)

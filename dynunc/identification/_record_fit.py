@@ -97,17 +97,26 @@ def bands_of(count: int) -> tuple[NDArray[np.int_], NDArray[np.int_]]:
     return edges, np.diff(np.append(edges, count))
 
 
+def coloured_squares(residuals: Floats) -> float:
+    """The part of their sum of squares that stands out in some band; 0 if they are white."""
+    power = np.abs(fft.rfft(residuals)) ** 2 / len(residuals)
+    edges, width = bands_of(len(power))
+    sums = np.add.reduceat(power, edges)
+    high = sums > power.mean() * special.gammainccinv(width, 1e-4)
+    return 2 * float((sums - power.mean() * width)[high].sum())
+
+
 def with_colour(solution: Solution, known: Floats) -> Floats:
     """The covariance for residuals of the spectrum that these have, where that is more than `known`.
 
     That holds for white ones. Residuals that follow one another hold fewer independent values than samples.
     """
     count = len(solution.residuals)
+    if not coloured_squares(solution.residuals):
+        return known
     power = np.abs(fft.rfft(solution.residuals)) ** 2 / count
     edges, width = bands_of(len(power))
     sums = np.add.reduceat(power, edges)
-    if (sums <= power.mean() * special.gammainccinv(width, 1e-4)).all():
-        return known
     effects = fft.rfft(solution.influence, axis=1)
     spectrum = np.repeat(np.maximum(sums / width, power.mean()), width)
     coloured = 2 / count * ((effects * spectrum) @ effects.conj().T).real

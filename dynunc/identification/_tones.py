@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import scipy
@@ -25,6 +26,12 @@ _MAIN_LOBE = 4
 _STEADY = 0.03
 """The period of one step of a stepped sine stays within this share."""
 _FEWEST_CYCLES = 5
+_EVEN = 0.2
+"""The deviation of a step's envelope stays within this share of its mean."""
+_FULL = 0.9
+"""Of a step's level: above it, the ramps are over."""
+_FRAGMENT = 0.1
+"""Steps have about one duration or one count of cycles. None is below this share of both."""
 _SETTLING = 0.25
 """The share of each step that is left to the sensor's transient."""
 
@@ -97,14 +104,13 @@ def steps_in(x: Floats) -> tuple[list[tuple[slice, float]], bool]:
     for first, last in zip(bounds, [*bounds[1:], len(sizes)], strict=True):
         if last - first < _FEWEST_CYCLES:
             continue
-        start, middle, end = np.interp(np.linspace(first + 1, last - 1, 3), np.arange(len(marks)), marks)
-        part = slice(math.ceil(start + _SETTLING * (end - start)), int(end))
-        envelope = np.sqrt(energy[part])
-        # A slow sweep also stays within the tolerance for a while, but its halves differ.
-        is_steady = abs((end - middle) / (middle - start) - 1) < _STEADY / 4
-        if is_steady and len(envelope) >= 16 and envelope.std() < 0.2 * envelope.mean():
-            steps.append((part, (last - first - 2) / float(end - start)))
-            held += [int(marks[first]), int(marks[last])]
+        # A shaker's controller ramps the level up and down, and then the step is what lies between.
+        full = first + np.flatnonzero(sizes[first:last] >= _FULL * np.quantile(sizes[first:last], 0.9))
+        for cycles in ((int(full[0]), int(full[-1]) + 1), (first, last)):
+            if step := _settled(marks, energy, *cycles):
+                steps.append(step)
+                held += [int(marks[first]), int(marks[last])]
+                break
     parts = np.diff(np.r_[0, np.cumsum(energy)][[*held, len(x)]])
     if parts[1::2].sum() < 0.6 * energy.sum():
         return [], False
@@ -112,7 +118,24 @@ def steps_in(x: Floats) -> tuple[list[tuple[slice, float]], bool]:
     is_one_tone = max(rates) < (1 + _STEADY) * min(rates)
     if is_one_tone and np.mean(energy > 0.1 * np.quantile(energy, 0.99)) > 0.9:
         return [], False
-    return steps, bool(parts[::2].max() > np.median(parts[1::2]) / 2)
+    # Where a ramp sinks into the noise, a few of its cycles can pass for a step of their own.
+    lengths = np.array([(part.stop - part.start) * np.array([1, cycles]) for part, cycles in steps])
+    whole = (lengths > _FRAGMENT * np.median(lengths, axis=0)).any(axis=1)
+    return list(compress(steps, whole)), bool(parts[::2].max() > np.median(parts[1::2]) / 2)
+
+
+def _settled(marks: Floats, energy: Floats, first: int, last: int) -> tuple[slice, float] | None:
+    """The settled samples between two of the cycles' `marks`, and the cycles per sample; None if unsteady."""
+    if last - first < _FEWEST_CYCLES:
+        return None
+    start, middle, end = np.interp(np.linspace(first + 1, last - 1, 3), np.arange(len(marks)), marks)
+    part = slice(math.ceil(start + _SETTLING * (end - start)), int(end))
+    envelope = np.sqrt(energy[part])
+    # A slow sweep also stays within the tolerance for a while, but its halves differ.
+    is_steady = abs((end - middle) / (middle - start) - 1) < _STEADY / 4
+    if is_steady and len(envelope) >= 16 and envelope.std() < _EVEN * envelope.mean():
+        return part, (last - first - 2) / float(end - start)
+    return None
 
 
 def tone_response(

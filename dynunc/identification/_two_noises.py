@@ -7,11 +7,13 @@ import numpy as np
 import scipy
 
 from dynunc._arrays import Floats
-from dynunc.records import Noise
+from dynunc.records import Noise, white_floor
 
 BOUND = "bound"
 """The source of a `Noise` that is only an upper limit."""
 
+_AT_REST = 0.2
+"""Of a record's whole swing. A quiet lead keeps within half of that."""
 _SEGMENTS = 16
 _BANDS = 8
 _SHORTEST = 256
@@ -25,6 +27,7 @@ def below_coherence(x: Floats, y: Floats, floors: tuple[Noise, Noise]) -> list[N
 
     A floor is found as if the signal were sparse, and so takes a random excitation for noise.
     """
+    floors = _unless_driven(x, y, floors[0]), _unless_driven(y, x, floors[1])
     if len(x) < _SHORTEST:
         return list(floors)
     x, y = x[:_MOST_SAMPLES], y[:_MOST_SAMPLES]
@@ -42,6 +45,13 @@ def below_coherence(x: Floats, y: Floats, floors: tuple[Noise, Noise]) -> list[N
         bound = sorted(part.mean() for part in bands)[_BANDS // 4]
         is_signal = floor.source == "floor" and 0 < 4 * bound < floor.u**2
         found.append(Noise(math.sqrt(2 * bound), BOUND) if is_signal else floor)
+    return found
+
+
+def _unless_driven(values: Floats, other: Floats, found: Noise) -> Noise:
+    """A record's start is small beside a resonance to come, but is no noise if the `other` moves in it."""
+    if found.source == "lead" and np.ptp(other[: int(found.count)]) > _AT_REST * np.ptp(other):
+        return Noise(white_floor(values), "floor")
     return found
 
 

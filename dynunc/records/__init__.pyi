@@ -7,6 +7,7 @@ from ._noise import Noise as Noise
 from ._noise import estimated as estimated
 from ._noise import noise_of as noise_of
 from ._noise import resolution as resolution
+from ._noise import white_floor as white_floor
 from ._read import Points as Points
 from ._read import read_points as read_points
 from ._read import read_record as read_record

@@ -23,11 +23,14 @@ from dynunc.system._response_times import LEVELS, SHEET_ROUNDING, lags_for, root
 from dynunc.system._sheet_figures import Figures, read_figures
 from dynunc.system._specification import Specification
 from dynunc.system._stage import Stage
+from dynunc.units import same_kind, sides
 
 _UNDAMPED = (0.005, 0.095)
 """The damping of a sensor that has no damper: Q from 100 down to 5."""
 _MARGIN = 2.0
 """A maker's caution explains a promise this many times short of the resonance's. Past it, a filter does."""
+_HIGHEST_GEOPHONE = 200.0
+"""In Hz. Geophones resonate at 1 to 100 Hz, and piezoelectric sensors of velocity at many kHz."""
 _SHAPES = (0.05, 0.95)
 """From almost one lag to almost a Butterworth filter, so that the order never changes."""
 
@@ -67,6 +70,7 @@ class _Draft:
 def model_from_sheet(stated: Mapping[str, Any]) -> Model:
     """As `Transducer.from_data_sheet`."""
     sheet = read_figures(stated)
+    _refuse_geophone(sheet)
     draft = _Draft(parameters={"S0": sheet.sensitivity}, meanings={"S0": Note("sensitivity")})
     if sheet.lacks_tolerance:
         draft.remarks.append(Remark("no_tolerance", "S0", sheet.sensitivity.value))
@@ -90,6 +94,18 @@ def model_from_sheet(stated: Mapping[str, Any]) -> Model:
         band_gains=sheet.band_gains,
     )
     return replace(model, specification=model.specification.in_series(referred_to_input(limits, model)))
+
+
+def _refuse_geophone(sheet: Figures) -> None:
+    """Every other sensor works below its resonance, which is the only form that a sheet is given here."""
+    below = sides(sheet.sensitivity.unit)[1]
+    is_low = 0 < sheet.resonance < _HIGHEST_GEOPHONE and not 0 < sheet.high < sheet.resonance
+    if is_low and below and same_kind(below, "m/s"):
+        raise DynuncError(
+            f"a sensor of velocity with a resonance at {sheet.resonance:g} Hz is a geophone, which works "
+            'above it. Use the model "geophone", with the sensitivity as G, the resonance as f0, and its '
+            "damping."
+        )
 
 
 def _gain(model: Model, frequency: Floats | float, **values: float) -> Floats:

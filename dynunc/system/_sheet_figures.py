@@ -16,6 +16,7 @@ from dynunc.system._si_parameters import in_si
 from dynunc.units import (
     RELATIVE,
     convert,
+    is_decibel,
     parse_unit,
     positive,
     same_kind,
@@ -119,8 +120,12 @@ def _sensitivity(given: Any, tolerance: Any) -> Quantity:
 
     with located("sensitivity"):
         value, unit = split_quantity(given)
-        if not value:
+        exact = quantities({"S0": Quantity(value, unit=unit)}, in_si)["S0"]
+        if not exact.value:
             raise DynuncError("it cannot be zero, since the output is divided by it.")
+        if is_decibel(unit):
+            # A tolerance is one of the gain, and not of its logarithm.
+            value, unit = exact.value, exact.unit
     share = 0.0
     if tolerance is not None:
         with located("tolerance"):
@@ -135,8 +140,6 @@ def _sensitivity(given: Any, tolerance: Any) -> Quantity:
                 raise DynuncError(
                     f'{100 * share:g} % of the sensitivity cannot be meant. Write it as "10 %".'
                 )
-    with located("sensitivity"):
-        exact = quantities({"S0": Quantity(value, unit=unit)}, in_si)["S0"]
     parts = [limit(half_width=f"{100 * share!r} %")] if share else []
     return Quantity(exact.value, unit=exact.unit, components=parts)
 

@@ -219,3 +219,15 @@ def test_it_can_be_shown():
 def test_bad_input_is_refused(call, words):
     with pytest.raises(DynuncError, match=words):
         call()
+
+
+def test_a_written_filter_names_its_samples_unit_and_the_offset_that_it_leaves(cli, tmp_path):
+    t = np.arange(1000) / 1e4
+    record = np.random.default_rng(0).normal(50 + 300 * np.exp(-(((t - 0.06) / 0.003) ** 2)), 0.1)
+    np.savetxt(file := tmp_path / "shock.csv", np.c_[t, record], delimiter=",", header="t (s),U (mV)")
+    model = ("--model", "lag", "--parameter", "K=1 mV/N", "--parameter", "tau=0.1 ms")
+    assert cli("restore", file, *model, "--offset", "50 mV", "--filter", "--out", tmp_path)[0] == 0
+    header = (tmp_path / "correction_filter.h").read_text()
+    assert "for each sample, in mV" in header
+    assert "Subtract the zero, here 50 mV" in header
+    assert json.loads((tmp_path / "correction_filter.json").read_text())["record_unit"] == "mV"

@@ -162,3 +162,13 @@ def test_a_bad_measurand_is_refused(folder, more, words):
     Path("bad.toml").write_text(STUDY + more)
     with pytest.raises(DynuncError, match=words):
         du.run_study("bad.toml")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_vibrations_peak_may_fall_on_either_crest(seed):
+    sensor = du.load_model("accelerometer", {"S0": du.Quantity(1, u="0.5 %"), "f0": 20e3, "damping": 0.03})
+    sine = 10 * np.sin(2 * np.pi * 80 * np.arange(10240) / 10240)
+    restored = du.restore(sensor, np.random.default_rng(seed).normal(sine, 0.01), sample_rate=10240)
+    budget = restored.measure("peak").budget
+    assert budget.u == pytest.approx(0.05, rel=0.1)
+    assert abs(abs(budget.value) - 10) < budget.U

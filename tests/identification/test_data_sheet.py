@@ -140,3 +140,19 @@ def test_a_chain_keeps_it_all_in_a_file(tmp_path):
 def test_bad_figures_are_refused(figures, words):
     with pytest.raises(du.DynuncError, match=words):
         sheet(**figures)
+
+
+@pytest.mark.parametrize(
+    ("level", "gain"), [("-26 dB re 1 V/Pa", 10**-1.3), ("-211 dB re 1 V/uPa", 10**-4.55)]
+)
+@pytest.mark.parametrize(("tolerance", "share"), [("1.5 dB", 10**0.075 - 1), ("10 %", 0.1)])
+def test_a_tolerance_is_of_the_gain_though_that_is_in_decibels(level, gain, tolerance, share):
+    S0 = du.Transducer.from_data_sheet(sensitivity=level, tolerance=tolerance).parameters["S0"]
+    assert (S0.value, S0.u) == pytest.approx((gain, gain * share / math.sqrt(3)))
+
+
+def test_a_geophones_sheet_is_not_made_a_low_pass():
+    with pytest.raises(du.DynuncError, match='Use the model "geophone"'):
+        du.Transducer.from_data_sheet(sensitivity="28.8 V/(m/s)", resonance="4.5 Hz", damping=0.56)
+    piezo = du.Transducer.from_data_sheet(sensitivity="4 mV/(mm/s)", resonance="18 kHz")
+    assert piezo.amplitude(10) == pytest.approx(piezo.sensitivity)

@@ -10,6 +10,7 @@ from ._changes import through_gain as through_gain
 from ._changes import times_factor as times_factor
 from ._changes import with_notes as with_notes
 from ._changes import with_value as with_value
+from ._component import OVERRANGE as OVERRANGE
 from ._component import Component as Component
 from ._component import amount as amount
 from ._component import build_component as build_component

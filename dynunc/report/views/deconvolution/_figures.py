@@ -110,6 +110,8 @@ def draw_details(figure: "Figure", study: RestoredMeasurement, tr: Translator) -
     title = tr("Around the reading") if study.measurand == "value" else tr("Around the peak")
     for axes, view in zip(panels, [*_views(restored, tr), (near, title)], strict=True):
         _draw_signal(axes, restored, tr, *view)
+    # So short an interval has long labels.
+    panels[2].locator_params(axis="x", nbins=3)
     margin = 3 * restored.u[near].max()
     if margin > 1e-9 * abs(x[at]):
         panels[2].set_ylim(x[near].min() - margin, x[near].max() + margin)
