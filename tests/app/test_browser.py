@@ -138,6 +138,8 @@ def test_typing_an_equation_and_a_data_sheet(page, address, tmp_path):
     assert transducer == {"equation": "tau*y' + y = a", "input": "a", "parameters": {"tau": "0.2 ms"}}
 
     press(page, "Add a term")
+    # A person is slower than the menu, which takes the focus once it has opened.
+    expect(page.locator(".q-menu")).to_be_focused()
     page.get_by_text("Repeated readings").click()
     expect(field(page, "budget.components.3.readings")).to_be_focused()
     page.keyboard.type("630 632 634")

@@ -94,7 +94,9 @@ class ComponentsForm:
     def __init__(self, form: Form) -> None:
         self._form, self._kinds = form, _kinds(form.tr)
         self._list = box("stack")
-        with button(form.tr("Add a term"), "add").classes("alone"), ui.menu().props("no-refocus"):
+        # A ui.menu waits for the server to close it, and until then takes the focus back from the new field.
+        add = button(form.tr("Add a term"), "add").classes("alone")
+        with add, ui.element("q-menu").props("no-refocus auto-close"):
             for kind, (name, _) in self._kinds.items():
                 ui.menu_item(name, lambda kind=kind: self._append(kind)).props("dense")
         self._build()
