@@ -18,6 +18,7 @@ _SAMPLED_CHARACTERS = 20_000
 _SAMPLED_ROWS = 60
 _SIGN = re.compile(r'(?<![^\s,;|:="])([-+−])( +)(?=[.,]?\d)')
 _WORD = re.compile(r'[^\s;|,"]+(?:(?<=\d),\d+)?')
+_WORDY = re.compile(r"[^\W\d]{6}")
 _UNIT_HEADING = re.compile(r"(?i)units?|einheit|од(иниц[яі]|\.).*|ед(иниц[аы]|\.).*")
 _COUPLING = re.compile(r"(?<=[VA]) ?[AD]C$")
 
@@ -42,7 +43,10 @@ def join_signs(text: str) -> tuple[str, list[str]]:
     # Titles and settings come first, and totals last.
     middle = slice(len(lines) // 4, len(lines) - len(lines) // 10)
     rows = [line for line, width in zip(lines, widths, strict=True) if width == widths[len(widths) // 2]]
-    signs = [list(_SIGN.finditer(line)) for line in rows if not re.search(r"[^\W\d]{6}", line)]
+    # A line of words above the first quarter is a title, unless the rows have such words too.
+    if not any(map(_WORDY.search, lines[middle])):
+        rows = [line for line in rows if not _WORDY.search(line)]
+    signs = [list(_SIGN.finditer(line)) for line in rows]
     if len(set(widths[middle])) != 1 or not (found := [sign for own in signs for sign in own]):
         return text, []
     patterns = {"".join(sign[1] for sign in own) for own in signs}
@@ -77,8 +81,8 @@ def apply_row_units(columns: Sequence[Column], rows: str, layout: Layout) -> lis
         if (numbers.kind, words.kind) != (Kind.NUMBER, Kind.TEXT) or numbers.lines is None or layout.aside:
             continue
         shown = {_unit_in(line, layout.separator, at) for line in head if not is_comment(line)} - {""}
-        is_named = _UNIT_HEADING.fullmatch(words.heading) or not words.heading
-        if is_named and shown and all(map(is_symbol, shown)):
+        known = [word for word in shown if is_symbol(word)]
+        if known and (_UNIT_HEADING.fullmatch(words.heading) if words.heading else len(known) == len(shown)):
             lines = re.split(r"\r\n|\r|\n", rows)
             own = (lines[line] for line in (numbers.lines - layout.first - 1).tolist())
             notes += _in_one_unit(numbers, np.array([_unit_in(line, layout.separator, at) for line in own]))
@@ -88,7 +92,9 @@ def apply_row_units(columns: Sequence[Column], rows: str, layout: Layout) -> lis
 def _in_one_unit(column: Column, stated: np.ndarray) -> list[str]:
     units = {word: tidy_unit(word) for word in dict.fromkeys(stated.tolist()) if word}
     first = column.unit or next(iter(units.values()))
-    if odd := [word for word, unit in units.items() if unit != first and not same_kind(unit, first)]:
+    # Beside mV, MV is a slip of the shift key, and no range.
+    twins = [word for word, unit in units.items() if unit != first and unit.casefold() == first.casefold()]
+    if odd := twins + [word for word, unit in units.items() if unit != first and not same_kind(unit, first)]:
         # With no heading, letters that are not of one kind are more likely flags.
         if column.heading or all(len(word) > 1 for word in units) or len(set(units) - set(odd)) > 1:
             line = column.number_of(int(np.argmax(stated == odd[0])))
