@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,11 +11,15 @@ from dynunc.records._cells import Kind, is_comment, kind_of
 from dynunc.records._columns import Column, Flaw
 from dynunc.records._dialect import split
 from dynunc.records._layout import Layout
+from dynunc.records._timebase import names_index, names_time
 from dynunc.units import convert, is_symbol, same_kind, tidy_unit
 
 _SAMPLED_CHARACTERS = 20_000
 _SAMPLED_ROWS = 60
-_SIGN = re.compile(r'(?<![^\s,;|:="])([-+−])( +)(?=[.,]?\d)')
+# After a label of one letter, as the G of "G-   1.25 kg", only padding shows a sign.
+_SIGN = re.compile(r'(?:(?<![^\s,;|:="])|(?<=\b[A-Z])(?=.  ))([-+−])( +)(?=[.,]?\d)')
+_MINUS = ("-", "−")
+_SIGN_HEADING = re.compile(r"(?i)sign|vorzeichen|знак")
 _WORD = re.compile(r'[^\s;|,"]+(?:(?<=\d),\d+)?')
 _WORDY = re.compile(r"[^\W\d]{6}")
 _UNIT_HEADING = re.compile(r"(?i)units?|einheit|од(иниц[яі]|\.).*|ед(иниц[аы]|\.).*")
@@ -38,8 +41,8 @@ def join_signs(text: str) -> tuple[str, list[str]]:
     if not _SIGN.search(head := text[:_SAMPLED_CHARACTERS]):
         return text, []
     lines = head.splitlines()[: -1 if len(head) < len(text) else None]
-    lines = [line for line in lines if not is_comment(line) and _width(_SIGN.sub(r"\1", line))]
-    widths = [_width(_SIGN.sub(r"\1", line)) for line in lines]
+    lines = [line for line in lines if not is_comment(line) and _width(_SIGN.sub(r" \1", line))]
+    widths = [_width(_SIGN.sub(r" \1", line)) for line in lines]
     # Titles and settings come first, and totals last.
     middle = slice(len(lines) // 4, len(lines) - len(lines) // 10)
     rows = [line for line, width in zip(lines, widths, strict=True) if width == widths[len(widths) // 2]]
@@ -65,28 +68,67 @@ def join_signs(text: str) -> tuple[str, list[str]]:
     return text[:start] + _SIGN.sub(r"\2\1", text[start:]), []
 
 
-def _unit_in(line: str, separator: str, at: int) -> str:
+def _cell(line: str, separator: str, at: int) -> str:
     cells = split(line, separator)
     return _COUPLING.sub("", cells[at]) if at < len(cells) else ""
 
 
-def apply_row_units(columns: Sequence[Column], rows: str, layout: Layout) -> list[str]:
-    """Give each column of numbers the unit that the next column states on its `rows`.
+def apply_row_words(columns: Sequence[Column], rows: str, layout: Layout) -> list[str]:
+    """Give the numbers the signs and the units that a column of text beside them states on its `rows`.
 
     A meter that changes its range changes the prefix, so all values are brought to the first row's unit.
     """
     notes: list[str] = []
-    head = rows[:_SAMPLED_CHARACTERS].splitlines()[:_SAMPLED_ROWS]
-    for at, (numbers, words) in enumerate(pairwise(columns), 1):
-        if (numbers.kind, words.kind) != (Kind.NUMBER, Kind.TEXT) or numbers.lines is None or layout.aside:
+    head = [line for line in rows[:_SAMPLED_CHARACTERS].splitlines()[:_SAMPLED_ROWS] if not is_comment(line)]
+    for at, words in enumerate(columns):
+        if words.kind is not Kind.TEXT or layout.aside:
             continue
-        shown = {_unit_in(line, layout.separator, at) for line in head if not is_comment(line)} - {""}
-        known = [word for word in shown if is_symbol(word)]
-        if known and (_UNIT_HEADING.fullmatch(words.heading) if words.heading else len(known) == len(shown)):
-            lines = re.split(r"\r\n|\r|\n", rows)
-            own = (lines[line] for line in (numbers.lines - layout.first - 1).tolist())
-            notes += _in_one_unit(numbers, np.array([_unit_in(line, layout.separator, at) for line in own]))
+        before, after = (
+            [column for column in side if column.kind is Kind.NUMBER]
+            for side in (columns[max(at - 1, 0) : at], columns[at + 1 : at + 2])
+        )
+        shown = {_cell(line, layout.separator, at) for line in head} - {""}
+        known = sorted(tidy_unit(word) for word in shown if is_symbol(word))
+        if after and shown and shown <= {"+", *_MINUS}:
+            if _SIGN_HEADING.fullmatch(words.heading) or (not words.heading and "+" in shown):
+                notes += _signed(after[0], np.isin(_cells(words, at, rows, layout), _MINUS), at)
+        elif known and (
+            _UNIT_HEADING.fullmatch(words.heading) if words.heading else len(known) == len(shown)
+        ):
+            # With no heading, the N or G before a number is a balance's net or gross.
+            beside = before + after if words.heading else before
+            for column in [column for column in beside if _may_be_in(column, known)][:1]:
+                notes += _in_one_unit(column, _cells(words, at, rows, layout))
+        elif len(known) == len(shown) > 1 and all(same_kind(unit, known[0]) for unit in known):
+            notes.append(
+                Note(
+                    "Column {number} holds the units {units}, which were not applied. If they are those of "
+                    'the values, head it "unit".',
+                    number=at + 1,
+                    units=", ".join(known),
+                )
+            )
     return notes
+
+
+def _cells(column: Column, at: int, rows: str, layout: Layout) -> np.ndarray:
+    """The text of every row in the `column` at that place."""
+    assert column.lines is not None
+    lines = re.split(r"\r\n|\r|\n", rows)
+    return np.array([_cell(lines[line], layout.separator, at) for line in column.lines - layout.first - 1])
+
+
+def _may_be_in(column: Column, units: Sequence[str]) -> bool:
+    if column.name and (names_time(column.name) or names_index(column.name)):
+        return False
+    return not column.unit or any(same_kind(column.unit, unit) for unit in units)
+
+
+def _signed(column: Column, negative: np.ndarray, at: int) -> list[str]:
+    if not negative.any() or (column.values < 0).any():
+        return []
+    column.values[negative] *= -1
+    return [Note("Column {number} was read as the sign of the next one.", number=at + 1)]
 
 
 def _in_one_unit(column: Column, stated: np.ndarray) -> list[str]:

@@ -60,9 +60,14 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> tuple[str, list
     # Columns of unequal length leave most lines with one cell.
     if best in ", " and all(kind_of(line.strip()) is Kind.NUMBER for line in tried[len(tried) // 2 :]):
         best = next((s for s in "\t;" if any(s in line.strip() for line in data)), best)
-    if best == "," and all(re.fullmatch(r"\s*[-+−]?\d+(,\d+([eE][-+]?\d+)?)?\s*", line) for line in tried):
+    if best == "," and all(map(_may_be_one_number, tried)):
         return (" " if decimal == "," else ",", []) if decimal else _lone_comma(lines, data)
     return best, []
+
+
+def _may_be_one_number(line: str) -> bool:
+    match = re.fullmatch(r"\s*[-+−]?\d+(?:,\d+(?:[eE][-+]?\d+)?)?(?: +(\S+))?\s*", line)
+    return bool(match and (not match[1] or is_symbol(match[1])))
 
 
 def _lone_comma(lines: Sequence[str], data: Sequence[str]) -> tuple[str, list[str]]:

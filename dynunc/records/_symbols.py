@@ -37,6 +37,8 @@ def name_and_unit(heading: str) -> tuple[str, str]:
         return over[1], tidy_unit(over[3])
     if match := _BRACKETED.fullmatch(heading):
         name, square, round_ = match.groups()
+        if (qualified := _QUALIFIED.fullmatch(square or round_ or "")) and is_symbol(qualified[1]):
+            return name, tidy_unit(qualified[1])
         if square is not None and not square.strip().isdecimal() and "..." not in square:
             return name, tidy_unit(square)
         # u(V) is the uncertainty of V, and arg(H) the phase of H.
@@ -44,8 +46,6 @@ def name_and_unit(heading: str) -> tuple[str, str]:
         function = function or re.fullmatch(r"(?i)[vui] ?\(in\)", heading)
         if round_ and not function and (is_symbol(round_) or round_ == "c"):
             return name, tidy_unit(round_)
-        if (qualified := _QUALIFIED.fullmatch(round_ or "")) and is_symbol(qualified[1]):
-            return name, tidy_unit(qualified[1])
         # A remark in brackets, such as a logger's serial number, may follow the unit.
         if round_ and (":" in round_ or name.endswith(("]", ")"))) and (found := name_and_unit(name))[1]:
             return found if ":" in round_ else (f"{found[0]} ({round_})", found[1])

@@ -8,7 +8,7 @@ import numpy as np
 
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.records._apart import apply_row_units
+from dynunc.records._apart import apply_row_words
 from dynunc.records._body import Body, blocks
 from dynunc.records._cells import Kind, is_comment
 from dynunc.records._columns import Column, Sheet
@@ -70,7 +70,7 @@ def read_text(
         for block in blocks(text, start, end):
             body.add(block)
         columns = body.finish()
-        warnings += apply_row_units(columns, text[start:end], layout) if Kind.TEXT in layout.kinds else []
+        warnings += apply_row_words(columns, text[start:end], layout) if Kind.TEXT in layout.kinds else []
         columns = _without_blanks(columns)
         warnings += take_leading_row(columns) if skip is None else []
         warnings += _unread_numbers(head[layout.first - (skip or 0) :], layout) + wrapping_warning(columns)

@@ -28,8 +28,8 @@ _HEADINGS = {
 _RATIO = re.compile(r"gain|sens|ratio|transfer|verstärk|підсил|чутлив")
 _STIMULUS = re.compile(r"(?<![^\W_])(in(put)?|vin|ref(erence)?|drive|excit|stimul|source|generator|вх[іо]д)")
 _AGAINST = {
-    "magnitude": re.compile(r"(?i)attenuat|\bloss|dämpfung|загасан|згасан|послаблен|ослаблен|втрат"),
-    "phase": re.compile(r"(?i)(?<![^\W_])lag|phaselag|nacheil|відставан|запізн"),
+    "magnitude": re.compile(r"(?i)\batten|\bloss|dämpfung|загасан|згасан|послаблен|ослаблен|втрат"),
+    "phase": re.compile(r"(?i)(?<![^\W_])lag|phaselag|delay|nacheil|відставан|запізн"),
 }
 # A standard uncertainty is a small part of its value.
 _SMALL = 0.3

@@ -98,9 +98,9 @@ def model_from_sheet(stated: Mapping[str, Any]) -> Model:
 
 def _refuse_geophone(sheet: Figures) -> None:
     """Every other sensor works below its resonance, which is the only form that a sheet is given here."""
-    below = sides(sheet.sensitivity.unit)[1]
+    unit = sheet.sensitivity.unit
     is_low = 0 < sheet.resonance < _HIGHEST_GEOPHONE and not 0 < sheet.high < sheet.resonance
-    if is_low and below and same_kind(below, "m/s"):
+    if is_low and (same_kind(unit, "V*s/m") or same_kind(sides(unit)[1], "m/s")):
         raise DynuncError(
             f"a sensor of velocity with a resonance at {sheet.resonance:g} Hz is a geophone, which works "
             'above it. Use the model "geophone", with the sensitivity as G, the resonance as f0, and its '

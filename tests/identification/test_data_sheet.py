@@ -151,8 +151,9 @@ def test_a_tolerance_is_of_the_gain_though_that_is_in_decibels(level, gain, tole
     assert (S0.value, S0.u) == pytest.approx((gain, gain * share / math.sqrt(3)))
 
 
-def test_a_geophones_sheet_is_not_made_a_low_pass():
+@pytest.mark.parametrize("gain", ["28.8 V/(m/s)", "400 V*s/m"])
+def test_a_geophones_sheet_is_not_made_a_low_pass(gain):
     with pytest.raises(du.DynuncError, match='Use the model "geophone"'):
-        du.Transducer.from_data_sheet(sensitivity="28.8 V/(m/s)", resonance="4.5 Hz", damping=0.56)
+        du.Transducer.from_data_sheet(sensitivity=gain, resonance="4.5 Hz", damping=0.56)
     piezo = du.Transducer.from_data_sheet(sensitivity="4 mV/(mm/s)", resonance="18 kHz")
     assert piezo.amplitude(10) == pytest.approx(piezo.sensitivity)

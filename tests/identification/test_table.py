@@ -149,6 +149,7 @@ def test_bad_tables_are_refused_with_their_file(read, text, options, words):
         ("Gain (dB),Phase lag (deg)", (1, 1)),
         ("Attenuation (dB),Phase (deg)", (-1, 1)),
         ("Attenuation (dB),Phase (deg)", (1, 1)),
+        ("Atten. (dB),Phase delay (deg)", (-1, -1)),
         ("Insertion loss (dB),Відставання фази (deg)", (-1, -1)),
     ],
 )

@@ -90,6 +90,7 @@ def test_a_column_of_flags_is_no_unit(saved):
     ("heading", "unit", "expected"),
     [
         ("Pressure (mbar abs)", "Pa", 2500),
+        ("p [bar abs]", "Pa", 25e5),
         ("Voltage (mV DC)", "V", 0.025),
         ("Force [kN] (filtered)", "N", 25000),
         ("Temp_C", "K", 298.15),
@@ -112,3 +113,32 @@ def test_a_unit_that_was_not_read_is_not_overridden_silently(saved, heading, uni
 def test_a_setting_whose_unit_is_another(tmp_path, stated):
     savemat(tmp_path / "run.mat", {"x": np.sin(np.arange(50)), **stated})
     assert du.read_record(tmp_path / "run.mat").sample_rate == pytest.approx(20_000)
+
+
+@pytest.mark.parametrize(
+    ("head", "pattern"),
+    [("t (s),sign,m (g)\n", "{n},{sign},{size}"), ("", "{sign}\t{size}\tg"), ("", "G{sign}   {size} g")],
+)
+def test_a_sign_in_a_cell_of_its_own_or_after_a_letter(saved, head, pattern):
+    rows = (pattern.format(n=n, sign="+-"[value < 0], size=abs(value)) for n, value in enumerate(MIXED))
+    record = du.read_record(saved(head + "\n".join(rows)), sample_rate=1)
+    assert (record.values.tolist(), record.unit) == (MIXED, "g")
+
+
+@pytest.mark.parametrize("gap", ["", "   "])
+def test_a_decimal_comma_before_a_unit_parts_no_columns(saved, gap):
+    rows = (f"{'+-'[value < 0]}{gap}{abs(value):.3f} kg".replace(".", ",") for value in MIXED)
+    record = du.read_record(saved("\n".join(rows)), sample_rate=1)
+    assert (record.values.tolist(), record.unit) == (MIXED, "kg")
+
+
+@pytest.mark.parametrize("first", ["Time (s)", "Index"])
+def test_a_column_of_units_may_come_before_its_values(saved, first):
+    record = du.read_record(saved(f"{first},Unit,Value\n0,mV,998.2\n1,V,1.001\n2,mV,999.1"), sample_rate=1)
+    assert (record.values.tolist(), record.unit) == (pytest.approx([998.2, 1001, 999.1]), "mV")
+
+
+def test_units_under_another_heading_are_warned_of(saved):
+    record = du.read_record(saved("Time (s),Value,Range\n0,0.9982,mV\n1,1.001,V\n2,0.9991,mV"))
+    assert record.values.tolist() == [0.9982, 1.001, 0.9991]
+    assert "holds the units V, mV" in record.warnings[0]

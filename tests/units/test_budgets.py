@@ -277,6 +277,8 @@ def test_a_ratio_drifts_in_its_own_kind_of_unit(value, coefficient, limit):
 def test_a_thermometers_error_at_the_ice_point(t, r, unit, factor):
     inputs = {name: gum.Quantity(value, 0.01, unit="degC") for name, value in (("t", t), ("r", r), ("d", 0))}
     assert gum.propagate("t - r + d", inputs, unit=unit).value == pytest.approx(factor * (t - r))
+    inputs["c"] = gum.Quantity(0, 0.02, unit="degC")
+    assert gum.propagate("t - r + d + c", inputs, unit=unit).value == pytest.approx(factor * (t - r))
 
 
 @pytest.mark.parametrize(("first", "doubted"), [("77.35 K", True), ("4.2 K", True), ("0.3 K", False)])

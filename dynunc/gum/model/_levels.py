@@ -120,11 +120,11 @@ class Temperatures:
         return size <= max(LARGEST_CORRECTION, share * largest) or (self.per_degree and not others)
 
     def _as_errors(self, readings: dict[tuple[int, ...], Levels]) -> list[tuple[int, ...]]:
-        """The single corrections with which the result is a difference of other temperatures."""
+        """The sets of corrections with which the result is a difference of other temperatures."""
         return [
             corrections
             for corrections, reading in readings.items()
-            if len(corrections) == 1 and reading.role == "difference" and reading.positions
+            if reading.role == "difference" and reading.positions
         ]
 
     def _may_be_the_level(self, position: int, levels: Collection[int]) -> bool:
@@ -150,9 +150,10 @@ class Temperatures:
                 corrections = ()
                 notes.append(open_role(output, readings[()].role))
             role = readings[corrections].role if other_zero else None
-        elif not corrections and role == "level" and other_zero and (errors := self._as_errors(readings)):
+        elif not any(likely) and role == "level" and other_zero and (others := self._as_errors(readings)):
             # At the ice point no size shows a correction, unless it is the usual one of exactly 0.
-            corrections = next((each for each in errors if not self.sizes[each[0]]), corrections)
+            zeros = [each for each in others if not any(self.sizes[i] for i in each)]
+            corrections = max(zeros, key=len, default=corrections)
             notes.append(open_role(output, role := readings[corrections].role))
         levels = readings[corrections].positions
         steps = np.abs(self.slopes[list(levels)])
