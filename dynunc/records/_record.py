@@ -27,6 +27,9 @@ class Record(Tabular):
         The time of the first sample in s.
     warnings
         Each guess that was made in reading the file, and each fault that was seen in the values.
+    u_interpolation
+        The standard uncertainty of each sample that was filled in or moved by resampling, and 0 for the
+        others; shape (n,), in `unit`. None if the record was not resampled.
 
     Examples
     --------
@@ -40,6 +43,7 @@ class Record(Tabular):
     name: str = ""
     start: float = 0.0
     warnings: tuple[str, ...] = ()
+    u_interpolation: Floats | None = None
 
     @cached_property
     def times(self) -> Floats:

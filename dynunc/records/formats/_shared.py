@@ -27,7 +27,7 @@ def damaged(format: str) -> Iterator[None]:
     try:
         with np.errstate(all="ignore"):
             yield
-    except (DynuncError, KeyboardInterrupt, SystemExit):
+    except (DynuncError, KeyboardInterrupt, SystemExit, MemoryError, Warning):  # no fault of the file
         raise
     except BaseException as error:  # a panic in a Rust library is not an Exception
         raise DynuncError(

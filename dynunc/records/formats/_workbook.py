@@ -106,7 +106,8 @@ def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[str]:
 
 def _cells(book: "CalamineWorkbook", name: str, survey: Survey, most_rows: int | None) -> Cells:
     """As they are shown: the library gives an error as an empty cell, and 0.5 % as 0.005."""
-    rows: Cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=most_rows)  # type: ignore[assignment]
+    sheet = book.get_sheet_by_name(name, load_merged_cells=False)
+    rows: Cells = sheet.to_python(skip_empty_area=False, nrows=most_rows)  # type: ignore[assignment]
     if most_rows:
         return rows
     for (row, column), error in survey.errors.items():
