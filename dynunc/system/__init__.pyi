@@ -1,3 +1,6 @@
+from ._calibration_outside import errors_outside as errors_outside
+from ._calibration_outside import trends_outside as trends_outside
+from ._calibration_outside import unseen_above as unseen_above
 from ._calibration_rows import Rows as Rows
 from ._calibration_rows import checked_rows as checked_rows
 from ._calibration_rows import hertz as hertz
