@@ -113,7 +113,7 @@ def indirect(given: Given, *, full_width: bool, remove_outliers: bool) -> Indire
     theta = float(given["theta_k"])
     triangle = limit(half_width=theta / 2 if full_width else theta, distribution="triangular")
     inputs = {
-        "X": Quantity(None, components=[readings(used)]),
+        "X": Quantity(None, components=[readings(used, autocorrelated=False)]),
         "b": Quantity(float(given["b"]), components=[reference(U=float(given["U_b"]), coverage=level)]),
         "k": Quantity(float(given["k"]), components=[triangle]),
     }
@@ -124,7 +124,7 @@ def indirect(given: Given, *, full_width: bool, remove_outliers: bool) -> Indire
         for value in screening.outliers
     ]
     try:
-        budget = propagate(f"Y = {given['formula']}", inputs, coverage=level)
+        budget = propagate(f"Y = {given['formula']}", inputs, method="linear", coverage=level)
         notes += map(_finding, budget.warnings)
     except NoDerivative:
         budget = None

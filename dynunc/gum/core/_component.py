@@ -22,6 +22,7 @@ from dynunc.gum.core._distributions import (
     normal_or_student,
 )
 from dynunc.gum.core._origin import Origin, Source
+from dynunc.gum.core._series import check_unwrapped
 from dynunc.units import (
     RELATIVE,
     convert,
@@ -244,6 +245,8 @@ class Component:
         local = self._in(unit)
         if local._bounds:
             local = local._within_bounds(reading)
+        if local._deviations is not None and unit:
+            check_unwrapped(local._deviations, unit)
         changes: dict[str, Any] = {}
         if local._share:
             changes = {"_reading": reading, "_share_unit": "", "_polarity": local._polarity_at(reading)}
@@ -286,6 +289,8 @@ class Component:
             raise DynuncError(
                 f"{quoted(self.name)}: the value {reading:g} is outside {low:g} to {high:g}. {mend}."
             )
+        if self.kind == "limit" and self._constant:
+            return self._with(_pdf=self._pdf.off_centre(((low + high) / 2 - reading) / self._constant))
         if beyond <= _SLIGHTLY_OVER * span:
             return self
         note = Note(

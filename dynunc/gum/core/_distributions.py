@@ -1,6 +1,7 @@
 """Probability distributions, each standardised to mean 0 and standard deviation 1.
 
-Student's distribution is the exception: it has scale 1, since the u of a mean is its scale (JCGM 101, 6.4.9).
+Student's distribution has scale 1, since the u of a mean is its scale (JCGM 101, 6.4.9). One between limits
+that are not symmetric has the estimate at 0, and its mean elsewhere.
 """
 
 import math
@@ -21,8 +22,17 @@ class Distribution:
     name: ClassVar[str] = "normal"
 
     @property
+    def mean_offset(self) -> float:
+        """How far its mean lies from the estimate."""
+        return 0.0
+
+    def off_centre(self, offset: float) -> "Distribution":
+        """The same shape, with its mean at `offset`."""
+        return OffCentre(self, offset) if abs(offset) > 1e-6 else self
+
+    @property
     def reach(self) -> float:
-        """The farthest that a value lies from the mean."""
+        """The farthest that a value lies from the estimate."""
         return math.inf
 
     @property
@@ -51,6 +61,42 @@ class Distribution:
 
 
 NORMAL = Distribution()
+
+
+@dataclass(frozen=True)
+class OffCentre(Distribution):
+    """A `shape` between limits whose middle is not the estimate (GUM 4.3.8)."""
+
+    shape: Distribution
+    offset: float
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.shape.name
+
+    @property
+    def mean_offset(self) -> float:
+        return self.offset
+
+    def off_centre(self, offset: float) -> Distribution:
+        return self.shape.off_centre(offset)
+
+    @property
+    def reach(self) -> float:
+        return self.shape.reach + abs(self.offset)
+
+    @property
+    def moments(self) -> tuple[float, float]:
+        return self.shape.moments
+
+    def cdf(self, x: Any) -> Any:
+        return self.shape.cdf(x - self.offset)
+
+    def quantile(self, p: Any) -> Any:
+        return self.shape.quantile(p) + self.offset
+
+    def draw(self, rng: np.random.Generator, count: int, u: float) -> Floats:
+        return self.shape.draw(rng, count, u) + self.offset * u
 
 
 @dataclass(frozen=True)
@@ -157,11 +203,6 @@ class Arcsine(_Inverted):
 
     def quantile(self, p: Any) -> Any:
         return math.sqrt(2) * np.sin(math.pi * (p - 0.5))
-
-    def draw(self, rng: np.random.Generator, count: int, u: float) -> Floats:
-        # The single-precision sine is many times faster, and errs by 1e-7 of u.
-        phases = rng.random(count, np.float32) * np.float32(math.tau)
-        return np.sin(phases).astype(float) * (math.sqrt(2) * u)
 
 
 @dataclass(frozen=True)
