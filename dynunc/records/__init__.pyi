@@ -1,3 +1,4 @@
+from ._clipping import clipped_samples as clipped_samples
 from ._columns import pick as pick
 from ._inspection import Channel as Channel
 from ._inspection import Inspection as Inspection

@@ -11,6 +11,7 @@ from dynunc.records._columns import Sheet
 from dynunc.records._decode import decode
 from dynunc.records._dialect import SEPARATORS
 from dynunc.records._limits import MAX_BYTES, MAX_LINE_LENGTH, MAX_ROWS, check_size
+from dynunc.records._marks import blank_marks
 from dynunc.records._text import read_text, unix_lines
 from dynunc.records._wrapped import read_counted
 from dynunc.records.formats._hdf5 import read_hdf5
@@ -72,9 +73,12 @@ def load(
         raise DynuncError(f"expected the path of a file, not {quoted(type(path).__name__)}.") from None
     with located(file):
         try:
-            return _by_content(file, skip, separator, decimal, sheet)
+            found = _by_content(file, skip, separator, decimal, sheet)
         except OSError as error:
             raise DynuncError(f"cannot be read ({error.strerror}).") from None
+    for column in found.columns:
+        blank_marks(column)
+    return found
 
 
 def _by_content(

@@ -55,7 +55,7 @@ def read_record(
     time_unit
         The unit of a column of times that states none, such as "ms".
     resample
-        Put uneven samples on an even grid and fill short gaps, with a warning that says how much.
+        Put uneven samples on an even grid and fill short gaps, with their `u_interpolation`.
     crop
         The first and the last time to keep on the record's own axis, in s or as "2 ms". None leaves an end
         open.
@@ -93,13 +93,17 @@ def read_record(
                     name=quoted(column.label),
                 )
             )
-        values = samples.values
+        values, u = samples.values, samples.u_interpolation
         if unit and column.unit and unit != column.unit:
             values = _converted(values, column, unit)
+            if u is not None:
+                u = np.abs(_converted(samples.values + u, column, unit) - values)
         elif unit and not column.unit:
             notes += other_unit_in(column.name, unit)
     values.flags.writeable = False
-    return Record(values, samples.sample_rate, unit or column.unit, column.name, samples.start, tuple(notes))
+    return Record(
+        values, samples.sample_rate, unit or column.unit, column.name, samples.start, tuple(notes), u
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
 from dynunc._display import Columns, Tabular
+from dynunc.records._clipping import clipped_samples
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +31,7 @@ class Record(Tabular):
         Each guess that was made in reading the file, and each fault that was seen in the values.
     u_interpolation
         The standard uncertainty of each sample that was filled in or moved by resampling, and 0 for the
-        others; shape (n,), in `unit`. None if the record was not resampled.
+        others; shape (n,), in `unit`. None if no sample was filled in or moved.
 
     Examples
     --------
@@ -51,6 +53,11 @@ class Record(Tabular):
         times = self.start + np.arange(len(self.values)) / self.sample_rate
         times.flags.writeable = False
         return times
+
+    @cached_property
+    def clipped(self) -> NDArray[np.intp]:
+        """The indices of the samples that sit at a converter's limit, as far as the values show it."""
+        return clipped_samples(self.values)
 
     def __repr__(self) -> str:
         name = f"{self.name!r}, " if self.name else ""

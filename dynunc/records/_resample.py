@@ -8,6 +8,7 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
+from dynunc.records._interpolation import interpolation_uncertainty, unbounded_gaps
 from dynunc.records._limits import MAX_ROWS
 from dynunc.records._spacing import LONG_STEP, SHORT_STEP, is_rounding, last_place, median_step, usual_step
 
@@ -94,8 +95,8 @@ def plan_grid(times: Floats, scale: float, origin: float, sample_rate: float | N
     return Grid(own * scale, groups, interval, max(count, 2), missing.astype(int), lost)
 
 
-def resample(values: Floats, grid: Grid, unit: str) -> tuple[Floats, list[str]]:
-    """`values` on the `grid`, by a cubic spline, and the warnings that tell what was moved and filled.
+def resample(values: Floats, grid: Grid, start: float) -> tuple[Floats, Floats, list[str]]:
+    """`values` on the `grid` by a cubic spline, their uncertainty from that, and notes of what was done.
 
     Straight lines would take 3 % off a sine of ten samples to a period; the spline takes 0.02 %.
     """
@@ -104,28 +105,35 @@ def resample(values: Floats, grid: Grid, unit: str) -> tuple[Floats, list[str]]:
     if np.abs(values).max() > 1e100:
         raise DynuncError("the values are too large to resample. Use a larger unit.")
     known = np.add.reduceat(values, grid.groups) / np.diff(grid.groups, append=len(values))
+    for gap in unbounded_gaps(known, grid.missing):
+        left, right = start + grid.times[gap : gap + 2]
+        raise DynuncError(
+            f"samples are missing from {left:.12g} s to {right:.12g} s, "
+            "where the signal changes too fast for its neighbours to tell what was lost. "
+            "Record again, or give crop to keep a part on one side of that gap."
+        )
     own, even = grid.times / grid.interval, np.arange(grid.count, dtype=float)
     result = CubicSpline(own, known)(even)
     before = np.clip(np.searchsorted(own, even) - 1, 0, len(own) - 2)
     nearest = before + (own[before + 1] - even < even - own[before])
     kept = np.abs(own[nearest] - even) < 1e-6
-    # Across a gap a spline may swing wide, so what it fills in is never a new extreme.
-    result = np.where(grid.missing[before] > 0, result.clip(values.min(), values.max()), result)
     result[kept] = known[nearest[kept]]
+    u = np.zeros(len(even))
+    u[~kept] = interpolation_uncertainty(own, known, even[~kept], grid.missing)
+    # Beside a jump a spline swings wide. A new extreme that is within its own uncertainty is not believed.
+    bounded = result.clip(values.min(), values.max())
+    result = np.where((grid.missing[before] > 0) & (np.abs(result - bounded) < u), bounded, result)
     moved = np.abs(own - np.rint(own))
     notes: list[str] = [
         Note(
             "The record was resampled at {rate:.6g} Hz by a cubic spline. Samples moved: {moved} of {count}, "
-            "by at most {shift:.2g} of a step. Samples filled in: {filled}, at most {longest} in a row. "
-            "Straight lines would differ by up to {difference:.2g}{unit}; no uncertainty is added for that.",
+            "by at most {shift:.2g} of a step. Samples filled in: {filled}, at most {longest} in a row.",
             rate=1 / grid.interval,
             moved=int(np.count_nonzero(moved >= 1e-6)),
             count=len(values),
             shift=round(float(moved.max()), 6),
             filled=grid.lost,
             longest=min(int(grid.missing.max()), grid.lost),
-            difference=float(np.abs(result - np.interp(even, own, known)).max()),
-            unit=f" {unit}".rstrip(),
         )
     ]
     if crowded := len(values) - len(known):
@@ -135,13 +143,18 @@ def resample(values: Floats, grid: Grid, unit: str) -> tuple[Floats, list[str]]:
                 count=crowded,
             )
         )
-    return result, notes
+    return result, u, notes
 
 
 def resample_simulation(
     times: Floats, values: Floats, sample_rate: float | None, unit: str
-) -> tuple[Floats, float, list[str]]:
-    """The straight lines between a simulator's points at `sample_rate`, or else at its median step."""
+) -> tuple[Floats, Floats, float, list[str]]:
+    """The straight lines between a simulator's points at `sample_rate`, or else at its median step.
+
+    Their uncertainty is their distance from a smooth curve that keeps the points' shape.
+    """
+    from scipy.interpolate import PchipInterpolator
+
     duration, steps = float(times[-1] - times[0]), np.diff(times)
     rate = sample_rate or min(1 / median_step(steps[steps > 0]), _SIMULATED_SAMPLES / duration)
     count = math.floor(min(duration * rate + 1e-6, 1e18)) + 1
@@ -159,4 +172,6 @@ def resample_simulation(
         difference=float(np.abs(np.interp(times, even, result) - values).max()),
         unit=f" {unit}".rstrip(),
     )
-    return result, rate, [note]
+    distinct = np.r_[True, steps > 0]
+    u = np.abs(PchipInterpolator(times[distinct], values[distinct])(even) - result)
+    return result, u, rate, [note]

@@ -1,5 +1,7 @@
 """An array or a Record as a checked Record."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -32,7 +34,7 @@ def as_record(what: str, given: ArrayLike | Record, sample_rate: float | str | N
     if largest > 1e60 or 0 < largest < 1e-60:
         raise DynuncError(f"{what}: their size, {largest:g}, lies outside 1e-60 to 1e60. Use another unit.")
     if record:
-        return Record(values, rate, record.unit, record.name, record.start, record.warnings)
+        return replace(record, values=values, sample_rate=rate)
     return Record(values, rate, unit)
 
 

@@ -8,7 +8,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._channels import AGREEMENT, Axis, Channels
-from dynunc.records._clipping import clipping, missing_marks
+from dynunc.records._clipping import clipped_samples
 from dynunc.records._columns import Column, Rows, row_at
 from dynunc.records._resample import Grid, plan_grid, resample, resample_simulation
 from dynunc.records._spacing import Spacing, even_spacing, usual_step
@@ -28,6 +28,7 @@ class Samples:
     start: float = 0.0
     source: str = ""
     time_warnings: list[str] = field(default_factory=list)
+    u_interpolation: Floats | None = None
 
 
 def untimed_samples(column: Column) -> Samples:
@@ -64,13 +65,19 @@ def even_samples(channels: Channels, column: Column) -> Samples:
         spacing = None
     if spacing is None or (timing.resample and (spacing.jitters or _is_off_rate(axis, spacing, timing))):
         grid = _grid(axis, rows, timing)
-        values, notes = resample(column.values[rows], grid, column.unit)
-        return Samples(values, warnings + notes, _rate(grid.interval), start, source, axis.warnings)
+        values, u, notes = resample(column.values[rows], grid, start)
+        return Samples(values, warnings + notes, _rate(grid.interval), start, source, axis.warnings, u)
     rate, notes = _sample_rate(axis, spacing, timing.sample_rate)
     notes += _skipped_counts(channels.counter(column), rows) if axis.timed else []
-    return Samples(
-        column.values[rows], warnings, rate, start, source, spacing.warnings + axis.warnings + notes
-    )
+    values, notes = column.values[rows], spacing.warnings + axis.warnings + notes
+    moved = _error_of_moving(values, _positions(axis, rows)) if spacing.jitters else None
+    return Samples(values, warnings, rate, start, source, notes, moved)
+
+
+def _error_of_moving(values: Floats, times: Floats) -> Floats:
+    """Taken as evenly spaced, each sample is off by its slope times its distance from the even grid."""
+    with np.errstate(all="ignore"):
+        return np.abs(np.gradient(values, times) * (times - np.linspace(times[0], times[-1], len(times))))
 
 
 def _simulated(column: Column, axis: Axis, rows: Rows, timing: Timing, samples: Samples) -> Samples:
@@ -87,8 +94,10 @@ def _simulated(column: Column, axis: Axis, rows: Rows, timing: Timing, samples: 
             f"the simulator's steps vary from {steps.min():.3g} s to {steps.max():.3g} s. "
             "Give resample to put them on an even grid, and sample_rate to choose it."
         )
-    values, rate, notes = resample_simulation(times, samples.values, timing.sample_rate, column.unit)
-    return replace(samples, values=values, sample_rate=rate, warnings=samples.warnings + notes)
+    values, u, rate, notes = resample_simulation(times, samples.values, timing.sample_rate, column.unit)
+    return replace(
+        samples, values=values, sample_rate=rate, warnings=samples.warnings + notes, u_interpolation=u
+    )
 
 
 def timed_samples(channels: Channels, column: Column) -> tuple[Floats, Samples]:
@@ -139,7 +148,9 @@ def _select_rows(column: Column, axis: Axis, timing: Timing) -> tuple[Rows, list
                 last=column.number_of(span.stop - 1),
             )
         )
-    return rows, clipping(values) + missing_marks(values) + warnings
+    if count := len(clipped_samples(values)):
+        warnings.append(Note("The record is clipped: {count} samples sit at a limit.", count=count))
+    return rows, warnings
 
 
 def _times_of(axis: Axis, rows: Rows) -> Floats:

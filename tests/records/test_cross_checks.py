@@ -129,7 +129,6 @@ def test_layouts(saved, layout, line_end):
         ("fs = 100\nScale factor: 0.001\n" + rows("{c}"), "raw counts"),
         ("fs = 100\n" + rows("X: {a}\nY: {b}"), "take turns"),
         ("fs = 100\n1600000000,1600000000\n32,32\n" + rows("{a},{b}"), "header of numbers"),
-        ("t (s),U\n" + rows("{t},{a}").replace(",0.841", ",-9999"), "missing reading"),
         ("n,t (s),U\n" + rows("{i},{t},{a}").replace("39,0.39", "41,0.39"), "skips at line 41"),
     ],
     ids=lambda value: value[:18],

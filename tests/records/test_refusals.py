@@ -166,32 +166,6 @@ def test_a_count_is_a_header_only_if_it_stands_apart(saved):
     assert len(read_table(saved(cut), skip=2).column(1)) == 100
 
 
-PHASE = np.arange(4000) * 0.0123
-NOISE = np.random.default_rng(5).normal(size=4000)
-
-
-@pytest.mark.parametrize(
-    ("values", "count"),
-    [
-        (np.sin(PHASE).clip(-2, 0.9), 1),
-        (np.round(140 * np.sin(PHASE) + NOISE).clip(-128, 127), 2),
-        (np.round(150 * np.sin(PHASE * 120)).clip(-128, 127), 2),
-        (np.exp(-((PHASE - 9) ** 2)).clip(0, 0.8), 1),
-        (np.sin(PHASE), 0),
-        (np.round(100 * np.sin(PHASE)), 0),
-        (np.round(100 * np.sin(PHASE) + NOISE), 0),
-        (np.round(30000 * np.sin(np.arange(4000) * np.pi / 10)), 0),
-        (np.sin(PHASE).clip(0), 0),
-        (np.sign(np.sin(PHASE + 1)), 0),
-        (np.round(50 * np.sign(np.sin(PHASE + 1)) + NOISE / 2), 0),
-        (np.round(200 * (1 - np.exp(-(PHASE - 3).clip(0)))), 0),
-    ],
-)
-def test_clipping(saved, values, count):
-    record = read_record(saved("\n".join(map(str, values))), sample_rate=1)
-    assert ["clipped" in warning for warning in record.warnings] == [True] * count
-
-
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [

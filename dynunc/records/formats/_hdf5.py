@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynunc._errors import DynuncError
 from dynunc.records._columns import Sheet
 from dynunc.records._limits import MAX_VALUES
-from dynunc.records.formats._shared import check_bytes, damaged, import_extra
+from dynunc.records.formats._shared import DamageError, check_bytes, damaged, import_extra, parsed
 from dynunc.records.formats._variables import Variable, gather_variables
 
 if TYPE_CHECKING:
@@ -34,22 +33,22 @@ def read_hdf5(file: Path) -> Sheet:
         try:
             answer = subprocess.run(command, capture_output=True, timeout=patience, check=True).stdout
         except subprocess.SubprocessError:
-            raise ValueError("the HDF5 library failed on it") from None
-        found = pickle.loads(answer)
-        if isinstance(found, DynuncError):
-            raise found
-        return gather_variables(format, found)
+            raise DamageError("the HDF5 library failed on it") from None
+    found = pickle.loads(answer)
+    if isinstance(found, Exception):
+        raise found
+    return gather_variables(format, found)
 
 
 def send_variables(path: str) -> None:
-    """Write a file's variables, or its refusal, to standard output for `read_hdf5`."""
+    """Write a file's variables, or what was raised, to standard output for `read_hdf5`."""
     import h5py
 
-    found: list[Variable] | DynuncError
+    found: list[Variable] | Exception
     try:
         with damaged("HDF5"), open(path, "rb") as stream, h5py.File(stream, "r") as content:
             found = list(_variables(content))
-    except DynuncError as error:
+    except Exception as error:
         found = error
     pickle.dump(found, sys.stdout.buffer)
 
@@ -106,6 +105,10 @@ def _values(node: "Dataset", attributes: dict[str, str]) -> np.ndarray | None:
     if values.dtype.names == ("real", "imag"):
         return values["real"] + 1j * values["imag"]
     if values.dtype.kind in "iuf" and attributes.keys() & {"_FillValue", "scale_factor", "add_offset"}:
-        values = np.where(values == float(attributes.get("_FillValue", "nan")), np.nan, values.astype(float))
-        values = values * float(attributes.pop("scale_factor", 1)) + float(attributes.pop("add_offset", 0))
+        values = np.where(
+            values == parsed(float, attributes.get("_FillValue", "nan")), np.nan, values.astype(float)
+        )
+        values = values * parsed(float, attributes.pop("scale_factor", "1")) + parsed(
+            float, attributes.pop("add_offset", "0")
+        )
     return values

@@ -14,7 +14,7 @@ from dynunc._notes import Note
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
 from dynunc.records._series import series_values
-from dynunc.records.formats._shared import cut_short, damaged, in_seconds, stated_unit
+from dynunc.records.formats._shared import DamageError, cut_short, damaged, in_seconds, parsed, stated_unit
 
 _CURVE = re.compile(rb":CURVE? +", re.IGNORECASE)
 _FIELD = re.compile(r'([A-Za-z_]+) +("[^"]*"|[^;]*);')
@@ -33,7 +33,7 @@ def read_isf(file: Path) -> Sheet:
             fields = _FIELD.findall(content[at : curve.start()].decode("latin-1") + ";")
             stated = {k[0]: text.strip(' "') for key, text in fields if (k := _KEYS.match(key.upper()))}
             codes, at = _codes(content, curve.end(), stated)
-            notes += [cut_short()] if len(codes) < int(stated.get("NR_P", 0)) else []
+            notes += [cut_short()] if len(codes) < parsed(int, stated.get("NR_P", "0")) else []
             for column in _columns(codes, stated, notes):
                 column.group = str(at)
                 columns.append(column)
@@ -49,19 +49,25 @@ def _codes(content: bytes, at: int, stated: dict[str, str]) -> tuple[Floats, int
         text = re.compile(rb"[^:;]*").match(content, at)
         assert text is not None
         return series_values(text[0].decode("latin-1")), text.end()
-    start = at + 2 + int(content[at + 1 : at + 2])
-    end = min(start + int(content[at + 2 : start] or len(content)), len(content))
+    start = at + 2 + parsed(int, content[at + 1 : at + 2])
+    end = min(start + parsed(int, content[at + 2 : start] or str(len(content))), len(content))
     order = "<" if stated.get("BYT_O", "MSB").upper().startswith("L") else ">"
-    kind, size = {"RI": "i", "RP": "u", "FP": "f"}[stated["BN_F"].upper()], int(stated["BYT_N"])
+    kind = {"RI": "i", "RP": "u", "FP": "f"}.get(stated.get("BN_F", "").upper())
+    size = parsed(int, stated.get("BYT_N"))
+    if kind is None or size not in ((4, 8) if kind == "f" else (1, 2, 4, 8)) or not 0 < start <= end:
+        raise DamageError("the curve's numbers are of no known form")
     check_size((end - start) // size)
     return np.frombuffer(content, f"{order}{kind}{size}", (end - start) // size, start).astype(float), end
 
 
 def _columns(codes: Floats, stated: dict[str, str], notes: list[str]) -> list[Column]:
-    values = float(stated.get("YZE", 0)) + float(stated["YMU"]) * (codes - float(stated.get("YOF", 0)))
+    y_zero, y_offset, x_zero, x_offset = (
+        parsed(float, stated.get(k, "0")) for k in ("YZE", "YOF", "XZE", "PT_O")
+    )
+    values = y_zero + parsed(float, stated.get("YMU")) * (codes - y_offset)
     name, unit = stated.get("WFI", "").split(",")[0].strip(), stated_unit(stated.get("YUN", ""))
-    step, across = float(stated["XIN"]), stated_unit(stated.get("XUN", "s"))
-    first = float(stated.get("XZE", 0)) - step * float(stated.get("PT_O", 0))
+    step, across = parsed(float, stated.get("XIN")), stated_unit(stated.get("XUN", "s"))
+    first = x_zero - step * x_offset
     parts = {name: values}
     if stated.get("PT_F", "Y").upper().startswith("ENV"):
         pairs = values[: len(values) // 2 * 2].reshape(-1, 2)

@@ -13,10 +13,15 @@ from dynunc.records.formats._variables import Variable, gather_variables, table_
 def read_npy(file: Path) -> Sheet:
     notes: list[str] = []
     with damaged("NumPy"):
-        return Sheet("NumPy", table_columns(np.load(file, mmap_mode="r"), "", notes), notes)
+        array = np.load(file, mmap_mode="r")
+    return Sheet("NumPy", table_columns(array, "", notes), notes)
 
 
 def read_npz(file: Path) -> Sheet:
     with damaged("NumPy"), file.open("rb") as stream, np.load(stream) as content:
         check_unpacked(content.zip, MAX_BYTES)
-        return gather_variables("NumPy", (Variable(name, content[name]) for name in content.files))
+        arrays = {name: content[name] for name in content.files}
+    # A member that is no array comes as bytes.
+    return gather_variables(
+        "NumPy", (Variable(n, a if isinstance(a, np.ndarray) else None) for n, a in arrays.items())
+    )

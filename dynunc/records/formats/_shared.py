@@ -2,11 +2,13 @@
 
 import math
 import re
+import traceback
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,23 +19,42 @@ from dynunc.records._columns import WHOLE, Column, Flaw
 from dynunc.records._symbols import name_and_unit
 from dynunc.units import seconds_in
 
+T = TypeVar("T")
+
+
+class DamageError(Exception):
+    """What one of our own parsers raises inside `damaged`, for bytes that break the format's rules."""
+
 
 @contextmanager
 def damaged(format: str) -> Iterator[None]:
-    """Turn whatever is raised on a bad file into a refusal.
+    """Turn a library's failure on a file's bytes into a refusal. A fault of our own code stays a fault.
 
     Python's warning filters are shared by all threads, so they are left alone; NumPy's state is per thread.
     """
     try:
         with np.errstate(all="ignore"):
             yield
-    except (DynuncError, KeyboardInterrupt, SystemExit, MemoryError, Warning):  # no fault of the file
+    except (DynuncError, KeyboardInterrupt, SystemExit, MemoryError, ImportError, Warning):
         raise
     except BaseException as error:  # a panic in a Rust library is not an Exception
+        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+        # A compiled library leaves no frame, but has exceptions of its own, or those of reading a stream.
+        is_builtin = type(error).__module__ == "builtins" and not isinstance(error, OSError | UnicodeError)
+        if is_builtin and frame.f_globals["__name__"].startswith("dynunc."):
+            raise
         raise DynuncError(
             f"this {format} file is damaged or of a kind that cannot be read ({quoted(error, 120)}). "
             "Export it again, as text if need be."
         ) from None
+
+
+def parsed(kind: Callable[[str], T], field: str | bytes | None) -> T:
+    """A field of a file as an int or a float."""
+    try:
+        return kind(field.decode("latin-1") if isinstance(field, bytes) else field or "")
+    except ValueError:
+        raise DamageError(f"{field!r} in place of a number") from None
 
 
 def import_extra(module: str) -> ModuleType:

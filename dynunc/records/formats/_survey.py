@@ -9,6 +9,7 @@ from xml.parsers import expat
 
 from dynunc._errors import DynuncError, quoted
 from dynunc.records._limits import MAX_WORKBOOK_CELLS
+from dynunc.records.formats._shared import DamageError, parsed
 
 # The library fills the whole rectangle. One of this size that is nearly empty has a stray cell.
 _LARGE, _SPARSE = 1_000_000, 0.01
@@ -80,22 +81,28 @@ def find_member(archive: zipfile.ZipFile, member: str) -> str | None:
 def related_member(archive: zipfile.ZipFile, book: str, relation: str) -> str:
     """The member that a `relation` of the part `book`, such as "workbook.xml", points to."""
     links = _elements(archive, f"xl/_rels/{book}.rels")
-    target = next(link["Target"] for _, link in links if link.get("Id") == relation)
+    target = next((link.get("Target", "") for _, link in links if link.get("Id") == relation), "")
     paths = (posixpath.normpath(posixpath.join(folder, target)).lstrip("/") for folder in ("xl", ""))
-    return next(filter(None, (find_member(archive, path) for path in paths)))
+    if member := next(filter(None, (find_member(archive, path) for path in paths)), None):
+        return member
+    raise DamageError("a sheet is not where the workbook says")
 
 
 def survey_xlsx(archive: zipfile.ZipFile, name: str) -> Survey:
-    sheet = next(
-        a for tag, a in _elements(archive, "xl/workbook.xml") if tag == "sheet" and a["name"] == name
+    sheets = (
+        a for tag, a in _elements(archive, "xl/workbook.xml") if tag == "sheet" and a.get("name") == name
     )
-    relation = next(value for key, value in sheet.items() if key.endswith(":id"))
+    relation = next((value for sheet in sheets for key, value in sheet.items() if key.endswith(":id")), "")
     styles = _elements(archive, "xl/styles.xml")
     tags = [tag for tag, _ in styles]
     formats = {
-        int(a["numFmtId"]): a["formatCode"] for tag, a in styles[: _index(tags, "cellXfs")] if tag == "numFmt"
+        parsed(int, a.get("numFmtId")): a.get("formatCode", "")
+        for tag, a in styles[: _index(tags, "cellXfs")]
+        if tag == "numFmt"
     }
-    used = [int(a.get("numFmtId", 0)) for tag, a in styles[_index(tags, "cellXfs") :] if tag == "xf"]
+    used = [
+        parsed(int, a.get("numFmtId", "0")) for tag, a in styles[_index(tags, "cellXfs") :] if tag == "xf"
+    ]
     percent = {str(at) for at, number in enumerate(used) if shows_percent(number, formats)}
     survey, row, column, last = Survey(name), -1, -1, ""
     cell: Attributes = {}
@@ -107,13 +114,13 @@ def survey_xlsx(archive: zipfile.ZipFile, name: str) -> Survey:
             cell = attributes
             if place := cell.get("r"):
                 letters = place.rstrip("0123456789")
-                row, column = int(place[len(letters) :]) - 1, -1
+                row, column = parsed(int, place[len(letters) :]) - 1, -1
                 for letter in letters.upper():
                     column = 26 * (column + 1) + ord(letter) - ord("A")
             else:
                 column += 1
         elif tag == "row":
-            row, column = int(attributes.get("r", row + 2)) - 1, -1
+            row, column = parsed(int, attributes.get("r", str(row + 2))) - 1, -1
         elif tag in ("v", "is", "f"):
             survey.add(row, column)
             if cell.get("s", "0") in percent:
@@ -150,11 +157,13 @@ def survey_ods(archive: zipfile.ZipFile) -> list[Survey]:
             surveys.append(Survey(attributes.get("table:name", "")))
             rows = range(0)
         elif tag == "table-row":
-            rows = range(rows.stop, rows.stop + int(attributes.get("table:number-rows-repeated", 1)))
+            rows = range(
+                rows.stop, rows.stop + parsed(int, attributes.get("table:number-rows-repeated", "1"))
+            )
             columns = range(0)
         elif tag in ("table-cell", "covered-table-cell"):
             columns = range(
-                columns.stop, columns.stop + int(attributes.get("table:number-columns-repeated", 1))
+                columns.stop, columns.stop + parsed(int, attributes.get("table:number-columns-repeated", "1"))
             )
             error = attributes.get("calcext:value-type") == "error"
             if any(key.startswith("office:") or key == "table:formula" for key in attributes):

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator
 
 from dynunc._errors import DynuncError
+from dynunc.records.formats._shared import DamageError
 from dynunc.records.formats._survey import Survey, find_member, related_member, shows_percent
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
@@ -50,8 +51,8 @@ def _xls_records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
 
 def _xls_text(body: bytes, version: int, count_bytes: int) -> str:
     if version < _BIFF8:
-        return body[1 : 1 + body[0]].decode("latin-1")
-    count, wide = int.from_bytes(body[:count_bytes], "little"), body[count_bytes] & 1
+        return body[1 : 1 + sum(body[:1])].decode("latin-1")
+    count, wide = int.from_bytes(body[:count_bytes], "little"), sum(body[count_bytes:][:1]) & 1
     return body[count_bytes + 1 :][: count << wide].decode("utf-16-le" if wide else "latin-1", "replace")
 
 
@@ -77,7 +78,7 @@ def survey_xls(content: bytes) -> list[Survey]:
 def _survey_xls_sheet(stream: bytes, at: int, name: str, percent: set[int]) -> Survey:
     survey = Survey(name)
     if stream[at : at + 2] != _BOF.to_bytes(2, "little"):
-        raise ValueError("a sheet is not where the workbook says")
+        raise DamageError("a sheet is not where the workbook says")
     for kind, body in _xls_records(stream, at):
         if kind == _DIMENSIONS:
             # The library reserves memory by this record.
@@ -87,16 +88,16 @@ def _survey_xls_sheet(stream: bytes, at: int, name: str, percent: set[int]) -> S
                 and right
                 and not (top <= bottom <= _XLS_ROWS + 1 and left <= right <= _XLS_COLUMNS + 1)
             ):
-                raise ValueError("a sheet's extent is impossible")
+                raise DamageError("a sheet's extent is impossible")
         elif kind in _XLS_CELLS:
             row, first = struct.unpack_from("<HH", body)
             for column, offset in enumerate(range(4, len(body) - 2, 6) if kind == _MUL_RK else [4], first):
                 survey.add(row, column)
                 if int.from_bytes(body[offset : offset + 2], "little") in percent:
                     survey.percentages.add((row, column))
-            if kind == _BOOL_ERR and body[7]:
+            if kind == _BOOL_ERR and any(body[7:8]):
                 survey.errors[row, first] = _ERRORS.get(body[6], "#VALUE!")
-            elif kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
+            elif kind == _FORMULA and body[12:14] == b"\xff\xff" and body[6] == 2:
                 survey.errors[row, first] = _ERRORS.get(body[8], "#VALUE!")
     return survey
 
@@ -109,6 +110,8 @@ def _xlsb_records(archive: zipfile.ZipFile, member: str | None) -> Iterator[tupl
         nonlocal at
         value = 0
         for shift in (0, 7, 14, 21):
+            if at >= len(content):
+                raise DamageError("cut short")
             value, at = value | (content[at] & 0x7F) << shift, at + 1
             if content[at - 1] < 0x80:
                 break
@@ -129,7 +132,7 @@ def _xlsb_text(body: bytes) -> tuple[str, bytes]:
 def survey_xlsb(archive: zipfile.ZipFile, name: str) -> Survey:
     book = _xlsb_records(archive, find_member(archive, "xl/workbook.bin"))
     sheets = (_xlsb_text(body[8:]) for kind, body in book if kind == _BRT_SHEET)
-    relation = next(relation for relation, rest in sheets if _xlsb_text(rest)[0] == name)
+    relation = next((relation for relation, rest in sheets if _xlsb_text(rest)[0] == name), "")
     formats: dict[int, str] = {}
     used: list[int] = []
     for kind, body in _xlsb_records(archive, find_member(archive, "xl/styles.bin")):
@@ -151,6 +154,6 @@ def survey_xlsb(archive: zipfile.ZipFile, name: str) -> Survey:
             survey.add(row, column)
             if int.from_bytes(body[4:7], "little") in percent:
                 survey.percentages.add((row, column))
-            if kind in _BRT_ERRORS:
+            if kind in _BRT_ERRORS and len(body) > 8:
                 survey.errors[row, column] = _ERRORS.get(body[8], "#VALUE!")
     return survey

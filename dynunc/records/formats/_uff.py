@@ -17,7 +17,14 @@ from dynunc.records._columns import Column, Sheet
 from dynunc.records._decode import decode
 from dynunc.records._limits import check_size
 from dynunc.records._series import series_values
-from dynunc.records.formats._shared import complex_columns, damaged, in_seconds, stated_unit
+from dynunc.records.formats._shared import (
+    DamageError,
+    complex_columns,
+    damaged,
+    in_seconds,
+    parsed,
+    stated_unit,
+)
 
 SIGNATURE = rb"\s* {4}-1 *\r?\n {2,4}\d{2,4}(?:b| *\r?\n(?![-+.\d\seE]*$))"
 _OPENING = re.compile(rb" {4}-1 *\r?\n *(\d{1,5})([bB]?)([^\n]*)\n")
@@ -94,6 +101,8 @@ def _read(content: bytes) -> Sheet:
         for number, (kind, binary, body) in enumerate(_data_sets(content)):
             if kind == 164:
                 factors = series_values(body.decode("latin-1").partition("\n")[2]).tolist()
+                if len(factors) < 4 or min(factors[:3]) <= 0:
+                    raise DamageError("data set 164 lacks its factors")
                 system = _System(*factors[:4])
             elif kind == 58:
                 for column in _function(body, binary, system):
@@ -107,7 +116,9 @@ def _data_sets(content: bytes) -> Iterator[tuple[int, list[int], bytes]]:
     """Each set's number, the figures beside it if it is binary, and its records."""
     at = 0
     while opening := _OPENING.search(content, at):
-        binary = [int(figure) for figure in opening[3].split()[:4]] if opening[2] else []
+        binary = (
+            [parsed(int, figure) for figure in (opening[3].split() + [b""] * 4)[:4]] if opening[2] else []
+        )
         start = opening.end()
         if binary and (header := _HEADER.match(content, start)):
             # Binary values may look like the closing line, and need no line end before it.
@@ -120,7 +131,9 @@ def _data_sets(content: bytes) -> Iterator[tuple[int, list[int], bytes]]:
 
 
 def _axis(line: str) -> _Axis:
-    kind, *powers = (int(line[a:b].strip() or 0) for a, b in ((0, 10), (10, 15), (15, 20), (20, 25)))
+    kind, *powers = (
+        parsed(int, line[a:b].strip() or "0") for a, b in ((0, 10), (10, 15), (15, 20), (20, 25))
+    )
     # A writer that counts bytes shifts the unit to the left of a label that is not ASCII.
     edge = 46 if line[26:46].isascii() else len(line[:46].rpartition("  ")[0]) or 46
     return _Axis(kind, powers, line[25:edge].strip(), stated_unit(line[edge:]))
@@ -134,15 +147,17 @@ def _function(body: bytes, binary: list[int], system: _System | None) -> list[Co
     across, above, below = map(_axis, lines[7:10])
     labels = (label.strip() for label in (lines[0], lines[5][30:41], above.label))
     name = next((label for label in labels if label.upper() not in ("", "NONE")), "")
-    form, count, even, first, step = series_values(lines[6])[:5].tolist()
+    form, count, even, first, step = np.r_[series_values(lines[6]), [np.nan] * 5][:5].tolist()
+    if not np.isfinite([form, count, even, first, step]).all() or count < 0:
+        raise DamageError("record 7 of a data set 58 lacks a number")
     check_size(int(count))
     width = (not even) + 1 + (form > 4)
     table = _values(body[header.end() :], binary, int(form), int(count), width, name)
-    response, reference = (int(lines[5][at : at + 4].strip() or 0) for at in (51, 76))
+    response, reference = (parsed(int, lines[5][at : at + 4].strip() or "0") for at in (51, 76))
     (unit, factor), (per, divisor) = above.in_si(system, response), below.in_si(system, reference)
     unit = f"({unit or 1})/({per})" if per else unit
     values = (table[:, -2] + 1j * table[:, -1] if form > 4 else table[:, -1]) * (divisor / factor)
-    timed = across.kind == _TIME or (int(lines[5][:5]) == _TIME_RESPONSE and across.kind <= _GENERAL)
+    timed = across.kind == _TIME or (parsed(int, lines[5][:5]) == _TIME_RESPONSE and across.kind <= _GENERAL)
     if timed and even and form <= 4:
         start = in_seconds(first, across.unit) or 0.0
         return [Column(values, name, unit, interval=in_seconds(step, across.unit), start=start)]

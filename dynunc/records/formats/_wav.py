@@ -32,9 +32,9 @@ def read_wav(file: Path) -> Sheet:
         if tag == _EXTENSIBLE:
             valid, _, tag = struct.unpack_from(f"{order}HII", form, 18)
             bits = valid or bits
-        if tag not in (_PCM, _FLOAT):
+        if tag not in (_PCM, _FLOAT) or (tag == _FLOAT and frame not in (4 * channels, 8 * channels)):
             raise DynuncError("this WAV file is compressed. Export it as PCM or floating-point WAV.")
-        width, rest = divmod(frame, channels)
+        width, rest = divmod(frame, channels) if channels else (0, 0)
         if rest or not 0 < bits <= 8 * width <= 64 or not rate or byte_rate != rate * frame:
             raise DynuncError("the rate and the sizes in this WAV file's header disagree. Export it again.")
         check_size(len(data) // frame, channels)

@@ -1,0 +1,39 @@
+"""Numbers that a logger writes where it has no reading."""
+
+import re
+
+import numpy as np
+
+from dynunc._errors import quoted
+from dynunc.records._columns import Column, Flaw
+
+# Such as -999, 9999.9, Campbell's -7999 and -6999, a DS18B20's -127, and the fill values of NetCDF and GIS.
+_MARK = re.compile(
+    r"-?[67]?9{3,}(?:\.9+)?|-999\.25|-99(?:\.9+)?|-127|-3276[78]|-8888|-?(?:1e\+3\d|9\.96921e\+36|3\.402823e\+38)"
+)
+
+
+def blank_marks(column: Column) -> None:
+    """Make each mark a missing value. It is one if it lies where the other values cannot have led."""
+    others, marks = column.values, []
+    while len(others) and (
+        found := [x for x in (np.fmin.reduce(others), np.fmax.reduce(others)) if _MARK.fullmatch(f"{x:.7g}")]
+    ):
+        marks += found
+        others = others[~np.isin(others, found) & np.isfinite(others)]
+    if not marks or len(others) < 2 or np.abs(others).max() > 1e150:
+        return
+    stride = np.abs(np.diff(others)).max()
+    for mark in marks:
+        rows = np.flatnonzero(column.values == mark)
+        # A wave of two levels, and a rising axis, may reach such a number in earnest.
+        if (not stride and len(rows) > len(others) / 2) or (mark > 0 and np.all(np.diff(column.values) > 0)):
+            continue
+        if np.abs(others - mark).min() > max(abs(mark) / 4, 3 * stride):
+            column.values = np.where(column.values == mark, np.nan, column.values)
+            for row in rows.tolist():
+                column.flaws[column.number_of(row)] = Flaw(
+                    f"{column.place(row)}: {quoted(column.label)} holds {mark:.7g}, a logger's mark for no "
+                    "reading. Correct it, or cut the data there.",
+                    missing=True,
+                )
