@@ -41,9 +41,9 @@ def clipped_samples(samples: ArrayLike) -> NDArray[np.intp]:
             continue
         if (_piles_up(depth) and _scatters(depth, step)) or (level != 0 and _cuts_flanks(depth, step)):
             at_limit |= flat
-    # A converter's range is symmetric to within a code, so one limit tells the other.
-    if at_limit.any() and abs(high + low) <= high / 100:
-        at_limit = (values == low) | (values == high)
+            # A converter's range is symmetric but for a code and an offset, so one limit tells the other.
+            if abs(high + low) <= 1.5 * step * (high - low):
+                at_limit |= depth == 1
     return np.flatnonzero(at_limit)
 
 
