@@ -18,7 +18,7 @@ from dynunc.gum.core import (
     role_of,
     with_role,
 )
-from dynunc.gum.model import DirectModel, Model, models
+from dynunc.gum.model import Model, models
 from dynunc.gum.propagation import (
     Budget,
     CoverageRegion,
@@ -26,11 +26,13 @@ from dynunc.gum.propagation import (
     MonteCarlo,
     NoDerivative,
     combine,
+    direct_model,
     generator,
     joint_budget,
     most_trials,
     region_of,
     simulate,
+    with_pairing,
 )
 from dynunc.gum.statistics import LeastSquares
 from dynunc.study._fit import FitSection, run_fit
@@ -57,7 +59,7 @@ class BudgetSection(Section):
     correlations: list[Any] = []  # noqa: RUF012
     paired: list[Any] = []  # noqa: RUF012
     unknown_correlation: list[str] = []  # noqa: RUF012
-    method: str = "linear"
+    method: str = "auto"
     coverage: Amount = 0.95
     k: Any = "student"
     digits: int = 2
@@ -148,8 +150,7 @@ def _assess(
     if isinstance(inputs, Quantity):
         budget = combine(inputs, [], name=section.name or "y", correlations=correlations, **vars(expansion))
         sources, budgets = gather({"": inputs}, correlations, ()), {budget.name: budget}
-        outputs: list[Model] = [DirectModel(sources.inputs, budget.name, budget.unit, 1)]
-        outputs[0].role = role_of(inputs)
+        outputs: list[Model] = [direct_model(budget.name, sources, role_of(inputs))]
     else:
         sources = gather(inputs, correlations, section.paired)
         if section.unit and section.units:
@@ -158,6 +159,7 @@ def _assess(
             outputs = models(
                 section.equation, sources.inputs, section.units or section.unit, section.name, every=True
             )
+        sources = with_pairing(sources, outputs, section.unknown_correlation)
         try:
             joint = joint_budget(outputs, sources, section.method, expansion, section.unknown_correlation)
             budgets = dict(joint.budgets)

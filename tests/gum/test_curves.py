@@ -115,11 +115,10 @@ def test_doubts_and_refusals():
         return " ".join(gum.propagate("x", {"x": x}).warnings)
 
     assert "outside the data" in notes(gum.fit_curve(X, Y).inverse(130))
-    assert "taken as exact" in notes(gum.fit_curve(*PEARSON, u=YORK[1]).inverse(4))
-    assert "slope at x" in notes(gum.fit_curve(X, [1, 3, 2, 2.5, 3]).inverse(2.3))
     bowl = gum.fit_curve(X, (X - 20) ** 2 + [0, 1, 0, -1, 0], degree=2)
     for call, words in (
         (lambda: bowl.inverse(100), "only rises or only falls"),
+        (lambda: gum.fit_curve(X, [1, 3, 2, 2.5, 3]).inverse(2.3), "too uncertain for a reading"),
         (lambda: bowl.inverse(-50), "never reaches"),
         (lambda: gum.fit_curve(X, Y, degree=0).inverse(105), "never reaches"),
         (lambda: gum.fit_curve(X, Y).inverse("110 ohm"), "no unit for it"),

@@ -1,6 +1,5 @@
 """Budgets of hundreds of inputs, whose repeated terms are worked out together."""
 
-import dataclasses
 import math
 
 import numpy as np
@@ -95,7 +94,9 @@ def test_degrees_are_found_in_any_term_of_a_long_sum(tail, words):
 @pytest.mark.parametrize("parts", [lambda: {"u": 1.0}, lambda: {"components": [gum.limit(half_width=1.7)]}])
 def test_curvature_is_noticed_among_many_inputs(parts):
     inputs = {f"x{i}": Quantity(0.5, **parts()) for i in range(COUNT)}
-    assert "First order cannot be trusted" in gum.propagate(long_sum("+ {a}^2*{b}"), inputs).warnings[0]
+    # Each term has a mean of (0.5^2 + u^2)*0.5.
+    mean = COUNT / 4 * (0.25 + inputs["x0"].u ** 2)
+    assert gum.propagate(long_sum("+ {a}^2*{b}"), inputs).value == pytest.approx(mean, rel=0.01)
     assert not gum.propagate(long_sum("+ {a}*{b}"), inputs_of()).warnings
 
 
@@ -128,10 +129,9 @@ def test_plain_numbers_are_checked(arguments):
         Quantity(**({"value": 1.0, "u": 0.1} | arguments))
 
 
-def test_a_row_has_every_field_and_exact_inputs_keep_their_places():
+def test_exact_inputs_keep_their_places():
     inputs = {"a": 1, "b": Quantity(2.0, 0.1), "c": 3, "d": 4, "e": Quantity(5.0, 0.2), "f": 6}
     rows = gum.propagate("a*b + c*d*e + f", inputs).components
     assert [(row.name, row.sensitivity) for row in rows] == list(
         zip("abcdef", [2, 1, 20, 15, 12, 1], strict=True)
     )
-    assert all(list(vars(row)) == [field.name for field in dataclasses.fields(row)] for row in rows)

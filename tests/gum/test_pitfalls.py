@@ -32,7 +32,10 @@ def test_a_relative_uncertainty_is_positive_and_a_negative_one_is_refused():
 
 @pytest.mark.parametrize("model", ["x^2", "1 - cos(x)", "x^3", "x^4", lambda x: x * x])
 def test_a_flat_point_warns_that_first_order_fails(model):
-    assert "First order cannot be trusted" in gum.propagate(model, {"x": Quantity(0, 0.5)}).warnings[0]
+    assert (
+        "First order cannot be trusted"
+        in gum.propagate(model, {"x": Quantity(0, 0.5)}, method="linear").warnings[0]
+    )
 
 
 def test_monte_carlo_at_a_flat_point():
@@ -45,7 +48,7 @@ def test_monte_carlo_at_a_flat_point():
 )
 def test_a_corner_has_no_derivative(model):
     with pytest.raises(DynuncError, match=r"no derivative.*Monte Carlo"):
-        gum.propagate(model, {"a": Quantity(0, 0.1), "b": Quantity(0, 0.1)})
+        gum.propagate(model, {"a": Quantity(0, 0.1), "b": Quantity(0, 0.1)}, method="linear")
 
 
 def test_monte_carlo_at_a_corner():

@@ -113,8 +113,8 @@ def test_negligible_rows_and_the_worst_case():
 
 
 def test_a_row_that_acts_through_a_product_is_not_negligible():
-    budget = gum.propagate("a*b + c", dict.fromkeys("abc", Quantity(0, 1)))
-    assert [row.negligible for row in budget.components] == [False] * 3
+    budget = gum.propagate("a*b + c", {name: Quantity(0, 1) for name in "abc"})
+    assert [row.negligible for row in budget.components[:3]] == [False] * 3
 
 
 def test_a_measured_sensitivity_keeps_its_sign():

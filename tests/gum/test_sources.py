@@ -35,13 +35,6 @@ def test_monte_carlo_draws_the_shared_source_with_its_own_distribution():
     assert pytest.approx(2.85, rel=1e-5) == gum.propagate("a + b", inputs, k="exact").U
 
 
-def test_one_plain_quantity_under_two_names_stays_independent_with_a_warning():
-    budget = gum.propagate("a + b", dict.fromkeys("ab", Quantity(1, 0.1)))
-    assert budget.u == pytest.approx(0.1 * math.sqrt(2))
-    assert "a, b are one Quantity" in budget.warnings[0]
-    assert gum.propagate("2*y", {"y": budget.quantity}).u == pytest.approx(0.2 * math.sqrt(2))
-
-
 def test_direct_results_share_a_component_but_not_their_rounding():
     parts = [gum.reference(U="0.2 %", k=2), gum.quantization(step=0.01)]
     a, b = (gum.combine(value, parts).quantity for value in (10, 30))
@@ -166,6 +159,4 @@ def test_a_gain_error_turns_with_the_reading(measured, plus):
 def test_a_fit_brings_its_doubts_into_a_budget():
     fit = gum.fit_curve(X, Y, u=1e-4)
     for quantity in (fit.predict(15), fit.inverse(105.0), fit.parameters["a1"]):
-        assert (
-            sum("u is too small" in warning for warning in gum.propagate("a", {"a": quantity}).warnings) == 1
-        )
+        assert sum("are widened" in warning for warning in gum.propagate("a", {"a": quantity}).warnings) == 1

@@ -66,9 +66,9 @@ def test_unbalanced_groups():
 
 
 def test_weighted_mean():
-    mean = gum.weighted_mean([10, 11], [0.1, 0.2])
-    assert (mean.value, mean.u, mean.chi2) == pytest.approx((10.2, 125**-0.5, 20))
-    assert "scatter more" in mean.warnings[0]
+    mean = gum.weighted_mean([10, 10.3], [0.1, 0.2])
+    assert (mean.value, mean.u, mean.chi2) == pytest.approx((10.06, 125**-0.5, 1.8))
+    assert not mean.warnings
 
 
 def test_type_b_laws():
@@ -111,7 +111,7 @@ def test_cosine_error_equals_simulation(axes, law):
 )
 def test_curves_equal_a_nonlinear_fit(curve, function):
     u = np.full(12, 1e-5)
-    y = function(X, 2, 0.5) + u * NOISE
+    y = function(X, 2, 0.5) + u * NOISE / NOISE.std() / 2
     values, covariance = optimize.curve_fit(function, X, y, [2, 0.5], u, absolute_sigma=True)
     fit = gum.fit_curve(X, y, curve=curve, u=1e-5)
     assert fit.values == pytest.approx(values, abs=0.01 * fit.u.min())

@@ -88,7 +88,9 @@ def test_the_dynamic_term_as_an_input():
 
 
 def test_monte_carlo_stands_in_where_there_is_no_derivative(tmp_path):
-    result = budget('equation = "abs(x)"\ninputs.x = { value = 0, u = 1 }\nmonte_carlo = { trials = 1e5 }')
+    result = budget(
+        'method = "linear"\nequation = "abs(x)"\ninputs.x = { value = 0, u = 1 }\nmonte_carlo.trials = 1e5'
+    )
     assert result.budget is None
     assert result.monte_carlo["y"].value == pytest.approx(math.sqrt(2 / math.pi), abs=0.01)
     assert "only Monte Carlo" in save_report(result, tmp_path / "r.html").read_text(encoding="utf-8")

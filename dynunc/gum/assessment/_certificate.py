@@ -115,7 +115,7 @@ def propagate_points(
     *,
     correlations: StatedCorrelations | None = None,
     paired: Paired = (),
-    method: str = "linear",
+    method: str = "auto",
     unit: str = "",
     name: str | None = None,
     coverage: float = 0.95,

@@ -24,8 +24,10 @@ from ._correlation import correlation_from_shift as correlation_from_shift
 from ._correlation import correlation_matrix as correlation_matrix
 from ._correlation import normalised as normalised
 from ._coverage import K_RULES as K_RULES
+from ._coverage import SPARE_MISSES as SPARE_MISSES
 from ._coverage import coverage_factor as coverage_factor
 from ._coverage import dof_of_factor as dof_of_factor
+from ._coverage import exact_distribution as exact_distribution
 from ._coverage import exact_half_width as exact_half_width
 from ._distributions import NORMAL as NORMAL
 from ._distributions import PLAIN_DISTRIBUTIONS as PLAIN_DISTRIBUTIONS
@@ -34,6 +36,7 @@ from ._distributions import Discrete as Discrete
 from ._distributions import Distribution as Distribution
 from ._distributions import Exponential as Exponential
 from ._distributions import Rectangle as Rectangle
+from ._distributions import Sampled as Sampled
 from ._distributions import Student as Student
 from ._distributions import Tabulated as Tabulated
 from ._distributions import Trapezoid as Trapezoid
@@ -55,8 +58,11 @@ from ._rounding import rounded as rounded
 from ._rounding import statement as statement
 from ._sampling import Sampler as Sampler
 from ._sampling import has_no_variance as has_no_variance
+from ._series import autocorrelations as autocorrelations
+from ._series import effective_count as effective_count
 from ._shared_sources import Structure as Structure
 from ._shared_sources import as_result as as_result
+from ._shared_sources import joined_groups as joined_groups
 from ._shared_sources import result_component as result_component
 from ._sources import MAX_INPUTS as MAX_INPUTS
 from ._sources import Inputs as Inputs

@@ -73,7 +73,7 @@ def as_difference(quantity: Quantity, unit: str) -> Quantity:
 
 def as_shared(part: Component) -> Component:
     """`part` as one source for all the quantities that it will be given to."""
-    return part._with(_use="input") if part._use == "free" else part
+    return part._with(_use="input", _source=object()) if part._use == "free" else part
 
 
 def at_point(own: Quantity, shared: Iterable[Component]) -> Quantity:

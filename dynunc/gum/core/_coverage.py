@@ -7,10 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from dynunc import _checks as check
+from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc.gum.core._distributions import NORMAL, Distribution, normal_or_student
+from dynunc.gum.core._distributions import NORMAL, Distribution, Sampled, normal_or_student
 
 K_RULES = ("student", "truncated", "normal", "exact")
+SPARE_MISSES = 0.5
+"""An interval holds while it misses at most this share more than it says: 7.5 % of the draws for 5 %."""
 _CELLS = 2**17
 
 
@@ -58,18 +61,42 @@ def _extent(pdf: Distribution, tail: float) -> float:
 
 
 def exact_half_width(terms: Sequence[tuple[Distribution, float]], coverage: float) -> float:
-    """The U that holds a sum of independent terms, each (distribution, signed u), with `coverage`.
+    """The U that holds a sum of independent terms, each (distribution, signed u), with `coverage`."""
+    total, tail = math.hypot(*(u for _, u in terms)), (1 - coverage) / 2
+    shapes = _shapes(terms)
+    only = next(iter(shapes))[0]
+    if shapes.total() == 1 and only.is_plain:
+        return -total * float(only.quantile(tail))
+    borders, levels = _convolved(shapes, tail)
+    middle = len(borders) // 2
+    within = levels[middle:] - levels[middle - 1 :: -1]
+    return total * float(np.interp(coverage, within, borders[middle:]))
 
-    The probabilities of a grid's cells are convolved, which is good to about 1e-7 for light tails.
-    """
+
+def exact_distribution(terms: Sequence[tuple[Distribution, float]], coverage: float) -> Distribution:
+    """The distribution from which `exact_half_width` takes U, in units of the terms' root sum of squares."""
+    shapes = _shapes(terms)
+    only, weight = next(iter(shapes))
+    if shapes.total() == 1 and (only.is_plain or weight > 0):
+        return only
+    borders, levels = _convolved(shapes, (1 - coverage) / 2)
+    return Sampled.of(lambda wanted: np.interp(wanted, levels, borders))
+
+
+def _shapes(terms: Sequence[tuple[Distribution, float]]) -> Counter[tuple[Distribution, float]]:
+    """How often each distribution comes with each share of u. The normal terms are joined into one."""
     total = math.hypot(*(u for _, u in terms))
     shapes = Counter((pdf, u / total) for pdf, u in terms if pdf != NORMAL and abs(u) > 1e-9 * total)
     if normal := math.hypot(*(u / total for pdf, u in terms if pdf == NORMAL)):
         shapes[NORMAL, max(normal, 1e-9)] = 1
-    tail = (1 - coverage) / 2
-    only = next(iter(shapes))[0]
-    if shapes.total() == 1 and math.isinf(only.reach) and not only.moments[0]:
-        return -total * float(only.quantile(tail))
+    return shapes
+
+
+def _convolved(shapes: Counter[tuple[Distribution, float]], tail: float) -> tuple[Floats, Floats]:
+    """The borders of a grid's cells, symmetric about 0, and the sum's distribution function at each.
+
+    The probabilities of the cells are convolved, which is good to about 1e-7 for light tails.
+    """
     extents = [abs(u) * _extent(pdf, tail) for pdf, u in shapes.elements()]
     edge = 1.01 * min(sum(extents), max(extents) + 10)
     step = 4 * edge / _CELLS
@@ -81,6 +108,5 @@ def exact_half_width(terms: Sequence[tuple[Distribution, float]], coverage: floa
         masses = np.zeros(_CELLS)
         masses[: _CELLS // 2 + 1] = np.diff(levels)[:: 1 if u > 0 else -1]
         spectrum *= np.fft.rfft(np.roll(masses, -_CELLS // 4)) ** count
-    masses = np.maximum(np.fft.irfft(spectrum), 0)
-    within = np.cumsum(np.append(masses[0], masses[1 : _CELLS // 2] + masses[: _CELLS // 2 : -1]))
-    return total * float(np.interp(coverage, within, (np.arange(_CELLS // 2) + 0.5) * step))
+    masses = np.fft.fftshift(np.maximum(np.fft.irfft(spectrum), 0))
+    return (np.arange(_CELLS) - _CELLS // 2 + 0.5) * step, np.cumsum(masses)

@@ -5,6 +5,7 @@ that are not symmetric has the estimate at 0, and its mean elsewhere.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
@@ -20,6 +21,8 @@ class Distribution:
     """The normal distribution, and the interface of the others."""
 
     name: ClassVar[str] = "normal"
+    is_plain: ClassVar[bool] = True
+    """Whether it is symmetric about the estimate, with tails that the coverage factor allows for."""
 
     @property
     def mean_offset(self) -> float:
@@ -67,6 +70,7 @@ NORMAL = Distribution()
 class OffCentre(Distribution):
     """A `shape` between limits whose middle is not the estimate (GUM 4.3.8)."""
 
+    is_plain: ClassVar[bool] = False
     shape: Distribution
     offset: float
 
@@ -210,6 +214,7 @@ class Exponential(_Inverted):
     """The distribution of greatest entropy on [0, 1] whose mean is `mean` (GUM 4.3.8), then standardised."""
 
     name: ClassVar[str] = "exponential"
+    is_plain: ClassVar[bool] = False
     mean: float
 
     @cached_property
@@ -254,6 +259,7 @@ class Tabulated(_Inverted):
     """A distribution function that is straight between rising `points`."""
 
     name: ClassVar[str] = "tabulated"
+    is_plain: ClassVar[bool] = False
     points: tuple[float, ...]
     levels: tuple[float, ...]
 
@@ -266,6 +272,27 @@ class Tabulated(_Inverted):
 
     def quantile(self, p: Any) -> Any:
         return np.interp(p, *self._table[::-1])
+
+
+@dataclass(frozen=True)
+class Sampled(Tabulated):
+    """That of a result, from its trials or from a convolution. Its tails may go on past the table."""
+
+    offset: float = 0.0
+
+    @classmethod
+    def of(cls, quantile: Callable[[Floats], Floats], offset: float = 0.0) -> "Sampled":
+        """From its quantile function, at levels that lie closer together in the tails."""
+        levels = np.concatenate([[0], NORMAL.cdf(np.linspace(-6, 6, 2401)), [1]])
+        return cls(tuple(quantile(levels).tolist()), tuple(levels.tolist()), offset)
+
+    @property
+    def mean_offset(self) -> float:
+        return self.offset
+
+    @property
+    def reach(self) -> float:
+        return math.inf
 
 
 @dataclass(frozen=True)
@@ -293,6 +320,7 @@ class Discrete(Tabulated):
 class Positive(Distribution):
     """Of a quantity above zero. Its shape follows from `spread`, u over the mean, once the mean is known."""
 
+    is_plain: ClassVar[bool] = False
     spread: float = 0.0
 
     def draw(self, rng: np.random.Generator, count: int, u: float) -> Floats:

@@ -1,8 +1,6 @@
 """Drawing the inputs from their distributions, with the correlations that the budget uses."""
 
 import math
-from functools import cached_property
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -112,23 +110,8 @@ class Sampler:
         return [np.float64(0) if column is None else column for column in columns]
 
     def table(self, rng: np.random.Generator, count: int) -> Floats:
-        """Deviations as an array with a row for each input. Few trials of many inputs are quicker so."""
-        if not self._runs:
-            return np.array(
-                [column if column.ndim else np.zeros(count) for column in self.deviations(rng, count)]
-            )
-        runs = [pdf.draw(rng, length * count, 1.0) for pdf, length in self._runs]
-        draws = (runs[0] if len(runs) == 1 else np.concatenate(runs)).reshape(-1, count)
-        draws *= (self._inputs.signs * self._inputs.u)[:, None]
-        return draws
-
-    @cached_property
-    def _runs(self) -> list[tuple[Distribution, int]]:
-        """Where each input is one independent source: how many in a row have each distribution."""
-        inputs = self._inputs
-        if self._row or self._elementary or not np.array_equal(inputs.owner, np.arange(len(inputs.inputs))):
-            return []
-        return [(pdf, len(list(run))) for pdf, run in groupby(self._pdfs)]
+        """The deviations as an array with a row for each input."""
+        return np.array([np.broadcast_to(column, count) for column in self.deviations(rng, count)])
 
 
 def _transformed(scores: Floats, pdf: Distribution, table: Floats | None) -> Floats:

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -112,16 +114,23 @@ def _classes(groups: Iterable[Sequence[Source]]) -> dict[Source, list[Source]]:
     return found
 
 
+def joined_groups(groups: Iterable[Sequence[Source]]) -> list[list[Any]]:
+    """`groups`, where any that have a member in common are one."""
+    return list({id(members): members for members in _classes(groups).values()}.values())
+
+
 def join_shared(declared: Structure) -> tuple[Structure, Elementary] | None:
     """`declared` with the correlations that shared sources add, and those sources; None if none is shared."""
     parts = declared.parts
-    if "result" not in [part._use for part in parts]:
+    uses = Counter(part._source for part in parts)
+    is_traced = [part._use == "result" or uses[part._source] > 1 for part in parts]
+    if not any(is_traced):
         return None
     known, origins = declared.as_origin(), [origin_of(part) for part in parts]
     classes = _classes([*known.correlations, *known.sets])
     reached = [{id(classes[source]) if source in classes else source for source in o.terms} for o in origins]
     users = Counter(key for keys in reached for key in keys)
-    traced = {key for part, keys in zip(parts, reached, strict=True) if part._use == "result" for key in keys}
+    traced = {key for keys in compress(reached, is_traced) for key in keys}
     rows = [s for s, keys in enumerate(reached) if any(users[key] > 1 and key in traced for key in keys)]
     if not rows:
         return None
@@ -159,7 +168,7 @@ def _structure(parts: list[Component], position: dict[Source, int], known: Origi
         for (a, b), r in known.correlations.items()
         if a in position and b in position
     }
-    groups = {id(members): members for members in _classes(known.sets).values()}.values()
+    groups = joined_groups(known.sets)
     sets = [sorted(position[source] for source in members if source in position) for members in groups]
     sets = [members for members in sets if len(members) > 1]
     linked = np.array(sorted({s for pair in pairs for s in pair}.union(*sets)), int)

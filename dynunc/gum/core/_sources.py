@@ -9,7 +9,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 
@@ -26,7 +25,6 @@ from dynunc.gum.core._correlation import (
     declared_pairs,
     normalised,
 )
-from dynunc.gum.core._coverage import coverage_factor
 from dynunc.gum.core._quantity import Quantity, as_quantity
 from dynunc.gum.core._shared_sources import Elementary, Structure, as_new_source, join_shared
 
@@ -45,7 +43,7 @@ class Sources(Structure):
     owner: np.ndarray
     """For each source, the position of its input."""
     u: Floats
-    declared: tuple[Correlations, Paired]
+    declared: tuple[Correlations, list[list[str]]]
     as_declared: Structure
     """Without the correlations of results that share sources."""
     elementary: Elementary | None = None
@@ -67,32 +65,7 @@ class Sources(Structure):
     @property
     def notes(self) -> list[str]:
         noted = [s for s, part in enumerate(self.parts) if part._notes]
-        return [*self.notes_of(noted), *self._seemingly_paired(), *self.doubts]
-
-    def _seemingly_paired(self) -> list[str]:
-        """A warning for equally long series that move together, yet are taken as independent."""
-        names, linked = list(self.inputs), set(self.linked.tolist())
-        series = [
-            (names[self.owner[s]], part._deviations / np.linalg.norm(part._deviations / part.u) / part.u)
-            for s, part in enumerate(self.parts)
-            if part._deviations is not None and part.dof > 2 and part.u and s not in linked
-        ]
-        pairs = [
-            (a, b, float(x @ y), len(x))
-            for (a, x), (b, y) in combinations(series[:30], 2)
-            if a != b and len(x) == len(y)
-        ]
-        return [
-            Note(
-                "The readings of {a} and {b} move together (r = {r:.2f}). If they were taken in pairs, "
-                "declare them paired.",
-                a=a,
-                b=b,
-                r=r,
-            )
-            for a, b, r, n in pairs
-            if r**2 * (n - 2) > coverage_factor(1 - 0.01 / len(pairs), dof=n - 2) ** 2 * (1 - r**2)
-        ]
+        return [*self.notes_of(noted), *self.doubts]
 
     def notes_of(self, sources: Iterable[int]) -> list[str]:
         names = list(self.inputs)
@@ -117,13 +90,14 @@ def checked_inputs(inputs: Inputs) -> dict[str, Quantity]:
         raise DynuncError('inputs must map names to quantities, as in {"V": Quantity(5, 0.01)}.')
     if len(inputs) > MAX_INPUTS:
         raise DynuncError(f"{len(inputs)} inputs are past the limit of {MAX_INPUTS}.")
-    quantities = {}
+    quantities, made = {}, dict[int, Quantity]()
     for name, given in inputs.items():
         if not isinstance(name, str):
             raise DynuncError(f"an input's name must be text, not {quoted(name)}.")
         if not isinstance(given, Quantity):
             with located(f"input {quoted(name)}"):
-                given = as_quantity(given)
+                # One set of readings under two names is one quantity too.
+                given = made.setdefault(id(given), as_quantity(given))
         quantities[name] = given
     return quantities
 
@@ -131,53 +105,21 @@ def checked_inputs(inputs: Inputs) -> dict[str, Quantity]:
 def gather(inputs: dict[str, Quantity], correlations: StatedCorrelations | None, paired: Paired) -> Sources:
     """A correlation names an input, or one of its components as "input.component"."""
     names = list(inputs)
-    parts = _apart([part for quantity in inputs.values() for part in quantity.components])
+    parts = [part for quantity in inputs.values() for part in quantity.components]
     owner = np.repeat(np.arange(len(inputs)), [len(quantity.components) for quantity in inputs.values()])
     u = np.array([part.u for part in parts], float)
     pairs = declared_pairs(names if any(names) else [part.name for part in parts], correlations)
     declared, doubts = Structure(parts, np.zeros(0, int), np.eye(0), []), list[str]()
     joined = join_shared(declared)
-    if pairs or paired:
-        declared, doubts = _declared(names, parts, owner, pairs, paired, joined and joined[0])
+    groups = _groups(paired, names if any(names) else [part.name for part in parts])
+    if pairs or groups:
+        declared, doubts = _declared(names, parts, owner, pairs, groups, joined and joined[0])
         joined = join_shared(declared)
     whole, elementary = joined or (declared, None)
-    doubts += _repeated(inputs, owner, declared.linked)
     return Sources(
         whole.parts, whole.linked, whole.matrix, whole.sets, inputs=inputs, owner=owner, u=u,
-        declared=(pairs, paired), as_declared=declared, elementary=elementary, doubts=tuple(doubts),
+        declared=(pairs, groups), as_declared=declared, elementary=elementary, doubts=tuple(doubts),
     )  # fmt: skip
-
-
-def _apart(parts: list[Component]) -> list[Component]:
-    """A plain input that is given twice is two independent sources."""
-    if len({part._source for part in parts}) == len(parts):
-        return parts
-    seen: set[object] = set()
-    for s, part in enumerate(parts):
-        if part._use != "result":
-            if part._source in seen:
-                parts[s] = as_new_source(part)
-            seen.add(part._source)
-    return parts
-
-
-def _repeated(inputs: dict[str, Quantity], owner: np.ndarray, linked: np.ndarray) -> list[str]:
-    """A warning for one plain Quantity under several names, unless a correlation of theirs is declared."""
-    if len(set(map(id, inputs.values()))) == len(inputs):
-        return []
-    settled = set(owner[linked].tolist())
-    groups: dict[int, list[str]] = {}
-    for i, (name, quantity) in enumerate(inputs.items()):
-        if quantity.u and i not in settled and quantity.components[0]._use != "result":
-            groups.setdefault(id(quantity), []).append(name)
-    return [
-        Note(
-            "{names} are one Quantity, but are taken as independent. If they are one source, use one name.",
-            names=some(group),
-        )
-        for group in groups.values()
-        if len(group) > 1
-    ]
 
 
 def _declared(
@@ -185,7 +127,7 @@ def _declared(
     parts: list[Component],
     owner: np.ndarray,
     correlations: Correlations,
-    paired: Paired,
+    groups: list[list[str]],
     remembered: Structure | None,
 ) -> tuple[Structure, list[str]]:
     """What the user declares, less what results have `remembered` already; and warnings."""
@@ -197,10 +139,7 @@ def _declared(
             members[names[i]].append(s)
         if part.name:
             members.setdefault(f"{names[i]}.{part.name}" if names[i] else part.name, []).append(s)
-    groups, pairs = (
-        _groups(paired, names if any(names) else list(members)),
-        checked_pairs(list(members), correlations),
-    )
+    pairs = checked_pairs(list(members), correlations)
     doubts: list[str] = []
     if remembered:
         groups, pairs, doubts = _not_remembered(groups, pairs, members, u, remembered)
@@ -231,10 +170,10 @@ def _declared(
         matrix[rows, columns] = matrix[columns, rows] = r * np.outer(left, right)
     matrix = np.nan_to_num(matrix)
     check_possible([labels[s] for s in linked], matrix)
-    # A result whose correlation is declared becomes one source, whatever it was made of.
+    # A part whose correlation is declared becomes a source of its own, whatever it was made of.
     parts, uses = list(parts), Counter(part._source for part in parts)
     for s in linked:
-        repeated = parts[s]._use == "result" and uses[parts[s]._source] > 1
+        repeated = uses[parts[s]._source] > 1
         parts[s] = as_new_source(parts[s]) if repeated else parts[s]._with(_origin=None, _polarity=1.0)
     return Structure(parts, linked, matrix, sets), doubts
 
@@ -304,17 +243,18 @@ def _series_of(name: str, sources: list[int], parts: list[Component]) -> int:
 
 def _measured(names: list[str], parts: list[Component]) -> Floats | None:
     """The correlation of paired means, where their readings are at hand."""
-    if len({part.dof for part in parts}) > 1:
+    dofs = [part.dof if part._deviations is None else len(part._deviations) - 1 for part in parts]
+    if len(set(dofs)) > 1:
         raise DynuncError(
             f"paired: {listed(names)} must have equally many readings, but their degrees of freedom are "
-            f"{listed(f'{part.dof:g}' for part in parts)}."
+            f"{listed(f'{dof:g}' for dof in dofs)}."
         )
     rows = [part._deviations / (part.u or 1) for part in parts if part._deviations is not None]
     if len(rows) == len(parts):
         return normalised(np.array(rows) @ np.array(rows).T)
     if any(part._estimate is not None and part.kind == "readings" for part in parts):
         raise DynuncError(
-            f"paired: give plain readings for all of {listed(names)} (not pooled, autocorrelated or with an "
-            "outlier removed), or u and dof for all."
+            f"paired: give plain readings for all of {listed(names)} (not pooled or with an outlier "
+            "removed), or u and dof for all."
         )
     return None

@@ -14,9 +14,19 @@ from dynunc._arrays import Floats, finite_array, with_unit
 from dynunc._display import Columns, Displayed, attribute_columns
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.gum.core import Component, Student, build_component, in_one_unit, normal_or_student
+from dynunc.gum.core import (
+    Component,
+    Student,
+    autocorrelations,
+    build_component,
+    coverage_factor,
+    effective_count,
+    in_one_unit,
+    normal_or_student,
+)
 
 MAX_OUTLIERS = 100
+LEAST_FOR_AUTOCORRELATION = 30
 
 
 def series(what: str, values: ArrayLike, least: int = 2) -> Floats:
@@ -70,17 +80,8 @@ class Sample(Displayed):
 
     @cached_property
     def effective_count(self) -> float:
-        """How many independent readings would fix the mean as well: n/(1 + 2*sum((1 - k/n)*r_k)).
-
-        The sum stops where the autocorrelation r_k first reaches zero; the rest of it is noise.
-        """
-        n = self.count
-        if not self.s:
-            return float(n)
-        length = 1 << (2 * n).bit_length()
-        r = np.fft.irfft(np.abs(np.fft.rfft(self._standard, length)) ** 2)[1:n] / n
-        r = r[: np.argmax(r <= 0)]
-        return float(n / (1 + 2 * (1 - np.arange(1, len(r) + 1) / n) @ r))
+        """How many independent readings would fix the mean as well."""
+        return effective_count(centred(self.values)[1])
 
     @cached_property
     def _histogram(self) -> tuple[np.ndarray, Floats]:
@@ -208,7 +209,7 @@ def readings(
     s: float | str | None = None,
     count: int | None = None,
     dof: float | None = None,
-    autocorrelated: bool = False,
+    autocorrelated: bool | None = None,
     outliers: float | None = None,
     unit: str = "",
     name: str = Note("Readings"),
@@ -226,7 +227,8 @@ def readings(
     dof
         The degrees of freedom of `s`. With `count`, they default to count - 1.
     autocorrelated
-        Whether to use the effective number of readings.
+        Whether to use the effective number of readings. Left out, 30 or more readings do where their
+        autocorrelation is significant.
     outliers
         The risk for each tail at which Grubbs' test removes readings. Each one removed is named in a warning.
     unit
@@ -272,34 +274,40 @@ def readings(
     else:
         sample = describe(x)  # type: ignore[arg-type]
         u, freedom = sample.u, sample.dof
-        if autocorrelated:
+        if not sample.s:
+            notes.append(
+                Note(
+                    "The readings are all equal, so they show no scatter. Add the resolution as a component."
+                )
+            )
+        elif autocorrelated or (autocorrelated is None and _follow_one_another(sample)):
             # Correlation also biases s low; dividing by n_eff - 1 removes that bias.
-            freedom, deviations = sample.effective_count - 1, None
+            freedom = sample.effective_count - 1
             u = sample.s * math.sqrt((n - 1) / (n * freedom))
-        notes += _budget_warnings(sample, autocorrelated)
+            if autocorrelated is None:
+                note = Note(
+                    "Successive readings are correlated, so these {count} count as {effective:.1f}.",
+                    count=n,
+                    effective=sample.effective_count,
+                )
+                notes.append(note)
     component = build_component(name, "readings", (u, 0.0, unit), normal_or_student(freedom), freedom)
     return component._with(_estimate=mean, _deviations=deviations, _notes=tuple(notes))
 
 
-def _budget_warnings(sample: Sample, autocorrelated: bool) -> list[str]:
-    if not sample.s:
-        return [
-            Note("The readings are all equal, so they show no scatter. Add the resolution as a component.")
-        ]
-    if autocorrelated and sample.effective_count < 10:
-        return [
-            Note(
-                "The readings are worth only {count:.1f} independent ones, and that count is itself rough. "
-                "Record for longer.",
-                count=sample.effective_count,
-            )
-        ]
-    if not autocorrelated and sample.autocorrelation > max(3 / math.sqrt(sample.count), 0.1):
-        return [
-            Note(
-                "Successive readings are correlated (r = {r:.2f}), so s/√n is too small. "
-                "Declare them autocorrelated.",
-                r=sample.autocorrelation,
-            )
-        ]
-    return []
+def _follow_one_another(sample: Sample) -> bool:
+    """Whether the autocorrelation is significant: that of neighbours, or the slow part under white noise.
+
+    Of independent readings, each r_k is nearly normal with a variance of 1/n, and so a sum of m has m/n.
+    """
+    n = sample.count
+    if n < LEAST_FOR_AUTOCORRELATION:
+        return False
+    steps = np.diff(sample.values)
+    if (steps >= 0).all() or (steps <= 0).all():
+        raise DynuncError(
+            "the readings only rise or only fall. If they were sorted, give them in the order taken, or set "
+            "autocorrelated to false. If they drift, set it to true."
+        )
+    r = autocorrelations(centred(sample.values)[1])
+    return any(r[:m].sum() > coverage_factor(0.95) * math.sqrt(m / n) for m in (1, math.isqrt(n)))

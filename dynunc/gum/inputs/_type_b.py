@@ -138,6 +138,8 @@ def limit(
     else:
         pdf = PLAIN_DISTRIBUTIONS[distribution]
         divisor = 3 if distribution == "normal" else pdf.reach
+    if below is not None and half and distribution != "exponential":
+        pdf = pdf.off_centre((1 - 2 * near) * divisor)
     component = build_component(name, "limit", (half / divisor, share / divisor, unit), pdf, dof)
     typed = share_unit(full_width if half_width is None else half_width) if share else ""
     return component._with(_bounds=ends, _estimate=ends and sum(ends) / 2, _share_unit=typed)

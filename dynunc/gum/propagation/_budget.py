@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -13,31 +14,24 @@ import numpy as np
 from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._display import Columns, Tabular, attribute_columns
-from dynunc._errors import DynuncError, check_choice
+from dynunc._errors import DynuncError, check_choice, located
 from dynunc._notes import Note
 from dynunc.gum.core import (
     K_RULES,
-    MAX_INPUTS,
     NORMAL,
     ROUNDINGS,
-    Component,
     Distribution,
     Quantity,
     Sources,
-    StatedCorrelations,
-    Structure,
-    as_result,
-    checked_components,
     contributions,
     coverage_factor,
+    exact_distribution,
     exact_half_width,
     full_statement,
-    gather,
     in_elements,
     normal_or_student,
     origin_in,
     result_component,
-    role_of,
     some,
     statement,
     variance_of,
@@ -48,6 +42,8 @@ from dynunc.units import Role
 
 if TYPE_CHECKING:
     import sympy as sp
+
+NO_UNCERTAINTY = Note("The combined uncertainty is 0. Check that the inputs have their uncertainties.")
 
 
 @dataclass(frozen=True)
@@ -69,6 +65,12 @@ class Expansion:
             digits=check.whole("digits", self.digits, 1, 6),
             rounding=check_choice("rounding", self.rounding, ROUNDINGS),
         )
+
+    def dof_used(self, dof: float) -> float:
+        """The degrees of freedom at which the factor is taken, of a result that has `dof`."""
+        if self.k == "truncated" and 1 <= dof < math.inf:
+            return math.floor(dof * (1 + 1e-12))
+        return math.inf if self.k == "normal" else dof
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -103,12 +105,25 @@ class Budget(Tabular):
     correlations: Mapping[tuple[str, str], float]
     """The coefficients between rows, other than 0."""
     method: str = "linear"
+    """The one that gave the result: "linear", "second-order", "monte-carlo", "numerical" or "rows"."""
     _equations: Mapping[str, sp.Expr] = field(default_factory=dict)
     _expansion: Expansion = field(default_factory=Expansion)
     _role: Role | None = None
     _first_order: tuple[Sources, Floats] | None = None
     """The sources and their signed contributions."""
     _entered: Mapping[str, tuple[float, str]] = field(default_factory=dict)
+    _trials: Distribution | None = None
+    """The result's distribution, where first order did not hold."""
+
+    @cached_property
+    def _pdf(self) -> Distribution:
+        """The distribution behind the coverage factor, in units of u about the value."""
+        if self._trials:
+            return self._trials
+        if self._expansion.k == "exact" and self._first_order and self.u:
+            sources, z = self._first_order
+            return exact_distribution(_independent_terms(sources, z / self.u), self.coverage)
+        return normal_or_student(self._expansion.dof_used(self.dof))
 
     @property
     def statement(self) -> str:
@@ -131,6 +146,8 @@ class Budget(Tabular):
         if not self.u or self._first_order is None:
             return with_role(Quantity(self.value, self.u, unit=self.unit, dof=self.dof), self._role)
         part = result_component("", self.u, self.dof, origin_in(*self._first_order, self.u))
+        if self._trials:
+            part = part._with(_pdf=self._trials)
         return with_role(Quantity(self.value, unit=self.unit, components=[part]), self._role)
 
     @property
@@ -199,67 +216,6 @@ def equations_of(budget: Budget) -> Mapping[str, sp.Expr]:
     return budget._equations
 
 
-def combine(
-    value: float | str | Quantity | None,
-    components: Iterable[Component],
-    *,
-    unit: str = "",
-    coverage: float = 0.95,
-    name: str = "y",
-    correlations: StatedCorrelations | None = None,
-    k: float | str = "student",
-    digits: int = 2,
-    rounding: str = "nearest",
-) -> Budget:
-    """The budget of a direct measurement (GUM 5 and 6).
-
-    Parameters
-    ----------
-    value
-        A number, a text with a unit, or a `Quantity` that brings components of its own. None leaves it to the
-        readings.
-    components
-        The sources of uncertainty. One that enters two budgets makes their results correlated, unless it is
-        quantization or noise.
-    unit
-        The result's unit.
-    name
-        The result's name.
-    correlations
-        The coefficients by pairs of the components' names, or a matrix in their order.
-    coverage
-        The coverage probability.
-    k
-        The coverage factor, or the rule that finds it: "student", "truncated" (whole degrees of freedom),
-        "normal", or "exact" (from the convolution of the distributions).
-    digits, rounding
-        The significant digits of U in the statement, and whether it is rounded to the "nearest" or "up".
-
-    Returns
-    -------
-    Budget
-        The value, u and U, and a row for each component.
-
-    Examples
-    --------
-    >>> print(combine(2.34, [Component("Meter", 0.003), Component("ADC", 0.004)], unit="V").statement)
-    y = (2.3400 ± 0.0098) V, k = 1.96, p = 95 %
-    """
-    expansion = Expansion(coverage, k, digits, rounding)
-    parts, role = checked_components(components), None
-    if isinstance(value, Quantity):
-        given = value.to(unit or value.unit)
-        value, unit, parts, role = given.value, given.unit, [*given.components, *parts], role_of(given)
-    quantity = Quantity(value, unit=unit, components=as_result(parts))
-    if not 0 < len(quantity.components) <= MAX_INPUTS:
-        raise DynuncError(
-            f"a budget needs from 1 to {MAX_INPUTS} components, not {len(quantity.components)}."
-        )
-    sources = gather({"": quantity}, correlations, ())
-    budget = assemble(check.text("name", name), quantity.value, quantity.unit, sources, np.ones(1), expansion)
-    return replace(budget, _role=role)
-
-
 def assemble(
     name: str,
     value: float,
@@ -268,22 +224,27 @@ def assemble(
     sensitivities: Floats,
     expansion: Expansion,
     *,
-    second_order: float | None = None,
-    notes: Sequence[str] = (),
+    higher_order: float | None = None,
+    method: str = "linear",
 ) -> Budget:
-    """The budget for `sensitivities` by input; `second_order` is a further variance."""
-    z = contributions(sources, sensitivities)
-    extra = second_order or 0.0
+    """The budget for `sensitivities` by input; `higher_order` is a further variance, found by `method`."""
+    _check_resolution(sources)
+    z = contributions(sources, np.where(np.isfinite(sensitivities), sensitivities, 0))
+    extra = higher_order or 0.0
     scale = max(float(np.abs(z).max(initial=0)), math.sqrt(abs(extra))) or 1.0
     z, extra = z / scale, extra / scale / scale
     variance, dof = variance_of(sources, z, extra)
     u = scale * math.sqrt(variance)
-    k, coverage = _factor(sources, z, variance, dof, expansion, second_order is not None)
+    k, coverage = _factor(sources, z, variance, dof, expansion, higher_order is not None)
     rows = rows_of(sources, sensitivities, z, scale, variance)
     covariance = float(z @ (sources.spread(z) - z))
+    terms = Note("Second-order terms") if method == "second-order" else Note("Nonlinear terms")
+    if extra:
+        # A row that is small to first order may still act through a product.
+        rows = [replace(row, negligible=False) for row in rows]
     for label, kind, part, shown in (
         (Note("Covariance"), "covariance", covariance, bool(np.triu(sources.matrix, 1).any())),
-        (Note("Second-order terms"), "second-order", extra, second_order is not None),
+        (terms, method, extra, higher_order is not None),
     ):
         if shown:
             root = math.copysign(scale * math.sqrt(abs(part)), part)
@@ -304,7 +265,7 @@ def assemble(
         coverage=coverage,
         unit=unit,
         components=tuple(rows),
-        warnings=(*sources.notes, *notes, *_budget_warnings(sources, z, variance, bool(notes))),
+        warnings=(*sources.notes, *_budget_warnings(sources, z, variance)),
         u_a=scale * math.sqrt(var_a),
         dof_a=dof_a,
         u_b=scale * math.sqrt(var_b),
@@ -316,6 +277,7 @@ def assemble(
             (labels[sources.linked[i]], labels[sources.linked[j]]): float(sources.matrix[i, j])
             for i, j in zip(*np.nonzero(np.triu(sources.matrix, 1)), strict=True)
         },
+        method=method,
         _expansion=expansion,
         _first_order=(sources, z * scale),
     )
@@ -329,23 +291,20 @@ def _factor(
     if not isinstance(rule, str):
         return rule, 1 - 2 * float(normal_or_student(dof).cdf(-rule))
     if rule == "exact" and variance:
-        terms = _independent_terms(*in_elements(sources, z))
-        if terms is None or curved:
-            raise DynuncError(
-                'k = "exact" is for first-order sums whose non-normal parts are independent. Use Monte Carlo.'
-            )
+        terms = _independent_terms(sources, z, curved)
         return exact_half_width(terms, coverage) / math.sqrt(variance), coverage
-    if rule == "truncated" and 1 <= dof < math.inf:
-        dof = math.floor(dof * (1 + 1e-12))
-    return coverage_factor(coverage, dof=math.inf if rule == "normal" else dof), coverage
+    return coverage_factor(coverage, dof=expansion.dof_used(dof)), coverage
 
 
-def _independent_terms(sources: Structure, z: Floats) -> list[tuple[Distribution, float]] | None:
-    """The result as a sum of independent distributions, or None if it is not one."""
+def _independent_terms(whole: Sources, z: Floats, curved: bool = False) -> list[tuple[Distribution, float]]:
+    """The result as a sum of independent distributions."""
+    sources, z = in_elements(whole, z)
     in_sets = {s for members in sources.sets for s in members}
     normals = [s for s in sources.linked.tolist() if s not in in_sets]
-    if sources.unpaired() or any(sources.parts[s]._pdf != NORMAL for s in normals):
-        return None
+    if curved or sources.unpaired() or any(sources.parts[s]._pdf != NORMAL for s in normals):
+        raise DynuncError(
+            'k = "exact" is for first-order sums whose non-normal parts are independent. Use Monte Carlo.'
+        )
     shares, linked = z * sources.spread(z), set(sources.linked.tolist())
     terms = [(part._pdf, float(z[s])) for s, part in enumerate(sources.parts) if s not in linked]
     for members in filter(None, [normals, *sources.sets]):
@@ -362,7 +321,20 @@ def _worst_case(sources: Sources, z: Floats) -> float:
     return total
 
 
-def _budget_warnings(sources: Sources, z: Floats, variance: float, explained: bool) -> list[str]:
+def _check_resolution(sources: Sources) -> None:
+    """Readings that are all equal hide their error in the last digit, which another source must count."""
+    if sources.u.all() or any(part.kind in ("quantization", "instrument", "limit") for part in sources.parts):
+        return
+    for name, quantity in sources.inputs.items():
+        if not quantity.u and any(part._deviations is not None for part in quantity.components):
+            with located(name) if name else nullcontext():
+                raise DynuncError(
+                    "the readings are all equal, so they show no scatter. Add their resolution, as a "
+                    "quantization component with its step."
+                )
+
+
+def _budget_warnings(sources: Sources, z: Floats, variance: float) -> list[str]:
     notes: list[str] = []
     if loose := [s for s in sources.unpaired() if z[s]]:
         labels = row_names(sources)
@@ -373,6 +345,6 @@ def _budget_warnings(sources: Sources, z: Floats, variance: float, explained: bo
                 names=some(labels[s] for s in loose),
             )
         )
-    if not variance and not explained:
-        notes.append(Note("The combined uncertainty is 0. Check that the inputs have their uncertainties."))
+    if not variance:
+        notes.append(NO_UNCERTAINTY)
     return notes

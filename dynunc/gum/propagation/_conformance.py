@@ -7,8 +7,9 @@ import math
 import numpy as np
 
 from dynunc._errors import DynuncError, located
-from dynunc.gum.core import Distribution, Quantity, normal_or_student
+from dynunc.gum.core import Distribution, Quantity
 from dynunc.gum.propagation._budget import Budget
+from dynunc.gum.propagation._combine import combine
 from dynunc.gum.propagation._monte_carlo import MonteCarlo
 from dynunc.units import limit_in
 
@@ -26,8 +27,8 @@ def conformance(
     Parameters
     ----------
     result
-        A Monte Carlo result uses its own distribution, and a quantity of one component that component's. Any
-        other is taken to be normal, or Student's at finite degrees of freedom.
+        A budget uses the distribution behind its coverage factor, a Monte Carlo result its own, and a
+        quantity of one component that component's.
     lower, upper
         The tolerance limits, bare in the result's unit or with their own. Either may be left out.
 
@@ -55,10 +56,10 @@ def conformance(
 
 
 def distribution_of(result: Quantity | Budget) -> Distribution:
-    """That of a quantity's one component; otherwise normal, or Student's."""
-    if isinstance(result, Quantity) and len(result.components) == 1:
-        return result.components[0]._pdf
-    return normal_or_student(result.dof)
+    """That of a quantity's one component, or the one behind the budget's coverage factor."""
+    if isinstance(result, Budget):
+        return result._pdf
+    return result.components[0]._pdf if len(result.components) == 1 else combine(result, [])._pdf
 
 
 def tolerance_limits(lower: object, upper: object, result: Result) -> tuple[float, float]:

@@ -16,6 +16,7 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.gum.core import Component, Distribution, Quantity, with_value
 from dynunc.gum.propagation._budget import Budget
+from dynunc.gum.propagation._combine import direct_reading, with_reading
 from dynunc.gum.propagation._conformance import Result, conformance, distribution_of, tolerance_limits
 from dynunc.gum.propagation._monte_carlo import MonteCarlo
 from dynunc.units import number_in, split_quantity
@@ -87,7 +88,7 @@ def decide(
     probability = conformance(result, lower=lower, upper=upper)
     low, high = tolerance_limits(lower, upper, result)
     if risk is None:
-        acceptance = _guarded(low, high, guard, _reaches(result), result.unit)
+        acceptance = _guarded_result(result, low, high, guard)
     elif guard:
         raise DynuncError("give guard or risk, not both.")
     else:
@@ -108,32 +109,66 @@ def _reaches(result: Result) -> Interval:
     return (result.U, result.U) if isinstance(result, Budget) else (2 * result.u, 2 * result.u)
 
 
-def _guarded(low: float, high: float, guard: float | str, reaches: Interval, unit: str) -> Interval | None:
+def _guard_bands(guard: float | str, reaches: Interval, unit: str) -> Interval:
+    """The widths of the bands at the lower limit and at the upper."""
     with located("guard"):
         size, own = split_quantity(guard)
         if own in ("", "U"):
-            below, above = size * reaches[0], size * reaches[1]
-        else:
-            below = above = number_in(guard, unit or "1", difference=True)
+            return size * reaches[0], size * reaches[1]
+        width = number_in(guard, unit or "1", difference=True)
+    return width, width
+
+
+def _guarded(low: float, high: float, guard: float | str, reaches: Interval, unit: str) -> Interval | None:
+    below, above = _guard_bands(guard, reaches, unit)
     return (low + below, high - above) if low + below <= high - above else None
+
+
+def _follows_reading(result: Result) -> bool:
+    """Whether a part of u is a share of the reading. An equation does not tell which input would move."""
+    reading = direct_reading(result) if isinstance(result, Budget) else result
+    return isinstance(reading, Quantity) and any(part._share for part in reading.components)
+
+
+def _measured_at(result: Result, value: float) -> Result:
+    """`result` as it would be at `value`."""
+    if isinstance(result, MonteCarlo) or not _follows_reading(result):
+        return result
+    return with_value(result, value) if isinstance(result, Quantity) else with_reading(result, value)
+
+
+def _guarded_result(result: Result, low: float, high: float, guard: float | str) -> Interval | None:
+    """The measured values that lie inside the guard bands which their own U sets."""
+    if not guard or not result.u or not _follows_reading(result):
+        return _guarded(low, high, guard, _reaches(result), result.unit)
+
+    def surplus(value: float) -> float:
+        below, above = _guard_bands(guard, _reaches(_measured_at(result, value)), result.unit)
+        return min(value - below - low, high - above - value)
+
+    return _acceptable(surplus, low, high, result.u)
 
 
 def _at_risk(result: Result, low: float, high: float, risk: float) -> Interval | None:
     """The measured values at which the probability of conformance is 1 - risk. Both limits count in it."""
-    from scipy.optimize import brentq, minimize_scalar
-
     if not result.u:
         return low, high
 
     def surplus(value: float) -> float:
-        # A share of the reading grows with it, so u is that at the limit and not at the result.
-        moved = with_value(result, value) if isinstance(result, Quantity) else result
+        moved = _measured_at(result, value)
         if not moved.u:
             return float(low <= value <= high) - (1 - risk)
         ends = np.array([low, high]) - value
         if isinstance(moved, MonteCarlo):
             return float(np.diff(moved.cdf(ends + moved.value))[0]) - (1 - risk)
         return float(np.diff(distribution_of(moved).cdf(ends / moved.u))[0]) - (1 - risk)
+
+    return _acceptable(surplus, low, high, result.u)
+
+
+def _acceptable(surplus: Callable[[float], float], low: float, high: float, u: float) -> Interval | None:
+    """The interval in which `surplus` is above 0. Its ends lie some `u` from the tolerance limits."""
+    from scipy.optimize import brentq, minimize_scalar
 
     def first(start: float, step: float, inside: bool) -> float | None:
         """The first of ever farther values that is acceptable, or that is not."""
@@ -144,16 +179,16 @@ def _at_risk(result: Result, low: float, high: float, risk: float) -> Interval |
         best = minimize_scalar(lambda share: -surplus(low + share * (high - low)), bounds=(0, 1))
         centre = max((low + high) / 2, low + best.x * (high - low), key=surplus)
     else:
-        centre = first(low, result.u, True) if math.isfinite(low) else first(high, -result.u, True)
+        centre = first(low, u, True) if math.isfinite(low) else first(high, -u, True)
     if centre is None or surplus(centre) < 0:
         return None
     ends = []
-    for limit, step in ((low, -result.u), (high, result.u)):
+    for limit, step in ((low, -u), (high, u)):
         outside = first(limit, step, False) if math.isfinite(limit) else None
         found = (
             math.copysign(math.inf, step)
             if outside is None
-            else brentq(surplus, centre, outside, xtol=1e-13 * result.u)
+            else brentq(surplus, centre, outside, xtol=1e-13 * u)
         )
         ends.append(found)
     return ends[0], ends[1]
@@ -253,8 +288,10 @@ def _inspection(
 ) -> tuple[Distribution, Callable[[float], float], float]:
     """The distribution of a measurement's error, its u at any value, and the factor that gives U."""
     factor = measurement.k if isinstance(measurement, Budget) else 2.0
+    pdf = distribution_of(measurement) if isinstance(measurement, Budget) else None
     if isinstance(measurement, Budget):
-        measurement = measurement.quantity
+        reading = None if measurement.correlations else direct_reading(measurement)
+        measurement = reading or measurement.quantity
     if isinstance(measurement, Quantity):
         own = measurement.to(process.unit or measurement.unit)
     else:
@@ -267,7 +304,7 @@ def _inspection(
     if not own.u:
         raise DynuncError("its uncertainty is 0, so no decision is wrong. Give its u.")
     return (
-        distribution_of(own),
+        pdf or distribution_of(own),
         lambda value: math.hypot(*(part.u_at(value) for part in own.components)),
         factor,
     )

@@ -31,14 +31,15 @@ from dynunc.gum.core import (
 )
 from dynunc.gum.model import Equation, Model, models
 from dynunc.gum.propagation._budget import Budget, Expansion
-from dynunc.gum.propagation._propagate import NoDerivative, budget_of
+from dynunc.gum.propagation._methods import NoDerivative, budget_of
+from dynunc.gum.propagation._pairing import with_pairing
+from dynunc.gum.propagation._trials import MAX_COVERAGE, has_long_tails
 from dynunc.units import Role
 
 MAX_TRIALS = 1_000_000_000
 MAX_ADAPTIVE_TRIALS = 20_000_000
 MAX_WORK = 50_000_000_000
 """Trials times the operations in one."""
-MAX_COVERAGE = 0.9999
 _HELD = 2**21
 _LEAST_BATCHES = 10
 Seed = int | np.random.Generator | None
@@ -168,6 +169,7 @@ def monte_carlo(
     expansion = Expansion(coverage, digits=digits)
     sources = gather(checked_inputs(inputs), correlations, paired)
     (model,) = models(equation, sources.inputs, unit, name, every=False)
+    sources = with_pairing(sources, [model])
     try:
         budget = budget_of(model, sources, method, expansion)[0]
     except NoDerivative:
@@ -198,9 +200,7 @@ class _Tally:
 
     @property
     def wild(self) -> bool:
-        """Whether one trial carries so much of the variance that the variance may not exist."""
-        farthest = max(self.most - self.mean, self.mean - self.least)
-        return farthest**2 > max(0.01, 200 / self.count) * self.squares
+        return has_long_tails(max(self.most - self.mean, self.mean - self.least), self.squares, self.count)
 
     def add(self, y: Floats) -> tuple[float, float]:
         """Count a batch, and give its mean and deviation."""

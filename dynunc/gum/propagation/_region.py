@@ -29,7 +29,9 @@ from dynunc.gum.core import (
     statement,
 )
 from dynunc.gum.model import Equation, Model, models
-from dynunc.gum.propagation._monte_carlo import MAX_COVERAGE, MAX_WORK, Seed, draw_outputs, generator
+from dynunc.gum.propagation._monte_carlo import MAX_WORK, Seed, draw_outputs, generator
+from dynunc.gum.propagation._pairing import with_pairing
+from dynunc.gum.propagation._trials import MAX_COVERAGE
 
 MAX_HELD = 50_000_000
 """Trials times outputs."""
@@ -138,7 +140,8 @@ def coverage_region(
     (2.4, True)
     """
     sources = gather(checked_inputs(inputs), correlations, paired)
-    return region_of(models(equation, sources.inputs, unit, None, every=True), sources, coverage, trials, rng)
+    outputs = models(equation, sources.inputs, unit, None, every=True)
+    return region_of(outputs, with_pairing(sources, outputs), coverage, trials, rng)
 
 
 def region_of(

@@ -20,8 +20,9 @@ NEGLIGIBLE = 0.3
 class Row:
     """A line of a budget. `contribution` is |sensitivity|*u in the result's unit; `share` is of the variance.
 
-    A row of kind "covariance" or "second-order" holds a part of the variance, which may be negative: its
-    `contribution` is the root with that sign. `negligible` rows together change u by less than 5 %.
+    A row of kind "covariance", "second-order" or "monte-carlo" holds a part of the variance, which may be
+    negative: its `contribution` is the root with that sign. `negligible` rows together change u by less
+    than 5 %.
     """
 
     name: str
@@ -82,15 +83,20 @@ def rows_of(sources: Sources, sensitivities: Floats, z: Floats, scale: float, va
         _negligible(sources, z, variance),
         strict=True,
     ):
-        # A frozen dataclass sets its fields one call at a time, which takes three times as long.
-        row = object.__new__(Row)
-        fields = row.__dict__
-        fields["name"], fields["contribution"], fields["share"] = name, contribution, share
-        fields["kind"], fields["input"] = part.kind, keys[i]
-        fields["value"], fields["u"] = quantities[i].value if keys[i] else None, u
-        fields["unit"] = quantities[i].unit if part._gain == 1 else ""
-        fields["dof"], fields["distribution"] = part.dof, part._pdf.name
-        fields["sensitivity"], fields["negligible"] = sensitivity, negligible
+        row = Row(
+            name,
+            contribution,
+            share,
+            part.kind,
+            input=keys[i],
+            value=quantities[i].value if keys[i] else None,
+            u=u,
+            unit=quantities[i].unit if part._gain == 1 else "",
+            dof=part.dof,
+            distribution=part._pdf.name,
+            sensitivity=sensitivity,
+            negligible=negligible,
+        )
         rows.append(row)
     for i in np.flatnonzero(np.bincount(sources.owner, minlength=len(keys)) == 0)[::-1].tolist():
         (c,), exact = or_none(sensitivities[i : i + 1]), quantities[i]

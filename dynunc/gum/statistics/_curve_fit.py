@@ -15,10 +15,12 @@ from dynunc._display import Columns, Tabular, array_columns
 from dynunc._errors import DynuncError, listed, located
 from dynunc._notes import Note
 from dynunc.gum.core import (
+    SPARE_MISSES,
     Component,
     Quantity,
     as_quantity,
     coverage_factor,
+    normal_or_student,
     propagated,
     with_notes,
     with_role,
@@ -26,9 +28,6 @@ from dynunc.gum.core import (
 from dynunc.gum.inputs import series
 from dynunc.gum.statistics._curve_forms import CURVES, INVERSE, Basis, changed, parameter_unit
 from dynunc.gum.statistics._least_squares import LeastSquares
-
-# Where u of x is this share of the distance over which the slope changes by its own size, first order fails.
-_BENT = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +102,9 @@ class CurveFit(LeastSquares):
         with np.errstate(all="ignore"):
             y = of_y.back(z)
             slope = np.abs(of_y.slope(y))
-            scattered = np.sum(root[:, :-1] ** 2, axis=1) + (self._scatter(slope) ** 2 if observation else 0)
+            scattered = np.sum(root[:, :-1] ** 2, axis=1) + (
+                self._scatter(at, slope) ** 2 if observation else 0
+            )
             u = np.sqrt(scattered + root[:, -1] ** 2)
             ends = of_y.back(z + self._factors(scattered, u) * u * np.array([[-1], [1]]))
             if of_y is INVERSE:
@@ -129,17 +130,12 @@ class CurveFit(LeastSquares):
         dof = np.nan_to_num(self.dof * (u**2 / scattered) ** 2, nan=self.dof)
         return stdtrit(np.minimum(dof, 1e12), (1 + self.coverage) / 2)
 
-    def _scatter(self, slope: Any) -> Any:
-        """The deviation of one new observation of Z."""
+    def _scatter(self, x: Any, slope: Any) -> Any:
+        """The deviation of one new observation of Z at `x`. A stated u is joined from point to point."""
         if self.u_y is None:
             return self.s
-        if not self._has_one_u:
-            raise DynuncError("the points differ in u, so a new one's is unknown. Add it to the curve's own.")
-        return self.u_y[0] * slope
-
-    @property
-    def _has_one_u(self) -> bool:
-        return self.u_y is None or bool(np.ptp(self.u_y) <= 1e-9 * self.u_y.max())
+        order, widening = np.argsort(self.x), math.sqrt((self.chi2 or 0) / self.dof) or 1.0
+        return widening * np.interp(x, self.x[order], self.u_y[order]) * slope
 
     def _curve_at(self, x: float, count: int) -> Quantity:
         """The curve at an exact `x`, with the scatter of the mean of `count` new observations, if any."""
@@ -148,7 +144,7 @@ class CurveFit(LeastSquares):
         with np.errstate(all="ignore"):
             y = float(of_y.back(z[0]))
             slope = float(of_y.slope(np.float64(y)))
-            scatter = self._scatter(abs(slope)) / math.sqrt(count) if count else 0.0
+            scatter = self._scatter(x, abs(slope)) / math.sqrt(count) if count else 0.0
             effects = check.bounded("the curve at x", np.append(root[0], scatter) / slope)
         check.bounded("the curve at x", np.array([y]))
         return self._quantity(y, effects[:-1], self.unit, Note("Calibration curve"), effects[-1])
@@ -204,30 +200,28 @@ class CurveFit(LeastSquares):
             x in `x_unit`. It is correlated with the fit's other results.
         """
         with located("reading"):
-            given, count, notes = self._read(reading)
+            given, count = self._read(reading)
         x = self._solve(given.value)
         slope = self._slope_at(x)
         if not slope or not math.isfinite(slope):
             raise DynuncError("the curve is flat at this reading, so it does not tell x.")
-        inputs = {"curve": self._curve_at(x, count), "reading": given}
-        part = propagated(Note("Calibration curve"), inputs, {"curve": -1 / slope, "reading": 1 / slope})
-        notes += [*self._beyond(x), *self._first_order_doubts(x, slope, part.u)]
-        return Quantity(x, unit=self.x_unit, components=[with_notes(part, notes)])
+        name, inputs = Note("Calibration curve"), {"curve": self._curve_at(x, count), "reading": given}
+        part = propagated(name, inputs, {"curve": -1 / slope, "reading": 1 / slope})
+        if part.u and (u := self._u_that_holds(x, part, given, count)) > part.u:
+            part = propagated(name, inputs, {"curve": -1 / slope, "reading": 1 / slope}, u=u)
+        return Quantity(x, unit=self.x_unit, components=[with_notes(part, self._beyond(x))])
 
-    def _read(self, reading: Any) -> tuple[Quantity, int, list[str]]:
-        """The reading in the fit's unit, how many new observations it is the mean of, and warnings."""
+    def _read(self, reading: Any) -> tuple[Quantity, int]:
+        """The reading in the fit's unit, and how many new observations it is the mean of."""
         if isinstance(reading, Quantity | Component):
-            return _in_unit(as_quantity(reading), self.unit), 0, []
+            return _in_unit(as_quantity(reading), self.unit), 0
         if not is_sequence(reading):
             given, count = Quantity(reading), 1
         else:
             values, unit = with_unit("its values", reading)
             observed = series("its values", values, 1)
             given, count = Quantity(float(observed.mean()), unit=unit), len(observed)
-        if given.u or self._has_one_u:
-            return _in_unit(given, self.unit), 0 if given.u else count, []
-        note = Note("The points differ in u, so the reading is taken as exact. Give it with its own u.")
-        return _in_unit(given, self.unit), 0, [note]
+        return _in_unit(given, self.unit), 0 if given.u else count
 
     def _solve(self, y: float) -> float:
         """The one x among the data that gives `y`, or else the nearest that the curve runs on to."""
@@ -254,18 +248,38 @@ class CurveFit(LeastSquares):
             raise unreached
         return float(x)
 
-    def _first_order_doubts(self, x: float, slope: float, u: float) -> list[str]:
-        """x is a ratio, which first order describes only where the slope is well known and steady."""
-        form = CURVES[self.curve]
-        w = form.of_x.forward(np.float64(x - self.x0))
-        slopes = [
-            self._basis.polynomial(column).deriv()(w) for column in (self._series, *self._series_root.T)
-        ]
-        unsure = coverage_factor(dof=self.dof) * math.hypot(*slopes[1:]) > _BENT * abs(slopes[0])
-        steady = all(abs(self._slope_at(x + step) - slope) <= _BENT * abs(slope) for step in (-u, u))
-        if steady and not unsure:
-            return []
-        return [Note("The curve's slope at x = {x:.6g} is too uncertain for the u of x to be trusted.", x=x)]
+    def _u_that_holds(self, x: float, first: Component, reading: Quantity, count: int) -> float:
+        """The `first`-order u of x, or a larger one where the slope is too uncertain or unsteady for it.
+
+        x is a ratio. Its distribution is that of (curve(x) - reading)/u of that difference (Fieller, 1954).
+        """
+        from scipy.optimize import brentq
+
+        pdf, k = normal_or_student(first.dof), coverage_factor(self.coverage, dof=first.dof)
+        sign = math.copysign(1, self._slope_at(x))
+
+        def share_below(at: float) -> float:
+            try:
+                curve = self._curve_at(at, count)
+            except DynuncError:  # past the end of the curve
+                return float(at > x)
+            return float(
+                pdf.cdf(sign * (curve.value - reading.value) / (math.hypot(curve.u, reading.u) or 1))
+            )
+
+        def missed(u: float) -> float:
+            return 1 - (share_below(x + k * u) - share_below(x - k * u))
+
+        stated = 1 - self.coverage
+        if first.u < 1e3 * math.ulp(x) or missed(first.u) <= (1 + SPARE_MISSES) * stated:
+            return first.u
+        for wide in first.u * 1.25 ** np.arange(1, 40):
+            if missed(wide) <= stated:
+                return float(brentq(lambda u: missed(u) - stated, first.u, wide, xtol=1e-9 * first.u))
+        raise DynuncError(
+            f"the curve's slope near x = {x:.6g} is too uncertain for a reading to bound x. Calibrate at "
+            "more points, or over a range in which the curve is steeper."
+        )
 
     def _beyond(self, x: float) -> tuple[str, ...]:
         known = np.append(self.x, [self.x0] * int(self._basis.powers[0]))

@@ -30,7 +30,7 @@ from dynunc.gum.core import (
     without_implied_unit,
 )
 from dynunc.gum.inputs import series
-from dynunc.gum.statistics._statistics import disagreement
+from dynunc.gum.statistics._statistics import disagree
 from dynunc.units import RELATIVE, convert, counts_in_unit, split_quantity
 
 MAX_UNKNOWNS = 200
@@ -43,7 +43,8 @@ class LeastSquares(Tabular):
     """The `parameters` by name; `values`, `u`, `U` and `covariance` are in the same order.
 
     `residuals` are observed less fitted, and `s` is their deviation. Where the observations came with a u,
-    that sets the covariance, `dof` is infinite, and `chi2` tests the fit. `matrix` holds the coefficients.
+    that sets the covariance and `dof` is infinite, unless `chi2` shows that they scatter more. `matrix` holds
+    the coefficients.
     """
 
     names: tuple[str, ...]
@@ -234,7 +235,18 @@ def solve(matrix: Floats, y: Floats, u: Floats | None, names: Sequence[str]) -> 
     s = math.sqrt(residuals @ residuals / (n - m)) if n > m else None
     if u is not None:
         chi2 = float(np.sum((residuals / u) ** 2))
-        return Solution(values, root, residuals, s, chi2, math.inf, u**-2, disagreement(chi2, n - m))
+        if not disagree(chi2, n - m):
+            return Solution(values, root, residuals, s, chi2, math.inf, u**-2, ())
+        # The stated u then only weigh the observations, and their scatter sets the scale (Birge, 1932).
+        ratio = math.sqrt(chi2 / (n - m))
+        note = Note(
+            "The data scatter more than their uncertainties allow (chi-square {chi2:.3g} on {dof:.0f} "
+            "degrees of freedom), so those are widened {ratio:.2g} times.",
+            chi2=chi2,
+            dof=n - m,
+            ratio=ratio,
+        )
+        return Solution(values, root * ratio, residuals, s, chi2, float(n - m), u**-2, (note,))
     notes = _suspects(residuals, 1 - np.sum(q**2, axis=1), n - m, float(np.abs(y).max()))
     return Solution(values, root * (s or 0), residuals, s, None, float(n - m), divisors, notes)
 

@@ -287,13 +287,17 @@ def anova(
 
 @dataclass(frozen=True)
 class WeightedMean(Displayed):
-    """A weighted mean of `values` with their `uncertainties`. Chi-square says whether they agree."""
+    """A weighted mean of `values` with their `uncertainties`. Chi-square says whether they agree.
+
+    If they do not, `s_between` is the further scatter that explains it, and both the weights and u count it.
+    """
 
     value: float
     u: float
     chi2: float
     dof: float
     p_value: float
+    s_between: float = 0.0
     warnings: tuple[str, ...] = ()
     values: Floats = field(default_factory=_none, repr=False, compare=False)
     uncertainties: Floats = field(default_factory=_none, repr=False, compare=False)
@@ -312,7 +316,7 @@ def weighted_mean(values: ArrayLike, u: ArrayLike) -> WeightedMean:
     Returns
     -------
     WeightedMean
-        The mean and its u, with a warning if the results disagree.
+        The mean and its u, which is wider if the results disagree.
 
     Examples
     --------
@@ -325,26 +329,37 @@ def weighted_mean(values: ArrayLike, u: ArrayLike) -> WeightedMean:
     x, spread = series("values", values), series("u", with_unit("u", u, unit, difference=True)[0])
     if len(spread) != len(x) or spread.min() <= 0:
         raise DynuncError(f"u needs one number above zero for each of the {len(x)} values.")
-    weights = (spread.min() / spread) ** 2
-    mean = float(x[0] + weights @ (x - x[0]) / weights.sum())
+    mean, u_mean = _weighted(x, spread)
     with np.errstate(over="ignore"):
         chi2, dof = float(np.sum(((x - mean) / spread) ** 2)), len(x) - 1.0
-    u_mean = float(spread.min()) / math.sqrt(weights.sum())
-    return WeightedMean(mean, u_mean, chi2, dof, float(chdtrc(dof, chi2)), disagreement(chi2, dof), x, spread)
+    between, notes = 0.0, list[str]()
+    if disagree(chi2, dof):
+        # DerSimonian and Laird (1986): s_between^2 = (chi2 - dof)/(sum(w) - sum(w^2)/sum(w)), w = 1/u^2.
+        # The divisor is summed over pairs of results, which keeps its digits beside one large weight.
+        weights = (spread.min() / spread) ** 2
+        divisor = 2 * float(weights[1:] @ np.cumsum(weights)[:-1] / weights.sum())
+        between = float(spread.min()) * math.sqrt((chi2 - dof) / divisor) if divisor else math.inf
+        mean, u_mean = _weighted(x, check.bounded("the scatter", np.hypot(spread, between)))
+        notes.append(
+            Note(
+                "The results disagree (chi-square {chi2:.3g} on {dof:.0f} degrees of freedom), so a scatter "
+                "of {between:.2g} between them is added to the u of each.",
+                chi2=chi2,
+                dof=dof,
+                between=between,
+            )
+        )
+    return WeightedMean(mean, u_mean, chi2, dof, float(chdtrc(dof, chi2)), between, tuple(notes), x, spread)
 
 
-def disagreement(chi2: float, dof: float) -> tuple[str, ...]:
-    """A warning if data scatter more than their stated uncertainties allow."""
+def _weighted(x: Floats, u: Floats) -> tuple[float, float]:
+    """The mean with weights 1/u^2, and its standard uncertainty."""
+    weights = (u.min() / u) ** 2
+    return float(x[0] + weights @ (x - x[0]) / weights.sum()), float(u.min()) / math.sqrt(weights.sum())
+
+
+def disagree(chi2: float, dof: float) -> bool:
+    """Whether data scatter more than their stated uncertainties allow, at a risk of 5 %."""
     from scipy.special import chdtrc
 
-    if not dof or chdtrc(dof, chi2) >= 0.05:
-        return ()
-    return (
-        Note(
-            "The data scatter more than their uncertainties allow (chi-square {chi2:.3g} on {dof:.0f} "
-            "degrees of freedom), so u is too small by a factor of about {ratio:.2g}.",
-            chi2=chi2,
-            dof=dof,
-            ratio=math.sqrt(chi2 / dof),
-        ),
-    )
+    return bool(dof and chdtrc(dof, chi2) < 0.05)

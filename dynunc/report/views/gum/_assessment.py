@@ -94,6 +94,10 @@ def model_blocks(budget: Budget, tr: Translator) -> list[Block]:
         "second-order": tr(
             "The uncertainties are propagated to second order, which also shifts the estimate."
         ),
+        "monte-carlo": tr(
+            "The distributions are propagated by Monte Carlo (JCGM 101). The rows are those of first order, "
+            "and the nonlinear terms are what they leave of the variance."
+        ),
         "numerical": tr("Each sensitivity is the change of the result over ±u of its input (GUM 5.1.3)."),
         "rows": tr(
             "The equation is evaluated for each set of readings, and the results are averaged (GUM 4.1.4)."
@@ -145,8 +149,11 @@ def assessment_blocks(study: Assessment, tr: Translator) -> list[Block]:
 def _document(result: Static, tr: Translator) -> Document:
     study = _whole(result)
     blocks: list[Block] = [Heading(tr("Result"))]
-    blocks += [Paragraph(budget_statement(budget, tr), strong=True) for budget in _budgets(study)]
-    if study.budget is None:
+    # The budget of a Monte Carlo result is there to be validated, and may have failed.
+    by_trials = study.budget is None or (isinstance(result, MonteCarlo) and not result.validated)
+    if not by_trials:
+        blocks += [Paragraph(budget_statement(budget, tr), strong=True) for budget in _budgets(study)]
+    else:
         blocks += [trial_facts(trials, tr) for trials in study.monte_carlo.values()]
     blocks += [*_between_outputs(study, tr), *conformance_blocks(study, tr), *notices(study.warnings, tr)]
     return Document(

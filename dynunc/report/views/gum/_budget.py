@@ -110,6 +110,8 @@ def _legend(budget: Budget, table: Table, tr: Translator) -> str:
 
 
 def _factor_meaning(budget: Budget, tr: Translator) -> str:
+    if budget.method == "monte-carlo" and isinstance(expansion_of(budget).k, str):
+        return tr("from the trials of Monte Carlo")
     return {
         "student": tr("Student's factor at the effective degrees of freedom"),
         "truncated": tr("Student's factor at the degrees of freedom rounded down"),

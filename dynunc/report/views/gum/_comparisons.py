@@ -80,7 +80,7 @@ def _columns(result: Compared) -> dict[str, Any]:
         return {"count": result.counts, "mean": result.means, "s": result.deviations}
     if isinstance(result, Screening):
         return {"value": result.values, "outlier": (~np.isin(result.values, result.kept)).astype(int)}
-    weights = (result.u / result.uncertainties) ** 2
+    weights = (result.u / np.hypot(result.uncertainties, result.s_between)) ** 2
     return {"value": result.values, "u": result.uncertainties, "weight": weights}
 
 

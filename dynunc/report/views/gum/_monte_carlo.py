@@ -59,7 +59,7 @@ def draw_trials(axes: "Axes", result: MonteCarlo, tr: Translator) -> None:
         axes.axvline(end - origin, color=COLOURS[0], linewidth=1.1, label=label)
     if budget:
         assumed = np.diff(normal_or_student(budget.dof).cdf((edges - budget.value) / budget.u)) / width
-        if expansion_of(budget).k != "exact":
+        if expansion_of(budget).k != "exact" and budget.method != "monte-carlo":
             line(axes, edges[1:] - width / 2 - origin, assumed, tr("Distribution that the budget assumes"), 1)
         for sign, label in ((-1, literal(tr("The budget's interval"))), (1, None)):
             axes.axvline(

@@ -1,0 +1,118 @@
+"""The budget of a direct measurement."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from dynunc import _checks as check
+from dynunc._errors import DynuncError
+from dynunc.gum.core import (
+    MAX_INPUTS,
+    Component,
+    Quantity,
+    Sources,
+    StatedCorrelations,
+    as_result,
+    checked_components,
+    gather,
+    role_of,
+    with_role,
+    with_value,
+)
+from dynunc.gum.model import DirectModel, Model
+from dynunc.gum.propagation._budget import Budget, Expansion, assemble
+from dynunc.gum.propagation._methods import first_that_holds
+from dynunc.gum.propagation._trials import Trials
+from dynunc.units import Role
+
+
+def combine(
+    value: float | str | Quantity | None,
+    components: Iterable[Component],
+    *,
+    unit: str = "",
+    coverage: float = 0.95,
+    name: str = "y",
+    correlations: StatedCorrelations | None = None,
+    k: float | str = "student",
+    digits: int = 2,
+    rounding: str = "nearest",
+) -> Budget:
+    """The budget of a direct measurement (GUM 5 and 6).
+
+    Parameters
+    ----------
+    value
+        A number, a text with a unit, or a `Quantity` that brings components of its own. None leaves it to the
+        readings.
+    components
+        The sources of uncertainty. One that enters two budgets makes their results correlated, unless it is
+        quantization or noise.
+    unit
+        The result's unit.
+    name
+        The result's name.
+    correlations
+        The coefficients by pairs of the components' names, or a matrix in their order.
+    coverage
+        The coverage probability.
+    k
+        The coverage factor, or the rule that finds it: "student", "truncated" (whole degrees of freedom),
+        "normal", or "exact" (from the convolution of the distributions).
+    digits, rounding
+        The significant digits of U in the statement, and whether it is rounded to the "nearest" or "up".
+
+    Returns
+    -------
+    Budget
+        The value, u and U, and a row for each component.
+
+    Examples
+    --------
+    >>> print(combine(2.34, [Component("Meter", 0.003), Component("ADC", 0.004)], unit="V").statement)
+    y = (2.3400 ± 0.0098) V, k = 1.96, p = 95 %
+    """
+    expansion = Expansion(coverage, k, digits, rounding)
+    parts, role = checked_components(components), None
+    if isinstance(value, Quantity):
+        given = value.to(unit or value.unit)
+        value, unit, parts, role = given.value, given.unit, [*given.components, *parts], role_of(given)
+    quantity = Quantity(value, unit=unit, components=as_result(parts))
+    if not 0 < len(quantity.components) <= MAX_INPUTS:
+        raise DynuncError(
+            f"a budget needs from 1 to {MAX_INPUTS} components, not {len(quantity.components)}."
+        )
+    sources = gather({"": quantity}, correlations, ())
+    return direct_budget(check.text("name", name), sources, expansion, role)
+
+
+def direct_model(name: str, sources: Sources, role: Role | None) -> Model:
+    model = DirectModel(sources.inputs, name, sources.inputs[""].unit, len(sources.parts))
+    model.role, model.is_linear = role, True
+    return model
+
+
+def direct_budget(name: str, sources: Sources, expansion: Expansion, role: Role | None) -> Budget:
+    quantity, c = sources.inputs[""], np.ones(1)
+    first = assemble(name, quantity.value, quantity.unit, sources, c, expansion)
+    return replace(first_that_holds(Trials(direct_model(name, sources, role), sources, c, first)), _role=role)
+
+
+def direct_reading(budget: Budget) -> Quantity | None:
+    """The value with its components, if the budget is that of a direct measurement."""
+    if budget.inputs or budget._first_order is None:
+        return None
+    return with_role(copy(budget._first_order[0].inputs[""]), budget._role)
+
+
+def with_reading(budget: Budget, value: float) -> Budget:
+    """The budget of a direct measurement at another value."""
+    reading = direct_reading(budget)
+    if reading is None or budget._first_order is None:
+        return budget
+    moved = gather({"": with_value(reading, value)}, *budget._first_order[0].declared)
+    return direct_budget(budget.name, moved, budget._expansion, budget._role)
