@@ -32,6 +32,8 @@ class Record(Tabular):
     u_interpolation
         The standard uncertainty of each sample that was filled in or moved by resampling, and 0 for the
         others; shape (n,), in `unit`. None if no sample was filled in or moved.
+    u_sample_rate
+        The standard uncertainty of `sample_rate` in Hz, where the file rounds its interval or its times.
 
     Examples
     --------
@@ -46,6 +48,7 @@ class Record(Tabular):
     start: float = 0.0
     warnings: tuple[str, ...] = ()
     u_interpolation: Floats | None = None
+    u_sample_rate: float = 0.0
 
     @cached_property
     def times(self) -> Floats:
