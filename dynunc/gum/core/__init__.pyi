@@ -56,6 +56,7 @@ from ._rounding import interval_text as interval_text
 from ._rounding import percent as percent
 from ._rounding import rounded as rounded
 from ._rounding import statement as statement
+from ._rounding import width_text as width_text
 from ._sampling import Sampler as Sampler
 from ._sampling import has_no_variance as has_no_variance
 from ._series import autocorrelations as autocorrelations

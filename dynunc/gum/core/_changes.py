@@ -40,14 +40,14 @@ def gives_estimate(parts: Iterable[Component]) -> bool:
     return any(part._estimate is not None for part in parts)
 
 
-def range_of(part: Component) -> tuple[float, float] | None:
-    """The range of an instrument or a converter."""
-    return part._bounds if part.kind in RANGED_KINDS else None
+def range_of(part: Component, unit: str = "") -> tuple[float, float] | None:
+    """The range of an instrument or a converter, in `unit` or else in its own."""
+    return part._in(unit or part.unit)._bounds if part.kind in RANGED_KINDS else None
 
 
-def span_of(part: Component) -> float:
+def span_of(part: Component, unit: str = "") -> float:
     """The width of a converter's range, which may be known though its ends are not; else infinite."""
-    return part._constant * math.sqrt(12) * part._levels or math.inf
+    return part.u_at(0.0, unit) * math.sqrt(12) * part._levels or math.inf
 
 
 def sign_of(part: Component) -> float:

@@ -109,6 +109,12 @@ def interval_text(low: float, high: float, u: float, unit: str = "", digits: int
     return f"[{ends[0]:f}; {ends[1]:f}]{tail}"
 
 
+def width_text(U: float, unit: str = "", digits: int = 2, rounding: str = "nearest") -> str:
+    """An uncertainty that goes with no value."""
+    (width,), tail = _scaled([rounded(U, U, digits, rounding)[1]], unit)
+    return f"{width:f}{tail}"
+
+
 def percent(fraction: float) -> float:
     """A probability in percent, without binary noise."""
     return round(100 * fraction, 10)

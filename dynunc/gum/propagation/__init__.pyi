@@ -4,6 +4,7 @@ from ._budget import entered_of as entered_of
 from ._budget import equations_of as equations_of
 from ._budget import expansion_of as expansion_of
 from ._budget import state_budget as state_budget
+from ._budget import without_value as without_value
 from ._combine import combine as combine
 from ._combine import direct_model as direct_model
 from ._conformance import conformance as conformance

@@ -35,6 +35,7 @@ from dynunc.gum.core import (
     some,
     statement,
     variance_of,
+    width_text,
     with_role,
 )
 from dynunc.gum.propagation._rows import Row, or_none, row_names, rows_of
@@ -112,6 +113,8 @@ class Budget(Tabular):
     _first_order: tuple[Sources, Floats] | None = None
     """The sources and their signed contributions."""
     _entered: Mapping[str, tuple[float, str]] = field(default_factory=dict)
+    _subject: str = ""
+    """What U is the uncertainty of, where that is not `value`."""
     _trials: Distribution | None = None
     """The result's distribution, where first order did not hold."""
 
@@ -197,10 +200,24 @@ class Budget(Tabular):
 def state_budget(budget: Budget, marks: Callable[[str], str] = str) -> Note:
     """The statement, with `marks` applied to its numbers and unit."""
     how = budget._expansion
-    result = statement(
-        budget.value, budget.U, unit=budget.unit, form="expanded", digits=how.digits, rounding=how.rounding
-    )
-    return full_statement(budget.name, marks(result), budget.k, budget.coverage if how.k in K_RULES else None)
+    if budget._subject:
+        name, result = budget._subject, width_text(budget.U, budget.unit, how.digits, how.rounding)
+    else:
+        name = budget.name
+        result = statement(
+            budget.value,
+            budget.U,
+            unit=budget.unit,
+            form="expanded",
+            digits=how.digits,
+            rounding=how.rounding,
+        )
+    return full_statement(name, marks(result), budget.k, budget.coverage if how.k in K_RULES else None)
+
+
+def without_value(budget: Budget, subject: str) -> Budget:
+    """`budget`, whose statement gives U under the name `subject` and pairs it with no value."""
+    return replace(budget, _subject=subject)
 
 
 def expansion_of(budget: Budget) -> Expansion:
