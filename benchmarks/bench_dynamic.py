@@ -11,7 +11,7 @@ import dynunc as du
 
 
 def figures(a: list[float], b: list[float], signal: du.Signal, **observation: float) -> tuple[object, float]:
-    result = du.evaluate(du.Transducer.from_coefficients(a, b), signal, **observation)
+    result = du.evaluate(du.Transducer.from_coefficients(a=a, b=b), signal, **observation)
     return result.spectral.u_window, result.error.rms
 
 

@@ -3,8 +3,10 @@
 import atexit
 import gc
 import io
+import os
 import sys
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Annotated, Any
 
 import typer
@@ -57,21 +59,35 @@ def _options(
     """
 
 
+@contextmanager
+def _faults_refused() -> Iterator[None]:
+    """What the system denies the program becomes a refusal of one line."""
+    try:
+        yield
+        sys.stdout.flush()
+    except MemoryError:
+        raise DynuncError(
+            "there is not enough memory. Close other programs, or ask for fewer samples or points."
+        ) from None
+    except OSError as error:
+        if error.filename is not None:
+            raise DynuncError(f"{error.filename}: cannot be used ({error.strerror}).") from None
+        # Python flushes once more as it ends, and would report the same fault again.
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise DynuncError("the output was closed before all of it was printed.") from None
+        raise DynuncError(f"the output cannot be written ({error.strerror}).") from None
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the program and exit: with 2 and a message, never a traceback, if the input is refused."""
-    with ExitStack() as running:
-        if arguments is None:
-            # Searching the libraries' objects for garbage, as they load and at the end, is time lost.
-            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-            atexit.register(gc.freeze)
-            if any(word.partition("=")[0] == "--out" for word in sys.argv):
-                from dynunc.report.plotting import second_painter
-
-                running.enter_context(second_painter())
-        _run(arguments)
-
-
-def _run(arguments: list[str] | None) -> None:
+    if arguments is None:
+        # Searching the libraries' objects for garbage, as they load and at the end, is time lost.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
+    if sys.stdout is None:
+        sys.stdout = open(os.devnull, "w")  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -82,8 +98,12 @@ def _run(arguments: list[str] | None) -> None:
 
         language, arguments = language_of(typed), placed_language(program, typed) or arguments
         translate_help(program, language)
+    # The parser would end the program without a word if a command met a closed pipe.
+    program.invoke = _faults_refused()(program.invoke)  # type: ignore[method-assign]
     try:
-        sys.exit(program.main(arguments, prog_name="dynunc", standalone_mode=False) or 0)
+        with _faults_refused():
+            code = program.main(arguments, prog_name="dynunc", standalone_mode=False)
+        sys.exit(code or 0)
     except DynuncError as error:
         lines = [f"Error: {problem}" for problem in error.args]
     except _USAGE_ERROR as error:

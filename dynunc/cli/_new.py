@@ -1,5 +1,6 @@
 """`dynunc new`."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -17,13 +18,13 @@ def new(
     lang: Annotated[str, typer.Option(metavar="en|uk", help="The language of the output.")] = "en",
 ) -> None:
     """Write a commented starter study."""
-    from dynunc._files import write_files
+    from dynunc._writing import write_files
     from dynunc.report.document import Translator
     from dynunc.report.writers import encodable
 
     tr = Translator(lang)
     starter = Path(__file__).parent / "starters" / f"{check_choice('kind', kind, KINDS)}.toml"
-    if file.exists():
+    if os.path.lexists(file):
         raise DynuncError(f"{file}: this exists already. Choose another name.")
     write_files({file: starter.read_bytes()})
     name = f'"{file}"' if " " in str(file) else file

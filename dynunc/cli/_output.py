@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from dynunc._errors import DynuncError, check_choice
-from dynunc._files import PathLike, write_files
+from dynunc._files import PathLike
 from dynunc.report.document import Translator
 from dynunc.report.views import as_json, document, load_views, summary, tables
 from dynunc.report.writers import encodable
@@ -38,28 +38,37 @@ def deliver(
     inputs: Iterable[PathLike] = (),
     extra: Mapping[str, bytes] | None = None,
 ) -> None:
-    """Print `result`'s summary or JSON, and write its files and `extra` into the folder `out`.
+    """Write `result`'s files and `extra` into the folder `out`, then print its summary or its JSON.
 
-    None of `inputs` is overwritten. With `json`, nothing is printed unless all went well.
+    None of `inputs` is overwritten. The `extra` files, such as a model, outlast a later result in `out`.
     """
     from dynunc.report.writers import json_text
 
     check_options(lang=lang, format=format, out=out)
-    tr = Translator(lang)
+    tr, lines = Translator(lang), list[str]()
     load_views(result)
-    if not json:
+    text = json_text(as_json(result)) + "\n" if json or out is not None else ""
+    if out is not None:
+        from dynunc._writing import write_folder
+
+        files = _files(result, tr, format, {"results.json": text.encode(), **(extra or {})})
+        reports = [f"report.{kind}" for kind in _FORMATS["both"]]
+        kept = write_folder(Path(out), files, inputs=map(Path, inputs), lasting=extra or (), reserved=reports)
+        if not json:
+            lines += ["", tr("Written to {folder}: {files}", folder=str(out), files=", ".join(files))]
+        lines += [
+            tr("{file} was not as dynunc wrote it, so it is kept as {name}.", file=str(old), name=new.name)
+            for old, new in kept.items()
+        ]
+    if json:
+        sys.stdout.write(text)
+    else:
         from dynunc.report.writers import show
 
         show(summary(result, tr), tr)
-    text = json_text(as_json(result)) + "\n" if json or out is not None else ""
-    if out is not None:
-        files = _files(result, tr, format, {"results.json": text.encode(), **(extra or {})})
-        write_files({Path(out, name): content for name, content in files.items()}, map(Path, inputs))
-        if not json:
-            message = tr("Written to {folder}: {files}", folder=str(out), files=", ".join(files))
-            print("\n" + encodable(message, sys.stdout.encoding or "utf-8"))
-    if json:
-        sys.stdout.write(text)
+    stream = sys.stderr if json else sys.stdout
+    for line in lines:
+        print(encodable(line, stream.encoding or "utf-8"), file=stream)
 
 
 def _files(result: object, tr: Translator, format: str, given: Mapping[str, bytes]) -> dict[str, bytes]:

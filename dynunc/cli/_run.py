@@ -33,10 +33,10 @@ def compare(study: Study, *, jobs: Jobs = 1, delivery: OutputFlags) -> None:
 
 
 def _study(study: Path, jobs: int, comparing: bool, delivery: OutputFlags) -> None:
-    from concurrent.futures import ProcessPoolExecutor
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
     from multiprocessing import get_context
 
-    from dynunc._errors import located
+    from dynunc._errors import DynuncError, located
     from dynunc._schema import Folder
     from dynunc.cli._output import deliver
     from dynunc.report.document import Translator
@@ -45,7 +45,10 @@ def _study(study: Path, jobs: int, comparing: bool, delivery: OutputFlags) -> No
     folder, tr = Folder(study), Translator(delivery.lang)
     with ExitStack() as stack:
         pool = stack.enter_context(ProcessPoolExecutor(jobs, get_context("spawn"))) if jobs > 1 else None
-        result = run_file(folder, pool, _meter(tr("Sweep"), stack.enter_context(ExitStack())), comparing)
+        try:
+            result = run_file(folder, pool, _meter(tr("Sweep"), stack.enter_context(ExitStack())), comparing)
+        except BrokenExecutor:
+            raise DynuncError("a worker was stopped, as when memory runs out. Try fewer --jobs.") from None
     with located(study):
         deliver(result, **vars(delivery), inputs=folder.used)
 

@@ -15,8 +15,9 @@ from dynunc import _checks as check
 from dynunc._arrays import Complexes, Floats, finite_points
 from dynunc._display import Displayed
 from dynunc._errors import DynuncError, located
-from dynunc._files import PathLike, write_files
+from dynunc._files import PathLike
 from dynunc._notes import Note
+from dynunc._writing import save_file
 from dynunc.deconvolution._c_header import c_header
 from dynunc.deconvolution._frame import s_of
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
@@ -120,8 +121,7 @@ class CorrectionFilter(Displayed):
         pathlib.Path
             The file.
         """
-        write_files({Path(path): filter_file(self, Path(path).name, noise)})
-        return Path(path)
+        return save_file(path, filter_file(self, Path(path).name, noise))
 
     def __repr__(self) -> str:
         head = f"CorrectionFilter({len(self.taps)} taps at {self.sample_rate:g} Hz, delay {self.delay:.4g} s)"

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dynunc._errors import DynuncError, check_choice, quoted
-from dynunc._files import PathLike, write_files
+from dynunc._files import PathLike
+from dynunc._writing import save_file
 from dynunc.report.document import Document, Plot, Translator
 from dynunc.report.views import document, load_views, named_plots, overview
 
@@ -56,6 +57,8 @@ def plot(result: object, name: str | None = None, *, lang: str = "en") -> "Figur
 def save_report(result: object, path: PathLike, *, lang: str = "en") -> Path:
     """Write the report of any result to `path`, whole or not at all, and return that path.
 
+    A file there that is not as dynunc wrote it is kept, as in report.kept.docx.
+
     Parameters
     ----------
     result
@@ -91,8 +94,7 @@ def save_report(result: object, path: PathLike, *, lang: str = "en") -> Path:
     whole = document(result, tr)
     from dynunc.report.plotting import Pictures
 
-    write_files({target: rendered(whole, Pictures(whole), suffix[1:])})
-    return target
+    return save_file(target, rendered(whole, Pictures(whole), suffix[1:]))
 
 
 def rendered(whole: Document, pictures: Mapping[Plot, bytes], format: str) -> bytes:

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from dynunc._errors import DynuncError, listed, located, quoted, suggestion
-from dynunc._files import PathLike, write_files
+from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc._schema import Amount, Folder, Section, read_correlations, validated
+from dynunc._writing import save_file
 from dynunc.gum.core import STATED_DISTRIBUTIONS, Quantity
 from dynunc.lti import MAX_ORDER
 from dynunc.records import FORMAT, read_toml
@@ -90,15 +91,14 @@ def save_model(transducer: Transducer, path: PathLike) -> Path:
     transducer
         It is saved with its uncertainties, correlations and what is known of its validity.
     path
-        Of the TOML file.
+        Of the TOML file. One there that is not as dynunc wrote it is kept, as in model.kept.toml.
 
     Returns
     -------
     Path
         The file that was written.
     """
-    write_files({Path(path): model_text(transducer).encode()})
-    return Path(path)
+    return save_file(path, model_text(transducer).encode())
 
 
 def plain_quantity(given: object, folder: Folder) -> Quantity:
@@ -150,10 +150,10 @@ def build_transducer(
     elif section.model is not None:
         transducer = _load_transducer(section.model, folder, depth).replace(parameters)
     else:
-        transducer = Transducer.from_coefficients(section.a, section.b, delay=section.delay or 0.0)  # type: ignore[arg-type]
+        transducer = Transducer.from_coefficients(a=section.a, b=section.b, delay=section.delay or 0.0)  # type: ignore[arg-type]
         transducer = transducer.replace(parameters)
     if section.delay is not None and section.a is None:
-        transducer *= Transducer.from_coefficients([1], [1], delay=section.delay)
+        transducer *= Transducer.from_coefficients(a=[1], b=[1], delay=section.delay)
     with located("placeholders"):
         check_names(section.placeholders, transducer.parameters, "model")
     pairs = read_correlations(section.correlations)

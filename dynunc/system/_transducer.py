@@ -82,10 +82,10 @@ class Transducer(Displayed):
         return cls(_of_polynomials({"denominator": denominator, "numerator": numerator}, delay))
 
     @classmethod
-    def from_coefficients(cls, a: ArrayLike, b: ArrayLike, *, delay: float | str = 0.0) -> Transducer:
+    def from_coefficients(cls, *, a: ArrayLike, b: ArrayLike, delay: float | str = 0.0) -> Transducer:
         """From a[0]*y^(n) + ... + a[n]*y = b[0]*x^(m) + ... + b[m]*x.
 
-        The denominator comes first, the reverse of scipy and control. `from_polynomials` names its sides.
+        Both are named in the call, since scipy and control take the same two lists in the other order.
 
         Parameters
         ----------
@@ -228,7 +228,8 @@ class Transducer(Displayed):
         Transducer
             It is checked to be stable.
         """
-        return cls.from_coefficients(*coefficients_of(system))
+        a, b = coefficients_of(system)
+        return cls.from_coefficients(a=a, b=b)
 
     def replace(
         self,
@@ -502,7 +503,7 @@ def _of_polynomials(sides: Mapping[str, ArrayLike], delay: float | str) -> Model
 def model_of(given: object) -> Model:
     """The inside of a Transducer; a number or a system of control or scipy.signal is made one first."""
     if isinstance(given, Real):
-        given = Transducer.from_coefficients([1], [float(given)])
+        given = Transducer.from_coefficients(a=[1], b=[float(given)])
     return (given if isinstance(given, Transducer) else Transducer.from_system(given))._model
 
 

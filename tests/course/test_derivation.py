@@ -209,7 +209,7 @@ TRANSDUCERS = {
         "d2y/dt2 + s*dy/dt + y = j*x' + x", {"s": 3, "j": 0.2}, input="x"
     ),
     "transfer": lambda: du.Transducer.from_transfer("(1 + a*s)/(1 + omega*s)^3", {"a": 0.2, "omega": 0.5}),
-    "coefficients": lambda: du.Transducer.from_coefficients([0.04, 0.5, 2], [100], delay=0.1),
+    "coefficients": lambda: du.Transducer.from_coefficients(a=[0.04, 0.5, 2], b=[100], delay=0.1),
     "chain": lambda: lag() * lag(),
     "catalogue": lambda: du.load_model("accelerometer", {"S0": 2, "damping": 0.3, "f0": 0.7}),
 }

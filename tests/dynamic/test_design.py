@@ -49,7 +49,8 @@ def test_data_sheet_of_a_resonance():
 
 def test_data_sheet_at_order_12_and_50_mhz():
     w = math.tau * 5e7
-    sheet = du.data_sheet(du.Transducer.from_coefficients(*sig.butter(12, w, analog=True)[::-1]))
+    b, a = sig.butter(12, w, analog=True)
+    sheet = du.data_sheet(du.Transducer.from_coefficients(a=a, b=b))
     t = np.linspace(0, 60, 30_001)
     h = sig.step(sig.butter(12, 1, analog=True), T=t)[1]
     rising = slice(0, h.argmax())

@@ -9,11 +9,11 @@ from scipy import signal as sig
 
 import dynunc as du
 
-SENSOR = du.Transducer.from_coefficients([1, 4, 100], [300])
+SENSOR = du.Transducer.from_coefficients(a=[1, 4, 100], b=[300])
 
 
 def lag(tau):
-    return du.Transducer.from_coefficients([tau, 1], [2])
+    return du.Transducer.from_coefficients(a=[tau, 1], b=[2])
 
 
 @pytest.mark.parametrize(
@@ -26,7 +26,7 @@ def lag(tau):
     ],
 )
 def test_an_ideal_transducer_has_no_error(signal):
-    result = du.evaluate(du.Transducer.from_coefficients([3], [0.7]), signal, duration=5)
+    result = du.evaluate(du.Transducer.from_coefficients(a=[3], b=[0.7]), signal, duration=5)
     assert (result.error.rms, result.error.peak, *result.error.at([0, 1.3])) == (0, 0, 0, 0)
     assert result.spectral.u_window > 0
 
@@ -66,7 +66,7 @@ def test_straight_lines_match_scipy():
     fine = np.linspace(0, 5.9, 59 * 200 + 1)
     x = np.interp(fine, np.arange(60) / 10, values)
     y = sig.lsim((SENSOR.b, SENSOR.a), x, fine)[1]
-    delayed = SENSOR * du.Transducer.from_coefficients([1], [1], delay=0.13)
+    delayed = SENSOR * du.Transducer.from_coefficients(a=[1], b=[1], delay=0.13)
     expected = np.append(np.zeros(260), y[:-260]) / 3 - x
     result = du.evaluate(
         delayed, du.Signal.from_samples(values, 10, interpolation="linear"), initial="rest", duration=5.9

@@ -42,7 +42,7 @@ def test_the_output_is_that_of_a_simulation(denominator):
     times = np.arange(len(VALUES)) / 1e3
     expected = signal.lsim(([1], denominator), VALUES, times)[1]
     record = du.Signal.from_samples(VALUES, 1e3, interpolation="linear")
-    result = du.evaluate(du.Transducer.from_coefficients(denominator, [1]), record, initial="rest")
+    result = du.evaluate(du.Transducer.from_coefficients(a=denominator, b=[1]), record, initial="rest")
     assert result.output_at(times) == pytest.approx(expected, abs=1e-8)
 
 

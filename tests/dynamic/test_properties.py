@@ -29,7 +29,9 @@ def test_parseval(seed):
     a, b, decay, w = draw(seed)
     signal = du.Signal.from_time("exp(-d*t)*sin(w*t)", {"d": decay, "w": w})
     duration = 2 * math.tau / w
-    result = du.evaluate(du.Transducer.from_coefficients(a, b), signal, duration=duration, sample_rate=1e5)
+    result = du.evaluate(
+        du.Transducer.from_coefficients(a=a, b=b), signal, duration=duration, sample_rate=1e5
+    )
     t = np.arange(30_000) * duration / 1000
     y = sig.lsim((b, a), np.exp(-decay * t) * np.sin(w * t) * (t < duration), t)[1]
     assert result.spectral.u_window**2 * 2 * duration == pytest.approx(integrate.simpson(y**2, x=t), rel=1e-4)
@@ -42,11 +44,11 @@ def test_time_scale_gain_and_unit(seed):
     a, b, decay, w = draw(seed)
 
     def scaled(time, gain, size):
-        stretch = [c * time ** np.arange(len(c))[::-1] for c in (a, gain * b)]
+        stretch = {key: c * time ** np.arange(len(c))[::-1] for key, c in (("a", a), ("b", gain * b))}
         signal = du.Signal.from_time("A*exp(-d*t)*cos(w*t)", {"A": size, "d": decay / time, "w": w / time})
         return figures(
             du.evaluate(
-                du.Transducer.from_coefficients(*stretch), signal, duration=4 * time, sample_rate=30 / time
+                du.Transducer.from_coefficients(**stretch), signal, duration=4 * time, sample_rate=30 / time
             )
         )
 
@@ -56,7 +58,7 @@ def test_time_scale_gain_and_unit(seed):
 
 def test_image_formula_and_samples_agree(seed):
     a, b, decay, w = draw(seed)
-    sensor, values = du.Transducer.from_coefficients(a, b, delay=0.1 * (seed % 2)), {"d": decay, "w": w}
+    sensor, values = du.Transducer.from_coefficients(a=a, b=b, delay=0.1 * (seed % 2)), {"d": decay, "w": w}
     t = np.arange(8000) / 2000
     signals = [
         du.Signal.from_laplace("w/((s + d)^2 + w^2)", values),

@@ -33,7 +33,7 @@ def check(result, case):
 @pytest.mark.parametrize("case", cases("dynamic-cases.json"), ids=lambda case: case["name"])
 def test_hard_cases(case):
     sensor, signal = (
-        du.Transducer.from_coefficients(case["a"], case["b"]),
+        du.Transducer.from_coefficients(a=case["a"], b=case["b"]),
         du.Signal.from_time(case["signal"]),
     )
     check(du.evaluate(sensor, signal, duration=case["duration"], sample_rate=case["sample_rate"]), case)

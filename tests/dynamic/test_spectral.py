@@ -11,7 +11,7 @@ import dynunc as du
 from dynunc.formula._numeric import evaluate
 
 LAG = du.Transducer.from_transfer("1/(1 + s)")
-RESONANT = du.Transducer.from_coefficients([1, 2, 400], [800], delay=0.3)
+RESONANT = du.Transducer.from_coefficients(a=[1, 2, 400], b=[800], delay=0.3)
 
 
 def brute(sensor, transform, duration, rate):
@@ -125,7 +125,7 @@ def test_energy_in_closed_form():
 @pytest.mark.parametrize("a", [[1e-3, 1], [300, 1], [1, 0.002, 4e4], [1, 2, 1]], ids=str)
 def test_samples_against_direct_quadrature(a):
     values, rate = np.random.default_rng(1).normal(1, 1, 41), 100.0
-    sensor = du.Transducer.from_coefficients(a, [a[-1]])
+    sensor = du.Transducer.from_coefficients(a=a, b=[a[-1]])
     spectral = du.evaluate(sensor, du.Signal.from_samples(values, rate)).spectral
 
     def root(w):

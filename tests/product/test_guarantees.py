@@ -95,7 +95,8 @@ def test_heavy_libraries_load_when_first_needed():
 import sys, dynunc as du
 heavy = {"numpy", "sympy", "control", "pint", "matplotlib"}
 print(*sorted(heavy & set(sys.modules)))
-du.evaluate(du.Transducer.from_coefficients([1, 1], [1]), du.Signal.from_samples([1, 2, 4], 10)).budget
+lag = du.Transducer.from_coefficients(a=[1, 1], b=[1])
+du.evaluate(lag, du.Signal.from_samples([1, 2, 4], 10)).budget
 print(*sorted(heavy & set(sys.modules)))
 """
     )
@@ -117,7 +118,7 @@ def test_a_refusal_survives_a_legacy_console(tmp_path):
     [
         lambda: du.Signal.from_time("t+" * 2500 + "t"),
         lambda: du.Signal.from_laplace("+".join(f"exp(-{n}*s)/s" for n in range(41))),
-        lambda: du.Transducer.from_coefficients([1] * 32, [1]),
+        lambda: du.Transducer.from_coefficients(a=[1] * 32, b=[1]),
         lambda: du.evaluate(du.load_model("lag"), du.Signal.from_time("t"), duration=1e9, sample_rate=1e9),
         lambda: du.sweep(
             du.load_model("lag"), du.Signal.from_time("t"), dict.fromkeys(["K", "tau"], range(2000))

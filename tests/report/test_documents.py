@@ -16,7 +16,7 @@ from dynunc.report.document._document import Formula, Heading, Table
 from dynunc.report.document._language import Translator
 from dynunc.report.document._layout import clean, heading, numbered, numeric_columns
 from dynunc.report.math._mathml import mathml
-from dynunc.report.plotting import _axes, _figures, _raster
+from dynunc.report.plotting import _axes, _figures
 from dynunc.report.writers._word_math import equation
 
 
@@ -133,6 +133,6 @@ def test_long_names_leave_room_for_the_plot():
         _axes.finish(curves, "x", "y")
 
     figure = _figures.figure(draw, Translator("uk"))
-    _raster.pixels(figure)
+    _figures.png(figure, 100)
     assert min(axes.get_position().width for axes in figure.axes) > 0.1
     assert "1,2" in [label.get_text() for label in figure.axes[1].get_yticklabels()]

@@ -39,7 +39,7 @@ def test_json_loads_no_renderer():
 def test_out_writes_everything_and_draws_once(sample, capsys, tmp_path):
     deliver(sample, **PLAIN | {"out": tmp_path, "format": "both"}, extra={"model.toml": b"x"})
     names = {"report.html", "report.docx", "waves.png", "_budget.csv", "results.json", "model.toml"}
-    assert {file.name for file in tmp_path.iterdir()} == names
+    assert {file.name for file in tmp_path.glob("[!.]*")} == names
     assert len(sample.drawn) == 1
     assert names <= set(capsys.readouterr().out.replace(",", " ").split())
     rows = list(csv.reader((tmp_path / "_budget.csv").read_text("utf-8-sig").splitlines()))

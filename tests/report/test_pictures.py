@@ -1,4 +1,4 @@
-"""From figures to PNG files, in one process or in two."""
+"""From figures to PNG files."""
 
 import io
 import subprocess
@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from dynunc.report.document import Document, Plot, Translator
-from dynunc.report.plotting import Pictures, _painter, figure, finish, line
-from dynunc.report.plotting._raster import compressed, pixels
+from dynunc.report.document import Document, Plot
+from dynunc.report.plotting import Pictures, finish, line
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "accelerometer.toml"
 X = np.linspace(1, 100, 300)
@@ -33,10 +32,6 @@ def bars(name):
     return draw
 
 
-def not_picklable(made):
-    made.add_subplot().xaxis.set_major_formatter(lambda x, _: f"<{x:.1f}>")
-
-
 DRAWS = [
     curve(X),
     curve(-1e5 - X / 7),
@@ -45,66 +40,28 @@ DRAWS = [
     bars("a"),
     bars("W" * 39),
 ]
-PLOTS = [Plot(f"plot{i}", "", draw, (6.6, 2.9)) for i, draw in enumerate([not_picklable, *DRAWS])]
+PLOTS = [Plot(f"plot{i}", "", draw, (6.6, 2.9)) for i, draw in enumerate(DRAWS)]
 DOCUMENT = Document("", PLOTS, "uk")
 
 
 @pytest.fixture(scope="module")
-def alone():
+def pictures():
     return dict(Pictures(DOCUMENT))
 
 
-@pytest.fixture
-def painter(monkeypatch):
-    monkeypatch.setattr(_painter, "_cores", lambda: 2)
-    with _painter.second_painter():
-        yield _painter.PAINTER.get()
-
-
-def test_a_png_holds_the_pixels_and_the_resolution():
-    image = pixels(figure(curve(X), Translator("en"), (3.01, 2)), 150)
-    Image.open(io.BytesIO(compressed(image))).verify()
-    opened = Image.open(io.BytesIO(compressed(image, 150)))
-    assert np.array_equal(opened, np.asarray(image)[:, :, :3])
-    assert opened.info["dpi"] == pytest.approx((150, 150), abs=0.02)
+def test_a_png_has_the_plots_size_and_resolution(pictures):
+    opened = Image.open(io.BytesIO(pictures[PLOTS[0]]))
+    assert (*opened.size, *opened.info["dpi"]) == pytest.approx((1320, 580, 200, 200), abs=0.02)
 
 
 @pytest.mark.parametrize("plot", PLOTS, ids=lambda plot: plot.name)
-def test_a_plot_fills_its_picture_and_nothing_is_cut(alone, plot):
-    inked = np.asarray(Image.open(io.BytesIO(alone[plot])).convert("L")) < 250
+def test_a_plot_fills_its_picture_and_nothing_is_cut(pictures, plot):
+    inked = np.asarray(Image.open(io.BytesIO(pictures[plot])).convert("L")) < 250
     for across in (inked.any(axis=0), inked.any(axis=1)):
         assert not across[:3].any()
         assert not across[-3:].any()
         assert across[:25].any()
         assert across[-25:].any()
-
-
-def test_a_second_process_draws_the_same_pictures(alone, painter):
-    pictures = Pictures(DOCUMENT)
-    there = [future.result() for _, future in pictures._offered.values()]
-    assert there == [None, *(alone[plot] for plot in PLOTS[1:])]
-    assert dict(pictures) == alone
-
-
-def test_a_second_process_that_dies_is_not_missed(alone, painter):
-    painter._process.kill()
-    assert dict(Pictures(DOCUMENT)) == alone
-
-
-def test_a_fault_in_drawing_shows_in_the_first_process(painter):
-    pictures = Pictures(Document("", [Plot("bad", "", lambda made: made.text(0, 0, r"$\nosuch$"))], "en"))
-    assert [future.result() for _, future in pictures._offered.values()] == [None]
-    with pytest.raises(ValueError, match="nosuch"):
-        dict(pictures)
-
-
-def test_the_second_process_ends_with_its_use(monkeypatch):
-    monkeypatch.setattr(_painter, "_cores", lambda: 2)
-    with pytest.raises(KeyboardInterrupt), _painter.second_painter():  # noqa: PT012
-        process = _painter.PAINTER.get()._process
-        raise KeyboardInterrupt
-    assert process.poll() is not None
-    assert _painter.PAINTER.get() is None
 
 
 def test_the_first_example_loads_no_reader_of_records_and_no_special_functions(tmp_path):

@@ -1,4 +1,4 @@
-"""Systems of other libraries that are written with complex numbers."""
+"""Systems as other libraries write them."""
 
 import math
 
@@ -7,6 +7,12 @@ import pytest
 from scipy import signal
 
 from dynunc import DynuncError, Transducer
+
+
+def test_coefficients_must_be_named():
+    with pytest.raises(TypeError):
+        Transducer.from_coefficients([1, 2], [1, 20])
+    assert Transducer.from_coefficients(b=[1, 2], a=[1, 20]).poles == pytest.approx([-20])
 
 
 def test_a_modal_state_space_keeps_its_imaginary_parts():

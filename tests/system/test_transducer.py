@@ -122,7 +122,7 @@ def test_a_saved_chain_loads_unchanged(seed, tmp_path):
     second = du.Transducer.from_transfer(
         "s/(s + 1/τ)", {"τ": du.Quantity(f"{b} ms", "1 %", distribution="arcsine")}
     )
-    chain = first * second * du.Transducer.from_coefficients([a, 1], [c], delay=b)
+    chain = first * second * du.Transducer.from_coefficients(a=[a, 1], b=[c], delay=b)
     chain = chain.replace(correlations={("τ", "τ_2"): r}, reference_frequency=c, name='"odd" [name]')
     for again in du.load_model(du.save_model(chain, tmp_path / "m.toml")), pickle.loads(pickle.dumps(chain)):
         for key in ("a", "b", "delay", "sensitivity", "correlations", "name"):
@@ -216,7 +216,7 @@ def equation(text, **parameters):
         (lambda: du.Transducer.from_transfer("1/sqrt(s)"), "ratio of polynomials"),
         (lambda: du.Transducer.from_transfer("exp(s)"), "negative"),
         (lambda: du.Transducer.from_transfer("1 + exp(-s)"), "one delay"),
-        (lambda: du.Transducer.from_coefficients([0, 0], [1]), "every coefficient"),
+        (lambda: du.Transducer.from_coefficients(a=[0, 0], b=[1]), "every coefficient"),
         (lambda: du.Transducer.from_system(control.tf(1, [1, 0.5], 0.1)), "discrete"),
         (lambda: du.load_model("accelerometer", {"fo": 1}), 'Did you mean "f0"'),
         (lambda: du.load_model("accelerometer", {"f0": "5 kg"}), "f0.*cannot be converted"),

@@ -236,7 +236,7 @@ def test_an_array_with_a_unit_is_converted_like_a_scalar():
     assert du.Signal.from_samples(millivolts * PINT.mV, 10, unit="V").at(0) == pytest.approx(5.007)
     assert number_in(2 * PINT.thou * PINT.mV / PINT.m / PINT.s, "uV/s") == pytest.approx(0.0508)
     with pytest.raises(DynuncError, match="no unit is expected"):
-        du.Transducer.from_coefficients([1, 1] * PINT.ms, [1])
+        du.Transducer.from_coefficients(a=[1, 1] * PINT.ms, b=[1])
 
 
 def test_the_manuals_table_of_examples():

@@ -9,5 +9,4 @@ from ._axes import prefixed as prefixed
 from ._axes import time_units as time_units
 from ._axes import with_unit as with_unit
 from ._figures import figure as figure
-from ._painter import second_painter as second_painter
 from ._pictures import Pictures as Pictures

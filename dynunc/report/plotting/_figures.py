@@ -1,5 +1,6 @@
 """Making figures. Nothing here touches pyplot, rcParams or the backend."""
 
+import io
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.legend import Legend
@@ -25,7 +27,6 @@ from matplotlib.ticker import (
 
 from dynunc.report.document import Plot, Translator
 from dynunc.report.plotting._details import add_details
-from dynunc.report.plotting._raster import compressed, pixels
 
 _NOTEBOOK_DPI = 110
 _PLAIN = 2e-3, 2e5
@@ -42,7 +43,16 @@ _NUMBER = re.compile(r"[-+−×\d.e]+( ?[%°a-zA-Zµ])?")
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
         """Notebooks learn to show a plain Figure only once pyplot has started."""
-        return compressed(pixels(self, _NOTEBOOK_DPI), _NOTEBOOK_DPI)
+        return png(self, _NOTEBOOK_DPI)
+
+
+def png(drawn: Figure, dpi: int) -> bytes:
+    """The figure's PNG file, at the figure's own size whatever the user's settings of matplotlib are."""
+    file, before = io.BytesIO(), drawn.dpi
+    drawn.set_dpi(dpi)
+    FigureCanvasAgg(drawn).print_png(file)
+    drawn.set_dpi(before)
+    return file.getvalue()
 
 
 class _Numbers(Formatter):

@@ -30,9 +30,15 @@ _GAP = 2
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Rich would end the program without a word."""
+        raise BrokenPipeError
+
+
 def show(blocks: Sequence[Block], tr: Translator, file: TextIO | None = None) -> None:
     """Print `blocks` to `file`, or to standard output. Plots and display formulas are left out."""
-    console = Console(file=file, markup=False, emoji=False, highlight=False, force_jupyter=False)
+    console = _Console(file=file, markup=False, emoji=False, highlight=False, force_jupyter=False)
     screen = _Screen(console, tr)
     previous: Block | None = None
     for block in blocks:
