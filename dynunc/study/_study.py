@@ -246,19 +246,26 @@ def _cases(study: StudyFile, folder: Folder) -> list[Case]:
     return [replace(case, signal=signal, **shared) for case, signal in zip(cases, signals, strict=True)]
 
 
+def _designs(study: StudyFile, folder: Folder) -> list[Design]:
+    """A [transducer] beside [[designs]] is the last of them."""
+    designs = _each("designs", study.designs, lambda own: _usable(_read_channel(own, folder)))
+    return [*designs, _model(study, folder)] if study.transducer else designs
+
+
 def _design_study(
     study: StudyFile, folder: Folder, executor: Executor | None, progress: Progress | None
 ) -> DesignStudy:
-    if bool(study.designs) == bool(study.transducer):
+    if not (study.designs or study.transducer):
         raise DynuncError("give [[designs]], or one [transducer].")
-    transducers = _each("designs", study.designs, lambda own: _usable(_read_channel(own, folder)))
-    designs = named("design", transducers or [_model(study, folder)], Design)
+    designs = named("design", _designs(study, folder), Design)
     parts = _each("designs", study.designs, lambda own: read_component_list(own.components, folder))
+    if study.transducer:
+        parts.append([])
     cases = _cases(study, folder)
     checked_requirement(study.requirement)
     each = {
         name: (own, [replace(case, components=(*case.components, *extra)) for case in cases])
-        for (name, own), extra in zip(designs.items(), parts or [[]], strict=True)
+        for (name, own), extra in zip(designs.items(), parts, strict=True)
     }
     answers: dict[str, Any] = {}
     if cases:

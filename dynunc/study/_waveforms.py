@@ -1,15 +1,28 @@
-"""A study's curves alone, which take a fraction of the time that its budget does."""
+"""A study's parts and its curves alone, which take a fraction of the time that its budget does."""
 
 from typing import Any
 
 from dynunc._errors import DynuncError
 from dynunc._schema import Folder, validated
+from dynunc.design import Design
 from dynunc.dynamic import Evaluation, evaluate
-from dynunc.study._signal import read_case
-from dynunc.study._study import StudyFile, _model
+from dynunc.study._signal import ObservationSection, SignalSection, read_case
+from dynunc.study._study import StudyFile, _designs, _model
+from dynunc.system import Signal
 
 DYNAMIC_KEYS = frozenset({"title", "transducer", "signal", "observation", "budget"})
 """Those of a study of one transducer and one signal."""
+
+
+def read_signal(table: dict[str, Any], folder: Folder) -> Signal:
+    """That of a study's [signal]."""
+    return read_case(validated(SignalSection, table.get("signal")), ObservationSection(), folder, True).signal
+
+
+def read_designs(table: dict[str, Any], folder: Folder) -> list[Design]:
+    """Those of a study's [[designs]] and its [transducer]."""
+    own = {key: table[key] for key in ("designs", "transducer") if key in table}
+    return _designs(validated(StudyFile, own), folder)
 
 
 def evaluate_waveforms(table: dict[str, Any], folder: Folder) -> Evaluation | None:

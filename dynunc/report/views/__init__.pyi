@@ -1,3 +1,4 @@
+from ._plots import draw_band as draw_band
 from ._plots import draw_curve as draw_curve
 from ._plots import draw_error as draw_error
 from ._plots import draw_running as draw_running

@@ -29,6 +29,8 @@ from dynunc.report.document import (
 from dynunc.report.math import RELATIONS, ROWS, SIGNS, formula_lines, node, width
 
 _LINE_EM = 36
+_NARROW_EM = {"medium": 25, "narrow": 16}
+"""The lines of a page that may be narrow, by the class that its style shows at that width."""
 
 
 @cache
@@ -44,8 +46,8 @@ def _template() -> Template:
     return environment.get_template("report.html")
 
 
-def html(document: Document, pictures: Mapping[Plot, bytes]) -> bytes:
-    """The UTF-8 page of `document`."""
+def html(document: Document, pictures: Mapping[Plot, bytes], *, is_fluid: bool = False) -> bytes:
+    """The UTF-8 page of `document`. One that `is_fluid` holds a long formula broken for several widths."""
     tr = Translator(document.language)
     page = _template().render(
         document=document,
@@ -55,7 +57,7 @@ def html(document: Document, pictures: Mapping[Plot, bytes]) -> bytes:
         letters=_letters,
         numeric_columns=numeric_columns,
         caption=lambda block, number: caption(block, number, tr),
-        lines=lambda block: _lines(block, document.language),
+        lines=lambda block: (_fluid_lines if is_fluid else _lines)(block, document.language),
         picture=lambda block: base64.b64encode(pictures[block]).decode(),
         note=tr.note,
         contents=tr("Contents"),
@@ -95,12 +97,22 @@ def _cell(text: Text) -> Markup:
 
 
 def _inline(math: Math) -> Markup:
-    return Markup("<wbr>").join(map(_markup, formula_lines([math.latex], _LINE_EM, "en")))
+    return Markup("<wbr>").join(map(_markup, formula_lines([math.latex], _NARROW_EM["narrow"], "en")))
 
 
-def _lines(formula: Formula, language: str) -> list[Markup]:
+def _lines(formula: Formula, language: str, most: float = _LINE_EM) -> list[Markup]:
     """The formula's lines; one that cannot be broken, such as a large matrix, is set smaller."""
     return [
-        _markup(row, display="block", style=f"font-size:{min(1, _LINE_EM / max(width(row), 1)):.0%}")
-        for row in formula_lines(formula.lines, _LINE_EM, language)
+        _markup(row, display="block", style=f"font-size:{min(1, most / max(width(row), 1)):.0%}")
+        for row in formula_lines(formula.lines, most, language)
+    ]
+
+
+def _fluid_lines(formula: Formula, language: str) -> list[Markup]:
+    layouts = {"wide": _lines(formula, language)}
+    layouts |= {name: _lines(formula, language, most) for name, most in _NARROW_EM.items()}
+    if layouts["narrow"] == layouts["wide"]:
+        return layouts["wide"]
+    return [
+        Markup('<div class="{}">{}</div>').format(name, Markup().join(own)) for name, own in layouts.items()
     ]
