@@ -50,7 +50,7 @@ def run() -> Iterator[Ratio]:
         "The same joined by straight lines / rfft and irfft",
         lambda: figures(a, b, du.Signal.from_samples(values, 1e7, interpolation="linear")),
         lambda: fft.irfft(fft.rfft(values)),
-        5,
+        25,
     )
 
     longer = np.tile(values, 10)

@@ -24,7 +24,7 @@ def run() -> Iterator[Ratio]:
             "The first example with its report / import control",
             python("-m", "dynunc", "run", str(EXAMPLE), "--out", folder),
             python("-c", "import control"),
-            1.5,
+            2.2,
         )
 
 

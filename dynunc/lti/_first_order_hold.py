@@ -7,15 +7,15 @@ such places give all the others, however often it rings there.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.polynomial import legendre
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc.lti._modal_convolution import convolved, skeleton, whole_blocks
 from dynunc.lti._modes import Modes
 from dynunc.lti._peak import directed, refined_peak
 from dynunc.lti._piecewise import Piecewise
@@ -41,7 +41,7 @@ class FirstOrderHold(Sampled):
         line = Modes([(mp.zero, [mp.zero, 1 / interval])])
         rise = Piecewise(((mp.zero, line), (interval, Modes.constant(mp.one))))
         first, past = (Modes.constant(mp.mpf(float(value))) for value in (self.values[0], self.level))
-        rises = np.zeros(whole_blocks(self.count + 1))
+        rises = np.zeros(self.count + 1)
         end = (len(rises) + 1) * interval
         known = min(self.count, len(self.values) - 1)
         np.subtract(self.values[1 : known + 1], self.values[:known], out=rises[:known])
@@ -53,7 +53,6 @@ class FirstOrderHold(Sampled):
             ExactResponse(rise.through(terms), end),
             ExactResponse(Piecewise(((mp.zero, first),)).through(terms, past), end),
             self._subintervals(terms),
-            len(np.concatenate([part.float_poles for part in terms])) + 2,
         )
 
     def _subintervals(self, terms: Filter) -> Floats:
@@ -73,6 +72,15 @@ class FirstOrderHold(Sampled):
         return np.array(edges)
 
 
+def _telling_columns(forms: Floats) -> tuple[np.ndarray, Floats]:
+    """(chosen, shapes), so that any mix of the rows of `forms` is its own [chosen] @ shapes (pivoted QR)."""
+    r, order = scipy.linalg.qr(forms, mode="r", pivoting=True)
+    rank = np.count_nonzero(np.abs(np.diag(r)) > _RANK_FLOOR * abs(r[0, 0]))
+    if not rank:
+        return order[:1], np.zeros((1, len(order)))
+    return order[:rank], scipy.linalg.solve_triangular(r[:rank, :rank], r[:rank])[:, np.argsort(order)]
+
+
 @dataclass(frozen=True)
 class FirstOrderHoldResponse(SampledResponse):
     rate: float
@@ -81,21 +89,19 @@ class FirstOrderHoldResponse(SampledResponse):
     of_rise: ExactResponse
     of_first_value: ExactResponse
     edges: Floats
-    modes: int
-    """At most so many terms make up `of_rise` between its breakpoints."""
 
     def _rows(self, offsets: Floats) -> Floats:
         """The values at each of `offsets` within each interval, and within the one after the window."""
-        rows = np.empty((len(offsets), len(self.rises)))
+        count = len(self.rises)
+        length = scipy.fft.next_fast_len(2 * count, real=True)
+        spectrum, rows = scipy.fft.rfft(self.rises, length), np.empty((len(offsets), count))
         for offset, row in zip(offsets, rows, strict=True):
-            kinks = self.of_rise.breakpoints * self.rate - offset
-            convolved(self.rises, partial(self._kernel, offset), kinks, self.modes, row)
+            times = (np.arange(count) + offset) / self.rate
+            gain = scipy.fft.rfft(self.of_rise.at(times), length)
+            row[:] = scipy.fft.irfft(gain * spectrum, length)[:count]
             if any(modes for _, modes in self.of_first_value.pieces.pieces):
-                row += self.of_first_value.at((np.arange(len(row)) + offset) / self.rate)
-        return rows[:, : self.count + 1]
-
-    def _kernel(self, offset: float, lags: Floats) -> Floats:
-        return self.of_rise.at((lags + offset) / self.rate)
+                row += self.of_first_value.at(times)
+        return rows
 
     @cached_property
     def _factors(self) -> tuple[Floats, Floats]:
@@ -115,7 +121,7 @@ class FirstOrderHoldResponse(SampledResponse):
         forms = np.vstack(
             [(own := r.at(times)) / (np.abs(own).max() or 1) for r in (self.of_rise, self.of_first_value)]
         )
-        chosen, shapes = skeleton(forms, _RANK_FLOOR, len(offsets))
+        chosen, shapes = _telling_columns(forms)
         weights = self._rows(offsets[chosen])[:, :-1].T
         to_series = np.linalg.inv(legendre.legvander(2 * nodes - 1, _NODES - 1))
         return weights, shapes.reshape(len(shapes), -1, _NODES) @ to_series.T

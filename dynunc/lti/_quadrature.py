@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
@@ -12,8 +13,6 @@ from dynunc.lti._responses import exponential_sum
 NODES, WEIGHTS = legendre.leggauss(24)
 _DEGREES = np.arange(len(NODES))
 _TO_LEGENDRE = legendre.legvander(NODES, len(NODES) - 1) * WEIGHTS[:, None] * (_DEGREES + 0.5)
-_FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(2 * len(NODES))
-_FINE_MOMENTS = legendre.legvander(_FINE_NODES, len(NODES) - 1) * _FINE_WEIGHTS[:, None]
 
 Fits = Callable[[Floats, Floats], NDArray[np.bool_]]
 
@@ -42,24 +41,10 @@ def gauss_points(edges: Floats) -> tuple[Floats, Floats]:
     return (edges[:-1] + half)[:, None] + half[:, None] * NODES, half
 
 
-def _moments(x: Floats) -> Complexes:
-    """The integral over [-1, 1] of P_n(t)*exp(-j*x*t), for x >= 0 and each degree: 2*(-j)^n*j_n(x).
-
-    The recurrence of the spherical Bessel functions j_n is stable for n < x. Below, a Gauss rule is exact.
-    """
-    moments, slow = np.empty((len(x), len(_DEGREES)), complex), x < len(_DEGREES)
-    moments[slow] = np.exp(-1j * np.outer(x[slow], _FINE_NODES)) @ _FINE_MOMENTS
-    fast = x[~slow]
-    bessel = [np.cos(fast) / fast, np.sin(fast) / fast]
-    for n in _DEGREES[:-1].tolist():
-        bessel.append((2 * n + 1) / fast * bessel[-1] - bessel[-2])
-    moments[~slow] = 2 * (-1j) ** _DEGREES * np.array(bessel[1:]).T
-    return moments
-
-
 def oscillating(values: Complexes, centre: Floats, half: Floats, lag: float) -> Complexes:
     """The integral of f(omega)*exp(-j*omega*lag) over each panel, from a smooth f at its nodes (Filon)."""
-    moments = _moments(lag * half)
+    # Over [-1, 1], the integral of P_n(t)*exp(-j*x*t) is 2*(-j)^n*j_n(x) (DLMF 10.54.2).
+    moments = 2 * (-1j) ** _DEGREES * scipy.special.spherical_jn(_DEGREES, lag * half[:, None])
     return half * np.exp(-1j * centre * lag) * (values @ _TO_LEGENDRE * moments).sum(axis=1)
 
 

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from dynunc._arrays import Complexes, Floats
 from dynunc.lti import _quadrature as quad
-from dynunc.lti._long_fft import fft_magnitudes
 from dynunc.lti._responses import exponential_sum
 from dynunc.lti._spectrum import Spectrum
 from dynunc.lti._transfer import BLOCK, TransferFunction
@@ -51,7 +50,8 @@ class SampledSpectrum(Spectrum):
         return self.band < 0.999999 * np.pi * self.rate
 
     def _rule(self, points: int) -> _Rule:
-        even, length = fft_magnitudes(self.values, max(points, 2**16) + 2)
+        length = 2 * scipy.fft.next_fast_len(max(points, 2**16) // 2 + 2, real=True)
+        even = np.abs(scipy.fft.rfft(self.values, length))
         step = 2 * np.pi * self.rate / length
         omega = np.arange(int(self.band / step + 1e-6) + 1.0)
         omega *= step

@@ -64,9 +64,9 @@ def test_a_plot_fills_its_picture_and_nothing_is_cut(pictures, plot):
         assert across[-25:].any()
 
 
-def test_the_first_example_loads_no_reader_of_records_and_no_special_functions(tmp_path):
+def test_the_first_example_loads_no_reader_of_records(tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "dynunc", "run", EXAMPLE, "--out", tmp_path]
     loaded = subprocess.run(command, capture_output=True, check=True).stderr
     assert len(list(tmp_path.glob("*.png"))) == 10
     assert b"matplotlib.figure" in loaded
-    assert not [name for name in (b"scipy.special", b"records.formats", b" control\n") if name in loaded]
+    assert not [name for name in (b"records.formats", b" control\n") if name in loaded]
