@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -30,9 +30,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-_USAGE_ERROR: Any = typer.BadParameter.__base__
-"""Typer does not export the class of the parser's own refusals."""
 
 for _command in (run, new, models, course, inspect, identify, restore, compare):
     app.command()(_command)
@@ -106,11 +103,11 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(code or 0)
     except DynuncError as error:
         lines = [f"Error: {problem}" for problem in error.args]
-    except _USAGE_ERROR as error:
-        error.show(shown := io.StringIO())
-        lines = shown.getvalue().splitlines()
     except typer.Abort:
         sys.exit(1)
+    except typer.TyperException as error:
+        error.show(shown := io.StringIO())  # type: ignore[attr-defined]
+        lines = shown.getvalue().splitlines()
     from dynunc.cli._language import print_refusal
 
     print_refusal(lines, language)

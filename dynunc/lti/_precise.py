@@ -34,13 +34,14 @@ Roots = list[tuple[Number, int]]
 """Each root with its multiplicity."""
 
 
-def _unpickled(parts: tuple[Any, ...]) -> Number:
-    return mp.make_mpf(parts) if len(parts) == 4 else mp.make_mpc(parts)
+def _unpickled(number: Number) -> Number:
+    return mp.convert(number)
 
 
-# A private context's number types have no importable name, and executors pickle their work.
-copyreg.pickle(mp.mpf, lambda x: (_unpickled, (x._mpf_,)))
-copyreg.pickle(mp.mpc, lambda z: (_unpickled, (z._mpc_,)))
+# A private context's number types have no importable name, and executors pickle their work. So they travel as
+# mpmath's own, to which they convert without rounding.
+for _kind in (mp.mpf, mp.mpc):
+    copyreg.pickle(_kind, lambda number: (_unpickled, (mpmath.mpmathify(number),)))
 
 
 def precise(value: float) -> Number:
@@ -58,7 +59,7 @@ def add(a: Number, b: Number) -> Number:
 
 def identity(number: Number) -> tuple[object, object]:
     """A key that two computations of one number share."""
-    return tuple(mp.fadd(part, 0, prec=400)._mpf_ for part in (number.real, number.imag))  # type: ignore[return-value]
+    return tuple(mp.fadd(part, 0, prec=400) for part in (number.real, number.imag))  # type: ignore[return-value]
 
 
 def cleaned(number: Number) -> Number:

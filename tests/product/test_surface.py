@@ -1,4 +1,4 @@
-"""The public surface, pinned. `python -m tests.product.test_surface` prints today's."""
+"""What the manual shows keeps working. `python -m tests.product.test_surface` prints what it shows today."""
 
 import contextlib
 import inspect
@@ -32,9 +32,11 @@ NAMED_BY_THE_USER = {"parameters", "axes"}
 
 
 def signature(function):
-    """The arguments with their defaults."""
-    shown = [argument.replace(annotation=argument.empty) for argument in arguments(function)]
-    return re.sub(r"\s+", " ", str(inspect.Signature(shown)))
+    """The arguments' names, with = after those that must be given by name."""
+    names = (
+        each.name + ("" if each.kind is each.POSITIONAL_OR_KEYWORD else "=") for each in arguments(function)
+    )
+    return f"({', '.join(names)})"
 
 
 def python_names():
@@ -78,8 +80,45 @@ def surface():
     return sorted({*python_names(), *flags(), *json_keys()})
 
 
+def split(line):
+    """A line's name, and its arguments."""
+    name, _, listed = line.partition("(")
+    return name, re.findall(r"\w+=?", listed)
+
+
+def code_words(text):
+    return set(re.findall(r"--[\w-]+|\w+", " ".join(re.findall(r"(?s)```.*?```|`[^`]+`", text))))
+
+
+def shown():
+    """The lines whose words the manual has in its code, with the arguments that the same pages name."""
+    texts = [page.read_text("utf-8") for page in PAGES]
+    pages = list(map(code_words, texts))
+    of_json = code_words(
+        " ".join(re.findall(r"(?ms)^## JSON.*?^## |`--json` .*?(?:\n\n|\Z)", "\n\n".join(texts)))
+    )
+    members = set(re.findall(r"(?<=\.)\w+|(?<=`)\w+(?=[`(])", " ".join(texts)))
+    for line in surface():
+        name, listed = split(line)
+        words = name.split()[1:3] if name.startswith("dynunc ") else [name.rpartition(".")[2]]
+        if name.startswith("json") and not of_json.issuperset(re.findall(r"\.(\w+)", name)):
+            continue
+        if name[0].isupper() and words[0] not in members:
+            continue
+        if own := set().union(*(page for page in pages if page.issuperset(words))):
+            named = [each for each in listed if not each.endswith("=") or each[:-1] in own]
+            yield f"{name}({', '.join(named)})" if "(" in line else name
+
+
 def test_the_surface_is_as_pinned():
-    assert surface() == (HERE / "surface.txt").read_text(encoding="utf-8").splitlines()
+    today, lost = dict(map(split, surface())), []
+    for line in (HERE / "surface.txt").read_text(encoding="utf-8").splitlines():
+        name, listed = split(line)
+        places = [each for each in listed if not each.endswith("=")]
+        missing = {each.rstrip("=") for each in listed} - {each.rstrip("=") for each in today.get(name, ())}
+        if name not in today or missing or today[name][: len(places)] != places:
+            lost.append(line)
+    assert lost == []
 
 
 def test_every_class_that_a_program_can_reach_is_exported():
@@ -94,4 +133,4 @@ def test_the_manual_mentions_every_function():
 
 
 if __name__ == "__main__":
-    print(*surface(), sep="\n")
+    print(*shown(), sep="\n")

@@ -149,7 +149,7 @@ class Screening(Displayed):
     alpha: float
     kept: Floats = field(repr=False)
     passes: tuple[GrubbsPass, ...] = field(repr=False)
-    values: Floats = field(default_factory=lambda: np.empty(0), repr=False)
+    values: Floats = field(repr=False)
     """All the readings, in their order."""
 
     def _heading(self) -> str:

@@ -177,10 +177,6 @@ def pearson_test(
     )  # fmt: skip
 
 
-def _none() -> Floats:
-    return np.empty(0)
-
-
 @dataclass(frozen=True)
 class Anova(Displayed):
     """One-way analysis of variance (GUM H.5): the mean `value` with its `u`, `dof` and `U`.
@@ -203,9 +199,9 @@ class Anova(Displayed):
     s_within: float
     s_between: float
     s_means: float
-    means: Floats = field(default_factory=_none, repr=False, compare=False)
-    deviations: Floats = field(default_factory=_none, repr=False, compare=False)
-    counts: Floats = field(default_factory=_none, repr=False, compare=False)
+    means: Floats = field(repr=False, compare=False)
+    deviations: Floats = field(repr=False, compare=False)
+    counts: Floats = field(repr=False, compare=False)
 
 
 def anova(
@@ -297,10 +293,10 @@ class WeightedMean(Displayed):
     chi2: float
     dof: float
     p_value: float
-    s_between: float = 0.0
-    warnings: tuple[str, ...] = ()
-    values: Floats = field(default_factory=_none, repr=False, compare=False)
-    uncertainties: Floats = field(default_factory=_none, repr=False, compare=False)
+    s_between: float
+    warnings: tuple[str, ...]
+    values: Floats = field(repr=False, compare=False)
+    uncertainties: Floats = field(repr=False, compare=False)
 
 
 def weighted_mean(values: ArrayLike, u: ArrayLike) -> WeightedMean:

@@ -139,7 +139,9 @@ class TidyPrinter(LatexPrinter):
         return super()._print_Pow(expr)
 
     def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
-        terms = sorted(self._as_ordered_terms(expr, order=order), key=lambda term: term.has(sp.I))
+        order = order or self.order
+        ordered = expr.args if order == "none" else expr.as_ordered_terms(order=order)
+        terms = sorted(ordered, key=lambda term: term.has(sp.I))
         lead = next((i for i, term in enumerate(terms) if not term.could_extract_minus_sign()), 0)
         if not terms[lead].has(sp.I):
             terms.insert(0, terms.pop(lead))
@@ -153,7 +155,7 @@ class TidyPrinter(LatexPrinter):
             or unevaluated
         ):
             return super()._print_Mul(expr)
-        above, below = sp.fraction(sp.Mul._from_args(factors), exact=True)
+        above, below = sp.fraction(sp.Mul(*factors, evaluate=False), exact=True)
         product = self._print(abs(coefficient))
         if above != 1:
             rest = rf"\left({self._print(above)}\right)" if above.is_Add else self._print(above)
