@@ -1,9 +1,3 @@
-from ._conversions import Pi as Pi
-from ._conversions import constant_of as constant_of
-from ._conversions import converted_twice as converted_twice
-from ._conversions import converts as converts
-from ._conversions import is_angular as is_angular
-from ._conversions import pi_in as pi_in
 from ._doubts import formula_warnings as formula_warnings
 from ._doubts import one_spelling as one_spelling
 from ._letters import in_latin as in_latin
@@ -16,4 +10,3 @@ from ._parser import names_in as names_in
 from ._parser import parse as parse
 from ._parser import symbol as symbol
 from ._tokens import NAME as NAME
-from ._tokens import split_words as split_words

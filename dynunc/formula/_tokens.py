@@ -14,7 +14,6 @@ _KINDS = {
     "other": r"\S",
 }
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()))
-_WORD = re.compile("|".join(_KINDS.values()))
 # A comma between digits marks decimals, unless it could group thousands or part a function's arguments.
 _DECIMAL_COMMA = re.compile(r"(?<![\w.,])(?![1-9][0-9]{0,2},[0-9]{3}(?![0-9]))([0-9]+),([0-9]+)(?![0-9.,])")
 
@@ -30,15 +29,6 @@ def _in_keyboard_form(text: str) -> str:
     if "," in plain and not re.search("min|max|atan2", plain):
         return _DECIMAL_COMMA.sub(r"\1.\2", plain)
     return plain
-
-
-def split_words(text: str) -> list[str]:
-    """The text of each token, unchecked. Joined by spaces, they read as `text` does.
-
-    >>> split_words("2,5e-3*x1²")
-    ['2.5e-3', '*', 'x1', '^', '2']
-    """
-    return _WORD.findall(_in_keyboard_form(text))
 
 
 def tokenize(text: str) -> list[Token]:

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from dynunc._errors import DynuncError, located
-from dynunc.gum.core import Correlations, Quantity, checked_pairs
+from dynunc.gum.core import Correlations, Quantity, as_quantity, checked_pairs
 from dynunc.system._gain import chain_gain, gain_in_si, gain_sides, rescaled
 from dynunc.system._model import Model
 from dynunc.system._parameters import Parameters, check_names, quantities
-from dynunc.system._si_parameters import in_si
+from dynunc.system._si_parameters import in_si, in_working_units
 from dynunc.units import is_decibel, positive, read_unit, sides
 
 
@@ -27,7 +27,7 @@ def with_changes(
         raise DynuncError("give a sensitivity or a reference_frequency, not both.")
     if sensitivity is not None:
         with located("sensitivity"):
-            given = quantities({"S0": sensitivity}, in_si)["S0"]
+            given = in_si(as_quantity(sensitivity))
             if not given.value or given.u:
                 raise DynuncError("it must be exact and not zero, since the output is divided by it.")
             gain = chain_gain(replace(model, parameters={**model.parameters, **new}))
@@ -55,11 +55,10 @@ def in_model_units(model: Model, parameters: Parameters | None) -> dict[str, Qua
 
     def convert_parameter(key: str, quantity: Quantity) -> Quantity:
         unit = model.parameters[key].unit
-        stage, own = next(
-            (stage, own) for stage in model.stages for own, name in stage.names.items() if name == key
-        )
         if not unit or (is_decibel(sides(quantity.unit)[0]) and quantity.unit != unit):
-            return in_si(own, quantity, stage.typed)
+            # The model does not say the parameter's unit, so its place in the formula does.
+            stage = next(stage for stage in model.stages if key in stage.names.values())
+            return in_working_units("transducer", stage.formula(), "s", {key: quantity})[key]
         # The catalogue's N*m*s is per radian, though it does not say so.
         return (gain_in_si(quantity) or quantity if read_unit(unit).is_torque else quantity).to(unit)
 

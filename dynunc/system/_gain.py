@@ -137,7 +137,7 @@ def per_unit(model: Model, unit: str) -> Model:
     if not unit:
         return model
     if model.nonlinearity is not None:
-        return _with_scale_warning(model, unit)
+        return _checked_for_nonlinear_input(model, unit)
     found, stated = _input_side(model), model.stated_sensitivity
     if found and _is_later(model, found[0]) and not same_kind(unit, found[0].below):
         found = None
@@ -166,7 +166,7 @@ def per_unit(model: Model, unit: str) -> Model:
     )
 
 
-def _with_scale_warning(model: Model, unit: str) -> Model:
+def _checked_for_nonlinear_input(model: Model, unit: str) -> Model:
     """A nonlinear input cannot be rescaled through a gain, so its parameters in SI need it in SI too."""
     stage, free = model.stages[0], getattr(model.nonlinearity, "free_symbols", ())
     inside = [stage.names[symbol.name] for symbol in free if symbol.name in stage.names]
@@ -175,12 +175,10 @@ def _with_scale_warning(model: Model, unit: str) -> Model:
         return model
     if not is_unit(unit) or convert(1.0, unit, coherent_unit(unit)) == 1:
         return model
-    note = Note(
-        "The equation's parameters are in SI, but its input enters in {unit}. Give the signal in {coherent}.",
-        unit=unit,
-        coherent=coherent_unit(unit) or "1",
+    raise DynuncError(
+        f"the equation's parameters are in SI, but its input enters in {unit}. Give the signal in "
+        f"{coherent_unit(unit) or '1'}."
     )
-    return dataclasses.replace(model, notes=tuple(dict.fromkeys([*model.notes, note])))
 
 
 def _flattest_gain(model: Model) -> float:

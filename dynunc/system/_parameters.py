@@ -7,17 +7,13 @@ from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.formula import NAME
 from dynunc.gum.core import Quantity, as_difference, as_quantity, notes_of
-from dynunc.system._si_parameters import check_level, check_scale_known, formula_of, in_si
-from dynunc.units import (
-    normalized,
-    ratio,
-)
+from dynunc.system._si_parameters import check_scale_known, in_si, in_working_units
+from dynunc.units import TEMPERATURE, normalized, ratio, read_unit
 
 MAX_PARAMETERS = 200
 MAX_FORMULA = 5000
 
 Parameters = Mapping[str, float | str | Quantity]
-_LEVELS = ("offset", "level", "low", "high", "initial", "final")
 _INDEX = re.compile(r"\[(\w+)\]$")
 
 
@@ -73,12 +69,11 @@ def words_of(text: str) -> set[str]:
 
 def formula_notes(
     text: str,
-    stated: Mapping[str, Quantity],
     found: Mapping[str, Quantity],
     variable: str,
     others: Collection[object] = (),
 ) -> list[str]:
-    """Warnings about a formula in `variable`, whose parameters were `stated` and are now as `found`."""
+    """Warnings about a formula in `variable`, whose parameters are those `found`."""
     from dynunc.formula import formula_warnings, one_spelling
     from dynunc.system._equation import with_primes
 
@@ -90,55 +85,46 @@ def formula_notes(
     notes += [
         Note("{whole}: {part}", whole=name, part=note) for name in found for note in notes_of(found[name])
     ]
-    converted = {
-        name: (q.unit, found[name].value / q.value)
-        for name, q in stated.items()
-        if 0 != q.value != found[name].value
-    }
-    if converted and (formula := formula_of(text, tuple(found))) is not None:
-        from dynunc.system._placement import repeated_conversions
-
-        notes += repeated_conversions(formula, converted)
     return notes
 
 
-def transducer_parameters(
-    text: str, parameters: Parameters | None, variables: Collection[object]
-) -> tuple[dict[str, Quantity], list[str]]:
-    """The parameters of a transducer's equation or K(s) in coherent SI, and the warnings about them."""
-    words_of(text)
-    notes: list[str] = []
-    stated = quantities(parameters)
-    found = quantities(stated, lambda name, quantity: in_si(name, quantity, text, notes))
-    return found, formula_notes(text, stated, found, "s", variables) + notes
-
-
 def signal_parameters(
-    text: str, parameters: Parameters | None, unit: str, variable: str = ""
+    text: str, parameters: Parameters | None, unit: str, variable: str
 ) -> tuple[dict[str, Quantity], tuple[str, ...]]:
     """The parameters of a signal's formula in `variable`, t or s, in its working units; and warnings."""
-    from dynunc.system._signal_units import in_signal_units
-
-    words = words_of(text)
-    variable = variable or ("s" if {"s", "p"} & words - set(parameters or ()) else "t")
+    words_of(text)
     notes: list[str] = []
-    stated = quantities(parameters)
-    found = in_signal_units(text, stated, unit, notes)
+    found = quantities(parameters)
+    if any(quantity.unit for quantity in found.values()):
+        from dynunc.system._time_formula import read_image, read_time
+
+        formula = (read_time if variable == "t" else read_image)(text, found)
+        found = in_working_units("signal", formula, variable, found, unit)
     right = text.rpartition("=")[2].strip()
     # A lone 1 is how textbooks write the unit step.
     if variable == "t" and "t" not in words_of(right) and right != "1":
         notes.append(Note("The formula has no t, so the signal is a constant from t = 0: a step."))
-    return found, (*formula_notes(text, stated, found, variable, ["p"] * (variable == "s")), *notes)
+    return found, (*formula_notes(text, found, variable, ["p"] * (variable == "s")), *notes)
 
 
 def shape_size(name: str, quantity: Quantity, unit: str) -> Quantity:
-    """A shape's "slope", a level such as its "offset", or an amplitude, for a signal in `unit`."""
+    """A shape's "slope", a step's "final" level, or an amplitude, for a signal in `unit`."""
     if not quantity.unit:
         return quantity
     if not unit:
         check_scale_known(quantity.unit)
-        return in_si(name, quantity)
-    if name in _LEVELS:
-        check_level(quantity, unit)
+        return in_si(quantity)
+    own, scale = read_unit(quantity.unit), read_unit(unit)
+    if (
+        name == "final"
+        and own.dimension == TEMPERATURE
+        and scale.offset
+        and not (own.offset or own.is_difference)
+    ):
+        raise DynuncError(
+            f"{quoted(quantity)} could be the level after the step, {quoted(quantity.to(unit))}, or its "
+            f"height, {quoted(as_difference(quantity, unit))}. Type the one that is meant."
+        )
+    if name == "final":
         return quantity.to(unit)
     return as_difference(quantity, ratio(unit, "s") if name == "slope" else unit)

@@ -6,6 +6,7 @@ from typing import Any
 from dynunc._errors import DynuncError, located, quoted
 from dynunc.gum.core import Quantity
 from dynunc.system._parameters import Parameters, formula_notes, quantities, words_of
+from dynunc.system._si_parameters import in_working_units
 from dynunc.units import convert, number_in, read_unit, spell, spelling_of, split_array, split_quantity
 
 MAX_PSD_ROWS = 200_000
@@ -68,11 +69,11 @@ def psd_parameters(
     text: str, parameters: Parameters | None, unit: str
 ) -> tuple[dict[str, Quantity], str, tuple[str, ...]]:
     """The parameters of a density's formula in f, the signal's unit (a level may give it) and warnings."""
-    from dynunc.system._signal_units import in_signal_units
+    from dynunc.formula import parse
 
     words_of(text)
-    notes: list[str] = []
     stated = quantities(parameters)
     unit = unit or next(filter(None, (squared_unit(quantity.unit) for quantity in stated.values())), "")
-    found = in_signal_units(text, stated, unit and _density_unit(unit), notes, in_hertz=True)
-    return found, unit, (*formula_notes(text, stated, found, "f"), *notes)
+    formula = parse(text, [*stated, "f"], closed=True)
+    found = in_working_units("signal", formula, "f", stated, unit and _density_unit(unit))
+    return found, unit, tuple(formula_notes(text, found, "f"))

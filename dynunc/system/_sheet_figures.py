@@ -10,7 +10,6 @@ from dynunc import _checks as check
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._schema import Amount, Section
 from dynunc.gum.core import Quantity
-from dynunc.system._parameters import quantities
 from dynunc.system._response_times import LEVELS
 from dynunc.system._si_parameters import in_si
 from dynunc.units import (
@@ -120,7 +119,7 @@ def _sensitivity(given: Any, tolerance: Any) -> Quantity:
 
     with located("sensitivity"):
         value, unit = split_quantity(given)
-        exact = quantities({"S0": Quantity(value, unit=unit)}, in_si)["S0"]
+        exact = in_si(Quantity(value, unit=unit))
         if not exact.value:
             raise DynuncError("it cannot be zero, since the output is divided by it.")
         if is_decibel(unit):

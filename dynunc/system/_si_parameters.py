@@ -1,136 +1,95 @@
-"""A parameter in coherent SI, counted in cycles or in radians as its formula asks."""
+"""The parameters of a signal's or a transducer's formula in the units that the formula works in."""
 
 import re
 from collections.abc import Mapping
-from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
-from dynunc._errors import DynuncError, quoted
-from dynunc._notes import Note
-from dynunc.gum.core import Quantity, times_factor
-from dynunc.system._gain import gain_in_si
-from dynunc.units import LEAST_LEVEL, TEMPERATURE, is_coherent, is_decibel, ratio, read_unit, si_unit, sides
+from dynunc._errors import DynuncError, Problems, located, quoted
+from dynunc.gum.core import Quantity, as_difference, role_of, times_factor
+from dynunc.system._gain import gain_in_si, gain_sides
+from dynunc.units import is_coherent, is_decibel, ratio, read_unit, si_unit, sides
 
 if TYPE_CHECKING:
     import sympy as sp
 
-
-@lru_cache(maxsize=64)
-def formula_of(text: str, names: tuple[str, ...]) -> "sp.Expr | None":
-    """Any formula or equation as one expression, to see where its `names` stand; None if it is faulty."""
-    import sympy as sp
-
-    from dynunc.formula import parse, symbol
-    from dynunc.system._equation import with_primes
-
-    right = re.sub(r"^\s*\w+\s*\(\s*[tsp]\s*\)\s*=(?!.*'|.*d ?t)", "", text)
-    try:
-        sides = with_primes(right).split("=") if "=" in right else [right]
-        found = sp.Add(*(parse(side, names, call=lambda name, _: symbol(name)) for side in sides))
-    except DynuncError:
-        return None
-    laplace = not {"p", "s", "t"} & set(names) and not found.has(symbol("s"), symbol("t"))
-    return found.xreplace({symbol(letter): symbol("s") for letter in "pр"}) if laplace else found
+_VARIABLES = {"t": "s", "s": "1/s", "f": "Hz"}
 
 
-def in_si(name: str, quantity: Quantity, text: str = "", notes: list[str] | None = None) -> Quantity:
-    """In coherent SI, for the formula `text`. Any doubt is added to `notes`.
+def in_working_units(
+    kind: Literal["signal", "transducer"],
+    formula: "sp.Expr",
+    variable: str,
+    stated: Mapping[str, Quantity],
+    unit: str = "",
+) -> dict[str, Quantity]:
+    """In SI, but for those that carry a signal's `unit`. The formula is in the `variable` t, s or f."""
+    if not any(quantity.unit for quantity in stated.values()):
+        return dict(stated)
+    from dynunc.formula import evaluate, names_in, symbol
+    from dynunc.system._laplace import laplace_variable
+    from dynunc.units import Given, Problem, solve
 
-    A frequency is in Hz where the formula multiplies it by 2*pi, and otherwise in rad/s if it is stated so,
-    or if it is called w0 or omega.
-    """
-    unit, notes = read_unit(quantity.unit), [] if notes is None else notes
-    if unit.is_temporal and unit.angle > 0:
-        target = si_unit(quantity.unit, cycles=_counts_cycles(name, quantity.unit, text, notes))
-        return quantity.to(target)
-    if any(map(is_decibel, (quantity.unit, sides(quantity.unit)[0]))):
-        return _from_decibels(name, quantity, text)
-    if gain := gain_in_si(quantity):
-        return gain
-    target = si_unit(quantity.unit)
-    if unit.offset:
-        notes.append(
-            Note(
-                "{name} enters the formula as the temperature {value:.6g} K. Give a difference in K.",
-                name=name,
-                value=quantity.to("K").value,
+    variable += "'" * (variable in stated)  # a differential equation may have a parameter called s
+    formula = formula.xreplace({laplace_variable(): symbol(variable)})
+    # A signal in a unit of the user's own, such as "a.u.", says nothing of parameters in other units.
+    if labels := set(read_unit(unit).labels):
+        unit = unit if any(labels & set(read_unit(q.unit).labels) for q in stated.values()) else ""
+    found, fixed = dict(stated), {variable: _VARIABLES[variable.strip("'")]}
+    with Problems() as problems:
+        for name, quantity in stated.items():
+            with problems.check(f"parameters.{name}"):
+                own = quantity.unit
+                if kind == "signal" and not unit and own in ("g", "mg"):
+                    check_scale_known(own)
+                if _is_gain(own) if kind == "transducer" else is_decibel(own) and not is_decibel(unit):
+                    found[name] = quantity if _is_exponent(name, own, formula) else in_si(quantity)
+                    fixed |= {name: found[name].unit} if read_unit(found[name].unit).angle else {}
+                elif set(read_unit(own).labels) - labels:
+                    si_unit(own)  # which refuses a unit that it does not know
+    # The input of a differential equation is one more bare name.
+    every = {
+        name: found.get(name, Quantity(1.0)) for name in [*found, *names_in(formula)] if name not in fixed
+    }
+    given = {name: Given(q.value, q.unit, role_of(q)) for name, q in every.items()}
+    with located("parameters"):
+        reading = solve(Problem(kind, formula, given, unit, variables=fixed), evaluate)
+    for name, (factor, offset, target) in reading.entries.items():
+        if target is not None and (factor, offset) != (1, 0):
+            has_zero = read_unit(found[name].unit).offset != read_unit(target).offset
+            found[name] = (
+                as_difference(found[name], target) if has_zero and not offset else found[name].to(target)
             )
-        )
-    return quantity if is_coherent(quantity.unit) else quantity.to(target)
+    return found
 
 
-def _from_decibels(name: str, quantity: Quantity, text: str) -> Quantity:
-    """Decibels stay in an exponent, as in 10^(G/20). A level such as dBV/Pa becomes a plain gain."""
+def _is_gain(unit: str) -> bool:
+    own = read_unit(unit)
+    return is_decibel(unit) or (gain_sides(unit) is not None and not (own.is_temporal and own.angle > 0))
+
+
+def _is_exponent(name: str, unit: str, formula: "sp.Expr") -> bool:
+    """Whether it is in decibels and stands only in exponents, as in 10^(G/20)."""
     import sympy as sp
 
     from dynunc.formula import symbol
 
-    formula = formula_of(text, (name,)) if text else None
-    if formula is not None and formula.has(symbol(name)):
-        powers = [power for power in formula.atoms(sp.Pow) if power.exp.has(symbol(name))]
-        if not formula.xreplace(dict.fromkeys(powers, sp.Dummy())).has(symbol(name)):
-            return quantity
+    powers = [power for power in formula.atoms(sp.Pow) if power.exp.has(symbol(name))]
+    return is_decibel(unit) and not formula.xreplace(dict.fromkeys(powers, sp.Dummy())).has(symbol(name))
+
+
+def in_si(quantity: Quantity) -> Quantity:
+    """A gain, or any quantity that needs no formula to be understood, in coherent SI."""
     level, per = sides(re.sub(r"^dB re\.? 1 ?([mu]?V)\b", r"dB\1", quantity.unit.replace("µ", "u")))
-    if not per or (reference := read_unit(level).reference) not in ("V", "A"):
-        raise DynuncError("a figure in dB could be 10 or 20 times a logarithm. Give the plain ratio.")
-    plain = times_factor(quantity, 1, level).to(reference)
-    return in_si(name, times_factor(plain, 1, ratio(reference, per)))
-
-
-def _counts_cycles(name: str, stated: str, text: str, notes: list[str]) -> bool:
-    from dynunc.formula import is_angular
-    from dynunc.system._placement import beside
-
-    unit = read_unit(stated)
-    formula = formula_of(text, (name,)) if text else None
-    uses, inside = (set(), False) if formula is None else beside(formula, text, name)
-    if uses == {"2*pi"} and (unit.dimension or inside):
-        return True
-    if not unit.cycles:
-        if unit.dimension and ("2*pi" in uses or ("pi" in uses and not is_angular(name))):
-            notes.append(
-                Note(
-                    "{name} enters the formula in radians, though a π multiplies it. If that asks for "
-                    "cycles, give it in Hz.",
-                    name=name,
-                )
-            )
-        return False
-    if uses - {"nothing"} and not ("nothing" in uses and is_angular(name)):
-        return True
-    if is_angular(name) or unit.takes_radians:
-        return False
-    if uses:
-        notes.append(
-            Note(
-                "{name} enters the formula in Hz. If it is an angular frequency, write 2*pi*{name}.",
-                name=name,
-            )
-        )
-    return True
-
-
-def dimension_notes(formula: "sp.Expr", parameters: Mapping[str, Quantity]) -> list[str]:
-    """Warnings of terms that do not agree, as where a time constant was typed in m for ms."""
-    if not (units := {name: read_unit(q.unit) for name, q in parameters.items() if q.unit}):
-        return []
-    from dynunc.system._placement import Dimensions
-
-    # A g that is left is the signal's own unit, and may be either.
-    return Dimensions(
-        formula,
-        {n: u for n, u in units.items() if u == read_unit(parameters[n].unit, True) and not u.power_of("dB")},
-    ).notes
-
-
-def check_level(quantity: Quantity, unit: str) -> None:
-    """Refuse a few kelvins as a level of a signal in degrees: they are as likely a difference."""
-    own = read_unit(quantity.unit)
-    is_small = own.dimension == TEMPERATURE and not own.offset and quantity.value * own.factor < LEAST_LEVEL
-    if is_small and read_unit(unit).offset:
-        raise DynuncError(
-            f"{quoted(quantity)} could be a level or a difference in {quoted(unit)}. Use the signal's unit."
-        )
+    if is_decibel(quantity.unit) or is_decibel(level):
+        # A level such as dBV/Pa becomes a plain gain.
+        if not per or (reference := read_unit(level).reference) not in ("V", "A"):
+            raise DynuncError("a figure in dB could be 10 or 20 times a logarithm. Give the plain ratio.")
+        plain = times_factor(quantity, 1, level).to(reference)
+        quantity = times_factor(plain, 1, ratio(reference, per))
+    if gain := gain_in_si(quantity):
+        return gain
+    target = si_unit(quantity.unit)
+    return quantity if is_coherent(quantity.unit) else quantity.to(target)
 
 
 def check_scale_known(own: str) -> None:

@@ -7,11 +7,11 @@ from functools import reduce
 import sympy as sp
 
 from dynunc._errors import DynuncError
-from dynunc.formula import parse, symbol
+from dynunc.formula import NAME, in_latin, parse, symbol
 from dynunc.lti import MAX_ORDER, Modes, Number, Piecewise, add, cleaned, mp
 from dynunc.system._laplace import MAX_PIECES, laplace_variable
-from dynunc.system._parameters import words_of
 from dynunc.system._precise_value import value_of
+from dynunc.units import normalized
 
 TIME = symbol("t")
 
@@ -47,7 +47,7 @@ def read_image(text: str, parameters: Collection[str]) -> sp.Expr:
     if "s" in parameters:
         raise DynuncError('"s" is the Laplace variable, so it cannot be a parameter. Rename the parameter.')
     text = _right_side(text)
-    words = words_of(text)
+    words = set(map(in_latin, re.findall(NAME, normalized(text))))
     variable = "p" if "p" in words and "s" not in words and "p" not in parameters else "s"
     formula = parse(text, [*parameters, variable], closed=True)
     return formula.xreplace({symbol(variable): laplace_variable()})

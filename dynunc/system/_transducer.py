@@ -22,7 +22,7 @@ from dynunc.system._connections import in_feedback, in_parallel, in_series
 from dynunc.system._foreign import coefficients_of
 from dynunc.system._model import Model
 from dynunc.system._parameters import Parameters
-from dynunc.system._si_parameters import dimension_notes
+from dynunc.system._si_parameters import in_working_units
 from dynunc.system._stage import Stage
 from dynunc.system._validation import Validation
 from dynunc.units import number_in
@@ -125,11 +125,15 @@ class Transducer(Displayed):
         """
         from dynunc.system._equation import read_equation
 
-        found, notes = par.transducer_parameters(equation, parameters, [input, output])
-        parsed = read_equation(equation, found, input, output)
+        par.words_of(equation)
+        stated = par.quantities(parameters)
+        parsed = read_equation(equation, stated, input, output)
+        whole = parsed.transfer if parsed.drive is None else parsed.transfer * parsed.drive
+        found = in_working_units("transducer", whole, "s", stated)
+        notes = par.formula_notes(equation, found, "s", [input, output])
         source = {"equation": equation, "input": parsed.input, "output": parsed.output}
         stage = Stage(source, parsed.transfer, parsed, {name: name for name in found})
-        return cls(Model((stage,), found, notes=(*notes, *dimension_notes(parsed.transfer, found))))
+        return cls(Model((stage,), found, notes=tuple(notes)))
 
     @classmethod
     def from_transfer(cls, transfer: str, parameters: Parameters | None = None) -> Transducer:
@@ -149,10 +153,13 @@ class Transducer(Displayed):
         """
         from dynunc.system._time_formula import read_image
 
-        found, notes = par.transducer_parameters(transfer, parameters, ["p"])
-        formula = read_image(transfer, found)
+        par.words_of(transfer)
+        stated = par.quantities(parameters)
+        formula = read_image(transfer, stated)
+        found = in_working_units("transducer", formula, "s", stated)
+        notes = par.formula_notes(transfer, found, "s", ["p"])
         stage = Stage({"transfer": transfer}, formula, names={name: name for name in found})
-        return cls(Model((stage,), found, notes=(*notes, *dimension_notes(formula, found))))
+        return cls(Model((stage,), found, notes=tuple(notes)))
 
     @classmethod
     def from_data_sheet(

@@ -1,6 +1,7 @@
 """Units of measurement: one parser, one table of spellings, and every conversion.
 
 Start at `convert` in `_convert.py`. `_table.py` lists the units, and `_parser.py` reads their products.
+`solver` finds the units of a formula.
 """
 
 import lazy_loader

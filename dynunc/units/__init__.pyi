@@ -20,7 +20,6 @@ from ._parser import ratio as ratio
 from ._parser import read_unit as read_unit
 from ._parser import sides as sides
 from ._parser import spelling_of as spelling_of
-from ._roles import LEAST_LEVEL as LEAST_LEVEL
 from ._roles import Role as Role
 from ._roles import counts_in_unit as counts_in_unit
 from ._roles import is_decibel as is_decibel
@@ -43,3 +42,8 @@ from ._unit import Unit as Unit
 from ._unit import multiplied as multiplied
 from ._unit import spell as spell
 from ._unit import unit_of_dimension as unit_of_dimension
+from .solver import Entry as Entry
+from .solver import Given as Given
+from .solver import Problem as Problem
+from .solver import Reading as Reading
+from .solver import solve as solve

@@ -7,7 +7,7 @@ from typing import Any
 
 from dynunc._errors import DynuncError, located, quoted
 from dynunc.units._convert import convert, si_unit
-from dynunc.units._parser import is_unit, not_a_unit, spelling_of
+from dynunc.units._parser import is_unit, not_a_unit, read_unit, spelling_of
 from dynunc.units._typography import SUPERSCRIPT_RUN, raised
 from dynunc.units._unit import spell
 
@@ -65,6 +65,21 @@ def _unit_of_pint(quantity: Any) -> str:
     )
 
 
+def _from_pint(quantity: Any) -> tuple[Any, str]:
+    """Its numbers and their unit. If that unit means something else here, pint converts it to the SI."""
+    unit, probe = _unit_of_pint(quantity), type(quantity)(2.0, quantity.units).to_base_units()
+    base = _unit_of_pint(probe)
+    try:
+        is_same = math.isclose(convert(2.0, unit, base), probe.magnitude, rel_tol=1e-6)
+    except DynuncError:
+        is_same = False
+    # pint has no turn in the hertz, and no dimension for an angle, a count or a decibel.
+    own = read_unit(unit)
+    if is_same or (not own.labels and (own.angle or own.power_of("dB"))) or not is_unit(base):
+        return quantity.magnitude, unit
+    return quantity.to_base_units().magnitude, base
+
+
 def _is_pint(given: object) -> bool:
     return hasattr(given, "magnitude") and hasattr(given, "units")
 
@@ -81,7 +96,11 @@ def split_quantity(given: object) -> tuple[float, str]:
     elif isinstance(given, bool):
         raise DynuncError(f"{given} is not a number.")
     elif _is_pint(given):
-        number, unit = split_quantity(given.magnitude)[0], _unit_of_pint(given)  # type: ignore[attr-defined]
+        magnitude, unit = _from_pint(given)
+        number = split_quantity(magnitude)[0]
+    elif getattr(getattr(given, "dtype", None), "kind", "") == "c":
+        # NumPy would drop the imaginary part.
+        raise DynuncError(f"expected a real number, not {quoted(given)}.")
     else:
         try:
             number = float(given)  # type: ignore[arg-type]
@@ -148,7 +167,7 @@ def split_span(given: object) -> tuple[float, float, str] | None:
 def split_array(given: Any) -> tuple[Any, str]:
     """The numbers and the unit of a pint array, or of a list of amounts; anything else has no unit."""
     if _is_pint(given):
-        return given.magnitude, _unit_of_pint(given)
+        return _from_pint(given)
     if not isinstance(given, list | tuple) or not any(
         kind is str or hasattr(kind, "magnitude") for kind in set(map(type, given))
     ):

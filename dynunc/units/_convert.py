@@ -1,6 +1,7 @@
 """From one unit to another."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -10,6 +11,8 @@ from dynunc.units._parser import not_a_unit, read_unit, spelling_of
 from dynunc.units._unit import DECIBEL, NAMED, Power, Unit, multiplied, spell
 
 RELATIVE = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
+_OWN_KINDS = {"LSB", "pH", "sL"}
+"""Units of the table that the SI has no counterpart for."""
 _TURN = Fraction(math.tau)
 _NEPER = frozenset({("Np", 1)})
 
@@ -51,7 +54,7 @@ def _line(unit: str, target: str, difference: bool) -> tuple[Fraction, float]:
         if DECIBEL in (source.dimension, goal.dimension) and not (source.dimension and goal.dimension):
             raise DynuncError("a figure in dB could be 10 or 20 times a logarithm. Give the plain ratio.")
         for text, own in ((unit, source), (target, goal)):
-            if set(own.labels) - {"rms", "pp", "pk", "LSB"}:
+            if set(own.labels) - {"rms", "pp", "pk", *_OWN_KINDS}:
                 raise not_a_unit(text)
         raise _mismatch(unit, target)
     source, goal = pair
@@ -60,13 +63,21 @@ def _line(unit: str, target: str, difference: bool) -> tuple[Fraction, float]:
         raise _mismatch(unit, target)
     if difference or source.is_difference or goal.is_difference:
         return factor, 0.0
-    if {unit, target} == {"psig", "psia"}:
-        raise DynuncError(
-            "psig counts from the air's pressure, and psia from a vacuum. Add or subtract that."
-        )
+    check_pressure_scales([unit], target)
     if source.reference != goal.reference:
         raise _mismatch(unit, target)
     return factor, float((source.offset - goal.offset) / goal.factor)
+
+
+def check_pressure_scales(units: Sequence[str], target: str) -> None:
+    """Refuse gauge pressure beside absolute. Only the air's, in a plain unit, leads from one to the other."""
+    has_air = any(read_unit(unit).dimension == NAMED["Pa"] and not read_unit(unit).datum for unit in units)
+    scales = {read_unit(unit).datum: unit for unit in (units if has_air else [*units, target])}
+    if "gauge" in scales and "absolute" in scales:
+        raise DynuncError(
+            f"{scales['gauge']} counts from the air's pressure, and {scales['absolute']} from a vacuum. Make "
+            'the air\'s pressure an input, such as "101.3 kPa", and give the others on one scale.'
+        )
 
 
 def _mismatch(unit: str, target: str) -> DynuncError:
@@ -117,7 +128,7 @@ def si_unit(unit: str, *, cycles: bool | None = None, gravity: bool = False) -> 
     (['Hz', 'rad/s', 'K', 'N/m', 'N*m/rad'], 'Hz/s')
     """
     own = read_unit(unit, gravity)
-    if set(own.labels) - {"LSB"}:
+    if set(own.labels) - _OWN_KINDS:
         raise not_a_unit(unit)
     if own.reference:
         return unit

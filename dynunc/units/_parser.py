@@ -29,6 +29,8 @@ _PHRASES = [
         (r"(?i)% ?r\.?[hf]\b\.?|\brh ?%", "%RH"),
         (r"(?i)\b(vol|wt)\.? ?%|% ?(vol|wt)\b\.?", lambda m: f"%{(m[1] or m[2]).lower()}"),
         (r"\b(mm|cm|in) (Hg|H2O)\b", r"\1\2"),
+        (r"\b(psi|m?bar|[hkM]?Pa) ?(?:\((g|a)(?:auge|bs)?\)|(?<= )(g|a)(?:auge|bs)?\b|(a)bs\b)",
+         lambda m: m[1] + (m[2] or m[3] or m[4])),
         (r"мм ?рт\.? ?ст\.?", "mmHg"),
         (r"(?i)\ba\.u\.?|\barb\.? ?u(?:nits?|\.)?", "arbitrary"),
         (r"\b[rUt]/min\b|\btr/min\b", "rpm"),

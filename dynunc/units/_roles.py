@@ -5,16 +5,11 @@ from typing import Literal
 
 from dynunc._errors import DynuncError, quoted
 from dynunc.units._amounts import split_quantity, split_width
-from dynunc.units._convert import RELATIVE, convert, decibels_per_decade, same_kind
+from dynunc.units._convert import RELATIVE, convert, decibels_per_decade
 from dynunc.units._parser import read_unit
 from dynunc.units._unit import DECIBEL, TEMPERATURE
 
 Role = Literal["level", "difference"]
-
-LEAST_LEVEL = 200.0
-"""In K. A laboratory's temperatures lie above this, and its differences of temperature below."""
-# The two readings of a temperature are 273 K apart. One that is this many times nearer is the one meant.
-_CLEARLY_NEARER = 3
 
 
 def is_decibel(unit: str) -> bool:
@@ -30,7 +25,8 @@ def share_of_decibels(width: float, unit: str) -> float:
 def counts_in_unit(width: str, unit: str) -> bool:
     """Whether a width in `width` (%, ppm or the like) is in the value's `unit`, and not a share of the value.
 
-    It is where the value is a ratio of that size itself. 2 ppm of 400 umol/mol is 2 umol/mol.
+    It is where both are in one unit, or in parts per million or less: 2 ppm of 400 umol/mol is 2 umol/mol.
+    It is refused where the same ratio typed in another unit would have it otherwise.
     """
     if not unit:
         return False
@@ -43,9 +39,10 @@ def counts_in_unit(width: str, unit: str) -> bool:
         return False
     if width not in RELATIVE:
         return True  # a strain's drift in um/m, or a bridge's in uV/V
-    if math.isclose(own.factor, RELATIVE[width]) or max(float(own.factor), RELATIVE[width]) < 2e-6:
+    size = RELATIVE[width]
+    if unit.startswith(width) or max(float(own.factor), size) < 2e-6:
         return True
-    if unit in RELATIVE:
+    if unit in RELATIVE or size < 2e-6 or math.isclose(own.factor, size):
         raise DynuncError(
             f"the value is in {unit}, so a width in {width} could mean two things. "
             f"Write it as a bare number in {unit}."
@@ -73,34 +70,22 @@ def width_in(given: object, unit: str, value: float) -> float:
     return share * abs(value)
 
 
-def limit_in(given: object, unit: str, value: float, role: Role | None) -> float:
-    """A tolerance limit for a `value` in `unit`, as a number in that unit.
+def limit_in(given: object, unit: str, role: Role | None) -> float:
+    """A tolerance limit as a number in the `unit` of a value, which may have a known `role`.
 
-    A temperature is converted as its `role` says. Where that is not known, the reading that lies clearly
-    nearer to the value is taken.
-
-    >>> limit_in("0.5 degC", "K", 0.1, None), limit_in("25 degC", "K", 293, None)
+    >>> limit_in("0.5 degC", "K", "difference"), limit_in("25 degC", "K", "level")
     (0.5, 298.15)
     """
     number, own = split_quantity(given)
     if not own:
         return number
-    target = unit or "1"
-    if role == "difference" and read_unit(own).dimension == TEMPERATURE:
-        return float(convert(number, own, target, difference=True))
-    level = float(convert(number, own, target))
-    if role or read_unit(own).dimension != TEMPERATURE or not same_kind(own, target):
+    level = float(convert(number, own, unit or "1"))
+    if read_unit(own).dimension != TEMPERATURE or role == "level":
         return level
-    step = float(convert(number, own, target, difference=True))
-    absolute = [
-        x * float(scale.factor) for x, scale in ((number, read_unit(own)), (value, read_unit(target)))
-        if not scale.offset
-    ]  # fmt: skip
-    if step == level or not absolute or absolute[0] >= LEAST_LEVEL:
-        return level
-    near, far = sorted((level, step), key=lambda reading: abs(reading - value))
-    if _CLEARLY_NEARER * abs(near - value) > abs(far - value):
+    step = float(convert(number, own, unit, difference=True))
+    if role is None and step != level:
         raise DynuncError(
-            f"{quoted(given)} could be a temperature or a difference. Give it in the value's unit, {unit}."
+            f"{quoted(given)} could be a temperature or a difference. Type "
+            f'"{level:.12g} {unit}" for the first, or "{step:.12g} {unit}" for the second.'
         )
-    return near
+    return step

@@ -57,7 +57,8 @@ _ROWS = """
 DEGREE rad   | deg ° град mdeg:-3     | degree deg градус
 DEGREE rad s^-1 | dps mdps:-3         |
 1 rev        | rev об                 | revolution turn rev cycle
-1/60 rev s^-1 | rpm RPM krpm:3 cpm    | revolutions_per_minute
+1/60 rev s^-1 | rpm RPM krpm:3        | revolutions_per_minute
+1/60 Hz      | cpm                    |
 1 rev s^-1   | rps                    | revolutions_per_second
 60 s         | min хв мин             | minute minuten min
 3600 s       | h hr год ч             | hour hr std stunden
@@ -92,6 +93,9 @@ DEGREE rad s^-1 | dps mdps:-3         |
 1 V pp       | +Vpp                   |
 1 V pk       | +Vpk                   |
 1 LSB        | LSB                    |
+1 pH         | pH                     |
+1 sL         | sL smL:-3              |
+1/60 sL s^-1 | slpm slm SLPM SLM sccm:-3 SCCM:-3 |
 1 dB         | dB дБ dBc dBi          | decibel
 1 Np         | Np Нп                  | neper
 pint inch    | in uin:-6              | inch inches
@@ -100,7 +104,7 @@ pint inch_per_second | ips            |
 pint foot    | ft                     | foot feet
 pint pound   | lb lbs lbm             |
 pint force_pound | lbf                |
-pint psi     | psi psig psia psid ksi:3 |
+pint psi     | psi psid ksi:3 |
 pint mmHg    | mmHg                   |
 pint inHg    | inHg                   |
 pint torr    | Torr mTorr:-3          | torr
@@ -115,11 +119,16 @@ pint arcsec  |                        | arcsec
 """
 # Short words whose reading in pint is the usual one. They are too rare to take for a unit in a heading.
 _FROM_PINT = """
-a yr d t yd mi nmi kt fps oz ozf kip ct gr dyn erg hp Btu BTU at cmHg mmH2O cmH2O inH2O mH2O ftH2O P cP St cSt
-Å ha u Da kDa Oe Mx Ci mCi rem mrem kat gon mas bit kbit Mbit kB MB GB Bd px dpi bbl qt pt slpm slm au pc ly
-grad bps kps mps ton cwt amu tex ppi pdl cup tsp kn Ba toe thm Ry E_h dwt ozt toz bu Gb Bi Rd Ly nit den Td
-k_B N_A m_e m_p m_n m_u c_0 a_0 ħ
+a yr d t yd mi nmi kt oz ozf kip dyn erg hp Btu BTU at cmHg mmH2O cmH2O inH2O mH2O ftH2O P cP St cSt Å ha u Da
+kDa Oe Mx Ci mCi rem mrem kat gon mas bit kbit Mbit kB MB GB Bd bbl qt au pc ly grad bps mps cwt amu tex pdl
+cup tsp kn Ba toe thm Ry E_h dwt ozt toz bu Bi Rd Ly nit den Td k_B N_A m_e m_p m_n m_u c_0 a_0 ħ
 """
+# Words that pint knows, but a laboratory means otherwise: a sigma is not the Stefan-Boltzmann constant.
+_NOT_FROM_PINT = re.compile(
+    "^degree_|^delta_|decibel|octave|decade|pressure_level|standard_liter|boltzmann|fine_structure|particle"
+    "|^(?:zeta|lambda|gamma|grade|point|pixel|shot|link|chain|rod|hand|quarter|fifth|shake|square_survey_mile)$"
+)
+_PRESSURES = ("psi", "bar", "mbar", "Pa", "hPa", "kPa", "MPa")
 _SCALES = {
     (Fraction(1), Fraction("273.15")): "degC celsius centigrade degree_Celsius degreeC",
     (Fraction(5, 9), Fraction("459.67") * 5 / 9): "degF fahrenheit degree_Fahrenheit degreeF",
@@ -167,6 +176,9 @@ def _entries() -> dict[str, Entry]:
         for word in words.split():
             plain[word] = Entry(f"scale {word}", 0, len(word) == 4)
             plain[f"delta_{word}"] = Entry(f"delta {word}", 0, False)
+    plain |= {
+        word + kind[0]: Entry(f"{kind} {word}") for word in _PRESSURES for kind in ("gauge", "absolute")
+    }
     plain |= {word: Entry(f"level {word}") for words in _LEVELS for word in words.split()}
     return prefixed | plain | {"micron": Entry("1 m", -6, False), "microns": Entry("1 m", -6, False)}
 
@@ -220,6 +232,8 @@ def unit_of(word: str) -> Unit:
     head, *rest = definition.split()
     if head == "pint":
         unit = _from_pint(rest[0].replace("_per_", "/"))
+    elif head in ("gauge", "absolute"):
+        unit = replace(unit_of(rest[0]), datum=head)
     elif head == "level":
         reference, zero = next(level for words, level in _LEVELS.items() if rest[0] in words.split())
         unit = Unit(powers=(("dB", 1),), offset=Fraction(zero), reference=reference)
@@ -256,6 +270,6 @@ def spelt_out(word: str) -> Unit | None:
     for prefix, name, _ in _registry().parse_unit_name(word):
         # Otherwise "pins" would be picoinches and "mass" milliarcseconds.
         spelt = word.startswith(prefix) and len(word.removesuffix("s")) - len(prefix) > 3
-        if spelt and not re.search("^degree_|^delta_|decibel|octave|decade|pressure_level", name):
+        if spelt and not _NOT_FROM_PINT.search(name):
             return _from_pint(prefix + name)
     return None

@@ -76,6 +76,8 @@ class Unit:
     """Of a level in decibels, the unit of its 0 dB: "W" for dBW and dBm."""
     is_difference: bool = False
     """Whether its spelling says so, as that of delta_degC does."""
+    datum: str = ""
+    """Of a pressure whose spelling says what it counts from: "gauge" or "absolute"."""
 
     def __mul__(self, other: "Unit") -> "Unit":
         """In a product a temperature is a difference, so its zero is dropped."""

@@ -215,9 +215,9 @@ def test_a_students_spellings_of_variant_6():
 
 def test_a_changed_coefficient_is_shown_as_understood(cli):
     out = " ".join(
-        cli("course", 5, "--variant", 6, "--parameter", "tau=1,500", "--parameter", "a=-1 Hz")[1].split()
+        cli("course", 5, "--variant", 6, "--parameter", "tau=1,500", "--parameter", "a=-1 1/s")[1].split()
     )
-    assert ("tau = 1.5;" in out, "give it in rad/s" in out) == (True, True)
+    assert ("tau = 1.5;" in out, "a = -1" in out) == (True, True)
 
 
 def test_decimal_commas_in_a_files_list_are_refused(tmp_path):

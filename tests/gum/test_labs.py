@@ -135,7 +135,9 @@ def asymmetric(x):
 
 def reading_plus_range(x):
     meter = gum.instrument(of_reading=x["of_reading"], of_range=x["of_range"], range="1 V")
-    b = gum.combine(f"{x['mean_V']} V", [Component("A", x["uA_uV"], kind="readings"), meter], unit="uV")
+    b = gum.combine(
+        f"{x['mean_V']} V", [Component("A", f"{x['uA_uV']} uV", kind="readings"), meter], unit="uV"
+    )
     return [ROOT3 * b.u_b, b.u_b**2, b.u_b, b.u**2, b.u, b.relative_u]
 
 

@@ -1,4 +1,4 @@
-"""Budgets of hundreds of inputs, whose repeated terms are worked out together."""
+"""Budgets of hundreds of inputs."""
 
 import math
 
@@ -10,11 +10,6 @@ from dynunc.gum import Quantity
 
 COUNT = 240
 X = np.linspace(1, 2, COUNT)
-FORMS = [
-    "+ {a}*{b}*{a}", "- 2*{b}^2/{a}", "+ {a}", "- {b}", "+ 3", "+ sin({a})*exp(-{b})", "+ {a}^{b}",
-    "+ max({a}, 2*{b})", "+ abs({a} - 5)", "+ ({a} - {a} + {b})", "+ {a}*-{b}",
-    "+ pi*sqrt({a})", "+ 2.5e-1*{b}",
-]  # fmt: skip
 
 
 def inputs_of(u=0.01, **options):
@@ -38,21 +33,6 @@ def test_a_long_sum_equals_its_closed_form():
     assert (budget.unit, str(budget.derivative("x3"))) == ("m^2", "-4*x3")
     with pytest.raises(DynuncError, match='"x600" has no value'):
         gum.propagate(text + " + x600*x1", inputs)
-
-
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("method", ["linear", "second-order", "numerical"])
-def test_a_long_sum_equals_the_same_sum_in_brackets(seed, method):
-    # In brackets it is one term, which SymPy reads whole.
-    rng = np.random.default_rng(seed)
-    pairs = rng.integers(0, 60, (120, 2))
-    text = " ".join(rng.choice(FORMS).format(a=f"x{a}", b=f"x{b}") for a, b in pairs if a != b)
-    inputs = {f"x{i}": Quantity(X[i], 0.01 * (i % 4)) for i in range(60)}
-    assert len(text) > 1000
-    apart, whole = (gum.propagate(each, inputs, method=method) for each in (text, f"({text})"))
-    assert (apart.value, apart.u) == pytest.approx((whole.value, whole.u), rel=1e-10)
-    assert apart.sensitivities == pytest.approx(whole.sensitivities, rel=1e-9, abs=1e-9)
-    assert [row.name for row in apart.components][:60] == list(inputs)
 
 
 def test_a_long_sum_may_use_and_feed_other_outputs():
@@ -81,16 +61,6 @@ def test_a_long_sum_names_the_inputs_that_cancel():
     assert "no effect on the result: x1, x3, x5" in budget.warnings[0]
 
 
-@pytest.mark.parametrize(
-    ("tail", "words"), [("+ 30", "a bare number to x200"), ("", "adds x0, which has no unit")]
-)
-def test_degrees_are_found_in_any_term_of_a_long_sum(tail, words):
-    inputs = {name: Quantity(45.0, 0.5) for name in inputs_of()} if not tail else inputs_of(1e-6)
-    inputs["x200"] = Quantity("10 deg", u="0.5 deg")
-    with pytest.raises(DynuncError, match=words):
-        gum.propagate(long_sum("+ {a} + {b}") + tail, inputs)
-
-
 @pytest.mark.parametrize("parts", [lambda: {"u": 1.0}, lambda: {"components": [gum.limit(half_width=1.7)]}])
 def test_curvature_is_noticed_among_many_inputs(parts):
     inputs = {f"x{i}": Quantity(0.5, **parts()) for i in range(COUNT)}
@@ -98,16 +68,6 @@ def test_curvature_is_noticed_among_many_inputs(parts):
     mean = COUNT / 4 * (0.25 + inputs["x0"].u ** 2)
     assert gum.propagate(long_sum("+ {a}^2*{b}"), inputs).value == pytest.approx(mean, rel=0.01)
     assert not gum.propagate(long_sum("+ {a}*{b}"), inputs_of()).warnings
-
-
-@pytest.mark.parametrize("options", [{}, {"dof": 7}, {"dof": 2.5, "unit": "mV"}])
-@pytest.mark.parametrize("value", [0.0, -2.5, np.float64(4)])
-def test_plain_numbers_give_the_quantity_that_their_texts_give(value, options):
-    plain, typed = Quantity(value, 0.25, **options), Quantity(str(value), "0.25", **options)
-    assert plain == typed
-    assert (type(plain.value), plain.components[0].distribution) == (float, typed.components[0].distribution)
-    twins = {"a": plain, "b": Quantity(value, 0.25, **options)}
-    assert gum.propagate("a - b", twins).u == pytest.approx(0.25 * math.sqrt(2))
 
 
 @pytest.mark.parametrize(

@@ -126,8 +126,8 @@ def test_temperatures():
     assert Quantity("25 degC", 0.5).to("degF").u == pytest.approx(0.9)
     resistor = inputs | {"R0": "100 ohm", "alpha": "0.004 1/K"}
     assert gum.propagate("R0*(1 + alpha*(a - b))", resistor).value == pytest.approx(102)
-    for ambiguous in ("a + b", "a/b", "R0*(1 + alpha*a)"):
-        with pytest.raises(DynuncError, match="zero of the temperature scale"):
+    for ambiguous in ("a/b", "R0*(1 + alpha*a)"):
+        with pytest.raises(DynuncError, match="a temperature or a difference"):
             gum.propagate(ambiguous, resistor)
     with pytest.raises(DynuncError, match="mixes"):
         gum.propagate("a - 20", inputs)

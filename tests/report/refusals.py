@@ -20,7 +20,7 @@ import dynunc
 
 PACKAGE = Path(dynunc.__file__).parent
 FOLDER = PACKAGE / "report" / "messages" / "uk" / "refusals"
-RAISED = ("DynuncError", "NoDerivative", "Flaw", "located", "check")
+RAISED = ("DynuncError", "NoDerivative", "Flaw", "Doubt", "Mend", "located", "check")
 SHARED = ("{} and {}", "{} or {}", "{} more", "none")
 """What `listed` makes."""
 DEPTH = 6

@@ -77,7 +77,7 @@ def test_a_text_table(tmp_path):
     [
         (lambda: du.Signal.from_time("sin(ωt)", {"ω": 2}), r"write ω\*t"),
         (lambda: du.Signal.from_time("exp(-at)"), r"write a\*t"),
-        (lambda: du.Signal.from_shape("step", {"amplitude": "80 K"}, unit="degC"), "level or a difference"),
+        (lambda: du.Signal.from_shape("step", {"amplitude": "80 K"}, unit="degC"), "or its height"),
         (lambda: du.Signal.from_time("t/((a - b)*step(a))", {"a": 1, "b": 1}), "no limit"),
         (lambda: du.Signal("sin(t)"), "from_time"),
         (lambda: du.Signal.from_laplace("1"), "impulse"),
@@ -90,7 +90,7 @@ def test_a_text_table(tmp_path):
         (lambda: du.Signal.from_time("sqrt(1 - t)").at([2]), "no real value"),
         (lambda: du.Signal.from_time("exp(1000*t)").at([10]), "overflows"),
         (lambda: du.Signal.from_time("A", {"A": "100 g"}), "signal's unit"),
-        (lambda: du.Signal.from_time("A", {"A": "5 K"}, unit="degC"), "level or a difference"),
+        (lambda: du.Signal.from_time("A", {"A": "5 K"}, unit="degC"), "temperature or a difference"),
         (lambda: du.Signal.from_shape("sine"), '"frequency"'),
         (lambda: du.Signal.from_shape("pulse", {"width": -1}), "above zero"),
         (lambda: du.Signal.from_shape("step", {"amplitude": "1 V"}, unit="Pa"), "cannot be converted"),

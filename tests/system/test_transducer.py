@@ -173,9 +173,11 @@ def test_gains_are_held_in_si(given, value, unit):
     assert (gain.value, gain.u, gain.unit) == (pytest.approx(value), pytest.approx(value / 100), unit)
 
 
-def test_hertz_for_an_angular_parameter():
-    assert du.Transducer.from_transfer("w0/(s + w0)", {"w0": "50 Hz"}).poles == pytest.approx([-100 * np.pi])
-    assert "2*pi*fc" in du.Transducer.from_transfer("fc/(s + fc)", {"fc": "50 Hz"}).warnings[0]
+@pytest.mark.parametrize("name", ["w0", "Wn", "fc"])
+def test_a_frequency_beside_s_is_angular_under_any_name(name):
+    lag = du.Transducer.from_transfer(f"{name}/(s + {name})", {name: "50 Hz"})
+    assert (lag.poles, lag.warnings) == (pytest.approx([-100 * np.pi]), ())
+    assert f"{name} = 314.159" in str(lag)
 
 
 def equation(text, **parameters):

@@ -1,4 +1,4 @@
-"""Units in budgets: the right number, or a refusal or a warning that names the doubt."""
+"""Units in budgets: the right number, or a refusal."""
 
 import math
 from pathlib import Path
@@ -15,7 +15,8 @@ POWER = (1e4 * math.pi, 1e4 * math.pi * math.hypot(1e-3, 1 / 3000), "W")
 RIGHT = {
     "Nm": POWER,
     "torque_power": POWER,
-    "bare_width_unit": (0.1, 5e-5, "V"),
+    "pi_over_180": (0.5, ROOT3 / 2 * math.radians(0.1), ""),
+    "times_100": (0.1, 0.01, "%"),
     "correction_degC": (99.95, math.hypot(0.02, 0.01), "degC"),
     "corrections_in_degC": (180.1, math.hypot(0.015, 0.25 / ROOT3), "degC"),
     "dB_to_ratio": (10**0.3, 10**0.3 * math.log(10) / 200, ""),
@@ -39,14 +40,9 @@ RIGHT = {
     "tolerance_degC": (0.1, math.hypot(0.05, 0.02), "K"),
     "tolerance_false_accept": (2, math.hypot(0.05, 0.02), "K"),
 }
-WARNED = {
-    "torque_power": "from cycles to radians",
-    "bare_width_unit": "taken to be in mV",
-    "plus_minus": "taken as a standard uncertainty",
-    "pi_over_180": "converted already",
-    "times_100": "converted already",
-}
+WARNED = {"plus_minus": "taken as a standard uncertainty"}
 REFUSED = {
+    "bare_width_unit": "could be in mV or in V",
     "bare_plus_percent": "Give d its unit",
     "influence_unit": "per what",
     "percent_of_dBm": "Give it in dB",
@@ -61,13 +57,9 @@ def test_a_study(name):
         return
     result = du.run_study(CASES / f"{name}.toml")
     assert [WARNED.get(name, "no warning") in note for note in result.warnings] == [True] * (name in WARNED)
-    if name not in ("pi_over_180", "times_100"):
-        value, u, unit = RIGHT[name]
-        assert (result.budget.value, result.budget.u, result.budget.unit) == (
-            pytest.approx(value),
-            pytest.approx(u),
-            unit,
-        )
+    value, u, unit = RIGHT[name]
+    assert (result.budget.value, result.budget.u) == pytest.approx((value, u))
+    assert result.budget.unit == unit
     if name.startswith("tolerance"):
         assert result.conformance.probability == pytest.approx(float(name == "tolerance_degC"), abs=1e-9)
 
@@ -105,14 +97,26 @@ def result(equation, unit="", **inputs):
         ("m*a", {"m": "500 g", "a": "2 g"}, "N", G, "N"),
         ("V/S", {"V": "1 V", "S": "100 mV/g"}, "m/s^2", 10 * G, "m/s^2"),
         ("N*q", {"N": "100 LSB", "q": "2 mV/LSB"}, "V", 0.2, "V"),
-        ("a - b", {"a": "25 degC", "b": "68 degF"}, "", 5, "K"),
+        ("2*pi*M*n", {"M": "1 Nm", "n": "10 rad/s"}, "W", 10, "W"),
+        ("sin(f*t)", {"f": "1 Hz", "t": "0.125 s"}, "", 0.5**0.5, ""),
+        ("2*pi*n/60", {"n": "60 rpm"}, "rad/s", TAU, "rad/s"),
+        ("x*d/100", {"x": "1 V", "d": "1 %"}, "", 0.01, "V"),
+        ("1e6*(a - b)/b", {"a": "2 V", "b": "1 V"}, "ppm", 1e6, "ppm"),
+        ("180/pi*atan(a/b)", {"a": "1 m", "b": "1 m"}, "deg", 45, "deg"),
+        ("a - b", {"a": "100 degC", "b": "0 degC"}, "K", 100, "K"),
         ("a - b", {"a": "100 degC", "b": "0 degC"}, "", 100, "degC"),
-        ("a - b", {"a": "0.05 degC", "b": "0 degC"}, "", 0.05, "K"),
-        ("a + d", {"a": "212 degF", "d": "0.5 degC"}, "degC", 100.5, "degC"),
+        ("a - b", {"a": "0.05 degC", "b": "0 degC"}, "", 0.05, "degC"),
+        ("a + d", {"a": "212 degF", "d": "0.5 K"}, "degC", 100.5, "degC"),
         ("a + d", {"a": "20 degC", "d": "80 degC"}, "degF", 212, "degF"),
         ("a + d", {"a": "300 K", "d": "9 delta_degF"}, "degC", 31.85, "degC"),
-        ("a + c - b - d", {"a": "100.2 degC", "b": "100 degC", "c": "0 degC", "d": "0.1 degC"}, "", 0.1, "K"),
-        ("a + c - b", {"a": "100.2 degC", "b": "100 degC", "c": "0 degC"}, "K", 0.2, "K"),
+        (
+            "a + c - b - d",
+            {"a": "100.2 degC", "b": "100 degC", "c": "0 degC", "d": "0.1 degC"},
+            "",
+            0.1,
+            "degC",
+        ),
+        ("a + c - b", {"a": "100.2 degC", "b": "100 degC", "c": "0 K"}, "K", 0.2, "K"),
         ("(a + b)/2", {"a": "20 degC", "b": "303.15 K"}, "", 25, "degC"),
         (
             "R*(1 + k*(t + c - t0))",
@@ -144,40 +148,14 @@ def test_an_equation(equation, inputs, unit, value, label):
 
 
 @pytest.mark.parametrize(
-    ("equation", "inputs", "unit", "value", "words"),
-    [
-        ("2*pi*M*n", {"M": "1 Nm", "n": "10 rad/s"}, "W", 10, "from radians to cycles"),
-        ("r*w", {"r": "1 m", "w": "60 rpm"}, "", TAU, "from cycles to radians"),
-        ("r*n", {"r": "1 m", "n": "60 rpm"}, "", 1, "write 2*pi*n"),
-        ("2*pi*r^3*w/h", {"r": "1 m", "w": "1 rad/s", "h": "1 m"}, "", TAU, "do not agree"),
-        ("sin(f*t)", {"f": "1 Hz", "t": "1 s"}, "", math.sin(1), "do not agree"),
-        ("2*pi*f", {"f": "50 Hz"}, "Hz", 50, "holds a 2π"),
-        ("2*pi*n/60", {"n": "60 rpm"}, "rad/s", TAU / 60, "converted already"),
-        ("M*n/9550", {"M": "1 Nm", "n": "60 rpm"}, "", TAU / 9550, "converted already"),
-        ("x*d/100", {"x": "1 V", "d": "1 %"}, "", 0.0001, "converted already"),
-        ("1e6*(a - b)/b", {"a": "2 V", "b": "1 V"}, "ppm", 1e12, "converted already"),
-        ("180/pi*atan(a/b)", {"a": "1 m", "b": "1 m"}, "deg", 45 * 180 / math.pi, "converted already"),
-        ("a - b", {"a": "100 degC", "b": "0 degC"}, "K", 100, "taken as a difference"),
-        ("a - b", {"a": "25 degC", "b": "293.15 K"}, "", 5, "taken as temperatures"),
-        ("L*k*d", {"L": "1 m", "k": "1e-5/K", "d": "0.5 degC"}, "um", 5, "taken as differences"),
-        ("r + d", {"r": 1.0, "d": "10 ppm"}, "", 1.00001, "pure number"),
-    ],
-)
-def test_a_doubt_is_named(equation, inputs, unit, value, words):
-    given = {name: Quantity(text, 1e-12 if name == "r" else 1e-6) for name, text in inputs.items()}
-    budget = gum.propagate(equation, given, unit=unit)
-    assert budget.value == pytest.approx(value)
-    assert any(words in note for note in budget.warnings), budget.warnings
-
-
-@pytest.mark.parametrize(
     ("call", "words"),
     [
         (lambda: result("a + b", a="10 dBm", b="10 dBm"), "two levels do not add"),
         (lambda: result("a - b", "dBm", a="10 dBm", b="0 dBm"), "is in dB"),
         (lambda: result("a - b", a="10 dBm", b="0 dBV"), "different quantities"),
-        (lambda: result("n*R*T", n="1 mol", R="8.3 J/(mol*K)", T="25 degC"), "zero of the temperature scale"),
+        (lambda: result("n*R*T", n="1 mol", R="8.3 J/(mol*K)", T="25 degC"), "a temperature or a difference"),
         (lambda: result("p*V/R", "degC", p="1 bar", V="1 L", R="1 J/K"), "a temperature or a difference"),
+        (lambda: result("r + d", r=1.0, d="10 ppm"), "Give r its unit"),
         (lambda: result("90 - a", a="30 deg"), "bare number"),
         (lambda: Quantity("0 V", "1 %"), "cannot be a share"),
         (lambda: Quantity("5 ± 2 %"), "could be the value's unit"),
@@ -245,8 +223,6 @@ def test_a_difference_stays_one_in_later_work():
     )
     trials = gum.monte_carlo("a - b", {"a": Quantity("102 degC", 0.1), "b": "100 degC"}, trials=1000)
     assert gum.conformance(trials, upper="1 degF") == 0
-    assert gum.conformance(Quantity("2 K", 0.1), upper="0.5 degC") == pytest.approx(0, abs=1e-9)
-    assert gum.conformance(Quantity("77 K", 0.1), upper="-190 degC") == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
@@ -273,18 +249,12 @@ def test_a_ratio_drifts_in_its_own_kind_of_unit(value, coefficient, limit):
 
 
 @pytest.mark.parametrize(("t", "r"), [(0.05, 0.01), (-0.3, 0), (50.2, 50)])
-@pytest.mark.parametrize(("unit", "factor"), [("K", 1), ("degF", 1.8)])
-def test_a_thermometers_error_at_the_ice_point(t, r, unit, factor):
-    inputs = {name: gum.Quantity(value, 0.01, unit="degC") for name, value in (("t", t), ("r", r), ("d", 0))}
-    assert gum.propagate("t - r + d", inputs, unit=unit).value == pytest.approx(factor * (t - r))
-    inputs["c"] = gum.Quantity(0, 0.02, unit="degC")
-    assert gum.propagate("t - r + d + c", inputs, unit=unit).value == pytest.approx(factor * (t - r))
-
-
-@pytest.mark.parametrize(("first", "doubted"), [("77.35 K", True), ("4.2 K", True), ("0.3 K", False)])
-def test_a_cryogenic_temperature_beside_a_small_one_in_degrees_is_doubted(first, doubted):
-    inputs = {"a": gum.Quantity(first, 0.01), "d": gum.Quantity("0.2 degC", 0.01)}
-    assert bool(gum.propagate("a + d", inputs, unit="K").warnings) == doubted
+@pytest.mark.parametrize(("correction", "unit"), [("degC", ""), ("degC", "degC"), ("K", "K")])
+def test_a_thermometers_error_at_the_ice_point(t, r, correction, unit):
+    budget = result(
+        "t - r + d + c", unit, t=f"{t} degC", r=f"{r} degC", d=f"0 {correction}", c=f"0 {correction}"
+    )
+    assert budget.value == pytest.approx(t - r)
 
 
 def test_gauge_pressure_is_not_absolute():

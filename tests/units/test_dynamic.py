@@ -28,6 +28,9 @@ def output(transducer, amplitude, unit):
 @pytest.mark.parametrize(
     ("formula", "parameters", "unit", "t", "value"),
     [
+        ("sin(f*t)", {"f": "50 Hz"}, "", 0.005, 1),
+        ("sin(t + p*pi/180)", {"p": "30 deg"}, "", 0, 0.5),
+        ("sin(2*pi*n/60*t)", {"n": "15 rpm"}, "", 1, 1),
         ("r*t", {"r": "10 %/s"}, "%", 2, 20),
         ("r*t", {"r": "10 deg/s"}, "deg", 2, 20),
         ("r*t", {"r": "60 rpm"}, "deg", 2, 720),
@@ -161,17 +164,9 @@ def test_a_stated_sensitivity(gain, stated, tmp_path):
 @pytest.mark.parametrize(
     ("make", "words"),
     [
-        (lambda: Signal.from_time("360*f*t", {"f": "1 Hz"}, unit="deg"), "converted already"),
-        (lambda: Signal.from_time("sin(f*t)", {"f": "50 Hz"}), "write 2*pi*f"),
-        (lambda: Signal.from_time("sin(t + p*pi/180)", {"p": "30 deg"}), "converted already"),
-        (lambda: Signal.from_time("sin(2*pi*n/60*t)", {"n": "60 rpm"}), "converted already"),
-        (lambda: Signal.from_time("A*step(t)", {"A": "212 degF"}, unit="degC"), "after the step, 100 degC"),
-        (lambda: Signal.from_time("exp(-t/tau)", {"tau": "5 m"}), "should be a pure number"),
         (lambda: Signal.from_time("A*sin(w)", {"A": 1, "w": 2}), "has no t"),
         (lambda: Signal.from_time("e^-2*t"), "write exp(-2*t)"),
         (lambda: Signal.from_time("1 - е^-t/T", {"T": 2}), "write exp(-t/T)"),
-        (lambda: Transducer.from_transfer("1/(1 + tau*s)", {"tau": "5 m"}), "different dimensions"),
-        (lambda: Transducer.from_equation("T*y' + y = x", {"T": "5 mS"}, input="x"), "different dimensions"),
         (lambda: lag(1, "5 pC/g") * lag(1, "2 V/A"), "the link before it gives C"),
     ],
 )
@@ -188,6 +183,11 @@ def test_a_doubt_is_named(make, words):
             "a temperature or a difference",
         ),
         (lambda: Signal.from_time("2*pi*f*t", {"f": "1 Hz"}, unit="deg"), "gives radians"),
+        (lambda: Signal.from_time("360*f*t", {"f": "1 Hz"}, unit="deg"), "could repeat a conversion"),
+        (lambda: Signal.from_time("exp(-t/tau)", {"tau": "5 m"}), "needs a pure number"),
+        (lambda: Transducer.from_transfer("1/(1 + tau*s)", {"tau": "5 m"}), "mixes"),
+        (lambda: Transducer.from_transfer("1/(1 + tau*s)", {"tau": "5 Hz"}), "mixes"),
+        (lambda: Transducer.from_equation("T*y' + y = x", {"T": "5 mS"}, input="x"), "mixes"),
         (lambda: lag(1, "10 mV/g") + lag(1), "Give both gains their units"),
         (lambda: lag(1, "10 mV/g") + lag(1, "1 mV/Pa"), "second branch needs"),
         (lambda: lag(1, "10 mV/g").feedback(), "return path needs"),
@@ -226,6 +226,6 @@ def test_look_alikes_and_factorials_in_any_formula():
 
 def test_a_nonlinear_input_with_parameters_in_si_needs_a_signal_in_si():
     sensor = Transducer.from_equation("y' + y = (x - x0)^2", {"x0": "5 mV"}, input="x")
-    for unit, count in (("mV", 1), ("V", 0)):
-        notes = du.evaluate(sensor, Signal.from_shape("step", unit=unit), duration=1).warnings
-        assert sum("Give the signal in V" in note for note in notes) == count
+    with pytest.raises(DynuncError, match="Give the signal in V"):
+        output(sensor, 1000, "mV")
+    assert output(sensor, 1, "V") == pytest.approx(0.995**2 * (1 - 1 / math.e))

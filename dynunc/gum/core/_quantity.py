@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 from dynunc import _checks as check
 from dynunc._errors import DynuncError, quoted
@@ -66,26 +65,6 @@ class Quantity:
         components: Iterable[Component] = (),
         distribution: str | None = None,
     ) -> None:
-        # Plain numbers have no unit or share to read, and a large budget is made of little else.
-        if (
-            isinstance(value, float)
-            and isinstance(u, float)
-            and math.isfinite(value)
-            and 0.0 < u <= check.MAX_MAGNITUDE
-            and (type(dof) is float or type(dof) is int)
-            and type(unit) is str
-            and type(components) is tuple
-            and not components
-            and distribution is None
-        ):
-            own = object.__new__(Component)
-            fields = own.__dict__
-            fields.update(_plain_fields(dof, unit))
-            fields["_constant"], fields["_source"] = float(u), object()
-            fields = self.__dict__
-            fields["value"], fields["u"], fields["unit"] = float(value), own._constant, unit
-            fields["dof"], fields["components"] = own.dof, (own,)
-            return
         parts = checked_components(components)
         estimate, u, notes = _with_typed_uncertainty(value, u)
         number, stated = _estimate(estimate, check.text("unit", unit), parts)
@@ -96,7 +75,7 @@ class Quantity:
         elif parts and (math.isfinite(own.dof) or distribution):
             raise DynuncError("dof and distribution describe u, which is not given. Put them on a component.")
         if stated != unit:
-            parts = [part if part.unit else _with_a_unit(part, number, stated, unit) for part in parts]
+            parts = [part if part.unit else _with_a_unit(part, stated, unit) for part in parts]
             number = split_quantity(convert(number, stated, unit))[0]
         bound = tuple(part._at(number, unit) for part in (parts if number else _at_zero(parts, unit)))
         total = math.hypot(*(part.u for part in bound))
@@ -142,12 +121,6 @@ class Quantity:
         return statement(self.value, self.u, unit="" if self.unit == "1" else self.unit)
 
 
-@lru_cache(maxsize=256)
-def _plain_fields(dof: float, unit: str) -> dict[str, object]:
-    """Those of a quantity's own component, which depend on neither the value nor u."""
-    return vars(Component("", 1.0, dof=dof)._at(1.0, unit))
-
-
 def checked_components(components: Iterable[Component]) -> list[Component]:
     if isinstance(components, str) or not isinstance(components, Iterable):
         raise DynuncError("components must be a list, as in [gum.limit(half_width=0.1)].")
@@ -184,14 +157,14 @@ def _with_typed_uncertainty(value: object, u: float | str) -> tuple[object, floa
     return estimate, typed, (note,) * ("±" in str(value) or "+-" in str(value).replace("/", ""))
 
 
-def _with_a_unit(part: Component, value: float, stated: str, unit: str) -> Component:
-    """A bare width is in the unit that its value is `stated` in, unless it only makes sense in `unit`."""
-    factor = unit_step(unit, stated)
-    if not part._constant or factor == 1:
-        return part._in(stated)
-    own = unit if part._constant * factor < abs(value) < part._constant else stated
-    note = Note("A width without a unit is taken to be in {unit}. Give it its unit.", unit=own)
-    return part._in(own)._with(_notes=(*part._notes, note))
+def _with_a_unit(part: Component, stated: str, unit: str) -> Component:
+    """A width without a unit, beside a value that is `stated` in one unit and wanted in another."""
+    if part._constant and unit_step(unit, stated) != 1:
+        raise DynuncError(
+            f"{quoted(part.name or 'u')} has no unit, so it could be in {stated} or in {unit}. "
+            "Give it its unit."
+        )
+    return part._in(stated)
 
 
 def _at_zero(parts: list[Component], unit: str) -> list[Component]:

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -49,7 +48,8 @@ def models(
         units = dict.fromkeys(outputs, unit)
     chosen = outputs if every else [outputs[-1] if name is None or len(outputs) == 1 else name]
     found = [build(check_choice("output", output, outputs), units.get(output, "")) for output in chosen]
-    if not callable(equation) and (unused := list(compress(inputs, (~program.needed(outputs)).tolist()))):
+    used = set(inputs if callable(equation) else program.inputs_of(outputs))
+    if unused := [name for name in inputs if name not in used]:
         for model in found:
             model.notes.append(
                 Note("These inputs have no effect on the result: {names}.", names=some(unused))

@@ -7,23 +7,27 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc.gum.core import Quantity, without_implied_unit
-from dynunc.gum.model._conversion import Conversion, Scale
+from dynunc.formula import evaluate
+from dynunc.gum.core import Quantity, role_of, without_implied_unit
 from dynunc.gum.model._equations import Equations
 from dynunc.gum.model._model import Model
 from dynunc.gum.model._program import Program
-from dynunc.gum.model._tape import Tape
+from dynunc.units import Entry, Given, Problem, Reading, solve
 
 
-def _conversion(tape: Tape, inputs: Mapping[str, Quantity], output: str, unit: str) -> Conversion:
-    """A fit's parameters count as bare numbers where all the other inputs are."""
-    try:
-        return Conversion(tape, inputs, output, unit)
-    except DynuncError:
-        bare = {name: without_implied_unit(quantity) for name, quantity in inputs.items()}
-        if any(quantity.unit for quantity in bare.values()):
-            raise
-    return Conversion(tape, bare, output, unit)
+def _reading(equations: Equations, inputs: Mapping[str, Quantity], output: str, unit: str) -> Reading:
+    """With no unit on any input, `unit` is only a label."""
+    if any(quantity.unit for quantity in inputs.values()):
+        order = dict.fromkeys(name for name in [*equations.words, *inputs] if name in inputs)
+        given = {name: Given(inputs[name].value, inputs[name].unit, role_of(inputs[name])) for name in order}
+        earlier = dict(list(equations.items())[: list(equations).index(output)])
+        try:
+            return solve(Problem("budget", equations[output], given, unit, output, earlier), evaluate)
+        except DynuncError:
+            # A fit's parameters count as bare numbers where all the other inputs are.
+            if any(without_implied_unit(quantity).unit for quantity in inputs.values()):
+                raise
+    return Reading({}, Entry(1.0, 0.0, unit))
 
 
 class TypedModel(Model):
@@ -32,32 +36,32 @@ class TypedModel(Model):
     ) -> None:
         super().__init__(inputs, output, unit, program.cost)
         self.equations, self._program, self.is_linear = equations, program, program.is_linear()
-        self.notes, self._result = equations.notes, Scale()
-        self._scales: dict[int, Scale] = {}
-        if any(quantity.unit for quantity in inputs.values()):
-            found = _conversion(Tape(program), inputs, output, self.unit)
-            self._scales = {i: scale for i, scale in enumerate(found.scales) if scale != Scale()}
-            self._result, self.unit, self.role = found.result, found.unit, found.role
-            self.notes += found.notes
-            values = dict(zip(inputs, self._in_si([q.value for q in inputs.values()]), strict=True))
-            self.entered = {name: (values[name], own) for name, own in found.entered.items()}
+        used = {name: inputs[name] for name in program.inputs_of([output])}
+        reading = _reading(equations, used, output, self.unit)
+        self._entries = {i: reading.entries[name] for i, name in enumerate(inputs) if name in reading.entries}
+        self._result, self.unit, self.role = reading.result, reading.result.unit, reading.role
+        self.notes = list(equations.notes)
+        self.entered = {
+            name: (inputs[name].value * factor + offset, own)
+            for name, (factor, offset, own) in reading.entries.items()
+            if own is not None
+        }
 
     def __call__(self, columns: Sequence[Any] | Floats) -> Any:
+        factor, offset, _ = self._result
         with np.errstate(all="ignore"):
-            y = self._program.value(self._in_si(columns), self.output)
-            if self._result != Scale():
-                y = (y - self._result.offset) / self._result.factor
-        return y
+            y = self._program.value(self._converted(columns), self.output)
+            return y if (factor, offset) == (1, 0) else (y - offset) / factor
 
     def gradient(self, points: Floats) -> Floats:
         factors = np.ones(len(points))
-        factors[list(self._scales)] = [scale.factor for scale in self._scales.values()]
+        factors[list(self._entries)] = [entry.factor for entry in self._entries.values()]
         with np.errstate(all="ignore"):
-            slopes = self._program.gradient(self._in_si(points), self.output)
+            slopes = self._program.gradient(self._converted(points), self.output)
             return (slopes.T * (factors / self._result.factor)).T
 
-    def _in_si(self, columns: Any) -> Any:
-        converted = columns.copy() if self._scales else columns
-        for i, scale in self._scales.items():
-            converted[i] = converted[i] * scale.factor + scale.offset
+    def _converted(self, columns: Any) -> Any:
+        converted = columns.copy() if self._entries else columns
+        for i, (factor, offset, _) in self._entries.items():
+            converted[i] = converted[i] * factor + offset
         return converted

@@ -1,0 +1,270 @@
+"""Which temperatures and decibels of a formula are levels, and which are differences.
+
+Move every level by the same amount. A result that moves with them is a level, and one that stays is a
+difference. Any other result depends on where the scale has its zero, which only the kelvin's may.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from fractions import Fraction
+from itertools import chain, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dynunc._errors import DynuncError, listed, quoted
+from dynunc.units._convert import convert, decibels_per_decade
+from dynunc.units._parser import read_unit, spelling_of
+from dynunc.units._roles import Role
+from dynunc.units._unit import DECIBEL, NAMED, TEMPERATURE, Unit
+from dynunc.units.solver._balances import LOGARITHM, Product
+from dynunc.units.solver._problem import RESULT, Doubt, Given, Mend, Problem, retyped
+from dynunc.units.solver._slopes import slopes_of
+
+LARGEST_CORRECTION = 10.0
+"""In K. A term that is smaller may be a correction."""
+_MOST_READINGS = 4096
+_DELTA = "delta_degC"
+
+
+class Levels(NamedTuple):
+    """The `names` of the levels, and the result's `role`, which is None where it changes no number."""
+
+    names: Collection[str] = ()
+    role: Role | None = None
+    is_level: bool = False
+    """Whether the formula's value counts from the zero of the SI's scale."""
+    unit: str = ""
+    """For a result that was given none, if the levels call for their own."""
+
+
+def _is_near(values: Any, target: Any, scale: Any = 1.0) -> bool:
+    return bool(np.all(np.abs(values - target) <= 1e-9 * scale))
+
+
+class _Temperatures:
+    def __init__(self, problem: Problem, units: Mapping[str, Unit]) -> None:
+        self.problem, self.units = problem, units
+        self.every = [name for name in problem.inputs if units[name].dimension == TEMPERATURE]
+        self.names = [
+            name
+            for name in self.every
+            if not units[name].is_difference and problem.inputs[name].role != "difference"
+        ]
+        self.on_scale = [name for name in self.names if units[name].offset]
+        self.is_temperature = units[RESULT].dimension == TEMPERATURE
+        self.is_signal = problem.kind == "signal" and self.is_temperature
+        slopes, self.rest = slopes_of(problem, self.names, problem.variables or self.names)
+        self.slopes = dict(zip(self.names, slopes, strict=True))
+
+    def is_small(self, name: str) -> bool:
+        given = self.problem.inputs[name]
+        return given.role != "level" and abs(given.value * self.units[name].factor) < LARGEST_CORRECTION
+
+    def role(self, levels: Collection[str]) -> Role | None:
+        """The result's, if these are the levels."""
+        weight = sum((self.slopes[name] for name in levels), np.zeros(1))
+        if self.is_signal:
+            # The 20 of 20 + dT*step(t) is a level too, which makes up what the others leave.
+            with np.errstate(all="ignore"):
+                share = self.rest / (1 - weight)
+                is_made_up = abs(share[0]) > 1e-9 and _is_near(share / share[0], 1)
+            return "level" if _is_near(weight, 1) or is_made_up else None
+        if _is_near(weight, 0, sum(abs(self.slopes[name]) for name in levels)):
+            return "difference"
+        return "level" if self.is_temperature and _is_near(weight, 1) else None
+
+    def _size_of_slope(self, name: str) -> str:
+        return f"{abs(self.slopes[name][0]):.9g}"
+
+    def _choices(self) -> Iterator[list[str]]:
+        """The sets that could be the levels. Of inputs that are alike, only the number matters."""
+        alike = defaultdict(list)
+        for name in self.names:
+            key = self._size_of_slope(name), self.slopes[name][0] > 0, self.units[name].offset
+            alike[*key, self.is_small(name), self.problem.inputs[name].role].append(name)
+        counts = [
+            [group] if key[-1] == "level" else [group[:n] for n in {0, 1, len(group)}]
+            for key, group in alike.items()
+        ]
+        if math.prod(map(len, counts)) > _MOST_READINGS:
+            return iter([self.on_scale, self.names])
+        return (list(chain.from_iterable(each)) for each in product(*counts))
+
+    def _has_lone_degrees(self, levels: Collection[str], role: Role | None) -> bool:
+        """Whether a value in degC would be a difference that corrects no level."""
+        beside = {self._size_of_slope(name) for name in levels} | ({"1"} if levels and role else set())
+        lone = [name for name in self.on_scale if name not in levels]
+        return not self.is_signal and any(self._size_of_slope(name) not in beside for name in lone)
+
+    def readings(self) -> list[Levels]:
+        """Those that do not depend on the zero of a Celsius or Fahrenheit scale, fewest levels first."""
+        found = []
+        for levels in sorted(self._choices(), key=lambda each: (len(each), [*map(self.names.index, each)])):
+            role = self.role(levels)
+            # An absolute temperature in K may have its corrections in degC.
+            is_absolute = not self.is_temperature and all(
+                name not in levels and self.is_small(name) for name in self.on_scale
+            )
+            if (role or is_absolute) and not self._has_lone_degrees(levels, role):
+                found.append(Levels(levels, role, role == "level"))
+        return found
+
+    def by_convention(self, readings: list[Levels]) -> list[Levels]:
+        if self.units[RESULT].is_difference:
+            readings = [each for each in readings if not each.is_level]
+        if not self.on_scale:
+            return [each for each in readings if not any(map(self.is_small, each.names))]
+        # Kelvins after a Celsius level are differences if added, unless only a level fits, as in a mean.
+        # So are they if subtracted and small.
+        first = self.on_scale[0]
+        later = [name for name in self.names[self.names.index(first) :] if name not in self.on_scale]
+        added = {name for name in later if self.slopes[name][0] * self.slopes[first][0] > 0}
+        small = {name for name in later if name not in added and self.is_small(name)}
+        readings = [each for each in readings if not small.intersection(each.names)]
+        readings = [each for each in readings if not added.intersection(each.names)] or readings
+        # On one scale a level less a level is a difference. A small one is a correction as well, so it is
+        # called a difference only if that is asked for, by the kelvin.
+        subtracted = [name for name in self.names if name not in small and self.slopes[name][0] < 0]
+        is_one_scale = len({self.units[name].offset for name in [first, *subtracted]}) == 1
+        in_kelvin = self.problem.unit and not self.units[RESULT].offset
+        is_less_a_level = is_one_scale and _is_near(sum(self.slopes[name] for name in subtracted), -1)
+        is_meant = in_kelvin or not any(map(self.is_small, subtracted))
+        if is_less_a_level and is_meant and self.role(self.on_scale) == "difference":
+            return [each for each in readings if not each.is_level]
+        return readings
+
+    def shift(self, reading: Levels) -> float:
+        """What the scales' zeros add to the result's number under this reading."""
+        zero = self.units[RESULT if self.problem.unit else self.on_scale[0]].offset
+        moved = [self.slopes[name][0] * float(self.units[name].offset) for name in reading.names]
+        total = math.fsum([*moved, -float(zero) * reading.is_level])
+        if self.is_signal:
+            total += float(zero) * (1 - sum(self.slopes[name][0] for name in reading.names))
+        return 0.0 if _is_near(total, 0, sum(map(abs, moved)) + float(zero)) else float(f"{total:.7g}")
+
+    def mend(self, levels: Collection[str], role: Role | None = None) -> Mend:
+        """The levels all on one scale, and the differences as such. A result with no `role` needs kelvins."""
+        scales = [self.problem.inputs[name].unit for name in levels if name in self.on_scale and role]
+        scale = self.problem.unit if self.is_signal else [*scales, "K"][0]
+        changed = {}
+        for name in self.names:
+            value, unit, _ = self.problem.inputs[name]
+            if name in levels and self.units[name].offset != read_unit(scale).offset:
+                changed[name] = Given(convert(value, unit, scale), scale)
+            elif name not in levels and (self.units[name].offset or self.is_temperature):
+                changed[name] = Given(convert(value, unit, _DELTA), _DELTA)
+        goal = self.units[RESULT]
+        needs_unit = self.problem.unit and goal.offset and role == "difference"
+        return retyped(
+            self.problem, changed, (_DELTA if goal.factor == 1 else "delta_degF") if needs_unit else None
+        )
+
+
+def find_temperature_levels(problem: Problem, units: Mapping[str, Unit]) -> Levels:
+    temperatures = _Temperatures(problem, units)
+    names, on_scale = temperatures.names, temperatures.on_scale
+    if temperatures.is_signal and all(units[name].offset == units[RESULT].offset for name in names):
+        return Levels()
+    if not on_scale and not temperatures.is_signal:
+        return _in_kelvin(temperatures) if temperatures.is_temperature else Levels()
+    readings = temperatures.by_convention(temperatures.readings())
+    if not readings and temperatures.is_signal and _is_a_swing(problem, names):
+        return Levels()
+    if not readings:
+        raise Doubt(
+            f"{listed(on_scale or names)} could be a temperature or a difference here.",
+            [temperatures.mend(names), temperatures.mend(())],
+        )
+    results: dict[float, Levels] = {}
+    for each in readings:
+        results.setdefault(temperatures.shift(each), each)
+    if len(results) > 1:
+        doubtful = [name for name in names if len({name in each.names for each in results.values()}) > 1]
+        raise Doubt(
+            f"{listed(doubtful)} could be a temperature or a difference here.",
+            [temperatures.mend(each.names, each.role) for each in results.values()],
+        )
+    [found] = results.values()
+    role = found.role if len({each.role for each in readings}) == 1 else None
+    if not temperatures.is_temperature:
+        return Levels(found.names)
+    scale = problem.inputs[on_scale[0]].unit if on_scale and role != "difference" else ""
+    return Levels(found.names, role, found.is_level, scale)
+
+
+def _is_a_swing(problem: Problem, names: list[str]) -> bool:
+    """Whether a signal is no level at all: each temperature in it is the amplitude of a wave."""
+    return all(
+        any(factor.func.__name__ in ("sin", "cos") for factor in term.args)
+        for term in problem.formula.as_ordered_terms()
+        if any(free.name in names for free in term.free_symbols)
+    )
+
+
+def _in_kelvin(temperatures: _Temperatures) -> Levels:
+    """The role of a result whose inputs have no scale with an offset. It matters on such a scale only."""
+    problem, names, goal = temperatures.problem, temperatures.names, temperatures.units[RESULT]
+    slopes = np.array(list(temperatures.slopes.values()))
+    large = [name for name in names if not temperatures.is_small(name)]
+    subtracted = [name for name in names if temperatures.slopes[name][0] < 0]
+    if temperatures.every and temperatures.role(names) == "difference" and set(subtracted) <= set(large):
+        return Levels(role="difference")
+    if scale := "" if temperatures.every else _scale_of_coefficients(problem):
+        # P*Rth is a difference and (R - R0)/(alpha*R0) a temperature. On this scale both are right.
+        if not problem.unit or goal.is_difference or goal.offset == read_unit(scale).offset:
+            return Levels(unit=scale)
+    elif not goal.offset:
+        return Levels(role="difference" if goal.is_difference else None)
+    elif large and not _is_near(slopes, slopes[:, :1], abs(slopes)):
+        return Levels(names, "level", True)  # only an absolute temperature stands in a power or a denominator
+    elif large and not subtracted and "level" in map(temperatures.role, [names, *([n] for n in large)]):
+        return Levels(large, "level", True)
+    mends = [retyped(problem, {}, unit) for unit in (scale or "K", _DELTA)]
+    if 0 < len(large) < len(names):
+        mends.insert(0, temperatures.mend(large))
+    raise Doubt(f"{problem.name} could be a temperature or a difference here.", mends)
+
+
+def _scale_of_coefficients(problem: Problem) -> str:
+    """The degC or degF in an input's unit, such as ohm/degC; empty if there is none."""
+    spellings = filter(None, (spelling_of(given.unit) for given in problem.inputs.values()))
+    return next((word for each in spellings for word, _ in each.words if word in ("degC", "degF")), "")
+
+
+def find_decibel_levels(problem: Problem, units: Mapping[str, Unit], whole: Product) -> Levels:
+    """A unit such as dBm says that it is a level, and dB that it is a difference."""
+    names = [name for name in problem.inputs if units[name].reference]
+    texts = [problem.inputs[name].unit for name in names]
+    if len({units[name].reference for name in names}) > 1:
+        raise DynuncError(
+            f"{listed(dict.fromkeys(texts))} are levels of different quantities. Convert them to one, or "
+            "give all inputs as bare numbers."
+        )
+    goal, is_logarithm = units[RESULT], LOGARITHM in whole.powers
+    if problem.kind != "budget" or not (goal.dimension == DECIBEL or (is_logarithm and not problem.unit)):
+        return Levels(names)
+    slopes = slopes_of(problem, names, names)[0]
+    if names and _is_near(slopes.sum(axis=0), 1):
+        if problem.unit and goal.reference != units[names[0]].reference:
+            raise DynuncError(
+                f"{problem.name} is a level in {texts[0]}, which cannot be converted to "
+                f"{quoted(problem.unit)}. Check the equation."
+            )
+        return Levels(names, None, True, texts[0])
+    if not is_logarithm and (goal.reference or not _is_near(slopes.sum(axis=0), 0)):
+        raise DynuncError(
+            f"{problem.name} is not a level in {problem.unit if goal.reference else texts[0]}: a level less "
+            "a level is in dB, and two levels do not add. Give a gain or a loss in dB."
+        )
+    return Levels(names)
+
+
+def reference_of_levels(problem: Problem) -> Unit | None:
+    """The 1 mW that 10^(P/10) counts if P is in dBm, where the result is asked for as such a quantity."""
+    levels = [unit for given in problem.inputs.values() if (unit := read_unit(given.unit)).reference]
+    if not levels or NAMED.get(levels[0].reference) != read_unit(problem.unit).dimension:
+        return None
+    size = 10.0 ** float(levels[0].offset / decibels_per_decade(levels[0].reference))
+    return Unit(read_unit(problem.unit).factor / Fraction(size))

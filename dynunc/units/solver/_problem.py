@@ -1,0 +1,82 @@
+"""What the solver is asked, what it answers, and the doubt that it raises where there are several answers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple
+
+import sympy as sp
+
+from dynunc.units._roles import Role
+
+RESULT = "="
+"""The result's key beside the inputs' names."""
+
+
+class Given(NamedTuple):
+    """An input as it was typed. A temperature that an equation gave knows its `role`."""
+
+    value: float
+    unit: str
+    role: Role | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The `formula` of the result `name`, which is wanted in `unit`, or in any if that is empty.
+
+    In a budget a bare input is a pure number. In a signal or a transducer it has the unit of its place, as
+    a number in the formula has.
+    """
+
+    kind: Literal["budget", "signal", "transducer"]
+    formula: sp.Expr
+    inputs: Mapping[str, Given]
+    """In the order in which the formula names them."""
+    unit: str = ""
+    name: str = "y"
+    earlier: Mapping[str, sp.Expr] = field(default_factory=dict)
+    """The equations whose results the formula may use."""
+    variables: Mapping[str, str] = field(default_factory=dict)
+    """The unit of t, s or f, which no reading changes."""
+    has_plain_factors: bool = False
+    """Whether it is settled that no number in the formula converts a unit."""
+
+
+class Entry(NamedTuple):
+    """x as it is typed is x*factor + offset in the formula, where it is in `unit` if that has a name."""
+
+    factor: float
+    offset: float
+    unit: Any
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How each input that needs converting enters the formula, and how the result comes out of it."""
+
+    entries: Mapping[str, Entry]
+    result: Entry
+    role: Role | None = None
+
+
+class Mend(NamedTuple):
+    """What to type for one reading, and the problem as it then stands."""
+
+    text: str
+    problem: Problem
+
+
+class Doubt(Exception):
+    """The text allows several readings. Those `mends` that do not settle the matter are never shown."""
+
+    def __init__(self, cause: str, mends: Sequence[Mend]) -> None:
+        self.cause, self.mends = cause, mends
+
+
+def retyped(problem: Problem, inputs: Mapping[str, Given], unit: str | None = None) -> Mend:
+    """The mend that types some `inputs` anew, or asks for another `unit`."""
+    texts = [f'{name} = "{given.value:.12g} {given.unit}"' for name, given in inputs.items()]
+    if unit is not None:
+        texts.append(f'unit = "{unit}"')
+    changed = replace(problem, inputs={**problem.inputs, **inputs}, unit=unit or problem.unit)
+    return Mend(", ".join(texts), changed)
