@@ -31,6 +31,7 @@ from dynunc.study._design import ChannelSection
 from dynunc.study._dynamic import run_dynamic
 from dynunc.study._fit import FitSection, run_fit
 from dynunc.study._inputs import read_component_list, read_quantity
+from dynunc.study._lines import with_line
 from dynunc.study._signal import ObservationSection, SignalSection, read_case
 from dynunc.system import (
     CalibrationTable,
@@ -109,7 +110,8 @@ def run_file(
         result = _run(table, folder, executor, progress, comparing)
     except DynuncError as error:
         # A misread letter shows first as an unknown unit or name.
-        raise DynuncError(*error.args, *folder.notes) from None
+        refusals = [with_line(refusal, folder.used[0]) for refusal in error.args]
+        raise DynuncError(*refusals, *folder.notes) from None
     return _with_notes(result, tuple(folder.notes)) if folder.notes else result
 
 

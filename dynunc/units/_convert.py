@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from dynunc._errors import DynuncError, quoted
-from dynunc.units._parser import not_a_unit, read_unit, spelling_of
+from dynunc.units._parser import not_a_unit, read_unit, sides, spelling_of
 from dynunc.units._unit import DECIBEL, NAMED, Power, Unit, multiplied, spell
 
 RELATIVE = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
@@ -112,7 +112,7 @@ def _from_or_to_level(value: Any, unit: str, target: str) -> Any:
 
 def decibels_per_decade(unit: str) -> int:
     """10 for a power or an energy, and 20 for an amplitude such as a voltage, a pressure or a gain."""
-    own = read_unit(unit)
+    own = read_unit(sides(unit)[0] or unit)
     return 10 if own.power_of("W") == 1 or own.power_of("J") == 1 else 20
 
 

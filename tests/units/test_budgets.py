@@ -210,9 +210,17 @@ def test_a_value_with_its_uncertainty(text):
     assert (quantity.value, quantity.u, quantity.unit) == (5, pytest.approx(0.1), "V")
 
 
-def test_decibels_about_a_bare_gain_are_an_amplitudes():
-    budget = gum.combine(10, [gum.Component("Gain", "0.1 dB")])
-    assert (budget.u, "amplitude" in budget.warnings[0]) == (pytest.approx(math.log(10) / 20), True)
+def test_decibels_about_a_ratio_need_to_know_of_what():
+    with pytest.raises(DynuncError, match="an amplitude or of a power"):
+        gum.combine(10, [gum.Component("Gain", "0.1 dB")])
+    found = [gum.combine(f"10 {unit}", [gum.Component("Gain", "0.1 dB")]).u for unit in ("V/V", "W/W")]
+    assert found == pytest.approx([math.log(10) / 20, math.log(10) / 10])
+
+
+def test_a_bare_coefficient_beside_a_scaled_deviation():
+    with pytest.raises(DynuncError, match="per what"):
+        gum.influence(coefficient=1e-3, deviation="9 degF")
+    assert gum.influence(coefficient="1e-3 /K", deviation="9 degF").u_at(1) == pytest.approx(5e-3 / ROOT3)
 
 
 def test_a_difference_stays_one_in_later_work():

@@ -30,6 +30,7 @@ from dynunc.units import (
     is_decibel,
     read_unit,
     share_of_decibels,
+    sides,
     split_quantity,
     split_width,
 )
@@ -207,13 +208,12 @@ class Component:
         if not self.unit:
             return self._with(unit=unit)
         if is_decibel(self.unit) and not is_decibel(unit) and self._estimate is self._bounds is None:
-            note = Note(
-                "A width in dB is taken as that of an amplitude. For a ratio of powers, give it in %."
-            )
-            notes = self._notes if read_unit(unit).dimension else (*self._notes, note)
-            return self._with(
-                unit=unit, _constant=0.0, _share=share_of_decibels(self._constant, unit), _notes=notes
-            )
+            if not read_unit(sides(unit)[0] or unit).dimension:
+                raise DynuncError(
+                    f"{quoted(self.name or 'u')} is in dB, which could be of an amplitude or of a power. "
+                    'Give it in %, or give the value a unit such as "V/V" or "W/W".'
+                )
+            return self._with(unit=unit, _constant=0.0, _share=share_of_decibels(self._constant, unit))
         if not unit:
             raise DynuncError(
                 f"{quoted(self.name or 'u')} is in {self.unit}, but the value has no unit. Give it one."

@@ -22,7 +22,6 @@ from dynunc.units import (
     Spelling,
     convert,
     read_unit,
-    same_kind,
     sides,
     spell,
     spelling_of,
@@ -216,8 +215,7 @@ def influence(
             effect = spell(word for word in words if word[1] > 0)
             per = spell((word, -power) for word, power in words if power < 0)
         # With a bare coefficient, 500 mK could count as 500 or as 0.5.
-        scale = 1 if per or size_unit in RELATIVE else read_unit(size_unit).factor
-        if scale.numerator == 1 < scale.denominator and same_kind(size_unit, "K"):
+        if not per and size_unit not in RELATIVE and read_unit(size_unit).factor != 1:
             raise DynuncError(
                 f'it is in {size_unit}, but the coefficient does not say per what. Write it as in "6 ppm/K".'
             )
@@ -227,9 +225,8 @@ def influence(
     u, own = check.real("the limit", abs(rate * size)) * shape.u, read_unit(effect)
     is_share = effect in ("", "1") or (own.is_ratio and not effect.startswith("%RH"))
     width = (0.0, u * float(own.factor), "") if is_share else (u, 0.0, effect)
-    notes = () if scale == 1 else (Note("The coefficient is taken to be per {unit}.", unit=size_unit),)
     return build_component(name, "influence", width, shape._pdf)._with(
-        _notes=notes, _share_unit=effect * (is_share and effect != "1")
+        _share_unit=effect * (is_share and effect != "1")
     )
 
 

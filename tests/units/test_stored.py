@@ -1,0 +1,77 @@
+"""A stored study with several readings opens whole, and its refusal leads to the line."""
+
+import tomllib
+
+import pytest
+
+import dynunc as du
+from dynunc.report.document._refusals import translate_refusal
+
+BUDGET = """# The equation of a wheel
+[budget]
+unit = "m/s"
+equation = [
+  "v = r*n",
+]
+
+[budget.inputs]
+r = { value = "0.1 m", u = "1 mm" }
+n = "60 rpm"
+"""
+SIGNAL = """[transducer]
+transfer = "1/(1 + a*s)"
+parameters = { a = "1 ms" }
+
+[signal]
+time = "A*exp(-a*t)"
+
+[signal.parameters]
+A = 1
+a = "5 Hz"
+"""
+CHAIN = """[signal]
+shape = "step"
+
+[[transducer.chain]]
+transfer = "1/(1 + tau*s)"
+parameters.tau = "5 ms"
+
+[[transducer.chain]]
+transfer = "1/(1 + tau*s)"
+parameters.tau = "5 m"
+"""
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+@pytest.mark.parametrize(
+    ("text", "line"), [(BUDGET, 4), (SIGNAL, 10), (CHAIN, 10)], ids=["budget", "signal", "chain"]
+)
+def test_the_refusal_names_the_line(text, line, ending, tmp_path):
+    (tmp_path / "old.toml").write_text(text, newline=ending)
+    with pytest.raises(du.DynuncError, match=rf"See line {line}\.$") as refusal:
+        du.run_study(tmp_path / "old.toml")
+    translated = translate_refusal(str(refusal.value), "uk")
+    assert (f"рядок {line}" in translated, "Type" in translated, " for " in translated) == (
+        True,
+        False,
+        False,
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [(BUDGET, ("budget", "equation")), (SIGNAL, ("signal", "parameters", "a"))],
+    ids=["budget", "signal"],
+)
+def test_the_app_keeps_it_whole_and_marks_the_field(text, place, tmp_path):
+    pytest.importorskip("nicegui")
+    from dynunc.app._places import field_of
+    from dynunc.app._tables import field_text, file_text, leaves
+
+    table = {"format": 1} | tomllib.loads(text)
+    assert tomllib.loads(file_text(table)) == table
+    (tmp_path / "old.toml").write_text(file_text(table))
+    with pytest.raises(du.DynuncError) as refusal:
+        du.run_study(tmp_path / "old.toml")
+    fields = {key: field_text(value) for key, value in leaves(table).items()}
+    assert field_of(str(refusal.value).split("old.toml: ")[1], fields, None)[: len(place)] == place
