@@ -88,6 +88,26 @@ def test_an_equation_that_often_has_no_value_is_refused_until_limits_keep_it_rea
     assert np.mean(abs(np.sqrt(np.linspace(0, 2, COUNT)) - mended.value) <= mended.U) > 0.925
 
 
+def test_results_that_are_curved_in_one_source_are_combined_in_one_call():
+    length, tilt = Quantity(1000, 0.001), Quantity(0, 0.01)
+    x, y, other = (
+        gum.propagate("L*cos(a)", {"L": length, "a": a}).quantity for a in (tilt, tilt, Quantity(0, 0.01))
+    )
+    assert gum.propagate("x + y", {"x": x, "y": other}).u == pytest.approx(0.1, rel=1e-3)
+    assert gum.propagate("x + y", {"x": x, "y": x}).u == pytest.approx(2 * x.u)
+    with pytest.raises(DynuncError, match="as a list, in one call"):
+        gum.propagate("x + y", {"x": x, "y": y})
+    mended = gum.propagate(["x = L*cos(a)", "y = L*cos(a)", "z = x + y"], {"L": length, "a": tilt})
+    assert mended.u == pytest.approx(0.1 * math.sqrt(2), rel=1e-3)
+
+
+@pytest.mark.parametrize("scale", [1, 180 / math.pi])
+def test_a_phase_near_half_a_turn_keeps_first_order(scale):
+    inputs = {"x": Quantity(-1, 0.01), "y": Quantity(0.001, 0.01)}
+    budget = gum.propagate(lambda x, y: scale * np.arctan2(y, x), inputs)
+    assert (budget.value, budget.u) == pytest.approx((scale * (math.pi - 0.001), scale * 0.01), rel=1e-5)
+
+
 def test_curved_outputs_are_correlated():
     joint = gum.propagate_joint(["p = a^2", "q = a^2 + b"], {"a": Quantity(0, 1), "b": Quantity(0, 1)})
     assert joint.covariance == pytest.approx(np.array([[2, 2], [2, 3]]), rel=0.01)
@@ -118,12 +138,20 @@ def drifting(seed, count, r):
     return signal.lfilter([1], [1, -r], np.random.default_rng(seed).standard_normal(count + 200))[200:]
 
 
-@pytest.mark.parametrize(("count", "r", "least"), [(1000, 0.9, 0.92), (200, 0.5, 0.92), (50, 0, 0.93)])
+@pytest.mark.parametrize(
+    ("count", "r", "least"), [(1000, 0.9, 0.92), (200, 0.5, 0.92), (60, 0.7, 0.9), (50, 0, 0.93)]
+)
 def test_readings_that_follow_one_another(count, r, least):
     budgets = [gum.combine(None, [gum.readings(drifting(seed, count, r))]) for seed in range(300)]
     assert np.mean([abs(budget.value) <= budget.U for budget in budgets]) >= least
     needed = 1.96 / (1 - r) / math.sqrt(count)
-    assert np.median([budget.U for budget in budgets]) == pytest.approx(needed, rel=0.12)
+    assert 0.9 < np.median([budget.U for budget in budgets]) / needed < 1.3
+
+
+def test_a_slow_part_under_white_noise_is_found():
+    series = (0.06 * drifting(seed, 2000, 0.98) + drifting(seed + 1000, 2000, 0) for seed in range(300))
+    budgets = [gum.combine(None, [gum.readings(each)]) for each in series]
+    assert np.mean([abs(budget.value) <= budget.U for budget in budgets]) >= 0.91
 
 
 def test_readings_can_be_declared_independent_and_sorted_ones_must_be():
@@ -191,6 +219,7 @@ def test_results_that_disagree_widen_their_mean():
     between = (q - 3) / (w.sum() - w @ w / w.sum())
     mean, w = gum.weighted_mean(x, u), 1 / (u**2 + between)
     assert (mean.value, mean.u, mean.chi2) == pytest.approx((np.average(x, weights=w), w.sum() ** -0.5, q))
+    assert mean.k == pytest.approx(stats.t.ppf(0.975, 3))
     assert gum.weighted_mean([10, 11, 10.1], [0.01] * 3).u == pytest.approx(stats.sem([10, 11, 10.1]))
 
 

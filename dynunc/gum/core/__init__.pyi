@@ -61,9 +61,11 @@ from ._sampling import Sampler as Sampler
 from ._sampling import has_no_variance as has_no_variance
 from ._series import autocorrelations as autocorrelations
 from ._series import effective_count as effective_count
+from ._series import widening_of as widening_of
 from ._shared_sources import Structure as Structure
 from ._shared_sources import as_result as as_result
 from ._shared_sources import joined_groups as joined_groups
+from ._shared_sources import origin_of as origin_of
 from ._shared_sources import result_component as result_component
 from ._sources import MAX_INPUTS as MAX_INPUTS
 from ._sources import Inputs as Inputs

@@ -28,3 +28,5 @@ class Origin:
     correlations: Mapping[tuple[Source, Source], float] = field(default_factory=dict)
     sets: tuple[tuple[Source, ...], ...] = ()
     """Sources whose u all come from one scatter, as those of paired readings or of a fit do."""
+    curves: Mapping[object, frozenset[Source]] = field(default_factory=dict)
+    """For each budget behind it whose nonlinear terms count, the sources that those terms depend on."""

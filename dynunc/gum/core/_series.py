@@ -8,6 +8,10 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.units import convert, read_unit
 
+_BLOCKS = 64
+_SLOWER = 1.5
+"""The two estimates of a variance differ by less than this ratio where nothing is hidden."""
+
 
 def autocorrelations(deviations: Floats) -> Floats:
     """r_k for the lags k = 1 to n - 1, of n deviations from their mean that are not all 0."""
@@ -30,6 +34,24 @@ def effective_count(deviations: Floats) -> float:
     r = autocorrelations(deviations)
     r = r[: np.argmax(r <= 0)]
     return float(n / (1 + 2 * (1 - np.arange(1, len(r) + 1) / n) @ r))
+
+
+def widening_of(deviations: Floats) -> tuple[float, float]:
+    """For a series that is autocorrelated: the u of its mean over s/sqrt(n), and that u's degrees of freedom.
+
+    Correlation also biases s low, which dividing by n_eff - 1 removes. The sum in n_eff spans about three
+    correlation times, so it is known to only a third of those degrees of freedom.
+    """
+    n, count = len(deviations), effective_count(deviations)
+    variance = (n - 1) / (count - 1)
+    if n >= 2 * _BLOCKS and deviations.any():
+        # White noise can end the sum early and hide a slow part, which the means of blocks still show.
+        scaled = deviations / np.abs(deviations).max()
+        means = np.array([block.mean() for block in np.array_split(scaled, _BLOCKS)])
+        blocks = effective_count(means - means.mean())
+        if (slow := float(means.var() / (blocks - 1) / (scaled.var(ddof=1) / n))) > _SLOWER * variance:
+            variance, count = slow, blocks
+    return math.sqrt(variance), max((count - 1) / 3, 1.0)
 
 
 def check_unwrapped(deviations: Floats, unit: str) -> None:

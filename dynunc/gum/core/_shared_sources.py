@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress
+from itertools import combinations, compress
 from typing import Any
 
 import numpy as np
@@ -85,7 +85,8 @@ class Structure:
             correlations[sources[i], sources[j]] = float(self.matrix[i, j])
         own = [tuple(self.parts[s]._source for s in members) for members in self.sets]
         sets = dict.fromkeys([*(members for origin in origins for members in origin.sets), *own])
-        return Origin({}, correlations, tuple(sets))
+        curves = {key: sources for origin in origins for key, sources in origin.curves.items()}
+        return Origin({}, correlations, tuple(sets), curves)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +120,16 @@ def joined_groups(groups: Iterable[Sequence[Source]]) -> list[list[Any]]:
     return list({id(members): members for members in _classes(groups).values()}.values())
 
 
+def _check_curves(origins: Sequence[Origin]) -> None:
+    """The nonlinear terms of two results in one source are correlated, by an amount that is not kept."""
+    for a, b in combinations([origin.curves for origin in origins if origin.curves], 2):
+        if any(a[i] & b[j] for i in a.keys() - b.keys() for j in b.keys() - a.keys()):
+            raise DynuncError(
+                "two of these results are strongly nonlinear in one source, so their correlation is not "
+                "known. Give their equations and this one as a list, in one call."
+            )
+
+
 def join_shared(declared: Structure) -> tuple[Structure, Elementary] | None:
     """`declared` with the correlations that shared sources add, and those sources; None if none is shared."""
     parts = declared.parts
@@ -127,6 +138,7 @@ def join_shared(declared: Structure) -> tuple[Structure, Elementary] | None:
     if not any(is_traced):
         return None
     known, origins = declared.as_origin(), [origin_of(part) for part in parts]
+    _check_curves(origins)
     classes = _classes([*known.correlations, *known.sets])
     reached = [{id(classes[source]) if source in classes else source for source in o.terms} for o in origins]
     users = Counter(key for keys in reached for key in keys)

@@ -23,6 +23,7 @@ from dynunc.gum.core import (
     effective_count,
     in_one_unit,
     normal_or_student,
+    widening_of,
 )
 
 MAX_OUTLIERS = 100
@@ -281,14 +282,13 @@ def readings(
                 )
             )
         elif autocorrelated or (autocorrelated is None and _follow_one_another(sample)):
-            # Correlation also biases s low; dividing by n_eff - 1 removes that bias.
-            freedom = sample.effective_count - 1
-            u = sample.s * math.sqrt((n - 1) / (n * freedom))
+            widening, freedom = widening_of(centred(sample.values)[1])
+            u *= widening
             if autocorrelated is None:
                 note = Note(
                     "Successive readings are correlated, so these {count} count as {effective:.1f}.",
                     count=n,
-                    effective=sample.effective_count,
+                    effective=1 + (n - 1) / widening**2,
                 )
                 notes.append(note)
     component = build_component(name, "readings", (u, 0.0, unit), normal_or_student(freedom), freedom)

@@ -117,6 +117,8 @@ class Budget(Tabular):
     """What U is the uncertainty of, where that is not `value`."""
     _trials: Distribution | None = None
     """The result's distribution, where first order did not hold."""
+    _curved_in: frozenset[object] = frozenset()
+    """The sources that its nonlinear terms then depend on."""
 
     @cached_property
     def _pdf(self) -> Distribution:
@@ -148,7 +150,10 @@ class Budget(Tabular):
         """The result as an input of another equation. It is correlated with any that shares a source."""
         if not self.u or self._first_order is None:
             return with_role(Quantity(self.value, self.u, unit=self.unit, dof=self.dof), self._role)
-        part = result_component("", self.u, self.dof, origin_in(*self._first_order, self.u))
+        origin = origin_in(*self._first_order, self.u)
+        if self._curved_in:
+            origin = replace(origin, curves={**origin.curves, object(): self._curved_in})
+        part = result_component("", self.u, self.dof, origin)
         if self._trials:
             part = part._with(_pdf=self._trials)
         return with_role(Quantity(self.value, unit=self.unit, components=[part]), self._role)

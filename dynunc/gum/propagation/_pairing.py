@@ -1,6 +1,5 @@
 """What series of readings show about each other, beyond what was declared of them."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -16,9 +15,9 @@ from dynunc.gum.core import (
     Student,
     contributions,
     coverage_factor,
-    effective_count,
     gather,
     joined_groups,
+    widening_of,
 )
 from dynunc.gum.model import Model
 
@@ -105,9 +104,12 @@ def _in_step(sources: Sources, effects: Floats) -> dict[int, Component]:
         parts = [sources.parts[s] for s in members]
         if not any(map(is_autocorrelated, parts)):
             continue
-        # u is proportional to 1/sqrt(n_eff - 1), so this brings all series to one footing.
-        series = np.array([direction(part) * math.sqrt(part.dof) for part in parts])
-        dof = min(effective_count(z[members] @ series) for z in effects) - 1
-        for s, part in zip(members, parts, strict=True):
-            changed[s] = part._with(_constant=part.u * math.sqrt(part.dof / dof), dof=dof, _pdf=Student(dof))
+        # Each series without its own widening, as the correlations of the set have it.
+        own = np.array(
+            [widening_of(direction(part))[0] if is_autocorrelated(part) else 1.0 for part in parts]
+        )
+        series = np.array([direction(part) for part in parts]) / own[:, None]
+        widening, dof = max(widening_of(z[members] @ series) for z in effects)
+        for s, part, before in zip(members, parts, own.tolist(), strict=True):
+            changed[s] = part._with(_constant=part.u * widening / before, dof=dof, _pdf=Student(dof))
     return changed

@@ -20,11 +20,14 @@ from dynunc.gum.core import (
     coverage_factor,
     in_elements,
     normalised,
+    origin_of,
 )
 from dynunc.gum.model import Model
 from dynunc.gum.propagation._budget import Budget, assemble
 
 MAX_COVERAGE = 0.9999
+_MOST_TRIED = 100
+"""Of more inputs, all are taken to act in the nonlinear terms."""
 _BLOCK = 2**22
 """The most numbers that are worked on at once."""
 
@@ -53,7 +56,17 @@ def draws(model: Model, sources: Sources, c: Floats, count: int, *, tails: bool)
         with np.errstate(all="ignore"):
             block[0] = model.at(sources.values[:, None] + deviations)
             block[1] = slopes @ deviations
-    return found[0], found[1]
+    return _unwrapped(found[0], float(model(sources.values)) + found[1]), found[1]
+
+
+def _unwrapped(y: Floats, line: Floats) -> Floats:
+    """An output that jumps from its `line` by just one turn is an angle, as atan2 gives near 180 degrees."""
+    for turn in (math.tau, 360.0):
+        with np.errstate(all="ignore"):
+            turns = np.round((y - line) / turn)
+        if np.abs(turns).max() == 1 and np.median(np.abs(y - line - turn * turns)[turns != 0]) < turn / 100:
+            return y - turn * turns
+    return y
 
 
 def output_correlations(outputs: Sequence[Model], sources: Sources) -> Floats:
@@ -79,9 +92,13 @@ class Trials:
         return 1 - min(self.first.coverage, MAX_COVERAGE)
 
     @property
+    def _slopes(self) -> Floats:
+        return np.where(np.isfinite(self.c), self.c, 0)
+
+    @property
     def _rounding(self) -> float:
         """How far the arithmetic alone may move the output."""
-        terms = np.where(np.isfinite(self.c), self.c, 0) * self.sources.values
+        terms = self._slopes * self.sources.values
         return 4 * math.ulp(abs(self.first.value) + float(np.abs(terms).sum()))
 
     @cached_property
@@ -174,11 +191,31 @@ class Trials:
             return budget
         scores = (self._outputs[np.isfinite(self._outputs)] - budget.value) / budget.u
         pdf = Sampled.of(lambda levels: np.quantile(scores, levels), (mean - budget.value) / budget.u)
-        return replace(budget, _trials=pdf)
+        return replace(budget, _trials=pdf, _curved_in=self._curved_in(budget.u))
+
+    def _curved_in(self, u: float) -> frozenset[object]:
+        """The sources of each input whose scatter moves the nonlinear terms by a tenth of u."""
+        if self.model.is_linear:
+            return frozenset()
+        x, slopes = self.sources.values[:, None], self._slopes
+        moves = Sampler(self.sources, tails=False).table(np.random.default_rng(1), 64)
+
+        def terms(deviations: Floats) -> Floats:
+            with np.errstate(all="ignore"):
+                return np.nan_to_num(
+                    (self.model.at(x + deviations) - slopes @ deviations - self.first.value) / u
+                )
+
+        whole, rows = terms(moves), np.arange(len(x))[:, None]
+        curved = [
+            len(x) > _MOST_TRIED or np.std(whole - terms(moves * (rows != i))) > 0.1 for i in range(len(x))
+        ]
+        parts = (part for part, i in zip(self.sources.parts, self.sources.owner, strict=True) if curved[i])
+        return frozenset(source for part in parts for source in origin_of(part).terms)
 
     def _moments(self) -> tuple[float, float, float]:
         """The output's mean and standard deviation, and how far uneven limits move that mean."""
-        first, z = self.first, contributions(self.sources, np.where(np.isfinite(self.c), self.c, 0))
+        first, z = self.first, contributions(self.sources, self._slopes)
         elements, shares = in_elements(self.sources, z)
         offset = float(shares @ [part._pdf.mean_offset for part in elements.parts])
         if self.model.is_linear:

@@ -286,6 +286,7 @@ class WeightedMean(Displayed):
     """A weighted mean of `values` with their `uncertainties`. Chi-square says whether they agree.
 
     If they do not, `s_between` is the further scatter that explains it, and both the weights and u count it.
+    `U`, for 95 %, then has Student's factor `k`, since u comes from the scatter of a few results.
     """
 
     value: float
@@ -293,6 +294,8 @@ class WeightedMean(Displayed):
     chi2: float
     dof: float
     p_value: float
+    k: float
+    U: float
     s_between: float
     warnings: tuple[str, ...]
     values: Floats = field(repr=False, compare=False)
@@ -345,7 +348,10 @@ def weighted_mean(values: ArrayLike, u: ArrayLike) -> WeightedMean:
                 between=between,
             )
         )
-    return WeightedMean(mean, u_mean, chi2, dof, float(chdtrc(dof, chi2)), between, tuple(notes), x, spread)
+    k = coverage_factor(dof=dof if between else math.inf)
+    return WeightedMean(
+        mean, u_mean, chi2, dof, float(chdtrc(dof, chi2)), k, k * u_mean, between, tuple(notes), x, spread
+    )
 
 
 def _weighted(x: Floats, u: Floats) -> tuple[float, float]:

@@ -69,6 +69,7 @@ def _weighted(result: WeightedMean, tr: Translator) -> list[Block]:
     rows = [
         (tr("Weighted mean"), estimate(result.value, result.u, tr)),
         (tr("Standard uncertainty"), tr.number(result.u, 3)),
+        (tr("Expanded uncertainty U"), tr.number(result.U, 3), f"k = {tr.number(result.k, 3)}"),
         (tr("Chi-square"), tr.number(result.chi2, 3), f"p = {tr.number(result.p_value, 2)}"),
         (tr("Degrees of freedom"), freedom(result.dof, tr)),
     ]
@@ -135,8 +136,8 @@ def _overview(result: Compared, figure: "Figure", tr: Translator) -> None:
         _about_mean(axes, result.means, bars, (result.value, result.U), labels)
         names = tr("Group"), tr("Mean")
     else:
-        labels = tr("Results ± 2u"), tr("Weighted mean ± 2u")
-        _about_mean(axes, result.values, 2 * result.uncertainties, (result.value, 2 * result.u), labels)
+        labels = tr("Results ± 2u"), tr("Mean ± U")
+        _about_mean(axes, result.values, 2 * result.uncertainties, (result.value, result.U), labels)
         names = tr("Result"), tr("Value")
     axes.locator_params(axis="x", integer=True)
     axes.margins(y=0.15)
