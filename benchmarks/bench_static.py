@@ -111,7 +111,7 @@ def run() -> Iterator[Ratio]:
     )
     assert math.isclose(trials_dynunc(), GAUGE_U, rel_tol=0.01)
     for peer, job, target in (
-        ("numpy", trials_numpy, 2),
+        ("numpy", trials_numpy, 1.3),
         ("suncal", trials_suncal, 1),
         ("metrolopy", trials_metrolopy, 1),
     ):

@@ -67,6 +67,11 @@ def test_monte_carlo_gives_the_moments_and_a_fixed_k_stays():
     assert budget.coverage == pytest.approx(rayleigh.cdf(budget.value + budget.U), abs=0.003)
 
 
+def test_monte_carlo_does_not_validate_its_own_budget():
+    trials = gum.monte_carlo("abs(x)", {"x": Quantity(0, 1)}, method="auto", trials=10_000)
+    assert (trials.budget.method, trials.validated, trials.warnings) == ("monte-carlo", None, ())
+
+
 def test_a_curve_at_the_mean_of_few_readings_has_students_tails():
     budget = gum.propagate("x^2", {"x": Quantity(0.1, 0.3, dof=3)})
     check_holds(budget, (0.1 + 0.3 * np.random.default_rng(3).standard_t(3, COUNT)) ** 2)

@@ -70,8 +70,13 @@ class MonteCarlo(Displayed):
 
     @property
     def validated(self) -> bool | None:
-        """Whether both ends of the budget's interval are within `tolerance` of `interval` (JCGM 101, 8.2)."""
-        return None if self.budget is None else _gap(self.budget, self.interval) <= self.tolerance
+        """Whether both ends of the budget's interval are within `tolerance` of `interval` (JCGM 101, 8.2).
+
+        None where there is no budget, or one that is itself by Monte Carlo.
+        """
+        if self.budget is None or self.budget.method == "monte-carlo":
+            return None
+        return _gap(self.budget, self.interval) <= self.tolerance
 
     def cdf(self, values: ArrayLike) -> Any:
         """The distribution function of the trials.
@@ -255,6 +260,7 @@ def simulate(
     batches = max(total // batch, 1)
     sampler, tally, ends = Sampler(sources), _Tally(total), [(1 - coverage) / 2, (1 + coverage) / 2]
     history, settled = [], False
+    tested = budget if budget and budget.method != "monte-carlo" else None
     for index in range(batches):
         size = total // batches + (index < total % batches)
         (y,) = draw_outputs([model], sources, sampler, random, size, tally.count)
@@ -263,7 +269,7 @@ def simulate(
             history.append([*moments, *np.quantile(y, ends)])
             # Looking less often as the run grows keeps the looking cheap.
             due = len(history) >= _LEAST_BATCHES and not len(history) % (1 + len(history) // 50)
-            if due and (settled := _is_stable(np.array(history), tally, budget, expansion.digits)):
+            if due and (settled := _is_stable(np.array(history), tally, tested, expansion.digits)):
                 break
     points, levels = tally.distribution()
     low, high = np.interp(ends, levels, points).tolist()
@@ -287,7 +293,7 @@ def simulate(
                 trials=tally.count,
             )
         )
-    if budget is not None and (gap := _gap(budget, (low, high))) > tolerance:
+    if tested is not None and (gap := _gap(tested, (low, high))) > tolerance:
         around = np.interp(np.add.outer(ends, [-ends[0] / 2, ends[0] / 2]), levels, points)
         noise = np.diff(around).max() / ends[0] * math.sqrt(ends[0] * ends[1] / tally.count)
         if trials is not None and gap < tolerance + 2 * noise:

@@ -75,7 +75,9 @@ def output_correlations(outputs: Sequence[Model], sources: Sources) -> Floats:
     y = np.array(
         [draws(model, sources, np.zeros(len(sources.inputs)), count, tails=False)[0] for model in outputs]
     )
-    return normalised(np.cov(y[:, np.isfinite(y).all(axis=0)]))
+    matrix = normalised(np.cov(y[:, np.isfinite(y).all(axis=0)]))
+    # Independent outputs show a correlation of about 1/sqrt(count) by chance.
+    return np.where(np.abs(matrix) > 3 / math.sqrt(count), matrix, 0)
 
 
 @dataclass(frozen=True, eq=False)
