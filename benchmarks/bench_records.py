@@ -66,6 +66,16 @@ def run() -> Iterator[Ratio]:
             stamped = write_stamped(Path(folder) / "stamped.csv", form)
             name = f"read_record, 1e6 rows, {name} / numpy.loadtxt on plain numbers"
             yield compare(name, partial(read_record, stamped), peer, 3)
+        for name, other in (("empty", ""), ("NaN", "NaN"), ("text", "n/a")):
+            file.write_text(
+                "".join(
+                    f"{at / 1e6:.6f},{at % 997 / 1e3:.4f},{other if at % 10 else 21.5}\n"
+                    for at in range(ROWS)
+                )
+            )
+            name = f"read_record, 1e6 rows, {name} cells in a third column / numpy.loadtxt on the two others"
+            yield compare(name, ours, partial(peer, usecols=(0, 1)), 3)
+        write(file, ROWS, 2)
         tenth = write(Path(folder) / "tenth.csv", ROWS // 10, 2)
         yield compare("read_record, 1e6 rows / 1e5 rows", ours, partial(read_record, tenth), 12)
 

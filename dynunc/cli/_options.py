@@ -48,9 +48,23 @@ class LayoutFlags(Flags):
     """How any table is laid out."""
 
     skip: Annotated[int | None, option("N", "Pass over this many lines at the top.")] = None
+    lines: Annotated[tuple[str, str] | None, option("FIRST LAST", "The lines of the values: 5 end.")] = None
     separator: Annotated[str | None, option("MARK", "Between cells: , ; | tab or space.")] = None
     decimal: Annotated[str | None, option("MARK", "The decimal mark: a point or a comma.")] = None
+    wrapped: Annotated[
+        bool | None,
+        typer.Option(
+            "--wrapped/--no-wrapped",
+            help="Whether the values are one series, several to a line.",
+            show_default=False,
+        ),
+    ] = None
     sheet: Annotated[str | None, option("NAME|N", "The sheet of a workbook.")] = None
+    encoding: Annotated[str | None, option("NAME", "Of a text file, such as cp1251.")] = None
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value is not None}
 
 
 @dataclass(frozen=True)

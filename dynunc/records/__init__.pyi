@@ -1,5 +1,4 @@
 from ._clipping import clipped_samples as clipped_samples
-from ._columns import pick as pick
 from ._inspection import Channel as Channel
 from ._inspection import Inspection as Inspection
 from ._inspection import inspect_file as inspect_file
@@ -9,6 +8,9 @@ from ._noise import estimated as estimated
 from ._noise import noise_of as noise_of
 from ._noise import resolution as resolution
 from ._noise import white_floor as white_floor
+from ._options import LayoutOptions as LayoutOptions
+from ._options import Lines as Lines
+from ._options import ReadingOptions as ReadingOptions
 from ._read import Points as Points
 from ._read import read_points as read_points
 from ._read import read_record as read_record
@@ -17,12 +19,12 @@ from ._samples import MIN_SAMPLES as MIN_SAMPLES
 from ._samples import as_record as as_record
 from ._samples import extreme as extreme
 from ._samples import in_words as in_words
-from ._symbols import name_and_unit as name_and_unit
-from ._symbols import other_unit_in as other_unit_in
 from ._table import Table as Table
 from ._table import numeric_columns as numeric_columns
 from ._table import read_table as read_table
 from ._table import sheet_of as sheet_of
-from ._timing import ReadingOptions as ReadingOptions
 from ._toml import FORMAT as FORMAT
 from ._toml import read_toml as read_toml
+from .text._symbols import check_unit_of as check_unit_of
+from .text._symbols import name_and_unit as name_and_unit
+from .text._symbols import other_unit_in as other_unit_in

@@ -2,23 +2,34 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from numbers import Integral
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, listed, quoted, suggestion
-from dynunc.records._cells import Kind
 
 # What an instrument that speaks SCPI sends for an overload (9.9e37) and for no reading (9.91e37).
 _OVERLOAD = (9.89e37, 9.92e37)
 
 
 Rows = slice | NDArray[np.intp]
-WHOLE = 0
-"""In place of a line, for a flaw of a whole column."""
+LineNumbers = NDArray[np.integer]
+
+
+class Kind(Enum):
+    """What a cell or a column holds."""
+
+    EMPTY = auto()
+    NUMBER = auto()
+    CLOCK = auto()
+    DATE = auto()
+    BROKEN = auto()
+    """It stands where a number should: NaN, #DIV/0!, 1.2.3."""
+    TEXT = auto()
 
 
 def row_at(rows: Rows, at: int) -> int:
@@ -26,15 +37,19 @@ def row_at(rows: Rows, at: int) -> int:
 
 
 class Flaw(NamedTuple):
-    """What is wrong with a cell. It is `missing` if it only marks a lost value, as NaN does."""
+    """What is wrong with the cells on some `lines`, or with a whole column.
 
-    message: str
+    They are `missing` if they only mark a lost value, as NaN does.
+    """
+
+    cause: str
+    lines: LineNumbers | None = None
     missing: bool = False
 
 
 @dataclass(eq=False)
 class Column:
-    """`values` has NaN for each cell that is empty or no number; `flaws` tells of the latter, by line.
+    """`values` has NaN for each cell that is empty or no number; `flaws` tells of the latter.
 
     `interval` and `start` (s) are what the file states beside the values. `lines` gives each value's line.
     A column takes its times only from its own `group`.
@@ -45,16 +60,33 @@ class Column:
     unit: str = ""
     heading: str = ""
     kind: Kind = Kind.NUMBER
-    flaws: dict[int, Flaw] = field(default_factory=dict)
+    flaws: list[Flaw] = field(default_factory=list)
     interval: float | None = None
     start: float = 0.0
-    lines: NDArray[np.int32] | None = None
+    lines: LineNumbers | None = None
     group: str = ""
     label: str = ""
     """The name, or "column 2" for want of one."""
 
+    words: list[str] | None = None
+    """Each row's cell, for a column of labels, signs or units."""
+    empty_lines: list[int] = field(default_factory=list)
+    """Those that may be lost samples."""
+
+    def is_called(self, name: str) -> bool:
+        return _folded(name) in (_folded(self.label), _folded(self.heading or self.label))
+
+    def keep(self, rows: Rows) -> None:
+        """Leave only these rows."""
+        if self.words is not None:
+            self.words = np.array(self.words, object)[rows].tolist()
+        self.values, self.lines = self.values[rows], None if self.lines is None else self.lines[rows]
+
     def place(self, row: int) -> str:
-        return f"value {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+        return self._place_of(self.number_of(row))
+
+    def _place_of(self, number: int) -> str:
+        return f"value {number}" if self.lines is None else f"line {number}"
 
     def number_of(self, row: int) -> int:
         """The line of a row, or its count from 1 in a file without lines."""
@@ -73,10 +105,17 @@ class Column:
         With `gaps`, empty cells may stand among them; with `marks`, so may marks of a missing value.
         """
         top, bottom, _ = (within or slice(None)).indices(len(self.values))
-        for line, flaw in self.flaws.items():
-            inside = line == WHOLE or self.number_of(top) <= line <= self.number_of(bottom - 1)
-            if inside and not (marks and flaw.missing):
-                raise DynuncError(flaw.message)
+        flawed: list[tuple[int, str]] = []
+        for flaw in self.flaws:
+            if flaw.lines is None:
+                raise DynuncError(flaw.cause)
+            if not (marks and flaw.missing):
+                lines = flaw.lines[
+                    (flaw.lines >= self.number_of(top)) & (flaw.lines <= self.number_of(bottom - 1))
+                ]
+                flawed += [(line, flaw.cause) for line in lines[:1].tolist()]
+        if flawed:
+            raise DynuncError(f"{self._place_of(min(flawed)[0])}: {min(flawed)[1]}")
         values, name = self.values, quoted(self.label)
         if (
             top < bottom
@@ -110,7 +149,8 @@ class Sheet:
     """The columns of one file. `time_unit` is the unit that its header states for the horizontal axis.
 
     `remarks` are the lines above and below the rows, without the columns' headings. Its times are
-    `adaptive` if a simulator chose them so that straight lines between them follow the signal.
+    `adaptive` if a simulator chose them so that straight lines between them follow the signal. `layout` is
+    what was found, as the options that would give it. `tables` are the lines of each, if there are several.
     """
 
     format: str
@@ -119,12 +159,24 @@ class Sheet:
     time_unit: str = ""
     remarks: list[str] = field(default_factory=list)
     adaptive: bool = False
+    is_interval_bare: bool = False
+    """Whether the header gives a whole number with no unit for the interval, which is as often in ms."""
+    layout: dict[str, Any] = field(default_factory=dict)
+    tables: list[list[int]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if not self.columns:
             raise DynuncError("the file holds no column of real numbers. Check that the export is complete.")
         for number, column in enumerate(self.columns, 1):
             column.label = column.name or f"column {number}"
+
+    def pick(self, what: str, wanted: object, among: Sequence[Column] | None = None) -> Column:
+        """The column that `wanted` gives by its name, its whole heading or its number from 1."""
+        columns = self.columns if among is None else among
+        if self.tables and sum(column.is_called(str(wanted)) for column in columns) != 1:
+            choices = listed((f"lines={lines}" for lines in self.tables), "or", 5)
+            raise DynuncError(f"the file holds {len(self.tables)} tables. Give {choices}.")
+        return columns[choose(what, wanted, [(column.label, column.heading) for column in columns])]
 
 
 def _folded(name: str) -> str:
@@ -151,8 +203,3 @@ def choose(what: str, wanted: object, names: Sequence[Sequence[str]]) -> int:
     if not 1 <= int(wanted) <= len(names):
         raise DynuncError(f"there is no {what} {wanted}: they are numbered from 1 to {len(names)}. {offer}")
     return int(wanted) - 1
-
-
-def pick(what: str, wanted: object, columns: Sequence[Column]) -> Column:
-    """The column that `wanted` gives by its name, its whole heading or its number from 1."""
-    return columns[choose(what, wanted, [(column.label, column.heading) for column in columns])]

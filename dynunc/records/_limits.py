@@ -10,6 +10,8 @@ MAX_LINE_LENGTH = 100_000
 MAX_HEADER_LINES = 1000
 MAX_WORKBOOK_BYTES = 100_000_000
 MAX_WORKBOOK_CELLS = 10_000_000
+GLANCE = 2000
+"""So many of a column's first values tell what it is."""
 
 
 def check_size(rows: int, columns: int = 1) -> None:

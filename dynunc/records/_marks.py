@@ -31,9 +31,8 @@ def blank_marks(column: Column) -> None:
             continue
         if np.abs(others - mark).min() > max(abs(mark) / 4, 3 * stride):
             column.values = np.where(column.values == mark, np.nan, column.values)
-            for row in rows.tolist():
-                column.flaws[column.number_of(row)] = Flaw(
-                    f"{column.place(row)}: {quoted(column.label)} holds {mark:.7g}, a logger's mark for no "
-                    "reading. Correct it, or cut the data there.",
-                    missing=True,
-                )
+            cause = (
+                f"{quoted(column.label)} holds {mark:.7g}, a logger's mark for no reading. "
+                "Correct it, or cut the data there."
+            )
+            column.flaws.append(Flaw(cause, rows + 1 if column.lines is None else column.lines[rows], True))

@@ -10,15 +10,13 @@ import numpy as np
 from dynunc._arrays import Floats, finite_array
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._files import PathLike
-from dynunc._notes import Note
 from dynunc.records._channels import Channels
 from dynunc.records._columns import Column
 from dynunc.records._load import load
+from dynunc.records._options import Crop, LayoutOptions, Lines, ReadingOptions, check_timing
 from dynunc.records._record import Record
 from dynunc.records._sampling import even_samples, timed_samples
-from dynunc.records._symbols import other_unit_in
-from dynunc.records._timebase import rises_evenly
-from dynunc.records._timing import Crop, ReadingOptions, check_timing
+from dynunc.records.text._symbols import check_unit_of
 from dynunc.units import convert
 
 
@@ -33,9 +31,12 @@ def read_record(
     resample: bool = False,
     crop: Crop | None = None,
     skip: int | None = None,
+    lines: Lines | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    wrapped: bool | None = None,
     sheet: str | int | None = None,
+    encoding: str | None = None,
 ) -> Record:
     """Read one channel of a text table, a workbook or an instrument's own file.
 
@@ -59,13 +60,13 @@ def read_record(
     crop
         The first and the last time to keep on the record's own axis, in s or as "2 ms". None leaves an end
         open.
-    skip, separator, decimal, sheet
+    skip, lines, separator, decimal, wrapped, sheet, encoding
         As for `read_table`.
 
     Returns
     -------
     Record
-        The evenly spaced samples. Its `warnings` list each guess that was made.
+        The evenly spaced samples. Its `warnings` tell what was assumed.
 
     Examples
     --------
@@ -77,32 +78,43 @@ def read_record(
     if unit is not None and not isinstance(unit, str):
         raise DynuncError(f'unit is a text such as "m/s^2", not {quoted(unit)}.')
     channels = open_channels(
-        path, sample_rate, time_column, time_unit, resample, crop, skip, separator, decimal, sheet
+        path,
+        sample_rate,
+        time_column,
+        time_unit,
+        resample,
+        crop,
+        skip=skip,
+        lines=lines,
+        separator=separator,
+        decimal=decimal,
+        wrapped=wrapped,
+        sheet=sheet,
+        encoding=encoding,
     )
     with located(path):
-        column, chosen = channels.choose(channel)
+        column = channels.choose(channel)
         samples = even_samples(channels, column)
         if samples.sample_rate is None:
             raise DynuncError('the file has no time base. Give sample_rate, such as "10 kHz".')
-        notes = [*channels.sheet.warnings, *chosen, *samples.time_warnings, *samples.warnings]
-        axis = column in channels.times or (len(channels.data) > 1 and rises_evenly(column))
-        if channel is None and axis and not (samples.source and column.unit):
-            notes.append(
-                Note(
-                    "{name} rises as an axis does. Give channel if it is not the signal.",
-                    name=quoted(column.label),
-                )
-            )
+        notes = [*channels.sheet.warnings, *samples.time_warnings, *samples.warnings]
         values, u = samples.values, samples.u_interpolation
         if unit and column.unit and unit != column.unit:
             values = _converted(values, column, unit)
             if u is not None:
                 u = np.abs(_converted(samples.values + u, column, unit) - values)
         elif unit and not column.unit:
-            notes += other_unit_in(column.name, unit)
+            check_unit_of(column.name, unit)
     values.flags.writeable = False
     return Record(
-        values, samples.sample_rate, unit or column.unit, column.name, samples.start, tuple(notes), u
+        values,
+        samples.sample_rate,
+        unit or column.unit,
+        column.name,
+        samples.start,
+        tuple(notes),
+        u,
+        samples.u_sample_rate,
     )
 
 
@@ -127,9 +139,9 @@ def read_points(
     """One channel at the times that the file gives it, however uneven. The options are `read_record`'s."""
     channels = open_channels(path, sample_rate, **options)
     with located(path):
-        column, chosen = channels.choose(channel)
+        column = channels.choose(channel)
         times, samples = timed_samples(channels, column)
-    notes = (*channels.sheet.warnings, *chosen, *samples.time_warnings, *samples.warnings)
+    notes = (*channels.sheet.warnings, *samples.time_warnings, *samples.warnings)
     return Points(times, samples.values, column.unit, column.name, notes)
 
 
@@ -140,14 +152,11 @@ def open_channels(
     time_unit: str | None = None,
     resample: bool = False,
     crop: Crop | None = None,
-    skip: int | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
+    **options: Unpack[LayoutOptions],
 ) -> Channels:
     """The channels of a file, under the options of `read_record`."""
     timing = check_timing(sample_rate, time_column, time_unit, resample, crop)
-    content = load(path, skip=skip, separator=separator, decimal=decimal, sheet=sheet)
+    content = load(path, **options)
     with located(path):
         return Channels(content, timing)
 

@@ -136,19 +136,12 @@ def resample(values: Floats, grid: Grid, start: float) -> tuple[Floats, Floats, 
             longest=min(int(grid.missing.max()), grid.lost),
         )
     ]
-    if crowded := len(values) - len(known):
-        notes.append(
-            Note(
-                "{count} samples had nearly the time of the one before, and were averaged with it.",
-                count=crowded,
-            )
-        )
     return result, u, notes
 
 
 def resample_simulation(
-    times: Floats, values: Floats, sample_rate: float | None, unit: str
-) -> tuple[Floats, Floats, float, list[str]]:
+    times: Floats, values: Floats, sample_rate: float | None
+) -> tuple[Floats, Floats, float]:
     """The straight lines between a simulator's points at `sample_rate`, or else at its median step.
 
     Their uncertainty is their distance from a smooth curve that keeps the points' shape.
@@ -164,14 +157,9 @@ def resample_simulation(
         )
     even = times[0] + np.arange(count) / rate
     result = np.interp(even, times, values)
-    note = Note(
-        "The simulator's {count} points were joined by straight lines and sampled at {rate:.6g} Hz. The "
-        "record misses them by up to {difference:.2g}{unit}; if that is too much, give a higher sample_rate.",
-        count=len(times),
-        rate=rate,
-        difference=float(np.abs(np.interp(times, even, result) - values).max()),
-        unit=f" {unit}".rstrip(),
-    )
     distinct = np.r_[True, steps > 0]
     u = np.abs(PchipInterpolator(times[distinct], values[distinct])(even) - result)
-    return result, u, rate, [note]
+    # A spike between two samples shows in neither, so the nearer one carries what the record misses of it.
+    nearest = np.rint((times - times[0]) * rate).astype(int).clip(max=count - 1)
+    np.maximum.at(u, nearest, np.abs(np.interp(times, even, result) - values))
+    return result, u, rate

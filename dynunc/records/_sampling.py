@@ -1,5 +1,6 @@
 """One channel's rows, cropped, and with an even time base: the file's own, or one made by resampling."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,9 +11,9 @@ from dynunc._notes import Note
 from dynunc.records._channels import AGREEMENT, Axis, Channels
 from dynunc.records._clipping import clipped_samples
 from dynunc.records._columns import Column, Rows, row_at
+from dynunc.records._options import Timing
 from dynunc.records._resample import Grid, plan_grid, resample, resample_simulation
-from dynunc.records._spacing import Spacing, even_spacing, usual_step
-from dynunc.records._timing import Timing
+from dynunc.records._spacing import Spacing, even_spacing, rounding_of, usual_step
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class Samples:
     source: str = ""
     time_warnings: list[str] = field(default_factory=list)
     u_interpolation: Floats | None = None
+    u_sample_rate: float = 0.0
 
 
 def untimed_samples(column: Column) -> Samples:
@@ -67,11 +69,14 @@ def even_samples(channels: Channels, column: Column) -> Samples:
         grid = _grid(axis, rows, timing)
         values, u, notes = resample(column.values[rows], grid, start)
         return Samples(values, warnings + notes, _rate(grid.interval), start, source, axis.warnings, u)
-    rate, notes = _sample_rate(axis, spacing, timing.sample_rate)
-    notes += _skipped_counts(channels.counter(column), rows) if axis.timed else []
+    rate, u_rate, notes = _sample_rate(axis, spacing, timing.sample_rate)
+    if axis.timed:
+        _check_counts(channels.counter(column), rows, source)
+    elif not axis.column:
+        _check_empty_lines(column, rows)
     values, notes = column.values[rows], spacing.warnings + axis.warnings + notes
     moved = _error_of_moving(values, _positions(axis, rows)) if spacing.jitters else None
-    return Samples(values, warnings, rate, start, source, notes, moved)
+    return Samples(values, warnings, rate, start, source, notes, moved, u_rate)
 
 
 def _error_of_moving(values: Floats, times: Floats) -> Floats:
@@ -87,17 +92,15 @@ def _simulated(column: Column, axis: Axis, rows: Rows, timing: Timing, samples: 
     if not (steps.min() >= 0 and 1e-100 < steps.max() < 1e100):
         raise DynuncError(f"the times of {quoted(column.label)} do not advance. Export it again.")
     if np.ptp(steps) < 1e-6 * steps.max() and not timing.resample:
-        rate, notes = _sample_rate(axis, Spacing(float(steps.mean())), timing.sample_rate)
+        rate, _, notes = _sample_rate(axis, Spacing(float(steps.mean())), timing.sample_rate)
         return replace(samples, sample_rate=rate, time_warnings=notes)
     if not timing.resample:
         raise DynuncError(
             f"the simulator's steps vary from {steps.min():.3g} s to {steps.max():.3g} s. "
             "Give resample to put them on an even grid, and sample_rate to choose it."
         )
-    values, u, rate, notes = resample_simulation(times, samples.values, timing.sample_rate, column.unit)
-    return replace(
-        samples, values=values, sample_rate=rate, warnings=samples.warnings + notes, u_interpolation=u
-    )
+    values, u, rate = resample_simulation(times, samples.values, timing.sample_rate)
+    return replace(samples, values=values, sample_rate=rate, u_interpolation=u)
 
 
 def timed_samples(channels: Channels, column: Column) -> tuple[Floats, Samples]:
@@ -206,7 +209,7 @@ def _rows_of_others(column: Column, axis: Axis, span: slice, rows: Rows) -> list
             _check_cover(axis.column, span)
             spacing = even_spacing(axis.column, rows)
             # Without its empty rows, a record that lost many would seem merely to have coarse times.
-            if spacing.jitters or not spacing.warnings:
+            if not (spacing.is_coarse or spacing.warnings):
                 note = Note(
                     "{name} is empty in {count} rows and evenly sampled without them, so they were left out.",
                     name=quoted(column.label),
@@ -259,15 +262,17 @@ def _rate(interval: float) -> float:
     return float(f"{1 / interval:.14g}")
 
 
-def _sample_rate(axis: Axis, spacing: Spacing, given: float | None) -> tuple[float | None, list[str]]:
-    """The rate, once the times, the header and the `given` rate are checked against one another."""
+def _sample_rate(axis: Axis, spacing: Spacing, given: float | None) -> tuple[float | None, float, list[str]]:
+    """The rate and its standard uncertainty in Hz, from the times, the header and the `given` rate."""
     if axis.scale is None:
-        return None, []
+        return None, 0.0, []
     interval, doubt, stated = spacing.step * axis.scale, spacing.doubt * axis.scale, axis.stated
     notes: list[str] = []
-    if stated and axis.timed and abs(stated - interval) <= doubt:
-        interval = stated
-    elif stated and axis.timed and abs(stated / interval - 1) > AGREEMENT:
+    if stated and not axis.timed:
+        doubt = rounding_of(stated)
+    elif stated and abs(stated - interval) <= doubt:
+        interval, doubt = stated, min(doubt, rounding_of(stated))
+    elif stated and abs(stated / interval - 1) > AGREEMENT:
         notes.append(
             Note(
                 "The header states an interval of {stated:.6g} s, but the times step by "
@@ -276,32 +281,37 @@ def _sample_rate(axis: Axis, spacing: Spacing, given: float | None) -> tuple[flo
                 interval=interval,
             )
         )
-    if not given or abs(1 / given - interval) <= doubt or not (axis.timed or stated):
-        return given or _rate(interval), notes
-    if abs(interval * given - 1) > AGREEMENT:
+    if not given:
+        # Rounding leaves a rectangular distribution (GUM F.2.2.1); a float's own rounding is no doubt.
+        return _rate(interval), doubt / math.sqrt(3) / interval**2 if doubt > 1e-9 * interval else 0.0, notes
+    if abs(1 / given - interval) > max(doubt, AGREEMENT * interval) and (axis.timed or stated):
         raise DynuncError(
             f"sample_rate is {given:.6g} Hz, but the file's own is {1 / interval:.6g} Hz. "
             "Leave sample_rate out or, if the file is wrong, give time_column=0 as well."
         )
-    if abs(interval * given - 1) > 1e-6:
-        notes.append(
-            Note("The given sample rate was used; the file's own is {rate:.7g} Hz.", rate=_rate(interval))
-        )
-    return given, notes
+    return given, 0.0, notes
 
 
-def _skipped_counts(counter: Column | None, rows: Rows) -> list[str]:
+def _check_counts(counter: Column | None, rows: Rows, times: str) -> None:
     """A logger that computes its times shows a lost row only in its counter."""
     if counter is None or not isinstance(rows, slice):
-        return []
+        return
     with np.errstate(all="ignore"):
         skips = np.flatnonzero(np.diff(counter.values[rows]) > 1)
-    if not len(skips):
-        return []
-    return [
-        Note(
-            "The counter {name} skips at line {line}, although the times are even. Rows may be lost there.",
-            name=quoted(counter.label),
-            line=counter.number_of(rows.start + int(skips[0]) + 1),
+    if len(skips):
+        raise DynuncError(
+            f"{counter.place(rows.start + int(skips[0]) + 1)}: the counter {quoted(counter.label)} skips, "
+            "although the times are even. If rows are lost there, give crop; if not, give "
+            f"time_column={quoted(times)}."
         )
-    ]
+
+
+def _check_empty_lines(column: Column, rows: Rows) -> None:
+    first, last = (column.number_of(row_at(rows, at)) for at in (0, len(column.values[rows]) - 1))
+    for line in column.empty_lines:
+        if first < line < last:
+            raise DynuncError(
+                f"line {line} is empty, and may be a lost sample. If it is, write NaN there and give "
+                "resample; "
+                "if not, delete it."
+            )

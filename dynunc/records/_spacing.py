@@ -24,6 +24,8 @@ class Spacing:
     doubt: float = 0.0
     warnings: list[str] = field(default_factory=list)
     jitters: bool = False
+    is_coarse: bool = False
+    """Whether the times are written too coarsely to tell each sample's own."""
 
 
 def median_step(steps: Floats) -> float:
@@ -53,6 +55,21 @@ def last_place(times: Floats) -> float:
         if np.abs(ends / place - np.round(ends / place)).max() < max(1e-3, 4e-15 * 10**digits):
             return place
     return 4 * float(np.spacing(largest))
+
+
+def rounding_of(interval: float) -> float:
+    """How far an interval in s may be from the one that it was rounded from.
+
+    One of a digit or two was set so, and so was the exact reciprocal of a round rate.
+
+    >>> [round(rounding_of(interval), 9) for interval in (0.000195, 0.000125, 0.003)]
+    [5e-07, 0.0, 0.0]
+    """
+    digits = len(f"{interval:.9e}".partition("e")[0].rstrip("0")) - 1
+    is_exact = f"{1 / interval:.13e}".partition("e")[0].endswith("00000")
+    if is_exact or not 2 < digits < 9 or interval > 1:
+        return 0.0
+    return 0.5 * 10.0 ** (math.floor(math.log10(interval)) + 1 - digits)
 
 
 def is_rounding(times: Floats, counts: Floats, step: float, place: float) -> bool:
@@ -100,31 +117,20 @@ def even_spacing(column: Column, rows: Rows, stated: float | None = None) -> Spa
         if (most - least < _NOTICEABLE * step and worst < 0.01) or (rounded and place <= 0.11 * step):
             return Spacing(step, doubt)
         if not (rounded and is_rounding(times, counts, _fitted_step(times, counts), place)):
-            return Spacing(step, doubt, [_uneven(least / step, most / step, worst)], jitters=True)
+            note = Note(
+                "The samples lie up to {worst:.2g} of a step from an even spacing, which their uncertainty "
+                "includes. Give resample to interpolate at their own times instead.",
+                worst=worst,
+            )
+            return Spacing(step, doubt, [note], jitters=True)
         if doubt < _NOTICEABLE * step:
             return Spacing(step, doubt)
-    note = Note(
-        "The times are written too coarsely to tell each sample's own. Their mean step was used, "
-        "which may be off by {share:.2g} %.",
-        share=100 * doubt / step,
-    )
-    return Spacing(step, doubt, [note])
+    return Spacing(step, doubt, is_coarse=True)
 
 
 def _fitted_step(times: Floats, counts: Floats) -> float:
     centred = counts - counts.mean()
     return float(centred @ (times - times[0]) / (centred @ centred))
-
-
-def _uneven(least: float, most: float, worst: float) -> Note:
-    return Note(
-        "The time steps are uneven, from {least:.4g} % to {most:.4g} % of their mean. The samples were taken "
-        "as evenly spaced, which moves one by at most {worst:.2g} of a step. Give resample to interpolate "
-        "at their own times instead.",
-        least=100 * least,
-        most=100 * most,
-        worst=worst,
-    )
 
 
 def _pairs(times: Floats, place: float) -> Spacing | None:

@@ -9,11 +9,10 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._display import Columns, Tabular
-from dynunc._errors import located, quoted
+from dynunc._errors import located
 from dynunc._files import PathLike
-from dynunc._notes import Note
-from dynunc.records._cells import Kind
-from dynunc.records._columns import Column, Sheet, pick
+from dynunc.records._columns import Column, Kind, Sheet
+from dynunc.records._options import Lines
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,7 +22,7 @@ class Table(Tabular):
     _file: Path
     _sheet: Sheet
     warnings: tuple[str, ...] = ()
-    """Each guess that was made in reading the file."""
+    """What was assumed in reading the file."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -49,7 +48,7 @@ class Table(Tabular):
             Shape (n,), in the column's own unit. Clock times come as seconds since the first row.
         """
         with located(self._file):
-            found = pick("column", column, self._sheet.columns)
+            found = self._sheet.pick("column", column)
             values = found.values[found.filled()]
         values.flags.writeable = False
         return values
@@ -68,7 +67,7 @@ class Table(Tabular):
             Empty where the file states none.
         """
         with located(self._file):
-            return _unit(pick("column", column, self._sheet.columns))
+            return _unit(self._sheet.pick("column", column))
 
     def __repr__(self) -> str:
         rows = max(len(column.values) for column in self._sheet.columns)
@@ -101,9 +100,12 @@ def read_table(
     path: PathLike,
     *,
     skip: int | None = None,
+    lines: Lines | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    wrapped: bool | None = None,
     sheet: str | int | None = None,
+    encoding: str | None = None,
 ) -> Table:
     """Read readings, a calibration table or a PSD from any file that `read_record` reads.
 
@@ -113,12 +115,18 @@ def read_table(
         The file. Its content tells its format and its layout.
     skip
         The number of lines to pass over at the top. By default the header is found, and read.
+    lines
+        The first and the last line of the values, such as (5, 40) or (5, "end"). The header above is read.
     separator
         Between cells: ",", ";", "|", "tab" or "space". Found from the content by default.
     decimal
         The decimal mark, "." or ",". Found from the content by default.
+    wrapped
+        Whether the values are one series, written several to a line. Found from the content by default.
     sheet
         A workbook's sheet, by name or by number from 1. The first that holds numbers by default.
+    encoding
+        Of a text file, such as "cp1251". Found from its words by default.
 
     Returns
     -------
@@ -136,19 +144,17 @@ def read_table(
     # Every study knows of tables, and few read one: the readers of all formats load only now.
     from dynunc.records._load import load
 
-    content = load(path, skip=skip, separator=separator, decimal=decimal, sheet=sheet)
-    warnings = list(content.warnings)
-    for column in content.columns:
-        present = ~np.isnan(column.values)
-        if column.lines is not None and not column.flaws and present.any() and not present[-1]:
-            warnings.append(
-                Note(
-                    "{name} ends at line {line}, before the other columns.",
-                    name=quoted(column.label),
-                    line=column.number_of(int(np.flatnonzero(present)[-1])),
-                )
-            )
-    return Table(Path(path), content, tuple(warnings))
+    content = load(
+        path,
+        skip=skip,
+        lines=lines,
+        separator=separator,
+        decimal=decimal,
+        wrapped=wrapped,
+        sheet=sheet,
+        encoding=encoding,
+    )
+    return Table(Path(path), content, tuple(content.warnings))
 
 
 def numeric_columns(table: Table) -> list[int]:

@@ -1,4 +1,4 @@
-"""Which columns are time, and which only count the rows."""
+"""Which columns are time, and which only count the rows. What the values do decides; a name only supports."""
 
 import re
 from collections.abc import Sequence
@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc.records._cells import Kind
-from dynunc.records._columns import Column
+from dynunc.records._columns import Column, Kind
+from dynunc.records._limits import GLANCE
 from dynunc.units import is_symbol, seconds_in
 
 _TIME = re.compile(
@@ -21,23 +21,23 @@ _INDEX = re.compile(
     r"|rec(?:ord)?|counter|cnt|packet|frame|line)"
     r"(?:[ _]?(?:no|nr|number|index|count(?:er)?|id|#|з/п|п/п))?\.?|[ikx]|unnamed: 0|"
 )
-_FREQUENCY = re.compile(r"(?i)freq|частот|^[fω]$|^omega")
 _BOOKKEEPING = re.compile(
     r"(?i)(?:sub)? ?frame|record|index|year|month|day|doy|date|yyyy|jahr|monat|tag|datum|рік|місяць|день|дата"
 )
-_STAMP = re.compile(r"(?i)time|stamp|ticks?$|clock|epoch")
-_GLANCE = 2000
-_FEWEST_COUNTS = 8
 
 
 def _first_steps(column: Column) -> Floats:
-    values = column.values[:_GLANCE]
+    values = column.values[:GLANCE]
     return np.diff(values[np.abs(values) < 1e150])
 
 
-def _mostly_rises(column: Column) -> bool:
+def direction(column: Column) -> int:
+    """1 if a column rises but for a few steps back, as times do, -1 if it falls so, and else 0."""
     steps = _first_steps(column)
-    return bool(len(steps) and np.mean(steps < 0) <= 0.02 and np.mean(steps > 0) >= 0.05)
+    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    if up == down or min(up, down) > max(1, (up + down) / 10):
+        return 0
+    return 1 if up > down else -1
 
 
 def rises_evenly(column: Column) -> bool:
@@ -62,17 +62,18 @@ def names_index(name: str) -> bool:
 
 def is_named_time(column: Column) -> bool:
     """Whether a column is called time and rises, whatever stands beside it."""
-    return column.kind is Kind.CLOCK or (names_time(column.name) and _mostly_rises(column))
+    return column.kind is Kind.CLOCK or (names_time(column.name) and direction(column) > 0)
 
 
 def is_bookkeeping(column: Column) -> bool:
     """Whether a column that is not the axis counts the rows, or holds time stamps or a part of the date."""
     if is_symbol(column.unit):
         return False
-    if _STAMP.search(column.name) and (column.kind is Kind.EMPTY or _mostly_rises(column)):
+    is_stamp = re.search(r"(?i)time|stamp|ticks?$|clock|epoch", column.name)
+    if is_stamp and (column.kind is Kind.EMPTY or direction(column)):
         return True
-    first, steps = column.values[:_GLANCE], _first_steps(column)
-    counts = len(steps) >= _FEWEST_COUNTS and np.mean(steps == 1) >= 0.9
+    first, steps = column.values[:GLANCE], _first_steps(column)
+    counts = len(steps) >= 8 and np.mean(steps == 1) >= 0.9
     return bool(np.all(first == np.trunc(first)) and (counts or _BOOKKEEPING.fullmatch(column.name)))
 
 
@@ -89,54 +90,93 @@ def unwrapped(counter: Column) -> Column:
     )
 
 
-def is_index(column: Column, columns: Sequence[Column]) -> bool:
-    """Whether a column only numbers the rows."""
-    if column.kind is not Kind.NUMBER or len(columns) == 1 or _TIME.search(column.name):
+def find_axes(columns: Sequence[Column]) -> tuple[list[Column], list[Column]]:
+    """Among the columns of one table: those that number its rows, and those that hold its times."""
+    valued = [column for column in columns if column.kind in (Kind.NUMBER, Kind.CLOCK)]
+    if len(valued) < 2:
+        return [], [column for column in valued if column.kind is Kind.CLOCK]
+    indexes = [column for column in valued if _is_index(column, column is valued[0])]
+    others = [column for column in valued if column not in indexes]
+    leading = next((column for column in others[:-1] if column.kind is Kind.NUMBER), None)
+    times = [column for column in others if _is_stated_time(column, column is leading)]
+    # A column that only behaves as time yields to one that also says so.
+    if not times and leading and _may_be_time(leading, bool(indexes)):
+        # Some exports repeat the time beside each channel.
+        first = leading.values[:GLANCE]
+        times = [
+            c for c in others if c is leading or (not c.name and np.array_equal(c.values[:GLANCE], first))
+        ]
+    return indexes, times or [c for c in others if c.name == "T" and not c.unit and rises_evenly(c)]
+
+
+def _is_index(column: Column, is_first: bool) -> bool:
+    if column.kind is not Kind.NUMBER or names_time(column.name):
         return False
     if column.unit.casefold() in ("sequence", "rn", "no."):
         return True
     steps = _first_steps(column)
     if column.unit or not len(steps) or np.mean(steps == 1) < 0.7 or seconds_in(column.name):
         return False
-    named = bool(_INDEX.fullmatch(column.name))
-    return (named and bool(column.name)) or (column is columns[0] and (named or column.values[0] in (0, 1)))
+    named = names_index(column.name)
+    return (named and bool(column.name)) or (is_first and (named or column.values[0] in (0, 1)))
 
 
-def is_time(column: Column, columns: Sequence[Column]) -> bool:
-    """Whether a column holds times, by its heading or, for the first, by rising as times do."""
-    if column.kind is not Kind.NUMBER or len(columns) == 1:
-        return column.kind is Kind.CLOCK
-    if is_index(column, columns):
-        return False
-    before = columns[: columns.index(column)]
-    leads = all(other.kind is not Kind.NUMBER for other in before)
-    after_index = len(before) == 1 and is_index(before[0], columns)
-    unit, named = own_time_unit(column), _TIME.search(column.name)
-    if named and len(column.name) > 2 and leads:
+def _is_stated_time(column: Column, leads: bool) -> bool:
+    """Whether a column runs one way, and its name or its unit says that it is time."""
+    if column.kind is Kind.CLOCK:
+        return True
+    unit, name = own_time_unit(column), column.name
+    is_word = names_time(name) and len(name) > 2
+    # Times that stand still or jump about are still no signal, where they open a table under that bare word.
+    if leads and is_word and (direction(column) or _TIME.fullmatch(name)):
         return True
     if unit and not seconds_in(unit):
         return False
-    # After the time, a T that rises is a temperature.
-    if (
-        not unit
-        and len(column.name) <= 2
-        and any(_TIME.search(c.name) or c.kind is Kind.CLOCK for c in before)
-    ):
-        named = named if rises_evenly(column) and not column.name.isupper() else None
-    if unit or named:
-        return (leads and column is not columns[-1]) or (
-            _mostly_rises(column) and (bool(named) or after_index or rises_evenly(column))
-        )
-    if _FREQUENCY.search(column.name) or column is columns[-1] or any(c.kind is Kind.CLOCK for c in before):
+    if is_word or (unit and (leads or names_time(name))):
+        return bool(direction(column)) or bool(leads and unit and names_time(name))
+    if name.islower() and names_time(name) and leads:
+        return direction(column) > 0 or name[1:] == ""
+    # A t further right may be a temperature, and a period in seconds may drift.
+    return bool(unit or (names_time(name) and name.islower())) and rises_evenly(column)
+
+
+def _may_be_time(column: Column, after_index: bool) -> bool:
+    """Whether a table's first column, which does not say what it is, rises as times do."""
+    if column.unit or re.search(r"(?i)freq|частот|^[fω]$|^omega", column.name):
         return False
-    if leads:
-        return _mostly_rises(column) if column.name.casefold() in ("", "x") else rises_evenly(column)
-    # Some exports repeat the time beside each channel, or put it after the index.
-    repeated = np.array_equal(column.values[:_GLANCE], columns[0].values[:_GLANCE])
-    return (
-        not column.name and rises_evenly(column) and (repeated or len(before) == is_index(before[0], columns))
+    if after_index:
+        return (not column.name or names_time(column.name)) and rises_evenly(column)
+    if column.name.casefold() in ("", "x"):
+        steps = _first_steps(column)
+        return bool(len(steps) and np.mean(steps < 0) <= 0.02 and np.mean(steps > 0) >= 0.05)
+    return rises_evenly(column)
+
+
+def with_fraction(whole: Column, part: Column) -> Column | None:
+    """Times in whole seconds with the column of their fractions added, if `part` is that.
+
+    It is if it runs up within each second and starts again with the next, or else if its name says so.
+    """
+    if part.kind is not Kind.NUMBER or len(part.values) != len(whole.values) or len(part.values) < 2:
+        return None
+    with np.errstate(all="ignore"):
+        ticks, steps = np.diff(whole.values[:GLANCE]), np.diff(part.values[:GLANCE])
+        if np.any(whole.values[:GLANCE] % 1) or not 0 <= part.values.min() <= part.values.max() < 1e9:
+            return None
+    restarts = np.any(ticks == 0) and np.any(ticks > 0) and np.array_equal(steps > 0, ticks == 0)
+    scale = seconds_in(part.name if part.name.casefold().startswith(("ms", "milli")) else "")
+    if scale and part.values.max() < 1000 and not np.any(steps[ticks > 0] > 0):
+        fractions = part.values * scale
+    elif restarts:
+        fractions = part.values / next(size for size in (1, 1e3, 1e6, 1e9) if part.values.max() < size)
+        # A count of the samples within a second starts again too, but does not fill the second.
+        if fractions.max() + 2 * np.diff(fractions).max() < 1:
+            return None
+    else:
+        return None
+    # A clock counts from the first row.
+    fractions = fractions - (fractions[0] if whole.kind is Kind.CLOCK else 0)
+    start = 0.0 if whole.kind is Kind.CLOCK else float(whole.values[0])
+    return replace(
+        whole, values=(whole.values - start + fractions).round(9), unit="s", start=whole.start + start
     )
-
-
-def is_axis(column: Column, columns: Sequence[Column]) -> bool:
-    return is_index(column, columns) or is_time(column, columns)

@@ -9,7 +9,7 @@ from typing import Any
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._files import PathLike, read_bytes
 from dynunc._notes import Note
-from dynunc.records._decode import decode_with_page
+from dynunc.records.text._decode import decode
 
 FORMAT = 1
 MAX_TOML_BYTES = 2_000_000
@@ -22,12 +22,11 @@ _COMMENT = re.compile(r"#.*")
 def read_toml(path: PathLike, notes: list[str] | None = None) -> dict[str, Any]:
     """The file's keys, without `format` once that is known to be one that this release reads.
 
-    `notes` gets a warning if a key or a value depends on a code page that was assumed, or if a list
-    seems to have decimal commas.
+    `notes` gets a warning if a key or a value depends on a code page that was assumed.
     """
     content = read_bytes(path, MAX_TOML_BYTES)
     with located(path):
-        text, page = decode_with_page(content)
+        text, page = decode(content)
         # Text copied from a page brings no-break spaces, which TOML does not take for blanks.
         text = re.sub(r"\r+\n?", "\n", text).replace("\xa0", " ")
         if _DEEP_KEY.search(text):
@@ -48,7 +47,7 @@ def read_toml(path: PathLike, notes: list[str] | None = None) -> dict[str, Any]:
     if notes is not None:
         notes += _decimal_commas(text, Path(path).name)
     # A character written as an escape does not depend on the code page, and a comment is not read.
-    foreign = {character for character in text if not character.isascii()} if page else set()
+    foreign = {character for character in text if not character.isascii()} if page.startswith("cp") else set()
     example = (
         next((word for word in _texts(table) if not foreign.isdisjoint(word)), None) if foreign else None
     )
@@ -58,13 +57,8 @@ def read_toml(path: PathLike, notes: list[str] | None = None) -> dict[str, Any]:
                 "{file} is not in UTF-8 and was read as {page}, which gives {text}. "
                 "If that is not what you wrote, save the file as UTF-8.",
                 file=Path(path).name,
-                page=page,
+                page=page.upper().replace("CP125", "Windows-125"),
                 text=quoted(example),
-            )
-            if page != "UTF-8"
-            else Note(
-                "{file} has bytes that are not UTF-8 like the rest. Check its text, and save it as UTF-8.",
-                file=Path(path).name,
             )
         )
     return table

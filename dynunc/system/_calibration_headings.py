@@ -9,7 +9,7 @@ from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
-from dynunc.records import Table, name_and_unit, pick, sheet_of
+from dynunc.records import Table, name_and_unit, sheet_of
 from dynunc.system._calibration_deviation import DEVIATION
 from dynunc.units import is_decibel, is_symbol, read_unit, same_kind, tidy_unit
 
@@ -216,7 +216,7 @@ def _likely_orders(table: Table) -> list[tuple[str, ...]]:
 
 
 def heading_of(table: Table, column: str | int) -> str:
-    return pick("column", column, sheet_of(table).columns).heading
+    return sheet_of(table).pick("column", column).heading
 
 
 def unit_of(table: Table, column: str | int) -> str:
@@ -249,8 +249,10 @@ def counts_against(table: Table, column: str | int, role: str, values: Floats, n
     if not _AGAINST[role].search(heading) or re.search(r"(?i)lead|gain", heading):
         return False
     if role == "magnitude" and not is_level(unit_of(table, column)):
-        notes.append(Note("{name} was read as the output over the input.", name=quoted(heading)))
-        return False
+        raise DynuncError(
+            f"{quoted(heading)} may be the input over the output. Put the output over the input there, and "
+            'head it "gain".'
+        )
     # A phase may wrap further on, so it is judged where it first leaves zero.
     shown = values if role == "magnitude" else values[np.abs(values) >= np.abs(values).max() / 10][:1]
     if shown.sum() <= 0:
@@ -267,7 +269,7 @@ def coverage_factors(
     """For each of the `columns` of uncertainties: `k`, or else what its heading or the file's text states."""
     given = None if k is None else check.above_zero("k", k)
     sheet = sheet_of(table)
-    picked = {role: pick("column", column, sheet.columns) for role, column in columns.items()}
+    picked = {role: sheet.pick("column", column) for role, column in columns.items()}
     headings = {role: f"{column.heading} {column.unit}".strip() for role, column in picked.items()}
     remarks = [line for line in sheet.remarks if _ABOUT_COVERAGE.search(line)]
     factors = {}

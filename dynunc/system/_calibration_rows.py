@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from dynunc._arrays import Floats, finite_array
 from dynunc._errors import DynuncError, check_choice, listed, located, quoted
 from dynunc._files import PathLike
 from dynunc._notes import Note
-from dynunc.records import read_table, sheet_of
+from dynunc.records import LayoutOptions, read_table, sheet_of
 from dynunc.system._calibration_deviation import with_reference
 from dynunc.system._calibration_headings import (
     CARTESIAN,
@@ -135,13 +135,10 @@ def read_rows(
     u_phase: float | str | None = None,
     k: float | None = None,
     frequency_range: Sequence[float | str] | None = None,
-    skip: int | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
+    **layout: Unpack[LayoutOptions],
 ) -> Rows:
     """The rows of a file; see `CalibrationTable.from_file`."""
-    table = read_table(path, skip=skip, separator=separator, decimal=decimal, sheet=sheet)
+    table = read_table(path, **layout)
     notes = list(table.warnings)
     with located(path):
         roles = _checked_roles(recognise_columns(table, notes) if columns is None else columns)
@@ -169,7 +166,7 @@ def read_rows(
             if "phase" in roles:
                 phase_unit = _phase_unit(phase_unit, units["phase"], notes)
             if not units["magnitude"]:
-                _check_ratios(values["magnitude"], sheet_of(table).remarks, notes)
+                _check_ratios(values["magnitude"], sheet_of(table).remarks if magnitude_unit is None else ())
             for role in ("magnitude", "phase"):
                 if role in roles and counts_against(table, roles[role], role, values[role], notes):
                     values |= {key: -values[key] for key in (role, "correlation") if key in values}
@@ -237,19 +234,17 @@ def _magnitude_unit(stated: str | None, own: str, notes: list[str]) -> str:
         notes.append(
             Note("The magnitude is read in {unit}, although its heading says {own}.", unit=unit, own=own)
         )
-    return unit
+    return "" if unit == "1" else unit
 
 
-def _check_ratios(magnitude: Floats, remarks: Sequence[str], notes: list[str]) -> None:
+def _check_ratios(magnitude: Floats, remarks: Sequence[str]) -> None:
     """Magnitudes with no unit may be levels, as the values or the text around them show."""
     mend = 'It must be a ratio above zero. If these are decibels, give magnitude_unit="dB".'
     _require("magnitude", magnitude, magnitude > 0, mend)
     if any(re.search(r"(?<![A-Za-z])dB|дБ", line) for line in remarks):
-        notes.append(
-            Note(
-                "The file mentions dB, but its magnitudes state no unit and were read as plain ratios. "
-                'If they are decibels, give magnitude_unit="dB".'
-            )
+        raise DynuncError(
+            'the file mentions dB, but its magnitudes state no unit. Give magnitude_unit="dB" or, '
+            'if they are plain ratios, magnitude_unit="1".'
         )
 
 

@@ -47,7 +47,6 @@ def test_a_dash_between_cells_is_no_sign(saved, pattern):
     rows = [pattern.format(n=n, value=abs(value)) for n, value in enumerate(MIXED)]
     record = du.read_record(saved("\n".join(rows)), sample_rate=1)
     assert record.values.tolist() == np.abs(MIXED).tolist()
-    assert any("not read as a minus" in warning for warning in record.warnings)
 
 
 def test_a_dash_for_an_empty_cell_is_no_sign(saved):
@@ -105,8 +104,10 @@ def test_a_qualified_unit_is_converted(saved, heading, unit, expected):
 @pytest.mark.parametrize(("heading", "unit"), [("T (0.1 °C)", "degC"), ("Pressure (kPa inlet side)", "Pa")])
 def test_a_unit_that_was_not_read_is_not_overridden_silently(saved, heading, unit):
     file = saved(f"t (s),{heading}\n0,25\n1,26\n2,24")
-    for found in (du.read_record(file, unit=unit), du.Signal.from_samples(du.read_record(file), unit=unit)):
-        assert sum("seems to be in" in warning for warning in found.warnings) == 1
+    with pytest.raises(du.DynuncError, match="seems to be in"):
+        du.read_record(file, unit=unit)
+    with pytest.raises(du.DynuncError, match="seems to be in"):
+        du.Signal.from_samples(du.read_record(file), unit=unit)
 
 
 @pytest.mark.parametrize("stated", [{"dt": 0.05, "dt_unit": "ms"}, {"fs": 20, "fsUnits": "kHz"}])
@@ -138,7 +139,11 @@ def test_a_column_of_units_may_come_before_its_values(saved, first):
     assert (record.values.tolist(), record.unit) == (pytest.approx([998.2, 1001, 999.1]), "mV")
 
 
-def test_units_under_another_heading_are_warned_of(saved):
-    record = du.read_record(saved("Time (s),Value,Range\n0,0.9982,mV\n1,1.001,V\n2,0.9991,mV"))
-    assert record.values.tolist() == [0.9982, 1.001, 0.9991]
-    assert "holds the units V, mV" in record.warnings[0]
+def test_units_under_another_heading_may_be_those_of_the_values_or_not(saved):
+    text = "Time (s),Value,Range\n0,0.9982,mV\n1,1.001,V\n2,0.9991,mV"
+    with pytest.raises(du.DynuncError, match="may be in the units beside them"):
+        du.read_record(saved(text))
+    assert du.read_record(saved(text.replace("Value", "U (V)"))).values.tolist() == [0.9982, 1.001, 0.9991]
+    assert du.read_record(saved(text.replace("Range", "unit"))).values == pytest.approx(
+        [0.9982, 1001, 0.9991]
+    )

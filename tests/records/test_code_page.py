@@ -1,4 +1,4 @@
-"""A study in a legacy code page says which one was assumed, if any of its text depends on that."""
+"""Bytes to text. A study in a legacy code page says which one was assumed, if its text depends on that."""
 
 import json
 
@@ -6,7 +6,26 @@ import numpy as np
 import pytest
 
 import dynunc as du
+from dynunc.records.text._decode import decode
 
+UNITS = "В мВ А мкА Ом Н кН Па МПа м мм г кг с мс Гц Вт К °С м/с дБ Тл Ф"
+HEADINGS = {
+    "cp1251": [
+        *(f"x, {unit}" for unit in UNITS.split()),
+        "Віброканал двигуна, ґрунт і їжа",
+        "Time (s);Force (Н)",
+        "t;Uвих, мВ;R, кОм;T, °С",
+        "№;ЧАС",
+    ],
+    "cp1252": [
+        f"{word} ({unit})"
+        for word in ("x", "Größe", "Accélération", "Température à l'entrée", "Presión", "Aceleração")
+        for unit in ("µs", "°C", "m/s²", "m³/h", "‰", "N·m")
+    ],
+    "cp1250": ["Czas;Obciążenie;Odkształcenie", "Czas;Siła"],
+    "cp866": ["Время;Напряжение"],
+    **dict.fromkeys(("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"), ("Час, мс", "t (µs)", "t")),
+}
 LAG = '[transducer]\ntransfer = "1/(1 + 0.5*s)"\n'
 BUDGET = '[budget]\nvalue = 5\nunit = "V"\ncomponents = [{ name = "Meter", u = 0.01 }]\n'
 STUDIES = {
@@ -16,6 +35,23 @@ STUDIES = {
     "restore": LAG + '[restore]\nfile = "record.csv"\nsample_rate = 50\ncutoff = 5\nnoise = 0.001\n',
     "comparison": '[[designs]]\ntransfer = "1/(1 + s)"\n[[signals]]\nlaplace = "1/s"\nduration = 3\n',
 }
+
+
+@pytest.mark.parametrize("encoding", HEADINGS)
+def test_headings_and_units_keep_their_letters(encoding):
+    texts = [heading + "\n1;2,5\n3;4,5" * 20 for heading in HEADINGS[encoding]]
+    assert [decode(text.encode(encoding))[0] for text in texts] == texts
+
+
+def test_encoding_is_an_option_wherever_a_file_is_named(saved, cli):
+    file = saved("Čas (s);Napětí (V)\n0;1,5\n1;2,5\n2;2\n", "cp1250")
+    assert du.read_record(file, encoding="cp1250").name == "Napětí"
+    assert du.read_table(file, encoding="cp1250").names == ("Čas", "Napětí")
+    assert du.Signal.from_file(file, "Napětí", encoding="cp1250").unit == "V"
+    assert "Napětí" in cli("inspect", file, "--encoding", "cp1250")[1]
+    for encoding, message in (("utf-8", "byte 1 is not utf-8"), ("windows", "unknown encoding")):
+        with pytest.raises(du.DynuncError, match=message):
+            du.read_table(file, encoding=encoding)
 
 
 @pytest.mark.parametrize("kind", STUDIES)

@@ -60,14 +60,13 @@ LAYOUTS = {
         "questionable",
     ),
     "TOA5 with fractions": (TOA5 + rows('"2021-03-04 05:00:{t:05.2f}",{i},{a}'), "T(1)", "mV"),
-    "wrapped, counted": ("Number of points: 40\ndt = 0.01 s\n" + wrapped(8), "", "", "one series"),
+    "wrapped, counted": ("Number of points: 40\ndt = 0.01 s\n" + wrapped(8), "", ""),
     "wrapped, in a sentence": (
         "Site\n40 points of data equally spaced at .010 sec, in g\n" + wrapped(8),
         "",
         "",
-        "one series",
     ),
-    "wrapped, short last line": ("dt = 0.01 s\n" + wrapped(6), "", "", "one series"),
+    "wrapped, short last line": ("dt = 0.01 s\n" + wrapped(6), "", ""),
     "step before count": ("0.01 40\n" + wrapped(5), "", "", "header"),
     "unit in the key": ("SAMPLING_INTERVAL_S: 0.01\nNDATA: 40\nUNITS: cm/s^2\n" + rows("{a}"), "", "cm/s^2"),
     "unit on its own line": ("Interval: 10\nTime unit: ms\n" + rows("{a}"), "", ""),
@@ -76,13 +75,13 @@ LAYOUTS = {
         "CH1",
         "",
     ),
-    "row of counts": ("10 msec/sample\nCH1\tCH2\n40\t40\n" + rows("{a}\t{b}"), "CH1", "", "counts the rows"),
+    "row of counts": ("10 msec/sample\nCH1\tCH2\n40\t40\n" + rows("{a}\t{b}"), "CH1", "", "count them"),
     "label before the headings": ("Log,time (s),x,y\n" + rows("{t},{a},{b}"), "x", ""),
-    "a heading too many": ("t (s),x,y,z\n" + rows("{t},{a},{b}"), "x", "", "4 headings"),
+    "a heading too many": ("t (s),x,y,z\n" + rows("{t},{a},{b}"), "x", ""),
     "R's row names": ('"time (s)","x"\n' + rows('"{n}",{t},{a}'), "x", ""),
-    "counter of another name": ("t (s),Sweep,T (K)\n" + rows("{t},5{i:02d},{a}"), "T", "K", "only counts"),
+    "counter of another name": ("t (s),Sweep,T (K)\n" + rows("{t},5{i:02d},{a}"), "T", "K"),
     "counter that starts again": ("# Update rate: 100 Hz\nseq,x\n" + rows("{wrap},{a}"), "x", ""),
-    "second time stamp": ("t (s),header.stamp,x\n" + rows("{t},{unix},{a}"), "x", "", "only counts"),
+    "second time stamp": ("t (s),header.stamp,x\n" + rows("{t},{unix},{a}"), "x", ""),
     "Unix ms": ("timestamp,x\n" + rows("{unix},{a}"), "x", "", "Unix time in ms"),
     "elapsed beside a clock": ("Clock,elapsed,x\n" + rows("10:00:{t:06.3f},{ms},{a}"), "x", ""),
     "ms after a clock": (
@@ -103,7 +102,7 @@ LAYOUTS = {
     ),
     "serial, key=value": (rows("t={ms} ms A0={a} A1={b}"), "A0", ""),
     "JSON lines": (rows('{{"time_s": {t}, "x": {a}}}'), "x", ""),
-    "number with other text": ("t (s),x,y\n" + rows("{t},{a},{b}*4F"), "x", "", "Column 3"),
+    "number with other text": ("t (s),x,y\n" + rows("{t},{a},{b}*4F"), "x", ""),
     "a node called in": ("time (s),v(in)\n" + rows("{t},{a}"), "v(in)", ""),
     "more rows than stated": ("Record Length,20\nSample Interval,0.01\n" + rows("{a}"), "", "", "holds 40"),
 }
@@ -118,23 +117,6 @@ def test_layouts(saved, layout, line_end):
     assert (record.sample_rate, record.name, record.unit) == (pytest.approx(100), name, unit)
     assert len(record.warnings) == len(warnings)
     assert all(word in warning for word, warning in zip(warnings, record.warnings, strict=True))
-
-
-@pytest.mark.parametrize(
-    ("text", "warning"),
-    [
-        ("dt = 0.01 s\n" + wrapped(5), "may be one series"),
-        ("Interval: 10\n" + rows("{a}"), "states no unit"),
-        ("Sample Interval,1e-9\nHorizontal Units,us\n" + rows("{a}"), "states no unit"),
-        ("fs = 100\nScale factor: 0.001\n" + rows("{c}"), "raw counts"),
-        ("fs = 100\n" + rows("X: {a}\nY: {b}"), "take turns"),
-        ("fs = 100\n1600000000,1600000000\n32,32\n" + rows("{a},{b}"), "header of numbers"),
-        ("n,t (s),U\n" + rows("{i},{t},{a}").replace("39,0.39", "41,0.39"), "skips at line 41"),
-    ],
-    ids=lambda value: value[:18],
-)
-def test_what_cannot_be_resolved_is_warned_of(saved, text, warning):
-    assert warning in " ".join(du.read_record(saved(text)).warnings)
 
 
 def test_the_mend_for_a_wrapped_series_reads_it(saved):

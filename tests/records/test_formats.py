@@ -140,7 +140,6 @@ def test_numpy_refusals(tmp_path, array, message):
         ("picoscope.csv", 7817, 1.28e-6, -0.00045778, 0.02487259, "V"),
         ("picoscope_german_tab.txt", 50, 2.62144e-3, 2.986236, -2.670217, "V"),
         ("labview_decimal_comma.lvm", 10, 3.90625e-5, 0.914018, 0.680572, "N"),
-        ("labview_two_blocks.lvm", 16384, 9.77e-4, 0.052530, 0.052073, "g"),
         ("labview_daqmx_raw.tdms", 2000, 2e-5, -0.18402661214026306, 0.0009155552842799158, "V"),
         ("labview_big_endian.tdms", 3500, 1e-3, 0.0, 5.067986572324634, ""),
         ("uff58_catman_ascii.uff", 13, 5e-5, -3.81956, -5.84096, "m/s²"),
@@ -156,6 +155,15 @@ def test_real_exports(data, name, count, interval, first, last, unit):
     found = (1 / record.sample_rate, record.values[0], record.values[-1])
     assert found == pytest.approx((interval, first, last), rel=1e-6, abs=0)
     assert len(record.warnings) == ("phyphox" in name or "DAT" in name)
+
+
+def test_two_real_hammer_blows_in_one_file_are_two_records(data):
+    file = data / "exports" / "labview_two_blocks.lvm"
+    with pytest.raises(DynuncError, match=r"lines=\[23, 8214\].* lines=\[8215, 16406\]"):
+        read_record(file)
+    record = read_record(file, lines=[8215, 16406])
+    assert record.values.tolist() == np.loadtxt(file, skiprows=8214)[:, 0].tolist()
+    assert abs(record.sample_rate - 1024) < 2 * record.u_sample_rate < 1
 
 
 def test_real_tables_agree_with_numpy(data):

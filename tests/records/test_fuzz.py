@@ -25,6 +25,10 @@ TEXTS = [
     "Record Length,6,,0.0,1.5,\nInterval,0.1,,0.1,2.5,\n" + "".join(f",,,0.{i},1.{i},\n" for i in (2, 3)),
     "Date Time U\n" + "".join(f"01.02.2024 10:00:0{i} {i % 2}.5\n" for i in range(5)),
     "LabVIEW Measurement\t\nChannels\t1\nDelta_X\t0,5\n***End_of_Header***\nX_Value\tU\n\t1,5\n\t2,5\n",
+    't (s),Note,U\n0,"a\nb",1.5\n' + "".join(f"{i // 2 + 1},{'XY'[i % 2]},{i}.5\n" for i in range(9)),
+    "a,b\n1,2.5\n2,3.5\n3,1.5\n\nDate,ms,U\n"
+    + "".join(f"10:00:0{i // 2},{i % 2 * 500},1.{i}\n" for i in range(6)),
+    "# Hz Z RI R 50\n1 0.5 0.1\n2 0.4 0.2\n",
     "32\n2e-9\n" + "0.5\n-0.25\n" * 16,
 ]
 PIECES = [
@@ -35,6 +39,7 @@ PIECES = [
 ]  # fmt: skip
 TIMINGS = [{}, {}, {"sample_rate": 2}, {"time_column": 1}, {"resample": True}, {"crop": (0.1, 3)}]
 OPTIONS = [{}] * 6 + [{"skip": 1}, {"skip": 3}, {"decimal": ","}, {"decimal": "."}, {"separator": "space"}]
+OPTIONS += [{"lines": (3, 6)}, {"lines": (None, 4)}, {"wrapped": True}]
 
 
 def mutated(text, rng):

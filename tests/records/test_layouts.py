@@ -117,11 +117,14 @@ LAYOUTS = {
         "U", "V", "",
     ),
     "LVM in segments": (
-        LVM_FILE + "\t\n".join(LVM + LVM_NAMES + "".join(part) for part in (LVM_ROWS[:20], LVM_ROWS[20:])),
-        "U", "V", "2 segments",
+        LVM_FILE + LVM + LVM_NAMES + "".join(LVM_ROWS[:20])
+        + "\t\n" + LVM.replace("X0\t0\t0", "X0\t0.04\t0.04") + LVM_NAMES + "".join(LVM_ROWS[20:]),
+        "U", "V", "",
     ),
     "LVM with a comment": (
-        LVM_FILE + LVM + LVM_NAMES + LVM_ROWS[0][:-1] + "\tfirst run\n" + "".join(LVM_ROWS[1:]), "U", "V", "",
+        LVM_FILE + LVM.replace("20", "40") + LVM_NAMES + LVM_ROWS[0][:-1] + "\tfirst run\n"
+        + "".join(LVM_ROWS[1:]),
+        "U", "V", "",
     ),
 }  # fmt: skip
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from dynunc._errors import DynuncError
-from dynunc.records._decode import decode
 from dynunc.records._read import read_record
 from dynunc.records._table import read_table
 
@@ -86,24 +85,22 @@ def test_refusals_name_the_file_and_the_cause(saved, text, options, message):
     ("text", "options", "rate", "warning"),
     [
         (CLEAN, {"sample_rate": "10 Hz"}, 10, ""),
-        (CLEAN, {"sample_rate": 10.02}, 10.02, "file's own is 10 Hz"),
+        (CLEAN, {"sample_rate": 10.02}, 10.02, ""),
         (CLEAN, {"sample_rate": 50, "time_column": 0}, 50, ""),
         (CLEAN.replace("t (s)", "t"), {"time_unit": "ms"}, 1e4, ""),
         (CLEAN.replace("t (s)", "t"), {"sample_rate": "10 kHz"}, 1e4, ""),
         (CLEAN.replace("t (s)", "when (min)"), {"time_column": "when"}, 1 / 6, ""),
         ("Sample interval,0.5\n" + CLEAN, {}, 10, "times were used"),
-        ("Vertical Units,V\nSampling Period,0.1\nWaveform Data\n25,\n-3,\n12,\n", {}, 10, "raw counts"),
-        ("0 1.5\n0.1 2.5\n0.5 1.5\n", {"time_column": 0, "sample_rate": 5}, 5, "as an axis does"),
-        ("Record Length,100\n" + CLEAN, {}, 10, "cut short"),
+        ("Vertical Units,V\nSampling Period,0.1\nWaveform Data\n25,\n-3,\n12,\n", {}, 10, "in counts"),
+        ("Record Length,100\n" + CLEAN, {}, 10, "holds 7"),
         ("1 2 3\nt (s) U\n" + CLEAN.partition("\n")[2].replace(",", " "), {"skip": 1}, 10, ""),
         (CLEAN + CLEAN, {"skip": 8}, 10, ""),
-        (timed(np.arange(50) + 0.02 * (np.arange(50) % 7 == 3)), {}, 1, "uneven"),
+        (timed(np.arange(50) + 0.02 * (np.arange(50) % 7 == 3)), {}, 1, "from an even spacing"),
         (timed(np.arange(257) / 25600, form="{:.6f}"), {}, 25600, ""),
-        (timed(np.arange(201) / 4, form="{:.0f}"), {}, 4, "too coarsely"),
+        (timed(np.arange(201) / 4, form="{:.0f}"), {}, 4, ""),
         (timed(1.7e9 + np.arange(101) / 100, form="{:.2f}"), {}, 100, ""),
         ("Time,U\n23:59:58,1.5\n23:59:59,2.5\n00:00:00,0.5\n00:00:01,1\n", {}, 1, ""),
         ("Time,U\n1/31/24 11:59:59 PM,1.5\n2/1/24 12:00:00 AM,2.5\n2/1/24 12:00:01 AM,1\n", {}, 1, ""),
-        ("f (Hz),S\n10,1.5\n20,2.5\n30,0.5\n", {"sample_rate": 5}, 5, "as an axis does"),
     ],
 )
 def test_time_bases(saved, text, options, rate, warning):
@@ -125,22 +122,18 @@ def test_a_channel_that_starts_late_keeps_its_times(saved):
 @pytest.mark.parametrize(
     ("text", "options", "first", "warning"),
     [
-        ("5,007\n4,994\n5,005\n", {}, [5.007, 4.994, 5.005], "thousands"),
         ("5,07\n4,94\n5\n", {}, [5.07, 4.94, 5], ""),
         ("Напруга, В\n5,1\n4,9\n5,2\n", {}, [5.1, 4.9, 5.2], ""),
-        ("5,1\n4,9\n5,2\n", {}, [5.1, 4.9, 5.2], "one number"),
         ("5,1\n4,9\n5,2\n", {"separator": ","}, [5, 4, 5], ""),
-        ("0,512\n1,515\n2,498\n", {}, [0, 1, 2], "two columns"),
         ("0,512\n1,515\n2,498\n", {"decimal": ","}, [0.512, 1.515, 2.498], ""),
         ("a,b\n5,1\n4,9\n", {}, [5, 4], ""),
         ("1,200\t5\n1,300\t6\n", {"decimal": "."}, [1200, 1300], ""),
         ("1.200,5;1\n1.300;2\n", {}, [1200.5, 1300], ""),
         ('"1,200.5",1\n"1,300",2\n', {}, [1200.5, 1300], ""),
         ("1\xa0200,5;1\n990,5;2\n", {}, [1200.5, 990.5], ""),
-        ("1.5\n\n2.5\n3.5\n", {}, [1.5, 2.5, 3.5], "Line 2"),
-        ("U\nca. 1.5\n2.5\n3.5\n", {}, [2.5, 3.5], "Line 2"),
-        ("a;b\n1,5;1\n2,5;2\n;3\n", {}, [1.5, 2.5], "ends at line 3"),
-        ("a;b\n1,5;1\n2,5\n3,5\n4,5\n5,5\n", {}, [1.5, 2.5, 3.5, 4.5, 5.5], "ends at line 2"),
+        ("1.5\n\n2.5\n3.5\n", {}, [1.5, 2.5, 3.5], ""),
+        ("a;b\n1,5;1\n2,5;2\n;3\n", {}, [1.5, 2.5], ""),
+        ("a;b\n1,5;1\n2,5\n3,5\n4,5\n5,5\n", {}, [1.5, 2.5, 3.5, 4.5, 5.5], ""),
     ],
 )
 def test_readings(saved, text, options, first, warning):
@@ -154,36 +147,3 @@ def test_a_flaw_spoils_only_its_own_column(saved):
     assert table.column("a").tolist() == [1.5, 2.5, 3.5]
     with pytest.raises(DynuncError, match=r'record.csv: line 3: "oops" in "b"'):
         table.column("b")
-
-
-def test_a_count_is_a_header_only_if_it_stands_apart(saved):
-    counts = [98, *np.random.default_rng(0).integers(0, 200, 99).tolist()]
-    table = read_table(saved("\n".join(map(str, counts))))
-    assert table.column(1).tolist() == counts
-    assert "may be a count" in table.warnings[0]
-    cut = "2500\n2e-9\n" + "0.001\n-0.002\n" * 50
-    assert "may be a count" in read_table(saved(cut)).warnings[0]
-    assert len(read_table(saved(cut), skip=2).column(1)) == 100
-
-
-@pytest.mark.parametrize(
-    ("text", "encoding"),
-    [
-        ('title = "Віброканал двигуна, ґрунт і їжа"', "cp1251"),
-        ("t, с;U, В", "cp1251"),
-        ("t;U, мВ;R, кОм;T, °С", "cp1251"),
-        ("№;ЧАС", "cp1251"),
-        ("Zeit;Größe in m/s²;°C;µm", "cp1252"),
-        ("Température à l'entrée;Durée", "cp1252"),
-        ("t (µs)", "cp1252"),
-        ("Время;Напряжение", "cp866"),
-        ("Час", "utf-16-le"),
-    ],
-)
-def test_code_pages(text, encoding):
-    whole = text + "\n1;2\n3;4\n"
-    assert decode(whole.encode(encoding)) == whole
-
-
-def test_a_stray_byte_spoils_only_itself():
-    assert decode("Час, мс;Напруга\n".encode() + b"\xb0") == "Час, мс;Напруга\n\ufffd"

@@ -103,7 +103,6 @@ def test_a_filled_gap_beside_a_step_makes_no_new_extreme(saved):
 def test_a_repeated_row_is_averaged(saved):
     record = du.read_record(saved(log(np.insert(TIMES, 9, TIMES[9]))), resample=True)
     assert record.values == pytest.approx(wave(TIMES))
-    assert "averaged" in record.warnings[-1]
 
 
 @pytest.mark.parametrize(

@@ -104,11 +104,28 @@ def _values(node: "Dataset", attributes: dict[str, str]) -> np.ndarray | None:
         values = values.T
     if values.dtype.names == ("real", "imag"):
         return values["real"] + 1j * values["imag"]
-    if values.dtype.kind in "iuf" and attributes.keys() & {"_FillValue", "scale_factor", "add_offset"}:
-        values = np.where(
-            values == parsed(float, attributes.get("_FillValue", "nan")), np.nan, values.astype(float)
+    if values.dtype.kind not in "iuf":
+        return values
+
+    def stated(*keys: str) -> list[float]:
+        found = (np.ravel(node.attrs[key]) for key in keys if key in node.attrs)
+        return [
+            parsed(float, item if isinstance(item, bytes) else repr(item).strip("'"))
+            for own in found
+            for item in own.tolist()
+        ]
+
+    low, high = stated("valid_min", "valid_range")[:1], stated("valid_range", "valid_max")[-1:]
+    is_lost = np.isin(
+        values,
+        np.array(stated("_FillValue", "missing_value"), values.dtype if values.dtype.kind == "f" else float),
+    )
+    is_lost |= (values < max(low, default=-np.inf)) | (values > min(high, default=np.inf))
+    if is_lost.any():
+        values = np.where(is_lost, np.nan, values.astype(float))
+    if attributes.keys() & {"scale_factor", "add_offset"}:
+        scale, offset = (
+            parsed(float, attributes.pop(*each)) for each in (("scale_factor", "1"), ("add_offset", "0"))
         )
-        values = values * parsed(float, attributes.pop("scale_factor", "1")) + parsed(
-            float, attributes.pop("add_offset", "0")
-        )
+        values = values.astype(float) * scale + offset
     return values

@@ -13,8 +13,8 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
-from dynunc.records._series import series_values
 from dynunc.records.formats._shared import DamageError, cut_short, damaged, in_seconds, parsed, stated_unit
+from dynunc.records.text._series import series_values
 
 _CURVE = re.compile(rb":CURVE? +", re.IGNORECASE)
 _FIELD = re.compile(r'([A-Za-z_]+) +("[^"]*"|[^;]*);')

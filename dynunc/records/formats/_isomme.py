@@ -4,10 +4,10 @@ import re
 
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.records._cells import Marks, number
 from dynunc.records._columns import Column, Sheet
-from dynunc.records._series import counted_series, series_values
 from dynunc.records.formats._shared import stated_unit
+from dynunc.records.text._cells import Marks, number
+from dynunc.records.text._series import counted_series
 
 _HEADER = re.compile(r"(?:[^\W\d][^:\n]{0,60}:.*\n|[ \t\r]*\n){3,200}")
 
@@ -31,8 +31,8 @@ def read_isomme(text: str) -> Sheet | None:
         return found[0]
 
     body = text[header.end() :].replace("NOVALUE", "NaN").replace(",", ".")
-    values = series_values(body, header[0].count("\n") + 1)
-    values, notes = counted_series(values, int(min(figure("number of samples") or len(values), 1e18)))
+    count = int(min(figure("number of samples") or 0, 1e18))
+    values, notes = counted_series(body, header[0].count("\n") + 1, count)
     code = stated.get("channel code", "")
     column = Column(
         values, stated.get("name of the channel", code), stated_unit(stated.get("unit", "")), code

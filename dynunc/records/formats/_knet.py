@@ -4,7 +4,7 @@ import re
 
 from dynunc._errors import DynuncError
 from dynunc.records._columns import Column, Sheet
-from dynunc.records._series import count_warning, series_values
+from dynunc.records.text._series import count_warning, series_values
 
 _NUMBER = r"(\d{1,12}(?:\.\d+)?)"
 _HEADER = re.compile(

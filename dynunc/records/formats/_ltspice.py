@@ -8,7 +8,7 @@ from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
-from dynunc.records._series import series_values
+from dynunc.records.text._series import series_values
 
 _HEADINGS = re.compile(r"(Freq\.|time)\t(.*\b(?:V|I[a-z]?)\([^()\s]+\).*)\n")
 _STEP = re.compile(r"^Step Information: *(.*?) *(?:\((?:Run|Step)[^()]*\))?[ \r]*$", re.MULTILINE)

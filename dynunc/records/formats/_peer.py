@@ -3,7 +3,7 @@
 import re
 
 from dynunc.records._columns import Column, Sheet
-from dynunc.records._series import counted_series, series_values
+from dynunc.records.text._series import counted_series, series_values
 
 _NUMBER = r"(\d*\.?\d+(?:E[-+]?\d+)?)"
 # Files have "NPTS= 40, DT= .0050 SEC" or "40 .0050 NPTS, DT".
@@ -12,7 +12,7 @@ _SIZE = re.compile(
     rf"|(\d{{1,9}})[ ,\t]+{_NUMBER}[ \t]+NPTS, *DT).*\n",
     re.IGNORECASE | re.MULTILINE,
 )
-_KIND = re.compile(r"(?i)(\w+) TIME (?:SERIES|HISTORY) IN UNITS OF ([A-Z][A-Z/^*2]*)")
+_KIND = re.compile(r"(?i)(?:(\w+) TIME (?:SERIES|HISTORY) IN )?UNITS? (?:OF|ARE|IS) \(?([A-Z][A-Z/^*2]*)")
 
 
 def read_peer(text: str) -> Sheet | None:
@@ -24,12 +24,11 @@ def read_peer(text: str) -> Sheet | None:
     # Some have added headings, or a column of times.
     if not re.match(r"\s*[-+.\d]", body):
         return None
-    values = series_values(body, text.count("\n", 0, size.end()) + 1)
+    values, notes = counted_series(body, text.count("\n", 0, size.end()) + 1, count)
     if len(values) == 2 * count and len(series_values(body.lstrip().partition("\n")[0])) == 2:
         return None
     kind = _KIND.search(text, 0, size.start())
-    name, unit = (kind[1].capitalize(), kind[2].lower().replace("sec", "s")) if kind else ("", "")
-    values, notes = counted_series(values, count)
+    name, unit = ((kind[1] or "").capitalize(), kind[2].lower().replace("sec", "s")) if kind else ("", "")
     return Sheet(
         "PEER", [Column(values, name, re.sub(r"/s/s$|/s2$", "/s^2", unit), interval=interval)], notes
     )

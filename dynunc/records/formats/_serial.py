@@ -5,13 +5,14 @@ Such as `10:15:02.100 -> 0.25,9.81`, `DATA:8025,2002;`, `ax=0.1 ay=0.2` or `[0.1
 
 import re
 from collections import Counter
+from dataclasses import replace
 
-from dynunc._errors import quoted
-from dynunc._notes import Note
+from dynunc._errors import DynuncError, quoted
 from dynunc.records._columns import Sheet
-from dynunc.records._headings import Heading
-from dynunc.records._symbols import name_and_unit
-from dynunc.records._text import read_text, unix_lines
+from dynunc.records._options import Given
+from dynunc.records.text._headings import Heading
+from dynunc.records.text._read import read_text, unix_lines
+from dynunc.records.text._symbols import name_and_unit
 from dynunc.units import is_symbol, tidy_unit
 
 _STAMP = r"(?:\d{4}-\d\d-\d\d[ T])?\d{1,2}:\d\d:\d\d(?:[.,]\d+)?"
@@ -19,7 +20,7 @@ _LABEL = r"[^\W\d][^:=,;\t]{0,30}[:=]"
 _OPENING = re.compile(
     rf'\[?{_STAMP}(?:\]| ?->| ?>)|(?:{_STAMP}\s+)?[\[({{<$>]?"?{_LABEL}\s*[-+]?\d|[\[(<]\s*[-+]?\d'
 )
-_SAMPLED_LINES, _FEWEST_LINES, _LONGEST_LINE = 200, 4, 400
+_SAMPLED_LINES, _LONGEST_LINE = 200, 400
 
 
 def _value_pattern(mark: str) -> str:
@@ -27,17 +28,17 @@ def _value_pattern(mark: str) -> str:
     return rf"({_STAMP}|(?<![\w.^/])(?:[-+]?\d+(?:[{mark}]\d+)?(?:[eE][-+]?\d+)?|(?i:-?nan|-?inf|ovf)\b))"
 
 
-def read_serial(text: str, separator: str | None, decimal: str | None) -> Sheet | None:
+def read_serial(text: str, given: Given) -> Sheet | None:
     head = text[: _SAMPLED_LINES * _LONGEST_LINE].split("\n")[:_SAMPLED_LINES]
     lines = [line.strip() for line in head if line.strip()]
     late = [line for line in lines[len(lines) // 2 :] if len(line) < _LONGEST_LINE and _OPENING.match(line)]
-    if len(lines) < _FEWEST_LINES or len(late) < 0.4 * len(lines):
+    if len(lines) < 4 or len(late) < 0.4 * len(lines):
         return None
     text, late = unix_lines(text).replace("−", "-"), [line.replace("−", "-") for line in late]
     numbers = re.sub(_STAMP, "", "\n".join(late))
     # "T:21,5" may be one number or two; a point, or three numbers in a row, settles it.
     unclear = re.search(r"\d,\d", numbers) and not re.search(r"\d\.\d|\d,[-+]?\d+,[-+]?\d|\d,-\d", numbers)
-    mark = decimal or ("," if unclear and separator != "," else ".")
+    mark = given.decimal or ("," if unclear and given.separator != "," else ".")
     value = re.compile(_value_pattern(mark))
     patterns = Counter(tuple(" ".join(word.split()) for word in value.split(line)[::2]) for line in late)
     words, count = patterns.most_common(1)[0]
@@ -52,22 +53,17 @@ def read_serial(text: str, separator: str | None, decimal: str | None) -> Sheet 
         return None
     headings = _headings(words, first, text[: first.start()])
     table = row.sub(lambda match: "\t".join(match.groups()), text)
-    sheet = read_text(table, text.count("\n", 0, first.start()), "\t", mark, headings)
-    if unclear and not (decimal or separator):
-        sheet.warnings.append(
-            Note(
-                '"{text}" was read as one number. If these are two columns, give separator=",".', text=late[0]
-            )
-        )
-    above = text[: first.start()].removesuffix("\n").rpartition("\n")[2]
-    if re.search(r"(?<![\w.])\d", re.sub(_STAMP, "", above)):
-        sheet.warnings.append(
-            Note(
-                "Line {line} ({text}) was read as part of the header, not as data.",
-                line=text.count("\n", 0, first.start()),
-                text=quoted(above.strip()),
-            )
-        )
+    # Where each number has a label of its own, a comma between digits parts none.
+    if (
+        unclear
+        and not (given.decimal or given.separator)
+        and sum(bool(h.name) for h in headings) < 2
+        and not headings[-1].unit
+    ):
+        raise DynuncError(f'{quoted(late[0])} may be one number or two. Give decimal="," or separator=",".')
+    skip = text.count("\n", 0, first.start())
+    sheet = read_text(table, replace(given, skip=skip, separator="\t", decimal=mark), headings, "serial log")
+    del sheet.layout["separator"]
     return sheet
 
 

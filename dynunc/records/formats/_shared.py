@@ -14,9 +14,8 @@ import numpy as np
 
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.records._cells import Kind
-from dynunc.records._columns import WHOLE, Column, Flaw
-from dynunc.records._symbols import name_and_unit
+from dynunc.records._columns import Column, Flaw, Kind
+from dynunc.records.text._symbols import name_and_unit
 from dynunc.units import seconds_in
 
 T = TypeVar("T")
@@ -57,11 +56,11 @@ def parsed(kind: Callable[[str], T], field: str | bytes | None) -> T:
         raise DamageError(f"{field!r} in place of a number") from None
 
 
-def import_extra(module: str) -> ModuleType:
+def import_extra(module: str, package: str = "") -> ModuleType:
     try:
         return import_module(module)
     except ImportError:
-        raise DynuncError(f"this format needs an extra package: pip install {module}") from None
+        raise DynuncError(f"this format needs an extra package: pip install {package or module}") from None
 
 
 def array_columns(values: np.ndarray, heading: str = "") -> list[Column]:
@@ -74,7 +73,7 @@ def array_columns(values: np.ndarray, heading: str = "") -> list[Column]:
     if values.dtype.kind == "c":
         return complex_columns(values, name, unit)
     flaw = Flaw(f"{quoted(heading)} does not hold numbers. Choose another column.")
-    return [Column(np.full(len(values), np.nan), name, unit, heading, Kind.TEXT, {WHOLE: flaw})]
+    return [Column(np.full(len(values), np.nan), name, unit, heading, Kind.TEXT, [flaw])]
 
 
 def complex_columns(values: np.ndarray, name: str, unit: str) -> list[Column]:

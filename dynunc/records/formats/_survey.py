@@ -1,4 +1,7 @@
-"""What the workbook library does not tell: a sheet's extent before it is loaded, errors and percentages."""
+"""What the workbook library does not tell: a sheet's extent before it is loaded, and its percentages.
+
+The library fills a sheet's whole rectangle, so one far cell ends the process, and it gives 0.5 % as 0.005.
+"""
 
 import posixpath
 import re
@@ -11,10 +14,8 @@ from dynunc._errors import DynuncError, quoted
 from dynunc.records._limits import MAX_WORKBOOK_CELLS
 from dynunc.records.formats._shared import DamageError, parsed
 
-# The library fills the whole rectangle. One of this size that is nearly empty has a stray cell.
-_LARGE, _SPARSE = 1_000_000, 0.01
-_PERCENT_FORMATS = (9, 10)
-_NO_VALUE = "#VALUE!"
+_LARGE = 1_000_000
+"""A sheet of more cells that is nearly empty has a stray one."""
 Attributes = Mapping[str, str]
 
 
@@ -26,7 +27,7 @@ class Survey:
     rows: int = 0
     columns: int = 0
     cells: int = 0
-    errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    formulas: set[tuple[int, int]] = field(default_factory=set)
     percentages: set[tuple[int, int]] = field(default_factory=set)
 
     def add(self, row: int, column: int, count: int = 1) -> None:
@@ -37,7 +38,7 @@ class Survey:
     def check(self, others: int = 0) -> None:
         """Refuse the sheet if it is too large to load beside so many cells of `others`."""
         size = self.rows * self.columns
-        if size + others > MAX_WORKBOOK_CELLS or (size > _LARGE and self.cells < _SPARSE * size):
+        if size + others > MAX_WORKBOOK_CELLS or (size > _LARGE and self.cells < size / 100):
             raise DynuncError(
                 f"the sheet {quoted(self.name)} spans {self.rows} rows and {self.columns} columns, past the "
                 f"limit of {MAX_WORKBOOK_CELLS} cells, or of {_LARGE} if nearly all are empty. "
@@ -48,21 +49,14 @@ class Survey:
 def shows_percent(number: int, formats: Mapping[int, str]) -> bool:
     """Whether a number format shows a hundred times the value. A % in quotes is only a label."""
     if number not in formats:
-        return number in _PERCENT_FORMATS
+        return number in (9, 10)  # the built-in 0% and 0.00%
     return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", formats[number])
 
 
-def _parse(
-    archive: zipfile.ZipFile,
-    member: str,
-    start: Callable[[str, Attributes], None],
-    text: Callable[[str], None] | None = None,
-) -> None:
+def _parse(archive: zipfile.ZipFile, member: str, start: Callable[[str, Attributes], None]) -> None:
     """Call `start` for each element of an XML member, with its name less any prefix."""
     parser = expat.ParserCreate()
-    parser.buffer_text = True
     parser.StartElementHandler = lambda tag, attributes: start(tag.rpartition(":")[2], attributes)
-    parser.CharacterDataHandler = text
     with archive.open(member) as stream:
         parser.ParseFile(stream)
 
@@ -104,12 +98,11 @@ def survey_xlsx(archive: zipfile.ZipFile, name: str) -> Survey:
         parsed(int, a.get("numFmtId", "0")) for tag, a in styles[_index(tags, "cellXfs") :] if tag == "xf"
     ]
     percent = {str(at) for at, number in enumerate(used) if shows_percent(number, formats)}
-    survey, row, column, last = Survey(name), -1, -1, ""
+    survey, row, column = Survey(name), -1, -1
     cell: Attributes = {}
 
     def start(tag: str, attributes: Attributes) -> None:
-        nonlocal row, column, cell, last
-        last = tag
+        nonlocal row, column, cell
         if tag == "c":
             cell = attributes
             if place := cell.get("r"):
@@ -125,18 +118,10 @@ def survey_xlsx(archive: zipfile.ZipFile, name: str) -> Survey:
             survey.add(row, column)
             if cell.get("s", "0") in percent:
                 survey.percentages.add((row, column))
-            # A formula that was never calculated has no value.
             if tag == "f" and cell.get("t", "n") == "n":
-                survey.errors[row, column] = _NO_VALUE
+                survey.formulas.add((row, column))
 
-    def text(value: str) -> None:
-        if last == "v" and value.strip():
-            if cell.get("t") == "e":
-                survey.errors[row, column] = value
-            else:
-                survey.errors.pop((row, column), None)
-
-    _parse(archive, related_member(archive, "workbook.xml", relation), start, text)
+    _parse(archive, related_member(archive, "workbook.xml", relation), start)
     return survey
 
 
@@ -148,10 +133,9 @@ def survey_ods(archive: zipfile.ZipFile) -> list[Survey]:
     """Every sheet, each checked as it grows: one element may stand for any number of cells."""
     surveys: list[Survey] = []
     rows, columns, others = range(0), range(0), 0
-    error = False
 
     def start(tag: str, attributes: Attributes) -> None:
-        nonlocal rows, columns, others, error
+        nonlocal rows, columns, others
         if tag == "table":
             others += surveys[-1].rows * surveys[-1].columns if surveys else 0
             surveys.append(Survey(attributes.get("table:name", "")))
@@ -165,7 +149,6 @@ def survey_ods(archive: zipfile.ZipFile) -> list[Survey]:
             columns = range(
                 columns.stop, columns.stop + parsed(int, attributes.get("table:number-columns-repeated", "1"))
             )
-            error = attributes.get("calcext:value-type") == "error"
             if any(key.startswith("office:") or key == "table:formula" for key in attributes):
                 surveys[-1].add(rows.stop - 1, columns.stop - 1, len(rows) * len(columns))
                 # Sparseness is judged at the end, but nothing larger than the limit is listed.
@@ -174,11 +157,5 @@ def survey_ods(archive: zipfile.ZipFile) -> list[Survey]:
                 if attributes.get("office:value-type") == "percentage":
                     surveys[-1].percentages.update((row, column) for row in rows for column in columns)
 
-    def text(value: str) -> None:
-        nonlocal error
-        if error and value.strip():
-            shown, error = value if value.startswith("#") else _NO_VALUE, False
-            surveys[-1].errors.update(((row, column), shown) for row in rows for column in columns)
-
-    _parse(archive, "content.xml", start, text)
+    _parse(archive, "content.xml", start)
     return surveys

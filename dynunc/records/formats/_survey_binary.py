@@ -9,13 +9,12 @@ from dynunc._errors import DynuncError
 from dynunc.records.formats._shared import DamageError
 from dynunc.records.formats._survey import Survey, find_member, related_member, shows_percent
 
-_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _BOF, _EOF, _BOUND_SHEET, _FORMAT, _XF, _DIMENSIONS, _PASSWORD = 0x809, 0xA, 0x85, 0x41E, 0xE0, 0x200, 0x2F
-_FORMULA, _MUL_RK, _BOOL_ERR = 0x6, 0xBD, 0x205
-_XLS_CELLS = {_FORMULA, _MUL_RK, _BOOL_ERR, 0x203, 0x204, 0x27E, 0xFD, 0xD6}
+_MUL_RK = 0xBD
+_XLS_CELLS = {_MUL_RK, 0x6, 0x203, 0x204, 0x205, 0x27E, 0xFD, 0xD6}
 _BIFF8, _XLS_ROWS, _XLS_COLUMNS = 0x600, 65536, 256
 _BRT_ROW, _BRT_FMT, _BRT_XF, _BRT_SHEET, _BRT_CELL_XFS, _BRT_END_DATA = 0, 44, 47, 156, 617, 146
-_BRT_CELLS, _BRT_ERRORS = range(2, 12), (3, 11)
+_BRT_CELLS = range(2, 12)
 
 
 def _encrypted() -> DynuncError:
@@ -95,10 +94,6 @@ def _survey_xls_sheet(stream: bytes, at: int, name: str, percent: set[int]) -> S
                 survey.add(row, column)
                 if int.from_bytes(body[offset : offset + 2], "little") in percent:
                     survey.percentages.add((row, column))
-            if kind == _BOOL_ERR and any(body[7:8]):
-                survey.errors[row, first] = _ERRORS.get(body[6], "#VALUE!")
-            elif kind == _FORMULA and body[12:14] == b"\xff\xff" and body[6] == 2:
-                survey.errors[row, first] = _ERRORS.get(body[8], "#VALUE!")
     return survey
 
 
@@ -154,6 +149,4 @@ def survey_xlsb(archive: zipfile.ZipFile, name: str) -> Survey:
             survey.add(row, column)
             if int.from_bytes(body[4:7], "little") in percent:
                 survey.percentages.add((row, column))
-            if kind in _BRT_ERRORS and len(body) > 8:
-                survey.errors[row, column] = _ERRORS.get(body[8], "#VALUE!")
     return survey

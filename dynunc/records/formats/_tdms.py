@@ -12,7 +12,6 @@ from dynunc._errors import quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
-from dynunc.records._timebase import is_named_time
 from dynunc.records.formats._shared import array_columns, damaged, import_extra, in_seconds, stated_unit
 
 if TYPE_CHECKING:
@@ -36,11 +35,6 @@ def read_tdms(file: Path) -> Sheet:
             for channel, start in zip(channels, starts, strict=True)
             for column in _columns(channel, float(start - earliest if start > _FIRST_DATE else start))
         ]
-    # LabVIEW gives a plain array an increment of 1, even one that holds the times of its group.
-    timed = {column.group for column in columns if column.interval == 1 and is_named_time(column)}
-    for column in columns:
-        if column.group in timed and column.interval == 1:
-            column.interval, column.start = None, 0.0
     notes = [Note("The TDMS reader reports: {text}.", text=quoted(text, 200)) for text in said[:3]]
     return Sheet("TDMS", columns, list(notes))
 
@@ -62,7 +56,9 @@ def _columns(channel: "TdmsChannel", start: float) -> list[Column]:
         column.group = channel.group_name
         column.unit = stated_unit(str(stated.get("unit_string", ""))) or column.unit
         unit = str(stated.get("wf_xunit_string", ""))
-        if "freq" not in str(stated.get("wf_xname", "")).casefold():
+        # LabVIEW gives a plain array, too, an increment of 1.
+        is_plain = stated.get("wf_increment") == 1 and not unit and _start_time(channel) < _FIRST_DATE
+        if not is_plain and "freq" not in str(stated.get("wf_xname", "")).casefold():
             column.interval = in_seconds(stated.get("wf_increment"), unit)
             column.start = round(start, 12) + (in_seconds(stated.get("wf_start_offset"), unit) or 0.0)
     return columns

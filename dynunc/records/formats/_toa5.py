@@ -1,20 +1,22 @@
 """Campbell Scientific's TOA5: a line on the station, then rows of names, units and processing."""
 
 import re
+from dataclasses import replace
 
 from dynunc._errors import DynuncError
 from dynunc.records._columns import Sheet
-from dynunc.records._dialect import split
-from dynunc.records._headings import Heading
-from dynunc.records._text import read_text
+from dynunc.records._options import Given
 from dynunc.records.formats._shared import stated_unit
+from dynunc.records.text._dialect import split
+from dynunc.records.text._headings import Heading
+from dynunc.records.text._read import read_text
 
 _HEADER_LINES = 4
 
 
-def read_toa5(text: str) -> Sheet | None:
+def read_toa5(text: str, given: Given) -> Sheet | None:
     signature = re.match(r'"?TOA5"?([,;\t])', text)
-    if signature is None:
+    if signature is None or given.skip is not None:
         return None
     lines = text.split("\n", _HEADER_LINES)
     if len(lines) <= _HEADER_LINES or not lines[-1].strip():
@@ -23,6 +25,6 @@ def read_toa5(text: str) -> Sheet | None:
     # TS and RN mark the time stamp and the record number.
     units = [*("" if unit == "TS" else stated_unit(unit) for unit in units), *[""] * len(names)]
     headings = [Heading(name, name, unit) for name, unit in zip(names, units, strict=False)]
-    sheet = read_text(text, _HEADER_LINES, signature[1], "." if signature[1] == "," else None, headings)
-    sheet.format = "Campbell TOA5"
-    return sheet
+    decimal = given.decimal or ("." if signature[1] == "," else None)
+    given = replace(given, skip=_HEADER_LINES, separator=signature[1], decimal=decimal)
+    return read_text(text, given, headings, "Campbell TOA5")

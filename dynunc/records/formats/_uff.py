@@ -14,9 +14,7 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc.records._columns import Column, Sheet
-from dynunc.records._decode import decode
 from dynunc.records._limits import check_size
-from dynunc.records._series import series_values
 from dynunc.records.formats._shared import (
     DamageError,
     complex_columns,
@@ -25,6 +23,8 @@ from dynunc.records.formats._shared import (
     parsed,
     stated_unit,
 )
+from dynunc.records.text._decode import decode
+from dynunc.records.text._series import series_values
 
 SIGNATURE = rb"\s* {4}-1 *\r?\n {2,4}\d{2,4}(?:b| *\r?\n(?![-+.\d\seE]*$))"
 _OPENING = re.compile(rb" {4}-1 *\r?\n *(\d{1,5})([bB]?)([^\n]*)\n")
@@ -84,16 +84,16 @@ class _Axis:
         return unit, system.length**length * system.force**force
 
 
-def read_uff(file: Path) -> Sheet:
-    return _read(file.read_bytes())
+def read_uff(file: Path, encoding: str | None) -> Sheet:
+    return _read(file.read_bytes(), encoding)
 
 
 def read_uff_text(text: str) -> Sheet | None:
     """For a file that an editor has saved in another encoding or with other line ends."""
-    return _read(text.encode()) if re.match(SIGNATURE, text[:4096].encode(), re.DOTALL) else None
+    return _read(text.encode(), "utf-8") if re.match(SIGNATURE, text[:4096].encode(), re.DOTALL) else None
 
 
-def _read(content: bytes) -> Sheet:
+def _read(content: bytes, encoding: str | None) -> Sheet:
     """Each data set 58 is a channel; an uneven or a frequency axis comes as a column before it."""
     columns: list[Column] = []
     system = None
@@ -105,7 +105,7 @@ def _read(content: bytes) -> Sheet:
                     raise DamageError("data set 164 lacks its factors")
                 system = _System(*factors[:4])
             elif kind == 58:
-                for column in _function(body, binary, system):
+                for column in _function(body, binary, system, encoding):
                     column.group = str(number)
                     columns.append(column)
                 check_size(len(columns[-1].values), len(columns))
@@ -139,11 +139,11 @@ def _axis(line: str) -> _Axis:
     return _Axis(kind, powers, line[25:edge].strip(), stated_unit(line[edge:]))
 
 
-def _function(body: bytes, binary: list[int], system: _System | None) -> list[Column]:
+def _function(body: bytes, binary: list[int], system: _System | None, encoding: str | None) -> list[Column]:
     header = _HEADER.match(body)
     if header is None:
         raise DynuncError("a data set 58 ends inside its header. Export the file again.")
-    lines = decode(header[0].replace(b"\0", b" ")).split("\n")
+    lines = decode(header[0].replace(b"\0", b" "), encoding)[0].split("\n")
     across, above, below = map(_axis, lines[7:10])
     labels = (label.strip() for label in (lines[0], lines[5][30:41], above.label))
     name = next((label for label in labels if label.upper() not in ("", "NONE")), "")

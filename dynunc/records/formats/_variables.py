@@ -8,12 +8,12 @@ import numpy as np
 
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
-from dynunc.records._cells import Marks
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
-from dynunc.records._settings import Settings, key_of, read_settings
-from dynunc.records._stated import apply_settings
 from dynunc.records.formats._shared import array_columns, stated_unit
+from dynunc.records.text._cells import Marks
+from dynunc.records.text._settings import Settings, key_of, read_settings
+from dynunc.records.text._stated import apply_settings
 
 _FEW_CHANNELS = 16
 _UNIT_OF = re.compile(r"(?i)(.+?)[_ .]?units?")
@@ -102,9 +102,11 @@ def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
 def _settings(stated: Mapping[str, str]) -> Settings:
     """The unit of a number may be an entry of its own, as dt_unit is of dt."""
     units = {match[1]: unit for key, unit in stated.items() if (match := _UNIT_OF.fullmatch(key))}
+    # Only in a file of arrays is a start time surely a number of seconds.
+    stated = {re.sub(r"(?i)^start_?time$", "t0", key): value for key, value in stated.items()}
     rows = [
         [key, value, units[key]]
-        if key in units and key_of(key) in ("interval", "rate", "start")
+        if key in units and key_of(key) in ("interval", "rate", "start", "origin")
         else [key, value]
         for key, value in stated.items()
     ]
@@ -115,6 +117,6 @@ def _apply_attributes(sheet: Sheet, variable: Variable, columns: list[Column]) -
     if variable.attributes and columns:
         settings = _settings(variable.attributes)
         # The unit of an array is its own, even if it holds times.
-        for column in columns if len(settings.units) == 1 else ():
+        for column in columns if len(settings.units) == 1 and not settings.is_scaled else ():
             column.unit = stated_unit(re.sub(r" since \d.*", "", settings.units[0])) or column.unit
         apply_settings(sheet, settings, columns)

@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,19 +13,19 @@ from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Sheet, choose
 from dynunc.records._limits import MAX_WORKBOOK_BYTES
-from dynunc.records._text import read_text
+from dynunc.records._options import Given
 from dynunc.records.formats._shared import check_unpacked, damaged
 from dynunc.records.formats._survey import Survey, find_member, survey_ods, survey_xlsx
 from dynunc.records.formats._survey_binary import survey_xls, survey_xlsb
+from dynunc.records.text._read import read_text
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
 
 Cells = list[list[object]]
-_GLANCE = 100
 
 
-def read_workbook(file: Path, sheet: str | int | None, skip: int | None, decimal: str | None) -> Sheet:
+def read_workbook(file: Path, sheet: str | int | None, given: Given) -> Sheet:
     """The sheet given by name or number, or else the first that holds numbers. A line is a row."""
     from python_calamine import CalamineWorkbook
 
@@ -42,7 +43,7 @@ def read_workbook(file: Path, sheet: str | int | None, skip: int | None, decimal
                     raise
                 filled.append((name, []))
                 break
-            rows = _cells(book, name, survey, _GLANCE if filled else None)
+            rows = _cells(book, name, survey, 100 if filled else None)
             if any(re.match(r"[-+−]?\d", str(cell)) for row in rows for cell in row):
                 filled.append((name, rows))
             if len(filled) > 1:
@@ -51,8 +52,11 @@ def read_workbook(file: Path, sheet: str | int | None, skip: int | None, decimal
         raise DynuncError("the workbook holds no numbers there. If its cells are formulas, open and save it.")
     name, rows = filled[0]
     _midnights(rows)
-    result = read_text("\n".join("\t".join(map(_as_text, row)) for row in rows), skip, "\t", decimal)
-    result.format = "workbook"
+    text = "\n".join("\t".join(map(_as_text, row)) for row in rows)
+    result = read_text(text, replace(given, separator="\t"), format="workbook")
+    result.layout = {"sheet": name} | {
+        key: found for key, found in result.layout.items() if key in ("lines", "wrapped")
+    }
     if len(filled) > 1:
         result.warnings.append(
             Note("Several sheets hold numbers; {name} was read. Give sheet for another.", name=quoted(name))
@@ -105,15 +109,17 @@ def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[str]:
 
 
 def _cells(book: "CalamineWorkbook", name: str, survey: Survey, most_rows: int | None) -> Cells:
-    """As they are shown: the library gives an error as an empty cell, and 0.5 % as 0.005."""
+    """As they are shown."""
     sheet = book.get_sheet_by_name(name, load_merged_cells=False)
-    rows: Cells = sheet.to_python(skip_empty_area=False, nrows=most_rows)  # type: ignore[assignment]
+    rows: Cells = sheet.to_python(skip_empty_area=False, nrows=most_rows, preserve_errors=True)  # type: ignore[assignment]
     if most_rows:
         return rows
-    for (row, column), error in survey.errors.items():
+    # A formula that was never calculated has no value.
+    for row, column in survey.formulas:
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (survey.columns - len(rows[row]))
-        rows[row][column] = error
+        if rows[row][column] == "":
+            rows[row][column] = "#VALUE!"
     for row, column in survey.percentages:
         value = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
         if isinstance(value, int | float) and not isinstance(value, bool):
@@ -129,7 +135,8 @@ def _as_text(cell: object) -> str:
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(abs(cell.total_seconds()), 60)
         return f"{'-' * (cell.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return " ".join(str(cell).replace('"', "'").split())
+    # An error cell has its text as `value`.
+    return " ".join(str(getattr(cell, "value", cell)).replace('"', "'").split())
 
 
 def _midnights(rows: Cells) -> None:

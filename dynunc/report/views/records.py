@@ -1,5 +1,6 @@
 """How a record and the contents of a file are shown."""
 
+import json
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -20,7 +21,18 @@ _PLOTTED = 6
 def _channels(result: Record | Inspection) -> Sequence[Channel]:
     if isinstance(result, Inspection):
         return result.channels
-    return [Channel(1, 1, result.name, result.unit, result.values, result.sample_rate, result.start)]
+    return [
+        Channel(
+            1,
+            1,
+            result.name,
+            result.unit,
+            result.values,
+            result.sample_rate,
+            result.start,
+            result.u_sample_rate,
+        )
+    ]
 
 
 def _prefixed(value: float, unit: str, tr: Translator) -> str:
@@ -31,17 +43,52 @@ def _prefixed(value: float, unit: str, tr: Translator) -> str:
 def _time_facts(channel: Channel, tr: Translator) -> list[tuple[str, str]]:
     if channel.sample_rate is None or channel.values is None:
         return [(tr("Sample rate"), tr("not known; a record needs sample_rate"))]
+    doubt = [(tr("Its standard uncertainty"), tr.number(channel.u_sample_rate, 2, "Hz"))]
     return [
         (tr("Sample rate"), _prefixed(channel.sample_rate, "Hz", tr)),
+        *(doubt if channel.u_sample_rate else []),
         (tr("Sample interval"), _prefixed(1 / channel.sample_rate, "s", tr)),
         (tr("First sample at"), _prefixed(channel.start, "s", tr)),
         (tr("Duration"), _prefixed(len(channel.values) / channel.sample_rate, "s", tr)),
     ]
 
 
+def _layout_facts(layout: Mapping[str, Any], tr: Translator) -> list[tuple[str, str]]:
+    """Each part of a layout, by the name of the option that overrides it."""
+    labels = {
+        "encoding": tr("Encoding"),
+        "sheet": tr("Sheet"),
+        "lines": tr("Lines of values"),
+        "wrapped": tr("One series, several to a line"),
+        "separator": tr("Separator"),
+        "decimal": tr("Decimal mark"),
+    }
+    return [
+        (label, f"{key} = {json.dumps(layout[key], ensure_ascii=False)}")
+        for key, label in labels.items()
+        if key in layout
+    ]
+
+
+def _columns(result: Inspection, tr: Translator) -> list[Block]:
+    """What each column was taken for, unless all are channels."""
+    if all(role == "channel" for *_, role in result.columns):
+        return []
+    roles = {
+        "time": tr("time"),
+        "row number": tr("row number"),
+        "channel": tr("channel"),
+        "not read": tr("not read"),
+    }
+    rows = [
+        [str(at), name, unit or "–", roles[role]] for at, (name, unit, role) in enumerate(result.columns, 1)
+    ]
+    return [Table(tr("Columns"), [tr("No."), tr("Name"), tr("Unit"), tr("Read as")], rows)]
+
+
 def _row(channel: Channel, own_rate: bool, tr: Translator) -> list[str]:
     figures = _figures(channel)
-    row = [str(channel.number), channel.name, channel.unit or "–", str(figures["samples"] or "–")]
+    row = [str(channel.number or "–"), channel.name, channel.unit or "–", str(figures["samples"] or "–")]
     if own_rate:
         row.append(_prefixed(channel.sample_rate, "Hz", tr) if channel.sample_rate else "–")
     return row + [tr.number(figures[key]) for key in ("minimum", "maximum", "mean")]
@@ -53,8 +100,9 @@ def _summary(result: Record | Inspection, tr: Translator) -> list[Block]:
     readable = [channel for channel in channels if channel.values is not None]
     facts = []
     if isinstance(result, Inspection):
-        format = {"text": tr("text table"), "workbook": tr("workbook")}.get(result.format, result.format)
-        facts += [(tr("File"), result.file.name), (tr("Format"), format)]
+        formats = {"text": tr("text table"), "workbook": tr("workbook"), "serial log": tr("serial log")}
+        facts += [(tr("File"), result.file.name), (tr("Format"), formats.get(result.format, result.format))]
+        facts += _layout_facts(result.layout, tr)
         facts += [(tr("Time column"), result.time)] if result.time else []
     own_rates = len({channel.sample_rate for channel in readable}) > 1
     facts += [] if own_rates else _time_facts(readable[0], tr)
@@ -62,6 +110,7 @@ def _summary(result: Record | Inspection, tr: Translator) -> list[Block]:
     header += [tr("Minimum"), tr("Maximum"), tr("Mean")]
     return [
         Facts(facts),
+        *(_columns(result, tr) if isinstance(result, Inspection) else []),
         Table(tr("Channels"), header, [_row(channel, own_rates, tr) for channel in channels]),
         *(Notice(tr.note(warning)) for warning in result.warnings),
     ]
@@ -136,6 +185,8 @@ def _as_json(result: Record | Inspection) -> dict[str, Any]:
     return {
         "file": str(result.file),
         "format": result.format,
+        "layout": result.layout,
+        "columns": [dict(zip(("name", "unit", "role"), column, strict=True)) for column in result.columns],
         "time_column": result.time or None,
         "channels": [{"number": c.number, "column": c.column, **_figures(c)} for c in result.channels],
         "warnings": list(result.warnings),

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
+from dynunc.records._columns import LineNumbers
 
 DATE = re.compile(
     r"[0-9]{1,4}[-./](?:[0-9]{1,2}|[^\W\d]{3,4})[-./][0-9]{2,4}|[0-9]{4}[-./][0-9]{1,2}[-./][0-9]"
@@ -57,8 +58,8 @@ def clock(cell: str) -> tuple[str, float] | None:
     return match["date"] or "", (-time if match["sign"] else time) + _shift(match)
 
 
-def clocks(cells: NDArray[np.bytes_], line: int) -> tuple[Floats, Dates] | None:
-    """As `clock`, for the cells from a `line` on. Those whose digits stand alike are read together."""
+def clocks(cells: NDArray[np.bytes_], lines: LineNumbers) -> tuple[Floats, Dates] | None:
+    """As `clock`, for the cells on some `lines`. Those whose digits stand alike are read together."""
     text = np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), -1)
     times, kinds = np.empty(len(cells)), np.empty(len(cells), np.int8)
     rows, dates = np.arange(len(cells)), list[str]()
@@ -66,7 +67,7 @@ def clocks(cells: NDArray[np.bytes_], line: int) -> tuple[Floats, Dates] | None:
         cell = text[0].tobytes().decode("latin-1").rstrip("\0")
         match = CLOCK.fullmatch(cell, len(cell) - len(cell.lstrip()), len(cell.rstrip()))
         weights = match and _weights(match)
-        if not (match and weights) or len(cell) == text.shape[1] or len(dates) == _MOST_PATTERNS:
+        if not (match and weights) or len(dates) == _MOST_PATTERNS:
             return None
         low, room, worth = _digits(match, weights, text[0])
         digits = text - low
@@ -82,7 +83,7 @@ def clocks(cells: NDArray[np.bytes_], line: int) -> tuple[Floats, Dates] | None:
             break
         rows, text = rows[~alike], text[~alike]
     changes = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist()] if len(set(dates)) > 1 else [0]
-    return times, [(line + row, dates[kinds[row]]) for row in changes]
+    return times, [(int(lines[row]), dates[kinds[row]]) for row in changes]
 
 
 def _digits(
@@ -103,9 +104,7 @@ def _digits(
     return low, room, worth
 
 
-def elapsed(
-    times: Floats, lines: NDArray[np.int32], dates: Dates, beside: Dates
-) -> tuple[Floats, int | None]:
+def elapsed(times: Floats, lines: LineNumbers, dates: Dates, beside: Dates) -> tuple[Floats, int | None]:
     """Seconds since the first row, and the first line whose date leaves that unclear.
 
     `dates` are those in the cells of `times`, and `beside` those of a column next to them.
@@ -135,7 +134,7 @@ def elapsed(
     return result, unclear
 
 
-def _changes(dates: Dates, lines: NDArray[np.int32]) -> Dates:
+def _changes(dates: Dates, lines: LineNumbers) -> Dates:
     """By row in place of line, and only where the date does change."""
     changes: Dates = []
     for row, (_, date) in zip(

@@ -2,21 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from enum import Enum, auto
 
-from dynunc.records._clock import CLOCK, DATE
+from dynunc.records._columns import Kind
+from dynunc.records.text._clock import CLOCK, DATE
 from dynunc.units import is_symbol, tidy_unit
-
-
-class Kind(Enum):
-    EMPTY = auto()
-    NUMBER = auto()
-    CLOCK = auto()
-    DATE = auto()
-    BROKEN = auto()
-    """It stands where a number should: NaN, #DIV/0!, 1.2.3."""
-    TEXT = auto()
-
 
 _LONGEST = 100
 _LOOKALIKES = str.maketrans(
@@ -111,6 +100,10 @@ def kind_of(cell: str) -> Kind:
 def is_missing(cell: str) -> bool:
     """Whether a cell only says that its value was lost. An overload or a typing error says more."""
     return bool(re.fullmatch(r"(?i)[-+]?nan|#?n/?a|null|none|#?н/д|#nv", cell))
+
+
+def opens_with_number(line: str) -> bool:
+    return bool(re.match(r'[-−+\s",;|.]*\d', line))
 
 
 def is_comment(line: str) -> bool:

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dynunc.records._cells import Kind, kind_of
-from dynunc.records._dialect import split
-from dynunc.records._settings import key_of
-from dynunc.records._symbols import name_and_unit
+from dynunc.records._columns import Kind
+from dynunc.records.text._cells import kind_of
+from dynunc.records.text._dialect import split
+from dynunc.records.text._settings import is_sentence, key_of
+from dynunc.records.text._symbols import name_and_unit
 from dynunc.units import is_symbol, tidy_unit
 
-_MOST_REMARKS = 4
 _LINE_LABEL = re.compile(r"(?i)(?:head(?:er|ing)s?|col(?:umn)?s|(?:column |field )?names|fields|labels):?")
 
 
@@ -52,7 +52,7 @@ def heading_cells(line: str, separator: str, width: int) -> list[str]:
     ways += [plain[1:]] if plain and plain[0].endswith(":") else []
     fitting = (way for way in ways if len(way) == width and way[0] and not way[0].endswith(":"))
     fitting = (way for way in fitting if separator == " " or not way[-1].isdecimal())
-    return [cell.strip('"') for cell in next(fitting, [line.strip()])]
+    return [cell.strip('",') for cell in next(fitting, [line.strip()])]
 
 
 def _at(cells: Sequence[str], places: Sequence[int]) -> list[str]:
@@ -91,11 +91,18 @@ def _is_setting(cells: Sequence[str]) -> bool:
     return key not in (None, "names") and bool(valued)
 
 
-def find_headings(above: Sequence[str], separator: str, width: int, places: Sequence[int]) -> list[Heading]:
-    """A heading for each column, or none at all. `places` are the columns that hold numbers."""
-    rows = [heading_cells(line, separator, width) for line in above[-30:] if re.search(r"[^\W_]", line)]
+def find_headings(above: Sequence[str], separator: str, width: int, kinds: Sequence[Kind]) -> list[Heading]:
+    """A heading for each column, or none at all. `kinds` are those of a row's cells, up to its last value."""
+    places = [at for at, kind in enumerate(kinds) if kind in (Kind.NUMBER, Kind.CLOCK)]
+    lines = [line for line in above[-30:] if re.search(r"[^\W_]", line) and not is_sentence(line)]
+    rows = [heading_cells(line, separator, width) for line in lines]
+    # One heading may stand over a date and its time; then no line has one for the last value.
+    stamp = next((at for at in places if kinds[at] is Kind.CLOCK and at and kinds[at - 1] is Kind.DATE), 0)
+    if stamp and rows and not any(any(cells[places[-1] :]) for cells in rows[-2:]):
+        rows = [heading_cells(line, separator, width - 1) for line in lines]
+        rows = [[*cells[: stamp - 1], "", *cells[stamp - 1 :]] if len(cells) > 1 else cells for cells in rows]
     rows = [cells for cells in rows if cells and not _is_setting(cells)]
-    for remarks in range(min(len(rows), _MOST_REMARKS + 1)):
+    for remarks in range(min(len(rows), 5)):
         headings = _ending(rows[: len(rows) - remarks], places)
         # Words farther up are taken for headings only if they state a unit.
         if headings and (not remarks or any(heading.unit for heading in headings)):

@@ -2,34 +2,40 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from dynunc._notes import Note
-from dynunc.records._cells import Marks, number
-from dynunc.units import seconds_in, tidy_unit
+from dynunc.records.text._cells import Marks, number
+from dynunc.units import is_symbol, seconds_in, tidy_unit
 
 _KEYS = {
-    "interval": "(?:sampl(?:e|ing)|time|t|x|horizontal|scan|log(?:ging)?)_(?:interval|increment|period|step)"
-    "|interval|increment|[xt]_inc(?:r)?|delta_[xt]|[dΔ]t|h_resolution|wf_increment|abtast(?:intervall|zeit)"
+    "interval": "(?:sampl(?:e|ing)|samp|time|t|x|horizontal|scan|log(?:ging)?)"
+    "_(?:interval|increment|period|step|spacing)|interval|increment|spacing|[xt]_inc(?:r)?|delta_[xt]|[dΔ]t|h_resolution"
+    "|wf_increment|abtast(?:intervall|zeit)"
     "|(?:інтервал|період|крок|интервал|период|шаг)_дискретиза(?:ції|ции)",
-    "rate": "(?:sampl(?:e|ing)|scan|data|acquisition|update)_(?:rate|freq(?:uency)?)|fs|s_rate"
+    "rate": "(?:sampl(?:e|ing)|samp|scan|data|acq(?:uisition)?|update|frame)_(?:rate|freq(?:uency)?)"
+    "|f_s|s_r(?:ate)?"
+    "|samples_per_sec(?:ond)?|f_samp(?:le)?"
     "|abtast(?:rate|frequenz)|messrate"
     "|частота_дискретиза(?:ції|ции)",
-    "start": "start|[xt]0|x_(?:origin|org|start|zero)|h_offset|t(?:ime)?_start|time_of_first_sample",
+    "origin": "[xt]0|x_(?:origin|org|start|zero)|h_offset|t(?:ime)?_start|time_of_first_sample",
+    "start": "start",
     "count": "record_length|(?:number_of_|no[.]?_of_|num_|n_|data_)?(?:samples|points)|n_(?:pts|data)"
     "|sample_count|(?:block|segment)_size|memory_length",
     "units": "(?:vertical|v|y|y_axis|channel|data|signal)_units?(?:_label)?"
     "|units?(?:_name)?|einheit|одиниц[яі]",
     "time_unit": "(?:horizontal|h|x|x_axis|time|interval)_units?(?:_label)?|x_dimension",
     "names": "(?:trace|transducer|signal)_name|source|channel(?:_names?|_title)?",
-    "scale": "(?:scal(?:e|ing)|calibration|conversion)_factor|scale"
-    "|gain|slope|y_(?:mult(?:iplier)?|inc(?:rement)?)",
+    "scale": "(?:scal(?:e|ing)|calibration|conversion)_factor|scale|gain|slope|y_mult(?:iplier)?",
+    "y_step": "y_inc(?:rement)?",
+    "y_origin": "y_or(?:igin|g)",
+    "y_reference": "y_ref(?:erence)?",
 }
 _KEY = re.compile(
     "[#%/!;*\\s]*(?:{})".format("|".join(f"(?P<{k}>{v.replace('_', '[ _-]?')})" for k, v in _KEYS.items()))
     + r"(?:\s*[(\[](?P<unit>[^)\]]*)[)\]]"
-    r"|(?:[_ ]in[_ ]|[_/ ]|, ?)(?P<suffix>[mnuµμ]?s(?:ec(?:onds)?)?|[kM]?Hz)\b)?"
+    r"|(?:[_ ]?in[_ ]?|[_/ ]|, ?|(?=(?-i:[A-Zk])))(?P<suffix>[mnuµμ]?s(?:ec(?:onds)?)?|[kM]?Hz)\b)?"
     r"\s*(?:$|[:=]\s*|(?<=\s)(?=[-+.\d]|(?P<word>\S+$)))(?P<value>.*)",
     re.IGNORECASE,
 )
@@ -38,15 +44,15 @@ _RATE = re.compile(r"([mkKкMМGГ]?)(?i:hz|гц|(?:s|sa|samples?|pts)/s(?:ec)?|
 _QUANTITY = re.compile(
     r"\(?([-+−]?[.\d](?:[\d.,'\s]*[\d.])?(?:[eE][-+]?\d+)?)\s*([^\d\s)][^\s)]*?)?\)?(?:\. .*)?"
 )
-# An interval or a rate in a sentence.
+# A figure in a sentence.
 _PHRASES = {
     "interval": re.compile(
         r"(?i)(?:spaced (?:at|intervals of)) +(\d*\.?\d+ *m?s)(?:ec)?\b"
         r"|(?<![\d.,])(\d*\.?\d+ *m?s)(?:ec)?/sample"
     ),
-    "rate": re.compile(r"(?i)(?<![\d.,])(\d*\.?\d+) samples(?:/| per )s"),
+    "rate": re.compile(r"(?i)(?<![\d.,])(\d*\.?\d+) (?:samples(?:/| per )s|sps\b)"),
+    "count": re.compile(r"(?i)(?<![\d.,])(\d+) (?:samples|points)\b(?!/| per)"),
 }
-_DIMENSIONS = {"time": "", "frequency": "Hz"}
 _LONGEST = 200
 
 
@@ -62,9 +68,10 @@ class Settings:
     time_unit: str = ""
     bare: set[str] = field(default_factory=set)
     """Those of "interval" and "start" that state no unit, and so are numbers as they were written."""
-    scale: str = ""
-    """A factor that may turn counts into the unit."""
-    warnings: list[str] = field(default_factory=list)
+    is_scaled: bool = False
+    """Whether there is a factor that may turn counts into the unit."""
+    line: tuple[float, float] | None = None
+    """The slope and the intercept that do so, where the header gives both."""
 
 
 def key_of(cell: str) -> str | None:
@@ -76,6 +83,11 @@ def key_of(cell: str) -> str | None:
     return next(key for key in _KEYS if match[key])
 
 
+def is_sentence(line: str) -> bool:
+    """Whether a line gives the interval or the rate in words, and so holds no headings."""
+    return any(_PHRASES[key].search(line[:_LONGEST]) for key in ("interval", "rate"))
+
+
 def _entries(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, list[str]]]:
     """Each setting's key, the unit in its label and its values, which stand after it or below it."""
     for row, below in zip(rows, [*rows[1:], []], strict=False):
@@ -84,7 +96,7 @@ def _entries(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, list[str
             match = _KEY.fullmatch(row[at])
             assert match is not None
             values = [cell for cell in (match["value"], *row[at + 1 : end]) if cell]
-            if key in ("interval", "rate", "start") and not re.search(r"\d", "".join(values[:1])):
+            if key in ("interval", "rate", "start", "origin") and not re.search(r"\d", "".join(values[:1])):
                 values = list(below[at : at + 1]) if at or len(keys) > 1 else []
             elif key == "units" and not match["value"] and len(keys) == 1 and len(values) > 1:
                 values = list(row[at + 1 :])
@@ -94,7 +106,7 @@ def _entries(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, list[str
 
 
 def _factor(key: str, unit: str) -> float | None:
-    if key == "count":
+    if key == "count" or key.startswith("y_"):
         return 1.0
     if key == "rate":
         match = _RATE.fullmatch(unit)
@@ -113,7 +125,7 @@ def _quantities(key: str, unit: str, values: Sequence[str], marks: Marks) -> lis
         factor = _factor(key, match[2] or tidy_unit(unit) or (after if _factor(key, after) else ""))
         if read is None or factor is None or not math.isfinite(read[0] * factor):
             return []
-        if key != "start" and not 1e-30 < read[0] * factor < 1e30:
+        if key in ("interval", "rate", "count") and not 1e-30 < read[0] * factor < 1e30:
             return []
         found.append(read[0] * factor)
     return found
@@ -125,45 +137,42 @@ def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
     >>> read_settings([["#Sample rate: 2 MSa/s"], ["Vertical Units", "V"]], Marks()).interval
     [5e-07]
     """
-    numbers: dict[str, list[float]] = {"interval": [], "rate": [], "start": [], "count": []}
+    numbers: dict[str, list[float]] = defaultdict(list)
     settings = Settings()
     for key, unit, values in _entries(rows):
-        if key in numbers:
+        if key in ("interval", "rate", "start", "origin", "count", "y_step", "y_origin", "y_reference"):
             found = _quantities(key, unit, values, marks)
             numbers[key] += found
             if found and not (unit or re.search(r"[^\W\deE]", "".join(values))):
-                settings.bare.add(key)
+                settings.bare.add("start" if key == "origin" else key)
         elif key == "scale":
-            if any(
-                re.match(r"[-+]?[.\d]", value) and not re.fullmatch(r"1(\.0*)?", value)
-                for value in values[:1]
-            ):
-                settings.scale = values[0]
+            settings.is_scaled |= bool(re.match(r"(?!1(\.0*)?$)[-+]?[.\d]", "".join(values[:1])))
         elif key == "units":
             settings.units += map(tidy_unit, values)
         elif key == "names":
             settings.names += values
         elif values and not settings.time_unit:
-            settings.time_unit = _DIMENSIONS.get(values[0].casefold(), tidy_unit(values[0]))
+            settings.time_unit = {"time": "", "frequency": "Hz"}.get(
+                values[0].casefold(), tidy_unit(values[0])
+            )
     if not (numbers["interval"] or numbers["rate"]):
         words = "\n".join(" ".join(row)[:_LONGEST] for row in rows)
         for key, phrase in _PHRASES.items():
             if match := phrase.search(words):
-                numbers[key] = _quantities(key, "", [match[match.lastindex or 0]], Marks())
+                numbers[key] = numbers[key] or _quantities(key, "", [match[match.lastindex or 0]], Marks())
+        # A line that gives the count and the rate so may end in the unit.
+        for row in rows if numbers["rate"] and not settings.units else ():
+            if is_sentence(" ".join(row)):
+                settings.units = [tidy_unit(word) for word in (row[-1], row[-1].lower()) if is_symbol(word)][
+                    :1
+                ]
     # A scope's rate is its converter's, and an export may be thinned; the interval is the export's own.
     settings.interval = numbers["interval"] or [1 / rate for rate in numbers["rate"]]
-    settings.start, settings.count = numbers["start"], numbers["count"]
-    if (
-        numbers["interval"]
-        and numbers["rate"]
-        and abs(numbers["interval"][0] * numbers["rate"][0] - 1) > 0.01
-    ):
-        settings.warnings.append(
-            Note(
-                "The header states both an interval of {interval:.6g} s and a rate of {rate:.6g} Hz, "
-                "which disagree. The rate was not used.",
-                interval=numbers["interval"][0],
-                rate=numbers["rate"][0],
-            )
-        )
+    # Beside an origin in time, "Start" is the number of the first sample.
+    settings.start, settings.count = numbers["origin"] or numbers["start"], numbers["count"]
+    settings.is_scaled |= bool(numbers["y_step"])
+    if len(numbers["y_step"]) == len(numbers["y_origin"]) == 1:
+        # As oscilloscopes' manuals have it: y = YOrg + YInc (code - YRef).
+        step = numbers["y_step"][0]
+        settings.line = step, numbers["y_origin"][0] - step * sum(numbers["y_reference"][:1])
     return settings

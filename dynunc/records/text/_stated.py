@@ -7,16 +7,14 @@ import numpy as np
 
 from dynunc._errors import quoted
 from dynunc._notes import Note
-from dynunc.records._cells import Kind
-from dynunc.records._columns import Column, Sheet
-from dynunc.records._series import count_warning
-from dynunc.records._settings import Settings
-from dynunc.records._timebase import is_axis, is_time, own_time_unit
+from dynunc.records._columns import Column, Kind, Sheet
+from dynunc.records._limits import GLANCE
+from dynunc.records._timebase import find_axes, own_time_unit
+from dynunc.records.text._series import count_warning
+from dynunc.records.text._settings import Settings
 from dynunc.units import seconds_in
 
 T = TypeVar("T")
-_GLANCE = 1200
-_SMALLEST_IN_SUBUNITS = 1e-3
 
 
 def apply_settings(sheet: Sheet, settings: Settings, columns: Sequence[Column] | None = None) -> None:
@@ -24,75 +22,59 @@ def apply_settings(sheet: Sheet, settings: Settings, columns: Sequence[Column] |
     if columns is None:
         columns, sheet.time_unit = sheet.columns, settings.time_unit
     numeric = [column for column in columns if column.kind is Kind.NUMBER]
-    channels = [column for column in numeric if len(numeric) == 1 or not is_axis(column, numeric)] or numeric
+    indexes, times = find_axes(columns)
+    channels = [column for column in numeric if column not in indexes + times] or numeric
     blocks = _blocks(numeric, channels)
     for column, unit in zip(channels, _units(settings.units, blocks) or [""] * len(channels), strict=True):
-        sheet.warnings += _raw_counts(column, unit, settings.scale)
-        column.unit = column.unit or unit
+        sheet.warnings += _apply_unit(column, unit, settings)
     if len(settings.names) == len(channels):
         for column, name in zip(channels, settings.names, strict=True):
             if not column.name or column.name.casefold().startswith(("volt", "value")):
                 column.name = column.label = name
-    times = [c for c in columns if c.kind is Kind.CLOCK or (c in numeric and is_time(c, numeric))]
-    factor, notes = _bare_unit(settings, times, sheet.format == "text")
+    factor = _bare_unit(settings, times)
+    if factor is None and "interval" in settings.bare and sheet.format == "text":
+        sheet.is_interval_bare = settings.interval[0].is_integer()
     for key in ("interval", "start"):
         for column, value in zip(channels, _each(getattr(settings, key), blocks), strict=False):
-            setattr(column, key, getattr(column, key) or value * (factor if key in settings.bare else 1))
+            setattr(
+                column,
+                key,
+                getattr(column, key) or value * (factor if factor and key in settings.bare else 1),
+            )
     rows, counts = max(len(column.values) for column in columns), settings.count
     # LabVIEW counts the samples of each segment.
     if counts and (rows < min(counts) or (rows > sum(counts) + 1 and sheet.format == "text")):
-        notes.append(count_warning(min(counts), rows))
-    sheet.warnings += notes
+        sheet.warnings.append(count_warning(min(counts), rows))
 
 
-def _raw_counts(column: Column, unit: str, scale: str) -> list[str]:
-    """A warning for whole numbers that the header's unit or its factor shows to be unscaled."""
-    first = column.values[:_GLANCE]
-    if not (
-        (scale or (unit == "V" and not column.unit))
-        and len(set(first)) > 2
-        and np.all(first == np.trunc(first))
-    ):
-        return []
-    if scale:
+def _apply_unit(column: Column, unit: str, settings: Settings) -> list[str]:
+    """Give a channel the header's `unit`, unless its values are a converter's counts that it cannot scale."""
+    first = column.values[:GLANCE]
+    is_whole = len(set(first)) > 2 and np.all(first == np.trunc(first))
+    if is_whole and settings.line:
+        column.values = settings.line[0] * column.values + settings.line[1]
+    elif is_whole and not column.unit and (settings.is_scaled or unit == "V"):
+        column.unit = "counts"
         return [
             Note(
-                "{name} holds whole numbers, and the file's factor {factor} was not applied to them. "
-                "Check that they are not the converter's raw counts.",
+                "{name} holds whole numbers that the header does not scale, so it was read in counts. "
+                "If they are in another unit, put that in its heading.",
                 name=quoted(column.label),
-                factor=quoted(scale),
             )
         ]
-    return [
-        Note(
-            "The header gives {name} the unit {unit}, but its values are whole numbers. "
-            "Check that they are not the converter's raw counts.",
-            name=quoted(column.label),
-            unit=unit,
-        )
-    ]
+    column.unit = column.unit or unit
+    return []
 
 
-def _bare_unit(settings: Settings, times: Sequence[Column], text: bool) -> tuple[float, list[str]]:
-    """The unit in s of an interval that has none beside it: that on a line of its own, or else the second."""
+def _bare_unit(settings: Settings, times: Sequence[Column]) -> float | None:
+    """The unit in s of an interval that has none beside it, if a line of its own gives one."""
     stated = seconds_in(settings.time_unit)
     if any(seconds_in(own_time_unit(column)) not in (None, stated) for column in times):
-        return 1.0, []
-    if "interval" not in settings.bare or stated == 1:
-        return stated or 1.0, []
-    interval = settings.interval[0]
+        return 1.0
     # An oscilloscope names the unit of its screen, but gives the interval in seconds.
-    if stated and not (stated < 1 and interval < _SMALLEST_IN_SUBUNITS):
-        return stated, []
-    # A whole number with no unit is as often in ms.
-    if times or not (stated or (text and interval.is_integer())):
-        return 1.0, []
-    note = Note(
-        "The header's interval, {interval:g}, states no unit and was read in seconds. "
-        "If it is not, give time_column=0 and sample_rate.",
-        interval=interval,
-    )
-    return 1.0, [note]
+    if stated and stated < 1 and "interval" in settings.bare and settings.interval[0] < 1e-3:
+        return 1.0
+    return stated
 
 
 def _blocks(numeric: Sequence[Column], channels: Sequence[Column]) -> list[int]:

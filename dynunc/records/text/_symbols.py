@@ -3,8 +3,7 @@
 import re
 import unicodedata
 
-from dynunc._errors import quoted
-from dynunc._notes import Note
+from dynunc._errors import DynuncError, quoted
 from dynunc.units import UNIT_WORDS, convert, is_symbol, same_kind, seconds_in, tidy_unit
 
 _BRACKETED = re.compile(r"(.*?)[\s/,_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
@@ -68,20 +67,17 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     return heading, ""
 
 
-def other_unit_in(name: str, unit: str) -> list[str]:
-    """A warning if the name of a channel without a unit holds one that would convert to `unit`.
-
-    >>> bool(other_unit_in("T (0.1 °C)", "degC")), bool(other_unit_in("Channel A", "mA"))
-    (True, False)
-    """
+def check_unit_of(name: str, unit: str) -> None:
+    """Refuse `unit` for a channel that has none, if its name holds another that would convert to it."""
     for factor, word in _SCALED_WORD.findall(name[:_LONGEST]):
         is_unit = (factor or len(word) > 1) and word != "in" and is_symbol(word)
         if is_unit and same_kind(own := tidy_unit(word), unit) and (factor or convert(1.0, own, unit) != 1):
-            note = Note(
-                "{name} seems to be in {own}, but its values were taken to be in {unit} as they stand.",
-                name=quoted(name),
-                own=factor + word,
-                unit=unit,
+            raise DynuncError(
+                f"{quoted(name)} seems to be in {factor + word}, not in {unit}. Leave unit out, or let the "
+                'heading end in the unit of its values, as in "p (kPa)".'
             )
-            return [note]
+
+
+def other_unit_in(name: str, unit: str) -> list[str]:
+    check_unit_of(name, unit)
     return []

@@ -12,7 +12,6 @@ from dynunc.records._limits import check_size
 # Fortran's fixed fields run together where a number is negative.
 _RUN_TOGETHER = re.compile(r"(?<=\d)(?=[-+]\d*\.)")
 _PLAIN = str.maketrans("Dd,;−", "ee  -")
-_PADDING = 10
 
 
 def series_values(text: str, first_line: int | None = None) -> Floats:
@@ -40,22 +39,20 @@ def series_values(text: str, first_line: int | None = None) -> Floats:
     return np.array(values)
 
 
-def counted_series(values: Floats, count: int) -> tuple[Floats, list[str]]:
-    """`values` without the zeros that fill a last line, and a warning unless they are then `count`."""
-    if count <= len(values) < count + _PADDING and not values[count:].any():
+def counted_series(text: str, first_line: int, count: int) -> tuple[Floats, list[str]]:
+    """The values in `text`, and a warning unless they are `count`.
+
+    Once they are, closing lines of words and the zeros that fill a last line are left out.
+    """
+    closing = re.search(r"(?:\n[ \t]*(?:[^-+−.\d\s].*|-{3}.*|\r)?)+\Z", text[-2000:])
+    values = series_values(text[: len(text) - len(closing[0])] if closing else text, first_line)
+    if len(values) < count or not count:
+        values = series_values(text, first_line)
+    count = count or len(values)
+    if count <= len(values) < count + 10 and not values[count:].any():
         return values[:count], []
     return values, [count_warning(count, len(values))]
 
 
 def count_warning(count: float, rows: int) -> Note:
-    if rows > count:
-        return Note(
-            "The header states {count:.0f} samples, but the file holds {rows}. All were read.",
-            count=count,
-            rows=rows,
-        )
-    return Note(
-        "The header states {count:.0f} samples, but the file holds {rows}. It may be cut short.",
-        count=count,
-        rows=rows,
-    )
+    return Note("The header states {count:.0f} samples, but the file holds {rows}.", count=count, rows=rows)

@@ -1,4 +1,4 @@
-"""Where the numbers of a text table begin and end, and what stands above and beside them."""
+"""The layout of a text table: where its rows begin, what each column holds, and what stands around them."""
 
 import re
 from collections import Counter
@@ -7,13 +7,16 @@ from dataclasses import dataclass
 
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.records._cells import Kind, Marks, is_comment, kind_of, number
-from dynunc.records._dialect import find_marks, split
-from dynunc.records._headings import Heading, counts_up, find_headings
+from dynunc.records._columns import Kind
 from dynunc.records._limits import MAX_HEADER_LINES, check_size
-from dynunc.records._settings import Settings, key_of, read_settings
-from dynunc.records._symbols import name_and_unit
+from dynunc.records._options import Given
 from dynunc.records._timebase import names_index, names_time
+from dynunc.records.text._cells import Marks, is_comment, kind_of, number
+from dynunc.records.text._dialect import find_marks, find_separator, split
+from dynunc.records.text._headings import Heading, counts_up, find_headings
+from dynunc.records.text._settings import Settings, key_of, read_settings
+from dynunc.records.text._symbols import name_and_unit
+from dynunc.units import is_symbol
 
 VALUED = (Kind.NUMBER, Kind.CLOCK)
 _TYPO = re.compile(r"[^=:]{0,16}[.,]\d+\W{0,3}")
@@ -36,13 +39,17 @@ class Row:
 
 @dataclass(frozen=True)
 class Layout:
-    """`kinds` has an entry for each cell of a row; those in `aside` hold settings, not data."""
+    """`kinds` has an entry for each cell of a row; those in `aside` hold settings, not data.
+
+    `first` counts lines from 0. The columns in `worded` hold a few words that recur, such as labels or units.
+    """
 
     first: int
     separator: str
     marks: Marks
     kinds: list[Kind]
     aside: set[int]
+    worded: set[int]
     headings: list[Heading]
     settings: Settings
     warnings: list[str]
@@ -54,6 +61,8 @@ class Layout:
         if not own or (self.aside and len(cells) > max(self.places)):
             return False
         cell, expected = own[0]
+        if expected is Kind.NUMBER and _is_mistyped(cells, self.places):
+            return False
         return kind_of(cell) is Kind.TEXT and (
             expected is not Kind.TEXT or len(cells) == 1 or bool(_SUMMARY.fullmatch(cell))
         )
@@ -63,7 +72,21 @@ class Layout:
         return [at for at, kind in enumerate(self.kinds) if kind in VALUED]
 
 
-def _rows(lines: Sequence[str], separator: str, skipped: int) -> list[Row]:
+def _is_mistyped(cells: Sequence[str], places: Sequence[int]) -> bool:
+    """Whether a line is a row but for its first value, such as "ca. 1.5". A longer word there is a label."""
+    first = " ".join(cells[places[0] :]) if len(places) == 1 else "".join(cells[places[0] :][:1])
+    is_full = len(places) == 1 or all(
+        at < len(cells) and kind_of(cells[at]) is Kind.NUMBER for at in places[1:]
+    )
+    return (
+        is_full
+        and bool(_TYPO.fullmatch(first))
+        and not re.search(r"[^\W\d]{3}|[^\W\d][,;\t]", first)
+        and kind_of(first) is Kind.TEXT
+    )
+
+
+def rows_of(lines: Sequence[str], separator: str, skipped: int) -> list[Row]:
     rows = []
     for at, line in enumerate(lines, skipped):
         cells = split(line, separator)
@@ -147,7 +170,7 @@ def _is_numbered_title(row: Row, below: Sequence[Row]) -> bool:
 def _continues(row: Row, above: Row | None, usual: tuple[Kind, ...], places: Sequence[int]) -> bool:
     """Whether `row`, just above the data, is data too."""
     if len(usual) == 1 and above and _TYPO.fullmatch(row.text) and name_and_unit(above.text)[1]:
-        return not key_of(row.text)
+        return not key_of(re.split("[,;]", row.text)[0])
     if not any(row.kind(at) in (usual[at], Kind.BROKEN) for at in places):
         return row.kind(places[0]) is Kind.EMPTY and set(row.kinds) == {Kind.EMPTY, Kind.NUMBER}
     # A sentence may open with a number: "2688 points at 0.02 s".
@@ -172,11 +195,36 @@ def _column_kinds(body: Sequence[Row], width: int, aside: set[int]) -> list[Kind
         found = Counter(row.kind(at) for row in body if at not in aside)
         if found[Kind.NUMBER] or found[Kind.CLOCK]:
             kinds.append(max(VALUED, key=found.__getitem__))
-        elif found[Kind.BROKEN] > found[Kind.DATE] + found[Kind.TEXT]:
+        elif found[Kind.BROKEN] > found[Kind.DATE] + found[Kind.TEXT] or _hides_numbers(
+            _cells_at(body, at, aside)
+        ):
             kinds.append(Kind.NUMBER)
         else:
             kinds.append(next((kind for kind in (Kind.DATE, Kind.TEXT) if found[kind]), Kind.EMPTY))
     return kinds
+
+
+def _cells_at(body: Sequence[Row], at: int, aside: set[int]) -> list[str]:
+    return [row.cells[at] for row in body[:60] if row.kind(at) is Kind.TEXT and at not in aside]
+
+
+def _may_qualify(cells: Sequence[str]) -> bool:
+    """Whether words may be the signs, the units or the alternating labels of the values beside them."""
+    words = set(cells)
+    is_unit = any(is_symbol(word) or word[-2:] in ("DC", "AC") for word in words)
+    return len(words) <= 20 and (is_unit or bool(words & set("+-−")) or len(set(cells[:2])) > 1)
+
+
+def _hides_numbers(cells: Sequence[str]) -> bool:
+    """Whether each cell holds a number, as 12.5lux does, and not just that of a label like S01."""
+    found = [
+        match
+        for cell in cells
+        if (match := re.fullmatch(r"[^\d.]{0,12}(\d{1,18}(\.\d+)?)(?:[^-\d.:/].{0,12})?", cell))
+    ]
+    numbers = list(dict.fromkeys(float(match[1]) for match in found))
+    is_measured = any(match[2] for match in found) or (len(numbers) > 8 and numbers != sorted(numbers))
+    return len(found) == len(cells) and len(numbers) > 2 and is_measured
 
 
 def _setting_cells(line: str, separator: str) -> list[str]:
@@ -188,28 +236,15 @@ def _setting_cells(line: str, separator: str) -> list[str]:
     return split(line, separator)
 
 
-def _unread(above: Sequence[Row], headed: bool, places: Sequence[int]) -> list[str]:
-    """A warning for a line of the header that might have been meant as data or as headings."""
-    for row in above:
-        last = row is above[-1] and not key_of(row.cells[0])
-        numbers = set(row.kinds) - {Kind.EMPTY} == {Kind.NUMBER} and not (last and headed)
-        named = headed and counts_up(row.cells[1:])
-        mixed = last and not named and all(row.kind(at) is Kind.NUMBER for at in places[1:] or places)
-        typo = last and len(places) == 1 and _TYPO.fullmatch(row.text)
-        if numbers or mixed or typo:
-            return [
-                Note(
-                    "Line {line} ({text}) was read as part of the header, not as data.",
-                    line=row.at + 1,
-                    text=quoted(row.text.strip()),
-                )
-            ]
-    return []
+def find_layout(lines: Sequence[str], skipped: int, given: Given, known: Sequence[Heading]) -> Layout:
+    """The layout of the table that begins among `lines`, which follow the `skipped` lines of a file.
 
+    A format that knows its columns gives their headings as `known`.
+    """
+    separator = given.separator or find_separator(lines, given.decimal)
+    rows = rows_of(lines, separator, skipped)
 
-def find_layout(lines: Sequence[str], separator: str, decimal: str | None, skipped: int) -> Layout:
-    """The layout of the table that begins among `lines`, which follow the `skipped` lines of a file."""
-    rows = _rows(lines, separator, skipped)
+    # Settings beside the data.
     aside = _aside(rows) if separator != " " else set()
     beside = [[cell for at, cell in enumerate(row.cells) if at in aside] for row in rows[:50] if aside]
     if aside:
@@ -219,73 +254,111 @@ def find_layout(lines: Sequence[str], separator: str, decimal: str | None, skipp
             lines[row.at - skipped] = separator.join(
                 f'"{cell}"' if separator in cell else cell for cell in cells
             )
-        rows = _rows(lines, separator, skipped)
-    usual = _usual(rows)
-    first = _first_row(rows, usual)
+        rows = rows_of(lines, separator, skipped)
+
+    # The rows.
+    first = sum(row.at + 1 < (given.first or 0) for row in rows)
+    usual = _usual(rows[first:])
+    first = first if given.first else _first_row(rows, usual)
     body, top = rows[first:], rows[first]
     while len(body) > 1 and not any(body[-1].kind(at) in VALUED for at in range(len(usual))):
         body.pop()
-    width = Counter(len(row.cells) for row in body if _pattern(row) == usual).most_common(1)
-    columns = width[0][0] if width else len(top.cells)
-    places = [at for at, kind in enumerate(usual) if kind in VALUED]
-    headings, surplus = find_headings(lines[: top.at - skipped], separator, columns, places), list[str]()
-    # R writes no heading above its row numbers.
-    if (
-        not headings
-        and first
-        and [row.text[:3] for row in body[:2]] == ['"1"', '"2"']
-        and len(rows[first - 1].cells) == columns - 1
-    ):
-        headings = [Heading(), *(Heading(cell, *name_and_unit(cell)) for cell in rows[first - 1].cells)]
-    if separator != " ":
-        headings, surplus = _aligned(headings, body)
-        columns = max(columns, len(headings))
-    if len(top.cells) < len(usual) and not headings:
+    above, places = lines[: top.at - skipped], [at for at, kind in enumerate(usual) if kind in VALUED]
+    if not given.top:
+        _refuse_settings(rows[:first], body)
+
+    # The columns, with their names and units.
+    widths = Counter(len(row.cells) for row in body if _pattern(row) == usual)
+    width = widths.most_common(1)[0][0] if widths else len(top.cells)
+    headings = (
+        list(known)
+        or find_headings(above, separator, width, usual)
+        or _without_heading(rows[:first], body, separator, places)
+    )
+    if separator != " " and not known:
+        headings = _aligned(headings, body)
+        width = max(width, len(headings))
+    if len(top.cells) < len(usual) and not headings and not given.first:
         raise DynuncError(
             f"line {top.at + 1} has fewer numbers than the rows below it. "
             "Complete it or, if the file opens with other figures, give skip to pass over their lines."
         )
-    cells = [cell for row in body for cell in row.cells]
-    marks, warnings = find_marks(cells, separator, decimal)
-    header = [_setting_cells(line, separator) for line in lines[: top.at - skipped] if line.strip()]
-    settings = read_settings(header + beside, marks)
-    if not headings and first and top.at - rows[first - 1].at <= 2:
-        warnings += _unmatched(rows[first - 1], body, separator, places)
-    warnings += surplus + _unread(rows[:first], bool(headings), places)
-    kinds = _column_kinds(body, columns, aside)
+    kinds = _column_kinds(body, width, aside)
     if not any(kind in VALUED for kind in kinds):
         raise DynuncError(f"line {top.at + 1}: the rows differ in length. Check them, or give separator.")
-    headings = (headings + [Heading()] * columns)[:columns]
-    return Layout(top.at, separator, marks, kinds, aside, headings, settings, warnings + settings.warnings)
+    worded = {
+        at for at, kind in enumerate(kinds) if kind is Kind.TEXT and _may_qualify(_cells_at(body, at, aside))
+    }
+
+    # The numbers, and what the header states about them.
+    marks = find_marks([cell for row in body for cell in row.cells], separator, given.decimal, "".join(above))
+    settings = read_settings(
+        [_setting_cells(line, separator) for line in above if line.strip()] + beside, marks
+    )
+    notes = _last_of_header(rows[first - 1], bool(headings), places) if first and not given.first else []
+    headings = (headings + [Heading()] * width)[:width]
+    return Layout(top.at, separator, marks, kinds, aside, worded, headings, settings, notes)
 
 
-def _aligned(headings: list[Heading], body: Sequence[Row]) -> tuple[list[Heading], list[str]]:
+def _refuse_settings(above: Sequence[Row], body: Sequence[Row]) -> None:
+    """Among many lines of the form "key: value", a few whose values are numbers are no table."""
+    is_setting = re.compile(r"\W*[^\W\d][^:=]*[:=]").match
+    if all(is_setting(row.text) for row in body) and sum(bool(is_setting(row.text)) for row in above) > len(
+        body
+    ):
+        raise DynuncError(
+            "the file holds settings, but no table. Name the file of the samples or, "
+            f"if they begin at line {body[0].at + 1}, give skip={body[0].at}."
+        )
+
+
+def _last_of_header(row: Row, headed: bool, places: Sequence[int]) -> list[str]:
+    """Deal with a line just above the rows that has numbers where they do."""
+    if key_of(row.cells[0]) or (headed and (counts_up(row.cells[1:]) or Kind.TEXT not in row.kinds)):
+        return []
+    if _is_mistyped(row.cells, places):
+        raise DynuncError(
+            f"line {row.at + 1}: {quoted(row.text.strip())} is not a row of numbers. Correct it or, "
+            f'if it is a title, give lines=[{row.at + 2}, "end"].'
+        )
+    if not all(row.kind(at) is Kind.NUMBER for at in places[1:] or places):
+        return []
+    return [
+        Note(
+            "Line {line} ({text}) was read as part of the header, not as data.",
+            line=row.at + 1,
+            text=quoted(row.text.strip()),
+        )
+    ]
+
+
+def _aligned(headings: list[Heading], body: Sequence[Row]) -> list[Heading]:
     """Deal with more headings than any row has cells, which may put each name on its neighbour's column."""
     width = max(len(row.cells) for row in body)
     spare = [heading.text for heading in headings[width:] if heading.text and not key_of(heading.text)]
     if not spare or all(map(_REMARK.search, spare)):
-        return headings, []
-    if len(spare) == 1 and [names_time(heading.name) for heading in headings[:2]] == [False, True]:
-        firsts = [found[0] for row in body[:50] if (found := number(row.cells[0], Marks()))]
-        rising = len(firsts) > 2 and firsts == sorted(set(firsts))
-        if body[0].kind(0) is Kind.CLOCK or (rising and not names_index(headings[0].name)):
-            return headings[1:], []
-    note = Note(
-        "There are {headings} headings for {cells} cells in a row. They were matched from the left, which "
-        "leaves {name} without values. Check that each name is on its own column.",
-        headings=width + len(spare),
-        cells=width,
-        name=quoted(spare[0]),
-    )
-    return headings, [note]
+        return headings
+    # The first column shows which heading is its own, if it is an axis.
+    firsts = [found[0] for row in body[:50] if (found := number(row.cells[0], Marks()))]
+    if body[0].kind(0) in (Kind.CLOCK, Kind.DATE) or (len(firsts) > 1 and firsts == sorted(firsts)):
+        is_label = len(spare) == 1 and not (names_time(headings[0].name) or names_index(headings[0].name))
+        return headings[1:] if is_label and names_time(headings[1].name) else headings
+    raise _unmatched(width + len(spare), width, body[0])
 
 
-def _unmatched(row: Row, body: Sequence[Row], separator: str, places: Sequence[int]) -> list[str]:
-    """Deal with a row of words above the data that does not give one heading to each column."""
-    words = [kind for kind in row.kinds if kind is not Kind.EMPTY]
+def _without_heading(
+    above: Sequence[Row], body: Sequence[Row], separator: str, places: Sequence[int]
+) -> list[Heading]:
+    """Deal with a line of words above the rows that does not give one heading to each column."""
+    if not above or body[0].at - above[-1].at > 2:
+        return []
+    row, words = above[-1], [cell for cell in above[-1].cells if cell]
+    # R writes no heading above its row numbers.
+    if [row.text[:3] for row in body[:2]] == ['"1"', '"2"'] and len(row.cells) == len(body[0].cells) - 1:
+        return [Heading(), *(Heading(cell, *name_and_unit(cell)) for cell in row.cells)]
     if (
         len(words) < 2
-        or set(words) != {Kind.TEXT}
+        or set(row.kinds) - {Kind.TEXT, Kind.EMPTY}
         or key_of(re.split("[,;]", row.text)[0])
         or key_of(row.cells[0])
     ):
@@ -296,9 +369,15 @@ def _unmatched(row: Row, body: Sequence[Row], separator: str, places: Sequence[i
             "numbers, so commas may be both separators and decimal marks. Save the file with semicolons "
             f"or, if that line is a title, give skip={row.at + 1}."
         )
-    return [
-        Note(
-            "Line {line} does not give one heading to each column, so no names or units were taken from it.",
-            line=row.at + 1,
-        )
-    ]
+    # A title may go unread, but not a unit.
+    if any(name_and_unit(word)[1] for word in words):
+        raise _unmatched(len(words), len(body[0].cells), body[0])
+    return []
+
+
+def _unmatched(headings: int, cells: int, top: Row) -> DynuncError:
+    return DynuncError(
+        f"there are {headings} headings for the {cells} cells of line {top.at + 1}, so it is unclear which "
+        "is "
+        f"whose. Give each column one heading, or give skip={top.at} to read the columns by number."
+    )

@@ -1,0 +1,190 @@
+"""A sign, a unit or a label that stands apart from its number, as balances, meters and loggers print them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dynunc._errors import DynuncError, listed, quoted
+from dynunc._notes import Note
+from dynunc.records._columns import Column, Flaw, Kind
+from dynunc.records._timebase import find_axes, names_index, names_time
+from dynunc.records.text._cells import is_comment, kind_of
+from dynunc.units import convert, is_symbol, same_kind, tidy_unit
+
+_SAMPLED_CHARACTERS = 20_000
+# After a label of one letter, as the G of "G-   1.25 kg", only padding shows a sign.
+_SIGN = re.compile(r'(?:(?<![^\s,;|:="])|(?<=\b[A-Z])(?=.  ))([-+−])( +)(?=[.,]?\d)')
+_MINUS = ("-", "−")
+_WORD = re.compile(r'[^\s;|,"]+(?:(?<=\d),\d+)?')
+_COUPLING = re.compile(r"(?:(?<=[VA])|(?<=[a-z]) ) ?[AD]C$")
+_UNIT_HEADING = re.compile(r"(?i)units?|einheit|од(иниц[яі]|\.).*|ед(иниц[аы]|\.).*")
+
+
+def _width(line: str) -> int:
+    """How many words a line has, up to its last number."""
+    kinds = [kind_of(word) for word in _WORD.findall(line)]
+    return max((at for at, kind in enumerate(kinds, 1) if kind is Kind.NUMBER), default=0)
+
+
+def join_signs(text: str) -> str:
+    """`text` with the signs of its rows next to their digits.
+
+    A dash may also part two cells, or mark an empty one. It is a sign if the rows are then of one length, and
+    either it changes from row to row, or blanks pad the number after it as they do in a fixed width.
+    """
+    if not _SIGN.search(head := text[:_SAMPLED_CHARACTERS]):
+        return text
+    lines = head.splitlines()[: -1 if len(head) < len(text) else None]
+    lines = [line for line in lines if not is_comment(line) and _width(_SIGN.sub(r" \1", line))]
+    widths = [_width(_SIGN.sub(r" \1", line)) for line in lines]
+    # Titles and settings come first, and totals last.
+    middle = slice(len(lines) // 4, len(lines) - len(lines) // 10)
+    rows = [line for line, width in zip(lines, widths, strict=True) if width == widths[len(widths) // 2]]
+    is_wordy = re.compile(r"[^\W\d]{6}").search
+    # A line of words above the first quarter is a title, unless the rows have such words too.
+    if not any(map(is_wordy, lines[middle])):
+        rows = [line for line in rows if not is_wordy(line)]
+    signs = [list(_SIGN.finditer(line)) for line in rows]
+    if len(set(widths[middle])) != 1 or not (found := [sign for own in signs for sign in own]):
+        return text
+    patterns = {"".join(sign[1] for sign in own) for own in signs}
+    is_spaced = not re.search(r"[;|\t]|,\D", found[0].string)
+    if is_spaced and len(patterns) == 1 and all(sign[1] == "+" for sign in _SIGN.finditer(text)):
+        return text  # nothing is lost, and the columns keep their numbers
+    if len(patterns) == 1 and "+" not in min(patterns):
+        before = [_WORD.findall(sign.string[: sign.start()])[-1:] for sign in found]
+        if any(len(sign[2]) == 1 for sign in found) or Kind.NUMBER in {kind_of("".join(b)) for b in before}:
+            # A dash that parts two cells has as many blanks before it as after.
+            if all(sign.string[: sign.start()].removesuffix(sign[2])[-1:].strip() for sign in found):
+                return text
+            raise DynuncError(
+                f"the dash in {quoted(found[0].string.strip())} may be a minus. "
+                "If it is, remove the blanks after it; if not, remove it."
+            )
+    start = text.index(found[0].string)
+    return text[:start] + _SIGN.sub(r"\2\1", text[start:])
+
+
+def part_by_labels(columns: list[Column]) -> list[list[Column]]:
+    """The columns alone or, where the rows take turns between labels, with a set for each label."""
+    for labels in columns:
+        words = labels.words
+        if words is None and re.fullmatch(
+            r"(?i)(?:chan(?:nel)?|ch|sensor|axis|канал|датчик)\W*(?:id|no)?", labels.name
+        ):
+            words = [f"{value:g}" for value in labels.values.tolist()]
+        first = (words or [])[:60]
+        names = list(dict.fromkeys(first))
+        if not (1 < len(names) <= len(first) / 3 and all(names)) or set(names) <= {"+", *_MINUS}:
+            continue
+        is_range = all(map(is_symbol, names)) and all(
+            same_kind(*map(tidy_unit, (n, names[0]))) for n in names
+        )
+        if not is_range and np.mean(np.array(first[len(names) :]) == np.array(first[: -len(names)])) >= 0.8:
+            return [columns, *_by_label(columns, labels, np.array(words), names)]
+    return [columns]
+
+
+def _by_label(
+    columns: Sequence[Column], labels: Column, words: np.ndarray, names: Sequence[str]
+) -> list[list[Column]]:
+    """The columns for each label. Those that mix them get a flaw that names these."""
+    others = [c for c in columns if c is not labels and not (c.name and names_index(c.name))]
+    mixed = [c for c in others if c.kind is Kind.NUMBER and c not in find_axes(others)[1]]
+    parts, offered = [], []
+    for name in names:
+        rows = np.flatnonzero(words == name)
+        parts.append([replace(column, group=name) for column in others])
+        for column, own in zip(others, parts[-1], strict=True):
+            own.keep(rows)
+            own.flaws = [
+                f._replace(lines=np.intersect1d(f.lines, own.lines))
+                if f.lines is not None and own.lines is not None
+                else f
+                for f in column.flaws
+            ]
+            if column.kind in (Kind.NUMBER, Kind.CLOCK):
+                label = name.rstrip(":= ")
+                own.name = f"{column.name} {label}".strip()
+                own.heading = label if mixed == [column] and not label.isdecimal() else own.name
+            offered += [quoted(own.heading)] if column in mixed[:1] else []
+    cause = (
+        f"the rows take turns between labels. Choose {listed(offered, 'or')} or, "
+        "if they are one quantity, delete the column of labels."
+    )
+    for column in columns:
+        column.words = None
+        column.flaws += [Flaw(cause)] if column in mixed or column is labels else []
+    return parts
+
+
+def apply_row_words(columns: Sequence[Column]) -> list[str]:
+    """Give the numbers the signs and the units that a column of text beside them states on each row.
+
+    A meter that changes its range changes the prefix, so all values are brought to the first row's unit.
+    """
+    notes: list[str] = []
+    for at, column in enumerate(columns):
+        if not column.words:
+            continue
+        before, after = (
+            [other for other in side if other.kind is Kind.NUMBER]
+            for side in (columns[max(at - 1, 0) : at], columns[at + 1 : at + 2])
+        )
+        shown = {_COUPLING.sub("", word) for word in column.words[:60] if word}
+        known = sorted(tidy_unit(word) for word in shown if is_symbol(word))
+        if after and shown and shown <= {"+", *_MINUS}:
+            is_sign = (
+                re.fullmatch(r"(?i)sign|vorzeichen|знак", column.heading) if column.heading else "+" in shown
+            )
+            if is_sign and not (after[0].values < 0).any():
+                after[0].values[np.isin(column.words, _MINUS)] *= -1
+        elif known and (
+            _UNIT_HEADING.fullmatch(column.heading) if column.heading else len(known) == len(shown)
+        ):
+            # With no heading, the N or G before a number is a balance's net or gross.
+            beside = before + after if column.heading else before
+            for other in [other for other in beside if _may_be_in(other, known)][:1]:
+                notes += _in_one_unit(other, np.array(column.words))
+        elif len(known) == len(shown) > 1 and all(same_kind(unit, known[0]) for unit in known):
+            for other in [other for other in before + after if not other.unit and _may_be_in(other, known)][
+                :1
+            ]:
+                cause = (
+                    f"the values of {quoted(other.name)} may be in the units beside them, {listed(known)}. "
+                    'If they are, head that column "unit"; if not, put their own unit in their heading.'
+                )
+                other.flaws.append(Flaw(cause))
+    return notes
+
+
+def _may_be_in(column: Column, units: Sequence[str]) -> bool:
+    if column.name and (names_time(column.name) or names_index(column.name)):
+        return False
+    return not column.unit or any(same_kind(column.unit, unit) for unit in units)
+
+
+def _in_one_unit(column: Column, stated: np.ndarray) -> list[str]:
+    units = {word: tidy_unit(_COUPLING.sub("", word)) for word in dict.fromkeys(stated.tolist()) if word}
+    first = column.unit or next(iter(units.values()))
+    # Beside mV, MV is a slip of the shift key, and no range.
+    twins = [word for word, unit in units.items() if unit != first and unit.casefold() == first.casefold()]
+    if odd := twins + [word for word, unit in units.items() if unit != first and not same_kind(unit, first)]:
+        # With no heading, letters that are not of one kind are more likely flags.
+        if column.heading or all(len(word) > 1 for word in units) or len(set(units) - set(odd)) > 1:
+            cause = (
+                f"this value is in {quoted(odd[0])}, and its column in {quoted(first)}. "
+                "Give each quantity a column or a file of its own."
+            )
+            column.flaws.append(Flaw(cause, np.asarray(column.lines)[np.isin(stated, odd)]))
+        return []
+    column.unit = first
+    others = [word for word, unit in units.items() if unit != first]
+    for word in others:
+        rows = (stated == word) & np.isfinite(column.values)
+        column.values[rows] = convert(column.values[rows], units[word], first)
+    if not others:
+        return []
+    return [Note("Values in {others} were converted to {unit}.", others=", ".join(others), unit=first)]

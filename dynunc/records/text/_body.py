@@ -1,0 +1,337 @@
+"""The rows of a text table, read strictly by its layout, a block of lines at a time."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from dynunc._arrays import Floats
+from dynunc._errors import DynuncError, quoted
+from dynunc.records._columns import Column, Flaw, Kind, LineNumbers
+from dynunc.records._limits import MAX_LINE_LENGTH
+from dynunc.records.text._cells import is_comment, is_missing, kind_of, number, shown_marks
+from dynunc.records.text._clock import Dates, clock, clocks, elapsed
+from dynunc.records.text._dialect import BLANKS, split
+from dynunc.records.text._layout import Layout
+
+_SWAPPED_MARKS = bytes.maketrans(b".,", b",.")
+
+
+def blocks(text: str, start: int, end: int) -> Iterator[str]:
+    """`text[start:end]` in pieces of whole lines, each without its last line end."""
+    while start < end:
+        stop = end if end - start <= MAX_LINE_LENGTH else text.rfind("\n", start, start + MAX_LINE_LENGTH + 1)
+        if stop < 0:
+            line = text.count("\n", 0, start) + 1
+            raise DynuncError(
+                f"line {line} is past the limit of {MAX_LINE_LENGTH} characters. Put each sample on a line."
+            )
+        yield text[start:stop]
+        start = stop + 1
+
+
+class _Reader:
+    """Turns the cells of one column into values, keeping its unit, its flaws and its dates."""
+
+    def __init__(self, column: Column, layout: Layout) -> None:
+        self.column, self.marks = column, layout.marks
+        self.beside: str | None = None
+        self.dated, self.headed = Kind.DATE in layout.kinds, bool(column.unit)
+        self.is_plain = column.kind is Kind.NUMBER
+        """Whether its last cells were bare numbers, so that NumPy may try the next ones as such."""
+        self.parts: list[Floats] = []
+        self.dates: Dates = []
+        self.mark = ""
+        """The last word that often stood in place of a number, such as n/a."""
+
+    def add_numbers(self, values: Floats, lines: LineNumbers, mark: str = "nan") -> None:
+        """An empty cell comes as -NaN, and one that holds the `mark` as NaN."""
+        self.parts.append(values)
+        if not (empty := np.isnan(values)).all():
+            self.column.kind, self.beside = Kind.NUMBER, ""
+        if empty.any() and len(written := lines[empty & ~np.signbit(values)]):
+            self._flaw(mark, written, "is not a number. Correct it, or cut the data there.")
+
+    def add_cells(self, cells: np.ndarray, lines: LineNumbers) -> None:
+        kind, values = self.column.kind, np.full(len(cells), np.nan)
+        if kind is Kind.DATE:
+            changes = np.flatnonzero(np.r_[True, cells[1:] != cells[:-1]])
+            self.dates += [(int(lines[row]), cells[row].strip(BLANKS)) for row in changes]
+        elif kind is Kind.TEXT:
+            if self.column.words is not None:
+                self.column.words += map(str.strip, cells.tolist())
+        elif kind is Kind.CLOCK:
+            values = self._times(cells, lines)
+        else:
+            values = self._numbers(cells.tolist(), lines)
+        self.parts.append(values)
+
+    def _numbers(self, cells: list[str], lines: LineNumbers) -> Floats:
+        """Each distinct cell is read once."""
+        values, causes = dict.fromkeys(cells, math.nan), {}
+        mark, other = (".", ",") if self.marks.decimal == "." else (",", ".")
+        self.is_plain = self.column.kind is Kind.NUMBER
+        for cell in values:
+            if self.beside == "" and other not in cell and "_" not in cell and cell[-1:].isdigit():
+                try:
+                    values[cell] = float(cell.replace(mark, "."))
+                    continue
+                except ValueError:
+                    pass
+            found = self._number(cell.strip(BLANKS))
+            if isinstance(found, str):
+                causes[cell] = found
+            else:
+                values[cell] = found
+            self.is_plain &= bool(cell.isascii() and not self.beside and math.isfinite(values[cell]))
+        flawed = defaultdict(list)
+        for cell, line in zip(cells, lines.tolist(), strict=True) if causes else ():
+            if cell in causes:
+                flawed[cell].append(line)
+        for cell, places in flawed.items():
+            self._flaw(cell.strip(BLANKS), places, causes[cell])
+            if len(places) > 1 and cell.isascii() and kind_of(cell.strip()) is not Kind.NUMBER:
+                self.mark = cell.strip()
+        return np.fromiter(map(values.__getitem__, cells), float, len(cells))
+
+    def _number(self, cell: str) -> float | str:
+        """A cell's value, or what is wrong with it."""
+        if not cell:
+            return math.nan
+        found = number(cell, self.marks)
+        if found is None and kind_of(cell) is Kind.NUMBER:
+            mark = "comma" if "," in shown_marks(cell) else "point"
+            return f"has a {mark} that may mark decimals or thousands. Give decimal."
+        if found is None:
+            return "is not a number. Correct it, or cut the data there."
+        value, unit = found
+        if self.beside is None:
+            self.beside, self.column.unit = unit, self.column.unit or unit
+        # Beside bare numbers, % may be a share among fractions and m the prefix, unless the heading says.
+        needed = self.beside and (not self.column.heading or (self.beside in ("%", "m") and not self.headed))
+        if unit != self.column.unit and (unit or needed):
+            return "is not in the unit of its column. Use one unit throughout."
+        self.column.kind = Kind.NUMBER
+        return value
+
+    def _times(self, cells: np.ndarray, lines: LineNumbers) -> Floats:
+        with suppress(UnicodeError):
+            if found := clocks(cells.astype("S", copy=False), lines):
+                self.dates += found[1]
+                return found[0]
+        times = np.full(len(cells), np.nan)
+        for row, cell in enumerate(np.char.strip(cells.astype(str), BLANKS).tolist()):
+            # Beside a date, 10:30 is hours and minutes.
+            if time := clock(cell) or (clock(f"{cell}:00") if self.dated else None):
+                self.dates.append((int(lines[row]), time[0]))
+                times[row] = time[1]
+            elif cell:
+                self._flaw(cell, [lines[row]], "is not a clear time. Write it as hours:minutes:seconds.")
+        return times
+
+    def _flaw(self, cell: str, lines: Sequence[int] | LineNumbers, cause: str) -> None:
+        where = f" in {quoted(self.column.name)}" if self.column.name else ""
+        self.column.flaws.append(Flaw(f"{quoted(cell)}{where} {cause}", np.array(lines), is_missing(cell)))
+
+
+class Body:
+    """Reads blocks of lines, in order, into one column for each cell of a row."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.line = layout, layout.first + 1
+        self.columns = [
+            Column(
+                np.empty(0),
+                heading.name,
+                heading.unit,
+                heading.text,
+                kind,
+                words=[] if at in layout.worded else None,
+            )
+            for at, (heading, kind) in enumerate(zip(layout.headings, layout.kinds, strict=True))
+        ]
+        self.readers = [_Reader(column, layout) for column in self.columns]
+        self.lines: list[LineNumbers] = []
+        self.empty_lines: list[int] = []
+
+    def add(self, block: str) -> None:
+        """By the quickest way that fits the block. All three give the same columns."""
+        first, mark = self.line, next((reader.mark for reader in self.readers if reader.mark), "")
+        if (table := self._as_one_line(block, mark)) is not None:
+            self.line += len(table)
+            self.lines.append(np.arange(first, self.line, dtype=np.int32))
+            for reader, values in zip(self.readers, table.T, strict=True):
+                reader.add_numbers(values, self.lines[-1], mark or "nan")
+            return
+        block = block.removesuffix("\r").replace("\r\n", "\n").replace("\r", "\n") if "\r" in block else block
+        texts = block.split("\n")
+        self.line += len(texts)
+        lines: LineNumbers = np.arange(first, self.line, dtype=np.int32)
+        if not all(texts):
+            is_full = np.fromiter(map(bool, texts), bool, len(texts))
+            self.empty_lines += lines[~is_full].tolist() if len(self.columns) == 1 else []
+            texts, lines = list(filter(None, texts)), lines[is_full]
+        # Comments, and lines of blanks and separators.
+        block, rows, row, place = "\n".join(["", *texts, ""]), [], 0, 0
+        for match in re.finditer(r'\n[ \t\xa0",;|]*+(?:(?=\n)|([#%!`]|//))', block):
+            row, place = row + block.count("\n", place, match.start()), match.start()
+            self.empty_lines += [] if match[1] else [int(lines[row])]
+            rows += [row] if not match[1] or is_comment(texts[row]) else []
+        if rows:
+            texts, lines = np.delete(np.array(texts, object), rows).tolist(), np.delete(lines, rows)
+        columns = self._by_numpy(texts) if texts and not self.layout.aside else None
+        if columns is None:
+            columns, texts, lines = self._by_cells(texts, lines)
+        if not texts:
+            return
+        self.lines.append(lines)
+        for reader, cells in zip(self.readers, columns, strict=True):
+            (reader.add_numbers if cells.dtype == float else reader.add_cells)(cells, lines)
+        valueless = np.all([np.isnan(reader.parts[-1]) for reader in self.readers], axis=0)
+        for row in np.flatnonzero(valueless).tolist() if len(self.columns) > 1 else ():
+            if kind_of(next(filter(None, split(texts[row], self.layout.separator)), "")) is Kind.TEXT:
+                raise self._text_inside(texts[row], int(lines[row]))
+
+    def finish(self) -> list[Column]:
+        if not self.lines:
+            raise DynuncError("those lines hold no values. Give other lines.")
+        lines = np.concatenate(self.lines)
+        for at, (column, reader) in enumerate(zip(self.columns, self.readers, strict=True)):
+            column.values, column.lines = np.concatenate(reader.parts), lines
+            if column.kind in (Kind.TEXT, Kind.DATE):
+                column.flaws.append(
+                    Flaw(f"{quoted(column.name or at + 1)} does not hold numbers. Choose another column.")
+                )
+            if column.kind is Kind.CLOCK:
+                beside = (
+                    r.dates for r in self.readers[max(at - 1, 0) : at + 2] if r.column.kind is Kind.DATE
+                )
+                column.values, line = elapsed(column.values, lines, reader.dates, next(beside, []))
+                if line:
+                    cause = (
+                        "this is on another day than the row above, and the order of day and "
+                        "month is unclear. Write the dates as 2024-01-31."
+                    )
+                    column.flaws.append(Flaw(cause, np.array([line])))
+        return [column for at, column in enumerate(self.columns) if at not in self.layout.aside]
+
+    def _as_one_line(self, block: str, mark: str) -> Floats | None:
+        """The values of full rows of bare numbers, empty cells and a `mark`: NumPy reads one line fastest."""
+        layout, width = self.layout, len(self.columns)
+        separator = b";" if layout.separator == " " else layout.separator.encode()
+        if not set(layout.kinds) <= {Kind.NUMBER, Kind.EMPTY} or (layout.separator == " " and width > 1):
+            return None
+        if any(reader.beside for reader in self.readers) or separator == layout.marks.decimal.encode():
+            return None
+        content = block.encode()
+        # The separators and the line ends alone show that every row is full.
+        skeleton = content.translate(None, bytes(range(128)).translate(None, b'"\r\n' + separator)) + b"\n"
+        row = separator * (width - 1) + (b"\r\n" if skeleton.endswith(b"\r\n") else b"\n")
+        if skeleton != row * (len(skeleton) // len(row)):
+            return None
+        line = separator + content.translate(bytes.maketrans(b"\n", separator), b"\r") + separator
+        line = line.replace(separator + b" ", separator) if b" " in line else line
+        # Each pass takes every other one of neighbouring marks.
+        for _ in range(2 if mark else 0):
+            line = line.replace(separator + mark.encode() + separator, separator + b"nan" + separator)
+        codes = np.frombuffer(line.translate(_SWAPPED_MARKS) if layout.marks.decimal == "," else line, "u1")
+        is_separator = codes == separator[0]
+        is_empty = is_separator[:-1] & is_separator[1:]
+        is_filled = ~is_empty[is_separator[:-1]] if is_empty.any() else slice(None)
+        cells = (codes[:-1] if isinstance(is_filled, slice) else codes[:-1][~is_empty])[1:].tobytes().decode()
+        table: Floats = np.full(np.count_nonzero(is_separator) - 1, -np.nan)
+        try:
+            table[is_filled] = np.loadtxt(
+                [cells or "-"], delimiter=separator.decode(), comments=None, ndmin=1
+            )
+        except ValueError:
+            return None
+        table = table.reshape(-1, width)
+        has_no_value = np.isnan(table[:, 0]).any() and np.isnan(table).all(axis=1).any()
+        return None if has_no_value or not np.isnan(table[:, list(layout.aside)]).all() else table
+
+    def _by_numpy(self, texts: list[str]) -> list[np.ndarray] | None:
+        """Each column of rows that are all of one length: as numbers where it is plain, else as cells."""
+        separator, width, block = self.layout.separator, len(self.columns), "\n".join(texts)
+        is_swapped = self.layout.marks.decimal == ","
+        stamp = f"S{max(map(len, split(texts[0], separator)), default=0) + 8}" if block.isascii() else "O"
+        types = [
+            stamp if c.kind is Kind.CLOCK else "U1" if c.kind is Kind.TEXT and c.words is None else "O"
+            for c in self.columns
+        ]
+        plain = ["f8" if reader.is_plain else own for reader, own in zip(self.readers, types, strict=True)]
+        # A row may leave out its last cells, where they are empty.
+        if separator != " " and '"' not in block and block.count(separator) < len(texts) * (width - 1):
+            texts = [text + separator * (width - 1 - text.count(separator)) for text in texts]
+        for attempt in ([plain] if plain != types and not (is_swapped and separator == ",") else []) + [
+            types
+        ]:
+            swaps = is_swapped and attempt is plain
+            with suppress(ValueError):
+                rows = np.loadtxt(
+                    "\n".join(texts).encode().translate(_SWAPPED_MARKS).decode().split("\n")
+                    if swaps
+                    else texts,
+                    [(f"f{at}", own) for at, own in enumerate(attempt)],
+                    comments=None,
+                    delimiter=None if separator == " " else separator,
+                    quotechar='"' if '"' in block else None,
+                    ndmin=1,
+                )
+                columns = [_swapped(rows[name]) if swaps else rows[name] for name in rows.dtype.names or ()]
+                # NumPy cuts a long stamp short, and takes a quote after a blank for a character.
+                is_cut = any(c.dtype.kind == "S" and np.char.str_len(c).max() == c.itemsize for c in columns)
+                if (
+                    len(rows) == len(texts)
+                    and not is_cut
+                    and (separator == " " or f'{separator} "' not in block)
+                ):
+                    return columns
+        return None
+
+    def _by_cells(
+        self, texts: list[str], lines: LineNumbers
+    ) -> tuple[list[np.ndarray], list[str], LineNumbers]:
+        """The columns of any rows, with the texts and the lines of those that are not empty."""
+        rows, kept, width = [], [], len(self.columns)
+        for at, text in enumerate(texts):
+            cells = split(text, self.layout.separator)
+            for place in self.layout.aside:
+                cells[place : place + 1] = [""]
+            if any(cells):
+                rows.append(cells if len(cells) == width else self._fitted(cells, text, int(lines[at])))
+                kept.append(at)
+        return list(np.array(rows, object).reshape(-1, width).T), [texts[at] for at in kept], lines[kept]
+
+    def _fitted(self, cells: list[str], text: str, line: int) -> list[str]:
+        """A row of another length, cut or filled where it is clear which cell belongs to which column."""
+        width, spaced = len(self.columns), self.layout.separator == " "
+        if not any(kind_of(cell) in (Kind.NUMBER, Kind.CLOCK, Kind.BROKEN) for cell in cells):
+            raise self._text_inside(text, line)
+        extra = [cell for cell in cells[width:] if cell]
+        remark = extra and (is_comment(extra[0]) or (self.layout.kinds[-1] is Kind.TEXT and spaced))
+        if (extra and not remark) or (spaced and len(cells) <= self.layout.places[-1]):
+            raise DynuncError(
+                f"line {line}: {quoted(text.strip())} has {len(cells)} cells, not {width}. "
+                "Correct it, or give separator or lines."
+            )
+        return (cells + [""] * width)[:width]
+
+    def _text_inside(self, text: str, line: int) -> DynuncError:
+        return DynuncError(
+            f"line {line}: {quoted(text.strip())} is text among the rows of numbers. Remove it, or give "
+            f"lines=[{self.layout.first + 1}, {line - 1}] for the rows above it or skip={line - 1} for those "
+            "below."
+        )
+
+
+def _swapped(cells: np.ndarray) -> np.ndarray:
+    """Cells with their points and commas changed back."""
+    if cells.dtype.kind == "S":
+        return np.frombuffer(cells.tobytes().translate(_SWAPPED_MARKS), cells.dtype)
+    if cells.dtype.kind == "O":
+        return np.array("\n".join(cells).encode().translate(_SWAPPED_MARKS).decode().split("\n"), object)
+    return cells

@@ -1,0 +1,47 @@
+"""The one place that turns a user's bytes into text."""
+
+import io
+import re
+from itertools import islice
+
+from dynunc._errors import DynuncError, quoted
+
+_LIKELY = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1250", "cp1251", "cp1252", "cp866")
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+# The words that tell one page from another. Numbers, signs such as ° and ², and a lone é or à only mislead.
+_TELLING = re.compile(rb"[\xc0-\xff][\x80-\xff]|[a-z][\x80-\xbf][a-z]|^[\x80-\xbf]?[\xc0-\xd6\xe1-\xff]$")
+
+
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """`content` as text, and its encoding: the one given, or else the likeliest.
+
+    >>> decode("Час;Напруга, В".encode("cp1251"))
+    ('Час;Напруга, В', 'cp1251')
+    """
+    if encoding is None:
+        import chardet
+
+        lines = [] if content.isascii() else (line for line in io.BytesIO(content) if not line.isascii())
+        words = filter(_TELLING.search, _WORD.findall(b"".join(islice(lines, 1000))[:100_000]))
+        sample = content if b"\0" in content[:1000].rstrip(b"\0") else b"".join(b"\n%b\n" % w for w in words)
+        found = chardet.detect(
+            sample,
+            compat_names=False,
+            include_encodings=_LIKELY,
+            empty_input_encoding="utf-8" if content.isascii() else "cp1252",
+        )
+        encoding = found["encoding"] or "cp1252"
+    try:
+        text = content.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
+    except (LookupError, TypeError):
+        raise DynuncError(
+            f'unknown encoding {quoted(encoding)}. Use one such as "utf-8" or "cp1251".'
+        ) from None
+    except ValueError as error:
+        raise DynuncError(
+            f"byte {getattr(error, 'start', 0) + 1} is not {encoding}. Give encoding, or save the file as "
+            "UTF-8."
+        ) from None
+    if "\0" in text:
+        raise DynuncError("this is not a text file: it holds zero bytes. Save or export it as text.")
+    return text, encoding

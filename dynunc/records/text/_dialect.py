@@ -1,0 +1,128 @@
+"""How a text table separates its cells and marks its decimals."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from dynunc._errors import DynuncError, quoted
+from dynunc.records._columns import Kind
+from dynunc.records._options import SEPARATORS
+from dynunc.records.text._cells import Marks, is_comment, kind_of, opens_with_number, shown_marks
+from dynunc.units import is_symbol
+
+BLANKS = " \t\xa0\u202f\ufeff\f\v"
+_READABLE = (Kind.NUMBER, Kind.CLOCK, Kind.DATE)
+_ALL_BUT_QUOTES = bytes(range(256)).translate(None, b'"\n')
+_TRIED_LINES = 60
+_TRIED_CHARACTERS = 20_000
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a line. A space as the separator stands for any run of spaces and tabs."""
+    if separator == " ":
+        cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"(?!\S)|[^ \t]+', line.strip(BLANKS))]
+    elif '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator)
+    return [cell.strip(BLANKS) for cell in cells]
+
+
+def join_quoted_lines(text: str) -> str:
+    """`text` with each row on one line, where a quoted cell holds line breaks. No line changes its number."""
+    if '"' not in text or b'"' not in text.encode().translate(None, _ALL_BUT_QUOTES).replace(b'""', b""):
+        return text
+
+    def join(row: re.Match[str]) -> str:
+        return re.sub(r"\s*\n\s*", " ", row[0]) + "\n" * row[0].count("\n")
+
+    # A quote that a separator follows is a ditto mark.
+    broken = r'"(?![,;\t|])(?:[^"\n]|"")*+\n(?:[^"]|""){0,2000}+"(?![^,;\t|\r\n])'
+    return re.sub(rf'(?<![^,;\t|\n]){broken}(?:[^\n"]|{broken}|"[^"\n]*"|")*', join, text)
+
+
+def _digits(text: str) -> int:
+    return sum(map(str.isdigit, text))
+
+
+def _is_spaced(line: str) -> bool:
+    cells = split(line, " ")
+    return len(cells) > 1 and all(kind_of(cell) is Kind.NUMBER for cell in cells)
+
+
+def _data_like(lines: Sequence[str]) -> list[str]:
+    numeric = [line for line in lines if re.search(r"\d", line) and not is_comment(line)]
+    return [line for line in numeric if opens_with_number(line)] or numeric
+
+
+def find_separator(lines: Sequence[str], decimal: str | None) -> str:
+    """The separator under which most digits are parts of numbers."""
+    data = _data_like(lines)
+    tried = data[-max(1, min(_TRIED_LINES, _TRIED_CHARACTERS // max(map(len, data), default=1))) :]
+    scores = {
+        separator: sum(
+            _digits(cell) for line in tried for cell in split(line, separator) if kind_of(cell) in _READABLE
+        )
+        for separator in SEPARATORS.values()
+        if separator == " " or 2 * sum(separator in line for line in tried) >= max(1, len(tried))
+    }
+    # Cut at its commas, "0,5 1,25" leaves two numbers in one cell.
+    if 2 * sum(map(_is_spaced, tried)) > len(tried):
+        scores.pop(",", None)
+    best = next(separator for separator, score in scores.items() if score >= 0.7 * max(scores.values()))
+    # Columns of unequal length leave most lines with one cell.
+    if best in ", " and all(kind_of(line.strip()) is Kind.NUMBER for line in tried[len(tried) // 2 :]):
+        best = next((s for s in "\t;" if any(s in line.strip() for line in data)), best)
+    if best == "," and all(map(_may_be_one_number, tried)):
+        return " " if decimal == "," or _is_one_column(lines, data, decimal) else ","
+    return best
+
+
+def _may_be_one_number(line: str) -> bool:
+    match = re.fullmatch(r"\s*[-+−]?\d+(?:,\d+(?:[eE][-+]?\d+)?)?(?: +(\S+))?\s*", line)
+    return bool(match and (not match[1] or is_symbol(match[1])))
+
+
+def _is_one_column(lines: Sequence[str], data: Sequence[str], decimal: str | None) -> bool:
+    """Lines such as 12,5 are one column with a comma in each number, or two columns of whole numbers."""
+    above = [line.strip() for line in lines[: lines.index(data[0])] if line.strip()]
+    heading = split(above[-1], ",") if above else []
+    has_two_names = len(heading) == 2 and not (", " in above[-1] and is_symbol(heading[1]))
+    if decimal:
+        return not has_two_names and all(shown_marks(line.strip())[1] for line in data if "," in line)
+    if any(re.search(r",0\d|^\s*[-−]0,|,\d+[eE]|\d +\S", line) for line in data):
+        return True
+    if len(heading) == 2:
+        return not has_two_names
+    firsts = [int(match[1]) for line in data if (match := re.match(r"\s*(-?\d{1,18}),", line))]
+    steps = {after - before for before, after in pairwise(firsts)}
+    counting = len(firsts) > 2 and min(steps) > 0 and max(steps) <= 2 * min(steps)
+    # Under one heading stands one column, and so it does where some lines are whole numbers.
+    if not counting and (len(heading) == 1 or any("," not in line for line in data[1:-1])):
+        return True
+    example = next(line.strip() for line in data if "," in line)
+    raise DynuncError(f'{quoted(example)} may be one number or two. Give decimal="," or separator=",".')
+
+
+def find_marks(cells: Sequence[str], separator: str, decimal: str | None, header: str) -> Marks:
+    """The decimal mark that `cells` show or, where each comma could also mark thousands, their `header`."""
+    if decimal:
+        return Marks(decimal, grouped=True)
+    if not any("," in cell for cell in cells) and any("." in cell for cell in cells):
+        return Marks(".")
+    shown = Counter(map(shown_marks, cells))
+    clear = {mark: shown[mark, ""] + shown[mark, other] for mark, other in (".,", ",.")}
+    if any(clear.values()):
+        mark, other = ".," if clear["."] >= clear[","] else ",."
+        return Marks(mark, grouped=shown[mark, other] > 0 and not clear[other])
+    if shown[".", "."] or not shown[",", ","]:
+        return Marks("," if separator == ";" and not shown[".", "."] else ".")
+    # Those who write with semicolons, or in Cyrillic, never group thousands with a comma.
+    if separator == ";" or re.search("[А-я]", header):
+        return Marks(",")
+    example = next(cell for cell in cells if shown_marks(cell) == (",", ","))
+    raise DynuncError(
+        f'the comma in {quoted(example)} may mark decimals or thousands. Give decimal="," or decimal=".".'
+    )
