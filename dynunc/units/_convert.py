@@ -11,7 +11,7 @@ from dynunc.units._parser import not_a_unit, read_unit, sides, spelling_of
 from dynunc.units._unit import DECIBEL, NAMED, Power, Unit, multiplied, spell
 
 RELATIVE = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
-_OWN_KINDS = {"LSB", "pH", "sL"}
+_OWN_KINDS = {"LSB", "pH", "sL", "NL"}
 """Units of the table that the SI has no counterpart for."""
 _TURN = Fraction(math.tau)
 _NEPER = frozenset({("Np", 1)})

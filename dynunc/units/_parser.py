@@ -31,6 +31,7 @@ _PHRASES = [
         (r"\b(mm|cm|in) (Hg|H2O)\b", r"\1\2"),
         (r"\b(psi|m?bar|[hkM]?Pa) ?(?:\((g|a)(?:auge|bs)?\)|(?<= )(g|a)(?:auge|bs)?\b|(a)bs\b)",
          lambda m: m[1] + (m[2] or m[3] or m[4])),
+        (r"\bNm\^?3\b", "kNL"),  # the normal cubic metre
         (r"мм ?рт\.? ?ст\.?", "mmHg"),
         (r"(?i)\ba\.u\.?|\barb\.? ?u(?:nits?|\.)?", "arbitrary"),
         (r"\b[rUt]/min\b|\btr/min\b", "rpm"),

@@ -95,6 +95,7 @@ DEGREE rad s^-1 | dps mdps:-3         |
 1 LSB        | LSB                    |
 1 pH         | pH                     |
 1 sL         | sL smL:-3              |
+1 NL         | NL Nl NmL:-3 Nml:-3 kNL:3 |
 1/60 sL s^-1 | slpm slm SLPM SLM sccm:-3 SCCM:-3 |
 1 dB         | dB дБ dBc dBi          | decibel
 1 Np         | Np Нп                  | neper

@@ -28,6 +28,9 @@ def output(transducer, amplitude, unit):
 @pytest.mark.parametrize(
     ("formula", "parameters", "unit", "t", "value"),
     [
+        ("f*t - floor(f*t)", {"f": "60 rpm"}, "", 1.25, 0.25),
+        ("I*R*exp(-t/(R*C))", {"I": "1 mA", "R": "1 kohm", "C": 1e-3}, "mV", 1, 1000 / math.e),
+        ("A*sin(2*pi*v*t/L)", {"A": "1 cm", "v": "1 m/s", "L": 4}, "mm", 1, 10),
         ("sin(f*t)", {"f": "50 Hz"}, "", 0.005, 1),
         ("sin(t + p*pi/180)", {"p": "30 deg"}, "", 0, 0.5),
         ("sin(2*pi*n/60*t)", {"n": "15 rpm"}, "", 1, 1),

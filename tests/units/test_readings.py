@@ -65,6 +65,10 @@ def mends(call):
         ("atan(a/b)/t", "rpm", {"a": "1 m", "b": "1 m", "t": "1 s"}, 7.5),
         ("100*(a - b)/b", "%", {"a": "101 V", "b": "100 V"}, 1),
         ("sin(a*pi/180)", "", {"a": "30 deg"}, 0.5),
+        ("360*d/T", "deg", {"d": "5 ms", "T": "20 ms"}, 90),
+        ("pi*d*a/360", "mm", {"d": "100 mm", "a": "90 deg"}, 25 * math.pi),
+        ("100*m/(100 - w)", "g", {"m": "90 g", "w": "10 %"}, 100),
+        ("q*t", "NL", {"q": "6 Nm3/h", "t": "1 min"}, 100),
         ("n/60", "Hz", {"n": "3000 rpm"}, 50),
         ("n/60", "rpm", {"n": "3000 rpm"}, 50),
         ("p*A", "N", {"p": "4 bar(g)", "A": "10 cm2"}, 400),
@@ -86,6 +90,15 @@ def test_one_reading(equation, unit, inputs, right):
         ("a - b", "K", {"a": "25 degC", "b": "68 degF"}, [5, 298.15 - 68 / 1.8]),
         ("a - b", "degC", {"a": "300 K", "b": "4.2 K"}, [22.65, 295.8]),
         ("t - r + d", "K", {"t": "50.2 degC", "r": "50 degC", "d": "0 degC"}, [0.2, 273.35]),
+        ("t + z", "K", {"t": "20 degC", "z": "273.15 K"}, [293.15]),
+        (
+            "t + k*n*(t - s)",
+            "degC",
+            {"t": "100 degC", "k": "1e-4 /K", "n": "80 degC", "s": "40 degC"},
+            [100.48],
+        ),
+        ("p*N", "mm", {"p": "0.5 mm", "N": "10 rev"}, [5, 5 * TAU]),
+        ("a + b", "degC", {"a": "30 K", "b": "20 K"}, [50]),
         ("P*R", "K", {"P": "2 W", "R": "5 degC/W"}, [10]),
         ("p*V/(R*T)", "mol", GAS | {"T": "4 degC"}, [1013 / 8.314462 / T for T in (277.15, 4)]),
         ("p*V/(R*T)", "mol", GAS | {"T": "400 degC"}, [1013 / 8.314462 / T for T in (673.15, 400)]),
@@ -124,6 +137,7 @@ def test_several_readings_are_refused_with_their_mends(equation, unit, inputs, r
         ("pi*d*n/1000", "pi*d*n", 1e-3, "m/min", {"d": "50 mm", "n": "100 rpm"}, 5 * math.pi),
         ("M*n/9549.297", "M*n", 1 / 9549.297, "kW", {"M": "50 Nm", "n": "1500 rpm"}, 1.25 * TAU),
         ("3.6*d/t", "d/t", 3.6, "km/h", {"d": "100 m", "t": "10 s"}, 36),
+        ("4*Q/(3600*pi*d^2)", "4*Q/(pi*d^2)", 1 / 3600, "m/s", {"Q": "36 m3/h", "d": "100 mm"}, 4 / math.pi),
         ("n/60", "n", 1 / 60, "", {"n": "3000 rpm"}, 3000),
     ],
 )
@@ -163,6 +177,15 @@ def test_gauge_and_absolute_pressure_are_two_scales(equation, unit, inputs):
     assert budget(f"{equation} + air", unit, plain).value == pytest.approx(
         24.696 if "b" in inputs else 64.696
     )
+
+
+def test_the_gas_law_takes_no_gauge_pressure():
+    inputs = GAS | {"p": "1 barg", "T": "300 K"}
+    with pytest.raises(DynuncError, match=r"write \(p \+ p_air\)"):
+        budget("p*V/(R*T)", "mol", inputs)
+    mended = budget("(p + p_air)*V/(R*T)", "mol", inputs | {"p_air": "1 bar"})
+    assert mended.value == pytest.approx(2000 / 8.314462 / 300)
+    assert budget("a - b", "", {"a": "3 bar(g)", "b": "1 bar(g)"}).unit == "bar"
 
 
 def test_words_that_pint_reads_otherwise():

@@ -1,6 +1,7 @@
-"""A study rewritten in other units of the same kinds gives the same physical result, or a refusal."""
+"""A study in other units, with other names or at another size gives the same result, or a refusal."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -140,6 +141,7 @@ def test_a_budget(equation, inputs, kind, value, tmp_path):
         )
 
     u = physical(None)[1]
+    answered = 0
     for seed in range(25):
         try:
             found = physical(seed, value + u)
@@ -147,6 +149,61 @@ def test_a_budget(equation, inputs, kind, value, tmp_path):
             continue
         assert found[:2] == pytest.approx((value, u), rel=1e-9, abs=0), seed
         assert found[2] == pytest.approx(0.841344746, abs=1e-7), seed
+        answered += 1
+    assert answered >= 5
+
+
+# Temperatures and their differences lie on both sides of any size that could tell them apart.
+SIZES = {"level": [4.2, 9, 11, 77, 199, 201, 273.15, 277, 293.15, 1500], "step": [0.05, 4, 9, 11, 150, 250]}
+NAMES = ["w", "w0", "omega", "Wn", "f", "n", "N", "T", "dT", "t0", "x", "a", "k"]
+LAWS = [
+    ("t + d", {"t": "level", "d": "step"}, "level", lambda t, d: t + d),
+    ("d + t", {"t": "level", "d": "step"}, "level", lambda t, d: t + d),
+    ("a - b", {"a": "level", "b": "level"}, "step", lambda a, b: a - b),
+    ("a - b + d", {"a": "level", "b": "level", "d": "step"}, "step", lambda a, b, d: a - b + d),
+    ("(a + b)/2", {"a": "level", "b": "level"}, "level", lambda a, b: (a + b) / 2),
+    ("k*d", {"k": "voltage/step", "d": "step"}, "voltage", lambda k, d: k * d),
+    ("k*T", {"k": "voltage/step", "T": "level"}, "voltage", lambda k, T: k * T),
+    ("k*(a - b)", {"k": "voltage/step", "a": "level", "b": "level"}, "voltage", lambda k, a, b: k * (a - b)),
+    ("p*a/b", {"p": "pressure", "a": "level", "b": "level"}, "pressure", lambda p, a, b: p * a / b),
+    ("r*w", {"r": "length", "w": "speed"}, "length/time", lambda r, w: r * w),
+    ("r*w^2", {"r": "length", "w": "speed"}, "acceleration", lambda r, w: r * w**2),
+    ("r*(a + b)", {"r": "length", "a": "speed", "b": "speed"}, "length/time", lambda r, a, b: r * (a + b)),
+    ("pi*d*n", {"d": "length", "n": "speed"}, "length/time", lambda d, n: d * n / 2),
+    ("M*n*t", {"M": "torque", "n": "speed", "t": "time"}, "torque", lambda M, n, t: M * n * t),
+    ("a/(2*pi*f)", {"a": "angle", "f": "speed"}, "time", lambda a, f: a / f),
+    ("L*cos(w*t + p)", {"L": "length", "w": "speed", "t": "time", "p": "angle"}, "length",
+     lambda L, w, t, p: L * math.cos(w * t + p)),
+]  # fmt: skip
+
+
+def is_read_by_convention(equation, values, texts):
+    """After a value in degC or degF, the manual makes kelvins a difference if added, or if under 10 K."""
+    in_kelvin = [text.endswith("K") for text in texts]
+    if equation == "d + t":
+        return in_kelvin == [True, False]
+    return equation.startswith("a - b") and in_kelvin[:2] == [False, True] and values["b"] < 10
+
+
+@pytest.mark.parametrize(("equation", "kinds", "kind", "law"), LAWS, ids=[row[0] for row in LAWS])
+def test_no_name_and_no_size_chooses_a_reading(equation, kinds, kind, law):
+    answered = 0
+    for seed in range(150):
+        units = Units(seed)
+        values = {name: float(units.pick(SIZES.get(own, [0.03, 0.7, 20]))) for name, own in kinds.items()}
+        names = dict(zip(kinds, units.rng.permutation(NAMES).tolist(), strict=False))
+        renamed = re.sub(r"\w+", lambda word, names=names: names.get(word[0], word[0]), equation)
+        inputs = {names[name]: units(values[name], own) for name, own in kinds.items()}
+        unit, size, zero = units.unit(kind)
+        if is_read_by_convention(equation, values, [inputs[names[name]] for name in kinds]):
+            continue
+        try:
+            found = du.gum.propagate(renamed, inputs, unit=unit).value * size + zero
+        except du.DynuncError:
+            continue
+        answered += 1
+        assert found == pytest.approx(law(**values), rel=1e-9, abs=1e-9), (renamed, inputs, unit)
+    assert answered >= 10
 
 
 def ramp_and_sine(units, kind, size):
@@ -170,9 +227,11 @@ def test_a_dynamic_study(kind, tmp_path):
         units = Units(seed)
         unit, size, _ = units.unit(kind)
         sensor = {"K": units(0.02, f"voltage/{step}"), "wn": units(300, "speed"), "z": 0.6}
+        name = units.pick(["wn", "Wn", "f0", "omega"])
+        sensor[name] = sensor.pop("wn")
         chain = [
             {"transfer": "1/(1 + tau*s)", "parameters": {"tau": units(0.004, "time")}},
-            {"transfer": "K*wn^2/(s^2 + 2*z*wn*s + wn^2)", "parameters": sensor},
+            {"transfer": "K*wn^2/(s^2 + 2*z*wn*s + wn^2)".replace("wn", name), "parameters": sensor},
         ]
         limit = units(0.01, step) if kind != "share" else 0.01 / size
         study = {

@@ -1,5 +1,6 @@
 """Whether a formula's dimensions agree, which "g" is gravity, and the unit of a result that has none."""
 
+import re
 from collections.abc import Mapping
 from itertools import combinations
 
@@ -45,6 +46,8 @@ def read_units(problem: Problem, formula: Balances, balances: list[Balance]) -> 
 
     some = either[:_MOST_IN_G]
     choices = [*(each for count in range(len(some) + 1) for each in combinations(some, count)), either]
+    if problem.kind == "signal":
+        choices.reverse()  # of two that fit alike, a signal is more often an acceleration
     return min(
         (grams | {name: read_unit(texts[name], True) for name in each} for each in choices), key=misfits
     )
@@ -123,6 +126,7 @@ def unit_of_result(problem: Problem, whole: Product, units: Mapping[str, Unit]) 
         name
         for name in texts
         if units[name].dimension == dimension and not units[name].offset and not units[name].reference
+        if not units[name].is_difference
         if (units[name].cycles, units[name].radians) == (own.cycles, own.radians)
         or (not own.is_temporal and units[name].angle == angle)
         # A ratio is not in the percent or the degrees of just any input.
@@ -131,8 +135,11 @@ def unit_of_result(problem: Problem, whole: Product, units: Mapping[str, Unit]) 
     # The result of V/S is in the g of S in mV/g, whichever g that is.
     in_grams = dimension == NAMED["kg"] and any(sides(text)[1] == "g" for text in texts.values())
     if alike:
-        name = min(alike, key=lambda name: (bool(units[name].datum), typed != ((texts[name], 1),)))
+        name = min(alike, key=lambda name: typed != ((texts[name], 1),))
         text, own = texts[name], units[name]
+        if own.datum and len(alike) > 1:
+            # A sum of pressures may count from either zero, or be a difference.
+            text = re.sub(r" ?\(?(?:g|a)(?:auge|bs)?\)?$", "", text)
     elif in_grams or dimension == DECIBEL:
         own = read_unit(text := "g" if in_grams else "dB")
     elif own.labels and own.power_of("kg"):

@@ -12,18 +12,21 @@ from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
+import sympy as sp
 
 from dynunc._errors import DynuncError, listed, quoted
-from dynunc.units._convert import convert, decibels_per_decade
+from dynunc.units._convert import check_pressure_scales, convert, decibels_per_decade
 from dynunc.units._parser import read_unit, spelling_of
 from dynunc.units._roles import Role
 from dynunc.units._unit import DECIBEL, NAMED, TEMPERATURE, Unit
-from dynunc.units.solver._balances import LOGARITHM, Product
+from dynunc.units.solver._balances import LOGARITHM, TYPED_DIGITS, Product
 from dynunc.units.solver._problem import RESULT, Doubt, Given, Mend, Problem, retyped
 from dynunc.units.solver._slopes import slopes_of
 
 LARGEST_CORRECTION = 10.0
 """In K. A term that is smaller may be a correction."""
+LARGEST_RISE = 100.0
+"""In K. A sum of smaller terms may be a rise, so asking for it in degC is refused."""
 _MOST_READINGS = 4096
 _DELTA = "delta_degC"
 
@@ -58,9 +61,12 @@ class _Temperatures:
         slopes, self.rest = slopes_of(problem, self.names, problem.variables or self.names)
         self.slopes = dict(zip(self.names, slopes, strict=True))
 
+    def size(self, name: str) -> float:
+        """In K, from the zero of its own scale."""
+        return abs(self.problem.inputs[name].value * float(self.units[name].factor))
+
     def is_small(self, name: str) -> bool:
-        given = self.problem.inputs[name]
-        return given.role != "level" and abs(given.value * self.units[name].factor) < LARGEST_CORRECTION
+        return self.problem.inputs[name].role != "level" and self.size(name) < LARGEST_CORRECTION
 
     def role(self, levels: Collection[str]) -> Role | None:
         """The result's, if these are the levels."""
@@ -78,7 +84,7 @@ class _Temperatures:
     def _size_of_slope(self, name: str) -> str:
         return f"{abs(self.slopes[name][0]):.9g}"
 
-    def _choices(self) -> Iterator[list[str]]:
+    def choices(self) -> Iterator[list[str]]:
         """The sets that could be the levels. Of inputs that are alike, only the number matters."""
         alike = defaultdict(list)
         for name in self.names:
@@ -101,7 +107,7 @@ class _Temperatures:
     def readings(self) -> list[Levels]:
         """Those that do not depend on the zero of a Celsius or Fahrenheit scale, fewest levels first."""
         found = []
-        for levels in sorted(self._choices(), key=lambda each: (len(each), [*map(self.names.index, each)])):
+        for levels in sorted(self.choices(), key=lambda each: (len(each), [*map(self.names.index, each)])):
             role = self.role(levels)
             # An absolute temperature in K may have its corrections in degC.
             is_absolute = not self.is_temperature and all(
@@ -122,6 +128,12 @@ class _Temperatures:
         later = [name for name in self.names[self.names.index(first) :] if name not in self.on_scale]
         added = {name for name in later if self.slopes[name][0] * self.slopes[first][0] > 0}
         small = {name for name in later if name not in added and self.is_small(name)}
+        # Adding 273.15 K may be the equation's own conversion, so that leaves both readings.
+        added -= {
+            name
+            for name in added
+            if math.isclose(self.size(name), self.units[first].offset, rel_tol=TYPED_DIGITS)
+        }
         readings = [each for each in readings if not small.intersection(each.names)]
         readings = [each for each in readings if not added.intersection(each.names)] or readings
         # On one scale a level less a level is a difference. A small one is a correction as well, so it is
@@ -173,9 +185,12 @@ def find_temperature_levels(problem: Problem, units: Mapping[str, Unit]) -> Leve
     if not readings and temperatures.is_signal and _is_a_swing(problem, names):
         return Levels()
     if not readings:
+        # The lone values are absolute temperatures, or else differences beside as many levels as fit.
+        most = max((each for each in temperatures.choices() if temperatures.role(each)), key=len, default=[])
+        lone = [name for name in on_scale if name not in most] or names
         raise Doubt(
-            f"{listed(on_scale or names)} could be a temperature or a difference here.",
-            [temperatures.mend(names), temperatures.mend(())],
+            f"{listed(lone)} could be a temperature or a difference here.",
+            [temperatures.mend(names), temperatures.mend(most, temperatures.role(most))],
         )
     results: dict[float, Levels] = {}
     for each in readings:
@@ -207,9 +222,10 @@ def _in_kelvin(temperatures: _Temperatures) -> Levels:
     """The role of a result whose inputs have no scale with an offset. It matters on such a scale only."""
     problem, names, goal = temperatures.problem, temperatures.names, temperatures.units[RESULT]
     slopes = np.array(list(temperatures.slopes.values()))
-    large = [name for name in names if not temperatures.is_small(name)]
+    large = [name for name in names if temperatures.size(name) > LARGEST_RISE or problem.inputs[name].role]
     subtracted = [name for name in names if temperatures.slopes[name][0] < 0]
-    if temperatures.every and temperatures.role(names) == "difference" and set(subtracted) <= set(large):
+    is_corrected = any(map(temperatures.is_small, subtracted))
+    if temperatures.every and temperatures.role(names) == "difference" and not is_corrected:
         return Levels(role="difference")
     if scale := "" if temperatures.every else _scale_of_coefficients(problem):
         # P*Rth is a difference and (R - R0)/(alpha*R0) a temperature. On this scale both are right.
@@ -259,6 +275,21 @@ def find_decibel_levels(problem: Problem, units: Mapping[str, Unit], whole: Prod
             "a level is in dB, and two levels do not add. Give a gain or a loss in dB."
         )
     return Levels(names)
+
+
+def check_gauge_pressure(problem: Problem, units: Mapping[str, Unit]) -> None:
+    """Refuse it beside an absolute pressure, or as a factor beside a temperature, as in the gas law."""
+    check_pressure_scales([given.unit for given in problem.inputs.values()], problem.unit)
+    gauges = [name for name in problem.inputs if units[name].datum == "gauge"]
+    for right in (problem.formula, *problem.earlier.values()) if gauges else ():
+        for part in right.atoms(sp.Mul):
+            factors = [base.name for base in part.as_powers_dict() if base.is_Symbol and base.name in units]
+            has_temperature = any(units[name].dimension == TEMPERATURE for name in factors)
+            if has_temperature and (found := [name for name in factors if name in gauges]):
+                raise DynuncError(
+                    f"{found[0]} is a gauge pressure, but beside a temperature it must be absolute. Make the "
+                    f"air's pressure an input, and write ({found[0]} + p_air)."
+                )
 
 
 def reference_of_levels(problem: Problem) -> Unit | None:

@@ -73,10 +73,14 @@ class Doubt(Exception):
         self.cause, self.mends = cause, mends
 
 
-def retyped(problem: Problem, inputs: Mapping[str, Given], unit: str | None = None) -> Mend:
-    """The mend that types some `inputs` anew, or asks for another `unit`."""
-    texts = [f'{name} = "{given.value:.12g} {given.unit}"' for name, given in inputs.items()]
-    if unit is not None:
-        texts.append(f'unit = "{unit}"')
-    changed = replace(problem, inputs={**problem.inputs, **inputs}, unit=unit or problem.unit)
+def retyped(problem: Problem, inputs: Mapping[str, Given], asked: str | None = None) -> Mend:
+    """The mend that types some `inputs` anew, or asks for the unit `asked`."""
+    texts = [
+        f'{name} = "' + f"{value:.12g} {unit}".strip() + '"' for name, (value, unit, _) in inputs.items()
+    ]
+    if asked is not None:
+        texts.append(f'unit = "{asked}"')
+    changed = replace(
+        problem, inputs={**problem.inputs, **inputs}, unit=problem.unit if asked is None else asked
+    )
     return Mend(", ".join(texts), changed)

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from dynunc._errors import DynuncError
-from dynunc.units._convert import check_pressure_scales, si_unit
+from dynunc.units._convert import si_unit
 from dynunc.units._parser import read_unit
 from dynunc.units._unit import DECIBEL, TEMPERATURE, Unit
 from dynunc.units.solver._amplitudes import carrier_entry, signal_powers
@@ -15,6 +15,7 @@ from dynunc.units.solver._balances import Balance, Balances, Product
 from dynunc.units.solver._dimensions import check_dimensions, read_units, unit_of_result
 from dynunc.units.solver._levels import (
     Levels,
+    check_gauge_pressure,
     find_decibel_levels,
     find_temperature_levels,
     reference_of_levels,
@@ -31,6 +32,8 @@ def solve(problem: Problem, evaluate: Evaluate) -> Reading:
     """`evaluate` gives a formula's value, with which a refusal shows the result of each reading."""
     try:
         return _read(problem)
+    except OverflowError:
+        raise DynuncError("the factor of a unit overflows. Give the inputs in SI units.") from None
     except Doubt as doubt:
         results: dict[str, str] = {}
         for text, mended, reading in _settled(doubt):
@@ -49,8 +52,10 @@ def _settled(doubt: Doubt, depth: int = 2) -> Iterator[tuple[str, Problem, Readi
         try:
             yield text, problem, _read(problem)
         except Doubt as other:
-            if depth and text and other.cause != doubt.cause:
-                yield from ((f"{text}, {more}", *rest) for more, *rest in _settled(other, depth - 1))  # type: ignore[misc]
+            if depth and other.cause != doubt.cause:
+                for more, mended, reading in _settled(other, depth - 1):
+                    if text and more.partition('"')[0] not in text:
+                        yield f"{text}, {more}", mended, reading
         except DynuncError:
             continue
 
@@ -82,21 +87,27 @@ def _read(problem: Problem) -> Reading:
     elif is_budget and not formula.whole.dimension(units):
         units[RESULT] = reference_of_levels(problem) or units[RESULT]
     check_dimensions(problem, checked, units)
-    check_pressure_scales([given.unit for given in problem.inputs.values()], problem.unit)
-    balances = formula.every + (over_result if is_asked or is_budget else formula.over(Product(), "count"))
+    check_gauge_pressure(problem, units)
+    # A transducer's gain has no unit to agree with, so an angle that is left in it is in doubt.
+    alone = formula.over(Product(), "result" if problem.kind == "signal" else "function")
+    balances = formula.every + (over_result if is_asked or is_budget else alone)
 
     # 2. The factor of each unit, and the conversions that the formula makes itself.
     goal, sizes = units[RESULT], {name: float(unit.factor) for name, unit in units.items()}
     powers = signal_powers(problem, balances, units) if is_asked and not is_budget else {}
     sizes |= {name: sizes[name] / float(goal.factor) ** float(k) for name, k in powers.items()}
-    is_unit_open = is_budget and not is_asked and bool(goal.angle or goal.is_ratio)
-    if is_unit_open or not is_budget:
-        sizes[RESULT] = 1.0
-    converted, balances = converted_by_formula(problem, balances, units, sizes, is_unit_open)
+    sizes |= {} if is_budget else {RESULT: 1.0}
+    try:
+        converted, balances = converted_by_formula(problem, balances, units, sizes)
+    except Doubt:
+        check_sums(problem, formula, units, {})  # the 100 of 100 - w is no factor
+        raise
     check_sums(problem, formula, units, converted)
 
-    # 3. Turns or radians.
-    counting = count_turns(problem, balances, units)
+    # 3. Turns or radians. Degrees that the formula converts itself are what it makes of them.
+    angles = {name: read_unit(unit) for name, unit in converted.items() if unit}
+    counting = count_turns(problem, balances, units | angles, angles)
+    counting = {name: each for name, each in counting.items() if name not in angles}
 
     # 4. Levels or differences.
     levels, dimensions = Levels(), {unit.dimension for unit in units.values()}

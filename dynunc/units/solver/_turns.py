@@ -1,7 +1,7 @@
 """Whether each angle, frequency and speed of rotation enters a formula in turns or in radians."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -65,7 +65,8 @@ class _Turn:
         if not self.angle:
             # The angles cancel, so a 2*pi has nothing to convert. That is natural only in a ratio of two
             # like inputs, or where it belongs to a length.
-            is_ratio = RESULT not in self.names and len({self.units[n].dimension for n in self.names}) == 1
+            kinds = {self.units[name].dimension for name in self.names}
+            is_ratio = len(kinds) == 1 and RESULT not in self.names and self.place != "function"
             return "open" if self.is_whole and not is_ratio and not self.has_length else "all alike"
         if self.pi * self.angle > 0:
             return self._against_pi()
@@ -73,7 +74,9 @@ class _Turn:
             return "radians"
         if not self.cycles:
             return "all alike"
-        is_count = self.place in ("result", "sum", "count") and not self.is_pure_sum and not self.radians
+        if self.place == "count":
+            return "turns"
+        is_count = self.place in ("result", "sum") and not self.is_pure_sum and not self.radians
         return "all alike" if is_count and not has_power and self._counts() else "open"
 
     def _against_pi(self) -> Verdict:
@@ -109,10 +112,12 @@ class _Group:
     verdicts: set[str]
 
 
-def count_turns(problem: Problem, balances: list[Balance], units: Mapping[str, Unit]) -> dict[str, Counting]:
-    """How each name with an angle counts."""
+def count_turns(
+    problem: Problem, balances: list[Balance], units: Mapping[str, Unit], settled: Collection[str]
+) -> dict[str, Counting]:
+    """How each name with an angle counts. Those that are `settled` count as their `units` say."""
     groups = {name: _Group([name], set()) for name, unit in units.items() if unit.cycles or unit.radians}
-    fixed = {ARC, *problem.variables, *([RESULT] if problem.kind == "signal" else [])}
+    fixed = {ARC, *settled, *problem.variables, *([RESULT] if problem.kind == "signal" else [])}
     for name in fixed & set(groups):
         groups[name].verdicts.add(as_typed(units[name]))
     for balance in balances:
@@ -163,7 +168,7 @@ def _doubt(problem: Problem, names: list[str], units: Mapping[str, Unit]) -> Dou
             mends.append(retyped(problem, changed))
             if problem.kind == "budget" and problem.unit and RESULT in names:
                 unit = _in_si(Given(1.0, problem.unit), units[RESULT], counting, is_plain).unit
-                mends.append(retyped(problem, {}, unit))
+                mends.append(retyped(problem, {}, unit or "1"))
     return Doubt(f"{listed(inputs or [problem.name])} could count turns or radians here.", mends)
 
 
@@ -172,4 +177,4 @@ def _in_si(given: Given, unit: Unit, counting: Counting, is_plain: bool) -> Give
     if not unit.cycles and not unit.radians:
         return Given(value, "Hz" if counting == "turns" else "rad/s")
     text = unit_of_dimension(unit.dimension) if is_plain else si_unit(given.unit, cycles=counting == "turns")
-    return Given(value * turn_factor(unit, counting), text or "1")
+    return Given(value * turn_factor(unit, counting), text)
