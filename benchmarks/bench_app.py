@@ -14,7 +14,7 @@ from harness import Ratio
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from tests.app.driving import launched, open_page, served, settled
+from tests.app.driving import act, answered, launched, open_page, served
 
 _MOVES = 15
 _MOVE = """(slider) => {
@@ -23,7 +23,7 @@ _MOVE = """(slider) => {
     const painted = (wait) => new Promise((resolve) =>
         wait(() => requestAnimationFrame(() => setTimeout(() => resolve(elapsed())))));
     const number = painted((done) => new MutationObserver(done).observe(field, { attributes: true }));
-    const plots = [...document.querySelectorAll(".chart")].map((chart) =>
+    const plots = [...document.querySelectorAll(".chart")].slice(0, 4).map((chart) =>
         painted((done) => chart.addEventListener("drawn", done, { once: true })));
     const start = performance.now();
     for (const type of ["keydown", "keyup"])
@@ -37,9 +37,10 @@ def run() -> Iterator[Ratio]:
     with served() as address, launched() as browser:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         open_page(page, address)
+        act(page, "Accelerometer under a half-sine shock")
         for _ in range(_MOVES):
-            moves.append(page.locator('[data-slider="transducer.parameters.f0.value"]').evaluate(_MOVE))
-            settled(page)
+            with answered(page):
+                moves.append(page.locator('[data-slider="transducer.parameters.f0.value"]').evaluate(_MOVE))
     empty = median(times[0] for times in moves)
     for name, pick in (("the first redrawn plot", min), ("all four redrawn plots", max)):
         ours = median(pick(times[1:]) for times in moves)

@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from tests.app.driving import field, launched, open_page, served, settled
+from tests.app.driving import act, answered, fill, launched, open_page, served
 
 
 @contextmanager
@@ -11,7 +11,6 @@ def _shown(page_name, path):
         page = browser.new_page(viewport={"width": 1440, "height": 1000})
         open_page(page, f"{address}/{page_name}")
         yield page
-        settled(page)
         page.mouse.move(0, 0)
         page.evaluate("document.activeElement.blur()")
         page.screenshot(path=path, animations="disabled")
@@ -19,9 +18,9 @@ def _shown(page_name, path):
 
 def app_evaluate(path):
     with _shown("?lang=en", path) as page:
-        page.get_by_text("Pin this design").click()
-        field(page, "transducer.parameters.f0.value").fill("21 kHz")
-        page.get_by_text("f0 = 21 kHz").wait_for()
+        act(page, "Accelerometer under a half-sine shock")
+        act(page, "Pin this design")
+        fill(page, "transducer.parameters.f0.value", "21 kHz")
 
 
 def app_course(path):
@@ -31,5 +30,7 @@ def app_course(path):
 
 def app_calibrate(path):
     with _shown("calibrate?lang=en", path) as page:
-        page.get_by_role("tab", name="Restore").click()
+        act(page, "Example")
+        with answered(page):
+            page.get_by_role("tab", name="Restore").click()
         page.get_by_text("Uncorrected").first.wait_for()

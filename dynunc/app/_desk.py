@@ -1,33 +1,34 @@
-"""What a browser tab keeps when its page is reloaded, left or put into another language."""
+"""What one browser keeps in the app: each page's work, and the files that it has been given."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from pathlib import Path
 
 from dynunc.app._tables import Table
-from dynunc.app._uploads import Uploads
+from dynunc.app._uploads import Uploads, safe_name
+from dynunc.app._work import Work
 from dynunc.app._workers import Workers
 from dynunc.app.jobs._common import Context
 from dynunc.report.document import Translator
 
 
-@dataclass
-class Study:
-    """`text` is the file. It keeps its comments until a form changes `table`."""
-
-    table: Table
-    text: str
-    stem: str = "study"
-
-
-@dataclass
 class Desk:
-    uploads: Uploads
-    study: Study | None = None
-    pins: dict[str, Study] = field(default_factory=dict)
-    course: Table = field(default_factory=lambda: {"assignment": 5, "variant": 12, "view": "steps"})
-    sheets: dict[int, Table] = field(default_factory=dict)
-    """The user's own inputs by variant, with 0 for a problem that is all their own."""
-    calibration: Table | None = None
-    step: str = "read"
+    def __init__(self, folder: Path) -> None:
+        self._folder, self.uploads = folder, Uploads(folder / "files")
+        self._open: dict[str, Work] = {}
+
+    def work(self, page: str, first: Table | None = None) -> Work:
+        """That of `page`, which begins as `first`."""
+        work = self._open.get(page) or Work(self._folder / f"{page}.jsonl", first or {})
+        if first is not None:
+            self._open[page] = work
+        return work
+
+    def add_file(self, draft: Path, name: str) -> str | None:
+        """As `Uploads.add`. Whatever was said of a file that steps aside goes with it."""
+        if moved := self.uploads.add(draft, name):
+            for page in {*self._open, *(file.stem for file in self._folder.glob("*.jsonl"))}:
+                self.work(page).rename(safe_name(name), moved)
+        return moved
 
 
 @dataclass(frozen=True)

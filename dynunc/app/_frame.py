@@ -1,9 +1,7 @@
-"""The pages' addresses, and what they all have: the header, the style and the tab's desk."""
+"""The pages' addresses, and what they all have: the header, the style and the browser's desk."""
 
 import json
-import tempfile
 from collections.abc import Callable
-from copy import deepcopy
 from importlib.resources import files
 from pathlib import Path
 
@@ -11,8 +9,9 @@ from fastapi import Request
 from nicegui import app, ui
 
 from dynunc.app._desk import Desk, Visit
+from dynunc.app._guard import desk_key
+from dynunc.app._home import desk_folder
 from dynunc.app._slots import box, text_element
-from dynunc.app._uploads import Uploads
 from dynunc.app._workers import Workers
 from dynunc.app.pages._calibrate import CalibratePage
 from dynunc.app.pages._course import CoursePage
@@ -50,8 +49,8 @@ def _add_header(path: str, tr: Translator) -> None:
                 ui.link(name, f"{path}?lang={language}").classes("language").props(f"lang={language}")
 
 
-def add_pages(workers: Workers, scratch: Path, language: str | None) -> None:
-    """Each browser tab gets a folder in `scratch` for its uploads."""
+def add_pages(workers: Workers, home: Path, language: str | None) -> None:
+    """Each browser gets a folder in `home` for its work."""
     report = (files("dynunc.report.writers") / "templates" / "report.css").read_text("utf-8")
     own = (Path(__file__).parent / "static" / "app.css").read_text("utf-8")
     ui.add_head_html(f"<style>.report {{ {report} }}\n{own}</style>", shared=True)
@@ -62,9 +61,7 @@ def add_pages(workers: Workers, scratch: Path, language: str | None) -> None:
         ui.query("html").props(f"lang={tr.language}")
         _add_header(path, tr)
         await ui.context.client.connected(_PATIENCE)
-        # A copy, since a duplicated tab inherits this one's storage and must not edit its tables.
-        desk = deepcopy(app.storage.tab.get("desk")) or Desk(Uploads(Path(tempfile.mkdtemp(dir=scratch))))
-        app.storage.tab["desk"] = desk
+        desk = Desk(desk_folder(home, desk_key(request.scope)))
         lost = json.dumps(tr("dynunc does not answer. Is it still running?"))
         ui.run_javascript(f"document.getElementById('popup').textContent = {lost}")
         with box("page"):

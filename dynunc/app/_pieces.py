@@ -58,6 +58,8 @@ class Letter:
     default: str = ""
     unit: str = ""
     meaning: str = ""
+    is_signal: bool = False
+    """Whether it has the signal's unit."""
 
 
 @dataclass(frozen=True)

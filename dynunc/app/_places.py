@@ -1,4 +1,4 @@
-"""Which field of a form a refusal is about."""
+"""Which field of a form a refusal is about, and its keys and flags as the fields' labels."""
 
 import re
 from collections.abc import Mapping
@@ -7,6 +7,13 @@ from dynunc._errors import quoted
 from dynunc.app._tables import Key
 
 _PLACE = re.compile(r"([\w.\[\]]+): ")
+_NAME = re.compile(
+    r"(?<![\w\"-])--[a-z][a-z-]*"
+    r"|(?<![\w\"./])(?:[a-zA-Z]+_\w+|[a-z]{3,}(?= = ))"
+    r"|(?:^|(?<=[Gg]ive )|(?<=[Gg]ive a )|(?<=Add )|(?<=Use )|(?<=Set )|(?<=with )|(?<=as ))[a-z]{3,}\b"
+)
+"""Where a message names a key: as a flag, by a spelling that no word has, or where only a key would stand."""
+_COLUMNS = re.compile(r"--column \w+=\w+(?: --column \w+=\w+)*")
 
 
 def split_place(refusal: str) -> tuple[Key, str]:
@@ -23,6 +30,36 @@ def split_place(refusal: str) -> tuple[Key, str]:
     return tuple(key), refusal
 
 
+def _key_in(found: re.Match[str]) -> str:
+    return found[0].removeprefix("--").replace("-", "_")
+
+
+def _with_keys(message: str) -> str:
+    """Without the flags that repeat a key, and with the flags for a table's columns as that key."""
+
+    def as_table(flags: re.Match[str]) -> str:
+        pairs = re.findall(r"(\w+)=(\w+)", flags[0])
+        return "columns = { " + ", ".join(f"{role} = {number}" for role, number in pairs) + " }"
+
+    return _COLUMNS.sub(as_table, re.sub(r" \(--[a-z][^()]*\)", "", message))
+
+
+def with_labels(message: str, labels: Mapping[str, str], language: str) -> str:
+    """`message` with the label of each field in place of its key or flag.
+
+    >>> with_labels("no unit. Give phase_unit (--phase-unit).", {"phase_unit": "Unit of phase"}, "en")
+    'no unit. Give “Unit of phase”.'
+    """
+    marks = "“{}”" if language == "en" else "«{}»"
+
+    def label(found: re.Match[str]) -> str:
+        return marks.format(labels[name]) if (name := _key_in(found)) in labels else found[0]
+
+    # In another alphabet, any Latin word outside quotes is a key.
+    names = _NAME if language == "en" else re.compile(r"(?<![\w\"./-])(--[a-z-]+|[a-zA-Z]\w{2,})(?![\w\"])")
+    return names.sub(label, _with_keys(message))
+
+
 def _shared(a: Key, b: Key) -> int:
     return next((n for n, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
 
@@ -30,8 +67,8 @@ def _shared(a: Key, b: Key) -> int:
 def field_of(refusal: str, fields: Mapping[Key, str], edited: Key | None) -> Key | None:
     """The one of `fields`, given with their texts, that `refusal` is about; None if nothing tells.
 
-    The refusal's place narrows the choice. Then a field wins whose key or text its first sentence names,
-    and among equals the one that has just been `edited`.
+    The refusal's place narrows the choice. Then a field wins whose key or text its first sentence names, then
+    one that its mend names, and last the one that was `edited` when the refusal came.
 
     >>> fields = {("signal", "unit"): "V", ("signal", "parameters", "width", "value"): "-1"}
     >>> field_of("signal: parameters.width must be positive.", fields, None)
@@ -40,13 +77,18 @@ def field_of(refusal: str, fields: Mapping[Key, str], edited: Key | None) -> Key
     place, cause = split_place(refusal)
     depth = max((_shared(place, key) for key in fields), default=0)
     within = [key for key in fields if _shared(place, key) == depth]
-    if depth and len(within) == 1:
+    if depth == len(place) and depth and len(within) == 1:
         return within[0]
     sentence = re.split(r"(?<=[.?]) (?=[A-Z])", cause)[0]
     opening = re.findall(r"^(?:the |no )?[\w.]*?(\w+)(?![\w.])", sentence)
     # A word such as "a" or "range" is a key only where the sentence opens with it or quotes it.
     for word in (*place[depth:], *opening, *re.findall(r'"([^"]+)"', sentence)):
-        named = [key for key in within if word in key[depth:]]
+        named = [key for key in within if word in key[depth:][-2:]]
         if named := named or [key for key in within if quoted(fields[key].strip()) == f'"{word}"']:
             return edited if edited in named else named[0]
-    return edited if edited in within else within[0] if depth else None
+    for name in map(_key_in, _NAME.finditer(_with_keys(cause))):
+        if named := [key for key in (*within, *fields) if key[-1] == name]:
+            return named[0]
+    if edited in within:
+        return edited
+    return (*place, "value") if (*place, "value") in fields else None

@@ -17,7 +17,7 @@ class Runner:
     """A status line with its progress bar, and the job that it reports on.
 
     `parts` has a function for each name in the job's answer. `refused` gets the problems of a job that has
-    ended, which are none if it was not refused.
+    ended, which are none if it was not refused, and may word them for the status line.
     """
 
     def __init__(
@@ -26,7 +26,7 @@ class Runner:
         tr: Translator,
         name: str,
         parts: Mapping[str, Callable[[Any], None]],
-        refused: Callable[[tuple[str, ...]], None] = lambda problems: None,
+        refused: Callable[[tuple[str, ...]], list[str] | None] = lambda problems: None,
     ) -> None:
         self._workers, self.tr, self._parts, self._refused = workers, tr, parts, refused
         self._job: Job | None = None
@@ -34,7 +34,10 @@ class Runner:
         self._worker: Worker | None = None
         self._task: asyncio.Task[None] | None = None
         self._results: dict[str, list[ui.element]] = {}
-        with box("status").props(f"role=status data-name={name} data-state=done") as self._status:
+        self._has_shown = False
+        with box("status").props(
+            f"role=status data-name={name} data-state=done data-ended=0"
+        ) as self._status:
             self._bar = ui.linear_progress(show_value=False, size="3px")
             self._text = ui.label().classes("status-text")
             ui.button(tr("Cancel"), on_click=self.cancel).props("flat dense no-caps").classes("if-busy")
@@ -47,6 +50,12 @@ class Runner:
     def is_current(self) -> bool:
         """Whether the page shows the whole answer to the last job."""
         return bool(self._status.props["data-state"] == "done")
+
+    def remove_if_ended(self) -> bool:
+        """Take the status line off the page, unless a job runs."""
+        if has_ended := self._job is None:
+            self._status.delete()
+        return has_ended
 
     def watch(self, part: str, *elements: ui.element) -> None:
         """Dim `elements` from each change until `part` of its answer has come."""
@@ -110,6 +119,7 @@ class Runner:
             with self._status:
                 self._parts[message.name](message.content)
             self._mark([message.name], is_stale=job is not self._job)
+            self._has_shown |= message.name in self._results
 
     def _mark(self, parts: Iterable[str], *, is_stale: bool) -> None:
         """By script, since a changed prop has the browser render the whole page again."""
@@ -131,23 +141,39 @@ class Runner:
         if self._status.is_deleted:
             return
         problems = ending.problems if ending.how == "refused" else ()
-        lines = [translate_refusal(problem, tr.language) for problem in problems]
+        self._set_state(ending.how)
+        # Whoever drives the page can tell one ending from the next by this.
+        self._status.props["data-ended"] = int(self._status.props["data-ended"]) + 1
+        with self._status:
+            lines = self._refused(problems) or [translate_refusal(own, tr.language) for own in problems]
         if ending.how == "stopped":
             lines = [tr("Cancelled.")]
         elif ending.how == "failed":
             lines = [tr("The calculation broke off. The window in which dynunc runs may say why.")]
-        if lines and self._results:
+        if lines and self._has_shown:
             lines.append(tr("What is greyed out below is for earlier input."))
         self._text.text = "\n".join(lines)
-        self._set_state(ending.how)
-        with self._status:
-            self._refused(problems)
 
 
-def downloader(workers: Workers, tr: Translator) -> Runner:
-    """A runner for the jobs that write a file. Each computes it anew, so no file is ever out of date."""
+class Downloads:
+    """The jobs that write a file, each with a runner of its own. No file is ever out of date."""
 
-    def send(file: Download) -> None:
-        ui.download.content(file.content, file.name)
+    def __init__(
+        self, workers: Workers, tr: Translator, word: Callable[[tuple[str, ...]], list[str]]
+    ) -> None:
+        self._workers, self._tr, self._word = workers, tr, word
+        self._element = box("downloads")
+        self._runners: list[Runner] = []
 
-    return Runner(workers, tr, "download", {"download": send})
+    def submit(self, job: Callable[..., None], *arguments: object) -> None:
+        def send(file: Download) -> None:
+            ui.download.content(file.content, file.name)
+
+        self.tidy()
+        with self._element:
+            self._runners.append(Runner(self._workers, self._tr, "download", {"download": send}, self._word))
+        self._runners[-1].submit(job, *arguments)
+
+    def tidy(self) -> None:
+        """Clear the messages of those that have ended."""
+        self._runners = [runner for runner in self._runners if not runner.remove_if_ended()]

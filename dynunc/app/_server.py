@@ -1,15 +1,13 @@
 """Starting the app on this machine's loopback address."""
 
-import shutil
 import socket
-import tempfile
 import threading
 import webbrowser
 from contextlib import suppress
-from pathlib import Path
 
 from dynunc._errors import DynuncError
 from dynunc.app._guard import LOOPBACK, Guard
+from dynunc.app._home import private_home
 from dynunc.app._workers import Workers
 from dynunc.report.document import Translator
 
@@ -47,10 +45,8 @@ def _warm_up() -> None:
 def serve(port: int | None = None, *, open_browser: bool = True, language: str | None = None) -> None:
     """Serve the pages until Ctrl+C. Without a `language`, each browser gets the one that it prefers."""
     tr = Translator(language or "en")
-    with (
-        _listen(port) as listener,
-        tempfile.TemporaryDirectory(prefix="dynunc-", ignore_cleanup_errors=True) as scratch,
-    ):
+    with _listen(port) as listener:
+        home = private_home()
         # The first worker loads its libraries while this process loads its own.
         workers = Workers(_warm_up)
         import uvicorn
@@ -68,11 +64,9 @@ def serve(port: int | None = None, *, open_browser: bool = True, language: str |
             if open_browser:
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
-        add_pages(workers, Path(scratch), language)
+        add_pages(workers, home, language)
         app.on_startup(announce)
         app.on_shutdown(workers.close)
-        # After SIGTERM the server ends the process itself, without leaving this block.
-        app.on_shutdown(lambda: shutil.rmtree(scratch, ignore_errors=True))
         site = FastAPI(openapi_url=None)
         ui.run_with(
             site,

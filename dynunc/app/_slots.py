@@ -2,14 +2,18 @@
 
 import base64
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import is_dataclass
 
 import numpy as np
+from markupsafe import escape
 from nicegui import ui
 
 from dynunc.app._pieces import Figure, Panel, Piece
 from dynunc.report.document import Translator
+
+_NOTICE = re.compile(r"""(?<=<p class="notice" role="note">).*?(?=</p>)""", re.DOTALL)
 
 
 def box(classes: str = "", tag: str = "div") -> ui.element:
@@ -18,8 +22,6 @@ def box(classes: str = "", tag: str = "div") -> ui.element:
 
 def text_element(tag: str, text: str, classes: str = "") -> ui.html:
     """A heading, a cell or the like, whose text stays text."""
-    from markupsafe import escape
-
     return ui.html(str(escape(text)), tag=tag, sanitize=False).classes(classes)
 
 
@@ -63,10 +65,11 @@ class Slot:
     def __init__(self, tr: Translator, classes: str = "") -> None:
         self.tr, self.element = tr, box(f"report {classes}")
         self._layout: list[object] = []
-        self._texts: list[ui.html | ui.label] = []
+        self._texts: list[ui.html] = []
         self._charts: list[Chart] = []
 
-    def show(self, pieces: Sequence[Piece]) -> None:
+    def show(self, pieces: Sequence[Piece], reword: Callable[[str], str] = str) -> None:
+        """`reword` gets the HTML of each warning."""
         layout: list[object] = [isinstance(own, str) or list(map(len, own.rows)) for own in pieces]
         if layout != self._layout:
             self._layout, self._texts, self._charts = layout, [], []
@@ -75,9 +78,9 @@ class Slot:
                     self._add(piece)
         for element, piece in zip(self._texts, pieces, strict=True):
             if isinstance(piece, str):
-                element.content = piece  # type: ignore[union-attr]
+                element.content = _NOTICE.sub(lambda found: reword(found[0]), piece)
             else:
-                element.text = piece.caption  # type: ignore[union-attr]
+                element.content = str(escape(piece.caption)).replace("u_D(", "u<sub>D</sub>(")
         panels = [panel for own in pieces if isinstance(own, Figure) for row in own.rows for panel in row]
         for chart, panel in zip(self._charts, panels, strict=True):
             chart.show(panel)
@@ -87,7 +90,7 @@ class Slot:
             self._texts.append(ui.html(sanitize=False))
             return
         with box("live", "figure"):
-            self._texts.append(ui.label().classes("caption"))
+            self._texts.append(ui.html(sanitize=False).classes("caption"))
             for row in piece.rows:
                 with box("panels"):
                     self._charts += [Chart(self.tr) for _ in row]

@@ -1,15 +1,20 @@
 """A TOML table as a form edits it: values by their path, and as the text of a field."""
 
+import math
 import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from dynunc._errors import DynuncError
+from dynunc.units import split_width
+
 Table = dict[str, Any]
 Key = tuple[str | int, ...]
 """The path to a value, such as ("budget", "components", 0, "name")."""
 
+PLUS_MINUS = re.compile(r"^\s*(?:±|\+/?-)\s*")
 _WIDTH = 100
 
 
@@ -69,6 +74,15 @@ def put(table: Table, key: Key, value: object) -> None:
         put(table, tuple(above), parent)
 
 
+def replaced(node: Any, old: str, new: str) -> Any:
+    """A copy of `node` with `new` wherever a value is `old`."""
+    if isinstance(node, dict):
+        return {key: replaced(own, old, new) for key, own in node.items()}
+    if isinstance(node, list):
+        return [replaced(own, old, new) for own in node]
+    return new if node == old else node
+
+
 def leaves(node: object, key: Key = ()) -> dict[Key, object]:
     """Every value that is no table and no list of tables, by its path."""
     if isinstance(node, dict) or (isinstance(node, list) and any(isinstance(own, dict) for own in node)):
@@ -99,6 +113,19 @@ def read_list(text: str) -> object:
     if text.lstrip().startswith(("[", "{")):
         return read_value(text)
     return [read_value(item) for item in re.split(r",?[\s;]+", text.strip(",; ")) if item] or None
+
+
+def read_u(text: str) -> object:
+    """As `read_value`, for a standard uncertainty. Limits are those of a rectangular distribution.
+
+    >>> read_u("±3 %"), read_u("3 %")
+    ('1.73205 %', '3 %')
+    """
+    with suppress(DynuncError):
+        if PLUS_MINUS.match(text):
+            half_width, unit = split_width(text)
+            return read_value(f"{half_width / math.sqrt(3):.6g} {unit}")
+    return read_value(text)
 
 
 def field_text(value: object) -> str:

@@ -1,10 +1,12 @@
 """The files that a page has been given, which are the only ones that its studies can name."""
 
+import filecmp
 import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from dynunc._errors import DynuncError, quoted, suggestion
@@ -12,7 +14,7 @@ from dynunc._schema import Folder
 
 MOST_FILES = 50
 MOST_BYTES = 2_000_000_000
-"""Of one browser tab's files together, which lie in a temporary folder."""
+"""Of one browser's files together."""
 _LONGEST_NAME = 100
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 
@@ -28,6 +30,10 @@ def safe_name(name: str) -> str:
     return f"_{plain}" if not plain or _DEVICE.match(plain) else plain
 
 
+def is_toml(name: str) -> bool:
+    return name.lower().endswith(".toml")
+
+
 @dataclass(frozen=True)
 class Uploads:
     """A folder of the app's own. A name there that begins with a point is no upload."""
@@ -37,6 +43,15 @@ class Uploads:
     @property
     def names(self) -> list[str]:
         return sorted(name for name in os.listdir(self.folder) if not name.startswith("."))
+
+    @property
+    def models(self) -> list[str]:
+        return [name for name in self.names if is_toml(name)]
+
+    @property
+    def records(self) -> list[str]:
+        """And tables."""
+        return [name for name in self.names if not is_toml(name)]
 
     @property
     def stamp(self) -> tuple[tuple[str, int, int], ...]:
@@ -55,15 +70,23 @@ class Uploads:
             )
         return self.folder / name
 
-    def place_for(self, name: str, size: int) -> Path:
-        """Where a new file of `size` bytes goes. It replaces one of the same name."""
-        others = [bytes_ for own, bytes_, _ in self.stamp if own != safe_name(name)]
-        if len(others) >= MOST_FILES or sum(others) + size > MOST_BYTES:
+    def check_room(self, size: int) -> None:
+        """Refuse a new file of `size` bytes that would pass a limit."""
+        sizes = [bytes_ for _, bytes_, _ in self.stamp]
+        if len(sizes) >= MOST_FILES or sum(sizes) + size > MOST_BYTES:
             raise DynuncError(
                 f"the uploads are past the limit of {MOST_FILES} files or {MOST_BYTES / 1e9:g} GB. "
                 "Remove some."
             )
-        return self.folder / safe_name(name)
+
+    def add(self, draft: Path, name: str) -> str | None:
+        """Move `draft` here as `name`. Another file of that name steps aside: return its new name."""
+        path, moved = self.folder / safe_name(name), None
+        if path.exists() and not filecmp.cmp(draft, path, shallow=False):
+            others = (path.with_stem(f"{path.stem} ({number})") for number in count(1))
+            moved = path.rename(next(other for other in others if not other.exists())).name
+        draft.replace(path)
+        return moved
 
     @contextmanager
     def as_file(self, text: str) -> Iterator[Path]:

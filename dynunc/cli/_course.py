@@ -113,16 +113,20 @@ def course(
         check_parameters,
         choose_numbers,
         course_paper,
+        read_sheet,
         read_tasks,
         read_title_page,
     )
 
-    numbers, options = list(ASSIGNMENTS), Options()
+    numbers, options, items = list(ASSIGNMENTS), Options(), {}
     with Problems() as problems:
         with problems.check():
             numbers = choose_numbers("assignment", assignment, ASSIGNMENTS)
         with problems.check():
-            options = _options(method)
+            items = assignments("--given", given)
+        sheet = read_sheet(filter(None, [data, items]))
+        with problems.check():
+            options = Options.of(sheet, numbers, _settings(method))
             options.check(
                 numbers, lambda name: "--" + name.replace("parameters", "parameter").replace("_", "-")
             )
@@ -136,7 +140,7 @@ def course(
                     "a paper holds all five assignments of one variant: course all --variant V."
                 )
             fields = {key: text for key, text in title.given.items() if key != "title_page"}
-            fields = read_title_page([*filter(None, [title.title_page]), fields])
+            fields = read_title_page([sheet.title_page, *filter(None, [title.title_page]), fields])
         if new is not None:
             others = {"variant": variant, "all": every or None, "data": data, "given": given, "check": check}
             refuse_any({**others, **problem.given, "parameter": method.parameters}, "the guide's variants")
@@ -148,9 +152,9 @@ def course(
                 refuse_any({"seed": seed}, "--new")
             if every and variant is not None:
                 raise DynuncError("give --variant or --all, not both.")
-            choice = "all" if every else variant
+            choice = "all" if every else sheet.variant if variant is None else variant
             variants = [] if choice is None else choose_numbers("variant", choice, VARIANTS)
-            own = _own_data(data, given, problem, numbers, bool(variants))
+            own = _own_data(data, items, problem, numbers, bool(variants))
             tasks = read_tasks(numbers, variants, own)
             check_parameters(tasks, options)
     if new is not None:
@@ -162,12 +166,12 @@ def course(
 
         result = check_work(result, steps)
     elif coursework:
-        result, delivery = course_paper(result, fields), _for_paper(delivery, variant)
+        result, delivery = course_paper(result, fields), _for_paper(delivery, tasks[0][1])
     _deliver(result, delivery, [data, title.title_page], is_worked=not steps and len(variants) < 2)
 
 
-def _options(method: MethodFlags) -> "Options":
-    from dynunc.course import Options, with_point
+def _settings(method: MethodFlags) -> dict[str, Any]:
+    from dynunc.course import with_point
 
     settings = {
         key: with_point(value) if isinstance(value, str) else value for key, value in method.given.items()
@@ -175,11 +179,11 @@ def _options(method: MethodFlags) -> "Options":
     if method.parameters:
         typed = assignments("--parameter", method.parameters)
         settings["parameters"] = {name: with_point(value) for name, value in typed.items()}
-    return Options(**settings)  # type: ignore[arg-type]
+    return settings
 
 
 def _own_data(
-    file: Path | None, items: list[str] | None, problem: ProblemFlags, numbers: list[int], has_variant: bool
+    file: Path | None, items: dict[str, str], problem: ProblemFlags, numbers: list[int], has_variant: bool
 ) -> "list[Data]":
     """The sources of the user's own inputs, of which a later one wins."""
     typed = problem.given
@@ -187,14 +191,12 @@ def _own_data(
         raise DynuncError(f"--{next(iter(typed))} belongs to assignment 5. Leave it out.")
     if "signal" in typed and "laplace" in typed:
         raise DynuncError("give --signal or --laplace, not both.")
-    if ("equation" in typed) != ("input" in typed):
+    if ("equation" in typed) != ("input" in typed) and not (has_variant or file):
         raise DynuncError('--equation and --input go together, as in --equation "tau*y\' + y = x" --input x.')
     is_whole = typed.keys() & {"equation", "transfer", "model"} and typed.keys() & {"signal", "laplace"}
     if typed and not (is_whole or has_variant or file or items):
         raise DynuncError("give both --equation and --signal, or a --variant that supplies the other.")
-    return [
-        source for source in (file, assignments("--given", items), typed and {"assignment5": typed}) if source
-    ]
+    return [source for source in (file, items, typed and {"assignment5": typed}) if source]
 
 
 def _solve(tasks: "list[Task]", options: "Options", is_typed: bool, delivery: OutputFlags) -> Any:
@@ -210,11 +212,11 @@ def _solve(tasks: "list[Task]", options: "Options", is_typed: bool, delivery: Ou
         return solve_tasks(tasks, options, advance)
 
 
-def _for_paper(delivery: OutputFlags, variant: str | None) -> OutputFlags:
+def _for_paper(delivery: OutputFlags, variant: int | None) -> OutputFlags:
     """A paper is handed in as a Word file, so it always gets one."""
     out = delivery.out
-    if out is None and not delivery.json and (out := Path(f"coursework{variant or ''}")).exists():
-        raise DynuncError(f"{out} exists, and may hold your own text. Name a folder with --out.")
+    if out is None and not delivery.json:
+        out = Path(f"coursework{variant or ''}")
     return replace(delivery, out=out, format="docx" if delivery.format == "docx" else "both")
 
 

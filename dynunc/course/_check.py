@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
-from typing import Literal
 
 from dynunc._display import Columns, Tabular, attribute_columns
 from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.course._derivation import Derivation
 from dynunc.course._formula_slips import FORMULA_STEPS, FormulaJudge
-from dynunc.course._number_slips import Finding, figures_of, judge_number
+from dynunc.course._number_steps import Steps, Verdict, figures_of
+from dynunc.course._numbers import NumberJudge
 from dynunc.course._solve import Solution, given_of, work_of
+from dynunc.course._variants import Given
 
+_FORMULA_LABELS = {
+    "transfer": Note("Transfer function K(s)"),
+    "response": Note("Frequency response K(jω)"),
+    "real": Note("Real part Re K(jω)"),
+    "imaginary": Note("Imaginary part Im K(jω)"),
+    "modulus": Note("Modulus |K(jω)|"),
+    "image": Note("Transform of the input X(s)"),
+    "spectrum": Note("Spectrum of the input X(jω)"),
+    "spectrum_modulus": Note("Modulus |X(jω)|"),
+}
 _OTHER_NAMES = {
     "W(s)": "transfer", "H(s)": "transfer",
     "K": "transfer", "K(s)": "transfer", "K(jω)": "response", "Re": "real", "Im": "imaginary",
@@ -32,9 +42,11 @@ class CheckedStep:
 
     step: str
     typed: str
-    verdict: Literal["right", "differs", "follows"]
+    verdict: Verdict
     hint: str
     """Empty for a right step, unless it is right by another reading than the solution's."""
+    label: str = ""
+    """What the step is, in words, with its unit."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +71,8 @@ def check_work(solution: Solution | Derivation, steps: Mapping[str, str | float]
     """Compare a student's own `steps` with a `solution`: which is the first to differ, and the likely slip.
 
     No right answer is given away. A formula in letters must hold for other values of them too. A number is
-    right within half a unit of its last digit (at most 5 %) plus 0.3 %.
+    right within half a unit of its last digit (at most 5 %) plus 0.3 %, by any reading of the task that the
+    guide supports, and from the student's own earlier steps if those are right.
 
     Parameters
     ----------
@@ -85,29 +98,44 @@ def check_work(solution: Solution | Derivation, steps: Mapping[str, str | float]
         raise DynuncError("work is checked against one variant of one assignment. Name both.")
     if not isinstance(steps, Mapping) or not steps:
         raise DynuncError('give at least one step, as in {"transfer": "1/(s + 1)"}.')
-    work, given = (
-        (work_of(solution), given_of(solution)) if isinstance(solution, Solution) else (solution, {})
-    )
-    judges: dict[str, Callable[[str], Finding]] = {}
+    work, given = _work_and_data(solution)
+    labels, numbers = step_labels(solution), NumberJudge(work, given)
     formulas = FormulaJudge(work) if isinstance(work, Derivation) else None
-    if formulas:
-        judges |= {step: partial(formulas.judge, step) for step in FORMULA_STEPS}
-    judges |= {step: partial(judge_number, figure) for step, figure in figures_of(work, given).items()}
+
+    def judge(step: str, text: str) -> tuple[Verdict, str]:
+        if formulas is None or step in numbers.figures:
+            return numbers.judge(step, text)
+        is_right, hint = formulas.judge(step, text)
+        return "right" if is_right else "follows" if formulas.follows(step) else "differs", hint
+
     typed: dict[str, str] = {}
     checked: list[CheckedStep] = []
     with Problems() as problems:
         for name, text in steps.items():
             with problems.check():
-                typed[_step_named(name, list(judges), typed)] = str(text)
-        for step in (step for step in judges if step in typed):
+                typed[_step_named(name, list(labels), typed)] = str(text)
+        for step in (step for step in labels if step in typed):
             with problems.check(step):
-                is_right, hint = judges[step](typed[step])
-                if not is_right and formulas and formulas.follows(step):
+                verdict, hint = judge(step, typed[step])
+                if verdict == "follows":
                     hint = Note("This follows from your earlier step. Mend that one first.")
-                    checked.append(CheckedStep(step, typed[step], "follows", hint))
-                else:
-                    checked.append(CheckedStep(step, typed[step], "right" if is_right else "differs", hint))
+                checked.append(CheckedStep(step, typed[step], verdict, hint, labels[step]))
     return WorkCheck(tuple(checked))
+
+
+def _work_and_data(solution: Solution | Derivation) -> tuple[object, Given]:
+    return (work_of(solution), given_of(solution)) if isinstance(solution, Solution) else (solution, {})
+
+
+def step_labels(solution: Solution | Derivation) -> dict[str, str]:
+    """The steps that can be checked, in the order of the solution, each in words and with its unit."""
+    work, given = _work_and_data(solution)
+    labels: dict[str, str] = {}
+    if isinstance(work, Derivation):
+        labels |= {step: _FORMULA_LABELS[step] for step in FORMULA_STEPS}
+    for step, figure in figures_of(work, given, Steps()).items():
+        labels[step] = Note("{label}, V", label=figure.label) if figure.unit else figure.label
+    return labels
 
 
 def _step_named(name: object, known: list[str], taken: Mapping[str, str]) -> str:

@@ -8,12 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
-from dynunc._files import PathLike
+from dynunc.course._sheet import Data, Sheet
 from dynunc.course._variants import ASSIGNMENTS, Given, printed_row
 from dynunc.formula import one_spelling, parse
 from dynunc.units import split_quantity
-
-Data = Mapping[str, object] | PathLike
 
 MOST_READINGS = 200
 MOST_EQUATIONS = 40
@@ -77,9 +75,22 @@ def _formula(given: object) -> str:
     return text
 
 
-def _items(given: object, separator: str, least: int, most: int) -> list[object]:
-    if isinstance(given, str):
-        given = [item for item in re.split(separator, given) if item.strip()]
+def _parted(word: str) -> list[str]:
+    """The readings in a word. Its commas part them only if its own decimals have points.
+
+    >>> _parted("7,85"), _parted("7.79,8,7.83")
+    (['7,85'], ['7.79', '8', '7.83'])
+    """
+    if "." not in word:
+        return [word] if word else []
+    if re.search(r"(^|,)-?\d+,\d+(,|$)", word):
+        raise DynuncError(
+            f"a comma in {quoted(word)} could mark decimals or part two readings. Put spaces between them."
+        )
+    return word.split(",")
+
+
+def _items(given: object, least: int, most: int) -> list[object]:
     if not isinstance(given, Iterable) or isinstance(given, Mapping):
         raise DynuncError("expected a list.")
     if not least <= len(items := list(given)) <= most:
@@ -88,18 +99,20 @@ def _items(given: object, separator: str, least: int, most: int) -> list[object]
 
 
 def _readings(given: object) -> str:
-    # Commas part the readings only where points mark the decimals, or a space follows.
-    separator = r"[\s;,]+" if "." in str(given) else r",?[\s;]+"
-    values = [checked_number(item) for item in _items(given, separator, 3, MOST_READINGS)]
+    if isinstance(given, str):
+        given = [reading for word in re.split(r",?[\s;]+", given.strip(", ")) for reading in _parted(word)]
+    values = [checked_number(item) for item in _items(given, 3, MOST_READINGS)]
     if len(set(map(float, values))) == 1:
         raise DynuncError("all readings are equal, so they have no scatter to evaluate. Check them.")
     return " ".join(values)
 
 
 def _equations(given: object) -> str:
+    if isinstance(given, str):
+        given = [item for item in re.split(r"[;\n]", given) if item.strip()]
     equations = []
     with Problems() as problems:
-        for item in _items(given, r"[;\n]", 2, MOST_EQUATIONS):
+        for item in _items(given, 2, MOST_EQUATIONS):
             with problems.check():
                 left, _, right = with_point(_text(item)).partition("=")
                 if not left.strip() or not right.strip() or ";" in left:
@@ -170,7 +183,7 @@ def _read_source(source: Data, own: dict[int, dict[str, str]], problems: Problem
         if name in tables and isinstance(content, Mapping):
             wanted = content.items() if tables[name] in own else ()
             entries += [(f"{name}.{key}", key, value, [tables[name]]) for key, value in wanted]
-        else:
+        elif name not in Sheet.model_fields:
             entries.append((name, name, content, list(own)))
     for name, key, value, numbers in entries:
         with problems.check(f"{place}{name}"):
@@ -189,7 +202,11 @@ def _read_source(source: Data, own: dict[int, dict[str, str]], problems: Problem
 def _merged(number: int, variant: int | None, own: Given) -> Given:
     base = {} if variant is None else dict(printed_row(number, variant))
     if number == 5 and set(own) & set(TRANSDUCER_KEYS):
-        base = {key: text for key, text in base.items() if key not in ("equation", "input", "printed_input")}
+        # An equation that is typed over the variant's keeps the name of its input.
+        replaced = (
+            ("equation", "printed_input") if "equation" in own else ("equation", "printed_input", "input")
+        )
+        base = {key: text for key, text in base.items() if key not in replaced}
     if number == 5 and set(own) & set(SIGNAL_KEYS):
         base = {key: text for key, text in base.items() if key not in ("signal", "n", "printed_input")}
     return {**base, **own}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, get_args
 
@@ -101,11 +101,12 @@ def case_of(derivation: Derivation) -> SpectralCase:
     return derivation._case
 
 
-def amplitude_of(derivation: Derivation, curve: Curve) -> float | None:
+def amplitude_of(derivation: Derivation, curve: Curve, transform: Transform | None = None) -> float | None:
     """The maximum of u_D(t) in either reading of (5.59). The literal one needs a finite band."""
     if derivation.spectral.u is None or (curve == "running" and not derivation._case.sample_rate):
         return None
-    return float(derivation.spectral.curve(0.0, of=curve))
+    spectral = replace(derivation.spectral, _preferred=transform) if transform else derivation.spectral
+    return float(spectral.curve(0.0, of=curve))
 
 
 def estimate_of(derivation: Derivation) -> tuple[float | None, bool]:

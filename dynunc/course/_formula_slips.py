@@ -14,11 +14,12 @@ from dynunc._notes import Note
 from dynunc.course._data import with_point
 from dynunc.course._derivation import Derivation, case_of, working_of
 from dynunc.course._forms import OMEGA, S, as_typed, evaluated, power, product, replaced, size
-from dynunc.course._number_slips import Finding
 from dynunc.course._problem import spelling
 from dynunc.formula import evaluate, names_in, parse, symbol
 from dynunc.system import model_of
 
+Finding = tuple[bool, str]
+"""Whether a step is right, and a hint."""
 FORMULA_STEPS = (
     "transfer", "response", "real", "imaginary", "modulus", "image", "spectrum", "spectrum_modulus",
 )  # fmt: skip

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from dynunc._errors import DynuncError, Problems, check_choice
-from dynunc.course._data import Data
+from dynunc.course._sheet import Data
 from dynunc.course._solve import Coursework
 from dynunc.course._variants import ASSIGNMENTS
 

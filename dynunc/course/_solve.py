@@ -7,11 +7,12 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, get_args
 
 from dynunc._display import Columns, Displayed
-from dynunc._errors import DynuncError, Problems, check_choice
+from dynunc._errors import DynuncError, Problems, check_choice, located
 from dynunc._notes import Note, Refusal
-from dynunc.course._data import Data, read_data
+from dynunc.course._data import read_data, with_point
 from dynunc.course._derivation import Derivation, checked_estimate, derive
 from dynunc.course._problem import DURATION, SAMPLE_RATE, Problem, check_coefficients
+from dynunc.course._sheet import Data, Sheet, read_sheet
 from dynunc.course._variants import ASSIGNMENTS, VARIANTS, Given, choose_numbers, printed_row
 from dynunc.dynamic import Curve, Transform
 from dynunc.system import Parameters
@@ -43,6 +44,18 @@ class Options:
     transform: Transform = "image"
     curve: Curve = "density"
     estimate: float | str | None = None
+
+    @staticmethod
+    def of(sheet: Sheet, numbers: Sequence[int], given: Mapping[str, Any]) -> Options:
+        """Those of a data file that concern the assignments `numbers`, unless others are `given`."""
+        stored: dict[str, Any] = {}
+        with located("options"):
+            for name, value in sheet.options.items():
+                check_choice("option", name, (option.name for option in fields(Options)))
+                if _OWNERS.get(name, 5) in numbers:
+                    stored[name] = with_point(value) if isinstance(value, str) else value
+            Options(**stored).check(numbers)
+        return Options(**{**stored, **given})
 
     def check(self, numbers: Sequence[int], spelt: Callable[[str], str] = str) -> None:
         """Refuse every option that is wrong, or would change nothing in the assignments `numbers`."""
@@ -254,6 +267,7 @@ def solve_assignment(
         Either may be "all". The variant may be left out if `data` has every input.
     data
         Inputs of your own, as a mapping or a TOML file: all of them, or those that differ from the variant's.
+        Its `variant` and `options` hold wherever the arguments here are left at their defaults.
     parameters
         Assignment 5's coefficients by name. The variant's other coefficients are 1.
     duration, sample_rate
@@ -287,8 +301,12 @@ def solve_assignment(
     with Problems() as problems:
         with problems.check():
             numbers = choose_numbers("assignment", assignment, ASSIGNMENTS)
+        sheet = read_sheet([] if data is None else [data])
         with problems.check():
             options.check(numbers)
+            given = {name: own for name, own in vars(options).items() if own != getattr(Options, name)}
+            options = Options.of(sheet, numbers, given)
+        variant = sheet.variant if variant is None else variant
         variants = (
             [] if variant is None and data is not None else choose_numbers("variant", variant, VARIANTS)
         )

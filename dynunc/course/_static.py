@@ -96,13 +96,6 @@ def _finding(note: str) -> str:
                 trial=trial,
                 u=u,
             )
-        case {"name": name, "shift": shift}:
-            return Note(
-                "First order cannot be trusted for {name}: the equation's curvature moves the mean by "
-                "about {shift:.1g}.",
-                name=name,
-                shift=shift,
-            )
     return note
 
 

@@ -4,12 +4,27 @@ from dynunc.app._uploads import Uploads
 from dynunc.app.jobs._common import Context
 from dynunc.report.document import Translator
 from tests.app.driving import served
+from tests.app.simulated import Tab, run_at_once
 
 
 @pytest.fixture(scope="session")
 def address():
     with served() as own:
         yield own
+
+
+@pytest.fixture
+def visit(monkeypatch, tmp_path):
+    """Opens a page without a browser. Visits that name the same `browser` share a desk."""
+    downloads, tabs = run_at_once(monkeypatch), []
+
+    def open_tab(page, browser="mine", language="en"):
+        tabs.append(Tab(page, tmp_path / browser, downloads, language))
+        return tabs[-1]
+
+    yield open_tab
+    for tab in tabs:
+        tab.client.delete()
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 60_000
@@ -26,13 +27,18 @@ def endless(reply):
 
 
 @contextmanager
-def served(*flags, **options):
-    """The address of `dynunc app` on a free port."""
+def served(*flags, home=None):
+    """The address of `dynunc app` on a free port. Its saved work goes to `home`, or to a temporary folder."""
     # NiceGUI behaves differently if it believes that it runs inside a test.
     environment = {key: value for key, value in os.environ.items() if key != "PYTEST_CURRENT_TEST"}
     environment["PYTHONPATH"] = str(ROOT)
     command = [sys.executable, "-m", "dynunc", "app", "--no-browser", "--port", "0", *flags]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment, **options) as server:
+    with (
+        TemporaryDirectory(ignore_cleanup_errors=True) as temporary,
+        subprocess.Popen(
+            command, stdout=subprocess.PIPE, env=environment | {"DYNUNC_HOME": str(home or temporary)}
+        ) as server,
+    ):
         try:
             yield re.search(rb"http://127\.0\.0\.1:\d+", server.stdout.readline())[0].decode()
         finally:
@@ -59,20 +65,50 @@ def note(page, key):
     return page.locator(f'[data-note="{key}"]')
 
 
+@contextmanager
+def answered(page):
+    """Wait, after the block, until the page has run what the block changed. Then no field moves any more."""
+    status = page.locator(".outputs > .status").first
+    before = status.get_attribute("data-ended", timeout=PATIENCE)
+    yield
+    page.locator(f'.outputs > .status:not([data-ended="{before}"])').wait_for(
+        state="attached", timeout=PATIENCE
+    )
+    settled(page)
+
+
+def settled(page):
+    page.locator(".status[data-state=busy]").first.wait_for(state="detached", timeout=PATIENCE)
+
+
+def fill(page, key, text):
+    with answered(page):
+        field(page, key).fill(text)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).first.click()
+
+
+def act(page, name):
+    """Press a button that changes the state."""
+    with answered(page):
+        press(page, name)
+
+
 def choose(page, key, option):
     """Pick the `option` whose text begins so."""
-    page.locator(f'.q-select:has([data-key="{key}"])').click()
-    page.get_by_role("option", name=re.compile(f"^{re.escape(option)}")).first.click()
-    page.get_by_role("listbox").wait_for(state="detached")
-
-
-def settled(page, state="done"):
-    """Wait until no job runs, and the page's own has ended in `state`."""
-    page.locator(f".outputs > .status[data-state={state}]").first.wait_for(state="attached", timeout=PATIENCE)
-    page.locator(".status[data-state=busy]").first.wait_for(state="detached", timeout=PATIENCE)
+    with answered(page):
+        page.locator(f'.q-select:has([data-key="{key}"]) .q-field__control').click()
+        page.get_by_role("option", name=re.compile(f"^{re.escape(option)}")).first.dispatch_event("click")
+        page.get_by_role("listbox").wait_for(state="detached")
 
 
 def open_page(page, url):
     page.goto(url, timeout=PATIENCE)
-    page.locator(".chart canvas").first.wait_for(state="attached", timeout=PATIENCE)
+    wait_for_page(page)
+
+
+def wait_for_page(page):
+    page.locator('.outputs > .status:not([data-ended="0"])').wait_for(state="attached", timeout=PATIENCE)
     settled(page)

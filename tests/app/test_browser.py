@@ -1,6 +1,7 @@
-"""The three journeys and the guards, in Chromium.
+"""The three journeys and the guards, in Chromium, and one path through each page in Firefox.
 
-These tests are skipped without Playwright and a browser, unless DYNUNC_BROWSER names one.
+These tests are skipped without Playwright and a browser, unless DYNUNC_BROWSER names one. They wait on
+conditions alone: a click comes only after the page has answered the change before it.
 """
 
 import json
@@ -8,20 +9,41 @@ import os
 import re
 import tomllib
 import zipfile
+from contextlib import contextmanager
 
 import pytest
 
-from tests.app.driving import PATIENCE, ROOT, choose, chromium, field, launched, note, open_page, settled
+from tests.app.driving import (
+    PATIENCE,
+    ROOT,
+    act,
+    answered,
+    choose,
+    chromium,
+    field,
+    fill,
+    launched,
+    note,
+    open_page,
+    press,
+    served,
+    settled,
+    wait_for_page,
+)
 
 if "DYNUNC_BROWSER" not in os.environ:
     pytest.importorskip("playwright")
+    pytest.importorskip("websockets")
     if not chromium():
         pytest.skip("Chromium is not on the path", allow_module_level=True)
 
 from playwright.sync_api import expect
 
+from tests.app.firefox import firefox, firefox_tab
+
 CALIBRATION = ROOT / "examples" / "calibration"
 F0 = "transducer.parameters.f0.value"
+LAG_AND_STEP = "[transducer]\nmodel = 'lag'\n[signal]\nshape = 'step'"
 MARKUP = "<img src=x onerror=window.ran=1>"
 
 
@@ -32,28 +54,40 @@ def browser():
         yield own
 
 
-@pytest.fixture
-def page(browser, address):
+@contextmanager
+def tab(owner):
     """A new tab, which must raise no error and ask nothing of any other server."""
-    own, faults = browser.new_page(viewport={"width": 1400, "height": 900}), []
+    own, faults = owner.new_page(), []
+    own.set_viewport_size({"width": 1400, "height": 900})
     own.set_default_timeout(PATIENCE)
     own.on("pageerror", faults.append)
     own.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    own.on("request", lambda request: request.url.startswith(address) or faults.append(request.url))
+    own.on(
+        "request",
+        lambda sent: re.match(r"(blob:)?http://127\.0\.0\.1:|data:", sent.url) or faults.append(sent.url),
+    )
     yield own
     own.close()
     assert faults == []
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
+@pytest.fixture
+def page(browser):
+    with tab(browser) as own:
+        yield own
+
+
+def open_example(page, address, language="en"):
+    open_page(page, f"{address}/?lang={language}")
+    with answered(page):
+        page.locator(".welcome button").first.click()
 
 
 def downloaded(page, folder, *names):
     with page.expect_download() as waiting:
         press(page, names[0])
         for name in names[1:]:
-            page.get_by_text(name, exact=True).click()
+            page.get_by_text(name, exact=True).dispatch_event("click")
     waiting.value.save_as(path := folder / waiting.value.suggested_filename)
     return path
 
@@ -69,12 +103,12 @@ def drop(page, file):
         dataTransfer.items.add(new File([text], name));
         document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
     }"""
-    page.evaluate(script, [file.name, file.read_text("utf-8")])
-    expect(page.locator(".file", has_text=re.compile(f"^{file.name}"))).to_be_visible()
+    with answered(page):
+        page.evaluate(script, [file.name, file.read_text("utf-8")])
 
 
 def statement_of(cli, study):
-    return re.search(r"^\w+ = \(.* ± .*", cli("run", study)[1], re.M)[0]
+    return re.search(r"^\S.* = \(.* ± .*", cli("run", study)[1], re.M)[0]
 
 
 def picture(chart):
@@ -82,19 +116,18 @@ def picture(chart):
 
 
 def test_evaluate(page, address, cli, tmp_path):
-    open_page(page, address)
+    open_example(page, address)
     statement, charts = page.locator(".statement"), page.locator(".chart")
     budget = page.locator(".halves .card").first
+    expect(page.locator(".chart canvas")).to_have_count(5)
     first, before = statement.inner_text(), [*map(picture, charts.all()), budget.inner_text()]
-    assert len(before) == 5
 
-    page.locator(f'[data-slider="{F0}"]').focus()
-    for key in ["PageDown"] * 6 + ["PageUp"] * 3:
-        page.keyboard.press(key)
+    for key in ["PageDown"] * 4 + ["PageUp"]:
+        with answered(page):
+            page.locator(f'[data-slider="{F0}"]').press(key)
     expect(field(page, F0)).to_have_value(f"{51.4 * 10**-0.3:.3g} kHz")
-    settled(page)
     after = [*map(picture, charts.all()), budget.inner_text()]
-    assert [old != new for old, new in zip(before, after, strict=True)] == [True] * 5
+    assert [old != new for old, new in zip(before, after, strict=True)] == [True] * 6
 
     saved = downloaded(page, tmp_path, "Save")
     printed = json.loads(cli("run", saved, "--json")[1])
@@ -102,76 +135,104 @@ def test_evaluate(page, address, cli, tmp_path):
     assert first != second == statement_of(cli, saved)
     assert json.loads(downloaded(page, tmp_path, "Report", "JSON").read_text("utf-8")) == printed
 
-    press(page, "Pin this design")
-    field(page, F0).fill("51.4 kHz")
+    act(page, "Pin this design")
+    fill(page, F0, "51.4 kHz")
     expect(statement).to_have_text(first)
-    pinned = page.locator(".pins tbody tr").first
+    pinned = page.locator(".pins tbody tr", has_text="25.8 kHz")
     expect(pinned).to_contain_text("f0 = 25.8 kHz" + second)
+    expect(page.locator(".pins .best")).to_contain_text("Current")
     expect(charts.nth(1)).to_contain_text("A: e(t)")
 
     page.get_by_role("link", name="Українська").click()
-    expect(pinned).to_contain_text("пік = ")
-    expect(field(page, F0)).to_have_value("51.4 kHz")
-    press(page, "Повернутися до A")
+    expect(pinned).to_contain_text("k = 1,96")
+    wait_for_page(page)
+    act(page, "Повернутися до A")
     expect(field(page, F0)).to_have_value("25.8 kHz")
+    page.keyboard.press("Control+z")
+    expect(field(page, F0)).to_have_value("51.4 kHz")
+
+
+def test_work_outlasts_the_app_and_no_other_browser_gets_it(browser, tmp_path):
+    with browser.new_context() as mine:
+        with served(home=tmp_path) as address, tab(mine) as page:
+            open_page(page, f"{address}/calibrate")
+            drop(page, CALIBRATION / "shock.csv")
+            fill(page, "reading.time_unit", "us")
+            act(page, "New")
+        with served(home=tmp_path) as address, tab(mine) as page, tab(browser) as other:
+            open_page(page, f"{address}/calibrate")
+            act(page, "Undo")
+            expect(field(page, "reading.time_unit")).to_have_value("us")
+            expect(page.locator(".paper")).to_contain_text("1 MHz")
+            open_page(other, f"{address}/calibrate")
+            expect(other.get_by_role("button", name="Undo")).to_be_disabled()
+            assert "shock" not in other.locator("body").inner_text()
+
+
+def test_a_second_download_does_not_cancel_the_first(page, address):
+    open_page(page, f"{address}/course")
+    names = []
+    page.on("download", lambda download: names.append(download.suggested_filename))
+    with page.expect_download(lambda _: len(names) == 2):
+        for name in ("The whole paper", "This assignment"):
+            page.get_by_role("button", name=name).dispatch_event("click")
+    assert sorted(names) == ["assignment5-variant12.docx", "coursework12.docx"]
 
 
 def test_typing_an_equation_and_a_data_sheet(page, address, tmp_path):
-    open_page(page, address)
+    open_example(page, address)
     choose(page, "transducer.way", "Differential equation")
-    field(page, "transducer.equation").fill("")
+    fill(page, "transducer.equation", "")
     field(page, "transducer.equation").press_sequentially("tau*y' + y = a")
-    expect(page.locator(".typeset").first).to_contain_text("τ")
+    expect(page.locator(".typeset").first).to_contain_text(re.compile("τ.*=.?a"))
     expect(note(page, "transducer.parameters.tau.value")).to_contain_text("tau")
     expect(field(page, "transducer.parameters.β.value")).to_have_count(0)
-    field(page, "transducer.parameters.tau.value").fill("0.2 ms")
+    fill(page, "transducer.parameters.tau.value", "0.2 ms")
     choose(page, "signal.shape", "Step")
-    # The fields below move up when this one goes, and a click must not land while they do.
     expect(field(page, "signal.parameters.width.value")).to_have_count(0)
-    settled(page)
     choose(page, "budget.measurand.kind", "Value at a time")
-    field(page, "budget.measurand.time").fill("0.22 ms")
+    fill(page, "budget.measurand.time", "0.22 ms")
     # One time constant after the step, the reading is 1000 (1 - 1/e).
     expect(page.locator(".halves .card").last).to_contain_text("632")
-    settled(page)
     transducer = tomllib.loads(downloaded(page, tmp_path, "Save").read_text("utf-8"))["transducer"]
     assert transducer == {"equation": "tau*y' + y = a", "input": "a", "parameters": {"tau": "0.2 ms"}}
 
     press(page, "Add a term")
     # A person is slower than the menu, which takes the focus once it has opened.
     expect(page.locator(".q-menu")).to_be_focused()
-    page.get_by_text("Repeated readings").click()
+    with answered(page):
+        page.get_by_text("Repeated readings").click()
     expect(field(page, "budget.components.3.readings")).to_be_focused()
-    page.keyboard.type("630 632 634")
+    fill(page, "budget.components.3.readings", "630 632 634")
     # Their standard deviation is 2, and that of their mean 2/√3.
     expect(page.locator(".halves .card").first).to_contain_text("1.15")
 
     choose(page, "transducer.way", "Data sheet")
-    field(page, "transducer.data_sheet.resonance").fill("12.5 kHz")
+    fill(page, "transducer.data_sheet.sensitivity", "100 mV/g")
+    fill(page, "transducer.data_sheet.resonance", "12.5 kHz")
     expect(page.locator(".halves .card").last).to_contain_text("12500")
     choose(page, "transducer.way", "Differential equation")
     expect(field(page, "transducer.equation")).to_have_value("tau*y' + y = a")
 
 
 def test_a_refusal_stands_beside_its_field(page, address):
-    open_page(page, f"{address}/?lang=uk")
-    field(page, F0).fill("51 kg")
-    field(page, "budget.components.1.bits").fill("-3")
-    expect(note(page, "budget.components.1.bits")).to_contain_text(re.compile("[а-я]{4}"))
+    open_example(page, address, "uk")
+    fill(page, F0, "51 kg")
+    fill(page, "budget.components.1.bits", "-3")
+    expect(note(page, "budget.components.1.bits")).to_contain_text(re.compile("Розрядність.*[а-я]{4}"))
     expect(note(page, F0)).to_contain_text("kg")
     expect(field(page, F0)).to_have_value("51 kg")
     expect(page.locator("[data-stale] .statement")).to_be_visible()
     expect(page.locator(".headline button")).to_be_disabled()
-    field(page, F0).fill("51 kHz")
-    field(page, "budget.components.1.bits").fill("12")
-    expect(note(page, "budget.components.1.bits")).to_be_empty()
-    settled(page)
-    expect(note(page, F0)).to_be_empty()
+    fill(page, F0, "51 kHz")
+    fill(page, "budget.components.1.bits", "12")
+    expect(page.locator(".note:not(:empty)")).to_have_count(0)
     expect(page.locator("[data-stale]:visible")).to_have_count(0)
 
 
 def test_a_plot_zooms_and_shows_values(page, address):
-    open_page(page, address)
+    open_example(page, address)
+    fill(page, "observation.duration", "0.35 ms")
     chart = page.locator(".chart").first
 
     def shown():
@@ -196,16 +257,16 @@ def test_a_plot_zooms_and_shows_values(page, address):
 
 
 def test_long_work_can_be_cancelled(page, address):
-    open_page(page, address)
+    open_example(page, address)
     study = (ROOT / "examples" / "end_gauge.toml").read_text("utf-8")
     study = re.sub(r"(?m)^monte_carlo.*\n", "", study)
     upload(page, "long.toml", study.replace("[budget]", "[budget]\nmonte_carlo = { trials = 2e7 }"))
     expect(page.locator("[data-name=study] [role=progressbar]")).to_be_visible()
     press(page, "Cancel")
-    settled(page, "stopped")
+    expect(page.locator("[data-name=study]")).to_have_attribute("data-state", "stopped")
     expect(page.locator("[data-stale] .statement")).to_be_visible()
     press(page, "Examples")
-    page.get_by_text("Thermometer plunged").click()
+    page.locator(".q-menu").get_by_text("Thermometer plunged").click()
     expect(page.locator(".statement")).to_contain_text("°C")
     settled(page)
 
@@ -219,52 +280,79 @@ def test_course(page, address, cli, tmp_path):
         assert b"<m:oMath" in word.read("word/document.xml")
 
     choose(page, "variant", "My own problem")
-    field(page, "assignment5.equation").fill("tau*y' + y = x")
-    field(page, "assignment5.input").fill("x")
-    field(page, "assignment5.signal").fill("exp(-t)")
-    field(page, "assignment5.parameters.tau.value").fill("0,5")
+    fill(page, "assignment5.equation", "tau*y' + y = x")
+    fill(page, "assignment5.input", "x")
+    fill(page, "assignment5.signal", "exp(-t)")
+    fill(page, "assignment5.parameters.tau.value", "0,5")
     page.get_by_role("tab", name="Check my work").click()
-    field(page, "steps5.transfer").fill("1/(tau*s - 1)")
-    expect(note(page, "steps5.transfer")).to_contain_text("sign")
-    field(page, "steps5.transfer").fill("2/(s + 2)")
-    expect(note(page, "steps5.transfer")).to_have_text("Right.")
-    field(page, "steps5.image").fill("1/(s +")
-    expect(note(page, "steps5.image")).to_have_class(re.compile("refusal"))
-    expect(note(page, "steps5.transfer")).to_have_text("Right.")
+    transfer, image = "steps.assignment5.transfer", "steps.assignment5.image"
+    field(page, transfer).fill("1/(tau*s - 1)")
+    expect(note(page, transfer)).to_contain_text("sign")
+    field(page, transfer).fill("2/(s + 2)")
+    expect(note(page, transfer)).to_have_text("Right.")
+    field(page, image).fill("1/(s +")
+    expect(note(page, image)).to_have_class(re.compile("refusal"))
+    expect(note(page, transfer)).to_have_text("Right.")
 
+    saved = downloaded(page, tmp_path, "Save")
+    choose(page, "variant", "7")
     choose(page, "assignment", "3")
-    field(page, "assignment3.range_V").fill("many")
+    fill(page, "assignment3.range_V", "many")
     expect(note(page, "assignment3.range_V")).to_contain_text("not a number")
+    drop(page, saved)
+    expect(field(page, "assignment5.parameters.tau.value")).to_have_value("0,5")
+    expect(note(page, transfer)).to_have_text("Right.")
 
 
 def test_calibrate(page, address, cli, tmp_path):
     open_page(page, f"{address}/calibrate")
     report = page.locator(".paper")
     drop(page, CALIBRATION / "plunge.csv")
-    press(page, "Restore it")
-    expect(page.locator("[data-name=calibration]")).to_contain_text("no model has been fitted yet")
+    act(page, "Restore it")
+    expect(note(page, "transducer.way")).to_contain_text("no model has been fitted yet")
     drop(page, CALIBRATION / "certificate.csv")
     expect(report).to_contain_text("u_phase")
-    press(page, "Fit a model to it")
-    choose(page, "transducer.way", "Model")
+    act(page, "Fit a model to it")
+    choose(page, "fit.transducer.way", "Model")
     # The certificate was made for a resonance at 24 kHz.
     expect(report).to_contain_text(re.compile(r"2399\d|2400\d"))
     assert tomllib.loads(downloaded(page, tmp_path, "Save the model").read_text("utf-8"))["parameters"]["f0"]
 
     drop(page, CALIBRATION / "shock.csv")
     expect(report).to_contain_text("1 MHz")
-    press(page, "Restore it")
-    field(page, "restore.channel").fill("senser")
-    expect(note(page, "restore.channel")).to_contain_text('Did you mean "sensor"')
-    field(page, "restore.channel").fill("sensor")
+    act(page, "Restore it")
     (tmp_path / "shock.csv").write_bytes((CALIBRATION / "shock.csv").read_bytes())
     saved = downloaded(page, tmp_path, "Save the study")
+    assert 'channel = "sensor"' in saved.read_text("utf-8")
     expect(report).to_contain_text(statement_of(cli, saved))
 
-    upload(page, "shock.toml", (CALIBRATION / "shock.toml").read_text("utf-8"))
+    drop(page, CALIBRATION / "shock.toml")
     expect(note(page, "transducer.model")).to_contain_text("has not been uploaded")
     drop(page, CALIBRATION / "model.toml")
     expect(report).to_contain_text(statement_of(cli, CALIBRATION / "shock.toml"))
+
+
+@pytest.mark.skipif(not firefox(), reason="Firefox is not on the path")
+def test_a_path_through_each_page_in_firefox(address, cli, tmp_path):
+    with firefox_tab(tmp_path) as page:
+        page.open(f"{address}/?lang=en")
+        page.press("Accelerometer under")
+        first = page.text(".statement")
+        page.press("Pin this design")
+        page.fill(F0, "21 kHz")
+        assert page.text(".statement") != first in page.text(".pins .best")
+        assert "A: e(t)" in page.text(".chart:has(canvas)", "e(t)")
+
+        page.open(f"{address}/course?lang=en")
+        page.fill("options.duration", "5")
+        page.fill("options.sample_rate", "20 kHz")
+        page.fill("assignment5.parameters.omega0.value", "2,5")
+        page.open(f"{address}/course?lang=en")
+        assert "0.08511" in page.text(".paper")
+
+        page.open(f"{address}/calibrate?lang=en")
+        page.drop(*(CALIBRATION / name for name in ("shock.toml", "model.toml", "shock.csv")))
+        assert statement_of(cli, CALIBRATION / "shock.toml") in page.text(".paper", "±")
 
 
 def test_a_page_reaches_no_path_and_names_stay_text(page, address):
@@ -274,13 +362,13 @@ def test_a_page_reaches_no_path_and_names_stay_text(page, address):
     )
     upload(page, "study.toml", study + f"[budget]\ncomponents = [{{ name = '{MARKUP}', u = 1 }}]")
     expect(note(page, "signal.file")).to_contain_text("has not been uploaded")
-    upload(page, f"{MARKUP}.csv", f"time (s),{MARKUP}\n" + "".join(f"{n},{n % 7}\n" for n in range(50)))
+    with answered(page):
+        upload(page, f"{MARKUP}.csv", f"time (s),{MARKUP}\n" + "".join(f"{n},{n % 7}\n" for n in range(50)))
     expect(page.locator(".file")).to_contain_text("_img src=x")
     choose(page, "signal.file", "_img")
     expect(page.locator(".halves .card").first).to_contain_text(MARKUP)
-    settled(page)
-    press(page, "Pin this design")
-    field(page, "title").fill("Another")
+    with answered(page):
+        upload(page, "pins.toml", f"designs = [{{ name = '{MARKUP}', model = 'lag' }}]\n{LAG_AND_STEP}")
     expect(page.locator(".pins")).to_contain_text(MARKUP)
     assert page.locator("img").count() == 0
 
@@ -298,6 +386,8 @@ def test_a_page_reaches_no_path_and_names_stay_text(page, address):
 def test_a_narrow_screen_and_the_keyboard(page, address, path):
     page.set_viewport_size({"width": 360, "height": 740})
     open_page(page, f"{address}/{path}?lang=uk")
+    if path != "course":
+        act(page, "Приклад" if path else "Термометр, занурений у термостат")
     widths = page.locator("html, .inputs, .outputs").evaluate_all("all => all.map((own) => own.scrollWidth)")
     assert max(widths) <= 360
     controls = ":is(input, textarea, button, summary, [data-slider], .chart):not(:disabled, .disabled *)"
@@ -310,3 +400,18 @@ def test_a_narrow_screen_and_the_keyboard(page, address, path):
                      .map((own) => own.outerHTML.slice(0, 200))"""
     )
     assert missed == []
+
+
+@pytest.mark.parametrize(("assignment", "variant"), [("1", "23"), ("4", "12"), ("5", "23")])
+def test_no_formula_or_table_is_cut_off(page, address, assignment, variant):
+    open_page(page, f"{address}/course?lang=uk")
+    if assignment != "5":
+        choose(page, "assignment", assignment)
+    if variant != "12":
+        choose(page, "variant", variant)
+    cut_off = "all => all.filter((own) => own.scrollWidth > own.clientWidth + 1).map((own) => own.innerText)"
+    for width in (1400, 1100, 900, 700, 500, 360):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.locator(".lines, .table, .outputs").evaluate_all(cut_off) == [], width
+    press(page, "Сховати форму")
+    expect(field(page, "variant")).to_be_hidden()

@@ -2,20 +2,23 @@
 
 import http.client
 import os
+import re
 import shutil
 import socket
+import stat
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from dynunc import DynuncError
+from dynunc.app._home import desk_folder, private_home
 from dynunc.app._uploads import MOST_BYTES, MOST_FILES, safe_name
-from dynunc.app.jobs._calibration import show_step
-from dynunc.app.jobs._course import Sheet, show_solution
+from dynunc.app.jobs._calibration import show_step, write_study
+from dynunc.app.jobs._course import show_solution
 from dynunc.app.jobs._study import write_study_report
 from dynunc.records import MAX_BYTES
-from tests.app.driving import ROOT, served
+from tests.app.driving import ROOT
 
 SOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport="
 UPGRADE = {
@@ -87,19 +90,20 @@ def test_an_upload_past_the_limit_is_refused_unread(port):
 
 def test_the_uploads_together_have_a_limit(context):
     with pytest.raises(DynuncError, match="past the limit"):
-        context.uploads.place_for("a.csv", MOST_BYTES + 1)
+        context.uploads.check_room(MOST_BYTES + 1)
     for number in range(MOST_FILES):
-        context.uploads.place_for(f"{number}.csv", 0).touch()
-    assert context.uploads.place_for("0.csv", 1).exists()
+        context.uploads.check_room(0)
+        (context.uploads.folder / f"{number}.csv").touch()
     with pytest.raises(DynuncError, match="past the limit"):
-        context.uploads.place_for("one more.csv", 0)
+        context.uploads.check_room(0)
 
 
 @pytest.mark.parametrize(
     "name", ["../a.csv", "..\\a.csv", "/a.csv", "C:a.csv", "..", "", ".a", "con", "a\0b"]
 )
 def test_an_upload_stays_in_its_folder(context, name):
-    context.uploads.place_for(name, 0).touch()
+    (draft := context.uploads.folder / ".draft").touch()
+    context.uploads.add(draft, name)
     assert context.uploads.names == [safe_name(name)]
     assert [path.name for path in context.uploads.folder.parent.iterdir()] == ["uploads"]
 
@@ -137,7 +141,7 @@ def test_a_study_reaches_no_path(key, outside, context, answer):
     name, study = STUDIES[key]
     for path in (outside / name, f"../{name}", f"..\\{name}"):
         with pytest.raises(DynuncError, match="has not been uploaded"):
-            answer(write_study_report, study.format(path), "", "json", context)
+            answer(write_study_report, {}, study.format(path), "", "json", context)
 
 
 def test_an_uploaded_model_reaches_only_other_uploads(outside, context, answer):
@@ -145,33 +149,49 @@ def test_an_uploaded_model_reaches_only_other_uploads(outside, context, answer):
     for path in (outside / "model.toml", "../model.toml"):
         inner.write_text(f"model = '{path}'")
         with pytest.raises(DynuncError, match=r"^transducer: outer\.toml: the file .* has not been uploaded"):
-            answer(write_study_report, study, "", "json", context)
+            answer(write_study_report, {}, study, "", "json", context)
     shutil.copy(outside / "model.toml", context.uploads.folder)
     inner.write_text("model = 'model.toml'")
-    assert b'"budget"' in answer(write_study_report, study, "", "json", context)["download"].content
+    assert b'"budget"' in answer(write_study_report, {}, study, "", "json", context)["download"].content
 
 
 def test_the_other_pages_reach_no_path(outside, context, answer):
     model, record = str(outside / "model.toml"), str(outside / "plunge.csv")
+    own = {"chosen": {"fit": "own.csv", "restore": "own.csv"}}
     for step, table in (
-        ("read", {"read": {"file": record}}),
-        ("fit", {"fit": {"file": record}}),
-        ("fit", {"fit": {"file": "own.csv", "kind": "step", "transducer": {"model": model}}}),
-        ("fit", {"fit": {"file": "own.csv", "kind": "pair", "pair": {"reference": record}}}),
-        ("restore", {"restore": {"file": "own.csv"}, "transducer": {"model": model}}),
+        ("read", {"chosen": {"read": record}}),
+        ("fit", {"chosen": {"fit": record}}),
+        ("fit", own | {"files": {"own.csv": {"fit": {"transducer": {"model": model}}}}}),
+        ("fit", own | {"files": {"own.csv": {"fit": {"kind": "pair", "reference": record}}}}),
+        ("restore", own | {"transducer": {"model": model}}),
     ):
         with pytest.raises(DynuncError, match="has not been uploaded"):
             answer(show_step, step, table, context)
+    with pytest.raises(DynuncError, match="has not been uploaded"):
+        answer(write_study, own | {"transducer": {"model": model}}, context)
     with pytest.raises(DynuncError, match="unknown model"):
-        answer(show_solution, Sheet(1, {"assignment5": {"model": model}}), 5, context.tr)
+        answer(show_solution, {"assignment": 5, "variant": 1, "assignment5": {"model": model}}, context.tr)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="Windows ends a process without telling it")
-def test_the_uploads_are_deleted_when_the_app_stops(tmp_path, monkeypatch):
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
-    with served():
-        assert len(list(tmp_path.glob("dynunc-*"))) == 1
-    assert list(tmp_path.glob("dynunc-*")) == []
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no modes")
+def test_saved_work_is_private_and_goes_when_its_key_has_expired(tmp_path, monkeypatch):
+    monkeypatch.setenv("DYNUNC_HOME", str(tmp_path))
+    (tmp_path / "desks").mkdir(0o755)
+    old, new = (desk_folder(private_home(), key) for key in ("old", "new"))
+    os.utime(old, (0, 0))
+    assert stat.S_IMODE(private_home().stat().st_mode) == 0o700
+    assert (old.exists(), new.exists()) == (False, True)
+
+
+def test_each_browser_gets_a_key_of_its_own(port):
+    def key(**headers):
+        cookie = ask(port, "/", headers)[1]["Set-Cookie"]
+        assert "HttpOnly" in cookie
+        return re.match(r"dynunc_desk=[0-9a-f]{64}(?=;)", cookie)[0]
+
+    first = key()
+    assert key(Cookie=first) == first != key()
+    assert key(Cookie="dynunc_desk=../other") != first
 
 
 def test_without_the_extra_it_says_what_to_install(cli, monkeypatch):

@@ -15,10 +15,12 @@ from dynunc.app._pieces import Figure
 from dynunc.app._places import field_of
 from dynunc.app._tables import field_text, file_text, leaves, put, read_value, value_at
 from dynunc.app._workers import Workers
+from dynunc.app.jobs import _study
 from dynunc.app.jobs._calibration import show_step, write_model, write_step_report, write_study
 from dynunc.app.jobs._figures import MOST_POINTS
 from dynunc.app.jobs._formulas import understand_signal, understand_transducer
 from dynunc.app.jobs._study import show_study, write_study_report
+from dynunc.app.jobs._window import window_of
 from dynunc.app.pages._examples import example_calibration, example_studies
 from dynunc.app.pages._pins import with_pins
 from dynunc.report.document import Translator
@@ -56,37 +58,56 @@ def test_emptying_a_term_does_not_move_the_next():
 
 @pytest.mark.parametrize("table", example_studies(Translator("uk")), ids=["shock", "plunge", "sheet"])
 def test_an_example_gives_the_numbers_of_dynunc_run(table, context, answer, cli, tmp_path):
-    (tmp_path / "saved.toml").write_text(text := file_text(table), encoding="utf-8")
+    text = file_text(table)
+    (tmp_path / "saved.toml").write_bytes(
+        answer(_study.write_study, table, text, "a", context)["download"].content
+    )
     printed = json.loads(cli("run", tmp_path / "saved.toml", "--json")[1])
-    assert json.loads(answer(write_study_report, text, "", "json", context)["download"].content) == printed
+    assert (
+        json.loads(answer(write_study_report, table, text, "", "json", context)["download"].content)
+        == printed
+    )
     shown = answer(show_study, table, text, context)["design"][0].statement
     assert shown in cli("run", tmp_path / "saved.toml")[1].splitlines()
 
 
-def lag(tau, duration, unit="V"):
-    return {
-        "transducer": {"transfer": "1/(1 + tau*s)", "parameters": {"tau": tau}},
-        "signal": {"shape": "step", "duration": duration, "sample_rate": 1e3 / duration, "unit": unit},
-    }
+def lag(tau):
+    return {"transfer": "1/(1 + tau*s)", "parameters": {"tau": tau}}
 
 
-def test_the_curves_are_the_closed_form_and_a_pin_keeps_its_times(context, answer):
-    slow, quick, other = (
-        answer(show_study, table, file_text(table), context)["design"][0]
-        for table in (lag(2, 10), lag(0.02, 0.1), lag(2, 10, "mV"))
-    )
-    ((panel,),) = with_pins("error", quick.plots["error"], {"A": slow, "B": other}, context.tr).rows
+def test_the_curves_of_a_design_and_its_pin_are_the_closed_form(context, answer):
+    table = {"transducer": lag(0.02), "designs": [lag(0.05) | {"name": "A"}], "signal": {"shape": "step"}}
+    parts = answer(show_study, table, file_text(table), context)
+    ((panel,),) = with_pins("error", parts["waveforms"]["error"], parts["pinned"], context.tr).rows
     assert (panel.x.label, [curve.name for curve in panel.series]) == ("Time, ms", ["A: e(t)", "e(t)"])
-    for curve, tau_in_ms in zip(panel.series, (2000, 20), strict=True):
+    for curve, tau_in_ms in zip(panel.series, (50, 20), strict=True):
         assert curve.y == pytest.approx(-np.exp(-curve.x / tau_in_ms), abs=1e-9)
-    assert panel.y.marks[0][0] == pytest.approx(np.sqrt((1 - np.exp(-10)) / 10))
+    assert (parts["window"], panel.y.marks[0][0]) == ("500 ms", pytest.approx(np.sqrt(0.02)))
+
+
+@pytest.mark.parametrize(
+    ("signal", "window"),
+    [
+        ({"shape": "haversine", "parameters": {"width": "3 ms", "start": "1 ms"}}, "7 ms"),
+        ({"shape": "sine", "parameters": {"frequency": "2 kHz"}}, "5 ms"),
+        ({"shape": "square", "parameters": {"frequency": "50 Hz"}}, "200 ms"),
+        ({"shape": "ramp"}, "20 s"),
+        ({"time": "20 + 60*step(t - 5)"}, "25 s"),
+        ({"laplace": "1/(s + 4)"}, "2.5 s"),
+        ({"time": "exp(-t^2)"}, None),
+        ({"shape": "step", "duration": 3}, None),
+    ],
+    ids=str,
+)
+def test_the_window_follows_the_input(signal, window, context):
+    assert window_of({"transducer": lag(2), "signal": signal}, context.folder) == window
 
 
 def test_a_long_record_keeps_its_spike(context, answer):
     values = np.sin(np.arange(200_000) / 5000)
     values[123_457] = 7
     np.save(context.uploads.folder / "long.npy", values)
-    table = {"read": {"file": "long.npy"}, "reading": {"long.npy": {"sample_rate": 1000}}}
+    table = {"chosen": {"read": "long.npy"}, "files": {"long.npy": {"reading": {"sample_rate": 1000}}}}
     (figure,) = (
         own for own in answer(show_step, "read", table, context)["report"] if isinstance(own, Figure)
     )
@@ -99,7 +120,7 @@ def test_a_long_record_keeps_its_spike(context, answer):
 def test_another_kind_of_study_shows_its_report(name, context, answer, cli):
     file = ROOT / "examples" / f"{name}.toml"
     assert answer(show_study, {}, file.read_text("utf-8"), context)["report"]
-    saved = answer(write_study_report, file.read_text("utf-8"), "", "json", context)["download"].content
+    saved = answer(write_study_report, {}, file.read_text("utf-8"), "", "json", context)["download"].content
     assert json.loads(saved) == json.loads(cli("run", file, "--json")[1])
 
 
@@ -141,7 +162,7 @@ def test_a_formula_is_typeset_before_it_has_values(section, names, context):
     ids=str,
 )
 def test_a_refusal_finds_its_field_without_knowing_the_edit(key, value, context, answer):
-    table = example_studies(context.tr)[0]
+    table = example_studies(context.tr)[0] | {"observation": {"duration": "1 ms", "sample_rate": "1 MHz"}}
     fields = list(leaves(table))
     put(table, key, value)
     texts = {own: field_text(value_at(table, own)) for own in fields}
@@ -151,23 +172,23 @@ def test_a_refusal_finds_its_field_without_knowing_the_edit(key, value, context,
 
 
 def test_calibration_gives_the_numbers_of_the_commands(context, answer, cli, tmp_path):
-    table, folder = example_calibration(context.uploads), context.uploads.folder
+    table, folder = example_calibration(context.uploads, {}), context.uploads.folder
     assert cli("identify", folder / "example-certificate.csv", "--model", "accelerometer", "--json")[1] == (
-        answer(write_step_report, "fit", table, "json", context)["download"].content.decode()
+        answer(write_step_report, "fit", "json", table, context)["download"].content.decode()
     )
     for job in (write_model, write_study):
         file = answer(job, table, context)["download"]
         (folder / file.name).write_bytes(file.content)
-    shown = json.loads(answer(write_step_report, "restore", table, "json", context)["download"].content)
-    assert shown == json.loads(cli("run", folder / "restore.toml", "--json")[1])
-    flags = "--model", folder / "model.toml", "--channel", "sensor", "--json"
+    shown = json.loads(answer(write_step_report, "restore", "json", table, context)["download"].content)
+    assert shown == json.loads(cli("run", folder / "example-shock-study.toml", "--json")[1])
+    flags = "--model", folder / "example-certificate-model.toml", "--channel", "sensor", "--json"
     assert shown["budget"] == json.loads(cli("restore", folder / "example-shock.csv", *flags)[1])["budget"]
     # The record was made from a shock of 1000 m/s².
     assert abs(shown["budget"]["value"] - 1000) < shown["budget"]["U"]
 
 
 def test_a_replaced_file_is_fitted_anew(context, answer):
-    table = {"fit": {"file": "step.csv", "kind": "step", "transducer": {"model": "lag"}}}
+    table = {"chosen": {"fit": "step.csv"}, "files": {"step.csv": {"fit": {"transducer": {"model": "lag"}}}}}
     times, noise = np.arange(300) / 100, np.random.default_rng(0).normal(0, 1e-4, 300)
     for tau in (0.2, 0.4):
         rows = np.c_[times, 1 - np.exp(-np.maximum(times - 0.5, 0) / tau) + noise]
@@ -177,8 +198,11 @@ def test_a_replaced_file_is_fitted_anew(context, answer):
 
 
 def test_a_typed_parameter_is_held_only_at_a_typed_value(context, answer):
-    table = example_calibration(context.uploads)
-    table["fit"] |= {"transducer": {"transfer": "K/(1 + b*s + c*s^2)"}, "fixed": "b"}
+    table = example_calibration(context.uploads, {})
+    table["files"]["example-certificate.csv"]["fit"] = {
+        "transducer": {"transfer": "K/(1 + b*s + c*s^2)"},
+        "fixed": "b",
+    }
     with pytest.raises(DynuncError, match=r'fit\.fixed: "b" has no value'):
         answer(write_model, table, context)
 

@@ -193,8 +193,9 @@ def test_the_paper_in_word(cli, tmp_path, monkeypatch):
     body = file.element.body
     targets = {code.split()[-1] for code in body.xpath(".//w:instrText/text()")}
     assert targets == set(body.xpath(".//w:bookmarkStart/@w:name"))
-    code, _, refusal = cli(*command)
-    assert (code, "may hold your own text" in refusal) == (2, True)
+    (paper := tmp_path / "coursework13" / "report.docx").write_bytes(b"my own text")
+    assert cli(*command)[0] == 0
+    assert b"my own text" in [file.read_bytes() for file in paper.parent.iterdir() if file.is_file()]
 
 
 @pytest.mark.parametrize(

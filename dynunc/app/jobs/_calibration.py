@@ -1,27 +1,44 @@
 """The jobs of the page Calibrate.
 
-Their table has `read`, `fit` and `reading`, which holds the reader's options for each file, and beside those
-the sections of a study that restores a record.
+In their table, `chosen` has the file of each step, and `transducer` the one that restores if that is not the
+fitted one. All else belongs to one file, under `files`: its `reading`, what its `table` does not state, its
+`fit`, and the `restore`, `budget` and `title` of a study that restores it.
 """
 
 import json
 import tomllib
+from contextlib import suppress
+from copy import deepcopy
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, Literal
 
 from dynunc._errors import DynuncError, located, quoted
-from dynunc._schema import Amount, ReadingSection, Section, validated
+from dynunc._schema import Amount, LayoutSection, ReadingSection, Section, validated
 from dynunc.app._pieces import Download
-from dynunc.app._tables import Table, file_text, table_at, value_at
+from dynunc.app._tables import Table, file_text, put, table_at, value_at
+from dynunc.app._uploads import is_toml
 from dynunc.app._workers import Reply
 from dynunc.app.jobs._common import Context, Format, report_pieces, run_text, send_report
 from dynunc.app.jobs._formulas import understand_transducer
+from dynunc.app.jobs._proposal import Proposal, propose
 from dynunc.identification import Identification, fit_records, fit_rows, fit_step, typed_model, with_files
-from dynunc.records import Record, inspect_file, read_record
-from dynunc.system import Transducer, TransducerSection, build_transducer, model_text, read_rows
+from dynunc.records import (
+    MIN_SAMPLES,
+    Inspection,
+    Points,
+    Record,
+    inspect_file,
+    read_points,
+    read_record,
+    read_toml,
+)
+from dynunc.report.views import tables
+from dynunc.report.writers import csv_bytes
+from dynunc.system import Transducer, TransducerSection, build_transducer, common_in, model_text, read_rows
 
 Step = Literal["read", "fit", "restore"]
-OWN_KEYS = ("read", "fit", "reading")
+_MEASURAND_OPTIONS = ("time", "start", "end", "level", "frequency", "q")
 
 
 class RowsSection(Section):
@@ -35,17 +52,62 @@ class RowsSection(Section):
     u_common: Amount = 0.0
 
 
+def chosen(table: Table, step: str) -> str:
+    return str(value_at(table, ("chosen", step)) or "")
+
+
+def corrections(table: Table, name: str, *, is_table: bool) -> Table:
+    """What the user has said of how the file `name` is read, as a study's keys for a record or a table."""
+    reading = table_at(table, ("files", name, "reading"))
+    if not is_table:
+        return deepcopy(reading)
+    layout = {key: own for key, own in reading.items() if key in LayoutSection.model_fields}
+    return deepcopy(layout | table_at(table, ("files", name, "table")))
+
+
 def _file(table: Table, step: Step, context: Context) -> str:
     with located(f"{step}.file"):
-        return context.uploads.path(str(value_at(table, (step, "file")) or "")).name
+        return context.uploads.path(chosen(table, step)).name
 
 
 def _reading(table: Table, name: str) -> ReadingSection:
-    return validated(ReadingSection, table_at(table, ("reading", name)))
+    with located("reading"):
+        return validated(ReadingSection, table_at(table, ("files", name, "reading")))
+
+
+def _inspection(table: Table, name: str, context: Context) -> Inspection:
+    return inspect_file(context.uploads.path(name), **_reading(table, name).reading)
+
+
+def _proposal(table: Table, name: str, context: Context) -> Proposal:
+    reading = json.dumps(table_at(table, ("files", name, "reading")), default=str)
+    return _propose_once(name, reading, context, context.uploads.stamp)
+
+
+@lru_cache(maxsize=16)
+def _propose_once(name: str, reading: str, context: Context, uploads: object) -> Proposal:
+    return propose(_inspection({"files": {name: {"reading": json.loads(reading)}}}, name, context))
+
+
+def _channel(key: str, *choices: object) -> Any:
+    """The first of the choices that has been made."""
+    with located(key):
+        if (channel := next((own for own in choices if own is not None), None)) is None:
+            raise DynuncError("the file does not tell which channel this is. Choose it.")
+    return channel
 
 
 def _record(table: Table, name: str, channel: Any, context: Context) -> Record:
     return read_record(context.uploads.path(name), **_reading(table, name).reading | {"channel": channel})
+
+
+def _step_response(table: Table, name: str, channel: Any, context: Context) -> Record | Points:
+    """A long record on its even grid if it has one. A few or uneven readings are fitted as they are."""
+    points = read_points(context.uploads.path(name), **_reading(table, name).reading | {"channel": channel})
+    with suppress(DynuncError):
+        if len(points.times) >= MIN_SAMPLES:
+            return _record(table, name, channel, context)
+    return points
 
 
 def _model(section: Table, held: list[str], context: Context) -> Transducer | None:
@@ -62,30 +124,51 @@ def _model(section: Table, held: list[str], context: Context) -> Transducer | No
 
 
 def _fit(table: Table, context: Context) -> Identification:
-    inputs = json.dumps({key: table.get(key) for key in ("fit", "reading")}, default=str)
-    return _fit_once(inputs, context, context.uploads.stamp)
+    name = _file(table, "fit", context)
+    own = table_at(table, ("files", name))
+    source = str(value_at(own, ("fit", "reference")) or name)
+    files = {
+        source: {"reading": table_at(table, ("files", source, "reading"))},
+        name: {key: own.get(key) for key in ("reading", "table", "fit")},
+    }
+    return _fit_once(name, json.dumps({"files": files}, default=str), context, context.uploads.stamp)
 
 
 @lru_cache(maxsize=2)
-def _fit_once(inputs: str, context: Context, uploads: object) -> Identification:
-    table = json.loads(inputs)
-    name, section = _file(table, "fit", context), table_at(table, ("fit",))
-    kind, held = section.get("kind", "table"), str(section.get("fixed", "")).replace(",", " ").split()
-    own, model = table_at(section, (kind,)), _model(table_at(section, ("transducer",)), held, context)
-    with located("fit"):
-        if kind == "table":
-            options = dict(validated(RowsSection, own))
-            common, layout = options.pop("u_common"), _reading(table, name).layout
-            rows = read_rows(context.uploads.path(name), **options, **layout)
+def _fit_once(name: str, inputs: str, context: Context, uploads: object) -> Identification:
+    table, path = json.loads(inputs), context.uploads.path(name)
+    own = table_at(table, ("files", name, "fit"))
+    held = str(own.get("fixed", "")).replace(",", " ").split()
+    model = _model(table_at(own, ("transducer",)), held, context)
+    if (kind := own.get("kind") or _proposal(table, name, context).kind) == "table":
+        with located("table"):
+            options = dict(validated(RowsSection, table_at(table, ("files", name, "table"))))
+            layout = _reading(table, name).layout
+            common = options.pop("u_common") or common_in(path, **layout)
+            rows = read_rows(path, **options, **layout)
+        with located("fit"):
             return with_files(fit_rows(model, rows, common, None, held), ((name, ""),))
-        output = _record(table, name, own.get("channel"), context)
-        if kind == "step":
+    channel = _channel("fit.channel", own.get("channel"), _proposal(table, name, context).output)
+    if kind == "step":
+        with located("fit"):
+            response = _step_response(table, name, channel, context)
             step = {key: own.get(key) for key in ("height", "start", "noise")}
-            return with_files(fit_step(model, output, fixed=held, **step), ((name, output.name),))
-        source = own.get("reference", name)
-        given = _record(table, source, own.get("reference_channel"), context)
+            return with_files(fit_step(model, response, fixed=held, **step), ((name, response.name),))
+    source = own.get("reference") or name
+    proposed = _input_of(_proposal(table, source, context), source == name)
+    reference = _channel("fit.reference_channel", own.get("reference_channel"), proposed)
+    if (source, reference) == (name, channel):
+        with located("fit.reference_channel"):
+            raise DynuncError("this is the channel of the output. Choose another.")
+    with located("fit"):
+        given, output = _record(table, source, reference, context), _record(table, name, channel, context)
         fit = fit_records(model, given, output, noise=own.get("noise"), fixed=held)
         return with_files(fit, ((name, output.name), (source, given.name)))
+
+
+def _input_of(proposal: Proposal, has_output: bool) -> str | int | None:
+    """A file of one channel that is not the output's holds the input."""
+    return proposal.input if has_output or len(proposal.channels) > 1 else proposal.output
 
 
 def _fitted_model(table: Table, context: Context) -> Table:
@@ -93,47 +176,133 @@ def _fitted_model(table: Table, context: Context) -> Table:
     return {key: own for key, own in model.items() if key != "format"}
 
 
-def _study_text(table: Table, context: Context) -> str:
-    """With the fitted model, unless the table has a transducer of its own."""
-    study = {key: own for key, own in table.items() if key not in OWN_KEYS}
-    reading = table_at(table, ("reading", _file(table, "restore", context)))
-    transducer = study.pop("transducer", None) or _fitted_model(table, context)
-    return file_text({"transducer": transducer, **study, "restore": study["restore"] | reading})
+def _with_model_files(section: Table, context: Context, within: tuple[str, ...] = ()) -> Table:
+    """`section` with the content of each model file in place of its name."""
+    section = dict(section)
+    if is_toml(name := str(section.get("model", ""))) and name not in within:
+        path = context.uploads.path(section.pop("model"))
+        content = _with_model_files(read_toml(path), context, (*within, name))
+        # A chain of one link takes the other keys as a model does.
+        return section | {"chain": [content]} if section else content
+    if isinstance(section.get("chain"), list):
+        section["chain"] = [_with_model_files(link, context, within) for link in section["chain"]]
+    return section
 
 
-def _result(step: Step, table: Table, context: Context, reply: Reply) -> object:
+def _transducer(table: Table, context: Context) -> Table:
+    if not (section := table_at(table, ("transducer",))):
+        if not chosen(table, "fit"):
+            with located("transducer.way"):
+                raise DynuncError("no model has been fitted yet. Fit one first, or give the transducer here.")
+        return _fitted_model(table, context)
+    if name := value_at(section, ("table", "file")):
+        return section | {"table": corrections(table, str(name), is_table=True) | section["table"]}
+    return section
+
+
+def _study(table: Table, context: Context) -> Table:
+    name = _file(table, "restore", context)
+    own = table_at(table, ("files", name))
+    restore = {"file": name, **table_at(own, ("restore",)), **table_at(own, ("reading",))}
+    if "channel" not in restore:
+        proposed = value_at(own, ("fit", "channel")), _proposal(table, name, context).output
+        restore["channel"] = _channel("restore.channel", *proposed)
+    if isinstance(noise := restore.get("noise"), dict):
+        restore["noise"] = corrections(table, str(noise.get("file")), is_table=False) | noise
+    others: Table = {key: own[key] for key in ("title", "budget") if key in own}
+    return {"transducer": _transducer(table, context), "restore": restore, **others}
+
+
+def with_study(table: Table, study: Table) -> Table:
+    """`table` with a study that restores a record as its third step."""
+    table, study = deepcopy(table), deepcopy(study)
+    restore = table_at(study, ("restore",))
+    name = str(restore.pop("file"))
+    if "measurand" in restore and value_at(study, ("budget", "measurand")) is None:
+        options = {key: restore.pop(key) for key in _MEASURAND_OPTIONS if key in restore}
+        put(study, ("budget", "measurand"), restore.pop("measurand"))
+        for key, option in options.items():
+            put(study, ("budget", "measurand", key), option)
+    reading = {
+        key: restore.pop(key) for key in ReadingSection.model_fields.keys() - {"channel"} & restore.keys()
+    }
+    own = {"reading": reading, "restore": restore, "budget": study.get("budget"), "title": study.get("title")}
+    for key, value in own.items():
+        put(table, ("files", name, key), value or None)
+    # What the study says of its calibration table belongs to that file too.
+    if source := value_at(study, ("transducer", "table", "file")):
+        section = study["transducer"]["table"]
+        for place, known in (("reading", LayoutSection), ("table", RowsSection)):
+            stated = {key: section.pop(key) for key in known.model_fields if key in section}
+            put(table, ("files", str(source), place), stated or None)
+    put(table, ("transducer",), study.get("transducer"))
+    put(table, ("chosen", "restore"), name)
+    return table
+
+
+def _result(step: Step, table: Table, context: Context, reply: Reply) -> Any:
     tr = context.tr
     with context.uploads.named_briefly():
         if step == "read":
-            name = _file(table, "read", context)
-            return inspect_file(context.uploads.path(name), **_reading(table, name).reading)
-        if step == "restore" and not table.keys() & {"transducer", "fit"}:
-            raise DynuncError("no model has been fitted yet. Fit one first, or give the transducer here.")
+            return _inspection(table, _file(table, "read", context), context)
         if step == "fit" or "transducer" not in table:
             reply.progress(tr("Fitting"))
-            fit = _fit(table, context)
-            if step == "fit":
-                return fit
+        if step == "fit":
+            return _fit(table, context)
+        study = _study(table, context)
         reply.progress(tr("Restoring"))
-        return run_text(_study_text(table, context), context, reply)
+        return run_text(file_text(study), context, reply)
+
+
+def _lists(step: Step, table: Table, context: Context) -> tuple[Proposal | None, Proposal | None]:
+    """Of the step's file, and of the file of a pair's input with that channel as `input`."""
+    name, own, other = chosen(table, step), None, None
+    # The run that follows gives any refusal.
+    with suppress(DynuncError):
+        own = _proposal(table, name, context)
+        source = str(value_at(table, ("files", name, "fit", "reference")) or name)
+        found = _proposal(table, source, context)
+        other = Proposal(found.kind, found.channels, input=_input_of(found, source == name))
+    return own, other
 
 
 def show_step(step: Step, table: Table, context: Context, reply: Reply) -> None:
+    if not (name := chosen(table, step)):
+        reply.show("empty", None)
+        return
     if step != "read":
-        section = table_at(table, ("fit", "transducer") if step == "fit" else ("transducer",))
+        reply.show("lists", _lists(step, table, context))
+        section = table_at(table, ("files", name, "fit", "transducer") if step == "fit" else ("transducer",))
         reply.show("transducer", understand_transducer(section, context))
-    reply.show("report", report_pieces(_result(step, table, context, reply), context.tr, reply))
+    result = _result(step, table, context, reply)
+    if step == "restore":
+        reply.show("unit", result.restoration.unit)
+    reply.show("report", report_pieces(result, context.tr, reply))
 
 
-def write_step_report(step: Step, table: Table, format: Format, context: Context, reply: Reply) -> None:
-    send_report(_result(step, table, context, reply), step, format, context.tr, reply)
+def _stem(table: Table, step: Step, suffix: str) -> str:
+    """What is written is named after the file that it comes from."""
+    return f"{Path(chosen(table, step)).stem}-{suffix}"
+
+
+def write_step_report(step: Step, format: Format, table: Table, context: Context, reply: Reply) -> None:
+    send_report(_result(step, table, context, reply), _stem(table, step, step), format, context.tr, reply)
 
 
 def write_model(table: Table, context: Context, reply: Reply) -> None:
-    with context.uploads.named_briefly():
-        reply.show("download", Download("model.toml", model_text(_fit(table, context).transducer).encode()))
+    text = model_text(_result("fit", table, context, reply).transducer)
+    reply.show("download", Download(f"{_stem(table, 'fit', 'model')}.toml", text.encode()))
+
+
+def write_signal(table: Table, context: Context, reply: Reply) -> None:
+    content = csv_bytes(tables(_result("restore", table, context, reply))["restored"], context.tr.language)
+    reply.show("download", Download(f"{_stem(table, 'restore', 'restored')}.csv", content))
 
 
 def write_study(table: Table, context: Context, reply: Reply) -> None:
+    """The study holds its model, so that it needs no file but the records."""
     with context.uploads.named_briefly():
-        reply.show("download", Download("restore.toml", _study_text(table, context).encode()))
+        study = _study(table, context)
+        with located("transducer.model"):
+            study["transducer"] = _with_model_files(study["transducer"], context)
+    reply.show("download", Download(f"{_stem(table, 'restore', 'study')}.toml", file_text(study).encode()))

@@ -1,6 +1,7 @@
 """What the jobs of all pages share."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Literal
 
@@ -10,7 +11,7 @@ from dynunc.app._uploads import Uploads, UploadsOnly
 from dynunc.app._workers import Reply
 from dynunc.app.jobs._figures import pieces_of
 from dynunc.report import rendered
-from dynunc.report.document import Document, Plot, Translator
+from dynunc.report.document import Block, Document, Plot, Translator
 from dynunc.report.plotting import Pictures
 from dynunc.report.views import as_json, document, load_views
 from dynunc.report.writers import json_text
@@ -31,12 +32,12 @@ class Context:
         return UploadsOnly(self.uploads.folder / ".study")
 
 
-def run_text(study: str, context: Context, reply: Reply) -> object:
+def run_text(study: str, context: Context, reply: Reply | None = None) -> object:
     """The result of a study file with this text, as `dynunc run` gets it, among the uploaded files."""
     tr = context.tr
 
     def advance(done: int, total: int) -> None:
-        if done * 100 // total != (done - 1) * 100 // total:
+        if reply and done * 100 // total != (done - 1) * 100 // total:
             reply.progress(tr("Sweep"), done / total)
 
     with context.uploads.as_file(study) as path:
@@ -53,13 +54,16 @@ def report_pieces(result: object, tr: Translator, reply: Reply) -> list[Piece]:
     return pieces_of(blocks, tr, lambda: reply.progress(tr("Drawing"), next(done) / total))
 
 
-def send_report(result: object, stem: str, format: Format, tr: Translator, reply: Reply) -> None:
-    """Hand over the file that `--out` would write."""
+def send_report(
+    result: object, stem: str, format: Format, tr: Translator, reply: Reply, more: Sequence[Block] = ()
+) -> None:
+    """Hand over the file that `--out` would write, with `more` at the end of a document."""
     load_views(result)
     if format == "json":
         content = (json_text(as_json(result)) + "\n").encode()
     else:
         whole = document(result, tr)
+        whole = replace(whole, blocks=[*whole.blocks, *more])
         drawn: dict[Plot, bytes] = {}
         plots = [block for block in whole.blocks if isinstance(block, Plot)]
         for done, plot in enumerate(plots):

@@ -134,7 +134,9 @@ def pieces_of(
         step()
         figures[plot] = _read_figure(plot.caption, plot.draw)
     still = Pictures(Document("", [plot for plot in plots if not figures[plot]], tr.language))
-    page = html(Document("", blocks, tr.language), {**dict.fromkeys(plots, b""), **still}).decode()
+    page = html(
+        Document("", blocks, tr.language), {**dict.fromkeys(plots, b""), **still}, is_fluid=True
+    ).decode()
     body = re.sub(r"<h1>.*?</h1>|<nav .*?</nav>", "", page.split("<main>")[1].split("</main>")[0], flags=re.S)
     pieces: list[Piece] = [*re.split(r"(<figure>.*?</figure>)", body, flags=re.S)]
     for place, plot in enumerate(plots):

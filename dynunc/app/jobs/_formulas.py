@@ -32,6 +32,7 @@ from dynunc.system import (
 Understood = tuple[list[Piece], list[Letter] | None]
 """The typeset formulas, and the parameters; None while the formula cannot be read."""
 _FORM_KEYS = ("model", "equation", "input", "output", "transfer", "a", "b", "chain", "data_sheet")
+_SHAPE_UNITS = {"start": "s", "width": "s", "rise": "s", "frequency": "Hz", "phase": "rad"}
 
 
 def _typeset(lines: list[str], tr: Translator) -> list[Piece]:
@@ -114,7 +115,11 @@ def _understand_form(form: str, context: Context, uploads: object) -> Understood
 
 def understand_signal(section: Table, tr: Translator) -> Understood:
     if (shape := SHAPES.get(str(section.get("shape")))) is not None:
-        return [], [Letter(name, field_text(own)) for name, own in {**shape.defaults, "start": 0}.items()]
+        units = _SHAPE_UNITS | {"slope": f"{section['unit']}/s" if section.get("unit") else ""}
+        return [], [
+            Letter(name, field_text(own), units.get(name, ""), is_signal=name == "amplitude")
+            for name, own in {**shape.defaults, "start": 0}.items()
+        ]
     for key in ("time", "laplace"):
         if isinstance(section.get(key), str):
             return _understand_formula(

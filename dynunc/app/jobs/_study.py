@@ -1,22 +1,25 @@
 """The jobs of the page Evaluate."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
+from functools import lru_cache
 
 from matplotlib.axes import Axes
 
 from dynunc._errors import DynuncError
-from dynunc.app._pieces import Figure
-from dynunc.app._tables import Table, table_at
+from dynunc.app._pieces import Download, Figure
+from dynunc.app._tables import Table, file_text, table_at
+from dynunc.app._uploads import safe_name
 from dynunc.app._workers import Reply
 from dynunc.app.jobs._common import Context, Format, report_pieces, run_text, send_report
+from dynunc.app.jobs._designs import Design, pins_of, ranking_blocks
 from dynunc.app.jobs._figures import blank_axes, pieces_of, prepare_axes, read_panel
 from dynunc.app.jobs._formulas import understand_signal, understand_transducer
-from dynunc.dynamic import Evaluation, evaluate
-from dynunc.report.document import Heading, Notice, Paragraph, Translator
+from dynunc.app.jobs._window import window_of
+from dynunc.dynamic import Evaluation, evaluate, measurement_of
+from dynunc.report.document import Heading, Notice, Paragraph, Translator, translate_refusal
 from dynunc.report.views import (
     budget_statement,
+    draw_band,
     draw_curve,
     draw_error,
     draw_running,
@@ -24,19 +27,28 @@ from dynunc.report.views import (
     load_views,
     summary,
 )
-from dynunc.study import evaluate_waveforms
+from dynunc.study import DYNAMIC_KEYS, evaluate_waveforms
 from dynunc.system import Signal, load_model
 
 Draw = Callable[[Axes, Evaluation, Translator], None]
 
 
-@dataclass(frozen=True)
-class Design:
-    """An evaluation's main figures as they are printed, and its plots by name."""
+def has_form(study: Table) -> bool:
+    """Whether `study` is, or is on its way to be, one of a transducer and an input, with any pins."""
+    own = "transducer" in study or ("signal" in study and "designs" not in study)
+    return own and study.keys() <= {*DYNAMIC_KEYS, "designs"}
 
-    statement: str
-    figures: tuple[str, ...]
-    plots: dict[str, Figure]
+
+def _whole(study: Table, context: Context) -> Table:
+    """With the window that follows the input, which a file has to state."""
+    window = window_of(study, context.folder) if has_form(study) else None
+    return (
+        study | {"observation": table_at(study, ("observation",)) | {"duration": window}} if window else study
+    )
+
+
+def _alone(study: Table, transducer: Table) -> Table:
+    return {key: own for key, own in study.items() if key != "designs"} | {"transducer": transducer}
 
 
 def _plot(caption: str, draw: Draw, result: Evaluation, tr: Translator) -> Figure:
@@ -55,55 +67,102 @@ def _spectra(result: Evaluation, tr: Translator) -> dict[str, Figure]:
     if result.spectral.u is None:
         return {}
     return {
-        "u_omega": _plot(tr("Spectral figure by frequency"), draw_running, result, tr),
-        "u_time": _plot(tr("Spectral figure in time"), draw_curve, result, tr),
+        "u_omega": _plot(tr("The dynamic uncertainty u_D(ω)"), draw_running, result, tr),
+        "u_time": _plot(tr("The dynamic uncertainty u_D(t)"), draw_curve, result, tr),
     }
 
 
-def _design(result: Evaluation, plots: dict[str, Figure], tr: Translator) -> Design:
-    errors = (tr.number(error, 4, result.unit) for error in (result.error.rms, result.error.peak))
-    return Design(budget_statement(result.budget, tr), (*errors, tr.number(result.spectral.u)), plots)
+def _band(result: Evaluation, tr: Translator) -> dict[str, Figure]:
+    if measurement_of(result).excitation.is_random:
+        return {}
+    return {"band": _plot(tr("The reading and its band"), draw_band, result, tr)}
 
 
-def show_study(table: Table, text: str, context: Context, reply: Reply) -> None:
-    """Answer with what is quickest first: the formulas, the plots, the budget, the other measurands."""
+def _current(study: Table, result: Evaluation, tr: Translator) -> Design:
+    statement = budget_statement(result.budget, tr)
+    return Design(tr("Current"), None, table_at(study, ("transducer",)), statement, result.budget.U, {})
+
+
+def _pinned(study: Table, context: Context, reply: Reply) -> list[Design]:
+    designs = []
+    for place, pin in enumerate(pins_of(study)):
+        reply.progress(context.tr("Calculating"))
+        found = _run_pin(file_text(_alone(study, pin)), context, context.uploads.stamp)
+        designs.append(Design(str(pin.get("name", place + 1)), place, pin, *found))
+    return designs
+
+
+@lru_cache(maxsize=8)
+def _run_pin(text: str, context: Context, uploads: object) -> tuple[str, float | None, dict[str, Figure]]:
     tr = context.tr
-    plots: dict[str, Figure] = {}
-    reply.show("transducer", understand_transducer(table_at(table, ("transducer",)), context))
-    reply.show("signal", understand_signal(table_at(table, ("signal",)), tr))
-    curves = evaluate_waveforms(table, context.folder) or run_text(text, context, reply)
-    if not isinstance(curves, Evaluation):
-        reply.show("report", report_pieces(curves, tr, reply))
-        return
-    for name, draw in (("waveforms", _waveforms), ("spectra", _spectra)):
-        reply.show(name, drawn := draw(curves, tr))
-        plots |= drawn
-    result = run_text(text, context, reply)
+    try:
+        result = run_text(text, context)
+    except DynuncError as error:
+        return translate_refusal(str(error.args[0]), tr.language), None, {}
     assert isinstance(result, Evaluation)
-    design, warnings = _design(result, plots, tr), [Notice(warning) for warning in result.warnings]
+    return budget_statement(result.budget, tr), result.budget.U, _waveforms(result, tr) | _spectra(result, tr)
+
+
+def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
+    """Answer with what is quickest first: the formulas, the plots, the budget, the pins, the other figures.
+
+    `study` is the table of `text`; it is empty while that cannot be read.
+    """
+    tr = context.tr
+    if not has_form(study):
+        reply.show("report", report_pieces(run_text(text, context, reply), tr, reply))
+        return
+    transducer, signal = (table_at(study, (name,)) for name in ("transducer", "signal"))
+    reply.show("transducer", understand_transducer(transducer, context))
+    reply.show("signal", understand_signal(signal, tr))
+    if not (transducer and signal):
+        reply.show("empty", None)
+        return
+    whole = _whole(study, context)
+    reply.show("window", None if whole is study else whole["observation"]["duration"])
+    alone = _alone(whole, transducer)
+    curves = evaluate_waveforms(alone, context.folder) or run_text(file_text(alone), context, reply)
+    assert isinstance(curves, Evaluation)
+    reply.show("waveforms", _waveforms(curves, tr))
+    reply.show("spectra", _spectra(curves, tr))
+    result = run_text(file_text(alone), context, reply)
+    assert isinstance(result, Evaluation)
+    design, warnings = _current(study, result, tr), [Notice(warning) for warning in result.warnings]
     load_views(result.budget)
     budget = [block for block in summary(result.budget, tr) if not isinstance(block, Notice | Paragraph)]
-    reply.show("design", (design, pieces_of(warnings, tr), pieces_of(budget, tr)))
+    reply.show("design", (design, result.unit, pieces_of(warnings, tr), pieces_of(budget, tr)))
+    reply.show("pinned", [*_pinned(whole, context, reply), design])
     reply.progress(tr("Calculating"))
+    reply.show("band", _band(result, tr))
     shown = [*budget, Paragraph(design.statement, strong=True)]
     rest = [own for own in summary(result, tr) if own not in shown and not isinstance(own, Notice | Heading)]
     reply.show("details", pieces_of(rest, tr))
     prepare_axes()
 
 
-def show_pinned(studies: dict[str, str], context: Context, reply: Reply) -> None:
-    """The pinned studies, by their names."""
+def _saved_text(study: Table, text: str, context: Context) -> str:
+    whole = _whole(study, context)
+    return text if whole is study else file_text(whole)
+
+
+def write_study(study: Table, text: str, stem: str, context: Context, reply: Reply) -> None:
+    content = _saved_text(study, text, context).encode(errors="replace")
+    reply.show("download", Download(safe_name(f"{stem}.toml"), content))
+
+
+def write_study_report(
+    study: Table, text: str, stem: str, format: Format, context: Context, reply: Reply
+) -> None:
+    """A document is of the transducer in the form, and ends with the pins. JSON is that of the saved file."""
     tr = context.tr
-    for name, text in studies.items():
-        design = None
-        with suppress(DynuncError):
-            if isinstance(result := run_text(text, context, reply), Evaluation):
-                design = _design(result, _waveforms(result, tr) | _spectra(result, tr), tr)
-        reply.show("pinned", (name, design))
-
-
-def write_study_report(text: str, stem: str, format: Format, context: Context, reply: Reply) -> None:
-    send_report(run_text(text, context, reply), stem, format, context.tr, reply)
+    if format == "json" or not (has_form(study) and pins_of(study)):
+        send_report(run_text(_saved_text(study, text, context), context, reply), stem, format, tr, reply)
+        return
+    whole = _whole(study, context)
+    result = run_text(file_text(_alone(whole, table_at(study, ("transducer",)))), context, reply)
+    assert isinstance(result, Evaluation)
+    designs = [*_pinned(whole, context, reply), _current(study, result, tr)]
+    send_report(result, stem, format, tr, reply, ranking_blocks(designs, tr))
 
 
 def warm_up() -> None:

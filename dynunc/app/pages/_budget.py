@@ -1,14 +1,18 @@
 """The forms of a study's measurand and static terms."""
 
+from functools import partial
+
 from nicegui import ui
 
 from dynunc.app._slots import box
-from dynunc.app._tables import Key, put, read_list, read_value, table_at, value_at
-from dynunc.app.pages._form import Form, button, icon_button, row
+from dynunc.app._tables import Key, read_list, read_value
+from dynunc.app.pages._form import SIGNAL, Form, button, icon_button, row
 from dynunc.report.document import Translator
 
-_OPTIONS = {"waveform": (), "value": ("time",), "width": ("level",), "srs": ("frequency", "q")}
+AUTOMATIC = "automatic"
+_OPTIONS = {AUTOMATIC: (), "waveform": (), "value": ("time",), "width": ("level",), "srs": ("frequency", "q")}
 """Of the measurands that take others than a start and an end."""
+_IN_SIGNAL_UNIT = ("range", "span", "step", "U", "half_width", "u", "readings")
 
 
 class MeasurandForm:
@@ -17,7 +21,7 @@ class MeasurandForm:
     def __init__(self, form: Form, key: Key, default: str) -> None:
         self._form, self._key, self._default, tr = form, key, default, form.tr
         kinds = {
-            "waveform": tr("The whole waveform"),
+            AUTOMATIC: tr("The one that the input calls for"),
             "peak": tr("Peak"),
             "peak_to_peak": tr("Peak to peak"),
             "value": tr("Value at a time"),
@@ -29,38 +33,39 @@ class MeasurandForm:
             "width": tr("Pulse width"),
             "rise_time": tr("Rise time"),
             "srs": tr("Shock response"),
+            "waveform": tr("The whole waveform"),
         }
-        if default != "waveform":
-            del kinds["waveform"]
+        if default != AUTOMATIC:
+            del kinds[AUTOMATIC], kinds["waveform"]
         with row():
-            form.choice((*key, "kind"), tr("Measurand"), kinds, default, self._change_kind)
+            form.alternative((*key, "kind"), tr("Measurand"), kinds, self._kind, self._swap).classes("wide")
             form.value(("budget", "coverage"), tr("Coverage probability"), "0.95")
         self._options = row()
         self._build()
 
     @property
     def _kind(self) -> str:
-        return str(value_at(self._form.table, (*self._key, "kind")) or self._default)
+        return str(self._form.get((*self._key, "kind")) or self._default)
 
-    def _change_kind(self) -> None:
-        put(self._form.table, self._key, self._kind)
+    def _swap(self, before: str, after: str) -> None:
+        self._form.swap(self._key, before, after, None if after == AUTOMATIC else after)
         self._build()
 
     def _build(self) -> None:
         form, tr = self._form, self._form.tr
         labels = {
-            "start": (tr("From the time"), ""),
-            "end": (tr("To the time"), ""),
-            "time": (tr("Time"), ""),
-            "level": (tr("Share of the peak"), "0.1"),
-            "frequency": (tr("Frequency"), ""),
-            "q": ("Q", "10"),
+            "start": (tr("From the time"), "", "s"),
+            "end": (tr("To the time"), "", "s"),
+            "time": (tr("Time"), "", "s"),
+            "level": (tr("Share of the peak"), "0.1", ""),
+            "frequency": (tr("Frequency"), "", "Hz"),
+            "q": ("Q", "10", ""),
         }
-        given = [name for name in table_at(form.table, self._key) if name != "kind"]
-        has_kind = value_at(form.table, self._key) is not None
+        given = [name for name in form.table(self._key) if name != "kind"]
+        usual = () if form.get(self._key) is None else _OPTIONS.get(self._kind, ("start", "end"))
         with self._options.clear():
-            for name in dict.fromkeys([*_OPTIONS.get(self._kind, ("start", "end")) * has_kind, *given]):
-                form.value((*self._key, name), *labels.get(name, (name, "")))
+            for name in dict.fromkeys([*usual, *given]):
+                form.value((*self._key, name), *labels.get(name, (name, "", "")))
 
 
 def _kinds(tr: Translator) -> dict[str, tuple[str, dict[str, str]]]:
@@ -101,9 +106,14 @@ class ComponentsForm:
                 ui.menu_item(name, lambda kind=kind: self._append(kind)).props("dense")
         self._build()
 
+    @staticmethod
+    def shows(key: Key) -> bool:
+        """Whether `key` is a term's kind, which has no field."""
+        return key[:2] == ComponentsForm._KEY and key[3:] == ("kind",)
+
     @property
     def _count(self) -> int:
-        return len(terms) if isinstance(terms := value_at(self._form.table, self._KEY), list) else 0
+        return len(terms) if isinstance(terms := self._form.get(self._KEY), list) else 0
 
     def _append(self, kind: str) -> None:
         key = (*self._KEY, self._count)
@@ -116,7 +126,7 @@ class ComponentsForm:
                 self._add((*self._KEY, index))
 
     def _add(self, key: Key) -> None:
-        form, term = self._form, table_at(self._form.table, key)
+        form, term = self._form, self._form.table(key)
         kind = str(term.get("kind", "readings" if "readings" in term else "standard"))
         name, labels = self._kinds.get(kind, (kind, {}))
         with box("term").props("role=group") as group:
@@ -128,6 +138,14 @@ class ComponentsForm:
                 )
             with row("tight"):
                 for own in dict.fromkeys([*labels, *(own for own in term if own not in ("kind", "name"))]):
-                    form.value(
-                        (*key, own), labels.get(own, own), read=read_list if own == "readings" else read_value
-                    )
+                    # With a sensitivity, the term is of another quantity than the signal.
+                    is_signal = own in _IN_SIGNAL_UNIT and "sensitivity" not in term
+                    unit = (term.get("unit") or SIGNAL) if is_signal else "Hz" if own == "bandwidth" else ""
+                    read = read_list if own == "readings" else read_value
+                    if (kind, own) == ("standard", "u"):
+                        form.spread(key, "u", unit, partial(self._change_kind, key))
+                    else:
+                        form.value((*key, own), labels.get(own, own), unit=unit, read=read)
+
+    def _change_kind(self, key: Key, is_limit: bool) -> None:
+        self._form.put((*key, "kind"), "limit" if is_limit else "standard")

@@ -2,197 +2,297 @@
 
 from collections.abc import Callable
 from copy import deepcopy
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from nicegui import ui
 
 from dynunc._errors import DynuncError
-from dynunc._schema import ReadingSection
-from dynunc.app._desk import Study, Visit
-from dynunc.app._runner import Runner, downloader
+from dynunc.app._desk import Visit
+from dynunc.app._runner import Runner
 from dynunc.app._slots import Slot, box
-from dynunc.app._tables import put, table_at, value_at
-from dynunc.app.jobs._calibration import OWN_KEYS, show_step, write_model, write_step_report, write_study
-from dynunc.app.jobs._common import Format
+from dynunc.app._tables import Key, read_u, value_at
+from dynunc.app._work import State
+from dynunc.app.jobs._calibration import (
+    RowsSection,
+    chosen,
+    show_step,
+    with_study,
+    write_model,
+    write_signal,
+    write_step_report,
+    write_study,
+)
+from dynunc.app.jobs._proposal import Proposal
 from dynunc.app.pages._budget import ComponentsForm, MeasurandForm
-from dynunc.app.pages._examples import example_calibration, forget_example
-from dynunc.app.pages._files import Files
-from dynunc.app.pages._form import Form, add_report_menu, as_in, button, fold, row, section, tabs
-from dynunc.app.pages._sections import TransducerForm, add_reading_fields, add_table_fields, file_choice
+from dynunc.app.pages._examples import EXAMPLE, example_calibration
+from dynunc.app.pages._files import Arrival
+from dynunc.app.pages._form import add_report_menu, as_in, button, fold, row, section, tabs
+from dynunc.app.pages._page import Page
+from dynunc.app.pages._sections import (
+    Parameters,
+    TransducerForm,
+    add_reading_fields,
+    add_table_fields,
+    file_choice,
+)
 
-_MEASURAND_OPTIONS = ("time", "start", "end", "level", "frequency", "q")
+Lists = tuple[Proposal | None, Proposal | None]
 
 
-class CalibratePage:
+class CalibratePage(Page):
+    """Its state is the table that `jobs/_calibration.py` describes, and the step that is shown."""
+
     def __init__(self, visit: Visit) -> None:
-        self._visit, self._desk, tr = visit, visit.desk, visit.tr
-        self.tr, self._uploads = tr, visit.desk.uploads
-        self._table = self._desk.calibration = self._desk.calibration or example_calibration(self._uploads)
-        self._form = Form(self._table, tr, self._form_changed)
         self._transducer: TransducerForm | None = None
-        with box("inputs"):
-            drop = button(tr("Drop a record or a certificate here, or choose it"), "upload_file").classes(
-                "drop"
-            )
-            self._files = Files(visit, self._open, self._files_changed)
-            self._files.pick_by(drop)
-            steps = {"read": tr("1. Read"), "fit": tr("2. Fit"), "restore": tr("3. Restore")}
-            self._tabs = tabs(steps, self._desk.step, self._change_step)
-            self._fields = box("stack")
-            self._downloads = downloader(visit.workers, tr)
-        with box("outputs", "main"):
-            parts: dict[str, Callable[[Any], None]] = {
-                "transducer": lambda answer: (
-                    self._transducer.understood(answer) if self._transducer else None
-                ),
-                "report": lambda pieces: report.show(pieces),
-            }
-            self._runner = Runner(visit.workers, tr, "calibration", parts, self._form.show_problems)
-            report = Slot(tr, "card paper")
-            self._runner.watch("report", report.element)
-        self._change_step(self._desk.step)
+        self._lists: Lists | None = None
+        self._unit_found = ""
+        super().__init__(visit, "calibrate", {})
+
+    @property
+    def _step(self) -> str:
+        return str(self.work.state.aside.get("step", "read"))
+
+    def add_tools(self) -> ui.element:
+        tr = self.tr
+        button(tr("New"), "note_add", lambda: self.replace(State({})))
+        button(tr("Example"), "lightbulb", self._open_example)
+        return button(tr("Open"), "folder_open")
+
+    def add_inputs(self) -> None:
+        tr = self.tr
+        self.form.signal_unit = lambda: str(self.form.get(("restore", "unit")) or self._unit_found)
+        steps = {"read": tr("1. Read"), "fit": tr("2. Fit"), "restore": tr("3. Restore")}
+        self._tabs = tabs(steps, self._step, self._change_step)
+        self._fields = box("stack")
+
+    def add_outputs(self) -> None:
+        tr = self.tr
+        parts: dict[str, Callable[[Any], None]] = {
+            "empty": lambda _: show(None),
+            "lists": self._show_lists,
+            "transducer": lambda answer: self._transducer.understood(answer) if self._transducer else None,
+            "unit": self._show_unit,
+            "report": lambda pieces: show(pieces),
+        }
+        self._runner = Runner(self.visit.workers, tr, "calibration", parts, self.form.show_problems)
+        drop = button(tr("Drop a record or a certificate here, or choose it"), "upload_file").classes("drop")
+        self.files.pick_by(drop)
+        report = Slot(tr, "card paper")
+        self._runner.watch("report", report.element)
+        drop.visible = False
+
+        def show(pieces: list[Any] | None) -> None:
+            drop.visible = pieces is None
+            report.show(pieces or [], self.form.in_labels)
 
     def _change_step(self, step: str) -> None:
-        self._desk.step = step
-        self._build()
-        self._run()
+        if step != self._step:
+            self.work.state.aside["step"] = step
+            self.work.amend()
+            self.show()
 
     def _go_to(self, step: str) -> None:
-        if step == self._desk.step:
-            self._change_step(step)
-        self._tabs.value = step
+        """Show `step`, and record what has changed."""
+        self.work.state.aside["step"] = step
+        self.show()
 
-    def _form_changed(self) -> None:
-        self._files.say("")
-        self._run()
+    def run(self) -> None:
+        self._runner.submit(show_step, self._step, deepcopy(self.table), self.visit.context)
 
-    def _run(self) -> None:
-        self._runner.submit(show_step, self._desk.step, deepcopy(self._table), self._visit.context)
+    def _open_example(self) -> None:
+        self.work.state = State(example_calibration(self.uploads, self.table), self.work.state.aside)
+        self.files.refresh()
+        self._go_to("read")
 
-    def _files_changed(self, name: str | None) -> None:
-        if (
-            name
-            and not name.lower().endswith(".toml")
-            and name != value_at(self._table, (self._desk.step, "file"))
-        ):
-            forget_example(self._table)
-            put(self._table, ("read", "file"), name)
-            self._go_to("read")
-        else:
-            self._go_to(self._desk.step)
-
-    def _open(self, study: Study) -> None:
-        """The fields of [restore] that other forms edit go to those forms."""
-        table, restore = study.table, table_at(study.table, ("restore",))
-        if not restore or table.keys() & set(OWN_KEYS):
-            raise DynuncError(
-                f"{study.stem}.toml: this study restores no record. Open it on the page Evaluate."
-            )
-        reading = {
-            key: restore.pop(key)
-            for key in ReadingSection.model_fields
-            if key in restore and key != "channel"
-        }
-        if "measurand" in restore and value_at(table, ("budget", "measurand")) is None:
-            options = {key: restore.pop(key) for key in _MEASURAND_OPTIONS if key in restore}
-            put(table, ("budget", "measurand"), restore.pop("measurand"))
-            for key, option in options.items():
-                put(table, ("budget", "measurand", key), option)
-        own = {key: self._table[key] for key in OWN_KEYS if key in self._table}
-        self._table.clear()
-        self._table.update(table | own)
-        put(self._table, ("reading", str(restore.get("file"))), reading or None)
-        self._go_to("restore")
-
-    def _build(self) -> None:
-        self._transducer = None
-        with self._fields.clear():
-            {"read": self._add_read, "fit": self._add_fit, "restore": self._add_restore}[self._desk.step]()
-
-    def _add_read(self) -> None:
-        tr, name = self.tr, value_at(self._table, ("read", "file"))
-        with section(tr("How the file is read")):
-            with row():
-                file_choice(self._form, ("read", "file"), tr("File"), self._uploads, self._build)
-            ui.label(tr("What you leave empty is found from the file.")).classes("hint")
-            add_reading_fields(self._form, ("reading", str(name)))
-        with box("tools"):
-            button(tr("Fit a model to it"), "arrow_forward", lambda: self._use_for("fit"), main=True)
-            button(tr("Restore it"), "arrow_forward", lambda: self._use_for("restore"))
-
-    def _use_for(self, step: str) -> None:
-        """What was said of another file does not hold for this one."""
-        if (name := value_at(self._table, ("read", "file"))) != value_at(self._table, (step, "file")):
-            put(self._table, (step,), {"file": name})
+    def take_files(self, arrivals: list[Arrival]) -> None:
+        step = self._step
+        for name, is_model in ((own.name, own.is_model) for own in arrivals):
+            if is_model:
+                if self.form.get(("transducer", "model")) != name:
+                    TransducerForm.replace(self.form, ("transducer",), {"model": name})
+                step = "restore"
+            elif name != chosen(self.table, step):
+                self._leave_example()
+                self.form.put(("chosen", "read"), name)
+                step = "read"
         self._go_to(step)
 
-    def _add_fit(self) -> None:
-        form, tr = self._form, self.tr
+    def _leave_example(self) -> None:
+        """So that nobody's own record is restored by the example's model."""
+        for step in ("fit", "restore"):
+            if chosen(self.table, step).startswith(EXAMPLE):
+                self.form.put(("chosen", step), None)
+
+    def open(self, file: State) -> None:
+        study = file.table
+        if not value_at(study, ("restore", "file")) or not study.keys() <= {
+            "title", "transducer", "restore", "budget",
+        }:  # fmt: skip
+            raise DynuncError(
+                f"{file.name}.toml: this study restores no record. Open it on the page Evaluate."
+            )
+        self.work.state = replace(self.work.state, table=with_study(self.table, study))
+        self._go_to("restore")
+
+    def _use_for(self, step: str, name: str) -> None:
+        """A model that is fitted now is the one to restore by."""
+        self.form.put(("chosen", step), name)
+        if step == "fit":
+            TransducerForm.replace(self.form, ("transducer",), None)
+        self._go_to(step)
+
+    def build(self) -> None:
+        step, form = self._step, self.form
+        name = chosen(self.table, step)
+        self._tabs.value, self._transducer, self._lists, self._unit_found = step, None, None, ""
+        own: Key = ("files", name)
+        form.mounts = {
+            (key,): (*own, key) for key in ("reading", "table", "fit", "restore", "budget", "title")
+        }
+        form.mounts[step, "file"] = ("chosen", step)
+        self._mount_table()
+        with self._fields.clear():
+            with section(self.tr("Data")):
+                with row():
+                    key = (step, "file")
+                    file_choice(form, key, self.tr("File"), self.uploads, partial(self._use_for, step))
+                self._choices = box("stack")
+                if name and step != "read":
+                    with fold(self.tr("How the file is read")):
+                        add_reading_fields(form, ("reading",))
+            if name:
+                {"read": self._add_read, "fit": self._add_fit, "restore": self._add_restore}[step]()
+
+    def _mount_table(self) -> None:
+        """What a calibration table does not state belongs to its file, wherever that is used."""
+        name = str(self.form.get(("transducer", "table", "file")))
+        for key in RowsSection.model_fields:
+            self.form.mounts["transducer", "table", key] = ("files", name, "table", key)
+
+    def _choose_table(self, key: Key, name: str) -> None:
+        self.form.put((*key, "file"), name)
+        self.build()
+
+    def _add_read(self) -> None:
+        tr, name = self.tr, chosen(self.table, "read")
+        with section(tr("How the file is read")):
+            ui.label(tr("What you leave empty is found from the file.")).classes("hint")
+            add_reading_fields(self.form, ("reading",))
+        with box("tools"):
+            button(tr("Fit a model to it"), "arrow_forward", lambda: self._use_for("fit", name), main=True)
+            button(tr("Restore it"), "arrow_forward", lambda: self._use_for("restore", name))
+        if "transducer" not in self.table and (fitted := chosen(self.table, "fit")):
+            ui.label(tr("It would be restored by the model fitted to {file}.", file=fitted)).classes("hint")
+
+    def _show_lists(self, lists: Lists) -> None:
+        if lists != self._lists and self._step != "read":
+            self._lists = lists
+            self._add_choices()
+            self.form.refresh()
+
+    def _add_choices(self) -> None:
+        """The lists that the file fills. What it proposes holds until another is chosen."""
+        own, source = self._lists or (None, None)
+        with self._choices.clear(), row():
+            if self._step == "fit":
+                self._add_fit_choices(own, source)
+            else:
+                fitted = self.form.get(("fit", "channel"))
+                self._add_channel(
+                    ("restore", "channel"), self.tr("Channel"), own, fitted or (own and own.output)
+                )
+
+    def _add_channel(self, key: Key, label: str, proposal: Proposal | None, default: object) -> None:
+        channels = {own: str(own) for own in (proposal.channels if proposal else ())}
+        self.form.choice(key, label, channels, default)
+
+    def _add_fit_choices(self, own: Proposal | None, source: Proposal | None) -> None:
+        form, tr = self.form, self.tr
         kinds = {
             "table": tr("A sine calibration table"),
             "step": tr("A response to a step"),
             "pair": tr("Records of the input and the output"),
         }
-        with section(tr("Data")), row():
-            file_choice(form, ("fit", "file"), tr("File"), self._uploads)
-            form.choice(("fit", "kind"), tr("It holds"), kinds, "table", self._build).classes("wide")
-            key = ("fit", kind := value_at(self._table, ("fit", "kind")) or "table")
-            if kind == "table":
-                add_table_fields(form, key)
-            else:
-                form.value((*key, "channel"), tr("Channel of the output"))
-                form.value((*key, "noise"), tr("Noise"), tr("found"))
-            if kind == "step":
-                form.value((*key, "height"), tr("Height of the step"))
-                form.value((*key, "start"), tr("Time of the step"), tr("found"))
-            if kind == "pair":
-                form.value((*key, "reference_channel"), tr("Channel of the input"))
-                file_choice(
-                    form, (*key, "reference"), tr("File of the input, if it is another"), self._uploads
-                )
+        form.choice(("fit", "kind"), tr("It holds"), kinds, own and own.kind, self._add_choices).classes(
+            "wide"
+        )
+        kind = form.get(("fit", "kind")) or (own and own.kind)
+        if kind == "table":
+            add_table_fields(form, ("table",))
+        elif kind:
+            self._add_channel(("fit", "channel"), tr("Channel of the output"), own, own and own.output)
+        if kind == "step":
+            form.value(("fit", "height"), tr("Height of the step"), as_in("5 bar", tr))
+            form.value(("fit", "start"), tr("Time of the step"), tr("found"), "s")
+        elif kind == "pair":
+            key = ("fit", "reference_channel")
+            self._add_channel(key, tr("Channel of the input"), source, source and source.input)
+            files = {name: name for name in self.uploads.records}
+            form.choice(
+                ("fit", "reference"),
+                tr("File of the input"),
+                files,
+                chosen(self.table, "fit"),
+                lambda: form.put(key, None),
+            )
+        if kind in ("step", "pair"):
+            form.value(("fit", "noise"), tr("Noise"), tr("found"))
+
+    def _add_fit(self) -> None:
+        form, tr = self.form, self.tr
         with section(tr("Model")):
             absent = tr("The best of the usual models")
             self._transducer = TransducerForm(
-                form, ("fit", "transducer"), self._uploads, absent=absent, is_fitted=True
+                form, ("fit", "transducer"), self.uploads, self._choose_table, absent=absent, is_fitted=True
             )
             ui.label(tr("A value is only where the fit starts, unless it is held.")).classes("hint")
             with row():
                 form.text(("fit", "fixed"), tr("Parameters to hold"))
         with box("tools"):
             button(tr("Save the model"), "save", lambda: self._write(write_model), main=True)
-            add_report_menu(tr("Report"), self._write_report)
+            add_report_menu(tr("Report"), partial(self._write, write_step_report, "fit"))
 
     def _add_restore(self) -> None:
-        form, tr = self._form, self.tr
-        with section(tr("Record")):
+        form, tr = self.form, self.tr
+        self._add_choices()
+        fitted = chosen(self.table, "fit")
+        absent = tr("The model fitted to {file}", file=fitted) if fitted else tr("The fitted model")
+        with section(tr("Transducer")):
+            self._transducer = TransducerForm(
+                form, ("transducer",), self.uploads, self._choose_table, absent=absent
+            )
+            form.follow(self._choices, self._mount_table)
+        with section(tr("Restoration")):
             with row():
-                file_choice(form, ("restore", "file"), tr("File"), self._uploads)
-                form.value(("restore", "channel"), tr("Channel"))
-                form.text(("restore", "unit"), tr("Unit of the result"))
-                form.value(("restore", "cutoff"), tr("Low-pass cutoff"), tr("found"))
-                form.value(("restore", "highpass"), tr("High-pass cutoff"))
+                form.text(("restore", "unit"), tr("Unit of the result"), tr("found"))
+                form.value(("restore", "cutoff"), tr("Low-pass cutoff"), tr("found"), "Hz")
+                form.value(("restore", "highpass"), tr("High-pass cutoff"), unit="Hz")
             with fold(tr("Noise, offset and timing")), row():
                 form.value(("restore", "noise"), tr("Noise"), tr("found"))
                 form.value(("restore", "offset"), tr("Offset"), as_in("start, mean", tr))
-                form.value(("restore", "trusted_to"), tr("Model holds up to"))
-                form.value(("restore", "u_time"), tr("u of the timing"), "0")
+                form.value(("restore", "trusted_to"), tr("Model holds up to"), unit="Hz")
+                form.value(("restore", "u_time"), tr("u of the timing"), "0", "s", read_u)
                 form.switch(("restore", "periodic"), tr("The record is one period"))
-        fitted = value_at(self._table, ("fit", "file"))
-        absent = tr("The model fitted to {file}", file=fitted) if fitted else tr("The fitted model")
-        with section(tr("Transducer")):
-            self._transducer = TransducerForm(form, ("transducer",), self._uploads, absent=absent)
         with section(tr("What is measured")):
             MeasurandForm(form, ("budget", "measurand"), "peak")
         with section(tr("Static terms")):
             ComponentsForm(form)
+        with section(tr("Report")), row():
+            form.text(("title",), tr("Title"))
+        form.add_rest(
+            [(name,) for name in ("transducer", "reading", "restore", "budget")],
+            lambda key: Parameters.shows(key) or ComponentsForm.shows(key) or TransducerForm.shows(key, form),
+        )
         with box("tools"):
             button(tr("Save the study"), "save", lambda: self._write(write_study), main=True)
-            add_report_menu(tr("Report"), self._write_report)
+            button(tr("Restored signal"), "download", lambda: self._write(write_signal))
+            add_report_menu(tr("Report"), partial(self._write, write_step_report, "restore"))
 
-    def _write(self, job: Callable[..., None]) -> None:
-        self._downloads.submit(job, deepcopy(self._table), self._visit.context)
+    def _show_unit(self, unit: str) -> None:
+        self._unit_found = unit
+        self.form.refresh()
 
-    def _write_report(self, format: Format) -> None:
-        self._downloads.submit(
-            write_step_report, self._desk.step, deepcopy(self._table), format, self._visit.context
-        )
+    def _write(self, job: Callable[..., None], *arguments: str) -> None:
+        self.downloads.submit(job, *arguments, deepcopy(self.table), self.visit.context)

@@ -2,42 +2,44 @@
 
 from collections.abc import Callable
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 from nicegui import ui
 
-from dynunc._errors import DynuncError
-from dynunc.app._desk import Study, Visit
-from dynunc.app._runner import Runner, downloader
+from dynunc._errors import located
+from dynunc.app._desk import Visit
+from dynunc.app._runner import Runner
 from dynunc.app._slots import Slot, box
-from dynunc.app._tables import Table, file_text, put, table_at
-from dynunc.app.jobs._course import Sheet, show_check, show_solution, write_paper, write_solution
-from dynunc.app.pages._files import Files
+from dynunc.app._tables import Table, file_text
+from dynunc.app._work import State
+from dynunc.app.jobs._course import TABLES, show_check, show_solution, with_file, write_paper, write_solution
+from dynunc.app.pages._files import Arrival
 from dynunc.app.pages._form import Form, as_formula, button, fold, row, section, tabs
+from dynunc.app.pages._page import Page
 from dynunc.app.pages._sections import Parameters
 from dynunc.course import ASSIGNMENTS, KEYS, VARIANTS, Problem, printed_row
 from dynunc.report.document import Translator
 
 _OWN = 0
 """In place of a variant's number."""
-_TABLES = [f"assignment{number}" for number in ASSIGNMENTS]
 _LONG = ("formula", "readings", "equations")
-_STEPS = {
-    "transfer": "K(s)", "response": "K(jω)", "real": "Re K(jω)", "imaginary": "Im K(jω)",
-    "modulus": "|K(jω)|", "image": "X(s)", "spectrum": "X(jω)", "spectrum_modulus": "|X(jω)|",
-}  # fmt: skip
 
 
 def _labels(tr: Translator) -> dict[str, str]:
-    """Of the data whose keys do not speak for themselves."""
     return {
-        "formula": "Y(X, b, k)",
+        "formula": tr("Equation Y(X, b, k)"),
         "readings": tr("Readings of X"),
-        "U_b": "U(b)",
-        "theta_k": "θ(k)",
-        "delta_095": "Δ(0.95)".replace(".", tr.decimal(".")),
-        "delta_099": "Δ(0.99)".replace(".", tr.decimal(".")),
-        "gamma": "γ",
+        "b": tr("Estimate of {name}", name="b"),
+        "U_b": tr("Expanded U(b)"),
+        "k": tr("Estimate of {name}", name="k"),
+        "theta_k": tr("Bound θ(k)"),
+        "P": tr("Confidence level P"),
+        "delta_095": tr("Error bound Δ({level:g})", level=0.95),
+        "delta_099": tr("Error bound Δ({level:g})", level=0.99),
+        "gamma": tr("Ratio γ = Θ/S"),
+        "n": tr("Observations n"),
+        "m": tr("Systematic terms m"),
         "range_V": tr("Range, V"),
         "class_c": tr("Class: c"),
         "class_d": tr("Class: d"),
@@ -77,28 +79,66 @@ def _copy_of(variant: int) -> Table:
     return own
 
 
-class CoursePage:
+class CoursePage(Page):
+    """Its state is the data file. The check has a form of its own on it, whose edits solve nothing anew."""
+
+    lists_files = False
+
     def __init__(self, visit: Visit) -> None:
-        self._visit, self.tr, self._choice = visit, visit.tr, visit.desk.course
         self._coefficients: Parameters | None = None
-        self._names: list[str] = []
-        self._last_variant = self._choice["variant"] or VARIANTS[0]
-        with box("inputs"):
-            self._add_inputs()
-        with box("outputs", "main"):
-            self._add_outputs()
-        self._build()
+        self._step_labels: dict[str, str] = {}
+        self._verdicts: dict[str, tuple[str, str]] = {}
+        super().__init__(visit, "course", {"assignment": 5, "variant": 12})
 
     @property
     def _number(self) -> int:
-        return int(self._choice["assignment"])
+        return int(self.table["assignment"])
 
     @property
-    def _sheet(self) -> Sheet:
-        return Sheet(self._choice["variant"] or None, deepcopy(self._form.table))
+    def _view(self) -> str:
+        return str(self.work.state.aside.get("view", "steps"))
 
-    def _add_inputs(self) -> None:
-        tr, form = self.tr, Form(self._choice, self.tr, lambda: None)
+    def add_tools(self) -> ui.element:
+        opener = button(self.tr("Open"), "folder_open")
+        button(self.tr("Save"), "save", self._save)
+        return opener
+
+    def add_inputs(self) -> None:
+        self._fields = box("stack")
+
+    def add_outputs(self) -> None:
+        tr, workers = self.tr, self.visit.workers
+        self._check_form = Form(self.work, tr, self._step_typed)
+        views = {"steps": tr("Worked solution"), "answer": tr("Answer"), "check": tr("Check my work")}
+        self._tabs = tabs(views, self._view, self._change_view)
+        parts: dict[str, Callable[[Any], None]] = {
+            "coefficients": lambda letters: self._coefficients.show(letters) if self._coefficients else None,
+            "answer": lambda pieces: answer.show(pieces),
+            "steps": lambda pieces: steps.show(pieces),
+        }
+        self._runner = Runner(workers, tr, "solution", parts, self.form.show_problems)
+        steps, answer = Slot(tr, "card paper"), Slot(tr, "card paper")
+        self._runner.watch("steps", steps.element)
+        self._runner.watch("answer", answer.element)
+        with box("card paper stack") as check:
+            ui.label(
+                tr("Type any of your own steps, in letters or in numbers. No answer is given away.")
+            ).classes("hint")
+            parts = {"labels": self._show_steps, "verdicts": self._verdicts.update}
+            self._checker = Runner(workers, tr, "check", parts, self._check_ended)
+            self._steps = box("stack")
+        self._views = {"steps": steps.element, "answer": answer.element, "check": check}
+
+    def _change_view(self, view: str) -> None:
+        for name, element in self._views.items():
+            element.visible = name == view
+        if view != self._view:
+            self.work.state.aside["view"] = view
+            self.work.amend()
+            self._check()
+
+    def build(self) -> None:
+        tr, form = self.tr, self.form
         subjects = (
             tr("An indirect measurement"),
             tr("From error bounds to uncertainty"),
@@ -108,184 +148,152 @@ class CoursePage:
         )
         assignments = {number: f"{number}. {subjects[number - 1]}" for number in ASSIGNMENTS}
         variants = {_OWN: tr("My own problem")} | {number: str(number) for number in VARIANTS}
-        with section(tr("Task")), row():
-            form.choice(("assignment",), tr("Assignment"), assignments, then=self._build).classes("wide")
-            self._variant = form.choice(("variant",), tr("Variant"), variants, then=self._build)
-        with section(tr("Data")):
-            self._fields = box("stack")
-            with box("tools"):
-                opener = button(tr("Open"), "folder_open")
-                button(tr("Save"), "save", self._save)
-            self._files = Files(self._visit, self._open, self._not_data, is_listed=False)
-            self._files.pick_by(opener)
-        with section(tr("Word file")):
-            with box("tools"):
-                button(tr("This assignment"), "download", self._write_solution, main=True)
-                button(tr("The whole paper"), "download", self._write_paper)
-            self._downloads = downloader(self._visit.workers, tr)
-            with fold(tr("The paper's title page")), row():
-                for key, label in _title_labels(tr).items():
-                    form.text(("title_page", key), label).classes("wide")
-
-    def _add_outputs(self) -> None:
-        tr, workers = self.tr, self._visit.workers
-        views = {"steps": tr("Worked solution"), "answer": tr("Answer"), "check": tr("Check my work")}
-        tabs(views, self._choice["view"], self._change_view)
-        parts: dict[str, Callable[[Any], None]] = {
-            "coefficients": lambda letters: self._coefficients.show(letters) if self._coefficients else None,
-            "answer": lambda pieces: answer.show(pieces),
-            "steps": lambda pieces: steps.show(pieces),
-        }
-        self._runner = Runner(
-            workers, tr, "solution", parts, lambda problems: self._form.show_problems(problems)
-        )
-        steps, answer = Slot(tr, "card paper"), Slot(tr, "card paper")
-        self._runner.watch("steps", steps.element)
-        self._runner.watch("answer", answer.element)
-        with box("card paper stack") as check:
-            ui.label(
-                tr("Type any of your own steps, in letters or in numbers. No answer is given away.")
-            ).classes("hint")
-            parts = {"names": self._show_steps, "verdicts": self._show_verdicts}
-            self._checker = Runner(workers, tr, "check", parts, self._check_ended)
-            self._steps = box("stack")
-        self._views = {"steps": steps.element, "answer": answer.element, "check": check}
-
-    def _change_view(self, view: str) -> None:
-        self._choice["view"] = view
-        for name, element in self._views.items():
-            element.visible = name == view
-        if view == "check":
-            self._check()
-
-    def _build(self) -> None:
-        variant, sheets = self._choice["variant"], self._visit.desk.sheets
-        if variant not in sheets:
-            sheets[variant] = {} if variant else _copy_of(self._last_variant)
-        self._last_variant = variant or self._last_variant
-        self._form = Form(sheets[variant], self.tr, self._run)
-        self._check_form = Form(sheets[variant], self.tr, self._check)
-        self._coefficients, self._names = None, []
-        self._steps.clear()
-        printed = printed_row(self._number, variant) if variant else {}
         with self._fields.clear():
+            with section(tr("Task")), row():
+                form.choice(("assignment",), tr("Assignment"), assignments, then=self._build_data).classes(
+                    "wide"
+                )
+                variant = self.table.get("variant", _OWN)
+                form.alternative(("variant",), tr("Variant"), variants, variant, self._change_variant)
+            with section(tr("Data")):
+                self._data = box("stack")
+            with section(tr("Word file")):
+                ui.label(
+                    tr(
+                        "The abstract, the introduction and the review are yours to write: see the marked "
+                        "places."
+                    )
+                ).classes("hint")
+                with box("tools"):
+                    button(tr("This assignment"), "download", self._write_solution, main=True)
+                    button(tr("The whole paper"), "download", self._write_paper)
+                with fold(tr("The paper's title page")), row():
+                    for key, label in _title_labels(tr).items():
+                        form.text(("title_page", key), label).classes("wide")
+        self._build_data()
+        self._tabs.value = self._view
+        self._change_view(self._view)
+
+    def _change_variant(self, before: int, after: int) -> None:
+        """Each variant keeps what was typed for it. A problem of one's own begins as a copy of the last."""
+        copy = {} if after else _copy_of(before)
+        for key in (*TABLES, "options", "steps"):
+            self.form.swap((key,), before, after, copy.get(key))
+        self.form.put(("variant",), after or None)
+        self._build_data()
+
+    def _build_data(self) -> None:
+        self._coefficients, self._step_labels = None, {}
+        self._steps.clear()
+        self._check_form.forget_edits()
+        variant = self.table.get("variant")
+        printed = dict(printed_row(self._number, variant)) if variant else {}
+        with self._data.clear():
             if variant:
-                ui.label(self.tr("The variant's values are in grey. Type over any of them.")).classes("hint")
-            self._add_dynamic(dict(printed)) if self._number == 5 else self._add_static(dict(printed))
-        self._runner.submit(show_solution, self._sheet, self._number, self.tr)
-        self._change_view(self._choice["view"])
+                hint = self.tr("Type over any of the variant's values. Empty a field to get its value back.")
+                ui.label(hint).classes("hint")
+            if self._number == 5:
+                self._add_dynamic(printed)
+            else:
+                self._add_static(printed)
+            fifth = [("options", "estimate"), ("options", "parameters")] if self._number == 5 else []
+            self.form.add_rest([(f"assignment{self._number}",), *fifth])
 
     def _add_static(self, printed: dict[str, str]) -> None:
-        form, tr, number = self._form, self.tr, self._number
-        options, labels = f"options{number}", _labels(tr)
+        form, tr, number, labels = self.form, self.tr, self._number, _labels(self.tr)
         with row():
             for key in KEYS[number]:
-                field = form.value((f"assignment{number}", key), labels.get(key, key), printed.get(key, ""))
+                field = form.over((f"assignment{number}", key), labels[key], printed.get(key, ""))
                 if key in _LONG:
                     as_formula(field)
             if number == 1:
-                form.switch((options, "full_width"), tr("θ is the triangle's full width"))
-                form.switch((options, "remove_outliers"), tr("Drop outlying readings"))
+                form.switch(("options", "full_width"), tr("θ is the triangle's full width"))
+                form.switch(("options", "remove_outliers"), tr("Drop outlying readings"))
             if number == 3:
-                form.switch(
-                    (options, "temperature_deviation"), tr("The temperature is the distance from 20 °C")
-                )
+                label = tr("The temperature is the distance from 20 °C")
+                form.switch(("options", "temperature_deviation"), label)
 
     def _add_dynamic(self, printed: dict[str, str]) -> None:
-        form, tr = self._form, self.tr
-
-        def add(key: str, label: str) -> ui.input:
-            field = form.text(("assignment5", key), label, printed.get(key, ""), then=follow)
-            return as_formula(field)
+        form, tr = self.form, self.tr
 
         def follow() -> None:
             coefficients.follow_formula()
+
+        def add(key: str, label: str) -> ui.input:
+            return as_formula(form.over(("assignment5", key), label, printed.get(key, ""), follow))
 
         with row():
             add("equation", tr("Differential equation"))
             add("input", tr("Name of the input"))
             add("signal", tr("Signal, as a formula in t"))
-        others = {
-            "transfer": tr("K(s), in place of the equation"),
-            "laplace": tr("X(s), in place of the signal"),
-        }
-        given = table_at(form.table, ("assignment5",))
         with fold(tr("Or as Laplace transforms")), row():
-            for key, label in (others | ({"model": tr("Model")} if "model" in given else {})).items():
-                add(key, label)
+            add("transfer", tr("K(s), in place of the equation"))
+            add("laplace", tr("X(s), in place of the signal"))
         coefficients = self._coefficients = Parameters(form, ("assignment5", "parameters"))
         with row():
-            form.value(("options5", "duration"), tr("Observation time T"), "10 s")
-            form.value(("options5", "sample_rate"), tr("Sample rate"), "10 kHz")
+            form.value(("options", "duration"), tr("Observation time T"), "10", "s")
+            form.value(("options", "sample_rate"), tr("Sample rate"), "10000", "Hz")
         with fold(tr("Method")), row():
             transforms = {"image": tr("The image, where it converges"), "window": tr("Always the window")}
-            form.choice(
-                ("options5", "transform"), tr("Transform of the signal"), transforms, "image"
-            ).classes("wide")
+            label = tr("Transform of the signal")
+            form.choice(("options", "transform"), label, transforms, "image").classes("wide")
             curves = {"density": tr("The spectral density"), "running": "u_D(ω)"}
-            form.choice(("options5", "curve"), tr("u_D(t) is the transform of"), curves, "density").classes(
-                "wide"
-            )
+            label = tr("u_D(t) is the transform of")
+            form.choice(("options", "curve"), label, curves, "density").classes("wide")
 
-    def _run(self) -> None:
-        self._files.say("")
-        self._runner.submit(show_solution, self._sheet, self._number, self.tr)
-        if self._choice["view"] == "check":
-            self._check()
+    def run(self) -> None:
+        self._runner.submit(show_solution, deepcopy(self.table), self.tr)
+        self._check()
+
+    def _step_typed(self, step: object) -> None:
+        self.record(step)
+        self._check()
 
     def _check(self) -> None:
-        self._verdicts: dict[str, tuple[str, str]] = {}
-        for field in self._check_form.fields.values():
-            field.note.classes("stale")
-        self._checker.submit(show_check, self._sheet, self._number, self.tr)
+        if self._view == "check":
+            self._verdicts.clear()
+            for field in self._check_form.fields.values():
+                field.note.classes("stale")
+            self._checker.submit(show_check, deepcopy(self.table), self.tr)
 
-    def _show_steps(self, names: list[str]) -> None:
-        if names != self._names:
-            self._names, tr = names, self.tr
-            labels = _STEPS | (
-                {"u": "u_D", "amplitude": tr("Maximum of the time curve")} if self._number == 5 else {}
-            )
+    def _show_steps(self, labels: dict[str, str]) -> None:
+        if labels != self._step_labels:
+            self._step_labels = labels
             with self._steps.clear():
-                for name in names:
+                for name, label in labels.items():
                     with row():
-                        self._check_form.text((f"steps{self._number}", name), labels.get(name, name)).classes(
-                            "formula-field"
-                        )
+                        key = ("steps", f"assignment{self._number}", name)
+                        self._check_form.text(key, label).classes("formula-field")
 
-    def _show_verdicts(self, verdicts: dict[str, tuple[str, str]]) -> None:
-        self._verdicts = verdicts
-
-    def _check_ended(self, problems: tuple[str, ...]) -> None:
+    def _check_ended(self, problems: tuple[str, ...]) -> list[str]:
+        """The data's own refusals are shown once, with the solution."""
         tr = self.tr
-        self._check_form.show_problems(tuple(own for own in problems if own.startswith("steps")))
+        lines = self._check_form.show_problems(own for own in problems if own.startswith("steps"))
         words = {"right": tr("Right."), "differs": tr("This differs."), "follows": ""}
-        for (_, name), field in self._check_form.fields.items():
+        for (*_, name), field in self._check_form.fields.items():
             if name in self._verdicts:
                 verdict, hint = self._verdicts[str(name)]
                 field.say(f"{words[verdict]} {hint}".strip(), verdict)
+        return lines or self.form.worded(problems)
 
-    def _open(self, file: Study) -> None:
-        if not file.table or not file.table.keys() <= set(_TABLES):
-            raise DynuncError(
-                f"{file.stem}.toml: a data file has the tables assignment1 to assignment5, and no others."
-            )
-        for name in _TABLES:
-            put(self._form.table, (name,), file.table.get(name))
-        if f"assignment{self._number}" not in file.table:
-            self._files.say(self.tr("The file has no data for this assignment."))
-        self._build()
+    def open(self, file: State) -> None:
+        with located(f"{file.name}.toml"):
+            table = with_file(self.table, file.table)
+        # What was typed for another variant than the file's comes back with that variant.
+        if (before := self.table.get("variant", _OWN)) != table.get("variant", _OWN):
+            for key in (*TABLES, "options", "steps"):
+                self.form.aside((key,))[str(before)] = self.form.get((key,))
+        self.replace(replace(self.work.state, table=table))
 
-    def _not_data(self, name: str | None) -> None:
-        self._files.say(self.tr("This page opens only the course's data files, which end in .toml."))
+    def take_files(self, arrivals: list[Arrival]) -> None:
+        self.files.say(self.tr("This page opens only the course's data files, which end in .toml."))
 
     def _save(self) -> None:
-        own = {key: table for key, table in self._form.table.items() if key in _TABLES}
-        ui.download.content(file_text(own).encode(errors="replace"), "data.toml")
+        name = f"variant{self.table['variant']}.toml" if "variant" in self.table else "problem.toml"
+        ui.download.content(file_text(self.table).encode(errors="replace"), name)
 
     def _write_solution(self) -> None:
-        self._downloads.submit(write_solution, self._sheet, self._number, "docx", self.tr)
+        self.downloads.submit(write_solution, deepcopy(self.table), "docx", self.tr)
 
     def _write_paper(self) -> None:
-        self._downloads.submit(
-            write_paper, self._sheet, dict(table_at(self._choice, ("title_page",))), self.tr
-        )
+        self.downloads.submit(write_paper, deepcopy(self.table), self.tr)

@@ -2,249 +2,266 @@
 
 from collections.abc import Callable
 from copy import deepcopy
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from nicegui import ui
 
 from dynunc._errors import DynuncError
-from dynunc.app._desk import Study, Visit
+from dynunc.app._desk import Visit
 from dynunc.app._pieces import Figure, Piece
-from dynunc.app._runner import Runner, downloader
+from dynunc.app._runner import Runner
 from dynunc.app._slots import Slot, box, text_element
-from dynunc.app._tables import Table, file_text, leaves, value_at
-from dynunc.app._uploads import safe_name
+from dynunc.app._tables import Key, Table, file_text, leaves, replaced, table_at
+from dynunc.app._work import State
+from dynunc.app.jobs._calibration import corrections
 from dynunc.app.jobs._common import Format
-from dynunc.app.jobs._study import Design, show_pinned, show_study, write_study_report
-from dynunc.app.pages._budget import ComponentsForm, MeasurandForm
+from dynunc.app.jobs._designs import Design, pins_of
+from dynunc.app.jobs._study import has_form, show_study, write_study, write_study_report
+from dynunc.app.pages._budget import AUTOMATIC, ComponentsForm, MeasurandForm
 from dynunc.app.pages._examples import example_studies
-from dynunc.app.pages._files import Files
-from dynunc.app.pages._form import Form, add_report_menu, button, fold, row, section
-from dynunc.app.pages._pins import PINS, add_comparison, comparable, with_pins
-from dynunc.app.pages._sections import Section, SignalForm, TransducerForm
+from dynunc.app.pages._files import Arrival
+from dynunc.app.pages._form import add_report_menu, button, fold, row, section
+from dynunc.app.pages._page import Page
+from dynunc.app.pages._pins import PIN_NAMES, add_comparison, with_pins
+from dynunc.app.pages._sections import Parameters, Section, SignalForm, TransducerForm
 from dynunc.records import read_toml
 from dynunc.report.document import translate_refusal
-from dynunc.study import DYNAMIC_KEYS
 
 _MOST_FIELDS = 400
 """A form of more would hold up the page."""
-_FILE_KEYS = (("transducer", "table", "file"), ("signal", "file"))
 
 
-class EvaluatePage:
+def _empty() -> Table:
+    return {"transducer": {}, "signal": {}}
+
+
+class EvaluatePage(Page):
+    """Its state is the study. The pins are the study's `designs`."""
+
     def __init__(self, visit: Visit) -> None:
-        self._visit, self._desk, self.tr = visit, visit.desk, visit.tr
-        first = example_studies(visit.tr)[0]
-        self._study = self._desk.study = self._desk.study or Study(first, file_text(first))
-        self._form = Form(self._study.table, self.tr, self._form_changed)
         self._sections: dict[str, Section] = {}
-        self._design: Design | None = None
-        self._figures: dict[str, dict[str, Figure]] = {"waveforms": {}, "spectra": {}}
-        self._pinned: dict[str, Design] = {}
-        self._is_legible = True
-        with box("inputs"):
-            self._add_inputs()
-        with box("outputs", "main"):
-            self._add_outputs()
-        self._take_text()
-        self._run_pinned()
+        self._figures: dict[str, dict[str, Figure]] = {"waveforms": {}, "spectra": {}, "band": {}}
+        self._designs: list[Design] = []
+        self._unit_found = ""
+        super().__init__(visit, "evaluate", _empty())
 
-    def _add_inputs(self) -> None:
+    @property
+    def _text(self) -> str:
+        text = self.work.state.text
+        return file_text(self.table) if text is None else text
+
+    def add_tools(self) -> ui.element:
         tr = self.tr
-        with box("tools"):
-            with button(tr("Examples"), "lightbulb"), ui.menu():
-                for table in example_studies(tr):
-                    ui.menu_item(
-                        table["title"], lambda own=table: self._open(Study(deepcopy(own), file_text(own)))
-                    )
-            opener = button(tr("Open"), "folder_open")
-            button(tr("Save"), "save", self._save)
-            add_report_menu(tr("Report"), self._write_report)
-        self._downloads = downloader(self._visit.workers, tr)
-        self._files = Files(self._visit, self._open, self._files_changed)
-        self._files.pick_by(opener)
+        button(tr("New"), "note_add", lambda: self.replace(State(_empty())))
+        with button(tr("Examples"), "lightbulb"), ui.menu():
+            for table in example_studies(tr):
+                ui.menu_item(table["title"], partial(self._open_example, table))
+        opener = button(tr("Open"), "folder_open")
+        button(tr("Save"), "save", lambda: self._write(write_study))
+        add_report_menu(tr("Report"), lambda format: self._write(write_study_report, format))
+        return opener
+
+    def add_inputs(self) -> None:
+        tr = self.tr
+        self.form.signal_unit = lambda: str(self.form.get(("signal", "unit")) or self._unit_found)
         self._fields = box("stack")
         with fold(tr("The study file")).classes("section") as self._file:
-            self._editor = ui.textarea(value=self._study.text, on_change=self._text_edited).classes("editor")
+            self._editor = ui.textarea(value=self._text, on_change=self._text_edited).classes("editor")
             self._editor.props("outlined autogrow debounce=300 spellcheck=false data-key=text")
             self._editor.props["aria-label"] = tr("The study file")
+            self._editor.on("blur", self.work.end_step, args=[])
             self._text_note = ui.label().classes("note refusal").props("role=alert data-note=text")
 
-    def _add_outputs(self) -> None:
-        tr, workers = self.tr, self._visit.workers
+    def add_outputs(self) -> None:
+        tr = self.tr
         parts: dict[str, Callable[[Any], None]] = {
-            "transducer": lambda answer: self._understood("transducer", answer),
-            "signal": lambda answer: self._understood("signal", answer),
+            "transducer": partial(self._understood, "transducer"),
+            "signal": partial(self._understood, "signal"),
+            "empty": lambda _: self._show_only(self._welcome),
+            "window": self._show_window,
             **{name: partial(self._show_plots, name) for name in self._figures},
             "design": self._show_design,
+            "pinned": self._show_pinned,
             "details": lambda pieces: details.show(pieces),
             "report": self._show_report,
         }
-        self._runner = Runner(workers, tr, "study", parts, self._ended)
-        self._pin_runner = Runner(workers, tr, "pins", {"pinned": self._keep_pinned})
+        self._runner = Runner(self.visit.workers, tr, "study", parts, self._ended)
+        with box("card paper stack welcome") as self._welcome:
+            ui.label(tr("Give a transducer and its input in the form, open a study, or try an example:"))
+            for table in example_studies(tr):
+                button(table["title"], "lightbulb", partial(self._open_example, table)).classes("alone")
         with box("stack") as self._evaluation:
             with box("stack") as headline:
                 with box("headline card"):
                     self._statement = ui.label().classes("statement")
                     self._pin = button(tr("Pin this design"), "push_pin", self._add_pin)
                 self._warnings = Slot(tr)
-                self._comparison = box("report card")
-            self._plots = {name: Slot(tr, "plots") for name in self._figures}
+            self._comparison = box("report card")
+            self._plots = {name: Slot(tr, "plots") for name in ("waveforms", "spectra")}
             with box("halves"):
-                with box("card") as budget:
-                    text_element("h2", tr("Budget"))
-                    self._budget = Slot(tr)
+                with box("stack"):
+                    with box("card") as budget:
+                        text_element("h2", tr("Budget"))
+                        self._budget = Slot(tr)
+                    self._plots["band"] = Slot(tr, "plots")
                 with box("card"):
                     text_element("h2", tr("Dynamic error"))
                     details = Slot(tr)
         self._report = Slot(tr, "card")
-        self._evaluation.visible = False
+        self._show_only(None)
         for name, slot in self._plots.items():
             self._runner.watch(name, slot.element)
         self._runner.watch("design", headline, budget)
+        self._runner.watch("pinned", self._comparison)
         self._runner.watch("details", details.element)
         self._runner.watch("report", self._report.element)
 
-    def _build_form(self) -> None:
-        form, tr, uploads, table = self._form, self.tr, self._desk.uploads, self._study.table
-        self._sections = {}
-        with self._fields.clear():
-            is_dynamic = {"transducer", "signal"} <= table.keys() <= DYNAMIC_KEYS
-            if not is_dynamic or len(leaves(table)) > _MOST_FIELDS:
+    def build(self) -> None:
+        form, tr = self.form, self.tr
+        self._sections, self._unit_found = {}, ""
+        with self._fields.clear().props(remove="inert"):
+            if not has_form(self.table) or len(leaves(self.table)) > _MOST_FIELDS:
                 ui.label(tr("This kind of study is edited as its file.")).classes("hint")
                 self._file.props("open")
                 return
             with section(tr("Transducer")):
-                self._sections["transducer"] = TransducerForm(form, ("transducer",), uploads)
+                self._sections["transducer"] = TransducerForm(form, ("transducer",), self.uploads, self._use)
             with section(tr("Input")):
-                self._sections["signal"] = SignalForm(form, uploads)
+                self._sections["signal"] = SignalForm(form, self.uploads, self._use)
             with section(tr("What is measured")):
-                MeasurandForm(form, ("budget", "measurand"), "waveform")
+                MeasurandForm(form, ("budget", "measurand"), AUTOMATIC)
             with section(tr("Static terms")):
                 ComponentsForm(form)
             with section(tr("Report")), row():
                 form.text(("title",), tr("Title"))
+            form.add_rest(
+                [(name,) for name in ("transducer", "signal", "observation", "budget")],
+                lambda key: (
+                    Parameters.shows(key) or ComponentsForm.shows(key) or TransducerForm.shows(key, form)
+                ),
+            )
 
-    def _open(self, study: Study) -> None:
-        self._study.text, self._study.stem = study.text, study.stem
-        self._editor.value = study.text
-        self._take_text()
+    def _use(self, key: Key, name: str) -> None:
+        """Put the file `name` at `key`, with its own settings: those from here, or else from Calibrate."""
+        calibration = self.visit.desk.work("calibrate").state.table
+        first = {"file": name, **corrections(calibration, name, is_table=key[-1] == "table")}
+        self.form.swap(key, f"file {self.form.get((*key, 'file'))}", f"file {name}", first)
+        self._sections[str(key[0])].build()
+
+    def _open_example(self, table: Table) -> None:
+        self.replace(State(deepcopy(table)))
+
+    def open(self, file: State) -> None:
+        self.replace(file)
 
     def _text_edited(self) -> None:
-        if self._editor.value != self._study.text:
-            self._study.text = self._editor.value or ""
-            self._take_text()
-
-    def _take_text(self) -> None:
-        """Make the form show the text. While that is no TOML, an edit in the form would discard it."""
-        table: Table = self._study.table
+        """While the text is no TOML the form is off, since an edit there would discard the text."""
+        if (text := self._editor.value or "") == self._text:
+            return
         try:
-            with self._desk.uploads.as_file(self._study.text) as path:
-                read = read_toml(path)
-            table.clear()
-            table.update(read)
-            self._is_legible = True
+            with self.uploads.as_file(text) as path:
+                table = read_toml(path)
         except DynuncError:
-            self._is_legible = False
-            self._file.props("open")
-        self._fields.props(**{"remove" if self._is_legible else "add": "inert"})
-        self._build_form()
-        self._run()
+            table = {}
+        self.work.state = replace(self.work.state, table=table, text=text)
+        if table:
+            self.build()
+        else:
+            self._fields.props("inert")
+        self.changed("text")
 
-    def _form_changed(self) -> None:
-        self._files.say("")
-        self._study.text = file_text(self._study.table)
-        self._editor.value = self._study.text
-        self._run()
+    def take_files(self, arrivals: list[Arrival]) -> None:
+        """A file goes where the form had its namesake, or where one is awaited. The pins keep their own."""
+        form = self.form
+        for arrival in arrivals:
+            named = {key: own for key, own in self.table.items() if key != "designs"}
+            renewed = replaced(named, arrival.earlier or arrival.name, arrival.name)
+            for key in (key for key in named if renewed[key] != named[key]):
+                form.put((key,), renewed[key])
+            awaited = [
+                key for key in (("transducer", "table"), ("signal",)) if form.get((*key, "file")) == ""
+            ]
+            if not self._sections or arrival.name in leaves(renewed).values():
+                continue
+            if arrival.is_model:
+                TransducerForm.replace(form, ("transducer",), {"model": arrival.name})
+            elif awaited:
+                self._use(awaited[0], arrival.name)
+        self.show()
 
-    def _files_changed(self, name: str | None) -> None:
-        awaited = [key for key in _FILE_KEYS if value_at(self._study.table, key) == ""]
-        if awaited and name and not name.lower().endswith(".toml"):
-            self._form.edit(awaited[0], name)
-        self._build_form()
-        self._run()
-        self._run_pinned()
-
-    def _run(self) -> None:
+    def run(self) -> None:
+        self._editor.value = self._text
         self._pin.disable()
-        table = deepcopy(self._study.table) if self._is_legible else {}
-        self._runner.submit(show_study, table, self._study.text, self._visit.context)
+        self._runner.submit(show_study, deepcopy(self.table), self._text, self.visit.context)
 
-    def _ended(self, problems: tuple[str, ...]) -> None:
-        has_form = self._is_legible and bool(self._sections)
-        self._form.show_problems(problems if has_form else ())
-        translated = (translate_refusal(own, self.tr.language) for own in problems)
-        self._text_note.text = "\n".join(translated)
-        self._pin.enabled = self._runner.is_current and len(self._desk.pins) < len(PINS)
+    def _ended(self, problems: tuple[str, ...]) -> list[str]:
+        self._pin.enabled = self._runner.is_current and len(pins_of(self.table)) < len(PIN_NAMES)
+        shown = () if self._sections and self.table else problems
+        self._text_note.text = "\n".join(translate_refusal(own, self.tr.language) for own in shown)
+        return self.form.show_problems(() if shown else problems)
 
     def _understood(self, name: str, answer: Any) -> None:
         if name in self._sections:
             self._sections[name].understood(answer)
 
-    def _show_design(self, answer: tuple[Design, list[Piece], list[Piece]]) -> None:
-        self._design, warnings, budget = answer
-        self._statement.text = self._design.statement
-        self._warnings.show(warnings)
+    def _show_only(self, shown: ui.element | None) -> None:
+        for element in (self._welcome, self._evaluation, self._report.element):
+            element.visible = element is shown
+
+    def _show_window(self, window: str | None) -> None:
+        if isinstance(signal := self._sections.get("signal"), SignalForm):
+            signal.window.text = (
+                self.tr("Until you type one, T is {time}.", time=self.tr.decimal(window)) if window else ""
+            )
+
+    def _show_design(self, answer: tuple[Design, str, list[Piece], list[Piece]]) -> None:
+        design, unit, warnings, budget = answer
+        self._statement.text = design.statement
+        self._warnings.show(warnings, self.form.in_labels)
         self._budget.show(budget)
-        self._list_designs()
+        self._unit_found = unit if self.form.get(("signal", "file")) else ""
+        self.form.refresh()
 
     def _show_plots(self, part: str, figures: dict[str, Figure]) -> None:
         self._figures[part] = figures
-        signals = self._figures["waveforms"].get("signals")
-        pinned = comparable(self._pinned, signals) if signals else {}
-        self._plots[part].show([with_pins(name, own, pinned, self.tr) for name, own in figures.items()])
-        self._report.show([])
-        self._evaluation.visible = True
+        self._plots[part].show(
+            [with_pins(name, own, self._designs, self.tr) for name, own in figures.items()]
+        )
+        self._show_only(self._evaluation)
 
     def _show_report(self, pieces: list[Piece]) -> None:
-        self._evaluation.visible, self._design = False, None
         self._report.show(pieces)
+        self._show_only(self._report.element)
 
-    def _compare(self) -> None:
-        if self._design:
+    def _show_pinned(self, designs: list[Design]) -> None:
+        had_pins, self._designs = len(self._designs) > 1, designs
+        with self._comparison.clear():
+            if len(designs) > 1:
+                add_comparison(
+                    designs, self.tr, partial(self._recall, designs), partial(self._unpin, designs)
+                )
+        if had_pins or len(designs) > 1:
             for part, figures in self._figures.items():
                 self._show_plots(part, figures)
-            self._list_designs()
-
-    def _list_designs(self) -> None:
-        with self._comparison.clear():
-            if pins := self._desk.pins:
-                designs = {name: (study, self._pinned.get(name)) for name, study in sorted(pins.items())}
-                designs[self.tr("Current")] = self._study, self._design
-                add_comparison(designs, self.tr, lambda name: self._open(pins[name]), self._remove_pin)
 
     def _add_pin(self) -> None:
-        name = next((name for name in PINS if name not in self._desk.pins), None)
-        if name and self._design and self._runner.is_current:
-            self._desk.pins[name], self._pinned[name] = deepcopy(self._study), self._design
-            self._pin.enabled = len(self._desk.pins) < len(PINS)
-            self._compare()
+        pins = pins_of(self.table)
+        if name := next((name for name in PIN_NAMES if all(own.get("name") != name for own in pins)), None):
+            pin = deepcopy(table_at(self.table, ("transducer",))) | {"name": name}
+            self.form.edit(("designs",), [*pins, pin])
 
-    def _remove_pin(self, name: str) -> None:
-        del self._desk.pins[name]
-        self._pinned.pop(name, None)
-        self._pin.enabled = self._runner.is_current
-        self._run_pinned()
-        self._compare()
+    def _recall(self, designs: list[Design], pin: int) -> None:
+        own = {key: value for key, value in deepcopy(designs[pin].transducer).items() if key != "name"}
+        TransducerForm.replace(self.form, ("transducer",), own)
+        self.show()
 
-    def _run_pinned(self) -> None:
-        """Only its study is kept of a pin, since its figures depend on the language and on the uploads."""
-        if pins := self._desk.pins:
-            self._pin_runner.submit(
-                show_pinned, {name: own.text for name, own in pins.items()}, self._visit.context
-            )
+    def _unpin(self, designs: list[Design], pin: int) -> None:
+        others = [own for own in pins_of(self.table) if own != designs[pin].transducer]
+        self.form.edit(("designs",), others or None)
 
-    def _keep_pinned(self, answer: tuple[str, Design | None]) -> None:
-        name, design = answer
-        self._pinned.pop(name, None)
-        if design and name in self._desk.pins:
-            self._pinned[name] = design
-        self._compare()
-
-    def _save(self) -> None:
-        ui.download.content(self._study.text.encode(errors="replace"), safe_name(f"{self._study.stem}.toml"))
-
-    def _write_report(self, format: Format) -> None:
-        self._downloads.submit(
-            write_study_report, self._study.text, self._study.stem, format, self._visit.context
+    def _write(self, job: Callable[..., None], *format: Format) -> None:
+        self.downloads.submit(
+            job, deepcopy(self.table), self._text, self.work.state.name, *format, self.visit.context
         )

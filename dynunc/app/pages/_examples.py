@@ -1,11 +1,15 @@
-"""What the pages open on."""
+"""The examples of the pages. Each value has its unit, so that none changes its meaning with the input's."""
 
 import shutil
+from copy import deepcopy
 from pathlib import Path
 
-from dynunc.app._tables import Table, value_at
+from dynunc.app._tables import Table, put
 from dynunc.app._uploads import Uploads
 from dynunc.report.document import Translator
+
+EXAMPLE = "example-"
+"""What the names of the example's files begin with."""
 
 
 def example_studies(tr: Translator) -> list[Table]:
@@ -21,15 +25,18 @@ def example_studies(tr: Translator) -> list[Table]:
         },
         "signal": {
             "shape": "half_sine",
-            "parameters": {"amplitude": 1000, "width": "0.2 ms", "start": "0.02 ms"},
+            "parameters": {"amplitude": "1000 m/s^2", "width": "0.2 ms", "start": "0.02 ms"},
             "unit": "m/s^2",
         },
-        "observation": {"duration": "0.35 ms", "sample_rate": "10 MHz"},
         "budget": {
-            "measurand": "peak",
             "components": [
-                {"name": tr("Meter"), "kind": "instrument", "accuracy_class": "0.5/0.2", "range": 2000},
-                {"name": tr("ADC"), "kind": "quantization", "bits": 10, "span": 4000},
+                {
+                    "name": tr("Meter"),
+                    "kind": "instrument",
+                    "accuracy_class": "0.5/0.2",
+                    "range": "2000 m/s^2",
+                },
+                {"name": tr("ADC"), "kind": "quantization", "bits": 10, "span": "4000 m/s^2"},
                 {"name": tr("Reference"), "kind": "reference", "U": "1 %", "k": 2},
             ],
         },
@@ -37,21 +44,20 @@ def example_studies(tr: Translator) -> list[Table]:
     plunge = {
         "title": tr("Thermometer plunged into a bath"),
         "transducer": {
-            "equation": "m*c*dU/dt + α*S*U = α*S*θ",
-            "input": "θ",
-            "parameters": {"m": "1 g", "c": 400, "α": {"value": 1000, "u": "3 %"}, "S": "2 cm^2"},
+            "transfer": "1/(1 + tau*s)",
+            "parameters": {"tau": {"value": "2 s", "half_width": "5 %"}},
         },
         "signal": {
             "time": "air + (bath - air)*step(t - 1)",
-            "parameters": {"air": 20, "bath": 80},
+            "parameters": {"air": "20 degC", "bath": "80 degC"},
             "unit": "degC",
         },
-        "observation": {"duration": "20 s", "sample_rate": "100 Hz", "initial": "settled"},
+        "observation": {"initial": "settled"},
         "budget": {
             "measurand": {"kind": "value", "time": "11 s"},
             "components": [
-                {"name": tr("Display"), "kind": "quantization", "step": 0.1},
-                {"name": tr("Certificate"), "kind": "reference", "U": 0.2, "k": 2},
+                {"name": tr("Display"), "kind": "quantization", "step": "0.1 K"},
+                {"name": tr("Certificate"), "kind": "reference", "U": "0.2 K", "k": 2},
             ],
         },
     }
@@ -59,31 +65,29 @@ def example_studies(tr: Translator) -> list[Table]:
     vibration = {
         "title": tr("Vibration sensor from its data sheet"),
         "transducer": {"data_sheet": sheet},
-        "signal": {"shape": "sine", "parameters": {"amplitude": 10, "frequency": "5 kHz"}, "unit": "m/s^2"},
-        "observation": {"duration": "1 ms", "sample_rate": "1 MHz", "initial": "steady"},
+        "signal": {
+            "shape": "sine",
+            "parameters": {"amplitude": "10 m/s^2", "frequency": "5 kHz"},
+            "unit": "m/s^2",
+        },
+        "observation": {"initial": "steady"},
         "budget": {
-            "measurand": "amplitude",
-            "components": [{"name": tr("ADC"), "kind": "quantization", "bits": 16, "span": 1000}],
+            "components": [{"name": tr("ADC"), "kind": "quantization", "bits": 16, "span": "1000 m/s^2"}],
         },
     }
     return [shock, plunge, vibration]
 
 
-def example_calibration(uploads: Uploads) -> Table:
-    """Add a synthetic certificate and shock to the uploads. A wheel holds them in the package."""
+def example_calibration(uploads: Uploads, table: Table) -> Table:
+    """`table` with a synthetic certificate and shock as uploads. A wheel has them in the package."""
     package = Path(__file__).parents[2]
     folder = (package if (package / "examples").is_dir() else package.parent) / "examples" / "calibration"
-    for name in ("certificate.csv", "shock.csv"):
-        shutil.copyfile(folder / name, uploads.folder / f"example-{name}")
-    return {
-        "read": {"file": "example-shock.csv"},
-        "fit": {"file": "example-certificate.csv", "transducer": {"model": "accelerometer"}},
-        "restore": {"file": "example-shock.csv", "channel": "sensor"},
+    certificate, shock = (f"{EXAMPLE}{name}.csv" for name in ("certificate", "shock"))
+    for name in (certificate, shock):
+        shutil.copyfile(folder / name.removeprefix(EXAMPLE), uploads.folder / name)
+    table = {
+        "chosen": {"read": shock, "fit": certificate, "restore": shock},
+        "files": deepcopy(table.get("files", {})),
     }
-
-
-def forget_example(table: Table) -> None:
-    """So that nobody's own record is restored by the example's model."""
-    for step in ("fit", "restore"):
-        if str(value_at(table, (step, "file"))).startswith("example-"):
-            del table[step]
+    put(table, ("files", certificate, "fit", "transducer"), {"model": "accelerometer"})
+    return table

@@ -3,13 +3,17 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from nicegui import events, ui
 
-from dynunc._errors import DynuncError
-from dynunc.app._desk import Study, Visit
+from dynunc._errors import DynuncError, Problems
+from dynunc.app._desk import Visit
 from dynunc.app._slots import box
-from dynunc.app._tables import file_text
+from dynunc.app._uploads import Uploads, is_toml, safe_name
+from dynunc.app._work import State
 from dynunc.app.pages._form import icon_button
 from dynunc.records import MAX_BYTES, read_toml
 from dynunc.report.document import translate_refusal
@@ -25,27 +29,50 @@ document.addEventListener("drop", (event) => {{
 """
 
 
+class Arrival(NamedTuple):
+    """A new upload, and what an earlier one of its name is now called."""
+
+    name: str
+    earlier: str | None = None
+
+    @property
+    def is_model(self) -> bool:
+        return is_toml(self.name)
+
+
+def _study_in(path: Path, notes: list[str]) -> State | None:
+    """None for a model file."""
+    if not (table := read_toml(path, notes)):
+        raise DynuncError(f"{path.name}: there is nothing in this file. Open another.")
+    if table.keys() <= TransducerSection.model_fields.keys():
+        return None
+    study = State(table, name=path.stem)
+    with suppress(UnicodeError):
+        study.text = path.read_text("utf-8-sig")
+    return study
+
+
 class Files:
     """The list of uploads. A TOML file that is no model goes to `opened`; any other change, to `changed`."""
 
     def __init__(
         self,
         visit: Visit,
-        opened: Callable[[Study], None],
-        changed: Callable[[str | None], None],
+        opened: Callable[[State], None],
+        changed: Callable[[list[Arrival]], None],
         *,
-        is_listed: bool = True,
+        is_listed: bool,
     ) -> None:
-        self._uploads, self.tr, self._opened, self._changed = visit.desk.uploads, visit.tr, opened, changed
+        self._desk, self._uploads, self.tr = visit.desk, visit.desk.uploads, visit.tr
+        self._opened, self._changed = opened, changed
         self._list = box("files")
         self._list.visible = is_listed
         self._note = ui.label().classes("note refusal").props("role=alert data-note=files")
         self._picker = ui.upload(
-            multiple=True, auto_upload=True, max_file_size=MAX_BYTES, on_upload=self._take
+            multiple=True, auto_upload=True, max_total_size=MAX_BYTES, on_multi_upload=self._take
         )
         self._picker.style("display: none").on("finish", lambda: self._picker.reset(), args=[])
         self._picker.on("rejected", self._reject, js_handler="(files) => emit(files[0].file.name)")
-        self._picker.on("added", lambda: self.say(""), args=[])
         ui.run_javascript(_DROP.format(id=self._picker.id))
         self.refresh()
 
@@ -61,44 +88,48 @@ class Files:
             self.tr("{file} is past the limit of {size:g} MB.", file=str(event.args), size=MAX_BYTES / 1e6)
         )
 
-    async def _take(self, event: events.UploadEventArguments) -> None:
-        try:
-            with self._uploads.named_briefly():
-                path = self._uploads.place_for(event.file.name, event.file.size())
-                # No job may see half a file.
-                draft = path.with_name(f".{id(event)}.part")
-                try:
-                    await event.file.save(draft)
-                    draft.replace(path)
-                except OSError as error:
-                    draft.unlink(missing_ok=True)
-                    raise DynuncError(f"{path.name}: cannot be kept ({error.strerror}). Try again.") from None
-                study = self._study_in(path.name) if path.suffix.lower() == ".toml" else None
-            self.refresh()
-            self._opened(study) if study else self._changed(path.name)
-        except DynuncError as error:
-            self.say("\n".join(translate_refusal(str(own), self.tr.language) for own in error.args))
+    def refuse(self, error: DynuncError) -> None:
+        self.say("\n".join(translate_refusal(str(own), self.tr.language) for own in error.args))
 
-    def _study_in(self, name: str) -> Study | None:
-        path, is_model = self._uploads.path(name), False
+    async def _take(self, event: events.MultiUploadEventArguments) -> None:
+        """The studies come last, so that they find the files that came with them."""
+        notes: list[str] = []
+        taken: list[State | Arrival] = []
         try:
-            notes: list[str] = []
-            table = read_toml(path, notes)
-            self.say("\n".join(map(self.tr.note, notes)))
-            if is_model := bool(table) and table.keys() <= TransducerSection.model_fields.keys():
-                return None
-            text = file_text(table)
-            with suppress(UnicodeError):
-                text = path.read_text("utf-8-sig")
-            return Study(table, text, path.stem)
-        finally:
-            if not is_model:
-                path.unlink()
+            with Problems() as problems:
+                for file in event.files:
+                    with problems.check():
+                        taken.append(await self._keep(file, notes))
+                self.refresh()
+                if arrivals := [own for own in taken if isinstance(own, Arrival)]:
+                    self._changed(arrivals)
+                for study in (own for own in taken if isinstance(own, State)):
+                    with problems.check():
+                        self._opened(study)
+            if notes:
+                self.say("\n".join(map(self.tr.note, notes)))
+        except DynuncError as error:
+            self.refuse(error)
+
+    async def _keep(self, file: ui.upload.FileUpload, notes: list[str]) -> State | Arrival:
+        name = safe_name(file.name)
+        # No job may see half a file.
+        with TemporaryDirectory(prefix=".", dir=self._uploads.folder) as folder:
+            draft = Path(folder, name)
+            try:
+                await file.save(draft)
+                with Uploads(draft.parent).named_briefly():
+                    if is_toml(name) and (study := _study_in(draft, notes)):
+                        return study
+                self._uploads.check_room(file.size())
+                return Arrival(name, self._desk.add_file(draft, name))
+            except OSError as error:
+                raise DynuncError(f"{name}: cannot be kept ({error.strerror}). Try again.") from None
 
     def _remove(self, name: str) -> None:
         with suppress(DynuncError, OSError):
             self._uploads.path(name).unlink()
-        self._changed(None)
+        self._changed([])
         self.refresh()
 
     def refresh(self) -> None:

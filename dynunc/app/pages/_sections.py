@@ -1,37 +1,38 @@
 """The forms of a study's transducer and signal."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
-from functools import cache
+from functools import cache, partial
 
 from nicegui import ui
 
+from dynunc._errors import DynuncError
 from dynunc.app._pieces import Letter, Piece
 from dynunc.app._slots import Slot, box
-from dynunc.app._tables import Key, Table, put, table_at, value_at
+from dynunc.app._tables import Key, Table, read_u
 from dynunc.app._uploads import Uploads
-from dynunc.app.pages._form import Form, as_in, fold, row, select
+from dynunc.app.pages._form import SIGNAL, Form, as_in, fold, row
 from dynunc.report.document import Translator
 from dynunc.system import listing
+from dynunc.units import split_quantity
 
+_LAG = "1/(1 + tau*s)"
 _TRANSDUCERS: Mapping[str, Table] = {
     "model": {"model": "accelerometer"},
-    "equation": {
-        "equation": "x'' + 2*β*ω0*x' + ω0^2*x = ω0^2*a",
-        "input": "a",
-        "parameters": {"β": 0.1, "ω0": 300000},
-    },
-    "transfer": {"transfer": "K/(1 + tau*s)", "parameters": {"K": 1, "tau": "5 us"}},
-    "data_sheet": {"data_sheet": {"sensitivity": "100 mV/g", "tolerance": "5 %", "resonance": "50 kHz"}},
+    "lag": {"transfer": _LAG},
+    "equation": {"equation": "x'' + 2*β*ω0*x' + ω0^2*x = ω0^2*a", "input": "a"},
+    "transfer": {"transfer": "K/(1 + tau*s)"},
+    "data_sheet": {"data_sheet": {}},
     "table": {"table": {"file": ""}},
 }
 _SIGNALS: Mapping[str, Table] = {
-    "shape": {"shape": "half_sine", "parameters": {"amplitude": 1000, "width": "0.2 ms"}},
-    "time": {"time": "A*(1 - exp(-t/T))", "parameters": {"A": 1000, "T": "20 us"}},
-    "laplace": {"laplace": "A*w0/(s^2 + w0^2)", "parameters": {"A": 1000, "w0": 60000}},
+    "shape": {"shape": "half_sine"},
+    "time": {"time": "A*(1 - exp(-t/T))"},
+    "laplace": {"laplace": "A*w0/(s^2 + w0^2)"},
     "file": {"file": ""},
 }
-"""What each way of giving a transducer or a signal begins as."""
+"""What each way of giving a transducer or a signal begins as. None holds a number that nobody typed."""
 
 
 class Parameters:
@@ -41,61 +42,61 @@ class Parameters:
         self._form, self._key, self._with_u = form, key, with_u
         self._element = box("stack")
         self._shown: list[Letter] | None = None
-        self._put_aside: Table = {}
         self._follows = False
         self.show([])
 
     def follow_formula(self) -> None:
-        """From now on, a parameter leaves the table with its letter, and comes back with it."""
+        """With the next answer, a parameter leaves the table with its letter, or comes back with it."""
         self._follows = True
 
     def show(self, letters: Sequence[Letter] | None) -> None:
         if letters is None or self._element.is_deleted:
             return
-        given, names = table_at(self._form.table, self._key), [own.name for own in letters]
-        if self._follows:
-            self._follows, self._put_aside = False, self._put_aside | given
-            self._put_aside = {
-                n: own for n, own in self._put_aside.items() if n in given or n not in self._names
-            }
-            kept = {name: self._put_aside[name] for name in names if name in self._put_aside}
-            if kept.keys() != given.keys():
-                put(self._form.table, self._key, kept or None)
-                self._form.changed()
-                given = kept
-        shown = [*letters, *(Letter(name) for name in given if name not in names)]
+        names = [own.name for own in letters]
+        has_changed = self._follows and self._keep_only(names)
+        self._follows = False
+        shown = [*letters, *(Letter(name) for name in self._form.table(self._key) if name not in names)]
         if shown != self._shown:
             self._shown = shown
             with self._element.clear():
                 for letter in shown:
                     self._add(letter)
+        if has_changed:
+            self._form.work.amend()
+            self._form.changed(None)
 
-    @property
-    def _names(self) -> list[str]:
-        return [own.name for own in self._shown or ()]
+    def _keep_only(self, names: list[str]) -> bool:
+        given, aside = self._form.table(self._key), self._form.aside(self._key)
+        aside |= given
+        kept = {name: aside.pop(name) for name in names if name in aside}
+        if has_changed := kept.keys() != given.keys():
+            self._form.put(self._key, kept or None)
+        return has_changed
 
     def _add(self, letter: Letter) -> None:
         form, key = self._form, (*self._key, letter.name)
-        unit = value_at(form.table, (*key, "unit")) or letter.unit
+        unit = form.get((*key, "unit")) or (SIGNAL if letter.is_signal else letter.unit)
         with row("parameter"):
-            field = form.sliding((*key, "value"), letter.name, letter.default)
-            field.props["title"] = ", ".join(filter(None, (letter.meaning, str(unit))))
-            if unit:
-                with field.props("label-slot").add_slot("label"):
-                    label = ui.label()
-
-                def relabel() -> None:
-                    """Name the unit in which a bare number is taken."""
-                    label.text = f"{letter.name}, {unit}" if _is_bare(field.value) else letter.name
-
-                relabel()
-                field.on_value_change(relabel)
+            field = form.sliding((*key, "value"), letter.name, letter.default, unit)
+            field.props["title"] = letter.meaning
             if self._with_u:
-                form.value((*key, "u"), "u").classes("short").props["aria-label"] = f"u({letter.name})"
+                _add_u(form, key, letter.name, unit)
+
+    @staticmethod
+    def shows(key: Key) -> bool:
+        """Whether `key` is a parameter's unit or meaning, which its label gives."""
+        return key[-3:-2] == ("parameters",) and key[-1] in ("unit", "meaning")
 
 
-def _is_bare(text: str | None) -> bool:
-    return not (text or "").strip("0123456789.eE+- ")
+def _add_u(form: Form, key: Key, name: str, unit: object) -> None:
+    """A bare u is in the unit that was typed with the value."""
+
+    def own_unit() -> str:
+        with suppress(DynuncError):
+            return split_quantity(form.get((*key, "value")))[1] or str(unit)
+        return str(unit)
+
+    form.spread(key, f"u({name})", own_unit).classes("short")
 
 
 class Section:
@@ -110,29 +111,24 @@ class Section:
 
     def __init__(self, form: Form, key: Key, uploads: Uploads, ways: Mapping[str, str]) -> None:
         self.form, self.key, self.uploads, self.tr, self._ways = form, key, uploads, form.tr, ways
-        self._earlier: dict[str, Table] = {}
-        way = select(
-            self.tr("Given as"),
-            {**ways, **({} if self.way in ways else {self.way: self.tr("As in the study file")})},
-            self.way,
-        )
-        way.on_value_change(lambda event: self._switch(event.value)).props["data-key"] = f"{key[-1]}.way"
+        others = {"other": self.tr("As in the study file")} if self.way == "other" else {}
+        chosen = self.way if self.way in {*ways, *others} else None
+        form.alternative((*key, "way"), self.tr("Given as"), {**ways, **others}, chosen, self._switch)
         self._body = box("stack")
         self.build()
 
     @property
     def table(self) -> Table:
-        return table_at(self.form.table, self.key)
+        return self.form.table(self.key)
 
     @property
     def way(self) -> str:
         return next((way for way in self._ways if way in self.table), "other" if self.table else "none")
 
-    def _switch(self, way: str) -> None:
-        self._earlier[self.way] = self.table
+    def _switch(self, before: str | None, after: str) -> None:
         shared = {key: self.table[key] for key in self.shared if key in self.table}
-        table = self._earlier.get(way) or deepcopy(self.starters.get(way, {})) | shared
-        self.form.edit(self.key, table or None, self.build)
+        self.form.swap(self.key, before, after, {**self.starters.get(after, {}), **shared} or None)
+        self.build()
 
     def build(self) -> None:
         with self._body.clear():
@@ -144,18 +140,20 @@ class Section:
     def add_fields(self, way: str) -> None:
         raise NotImplementedError
 
-    def add_parameters(self) -> Parameters:
+    def add_parameters(self) -> Parameters | None:
         return Parameters(self.form, (*self.key, "parameters"))
 
     def add_last_fields(self, way: str) -> None:
         pass
 
     def follow_formula(self) -> None:
-        self.parameters.follow_formula()
+        if self.parameters:
+            self.parameters.follow_formula()
 
     def understood(self, answer: tuple[list[Piece], list[Letter] | None]) -> None:
         self.formula.show(answer[0])
-        self.parameters.show(answer[1])
+        if self.parameters:
+            self.parameters.show(answer[1])
 
 
 @cache
@@ -163,91 +161,119 @@ def _catalogue(tr: Translator) -> dict[str, str]:
     return {name: f"{name}: {tr(model['description'])}" for name, model in listing().models.items()}
 
 
-def file_choice(
-    form: Form, key: Key, label: str, uploads: Uploads, then: Callable[[], None] | None = None
-) -> ui.select:
-    names = {name: name for name in uploads.names if not name.lower().endswith(".toml")}
-    made = form.choice(key, label, names, None, then).classes("wide")
+def file_choice(form: Form, key: Key, label: str, uploads: Uploads, choose: Callable[[str], None]) -> None:
+    """`choose` gets the name, and puts it into the table with the settings of that file."""
+    names = {name: name for name in uploads.records}
+    form.alternative(key, label, names, form.get(key) or None, lambda _, name: choose(name)).classes("wide")
     if not names:
         ui.label(form.tr("Drop the file anywhere on this page.")).classes("hint wide")
-    return made
 
 
 class TransducerForm(Section):
-    """`is_fitted` is for a model whose parameters are only where a fit starts."""
+    """`absent` names what holds without one. `is_fitted` is for a model whose values only start a fit."""
 
     starters = _TRANSDUCERS
 
     def __init__(
-        self, form: Form, key: Key, uploads: Uploads, *, absent: str = "", is_fitted: bool = False
+        self,
+        form: Form,
+        key: Key,
+        uploads: Uploads,
+        choose_file: Callable[[Key, str], None],
+        *,
+        absent: str = "",
+        is_fitted: bool = False,
     ) -> None:
-        tr, self._is_fitted = form.tr, is_fitted
+        tr, self._is_fitted, self._choose_file = form.tr, is_fitted, choose_file
         ways = {"none": absent} if absent else {}
         ways |= {
             "model": tr("Model"),
+            "lag": tr("Time constant, as of a thermometer"),
             "equation": tr("Differential equation"),
             "transfer": tr("Transfer function"),
+            "data_sheet": tr("Data sheet"),
+            "table": tr("Calibration table"),
         }
         if is_fitted:
-            self.starters = {
-                way: {k: v for k, v in own.items() if k != "parameters"} for way, own in _TRANSDUCERS.items()
-            }
-        else:
-            ways |= {"data_sheet": tr("Data sheet"), "table": tr("Calibration table")}
+            del ways["lag"], ways["data_sheet"], ways["table"]
         super().__init__(form, key, uploads, ways)
+
+    @property
+    def way(self) -> str:
+        return "lag" if self.table.get("transfer") == _LAG and not self._is_fitted else super().way
+
+    @staticmethod
+    def replace(form: Form, key: Key, section: Table | None) -> None:
+        """Put `section` in place of the transducer at `key`, which comes back when it is chosen again."""
+        if before := form.table(key):
+            way = next((own for own in _TRANSDUCERS if own in before), "other")
+            form.aside(key)["lag" if before.get("transfer") == _LAG else way] = before
+            if way == "model":
+                form.aside(key)[f"model {before[way]}"] = deepcopy(before)
+        form.put(key, section)
 
     def add_fields(self, way: str) -> None:
         form, key, tr = self.form, self.key, self.tr
         with row():
             if way == "model":
-                files = {name: name for name in self.uploads.names if name.lower().endswith(".toml")}
-                form.choice(
-                    (*key, way), tr("Model"), files | _catalogue(tr), then=self._change_model
+                models = {name: name for name in self.uploads.models}
+                form.alternative(
+                    (*key, way), tr("Model"), models | _catalogue(tr), self.table[way], self._change_model
                 ).classes("wide")
             elif way == "equation":
                 form.text((*key, way), tr("Differential equation"), is_formula=True, then=self.follow_formula)
                 form.text((*key, "input"), tr("Name of the input"), then=self.follow_formula)
             elif way == "transfer":
                 form.text((*key, way), "K(s)", is_formula=True, then=self.follow_formula)
+            elif way == "lag":
+                form.sliding((*key, "parameters", "tau", "value"), tr("Time constant τ"), unit="s")
+                _add_u(form, (*key, "parameters", "tau"), "τ", "s")
             elif way == "table":
-                file_choice(form, (*key, way, "file"), tr("File"), self.uploads)
-                add_table_fields(form, (*key, way))
+                at = (*key, way)
+                file_choice(form, (*at, "file"), tr("File"), self.uploads, partial(self._choose_file, at))
+                add_table_fields(form, at)
         if way == "data_sheet":
             self._add_data_sheet()
 
-    def _change_model(self) -> None:
+    @staticmethod
+    def shows(key: Key, form: Form) -> bool:
+        """Whether `key` is the K(s) of a time constant, which is typeset and has no field."""
+        return key[-1] == "transfer" and form.get(key) == _LAG
+
+    def _change_model(self, before: str, after: str) -> None:
         """Another model's parameters are other quantities, even under the same names."""
-        for name in ("parameters", "correlations", "placeholders"):
-            self.table.pop(name, None)
-        self.parameters.show([])
+        self.form.swap(self.key, f"model {before}", f"model {after}", {"model": after})
+        self.build()
 
     def _add_data_sheet(self) -> None:
-        """The figures that are given come first. Those with an example are no single number to slide."""
+        """The usual figures and those that are given come first. One with an example has no slider."""
         form, key, tr = self.form, (*self.key, "data_sheet"), self.tr
         figures = {
-            "sensitivity": (tr("Sensitivity"), ""),
-            "tolerance": (tr("Its tolerance"), "5 %"),
-            "resonance": (tr("Resonance"), ""),
-            "damping": (tr("Damping ratio"), ""),
-            "q": ("Q", ""),
-            "discharge_time": (tr("Discharge time"), ""),
-            "band": (tr("Frequency range"), '["0.5 Hz", "10 kHz"]'),
-            "band_tolerance": (tr("That range is within"), "3 dB"),
-            "rise_time": (tr("Rise time"), ""),
-            **{name: (name, "") for name in ("t50", "t63", "t90")},
-            "range": (tr("Measuring range"), "50 g"),
-            "noise_density": (tr("Noise density"), "10 ug/√Hz"),
+            "sensitivity": (tr("Sensitivity"), "", ""),
+            "tolerance": (tr("Its tolerance"), "5 %", ""),
+            "resonance": (tr("Resonance"), "", "Hz"),
+            "damping": (tr("Damping ratio"), "", ""),
+            "q": ("Q", "", ""),
+            "discharge_time": (tr("Discharge time"), "", "s"),
+            "band": (tr("Frequency range"), '["0.5 Hz", "10 kHz"]', "Hz"),
+            "band_tolerance": (tr("That range is within"), "3 dB", ""),
+            "rise_time": (tr("Rise time"), "", "s"),
+            **{name: (name, "", "s") for name in ("t50", "t63", "t90")},
+            "range": (tr("Measuring range"), "50 g", ""),
+            "noise_density": (tr("Noise density"), "10 ug/√Hz", ""),
         }
-        given, more = table_at(form.table, key), fold(tr("More figures"))
-        for name, (label, example) in figures.items():
-            with self._body if name in given else more, row("parameter"):
+        first, more = {*form.table(key), "sensitivity", "tolerance", "resonance"}, fold(tr("More figures"))
+        for name, (label, example, unit) in figures.items():
+            with self._body if name in first else more, row("parameter"):
                 if example:
-                    form.value((*key, name), label, as_in(example, tr))
+                    form.value((*key, name), label, as_in(example, tr), unit)
                 else:
-                    form.sliding((*key, name), label)
+                    form.sliding((*key, name), label, unit=unit)
         more.move(self._body)
 
-    def add_parameters(self) -> Parameters:
+    def add_parameters(self) -> Parameters | None:
+        if self.way == "lag":
+            return None
         return Parameters(self.form, (*self.key, "parameters"), with_u=not self._is_fitted)
 
     def understood(self, answer: tuple[list[Piece], list[Letter] | None]) -> None:
@@ -258,8 +284,8 @@ class TransducerForm(Section):
         if way not in ("none", "table") and not self._is_fitted:
             with fold(self.tr("Sensitivity and delay")), row():
                 self.form.value((*self.key, "sensitivity"), self.tr("Sensitivity"), "K(0)")
-                self.form.value((*self.key, "reference_frequency"), self.tr("Or its frequency"))
-                self.form.value((*self.key, "delay"), self.tr("Delay"), "0")
+                self.form.value((*self.key, "reference_frequency"), self.tr("Or its frequency"), unit="Hz")
+                self.form.value((*self.key, "delay"), self.tr("Delay"), "0", "s")
 
 
 def add_table_fields(form: Form, key: Key) -> None:
@@ -269,10 +295,10 @@ def add_table_fields(form: Form, key: Key) -> None:
         form.text((*key, "frequency_unit"), tr("Unit of frequency"))
         form.text((*key, "magnitude_unit"), tr("Unit of magnitude"))
         form.text((*key, "phase_unit"), tr("Unit of phase"), as_in("deg", tr))
-        form.value((*key, "u_magnitude"), tr("u of magnitude"))
-        form.value((*key, "u_phase"), tr("u of phase"))
+        form.value((*key, "u_magnitude"), tr("u of magnitude"), read=read_u)
+        form.value((*key, "u_phase"), tr("u of phase"), read=read_u)
         form.value((*key, "k"), tr("Coverage factor"))
-        form.value((*key, "u_common"), tr("u shared by all rows"))
+        form.value((*key, "u_common"), tr("u shared by all rows"), read=read_u)
         form.value((*key, "columns"), tr("Columns"), as_in("{ frequency = 1, magnitude = 2 }", tr)).classes(
             "wide"
         )
@@ -282,14 +308,15 @@ def add_reading_fields(form: Form, key: Key) -> None:
     """The options of the record reader, each found from the file if it is left empty."""
     tr = form.tr
     with row():
-        form.value((*key, "sample_rate"), tr("Sample rate"))
+        form.value((*key, "sample_rate"), tr("Sample rate"), unit="Hz")
         form.value((*key, "time_column"), tr("Column of times"))
         form.text((*key, "time_unit"), tr("Unit of time"))
         form.value((*key, "skip"), tr("Lines to skip"))
         form.text((*key, "separator"), tr("Separator"))
         form.text((*key, "decimal"), tr("Decimal mark"))
+        form.text((*key, "encoding"), tr("Encoding"))
         form.value((*key, "sheet"), tr("Sheet"))
-        form.value((*key, "crop"), tr("Keep only"), as_in('["2 ms", "end"]', tr))
+        form.value((*key, "crop"), tr("Keep only"), as_in('["2 ms", "end"]', tr), "s")
         form.switch((*key, "resample"), tr("Put uneven samples on an even grid"))
 
 
@@ -297,27 +324,20 @@ class SignalForm(Section):
     starters = _SIGNALS
     shared = ("unit", "name")
 
-    def __init__(self, form: Form, uploads: Uploads) -> None:
-        tr = form.tr
+    def __init__(self, form: Form, uploads: Uploads, choose_file: Callable[[Key, str], None]) -> None:
+        tr, self._choose_file = form.tr, choose_file
         ways = {
             "shape": tr("Shape"),
             "time": tr("Formula in t"),
             "laplace": tr("Laplace image"),
             "file": tr("Record"),
         }
-        self._window: Table = {}
         super().__init__(form, ("signal",), uploads, ways)
 
-    def _switch(self, way: str) -> None:
-        # A record brings its own duration and rate, and a formula needs them again.
-        observation = table_at(self.form.table, ("observation",))
-        if way == "file":
-            self._window = {
-                key: observation.pop(key) for key in ("duration", "sample_rate") if key in observation
-            }
-        elif self.way == "file":
-            put(self.form.table, ("observation",), self._window | observation or None)
-        super()._switch(way)
+    def _switch(self, before: str | None, after: str) -> None:
+        # A window and a start that were typed for one input say nothing of another.
+        self.form.swap(("observation",), before, after)
+        super()._switch(before, after)
 
     def add_fields(self, way: str) -> None:
         form, key, tr = self.form, (*self.key, way), self.tr
@@ -327,24 +347,29 @@ class SignalForm(Section):
             elif way in ("time", "laplace"):
                 form.text(key, "x(t)" if way == "time" else "X(s)", is_formula=True, then=self.follow_formula)
             elif way == "file":
-                file_choice(form, key, tr("File"), self.uploads)
+                file_choice(form, key, tr("File"), self.uploads, partial(self._choose_file, self.key))
                 form.value((*self.key, "channel"), tr("Channel"))
-            form.text((*self.key, "unit"), tr("Unit"))
+            if way != "none":
+                form.text((*self.key, "unit"), tr("Unit"), as_in("m/s^2, degC", tr))
         if way == "file":
             with fold(tr("How the file is read")):
                 add_reading_fields(form, self.key)
 
     def add_last_fields(self, way: str) -> None:
         form, tr = self.form, self.tr
+        fields = {
+            "duration": (tr("Observation time T"), tr("follows the input"), "s"),
+            "sample_rate": (tr("Sample rate"), tr("not sampled"), "Hz"),
+        }
         with row():
-            for name, label in (("duration", tr("Observation time T")), ("sample_rate", tr("Sample rate"))):
-                if way != "file" or value_at(form.table, ("observation", name)) is not None:
-                    form.value(
-                        ("signal" if name in self.table and way != "file" else "observation", name), label
-                    )
-        with fold(tr("Start and allowed delay")), row():
-            form.value(("observation", "initial"), tr("State at t = 0"), as_in("20, steady", tr))
-            form.value(("observation", "allow_delay"), tr("Allowed delay"), "0")
+            for name, looks in fields.items():
+                if way not in ("none", "file"):
+                    form.value(("signal" if name in self.table else "observation", name), *looks)
+            self.window = ui.label().classes("hint wide")
+        if way != "none":
+            with fold(tr("Start and allowed delay")), row():
+                form.value(("observation", "initial"), tr("State at t = 0"), as_in("20, steady", tr), SIGNAL)
+                form.value(("observation", "allow_delay"), tr("Allowed delay"), "0", "s")
 
 
 def _shapes(tr: Translator) -> dict[str, str]:

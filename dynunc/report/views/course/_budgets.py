@@ -1,6 +1,7 @@
 """The worked solutions of assignments 1 and 3, which each end in a budget."""
 
 import dataclasses
+import math
 
 import sympy as sp
 
@@ -118,6 +119,7 @@ def indirect(page: Page, work: Indirect, given: Given) -> None:
             )
         )
         _propagation(page, budget, Hand(given["formula"], {}, decimals=False))
+        _departures(page, work, budget)
     _conclusion(page, work.result, work.warnings, "budget_1")
     if printed := printed_answer(given, 1):
         page.say(
@@ -126,6 +128,33 @@ def indirect(page: Page, work: Indirect, given: Given) -> None:
                 "The guide's example has these observations but another equation, so its {printed} does not "
                 "apply here.",
                 printed=inline(f"U = {n(printed)}"),
+            ),
+        )
+
+
+def _departures(page: Page, work: Indirect, budget: Budget) -> None:
+    """What the guide's example does in another way, and the u_c that comes of it."""
+    tr, n = page.tr, page.number
+    of_X, of_b, of_k = (row.contribution for row in budget.components)
+    if not work.full_width:
+        u = math.hypot(of_X, of_b, of_k / 2)
+        dof = budget.dof * (u / budget.u) ** 4
+        page.say(
+            tr("Remark") + ".",
+            tr("The guide's example takes $θ_k$ as the full width, and so divides it by the root of 24."),
+            tr(
+                "That gives {u} and {U}.",
+                u=inline(f"u_{{c}} = {n(u)}"),
+                U=inline(f"U = {n(coverage_factor(budget.coverage, dof=dof) * u)}"),
+            ),
+        )
+    if (without := n(math.hypot(work.inputs["X"].u, of_b, of_k))) != n(budget.u):
+        page.say(
+            tr("Remark") + ".",
+            tr(
+                "The guide's example adds $u(X)$ without $c_X$, which holds only where that is 1. Here it "
+                "would give {u}.",
+                u=inline(f"u_{{c}} = {without}"),
             ),
         )
 

@@ -15,9 +15,12 @@ if TYPE_CHECKING:
 @summary.register
 def _summary(result: WorkCheck, tr: Translator) -> list[Block]:
     verdicts = {"right": tr("right"), "differs": tr("differs"), "follows": tr("follows")}
-    rows = [(step.step, step.typed, verdicts[step.verdict], tr.note(step.hint)) for step in result.steps]
-    count = 3 + any(step.hint for step in result.steps)
-    header = (tr("Step"), tr("Yours"), tr("Verdict"), tr("Remark"))
+    rows = [
+        (step.step, tr.note(step.label), step.typed, verdicts[step.verdict], tr.note(step.hint))
+        for step in result.steps
+    ]
+    count = 4 + any(step.hint for step in result.steps)
+    header = (tr("Step"), tr("Quantity"), tr("Yours"), tr("Verdict"), tr("Remark"))
     if first := result.first:
         finding = tr("The first step to differ is {step}. {hint}", step=first.step, hint=first.hint)
     else:

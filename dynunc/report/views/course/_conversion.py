@@ -1,7 +1,7 @@
 """The worked solution of assignment 2: from error bounds to uncertainty."""
 
-from dynunc.course import COVERAGE, Conversion, Given
-from dynunc.gum.core import rounded
+from dynunc.course import COVERAGE, Conversion, Given, by_guide, departure_in
+from dynunc.gum.core import coverage_factor, rounded
 from dynunc.gum.statistics import ConvertedBounds
 from dynunc.report.document import Table, Translator
 from dynunc.report.views._shared import freedom
@@ -101,6 +101,7 @@ def conversion(page: Page, work: Conversion, given: Given) -> None:
             if name.startswith(kind):
                 page.say(tr("From the bound at {P},", P=inline(f"P = {n(level_of(name))}")))
                 _case(page, case, float(given[f"delta_{name[-3:]}"]), count if kind == "repeated" else None)
+                _departure(page, work, name, count)
     page.cited(
         lambda number: tr("Table {number} gathers the results.", number=number),
         cases_table(work, tr("The results"), tr),
@@ -108,6 +109,27 @@ def conversion(page: Page, work: Conversion, given: Given) -> None:
     page.heading(tr("Conclusion"))
     page.say(conversion_answer(page, work))
     page.warn(work.warnings)
+
+
+def _departure(page: Page, work: Conversion, name: str, count: int) -> None:
+    """Where the guide's formula gives another U for the case `name`, say why, and what it gives."""
+    tr, n, case = page.tr, page.number, work.result[name]
+    if (departure := departure_in(name, work.result)) is None:
+        return
+    u, dof = by_guide(name, work.result, count, [departure])
+    U = u * (case.k if name.startswith("single") else coverage_factor(COVERAGE, dof=dof))
+    if n(U) == n(case.U):
+        return
+    cause = {
+        "5.20": tr("The last branch of the guide's (5.20) divides by $d$ once more."),
+        "5.22": tr("The guide's (5.22) has 5.88 in place of $3 d^2$, which holds only for $m = 4$."),
+        "dof": tr("The guide's example finds the degrees of freedom with the $d$ of the level 0.99."),
+    }[departure]
+    page.say(
+        tr("Remark") + ".",
+        cause,
+        tr("That gives {u} and {U}.", u=inline(f"u_{{c}} = {n(u)}"), U=inline(f"U = {n(U)}")),
+    )
 
 
 def conversion_answer(page: Page, work: Conversion) -> str:
