@@ -19,6 +19,8 @@ from dynunc.units import convert, is_unit, ratio, read_unit, same_kind, si_unit,
 
 PREFIXED_OUTPUT = re.compile(r"([pnuµμmkM](V|A|C|Pa|N)|мк?[ВА]|пКл)\b")
 """An output unit that a model's bare gain could easily be a power of 1000 away from."""
+_SAME_GAIN = 0.3
+"""A sensitivity is stated within the band, where the gain is within 3 dB."""
 _ELECTRICAL = ("V", "A", "C", "ohm", "F", "Hz", "count", "LSB")
 _SPECIFIC = ("J", "W", "mol", "kg", "m^2", "m^3", "1/s")
 _ACCELERATIONS = ("g", "mg", "ug", "µg", "μg")
@@ -154,16 +156,24 @@ def per_unit(model: Model, unit: str) -> Model:
         above, below = sides(parameters[name].unit)
         parameters[name] = rescaled(parameters[name], *((above, unit) if power < 0 else (unit, below)))
     if stated is not None:
-        options = [stated * factor]
-        if not (found and model.sensitivity_unit):
-            # Of a gain and a sensitivity, the bare one is per unit of the signal or in SI, whichever agrees.
-            gain = _flattest_gain(model) * (factor if found else 1)
-            options = sorted((stated, stated * factor), key=lambda s: abs(math.log(abs(s) / gain)))
-        stated = options[0]
+        is_in_si = found and model.sensitivity_unit
+        gain = 0.0 if is_in_si else _flattest_gain(model) * (factor if found else 1)
+        stated = stated * factor if is_in_si else _agreeing([stated, stated * factor], gain, own, unit)
     stated_unit = model.sensitivity_unit and ratio(sides(model.sensitivity_unit)[0], unit)
     return dataclasses.replace(
         model, parameters=parameters, stated_sensitivity=stated, sensitivity_unit=stated_unit
     )
+
+
+def _agreeing(readings: list[float], gain: float, own: str, unit: str) -> float:
+    """Of a gain and a sensitivity, the bare one is per `unit` of the signal or in SI. They must agree."""
+    found = [each for each in readings if math.isclose(abs(each), gain, rel_tol=_SAME_GAIN)]
+    if len(found) != 1:
+        raise DynuncError(
+            f"only one of the gain and the sensitivity has a unit, so the other could be per {unit} or per "
+            f"{own}. Give both their units."
+        )
+    return found[0]
 
 
 def _checked_for_nonlinear_input(model: Model, unit: str) -> Model:

@@ -38,14 +38,10 @@ def in_working_units(
     with Problems() as problems:
         for name, quantity in stated.items():
             with problems.check(f"parameters.{name}"):
-                own = quantity.unit
-                if kind == "signal" and not unit and own in ("g", "mg"):
-                    check_scale_known(own)
-                if _is_gain(own) if kind == "transducer" else is_decibel(own) and not is_decibel(unit):
-                    found[name] = quantity if _is_exponent(name, own, formula) else in_si(quantity)
-                    fixed |= {name: found[name].unit} if read_unit(found[name].unit).angle else {}
-                elif set(read_unit(own).labels) - labels:
-                    si_unit(own)  # which refuses a unit that it does not know
+                found[name] = _apart_from_the_formula(kind, name, quantity, formula, unit)
+            # A gain keeps the turn or the radian that it is per.
+            if kind == "transducer" and _is_gain(quantity.unit) and read_unit(found[name].unit).angle:
+                fixed[name] = found[name].unit
     # The input of a differential equation is one more bare name.
     every = {
         name: found.get(name, Quantity(1.0)) for name in [*found, *names_in(formula)] if name not in fixed
@@ -60,6 +56,21 @@ def in_working_units(
                 as_difference(found[name], target) if has_zero and not offset else found[name].to(target)
             )
     return found
+
+
+def _apart_from_the_formula(
+    kind: str, name: str, quantity: Quantity, formula: "sp.Expr", unit: str
+) -> Quantity:
+    """A transducer's gain has each side in SI, and a value in decibels is a plain gain if it can be."""
+    own = quantity.unit
+    if kind == "signal" and not unit and own in ("g", "mg"):
+        check_scale_known(own)
+    is_gain = _is_gain(own) if kind == "transducer" else is_decibel(own) and not is_decibel(unit)
+    if is_gain and not _is_exponent(name, own, formula):
+        return in_si(quantity)
+    if set(read_unit(own).labels) - set(read_unit(unit).labels):
+        si_unit(own)  # which refuses a unit that it does not know
+    return quantity
 
 
 def _is_gain(unit: str) -> bool:

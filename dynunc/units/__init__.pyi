@@ -7,7 +7,6 @@ from ._amounts import split_uncertain as split_uncertain
 from ._amounts import split_width as split_width
 from ._convert import RELATIVE as RELATIVE
 from ._convert import convert as convert
-from ._convert import decibels_per_decade as decibels_per_decade
 from ._convert import is_coherent as is_coherent
 from ._convert import same_kind as same_kind
 from ._convert import si_unit as si_unit
@@ -31,17 +30,13 @@ from ._spellings import is_symbol as is_symbol
 from ._spellings import seconds_in as seconds_in
 from ._spellings import tidy_unit as tidy_unit
 from ._typography import normalized as normalized
-from ._unit import DECIBEL as DECIBEL
 from ._unit import NAMED as NAMED
-from ._unit import PURE as PURE
 from ._unit import RATE as RATE
 from ._unit import TEMPERATURE as TEMPERATURE
 from ._unit import Dimension as Dimension
-from ._unit import Power as Power
 from ._unit import Unit as Unit
 from ._unit import multiplied as multiplied
 from ._unit import spell as spell
-from ._unit import unit_of_dimension as unit_of_dimension
 from .solver import Entry as Entry
 from .solver import Given as Given
 from .solver import Problem as Problem

@@ -191,6 +191,7 @@ def test_a_doubt_is_named(make, words):
         (lambda: Transducer.from_transfer("1/(1 + tau*s)", {"tau": "5 m"}), "mixes"),
         (lambda: Transducer.from_transfer("1/(1 + tau*s)", {"tau": "5 Hz"}), "mixes"),
         (lambda: Transducer.from_equation("T*y' + y = x", {"T": "5 mS"}, input="x"), "mixes"),
+        (lambda: output(lag(0.01, "10 mV/g").replace(sensitivity=0.003), 1, "g"), "Give both their units"),
         (lambda: lag(1, "10 mV/g") + lag(1), "Give both gains their units"),
         (lambda: lag(1, "10 mV/g") + lag(1, "1 mV/Pa"), "second branch needs"),
         (lambda: lag(1, "10 mV/g").feedback(), "return path needs"),

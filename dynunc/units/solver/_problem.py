@@ -1,6 +1,6 @@
 """What the solver is asked, what it answers, and the doubt that it raises where there are several answers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -57,6 +57,17 @@ class Reading:
     entries: Mapping[str, Entry]
     result: Entry
     role: Role | None = None
+
+
+class Levels(NamedTuple):
+    """The `names` of the levels, and the result's `role`, which is None where it changes no number."""
+
+    names: Collection[str] = ()
+    role: Role | None = None
+    is_level: bool = False
+    """Whether the formula's value counts from the zero of the SI's scale."""
+    unit: str = ""
+    """For a result that was given none, if the levels call for their own."""
 
 
 class Mend(NamedTuple):

@@ -17,6 +17,11 @@ from dynunc.units.solver._problem import Problem
 _POINTS = 3
 
 
+def is_near(values: Any, target: Any, scale: Any = 1.0) -> bool:
+    """Whether they are equal but for rounding."""
+    return bool(np.all(np.abs(values - target) <= 1e-9 * scale))
+
+
 def slopes_of(problem: Problem, names: Sequence[str], varying: Collection[str]) -> tuple[Any, Any]:
     """The derivatives by `names`, a row for each, and the formula less its terms in them.
 

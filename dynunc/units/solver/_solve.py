@@ -13,15 +13,10 @@ from dynunc.units._unit import DECIBEL, TEMPERATURE, Unit
 from dynunc.units.solver._amplitudes import carrier_entry, signal_powers
 from dynunc.units.solver._balances import Balance, Balances, Product
 from dynunc.units.solver._dimensions import check_dimensions, read_units, unit_of_result
-from dynunc.units.solver._levels import (
-    Levels,
-    check_gauge_pressure,
-    find_decibel_levels,
-    find_temperature_levels,
-    reference_of_levels,
-)
 from dynunc.units.solver._numbers import check_sums, converted_by_formula
-from dynunc.units.solver._problem import RESULT, Doubt, Entry, Problem, Reading
+from dynunc.units.solver._problem import RESULT, Doubt, Entry, Levels, Problem, Reading
+from dynunc.units.solver._scales import check_gauge_pressure, find_decibel_levels, reference_of_levels
+from dynunc.units.solver._temperatures import find_temperature_levels
 from dynunc.units.solver._turns import Counting, as_typed, count_turns, turn_factor
 
 Evaluate = Callable[[sp.Expr, Mapping[str, Any]], Any]

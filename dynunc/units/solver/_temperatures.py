@@ -1,4 +1,4 @@
-"""Which temperatures and decibels of a formula are levels, and which are differences.
+"""Which temperatures of a formula are levels, and which are differences.
 
 Move every level by the same amount. A result that moves with them is a level, and one that stays is a
 difference. Any other result depends on where the scale has its zero, which only the kelvin's may.
@@ -7,21 +7,18 @@ difference. Any other result depends on where the scale has its zero, which only
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from fractions import Fraction
 from itertools import chain, product
-from typing import Any, NamedTuple
 
 import numpy as np
-import sympy as sp
 
-from dynunc._errors import DynuncError, listed, quoted
-from dynunc.units._convert import check_pressure_scales, convert, decibels_per_decade
+from dynunc._errors import listed
+from dynunc.units._convert import convert
 from dynunc.units._parser import read_unit, spelling_of
 from dynunc.units._roles import Role
-from dynunc.units._unit import DECIBEL, NAMED, TEMPERATURE, Unit
-from dynunc.units.solver._balances import LOGARITHM, TYPED_DIGITS, Product
-from dynunc.units.solver._problem import RESULT, Doubt, Given, Mend, Problem, retyped
-from dynunc.units.solver._slopes import slopes_of
+from dynunc.units._unit import TEMPERATURE, Unit
+from dynunc.units.solver._balances import TYPED_DIGITS
+from dynunc.units.solver._problem import RESULT, Doubt, Given, Levels, Mend, Problem, retyped
+from dynunc.units.solver._slopes import is_near, slopes_of
 
 LARGEST_CORRECTION = 10.0
 """In K. A term that is smaller may be a correction."""
@@ -31,22 +28,9 @@ _MOST_READINGS = 4096
 _DELTA = "delta_degC"
 
 
-class Levels(NamedTuple):
-    """The `names` of the levels, and the result's `role`, which is None where it changes no number."""
-
-    names: Collection[str] = ()
-    role: Role | None = None
-    is_level: bool = False
-    """Whether the formula's value counts from the zero of the SI's scale."""
-    unit: str = ""
-    """For a result that was given none, if the levels call for their own."""
-
-
-def _is_near(values: Any, target: Any, scale: Any = 1.0) -> bool:
-    return bool(np.all(np.abs(values - target) <= 1e-9 * scale))
-
-
 class _Temperatures:
+    """`names` are the inputs that could be levels, and those `on_scale` are in degC or degF."""
+
     def __init__(self, problem: Problem, units: Mapping[str, Unit]) -> None:
         self.problem, self.units = problem, units
         self.every = [name for name in problem.inputs if units[name].dimension == TEMPERATURE]
@@ -75,11 +59,11 @@ class _Temperatures:
             # The 20 of 20 + dT*step(t) is a level too, which makes up what the others leave.
             with np.errstate(all="ignore"):
                 share = self.rest / (1 - weight)
-                is_made_up = abs(share[0]) > 1e-9 and _is_near(share / share[0], 1)
-            return "level" if _is_near(weight, 1) or is_made_up else None
-        if _is_near(weight, 0, sum(abs(self.slopes[name]) for name in levels)):
+                is_made_up = abs(share[0]) > 1e-9 and is_near(share / share[0], 1)
+            return "level" if is_near(weight, 1) or is_made_up else None
+        if is_near(weight, 0, sum(abs(self.slopes[name]) for name in levels)):
             return "difference"
-        return "level" if self.is_temperature and _is_near(weight, 1) else None
+        return "level" if self.is_temperature and is_near(weight, 1) else None
 
     def _size_of_slope(self, name: str) -> str:
         return f"{abs(self.slopes[name][0]):.9g}"
@@ -118,9 +102,11 @@ class _Temperatures:
         return found
 
     def by_convention(self, readings: list[Levels]) -> list[Levels]:
+        """Those of the `readings` that the manual's conventions leave."""
         if self.units[RESULT].is_difference:
             readings = [each for each in readings if not each.is_level]
         if not self.on_scale:
+            # A few kelvins are no level of a signal in degC.
             return [each for each in readings if not any(map(self.is_small, each.names))]
         # Kelvins after a Celsius level are differences if added, unless only a level fits, as in a mean.
         # So are they if subtracted and small.
@@ -141,7 +127,7 @@ class _Temperatures:
         subtracted = [name for name in self.names if name not in small and self.slopes[name][0] < 0]
         is_one_scale = len({self.units[name].offset for name in [first, *subtracted]}) == 1
         in_kelvin = self.problem.unit and not self.units[RESULT].offset
-        is_less_a_level = is_one_scale and _is_near(sum(self.slopes[name] for name in subtracted), -1)
+        is_less_a_level = is_one_scale and is_near(sum(self.slopes[name] for name in subtracted), -1)
         is_meant = in_kelvin or not any(map(self.is_small, subtracted))
         if is_less_a_level and is_meant and self.role(self.on_scale) == "difference":
             return [each for each in readings if not each.is_level]
@@ -154,7 +140,7 @@ class _Temperatures:
         total = math.fsum([*moved, -float(zero) * reading.is_level])
         if self.is_signal:
             total += float(zero) * (1 - sum(self.slopes[name][0] for name in reading.names))
-        return 0.0 if _is_near(total, 0, sum(map(abs, moved)) + float(zero)) else float(f"{total:.7g}")
+        return 0.0 if is_near(total, 0, sum(map(abs, moved)) + float(zero)) else float(f"{total:.7g}")
 
     def mend(self, levels: Collection[str], role: Role | None = None) -> Mend:
         """The levels all on one scale, and the differences as such. A result with no `role` needs kelvins."""
@@ -233,7 +219,7 @@ def _in_kelvin(temperatures: _Temperatures) -> Levels:
             return Levels(unit=scale)
     elif not goal.offset:
         return Levels(role="difference" if goal.is_difference else None)
-    elif large and not _is_near(slopes, slopes[:, :1], abs(slopes)):
+    elif large and not is_near(slopes, slopes[:, :1], abs(slopes)):
         return Levels(names, "level", True)  # only an absolute temperature stands in a power or a denominator
     elif large and not subtracted and "level" in map(temperatures.role, [names, *([n] for n in large)]):
         return Levels(large, "level", True)
@@ -247,55 +233,3 @@ def _scale_of_coefficients(problem: Problem) -> str:
     """The degC or degF in an input's unit, such as ohm/degC; empty if there is none."""
     spellings = filter(None, (spelling_of(given.unit) for given in problem.inputs.values()))
     return next((word for each in spellings for word, _ in each.words if word in ("degC", "degF")), "")
-
-
-def find_decibel_levels(problem: Problem, units: Mapping[str, Unit], whole: Product) -> Levels:
-    """A unit such as dBm says that it is a level, and dB that it is a difference."""
-    names = [name for name in problem.inputs if units[name].reference]
-    texts = [problem.inputs[name].unit for name in names]
-    if len({units[name].reference for name in names}) > 1:
-        raise DynuncError(
-            f"{listed(dict.fromkeys(texts))} are levels of different quantities. Convert them to one, or "
-            "give all inputs as bare numbers."
-        )
-    goal, is_logarithm = units[RESULT], LOGARITHM in whole.powers
-    if problem.kind != "budget" or not (goal.dimension == DECIBEL or (is_logarithm and not problem.unit)):
-        return Levels(names)
-    slopes = slopes_of(problem, names, names)[0]
-    if names and _is_near(slopes.sum(axis=0), 1):
-        if problem.unit and goal.reference != units[names[0]].reference:
-            raise DynuncError(
-                f"{problem.name} is a level in {texts[0]}, which cannot be converted to "
-                f"{quoted(problem.unit)}. Check the equation."
-            )
-        return Levels(names, None, True, texts[0])
-    if not is_logarithm and (goal.reference or not _is_near(slopes.sum(axis=0), 0)):
-        raise DynuncError(
-            f"{problem.name} is not a level in {problem.unit if goal.reference else texts[0]}: a level less "
-            "a level is in dB, and two levels do not add. Give a gain or a loss in dB."
-        )
-    return Levels(names)
-
-
-def check_gauge_pressure(problem: Problem, units: Mapping[str, Unit]) -> None:
-    """Refuse it beside an absolute pressure, or as a factor beside a temperature, as in the gas law."""
-    check_pressure_scales([given.unit for given in problem.inputs.values()], problem.unit)
-    gauges = [name for name in problem.inputs if units[name].datum == "gauge"]
-    for right in (problem.formula, *problem.earlier.values()) if gauges else ():
-        for part in right.atoms(sp.Mul):
-            factors = [base.name for base in part.as_powers_dict() if base.is_Symbol and base.name in units]
-            has_temperature = any(units[name].dimension == TEMPERATURE for name in factors)
-            if has_temperature and (found := [name for name in factors if name in gauges]):
-                raise DynuncError(
-                    f"{found[0]} is a gauge pressure, but beside a temperature it must be absolute. Make the "
-                    f"air's pressure an input, and write ({found[0]} + p_air)."
-                )
-
-
-def reference_of_levels(problem: Problem) -> Unit | None:
-    """The 1 mW that 10^(P/10) counts if P is in dBm, where the result is asked for as such a quantity."""
-    levels = [unit for given in problem.inputs.values() if (unit := read_unit(given.unit)).reference]
-    if not levels or NAMED.get(levels[0].reference) != read_unit(problem.unit).dimension:
-        return None
-    size = 10.0 ** float(levels[0].offset / decibels_per_decade(levels[0].reference))
-    return Unit(read_unit(problem.unit).factor / Fraction(size))

@@ -1,0 +1,66 @@
+"""The other scales with a zero of their own: levels in decibels, and gauge pressure."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+import sympy as sp
+
+from dynunc._errors import DynuncError, listed, quoted
+from dynunc.units._convert import check_pressure_scales, decibels_per_decade
+from dynunc.units._parser import read_unit
+from dynunc.units._unit import DECIBEL, NAMED, TEMPERATURE, Unit
+from dynunc.units.solver._balances import LOGARITHM, Product
+from dynunc.units.solver._problem import RESULT, Levels, Problem
+from dynunc.units.solver._slopes import is_near, slopes_of
+
+
+def find_decibel_levels(problem: Problem, units: Mapping[str, Unit], whole: Product) -> Levels:
+    """A unit such as dBm says that it is a level, and dB that it is a difference."""
+    names = [name for name in problem.inputs if units[name].reference]
+    texts = [problem.inputs[name].unit for name in names]
+    if len({units[name].reference for name in names}) > 1:
+        raise DynuncError(
+            f"{listed(dict.fromkeys(texts))} are levels of different quantities. Convert them to one, or "
+            "give all inputs as bare numbers."
+        )
+    goal, is_logarithm = units[RESULT], LOGARITHM in whole.powers
+    if problem.kind != "budget" or not (goal.dimension == DECIBEL or (is_logarithm and not problem.unit)):
+        return Levels(names)
+    slopes = slopes_of(problem, names, names)[0]
+    if names and is_near(slopes.sum(axis=0), 1):
+        if problem.unit and goal.reference != units[names[0]].reference:
+            raise DynuncError(
+                f"{problem.name} is a level in {texts[0]}, which cannot be converted to "
+                f"{quoted(problem.unit)}. Check the equation."
+            )
+        return Levels(names, None, True, texts[0])
+    if not is_logarithm and (goal.reference or not is_near(slopes.sum(axis=0), 0)):
+        raise DynuncError(
+            f"{problem.name} is not a level in {problem.unit if goal.reference else texts[0]}: a level less "
+            "a level is in dB, and two levels do not add. Give a gain or a loss in dB."
+        )
+    return Levels(names)
+
+
+def check_gauge_pressure(problem: Problem, units: Mapping[str, Unit]) -> None:
+    """Refuse it beside an absolute pressure, or as a factor beside a temperature, as in the gas law."""
+    check_pressure_scales([given.unit for given in problem.inputs.values()], problem.unit)
+    gauges = [name for name in problem.inputs if units[name].datum == "gauge"]
+    for right in (problem.formula, *problem.earlier.values()) if gauges else ():
+        for part in right.atoms(sp.Mul):
+            factors = [base.name for base in part.as_powers_dict() if base.is_Symbol and base.name in units]
+            has_temperature = any(units[name].dimension == TEMPERATURE for name in factors)
+            if has_temperature and (found := [name for name in factors if name in gauges]):
+                raise DynuncError(
+                    f"{found[0]} is a gauge pressure, but beside a temperature it must be absolute. Make the "
+                    f"air's pressure an input, and write ({found[0]} + p_air)."
+                )
+
+
+def reference_of_levels(problem: Problem) -> Unit | None:
+    """The 1 mW that 10^(P/10) counts if P is in dBm, where the result is asked for as such a quantity."""
+    levels = [unit for given in problem.inputs.values() if (unit := read_unit(given.unit)).reference]
+    if not levels or NAMED.get(levels[0].reference) != read_unit(problem.unit).dimension:
+        return None
+    size = 10.0 ** float(levels[0].offset / decibels_per_decade(levels[0].reference))
+    return Unit(read_unit(problem.unit).factor / Fraction(size))
