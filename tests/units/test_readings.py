@@ -99,6 +99,7 @@ def test_one_reading(equation, unit, inputs, right):
         ),
         ("p*N", "mm", {"p": "0.5 mm", "N": "10 rev"}, [5, 5 * TAU]),
         ("a + b", "degC", {"a": "30 K", "b": "20 K"}, [50]),
+        ("r*(k + t) - k", "degC", {"r": "1.2", "k": "234.5 degC", "t": "20 degC"}, [70.9]),
         ("P*R", "K", {"P": "2 W", "R": "5 degC/W"}, [10]),
         ("p*V/(R*T)", "mol", GAS | {"T": "4 degC"}, [1013 / 8.314462 / T for T in (277.15, 4)]),
         ("p*V/(R*T)", "mol", GAS | {"T": "400 degC"}, [1013 / 8.314462 / T for T in (673.15, 400)]),

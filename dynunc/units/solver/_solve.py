@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, listed
 from dynunc.units._convert import si_unit
 from dynunc.units._parser import read_unit
 from dynunc.units._unit import DECIBEL, TEMPERATURE, Unit
@@ -33,10 +33,10 @@ def solve(problem: Problem, evaluate: Evaluate) -> Reading:
         results: dict[str, str] = {}
         for text, mended, reading in _settled(doubt):
             results.setdefault(_result(mended, reading, evaluate), text)
-        mends = " ".join(
-            f"Type {text} for {result}." if problem.kind == "budget" else f"Type {text}."
-            for result, text in list(results.items())[:_MOST_SHOWN]
-        )
+        shown = dict(list(results.items())[:_MOST_SHOWN])
+        mends = " ".join(f"Type {text} for {result}." for result, text in shown.items())
+        if shown and problem.kind != "budget":
+            mends = f"Type {listed(shown.values(), 'or')}."
         advice = mends or "Give the inputs as bare numbers in SI."
         raise DynuncError(f"{doubt.cause} {advice}") from None
 

@@ -176,7 +176,11 @@ def find_temperature_levels(problem: Problem, units: Mapping[str, Unit]) -> Leve
         lone = [name for name in on_scale if name not in most] or names
         raise Doubt(
             f"{listed(lone)} could be a temperature or a difference here.",
-            [temperatures.mend(names), temperatures.mend(most, temperatures.role(most))],
+            [
+                temperatures.mend(names),
+                temperatures.mend(most, temperatures.role(most)),
+                temperatures.mend(()),
+            ],
         )
     results: dict[float, Levels] = {}
     for each in readings:
