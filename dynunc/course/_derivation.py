@@ -194,7 +194,15 @@ def derive(
     link = transducer if isinstance(transducer, Transducer) else usable(transducer)
     evaluation = None
     if has_sensitivity(model_of(link)):
-        evaluation = evaluate(link, signal, duration=duration, sample_rate=sample_rate, transform=transform)
+        evaluation = evaluate(
+            link,
+            signal,
+            duration=duration,
+            sample_rate=sample_rate,
+            initial="rest",
+            transform=transform,
+            measurand="waveform",
+        )
         case = SpectralCase.of(evaluation)
     else:
         case = SpectralCase.of_link(link, signal, duration, sample_rate, transform)

@@ -1,7 +1,7 @@
 """A figure for many designs at once. NaN leaves a design to `evaluate`."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,10 +12,20 @@ from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
 from dynunc.design._cases import Case
-from dynunc.dynamic import PROBES, first_order_holds
-from dynunc.gum.core import gives_estimate
+from dynunc.dynamic import PROBES, first_order_holds, known_up_to
+from dynunc.gum.core import Component, gives_estimate
 from dynunc.lti import LARGEST, UNCHANGED, BatchResponse, Exact, deflate, roots_of_columns
-from dynunc.measurands import Continuous, Measurand, Reading, Waveform, acts_on, measurands_of
+from dynunc.measurands import (
+    NO_LIMITS,
+    Channel,
+    Continuous,
+    Measurand,
+    Reading,
+    Waveform,
+    acts_on,
+    measurands_of,
+    recorder_of,
+)
 from dynunc.system import Model
 
 _NUDGE = 3e-4
@@ -134,9 +144,7 @@ class Batch:
                 effects.append(reading.value * (up - down) / (2 * _STEP))
                 changes += [reading.value * (gain - 1) for gain in gains]
                 continue
-            up, down = (
-                reading.effect(self.reading, self._response(*shifted(side * _STEP))) for side in (1, -1)
-            )
+            up, down = (reading.effect(self._response(*shifted(side * _STEP))) for side in (1, -1))
             effects.append((up - down) / (2 * _STEP))
             changes += [measurand.of(self._response(*probe)).value - reading.value for probe in probes]
         linear = np.sqrt(sum(effect**2 for effect in effects))
@@ -163,31 +171,46 @@ def _dof_of(model: Model, shift: Mapping[str, float]) -> float:
 def _computation(figure: str, case: Case, batch: Batch) -> Callable[[Batch], Floats] | None:
     """None for a figure that a batch cannot give."""
     measurands, window = measurands_of(case.measurand), (0.0, batch.excitation.duration)
+    specification, unit = batch.model.specification, case.signal.unit
+    if specification.conditions or specification.linearised:
+        return None
     if figure == "error_rms":
         return lambda own: np.sqrt((e := own.error).inner(e, 0.0, own.durations) / own.durations)
     if figure == "error_peak":
         return lambda own: own.error.extreme(0, *window)[0]
     if figure not in ("error", "U") or len(measurands) != 1 or measurands[0].kind not in _KINDS:
         return None
-    if case.sample_rate is not None and measurands[0].needs_samples:
+    parts = (*case.components, *specification.components)
+    if _needs_recorder(measurands[0], case, parts) or case.value is not None or gives_estimate(parts):
         return None
-    x, unit = Continuous(batch.excitation, UNCHANGED), case.signal.unit
+    x = Continuous(batch.excitation, UNCHANGED)
     measurand = measurands[0].aligned_with(x)
     true = measurand.of(x).value
+    ranges = [specification.limits(unit), recorder_of(parts, Channel(unit, window)).limits]
+
+    def read(own: Batch) -> Reading:
+        """With no value for a design whose reading is clipped."""
+        reading = measurand.of(own.reading)
+        if all(limits == NO_LIMITS for limits in ranges):
+            return reading
+        low, high = (own.reading.extreme(sign, *window)[0] for sign in (-1, 1))
+        is_within = np.all([(least <= low) & (high <= most) for least, most in ranges], axis=0)
+        return reading._replace(value=np.where(is_within, reading.value, np.nan))
+
     if figure == "error":
-        return lambda own: _significant(measurand.of(own.reading).value - true, true)
-    parts = (*case.components, *batch.model.specification.components)
+        return lambda own: _significant(read(own).value - true, true)
+    is_overloaded = not ranges[0][0] <= x.extreme(-1, *window)[0] <= x.extreme(1, *window)[0] <= ranges[0][1]
     if (
-        case.value is not None
-        or gives_estimate(parts)
-        or any(part.kind == "noise" or not acts_on(part, unit) for part in parts)
+        is_overloaded
+        or math.isfinite(known_up_to(batch.model))
+        or not all(acts_on(part, unit) for part in parts)
     ):
         return None
     start, end = measurand.span(window)
     length = end - start if measurand.dimension == "integral" else 1.0
 
     def expanded(own: Batch) -> Floats:
-        reading = measurand.of(own.reading)
+        reading = read(own)
         error = np.abs(reading.value - true)
         rows: list[tuple[Floats, Floats | float]] = [(error, math.inf)]
         rows += [(length * part.u_at(reading.value / length, unit), part.dof) for part in parts]
@@ -198,6 +221,14 @@ def _computation(figure: str, case: Case, batch: Batch) -> Callable[[Batch], Flo
         return u * scipy.special.stdtrit(np.minimum(dof, 1e12), (1 + case.coverage) / 2)
 
     return expanded
+
+
+def _needs_recorder(measurand: Measurand, case: Case, parts: Iterable[Component]) -> bool:
+    """Whether sampling, noise or rounding must be drawn. The rounding of one sample is a static component."""
+    if case.sample_rate is not None and measurand.needs_samples:
+        return True
+    drawn = ("noise",) if measurand.kind in ("peak", "value") else ("noise", "quantization")
+    return any(part.kind in drawn for part in parts)
 
 
 def _significant(difference: Floats, true: float) -> Floats:

@@ -50,7 +50,7 @@ class Case:
     components: tuple[Component, ...] = ()
     coverage: float = 0.95
     measurand: GivenMeasurand = "waveform"
-    dynamic: DynamicTerm = "error"
+    dynamic: DynamicTerm | None = None
 
     def on(self, transducer: Design) -> Evaluation:
         return evaluate(transducer, **vars(self))

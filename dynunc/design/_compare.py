@@ -12,7 +12,7 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.design import _cases
 from dynunc.design._cases import Amount, Design, Designs, Durations, Requirement, Signals
-from dynunc.dynamic import Evaluation, measurement_of, shifts_both_ways, with_shift
+from dynunc.dynamic import Evaluation, beyond_calibration, measurement_of, shifts_both_ways, with_shift
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
 from dynunc.system import Initial
@@ -191,12 +191,12 @@ def _u_error(entry: Entry) -> float:
 
 
 def _spread(result: Evaluation) -> float | None:
-    """From real shifts, since at an optimum the first-order change is zero."""
+    """From real shifts, since at an optimum the first-order change is zero, and from a calibration's end."""
     error = _cases.merit_of(result, "error", False)
     try:
         shifts = shifts_both_ways(measurement_of(result).model)
         changes = [_cases.merit_of(with_shift(result, shift), "error", False) - error for shift in shifts]
     except DynuncError:
         return None
-    spread = math.hypot(*changes) / math.sqrt(2)
+    spread = math.hypot(math.hypot(*changes) / math.sqrt(2), beyond_calibration(result))
     return spread if spread > 1e-10 * error else 0.0

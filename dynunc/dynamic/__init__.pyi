@@ -1,11 +1,14 @@
+from ._beyond import known_up_to as known_up_to
 from ._budget import DynamicTerm as DynamicTerm
 from ._budget import Static as Static
 from ._budget import channel_of as channel_of
+from ._budget import name_of as name_of
 from ._error import DynamicError as DynamicError
 from ._error import error_density as error_density
 from ._error import error_filter as error_filter
 from ._evaluate import evaluate as evaluate
 from ._evaluation import Evaluation as Evaluation
+from ._evaluation import beyond_calibration as beyond_calibration
 from ._evaluation import condition_warnings as condition_warnings
 from ._evaluation import estimate_of as estimate_of
 from ._evaluation import estimates_of as estimates_of
@@ -13,6 +16,7 @@ from ._evaluation import figure_warnings as figure_warnings
 from ._evaluation import headline as headline
 from ._evaluation import main_points as main_points
 from ._evaluation import measurement_of as measurement_of
+from ._evaluation import of_an_instant as of_an_instant
 from ._evaluation import overload_of as overload_of
 from ._evaluation import reading_at as reading_at
 from ._evaluation import reading_quantity as reading_quantity

@@ -4,20 +4,31 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._notes import Note
 from dynunc.dynamic._error import DynamicError
-from dynunc.dynamic._estimate import Estimate
+from dynunc.dynamic._estimate import Estimate, with_unknown_rows
 from dynunc.dynamic._measurement import Measurement
-from dynunc.dynamic._parameter_row import parameter_component
-from dynunc.dynamic._ranges import range_warnings
-from dynunc.dynamic._record_warnings import record_warnings
+from dynunc.dynamic._parameter_row import MOST_BEND, parameter_component
+from dynunc.dynamic._ranges import check_spans, clipped_rms, range_warnings
+from dynunc.dynamic._record_rows import check_unclipped
 from dynunc.dynamic._spectral import Spectral
-from dynunc.dynamic._tolerances import ParameterCheck
-from dynunc.dynamic._warnings import measurand_warnings
+from dynunc.dynamic._tolerances import ParameterCheck, shifted_rms
 from dynunc.gum.core import Component, Quantity, as_result, gives_estimate, with_role
 from dynunc.gum.propagation import Budget, combine
-from dynunc.measurands import Channel, Measured, Peak, Reading, acts_on, left_out_note, static_rows
+from dynunc.measurands import (
+    Channel,
+    Continuous,
+    Measurand,
+    Measured,
+    Peak,
+    Recorder,
+    acts_on,
+    left_out_note,
+    static_rows,
+)
 from dynunc.units import NAMED, number_in, read_unit
 
 if TYPE_CHECKING:
@@ -66,45 +77,84 @@ def is_timing(part: Component, unit: str) -> bool:
 
 
 def waveform_rows(
-    measurement: Measurement, error: DynamicError, spectral: Spectral, dynamic: DynamicTerm, unit: str
+    measurement: Measurement,
+    error: DynamicError,
+    spectral: Spectral,
+    dynamic: DynamicTerm,
+    recorder: Recorder,
+    scale: float,
 ) -> list[Component]:
-    """Means over the window.
-
-    The parameters' row is at least that at the peak, since a gain does not average out.
-    """
+    """Means over the window, for a signal of `scale` times the size that it was given with."""
+    check_unclipped(measurement, None)
+    unit = measurement.unit
     if dynamic == "error":
-        rows = [Component(Note("Dynamic error"), error.rms, kind="dynamic", unit=unit)]
+        rows = [Component(Note("Dynamic error"), scale * error.rms, kind="dynamic", unit=unit)]
     elif spectral.u is None:
         raise DynuncError('u_D diverges for an integrator, so it cannot enter. Use dynamic = "error".')
     else:
-        u = spectral.u / abs(float(measurement.model.sensitivity))
+        u = scale * spectral.u / abs(float(measurement.model.sensitivity))
         rows = [Component(Note("Spectral dynamic uncertainty"), u, kind="dynamic", unit=unit)]
-    if effects := measurement.parameter_means:
-        if not measurement.excitation.is_random:
-            y = measurement.y
-            peak = Peak().aligned_with(y).of(y)
-            at_peak = [float(peak.effect(y, change)) for change in measurement.derivatives]
-            effects = list(map(math.copysign, effects, at_peak))
-            effects = max(effects, at_peak, key=lambda each: math.hypot(*each))
-        rows.append(parameter_component(measurement.model, effects, math.hypot(*effects), unit))
-    return rows
+    if measurement.shifts:
+        effects, u = _parameters_at_an_instant(measurement, error)
+        rows.append(parameter_component(measurement.model, effects, scale * u, unit))
+
+    u_samples = measurement.observation.u_samples
+    unknown = {
+        Note("Beyond the calibration"): measurement.beyond_calibration(rms_departure),
+        Note("Linearisation"): measurement.swing * error.rms,
+        Note("Overload"): clipped_rms(measurement, recorder.limits) if recorder.clips else 0.0,
+        Note("Interpolation"): 0.0 if u_samples is None else math.sqrt(np.mean(u_samples**2)),
+    }
+    return with_unknown_rows(rows, {name: scale * u for name, u in unknown.items()}, unit)
 
 
-def measure(estimate: Estimate, static: Static, unit: str, is_main: bool) -> Measured:
-    """`unit` is the signal's.
+def rms_departure(possible: Continuous, y: Continuous) -> float:
+    return y.excitation.rms([*possible.terms, y.terms[0].scaled(-1)])
 
-    Only the main measurand takes the user's value, and must take every component.
-    """
-    measurement, measurand = estimate.measurement, estimate.measurand
-    own, value, parts = measurand.unit(unit), estimate.indicated, static.components
-    if is_main and static.value is not None:
+
+def _parameters_at_an_instant(measurement: Measurement, error: DynamicError) -> tuple[list[float], float]:
+    """Each shift's effect, and the row. That is at least the peak's, since a gain does not average out."""
+    effects, mean = measurement.parameter_means, measurement.parameter_rms
+    actual = shifted_rms(measurement)
+    if math.hypot(actual, error.rms) > (1 + MOST_BEND) * math.hypot(mean, error.rms):
+        mean = actual
+    if measurement.excitation.is_random:
+        return effects, mean
+    peak = Peak().aligned_with(measurement.y).of(measurement.y)
+    at_peak = [float(peak.effect(change)) for change in measurement.derivatives]
+    if math.hypot(*at_peak) > mean:
+        return at_peak, math.hypot(*at_peak)
+    return list(map(math.copysign, effects, at_peak)), mean
+
+
+def own_value(measurand: Measurand, static: Static, unit: str) -> float | None:
+    """The user's reading of the `measurand` of a signal in `unit`: as a value, or as the mean of readings."""
+    own = measurand.unit(unit)
+    if static.value is not None:
         with located("value"):
-            value = number_in(static.value, own, difference=not measurand.is_level)
-    elif is_main and gives_estimate(alike := [part for part in parts if acts_on(part, own)]):
-        value = Quantity(None, unit=own, components=[part for part in alike if gives_estimate([part])]).value
-    parts = (*parts, *own_components(measurement, unit))
-    reading = Reading(value, estimate.reading.terms)
-    static_parts, left_out = static_rows(measurand, reading, parts, channel_of(measurement, unit))
+            return number_in(static.value, own, difference=not measurand.is_level)
+    readings = [part for part in static.components if acts_on(part, own) and gives_estimate([part])]
+    return Quantity(None, unit=own, components=readings).value if readings else None
+
+
+def name_of(estimate: Estimate) -> str:
+    """What a statement calls its measurand. Behind a nonlinear input, that is not the input's own."""
+    model = estimate.measurement.model
+    if model.nonlinearity is None:
+        return estimate.given.name
+    return Note("{name} of {drive}", name=estimate.given.name, drive=model.nonlinearity_text)
+
+
+def measure(estimate: Estimate, static: Static, is_main: bool) -> Measured:
+    """Only the main measurand takes the user's value, and must take every component."""
+    measurement, measurand, unit = estimate.measurement, estimate.measurand, estimate.unit
+    own, value = measurand.unit(unit), own_value(measurand, static, unit) if is_main else None
+    value = estimate.indicated if value is None else value
+    parts = (*static.components, *own_components(measurement, unit))
+    check_spans(measurement, parts, unit)
+    gain = estimate.scatter[1] / (math.sqrt(estimate.recorder.sample_variance) or 1.0)
+    reading, channel = estimate.reading._replace(value=value), channel_of(measurement, unit)
+    static_parts, left_out = static_rows(measurand, reading, parts, channel, gain)
     for part in left_out if is_main else ():
         if not acts_on(part, unit) and not is_timing(part, unit):
             raise DynuncError(
@@ -114,27 +164,27 @@ def measure(estimate: Estimate, static: Static, unit: str, is_main: bool) -> Mea
     rows = as_result([*static_parts, *estimate.rows(own)])
 
     def budget(value: float, rows: list[Component], corrected: bool) -> Budget:
-        whole = combine(value, rows, unit=own, coverage=static.coverage, name=measurand.name)
+        whole = combine(value, rows, unit=own, coverage=static.coverage, name=name_of(estimate))
         return estimate.covering(whole, corrected)
 
     rest = [row for i, row in enumerate(rows) if i != len(static_parts)]
     main = budget(value, rows, False)
     notes = [
         *(estimate.parameters[1] if measurement.shifts else ()),
-        *measurand_warnings(estimate, value),
-        *record_warnings(estimate),
-        *range_warnings(measurement, (), unit),
+        *range_warnings(measurement, estimate.recorder, unit),
         *(left_out_note(measurand, left_out) if is_main else ()),
         *(main.warnings if main.u else ()),
     ]
     return Measured(
         measurand.kind,
-        measurand.sentence,
-        measurand.options,
+        estimate.given.sentence,
+        measurand.options | estimate.given.options,
         estimate.true,
         estimate.indicated,
         main,
-        with_role(Quantity(value, unit=own, components=rows), None if measurand.is_level else "difference"),
+        with_role(
+            Quantity(value, unit=own, components=rows), "level" if measurand.is_level else "difference"
+        ),
         budget(value - estimate.error, rest, True) if rest else None,
         tuple(dict.fromkeys(notes)),
     )

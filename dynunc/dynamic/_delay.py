@@ -11,7 +11,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
 from dynunc.dynamic._error import DynamicError, error_filter
 from dynunc.lti import UNCHANGED, Excitation, gauss
-from dynunc.system import Model
+from dynunc.system import Model, Observation
 from dynunc.units import number_in
 
 _MOST_PANELS = 600
@@ -22,7 +22,8 @@ Further off, a match of a lasting wave would be with another cycle of it.
 """
 
 
-def dynamic_error(model: Model, excitation: Excitation, allow_delay: float | str) -> DynamicError:
+def dynamic_error(model: Model, observation: Observation, allow_delay: float | str) -> DynamicError:
+    excitation = observation.excitation
     if isinstance(allow_delay, str) and allow_delay == "best":
         delay = _best_delay(model, excitation)
     else:
@@ -30,7 +31,7 @@ def dynamic_error(model: Model, excitation: Excitation, allow_delay: float | str
             delay = number_in(allow_delay, "s")
             if not 0 <= delay < (excitation.duration or math.inf):
                 raise DynuncError('give "best", or a time from 0 up to the duration.')
-    return DynamicError(error_filter(model, delay), excitation, delay)
+    return DynamicError(error_filter(model, delay), excitation, delay, observation.start)
 
 
 def likely_delay(model: Model, excitation: Excitation) -> float:

@@ -30,6 +30,8 @@ class DynamicError(Displayed):
     _excitation: Excitation
     delay: float
     """The delay that was allowed, in s."""
+    _start: float = 0.0
+    """Where the window begins on a record's own time axis."""
 
     @cached_property
     def rms(self) -> float:
@@ -44,7 +46,7 @@ class DynamicError(Displayed):
     @property
     def peak_time(self) -> float | None:
         """When the peak occurs, in s."""
-        return None if self._is_random else self._response.peak[1]
+        return None if self._is_random else self._start + self._response.peak[1]
 
     def at(self, times: ArrayLike) -> Floats:
         """The error e(t).
@@ -52,14 +54,15 @@ class DynamicError(Displayed):
         Parameters
         ----------
         times
-            In s, within the window.
+            In s, within the window. Those of a record are on its own axis.
 
         Returns
         -------
         numpy.ndarray
             In the input's unit.
         """
-        return self._response.at(within(finite_points("times", times, unit="s"), self._excitation.duration))
+        points = finite_points("times", times, unit="s")
+        return self._response.at(within(points, self._excitation.duration, self._start))
 
     def spectrum(self, omega: ArrayLike) -> Complexes:
         """The Fourier transform of e over the window.

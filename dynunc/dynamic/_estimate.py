@@ -1,10 +1,9 @@
 """A named measurand of one measurement: its true and indicated value, and its budget's dynamic rows."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from statistics import NormalDist, fmean
 
 import numpy as np
 import scipy
@@ -14,73 +13,99 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.dynamic._measurement import Measurement
 from dynunc.dynamic._parameter_row import even_draws, first_order_holds, parameter_component, probes
+from dynunc.dynamic._ranges import overload, with_ranges
+from dynunc.dynamic._record_rows import check_unclipped, record_rows
 from dynunc.gum.core import Component
 from dynunc.gum.propagation import Budget
 from dynunc.lti import ONE, precise
-from dynunc.measurands import Continuous, Measurand, Reading, Waveform, sampled
+from dynunc.measurands import Amplitude, Continuous, Measurand, Reading, Recorder, ShockResponse, recorded
+from dynunc.units import unit_step
 
 _FAILED_DRAWS = 0.1
 """If more of the draws than this share give no value, the rest no longer stand for the parameters."""
 _COVERAGE_SLACK = 1e-3
+_UNLISTED = 1e-3
+"""Of the dynamic rows: one below it changes u by less than a millionth."""
 _ROUNDING = 1e-10
-"""Of the value: changes below it say nothing about first order."""
+"""Of the value: changes below it are those of the arithmetic."""
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
     measurement: Measurement
     given: Measurand
+    """With its times on a record's own axis."""
     delay: float
     """The input is compared as it was so much earlier."""
+    channel: Recorder
+    """The noise, rounding and ranges that the user's components state."""
+    unit: str
+    """The signal's."""
 
     @cached_property
     def _x(self) -> Continuous:
-        excitation = self.measurement.excitation
         return (
-            Continuous(excitation, [ONE.delayed(precise(self.delay))]) if self.delay else self.measurement.x
+            self.measurement.waveform([ONE.delayed(precise(self.delay))])
+            if self.delay
+            else self.measurement.x
         )
 
     @cached_property
     def measurand(self) -> Measurand:
+        """With its times counted from the window's start, and what it left open taken from the input."""
+        measurement = self.measurement
         with located("the input"):
-            return self.given.aligned_with(self._x)
+            counted = self.given.counted_from(measurement.observation.start, measurement.x.window[1])
+            check_unclipped(measurement, counted)
+            measurand = counted.aligned_with(self._x)
+        _check_resolved(measurand, measurement.observation.sample_rate)
+        return measurand
 
     @cached_property
-    def true(self) -> float:
+    def _of_input(self) -> Reading:
         measurand = self.measurand
         with located("the input"):
-            return float(measurand.of(self._x).value)
+            return measurand.of(self._x)
+
+    @property
+    def true(self) -> float:
+        return float(self._of_input.value)
 
     @cached_property
     def reading(self) -> Reading:
-        """Of the reading as a continuous waveform."""
+        """The measurand of y/S0 as a continuous waveform, before any recorder."""
         measurand = self.measurand
         with located("the reading"):
             return measurand.of(self.measurement.y)
 
-    @property
-    def sampled_at(self) -> float | None:
-        """The rate of the samples that it is taken from. A record's are the input already."""
+    @cached_property
+    def recorder(self) -> Recorder:
+        """All that acts on the samples. A record's samples are the input, so sampling loses nothing of it."""
         measurement = self.measurement
-        has_own = measurement.is_record or measurement.excitation.is_random or not self.given.needs_samples
-        return None if has_own else measurement.observation.sample_rate
+        has_own = measurement.source.is_record or measurement.source.is_random or not self.given.needs_samples
+        rate = None if has_own else measurement.observation.sample_rate
+        return with_ranges(replace(self.channel, rate=rate), measurement, self.unit)
 
-    def _as_recorded(self, waveform: Continuous) -> Sequence[Waveform]:
-        return sampled(waveform, self.sampled_at) if self.sampled_at else [waveform]
+    def _read(self, recorder: Recorder) -> Reading:
+        if recorder == Recorder():
+            return self.reading
+        measurand = self.measurand
+        with located("the recorded reading"):
+            return measurand.of(recorded(self.measurement.y, recorder))
 
     @cached_property
-    def _readings(self) -> list[tuple[Waveform, Reading]]:
-        """For each position of the samples."""
-        if not self.sampled_at:
-            return [(self.measurement.y, self.reading)]
-        measurand, recorded = self.measurand, self._as_recorded(self.measurement.y)
-        with located(f"the reading, sampled at {self.sampled_at:g} Hz"):
-            return [(y, measurand.of(y)) for y in recorded]
+    def _sampled(self) -> Reading:
+        """From the clean samples, at each of their positions."""
+        return self._read(Recorder(self.recorder.rate))
 
     @cached_property
     def values(self) -> Floats:
-        """What is read at each position of the samples."""
-        return np.array([reading.value for _, reading in self._readings], float)
+        """What is read in each of the recorder's draws."""
+        is_clean = self.recorder == Recorder(self.recorder.rate)
+        values = np.ravel((self._sampled if is_clean else self._read(self.recorder)).value)
+        if self.given.dimension == "angle":
+            return self.reading.value + self._difference(values, self.reading.value)
+        return values
 
     @property
     def indicated(self) -> float:
@@ -91,34 +116,39 @@ class Estimate:
         return -self.true + self.indicated
 
     @cached_property
+    def scatter(self) -> tuple[float, float]:
+        """The deviation of the `values`, as its part from sampling and its part from noise and rounding."""
+        clean = np.ravel(self._sampled.value)
+        added = self.values - np.repeat(clean, len(self.values) // len(clean))
+        parts = float(clean.std()), float(added.std()) if self.recorder.sample_variance else 0.0
+        factor = float(self.values.std()) / (math.hypot(*parts) or math.inf)
+        return parts[0] * factor, parts[1] * factor
+
+    @cached_property
     def effects(self) -> list[float]:
         """Of each independent shift of the parameters on `indicated`, to first order."""
-        return [
-            float(
-                np.mean(
-                    [
-                        own.effect(y, dy)
-                        for (y, own), dy in zip(self._readings, self._as_recorded(change), strict=True)
-                    ]
-                )
-            )
-            for change in self.measurement.derivatives
-        ]
+        sampling = Recorder(self.recorder.rate)
+        changes = (recorded(change, sampling) for change in self.measurement.derivatives)
+        return [float(np.mean(self._sampled.effect(change))) for change in changes]
+
+    def _difference(self, value: Floats | float, other: float) -> Floats | float:
+        """Angles differ by at most half a turn."""
+        change = value - other
+        return np.angle(np.exp(1j * change)) if self.given.dimension == "angle" else change
 
     def _change(self, shift: Mapping[str, float]) -> float:
         """What a real `shift` of the parameters does; NaN if it leaves no valid model or no value."""
         try:
-            shifted = Continuous(self.measurement.excitation, [self.measurement.shifted_reading(shift)])
-            change = float(self.measurand.of(shifted).value - self.reading.value)
+            shifted = self.measurement.waveform([self.measurement.shifted_reading(shift)])
+            return float(self._difference(self.measurand.of(shifted).value, self.reading.value))
         except DynuncError:
             return math.nan
-        return math.remainder(change, math.tau) if self.given.dimension == "angle" else change
 
     @cached_property
     def parameters(self) -> tuple[float, list[str]]:
         """The parameters' row, and what the user should know of it."""
         measurement, linear = self.measurement, math.hypot(*self.effects)
-        unsampled = math.hypot(*(self.reading.effect(measurement.y, own) for own in measurement.derivatives))
+        unsampled = math.hypot(*(self.reading.effect(own) for own in measurement.derivatives))
         rest = math.hypot(self.error, self.values.std(), _ROUNDING * self.true)
         if first_order_holds(unsampled, [self._change(shift) for shift in probes(measurement.model)], rest):
             return linear, []
@@ -140,34 +170,85 @@ class Estimate:
         return math.sqrt(np.mean(changes[~failed] ** 2)), list(notes)
 
     def rows(self, unit: str) -> list[Component]:
-        """The dynamic error first."""
+        """In the measurand's `unit`, with the dynamic error first."""
+        measurement = self.measurement
         rows = [Component(Note("Dynamic error"), abs(self.error), kind="dynamic", unit=unit)]
-        if self.measurement.shifts:
-            rows.append(parameter_component(self.measurement.model, self.effects, self.parameters[0], unit))
-        if self.sampled_at:
-            rows.append(Component(Note("Sampling"), float(self.values.std()), kind="sampling", unit=unit))
-        return rows
+        if measurement.shifts:
+            rows.append(parameter_component(measurement.model, self.effects, self.parameters[0], unit))
+        if self.recorder.rate:
+            rows.append(Component(Note("Sampling"), self.scatter[0], kind="sampling", unit=unit))
+        unknown = {
+            Note("Beyond the calibration"): self.beyond_calibration,
+            Note("Linearisation"): self._linearisation(),
+            Note("Overload"): self._overload(),
+            **record_rows(measurement, self.measurand, self._of_input),
+        }
+        return with_unknown_rows(rows, unknown, unit, _ROUNDING * abs(self.true))
+
+    @cached_property
+    def beyond_calibration(self) -> float:
+        def departure(possible: Continuous, y: Continuous) -> float:
+            return float(self._difference(self.measurand.of(possible).value, self.measurand.of(y).value))
+
+        with located("the reading, with what is not known of the transducer"):
+            return self.measurement.beyond_calibration(departure)
+
+    def _linearisation(self) -> float:
+        """The dynamics change in proportion to the swing, and so by that share does the error at any time.
+
+        Half of that bound is taken for the standard uncertainty.
+        """
+        if not (swing := self.measurement.swing):
+            return 0.0
+        start, end = self.measurand.span(self._x.window)
+        length = {"signal": 1.0, "integral": end - start}.get(self.given.dimension, 0.0)
+        return swing * max(abs(self.error), length * self.measurement.peak_error) / 2
+
+    def _overload(self) -> float:
+        """An input beyond the transducer's range may be clipped before the dynamics smooth it.
+
+        This is what that would take off the measurand, less what clipping the reading already has.
+        """
+        if not overload(self.measurement, self.unit):
+            return 0.0
+        saturating = Recorder(limits=self.measurement.model.specification.limits(self.unit))
+        before, after = (
+            abs(float(np.mean(self.measurand.of(recorded(y, saturating)).value - reading.value)))
+            for y, reading in ((self._x, self._of_input), (self.measurement.y, self.reading))
+        )
+        return max(before - after, 0.0)
 
     def covering(self, budget: Budget, corrected: bool = False) -> Budget:
-        """`budget`, with a larger k if the samples' position needs one: a missed peak is far from normal."""
-        misses = self.values - (self.indicated if corrected else self.true)
-        dynamic = math.sqrt(np.mean(misses**2))
-        rows = math.hypot(
-            *(row.contribution for row in budget.components if row.kind in ("dynamic", "sampling"))
-        )
-        if not self.sampled_at or not dynamic * rows:
+        """`budget`, with a larger k if the recorder's draws need one: a missed peak is far from normal."""
+        if not self.values.std():
             return budget
-        misses = np.quantile(misses, (np.arange(400) + 0.5) / 400, method="hazen") * rows / dynamic
-        rest = math.sqrt(max(budget.u**2 - rows**2, 0)) + 1e-6 * budget.u
-        error = NormalDist(0, rest)
+        misses = self.values - (self.indicated if corrected else self.true)
+        misses = np.quantile(misses, (np.arange(400) + 0.5) / 400, method="hazen")
+        misses *= unit_step(self.given.unit(self.unit) or budget.unit, budget.unit)
+        rest = math.sqrt(max(budget.u**2 - np.mean(misses**2), 0)) + 1e-6 * budget.u
 
         def shortfall(U: float) -> float:
-            within = [error.cdf(U - miss) - error.cdf(-U - miss) for miss in misses.tolist()]
-            return budget.coverage - fmean(within)
+            within = scipy.special.ndtr((U - misses) / rest) - scipy.special.ndtr((-U - misses) / rest)
+            return budget.coverage - float(within.mean()) - _COVERAGE_SLACK
 
-        if shortfall(budget.U) <= _COVERAGE_SLACK:
+        if shortfall(budget.U) <= 0:
             return budget
-        U = scipy.optimize.brentq(
-            lambda U: shortfall(U) - _COVERAGE_SLACK, budget.U, np.abs(misses).max() + 10 * rest
-        )
+        U = scipy.optimize.brentq(shortfall, budget.U, np.abs(misses).max() + 10 * rest)
         return replace(budget, U=U, k=U / budget.u)
+
+
+def with_unknown_rows(
+    rows: list[Component], sizes: Mapping[str, float], unit: str, least: float = 0.0
+) -> list[Component]:
+    """`rows`, and one for each of the `sizes` that is above `least` and could show in a digit of U."""
+    least = max(least, _UNLISTED * math.hypot(*(row.u for row in rows)))
+    return rows + [Component(name, u, kind="additional", unit=unit) for name, u in sizes.items() if u > least]
+
+
+def _check_resolved(measurand: Measurand, sample_rate: float | None) -> None:
+    is_spectral = isinstance(measurand, Amplitude | ShockResponse)
+    if is_spectral and sample_rate and measurand.options["frequency"] >= sample_rate / 2 * (1 - 1e-9):
+        raise DynuncError(
+            f"samples at {sample_rate:g} Hz cannot show {measurand.options['frequency']:g} Hz. Sample more "
+            "than twice as fast as that."
+        )

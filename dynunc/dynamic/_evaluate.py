@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import get_args
 
 from dynunc._errors import DynuncError, check_choice
+from dynunc.dynamic._beyond import check_known
 from dynunc.dynamic._budget import DynamicTerm, Static
 from dynunc.dynamic._delay import dynamic_error
 from dynunc.dynamic._evaluation import Evaluation, estimates_of, overload_of
@@ -42,8 +43,8 @@ def evaluate(
     value: float | str | None = None,
     components: Iterable[Component] = (),
     coverage: float = 0.95,
-    dynamic: DynamicTerm = "error",
-    measurand: GivenMeasurand = "waveform",
+    dynamic: DynamicTerm | None = None,
+    measurand: GivenMeasurand | None = None,
 ) -> Evaluation:
     """The dynamic uncertainty of measuring `signal` with `transducer`.
 
@@ -58,25 +59,27 @@ def evaluate(
     sample_rate
         Fs in Hz. Without it the band is unlimited, and nothing is lost to sampling.
     initial
-        The state at t = 0: "rest" (a formula's default), "settled" at the first value (a record's), the level
-        in the signal's unit at which the transducer has settled, or "steady" for a signal that has always
-        run.
+        The state at t = 0: "rest", "settled" at the first value, the level in the signal's unit at which the
+        transducer has settled, or "steady" for a signal that has always run. By default a record starts
+        settled, and so does a formula with a constant term beside others; any other signal starts from rest.
     allow_delay
         The error is taken against the input delayed by this time in s. "best" finds the least RMS error.
     transform
         "image" bases u_D on the Laplace image, where that converges, and not on the window.
     value
-        Your own reading of the measurand, in its unit. By default it is what the transducer indicates.
+        Your own reading of the measurand, in its unit; the errors scale with it. By default it is what the
+        transducer indicates.
     components
         Static components from `gum`, such as the instrument's limit and quantization. One in the
         output's unit, such as an ADC's span in V, is divided by the sensitivity.
     coverage
         The coverage probability of U.
     dynamic
-        The waveform's dynamic row: the "error" RMS, or the "spectral" u_D/|S0|.
+        Asks for the waveform's budget, whose dynamic row is the "error" RMS or the "spectral" u_D/|S0|.
     measurand
         What the statement is about: a kind that `Evaluation.measure` takes, a mapping such as `{"kind":
-        "integral", "end": "1 ms"}`, or the whole "waveform".
+        "integral", "end": "1 ms"}`, or the whole "waveform". By default it is what the signal calls for: a
+        pulse's peak, a step's last value, a sine's amplitude, and otherwise the RMS.
 
     Returns
     -------
@@ -92,8 +95,10 @@ def evaluate(
     source, table = source_of(signal), as_table(transducer)
     model = table_model(table, signal.unit) if table else per_unit(model_of(usable(transducer)), signal.unit)
     check_choice("transform", transform, get_args(Transform))
-    check_choice("dynamic", dynamic, get_args(DynamicTerm))
-    measurands = measurands_of(measurand)
+    if dynamic is not None:
+        check_choice("dynamic", dynamic, get_args(DynamicTerm))
+        measurand = "waveform" if measurand is None else measurand
+    measurands = None if measurand is None else measurands_of(measurand)
     if measurands and dynamic == "spectral":
         raise DynuncError(
             'u_D is a figure of the whole waveform. Leave out dynamic = "spectral", or the measurand.'
@@ -103,16 +108,17 @@ def evaluate(
     static = Static(value, tuple(parts), Expansion(coverage).coverage)
     observation = observe(model, signal, duration, sample_rate, initial)
     observation = observe_table(model, observation) if isinstance(model, TableModel) else observation
-    measurement = Measurement(model, observation, source.is_record)
-    excitation = measurement.excitation
-    spectral = Spectral(model, signal, excitation, measurement.observation.sample_rate, transform)
-    error = dynamic_error(model, excitation, allow_delay)
+    excitation = observation.excitation
+    check_known(model, excitation)
+    measurement = Measurement(model, observation, source, signal.unit if model.nonlinearity is None else "")
+    spectral = Spectral(model, signal, excitation, observation.sample_rate, transform)
+    error = dynamic_error(model, observation, allow_delay)
     result = Evaluation(
         table or Transducer(model),
         signal,
         spectral,
         error,
-        dynamic,
+        dynamic or "error",
         measurement,
         static,
         measurands,
@@ -120,8 +126,9 @@ def evaluate(
         allow_delay,
     )
     # What can be refused is computed now, so that the refusal comes from this call.
-    _ = error.rms, excitation.closed_form and measurement.input.rms
-    _ = [own.error for own in estimates_of(result)], overload_of(result)
+    _ = error.rms, excitation.closed_form and measurement.input.rms, measurement.swing, overload_of(result)
+    if measurands:
+        _ = [own.error for own in estimates_of(result)]
     if value is not None or static.components:
         _ = result.budget
     return result

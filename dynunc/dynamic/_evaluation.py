@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from dynunc._arrays import Floats, finite_points
 from dynunc._display import Columns, Tabular, columns_of
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.dynamic._budget import (
     DynamicTerm,
@@ -21,6 +21,8 @@ from dynunc.dynamic._budget import (
     is_timing,
     measure,
     own_components,
+    own_value,
+    rms_departure,
     waveform_rows,
 )
 from dynunc.dynamic._delay import dynamic_error
@@ -28,32 +30,32 @@ from dynunc.dynamic._error import DynamicError
 from dynunc.dynamic._estimate import Estimate
 from dynunc.dynamic._headline import usual_measurands
 from dynunc.dynamic._measurement import Measurement
-from dynunc.dynamic._ranges import overload, range_warnings
+from dynunc.dynamic._own_value import scale_for, waveform_scale
+from dynunc.dynamic._ranges import check_spans, overload, range_warnings, with_ranges
 from dynunc.dynamic._spectral import Spectral
 from dynunc.dynamic._tolerances import ParameterCheck, check_parameters
 from dynunc.dynamic._warnings import (
-    beyond_table_warnings,
     delay_warnings,
     lateness_warnings,
     noise_warnings,
     spectral_warnings,
-    start_warnings,
     switching_warnings,
-    validity_warnings,
-    waveform_warnings,
 )
 from dynunc.gum.core import Component, Quantity, as_result, gives_estimate, sign_of
-from dynunc.gum.propagation import Budget, combine
+from dynunc.gum.propagation import Budget, combine, without_value
 from dynunc.lti import within
 from dynunc.measurands import (
     Measurand,
     MeasurandKind,
     Measured,
     MeasuredCurve,
+    Peak,
+    Recorder,
     acts_on,
     is_curve,
     left_out_note,
     measurands_of,
+    recorder_of,
     with_bandwidth,
 )
 from dynunc.system import CalibrationTable, Initial, Signal, Transducer
@@ -78,11 +80,11 @@ class Evaluation(Tabular):
     dynamic: DynamicTerm
     _measurement: Measurement
     _static: Static
-    _measurands: tuple[Measurand, ...] = ()
-    """None for the waveform, and several for a shock response spectrum."""
+    _named: tuple[Measurand, ...] | None = None
+    """Empty for the waveform, several for a shock response spectrum, and None to leave it to the signal."""
     _initial: Initial | None = None
     _allow_delay: float | str = 0.0
-    _estimates: dict[Measurand, Estimate] = field(default_factory=dict)
+    _estimates: dict[tuple[Measurand, Recorder, float], Estimate] = field(default_factory=dict)
 
     @property
     def measurand(self) -> str:
@@ -102,7 +104,7 @@ class Evaluation(Tabular):
     @property
     def unit(self) -> str:
         """The unit of the error: the signal's, unless a nonlinear drive has another."""
-        return self.signal.unit if self._measurement.model.nonlinearity is None else ""
+        return self._measurement.unit
 
     @cached_property
     def quantity(self) -> Quantity:
@@ -113,17 +115,15 @@ class Evaluation(Tabular):
     def budget(self) -> Budget:
         """The measurand's budget.
 
-        Its value, unless given, is what is indicated. For the waveform it is the input's peak, or a random
-        input's RMS.
+        Its value, unless given, is what is indicated. For the waveform it is the input's peak or a random
+        input's RMS, at which the static components are taken, and the statement gives U alone.
         """
         if self._static.assessment and self._static.assessment.budget:
             return self._static.assessment.budget
         if self._stated:
             return self._stated.budget
-        reading = self._waveform
-        return combine(
-            reading.value, reading.components, unit=reading.unit, coverage=self._static.coverage, name="x"
-        )
+        reading, coverage = self._waveform, self._static.coverage
+        return of_an_instant(combine(reading, [], coverage=coverage, name="x"))
 
     def measure(
         self,
@@ -144,7 +144,7 @@ class Evaluation(Tabular):
             "peak", "peak_to_peak", "value", "mean", "rms", "integral", "amplitude", "phase", "width",
             "rise_time" or "srs". By default it is the evaluation's own.
         time
-            When a "value" is read, in s.
+            When a "value" is read, in s. A record's times are on its own axis.
         start, end
             They narrow the window, in s.
         level
@@ -220,13 +220,13 @@ class Evaluation(Tabular):
             In the unit of the reading.
         """
         t = self._times(times)
-        reading = reading_at(self, t)
+        reading = reading_at(self, times)
         scale = convert(1.0, self.unit or self._waveform.unit, self._waveform.unit, difference=True)
         varying = {
-            "dynamic": np.abs(self.error.at(t)),
+            "dynamic": np.abs(self.error.at(times)),
             "parameters": np.sqrt(self._measurement.parameter_variance(t)),
         }
-        own = {(part.name, part.kind) for part in self._dynamic_components}
+        own = {(part.name, part.kind) for part in self._dynamic_components if part.kind in varying}
         parts = [
             (part, scale * varying[part.kind] if (part.name, part.kind) in own else part.u_at(reading))
             for part in self._waveform.components
@@ -256,28 +256,17 @@ class Evaluation(Tabular):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Everything that limits the trust in these figures."""
+        """What was assumed or how a file was read, and advice. The statement holds without it."""
         measurement, error, unit = self._measurement, self.error, self._channel_unit
-        notes = [
-            *self._static.notes,
-            *figure_warnings(self),
-            *start_warnings(measurement, self.signal, self._initial),
-            *(
-                switching_warnings(measurement, error)
-                if self._initial is None and self.measurand not in _STEADY
-                else ()
-            ),
-            *condition_warnings(self),
-            *noise_warnings(measurement, self.signal, error),
-            *(lateness_warnings(measurement, error) if self.measurand in _DELAY_MATTERS else ()),
-        ]
+        notes = [*self._static.notes, *figure_warnings(self), *condition_warnings(self)]
+        if self._initial is None and self.measurand not in _STEADY:
+            notes += switching_warnings(measurement, error)
+        notes += noise_warnings(measurement, error)
+        if self.measurand in _DELAY_MATTERS:
+            notes += lateness_warnings(measurement, error)
         if self._measurands:
             notes += self._main.warnings
         else:
-            reading = self._waveform
-            value = convert(reading.value, reading.unit, unit)
-            U = self.budget.k * convert(reading.u, reading.unit, unit, difference=True)
-            notes += waveform_warnings(measurement, error, value, U, self._static.check)
             notes += left_out_note(None, [p for p in self._static.components if is_timing(p, unit)])
         if self.budget.u:
             notes += (self._static.assessment or self.budget).warnings
@@ -288,12 +277,43 @@ class Evaluation(Tabular):
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
 
     def _times(self, times: ArrayLike) -> Floats:
-        return within(finite_points("times", times, unit="s"), self.duration or 0.0)
+        return within(
+            finite_points("times", times, unit="s"), self.duration or 0.0, self._measurement.observation.start
+        )
+
+    @cached_property
+    def _measurands(self) -> tuple[Measurand, ...]:
+        return usual_measurands(self._measurement)[:1] if self._named is None else self._named
+
+    @cached_property
+    def _recorder(self) -> Recorder:
+        """As the user's components and the transducer's own noise state it."""
+        measurement, unit = self._measurement, self._channel_unit
+        parts = (*self._static.components, *own_components(measurement, unit))
+        return recorder_of(parts, channel_of(measurement, unit))
+
+    @cached_property
+    def _resized(self) -> Measurement:
+        """With the signal at the size that the user's own reading shows. A curve has no one value."""
+        given, measurands = self._measurement, self._measurands
+        if (
+            len(measurands) != 1
+            or (value := own_value(measurands[0], self._static, self._channel_unit)) is None
+        ):
+            return given
+        estimate = self._estimate(given, measurands[0])
+        with located("value"):
+            scale = scale_for(estimate, value)
+        return given if scale == 1 else replace(given, scale=scale)
+
+    def _estimate(self, measurement: Measurement, measurand: Measurand) -> Estimate:
+        new = Estimate(measurement, measurand, self.error.delay, self._recorder, self._channel_unit)
+        return self._estimates.setdefault((measurand, self._recorder, measurement.scale), new)
 
     @cached_property
     def _channel_unit(self) -> str:
         """The unit of the reading: the signal's or, if that has none, the one that the budget brings."""
-        if self.unit or (self._measurands and self._measurands[0].dimension != "signal"):
+        if self.unit or (self._named and self._named[0].dimension != "signal"):
             return self.unit
         value = self._static.value
         return self._static.unit or ("" if value is None else split_quantity(value)[1])
@@ -303,9 +323,7 @@ class Evaluation(Tabular):
         """A value that the user gives is that of one measurand, and so not of a curve."""
         static = self._static if len(self._measurands) == 1 else replace(self._static, value=None)
         estimates = (estimate_of(self, measurand) for measurand in self._measurands)
-        return MeasuredCurve(
-            tuple(measure(estimate, static, self._channel_unit, True) for estimate in estimates)
-        )
+        return MeasuredCurve(tuple(measure(estimate, static, True) for estimate in estimates))
 
     @property
     def _stated(self) -> Measured | None:
@@ -323,13 +341,18 @@ class Evaluation(Tabular):
             if not (is_timing(part, own) or (self._measurands and not acts_on(part, own)))
         ]
         parts = [with_bandwidth(part, channel) for part in (*given, *own_components(self._measurement, own))]
+        check_spans(self._measurement, parts, own)
         if value is None and (self._measurands or not gives_estimate(parts)):
             value = Quantity(self._measurement.level, unit=self.unit).to(unit).value
         return Quantity(value, unit=unit, components=as_result([*parts, *self._dynamic_components]))
 
     @cached_property
     def _dynamic_components(self) -> list[Component]:
-        return waveform_rows(self._measurement, self.error, self.spectral, self.dynamic, self.unit)
+        measurement, unit = self._measurement, self._channel_unit
+        value = None if self._measurands else own_value(Peak(), self._static, unit)
+        scale = 1.0 if value is None else waveform_scale(measurement, value)
+        recorder = with_ranges(self._recorder, measurement, unit)
+        return waveform_rows(measurement, self.error, self.spectral, self.dynamic, recorder, scale)
 
     def _heading(self) -> str:
         return f"{self.budget.statement}\n{subject_of(self)}"
@@ -347,9 +370,7 @@ def estimate_of(result: Evaluation, measurand: Measurand | None = None) -> Estim
     """By default that of the statement, which must be about a named measurand."""
     if measurand is None:
         return max(estimates_of(result), key=lambda own: own.indicated)
-    return result._estimates.setdefault(
-        measurand, Estimate(result._measurement, measurand, result.error.delay)
-    )
+    return result._estimate(result._resized, measurand)
 
 
 def main_points(result: Evaluation) -> tuple[Measured, ...]:
@@ -360,7 +381,7 @@ def main_points(result: Evaluation) -> tuple[Measured, ...]:
 def measured(result: Evaluation, measurand: Measurand) -> Measured:
     if measurand in result._measurands:
         return result._main[result._measurands.index(measurand)]
-    return measure(estimate_of(result, measurand), result._static, result._channel_unit, False)
+    return measure(estimate_of(result, measurand), result._static, False)
 
 
 def headline(result: Evaluation) -> list[Measured]:
@@ -375,13 +396,24 @@ def headline(result: Evaluation) -> list[Measured]:
 
 def subject_of(result: Evaluation) -> str:
     """A sentence that says what the statement is about."""
-    if result._stated:
+    if not result._stated:
+        return Note(
+            "The statement is about a typical instant: U is a mean over the window, and counts a delay as "
+            "error. For a peak, an RMS or an amplitude, name it as the measurand."
+        )
+    if abs((scale := result._resized.scale) - 1) < 0.005:
         return Note("The statement is about {what}.", what=result._stated.about)
     return Note(
-        "The statement is about the waveform: U is a mean over the window, and counts a delay as error. "
-        "For a "
-        "peak, an RMS or an amplitude, name it as the measurand."
+        "The statement is about {what}. Its errors are those of a signal {scale:.3g} times as large as the "
+        "one given, which reads your value.",
+        what=result._stated.about,
+        scale=scale,
     )
+
+
+def of_an_instant(budget: Budget) -> Budget:
+    """The waveform's U belongs to no one value, so its statement gives none."""
+    return without_value(budget, Note("U of a typical instant"))
 
 
 def reading_quantity(result: Evaluation) -> Quantity:
@@ -407,27 +439,33 @@ def with_shift(result: Evaluation, shift: Mapping[str, float]) -> Evaluation:
     The other figures are not renewed.
     """
     measurement = replace(result._measurement, model=result._measurement.model.shifted(shift))
-    error = dynamic_error(measurement.model, measurement.excitation, result._allow_delay)
+    error = dynamic_error(measurement.model, measurement.observation, result._allow_delay)
     return replace(result, error=error, _measurement=measurement, _estimates={})
 
 
-def reading_at(result: Evaluation, times: Floats) -> Floats:
+def reading_at(result: Evaluation, times: ArrayLike) -> Floats:
     """y/S0 in the unit of the budget's reading."""
     unit = result._waveform.unit
-    return convert(result._measurement.reading.at(times), result.unit or unit, unit)
+    return convert(result._measurement.reading.at(result._times(times)), result.unit or unit, unit)
+
+
+def beyond_calibration(result: Evaluation) -> float:
+    """The standard uncertainty of the statement's error from where the transducer is not known."""
+    if estimates := estimates_of(result):
+        return max(each.beyond_calibration for each in estimates)
+    return result._measurement.beyond_calibration(rms_departure)
 
 
 def overload_of(result: Evaluation) -> float:
     """How far the signal passes the transducer's range, as a share of that; 0 within it."""
-    return overload(result._measurement, result._channel_unit)
+    return overload(result._resized, result._channel_unit)
 
 
 def condition_warnings(result: Evaluation) -> list[str]:
-    """Whether the window, the model and the ranges suit this signal."""
-    measurement = result._measurement
-    ranges = range_warnings(measurement, result._static.components, result._channel_unit)
-    beyond = [*validity_warnings(measurement), *beyond_table_warnings(measurement, result.error)]
-    return [*measurement.observation.notes, *beyond, *ranges]
+    """Whether the window and the ranges suit this signal."""
+    measurement, unit = result._resized, result._channel_unit
+    recorder = with_ranges(result._recorder, measurement, unit)
+    return [*measurement.observation.notes, *range_warnings(measurement, recorder, unit)]
 
 
 def figure_warnings(result: Evaluation) -> list[str]:

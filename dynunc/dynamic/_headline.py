@@ -1,4 +1,6 @@
-"""What the user of a signal will most want to know of it."""
+"""The measurands that a signal calls for. The first is the statement's, unless another is named."""
+
+import math
 
 import numpy as np
 
@@ -20,16 +22,19 @@ _RETURNS = 0.25
 """Of its range: a signal that ends this close to its first level is a pulse, and not a step."""
 _MOST_SWINGS = 3
 """A pulse passes the middle of its range so many times at most. A vibration does so more often."""
+_WAVE = Rms(), PeakToPeak()
 
 
 def usual_measurands(measurement: Measurement) -> tuple[Measurand, ...]:
-    excitation = measurement.excitation
+    excitation, source, observation = measurement.excitation, measurement.source, measurement.observation
     if excitation.is_random:
         return (Rms(),)
     if excitation.period:
-        return PeakToPeak(), Rms()
-    if excitation.tones:
-        return (Amplitude(), Phase()) if len(excitation.tones) == 1 else (PeakToPeak(), Rms())
+        return _WAVE
+    # Sines that a later piece of the formula ends are part of a pulse.
+    if (tones := excitation.tones) and source.pieces and source.pieces.pieces[-1][0] < excitation.duration:
+        is_resolved = tones[0][0] < math.pi * (observation.sample_rate or math.inf) * (1 - 1e-9)
+        return (Amplitude(), Phase()) if len(tones) == 1 and is_resolved else _WAVE
     x = measurement.x
     values = np.append(
         x.before(0.0), x.response.at(np.unique(np.minimum(x.response.resolving(20_000), x.window[1])))
@@ -38,7 +43,8 @@ def usual_measurands(measurement: Measurement) -> tuple[Measurand, ...]:
     # Only a passage from the lowest third to the highest counts, so that noise on an edge does not.
     sides = np.sign(np.round((values - (low + high) / 2) / ((high - low) / 3 or 1)))
     if np.count_nonzero(np.diff(sides[sides != 0])) > _MOST_SWINGS:
-        return PeakToPeak(), Rms(), Amplitude()
-    if abs(values[-1] - values[0]) <= _RETURNS * (high - low):
+        return (*_WAVE, Amplitude())
+    if abs(values[-1] - values[0]) < _RETURNS * (high - low):
         return Peak(), Integral(), Width()
-    return Instant(time=x.window[1]), Peak(), RiseTime()
+    last = excitation.duration - (1 / (observation.sample_rate or math.inf) if source.is_record else 0)
+    return Instant(time=observation.start + last), Peak(), RiseTime()

@@ -1,37 +1,121 @@
 """One transducer driven by one signal: the waveforms from which every figure of an evaluation is taken."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc.lti import UNCHANGED, Excitation, Response, TransferFunction, noise_bandwidth
+from dynunc.dynamic._beyond import swing_from_working_point, unknown_readings
+from dynunc.dynamic._error import error_filter
+from dynunc.lti import (
+    UNCHANGED,
+    Excitation,
+    Filter,
+    OnGrid,
+    Response,
+    Sampled,
+    TransferFunction,
+    noise_bandwidth,
+    precise,
+)
 from dynunc.measurands import Continuous, Peak
-from dynunc.system import Model, Observation
+from dynunc.system import Model, Observation, Source
+
+_CREST_FACTOR = 3
+"""A random input is taken to reach this multiple of its RMS, at which shakers commonly clip."""
 
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
     model: Model
     observation: Observation
-    is_record: bool
+    source: Source
+    unit: str
+    """The signal's."""
+    scale: float = 1.0
+    """On the signal's departure from its level of `rest`, where a user's own reading shows its real size."""
 
     @property
     def excitation(self) -> Excitation:
         return self.observation.excitation
 
     @cached_property
+    def rest(self) -> float:
+        """The input's level before the window; its mean, if it has always run."""
+        excitation = self.excitation
+        if excitation.is_steady and not excitation.is_random:
+            return excitation.respond(UNCHANGED).integral(0.0, excitation.duration) / excitation.duration
+        return excitation.level
+
+    def at_rest(self, terms: Filter) -> float:
+        """A filter's response to the level of `rest`."""
+        return self.rest and self.rest * float(sum(term.static for term in terms))
+
+    def waveform(self, terms: Filter, excitation: Excitation | None = None) -> Continuous:
+        """A filter's response to the input, at its `scale`."""
+        if self.scale == 1:
+            return Continuous(excitation or self.excitation, terms)
+        scaled = [term.scaled(precise(self.scale)) for term in terms]
+        return Continuous(excitation or self.excitation, scaled, (1 - self.scale) * self.at_rest(terms))
+
+    @cached_property
     def x(self) -> Continuous:
-        return Continuous(self.excitation, UNCHANGED)
+        return self.waveform(UNCHANGED)
 
     @cached_property
     def y(self) -> Continuous:
         """The reading: the output over S0."""
-        return Continuous(self.excitation, [self.model.reading])
+        return self.waveform([self.model.reading])
+
+    def rms(self, waveform: Continuous) -> float:
+        start, end = waveform.window
+        return math.sqrt(max(waveform.inner(waveform, start, end), 0) / (end - start))
+
+    def extremes(self, waveform: Continuous) -> tuple[float, float]:
+        """The least and the greatest value over the window."""
+        if self.excitation.is_random:
+            return -_CREST_FACTOR * self.rms(waveform), _CREST_FACTOR * self.rms(waveform)
+        low, high = (float(waveform.extreme(sign, *waveform.window)[0]) for sign in (-1, 1))
+        return low, high
+
+    def samples(self) -> tuple[Floats, float]:
+        """The input at its own even steps, and their rate in Hz."""
+        return self.rest + self.scale * (self._own.samples - self.rest), self._own.rate
+
+    @property
+    def _own(self) -> Sampled:
+        excitation = self.excitation
+        return cast(Sampled, excitation.exact if isinstance(excitation, OnGrid) else excitation)
+
+    @cached_property
+    def peak_error(self) -> float:
+        return max(map(abs, self.extremes(self.waveform(error_filter(self.model)))))
+
+    @cached_property
+    def swing(self) -> float:
+        """How far the input leaves a linearised model's working point, as a share of that; else 0."""
+        if not self.model.specification.linearised:
+            return 0.0
+        levels = [*self.extremes(self.x), self.rest]
+        return swing_from_working_point(self.model, min(levels), max(levels), self.unit)
+
+    @cached_property
+    def _unknown_readings(self) -> list[tuple[float, Continuous]]:
+        excitation, filters = unknown_readings(self.model, self.excitation)
+        return [(weight, self.waveform([each], excitation)) for weight, each in filters]
+
+    def beyond_calibration(self, departure: Callable[[Continuous, Continuous], float]) -> float:
+        """The standard uncertainty from where the transducer is not known.
+
+        `departure` gives how far a possible reading's result lies from that of the reading as it is.
+        """
+        possible = self._unknown_readings
+        return math.sqrt(sum(weight * departure(y, possible[0][1]) ** 2 for weight, y in possible[1:]))
 
     @property
     def input(self) -> Response:
@@ -46,7 +130,7 @@ class Measurement:
         """The input's peak with its sign, a record's greatest sample, or a random input's RMS."""
         if self.excitation.is_random:
             return self.excitation.rms(UNCHANGED)
-        if self.is_record and (samples := self.excitation.samples) is not None:
+        if self.source.is_record and (samples := self.excitation.samples) is not None:
             return float(samples[np.abs(samples).argmax()])
         return float(Peak().of(self.x).value)
 
@@ -60,17 +144,13 @@ class Measurement:
     @cached_property
     def derivatives(self) -> list[Continuous]:
         """Of the reading along each of the `shifts`, with S0 held."""
-        scale = 1 / self.model.sensitivity
-        return [
-            Continuous(self.excitation, [self.model.derivative(shift).scaled(scale)]) for shift in self.shifts
-        ]
+        divisor = self.model.sensitivity
+        return [self.waveform([self.model.derivative(shift).scaled(1 / divisor)]) for shift in self.shifts]
 
     @cached_property
     def parameter_means(self) -> list[float]:
         """The RMS effect of each of the `shifts` over the window."""
-        if self.excitation.is_random:
-            return [self.excitation.rms(change.terms) for change in self.derivatives]
-        return [change.response.rms for change in self.derivatives]
+        return [self.rms(change) for change in self.derivatives]
 
     @property
     def parameter_rms(self) -> float:

@@ -1,70 +1,79 @@
-"""Whether a measurement stays within the ranges of its transducer and its instruments."""
+"""The ranges of a transducer and of its instruments, against the signal that they see."""
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
+import numpy as np
+
+from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.dynamic._measurement import Measurement
 from dynunc.gum.core import Component, range_of, span_of
-from dynunc.measurands import Continuous
-from dynunc.units import convert, same_kind
+from dynunc.measurands import NO_LIMITS, Recorder, acts_on, normal_quantiles
 
-_CREST_FACTOR = 3
-"""A random input is taken to reach this multiple of its RMS, at which shakers commonly clip."""
-_UNDERSHOOT = 0.01
-"""Of a range that begins at the signal's level of rest: to ring so little below it harms no reading."""
+_MANY_SAMPLES = 1e6
 
 
-def _extremes(measurement: Measurement, waveform: Continuous) -> tuple[float, float]:
-    if measurement.excitation.is_random:
-        top = _CREST_FACTOR * measurement.excitation.rms(waveform.terms)
-        return -top, top
-    low, high = (float(waveform.extreme(sign, *waveform.window)[0]) for sign in (-1, 1))
-    return low, high
+def with_ranges(recorder: Recorder, measurement: Measurement, unit: str) -> Recorder:
+    """`recorder` with the transducer's range too, and with no limits if the reading stays clear of them."""
+    own = measurement.model.specification.limits(unit)
+    limits = max(own[0], recorder.limits[0]), min(own[1], recorder.limits[1])
+    if limits == NO_LIMITS or measurement.excitation.is_random:
+        return replace(recorder, limits=limits)
+    margin = float(recorder.reach(_MANY_SAMPLES)) - recorder.step
+    low, high = measurement.extremes(measurement.y)
+    return replace(recorder, limits=limits if _excess(low - margin, high + margin, limits) else NO_LIMITS)
 
 
-def _at_the_transducer(measurement: Measurement) -> tuple[float, float]:
-    """The input can overload it, and so can its own overshoot."""
-    ends = [*_extremes(measurement, measurement.x), *_extremes(measurement, measurement.y)]
-    return min(ends), max(ends)
+def check_spans(measurement: Measurement, parts: Iterable[Component], unit: str) -> None:
+    """A converter whose ends are not given cannot be made to clip, so the reading must fit its span."""
+    for part in parts:
+        if acts_on(part, unit) and not range_of(part, unit) and math.isfinite(span := span_of(part, unit)):
+            low, high = measurement.extremes(measurement.y)
+            if high - low > span * (1 + 1e-9):
+                raise DynuncError(
+                    f"{quoted(part.name)}: the reading swings by {high - low:.4g}, more than the span of "
+                    f"{span:.4g}. Use a wider span, or give both its ends in the signal's unit, as in \"±10 "
+                    'V".'
+                )
 
 
 def overload(measurement: Measurement, unit: str) -> float:
-    """How far the signal in `unit` passes the transducer's range, as a share of that; 0 within it."""
-    specification = measurement.model.specification
-    return specification.excess(*_at_the_transducer(measurement), unit) if specification.ranges else 0.0
+    """How far the input or its overshoot passes the transducer's range, as a share of that; 0 within it."""
+    if (limits := measurement.model.specification.limits(unit)) == NO_LIMITS:
+        return 0.0
+    return max(_excess(*measurement.extremes(each), limits) for each in (measurement.x, measurement.y))
 
 
-def range_warnings(measurement: Measurement, parts: Iterable[Component], unit: str) -> list[str]:
-    """`unit` is the signal's."""
-    specification, notes = measurement.model.specification, list[str]()
-    if specification.ranges:
-        notes += specification.reading_warnings(*_at_the_transducer(measurement), unit)
-    comparable = (part for part in parts if same_kind(part.unit or unit, unit or part.unit))
-    if ranged := [part for part in comparable if range_of(part) or span_of(part) < math.inf]:
-        extremes = _extremes(measurement, measurement.y)
-        for part in ranged:
-            low, high = (float(convert(end, unit or part.unit, part.unit or unit)) for end in extremes)
-            notes += _clipped(part, low, high)
-    return notes
+def _excess(low: float, high: float, limits: tuple[float, float]) -> float:
+    share = max(limits[0] - low, high - limits[1]) / (limits[1] - limits[0])
+    return share if share > 1e-9 else 0.0
 
 
-def _clipped(part: Component, low: float, high: float) -> list[str]:
-    """Of a reading from `low` to `high`, in the unit of `part`."""
-    if (ends := range_of(part)) is None:
-        note = Note(
-            "The reading swings by {swing:.4g}, more than the span of {name}.",
-            swing=high - low,
-            name=part.name,
-        )
-        return [note] * (high - low > span_of(part) * (1 + 1e-9))
-    for extreme, slack in zip(sorted((high, low), key=abs, reverse=True), (1e-9, _UNDERSHOOT), strict=True):
-        if max(ends[0] - extreme, extreme - ends[1]) > slack * (ends[1] - ends[0]):
-            return [
-                Note(
-                    "The reading reaches {peak:.4g}, beyond the range of {name}.",
-                    peak=extreme,
-                    name=part.name,
-                )
-            ]
-    return []
+def clipped_rms(measurement: Measurement, limits: tuple[float, float]) -> float:
+    """The RMS over the window of what `limits` cut off the reading."""
+    y = measurement.y
+    if measurement.excitation.is_random:
+        times, values = np.linspace(0, 1, 4096), measurement.rms(y) * normal_quantiles(4096)
+    else:
+        times = np.unique(np.clip(y.response.resolving(20_000), *y.window))
+        values = y.at(times)
+    return math.sqrt(np.trapezoid((values - np.clip(values, *limits)) ** 2, times) / times[-1])
+
+
+def range_warnings(measurement: Measurement, recorder: Recorder, unit: str) -> list[str]:
+    """That a range is passed. What that does to a statement is in its value and its budget."""
+    if overload(measurement, unit):
+        limits = measurement.model.specification.limits(unit)
+    elif recorder.clips and _excess(*measurement.extremes(measurement.y), recorder.limits):
+        limits = recorder.limits
+    else:
+        return []
+    note = Note(
+        "The signal passes the range from {low:.4g} to {high:.4g}, and is clipped there. The statement "
+        "includes that; a wider range would make U smaller.",
+        low=limits[0],
+        high=limits[1],
+    )
+    return [note]

@@ -40,7 +40,7 @@ class SpectralCase:
         transform: Transform,
     ) -> "SpectralCase":
         model = per_unit(model_of(link), signal.unit)
-        observation = observe(model, signal, duration, sample_rate)
+        observation = observe(model, signal, duration, sample_rate, "rest")
         spectral = _AnyGain(model, signal, observation.excitation, observation.sample_rate, transform)
         return SpectralCase(Transducer(model), signal, spectral, observation)
 

@@ -13,7 +13,6 @@ import numpy as np
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError, located, quoted
-from dynunc._notes import Note
 from dynunc.gum.core import Quantity
 from dynunc.lti import ONE, Excitation, Number, OnGrid, Tabulated, precise
 from dynunc.system import (
@@ -28,8 +27,8 @@ from dynunc.units import convert, sides
 
 _OUTSIDE = 0.01
 """Of the input's RMS: what a table that refuses other frequencies lets pass."""
-_FLAT = 0.02
-"""Per octave. Above it, a table begins on a roll-off; a ceramic's own slope is 2 % per decade."""
+_FLAT = 0.1
+"""Per octave. Above it, a table begins on a roll-off, and its lowest row is no sensitivity."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +56,25 @@ class TableModel(Model):
     def derivative(self, shift: Mapping[str, float]) -> Tabulated:
         return self._tabulated(partial(self._change, shift))
 
+    def gain(self, frequency: Floats) -> Complexes:
+        """At `frequency` in Hz. The end rows' magnitudes hold beyond them.
+
+        A phase that held too would answer a jump before it came, and without bound. So above the table a lag
+        goes on as a delay, and a lead dies away.
+        """
+        table = self.table
+        beyond = np.maximum(frequency / table.frequency[-1], 1)
+        phase = table.phase[-1] - _static_phase(table)
+        return held_response(table, frequency) * np.exp(
+            1j * phase * ((beyond if phase < 0 else 1 / beyond) - 1)
+        )
+
     def _tabulated(self, gain: Callable[[Floats], Complexes]) -> Tabulated:
         return Tabulated([precise(self.scale)], gain=gain, rows=math.tau * self.table.frequency)
 
     def _gain(self, omega: Floats) -> Complexes:
         relative = self._relative({name: quantity.value for name, quantity in self.parameters.items()}, omega)
-        return held_response(self.table, omega / math.tau) * (1 + relative.real) * np.exp(1j * relative.imag)
+        return self.gain(omega / math.tau) * (1 + relative.real) * np.exp(1j * relative.imag)
 
     def _change(self, shift: Mapping[str, float], omega: Floats) -> Complexes:
         return self._gain(omega) * self._relative(shift, omega)
@@ -80,6 +92,11 @@ class TableModel(Model):
         )
 
 
+def _static_phase(table: CalibrationTable) -> float:
+    """The multiple of pi that is nearest to the first row's phase."""
+    return math.pi * round(table.phase[0] / math.pi)
+
+
 def table_model(table: CalibrationTable, unit: str) -> TableModel:
     """For a signal in `unit`."""
     sizes = {"magnitude": table.u_magnitude.max(), "phase": table.u_phase.max(), "gain": table.u_common}
@@ -89,25 +106,25 @@ def table_model(table: CalibrationTable, unit: str) -> TableModel:
     with located(f"the table is in {quoted(table.unit)}"):
         scale = float(convert(1.0, unit, below, difference=True)) if unit and below else 1.0
     correlations = {("magnitude", "phase"): r} if r else {}
-    notes = (*table.warnings, *_slope_warnings(table))
+    _check_begins_flat(table)
     return TableModel(
-        model_of(1).stages, parameters, correlations, table.name, notes, table=table, scale=scale
+        model_of(1).stages, parameters, correlations, table.name, table.warnings, table=table, scale=scale
     )
 
 
-def _slope_warnings(table: CalibrationTable) -> list[str]:
+def _check_begins_flat(table: CalibrationTable) -> None:
     """The lowest row is the sensitivity by default, which suits only a table that begins flat."""
     frequency, gain = table.frequency, table.magnitude
     if len(gain) < 2 or abs(table.sensitivity) != gain[0] or not frequency[0]:
-        return []
+        return
     octave = int(np.clip(np.searchsorted(frequency, 2 * frequency[0] * (1 - 1e-9)), 1, len(gain) - 1))
     change = np.interp(2 * frequency[0], frequency, gain) / gain[0] - 1
-    note = Note(
-        "The reading is scaled by the table's lowest row, but the gain changes by {change:.0f} % in the "
-        "octave above it. Give a reference_frequency in the flat band, or the sensitivity.",
-        change=100 * abs(change),
-    )
-    return [note] * bool(abs(change) > _FLAT + 3 * math.hypot(*table.u_magnitude[[0, octave]]) / gain[0])
+    if abs(change) > _FLAT + 3 * math.hypot(*table.u_magnitude[[0, octave]]) / gain[0]:
+        raise DynuncError(
+            f"the table's gain changes by {100 * abs(change):.0f} % in its lowest octave, so its first row "
+            "is not the sensitivity. Give the table a reference_frequency in the flat band, or the "
+            "sensitivity."
+        )
 
 
 def observe_table(model: TableModel, observation: Observation) -> Observation:
@@ -131,10 +148,3 @@ def share_outside(excitation: Excitation, low: float, high: float) -> float:
         np.minimum(math.tau * np.array([low, high, math.inf]), spectrum.edges[-1])
     )
     return math.sqrt(max(1 - (up_to_high - up_to_low * bool(low)) / whole, 0))
-
-
-def highest_frequency(model: Model) -> float:
-    """In Hz, up to which `model` is known to hold."""
-    rows = model.transfer.knots
-    own = rows[-1] / math.tau if rows.size else model.validation.calibrated_to or math.inf
-    return min(own, model.specification.highest_frequency(model.parameters))

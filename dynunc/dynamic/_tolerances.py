@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,13 +29,13 @@ def _change(measurement: Measurement, shift: Mapping[str, float]) -> Filter:
     return [measurement.shifted_reading(shift), measurement.model.reading.scaled(-1)]
 
 
-def shifted_rms(measurement: Measurement) -> float | None:
-    """The combined RMS effect of real shifts of one deviation; None if one of them is unstable."""
-    try:
-        changes = [_change(measurement, shift) for shift in shifts_both_ways(measurement.model)]
-        return math.hypot(*map(measurement.excitation.rms, changes)) / math.sqrt(2)
-    except DynuncError:
-        return None
+def shifted_rms(measurement: Measurement) -> float:
+    """The combined RMS effect of real shifts of one deviation, of those that leave a valid model."""
+    effects = []
+    for shift in shifts_both_ways(measurement.model):
+        with suppress(DynuncError):
+            effects.append(measurement.excitation.rms(_change(measurement, shift)))
+    return math.hypot(*effects) / math.sqrt(2)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,4 +96,5 @@ def check_parameters(
     u = math.sqrt(squares.mean())
     scatter = float(squares.std(ddof=1)) / math.sqrt(trials) / (2 * u) if u else 0.0
     linear = np.sqrt(measurement.parameter_variance(times)) if times.size else times
+    times = measurement.observation.start + times
     return ParameterCheck(u, measurement.parameter_rms, scatter, trials, times, np.sqrt(curve), linear)

@@ -48,6 +48,13 @@ class BatchResponse:
     def window(self) -> tuple[float, float]:
         return 0.0, self.duration
 
+    @property
+    def rest(self) -> Floats | None:
+        """Its level before the window; None if the input has always run."""
+        if any(pole or len(weights) > 1 for pole, weights in self.past):
+            return None
+        return (float(self.past.initial) * self.numerator[-1] / math.prod(-p for p in self.poles)).real
+
     def through(self, system: TransferFunction) -> "BatchResponse":
         numerator = poly_mul(self.numerator, [float(c) for c in system.monic])
         poles = [*self.poles, *(np.full_like(self.poles[0], pole) for pole in system.float_poles)]

@@ -100,11 +100,13 @@ class Excitation(ABC):
         raise DynuncError("only a random input has a PSD.")
 
 
-def within(times: Floats, duration: float) -> Floats:
-    """`times`, refused unless they lie in the window."""
-    outside = (times < -1e-9 * duration) | (times > duration * (1 + 1e-9))
+def within(times: Floats, duration: float, start: float = 0.0) -> Floats:
+    """`times`, refused unless they lie in the window that begins at `start`, and counted from there."""
+    slack = max(1e-9 * duration, float(np.spacing(abs(start))))
+    outside = (times - start < -slack) | (times - start > duration + slack)
     if outside.any():
         raise DynuncError(
-            f"the time {times[outside].flat[0]:g} s is outside the window, 0 to {duration:g} s."
+            f"the time {times[outside].flat[0]:g} s is outside the window, {start:g} to {start + duration:g} "
+            "s."
         )
-    return np.asarray(np.clip(times, 0, duration))
+    return np.asarray(np.clip(times - start, 0, duration))

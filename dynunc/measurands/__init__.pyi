@@ -17,10 +17,16 @@ from ._measurand import Reading as Reading
 from ._measured import Budgets as Budgets
 from ._measured import Measured as Measured
 from ._measured import MeasuredCurve as MeasuredCurve
-from ._sampling import sampled as sampled
+from ._recorded import recorded as recorded
+from ._recorder import NO_LIMITS as NO_LIMITS
+from ._recorder import Recorder as Recorder
+from ._recorder import normal_quantiles as normal_quantiles
+from ._samples import BareSamples as BareSamples
+from ._shock_response import ShockResponse as ShockResponse
 from ._static import Channel as Channel
 from ._static import acts_on as acts_on
 from ._static import left_out_note as left_out_note
+from ._static import recorder_of as recorder_of
 from ._static import static_rows as static_rows
 from ._static import with_bandwidth as with_bandwidth
 from ._waveform import Value as Value

@@ -18,10 +18,10 @@ from dynunc.measurands._kinds import (
     Phase,
     RiseTime,
     Rms,
-    ShockResponse,
     Width,
 )
 from dynunc.measurands._measurand import Measurand
+from dynunc.measurands._shock_response import ShockResponse
 from dynunc.units import number_in, positive
 
 MeasurandKind = Literal[

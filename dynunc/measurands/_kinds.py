@@ -1,19 +1,16 @@
-"""The measurands. Those of a pulse follow IEEE 181, and the shock response spectrum ISO 18431-4."""
+"""The measurands. Those of a pulse follow IEEE 181, and those of a sine IEEE 1057."""
 
-import cmath
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.lti import TransferFunction, mp, precise
 from dynunc.measurands._measurand import Measurand, Reading, time_within
-from dynunc.measurands._terms import Area, Phasor, Point, Product, WhiteNoise
-from dynunc.measurands._waveform import Sine, Waveform
+from dynunc.measurands._terms import Area, Phasor, Point, Product
+from dynunc.measurands._waveform import Sine, Value, Waveform
 
 _TIE = 1e-6
 """A minimum must be larger in size than the maximum by this share to be the peak, so a sine's is positive."""
@@ -36,7 +33,7 @@ class Peak(Measurand):
 
     def of(self, y: Waveform) -> Reading:
         value, time = y.extreme(self._direction(y), *self.span(y.window))
-        return Reading(value, [Point(1, time)])
+        return Reading(y, value, [Point(1, time)])
 
     def _direction(self, y: Waveform) -> int:
         if self.direction:
@@ -55,7 +52,7 @@ class PeakToPeak(Measurand):
 
     def of(self, y: Waveform) -> Reading:
         (high, at_high), (low, at_low) = (y.extreme(sign, *self.span(y.window)) for sign in (1, -1))
-        return Reading(high - low, [Point(1, at_high), Point(-1, at_low)])
+        return Reading(y, high - low, [Point(1, at_high), Point(-1, at_low)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +67,12 @@ class Instant(Measurand):
 
     def of(self, y: Waveform) -> Reading:
         time = time_within("time", self.time, y.window)
-        return Reading(y.at(time), [Point(1, time)])
+        return Reading(y, y.at(time), [Point(1, time)])
+
+    def moved_by_clock(self, reading: Reading, error: float) -> float:
+        y = reading.waveform
+        times = np.clip([self.time - error, self.time + error], *y.window).tolist()
+        return max(abs(y.at(time) - y.at(self.time)) for time in times)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +85,7 @@ class Mean(Measurand):
 
     def of(self, y: Waveform) -> Reading:
         start, end = self.span(y.window)
-        return Reading(y.integral(start, end) / (end - start), [Area(1 / (end - start), start, end)])
+        return Reading(y, y.integral(start, end) / (end - start), [Area(1 / (end - start), start, end)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +98,7 @@ class Integral(Measurand):
 
     def of(self, y: Waveform) -> Reading:
         start, end = self.span(y.window)
-        return Reading(y.integral(start, end), [Area(1, start, end)])
+        return Reading(y, y.integral(start, end), [Area(1, start, end)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,12 +112,7 @@ class Rms(Measurand):
     def of(self, y: Waveform) -> Reading:
         start, end = self.span(y.window)
         rms = np.sqrt(np.maximum(y.inner(y, start, end), 0) / (end - start))
-        return Reading(rms, [Product(rms, start, end)])
-
-    def scatter(self, reading: Reading, deviation: float, noise: WhiteNoise) -> float:
-        """Noise also adds its own mean square, which no averaging removes."""
-        bias = deviation**2 / (math.hypot(reading.value, deviation) + reading.value or 1)
-        return math.hypot(super().scatter(reading, deviation, noise), bias)
+        return Reading(y, rms, [Product(rms, start, end)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,14 +130,14 @@ class Amplitude(Measurand):
 
     def of(self, y: Waveform) -> Reading:
         tone = self._tone(y)
-        return Reading(abs(tone.phasor), [self._term(abs(tone.phasor), tone, y)])
+        return Reading(y, abs(tone.phasor), [self._term(abs(tone.phasor), tone, y)])
 
     def _tone(self, y: Waveform) -> Sine:
         return y.tone(self.frequency, *self.span(y.window))
 
-    def _term(self, factor: complex, tone: Sine, y: Waveform) -> Phasor:
+    def _term(self, factor: Value, tone: Sine, y: Waveform) -> Phasor:
         """The real part of `factor` times the phasor's relative change."""
-        weight = factor / tone.phasor if tone.phasor else 1
+        weight = factor / tone.phasor if np.all(tone.phasor) else 1
         return Phasor(weight, tone, *self.span(y.window), is_fitted=self.frequency is None)
 
 
@@ -165,10 +162,13 @@ class Phase(Amplitude):
 
     def of(self, y: Waveform) -> Reading:
         tone = self._tone(y)
-        if not tone.phasor or not self.direction:
+        if not np.all(tone.phasor) or not self.direction:
             raise DynuncError(f"there is no sine at {tone.frequency:g} Hz, so it has no phase.")
-        angle = 0.0 if tone.phasor == self.direction else cmath.phase(tone.phasor / self.direction)
-        return Reading(angle, [self._term(-1j, tone, y)])
+        angle = np.where(tone.phasor == self.direction, 0.0, np.angle(tone.phasor / self.direction))
+        return Reading(y, angle, [self._term(-1j, tone, y)])
+
+    def moved_by_clock(self, reading: Reading, error: float) -> float:
+        return math.tau * self._tone(reading.waveform).frequency * error
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -186,17 +186,16 @@ class Width(Peak):
         peak, time = y.extreme(sign, start, end)
         level = self.level * peak
         first, last = (y.reaches(level, -sign, time, edge) for edge in (start, end))
-        if first is None and sign * y.before(start) <= sign * level:
-            first = start
-        if first is None or last is None or sign * peak <= 0:
+        # A pulse may jump to above the level at the very start.
+        first = np.where(np.isnan(first) & (sign * y.before(start) <= sign * level), start, first)
+        if np.any(np.isnan(last - first) | (sign * peak <= 0)):
             raise DynuncError(
                 f"the waveform does not fall to {100 * self.level:g} % of its peak on both sides of it, "
-                "so it "
-                "has no width. Lengthen the window, or raise the level."
+                "so it has no width. Lengthen the window, or raise the level."
             )
         rising, falling = (_lateness(y, crossing, last - first) for crossing in (first, last))
         terms = [Point(falling, last), Point(-rising, first), Point(self.level * (rising - falling), time)]
-        return Reading(last - first, terms)
+        return Reading(y, last - first, terms)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -212,14 +211,14 @@ class RiseTime(Measurand):
         first, last = y.before(start), y.at(end)
         swing = y.extreme(1, start, end)[0] - y.extreme(-1, start, end)[0]
         # A pulse or a sine ends near its first level, and what little it misses by would pass for a step.
-        if abs(last - first) <= max(0.25 * swing, _FLAT * abs(first)):
+        if np.any(np.abs(last - first) <= np.maximum(0.25 * swing, _FLAT * np.abs(first))):
             raise DynuncError(
                 "the waveform ends near its first level, so it has no rise time. Set end to the top of "
                 "the edge."
             )
-        sign = 1 if last > first else -1
+        sign = 1 if np.mean(last - first) > 0 else -1
         crossings = (y.reaches(first + share * (last - first), sign, start, end) for share in (0.1, 0.9))
-        early, late = (end if time is None else time for time in crossings)
+        early, late = (np.where(np.isnan(time), end, time) for time in crossings)
         a, b = (_lateness(y, time, late - early) for time in (early, late))
         terms = [
             Point(b, late),
@@ -227,42 +226,12 @@ class RiseTime(Measurand):
             Point(0.1 * a - 0.9 * b, end),
             Point(0.9 * a - 0.1 * b, start),
         ]
-        return Reading(late - early, terms)
+        return Reading(y, late - early, terms)
 
 
-@dataclass(frozen=True, kw_only=True)
-class ShockResponse(Measurand):
-    """The largest absolute response of an oscillator of natural `frequency` in Hz and quality `q`."""
-
-    frequency: float
-    q: float = 10.0
-
-    kind, name = "srs", Note("SRS")
-
-    @property
-    def description(self) -> str:
-        return Note(
-            "the shock response at {frequency:g} Hz with Q = {q:g}", frequency=self.frequency, q=self.q
-        )
-
-    @property
-    def oscillator(self) -> TransferFunction:
-        return _oscillator(self.frequency, self.q)
-
-    def of(self, y: Waveform) -> Reading:
-        response = y.through(self.oscillator)
-        (high, at_high), (low, at_low) = (response.extreme(sign, *self.span(y.window)) for sign in (1, -1))
-        sign, time = (np.where(high >= -low, *pair) for pair in ((1, -1), (at_high, at_low)))
-        return Reading(np.maximum(high, -low), [Point(sign, time, self.oscillator)])
-
-
-@lru_cache(maxsize=64)
-def _oscillator(frequency: float, q: float) -> TransferFunction:
-    w = precise(math.tau * frequency)
-    return TransferFunction([w / q, w**2], ([mp.one, w / q, w**2],))
-
-
-def _lateness(y: Waveform, crossing: float, scale: float) -> float:
+def _lateness(y: Waveform, crossing: Value, scale: Value) -> Value:
     """How much later a `crossing` comes for each unit that the waveform is raised. A jump does not move."""
-    rate = y.derivative(crossing, scale) if scale > 0 else 0.0
-    return -1 / rate if rate else 0.0
+    if not np.any(scale > 0):
+        return 0.0
+    rate = y.derivative(crossing, scale)
+    return -1 / np.where(rate, rate, math.inf)

@@ -1,9 +1,8 @@
 """What all measurands have in common."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -12,7 +11,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.measurands._samples import BareSamples
-from dynunc.measurands._terms import Term, WhiteNoise
+from dynunc.measurands._terms import Term
 from dynunc.measurands._waveform import Value, Waveform
 from dynunc.units import times
 
@@ -20,14 +19,24 @@ Dimension = Literal["signal", "integral", "time", "angle"]
 
 
 class Reading(NamedTuple):
-    """A measurand's `value` on one waveform, and the `terms` of its change with that waveform."""
+    """A measurand's `value` on one `waveform`, and the `terms` of its change with that waveform."""
 
+    waveform: Waveform
     value: Value
     terms: Sequence[Term]
 
-    def effect(self, waveform: Waveform, change: Waveform) -> Value:
-        """Of adding a small `change` to the `waveform` that this was read from."""
-        return sum(term.effect(waveform, change) for term in self.terms)
+    def effect(self, change: Waveform) -> Value:
+        """Of adding a small `change` to the waveform."""
+        return sum(term.effect(self.waveform, change) for term in self.terms)
+
+    @property
+    def per_offset(self) -> float:
+        """The effect of raising the whole waveform by 1."""
+        return float(sum(term.per_offset(self.waveform) for term in self.terms))
+
+    def gradient(self, samples: BareSamples) -> Floats:
+        """By each of the `samples` that it was read from."""
+        return sum((term.gradient(samples) for term in self.terms), np.zeros(len(samples.values)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,11 +71,20 @@ class Measurand(ABC):
         """Its reading from a record that begins at the time `start`, and the gradient by the samples."""
         samples = BareSamples(values, sample_rate, start)
         reading = self.of(samples)
-        return reading, sum((term.gradient(samples) for term in reading.terms), np.zeros(len(values)))
+        return reading, reading.gradient(samples)
 
-    def scatter(self, reading: Reading, deviation: float, noise: WhiteNoise) -> float:
-        """The standard uncertainty from `noise` of the standard `deviation`."""
-        return deviation * math.hypot(*(term.scatter(noise) for term in reading.terms))
+    def moved_by_clock(self, reading: Reading, error: float) -> float:
+        """How far the `reading` moves if the clock is wrong by `error` in s."""
+        return 0.0
+
+    def counted_from(self, origin: float, duration: float) -> Self:
+        """With its times, which are on an axis where the window begins at `origin`, counted from there."""
+        times = {key: time for key, time in self.options.items() if key in ("time", "start", "end")}
+        if not (origin and times):
+            return self
+        window = origin, origin + duration
+        self.span(window)
+        return replace(self, **{key: time_within(key, time, window) - origin for key, time in times.items()})
 
     def unit(self, signal: str) -> str:
         """For a waveform in the unit `signal`."""
@@ -102,6 +120,7 @@ class Measurand(ABC):
 
 def time_within(key: str, time: float, window: tuple[float, float]) -> float:
     first, last = window
-    if not first - 1e-9 * (last - first) <= time <= last + 1e-9 * (last - first):
+    slack = max(1e-9 * (last - first), float(np.spacing(last)))
+    if not first - slack <= time <= last + slack:
         raise DynuncError(f"{key}: {time:g} s lies outside the window, {first:g} to {last:g} s.")
     return min(max(time, first), last)

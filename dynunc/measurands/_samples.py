@@ -35,6 +35,10 @@ class BareSamples:
     def window(self) -> tuple[float, float]:
         return self.first, self.first + (len(self.values) - 1) / self.rate
 
+    @property
+    def rest(self) -> float:
+        return self.before(self.first)
+
     def at(self, time: float) -> float:
         index, weights = self.point_weights(time)
         return float(self.values[index] @ weights)
@@ -50,14 +54,14 @@ class BareSamples:
         index = inside.start + int((sign * self.values[inside]).argmax())
         return float(self.values[index]), self.first + index / self.rate
 
-    def reaches(self, level: float, sign: int, begin: float, end: float) -> float | None:
+    def reaches(self, level: float, sign: int, begin: float, end: float) -> float:
         low, high = (math.ceil((time - self.first) * self.rate) for time in sorted((begin, end)))
         index = np.arange(max(low, 0), min(high, len(self.values)))[:: 1 if end >= begin else -1]
         times = np.r_[begin, self.first + index / self.rate, end]
         excess = sign * (np.r_[self.at(begin), self.values[index], self.at(end)] - level)
         i = int((excess >= 0).argmax())
         if excess[i] < 0:
-            return None
+            return math.nan
         return float(np.interp(0, excess[i - 1 : i + 1], times[i - 1 : i + 1])) if i else begin
 
     def integral(self, start: float, end: float) -> float:
@@ -67,7 +71,7 @@ class BareSamples:
         return float(self.area_weights(start, end) @ (self.values * other.values))
 
     def through(self, oscillator: TransferFunction) -> "BareSamples":
-        level = self.before(self.first)
+        level = self.rest
         return replace(
             self, values=level + ramp_invariant(oscillator, self.values - level, self.rate), level=level
         )

@@ -1,15 +1,22 @@
-"""How a budget's static components reach a measurand. Each is one error for the whole window."""
+"""How a budget's components reach a measurand: through the recorder, or as one error for the whole window."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.gum.core import Component, frozen_at
+from dynunc.gum.core import Component, frozen_at, range_of, span_of
 from dynunc.gum.inputs import bandwidth_of, over_band
 from dynunc.measurands._measurand import Measurand, Reading
-from dynunc.measurands._terms import WhiteNoise
+from dynunc.measurands._recorder import Recorder
+from dynunc.measurands._samples import BareSamples
 from dynunc.units import convert
+
+_ROUNDING = 1e-9
+"""Of a value: an effect below it is an error of the arithmetic."""
 
 
 @dataclass(frozen=True)
@@ -23,33 +30,92 @@ class Channel:
     sample_rate: float | None = None
 
 
+def _is_recorded(part: Component, unit: str) -> bool:
+    """Whether `part` is noise or rounding of a signal in `unit`, which acts on each sample."""
+    return acts_on(part, unit) and (bandwidth_of(part) is not None or part.kind == "quantization")
+
+
+def recorder_of(components: Iterable[Component], channel: Channel) -> Recorder:
+    """The noise, the rounding and the ranges among the `components`. Several of a kind count as one."""
+    variance = density = rounding = 0.0
+    low, high = -math.inf, math.inf
+    for part in components:
+        if not acts_on(part, channel.unit):
+            continue
+        if bandwidth_of(part) is not None:
+            noise = with_bandwidth(part, channel)
+            variance += noise.u_at(0.0, channel.unit) ** 2
+            density += noise.u_at(0.0, channel.unit) ** 2 / _seen_bandwidth(noise, channel)
+        elif part.kind == "quantization":
+            rounding += part.u_at(0.0, channel.unit) ** 2
+        if ends := range_of(part, channel.unit):
+            low, high = max(low, ends[0]), min(high, ends[1])
+    bandwidth = variance / density if variance else 0.0
+    return Recorder(None, math.sqrt(variance), bandwidth, math.sqrt(12 * rounding), (low, high))
+
+
+def _seen_bandwidth(noise: Component, channel: Channel) -> float:
+    """In Hz. Sampling folds what lies above half the sample rate into the band below it."""
+    return min(bandwidth_of(noise) or math.inf, (channel.sample_rate or math.inf) / 2)
+
+
 def static_rows(
-    measurand: Measurand, reading: Reading, components: Iterable[Component], channel: Channel
+    measurand: Measurand,
+    reading: Reading,
+    components: Iterable[Component],
+    channel: Channel,
+    recorder_gain: float | None = None,
 ) -> tuple[list[Component], list[Component]]:
     """The components as they act on the `reading`, in its unit; and those that have no bearing on it.
 
-    One in the signal's unit acts on the signal. One in the measurand's own unit, such as a clock's on a
-    width, acts on the measurand as it stands.
+    `recorder_gain` is the measurand's scatter in the recorder's draws, over that of one sample.
     """
-    rows, left_out, unit, value = [], [], measurand.unit(channel.unit), float(reading.value)
+    rows, left_out = [], []
     for part in components:
-        on_signal = acts_on(part, channel.unit)
-        if on_signal and bandwidth_of(part) is not None:
-            whole = with_bandwidth(part, channel)
-            deviation = whole.u_at(0.0, channel.unit)
-            u = measurand.scatter(
-                reading, deviation, WhiteNoise(bandwidth_of(whole) or 0, channel.sample_rate)
-            )
-            rows.append(frozen_at(whole, 0.0, channel.unit, u / (deviation or 1), unit))
-        elif on_signal and measurand.dimension in ("signal", "integral"):
-            start, end = measurand.span(channel.window)
-            length = end - start if measurand.dimension == "integral" else 1.0
-            rows.append(frozen_at(part, value / length, channel.unit, length, unit))
-        elif part.unit and unit and acts_on(part, unit):
-            rows.append(frozen_at(part, value, unit, 1.0, unit))
+        if row := _row(measurand, reading, part, channel, recorder_gain):
+            rows.append(row)
         else:
             left_out.append(part)
     return rows, left_out
+
+
+def _row(
+    measurand: Measurand, reading: Reading, part: Component, channel: Channel, recorder_gain: float | None
+) -> Component | None:
+    unit, value = measurand.unit(channel.unit), float(reading.value)
+    start, end = measurand.span(channel.window)
+    length = {"signal": 1.0, "integral": end - start}.get(measurand.dimension, 0.0)
+
+    if _is_recorded(part, channel.unit) and recorder_gain is not None:
+        # A step that is no converter's may be the last digit of the result itself, which nothing averages.
+        is_digit = part.kind == "quantization" and math.isinf(span_of(part))
+        gain = max(recorder_gain, length) if is_digit else recorder_gain
+        return frozen_at(with_bandwidth(part, channel), 0.0, channel.unit, gain, unit)
+    if acts_on(part, channel.unit) and bandwidth_of(part) is not None:
+        noise = with_bandwidth(part, channel)
+        return frozen_at(noise, 0.0, channel.unit, _noise_gain(reading, noise, channel), unit)
+    if acts_on(part, channel.unit) and length:
+        return frozen_at(part, value / length, channel.unit, length, unit)
+    if part.unit and unit and acts_on(part, unit):
+        return frozen_at(part, value, unit, 1.0, unit)
+
+    if acts_on(part, channel.unit):
+        # An error of the gain moves no time or angle, but one of the zero may.
+        row = frozen_at(part, 0.0, channel.unit, abs(reading.per_offset), unit)
+    elif acts_on(part, "s") and (error := part.u_at(0.0, "s")):
+        row = frozen_at(part, 0.0, "s", measurand.moved_by_clock(reading, error) / error, unit)
+    else:
+        return None
+    return row if row.u > _ROUNDING * abs(value) else None
+
+
+def _noise_gain(reading: Reading, noise: Component, channel: Channel) -> float:
+    """Of a reading from given samples: the RMS, over the noise's band, of its gradient's spectrum."""
+    samples = reading.waveform
+    assert isinstance(samples, BareSamples)
+    spectrum = np.abs(np.fft.rfft(reading.gradient(samples)))
+    within = np.fft.rfftfreq(len(samples.values), 1 / samples.rate) <= _seen_bandwidth(noise, channel)
+    return math.sqrt(np.mean(spectrum[within] ** 2))
 
 
 def acts_on(part: Component, unit: str) -> bool:

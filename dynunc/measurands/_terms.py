@@ -1,6 +1,6 @@
 """How a measurand changes when its waveform changes a little: a sum of linear terms.
 
-The same terms carry a transducer's parameters, white noise, and a restored record's correlated errors.
+The same terms carry a transducer's parameters, an offset, and a restored record's correlated errors.
 """
 
 import math
@@ -10,23 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc.lti import TransferFunction, noise_bandwidth
+from dynunc.lti import TransferFunction
 from dynunc.measurands._samples import BareSamples, ramp_invariant
 from dynunc.measurands._waveform import Sine, Value, Waveform
-
-
-@dataclass(frozen=True)
-class WhiteNoise:
-    """Noise of standard deviation 1 within `bandwidth` in Hz, sampled at `rate` if that is given."""
-
-    bandwidth: float
-    rate: float | None = None
-
-    def averaged(self, length: float) -> float:
-        """The standard deviation of its mean over `length` in s, as behind a lag of the same bandwidth."""
-        x = max(4 * self.bandwidth * length, 1e-6)
-        variance = 2 * (x + math.expm1(-x)) / x**2
-        return math.sqrt(max(variance, 1 / max(self.rate * length, 1)) if self.rate else variance)
 
 
 class Term(ABC):
@@ -39,8 +25,8 @@ class Term(ABC):
         """By each sample."""
 
     @abstractmethod
-    def scatter(self, noise: WhiteNoise) -> float:
-        """The standard deviation that `noise` gives."""
+    def per_offset(self, waveform: Waveform) -> Value:
+        """The effect of raising the whole `waveform` by 1."""
 
 
 @dataclass(frozen=True)
@@ -64,14 +50,8 @@ class Point(Term):
             gradient[0] += self.weight - gradient.sum()
         return gradient
 
-    def scatter(self, noise: WhiteNoise) -> float:
-        if self.oscillator is None:
-            return abs(self.weight)
-        # The oscillator passes the noise within its own noise bandwidth, and at most all of it.
-        passed = noise_bandwidth(self.oscillator) / noise.bandwidth
-        pole = self.oscillator.float_poles[0]
-        reach = min(1, math.tau * noise.bandwidth / abs(pole))
-        return abs(self.weight) * math.sqrt(max(passed * reach**2, 1 - reach))
+    def per_offset(self, waveform: Waveform) -> Value:
+        return self.weight
 
 
 @dataclass(frozen=True)
@@ -88,9 +68,8 @@ class Area(Term):
     def gradient(self, samples: BareSamples) -> Floats:
         return self.weight * samples.area_weights(self.start, self.end)
 
-    def scatter(self, noise: WhiteNoise) -> float:
-        length = self.end - self.start
-        return abs(self.weight) * length * noise.averaged(length)
+    def per_offset(self, waveform: Waveform) -> Value:
+        return self.weight * (self.end - self.start)
 
 
 @dataclass(frozen=True)
@@ -107,8 +86,8 @@ class Product(Term):
     def gradient(self, samples: BareSamples) -> Floats:
         return samples.area_weights(self.start, self.end) * samples.values / self._divisor
 
-    def scatter(self, noise: WhiteNoise) -> float:
-        return noise.averaged(self.end - self.start)
+    def per_offset(self, waveform: Waveform) -> Value:
+        return waveform.integral(self.start, self.end) / self._divisor
 
     @property
     def _divisor(self) -> Value:
@@ -119,7 +98,7 @@ class Product(Term):
 class Phasor(Term):
     """The real part of `weight` times the phasor at the frequency of `tone`, which may itself be fitted."""
 
-    weight: complex
+    weight: Value
     tone: Sine
     start: float
     end: float
@@ -134,5 +113,5 @@ class Phasor(Term):
             self.weight * phasor * samples.tone_weights(frequency, self.start, self.end, self.is_fitted)
         ).real
 
-    def scatter(self, noise: WhiteNoise) -> float:
-        return abs(self.weight) * math.sqrt(2) * noise.averaged(self.end - self.start)
+    def per_offset(self, waveform: Waveform) -> Value:
+        return 0.0

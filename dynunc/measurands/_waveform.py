@@ -5,14 +5,14 @@ from typing import Any, NamedTuple, Protocol, Self
 from dynunc.lti import TransferFunction
 
 Value = Any
-"""A float or, where a waveform stands for many designs at once, an array with an entry for each."""
+"""A float or, where a waveform stands for many designs or draws at once, an array with an entry for each."""
 
 
 class Sine(NamedTuple):
     """abs(phasor)*sin(2*pi*frequency*t + angle(phasor))."""
 
     frequency: float
-    phasor: complex
+    phasor: Value
 
 
 class Waveform(Protocol):
@@ -20,19 +20,23 @@ class Waveform(Protocol):
     def window(self) -> tuple[float, float]:
         """Its first and its last time."""
 
+    @property
+    def rest(self) -> Value | None:
+        """Its level before the window; None if it has always run."""
+
     def at(self, time: Value) -> Value: ...
 
-    def before(self, time: float) -> float:
+    def before(self, time: float) -> Value:
         """The limit from the left, which differs from `at` where the waveform jumps."""
 
-    def derivative(self, time: float, scale: float) -> float:
+    def derivative(self, time: Value, scale: Value) -> Value:
         """The rate of change, within a feature that lasts about `scale`."""
 
     def extreme(self, sign: int, start: float, end: float) -> tuple[Value, Value]:
         """The maximum for `sign` 1 or the minimum for -1, and its time."""
 
-    def reaches(self, level: float, sign: int, begin: float, end: float) -> float | None:
-        """The first time, going either way from `begin` to `end`, at which sign*(y - level) is 0 or more."""
+    def reaches(self, level: Value, sign: int, begin: Value, end: float) -> Value:
+        """The first time, going either way from `begin` to `end`, at which sign*(y - level) >= 0; or NaN."""
 
     def integral(self, start: float, end: float) -> Value: ...
 

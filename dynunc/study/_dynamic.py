@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from dynunc._errors import DynuncError, located
 from dynunc._schema import Amount, Folder, validated
@@ -14,16 +15,18 @@ from dynunc.dynamic import (
     estimate_of,
     evaluate,
     measurement_of,
+    name_of,
+    of_an_instant,
     static_of,
     with_static,
 )
 from dynunc.gum.assessment import Assessment
-from dynunc.gum.core import Component, Quantity
+from dynunc.gum.core import Component, Quantity, labelled
 from dynunc.gum.inputs import bandwidth_of
 from dynunc.gum.propagation import Budget, Expansion
 from dynunc.measurands import measurands_of, with_bandwidth
 from dynunc.study._budget import BudgetSection, MonteCarloSection, read_components, reading_of, run_budget
-from dynunc.units import split_quantity
+from dynunc.units import same_kind, split_quantity
 
 _PARAMETER_TRIALS = 200
 
@@ -36,23 +39,43 @@ def run_dynamic(
     folder: Folder,
     title: str,
 ) -> Evaluation:
+    dynamic = section.dynamic if "dynamic" in section.model_fields_set else None
     with located("budget"):
-        measurands = measurands_of(section.measurand or "waveform")
-        case = replace(case, dynamic=section.dynamic, measurand=section.measurand or "waveform")
-        if measurands:
-            # The measurand's own budget takes the value and the components, since it knows how they reach it.
-            parts, coverage = _components(section, folder, case), Expansion(section.coverage).coverage
-            case = replace(case, value=_value(section), components=parts, coverage=coverage)
-    bare = evaluate(transducer, transform=transform, **vars(case))
+        named = section.measurand or (dynamic and "waveform")
+        given: dict[str, Any] = {
+            **vars(case),
+            "dynamic": dynamic,
+            "measurand": named,
+            "value": _value(section),
+        }
+        is_waveform = named is not None and not measurands_of(named)
+        if not is_waveform:
+            # The measurand's own budget takes the components, since it knows how they reach it.
+            given |= {
+                "components": _components(section, folder, case),
+                "coverage": Expansion(section.coverage).coverage,
+            }
+    bare = evaluate(transducer, transform=transform, **given)
     with located("budget"):
         if section.equation is None and section.name is None:
-            section = section.model_copy(update={"name": measurands[0].name if measurands else "x"})
-        static = (_of_measurand if measurands else _of_waveform)(bare, section, folder, title)
+            section = section.model_copy(update={"name": "x" if is_waveform else name_of(estimate_of(bare))})
+        static = (_of_waveform if is_waveform else _of_measurand)(bare, section, folder, title)
+        if section.monte_carlo is not False and measurement_of(bare).shifts:
+            options = validated(MonteCarloSection, {} if section.monte_carlo is True else section.monte_carlo)
+            static = replace(static, check=bare.monte_carlo(trials=_PARAMETER_TRIALS, rng=options.seed))
     return with_static(bare, static)
 
 
 def _components(section: BudgetSection, folder: Folder, case: Case) -> tuple[Component, ...]:
     """In the signal's unit or, if some are of another kind, each in its own, for `evaluate` to place."""
+    if (
+        section.equation is None
+        and section.unit
+        and case.signal.unit
+        and same_kind(section.unit, case.signal.unit)
+    ):
+        # As in any budget, a bare width is in the result's unit.
+        return tuple(labelled(part, section.unit) for part in read_components(section, folder))
     with suppress(DynuncError):
         return tuple(read_components(section.model_copy(update={"unit": case.signal.unit}), folder))
     return tuple(read_components(section.model_copy(update={"unit": ""}), folder))
@@ -104,8 +127,5 @@ def _of_waveform(bare: Evaluation, section: BudgetSection, folder: Folder, title
         whole = budget.inputs[next(keys)]
     own = {(part.name, part.kind) for part in bare.quantity.components}
     parts = tuple(part for part in whole.components if (part.name, part.kind) not in own)
-    check = None
-    if section.monte_carlo is not False and measurement_of(bare).shifts:
-        options = validated(MonteCarloSection, {} if section.monte_carlo is True else section.monte_carlo)
-        check = bare.monte_carlo(trials=_PARAMETER_TRIALS, rng=options.seed)
-    return Static(whole.value, parts, budget.coverage, whole.unit, assessment, check)
+    assessment = replace(assessment, budget=of_an_instant(budget))
+    return Static(whole.value, parts, budget.coverage, whole.unit, assessment)

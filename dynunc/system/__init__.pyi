@@ -55,6 +55,7 @@ from ._signal import Signal as Signal
 from ._signal import source_of as source_of
 from ._source import Initial as Initial
 from ._source import Observation as Observation
+from ._source import Source as Source
 from ._symbolic import MAX_SYMBOLIC_ORDER as MAX_SYMBOLIC_ORDER
 from ._symbolic import characteristic as characteristic
 from ._symbolic import energy_formula as energy_formula

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import sympy as sp
@@ -36,9 +36,9 @@ from dynunc.system._periodic_formula import periodic_formula, periodic_image, re
 from dynunc.system._precise_value import value_of
 from dynunc.system._samples import started
 from dynunc.system._shapes import SHAPES
-from dynunc.system._source import Conditions, Observation, Source
+from dynunc.system._source import Conditions, Observation, Source, State
 from dynunc.system._stage import arithmetic
-from dynunc.system._time_formula import apply_to_pieces, pieces_of, read_image, read_time
+from dynunc.system._time_formula import TIME, apply_to_pieces, pieces_of, read_image, read_time
 
 _MOST_GAPS = 200
 
@@ -102,6 +102,41 @@ class Analytic(Source):
             raise overflow()
         return np.where(times < 0, 0.0, x.reshape(times.shape))
 
+    @cached_property
+    def settled_level(self) -> float | None:
+        """A formula in t with a constant term beside others, as in 20 + t/6, has its value just before 0."""
+        if self.is_laplace or self.shape or not (self.formula.has(TIME) and _has_constant(self.formula)):
+            return None
+        # Its switches are read just before 0, and the rest, which may not exist there, just after.
+        tiny = mp.mpf(10) ** -60
+        with arithmetic("the signal"):
+            switches = {
+                switch: sp.Integer(int(value_of(switch, {**self.values, "t": -tiny})))
+                for switch in self.formula.atoms(sp.Heaviside, sp.sign, sp.floor)
+            }
+        return float(
+            Analytic(self.text, self.formula.xreplace(switches), False, self.values).at(np.zeros(1))[0]
+        )
+
+    @property
+    def onset(self) -> float:
+        return float(self._onset)
+
+    @property
+    def _onset(self) -> Number:
+        pieces = self.periodic.aperiodic if self.periodic else self.pieces
+        if pieces is None or pieces.pieces[0][1]:
+            return mp.zero
+        starts = [start for start, _ in pieces.pieces[1:2]]
+        return min([*starts, self.periodic.start] if self.periodic else starts, default=mp.zero)
+
+    def _held(self, pieces: Piecewise, initial: State | float | None) -> Piecewise:
+        """A level that is given as `initial` holds until the signal is switched on."""
+        if not (isinstance(initial, float) and self._onset):
+            return pieces
+        level = Modes.constant(precise(initial)) - pieces.pieces[0][1]
+        return pieces.plus(Piecewise(((mp.zero, level), (self._onset, Modes()))))
+
     def observe(self, conditions: Conditions) -> Observation:
         T, Fs, model, pieces = conditions.duration, conditions.sample_rate, conditions.nonlinear, self.pieces
         if T is None:
@@ -115,27 +150,25 @@ class Analytic(Source):
             _check_turns(
                 max((abs(pole.imag) for _, modes in pieces.pieces for pole, _ in modes), default=0) * T
             )
-            exact = Exact(pieces, T, _past(conditions, pieces, pieces.pieces[0][1].initial))
+            past = _past(conditions, pieces, pieces.pieces[0][1].initial)
+            exact = Exact(self._held(pieces, conditions.initial), T, past)
             return Observation(exact, Fs, self._window_notes(exact))
         if (signal := self.periodic) and not model:
             _check_turns(math.tau * T / signal.cycle.period)
             if conditions.initial == "steady" and signal.start:
                 raise _starts_late()
             past = _past(conditions, signal.aperiodic, signal.initial)
+            signal = replace(signal, aperiodic=self._held(signal.aperiodic, conditions.initial))
             return Observation(Periodic(signal, T, past, conditions.initial == "steady"), Fs)
 
         def function(times: Floats) -> Floats:
-            return model.excitation_from(self.at(times)) if model else self.at(times)
+            values = model.excitation_from(self.at(times)) if model else self.at(times)
+            level = conditions.initial
+            return np.where(times < self.onset, level, values) if isinstance(level, float) else values
 
-        grid, misfit = follow_on_grid(function, T, Fs or 0.0)
-        note = Note(
-            "The formula has no rational image, so it is evaluated at {count} points, which follow it to "
-            "{misfit:.1g} of its RMS.",
-            count=grid.count,
-            misfit=misfit,
-        )
+        grid, u_samples = follow_on_grid(function, T, Fs or 0.0)
         excitation, notes = started(grid, conditions.initial or "rest")
-        return Observation(excitation, Fs, (note,) * (misfit > 1e-6) + notes)
+        return Observation(excitation, Fs, notes, u_samples=u_samples)
 
     def __str__(self) -> str:
         return self.shape or f"{'X(s)' if self.is_laplace else 'x(t)'} = {self.text}"
@@ -166,6 +199,17 @@ class Analytic(Source):
         if not abs(near - nearer) <= 1e-9 * abs(near) + 1e-20:
             raise _undefined(time, rough)
         return nearer
+
+
+def _has_constant(formula: sp.Expr) -> bool:
+    """Whether the formula, multiplied out, has a term without t."""
+    if not formula.has(TIME):
+        return True
+    if formula.is_Pow:
+        return bool(formula.exp.is_Integer and formula.exp > 0) and _has_constant(formula.base)
+    if formula.is_Add:
+        return any(map(_has_constant, formula.args))
+    return bool(formula.is_Mul) and all(map(_has_constant, formula.args))
 
 
 def _inverse(terms: list[TransferFunction]) -> Piecewise:

@@ -15,8 +15,10 @@ _OFF_GRID = 0.381966
 """An irrational place within an interval, which shows what a regular grid would alias."""
 
 
-def follow_on_grid(function: Callable[[Floats], Floats], T: float, Fs: float) -> tuple[Sampled, float]:
-    """`function` on a grid that is fine enough, and the RMS of what the grid misses over the function's."""
+def follow_on_grid(
+    function: Callable[[Floats], Floats], T: float, Fs: float
+) -> tuple[Sampled, Floats | None]:
+    """`function` on a grid that is fine enough; and what the grid misses after each point, if anything."""
     count = int(np.clip(2 ** math.ceil(math.log2(4 * T * Fs + 1)), _FEWEST_POINTS, MAX_NUMERIC_POINTS))
     finest = function(np.linspace(0, T, MAX_NUMERIC_POINTS + 1))
     sharpest = np.abs(np.diff(finest, 2)).max() - 1e-13 * np.abs(finest).max()
@@ -34,10 +36,9 @@ def follow_on_grid(function: Callable[[Floats], Floats], T: float, Fs: float) ->
         probes = np.r_[0:64, 64 : count - 64 : 7, count - 64 : count]
         ripple = np.abs(smooth.respond(UNCHANGED).at(between[probes]) - truth[probes]).max()
         if ripple < 1e-8 * np.abs(truth).max():
-            return smooth, 0.0
-        misfit = (
-            float(np.linalg.norm(values[:-1] + _OFF_GRID * np.diff(values) - truth)) / size if size else 1.0
-        )
+            return smooth, None
+        missed = np.abs(values[:-1] + _OFF_GRID * np.diff(values) - truth)
+        misfit = float(np.linalg.norm(missed)) / size if size else 1.0
         if count == MAX_NUMERIC_POINTS or misfit < 1e-7:
             break
         count = min(8 * count, MAX_NUMERIC_POINTS)
@@ -47,4 +48,6 @@ def follow_on_grid(function: Callable[[Floats], Floats], T: float, Fs: float) ->
         raise DynuncError(
             f"the formula has no rational image, and {count} points cannot follow it. Shorten the duration."
         )
-    return FirstOrderHold(values, count / T, count, 0.0, False), misfit
+    return FirstOrderHold(values, count / T, count, 0.0, False), np.append(
+        missed, 0
+    ) if misfit > 1e-6 else None

@@ -7,11 +7,14 @@ import numpy as np
 
 from dynunc._errors import DynuncError, check_choice, located
 from dynunc._notes import Note
-from dynunc.lti import LARGEST, MAX_INTERVALS, overflow
+from dynunc.lti import LARGEST, MAX_INTERVALS, UNCHANGED, Excitation, overflow
 from dynunc.system._model import Model
 from dynunc.system._signal import Signal, source_of
 from dynunc.system._source import Conditions, Initial, Observation, State
-from dynunc.units import number_in, positive, split_quantity
+from dynunc.units import TEMPERATURE, number_in, positive, read_unit, split_quantity
+
+_JUMP = 1e-6
+"""Of the signal's peak: a first value above it is a jump. A Gaussian pulse begins at 3e-8."""
 
 
 def observe(
@@ -29,9 +32,13 @@ def observe(
             f"and their product below {MAX_INTERVALS:g}."
         )
     nonlinear = model if model is not None and model.nonlinearity is not None else None
+    source = source_of(signal)
+    initial = source.settled_level if initial is None else initial
     state = _checked_initial(initial, signal.unit, nonlinear)
-    observation = source_of(signal).observe(Conditions(T, Fs, state, nonlinear))
+    observation = source.observe(Conditions(T, Fs, state, nonlinear))
     excitation = observation.excitation
+    if initial is None and not source.is_record and not source.is_random:
+        _check_natural_rest(excitation, source.onset, signal.unit)
     if model and model.transfer.integrates and (excitation.level or excitation.is_steady):
         raise DynuncError('an integrator never settles at an input other than 0. Use initial = "rest".')
     if nonlinear is None:
@@ -41,6 +48,19 @@ def observe(
         drive=nonlinear.nonlinearity_text,
     )
     return replace(observation, notes=(note, *observation.notes))
+
+
+def _check_natural_rest(excitation: Excitation, onset: float, unit: str) -> None:
+    """Neither 0 °C nor 0 K is where a thermometer rests, so a temperature cannot jump from there."""
+    scale = read_unit(unit)
+    if scale.dimension != TEMPERATURE or scale.is_difference or onset >= excitation.duration:
+        return
+    x = excitation.respond(UNCHANGED)
+    if abs(x.at(np.array([onset * (1 + 1e-12)]))[0]) > _JUMP * x.peak[0]:
+        raise DynuncError(
+            "the temperature jumps from a level that is not given. Give the temperature that the thermometer "
+            "had before as initial, or initial = 0 if the signal is a change of temperature."
+        )
 
 
 def _checked_initial(initial: Initial | None, unit: str, nonlinear: Model | None) -> State | float | None:

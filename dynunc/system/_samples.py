@@ -11,6 +11,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.lti import UNCHANGED, BandLimited, FirstOrderHold, Sampled, one_period, repetition, within
+from dynunc.records import clipped_samples
 from dynunc.system._source import Conditions, NoiseFloor, Observation, Source, State
 
 Interpolation = Literal["band-limited", "linear"]
@@ -28,11 +29,15 @@ class Samples(Source):
     rate: float
     linear: bool
     start: float = 0.0
+    u_interpolation: Floats | None = None
+    u_rate: float = 0.0
+    unfiltered: Floats | None = None
+    """The values as they were recorded, if a low-pass has changed them."""
     is_record = True
 
     def at(self, times: Floats) -> Floats:
         excitation = self._excitation(self.values, len(self.values))
-        return excitation.respond(UNCHANGED).at(within(times, excitation.duration))
+        return excitation.respond(UNCHANGED).at(within(times, excitation.duration, self.start))
 
     def observe(self, conditions: Conditions) -> Observation:
         T, Fs, count = conditions.duration, conditions.sample_rate, len(self.values)
@@ -46,15 +51,18 @@ class Samples(Source):
                     f"the duration must lie from two samples to the record's {count / self.rate:g} s."
                 )
             count = round(T * self.rate)
-        values = conditions.nonlinear.excitation_from(self.values) if conditions.nonlinear else self.values
-        rings = Note(
-            "The record jumps between samples, so a band-limited reading of it rings. If the jumps "
-            'are real, use interpolation = "linear" or a higher sample rate.'
-        )
+        values, u = self.values, self.u_interpolation
+        if model := conditions.nonlinear:
+            values = model.excitation_from(self.values)
+            u = None if u is None else np.abs(model.excitation_from(self.values + u) - values)
         initial = "settled" if conditions.initial is None else conditions.initial
         excitation, notes = started(self._excitation(values, count), initial)
-        notes = (rings,) * (not self.linear and _has_jumps(values)) + notes
-        return Observation(excitation, self.rate, notes, self.start)
+        u = None if u is None else u[: count + 1]
+        return Observation(excitation, self.rate, notes, self.start, u, self.u_rate / self.rate)
+
+    @cached_property
+    def clipped_times(self) -> Floats:
+        return clipped_samples(self.values if self.unfiltered is None else self.unfiltered) / self.rate
 
     @cached_property
     def noise(self) -> NoiseFloor | None:
@@ -115,7 +123,7 @@ def low_passed(values: Floats, rate: float, cutoff: float) -> Floats:
     return np.fft.irfft(np.fft.rfft(period) * gain)[: len(values)]
 
 
-def _has_jumps(values: Floats) -> bool:
+def has_jumps(values: Floats) -> bool:
     """Whether a step between two samples is a good part of the range, and far above its neighbours."""
     steps = np.abs(np.diff(values))
     at = int(steps.argmax())

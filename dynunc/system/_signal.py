@@ -24,7 +24,7 @@ from dynunc.system._parameters import Parameters, signal_parameters
 from dynunc.system._psd import MAX_PSD_ROWS, in_plain_numbers, psd_parameters
 from dynunc.system._psd_slopes import split_slopes, with_slopes
 from dynunc.system._random import RandomProcess
-from dynunc.system._samples import Interpolation, Samples, low_passed
+from dynunc.system._samples import Interpolation, Samples, has_jumps, low_passed
 from dynunc.system._shapes import SHAPES, ShapeName, shape_parameters
 from dynunc.system._source import Source
 from dynunc.units import convert, positive, split_array
@@ -77,7 +77,8 @@ class Signal(Displayed):
         Returns
         -------
         Signal
-            Zero before t = 0.
+            With a constant term beside others, as in "20 + t/6", a transducer has settled at its value just
+            before t = 0. Otherwise it starts from rest.
         """
         from dynunc.system._analytic import Analytic
 
@@ -158,7 +159,7 @@ class Signal(Displayed):
         sample_rate: float | str | None = None,
         *,
         unit: str = "",
-        interpolation: Interpolation = "band-limited",
+        interpolation: Interpolation | None = None,
         cutoff: float | str | None = None,
     ) -> Signal:
         """From evenly spaced samples.
@@ -172,7 +173,8 @@ class Signal(Displayed):
         unit
             The unit of the signal's values.
         interpolation
-            Between samples the signal is "band-limited", or "linear" for a first-order hold.
+            Between samples the signal is "band-limited", or "linear" for a first-order hold. By default it
+            is band-limited, unless it jumps between two samples, where that would ring.
         cutoff
             In Hz. The recorder's noise above it is taken out first.
 
@@ -181,14 +183,17 @@ class Signal(Displayed):
         Signal
             It lasts as long as the samples.
         """
-        linear = check_choice("interpolation", interpolation, get_args(Interpolation)) == "linear"
-        name, notes, start = "", tuple[str, ...](), 0.0
+        if interpolation is not None:
+            check_choice("interpolation", interpolation, get_args(Interpolation))
+        name, notes, start, u, u_rate = "", tuple[str, ...](), 0.0, None, 0.0
         if isinstance(values, Record):
             if sample_rate is not None:
                 raise DynuncError("a record has its own sample_rate. Leave this one out.")
             record, unit = values, unit or values.unit
             values, sample_rate = convert(record.values, record.unit or unit, unit), record.sample_rate
-            name, notes, start = record.name, record.warnings, record.start
+            name, notes, start, u_rate = record.name, record.warnings, record.start, record.u_sample_rate
+            if record.u_interpolation is not None:
+                u = convert(record.u_interpolation, record.unit or unit, unit, difference=True)
             notes += tuple(other_unit_in(name, unit) if unit and not record.unit else ())
         else:
             values, own = split_array(values)
@@ -199,15 +204,18 @@ class Signal(Displayed):
         if max(samples.max(), -samples.min()) > LARGEST:
             raise overflow()
         rate = positive("sample_rate", sample_rate, "Hz")
+        source = Samples(samples, rate, False, start, u, u_rate)
         if cutoff is not None:
-            samples = low_passed(samples, rate, top := positive("cutoff", cutoff, "Hz"))
+            top = positive("cutoff", cutoff, "Hz")
+            source = replace(source, values=low_passed(samples, rate, top), unfiltered=samples)
             lost = Note(
                 "The cutoff takes out the input above {cutoff:g} Hz with the noise. If the true input has "
                 "corners, they ring the sensor, and the error is greater than this.",
                 cutoff=top,
             )
             notes = (*notes, lost)
-        return cls(Samples(samples, rate, linear, start), {}, check.text("unit", unit), name, notes)
+        linear = has_jumps(source.values) if interpolation is None else interpolation == "linear"
+        return cls(replace(source, linear=linear), {}, check.text("unit", unit), name, notes)
 
     @classmethod
     def from_file(
@@ -217,7 +225,7 @@ class Signal(Displayed):
         *,
         sample_rate: float | str | None = None,
         unit: str = "",
-        interpolation: Interpolation = "band-limited",
+        interpolation: Interpolation | None = None,
         cutoff: float | str | None = None,
         **reading: Unpack[ReadingOptions],
     ) -> Signal:

@@ -1,6 +1,7 @@
 """What every kind of signal offers. Each kind is a subclass in a file of its own."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -37,6 +38,10 @@ class Observation:
     notes: tuple[str, ...] = ()
     start: float = 0.0
     """Where the window begins on a record's own time axis, in s."""
+    u_samples: Floats | None = None
+    """The standard uncertainty, from interpolation, of each of the excitation's samples."""
+    u_time_base: float = 0.0
+    """The relative standard uncertainty of a record's sample rate."""
 
 
 class NoiseFloor(NamedTuple):
@@ -62,6 +67,21 @@ class Source(ABC):
 
     @abstractmethod
     def observe(self, conditions: Conditions) -> Observation: ...
+
+    @property
+    def settled_level(self) -> float | None:
+        """The level that the signal itself says it had before t = 0."""
+        return None
+
+    @property
+    def onset(self) -> float:
+        """The time in s until which the signal is not yet switched on."""
+        return 0.0
+
+    @property
+    def clipped_times(self) -> Sequence[float] | Floats:
+        """From the first sample on, in s: those at which a record sits at its converter's limit."""
+        return ()
 
     @property
     def noise(self) -> "NoiseFloor | None":

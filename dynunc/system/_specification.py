@@ -11,7 +11,6 @@ from dynunc._notes import Note
 from dynunc.formula import NAME
 from dynunc.gum.core import Component, Quantity
 from dynunc.lti import Number
-from dynunc.records import in_words
 from dynunc.system._remarks import Remark
 from dynunc.system._stage import Stage
 from dynunc.units import convert
@@ -34,6 +33,19 @@ class Condition:
 
 
 @dataclass(frozen=True)
+class Linearisation:
+    """The model holds for inputs within the share `swing` of its parameter `at`."""
+
+    at: str
+    swing: float
+
+    def working_point(self, parameters: Mapping[str, Quantity], unit: str) -> float:
+        """In the signal's `unit`."""
+        point = parameters[self.at]
+        return float(convert(point.value, point.unit or unit, unit or point.unit))
+
+
+@dataclass(frozen=True)
 class Specification:
     gains: tuple[str, ...] = ()
     """The parameters that are the sensitivity of a stage that has no static one."""
@@ -47,6 +59,7 @@ class Specification:
     valid_below: tuple[str, ...] = ()
     """Formulas for a frequency in Hz from which the model is wrong, whatever its parameters."""
     remarks: tuple[Remark, ...] = ()
+    linearised: tuple[Linearisation, ...] = ()
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -69,6 +82,7 @@ class Specification:
             self.conditions + other.conditions,
             self.valid_below + other.valid_below,
             self.remarks + other.remarks,
+            self.linearised + other.linearised,
         )
 
     def renamed(self, names: Mapping[str, str]) -> "Specification":
@@ -83,6 +97,7 @@ class Specification:
             conditions=tuple(replace(each, holds=rename(each.holds)) for each in self.conditions),
             valid_below=tuple(map(rename, self.valid_below)),
             remarks=tuple(replace(each, parameter=rename(each.parameter)) for each in self.remarks),
+            linearised=tuple(replace(each, at=rename(each.at)) for each in self.linearised),
         )
 
     def sensitivity(self, stages: Sequence[Stage], values: Mapping[str, Number]) -> Number | None:
@@ -107,52 +122,45 @@ class Specification:
 
     def warnings(self, parameters: Mapping[str, Quantity]) -> tuple[str, ...]:
         """About the model at these `parameters`."""
-        notes: list[str] = []
+        violations = [
+            Note(
+                "The model is not valid at these parameters: it needs {condition}, but the left side "
+                "is {ratio:.3g} times the right. {advice}",
+                condition=condition.holds,
+                ratio=ratio,
+                advice=condition.otherwise,
+            )
+            for condition, ratio in self._violations(parameters)
+        ]
+        return (*violations, *(each.words for each in self.remarks if each.applies(parameters)))
+
+    def check_valid(self, parameters: Mapping[str, Quantity]) -> None:
+        """Refuse `parameters` at which the model does not hold."""
+        for condition, ratio in self._violations(parameters):
+            raise DynuncError(
+                f"the model needs {condition.holds}, but the left side is {ratio:.3g} times the right. "
+                f"{condition.otherwise or 'Use another model.'}"
+            )
+
+    def _violations(self, parameters: Mapping[str, Quantity]) -> Iterator[tuple[Condition, float]]:
+        """Each condition that fails, with its left side over its right."""
         for condition in self.conditions:
             left, right = condition.sides(parameters)
             if not left < right:
-                notes.append(
-                    Note(
-                        "The model is not valid at these parameters: it needs {condition}, but the left side "
-                        "is {ratio:.3g} times the right. {advice}",
-                        condition=condition.holds,
-                        ratio=left / right if right else math.inf,
-                        advice=condition.otherwise,
-                    )
-                )
-        if notes and math.isfinite(top := self.highest_frequency(parameters)):
-            notes.append(Note("Trust none of its figures near or above {top}.", top=in_words(top, "Hz")))
-        return (*notes, *(each.words for each in self.remarks if each.applies(parameters)))
+                yield condition, left / right if right else math.inf
 
-    def _overloads(self, low: float, high: float, unit: str) -> Iterator[tuple[float, float, Range]]:
-        """For each range that is passed: by what share of it, at which value, and the range."""
+    def limits(self, unit: str) -> tuple[float, float]:
+        """The narrowest of the `ranges`, in the signal's `unit`."""
+        low, high = -math.inf, math.inf
         for least, most, own in self.ranges:
             try:
-                ends = [float(convert(end, unit or own, own or unit)) for end in (low, high)]
+                ends = [float(convert(end, own or unit, unit or own)) for end in (least, most)]
             except DynuncError:
                 raise DynuncError(
                     f"the transducer's range is in {own}, but the signal is in {quoted(unit)}. Check both."
                 ) from None
-            share, beyond = max((max(least - end, end - most) / (most - least), end) for end in ends)
-            if share > 1e-9:
-                yield share, beyond, (least, most, own)
-
-    def excess(self, low: float, high: float, unit: str) -> float:
-        """How far an input from `low` to `high`, in `unit`, passes a range, as a share of it."""
-        return max((share for share, _, _ in self._overloads(low, high, unit)), default=0.0)
-
-    def reading_warnings(self, low: float, high: float, unit: str) -> tuple[str, ...]:
-        """About an input that runs from `low` to `high`, in `unit`."""
-        return tuple(
-            Note(
-                "The signal reaches {value}, outside the transducer's range of {low} to {high}. It may clip "
-                "there, which no linear model shows.",
-                value=in_words(beyond, own, 4),
-                low=in_words(least, "", 4),
-                high=in_words(most, own, 4),
-            )
-            for _, beyond, (least, most, own) in self._overloads(low, high, unit)
-        )
+            low, high = max(low, ends[0]), min(high, ends[1])
+        return low, high
 
 
 def _value(text: str, parameters: Mapping[str, Quantity]) -> float:

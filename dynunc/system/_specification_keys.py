@@ -10,7 +10,7 @@ from dynunc._schema import Section
 from dynunc.gum.core import Quantity
 from dynunc.system._parameters import check_names
 from dynunc.system._remarks import Kind, Remark
-from dynunc.system._specification import Condition, Specification
+from dynunc.system._specification import Condition, Linearisation, Specification
 
 Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 Finite = Annotated[float, Field(allow_inf_nan=False)]
@@ -32,6 +32,11 @@ class ConditionSection(Section):
     otherwise: str = ""
 
 
+class LinearisationSection(Section):
+    at: str
+    swing: Annotated[Finite, Field(gt=0, lt=1)]
+
+
 class RemarkSection(Section):
     kind: Kind
     parameter: str = ""
@@ -48,10 +53,12 @@ class SpecificationSection(Section):
     conditions: list[ConditionSection] = []  # noqa: RUF012
     valid_below: list[str] = []  # noqa: RUF012
     remarks: list[RemarkSection] = []  # noqa: RUF012
+    linearised: list[LinearisationSection] = []  # noqa: RUF012
 
 
 def read_specification(section: SpecificationSection, parameters: Mapping[str, Quantity]) -> Specification:
     named = [*section.gains, *(each.parameter for each in section.remarks if each.parameter)]
+    named += [each.at for each in section.linearised]
     check_names(named, parameters, "model")
     found = Specification(
         tuple(section.gains),
@@ -64,6 +71,7 @@ def read_specification(section: SpecificationSection, parameters: Mapping[str, Q
             Remark(each.kind, each.parameter, each.value, (each.figures[0], each.figures[1]), each.key)
             for each in section.remarks
         ),
+        tuple(Linearisation(each.at, each.swing) for each in section.linearised),
     )
     # A faulty formula is refused here, where its file is known.
     found.warnings(parameters)
@@ -80,5 +88,6 @@ def specification_keys(stated: Specification) -> dict[str, Any]:
         "conditions": [{"holds": each.holds, "otherwise": str(each.otherwise)} for each in stated.conditions],
         "valid_below": stated.valid_below,
         "remarks": [{key: value for key, value in asdict(each).items() if value} for each in stated.remarks],
+        "linearised": [asdict(each) for each in stated.linearised],
     }
     return {key: value for key, value in table.items() if value}

@@ -109,7 +109,7 @@ def test_a_channels_components_are_one_error_for_the_whole_record():
     restored = restore(IDEAL, PULSE, sample_rate=RATE, noise=0, cutoff="none")
     zero = gum.Component("Zero", 0.01)
     assert restored.measure("integral", end=1e-3, components=[zero]).budget.u == pytest.approx(1e-5)
-    assert "no bearing" in restored.measure("width", components=[zero]).warnings[-1]
+    assert "no bearing" in restored.measure("width", components=[gum.Component("Gain", "1 %")]).warnings[-1]
     with pytest.raises(DynuncError, match="stated by its band"):
         restored.measure("waveform")
 

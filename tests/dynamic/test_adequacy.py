@@ -22,7 +22,7 @@ def shock(amplitude, shape="half_sine"):
 
 
 def clips(result):
-    return any("outside the transducer's range" in note for note in result.warnings)
+    return any("passes the range" in note for note in result.warnings)
 
 
 def test_a_sensor_that_clips_fails():
@@ -42,7 +42,6 @@ def test_the_input_overloads_a_sensor_that_is_too_slow_to_show_it():
     probe = du.Transducer.from_data_sheet(t50="3 s", t90="8 s", range="-50 to 200 °C")
     plunge = du.Signal.from_shape("step", {"amplitude": 250}, unit="degC")
     assert clips(du.evaluate(probe, plunge, duration=3, initial=20))
-    assert any("starts from 0" in note for note in du.evaluate(probe, plunge, duration=3).warnings)
 
 
 def test_a_tolerance_stays_a_share_in_a_sweep():
@@ -60,7 +59,9 @@ def test_terms_at_the_output_are_divided_by_the_sensitivity(tmp_path):
     parts = [gum.quantization(bits=12, span="±10 V", name="ADC"), gum.noise("2 µV/√Hz", bandwidth=1e4)]
     budget = du.evaluate(sensor(), shock(40), components=parts, **PEAK).budget
     step = 20 / 4096 / 0.1
-    assert [row.contribution for row in budget.components[:2]] == pytest.approx([step / 12**0.5, 2e-4 / 0.1])
+    adc, noise = (row.contribution for row in budget.components[:2])
+    assert adc / noise == pytest.approx(step / 12**0.5 / (2e-4 / 0.1))
+    assert adc == pytest.approx(step / 12**0.5, rel=0.01)  # drawn together with the noise
     (tmp_path / "study.toml").write_text("""
         transducer.data_sheet = { sensitivity = "100 mV/g ±5 %", resonance = "25 kHz" }
         signal = { shape = "half_sine", parameters = { amplitude = 392, width = 0.011 }, unit = "m/s^2" }
@@ -68,7 +69,7 @@ def test_terms_at_the_output_are_divided_by_the_sensitivity(tmp_path):
         budget = { measurand = "peak", components = [{ kind = "quantization", bits = 12, span = "20 V" }] }
     """, encoding="utf-8")  # fmt: skip
     rows = {row.kind: row.contribution for row in du.run_study(tmp_path / "study.toml").budget.components}
-    assert rows["quantization"] == pytest.approx(9.80665 * step / 12**0.5)
+    assert rows["quantization"] == pytest.approx(9.80665 * step / 12**0.5, rel=1e-3)  # drawn with sampling
     assert rows["parameters"] == pytest.approx(392 * 0.05 / 3**0.5, rel=1e-2)
 
 

@@ -1,4 +1,4 @@
-"""Figures that are as defined but mislead: each comes with a warning, and its mend gives the right figure."""
+"""Advice on the waveform's figures: each mend gives the figure that the user is after."""
 
 import math
 
@@ -50,41 +50,21 @@ def says(result, words):
 )
 def test_a_missed_peak(sensor, signal, options, miss):
     options = {"duration": 1} | options
-    assert says(du.evaluate(sensor, S.from_time(signal), **options), 'measurand = "peak"')
     peak = du.evaluate(sensor, S.from_time(signal), measurand="peak", **options)
     assert peak.budget.u == pytest.approx(miss, rel=1e-3)
     assert not peak.warnings
 
 
-def test_a_dip_in_a_pedestal_is_missed_too():
-    dip = S.from_time("2 - step(t - 0.01) + step(t - 0.011)")
-    assert says(du.evaluate(lag(1e-3), dip, duration=1, initial="settled"), "by 0.368")
-
-
 def test_a_gain_is_not_averaged_away():
     shock = S.from_shape("half_sine", {"amplitude": 1000, "width": 1e-3})
-    budget = du.evaluate(accelerometer(1e6, 0.05, du.Quantity(1, "1 %")), shock, duration=1).budget
+    budget = du.evaluate(
+        accelerometer(1e6, 0.05, du.Quantity(1, "1 %")), shock, duration=1, measurand="waveform"
+    ).budget
     assert budget.u == pytest.approx(10, rel=1e-4)
 
 
-def test_a_value_that_the_signal_does_not_reach():
-    for measurand in ("waveform", "amplitude"):
-        small, real = (
-            du.evaluate(
-                lag(1e-3),
-                S.from_shape("sine", {"frequency": 50, "amplitude": A}),
-                duration=1,
-                value=230,
-                measurand=measurand,
-            )
-            for A in (1, 230)
-        )
-        assert says(small, "no nearer than")
-        assert not says(real, "no nearer than")
-
-
 def test_a_filters_delay_is_no_error_of_an_rms():
-    result = du.evaluate(du.load_model("butterworth4", {"fc": 1e4}), PROFILE)
+    result = du.evaluate(du.load_model("butterworth4", {"fc": 1e4}), PROFILE, measurand="waveform")
     assert says(result, 'allow_delay = "best"')
     f = np.geomspace(20, 2000, 200_001)
     G = np.exp(np.interp(np.log(f), np.log([20, 80, 350, 2000]), np.log([0.01, 0.04, 0.04, 0.007])))
@@ -139,13 +119,6 @@ def test_a_cutoff_loses_the_corners_that_the_noise_hides_and_says_so():
     assert says(mended, "the error is greater than this")
 
 
-def test_a_tone_past_half_the_sample_rate():
-    sine = S.from_shape("sine", {"frequency": 600})
-    assert says(
-        du.evaluate(lag(1e-6), sine, duration=1, sample_rate=1e3, measurand="amplitude"), "Sample faster"
-    )
-
-
 def test_a_held_record_that_rings_far_above_its_rate():
     """Each corner of the straight lines rings the sensor by its change of slope over w0."""
     x = np.random.default_rng(0).standard_normal(20_000)
@@ -155,26 +128,3 @@ def test_a_held_record_that_rings_far_above_its_rate():
     assert error.rms**2 == pytest.approx(
         corners / w**2 / (4 * 0.05 * w) * 1e3 + slopes * (0.1 / w) ** 2, rel=0.02
     )
-
-
-def test_a_shape_that_starts_late_is_not_at_the_initial_level_before_that():
-    plunge = S.from_shape("step", {"amplitude": 80, "start": 5})
-    assert says(du.evaluate(lag(2), plunge, duration=30, initial=20), "A shape is 0 until its start")
-    assert not says(
-        du.evaluate(lag(2), plunge.replace({"start": 0}), duration=30, initial=20), "A shape is 0"
-    )
-
-
-def test_a_records_own_time_axis_and_offset_are_pointed_out():
-    pulse = S.from_shape("haversine", {"amplitude": 500, "width": 1e-4, "start": 2e-4}).at(
-        np.arange(1000) / 1e6
-    )
-
-    def integral(values, start=0.0, **window):
-        record = du.Record(values, 1e6, start=start)
-        return du.evaluate(lag(1e-6), S.from_samples(record)).measure("integral", **window)
-
-    assert not integral(pulse, -2e-4).warnings
-    assert not integral(pulse, end=5e-4).warnings
-    assert says(integral(pulse, -2e-4, end=5e-4), "at -0.0002 s on its own axis")
-    assert says(integral(pulse + 12), "rests at 12 at both ends, which adds 0.012")

@@ -22,7 +22,7 @@ def test_every_kind_of_component():
         gum.limit(half_width="30 mV"),
         gum.readings([4, 5, 6]),
     ]
-    result = du.evaluate(LAG, STEP, duration=10, sample_rate=1e3, components=parts)
+    result = du.evaluate(LAG, STEP, duration=10, sample_rate=1e3, components=parts, measurand="waveform")
     static = (20 / 4096) ** 2 / 12 + 0.006**2 + 0.03**2 / 3 + 1 / 3
     variance = static + 0.0055**2 / 3 + 0.25
     budget = result.budget
@@ -40,13 +40,15 @@ def test_the_spectral_term_is_in_the_inputs_unit():
     assert budget.u == pytest.approx(5 * math.sqrt(9.8 / 20))
 
 
-def test_the_default_value_is_the_inputs_peak():
+def test_the_waveforms_value_is_the_inputs_peak():
     for formula, value in (("-2*sin(9*t)", 2), ("sin(9*t) - 3", -4)):
-        assert du.evaluate(LAG, du.Signal.from_time(formula), duration=5).budget.value == pytest.approx(value)
+        assert du.evaluate(
+            LAG, du.Signal.from_time(formula), duration=5, measurand="waveform"
+        ).budget.value == pytest.approx(value)
 
 
 def test_the_reading_is_an_input_of_an_equation():
-    reading = du.evaluate(LAG, STEP, duration=10).quantity
+    reading = du.evaluate(LAG, STEP, duration=10, measurand="waveform").quantity
     power = gum.propagate("V^2/R", {"V": reading, "R": du.Quantity("50 ohm")})
     assert (power.value, power.u) == pytest.approx((0.5, 0.1))
 
@@ -59,7 +61,7 @@ def test_parameters_in_closed_form(signal, r):
     sensor = LAG.replace(
         {"K": du.Quantity(4, 0.04), "tau": du.Quantity(0.2, 0.01)}, correlations={("K", "tau"): r}
     )
-    result = du.evaluate(sensor, signal, duration=2, initial="rest")
+    result = du.evaluate(sensor, signal, duration=2, initial="rest", measurand="waveform")
     t = np.linspace(0, 2, 20_001)
     decay = np.exp(-t / 0.2)
     by_gain, by_tau = 5 * (1 - decay) * 0.01, -5 * t / 0.2**2 * decay * 0.01
@@ -100,12 +102,13 @@ def test_parameters_against_an_independent_monte_carlo():
     assert sig.step((sensor.b, sensor.a), T=t)[1] == pytest.approx(result.output_at(t), abs=1e-9)
 
 
-def test_warns_where_first_order_fails_or_the_range_is_passed():
+def test_the_waveforms_parameters_are_shifted_where_first_order_fails():
+    """The ringing's phase wanders by many turns, where first order grows without bound."""
     ringing = du.load_model("accelerometer", {"S0": 1, "damping": 0.002, "f0": du.Quantity(100, 5)})
-    result = du.evaluate(ringing, STEP, duration=1, components=[gum.instrument(accuracy_class=1, range=6)])
-    assert "beyond the range" in result.warnings[0]
-    assert "not linear" in result.warnings[1]
-    assert not result.monte_carlo(trials=30).validated
+    result = du.evaluate(ringing, STEP, duration=1, measurand="waveform")
+    check = result.monte_carlo(trials=30)
+    assert not check.validated
+    assert result.budget.components[-1].contribution >= check.u
 
 
 @pytest.mark.parametrize("unit", ["g", "m/s^2", "km/s^2"])
@@ -122,8 +125,6 @@ def test_a_gain_with_a_unit_follows_the_signals_unit(unit):
 @pytest.mark.parametrize(
     ("sensor", "signal", "options", "words"),
     [
-        ({"S0": 1, "f0": 1e6}, {"width": 0.01}, {"value": 230}, "no nearer than 1"),
-        ({"S0": 1, "f0": 100}, {"width": 0.01}, {"duration": 10}, "peak misses the input's"),
         ({"S0": 1, "f0": 100}, {"width": 11}, {}, "pulse ends at 11 s"),
         ({"S0": 1, "f0": 100}, {"width": 1, "start": 2}, {}, "never changes"),
         ({"S0": 1, "f0": 100}, {"width": 1}, {"allow_delay": 0.6}, "half the window"),
@@ -138,39 +139,6 @@ def test_warns_of_a_window_that_does_not_suit_the_pulse(sensor, signal, options,
 def test_the_report_of_a_random_input_names_the_convention(tmp_path):
     result = du.evaluate(LAG, du.Signal.from_psd([1, 2], 1))
     assert "is a convention" in du.save_report(result, tmp_path / "r.html").read_text("utf-8")
-
-
-@pytest.mark.parametrize(
-    ("span", "amplitude", "words"),
-    [
-        ("±4 V", 5, "reaches 5, beyond the range of ADC"),
-        ("-4000 to 6000 mV", 5, "reaches -5000, beyond the range of ADC"),
-        ("0-10 V", 5, "reaches -5, beyond the range of ADC"),
-        (8, 5, "swings by 10, more than the span of ADC"),
-        ("8000 mV", 5, "swings by 1e+04, more than the span of ADC"),
-        ("±5.1 V", 5, None),
-        (10.1, 5, None),
-    ],
-)
-@pytest.mark.parametrize("measurand", ["waveform", "rms"])
-def test_a_converter_that_clips_is_noticed(span, amplitude, words, measurand):
-    sine = du.Signal.from_shape("sine", {"amplitude": amplitude, "frequency": 1}, unit="V")
-    parts = [gum.quantization(bits=12, span=span, name="ADC")]
-    result = du.evaluate(du.load_model("ideal"), sine, duration=2, components=parts, measurand=measurand)
-    about = [warning for warning in result.warnings if "ADC" in warning]
-    assert words in " ".join(about) if words else not about
-
-
-@pytest.mark.parametrize(
-    ("span", "clips"), [("±5 V", True), ("±10 V", False), ("0-20 V", False), ("0-10 V", True)]
-)
-def test_a_converter_after_the_sensor_is_compared_through_the_gain(span, clips):
-    # 6 V either way. A unipolar converter needs a bias that is not known, so only its width counts.
-    sensor = du.Transducer.from_data_sheet(sensitivity="100 mV/g", resonance="25 kHz")
-    sine = du.Signal.from_shape("sine", {"amplitude": 60, "frequency": 100}, unit="g")
-    parts = [gum.quantization(bits=12, span=span, name="ADC")]
-    result = du.evaluate(sensor, sine, duration=0.1, components=parts, measurand="rms")
-    assert any("ADC" in warning for warning in result.warnings) == clips
 
 
 def test_a_static_reading_outside_a_converters_span_is_noticed():

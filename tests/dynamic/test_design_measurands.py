@@ -135,7 +135,9 @@ def test_a_table_among_models(tmp_path):
     designs = {"model": accelerometer(2e4, 0.6), "table": short}
     ranked = du.compare(designs, SHOCK, duration=4e-3, measurand="peak")
     assert ranked.ranking == ("model", "table")
-    assert any("lies above 1e+03 Hz" in note for note in ranked.warnings)
+    table = ranked.entries[1]
+    true_error = du.evaluate(accelerometer(3e3), SHOCK, duration=4e-3).measure("peak").error
+    assert abs(table.result.measure().error - true_error) < 2 * table.u_error
     assert du.save_report(ranked, tmp_path / "compare.html").exists()
     with pytest.raises(du.DynuncError, match="outside the table"):
         du.evaluate(table_of(accelerometer(), top=300, outside="refuse"), SHOCK, duration=4e-3)

@@ -162,8 +162,11 @@ def test_reference_frequency_of_a_high_pass():
     assert settled.error.at([0, 2]) == pytest.approx([-2, -2])
 
 
-def test_a_step_in_a_record_gets_a_warning():
-    assert "jumps" in du.evaluate(SENSOR, du.Signal.from_samples([0] * 9 + [1] * 9, 100)).warnings[0]
+def test_a_record_that_jumps_is_joined_by_straight_lines():
+    jump = [0] * 9 + [1] * 9
+    assert du.evaluate(SENSOR, du.Signal.from_samples(jump, 100)).measure("peak").true == pytest.approx(1)
+    asked = du.Signal.from_samples(jump, 100, interpolation="band-limited")
+    assert du.evaluate(SENSOR, asked).measure("peak").true > 1.1
 
 
 @pytest.mark.parametrize(

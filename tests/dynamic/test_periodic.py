@@ -133,8 +133,7 @@ def test_a_resonance_builds_up_over_many_periods():
 
 def test_a_thermometer_starts_from_its_level():
     plunge = S.from_time("20 + 80*step(t)", unit="degC")
-    assert "initial" in du.evaluate(lag(5), plunge, duration=60).warnings[0]
-    for initial in (20, "68 degF"):
+    for initial in (None, 20, "68 degF"):
         result = du.evaluate(lag(5), plunge, duration=60, initial=initial)
         assert result.error.peak == pytest.approx(80)
         assert result.output_at(5) == pytest.approx(100 - 80 / math.e)
@@ -143,7 +142,7 @@ def test_a_thermometer_starts_from_its_level():
         record = S.from_samples(np.full(600, 100.0), 10, interpolation=interpolation)
         assert du.evaluate(lag(5), record, initial=20).output_at(5) == pytest.approx(100 - 80 / math.e)
     kelvins = du.evaluate(lag(5), S.from_time("293.15 + 80*step(t - 1)", unit="K"), duration=60)
-    assert "starts from 0 K" in kelvins.warnings[0]
+    assert kelvins.output_at(6) == pytest.approx(373.15 - 80 / math.e)
 
 
 @pytest.mark.parametrize("frequency", [1000, 937.3])

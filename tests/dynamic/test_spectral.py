@@ -151,7 +151,7 @@ def test_random_input():
     passed = 3 * math.atan(100 * np.pi) / math.tau
     assert flat.spectral.u_window == pytest.approx(math.sqrt(passed / 2))
     assert flat.error.rms == pytest.approx(math.sqrt(150 - passed))
-    assert (flat.error.peak, flat.budget.value) == (None, pytest.approx(math.sqrt(150)))
+    assert (flat.error.peak, flat.budget.value) == (None, pytest.approx(math.sqrt(passed)))
     delay = du.load_model("delay", {"tau": 0.7})
     expected = math.sqrt(2 * 50 - 2 * math.sin(math.tau * 35) / (math.tau * 0.7))
     assert du.evaluate(delay, du.Signal.from_psd([0, 50], 1)).error.rms == pytest.approx(expected)

@@ -41,7 +41,7 @@ def test_a_line_follows_bergh_and_tijdeman(line):
 @pytest.mark.parametrize(
     ("model", "values", "words"),
     [
-        ("pressure_tube", {"l": "1 m", "d": "1.37 mm", "V": "50 mm^3"}, "85.8 Hz"),
+        ("pressure_tube", {"l": "1 m", "d": "1.37 mm", "V": "50 mm^3"}, "own volume"),
         ("pressure_tube", {"l": "5 cm", "d": "2 mm"}, "inertia"),
         ("lag*pressure_tube*pressure_tube", {"V_2": "50 mm^3"}, "V_2/5"),
         ("pressure_line", {"l": 3, "d": 1e-3}, "too viscous"),

@@ -93,7 +93,8 @@ def test_assumptions_tolerance_and_noise_enter_the_budget():
     assert assumed == pytest.approx(abs(ends[1] - ends[0]) / math.sqrt(12), rel=0.15)
     result, parts = rows(sheet(**IEPE, damping=0.05, noise_density="20 µg/√Hz"), width=2e-3)
     assert parts["parameters"] == pytest.approx(0.1 * result.budget.value / math.sqrt(3), rel=1e-3)
-    assert parts["noise"] == pytest.approx(20e-6 * math.sqrt(math.pi * 25e3 / (4 * 0.05)), rel=1e-3)
+    at_one_time = {row.kind: row.u for row in result.measure("value", time=1e-3).budget.components}
+    assert at_one_time["noise"] == pytest.approx(20e-6 * math.sqrt(math.pi * 25e3 / (4 * 0.05)), rel=1e-3)
 
 
 def test_a_signal_past_the_range_gets_a_warning():

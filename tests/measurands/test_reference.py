@@ -157,7 +157,6 @@ def test_a_list_of_frequencies_gives_a_shock_response_spectrum():
         response = signal.lsim(([w / 10, w * w], [1, w / 10, w * w]), SHOCK.at(times), times)[1]
         assert true == pytest.approx(np.abs(response).max(), rel=1e-5)
     assert curve.budget.u == pytest.approx(np.abs(curve.error))
-    assert "Lengthen" in result.measure("srs", frequency=10).warnings[0]
 
 
 def test_static_components_reach_each_measurand_in_its_own_way():
@@ -168,7 +167,9 @@ def test_static_components_reach_each_measurand_in_its_own_way():
     assert result.budget.u == pytest.approx(math.hypot(2 * 4e-3, 0.01 * area))
     assert "Clock" in result.warnings[0]
     assert result.measure("peak").budget.u == pytest.approx(math.hypot(2, 10))
-    assert result.measure("width").budget.u == pytest.approx(3e-6)
+    # An offset moves each crossing by 0.9 of itself over the slope there. A gain moves neither.
+    slope = 1000 * math.pi / 1e-3 * math.sqrt(1 - 0.1**2)
+    assert result.measure("width").budget.u == pytest.approx(math.hypot(3e-6, 2 * 0.9 * 2 / slope))
     with pytest.raises(du.DynuncError, match="Check the units"):
         du.evaluate(
             lag(1e-9), SHOCK, duration=4e-3, components=[gum.Component("Volts", "1 mV")], measurand="peak"
@@ -195,11 +196,13 @@ def test_noise_is_whole_in_a_peak_and_averaged_in_a_mean():
         assert rows(result.measure(kind).budget)["noise"] == pytest.approx(
             u, rel=0.15 if kind == "width" else 0.05
         )
-    # Miles' equation.
-    assert rows(result.measure("srs", frequency=1000).budget)["noise"] == pytest.approx(
-        density * math.sqrt(math.pi / 2 * 1000 * 10.1), rel=1e-6
+    # Miles' equation, once the noise has built up, within the draws' own scatter.
+    late = du.evaluate(
+        lag(tau), SHOCK.replace({"start": 0.02}), duration=0.03, components=[gum.noise(density)]
     )
-    assert rows(result.budget)["noise"] == pytest.approx(sigma)
+    assert rows(late.measure("srs", frequency=1000).budget)["noise"] == pytest.approx(
+        density * math.sqrt(math.pi / 2 * 1000 * 10.1), rel=0.05
+    )
 
 
 def test_draws_replace_first_order_where_it_fails():

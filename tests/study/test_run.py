@@ -59,7 +59,7 @@ def test_the_json_of_the_design(cli, study):
         None,
         "waveform",
     )
-    assert ['initial = "steady"' in note for note in found["warnings"]] == [True, False]
+    assert ['initial = "steady"' in note for note in found["warnings"]] == [True]
     parts = {
         "Dynamic error": 0.047614384461,
         "Meter": (0.0009 * 2.34 + 0.001) / math.sqrt(3),
@@ -107,13 +107,14 @@ def test_paths_are_relative_to_their_file(study, tmp_path):
     text = "[transducer]\nmodel = 'parts\\chain.toml'\nparameters.tau = 1e-4\ndelay = '1 ms'\n"
     result = du.run_study(study(text + '[signal]\npsd = "parts/psd.csv"\nunit = "m/s^2"'))
     assert (result.transducer.a, result.transducer.b, result.transducer.delay) == ((1e-4, 1), (3,), 1e-3)
-    assert result.budget.value == pytest.approx(9.80665 * math.sqrt(0.04 * 1990))
+    assert result.measure().true == pytest.approx(9.80665 * math.sqrt(0.04 * 1990))
 
 
 def test_the_reading_enters_an_equation(study):
     budget = """
         [budget]
         equation = "P = V^2/R"
+        measurand = "waveform"
         inputs.V = { dynamic = true, components = [{ kind = "reference", U = 2.4, k = 2 }] }
         inputs.R = "50 ohm"
     """
@@ -122,15 +123,15 @@ def test_the_reading_enters_an_equation(study):
     assert result.u_at([0, 9]) == pytest.approx([math.hypot(5, 1.2), 1.2])
 
 
-def test_a_budget_in_another_unit_with_correlated_parts(study):
+@pytest.mark.parametrize(("measurand", "u"), [('measurand = "waveform"', 1300), ("", 1200)])
+def test_a_budget_in_another_unit_with_correlated_parts(study, measurand, u):
     budget = """
-        [budget]
         unit = "mV"
         components = [{ name = "A", kind = "standard", u = 300 }, { name = "B", kind = "standard", u = 900 }]
         correlations = [{ between = ["A", "B"], r = 1 }]
     """
-    result = du.run_study(study(LAG + STEP + budget))
-    assert (result.budget.value, result.budget.u) == pytest.approx((5000, 1300))
+    result = du.run_study(study(f"{LAG}{STEP}[budget]\n{measurand}{budget}"))
+    assert (result.budget.value, result.budget.u) == pytest.approx((5000, u))
     assert result.u_at([0, 9]) == pytest.approx([math.hypot(5000, 1200), 1200])
 
 

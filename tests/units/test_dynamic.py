@@ -102,8 +102,8 @@ def test_a_psd_with_units(level, unit):
         Signal.from_psd([20, 2000], "G0", {"G0": level}, unit=unit),
         Signal.from_psd([20, 2000], level, unit=unit),
     ):
-        budget = du.evaluate(sensor, signal).budget
-        assert (budget.value, budget.unit) == (pytest.approx(math.sqrt(79.2)), "g")
+        rms = du.evaluate(sensor, signal).measure()
+        assert (rms.true, rms.unit) == (pytest.approx(math.sqrt(79.2)), "g")
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@ from ._changes import as_difference as as_difference
 from ._changes import as_shared as as_shared
 from ._changes import at_point as at_point
 from ._changes import gives_estimate as gives_estimate
+from ._changes import labelled as labelled
 from ._changes import notes_of as notes_of
 from ._changes import range_of as range_of
 from ._changes import sign_of as sign_of

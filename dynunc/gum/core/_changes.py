@@ -35,6 +35,11 @@ def through_gain(part: Component, factor: float, unit: str) -> Component:
     return part._with(unit=unit, _constant=part._constant * abs(factor), _bounds=bounds)
 
 
+def labelled(part: Component, unit: str) -> Component:
+    """`part` with its bare numbers in `unit`."""
+    return part if part.unit else part._in(unit)
+
+
 def gives_estimate(parts: Iterable[Component]) -> bool:
     """Whether one of `parts`, such as readings, supplies a value."""
     return any(part._estimate is not None for part in parts)

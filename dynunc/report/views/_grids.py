@@ -25,7 +25,8 @@ def times_of(result: Evaluation) -> Floats:
 
     Where that would take too many, they still follow it near both ends, and elsewhere meet its extremes.
     """
-    peak, end = result.error.peak_time or 0.0, result.duration or 0.0
+    start, end = measurement_of(result).observation.start, result.duration or 0.0
+    peak = (result.error.peak_time or 0.0) - start
     times, period = (
         measurement_of(result).reading.resolving(_MOST_POINTS),
         measurement_of(result).excitation.period,
@@ -35,7 +36,12 @@ def times_of(result: Evaluation) -> Floats:
     elif len(times) > _MOST_POINTS / 2:
         near = end * np.geomspace(_FINEST, 1e-3, _CLOSE_POINTS)
         times = np.r_[times, near, peak - near, peak + near, end - near]
-    return np.unique(np.clip(np.append(times, peak), 0, end))
+    return np.unique(start + np.clip(np.append(times, peak), 0, end))
+
+
+def readings_at(result: Evaluation, times: Floats) -> Floats:
+    """y/S0 in the input's unit."""
+    return result.output_at(times) / float(measurement_of(result).model.sensitivity)
 
 
 def _through_periods(result: Evaluation, times: Floats, period: float, end: float) -> Floats:

@@ -18,7 +18,7 @@ from dynunc.dynamic import (
 from dynunc.lti import UNCHANGED
 from dynunc.report.document import Translator
 from dynunc.report.plotting import COLOURS, band, finish, line, literal, prefixed, time_units, with_unit
-from dynunc.report.views._grids import curve_times, frequencies_of, times_of
+from dynunc.report.views._grids import curve_times, frequencies_of, readings_at, times_of
 from dynunc.system import Transducer
 
 if TYPE_CHECKING:
@@ -83,8 +83,8 @@ def draw_signals(axes: "Axes", result: Evaluation, tr: Translator) -> None:
         density_axes(axes, result, tr("PSD"), tr)
         return
     times = times_of(result)
-    scale, label = time_axis(times[-1], tr)
-    given, reading = result.input_at(times), measurement_of(result).reading.at(times)
+    scale, label = time_axis(np.abs(times).max(), tr)
+    given, reading = result.input_at(times), readings_at(result, times)
     factor = _magnification(np.abs(reading).max(), np.abs(given).max())
     line(axes, times / scale, given, tr("input x"))
     name = tr("reading y/S₀") + f" × {tr.number(factor)}" * (factor > 1)
@@ -162,7 +162,7 @@ def draw_error(axes: "Axes", result: Evaluation, tr: Translator) -> None:
         density_axes(axes, result, tr("PSD of the error"), tr)
         return
     times = times_of(result)
-    scale, label = time_axis(times[-1], tr)
+    scale, label = time_axis(np.abs(times).max(), tr)
     line(axes, times / scale, result.error.at(times), "e(t)")
     for sign, name in ((1, tr("± RMS")), (-1, None)):
         axes.axhline(sign * result.error.rms, color=COLOURS[1], linestyle="--", linewidth=1, label=name)
@@ -187,7 +187,7 @@ def draw_error_spectrum(axes: "Axes", result: Evaluation, tr: Translator) -> Non
 
 def draw_band(axes: "Axes", result: Evaluation, tr: Translator) -> None:
     times = times_of(result)
-    scale, label = time_axis(times[-1], tr)
+    scale, label = time_axis(np.abs(times).max(), tr)
     reading, u, k = reading_at(result, times), result.u_at(times), result.budget.k
     line(axes, times / scale, reading, tr("reading y/S₀"))
     band(axes, times / scale, reading - k * u, reading + k * u, tr("± {k:.3g}·u(t)", k=k))
@@ -196,7 +196,7 @@ def draw_band(axes: "Axes", result: Evaluation, tr: Translator) -> None:
 
 def draw_u(axes: "Axes", result: Evaluation, tr: Translator) -> None:
     times = times_of(result)
-    scale, label = time_axis(times[-1], tr)
+    scale, label = time_axis(np.abs(times).max(), tr)
     line(axes, times / scale, result.u_at(times), "u(t)")
     if not result.budget.inputs and result.measurand == "waveform":
         axes.axhline(

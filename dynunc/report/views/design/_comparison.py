@@ -30,7 +30,7 @@ from dynunc.report.document import (
 )
 from dynunc.report.plotting import finish, line, literal, with_unit
 from dynunc.report.views import _plots as plots
-from dynunc.report.views._grids import times_of
+from dynunc.report.views._grids import readings_at, times_of
 from dynunc.report.views._inputs import draw_responses, response_plot, signal_blocks
 from dynunc.report.views.design._data_sheet import sheet_json, sheets_table, step_plot
 from dynunc.system import Transducer
@@ -172,7 +172,7 @@ def _draw_readings(axes: "Axes", entries: list[Entry], tr: Translator) -> None:
     axes.plot(times / scale, first.input_at(times), color="#bbbbbb", linewidth=3, label=tr("input x"))
     for index, entry in enumerate(entries):
         times = times_of(entry.result)
-        line(axes, times / scale, measurement_of(entry.result).reading.at(times), entry.design, index)
+        line(axes, times / scale, readings_at(entry.result, times), entry.design, index)
     finish(axes, label, with_unit(tr("Signal"), plots.input_unit(first, tr)))
 
 

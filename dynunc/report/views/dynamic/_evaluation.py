@@ -82,9 +82,7 @@ def _figures(result: Evaluation, tr: Translator) -> list[Block]:
         )
     ]
     if error.peak is not None:
-        when = tr(
-            "the worst moment, {time} into the window", time=plots.with_prefix(error.peak_time, "s", tr)
-        )
+        when = tr("the worst moment, at {time}", time=plots.with_prefix(error.peak_time, "s", tr))
         rows.append((tr("Dynamic error, peak"), tr.number(error.peak, 4, result.unit), when))
     if error.delay:
         rows.append(
@@ -412,7 +410,8 @@ def _tables(result: Evaluation) -> Mapping[str, Columns]:
         files["u_time"] = {"time, s": times, "u_D": spectral.curve(times)}
     if not excitation.is_random:
         if source_of(result.signal).is_record and (rate := result.sample_rate):
-            times = np.arange(round(excitation.duration * rate)) / rate
+            start = measurement_of(result).observation.start
+            times = start + np.arange(round(excitation.duration * rate)) / rate
         else:
             times = times_of(result)
         files["signals"] = {
@@ -428,7 +427,7 @@ def _tables(result: Evaluation) -> Mapping[str, Columns]:
 @overview.register(ParameterCheck)
 def _check_overview(check: ParameterCheck, figure: "Figure", tr: Translator) -> None:
     axes = figure.add_subplot()
-    scale, label = plots.time_axis(check.times.max(initial=0), tr)
+    scale, label = plots.time_axis(np.abs(check.times).max(initial=0), tr)
     line(axes, check.times / scale, check.curve_linear, tr("linear"))
     line(axes, check.times / scale, check.curve, tr("Monte Carlo"), 1)
     finish(axes, label, with_unit("u(t)", tr("input units")))

@@ -1,0 +1,62 @@
+"""A user's own reading says how large the signal really is, and so how large its errors are."""
+
+import math
+
+from dynunc._errors import DynuncError
+from dynunc.dynamic._estimate import Estimate
+from dynunc.dynamic._measurement import Measurement
+
+_NEAR = 0.2
+"""Of the signal's size: a value that no other size explains must come this close to what is indicated."""
+_SIGNIFICANT = 3
+"""In standard deviations of the transducer's parameters."""
+
+
+def scale_for(estimate: Estimate, value: float) -> float:
+    """The factor on the signal's departure from its level of rest at which the transducer reads `value`.
+
+    A measurand grows in proportion to the waveform, so by Euler's theorem the part of it that is due to that
+    departure is F(y) - rest*dF/d(offset).
+    """
+    measurement, measurand, reading = estimate.measurement, estimate.measurand, estimate.reading
+    _check_within_range(estimate, value)
+    surplus = value - estimate.indicated
+    if measurand.dimension == "angle":
+        surplus, size = math.remainder(surplus, math.tau), 1.0
+    elif measurand.dimension == "time":
+        size = abs(estimate.indicated)
+    else:
+        start, end = measurand.span(measurement.y.window)
+        low, high = measurement.extremes(measurement.y)
+        size = (high - low or abs(high)) * (end - start if measurand.dimension == "integral" else 1)
+        rest = measurement.at_rest(measurement.y.terms) if high > low else 0.0
+        departure = float(reading.value) - (rest and rest * reading.per_offset)
+        if abs(departure) > max(_SIGNIFICANT * math.hypot(*estimate.effects), 1e-6 * size):
+            return 1 + surplus / departure
+    if abs(surplus) > max(_NEAR * size, abs(estimate.error), _SIGNIFICANT * estimate.values.std()):
+        raise DynuncError(
+            f"this signal reads {estimate.indicated:.4g}, and no other size of it reads {value:.4g}. "
+            "Describe the signal that was measured, or leave the value out."
+        )
+    return 1.0
+
+
+def _check_within_range(estimate: Estimate, value: float) -> None:
+    low, high = estimate.channel.limits
+    at_limit = not low + estimate.channel.step < value < high - estimate.channel.step
+    if estimate.measurand.kind == "peak" and at_limit and not estimate.recorder.clips:
+        raise DynuncError(
+            f"a peak of {value:.4g} lies at the end of the range, so it may be clipped. Measure again with a "
+            "wider range."
+        )
+
+
+def waveform_scale(measurement: Measurement, value: float) -> float:
+    """As `scale_for`, for a `value` at any instant: 1 if the signal passes it, else what makes it do so."""
+    if measurement.excitation.is_random:
+        return abs(value) / (measurement.level or math.inf)
+    low, high = measurement.extremes(measurement.x)
+    nearest, rest = min(max(value, low), high), measurement.rest if high > low else 0.0
+    if abs(value - nearest) <= _NEAR * (high - low):
+        return 1.0
+    return abs(value - rest) / (max(high - rest, rest - low) or math.inf) or 1.0

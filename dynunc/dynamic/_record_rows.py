@@ -1,0 +1,75 @@
+"""What a record leaves unknown of the input: between its samples, in its clock, and in its zero."""
+
+import math
+
+import numpy as np
+
+from dynunc._arrays import Floats
+from dynunc._errors import DynuncError
+from dynunc._notes import Note
+from dynunc.dynamic._measurement import Measurement
+from dynunc.measurands import BareSamples, Instant, Measurand, Reading
+
+_LONGEST_GAP = 10
+"""Samples in a row that resampling fills in. So many neighbours may share their error."""
+_END = 20
+"""The record's level is taken from one part in so many at each end."""
+_QUIET = 0.1
+"""Of the record's span: ends that move by less are a baseline, and one that is smaller may be an offset."""
+
+
+def check_unclipped(measurement: Measurement, measurand: Measurand | None) -> None:
+    """Refuse a statement on times at which a record sits at its converter's limit. None is the waveform."""
+    times, window = np.asarray(measurement.source.clipped_times), measurement.x.window
+    start, end = measurand.span(window) if measurand else window
+    if isinstance(measurand, Instant):
+        start = end = measurand.time
+    slack = 0.999 / (measurement.observation.sample_rate or math.inf)
+    if (inside := times[(times >= start - slack) & (times <= end + slack)]).size:
+        first, last = measurement.observation.start + inside[[0, -1]]
+        raise DynuncError(
+            f"the record sits at its converter's limit in {inside.size} samples, from {first:g} to "
+            f"{last:g} s, so the input is not known there. Record again with a wider range, or measure "
+            "another part with start and end."
+        )
+
+
+def record_rows(measurement: Measurement, measurand: Measurand, true: Reading) -> dict[str, float]:
+    """Standard uncertainties by the rows' names. `true` is the measurand of the input."""
+    rows: dict[str, float] = {}
+    if (u := measurement.observation.u_samples) is not None:
+        rows[Note("Interpolation")] = _interpolation(measurement, measurand, u)
+    if share := measurement.observation.u_time_base:
+        stretched = abs(true.value) if measurand.dimension in ("time", "integral") else 0.0
+        late = measurand.moved_by_clock(true, share * measurand.time) if isinstance(measurand, Instant) else 0
+        rows[Note("Time base")] = share * stretched + late
+    if level := _small_baseline(measurement):
+        rows[Note("Baseline")] = abs(measurement.scale * level * true.per_offset)
+    return rows
+
+
+def _interpolation(measurement: Measurement, measurand: Measurand, u: Floats) -> float:
+    """The greater of the first order, and half of what a real shift by 2u does, which finds a hidden peak."""
+    values, rate = measurement.samples()
+    reading, gradient = measurand.on_samples(values, rate)
+    effects = np.abs(gradient * u * measurement.scale)
+    linear = math.sqrt(
+        effects @ np.convolve(effects, np.ones(2 * _LONGEST_GAP - 1))[_LONGEST_GAP - 1 :][: len(u)]
+    )
+    shifted = (measurand.of(BareSamples(values + side * u * measurement.scale, rate)) for side in (2, -2))
+    return max(linear, *(float(abs(each.value - reading.value)) / 2 for each in shifted))
+
+
+def _small_baseline(measurement: Measurement) -> float:
+    """The level at which a record rests at both ends, if it is small beside the event; else 0.
+
+    It is taken as real, but may as well be the recorder's offset.
+    """
+    samples = measurement.excitation.samples
+    if not measurement.source.is_record or samples is None or len(samples) < 4 * _END:
+        return 0.0
+    count = len(samples) // _END
+    ends = np.r_[samples[:count], samples[-count:]]
+    level, quiet = float(ends.mean()), _QUIET * np.ptp(samples)
+    is_significant = abs(level) > 4 * ends.std() / math.sqrt(len(ends))
+    return level if is_significant and np.ptp(ends) < quiet and abs(level) < quiet else 0.0
