@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynunc._arrays import Complexes, Floats
-from dynunc.lti._cycles import Cycle, whole_periods
 from dynunc.lti._modes import Modes
 from dynunc.lti._peak import directed
 from dynunc.lti._piecewise import Piecewise
 from dynunc.lti._precise import Number, add, identity, mp, precise
 from dynunc.lti._responses import ExactResponse, Response
+from dynunc.lti.exact._cycles import Cycle, whole_periods
 
 _TRIED_PERIODS = 256
 _SHOWN_PERIODS = 8

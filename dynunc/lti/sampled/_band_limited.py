@@ -14,7 +14,6 @@ import scipy
 
 from dynunc._arrays import Complexes, Floats
 from dynunc.lti import _precise as pr
-from dynunc.lti._continuation import one_period
 from dynunc.lti._modes import Modes
 from dynunc.lti._peak import refined_peak
 from dynunc.lti._piecewise import Piecewise, ShiftedTerm
@@ -25,8 +24,9 @@ from dynunc.lti._responses import (
     exponential_sum,
     trapezoid_weighted,
 )
-from dynunc.lti._sampled import Sampled
 from dynunc.lti._transfer import BLOCK, INTEGRAL, Filter, TransferFunction
+from dynunc.lti.sampled._continuation import one_period
+from dynunc.lti.sampled._sampled import Sampled
 
 _OVERSAMPLING = 4
 _FEW_TIMES = 2

@@ -12,16 +12,16 @@ from numpy.typing import ArrayLike
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
-from dynunc.lti._band_limited import BandLimited, BandLimitedResponse
-from dynunc.lti._continuation import one_period
 from dynunc.lti._excitation import Excitation
 from dynunc.lti._modes import Modes
 from dynunc.lti._piecewise import Piecewise
 from dynunc.lti._precise import Number, mp
 from dynunc.lti._responses import ExactResponse, Response
-from dynunc.lti._sampled import Sampled
 from dynunc.lti._spectrum import Spectrum
 from dynunc.lti._transfer import UNCHANGED, Filter, TransferFunction, filter_at
+from dynunc.lti.sampled._band_limited import BandLimited, BandLimitedResponse
+from dynunc.lti.sampled._continuation import one_period
+from dynunc.lti.sampled._sampled import Sampled
 
 _POINTS_A_PERIOD = 32
 """Of the table's highest frequency, on the grid that follows a formula."""

@@ -21,9 +21,9 @@ from dynunc.lti._peak import directed, refined_peak
 from dynunc.lti._piecewise import Piecewise
 from dynunc.lti._precise import mp
 from dynunc.lti._responses import ExactResponse, SampledResponse
-from dynunc.lti._sampled import Sampled
 from dynunc.lti._segments import gauss
 from dynunc.lti._transfer import BLOCK, Filter
+from dynunc.lti.sampled._sampled import Sampled
 
 _MOST_SUBINTERVALS = 10_000
 _NODES = 9

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.lti import _quadrature as quad
-from dynunc.lti._cycles import Cycle, PeriodicSignal
-from dynunc.lti._modal_spectrum import SMOOTH, ModalSpectrum
 from dynunc.lti._precise import Number
 from dynunc.lti._segments import segments_of
 from dynunc.lti._spectrum import Spectrum
 from dynunc.lti._transfer import TransferFunction
+from dynunc.lti.exact._cycles import Cycle, PeriodicSignal
+from dynunc.lti.exact._modal_spectrum import SMOOTH, ModalSpectrum
 
 _PANELS = 4000
 """For the harmonics that are integrated. Each needs more of them the narrower its line is."""

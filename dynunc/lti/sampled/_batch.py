@@ -14,12 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynunc._arrays import Complexes, Floats
-from dynunc.lti._batch_search import Piece, Search, Term, envelope_of
 from dynunc.lti._modes import Modes
 from dynunc.lti._piecewise import Piecewise
 from dynunc.lti._precise import over_poles, poly_mul, taylor
 from dynunc.lti._segments import moment
 from dynunc.lti._transfer import TransferFunction
+from dynunc.lti.sampled._batch_search import Piece, Search, Term, envelope_of
 
 _MOST_CANCELLATION = 1e4
 _MOST_IN_ENERGY = 1e7

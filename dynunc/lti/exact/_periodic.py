@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc.lti._cycles import PeriodicSignal
-from dynunc.lti._exact import Exact
 from dynunc.lti._excitation import Excitation, LaplaceSpectrum
 from dynunc.lti._modes import Modes
-from dynunc.lti._periodic_response import PeriodicResponse
-from dynunc.lti._periodic_spectrum import PeriodicSpectrum
 from dynunc.lti._precise import mp, precise
 from dynunc.lti._responses import checked_size
 from dynunc.lti._spectrum import Spectrum
 from dynunc.lti._transfer import Filter, TransferFunction
+from dynunc.lti.exact._cycles import PeriodicSignal
+from dynunc.lti.exact._exact import Exact
+from dynunc.lti.exact._periodic_response import PeriodicResponse
+from dynunc.lti.exact._periodic_spectrum import PeriodicSpectrum
 
 _WRITTEN_OUT = 2
 """Up to so many periods, the spectrum is that of their pieces."""

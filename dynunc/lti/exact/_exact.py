@@ -8,13 +8,13 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc.lti._excitation import MAX_INTERVALS, Excitation, LaplaceSpectrum
-from dynunc.lti._modal_spectrum import ModalSpectrum
 from dynunc.lti._modes import Modes
 from dynunc.lti._piecewise import Piecewise
 from dynunc.lti._precise import Number, mp, precise
 from dynunc.lti._responses import ExactResponse, checked_size
 from dynunc.lti._segments import segments_of
 from dynunc.lti._transfer import INTEGRAL, UNCHANGED, Filter, TransferFunction
+from dynunc.lti.exact._modal_spectrum import ModalSpectrum
 
 
 @dataclass(frozen=True)
