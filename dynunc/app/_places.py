@@ -10,9 +10,10 @@ _PLACE = re.compile(r"([\w.\[\]]+): ")
 _NAME = re.compile(
     r"(?<![\w\"-])--[a-z][a-z-]*"
     r"|(?<![\w\"./])(?:[a-zA-Z]+_\w+|[a-z]{3,}(?= = ))"
-    r"|(?:^|(?<=[Gg]ive )|(?<=[Gg]ive a )|(?<=Add )|(?<=Use )|(?<=Set )|(?<=with )|(?<=as ))[a-z]{3,}\b"
+    r"|(?:^|(?<=[Gg]ive )|(?<=[Gg]ive a )|(?<=Add )|(?<=Use )|(?<=Set )|(?<=with )|(?<=as )|(?<=unknown ))[a-z]{3,}\b"
 )
 """Where a message names a key: as a flag, by a spelling that no word has, or where only a key would stand."""
+_MISSING = re.compile(r'"(\w+)" has no value(?! to)|needs (?:its|the) "?(\w+)')
 _COLUMNS = re.compile(r"--column \w+=\w+(?: --column \w+=\w+)*")
 
 
@@ -60,8 +61,23 @@ def with_labels(message: str, labels: Mapping[str, str], language: str) -> str:
     return names.sub(label, _with_keys(message))
 
 
+def _own_name(key: Key) -> str | int:
+    """A parameter's value goes by the parameter's name."""
+    return key[-2] if key[-1] == "value" and len(key) > 1 else key[-1]
+
+
 def _shared(a: Key, b: Key) -> int:
     return next((n for n, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
+
+
+def empty_field_of(refusal: str, fields: Mapping[Key, str]) -> Key | None:
+    """The one of `fields`, given with their texts, that `refusal` only asks to fill in."""
+    place, cause = split_place(refusal)
+    if found := _MISSING.search(cause):
+        name = found[1] or found[2]
+        empty = [key for key, text in fields.items() if not text and name == _own_name(key)]
+        return max(empty, key=lambda key: _shared(place, key), default=None)
+    return None
 
 
 def field_of(refusal: str, fields: Mapping[Key, str], edited: Key | None) -> Key | None:
@@ -74,13 +90,15 @@ def field_of(refusal: str, fields: Mapping[Key, str], edited: Key | None) -> Key
     >>> field_of("signal: parameters.width must be positive.", fields, None)
     ('signal', 'parameters', 'width', 'value')
     """
+    if empty := empty_field_of(refusal, fields):
+        return empty
     place, cause = split_place(refusal)
     depth = max((_shared(place, key) for key in fields), default=0)
     within = [key for key in fields if _shared(place, key) == depth]
     if depth == len(place) and depth and len(within) == 1:
         return within[0]
     sentence = re.split(r"(?<=[.?]) (?=[A-Z])", cause)[0]
-    opening = re.findall(r"^(?:the |no )?[\w.]*?(\w+)(?![\w.])", sentence)
+    opening = re.findall(r"^(?!the file)(?:the |no )?[\w.]*?(\w+)(?![\w.])", sentence)
     # A word such as "a" or "range" is a key only where the sentence opens with it or quotes it.
     for word in (*place[depth:], *opening, *re.findall(r'"([^"]+)"', sentence)):
         named = [key for key in within if word in key[depth:][-2:]]

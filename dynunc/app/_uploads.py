@@ -83,6 +83,11 @@ class Uploads:
         """Move `draft` here as `name`. Another file of that name steps aside: return its new name."""
         path, moved = self.folder / safe_name(name), None
         if path.exists() and not filecmp.cmp(draft, path, shallow=False):
+            if not path.suffix:
+                # Such a name could be any word of a study, so the studies could not follow it.
+                raise DynuncError(
+                    f"{path.name}: another file has this name. Remove that, or rename this one."
+                )
             others = (path.with_stem(f"{path.stem} ({number})") for number in count(1))
             moved = path.rename(next(other for other in others if not other.exists())).name
         draft.replace(path)

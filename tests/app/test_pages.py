@@ -65,7 +65,7 @@ def test_evaluate_starts_with_nothing(visit):
 def test_the_window_follows_the_input_until_it_is_typed(visit, cli, tmp_path):
     tab = fill(visit(EvaluatePage), {"transducer.way": "model", "signal.way": "shape", "signal.unit": "g"})
     fill(tab, {"signal.parameters.amplitude.value": "30", "budget.measurand.kind": "peak"})
-    for width, window in (("0.2 ms", "400 us"), ("11 ms", "22 ms")):
+    for width, window in (("0.2 ms", "400 µs"), ("11 ms", "22 ms")):
         tab.set("signal.parameters.width.value", width)
         assert f"T is {window}" in tab.text
     assert report(tab)["budget"]["value"] == pytest.approx(30, rel=1e-3)

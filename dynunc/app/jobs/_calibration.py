@@ -17,7 +17,7 @@ from dynunc._errors import DynuncError, located, quoted
 from dynunc._schema import Amount, LayoutSection, ReadingSection, Section, validated
 from dynunc.app._pieces import Download
 from dynunc.app._tables import Table, file_text, put, table_at, value_at
-from dynunc.app._uploads import is_toml
+from dynunc.app._uploads import is_toml, safe_name
 from dynunc.app._workers import Reply
 from dynunc.app.jobs._common import Context, Format, report_pieces, run_text, send_report
 from dynunc.app.jobs._formulas import understand_transducer
@@ -217,7 +217,7 @@ def with_study(table: Table, study: Table) -> Table:
     """`table` with a study that restores a record as its third step."""
     table, study = deepcopy(table), deepcopy(study)
     restore = table_at(study, ("restore",))
-    name = str(restore.pop("file"))
+    name = safe_name(str(restore.pop("file")))
     if "measurand" in restore and value_at(study, ("budget", "measurand")) is None:
         options = {key: restore.pop(key) for key in _MEASURAND_OPTIONS if key in restore}
         put(study, ("budget", "measurand"), restore.pop("measurand"))

@@ -37,7 +37,9 @@ def propose(inspection: Inspection) -> Proposal:
         own: own.name if own.name and names.count(own.name) == 1 else own.number for own in channels
     }
     every = tuple(keys.values())
-    if not inspection.time and not any(own.sample_rate for own in channels) and len(channels) > 1:
+    # With no heading to say so, a first column that rises unevenly is a table's frequencies.
+    is_timed = any(own.sample_rate for own in channels) or not re.fullmatch(r"(column \d+)?", inspection.time)
+    if not is_timed and len(channels) > 1:
         return Proposal("table", every)
     if len(channels) == 1:
         return Proposal("step", every, every[0])

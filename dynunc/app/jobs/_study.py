@@ -47,8 +47,13 @@ def _whole(study: Table, context: Context) -> Table:
     )
 
 
-def _alone(study: Table, transducer: Table) -> Table:
-    return {key: own for key, own in study.items() if key != "designs"} | {"transducer": transducer}
+def _alone(study: Table, design: Table) -> Table:
+    """The study of one design, whose own components join the shared ones."""
+    alone = {key: own for key, own in study.items() if key != "designs"}
+    if design in pins_of(study) and isinstance(design.get("components"), list):
+        design, budget = dict(design), table_at(study, ("budget",))
+        alone["budget"] = budget | {"components": [*budget.get("components", ()), *design.pop("components")]}
+    return alone | {"transducer": design}
 
 
 def _plot(caption: str, draw: Draw, result: Evaluation, tr: Translator) -> Figure:
@@ -104,7 +109,7 @@ def _run_pin(text: str, context: Context, uploads: object) -> tuple[str, float |
 
 
 def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
-    """Answer with what is quickest first: the formulas, the plots, the budget, the pins, the other figures.
+    """Answer with what is quickest first: the formulas, the plots, the budget, the other figures.
 
     `study` is the table of `text`; it is empty while that cannot be read.
     """
@@ -123,6 +128,7 @@ def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
     alone = _alone(whole, transducer)
     curves = evaluate_waveforms(alone, context.folder) or run_text(file_text(alone), context, reply)
     assert isinstance(curves, Evaluation)
+    reply.show("pinned", _pinned(whole, context, reply))
     reply.show("waveforms", _waveforms(curves, tr))
     reply.show("spectra", _spectra(curves, tr))
     result = run_text(file_text(alone), context, reply)
@@ -131,7 +137,6 @@ def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
     load_views(result.budget)
     budget = [block for block in summary(result.budget, tr) if not isinstance(block, Notice | Paragraph)]
     reply.show("design", (design, result.unit, pieces_of(warnings, tr), pieces_of(budget, tr)))
-    reply.show("pinned", [*_pinned(whole, context, reply), design])
     reply.progress(tr("Calculating"))
     reply.show("band", _band(result, tr))
     shown = [*budget, Paragraph(design.statement, strong=True)]

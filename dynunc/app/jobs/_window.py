@@ -1,12 +1,14 @@
 """The observation time that an input calls for, while nobody has typed one."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from decimal import ROUND_CEILING, Context
 
 from dynunc._errors import DynuncError
 from dynunc._schema import Folder
 from dynunc.app._tables import Table, table_at, value_at
+from dynunc.app.jobs._designs import pins_of
 from dynunc.study import read_designs, read_signal
 from dynunc.system import Signal, Transducer, source_of
 from dynunc.units import number_in
@@ -16,11 +18,11 @@ _TIME_CONSTANTS = 10
 """After so many, 5e-5 of a transient is left."""
 
 
-def _spans(signal: Signal, designs: list[Transducer]) -> Iterator[float]:
+def _spans(signal: Signal, designs: Iterable[Transducer]) -> Iterator[float]:
     """The times, in s, by which each of the input's features has been seen."""
     pieces = getattr(source_of(signal), "pieces", None)
     if pieces is None:
-        if "frequency" in (given := signal.parameters):
+        if "frequency" in (given := signal.parameters) and given["frequency"].value > 0:
             yield (given["start"].value if "start" in given else 0) + _PERIODS / given["frequency"].value
         return
     starts = [float(start) for start, modes in pieces.pieces if modes or start]
@@ -36,20 +38,36 @@ def _spans(signal: Signal, designs: list[Transducer]) -> Iterator[float]:
         yield last + (_TIME_CONSTANTS / abs(pole.real) if pole.real else _PERIODS * math.tau / abs(pole))
 
 
+def _readable(study: Table, folder: Folder) -> Iterator[Transducer]:
+    """The designs that have poles. One that is refused says so in its own run."""
+    for section in (study.get("transducer"), *pins_of(study)):
+        with suppress(DynuncError):
+            yield from (
+                own for own in read_designs({"designs": [section]}, folder) if isinstance(own, Transducer)
+            )
+
+
+def _as_typed(seconds: float) -> str:
+    """Rounded up, so that the window holds the time that it is for.
+
+    >>> _as_typed(0.022), _as_typed(10 / 3)
+    ('22 ms', '3.33334 s')
+    """
+    power, unit = (0, "s") if seconds >= 1 else (3, "ms") if seconds >= 1e-3 else (6, "µs")
+    size = Context(6, ROUND_CEILING).create_decimal(f"{seconds:.12g}").scaleb(power)
+    return f"{float(size):g} {unit}"
+
+
 def window_of(study: Table, folder: Folder) -> str | None:
     """None if the study has a window, or if it gives no ground for one: then its run says what is missing."""
     signal = table_at(study, ("signal",))
     is_formula = bool(signal.keys() & {"shape", "time", "laplace"})
     if not is_formula or "duration" in signal or "duration" in table_at(study, ("observation",)):
         return None
-    with suppress(DynuncError, ZeroDivisionError):
-        designs = [own for own in read_designs(study, folder) if isinstance(own, Transducer)]
-        spans = list(_spans(read_signal(study, folder), designs))
-        times = (value_at(study, ("budget", "measurand", key)) for key in ("time", "end"))
-        spans += [number_in(time, "s") for time in times if time is not None]
-        if (longest := max(spans, default=0.0)) > 0:
-            size, unit = next(
-                own for own in ((1, "s"), (1e-3, "ms"), (1e-6, "us"), (0, "s")) if longest >= own[0]
-            )
-            return f"{longest / (size or 1):.12g} {unit}"
-    return None
+    spans: list[float] = []
+    with suppress(DynuncError):
+        spans += _spans(read_signal(study, folder), _readable(study, folder))
+    for key in ("time", "end") if spans else ():
+        with suppress(DynuncError):
+            spans.append(number_in(value_at(study, ("budget", "measurand", key)) or 0, "s"))
+    return _as_typed(max(spans)) if spans and 0 < max(spans) < math.inf else None

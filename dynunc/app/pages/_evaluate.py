@@ -42,8 +42,7 @@ class EvaluatePage(Page):
 
     def __init__(self, visit: Visit) -> None:
         self._sections: dict[str, Section] = {}
-        self._figures: dict[str, dict[str, Figure]] = {"waveforms": {}, "spectra": {}, "band": {}}
-        self._designs: list[Design] = []
+        self._pinned: list[Design] = []
         self._unit_found = ""
         super().__init__(visit, "evaluate", _empty())
 
@@ -81,9 +80,9 @@ class EvaluatePage(Page):
             "signal": partial(self._understood, "signal"),
             "empty": lambda _: self._show_only(self._welcome),
             "window": self._show_window,
-            **{name: partial(self._show_plots, name) for name in self._figures},
+            **{name: partial(self._show_plots, name) for name in ("waveforms", "spectra", "band")},
             "design": self._show_design,
-            "pinned": self._show_pinned,
+            "pinned": self._keep_pinned,
             "details": lambda pieces: details.show(pieces),
             "report": self._show_report,
         }
@@ -113,8 +112,7 @@ class EvaluatePage(Page):
         self._show_only(None)
         for name, slot in self._plots.items():
             self._runner.watch(name, slot.element)
-        self._runner.watch("design", headline, budget)
-        self._runner.watch("pinned", self._comparison)
+        self._runner.watch("design", headline, self._comparison, budget)
         self._runner.watch("details", details.element)
         self._runner.watch("report", self._report.element)
 
@@ -147,7 +145,10 @@ class EvaluatePage(Page):
         """Put the file `name` at `key`, with its own settings: those from here, or else from Calibrate."""
         calibration = self.visit.desk.work("calibrate").state.table
         first = {"file": name, **corrections(calibration, name, is_table=key[-1] == "table")}
-        self.form.swap(key, f"file {self.form.get((*key, 'file'))}", f"file {name}", first)
+        if (before := self.form.get((*key, "file"))) not in self.uploads.names:
+            # What was said of a file that was not there is meant for this one.
+            first |= self.form.table(key) | {"file": name}
+        self.form.swap(key, f"file '{before}'", f"file '{name}'", first)
         self._sections[str(key[0])].build()
 
     def _open_example(self, table: Table) -> None:
@@ -183,7 +184,7 @@ class EvaluatePage(Page):
             awaited = [
                 key for key in (("transducer", "table"), ("signal",)) if form.get((*key, "file")) == ""
             ]
-            if not self._sections or arrival.name in leaves(renewed).values():
+            if not self._sections or arrival.name in leaves(self.table).values():
                 continue
             if arrival.is_model:
                 TransducerForm.replace(form, ("transducer",), {"model": arrival.name})
@@ -221,30 +222,22 @@ class EvaluatePage(Page):
         self._statement.text = design.statement
         self._warnings.show(warnings, self.form.in_labels)
         self._budget.show(budget)
+        with self._comparison.clear():
+            if self._pinned:
+                add_comparison([*self._pinned, design], self.tr, self._recall, self._unpin)
         self._unit_found = unit if self.form.get(("signal", "file")) else ""
         self.form.refresh()
 
     def _show_plots(self, part: str, figures: dict[str, Figure]) -> None:
-        self._figures[part] = figures
-        self._plots[part].show(
-            [with_pins(name, own, self._designs, self.tr) for name, own in figures.items()]
-        )
+        self._plots[part].show([with_pins(name, own, self._pinned, self.tr) for name, own in figures.items()])
         self._show_only(self._evaluation)
 
     def _show_report(self, pieces: list[Piece]) -> None:
         self._report.show(pieces)
         self._show_only(self._report.element)
 
-    def _show_pinned(self, designs: list[Design]) -> None:
-        had_pins, self._designs = len(self._designs) > 1, designs
-        with self._comparison.clear():
-            if len(designs) > 1:
-                add_comparison(
-                    designs, self.tr, partial(self._recall, designs), partial(self._unpin, designs)
-                )
-        if had_pins or len(designs) > 1:
-            for part, figures in self._figures.items():
-                self._show_plots(part, figures)
+    def _keep_pinned(self, designs: list[Design]) -> None:
+        self._pinned = designs
 
     def _add_pin(self) -> None:
         pins = pins_of(self.table)
@@ -252,13 +245,13 @@ class EvaluatePage(Page):
             pin = deepcopy(table_at(self.table, ("transducer",))) | {"name": name}
             self.form.edit(("designs",), [*pins, pin])
 
-    def _recall(self, designs: list[Design], pin: int) -> None:
-        own = {key: value for key, value in deepcopy(designs[pin].transducer).items() if key != "name"}
+    def _recall(self, pin: Table) -> None:
+        own = {key: value for key, value in deepcopy(pin).items() if key not in ("name", "components")}
         TransducerForm.replace(self.form, ("transducer",), own)
         self.show()
 
-    def _unpin(self, designs: list[Design], pin: int) -> None:
-        others = [own for own in pins_of(self.table) if own != designs[pin].transducer]
+    def _unpin(self, pin: Table) -> None:
+        others = [own for own in pins_of(self.table) if own != pin]
         self.form.edit(("designs",), others or None)
 
     def _write(self, job: Callable[..., None], *format: Format) -> None:

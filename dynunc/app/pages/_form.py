@@ -1,5 +1,6 @@
 """Fields that edit a table, each with a place for its refusal."""
 
+import json
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any
 from nicegui import events, ui
 
 from dynunc._errors import DynuncError
-from dynunc.app._places import field_of, split_place, with_labels
+from dynunc.app._places import empty_field_of, field_of, split_place, with_labels
 from dynunc.app._slots import box, text_element
 from dynunc.app._tables import PLUS_MINUS, Key, Table, field_text, leaves, put, read_value, value_at
 from dynunc.app._work import Work
@@ -167,8 +168,11 @@ class Form:
         self.changed(key if is_typed else None)
 
     def aside(self, key: Key) -> Table:
-        """What was at `key` under earlier choices, by the choice."""
-        return self.work.state.aside.setdefault(".".join(map(str, self._mounted(key))), {})
+        """What was at `key` under earlier choices, by the choice.
+
+        A file's name in a key or a choice stands in quotes, so that it follows when the file is renamed.
+        """
+        return self.work.state.aside.setdefault(json.dumps(self._mounted(key), ensure_ascii=False), {})
 
     def swap(self, key: Key, before: object, after: object, first: object = None) -> None:
         """Set aside what is at `key` as the choice `before`'s. Put what `after` had there, or `first`."""
@@ -204,6 +208,8 @@ class Form:
 
     def _cause(self, problem: str, key: Key | None) -> str:
         """A place that is a path of keys means nothing on the page, unlike a file's name."""
+        if key and key == empty_field_of(problem, {key: field_text(self.get(key))}):
+            return self.tr("a value is needed.")
         known = {part for own in self.fields for part in own}
         while (head := problem.partition(": "))[2] and (place := split_place(f"{head[0]}: ")[0]):
             if place[0] not in known or (key is None and len(place) > 1 and place[-1] not in known):
@@ -217,7 +223,9 @@ class Form:
         for problem in problems:
             key = self._place(problem)
             cause = self._cause(problem, key)
-            lines.append(f"{self.fields[key].label}: {cause}" if key else cause[:1].upper() + cause[1:])
+            if key and not cause[1:].startswith(label := self.fields[key].label):
+                cause = f"{label}: {cause}"
+            lines.append(cause)
         return lines
 
     def show_problems(self, problems: Iterable[str]) -> list[str]:

@@ -6,6 +6,7 @@ from functools import partial
 
 from dynunc.app._pieces import Figure
 from dynunc.app._slots import box, text_element
+from dynunc.app._tables import Table
 from dynunc.app.jobs._designs import Design, ranking
 from dynunc.app.pages._form import icon_button
 from dynunc.report.document import Translator
@@ -37,7 +38,7 @@ def with_pins(name: str, figure: Figure, designs: list[Design], tr: Translator) 
 
 
 def add_comparison(
-    designs: list[Design], tr: Translator, recall: Callable[[int], None], remove: Callable[[int], None]
+    designs: list[Design], tr: Translator, recall: Callable[[Table], None], remove: Callable[[Table], None]
 ) -> None:
     header, rows = ranking(designs, tr)
     with box("table"), box("pins", "table"):
@@ -53,5 +54,6 @@ def add_comparison(
                         text_element("td", cell)
                     with box(tag="td"):
                         if pin is not None:
-                            icon_button(tr("Go back to {name}", name=name), "input", partial(recall, pin))
-                            icon_button(tr("Remove {name}", name=name), "close", partial(remove, pin))
+                            own = designs[pin].transducer
+                            icon_button(tr("Go back to {name}", name=name), "input", partial(recall, own))
+                            icon_button(tr("Remove {name}", name=name), "close", partial(remove, own))

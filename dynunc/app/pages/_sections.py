@@ -209,7 +209,7 @@ class TransducerForm(Section):
             way = next((own for own in _TRANSDUCERS if own in before), "other")
             form.aside(key)["lag" if before.get("transfer") == _LAG else way] = before
             if way == "model":
-                form.aside(key)[f"model {before[way]}"] = deepcopy(before)
+                form.aside(key)[f"model '{before[way]}'"] = deepcopy(before)
         form.put(key, section)
 
     def add_fields(self, way: str) -> None:
@@ -242,7 +242,7 @@ class TransducerForm(Section):
 
     def _change_model(self, before: str, after: str) -> None:
         """Another model's parameters are other quantities, even under the same names."""
-        self.form.swap(self.key, f"model {before}", f"model {after}", {"model": after})
+        self.form.swap(self.key, f"model '{before}'", f"model '{after}'", {"model": after})
         self.build()
 
     def _add_data_sheet(self) -> None:
