@@ -100,7 +100,7 @@ def _understand_form(form: str, context: Context, uploads: object) -> Understood
     ]
     factors = [latex(stage.formula(), tr, decimals=True) for stage in model.stages]
     letters = [
-        Letter(name)
+        Letter(name, unit="SI")
         if is_typed
         else Letter(
             name,

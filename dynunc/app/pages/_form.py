@@ -1,6 +1,7 @@
 """Fields that edit a table, each with a place for its refusal."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
@@ -215,6 +216,7 @@ class Form:
             if place[0] not in known or (key is None and len(place) > 1 and place[-1] not in known):
                 break
             problem = head[2]
+        problem = re.sub(r" See line \d+\.$", "", problem)
         return self.in_labels(translate_refusal(problem, self.tr.language), key or ())
 
     def worded(self, problems: Iterable[str]) -> list[str]:

@@ -317,6 +317,9 @@ def add_reading_fields(form: Form, key: Key) -> None:
         form.text((*key, "encoding"), tr("Encoding"))
         form.value((*key, "sheet"), tr("Sheet"))
         form.value((*key, "crop"), tr("Keep only"), as_in('["2 ms", "end"]', tr), "s")
+        form.value((*key, "lines"), tr("Lines of values"), as_in('[5, "end"]', tr))
+        answers = {"": tr("found"), True: tr("yes"), False: tr("no")}
+        form.choice((*key, "wrapped"), tr("One series, several to a line"), answers, "")
         form.switch((*key, "resample"), tr("Put uneven samples on an even grid"))
 
 
@@ -361,6 +364,10 @@ class SignalForm(Section):
             "duration": (tr("Observation time T"), tr("follows the input"), "s"),
             "sample_rate": (tr("Sample rate"), tr("not sampled"), "Hz"),
         }
+        if way in ("time", "laplace"):
+            ui.label(tr("A bare amplitude is in the input's unit, and any other bare number in SI.")).classes(
+                "hint"
+            )
         with row():
             for name, looks in fields.items():
                 if way not in ("none", "file"):
