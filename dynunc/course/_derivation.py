@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, get_args
 
 from dynunc._display import Columns, Displayed
 from dynunc._errors import DynuncError, Problems, check_choice, located
-from dynunc._notes import Note
 from dynunc.course._data import checked_number
 from dynunc.course._links import excess_of, has_sensitivity, link_warnings
 from dynunc.dynamic import (
@@ -60,7 +59,7 @@ class Derivation(Displayed):
     def warnings(self) -> tuple[str, ...]:
         """Everything that limits the trust in the figures. A derivation states no budget."""
         notes = figure_warnings(self.evaluation) if self.evaluation else link_warnings(self._case)
-        return tuple(dict.fromkeys(map(_for_a_student, notes)))
+        return tuple(dict.fromkeys(notes))
 
     def __repr__(self) -> str:
         spectral, lines = self.spectral, ["u_D diverges"]
@@ -81,16 +80,6 @@ class Derivation(Displayed):
 
     def _columns(self) -> Columns:
         return {}
-
-
-def _for_a_student(note: str) -> str:
-    """A variant's formula cannot be changed, so its coefficient has to be."""
-    if "write 2*pi*{name}" not in getattr(note, "template", ""):
-        return note
-    name = note.fields["name"]  # type: ignore[attr-defined]
-    return Note(
-        "{name} enters the formula in Hz. If it is an angular frequency, give it in rad/s.", name=name
-    )
 
 
 def working_of(derivation: Derivation) -> Working:

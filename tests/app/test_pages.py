@@ -30,7 +30,7 @@ def fill(tab, values):
 
 def thermometer(tab, tau="2 s"):
     values = {"transducer.way": "lag", TAU: tau, "signal.way": "shape", "signal.shape": "step"}
-    values |= {"signal.unit": "K", "signal.parameters.amplitude.value": "100"}
+    values |= {"signal.unit": "K", "observation.initial": "0", "signal.parameters.amplitude.value": "100"}
     return fill(tab, values | {"budget.measurand.kind": "value", "budget.measurand.time": "6 s"})
 
 
@@ -197,6 +197,44 @@ def test_pins_share_the_input_and_are_ranked_saved_and_reported(visit, cli, tmp_
     assert other.table["designs"] == tab.table["designs"]
 
 
+@pytest.mark.parametrize("shape", ["step", "half_sine", "sine", "square"])
+def test_saved_pins_give_their_U_for_the_measurand_that_the_input_called_for(visit, cli, tmp_path, shape):
+    tab = fill(
+        thermometer(visit(EvaluatePage)), {"budget.measurand.kind": "automatic", "signal.shape": shape}
+    )
+    if shape != "step":
+        tab.set(f"signal.parameters.{'width' if shape == 'half_sine' else 'frequency'}.value", "2")
+    tab.press("Pin this design")
+    tab.set(TAU, "0.1 s")
+    ranked = re.findall(r"p = 95 % +(\S+)", tab.text[tab.text.index("Rank") :])[:2]
+    compared = json.loads(cli("run", saved(tab, "Save", tmp_path), "--json")[1])["entries"]
+    assert sorted(own["U"] for own in compared) == pytest.approx(list(map(float, ranked)), rel=5e-3)
+
+
+def test_a_stored_study_keeps_its_settings_when_its_record_is_chosen(visit):
+    (tab := visit(EvaluatePage)).drop(ROOT / "tests/product/release_1_1/table.toml", PLUNGE)
+    before = deepcopy(tab.table["signal"])
+    assert fill(tab, {"signal.file": "plunge.csv"}).table["signal"] == before | {"file": "plunge.csv"}
+
+
+def test_an_ambiguous_study_opens_whole_and_is_refused_at_its_field(visit):
+    study = """[transducer]
+        model = "lag"
+        parameters = { K = 1, tau = { value = "2 s", unit = "ms", u = 0.1 } }
+        [signal]
+        shape = "step"
+        """
+    (tab := visit(EvaluatePage)).drop(("mine.toml", study.encode()))
+    assert tab.table == tomllib.loads(study) == tomllib.loads(tab.field("text").value)
+    assert [key.rpartition(".")[0] for key in tab.notes] == ["transducer.parameters.tau"]
+    assert tab.field("transducer.parameters.tau.unit").value == "ms"
+
+
+def test_a_refusal_for_an_empty_field_asks_for_it(visit):
+    tab = fill(visit(EvaluatePage), {"transducer.way": "lag", "signal.way": "time"})
+    assert tab.status.splitlines() == ["Time constant τ: a value is needed.", "A: a value is needed."]
+
+
 def test_a_pin_keeps_its_model_when_a_namesake_is_dropped(visit):
     tab = thermometer(visit(EvaluatePage))
     tab.drop(("model.toml", lag_model("3 s")))
@@ -282,7 +320,7 @@ def test_the_check_is_labelled_and_kept(visit):
     ],
 )
 def test_the_channels_are_proposed_from_the_file(visit, headings, expected):
-    rows = "".join(f"{n},{n % 7},{n % 5}\n" for n in range(40))
+    rows = "".join(f"{n},{math.sin(n / 3)},{math.cos(n / 3)}\n" for n in range(40))
     (tab := visit(CalibratePage)).drop(("pair.csv", f"time (ms),{headings}\n{rows}".encode()))
     tab.press("Fit a model to it")
     assert [tab.field(f"fit.{key}").value for key in ("kind", "channel", "reference_channel")] == expected

@@ -1,6 +1,7 @@
 """The jobs of the page Evaluate."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 
 from matplotlib.axes import Axes
@@ -54,6 +55,12 @@ def _alone(study: Table, design: Table) -> Table:
         design, budget = dict(design), table_at(study, ("budget",))
         alone["budget"] = budget | {"components": [*budget.get("components", ()), *design.pop("components")]}
     return alone | {"transducer": design}
+
+
+def _evaluation(study: Table, design: Table, context: Context) -> Evaluation:
+    result = run_text(file_text(_alone(study, design)), context)
+    assert isinstance(result, Evaluation)
+    return result
 
 
 def _plot(caption: str, draw: Draw, result: Evaluation, tr: Translator) -> Figure:
@@ -125,14 +132,12 @@ def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
         return
     whole = _whole(study, context)
     reply.show("window", None if whole is study else whole["observation"]["duration"])
-    alone = _alone(whole, transducer)
-    curves = evaluate_waveforms(alone, context.folder) or run_text(file_text(alone), context, reply)
-    assert isinstance(curves, Evaluation)
+    curves = evaluate_waveforms(_alone(whole, transducer), context.folder)
+    curves = curves or _evaluation(whole, transducer, context)
     reply.show("pinned", _pinned(whole, context, reply))
     reply.show("waveforms", _waveforms(curves, tr))
     reply.show("spectra", _spectra(curves, tr))
-    result = run_text(file_text(alone), context, reply)
-    assert isinstance(result, Evaluation)
+    result = _evaluation(whole, transducer, context)
     design, warnings = _current(study, result, tr), [Notice(warning) for warning in result.warnings]
     load_views(result.budget)
     budget = [block for block in summary(result.budget, tr) if not isinstance(block, Notice | Paragraph)]
@@ -147,6 +152,13 @@ def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
 
 def _saved_text(study: Table, text: str, context: Context) -> str:
     whole = _whole(study, context)
+    budget = table_at(whole, ("budget",))
+    # A comparison is of the whole waveform unless it names its measurand.
+    if has_form(whole) and pins_of(whole) and not budget.keys() & {"measurand", "dynamic"}:
+        with suppress(DynuncError):
+            result = _evaluation(whole, whole["transducer"], context)
+            options = {key: own for key, own in result.measure().options.items() if own is not None}
+            whole = whole | {"budget": budget | {"measurand": {"kind": result.measurand, **options}}}
     return text if whole is study else file_text(whole)
 
 
@@ -164,8 +176,7 @@ def write_study_report(
         send_report(run_text(_saved_text(study, text, context), context, reply), stem, format, tr, reply)
         return
     whole = _whole(study, context)
-    result = run_text(file_text(_alone(whole, table_at(study, ("transducer",)))), context, reply)
-    assert isinstance(result, Evaluation)
+    result = _evaluation(whole, whole["transducer"], context)
     designs = [*_pinned(whole, context, reply), _current(study, result, tr)]
     send_report(result, stem, format, tr, reply, ranking_blocks(designs, tr))
 

@@ -52,7 +52,6 @@ def example_studies(tr: Translator) -> list[Table]:
             "parameters": {"air": "20 degC", "bath": "80 degC"},
             "unit": "degC",
         },
-        "observation": {"initial": "settled"},
         "budget": {
             "measurand": {"kind": "value", "time": "11 s"},
             "components": [

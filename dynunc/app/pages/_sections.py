@@ -84,8 +84,8 @@ class Parameters:
 
     @staticmethod
     def shows(key: Key) -> bool:
-        """Whether `key` is a parameter's unit or meaning, which its label gives."""
-        return key[-3:-2] == ("parameters",) and key[-1] in ("unit", "meaning")
+        """Whether `key` is a parameter's meaning, which is no value."""
+        return key[-3:-2] == ("parameters",) and key[-1] == "meaning"
 
 
 def _add_u(form: Form, key: Key, name: str, unit: object) -> None:
