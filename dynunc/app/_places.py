@@ -7,10 +7,11 @@ from dynunc._errors import quoted
 from dynunc.app._tables import Key
 
 _PLACE = re.compile(r"([\w.\[\]]+): ")
+_BEFORE_KEY = ("[Gg]ive", "[Gg]ive a", "Add", "Use", "Set", "with", "as", "unknown")
 _NAME = re.compile(
     r"(?<![\w\"-])--[a-z][a-z-]*"
     r"|(?<![\w\"./])(?:[a-zA-Z]+_\w+|[a-z]{3,}(?= = ))"
-    r"|(?:^|(?<=[Gg]ive )|(?<=[Gg]ive a )|(?<=Add )|(?<=Use )|(?<=Set )|(?<=with )|(?<=as )|(?<=unknown ))[a-z]{3,}\b"
+    rf"|(?:^|{'|'.join(f'(?<={own} )' for own in _BEFORE_KEY)})[a-z]{{3,}}\b"
 )
 """Where a message names a key: as a flag, by a spelling that no word has, or where only a key would stand."""
 _MISSING = re.compile(r'"(\w+)" has no value(?! to)|needs (?:its|the) "?(\w+)')

@@ -17,6 +17,7 @@ from dynunc.app.jobs._figures import blank_axes, pieces_of, prepare_axes, read_p
 from dynunc.app.jobs._formulas import understand_signal, understand_transducer
 from dynunc.app.jobs._window import window_of
 from dynunc.dynamic import Evaluation, evaluate, measurement_of
+from dynunc.measurands import Measured
 from dynunc.report.document import Heading, Notice, Paragraph, Translator, translate_refusal
 from dynunc.report.views import (
     budget_statement,
@@ -157,7 +158,9 @@ def _saved_text(study: Table, text: str, context: Context) -> str:
     if has_form(whole) and pins_of(whole) and not budget.keys() & {"measurand", "dynamic"}:
         with suppress(DynuncError):
             result = _evaluation(whole, whole["transducer"], context)
-            options = {key: own for key, own in result.measure().options.items() if own is not None}
+            measured = result.measure()
+            assert isinstance(measured, Measured)
+            options = {key: own for key, own in measured.options.items() if own is not None}
             whole = whole | {"budget": budget | {"measurand": {"kind": result.measurand, **options}}}
     return text if whole is study else file_text(whole)
 
