@@ -30,7 +30,7 @@ from dynunc.dynamic._error import DynamicError
 from dynunc.dynamic._estimate import Estimate
 from dynunc.dynamic._headline import usual_measurands
 from dynunc.dynamic._measurement import Measurement
-from dynunc.dynamic._own_value import scale_for, waveform_scale
+from dynunc.dynamic._own_value import resized, waveform_scale
 from dynunc.dynamic._ranges import check_spans, overload, range_warnings, with_ranges
 from dynunc.dynamic._spectral import Spectral
 from dynunc.dynamic._tolerances import ParameterCheck, check_parameters
@@ -301,10 +301,8 @@ class Evaluation(Tabular):
             or (value := own_value(measurands[0], self._static, self._channel_unit)) is None
         ):
             return given
-        estimate = self._estimate(given, measurands[0])
         with located("value"):
-            scale = scale_for(estimate, value)
-        return given if scale == 1 else replace(given, scale=scale)
+            return resized(given, value, lambda measurement: self._estimate(measurement, measurands[0]))
 
     def _estimate(self, measurement: Measurement, measurand: Measurand) -> Estimate:
         new = Estimate(measurement, measurand, self.error.delay, self._recorder, self._channel_unit)
@@ -343,7 +341,8 @@ class Evaluation(Tabular):
         parts = [with_bandwidth(part, channel) for part in (*given, *own_components(self._measurement, own))]
         check_spans(self._measurement, parts, own)
         if value is None and (self._measurands or not gives_estimate(parts)):
-            value = Quantity(self._measurement.level, unit=self.unit).to(unit).value
+            level = float(np.clip(self._measurement.level, *self._recorder.limits))
+            value = Quantity(level, unit=self.unit).to(unit).value
         return Quantity(value, unit=unit, components=as_result([*parts, *self._dynamic_components]))
 
     @cached_property

@@ -32,7 +32,11 @@ def usual_measurands(measurement: Measurement) -> tuple[Measurand, ...]:
     if excitation.period:
         return _WAVE
     # Sines that a later piece of the formula ends are part of a pulse.
-    if (tones := excitation.tones) and source.pieces and source.pieces.pieces[-1][0] < excitation.duration:
+    if (
+        (tones := excitation.tones)
+        and source.pieces
+        and float(source.pieces.pieces[-1][0]) < excitation.duration
+    ):
         is_resolved = tones[0][0] < math.pi * (observation.sample_rate or math.inf) * (1 - 1e-9)
         return (Amplitude(), Phase()) if len(tones) == 1 and is_resolved else _WAVE
     x = measurement.x

@@ -1,6 +1,8 @@
 """A user's own reading says how large the signal really is, and so how large its errors are."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
 from dynunc._errors import DynuncError
 from dynunc.dynamic._estimate import Estimate
@@ -10,16 +12,34 @@ _NEAR = 0.2
 """Of the signal's size: a value that no other size explains must come this close to what is indicated."""
 _SIGNIFICANT = 3
 """In standard deviations of the transducer's parameters."""
+_MOST_STEPS = 4
+_SETTLED = 0.01
+"""A step of the scale below this changes no digit of U."""
 
 
-def scale_for(estimate: Estimate, value: float) -> float:
+def resized(
+    measurement: Measurement, value: float, estimate: Callable[[Measurement], Estimate]
+) -> Measurement:
+    """`measurement` with its signal at the size that reads `value`.
+
+    One step finds it, unless the recorder's bias, which does not grow with the signal, takes a few more.
+    """
+    _check_within_range(estimate(measurement), value)
+    for _ in range(_MOST_STEPS):
+        if (factor := _factor(estimate(measurement), value)) != 1:
+            measurement = replace(measurement, scale=measurement.scale * factor)
+        if abs(factor - 1) < _SETTLED:
+            break
+    return measurement
+
+
+def _factor(estimate: Estimate, value: float) -> float:
     """The factor on the signal's departure from its level of rest at which the transducer reads `value`.
 
     A measurand grows in proportion to the waveform, so by Euler's theorem the part of it that is due to that
     departure is F(y) - rest*dF/d(offset).
     """
     measurement, measurand, reading = estimate.measurement, estimate.measurand, estimate.reading
-    _check_within_range(estimate, value)
     surplus = value - estimate.indicated
     if measurand.dimension == "angle":
         surplus, size = math.remainder(surplus, math.tau), 1.0
@@ -52,7 +72,7 @@ def _check_within_range(estimate: Estimate, value: float) -> None:
 
 
 def waveform_scale(measurement: Measurement, value: float) -> float:
-    """As `scale_for`, for a `value` at any instant: 1 if the signal passes it, else what makes it do so."""
+    """The scale for a `value` at any instant: 1 if the signal passes it, else what makes it do so."""
     if measurement.excitation.is_random:
         return abs(value) / (measurement.level or math.inf)
     low, high = measurement.extremes(measurement.x)

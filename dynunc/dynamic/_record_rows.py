@@ -12,10 +12,6 @@ from dynunc.measurands import BareSamples, Instant, Measurand, Reading
 
 _LONGEST_GAP = 10
 """Samples in a row that resampling fills in. So many neighbours may share their error."""
-_END = 20
-"""The record's level is taken from one part in so many at each end."""
-_QUIET = 0.1
-"""Of the record's span: ends that move by less are a baseline, and one that is smaller may be an offset."""
 
 
 def check_unclipped(measurement: Measurement, measurand: Measurand | None) -> None:
@@ -43,7 +39,7 @@ def record_rows(measurement: Measurement, measurand: Measurand, true: Reading) -
         stretched = abs(true.value) if measurand.dimension in ("time", "integral") else 0.0
         late = measurand.moved_by_clock(true, share * measurand.time) if isinstance(measurand, Instant) else 0
         rows[Note("Time base")] = share * stretched + late
-    if level := _small_baseline(measurement):
+    if level := measurement.observation.u_offset:
         rows[Note("Baseline")] = abs(measurement.scale * level * true.per_offset)
     return rows
 
@@ -58,18 +54,3 @@ def _interpolation(measurement: Measurement, measurand: Measurand, u: Floats) ->
     )
     shifted = (measurand.of(BareSamples(values + side * u * measurement.scale, rate)) for side in (2, -2))
     return max(linear, *(float(abs(each.value - reading.value)) / 2 for each in shifted))
-
-
-def _small_baseline(measurement: Measurement) -> float:
-    """The level at which a record rests at both ends, if it is small beside the event; else 0.
-
-    It is taken as real, but may as well be the recorder's offset.
-    """
-    samples = measurement.excitation.samples
-    if not measurement.source.is_record or samples is None or len(samples) < 4 * _END:
-        return 0.0
-    count = len(samples) // _END
-    ends = np.r_[samples[:count], samples[-count:]]
-    level, quiet = float(ends.mean()), _QUIET * np.ptp(samples)
-    is_significant = abs(level) > 4 * ends.std() / math.sqrt(len(ends))
-    return level if is_significant and np.ptp(ends) < quiet and abs(level) < quiet else 0.0

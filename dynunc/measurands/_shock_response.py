@@ -12,6 +12,9 @@ from dynunc.measurands._measurand import Measurand, Reading
 from dynunc.measurands._terms import Point
 from dynunc.measurands._waveform import Value, Waveform
 
+_SECOND_LEAD = -100
+"""So large that the second filter gives the oscillator's speed, whose noise is not its response's."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class ShockResponse(Measurand):
@@ -40,7 +43,7 @@ class ShockResponse(Measurand):
 
         # After the window the base is back at rest, and the oscillator swings freely from the state that it
         # has then. Its response and that of a second filter with the same poles give that state.
-        second = _oscillator(self.frequency, self.q, -1)
+        second = _oscillator(self.frequency, self.q, _SECOND_LEAD)
         swing, of_first, of_second = self._free_swing(
             rest, response.at(end) - rest, y.through(second).at(end) - rest
         )
@@ -61,15 +64,15 @@ class ShockResponse(Measurand):
         """The greatest free swing about `rest`, and its derivatives by the two filters' outputs.
 
         In the time u = omega*t, let d be the output of 1/(s^2 + s/q + 1), and v its slope. The filters give
-        first = d + v/q and second = d - v. With no input d = Re(c*exp(p*u)), for the pole p, and the response
-        is Re(c*(1 + p/q)*exp(p*u)).
+        first = d + v/q and second = d + lead*v. With no input d = Re(c*exp(p*u)), for the pole p, and the
+        response is Re(c*(1 + p/q)*exp(p*u)).
         """
         q = self.q
         p = complex(-0.5 / q, math.sqrt(1 - 0.25 / q**2))
 
         def phasor(first: Value, second: Value) -> Value:
-            v = (first - second) / (1 + 1 / q)
-            d = second + v
+            v = (second - first) / (_SECOND_LEAD - 1 / q)
+            d = first - v / q
             return (d + 1j * (p.real * d - v) / p.imag) * (1 + p / q)
 
         # The slope Re(p*phasor*exp(p*u)) is 0 every half period; the first crest and trough are the greatest.

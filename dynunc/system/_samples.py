@@ -19,6 +19,10 @@ _NOISE_SAMPLES = 8192
 _FEWEST_FOR_NOISE = 64
 _ABOVE_NOISE = 20
 """Noise passes this multiple of its mean power in one bin of 5e8."""
+_END = 20
+"""A record's quiet level is taken from one part in so many at each end."""
+_QUIET = 0.1
+"""Of the record's span: ends that move by less are a baseline, and one that is smaller may be an offset."""
 _REPEATS = 0.1
 """Of its RMS: a record that misses its own start by more has no steady state to speak of."""
 
@@ -58,7 +62,9 @@ class Samples(Source):
         initial = "settled" if conditions.initial is None else conditions.initial
         excitation, notes = started(self._excitation(values, count), initial)
         u = None if u is None else u[: count + 1]
-        return Observation(excitation, self.rate, notes, self.start, u, self.u_rate / self.rate)
+        # A level that the user gives as initial is real.
+        u_offset = _small_baseline(values) if conditions.initial is None else 0.0
+        return Observation(excitation, self.rate, notes, self.start, u, self.u_rate / self.rate, u_offset)
 
     @cached_property
     def clipped_times(self) -> Floats:
@@ -121,6 +127,16 @@ def low_passed(values: Floats, rate: float, cutoff: float) -> Floats:
     period = one_period(values)
     gain = 1 / (1 + (np.fft.rfftfreq(len(period), 1 / rate) / cutoff) ** 8)
     return np.fft.irfft(np.fft.rfft(period) * gain)[: len(values)]
+
+
+def _small_baseline(values: Floats) -> float:
+    """The size of the level at which a record rests at both ends, if it is small beside the event; else 0."""
+    if (count := len(values) // _END) < 4:
+        return 0.0
+    ends = np.r_[values[:count], values[-count:]]
+    level, quiet = abs(float(ends.mean())), _QUIET * np.ptp(values)
+    is_significant = level > 4 * ends.std() / math.sqrt(len(ends))
+    return level if is_significant and np.ptp(ends) < quiet and level < quiet else 0.0
 
 
 def has_jumps(values: Floats) -> bool:

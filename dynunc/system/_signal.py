@@ -18,7 +18,7 @@ from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc.gum.core import Quantity
 from dynunc.lti import LARGEST, Breakpoints, overflow, resolve_psd
-from dynunc.records import ReadingOptions, Record, other_unit_in
+from dynunc.records import ReadingOptions, Record, check_unit_of
 from dynunc.system import _parameters as par
 from dynunc.system._parameters import Parameters, signal_parameters
 from dynunc.system._psd import MAX_PSD_ROWS, in_plain_numbers, psd_parameters
@@ -194,7 +194,8 @@ class Signal(Displayed):
             name, notes, start, u_rate = record.name, record.warnings, record.start, record.u_sample_rate
             if record.u_interpolation is not None:
                 u = convert(record.u_interpolation, record.unit or unit, unit, difference=True)
-            notes += tuple(other_unit_in(name, unit) if unit and not record.unit else ())
+            if unit and not record.unit:
+                check_unit_of(name, unit)
         else:
             values, own = split_array(values)
             values, unit = convert(values, own, unit or own) if own else values, unit or own

@@ -42,6 +42,8 @@ class Observation:
     """The standard uncertainty, from interpolation, of each of the excitation's samples."""
     u_time_base: float = 0.0
     """The relative standard uncertainty of a record's sample rate."""
+    u_offset: float = 0.0
+    """The size of a record's quiet level, where that may be the recorder's offset."""
 
 
 class NoiseFloor(NamedTuple):

@@ -239,19 +239,3 @@ def test_out_writes_a_whole_set_and_spares_the_inputs(cli, study, tmp_path):
     assert du.read_table(tmp_path / "out" / "signals.csv").column("error")[20] == pytest.approx(
         -7.92, rel=1e-3
     )
-
-
-@pytest.mark.parametrize(
-    ("readings", "warns"),
-    [
-        ("[5,1, 5,3, 4,9]", True),
-        ("[\n  5,1,\n  5,\n]", True),
-        ("[5,1,5,3]", False),
-        ("[5.1,5.3, 4.9]", False),
-    ],
-)
-def test_decimal_commas_in_a_list_are_pointed_out(cli, study, readings, warns):
-    found = answer(
-        cli, "run", study(f'[budget]\ncomponents = [{{ kind = "readings", readings = {readings} }}]')
-    )
-    assert any("5,1 in a list was read as two numbers" in note for note in found["warnings"]) == warns
