@@ -58,9 +58,9 @@ from .records import read_record as read_record
 from .records import read_table as read_table
 from .report import plot as plot
 from .report import save_report as save_report
+from .signals import Signal as Signal
 from .study import run_study as run_study
-from .system import CalibrationTable as CalibrationTable
-from .system import Signal as Signal
-from .system import Transducer as Transducer
-from .system import load_model as load_model
-from .system import save_model as save_model
+from .transducers import CalibrationTable as CalibrationTable
+from .transducers import Transducer as Transducer
+from .transducers import load_model as load_model
+from .transducers import save_model as save_model

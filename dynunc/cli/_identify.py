@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from dynunc._schema import Folder
     from dynunc.identification import Identification
     from dynunc.records import Points, Record
-    from dynunc.system import CalibrationTable, Rows, Transducer
+    from dynunc.transducers import CalibrationTable, Rows, Transducer
 
 
 @with_groups
@@ -73,7 +73,7 @@ def identify(
     from dynunc._schema import Folder
     from dynunc.cli._output import deliver
     from dynunc.identification import Identification, compare_tables, with_files
-    from dynunc.system import model_text
+    from dynunc.transducers import model_text
 
     folder, held = Folder(Path("study")), [entry.partition("=")[0].strip() for entry in fixed or ()]
     values = assignments("--parameter", parameter) | assignments(
@@ -147,7 +147,7 @@ class _Measured:
 
     @property
     def table(self) -> "CalibrationTable":
-        from dynunc.system import table_of
+        from dynunc.transducers import table_of
 
         return table_of(self.rows, self.u_common, self.coherence, self.name)
 
@@ -155,7 +155,7 @@ class _Measured:
 def _read(
     paths: list[Path], table: dict[str, Any], layout: dict[str, Any], common: float | str, average: bool
 ) -> _Measured:
-    from dynunc.system import average_rows, common_in, read_rows
+    from dynunc.transducers import average_rows, common_in, read_rows
 
     parts = [read_rows(path, **table, **layout) for path in paths]
     common = common or max(common_in(path, **layout) for path in paths)
@@ -181,7 +181,7 @@ def _measure(
     files: _Files, references: list[Path] | None, channel: str | None, excitation: Any, common: float | str
 ) -> _Measured:
     from dynunc.identification import frequency_response
-    from dynunc.system import rows_of
+    from dynunc.transducers import rows_of
 
     table = frequency_response(*_pairs(files, references, channel), excitation=excitation or "auto")
     return _Measured(replace(rows_of(table), warnings=table.warnings), common, "", table.coherence)
@@ -268,6 +268,6 @@ def _model(
 def named_model(model: str, values: dict[str, str], folder: "Folder") -> "Transducer":
     """A catalogue model or a model file, whose path `folder` then remembers."""
     from dynunc._schema import validated
-    from dynunc.system import TransducerSection, build_transducer
+    from dynunc.transducers import TransducerSection, build_transducer
 
     return build_transducer(validated(TransducerSection, {"model": model, "parameters": values}), folder)

@@ -25,7 +25,7 @@ def models(
     """List the catalogue, or show one model with its data sheet."""
     from dynunc._errors import DynuncError
     from dynunc.cli._output import deliver
-    from dynunc.system import listing, load_model
+    from dynunc.transducers import listing, load_model
 
     if model is None and parameter:
         raise DynuncError("--parameter needs a model. Name one.")

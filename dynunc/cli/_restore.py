@@ -97,7 +97,7 @@ def restore(
     from dynunc._schema import Folder, validated
     from dynunc.cli._output import deliver
     from dynunc.study import RestoreSection, run_restore
-    from dynunc.system import CalibrationTable
+    from dynunc.transducers import CalibrationTable
 
     if filter and delivery.out is None:
         raise DynuncError("--filter writes two files. Give --out a folder for them.")

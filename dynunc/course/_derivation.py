@@ -21,7 +21,8 @@ from dynunc.dynamic import (
     figure_warnings,
     measurement_of,
 )
-from dynunc.system import Signal, Transducer, model_of, source_of, usable
+from dynunc.signals import Signal, source_of
+from dynunc.transducers import Transducer, model_of, usable
 
 if TYPE_CHECKING:
     import sympy as sp

@@ -5,7 +5,7 @@ import sympy as sp
 
 from dynunc.course._forms import Hand, S, Untidy, size, workable
 from dynunc.course._images import Image
-from dynunc.system import MAX_SYMBOLIC_ORDER, energy_formula
+from dynunc.signals import MAX_SYMBOLIC_ORDER, energy_formula
 
 _HIGHEST_IN_LETTERS = 4
 _LONGEST = 110

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from dynunc.formula import NAME, Call, evaluate, exact, parse, symbol
-from dynunc.system import laplace_variable
+from dynunc.transducers import laplace_variable
 
 S, OMEGA, TIME = laplace_variable(), symbol("omega"), symbol("t")
 J_OMEGA = sp.Mul(sp.I, OMEGA, evaluate=False)

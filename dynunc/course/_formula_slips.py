@@ -16,7 +16,7 @@ from dynunc.course._derivation import Derivation, case_of, working_of
 from dynunc.course._forms import OMEGA, S, as_typed, evaluated, power, product, replaced, size
 from dynunc.course._problem import spelling
 from dynunc.formula import evaluate, names_in, parse, symbol
-from dynunc.system import model_of
+from dynunc.transducers import model_of
 
 Finding = tuple[bool, str]
 """Whether a step is right, and a hint."""

@@ -6,7 +6,8 @@ from itertools import chain, count
 
 from dynunc.dynamic import SpectralCase
 from dynunc.formula import in_latin
-from dynunc.system import model_of, source_of
+from dynunc.signals import source_of
+from dynunc.transducers import model_of
 
 _RESERVED = {"s", "t", "j", "omega", "ω"}
 _SHAPES = {

@@ -6,7 +6,7 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.dynamic import SpectralCase
 from dynunc.lti import precise
-from dynunc.system import Model, Transducer, model_of
+from dynunc.transducers import Model, Transducer, model_of
 
 
 def has_sensitivity(model: Model) -> bool:

@@ -11,7 +11,8 @@ from dynunc.course._data import TRANSDUCER_KEYS, pairs_of
 from dynunc.course._variants import Given, printed_row
 from dynunc.formula import NAME, in_latin, parse
 from dynunc.gum.core import Quantity
-from dynunc.system import Parameters, Signal, Transducer, load_model, words_of
+from dynunc.signals import Signal
+from dynunc.transducers import Parameters, Transducer, load_model, words_of
 from dynunc.units import normalized
 
 DURATION = 10.0
@@ -68,7 +69,7 @@ class Problem:
 
     @cached_property
     def _primed(self) -> str:
-        from dynunc.system import with_primes
+        from dynunc.transducers import with_primes
 
         for text in (self.equation, self.signal):
             words_of(text)

@@ -15,7 +15,7 @@ from dynunc.course._problem import DURATION, SAMPLE_RATE, Problem, check_coeffic
 from dynunc.course._sheet import Data, Sheet, read_sheet
 from dynunc.course._variants import ASSIGNMENTS, VARIANTS, Given, choose_numbers, printed_row
 from dynunc.dynamic import Curve, Transform
-from dynunc.system import Parameters
+from dynunc.transducers import Parameters
 from dynunc.units import positive
 
 if TYPE_CHECKING:

@@ -11,7 +11,8 @@ from dynunc.course._letters import Letters
 from dynunc.dynamic import SpectralCase
 from dynunc.formula import NAME, exact, names_in, one_spelling, symbol
 from dynunc.lti import precise
-from dynunc.system import Signal, is_zero, model_of, read_image, read_time, source_of, with_primes
+from dynunc.signals import Signal, source_of
+from dynunc.transducers import is_zero, model_of, read_image, read_time, with_primes
 from dynunc.units import normalized
 
 

@@ -39,7 +39,8 @@ from dynunc.course._statement import Statement, statement_of
 from dynunc.dynamic import SpectralCase
 from dynunc.formula import symbol
 from dynunc.lti import precise
-from dynunc.system import MAX_SYMBOLIC_ORDER, characteristic, model_of, polynomials, source_of
+from dynunc.signals import MAX_SYMBOLIC_ORDER, source_of
+from dynunc.transducers import characteristic, model_of, polynomials
 
 MAX_SIZE = 400
 """Of a form. A longer one would fill a page and tell the reader nothing."""

@@ -24,7 +24,7 @@ from scipy import fft, special
 from dynunc._arrays import Complexes, Floats
 from dynunc.deconvolution._frame import Frame
 from dynunc.deconvolution._terms import Patches, Term, Waveform, resampled
-from dynunc.system import BAND_RATIO, Band, half_octaves
+from dynunc.transducers import BAND_RATIO, Band, half_octaves
 
 _FALSE_ALARM = 1e-4
 """The chance that a band of noise alone is taken for signal."""

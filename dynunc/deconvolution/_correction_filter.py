@@ -30,7 +30,7 @@ from dynunc.deconvolution._taps import MAX_TAPS, Target, frequency_grid, shortes
 from dynunc.deconvolution._trust import trust_in
 from dynunc.deconvolution._warnings import class_notes, source_notes
 from dynunc.identification import Identification
-from dynunc.system import CalibrationTable, Transducer, hertz
+from dynunc.transducers import CalibrationTable, Transducer, hertz
 from dynunc.units import number_in, positive, sides
 
 if TYPE_CHECKING:

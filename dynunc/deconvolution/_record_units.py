@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._notes import Note
-from dynunc.system import (
+from dynunc.transducers import (
     PREFIXED_OUTPUT,
     CalibrationTable,
     Transducer,

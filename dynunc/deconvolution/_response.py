@@ -13,7 +13,7 @@ from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.identification import Identification
 from dynunc.lti import TransferFunction, polynomial_at
-from dynunc.system import (
+from dynunc.transducers import (
     CalibrationTable,
     SharedError,
     Transducer,

@@ -31,7 +31,7 @@ from dynunc.measurands import (
     static_rows,
 )
 from dynunc.records import extreme
-from dynunc.system import CalibrationTable, Transducer
+from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import number_in
 
 

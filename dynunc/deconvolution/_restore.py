@@ -32,7 +32,7 @@ from dynunc.deconvolution._uncertainty import Uncertainty
 from dynunc.deconvolution._warnings import noise_notes, result_notes, source_notes
 from dynunc.identification import Identification
 from dynunc.records import Noise, Record, as_record, estimated, extreme, noise_of
-from dynunc.system import CalibrationTable, Transducer
+from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import number_in
 
 MAX_RESTORED_SAMPLES = 20_000_000

@@ -15,7 +15,7 @@ from dynunc.deconvolution._inversion import checked_inverse
 from dynunc.deconvolution._passband import Passband
 from dynunc.deconvolution._response import Response, TableResponse
 from dynunc.deconvolution._trust import Trust
-from dynunc.system import half_octaves
+from dynunc.transducers import half_octaves
 
 MAX_TAPS = 8192
 TOLERANCE = 1e-4

@@ -17,7 +17,7 @@ from dynunc.deconvolution._ends import Continuation
 from dynunc.deconvolution._frame import Frame, trimmed
 from dynunc.deconvolution._response import RowTerms
 from dynunc.records import Noise
-from dynunc.system import Band, half_octaves
+from dynunc.transducers import Band, half_octaves
 
 _SLIGHT = 1e-9
 """Bins below this share of a spectrum's greatest have no bearing on its uncertainty."""

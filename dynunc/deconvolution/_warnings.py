@@ -13,7 +13,7 @@ from dynunc.deconvolution._response import TableResponse
 from dynunc.deconvolution._restoration import Restoration, origin_of
 from dynunc.identification import Identification, nonlinearity_note
 from dynunc.records import Noise, Record, in_words
-from dynunc.system import CalibrationTable, Transducer, hertz, lies_outside, outside_refusal
+from dynunc.transducers import CalibrationTable, Transducer, hertz, lies_outside, outside_refusal
 
 _NOTABLE = 0.01
 """A share of the signal's RMS."""

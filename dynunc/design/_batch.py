@@ -26,7 +26,7 @@ from dynunc.measurands import (
     measurands_of,
     recorder_of,
 )
-from dynunc.system import Model
+from dynunc.transducers import Model
 
 _NUDGE = 3e-4
 _STEP = 1e-3

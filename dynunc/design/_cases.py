@@ -23,7 +23,8 @@ from dynunc.gum.core import Component, checked_components, gives_estimate
 from dynunc.gum.propagation import Expansion, decide
 from dynunc.lti import UNCHANGED
 from dynunc.measurands import GivenMeasurand, Measured, measurands_of
-from dynunc.system import CalibrationTable, Initial, Signal, Transducer, source_of
+from dynunc.signals import Initial, Signal, source_of
+from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import split_quantity, width_in
 
 Merit = Literal["error", "error_rms", "error_peak", "U"]

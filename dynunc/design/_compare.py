@@ -15,7 +15,7 @@ from dynunc.design._cases import Amount, Design, Designs, Durations, Requirement
 from dynunc.dynamic import Evaluation, beyond_calibration, measurement_of, shifts_both_ways, with_shift
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
-from dynunc.system import Initial
+from dynunc.signals import Initial
 
 
 @dataclass(frozen=True, eq=False)

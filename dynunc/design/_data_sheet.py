@@ -12,7 +12,7 @@ from dynunc._arrays import Complexes, Floats
 from dynunc._display import Columns, Displayed
 from dynunc.gum.core import Quantity
 from dynunc.lti import UNIT_STEP, ExactResponse, TransferFunction, mp, noise_bandwidth, peak_of, refined_peak
-from dynunc.system import LEVELS, Model, Transducer, model_of, plain_gain, root, time_to, usable
+from dynunc.transducers import LEVELS, Model, Transducer, model_of, plain_gain, root, time_to, usable
 from dynunc.units import convert
 
 Band = tuple[float, float]

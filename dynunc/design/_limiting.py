@@ -15,7 +15,8 @@ from dynunc.design._cases import Amount, Case, Durations, Requirement, Signals
 from dynunc.design._search import SCAN, Bounds, Search
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
-from dynunc.system import Initial, Transducer, source_of
+from dynunc.signals import Initial, source_of
+from dynunc.transducers import Transducer
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -19,7 +19,8 @@ from dynunc.design._search import SCAN, Bounds, Search
 from dynunc.dynamic import Evaluation
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
-from dynunc.system import Initial, Transducer
+from dynunc.signals import Initial
+from dynunc.transducers import Transducer
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -14,7 +14,7 @@ from dynunc._errors import DynuncError, located
 from dynunc.design._cases import Amount, Case
 from dynunc.design._sweep import swept_parameter, swept_value
 from dynunc.dynamic import Evaluation
-from dynunc.system import Transducer, model_of, usable
+from dynunc.transducers import Transducer, model_of, usable
 
 MAX_FREE = 6
 SCAN = 49

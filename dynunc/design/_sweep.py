@@ -24,17 +24,8 @@ from dynunc.design._cases import Amount, Case, canonical, cases_of, figure_of
 from dynunc.dynamic import Evaluation, condition_warnings
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
-from dynunc.system import (
-    Initial,
-    Signal,
-    Transducer,
-    in_model_units,
-    model_of,
-    observe,
-    per_unit,
-    source_of,
-    usable,
-)
+from dynunc.signals import Initial, Signal, observe, source_of
+from dynunc.transducers import Transducer, in_model_units, model_of, per_unit, usable
 from dynunc.units import number_in, split_array
 
 MAX_POINTS = 2_000_000

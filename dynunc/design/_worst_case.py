@@ -15,7 +15,8 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.dynamic import error_filter
 from dynunc.lti import INTEGRAL, UNIT_STEP, ExactResponse, checked_size, mp
-from dynunc.system import Signal, Transducer, model_of, usable
+from dynunc.signals import Signal
+from dynunc.transducers import Transducer, model_of, usable
 from dynunc.units import number_in, positive, ratio, split_quantity
 
 MAX_RINGING = 200_000

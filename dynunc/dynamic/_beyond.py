@@ -14,7 +14,7 @@ from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.dynamic._table_model import TableModel, share_outside
 from dynunc.lti import Excitation, OnGrid, Tabulated
-from dynunc.system import Model, held_response, trends_outside, unseen_above
+from dynunc.transducers import Model, held_response, trends_outside, unseen_above
 
 _MOST_UNKNOWN = 0.25
 """Of the input's RMS: what may lie where the response is not known at all."""

@@ -11,7 +11,8 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
 from dynunc.dynamic._error import DynamicError, error_filter
 from dynunc.lti import UNCHANGED, Excitation, gauss
-from dynunc.system import Model, Observation
+from dynunc.signals import Observation
+from dynunc.transducers import Model
 from dynunc.units import number_in
 
 _MOST_PANELS = 600

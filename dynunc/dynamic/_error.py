@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from dynunc._arrays import Complexes, Floats, finite_points
 from dynunc._display import Columns, Displayed, named_values
 from dynunc.lti import ONE, Excitation, Filter, Response, precise, within
-from dynunc.system import Model
+from dynunc.transducers import Model
 
 
 def error_filter(model: Model, allowed: float = 0.0) -> Filter:

@@ -16,17 +16,14 @@ from dynunc.dynamic._table_model import TableModel, observe_table, table_model
 from dynunc.gum.core import Component, checked_components
 from dynunc.gum.propagation import Expansion
 from dynunc.measurands import GivenMeasurand, measurands_of
-from dynunc.system import (
+from dynunc.signals import Initial, Signal, observe, source_of
+from dynunc.transducers import (
     CalibrationTable,
-    Initial,
-    Signal,
     Transducer,
     as_table,
     at_the_input,
     model_of,
-    observe,
     per_unit,
-    source_of,
     usable,
 )
 

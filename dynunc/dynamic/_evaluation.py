@@ -58,7 +58,8 @@ from dynunc.measurands import (
     recorder_of,
     with_bandwidth,
 )
-from dynunc.system import CalibrationTable, Initial, Signal, Transducer
+from dynunc.signals import Initial, Signal
+from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import convert, split_quantity
 
 _STEADY = ("amplitude", "phase")

@@ -24,7 +24,8 @@ from dynunc.lti import (
     precise,
 )
 from dynunc.measurands import Continuous, Peak
-from dynunc.system import Model, Observation, Source
+from dynunc.signals import Observation, Source
+from dynunc.transducers import Model
 
 _CREST_FACTOR = 3
 """A random input is taken to reach this multiple of its RMS, at which shakers commonly clip."""

@@ -10,7 +10,7 @@ from dynunc._notes import Note
 from dynunc.dynamic._tolerances import parameter_draws
 from dynunc.gum.core import Component, propagated
 from dynunc.measurands import Value
-from dynunc.system import Model
+from dynunc.transducers import Model
 
 PROBES = (1.645, -1.2)
 """Deviations by which the parameters are shifted to test first order.

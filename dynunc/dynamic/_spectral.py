@@ -24,7 +24,8 @@ from dynunc.lti import (
     subdivided,
     within,
 )
-from dynunc.system import Model, Signal, source_of
+from dynunc.signals import Signal, source_of
+from dynunc.transducers import Model
 from dynunc.units import number_in
 
 if TYPE_CHECKING:
@@ -207,7 +208,7 @@ class Spectral(Displayed):
     @cached_property
     def energy_formula(self) -> sp.Expr:
         """`energy_image` in closed form, in the letters of the transducer and the signal."""
-        from dynunc.system import energy_formula, output_image
+        from dynunc.signals import energy_formula, output_image
 
         pieces = self._excitation.closed_form
         if pieces is None or self.energy_image is None:

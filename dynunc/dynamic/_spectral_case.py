@@ -6,7 +6,8 @@ from functools import cached_property
 from dynunc.dynamic._evaluation import Evaluation, measurement_of
 from dynunc.dynamic._spectral import Spectral, Transform
 from dynunc.lti import Excitation, TransferFunction
-from dynunc.system import Observation, Signal, Transducer, model_of, observe, per_unit
+from dynunc.signals import Observation, Signal, observe
+from dynunc.transducers import Transducer, model_of, per_unit
 
 
 class _AnyGain(Spectral):

@@ -15,14 +15,8 @@ from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError, located, quoted
 from dynunc.gum.core import Quantity
 from dynunc.lti import ONE, Excitation, Number, OnGrid, Tabulated, precise
-from dynunc.system import (
-    CalibrationTable,
-    Model,
-    Observation,
-    held_response,
-    model_of,
-    outside_refusal,
-)
+from dynunc.signals import Observation
+from dynunc.transducers import CalibrationTable, Model, held_response, model_of, outside_refusal
 from dynunc.units import convert, sides
 
 _OUTSIDE = 0.01

@@ -14,7 +14,7 @@ from dynunc._errors import DynuncError, located
 from dynunc.dynamic._measurement import Measurement
 from dynunc.gum.core import gather
 from dynunc.lti import Filter
-from dynunc.system import Model
+from dynunc.transducers import Model
 
 MAX_TRIALS = 100_000
 

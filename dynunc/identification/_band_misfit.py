@@ -10,7 +10,7 @@ from scipy import fft, special
 from dynunc._arrays import Complexes, Floats
 from dynunc.lti import one_period, rise
 from dynunc.records import Noise, estimated
-from dynunc.system import BandMisfit, Transducer, columns, half_octaves, model_of, with_validation
+from dynunc.transducers import BandMisfit, Transducer, columns, half_octaves, model_of, with_validation
 
 _LEAST_CYCLES = 4
 """In the record, of the lowest band: below that a band holds too few independent values to judge."""

@@ -21,7 +21,7 @@ from dynunc._notes import Note
 from dynunc.identification._estimate import LOOSEST_ROW, Estimate
 from dynunc.identification._two_noises import split_noise
 from dynunc.records import estimated
-from dynunc.system import hertz
+from dynunc.transducers import hertz
 
 NARROWEST = 16
 """Bins in a band. They leave 22 degrees of freedom for its uncertainty."""

@@ -10,7 +10,7 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.identification._identification import Candidate, Identification, evidence_of
 from dynunc.identification._solve import POOR_FIT
-from dynunc.system import load_model
+from dynunc.transducers import load_model
 
 _UNDELAYED = (
     "ideal", "lag", "charge_amplifier", "accelerometer", "geophone", "iepe_accelerometer",

@@ -11,7 +11,7 @@ from dynunc._arrays import Floats
 from dynunc._display import Columns, Tabular, array_columns
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.system import CalibrationTable, as_table, frequency_groups, in_one_unit, rows_of
+from dynunc.transducers import CalibrationTable, as_table, frequency_groups, in_one_unit, rows_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,7 +7,7 @@ from dynunc._errors import located, quoted
 from dynunc._notes import Note
 from dynunc.gum.core import Quantity
 from dynunc.identification._family import Family
-from dynunc.system import (
+from dynunc.transducers import (
     PREFIXED_OUTPUT,
     Transducer,
     chain_gain,

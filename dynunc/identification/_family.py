@@ -12,7 +12,7 @@ from dynunc._errors import DynuncError, located
 from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc.lti import TransferFunction
-from dynunc.system import Parameters, Transducer, check_names, load_model, model_of
+from dynunc.transducers import Parameters, Transducer, check_names, load_model, model_of
 
 MAX_FREE_PARAMETERS = 30
 
@@ -43,7 +43,7 @@ class Family:
 
     @cached_property
     def _rough(self) -> Callable[[Mapping[str, Floats | float]], TransferFunction]:
-        from dynunc.system import quick_rough
+        from dynunc.transducers import quick_rough
 
         return quick_rough(model_of(self.transducer))
 

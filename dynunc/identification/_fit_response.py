@@ -22,7 +22,7 @@ from dynunc.identification._identification import Evidence, Identification
 from dynunc.identification._solve import POOR_FIT, Problem, solve
 from dynunc.identification._starts import EmpiricalTransfer, starting_values
 from dynunc.lti import TransferFunction
-from dynunc.system import (
+from dynunc.transducers import (
     CalibrationTable,
     Parameters,
     Rows,

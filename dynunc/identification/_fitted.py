@@ -12,7 +12,7 @@ from dynunc.gum.core import Quantity, as_pairs, correlation_matrix, normalised
 from dynunc.identification._family import nonlinearity_note
 from dynunc.identification._solve import Solution, jacobian_of, refine, undetermined
 from dynunc.records import in_words
-from dynunc.system import Model, Transducer, Validation, hertz, model_of, with_validation
+from dynunc.transducers import Model, Transducer, Validation, hertz, model_of, with_validation
 
 _UNDETERMINED = 2.0
 _ROUGH = 0.25

@@ -6,7 +6,7 @@ import numpy as np
 
 from dynunc.gum.core import Quantity
 from dynunc.lti import UNIT_STEP, TransferFunction, mp, values_of
-from dynunc.system import LEVELS, Model, time_to
+from dynunc.transducers import LEVELS, Model, time_to
 
 
 def response_times(model: Model) -> dict[str, Quantity]:

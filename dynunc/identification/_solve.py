@@ -15,7 +15,7 @@ from dynunc._errors import DynuncError, listed
 from dynunc.identification._family import Family
 from dynunc.identification._starts import exchanged
 from dynunc.lti import TransferFunction
-from dynunc.system import model_of
+from dynunc.transducers import model_of
 
 POOR_FIT = 0.01
 """A chi-square that chance exceeds less often than this shows a misfit."""

@@ -15,7 +15,7 @@ import numpy as np
 from dynunc._arrays import Complexes, Floats
 from dynunc.identification._family import Family
 from dynunc.lti import TransferFunction, polynomial_at
-from dynunc.system import model_of
+from dynunc.transducers import model_of
 
 _STRETCHES_A_DECADE = 3
 _MOST_STRETCHES = 24

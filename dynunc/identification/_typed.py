@@ -7,7 +7,7 @@ import numpy as np
 
 from dynunc._errors import DynuncError
 from dynunc.formula import names_in, parse, symbol
-from dynunc.system import Parameters, Transducer, check_names, model_of, with_primes, words_of
+from dynunc.transducers import Parameters, Transducer, check_names, model_of, with_primes, words_of
 
 _TRIES = 40
 

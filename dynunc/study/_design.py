@@ -26,7 +26,7 @@ from dynunc.design import (
     swept_value,
     worst_case,
 )
-from dynunc.system import TableSection, Transducer, TransducerSection, usable
+from dynunc.transducers import TableSection, Transducer, TransducerSection, usable
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ from dynunc.deconvolution import RestoredMeasurement, measure_restored, restore,
 from dynunc.measurands import measurands_of
 from dynunc.records import Record, read_record
 from dynunc.study._budget import BudgetSection, read_components, run_budget
-from dynunc.system import CalibrationTable, Transducer
+from dynunc.transducers import CalibrationTable, Transducer
 
 _OPTIONS = {
     "time": "value",

@@ -7,8 +7,8 @@ from dynunc._errors import DynuncError, located
 from dynunc._schema import Amount, Folder, LayoutSection, ReadingSection, Section, validated
 from dynunc.design import Case
 from dynunc.records import Record
+from dynunc.signals import Signal, per_hertz
 from dynunc.study._inputs import read_quantity
-from dynunc.system import Signal, per_hertz
 from dynunc.units import convert
 
 _FORMS = ("laplace", "time", "shape", "file", "samples", "psd")

@@ -25,6 +25,7 @@ from dynunc.dynamic import Evaluation, static_of, with_static
 from dynunc.gum.propagation import Expansion
 from dynunc.measurands import measurands_of
 from dynunc.records import read_toml
+from dynunc.signals import Signal
 from dynunc.study import _design as design
 from dynunc.study._budget import BudgetSection, read_components, run_budget
 from dynunc.study._design import ChannelSection
@@ -33,14 +34,7 @@ from dynunc.study._fit import FitSection, run_fit
 from dynunc.study._inputs import read_component_list, read_quantity
 from dynunc.study._lines import with_line
 from dynunc.study._signal import ObservationSection, SignalSection, read_case
-from dynunc.system import (
-    CalibrationTable,
-    Signal,
-    Transducer,
-    build_transducer,
-    table_from,
-    usable,
-)
+from dynunc.transducers import CalibrationTable, Transducer, build_transducer, table_from, usable
 
 if TYPE_CHECKING:
     from dynunc.deconvolution import RestoredMeasurement

@@ -6,9 +6,9 @@ from dynunc._errors import DynuncError
 from dynunc._schema import Folder, validated
 from dynunc.design import Design
 from dynunc.dynamic import Evaluation, evaluate
+from dynunc.signals import Signal
 from dynunc.study._signal import ObservationSection, SignalSection, read_case
 from dynunc.study._study import StudyFile, _designs, _model
-from dynunc.system import Signal
 
 DYNAMIC_KEYS = frozenset({"title", "transducer", "signal", "observation", "budget"})
 """Those of a study of one transducer and one signal."""

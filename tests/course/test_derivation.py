@@ -16,7 +16,7 @@ from dynunc.course._problem import Problem
 from dynunc.course._solve import solve_assignment
 from dynunc.course._variants import VARIANTS, printed_row
 from dynunc.dynamic import measurement_of
-from dynunc.system import source_of
+from dynunc.signals import source_of
 
 CASES = json.loads((Path(__file__).parents[1] / "reference/assignment5.json").read_text("utf-8"))["cases"]
 OMEGA = np.array([0.37, 0.83, 1.71, 4.3, 11.9])

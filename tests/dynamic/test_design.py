@@ -12,7 +12,7 @@ from scipy import signal as sig
 
 import dynunc as du
 from dynunc import gum
-from dynunc.system import source_of
+from dynunc.signals import source_of
 
 STEP = du.Signal.from_shape("step")
 SECOND = du.load_model("accelerometer", {"S0": -3, "damping": 0.2, "f0": 100})

@@ -5,7 +5,7 @@ import pytest
 from scipy.special import jve
 
 import dynunc as du
-from dynunc.system import model_of, quick_rough
+from dynunc.transducers import model_of, quick_rough
 
 
 def bergh_tijdeman(f, length, d, V):

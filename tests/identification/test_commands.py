@@ -11,7 +11,7 @@ import dynunc as du
 from dynunc.cli._app import main
 from dynunc.identification._fit_response import fit_response
 from dynunc.study._study import run_study
-from dynunc.system._calibration_table import CalibrationTable
+from dynunc.transducers.calibration._table import CalibrationTable
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "calibration"
 STUDY = '[transducer]\nmodel = "model.toml"\n[restore]\nfile = "shock.csv"\nunit = "m/s^2"\n'

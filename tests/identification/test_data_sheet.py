@@ -7,7 +7,7 @@ import pytest
 from scipy import signal
 
 import dynunc as du
-from dynunc.system import model_of
+from dynunc.transducers import model_of
 
 sheet = du.Transducer.from_data_sheet
 IEPE = {"sensitivity": "100 mV/g", "tolerance": "±10 %", "resonance": "≥25 kHz", "discharge_time": "0.5 s"}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dynunc import DynuncError
-from dynunc.system._calibration_table import CalibrationTable
+from dynunc.transducers.calibration._table import CalibrationTable
 
 
 @pytest.fixture

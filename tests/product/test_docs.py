@@ -7,7 +7,7 @@ import tomllib
 
 import pytest
 
-from dynunc.system._catalogue import listing
+from dynunc.transducers._catalogue import listing
 from tests.product.pages import PAGES, ROOT, blocks, run_examples
 
 

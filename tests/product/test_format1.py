@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import dynunc as du
-from dynunc.system import model_of
+from dynunc.transducers import model_of
 
 FILES = Path(__file__).parent / "format1"
 

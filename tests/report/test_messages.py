@@ -11,7 +11,7 @@ import pytest
 
 import dynunc
 from dynunc.report.document._language import catalogue
-from dynunc.system._catalogue import listing
+from dynunc.transducers._catalogue import listing
 
 PACKAGE = Path(dynunc.__file__).parent
 

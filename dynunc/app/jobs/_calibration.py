@@ -35,7 +35,14 @@ from dynunc.records import (
 )
 from dynunc.report.views import tables
 from dynunc.report.writers import csv_bytes
-from dynunc.system import Transducer, TransducerSection, build_transducer, common_in, model_text, read_rows
+from dynunc.transducers import (
+    Transducer,
+    TransducerSection,
+    build_transducer,
+    common_in,
+    model_text,
+    read_rows,
+)
 
 Step = Literal["read", "fit", "restore"]
 _MEASURAND_OPTIONS = ("time", "start", "end", "level", "frequency", "q")

@@ -33,7 +33,7 @@ from dynunc.course import (
 )
 from dynunc.report.document import Translator
 from dynunc.report.views import load_views, summary
-from dynunc.system import listing
+from dynunc.transducers import listing
 
 TABLES = tuple(f"assignment{number}" for number in ASSIGNMENTS)
 

@@ -17,8 +17,8 @@ from dynunc.formula import names_in, parse, symbol
 from dynunc.identification import typed_model
 from dynunc.report.document import Formula, Translator, typeset
 from dynunc.report.math import latex
-from dynunc.system import (
-    SHAPES,
+from dynunc.signals import SHAPES
+from dynunc.transducers import (
     Transducer,
     TransducerSection,
     build_transducer,

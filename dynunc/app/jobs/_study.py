@@ -29,8 +29,9 @@ from dynunc.report.views import (
     load_views,
     summary,
 )
+from dynunc.signals import Signal
 from dynunc.study import DYNAMIC_KEYS, evaluate_waveforms
-from dynunc.system import Signal, load_model
+from dynunc.transducers import load_model
 
 Draw = Callable[[Axes, Evaluation, Translator], None]
 

@@ -9,8 +9,9 @@ from dynunc._errors import DynuncError
 from dynunc._schema import Folder
 from dynunc.app._tables import Table, table_at, value_at
 from dynunc.app.jobs._designs import pins_of
+from dynunc.signals import Signal, source_of
 from dynunc.study import read_designs, read_signal
-from dynunc.system import Signal, Transducer, source_of
+from dynunc.transducers import Transducer
 from dynunc.units import number_in
 
 _PERIODS = 10

@@ -17,7 +17,7 @@ from dynunc.app._work import State
 from dynunc.app.pages._form import icon_button
 from dynunc.records import MAX_BYTES, read_toml
 from dynunc.report.document import translate_refusal
-from dynunc.system import TransducerSection
+from dynunc.transducers import TransducerSection
 
 _DROP = """
 document.addEventListener("dragover", (event) => event.preventDefault());

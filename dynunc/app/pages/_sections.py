@@ -14,7 +14,7 @@ from dynunc.app._tables import Key, Table, read_u
 from dynunc.app._uploads import Uploads
 from dynunc.app.pages._form import SIGNAL, Form, as_in, fold, row
 from dynunc.report.document import Translator
-from dynunc.system import listing
+from dynunc.transducers import listing
 from dynunc.units import split_quantity
 
 _LAG = "1/(1 + tau*s)"

@@ -6,7 +6,8 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc.dynamic import Evaluation, SpectralCase, frequencies_shown, measurement_of
-from dynunc.system import Transducer, model_of, source_of
+from dynunc.signals import source_of
+from dynunc.transducers import Transducer, model_of
 
 _MOST_POINTS = 60_000
 _CLOSE_POINTS = 3000

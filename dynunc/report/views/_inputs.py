@@ -10,7 +10,8 @@ from dynunc.report.document import Block, Formula, Math, Paragraph, Plot, Table,
 from dynunc.report.plotting import finish, line, with_unit
 from dynunc.report.views._plots import draw_response, hertz_label
 from dynunc.report.views._shared import correlation_table, estimate
-from dynunc.system import CalibrationTable, Signal, Transducer, model_of, source_of
+from dynunc.signals import Signal, source_of
+from dynunc.transducers import CalibrationTable, Transducer, model_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -19,7 +19,7 @@ from dynunc.lti import UNCHANGED
 from dynunc.report.document import Translator
 from dynunc.report.plotting import COLOURS, band, finish, line, literal, prefixed, time_units, with_unit
 from dynunc.report.views._grids import curve_times, frequencies_of, readings_at, times_of
-from dynunc.system import Transducer
+from dynunc.transducers import Transducer
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

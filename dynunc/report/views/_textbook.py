@@ -5,7 +5,7 @@ from contextlib import suppress
 from dynunc._errors import DynuncError
 from dynunc.dynamic import Evaluation, measurement_of
 from dynunc.report.document import Block, Formula, Paragraph, Translator
-from dynunc.system import source_of
+from dynunc.signals import source_of
 
 _HIGHEST_ORDER = 4
 _LONGEST = 400

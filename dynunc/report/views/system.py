@@ -6,7 +6,7 @@ from dynunc.report.document import Block, Document, Paragraph, Table, Translator
 from dynunc.report.views import _table as _table
 from dynunc.report.views._registry import as_json, document, summary
 from dynunc.report.views.design import _data_sheet as _data_sheet
-from dynunc.system import Listing
+from dynunc.transducers import Listing
 
 
 @summary.register

@@ -5,7 +5,7 @@ import sympy as sp
 from dynunc.course import Derivation, Given, Named, case_of, working_of
 from dynunc.formula import symbol
 from dynunc.report.views.course._page import Page, chain, inline
-from dynunc.system import source_of
+from dynunc.signals import source_of
 
 J_OMEGA = r"j \omega"
 

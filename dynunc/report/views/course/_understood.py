@@ -7,7 +7,8 @@ import sympy as sp
 from dynunc.course import letters_of, number
 from dynunc.dynamic import SpectralCase
 from dynunc.report.document import Translator
-from dynunc.system import model_of, source_of
+from dynunc.signals import source_of
+from dynunc.transducers import model_of
 
 
 def understood(case: SpectralCase, tr: Translator) -> list[tuple[str, str]]:

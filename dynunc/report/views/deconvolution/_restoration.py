@@ -27,7 +27,7 @@ from dynunc.report.views.deconvolution._figures import draw_details, draw_overvi
 from dynunc.report.views.gum._assessment import assessment_blocks
 from dynunc.report.views.gum._budget import budget_statement
 from dynunc.report.views.measurands import curve_columns, curve_plot, measured_json, measured_table
-from dynunc.system import CalibrationTable
+from dynunc.transducers import CalibrationTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,7 +11,7 @@ from dynunc.report.document import Block, Columns, Facts, Paragraph, Translator
 from dynunc.report.plotting import COLOURS, finish, line, literal, with_unit
 from dynunc.report.views import _plots as plots
 from dynunc.report.views.design._sweep import figure_name, shown_unit
-from dynunc.system import source_of
+from dynunc.signals import source_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

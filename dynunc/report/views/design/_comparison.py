@@ -33,7 +33,7 @@ from dynunc.report.views import _plots as plots
 from dynunc.report.views._grids import readings_at, times_of
 from dynunc.report.views._inputs import draw_responses, response_plot, signal_blocks
 from dynunc.report.views.design._data_sheet import sheet_json, sheets_table, step_plot
-from dynunc.system import Transducer
+from dynunc.transducers import Transducer
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

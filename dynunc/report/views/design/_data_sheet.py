@@ -27,7 +27,7 @@ from dynunc.report.views._inputs import parameter_table, response_plot, transduc
 from dynunc.report.views._plots import draw_response, time_axis, with_prefix
 from dynunc.report.views._registry import as_json, document, overview, summary, tables
 from dynunc.report.views._shared import notices
-from dynunc.system import LEVELS, Transducer, chain_gain, model_of
+from dynunc.transducers import LEVELS, Transducer, chain_gain, model_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,7 @@ from dynunc._arrays import Floats
 from dynunc.design import Sweep, grid_of, unit_of
 from dynunc.report.document import Block, Columns, Facts, Translator
 from dynunc.report.plotting import COLOURS, finish, line, literal, with_unit
-from dynunc.system import model_of
+from dynunc.transducers import model_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -49,7 +49,8 @@ from dynunc.report.views.measurands import (
     measured_json,
     measured_table,
 )
-from dynunc.system import CalibrationTable, Transducer, source_of
+from dynunc.signals import source_of
+from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import convert
 
 if TYPE_CHECKING:

@@ -25,7 +25,7 @@ from dynunc.report.views._plots import hertz_label, time_axis, with_prefix
 from dynunc.report.views._registry import as_json, document, overview, summary, tables
 from dynunc.report.views._shared import correlations_json, estimate, in_percent, notices
 from dynunc.report.views._table import certificate, draw_points, source_row, table_blocks
-from dynunc.system import Rows
+from dynunc.transducers import Rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,0 +1,11 @@
+from ._energy import MAX_SYMBOLIC_ORDER as MAX_SYMBOLIC_ORDER
+from ._energy import energy_formula as energy_formula
+from ._energy import output_image as output_image
+from ._observation import observe as observe
+from ._psd import per_hertz as per_hertz
+from ._shapes import SHAPES as SHAPES
+from ._signal import Signal as Signal
+from ._signal import source_of as source_of
+from ._source import Initial as Initial
+from ._source import Observation as Observation
+from ._source import Source as Source

@@ -1,0 +1,78 @@
+"""A power spectral density's levels and frequencies, with their units."""
+
+from fractions import Fraction
+from typing import Any
+
+from dynunc._errors import DynuncError, located, quoted
+from dynunc.gum.core import Quantity
+from dynunc.transducers import Parameters, formula_notes, in_working_units, quantities, words_of
+from dynunc.units import convert, number_in, read_unit, spell, spelling_of, split_array, split_quantity
+
+MAX_PSD_ROWS = 200_000
+_PER_HERTZ = (("Hz", -1), ("Гц", -1))
+
+
+def squared_unit(unit: str) -> str | None:
+    """X, where `unit` is X^2/Hz.
+
+    >>> squared_unit("(m/s^2)^2/Hz"), squared_unit("g²/Hz"), squared_unit("g")
+    ('m/s^2', 'g', None)
+    """
+    words = spelling.words if (spelling := spelling_of(unit)) else ()
+    rest = [(word, Fraction(power) / 2) for word, power in words if (word, power) not in _PER_HERTZ]
+    whole = all(power.denominator == 1 for _, power in rest)
+    return spell(rest) if rest and whole and len(rest) == len(words) - 1 else None
+
+
+def _density_unit(unit: str) -> str:
+    return f"{unit if unit.isalpha() else f'({unit})'}^2/Hz"
+
+
+def per_hertz(density: Any, own: str, unit: str) -> tuple[Any, str]:
+    """A density in `own`, converted to the signal's `unit` squared per Hz; and that unit.
+
+    One per root hertz is squared.
+    """
+    unit = squared_unit(unit) or unit
+    if not own:
+        return density, unit
+    if read_unit(own).power_of("Hz") == -0.5:
+        density, own = density**2, f"({own})^2"
+    if not (unit := unit or squared_unit(own) or ""):
+        raise DynuncError(f'the density is in {quoted(own)}. Use a unit such as "g^2/Hz" or "(m/s^2)^2/Hz".')
+    return convert(density, own, _density_unit(unit), difference=True), unit
+
+
+def in_plain_numbers(frequency: Any, density: Any, unit: str) -> tuple[Any, Any, str]:
+    """Texts such as "2 kHz" and "0.04 g^2/Hz", and pint's arrays, as numbers, with the signal's unit."""
+    unit = squared_unit(unit) or unit
+
+    def level(given: Any) -> Any:
+        nonlocal unit
+        if isinstance(given, str) and not given.rstrip(") ").endswith(("Hz", "Гц")):
+            return given
+        numbers, own = split_quantity(given) if isinstance(given, str) else split_array(given)
+        given, unit = per_hertz(numbers, own, unit)
+        return given
+
+    with located("frequency"):
+        if isinstance(frequency, list | tuple):
+            frequency = [number_in(item, "Hz") for item in frequency]
+        frequency, own = split_array(frequency)
+        frequency = convert(frequency, own or "Hz", "Hz")
+    density = [level(item) for item in density] if isinstance(density, list | tuple) else level(density)
+    return frequency, density, unit
+
+
+def psd_parameters(
+    text: str, parameters: Parameters | None, unit: str
+) -> tuple[dict[str, Quantity], str, tuple[str, ...]]:
+    """The parameters of a density's formula in f, the signal's unit (a level may give it) and warnings."""
+    from dynunc.formula import parse
+
+    words_of(text)
+    stated = quantities(parameters)
+    unit = unit or next(filter(None, (squared_unit(quantity.unit) for quantity in stated.values())), "")
+    formula = parse(text, [*stated, "f"], closed=True)
+    found = in_working_units("signal", formula, "f", stated, unit and _density_unit(unit))
+    return found, unit, tuple(formula_notes(text, found, "f"))

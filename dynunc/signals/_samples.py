@@ -1,0 +1,147 @@
+"""A signal given by evenly spaced samples."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from dynunc._arrays import Floats
+from dynunc._errors import DynuncError
+from dynunc._notes import Note
+from dynunc.lti import UNCHANGED, BandLimited, FirstOrderHold, Sampled, one_period, repetition, within
+from dynunc.records import clipped_samples
+from dynunc.signals._source import Conditions, NoiseFloor, Observation, Source, State
+
+Interpolation = Literal["band-limited", "linear"]
+_NOISE_SAMPLES = 8192
+_FEWEST_FOR_NOISE = 64
+_ABOVE_NOISE = 20
+"""Noise passes this multiple of its mean power in one bin of 5e8."""
+_END = 20
+"""A record's quiet level is taken from one part in so many at each end."""
+_QUIET = 0.1
+"""Of the record's span: ends that move by less are a baseline, and one that is smaller may be an offset."""
+_REPEATS = 0.1
+"""Of its RMS: a record that misses its own start by more has no steady state to speak of."""
+
+
+@dataclass(frozen=True)
+class Samples(Source):
+    values: Floats
+    rate: float
+    linear: bool
+    start: float = 0.0
+    u_interpolation: Floats | None = None
+    u_rate: float = 0.0
+    unfiltered: Floats | None = None
+    """The values as they were recorded, if a low-pass has changed them."""
+    is_record = True
+
+    def at(self, times: Floats) -> Floats:
+        excitation = self._excitation(self.values, len(self.values))
+        return excitation.respond(UNCHANGED).at(within(times, excitation.duration, self.start))
+
+    def observe(self, conditions: Conditions) -> Observation:
+        T, Fs, count = conditions.duration, conditions.sample_rate, len(self.values)
+        if Fs is not None and not math.isclose(Fs, self.rate, rel_tol=1e-6):
+            raise DynuncError(
+                f"sample_rate is {Fs:g} Hz, but the samples have their own, {self.rate:g} Hz. Leave it out."
+            )
+        if T is not None:
+            if not 2 <= round(T * self.rate) <= count:
+                raise DynuncError(
+                    f"the duration must lie from two samples to the record's {count / self.rate:g} s."
+                )
+            count = round(T * self.rate)
+        values, u = self.values, self.u_interpolation
+        if model := conditions.nonlinear:
+            values = model.excitation_from(self.values)
+            u = None if u is None else np.abs(model.excitation_from(self.values + u) - values)
+        initial = "settled" if conditions.initial is None else conditions.initial
+        excitation, notes = started(self._excitation(values, count), initial)
+        u = None if u is None else u[: count + 1]
+        # A level that the user gives as initial is real.
+        u_offset = _small_baseline(values) if conditions.initial is None else 0.0
+        return Observation(excitation, self.rate, notes, self.start, u, self.u_rate / self.rate, u_offset)
+
+    @cached_property
+    def clipped_times(self) -> Floats:
+        return clipped_samples(self.values if self.unfiltered is None else self.unfiltered) / self.rate
+
+    @cached_property
+    def noise(self) -> NoiseFloor | None:
+        """The lesser of two estimates, since a quick sine raises the one and a pulse's corners the other."""
+        middle = int(np.abs(self.values - self.values[0]).argmax())
+        values = self.values[max(middle - _NOISE_SAMPLES, 0) : middle + _NOISE_SAMPLES]
+        if len(values) < _FEWEST_FOR_NOISE:
+            return None
+        window = np.hanning(len(values))
+        power = np.abs(np.fft.rfft((values - values.mean()) * window)) ** 2 / (window @ window)
+        of_spectrum = math.sqrt(np.median(power[len(power) // 2 :]) / math.log(2))
+        deviation = min(of_spectrum, float(np.median(np.abs(np.diff(values, 4)))) / 0.6745 / math.sqrt(70))
+        # A record that is mostly noise is a random signal, and its noise is what is being measured.
+        if not 0 < deviation < 0.1 * values.std():
+            return None
+        top = np.flatnonzero(power > _ABOVE_NOISE * of_spectrum**2).max(initial=1)
+        return NoiseFloor(deviation, float(top + 1) * self.rate / len(values))
+
+    def __str__(self) -> str:
+        return f"{len(self.values)} samples at {self.rate:g} Hz"
+
+    @property
+    def sentence(self) -> str:
+        return Note(
+            "The input is a record of {count} samples, joined by straight lines."
+            if self.linear
+            else "The input is a record of {count} samples, band-limited between them.",
+            count=len(self.values),
+        )
+
+    def _excitation(self, values: Floats, count: int) -> Sampled:
+        return (FirstOrderHold if self.linear else BandLimited)(values, self.rate, count, float(values[0]))
+
+
+def started(excitation: Sampled, initial: State | float) -> tuple[Sampled, tuple[str, ...]]:
+    """`excitation` from the `initial` state, with any warning about that."""
+    if initial != "steady":
+        level = (
+            {"rest": 0.0, "settled": float(excitation.values[0])}[initial]
+            if isinstance(initial, str)
+            else initial
+        )
+        return replace(excitation, level=level), ()
+    miss = repetition(excitation.values)[1]
+    note = Note(
+        "The signal does not repeat itself: at best it misses its start by {share:.0f} % of its RMS. Its "
+        "steady "
+        "state is only a guess.",
+        share=100 * miss,
+    )
+    return replace(excitation, level=0.0, is_steady=True), (note,) * (miss > _REPEATS)
+
+
+def low_passed(values: Floats, rate: float, cutoff: float) -> Floats:
+    """Without shifting them in time: Butterworth's filter of order 4, forwards and backwards."""
+    period = one_period(values)
+    gain = 1 / (1 + (np.fft.rfftfreq(len(period), 1 / rate) / cutoff) ** 8)
+    return np.fft.irfft(np.fft.rfft(period) * gain)[: len(values)]
+
+
+def _small_baseline(values: Floats) -> float:
+    """The size of the level at which a record rests at both ends, if it is small beside the event; else 0."""
+    if (count := len(values) // _END) < 4:
+        return 0.0
+    ends = np.r_[values[:count], values[-count:]]
+    level, quiet = abs(float(ends.mean())), _QUIET * np.ptp(values)
+    is_significant = level > 4 * ends.std() / math.sqrt(len(ends))
+    return level if is_significant and np.ptp(ends) < quiet and level < quiet else 0.0
+
+
+def has_jumps(values: Floats) -> bool:
+    """Whether a step between two samples is a good part of the range, and far above its neighbours."""
+    steps = np.abs(np.diff(values))
+    at = int(steps.argmax())
+    around = np.delete(steps[max(at - 2, 0) : at + 3], min(at, 2))
+    return bool(steps[at] > 0.3 * np.ptp(values) and steps[at] > 8 * around.max(initial=0))

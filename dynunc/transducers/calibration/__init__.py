@@ -1,0 +1,1 @@
+"""A transducer that is known by the rows of a sine calibration. Start at `_table.py`."""

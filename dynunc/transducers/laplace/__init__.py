@@ -1,0 +1,1 @@
+"""Typed formulas in s or t, and differential equations, as polynomials and delays. Start at `_laplace.py`."""

@@ -1,0 +1,227 @@
+"""What a Transducer is inside: its stages, and K(s) at the estimates or at any other parameter values."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dynunc._arrays import Complexes, Floats
+from dynunc._errors import DynuncError, quoted
+from dynunc._notes import Note
+from dynunc.gum.core import Correlations, Quantity, correlation_matrix, input_correlations, with_value
+from dynunc.lti import (
+    LARGEST,
+    MAX_ORDER,
+    Number,
+    TransferFunction,
+    check_stable,
+    mp,
+    poly_add,
+    poly_mul,
+    poly_scale,
+    precise,
+    trimmed,
+    within_order,
+)
+from dynunc.transducers.model._specification import Specification
+from dynunc.transducers.model._stage import Stage
+from dynunc.transducers.model._validation import Validation
+
+if TYPE_CHECKING:
+    import sympy as sp
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Stages in series, checked to be stable. `parameters` are in the units that the formulas work in."""
+
+    stages: tuple[Stage, ...]
+    parameters: Mapping[str, Quantity] = field(default_factory=dict)
+    correlations: Correlations = field(default_factory=dict)
+    name: str = ""
+    notes: tuple[str, ...] = ()
+    placeholders: tuple[str, ...] = ()
+    """The parameters that still have the catalogue's values."""
+    stated_sensitivity: float | None = None
+    reference_frequency: float | None = None
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    validation: Validation = field(default_factory=Validation)
+    specification: Specification = field(default_factory=Specification)
+    sensitivity_unit: str = ""
+    """Of `stated_sensitivity`, where it was stated with one."""
+
+    def __post_init__(self) -> None:
+        if len(self.stages) > MAX_ORDER:
+            raise DynuncError(f"a chain has at most {MAX_ORDER} links.")
+        if self.correlations:
+            correlation_matrix(list(self.parameters), self.correlations)
+        if not self.as_given.numerator:
+            raise DynuncError("the sensitivity is zero at every frequency. Check the input's coefficients.")
+        check_stable(self.transfer)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        notes = (*self.notes, *self.specification.warnings(self.parameters))
+        if not self.placeholders:
+            return notes
+        names = ", ".join(self.placeholders)
+        return (*notes, Note("Example values stand in for {names}.", names=names))
+
+    @cached_property
+    def values(self) -> dict[str, Number]:
+        return {name: precise(quantity.value) for name, quantity in self.parameters.items()}
+
+    @cached_property
+    def as_given(self) -> TransferFunction:
+        """K(s) with the coefficients that the formulas give."""
+        return self._exact(self.values)
+
+    @cached_property
+    def transfer(self) -> TransferFunction:
+        """K(s) without the factors of s that its two sides share."""
+        return self.as_given.cancelled(only_at_origin=True)
+
+    @property
+    def proper(self) -> TransferFunction:
+        """`transfer`, refused if its gain grows without bound."""
+        if len(self.transfer.numerator) - 1 > self.transfer.order:
+            raise DynuncError(
+                "the transducer is improper: its gain grows without bound with frequency. "
+                "Put it in a chain with a lag or a filter."
+            )
+        return self.transfer
+
+    @cached_property
+    def zeros(self) -> Complexes:
+        return np.sort(TransferFunction([], (self.transfer.numerator,)).float_poles)
+
+    @property
+    def polarity(self) -> int:
+        """The sign of the ratio of the lowest terms, which no phase lag can turn."""
+        sides = self.as_given.numerator, self.as_given.denominator
+        above, below = (next(c for c in reversed(side) if c) for side in sides)
+        return int(mp.sign(above / below))
+
+    @cached_property
+    def sensitivity(self) -> Number:
+        """S0, by which the output is divided to read the input."""
+        if self.stated_sensitivity is not None:
+            return precise(self.stated_sensitivity)
+        K = self.transfer
+        if self.reference_frequency is not None:
+            gain = abs(complex(K.at(math.tau * self.reference_frequency)))
+            if not 0 < gain < math.inf:
+                raise DynuncError("the sensitivity is zero at the reference_frequency. Choose another.")
+            return mp.mpf(gain) * self.polarity
+        if named := self.specification.sensitivity(self.stages, self.values):
+            return named
+        if K.integrates or abs(K.static) <= 1e-13 * np.abs(K.at(np.abs(K.float_poles) * 1.1)).max(initial=0):
+            raise DynuncError(
+                f"the static sensitivity is {'infinite' if K.integrates else 'zero'}, so the output "
+                "cannot be read as the input. Give the transducer a sensitivity or a reference_frequency."
+            )
+        return K.static
+
+    @cached_property
+    def reading(self) -> TransferFunction:
+        """K/S0: from the input to what the transducer reads."""
+        return self.proper.scaled(1 / self.sensitivity)
+
+    @property
+    def nonlinearity(self) -> "sp.Expr | None":
+        """The function of the input that drives the linear part, if the equation has one."""
+        equation = self.stages[0].equation
+        return equation.drive if equation else None
+
+    @property
+    def nonlinearity_text(self) -> str:
+        return str(self.nonlinearity).replace("**", "^")
+
+    def excitation_from(self, input: Floats) -> Floats:
+        """What drives the linear part at these values of the `input`."""
+        if self.nonlinearity is None:
+            return input
+        from dynunc.formula import evaluate
+
+        first = self.stages[0]
+        constants = {name: float(value) for name, value in first.local(self.values).items()}
+        values = evaluate(self.nonlinearity, {**constants, first.source["input"]: input})
+        if (bad := ~(np.abs(values) < LARGEST)).any():
+            raise DynuncError(
+                f"the drive {quoted(self.nonlinearity_text)} is not finite and real at the input "
+                f"{input[bad][0]:g}."
+            )
+        return values
+
+    def frequencies(self, below: float, above: float, count: int) -> Floats:
+        """Points in Hz that resolve each resonance, to so many times `below` and `above` the corners."""
+        roots, delay = np.concatenate([self.transfer.float_poles, self.zeros]), float(self.transfer.delay)
+        corners = [*np.abs(roots[roots != 0]), *[1 / (delay or 1)] * bool(delay)] or [math.tau]
+        peaks = [root.imag + abs(root.real) * np.linspace(-6, 6, 61) for root in roots if root.imag > 0]
+        low, high = min(corners) / below, max(corners) * above
+        omega = np.unique(np.concatenate([np.geomspace(low, high, count), *peaks]))
+        return omega[(omega >= low) & (omega <= high)] / math.tau
+
+    def at_values(self, values: Mapping[str, float]) -> "Model":
+        """A copy at other parameter values that keeps their uncertainties and correlations."""
+        new = {name: with_value(self.parameters[name], value) for name, value in values.items()}
+        placeholders = tuple(name for name in self.placeholders if name not in new)
+        return replace(self, parameters={**self.parameters, **new}, placeholders=placeholders)
+
+    def shifted(self, shift: Mapping[str, float]) -> "Model":
+        return self.at_values({name: self.parameters[name].value + step for name, step in shift.items()})
+
+    def rough(self, values: Mapping[str, Floats | float]) -> TransferFunction:
+        """K(s) in floats, quickly and unchecked, with `values` changed. Arrays give many designs at once."""
+        every = {name: quantity.value for name, quantity in self.parameters.items()} | dict(values)
+        with np.errstate(all="ignore"):
+            return reduce(TransferFunction.__mul__, (stage.rough(every) for stage in self.stages))
+
+    def independent_shifts(self) -> list[dict[str, float]]:
+        """The columns of a root of the parameters' covariance: independent changes of one deviation each."""
+        names = [name for name, quantity in self.parameters.items() if quantity.u]
+        pairs = {pair: r for pair, r in self.correlations.items() if set(pair) <= set(names)}
+        variances, directions = np.linalg.eigh(
+            input_correlations({n: self.parameters[n] for n in names}, pairs)
+        )
+        u: Floats = np.array([self.parameters[name].u for name in names])
+        root = u[:, None] * directions * np.sqrt(np.maximum(variances, 0))
+        return [dict(zip(names, column.tolist(), strict=True)) for column in root.T if column.any()]
+
+    def coefficient_derivative(self, shift: Mapping[str, float]) -> TransferFunction:
+        """The derivatives of `as_given`'s numerator, denominator and delay along `shift`, each in its place.
+
+        This is the one way in which a model is differentiated. In high precision, a step of 2^-200 leaves
+        neither truncation nor rounding.
+        """
+        step, here = mp.ldexp(1, -200), self.as_given
+        there = self._exact(
+            {name: value + step * shift.get(name, 0.0) for name, value in self.values.items()}
+        )
+        if there.order != here.order:
+            raise DynuncError(
+                "an uncertain parameter is 0 where it changes the model's order. Give it a value."
+            )
+        b, a = (
+            poly_scale(poly_add(new, poly_scale(old, -1)), 1 / step)
+            for new, old in ((there.numerator, here.numerator), (there.denominator, here.denominator))
+        )
+        return TransferFunction(b, (a,), (there.delay - here.delay) / step)
+
+    def derivative(self, shift: Mapping[str, float]) -> TransferFunction:
+        """Of K(s) along `shift`: (db*a - b*da - s*d(delay)*b*a)/a^2, with K's own delay."""
+        K, change = self.as_given, self.coefficient_derivative(shift)
+        lagged = poly_add(change.denominator, poly_mul(K.denominator, [change.delay, 0]))
+        above = poly_add(
+            poly_mul(change.numerator, K.denominator), poly_scale(poly_mul(K.numerator, lagged), -1)
+        )
+        return TransferFunction(trimmed(above), 2 * K.factors, K.delay).cancelled()
+
+    def _exact(self, values: Mapping[str, Number]) -> TransferFunction:
+        parts = [stage.exact(values) for stage in self.stages]
+        if values is self.values and any(part.delay < 0 for part in parts):
+            raise DynuncError("the delay is negative, so the output would lead the input. Check its sign.")
+        return within_order(reduce(TransferFunction.__mul__, parts))

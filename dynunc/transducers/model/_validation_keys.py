@@ -1,0 +1,62 @@
+"""The keys in which a model file keeps its `Validation`."""
+
+from dataclasses import asdict
+from itertools import pairwise
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from dynunc._errors import DynuncError
+from dynunc._schema import Section
+from dynunc.transducers.model._validation import BandMisfit, SharedError, Validation
+
+_Frequencies = list[Annotated[float, Field(gt=0, lt=1e100)]]
+_Sizes = list[Annotated[float, Field(ge=0, le=1e100)]]
+
+
+class BandMisfitSection(Section):
+    frequency: _Frequencies
+    weight: _Sizes
+    phase: list[Annotated[float, Field(ge=-7, le=7)]]
+    misfit: _Sizes
+
+
+class SharedErrorSection(Section):
+    frequency: _Frequencies
+    magnitude: _Sizes
+    phase: _Sizes
+
+
+class ValidationSection(Section):
+    misfit: float = Field(0.0, ge=0, le=1e6)
+    calibrated_to: float | None = Field(None, gt=0, lt=1e100)
+    band_misfit: BandMisfitSection | None = None
+    shared_error: SharedErrorSection | None = None
+
+    def validation_over(self, known: Validation) -> Validation:
+        """`known`, with what these keys state in its place."""
+        bands, shared = self.band_misfit, self.shared_error
+        return Validation(
+            self.misfit or known.misfit,
+            self.calibrated_to or known.calibrated_to,
+            BandMisfit(*_checked_lists("band_misfit", bands)) if bands else known.bands,
+            SharedError(*_checked_lists("shared_error", shared)) if shared else known.shared,
+        )
+
+
+def _checked_lists(key: str, section: Section) -> list[tuple[float, ...]]:
+    lists = [tuple(values) for _, values in section]
+    if not lists[0] or len(set(map(len, lists))) > 1 or any(a >= b for a, b in pairwise(lists[0])):
+        raise DynuncError(
+            f"{key}: the frequencies must rise, and each list needs one value for each of them."
+        )
+    return lists
+
+
+def validation_keys(validation: Validation) -> dict[str, Any]:
+    return {
+        "misfit": validation.misfit,
+        "calibrated_to": validation.calibrated_to,
+        "band_misfit": validation.bands and asdict(validation.bands),
+        "shared_error": validation.shared and asdict(validation.shared),
+    }
