@@ -13,7 +13,7 @@ import numpy as np
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.dynamic._table_model import TableModel, share_outside
-from dynunc.lti import Excitation, OnGrid, Tabulated
+from dynunc.lti import UNCHANGED, Excitation, OnGrid, Tabulated
 from dynunc.transducers import Model, held_response, trends_outside, unseen_above
 
 _MOST_UNKNOWN = 0.25
@@ -23,6 +23,8 @@ _RESONANCES = (1.45, 2.15, 3.3, 5.1)
 """Times a table's last frequency: where a resonance that no row shows may lie. Each is equally likely."""
 _DAMPING = 0.02
 """Of such a resonance, as is usual for piezoelectric sensors."""
+_MOST_CYCLES = 4096
+"""Of the highest known frequency. So long after a breakpoint, nothing new happens above that frequency."""
 
 Gain = Callable[[Floats], Complexes]
 """A function of the frequency in Hz."""
@@ -70,8 +72,17 @@ def unknown_readings(
         gains += [(0.25, partial(_above_model, top, phase)) for phase in (1, 1j, -1, -1j)]
         rows = math.tau * top * np.array([1.0, 2.0])
         reading = Tabulated(reading.numerator, reading.factors, reading.delay, gain=np.ones_like, rows=rows)
-        excitation = excitation if excitation.is_random else OnGrid(excitation, top)
+        excitation = excitation if excitation.is_random else OnGrid(_shortened(excitation, top), top)
     return excitation, [(weight, replace(reading, gain=partial(_by_omega, gain))) for weight, gain in gains]
+
+
+def _shortened(excitation: Excitation, top: float) -> Excitation:
+    """A formula in a window that a grid resolves above `top` Hz. It ends well after the last breakpoint."""
+    if excitation.samples is not None:
+        return excitation
+    breakpoints = excitation.respond(UNCHANGED).breakpoints
+    enough = breakpoints.max() + max(_MOST_CYCLES / top, 2 * (excitation.period or 0.0))
+    return excitation.lasting(enough) if enough < excitation.duration else excitation
 
 
 def _above_model(top: float, phase: complex, frequency: Floats) -> Complexes:

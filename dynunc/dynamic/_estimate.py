@@ -188,7 +188,11 @@ class Estimate:
     @cached_property
     def beyond_calibration(self) -> float:
         def departure(possible: Continuous, y: Continuous) -> float:
-            return float(self._difference(self.measurand.of(possible).value, self.measurand.of(y).value))
+            measurand = self.measurand.ending_by(y.window[1])
+            value = measurand.of(y).value
+            change = float(self._difference(measurand.of(possible).value, value))
+            # An RMS depends on the window, which may have been shortened; its relative change does not.
+            return change * float(self.reading.value / value) if measurand.kind == "rms" and value else change
 
         with located("the reading, with what is not known of the transducer"):
             return self.measurement.beyond_calibration(departure)

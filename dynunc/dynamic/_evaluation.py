@@ -142,8 +142,8 @@ class Evaluation(Tabular):
         Parameters
         ----------
         kind
-            "peak", "peak_to_peak", "value", "mean", "rms", "integral", "amplitude", "phase", "width",
-            "rise_time" or "srs". By default it is the evaluation's own.
+            "peak", "maximum", "minimum", "peak_to_peak", "value", "mean", "rms", "integral", "amplitude",
+            "phase", "width", "rise_time" or "srs". By default it is the evaluation's own.
         time
             When a "value" is read, in s. A record's times are on its own axis.
         start, end

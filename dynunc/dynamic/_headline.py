@@ -9,7 +9,9 @@ from dynunc.measurands import (
     Amplitude,
     Instant,
     Integral,
+    Maximum,
     Measurand,
+    Minimum,
     Peak,
     PeakToPeak,
     Phase,
@@ -49,6 +51,10 @@ def usual_measurands(measurement: Measurement) -> tuple[Measurand, ...]:
     if np.count_nonzero(np.diff(sides[sides != 0])) > _MOST_SWINGS:
         return (*_WAVE, Amplitude())
     if abs(values[-1] - values[0]) < _RETURNS * (high - low):
+        tip = high if high - values[0] >= values[0] - low else low
+        if abs(tip) < max(high, -low):
+            # A dip towards zero: the value of greatest size is the pedestal's, and not the pulse's.
+            return Maximum() if tip == high else Minimum(), PeakToPeak()
         return Peak(), Integral(), Width()
     last = excitation.duration - (1 / (observation.sample_rate or math.inf) if source.is_record else 0)
     return Instant(time=observation.start + last), Peak(), RiseTime()

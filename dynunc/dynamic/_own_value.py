@@ -51,7 +51,8 @@ def _factor(estimate: Estimate, value: float) -> float:
         size = (high - low or abs(high)) * (end - start if measurand.dimension == "integral" else 1)
         rest = measurement.at_rest(measurement.y.terms) if high > low else 0.0
         departure = float(reading.value) - (rest and rest * reading.per_offset)
-        if abs(departure) > max(_SIGNIFICANT * math.hypot(*estimate.effects), 1e-6 * size):
+        is_possible = value >= 0 or measurand.is_level or measurand.dimension == "integral"
+        if is_possible and abs(departure) > max(_SIGNIFICANT * math.hypot(*estimate.effects), 1e-6 * size):
             return 1 + surplus / departure
     if abs(surplus) > max(_NEAR * size, abs(estimate.error), _SIGNIFICANT * estimate.values.std()):
         raise DynuncError(
@@ -64,7 +65,7 @@ def _factor(estimate: Estimate, value: float) -> float:
 def _check_within_range(estimate: Estimate, value: float) -> None:
     low, high = estimate.channel.limits
     at_limit = not low + estimate.channel.step < value < high - estimate.channel.step
-    if estimate.measurand.kind == "peak" and at_limit and not estimate.recorder.clips:
+    if estimate.measurand.kind in ("peak", "maximum", "minimum") and at_limit and not estimate.recorder.clips:
         raise DynuncError(
             f"a peak of {value:.4g} lies at the end of the range, so it may be clipped. Measure again with a "
             "wider range."

@@ -6,6 +6,8 @@ from ._continuous import Continuous as Continuous
 from ._kinds import Amplitude as Amplitude
 from ._kinds import Instant as Instant
 from ._kinds import Integral as Integral
+from ._kinds import Maximum as Maximum
+from ._kinds import Minimum as Minimum
 from ._kinds import Peak as Peak
 from ._kinds import PeakToPeak as PeakToPeak
 from ._kinds import Phase as Phase

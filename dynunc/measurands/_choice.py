@@ -12,7 +12,9 @@ from dynunc.measurands._kinds import (
     Amplitude,
     Instant,
     Integral,
+    Maximum,
     Mean,
+    Minimum,
     Peak,
     PeakToPeak,
     Phase,
@@ -26,6 +28,8 @@ from dynunc.units import number_in, positive
 
 MeasurandKind = Literal[
     "peak",
+    "maximum",
+    "minimum",
     "peak_to_peak",
     "value",
     "mean",
@@ -41,7 +45,21 @@ GivenMeasurand = MeasurandKind | Literal["waveform"] | Mapping[str, object]
 """A kind, or a mapping with "kind" and its options."""
 
 MAX_FREQUENCIES = 500
-_CLASSES = (Peak, PeakToPeak, Instant, Mean, Rms, Integral, Amplitude, Phase, Width, RiseTime, ShockResponse)
+_CLASSES = (
+    Peak,
+    Maximum,
+    Minimum,
+    PeakToPeak,
+    Instant,
+    Mean,
+    Rms,
+    Integral,
+    Amplitude,
+    Phase,
+    Width,
+    RiseTime,
+    ShockResponse,
+)
 _KINDS: dict[str, type[Measurand]] = {own.kind: own for own in _CLASSES}
 
 

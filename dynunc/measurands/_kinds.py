@@ -43,6 +43,28 @@ class Peak(Measurand):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Maximum(Peak):
+    direction: int = 1
+
+    kind, name = "maximum", Note("maximum")
+
+    @property
+    def description(self) -> str:
+        return Note("the maximum")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Minimum(Peak):
+    direction: int = -1
+
+    kind, name = "minimum", Note("minimum")
+
+    @property
+    def description(self) -> str:
+        return Note("the minimum")
+
+
+@dataclass(frozen=True, kw_only=True)
 class PeakToPeak(Measurand):
     kind, name = "peak_to_peak", Note("peak to peak")
 

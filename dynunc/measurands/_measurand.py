@@ -86,6 +86,13 @@ class Measurand(ABC):
         self.span(window)
         return replace(self, **{key: time_within(key, time, window) - origin for key, time in times.items()})
 
+    def ending_by(self, duration: float) -> Self:
+        """For a window that was cut to `duration` after the waveform had become steady."""
+        if all(self.options.get(key, 0.0) <= duration for key in ("time", "start", "end")):
+            return self
+        latest = {"time": duration, "start": duration / 2, "end": duration}
+        return replace(self, **{key: min(t, latest[key]) for key, t in self.options.items() if key in latest})
+
     def unit(self, signal: str) -> str:
         """For a waveform in the unit `signal`."""
         if self.dimension == "integral":

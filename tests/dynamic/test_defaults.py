@@ -33,6 +33,8 @@ def second_order(f0, damping, lead=0):
         (S.from_shape("half_sine", {"width": 2}), "peak", 1),
         (S.from_shape("gaussian", {"width": 0.1}), "peak", 1),
         (S.from_time("t*exp(-10*t)"), "peak", 0.1 / math.e),
+        (S.from_time("100 - 60*exp(-((t - 1)/0.1)^2)"), "minimum", 40),
+        (S.from_time("-9 + step(t - 0.5) - step(t - 1)"), "maximum", -8),
         (S.from_shape("step", {"amplitude": 4}), "value", 4),
         (S.from_laplace("1/s^2"), "value", 2),
         (S.from_time("7 + 2*cos(30*t)"), "amplitude", 2),
@@ -151,9 +153,10 @@ def test_a_shock_response_swings_on_after_the_window(frequency, q, level):
     ]
     assert [each.indicated for each in results] == pytest.approx([right] * 4, rel=1e-4)
     assert [each.budget.u for each in results] == pytest.approx([0.01 * right] * 4, rel=0.01)
-    assert pytest.approx(
-        0.0196 * right, rel=1e-3
-    ) == du.sweep(fast, shock, {"tau": [1e-9, 1e-8]}, duration=2e-3, measurand=srs).U
+    assert (
+        pytest.approx(0.0196 * right, rel=1e-3)
+        == du.sweep(fast, shock, {"tau": [1e-9, 1e-8]}, duration=2e-3, measurand=srs).U
+    )
 
 
 @pytest.mark.parametrize("start", [-0.5, 1.7e9])
@@ -198,6 +201,7 @@ def test_the_errors_scale_with_the_users_value(formula, measurand, options, size
     ("options", "words"),
     [
         ({"measurand": "width", "value": 3}, "no other size of it reads 3"),
+        ({"measurand": "rms", "value": -3}, "no other size of it reads -3"),
         ({"value": 10, "components": [gum.quantization(bits=12, span="±10")]}, "end of the range"),
     ],
 )
@@ -211,6 +215,20 @@ def test_a_clock_moves_a_value_and_a_phase():
     result = du.evaluate(lag(1e-12), sine, duration=1, components=[clock])
     assert result.measure("value", time=0.2).budget.u == pytest.approx(10 * math.pi * 1e-5, rel=1e-5)
     assert result.measure("phase").budget.u == pytest.approx(10 * math.pi * 1e-5, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("shape", "kind"), [("half_sine", "peak"), ("half_sine", "rms"), ("sine", "rms"), ("step", None)]
+)
+def test_above_a_models_calibration_counts_the_same_in_a_long_window(shape, kind, tmp_path):
+    (tmp_path / "model.toml").write_text('transfer = "1/(1 + s/1e6)"\ncalibrated_to = 5000')
+    sensor = du.load_model(tmp_path / "model.toml")
+    given = S.from_shape(shape, {"half_sine": {"width": 2e-4}, "sine": {"frequency": 6e3}, "step": {}}[shape])
+    short, long = (du.evaluate(sensor, given, duration=T, measurand=kind).budget for T in (0.1, 300))
+    assert long.relative_u == pytest.approx(short.relative_u, rel=0.02, abs=1e-4)
+    if shape == "sine":
+        # An error of 20 % and of unknown phase.
+        assert long.relative_u == pytest.approx(0.2 / math.sqrt(2), rel=0.02)
 
 
 def test_a_tube_that_resonates_is_refused_until_it_is_a_line():
