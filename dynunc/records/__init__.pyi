@@ -27,4 +27,3 @@ from ._toml import FORMAT as FORMAT
 from ._toml import read_toml as read_toml
 from .text._symbols import check_unit_of as check_unit_of
 from .text._symbols import name_and_unit as name_and_unit
-from .text._symbols import other_unit_in as other_unit_in

@@ -1,14 +1,16 @@
 """The channels of a file, and the time axis of each."""
 
 import math
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
 
+from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.records._columns import Column, Kind, Sheet
+from dynunc.records._columns import Column, Kind, Rows, Sheet
 from dynunc.records._options import Timing
 from dynunc.records._resample import MAX_RATE_CHANGE
 from dynunc.records._spacing import usual_step
@@ -44,6 +46,19 @@ class Axis:
     timed: bool = False
     warnings: list[str] = field(default_factory=list)
 
+    def positions(self, rows: Rows) -> Floats:
+        """The x of each of `rows`."""
+        return self.column.values[rows] if self.column else np.r_[rows].astype(float)
+
+    def times(self, rows: Rows) -> Floats:
+        return self.origin + known_scale(self.scale) * self.positions(rows)
+
+
+def known_scale(scale: float | None) -> float:
+    if scale is None:
+        raise DynuncError('the file has no time base. Give sample_rate, such as "10 kHz".')
+    return scale
+
 
 class Channels:
     """A file's columns sorted into times, row numbers and data."""
@@ -73,11 +88,8 @@ class Channels:
                 self.completed[whole] = complete
                 self.times, axes = [column for column in self.times if column is not part], [*axes, part]
         # An empty channel keeps its number, so that another is never read in its place.
-        self.data = [
-            column
-            for at, column in enumerate(sheet.columns)
-            if column not in axes and (column.kind is Kind.NUMBER or (column.kind is Kind.EMPTY and at))
-        ]
+        idle = [column for column in sheet.columns[1:] if column.kind is Kind.EMPTY]
+        self.data = [c for c in sheet.columns if c not in axes and (c.kind is Kind.NUMBER or c in idle)]
 
     def choose(self, channel: str | int | None) -> Column:
         """The channel of that name or number, or else the first that is no mere counter."""
@@ -93,12 +105,8 @@ class Channels:
         column = self.data[0]
         if is_bookkeeping(column):
             column = next((c for c in self.data if not is_bookkeeping(c) and c.kind is Kind.NUMBER), column)
-        if (
-            len(self.data) > 1
-            and rises_evenly(column)
-            and (axis := self.axis(column)).scale
-            and not axis.timed
-        ):
+        axis = self.axis(column) if len(self.data) > 1 and rises_evenly(column) else None
+        if axis and axis.scale and not axis.timed:
             raise DynuncError(
                 f"{quoted(column.label)} rises as an axis does. Give channel to name the signal."
             )
@@ -130,10 +138,9 @@ class Channels:
     def _borrowed(self, channel: Column) -> list[Column]:
         """For a channel with no time base: the times of a group around it, or of the whole file."""
         fitting = [c for c in self.times if len(c.values) == len(channel.values) and not channel.interval]
-        around = [
-            c for c in fitting if channel.group.startswith(c.group and f"{c.group}/") and c is not channel
-        ]
-        shared = [c for c in fitting if c in self.shared and c is not channel]
+        fitting = [column for column in fitting if column is not channel]
+        around = [c for c in fitting if channel.group.startswith(c.group and f"{c.group}/")]
+        shared = [c for c in fitting if c in self.shared]
         return sorted(around, key=lambda c: len(c.group))[-1:] or (shared if len(shared) == 1 else [])
 
     def axis(self, channel: Column) -> Axis:
@@ -171,6 +178,11 @@ class Channels:
         if scale := self._seconds_per_unit(column):
             return Axis(column, scale, column.start, stated, timed=True)
         times = column.values[np.abs(column.values) < 1e150]
+        # A spreadsheet's date is a count of days: these are the years 2000 to 2064.
+        is_date = len(times) > 0 and 36526 < times[0] < 60000
+        if is_date and re.search(r"(?i)dat[eu]|дата", column.name):
+            seconds = ((column.values - times[0]) * 86400).round(3)
+            return Axis(replace(column, values=seconds), 1.0, 0.0, stated, timed=True)
         step, clock = usual_step(times), next(filter(_is_clock, _beside(column, self.times)), None)
         # Uneven times agree less well with a nominal rate.
         slack = AGREEMENT if step == 1 else MAX_RATE_CHANGE - 1
@@ -181,21 +193,17 @@ class Channels:
         scale = _unix_scale(column)
         # Whole numbers that were running before the first row are a processor's ticks, in any unit.
         is_ticks = step > 1 and times[0] > 1.5 * step and not np.any(times % 1)
-        if not scale and (column.unit or "(" in column.name or is_ticks):
+        if not scale and (column.unit or "(" in column.name or is_ticks or is_date):
             raise DynuncError(
                 f"the unit of {quoted(column.heading or column.label)} is unclear. Give time_unit."
             )
-        note = (
-            Note(
-                "{name} states no unit and was read as Unix time in {unit}. Give time_unit if it is not.",
-                name=quoted(column.label),
-                unit={1.0: "s", 1e-3: "ms", 1e-6: "µs", 1e-9: "ns"}[scale],
-            )
+        unit = {1e-3: "ms", 1e-6: "µs", 1e-9: "ns"}.get(scale or 1.0, "s")
+        note = Note(
+            "{name} states no unit and was read as Unix time in {unit}. Give time_unit if it is not."
             if scale
-            else Note(
-                "{name} states no unit and was read as time in seconds. Give time_unit if it is not.",
-                name=quoted(column.label),
-            )
+            else "{name} states no unit and was read as time in seconds. Give time_unit if it is not.",
+            name=quoted(column.label),
+            unit=unit,
         )
         return Axis(column, scale or 1.0, column.start, stated, True, [note])
 
@@ -211,10 +219,8 @@ class Channels:
 
 
 def _beside(channel: Column, axes: list[Column]) -> list[Column]:
-    others = (axis for axis in axes if axis is not channel)
-    return [
-        axis for axis in others if axis.group == channel.group and len(axis.values) == len(channel.values)
-    ]
+    others = (axis for axis in axes if axis is not channel and axis.group == channel.group)
+    return [axis for axis in others if len(axis.values) == len(channel.values)]
 
 
 def _scale_for(step: float, interval: float | None, slack: float) -> float | None:

@@ -80,9 +80,8 @@ def _scatters(depth: Floats, step: float) -> bool:
         return len(last_steps) > 0 and 1.5 * step < min(roughness(2, 3), 0.25) < 2 * np.median(last_steps)
     # Differences of noise grow with their order, and those of a smooth flank shrink.
     starts, stops = _runs((depth > step) & (depth < 1 - step))
-    return np.max(stops - starts, initial=0) >= 16 and roughness(3, 4) > max(
-        2.5 * step, 1.3 * roughness(2, 4)
-    )
+    is_long = np.max(stops - starts, initial=0) >= 16
+    return is_long and roughness(3, 4) > max(2.5 * step, 1.3 * roughness(2, 4))
 
 
 def _cuts_flanks(depth: Floats, step: float) -> bool:

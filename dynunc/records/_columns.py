@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -11,10 +12,6 @@ from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, listed, quoted, suggestion
-
-# What an instrument that speaks SCPI sends for an overload (9.9e37) and for no reading (9.91e37).
-_OVERLOAD = (9.89e37, 9.92e37)
-
 
 Rows = slice | NDArray[np.intp]
 LineNumbers = NDArray[np.integer]
@@ -67,7 +64,6 @@ class Column:
     group: str = ""
     label: str = ""
     """The name, or "column 2" for want of one."""
-
     words: list[str] | None = None
     """Each row's cell, for a column of labels, signs or units."""
     empty_lines: list[int] = field(default_factory=list)
@@ -77,10 +73,12 @@ class Column:
         return _folded(name) in (_folded(self.label), _folded(self.heading or self.label))
 
     def keep(self, rows: Rows) -> None:
-        """Leave only these rows."""
+        """Leave only these rows of a text table."""
         if self.words is not None:
             self.words = np.array(self.words, object)[rows].tolist()
-        self.values, self.lines = self.values[rows], None if self.lines is None else self.lines[rows]
+        self.values, self.lines = self.values[rows], np.asarray(self.lines)[rows]
+        kept = partial(np.intersect1d, self.lines)
+        self.flaws = [f if f.lines is None else f._replace(lines=kept(f.lines)) for f in self.flaws]
 
     def place(self, row: int) -> str:
         return self._place_of(self.number_of(row))
@@ -92,17 +90,10 @@ class Column:
         """The line of a row, or its count from 1 in a file without lines."""
         return row + 1 if self.lines is None else int(self.lines[row])
 
-    def filled(
-        self,
-        within: slice | None = None,
-        *,
-        late_start: bool = False,
-        gaps: bool = False,
-        marks: bool = False,
-    ) -> slice:
+    def filled(self, within: slice | None = None, *, gaps: bool = False, marks: bool = False) -> slice:
         """The rows `within` a range that hold numbers, refused unless they follow one another from its top.
 
-        With `gaps`, empty cells may stand among them; with `marks`, so may marks of a missing value.
+        With `gaps`, empty cells may stand above and among them; with `marks`, so may marks of a lost value.
         """
         top, bottom, _ = (within or slice(None)).indices(len(self.values))
         flawed: list[tuple[int, str]] = []
@@ -110,37 +101,27 @@ class Column:
             if flaw.lines is None:
                 raise DynuncError(flaw.cause)
             if not (marks and flaw.missing):
-                lines = flaw.lines[
-                    (flaw.lines >= self.number_of(top)) & (flaw.lines <= self.number_of(bottom - 1))
-                ]
+                lines = flaw.lines[flaw.lines >= self.number_of(top)]
+                lines = lines[lines <= self.number_of(bottom - 1)]
                 flawed += [(line, flaw.cause) for line in lines[:1].tolist()]
         if flawed:
             raise DynuncError(f"{self._place_of(min(flawed)[0])}: {min(flawed)[1]}")
         values, name = self.values, quoted(self.label)
-        if (
-            top < bottom
-            and -_OVERLOAD[0] < values[top:bottom].min() <= values[top:bottom].max() < _OVERLOAD[0]
-        ):
+        if top < bottom and np.isfinite([values[top:bottom].min(), values[top:bottom].max()]).all():
             return slice(top, bottom)
         present = ~np.isnan(values[top:bottom])
         if not present.any():
             raise DynuncError(f"{name} has no values. Choose another column.")
-        first = top + int(present.argmax()) if late_start else top
+        first = top + int(present.argmax()) if gaps else top
         end = bottom - int(present[::-1].argmax())
         # In a file without lines no cell is empty, so each NaN is a mark.
         if self.lines is None and not marks:
             first, end, gaps = top, bottom, False
-        size = np.abs(values[first:end])
-        bad = (np.isinf(size) if gaps else ~np.isfinite(size)) | (
-            (size > _OVERLOAD[0]) & (size < _OVERLOAD[1])
-        )
+        bad = np.isinf(values[first:end]) if gaps else ~np.isfinite(values[first:end])
         if not bad.any():
             return slice(first, end)
         row = first + int(bad.argmax())
-        if np.isfinite(values[row]):
-            cause = f"holds {values[row]:g}, an instrument's mark of an overload"
-        else:
-            cause = "has a gap" if np.isnan(values[row]) else "is infinite"
+        cause = "has a gap" if np.isnan(values[row]) else "is infinite"
         raise DynuncError(f"{self.place(row)}: {name} {cause}. Correct it, or cut the data there.")
 
 

@@ -78,17 +78,8 @@ def inspect_file(
                 warnings.append(Note("A channel cannot be read: {cause}", cause=str(error)))
                 described.append(Channel(*place, column.label, column.unit))
                 continue
-            described.append(
-                Channel(
-                    *place,
-                    column.label,
-                    column.unit,
-                    samples.values,
-                    samples.sample_rate,
-                    samples.start,
-                    samples.u_sample_rate,
-                )
-            )
+            own = Channel(*place, column.label, column.unit, samples.values, samples.sample_rate)
+            described.append(replace(own, start=samples.start, u_sample_rate=samples.u_sample_rate))
             sources.append(samples.source)
             notes = samples.warnings
             if len(channels.data) > 1:

@@ -16,10 +16,7 @@ GLANCE = 2000
 
 def check_size(rows: int, columns: int = 1) -> None:
     """Refuse a table of this shape if it is past a limit."""
-    for count, most, what in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_VALUES, "values"),
-    ):
+    sizes = {"rows": rows, "columns": columns, "values": rows * columns}
+    for (what, count), most in zip(sizes.items(), (MAX_ROWS, MAX_COLUMNS, MAX_VALUES), strict=True):
         if count > most:
             raise DynuncError(f"{count} {what} are past the limit of {most}. Export a smaller part.")

@@ -10,22 +10,19 @@ from dynunc.records._columns import Sheet
 from dynunc.records._limits import MAX_BYTES, MAX_LINE_LENGTH, MAX_ROWS, check_size
 from dynunc.records._marks import blank_marks
 from dynunc.records._options import Given, LayoutOptions, check_layout
+from dynunc.records.formats._counted import read_isomme, read_knet, read_peer
 from dynunc.records.formats._hdf5 import read_hdf5
 from dynunc.records.formats._isf import read_isf
-from dynunc.records.formats._isomme import read_isomme
-from dynunc.records.formats._knet import read_knet
+from dynunc.records.formats._loggers import read_lvm, read_toa5
 from dynunc.records.formats._ltspice import read_ltspice
-from dynunc.records.formats._lvm import read_lvm
 from dynunc.records.formats._matlab import read_matlab
-from dynunc.records.formats._numpy import read_npy, read_npz
-from dynunc.records.formats._peer import read_peer
 from dynunc.records.formats._serial import read_serial
 from dynunc.records.formats._tdms import read_tdms
-from dynunc.records.formats._toa5 import read_toa5
 from dynunc.records.formats._touchstone import read_touchstone
 from dynunc.records.formats._uff import SIGNATURE as UFF_SIGNATURE
 from dynunc.records.formats._uff import read_uff, read_uff_text
 from dynunc.records.formats._unread import refuse_known_binary, refuse_known_text
+from dynunc.records.formats._variables import read_npy, read_npz
 from dynunc.records.formats._wav import read_wav
 from dynunc.records.formats._workbook import read_workbook
 from dynunc.records.text._apart import join_signs
@@ -102,12 +99,8 @@ def _from_text(text: str, given: Given, suffix: str) -> Sheet:
     """`skip` and `lines` ask for the general rules, except where those would take one series for columns."""
     found = None if given.first or given.last else read_peer(text)
     if not (given.top or given.last):
-        readers = (read_uff_text, read_isomme, read_knet, read_ltspice, read_counted)
-        found = (
-            found
-            or read_touchstone(text, suffix)
-            or next(filter(None, (read(text) for read in readers)), None)
-        )
+        found = found or read_touchstone(text, suffix) or read_uff_text(text) or read_isomme(text)
+        found = found or read_knet(text) or read_ltspice(text) or read_counted(text)
     if found := found or read_toa5(text, given) or read_lvm(text, given):
         return found
     text = join_signs(text)

@@ -14,7 +14,13 @@ _MARK = re.compile(
 
 
 def blank_marks(column: Column) -> None:
-    """Make each mark a missing value. It is one if it lies where the other values cannot have led."""
+    """Make each mark a flaw. A logger's is one only if it lies where the other values cannot have led."""
+    # An instrument that speaks SCPI sends 9.9e37 for an overload and 9.91e37 for no reading.
+    if len(column.values) and max(np.fmax.reduce(column.values), -np.fmin.reduce(column.values)) > 9.89e37:
+        rows = np.flatnonzero(np.abs(np.abs(column.values) - 9.905e37) < 0.015e37)
+        _blank(
+            column, rows, f"{quoted(column.label)} holds 9.9e37, an instrument's mark of an overload.", False
+        )
     others, marks = column.values, []
     while len(others) and (
         found := [x for x in (np.fmin.reduce(others), np.fmax.reduce(others)) if _MARK.fullmatch(f"{x:.7g}")]
@@ -30,9 +36,11 @@ def blank_marks(column: Column) -> None:
         if (not stride and len(rows) > len(others) / 2) or (mark > 0 and np.all(np.diff(column.values) > 0)):
             continue
         if np.abs(others - mark).min() > max(abs(mark) / 4, 3 * stride):
-            column.values = np.where(column.values == mark, np.nan, column.values)
-            cause = (
-                f"{quoted(column.label)} holds {mark:.7g}, a logger's mark for no reading. "
-                "Correct it, or cut the data there."
-            )
-            column.flaws.append(Flaw(cause, rows + 1 if column.lines is None else column.lines[rows], True))
+            cause = f"{quoted(column.label)} holds {mark:.7g}, a logger's mark for no reading."
+            _blank(column, rows, cause, True)
+
+
+def _blank(column: Column, rows: np.ndarray, cause: str, missing: bool) -> None:
+    column.values, lines = column.values.copy(), rows + 1 if column.lines is None else column.lines[rows]
+    column.values[rows] = np.nan
+    column.flaws.append(Flaw(f"{cause} Correct it, or cut the data there.", lines, missing))

@@ -81,9 +81,8 @@ def check_layout(**options: Unpack[LayoutOptions]) -> Given:
         raise DynuncError(f"wrapped is true or false, not {quoted(wrapped)}.")
     lines = options.get("lines")
     ends = [None, None] if lines is None else _pair(lines)
-    numbers = [
-        int(str(end)) if str(end).isdecimal() and len(str(end)) < 10 else 0 for end in ends if end is not None
-    ]
+    stated = [str(end) for end in ends if end is not None]
+    numbers = [int(end) if end.isdecimal() and len(end) < 10 else 0 for end in stated]
     if len(ends) != 2 or sorted(numbers) != numbers or min(numbers, default=1) <= (skip or 0) * bool(numbers):
         raise DynuncError(
             "lines are the first and the last line of the values, below any that are skipped, as in [5, 40] "

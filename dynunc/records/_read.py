@@ -1,7 +1,5 @@
 """An instrument's file to a record."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -10,7 +8,7 @@ import numpy as np
 from dynunc._arrays import Floats, finite_array
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._files import PathLike
-from dynunc.records._channels import Channels
+from dynunc.records._channels import Channels, known_scale
 from dynunc.records._columns import Column
 from dynunc.records._load import load
 from dynunc.records._options import Crop, LayoutOptions, Lines, ReadingOptions, check_timing
@@ -77,28 +75,14 @@ def read_record(
     """
     if unit is not None and not isinstance(unit, str):
         raise DynuncError(f'unit is a text such as "m/s^2", not {quoted(unit)}.')
-    channels = open_channels(
-        path,
-        sample_rate,
-        time_column,
-        time_unit,
-        resample,
-        crop,
-        skip=skip,
-        lines=lines,
-        separator=separator,
-        decimal=decimal,
-        wrapped=wrapped,
-        sheet=sheet,
-        encoding=encoding,
-    )
+    timing = check_timing(sample_rate, time_column, time_unit, resample, crop)
+    layout = LayoutOptions(skip=skip, lines=lines, separator=separator, decimal=decimal, wrapped=wrapped)
+    content = load(path, **layout | {"sheet": sheet, "encoding": encoding})
     with located(path):
+        channels = Channels(content, timing)
         column = channels.choose(channel)
         samples = even_samples(channels, column)
-        if samples.sample_rate is None:
-            raise DynuncError('the file has no time base. Give sample_rate, such as "10 kHz".')
-        notes = [*channels.sheet.warnings, *samples.time_warnings, *samples.warnings]
-        values, u = samples.values, samples.u_interpolation
+        values, u, rate = samples.values, samples.u_interpolation, known_scale(samples.sample_rate)
         if unit and column.unit and unit != column.unit:
             values = _converted(values, column, unit)
             if u is not None:
@@ -106,16 +90,8 @@ def read_record(
         elif unit and not column.unit:
             check_unit_of(column.name, unit)
     values.flags.writeable = False
-    return Record(
-        values,
-        samples.sample_rate,
-        unit or column.unit,
-        column.name,
-        samples.start,
-        tuple(notes),
-        u,
-        samples.u_sample_rate,
-    )
+    unit, notes = unit or column.unit, (*content.warnings, *samples.time_warnings, *samples.warnings)
+    return Record(values, rate, unit, column.name, samples.start, notes, u, samples.u_sample_rate)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """One channel's rows, cropped, and with an even time base: the file's own, or one made by resampling."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.records._channels import AGREEMENT, Axis, Channels
+from dynunc.records._channels import AGREEMENT, Axis, Channels, known_scale
 from dynunc.records._clipping import clipped_samples
 from dynunc.records._columns import Column, Rows, row_at
+from dynunc.records._limits import GLANCE
 from dynunc.records._options import Timing
 from dynunc.records._resample import Grid, plan_grid, resample, resample_simulation
 from dynunc.records._spacing import Spacing, even_spacing, rounding_of, usual_step
@@ -49,11 +51,10 @@ def even_samples(channels: Channels, column: Column) -> Samples:
             raise
         raise DynuncError(f"{error} To fill it in by interpolation, give resample.") from None
     source = axis.column.label if axis.column and axis.timed else ""
-    start = axis.origin + (axis.scale or 0.0) * float(_positions(axis, _first(rows))[0])
+    start = axis.origin + (axis.scale or 0.0) * float(axis.positions(np.array([row_at(rows, 0)]))[0])
+    samples = Samples(column.values[rows], warnings, None, start, source, axis.warnings)
     if channels.sheet.adaptive and axis.timed:
-        return _simulated(
-            column, axis, rows, timing, Samples(column.values[rows], warnings, None, start, source)
-        )
+        return _simulated(samples, axis, rows, timing)
     try:
         spacing = _spacing(axis, rows)
     except DynuncError as error:
@@ -67,30 +68,29 @@ def even_samples(channels: Channels, column: Column) -> Samples:
         spacing = None
     if spacing is None or (timing.resample and (spacing.jitters or _is_off_rate(axis, spacing, timing))):
         grid = _grid(axis, rows, timing)
-        values, u, notes = resample(column.values[rows], grid, start)
+        values, u, notes = resample(samples.values, grid, start)
         return Samples(values, warnings + notes, _rate(grid.interval), start, source, axis.warnings, u)
     rate, u_rate, notes = _sample_rate(axis, spacing, timing.sample_rate)
     if axis.timed:
         _check_counts(channels.counter(column), rows, source)
     elif not axis.column:
         _check_empty_lines(column, rows)
-    values, notes = column.values[rows], spacing.warnings + axis.warnings + notes
-    moved = _error_of_moving(values, _positions(axis, rows)) if spacing.jitters else None
-    return Samples(values, warnings, rate, start, source, notes, moved, u_rate)
+    moved = None
+    if spacing.jitters:
+        # Taken as evenly spaced, each sample is off by its slope times its distance from the even grid.
+        x = axis.positions(rows)
+        with np.errstate(all="ignore"):
+            moved = np.abs(np.gradient(samples.values, x) * (x - np.linspace(x[0], x[-1], len(x))))
+    notes = spacing.warnings + axis.warnings + notes
+    return Samples(samples.values, warnings, rate, start, source, notes, moved, u_rate)
 
 
-def _error_of_moving(values: Floats, times: Floats) -> Floats:
-    """Taken as evenly spaced, each sample is off by its slope times its distance from the even grid."""
-    with np.errstate(all="ignore"):
-        return np.abs(np.gradient(values, times) * (times - np.linspace(times[0], times[-1], len(times))))
-
-
-def _simulated(column: Column, axis: Axis, rows: Rows, timing: Timing, samples: Samples) -> Samples:
+def _simulated(samples: Samples, axis: Axis, rows: Rows, timing: Timing) -> Samples:
     """A simulator's long step is no gap, and its short ones are not crowded."""
-    times = _times_of(axis, rows)
+    times = axis.times(rows)
     steps = np.diff(times)
     if not (steps.min() >= 0 and 1e-100 < steps.max() < 1e100):
-        raise DynuncError(f"the times of {quoted(column.label)} do not advance. Export it again.")
+        raise DynuncError(f"the times in {quoted(samples.source)} do not advance or are out of range.")
     if np.ptp(steps) < 1e-6 * steps.max() and not timing.resample:
         rate, _, notes = _sample_rate(axis, Spacing(float(steps.mean())), timing.sample_rate)
         return replace(samples, sample_rate=rate, time_warnings=notes)
@@ -107,7 +107,7 @@ def timed_samples(channels: Channels, column: Column) -> tuple[Floats, Samples]:
     """A channel's times in s and its values. Uneven times stay as they are, unless `resample` is given."""
     axis, timing = channels.axis(column), channels.timing
     rows, warnings = _select_rows(column, axis, replace(timing, resample=True))
-    times = _times_of(axis, rows)
+    times = axis.times(rows)
     try:
         spacing = _spacing(axis, rows)
     except DynuncError:
@@ -129,7 +129,7 @@ def timed_samples(channels: Channels, column: Column) -> tuple[Floats, Samples]:
 def _select_rows(column: Column, axis: Axis, timing: Timing) -> tuple[Rows, list[str]]:
     """The rows of a channel that make its record, and the warnings about their values."""
     within = _cropped(column, axis, timing.crop) if timing.crop else slice(0, len(column.values))
-    span = column.filled(within, late_start=True, gaps=True, marks=timing.resample)
+    span = column.filled(within, gaps=True, marks=timing.resample)
     rows: Rows = span
     warnings: list[str] = []
     empty = np.isnan(column.values[span])
@@ -137,44 +137,17 @@ def _select_rows(column: Column, axis: Axis, timing: Timing) -> tuple[Rows, list
         rows = span.start + np.flatnonzero(~empty)
         if not timing.resample:
             warnings += _rows_of_others(column, axis, span, rows)
-    values = column.values[rows]
+    values, name = column.values[rows], quoted(column.label)
     if len(values) < 2:
         raise DynuncError(f"{quoted(column.label)} has only one value. A record needs a row for each sample.")
     if axis.column:
         _check_cover(axis.column, span)
     if span != within:
-        warnings.append(
-            Note(
-                "{name} has values only from line {first} to line {last}; the other rows were left out.",
-                name=quoted(column.label),
-                first=column.number_of(span.start),
-                last=column.number_of(span.stop - 1),
-            )
-        )
+        a, b = column.number_of(span.start), column.number_of(span.stop - 1)
+        warnings.append(Note("{name} has values only from line {a} to line {b}.", name=name, a=a, b=b))
     if count := len(clipped_samples(values)):
         warnings.append(Note("The record is clipped: {count} samples sit at a limit.", count=count))
     return rows, warnings
-
-
-def _times_of(axis: Axis, rows: Rows) -> Floats:
-    """The time in s of each of `rows`."""
-    return axis.origin + _scale(axis) * _positions(axis, rows)
-
-
-def _scale(axis: Axis) -> float:
-    if axis.scale is None:
-        raise DynuncError('the file has no time base. Give sample_rate, such as "10 kHz".')
-    return axis.scale
-
-
-def _first(rows: Rows) -> slice:
-    return slice(row_at(rows, 0), row_at(rows, 0) + 1)
-
-
-def _positions(axis: Axis, rows: Rows) -> Floats:
-    if axis.column:
-        return axis.column.values[rows]
-    return np.arange(rows.start, rows.stop, dtype=float) if isinstance(rows, slice) else rows.astype(float)
 
 
 def _check_cover(times: Column, span: slice) -> None:
@@ -187,12 +160,12 @@ def _check_cover(times: Column, span: slice) -> None:
 
 def _cropped(column: Column, axis: Axis, ends: tuple[float, float]) -> slice:
     with np.errstate(all="ignore"):
-        times = _times_of(axis, slice(0, len(column.values)))
+        times = axis.times(slice(0, len(column.values)))
         known = times[np.abs(times) < 1e150]
     if len(known) < 2:
         return slice(0, len(times))
     # An end that is typed as a sample's time keeps that sample, however either was rounded.
-    slack = 1e-3 * abs(usual_step(known[:2000])) + 4 * float(np.spacing(abs(known[0])))
+    slack = 1e-3 * abs(usual_step(known[:GLANCE])) + 4 * float(np.spacing(abs(known[0])))
     inside = np.flatnonzero((times >= ends[0] - slack) & (times <= ends[1] + slack))
     if len(inside) < 2:
         raise DynuncError(
@@ -204,20 +177,14 @@ def _cropped(column: Column, axis: Axis, ends: tuple[float, float]) -> slice:
 
 def _rows_of_others(column: Column, axis: Axis, span: slice, rows: Rows) -> list[str]:
     """Empty cells are no gaps if the channel is evenly sampled without them: those rows are another's."""
-    try:
+    with suppress(DynuncError):
         if axis.column and axis.timed and len(column.values[rows]) > 2:
             _check_cover(axis.column, span)
             spacing = even_spacing(axis.column, rows)
             # Without its empty rows, a record that lost many would seem merely to have coarse times.
-            if not (spacing.is_coarse or spacing.warnings):
-                note = Note(
-                    "{name} is empty in {count} rows and evenly sampled without them, so they were left out.",
-                    name=quoted(column.label),
-                    count=span.stop - span.start - len(column.values[rows]),
-                )
-                return [note]
-    except DynuncError:
-        pass
+            if spacing.jitters or not (spacing.is_coarse or spacing.warnings):
+                name, count = quoted(column.label), span.stop - span.start - len(column.values[rows])
+                return [Note("{name} is empty in {n} rows and even without them.", name=name, n=count)]
     column.filled(span)
     return []
 
@@ -234,10 +201,10 @@ def _spacing(axis: Axis, rows: Rows) -> Spacing:
 
 
 def _grid(axis: Axis, rows: Rows, timing: Timing) -> Grid:
-    positions = _positions(axis, rows)
+    positions = axis.positions(rows)
     if np.abs(positions).max() > 1e100:
         raise DynuncError("the times are out of range. Check the column of times.")
-    return plan_grid(positions, _scale(axis), axis.origin, timing.sample_rate)
+    return plan_grid(positions, known_scale(axis.scale), axis.origin, timing.sample_rate)
 
 
 def _obstacle(column: Column, axis: Axis, timing: Timing) -> DynuncError | None:
@@ -273,14 +240,8 @@ def _sample_rate(axis: Axis, spacing: Spacing, given: float | None) -> tuple[flo
     elif stated and abs(stated - interval) <= doubt:
         interval, doubt = stated, min(doubt, rounding_of(stated))
     elif stated and abs(stated / interval - 1) > AGREEMENT:
-        notes.append(
-            Note(
-                "The header states an interval of {stated:.6g} s, but the times step by "
-                "{interval:.6g} s. The times were used.",
-                stated=stated,
-                interval=interval,
-            )
-        )
+        note = Note("The times were used, and not the header's interval of {stated:.6g} s.", stated=stated)
+        notes.append(note)
     if not given:
         # Rounding leaves a rectangular distribution (GUM F.2.2.1); a float's own rounding is no doubt.
         return _rate(interval), doubt / math.sqrt(3) / interval**2 if doubt > 1e-9 * interval else 0.0, notes

@@ -12,7 +12,7 @@ from dynunc._display import Columns, Tabular
 from dynunc._errors import located
 from dynunc._files import PathLike
 from dynunc.records._columns import Column, Kind, Sheet
-from dynunc.records._options import Lines
+from dynunc.records._options import LayoutOptions, Lines
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,13 +78,9 @@ class Table(Tabular):
     def _columns(self) -> Columns:
         """Those that hold numbers. A gap is NaN, as pandas has it."""
         rows, names = max(len(column.values) for column in self._sheet.columns), self.names
-        return {
-            name if names.count(name) == 1 else f"{name} {number}": np.pad(
-                column.values, (0, rows - len(column.values)), constant_values=np.nan
-            )
-            for number, (name, column) in enumerate(zip(names, self._sheet.columns, strict=True), 1)
-            if np.isfinite(column.values).any()
-        }
+        keys = (name if names.count(name) == 1 else f"{name} {at}" for at, name in enumerate(names, 1))
+        padded = (np.r_[c.values, np.full(rows - len(c.values), np.nan)] for c in self._sheet.columns)
+        return {key: values for key, values in zip(keys, padded, strict=True) if np.isfinite(values).any()}
 
 
 def sheet_of(table: Table) -> Sheet:
@@ -144,16 +140,8 @@ def read_table(
     # Every study knows of tables, and few read one: the readers of all formats load only now.
     from dynunc.records._load import load
 
-    content = load(
-        path,
-        skip=skip,
-        lines=lines,
-        separator=separator,
-        decimal=decimal,
-        wrapped=wrapped,
-        sheet=sheet,
-        encoding=encoding,
-    )
+    layout = LayoutOptions(skip=skip, lines=lines, separator=separator, decimal=decimal, wrapped=wrapped)
+    content = load(path, **layout | {"sheet": sheet, "encoding": encoding})
     return Table(Path(path), content, tuple(content.warnings))
 
 

@@ -85,9 +85,8 @@ def unwrapped(counter: Column) -> Column:
     period = int(values.max() - values.min()) + 1
     if period < 8 or (period & (period - 1) and str(period).rstrip("0") != "1"):
         return counter
-    return replace(
-        counter, values=values + period * np.cumsum(np.diff(values, prepend=values[0]) < -period / 2)
-    )
+    restarts = np.cumsum(np.diff(values, prepend=values[0]) < -period / 2)
+    return replace(counter, values=values + period * restarts)
 
 
 def find_axes(columns: Sequence[Column]) -> tuple[list[Column], list[Column]]:
@@ -102,10 +101,8 @@ def find_axes(columns: Sequence[Column]) -> tuple[list[Column], list[Column]]:
     # A column that only behaves as time yields to one that also says so.
     if not times and leading and _may_be_time(leading, bool(indexes)):
         # Some exports repeat the time beside each channel.
-        first = leading.values[:GLANCE]
-        times = [
-            c for c in others if c is leading or (not c.name and np.array_equal(c.values[:GLANCE], first))
-        ]
+        first, nameless = leading.values[:GLANCE], [c for c in others if not c.name and c is not leading]
+        times = [leading] + [c for c in nameless if np.array_equal(c.values[:GLANCE], first)]
     return indexes, times or [c for c in others if c.name == "T" and not c.unit and rises_evenly(c)]
 
 
@@ -146,7 +143,7 @@ def _may_be_time(column: Column, after_index: bool) -> bool:
         return False
     if after_index:
         return (not column.name or names_time(column.name)) and rises_evenly(column)
-    if column.name.casefold() in ("", "x"):
+    if re.fullmatch(r"(?i)x?|date|datum|дата", column.name):
         steps = _first_steps(column)
         return bool(len(steps) and np.mean(steps < 0) <= 0.02 and np.mean(steps > 0) >= 0.05)
     return rises_evenly(column)
@@ -177,6 +174,5 @@ def with_fraction(whole: Column, part: Column) -> Column | None:
     # A clock counts from the first row.
     fractions = fractions - (fractions[0] if whole.kind is Kind.CLOCK else 0)
     start = 0.0 if whole.kind is Kind.CLOCK else float(whole.values[0])
-    return replace(
-        whole, values=(whole.values - start + fractions).round(9), unit="s", start=whole.start + start
-    )
+    times = (whole.values - start + fractions).round(9)
+    return replace(whole, values=times, unit="s", start=whole.start + start)

@@ -44,40 +44,32 @@ def read_toml(path: PathLike, notes: list[str] | None = None) -> dict[str, Any]:
             raise DynuncError(
                 f"format = {repr(version)[:20]} is not known. This release reads format = {FORMAT}."
             )
-    if notes is not None:
-        notes += _decimal_commas(text, Path(path).name)
+        _refuse_decimal_commas(text)
     # A character written as an escape does not depend on the code page, and a comment is not read.
     foreign = {character for character in text if not character.isascii()} if page.startswith("cp") else set()
-    example = (
-        next((word for word in _texts(table) if not foreign.isdisjoint(word)), None) if foreign else None
-    )
+    example = next((word for word in _texts(table) if not foreign.isdisjoint(word)), "") if foreign else ""
     if example and notes is not None:
-        notes.append(
-            Note(
-                "{file} is not in UTF-8 and was read as {page}, which gives {text}. "
-                "If that is not what you wrote, save the file as UTF-8.",
-                file=Path(path).name,
-                page=page.upper().replace("CP125", "Windows-125"),
-                text=quoted(example),
-            )
+        note = Note(
+            "{file} is not in UTF-8 and was read as {page}, which gives {text}. "
+            "If that is not what you wrote, save the file as UTF-8.",
+            file=Path(path).name,
+            page=page.upper().replace("CP125", "Windows-125"),
+            text=quoted(example),
         )
+        notes.append(note)
     return table
 
 
-def _decimal_commas(text: str, name: str) -> list[str]:
+def _refuse_decimal_commas(text: str) -> None:
     """In [5,1, 5,3] the spaces show which commas were meant to part the numbers."""
     for found in _NUMBER_LIST.findall(_COMMENT.sub("", text)):
         items = re.split(r",\s+", found.strip().rstrip(","))
         pairs = [item for item in items if "," in item]
         if len(items) > 1 and pairs and all(re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", p) for p in pairs):
-            return [
-                Note(
-                    "{file}: {pair} in a list was read as two numbers. If it is one, write it with a point.",
-                    file=name,
-                    pair=pairs[0],
-                )
-            ]
-    return []
+            raise DynuncError(
+                f"{pairs[0]} in a list may be one number or two. Write it with a point, or put a blank after "
+                "the comma."
+            )
 
 
 def _texts(table: dict[str, Any]) -> Iterator[str]:

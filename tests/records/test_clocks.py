@@ -15,6 +15,8 @@ FORMS = {
     "month first, half days": lambda t: (
         f"{t.month}/{t.day}/{t:%y} {t.hour % 12 or 12}:{t:%M:%S.%f} {'AP'[t.hour > 11]}M,1.5"
     ),
+    "the month's name": lambda t: f"{t.day} {t:%b %Y %H:%M:%S.%f},1.5",
+    "the month's name first": lambda t: f"{t:%B %d, %Y %H:%M:%S.%f};1.5",
     "spaces": lambda t: f"{t:%Y/%m/%d %H:%M:%S.%f} 1.5",
     "no date": lambda t: f"{t:%H:%M:%S}:{t.microsecond // 1000:03d}\t1.5\r",
 }

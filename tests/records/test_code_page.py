@@ -86,3 +86,11 @@ def test_a_model_file_and_a_refusal_name_it_too(saved):
     assert "model.toml is not in UTF-8" in " ".join(du.run_study(saved(study, name="study.toml")).warnings)
     with pytest.raises(du.DynuncError, match="Windows-1251"):
         du.run_study(saved('"назва" = 1\n' + BUDGET, "cp1251", "study.toml"))
+
+
+@pytest.mark.parametrize("readings", ["[5,1, 5,3, 4,9]", "[\n  5,1,\n  5,\n]"])
+def test_decimal_commas_in_a_list_are_refused(saved, readings):
+    study = "[budget]\ncomponents = [{{ readings = {} }}]"
+    with pytest.raises(du.DynuncError, match="5,1 in a list may be one number or two"):
+        du.run_study(saved(study.format(readings), name="study.toml"))
+    assert du.run_study(saved(study.format("[5,1,5,3]"), name="study.toml")).budget.value == 3.5

@@ -75,7 +75,7 @@ LAYOUTS = {
         "CH1",
         "",
     ),
-    "row of counts": ("10 msec/sample\nCH1\tCH2\n40\t40\n" + rows("{a}\t{b}"), "CH1", "", "count them"),
+    "row of counts": ("10 msec/sample\nCH1\tCH2\n40\t40\n" + rows("{a}\t{b}"), "CH1", "", "read as a header"),
     "label before the headings": ("Log,time (s),x,y\n" + rows("{t},{a},{b}"), "x", ""),
     "a heading too many": ("t (s),x,y,z\n" + rows("{t},{a},{b}"), "x", ""),
     "R's row names": ('"time (s)","x"\n' + rows('"{n}",{t},{a}'), "x", ""),

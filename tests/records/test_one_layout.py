@@ -107,6 +107,8 @@ PLAIN = {
     "one heading for date and time": (
         "No;Timestamp;U;I\n" + rows("{i};01.02.2024;10:00:{t:05.2f};{u};{v}"), "U"),
     "the same between spaces": ("Timestamp U I\n" + rows("2024-02-01 10:00:{t:05.2f} {u} {v}"), "U"),
+    "a spreadsheet's days": (
+        "Date,U\n" + "".join(f"{45355.5 + i / 864e4:.10f},{u}\n" for i, u in enumerate(U)), "U"),
     "a heading each": ("Date,Time,U,I\n" + rows("2024-02-01,10:00:{t:05.2f},{u},{v}"), "U"),
     "line breaks in cells": ('"t\n(s)",Note,"U\r\n(V)"\n' + rows('{t},"a, ""b""\n\n3",{u}'), "U"),
     "ditto marks": ("t (s),Note,U\n" + rows('{t},"""",{u}'), "U"),
@@ -130,6 +132,11 @@ def test_what_the_values_do_settles_it(saved, case):
     record = du.read_record(saved(text), name or None)
     assert (record.values, record.sample_rate) == (pytest.approx(U), pytest.approx(100))
     assert (record.name, record.warnings) == (name, ())
+
+
+def test_a_heading_keeps_its_unit_above_numbers_with_theirs(saved):
+    table = du.read_table(saved("U (V)\n" + rows("{u} V")))
+    assert (table.column("U").tolist(), table.unit("U")) == (U.tolist(), "V")
 
 
 def test_the_users_word_wins(saved):

@@ -68,9 +68,8 @@ def _variables(content: "File") -> Iterator[Variable]:
         if isinstance(node, Dataset):
             yield Variable(path, _values(node, attributes), attributes)
         else:
-            yield from (
-                Variable(f"{path}/{key}".lstrip("/"), np.array(text)) for key, text in attributes.items()
-            )
+            for key, text in attributes.items():
+                yield Variable(f"{path}/{key}".lstrip("/"), np.array(text))
 
 
 def _attributes(node: "HLObject") -> dict[str, str]:
@@ -83,9 +82,7 @@ def _attributes(node: "HLObject") -> dict[str, str]:
             continue
         if value.size == 1 and value.dtype.kind in "iufSUO":
             item = value.item()
-            found[key.replace("/", " ")] = (
-                item.decode(errors="replace") if isinstance(item, bytes) else str(item)
-            )
+            found[key.replace("/", " ")] = str(item.decode(errors="replace") if type(item) is bytes else item)
     return found
 
 
@@ -109,23 +106,17 @@ def _values(node: "Dataset", attributes: dict[str, str]) -> np.ndarray | None:
 
     def stated(*keys: str) -> list[float]:
         found = (np.ravel(node.attrs[key]) for key in keys if key in node.attrs)
-        return [
-            parsed(float, item if isinstance(item, bytes) else repr(item).strip("'"))
-            for own in found
-            for item in own.tolist()
-        ]
+        items = (item for own in found for item in own.tolist())
+        return [parsed(float, item if isinstance(item, bytes) else str(item)) for item in items]
 
     low, high = stated("valid_min", "valid_range")[:1], stated("valid_range", "valid_max")[-1:]
-    is_lost = np.isin(
-        values,
-        np.array(stated("_FillValue", "missing_value"), values.dtype if values.dtype.kind == "f" else float),
-    )
+    marks = np.array(stated("_FillValue", "missing_value"))
+    is_lost = np.isin(values, marks.astype(values.dtype) if values.dtype.kind == "f" else marks)
     is_lost |= (values < max(low, default=-np.inf)) | (values > min(high, default=np.inf))
     if is_lost.any():
         values = np.where(is_lost, np.nan, values.astype(float))
     if attributes.keys() & {"scale_factor", "add_offset"}:
-        scale, offset = (
-            parsed(float, attributes.pop(*each)) for each in (("scale_factor", "1"), ("add_offset", "0"))
-        )
+        scale = parsed(float, attributes.pop("scale_factor", "1"))
+        offset = parsed(float, attributes.pop("add_offset", "0"))
         values = values.astype(float) * scale + offset
     return values

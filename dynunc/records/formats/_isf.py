@@ -61,9 +61,8 @@ def _codes(content: bytes, at: int, stated: dict[str, str]) -> tuple[Floats, int
 
 
 def _columns(codes: Floats, stated: dict[str, str], notes: list[str]) -> list[Column]:
-    y_zero, y_offset, x_zero, x_offset = (
-        parsed(float, stated.get(k, "0")) for k in ("YZE", "YOF", "XZE", "PT_O")
-    )
+    y_zero, y_offset = (parsed(float, stated.get(key, "0")) for key in ("YZE", "YOF"))
+    x_zero, x_offset = (parsed(float, stated.get(key, "0")) for key in ("XZE", "PT_O"))
     values = y_zero + parsed(float, stated.get("YMU")) * (codes - y_offset)
     name, unit = stated.get("WFI", "").split(",")[0].strip(), stated_unit(stated.get("YUN", ""))
     step, across = parsed(float, stated.get("XIN")), stated_unit(stated.get("XUN", "s"))

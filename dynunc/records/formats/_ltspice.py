@@ -32,12 +32,7 @@ def read_ltspice(text: str) -> Sheet | None:
         check_size(len(columns[-1].values), len(columns))
     notes: list[str] = []
     if len(runs) > 1:
-        notes.append(
-            Note(
-                "The file holds {count} runs of a stepped simulation, each as its own columns.",
-                count=len(runs),
-            )
-        )
+        notes.append(Note("Each of the {count} runs of the simulation has its own columns.", count=len(runs)))
     return Sheet("LTspice", columns, notes, adaptive=timed)
 
 

@@ -44,9 +44,8 @@ def read_serial(text: str, given: Given) -> Sheet | None:
     words, count = patterns.most_common(1)[0]
     if count < 0.8 * len(late) or len(words) < 2:
         return None
-    gaps = [
-        r"[ \t]*+".join(["", *map(re.escape, word.split()), ""]) if word else r"[ \t]*+" for word in words
-    ]
+    blanks = r"[ \t]*+"
+    gaps = [blanks.join(["", *map(re.escape, word.split()), ""]) if word else blanks for word in words]
     row = re.compile(f"^{value.pattern.join(gaps)}$", re.MULTILINE)
     first = row.search(text)
     if first is None:
@@ -54,12 +53,8 @@ def read_serial(text: str, given: Given) -> Sheet | None:
     headings = _headings(words, first, text[: first.start()])
     table = row.sub(lambda match: "\t".join(match.groups()), text)
     # Where each number has a label of its own, a comma between digits parts none.
-    if (
-        unclear
-        and not (given.decimal or given.separator)
-        and sum(bool(h.name) for h in headings) < 2
-        and not headings[-1].unit
-    ):
+    is_settled = sum(bool(heading.name) for heading in headings) > 1 or headings[-1].unit
+    if unclear and not (given.decimal or given.separator or is_settled):
         raise DynuncError(f'{quoted(late[0])} may be one number or two. Give decimal="," or separator=",".')
     skip = text.count("\n", 0, first.start())
     sheet = read_text(table, replace(given, skip=skip, separator="\t", decimal=mark), headings, "serial log")

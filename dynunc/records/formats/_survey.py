@@ -1,14 +1,17 @@
 """What the workbook library does not tell: a sheet's extent before it is loaded, and its percentages.
 
-The library fills a sheet's whole rectangle, so one far cell ends the process, and it gives 0.5 % as 0.005.
+python-calamine fills a sheet's whole rectangle, so one far cell ends the process, and it gives 0.5 % as
+0.005. openpyxl and xlrd tell the percentages of xlsx and xls; no library does for ods and xlsb.
 """
 
-import posixpath
 import re
+import warnings
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from xml.parsers import expat
+from io import BytesIO, StringIO
+from itertools import product
+from xml.etree import ElementTree
 
 from dynunc._errors import DynuncError, quoted
 from dynunc.records._limits import MAX_WORKBOOK_CELLS
@@ -16,7 +19,6 @@ from dynunc.records.formats._shared import DamageError, parsed
 
 _LARGE = 1_000_000
 """A sheet of more cells that is nearly empty has a stray one."""
-Attributes = Mapping[str, str]
 
 
 @dataclass
@@ -27,13 +29,15 @@ class Survey:
     rows: int = 0
     columns: int = 0
     cells: int = 0
-    formulas: set[tuple[int, int]] = field(default_factory=set)
     percentages: set[tuple[int, int]] = field(default_factory=set)
+    uncalculated: list[tuple[int, int]] = field(default_factory=list)
 
-    def add(self, row: int, column: int, count: int = 1) -> None:
-        """Note `count` cells with values, of which this is the farthest."""
+    def add(self, row: int, column: int, count: int = 1, format: str = "") -> None:
+        """Note `count` cells with values, of which this is the farthest. A % in quotes is only a label."""
         self.rows, self.columns = max(self.rows, row + 1), max(self.columns, column + 1)
         self.cells += count
+        if "%" in format and "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", format):
+            self.percentages.add((row, column))
 
     def check(self, others: int = 0) -> None:
         """Refuse the sheet if it is too large to load beside so many cells of `others`."""
@@ -46,116 +50,119 @@ class Survey:
             )
 
 
-def shows_percent(number: int, formats: Mapping[int, str]) -> bool:
-    """Whether a number format shows a hundred times the value. A % in quotes is only a label."""
-    if number not in formats:
-        return number in (9, 10)  # the built-in 0% and 0.00%
-    return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", formats[number])
+def member(archive: zipfile.ZipFile, path: str) -> bytes:
+    """A part of an Office file; empty if there is none."""
+    names = (name for name in archive.namelist() if name.replace("\\", "/").lower() == path.lower())
+    return b"".join(map(archive.read, names))
 
 
-def _parse(archive: zipfile.ZipFile, member: str, start: Callable[[str, Attributes], None]) -> None:
-    """Call `start` for each element of an XML member, with its name less any prefix."""
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = lambda tag, attributes: start(tag.rpartition(":")[2], attributes)
-    with archive.open(member) as stream:
-        parser.ParseFile(stream)
-
-
-def _elements(archive: zipfile.ZipFile, member: str) -> list[tuple[str, Attributes]]:
-    found: list[tuple[str, Attributes]] = []
-    if name := find_member(archive, member):
-        _parse(archive, name, lambda tag, attributes: found.append((tag, attributes)))
-    return found
-
-
-def find_member(archive: zipfile.ZipFile, member: str) -> str | None:
-    return next((n for n in archive.namelist() if n.replace("\\", "/").lower() == member.lower()), None)
-
-
-def related_member(archive: zipfile.ZipFile, book: str, relation: str) -> str:
-    """The member that a `relation` of the part `book`, such as "workbook.xml", points to."""
-    links = _elements(archive, f"xl/_rels/{book}.rels")
-    target = next((link.get("Target", "") for _, link in links if link.get("Id") == relation), "")
-    paths = (posixpath.normpath(posixpath.join(folder, target)).lstrip("/") for folder in ("xl", ""))
-    if member := next(filter(None, (find_member(archive, path) for path in paths)), None):
-        return member
+def _sheet(archive: zipfile.ZipFile, book: str, relation: str) -> bytes:
+    """The part that a `relation` of the part `book` points to."""
+    for link in ElementTree.fromstring(member(archive, f"xl/_rels/{book}.rels")):
+        if link.get("Id") == relation:
+            return member(archive, "xl/" + re.sub("^/?(xl/)?", "", link.get("Target", "")))
     raise DamageError("a sheet is not where the workbook says")
 
 
-def survey_xlsx(archive: zipfile.ZipFile, name: str) -> Survey:
-    sheets = (
-        a for tag, a in _elements(archive, "xl/workbook.xml") if tag == "sheet" and a.get("name") == name
-    )
-    relation = next((value for sheet in sheets for key, value in sheet.items() if key.endswith(":id")), "")
-    styles = _elements(archive, "xl/styles.xml")
-    tags = [tag for tag, _ in styles]
-    formats = {
-        parsed(int, a.get("numFmtId")): a.get("formatCode", "")
-        for tag, a in styles[: _index(tags, "cellXfs")]
-        if tag == "numFmt"
-    }
-    used = [
-        parsed(int, a.get("numFmtId", "0")) for tag, a in styles[_index(tags, "cellXfs") :] if tag == "xf"
-    ]
-    percent = {str(at) for at, number in enumerate(used) if shows_percent(number, formats)}
-    survey, row, column = Survey(name), -1, -1
-    cell: Attributes = {}
+def survey_xlsx(archive: zipfile.ZipFile, name: str, content: bytes) -> Survey:
+    def cell(letters: bytes, digits: bytes) -> tuple[int, int]:
+        return int(digits) - 1, sum((code - 64) * 26**at for at, code in enumerate(letters[::-1])) - 1
 
-    def start(tag: str, attributes: Attributes) -> None:
-        nonlocal row, column, cell
-        if tag == "c":
-            cell = attributes
-            if place := cell.get("r"):
-                letters = place.rstrip("0123456789")
-                row, column = parsed(int, place[len(letters) :]) - 1, -1
-                for letter in letters.upper():
-                    column = 26 * (column + 1) + ord(letter) - ord("A")
-            else:
-                column += 1
-        elif tag == "row":
-            row, column = parsed(int, attributes.get("r", str(row + 2))) - 1, -1
-        elif tag in ("v", "is", "f"):
-            survey.add(row, column)
-            if cell.get("s", "0") in percent:
-                survey.percentages.add((row, column))
-            if tag == "f" and cell.get("t", "n") == "n":
-                survey.formulas.add((row, column))
+    tabs = ElementTree.fromstring(member(archive, "xl/workbook.xml")).iterfind(".//{*}sheet")
+    links = (value for tab in tabs if tab.get("name") == name for key, value in tab.items() if "}id" in key)
+    sheet, survey = _sheet(archive, "workbook.xml", next(links, "")), Survey(name)
+    opening = rb"""\sr=["']([A-Z]{1,3})(\d{1,9})["'][^<>/]*>"""
+    if found := re.findall(opening + rb"\s*<(?!/)", sheet):
+        letters, digits = map(set, zip(*found, strict=True))
+        survey.add(*cell(max(letters, key=lambda own: (len(own), own)), max(digits, key=int)), len(found))
+    survey.check()
+    for formula in re.finditer(opening + rb"<f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>", sheet):
+        survey.uncalculated += [] if b't="str"' in formula[0] else [cell(*formula.groups())]
+    styles = member(archive, "xl/styles.xml")
+    if re.search(rb'<(?:\w+:)?xf [^>]*numFmtId="(?:9|10)"|formatCode="[^"]*%', styles):
+        import openpyxl
 
-    _parse(archive, related_member(archive, "workbook.xml", relation), start)
+        warnings.filterwarnings("ignore", module="openpyxl")  # of all that it would lose in saving
+        rows = openpyxl.load_workbook(BytesIO(content), read_only=True, data_only=True)[name]
+        for row in rows.iter_rows(1, survey.rows, 1, survey.columns):
+            for own in (own for own in row if own.value is not None):
+                survey.add(own.row - 1, own.column - 1, 0, own.number_format)
     return survey
 
 
-def _index(tags: list[str], tag: str) -> int:
-    return tags.index(tag) if tag in tags else len(tags)
+def survey_xls(content: bytes) -> Iterator[Survey]:
+    import xlrd
+
+    book = xlrd.open_workbook("", StringIO(), file_contents=content, formatting_info=True, ragged_rows=True)
+    formats = [getattr(book.format_map.get(xf.format_key), "format_str", "") or "" for xf in book.xf_list]
+    for sheet in book.sheets():
+        survey = Survey(sheet.name)
+        for row in range(sheet.nrows):
+            for column, own in enumerate(sheet.row(row)):
+                if own.value != "":
+                    survey.add(row, column, 1, "".join(formats[own.xf_index :][:1]))
+        yield survey
 
 
-def survey_ods(archive: zipfile.ZipFile) -> list[Survey]:
-    """Every sheet, each checked as it grows: one element may stand for any number of cells."""
-    surveys: list[Survey] = []
-    rows, columns, others = range(0), range(0), 0
-
-    def start(tag: str, attributes: Attributes) -> None:
-        nonlocal rows, columns, others
+def survey_ods(archive: zipfile.ZipFile) -> Iterator[Survey]:
+    """One element may stand for any number of rows or cells."""
+    survey, rows, columns = Survey(""), range(0), range(0)
+    for event, element in ElementTree.iterparse(archive.open("content.xml"), ("start", "end")):
+        tag = element.tag.rpartition("}")[2]
+        if event == "end":
+            element.clear()
+            yield from [survey] if tag == "table" else []
+            continue
+        stated = {key.rpartition("}")[2]: value for key, value in element.items()}
         if tag == "table":
-            others += surveys[-1].rows * surveys[-1].columns if surveys else 0
-            surveys.append(Survey(attributes.get("table:name", "")))
-            rows = range(0)
+            survey, rows = Survey(stated.get("name", "")), range(0)
         elif tag == "table-row":
-            rows = range(
-                rows.stop, rows.stop + parsed(int, attributes.get("table:number-rows-repeated", "1"))
-            )
-            columns = range(0)
+            count = parsed(int, stated.get("number-rows-repeated", "1"))
+            rows, columns = range(rows.stop, rows.stop + count), range(0)
         elif tag in ("table-cell", "covered-table-cell"):
-            columns = range(
-                columns.stop, columns.stop + parsed(int, attributes.get("table:number-columns-repeated", "1"))
-            )
-            if any(key.startswith("office:") or key == "table:formula" for key in attributes):
-                surveys[-1].add(rows.stop - 1, columns.stop - 1, len(rows) * len(columns))
-                # Sparseness is judged at the end, but nothing larger than the limit is listed.
-                if surveys[-1].rows * surveys[-1].columns + others > MAX_WORKBOOK_CELLS:
-                    surveys[-1].check(others)
-                if attributes.get("office:value-type") == "percentage":
-                    surveys[-1].percentages.update((row, column) for row in rows for column in columns)
+            count = parsed(int, stated.get("number-columns-repeated", "1"))
+            columns = range(columns.stop, columns.stop + count)
+            if any(":office:" in key or key.endswith("}formula") for key in element.attrib):
+                survey.add(rows.stop - 1, columns.stop - 1, len(rows) * len(columns))
+            if stated.get("value-type") == "percentage" and survey.cells <= MAX_WORKBOOK_CELLS:
+                survey.percentages.update(product(rows, columns))
 
-    _parse(archive, "content.xml", start)
-    return surveys
+
+def survey_xlsb(archive: zipfile.ZipFile, name: str) -> Survey:
+    """By Microsoft's [MS-XLSB], whose numbers these records have."""
+    row_header, cells, number_format, style, tab, cell_styles, end = 0, range(2, 12), 44, 47, 156, 617, 146
+    tabs = (_text(body[8:]) for kind, body in _records(member(archive, "xl/workbook.bin")) if kind == tab)
+    relation = next((relation for relation, rest in tabs if _text(rest)[0] == name), "")
+    formats, styles = {9: "0%", 10: "0.00%"}, dict[int, str]()
+    for kind, body in _records(member(archive, "xl/styles.bin")):
+        if kind == number_format:
+            formats[int.from_bytes(body[:2], "little")] = _text(body[2:])[0]
+        elif kind == cell_styles:
+            styles.clear()
+        elif kind == style:
+            styles[len(styles)] = formats.get(int.from_bytes(body[2:4], "little"), "")
+    survey, row = Survey(name), 0
+    for kind, body in _records(_sheet(archive, "workbook.bin", relation)):
+        if kind == end:
+            break
+        place, own = int.from_bytes(body[:4], "little"), int.from_bytes(body[4:7], "little")
+        if kind == row_header:
+            row = place
+        elif kind in cells:
+            survey.add(row, place, 1, styles.get(own, ""))
+    return survey
+
+
+def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each opens with its kind and its size, which have seven bits to a byte, the lowest first."""
+    opening, at = re.compile(rb"([\x80-\xff]?[\0-\x7f])([\x80-\xff]{0,3}[\0-\x7f])"), 0
+    while match := opening.match(content, at):
+        kind, size = (sum((code & 0x7F) << 7 * n for n, code in enumerate(own)) for own in match.groups())
+        at = match.end() + size
+        yield kind, content[match.end() : at]
+
+
+def _text(body: bytes) -> tuple[str, bytes]:
+    """A text, and what follows it."""
+    end = 4 + 2 * max(int.from_bytes(body[:4], "little", signed=True), 0)
+    return body[4:end].decode("utf-16-le", "replace"), body[end:]

@@ -30,11 +30,8 @@ def read_tdms(file: Path) -> Sheet:
         check_size(max(map(len, channels), default=0), len(channels))
         starts = [_start_time(channel) for channel in channels]
         earliest = min((start for start in starts if start > _FIRST_DATE), default=0)
-        columns = [
-            column
-            for channel, start in zip(channels, starts, strict=True)
-            for column in _columns(channel, float(start - earliest if start > _FIRST_DATE else start))
-        ]
+        offsets = (float(start - earliest if start > _FIRST_DATE else start) for start in starts)
+        columns = [column for own in map(_columns, channels, offsets) for column in own]
     notes = [Note("The TDMS reader reports: {text}.", text=quoted(text, 200)) for text in said[:3]]
     return Sheet("TDMS", columns, list(notes))
 
@@ -48,9 +45,8 @@ def _start_time(channel: "TdmsChannel") -> Fraction:
 
 def _columns(channel: "TdmsChannel", start: float) -> list[Column]:
     values, stated = channel[:], channel.properties
-    columns = array_columns(
-        values.as_datetime64() if hasattr(values, "as_datetime64") else values, channel.name
-    )
+    values = values.as_datetime64() if hasattr(values, "as_datetime64") else values
+    columns = array_columns(values, channel.name)
     for column in columns:
         column.heading = f"{channel.group_name}/{column.heading or column.name}"
         column.group = channel.group_name

@@ -27,10 +27,8 @@ def read_touchstone(text: str, suffix: str) -> Sheet | None:
     stated = [re.search(rf"(?i)\b(?:{words})\b", opening["options"] or "") for words in _OPTIONS]
     if not (opening[1] or ports or sum(map(bool, stated)) > 1):
         return None
-    unit, kind, form, resistance = (
-        (found[0] if found else default).upper()
-        for found, default in zip(stated, _OPTIONS.values(), strict=True)
-    )
+    pairs = zip(stated, _OPTIONS.values(), strict=True)
+    unit, kind, form, resistance = ((found[0] if found else default).upper() for found, default in pairs)
     body = text[opening.end() :]
     # scikit-rf is told that these are S parameters, so that it gives them as they stand.
     stream = io.StringIO(f"{opening[1] or ''}# {unit} S {form} {resistance}\n{body}", newline=None)

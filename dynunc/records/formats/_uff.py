@@ -74,11 +74,8 @@ class _Axis:
             return _SCALES.get((round(system.temperature, 4), round(system.offset, 2)), ""), 1.0
         if self.kind == _GENERAL:
             length, force, temperature = self.powers
-            unit = "*".join(
-                symbol if power == 1 else f"{symbol}^{power}"
-                for symbol, power in (("N", force), ("m", length), ("K", temperature))
-                if power
-            )
+            powers = (("N", force), ("m", length), ("K", temperature))
+            unit = "*".join(f"{symbol}^{power}".removesuffix("^1") for symbol, power in powers if power)
             return unit, system.length**length * system.force**force * system.temperature**temperature
         unit, length, force = _UNITS[self.kind][abs(direction) > 3] if self.kind in _UNITS else ("", 0, 0)
         return unit, system.length**length * system.force**force
@@ -116,9 +113,8 @@ def _data_sets(content: bytes) -> Iterator[tuple[int, list[int], bytes]]:
     """Each set's number, the figures beside it if it is binary, and its records."""
     at = 0
     while opening := _OPENING.search(content, at):
-        binary = (
-            [parsed(int, figure) for figure in (opening[3].split() + [b""] * 4)[:4]] if opening[2] else []
-        )
+        figures = (opening[3].split() + [b""] * 4)[:4] if opening[2] else []
+        binary = [parsed(int, figure) for figure in figures]
         start = opening.end()
         if binary and (header := _HEADER.match(content, start)):
             # Binary values may look like the closing line, and need no line end before it.
@@ -131,9 +127,8 @@ def _data_sets(content: bytes) -> Iterator[tuple[int, list[int], bytes]]:
 
 
 def _axis(line: str) -> _Axis:
-    kind, *powers = (
-        parsed(int, line[a:b].strip() or "0") for a, b in ((0, 10), (10, 15), (15, 20), (20, 25))
-    )
+    fields = (line[:10], line[10:15], line[15:20], line[20:25])
+    kind, *powers = (parsed(int, field.strip() or "0") for field in fields)
     # A writer that counts bytes shifts the unit to the left of a label that is not ASCII.
     edge = 46 if line[26:46].isascii() else len(line[:46].rpartition("  ")[0]) or 46
     return _Axis(kind, powers, line[25:edge].strip(), stated_unit(line[edge:]))
@@ -162,11 +157,8 @@ def _function(body: bytes, binary: list[int], system: _System | None, encoding: 
         start = in_seconds(first, across.unit) or 0.0
         return [Column(values, name, unit, interval=in_seconds(step, across.unit), start=start)]
     x = first + step * np.arange(len(table)) if even else table[:, 0].copy()
-    axis = Column(
-        x,
-        "time" if timed else "frequency",
-        across.unit or {_TIME: "s", _FREQUENCY: "Hz"}.get(across.kind, ""),
-    )
+    own = across.unit or {_TIME: "s", _FREQUENCY: "Hz"}.get(across.kind, "")
+    axis = Column(x, "time" if timed else "frequency", own)
     return [axis, *(complex_columns(values, name, unit) if form > 4 else [Column(values, name, unit)])]
 
 

@@ -1,16 +1,17 @@
-"""Named arrays, as NumPy, MATLAB and HDF5 files hold them, to columns."""
+"""Named arrays, as NumPy, MATLAB and HDF5 files hold them, to columns. Pickled objects are never loaded."""
 
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Sheet
-from dynunc.records._limits import check_size
-from dynunc.records.formats._shared import array_columns, stated_unit
+from dynunc.records._limits import MAX_BYTES, check_size
+from dynunc.records.formats._shared import array_columns, check_unpacked, damaged, stated_unit
 from dynunc.records.text._cells import Marks
 from dynunc.records.text._settings import Settings, key_of, read_settings
 from dynunc.records.text._stated import apply_settings
@@ -67,9 +68,7 @@ def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
         values = variable.values
         if values is not None and values.size == 1 and not values.dtype.names:
             item = values.item()
-            stated.setdefault(group, {})[name] = (
-                item.decode("latin-1") if isinstance(item, bytes) else str(item)
-            )
+            stated.setdefault(group, {})[name] = str(item.decode("latin-1") if type(item) is bytes else item)
         elif values is not None and _is_table(values):
             columns = table_columns(values, name, notes)
             total, width = total + values.size, width + len(columns)
@@ -104,12 +103,8 @@ def _settings(stated: Mapping[str, str]) -> Settings:
     units = {match[1]: unit for key, unit in stated.items() if (match := _UNIT_OF.fullmatch(key))}
     # Only in a file of arrays is a start time surely a number of seconds.
     stated = {re.sub(r"(?i)^start_?time$", "t0", key): value for key, value in stated.items()}
-    rows = [
-        [key, value, units[key]]
-        if key in units and key_of(key) in ("interval", "rate", "start", "origin")
-        else [key, value]
-        for key, value in stated.items()
-    ]
+    timed = ("interval", "rate", "start", "origin")
+    rows = [[k, v, units[k]] if k in units and key_of(k) in timed else [k, v] for k, v in stated.items()]
     return read_settings(rows, Marks())
 
 
@@ -120,3 +115,19 @@ def _apply_attributes(sheet: Sheet, variable: Variable, columns: list[Column]) -
         for column in columns if len(settings.units) == 1 and not settings.is_scaled else ():
             column.unit = stated_unit(re.sub(r" since \d.*", "", settings.units[0])) or column.unit
         apply_settings(sheet, settings, columns)
+
+
+def read_npy(file: Path) -> Sheet:
+    notes: list[str] = []
+    with damaged("NumPy"):
+        array = np.load(file, mmap_mode="r")
+    return Sheet("NumPy", table_columns(array, "", notes), notes)
+
+
+def read_npz(file: Path) -> Sheet:
+    with damaged("NumPy"), file.open("rb") as stream, np.load(stream) as content:
+        check_unpacked(content.zip, MAX_BYTES)
+        arrays = {name: content[name] for name in content.files}
+    # A member that is no array comes as bytes.
+    found = (Variable(name, own if isinstance(own, np.ndarray) else None) for name, own in arrays.items())
+    return gather_variables("NumPy", found)

@@ -70,11 +70,7 @@ def _chunks(content: memoryview, order: str) -> tuple[memoryview, memoryview, li
                     size = len(content) - at
                     notes.append(Note("The header does not state the record's length, so all was read."))
                 else:
-                    notes.append(
-                        Note(
-                            "The file goes on past the length that its header states; that part was left out."
-                        )
-                    )
+                    notes.append(Note("What goes on past the length that the header states was left out."))
             notes += [cut_short()] if at + size > len(content) else []
         found.setdefault(name, content[at : at + size])
         at += size + size % 2
@@ -90,19 +86,11 @@ def _counts(data: memoryview, order: str, width: int, bits: int, notes: list[str
     else:
         size = 1 << (width - 1).bit_length()
         padded, spare = np.zeros((len(data) // width, size), "u1"), size - width
-        padded[:, slice(spare, None) if order == "<" else slice(width)] = np.frombuffer(data, "u1").reshape(
-            -1, width
-        )
+        top = slice(spare, None) if order == "<" else slice(width)
+        padded[:, top] = np.frombuffer(data, "u1").reshape(-1, width)
         whole = padded.view(f"{order}i{size}").ravel()
     whole, unused = whole >> 8 * spare, 8 * width - bits
     if unused and (whole & (1 << unused) - 1).any():
-        notes.append(
-            Note(
-                "The header states {bits} valid bits, but the lower bits are used too, so the counts are of "
-                "all {width} bits.",
-                bits=bits,
-                width=8 * width,
-            )
-        )
+        notes.append(Note("The lower bits are used too, so the counts are of all {n} bits.", n=8 * width))
         unused = 0
     return (whole >> unused).astype(float)

@@ -15,8 +15,7 @@ from dynunc.records._columns import Sheet, choose
 from dynunc.records._limits import MAX_WORKBOOK_BYTES
 from dynunc.records._options import Given
 from dynunc.records.formats._shared import check_unpacked, damaged
-from dynunc.records.formats._survey import Survey, find_member, survey_ods, survey_xlsx
-from dynunc.records.formats._survey_binary import survey_xls, survey_xlsb
+from dynunc.records.formats._survey import Survey, member, survey_ods, survey_xls, survey_xlsb, survey_xlsx
 from dynunc.records.text._read import read_text
 
 if TYPE_CHECKING:
@@ -35,8 +34,8 @@ def read_workbook(file: Path, sheet: str | int | None, given: Given) -> Sheet:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         filled: list[tuple[str, Cells]] = []
         for name in _candidates(book, sheet):
-            survey = survey_of(book.sheet_names.index(name), name)
             try:
+                survey = survey_of(name)
                 survey.check()
             except DynuncError:
                 if not filled:
@@ -54,9 +53,8 @@ def read_workbook(file: Path, sheet: str | int | None, given: Given) -> Sheet:
     _midnights(rows)
     text = "\n".join("\t".join(map(_as_text, row)) for row in rows)
     result = read_text(text, replace(given, separator="\t"), format="workbook")
-    result.layout = {"sheet": name} | {
-        key: found for key, found in result.layout.items() if key in ("lines", "wrapped")
-    }
+    result.layout["sheet"] = name
+    del result.layout["separator"], result.layout["decimal"]
     if len(filled) > 1:
         result.warnings.append(
             Note("Several sheets hold numbers; {name} was read. Give sheet for another.", name=quoted(name))
@@ -64,31 +62,27 @@ def read_workbook(file: Path, sheet: str | int | None, given: Given) -> Sheet:
     return result
 
 
-def _surveyor(content: bytes) -> Callable[[int, str], Survey]:
-    """A sheet's survey by its index and name. Opening xls or ods loads every sheet, so all are checked."""
-    if content.startswith(b"PK"):
-        archive = zipfile.ZipFile(io.BytesIO(content))
+def _surveyor(content: bytes) -> Callable[[str], Survey]:
+    """A sheet's survey by its name. Opening xls or ods loads every sheet, so all are checked."""
+    archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
+    if archive:
         check_unpacked(archive, MAX_WORKBOOK_BYTES)
-        for member, survey in (("xl/workbook.xml", survey_xlsx), ("xl/workbook.bin", survey_xlsb)):
-            if find_member(archive, member):
-                return lambda _, name, survey=survey: survey(archive, name)  # type: ignore[misc]
-        if find_member(archive, "word/document.xml"):
-            raise DynuncError(
-                "this is an Office document, but no workbook. Copy its table into a spreadsheet."
-            )
-        if "content.xml" not in archive.namelist():
-            raise DynuncError(
-                f"this is a ZIP archive of {listed(map(quoted, archive.namelist()), most=5)}. "
-                "Unpack it, and name the file inside."
-            )
-        surveys = survey_ods(archive)
-    else:
-        surveys = survey_xls(content)
-    others = 0
-    for each in surveys:
-        each.check(others)
-        others += each.rows * each.columns
-    return lambda index, _: surveys[index]
+        if member(archive, "xl/workbook.xml"):
+            return lambda name: survey_xlsx(archive, name, content)
+        if member(archive, "xl/workbook.bin"):
+            return lambda name: survey_xlsb(archive, name)
+    if member(archive, "word/document.xml") if archive else "WordDocument".encode("utf-16-le") in content:
+        raise DynuncError("this is an Office document, but no workbook. Copy its table into a spreadsheet.")
+    if archive and not member(archive, "content.xml"):
+        names = listed(map(quoted, archive.namelist()), most=5)
+        raise DynuncError(f"this is a ZIP archive of {names}. Unpack it, and name the file inside.")
+    if "EncryptedPackage".encode("utf-16-le") in content:
+        raise DynuncError("this workbook is protected by a password. Save a copy without one.")
+    surveys, others = {}, 0
+    for survey in survey_ods(archive) if archive else survey_xls(content):
+        survey.check(others)
+        surveys[survey.name], others = survey, others + survey.rows * survey.columns
+    return lambda name: surveys.get(name, Survey(name))
 
 
 def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[str]:
@@ -114,12 +108,10 @@ def _cells(book: "CalamineWorkbook", name: str, survey: Survey, most_rows: int |
     rows: Cells = sheet.to_python(skip_empty_area=False, nrows=most_rows, preserve_errors=True)  # type: ignore[assignment]
     if most_rows:
         return rows
-    # A formula that was never calculated has no value.
-    for row, column in survey.formulas:
+    for row, column in survey.uncalculated:
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (survey.columns - len(rows[row]))
-        if rows[row][column] == "":
-            rows[row][column] = "#VALUE!"
+        rows[row][column : column + 1] = ["#VALUE!"]
     for row, column in survey.percentages:
         value = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
         if isinstance(value, int | float) and not isinstance(value, bool):

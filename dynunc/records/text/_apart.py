@@ -71,17 +71,14 @@ def part_by_labels(columns: list[Column]) -> list[list[Column]]:
     """The columns alone or, where the rows take turns between labels, with a set for each label."""
     for labels in columns:
         words = labels.words
-        if words is None and re.fullmatch(
-            r"(?i)(?:chan(?:nel)?|ch|sensor|axis|канал|датчик)\W*(?:id|no)?", labels.name
-        ):
+        if words is None and re.fullmatch(r"(?i)(ch|channel|sensor|axis|канал)\W*(id|no)?", labels.name):
             words = [f"{value:g}" for value in labels.values.tolist()]
         first = (words or [])[:60]
         names = list(dict.fromkeys(first))
         if not (1 < len(names) <= len(first) / 3 and all(names)) or set(names) <= {"+", *_MINUS}:
             continue
-        is_range = all(map(is_symbol, names)) and all(
-            same_kind(*map(tidy_unit, (n, names[0]))) for n in names
-        )
+        units = [tidy_unit(name) for name in names if is_symbol(name)]
+        is_range = len(units) == len(names) and all(same_kind(unit, units[0]) for unit in units)
         if not is_range and np.mean(np.array(first[len(names) :]) == np.array(first[: -len(names)])) >= 0.8:
             return [columns, *_by_label(columns, labels, np.array(words), names)]
     return [columns]
@@ -99,12 +96,6 @@ def _by_label(
         parts.append([replace(column, group=name) for column in others])
         for column, own in zip(others, parts[-1], strict=True):
             own.keep(rows)
-            own.flaws = [
-                f._replace(lines=np.intersect1d(f.lines, own.lines))
-                if f.lines is not None and own.lines is not None
-                else f
-                for f in column.flaws
-            ]
             if column.kind in (Kind.NUMBER, Kind.CLOCK):
                 label = name.rstrip(":= ")
                 own.name = f"{column.name} {label}".strip()
@@ -129,29 +120,21 @@ def apply_row_words(columns: Sequence[Column]) -> list[str]:
     for at, column in enumerate(columns):
         if not column.words:
             continue
-        before, after = (
-            [other for other in side if other.kind is Kind.NUMBER]
-            for side in (columns[max(at - 1, 0) : at], columns[at + 1 : at + 2])
-        )
+        before = [other for other in columns[max(at - 1, 0) : at] if other.kind is Kind.NUMBER]
+        after = [other for other in columns[at + 1 : at + 2] if other.kind is Kind.NUMBER]
         shown = {_COUPLING.sub("", word) for word in column.words[:60] if word}
-        known = sorted(tidy_unit(word) for word in shown if is_symbol(word))
+        known, heading = sorted(tidy_unit(word) for word in shown if is_symbol(word)), column.heading
         if after and shown and shown <= {"+", *_MINUS}:
-            is_sign = (
-                re.fullmatch(r"(?i)sign|vorzeichen|знак", column.heading) if column.heading else "+" in shown
-            )
+            is_sign = re.fullmatch(r"(?i)sign|vorzeichen|знак", heading) if heading else "+" in shown
             if is_sign and not (after[0].values < 0).any():
                 after[0].values[np.isin(column.words, _MINUS)] *= -1
-        elif known and (
-            _UNIT_HEADING.fullmatch(column.heading) if column.heading else len(known) == len(shown)
-        ):
+        elif known and (_UNIT_HEADING.fullmatch(heading) if heading else len(known) == len(shown)):
             # With no heading, the N or G before a number is a balance's net or gross.
-            beside = before + after if column.heading else before
+            beside = before + after if heading else before
             for other in [other for other in beside if _may_be_in(other, known)][:1]:
                 notes += _in_one_unit(other, np.array(column.words))
         elif len(known) == len(shown) > 1 and all(same_kind(unit, known[0]) for unit in known):
-            for other in [other for other in before + after if not other.unit and _may_be_in(other, known)][
-                :1
-            ]:
+            for other in [c for c in before + after if not c.unit and _may_be_in(c, known)][:1]:
                 cause = (
                     f"the values of {quoted(other.name)} may be in the units beside them, {listed(known)}. "
                     'If they are, head that column "unit"; if not, put their own unit in their heading.'

@@ -14,7 +14,7 @@ from dynunc.records._columns import Column, Flaw, Kind, LineNumbers
 from dynunc.records._limits import MAX_LINE_LENGTH
 from dynunc.records.text._cells import is_comment, is_missing, kind_of, number, shown_marks
 from dynunc.records.text._clock import Dates, clock, clocks, elapsed
-from dynunc.records.text._dialect import BLANKS, split
+from dynunc.records.text._dialect import BLANKS, split, without_cells
 from dynunc.records.text._layout import Layout
 
 _SWAPPED_MARKS = bytes.maketrans(b".,", b",.")
@@ -42,6 +42,7 @@ class _Reader:
         self.dated, self.headed = Kind.DATE in layout.kinds, bool(column.unit)
         self.is_plain = column.kind is Kind.NUMBER
         """Whether its last cells were bare numbers, so that NumPy may try the next ones as such."""
+        self.is_date = column.kind is Kind.DATE
         self.parts: list[Floats] = []
         self.dates: Dates = []
         self.mark = ""
@@ -142,17 +143,10 @@ class Body:
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self.line = layout, layout.first + 1
-        self.columns = [
-            Column(
-                np.empty(0),
-                heading.name,
-                heading.unit,
-                heading.text,
-                kind,
-                words=[] if at in layout.worded else None,
-            )
-            for at, (heading, kind) in enumerate(zip(layout.headings, layout.kinds, strict=True))
-        ]
+        pairs = zip(layout.headings, layout.kinds, strict=True)
+        self.columns = [Column(np.empty(0), own.name, own.unit, own.text, kind) for own, kind in pairs]
+        for at in layout.worded:
+            self.columns[at].words = []
         self.readers = [_Reader(column, layout) for column in self.columns]
         self.lines: list[LineNumbers] = []
         self.empty_lines: list[int] = []
@@ -169,6 +163,8 @@ class Body:
         block = block.removesuffix("\r").replace("\r\n", "\n").replace("\r", "\n") if "\r" in block else block
         texts = block.split("\n")
         self.line += len(texts)
+        if self.layout.aside:
+            texts = [without_cells(text, self.layout.separator, self.layout.aside) for text in texts]
         lines: LineNumbers = np.arange(first, self.line, dtype=np.int32)
         if not all(texts):
             is_full = np.fromiter(map(bool, texts), bool, len(texts))
@@ -182,11 +178,10 @@ class Body:
             rows += [row] if not match[1] or is_comment(texts[row]) else []
         if rows:
             texts, lines = np.delete(np.array(texts, object), rows).tolist(), np.delete(lines, rows)
-        columns = self._by_numpy(texts) if texts and not self.layout.aside else None
-        if columns is None:
-            columns, texts, lines = self._by_cells(texts, lines)
         if not texts:
             return
+        columns = self._by_numpy(texts) or []
+        columns = columns if columns and len(columns[0]) == len(texts) else self._by_cells(texts, lines)
         self.lines.append(lines)
         for reader, cells in zip(self.readers, columns, strict=True):
             (reader.add_numbers if cells.dtype == float else reader.add_cells)(cells, lines)
@@ -202,13 +197,10 @@ class Body:
         for at, (column, reader) in enumerate(zip(self.columns, self.readers, strict=True)):
             column.values, column.lines = np.concatenate(reader.parts), lines
             if column.kind in (Kind.TEXT, Kind.DATE):
-                column.flaws.append(
-                    Flaw(f"{quoted(column.name or at + 1)} does not hold numbers. Choose another column.")
-                )
+                name = quoted(column.name or at + 1)
+                column.flaws.append(Flaw(f"{name} does not hold numbers. Choose another column."))
             if column.kind is Kind.CLOCK:
-                beside = (
-                    r.dates for r in self.readers[max(at - 1, 0) : at + 2] if r.column.kind is Kind.DATE
-                )
+                beside = (other.dates for other in self.readers[max(at - 1, 0) : at + 2] if other.is_date)
                 column.values, line = elapsed(column.values, lines, reader.dates, next(beside, []))
                 if line:
                     cause = (
@@ -240,13 +232,12 @@ class Body:
         codes = np.frombuffer(line.translate(_SWAPPED_MARKS) if layout.marks.decimal == "," else line, "u1")
         is_separator = codes == separator[0]
         is_empty = is_separator[:-1] & is_separator[1:]
-        is_filled = ~is_empty[is_separator[:-1]] if is_empty.any() else slice(None)
-        cells = (codes[:-1] if isinstance(is_filled, slice) else codes[:-1][~is_empty])[1:].tobytes().decode()
         table: Floats = np.full(np.count_nonzero(is_separator) - 1, -np.nan)
+        is_filled = ~is_empty[is_separator[:-1]] if is_empty.any() else ...
+        codes = codes[:-1] if is_filled is ... else codes[:-1][~is_empty]
         try:
-            table[is_filled] = np.loadtxt(
-                [cells or "-"], delimiter=separator.decode(), comments=None, ndmin=1
-            )
+            cells = [codes[1:].tobytes().decode() or "-"]
+            table[is_filled] = np.loadtxt(cells, delimiter=separator.decode(), comments=None, ndmin=1)
         except ValueError:
             return None
         table = table.reshape(-1, width)
@@ -256,55 +247,33 @@ class Body:
     def _by_numpy(self, texts: list[str]) -> list[np.ndarray] | None:
         """Each column of rows that are all of one length: as numbers where it is plain, else as cells."""
         separator, width, block = self.layout.separator, len(self.columns), "\n".join(texts)
-        is_swapped = self.layout.marks.decimal == ","
-        stamp = f"S{max(map(len, split(texts[0], separator)), default=0) + 8}" if block.isascii() else "O"
-        types = [
-            stamp if c.kind is Kind.CLOCK else "U1" if c.kind is Kind.TEXT and c.words is None else "O"
-            for c in self.columns
-        ]
-        plain = ["f8" if reader.is_plain else own for reader, own in zip(self.readers, types, strict=True)]
+        if separator != " " and f'{separator} "' in block:
+            return None  # NumPy takes a quote after a blank for a character
         # A row may leave out its last cells, where they are empty.
         if separator != " " and '"' not in block and block.count(separator) < len(texts) * (width - 1):
             texts = [text + separator * (width - 1 - text.count(separator)) for text in texts]
-        for attempt in ([plain] if plain != types and not (is_swapped and separator == ",") else []) + [
-            types
-        ]:
-            swaps = is_swapped and attempt is plain
+        stamp = f"S{max(map(len, split(texts[0], separator)), default=0) + 8}" if block.isascii() else "O"
+        as_cells = {Kind.CLOCK: stamp, Kind.TEXT: "U1"}
+        types = [as_cells.get(c.kind, "O") if c.words is None else "O" for c in self.columns]
+        plain = ["f8" if reader.is_plain else own for reader, own in zip(self.readers, types, strict=True)]
+        delimiter, quote = separator.strip(" ") or None, '"' if '"' in block else None
+        for attempt in [types] if separator == self.layout.marks.decimal else [plain, types]:
+            swaps = attempt is plain and self.layout.marks.decimal == ","
             with suppress(ValueError):
-                rows = np.loadtxt(
-                    "\n".join(texts).encode().translate(_SWAPPED_MARKS).decode().split("\n")
-                    if swaps
-                    else texts,
-                    [(f"f{at}", own) for at, own in enumerate(attempt)],
-                    comments=None,
-                    delimiter=None if separator == " " else separator,
-                    quotechar='"' if '"' in block else None,
-                    ndmin=1,
-                )
-                columns = [_swapped(rows[name]) if swaps else rows[name] for name in rows.dtype.names or ()]
-                # NumPy cuts a long stamp short, and takes a quote after a blank for a character.
-                is_cut = any(c.dtype.kind == "S" and np.char.str_len(c).max() == c.itemsize for c in columns)
-                if (
-                    len(rows) == len(texts)
-                    and not is_cut
-                    and (separator == " " or f'{separator} "' not in block)
-                ):
-                    return columns
+                source, fields = _swapped(texts) if swaps else texts, ",".join(attempt) + ","
+                rows = np.loadtxt(source, fields, None, delimiter, quotechar=quote, ndmin=1)
+                columns = [rows[name] for name in rows.dtype.names or ()]
+                # NumPy cuts a long stamp short.
+                if not any(c.dtype.kind == "S" and np.char.str_len(c).max() == c.itemsize for c in columns):
+                    return list(map(_swapped_back, columns)) if swaps else columns
         return None
 
-    def _by_cells(
-        self, texts: list[str], lines: LineNumbers
-    ) -> tuple[list[np.ndarray], list[str], LineNumbers]:
-        """The columns of any rows, with the texts and the lines of those that are not empty."""
-        rows, kept, width = [], [], len(self.columns)
-        for at, text in enumerate(texts):
-            cells = split(text, self.layout.separator)
-            for place in self.layout.aside:
-                cells[place : place + 1] = [""]
-            if any(cells):
-                rows.append(cells if len(cells) == width else self._fitted(cells, text, int(lines[at])))
-                kept.append(at)
-        return list(np.array(rows, object).reshape(-1, width).T), [texts[at] for at in kept], lines[kept]
+    def _by_cells(self, texts: list[str], lines: LineNumbers) -> list[np.ndarray]:
+        rows = [split(text, self.layout.separator) for text in texts]
+        for at, cells in enumerate(rows):
+            if len(cells) != len(self.columns):
+                rows[at] = self._fitted(cells, texts[at], int(lines[at]))
+        return list(np.array(rows, object).T)
 
     def _fitted(self, cells: list[str], text: str, line: int) -> list[str]:
         """A row of another length, cut or filled where it is clear which cell belongs to which column."""
@@ -323,15 +292,15 @@ class Body:
     def _text_inside(self, text: str, line: int) -> DynuncError:
         return DynuncError(
             f"line {line}: {quoted(text.strip())} is text among the rows of numbers. Remove it, or give "
-            f"lines=[{self.layout.first + 1}, {line - 1}] for the rows above it or skip={line - 1} for those "
-            "below."
+            f"lines=[{self.layout.first + 1}, {line - 1}] for the rows above or skip={line - 1} for the rest."
         )
 
 
-def _swapped(cells: np.ndarray) -> np.ndarray:
-    """Cells with their points and commas changed back."""
+def _swapped(texts: Sequence[str]) -> list[str]:
+    return "\n".join(texts).encode().translate(_SWAPPED_MARKS).decode().split("\n")
+
+
+def _swapped_back(cells: np.ndarray) -> np.ndarray:
     if cells.dtype.kind == "S":
         return np.frombuffer(cells.tobytes().translate(_SWAPPED_MARKS), cells.dtype)
-    if cells.dtype.kind == "O":
-        return np.array("\n".join(cells).encode().translate(_SWAPPED_MARKS).decode().split("\n"), object)
-    return cells
+    return np.array(_swapped(cells.tolist()), object) if cells.dtype.kind == "O" else cells

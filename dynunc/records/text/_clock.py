@@ -13,6 +13,7 @@ from dynunc.records._columns import LineNumbers
 
 DATE = re.compile(
     r"[0-9]{1,4}[-./](?:[0-9]{1,2}|[^\W\d]{3,4})[-./][0-9]{2,4}|[0-9]{4}[-./][0-9]{1,2}[-./][0-9]"
+    r"|(?:[0-9]{1,2} [^\W\d]{3,9}|[^\W\d]{3,9} [0-9]{1,2}),? [0-9]{4}"
 )
 CLOCK = re.compile(
     rf"(?:(?P<date>{DATE.pattern})(?:T|,? +|_))?(?P<sign>-?)(?P<first>[0-9]{{1,4}}):(?P<second>[0-5]?[0-9])"
@@ -22,7 +23,6 @@ CLOCK = re.compile(
 )
 _DAY = 86400.0
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MOST_PATTERNS = 40
 Dates = list[tuple[int, str]]
 """Each line on which the date changes, with the new date."""
 
@@ -67,7 +67,7 @@ def clocks(cells: NDArray[np.bytes_], lines: LineNumbers) -> tuple[Floats, Dates
         cell = text[0].tobytes().decode("latin-1").rstrip("\0")
         match = CLOCK.fullmatch(cell, len(cell) - len(cell.lstrip()), len(cell.rstrip()))
         weights = match and _weights(match)
-        if not (match and weights) or len(dates) == _MOST_PATTERNS:
+        if not (match and weights) or len(dates) == 40:
             return None
         low, room, worth = _digits(match, weights, text[0])
         digits = text - low
@@ -137,10 +137,9 @@ def elapsed(times: Floats, lines: LineNumbers, dates: Dates, beside: Dates) -> t
 def _changes(dates: Dates, lines: LineNumbers) -> Dates:
     """By row in place of line, and only where the date does change."""
     changes: Dates = []
-    for row, (_, date) in zip(
-        np.searchsorted(lines, [line for line, _ in dates]).tolist(), dates, strict=True
-    ):
-        date = re.sub(r"[./]", "-", date.strip())
+    rows = np.searchsorted(lines, [line for line, _ in dates]).tolist()
+    for row, (_, date) in zip(rows, dates, strict=True):
+        date = re.sub(r"[./, ]+", "-", date.strip())
         if row < len(lines) and (not changes or date != changes[-1][1]):
             changes.append((row, date))
     return changes

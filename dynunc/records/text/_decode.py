@@ -2,6 +2,7 @@
 
 import io
 import re
+from functools import partial
 from itertools import islice
 
 from dynunc._errors import DynuncError, quoted
@@ -24,24 +25,16 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         lines = [] if content.isascii() else (line for line in io.BytesIO(content) if not line.isascii())
         words = filter(_TELLING.search, _WORD.findall(b"".join(islice(lines, 1000))[:100_000]))
         sample = content if b"\0" in content[:1000].rstrip(b"\0") else b"".join(b"\n%b\n" % w for w in words)
-        found = chardet.detect(
-            sample,
-            compat_names=False,
-            include_encodings=_LIKELY,
-            empty_input_encoding="utf-8" if content.isascii() else "cp1252",
-        )
-        encoding = found["encoding"] or "cp1252"
+        plain = "utf-8" if content.isascii() else "cp1252"
+        detect = partial(chardet.detect, compat_names=False, include_encodings=_LIKELY)
+        encoding = detect(sample, empty_input_encoding=plain)["encoding"] or plain
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
     except (LookupError, TypeError):
-        raise DynuncError(
-            f'unknown encoding {quoted(encoding)}. Use one such as "utf-8" or "cp1251".'
-        ) from None
+        raise DynuncError(f'unknown encoding {quoted(encoding)}. Use one such as "cp1251".') from None
     except ValueError as error:
-        raise DynuncError(
-            f"byte {getattr(error, 'start', 0) + 1} is not {encoding}. Give encoding, or save the file as "
-            "UTF-8."
-        ) from None
+        byte = getattr(error, "start", 0) + 1
+        raise DynuncError(f"byte {byte} is not {encoding}. Give encoding, or save it as UTF-8.") from None
     if "\0" in text:
         raise DynuncError("this is not a text file: it holds zero bytes. Save or export it as text.")
     return text, encoding

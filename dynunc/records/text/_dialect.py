@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from dynunc._errors import DynuncError, quoted
@@ -28,6 +28,12 @@ def split(line: str, separator: str) -> list[str]:
     else:
         cells = line.split(separator)
     return [cell.strip(BLANKS) for cell in cells]
+
+
+def without_cells(line: str, separator: str, places: Collection[int]) -> str:
+    """`line` with the cells at those `places` emptied."""
+    cells = ("" if at in places else cell for at, cell in enumerate(split(line, separator)))
+    return separator.join(f'"{cell}"' if separator in cell else cell for cell in cells)
 
 
 def join_quoted_lines(text: str) -> str:

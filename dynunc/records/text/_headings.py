@@ -40,9 +40,8 @@ def heading_cells(line: str, separator: str, width: int) -> list[str]:
             return cells
     if width == 1:
         # A line of the form "key: value" is a setting, whether or not the key is known.
-        if re.search(r"[:=]\s*[-+.]?\d", line) or any(
-            _is_setting(split(line, mark)) for mark in ",;\t" if line.strip(mark + " ")
-        ):
+        ways = [split(line, mark) for mark in ",;\t" if line.strip(mark + " ")]
+        if re.search(r"[:=]\s*[-+.]?\d", line) or any(map(_is_setting, ways)):
             return []
         return [re.sub(r"^\w+:\s+(?=[^\W\d]\S*$)", "", line.strip().strip('"'))]
     words = re.findall(r'"[^"]*"|[^\s,]+(?:, ?[^\s,]+|\s+/\s*\S+|\s+[(\[][^()\[\]]*[)\]])?', line)
@@ -51,6 +50,8 @@ def heading_cells(line: str, separator: str, width: int) -> list[str]:
     ways += [re.split(r"\s{2,}", line.strip()), plain, words, split(line, ",")]
     ways += [plain[1:]] if plain and plain[0].endswith(":") else []
     fitting = (way for way in ways if len(way) == width and way[0] and not way[0].endswith(":"))
+    # In "U (V)" above "5.1 V", the brackets are no heading of their own.
+    fitting = (way for way in fitting if way[0][0] in "([" or not any(cell[:1] in ("(", "[") for cell in way))
     fitting = (way for way in fitting if separator == " " or not way[-1].isdecimal())
     return [cell.strip('",') for cell in next(fitting, [line.strip()])]
 
@@ -76,10 +77,8 @@ def _are_names(cells: Sequence[str], places: Sequence[int]) -> bool:
         return kind_of(own[0]) in (Kind.TEXT, Kind.EMPTY) and key_of(own[0]) in (None, "names")
     # Beside a first heading that is plainly one, "error" or "overload" names a column and is no bad value.
     headed = len(own) > 1 and kind_of(own[0]) is Kind.TEXT
-    kinds = [
-        Kind.TEXT if headed and (cell.isalpha() or cell.endswith((")", "]"))) else kind_of(cell)
-        for cell in rest
-    ]
+    words = {cell for cell in rest if headed and (cell.isalpha() or cell.endswith((")", "]")))}
+    kinds = [Kind.TEXT if cell in words else kind_of(cell) for cell in rest]
     return Kind.TEXT in kinds and set(kinds) <= {Kind.TEXT, Kind.EMPTY} and len(cells) > places[-1]
 
 
@@ -120,7 +119,6 @@ def _ending(rows: Sequence[list[str]], places: Sequence[int]) -> list[Heading]:
     headings = []
     for text, stated in zip(names, _at(units, range(len(names))), strict=True):
         name, unit = name_and_unit(text)
-        headings.append(
-            Heading(text, name, ("" if stated.casefold() == "value" else tidy_unit(stated)) or unit)
-        )
+        stated = "" if stated.casefold() == "value" else tidy_unit(stated)
+        headings.append(Heading(text, name, stated or unit))
     return headings

@@ -12,7 +12,7 @@ from dynunc.records._limits import MAX_HEADER_LINES, check_size
 from dynunc.records._options import Given
 from dynunc.records._timebase import names_index, names_time
 from dynunc.records.text._cells import Marks, is_comment, kind_of, number
-from dynunc.records.text._dialect import find_marks, find_separator, split
+from dynunc.records.text._dialect import find_marks, find_separator, split, without_cells
 from dynunc.records.text._headings import Heading, counts_up, find_headings
 from dynunc.records.text._settings import Settings, key_of, read_settings
 from dynunc.records.text._symbols import name_and_unit
@@ -63,9 +63,8 @@ class Layout:
         cell, expected = own[0]
         if expected is Kind.NUMBER and _is_mistyped(cells, self.places):
             return False
-        return kind_of(cell) is Kind.TEXT and (
-            expected is not Kind.TEXT or len(cells) == 1 or bool(_SUMMARY.fullmatch(cell))
-        )
+        is_out_of_place = expected is not Kind.TEXT or len(cells) == 1 or bool(_SUMMARY.fullmatch(cell))
+        return kind_of(cell) is Kind.TEXT and is_out_of_place
 
     @property
     def places(self) -> list[int]:
@@ -74,15 +73,16 @@ class Layout:
 
 def _is_mistyped(cells: Sequence[str], places: Sequence[int]) -> bool:
     """Whether a line is a row but for its first value, such as "ca. 1.5". A longer word there is a label."""
-    first = " ".join(cells[places[0] :]) if len(places) == 1 else "".join(cells[places[0] :][:1])
-    is_full = len(places) == 1 or all(
-        at < len(cells) and kind_of(cells[at]) is Kind.NUMBER for at in places[1:]
-    )
-    return (
-        is_full
-        and bool(_TYPO.fullmatch(first))
-        and not re.search(r"[^\W\d]{3}|[^\W\d][,;\t]", first)
-        and kind_of(first) is Kind.TEXT
+    first = " ".join(cells[places[0] :][: None if len(places) == 1 else 1])
+    is_full = all(at < len(cells) and kind_of(cells[at]) is Kind.NUMBER for at in places[1:])
+    is_label = re.search(r"[^\W\d]{3}|[^\W\d][,;\t]", first)
+    return is_full and not is_label and bool(_TYPO.fullmatch(first)) and kind_of(first) is Kind.TEXT
+
+
+def _not_a_row(row: Row) -> DynuncError:
+    return DynuncError(
+        f"line {row.at + 1}: {quoted(row.text.strip())} is not a row of numbers. Correct it or, "
+        f'if it is a title, give lines=[{row.at + 2}, "end"].'
     )
 
 
@@ -133,30 +133,22 @@ def _first_row(rows: Sequence[Row], usual: tuple[Kind, ...]) -> int:
     places = [at for at, kind in enumerate(usual) if kind in VALUED]
     plain = [i for i, row in enumerate(rows) if _pattern(row) == usual]
     # "36 Observations" in a header opens as a row of one number does.
-    remarks = 2 * sum(Kind.TEXT in rows[i].kinds[len(usual) :] for i in plain) > len(plain)
-    first = next(
-        i
-        for i in plain
-        if remarks or Kind.TEXT not in rows[i].kinds[len(usual) :] or (i + 1 in plain and len(places) > 1)
-    )
-    while first + 1 < len(rows) and _is_labelled_header(rows[first], usual):
+    has_remark = {i for i in plain if Kind.TEXT in rows[i].kinds[len(usual) :]}
+    is_usual = 2 * len(has_remark) > len(plain)
+    first = next(i for i in plain if is_usual or i not in has_remark or (i + 1 in plain and len(places) > 1))
+    while (
+        first + 1 < len(rows)
+        and usual[0] is Kind.TEXT
+        and key_of(rows[first].cells[0]) not in (None, "names")
+    ):
         first += 1
     while first and _continues(rows[first - 1], rows[first - 2] if first > 1 else None, usual, places):
         first -= 1
     while _is_numbered_title(rows[first], rows[first + 1 : first + 11]):
         first += 1
-    row = rows[first]
-    if any(row.kind(at) is Kind.TEXT for at in places):
-        cell = next(row.cells[at] for at in places if row.kind(at) is Kind.TEXT)
-        raise DynuncError(
-            f"line {row.at + 1}: {quoted(cell)} is not a number. Correct it or, "
-            f"if {quoted(row.text.strip())} is a title, give skip={row.at + 1}."
-        )
+    if any(rows[first].kind(at) is Kind.TEXT for at in places):
+        raise _not_a_row(rows[first])
     return first
-
-
-def _is_labelled_header(row: Row, usual: tuple[Kind, ...]) -> bool:
-    return usual[0] is Kind.TEXT and key_of(row.cells[0]) not in (None, "names")
 
 
 def _is_numbered_title(row: Row, below: Sequence[Row]) -> bool:
@@ -189,42 +181,32 @@ def _continues(row: Row, above: Row | None, usual: tuple[Kind, ...], places: Seq
     return full and (usual[0] is Kind.TEXT or (headed and not counts_up(rest)))
 
 
-def _column_kinds(body: Sequence[Row], width: int, aside: set[int]) -> list[Kind]:
-    kinds = []
-    for at in range(width):
-        found = Counter(row.kind(at) for row in body if at not in aside)
-        if found[Kind.NUMBER] or found[Kind.CLOCK]:
-            kinds.append(max(VALUED, key=found.__getitem__))
-        elif found[Kind.BROKEN] > found[Kind.DATE] + found[Kind.TEXT] or _hides_numbers(
-            _cells_at(body, at, aside)
-        ):
-            kinds.append(Kind.NUMBER)
-        else:
-            kinds.append(next((kind for kind in (Kind.DATE, Kind.TEXT) if found[kind]), Kind.EMPTY))
-    return kinds
+def _column_kind(body: Sequence[Row], at: int) -> Kind:
+    found = Counter(row.kind(at) for row in body)
+    if found[Kind.NUMBER] or found[Kind.CLOCK]:
+        return max(VALUED, key=found.__getitem__)
+    if found[Kind.BROKEN] > found[Kind.DATE] + found[Kind.TEXT] or _hides_numbers(_words_at(body, at)):
+        return Kind.NUMBER
+    return next((kind for kind in (Kind.DATE, Kind.TEXT) if found[kind]), Kind.EMPTY)
 
 
-def _cells_at(body: Sequence[Row], at: int, aside: set[int]) -> list[str]:
-    return [row.cells[at] for row in body[:60] if row.kind(at) is Kind.TEXT and at not in aside]
+def _words_at(body: Sequence[Row], at: int) -> list[str]:
+    return [row.cells[at] for row in body[:60] if row.kind(at) is Kind.TEXT]
 
 
-def _may_qualify(cells: Sequence[str]) -> bool:
+def _may_qualify(words: Sequence[str]) -> bool:
     """Whether words may be the signs, the units or the alternating labels of the values beside them."""
-    words = set(cells)
-    is_unit = any(is_symbol(word) or word[-2:] in ("DC", "AC") for word in words)
-    return len(words) <= 20 and (is_unit or bool(words & set("+-−")) or len(set(cells[:2])) > 1)
+    is_unit = any(is_symbol(word) or word[-2:] in ("DC", "AC") or word in "+-−" for word in set(words))
+    return len(set(words)) <= 20 and (is_unit or len(set(words[:2])) > 1)
 
 
-def _hides_numbers(cells: Sequence[str]) -> bool:
-    """Whether each cell holds a number, as 12.5lux does, and not just that of a label like S01."""
-    found = [
-        match
-        for cell in cells
-        if (match := re.fullmatch(r"[^\d.]{0,12}(\d{1,18}(\.\d+)?)(?:[^-\d.:/].{0,12})?", cell))
-    ]
+def _hides_numbers(words: Sequence[str]) -> bool:
+    """Whether each word holds a number, as 12.5lux does, and not just that of a label like S01."""
+    hidden = re.compile(r"[^\d.]{0,12}(\d{1,18}(\.\d+)?)(?:[^-\d.:/].{0,12})?")
+    found = list(filter(None, map(hidden.fullmatch, words)))
     numbers = list(dict.fromkeys(float(match[1]) for match in found))
     is_measured = any(match[2] for match in found) or (len(numbers) > 8 and numbers != sorted(numbers))
-    return len(found) == len(cells) and len(numbers) > 2 and is_measured
+    return len(found) == len(words) and len(numbers) > 2 and is_measured
 
 
 def _setting_cells(line: str, separator: str) -> list[str]:
@@ -248,12 +230,7 @@ def find_layout(lines: Sequence[str], skipped: int, given: Given, known: Sequenc
     aside = _aside(rows) if separator != " " else set()
     beside = [[cell for at, cell in enumerate(row.cells) if at in aside] for row in rows[:50] if aside]
     if aside:
-        lines = list(lines)
-        for row in rows:
-            cells = ["" if at in aside else cell for at, cell in enumerate(row.cells)]
-            lines[row.at - skipped] = separator.join(
-                f'"{cell}"' if separator in cell else cell for cell in cells
-            )
+        lines = [line if is_comment(line) else without_cells(line, separator, aside) for line in lines]
         rows = rows_of(lines, separator, skipped)
 
     # The rows.
@@ -270,11 +247,8 @@ def find_layout(lines: Sequence[str], skipped: int, given: Given, known: Sequenc
     # The columns, with their names and units.
     widths = Counter(len(row.cells) for row in body if _pattern(row) == usual)
     width = widths.most_common(1)[0][0] if widths else len(top.cells)
-    headings = (
-        list(known)
-        or find_headings(above, separator, width, usual)
-        or _without_heading(rows[:first], body, separator, places)
-    )
+    headings = list(known) or find_headings(above, separator, width, usual)
+    headings = headings or _without_heading(rows[:first], body, separator)
     if separator != " " and not known:
         headings = _aligned(headings, body)
         width = max(width, len(headings))
@@ -283,18 +257,15 @@ def find_layout(lines: Sequence[str], skipped: int, given: Given, known: Sequenc
             f"line {top.at + 1} has fewer numbers than the rows below it. "
             "Complete it or, if the file opens with other figures, give skip to pass over their lines."
         )
-    kinds = _column_kinds(body, width, aside)
+    kinds = [_column_kind(body, at) for at in range(width)]
     if not any(kind in VALUED for kind in kinds):
         raise DynuncError(f"line {top.at + 1}: the rows differ in length. Check them, or give separator.")
-    worded = {
-        at for at, kind in enumerate(kinds) if kind is Kind.TEXT and _may_qualify(_cells_at(body, at, aside))
-    }
+    worded = {at for at, kind in enumerate(kinds) if kind is Kind.TEXT and _may_qualify(_words_at(body, at))}
 
     # The numbers, and what the header states about them.
     marks = find_marks([cell for row in body for cell in row.cells], separator, given.decimal, "".join(above))
-    settings = read_settings(
-        [_setting_cells(line, separator) for line in above if line.strip()] + beside, marks
-    )
+    header = [_setting_cells(line, separator) for line in above if line.strip()]
+    settings = read_settings(header + beside, marks)
     notes = _last_of_header(rows[first - 1], bool(headings), places) if first and not given.first else []
     headings = (headings + [Heading()] * width)[:width]
     return Layout(top.at, separator, marks, kinds, aside, worded, headings, settings, notes)
@@ -303,9 +274,8 @@ def find_layout(lines: Sequence[str], skipped: int, given: Given, known: Sequenc
 def _refuse_settings(above: Sequence[Row], body: Sequence[Row]) -> None:
     """Among many lines of the form "key: value", a few whose values are numbers are no table."""
     is_setting = re.compile(r"\W*[^\W\d][^:=]*[:=]").match
-    if all(is_setting(row.text) for row in body) and sum(bool(is_setting(row.text)) for row in above) > len(
-        body
-    ):
+    settings = [row for row in above if is_setting(row.text)]
+    if len(settings) > len(body) and all(is_setting(row.text) for row in body):
         raise DynuncError(
             "the file holds settings, but no table. Name the file of the samples or, "
             f"if they begin at line {body[0].at + 1}, give skip={body[0].at}."
@@ -317,19 +287,11 @@ def _last_of_header(row: Row, headed: bool, places: Sequence[int]) -> list[str]:
     if key_of(row.cells[0]) or (headed and (counts_up(row.cells[1:]) or Kind.TEXT not in row.kinds)):
         return []
     if _is_mistyped(row.cells, places):
-        raise DynuncError(
-            f"line {row.at + 1}: {quoted(row.text.strip())} is not a row of numbers. Correct it or, "
-            f'if it is a title, give lines=[{row.at + 2}, "end"].'
-        )
+        raise _not_a_row(row)
     if not all(row.kind(at) is Kind.NUMBER for at in places[1:] or places):
         return []
-    return [
-        Note(
-            "Line {line} ({text}) was read as part of the header, not as data.",
-            line=row.at + 1,
-            text=quoted(row.text.strip()),
-        )
-    ]
+    line, text = row.at + 1, quoted(row.text.strip())
+    return [Note("Line {line} ({text}) was read as part of the header, not as data.", line=line, text=text)]
 
 
 def _aligned(headings: list[Heading], body: Sequence[Row]) -> list[Heading]:
@@ -346,9 +308,7 @@ def _aligned(headings: list[Heading], body: Sequence[Row]) -> list[Heading]:
     raise _unmatched(width + len(spare), width, body[0])
 
 
-def _without_heading(
-    above: Sequence[Row], body: Sequence[Row], separator: str, places: Sequence[int]
-) -> list[Heading]:
+def _without_heading(above: Sequence[Row], body: Sequence[Row], separator: str) -> list[Heading]:
     """Deal with a line of words above the rows that does not give one heading to each column."""
     if not above or body[0].at - above[-1].at > 2:
         return []
@@ -356,16 +316,13 @@ def _without_heading(
     # R writes no heading above its row numbers.
     if [row.text[:3] for row in body[:2]] == ['"1"', '"2"'] and len(row.cells) == len(body[0].cells) - 1:
         return [Heading(), *(Heading(cell, *name_and_unit(cell)) for cell in row.cells)]
-    if (
-        len(words) < 2
-        or set(row.kinds) - {Kind.TEXT, Kind.EMPTY}
-        or key_of(re.split("[,;]", row.text)[0])
-        or key_of(row.cells[0])
-    ):
+    is_setting = key_of(re.split("[,;]", row.text)[0]) or key_of(row.cells[0])
+    if len(words) < 2 or is_setting or set(row.kinds) - {Kind.TEXT, Kind.EMPTY}:
         return []
     if separator == "," and not any("." in cell for line in body for cell in line.cells):
         raise DynuncError(
-            f"line {row.at + 1} has {len(words)} headings, but line {body[0].at + 1} has {len(places)} "
+            f"line {row.at + 1} has {len(words)} headings, but line {body[0].at + 1} has "
+            f"{len(body[0].cells)} "
             "numbers, so commas may be both separators and decimal marks. Save the file with semicolons "
             f"or, if that line is a title, give skip={row.at + 1}."
         )
@@ -378,6 +335,5 @@ def _without_heading(
 def _unmatched(headings: int, cells: int, top: Row) -> DynuncError:
     return DynuncError(
         f"there are {headings} headings for the {cells} cells of line {top.at + 1}, so it is unclear which "
-        "is "
-        f"whose. Give each column one heading, or give skip={top.at} to read the columns by number."
+        f"is whose. Give each column one heading, or give skip={top.at} to read the columns by number."
     )

@@ -48,12 +48,8 @@ def read_text(text: str, given: Given, headings: Sequence[Heading] = (), format:
     for number, sheet in enumerate(sheets):
         for column in sheet.columns:
             column.group = f"{number} {column.group}"
-    return replace(
-        sheets[0],
-        columns=[column for sheet in sheets for column in sheet.columns],
-        tables=[sheet.layout["lines"] for sheet in sheets],
-        layout={key: value for key, value in sheets[0].layout.items() if key != "lines"},
-    )
+    lines = [sheet.layout.pop("lines") for sheet in sheets]
+    return replace(sheets[0], columns=[c for sheet in sheets for c in sheet.columns], tables=lines)
 
 
 def _read_one(text: str, given: Given, headings: Sequence[Heading], format: str) -> Sheet:
@@ -87,9 +83,8 @@ def _read_one(text: str, given: Given, headings: Sequence[Heading], format: str)
         _mark_empty_line(columns, body.empty_lines)
     separator = next(name for name, mark in SEPARATORS.items() if mark == layout.separator)
     shown = {"lines": lines, "separator": separator, "decimal": layout.marks.decimal}
-    sheet = Sheet(
-        format, columns, list(dict.fromkeys(notes)), layout=shown | ({"wrapped": True} if wrapped else {})
-    )
+    sheet = Sheet(format, columns, list(dict.fromkeys(notes)), layout=shown)
+    sheet.layout |= {"wrapped": True} if wrapped else {}
     words = [column.heading for column in columns if column.heading]
     around = (line[:1000] for line in (*text[:top].split("\n"), *above, *text[end:].split("\n")))
     sheet.remarks = [line for line in around if not (words and all(word in line for word in words))]
@@ -104,13 +99,8 @@ def unix_lines(text: str) -> str:
 def _without_blanks(columns: list[Column]) -> list[Column]:
     """An empty column counts only if it is named and stands among the others, or has a unit."""
     filled = [at for at, column in enumerate(columns) if column.kind is not Kind.EMPTY]
-    return [
-        column
-        for at, column in enumerate(columns)
-        if column.kind is not Kind.EMPTY
-        or is_symbol(column.unit)
-        or (column.heading and filled and filled[0] < at < filled[-1])
-    ]
+    named = [column for column in columns[filled[0] : filled[-1]] if column.heading] if filled else []
+    return [c for c in columns if c.kind is not Kind.EMPTY or is_symbol(c.unit) or c in named]
 
 
 def _after_lines(text: str, count: int, may_end: bool = False) -> int:
@@ -156,14 +146,12 @@ def _end_of_rows(text: str, start: int, layout: Layout) -> tuple[int, list[str]]
         if line.strip(' \t,;|"') and not is_comment(line):
             if not layout.is_footer(line):
                 break
-            unread, place = line, at
+            unread, place = line.strip(), at
         end = at
     if not unread:
         return end, []
     number = text.count("\n", 0, place) + 2
-    return end, [
-        Note("The table ends before line {line} ({text}).", line=number, text=quoted(unread.strip()))
-    ]
+    return end, [Note("The table ends before line {line} ({text}).", line=number, text=quoted(unread))]
 
 
 def _mark_empty_line(columns: Sequence[Column], empty_lines: Sequence[int]) -> None:

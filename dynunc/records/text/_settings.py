@@ -152,9 +152,8 @@ def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
         elif key == "names":
             settings.names += values
         elif values and not settings.time_unit:
-            settings.time_unit = {"time": "", "frequency": "Hz"}.get(
-                values[0].casefold(), tidy_unit(values[0])
-            )
+            dimensions = {"time": "", "frequency": "Hz"}
+            settings.time_unit = dimensions.get(values[0].casefold(), tidy_unit(values[0]))
     if not (numbers["interval"] or numbers["rate"]):
         words = "\n".join(" ".join(row)[:_LONGEST] for row in rows)
         for key, phrase in _PHRASES.items():
@@ -163,9 +162,8 @@ def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
         # A line that gives the count and the rate so may end in the unit.
         for row in rows if numbers["rate"] and not settings.units else ():
             if is_sentence(" ".join(row)):
-                settings.units = [tidy_unit(word) for word in (row[-1], row[-1].lower()) if is_symbol(word)][
-                    :1
-                ]
+                spellings = (row[-1], row[-1].lower())
+                settings.units = [tidy_unit(word) for word in spellings if is_symbol(word)][:1]
     # A scope's rate is its converter's, and an export may be thinned; the interval is the export's own.
     settings.interval = numbers["interval"] or [1 / rate for rate in numbers["rate"]]
     # Beside an origin in time, "Start" is the number of the first sample.

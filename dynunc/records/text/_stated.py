@@ -36,11 +36,8 @@ def apply_settings(sheet: Sheet, settings: Settings, columns: Sequence[Column] |
         sheet.is_interval_bare = settings.interval[0].is_integer()
     for key in ("interval", "start"):
         for column, value in zip(channels, _each(getattr(settings, key), blocks), strict=False):
-            setattr(
-                column,
-                key,
-                getattr(column, key) or value * (factor if factor and key in settings.bare else 1),
-            )
+            scale = factor if factor and key in settings.bare else 1
+            setattr(column, key, getattr(column, key) or value * scale)
     rows, counts = max(len(column.values) for column in columns), settings.count
     # LabVIEW counts the samples of each segment.
     if counts and (rows < min(counts) or (rows > sum(counts) + 1 and sheet.format == "text")):
@@ -55,12 +52,9 @@ def _apply_unit(column: Column, unit: str, settings: Settings) -> list[str]:
         column.values = settings.line[0] * column.values + settings.line[1]
     elif is_whole and not column.unit and (settings.is_scaled or unit == "V"):
         column.unit = "counts"
+        name = quoted(column.label)
         return [
-            Note(
-                "{name} holds whole numbers that the header does not scale, so it was read in counts. "
-                "If they are in another unit, put that in its heading.",
-                name=quoted(column.label),
-            )
+            Note("{name} was read in counts. If it is in another unit, put that in its heading.", name=name)
         ]
     column.unit = column.unit or unit
     return []

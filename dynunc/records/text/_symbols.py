@@ -43,7 +43,9 @@ def name_and_unit(heading: str) -> tuple[str, str]:
         # u(V) is the uncertainty of V, and arg(H) the phase of H.
         function = re.search(r"(?:^|\W)(?:u|arg|abs|Re|Im|var)\([^()]*\)$", heading)
         function = function or re.fullmatch(r"(?i)[vui] ?\(in\)", heading)
-        if round_ and not function and (is_symbol(round_) or round_ == "c"):
+        # "K Pa" is no known unit, but to drop it would leave the values with none.
+        is_unit = round_ and (is_symbol(re.sub(r"^[kKMGmµun] ", "", round_)) or round_ == "c")
+        if round_ and is_unit and not function:
             return name, tidy_unit(round_)
         # A remark in brackets, such as a logger's serial number, may follow the unit.
         if round_ and (":" in round_ or name.endswith(("]", ")"))) and (found := name_and_unit(name))[1]:
@@ -76,8 +78,3 @@ def check_unit_of(name: str, unit: str) -> None:
                 f"{quoted(name)} seems to be in {factor + word}, not in {unit}. Leave unit out, or let the "
                 'heading end in the unit of its values, as in "p (kPa)".'
             )
-
-
-def other_unit_in(name: str, unit: str) -> list[str]:
-    check_unit_of(name, unit)
-    return []

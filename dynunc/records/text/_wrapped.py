@@ -9,8 +9,8 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Kind, Sheet
-from dynunc.records._limits import GLANCE
 from dynunc.records._timebase import rises_evenly
+from dynunc.records.text._body import blocks
 from dynunc.records.text._dialect import split
 from dynunc.records.text._layout import Layout
 from dynunc.records.text._series import series_values
@@ -43,9 +43,7 @@ def read_counted(text: str) -> Sheet | None:
 
 def _bare_header(count: int) -> Note:
     return Note(
-        "The numbers above the {count} values count them, and were read as a header. Give skip=0 if they are "
-        "data.",
-        count=count,
+        "The numbers above the last {n} were read as a header. Give skip=0 if they are data.", n=count
     )
 
 
@@ -67,9 +65,8 @@ def read_wrapped(
     along the lines. The last alone leaves two layouts.
     """
     width, named = len(layout.places), any(heading.text for heading in layout.headings[1:])
-    if not wrapped and (
-        wrapped is False or width < 2 or named or set(layout.kinds) - {Kind.NUMBER, Kind.EMPTY}
-    ):
+    may_be = width > 1 and not named and set(layout.kinds) <= {Kind.NUMBER, Kind.EMPTY}
+    if not (may_be if wrapped is None else wrapped):
         return None
 
     def values_of(rows: str) -> Floats:
@@ -78,17 +75,12 @@ def read_wrapped(
     if wrapped:
         return Column(values_of(text[start:end]))
     try:
-        first = values_of(
-            text[start:end][: 30 * GLANCE].rpartition("\n")[0]
-            if end - start > 30 * GLANCE
-            else text[start:end]
-        )
+        first = values_of(next(blocks(text, start, end)))
     except DynuncError:
         return None
     table = first[: len(first) // width * width].reshape(-1, width)
-    left = sum(
-        map(bool, split(text[max(start, end - 1000) : end].rstrip().rpartition("\n")[2], layout.separator))
-    )
+    last = text[max(start, end - 1000) : end].rstrip().rpartition("\n")[2]
+    left = sum(map(bool, split(last, layout.separator)))
     figures = {*layout.settings.count, *map(int, re.findall(r"(?<![\d.])\d{2,9}(?![\d.])", "\n".join(above)))}
     total = text.count("\n", start, end) * width + left if figures or left < width else 0
     count = min((int(figure) for figure in figures if total - width < figure <= total), default=0)

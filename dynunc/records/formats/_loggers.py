@@ -1,18 +1,23 @@
-"""LabVIEW's LVM: a text table in segments, each of which is a shot unless its times follow on."""
+"""Text tables under a logger's own header: LVM and TOA5."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 from dynunc._errors import DynuncError
 from dynunc.records._columns import Kind, Sheet
 from dynunc.records._options import Given
+from dynunc.records.formats._shared import stated_unit
 from dynunc.records.text._clock import clock
+from dynunc.records.text._dialect import split
+from dynunc.records.text._headings import Heading
 from dynunc.records.text._read import read_text, unix_lines
 
 _SEGMENT = re.compile(r"^Channels[\t,].*\n(?:.*\n){1,30}?\*\*\*End_of_Header.*\n(?:X_Value.*\n)?", re.M)
 
 
 def read_lvm(text: str, given: Given) -> Sheet | None:
+    """LabVIEW's: a table in segments, each of which is a shot unless its times follow on."""
     if not text.startswith("LabVIEW Measurement"):
         return None
     text = unix_lines(text)
@@ -31,9 +36,8 @@ def read_lvm(text: str, given: Given) -> Sheet | None:
         return header[0] if len(segments) == 1 else "\n" * header[0].count("\n")
 
     joined = _SEGMENT.sub(blank, text)
-    described = [
-        set(re.findall(r"^(?:Channels|Delta_X|Y_Unit_Label|X_Value).*", h, re.M)) for _, h in segments
-    ]
+    lines = re.compile(r"^(?:Channels|Delta_X|Y_Unit_Label|X_Value).*", re.M)
+    described = [set(lines.findall(header)) for _, header in segments]
     for (line, header), own in zip(segments, described, strict=True):
         if own - described[0]:
             last = line - 1 - header.count("\n")
@@ -45,17 +49,13 @@ def read_lvm(text: str, given: Given) -> Sheet | None:
     for column in sheet.columns:
         column.unit = column.unit or ("s" if column.name == "X_Value" and not sheet.time_unit else "")
         column.empty_lines = []
-    if (
-        given.first
-        or not segments
-        or any(c.name == "X_Value" and c.kind is Kind.NUMBER for c in sheet.columns)
-    ):
+    has_times = any(column.name == "X_Value" and column.kind is Kind.NUMBER for column in sheet.columns)
+    if given.first or has_times or not segments:
         return sheet
     # With one header only, nothing but its count shows where a segment ends.
     column, count = sheet.columns[0], int(_figure("Samples", segments[0][1]))
-    if 1 < count < len(column.values) and not (
-        segments[1:] and all(_follow_on(a[1], b[1]) for a, b in pairwise(segments))
-    ):
+    is_one = len(segments) > 1 and all(_follow_on(a[1], b[1]) for a, b in pairwise(segments))
+    if 1 < count < len(column.values) and not is_one:
         first, end, second = (column.number_of(row) for row in (0, count - 1, count))
         raise DynuncError(
             f"the file holds segments of {count} rows, and does not show that one follows on from another. "
@@ -69,11 +69,8 @@ def _figure(key: str, header: str) -> float:
     """The first channel's number or time of day in a segment's header; 0 if there is none."""
     found = re.search(rf"^{key}(?:\t([^\t\n]+)|,([^,\n]+))", header, re.M)
     cell = (found[1] or found[2]).replace(",", ".").strip() if found else ""
-    return (
-        float(cell)
-        if re.fullmatch(r"-?\d{1,15}(\.\d*)?(E[-+]?\d\d?)?", cell)
-        else (clock(cell) or ("", 0.0))[1]
-    )
+    is_number = re.fullmatch(r"-?\d{1,15}(\.\d*)?(E[-+]?\d\d?)?", cell)
+    return float(cell) if is_number else (clock(cell) or ("", 0.0))[1]
 
 
 def _follow_on(before: str, after: str) -> bool:
@@ -82,3 +79,20 @@ def _follow_on(before: str, after: str) -> bool:
     duration = _figure("Samples", before) * step
     passed = (_figure(key, after) - _figure(key, before) for key in ("X0", "Time"))
     return any(abs(time % 86400 - duration) <= max(step / 2, 5e-3 * duration) for time in passed)
+
+
+def read_toa5(text: str, given: Given) -> Sheet | None:
+    """Campbell Scientific's: a line on the station, then rows of names, units and processing."""
+    signature = re.match(r'"?TOA5"?([,;\t])', text)
+    if signature is None or given.skip is not None:
+        return None
+    lines = text.split("\n", 4)
+    if len(lines) <= 4 or not lines[-1].strip():
+        raise DynuncError("this TOA5 file has no rows below its header. Collect the table again.")
+    names, units = (split(line[:100_000], signature[1]) for line in lines[1:3])
+    # TS and RN mark the time stamp and the record number.
+    units = [*("" if unit == "TS" else stated_unit(unit) for unit in units), *[""] * len(names)]
+    headings = [Heading(name, name, unit) for name, unit in zip(names, units, strict=False)]
+    decimal = given.decimal or ("." if signature[1] == "," else None)
+    given = replace(given, skip=4, separator=signature[1], decimal=decimal)
+    return read_text(text, given, headings, "Campbell TOA5")
