@@ -13,16 +13,14 @@ from dynunc.deconvolution._content import Content, content_of
 from dynunc.deconvolution._ends import reach_of
 from dynunc.deconvolution._frame import s_of
 from dynunc.deconvolution._inversion import Inversion, Setup, invert
-from dynunc.deconvolution._offset import quiet_level
 from dynunc.deconvolution._passband import FEWEST_CYCLES, LONGEST_PERIOD, Passband
 from dynunc.deconvolution._terms import Independent, Term, UnknownPhase
 from dynunc.lti import rise
-from dynunc.transducers import BAND_RATIO
+from dynunc.records import quiet_level
+from dynunc.system import BAND_RATIO
 
 _STEPS_PER_OCTAVE = 4
 _LOOK_BELOW = 3
-_BIAS_WEIGHT = 2
-"""The bias is less well known than the noise, so a choice of corner counts it twice."""
 _ACTIVE = 0.05
 """A sample is active if it is this share of the signal's peak away from the record's start."""
 _HARMLESS = 1e-3
@@ -67,6 +65,32 @@ def low_pass_bias(inversion: Inversion, content: Content) -> Term:
     stopped = (1 - band.low(frequency, content.frame.rate)) * band.high(frequency)
     unseen = content.unseen(stopped * trust.size(frequency), above=float(np.max(trust.size(frequency[-1:]))))
     return Independent([content.seen(np.asarray(stopped * trust.weight(frequency), complex)), unseen])
+
+
+def _lowest_cutoff(setup: Setup, band: Passband) -> float:
+    return max(2 * FEWEST_CYCLES / setup.duration, 2 * band.highpass)
+
+
+def shrunk(inversion: Inversion, content: Content) -> tuple[Inversion, Term]:
+    """`inversion` with the `content` in place of its last octave and above, and what is then still unknown.
+
+    The result is L*Z + (1 - L)*content, with L at half the cutoff. The noise that L passes is counted by
+    itself, which leaves 1 - L^2 of the content's variance.
+    """
+    setup, inner, frequency = inversion.setup, inversion.inner, content.frame.frequency
+    band = replace(
+        inversion.band, cutoff=max(inversion.band.cutoff / 2, _lowest_cutoff(setup, inversion.band))
+    )
+    # A high-pass acts on what an inner inversion made, so then both are made anew.
+    narrow = invert(setup, band) if inner else replace(inversion, band=band)
+    low, high, size = (
+        band.low(frequency, content.frame.rate),
+        band.high(frequency),
+        setup.trust.size(frequency),
+    )
+    detail = content.frame.back(content.spectrum * (1 - low) * high)
+    unknown = content.unseen(np.sqrt(1 - low**2) * high * size, above=float(np.ravel(size)[-1]))
+    return replace(narrow, detail=detail), unknown
 
 
 def high_pass_bias(inversion: Inversion, is_stated: bool) -> Term:
@@ -115,7 +139,7 @@ def with_best_cutoff(setup: Setup, band: Passband) -> Passband:
     again on a continuation for a lower one, until it no longer falls.
     """
     rate, active = setup.record.sample_rate, _active(setup)
-    corners = _corners(max(2 * FEWEST_CYCLES / setup.duration, 2 * band.highpass), rate)
+    corners = _corners(_lowest_cutoff(setup, band), rate)
 
     def gain(corner: float, frequency: Floats) -> Floats:
         return replace(band, cutoff=corner).low(frequency, rate)
@@ -150,7 +174,7 @@ def best_highpass(setup: Setup) -> float:
     risks = _risks(content, near, active := _active(setup), corners, gain)
     best = int((risks <= risks.min() + _HARMLESS**2 * float(content.energies @ near)).argmax())
     below = float(content.beyond[0][1].mean()) * frame.count
-    if best == len(corners) - 1 and active * _drift(setup) ** 2 <= risks[best] + _BIAS_WEIGHT * below:
+    if best == len(corners) - 1 and active * _drift(setup) ** 2 <= risks[best] + below:
         return 0.0
     return float(corners[best])
 
@@ -187,7 +211,7 @@ def _risks(
     signal = np.add.reduceat(content.energies * weights, cells)
     noise = np.add.reduceat(content.noise * weights, cells) * (2 * active / frame.length)
     gains = np.array([gain(corner, frequency) for corner in corners.tolist()])
-    return _BIAS_WEIGHT * (1 - gains) ** 2 @ signal + gains**2 @ noise
+    return (1 - gains) ** 2 @ signal + gains**2 @ noise
 
 
 def _active(setup: Setup) -> int:

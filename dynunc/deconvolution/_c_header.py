@@ -26,6 +26,11 @@ _HEADER = Template("""\
 #define ${NAME}_SAMPLE_RATE $rate /* Hz */
 #define ${NAME}_DELAY $delay /* s */
 #define ${NAME}_NOISE $noise /* a sample's standard deviation, in its own unit */
+#define ${NAME}_OFFSET $offset /* taken off each sample */
+#define ${NAME}_LEVEL $level /* added to each value */
+#define ${NAME}_U_LEVEL $u
+#define ${NAME}_DROOP $droop /* the share of each value that a droop adds to the error */
+#define ${NAME}_LEAK $leak
 #define ${NAME}_TAPS $count
 #define ${NAME}_ERRORS $errors
 #define ${NAME}_SLICES $slices
@@ -42,7 +47,7 @@ $unseen;
 typedef struct {
     double samples[2 * ${NAME}_TAPS]; /* stored twice, so that every window is in one piece */
     double noise[1 + ${NAME}_ERRORS + ${NAME}_SLICES]; /* the variance that noise gives each row */
-    double greatest;
+    double greatest, drooped;
     int newest, seen;
 } ${name}_state;
 
@@ -54,7 +59,7 @@ static inline void ${name}_init(${name}_state *state, double noise)
         for (int k = 0; k < ${NAME}_TAPS; k++)
             state->noise[row] += noise * noise * ${name}_taps[row][k] * ${name}_taps[row][k];
     }
-    state->greatest = 0;
+    state->greatest = state->drooped = 0;
     state->newest = state->seen = 0;
 }
 
@@ -68,15 +73,19 @@ static inline double ${name}_row(const ${name}_state *state, int row)
 /* Returns the corrected value, and stores its standard uncertainty in *u unless u is a null pointer. */
 static inline double ${name}_push(${name}_state *state, double sample, double *u)
 {
-    double early = 0;
+    double early = 0, value;
+    sample -= ${NAME}_OFFSET;
     state->newest = (state->newest + ${NAME}_TAPS - 1) % ${NAME}_TAPS;
     state->samples[state->newest] = state->samples[state->newest + ${NAME}_TAPS] = sample;
     if (state->seen < ${NAME}_TAPS) {
         if (state->seen < $opening) state->greatest = fmax(state->greatest, fabs(sample));
         early = state->greatest * ${name}_unseen[state->seen++];
     }
+    value = ${name}_row(state, 0);
+    state->drooped += ${NAME}_DROOP * value - ${NAME}_LEAK * state->drooped;
     if (u) {
         double variance = state->noise[0] + early * early, bias = 0;
+        variance += ${NAME}_U_LEVEL * ${NAME}_U_LEVEL + state->drooped * state->drooped;
         for (int row = 1; row < 1 + ${NAME}_ERRORS + ${NAME}_SLICES; row++) {
             double output = ${name}_row(state, row), threshold = $threshold * state->noise[row];
             if (row <= ${NAME}_ERRORS) variance += output * output;
@@ -85,7 +94,7 @@ static inline double ${name}_push(${name}_state *state, double sample, double *u
         }
         *u = sqrt(variance + bias * bias);
     }
-    return ${name}_row(state, 0);
+    return value + ${NAME}_LEVEL;
 }
 
 #endif
@@ -106,6 +115,7 @@ def c_header(fir: dict[str, Any], stem: str) -> str:
         for note in fir["warnings"]
     )
     return _HEADER.substitute(
+        fir["levels"],
         name=name,
         NAME=name.upper(),
         unit=f", in {_comment(fir['unit'])}" * bool(fir["unit"]),

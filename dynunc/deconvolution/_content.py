@@ -1,8 +1,8 @@
-"""What a record shows of the input at every frequency, also where a filter will remove it.
+"""What a record shows of the input at every frequency and every moment.
 
-The unfiltered estimate is split into half-octave bands, and each band's envelope is shrunk against the noise:
-a pilot estimate, as in Neelamani, Choi and Baraniuk, IEEE Trans. Signal Process. 52 (2004) 418. Its prior
-power S is the greater of two:
+The unfiltered estimate is split into half-octave bands, and each band's envelope is shrunk against the noise,
+as in Neelamani, Choi and Baraniuk, IEEE Trans. Signal Process. 52 (2004) 418. Its prior power S is the
+greater of two:
 
 - what stands above the noise, at one moment (the universal threshold of Donoho and Johnstone, Biometrika 81
   (1994) 425) or over the whole record;
@@ -10,11 +10,15 @@ power S is the greater of two:
   at which the last bands fell, and no more than this band could hide.
 
 In noise of power N, an envelope z then has the mean z*S/(S + N) and the variance N*S/(S + N).
+
+Where the sensor passes next to nothing, faint content is the recorder's own if it is steady, as hum is, or if
+it grows from band to band faster than an impulse can, as a glitch does. It then adds to N. A glitch might
+still be input, so it also adds to the variance, up to the power of the signal itself.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -32,9 +36,11 @@ _NOISE_DOUBT = 1.25
 """By how much the power of the noise may have been underestimated."""
 _JUMP, _CORNER = BAND_RATIO**-1, BAND_RATIO**-3
 """The ratio of neighbouring bands' energies for a jump and for a corner, between which a fall is kept."""
-_FAINT, _ATTENUATED = 1e-4, 30
-"""A rise is interference if it has under this share of the record's power, and the sensor passes that many
-times less power than at the signal."""
+_IMPULSE = 4 * BAND_RATIO**2
+"""The ratio of neighbouring bands' powers at an impulse, with room for twice its amplitude."""
+_FAINT, _ATTENUATED = 1e-4, 1e3
+"""Content may be the recorder's if it has under this share of the record's power, and the sensor passes that
+many times less power than at the signal."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +60,11 @@ class _Observed:
     def mean(self, power: Floats) -> float:
         """Over the record."""
         return float(power[: self.inside].mean())
+
+    @property
+    def steady(self) -> float:
+        """The power beyond the noise that lasts for most of the record."""
+        return float(np.median(self.power[: self.inside])) / math.log(2) - self.noise
 
     @cached_property
     def significant(self) -> Floats:
@@ -139,9 +150,9 @@ def content_of(frame: Frame, spectrum: Complexes, noise: Floats, inverse: Floats
             shape = np.abs(shrunk) ** 2 + band.window**2 * (belief.variance.mean() / len(shrunk))
             energy = scale * frame.count * each.mean(belief.power)
             energies[band.bins] += shape * (energy / (shape.sum() or math.inf))
-            if belief.foreign:
-                passed[band.bins] *= 1 + band.window**2 * (belief.foreign / each.noise)
-                interference += [band.centre] * (belief.foreign > each.noise)
+            if belief.hum:
+                passed[band.bins] *= 1 + band.window**2 * (belief.hum / each.noise)
+                interference += [band.centre] * (belief.hum > each.noise)
         # An outermost band is only the near half of one. The series goes on from the whole.
         beyond.append((band, scale * belief.power * (2 / (1 - belief.fall) - 1)))
     centre = bands[strongest].centre
@@ -151,29 +162,36 @@ def content_of(frame: Frame, spectrum: Complexes, noise: Floats, inverse: Floats
 class _Belief(NamedTuple):
     """The `weight` of an envelope, then its `variance` and its expected `power`, over time.
 
-    `fall` led to it from its neighbour, and `foreign` is the mean power of any interference.
+    `fall` led to it from its neighbour, and `hum` is the power of any steady interference.
     """
 
     weight: Floats
     variance: Floats
     power: Floats
     fall: float
-    foreign: float
+    hum: float
 
 
 def _beliefs(outwards: list[_Observed], output: float) -> Iterator[_Belief]:
     """Band by band from the strongest on, in a record whose signal has the power `output`."""
     means, power = [0.0, 0.0, 0.0], np.zeros(1)
-    for each in outwards:
-        prior, noise, fall = each.significant, each.noise, _fall(means)
-        seen, is_weak = each.mean(prior), each.gain * _ATTENUATED < outwards[0].gain
-        if is_foreign := is_weak and max(means[-3:]) < seen < _FAINT * output / each.gain:
-            prior, noise = np.zeros(len(prior)), noise + float(each.power.max())
-        prior = np.maximum(prior, each.allowed(fall * resampled(power, len(prior))))
+    for observed in outwards:
+        fall, inherited = _fall(means), resampled(power, len(observed.z))
+        each, hum, glitch = observed, 0.0, np.zeros(len(observed.z))
+        is_weak = each.gain * _ATTENUATED < outwards[0].gain
+        if is_weak and each.mean(each.significant) * each.gain < _FAINT * output:
+            if each.steady > max(*means[-3:], each.noise):
+                hum = each.steady
+                each = replace(each, noise=each.noise + hum)
+            glitch = np.where(each.significant > _IMPULSE * inherited, each.significant, 0)
+        prior, noise = (
+            np.maximum(each.significant - glitch, each.allowed(fall * inherited)),
+            each.noise + glitch,
+        )
         weight = prior / (prior + noise)
         power = weight * (weight * each.power + noise)
         means.append(each.mean(power))
-        yield _Belief(weight, weight * noise, power, fall, seen * is_foreign)
+        yield _Belief(weight, weight * noise + np.minimum(glitch, outwards[0].power.max()), power, fall, hum)
 
 
 def _fall(powers: list[float]) -> float:

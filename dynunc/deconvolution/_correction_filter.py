@@ -20,12 +20,13 @@ from dynunc._notes import Note
 from dynunc._writing import save_file
 from dynunc.deconvolution._c_header import c_header
 from dynunc.deconvolution._frame import s_of
+from dynunc.deconvolution._offset import calibrated_offset
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion, gain_unit
 from dynunc.deconvolution._response import ModelResponse, Response, response_of, source_of
 from dynunc.deconvolution._restoration import Restoration, origin_of
 from dynunc.deconvolution._restore import checked_timing
-from dynunc.deconvolution._stream import BIAS_THRESHOLD, CorrectionStream
+from dynunc.deconvolution._stream import BIAS_THRESHOLD, CorrectionStream, Levels
 from dynunc.deconvolution._taps import MAX_TAPS, Target, frequency_grid, shortest_design
 from dynunc.deconvolution._trust import trust_in
 from dynunc.deconvolution._warnings import class_notes, source_notes
@@ -64,6 +65,7 @@ class CorrectionFilter(Displayed):
     _errors: tuple[tuple[str, Floats], ...]
     _bias: tuple[Floats, ...]
     _record_unit: str
+    _levels: Levels
 
     def stream(self, *, noise: float = 0.0) -> CorrectionStream:
         """Start a run from rest.
@@ -82,7 +84,7 @@ class CorrectionFilter(Displayed):
         errors, bias = (
             np.reshape(sets, (-1, len(self.taps))) for sets in ([t for _, t in self._errors], self._bias)
         )
-        return CorrectionStream(self.taps, errors, bias, _checked_noise(noise))
+        return CorrectionStream(self.taps, errors, bias, _checked_noise(noise), self._levels)
 
     def response(self, frequency: ArrayLike) -> Complexes:
         """The filter's own frequency response.
@@ -181,8 +183,8 @@ def correction_filter(
         raise DynuncError(f"sample_rate: {rate:g} Hz lies outside 1e-15 to 1e18 Hz. Check its unit.")
     notes = source_notes(transducer, source)
     own, wanted = check.text("record_unit", record_unit), check.text("unit", unit)
-    scale, unit, integrations = conversion(source, own or sides(gain_unit(source))[0], wanted, notes)
-    response = response_of(source, integrations)
+    units = conversion(source, own or sides(gain_unit(source))[0], wanted, notes)
+    response, scale = response_of(source, units.integrations), units.factor
     top, filter_class = checked_cutoff(cutoff, rate)
     corner = 0.0 if highpass is None else checked_highpass(highpass, rate)
     band = Passband(top, corner, response.order, filter_class)
@@ -191,7 +193,7 @@ def correction_filter(
             f"a corner at {corner or top:g} Hz needs over {MAX_TAPS} taps at {rate:g} Hz. Raise it to "
             f"{_PERIODS * rate / MAX_TAPS * 1.005:.3g} Hz or more, or lower the sample rate."
         )
-    kept = 1.0 if corner else _droop(response, rate, notes)
+    kept, droop, leak = (1.0, 0.0, 0.0) if corner else _droop(response, rate, notes)
     target = Target(response, trust_in(response.validation, trusted_to), band, rate, kept)
     count = None if taps is None else check.whole("taps", taps, 1, MAX_TAPS)
     design = shortest_design(
@@ -211,19 +213,23 @@ def correction_filter(
     bias, weights = tuple(scale * each for each in design.bias_taps()), scale * design.taps
     weights.flags.writeable = False
     warnings = tuple(dict.fromkeys([*notes, *class_notes(band, rate)]))
+    zero = calibrated_offset(response, units)[0]
+    level = 0.0 if corner else zero.input + units.shift
+    levels = Levels(zero.level, level, abs(zero.u * float(weights.sum())), droop, leak)
     return CorrectionFilter(
         weights,
         design.lag / rate,
         rate,
         top,
         corner,
-        unit,
+        units.unit,
         deviation,
         source,
         warnings,
         errors,
         bias,
         record_unit,
+        levels,
     )
 
 
@@ -244,7 +250,12 @@ def filter_like(restored: Restoration) -> CorrectionFilter:
         "The filter takes no offset off. Subtract the zero, here {offset}, from each sample first.",
         offset=f"{origin.offset.level:.6g} {origin.unit}".strip(),
     )
-    return replace(fir, warnings=(*fir.warnings, note)) if origin.offset.level and not fir.highpass else fir
+    if origin.offset.source in ("none", "calibration"):
+        return fir
+    # The record's own zero replaces the calibration's.
+    levels = fir._levels._replace(offset=0.0, level=0.0 if fir.highpass else origin.shift, u=0.0)
+    is_needed = origin.offset.level and not fir.highpass
+    return replace(fir, _levels=levels, warnings=(*fir.warnings, note) if is_needed else fir.warnings)
 
 
 def filter_file(fir: CorrectionFilter, name: str, noise: float) -> bytes:
@@ -267,6 +278,7 @@ def filter_data(fir: CorrectionFilter) -> dict[str, object]:
         "errors": [{"part": part, "taps": taps.tolist()} for part, taps in fir._errors],
         "bias": [taps.tolist() for taps in fir._bias],
         "bias_threshold": BIAS_THRESHOLD,
+        "levels": fir._levels._asdict(),
     }
 
 
@@ -283,11 +295,11 @@ def _checked_lag(delay: float | str, rate: float, count: int) -> int:
     return round(lag)
 
 
-def _droop(response: Response, rate: float, notes: list[str]) -> Complexes | float:
-    """The sensor's own high-pass, on a target's grid, if it is too slow for any filter to undo."""
+def _droop(response: Response, rate: float, notes: list[str]) -> tuple[Complexes | float, float, float]:
+    """The sensor's own high-pass if it is too slow to undo: on a target's grid, then as in `Levels`."""
     zeros = response.zeros[np.abs(response.zeros.real) * MAX_TAPS < math.tau * rate]
     if not zeros.size:
-        return 1.0
+        return 1.0, 0.0, 0.0
     slowest = math.tau * _PERIODS * rate / MAX_TAPS
     poles = response.source.poles if isinstance(response, ModelResponse) else np.zeros(0)
     poles = poles[np.abs(poles) < slowest]
@@ -299,9 +311,12 @@ def _droop(response: Response, rate: float, notes: list[str]) -> Complexes | flo
     poles, s = poles[np.abs(poles).argsort()[: len(zeros)]], s_of(frequency_grid(rate))[:, None]
     notes.append(
         Note(
-            "The sensor's droop below {frequency} is too slow for the filter. It is neither corrected nor "
+            "The sensor's droop below {frequency} is too slow for the filter. It is not corrected, but "
             "counted in the uncertainty.",
             frequency=hertz(float(f"{np.abs(poles).max() / math.tau:.2g}")),
         )
     )
-    return np.asarray(np.prod((s - zeros) / (s - poles), axis=1))
+    # A factor (s - z)/(s - p) errs by (z - p)/(s - z) of its output. Where z is 0, that would never forget
+    # an offset, so it is given the sensor's own memory.
+    droop, leak = abs((zeros - poles).sum()), np.abs(zeros).sum() or np.abs(poles).sum()
+    return np.asarray(np.prod((s - zeros) / (s - poles), axis=1)), float(droop / rate), float(leak / rate)

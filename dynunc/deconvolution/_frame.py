@@ -58,6 +58,11 @@ class Frame:
         samples = fft.irfft(spectrum, self.length)[: self.count]
         return samples * self.growth(self.count) if self.damping else samples
 
+    def forth(self, samples: Floats) -> Complexes:
+        """The spectrum of `samples` over the record, with nothing beyond it."""
+        whole = np.r_[samples, samples[::-1]] if self.mirrored else samples / self.growth(len(samples))
+        return np.asarray(fft.rfft(whole, self.length), complex)
+
     def dual(self, weights: Floats) -> Complexes:
         """The array d for which weights @ back(spectrum) is Re(d @ spectrum)."""
         return fft.rfft(weights * self.growth(self.count), self.length).conj() * (

@@ -52,12 +52,16 @@ class Setup:
 
 @dataclass(frozen=True, eq=False)
 class Inversion:
-    """`frame` holds the record, or what the `inner` inversion made of it before the high-pass."""
+    """`frame` holds the record, or what the `inner` inversion made of it before the high-pass.
+
+    `detail` is what shrinkage found of the input above the low-pass, at each sample. It joins the result.
+    """
 
     setup: Setup
     band: Passband
     frame: Frame
     inner: "Inversion | None" = None
+    detail: Floats | None = None
 
     @cached_property
     def full_inverse(self) -> Complexes:
@@ -103,6 +107,8 @@ class Inversion:
         if not self.inner:
             spectrum *= self.inverse
             spectrum *= self.low_pass
+        if self.detail is not None:
+            spectrum += self.frame.forth(self.detail)
         return _frame.trimmed(spectrum, _EMPTY).copy()
 
     @cached_property
@@ -114,6 +120,10 @@ class Inversion:
     @cached_property
     def values(self) -> Floats:
         return self.frame.back(self.spectrum) + self.level
+
+    def of_change(self, change: Floats) -> Floats:
+        """What a `change` of the record that stays clear of its ends does to the result."""
+        return self.frame.back(self.gain * self.frame.forth(change))
 
     @cached_property
     def undamped(self) -> tuple[Frame, Complexes]:

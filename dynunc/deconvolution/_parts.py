@@ -1,7 +1,7 @@
 """The named parts of a restoration's uncertainty, each as a term."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy import fft
 from dynunc._arrays import Complexes, Floats
 from dynunc._notes import Note
 from dynunc.deconvolution._content import Content
-from dynunc.deconvolution._frame import tail_of
+from dynunc.deconvolution._frame import Frame, mirrored, tail_of
 from dynunc.deconvolution._inversion import Inversion, invert
 from dynunc.deconvolution._response import RowTerms, TableResponse
 from dynunc.deconvolution._terms import (
@@ -24,10 +24,12 @@ from dynunc.deconvolution._terms import (
     UnknownPhase,
     Waveform,
 )
+from dynunc.identification import gap_errors
 from dynunc.records import Noise
 
 PART_NAMES = {
     "noise": Note("Record noise"),
+    "gaps": Note("Filled and clipped samples"),
     "calibration": Note("Calibration"),
     "shared": Note("Error shared by the rows"),
     "interpolation": Note("Table interpolation"),
@@ -58,24 +60,23 @@ def response_terms(inversion: Inversion, content: Content | None) -> dict[str, T
     rows = Rows(frame, spectrum, [RowTerms(terms.bins, acting(terms.change)) for terms in groups])
     parameters = Changes(frame, spectrum, lambda s: map(acting, response.shifts(s)), inversion.level)
     terms: dict[str, Term] = {"calibration": Independent([parameters, rows]), "misfit": Independent()}
-    if isinstance(response, TableResponse):
-        terms["interpolation"] = Changes(
-            frame, spectrum, lambda s: [acting(response.curvature(s.imag / math.tau))]
-        )
     shared = response.validation.shared
-    if trust.misfit:
-        terms["misfit"] = _uniform_misfit(inversion.values, trust.misfit)
-    if not (shared or trust.bands or math.isfinite(trust.top)):
+    if not (shared or trust.has_misfit or math.isfinite(trust.top) or isinstance(response, TableResponse)):
         return terms
     plain, passed = inversion.undamped
     frequency = plain.frequency[: len(passed)]
+    weighted = passed * trust.weight(frequency)
+
+    def coherent(errors: Iterable[Complexes | Floats]) -> Term:
+        """Relative errors at each `frequency`, each of which is one number times its shape."""
+        return Independent([Waveform(plain.back(weighted * acting(each))) for each in errors if each.any()])
+
+    terms |= {
+        part: coherent(errors) for part, errors in response.errors(frequency, trust.top).items() if errors
+    }
     if shared:
-
-        def changes(s: Complexes) -> list[Complexes | Floats]:
-            magnitude, phase = shared.at(s.imag / math.tau)
-            return [magnitude, acting(np.asarray(1j * phase, complex))]
-
-        common = Changes(plain, passed * trust.weight(frequency), changes)
+        magnitude, phase = shared.at(frequency)
+        common = coherent([magnitude, np.asarray(1j * phase, complex)])
         terms["shared"] = Excess(common, rows, response.shared_in_rows)
     spectra = [(plain, passed)]
     if content:
@@ -85,36 +86,47 @@ def response_terms(inversion: Inversion, content: Content | None) -> dict[str, T
         )
 
     def by_bands(relative: Callable[[Floats], Floats | float], lingers: bool = False) -> Term:
+        # What lingers would reach into the record from the bridge between its ends, and a mirror has none.
+        on = [_mirrored(*each) for each in spectra] if lingers and frame.ends else spectra
         return Independent(
-            [UnknownPhase(on, each * relative(on.frequency[: len(each)]), lingers) for on, each in spectra]
+            [
+                UnknownPhase(each, spectrum * relative(each.frequency[: len(spectrum)]), lingers, lingers)
+                for each, spectrum in on
+            ]
         )
 
-    if trust.bands:
-        terms["misfit"] = by_bands(trust.band_misfit, lingers=True)
+    if response.validation.bands:
+        terms["misfit"] = by_bands(trust.misfit, lingers=True)
+    elif trust.has_misfit:
+        # One number for all frequencies: as much an error of the magnitude as of the phase.
+        terms["misfit"] = coherent(
+            np.outer([1, 1j], np.full(len(frequency), trust.validation.misfit / math.sqrt(2)))
+        )
     if math.isfinite(trust.top):
-        terms["extrapolation"] = by_bands(trust.extrapolation)
-        if isinstance(response, TableResponse):
-            trend = Changes(plain, passed, lambda s: [acting(response.trend(s.imag / math.tau, trust.top))])
-            terms["extrapolation"] = Independent([terms["extrapolation"], trend])
+        trend = terms.get("extrapolation", Independent())
+        terms["extrapolation"] = Independent([by_bands(trust.extrapolation), trend])
     return terms
 
 
-def _uniform_misfit(values: Floats, misfit: float) -> Term:
-    """A relative error of the gain, of unknown phase: half of it follows the value and half its slope."""
-    slope, span = np.gradient(values), float(np.ptp(values))
-    quadrature = np.clip(
-        slope * (values.std() / (math.sqrt(slope @ slope / len(slope)) or math.inf)), -span, span
-    )
-    return Independent([Waveform(misfit / math.sqrt(2) * shape) for shape in (values, quadrature)])
+def _mirrored(frame: Frame, spectrum: Complexes) -> tuple[Frame, Complexes]:
+    even = mirrored(frame.back(spectrum), frame.rate)
+    return even, even.spectrum
 
 
-def record_terms(inversion: Inversion, u_offset: float, u_time: float) -> dict[str, Term]:
-    """What is not known of the record: its noise, its zero, its timing and what lies past its ends."""
+def record_terms(
+    inversion: Inversion, continued: Inversion, u_offset: float, u_time: float
+) -> dict[str, Term]:
+    """What is not known of the record: its noise, its zero, its timing and what lies past its ends.
+
+    `continued` is the inversion in the band for which the ends were continued.
+    """
     frame = inversion.frame
     terms: dict[str, Term] = {
         "noise": FilteredNoise(frame, inversion.gain, inversion.setup.noise),
-        "ends": Independent(list(_ends(inversion))),
+        "ends": Independent(list(_ends(continued))),
     }
+    if gaps := gap_errors(inversion.setup.record.u_interpolation):
+        terms["gaps"] = Independent([Waveform(inversion.of_change(gap)) for gap in gaps])
     if frame.mirrored:
         lacking = (inversion.full_inverse - inversion.inverse) / np.where(
             inversion.inverse, inversion.inverse, np.inf
@@ -122,8 +134,15 @@ def record_terms(inversion: Inversion, u_offset: float, u_time: float) -> dict[s
         terms["phase"] = Waveform(frame.back(inversion.spectrum * lacking[: len(inversion.spectrum)]))
     if u_offset and not inversion.band.highpass:
         terms["offset"] = Waveform(u_offset * _of_constant(inversion))
-    if u_time:
-        terms["timing"] = Changes(frame, inversion.spectrum, lambda s: [s * u_time])
+    u_clock, inverse = inversion.setup.record.u_sample_rate / frame.rate, inversion.setup.response.inverse
+
+    def by_timing(s: Complexes) -> list[Complexes]:
+        """A shift in time, and the response at a frequency that is off by the clock's error."""
+        moved = np.asarray(np.where(s, s, 1j * frame.rate / frame.length), complex)
+        return [s * u_time, inverse(moved * (1 + u_clock)) / inverse(moved) - 1] if u_clock else [s * u_time]
+
+    if u_time or u_clock:
+        terms["timing"] = Changes(frame, inversion.spectrum, by_timing)
     return terms
 
 

@@ -7,12 +7,14 @@ from dynunc._notes import Note
 from dynunc.transducers import (
     PREFIXED_OUTPUT,
     CalibrationTable,
+    OperatingPoint,
     Transducer,
     chain_gain,
     model_of,
+    rows_of,
     unstated_unit,
 )
-from dynunc.units import convert, ratio, same_kind, sides, unit_step
+from dynunc.units import convert, is_unit, ratio, same_kind, sides, unit_step
 
 _MOTIONS = ("m/s^2", "m/s", "m")
 _INTEGRALS = {1: "({})*s", 2: "({})*s^2", -1: "({})/s", -2: "({})/s^2"}
@@ -26,23 +28,58 @@ def gain_unit(source: Transducer | CalibrationTable) -> str:
 
 
 class Conversion(NamedTuple):
-    """A record times `factor`, restored and integrated so many times over time, is in `unit`."""
+    """A record in `own` times `factor`, restored and integrated so many times over time, is in `unit`.
 
+    `shift` is then added, where the zeros of two temperature scales differ. `gain` is the gain's unit.
+    """
+
+    own: str
+    gain: str
     factor: float
     unit: str
     integrations: int = 0
+    shift: float = 0.0
+
+    def of_point(self, point: OperatingPoint) -> tuple[float, float, float]:
+        """Its output and the uncertainty of that in the record's unit, and its input.
+
+        The input is in the unit that the bare response gives for such a record.
+        """
+        above, below = sides(self.gain)
+        own = self.own or above
+        step = unit_step(point.output_unit, own)
+        output = _level(point.output, point.output_unit, self.own) if self.own else point.output * step
+        if point.input_unit and self.unit and not self.integrations:
+            steady = (_level(point.input, point.input_unit, self.unit) - self.shift) / self.factor
+        else:
+            steady = point.input * unit_step(point.input_unit, below) / unit_step(own, above)
+        return output, point.u * step, steady
+
+
+def _level(value: float, unit: str, target: str) -> float:
+    return float(convert(value, unit, target)) if unit and unit != target else value
+
+
+def has_no_natural_zero(unit: str) -> bool:
+    """As degrees Celsius and Fahrenheit."""
+    return bool(_is_temperature(unit) and convert(0.0, unit, "K"))
+
+
+def _is_temperature(unit: str) -> bool:
+    return bool(unit) and is_unit(unit) and same_kind(unit, "K")
 
 
 def conversion(source: Transducer | CalibrationTable, own: str, unit: str, notes: list[str]) -> Conversion:
     """For a record in `own` and a result in `unit`, either of which may be empty."""
-    below = sides(gain_unit(source))[1]
+    gain = gain_unit(source)
+    below = sides(gain)[1]
     # Only a motion is integrated on the record's word alone: volts times seconds could well be a gain's work.
     measured = below or (own if own and any(same_kind(own, motion) for motion in _MOTIONS) else "")
     if measured and unit and not same_kind(measured, unit):
         for integrations, form in _INTEGRALS.items():
             if (below or integrations > 0) and same_kind(integral := form.format(measured), unit):
                 factor = _record_scale(source, own, measured, notes)[0]
-                return Conversion(factor * unit_step(integral, unit), unit, integrations)
+                return Conversion(own, gain, factor * unit_step(integral, unit), unit, integrations)
     if (
         unit
         and not measured
@@ -52,7 +89,32 @@ def conversion(source: Transducer | CalibrationTable, own: str, unit: str, notes
         raise DynuncError(
             f'unit: to integrate to {quoted(unit)}, the gain needs its unit. Write it as in S0 = "100 mV/g".'
         )
-    return Conversion(*_record_scale(source, own, unit, notes))
+    scale = _temperature_scale(source, own, below)
+    if not (unit or scale or below) and own and _is_unity(source):
+        unit = own
+    factor, unit = _record_scale(source, own, unit or scale, notes)
+    shift = _level(0.0, scale, unit) if scale and _is_temperature(unit) else 0.0
+    return Conversion(own, gain, factor, unit, shift=shift)
+
+
+def _temperature_scale(source: Transducer | CalibrationTable, own: str, below: str) -> str:
+    """The scale from whose zero the sensor's input counts, if it is a temperature on a known one."""
+    known = (
+        rows_of(source).validation if isinstance(source, CalibrationTable) else model_of(source).validation
+    )
+    if known.operating_point and _is_temperature(known.operating_point.input_unit):
+        return known.operating_point.input_unit
+    if _is_temperature(own) and (not below or _is_temperature(below)):
+        return own
+    return below if has_no_natural_zero(below) else ""
+
+
+def _is_unity(source: Transducer | CalibrationTable) -> bool:
+    """Whether the sensor reads a steady input as it is."""
+    try:
+        return source.sensitivity == 1
+    except DynuncError:
+        return False
 
 
 def _record_scale(
@@ -80,11 +142,6 @@ def _record_scale(
         return 1.0, unit
     factor, taken = 1.0, ratio(own, unit)
     if same_kind(own, unit):
-        if convert(0.0, own, unit):
-            raise DynuncError(
-                f"unit: the record is in {quoted(own)}, whose zero is not that of {quoted(unit)}. "
-                "Restore it in its own unit."
-            )
         factor, taken = unit_step(own, unit), ratio(own, own)
     notes.append(Note("The gain has no unit, so it is taken to be in {unit}. Check that.", unit=taken))
     return factor, unit

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
 from dynunc._arrays import Complexes, Floats
@@ -19,10 +18,14 @@ from dynunc.transducers import (
     Transducer,
     Validation,
     as_table,
+    errors_of_phase,
     held_response,
     model_of,
     polarity_of,
+    rows_of,
     shared_fraction,
+    smooth_inverse,
+    trends_outside,
 )
 
 _DECAYS = 14
@@ -38,7 +41,13 @@ class ModelResponse:
 
     @property
     def delay(self) -> float:
-        return self.source.delay
+        return self.source.delay - self.validation.lead
+
+    @property
+    def static_gain(self) -> float:
+        """K(0) of the sensor itself; 1 for one that integrates."""
+        K = model_of(self.source).transfer
+        return 1.0 if K.integrates else float(K.static)
 
     @property
     def validation(self) -> Validation:
@@ -107,6 +116,9 @@ class ModelResponse:
             change -= polynomial_at(da, s) * below
             yield change - s * dt if dt else change
 
+    def errors(self, frequency: Floats, top: float) -> dict[str, list[Complexes]]:
+        return {}
+
     def rows(self, frequency: Floats) -> list["RowTerms"]:
         return []
 
@@ -141,6 +153,10 @@ class TableResponse:
         return polarity_of(self.source)
 
     @property
+    def static_gain(self) -> float:
+        return float(held_response(self.source, np.zeros(1))[0].real)
+
+    @property
     def blocked(self) -> int:
         return max(self.integrations, 0)
 
@@ -168,7 +184,8 @@ class TableResponse:
         u = np.array([table.u_magnitude / table.magnitude, table.u_phase])[:, rows]
         u *= np.sqrt(np.nan_to_num(self._shared_fractions))[:, None]
         shared = SharedError(*map(tuple, (table.frequency[rows], *u))) if u.any() else None
-        return Validation(calibrated_to=float(table.frequency[-1]), shared=shared)
+        known = rows_of(table).validation
+        return replace(known, calibrated_to=known.calibrated_to or float(table.frequency[-1]), shared=shared)
 
     def memory(self, longest: float = math.inf) -> float:
         """A feature as narrow as the closest rows rings for about the inverse of their distance."""
@@ -183,33 +200,26 @@ class TableResponse:
         if self.source.u_common:
             yield np.full(s.shape, self.source.u_common, complex)
 
-    def curvature(self, frequency: Floats) -> Complexes:
-        """The relative change of the gain if smooth curves, and not straight lines, joined the rows."""
-        from scipy.interpolate import Akima1DInterpolator
+    def errors(self, frequency: Floats, top: float) -> dict[str, list[Complexes]]:
+        """By the name of their part, the relative errors of the inverse where no row gives it.
 
-        table, change = self.source, np.zeros(len(frequency), complex)
-        inside = (frequency > table.frequency[0]) & (frequency < table.frequency[-1])
-        if len(table.frequency) > 2:
-            # The inverse of a resonance is a parabola, so it is the inverse that is drawn smooth.
-            f, rows = frequency[inside], np.exp(-1j * table.phase) * (table.magnitude.max() / table.magnitude)
-            curve = Akima1DInterpolator(table.frequency, np.c_[rows.real, rows.imag], method="makima")
-            change[inside] = 1 - curve(f) @ [1, 1j] * held_response(table, f) / table.magnitude.max()
-        return change
-
-    def trend(self, frequency: Floats, top: float) -> Complexes:
-        """The inverse's relative change above `top` Hz, if the table's last octave went on as a parabola.
-
-        The last row is held there instead. The change is limited to 100 %, like any error beyond the table.
+        Above the table, they begin at `top` Hz. Where records bore the table out, their misfit stands in.
         """
-        table, change = self.source, np.zeros(len(frequency), complex)
-        if len(table.frequency) < 2 or not (frequency > top).any():
-            return change
-        last = max(int(np.count_nonzero(table.frequency >= table.frequency[-1] / 2)), 3)
-        f, gain = table.frequency[-last:], table.magnitude[-last:] * np.exp(1j * table.phase[-last:])
-        curve, above = Polynomial.fit(f, gain[-1] / gain, min(len(f) - 1, 2)), frequency > top
-        change[above] = curve(frequency[above]) - curve(top)
-        change /= np.maximum(np.abs(change), 1)
-        return change
+        table, bands = self.source, self.validation.bands
+        below, above = trends_outside(table, frequency, inverse=True)
+        curvature = np.zeros(len(frequency), complex)
+        inside = (frequency > table.frequency[0]) & (frequency < table.frequency[-1])
+        if bands:
+            below *= frequency < bands.frequency[0]
+        elif len(table.frequency) > 2:
+            # The change if a smooth curve, and not straight lines, joined the rows.
+            f = frequency[inside]
+            curvature[inside] = smooth_inverse(table, f, slice(None)) * held_response(table, f) - 1
+        return {
+            "interpolation": [curvature],
+            "extrapolation": [below, above * (frequency > top)],
+            "phase": errors_of_phase(table, frequency),
+        }
 
     def rows(self, frequency: Floats) -> list[RowTerms]:
         """A row reaches every bin between its neighbours. Rows of about the same reach go together."""

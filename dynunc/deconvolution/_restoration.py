@@ -52,6 +52,8 @@ class Origin:
     trust: Trust
     integrations: int
     u_time: float
+    shift: float
+    """Between the zeros of two temperature scales, in the result's unit."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,8 +63,9 @@ class Restoration(Tabular):
     `parts` holds the standard uncertainties that make up `u`. It always has "noise", "calibration", "misfit"
     (of a fitted model), "bias" (what the low-pass took out) and "ends" (the unknown signal beyond the
     record). Where they apply it has "shared" (an error common to the calibration's rows), "interpolation"
-    (between a table's rows), "extrapolation" (above the calibration), "highpass", "phase" (which cosines
-    ignore), "offset" and "timing". Neighbouring samples are correlated: use `measure`, not a sum of `u`.
+    (between a table's rows), "extrapolation" (outside the calibration), "highpass", "phase" (which cosines
+    ignore, or a table lacks), "gaps" (filled and clipped samples), "offset" and "timing". Neighbouring
+    samples are correlated: use `measure`, not a sum of `u`.
     """
 
     values: Floats
@@ -115,9 +118,13 @@ class Restoration(Tabular):
     @cached_property
     def uncorrected(self) -> Floats | None:
         """The record over the static sensitivity; None without one, or if the result is an integral."""
+        origin, values = self._origin, self._inversion.setup.record.values
+        if origin.integrations:
+            return None
+        if origin.offset.source == "calibration":
+            values = values + origin.offset.level * origin.scale
         try:
-            record = self._inversion.setup.record
-            return None if self._origin.integrations else record.values / self.transducer.sensitivity
+            return values / self.transducer.sensitivity + origin.shift
         except DynuncError:
             return None
 

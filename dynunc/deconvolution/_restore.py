@@ -16,11 +16,12 @@ from dynunc.deconvolution._bias import (
     high_pass_bias,
     low_pass_bias,
     record_content,
+    shrunk,
     with_best_cutoff,
 )
 from dynunc.deconvolution._frame import s_of
 from dynunc.deconvolution._inversion import Inversion, Setup, invert
-from dynunc.deconvolution._offset import offset_of, quiet_level
+from dynunc.deconvolution._offset import offset_of
 from dynunc.deconvolution._parts import record_terms, response_terms
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion
@@ -30,9 +31,9 @@ from dynunc.deconvolution._terms import Independent, Term
 from dynunc.deconvolution._trust import trust_in
 from dynunc.deconvolution._uncertainty import Uncertainty
 from dynunc.deconvolution._warnings import noise_notes, result_notes, source_notes
-from dynunc.identification import Identification
-from dynunc.records import Noise, Record, as_record, estimated, extreme, noise_of
-from dynunc.transducers import CalibrationTable, Transducer
+from dynunc.identification import Identification, unclipped
+from dynunc.records import Noise, Record, as_record, estimated, extreme, noise_of, quiet_level
+from dynunc.system import CalibrationTable, Transducer
 from dynunc.units import number_in
 
 MAX_RESTORED_SAMPLES = 20_000_000
@@ -111,14 +112,16 @@ def restore(
     """
     check_choice("method", method, METHODS)
     source = source_of(transducer)
-    record = as_record("values", values, sample_rate, MAX_RESTORED_SAMPLES)
+    record = unclipped("values", as_record("values", values, sample_rate, MAX_RESTORED_SAMPLES))
     scatter = noise_of(noise, record)
-    floor, zero = _floor(record, scatter), offset_of(offset, record, scatter)
+    floor = _floor(record, scatter)
     notes = [*record.warnings, *source_notes(transducer, source), *noise_notes(record, scatter, floor)]
-    scale, unit, integrations = conversion(source, record.unit, check.text("unit", unit), notes)
-    response, timing = response_of(source, integrations), checked_timing(u_time)
+    units = conversion(source, record.unit, check.text("unit", unit), notes)
+    response, scale = response_of(source, units.integrations), units.factor
+    zero, timing = offset_of(offset, record, scatter, response, units), checked_timing(u_time)
     if zero.level or scale != 1:
-        record = replace(record, values=(record.values - zero.level) * scale)
+        filled = None if record.u_interpolation is None else record.u_interpolation * scale
+        record = replace(record, values=(record.values - zero.level) * scale, u_interpolation=filled)
     setup = Setup(
         response,
         trust_in(response.validation, trusted_to),
@@ -128,18 +131,16 @@ def restore(
         _extension(method, periodic),
     )
     r = _checked_correlation(correlation, method)
-    inversion = invert(setup, _passband(setup, cutoff, highpass))
-    band = inversion.band
-    # Where a wrong zero would grow into a drift, one that nobody has stated is not taken on trust.
-    u_zero = zero.u or zero.u_unconfirmed * (inversion.frame.from_rest and response.blocked > 0)
-    terms, interference = _signal_terms(inversion)
-    terms |= record_terms(inversion, u_zero * scale, timing)
+    band, shrinks = _passband(setup, cutoff, highpass), cutoff is None and method == "fourier"
+    linear = invert(setup, band)
+    inversion, terms, interference = _signal_terms(linear, shrinks)
+    terms |= record_terms(inversion, linear, zero.u * scale, math.hypot(timing, response.validation.u_time))
     if band.highpass:
         terms["highpass"] = high_pass_bias(inversion, highpass is not None)
-    uncertainty = Uncertainty(inversion, terms, r)
+    uncertainty = Uncertainty(inversion, terms, r, 0.0 if band.highpass else zero.input + units.shift)
     if highpass is None:
         _check_drift(inversion, uncertainty)
-    restored, u = inversion.values, uncertainty.combined()
+    restored, u = uncertainty.values, uncertainty.combined()
     restored.flags.writeable = u.flags.writeable = False
     automatic = frozenset(key for key, given in (("cutoff", cutoff), ("highpass", highpass)) if given is None)
     origin = Origin(
@@ -151,24 +152,30 @@ def restore(
         band,
         automatic,
         setup.trust,
-        integrations,
+        units.integrations,
         timing,
+        units.shift,
     )
-    result = Restoration(restored, u, uncertainty.parts, unit, method, (), uncertainty, origin)
+    result = Restoration(restored, u, uncertainty.parts, units.unit, method, (), uncertainty, origin)
     notes += offset_notes(result, float(u[extreme(restored)]))
     notes += result_notes(result, inversion, interference)
     return replace(result, warnings=tuple(dict.fromkeys(notes)))
 
 
-def _signal_terms(inversion: Inversion) -> tuple[dict[str, Term], list[float]]:
-    """The terms that need the input beyond the low-pass too, and the bands of any interference."""
+def _signal_terms(inversion: Inversion, shrinks: bool) -> tuple[Inversion, dict[str, Term], list[float]]:
+    """The inversion, the terms that need the input above its low-pass too, and the bands of interference.
+
+    If it `shrinks`, what the record shows of that input joins the result. Otherwise it is bias.
+    """
     # A filter class is part of what is measured, so what it removes is no error.
     if math.isinf(inversion.band.cutoff) or inversion.band.filter_class:
-        return response_terms(inversion, None) | {"bias": Independent()}, []
+        return inversion, response_terms(inversion, None) | {"bias": Independent()}, []
     content = record_content(inversion)
-    return response_terms(inversion, content) | {
-        "bias": low_pass_bias(inversion, content)
-    }, content.interference
+    if shrinks:
+        inversion, bias = shrunk(inversion, content)
+        return inversion, response_terms(inversion, None) | {"bias": bias}, content.interference
+    terms = response_terms(inversion, content) | {"bias": low_pass_bias(inversion, content)}
+    return inversion, terms, content.interference
 
 
 def checked_timing(u_time: float | str) -> float:

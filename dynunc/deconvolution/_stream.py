@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy import fft
@@ -30,6 +31,19 @@ class CorrectedBlock(NamedTuple):
     u: Floats
 
 
+class Levels(NamedTuple):
+    """What taps cannot do. `offset` is taken off each sample, and `level` is added to each output, with `u`.
+
+    A droop that is left in errs by d, which follows d += `droop`*output - `leak`*d at each sample.
+    """
+
+    offset: float
+    level: float
+    u: float
+    droop: float
+    leak: float
+
+
 def unseen_weights(taps: Floats) -> Floats:
     """For each output, the weight of the samples before the first, each taken as rectangular within ±1."""
     return np.cumsum(np.abs(taps[::-1]))[::-1][1:] / math.sqrt(3)
@@ -43,13 +57,14 @@ def opening_of(taps: int) -> int:
 class CorrectionStream:
     """A running `CorrectionFilter`, made by its `stream`. It keeps only as many samples as there are taps."""
 
-    def __init__(self, taps: Floats, errors: Floats, bias: Floats, noise: float) -> None:
+    def __init__(self, taps: Floats, errors: Floats, bias: Floats, noise: float, levels: Levels) -> None:
         sets, abreast = np.vstack([taps, errors, bias]), _ABREAST if len(taps) <= _SHORT else 1
         self._shifted = np.stack(
             [np.pad(sets[:, ::-1], ((0, 0), (k, abreast - 1 - k))) for k in range(abreast)], 2
         )
         self._errors = len(errors)
-        self._variance = noise**2 * float(taps @ taps)
+        self._variance = noise**2 * float(taps @ taps) + levels.u**2
+        self._levels, self._drooped = levels, np.zeros(1)
         self._thresholds = (BIAS_THRESHOLD * noise) ** 2 * np.square(bias).sum(axis=1, keepdims=True) + 1e-300
         self._size = 2 ** max(math.ceil(math.log2(6 * len(taps))), 8)
         self._spectra = fft.rfft(sets, self._size)[:, None]
@@ -70,6 +85,7 @@ class CorrectionStream:
             The `values` and their `u`, as many as there were samples.
         """
         samples = bounded("block", finite_array("block", [block] if np.isscalar(block) else block, 0))  # type: ignore[arg-type]
+        samples = samples - self._levels.offset
         known, kept = np.concatenate([self._history, samples]), len(self._history)
         values, variance = np.empty((2, len(samples)))
         chunk = max(_CHUNK // (self._size - kept), 1) * (self._size - kept)
@@ -88,6 +104,11 @@ class CorrectionStream:
             variance[:early] += np.square(greatest * self._unseen[:early])
             self._unseen, self._greatest = self._unseen[early:], float(greatest[-1])
         self._history = known[len(samples) :].copy()
+        if self._levels.droop and len(samples):
+            recursion = [self._levels.droop], [1, self._levels.leak - 1]
+            drooped, self._drooped = scipy.signal.lfilter(*recursion, values, zi=self._drooped)
+            variance += drooped**2
+        values += self._levels.level
         return CorrectedBlock(values, np.sqrt(variance, out=variance))
 
     def _filtered(self, known: Floats) -> Floats:

@@ -122,9 +122,7 @@ class Design:
     def excess(self) -> float:
         """The greatest deviation, over its tolerance."""
         target, f = self.target, self.target.frequency
-        doubt = (
-            target.row_uncertainty.sum(axis=0) + target.trust.band_misfit(f) + target.trust.extrapolation(f)
-        )
+        doubt = target.row_uncertainty.sum(axis=0) + target.trust.misfit(f) + target.trust.extrapolation(f)
         return float((self.deviation / (TOLERANCE + _OF_DOUBT * doubt)).max())
 
     def error_taps(self, u_time: float) -> list[tuple[str, Floats]]:
@@ -142,9 +140,9 @@ class Design:
             np.array(response.validation.shared.at(f)) if response.validation.shared else np.zeros((2, 1))
         )
         yield from (("shared", gain * change) for change in (shared[0], turned * shared[1]))
+        for part, errors in response.errors(f, trust.top).items():
+            yield from ((part, gain * change) for change in errors)
         if isinstance(response, TableResponse):
-            yield "interpolation", gain * response.curvature(f)
-            yield "extrapolation", gain * response.trend(f, trust.top)
             own = np.sqrt(np.maximum(target.row_uncertainty**2 - shared**2, 0))
             for band in half_octaves(f, resolution):
                 window = np.zeros(len(f))
@@ -154,13 +152,13 @@ class Design:
                         ("calibration", gain * window * change) for change in (own[0], turned * own[1])
                     )
         of_unknown_phase = {
-            "misfit": gain * trust.misfit + target.passed * trust.band_misfit(f),
+            "misfit": target.passed * trust.misfit(f),
             "extrapolation": target.passed * trust.extrapolation(f),
             "taps": self.deviation * target.scale * np.exp(1j * np.angle(target.inverse)) * (self.excess > 1),
         }
         for part, size in of_unknown_phase.items():
             yield from ((part, size * phase / math.sqrt(2)) for phase in (1, turned))
-        yield "timing", gain * s_of(f) * u_time
+        yield "timing", gain * s_of(f) * math.hypot(u_time, response.validation.u_time)
 
     def bias_taps(self) -> list[Floats]:
         """What the low-pass removes, in slices with a noise each: up to the cutoff, then by octaves."""

@@ -171,12 +171,14 @@ class UnknownPhase:
     """An error of the size of `spectrum`, whose phase is unknown and independent in each half octave.
 
     With z the analytic signal of a band, that band's variance is |z|^2/2. An error that `lingers` also
-    varies within a band, so that it outlasts its cause: the variance is no less than its own running mean.
+    varies within a band, so that it outlasts its cause: its variance is no less than its own running mean.
+    One that `spreads` may also have no cause in the signal, so steady noise of its spectrum is added.
     """
 
     frame: Frame
     spectrum: Complexes
     lingers: bool = False
+    spreads: bool = False
 
     def _bands(self) -> Iterator[tuple[Band, Complexes]]:
         frame = self.frame
@@ -198,11 +200,19 @@ class UnknownPhase:
             total[: len(part)] += fft.ihfft(power)[: len(part)]
         if not total.any():
             return 0.0
-        return np.maximum(fft.irfft(total, frame.length)[: frame.count], 0) / (2 * frame.length)
+        variance = np.maximum(fft.irfft(total, frame.length)[: frame.count], 0) / (2 * frame.length)
+        if self.spreads:
+            variance += (
+                np.abs(self.spectrum) ** 2 @ frame.multiplicity[: len(self.spectrum)] / frame.length**2
+            )
+        return variance
 
     def variance_of(self, total: WeightedSum) -> float:
         dual = total.dual(self.frame)
-        return float(sum(abs(dual[band.bins] @ part) ** 2 for band, part in self._bands()) / 2)
+        variance = float(sum(abs(dual[band.bins] @ part) ** 2 for band, part in self._bands()) / 2)
+        if self.spreads:
+            variance += float(np.sum(np.abs(dual[: len(self.spectrum)] * self.spectrum) ** 2)) / 2
+        return variance
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,11 +32,19 @@ _NEGLIGIBLE = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """The named `terms` of an inversion's error. `correlation` is between "noise" and "calibration"."""
+    """The named `terms` of an inversion's error. `correlation` is between "noise" and "calibration".
+
+    The result is the inversion's plus a `level`, such as the input at the calibration's operating point.
+    """
 
     inversion: Inversion
     terms: Mapping[str, Term]
     correlation: float = 0.0
+    level: float = 0.0
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.inversion.values + self.level
 
     @cached_property
     def parts(self) -> dict[str, Floats]:
@@ -86,13 +94,16 @@ class Uncertainty:
 
     def measure(self, measurand: Measurand, unit: str) -> tuple[Reading, Quantity]:
         """`measurand` of the signal, which is in `unit`. Each part reaches it through its gradient."""
-        reading, gradient = self._on_samples(measurand, self.inversion.values)
+        reading, gradient = self._on_samples(measurand, self.values)
         value, parts = float(reading.value), self.of_sum(gradient)
         if measurand.kind == "rms":
             # An error that is unlike the signal has no gradient here, but adds its own mean square.
             for key in parts.keys() - {"noise"}:
                 size = self._read(measurand, self.parts[key])
                 parts[key] = math.hypot(parts[key], math.hypot(value, size) - value)
+        if measurand.dimension in ("time", "integral") and "timing" in parts:
+            record = self.inversion.setup.record
+            parts["timing"] = math.hypot(parts["timing"], value * record.u_sample_rate / record.sample_rate)
         first = self.quantity(value, parts, measurand.unit(unit))
         if measurand.kind in _LINEAR:
             return reading, first
@@ -124,7 +135,7 @@ class Uncertainty:
 
         It is found by adding such noise once more, and taking it off, which cancels the first order.
         """
-        values, found = self.inversion.values, []
+        values, found = self.values, []
         for noise in self._noise_draws:
             try:
                 found.append(self._read(measurand, values + noise) + self._read(measurand, values - noise))
@@ -150,7 +161,7 @@ class Uncertainty:
         spectrum = passed * inversion.setup.trust.weight(frame.frequency[: len(passed)])
         spectrum[1:] *= frame.multiplicity[1 : len(spectrum)] / 2
         count = _FINER * frame.count if self.is_periodic else _FINER * (frame.count - 1) + 1
-        curve = _FINER * fft.irfft(spectrum, _FINER * frame.length)[:count]
+        curve = _FINER * fft.irfft(spectrum, _FINER * frame.length)[:count] + self.level
         try:
             return abs(self._read(measurand, curve, _FINER) - value)
         except DynuncError:

@@ -79,19 +79,22 @@ def result_notes(result: Restoration, inversion: Inversion, interference: list[f
     if above := [frequency for frequency in interference if frequency > result.cutoff]:
         notes.append(
             Note(
-                "Faint content from about {frequency} up, where the sensor passes little, was taken "
+                "Faint, steady content from about {frequency} up, where the sensor passes little, was taken "
                 "for interference and not for input.",
                 frequency=_roughly(above[0]),
             )
         )
     # A stated band sets the result apart from the record on purpose.
     is_whole = not (result.highpass or origin.band.filter_class)
-    if is_whole and result.error_rms is not None and result.u_rms >= result.error_rms:
+    # The uncorrected record has the errors of the gain and of the zero too.
+    own = (part for key, part in result.parts.items() if key not in ("calibration", "shared", "offset"))
+    u_own = math.sqrt(sum(np.mean(part**2) for part in own))
+    if is_whole and result.error_rms is not None and u_own >= result.error_rms:
         notes.append(
             Note(
                 "Correction does not pay here: the restored signal's RMS uncertainty, {u}, is no less "
                 "than the RMS error of the uncorrected one, {error}.",
-                u=in_words(result.u_rms, result.unit, 2),
+                u=in_words(u_own, result.unit, 2),
                 error=in_words(result.error_rms, result.unit, 2),
             )
         )
@@ -149,11 +152,12 @@ def _range_notes(result: Restoration) -> list[str]:
         share = math.sqrt(energies[lies_outside(source, frequency)].sum())
         if share > _NOTABLE and source.outside == "refuse":
             raise DynuncError(f"{100 * share:.0f} % of the signal's RMS lies {outside_refusal(source)}")
-        if (share := math.sqrt(energies[frequency < source.frequency[0]].sum())) > _NOTABLE:
+        share = math.sqrt(energies[frequency < source.frequency[0]].sum())
+        if share > _NOTABLE and not origin_of(result).trust.has_misfit:
             notes.append(
                 Note(
                     "{share:.0f} % of the signal's RMS lies below the table's {low}. The first row stands in "
-                    "there, and the error of that is not in the uncertainty.",
+                    "there, and the uncertainty allows for the trend of the lowest rows.",
                     share=100 * share,
                     low=hertz(float(source.frequency[0])),
                 )

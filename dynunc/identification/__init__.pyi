@@ -15,4 +15,6 @@ from ._identification import evidence_of as evidence_of
 from ._identification import gain_as_measured as gain_as_measured
 from ._identification import step_curve as step_curve
 from ._identification import with_files as with_files
+from ._spoiled import gap_errors as gap_errors
+from ._spoiled import unclipped as unclipped
 from ._typed import typed_model as typed_model

@@ -21,6 +21,9 @@ _STEPS = 20
 _TRIALS = 4
 _FEW_RESIDUALS = 1000
 
+Factor = Callable[[float], tuple[list[float], list[float], float]]
+"""For a time in s: the numerator, the denominator and the delay."""
+
 
 def poor_fit(chi2: float, dof: int, widening: float, misfit: float) -> Note:
     return Note(
@@ -38,8 +41,7 @@ class Stage:
     """A further factor of K(s) with one `time` in s, which is tried from `times` on."""
 
     words: Callable[[float], Note]
-    factor: Callable[[float], tuple[list[float], list[float], float]]
-    """The numerator, the denominator and the delay."""
+    factor: Factor
     times: Floats
 
 
@@ -53,7 +55,7 @@ def usual_stages(shortest: float, longest: float, *, with_delay: bool = True) ->
     )
     lead = Stage(
         lambda time: Note(
-            "an output that leads by {time}; check the channels' timing", time=in_words(time, "s", 2)
+            'an output that leads by {time}; add "*delay" to the model', time=in_words(time, "s", 2)
         ),
         lambda time: ([1.0], [1.0], -time),
         times,
@@ -64,7 +66,7 @@ def usual_stages(shortest: float, longest: float, *, with_delay: bool = True) ->
             lambda time: Note(
                 'a further lag of {time}; add "*lowpass" to the model', time=in_words(time, "s", 2)
             ),
-            lambda time: ([1.0], [time, 1.0], 0.0),
+            _lag,
             times,
         ),
         Stage(
@@ -150,11 +152,9 @@ def _with_stage(solution: Solution, stage: Stage) -> tuple[float, float]:
     problem = solution.problem
 
     def residuals(K: TransferFunction, others: Floats) -> Floats:
-        above, below, delay = stage.factor(math.exp(np.clip(others[-1], -200, 200)))
-        both = TransferFunction(
-            np.convolve(K.numerator, above), (np.convolve(K.denominator, below),), K.delay + delay
+        return problem.residuals(
+            _followed_by(K, stage.factor, math.exp(np.clip(others[-1], -200, 200))), others[:-1]
         )
-        return problem.residuals(both, others[:-1])
 
     starts = [np.append(solution.others, math.log(time)) for time in stage.times]
     wider = dataclasses.replace(problem, residuals=residuals, others=tuple(starts[0]))
@@ -165,3 +165,36 @@ def _with_stage(solution: Solution, stage: Stage) -> tuple[float, float]:
         (refine(wider, solution.values, start, _STEPS) for start in starts), key=lambda fit: fit.squares
     )
     return best.squares, math.exp(np.clip(best.others[-1], -200, 200))
+
+
+def longest_hidden_lag(solution: Solution, variance: float, longest: float) -> float:
+    """In s, up to `longest`: a further lag with which the fit is worse by 4 times the residuals' `variance`.
+
+    That is the upper 95 % limit of chi-square's profile. It is found by bisection, to 10 %.
+    """
+    problem, allowed = solution.problem, solution.residuals @ solution.residuals + 4 * variance
+    if allowed < (1e-7 * problem.size) ** 2:
+        return 0.0
+
+    def fits(time: float) -> bool:
+        slower = dataclasses.replace(
+            problem, residuals=lambda K, others: problem.residuals(_followed_by(K, _lag, time, -time), others)
+        )
+        return bool(refine(slower, solution.values, solution.others, _STEPS // 2).squares < allowed)
+
+    short, long = longest / 500, longest
+    while long > 1.1 * short:
+        middle = math.sqrt(short * long)
+        short, long = (middle, long) if fits(middle) else (short, middle)
+    return long
+
+
+def _lag(time: float) -> tuple[list[float], list[float], float]:
+    return [1.0], [time, 1.0], 0.0
+
+
+def _followed_by(K: TransferFunction, factor: Factor, time: float, later: float = 0.0) -> TransferFunction:
+    above, below, delay = factor(time)
+    return TransferFunction(
+        np.convolve(K.numerator, above), (np.convolve(K.denominator, below),), K.delay + delay + later
+    )

@@ -190,9 +190,8 @@ def _estimate(spectra: Spectra, bands: Sequence[_Bands], rate: float) -> Estimat
     good &= (u < LOOSEST_ROW / 2) | np.r_[False, good[:-1]] | np.r_[good[1:], False]
     if not good.any():
         return rough.where(good)
-    noise, u_noise, notes = _reference_noise(
-        spectra.x, *(v[good] for v in (variance, gain2, power, width, u))
-    )
+    noise, u_noise = _reference_noise(spectra.x, variance[good], gain2[good], width[good])
+    notes = []
     # What a band cannot follow does not average down over its bins.
     referred = variance / np.maximum(gain2, np.median(gain2[good]))
     unresolved = good & (referred > _UNRESOLVED * ndimage.median_filter(referred, 9, mode="nearest"))
@@ -207,34 +206,27 @@ def _estimate(spectra: Spectra, bands: Sequence[_Bands], rate: float) -> Estimat
             )
         )
     share = np.minimum(noise / power, 1 / _CLEAR)
-    u = np.sqrt(u**2 / (1 - share) + misfit + (u_noise / power) ** 2)
-    return Estimate(frequency, gains(noise), u, rough.coherence, tuple(notes)).where(
-        good & (power > _CLEAR * noise)
-    )
+    u = np.sqrt(u**2 / (1 - share) + misfit)
+    found = Estimate(frequency, gains(noise), u, rough.coherence, tuple(notes), u_noise / power)
+    return found.where(good & (power > _CLEAR * noise))
 
 
-def _reference_noise(
-    x: Floats, variance: Floats, gain2: Floats, power: Floats, width: Floats, u: Floats
-) -> tuple[float, float, list[str]]:
+def _reference_noise(x: Floats, variance: Floats, gain2: Floats, width: Floats) -> tuple[float, float]:
     """Its variance, by whose share of the reference's power H1 reads low, and the uncertainty of that.
 
     The floor of a sweep, or of noise in a limited band, shows it. Otherwise only the residuals' spectrum can.
     """
-    floor, bound = estimated(x).u ** 2, float(np.quantile(variance / gain2, 0.1))
+    floor, bound = (
+        estimated(x).u ** 2,
+        float(ndimage.median_filter(variance / gain2, 33, mode="mirror").min()),
+    )
     if floor < 2 * bound:
-        return floor, 0.0, []
+        return floor, 0.0
     smooth = ndimage.median_filter(gain2, 9, mode="mirror")
     if smooth.max() > _FLAT * smooth.min():
         _, reference, (_, u_reference) = split_noise(variance, width - _TERMS, gain2)
         if 5 * u_reference < reference < 2 * bound:
-            return reference, u_reference, []
+            return reference, u_reference
         bound = min(reference + 2 * u_reference, bound)
-    bias = bound / power
-    if np.median(bias / u) < 0.5:
-        return 0.0, 0.0, []
-    note = Note(
-        "The records do not show which of them is noisy. If it is the reference, the magnitudes are low by "
-        "about {bias:.2g} %. Tones or a sweep would show it.",
-        bias=100 * float(np.median(bias)),
-    )
-    return 0.0, 0.0, [note]
+    # The records do not show which of them is noisy, so all that it can be counts as one deviation.
+    return 0.0, bound

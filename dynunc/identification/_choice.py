@@ -4,19 +4,29 @@ import dataclasses
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
 from scipy import special
 
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.identification._identification import Candidate, Identification, evidence_of
+from dynunc.identification._family import Family, family_of
+from dynunc.identification._identification import Candidate, Curves, Identification, evidence_of
 from dynunc.identification._solve import POOR_FIT
-from dynunc.transducers import load_model
+from dynunc.system import load_model
+from dynunc.units import is_unit, same_kind
 
 _UNDELAYED = (
     "ideal", "lag", "charge_amplifier", "accelerometer", "geophone", "iepe_accelerometer",
-    "accelerometer*lowpass",
+    "accelerometer*lowpass", "ideal*slow_part", "lag*slow_part",
 )  # fmt: skip
 FOR_STEPS = ("lag", "lag*lowpass", "accelerometer", "lag*slow_part", "iepe_accelerometer")
+_FORMS = {
+    "accelerometer": "second order",
+    "iepe_accelerometer": "second order with a high-pass",
+    "geophone": "second-order high-pass",
+    "charge_amplifier": "high-pass",
+}
+"""A response shows its form, and not what kind of sensor gave it."""
 
 _CLEAR_GAIN = 0.75
 """Among poor fits any further parameter is significant, so it must leave at most this share of the RMS."""
@@ -33,8 +43,11 @@ def refuse_values(parameters: object, fixed: object) -> None:
         raise DynuncError("parameters and fixed belong to one model. Name that model, or leave them out.")
 
 
-def choose(fit: Callable[[str], Identification], names: Sequence[str]) -> Identification:
-    """The simplest of the models `names` that no richer one clearly beats, with the `ranking` of them all."""
+def choose(fit: Callable[[Family, bool], Identification], names: Sequence[str], unit: str) -> Identification:
+    """The simplest of the models `names` that no richer one clearly beats, with the `ranking` of them all.
+
+    `fit` takes a model and whether to judge it in full, as a fit by name is. `unit` is the input's.
+    """
     fits, refused = dict[str, Identification](), dict[str, DynuncError]()
     sizes = {name: len(load_model(name).parameters) for name in names}
     for name in sorted(names, key=sizes.__getitem__):
@@ -42,30 +55,50 @@ def choose(fit: Callable[[str], Identification], names: Sequence[str]) -> Identi
         if any(each.chi2 and not each.misfit and sizes[key] + 1 < sizes[name] for key, each in fits.items()):
             break
         try:
-            fits[name] = fit(name)
+            fits[name] = fit(family_of(name, None, ()), False)
         except DynuncError as refusal:
             refused[name] = refusal
     if not fits:
         raise refused["lag"]
-    order = sorted(fits, key=lambda name: (len(fits[name].names), evidence_of(fits[name]).squares))
-    chosen = next((name for name in order if not _loose(fits[name])), order[0])
+    order = sorted(fits, key=lambda name: (sizes[name], evidence_of(fits[name]).squares))
+    chosen = next((name for name in order if _is_shown(fits[name])), order[0])
     for name in order:
-        if len(fits[name].names) > len(fits[chosen].names) and _beats(fits[name], fits[chosen]):
+        if sizes[name] > sizes[chosen] and _beats(fits[name], fits[chosen]):
             chosen = name
     # Two lags and an overdamped resonance are one response. The earlier name is the plainer.
     chosen = next(name for name in fits if _is_same(fits[name], fits[chosen]))
     others = sorted(set(order) - {chosen}, key=lambda name: (evidence_of(fits[name]).squares, name))
     ranking = [
-        Candidate(
-            name, len(fits[name].names), fits[name].chi2, fits[name].dof, fits[name].relative_residual, why
-        )
+        Candidate(name, sizes[name], fits[name].chi2, fits[name].dof, fits[name].relative_residual, why)
         for name in (chosen, *others)
         for why in [_verdict(fits[name], fits[chosen])]
     ]
     ranking += [
         Candidate(name, None, None, None, None, Note("the data do not determine it")) for name in refused
     ]
-    return dataclasses.replace(fits[chosen], ranking=tuple(ranking))
+    final = fit(family_of(chosen, None, ()), True)
+    is_accelerometer = "accelerometer" in chosen and is_unit(unit) and same_kind(unit, "m/s^2")
+    if not is_accelerometer:
+        name = " × ".join(_FORMS.get(stage, stage) for stage in chosen.split("*"))
+        final = dataclasses.replace(final, transducer=final.transducer.replace(name=name))
+    return dataclasses.replace(final, ranking=tuple(ranking))
+
+
+def _size(fit: Identification) -> int:
+    return len(evidence_of(fit).family.free)
+
+
+def _is_shown(fit: Identification) -> bool:
+    return not _loose(fit) and not _has_unseen_high_pass(fit)
+
+
+def _has_unseen_high_pass(fit: Identification) -> bool:
+    """Whether a model that fits poorly blocks a constant, by a corner below all that the data hold."""
+    if not fit.misfit or not (fit.transducer.zeros == 0).any():
+        return False
+    data = evidence_of(fit).data
+    lowest = 1 / np.ptp(data.times) if isinstance(data, Curves) else data.frequency[0]
+    return bool(np.abs(fit.transducer.poles).min() < math.tau * lowest)
 
 
 def _loose(fit: Identification) -> list[str]:
@@ -75,16 +108,16 @@ def _loose(fit: Identification) -> list[str]:
 
 def _is_same(one: Identification, other: Identification) -> bool:
     alike = math.isclose(evidence_of(one).squares, evidence_of(other).squares, rel_tol=1e-5)
-    return one is other or (alike and len(one.names) == len(other.names) and not _loose(one))
+    return one is other or (alike and _size(one) == _size(other) and not _loose(one))
 
 
 def _beats(richer: Identification, simpler: Identification) -> bool:
     """By an F-test of the sums of squares, which is right whether or not the noise is known."""
     more, (less, before) = (
-        len(richer.names) - len(simpler.names),
+        _size(richer) - _size(simpler),
         (evidence_of(f).squares for f in (richer, simpler)),
     )
-    if _loose(richer) or less >= before or simpler.relative_residual < 1e-7:
+    if not _is_shown(richer) or less >= before or simpler.relative_residual < 1e-7:
         return False
     if richer.misfit:
         return bool(less <= before * _CLEAR_GAIN ** (2 * more))
@@ -101,4 +134,6 @@ def _verdict(fit: Identification, chosen: Identification) -> Note:
         return Note("fits no better")
     if loose := _loose(fit):
         return Note("the data barely determine {names}", names=", ".join(loose))
+    if _has_unseen_high_pass(fit):
+        return Note("the data do not show its high-pass")
     return Note("gains too little for its further parameters")

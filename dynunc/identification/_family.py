@@ -42,6 +42,21 @@ class Family:
         )
 
     @cached_property
+    def delays(self) -> np.ndarray:
+        """Which of the free parameters change the delay and nothing else. They may take either sign."""
+        values = np.where(self.values == 0, 1.0, self.values)
+        here, *moved = self.at(values * (1 + np.eye(len(values) + 1, len(values), -1)))
+        return np.array(
+            [
+                each.delay != here.delay
+                and np.array_equal(each.numerator, here.numerator)
+                and np.array_equal(each.denominator, here.denominator)
+                for each in moved
+            ],
+            bool,
+        )
+
+    @cached_property
     def _rough(self) -> Callable[[Mapping[str, Floats | float]], TransferFunction]:
         from dynunc.transducers import quick_rough
 

@@ -14,11 +14,12 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.identification._advice import advice, pattern_advice, usual_stages
-from dynunc.identification._band_misfit import with_band_misfit
+from dynunc.identification._band_misfit import compare, with_band_misfit
 from dynunc.identification._choice import choose, refuse_values, usual_models
 from dynunc.identification._data_units import in_data_units
 from dynunc.identification._family import Family, Fixed, GivenModel, family_of
 from dynunc.identification._identification import Curves, Identification, evidence_of
+from dynunc.identification._operating_point import operating_point
 from dynunc.identification._pair import Pair, as_pair
 from dynunc.identification._record_fit import (
     MAX_FIT_SAMPLES,
@@ -26,18 +27,20 @@ from dynunc.identification._record_fit import (
     bands_of,
     check_varies,
     coloured_squares,
+    covariance_by,
+    covariance_of,
     empirical_transfer,
     identification_from,
     output_noise,
     tries_for,
-    with_colour,
 )
 from dynunc.identification._solve import POOR_FIT, Problem, Solution, refine, solution_at, solve
+from dynunc.identification._spoiled import gap_errors
 from dynunc.identification._starts import starting_values
 from dynunc.identification._two_noises import BOUND, below_coherence, split_noise
 from dynunc.lti import TransferFunction, one_period
 from dynunc.records import Noise, Record, estimated
-from dynunc.transducers import Parameters, model_of
+from dynunc.system import OperatingPoint, Parameters, chain_gain, model_of, with_validation
 
 _FLOOR_SLACK = 1.4
 """By how much an estimated floor may exceed the noise's power."""
@@ -98,10 +101,10 @@ def fit_records(
     if family:
         return _fit_pair(family, x, y, scatter, advise=True)
     refuse_values(parameters, fixed)
-    return choose(lambda name: _fit_pair(family_of(name, None, ()), x, y, scatter), usual_models())
+    return choose(lambda family, advise: _fit_pair(family, x, y, scatter, advise), usual_models(), x.unit)
 
 
-def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool = False) -> Identification:
+def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool) -> Identification:
     count, rate, notes = len(y.values), y.sample_rate, [*x.warnings, *y.warnings]
     family = in_data_units(family, y.unit, x.unit, notes)
     if count < 3 * (len(family.free) + len(family.transducer.a)):
@@ -118,35 +121,57 @@ def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool
     dof = count - len(family.free) - len(search.coefficients.denominator)
     reference, scatter, shift = _noises(whole, search.coefficients, floor, scatter)
     solution, covariance = _weighted(search, whole, reference, scatter, shift, dof, notes)
-    residuals = whole.output_error(solution.coefficients)
-    carried = float(np.mean(whole.passed(solution.coefficients) * reference.power(whole.own_frequency, rate)))
+    K = solution.coefficients
+    carried_gaps = (Pair(error, 0 * error, rate).output_error(K) for error in gap_errors(x.u_interpolation))
+    gaps = [*gap_errors(y.u_interpolation), *carried_gaps]
+    covariance = covariance + covariance_by(search, gaps, y.u_sample_rate / rate)
+    residuals = whole.output_error(K)
+    carried = float(np.mean(whole.passed(K) * reference.power(whole.own_frequency, rate)))
     curves = Curves(y.times, y.values, y.values - residuals, y.unit, math.sqrt(scatter.u**2 + carried))
     spread = Spread(covariance, math.inf if stated else dof)
     fit = identification_from(solution, curves, scatter, dof, spread, notes)
     # Each model weighs the frequencies in its own way, so models are compared without the weights.
     squares = float(search.residuals @ search.residuals)
     fit = dataclasses.replace(fit, _evidence=dataclasses.replace(evidence_of(fit), squares=squares))
-    if advise:
-        stages = usual_stages(1 / rate, count / rate / 10)
-        hints = (
-            [advice(search, stages, fit.misfit, dof * scatter.u**2)]
-            if fit.misfit
-            else pattern_advice(solution, stages, coloured_squares(solution.residuals))
-        )
-        fit = dataclasses.replace(fit, warnings=(*fit.warnings, *hints))
-    scale = family.scale
-    banded = with_band_misfit(
-        fit.transducer, excitation * scale, residuals, rate, scatter, reference.scaled(scale)
+    if not advise:
+        return fit
+    stages = usual_stages(1 / rate, count / rate / 10)
+    if fit.misfit:
+        hints: list[str] = [advice(search, stages, fit.misfit, dof * scatter.u**2)]
+    else:
+        hints = pattern_advice(solution, stages, coloured_squares(solution.residuals))
+    comparison = compare(excitation, y.values, residuals, rate, lambda f: K(1j * math.tau * f), scatter)
+    validation = dataclasses.replace(
+        with_band_misfit(model_of(fit.transducer).validation, [comparison]),
+        operating_point=_operating_point(fit, whole, K, x, y),
     )
-    return dataclasses.replace(fit, transducer=banded)
+    transducer = with_validation(fit.transducer, validation)
+    return dataclasses.replace(fit, transducer=transducer, warnings=(*fit.warnings, *hints))
+
+
+def _operating_point(
+    fit: Identification, pair: Pair, K: TransferFunction, x: Record, y: Record
+) -> OperatingPoint | None:
+    """None for a sensor that integrates, whose output has no steady level."""
+    if not K.denominator[-1]:
+        return None
+    model, (free, rest) = model_of(fit.transducer), pair.free_and_rest(K)
+    # A record without a unit was taken to be in the gain's.
+    gain = chain_gain(model)
+    below = (x.unit or (gain.below if gain else "")) if model.nonlinearity is None else ""
+    x, y = Record(pair.x, pair.rate, below), Record(pair.y, pair.rate, y.unit or (gain.above if gain else ""))
+    static, level = float(K.numerator[-1] / K.denominator[-1]), float(pair.period.mean() + pair.x[0])
+    return operating_point(x, y, static, rest, level, free[:-1])
 
 
 def _likely_delays(pair: Pair) -> list[float]:
     """In s, up to and around the peak of the records' cross-correlation."""
     cross = fft.rfft(one_period(pair.y - pair.y[0])) * (pair.spectrum * pair.frequency).conj()
-    lag = int(np.abs(fft.irfft(cross))[: len(pair.y) // 2].argmax())
-    delays = np.r_[0.3, max(lag, 1) * np.linspace(0.05, 1.2, 24), lag - np.geomspace(0.5, 30, 12)] / pair.rate
-    return [float(delay) for delay in delays if delay > 0]
+    correlation = np.abs(fft.irfft(cross))
+    lag, lead = (int(side[: len(pair.y) // 2].argmax()) for side in (correlation, correlation[::-1]))
+    delays = np.r_[0.3, max(lag, 1) * np.linspace(0.05, 1.2, 24), lag - np.geomspace(0.5, 30, 12)]
+    leads = np.r_[0.5, (lead + 1) * np.array([1, 1.5, 2.5])]
+    return [float(delay) for delay in np.r_[delays[delays > 0], -leads] / pair.rate]
 
 
 def _banded(values: Floats) -> Floats:
@@ -192,10 +217,11 @@ def _weighted(
     left = float(rest @ rest) / dof - carried
     if left > carried + _FLOOR_SLACK * own.u**2:
         # The model's own error outweighs both noises. With their weights it would hide under a resonance.
-        return search, with_colour(search, search.covariance * (left + carried))
+        return search, covariance_of(search, left + carried)
     # The residuals give the output's noise only as well as what the reference carries is known.
     slack = (_FLOOR_SLACK - 1) * carried
     variance = max(own.u**2 if own.source == "stated" else min(own.u**2, left + slack), left - slack)
+    variance = max(variance, own.u**2 / 100)
     share = pair.signal_share(noise)
     bins = np.flatnonzero(share)
 
@@ -221,7 +247,7 @@ def _weighted(
     # The residuals correct the noise levels where they clearly differ, but do not undercut a stated one.
     above = special.chdtrc(weighted.count, weighted.count * mean_square)
     differs = above < POOR_FIT or (above > 1 - POOR_FIT and own.source != "stated")
-    covariance = with_colour(solution, solution.covariance * (mean_square if differs else 1))
+    covariance = covariance_of(solution, mean_square if differs else 1)
     if shift:
         moved = refine(problem(*shift), values, others, 3).values - values
         if ruled := list(compress(search.problem.family.free, moved**2 > np.diag(covariance))):

@@ -17,8 +17,9 @@ from dynunc.identification._advice import advice, poor_fit, unseen_misfit, usual
 from dynunc.identification._choice import choose, refuse_values, usual_models
 from dynunc.identification._data_units import in_data_units
 from dynunc.identification._family import Family, Fixed, GivenModel, family_of
-from dynunc.identification._fitted import fitted_transducer
+from dynunc.identification._fitted import fitted_names, fitted_transducer
 from dynunc.identification._identification import Evidence, Identification
+from dynunc.identification._shared_rows import shared_error, shared_sizes
 from dynunc.identification._solve import POOR_FIT, Problem, solve
 from dynunc.identification._starts import EmpiricalTransfer, starting_values
 from dynunc.lti import TransferFunction
@@ -26,11 +27,10 @@ from dynunc.transducers import (
     CalibrationTable,
     Parameters,
     Rows,
-    Validation,
     as_table,
     checked_rows,
+    model_of,
     rows_of,
-    shared_error,
     with_validation,
 )
 from dynunc.units import sides
@@ -126,10 +126,12 @@ def fit_rows(
         return _fit_family(family_of(model, parameters, fixed), rows, u_common, advise=True)
     refuse_values(parameters, fixed)
     names = usual_models(with_delay=rows.phase is not None)
-    return choose(lambda name: _fit_family(family_of(name, None, ()), rows, u_common), names)
+    return choose(
+        lambda family, advise: _fit_family(family, rows, u_common, advise), names, sides(rows.unit)[1]
+    )
 
 
-def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool = False) -> Identification:
+def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool) -> Identification:
     common, notes = check.not_negative("u_common", u_common), list(rows.warnings)
     if common >= 1:
         raise DynuncError(f'u_common: {common:g} is {100 * common:g} % of the gain. Write it as "0.5 %".')
@@ -146,9 +148,12 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool 
         ratio = coefficients(1j * omega) / measured
         return np.array([1 - np.abs(ratio), -np.angle(ratio)][: len(u)])
 
-    def whitened(coefficients: TransferFunction, _: Floats) -> Floats:
-        z, r = deviations(coefficients) / u, rows.correlation
+    def whiten(relative: Floats) -> Floats:
+        z, r = relative / u, rows.correlation
         return z[0] if len(z) == 1 else np.r_[z[0], (z[1] - r * z[0]) / np.sqrt(1 - r**2)]
+
+    def whitened(coefficients: TransferFunction, _: Floats) -> Floats:
+        return whiten(deviations(coefficients))
 
     size = float(np.linalg.norm(1 / u))
     weight = 1 / (rows.magnitude * np.linalg.norm(u, axis=0))
@@ -163,13 +168,17 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool 
     misfit = math.sqrt(len(u) * (chi2 - dof)) / size if poor else 0.0
     covariance = solution.covariance * widening
     coefficients = solution.coefficients
-    if common:
-        raised = whitened(
-            dataclasses.replace(coefficients, numerator=coefficients.numerator * (1 + common)),
-            solution.others,
-        )
-        shift = solution.influence @ (raised - solution.residuals)
-        covariance += np.outer(shift, shift)
+    # An error that all rows share moves the parameters. What they cannot follow stays with the model.
+    shared, bend = (
+        shared_sizes(rows.frequency, deviations(coefficients), u, poor) if weighted else (0 * u, 0.0)
+    )
+    sides_of = np.eye(len(u))[:, :, None]
+    left = np.full(u.shape, bend**2)
+    for error in (whiten(side * shared) for side in sides_of):
+        covariance += np.outer(solution.influence @ error, solution.influence @ error)
+        left += ((error - solution.directions @ (solution.directions.T @ error)).reshape(u.shape) * u) ** 2
+    shift = solution.influence @ whiten(sides_of[0] * common * np.abs(coefficients(1j * omega) / measured))
+    covariance += np.outer(shift, shift)
     transducer, more = fitted_transducer(solution, covariance, math.inf if weighted else dof, misfit)
     if poor:
         notes.append(poor_fit(chi2, dof, math.sqrt(widening), misfit))
@@ -181,13 +190,12 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool 
         notes.append(
             Note("The data have no uncertainties, so the covariance comes from their scatter alone.")
         )
-    if weighted and not common and special.chdtr(dof, chi2) < POOR_FIT:
+    if weighted and special.chdtr(dof, chi2) < POOR_FIT:
         notes.append(
             Note(
-                "Chi-square is improbably low: {chi2:.3g} on {dof} degrees of freedom. Either the "
-                "uncertainties are expanded ones; then give their k. Or they are mostly an error that all "
-                "rows share, which does not average out; then the gain's uncertainty is too small until you "
-                "give that error as u_common.",
+                "Chi-square is improbably low: {chi2:.3g} on {dof} degrees of freedom. So the uncertainties "
+                "were taken to be mostly an error that all rows share, which does not average out. If they "
+                "are expanded ones, give their k.",
                 chi2=chi2,
                 dof=dof,
             )
@@ -196,10 +204,16 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool 
         notes.append(
             Note("The model is far from the data. Check the phase's unit and sign; a lag is negative.")
         )
-    shared = shared_error(rows.frequency, deviations(coefficients), u) if weighted else None
+    known = dataclasses.replace(
+        model_of(transducer).validation,
+        calibrated_to=float(rows.frequency[-1]),
+        shared=shared_error(rows.frequency, np.sqrt(left)),
+    )
+    # What the rows' own records showed holds for a model of them too.
+    validation = known.in_series(rows.validation, rows.validation.operating_point)
     return Identification(
-        with_validation(transducer, Validation(misfit, float(rows.frequency[-1]), shared=shared)),
-        family.free,
+        with_validation(transducer, validation),
+        fitted_names(solution),
         chi2 if weighted else None,
         dof,
         deviations(coefficients),
@@ -235,7 +249,8 @@ def _likely_delays(omega: Floats, phase: Floats | None) -> list[float]:
     derivatives = fall[distinct] / (omega[distinct] - omega[0])
     typical = max(derivatives[-1], np.median(derivatives), least)
     near = typical - np.linspace(-3, 12, 16) / omega.max()
-    return [least, *(typical * np.linspace(0.05, 1.1, 22)).tolist(), *near[near > 0].tolist()]
+    leading = min(derivatives[-1], np.median(derivatives), -least)
+    return [least, leading, *(typical * np.linspace(0.05, 1.1, 22)).tolist(), *near[near > 0].tolist()]
 
 
 def _persistence(residuals: Floats) -> float:

@@ -14,8 +14,8 @@ from scipy import special
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
-from dynunc.identification._advice import advice, unseen_misfit, usual_stages
-from dynunc.identification._band_misfit import with_band_misfit
+from dynunc.identification._advice import advice, longest_hidden_lag, unseen_misfit, usual_stages
+from dynunc.identification._band_misfit import compare, with_band_misfit
 from dynunc.identification._choice import FOR_STEPS, choose, refuse_values, usual_models
 from dynunc.identification._data_units import in_data_units
 from dynunc.identification._family import Family, Fixed, GivenModel, family_of
@@ -23,18 +23,20 @@ from dynunc.identification._identification import Curves, Identification
 from dynunc.identification._plunges import GivenStep, Plunge, for_each, onset_of, read_plunges
 from dynunc.identification._record_fit import (
     Spread,
+    covariance_by,
+    covariance_of,
     empirical_transfer,
     identification_from,
     output_noise,
     tries_for,
-    with_colour,
 )
 from dynunc.identification._solve import POOR_FIT, InseparableError, Problem, Solution, solve
+from dynunc.identification._spoiled import gap_errors
 from dynunc.identification._starts import signature, starting_values
 from dynunc.identification._transients import less_best_of, step_response
 from dynunc.lti import TransferFunction
 from dynunc.records import MIN_SAMPLES, Noise, Record
-from dynunc.transducers import Parameters, chain_gain, load_model, model_of
+from dynunc.system import Parameters, chain_gain, load_model, model_of, with_validation
 from dynunc.units import convert, number_in, parse_unit, split_quantity
 
 _FEW_POINTS = 64
@@ -111,7 +113,7 @@ def fit_step(
     if family is None:
         refuse_values(parameters, fixed)
         names = usual_models(FOR_STEPS, with_delay=start is not None)
-        return choose(lambda name: _fit_steps(family_of(name, None, ()), steps, unit, scatter, False), names)
+        return choose(lambda each, advise: _fit_steps(each, steps, unit, scatter, advise), names, unit)
     try:
         return _fit_steps(family, steps, unit, scatter, True)
     except InseparableError:
@@ -221,11 +223,16 @@ def _fit_steps(
     variance = max(
         float(solution.residuals @ solution.residuals) / dof, stated, (1e-15 * solution.problem.size) ** 2
     )
-    spread = Spread(with_colour(solution, solution.covariance * variance), math.inf if stated else dof)
+    gaps = gap_errors(np.concatenate([step.plunge.u for step in steps]))
+    covariance = covariance_of(solution, variance)
+    by_records = covariance_by(solution, gaps, max(step.plunge.u_clock for step in steps))
+    spread = Spread(covariance + by_records, math.inf if stated else dof)
     curves = _curves(solution, steps, noise.u if noise else math.sqrt(variance))
     between = _between_steps(solution, curves.breaks, variance, notes)
     fit = identification_from(solution, curves, noise, dof, between or spread, notes)
-    if advise and (fit.misfit or not noise) and not between:
+    if not advise:
+        return fit
+    if (fit.misfit or not noise) and not between:
         stages = usual_stages(
             1 / first.rate, len(first.times) / first.rate / 3, with_delay=steps[0].start is not None
         )
@@ -235,16 +242,23 @@ def _fit_steps(
             else unseen_misfit(solution, stages, dof)
         )
         fit = dataclasses.replace(fit, warnings=(*fit.warnings, *hints))
+    validation = model_of(fit.transducer).validation
+    if curves.start_is_fitted:
+        # A quick second lag only moves the fitted start. It lies anywhere up to the longest that would fit.
+        slow_noise = float((np.diag(covariance) / np.diag(solution.covariance)).min())
+        rise_time = max(step.rise / step.plunge.rate for step in steps)
+        hidden = longest_hidden_lag(solution, slow_noise, rise_time)
+        validation = dataclasses.replace(validation, u_time=hidden / math.sqrt(3))
     if noise and len(steps) == 1 and first.is_even and count >= MIN_SAMPLES:
-        shift = float(solution.others.sum())
-        size = (
-            np.polyfit(steps[0].response(solution.coefficients, shift), curves.modelled, 1)[0] * family.scale
-        )
+        K, shift = solution.coefficients, float(solution.others.sum())
+        size = np.polyfit(steps[0].response(K, shift), curves.modelled, 1)[0]
         excitation = size * np.clip(np.arange(count) - steps[0].origin(shift) + 0.5, 0, 1)
         if np.ptp(excitation):
-            banded = with_band_misfit(fit.transducer, excitation, fit.residuals, first.rate, noise)
-            fit = dataclasses.replace(fit, transducer=banded)
-    return fit
+            comparison = compare(
+                excitation, first.values, fit.residuals, first.rate, lambda f: K(1j * math.tau * f), noise
+            )
+            validation = with_band_misfit(validation, [comparison])
+    return dataclasses.replace(fit, transducer=with_validation(fit.transducer, validation))
 
 
 def _freedom(family: Family, steps: Sequence[_Step]) -> int:

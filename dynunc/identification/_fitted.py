@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from itertools import compress
 
 import numpy as np
 
@@ -22,12 +23,20 @@ _K95 = 1.96
 _WIDENINGS = (1.25, 1.6, 2.2, 3.2, 5.0)
 
 
+def _leads(solution: Solution) -> np.ndarray:
+    """Which parameters are delays, if they add up to less than 0. Then the channels' timing differs."""
+    return solution.problem.family.delays & (solution.coefficients.delay < 0)
+
+
+def fitted_names(solution: Solution) -> tuple[str, ...]:
+    """The parameters that hold a fitted value."""
+    return tuple(compress(solution.problem.family.free, ~_leads(solution)))
+
+
 def _fitted_model(solution: Solution) -> Model:
-    family = solution.problem.family
+    family, values = solution.problem.family, np.where(_leads(solution), 0, solution.values)
     try:
-        return model_of(family.transducer).at_values(
-            dict(zip(family.free, solution.values.tolist(), strict=True))
-        )
+        return model_of(family.transducer).at_values(dict(zip(family.free, values.tolist(), strict=True)))
     except DynuncError as error:
         raise DynuncError(f"the best fit is no valid model. Check the sign of the phase: {error}") from None
 
@@ -53,11 +62,16 @@ def fitted_transducer(
         jacobian = jacobian_of(problem, fixed, fixed.values, steps, solution.others)
         pull = solution.influence @ jacobian[:, : len(held)] / steps
         covariance = np.block([[covariance + pull @ prior @ pull.T, pull @ prior], [prior @ pull.T, prior]])
+    leads = _leads(solution)
     quantities = {
-        name: Quantity(value, math.sqrt(variance), unit=old.parameters[name].unit, dof=dof)
-        for name, value, variance in zip(free, solution.values.tolist(), np.diag(covariance), strict=False)
+        name: Quantity(*((0.0, 0.0) if is_lead else (value, u)), unit=old.parameters[name].unit, dof=dof)
+        for name, value, u, is_lead in zip(
+            free, solution.values.tolist(), np.sqrt(np.diag(covariance)).tolist(), leads, strict=False
+        )
     }
-    transducer = moved.replace(quantities, correlations=as_pairs([*free, *held], normalised(covariance)))
+    kept = np.r_[~leads, np.ones(len(held), bool)]
+    pairs = as_pairs(list(compress([*free, *held], kept)), normalised(covariance[np.ix_(kept, kept)]))
+    transducer = moved.replace(quantities, correlations=pairs)
     notes = [*transducer.warnings, *_competing_notes(solution, np.sqrt(np.diag(covariance))[: len(free)])]
     notes += one_sided
     if rough := [name for name in free if relative[name] > _ROUGH]:
@@ -66,10 +80,19 @@ def fitted_transducer(
                 "The data barely determine {names}, so the covariance is only rough.", names=", ".join(rough)
             )
         )
-    return with_validation(transducer, Validation(misfit, model_of(old).validation.calibrated_to)), [
-        *notes,
-        *nonlinearity_note(transducer),
-    ]
+    validation = Validation(misfit, model_of(old).validation.calibrated_to)
+    if leads.any():
+        lead = moved.delay - solution.coefficients.delay
+        u_lead = lead * float(np.linalg.norm([relative[name] for name in compress(free, leads)]))
+        validation = dataclasses.replace(validation, lead=lead, u_time=u_lead)
+        notes.append(
+            Note(
+                "The output leads the reference by {time}, as a clock that is off or a slow reference makes "
+                "it do. The model keeps that apart from its delay, and a restoration undoes it.",
+                time=in_words(lead, "s"),
+            )
+        )
+    return with_validation(transducer, validation), [*notes, *nonlinearity_note(transducer)]
 
 
 def _competing_notes(solution: Solution, u: Floats) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,10 +20,11 @@ from dynunc.identification._estimate import Estimate
 from dynunc.identification._pair import as_pair
 from dynunc.identification._plunges import is_several
 from dynunc.identification._record_fit import check_varies
+from dynunc.identification._table_check import table_validation
 from dynunc.identification._tones import lines_in, steps_in, tone_response
 from dynunc.records import Record
-from dynunc.transducers import CalibrationTable, Rows, average_rows, frequency_groups, group_means, table_of
-from dynunc.units import convert, positive, ratio
+from dynunc.system import CalibrationTable, Rows, average_rows, frequency_groups, group_means, table_of
+from dynunc.units import convert, positive, ratio, unit_step
 
 MAX_RESPONSE_SAMPLES = 50_000_000
 _LONG = 200_000
@@ -44,8 +46,8 @@ def frequency_response(
     """Measure a frequency response from records of a reference and of the sensor.
 
     Tones, together or one after another, give a row each: the ratio of two sine fits. A sweep, noise or
-    hammer blows give rows wherever the reference has energy. The uncertainties are from noise and scatter
-    alone.
+    hammer blows give rows wherever the reference has energy. The table of those also keeps the output's
+    offset and, band by band, the part of it that the reference does not explain.
 
     Parameters
     ----------
@@ -83,7 +85,7 @@ def frequency_response(
         else [positive("frequencies", f, "Hz") for f in np.atleast_1d(frequencies).tolist()]
     )
     pairs = _pairs(reference, output, sample_rate)
-    estimates = _estimates(pairs, excitation, named)
+    estimates, broad = _estimates(pairs, excitation, named)
     if not (estimates := [each for each in estimates if len(each.frequency)]):
         raise DynuncError(
             "the output follows the reference at no frequency. Check the channels, and that the records are "
@@ -92,10 +94,29 @@ def frequency_response(
     notes = tuple(note for pair in pairs for record in pair for note in record.warnings)
     x, y = pairs[0]
     unit = ratio(y.unit, x.unit) if x.unit and y.unit and x.unit != y.unit else ""
-    rows = average_rows([_rows(each, unit) for each in estimates], independent=True)
+    spoiled = max(math.hypot(*map(_spoiled_share, pair)) for pair in pairs)
+    rows = average_rows([_rows(each, unit, spoiled) for each in estimates], independent=True)
     labels = frequency_groups([each.frequency for each in estimates])
     coherence = group_means(labels, np.concatenate([each.coherence for each in estimates]))
-    return table_of(replace(rows, warnings=(*notes, *rows.warnings)), u_common, coherence)
+    rows = _with_clock(replace(rows, warnings=(*notes, *rows.warnings)), y.u_sample_rate / y.sample_rate)
+    if broad:
+        rows = replace(rows, validation=table_validation(table_of(rows, 0.0), broad))
+    return table_of(rows, u_common, coherence)
+
+
+def _with_clock(rows: Rows, u_clock: float) -> Rows:
+    """A relative error of the sample rate moves each row along the response."""
+    if not u_clock or len(rows.frequency) < 2 or rows.phase is None:
+        return rows
+    slopes = np.gradient([rows.magnitude, np.unwrap(rows.phase)], np.log(rows.frequency), axis=1)
+    u_magnitude, u_phase = np.hypot(np.array([rows.u_magnitude, rows.u_phase]), u_clock * slopes)
+    return replace(rows, u_magnitude=u_magnitude, u_phase=u_phase)
+
+
+def _spoiled_share(record: Record) -> float:
+    """The RMS uncertainty of its filled and redrawn samples, over its own RMS."""
+    u = record.u_interpolation
+    return 0.0 if u is None else float(np.sqrt(np.mean(u**2)) / record.values.std())
 
 
 def _pairs(reference: Any, output: Any, sample_rate: float | str | None) -> list[tuple[Record, Record]]:
@@ -122,13 +143,21 @@ def _pair(reference: Any, output: Any, sample_rate: float | str | None) -> tuple
 def _like(record: Record, first: Record) -> Record:
     if not (record.unit and first.unit):
         return record
-    return replace(record, values=convert(record.values, record.unit, first.unit), unit=first.unit)
+    u = record.u_interpolation
+    return replace(
+        record,
+        values=convert(record.values, record.unit, first.unit),
+        unit=first.unit,
+        u_interpolation=None if u is None else u * unit_step(record.unit, first.unit),
+    )
 
 
 def _estimates(
     pairs: Sequence[tuple[Record, Record]], kind: Excitation, named: list[float]
-) -> list[Estimate]:
+) -> tuple[list[Estimate], list[tuple[Record, Record]]]:
+    """The estimates, and the pairs that are not tones."""
     found: list[Estimate] = []
+    wide = []
     struck = defaultdict[float, list[tuple[Floats, Floats, list[slice]]]](list)
     broad = defaultdict[tuple[float, int], list[Spectra]](list)
     for reference, output in pairs:
@@ -138,6 +167,7 @@ def _estimates(
             found.append(tone_response(x, y, rate, named, every=True))
         elif kind in ("auto", "impact") and (blows := blows_in(x, forced=kind == "impact")):
             struck[rate].append((x, y, blows))
+            wide.append((reference, output))
         elif (kind == "tones" or (kind == "auto" and _may_be_tones(spectra))) and (
             tones := _tones(x, y, rate, forced=kind == "tones")
         ):
@@ -152,10 +182,10 @@ def _estimates(
             )
         else:
             broad[rate, len(x)].append(spectra)
+            wide.append((reference, output))
     found += [blow_response(records, rate) for rate, records in struck.items()]
-    return found + [
-        each for (rate, _), records in broad.items() for each in broadband_responses(records, rate)
-    ]
+    found += [each for (rate, _), records in broad.items() for each in broadband_responses(records, rate)]
+    return found, wide
 
 
 def _may_be_tones(spectra: Spectra) -> bool:
@@ -174,9 +204,8 @@ def _tones(x: Floats, y: Floats, rate: float, forced: bool) -> list[Estimate]:
     return [tone_response(x, y, rate, lines)] if (lines := lines_in(x, rate, forced=forced)) else []
 
 
-def _rows(estimate: Estimate, unit: str) -> Rows:
+def _rows(estimate: Estimate, unit: str, spoiled: float) -> Rows:
     size, zeros = np.abs(estimate.gain), np.zeros(len(estimate.gain))
-    angle = np.angle(estimate.gain)
-    return Rows(
-        estimate.frequency, size, angle, estimate.u * size, estimate.u, zeros, unit, estimate.warnings
-    )
+    angle, u = np.angle(estimate.gain), np.hypot(estimate.u, spoiled)
+    u_size = np.hypot(u, estimate.u_bias) * size
+    return Rows(estimate.frequency, size, angle, u_size, u, zeros, unit, estimate.warnings)

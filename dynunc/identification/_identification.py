@@ -94,7 +94,7 @@ class Identification(Tabular):
     def response_times(self) -> Mapping[str, Quantity]:
         """t50, t63 and t90 of the model's step response; empty if that has no final value.
 
-        Where a step's start was fitted, they leave out any delay or much quicker lag, which only move it.
+        Where a step's start was fitted, they leave out any delay, and count a lag too quick to see.
         """
         return response_times(model_of(self.transducer))
 

@@ -10,6 +10,7 @@ from scipy import fft, ndimage
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
+from dynunc.identification._spoiled import unclipped
 from dynunc.identification._transients import homogeneous_solutions, less_best_of
 from dynunc.lti import TransferFunction, one_period
 from dynunc.records import Noise, Record, as_record
@@ -24,6 +25,15 @@ _QUIET = 0.01
 def _smoothed(power: Floats, padding: float) -> Floats:
     width = round(_SMOOTHING * padding) | 1
     return np.asarray(ndimage.convolve1d(power, np.full(width, 1 / width)), float)
+
+
+def end_taper(x: Floats, noise: float) -> Floats:
+    """1, but falling over the outer half to each end through which the signal `x` runs on."""
+    taper, edge = np.sin(np.linspace(0, np.pi, len(x))) ** 2, max(len(x) // 50, 4)
+    for end, half in ((x[:edge], slice(len(x) // 2)), (x[-edge:], slice(len(x) // 2, None))):
+        if np.ptp(end) - 6 * noise <= _QUIET * np.ptp(x):
+            taper[half] = 1
+    return taper
 
 
 def as_pair(
@@ -41,7 +51,9 @@ def as_pair(
         raise DynuncError(
             f"the input starts at {x.start:g} s and the output at {y.start:g} s. Cut them alike."
         )
-    return x, y
+    if np.ptp(x.values) and np.array_equal(x.values, y.values):
+        raise DynuncError("the input and the output are the same samples. Check the channels.")
+    return unclipped("input", x), unclipped("output", y)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,10 +104,7 @@ class Pair:
         like excitation, but tells only of the initial state.
         """
         steps, count = np.diff(self.x), len(self.x)
-        taper, edge = np.sin(np.linspace(0, np.pi, count - 1)) ** 2, max(count // 50, 4)
-        for end, half in ((steps[:edge], slice(count // 2)), (steps[-edge:], slice(count // 2, None))):
-            if max(np.ptp(np.cumsum(end)) - 6 * noise.u, 0) <= _QUIET * np.ptp(self.x):
-                taper[half] = 1
+        taper = end_taper(self.x[1:], noise.u)
         undone = np.abs(
             fft.rfft(steps * taper, count)[1:] / (2 * np.sin(np.pi * self.own_frequency[1:] / self.rate))
         )
@@ -111,7 +120,7 @@ class Pair:
 
     def output_error(self, K: TransferFunction, _: Floats | None = None) -> Floats:
         """The output less the model's, in time, with the best offset and initial state."""
-        return less_best_of(*self._free_and_rest(K))
+        return less_best_of(*self.free_and_rest(K))
 
     def weighted_error(
         self, K: TransferFunction, bins: NDArray[np.int_], own: float, reference: Floats
@@ -122,14 +131,15 @@ class Pair:
         given as the series that has those bins for its spectrum, which is white where the model is right.
         """
         variances = own + np.abs(K(1j * math.tau * self.own_frequency[bins])) ** 2 * reference
-        free, rest = self._free_and_rest(K)
+        free, rest = self.free_and_rest(K)
         # The offset has no part in these bins. All rows of `free` but the last are free of it.
         spectra = fft.rfft(np.vstack([free[:-1], rest]), norm="ortho")[:, bins] / np.sqrt(variances)
         parts = np.ascontiguousarray(spectra).view(float)
         left = less_best_of(parts[:-1], parts[-1]).view(complex)
         return np.asarray(fft.irfft(np.r_[0, left], 2 * len(bins) + 1, norm="ortho"), float)
 
-    def _free_and_rest(self, K: TransferFunction) -> tuple[Floats, Floats]:
+    def free_and_rest(self, K: TransferFunction) -> tuple[Floats, Floats]:
+        """The sensor's transients and then its step, and the output less the response to x less its mean."""
         count, driven = len(self.y), np.zeros(len(self.spectrum), complex)
         driven[self._used] = K(1j * math.tau * self.frequency[self._used]) * self.spectrum[self._used]
         rest = self.y - fft.irfft(driven, len(self.period))[:count]

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from dynunc._arrays import Floats, finite_array
 from dynunc._errors import DynuncError, located
 from dynunc.identification._record_fit import MAX_FIT_SAMPLES, check_varies
+from dynunc.identification._spoiled import unclipped
 from dynunc.records import MIN_SAMPLES, Points, Record, as_record
 from dynunc.units import convert, positive
 
@@ -28,8 +29,12 @@ class Plunge:
 
     times: Floats
     values: Floats
+    u: Floats
+    """Of each value that was filled in or redrawn; 0 for the others."""
     unit: str = ""
     warnings: tuple[str, ...] = ()
+    u_clock: float = 0.0
+    """The relative standard uncertainty of the time scale."""
 
     @cached_property
     def rate(self) -> float:
@@ -91,7 +96,8 @@ def read_plunges(
         with located(f"step {number}"):
             plunge = _plunge(one, at, sample_rate)
             if plunges and plunge.unit and (unit := plunges[0].unit):
-                plunge = replace(plunge, values=convert(plunge.values, plunge.unit, unit), unit=unit)
+                u = convert(plunge.u, plunge.unit, unit, difference=True)
+                plunge = replace(plunge, values=convert(plunge.values, plunge.unit, unit), u=u, unit=unit)
         plunges.append(plunge)
     return plunges
 
@@ -113,9 +119,15 @@ def _plunge(given: Any, times: Any, sample_rate: float | str | None) -> Plunge:
     if not (steps := np.diff(at)).min() > 0:
         raise DynuncError(f"times: entry {int(steps.argmin()) + 2} is not after the one before. Sort them.")
     check_varies("output", values)
-    plunge = Plunge(at, values, *((given.unit, given.warnings) if is_timed else ()))
-    as_record("values", plunge.record, None, MAX_FIT_SAMPLES)
-    return plunge
+    filled = given.u_interpolation if isinstance(given, Record) else None
+    plunge = Plunge(at, values, 0 * values, *((given.unit, given.warnings) if is_timed else ()))
+    record = as_record("values", plunge.record, None, MAX_FIT_SAMPLES)
+    if not plunge.is_even or len(values) < MIN_SAMPLES:
+        return plunge
+    whole = unclipped("values", replace(record, u_interpolation=filled, warnings=plunge.warnings))
+    u = plunge.u if whole.u_interpolation is None else whole.u_interpolation
+    u_clock = given.u_sample_rate / given.sample_rate if isinstance(given, Record) else 0.0
+    return Plunge(at, whole.values, u, plunge.unit, whole.warnings, u_clock)
 
 
 def onset_of(plunge: Plunge, noise: float) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """What the fits to a record pair and to a step share: their starts, their noise and their covariance."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +11,12 @@ from scipy import fft, special
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.identification._advice import poor_fit
-from dynunc.identification._fitted import fitted_transducer
+from dynunc.identification._fitted import fitted_names, fitted_transducer
 from dynunc.identification._identification import Curves, Evidence, Identification
 from dynunc.identification._solve import POOR_FIT, Solution
-from dynunc.identification._starts import EmpiricalTransfer
-from dynunc.records import Noise, Record, noise_of
+from dynunc.identification._starts import EmpiricalTransfer, slowed
+from dynunc.lti import TransferFunction
+from dynunc.records import Noise, Record, noise_of, noise_spectrum
 
 MAX_FIT_SAMPLES = 2_000_000
 
@@ -85,7 +87,7 @@ def identification_from(
         notes.append(poor_fit(chi2, dof, math.sqrt((np.diag(spread.covariance) / expected).max()), misfit))
     evidence = Evidence(curves, family, float(solution.residuals @ solution.residuals))
     warnings = tuple(dict.fromkeys([*notes, *more]))
-    return Identification(transducer, family.free, chi2, dof, residuals, warnings, evidence)
+    return Identification(transducer, fitted_names(solution), chi2, dof, residuals, warnings, evidence)
 
 
 def bands_of(count: int) -> tuple[NDArray[np.int_], NDArray[np.int_]]:
@@ -106,18 +108,30 @@ def coloured_squares(residuals: Floats) -> float:
     return 2 * float((sums - power.mean() * width)[high].sum())
 
 
-def with_colour(solution: Solution, known: Floats) -> Floats:
-    """The covariance for residuals of the spectrum that these have, where that is more than `known`.
+def covariance_of(solution: Solution, variance: float) -> Floats:
+    """Of the parameters, in noise with the residuals' spectrum and at least the white `variance`.
 
-    That holds for white ones. Residuals that follow one another hold fewer independent values than samples.
+    Each cosine of the residuals moves the parameters by its influence, and the cosines are independent.
     """
     count = len(solution.residuals)
-    if not coloured_squares(solution.residuals):
-        return known
-    power = np.abs(fft.rfft(solution.residuals)) ** 2 / count
-    edges, width = bands_of(len(power))
-    sums = np.add.reduceat(power, edges)
-    effects = fft.rfft(solution.influence, axis=1)
-    spectrum = np.repeat(np.maximum(sums / width, power.mean()), width)
-    coloured = 2 / count * ((effects * spectrum) @ effects.conj().T).real
-    return coloured * max(1, (np.diag(known) / np.diag(coloured)).max())
+    taken_up = np.square(fft.dct(solution.directions, axis=0, norm="ortho")).sum(axis=1)
+    if (spectrum := noise_spectrum(solution.residuals, kept=1 - taken_up)) is None:
+        return solution.covariance * variance
+    influence = fft.dct(solution.influence, axis=1, norm="ortho")
+    # Even a random walk leaves about half as much in the residuals as it has in a cosine that is fitted.
+    power = np.minimum(
+        spectrum.at(np.arange(count) / (2 * count)), 2 * solution.residuals @ solution.residuals
+    )
+    return (influence * np.maximum(power, variance)) @ influence.T
+
+
+def covariance_by(solution: Solution, errors: Iterable[Floats], u_clock: float) -> Floats:
+    """Of the parameters, from independent `errors` of the data and a relative one of their time scale."""
+    if u_clock:
+        K, factor = solution.coefficients, 1 + u_clock
+        slower = TransferFunction(
+            slowed(K.numerator, factor), (slowed(K.denominator, factor),), K.delay * factor
+        )
+        errors = [*errors, solution.problem.at(slower, solution.others) - solution.residuals]
+    shifts = np.reshape([solution.influence @ error for error in errors], (-1, len(solution.values)))
+    return shifts.T @ shifts

@@ -25,5 +25,5 @@ def response_times(model: Model) -> dict[str, Quantity]:
         time = time_to(K.scaled(1 / K.static), level) or 0.0
         slope = step(K * TransferFunction([mp.one, mp.zero]), time)
         parts = [(level * float(change.static) - step(change, time)) / slope for change in changes]
-        found[key] = Quantity(time, math.hypot(*parts), unit="s", dof=dof)
+        found[key] = Quantity(time, math.hypot(*parts, model.validation.u_time), unit="s", dof=dof)
     return found

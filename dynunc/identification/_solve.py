@@ -87,6 +87,8 @@ class Solution:
     """The minima that fit about as well, best first: by how much their chi-square is more, and where."""
     idle: NDArray[np.bool_]
     """Which of the `others` change nothing."""
+    directions: Floats
+    """Orthonormal columns that span what the fit has taken out of the residuals."""
 
     @property
     def coefficients(self) -> TransferFunction:
@@ -136,7 +138,8 @@ def solution_at(
     norms = np.linalg.norm(own, axis=0)
     influence = -np.linalg.pinv(own / norms) * (values / norms)[:, None]
     residuals = problem.at(problem.family.at(values)[0], others)
-    return Solution(problem, values, others, residuals, influence, competing_minima, idle)
+    directions = np.linalg.qr(np.c_[own, rest[:, ~idle]])[0]
+    return Solution(problem, values, others, residuals, influence, competing_minima, idle, directions)
 
 
 def jacobian_of(problem: Problem, family: Family, values: Floats, steps: Floats, others: Floats) -> Floats:
@@ -183,11 +186,17 @@ def _preferred(fits: Sequence[Minimum], given: Floats, chosen: np.ndarray, unit:
 
 
 def refine(problem: Problem, start: Floats, others: Floats, most_steps: int = 80) -> Minimum:
-    """The minimum that lies downhill of `start`. Parameters change by factors, and so keep their signs."""
+    """The minimum that lies downhill of `start`. Parameters change by factors, and so keep their signs.
+
+    Only a delay may pass through 0, since two channels' clocks can differ either way.
+    """
 
     def unpacked(x: Floats) -> tuple[Floats, Floats]:
         x = np.clip(np.nan_to_num(x), -200, 200)
-        return start * np.exp(x[: len(start)]), others + x[len(start) :]
+        own = x[: len(start)]
+        return start * np.where(problem.family.delays, 1 + np.sinh(own), np.exp(own)), others + x[
+            len(start) :
+        ]
 
     def residuals(x: Floats) -> Floats:
         values, rest = unpacked(x)

@@ -108,10 +108,10 @@ def _linear_fit(
         solution = np.linalg.lstsq(system[:, :-1] / norms, -system[:, -1])[0] / norms
         b[-1 - above], a[-1 - below] = solution[: len(above)], np.append(solution[len(above) :], 1)
         weight = empirical.weight / np.abs(polynomial_at(a, s))
-    return TransferFunction(_slowed(b, 1 / scale), (_slowed(np.abs(a), 1 / scale),), delay)
+    return TransferFunction(slowed(b, 1 / scale), (slowed(np.abs(a), 1 / scale),), delay)
 
 
-def _slowed(polynomial: Floats, factor: float) -> Floats:
+def slowed(polynomial: Floats, factor: float) -> Floats:
     """The polynomial in factor*s."""
     return polynomial * factor ** np.arange(len(polynomial) - 1.0, -1, -1)
 
@@ -133,7 +133,7 @@ def _stretched(
         )
         factors = (np.exp(np.log(roots[roots > 0]).mean()) / corners).tolist()
     for factor in factors:
-        b, a = _slowed(shape.numerator, factor), _slowed(shape.denominator, factor)
+        b, a = slowed(shape.numerator, factor), slowed(shape.denominator, factor)
         undelayed = TransferFunction(b, (a,))(1j * empirical.omega) * empirical.weight
         power = np.vdot(undelayed, undelayed).real
         if not empirical.has_phase:

@@ -10,6 +10,7 @@ from scipy import fft, ndimage
 
 from dynunc._arrays import Floats
 from dynunc.identification._estimate import Estimate
+from dynunc.identification._transients import less_best_of
 from dynunc.lti import Tone, fit_tone
 
 HARMONICS = 5
@@ -63,11 +64,22 @@ def lines_in(x: Floats, rate: float, *, forced: bool = False) -> list[float]:
         if power[peak]
         > _PROMINENT * np.quantile(power[max(peak - _NEIGHBOURS, 0) : peak + _NEIGHBOURS], 0.25)
     ]
+    # So few cycles may be a step or a pulse, unless a sine leaves next to nothing of them.
+    if lines and lines[0] < _MAIN_LOBE and not forced and not _is_sine(x, lines[0]):
+        return []
     inside = np.abs(np.arange(len(power))[:, None] - np.array(lines or [-9])).min(axis=1) <= _MAIN_LOBE
     above_floor = power.sum() - len(power) * np.median(power) / math.log(2)
     if len(lines) > _MOST_TONES or (not forced and power[inside].sum() < 0.95 * above_floor):
         return []
     return [line * rate / len(x) for line in lines]
+
+
+def _is_sine(x: Floats, cycles: float) -> bool:
+    """Of about so many `cycles`, with no more beside it than distortion."""
+    angles = np.outer(np.linspace(cycles - 0.5, cycles + 0.5, 41), np.linspace(0, math.tau, min(len(x), 512)))
+    some = x[np.linspace(0, len(x) - 1, angles.shape[1]).astype(int)]
+    left = min(less_best_of(np.array([np.sin(a), np.cos(a), a**0]), some).std() for a in angles)
+    return bool(left < 2 * _DISTORTION * some.std())
 
 
 def _has_cycles(x: Floats) -> bool:

@@ -6,8 +6,10 @@ from ._limits import MAX_BYTES as MAX_BYTES
 from ._noise import Noise as Noise
 from ._noise import estimated as estimated
 from ._noise import noise_of as noise_of
+from ._noise import quiet_level as quiet_level
 from ._noise import resolution as resolution
 from ._noise import white_floor as white_floor
+from ._noise_spectrum import noise_spectrum as noise_spectrum
 from ._options import LayoutOptions as LayoutOptions
 from ._options import Lines as Lines
 from ._options import ReadingOptions as ReadingOptions

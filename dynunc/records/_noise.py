@@ -11,38 +11,42 @@ from numpy.typing import ArrayLike
 
 from dynunc._arrays import Floats, finite_array, with_unit
 from dynunc._errors import DynuncError, located
+from dynunc.records._noise_spectrum import Spectrum, noise_spectrum
 from dynunc.records._record import Record
-from dynunc.records._samples import as_record
+from dynunc.records._samples import MIN_SAMPLES, as_record
 from dynunc.units import convert, split_quantity
 
 _SEGMENT = 64
 _MOST_SEGMENTS = 1000
-_LEAST_QUIET = 256
 _MOST_QUIET = 2**18
+_ONSET = 0.25
+"""An event is well under way where the record has moved by this share of its span."""
+_STANDS_OUT = 4.5
+"""In standard deviations: noise keeps within this, and a signal leaves it."""
+_ROUGH = 5
+"""Noise has steps of at least this many times its variance over the span: the larger, the rougher."""
 
 
 @dataclass(frozen=True, eq=False)
 class Noise:
     """Of RMS standard deviation `u`; `source` is "stated", "per sample", "record", "lead" or "floor".
 
-    `spectrum` is the variance of the white noise that would match at each frequency from 0 to half the
-    sample rate, as found from `count` samples. `each` holds a standard deviation for every sample.
+    It is white unless it has a `spectrum`, as found from `count` samples. `each` holds a standard deviation
+    for every sample.
     """
 
     u: float
     source: str
-    spectrum: Floats | None = None
+    spectrum: Spectrum | None = None
     count: float = math.inf
     each: Floats | None = None
 
     def power(self, frequency: Floats, rate: float) -> Any:
         """The variance of the matching white noise at `frequency`, for samples at `rate`; both in Hz."""
-        if self.spectrum is None:
-            return self.u**2
-        return np.interp(frequency, np.linspace(0, rate / 2, len(self.spectrum)), self.spectrum)
+        return self.u**2 if self.spectrum is None else self.spectrum.at(frequency / rate)
 
     def scaled(self, factor: float) -> "Noise":
-        spectrum = None if self.spectrum is None else self.spectrum * factor**2
+        spectrum = self.spectrum and Spectrum(self.spectrum.frequency, self.spectrum.power * factor**2)
         each = None if self.each is None else self.each * factor
         return Noise(self.u * factor, self.source, spectrum, self.count, each)
 
@@ -57,7 +61,7 @@ def noise_of(given: ArrayLike | Record | None, record: Record) -> Noise:
             values = convert(
                 quiet.values, quiet.unit or record.unit, record.unit or quiet.unit, difference=True
             )
-        return _coloured(values, "record")
+        return Noise(float(values.std()), "record", noise_spectrum(values, len(record.values)), len(values))
     if np.isscalar(given) or getattr(given, "ndim", 1) == 0:
         with located("noise"):
             number, unit = split_quantity(given)
@@ -78,13 +82,17 @@ def noise_of(given: ArrayLike | Record | None, record: Record) -> Noise:
 
 
 def estimated(values: Floats) -> Noise:
-    """White noise at the record's floor, unless the quiet interval before the signal shows more than that."""
-    floor, lead = white_floor(values), _quiet_lead(values)
-    if lead is not None:
-        found = _coloured(lead, "lead")
-        groups = np.array_split(np.asarray(found.spectrum), 4)
-        if max(group.mean() for group in groups) > floor**2 * (1.3 + 14 / math.sqrt(len(lead))):
-            return found
+    """White noise at the record's floor, unless the quiet before the signal shows more."""
+    floor = white_floor(values)
+    quiet = _quiet_start(values, floor)
+    if len(quiet) < _SEGMENT:
+        return Noise(floor, "floor")
+    u = max(float(quiet.std()), floor)
+    # Colour that only the last third shows is the signal's foot.
+    if noise_spectrum(quiet[: 2 * len(quiet) // 3]) and (found := noise_spectrum(quiet, len(values))):
+        return Noise(u, "lead", Spectrum(found.frequency, np.maximum(found.power, floor**2)), len(quiet))
+    if u > floor * (1 + _STANDS_OUT / math.sqrt(len(quiet))):
+        return Noise(u, "lead", count=len(quiet))
     return Noise(floor, "floor")
 
 
@@ -104,13 +112,9 @@ def white_floor(values: Floats) -> float:
     return max(math.sqrt(variance), resolution(values) / math.sqrt(12), rounding)
 
 
-def _hop(values: Floats, length: int) -> int:
-    return max(length // 4, len(values) // _MOST_SEGMENTS, 1)
-
-
 def _periodograms(values: Floats, length: int, window: Floats) -> Floats:
     """Of overlapping segments, so that white noise gives its variance; shape (segments, frequencies)."""
-    segments = sliding_window_view(values, length)[:: _hop(values, length)]
+    segments = sliding_window_view(values, length)[:: max(length // 4, len(values) // _MOST_SEGMENTS, 1)]
     return scipy.signal.periodogram(segments, window=window, return_onesided=False)[1][:, : length // 2 + 1]
 
 
@@ -125,26 +129,43 @@ def resolution(values: Floats) -> float:
     return float(gaps.min()) if len(near) >= 8 and np.abs(near - near.round()).max() < 0.05 else 0.0
 
 
-def _quiet_lead(values: Floats) -> Floats | None:
-    """The start of the record, if it is long, small against the signal and of one strength throughout."""
+def _quiet_start(values: Floats, floor: float) -> Floats:
+    """The samples before the signal, in white noise of at least `floor`; none if it is under way at once.
+
+    Noise may wander, so it is told from a signal by being as strong at its end as before, by being rough,
+    and by lasting until the signal breaks out of it, for at least half the way to the event.
+    """
     span = float(np.ptp(values))
-    away = np.abs(values - np.median(values[:16])) > 0.05 * span
-    length = int(0.9 * away.argmax())
-    while length >= _LEAST_QUIET:
-        lead = values[: min(length, _MOST_QUIET)]
-        early = lead[: len(lead) // 2].std()
-        drifts = np.ptp([part.mean() for part in np.array_split(lead, 8)]) > 2.5 * early
-        if 0 < lead.std() < 1.15 * early and not drifts:
+    floor = max(floor, 1e-6 * span)
+    reach = max(_ONSET * span, min(_STANDS_OUT * floor, 0.4 * span))
+    length = onset = int((np.abs(values - np.median(values[:MIN_SAMPLES])) > reach).argmax())
+    while length >= MIN_SAMPLES:
+        # The last eighth is only looked at, since the signal's foot may hide in it.
+        lead = values[: min(max(length * 7 // 8, MIN_SAMPLES), _MOST_QUIET)]
+        level, spread = lead.mean(), max(float(lead.std()), floor)
+        last, following = (np.abs(values[len(lead) - 1 : end] - level) for end in (length, 3 * length // 2))
+        early = max(float(lead[: len(lead) // 2].std()), floor)
+        is_steady = np.sqrt(np.mean(last**2)) <= _STANDS_OUT / 2 * spread and spread <= 2 * early
+        is_rough = max(float(np.diff(lead).std()), floor) >= _ROUGH * spread**2 / span
+        is_white = spread <= 1.2 * floor
+        is_broken = 2 * length > onset and following.max() > 1.5 * _STANDS_OUT * spread
+        if is_steady and (is_white or (is_rough and is_broken)):
             return lead
-        length = len(lead) * 3 // 4
-    return None
+        length = length * 7 // 8
+    return values[:0]
 
 
-def _coloured(values: Floats, source: str) -> Noise:
-    """Welch's estimate. Its two lowest points lose power with each segment's mean, so the third stands in."""
-    length = 2 * int(np.clip(len(values) // 16, 4, 2048))
-    spectrum = scipy.signal.welch(
-        values, nperseg=length, noverlap=length - _hop(values, length), return_onesided=False
-    )[1][: length // 2 + 1]
-    spectrum[:2] = spectrum[2]
-    return Noise(float(values.std()), source, spectrum, len(values))
+def quiet_level(values: Floats, noise: Noise) -> tuple[float, float] | None:
+    """The mean of the settled interval before the signal, and its standard uncertainty."""
+    lead = _quiet_start(values, noise.u if noise.spectrum is None else math.sqrt(noise.spectrum.power.min()))
+    if not len(lead):
+        return None
+    # A mean over n samples takes the noise at the frequencies below about 1/(2n).
+    below = (np.arange(8) + 0.5) / (16 * len(lead))
+    scatter, step = float(lead.std(ddof=1)), resolution(values)
+    variance = max(scatter**2, float(np.mean(noise.power(below, 1)))) / len(lead)
+    if step:
+        # Averaging gets below a converter's step as far as noise dithers it.
+        dither = max((scatter / step) ** 2 - 1 / 12, 0)
+        variance += step**2 / 12 * math.exp(-4 * math.pi**2 * dither)
+    return float(lead.mean()), math.sqrt(variance)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import ndimage, signal
 
 import dynunc as du
 from dynunc import Quantity
@@ -57,3 +58,27 @@ def score(trials, without=None):
 def row(measured, name):
     """The standard uncertainty of a measurand's row; 0 if it has none of that name."""
     return math.hypot(*(part.u for part in measured.quantity.components if part.name == name))
+
+
+def mode(f, f0, damping):
+    return 1 / (1 - (f / f0) ** 2 + 2j * damping * f / f0)
+
+
+def lagged(x, tau):
+    """`x` through a lag of `tau` samples, from rest at its first value; exact if it is band-limited."""
+    pad = 20 * int(tau)
+    padded = np.pad(x, pad, "edge")
+    even = np.r_[padded, padded[::-1]]
+    gain = 1 / (1 + 2j * np.pi * np.fft.rfftfreq(len(even)) * tau)
+    return np.fft.irfft(np.fft.rfft(even) * gain)[pad : pad + len(x)]
+
+
+def wander(rng, count, width):
+    """Of standard deviation 1, and smooth over `width` samples."""
+    values = ndimage.gaussian_filter1d(rng.normal(size=count), width)
+    return values / values.std()
+
+
+def slow_noise(rng, count, memory):
+    """Of standard deviation 1, in which neighbours have the correlation `memory`."""
+    return signal.lfilter([math.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(count + 1000))[1000:]

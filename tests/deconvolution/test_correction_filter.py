@@ -185,8 +185,11 @@ def test_the_command_writes_the_filter_of_its_restoration(cli, tmp_path):
     assert code == 0, error
     saved = json.loads((tmp_path / "correction_filter.json").read_text())
     restored, lag = du.read_table(tmp_path / "restored.csv"), round(saved["delay"] * saved["sample_rate"])
-    values = signal.lfilter(saved["taps"], 1, du.read_record(EXAMPLE / "shock.csv", "sensor").values)
-    assert values[lag + 100 :] == pytest.approx(restored.column("value")[100:-lag], abs=0.2)
+    record = du.read_record(EXAMPLE / "shock.csv", "sensor")
+    values = signal.lfilter(saved["taps"], 1, record.values)[lag + 100 :]
+    linear = restore(du.load_model(EXAMPLE / "model.toml"), record, cutoff=saved["cutoff"])
+    assert values == pytest.approx(linear.values[100:-lag], abs=0.2)
+    assert values.max() == pytest.approx(restored.column("value").max(), rel=1e-3)
     assert "correction_filter_push" in (tmp_path / "correction_filter.h").read_text()
     assert "Give --out" in cli("restore", EXAMPLE / "shock.toml", "--filter")[2]
 

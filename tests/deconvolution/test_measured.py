@@ -49,7 +49,8 @@ def test_the_sine_calibration(sine_fit):
     S0, damping, f0 = sine_fit.transducer.parameters.values()
     assert (round(S0.value, 5), round(damping.value, 4), round(f0.value, -1)) == (0.22771, 0.0831, 51370)
     assert (round(sine_fit.chi2, 1), sine_fit.dof) == (214.5, 95)
-    assert f0.u == pytest.approx(290 * np.sqrt(214.5 / 95), rel=0.02)
+    # PyDynamic's 290 Hz, widened by chi-square. The error that the rows share adds a little.
+    assert 1 < f0.u / (290 * np.sqrt(214.5 / 95)) < 1.25
     assert "fits poorly" in sine_fit.warnings[0]
 
 

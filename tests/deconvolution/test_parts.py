@@ -9,14 +9,10 @@ from scipy import special
 
 import dynunc as du
 from dynunc import CalibrationTable, DynuncError, restore
-from tests.deconvolution.simulation import COUNT, LAG, PULSE, RATE, TIMES, rms, row, score, through
+from tests.deconvolution.simulation import COUNT, LAG, PULSE, RATE, TIMES, mode, rms, row, score, through
 
 ROWS, NOISE = np.linspace(500, 20e3, 40), 1e-3
 IDEAL = du.load_model("ideal", {"K": 1})
-
-
-def mode(f, f0, damping):
-    return 1 / (1 - (f / f0) ** 2 + 2j * damping * f / f0)
 
 
 def right(f):
@@ -99,7 +95,7 @@ def test_one_misfit_is_a_gain_error_of_unknown_phase(tmp_path):
 
 
 def test_a_misfit_too_small_for_chi_square_is_covered():
-    found = trials(sine_fit, resonant, shock(4e-4, 2), 6)
+    found = trials(sine_fit, resonant, shock(4e-4, 2), 24)
     assert score(found)[0] >= 0.9
     assert score(found, without="shared")[0] < 0.7
 
@@ -112,7 +108,8 @@ def test_an_error_that_the_rows_share_does_not_average_out(calibrate):
     coverage, ratio = score(found)
     assert coverage >= 0.92
     assert ratio < 1.5
-    assert score(found, without="shared")[0] < 0.8
+    # A fit passes it on to its parameters.
+    assert score(found, without="shared" if calibrate is table else "calibration")[0] < 0.8
 
 
 @pytest.mark.parametrize(("calibrate", "count"), [(table, 30), (sine_fit, 6), (pair_fit, 2)])

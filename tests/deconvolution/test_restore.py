@@ -241,11 +241,14 @@ def test_a_faint_spur_far_above_the_sensor_is_not_taken_for_input():
     assert any("interference" in note for note in restored.warnings)
 
 
-def test_it_says_when_correction_does_not_pay_or_the_noise_is_understated():
+def test_it_says_when_the_noise_is_understated_or_correction_does_not_pay(tmp_path):
     y = np.random.default_rng(0).normal(10 + np.sin(3000 * TIMES) / 10, 0.003)
     notes = " ".join(restore(ACCELEROMETER, y, sample_rate=RATE, noise=1e-4).warnings)
-    assert "does not pay" in notes
     assert "well above the given" in notes
+    # The gain rules that uncertainty, and the uncorrected record has its error too.
+    assert "does not pay" not in notes
+    (tmp_path / "model.toml").write_text('format = 1\ntransfer = "1/(1 + 1e-6*s)"\nmisfit = 0.02')
+    assert "does not pay" in restore(du.load_model(tmp_path / "model.toml"), y, sample_rate=RATE).warnings[-1]
 
 
 @pytest.mark.parametrize(("width", "warned"), [(2.4e-5, True), (1e-4, False)])

@@ -79,7 +79,6 @@ def test_a_bare_gain_is_read_aloud():
     [
         (lambda: peak(SENSOR, unit="g"), 'V/Pa", but unit is "g"'),
         (lambda: peak(SENSOR, own="mA"), 'V/Pa", but the record in "mA"'),
-        (lambda: peak(du.load_model("lag"), own="degC", unit="K"), "whose zero"),
         (lambda: from_table(fixed={"K": "25 mV/g"}), '"bar" cannot be converted'),
         (lambda: from_step(SENSOR, height=5), "height: K has a unit"),
     ],

@@ -57,14 +57,14 @@ def test_the_summary_names_the_record_and_what_was_done_to_it(cli):
         assert words in printed
 
 
-def test_a_baseline_too_small_for_the_peak_is_questioned_in_an_integral(command):
+def test_a_small_baseline_is_questioned_and_counted_in_an_integral(command):
     record = du.read_record("shock.csv", "sensor")
     np.savetxt(
         "raised.csv", np.c_[record.times, record.values + 8e-4], header="time (s),y (V)", delimiter=","
     )
-    for measurand, asked in (("peak", False), ("integral", True)):
-        notes = command(f"restore raised.csv --model model.toml --measurand {measurand}")["warnings"]
-        assert any("baseline?" in note for note in notes) == asked
+    found = command("restore raised.csv --model model.toml --measurand integral")
+    assert any("baseline?" in note for note in found["warnings"])
+    assert abs(found["budget"]["value"] - 0.04) < found["budget"]["U"]
 
 
 def test_a_gain_that_was_not_fitted_is_owned_up_to_later(command):

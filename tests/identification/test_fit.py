@@ -243,8 +243,7 @@ def test_a_stiff_step_response_is_its_closed_form():
 def test_an_error_that_all_rows_share_does_not_average_out():
     f, size, angle = calibration(du.load_model("lag", {"K": 2, "tau": 0.01}), np.linspace(1, 60, 15))
     plain, shared = (fit_response("lag", f, size, angle, **U, u_common=u) for u in (0, "1 %"))
-    assert all(words in plain.warnings[0] for words in ("improbably low", "expanded", "u_common"))
-    assert shared.warnings == ()
+    assert all(words in plain.warnings[0] for words in ("improbably low", "expanded", "all rows share"))
     assert shared.covariance == pytest.approx(plain.covariance + np.diag([0.02**2, 0]), rel=1e-4)
     with pytest.raises(DynuncError, match="200 % of the gain"):
         fit_response("lag", f, size, angle, **U, u_common=2)

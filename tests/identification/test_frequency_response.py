@@ -72,7 +72,8 @@ def test_coherence_is_the_outputs_share_of_signal():
     x = rng.normal(size=2**16)
     table = du.frequency_response(x, rng.normal(3 * x, 1), sample_rate=1, excitation="noise")
     assert table.coherence.mean() == pytest.approx(0.9, abs=0.01)
-    assert "which of them is noisy" in table.warnings[0]
+    # Were the noise the reference's, the magnitudes would be low by 1/9.
+    assert np.median(table.u_magnitude) / 3 == pytest.approx(1 / 9, rel=0.15)
     # The highest rows average 512 bins, and a parabola's middle has 9/4 of a mean's variance.
     assert table.u_phase[-20:].mean() == pytest.approx(1.5 * math.sqrt(0.1 / (2 * 512 * 0.9)), rel=0.05)
 

@@ -78,7 +78,9 @@ def test_a_thermometer_gives_its_time_constant():
     fit = du.fit_step("thermometer", plunge(times, 1.1, rng), sample_rate=5)
     tau, t90 = fit.transducer.parameters["tau"], fit.response_times["t90"]
     assert holds(tau, 3)
-    assert (t90.value, t90.u) == pytest.approx((tau.value * math.log(10), tau.u * math.log(10)))
+    assert t90.value == pytest.approx(tau.value * math.log(10))
+    # It also counts a second lag, which would show if it were over a tenth of the first.
+    assert tau.u * math.log(10) < t90.u < 0.3 / math.sqrt(3)
     assert [note[:18] for note in fit.warnings] == ["A step cannot tell"]
 
 

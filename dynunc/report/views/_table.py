@@ -22,7 +22,7 @@ from dynunc.report.plotting import COLOURS, band, finish, line, literal, with_un
 from dynunc.report.views._plots import hertz_label, with_prefix
 from dynunc.report.views._registry import as_json, document, overview, summary, tables
 from dynunc.report.views._shared import MOST_ROWS, in_percent, notices
-from dynunc.transducers import COMMON_COLUMN, CalibrationTable
+from dynunc.system import CalibrationTable, kept_columns, rows_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -167,6 +167,5 @@ def _tables(table: CalibrationTable) -> Mapping[str, Columns]:
     columns = {with_unit(key, units.get(key, "")): getattr(table, key) for key in _COLUMNS}
     if table.coherence is not None:
         columns["coherence"] = table.coherence
-    if table.u_common:
-        columns[COMMON_COLUMN] = np.full(len(table.frequency), table.u_common)
-    return {"calibration": columns}
+    kept = kept_columns(len(table.frequency), table.u_common, rows_of(table).validation)
+    return {"calibration": {**columns, **kept}}

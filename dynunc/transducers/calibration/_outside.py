@@ -15,7 +15,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dynunc._arrays import Complexes, Floats
-from dynunc.transducers.calibration._table import CalibrationTable, held_response
+from dynunc.system._calibration_table import CalibrationTable, held_response, rows_of
 
 _FEWEST_ROWS = 5
 _FINEST_ROW = 1e-3
@@ -25,7 +25,7 @@ _SIGNIFICANT = 3
 _GREATEST = 10
 """The limit of a relative error, which is that of a resonance with a damping of 0.05."""
 
-_Columns = Callable[[Floats], list[Floats | Complexes]]
+_Columns = Callable[[Floats], list[np.ndarray]]
 
 
 def errors_outside(table: CalibrationTable, frequency: Floats, *, inverse: bool = False) -> list[Complexes]:
@@ -39,7 +39,7 @@ def errors_outside(table: CalibrationTable, frequency: Floats, *, inverse: bool 
     [0.0, 0.0, 0.5, 1.0]
     """
     unseen = unseen_above(frequency, float(table.frequency[-1])) / math.sqrt(2)
-    return [*trends_outside(table, frequency, inverse=inverse), unseen + 0j, unseen * 1j]
+    return [*trends_outside(table, frequency, inverse=inverse), *np.outer([1, 1j], unseen)]
 
 
 def unseen_above(frequency: Floats, top: float) -> Floats:
@@ -54,15 +54,40 @@ def trends_outside(table: CalibrationTable, frequency: Floats, *, inverse: bool 
         (rows, frequency < table.frequency[0], _forms_below()),
         (rows[::-1], frequency > table.frequency[-1], _forms_above()),
     ]
-    errors = []
+    errors: list[Complexes] = []
     for inwards, outside, forms in ends:
         error = np.zeros(len(frequency), complex)
         if outside.any() and len(rows) > 1:
             f = frequency[outside]
             ratio = _continued_inverse(table, inwards, forms, f) * held_response(table, f)
             error[outside] = ratio - 1 if inverse else 1 / np.where(ratio, ratio, 1e-9) - 1
-        errors.append(error / np.maximum(np.abs(error) / _GREATEST, 1))
+        error /= np.maximum(np.abs(error) / _GREATEST, 1)
+        errors.append(error)
     return errors
+
+
+def errors_of_phase(table: CalibrationTable, frequency: Floats) -> list[Complexes]:
+    """For a table that has no phase, the errors dK/K of taking it as 0; none for any other.
+
+    One is the least phase that goes with the magnitudes, by Bode's relation with u = ln(f'/f):
+
+        phase(f) = 1/pi * integral of dln|K|/du * ln coth(|u|/2) du,
+
+    in which the end slopes go on. The other is that of a further lag whose corner is the last row.
+    """
+    rows = table.frequency > 0
+    if rows_of(table).phase is not None or np.count_nonzero(rows) < 2:
+        return []
+    logs, top = np.log(table.frequency[rows]), table.frequency[-1]
+    knots, step = np.linspace(logs[0], logs[-1], math.ceil(32 * np.ptp(logs)) + 1, retstep=True)
+    slopes = np.diff(np.interp(knots, logs, np.log(table.magnitude[rows]))) / step
+    reach = math.ceil(min(12 / step, 1e4))
+    slopes = np.pad(slopes, 2 * reach, "mean", stat_length=round(math.log(2) / step) + 1)
+    kernel = -np.log(np.tanh(np.abs(np.arange(-reach, reach) + 0.5) * step / 2))
+    phase = np.convolve(slopes, kernel * (math.pi / 2 / kernel.sum()), "valid")
+    at = top * np.exp((np.arange(len(phase)) - (len(phase) - 1 - reach)) * step)
+    turned = np.interp(frequency, np.r_[0, at], np.r_[0, phase])
+    return [np.exp(1j * turned) - 1, np.asarray(-1j * np.arctan(frequency / top) / math.sqrt(3), complex)]
 
 
 def _forms_below() -> list[_Columns]:

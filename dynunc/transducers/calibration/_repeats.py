@@ -89,8 +89,20 @@ def average_rows(parts: Sequence[Rows], *, independent: bool = False) -> Rows:
             )
         )
     frequency, correlation = (group_means(labels, values) for values in (frequency, correlation))
+    # What records left unexplained does not average out, so the worst of it is kept.
+    worst = max(
+        (part.validation for part in parts), key=lambda known: float(np.mean(known.misfit_at(frequency)))
+    )
     return Rows(
-        frequency, size, angle, u_size, u_angle, correlation, parts[0].unit, tuple(dict.fromkeys(notes))
+        frequency,
+        size,
+        angle,
+        u_size,
+        u_angle,
+        correlation,
+        parts[0].unit,
+        tuple(dict.fromkeys(notes)),
+        worst,
     )
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -15,8 +15,9 @@ from dynunc._errors import DynuncError, check_choice, listed, located, quoted
 from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc.records import LayoutOptions, read_table, sheet_of
-from dynunc.transducers.calibration._deviation import with_reference
-from dynunc.transducers.calibration._headings import (
+from dynunc.system._calibration_deviation import with_reference
+from dynunc.system._calibration_file import validation_in
+from dynunc.system._calibration_headings import (
     CARTESIAN,
     POLAR,
     angle_unit,
@@ -27,6 +28,7 @@ from dynunc.transducers.calibration._headings import (
     recognise_columns,
     unit_of,
 )
+from dynunc.system._validation import Validation
 from dynunc.units import RELATIVE, convert, number_in, split_quantity
 
 MAX_TABLE_ROWS = 200_000
@@ -47,6 +49,8 @@ class Rows:
     """Between the magnitude and the phase of one row."""
     unit: str = ""
     warnings: tuple[str, ...] = ()
+    validation: Validation = field(default_factory=Validation)
+    """What the records that the rows were measured on showed besides."""
 
 
 def hertz(frequency: float) -> Note:
@@ -193,7 +197,14 @@ def read_rows(
         for role, u in (("u_magnitude", rows.u_magnitude), ("u_phase", rows.u_phase))
     )
     warnings = tuple(dict.fromkeys([*notes, *rows.warnings]))
-    return replace(rows, u_magnitude=u_size, u_phase=u_angle, unit=unit, warnings=warnings)
+    return replace(
+        rows,
+        u_magnitude=u_size,
+        u_phase=u_angle,
+        unit=unit,
+        warnings=warnings,
+        validation=validation_in(path),
+    )
 
 
 def _checked_roles(columns: Mapping[str, str | int]) -> Mapping[str, str | int]:

@@ -19,15 +19,15 @@ from dynunc._errors import DynuncError, check_choice, located
 from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc._schema import Amount, Folder, LayoutSection
-from dynunc.records import read_table
-from dynunc.transducers.calibration._repeats import average_rows
-from dynunc.transducers.calibration._rows import Rows, checked_rows, hertz, read_rows
-from dynunc.transducers.model._foreign import frequency_data
+from dynunc.records import LayoutOptions, Lines
+from dynunc.system._calibration_file import common_in
+from dynunc.system._calibration_rows import Rows, checked_rows, hertz, read_rows
+from dynunc.system._foreign import frequency_data
+from dynunc.system._repeats import average_rows
+from dynunc.system._validation import Validation
 from dynunc.units import positive
 
 OUTSIDE = ("hold", "refuse")
-COMMON_COLUMN = "shared relative error"
-"""The heading under which a table's CSV file keeps its `u_common`."""
 _ILL_DETERMINED = 0.1
 
 
@@ -88,6 +88,8 @@ class CalibrationTable(Tabular):
     unit: str
     name: str
     warnings: tuple[str, ...]
+    _has_phase: bool
+    _validation: Validation
 
     def __init__(
         self,
@@ -121,7 +123,9 @@ class CalibrationTable(Tabular):
     ) -> None:
         notes, zeros = list(rows.warnings), np.zeros(len(rows.frequency))
         if rows.phase is None:
-            notes.append(Note("The table has no phase, so it is taken as 0 and its effect is not counted."))
+            notes.append(
+                Note("The table has no phase, so it is taken as 0. A restoration counts the error of that.")
+            )
         if rows.u_magnitude is None or (rows.u_phase is None and rows.phase is not None):
             notes.append(Note("The table lacks uncertainties, so the calibration's part is understated."))
         columns = {
@@ -140,6 +144,8 @@ class CalibrationTable(Tabular):
             outside=check_choice("rule", outside, OUTSIDE),
             unit=rows.unit,
             coherence=coherence,
+            _has_phase=rows.phase is not None,
+            _validation=rows.validation,
             name=check.text("name", name),
             warnings=tuple(dict.fromkeys(notes)),
         )
@@ -158,9 +164,12 @@ class CalibrationTable(Tabular):
         k: float | None = None,
         frequency_range: Sequence[float | str] | None = None,
         skip: int | None = None,
+        lines: Lines | None = None,
         separator: str | None = None,
         decimal: str | None = None,
+        wrapped: bool | None = None,
         sheet: str | int | None = None,
+        encoding: str | None = None,
         average: bool = False,
         u_common: float | str = 0.0,
         outside: str = "hold",
@@ -187,7 +196,7 @@ class CalibrationTable(Tabular):
             states. Expanded uncertainties without any are refused.
         frequency_range
             Two frequencies; only the rows between them are kept.
-        skip, separator, decimal, sheet
+        skip, lines, separator, decimal, wrapped, sheet, encoding
             As in `read_table`.
         average
             Whether repeated sweeps become one row a frequency, as in `CalibrationTable.average`.
@@ -206,6 +215,15 @@ class CalibrationTable(Tabular):
         CalibrationTable
             Named after the file.
         """
+        layout: LayoutOptions = {
+            "skip": skip,
+            "lines": lines,
+            "separator": separator,
+            "decimal": decimal,
+            "wrapped": wrapped,
+            "sheet": sheet,
+            "encoding": encoding,
+        }
         rows = read_rows(
             path,
             columns=columns,
@@ -216,10 +234,7 @@ class CalibrationTable(Tabular):
             u_phase=u_phase,
             k=k,
             frequency_range=frequency_range,
-            skip=skip,
-            separator=separator,
-            decimal=decimal,
-            sheet=sheet,
+            **layout,
         )
         with located(path):
             rows = average_rows([rows]) if average else rows
@@ -230,15 +245,15 @@ class CalibrationTable(Tabular):
                 u_magnitude=rows.u_magnitude,
                 u_phase=rows.u_phase,
                 correlation=rows.correlation,
-                u_common=u_common
-                or common_in(path, skip=skip, separator=separator, decimal=decimal, sheet=sheet),
+                u_common=u_common or common_in(path, **layout),
                 outside=outside,
                 sensitivity=sensitivity,
                 reference_frequency=reference_frequency,
                 unit=rows.unit,
                 name=Path(path).stem,
             )
-        vars(table).update(warnings=tuple(dict.fromkeys([*rows.warnings, *table.warnings])))
+        warnings = tuple(dict.fromkeys([*rows.warnings, *table.warnings]))
+        vars(table).update(warnings=warnings, _validation=rows.validation)
         return table
 
     @classmethod
@@ -368,14 +383,6 @@ def as_table(given: object) -> CalibrationTable | None:
     return None if frequency_data(given) is None else CalibrationTable.from_system(given)
 
 
-def common_in(path: PathLike, **layout: Any) -> float:
-    """The `u_common` in a CSV file that was written from a table; 0 for any other file."""
-    if Path(path).suffix != ".csv":
-        return 0.0
-    table = read_table(path, **layout)
-    return float(table.column(COMMON_COLUMN).max()) if table.names[-1] == COMMON_COLUMN else 0.0
-
-
 def table_of(
     rows: Rows, u_common: float | str, coherence: Floats | None = None, name: str = ""
 ) -> CalibrationTable:
@@ -388,10 +395,10 @@ def table_of(
 
 def rows_of(table: CalibrationTable) -> Rows:
     """With None for what the table was not given."""
-    has_phase = table.phase.any() or table.u_phase.any()
     u_magnitude, u_phase = (u if u.any() else None for u in (table.u_magnitude, table.u_phase))
-    phase = table.phase if has_phase else None
-    return Rows(table.frequency, table.magnitude, phase, u_magnitude, u_phase, table.correlation, table.unit)
+    phase = table.phase if table._has_phase else None
+    columns = table.frequency, table.magnitude, phase, u_magnitude, u_phase, table.correlation
+    return Rows(*columns, table.unit, validation=table._validation)
 
 
 def held_response(table: CalibrationTable, frequency: Floats) -> Complexes:
@@ -399,6 +406,16 @@ def held_response(table: CalibrationTable, frequency: Floats) -> Complexes:
     above = table.frequency > 0
     knots = np.r_[0, table.frequency[above]], np.r_[math.pi * table._half_turns, table.phase[above]]
     return np.interp(frequency, table.frequency, table.magnitude) * np.exp(1j * np.interp(frequency, *knots))
+
+
+def smooth_inverse(table: CalibrationTable, frequency: Floats, rows: NDArray[np.intp] | slice) -> Complexes:
+    """1/K by a smooth curve through the `rows`. The inverse of a resonance is only a parabola."""
+    from scipy.interpolate import Akima1DInterpolator
+
+    greatest = table.magnitude.max()
+    inverse = np.exp(-1j * table.phase[rows]) * greatest / table.magnitude[rows]
+    curve = Akima1DInterpolator(table.frequency[rows], np.c_[inverse.real, inverse.imag], method="makima")
+    return np.asarray(curve(frequency) @ [1, 1j] / greatest, complex)
 
 
 def lies_outside(table: CalibrationTable, frequency: Floats) -> NDArray[np.bool_]:

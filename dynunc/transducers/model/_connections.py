@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.transducers.model._gain import chain_gain, per_unit, rescaled
-from dynunc.transducers.model._model import Model
-from dynunc.transducers.model._referral import specification_in_series
-from dynunc.transducers.model._stage import Stage
-from dynunc.units import ratio, same_kind
+from dynunc.system._gain import chain_gain, per_unit, rescaled
+from dynunc.system._model import Model
+from dynunc.system._referral import specification_in_series
+from dynunc.system._stage import Stage
+from dynunc.system._validation import OperatingPoint
+from dynunc.units import ratio, same_kind, unit_step
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -33,9 +34,25 @@ def in_series(first: Model, second: Model) -> Model:
         sensitivity_unit="" if bare or not units else gain.unit if gain else units,
         stated_sensitivity=float(first.sensitivity) * float(second.sensitivity) if stated else None,
         reference_frequency=None if stated else first.reference_frequency or second.reference_frequency,
-        validation=first.validation.in_series(second.validation),
+        validation=first.validation.in_series(second.validation, _operating_point(first, second)),
         specification=specification_in_series(first, second),
     )
+
+
+def _operating_point(first: Model, second: Model) -> OperatingPoint | None:
+    """Of the chain, in the links' own units. A link without one has no offset."""
+    given = [link.validation.operating_point for link in (first, second)]
+    if not any(given) or second.transfer.integrates:
+        return None
+    one, other = (point or OperatingPoint(0.0, 0.0, 0.0) for point in given)
+    before, after = chain_gain(first), chain_gain(second)
+    unit = after.above if after else before.above if before else one.output_unit
+    given_out = unit_step(one.output_unit, before.above if before else "")
+    taken_in = unit_step(other.input_unit, after.below if after else "")
+    own_out, gain = unit_step(other.output_unit, unit), float(second.transfer.static)
+    output = other.output * own_out + gain * (one.output * given_out - other.input * taken_in)
+    u = math.hypot(other.u * own_out, gain * one.u * given_out)
+    return OperatingPoint(one.input, output, u, one.input_unit, unit)
 
 
 def _fed_by(first: Model, second: Model) -> tuple[Model, tuple[str, ...]]:

@@ -16,20 +16,14 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.gum.core import Quantity
-from dynunc.transducers.model._model import Model
-from dynunc.transducers.model._referral import referred_to_input
-from dynunc.transducers.model._remarks import Kind, Remark
-from dynunc.transducers.model._specification import Specification
-from dynunc.transducers.model._stage import Stage
-from dynunc.transducers.sheets._response_times import (
-    LEVELS,
-    SHEET_ROUNDING,
-    lags_for,
-    root,
-    shape_width,
-    time_to,
-)
-from dynunc.transducers.sheets._sheet_figures import Figures, read_figures
+from dynunc.system._model import Model
+from dynunc.system._referral import referred_to_input
+from dynunc.system._remarks import Kind, Remark
+from dynunc.system._response_times import LEVELS, SHEET_ROUNDING, lags_for, root, shape_width, time_to
+from dynunc.system._sheet_figures import Figures, read_figures
+from dynunc.system._specification import Specification
+from dynunc.system._stage import Stage
+from dynunc.system._validation import Validation
 from dynunc.units import same_kind, sides
 
 _UNDAMPED = (0.005, 0.095)
@@ -100,7 +94,10 @@ def model_from_sheet(stated: Mapping[str, Any]) -> Model:
         noise_densities=(sheet.noise_density,) if sheet.noise_density else (),
         band_gains=sheet.band_gains,
     )
-    return replace(model, specification=model.specification.in_series(referred_to_input(limits, model)))
+    # Where the shape of the roll-off is assumed, the sheet vouches for nothing above its band.
+    top = model.parameters["fb"].value if "fb" in model.parameters else None
+    stated_limits = model.specification.in_series(referred_to_input(limits, model))
+    return replace(model, specification=stated_limits, validation=Validation(calibrated_to=top))
 
 
 def _refuse_geophone(sheet: Figures) -> None:

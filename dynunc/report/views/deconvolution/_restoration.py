@@ -103,6 +103,10 @@ def _offset_row(restored: Restoration, tr: Translator) -> tuple[str, ...]:
         "none": tr("not given"),
         "stated": tr("as given"),
         "mean": tr("the record's mean"),
+        "calibration": tr(
+            "as the calibration found it, for an input of {input}",
+            input=tr.number(offset.input + origin_of(restored).shift, 5, restored.unit),
+        ),
         "start": tr("from the quiet start, u = {u}", u=tr.number(offset.u, 2, unit)),
     }
     return tr("Offset removed"), tr.number(offset.level, 5, unit), how[offset.source]
@@ -155,13 +159,17 @@ def _method(restored: Restoration, tr: Translator) -> list[Block]:
             "order {order} that has no phase.",
             order=origin.band.order,
         )
+    if restored.method != "cosine" and "cutoff" in origin.automatic:
+        how += " " + tr(
+            "From half the cutoff up, what stands out of the noise at each moment is kept instead."
+        )
     limits = tr(
         "The low-pass bias is estimated from the record, so it cannot include what the noise hides wholly. "
         "Nor does the uncertainty include nonlinearity, mounting, or the sensor's drift since calibration."
     )
-    if origin.trust.bands or (origin.trust.fades and math.isfinite(origin.trust.top)):
+    if origin.trust.has_misfit and math.isfinite(origin.trust.top):
         how += " " + tr(
-            "The model fitted poorly, so each frequency is weighted by how far the calibration bore it out."
+            "The calibration left a misfit, so each frequency is weighted by how far it was borne out."
         )
     return [Paragraph(how), Paragraph(limits)]
 

@@ -88,8 +88,8 @@ def _times_table(fit: Identification, tr: Translator) -> list[Block]:
     ]
     if isinstance(data := evidence_of(fit).data, Curves) and data.start_is_fitted:
         limit = tr(
-            "These times count from the fitted start. A delay or a much quicker lag only moves that start, "
-            "so neither is in them or in their U. If you know when the step came, give it as start."
+            "These times count from the fitted start, so a delay is not in them. Their U counts a second lag "
+            "too quick to see. If you know when the step came, give it as start."
         )
         blocks.append(Paragraph(limit))
     return blocks

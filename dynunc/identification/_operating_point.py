@@ -1,0 +1,30 @@
+"""The offset of a sensor's output, as a steady input and the output that it gives."""
+
+import math
+
+import numpy as np
+
+from dynunc._arrays import Floats
+from dynunc.identification._transients import less_best_of
+from dynunc.records import Record, noise_spectrum
+from dynunc.system import OperatingPoint
+
+
+def operating_point(
+    x: Record, y: Record, static_gain: float, rest: Floats, level: float, transients: Floats
+) -> OperatingPoint:
+    """`rest` is the output `y` less the response to `x` - `level`; `static_gain` is K(0) in their units.
+
+    The point is at the mean input. There `rest` is a constant, plus the sensor's `transients` from its
+    unknown state, and only the part of a constant that no transient can mimic tells of it.
+    """
+    own = less_best_of(transients, np.ones(len(rest)))
+    size = max(float(own @ own), 1e-12)
+    constant = float(own @ rest) / size
+    residuals = less_best_of(transients, rest - constant)
+    spectrum = noise_spectrum(residuals)
+    power = float(spectrum.at(np.array(1 / (2 * len(rest))))) if spectrum else float(residuals.var())
+    steady = float(x.values.mean())
+    output, u = constant + static_gain * (steady - level), math.sqrt(power / size)
+    # A sensor that passes no constant says nothing of the input's level.
+    return OperatingPoint(steady if static_gain else 0.0, output, u, x.unit, y.unit)
