@@ -17,7 +17,7 @@ from dynunc.deconvolution._passband import FEWEST_CYCLES, LONGEST_PERIOD, Passba
 from dynunc.deconvolution._terms import Independent, Term, UnknownPhase
 from dynunc.lti import rise
 from dynunc.records import quiet_level
-from dynunc.system import BAND_RATIO
+from dynunc.transducers import BAND_RATIO
 
 _STEPS_PER_OCTAVE = 4
 _LOOK_BELOW = 3

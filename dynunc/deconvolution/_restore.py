@@ -33,7 +33,7 @@ from dynunc.deconvolution._uncertainty import Uncertainty
 from dynunc.deconvolution._warnings import noise_notes, result_notes, source_notes
 from dynunc.identification import Identification, unclipped
 from dynunc.records import Noise, Record, as_record, estimated, extreme, noise_of, quiet_level
-from dynunc.system import CalibrationTable, Transducer
+from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import number_in
 
 MAX_RESTORED_SAMPLES = 20_000_000

@@ -7,7 +7,7 @@ import numpy as np
 
 from dynunc._arrays import Complexes, Floats
 from dynunc.deconvolution._passband import frequency_or_none
-from dynunc.system import Validation, unseen_above
+from dynunc.transducers import Validation, unseen_above
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from scipy import fft, special
 from dynunc._arrays import Complexes, Floats
 from dynunc.lti import one_period, rise
 from dynunc.records import Noise, estimated
-from dynunc.system import BandMisfit, Validation, columns, half_octaves
+from dynunc.transducers import BandMisfit, Validation, columns, half_octaves
 
 _LEAST_CYCLES = 4
 """In the record, of the lowest band: below that a band holds too few independent values to judge."""

@@ -40,7 +40,7 @@ from dynunc.identification._starts import starting_values
 from dynunc.identification._two_noises import BOUND, below_coherence, split_noise
 from dynunc.lti import TransferFunction, one_period
 from dynunc.records import Noise, Record, estimated
-from dynunc.system import OperatingPoint, Parameters, chain_gain, model_of, with_validation
+from dynunc.transducers import OperatingPoint, Parameters, chain_gain, model_of, with_validation
 
 _FLOOR_SLACK = 1.4
 """By how much an estimated floor may exceed the noise's power."""

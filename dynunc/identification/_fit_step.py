@@ -36,7 +36,7 @@ from dynunc.identification._starts import signature, starting_values
 from dynunc.identification._transients import less_best_of, step_response
 from dynunc.lti import TransferFunction
 from dynunc.records import MIN_SAMPLES, Noise, Record
-from dynunc.system import Parameters, chain_gain, load_model, model_of, with_validation
+from dynunc.transducers import Parameters, chain_gain, load_model, model_of, with_validation
 from dynunc.units import convert, number_in, parse_unit, split_quantity
 
 _FEW_POINTS = 64

@@ -23,7 +23,7 @@ from dynunc.identification._record_fit import check_varies
 from dynunc.identification._table_check import table_validation
 from dynunc.identification._tones import lines_in, steps_in, tone_response
 from dynunc.records import Record
-from dynunc.system import CalibrationTable, Rows, average_rows, frequency_groups, group_means, table_of
+from dynunc.transducers import CalibrationTable, Rows, average_rows, frequency_groups, group_means, table_of
 from dynunc.units import convert, positive, ratio, unit_step
 
 MAX_RESPONSE_SAMPLES = 50_000_000

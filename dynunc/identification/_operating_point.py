@@ -7,7 +7,7 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc.identification._transients import less_best_of
 from dynunc.records import Record, noise_spectrum
-from dynunc.system import OperatingPoint
+from dynunc.transducers import OperatingPoint
 
 
 def operating_point(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import Legendre
 
 from dynunc._arrays import Floats
-from dynunc.system import BAND_RATIO, SharedError, columns, shared_fraction, unscattered
+from dynunc.transducers import BAND_RATIO, SharedError, columns, shared_fraction, unscattered
 
 _CUBIC, _TAKEN_UP = 4, 3.0
 """The coefficients of a cubic, and how many of them a usual model has fitted away already."""

@@ -16,7 +16,7 @@ from dynunc.identification._operating_point import operating_point
 from dynunc.identification._pair import end_taper
 from dynunc.lti import one_period
 from dynunc.records import Record, white_floor
-from dynunc.system import CalibrationTable, OperatingPoint, Validation, held_response, smooth_inverse
+from dynunc.transducers import CalibrationTable, OperatingPoint, Validation, held_response, smooth_inverse
 
 
 def table_validation(table: CalibrationTable, pairs: Sequence[tuple[Record, Record]]) -> Validation:

@@ -22,7 +22,7 @@ from dynunc.report.plotting import COLOURS, band, finish, line, literal, with_un
 from dynunc.report.views._plots import hertz_label, with_prefix
 from dynunc.report.views._registry import as_json, document, overview, summary, tables
 from dynunc.report.views._shared import MOST_ROWS, in_percent, notices
-from dynunc.system import CalibrationTable, kept_columns, rows_of
+from dynunc.transducers import CalibrationTable, kept_columns, rows_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,7 +15,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dynunc._arrays import Complexes, Floats
-from dynunc.system._calibration_table import CalibrationTable, held_response, rows_of
+from dynunc.transducers.calibration._table import CalibrationTable, held_response, rows_of
 
 _FEWEST_ROWS = 5
 _FINEST_ROW = 1e-3

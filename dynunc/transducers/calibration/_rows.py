@@ -15,9 +15,9 @@ from dynunc._errors import DynuncError, check_choice, listed, located, quoted
 from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc.records import LayoutOptions, read_table, sheet_of
-from dynunc.system._calibration_deviation import with_reference
-from dynunc.system._calibration_file import validation_in
-from dynunc.system._calibration_headings import (
+from dynunc.transducers.calibration._deviation import with_reference
+from dynunc.transducers.calibration._file import validation_in
+from dynunc.transducers.calibration._headings import (
     CARTESIAN,
     POLAR,
     angle_unit,
@@ -28,7 +28,7 @@ from dynunc.system._calibration_headings import (
     recognise_columns,
     unit_of,
 )
-from dynunc.system._validation import Validation
+from dynunc.transducers.model._validation import Validation
 from dynunc.units import RELATIVE, convert, number_in, split_quantity
 
 MAX_TABLE_ROWS = 200_000

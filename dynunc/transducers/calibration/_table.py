@@ -20,11 +20,11 @@ from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc._schema import Amount, Folder, LayoutSection
 from dynunc.records import LayoutOptions, Lines
-from dynunc.system._calibration_file import common_in
-from dynunc.system._calibration_rows import Rows, checked_rows, hertz, read_rows
-from dynunc.system._foreign import frequency_data
-from dynunc.system._repeats import average_rows
-from dynunc.system._validation import Validation
+from dynunc.transducers.calibration._file import common_in
+from dynunc.transducers.calibration._repeats import average_rows
+from dynunc.transducers.calibration._rows import Rows, checked_rows, hertz, read_rows
+from dynunc.transducers.model._foreign import frequency_data
+from dynunc.transducers.model._validation import Validation
 from dynunc.units import positive
 
 OUTSIDE = ("hold", "refuse")

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.system._gain import chain_gain, per_unit, rescaled
-from dynunc.system._model import Model
-from dynunc.system._referral import specification_in_series
-from dynunc.system._stage import Stage
-from dynunc.system._validation import OperatingPoint
+from dynunc.transducers.model._gain import chain_gain, per_unit, rescaled
+from dynunc.transducers.model._model import Model
+from dynunc.transducers.model._referral import specification_in_series
+from dynunc.transducers.model._stage import Stage
+from dynunc.transducers.model._validation import OperatingPoint
 from dynunc.units import ratio, same_kind, unit_step
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from dynunc._errors import DynuncError
 from dynunc._schema import Section
-from dynunc.system._validation import BandMisfit, OperatingPoint, SharedError, Validation
+from dynunc.transducers.model._validation import BandMisfit, OperatingPoint, SharedError, Validation
 
 _Frequencies = list[Annotated[float, Field(gt=0, lt=1e100)]]
 _Sizes = list[Annotated[float, Field(ge=0, le=1e100)]]

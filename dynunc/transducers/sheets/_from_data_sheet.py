@@ -16,14 +16,21 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.gum.core import Quantity
-from dynunc.system._model import Model
-from dynunc.system._referral import referred_to_input
-from dynunc.system._remarks import Kind, Remark
-from dynunc.system._response_times import LEVELS, SHEET_ROUNDING, lags_for, root, shape_width, time_to
-from dynunc.system._sheet_figures import Figures, read_figures
-from dynunc.system._specification import Specification
-from dynunc.system._stage import Stage
-from dynunc.system._validation import Validation
+from dynunc.transducers.model._model import Model
+from dynunc.transducers.model._referral import referred_to_input
+from dynunc.transducers.model._remarks import Kind, Remark
+from dynunc.transducers.model._specification import Specification
+from dynunc.transducers.model._stage import Stage
+from dynunc.transducers.model._validation import Validation
+from dynunc.transducers.sheets._response_times import (
+    LEVELS,
+    SHEET_ROUNDING,
+    lags_for,
+    root,
+    shape_width,
+    time_to,
+)
+from dynunc.transducers.sheets._sheet_figures import Figures, read_figures
 from dynunc.units import same_kind, sides
 
 _UNDAMPED = (0.005, 0.095)

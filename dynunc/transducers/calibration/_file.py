@@ -10,8 +10,8 @@ from dynunc._errors import DynuncError, located
 from dynunc._files import PathLike
 from dynunc._schema import validated
 from dynunc.records import read_table
-from dynunc.system._validation import Validation
-from dynunc.system._validation_keys import ValidationSection, validation_keys
+from dynunc.transducers.model._validation import Validation
+from dynunc.transducers.model._validation_keys import ValidationSection, validation_keys
 
 _COMMON = "shared relative error"
 _VALIDATION = "validation"
