@@ -194,10 +194,10 @@ def _conversion(work: Conversion, given: Given, steps: Steps) -> None:
             else Note("repeated, from Δ({level:g})", level=level)
         )
         u, dof = by_guide(name, work.result, int(given["n"]), steps.readings)
-        label = Note("Combined uncertainty: {case}", case=which)
+        label = Note("Combined u: {case}", case=which)
         u = steps.add(f"u{number}", Figure(label, u, [_added([case.u_a or 0, case.u_b or 0])]))
         k = case.k if is_single else steps.student(COVERAGE, dof)
-        steps.add(f"U{number}", _expanded(Note("Expanded uncertainty: {case}", case=which), u, k))
+        steps.add(f"U{number}", _expanded(Note("Expanded U: {case}", case=which), u, k))
 
 
 def _voltmeter(work: Voltmeter, given: Given, steps: Steps) -> None:

@@ -185,7 +185,7 @@ def test_typing_an_equation_and_a_data_sheet(page, address, tmp_path):
     fill(page, "transducer.equation", "")
     field(page, "transducer.equation").press_sequentially("tau*y' + y = a")
     expect(page.locator(".typeset").first).to_contain_text(re.compile("τ.*=.?a"))
-    expect(note(page, "transducer.parameters.tau.value")).to_contain_text("tau")
+    expect(note(page, "transducer.parameters.tau.value")).to_have_text("a value is needed.")
     expect(field(page, "transducer.parameters.β.value")).to_have_count(0)
     fill(page, "transducer.parameters.tau.value", "0.2 ms")
     choose(page, "signal.shape", "Step")

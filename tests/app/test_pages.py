@@ -306,7 +306,7 @@ def test_the_check_is_labelled_and_kept(visit):
     tab = fill(visit(CoursePage, language="uk"), {"variant": 7, "assignment": 2})
     tab.view("check")
     tab.set("steps.assignment2.U4", "0,626")
-    assert tab.field("steps.assignment2.U4").label == "Розширена невизначеність: багаторазове, за Δ(0,99)"
+    assert tab.field("steps.assignment2.U4").label == "Розширена U: багаторазове, за Δ(0,99)"
     assert visit(CoursePage).notes["steps.assignment2.U4"].startswith("Right. It follows the guide's (5.22)")
 
 

@@ -109,3 +109,5 @@ class Page:
             with box("history"):
                 self._undo = icon_button(tr("Undo"), "undo", lambda: self._move(self.work.undo))
                 self._redo = icon_button(tr("Redo"), "redo", lambda: self._move(self.work.redo))
+        for own in (self._undo, self._redo):
+            own.props(remove="color")

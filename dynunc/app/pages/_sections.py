@@ -225,13 +225,14 @@ class TransducerForm(Section):
                 form.text((*key, "input"), tr("Name of the input"), then=self.follow_formula)
             elif way == "transfer":
                 form.text((*key, way), "K(s)", is_formula=True, then=self.follow_formula)
-            elif way == "lag":
-                form.sliding((*key, "parameters", "tau", "value"), tr("Time constant τ"), unit="s")
-                _add_u(form, (*key, "parameters", "tau"), "τ", "s")
             elif way == "table":
                 at = (*key, way)
                 file_choice(form, (*at, "file"), tr("File"), self.uploads, partial(self._choose_file, at))
                 add_table_fields(form, at)
+        if way == "lag":
+            with row("parameter"):
+                form.sliding((*key, "parameters", "tau", "value"), tr("Time constant τ"), unit="s")
+                _add_u(form, (*key, "parameters", "tau"), "τ", "s")
         if way == "data_sheet":
             self._add_data_sheet()
 
@@ -371,7 +372,9 @@ class SignalForm(Section):
         with row():
             for name, looks in fields.items():
                 if way not in ("none", "file"):
-                    form.value(("signal" if name in self.table else "observation", name), *looks)
+                    form.value(("signal" if name in self.table else "observation", name), *looks).classes(
+                        "roomy"
+                    )
             self.window = ui.label().classes("hint wide")
         if way != "none":
             with fold(tr("Start and allowed delay")), row():
