@@ -33,19 +33,21 @@ class Work:
     def __init__(self, file: Path, first: Table) -> None:
         self._file = file
         self._step: object = None
-        self._past, self._future = self._stored() or [_frozen(State(first))], list[str]()
+        past, self._future = self._stored()
+        self._past = past or [_frozen(State(first))]
         self._written = self._past[-1]
         self.state = _thawed(self._past[-1])
         self.failure: DynuncError | None = None
         """Why the last change is not on the disk. The page goes on without it."""
 
-    def _stored(self) -> list[str]:
-        """The file has one state to a line, the present last. One that is damaged holds none."""
+    def _stored(self) -> tuple[list[str], list[str]]:
+        """The states up to the present, and after an empty line those undone. A damaged file holds none."""
         with suppress(OSError, ValueError, TypeError):
-            states = self._file.read_text("ascii").splitlines()
-            _thawed("".join(states[-1:]))
-            return states
-        return []
+            lines = self._file.read_text("ascii").split("\n")
+            end = lines.index("")
+            _thawed(lines[end - 1])
+            return lines[:end], lines[end + 1 :]
+        return [], []
 
     @property
     def can_undo(self) -> bool:
@@ -97,14 +99,14 @@ class Work:
 
     def _write(self) -> None:
         # What another tab has written meanwhile becomes a step to go back to.
-        for other in self._stored()[-1:]:
+        for other in self._stored()[0][-1:]:
             if other != self._written and other not in self._past:
                 self._past.insert(-1, other)
         del self._past[:-_MOST_STEPS]
         while len(self._past) > 2 and sum(map(len, self._past)) > _MOST_LETTERS:
             del self._past[0]
         try:
-            write_files({self._file: "\n".join(self._past).encode()})
+            write_files({self._file: "\n".join([*self._past, "", *self._future]).encode()})
             self._written, self.failure = self._past[-1], None
         except DynuncError as error:
             self.failure = error

@@ -14,6 +14,7 @@ from dynunc.app._tables import leaves
 from dynunc.app.pages._calibrate import CalibratePage
 from dynunc.app.pages._course import CoursePage
 from dynunc.app.pages._evaluate import EvaluatePage
+from dynunc.measurands import _choice
 from tests.app.driving import ROOT
 
 CALIBRATION = ROOT / "examples" / "calibration"
@@ -138,6 +139,7 @@ def test_every_change_can_be_undone_after_the_page_was_closed(visit):
     for state in reversed(states):
         assert tab.table == state
         tab.press("Undo")
+    tab = visit(EvaluatePage)
     tab.press("Redo")
     assert (tab.table, tab.field(TAU).value) == (states[0], "2 s")
     assert leaves(visit(EvaluatePage, "another").table) == {}
@@ -233,6 +235,11 @@ def test_an_ambiguous_study_opens_whole_and_is_refused_at_its_field(visit):
 def test_a_refusal_for_an_empty_field_asks_for_it(visit):
     tab = fill(visit(EvaluatePage), {"transducer.way": "lag", "signal.way": "time"})
     assert tab.status.splitlines() == ["Time constant τ: a value is needed.", "A: a value is needed."]
+
+
+def test_every_measurand_of_the_library_is_on_offer(visit):
+    offered = visit(EvaluatePage).field("budget.measurand.kind").options
+    assert offered.keys() == {"automatic", "waveform", *_choice._KINDS}
 
 
 def test_a_pin_keeps_its_model_when_a_namesake_is_dropped(visit):

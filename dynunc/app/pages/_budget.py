@@ -23,6 +23,8 @@ class MeasurandForm:
         kinds = {
             AUTOMATIC: tr("The one that the input calls for"),
             "peak": tr("Peak"),
+            "maximum": tr("Maximum"),
+            "minimum": tr("Minimum"),
             "peak_to_peak": tr("Peak to peak"),
             "value": tr("Value at a time"),
             "mean": tr("Mean"),
