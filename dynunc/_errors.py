@@ -1,11 +1,15 @@
 """The one exception, and the phrases that its messages share."""
 
 import difflib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Literal, cast
+
+from dynunc._notes import Note, joined
 
 _MOST_PROBLEMS = 12
 """More than a screenful of problems usually have one cause."""
+_PLACED = "{place}: {cause}"
 _LATIN = str.maketrans("асеіорхукАВСЕНІКМОРТХ", "aceiopxykABCEHIKMOPTX")
 
 
@@ -15,8 +19,41 @@ class DynuncError(ValueError):
     Where the input has several problems, each is one of `args` and one line of the message.
     """
 
+    def __init__(self, *problems: str, place: object = None, **fields: object) -> None:
+        # A problem is a `Note`, or the template of one with these `fields`.
+        notes = (own if isinstance(own, Note) else Note(own, **fields) for own in problems)
+        super().__init__(*(placed(place, note) for note in notes))
+
     def __str__(self) -> str:
-        return "\n".join(map(str, self.args))
+        return "\n".join(self.args)
+
+
+def placed(place: object, cause: Note) -> Note:
+    """`cause` behind its `place` (a file, a key), if there is one."""
+    return cause if place is None else Note(_PLACED, place=place, cause=cause)
+
+
+def places_of(problem: Note) -> tuple[list[str], Note]:
+    """The places of one of a refusal's `args`, outermost first, and the cause that follows them.
+
+    >>> places_of(placed("a.toml", placed("signal", Note("the formula is empty."))))
+    (['a.toml', 'signal'], 'the formula is empty.')
+    """
+    if problem.template != _PLACED:
+        return [], problem
+    place, inner = problem.fields["place"], cast(Note, problem.fields["cause"])
+    places, cause = places_of(inner)
+    return [place if isinstance(place, str) else str(place), *places], cause
+
+
+def behind(places: Sequence[object], cause: Note) -> Note:
+    """The inverse of `places_of`."""
+    return placed(places[0], behind(places[1:], cause)) if places else cause
+
+
+def message_of(error: DynuncError) -> Note:
+    """All of a refusal, to be a field of another sentence."""
+    return joined("\n", error.args)
 
 
 @contextmanager
@@ -25,7 +62,7 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except DynuncError as error:
-        raise DynuncError(*(f"{place}: {problem}" for problem in error.args)) from None
+        raise DynuncError(*error.args, place=place) from None
 
 
 class Problems:
@@ -35,7 +72,7 @@ class Problems:
     ...     with Problems() as problems:
     ...         for key, value in (("lang", "ua"), ("format", "pdf")):
     ...             with problems.check(key):
-    ...                 raise DynuncError(f"unknown value {value}.")
+    ...                 raise DynuncError("unknown value {value}.", value=value)
     ... except DynuncError as error:
     ...     print(error)
     lang: unknown value ua.
@@ -43,7 +80,7 @@ class Problems:
     """
 
     def __init__(self) -> None:
-        self.found: list[str] = []
+        self.found: list[Note] = []
 
     @contextmanager
     def check(self, place: object = None) -> Iterator[None]:
@@ -51,7 +88,7 @@ class Problems:
         try:
             yield
         except DynuncError as error:
-            self.found += error.args if place is None else [f"{place}: {cause}" for cause in error.args]
+            self.found += [placed(place, cause) for cause in error.args]
 
     def __enter__(self) -> "Problems":
         return self
@@ -61,7 +98,7 @@ class Problems:
             return
         found = list(dict.fromkeys([*self.found, *(error.args if error else ())]))
         if (more := len(found) - _MOST_PROBLEMS) > 1:
-            found[_MOST_PROBLEMS:] = [f"there are {more} more problems. Mend these first."]
+            found[_MOST_PROBLEMS:] = [Note("there are {more} more problems. Mend these first.", more=more)]
         raise DynuncError(*found) from None
 
 
@@ -72,18 +109,21 @@ def quoted(text: object, most: int = 60) -> str:
     return f'"{shown}..."' if len(whole) > most else f'"{shown}"'
 
 
-def listed(names: Iterable[object], last: str = "and", most: int = 20) -> str:
+def listed(names: Iterable[object], last: Literal["and", "or"] = "and", most: int = 20) -> str:
     """Names as a phrase.
 
     >>> listed(["S0", "damping", "f0"])
     'S0, damping and f0'
     """
-    words = [str(name) for name in names]
+    words = list(names)
     if len(words) > most:
-        words = [*words[:most], f"{len(words) - most} more"]
+        words[most:] = [Note("{count} more", count=len(words) - most)]
     if len(words) < 2:
-        return "".join(words) or "none"
-    return f"{', '.join(words[:-1])} {last} {words[-1]}"
+        return joined("", words) or Note("none")
+    others = joined(", ", words[:-1])
+    return Note(
+        "{others} and {last}" if last == "and" else "{others} or {last}", others=others, last=words[-1]
+    )
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:
@@ -96,12 +136,15 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     if twin := next(
         (o for o in options if o != word and o.translate(_LATIN) == word.translate(_LATIN)), None
     ):
-        return f' It looks like "{twin}", but one of them has a Cyrillic letter. Type both in one alphabet.'
+        return Note(
+            ' It looks like "{twin}", but one of them has a Cyrillic letter. Type both in one alphabet.',
+            twin=twin,
+        )
     if len(word) < 3 and f"{word}t" in options:
-        return f' The formula has the one name "{word}t"; for a product, write {word}*t.'
+        return Note(' The formula has the one name "{name}t"; for a product, write {name}*t.', name=word)
     folded = {option.casefold(): option for option in options}
     near = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0.5)
-    return f' Did you mean "{folded[near[0]]}"?' if near else ""
+    return Note(' Did you mean "{nearest}"?', nearest=folded[near[0]]) if near else ""
 
 
 def product_hint(name: str, known: Collection[str]) -> str:
@@ -115,7 +158,9 @@ def product_hint(name: str, known: Collection[str]) -> str:
         if (start := next((at for at in splits if name[at:end] in known), None)) is not None:
             splits[end] = [*splits[start], name[start:end]]
     factors = splits.get(len(name), [])
-    return f" For a product, write {'*'.join(factors)}." if len(set(factors)) > 1 else ""
+    return (
+        Note(" For a product, write {product}.", product="*".join(factors)) if len(set(factors)) > 1 else ""
+    )
 
 
 def check_choice(what: str, value: object, options: Iterable[str]) -> str:
@@ -124,5 +169,9 @@ def check_choice(what: str, value: object, options: Iterable[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
     raise DynuncError(
-        f"unknown {what} {quoted(value)}.{suggestion(value, choices)} Use {listed(choices, 'or', 30)}."
+        "unknown `{name}` {value}.{suggestion} Use {choices}.",
+        name=what,
+        value=quoted(value),
+        suggestion=suggestion(value, choices),
+        choices=listed(choices, "or", 30),
     )

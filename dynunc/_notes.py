@@ -1,26 +1,85 @@
-"""Sentences that a result carries, such as warnings, in a form that a report can translate."""
+"""Sentences for the user, such as warnings and refusals, in a form that can be translated."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from numbers import Number
+from typing import NamedTuple
+
+_OPTION = re.compile(r"(?P<flag>--)?(?P<key>[\w.-]+)(?: \(--[^()]*\))?(?:(?(flag) | ?= ?)(?P<value>.+))?")
+_VALUE = re.compile(r"""(\('.*\)|'[^']*'|(?<!\w)--?\w[\w-]*(?:, --[\w-]+)*|\d+|(?<=\) \().*(?=\)))""")
 
 
 class Note(str):
-    """An English sentence that remembers its template.
+    """An English sentence or phrase that remembers its template and its fields.
 
-    >>> Note("The pole is at {pole:.3g} rad/s.", pole=314.159)
-    'The pole is at 314 rad/s.'
+    A field may be another `Note`. Backticks mark an option, which an interface may name in its own words.
+    In a template that has no fields, braces are text.
+
+    >>> Note("The pole is at {pole:.3g} rad/s. Raise `cutoff`.", pole=314.159)
+    'The pole is at 314 rad/s. Raise cutoff.'
     """
 
     template: str
     fields: Mapping[str, object]
 
     def __new__(cls, template: str, /, **fields: object) -> "Note":
-        note = super().__new__(cls, template.format(**fields))
+        # Only texts and numbers are kept, since a note is pickled on its way from a worker.
+        fields = {
+            name: own if isinstance(own, str | Number) or hasattr(own, "__float__") else str(own)
+            for name, own in fields.items()
+        }
+        english = template.replace("`", "")
+        note = super().__new__(cls, english.format(**fields) if fields else english)
         note.template, note.fields = template, fields
         return note
+
+    def options(self) -> "Iterator[Option]":
+        """Those that it marks, and then those that the notes among its fields do."""
+        for spelling in self.template.split("`")[1::2]:
+            yield Option.read(spelling.format(**self.fields) if self.fields else spelling)
+        for field in self.fields.values():
+            if isinstance(field, Note):
+                yield from field.options()
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, object]]:
         return (self.template,), dict(self.fields)
 
 
-class Refusal(str):
-    """A refusal's message as a field of a `Note`, so that a report translates it too."""
+def joined(separator: str, parts: Iterable[object]) -> Note:
+    """As `separator.join(parts)`, but each part that is a `Note` stays one."""
+    fields = {f"part{number}": part for number, part in enumerate(parts)}
+    return Note(separator.join(f"{{{name}}}" for name in fields), **fields)
+
+
+def from_library(message: str) -> Note:
+    """Another library's message, with what it quotes, its flags and its numbers as fields.
+
+    >>> from_library("Option '--crop' requires 2 arguments.").template
+    'Option {value0} requires {value1} arguments.'
+    """
+    parts = _VALUE.split(message)
+    fields = {f"value{number}": value for number, value in enumerate(parts[1::2])}
+    if fields:
+        parts[::2] = [text.replace("{", "{{").replace("}", "}}") for text in parts[::2]]
+        parts[1::2] = [f"{{{name}}}" for name in fields]
+    return Note("".join(parts), **fields)
+
+
+class Option(NamedTuple):
+    """What stands between backticks in a template: a key or a flag, and perhaps a value for it."""
+
+    key: str
+    value: str | None = None
+    is_flag: bool = False
+
+    @classmethod
+    def read(cls, spelling: str) -> "Option":
+        """A spelling that is no key and no flag gives a key that no interface knows.
+
+        >>> Option.read("phase_unit (--phase-unit)").key, Option.read('initial = "rest"').value
+        ('phase_unit', '"rest"')
+        """
+        found = _OPTION.fullmatch(spelling)
+        if found is None:
+            return cls(spelling)
+        return cls(found["key"].replace("-", "_"), found["value"], bool(found["flag"]))

@@ -2,14 +2,14 @@
 
 import difflib
 import math
-import re
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from dynunc._errors import DynuncError, Problems, listed, located, quoted, suggestion
+from dynunc._errors import DynuncError, Problems, behind, listed, located, places_of, quoted, suggestion
+from dynunc._notes import Note, from_library
 
 Amount = Any
 """A number, or a text with a unit. The code that converts it checks it."""
@@ -49,21 +49,22 @@ def _hint(key: str, known: Sequence[str]) -> str:
     return suggestion(key, known) or f" The keys here are {listed(known, most=40)}."
 
 
-def _problems(failure: ValidationError, misspelt: Collection[str] = ()) -> list[str]:
+def _problems(failure: ValidationError, misspelt: Collection[str] = ()) -> list[Note]:
     """Each of pydantic's errors as the place of its key and a cause."""
     found = []
     for error in failure.errors():
         place = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in error["loc"]).lstrip(".")
         if error["type"] == "missing":
-            causes = [] if place in misspelt else ["this key is missing. Add it."]
+            causes = [] if place in misspelt else [Note("this key is missing. Add it.")]
         elif error["type"] == "value_error":
             causes = list(error["ctx"]["error"].args)
         else:
-            causes = [f"{error['msg'].replace('Input should be', 'expected')}, not {quoted(error['input'])}."]
+            wanted = from_library(error["msg"].replace("Input should be", "expected"))
+            causes = [Note("{wanted}, not {given}.", wanted=wanted, given=quoted(error["input"]))]
         for cause in causes:
-            # A problem of a section inside this one already opens with its own key.
-            joint = "." if re.match(r"[\w.\[\]]+: ", cause) else ": "
-            found.append(f"{place}{joint}{cause}" if place else cause)
+            # A problem of a section inside this one already has its own key.
+            inner, bare = places_of(cause)
+            found.append(behind([".".join([place, *inner[:1]]), *inner[1:]], bare) if place else cause)
     return found
 
 

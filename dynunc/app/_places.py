@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from itertools import takewhile
+from typing import cast
 
-from dynunc._errors import quoted
+from dynunc._errors import places_of, quoted
+from dynunc._notes import Note, Option
 from dynunc.app._tables import Key
+from dynunc.report.document import Translator
 
-_PLACE = re.compile(r"([\w.\[\]]+): ")
 _BEFORE_KEY = ("[Gg]ive", "[Gg]ive a", "Add", "Use", "Set", "with", "as", "unknown")
 _NAME = re.compile(
     r"(?<![\w\"-])--[a-z][a-z-]*"
@@ -14,22 +17,29 @@ _NAME = re.compile(
     rf"|(?:^|{'|'.join(f'(?<={own} )' for own in _BEFORE_KEY)})[a-z]{{3,}}\b"
 )
 """Where a message names a key: as a flag, by a spelling that no word has, or where only a key would stand."""
-_MISSING = re.compile(r'"(\w+)" has no value(?! to)|needs (?:its|the) "?(\w+)')
 _COLUMNS = re.compile(r"--column \w+=\w+(?: --column \w+=\w+)*")
 
 
-def split_place(refusal: str) -> tuple[Key, str]:
-    """The keys that a refusal opens with, and the rest of it.
+def key_of(place: str) -> Key:
+    """Empty if `place` is no path of keys.
 
-    >>> split_place("budget: components[2]: bits must be whole.")
-    (('budget', 'components', 1), 'bits must be whole.')
+    >>> key_of("budget.components[2]")
+    ('budget', 'components', 1)
     """
-    key: list[str | int] = []
-    while found := _PLACE.match(refusal):
-        parts = re.findall(r"\[(\d+)\]|(\w+)", found[1])
-        key += [int(number) - 1 if number else name for number, name in parts]
-        refusal = refusal[found.end() :]
-    return tuple(key), refusal
+    parts = re.findall(r"\[(\d+)\]|(\w+)", place) if re.fullmatch(r"[\w.\[\]]+", place) else []
+    return tuple(int(number) - 1 if number else name for number, name in parts)
+
+
+def places_and_cause(refusal: str) -> tuple[list[str], Note]:
+    """Without the line of the study's text, which a form does not show."""
+    places, cause = places_of(cast(Note, refusal))
+    return places, cast(Note, cause.fields["refusal"]) if "study_line" in cause.fields else cause
+
+
+def split_place(refusal: str) -> tuple[Key, Note]:
+    """The keys of a refusal's places, and its cause."""
+    places, cause = places_and_cause(refusal)
+    return tuple(part for key in takewhile(bool, map(key_of, places)) for part in key), cause
 
 
 def _key_in(found: re.Match[str]) -> str:
@@ -46,16 +56,31 @@ def _with_keys(message: str) -> str:
     return _COLUMNS.sub(as_table, re.sub(r" \(--[a-z][^()]*\)", "", message))
 
 
+def _in_marks(label: str, language: str) -> str:
+    return f"“{label}”" if language == "en" else f"«{label}»"
+
+
+def in_page_words(refusal: Note, labels: Mapping[str, str], language: str) -> str:
+    """`refusal` in `language`, with the label of a field for each option that has one."""
+
+    def label(option: Option) -> str | None:
+        if option.key not in labels:
+            return None
+        marked = _in_marks(labels[option.key], language)
+        return marked if option.value is None else f"{marked} = {option.value}"
+
+    return Translator(language, label).refusal(refusal)
+
+
 def with_labels(message: str, labels: Mapping[str, str], language: str) -> str:
     """`message` with the label of each field in place of its key or flag.
 
     >>> with_labels("no unit. Give phase_unit (--phase-unit).", {"phase_unit": "Unit of phase"}, "en")
     'no unit. Give “Unit of phase”.'
     """
-    marks = "“{}”" if language == "en" else "«{}»"
 
     def label(found: re.Match[str]) -> str:
-        return marks.format(labels[name]) if (name := _key_in(found)) in labels else found[0]
+        return _in_marks(labels[name], language) if (name := _key_in(found)) in labels else found[0]
 
     # In another alphabet, any Latin word outside quotes is a key.
     names = _NAME if language == "en" else re.compile(r"(?<![\w\"./-])(--[a-z-]+|[a-zA-Z]\w{2,})(?![\w\"])")
@@ -74,21 +99,20 @@ def _shared(a: Key, b: Key) -> int:
 def empty_field_of(refusal: str, fields: Mapping[Key, str]) -> Key | None:
     """The one of `fields`, given with their texts, that `refusal` only asks to fill in."""
     place, cause = split_place(refusal)
-    if found := _MISSING.search(cause):
-        name = found[1] or found[2]
-        empty = [key for key, text in fields.items() if not text and name == _own_name(key)]
-        return max(empty, key=lambda key: _shared(place, key), default=None)
-    return None
+    name = str(cause.fields.get("missing", "")).strip('"')
+    empty = [key for key, text in fields.items() if not text and name == _own_name(key)]
+    return max(empty, key=lambda key: _shared(place, key), default=None)
 
 
 def field_of(refusal: str, fields: Mapping[Key, str], edited: Key | None) -> Key | None:
     """The one of `fields`, given with their texts, that `refusal` is about; None if nothing tells.
 
-    The refusal's place narrows the choice. Then a field wins whose key or text its first sentence names, then
-    one that its mend names, and last the one that was `edited` when the refusal came.
+    The refusal's place narrows the choice. Then a field wins whose key or text the refusal quotes, then one
+    that it marks as an option, and last the one that was `edited` when the refusal came.
 
+    >>> from dynunc import DynuncError
     >>> fields = {("signal", "unit"): "V", ("signal", "parameters", "width", "value"): "-1"}
-    >>> field_of("signal: parameters.width must be positive.", fields, None)
+    >>> field_of(DynuncError("`width` must be positive.", place="signal").args[0], fields, None)
     ('signal', 'parameters', 'width', 'value')
     """
     if empty := empty_field_of(refusal, fields):
@@ -98,16 +122,15 @@ def field_of(refusal: str, fields: Mapping[Key, str], edited: Key | None) -> Key
     within = [key for key in fields if _shared(place, key) == depth]
     if depth == len(place) and depth and len(within) == 1:
         return within[0]
-    sentence = re.split(r"(?<=[.?]) (?=[A-Z])", cause)[0]
-    opening = re.findall(r"^(?!the file)(?:the |no )?[\w.]*?(\w+)(?![\w.])", sentence)
-    # A word such as "a" or "range" is a key only where the sentence opens with it or quotes it.
-    for word in (*place[depth:], *opening, *re.findall(r'"([^"]+)"', sentence)):
+    quotes = [own[1:-1] for own in cause.fields.values() if isinstance(own, str) and own.startswith('"')]
+    for word in (*place[depth:], *quotes):
         named = [key for key in within if word in key[depth:][-2:]]
         if named := named or [key for key in within if quoted(fields[key].strip()) == f'"{word}"']:
             return edited if edited in named else named[0]
-    for name in map(_key_in, _NAME.finditer(_with_keys(cause))):
-        if named := [key for key in (*within, *fields) if key[-1] == name]:
-            return named[0]
+    for option in cause.options():
+        name = option.key.rpartition(".")[2]
+        if named := [key for key in (*within, *fields) if _own_name(key) == name]:
+            return edited if edited in named and edited in within else named[0]
     if edited in within:
         return edited
     return (*place, "value") if (*place, "value") in fields else None

@@ -10,7 +10,7 @@ from nicegui import background_tasks, ui
 from dynunc.app._pieces import Download
 from dynunc.app._slots import box
 from dynunc.app._workers import Ending, Job, Part, Progress, Worker, Workers
-from dynunc.report.document import Translator, translate_refusal
+from dynunc.report.document import Translator
 
 
 class Runner:
@@ -145,7 +145,7 @@ class Runner:
         # Whoever drives the page can tell one ending from the next by this.
         self._status.props["data-ended"] = int(self._status.props["data-ended"]) + 1
         with self._status:
-            lines = self._refused(problems) or [translate_refusal(own, tr.language) for own in problems]
+            lines = self._refused(problems) or [tr.refusal(own) for own in problems]
         if ending.how == "stopped":
             lines = [tr("Cancelled.")]
         elif ending.how == "failed":

@@ -8,8 +8,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import Any
 
-from dynunc._errors import DynuncError, quoted, suggestion
+from dynunc._errors import DynuncError, behind, places_of, quoted, suggestion
+from dynunc._notes import Note
 from dynunc._schema import Folder
 
 MOST_FILES = 50
@@ -99,21 +101,28 @@ class Uploads:
         path = self.folder / f".{os.getpid()}.toml"
         path.write_bytes(text.encode(errors="replace"))
         try:
-            with self.named_briefly(f"{path}: "):
+            with self.named_briefly(str(path)):
                 yield path
         finally:
             path.unlink()
 
     @contextmanager
-    def named_briefly(self, prefix: str = "") -> Iterator[None]:
-        """Take this folder's path, and `prefix`, out of any refusal raised inside."""
+    def named_briefly(self, unnamed: str = "") -> Iterator[None]:
+        """Take this folder's path, and the place `unnamed`, out of any refusal raised inside."""
         try:
             yield
         except DynuncError as error:
-            whole = f"{self.folder}{os.sep}"
-            raise DynuncError(
-                *(str(own).removeprefix(prefix).replace(whole, "") for own in error.args)
-            ) from None
+            problems = (
+                behind([place for place in places if place != unnamed], cause)
+                for places, cause in map(places_of, error.args)
+            )
+            raise DynuncError(*(_without(own, f"{self.folder}{os.sep}") for own in problems)) from None
+
+
+def _without(text: Any, folder: str) -> Any:
+    if isinstance(text, Note):
+        return Note(text.template, **{name: _without(own, folder) for name, own in text.fields.items()})
+    return text.replace(folder, "") if isinstance(text, str) else text
 
 
 class UploadsOnly(Folder):

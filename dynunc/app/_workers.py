@@ -81,7 +81,7 @@ def _ending_of(job: Job, reply: Reply) -> Ending:
     except _Stopped:
         return Ending("stopped")
     except DynuncError as error:
-        return Ending("refused", tuple(map(str, error.args)))
+        return Ending("refused", error.args)
     except Exception as error:
         traceback.print_exc()
         return Ending("failed", (type(error).__name__,))

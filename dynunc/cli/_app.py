@@ -102,13 +102,16 @@ def main(arguments: list[str] | None = None) -> None:
             code = program.main(arguments, prog_name="dynunc", standalone_mode=False)
         sys.exit(code or 0)
     except DynuncError as error:
-        lines = [f"Error: {problem}" for problem in error.args]
+        from dynunc.cli._language import print_refusal, refusal_lines
+
+        commands = program.commands  # type: ignore[attr-defined]
+        command = next((commands[word] for word in typed if word in commands), None)
+        print_refusal(refusal_lines(error.args, command, language))
     except typer.Abort:
         sys.exit(1)
     except typer.TyperException as error:
-        error.show(shown := io.StringIO())  # type: ignore[attr-defined]
-        lines = shown.getvalue().splitlines()
-    from dynunc.cli._language import print_refusal
+        from dynunc.cli._language import parser_lines, print_refusal
 
-    print_refusal(lines, language)
+        error.show(shown := io.StringIO())  # type: ignore[attr-defined]
+        print_refusal(parser_lines(shown.getvalue(), language))
     sys.exit(2)

@@ -2,31 +2,15 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from dynunc.report.document import LANGUAGES, translate_refusal
+from dynunc._errors import behind, places_of
+from dynunc._notes import Note, Option, from_library
+from dynunc.report.document import LANGUAGES, Translator
 from dynunc.report.writers import encodable
 
 _HEADINGS = ("Usage:", "Arguments:", "Options:", "Commands:", "[required]", "[default:")
-PARSER_PHRASES = (
-    *_HEADINGS,
-    "Show this message and exit.",
-    "Error:",
-    "Try '{}' for help.",
-    "No such option: {}",
-    "No such option: {} (Possible options: {})",
-    "No such command {}.",
-    "No such command {}. Did you mean {}?",
-    "Missing argument {}.",
-    "Missing command.",
-    "Option {} requires an argument.",
-    "Option {} requires {} arguments.",
-    "Option {} does not take a value.",
-    "Invalid value for {}: {} is not a valid {}.",
-    "Got unexpected extra argument(s) ({})",
-)
-"""What the parser of the command line says in its own words."""
 
 
 def language_of(arguments: list[str]) -> str:
@@ -55,22 +39,22 @@ def helped(program: Any) -> Iterator[Any]:
 
 
 def translate_help(program: Any, language: str) -> None:
+    tr = Translator(language)
+
     def with_headings(english: Callable[[Any], str]) -> Callable[[Any], str]:
         def translated(context: Any) -> str:
             if option := context.command.get_help_option(context):
-                option.help = translate_refusal(option.help, language)
-            text = re.sub(
-                "|".join(map(re.escape, _HEADINGS)),
-                lambda m: translate_refusal(m[0], language),
-                english(context),
-            )
+                option.help = tr(option.help)
+            text = english(context)
+            for heading in _HEADINGS:
+                text = text.replace(heading, tr(heading))
             return "\n".join(encodable(line, sys.stdout.encoding or "utf-8") for line in text.split("\n"))
 
         return translated
 
     for holder in helped(program):
         paragraphs = (" ".join(text.split()) for text in (holder.help or "").split("\n\n"))
-        holder.help = "\n\n".join(translate_refusal(text, language) for text in paragraphs)
+        holder.help = "\n\n".join(map(tr, paragraphs))
         if hasattr(holder, "get_help"):
             holder.get_help, holder.get_usage = (
                 with_headings(holder.get_help),
@@ -78,11 +62,44 @@ def translate_help(program: Any, language: str) -> None:
             )
 
 
-def print_refusal(lines: list[str], language: str) -> None:
+def refusal_lines(problems: Iterable[Note], command: Any, language: str) -> list[str]:
+    """An option goes by its flag, if the `command` has one and the problem is not in a file of keys."""
+    flags = {flag for own in getattr(command, "params", ()) for flag in (*own.opts, *own.secondary_opts)}
+
+    def as_flag(option: Option) -> str | None:
+        name, value = option.key.replace("_", "-"), option.value or "true"
+        flag = f"--no-{name}" if value.lower() == "false" else f"--{name}"
+        if flag not in flags:
+            return None
+        if value.lower() in ("true", "false"):
+            return flag
+        return f"{flag} {value[1:-1].replace(', ', ' ') if value.startswith('[') else value}"
+
+    def as_key(option: Option) -> str | None:
+        return None if option.is_flag or option.value else option.key
+
+    lines = []
+    for problem in problems:
+        places, cause = places_of(problem)
+        name_of = as_key if any(place.lower().endswith(".toml") for place in places) else as_flag
+        places[:1] = [name_of(Option(place)) or place for place in places[:1]]
+        lines.append(
+            Translator(language, name_of).refusal(Note("Error: {cause}", cause=behind(places, cause)))
+        )
+    return lines
+
+
+def parser_lines(shown: str, language: str) -> list[str]:
+    """What the parser of the command line has `shown` for a fault that it found."""
+    tr, lines = Translator(language), []
+    for line in shown.splitlines():
+        cause = from_library(line.removeprefix("Error: "))
+        if line.startswith("Error: "):
+            cause = Note("Error: {cause}", cause=cause)
+        lines.append(tr.note(cause))
+    return lines
+
+
+def print_refusal(lines: list[str]) -> None:
     for line in lines:
-        label, found, cause = line.partition("Error: ")
-        if found and not label:
-            text = translate_refusal("Error:", language) + " " + translate_refusal(cause, language)
-        else:
-            text = translate_refusal(line, language)
-        print(encodable(text, sys.stderr.encoding or "utf-8"), file=sys.stderr)
+        print(encodable(line, sys.stderr.encoding or "utf-8"), file=sys.stderr)

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
+from dynunc._notes import Note
 from dynunc.course._sheet import Data, Sheet
 from dynunc.course._variants import ASSIGNMENTS, Given, printed_row
 from dynunc.formula import one_spelling, parse
@@ -158,7 +159,7 @@ def read_data(sources: Iterable[Data], numbers: Sequence[int], variant: int | No
                 _read_source(source, own, problems)
         every = {number: _merged(number, variant, own[number]) for number in numbers}
         for number, given in every.items():
-            with problems.check(f"assignment {number}"):
+            with problems.check(Note("assignment {assignment}", assignment=number)):
                 _check_whole(number, given)
     return every
 

@@ -10,6 +10,7 @@ from numbers import Integral
 from random import Random
 
 from dynunc._errors import DynuncError, Problems
+from dynunc._notes import Note
 from dynunc.course._data import pairs_of
 from dynunc.course._problem import Problem
 from dynunc.course._solve import Coursework, Options, Solution, solve_given
@@ -127,7 +128,8 @@ def _new_variant(
             ):
                 return solution
     raise DynuncError(
-        f"assignment {number}: no flawless variant was found at these settings. Use the defaults."
+        "no flawless variant was found at these settings. Use the defaults.",
+        place=Note("assignment {assignment}", assignment=number),
     )
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from dynunc._display import Columns, Displayed
 from dynunc._errors import DynuncError, Problems, check_choice, located
-from dynunc._notes import Note, Refusal
+from dynunc._notes import Note, joined
 from dynunc.course._data import read_data, with_point
 from dynunc.course._derivation import Derivation, checked_estimate, derive
 from dynunc.course._problem import DURATION, SAMPLE_RATE, Problem, check_coefficients
@@ -182,7 +182,9 @@ def seed_of(coursework: Coursework) -> int | None:
 
 
 def _place(number: int, variant: int | None) -> str:
-    return f"assignment {number}" if variant is None else f"assignment {number}, variant {variant}"
+    if variant is None:
+        return Note("assignment {assignment}", assignment=number)
+    return Note("assignment {assignment}, variant {variant}", assignment=number, variant=variant)
 
 
 def solve_given(number: int, variant: int | None, given: Given, options: Options) -> Solution:
@@ -229,9 +231,7 @@ def solve_tasks(
             try:
                 solutions.append(solve_given(number, variant, given, options))
             except DynuncError as error:
-                note = Note(
-                    "There is no answer at these settings: {cause}", cause=Refusal(" ".join(error.args))
-                )
+                note = Note("There is no answer at these settings: {cause}", cause=joined(" ", error.args))
                 solutions.append(Solution(number, variant, given, None, note))
                 raise
         advance()
@@ -240,7 +240,7 @@ def solve_tasks(
     if len(solutions) > 1:
         return Coursework(tuple(solutions), options)
     if solutions[0].result is None:
-        raise DynuncError(f"{_place(*tasks[0][:2])}: {solutions[0].warnings[-1]}")
+        raise DynuncError(solutions[0].warnings[-1], place=_place(*tasks[0][:2]))
     return solutions[0]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._files import PathLike, read_bytes
-from dynunc._notes import Note
+from dynunc._notes import Note, from_library
 from dynunc.records.text._decode import decode
 
 FORMAT = 1
@@ -36,8 +36,12 @@ def read_toml(path: PathLike, notes: list[str] | None = None) -> dict[str, Any]:
         except RecursionError:
             raise DynuncError("the brackets are nested too deeply.") from None
         except ValueError as error:
+            fault, _, where = str(error)[:200].removesuffix(")").rpartition(" (")
+            cause = Note("{fault} ({where})", fault=from_library(fault), where=from_library(where))
             raise DynuncError(
-                f"this is not valid TOML: {str(error)[:200]}.{_mend(text, str(error))}"
+                "this is not valid TOML: {cause}.{mend}",
+                cause=cause if where.startswith("at ") else str(error)[:200],
+                mend=_mend(text, str(error)),
             ) from None
         version = table.pop("format", FORMAT)
         if version != FORMAT or isinstance(version, bool):

@@ -7,22 +7,28 @@ from operator import getitem
 from pathlib import Path
 from typing import Any
 
-_PLACE = re.compile(r"((?:[\w.\[\]]+: )*?(?:equation|parameters)(?:\.\w+)?): (\w+)?")
+from dynunc._errors import behind, places_of
+from dynunc._notes import Note
+
+_PLACE = re.compile(r"(?:[\w.\[\]]+\.)?(?:equation|parameters)(?:\.\w+)?")
 _MOST_LINES = 300
 """The search takes a time that grows as their square."""
 
 
-def with_line(refusal: str, study: Path) -> str:
+def with_line(refusal: Note, study: Path) -> Note:
     """`refusal`, and the number of its line if its place is an equation or a formula's parameters."""
-    found = _PLACE.match(refusal.removeprefix(f"{study}: "))
+    places, cause = places_of(refusal)
+    found = _PLACE.match(".".join(place for place in places if place != str(study)))
     if found is None:
         return refusal
-    keys = [int(n) - 1 if n else name for n, name in re.findall(r"\[(\d+)\]|(\w+)", found[1])]
+    keys = [int(n) - 1 if n else name for n, name in re.findall(r"\[(\d+)\]|(\w+)", found[0])]
     # Only the keys matter, and those that it looks for are in any code page what they are in UTF-8.
     lines = study.read_text("utf-8-sig", "replace").split("\n")
     # A refusal of parameters opens with the name of the one in doubt.
-    number = _line_of(lines, [*keys, found[2]]) or _line_of(lines, keys)
-    return f"{refusal} See line {number}." if number else refusal
+    number = _line_of(lines, [*keys, re.split(r"\W", cause)[0]]) or _line_of(lines, keys)
+    if not number:
+        return refusal
+    return behind(places, Note("{refusal} See line {study_line}.", refusal=cause, study_line=number))
 
 
 def _line_of(lines: list[str], keys: list[Any]) -> int | None:

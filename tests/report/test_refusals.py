@@ -1,15 +1,16 @@
-"""Refusals and help under --lang uk."""
+"""Refusals and help in the words and the language of each interface."""
 
+import pickle
 import re
-import runpy
-import tomllib
 from pathlib import Path
 
 import pytest
 
-from dynunc.report.document._refusals import fill, refusal_catalogue, translate_refusal
+import dynunc as du
+from dynunc._errors import Problems, listed, located, quoted, suggestion
+from dynunc.report.document import Translator
 
-TOOL = runpy.run_path(str(Path(__file__).with_name("refusals.py")))
+UK = Translator("uk")
 
 
 def english(text):
@@ -17,39 +18,43 @@ def english(text):
     return re.findall(r"\b[A-Za-z][a-z]+ [a-z]{2,} [a-z]+\b", re.sub(r'"[^"]*"|dynunc.*', "", text))
 
 
-def test_each_translation_has_every_part():
-    assert len(refusal_catalogue("uk")) > 900
-    for template, translation in refusal_catalogue("uk").items():
-        parts = [f"§{i}" for i in range(template.count("{}"))]
-        assert set(re.findall(r"§\d", fill(translation, parts))) == set(parts), template
+def refusal_of(function, *arguments, **keywords):
+    with pytest.raises(du.DynuncError) as refusal:
+        function(*arguments, **keywords)
+    return refusal.value
 
 
-def test_no_template_is_in_two_files():
-    keys = [key for file in TOOL["FOLDER"].glob("*.toml") for key in tomllib.loads(file.read_text("utf-8"))]
-    assert len(keys) == len(set(keys))
+def test_a_refusal_keeps_its_fields_through_places_and_pickling():
+    def check(key):
+        with located("a and b.toml"), Problems() as problems:
+            with problems.check("signal"):
+                raise du.DynuncError("`{name}` must be above zero, not {number:g}.", name="x", number=-1.5)
+            raise du.DynuncError("unknown key {key}.{hint}", key=quoted(key), hint=suggestion("kk", ["k"]))
+
+    error = pickle.loads(pickle.dumps(refusal_of(check, "the formula is empty. {`k`}")))
+    assert error.args == (
+        "a and b.toml: signal: x must be above zero, not -1.5.",
+        'a and b.toml: unknown key "the formula is empty. {`k`}". Did you mean "k"?',
+    )
+    assert list(map(UK.refusal, error.args)) == [
+        "a and b.toml: signal: x має бути більшим за нуль, а задано -1.5.",
+        'a and b.toml: невідомий ключ "the formula is empty. {`k`}". Можливо, ви мали на увазі "k"?',
+    ]
 
 
-@pytest.mark.parametrize(
-    ("message", "expected"),
-    [
-        (
-            "a and b.toml: signal: x must be above zero, not -1.",
-            "a and b.toml: signal: x має бути більшим за нуль, а задано -1.",
-        ),
-        (
-            'unknown key "the formula is empty.". Did you mean "k"?',
-            'невідомий ключ "the formula is empty.". Можливо, ви мали на увазі "k"?',
-        ),
-        (
-            "assignment 4, variant 2: kind is missing. Use a, b or c.",
-            "завдання 4, варіант 2: бракує kind. Використайте a, b або c.",
-        ),
-        ("file: nobody wrote this, or that.", "file: nobody wrote this, or that."),
-    ],
-)
-def test_places_and_a_users_text_stay(message, expected):
-    assert translate_refusal(message, "uk") == expected
-    assert translate_refusal(message, "en") == message
+def test_a_list_is_translated_but_its_names_are_not():
+    names = listed(["none", "a or b", "c", "d"], "or", most=2)
+    assert (names, UK.note(names)) == ("none, a or b or 2 more", "none, a or b або ще 2")
+
+
+def test_an_option_is_an_argument_a_key_or_a_flag(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("y.csv").write_text("U\n1\n2\n4\n3\n1\n0\n2\n1")
+    Path("a.toml").write_text('[transducer]\nmodel = "lag"\n[restore]\nfile = "y.csv"')
+    assert "Give sample_rate," in str(refusal_of(du.read_record, "y.csv"))
+    assert "Give sample_rate," in cli("restore", "a.toml")[2]
+    assert "Give --sample-rate," in cli("restore", "y.csv", "--model", "lag")[2]
+    assert " --sample-rate," in cli("restore", "y.csv", "--model", "lag", "--lang", "uk")[2]
 
 
 @pytest.mark.parametrize(
@@ -60,6 +65,12 @@ def test_places_and_a_users_text_stay(message, expected):
         "course 5 --transfer 1/(s+ --signal 2tt --lang uk",
         "course 1 --variant 26 --lang uk",
         "course --varian 4 --lang uk",
+        "corse --lang uk",
+        "run --lang uk",
+        "run a.toml b.toml --lang uk",
+        "inspect record.csv --skip two --lang uk",
+        "inspect --lang uk record.csv --crop 1",
+        "run broken.toml --lang uk",
         "--lang uk run absent.toml",
         "run study.toml --lang uk",
         "inspect record.csv --channel V --lang uk",
@@ -69,6 +80,7 @@ def test_places_and_a_users_text_stay(message, expected):
 def test_a_refusal_is_ukrainian(cli, tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
     Path("study.toml").write_text('titel = "a"\n[signal]\ntime = 3\n[observation]\nduration = 1')
+    Path("broken.toml").write_text("title = a b")
     Path("record.csv").write_text("t,U\n0,1\n1,2\n2,3")
     code, out, err = cli(*command.split())
     assert (code, out, english(err), "Помилка: " in err) == (2, "", [], True)
@@ -79,8 +91,3 @@ def test_the_help_is_ukrainian_only_when_asked(cli, command):
     code, out, _ = cli(*command.split())
     assert (code, english(out), out[:7]) == (0, [], "Виклик:")
     assert "Show this message" in cli("course", "--help")[1]
-
-
-def test_every_refusal_and_help_text_in_the_source_is_translated():
-    """`python tests/report/refusals.py` prints the lines to add."""
-    assert [text for text in TOOL["templates"]() if text not in refusal_catalogue("uk")] == []

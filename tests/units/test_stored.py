@@ -5,7 +5,8 @@ import tomllib
 import pytest
 
 import dynunc as du
-from dynunc.report.document._refusals import translate_refusal
+from dynunc._errors import behind, places_of
+from dynunc.report.document import Translator
 
 BUDGET = """# The equation of a wheel
 [budget]
@@ -50,7 +51,7 @@ def test_the_refusal_names_the_line(text, line, ending, tmp_path):
     (tmp_path / "old.toml").write_text(text, newline=ending)
     with pytest.raises(du.DynuncError, match=rf"See line {line}\.$") as refusal:
         du.run_study(tmp_path / "old.toml")
-    translated = translate_refusal(str(refusal.value), "uk")
+    translated = Translator("uk").refusal(refusal.value.args[0])
     assert (f"рядок {line}" in translated, "Type" in translated, " for " in translated) == (
         True,
         False,
@@ -74,4 +75,5 @@ def test_the_app_keeps_it_whole_and_marks_the_field(text, place, tmp_path):
     with pytest.raises(du.DynuncError) as refusal:
         du.run_study(tmp_path / "old.toml")
     fields = {key: field_text(value) for key, value in leaves(table).items()}
-    assert field_of(str(refusal.value).split("old.toml: ")[1], fields, None)[: len(place)] == place
+    (_, *keys), cause = places_of(refusal.value.args[0])
+    assert field_of(behind(keys, cause), fields, None)[: len(place)] == place

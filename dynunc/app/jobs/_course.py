@@ -1,12 +1,12 @@
 """The jobs of the page Course. Their table is the data file that `dynunc course --data` reads."""
 
 import json
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 
-from dynunc._errors import DynuncError, Problems, check_choice, located, quoted
+from dynunc._errors import DynuncError, Problems, behind, check_choice, located, places_of, quoted
+from dynunc._notes import Note
 from dynunc.app._pieces import Letter
 from dynunc.app._tables import Table, put, table_at, value_at
 from dynunc.app._workers import Reply
@@ -78,8 +78,13 @@ def _located_by_table() -> Iterator[None]:
     try:
         yield
     except DynuncError as error:
-        in_words = re.compile(r"^assignment (\d)(, variant \d+)?: ")
-        raise DynuncError(*(in_words.sub(r"assignment\1: ", own) for own in error.args)) from None
+        problems = (behind([*map(_table_of, places)], cause) for places, cause in map(places_of, error.args))
+        raise DynuncError(*problems) from None
+
+
+def _table_of(place: str) -> str:
+    number = place.fields.get("assignment") if isinstance(place, Note) else None
+    return place if number is None else f"assignment{number}"
 
 
 def _read(table: Table, numbers: Sequence[int]) -> tuple[list[Task], Options]:

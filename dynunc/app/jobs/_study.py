@@ -18,7 +18,7 @@ from dynunc.app.jobs._formulas import understand_signal, understand_transducer
 from dynunc.app.jobs._window import window_of
 from dynunc.dynamic import Evaluation, evaluate, measurement_of
 from dynunc.measurands import Measured
-from dynunc.report.document import Heading, Notice, Paragraph, Translator, translate_refusal
+from dynunc.report.document import Heading, Notice, Paragraph, Translator
 from dynunc.report.views import (
     budget_statement,
     draw_band,
@@ -112,7 +112,7 @@ def _run_pin(text: str, context: Context, uploads: object) -> tuple[str, float |
     try:
         result = run_text(text, context)
     except DynuncError as error:
-        return translate_refusal(str(error.args[0]), tr.language), None, {}
+        return tr.refusal(error.args[0]), None, {}
     assert isinstance(result, Evaluation)
     return budget_statement(result.budget, tr), result.budget.U, _waveforms(result, tr) | _spectra(result, tr)
 

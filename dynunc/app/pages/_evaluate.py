@@ -27,7 +27,6 @@ from dynunc.app.pages._page import Page
 from dynunc.app.pages._pins import PIN_NAMES, add_comparison, with_pins
 from dynunc.app.pages._sections import Parameters, Section, SignalForm, TransducerForm
 from dynunc.records import read_toml
-from dynunc.report.document import translate_refusal
 
 _MOST_FIELDS = 400
 """A form of more would hold up the page."""
@@ -200,7 +199,7 @@ class EvaluatePage(Page):
     def _ended(self, problems: tuple[str, ...]) -> list[str]:
         self._pin.enabled = self._runner.is_current and len(pins_of(self.table)) < len(PIN_NAMES)
         shown = () if self._sections and self.table else problems
-        self._text_note.text = "\n".join(translate_refusal(own, self.tr.language) for own in shown)
+        self._text_note.text = "\n".join(map(self.tr.refusal, shown))
         return self.form.show_problems(() if shown else problems)
 
     def _understood(self, name: str, answer: Any) -> None:

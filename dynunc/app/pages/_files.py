@@ -16,7 +16,6 @@ from dynunc.app._uploads import Uploads, is_toml, safe_name
 from dynunc.app._work import State
 from dynunc.app.pages._form import icon_button
 from dynunc.records import MAX_BYTES, read_toml
-from dynunc.report.document import translate_refusal
 from dynunc.transducers import TransducerSection
 
 _DROP = """
@@ -89,7 +88,7 @@ class Files:
         )
 
     def refuse(self, error: DynuncError) -> None:
-        self.say("\n".join(translate_refusal(str(own), self.tr.language) for own in error.args))
+        self.say("\n".join(map(self.tr.refusal, error.args)))
 
     async def _take(self, event: events.MultiUploadEventArguments) -> None:
         """The studies come last, so that they find the files that came with them."""

@@ -1,7 +1,6 @@
 """Fields that edit a table, each with a place for its refusal."""
 
 import json
-import re
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
@@ -9,13 +8,13 @@ from typing import Any
 
 from nicegui import events, ui
 
-from dynunc._errors import DynuncError
-from dynunc.app._places import empty_field_of, field_of, split_place, with_labels
+from dynunc._errors import DynuncError, behind
+from dynunc.app._places import empty_field_of, field_of, in_page_words, key_of, places_and_cause, with_labels
 from dynunc.app._slots import box, text_element
 from dynunc.app._tables import PLUS_MINUS, Key, Table, field_text, leaves, put, read_value, value_at
 from dynunc.app._work import Work
 from dynunc.app.jobs._common import Format
-from dynunc.report.document import Translator, translate_refusal
+from dynunc.report.document import Translator
 from dynunc.units import split_quantity
 
 _STEPS = 100
@@ -201,23 +200,26 @@ class Form:
         texts = {key: field_text(self.get(key)) for key in self.fields}
         return field_of(problem, texts, None if self._placed else self._edited)
 
-    def in_labels(self, message: str, near: Key = ()) -> str:
-        """`message` with labels in place of keys. Of fields with one key, that beside `near` is meant."""
+    def _labels(self, near: Key = ()) -> dict[str, str]:
+        """By key. Of fields with one key, that beside `near` is meant."""
         fields = sorted(self.fields.items(), key=lambda item: item[0][:-1] == near[:-1])
-        labels = {str(key[-1]): own.label for key, own in fields if key[-1] != "value"}
-        return with_labels(message, labels, self.tr.language)
+        return {str(key[-1]): own.label for key, own in fields if key[-1] != "value"}
+
+    def in_labels(self, warning: str) -> str:
+        """`warning` with labels in place of keys."""
+        return with_labels(warning, self._labels(), self.tr.language)
 
     def _cause(self, problem: str, key: Key | None) -> str:
         """A place that is a path of keys means nothing on the page, unlike a file's name."""
         if key and key == empty_field_of(problem, {key: field_text(self.get(key))}):
             return self.tr("a value is needed.")
         known = {part for own in self.fields for part in own}
-        while (head := problem.partition(": "))[2] and (place := split_place(f"{head[0]}: ")[0]):
+        places, cause = places_and_cause(problem)
+        while places and (place := key_of(places[0])):
             if place[0] not in known or (key is None and len(place) > 1 and place[-1] not in known):
                 break
-            problem = head[2]
-        problem = re.sub(r" See line \d+\.$", "", problem)
-        return self.in_labels(translate_refusal(problem, self.tr.language), key or ())
+            del places[0]
+        return in_page_words(behind(places, cause), self._labels(key or ()), self.tr.language)
 
     def worded(self, problems: Iterable[str]) -> list[str]:
         """Each problem in the page's words, behind the label of its field."""

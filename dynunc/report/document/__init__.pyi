@@ -25,4 +25,3 @@ from ._layout import numbered as numbered
 from ._layout import numeric_columns as numeric_columns
 from ._layout import parts as parts
 from ._layout import plain as plain
-from ._refusals import translate_refusal as translate_refusal

@@ -4,14 +4,14 @@ import math
 import re
 import string
 import tomllib
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from dynunc._errors import check_choice
-from dynunc._notes import Note, Refusal
-from dynunc.report.document._refusals import translate_refusal
+from dynunc._notes import Note, Option
 
 LANGUAGES = ("en", "uk")
 _UNIT_WORD = "°?[a-zA-Zµ]+"
@@ -50,22 +50,32 @@ class Translator(string.Formatter):
     """
 
     language: str = "en"
+    name_of: Callable[[Option], str | None] | None = None
+    """The interface's own words for an option; None for one that it does not have."""
+    keeps_points: bool = False
 
     def __post_init__(self) -> None:
         check_choice("language", self.language, LANGUAGES)
 
     def __call__(self, template: str, /, **fields: object) -> str:
-        return self.vformat(catalogue(self.language).get(template, template), (), fields)
+        parts = catalogue(self.language).get(template, template).split("`")
+        if fields:
+            parts = [self.vformat(part, (), fields) for part in parts]
+        if self.name_of:
+            parts[1::2] = [self.name_of(Option.read(spelling)) or spelling for spelling in parts[1::2]]
+        return "".join(parts)
 
     def note(self, text: str) -> str:
         """A result's `Note` in this language. Any other text, such as a user's, comes back unchanged."""
-        if isinstance(text, Refusal):
-            return translate_refusal(text, self.language)
         return self(text.template, **text.fields) if isinstance(text, Note) else text
+
+    def refusal(self, problem: str) -> str:
+        """One of a refusal's `args` in this language. Its numbers keep the point, as they are typed."""
+        return replace(self, keeps_points=True).note(problem)
 
     def decimal(self, digits: str) -> str:
         """Formatted digits with this language's decimal mark."""
-        return digits.replace(".", ",") if self.language == "uk" else digits
+        return digits.replace(".", ",") if self.language == "uk" and not self.keeps_points else digits
 
     def number(self, value: float | None, digits: int = 4, unit: str = "") -> str:
         """`value` to `digits` significant digits, with its unit; a dash where it is undefined."""
