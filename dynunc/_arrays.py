@@ -25,7 +25,9 @@ def with_unit(what: str, given: Any, unit: str = "", *, difference: bool = False
 def _in_unit(what: str, given: ArrayLike, unit: str) -> ArrayLike:
     values, own = with_unit(what, given, unit)
     if not unit and own and not is_coherent(own):
-        raise DynuncError(f"{what}: the values are in {own}, but no unit is expected. Give plain numbers.")
+        raise DynuncError(
+            "the values are in {own}, but no unit is expected. Give plain numbers.", own=own, place=what
+        )
     return values
 
 
@@ -42,20 +44,33 @@ def finite_array(
         if raw.dtype.kind not in "iufO" or np.ma.is_masked(given):
             raise TypeError
         if most is not None and raw.size > most:
-            raise DynuncError(f"{what}: {raw.size} values are past the limit of {most}.")
+            raise DynuncError(
+                "{count} values are past the limit of {most}.", count=raw.size, most=most, place=what
+            )
         values = np.array(raw, dtype=float)
     except DynuncError:
         raise
     except (TypeError, ValueError, OverflowError):
-        raise DynuncError(f"{what} must be a list of real numbers.") from None
+        raise DynuncError("`{name}` must be a list of real numbers.", name=what) from None
     if values.ndim != 1:
-        raise DynuncError(f"{what} must be one list of numbers, not an array of shape {values.shape}.")
+        raise DynuncError(
+            "`{name}` must be one list of numbers, not an array of shape {shape}.",
+            name=what,
+            shape=values.shape,
+        )
     if values.size < least:
-        raise DynuncError(f"{what}: at least {least} values are needed, not {values.size}.")
+        raise DynuncError(
+            "at least {least} values are needed, not {count}.", least=least, count=values.size, place=what
+        )
     finite = np.isfinite(values)
     if not finite.all():
         first = int(np.argmin(finite))
-        raise DynuncError(f"{what}: value {first + 1} is {values[first]}. Correct it or leave it out.")
+        raise DynuncError(
+            "value {number} is {value}. Correct it or leave it out.",
+            number=first + 1,
+            value=values[first],
+            place=what,
+        )
     values.flags.writeable = False
     return values
 
@@ -66,7 +81,7 @@ def finite_points(what: str, given: ArrayLike, *, unit: str = "") -> Floats:
     try:
         shape = np.shape(given)
     except ValueError:
-        raise DynuncError(f"{what} must be a list of real numbers.") from None
+        raise DynuncError("`{name}` must be a list of real numbers.", name=what) from None
     return finite_array(what, np.ravel(given), 0).reshape(shape)
 
 

@@ -19,35 +19,45 @@ def real(what: str, given: object) -> float:
     with located(what):
         number, unit = split_quantity(given)
     if unit and unit not in RELATIVE:
-        raise DynuncError(f"{what} is a plain number and takes no unit, not {quoted(unit)}.")
+        raise DynuncError(
+            "`{name}` is a plain number and takes no unit, not {unit}.", name=what, unit=quoted(unit)
+        )
     return number * RELATIVE.get(unit, 1.0)
 
 
 def not_negative(what: str, given: object) -> float:
     number = real(what, given)
     if number < 0:
-        raise DynuncError(f"{what} cannot be negative, as {number:g} is.")
+        raise DynuncError("`{name}` cannot be negative, as {number:g} is.", name=what, number=number)
     return number
 
 
 def above_zero(what: str, given: object) -> float:
     number = real(what, given)
     if number <= 0:
-        raise DynuncError(f"{what} must be above zero, not {number:g}.")
+        raise DynuncError("`{name}` must be above zero, not {number:g}.", name=what, number=number)
     return number
 
 
 def probability(what: str, given: object) -> float:
     number = real(what, given)
     if not 1e-12 <= number <= 1 - 1e-12:
-        raise DynuncError(f"{what} must lie between 0 and 1, not {number:g}. Write 95 % as 0.95.")
+        raise DynuncError(
+            "`{name}` must lie between 0 and 1, not {number:g}. Write 95 % as 0.95.", name=what, number=number
+        )
     return number
 
 
 def whole(what: str, given: object, least: int, most: int) -> int:
     number = given if isinstance(given, Integral) and not isinstance(given, bool) else real(what, given)
     if not least <= int(number) <= most or number != int(number):
-        raise DynuncError(f"{what} must be a whole number from {least} to {most}, not {quoted(given)}.")
+        raise DynuncError(
+            "`{name}` must be a whole number from {least} to {most}, not {given}.",
+            name=what,
+            least=least,
+            most=most,
+            given=quoted(given),
+        )
     return int(number)
 
 
@@ -57,18 +67,24 @@ def degrees(given: object, what: str = "dof") -> float:
         return math.inf
     number = real(what, given)
     if number < 0.5:
-        raise DynuncError(f"{what} must be at least 0.5, not {number:g}. Leave it out for infinity.")
+        raise DynuncError(
+            "`{name}` must be at least 0.5, not {number:g}. Leave it out for infinity.",
+            name=what,
+            number=number,
+        )
     return number
 
 
 def text(what: str, given: object) -> str:
     if not isinstance(given, str):
-        raise DynuncError(f"{what} must be text, not {type(given).__name__}.")
+        raise DynuncError("`{name}` must be text, not {kind}.", name=what, kind=type(given).__name__)
     return given
 
 
 def bounded(what: str, values: np.ndarray) -> np.ndarray:
     """`values`, unless their squares would overflow."""
     if values.size and not np.abs(values).max() <= MAX_MAGNITUDE:
-        raise DynuncError(f"{what}: a number is past the limit of {MAX_MAGNITUDE:g}. Use a larger unit.")
+        raise DynuncError(
+            "a number is past the limit of {limit:g}. Use a larger unit.", limit=MAX_MAGNITUDE, place=what
+        )
     return values

@@ -13,15 +13,24 @@ def existing_file(path: PathLike, most_bytes: int) -> Path:
     file = Path(path)
     try:
         if file.is_dir():
-            raise DynuncError(f"{file}: this is a folder. Name a file in it.")
+            raise DynuncError("this is a folder. Name a file in it.", place=file)
         if not file.is_file():
             beside = os.listdir(file.parent) if file.parent.is_dir() else []
-            raise DynuncError(f"{file}: no such file.{suggestion(file.name, beside[:2000])}")
+            raise DynuncError(
+                "no such file.{suggestion}", suggestion=suggestion(file.name, beside[:2000]), place=file
+            )
         size = file.stat().st_size
     except OSError as error:
-        raise DynuncError(f"{str(file)[:200]}: cannot be read ({error.strerror}).") from None
+        raise DynuncError(
+            "cannot be read ({reason}).", reason=error.strerror, place=str(file)[:200]
+        ) from None
     if size > most_bytes:
-        raise DynuncError(f"{file}: {size / 1e6:.1f} MB is past the limit of {most_bytes / 1e6:g} MB.")
+        raise DynuncError(
+            "{size:.1f} MB is past the limit of {most:g} MB.",
+            size=size / 1e6,
+            most=most_bytes / 1e6,
+            place=file,
+        )
     return file
 
 
@@ -31,4 +40,4 @@ def read_bytes(path: PathLike, most_bytes: int) -> bytes:
     try:
         return file.read_bytes()
     except OSError as error:
-        raise DynuncError(f"{file}: cannot be read ({error.strerror}).") from None
+        raise DynuncError("cannot be read ({reason}).", reason=error.strerror, place=file) from None

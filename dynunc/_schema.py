@@ -31,7 +31,7 @@ class Section(BaseModel):
         with Problems() as problems:
             for key in unknown[:_MOST_UNKNOWN]:
                 with problems.check():
-                    raise DynuncError(f"unknown key {quoted(key)}.{_hint(key, known)}")
+                    raise DynuncError("unknown key {key}.{hint}", key=quoted(key), hint=_hint(key, known))
             try:
                 section = validate(table)
             except ValidationError as failure:
@@ -43,10 +43,10 @@ class Section(BaseModel):
 
 def _hint(key: str, known: Sequence[str]) -> str:
     if key == "tolerance" and "half_width" in known:
-        return " A tolerance is a half_width."
+        return Note(" A tolerance is a `half_width`.")
     if "parameters" in known and not difflib.get_close_matches(key[:60], known, 1, 0.7):
-        return f" If it is a parameter, write parameters.{key[:60]} = ..."
-    return suggestion(key, known) or f" The keys here are {listed(known, most=40)}."
+        return Note(" If it is a parameter, write parameters.{key} = ...", key=key[:60])
+    return suggestion(key, known) or Note(" The keys here are {known}.", known=listed(known, most=40))
 
 
 def _problems(failure: ValidationError, misspelt: Collection[str] = ()) -> list[Note]:
@@ -137,9 +137,13 @@ def read_correlations(entries: Sequence[object]) -> dict[tuple[str, str], float]
             section = validated(CorrelationSection, entry)
             names = section.between
             if not 2 <= len(names) <= 200:
-                raise DynuncError('between takes from 2 to 200 names, as in ["V", "I"].')
+                raise DynuncError('`between` takes from 2 to 200 names, as in ["V", "I"].')
             for i, a in enumerate(names):
                 for b in names[i + 1 :]:
                     if pairs.setdefault((a, b), section.r) != section.r and math.isfinite(section.r):
-                        raise DynuncError(f"the correlation of {a} and {b} is given twice. Keep one.")
+                        raise DynuncError(
+                            "the correlation of {first} and {second} is given twice. Keep one.",
+                            first=a,
+                            second=b,
+                        )
     return pairs

@@ -67,7 +67,7 @@ def write_folder(
     kept = {}
     for file in filter(os.path.lexists, [*files, *stale]):
         if _is_among(file, sources):
-            raise DynuncError(f"{file}: this is an input, so it is not overwritten. Write elsewhere.")
+            raise DynuncError("this is an input, so it is not overwritten. Write elsewhere.", place=file)
         known = [each[file.name][0] for each in (earlier, listing) if file.name in each]
         if (content := _content(file)) is None or _checksum(content) not in known:
             kept[file] = _kept_name(file)
@@ -84,7 +84,7 @@ def _present(folder: Path) -> list[Path]:
     try:
         return sorted(folder.iterdir()) if folder.is_dir() else []
     except OSError as error:
-        raise DynuncError(f"{folder}: cannot be read ({error.strerror}).") from None
+        raise DynuncError("cannot be read ({reason}).", reason=error.strerror, place=folder) from None
 
 
 def _is_among(file: Path, others: Iterable[Path]) -> bool:
@@ -153,9 +153,9 @@ def write_files(
         for named, content in contents.items():
             with _refused(named):
                 if named.is_dir():
-                    raise DynuncError(f"{named}: a folder is in the way. Choose another name.")
+                    raise DynuncError("a folder is in the way. Choose another name.", place=named)
                 if named.exists() and not named.is_file():
-                    raise DynuncError(f"{named}: this is not an ordinary file. Choose another name.")
+                    raise DynuncError("this is not an ordinary file. Choose another name.", place=named)
                 # A link to a file of ours stays a link.
                 target = (
                     named.resolve()
@@ -219,7 +219,9 @@ def _refused(file: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise DynuncError(
-            f"{file}: cannot be written ({error.strerror}). Close it if it is open, or write elsewhere."
+            "cannot be written ({reason}). Close it if it is open, or write elsewhere.",
+            reason=error.strerror,
+            place=file,
         ) from None
 
 

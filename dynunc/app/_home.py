@@ -23,8 +23,9 @@ def private_home() -> Path:
                 shutil.rmtree(desk, ignore_errors=True)
     except OSError as error:
         raise DynuncError(
-            f"{home}: your work cannot be kept here ({error.strerror}). "
-            "Set DYNUNC_HOME to a folder of your own."
+            "your work cannot be kept here ({reason}). Set DYNUNC_HOME to a folder of your own.",
+            reason=error.strerror,
+            place=home,
         ) from None
     return home
 

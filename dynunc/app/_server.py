@@ -25,14 +25,16 @@ _ICON = (
 
 def _listen(port: int | None) -> socket.socket:
     if port is not None and not 0 <= port <= 65535:
-        raise DynuncError(f"--port: there is no port {port}. Give one up to 65535, or 0 for any free one.")
+        raise DynuncError(
+            "there is no port {port}. Give one up to 65535, or 0 for any free one.", port=port, place="--port"
+        )
     try:
         return socket.create_server((LOOPBACK, PORT if port is None else port))
     except OSError:
         if port is None:
             return _listen(0)
         raise DynuncError(
-            f"--port: {port} is taken or not allowed. Give another, or 0 for any free one."
+            "{port} is taken or not allowed. Give another, or 0 for any free one.", port=port, place="--port"
         ) from None
 
 

@@ -67,8 +67,10 @@ class Uploads:
             raise DynuncError("no file is chosen. Drop one on the page.")
         if name not in (names := self.names):
             raise DynuncError(
-                f"the file {quoted(name)} has not been uploaded.{suggestion(name, names)} "
-                "Upload it, and name it without its folder."
+                "the file {name} has not been uploaded.{suggestion} Upload it, and name it without its "
+                "folder.",
+                name=quoted(name),
+                suggestion=suggestion(name, names),
             )
         return self.folder / name
 
@@ -77,8 +79,9 @@ class Uploads:
         sizes = [bytes_ for _, bytes_, _ in self.stamp]
         if len(sizes) >= MOST_FILES or sum(sizes) + size > MOST_BYTES:
             raise DynuncError(
-                f"the uploads are past the limit of {MOST_FILES} files or {MOST_BYTES / 1e9:g} GB. "
-                "Remove some."
+                "the uploads are past the limit of {limit} files or {most:g} GB. Remove some.",
+                limit=MOST_FILES,
+                most=MOST_BYTES / 1e9,
             )
 
     def add(self, draft: Path, name: str) -> str | None:
@@ -88,7 +91,7 @@ class Uploads:
             if not path.suffix:
                 # Such a name could be any word of a study, so the studies could not follow it.
                 raise DynuncError(
-                    f"{path.name}: another file has this name. Remove that, or rename this one."
+                    "another file has this name. Remove that, or rename this one.", place=path.name
                 )
             others = (path.with_stem(f"{path.stem} ({number})") for number in count(1))
             moved = path.rename(next(other for other in others if not other.exists())).name

@@ -68,13 +68,15 @@ def _faults_refused() -> Iterator[None]:
         ) from None
     except OSError as error:
         if error.filename is not None:
-            raise DynuncError(f"{error.filename}: cannot be used ({error.strerror}).") from None
+            raise DynuncError(
+                "cannot be used ({reason}).", reason=error.strerror, place=error.filename
+            ) from None
         # Python flushes once more as it ends, and would report the same fault again.
         with suppress(OSError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             raise DynuncError("the output was closed before all of it was printed.") from None
-        raise DynuncError(f"the output cannot be written ({error.strerror}).") from None
+        raise DynuncError("the output cannot be written ({reason}).", reason=error.strerror) from None
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dynunc._errors import DynuncError, Problems
+from dynunc._notes import Note
 from dynunc.cli._options import Flags, OutputFlags, assignments, option, refuse_any, with_groups
 
 if TYPE_CHECKING:
@@ -137,13 +138,15 @@ def course(
                 refuse_any(title.given, "--coursework")
             elif assignment != "all" or every or check or new is not None:
                 raise DynuncError(
-                    "a paper holds all five assignments of one variant: course all --variant V."
+                    "a paper holds all five assignments of one variant: course all `--variant V`."
                 )
             fields = {key: text for key, text in title.given.items() if key != "title_page"}
             fields = read_title_page([sheet.title_page, *filter(None, [title.title_page]), fields])
         if new is not None:
             others = {"variant": variant, "all": every or None, "data": data, "given": given, "check": check}
-            refuse_any({**others, **problem.given, "parameter": method.parameters}, "the guide's variants")
+            refuse_any(
+                {**others, **problem.given, "parameter": method.parameters}, Note("the guide's variants")
+            )
             from dynunc.course import check_count
 
             check_count(new, seed or 0)
@@ -151,7 +154,7 @@ def course(
             with problems.check():
                 refuse_any({"seed": seed}, "--new")
             if every and variant is not None:
-                raise DynuncError("give --variant or --all, not both.")
+                raise DynuncError("give `--variant` or `--all`, not both.")
             choice = "all" if every else sheet.variant if variant is None else variant
             variants = [] if choice is None else choose_numbers("variant", choice, VARIANTS)
             own = _own_data(data, items, problem, numbers, bool(variants))
@@ -188,14 +191,16 @@ def _own_data(
     """The sources of the user's own inputs, of which a later one wins."""
     typed = problem.given
     if typed and 5 not in numbers:
-        raise DynuncError(f"--{next(iter(typed))} belongs to assignment 5. Leave it out.")
+        raise DynuncError("--{typed} belongs to assignment 5. Leave it out.", typed=next(iter(typed)))
     if "signal" in typed and "laplace" in typed:
-        raise DynuncError("give --signal or --laplace, not both.")
+        raise DynuncError("give `--signal` or `--laplace`, not both.")
     if ("equation" in typed) != ("input" in typed) and not (has_variant or file):
-        raise DynuncError('--equation and --input go together, as in --equation "tau*y\' + y = x" --input x.')
+        raise DynuncError(
+            '`--equation` and `--input` go together, as in `--equation` "tau*y\' + y = x" `--input` x.'
+        )
     is_whole = typed.keys() & {"equation", "transfer", "model"} and typed.keys() & {"signal", "laplace"}
     if typed and not (is_whole or has_variant or file or items):
-        raise DynuncError("give both --equation and --signal, or a --variant that supplies the other.")
+        raise DynuncError("give both `--equation` and `--signal`, or a `--variant` that supplies the other.")
     return [source for source in (file, items, typed and {"assignment5": typed}) if source]
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dynunc._errors import DynuncError, quoted
+from dynunc._notes import Note
 from dynunc.cli._options import (
     ChannelFlags,
     LayoutFlags,
@@ -81,7 +82,7 @@ def identify(
     )
     if certificate or compare:
         named = {"model": model, "equation": equation, "transfer": transfer, "step": step or None}
-        refuse_any(named, "a fit, and not with --certificate or --compare")
+        refuse_any(named, Note("a fit, and not with `--certificate` or `--compare`"))
     transducer = _model(model, equation, input, output, transfer, values, held, folder)
     table, timing = rows.given, samples.given
     files = _Files(file, timing.pop("channel", None), {**timing, **layout.given})
@@ -92,20 +93,20 @@ def identify(
     common = 0.0 if step else table.pop("u_common", 0.0)
     result: object
     if step:
-        refuse_any({**table, **pair, "excitation": excitation}, "another kind of data")
+        refuse_any({**table, **pair, "excitation": excitation}, Note("another kind of data"))
         result = _fit_steps(transducer, files, held, height, start, noise)
     elif is_pair and len(file) == 1 and not (certificate or compare):
         refuse_any({"excitation": excitation, "u_common": common or None}, "--certificate")
-        refuse_any(table, "another kind of data")
+        refuse_any(table, Note("another kind of data"))
         result = _fit_pair(transducer, files, held, reference, reference_channel, noise)
     else:
         if is_pair:
-            refuse_any({} if compare else table, "another kind of data")
-            refuse_any({"noise": noise}, "a fit to one record")
+            refuse_any({} if compare else table, Note("another kind of data"))
+            refuse_any({"noise": noise}, Note("a fit to one record"))
             measured = _measure(files, reference, reference_channel, excitation, common)
         else:
             unused = {"channel": files.channel, "noise": noise, "excitation": excitation, **timing}
-            refuse_any(unused, "--step or --reference")
+            refuse_any(unused, Note("`--step` or `--reference`"))
             measured = _read(file, table, layout.given, common, len(file) > 1 or certificate or bool(compare))
         if compare:
             result = compare_tables(measured.table, _read(compare, table, layout.given, common, True).table)
@@ -167,12 +168,17 @@ def _pairs(files: _Files, references: list[Path] | None, channel: str | None) ->
     from dynunc.records import read_record
 
     if references and len(references) != len(files.paths):
-        raise DynuncError(f"--reference: give one for each of the {len(files.paths)} files, in their order.")
+        raise DynuncError(
+            "give one for each of the {count} files, in their order.",
+            count=len(files.paths),
+            place="--reference",
+        )
     sides = ((references or files.paths, channel), (files.paths, files.channel))
     inputs, outputs = ([read_record(path, own, **files.options) for path in paths] for paths, own in sides)
     if not references and inputs[0].name == outputs[0].name:
         raise DynuncError(
-            f"the reference and the output are both {quoted(inputs[0].name)}. Name the output with --channel."
+            "the reference and the output are both {name}. Name the output with `--channel`.",
+            name=quoted(inputs[0].name),
         )
     return [inputs, outputs]
 
@@ -250,18 +256,23 @@ def _model(
     from dynunc.identification import typed_model
 
     if [model, equation, transfer].count(None) < 2:
-        raise DynuncError("give at most one of --model, --equation with --input, or --transfer.")
+        raise DynuncError("give at most one of `--model`, `--equation` with `--input`, or `--transfer`.")
     if equation is None:
         refuse_any({"input": input, "output": output}, "--equation")
     elif input is None:
-        raise DynuncError("--equation needs the name of its input. Add --input.")
+        raise DynuncError("`--equation` needs the name of its input. Add `--input`.")
     if model is not None:
         return named_model(model, values, folder)
     if equation is None and transfer is None:
-        refuse_any({"fixed": held or None, "parameter": values or None}, "a model")
+        refuse_any({"fixed": held or None, "parameter": values or None}, Note("a model"))
         return None
     if bare := [name for name in held if name not in values]:
-        raise DynuncError(f"--fixed: {quoted(bare[0])} has no value to be held at. Write {bare[0]}=VALUE.")
+        raise DynuncError(
+            "{bare} has no value to be held at. Write {other_bare}=VALUE.",
+            bare=quoted(bare[0]),
+            other_bare=bare[0],
+            place="--fixed",
+        )
     return typed_model(equation or transfer or "", values, input, output)
 
 

@@ -28,6 +28,6 @@ def models(
     from dynunc.transducers import listing, load_model
 
     if model is None and parameter:
-        raise DynuncError("--parameter needs a model. Name one.")
+        raise DynuncError("`--parameter` needs a model. Name one.")
     result = listing() if model is None else load_model(model, assignments("--parameter", parameter))
     deliver(result, **vars(delivery), inputs=[model] if model else [])

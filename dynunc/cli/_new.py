@@ -25,7 +25,7 @@ def new(
     tr = Translator(lang)
     starter = Path(__file__).parent / "starters" / f"{check_choice('kind', kind, KINDS)}.toml"
     if os.path.lexists(file):
-        raise DynuncError(f"{file}: this exists already. Choose another name.")
+        raise DynuncError("this exists already. Choose another name.", place=file)
     write_files({file: starter.read_bytes()})
     name = f'"{file}"' if " " in str(file) else file
     command = f"dynunc {'compare' if kind == 'compare' else 'run'} {name} --out out" + f" --lang {lang}" * (

@@ -150,7 +150,9 @@ def assignments(flag: str, given: list[str] | None) -> dict[str, str]:
     for item in given or []:
         name, _, value = (part.strip() for part in item.partition("="))
         if not name or not value or name in found:
-            raise DynuncError(f"{flag} {quoted(item)}: write NAME=VALUE, and each name once.")
+            raise DynuncError(
+                "{flag} {item}: write NAME=VALUE, and each name once.", flag=flag, item=quoted(item)
+            )
         found[name] = value
     return found
 
@@ -160,4 +162,6 @@ def refuse_any(options: Mapping[str, object], owner: str) -> None:
     for key, value in options.items():
         if value is not None:
             flag = key.replace("_", "-").replace("columns", "column")
-            raise DynuncError(f"--{flag} goes with {owner}. Leave it out, or change that.")
+            raise DynuncError(
+                "--{flag} goes with {owner}. Leave it out, or change that.", flag=flag, owner=owner
+            )

@@ -21,10 +21,10 @@ def check_options(*, lang: str, format: str, out: PathLike | None = None) -> Non
     Translator(lang)
     check_choice("format", format, _FORMATS)
     if out is not None and Path(out).is_file():
-        raise DynuncError(f"{out}: this is a file. Give --out a folder.")
+        raise DynuncError("this is a file. Give `--out` a folder.", place=out)
     if out is not None and Path(out).suffix.lower() in (".docx", ".html") and not Path(out).is_dir():
         raise DynuncError(
-            f"{out}: --out names a folder, which gets the report. Choose Word with --format docx."
+            "`--out` names a folder, which gets the report. Choose Word with `--format` docx.", place=out
         )
 
 

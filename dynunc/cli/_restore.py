@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from dynunc._errors import DynuncError, located
+from dynunc._notes import Note
 from dynunc.cli import _identify as shared
 from dynunc.cli._options import (
     ChannelFlags,
@@ -100,22 +101,22 @@ def restore(
     from dynunc.transducers import CalibrationTable
 
     if filter and delivery.out is None:
-        raise DynuncError("--filter writes two files. Give --out a folder for them.")
+        raise DynuncError("`--filter` writes two files. Give `--out` a folder for them.")
     source = samples.given | layout.given
     keys: dict[str, Any] = source | filtering.given | reading.given | {"noise": noise}
     if file.suffix.lower() == ".toml":
         from dynunc.study import run_file
 
         others = {"model": model, "parameter": parameter, "table": table, "noise_file": noise_file}
-        refuse_any(others | rows.given | keys, "a record, not a study file")
+        refuse_any(others | rows.given | keys, Note("a record, not a study file"))
         folder = Folder(file)
         result = run_file(folder, None, None)
     else:
         folder = Folder(Path("study"))
         if (model is None) == (table is None):
-            raise DynuncError("give exactly one of --model or --table.")
+            raise DynuncError("give exactly one of `--model` or `--table`.")
         if noise_file:
-            refuse_any({"noise": noise}, "no --noise-file")
+            refuse_any({"noise": noise}, Note("no `--noise-file`"))
             keys["noise"] = {"file": str(noise_file), **{k: v for k, v in source.items() if k != "crop"}}
         section = validated(
             RestoreSection, {"file": str(file)} | {k: v for k, v in keys.items() if v is not None}
@@ -134,7 +135,7 @@ def _filter_files(result: object) -> dict[str, bytes]:
     from dynunc.deconvolution import RestoredMeasurement, filter_file, filter_like
 
     if not isinstance(result, RestoredMeasurement):
-        raise DynuncError("--filter needs a restoration. Add [restore] to the study.")
+        raise DynuncError("`--filter` needs a restoration. Add [restore] to the study.")
     with located("--filter"):
         fir = filter_like(result.restoration)
     names = ("correction_filter.h", "correction_filter.json")

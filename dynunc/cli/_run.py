@@ -48,7 +48,7 @@ def _study(study: Path, jobs: int, comparing: bool, delivery: OutputFlags) -> No
         try:
             result = run_file(folder, pool, _meter(tr("Sweep"), stack.enter_context(ExitStack())), comparing)
         except BrokenExecutor:
-            raise DynuncError("a worker was stopped, as when memory runs out. Try fewer --jobs.") from None
+            raise DynuncError("a worker was stopped, as when memory runs out. Try fewer `--jobs`.") from None
     with located(study):
         deliver(result, **vars(delivery), inputs=folder.used)
 

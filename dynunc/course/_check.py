@@ -143,8 +143,11 @@ def _step_named(name: object, known: list[str], taken: Mapping[str, str]) -> str
     step = spelt if spelt in known else _OTHER_NAMES.get(spelt)
     if step not in known:
         raise DynuncError(
-            f"there is no step {quoted(name)}.{suggestion(name, known)} There are {listed(known, most=40)}."
+            "there is no step {name}.{suggestion} There are {known}.",
+            name=quoted(name),
+            suggestion=suggestion(name, known),
+            known=listed(known, most=40),
         )
     if step in taken:
-        raise DynuncError(f"the step {step} is given twice. Keep one.")
+        raise DynuncError("the step {step} is given twice. Keep one.", step=step)
     return step

@@ -35,14 +35,16 @@ def with_point(text: str) -> str:
 def checked_number(given: object, above: float = -math.inf, below: float = math.inf) -> str:
     value, unit = split_quantity(with_point(given) if isinstance(given, str) else given)
     if unit or abs(value) > _LARGEST:
-        raise DynuncError(f"{quoted(given)} is not a number. Give one, without a unit.")
+        raise DynuncError("{given} is not a number. Give one, without a unit.", given=quoted(given))
     # A plain decimal stays as it is typed, with its trailing zeros.
     typed = with_point(str(given).strip())
     text = typed if re.fullmatch(r"-?\d+(\.\d+)?", typed) else f"{value:.15g}"
     if not above < float(text) < below:
         if below < math.inf:
-            raise DynuncError(f"{text} must lie between {above:g} and {below:g}.")
-        raise DynuncError(f"{text} must be above {above:g}.")
+            raise DynuncError(
+                "{text} must lie between {above:g} and {below:g}.", text=text, above=above, below=below
+            )
+        raise DynuncError("{text} must be above {above:g}.", text=text, above=above)
     return text
 
 
@@ -51,13 +53,13 @@ _positive, _level = partial(checked_number, above=0), partial(checked_number, ab
 
 def _not_negative(given: object) -> str:
     if float(text := checked_number(given)) < 0:
-        raise DynuncError(f"{text} must not be negative.")
+        raise DynuncError("{text} must not be negative.", text=text)
     return text
 
 
 def _count(given: object, least: int) -> str:
     if not float(text := checked_number(given, least - 1, 1e9)).is_integer():
-        raise DynuncError(f"{text} must be a whole number.")
+        raise DynuncError("{text} must be a whole number.", text=text)
     return str(int(float(text)))
 
 
@@ -72,7 +74,9 @@ def _formula(given: object) -> str:
     if unused := sorted(
         {"X", "b", "k"} - {free.name for free in parse(text, "Xbk", closed=True).free_symbols}
     ):
-        raise DynuncError(f"{listed(unused)} must be in the formula. For any other model, use a study file.")
+        raise DynuncError(
+            "{unused} must be in the formula. For any other model, use a study file.", unused=listed(unused)
+        )
     return text
 
 
@@ -86,7 +90,8 @@ def _parted(word: str) -> list[str]:
         return [word] if word else []
     if re.search(r"(^|,)-?\d+,\d+(,|$)", word):
         raise DynuncError(
-            f"a comma in {quoted(word)} could mark decimals or part two readings. Put spaces between them."
+            "a comma in {word} could mark decimals or part two readings. Put spaces between them.",
+            word=quoted(word),
         )
     return word.split(",")
 
@@ -95,7 +100,9 @@ def _items(given: object, least: int, most: int) -> list[object]:
     if not isinstance(given, Iterable) or isinstance(given, Mapping):
         raise DynuncError("expected a list.")
     if not least <= len(items := list(given)) <= most:
-        raise DynuncError(f"there are {len(items)}. Give from {least} to {most}.")
+        raise DynuncError(
+            "there are {count}. Give from {least} to {most}.", count=len(items), least=least, most=most
+        )
     return items
 
 
@@ -117,7 +124,7 @@ def _equations(given: object) -> str:
             with problems.check():
                 left, _, right = with_point(_text(item)).partition("=")
                 if not left.strip() or not right.strip() or ";" in left:
-                    raise DynuncError(f'{quoted(item)} is not an equation, as "x1 + x2 = 7.17" is.')
+                    raise DynuncError('{item} is not an equation, as "x1 + x2 = 7.17" is.', item=quoted(item))
                 equations.append(f"{left.strip()} = {checked_number(right)}")
     return "; ".join(equations)
 
@@ -173,8 +180,9 @@ def _read_source(source: Data, own: dict[int, dict[str, str]], problems: Problem
         place, folder, table = f"{table}: ", Path(table).parent, read_toml(table, notes)
         if any("pair" in getattr(note, "fields", {}) for note in notes):
             raise DynuncError(
-                f"{place}a list seems to have decimal commas, which would split each number in two. Write "
-                "decimals with a point, and put a space after each comma."
+                "{where}a list seems to have decimal commas, which would split each number in two. "
+                "Write decimals with a point, and put a space after each comma.",
+                where=place,
             )
     if not isinstance(table, Mapping):
         raise DynuncError('data must be a mapping, as in {"P": 0.99}, or the name of a TOML file.')
@@ -190,8 +198,10 @@ def _read_source(source: Data, own: dict[int, dict[str, str]], problems: Problem
         with problems.check(f"{place}{name}"):
             if not (owners := [number for number in numbers if key in KEYS[number]]):
                 known = list(dict.fromkeys(key for number in numbers for key in KEYS[number]))
-                hint = suggestion(key, [*known, *tables]) or f" The keys here are {listed(known, most=40)}."
-                raise DynuncError(f"unknown key {quoted(key)}.{hint}")
+                hint = suggestion(key, [*known, *tables]) or Note(
+                    " The keys here are {known}.", known=listed(known, most=40)
+                )
+                raise DynuncError("unknown key {key}.{hint}", key=quoted(key), hint=hint)
             for number in owners:
                 # A key that is refused is not missing as well.
                 own[number][key] = "?"
@@ -217,7 +227,8 @@ def _check_whole(number: int, given: Given) -> None:
     if number != 5:
         if missing := [key for key in KEYS[number] if key not in given]:
             raise DynuncError(
-                f"the data lack {listed(missing)}. Add that, or a variant that supplies the rest."
+                "the data lack {missing}. Add that, or a variant that supplies the rest.",
+                missing=listed(missing),
             )
         return
     with Problems() as problems:
@@ -225,7 +236,7 @@ def _check_whole(number: int, given: Given) -> None:
             with problems.check():
                 if sum(key in given for key in keys) != 1:
                     raise DynuncError(
-                        f"give exactly one of {listed(keys, 'or')}, or a variant that supplies it."
+                        "give exactly one of {keys}, or a variant that supplies it.", keys=listed(keys, "or")
                     )
         if ("equation" in given) != ("input" in given):
             raise DynuncError("an equation and the name of its input go together.")

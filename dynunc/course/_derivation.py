@@ -198,10 +198,10 @@ def derive(
         case = SpectralCase.of_link(link, signal, duration, sample_rate, transform)
     if case.sample_rate is None and excess_of(link) > 0:
         raise DynuncError(
-            "a forcing link's gain grows without bound, so it needs a band. Give a sample_rate."
+            "a forcing link's gain grows without bound, so it needs a band. Give a `sample_rate`."
         )
     if case.sample_rate is None and curve == "running":
-        raise DynuncError("the transform of the running u_D grows with the band. Give a sample_rate.")
+        raise DynuncError("the transform of the running u_D grows with the band. Give a `sample_rate`.")
     # What can be refused is computed now, so that the refusal comes from this call.
     _ = case.spectral.u
     return Derivation(evaluation, curve, case, stated)

@@ -122,7 +122,10 @@ class FormulaJudge:
                     name, {piece for piece in pieces if spelling(piece) in known}
                 ) or suggestion(name, offered)
                 raise DynuncError(
-                    f"{quoted(name)} has no value.{hint} The names given are {listed(offered)}."
+                    "{name} has no value.{hint} The names given are {offered}.",
+                    name=quoted(name),
+                    hint=hint,
+                    offered=listed(offered),
                 )
         form = as_typed(text, list(self.values))
         if size(form) > _LONGEST:

@@ -137,9 +137,11 @@ def check_count(count: object, seed: object) -> None:
     with Problems() as problems:
         with problems.check():
             if not isinstance(count, Integral) or not 2 <= int(count) <= MOST_VARIANTS:
-                raise DynuncError(f"the number of new variants must be from 2 to {MOST_VARIANTS}.")
+                raise DynuncError(
+                    "the number of new variants must be from 2 to {limit}.", limit=MOST_VARIANTS
+                )
         if not isinstance(seed, Integral):
-            raise DynuncError("the seed must be a whole number.")
+            raise DynuncError("the `seed` must be a whole number.")
 
 
 def draw_variants(

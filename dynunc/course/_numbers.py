@@ -50,7 +50,7 @@ def _value_of(text: str, figure: Figure) -> float:
         formula = parse(text)
         if not formula.free_symbols and math.isfinite(value := float(evaluate(formula, {}))):
             return value
-    raise DynuncError(f"{quoted(text)} is not a number. Write it as 0.088, 0,088 or 8.8e-2.")
+    raise DynuncError("{text} is not a number. Write it as 0.088, 0,088 or 8.8e-2.", text=quoted(text))
 
 
 def _rounding(text: str) -> float:

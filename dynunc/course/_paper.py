@@ -44,7 +44,7 @@ def read_title_page(sources: Iterable[Data]) -> dict[str, str]:
                 place, table = str(table), read_toml(table)
             if not isinstance(table, Mapping):
                 raise DynuncError(
-                    'title_page must be a mapping, as in {"group": "MIT-21"}, or a file\'s name.'
+                    '`title_page` must be a mapping, as in {"group": "MIT-21"}, or a file\'s name.'
                 )
             for key, value in table.items():
                 with problems.check(place):
@@ -54,7 +54,11 @@ def read_title_page(sources: Iterable[Data]) -> dict[str, str]:
                         or not isinstance(value, str | int)
                         or len(str(value)) > _LONGEST_FIELD
                     ):
-                        raise DynuncError(f"{key} must be text of at most {_LONGEST_FIELD} characters.")
+                        raise DynuncError(
+                            "`{key}` must be text of at most {limit} characters.",
+                            key=key,
+                            limit=_LONGEST_FIELD,
+                        )
                     fields[key] = str(value).strip()
     return fields
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
+from dynunc._notes import Note
 from dynunc.course._data import TRANSDUCER_KEYS, pairs_of
 from dynunc.course._variants import Given, printed_row
 from dynunc.formula import NAME, in_latin, parse
@@ -95,7 +96,9 @@ class Problem:
         for name in parameters:
             if (known := self.meant(name)) and typed.setdefault(known, name) != name:
                 raise DynuncError(
-                    f"{quoted(typed[known])} and {quoted(name)} are the same coefficient. Give it once."
+                    "{typed} and {name} are the same coefficient. Give it once.",
+                    typed=quoted(typed[known]),
+                    name=quoted(name),
                 )
         return {known: _with_pi(parameters[name]) for known, name in typed.items()}
 
@@ -166,11 +169,14 @@ def check_coefficients(parameters: object, problems: Collection[Problem]) -> Par
         for name in (name for name in parameters if not any(problem.meant(name) for problem in problems)):
             hint = suggestion(name, plain)
             if spelling(name) in ("T", "T0"):
-                hint = " The duration has an option of its own."
+                hint = Note(" The `duration` has an option of its own.")
             elif spelling(name) == "Fs":
-                hint = " The sample rate has an option of its own."
+                hint = Note(" The sample rate has an option of its own.")
             with gathered.check():
                 raise DynuncError(
-                    f"there is no coefficient {quoted(name)}.{hint} There are {listed(plain, most=40)}."
+                    "there is no coefficient {name}.{hint} There are {plain}.",
+                    name=quoted(name),
+                    hint=hint,
+                    plain=listed(plain, most=40),
                 )
     return parameters

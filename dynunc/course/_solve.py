@@ -67,11 +67,13 @@ class Options:
     def _check_option(self, name: str, default: object, numbers: Sequence[int], spelt: str) -> None:
         value, owner = getattr(self, name), _OWNERS.get(name, 5)
         if isinstance(default, bool) and not isinstance(value, bool):
-            raise DynuncError(f"{spelt} must be True or False.")
+            raise DynuncError("`{spelt}` must be True or False.", spelt=spelt)
         if value in (default, {}):
             return
         if owner not in numbers:
-            raise DynuncError(f"{spelt} belongs to assignment {owner}. Leave it out.")
+            raise DynuncError(
+                "`{spelt}` belongs to assignment {owner}. Leave it out.", spelt=spelt, owner=owner
+            )
         if name in _UNITS and value is not None:
             positive(spelt, value, _UNITS[name])
         elif name in _CHOICES:
@@ -207,7 +209,7 @@ def read_tasks(numbers: Sequence[int], variants: Sequence[int], data: Sequence[D
     """What is to be solved, by assignment and then by variant."""
     if not data:
         if not variants:
-            raise DynuncError("say which variant: --variant 12, or --all for the answers of every one.")
+            raise DynuncError("say which variant: `--variant 12`, or `--all` for the answers of every one.")
         return [(number, variant, printed_row(number, variant)) for number in numbers for variant in variants]
     if len(variants) > 1:
         raise DynuncError("your own data, equation or signal go with at most one variant.")

@@ -159,7 +159,11 @@ def voltmeter(given: Given, *, temperature_deviation: bool) -> Voltmeter:
     temperature = float(given["temperature_C"])
     deviation = abs(temperature if temperature_deviation else temperature - NORMAL_TEMPERATURE)
     if abs(reading := float(given["reading_V"])) > (1 + OVERRANGE) * (top := float(given["range_V"])) > 0:
-        raise DynuncError(f"reading_V is {reading:g}, which lies past range_V, {top:g}. Check both.")
+        raise DynuncError(
+            "reading_V is {reading:g}, which lies past range_V, {top:g}. Check both.",
+            reading=reading,
+            top=top,
+        )
     basic = instrument(
         accuracy_class=f"{given['class_c']}/{given['class_d']}",
         range=top,
@@ -187,7 +191,8 @@ def aggregate(given: Given) -> Aggregate:
     fit = least_squares(sums, list(map(float, values)), coverage=float(given["P"]))
     if len(fit.names) > MOST_UNKNOWNS:
         raise DynuncError(
-            f"the working fits a page for at most {MOST_UNKNOWNS} unknowns. Use gum.least_squares."
+            "the working fits a page for at most {limit} unknowns. Use gum.least_squares.",
+            limit=MOST_UNKNOWNS,
         )
     notes = list(map(_finding, fit.warnings))
     if is_printed(given, 4) and fit.s and fit.s > CONSISTENT_SCATTER:

@@ -50,5 +50,8 @@ def choose_numbers(what: str, choice: object, options: range) -> list[int]:
     if isinstance(choice, str | Integral) and str(choice) in map(str, options):
         return [int(choice)]
     raise DynuncError(
-        f'there is no {what} {quoted(choice)}. Give a number from 1 to {options[-1]}, or "all".'
+        'there is no {name} {choice}. Give a number from 1 to {last}, or "all".',
+        name=what,
+        choice=quoted(choice),
+        last=options[-1],
     )

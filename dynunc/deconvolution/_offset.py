@@ -40,15 +40,17 @@ def offset_of(
     given: float | str | None, record: Record, noise: Noise, response: Response, units: Conversion
 ) -> Offset:
     if given is not None and not (isinstance(given, str) and given in ("mean", "start")):
-        with located('offset (a number, "start" or "mean")'):
+        with located(Note('`offset` (a number, "start" or "mean")')):
             level = number_in(given, record.unit) if record.unit else check.real("it", given)
             check.bounded("it", np.array([level * 1e90]))
         return Offset(level, "stated")
     quiet = quiet_level(record.values, noise)
     if given == "start" and quiet is None:
         raise DynuncError(
-            f"offset: the record does not open with {MIN_SAMPLES} quiet samples before its signal. "
-            "Give the offset as a number."
+            "the record does not open with {least} quiet samples before its signal. "
+            "Give the offset as a number.",
+            least=MIN_SAMPLES,
+            place="offset",
         )
     # No steady input gives a sensor that blocks it a level.
     if quiet and (given == "start" or (given is None and not response.static_gain)):
@@ -82,8 +84,8 @@ def _doubted(offset: Offset, zero: float, quiet: tuple[float, float], record: Re
     start = in_words(quiet[0], record.unit)
     if offset.source == "mean":
         question = Note(
-            "The record's mean, {mean}, was taken off, but its quiet start stands at {start}. Is the mean "
-            'part of the signal? If so, use offset = "start".',
+            "The record's mean, {mean}, was taken off, but its quiet start stands at {start}. "
+            'Is the mean part of the signal? If so, use `offset = "start"`.',
             mean=in_words(zero, record.unit),
             start=start,
         )
@@ -93,7 +95,7 @@ def _doubted(offset: Offset, zero: float, quiet: tuple[float, float], record: Re
         offset = replace(offset, u=math.hypot(offset.u, left / math.sqrt(2)))
     question = Note(
         "The record's quiet start stands at {start}, which is restored as input. Is that the recorder's "
-        'baseline? If so, use offset = "start"; if the level is real, use offset = 0.',
+        'baseline? If so, use `offset = "start"`; if the level is real, use `offset = 0`.',
         start=start,
     )
     return replace(offset, left=left, question=question)

@@ -37,8 +37,12 @@ class Passband:
     def __post_init__(self) -> None:
         if self.cutoff < _NARROWEST * self.highpass:
             raise DynuncError(
-                f"highpass: {self.highpass:g} Hz leaves no band below the cutoff, {self.cutoff:.4g} Hz. "
-                f"Give at most {self.cutoff / _NARROWEST:.4g} Hz."
+                "{highpass:g} Hz leaves no band below the cutoff, {cutoff:.4g} Hz. "
+                "Give at most {most:.4g} Hz.",
+                highpass=self.highpass,
+                cutoff=self.cutoff,
+                most=self.cutoff / _NARROWEST,
+                place="highpass",
             )
 
     def low(self, frequency: Floats | Complexes, rate: float) -> Floats:
@@ -77,20 +81,29 @@ def checked_cutoff(given: float | str, rate: float, duration: float = math.inf) 
         number = int(named[1] or 0)
         if number not in FILTER_CLASSES:
             raise DynuncError(
-                f'cutoff: {quoted(given)} is no class of SAE J211. Give "CFC 60", 180, 600 or 1000.'
+                '{given} is no class of SAE J211. Give "CFC 60", 180, 600 or 1000.',
+                given=quoted(given),
+                place="cutoff",
             )
         cutoff = _CORNER_PER_CLASS * number
         if cutoff >= 0.4 * rate:
             raise DynuncError(
-                f"cutoff: CFC {number} needs samples at {10 * number} Hz, and these are at {rate:g} Hz. "
-                "Use a lower class."
+                "CFC {number} needs samples at {least_rate} Hz, and these are at {rate:g} Hz. "
+                "Use a lower class.",
+                number=number,
+                least_rate=10 * number,
+                rate=rate,
+                place="cutoff",
             )
     else:
         cutoff, number = frequency_or_none("cutoff", given, math.inf), 0
     if cutoff * duration < FEWEST_CYCLES:
         raise DynuncError(
-            f"cutoff: {cutoff:g} Hz leaves nothing of a record of {duration:g} s. "
-            f"Give at least {FEWEST_CYCLES / duration:.3g} Hz."
+            "{cutoff:g} Hz leaves nothing of a record of {duration:g} s. Give at least {least:.3g} Hz.",
+            cutoff=cutoff,
+            duration=duration,
+            least=FEWEST_CYCLES / duration,
+            place="cutoff",
         )
     return cutoff, number
 
@@ -100,16 +113,27 @@ def checked_highpass(given: float | str, rate: float, duration: float = math.inf
     highpass = frequency_or_none("highpass", given, 0)
     if highpass > rate / 4:
         raise DynuncError(
-            f"highpass: {highpass:g} Hz leaves no band of samples at {rate:g} Hz. Give a lower one."
+            "{highpass:g} Hz leaves no band of samples at {rate:g} Hz. Give a lower one.",
+            highpass=highpass,
+            rate=rate,
+            place="highpass",
         )
     if highpass and highpass * duration < 1 - 1e-9:
         raise DynuncError(
-            f"highpass: a record of {duration:g} s holds less than one period of {highpass:g} Hz. "
-            f"Give at least {1.005 / duration:.3g} Hz, or a longer record."
+            "a record of {duration:g} s holds less than one period of {highpass:g} Hz. "
+            "Give at least {least:.3g} Hz, or a longer record.",
+            duration=duration,
+            highpass=highpass,
+            least=1.005 / duration,
+            place="highpass",
         )
     if 0 < highpass < rate / LONGEST_PERIOD:
         raise DynuncError(
-            f"highpass: a period of {highpass:g} Hz is past the limit of {LONGEST_PERIOD} samples. Give at "
-            f"least {1.005 * rate / LONGEST_PERIOD:.3g} Hz, or lower the sample rate."
+            "a period of {highpass:g} Hz is past the limit of {limit} samples. "
+            "Give at least {least:.3g} Hz, or lower the sample rate.",
+            highpass=highpass,
+            limit=LONGEST_PERIOD,
+            least=1.005 * rate / LONGEST_PERIOD,
+            place="highpass",
         )
     return highpass

@@ -87,7 +87,9 @@ def conversion(source: Transducer | CalibrationTable, own: str, unit: str, notes
         and any(same_kind(unit, m) for m in _MOTIONS[1:])
     ):
         raise DynuncError(
-            f'unit: to integrate to {quoted(unit)}, the gain needs its unit. Write it as in S0 = "100 mV/g".'
+            'to integrate to {unit}, the gain needs its unit. Write it as in S0 = "100 mV/g".',
+            unit=quoted(unit),
+            place="unit",
         )
     scale = _temperature_scale(source, own, below)
     if not (unit or scale or below) and own and _is_unity(source):
@@ -122,11 +124,11 @@ def _record_scale(
 ) -> tuple[float, str]:
     above, below = sides(gain_unit(source))
     if below:
-        kind = "table" if isinstance(source, CalibrationTable) else "model's gain"
-        place = f"the {kind} is in {quoted(gain_unit(source))}"
-        with located(f"{place}, but the record in {quoted(own)}"):
+        kind = "table" if isinstance(source, CalibrationTable) else Note("model's gain")
+        place = Note("the {kind} is in {gain_unit}", kind=kind, gain_unit=quoted(gain_unit(source)))
+        with located(Note("{where}, but the record in {own}", where=place, own=quoted(own))):
             factor = unit_step(own, above)
-        with located(f"{place}, but unit is {quoted(unit)}"):
+        with located(Note("{where}, but `unit` is {unit}", where=place, unit=quoted(unit))):
             factor *= unit_step(below, unit)
         if not own:
             notes.append(unstated_unit(above))

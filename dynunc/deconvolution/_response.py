@@ -255,7 +255,9 @@ def source_of(given: object) -> Transducer | CalibrationTable:
         return given if isinstance(given, Transducer) else given.transducer
     if type(given).__module__.partition(".")[0] in ("control", "scipy"):
         return Transducer.from_system(given)
-    raise DynuncError(f"expected a Transducer, a fit or a CalibrationTable, not {type(given).__name__}.")
+    raise DynuncError(
+        "expected a Transducer, a fit or a CalibrationTable, not {kind}.", kind=type(given).__name__
+    )
 
 
 @lru_cache(maxsize=4)

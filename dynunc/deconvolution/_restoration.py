@@ -249,7 +249,9 @@ class Restoration(Tabular):
         (first, last), slack = self._window, 0.5 / self.sample_rate
         with located(what):
             if not first - slack < (seconds := number_in(time, "s")) < last + slack:
-                raise DynuncError(f"the record runs from {first:g} to {last:g} s. Give a time in it.")
+                raise DynuncError(
+                    "the record runs from {first:g} to {last:g} s. Give a time in it.", first=first, last=last
+                )
         return min(max(seconds, first), last)
 
     def _heading(self) -> str:
@@ -310,7 +312,8 @@ def measure_restored(
     """The signal is taken to be in `unit` if it has none of its own."""
     if not (measurands := measurands_of(given, **options)):
         raise DynuncError(
-            'measurand: a restored waveform is stated by its band. Name one number of it, such as "peak".'
+            'a restored waveform is stated by its band. Name one number of it, such as "peak".',
+            place="measurand",
         )
     points = tuple(_measured(restored, each, components, restored.unit or unit) for each in measurands)
     return MeasuredCurve(points) if is_curve(given, options) else points[0]

@@ -182,13 +182,15 @@ def checked_timing(u_time: float | str) -> float:
     with located("u_time"):
         seconds = number_in(u_time, "s")
         if not 0 <= seconds < 1e30:
-            raise DynuncError(f"a standard uncertainty lies from 0 to 1e30 s, and {seconds:g} does not.")
+            raise DynuncError(
+                "a standard uncertainty lies from 0 to 1e30 s, and {seconds:g} does not.", seconds=seconds
+            )
     return seconds
 
 
 def _extension(method: str, periodic: object) -> Literal["continued", "periodic", "mirrored"]:
     if not isinstance(periodic, bool | np.bool_):
-        raise DynuncError(f"periodic is true or false, not {quoted(periodic)}.")
+        raise DynuncError("`periodic` is true or false, not {periodic}.", periodic=quoted(periodic))
     if periodic and method == "cosine":
         raise DynuncError("the cosine method mirrors the record, so it cannot be periodic. Leave that out.")
     return "mirrored" if method == "cosine" else "periodic" if periodic else "continued"
@@ -197,9 +199,9 @@ def _extension(method: str, periodic: object) -> Literal["continued", "periodic"
 def _checked_correlation(correlation: float, method: str) -> float:
     r = check.real("correlation", correlation)
     if abs(r) > 1:
-        raise DynuncError(f"correlation must lie from -1 to 1, not {r:g}.")
+        raise DynuncError("`correlation` must lie from -1 to 1, not {r:g}.", r=r)
     if r and method != "cosine":
-        raise DynuncError("correlation belongs to the cosine method. Leave it out.")
+        raise DynuncError("`correlation` belongs to the cosine method. Leave it out.")
     return r
 
 
@@ -215,13 +217,17 @@ def _passband(setup: Setup, cutoff: float | str | None, highpass: float | str | 
     """With each corner as given, or as found."""
     response, rate, cosines = setup.response, setup.record.sample_rate, setup.extension == "mirrored"
     if response.delay > setup.duration / 2:
-        raise DynuncError(f"the delay, {response.delay:g} s, is over half the record. Use a longer record.")
+        raise DynuncError(
+            "the delay, {delay:g} s, is over half the record. Use a longer record.", delay=response.delay
+        )
     top, filter_class = (math.inf, 0) if cutoff is None else checked_cutoff(cutoff, rate, setup.duration)
     if cosines and setup.noise.each is not None:
-        raise DynuncError('the cosine method takes one noise level for all samples. Use method = "fourier".')
+        raise DynuncError(
+            'the cosine method takes one noise level for all samples. Use `method = "fourier"`.'
+        )
     if cosines and (filter_class or response.integrations):
         raise DynuncError(
-            'the cosine method neither integrates nor has filter classes. Use method = "fourier".'
+            'the cosine method neither integrates nor has filter classes. Use `method = "fourier"`.'
         )
     if highpass is None:
         corner = 0.0 if cosines else min(_needed_highpass(setup), top / 2)
@@ -244,8 +250,10 @@ def _needed_highpass(setup: Setup) -> float:
     from_rest = response.integrations > 0 and setup.extension == "continued"
     if from_rest and quiet_level(setup.record.values, setup.floor) is None:
         raise DynuncError(
-            "highpass: the record does not start at rest, so its integral has an unknown start, and any "
-            f"offset makes it drift. Give the lowest frequency that you want, as in {_suggestion(setup)}."
+            "the record does not start at rest, so its integral has an unknown start, and any offset "
+            "makes it drift. Give the lowest frequency that you want, as in {suggestion}.",
+            suggestion=_suggestion(setup),
+            place="highpass",
         )
     return 0.0
 
@@ -258,9 +266,11 @@ def _check_drift(inversion: Inversion, uncertainty: Uncertainty) -> None:
     )
     if drift > _MOST_DRIFT * np.abs(inversion.values).max():
         raise DynuncError(
-            "highpass: the drift from the record's zero and noise would rule this integral. Give the lowest "
-            f"frequency that you want, as in {_suggestion(inversion.setup)}; for a shock, give "
-            'offset = "start" and crop the record to it.'
+            "the drift from the record's zero and noise would rule this integral. "
+            "Give the lowest frequency that you want, as in {suggestion}; for a shock, give `offset = "
+            '"start"` and crop the record to it.',
+            suggestion=_suggestion(inversion.setup),
+            place="highpass",
         )
 
 

@@ -151,7 +151,11 @@ def _range_notes(result: Restoration) -> list[str]:
     if isinstance(source, CalibrationTable):
         share = math.sqrt(energies[lies_outside(source, frequency)].sum())
         if share > _NOTABLE and source.outside == "refuse":
-            raise DynuncError(f"{100 * share:.0f} % of the signal's RMS lies {outside_refusal(source)}")
+            raise DynuncError(
+                "{share:.0f} % of the signal's RMS lies {where_and_mend}",
+                share=100 * share,
+                where_and_mend=outside_refusal(source),
+            )
         share = math.sqrt(energies[frequency < source.frequency[0]].sum())
         if share > _NOTABLE and not origin_of(result).trust.has_misfit:
             notes.append(
@@ -167,9 +171,9 @@ def _range_notes(result: Restoration) -> list[str]:
     if share > _NOTABLE or (beyond > np.maximum(_RIVAL * result.u, by_chance)).any():
         notes.append(
             Note(
-                "{share:.2g} % of the signal's RMS lies above the calibration's {top}, where the response is "
-                "only extrapolated. The uncertainty allows for an error that grows to 100 % an octave "
-                "higher. If you know the response to hold further, give trusted_to.",
+                "{share:.2g} % of the signal's RMS lies above the calibration's {top}, where the response "
+                "is only extrapolated. The uncertainty allows for an error that grows to 100 % an octave "
+                "higher. If you know the response to hold further, give `trusted_to`.",
                 share=min(100 * share, 99),
                 top=hertz(float(f"{top:.3g}")),
             )

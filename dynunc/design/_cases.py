@@ -7,6 +7,7 @@ from types import UnionType
 from typing import Any, Literal, NamedTuple, get_args
 
 from dynunc._errors import DynuncError, check_choice, listed, located
+from dynunc._notes import Note
 from dynunc.dynamic import (
     DynamicTerm,
     Evaluation,
@@ -70,15 +71,17 @@ def named(what: str, given: object, kind: type | UnionType) -> dict:
     )
     if not 0 < len(items) <= MAX_CASES or not all(isinstance(item, kind) for item in items):
         raise DynuncError(
-            f"give from 1 to {MAX_CASES} {what}s, each a "
-            f"{getattr(kind, '__name__', 'Transducer or a CalibrationTable')}."
+            "give from 1 to {limit} {name}s, each a {kind}.",
+            limit=MAX_CASES,
+            name=what,
+            kind=getattr(kind, "__name__", "Transducer or a CalibrationTable"),
         )
     names = list(map(str, given)) if isinstance(given, Mapping) else [item.name for item in items]
     unique = [
         name if name and names.count(name) == 1 else f"{name or what} {i}" for i, name in enumerate(names, 1)
     ]
     if len(set(unique)) < len(unique):
-        raise DynuncError(f"the {what}s need different names.")
+        raise DynuncError("the {name}s need different names.", name=what)
     return {name: _renamed(item, name) for name, item in zip(unique, items, strict=True)}
 
 
@@ -106,7 +109,7 @@ def cases_of(
     each = not isinstance(duration, str) and isinstance(duration, Iterable)
     durations = list(duration) if each else [duration] * len(every)  # type: ignore[arg-type]
     if len(durations) != len(every):
-        raise DynuncError(f"give one duration, or one for each of the {len(every)} signals.")
+        raise DynuncError("give one duration, or one for each of the {count} signals.", count=len(every))
     parts, coverage = tuple(checked_components(components)), Expansion(coverage).coverage
     cases, _ = [], measurands_of(measurand)
     for signal, own in zip(every, durations, strict=True):
@@ -144,7 +147,9 @@ def merit_of(result: Evaluation, figure: str, relative: bool) -> float:
     if figure.startswith("error_") or result.measurand == "waveform":
         return value / input_rms(result)
     if not (true := abs(estimate_of(result).true)):
-        raise DynuncError(f"the true {result.measurand} is 0, so it has no relative error.")
+        raise DynuncError(
+            "the true {measurand} is 0, so it has no relative error.", measurand=result.measurand
+        )
     return value / true
 
 
@@ -164,7 +169,7 @@ def check_comparable(cases: Sequence[Case], relative: bool) -> None:
     units = sorted({case.signal.unit for case in cases} - {""})
     if len(units) > 1 and not relative:
         raise DynuncError(
-            f"the signals are in {listed(units)}. Use one unit, or judge by the relative error."
+            "the signals are in {units}. Use one unit, or judge by the relative error.", units=listed(units)
         )
 
 
@@ -185,11 +190,11 @@ def checked_requirement(requirement: Requirement | None) -> Limits:
             given = given.removeprefix("±") if isinstance(given, str) else given
             is_figure = check_choice("figure", key, [*MERITS, "guard", "risk"]) in MERITS
             if is_figure and split_quantity(given)[0] <= 0:
-                raise DynuncError(f"{key} must be above zero.")
+                raise DynuncError("`{key}` must be above zero.", key=key)
             (figures if is_figure else rule)[key] = given
         if rule and "error" not in figures:
             raise DynuncError(
-                f'{listed(rule)} is the decision rule for the limit of "error". Add that limit.'
+                '{rule} is the decision rule for the limit of "error". Add that limit.', rule=listed(rule)
             )
     return Limits(figures, rule)
 
@@ -202,7 +207,7 @@ def use_of(result: Evaluation, limits: Limits) -> float | None:
     """
     uses = list[float]()
     for figure, given in limits.figures.items():
-        with located(f"requirement: {figure}"):
+        with located(Note("requirement: {figure}", figure=figure)):
             if figure == "error" and not limits.rule and _is_plain(result):
                 for own in estimates_of(result):
                     limit = width_in(given, own.measurand.unit(result.unit), own.indicated)

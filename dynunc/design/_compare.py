@@ -141,7 +141,7 @@ def compare_designs(designs: Designs, requirement: Requirement | None, relative:
     for cases in by_signal:
         unranked = []
         for (name, (design, _)), case in zip(designs.items(), cases, strict=True):
-            with located(f"{name} on {case.signal.name}"):
+            with located(Note("{name} on {signal_name}", name=name, signal_name=case.signal.name)):
                 result = case.on(design)
                 use = _cases.use_of(result, limits)
                 passed = None if use is None else bool(use <= 1)

@@ -11,6 +11,7 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
+from dynunc._notes import Note
 from dynunc.design._cases import Amount, Case
 from dynunc.design._sweep import swept_parameter, swept_value
 from dynunc.dynamic import Evaluation
@@ -56,7 +57,9 @@ class Search:
     ) -> None:
         transducer = usable(transducer)
         if not isinstance(bounds, Mapping) or not 0 < len(bounds) <= MAX_FREE:
-            raise DynuncError(f'give bounds for 1 to {MAX_FREE} parameters, as in {{"damping": (0.1, 2)}}.')
+            raise DynuncError(
+                'give bounds for 1 to {limit} parameters, as in {{"damping": (0.1, 2)}}.', limit=MAX_FREE
+            )
         self.transducer, self.cases, self.score = transducer, cases, score
         self.ranges = [_range(key, pair, transducer) for key, pair in bounds.items()]
         self.refusal = ""
@@ -80,13 +83,13 @@ class Search:
     def scanned(self, points: Floats) -> Floats:
         scores = np.array([self.at(*point) for point in points.tolist()])
         if np.isinf(scores).all():
-            raise DynuncError(f"no design within the bounds can be evaluated: {self.refusal}")
+            raise DynuncError("no design within the bounds can be evaluated: {refusal}", refusal=self.refusal)
         return scores
 
 
 def _range(key: str, pair: Bounds, transducer: Transducer) -> Range:
     swept = swept_parameter(key, transducer, None)
-    with located(f"the bounds of {key}"):
+    with located(Note("the bounds of {key}", key=key)):
         if not isinstance(pair, list | tuple | np.ndarray) or len(pair) != 2:
             raise DynuncError("give the lowest and the highest value.")
         low, high = (swept_value(swept, end, transducer, None) for end in pair)

@@ -62,12 +62,17 @@ def swept_parameter(key: object, transducer: Transducer, signal: Signal | None) 
     found = [swept for swept in swept_parameters if key in (swept.name, f"{swept.owner}.{swept.name}")]
     if len(found) > 1:
         raise DynuncError(
-            f"{quoted(key)} is ambiguous. Write {listed((f'{k.owner}.{key}' for k in found), 'or')}."
+            "{key} is ambiguous. Write {found}.",
+            key=quoted(key),
+            found=listed((f"{k.owner}.{key}" for k in found), "or"),
         )
     if not found:
         names = [swept.name for swept in swept_parameters]
         raise DynuncError(
-            f"unknown name {quoted(key)}.{suggestion(key, names)} What can vary is {listed(names)}."
+            "unknown name {key}.{suggestion} What can vary is {names}.",
+            key=quoted(key),
+            suggestion=suggestion(key, names),
+            names=listed(names),
         )
     return found[0]
 
@@ -332,7 +337,7 @@ def sweep(
     array([0.1, 0.2])
     """
     if not isinstance(signal, Signal):
-        raise DynuncError(f"a sweep takes one Signal, not {type(signal).__name__}.")
+        raise DynuncError("a sweep takes one Signal, not {kind}.", kind=type(signal).__name__)
     (case,) = cases_of(
         signal, duration, sample_rate, initial, allow_delay, value, components, coverage, measurand
     )
@@ -349,10 +354,10 @@ def sweep_case(
 ) -> Sweep:
     transducer, shown = usable(transducer), canonical(shown, case.measurand)
     if not isinstance(axes, Mapping) or not axes:
-        raise DynuncError('axes must map names to values, as in {"f0": [1e3, 2e3]}.')
+        raise DynuncError('`axes` must map names to values, as in {"f0": [1e3, 2e3]}.')
     swept_parameters = tuple(swept_parameter(key, transducer, case.signal) for key in axes)
     if len(set(swept_parameters)) < len(swept_parameters):
-        raise DynuncError("axes: one parameter is named twice. Keep one.")
+        raise DynuncError("one parameter is named twice. Keep one.", place="axes")
     values = {}
     for swept, (key, given) in zip(swept_parameters, axes.items(), strict=True):
         if hasattr(given, "units"):
@@ -364,10 +369,16 @@ def sweep_case(
         values[key] = finite_array(key, given, 1, MAX_POINTS)
     grid = Grid(transducer, case, swept_parameters, tuple(values.values()), shown)
     if math.prod(grid.shape) > MAX_POINTS:
-        raise DynuncError(f"the grid has {math.prod(grid.shape)} points; the limit is {MAX_POINTS}.")
+        raise DynuncError(
+            "the grid has {count} points; the limit is {limit}.",
+            count=math.prod(grid.shape),
+            limit=MAX_POINTS,
+        )
     if case.duration is None and "duration" not in (swept.name for swept in swept_parameters):
         observe(None, case.signal, None, None)
     result = Sweep(values, grid, executor, progress)
     if not np.isfinite(getattr(result, shown)).any():
-        raise DynuncError(f"no point of the sweep has a value: {result._reasons[shown].most_common(1)[0][0]}")
+        raise DynuncError(
+            "no point of the sweep has a value: {cause}", cause=result._reasons[shown].most_common(1)[0][0]
+        )
     return result

@@ -87,7 +87,7 @@ def worst_case(
     transducer = usable(transducer)
     model = model_of(transducer)
     if not unit and any(split_quantity(given)[1] for given in (rate, size) if isinstance(given, str)):
-        raise DynuncError("a rate or a size with a unit needs the input's unit. Give it as unit.")
+        raise DynuncError("a rate or a size with a unit needs the input's unit. Give it as `unit`.")
     steepest = positive("rate", rate, ratio(unit, "s"))
     largest = None if size is None else positive("size", size, unit)
     with located("allow_delay"):
@@ -103,13 +103,13 @@ def worst_case(
     lasting = float(terms[0].static)
     if lasting and largest is None:
         raise DynuncError(
-            "this transducer misreads a constant input, so the error has no bound. Give a size."
+            "this transducer misreads a constant input, so the error has no bound. Give a `size`."
         )
     horizon = model.transfer.lifetime + max(transducer.delay, allowed) * 1.001 or 1.0
     ringing = max((abs(p.imag) * min(horizon, 16 / -p.real) for p in transducer.poles), default=0.0)
     if ringing > (most := MAX_RINGING if largest is None else MAX_RINGING_WITH_SIZE):
         raise DynuncError(
-            f"the transducer rings for more than the limit of {most} rad. It needs more damping."
+            "the transducer rings for more than the limit of {most} rad. It needs more damping.", most=most
         )
     step = ExactResponse(UNIT_STEP.through(terms), mp.mpf(horizon))
     ramp = ExactResponse(UNIT_STEP.through([part * INTEGRAL for part in terms]), step.end)
@@ -177,7 +177,9 @@ def _solve_linear_program(lags: Floats, weights: Floats, rate: float) -> Floats:
         bounds=optimize.Bounds(-1, 1),
     )
     if not solution.success:
-        raise DynuncError(f"the linear program for the worst input failed: {solution.message}")
+        raise DynuncError(
+            "the linear program for the worst input failed: {message}", message=solution.message
+        )
     return solution.x
 
 

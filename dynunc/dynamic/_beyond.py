@@ -48,9 +48,11 @@ def check_known(model: Model, excitation: Excitation) -> None:
     unknown = min(2 * top, model.specification.highest_frequency(model.parameters))
     if (share := share_outside(excitation, 0, unknown)) > _MOST_UNKNOWN:
         raise DynuncError(
-            f"{100 * share:.0f} % of the input's RMS lies above {unknown:.3g} Hz, but the transducer is "
-            f"known only up to {top:.3g} Hz. Use a calibration or a model that reaches higher, or a slower "
-            "signal."
+            "{share:.0f} % of the input's RMS lies above {unknown:.3g} Hz, but the transducer is known "
+            "only up to {top:.3g} Hz. Use a calibration or a model that reaches higher, or a slower signal.",
+            share=100 * share,
+            unknown=unknown,
+            top=top,
         )
 
 
@@ -124,10 +126,15 @@ def swing_from_working_point(model: Model, low: float, high: float, unit: str) -
         swing = max(abs(low - point), abs(high - point)) / abs(point) if point else math.inf
         if not swing <= each.swing * (1 + 1e-9):
             raise DynuncError(
-                f"the model is linearised at {each.at} = {point:g} and holds within {100 * each.swing:g} % "
-                f"of that, but the input runs from {low:g} to {high:g}, counting its level before "
-                f"t = 0. Set {each.at} to the input's mean, and give that level as initial; for a wider "
-                "swing no linear model holds."
+                "the model is linearised at {at} = {point:g} and holds within {swing:g} % of that, but "
+                "the input runs from {low:g} to {high:g}, counting its level before t = 0. Set {at} to "
+                "the input's mean, and give that level as `initial`; for a wider swing no linear model "
+                "holds.",
+                at=each.at,
+                point=point,
+                swing=100 * each.swing,
+                low=low,
+                high=high,
             )
         greatest = max(greatest, swing)
     return greatest

@@ -63,8 +63,10 @@ def own_components(measurement: Measurement, unit: str) -> tuple[Component, ...]
     parts = measurement.model.specification.components
     if stray := next((part for part in parts if not acts_on(part, unit)), None):
         raise DynuncError(
-            f"the transducer's noise is in {stray.unit}, but the signal is in {quoted(unit or '1')}. Give "
-            "the signal its unit."
+            "the transducer's noise is in {unit}, but the signal is in {signal_unit}. "
+            "Give the signal its unit.",
+            unit=stray.unit,
+            signal_unit=quoted(unit or "1"),
         )
     return parts
 
@@ -90,7 +92,7 @@ def waveform_rows(
     if dynamic == "error":
         rows = [Component(Note("Dynamic error"), scale * error.rms, kind="dynamic", unit=unit)]
     elif spectral.u is None:
-        raise DynuncError('u_D diverges for an integrator, so it cannot enter. Use dynamic = "error".')
+        raise DynuncError('u_D diverges for an integrator, so it cannot enter. Use `dynamic = "error"`.')
     else:
         u = scale * spectral.u / abs(float(measurement.model.sensitivity))
         rows = [Component(Note("Spectral dynamic uncertainty"), u, kind="dynamic", unit=unit)]
@@ -158,8 +160,13 @@ def measure(estimate: Estimate, static: Static, is_main: bool) -> Measured:
     for part in left_out if is_main else ():
         if not acts_on(part, unit) and not is_timing(part, unit):
             raise DynuncError(
-                f"{quoted(part.name)} is in {part.unit}, but the signal is in {quoted(unit or '1')} and its "
-                f"{measurand.kind} in {quoted(own or '1')}. Check the units."
+                "{name} is in {unit}, but the signal is in {signal_unit} and its {kind} in {own}. "
+                "Check the units.",
+                name=quoted(part.name),
+                unit=part.unit,
+                signal_unit=quoted(unit or "1"),
+                kind=measurand.kind,
+                own=quoted(own or "1"),
             )
     rows = as_result([*static_parts, *estimate.rows(own)])
 

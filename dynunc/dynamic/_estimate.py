@@ -54,7 +54,7 @@ class Estimate:
     def measurand(self) -> Measurand:
         """With its times counted from the window's start, and what it left open taken from the input."""
         measurement = self.measurement
-        with located("the input"):
+        with located(Note("the input")):
             counted = self.given.counted_from(measurement.observation.start, measurement.x.window[1])
             check_unclipped(measurement, counted)
             measurand = counted.aligned_with(self._x)
@@ -64,7 +64,7 @@ class Estimate:
     @cached_property
     def _of_input(self) -> Reading:
         measurand = self.measurand
-        with located("the input"):
+        with located(Note("the input")):
             return measurand.of(self._x)
 
     @property
@@ -75,7 +75,7 @@ class Estimate:
     def reading(self) -> Reading:
         """The measurand of y/S0 as a continuous waveform, before any recorder."""
         measurand = self.measurand
-        with located("the reading"):
+        with located(Note("the reading")):
             return measurand.of(self.measurement.y)
 
     @cached_property
@@ -90,7 +90,7 @@ class Estimate:
         if recorder == Recorder():
             return self.reading
         measurand = self.measurand
-        with located("the recorded reading"):
+        with located(Note("the recorded reading")):
             return measurand.of(recorded(self.measurement.y, recorder))
 
     @cached_property
@@ -156,8 +156,10 @@ class Estimate:
         failed, what = np.isnan(changes), self.given.description
         if failed.mean() > _FAILED_DRAWS:
             raise DynuncError(
-                f"{100 * failed.mean():.0f} % of the parameters' values give an unstable model or no "
-                f"{self.given.kind}. Give them limits that keep the model valid."
+                "{share:.0f} % of the parameters' values give an unstable model or no {kind}. "
+                "Give them limits that keep the model valid.",
+                share=100 * failed.mean(),
+                kind=self.given.kind,
             )
         notes = [
             Note(
@@ -194,7 +196,7 @@ class Estimate:
             # An RMS depends on the window, which may have been shortened; its relative change does not.
             return change * float(self.reading.value / value) if measurand.kind == "rms" and value else change
 
-        with located("the reading, with what is not known of the transducer"):
+        with located(Note("the reading, with what is not known of the transducer")):
             return self.measurement.beyond_calibration(departure)
 
     def _linearisation(self) -> float:
@@ -253,6 +255,8 @@ def _check_resolved(measurand: Measurand, sample_rate: float | None) -> None:
     is_spectral = isinstance(measurand, Amplitude | ShockResponse)
     if is_spectral and sample_rate and measurand.options["frequency"] >= sample_rate / 2 * (1 - 1e-9):
         raise DynuncError(
-            f"samples at {sample_rate:g} Hz cannot show {measurand.options['frequency']:g} Hz. Sample more "
-            "than twice as fast as that."
+            "samples at {sample_rate:g} Hz cannot show {frequency:g} Hz. "
+            "Sample more than twice as fast as that.",
+            sample_rate=sample_rate,
+            frequency=measurand.options["frequency"],
         )

@@ -98,7 +98,7 @@ def evaluate(
     measurands = None if measurand is None else measurands_of(measurand)
     if measurands and dynamic == "spectral":
         raise DynuncError(
-            'u_D is a figure of the whole waveform. Leave out dynamic = "spectral", or the measurand.'
+            'u_D is a figure of the whole waveform. Leave out `dynamic = "spectral"`, or the `measurand`.'
         )
     parts = checked_components(components)
     parts = parts if table else [at_the_input(part, model, signal.unit) for part in parts]

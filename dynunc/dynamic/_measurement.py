@@ -176,7 +176,8 @@ class Measurement:
             return whole
         if rate is None:
             raise DynuncError(
-                "the transducer passes noise of any frequency. Give a sample_rate, or the noise a bandwidth."
+                "the transducer passes noise of any frequency. "
+                "Give a `sample_rate`, or the noise a bandwidth."
             )
         frequency = np.union1d(
             np.linspace(0, rate / 2, 2001), np.minimum(self.model.frequencies(100, 100, 2000), rate / 2)
@@ -188,6 +189,7 @@ def _check_linear_part(model: Model, shifts: list[dict[str, float]]) -> None:
     for free in model.nonlinearity.free_symbols if model.nonlinearity is not None else ():
         if any(shift.get(model.stages[0].names.get(free.name, "")) for shift in shifts):
             raise DynuncError(
-                f"{free.name} is inside the nonlinear drive, where its uncertainty cannot be propagated. "
-                "Make it exact, and give its effect as a component."
+                "{name} is inside the nonlinear drive, where its uncertainty cannot be propagated. "
+                "Make it exact, and give its effect as a component.",
+                name=free.name,
             )

@@ -56,8 +56,10 @@ def _factor(estimate: Estimate, value: float) -> float:
             return 1 + surplus / departure
     if abs(surplus) > max(_NEAR * size, abs(estimate.error), _SIGNIFICANT * estimate.values.std()):
         raise DynuncError(
-            f"this signal reads {estimate.indicated:.4g}, and no other size of it reads {value:.4g}. "
-            "Describe the signal that was measured, or leave the value out."
+            "this signal reads {indicated:.4g}, and no other size of it reads {value:.4g}. "
+            "Describe the signal that was measured, or leave the value out.",
+            indicated=estimate.indicated,
+            value=value,
         )
     return 1.0
 
@@ -67,8 +69,9 @@ def _check_within_range(estimate: Estimate, value: float) -> None:
     at_limit = not low + estimate.channel.step < value < high - estimate.channel.step
     if estimate.measurand.kind in ("peak", "maximum", "minimum") and at_limit and not estimate.recorder.clips:
         raise DynuncError(
-            f"a peak of {value:.4g} lies at the end of the range, so it may be clipped. Measure again with a "
-            "wider range."
+            "a peak of {value:.4g} lies at the end of the range, so it may be clipped. "
+            "Measure again with a wider range.",
+            value=value,
         )
 
 

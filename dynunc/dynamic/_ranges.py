@@ -33,9 +33,11 @@ def check_spans(measurement: Measurement, parts: Iterable[Component], unit: str)
             low, high = measurement.extremes(measurement.y)
             if high - low > span * (1 + 1e-9):
                 raise DynuncError(
-                    f"{quoted(part.name)}: the reading swings by {high - low:.4g}, more than the span of "
-                    f"{span:.4g}. Use a wider span, or give both its ends in the signal's unit, as in \"±10 "
-                    'V".'
+                    "the reading swings by {swing:.4g}, more than the span of {span:.4g}. "
+                    'Use a wider span, or give both its ends in the signal\'s unit, as in "±10 V".',
+                    swing=high - low,
+                    span=span,
+                    place=quoted(part.name),
                 )
 
 

@@ -24,9 +24,12 @@ def check_unclipped(measurement: Measurement, measurand: Measurand | None) -> No
     if (inside := times[(times >= start - slack) & (times <= end + slack)]).size:
         first, last = measurement.observation.start + inside[[0, -1]]
         raise DynuncError(
-            f"the record sits at its converter's limit in {inside.size} samples, from {first:g} to "
-            f"{last:g} s, so the input is not known there. Record again with a wider range, or measure "
-            "another part with start and end."
+            "the record sits at its converter's limit in {count} samples, from {first:g} to {last:g} s, "
+            "so the input is not known there. "
+            "Record again with a wider range, or measure another part with `start` and `end`.",
+            count=inside.size,
+            first=first,
+            last=last,
         )
 
 

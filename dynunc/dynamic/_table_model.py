@@ -13,6 +13,7 @@ import numpy as np
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError, located, quoted
+from dynunc._notes import Note
 from dynunc.gum.core import Quantity
 from dynunc.lti import ONE, Excitation, Number, OnGrid, Tabulated, precise
 from dynunc.signals import Observation
@@ -97,7 +98,7 @@ def table_model(table: CalibrationTable, unit: str) -> TableModel:
     parameters = {name: Quantity(0, 1) for name, size in sizes.items() if size}
     r = float(np.mean(table.correlation)) if {"magnitude", "phase"} <= set(parameters) else 0.0
     below = sides(table.unit)[1]
-    with located(f"the table is in {quoted(table.unit)}"):
+    with located(Note("the table is in {unit}", unit=quoted(table.unit))):
         scale = float(convert(1.0, unit, below, difference=True)) if unit and below else 1.0
     correlations = {("magnitude", "phase"): r} if r else {}
     _check_begins_flat(table)
@@ -115,9 +116,9 @@ def _check_begins_flat(table: CalibrationTable) -> None:
     change = np.interp(2 * frequency[0], frequency, gain) / gain[0] - 1
     if abs(change) > _FLAT + 3 * math.hypot(*table.u_magnitude[[0, octave]]) / gain[0]:
         raise DynuncError(
-            f"the table's gain changes by {100 * abs(change):.0f} % in its lowest octave, so its first row "
-            "is not the sensitivity. Give the table a reference_frequency in the flat band, or the "
-            "sensitivity."
+            "the table's gain changes by {change:.0f} % in its lowest octave, so its first row is not the "
+            "sensitivity. Give the table a `reference_frequency` in the flat band, or the sensitivity.",
+            change=100 * abs(change),
         )
 
 
@@ -129,7 +130,11 @@ def observe_table(model: TableModel, observation: Observation) -> Observation:
         table.outside == "refuse"
         and (share := share_outside(excitation, *table.frequency[[0, -1]])) > _OUTSIDE
     ):
-        raise DynuncError(f"{100 * share:.0f} % of the signal's RMS lies {outside_refusal(table)}")
+        raise DynuncError(
+            "{share:.0f} % of the signal's RMS lies {where_and_mend}",
+            share=100 * share,
+            where_and_mend=outside_refusal(table),
+        )
     return replace(observation, excitation=excitation)
 
 

@@ -11,6 +11,7 @@ from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._display import Displayed
 from dynunc._errors import DynuncError, located
+from dynunc._notes import Note
 from dynunc.dynamic._measurement import Measurement
 from dynunc.gum.core import gather
 from dynunc.lti import Filter
@@ -85,7 +86,12 @@ def check_parameters(
     times = np.linspace(0, excitation.duration, 0 if excitation.is_random else 401)
     squares, curve = np.empty(trials), np.zeros(len(times))
     for trial, shift in enumerate(parameter_draws(measurement.model, trials, rng)):
-        with located(f"trial {trial + 1} of the parameters (give them limits that keep the model valid)"):
+        with located(
+            Note(
+                "trial {trial} of the parameters (give them limits that keep the model valid)",
+                trial=trial + 1,
+            )
+        ):
             change = _change(measurement, shift)
         if excitation.is_random:
             squares[trial] = excitation.rms(change) ** 2

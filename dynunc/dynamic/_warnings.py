@@ -43,8 +43,8 @@ def switching_warnings(measurement: Measurement, error: DynamicError) -> list[st
     if _is_switched_on(measurement, error):
         return [
             Note(
-                "The peak error comes from switching the signal on. If it has been running for long, set "
-                'initial = "steady".'
+                "The peak error comes from switching the signal on. "
+                'If it has been running for long, set `initial = "steady"`.'
             )
         ]
     return []
@@ -73,8 +73,8 @@ def noise_warnings(measurement: Measurement, error: DynamicError) -> list[str]:
     gain = np.abs(filter_at(error_filter(measurement.model, error.delay), math.tau * frequency[1:]))
     caused = noise.deviation * math.sqrt(np.trapezoid(gain**2, frequency[1:]) / (rate / 2))
     note = Note(
-        "Most of the error comes from the record's own noise, about {noise:.2g}, which the sensor never saw. "
-        "Give the signal as a shape or, if it is smooth, a cutoff of about {cutoff:g} Hz.",
+        "Most of the error comes from the record's own noise, about {noise:.2g}, which the sensor never "
+        "saw. Give the signal as a shape or, if it is smooth, a `cutoff` of about {cutoff:g} Hz.",
         noise=noise.deviation,
         cutoff=float(f"{2 * noise.above:.2g}"),
     )
@@ -93,5 +93,5 @@ def lateness_warnings(measurement: Measurement, error: DynamicError) -> list[str
     except DynuncError:
         return []
     return [
-        Note('Most of the error is plain delay. If only the shape matters, set allow_delay = "best".')
+        Note('Most of the error is plain delay. If only the shape matters, set `allow_delay = "best"`.')
     ] * late

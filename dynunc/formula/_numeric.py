@@ -80,7 +80,7 @@ def _walk(node: sp.Expr, values: Mapping[str, Any]) -> Any:
             return base**node.exp.p
         return np.sqrt(base) if node.exp is sp.S.Half else base ** _walk(node.exp, values)
     if type(node) not in _FUNCTIONS:
-        raise DynuncError(f"{quoted(node)} cannot be evaluated. Write the formula another way.")
+        raise DynuncError("{node} cannot be evaluated. Write the formula another way.", node=quoted(node))
     return _FUNCTIONS[type(node)](*(_walk(argument, values) for argument in node.args))
 
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 import sympy as sp
 
 from dynunc._errors import DynuncError, listed, product_hint, quoted, suggestion
+from dynunc._notes import Note
 from dynunc.formula._letters import unify_names
 from dynunc.formula._numeric import evaluate
 from dynunc.formula._tokens import Token, tokenize
@@ -88,9 +89,11 @@ def parse(
     2*E**2 + sinh(λ)
     """
     if not isinstance(text, str):
-        raise DynuncError(f"a formula must be text, not {type(text).__name__}.")
+        raise DynuncError("a formula must be text, not {kind}.", kind=type(text).__name__)
     if len(text) > MAX_LENGTH:
-        raise DynuncError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}.")
+        raise DynuncError(
+            "the formula has {count} characters; the limit is {limit}.", count=len(text), limit=MAX_LENGTH
+        )
     if not text.strip():
         raise DynuncError("the formula is empty.")
     text = unify_names(text, declared, BUILT_IN)[0]
@@ -113,7 +116,12 @@ class _Parser:
         return self.tokens[self.position - 1]
 
     def refusal(self, token: Token, cause: str) -> DynuncError:
-        return DynuncError(f"{quoted(self.text)}, character {token.start + 1}: {cause}")
+        return DynuncError(
+            "{text}, character {position}: {cause}",
+            text=quoted(self.text),
+            position=token.start + 1,
+            cause=cause,
+        )
 
     def whole(self) -> sp.Expr:
         expression = self.sum()
@@ -124,10 +132,17 @@ class _Parser:
     def unexpected(self) -> DynuncError:
         token = self.ahead
         if token.kind == "end":
-            return self.refusal(token, "the formula ends too soon. Complete it, or close the bracket.")
-        mends = {",": " If it marks decimals, use a point.", ")": " Check the brackets."}
-        missing = " Put * between factors." + self.grouping() if token.kind in ("name", "number", "(") else ""
-        return self.refusal(token, f"unexpected {quoted(token.text)}.{mends.get(token.kind, missing)}")
+            return self.refusal(token, Note("the formula ends too soon. Complete it, or close the bracket."))
+        mends = {",": Note(" If it marks decimals, use a point."), ")": Note(" Check the brackets.")}
+        missing = (
+            Note(" Put * between factors.{grouping}", grouping=self.grouping())
+            if token.kind in ("name", "number", "(")
+            else ""
+        )
+        return self.refusal(
+            token,
+            Note("unexpected {text}.{mend}", text=quoted(token.text), mend=mends.get(token.kind, missing)),
+        )
 
     def grouping(self) -> str:
         """What a * alone would get wrong in the latest factor: it ends a denominator or an exponent."""
@@ -139,9 +154,9 @@ class _Parser:
             if depth < 0 or (not depth and kind in ("+", "-", "*", ",") and not is_sign):
                 break
             if not depth and kind == "/":
-                return " If both are in the denominator, put brackets round it, as in 1/(a*b)."
+                return Note(" If both are in the denominator, put brackets round it, as in 1/(a*b).")
             if not depth and kind == "^" and self.tokens[at - 1].text == "e":
-                return " If both are in the exponent, put brackets round it, as in e^(a*b)."
+                return Note(" If both are in the exponent, put brackets round it, as in e^(a*b).")
         return ""
 
     def sum(self) -> sp.Expr:
@@ -161,7 +176,7 @@ class _Parser:
                 divided = operator.kind == "/"
                 factor = self.signed()
                 if divided and factor == 0:
-                    raise self.refusal(operator, "division by zero.")
+                    raise self.refusal(operator, Note("division by zero."))
                 factors.append(1 / factor if divided else factor)
             elif self.follows_coefficient() and not divided:
                 factors.append(self.power())
@@ -170,7 +185,7 @@ class _Parser:
         if len(factors) == 1:
             return factors[0]
         if sum(_bits(factor.as_coeff_Mul()[0]) for factor in factors) > _MAX_BITS:
-            raise self.refusal(first, "the numbers in this product are too long. Round them.")
+            raise self.refusal(first, Note("the numbers in this product are too long. Round them."))
         return self.checked(sp.Mul(*factors), first)
 
     def follows_coefficient(self) -> bool:
@@ -182,7 +197,9 @@ class _Parser:
     def signed(self) -> sp.Expr:
         self.depth += 1
         if self.depth > MAX_NESTING:
-            raise self.refusal(self.ahead, f"the formula is nested more than {MAX_NESTING} deep.")
+            raise self.refusal(
+                self.ahead, Note("the formula is nested more than {limit} deep.", limit=MAX_NESTING)
+            )
         if self.ahead.kind in ("+", "-"):
             value = self.signed() if self.take().kind == "+" else -self.signed()
         else:
@@ -201,7 +218,9 @@ class _Parser:
 
     def factorial(self, argument: sp.Expr, mark: Token) -> sp.Expr:
         if argument.is_number and not (argument.is_Integer and 0 <= argument <= _LARGEST_FACTORIAL):
-            raise self.refusal(mark, f"a factorial is of a whole number from 0 to {_LARGEST_FACTORIAL}.")
+            raise self.refusal(
+                mark, Note("a factorial is of a whole number from 0 to {limit}.", limit=_LARGEST_FACTORIAL)
+            )
         return sp.factorial(argument)
 
     def raised(self, base: sp.Expr, exponent: sp.Expr, operator: Token) -> sp.Expr:
@@ -210,12 +229,14 @@ class _Parser:
         size = _largest_factor(exponent)
         inner = max((_largest_factor(power.exp) for power in base.atoms(sp.Pow)), default=1.0)
         if exponent.is_number and size * max(inner, 1.0) > MAX_EXPONENT:
-            raise self.refusal(operator, f"the exponent is past the limit of {MAX_EXPONENT}.")
+            raise self.refusal(
+                operator, Note("the exponent is past the limit of {limit}.", limit=MAX_EXPONENT)
+            )
         if not exponent.is_Rational:
             return self.checked(sp.Pow(base, exponent), operator)
         coefficient = base.as_coeff_Mul()[0]
         if _bits(coefficient) * size > _MAX_BITS and not base.is_number:
-            raise self.refusal(operator, "the number overflows. Rescale the formula.")
+            raise self.refusal(operator, Note("the number overflows. Rescale the formula."))
         if exponent.q > 100 or _bits(coefficient) * max(size, 1.0) > (_MAX_BITS if exponent.q == 1 else 200):
             # An exact root or power of a long number can take minutes.
             exponent = sp.Float(exponent, 17)
@@ -247,7 +268,9 @@ class _Parser:
         value = float(token.text)
         mantissa = re.split("[eE]", token.text)[0]
         if math.isinf(value) or (value == 0 and mantissa.strip("0.")):
-            raise self.refusal(token, f"{quoted(token.text)} is outside the range 1e-308 to 1e308.")
+            raise self.refusal(
+                token, Note("{text} is outside the range 1e-308 to 1e308.", text=quoted(token.text))
+            )
         return exact(value)
 
     def variable(self, token: Token) -> sp.Expr:
@@ -255,22 +278,27 @@ class _Parser:
         if name in self.declared:
             return symbol(name)
         if name.endswith("'") and self.call is None:
-            raise self.refusal(token, "a derivative belongs in a differential equation, not here.")
+            raise self.refusal(token, Note("a derivative belongs in a differential equation, not here."))
         if name in _PI:
             return sp.pi
         if name == "e" and self.ahead.kind == "^":
             return sp.E
         if name in _UNARY and self.ahead.kind in ("name", "number", "^"):
-            raise self.refusal(token, f"a function needs brackets, as in {name}(2*t) or {name}(t)^2.")
+            raise self.refusal(
+                token, Note("a function needs brackets, as in {name}(2*t) or {name}(t)^2.", name=name)
+            )
         if self.closed:
             known = sorted(self.declared)
             hint = product_hint(name, self.declared)
             if not hint and name.endswith("t") and "t" in self.declared and len(name) < 4:
-                hint = f" For a product, write {name[:-1]}*t."
+                hint = Note(" For a product, write {name}*t.", name=name[:-1])
             raise DynuncError(
-                f"{quoted(self.text)}: {quoted(name)} has no value.{hint or suggestion(name, known)}"
-                f"{self.grouping() if hint else ''} "
-                f"The names given are {listed(known)}."
+                "{name} has no value.{hint}{grouping} The names given are {known}.",
+                name=quoted(name),
+                hint=hint or suggestion(name, known),
+                grouping=(self.grouping() if hint else ""),
+                known=listed(known),
+                place=quoted(self.text),
             )
         return symbol(name)
 
@@ -284,7 +312,7 @@ class _Parser:
         self.close()
         if name in _BINARY:
             if len(arguments) != 2:
-                raise self.refusal(token, f"{name} takes two arguments.")
+                raise self.refusal(token, Note("{name} takes two arguments.", name=name))
             return self.applied(_BINARY[name], arguments, token)
         if name == "factorial":
             return self.factorial(arguments[0], token)
@@ -296,16 +324,22 @@ class _Parser:
         if meaning is None:
             hint = "" if name in self.declared else suggestion(name, [*_UNARY, *_BINARY])
             if name in ("u", "H", "σ", "η") and name not in self.declared:
-                hint = " The unit step is step(t)."
+                hint = Note(" The unit step is step(t).")
             raise self.refusal(
-                token, f"unknown function {quoted(name)}.{hint} For a product, write *.{self.grouping()}"
+                token,
+                Note(
+                    "unknown function {name}.{hint} For a product, write *.{grouping}",
+                    name=quoted(name),
+                    hint=hint,
+                    grouping=self.grouping(),
+                ),
             )
         return meaning
 
     def applied(self, function: Callable[..., sp.Expr], arguments: list[sp.Expr], token: Token) -> sp.Expr:
         # SymPy turns exp(n*log(2)) into the exact 2**n.
         if function is sp.exp and arguments[0].has(sp.log) and _largest_factor(arguments[0]) > MAX_EXPONENT:
-            raise self.refusal(token, f"the exponent is past the limit of {MAX_EXPONENT}.")
+            raise self.refusal(token, Note("the exponent is past the limit of {limit}.", limit=MAX_EXPONENT))
         if all(argument.is_number for argument in arguments) and not all(a.is_Rational for a in arguments):
             arguments = [a if a.count_ops() < 4 else exact(float(evaluate(a, {}))) for a in arguments]
         return self.checked(function(*arguments), token)
@@ -315,11 +349,11 @@ class _Parser:
         if expression.is_number:
             value = float(evaluate(expression, {}))
             if math.isinf(value):
-                raise self.refusal(token, "the number overflows. Rescale the formula.")
+                raise self.refusal(token, Note("the number overflows. Rescale the formula."))
             if math.isnan(value):
-                raise self.refusal(token, "this part has no real value.")
+                raise self.refusal(token, Note("this part has no real value."))
         elif any(part in (sp.zoo, sp.nan, sp.I) for part in expression.args):
-            raise self.refusal(token, "this part has no real value.")
+            raise self.refusal(token, Note("this part has no real value."))
         return expression
 
 

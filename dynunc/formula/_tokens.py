@@ -39,8 +39,11 @@ def tokenize(text: str) -> list[Token]:
         kind, word = str(match.lastgroup), match[0]
         if kind == "other" or word.startswith("__"):
             raise DynuncError(
-                f"{quoted(text)}, character {match.start() + 1}: {quoted(word)} is not allowed. "
-                "A formula holds numbers, names, + - * / ^, brackets and functions such as sin."
+                "{text}, character {position}: {word} is not allowed. "
+                "A formula holds numbers, names, + - * / ^, brackets and functions such as sin.",
+                text=quoted(text),
+                position=match.start() + 1,
+                word=quoted(word),
             )
         tokens.append(Token(word.replace("**", "^") if kind == "operator" else kind, word, match.start()))
     return [*tokens, Token("end", "", len(plain))]

@@ -40,7 +40,7 @@ def usual_models(names: Sequence[str] = _UNDELAYED, *, with_delay: bool = True) 
 
 def refuse_values(parameters: object, fixed: object) -> None:
     if parameters or fixed:
-        raise DynuncError("parameters and fixed belong to one model. Name that model, or leave them out.")
+        raise DynuncError("parameters and `fixed` belong to one model. Name that model, or leave them out.")
 
 
 def choose(fit: Callable[[Family, bool], Identification], names: Sequence[str], unit: str) -> Identification:

@@ -102,7 +102,7 @@ def compare_tables(first: CalibrationTable, second: CalibrationTable, *, k: floa
     ]
     U = k * np.hypot(relative[0], relative[1] * other / one)
     if not U.all():
-        raise DynuncError("E_n needs uncertainties, and a row has none in either table. Give u_magnitude.")
+        raise DynuncError("E_n needs uncertainties, and a row has none in either table. Give `u_magnitude`.")
     notes = [note for table in tables for note in table.warnings]
     if len(common) < max(len(each.frequency) for each in rows):
         notes.append(

@@ -108,7 +108,7 @@ def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool
     count, rate, notes = len(y.values), y.sample_rate, [*x.warnings, *y.warnings]
     family = in_data_units(family, y.unit, x.unit, notes)
     if count < 3 * (len(family.free) + len(family.transducer.a)):
-        raise DynuncError(f"{count} samples are too few for this model. Use a longer record.")
+        raise DynuncError("{count} samples are too few for this model. Use a longer record.", count=count)
     excitation = _excitation(family, x.values)
     check_varies("input", excitation)
     floor, scatter = below_coherence(excitation, y.values, (estimated(excitation), scatter))
@@ -268,6 +268,6 @@ def _excitation(family: Family, x: Floats) -> Floats:
     symbols = model.nonlinearity.free_symbols if model.nonlinearity is not None else ()
     if loose := sorted({model.stages[0].names.get(free.name, "") for free in symbols} & set(family.free)):
         raise DynuncError(
-            f"{loose[0]} is inside the nonlinear drive, where it cannot be fitted. Hold it fixed."
+            "{loose} is inside the nonlinear drive, where it cannot be fitted. Hold it fixed.", loose=loose[0]
         )
     return model.excitation_from(x)

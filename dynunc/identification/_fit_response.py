@@ -134,13 +134,20 @@ def fit_rows(
 def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool) -> Identification:
     common, notes = check.not_negative("u_common", u_common), list(rows.warnings)
     if common >= 1:
-        raise DynuncError(f'u_common: {common:g} is {100 * common:g} % of the gain. Write it as "0.5 %".')
+        raise DynuncError(
+            '{common:g} is {other_common:g} % of the gain. Write it as "0.5 %".',
+            common=common,
+            other_common=100 * common,
+            place="u_common",
+        )
     family = in_data_units(family, *sides(rows.unit), notes)
     omega, u = math.tau * rows.frequency, _relative_uncertainties(rows)
     dof = u.size - len(family.free)
     if dof < 1 or not omega.any():
         raise DynuncError(
-            f"{u.size} values are too few for {len(family.free)} parameters. Add frequencies, or fix some."
+            "{count} values are too few for {other_count} parameters. Add frequencies, or fix some.",
+            count=u.size,
+            other_count=len(family.free),
         )
     measured = np.asarray(rows.magnitude * np.exp(1j * (0 if rows.phase is None else rows.phase)), complex)
 
@@ -228,13 +235,14 @@ def _relative_uncertainties(rows: Rows) -> Floats:
     if all(u is None for u in given):
         return np.ones((len(given), len(rows.frequency)))
     if any(u is None for u in given):
-        raise DynuncError("give both u_magnitude and u_phase, or neither.")
+        raise DynuncError("give both `u_magnitude` and `u_phase`, or neither.")
     u = np.array(given)
     u[0] /= rows.magnitude
     if (exact := (u < 1e-14).any(axis=0) | (np.abs(rows.correlation) == 1)).any():
         raise DynuncError(
-            f"the row at {rows.frequency[exact][0]:g} Hz has an uncertainty of 0 or a correlation of ±1, "
-            "so its weight is infinite. Give its real uncertainty."
+            "the row at {frequency:g} Hz has an uncertainty of 0 or a correlation of ±1, so its weight is "
+            "infinite. Give its real uncertainty.",
+            frequency=rows.frequency[exact][0],
         )
     return u
 

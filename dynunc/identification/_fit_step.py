@@ -160,7 +160,9 @@ def _step_in(plunge: Plunge, size: float, start: float | str | None, noise: Nois
         with located("start"):
             origin = (number_in(start, "s") - first) * plunge.rate
             if not -10 * len(plunge.times) < origin < plunge.positions[-3]:
-                raise DynuncError(f"the record runs from {first:g} to {last:g} s. Give a time in it.")
+                raise DynuncError(
+                    "the record runs from {first:g} to {last:g} s. Give a time in it.", first=first, last=last
+                )
     return _Step(plunge, size, *onset_of(plunge, noise.u if noise else 0.0), origin)
 
 
@@ -200,7 +202,10 @@ def _fit_steps(
         family = _without_gains(family, notes)
     elif not unit and first.unit and (gain := chain_gain(model_of(family.transducer))):
         raise DynuncError(
-            f'height: {gain.name} has a unit, so the step needs one too, such as "{gain.below}".'
+            '{name} has a unit, so the step needs one too, such as "{below}".',
+            name=gain.name,
+            below=gain.below,
+            place="height",
         )
     else:
         family = in_data_units(family, first.unit, unit, notes)
@@ -266,8 +271,9 @@ def _freedom(family: Family, steps: Sequence[_Step]) -> int:
     unknown = len(family.free) + sum(1 + (not step.size) + (step.start is None) for step in steps)
     if count <= unknown:
         raise InseparableError(
-            f"{count} points are too few for this model with the step's start and levels. Add points, give "
-            "start or height, or use a simpler model."
+            "{count} points are too few for this model with the step's start and levels. "
+            "Add points, give `start` or `height`, or use a simpler model.",
+            count=count,
         )
     return count - unknown
 
@@ -383,7 +389,7 @@ def _without_gains(family: Family, notes: list[str]) -> Family:
     same = [np.allclose(signature(each, here, False), shape, rtol=1e-9, atol=0) for each in moved]
     gains = [name for name, flag in zip(family.free, same, strict=True) if flag]
     if len(gains) == len(values):
-        raise DynuncError("only the gain is free, and it needs the step's height. Give height.")
+        raise DynuncError("only the gain is free, and it needs the step's height. Give `height`.")
     if gains:
         notes.append(
             Note(

@@ -46,10 +46,16 @@ def as_pair(
     y = as_record("output", output, sample_rate, most)
     count, rate = len(y.values), y.sample_rate
     if len(x.values) != count:
-        raise DynuncError(f"the input has {len(x.values)} samples and the output {count}. Cut them alike.")
+        raise DynuncError(
+            "the input has {count} samples and the output {other_count}. Cut them alike.",
+            count=len(x.values),
+            other_count=count,
+        )
     if isinstance(input, Record) and isinstance(output, Record) and abs(x.start - y.start) * rate > 0.01:
         raise DynuncError(
-            f"the input starts at {x.start:g} s and the output at {y.start:g} s. Cut them alike."
+            "the input starts at {start:g} s and the output at {y_start:g} s. Cut them alike.",
+            start=x.start,
+            y_start=y.start,
         )
     if np.ptp(x.values) and np.array_equal(x.values, y.values):
         raise DynuncError("the input and the output are the same samples. Check the channels.")

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from dynunc._arrays import Floats, finite_array
 from dynunc._errors import DynuncError, located
+from dynunc._notes import Note
 from dynunc.identification._record_fit import MAX_FIT_SAMPLES, check_varies
 from dynunc.identification._spoiled import unclipped
 from dynunc.records import MIN_SAMPLES, Points, Record, as_record
@@ -75,7 +76,12 @@ def for_each(what: str, given: Any, count: int, is_list: bool) -> list[Any]:
     if not is_list:
         return [given] * count
     if len(given) != count:
-        raise DynuncError(f"{what} has {len(given)} entries for {count} steps. Give one, or one for each.")
+        raise DynuncError(
+            "`{name}` has {count} entries for {other_count} steps. Give one, or one for each.",
+            name=what,
+            count=len(given),
+            other_count=count,
+        )
     return list(given)
 
 
@@ -86,14 +92,18 @@ def read_plunges(
     several = is_several(values)
     given: list[Any] = list(values) if several else [values]  # type: ignore[arg-type]
     if len(given) > MOST_PLUNGES:
-        raise DynuncError(f"{len(given)} steps are past the limit of {MOST_PLUNGES}. Give a list of arrays.")
+        raise DynuncError(
+            "{count} steps are past the limit of {limit}. Give a list of arrays.",
+            count=len(given),
+            limit=MOST_PLUNGES,
+        )
     plunges: list[Plunge] = []
     for number, (one, at) in enumerate(
         zip(given, for_each("times", times, len(given), is_several(times)), strict=True), 1
     ):
         if not several:
             return [_plunge(one, at, sample_rate)]
-        with located(f"step {number}"):
+        with located(Note("step {number}", number=number)):
             plunge = _plunge(one, at, sample_rate)
             if plunges and plunge.unit and (unit := plunges[0].unit):
                 u = convert(plunge.u, plunge.unit, unit, difference=True)
@@ -105,19 +115,31 @@ def read_plunges(
 def _plunge(given: Any, times: Any, sample_rate: float | str | None) -> Plunge:
     is_timed = isinstance(given, Points | Record)
     if times is not None and (is_timed or sample_rate is not None):
-        raise DynuncError("times: the samples already have their times. Leave out times or sample_rate.")
+        raise DynuncError(
+            "the samples already have their times. Leave out times or `sample_rate`.", place="times"
+        )
     if isinstance(given, Record) and len(given.values) >= MIN_SAMPLES:
         given = as_record("values", given, sample_rate, MAX_FIT_SAMPLES)
     values = finite_array("values", given.values if is_timed else given, FEWEST_POINTS, MAX_FIT_SAMPLES)
     if not is_timed and times is None:
         if sample_rate is None:
-            raise DynuncError("samples need their sample_rate in Hz, or their times in s. Give one of them.")
+            raise DynuncError(
+                "samples need their `sample_rate` in Hz, or their times in s. Give one of them."
+            )
         times = np.arange(len(values)) / positive("sample_rate", sample_rate, "Hz")
     at = finite_array("times", given.times if is_timed else times)
     if len(at) != len(values):
-        raise DynuncError(f"times has {len(at)} entries for {len(values)} values. Give one for each.")
+        raise DynuncError(
+            "times has {count} entries for {other_count} values. Give one for each.",
+            count=len(at),
+            other_count=len(values),
+        )
     if not (steps := np.diff(at)).min() > 0:
-        raise DynuncError(f"times: entry {int(steps.argmin()) + 2} is not after the one before. Sort them.")
+        raise DynuncError(
+            "entry {argmin} is not after the one before. Sort them.",
+            argmin=int(steps.argmin()) + 2,
+            place="times",
+        )
     check_varies("output", values)
     filled = given.u_interpolation if isinstance(given, Record) else None
     plunge = Plunge(at, values, 0 * values, *((given.unit, given.warnings) if is_timed else ()))

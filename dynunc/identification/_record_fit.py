@@ -28,14 +28,16 @@ def tries_for(count: int) -> int:
 
 def check_varies(what: str, values: Floats) -> None:
     if not np.ptp(values):
-        raise DynuncError(f"the {what} is constant, so it shows no dynamics. Check the channel.")
+        raise DynuncError("the `{name}` is constant, so it shows no dynamics. Check the channel.", name=what)
 
 
 def output_noise(given: float | str | Record | None, record: Record) -> Noise:
     check_varies("output", record.values)
     noise = noise_of(given, record)
     if noise.each is not None or not noise.u:
-        raise DynuncError("noise: a fit needs one standard deviation above zero. Give it, or leave it out.")
+        raise DynuncError(
+            "a fit needs one standard deviation above zero. Give it, or leave it out.", place="noise"
+        )
     return noise
 
 

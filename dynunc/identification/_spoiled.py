@@ -36,8 +36,11 @@ def unclipped(what: str, record: Record) -> Record:
         is_open = len(run) > 2 and (run[0] == 0 or run[-1] == count - 1)
         if is_open or np.abs(added[run]).max() > _MOST_LOST * np.ptp(values):
             raise DynuncError(
-                f"{what}: the record is clipped at {limit:.6g} from {record.times[run[0]]:.6g} s on, and too "
-                "much is lost. Record again with a wider range, or crop the record to a part that is whole."
+                "the record is clipped at {limit:.6g} from {time:.6g} s on, and too much is lost. "
+                "Record again with a wider range, or crop the record to a part that is whole.",
+                limit=limit,
+                time=record.times[run[0]],
+                place=what,
             )
     note = Note(
         "{count} clipped samples were redrawn from their flanks, by up to {size}. "

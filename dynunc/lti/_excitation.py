@@ -106,7 +106,9 @@ def within(times: Floats, duration: float, start: float = 0.0) -> Floats:
     outside = (times - start < -slack) | (times - start > duration + slack)
     if outside.any():
         raise DynuncError(
-            f"the time {times[outside].flat[0]:g} s is outside the window, {start:g} to {start + duration:g} "
-            "s."
+            "the time {given:g} s is outside the window, {start:g} to {end:g} s.",
+            given=times[outside].flat[0],
+            start=start,
+            end=start + duration,
         )
     return np.asarray(np.clip(times - start, 0, duration))

@@ -50,7 +50,9 @@ def resolve_psd(frequency: Floats, function: Callable[[Floats], Floats], searche
     """
     if frequency[0] < 0 or (np.diff(frequency) <= 0).any():
         row = int(np.argmax(np.diff(frequency, prepend=-1e-300) <= 0)) + 1
-        raise DynuncError(f"the PSD's frequencies must rise from 0 Hz or above; value {row} does not.")
+        raise DynuncError(
+            "the PSD's frequencies must rise from 0 Hz or above; value {row} does not.", row=row
+        )
     lowest = frequency[0] or frequency[1] * 1e-9
     edges = np.union1d(frequency, np.geomspace(lowest, frequency[-1], searched)[1:-1])
     for _ in range(45):
@@ -71,6 +73,8 @@ def _integrals(function: Callable[[Floats], Floats], edges: Floats, count: int) 
     bad = ~((density >= 0) & (density < LARGEST))
     if bad.any():
         raise DynuncError(
-            f"the PSD is {density[bad][0]:g} at {frequency[bad][0]:g} Hz. It must be finite and not negative."
+            "the PSD is {density:g} at {frequency:g} Hz. It must be finite and not negative.",
+            density=density[bad][0],
+            frequency=frequency[bad][0],
         )
     return density @ weights * np.diff(edges)

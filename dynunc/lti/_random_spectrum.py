@@ -37,7 +37,7 @@ class RandomSpectrum(Spectrum):
         own = math.tau * self.psd.edges
         own = np.union1d(own, np.clip(np.concatenate([part.knots for part in self.terms]), own[0], own[-1]))
         if self.band <= own[0]:
-            raise DynuncError("the whole PSD lies above half the sample_rate. Raise the rate.")
+            raise DynuncError("the whole PSD lies above half the `sample_rate`. Raise the rate.")
         own = np.append(own[own < min(self.band, own[-1])], min(self.band, own[-1]))
         poles = np.concatenate([part.float_poles for part in self.terms])
         if not poles.all() and not own[0]:
@@ -46,7 +46,7 @@ class RandomSpectrum(Spectrum):
             )
         lag = float(np.ptp([float(part.delay) for part in self.terms]))
         if lag * own[-1] > _MOST_TURNS:
-            raise DynuncError("the delay is too long for this PSD's band. Allow for it with allow_delay.")
+            raise DynuncError("the delay is too long for this PSD's band. Allow for it with `allow_delay`.")
         return quad.bisected(own, lambda centre, half: quad.clear_of(poles, centre, half) & (half * lag < 4))
 
     def _integrals(self, edges: Floats) -> Floats:

@@ -198,7 +198,9 @@ def checked_size(size: Number) -> float:
     if not size < LARGEST:
         raise overflow()
     if 0 < size < 1 / LARGEST:
-        raise DynuncError(f"the result is below {1 / LARGEST:g}, too small to square. Use a smaller unit.")
+        raise DynuncError(
+            "the result is below {limit:g}, too small to square. Use a smaller unit.", limit=1 / LARGEST
+        )
     return float(size)
 
 

@@ -30,8 +30,9 @@ _PROBES = np.concatenate([[0, 1], np.arange(1, 25) * 0.6180339887 % 1])
 
 def overflow() -> DynuncError:
     return DynuncError(
-        f"the signal or its response overflows (it passes {LARGEST:g}). "
-        "Shorten the duration, or check the signs and units of the exponents."
+        "the signal or its response overflows (it passes {limit:g}). "
+        "Shorten the duration, or check the signs and units of the exponents.",
+        limit=LARGEST,
     )
 
 

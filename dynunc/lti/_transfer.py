@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
+from dynunc._notes import Note
 from dynunc.lti._precise import (
     Coefficients,
     Number,
@@ -178,14 +179,17 @@ def check_stable(transfer: TransferFunction) -> None:
             raise DynuncError("a pole overflows: it lies outside 1e-100 to 1e100 rad/s. Check the units.")
         if pole.real > 0 or (pole.real == 0 and (pole.imag or multiplicity > 1)):
             place = f"{float(pole.real):.4g}" + (f" ± {float(pole.imag):.4g}j" if pole.imag else "")
-            fate = "grows without bound" if pole.real or not pole.imag else "never dies away"
+            fate = Note("grows without bound") if pole.real or not pole.imag else Note("never dies away")
             raise DynuncError(
-                f"the transducer is unstable: it has a {'repeated ' * (multiplicity > 1)}pole at "
-                f"s = {place}, so its response {fate}. Check the signs and the damping."
+                "the transducer is unstable: it has a {repeated}pole at s = {where}, so its response "
+                "{fate}. Check the signs and the damping.",
+                repeated="repeated " * (multiplicity > 1),
+                where=place,
+                fate=fate,
             )
 
 
 def within_order(transfer: TransferFunction) -> TransferFunction:
     if max(len(transfer.numerator) - 1, transfer.order) > MAX_ORDER:
-        raise DynuncError(f"the order is past the limit of {MAX_ORDER}. Simplify the model.")
+        raise DynuncError("the order is past the limit of {limit}. Simplify the model.", limit=MAX_ORDER)
     return transfer

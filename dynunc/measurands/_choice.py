@@ -72,7 +72,7 @@ def measurands_of(given: object, **options: object) -> tuple[Measurand, ...]:
     with located("measurand"):
         if isinstance(given, Mapping):
             if "kind" not in given:
-                raise DynuncError('kind is missing. Add it, as in { kind = "integral", end = "1 ms" }.')
+                raise DynuncError('`kind` is missing. Add it, as in { kind = "integral", end = "1 ms" }.')
             given, options = given["kind"], {**{k: v for k, v in given.items() if k != "kind"}, **options}
         if given in ("velocity_change", "velocity change"):
             raise DynuncError('a shock\'s velocity change is its "integral". Name that.')
@@ -84,7 +84,9 @@ def measurands_of(given: object, **options: object) -> tuple[Measurand, ...]:
         if is_curve(kind, stated):
             frequencies = np.asarray(stated["frequency"], object).tolist()
             if not 0 < len(frequencies) <= MAX_FREQUENCIES:
-                raise DynuncError(f"frequency: give from 1 to {MAX_FREQUENCIES} frequencies.")
+                raise DynuncError(
+                    "give from 1 to {limit} frequencies.", limit=MAX_FREQUENCIES, place="frequency"
+                )
             return tuple(_build(kind, stated | {"frequency": each}) for each in frequencies)
         return (_build(kind, stated),)
 
@@ -103,10 +105,14 @@ def _check_options(kind: str, stated: Mapping[str, object]) -> None:
     for key in stated:
         if key not in names:
             raise DynuncError(
-                f"{quoted(key)} does not go with {kind}.{suggestion(key, names)} It takes {listed(names)}."
+                "{key} does not go with {kind}.{suggestion} It takes {names}.",
+                key=quoted(key),
+                kind=kind,
+                suggestion=suggestion(key, names),
+                names=listed(names),
             )
     for missing in (f.name for f in own if f.default is dataclasses.MISSING and f.name not in stated):
-        raise DynuncError(f"{kind} needs its {missing}. Add it.")
+        raise DynuncError("{kind} needs its `{missing}`. Add it.", kind=kind, missing=missing)
 
 
 def _build(kind: str, stated: Mapping[str, object]) -> Measurand:
@@ -120,11 +126,11 @@ def _build(kind: str, stated: Mapping[str, object]) -> Measurand:
             with located(key):
                 numbers[key] = number_in(given, "s")
     if not 0 < numbers.get("level", 0.5) < 1:
-        raise DynuncError('level is a share of the peak, between 0 and 1. Write 10 % as 0.1 or "10 %".')
+        raise DynuncError('`level` is a share of the peak, between 0 and 1. Write 10 % as 0.1 or "10 %".')
     if not 0.51 <= numbers.get("q", 1) <= 1e6:
         raise DynuncError(
             "q must lie from 0.51 to 1e6, so that the oscillator rings. A damping of 5 % is q = 10."
         )
     if not 1e-30 < numbers.get("frequency", 1) < 1e30:
-        raise DynuncError("frequency must lie within 1e-30 to 1e30 Hz.")
+        raise DynuncError("`frequency` must lie within 1e-30 to 1e30 Hz.")
     return _KINDS[kind](**numbers)

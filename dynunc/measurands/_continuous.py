@@ -122,5 +122,7 @@ def _no_single_sine(tones: list[tuple[float, complex]]) -> DynuncError:
         )
     frequencies = listed((f"{omega / math.tau:.7g}" for omega, _ in tones), "or", 4)
     return DynuncError(
-        f"the signal's sines are at {frequencies} Hz. Give one as frequency, or measure the peak or the RMS."
+        "the signal's sines are at {frequencies} Hz. "
+        "Give one as `frequency`, or measure the peak or the RMS.",
+        frequencies=frequencies,
     )

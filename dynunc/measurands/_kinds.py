@@ -185,7 +185,9 @@ class Phase(Amplitude):
     def of(self, y: Waveform) -> Reading:
         tone = self._tone(y)
         if not np.all(tone.phasor) or not self.direction:
-            raise DynuncError(f"there is no sine at {tone.frequency:g} Hz, so it has no phase.")
+            raise DynuncError(
+                "there is no sine at {frequency:g} Hz, so it has no phase.", frequency=tone.frequency
+            )
         angle = np.where(tone.phasor == self.direction, 0.0, np.angle(tone.phasor / self.direction))
         return Reading(y, angle, [self._term(-1j, tone, y)])
 
@@ -212,8 +214,9 @@ class Width(Peak):
         first = np.where(np.isnan(first) & (sign * y.before(start) <= sign * level), start, first)
         if np.any(np.isnan(last - first) | (sign * peak <= 0)):
             raise DynuncError(
-                f"the waveform does not fall to {100 * self.level:g} % of its peak on both sides of it, "
-                "so it has no width. Lengthen the window, or raise the level."
+                "the waveform does not fall to {level:g} % of its peak on both sides of it, so it has no "
+                "width. Lengthen the window, or raise the level.",
+                level=100 * self.level,
             )
         rising, falling = (_lateness(y, crossing, last - first) for crossing in (first, last))
         terms = [Point(falling, last), Point(-rising, first), Point(self.level * (rising - falling), time)]
@@ -235,8 +238,8 @@ class RiseTime(Measurand):
         # A pulse or a sine ends near its first level, and what little it misses by would pass for a step.
         if np.any(np.abs(last - first) <= np.maximum(0.25 * swing, _FLAT * np.abs(first))):
             raise DynuncError(
-                "the waveform ends near its first level, so it has no rise time. Set end to the top of "
-                "the edge."
+                "the waveform ends near its first level, so it has no rise time. "
+                "Set `end` to the top of the edge."
             )
         sign = 1 if np.mean(last - first) > 0 else -1
         crossings = (y.reaches(first + share * (last - first), sign, start, end) for share in (0.1, 0.9))

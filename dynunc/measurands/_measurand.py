@@ -106,7 +106,9 @@ class Measurand(ABC):
             for key, given, edge in (("start", self.start, window[0]), ("end", self.end, window[1]))
         )
         if not start < end:
-            raise DynuncError(f"start is {start:g} s, and must come before end, {end:g} s.")
+            raise DynuncError(
+                "`start` is {start:g} s, and must come before `end`, {end:g} s.", start=start, end=end
+            )
         return start, end
 
     @property
@@ -129,5 +131,11 @@ def time_within(key: str, time: float, window: tuple[float, float]) -> float:
     first, last = window
     slack = max(1e-9 * (last - first), float(np.spacing(last)))
     if not first - slack <= time <= last + slack:
-        raise DynuncError(f"{key}: {time:g} s lies outside the window, {first:g} to {last:g} s.")
+        raise DynuncError(
+            "{time:g} s lies outside the window, {first:g} to {last:g} s.",
+            time=time,
+            first=first,
+            last=last,
+            place=key,
+        )
     return min(max(time, first), last)

@@ -49,7 +49,7 @@ class Sampled:
     def __post_init__(self) -> None:
         if self.rate and self.whole.window[1] * self.rate < 3:
             raise DynuncError(
-                "the window holds fewer than three samples. Raise the sample_rate or the duration."
+                "the window holds fewer than three samples. Raise the `sample_rate` or the `duration`."
             )
 
     @property
@@ -78,7 +78,11 @@ class Sampled:
         times = offsets + index / rate
         inside = (times >= start - 1e-6 / rate) & (times <= end + 1e-6 / rate)
         if not inside.any(axis=1).all():
-            raise DynuncError(f"no sample lies from {start:g} to {end:g} s. Widen that, or sample faster.")
+            raise DynuncError(
+                "no sample lies from {start:g} to {end:g} s. Widen that, or sample faster.",
+                start=start,
+                end=end,
+            )
         if self.rate:
             values = self._samples(np.broadcast_to(index, times.shape))
         else:

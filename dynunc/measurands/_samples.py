@@ -92,7 +92,11 @@ class BareSamples:
         low = max(math.ceil((start - self.first) * self.rate - _SLACK), 0)
         high = min(math.floor((end - self.first) * self.rate + _SLACK) + 1, len(self.values))
         if high <= low:
-            raise DynuncError(f"no sample lies from {start:g} to {end:g} s. Widen that, or sample faster.")
+            raise DynuncError(
+                "no sample lies from {start:g} to {end:g} s. Widen that, or sample faster.",
+                start=start,
+                end=end,
+            )
         return slice(low, high)
 
     def point_weights(self, time: float) -> tuple[NDArray[np.int_], Floats]:

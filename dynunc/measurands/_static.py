@@ -134,7 +134,7 @@ def with_bandwidth(part: Component, channel: Channel) -> Component:
     if bandwidth_of(part) != 0:
         return part
     if channel.noise_bandwidth is None:
-        raise DynuncError(f"{quoted(part.name)}: with no transducer to set it, noise needs its bandwidth.")
+        raise DynuncError("with no transducer to set it, noise needs its bandwidth.", place=quoted(part.name))
     return over_band(part, channel.noise_bandwidth())
 
 

@@ -56,7 +56,7 @@ class Axis:
 
 def known_scale(scale: float | None) -> float:
     if scale is None:
-        raise DynuncError('the file has no time base. Give sample_rate, such as "10 kHz".')
+        raise DynuncError('the file has no time base. Give `sample_rate`, such as "10 kHz".')
     return scale
 
 
@@ -108,7 +108,8 @@ class Channels:
         axis = self.axis(column) if len(self.data) > 1 and rises_evenly(column) else None
         if axis and axis.scale and not axis.timed:
             raise DynuncError(
-                f"{quoted(column.label)} rises as an axis does. Give channel to name the signal."
+                "{label} rises as an axis does. Give `channel` to name the signal.",
+                label=quoted(column.label),
             )
         return column
 
@@ -123,8 +124,12 @@ class Channels:
         if self.timing.column is not None:
             if len(self.times[0].values) != len(channel.values):
                 raise DynuncError(
-                    f"{quoted(self.times[0].label)} has {len(self.times[0].values)} values and "
-                    f"{quoted(channel.label)} has {len(channel.values)}. Choose another time_column."
+                    "{label} has {count} values and {other_label} has {other_count}. "
+                    "Choose another `time_column`.",
+                    label=quoted(self.times[0].label),
+                    count=len(self.times[0].values),
+                    other_label=quoted(channel.label),
+                    other_count=len(channel.values),
                 )
             return self.times[0]
         place, fitting = self.sheet.columns.index, _beside(channel, self.times) or self._borrowed(channel)
@@ -150,8 +155,9 @@ class Channels:
             return Axis(None, given)
         if self.sheet.time_unit and not seconds_in(self.sheet.time_unit) and not self.timing.unit:
             raise DynuncError(
-                f"the horizontal axis is in {quoted(self.sheet.time_unit)}, so this is no record in time. "
-                "Read it as a table, or give time_unit."
+                "the horizontal axis is in {time_unit}, so this is no record in time. "
+                "Read it as a table, or give `time_unit`.",
+                time_unit=quoted(self.sheet.time_unit),
             )
         stated = channel.interval if channel.interval and 1e-30 < channel.interval < 1e30 else None
         column, counter = self._time_column(channel), self.counter(channel)
@@ -159,16 +165,18 @@ class Channels:
             # Beside rising row numbers, times count down to a trigger.
             if not (given and counter) or column.kind is Kind.CLOCK:
                 raise DynuncError(
-                    f"the times in {quoted(column.label)} fall. If the newest row comes first, sort the "
-                    "rows. "
-                    "If they are in the order of recording, give time_column=0 and sample_rate."
+                    "the times in {label} fall. If the newest row comes first, sort the rows. "
+                    "If they are in the order of recording, give `time_column=0` and `sample_rate`.",
+                    label=quoted(column.label),
                 )
         elif column:
             return self._timed(self.completed.get(column, column), stated, given)
         if stated and self.sheet.is_interval_bare:
             scale = seconds_in(self.timing.unit or "") or _scale_for(stated, given, AGREEMENT)
             if not (scale or given):
-                raise DynuncError(f"the header's interval, {stated:g}, states no unit. Give time_unit.")
+                raise DynuncError(
+                    "the header's interval, {stated:g}, states no unit. Give `time_unit`.", stated=stated
+                )
             stated *= scale or 1.0
         scale = stated or given
         first = float(counter.values[0]) if counter and (not stated or counter.values[0] == 1) else 0.0
@@ -195,13 +203,14 @@ class Channels:
         is_ticks = step > 1 and times[0] > 1.5 * step and not np.any(times % 1)
         if not scale and (column.unit or "(" in column.name or is_ticks or is_date):
             raise DynuncError(
-                f"the unit of {quoted(column.heading or column.label)} is unclear. Give time_unit."
+                "the unit of {heading} is unclear. Give `time_unit`.",
+                heading=quoted(column.heading or column.label),
             )
         unit = {1e-3: "ms", 1e-6: "µs", 1e-9: "ns"}.get(scale or 1.0, "s")
         note = Note(
-            "{name} states no unit and was read as Unix time in {unit}. Give time_unit if it is not."
+            "{name} states no unit and was read as Unix time in {unit}. Give `time_unit` if it is not."
             if scale
-            else "{name} states no unit and was read as time in seconds. Give time_unit if it is not.",
+            else "{name} states no unit and was read as time in seconds. Give `time_unit` if it is not.",
             name=quoted(column.label),
             unit=unit,
         )
@@ -212,8 +221,10 @@ class Channels:
         given = seconds_in(self.timing.unit or "")
         if own and given and own != given:
             raise DynuncError(
-                f"time_unit is {quoted(self.timing.unit)}, but the file states another unit for "
-                f"{quoted(column.label)}. Leave time_unit out, or correct the file."
+                "`time_unit` is {unit}, but the file states another unit for {label}. "
+                "Leave `time_unit` out, or correct the file.",
+                unit=quoted(self.timing.unit),
+                label=quoted(column.label),
             )
         return own or given
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, listed, quoted, suggestion
+from dynunc._notes import Note
 
 Rows = slice | NDArray[np.intp]
 LineNumbers = NDArray[np.integer]
@@ -84,7 +85,11 @@ class Column:
         return self._place_of(self.number_of(row))
 
     def _place_of(self, number: int) -> str:
-        return f"value {number}" if self.lines is None else f"line {number}"
+        return (
+            Note("value {number}", number=number)
+            if self.lines is None
+            else Note("line {number}", number=number)
+        )
 
     def number_of(self, row: int) -> int:
         """The line of a row, or its count from 1 in a file without lines."""
@@ -105,13 +110,13 @@ class Column:
                 lines = lines[lines <= self.number_of(bottom - 1)]
                 flawed += [(line, flaw.cause) for line in lines[:1].tolist()]
         if flawed:
-            raise DynuncError(f"{self._place_of(min(flawed)[0])}: {min(flawed)[1]}")
+            raise DynuncError(min(flawed)[1], place=self._place_of(min(flawed)[0]))
         values, name = self.values, quoted(self.label)
         if top < bottom and np.isfinite([values[top:bottom].min(), values[top:bottom].max()]).all():
             return slice(top, bottom)
         present = ~np.isnan(values[top:bottom])
         if not present.any():
-            raise DynuncError(f"{name} has no values. Choose another column.")
+            raise DynuncError("{name} has no values. Choose another column.", name=name)
         first = top + int(present.argmax()) if gaps else top
         end = bottom - int(present[::-1].argmax())
         # In a file without lines no cell is empty, so each NaN is a mark.
@@ -121,8 +126,13 @@ class Column:
         if not bad.any():
             return slice(first, end)
         row = first + int(bad.argmax())
-        cause = "has a gap" if np.isnan(values[row]) else "is infinite"
-        raise DynuncError(f"{self.place(row)}: {name} {cause}. Correct it, or cut the data there.")
+        cause = Note("has a gap") if np.isnan(values[row]) else Note("is infinite")
+        raise DynuncError(
+            "{name} {cause}. Correct it, or cut the data there.",
+            name=name,
+            cause=cause,
+            place=self.place(row),
+        )
 
 
 @dataclass
@@ -156,7 +166,9 @@ class Sheet:
         columns = self.columns if among is None else among
         if self.tables and sum(column.is_called(str(wanted)) for column in columns) != 1:
             choices = listed((f"lines={lines}" for lines in self.tables), "or", 5)
-            raise DynuncError(f"the file holds {len(self.tables)} tables. Give {choices}.")
+            raise DynuncError(
+                "the file holds {count} tables. Give {choices}.", count=len(self.tables), choices=choices
+            )
         return columns[choose(what, wanted, [(column.label, column.heading) for column in columns])]
 
 
@@ -167,7 +179,7 @@ def _folded(name: str) -> str:
 def choose(what: str, wanted: object, names: Sequence[Sequence[str]]) -> int:
     """The index of the item that `wanted` gives by one of its `names`, or by its number from 1."""
     shown = [item[0] for item in names]
-    offer = f"The file has {listed(quoted(name) for name in shown)}."
+    offer = Note("The file has {shown}.", shown=listed(quoted(name) for name in shown))
     if isinstance(wanted, str):
         for same in (str.strip, _folded):
             found = [i for i, item in enumerate(names) if same(wanted) in map(same, filter(None, item))]
@@ -175,12 +187,31 @@ def choose(what: str, wanted: object, names: Sequence[Sequence[str]]) -> int:
                 return found[0]
             if found:
                 numbers = listed((i + 1 for i in found), "or")
-                raise DynuncError(f"several {what}s are named {quoted(wanted)}. Give a number: {numbers}.")
+                raise DynuncError(
+                    "several {name}s are named {wanted}. Give a number: {numbers}.",
+                    name=what,
+                    wanted=quoted(wanted),
+                    numbers=numbers,
+                )
         if not (wanted.isascii() and wanted.isdecimal() and len(wanted) < 10):
-            raise DynuncError(f"there is no {what} {quoted(wanted)}.{suggestion(wanted, shown)} {offer}")
+            raise DynuncError(
+                "there is no {name} {wanted}.{suggestion} {offer}",
+                name=what,
+                wanted=quoted(wanted),
+                suggestion=suggestion(wanted, shown),
+                offer=offer,
+            )
         wanted = int(wanted)
     if isinstance(wanted, bool) or not isinstance(wanted, Integral):
-        raise DynuncError(f"a {what} is given by its name or its number, not by {quoted(wanted)}.")
+        raise DynuncError(
+            "a {name} is given by its name or its number, not by {wanted}.", name=what, wanted=quoted(wanted)
+        )
     if not 1 <= int(wanted) <= len(names):
-        raise DynuncError(f"there is no {what} {wanted}: they are numbered from 1 to {len(names)}. {offer}")
+        raise DynuncError(
+            "there is no {name} {wanted}: they are numbered from 1 to {count}. {offer}",
+            name=what,
+            wanted=wanted,
+            count=len(names),
+            offer=offer,
+        )
     return int(wanted) - 1

@@ -19,4 +19,9 @@ def check_size(rows: int, columns: int = 1) -> None:
     sizes = {"rows": rows, "columns": columns, "values": rows * columns}
     for (what, count), most in zip(sizes.items(), (MAX_ROWS, MAX_COLUMNS, MAX_VALUES), strict=True):
         if count > most:
-            raise DynuncError(f"{count} {what} are past the limit of {most}. Export a smaller part.")
+            raise DynuncError(
+                "{count} {name} are past the limit of {most}. Export a smaller part.",
+                count=count,
+                name=what,
+                most=most,
+            )

@@ -50,12 +50,14 @@ def load(path: PathLike, **options: Unpack[LayoutOptions]) -> Sheet:
     try:
         file = existing_file(path, MAX_BYTES)
     except TypeError:
-        raise DynuncError(f"expected the path of a file, not {quoted(type(path).__name__)}.") from None
+        raise DynuncError(
+            "expected the path of a file, not {kind}.", kind=quoted(type(path).__name__)
+        ) from None
     with located(file):
         try:
             found = _by_content(file, given, options)
         except OSError as error:
-            raise DynuncError(f"cannot be read ({error.strerror}).") from None
+            raise DynuncError("cannot be read ({reason}).", reason=error.strerror) from None
     for column in found.columns:
         blank_marks(column)
     return found
@@ -65,7 +67,7 @@ def _by_content(file: Path, given: Given, options: LayoutOptions) -> Sheet:
     def allow(*names: str) -> None:
         for name, value in options.items():
             if value is not None and name not in names:
-                raise DynuncError(f"{name} does not apply to a file of this format. Leave it out.")
+                raise DynuncError("{name} does not apply to a file of this format. Leave it out.", name=name)
 
     with file.open("rb") as stream:
         head = stream.read(4096)

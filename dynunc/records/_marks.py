@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from dynunc._errors import quoted
+from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw
 
 # Such as -999, 9999.9, Campbell's -7999 and -6999, a DS18B20's -127, and the fill values of NetCDF and GIS.
@@ -19,7 +20,10 @@ def blank_marks(column: Column) -> None:
     if len(column.values) and max(np.fmax.reduce(column.values), -np.fmin.reduce(column.values)) > 9.89e37:
         rows = np.flatnonzero(np.abs(np.abs(column.values) - 9.905e37) < 0.015e37)
         _blank(
-            column, rows, f"{quoted(column.label)} holds 9.9e37, an instrument's mark of an overload.", False
+            column,
+            rows,
+            Note("{label} holds 9.9e37, an instrument's mark of an overload.", label=quoted(column.label)),
+            False,
         )
     others, marks = column.values, []
     while len(others) and (
@@ -36,11 +40,15 @@ def blank_marks(column: Column) -> None:
         if (not stride and len(rows) > len(others) / 2) or (mark > 0 and np.all(np.diff(column.values) > 0)):
             continue
         if np.abs(others - mark).min() > max(abs(mark) / 4, 3 * stride):
-            cause = f"{quoted(column.label)} holds {mark:.7g}, a logger's mark for no reading."
+            cause = Note(
+                "{label} holds {mark:.7g}, a logger's mark for no reading.",
+                label=quoted(column.label),
+                mark=mark,
+            )
             _blank(column, rows, cause, True)
 
 
 def _blank(column: Column, rows: np.ndarray, cause: str, missing: bool) -> None:
     column.values, lines = column.values.copy(), rows + 1 if column.lines is None else column.lines[rows]
     column.values[rows] = np.nan
-    column.flaws.append(Flaw(f"{cause} Correct it, or cut the data there.", lines, missing))
+    column.flaws.append(Flaw(Note("{cause} Correct it, or cut the data there.", cause=cause), lines, missing))

@@ -66,17 +66,20 @@ def noise_of(given: ArrayLike | Record | None, record: Record) -> Noise:
         with located("noise"):
             number, unit = split_quantity(given)
             if unit and not record.unit:
-                raise DynuncError(f"it is in {unit}, but the record has no unit. Give a bare number.")
+                raise DynuncError(
+                    "it is in {unit}, but the record has no unit. Give a bare number.", unit=unit
+                )
             u = float(convert(number, unit or record.unit, record.unit, difference=True))
             if not 0 <= u < 1e60:
-                raise DynuncError(f"a standard deviation lies from 0 to 1e60, and {u:g} does not.")
+                raise DynuncError("a standard deviation lies from 0 to 1e60, and {u:g} does not.", u=u)
         return Noise(u, "stated")
     each = finite_array(
         "noise", with_unit("noise", given, record.unit, difference=True)[0] if record.unit else given
     )
     if len(each) != len(record.values) or not 0 <= each.min() <= each.max() < 1e60:
         raise DynuncError(
-            "noise: a list holds a standard deviation for each sample. Pass recorded noise as a Record."
+            "a list holds a standard deviation for each sample. Pass recorded noise as a Record.",
+            place="noise",
         )
     return Noise(math.sqrt(each @ each / len(each)), "per sample", each=each)
 

@@ -70,23 +70,26 @@ def check_layout(**options: Unpack[LayoutOptions]) -> Given:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     skip, separator, decimal = options.get("skip"), options.get("separator"), options.get("decimal")
     if skip is not None and (isinstance(skip, bool) or not isinstance(skip, Integral) or skip < 0):
-        raise DynuncError(f"skip is a number of lines, 0 or more, not {quoted(skip)}.")
+        raise DynuncError("`skip` is a number of lines, 0 or more, not {skip}.", skip=quoted(skip))
     if separator is not None:
         separator = {**SEPARATORS, "\\t": "\t"}.get(str(separator), separator)
         if separator not in SEPARATORS.values():
-            raise DynuncError(f'unknown separator {quoted(separator)}. Use ",", ";", "|", "tab" or "space".')
+            raise DynuncError(
+                'unknown separator {separator}. Use ",", ";", "|", "tab" or "space".',
+                separator=quoted(separator),
+            )
     if decimal not in (None, ".", ","):
-        raise DynuncError(f'unknown decimal mark {quoted(decimal)}. Use "." or ",".')
+        raise DynuncError('unknown decimal mark {decimal}. Use "." or ",".', decimal=quoted(decimal))
     if (wrapped := options.get("wrapped")) not in (None, True, False):
-        raise DynuncError(f"wrapped is true or false, not {quoted(wrapped)}.")
+        raise DynuncError("`wrapped` is true or false, not {wrapped}.", wrapped=quoted(wrapped))
     lines = options.get("lines")
     ends = [None, None] if lines is None else _pair(lines)
     stated = [str(end) for end in ends if end is not None]
     numbers = [int(end) if end.isdecimal() and len(end) < 10 else 0 for end in stated]
     if len(ends) != 2 or sorted(numbers) != numbers or min(numbers, default=1) <= (skip or 0) * bool(numbers):
         raise DynuncError(
-            "lines are the first and the last line of the values, below any that are skipped, as in [5, 40] "
-            'or [5, "end"].'
+            "`lines` are the first and the last line of the values, below any that are skipped, as in [5, "
+            '40] or [5, "end"].'
         )
     first, last = (None if end is None else int(end) for end in ends)
     return Given(skip, first, last, separator, decimal, wrapped)
@@ -101,9 +104,15 @@ def check_timing(
 ) -> Timing:
     """The options of `read_record` that bear on time, in SI."""
     if time_unit is not None and not seconds_in(str(time_unit)):
-        raise DynuncError(f'unknown time_unit {quoted(time_unit)}. Use "s", "ms", "us", "ns", "min" or "h".')
+        raise DynuncError(
+            'unknown `time_unit` {time_unit}. Use "s", "ms", "us", "ns", "min" or "h".',
+            time_unit=quoted(time_unit),
+        )
     if resample not in (True, False):
-        raise DynuncError(f"resample is true or false, not {quoted(resample)}. Give a rate as sample_rate.")
+        raise DynuncError(
+            "`resample` is true or false, not {resample}. Give a rate as `sample_rate`.",
+            resample=quoted(resample),
+        )
     rate = None if sample_rate is None else positive("sample_rate", sample_rate, "Hz")
     with located("crop"):
         return Timing(rate, time_column, time_unit, bool(resample), None if crop is None else _times(crop))
@@ -122,5 +131,9 @@ def _times(crop: Crop) -> tuple[float, float]:
     first = -math.inf if ends[0] is None else number_in(ends[0], "s")
     last = math.inf if ends[1] is None else number_in(ends[1], "s")
     if first >= last:
-        raise DynuncError(f"its start, {first:.12g} s, is not before its end, {last:.12g} s. Swap them.")
+        raise DynuncError(
+            "its start, {first:.12g} s, is not before its end, {last:.12g} s. Swap them.",
+            first=first,
+            last=last,
+        )
     return first, last

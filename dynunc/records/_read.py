@@ -74,7 +74,7 @@ def read_record(
     Record('CH1', 3 samples at 2000 Hz, in V)
     """
     if unit is not None and not isinstance(unit, str):
-        raise DynuncError(f'unit is a text such as "m/s^2", not {quoted(unit)}.')
+        raise DynuncError('`unit` is a text such as "m/s^2", not {unit}.', unit=quoted(unit))
     timing = check_timing(sample_rate, time_column, time_unit, resample, crop)
     layout = LayoutOptions(skip=skip, lines=lines, separator=separator, decimal=decimal, wrapped=wrapped)
     content = load(path, **layout | {"sheet": sheet, "encoding": encoding})
@@ -143,6 +143,9 @@ def _converted(values: Floats, column: Column, unit: str) -> Floats:
             return finite_array("unit", convert(values, column.unit, unit))
     except DynuncError:
         raise DynuncError(
-            f"{quoted(column.label)} is in {quoted(column.unit)}, which cannot be converted to "
-            f"{quoted(unit)}. Leave unit out, and let the transducer's sensitivity relate the two."
+            "{label} is in {unit}, which cannot be converted to {other_unit}. "
+            "Leave `unit` out, and let the transducer's sensitivity relate the two.",
+            label=quoted(column.label),
+            unit=quoted(column.unit),
+            other_unit=quoted(unit),
         ) from None

@@ -53,15 +53,17 @@ def plan_grid(times: Floats, scale: float, origin: float, sample_rate: float | N
     if steps.min() < 0:
         at = int(np.argmax(steps < 0))
         raise DynuncError(
-            f"the time goes back from {seconds(at):.15g} s to {seconds(at + 1):.15g} s, which resampling "
-            "cannot mend. Split the file there."
+            "the time goes back from {before:.15g} s to {after:.15g} s, which resampling cannot mend. "
+            "Split the file there.",
+            before=seconds(at),
+            after=seconds(at + 1),
         )
     groups = np.flatnonzero(np.r_[True, steps > _CLOSE * usual])
     crowded = max(len(times) - len(groups), int(np.sum(steps > (MAX_GAP + 2) * usual)))
     if not 0 < usual < 1e100 or crowded > max(1, _MAX_CROWDED * len(times)) or len(groups) < 2:
         raise DynuncError(
-            "many samples share nearly one time, so the times do not tell when each was taken. If the "
-            "samples are evenly spaced and none is lost, give time_column=0 and sample_rate."
+            "many samples share nearly one time, so the times do not tell when each was taken. "
+            "If the samples are evenly spaced and none is lost, give `time_column=0` and `sample_rate`."
         )
     own = np.add.reduceat(times - times[0], groups) / np.diff(groups, append=len(times))
     # Two long steps around a crowded pair are late stamps, so each step counts, even as none.
@@ -72,24 +74,31 @@ def plan_grid(times: Floats, scale: float, origin: float, sample_rate: float | N
     if missing.max() > MAX_GAP:
         after = int(groups[np.argmax(missing > MAX_GAP) + 1])
         raise DynuncError(
-            f"{missing[missing > MAX_GAP][0]:.0f} samples are missing from {seconds(after - 1):.15g} s to "
-            f"{seconds(after):.15g} s, and resample fills at most {MAX_GAP} in a row. "
-            "Give crop to keep a part on one side of that gap."
+            "{missing:.0f} samples are missing from {before:.15g} s to {after:.15g} s, and `resample` "
+            "fills at most {limit} in a row. Give `crop` to keep a part on one side of that gap.",
+            missing=missing[missing > MAX_GAP][0],
+            before=seconds(after - 1),
+            after=seconds(after),
+            limit=MAX_GAP,
         )
     # A long step beside a short one is a late stamp and no loss.
     lost = int(np.clip(counts[-1] + 1 - len(groups), 0, missing.sum()))
     if lost > MAX_FILLED * (counts[-1] + 1):
         raise DynuncError(
-            f"{lost} of {counts[-1] + 1:.0f} samples are missing, too many to fill in. "
-            "Record again, or give crop to keep a better part."
+            "{lost} of {count:.0f} samples are missing, too many to fill in. "
+            "Record again, or give `crop` to keep a better part.",
+            lost=lost,
+            count=counts[-1] + 1,
         )
     if len(groups) == len(times) and is_rounding(times, counts, step, min(last_place(times), 0.4 * step)):
         own = counts * step
     interval = 1 / sample_rate if sample_rate else step * scale
     if not 1 / MAX_RATE_CHANGE <= interval / (step * scale) <= MAX_RATE_CHANGE:
         raise DynuncError(
-            f"sample_rate is {1 / interval:.6g} Hz, but the file's own is {1 / (step * scale):.6g} Hz. "
-            "resample evens the steps and does not change the rate so far. Leave sample_rate out."
+            "`sample_rate` is {given:.6g} Hz, but the file's own is {own:.6g} Hz. `resample` evens the "
+            "steps and does not change the rate so far. Leave `sample_rate` out.",
+            given=1 / interval,
+            own=1 / (step * scale),
         )
     count = math.floor(float(times[-1] - times[0]) * scale / interval + 1e-6) + 1
     return Grid(own * scale, groups, interval, max(count, 2), missing.astype(int), lost)
@@ -108,9 +117,11 @@ def resample(values: Floats, grid: Grid, start: float) -> tuple[Floats, Floats, 
     for gap in unbounded_gaps(known, grid.missing):
         left, right = start + grid.times[gap : gap + 2]
         raise DynuncError(
-            f"samples are missing from {left:.12g} s to {right:.12g} s, "
-            "where the signal changes too fast for its neighbours to tell what was lost. "
-            "Record again, or give crop to keep a part on one side of that gap."
+            "samples are missing from {left:.12g} s to {right:.12g} s, where the signal changes too fast "
+            "for its neighbours to tell what was lost. "
+            "Record again, or give `crop` to keep a part on one side of that gap.",
+            left=left,
+            right=right,
         )
     own, even = grid.times / grid.interval, np.arange(grid.count, dtype=float)
     result = CubicSpline(own, known)(even)
@@ -153,7 +164,10 @@ def resample_simulation(
     count = math.floor(min(duration * rate + 1e-6, 1e18)) + 1
     if not 2 <= count <= MAX_ROWS:
         raise DynuncError(
-            f"sample_rate gives {count} samples in {duration:.6g} s. Give one for 2 to {MAX_ROWS}."
+            "`sample_rate` gives {count} samples in {duration:.6g} s. Give one for 2 to {limit}.",
+            count=count,
+            duration=duration,
+            limit=MAX_ROWS,
         )
     even = times[0] + np.arange(count) / rate
     result = np.interp(even, times, values)

@@ -20,19 +20,27 @@ def as_record(what: str, given: ArrayLike | Record, sample_rate: float | str | N
     record = given if isinstance(given, Record) else None
     if record and rate and abs(rate / record.sample_rate - 1) > 1e-6:
         raise DynuncError(
-            f"{what}: the record is sampled at {record.sample_rate:.7g} Hz, not at {rate:.7g} Hz. "
-            "Use one sample rate."
+            "the record is sampled at {sample_rate:.7g} Hz, not at {rate:.7g} Hz. Use one sample rate.",
+            sample_rate=record.sample_rate,
+            rate=rate,
+            place=what,
         )
     rate = positive("sample_rate", record.sample_rate) if record else rate
     if rate is None:
-        raise DynuncError("samples need their sample_rate. Give it in Hz.")
+        raise DynuncError("samples need their `sample_rate`. Give it in Hz.")
     if not 1e-15 < rate < 1e18:
-        raise DynuncError(f"sample_rate: {rate:g} Hz lies outside 1e-15 to 1e18 Hz. Check its unit.")
+        raise DynuncError(
+            "{rate:g} Hz lies outside 1e-15 to 1e18 Hz. Check its unit.", rate=rate, place="sample_rate"
+        )
     numbers, unit = (record.values, record.unit) if record else with_unit(what, given)
     values = finite_array(what, numbers, MIN_SAMPLES, most)
     largest = max(values.max(), -values.min())
     if largest > 1e60 or 0 < largest < 1e-60:
-        raise DynuncError(f"{what}: their size, {largest:g}, lies outside 1e-60 to 1e60. Use another unit.")
+        raise DynuncError(
+            "their size, {largest:g}, lies outside 1e-60 to 1e60. Use another unit.",
+            largest=largest,
+            place=what,
+        )
     if record:
         return replace(record, values=values, sample_rate=rate)
     return Record(values, rate, unit)

@@ -49,7 +49,7 @@ def even_samples(channels: Channels, column: Column) -> Samples:
     except DynuncError as error:
         if timing.resample or _obstacle(column, axis, timing):
             raise
-        raise DynuncError(f"{error} To fill it in by interpolation, give resample.") from None
+        raise DynuncError("{error} To fill it in by interpolation, give `resample`.", error=error) from None
     source = axis.column.label if axis.column and axis.timed else ""
     start = axis.origin + (axis.scale or 0.0) * float(axis.positions(np.array([row_at(rows, 0)]))[0])
     samples = Samples(column.values[rows], warnings, None, start, source, axis.warnings)
@@ -59,12 +59,16 @@ def even_samples(channels: Channels, column: Column) -> Samples:
         spacing = _spacing(axis, rows)
     except DynuncError as error:
         if axis.scale is None:
-            raise DynuncError(f"{error} To fill in what is lost, give sample_rate and resample.") from None
+            raise DynuncError(
+                "{error} To fill in what is lost, give `sample_rate` and `resample`.", error=error
+            ) from None
         if not timing.resample:
             mend = _obstacle(column, axis, timing)
             if mend is None:
-                raise DynuncError(f"{error} Give resample to put the samples on an even grid.") from None
-            raise DynuncError(f"{error} Resampling would not help: {mend}") from None
+                raise DynuncError(
+                    "{error} Give `resample` to put the samples on an even grid.", error=error
+                ) from None
+            raise DynuncError("{error} Resampling would not help: {mend}", error=error, mend=mend) from None
         spacing = None
     if spacing is None or (timing.resample and (spacing.jitters or _is_off_rate(axis, spacing, timing))):
         grid = _grid(axis, rows, timing)
@@ -90,14 +94,18 @@ def _simulated(samples: Samples, axis: Axis, rows: Rows, timing: Timing) -> Samp
     times = axis.times(rows)
     steps = np.diff(times)
     if not (steps.min() >= 0 and 1e-100 < steps.max() < 1e100):
-        raise DynuncError(f"the times in {quoted(samples.source)} do not advance or are out of range.")
+        raise DynuncError(
+            "the times in {source} do not advance or are out of range.", source=quoted(samples.source)
+        )
     if np.ptp(steps) < 1e-6 * steps.max() and not timing.resample:
         rate, _, notes = _sample_rate(axis, Spacing(float(steps.mean())), timing.sample_rate)
         return replace(samples, sample_rate=rate, time_warnings=notes)
     if not timing.resample:
         raise DynuncError(
-            f"the simulator's steps vary from {steps.min():.3g} s to {steps.max():.3g} s. "
-            "Give resample to put them on an even grid, and sample_rate to choose it."
+            "the simulator's steps vary from {steps:.3g} s to {other_steps:.3g} s. "
+            "Give `resample` to put them on an even grid, and `sample_rate` to choose it.",
+            steps=steps.min(),
+            other_steps=steps.max(),
         )
     values, u, rate = resample_simulation(times, samples.values, timing.sample_rate)
     return replace(samples, values=values, sample_rate=rate, u_interpolation=u)
@@ -120,8 +128,11 @@ def timed_samples(channels: Channels, column: Column) -> tuple[Floats, Samples]:
     if (steps := np.diff(times)).min() <= 0:
         at = int(np.argmax(steps <= 0))
         raise DynuncError(
-            f"{column.place(row_at(rows, at + 1))}: the time does not advance from {times[at]:.15g} s to "
-            f"{times[at + 1]:.15g} s. Put the rows in the order of time, each time once."
+            "the time does not advance from {time:.15g} s to {next_time:.15g} s. "
+            "Put the rows in the order of time, each time once.",
+            time=times[at],
+            next_time=times[at + 1],
+            place=column.place(row_at(rows, at + 1)),
         )
     return times, Samples(column.values[rows], warnings, time_warnings=axis.warnings)
 
@@ -139,7 +150,9 @@ def _select_rows(column: Column, axis: Axis, timing: Timing) -> tuple[Rows, list
             warnings += _rows_of_others(column, axis, span, rows)
     values, name = column.values[rows], quoted(column.label)
     if len(values) < 2:
-        raise DynuncError(f"{quoted(column.label)} has only one value. A record needs a row for each sample.")
+        raise DynuncError(
+            "{label} has only one value. A record needs a row for each sample.", label=quoted(column.label)
+        )
     if axis.column:
         _check_cover(axis.column, span)
     if span != within:
@@ -154,7 +167,9 @@ def _check_cover(times: Column, span: slice) -> None:
     filled = times.filled(span)
     if filled.stop < span.stop:
         raise DynuncError(
-            f"{times.place(filled.stop)}: {quoted(times.label)} has a gap. Correct it, or cut the data there."
+            "{label} has a gap. Correct it, or cut the data there.",
+            label=quoted(times.label),
+            place=times.place(filled.stop),
         )
 
 
@@ -169,8 +184,10 @@ def _cropped(column: Column, axis: Axis, ends: tuple[float, float]) -> slice:
     inside = np.flatnonzero((times >= ends[0] - slack) & (times <= ends[1] + slack))
     if len(inside) < 2:
         raise DynuncError(
-            f"crop keeps fewer than two samples. The record runs from {known.min():.15g} s to "
-            f"{known.max():.15g} s; give times between those."
+            "`crop` keeps fewer than two samples. "
+            "The record runs from {known:.15g} s to {other_known:.15g} s; give times between those.",
+            known=known.min(),
+            other_known=known.max(),
         )
     return slice(int(inside[0]), int(inside[-1]) + 1)
 
@@ -247,8 +264,10 @@ def _sample_rate(axis: Axis, spacing: Spacing, given: float | None) -> tuple[flo
         return _rate(interval), doubt / math.sqrt(3) / interval**2 if doubt > 1e-9 * interval else 0.0, notes
     if abs(1 / given - interval) > max(doubt, AGREEMENT * interval) and (axis.timed or stated):
         raise DynuncError(
-            f"sample_rate is {given:.6g} Hz, but the file's own is {1 / interval:.6g} Hz. "
-            "Leave sample_rate out or, if the file is wrong, give time_column=0 as well."
+            "`sample_rate` is {given:.6g} Hz, but the file's own is {other_given:.6g} Hz. "
+            "Leave `sample_rate` out or, if the file is wrong, give `time_column=0` as well.",
+            given=given,
+            other_given=1 / interval,
         )
     return given, 0.0, notes
 
@@ -261,9 +280,11 @@ def _check_counts(counter: Column | None, rows: Rows, times: str) -> None:
         skips = np.flatnonzero(np.diff(counter.values[rows]) > 1)
     if len(skips):
         raise DynuncError(
-            f"{counter.place(rows.start + int(skips[0]) + 1)}: the counter {quoted(counter.label)} skips, "
-            "although the times are even. If rows are lost there, give crop; if not, give "
-            f"time_column={quoted(times)}."
+            "the counter {label} skips, although the times are even. "
+            "If rows are lost there, give `crop`; if not, give `time_column={times}`.",
+            label=quoted(counter.label),
+            times=quoted(times),
+            place=counter.place(rows.start + int(skips[0]) + 1),
         )
 
 
@@ -272,7 +293,7 @@ def _check_empty_lines(column: Column, rows: Rows) -> None:
     for line in column.empty_lines:
         if first < line < last:
             raise DynuncError(
-                f"line {line} is empty, and may be a lost sample. If it is, write NaN there and give "
-                "resample; "
-                "if not, delete it."
+                "line {line} is empty, and may be a lost sample. "
+                "If it is, write NaN there and give `resample`; if not, delete it.",
+                line=line,
             )

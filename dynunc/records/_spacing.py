@@ -84,7 +84,7 @@ def even_spacing(column: Column, rows: Rows, stated: float | None = None) -> Spa
     """
     times, name = column.values[rows], quoted(column.label)
     if not 1e-100 < np.abs(times).max() < 1e100 or times[-1] == times[0] == times[1]:
-        raise DynuncError(f"the times in {name} do not advance or are out of range.")
+        raise DynuncError("the times in {name} do not advance or are out of range.", name=name)
     steps = np.diff(times)
     step, least, most = float(times[-1] - times[0]) / len(steps), float(steps.min()), float(steps.max())
     if step > 0 and most - least < 1e-6 * step:
@@ -101,25 +101,33 @@ def even_spacing(column: Column, rows: Rows, stated: float | None = None) -> Spa
         if paired := _pairs(times, place):
             return paired
         at = int(np.argmax(steps < 0 if least < 0 else odd))
-        forward = "jumps" if steps[at] > usual else "moves only"
-        move = forward if steps[at] > 0 else "goes back" if steps[at] < 0 else "stalls"
+        forward = "jumps" if steps[at] > usual else Note("moves only")
+        move = forward if steps[at] > 0 else (Note("goes back") if steps[at] < 0 else "stalls")
         raise DynuncError(
-            f"{column.place(row_at(rows, at + 1))}: {name} {move} from {times[at]:.15g} to "
-            f"{times[at + 1]:.15g}, where its usual step is {usual if usual > 0 else abs(step):.6g}."
+            "{name} {move} from {time:.15g} to {next_time:.15g}, where its usual step is {usual:.6g}.",
+            name=name,
+            move=move,
+            time=times[at],
+            next_time=times[at + 1],
+            usual=(usual if usual > 0 else abs(step)),
+            place=column.place(row_at(rows, at + 1)),
         )
     worst = float(astray.max()) / step
     if not odd.any():
         if worst > max(0.5, 1e-3 * len(steps)):
             raise DynuncError(
-                f"{column.place(row_at(rows, int(astray.argmax())))}: {name} is {worst:.3g} steps away "
-                "from an even spacing, so the rate changes along the record."
+                "{name} is {worst:.3g} steps away from an even spacing, so the rate changes along the "
+                "record.",
+                name=name,
+                worst=worst,
+                place=column.place(row_at(rows, int(astray.argmax()))),
             )
         if (most - least < _NOTICEABLE * step and worst < 0.01) or (rounded and place <= 0.11 * step):
             return Spacing(step, doubt)
         if not (rounded and is_rounding(times, counts, _fitted_step(times, counts), place)):
             note = Note(
-                "The samples lie up to {worst:.2g} of a step from an even spacing, which their uncertainty "
-                "includes. Give resample to interpolate at their own times instead.",
+                "The samples lie up to {worst:.2g} of a step from an even spacing, which their "
+                "uncertainty includes. Give `resample` to interpolate at their own times instead.",
                 worst=worst,
             )
             return Spacing(step, doubt, [note], jitters=True)

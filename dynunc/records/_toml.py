@@ -46,7 +46,9 @@ def read_toml(path: PathLike, notes: list[str] | None = None) -> dict[str, Any]:
         version = table.pop("format", FORMAT)
         if version != FORMAT or isinstance(version, bool):
             raise DynuncError(
-                f"format = {repr(version)[:20]} is not known. This release reads format = {FORMAT}."
+                "format = {version} is not known. This release reads format = {format}.",
+                version=repr(version)[:20],
+                format=FORMAT,
             )
         _refuse_decimal_commas(text)
     # A character written as an escape does not depend on the code page, and a comment is not read.
@@ -71,8 +73,9 @@ def _refuse_decimal_commas(text: str) -> None:
         pairs = [item for item in items if "," in item]
         if len(items) > 1 and pairs and all(re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", p) for p in pairs):
             raise DynuncError(
-                f"{pairs[0]} in a list may be one number or two. Write it with a point, or put a blank after "
-                "the comma."
+                "{pair} in a list may be one number or two. "
+                "Write it with a point, or put a blank after the comma.",
+                pair=pairs[0],
             )
 
 
@@ -91,12 +94,12 @@ def _mend(text: str, error: str) -> str:
     place = re.search(r"line (\d+)", error)
     line = text.rstrip().split("\n")[int(place[1]) - 1 :][:1] if place else text.rstrip().split("\n")[-1:]
     for pattern, mend in (
-        (r"\\", " Write a path with / or in single quotes."),
-        (r"[“”„«»]", ' Use straight quotes (").'),
-        (r"= *-?\d+,\d", " Write decimals with a point."),
+        (r"\\", Note(" Write a path with / or in single quotes.")),
+        (r"[“”„«»]", Note(' Use straight quotes (").')),
+        (r"= *-?\d+,\d", Note(" Write decimals with a point.")),
         (
             r"= *-?[\d.]+ *[^\W\deE_]|= *[^\W\d]",
-            ' Put text, and a number with its unit, in quotes: "20 kHz".',
+            Note(' Put text, and a number with its unit, in quotes: "20 kHz".'),
         ),
     ):
         if re.search(pattern, "".join(line)[:500]):

@@ -64,7 +64,7 @@ class Analytic(Source):
     @staticmethod
     def of_time(text: str, parameters: Mapping[str, Quantity]) -> "Analytic":
         values = {name: precise(quantity.value) for name, quantity in parameters.items()}
-        with arithmetic("the signal"):
+        with arithmetic(Note("the signal")):
             formula = without_zero_over_zero(read_time(text, parameters), values)
             exact = pieces_of(formula, values) or periodic_formula(formula, values)
         if isinstance(exact, PeriodicSignal):
@@ -74,7 +74,7 @@ class Analytic(Source):
     @staticmethod
     def of_image(text: str, parameters: Mapping[str, Quantity]) -> "Analytic":
         values = {name: precise(quantity.value) for name, quantity in parameters.items()}
-        with arithmetic("the signal"):
+        with arithmetic(Note("the signal")):
             formula = without_zero_over_zero(read_image(text, parameters), values)
             if repeats(formula):
                 return Analytic(
@@ -116,7 +116,7 @@ class Analytic(Source):
             return None
         # Its switches are read just before 0, and the rest, which may not exist there, just after.
         tiny = mp.mpf(10) ** -60
-        with arithmetic("the signal"):
+        with arithmetic(Note("the signal")):
             switches = {
                 switch: sp.Integer(int(value_of(switch, {**self.values, "t": -tiny})))
                 for switch in self.formula.atoms(sp.Heaviside, sp.sign, sp.floor)
@@ -147,10 +147,10 @@ class Analytic(Source):
     def observe(self, conditions: Conditions) -> Observation:
         T, Fs, model, pieces = conditions.duration, conditions.sample_rate, conditions.nonlinear, self.pieces
         if T is None:
-            raise DynuncError("a formula needs the duration of the observation. Give it in s.")
+            raise DynuncError("a formula needs the `duration` of the observation. Give it in s.")
         if model and pieces:
             first = model.stages[0]
-            with arithmetic("the drive"):
+            with arithmetic(Note("the drive")):
                 variable, constants = symbol(first.source["input"]), first.local(model.values)
                 pieces = apply_to_pieces(pieces, model.nonlinearity, variable, constants)
         if pieces:
@@ -243,7 +243,7 @@ def _past(conditions: Conditions, pieces: Piecewise, first_value: Number) -> Mod
     early_waves, late_waves = ({omega for omega, _ in modes.tones} for modes in (early, late))
     if early_waves - late_waves:
         raise DynuncError(
-            'this signal does not last, so it has no steady state. Use initial = "rest" or "settled".'
+            'this signal does not last, so it has no steady state. Use `initial = "rest"` or "settled".'
         )
     if late_waves and not early_waves:
         raise _starts_late()
@@ -251,17 +251,23 @@ def _past(conditions: Conditions, pieces: Piecewise, first_value: Number) -> Mod
 
 
 def _starts_late() -> DynuncError:
-    return DynuncError('a signal that has always run has no start. Leave that out, or use initial = "rest".')
+    return DynuncError(
+        'a signal that has always run has no `start`. Leave that out, or use `initial = "rest"`.'
+    )
 
 
 def _check_turns(radians: Number) -> None:
     if radians > MAX_INTERVALS:
-        raise DynuncError(f"the signal turns by more than {MAX_INTERVALS:g} rad. Shorten the duration.")
+        raise DynuncError(
+            "the signal turns by more than {limit:g} rad. Shorten the duration.", limit=MAX_INTERVALS
+        )
 
 
 def _undefined(time: float, value: float) -> DynuncError:
-    fault = "has no real value" if np.isnan(value) else "overflows or is infinite"
-    return DynuncError(f"the signal {fault} at t = {time:g} s. Change the formula or the duration.")
+    fault = Note("has no real value") if np.isnan(value) else Note("overflows or is infinite")
+    return DynuncError(
+        "the signal {fault} at t = {time:g} s. Change the formula or the duration.", fault=fault, time=time
+    )
 
 
 def function_of_frequency(text: str, parameters: Mapping[str, Quantity]) -> Callable[[Floats], Floats]:

@@ -24,7 +24,9 @@ def energy_formula(image: sp.Expr) -> sp.Expr:
     order = len(below) - 1
     if order > MAX_SYMBOLIC_ORDER:
         raise DynuncError(
-            f"the closed form is offered up to order {MAX_SYMBOLIC_ORDER}; this one has {order}."
+            "the closed form is offered up to order {limit}; this one has {order}.",
+            limit=MAX_SYMBOLIC_ORDER,
+            order=order,
         )
     # Plain letters keep the determinants small, whatever the coefficients are.
     letters = {sp.Dummy(): c for c in [*below, *above]}

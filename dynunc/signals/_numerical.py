@@ -46,7 +46,8 @@ def follow_on_grid(
         raise DynuncError("the signal is zero at every point tried. Shorten the duration to fit it.")
     if misfit > 0.02:
         raise DynuncError(
-            f"the formula has no rational image, and {count} points cannot follow it. Shorten the duration."
+            "the formula has no rational image, and {count} points cannot follow it. Shorten the duration.",
+            count=count,
         )
     return FirstOrderHold(values, count / T, count, 0.0, False), np.append(
         missed, 0

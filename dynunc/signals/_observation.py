@@ -28,8 +28,8 @@ def observe(
     Fs = None if sample_rate is None else positive("sample_rate", sample_rate, "Hz")
     if not all(1e-30 < size < 1e30 for size in (T, Fs) if size) or (T and Fs and T * Fs > MAX_INTERVALS):
         raise DynuncError(
-            "duration and sample_rate must lie within 1e-30 to 1e30, "
-            f"and their product below {MAX_INTERVALS:g}."
+            "`duration` and `sample_rate` must lie within 1e-30 to 1e30, and their product below {limit:g}.",
+            limit=MAX_INTERVALS,
         )
     nonlinear = model if model is not None and model.nonlinearity is not None else None
     source = source_of(signal)
@@ -40,7 +40,7 @@ def observe(
     if initial is None and not source.is_record and not source.is_random:
         _check_natural_rest(excitation, source.onset, signal.unit)
     if model and model.transfer.integrates and (excitation.level or excitation.is_steady):
-        raise DynuncError('an integrator never settles at an input other than 0. Use initial = "rest".')
+        raise DynuncError('an integrator never settles at an input other than 0. Use `initial = "rest"`.')
     if nonlinear is None:
         return observation
     note = Note(
@@ -58,8 +58,8 @@ def _check_natural_rest(excitation: Excitation, onset: float, unit: str) -> None
     x = excitation.respond(UNCHANGED)
     if abs(x.at(np.array([onset * (1 + 1e-12)]))[0]) > _JUMP * x.peak[0]:
         raise DynuncError(
-            "the temperature jumps from a level that is not given. Give the temperature that the thermometer "
-            "had before as initial, or initial = 0 if the signal is a change of temperature."
+            "the temperature jumps from a level that is not given. Give the temperature that the "
+            "thermometer had before as `initial`, or `initial = 0` if the signal is a change of temperature."
         )
 
 

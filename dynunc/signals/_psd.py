@@ -39,7 +39,9 @@ def per_hertz(density: Any, own: str, unit: str) -> tuple[Any, str]:
     if read_unit(own).power_of("Hz") == -0.5:
         density, own = density**2, f"({own})^2"
     if not (unit := unit or squared_unit(own) or ""):
-        raise DynuncError(f'the density is in {quoted(own)}. Use a unit such as "g^2/Hz" or "(m/s^2)^2/Hz".')
+        raise DynuncError(
+            'the density is in {own}. Use a unit such as "g^2/Hz" or "(m/s^2)^2/Hz".', own=quoted(own)
+        )
     return convert(density, own, _density_unit(unit), difference=True), unit
 
 

@@ -33,8 +33,9 @@ def with_slopes(frequency: Floats, levels: Floats, powers: Mapping[int, float]) 
     known = [place for place in range(len(frequency)) if place not in powers]
     if not known or len(known) != levels.size or max(powers) >= len(frequency) or frequency.min() <= 0:
         raise DynuncError(
-            f"with slopes, density needs {len(frequency)} entries, at least one of them a level, and "
-            "frequencies above 0."
+            "with slopes, `density` needs {count} entries, at least one of them a level, and frequencies "
+            "above 0.",
+            count=len(frequency),
         )
     every = np.zeros(len(frequency))
     every[known] = levels

@@ -47,12 +47,16 @@ class Samples(Source):
         T, Fs, count = conditions.duration, conditions.sample_rate, len(self.values)
         if Fs is not None and not math.isclose(Fs, self.rate, rel_tol=1e-6):
             raise DynuncError(
-                f"sample_rate is {Fs:g} Hz, but the samples have their own, {self.rate:g} Hz. Leave it out."
+                "`sample_rate` is {sample_rate:g} Hz, but the samples have their own, {rate:g} Hz. "
+                "Leave it out.",
+                sample_rate=Fs,
+                rate=self.rate,
             )
         if T is not None:
             if not 2 <= round(T * self.rate) <= count:
                 raise DynuncError(
-                    f"the duration must lie from two samples to the record's {count / self.rate:g} s."
+                    "the duration must lie from two samples to the record's {duration:g} s.",
+                    duration=count / self.rate,
                 )
             count = round(T * self.rate)
         values, u = self.values, self.u_interpolation

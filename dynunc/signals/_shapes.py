@@ -125,7 +125,9 @@ def shape_parameters(shape: str, parameters: Parameters | None, unit: str) -> di
         defaults["rise"] = given["width"].value / 10
     for name, default in defaults.items():
         if default is None and name not in given:
-            raise DynuncError(f'parameters: a {shape} needs its "{name}". Add it.')
+            raise DynuncError(
+                'a {shape} needs its "{missing}". Add it.', shape=shape, missing=name, place="parameters"
+            )
     every = {name: convert_parameter(name, given.get(name) or Quantity(defaults[name])) for name in defaults}
     for name in {"width", "frequency", "rise"} & set(every):
         positive(f"parameters.{name}", every[name].value)

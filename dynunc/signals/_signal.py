@@ -187,7 +187,7 @@ class Signal(Displayed):
         name, notes, start, u, u_rate = "", tuple[str, ...](), 0.0, None, 0.0
         if isinstance(values, Record):
             if sample_rate is not None:
-                raise DynuncError("a record has its own sample_rate. Leave this one out.")
+                raise DynuncError("a record has its own `sample_rate`. Leave this one out.")
             record, unit = values, unit or values.unit
             values, sample_rate = convert(record.values, record.unit or unit, unit), record.sample_rate
             name, notes, start, u_rate = record.name, record.warnings, record.start, record.u_sample_rate
@@ -199,8 +199,8 @@ class Signal(Displayed):
             values, own = split_array(values)
             values, unit = convert(values, own, unit or own) if own else values, unit or own
         if sample_rate is None:
-            raise DynuncError("samples need their sample_rate. Give it in Hz.")
-        samples = finite_array("the samples", values, 2, MAX_SAMPLES)  # type: ignore[arg-type]
+            raise DynuncError("samples need their `sample_rate`. Give it in Hz.")
+        samples = finite_array(Note("the samples"), values, 2, MAX_SAMPLES)  # type: ignore[arg-type]
         if max(samples.max(), -samples.min()) > LARGEST:
             raise overflow()
         rate = positive("sample_rate", sample_rate, "Hz")
@@ -301,7 +301,9 @@ class Signal(Displayed):
         levels = finite_points("density", density)
         levels = with_slopes(band, levels, slopes) if slopes else levels
         if levels.shape not in ((), band.shape) or (levels < 0).any():
-            raise DynuncError(f"density must be one number or {len(band)} numbers, and none negative.")
+            raise DynuncError(
+                "`density` must be one number or {count} numbers, and none negative.", count=len(band)
+            )
         table = Breakpoints(band, np.broadcast_to(levels, band.shape), logarithmic)
         return cls(RandomProcess(resolve_psd(band, table, 20)), unit=unit)
 
@@ -361,7 +363,7 @@ class Signal(Displayed):
 def source_of(signal: Signal) -> Source:
     if not isinstance(signal, Signal):
         raise DynuncError(
-            f"expected a Signal, not {type(signal).__name__}. Use Signal.from_samples or its like."
+            "expected a Signal, not {kind}. Use Signal.from_samples or its like.", kind=type(signal).__name__
         )
     return signal._source
 

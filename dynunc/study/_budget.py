@@ -154,7 +154,7 @@ def _assess(
     else:
         sources = gather(inputs, correlations, section.paired)
         if section.unit and section.units:
-            raise DynuncError("give unit for all outputs or units for each, not both.")
+            raise DynuncError("give `unit` for all outputs or `units` for each, not both.")
         with located("equation"):
             outputs = models(
                 section.equation, sources.inputs, section.units or section.unit, section.name, every=True
@@ -174,7 +174,7 @@ def _assess(
             )
     names = [model.output for model in outputs]
     if len(names) > 1 and section.name not in (None, *names):
-        raise DynuncError(f"name must be one of the outputs: {', '.join(names)}.")
+        raise DynuncError("name must be one of the outputs: {names}.", names=", ".join(names))
     main = section.name if section.name in names else names[-1]
     with located("monte_carlo"):
         trials, region = _simulated(section, outputs, sources, budgets, expansion)
@@ -206,7 +206,7 @@ def reading_of(section: BudgetSection, folder: Folder, dynamic: Quantity | None,
 def _check_direct(section: BudgetSection) -> None:
     keys = {"inputs", "units", "paired", "unknown_correlation", "method", "fits"}
     if stray := sorted(section.model_fields_set & keys):
-        raise DynuncError(f'{stray[0]} needs an equation. Add one, as in equation = "V/I".')
+        raise DynuncError('`{stray}` needs an equation. Add one, as in equation = "V/I".', stray=stray[0])
 
 
 def _fitted(section: BudgetSection, folder: Folder) -> tuple[dict[str, LeastSquares], list[str]]:
@@ -216,7 +216,9 @@ def _fitted(section: BudgetSection, folder: Folder) -> tuple[dict[str, LeastSqua
         with located(f"fits.{name}"):
             if stray := sorted(own.model_fields_set & {"predict", "inverse"}):
                 raise DynuncError(
-                    f'{stray[0]} belongs to an input, as in {{ fit = "{name}", {stray[0]} = 25 }}.'
+                    '{stray} belongs to an input, as in {{ fit = "{name}", {stray} = 25 }}.',
+                    stray=stray[0],
+                    name=name,
                 )
             found = run_fit(own, folder)
         fits[name] = replace(found.fit, warnings=())  # they are listed once, and not with each input
@@ -232,9 +234,13 @@ def _inputs(
         key for key, given in section.inputs.items() if isinstance(given, dict) and given.get("dynamic")
     ]
     if not section.inputs and not section.points:
-        raise DynuncError("inputs: this key is missing. Give each name in the equation its value and u.")
+        raise DynuncError(
+            "this key is missing. Give each name in the equation its value and u.", place="inputs"
+        )
     if len(section.inputs) > MAX_INPUTS:
-        raise DynuncError(f"{len(section.inputs)} inputs are past the limit of {MAX_INPUTS}.")
+        raise DynuncError(
+            "{count} inputs are past the limit of {limit}.", count=len(section.inputs), limit=MAX_INPUTS
+        )
     if dynamic is None and (section.components or section.value is not None):
         raise DynuncError("with an equation, value and components belong to an input. Move them there.")
     if dynamic is not None:
@@ -262,7 +268,7 @@ def _simulated(
     if section.monte_carlo is False:
         return {}, None
     if section.unknown_correlation:
-        raise DynuncError("an unknown correlation cannot be simulated. Give it a value under correlations.")
+        raise DynuncError("an unknown correlation cannot be simulated. Give it a value under `correlations`.")
     options = validated(MonteCarloSection, {} if section.monte_carlo is True else section.monte_carlo)
     rng, results = generator(options.seed), {}
     for model in outputs:

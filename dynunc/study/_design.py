@@ -71,7 +71,11 @@ class WorstCaseSection(Section):
 
 def _chosen(what: str, name: str | None, options: Mapping[str, T]) -> T:
     if name is None and len(options) > 1:
-        raise DynuncError(f"there are several {what}s. Add {what}, naming {listed(options, 'or')}.")
+        raise DynuncError(
+            "there are several {name}s. Add {name}, naming {options}.",
+            name=what,
+            options=listed(options, "or"),
+        )
     return next(iter(options.values())) if name is None else options[check_choice(what, name, options)]
 
 

@@ -44,7 +44,9 @@ def run_fit(section: FitSection, folder: Folder, *, title: str = "") -> Calibrat
     given = section.model_fields_set
     is_curve = {"x", "y"} <= given and not given & _SYSTEM_KEYS
     if not is_curve and not ({"equations", "values"} <= given and not given & _CURVE_KEYS):
-        raise DynuncError("give x and y for a curve, or else equations and values, without the other's keys.")
+        raise DynuncError(
+            "give x and y for a curve, or else `equations` and values, without the other's keys."
+        )
     key = "y" if is_curve else "values"
     y, unit, notes = read_column(key, getattr(section, key), folder, section.unit)
     common = {"u": _spread("u", section.u, folder, key, unit), "unit": unit, "coverage": section.coverage}
@@ -59,7 +61,12 @@ def run_fit(section: FitSection, folder: Folder, *, title: str = "") -> Calibrat
         x, y, u_x=_spread("u_x", section.u_x, folder, "x", x_unit), x_unit=x_unit, **options, **common
     )
     if (count := len(section.predict) + len(section.inverse)) > MAX_PREDICTIONS:
-        raise DynuncError(f"predict: {count} points are past the limit of {MAX_PREDICTIONS}.")
+        raise DynuncError(
+            "{count} points are past the limit of {limit}.",
+            count=count,
+            limit=MAX_PREDICTIONS,
+            place="predict",
+        )
     with located("predict"):
         predictions = {Quantity(at).to(x_unit).value: curve.predict(at) for at in section.predict}
     inverses = tuple(
@@ -80,7 +87,9 @@ def _spread(key: str, given: Any, folder: Folder, of: str, unit: str) -> Any:
     if own in RELATIVE:
         return [f"{share!r} {own}" for share in values.tolist()]
     if own and not unit:
-        raise DynuncError(f"{key} is in {own}, but {of} is not. Give both in one unit.")
+        raise DynuncError(
+            "`{key}` is in {own}, but {of} is not. Give both in one unit.", key=key, own=own, of=of
+        )
     with located(key):
         return convert(values, own or unit, unit, difference=True)
 

@@ -82,7 +82,7 @@ def read_column(
     """A list of numbers or a file's column, in `unit` if that is given; its unit; the file's warnings."""
     if not isinstance(given, dict):
         if isinstance(given, list) and any(isinstance(item, bool) for item in given):
-            raise DynuncError(f"{what} must be a list of real numbers.")
+            raise DynuncError("`{name}` must be a list of real numbers.", name=what)
         values, unit = with_unit(what, given, unit, difference=difference)
         return finite_array(what, values), unit, ()
     from dynunc.records import numeric_columns, read_table
@@ -92,7 +92,9 @@ def read_column(
         table = read_table(folder.file(source.file), **source.layout)
         column, *others = [source.column] if "column" in given else numeric_columns(table) or [1]
         if others:
-            raise DynuncError(f"{source.file} has the columns {listed(table.names)}. Add column.")
+            raise DynuncError(
+                "{file} has the columns {names}. Add `column`.", file=source.file, names=listed(table.names)
+            )
         values, own = table.column(column), table.unit(column)
         values = convert(values, own or unit, unit or own, difference=difference)
         return values, unit or own, tuple(table.warnings)
@@ -103,7 +105,7 @@ def _component(table: object, earlier: Sequence[Component], folder: Folder, unit
         raise DynuncError('expected a table, as in { name = "Meter", u = 0.01 }.')
     keys = dict(table)
     if "kind" not in keys and not keys.keys() & {"u", "readings"}:
-        raise DynuncError(f"kind is missing. Use {listed(_KINDS, 'or')}.")
+        raise DynuncError("`kind` is missing. Use {kinds}.", kinds=listed(_KINDS, "or"))
     kind = check_choice("kind", keys.pop("kind", "readings" if "readings" in keys else "standard"), _KINDS)
     arguments = inspect.signature(_KINDS[kind]).parameters
     known = [
@@ -113,14 +115,20 @@ def _component(table: object, earlier: Sequence[Component], folder: Folder, unit
     for key in keys:
         if key not in known:
             hint = suggestion(key, known)
-            raise DynuncError(f"unknown key {quoted(key)}.{hint} The kind {kind} takes {listed(known)}.")
+            raise DynuncError(
+                "unknown key {key}.{hint} The kind {kind} takes {known}.",
+                key=quoted(key),
+                hint=hint,
+                kind=kind,
+                known=listed(known),
+            )
         if isinstance(keys[key], bool) != (key == "autocorrelated") or (
             key == "unit" and not isinstance(keys[key], str)
         ):
-            raise DynuncError(f"{key} cannot be {quoted(keys[key])}.")
+            raise DynuncError("`{key}` cannot be {given}.", key=key, given=quoted(keys[key]))
     for key, argument in arguments.items():
         if argument.default is argument.empty and key not in keys:
-            raise DynuncError(f"{key}: this key is missing. Add it.")
+            raise DynuncError("this key is missing. Add it.", place=key)
     sensitivity = keys.pop("sensitivity", None)
     notes: tuple[str, ...] = ()
     if "readings" in keys:
@@ -139,7 +147,9 @@ def _component(table: object, earlier: Sequence[Component], folder: Folder, unit
 def read_component_list(tables: Sequence[object], folder: Folder, unit: str = "") -> list[Component]:
     """The entries of a `components` key; `unit` is that of listed readings."""
     if len(tables) > MAX_INPUTS:
-        raise DynuncError(f"{len(tables)} components are past the limit of {MAX_INPUTS}.")
+        raise DynuncError(
+            "{count} components are past the limit of {limit}.", count=len(tables), limit=MAX_INPUTS
+        )
     parts: list[Component] = []
     with Problems() as problems:
         for number, table in enumerate(tables, 1):
@@ -154,17 +164,21 @@ def _stated(section: QuantitySection, given: set[str]) -> list[Component]:
     """The component that an input's own keys describe, other than a plain u."""
     ways = sorted(given & {"u", "U", "half_width", "limits"})
     if len(ways) > 1:
-        raise DynuncError(f"{listed(ways)} each state the uncertainty. Keep one, or list them as components.")
+        raise DynuncError(
+            "{ways} each state the uncertainty. Keep one, or list them as components.", ways=listed(ways)
+        )
     allowed = {"k", "coverage", "dof"} if ways == ["U"] else {"distribution", "dof"} if ways else set()
     if stray := sorted(given & {"k", "coverage", "distribution", "dof"} - allowed):
-        owner = "U" if stray[0] in ("k", "coverage") else "u, half_width or limits"
-        raise DynuncError(f"{stray[0]} goes with {owner}. Add that, or remove {stray[0]}.")
+        owner = "U" if stray[0] in ("k", "coverage") else Note("u, `half_width` or `limits`")
+        raise DynuncError(
+            "`{stray}` goes with {owner}. Add that, or remove `{stray}`.", stray=stray[0], owner=owner
+        )
     if ways == ["U"]:
         return [reference(U=section.U, k=section.k, coverage=section.coverage, dof=section.dof)]
     if ways in ([], ["u"]):
         return []
     if section.limits is not None and len(section.limits) != 2:
-        raise DynuncError("limits are the lower and the upper end, as in [96, 104].")
+        raise DynuncError("`limits` are the lower and the upper end, as in [96, 104].")
     lower, upper = section.limits or (None, None)
     shape = section.distribution or "rectangular"
     return [
@@ -189,22 +203,24 @@ def read_reading(given: object, folder: Folder) -> Any:
         return given
     if "file" not in given:
         return read_quantity(given, folder)
-    values, unit, _ = read_column("its file", given, folder)
+    values, unit, _ = read_column(Note("its file"), given, folder)
     return [f"{value!r} {unit}" for value in values.tolist()] if unit else values
 
 
 def _from_fit(given: dict[str, Any], folder: Folder, fits: Mapping[str, LeastSquares]) -> Quantity:
     section = validated(FittedSection, given)
     if not fits:
-        raise DynuncError(f"there is no fit {quoted(section.fit)}. Describe it under [budget.fits.NAME].")
+        raise DynuncError(
+            "there is no fit {fit}. Describe it under [budget.fits.NAME].", fit=quoted(section.fit)
+        )
     fit = fits[check_choice("fit", section.fit, fits)]
     if len(ways := given.keys() & {"predict", "inverse", "parameter"}) != 1:
-        raise DynuncError("give exactly one of predict, inverse or parameter.")
+        raise DynuncError("give exactly one of `predict`, `inverse` or `parameter`.")
     with located(*ways):
         if section.parameter is not None:
             found = fit.parameters[check_choice("parameter", section.parameter, fit.names)]
         elif not isinstance(fit, CurveFit):
-            raise DynuncError("this fit is no curve. Name one of its unknowns as parameter.")
+            raise DynuncError("this fit is no curve. Name one of its unknowns as `parameter`.")
         elif "predict" in ways:
             found = fit.predict(read_quantity(section.predict, folder))
         else:
@@ -237,7 +253,7 @@ def read_quantity(
     if section.dynamic:
         if dynamic is None:
             raise DynuncError(
-                "dynamic = true is for a budget's input in a study with [transducer] and [signal]."
+                "`dynamic = true` is for a budget's input in a study with [transducer] and [signal]."
             )
         channel = dynamic.to(unit or dynamic.unit)
         unit, parts = channel.unit, list(channel.components)

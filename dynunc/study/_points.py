@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dynunc._errors import DynuncError, Problems, listed, located
+from dynunc._notes import Note
 from dynunc._schema import Folder
 from dynunc.gum.assessment import MAX_POINTS, read_points
 from dynunc.gum.core import Quantity
@@ -18,12 +19,12 @@ def read_input_points(
 
     The warnings of its files are added to `notes`.
     """
-    with located("its entry under inputs"):
+    with located(Note("its entry under inputs")):
         parts, unit = read_shared(shared, folder)
     entries = []
     with Problems() as problems:
         for number, entry in enumerate(entries_of(given, folder, notes), 1):
-            with problems.check(f"point {number}"):
+            with problems.check(Note("point {number}", number=number)):
                 if isinstance(entry, dict):
                     is_bare = not isinstance(entry.get("value"), str) and "fit" not in entry
                     entry = read_quantity({"unit": unit} | entry if is_bare else entry, folder, fits=fits)
@@ -43,7 +44,11 @@ def read_point_tolerances(
     if not given or not any(isinstance(value, list | dict) for value in limits.values()):
         return [given] * count
     if len(each := entries_of(limits, folder, notes)) != count:
-        raise DynuncError(f"there are {count} points, but {len(each)} limits. Give one for each.")
+        raise DynuncError(
+            "there are {count} points, but {other_count} limits. Give one for each.",
+            count=count,
+            other_count=len(each),
+        )
     return [given | own for own in each]
 
 
@@ -62,10 +67,10 @@ def entries_of(given: object, folder: Folder, notes: list[str]) -> list[Any]:
                 with located(key):
                     columns[key] = entries_of(value, folder, notes)
         if len({len(column) for column in columns.values()}) != 1:
-            raise DynuncError(f"give lists of equal length, not those of {listed(columns)}.")
+            raise DynuncError("give lists of equal length, not those of {columns}.", columns=listed(columns))
         found = [given | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     if len(found) > MAX_POINTS:
-        raise DynuncError(f"{len(found)} points are past the limit of {MAX_POINTS}.")
+        raise DynuncError("{count} points are past the limit of {limit}.", count=len(found), limit=MAX_POINTS)
     return found
 
 
@@ -74,11 +79,11 @@ def _from_file(given: dict[str, Any], folder: Folder, notes: list[str]) -> list[
     several = isinstance(given.get("column"), list)
     columns = []
     for source in [given | {"column": column} for column in given["column"]] if several else [given]:
-        values, unit, warnings = read_column("its file", source, folder)
+        values, unit, warnings = read_column(Note("its file"), source, folder)
         notes += warnings
         columns.append(
             [f"{value!r} {unit}" if unit else value for value in values[: MAX_POINTS + 1].tolist()]
         )
     if len({len(column) for column in columns}) != 1:
-        raise DynuncError("column must list one or more columns of equal length.")
+        raise DynuncError("`column` must list one or more columns of equal length.")
     return [list(row) for row in zip(*columns, strict=True)] if several else columns[0]

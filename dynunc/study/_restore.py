@@ -61,7 +61,7 @@ def run_restore(
     budget = budget or BudgetSection()
     with located("budget"):
         if stray := sorted(budget.model_fields_set & {"value", "dynamic"}):
-            raise DynuncError(f"{stray[0]} comes from the restoration. Remove it.")
+            raise DynuncError("`{stray}` comes from the restoration. Remove it.", stray=stray[0])
         if budget.measurand is not None and section.measurand is not None:
             raise DynuncError("[restore] names the measurand too. Keep one of the two.")
         components = read_components(budget, folder)
@@ -71,7 +71,9 @@ def run_restore(
         if given is None and options:
             key = next(iter(options))
             raise DynuncError(
-                f'{key} goes with measurand = "{_OPTIONS[key]}" or its like. Name the measurand.'
+                '`{key}` goes with `measurand = "{option}"` or its like. Name the measurand.',
+                key=key,
+                option=_OPTIONS[key],
             )
         given = "peak" if given is None else given
         in_signal_unit = all(each.dimension == "signal" for each in measurands_of(given, **options))

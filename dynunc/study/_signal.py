@@ -48,7 +48,7 @@ def read_case(section: SignalSection, observation: ObservationSection, folder: F
     """The signal with its conditions. Unless it is `alone`, a record keeps its own duration and rate."""
     forms = [form for form in _FORMS if getattr(section, form) is not None]
     if len(forms) != 1:
-        raise DynuncError("give exactly one of laplace, time, shape, file, samples or psd.")
+        raise DynuncError("give exactly one of laplace, time, `shape`, file, samples or `psd`.")
     (form,) = forms
     is_record = form in ("file", "samples")
     allowed = {
@@ -58,7 +58,7 @@ def read_case(section: SignalSection, observation: ObservationSection, folder: F
         "parameters": not is_record,
     }
     if stray := [key for key, fits in allowed.items() if key in section.model_fields_set and not fits]:
-        raise DynuncError(f'"{stray[0]}" does not go with "{form}". Remove it.')
+        raise DynuncError('"{stray}" does not go with "{form}". Remove it.', stray=stray[0], form=form)
     shared = observation if alone or not is_record else ObservationSection()
     duration, rate = (
         getattr(shared if getattr(section, key) is None else section, key)
@@ -103,13 +103,17 @@ def _psd(section: SignalSection, folder: Folder) -> tuple[Any, Any, str, tuple[s
     psd = validated(PsdSection, {"file": section.psd} if isinstance(section.psd, str) else section.psd)
     if psd.file is None:
         if not isinstance(psd.frequency, list) or psd.density is None:
-            raise DynuncError("give a file, or a list of frequency with its density.")
+            raise DynuncError("give a file, or a list of `frequency` with its `density`.")
         return psd.frequency, psd.density, section.unit, ()
     from dynunc.records import read_table
 
     table = read_table(folder.file(psd.file), **psd.layout)
     if len(table.names) > 2 and psd.density is None:
-        raise DynuncError(f"{psd.file} has {len(table.names)} columns. Name the one that is the density.")
+        raise DynuncError(
+            "{file} has {count} columns. Name the one that is the density.",
+            file=psd.file,
+            count=len(table.names),
+        )
     across, down = psd.frequency or 1, psd.density or 2
     frequency = convert(table.column(across), table.unit(across) or "Hz", "Hz")
     return frequency, *per_hertz(table.column(down), table.unit(down), section.unit), table.warnings

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from dynunc._errors import DynuncError, Problems, listed, located
 from dynunc._files import PathLike
+from dynunc._notes import Note
 from dynunc._schema import Amount, Folder, Section, validated
 from dynunc.design import (
     MAX_CASES,
@@ -128,7 +129,9 @@ def _run(
         study = validated(StudyFile, table)
         given = study.model_fields_set - {"title"}
         if comparing or given & _DESIGN_KEYS:
-            _allow(given, {*_DESIGN_KEYS, "transducer", "signal", "observation", "budget"}, "a comparison")
+            _allow(
+                given, {*_DESIGN_KEYS, "transducer", "signal", "observation", "budget"}, Note("a comparison")
+            )
             return _design_study(study, folder, executor, progress)
         if study.fit is not None:
             _allow(given, {"fit"}, "[fit]")
@@ -141,7 +144,7 @@ def _run(
             with located("budget"):
                 if study.budget.measurand is not None:
                     raise DynuncError(
-                        "a measurand is that of a signal. Add [transducer] and [signal], or remove it."
+                        "a `measurand` is that of a signal. Add [transducer] and [signal], or remove it."
                     )
                 return run_budget(study.budget, folder, title=study.title)
         with Problems() as problems:
@@ -159,7 +162,9 @@ def _run(
 
 def _allow(given: set[str], allowed: set[str], job: str) -> None:
     if stray := sorted(given - allowed):
-        raise DynuncError(f"{listed(stray)} cannot be part of {job}. Put that in a study of its own.")
+        raise DynuncError(
+            "{stray} cannot be part of {job}. Put that in a study of its own.", stray=listed(stray), job=job
+        )
 
 
 def _channel(study: StudyFile, folder: Folder) -> Transducer | CalibrationTable:
@@ -172,7 +177,7 @@ def _channel(study: StudyFile, folder: Folder) -> Transducer | CalibrationTable:
 def _read_channel(section: ChannelSection, folder: Folder) -> Transducer | CalibrationTable:
     if section.table is None:
         return build_transducer(section, folder, read_quantity)
-    _allow(section.model_fields_set, {"table", "name", "components"}, "a transducer that has a table")
+    _allow(section.model_fields_set, {"table", "name", "components"}, Note("a transducer that has a table"))
     with located("table"):
         table = table_from(section.table, folder)
     return next(iter(named("design", {section.name or table.name: table}, Design).values()))
@@ -199,7 +204,9 @@ def _restoration(study: StudyFile, folder: Folder) -> Any:
 
 def _each(key: str, sections: list[Any], read: Callable[[Any], Any]) -> list[Any]:
     if len(sections) > MAX_CASES:
-        raise DynuncError(f"{key}: {len(sections)} are past the limit of {MAX_CASES}.")
+        raise DynuncError(
+            "{count} are past the limit of {limit}.", count=len(sections), limit=MAX_CASES, place=key
+        )
     found = []
     with Problems() as problems:
         for number, section in enumerate(sections, 1):
@@ -223,7 +230,7 @@ def _cases(study: StudyFile, folder: Folder) -> list[Case]:
     )
     with located("budget"):
         budget = study.budget
-        _allow(budget.model_fields_set, _SHARED_BUDGET_KEYS, "a comparison")
+        _allow(budget.model_fields_set, _SHARED_BUDGET_KEYS, Note("a comparison"))
         shared = {
             "value": budget.value,
             "components": tuple(read_components(budget, folder)),
@@ -236,7 +243,7 @@ def _cases(study: StudyFile, folder: Folder) -> list[Case]:
         _allow(
             study.observation.model_fields_set,
             set(ObservationSection.model_fields) - {"transform"},
-            "a comparison",
+            Note("a comparison"),
         )
     signals = named("signal", [case.signal for case in cases], Signal).values()
     return [replace(case, signal=signal, **shared) for case, signal in zip(cases, signals, strict=True)]

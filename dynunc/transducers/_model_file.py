@@ -122,14 +122,22 @@ def build_transducer(
     forms = [form for form in _FORMS if getattr(section, form) is not None]
     if len(forms) != 1:
         raise DynuncError(
-            "give exactly one of model, equation with input, transfer, a with b, chain or data_sheet."
+            "give exactly one of model, equation with `input`, `transfer`, a with b, `chain` or `data_sheet`."
         )
     for key, form in (("input", "equation"), ("b", "a"), ("output", "equation")):
         given = getattr(section, key) is not None
         if given != (form in forms) and (given or key != "output"):
-            raise DynuncError(f'"{key}" and "{form}" go together. {"Remove" if given else "Add"} "{key}".')
+            raise DynuncError(
+                '"{key}" and "{form}" go together. Remove "{key}".'
+                if given
+                else '"{key}" and "{form}" go together. Add "{key}".',
+                key=key,
+                form=form,
+            )
     if depth > _MOST_NESTING:
-        raise DynuncError(f"models are nested more than {_MOST_NESTING} deep. Does one name itself?")
+        raise DynuncError(
+            "models are nested more than {limit} deep. Does one name itself?", limit=_MOST_NESTING
+        )
     parameters, meanings = {}, {}
     for name, entry in section.parameters.items():
         with located(f"parameters.{name}"):
@@ -189,7 +197,7 @@ def _build_chain(
     depth: int,
 ) -> Transducer:
     if not 0 < len(stages) <= MAX_ORDER:
-        raise DynuncError(f"a chain has from 1 to {MAX_ORDER} links.")
+        raise DynuncError("a chain has from 1 to {limit} links.", limit=MAX_ORDER)
 
     def stage(number: int) -> Transducer:
         with located(f"chain[{number + 1}]"):
@@ -207,8 +215,8 @@ def _load_transducer(model: PathLike, folder: Folder, depth: int) -> Transducer:
         names = model.split("*")[: MAX_ORDER + 1]
         return reduce(Transducer.__mul__, (_load_transducer(each.strip(), folder, depth) for each in names))
     if isinstance(model, str) and not Path(model).suffix:
-        hint = suggestion(model, known) or f" The catalogue has {listed(known, most=40)}."
-        raise DynuncError(f"unknown model {quoted(model)}.{hint}")
+        hint = suggestion(model, known) or Note(" The catalogue has {known}.", known=listed(known, most=40))
+        raise DynuncError("unknown model {model}.{hint}", model=quoted(model), hint=hint)
     path = folder.file(str(model))
     # A folder that admits only certain files does so for those that a model file names too.
     table, own = read_toml(path, folder.notes), type(folder)(path)
@@ -245,7 +253,7 @@ def model_text(transducer: Transducer) -> str:
     import tomli_w
 
     if not isinstance(transducer, Transducer):
-        raise DynuncError(f"expected a Transducer, not {type(transducer).__name__}.")
+        raise DynuncError("expected a Transducer, not {kind}.", kind=type(transducer).__name__)
     model = model_of(transducer)
     stated = model.stated_sensitivity
     stages = [

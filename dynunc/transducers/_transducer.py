@@ -501,7 +501,9 @@ def _of_polynomials(sides: Mapping[str, ArrayLike], delay: float | str) -> Model
         for key, c in sides.items()
     )
     if not a.any():
-        raise DynuncError(f"{next(iter(sides))}: every coefficient is zero, so the equation has no output.")
+        raise DynuncError(
+            "every coefficient is zero, so the equation has no output.", place=next(iter(sides))
+        )
     with located("delay"):
         lag = number_in(delay, "s")
     return Model((Stage({"a": a.tolist(), "b": b.tolist()} | ({"delay": lag} if lag else {})),))

@@ -36,7 +36,9 @@ def _plain(text: str) -> str:
 
 
 def _not_a_number(text: str) -> DynuncError:
-    return DynuncError(f'{quoted(text)} is not a number. Write it as 0.5 or, with a unit, "0.5 ms".')
+    return DynuncError(
+        '{text} is not a number. Write it as 0.5 or, with a unit, "0.5 ms".', text=quoted(text)
+    )
 
 
 def _split_text(given: str) -> tuple[float, str]:
@@ -45,7 +47,9 @@ def _split_text(given: str) -> tuple[float, str]:
         raise _not_a_number(given)
     digits, unit = match["digits"] or "1", match["unit"]
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
-        raise DynuncError(f"the comma in {quoted(given)} could mark decimals or thousands. Use a point.")
+        raise DynuncError(
+            "the comma in {given} could mark decimals or thousands. Use a point.", given=quoted(given)
+        )
     is_one = unit == "1" and text[-2] == " "
     if unit and not is_one and (re.match(r"\(*(?!1 ?/ ?[^ 0-9])[0-9]", unit) or spelling_of(unit) is None):
         raise not_a_unit(unit) if re.search("[±=]|\\+/-", unit) else _not_a_number(given)
@@ -94,20 +98,22 @@ def split_quantity(given: object) -> tuple[float, str]:
     if isinstance(given, str):
         number, unit = _split_text(given)
     elif isinstance(given, bool):
-        raise DynuncError(f"{given} is not a number.")
+        raise DynuncError("{given} is not a number.", given=given)
     elif _is_pint(given):
         magnitude, unit = _from_pint(given)
         number = split_quantity(magnitude)[0]
     elif getattr(getattr(given, "dtype", None), "kind", "") == "c":
         # NumPy would drop the imaginary part.
-        raise DynuncError(f"expected a real number, not {quoted(given)}.")
+        raise DynuncError("expected a real number, not {given}.", given=quoted(given))
     else:
         try:
             number = float(given)  # type: ignore[arg-type]
         except (TypeError, ValueError, OverflowError):
-            raise DynuncError(f"expected a real number, not {quoted(type(given).__name__)}.") from None
+            raise DynuncError(
+                "expected a real number, not {kind}.", kind=quoted(type(given).__name__)
+            ) from None
     if not math.isfinite(number):
-        raise DynuncError(f"{quoted(given)} is not a finite number.")
+        raise DynuncError("{given} is not a finite number.", given=quoted(given))
     return number, unit
 
 
@@ -135,8 +141,10 @@ def split_uncertain(given: object) -> tuple[object, str]:
     if not split_quantity(value)[1] and (unit := split_quantity(spread)[1]):
         if unit in ("%", "‰", "ppm", "ppb"):
             raise DynuncError(
-                f"in {quoted(given)}, {unit} could be the value's unit or a share of the value. "
-                "Give the uncertainty apart, as u."
+                "in {given}, {unit} could be the value's unit or a share of the value. "
+                "Give the uncertainty apart, as u.",
+                given=quoted(given),
+                unit=unit,
             )
         value = f"{value} {unit}"
     return value, spread
@@ -160,7 +168,7 @@ def split_span(given: object) -> tuple[float, float, str] | None:
     (low, first), (high, second) = map(split_quantity, ends)
     unit = second or first
     if not (low := convert(low, first or unit, unit)) < high:
-        raise DynuncError(f"the span {quoted(given)} must rise from its first end to its second.")
+        raise DynuncError("the span {given} must rise from its first end to its second.", given=quoted(given))
     return low, high, unit
 
 
@@ -189,7 +197,7 @@ def number_in(given: object, unit: str | None = None, *, difference: bool = Fals
         return number
     value = float(convert(number, own, si_unit(own) if unit is None else unit, difference=difference))
     if not math.isfinite(value):
-        raise DynuncError(f"{quoted(given)} overflows.")
+        raise DynuncError("{given} overflows.", given=quoted(given))
     return value
 
 
@@ -198,5 +206,5 @@ def positive(what: str, given: object, unit: str | None = None) -> float:
     with located(what):
         value = number_in(given, unit, difference=True)
     if value <= 0:
-        raise DynuncError(f"{what} must be above zero, not {value:g}.")
+        raise DynuncError("`{name}` must be above zero, not {value:g}.", name=what, value=value)
     return value

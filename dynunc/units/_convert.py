@@ -75,13 +75,19 @@ def check_pressure_scales(units: Sequence[str], target: str) -> None:
     scales = {read_unit(unit).datum: unit for unit in (units if has_air else [*units, target])}
     if "gauge" in scales and "absolute" in scales:
         raise DynuncError(
-            f"{scales['gauge']} counts from the air's pressure, and {scales['absolute']} from a vacuum. Make "
-            'the air\'s pressure an input, such as "101.3 kPa", and give the others on one scale.'
+            "{gauge} counts from the air's pressure, and {absolute} from a vacuum. "
+            'Make the air\'s pressure an input, such as "101.3 kPa", and give the others on one scale.',
+            gauge=scales["gauge"],
+            absolute=scales["absolute"],
         )
 
 
 def _mismatch(unit: str, target: str) -> DynuncError:
-    return DynuncError(f"{quoted(unit)} cannot be converted to {quoted(target or '1')}. Check the unit.")
+    return DynuncError(
+        "{unit} cannot be converted to {target}. Check the unit.",
+        unit=quoted(unit),
+        target=quoted(target or "1"),
+    )
 
 
 def _turns(source: Unit, goal: Unit) -> Power:
@@ -106,7 +112,7 @@ def _from_or_to_level(value: Any, unit: str, target: str) -> Any:
                 np.power(10.0, (value + float(level.offset)) / per_decade), level.reference, target
             )
         if np.any(np.asarray(value) <= 0):
-            raise DynuncError(f"only a value above zero has a level in {target}.")
+            raise DynuncError("only a value above zero has a level in {target}.", target=target)
         return per_decade * np.log10(convert(value, unit, level.reference)) - float(level.offset)
 
 

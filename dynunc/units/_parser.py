@@ -182,15 +182,19 @@ def _product(text: str) -> Spelling | None:
 
 def not_a_unit(text: str) -> DynuncError:
     if "±" in text or "+/-" in text:
-        return DynuncError(f"{quoted(text)} is not a unit. Give an uncertainty apart, as u or as half_width.")
+        return DynuncError(
+            "{text} is not a unit. Give an uncertainty apart, as u or as `half_width`.", text=quoted(text)
+        )
     if "=" in text:
-        return DynuncError(f"{quoted(text)} is not a unit. Give each NAME=VALUE its own option.")
+        return DynuncError("{text} is not a unit. Give each NAME=VALUE its own option.", text=quoted(text))
     for word, _ in spelling.words if (spelling := spelling_of(text)) else ():
         if len(options := readings_of(word)) > 1:
             return DynuncError(
-                f"the unit {quoted(word)} could be {listed(options, 'or')}. Write one of them."
+                "the unit {word} could be {options}. Write one of them.",
+                word=quoted(word),
+                options=listed(options, "or"),
             )
-    return DynuncError(f'unknown unit {quoted(text)}. Write units as in "kHz", "m/s^2" or "degC".')
+    return DynuncError('unknown unit {text}. Write units as in "kHz", "m/s^2" or "degC".', text=quoted(text))
 
 
 @lru_cache(maxsize=1024)

@@ -32,7 +32,9 @@ def counts_in_unit(width: str, unit: str) -> bool:
         return False
     if is_decibel(unit):
         raise DynuncError(
-            f"the value is in {unit}, so a width in {width} could mean two things. Give it in dB."
+            "the value is in {unit}, so a width in {width} could mean two things. Give it in dB.",
+            unit=unit,
+            width=width,
         )
     own = read_unit(unit)
     if not own.is_ratio:
@@ -44,8 +46,10 @@ def counts_in_unit(width: str, unit: str) -> bool:
         return True
     if unit in RELATIVE or size < 2e-6 or math.isclose(own.factor, size):
         raise DynuncError(
-            f"the value is in {unit}, so a width in {width} could mean two things. "
-            f"Write it as a bare number in {unit}."
+            "the value is in {unit}, so a width in {width} could mean two things. "
+            "Write it as a bare number in {unit}.",
+            unit=unit,
+            width=width,
         )
     return False
 
@@ -66,7 +70,9 @@ def width_in(given: object, unit: str, value: float) -> float:
     else:
         return float(convert(number, own or unit, unit, difference=True))
     if not value:
-        raise DynuncError(f"the value is 0, so {quoted(given)} cannot be a share of it. Give it with a unit.")
+        raise DynuncError(
+            "the value is 0, so {given} cannot be a share of it. Give it with a unit.", given=quoted(given)
+        )
     return share * abs(value)
 
 
@@ -85,7 +91,11 @@ def limit_in(given: object, unit: str, role: Role | None) -> float:
     step = float(convert(number, own, unit, difference=True))
     if role is None and step != level:
         raise DynuncError(
-            f"{quoted(given)} could be a temperature or a difference. Type "
-            f'"{level:.12g} {unit}" for the first, or "{step:.12g} {unit}" for the second.'
+            "{given} could be a temperature or a difference. "
+            'Type "{level:.12g} {unit}" for the first, or "{step:.12g} {unit}" for the second.',
+            given=quoted(given),
+            level=level,
+            unit=unit,
+            step=step,
         )
     return step

@@ -122,7 +122,9 @@ def _model(section: Table, held: list[str], context: Context) -> Transducer | No
     with located("fit.fixed"):
         for name in held if section.keys() & {"equation", "transfer"} else ():
             if name not in table_at(section, ("parameters",)):
-                raise DynuncError(f"{quoted(name)} has no value to be held at. Type one in its field.")
+                raise DynuncError(
+                    "{name} has no value to be held at. Type one in its field.", name=quoted(name)
+                )
     with located("fit.transducer"):
         if text := section.get("equation", section.get("transfer")):
             input = section.get("input", "") if "equation" in section else None

@@ -57,7 +57,7 @@ def with_file(table: Table, file: Table) -> Table:
                 put(opened, (f"assignment{number}", key), value)
         else:
             raise DynuncError(
-                f"{quoted(key)} is no part of the course's data. Open a file that this page saved."
+                "{key} is no part of the course's data. Open a file that this page saved.", key=quoted(key)
             )
     # A list is typed as the variant's is, without brackets.
     for place, joint in ((("assignment1", "readings"), " "), (("assignment4", "equations"), "; ")):

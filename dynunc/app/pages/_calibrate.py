@@ -131,7 +131,7 @@ class CalibratePage(Page):
             "title", "transducer", "restore", "budget",
         }:  # fmt: skip
             raise DynuncError(
-                f"{file.name}.toml: this study restores no record. Open it on the page Evaluate."
+                "this study restores no record. Open it on the page Evaluate.", place=f"{file.name}.toml"
             )
         self.work.state = replace(self.work.state, table=with_study(self.table, study))
         self._go_to("restore")

@@ -42,7 +42,7 @@ class Arrival(NamedTuple):
 def _study_in(path: Path, notes: list[str]) -> State | None:
     """None for a model file."""
     if not (table := read_toml(path, notes)):
-        raise DynuncError(f"{path.name}: there is nothing in this file. Open another.")
+        raise DynuncError("there is nothing in this file. Open another.", place=path.name)
     if table.keys() <= TransducerSection.model_fields.keys():
         return None
     study = State(table, name=path.stem)
@@ -123,7 +123,9 @@ class Files:
                 self._uploads.check_room(file.size())
                 return Arrival(name, self._desk.add_file(draft, name))
             except OSError as error:
-                raise DynuncError(f"{name}: cannot be kept ({error.strerror}). Try again.") from None
+                raise DynuncError(
+                    "cannot be kept ({reason}). Try again.", reason=error.strerror, place=name
+                ) from None
 
     def _remove(self, name: str) -> None:
         with suppress(DynuncError, OSError):

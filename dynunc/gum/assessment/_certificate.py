@@ -166,7 +166,7 @@ def propagate_points(
             columns[key] = read_points(column, shared, given.unit if isinstance(given, Quantity) else "")
     fixed = {}
     for key in (key for key in inputs if key not in points):
-        with located(f"input {quoted(key)}"):
+        with located(Note("input {key}", key=quoted(key))):
             fixed[key] = as_quantity(inputs[key])
 
     def assess(changing: dict[str, Quantity], _: int) -> Assessment:
@@ -187,11 +187,11 @@ def read_points(column: Any, shared: Sequence[Component], unit: str) -> tuple[Qu
     if isinstance(column, str | Mapping) or not isinstance(column, Iterable):
         raise DynuncError("give a list with an entry for each point, as in [1, 2, 5].")
     if not 0 < len(entries := list(column)) <= MAX_POINTS:
-        raise DynuncError(f"give from 1 to {MAX_POINTS} points, not {len(entries)}.")
+        raise DynuncError("give from 1 to {limit} points, not {count}.", limit=MAX_POINTS, count=len(entries))
     found, parts = [], [as_shared(part) for part in shared]
     with Problems() as problems:
         for number, entry in enumerate(entries, 1):
-            with problems.check(f"point {number}"):
+            with problems.check(Note("point {number}", number=number)):
                 own = as_quantity(readings(entry) if is_sequence(entry) else entry)
                 unit = unit or own.unit
                 found.append(at_point(own.to(unit), parts))
@@ -208,15 +208,19 @@ def assess_points(
     if not counts:
         raise DynuncError("points is empty. Give a column for an input that changes, as in S = [1, 2, 5].")
     if len(counts) > 1:
-        lengths = listed(f"{key} has {len(column)}" for key, column in columns.items())
-        raise DynuncError(f"the columns of points must be equally long, but {lengths}.")
+        lengths = listed(
+            Note("{key} has {count}", key=key, count=len(column)) for key, column in columns.items()
+        )
+        raise DynuncError("the columns of points must be equally long, but {lengths}.", lengths=lengths)
     found = []
     for index in range(counts.pop()):
-        with located(f"point {index + 1}"):
+        with located(Note("point {index}", index=index + 1)):
             found.append(assess({key: column[index] for key, column in columns.items()}, index))
             if found[-1].budget is None:
                 raise DynuncError("the equation has no derivative here. Give this point a study of its own.")
     # A correction in degC may leave the result's unit to each point's values.
     if len(units := {each.budget.unit for each in found if each.budget}) > 1:
-        raise DynuncError(f"the result comes out in {listed(sorted(units))}. Choose one as unit.")
+        raise DynuncError(
+            "the result comes out in {units}. Choose one as `unit`.", units=listed(sorted(units))
+        )
     return Certificate(title, columns, tuple(found))

@@ -28,7 +28,11 @@ def times_factor(quantity: Quantity, factor: float, unit: str) -> Quantity:
 def through_gain(part: Component, factor: float, unit: str) -> Component:
     """`part` for a reading that is `factor` times its own, and in `unit`."""
     if part._estimate is not None:
-        raise DynuncError(f"readings in {part.unit} cannot be those of a signal in {unit}. Convert them.")
+        raise DynuncError(
+            "readings in {unit} cannot be those of a signal in {other_unit}. Convert them.",
+            unit=part.unit,
+            other_unit=unit,
+        )
     bounds = part._bounds and tuple(sorted(end * factor for end in part._bounds))
     if part._levels and bounds and sum(bounds):
         bounds = None  # 0 to 5 V suits a sensor with a bias, which its gain does not show

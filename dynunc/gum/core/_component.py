@@ -116,7 +116,7 @@ class Component:
         if distribution is not None:
             check_choice("distribution", distribution, [*STATED_DISTRIBUTIONS, "t"])
         if distribution == "t" and math.isinf(dof):
-            raise DynuncError("a t distribution needs its degrees of freedom. Add dof.")
+            raise DynuncError("a t distribution needs its degrees of freedom. Add `dof`.")
         constant, share, unit = amount("u", u, check.text("unit", unit))
         vars(self).update(
             name=check.text("name", name),
@@ -141,7 +141,7 @@ class Component:
         if not self._share:
             return self._constant
         if self._reading is None:
-            raise DynuncError(f"{quoted(self.name)} depends on the reading. Use u_at(reading).")
+            raise DynuncError("{name} depends on the reading. Use u_at(reading).", name=quoted(self.name))
         return self._constant + self._share * abs(self._reading - self._zero)
 
     def u_at(self, reading: ArrayLike, unit: str = "") -> Any:
@@ -210,13 +210,16 @@ class Component:
         if is_decibel(self.unit) and not is_decibel(unit) and self._estimate is self._bounds is None:
             if not read_unit(sides(unit)[0] or unit).dimension:
                 raise DynuncError(
-                    f"{quoted(self.name or 'u')} is in dB, which could be of an amplitude or of a power. "
-                    'Give it in %, or give the value a unit such as "V/V" or "W/W".'
+                    "{name} is in dB, which could be of an amplitude or of a power. "
+                    'Give it in %, or give the value a unit such as "V/V" or "W/W".',
+                    name=quoted(self.name or "u"),
                 )
             return self._with(unit=unit, _constant=0.0, _share=share_of_decibels(self._constant, unit))
         if not unit:
             raise DynuncError(
-                f"{quoted(self.name or 'u')} is in {self.unit}, but the value has no unit. Give it one."
+                "{name} is in {unit}, but the value has no unit. Give it one.",
+                name=quoted(self.name or "u"),
+                unit=self.unit,
             )
         factor = float(convert(1.0, self.unit, unit, difference=True))
 
@@ -240,7 +243,7 @@ class Component:
         """This component as a part of the quantity `reading`."""
         if self._bandwidth == 0:
             raise DynuncError(
-                f"{quoted(self.name)}: with no transducer to set it, noise needs its bandwidth."
+                "with no transducer to set it, noise needs its bandwidth.", place=quoted(self.name)
             )
         local = self._in(unit)
         if local._bounds:
@@ -255,7 +258,9 @@ class Component:
         if isinstance(self._pdf, Positive) and not self._pdf.spread:
             if reading <= 0:
                 raise DynuncError(
-                    f"a {self._pdf.name} distribution needs a value above zero, not {reading:g}."
+                    "a {name} distribution needs a value above zero, not {reading:g}.",
+                    name=self._pdf.name,
+                    reading=reading,
                 )
             spread = local.u_at(reading) / reading
             changes["_pdf"] = type(self._pdf)(spread) if spread else NORMAL
@@ -282,12 +287,17 @@ class Component:
             return self._noted(note) if beyond > 0 and reading else self
         if beyond > (OVERRANGE * span if self.kind == "instrument" else 0):
             mend = (
-                'Check the range, or give both its ends, as in "4-20 mA"'
+                Note('Check the range, or give both its ends, as in "4-20 mA"')
                 if self.kind == "instrument"
-                else "For deviations, use below and above"
+                else Note("For deviations, use `below` and `above`")
             )
             raise DynuncError(
-                f"{quoted(self.name)}: the value {reading:g} is outside {low:g} to {high:g}. {mend}."
+                "the value {reading:g} is outside {low:g} to {high:g}. {mend}.",
+                reading=reading,
+                low=low,
+                high=high,
+                mend=mend,
+                place=quoted(self.name),
             )
         if self.kind == "limit" and self._constant:
             return self._with(_pdf=self._pdf.off_centre(((low + high) / 2 - reading) / self._constant))
@@ -317,9 +327,13 @@ def amount(what: str, given: object, unit: str = "") -> tuple[float, float, str]
     with located(what):
         number, own = split_width(given)
         if number < 0:
-            raise DynuncError(f"{number:g} is negative. An uncertainty or a width cannot be.")
+            raise DynuncError("{number:g} is negative. An uncertainty or a width cannot be.", number=number)
         if number > check.MAX_MAGNITUDE:
-            raise DynuncError(f"{number:g} is past the limit of {check.MAX_MAGNITUDE:g}. Use a larger unit.")
+            raise DynuncError(
+                "{number:g} is past the limit of {limit:g}. Use a larger unit.",
+                number=number,
+                limit=check.MAX_MAGNITUDE,
+            )
         if own in RELATIVE and not counts_in_unit(own, unit):
             return 0.0, number * RELATIVE[own], unit
         if unit and is_decibel(own) and not is_decibel(unit):
@@ -344,12 +358,12 @@ def in_one_unit(given: Mapping[str, object], unit: str, *, widths: bool) -> tupl
                 parts[what] = (split_width if widths else split_quantity)(item)
     units = [own for _, own in parts.values() if own]
     if units and not unit and len(units) < len(parts):
-        raise DynuncError(f"give a unit to all of {listed(parts)}, or to none.")
+        raise DynuncError("give a unit to all of {parts}, or to none.", parts=listed(parts))
     unit = unit or next(iter(units), "")
     numbers = dict.fromkeys(given, 0.0)
     for what, (number, own) in parts.items():
         if widths and number < 0:
-            raise DynuncError(f"{what} cannot be negative, as {number:g} is.")
+            raise DynuncError("`{name}` cannot be negative, as {number:g} is.", name=what, number=number)
         with located(what):
             numbers[what] = float(convert(number, own or unit, unit, difference=widths))
     check.bounded(listed(parts), np.array(list(numbers.values())))

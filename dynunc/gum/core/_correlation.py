@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, listed, quoted, suggestion
+from dynunc._notes import Note
 
 Correlations = Mapping[tuple[str, str], float]
 StatedCorrelations = Correlations | ArrayLike
@@ -25,13 +26,14 @@ def declared_pairs(names: Sequence[str], given: StatedCorrelations | None) -> Co
         matrix = np.array(given, float)
     except (TypeError, ValueError):
         raise DynuncError(
-            'correlations must be a mapping, as in {("a", "b"): 0.3}, or a matrix of numbers.'
+            '`correlations` must be a mapping, as in {("a", "b"): 0.3}, or a matrix of numbers.'
         ) from None
     if not matrix.size:
         return {}
     if matrix.shape != (len(names), len(names)) or len(set(names)) < len(names):
         raise DynuncError(
-            f"a correlation matrix needs a row and a column for each of {listed(names)}, in that order."
+            "a correlation matrix needs a row and a column for each of {names}, in that order.",
+            names=listed(names),
         )
     if not np.allclose(np.diag(matrix), 1, rtol=0, atol=_ROUNDING):
         raise DynuncError(
@@ -51,28 +53,44 @@ def checked_pairs(
 ) -> dict[tuple[str, str], float]:
     """Each declared pair once, with a coefficient from -1 to 1."""
     correlations = declared_pairs(names, correlations)
-    form = 'Write correlations as {("a", "b"): 0.3}.'
+    form = Note('Write correlations as {("a", "b"): 0.3}.')
     known = set(names)
     pairs: dict[tuple[str, str], float] = {}
     for pair, given in correlations.items():
         if not isinstance(pair, tuple) or len(pair) != 2:
-            raise DynuncError(f"correlations: {quoted(pair)} is not a pair of names. {form}")
+            raise DynuncError(
+                "{pair} is not a pair of names. {form}", pair=quoted(pair), form=form, place="correlations"
+            )
         for name in pair:
             if name not in known:
                 raise DynuncError(
-                    f"correlations: unknown name {quoted(name)}.{suggestion(name, names)} "
-                    f"The names are {listed(names)}."
+                    "unknown name {name}.{suggestion} The names are {names}.",
+                    name=quoted(name),
+                    suggestion=suggestion(name, names),
+                    names=listed(names),
+                    place="correlations",
                 )
         a, b = pair
-        r = check.real(f"the correlation of {a} and {b}", given)
+        r = check.real(Note("the correlation of {first} and {second}", first=a, second=b), given)
         if a == b:
-            raise DynuncError(f"correlations: {quoted(a)} is paired with itself. Name two quantities.")
+            raise DynuncError(
+                "{first} is paired with itself. Name two quantities.", first=quoted(a), place="correlations"
+            )
         if abs(r) > 1:
-            raise DynuncError(f"the correlation of {a} and {b} must lie from -1 to 1, not {r:g}.")
+            raise DynuncError(
+                "the correlation of {first} and {second} must lie from -1 to 1, not {r:g}.",
+                first=a,
+                second=b,
+                r=r,
+            )
         if (b, a) not in pairs:
             pairs[a, b] = r
         elif pairs[b, a] != r:
-            raise DynuncError(f"the correlation of {a} and {b} is given twice, with two values. Keep one.")
+            raise DynuncError(
+                "the correlation of {first} and {second} is given twice, with two values. Keep one.",
+                first=a,
+                second=b,
+            )
     return pairs
 
 
@@ -99,8 +117,9 @@ def check_possible(names: Sequence[str], matrix: Floats) -> None:
         weights = np.abs(directions[:, 0])
         culprits = dict.fromkeys(n for n, w in zip(names, weights, strict=True) if w > 1e-3 * weights.max())
         raise DynuncError(
-            f"no such correlation matrix exists: the coefficients between {listed(culprits)} contradict "
-            "each other. Check their signs, give the missing pairs, or give more digits."
+            "no such correlation matrix exists: the coefficients between {culprits} contradict each other. "
+            "Check their signs, give the missing pairs, or give more digits.",
+            culprits=listed(culprits),
         )
 
 

@@ -46,7 +46,9 @@ def dof_of_factor(k: float, coverage: float) -> float:
     from scipy.optimize import brentq
 
     if k < coverage_factor(coverage) - 0.005 or k > coverage_factor(coverage, dof=1) + 0.005:
-        raise DynuncError(f"k = {k:g} is not a Student factor at coverage {coverage:g}. Check both.")
+        raise DynuncError(
+            "k = {k:g} is not a Student factor at coverage {coverage:g}. Check both.", k=k, coverage=coverage
+        )
     if k <= coverage_factor(coverage, dof=1e8):
         return math.inf
     return 1 / brentq(lambda inverse: coverage_factor(coverage, dof=1 / inverse) - k, 1e-8, 2, xtol=1e-16)

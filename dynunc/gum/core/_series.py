@@ -61,6 +61,8 @@ def check_unwrapped(deviations: Floats, unit: str) -> None:
     turn = float(convert(math.tau, "rad", unit))
     if turn / 2 < np.diff(np.sort(deviations)).max(initial=0) and np.ptp(deviations) <= turn:
         raise DynuncError(
-            "the readings lie on both sides of the end of a turn, so their plain mean points the other way. "
-            f"Add {turn:.10g} {unit} to the low ones."
+            "the readings lie on both sides of the end of a turn, so their plain mean points the other "
+            "way. Add {turn:.10g} {unit} to the low ones.",
+            turn=turn,
+            unit=unit,
         )

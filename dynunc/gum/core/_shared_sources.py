@@ -149,7 +149,9 @@ def join_shared(declared: Structure) -> tuple[Structure, Elementary] | None:
     others = np.setdiff1d(np.arange(len(parts)), rows)
     terms = {source: term for s in rows for source, term in origins[s].terms.items()}
     if len(rows) > MAX_CORRELATED or len(rows) * len(terms) > MAX_SHARED:
-        raise DynuncError(f"{len(rows)} results that share sources are too many. Combine fewer at a time.")
+        raise DynuncError(
+            "{count} results that share sources are too many. Combine fewer at a time.", count=len(rows)
+        )
     column = {source: j for j, source in enumerate(terms)}
     weights = np.zeros((len(rows), len(terms)))
     for i, s in enumerate(rows):
@@ -185,7 +187,11 @@ def _structure(parts: list[Component], position: dict[Source, int], known: Origi
     sets = [members for members in sets if len(members) > 1]
     linked = np.array(sorted({s for pair in pairs for s in pair}.union(*sets)), int)
     if len(linked) > MAX_CORRELATED:
-        raise DynuncError(f"{len(linked)} correlated components are past the limit of {MAX_CORRELATED}.")
+        raise DynuncError(
+            "{count} correlated components are past the limit of {limit}.",
+            count=len(linked),
+            limit=MAX_CORRELATED,
+        )
     matrix = np.eye(len(linked))
     for pair, r in pairs.items():
         i, j = np.searchsorted(linked, pair)

@@ -89,13 +89,15 @@ def checked_inputs(inputs: Inputs) -> dict[str, Quantity]:
     if not isinstance(inputs, Mapping) or not inputs:
         raise DynuncError('inputs must map names to quantities, as in {"V": Quantity(5, 0.01)}.')
     if len(inputs) > MAX_INPUTS:
-        raise DynuncError(f"{len(inputs)} inputs are past the limit of {MAX_INPUTS}.")
+        raise DynuncError(
+            "{count} inputs are past the limit of {limit}.", count=len(inputs), limit=MAX_INPUTS
+        )
     quantities, made = {}, dict[int, Quantity]()
     for name, given in inputs.items():
         if not isinstance(name, str):
-            raise DynuncError(f"an input's name must be text, not {quoted(name)}.")
+            raise DynuncError("an input's name must be text, not {name}.", name=quoted(name))
         if not isinstance(given, Quantity):
-            with located(f"input {quoted(name)}"):
+            with located(Note("input {name}", name=quoted(name))):
                 # One set of readings under two names is one quantity too.
                 given = made.setdefault(id(given), as_quantity(given))
         quantities[name] = given
@@ -152,7 +154,11 @@ def _declared(
         links.append((a, b, r, first, second))
     linked = np.array(sorted({s for link in links for s in link[3] + link[4]}.union(*sets)), int)
     if len(linked) > MAX_CORRELATED:
-        raise DynuncError(f"{len(linked)} correlated components are past the limit of {MAX_CORRELATED}.")
+        raise DynuncError(
+            "{count} correlated components are past the limit of {limit}.",
+            count=len(linked),
+            limit=MAX_CORRELATED,
+        )
     matrix = np.full((len(linked), len(linked)), np.nan)
     np.fill_diagonal(matrix, 1)
     for group, sources in zip(groups, sets, strict=True):
@@ -163,8 +169,10 @@ def _declared(
         rows, columns = np.searchsorted(linked, first)[:, None], np.searchsorted(linked, second)
         if not np.isnan(matrix[rows, columns]).all():
             raise DynuncError(
-                f"the correlation of {a} and {b} is already set, by their readings or by another entry. "
-                'Remove it, or name two components as "input.component".'
+                "the correlation of {first} and {second} is already set, by their readings or by another "
+                'entry. Remove it, or name two components as "input.component".',
+                first=a,
+                second=b,
             )
         left, right = (u[side] / (math.hypot(*u[side]) or 1) for side in (first, second))
         matrix[rows, columns] = matrix[columns, rows] = r * np.outer(left, right)
@@ -214,7 +222,7 @@ def _not_remembered(
 
 
 def _groups(paired: Paired, names: list[str]) -> list[list[str]]:
-    form = 'paired lists two or more inputs that were read together, as in ["V", "I"].'
+    form = Note('`paired` lists two or more inputs that were read together, as in ["V", "I"].')
     if isinstance(paired, str) or not isinstance(paired, Sequence):
         raise DynuncError(form)
     groups = [paired] if paired and all(isinstance(name, str) for name in paired) else list(paired)
@@ -224,9 +232,16 @@ def _groups(paired: Paired, names: list[str]) -> list[list[str]]:
             raise DynuncError(form)
         for name in group:
             if not isinstance(name, str) or name not in known:
-                raise DynuncError(f"paired: unknown input {quoted(name)}.{suggestion(name, names)}")
+                raise DynuncError(
+                    "unknown input {name}.{suggestion}",
+                    name=quoted(name),
+                    suggestion=suggestion(name, names),
+                    place="paired",
+                )
             if name in seen:
-                raise DynuncError(f"paired: {quoted(name)} is listed twice. Join its groups into one.")
+                raise DynuncError(
+                    "{name} is listed twice. Join its groups into one.", name=quoted(name), place="paired"
+                )
             seen.add(name)
     return [list(group) for group in groups]  # type: ignore[arg-type]
 
@@ -237,7 +252,9 @@ def _series_of(name: str, sources: list[int], parts: list[Component]) -> int:
         s for s in sources if math.isfinite(parts[s].dof)
     ]
     if len(found) != 1:
-        raise DynuncError(f"paired: {quoted(name)} needs one set of readings, or a u with its dof.")
+        raise DynuncError(
+            "{name} needs one set of readings, or a u with its `dof`.", name=quoted(name), place="paired"
+        )
     return found[0]
 
 
@@ -246,15 +263,19 @@ def _measured(names: list[str], parts: list[Component]) -> Floats | None:
     dofs = [part.dof if part._deviations is None else len(part._deviations) - 1 for part in parts]
     if len(set(dofs)) > 1:
         raise DynuncError(
-            f"paired: {listed(names)} must have equally many readings, but their degrees of freedom are "
-            f"{listed(f'{dof:g}' for dof in dofs)}."
+            "{names} must have equally many readings, but their degrees of freedom are {dofs}.",
+            names=listed(names),
+            dofs=listed(f"{dof:g}" for dof in dofs),
+            place="paired",
         )
     rows = [part._deviations / (part.u or 1) for part in parts if part._deviations is not None]
     if len(rows) == len(parts):
         return normalised(np.array(rows) @ np.array(rows).T)
     if any(part._estimate is not None and part.kind == "readings" for part in parts):
         raise DynuncError(
-            f"paired: give plain readings for all of {listed(names)} (not pooled or with an outlier "
-            "removed), or u and dof for all."
+            "give plain readings for all of {names} (not pooled or with an outlier removed), or u and "
+            "`dof` for all.",
+            names=listed(names),
+            place="paired",
         )
     return None

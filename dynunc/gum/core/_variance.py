@@ -8,6 +8,7 @@ import numpy as np
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
+from dynunc._notes import Note
 from dynunc.gum.core._component import Component
 from dynunc.gum.core._correlation import Correlations, normalised
 from dynunc.gum.core._distributions import NORMAL
@@ -21,7 +22,7 @@ def contributions(sources: Sources, sensitivities: Floats) -> Floats:
     """The signed effect of each source. A correlation is that of a component before its measured gain."""
     with np.errstate(all="ignore"):
         z = np.where(sources.u > 0, sensitivities[sources.owner] * sources.u * sources.signs, 0.0)
-    return check.bounded("the uncertainty", z)
+    return check.bounded(Note("the uncertainty"), z)
 
 
 def in_elements(sources: Sources, z: Floats) -> tuple[Structure, Floats]:

@@ -52,7 +52,9 @@ def cosine_corrected(
         tilt = number_in(u_tilt if max_tilt is None else max_tilt, "rad")
     if not 0 <= tilt <= MAX_TILT:
         raise DynuncError(
-            f'the tilt must be from 0 to {MAX_TILT} rad, not {tilt:g}. For degrees, write "2 deg".'
+            'the tilt must be from 0 to {limit} rad, not {tilt:g}. For degrees, write "2 deg".',
+            limit=MAX_TILT,
+            tilt=tilt,
         )
     d, measured = check.whole("axes", axes, 1, 2), as_quantity(length)
     if max_tilt is None:

@@ -43,14 +43,20 @@ def _class_shares(accuracy_class: Width) -> tuple[float, float]:
     match = re.fullmatch(rf"{_CLASS}(?:/{_CLASS})?|\({_CLASS}\)", accuracy_class.strip()[:80])
     if match is None:
         raise DynuncError(
-            f"accuracy_class: {quoted(accuracy_class)} is not a class. Write 0.5 (percent of the range), "
-            '"(0.5)" (percent of the reading) or "0.1/0.01" (c/d).'
+            "{accuracy_class} is not a class. "
+            'Write 0.5 (percent of the range), "(0.5)" (percent of the reading) or "0.1/0.01" (c/d).',
+            accuracy_class=quoted(accuracy_class),
+            place="accuracy_class",
         )
     c, d, ringed = (float(part.replace(",", ".")) / 100 if part else None for part in match.groups())
     if c is None:
         return ringed or 0.0, 0.0
     if d is not None and d > c:
-        raise DynuncError(f"accuracy_class: in c/d, c is never below d, as in {quoted(accuracy_class)}.")
+        raise DynuncError(
+            "in c/d, c is never below d, as in {accuracy_class}.",
+            accuracy_class=quoted(accuracy_class),
+            place="accuracy_class",
+        )
     return (0.0, c) if d is None else (c - d, d)
 
 
@@ -102,7 +108,7 @@ def instrument(
     sheet = any(term is not None for term in (of_reading, of_range, plus, counts))
     check_one_of({"accuracy_class": accuracy_class is not None, "of_reading, of_range, plus, counts": sheet})
     if (counts is None) != (step is None):
-        raise DynuncError("counts and step go together: step is the value of one count.")
+        raise DynuncError("`counts` and step go together: step is the value of one count.")
     if accuracy_class is not None:
         share, range_share = _class_shares(accuracy_class)
     else:
@@ -114,7 +120,7 @@ def instrument(
         range = f"{ends[1] - ends[0]!r} {ends[2]}"
     (span, extra, count), unit = in_one_unit({"range": range, "plus": plus, "step": step}, unit, widths=True)
     if not span and (range_share or range is not None):
-        raise DynuncError("this limit needs the instrument's range, above zero. Add range.")
+        raise DynuncError("this limit needs the instrument's range, above zero. Add `range`.")
     constant = range_share * span + extra + check.not_negative("counts", counts or 0) * count
     component = build_component(
         name, "instrument", (constant / math.sqrt(3), share / math.sqrt(3), unit), Rectangle()
@@ -162,7 +168,7 @@ def additional(
     )
     if factor is None:
         if deviation is None or per is None:
-            raise DynuncError("deviation and per go together, as in deviation = 6, per = 10.")
+            raise DynuncError("`deviation` and `per` go together, as in `deviation = 6`, `per = 10`.")
         size, own = split_width(deviation)
         (distance, interval), _ = in_one_unit(
             {"deviation": f"{abs(size)!r} {own}", "per": per}, "", widths=True
@@ -217,12 +223,13 @@ def influence(
         # With a bare coefficient, 500 mK could count as 500 or as 0.5.
         if not per and size_unit not in RELATIVE and read_unit(size_unit).factor != 1:
             raise DynuncError(
-                f'it is in {size_unit}, but the coefficient does not say per what. Write it as in "6 ppm/K".'
+                'it is in {size_unit}, but the coefficient does not say per what. Write it as in "6 ppm/K".',
+                size_unit=size_unit,
             )
         size *= unit_step(size_unit, per) / step
     check_choice("distribution", distribution, PLAIN_DISTRIBUTIONS)
     shape = limit(half_width=1, distribution=distribution)
-    u, own = check.real("the limit", abs(rate * size)) * shape.u, read_unit(effect)
+    u, own = check.real(Note("the limit"), abs(rate * size)) * shape.u, read_unit(effect)
     is_share = effect in ("", "1") or (own.is_ratio and not effect.startswith("%RH"))
     width = (0.0, u * float(own.factor), "") if is_share else (u, 0.0, effect)
     return build_component(name, "influence", width, shape._pdf)._with(
@@ -268,7 +275,7 @@ def quantization(
     converter = bits is not None or span is not None
     check_one_of({"step": step is not None, "bits with span": converter, "division": division is not None})
     if (bits is None) != (span is None):
-        raise DynuncError("bits and span go together: span is the converter's whole input range.")
+        raise DynuncError("`bits` and `span` go together: `span` is the converter's whole input range.")
     with located("span"):
         ends = split_span(span)
         if not ends and isinstance(span, str) and span.lstrip().startswith(("±", "+/-", "+-")):

@@ -47,7 +47,7 @@ def noise(
     with located("density"):
         level, own = split_quantity(density)
         if own and not (match := _PER_ROOT_HERTZ.fullmatch(own)):
-            raise DynuncError(f'{quoted(own)} is not per root hertz. Write it as in "50 µg/√Hz".')
+            raise DynuncError('{own} is not per root hertz. Write it as in "50 µg/√Hz".', own=quoted(own))
         if own:
             own = re.sub(r"^\((.*)\)$", r"\1", match[1] or match[2])  # type: ignore[index]
             level, unit = convert(level, own, unit or own, difference=True), unit or own

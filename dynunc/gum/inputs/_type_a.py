@@ -182,7 +182,7 @@ def grubbs(values: ArrayLike, *, alpha: float = 0.05) -> Screening:
     """
     kept, alpha = series("readings", values, 3), check.probability("alpha", alpha)
     if alpha >= 0.5:
-        raise DynuncError(f"alpha is the risk of a false outlier, such as 0.05, not {alpha:g}.")
+        raise DynuncError("`alpha` is the risk of a false outlier, such as 0.05, not {alpha:g}.", alpha=alpha)
     every = kept
     outliers: list[float] = []
     passes = []
@@ -196,7 +196,7 @@ def grubbs(values: ArrayLike, *, alpha: float = 0.05) -> Screening:
             break
         if len(outliers) == MAX_OUTLIERS:
             raise DynuncError(
-                f"more than {MAX_OUTLIERS} outliers: the readings are not normal. Keep them all."
+                "more than {limit} outliers: the readings are not normal. Keep them all.", limit=MAX_OUTLIERS
             )
         worst = kept.argmin() if low > high else kept.argmax()
         outliers.append(float(kept[worst]))
@@ -248,7 +248,7 @@ def readings(
     Component('Readings', u=0.764, t, dof=5)
     """
     if (values is None) == (count is None) or (s is None and (values is None or dof is not None)):
-        raise DynuncError("give the readings as values, or give s with count. dof belongs to s.")
+        raise DynuncError("give the readings as values, or give s with `count`. `dof` belongs to s.")
     if s is not None and autocorrelated:
         raise DynuncError("autocorrelated readings need their own scatter. Leave s out.")
     notes: list[str] = []
@@ -266,10 +266,10 @@ def readings(
         deviations = None  # with a reading gone, the rest no longer pair with another input's
     if s is not None:
         if dof is None and (x is not None or n < 2):
-            raise DynuncError("a pooled s needs its degrees of freedom. Add dof (inf if s is well known).")
+            raise DynuncError("a pooled s needs its degrees of freedom. Add `dof` (inf if s is well known).")
         (pooled,), own = in_one_unit({"s": s}, unit, widths=True)
         if x is not None and own != unit:
-            raise DynuncError(f"s is in {own}, but the readings have no unit. Give them one.")
+            raise DynuncError("s is in {own}, but the readings have no unit. Give them one.", own=own)
         u, unit, deviations = pooled / math.sqrt(n), own, None
         freedom = check.degrees(n - 1 if dof is None else dof)
     else:
@@ -306,8 +306,8 @@ def _follow_one_another(sample: Sample) -> bool:
     steps = np.diff(sample.values)
     if (steps >= 0).all() or (steps <= 0).all():
         raise DynuncError(
-            "the readings only rise or only fall. If they were sorted, give them in the order taken, or set "
-            "autocorrelated to false. If they drift, set it to true."
+            "the readings only rise or only fall. If they were sorted, give them in the order taken, or "
+            "set `autocorrelated` to false. If they drift, set it to true."
         )
     r = autocorrelations(centred(sample.values)[1])
     return any(r[:m].sum() > coverage_factor(0.95) * math.sqrt(m / n) for m in (1, math.isqrt(n)))

@@ -36,7 +36,7 @@ MAX_POINTS = 100_000
 
 def check_one_of(ways: dict[str, bool]) -> None:
     if sum(ways.values()) != 1:
-        raise DynuncError(f"give exactly one of {listed(ways, 'or')}.")
+        raise DynuncError("give exactly one of {ways}.", ways=listed(ways, "or"))
 
 
 def _freedom(dof: float, reliability: Width | None) -> float:
@@ -44,7 +44,7 @@ def _freedom(dof: float, reliability: Width | None) -> float:
     if reliability is None:
         return check.degrees(dof)
     if dof != math.inf:
-        raise DynuncError("give dof or reliability, not both.")
+        raise DynuncError("give `dof` or `reliability`, not both.")
     return 1 / (2 * check.probability("reliability", reliability) ** 2)
 
 
@@ -106,10 +106,10 @@ def limit(
         }
     )
     if (lower is None) != (upper is None) or (below is None) != (above is None):
-        raise DynuncError("one limit is missing. Give lower with upper, or below with above.")
+        raise DynuncError("one limit is missing. Give `lower` with `upper`, or `below` with `above`.")
     check_choice("distribution", distribution, [*PLAIN_DISTRIBUTIONS, "trapezoidal", "exponential"])
     if (beta is None) == (distribution == "trapezoidal"):
-        raise DynuncError('beta and distribution = "trapezoidal" go together. Give both or neither.')
+        raise DynuncError('`beta` and `distribution = "trapezoidal"` go together. Give both or neither.')
     dof, share, ends, near = _freedom(dof, reliability), 0.0, None, 0.0
     if half_width is not None:
         half, share, unit = amount("half_width", half_width, unit)
@@ -119,7 +119,7 @@ def limit(
     elif lower is not None:
         (low, high), unit = in_one_unit({"lower": lower, "upper": upper}, unit, widths=False)
         if low > high:
-            raise DynuncError(f"lower ({low:g}) is above upper ({high:g}). Swap them.")
+            raise DynuncError("`lower` ({low:g}) is above `upper` ({high:g}). Swap them.", low=low, high=high)
         half, ends = (high - low) / 2, (low, high)
     else:
         (down, up), unit = in_one_unit({"below": below, "above": above}, unit, widths=True)
@@ -127,13 +127,15 @@ def limit(
     pdf: Distribution
     if distribution == "exponential":
         if not 1e-9 < near < 1 - 1e-9:
-            raise DynuncError("the exponential distribution needs below and above, both above zero.")
+            raise DynuncError("the exponential distribution needs `below` and `above`, both above zero.")
         pdf = Exponential(near)
         divisor = 0.5 / pdf.deviation
     elif distribution == "trapezoidal":
         pdf = Trapezoid(check.not_negative("beta", beta))
         if pdf.beta > 1:
-            raise DynuncError(f"beta is the top's width over the base's, from 0 to 1, not {pdf.beta:g}.")
+            raise DynuncError(
+                "`beta` is the top's width over the base's, from 0 to 1, not {beta:g}.", beta=pdf.beta
+            )
         divisor = pdf.reach
     else:
         pdf = PLAIN_DISTRIBUTIONS[distribution]
@@ -185,7 +187,7 @@ def reference(
     0.006
     """
     if k is None and coverage is None:
-        raise DynuncError("U needs its k or its coverage. Copy one from the certificate.")
+        raise DynuncError("U needs its k or its `coverage`. Copy one from the certificate.")
     factor = coverage_factor(coverage or 0.0, dof=dof) if k is None else check.above_zero("k", k)
     if coverage is not None:
         check.probability("coverage", coverage)
@@ -235,10 +237,14 @@ def tabulated(
     x = check.bounded("values", finite_array("values", values, 2, MAX_POINTS))
     weights = check.bounded(what, finite_array(what, given, 2, MAX_POINTS))  # type: ignore[arg-type]
     if len(weights) != len(x) or weights.min() < 0 or not weights.any():
-        raise DynuncError(f"{what} needs one number for each of the {len(x)} values, none of them negative.")
+        raise DynuncError(
+            "`{name}` needs one number for each of the {count} values, none of them negative.",
+            name=what,
+            count=len(x),
+        )
     if density is None:
         if abs(weights.sum() - 1) > 1e-6:
-            raise DynuncError(f"the probabilities add up to {weights.sum():g}, not to 1.")
+            raise DynuncError("the probabilities add up to {total:g}, not to 1.", total=weights.sum())
         order = np.argsort(x)[weights[np.argsort(x)] > 0]
         points, masses = x[order], weights[order] / weights.sum()
         nodes, levels = points, np.cumsum(masses)

@@ -63,10 +63,12 @@ def _outputs_of(function: Callable[..., Any], inputs: Mapping[str, Quantity]) ->
     try:
         inspect.signature(function).bind(**values)
     except (TypeError, ValueError) as error:
-        raise DynuncError(f"the function must take {listed(inputs)} by name: {error}.") from None
+        raise DynuncError(
+            "the function must take {inputs} by name: {error}.", inputs=listed(inputs), error=error
+        ) from None
     try:
         with np.errstate(all="ignore"):
             result = function(**values)
     except (ArithmeticError, ValueError) as error:
-        raise DynuncError(f"the function has no value at the estimates: {error}.") from error
+        raise DynuncError("the function has no value at the estimates: {error}.", error=error) from error
     return [check.text("an output's name", key) for key in result] if isinstance(result, Mapping) else []

@@ -17,19 +17,25 @@ class Equations(Mapping[str, sp.Expr]):
 
     def __init__(self, texts: Sequence[str], inputs: Sequence[str], name: str) -> None:
         if not 0 < len(texts) <= MAX_OUTPUTS:
-            raise DynuncError(f"give from 1 to {MAX_OUTPUTS} equations, not {len(texts)}.")
+            raise DynuncError(
+                "give from 1 to {limit} equations, not {count}.", limit=MAX_OUTPUTS, count=len(texts)
+            )
         self._parsed: dict[str, sp.Expr] = {}
         self.notes: list[str] = []
         self.words: list[str] = []
         """The names in the order in which they are typed."""
         for text in texts:
             if not isinstance(text, str):
-                raise DynuncError(f'an equation is a text such as "R = V/I", not {quoted(text)}.')
+                raise DynuncError('an equation is a text such as "R = V/I", not {text}.', text=quoted(text))
             left = _LEFT.match(text)
             if left is None and len(texts) > 1:
-                raise DynuncError(f'{quoted(text)}: each of several equations needs a name, as in "R = V/I".')
+                raise DynuncError(
+                    'each of several equations needs a name, as in "R = V/I".', place=quoted(text)
+                )
             if left and len(texts) > 1 and (left[1] in self._parsed or left[1] in inputs):
-                raise DynuncError(f"{quoted(text)}: the name {quoted(left[1])} is taken. Choose another.")
+                raise DynuncError(
+                    "the name {left} is taken. Choose another.", left=quoted(left[1]), place=quoted(text)
+                )
             right, known = text[left.end() :].strip() if left else text, frozenset([*inputs, *self._parsed])
             self._parsed[left[1] if left else name] = parse(right, known, closed=True)
             self.notes += formula_warnings(right, known)

@@ -65,7 +65,7 @@ class FunctionModel(Model):
             result = self._function(**dict(zip(self.inputs, columns, strict=True)))
         y = np.asarray(result[self.output] if isinstance(result, Mapping) else result)
         if y.dtype.kind not in "iufc":
-            raise DynuncError(f"the function must return a real number, not {quoted(result)}.")
+            raise DynuncError("the function must return a real number, not {result}.", result=quoted(result))
         return np.where(y.imag == 0, y.real, np.nan).astype(float)
 
     def _one(self, point: Sequence[Any] | Floats) -> float:

@@ -362,7 +362,7 @@ def _budget_warnings(sources: Sources, z: Floats, variance: float) -> list[str]:
         labels = row_names(sources)
         notes.append(
             Note(
-                "Correlated inputs with finite degrees of freedom are not declared paired: {names}. "
+                "Correlated inputs with finite degrees of freedom are not declared `paired`: {names}. "
                 "The degrees of freedom are only a cautious estimate.",
                 names=some(labels[s] for s in loose),
             )

@@ -84,7 +84,9 @@ def combine(
     quantity = Quantity(value, unit=unit, components=as_result(parts))
     if not 0 < len(quantity.components) <= MAX_INPUTS:
         raise DynuncError(
-            f"a budget needs from 1 to {MAX_INPUTS} components, not {len(quantity.components)}."
+            "a budget needs from 1 to {limit} components, not {count}.",
+            limit=MAX_INPUTS,
+            count=len(quantity.components),
         )
     sources = gather({"": quantity}, correlations, ())
     return direct_budget(check.text("name", name), sources, expansion, role)

@@ -71,5 +71,5 @@ def tolerance_limits(lower: object, upper: object, result: Result) -> tuple[floa
     with located("upper"):
         high = math.inf if upper is None else limit_in(upper, result.unit, result._role)
     if low >= high:
-        raise DynuncError(f"lower ({low:g}) is not below upper ({high:g}). Swap them.")
+        raise DynuncError("`lower` ({low:g}) is not below `upper` ({high:g}). Swap them.", low=low, high=high)
     return low, high

@@ -90,7 +90,7 @@ def decide(
     if risk is None:
         acceptance = _guarded_result(result, low, high, guard)
     elif guard:
-        raise DynuncError("give guard or risk, not both.")
+        raise DynuncError("give `guard` or `risk`, not both.")
     else:
         acceptance = _at_risk(result, low, high, check.probability("risk", risk))
     accepted = acceptance is not None and acceptance[0] <= result.value <= acceptance[1]
@@ -257,9 +257,9 @@ def risks(
     Consumer's risk 0.988 %, producer's risk 6.9 %; 90.4 % conform and 84.5 % are accepted
     """
     if not isinstance(process, Quantity) or not process.u:
-        raise DynuncError("the process is a Quantity whose u is the items' standard deviation, above zero.")
+        raise DynuncError("the `process` is a Quantity whose u is the items' standard deviation, above zero.")
     if bool(guard) + (acceptance is not None) + (consumer is not None) > 1:
-        raise DynuncError("give only one of guard, acceptance and consumer.")
+        raise DynuncError("give only one of `guard`, acceptance and consumer.")
     low, high = tolerance_limits(lower, upper, process)
     with located("measurement"):
         pdf, u_at, factor = _inspection(measurement, process)
@@ -314,7 +314,9 @@ def _guard_for(consumer: float, at: Callable[[float], Risks]) -> float:
     from scipy.optimize import brentq
 
     if consumer >= (worst := 1 - at(0.0).conforming):
-        raise DynuncError(f"only {worst:.3g} of the items do not conform, so consumer must be below that.")
+        raise DynuncError(
+            "only {worst:.3g} of the items do not conform, so consumer must be below that.", worst=worst
+        )
     width = 1.0
     while not at(width).consumer <= consumer <= at(-width).consumer:
         if (width := 2 * width) > 1e9:

@@ -58,8 +58,9 @@ def budget_of(
     value = float(model(sources.values))
     if not math.isfinite(value):
         raise NoDerivative(
-            f"{model.output} has no real value at the estimates. Look for a division by zero, an overflow, "
-            "or the root or logarithm of a negative number."
+            "{output} has no real value at the estimates. "
+            "Look for a division by zero, an overflow, or the root or logarithm of a negative number.",
+            output=model.output,
         )
     c = _differences(model, sources) if method == "numerical" else model.gradient(sources.values)
     rough = [
@@ -69,8 +70,10 @@ def budget_of(
     ]
     if rough and method not in ("auto", "monte-carlo"):
         raise NoDerivative(
-            f"{model.output} has no derivative by {listed(rough)} at the estimates, so uncertainty cannot be "
-            "propagated through it. Use Monte Carlo."
+            "{output} has no derivative by {rough} at the estimates, so uncertainty cannot be propagated "
+            "through it. Use Monte Carlo.",
+            output=model.output,
+            rough=listed(rough),
         )
     if unknown:
         sources = _at_worst(sources, c, unknown)
@@ -147,8 +150,8 @@ def _checked(budget: Budget, trials: Trials) -> Budget:
     if not (trials.are_needless() or trials.hold(centre, budget.U)):
         held = 100 * trials.share_within(centre, budget.U)
         note = Note(
-            "First order cannot be trusted for {name}: its interval holds only {held:.3g} % of the trials, "
-            "which give u ≈ {trial:.2g} against {u:.2g}. Leave the method out.",
+            "First order cannot be trusted for {name}: its interval holds only {held:.3g} % of the "
+            "trials, which give u ≈ {trial:.2g} against {u:.2g}. Leave the `method` out.",
             name=name,
             held=held,
             trial=trials.rough_u,
@@ -174,7 +177,7 @@ def _second_order(trials: Trials) -> tuple[Budget, Curvature]:
     first, curvature = trials.first, curvature_of(trials.model, trials.sources, trials.c)
     terms = curvature.covariance(curvature)
     if not first.u**2 + terms >= 0:
-        raise NoDerivative(f"the second-order terms of {first.name} fail here. Use Monte Carlo.")
+        raise NoDerivative("the second-order terms of {name} fail here. Use Monte Carlo.", name=first.name)
     budget = assemble(
         first.name, first.value + curvature.shift, first.unit, trials.sources, trials.c, first._expansion,
         higher_order=terms, method="second-order",
@@ -203,7 +206,9 @@ def _differences(model: Model, sources: Sources) -> Floats:
     """GUM 5.1.3, note 2: c = [f(x + u) - f(x - u)]/(2u). An exact input keeps its derivative."""
     x, u = sources.values, np.array([quantity.u for quantity in sources.inputs.values()])
     if len(x) > MAX_NUMERICAL:
-        raise DynuncError(f'the numerical method takes at most {MAX_NUMERICAL} inputs. Use "linear".')
+        raise DynuncError(
+            'the numerical method takes at most {limit} inputs. Use "linear".', limit=MAX_NUMERICAL
+        )
     with np.errstate(all="ignore"):
         slopes = (model.at(x[:, None] + np.diag(u)) - model.at(x[:, None] - np.diag(u))) / ((x + u) - (x - u))
     return np.where(x + u > x, slopes, model.gradient(x))
@@ -212,12 +217,14 @@ def _differences(model: Model, sources: Sources) -> Floats:
 def _at_worst(sources: Sources, c: Floats, names: Sequence[str]) -> Sources:
     """The sources with r = ±1 between `names`, so that their contributions add."""
     if isinstance(names, str) or len(set(names)) < 2:
-        raise DynuncError('unknown_correlation lists two or more inputs, as in ["a", "b"].')
+        raise DynuncError('`unknown_correlation` lists two or more inputs, as in ["a", "b"].')
     order = list(sources.inputs)
     sign = {n: math.copysign(1, c[order.index(check_choice("input", n, order))]) for n in names}
     if taken := [order[i] for i in set(sources.owner[sources.linked]) if order[i] in sign]:
         raise DynuncError(
-            f"unknown_correlation: {listed(taken)} already has a correlation. Keep one of the two."
+            "{taken} already has a correlation. Keep one of the two.",
+            taken=listed(taken),
+            place="unknown_correlation",
         )
     worst = {(a, b): sign[a] * sign[b] for a in sign for b in sign if a < b}
     return gather(sources.inputs, {**sources.declared[0], **worst}, sources.declared[1])
@@ -229,7 +236,7 @@ def _row_by_row(model: Model, sources: Sources) -> tuple[Component, list[int], F
     with_rows = [s for s, part in enumerate(sources.parts) if part._deviations is not None]
     members = sources.sets[0] if len(sources.sets) == 1 else with_rows
     if not members or not set(members) <= set(with_rows) or (len(sources.sets) != 1 and len(members) > 1):
-        raise DynuncError('the method "rows" needs one group of inputs with readings. Name them as paired.')
+        raise DynuncError('the method "rows" needs one group of inputs with readings. Name them as `paired`.')
     shared = sources.elementary.rows.tolist() if sources.elementary else []
     if set(members) & {*sources.unpaired(), *shared}:
         raise DynuncError('with the method "rows", the readings cannot be correlated with other inputs.')
@@ -239,7 +246,11 @@ def _row_by_row(model: Model, sources: Sources) -> tuple[Component, list[int], F
     y = np.broadcast_to(model(columns), np.shape(columns[sources.owner[members[0]]]))
     if not np.isfinite(y).all():
         row = np.argmin(np.isfinite(y)) + 1
-        raise DynuncError(f"{model.output} has no real value for set {row} of the readings. Check that set.")
+        raise DynuncError(
+            "{output} has no real value for set {row} of the readings. Check that set.",
+            output=model.output,
+            row=row,
+        )
     columns, block = list(np.broadcast_arrays(*columns)), max(2**22 // model.cost, 1)
     slopes = sum(
         model.gradient(np.array([column[start : start + block] for column in columns])).sum(axis=1)

@@ -186,7 +186,9 @@ def generator(rng: Seed) -> np.random.Generator:
     try:
         return rng if isinstance(rng, np.random.Generator) else np.random.Generator(np.random.SFC64(rng))
     except (TypeError, ValueError):
-        raise DynuncError(f"the seed must be a whole number from 0 up, not {quoted(rng)}.") from None
+        raise DynuncError(
+            "the `seed` must be a whole number from 0 up, not {seed}.", seed=quoted(rng)
+        ) from None
 
 
 class _Tally:
@@ -248,7 +250,11 @@ def simulate(
 ) -> MonteCarlo:
     coverage, random = expansion.coverage, generator(rng)
     if coverage > MAX_COVERAGE:
-        raise DynuncError(f"Monte Carlo takes a coverage of at most {MAX_COVERAGE}, not {coverage:g}.")
+        raise DynuncError(
+            "Monte Carlo takes a coverage of at most {limit}, not {coverage:g}.",
+            limit=MAX_COVERAGE,
+            coverage=coverage,
+        )
     batch = max(round(100 / (1 - coverage)), 10_000)
     work = model.cost + len(sources.parts) + len(sources.linked) ** 2 // 50
     work += int(np.count_nonzero(sources.elementary.weights)) if sources.elementary else 0
@@ -350,9 +356,11 @@ def draw_outputs(
         if not -check.MAX_MAGNITUDE <= row.min() <= row.max() <= check.MAX_MAGNITUDE:
             failed = np.count_nonzero(~(np.abs(row) <= check.MAX_MAGNITUDE))
             raise DynuncError(
-                f"{model.output} has no real value, or overflows, in {failed} of the first {done + count} "
-                "trials. Give the inputs distributions that stay where the equation is defined, such as "
-                "limits."
+                "{output} has no real value, or overflows, in {failed} of the first {done} trials. "
+                "Give the inputs distributions that stay where the equation is defined, such as limits.",
+                output=model.output,
+                failed=failed,
+                done=done + count,
             )
     return y
 

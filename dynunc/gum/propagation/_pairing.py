@@ -89,8 +89,8 @@ def _moving_together(
             )  # fmt: skip
         else:
             note = Note(
-                "The readings of {a} and {b} move together (r = {r:.2f}). If they were taken in pairs, "
-                "declare them paired.",
+                'The readings of {a} and {b} move together (r = {r:.2f}). ' 'If they were taken in pairs, '
+                'declare them `paired`.',
                 a=a, b=b, r=r,
             )  # fmt: skip
         notes.append(note)

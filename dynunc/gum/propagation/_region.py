@@ -148,9 +148,13 @@ def region_of(
     outputs: Sequence[Model], sources: Sources, coverage: float, trials: float | None, rng: Seed
 ) -> CoverageRegion:
     if len(outputs) < 2:
-        raise DynuncError("a coverage region needs two or more outputs. For one, use monte_carlo.")
+        raise DynuncError("a coverage region needs two or more outputs. For one, use `monte_carlo`.")
     if (coverage := check.probability("coverage", coverage)) > MAX_COVERAGE:
-        raise DynuncError(f"Monte Carlo takes a coverage of at most {MAX_COVERAGE}, not {coverage:g}.")
+        raise DynuncError(
+            "Monte Carlo takes a coverage of at most {limit}, not {coverage:g}.",
+            limit=MAX_COVERAGE,
+            coverage=coverage,
+        )
     most = most_trials(outputs, sources)
     usual = min(max(_TRIALS, round(100 / (1 - coverage))), most)
     count = check.whole(

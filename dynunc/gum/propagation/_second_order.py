@@ -47,7 +47,9 @@ def curvature_of(model: Model, sources: Sources, c: Floats) -> Curvature:
     """
     count = len(sources.parts)
     if max(count, len(c)) > MAX_SECOND_ORDER:
-        raise DynuncError(f"second order takes at most {MAX_SECOND_ORDER} components. Use Monte Carlo.")
+        raise DynuncError(
+            "second order takes at most {limit} components. Use Monte Carlo.", limit=MAX_SECOND_ORDER
+        )
     if any(sources.parts[s]._pdf.name not in ("normal", "t") for s in sources.linked):
         raise DynuncError("second order needs correlated inputs to be normal. Use Monte Carlo.")
     mixing = np.eye(count)

@@ -163,13 +163,17 @@ class Trials:
         first, real = self.first, self._outputs[np.isfinite(self._outputs)]
         if (failed := 1 - len(real) / self._count) > SPARE_MISSES * self._stated_miss:
             raise DynuncError(
-                f"{first.name} has no real value in {100 * failed:.2g} % of the trials. Give the inputs "
-                "distributions that stay where the equation is defined, such as limits."
+                "{name} has no real value in {failed:.2g} % of the trials. "
+                "Give the inputs distributions that stay where the equation is defined, such as limits.",
+                name=first.name,
+                failed=100 * failed,
             )
         is_fixed = not isinstance(first._expansion.k, str)
         if first.coverage > MAX_COVERAGE and not is_fixed:
             raise DynuncError(
-                f"Monte Carlo takes a coverage of at most {MAX_COVERAGE}, not {first.coverage:g}."
+                "Monte Carlo takes a coverage of at most {limit}, not {coverage:g}.",
+                limit=MAX_COVERAGE,
+                coverage=first.coverage,
             )
         mean, u, offset = self._moments()
         # Uneven limits leave the estimate where it is (GUM 4.3.8), unless k may not grow to reach them.

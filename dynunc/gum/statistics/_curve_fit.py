@@ -111,7 +111,7 @@ class CurveFit(LeastSquares):
                 # An interval of 1/y that holds 0 leaves y without a bound on one side.
                 ends = np.where(ends * y > 0, ends, np.copysign(np.inf, y))
             band = Band(at, y, u / slope, ends.min(axis=0), ends.max(axis=0))
-        check.bounded("the curve at x", np.append(band.values, band.u))
+        check.bounded(Note("the curve at x"), np.append(band.values, band.u))
         return band
 
     def _line_at(self, x: Floats) -> tuple[Floats, Floats]:
@@ -145,8 +145,8 @@ class CurveFit(LeastSquares):
             y = float(of_y.back(z[0]))
             slope = float(of_y.slope(np.float64(y)))
             scatter = self._scatter(x, abs(slope)) / math.sqrt(count) if count else 0.0
-            effects = check.bounded("the curve at x", np.append(root[0], scatter) / slope)
-        check.bounded("the curve at x", np.array([y]))
+            effects = check.bounded(Note("the curve at x"), np.append(root[0], scatter) / slope)
+        check.bounded(Note("the curve at x"), np.array([y]))
         return self._quantity(y, effects[:-1], self.unit, Note("Calibration curve"), effects[-1])
 
     def _slope_at(self, x: float) -> float:
@@ -219,14 +219,14 @@ class CurveFit(LeastSquares):
             given, count = Quantity(reading), 1
         else:
             values, unit = with_unit("its values", reading)
-            observed = series("its values", values, 1)
+            observed = series(Note("its values"), values, 1)
             given, count = Quantity(float(observed.mean()), unit=unit), len(observed)
         return _in_unit(given, self.unit), 0 if given.u else count
 
     def _solve(self, y: float) -> float:
         """The one x among the data that gives `y`, or else the nearest that the curve runs on to."""
         form = CURVES[self.curve]
-        unreached = DynuncError(f"the curve never reaches {y:g}. Check the reading and its unit.")
+        unreached = DynuncError("the curve never reaches {y:g}. Check the reading and its unit.", y=y)
         with np.errstate(all="ignore"):
             if not np.isfinite(z := form.of_y.forward(np.float64(y))):
                 raise unreached
@@ -241,8 +241,9 @@ class CurveFit(LeastSquares):
             found = form.of_x.back(real) + self.x0
         if len(inside := found[beyond <= 1e-9 * np.ptp(w)]) > 1:
             raise DynuncError(
-                f"the curve gives {y:g} at x = {listed(f'{x:.6g}' for x in inside)}. Fit a range in which it "
-                "only rises or only falls."
+                "the curve gives {y:g} at x = {inside}. Fit a range in which it only rises or only falls.",
+                y=y,
+                inside=listed(f"{x:.6g}" for x in inside),
             )
         if not len(found) or not np.isfinite(x := found[np.argmin(beyond)]):
             raise unreached
@@ -277,8 +278,9 @@ class CurveFit(LeastSquares):
             if missed(wide) <= stated:
                 return float(brentq(lambda u: missed(u) - stated, first.u, wide, xtol=1e-9 * first.u))
         raise DynuncError(
-            f"the curve's slope near x = {x:.6g} is too uncertain for a reading to bound x. Calibrate at "
-            "more points, or over a range in which the curve is steeper."
+            "the curve's slope near x = {value:.6g} is too uncertain for a reading to bound x. "
+            "Calibrate at more points, or over a range in which the curve is steeper.",
+            value=x,
         )
 
     def _beyond(self, x: float) -> tuple[str, ...]:
@@ -293,5 +295,7 @@ class CurveFit(LeastSquares):
 
 def _in_unit(quantity: Quantity, unit: str) -> Quantity:
     if quantity.unit not in ("", "%") and not unit:
-        raise DynuncError(f"it is in {quantity.unit}, but the fit has no unit for it. Give the fit one.")
+        raise DynuncError(
+            "it is in {unit}, but the fit has no unit for it. Give the fit one.", unit=quantity.unit
+        )
     return quantity.to(unit)

@@ -56,8 +56,11 @@ def changed(what: str, values: Floats, change: Change, curve: str) -> Floats:
     if not usable.all():
         first = int(np.argmin(usable))
         raise DynuncError(
-            f"{what}: value {first + 1} ({values[first]:g}) is outside the domain of the {curve} curve. "
-            "Choose another curve."
+            "value {number} ({value:g}) is outside the domain of the {curve} curve. Choose another curve.",
+            number=first + 1,
+            value=values[first],
+            curve=curve,
+            place=what,
         )
     return new
 

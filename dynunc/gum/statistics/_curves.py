@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from dynunc import _checks as check
 from dynunc._arrays import Floats, with_unit
 from dynunc._errors import DynuncError, check_choice, located
+from dynunc._notes import Note
 from dynunc.gum.inputs import series
 from dynunc.gum.statistics._curve_fit import CurveFit
 from dynunc.gum.statistics._curve_forms import CURVES, LOG, SAME, Basis, changed
@@ -82,19 +83,27 @@ def fit_curve(
     with located("u_common"):
         typed = split_quantity(u_common)[1]
         if unit and typed in RELATIVE and not counts_in_unit(typed, unit):
-            raise DynuncError(f"it is one amount for all y, and not a share of each. Give it in {unit}.")
+            raise DynuncError(
+                "it is one amount for all y, and not a share of each. Give it in {unit}.", unit=unit
+            )
         common = number_in(u_common, unit, difference=True) if unit else u_common
     common = check.not_negative("u_common", common)
     degree = check.whole("degree", degree, int(bool(through_origin)), MAX_DEGREE)
     if len(at) != len(observed):
-        raise DynuncError(f"x has {len(at)} values and y has {len(observed)}. Give one y for each x.")
+        raise DynuncError(
+            "x has {count} values and y has {other_count}. Give one y for each x.",
+            count=len(at),
+            other_count=len(observed),
+        )
     if len(at) * (degree + 1) > MAX_CELLS:
-        raise DynuncError(f"the points times the parameters are past the limit of {MAX_CELLS}.")
+        raise DynuncError("the points times the parameters are past the limit of {limit}.", limit=MAX_CELLS)
     if curve != "polynomial" and (degree != 1 or through_origin):
         key = "through_origin" if through_origin else "degree"
-        raise DynuncError(f"{key} belongs to a polynomial, not to the {curve} curve.")
+        raise DynuncError("`{key}` belongs to a polynomial, not to the {curve} curve.", key=key, curve=curve)
     if common and form.of_y is not SAME:
-        raise DynuncError(f"u_common cannot be carried through the {curve} curve. Add it in a budget.")
+        raise DynuncError(
+            "`u_common` cannot be carried through the {curve} curve. Add it in a budget.", curve=curve
+        )
     w, z = changed("x", at - origin, form.of_x, curve), changed("y", observed, form.of_y, curve)
     basis = Basis.over(w, degree, bool(through_origin))
     names = [f"a{j}" for j in basis.powers] if curve == "polynomial" else ["a", "b"]
@@ -103,7 +112,7 @@ def fit_curve(
     adjusted, targets = w, z
     if u_of_x is not None and u_of_x.any():
         if spread is None:
-            raise DynuncError("u_x needs u too, since their ratio decides the fit. Give the u of y.")
+            raise DynuncError("`u_x` needs u too, since their ratio decides the fit. Give the u of y.")
         u_w = u_of_x * np.abs(form.of_x.slope(at - origin))
         adjusted, targets, spread = _adjust_x(basis, w, z, u_w, spread, names)
     design = basis.at(adjusted)
@@ -124,7 +133,7 @@ def fit_curve(
         straight = found.residuals if adjusted is w else z - basis.at(w) @ found.values
         residuals = straight if form.of_y is SAME else observed - form.of_y.back(z - straight)
         matrix = w[:, None] ** basis.powers
-    check.bounded("the parameters", np.append(values, root))
+    check.bounded(Note("the parameters"), np.append(values, root))
     return CurveFit(
         tuple(names), values, root @ root.T, found.dof, check.probability("coverage", coverage), found.s,
         found.chi2, residuals, matrix, z, unit, found.notes, found.weights, root, curve, at, observed, origin,
@@ -138,7 +147,7 @@ def _plain_parameters(basis: Basis, w: Floats, z: Floats, u: Floats | None, foun
     missed = z - np.polynomial.polynomial.polyval(
         w.astype(np.longdouble), [0.0] * basis.powers[0] + [*values]
     )
-    check.bounded("the parameters", missed)
+    check.bounded(Note("the parameters"), missed)
     return values + basis.to_plain() @ solve(basis.at(w), missed.astype(float), u, [""] * len(values)).values
 
 
@@ -163,5 +172,5 @@ def _adjust_x(
             return adjusted, targets, spread
         coefficients, adjusted = found.values, moved
     raise DynuncError(
-        "the fit does not settle, since u_x is too large for the curve's bends. Lower the degree."
+        "the fit does not settle, since `u_x` is too large for the curve's bends. Lower the degree."
     )

@@ -80,7 +80,9 @@ def _d(d: float | None, coverage: float, terms: int | None) -> float:
     if coverage == 0.95:
         return 1.1
     if coverage != 0.99:
-        raise DynuncError(f"d is tabulated at 0.95 and 0.99 only, not at {coverage:g}. Give d.")
+        raise DynuncError(
+            "d is tabulated at 0.95 and 0.99 only, not at {coverage:g}. Give d.", coverage=coverage
+        )
     if terms is None:
         raise DynuncError("at 0.99, d depends on the number of systematic terms. Give terms, or d.")
     return _D_99[min(check.whole("terms", terms, 1, 10**6), 5) - 1]
@@ -134,7 +136,7 @@ def error_bounds(
     """
     if budget is not None:
         if not isinstance(budget, Budget) or any(np.size(given) for given in (S, count, theta)):
-            raise DynuncError("give a budget, or else S, count and theta.")
+            raise DynuncError("give a budget, or else S, `count` and theta.")
         limits = np.array(
             [
                 math.sqrt(3) * row.contribution
@@ -153,7 +155,7 @@ def error_bounds(
             for what, given in (("S", S), ("count", count), ("theta", theta))
         )
         if len(counts) != len(deviations) or (counts < 2).any() or (np.append(deviations, limits) < 0).any():
-            raise DynuncError("each S needs a count of 2 or more, and no S or theta can be negative.")
+            raise DynuncError("each S needs a `count` of 2 or more, and no S or theta can be negative.")
         random = math.hypot(*deviations)
         dof = 1 / float(np.sum((deviations / random) ** 4 / (counts + 1))) - 2 if random else math.inf
     level = check.probability(
@@ -210,7 +212,12 @@ def bounds_from_uncertainty(
     S_total, n = check.above_zero("U", U) / k, check.whole("count", count, 2, 10**15)
     effective = dof_of_factor(k, level) if dof is None else check.degrees(dof)
     if effective < (n - 1) * (1 - 1e-9):
-        raise DynuncError(f"{n} readings give at least {n - 1} degrees of freedom, not {effective:.3g}.")
+        raise DynuncError(
+            "{count} readings give at least {least} degrees of freedom, not {effective:.3g}.",
+            count=n,
+            least=n - 1,
+            effective=effective,
+        )
     S = S_total * min((n - 1) / effective, 1) ** 0.25
     Q = math.sqrt(3) * S_total * math.sqrt(1 - (S / S_total) ** 2)
     return _bounds(S, n - 1.0, Q, _d(d, level, terms), level, by_regime=False)
@@ -271,7 +278,7 @@ def uncertainty_from_bounds(
             u, k = delta / coverage_factor(P), coverage_factor(level)
             return ConvertedBounds(u, math.inf, k, k * u, level)
         if P not in _K:
-            raise DynuncError(f"K is tabulated at 0.95 and 0.99 only, not at {P:g}.")
+            raise DynuncError("K is tabulated at 0.95 and 0.99 only, not at {probability:g}.", probability=P)
         gamma = check.not_negative("gamma", gamma)
         q = _SINGLE_READING[P] if n == 1 else coverage_factor(P, dof=n - 1)
         if _regime(gamma) == "mixed":

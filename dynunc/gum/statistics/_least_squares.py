@@ -198,7 +198,9 @@ def checked_u(
             spread = convert(spread, own, unit, difference=True)
     if not fits or spread.min() < (0 if may_be_zero else 1 / check.MAX_MAGNITUDE):
         raise DynuncError(
-            f"{what} must be one number above zero, or one for each of the {len(values)} observations."
+            "`{name}` must be one number above zero, or one for each of the {count} observations.",
+            name=what,
+            count=len(values),
         )
     return np.broadcast_to(spread, len(values))
 
@@ -210,11 +212,13 @@ def solve(matrix: Floats, y: Floats, u: Floats | None, names: Sequence[str]) -> 
     n, m = matrix.shape
     if n < m + (u is None):
         raise DynuncError(
-            f"{n} observations are too few for {m} unknowns. Give more observations than unknowns, or as "
-            "many together with their u."
+            "{count} observations are too few for {unknowns} unknowns. "
+            "Give more observations than unknowns, or as many together with their u.",
+            count=n,
+            unknowns=m,
         )
     divisors = np.ones(n) if u is None else u
-    weighted = check.bounded("the coefficients", matrix / divisors[:, None])
+    weighted = check.bounded(Note("the coefficients"), matrix / divisors[:, None])
     lengths = np.linalg.norm(weighted, axis=0)
     lengths[lengths == 0] = 1
     q, r = np.linalg.qr(weighted / lengths)
@@ -222,13 +226,15 @@ def solve(matrix: Floats, y: Floats, u: Floats | None, names: Sequence[str]) -> 
     if singular[-1] <= 1e-13 * singular[0]:
         free = [name for name, w in zip(names, directions[-1], strict=True) if abs(w) > 1e-3]
         raise DynuncError(
-            f"the observations do not determine {listed(free)}. Add an independent observation, or fit fewer "
-            "unknowns."
+            "the observations do not determine {free}. "
+            "Add an independent observation, or fit fewer unknowns.",
+            free=listed(free),
         )
     values, residuals = np.zeros(m), y
     for _ in range(2):
         values = (
-            values + solve_triangular(r, q.T @ check.bounded("the values", residuals / divisors)) / lengths
+            values
+            + solve_triangular(r, q.T @ check.bounded(Note("the values"), residuals / divisors)) / lengths
         )
         residuals = (y - matrix.astype(np.longdouble) @ values).astype(float)
     root = solve_triangular(r, np.eye(m)) / lengths[:, None]
@@ -268,20 +274,27 @@ def _suspects(residuals: Floats, freedom: Floats, dof: int, size: float) -> tupl
 def _coefficients(equations: Any, names: Sequence[str] | None) -> tuple[list[str], Floats, Floats]:
     """The unknowns, the matrix, and each equation's constant term."""
     if isinstance(equations, str) or not hasattr(equations, "__len__") or not len(equations):
-        raise DynuncError('equations must be a list of texts such as "x1 + x2", or of rows of coefficients.')
+        raise DynuncError(
+            '`equations` must be a list of texts such as "x1 + x2", or of rows of coefficients.'
+        )
     if all(isinstance(equation, str) for equation in equations):
         return _typed(list(equations), names)
-    width = len(finite_array("equation 1", next(iter(equations)), 1, MAX_UNKNOWNS))
+    width = len(finite_array(Note("equation 1"), next(iter(equations)), 1, MAX_UNKNOWNS))
     if width * len(equations) > MAX_CELLS:
-        raise DynuncError(f"the matrix is past the limit of {MAX_CELLS} coefficients.")
+        raise DynuncError("the matrix is past the limit of {limit} coefficients.", limit=MAX_CELLS)
     try:
         matrix = np.array(equations, float)
     except (TypeError, ValueError, OverflowError):
-        raise DynuncError(f"every equation needs {width} real coefficients, as the first has.") from None
+        raise DynuncError(
+            "every equation needs {width} real coefficients, as the first has.", width=width
+        ) from None
     if not np.isfinite(matrix).all():
-        finite_array(f"equation {(row := np.argmin(np.isfinite(matrix).all(axis=1))) + 1}", matrix[row])
+        finite_array(
+            Note("equation {value}", value=(row := np.argmin(np.isfinite(matrix).all(axis=1))) + 1),
+            matrix[row],
+        )
     if names is not None and len(names) != width:
-        raise DynuncError(f"names has {len(names)} entries for {width} unknowns.")
+        raise DynuncError("`names` has {count} entries for {width} unknowns.", count=len(names), width=width)
     return list(names or (f"x{j + 1}" for j in range(width))), matrix, np.zeros(len(matrix))
 
 
@@ -291,22 +304,30 @@ def _typed(texts: list[str], names: Sequence[str] | None) -> tuple[list[str], Fl
     from dynunc.formula import evaluate, names_in, parse, symbol
 
     if len(texts) > MAX_TYPED_EQUATIONS:
-        raise DynuncError(f"{len(texts)} typed equations are past the limit of {MAX_TYPED_EQUATIONS}.")
+        raise DynuncError(
+            "{count} typed equations are past the limit of {limit}.",
+            count=len(texts),
+            limit=MAX_TYPED_EQUATIONS,
+        )
     parsed = {text: parse(text, names or (), closed=names is not None) for text in texts}
     found = {name for expression in parsed.values() for name in names_in(expression)}
     unknowns = list(names or sorted(found, key=lambda n: re.sub("[0-9]+", lambda m: m[0].zfill(9), n)))
     if not 0 < len(unknowns) <= MAX_UNKNOWNS:
-        raise DynuncError(f"the equations must hold from 1 to {MAX_UNKNOWNS} unknowns, not {len(unknowns)}.")
+        raise DynuncError(
+            "the equations must hold from 1 to {limit} unknowns, not {count}.",
+            limit=MAX_UNKNOWNS,
+            count=len(unknowns),
+        )
     rows = {}
     for text, expression in parsed.items():
         slopes = {name: expression.diff(symbol(name)) for name in names_in(expression)}
         if not all(slope.is_number for slope in slopes.values()) or expression.is_number:
             raise DynuncError(
-                f'{quoted(text)} is not linear in the unknowns. Write a sum, as in "x1 - 2*x2".'
+                '{text} is not linear in the unknowns. Write a sum, as in "x1 - 2*x2".', text=quoted(text)
             )
         row = [evaluate(slopes[name], {}) if name in slopes else 0.0 for name in unknowns]
         rows[text] = [*row, evaluate(expression, dict.fromkeys(unknowns, 0.0))]
-    table = check.bounded("the coefficients", np.array([rows[text] for text in texts], float))
+    table = check.bounded(Note("the coefficients"), np.array([rows[text] for text in texts], float))
     return unknowns, table[:, :-1], table[:, -1]
 
 
@@ -354,12 +375,16 @@ def least_squares(
     if names is not None and (
         isinstance(names, str) or len({check.text("a name", n) for n in names}) < len(names)
     ):
-        raise DynuncError("names must be a list of different names.")
+        raise DynuncError("`names` must be a list of different names.")
     unknowns, matrix, constants = _coefficients(equations, names)
     values, unit = with_unit("values", values, check.text("unit", unit))
     y = series("values", values, 1)
     if len(y) != len(matrix):
-        raise DynuncError(f"there are {len(matrix)} equations but {len(y)} values. Give one for each.")
+        raise DynuncError(
+            "there are {count} equations but {other_count} values. Give one for each.",
+            count=len(matrix),
+            other_count=len(y),
+        )
     y, spread = y - constants, checked_u(u, y, unit)
     if constraints:
         with located("constraints"):
@@ -369,7 +394,7 @@ def least_squares(
     else:
         found = solve(matrix, y, spread, unknowns)
         estimates, root = found.values, found.root
-    check.bounded("the solution", np.append(estimates, root))
+    check.bounded(Note("the solution"), np.append(estimates, root))
     return LeastSquares(
         tuple(unknowns), estimates, root @ root.T, found.dof, check.probability("coverage", coverage),
         found.s, found.chi2, found.residuals, matrix, y, unit, found.notes, found.weights,
@@ -384,7 +409,7 @@ def _feasible(constraints: Mapping[str, float], unknowns: list[str]) -> tuple[Fl
     if not isinstance(constraints, Mapping):
         raise DynuncError('write them as {"a + b + c": 180}.')
     _, matrix, constants = _typed(list(constraints), unknowns)
-    wanted = series("their values", list(constraints.values()), 1) - constants
+    wanted = series(Note("their values"), list(constraints.values()), 1) - constants
     start, free = np.linalg.lstsq(matrix, wanted)[0], null_space(matrix)
     if np.abs(matrix @ start - wanted).max() > 1e-9 * np.abs(wanted).max():
         raise DynuncError("they contradict each other. Remove one.")

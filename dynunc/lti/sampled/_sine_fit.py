@@ -64,8 +64,10 @@ def fit_tone(
         raise DynuncError("a sine fit needs at least 5 samples that vary. Use a longer part of the record.")
     if frequency is not None and not 0 < frequency < sample_rate / 2:
         raise DynuncError(
-            f"a sine of {frequency:g} Hz cannot be fitted to samples at {sample_rate:g} Hz. "
-            "Give a frequency between 0 and half the sample rate."
+            "a sine of {frequency:g} Hz cannot be fitted to samples at {sample_rate:g} Hz. "
+            "Give a frequency between 0 and half the sample rate.",
+            frequency=frequency,
+            sample_rate=sample_rate,
         )
     centred = values - values.mean()
     cycles = _strongest(centred) if frequency is None else frequency * count / sample_rate

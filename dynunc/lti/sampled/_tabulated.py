@@ -114,7 +114,7 @@ class OnGrid(Excitation):
             np.sqrt(np.mean(between**2)) - exact.rms(UNCHANGED)
         ) > _FOLLOWS * exact.rms(UNCHANGED):
             raise DynuncError(
-                f"{count} points cannot follow this signal through a table. Shorten the duration."
+                "{count} points cannot follow this signal through a table. Shorten the duration.", count=count
             )
         return _ByFrequency(values, count / self.duration, count, self.level, False, self.is_steady)
 

@@ -75,18 +75,23 @@ def read_isomme(text: str) -> Sheet | None:
         cell = stated.get(key)
         found = number(cell, Marks("," if "," in cell else ".")) if cell else (None, "")
         if found is None or found[1] not in ("", "s"):
-            raise DynuncError(f"{key}: {quoted(stated[key])} is not a plain number. Correct it.")
+            raise DynuncError(
+                "{stated} is not a plain number. Correct it.", stated=quoted(stated[key]), place=key
+            )
         return found[0]
 
     body = text[header.end() :].replace("NOVALUE", "NaN").replace(",", ".")
-    count = int(min(figure("number of samples") or 0, 1e18))
+    count = int(min(figure(Note("number of samples")) or 0, 1e18))
     values, notes = counted_series(body, header[0].count("\n") + 1, count)
     code = stated.get("channel code", "")
     name, unit = stated.get("name of the channel", code), stated_unit(stated.get("unit", ""))
     column = Column(values, name, unit, code)
     # An explicit reference channel is another file, which holds the times.
     if stated.get("reference channel", "").casefold() != "explicit":
-        column.interval, column.start = figure("sampling interval"), figure("time of first sample") or 0.0
+        column.interval, column.start = (
+            figure(Note("sampling interval")),
+            figure(Note("time of first sample")) or 0.0,
+        )
     if stated.get("data status", "ok").casefold() != "ok":
         notes.append(Note("The data's status is {status}.", status=quoted(stated["data status"])))
     return Sheet("ISO-MME", [column], notes)

@@ -43,7 +43,9 @@ def _run(rows: str, traces: list[str], timed: bool, step: str, line: int) -> lis
     width = 1 + len(traces) * (1 if timed else 2)
     if len(values) != width * sum(bool(row.strip()) for row in rows.split("\n")):
         raise DynuncError(
-            f"the rows from line {line} on do not all have a value for {quoted(traces[-1])}. Export it again."
+            "the rows from line {line} on do not all have a value for {trace}. Export it again.",
+            line=line,
+            trace=quoted(traces[-1]),
         )
     table = iter(np.ascontiguousarray(values.reshape(-1, width).T))
     columns = [Column(next(table), "time", "s") if timed else Column(next(table), "frequency", "Hz")]

@@ -55,7 +55,9 @@ def read_serial(text: str, given: Given) -> Sheet | None:
     # Where each number has a label of its own, a comma between digits parts none.
     is_settled = sum(bool(heading.name) for heading in headings) > 1 or headings[-1].unit
     if unclear and not (given.decimal or given.separator or is_settled):
-        raise DynuncError(f'{quoted(late[0])} may be one number or two. Give decimal="," or separator=",".')
+        raise DynuncError(
+            '{late} may be one number or two. Give `decimal=","` or `separator=","`.', late=quoted(late[0])
+        )
     skip = text.count("\n", 0, first.start())
     sheet = read_text(table, replace(given, skip=skip, separator="\t", decimal=mark), headings, "serial log")
     del sheet.layout["separator"]

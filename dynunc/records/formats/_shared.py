@@ -43,8 +43,10 @@ def damaged(format: str) -> Iterator[None]:
         if is_builtin and frame.f_globals["__name__"].startswith("dynunc."):
             raise
         raise DynuncError(
-            f"this {format} file is damaged or of a kind that cannot be read ({quoted(error, 120)}). "
-            "Export it again, as text if need be."
+            "this {format} file is damaged or of a kind that cannot be read ({error}). "
+            "Export it again, as text if need be.",
+            format=format,
+            error=quoted(error, 120),
         ) from None
 
 
@@ -60,7 +62,9 @@ def import_extra(module: str, package: str = "") -> ModuleType:
     try:
         return import_module(module)
     except ImportError:
-        raise DynuncError(f"this format needs an extra package: pip install {package or module}") from None
+        raise DynuncError(
+            "this format needs an extra package: pip install {package}", package=package or module
+        ) from None
 
 
 def array_columns(values: np.ndarray, heading: str = "") -> list[Column]:
@@ -72,7 +76,7 @@ def array_columns(values: np.ndarray, heading: str = "") -> list[Column]:
         return [Column(np.array(values, float), name, unit, heading)]
     if values.dtype.kind == "c":
         return complex_columns(values, name, unit)
-    flaw = Flaw(f"{quoted(heading)} does not hold numbers. Choose another column.")
+    flaw = Flaw(Note("{heading} does not hold numbers. Choose another column.", heading=quoted(heading)))
     return [Column(np.full(len(values), np.nan), name, unit, heading, Kind.TEXT, [flaw])]
 
 
@@ -98,8 +102,9 @@ def cut_short() -> Note:
 def check_bytes(size: int, most: int) -> None:
     if size > most:
         raise DynuncError(
-            f"unpacked, its {size / 1e6:.0f} MB are past the limit of {most / 1e6:g} MB. "
-            "Export a smaller part."
+            "unpacked, its {size:.0f} MB are past the limit of {most:g} MB. Export a smaller part.",
+            size=size / 1e6,
+            most=most / 1e6,
         )
 
 

@@ -44,9 +44,13 @@ class Survey:
         size = self.rows * self.columns
         if size + others > MAX_WORKBOOK_CELLS or (size > _LARGE and self.cells < size / 100):
             raise DynuncError(
-                f"the sheet {quoted(self.name)} spans {self.rows} rows and {self.columns} columns, past the "
-                f"limit of {MAX_WORKBOOK_CELLS} cells, or of {_LARGE} if nearly all are empty. "
-                "Clear stray cells, or save the table as text."
+                "the sheet {name} spans {rows} rows and {columns} columns, past the limit of {limit} "
+                "cells, or of {large} if nearly all are empty. Clear stray cells, or save the table as text.",
+                name=quoted(self.name),
+                rows=self.rows,
+                columns=self.columns,
+                limit=MAX_WORKBOOK_CELLS,
+                large=_LARGE,
             )
 
 

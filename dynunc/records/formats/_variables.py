@@ -37,8 +37,10 @@ def table_columns(array: np.ndarray, name: str, notes: list[str]) -> list[Column
         return [column for key in fields for column in array_columns(array[key], key)]
     if not _is_table(array):
         raise DynuncError(
-            f"an array of shape {array.shape} and type {quoted(array.dtype)} is no table. "
-            "Save numbers, a column for each channel."
+            "an array of shape {shape} and type {dtype} is no table. "
+            "Save numbers, a column for each channel.",
+            shape=array.shape,
+            dtype=quoted(array.dtype),
         )
     table = array.reshape(-1, 1) if array.size == max(array.shape) else array
     if len(table) <= _FEW_CHANNELS < table.shape[1]:
@@ -81,8 +83,9 @@ def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
             unread.append(quoted(variable.path))
     if not found and unread:
         raise DynuncError(
-            f"the file holds no array of numbers, only {listed(unread)}. Save the samples as plain arrays; "
-            "from a MATLAB table or timeseries, with writetable or as its Time and Data."
+            "the file holds no array of numbers, only {unread}. Save the samples as plain arrays; from a "
+            "MATLAB table or timeseries, with writetable or as its Time and Data.",
+            unread=listed(unread),
         )
     if unread:
         notes.append(Note("These arrays are no tables of real numbers: {names}.", names=listed(unread)))

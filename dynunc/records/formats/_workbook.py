@@ -57,7 +57,7 @@ def read_workbook(file: Path, sheet: str | int | None, given: Given) -> Sheet:
     del result.layout["separator"], result.layout["decimal"]
     if len(filled) > 1:
         result.warnings.append(
-            Note("Several sheets hold numbers; {name} was read. Give sheet for another.", name=quoted(name))
+            Note("Several sheets hold numbers; {name} was read. Give `sheet` for another.", name=quoted(name))
         )
     return result
 
@@ -75,7 +75,9 @@ def _surveyor(content: bytes) -> Callable[[str], Survey]:
         raise DynuncError("this is an Office document, but no workbook. Copy its table into a spreadsheet.")
     if archive and not member(archive, "content.xml"):
         names = listed(map(quoted, archive.namelist()), most=5)
-        raise DynuncError(f"this is a ZIP archive of {names}. Unpack it, and name the file inside.")
+        raise DynuncError(
+            "this is a ZIP archive of {names}. Unpack it, and name the file inside.", names=names
+        )
     if "EncryptedPackage".encode("utf-16-le") in content:
         raise DynuncError("this workbook is protected by a password. Save a copy without one.")
     surveys, others = {}, 0
@@ -96,8 +98,9 @@ def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[str]:
     chosen = tabs[choose("sheet", sheet, [[tab.name] for tab in tabs])]
     if chosen.typ != SheetTypeEnum.WorkSheet:
         raise DynuncError(
-            f"the sheet {quoted(chosen.name)} is a chart and has no cells. "
-            f"Give sheet as {listed((quoted(tab.name) for tab in tables), 'or')}."
+            "the sheet {name} is a chart and has no cells. Give `sheet` as {tables}.",
+            name=quoted(chosen.name),
+            tables=listed((quoted(tab.name) for tab in tables), "or"),
         )
     return [chosen.name]
 

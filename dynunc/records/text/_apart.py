@@ -60,8 +60,9 @@ def join_signs(text: str) -> str:
             if all(sign.string[: sign.start()].removesuffix(sign[2])[-1:].strip() for sign in found):
                 return text
             raise DynuncError(
-                f"the dash in {quoted(found[0].string.strip())} may be a minus. "
-                "If it is, remove the blanks after it; if not, remove it."
+                "the dash in {string} may be a minus. "
+                "If it is, remove the blanks after it; if not, remove it.",
+                string=quoted(found[0].string.strip()),
             )
     start = text.index(found[0].string)
     return text[:start] + _SIGN.sub(r"\2\1", text[start:])
@@ -101,9 +102,10 @@ def _by_label(
                 own.name = f"{column.name} {label}".strip()
                 own.heading = label if mixed == [column] and not label.isdecimal() else own.name
             offered += [quoted(own.heading)] if column in mixed[:1] else []
-    cause = (
-        f"the rows take turns between labels. Choose {listed(offered, 'or')} or, "
-        "if they are one quantity, delete the column of labels."
+    cause = Note(
+        "the rows take turns between labels. "
+        "Choose {offered} or, if they are one quantity, delete the column of labels.",
+        offered=listed(offered, "or"),
     )
     for column in columns:
         column.words = None
@@ -135,9 +137,11 @@ def apply_row_words(columns: Sequence[Column]) -> list[str]:
                 notes += _in_one_unit(other, np.array(column.words))
         elif len(known) == len(shown) > 1 and all(same_kind(unit, known[0]) for unit in known):
             for other in [c for c in before + after if not c.unit and _may_be_in(c, known)][:1]:
-                cause = (
-                    f"the values of {quoted(other.name)} may be in the units beside them, {listed(known)}. "
-                    'If they are, head that column "unit"; if not, put their own unit in their heading.'
+                cause = Note(
+                    "the values of {name} may be in the units beside them, {known}. "
+                    'If they are, head that column "unit"; if not, put their own unit in their heading.',
+                    name=quoted(other.name),
+                    known=listed(known),
                 )
                 other.flaws.append(Flaw(cause))
     return notes
@@ -157,9 +161,11 @@ def _in_one_unit(column: Column, stated: np.ndarray) -> list[str]:
     if odd := twins + [word for word, unit in units.items() if unit != first and not same_kind(unit, first)]:
         # With no heading, letters that are not of one kind are more likely flags.
         if column.heading or all(len(word) > 1 for word in units) or len(set(units) - set(odd)) > 1:
-            cause = (
-                f"this value is in {quoted(odd[0])}, and its column in {quoted(first)}. "
-                "Give each quantity a column or a file of its own."
+            cause = Note(
+                "this value is in {odd}, and its column in {first}. "
+                "Give each quantity a column or a file of its own.",
+                odd=quoted(odd[0]),
+                first=quoted(first),
             )
             column.flaws.append(Flaw(cause, np.asarray(column.lines)[np.isin(stated, odd)]))
         return []

@@ -10,6 +10,7 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
+from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw, Kind, LineNumbers
 from dynunc.records._limits import MAX_LINE_LENGTH
 from dynunc.records.text._cells import is_comment, is_missing, kind_of, number, shown_marks
@@ -27,7 +28,9 @@ def blocks(text: str, start: int, end: int) -> Iterator[str]:
         if stop < 0:
             line = text.count("\n", 0, start) + 1
             raise DynuncError(
-                f"line {line} is past the limit of {MAX_LINE_LENGTH} characters. Put each sample on a line."
+                "line {line} is past the limit of {limit} characters. Put each sample on a line.",
+                line=line,
+                limit=MAX_LINE_LENGTH,
             )
         yield text[start:stop]
         start = stop + 1
@@ -54,7 +57,7 @@ class _Reader:
         if not (empty := np.isnan(values)).all():
             self.column.kind, self.beside = Kind.NUMBER, ""
         if empty.any() and len(written := lines[empty & ~np.signbit(values)]):
-            self._flaw(mark, written, "is not a number. Correct it, or cut the data there.")
+            self._flaw(mark, written, Note("is not a number. Correct it, or cut the data there."))
 
     def add_cells(self, cells: np.ndarray, lines: LineNumbers) -> None:
         kind, values = self.column.kind, np.full(len(cells), np.nan)
@@ -105,16 +108,16 @@ class _Reader:
         found = number(cell, self.marks)
         if found is None and kind_of(cell) is Kind.NUMBER:
             mark = "comma" if "," in shown_marks(cell) else "point"
-            return f"has a {mark} that may mark decimals or thousands. Give decimal."
+            return Note("has a {mark} that may mark decimals or thousands. Give `decimal`.", mark=mark)
         if found is None:
-            return "is not a number. Correct it, or cut the data there."
+            return Note("is not a number. Correct it, or cut the data there.")
         value, unit = found
         if self.beside is None:
             self.beside, self.column.unit = unit, self.column.unit or unit
         # Beside bare numbers, % may be a share among fractions and m the prefix, unless the heading says.
         needed = self.beside and (not self.column.heading or (self.beside in ("%", "m") and not self.headed))
         if unit != self.column.unit and (unit or needed):
-            return "is not in the unit of its column. Use one unit throughout."
+            return Note("is not in the unit of its column. Use one unit throughout.")
         self.column.kind = Kind.NUMBER
         return value
 
@@ -130,12 +133,20 @@ class _Reader:
                 self.dates.append((int(lines[row]), time[0]))
                 times[row] = time[1]
             elif cell:
-                self._flaw(cell, [lines[row]], "is not a clear time. Write it as hours:minutes:seconds.")
+                self._flaw(
+                    cell, [lines[row]], Note("is not a clear time. Write it as hours:minutes:seconds.")
+                )
         return times
 
     def _flaw(self, cell: str, lines: Sequence[int] | LineNumbers, cause: str) -> None:
-        where = f" in {quoted(self.column.name)}" if self.column.name else ""
-        self.column.flaws.append(Flaw(f"{quoted(cell)}{where} {cause}", np.array(lines), is_missing(cell)))
+        where = Note(" in {name}", name=quoted(self.column.name)) if self.column.name else ""
+        self.column.flaws.append(
+            Flaw(
+                Note("{cell}{where} {cause}", cell=quoted(cell), where=where, cause=cause),
+                np.array(lines),
+                is_missing(cell),
+            )
+        )
 
 
 class Body:
@@ -198,14 +209,16 @@ class Body:
             column.values, column.lines = np.concatenate(reader.parts), lines
             if column.kind in (Kind.TEXT, Kind.DATE):
                 name = quoted(column.name or at + 1)
-                column.flaws.append(Flaw(f"{name} does not hold numbers. Choose another column."))
+                column.flaws.append(
+                    Flaw(Note("{name} does not hold numbers. Choose another column.", name=name))
+                )
             if column.kind is Kind.CLOCK:
                 beside = (other.dates for other in self.readers[max(at - 1, 0) : at + 2] if other.is_date)
                 column.values, line = elapsed(column.values, lines, reader.dates, next(beside, []))
                 if line:
-                    cause = (
-                        "this is on another day than the row above, and the order of day and "
-                        "month is unclear. Write the dates as 2024-01-31."
+                    cause = Note(
+                        "this is on another day than the row above, and the order of day and month is "
+                        "unclear. Write the dates as 2024-01-31."
                     )
                     column.flaws.append(Flaw(cause, np.array([line])))
         return [column for at, column in enumerate(self.columns) if at not in self.layout.aside]
@@ -284,15 +297,23 @@ class Body:
         remark = extra and (is_comment(extra[0]) or (self.layout.kinds[-1] is Kind.TEXT and spaced))
         if (extra and not remark) or (spaced and len(cells) <= self.layout.places[-1]):
             raise DynuncError(
-                f"line {line}: {quoted(text.strip())} has {len(cells)} cells, not {width}. "
-                "Correct it, or give separator or lines."
+                "line {line}: {text} has {count} cells, not {width}. "
+                "Correct it, or give `separator` or `lines`.",
+                line=line,
+                text=quoted(text.strip()),
+                count=len(cells),
+                width=width,
             )
         return (cells + [""] * width)[:width]
 
     def _text_inside(self, text: str, line: int) -> DynuncError:
         return DynuncError(
-            f"line {line}: {quoted(text.strip())} is text among the rows of numbers. Remove it, or give "
-            f"lines=[{self.layout.first + 1}, {line - 1}] for the rows above or skip={line - 1} for the rest."
+            "line {line}: {text} is text among the rows of numbers. Remove it, or give `lines=[{first}, "
+            "{other_line}]` for the rows above or `skip={other_line}` for the rest.",
+            line=line,
+            text=quoted(text.strip()),
+            first=self.layout.first + 1,
+            other_line=line - 1,
         )
 
 

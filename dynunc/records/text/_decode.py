@@ -31,10 +31,16 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
     except (LookupError, TypeError):
-        raise DynuncError(f'unknown encoding {quoted(encoding)}. Use one such as "cp1251".') from None
+        raise DynuncError(
+            'unknown encoding {encoding}. Use one such as "cp1251".', encoding=quoted(encoding)
+        ) from None
     except ValueError as error:
         byte = getattr(error, "start", 0) + 1
-        raise DynuncError(f"byte {byte} is not {encoding}. Give encoding, or save it as UTF-8.") from None
+        raise DynuncError(
+            "byte {byte} is not {encoding}. Give `encoding`, or save it as UTF-8.",
+            byte=byte,
+            encoding=encoding,
+        ) from None
     if "\0" in text:
         raise DynuncError("this is not a text file: it holds zero bytes. Save or export it as text.")
     return text, encoding

@@ -109,7 +109,9 @@ def _is_one_column(lines: Sequence[str], data: Sequence[str], decimal: str | Non
     if not counting and (len(heading) == 1 or any("," not in line for line in data[1:-1])):
         return True
     example = next(line.strip() for line in data if "," in line)
-    raise DynuncError(f'{quoted(example)} may be one number or two. Give decimal="," or separator=",".')
+    raise DynuncError(
+        '{example} may be one number or two. Give `decimal=","` or `separator=","`.', example=quoted(example)
+    )
 
 
 def find_marks(cells: Sequence[str], separator: str, decimal: str | None, header: str) -> Marks:
@@ -130,5 +132,6 @@ def find_marks(cells: Sequence[str], separator: str, decimal: str | None, header
         return Marks(",")
     example = next(cell for cell in cells if shown_marks(cell) == (",", ","))
     raise DynuncError(
-        f'the comma in {quoted(example)} may mark decimals or thousands. Give decimal="," or decimal=".".'
+        'the comma in {example} may mark decimals or thousands. Give `decimal=","` or `decimal="."`.',
+        example=quoted(example),
     )

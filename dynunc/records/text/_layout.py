@@ -81,8 +81,11 @@ def _is_mistyped(cells: Sequence[str], places: Sequence[int]) -> bool:
 
 def _not_a_row(row: Row) -> DynuncError:
     return DynuncError(
-        f"line {row.at + 1}: {quoted(row.text.strip())} is not a row of numbers. Correct it or, "
-        f'if it is a title, give lines=[{row.at + 2}, "end"].'
+        "line {at}: {text} is not a row of numbers. "
+        'Correct it or, if it is a title, give `lines=[{other_at}, "end"]`.',
+        at=row.at + 1,
+        text=quoted(row.text.strip()),
+        other_at=row.at + 2,
     )
 
 
@@ -106,8 +109,9 @@ def _usual(rows: Sequence[Row]) -> tuple[Kind, ...]:
             votes[_pattern(row)] += 1 if labelled else 3 if Kind.TEXT in row.kinds else 10
     if not votes:
         raise DynuncError(
-            f"no rows of numbers were found in the first {MAX_HEADER_LINES} lines. "
-            "Check the export, or give skip or separator."
+            "no rows of numbers were found in the first {limit} lines. "
+            "Check the export, or give `skip` or `separator`.",
+            limit=MAX_HEADER_LINES,
         )
     return votes.most_common(1)[0][0]
 
@@ -254,12 +258,15 @@ def find_layout(lines: Sequence[str], skipped: int, given: Given, known: Sequenc
         width = max(width, len(headings))
     if len(top.cells) < len(usual) and not headings and not given.first:
         raise DynuncError(
-            f"line {top.at + 1} has fewer numbers than the rows below it. "
-            "Complete it or, if the file opens with other figures, give skip to pass over their lines."
+            "line {at} has fewer numbers than the rows below it. "
+            "Complete it or, if the file opens with other figures, give `skip` to pass over their lines.",
+            at=top.at + 1,
         )
     kinds = [_column_kind(body, at) for at in range(width)]
     if not any(kind in VALUED for kind in kinds):
-        raise DynuncError(f"line {top.at + 1}: the rows differ in length. Check them, or give separator.")
+        raise DynuncError(
+            "line {at}: the rows differ in length. Check them, or give `separator`.", at=top.at + 1
+        )
     worded = {at for at, kind in enumerate(kinds) if kind is Kind.TEXT and _may_qualify(_words_at(body, at))}
 
     # The numbers, and what the header states about them.
@@ -277,8 +284,10 @@ def _refuse_settings(above: Sequence[Row], body: Sequence[Row]) -> None:
     settings = [row for row in above if is_setting(row.text)]
     if len(settings) > len(body) and all(is_setting(row.text) for row in body):
         raise DynuncError(
-            "the file holds settings, but no table. Name the file of the samples or, "
-            f"if they begin at line {body[0].at + 1}, give skip={body[0].at}."
+            "the file holds settings, but no table. "
+            "Name the file of the samples or, if they begin at line {at}, give `skip={body_at}`.",
+            at=body[0].at + 1,
+            body_at=body[0].at,
         )
 
 
@@ -321,10 +330,13 @@ def _without_heading(above: Sequence[Row], body: Sequence[Row], separator: str) 
         return []
     if separator == "," and not any("." in cell for line in body for cell in line.cells):
         raise DynuncError(
-            f"line {row.at + 1} has {len(words)} headings, but line {body[0].at + 1} has "
-            f"{len(body[0].cells)} "
-            "numbers, so commas may be both separators and decimal marks. Save the file with semicolons "
-            f"or, if that line is a title, give skip={row.at + 1}."
+            "line {at} has {count} headings, but line {other_at} has {other_count} numbers, so commas may "
+            "be both separators and decimal marks. "
+            "Save the file with semicolons or, if that line is a title, give `skip={at}`.",
+            at=row.at + 1,
+            count=len(words),
+            other_at=body[0].at + 1,
+            other_count=len(body[0].cells),
         )
     # A title may go unread, but not a unit.
     if any(name_and_unit(word)[1] for word in words):
@@ -334,6 +346,10 @@ def _without_heading(above: Sequence[Row], body: Sequence[Row], separator: str) 
 
 def _unmatched(headings: int, cells: int, top: Row) -> DynuncError:
     return DynuncError(
-        f"there are {headings} headings for the {cells} cells of line {top.at + 1}, so it is unclear which "
-        f"is whose. Give each column one heading, or give skip={top.at} to read the columns by number."
+        "there are {headings} headings for the {cells} cells of line {at}, so it is unclear which is "
+        "whose. Give each column one heading, or give `skip={top_at}` to read the columns by number.",
+        headings=headings,
+        cells=cells,
+        at=top.at + 1,
+        top_at=top.at,
     )

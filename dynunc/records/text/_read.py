@@ -113,7 +113,7 @@ def _after_lines(text: str, count: int, may_end: bool = False) -> int:
             break
         start, count = start + len(block) + 1, count - len(lines)
     if (count or start >= len(text)) and not may_end:
-        raise DynuncError("skip or lines passes over the whole file. Give a smaller number.")
+        raise DynuncError("`skip` or `lines` passes over the whole file. Give a smaller number.")
     return start
 
 

@@ -32,9 +32,11 @@ def series_values(text: str, first_line: int | None = None) -> Floats:
             values += map(float, _RUN_TOGETHER.sub(" ", row.translate(_PLAIN)).split())
         except ValueError:
             if first_line is None:
-                raise DynuncError(f"{quoted(row.strip())} is not a row of numbers. Correct it.") from None
+                raise DynuncError(
+                    "{row} is not a row of numbers. Correct it.", row=quoted(row.strip())
+                ) from None
             raise DynuncError(
-                f"line {line}: {quoted(row.strip())} is not a row of numbers. Correct it."
+                "line {line}: {row} is not a row of numbers. Correct it.", line=line, row=quoted(row.strip())
             ) from None
     return np.array(values)
 

@@ -75,6 +75,9 @@ def check_unit_of(name: str, unit: str) -> None:
         is_unit = (factor or len(word) > 1) and word != "in" and is_symbol(word)
         if is_unit and same_kind(own := tidy_unit(word), unit) and (factor or convert(1.0, own, unit) != 1):
             raise DynuncError(
-                f"{quoted(name)} seems to be in {factor + word}, not in {unit}. Leave unit out, or let the "
-                'heading end in the unit of its values, as in "p (kPa)".'
+                "{name} seems to be in {factor}, not in {unit}. "
+                'Leave `unit` out, or let the heading end in the unit of its values, as in "p (kPa)".',
+                name=quoted(name),
+                factor=factor + word,
+                unit=unit,
             )

@@ -43,7 +43,7 @@ def read_counted(text: str) -> Sheet | None:
 
 def _bare_header(count: int) -> Note:
     return Note(
-        "The numbers above the last {n} were read as a header. Give skip=0 if they are data.", n=count
+        "The numbers above the last {n} were read as a header. Give `skip=0` if they are data.", n=count
     )
 
 
@@ -97,8 +97,9 @@ def read_wrapped(
             return Column(values[:count] if count and not values[count:].any() else values)
     if is_stated or (follows and width > 2 and len(table) >= 6):
         raise DynuncError(
-            f"these {width} columns may be one series, written several values to a line. "
-            "Give wrapped=true if they are, and wrapped=false if not."
+            "these {width} columns may be one series, written several values to a line. "
+            "Give `wrapped=true` if they are, and `wrapped=false` if not.",
+            width=width,
         )
     return None
 
@@ -126,7 +127,9 @@ def take_bare_header(columns: Sequence[Column], has_interval: bool) -> list[str]
         return [_bare_header(int(count))]
     if (figures == 1 or timed or count > 100 * max(abs(low), abs(high)) > 0) and values[1] != count:
         raise DynuncError(
-            f"line {columns[0].number_of(0)}: {count:.15g} may be a value, or open a header of numbers. "
-            "Give skip=0 if it is a value, or else skip to pass over the header's lines."
+            "line {number_of}: {count:.15g} may be a value, or open a header of numbers. "
+            "Give `skip=0` if it is a value, or else `skip` to pass over the header's lines.",
+            number_of=columns[0].number_of(0),
+            count=count,
         )
     return []

@@ -33,13 +33,14 @@ def with_reference(unit: str, heading: str, remarks: Sequence[str], notes: list[
         return f"{unit} re {reference}"
     if unit == "%":
         raise DynuncError(
-            f"{quoted(heading)} is a deviation, and it is not plain from which sensitivity. "
-            'Give that as in magnitude_unit="% re 10 mV/g".'
+            "{heading} is a deviation, and it is not plain from which sensitivity. "
+            'Give that as in `magnitude_unit="% re 10 mV/g"`.',
+            heading=quoted(heading),
         )
     notes.append(
         Note(
             "The magnitudes are deviations, so the gain is only relative. "
-            'Give the sensitivity as in magnitude_unit="dB re 10 mV/g".'
+            'Give the sensitivity as in `magnitude_unit="dB re 10 mV/g"`.'
         )
     )
     return unit

@@ -183,8 +183,10 @@ def _unclear(table: Table, found: dict[str, list[int]]) -> DynuncError:
             " ".join(f"--column {role}={n}" for n, role in enumerate(o, 1)) for o in _likely_orders(table)
         )
         return DynuncError(
-            f"it is not plain which column is which among {columns}. Check against the certificate, and "
-            f"then give {listed(orders, 'or')}"
+            "it is not plain which column is which among {columns}. "
+            "Check against the certificate, and then give {orders}",
+            columns=columns,
+            orders=listed(orders, "or"),
         )
     form = CARTESIAN if {"real", "imaginary"} <= found.keys() else POLAR
     flags = " ".join(
@@ -198,9 +200,11 @@ def _unclear(table: Table, found: dict[str, list[int]]) -> DynuncError:
             'Square them, and head those columns "var real" and "var imaginary".'
         )
     return DynuncError(
-        f"it is not plain which column is which among {columns}. Give {flags}, with a column's number for "
-        "each N. The magnitude is the output over the input. Leave out the phase if there is none, and add "
-        "u_magnitude and u_phase if the table has them."
+        "it is not plain which column is which among {columns}. "
+        "Give {flags}, with a column's number for each N. The magnitude is the output over the input. "
+        "Leave out the phase if there is none, and add `u_magnitude` and `u_phase` if the table has them.",
+        columns=columns,
+        flags=flags,
     )
 
 
@@ -250,8 +254,9 @@ def counts_against(table: Table, column: str | int, role: str, values: Floats, n
         return False
     if role == "magnitude" and not is_level(unit_of(table, column)):
         raise DynuncError(
-            f"{quoted(heading)} may be the input over the output. Put the output over the input there, and "
-            'head it "gain".'
+            "{heading} may be the input over the output. "
+            'Put the output over the input there, and head it "gain".',
+            heading=quoted(heading),
         )
     # A phase may wrap further on, so it is judged where it first leaves zero.
     shown = values if role == "magnitude" else values[np.abs(values) >= np.abs(values).max() / 10][:1]
@@ -286,13 +291,15 @@ def coverage_factors(
                 )
         elif len(stated) > 1:
             raise DynuncError(
-                f"the file states k = {listed(f'{each:g}' for each in sorted(stated))}. "
-                f"Give the coverage factor of {quoted(heading)} as k (--k)."
+                "the file states k = {stated}. Give the coverage factor of {heading} as `k (--k)`.",
+                stated=listed(f"{each:g}" for each in sorted(stated)),
+                heading=quoted(heading),
             )
         elif not stated and (capital or any(map(_EXPANDED.search, remarks))):
             raise DynuncError(
-                f"{quoted(picked[role].label)} looks like an expanded uncertainty, but no coverage factor is "
-                "stated. Give k as on the certificate (--k 2), or k = 1 if it is a standard uncertainty."
+                "{label} looks like an expanded uncertainty, but no coverage factor is stated. "
+                "Give k as on the certificate (--k 2), or k = 1 if it is a standard uncertainty.",
+                label=quoted(picked[role].label),
             )
         elif not own and stated - {1.0}:
             notes.append(

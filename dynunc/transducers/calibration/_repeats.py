@@ -26,7 +26,7 @@ def in_one_unit(parts: Sequence[Rows]) -> list[Rows]:
     unit = next((part.unit for part in parts if part.unit), "")
     converted = []
     for part in parts:
-        with located("the tables' units differ"):
+        with located(Note("the tables' units differ")):
             factor = (
                 float(convert(1.0, part.unit, unit, difference=True)) if part.unit not in ("", unit) else 1.0
             )
@@ -64,7 +64,7 @@ def average_rows(parts: Sequence[Rows], *, independent: bool = False) -> Rows:
     def column(key: str) -> Floats | None:
         columns = [getattr(part, key) for part in parts]
         if len({each is None for each in columns}) > 1:
-            raise DynuncError(f"some of the tables have {key} and some do not. Give it for all.")
+            raise DynuncError("some of the tables have `{key}` and some do not. Give it for all.", key=key)
         return None if columns[0] is None else np.concatenate(columns)
 
     frequency, magnitude, correlation = (

@@ -81,15 +81,19 @@ def checked_rows(
     f = finite_array("frequency", frequency, 1, MAX_TABLE_ROWS)
     radian = _RADIANS[check_choice("phase_unit", phase_unit, _RADIANS)]
     size = _each("magnitude", finite_array("magnitude", magnitude), len(f))
-    _require("frequency", f, (f >= 0) & (f < 1e30), "It must be in Hz and not negative.")
-    _require("magnitude", size, (size > 1e-100) & (size < 1e100), "It must be a ratio above zero, not dB.")
+    _require("frequency", f, (f >= 0) & (f < 1e30), Note("It must be in Hz and not negative."))
+    _require(
+        "magnitude", size, (size > 1e-100) & (size < 1e100), Note("It must be a ratio above zero, not dB.")
+    )
     if phase is None and u_phase is not None:
-        raise DynuncError("u_phase is given without a phase. Add the phase.")
+        raise DynuncError("`u_phase` is given without a phase. Add the phase.")
     if isinstance(u_magnitude, str):
         with located("u_magnitude"):
             number, unit = split_quantity(u_magnitude)
             if unit and unit not in RELATIVE:
-                raise DynuncError(f'give a bare number or a share such as "0.5 %", not {quoted(unit)}.')
+                raise DynuncError(
+                    'give a bare number or a share such as "0.5 %", not {unit}.', unit=quoted(unit)
+                )
         u_magnitude = number * RELATIVE[unit] * size if unit else number
     if isinstance(u_phase, str):
         with located("u_phase"):
@@ -98,7 +102,7 @@ def checked_rows(
     u_size = None if u_magnitude is None else _spread("u_magnitude", u_magnitude, len(f))
     u_angle = None if u_phase is None else radian * _spread("u_phase", u_phase, len(f))
     r = _each("correlation", correlation, len(f))
-    _require("correlation", r, np.abs(r) <= 1, "It must lie from -1 to 1.")
+    _require("correlation", r, np.abs(r) <= 1, Note("It must lie from -1 to 1."))
     notes = []
     if u_angle is not None and np.median(u_angle) > 1:
         notes.append(Note("Most phase uncertainties are above 1 rad. Check whether they are in degrees."))
@@ -112,20 +116,29 @@ def _each(what: str, given: Any, count: int) -> Floats:
         return np.full(count, check.real(what, given))
     values = finite_array(what, given)
     if len(values) != count:
-        raise DynuncError(f"{what} has {len(values)} values for {count} frequencies. Give one for each.")
+        raise DynuncError(
+            "`{name}` has {count} values for {other_count} frequencies. Give one for each.",
+            name=what,
+            count=len(values),
+            other_count=count,
+        )
     return values
 
 
 def _spread(what: str, given: Any, count: int) -> Floats:
     values = _each(what, given, count)
-    _require(what, values, (values >= 0) & (values < 1e100), "An uncertainty cannot be negative or so large.")
+    _require(
+        what, values, (values >= 0) & (values < 1e100), Note("An uncertainty cannot be negative or so large.")
+    )
     return values
 
 
 def _require(what: str, values: Floats, good: Any, mend: str) -> None:
     if not good.all():
         row = int(np.argmin(good))
-        raise DynuncError(f"{what}: value {row + 1} is {values[row]:g}. {mend}")
+        raise DynuncError(
+            "value {row} is {value:g}. {mend}", row=row + 1, value=values[row], mend=mend, place=what
+        )
 
 
 def read_rows(
@@ -177,7 +190,7 @@ def read_rows(
             polar, unit = _from_polar(values, units, phase_unit or "rad")
         for role, constant in (("u_magnitude", u_magnitude), ("u_phase", u_phase)):
             if constant is not None and role in polar:
-                raise DynuncError(f"{role} is given both as a column and as a number. Keep one.")
+                raise DynuncError("`{role}` is given both as a column and as a number. Keep one.", role=role)
         if "real" in roles:
             polar |= {key: polar[key] / _RADIANS.get(phase_unit or "", 1) for key in polar if "phase" in key}
         rows = checked_rows(
@@ -209,15 +222,15 @@ def read_rows(
 
 def _checked_roles(columns: Mapping[str, str | int]) -> Mapping[str, str | int]:
     if not isinstance(columns, Mapping):
-        raise DynuncError('columns must be a mapping, as in {"frequency": 1, "magnitude": 2}.')
-    roles = {check_choice("column role", role, ("frequency", *POLAR, *CARTESIAN)) for role in columns}
+        raise DynuncError('`columns` must be a mapping, as in {"frequency": 1, "magnitude": 2}.')
+    roles = {check_choice(Note("column role"), role, ("frequency", *POLAR, *CARTESIAN)) for role in columns}
     needed = {"frequency", "real", "imaginary"} if roles & set(CARTESIAN) else {"frequency", "magnitude"}
     if roles & set(CARTESIAN[2:]):
         needed |= set(CARTESIAN[2:4])
     if roles & set(CARTESIAN) and roles & set(POLAR):
-        raise DynuncError("columns: give magnitude and phase, or real and imaginary, not both.")
+        raise DynuncError("give magnitude and phase, or real and imaginary, not both.", place="columns")
     if missing := needed - roles:
-        raise DynuncError(f"columns: add {listed(sorted(missing))}.")
+        raise DynuncError("add {missing}.", missing=listed(sorted(missing)), place="columns")
     return columns
 
 
@@ -231,7 +244,9 @@ def _within(frequency: Floats, ends: Sequence[float | str] | None) -> Any:
         inside = (frequency >= low * (1 - 1e-9)) & (frequency <= high * (1 + 1e-9))
         if not inside.any():
             raise DynuncError(
-                f"no row lies in it; they span {hertz(frequency.min())} to {hertz(frequency.max())}."
+                "no row lies in it; they span {lowest} to {highest}.",
+                lowest=hertz(frequency.min()),
+                highest=hertz(frequency.max()),
             )
     return inside
 
@@ -250,19 +265,19 @@ def _magnitude_unit(stated: str | None, own: str, notes: list[str]) -> str:
 
 def _check_ratios(magnitude: Floats, remarks: Sequence[str]) -> None:
     """Magnitudes with no unit may be levels, as the values or the text around them show."""
-    mend = 'It must be a ratio above zero. If these are decibels, give magnitude_unit="dB".'
+    mend = Note('It must be a ratio above zero. If these are decibels, give `magnitude_unit="dB"`.')
     _require("magnitude", magnitude, magnitude > 0, mend)
     if any(re.search(r"(?<![A-Za-z])dB|дБ", line) for line in remarks):
         raise DynuncError(
-            'the file mentions dB, but its magnitudes state no unit. Give magnitude_unit="dB" or, '
-            'if they are plain ratios, magnitude_unit="1".'
+            "the file mentions dB, but its magnitudes state no unit. "
+            'Give `magnitude_unit="dB"` or, if they are plain ratios, `magnitude_unit="1"`.'
         )
 
 
 def _phase_unit(stated: str | None, heading: str, notes: list[str]) -> str:
     own = angle_unit(heading)
     if stated is None and own is None:
-        raise DynuncError('the unit of the phase is not stated. Give phase_unit as "deg" or "rad".')
+        raise DynuncError('the unit of the phase is not stated. Give `phase_unit` as "deg" or "rad".')
     unit = check_choice("phase_unit", stated or own, _RADIANS)
     if own and own != unit:
         notes.append(
@@ -311,13 +326,15 @@ def _from_cartesian(values: dict[str, Any]) -> dict[str, Any]:
     """The covariance of the real and imaginary parts, turned to lie along and across each value."""
     gain = values["real"] + 1j * values["imaginary"]
     size, angle = np.abs(gain), np.angle(gain)
-    _require("magnitude", size, size > 0, "Leave that row out.")
+    _require("magnitude", size, size > 0, Note("Leave that row out."))
     polar = {"magnitude": size, "phase": angle}
     if "variance_real" not in values:
         return polar
     xx, yy, xy = values["variance_real"], values["variance_imaginary"], values.get("covariance", 0 * size)
     possible = (xx >= 0) & (yy >= 0) & (xy**2 <= xx * yy * 1.001)
-    _require("covariance", xy, possible, "With that row's variances it is impossible. Check the columns.")
+    _require(
+        "covariance", xy, possible, Note("With that row's variances it is impossible. Check the columns.")
+    )
     cos, sin = np.cos(angle), np.sin(angle)
     along = np.sqrt(np.maximum(xx * cos**2 + yy * sin**2 + 2 * xy * cos * sin, 0))
     across = np.sqrt(np.maximum(xx * sin**2 + yy * cos**2 - 2 * xy * cos * sin, 0))

@@ -113,7 +113,8 @@ class CalibrationTable(Tabular):
             raise DynuncError("a calibration table needs at least 2 rows.")
         if (repeated := rows.frequency[1:][np.diff(rows.frequency) == 0]).size:
             raise DynuncError(
-                f"{repeated[0]:g} Hz has several rows. Join them with average = true, or fit a model."
+                "{repeated:g} Hz has several rows. Join them with `average = true`, or fit a model.",
+                repeated=repeated[0],
             )
         self._fill(replace(rows, unit=check.text("unit", unit)), u_common, outside, name)
         vars(self).update(sensitivity=self._chosen_sensitivity(sensitivity, reference_frequency))
@@ -310,7 +311,9 @@ class CalibrationTable(Tabular):
             With its frequencies in Hz.
         """
         if (data := frequency_data(system)) is None:
-            raise DynuncError(f"expected control's FrequencyResponseData, not {type(system).__name__}.")
+            raise DynuncError(
+                "expected control's FrequencyResponseData, not {kind}.", kind=type(system).__name__
+            )
         frequency, gain = data
         return cls(
             frequency, np.abs(gain), np.angle(gain), u_magnitude=u_magnitude, u_phase=u_phase, unit=unit
@@ -331,7 +334,11 @@ class CalibrationTable(Tabular):
         """
         f = finite_points("frequency", frequency)
         if self.outside == "refuse" and (beyond := lies_outside(self, np.abs(f))).any():
-            raise DynuncError(f"{f[beyond].flat[0]:g} Hz lies {outside_refusal(self)}")
+            raise DynuncError(
+                "{given:g} Hz lies {where_and_mend}",
+                given=f[beyond].flat[0],
+                where_and_mend=outside_refusal(self),
+            )
         gain = held_response(self, np.abs(f))
         return np.where(f < 0, gain.conj(), gain)
 
@@ -355,10 +362,12 @@ class CalibrationTable(Tabular):
 
     def _chosen_sensitivity(self, stated: float | None, reference: float | str | None) -> float:
         if stated is not None and reference is not None:
-            raise DynuncError("give a sensitivity or a reference_frequency, not both.")
+            raise DynuncError("give a `sensitivity` or a `reference_frequency`, not both.")
         if stated is not None:
             if not (value := check.real("sensitivity", stated)):
-                raise DynuncError("sensitivity: it cannot be zero, since the output is divided by it.")
+                raise DynuncError(
+                    "it cannot be zero, since the output is divided by it.", place="sensitivity"
+                )
             return value
         sign, good = polarity_of(self), self.magnitude[self._well_determined]
         if reference is None:
@@ -366,7 +375,7 @@ class CalibrationTable(Tabular):
             return sign * float(np.median(good[:lowest]))
         at = positive("reference_frequency", reference, "Hz")
         if lies_outside(self, np.asarray(at)):
-            raise DynuncError("reference_frequency: it lies outside the table. Choose one inside.")
+            raise DynuncError("it lies outside the table. Choose one inside.", place="reference_frequency")
         return sign * float(np.interp(at, self.frequency, self.magnitude))
 
     def _heading(self) -> str:
@@ -424,8 +433,10 @@ def lies_outside(table: CalibrationTable, frequency: Floats) -> NDArray[np.bool_
 
 def outside_refusal(table: CalibrationTable) -> str:
     """The end of a sentence that begins with what lies outside the table."""
-    span = f"{hertz(table.frequency[0])} to {hertz(table.frequency[-1])}"
-    return f'outside the table, which spans {span}. Use outside = "hold" to extend its end rows.'
+    span = Note("{lowest} to {highest}", lowest=hertz(table.frequency[0]), highest=hertz(table.frequency[-1]))
+    return Note(
+        'outside the table, which spans {span}. Use `outside = "hold"` to extend its end rows.', span=span
+    )
 
 
 def polarity_of(table: CalibrationTable) -> int:

@@ -49,13 +49,15 @@ class Equation:
 def read_equation(text: str, parameters: Collection[str], input: str, output: str | None = None) -> Equation:
     """Parse an equation that is linear in its output. Derivatives are primes or d/dt."""
     if not isinstance(text, str) or text.count("=") != 1:
-        raise DynuncError(f"{quoted(text)}: an equation has one = sign, as in tau*y' + y = x.")
+        raise DynuncError("an equation has one = sign, as in tau*y' + y = x.", place=quoted(text))
     if re.match(rf"\s*{NAME}\s*\(\s*[sp]\s*\)\s*=", text):
         raise DynuncError(
             "this is a transfer function. Give its right side as one, or a differential equation."
         )
     if not isinstance(input, str) or input in parameters:
-        raise DynuncError(f"the input {quoted(input)} must be a name that is not also a parameter.")
+        raise DynuncError(
+            "the input {input} must be a name that is not also a parameter.", input=quoted(input)
+        )
     delays: dict[str, set[sp.Expr]] = {}
 
     def of_time(name: str, argument: sp.Expr) -> sp.Expr | None:
@@ -75,7 +77,9 @@ def read_equation(text: str, parameters: Collection[str], input: str, output: st
     if {name.rstrip("'@") for name in delayed} - {input} or (
         delayed and (timeless or len(delays[input]) > 1)
     ):
-        raise DynuncError(f"only the input can be delayed, and by one time, as in {input}(t - d).")
+        raise DynuncError(
+            "only the input can be delayed, and by one time, as in {input}(t - d).", input=input
+        )
     balance = balance.xreplace({symbol(name): symbol(name[:-1]) for name in delayed})
     output = _output_of(balance, parameters, input, output)
     a, driven = _output_side(balance, input, output)
@@ -97,7 +101,7 @@ def with_primes(text: str) -> str:
     def primed(match: re.Match[str]) -> str:
         orders = [int(g) for g in match.groups() if g and g.isascii() and g.isdigit()]
         if len(orders) == 1 or len(set(orders)) > 1:
-            raise DynuncError(f"{quoted(match[0])}: the orders above and below differ. Write d^2y/dt^2.")
+            raise DynuncError("the orders above and below differ. Write d^2y/dt^2.", place=quoted(match[0]))
         return match["name"] + "'" * (orders[0] if orders else 1)
 
     text = normalized(text)
@@ -119,9 +123,12 @@ def _output_of(balance: sp.Expr, parameters: Collection[str], input: str, output
     if input not in stems:
         hints = (product_hint(name, [input, *parameters]) for name in unknown)
         hint = next(filter(None, hints), suggestion(input, unknown))
-        raise DynuncError(f"the input {quoted(input)} is not in the equation.{hint}")
+        raise DynuncError("the input {input} is not in the equation.{hint}", input=quoted(input), hint=hint)
     if constant := sorted(varying & set(parameters)):
-        raise DynuncError(f"{quoted(constant[0])} has a derivative, so it cannot be a parameter. Remove it.")
+        raise DynuncError(
+            "{constant} has a derivative, so it cannot be a parameter. Remove it.",
+            constant=quoted(constant[0]),
+        )
     _check_products(unknown, varying, [*parameters, input])
     if output is None:
         candidates = sorted(varying - {input}) or unknown
@@ -129,18 +136,27 @@ def _output_of(balance: sp.Expr, parameters: Collection[str], input: str, output
             raise DynuncError("the equation has no output: every name is a parameter or the input.")
         if len(candidates) > 1:
             raise DynuncError(
-                f"any of {listed(candidates)} could be the output. Give values to the parameters."
+                "any of {candidates} could be the output. Give values to the parameters.",
+                candidates=listed(candidates),
             )
         output = candidates[0]
     if output not in unknown:
-        raise DynuncError(f"the output {quoted(output)} is not among the unknowns {listed(unknown)}.")
+        raise DynuncError(
+            "the output {output} is not among the unknowns {unknown}.",
+            output=quoted(output),
+            unknown=listed(unknown),
+        )
     unknown.remove(output)
     if "t" in unknown:
         raise DynuncError("the equation depends on t. Its coefficients must be constant.")
     if unknown:
         spare = [name for name in parameters if name not in stems]
         hint = suggestion(unknown[0], spare).replace("Did you mean", "Is it misspelt as")
-        raise DynuncError(f"the parameter {quoted(unknown[0])} has no value.{hint} Add it to the parameters.")
+        raise DynuncError(
+            "the parameter {missing} has no value.{hint} Add it to the parameters.",
+            missing=quoted(unknown[0]),
+            hint=hint,
+        )
     return output
 
 
@@ -148,14 +164,14 @@ def _check_products(unknown: list[str], varying: set[str], known: list[str]) -> 
     """Refuse a name such as Ty' that is a parameter written against another name."""
     for name in unknown if len(unknown) > 1 else ():
         if hint := product_hint(name, {*known, *unknown, *varying} - {name}):
-            raise DynuncError(f"{quoted(name)} has no value.{hint}")
+            raise DynuncError("{name} has no value.{hint}", name=quoted(name), hint=hint)
 
 
 def _derivatives(expression: sp.Expr, name: str) -> list[sp.Symbol]:
     """The symbols for `name` from its highest derivative in `expression` down to itself."""
     order = max((len(n) - len(name) for n in names_in(expression) if n.rstrip("'") == name), default=0)
     if order > MAX_ORDER:
-        raise DynuncError(f"the order {order} is past the limit of {MAX_ORDER}.")
+        raise DynuncError("the order {order} is past the limit of {limit}.", order=order, limit=MAX_ORDER)
     return [symbol(name + "'" * n) for n in range(order, -1, -1)]
 
 
@@ -174,8 +190,10 @@ def _output_side(balance: sp.Expr, input: str, output: str) -> tuple[tuple[sp.Ex
     for term in sp.Add.make_args(balance):
         if not _is_linear(term, outputs, inputs):
             raise DynuncError(
-                f"the equation is nonlinear in the output {quoted(output)}, in the term {quoted(term)}. "
-                "Linearise it about a working point."
+                "the equation is nonlinear in the output {output}, in the term {term}. "
+                "Linearise it about a working point.",
+                output=quoted(output),
+                term=quoted(term),
             )
     return tuple(balance.diff(y) for y in outputs), balance.xreplace(dict.fromkeys(outputs, sp.S.Zero))
 
@@ -186,7 +204,8 @@ def _input_side(side: sp.Expr, input: str) -> tuple[tuple[sp.Expr, ...], sp.Expr
         return tuple(side.diff(x) for x in inputs), None
     if len(inputs) > 1:
         raise DynuncError(
-            f"the input {quoted(input)} has both a derivative and a nonlinear or constant term. Keep one."
+            "the input {input} has both a derivative and a nonlinear or constant term. Keep one.",
+            input=quoted(input),
         )
     gain, drive = sp.factor_terms(side).as_independent(inputs[0], as_Add=False)
     return (gain,), drive

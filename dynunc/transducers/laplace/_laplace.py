@@ -56,8 +56,9 @@ def terms_of(
             gain = value_of(sp.exp(part.args[0].subs(s, 0)), values)
             return [TransferFunction([gain], (), -value_of(slope, values))]
         raise DynuncError(
-            f"{quoted(part)} is neither a ratio of polynomials in s nor a delay exp(-s*d). "
-            "Approximate it by one or, for a signal, give its time formula."
+            "{part} is neither a ratio of polynomials in s nor a delay exp(-s*d). "
+            "Approximate it by one or, for a signal, give its time formula.",
+            part=quoted(part),
         )
 
     return walk(node)
@@ -72,7 +73,9 @@ def _by_delay(terms: list[TransferFunction]) -> list[TransferFunction]:
         else:
             sums[same] = _sum(sums[same], new)
         if len(sums) > MAX_PIECES:
-            raise DynuncError(f"the formula has more than {MAX_PIECES} delays. Give it as samples.")
+            raise DynuncError(
+                "the formula has more than {limit} delays. Give it as samples.", limit=MAX_PIECES
+            )
     return sums
 
 

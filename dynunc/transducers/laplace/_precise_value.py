@@ -40,7 +40,7 @@ def value_of(node: "sp.Expr", values: Mapping[str, Number]) -> Number:
     elif node.is_Pow:
         result = parts[0] ** parts[1]
     elif name not in _FUNCTIONS and not hasattr(mp, name):
-        raise DynuncError(f"{quoted(node)} cannot be evaluated. Write the formula another way.")
+        raise DynuncError("{node} cannot be evaluated. Write the formula another way.", node=quoted(node))
     else:
         result = (_FUNCTIONS.get(name) or getattr(mp, name))(*parts)
         if name in ("sin", "cos", "tan") and result and mp.mag(result) < mp.mag(parts[0]) - NOISE_BITS:

@@ -24,7 +24,7 @@ def with_changes(
     kept = {pair: r for pair, r in model.correlations.items() if not set(pair) & set(new)}
     stated, unit, frequency = model.stated_sensitivity, model.sensitivity_unit, model.reference_frequency
     if sensitivity is not None and reference_frequency is not None:
-        raise DynuncError("give a sensitivity or a reference_frequency, not both.")
+        raise DynuncError("give a `sensitivity` or a `reference_frequency`, not both.")
     if sensitivity is not None:
         with located("sensitivity"):
             given = in_si(as_quantity(sensitivity))

@@ -84,8 +84,11 @@ def _fitting(model: Model, needed: tuple[str, str], place: str) -> Model:
         return model
     if not all(map(same_kind, own, needed)) or bool(own[0]) != bool(needed[0]):
         raise DynuncError(
-            f"{place} needs a gain in {ratio(*needed) or 'pure numbers'}, but has one in "
-            f"{ratio(*own) or 'pure numbers'}. Give both gains their units, or neither."
+            "{where} needs a gain in {needed}, but has one in {own}. "
+            "Give both gains their units, or neither.",
+            where=place,
+            needed=ratio(*needed) or Note("pure numbers"),
+            own=ratio(*own) or Note("pure numbers"),
         )
     model = per_unit(model, needed[1])
     if (gain := chain_gain(model)) and own[0] != needed[0]:
@@ -95,14 +98,14 @@ def _fitting(model: Model, needed: tuple[str, str], place: str) -> Model:
 
 
 def in_parallel(first: Model, second: Model) -> Model:
-    second = _fitting(_renamed(second, first.parameters), _unit_of(first), "the second branch")
+    second = _fitting(_renamed(second, first.parameters), _unit_of(first), Note("the second branch"))
     return _joined(first, second, (_stage(_formula(first) + _formula(second), first, second),), " + ")
 
 
 def in_feedback(forward: Model, back: Model, sign: int) -> Model:
     if sign not in (-1, 1):
         raise DynuncError("sign is -1 for negative feedback, or 1 for positive.")
-    back = _fitting(_renamed(back, forward.parameters), _unit_of(forward)[::-1], "the return path")
+    back = _fitting(_renamed(back, forward.parameters), _unit_of(forward)[::-1], Note("the return path"))
     # Over one denominator, so that the open loop's poles do not stay as factors of both sides.
     (b, a), (d, c) = (_formula(model).as_numer_denom() for model in (forward, back))
     return _joined(forward, back, (_stage(b * c / (a * c - sign * b * d), forward, back),), " with ")

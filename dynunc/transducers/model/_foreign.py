@@ -18,7 +18,8 @@ def coefficients_of(system: Any) -> tuple[list[float], list[float]]:
     family = type(system).__module__.partition(".")[0]
     if family not in ("control", "scipy") or not any(hasattr(system, key) for key in ("A", "num", "gain")):
         raise DynuncError(
-            f"expected a Transducer or a system of control or scipy.signal, not {type(system).__name__}."
+            "expected a Transducer or a system of control or scipy.signal, not {kind}.",
+            kind=type(system).__name__,
         )
     if getattr(system, "dt", None):
         raise DynuncError("the system is in discrete time. Give its continuous model.")
@@ -68,7 +69,7 @@ def _from_state_space(*matrices: Any) -> tuple[Any, Any]:
     """Faddeev's recurrence in high precision; in floats, a small gain drowns in the subtraction."""
     order = len(matrices[0])
     if order > MAX_ORDER or not all(np.isfinite(m).all() for m in matrices):
-        raise DynuncError(f"the system must have finite matrices and at most {MAX_ORDER} states.")
+        raise DynuncError("the system must have finite matrices and at most {limit} states.", limit=MAX_ORDER)
     A, B, C, D = (np.vectorize(mp.mpmathify, otypes=[object])(m * 1.0) for m in matrices)
     a, b, adjugate = [mp.one], [D[0, 0]], np.eye(order, dtype=object)
     for k in range(1, order + 1):

@@ -147,8 +147,13 @@ def per_unit(model: Model, unit: str) -> Model:
     if not own or own == unit or not (is_unit(unit) or same_kind(unit, own)):
         return model
     if not same_kind(unit, own):
-        name = found[0].name if found else "the sensitivity"
-        raise DynuncError(f"{name} is per {own}, but the signal is in {quoted(unit)}. Check both units.")
+        name = found[0].name if found else Note("the sensitivity")
+        raise DynuncError(
+            "{name} is per {own}, but the signal is in {unit}. Check both units.",
+            name=name,
+            own=own,
+            unit=quoted(unit),
+        )
     if (factor := unit_step(unit, own)) == 1:
         return model
     parameters = dict(model.parameters)
@@ -170,8 +175,10 @@ def _agreeing(readings: list[float], gain: float, own: str, unit: str) -> float:
     found = [each for each in readings if math.isclose(abs(each), gain, rel_tol=_SAME_GAIN)]
     if len(found) != 1:
         raise DynuncError(
-            f"only one of the gain and the sensitivity has a unit, so the other could be per {unit} or per "
-            f"{own}. Give both their units."
+            "only one of the gain and the sensitivity has a unit, so the other could be per {unit} or per "
+            "{own}. Give both their units.",
+            unit=unit,
+            own=own,
         )
     return found[0]
 
@@ -186,8 +193,10 @@ def _checked_for_nonlinear_input(model: Model, unit: str) -> Model:
     if not is_unit(unit) or convert(1.0, unit, coherent_unit(unit)) == 1:
         return model
     raise DynuncError(
-        f"the equation's parameters are in SI, but its input enters in {unit}. Give the signal in "
-        f"{coherent_unit(unit) or '1'}."
+        "the equation's parameters are in SI, but its input enters in {unit}. "
+        "Give the signal in {coherent_unit}.",
+        unit=unit,
+        coherent_unit=coherent_unit(unit) or "1",
     )
 
 

@@ -55,7 +55,7 @@ class Model:
 
     def __post_init__(self) -> None:
         if len(self.stages) > MAX_ORDER:
-            raise DynuncError(f"a chain has at most {MAX_ORDER} links.")
+            raise DynuncError("a chain has at most {limit} links.", limit=MAX_ORDER)
         if self.correlations:
             correlation_matrix(list(self.parameters), self.correlations)
         if not self.as_given.numerator:
@@ -114,14 +114,17 @@ class Model:
         if self.reference_frequency is not None:
             gain = abs(complex(K.at(math.tau * self.reference_frequency)))
             if not 0 < gain < math.inf:
-                raise DynuncError("the sensitivity is zero at the reference_frequency. Choose another.")
+                raise DynuncError("the sensitivity is zero at the `reference_frequency`. Choose another.")
             return mp.mpf(gain) * self.polarity
         if named := self.specification.sensitivity(self.stages, self.values):
             return named
         if K.integrates or abs(K.static) <= 1e-13 * np.abs(K.at(np.abs(K.float_poles) * 1.1)).max(initial=0):
             raise DynuncError(
-                f"the static sensitivity is {'infinite' if K.integrates else 'zero'}, so the output "
-                "cannot be read as the input. Give the transducer a sensitivity or a reference_frequency."
+                "the static sensitivity is infinite, so the output cannot be read as the input. "
+                "Give the transducer a sensitivity or a `reference_frequency`."
+                if K.integrates
+                else "the static sensitivity is zero, so the output cannot be read as the input. "
+                "Give the transducer a sensitivity or a `reference_frequency`."
             )
         return K.static
 
@@ -151,8 +154,9 @@ class Model:
         values = evaluate(self.nonlinearity, {**constants, first.source["input"]: input})
         if (bad := ~(np.abs(values) < LARGEST)).any():
             raise DynuncError(
-                f"the drive {quoted(self.nonlinearity_text)} is not finite and real at the input "
-                f"{input[bad][0]:g}."
+                "the drive {formula} is not finite and real at the input {input:g}.",
+                formula=quoted(self.nonlinearity_text),
+                input=input[bad][0],
             )
         return values
 

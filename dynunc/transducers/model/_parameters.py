@@ -26,15 +26,19 @@ def quantities(
     if not isinstance(given, Mapping):
         raise DynuncError('parameters must be a mapping, as in {"tau": 0.2}.')
     if len(given) > MAX_PARAMETERS:
-        raise DynuncError(f"{len(given)} parameters are past the limit of {MAX_PARAMETERS}.")
+        raise DynuncError(
+            "{count} parameters are past the limit of {limit}.", count=len(given), limit=MAX_PARAMETERS
+        )
     found = {}
     with Problems() as problems:
         for key, value in given.items():
             name = _INDEX.sub(r"\1", key) if isinstance(key, str) else ""
             if not re.fullmatch(NAME, name):
-                raise DynuncError(f"parameters: {quoted(key)} is not a name. Use letters, digits and _.")
+                raise DynuncError(
+                    "{key} is not a name. Use letters, digits and _.", key=quoted(key), place="parameters"
+                )
             if name in found:
-                raise DynuncError(f"parameters: {quoted(name)} is given twice. Keep one.")
+                raise DynuncError("{name} is given twice. Keep one.", name=quoted(name), place="parameters")
             with problems.check(f"parameters.{name}"):
                 quantity = as_quantity(value)
                 convert = to_working_unit if quantity.unit else None
@@ -47,8 +51,12 @@ def check_names(given: Collection[str] | None, known: Collection[str], owner: st
     for name in given if isinstance(given, Collection) else ():
         if (_INDEX.sub(r"\1", name) if isinstance(name, str) else name) not in known:
             raise DynuncError(
-                f"parameters: unknown name {quoted(name)}.{suggestion(name, known)} "
-                f"This {owner} takes {listed(known)}."
+                "unknown name {name}.{suggestion} This {owner} takes {known}.",
+                name=quoted(name),
+                suggestion=suggestion(name, known),
+                owner=owner,
+                known=listed(known),
+                place="parameters",
             )
 
 
@@ -58,9 +66,11 @@ def words_of(text: str) -> set[str]:
     A name with Cyrillic letters that look like Latin ones is there in both spellings.
     """
     if not isinstance(text, str):
-        raise DynuncError(f"a formula must be text, not {type(text).__name__}.")
+        raise DynuncError("a formula must be text, not {kind}.", kind=type(text).__name__)
     if len(text) > MAX_FORMULA:
-        raise DynuncError(f"the formula has {len(text)} characters; the limit is {MAX_FORMULA}.")
+        raise DynuncError(
+            "the formula has {count} characters; the limit is {limit}.", count=len(text), limit=MAX_FORMULA
+        )
     from dynunc.formula import in_latin
 
     words = re.findall(NAME, normalized(text))
@@ -122,8 +132,11 @@ def shape_size(name: str, quantity: Quantity, unit: str) -> Quantity:
         and not (own.offset or own.is_difference)
     ):
         raise DynuncError(
-            f"{quoted(quantity)} could be the level after the step, {quoted(quantity.to(unit))}, or its "
-            f"height, {quoted(as_difference(quantity, unit))}. Type the one that is meant."
+            "{quantity} could be the level after the step, {level}, or its height, {height}. "
+            "Type the one that is meant.",
+            quantity=quoted(quantity),
+            level=quoted(quantity.to(unit)),
+            height=quoted(as_difference(quantity, unit)),
         )
     if name == "final":
         return quantity.to(unit)

@@ -106,4 +106,6 @@ def in_si(quantity: Quantity) -> Quantity:
 def check_scale_known(own: str) -> None:
     """Refuse a unit that only a signal's unit of the same kind can give a meaning."""
     if own in ("g", "mg") or (read_unit(own).offset and not read_unit(own).reference):
-        raise DynuncError(f"{quoted(own)} needs the signal's unit to be of the same kind. Give that unit.")
+        raise DynuncError(
+            "{own} needs the signal's unit to be of the same kind. Give that unit.", own=quoted(own)
+        )

@@ -28,7 +28,7 @@ class Condition:
 
     def sides(self, parameters: Mapping[str, Quantity]) -> list[float]:
         if self.holds.count("<") != 1:
-            raise DynuncError(f'{quoted(self.holds)} is no condition. Write one as in "l < 2*d".')
+            raise DynuncError('{holds} is no condition. Write one as in "l < 2*d".', holds=quoted(self.holds))
         return [_value(side, parameters) for side in self.holds.split("<")]
 
 
@@ -138,8 +138,10 @@ class Specification:
         """Refuse `parameters` at which the model does not hold."""
         for condition, ratio in self._violations(parameters):
             raise DynuncError(
-                f"the model needs {condition.holds}, but the left side is {ratio:.3g} times the right. "
-                f"{condition.otherwise or 'Use another model.'}"
+                "the model needs {holds}, but the left side is {ratio:.3g} times the right. {otherwise}",
+                holds=condition.holds,
+                ratio=ratio,
+                otherwise=condition.otherwise or Note("Use another model."),
             )
 
     def _violations(self, parameters: Mapping[str, Quantity]) -> Iterator[tuple[Condition, float]]:
@@ -157,7 +159,9 @@ class Specification:
                 ends = [float(convert(end, own or unit, unit or own)) for end in (least, most)]
             except DynuncError:
                 raise DynuncError(
-                    f"the transducer's range is in {own}, but the signal is in {quoted(unit)}. Check both."
+                    "the transducer's range is in {own}, but the signal is in {unit}. Check both.",
+                    own=own,
+                    unit=quoted(unit),
                 ) from None
             low, high = max(low, ends[0]), min(high, ends[1])
         return low, high

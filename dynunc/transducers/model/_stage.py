@@ -10,6 +10,7 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
+from dynunc._notes import Note
 from dynunc.formula import NAME
 from dynunc.lti import Number, TransferFunction, precise
 from dynunc.transducers.laplace._laplace import laplace_variable, terms_of, without_leading_zeros
@@ -27,9 +28,11 @@ def arithmetic(what: str) -> Iterator[None]:
     try:
         yield
     except ZeroDivisionError:
-        raise DynuncError(f"{what} divides by zero at these parameters. Change them.") from None
+        raise DynuncError("`{name}` divides by zero at these parameters. Change them.", name=what) from None
     except (OverflowError, MemoryError):
-        raise DynuncError(f"{what} overflows at these parameters. Check their units and signs.") from None
+        raise DynuncError(
+            "`{name}` overflows at these parameters. Check their units and signs.", name=what
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ class Stage:
 
     def exact(self, values: Mapping[str, Number]) -> TransferFunction:
         """In high precision."""
-        with arithmetic("the transducer"):
+        with arithmetic(Note("the transducer")):
             K = without_leading_zeros(self._transfer(self.local(values), value_of, precise))
             if any(c and not 1e-300 < abs(c) < 1e300 for c in [*K.numerator, *K.denominator, K.delay]):
                 raise OverflowError

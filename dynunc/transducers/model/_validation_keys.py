@@ -62,7 +62,7 @@ def _checked_lists(key: str, section: Section) -> list[tuple[float, ...]]:
     lists = [tuple(values) for _, values in section]
     if not lists[0] or len(set(map(len, lists))) > 1 or any(a >= b for a, b in pairwise(lists[0])):
         raise DynuncError(
-            f"{key}: the frequencies must rise, and each list needs one value for each of them."
+            "the frequencies must rise, and each list needs one value for each of them.", place=key
         )
     return lists
 

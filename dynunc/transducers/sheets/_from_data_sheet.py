@@ -113,9 +113,10 @@ def _refuse_geophone(sheet: Figures) -> None:
     is_low = 0 < sheet.resonance < _HIGHEST_GEOPHONE and not 0 < sheet.high < sheet.resonance
     if is_low and (same_kind(unit, "V*s/m") or same_kind(sides(unit)[1], "m/s")):
         raise DynuncError(
-            f"a sensor of velocity with a resonance at {sheet.resonance:g} Hz is a geophone, which works "
-            'above it. Use the model "geophone", with the sensitivity as G, the resonance as f0, and its '
-            "damping."
+            "a sensor of velocity with a resonance at {resonance:g} Hz is a geophone, which works above "
+            "it. "
+            'Use the model "geophone", with the sensitivity as G, the resonance as f0, and its `damping`.',
+            resonance=sheet.resonance,
         )
 
 
@@ -238,7 +239,7 @@ def _add_discharge(draft: _Draft, sheet: Figures) -> None:
         excess = float(_gain(draft.model, sheet.low)) / sheet.band_gains[0]
         if excess <= 1:
             raise DynuncError(
-                "band: by the other figures the gain has fallen below even its lower end. Check it."
+                "by the other figures the gain has fallen below even its lower end. Check it.", place="band"
             )
         tau = 1 / (math.tau * sheet.low * math.sqrt(excess**2 - 1))
     draft.factors.append("*tau_d*s/(1 + tau_d*s)")

@@ -113,7 +113,7 @@ def lags_for(times: Mapping[str, float]) -> Lags:
     if len(times) == 1:
         return Lags(1.0).placed(times)
     if not (np.diff(list(times.values())) > 0).all():
-        raise DynuncError("the response times must rise from t50 through t63 to t90. Check them.")
+        raise DynuncError("the response times must rise from `t50` through `t63` to `t90`. Check them.")
     if (place := _place_for(times)) is None:
         raise DynuncError("the response times are too far apart to be one sensor's. Check their units.")
     simplest = _shape(place).placed(times)

@@ -69,19 +69,24 @@ def read_figures(stated: Mapping[str, Any]) -> Figures:
     if isinstance(text := given.get("sensitivity"), str) and "tolerance" not in given and "±" in text:
         given["sensitivity"], given["tolerance"] = _with_tolerance(text)
     if not given:
-        raise DynuncError("the data sheet is empty. Give its figures, such as resonance or t90.")
+        raise DynuncError("the data sheet is empty. Give its figures, such as `resonance` or `t90`.")
     if "damping" in given and "q" in given:
-        raise DynuncError("give damping or q, not both.")
+        raise DynuncError("give `damping` or q, not both.")
     for key, needed in (("damping", "resonance"), ("q", "resonance"), ("band_tolerance", "band")):
         if key in given and needed not in given:
-            raise DynuncError(f"{key} means nothing without {needed}. Add that.")
+            raise DynuncError("`{key}` means nothing without `{needed}`. Add that.", key=key, needed=needed)
     if "band" in given and "band_tolerance" not in given:
-        raise DynuncError('band: say what it is within, as in band_tolerance = "5 %" or "3 dB".')
+        raise DynuncError('say what it is within, as in `band_tolerance = "5 %"` or "3 dB".', place="band")
 
     def figure(key: str, unit: str) -> float:
         value = positive(key, given[key], unit) if key in given else 0.0
         if value and not 1e-15 < value < 1e15:
-            raise DynuncError(f"{key}: {value:g} {unit} lies outside 1e-15 to 1e15. Check its unit.")
+            raise DynuncError(
+                "{value:g} {unit} lies outside 1e-15 to 1e15. Check its unit.",
+                value=value,
+                unit=unit,
+                place=key,
+            )
         return value
 
     damping = check.above_zero("damping", given["damping"]) if "damping" in given else 0.0
@@ -131,13 +136,14 @@ def _sensitivity(given: Any, tolerance: Any) -> Quantity:
             number, own = split_quantity(tolerance)
             if own and own not in (*RELATIVE, "dB") and not same_kind(own, unit):
                 raise DynuncError(
-                    f"{quoted(tolerance)} is no tolerance of the sensitivity. A limit of error, such as "
-                    '0.3 °C or 0.25 % of full scale, is a component of the budget, of the kind "limit".'
+                    "{tolerance} is no tolerance of the sensitivity. A limit of error, such as 0.3 °C or "
+                    '0.25 % of full scale, is a component of the budget, of the kind "limit".',
+                    tolerance=quoted(tolerance),
                 )
             share = width_in(tolerance, unit, value) / abs(value) if own else number
             if not 0 <= share < 1:
                 raise DynuncError(
-                    f'{100 * share:g} % of the sensitivity cannot be meant. Write it as "10 %".'
+                    '{share:g} % of the sensitivity cannot be meant. Write it as "10 %".', share=100 * share
                 )
     parts = [limit(half_width=f"{100 * share!r} %")] if share else []
     return Quantity(exact.value, unit=exact.unit, components=parts)
@@ -148,7 +154,9 @@ def _band(given: Any) -> tuple[float, float]:
         *ends, unit = split_span(given) or (0.0, *split_quantity(given))
         low, high = (float(convert(end, unit or "Hz", "Hz")) for end in ends)
         if not 0 <= low < high < 1e15 or 0 < low < 1e-15:
-            raise DynuncError(f"{low:g} to {high:g} Hz is no band. Give its lower end, then its upper.")
+            raise DynuncError(
+                "{low:g} to {high:g} Hz is no band. Give its lower end, then its upper.", low=low, high=high
+            )
     return low, high
 
 
@@ -161,7 +169,7 @@ def _band_gains(given: Any) -> tuple[float, float]:
             return 1 / factor, factor
         share = abs(size) * RELATIVE.get(unit, 0.0 if unit else 1.0)
         if not 0.001 <= share <= 0.9:
-            raise DynuncError(f'{quoted(given)} cannot be meant. Write it as "5 %" or "3 dB".')
+            raise DynuncError('{given} cannot be meant. Write it as "5 %" or "3 dB".', given=quoted(given))
     return 1 - share, 1 + share
 
 
@@ -174,7 +182,9 @@ def _range(given: Any) -> tuple[float, float, str]:
         if unit:
             parse_unit(unit)
         if not low < high:
-            raise DynuncError(f"{low:g} to {high:g} is no range. Give its lower limit, then its upper.")
+            raise DynuncError(
+                "{low:g} to {high:g} is no range. Give its lower limit, then its upper.", low=low, high=high
+            )
     return low, high, unit
 
 

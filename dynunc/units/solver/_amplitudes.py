@@ -73,8 +73,10 @@ def signal_powers(problem: Problem, balances: list[Balance], units: Mapping[str,
         )
         if (is_unconverted or not equations.require(form)) and not is_coherent(problem.unit):
             raise DynuncError(
-                f"the formula leaves open how {listed(form)} leads to the signal's unit, "
-                f"{quoted(problem.unit)}. Give every parameter its unit, and one name for each place."
+                "the formula leaves open how {form} leads to the signal's unit, {unit}. "
+                "Give every parameter its unit, and one name for each place.",
+                form=listed(form),
+                unit=quoted(problem.unit),
             )
     for name in alike:
         equations.require({name: 1, RESULT: -1})
@@ -96,8 +98,9 @@ def carrier_entry(
     own, signal = problem.inputs[name].unit, problem.unit
     if is_turned and not is_coherent(signal):
         raise DynuncError(
-            f"the formula's 2*pi gives radians, but the signal is in {quoted(signal)}. Leave the 2*pi out: "
-            "the units are converted."
+            "the formula's 2*pi gives radians, but the signal is in {signal}. "
+            "Leave the 2*pi out: the units are converted.",
+            signal=quoted(signal),
         )
     seconds = [f"s^{order}" if order > 1 else "s" * order for order in range(_MOST_DERIVATIVES + 1)]
     alike = (unit for second in seconds for unit in (ratio(signal, second), times(signal, second)))

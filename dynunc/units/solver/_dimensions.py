@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from itertools import combinations
 
 from dynunc._errors import DynuncError, quoted
+from dynunc._notes import Note
 from dynunc.units._convert import si_unit
 from dynunc.units._parser import read_unit, sides
 from dynunc.units._unit import (
@@ -62,26 +63,36 @@ def check_dimensions(problem: Problem, balances: list[Balance], units: Mapping[s
         part = quoted(str(balance.part).replace("**", "^"))
         if balance.place not in ("sum", "result"):
             raise DynuncError(
-                f"{part} needs a pure number, not {unit_of_dimension(left)}. "
-                "Divide by a reference value with that unit, or give all inputs as bare numbers."
+                "{part} needs a pure number, not {unit}. "
+                "Divide by a reference value with that unit, or give all inputs as bare numbers.",
+                part=part,
+                unit=unit_of_dimension(left),
             )
         names = [
-            unit_of_dimension(term.dimension(units)) or "a pure number"
+            unit_of_dimension(term.dimension(units)) or Note("a pure number")
             for term in (balance.term, balance.over)
         ]
         if balance.place == "result" and problem.kind == "signal":
             raise DynuncError(
-                f"a term comes out in {names[0]}, which cannot be converted to the signal's unit, "
-                f"{quoted(problem.unit)}. Check both."
+                "a term comes out in {name}, which cannot be converted to the signal's unit, {unit}. "
+                "Check both.",
+                name=names[0],
+                unit=quoted(problem.unit),
             )
         if balance.place == "result":
             raise DynuncError(
-                f"{problem.name} comes out in {names[0]}, which cannot be converted to "
-                f"{quoted(problem.unit)}. Check the equation, and give each input its unit."
+                "{name} comes out in {other_name}, which cannot be converted to {unit}. "
+                "Check the equation, and give each input its unit.",
+                name=problem.name,
+                other_name=names[0],
+                unit=quoted(problem.unit),
             )
         raise DynuncError(
-            f"{part} mixes {names[1]} with {names[0]}. Give each input its unit, and make a constant that "
-            "has a unit an input too."
+            "{part} mixes {name} with {other_name}. "
+            "Give each input its unit, and make a constant that has a unit an input too.",
+            part=part,
+            name=names[1],
+            other_name=names[0],
         )
 
 

@@ -20,8 +20,9 @@ def find_decibel_levels(problem: Problem, units: Mapping[str, Unit], whole: Prod
     texts = [problem.inputs[name].unit for name in names]
     if len({units[name].reference for name in names}) > 1:
         raise DynuncError(
-            f"{listed(dict.fromkeys(texts))} are levels of different quantities. Convert them to one, or "
-            "give all inputs as bare numbers."
+            "{units} are levels of different quantities. "
+            "Convert them to one, or give all inputs as bare numbers.",
+            units=listed(dict.fromkeys(texts)),
         )
     goal, is_logarithm = units[RESULT], LOGARITHM in whole.powers
     if problem.kind != "budget" or not (goal.dimension == DECIBEL or (is_logarithm and not problem.unit)):
@@ -30,14 +31,18 @@ def find_decibel_levels(problem: Problem, units: Mapping[str, Unit], whole: Prod
     if names and is_near(slopes.sum(axis=0), 1):
         if problem.unit and goal.reference != units[names[0]].reference:
             raise DynuncError(
-                f"{problem.name} is a level in {texts[0]}, which cannot be converted to "
-                f"{quoted(problem.unit)}. Check the equation."
+                "{name} is a level in {text}, which cannot be converted to {unit}. Check the equation.",
+                name=problem.name,
+                text=texts[0],
+                unit=quoted(problem.unit),
             )
         return Levels(names, None, True, texts[0])
     if not is_logarithm and (goal.reference or not is_near(slopes.sum(axis=0), 0)):
         raise DynuncError(
-            f"{problem.name} is not a level in {problem.unit if goal.reference else texts[0]}: a level less "
-            "a level is in dB, and two levels do not add. Give a gain or a loss in dB."
+            "{name} is not a level in {unit}: a level less a level is in dB, and two levels do not add. "
+            "Give a gain or a loss in dB.",
+            name=problem.name,
+            unit=(problem.unit if goal.reference else texts[0]),
         )
     return Levels(names)
 
@@ -52,8 +57,9 @@ def check_gauge_pressure(problem: Problem, units: Mapping[str, Unit]) -> None:
             has_temperature = any(units[name].dimension == TEMPERATURE for name in factors)
             if has_temperature and (found := [name for name in factors if name in gauges]):
                 raise DynuncError(
-                    f"{found[0]} is a gauge pressure, but beside a temperature it must be absolute. Make the "
-                    f"air's pressure an input, and write ({found[0]} + p_air)."
+                    "{found} is a gauge pressure, but beside a temperature it must be absolute. "
+                    "Make the air's pressure an input, and write ({found} + p_air).",
+                    found=found[0],
                 )
 
 

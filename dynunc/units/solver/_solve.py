@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from dynunc._errors import DynuncError, listed
+from dynunc._notes import Note, joined
 from dynunc.units._convert import si_unit
 from dynunc.units._parser import read_unit
 from dynunc.units._unit import DECIBEL, TEMPERATURE, Unit
@@ -34,11 +35,14 @@ def solve(problem: Problem, evaluate: Evaluate) -> Reading:
         for text, mended, reading in _settled(doubt):
             results.setdefault(_result(mended, reading, evaluate), text)
         shown = dict(list(results.items())[:_MOST_SHOWN])
-        mends = " ".join(f"Type {text} for {result}." for result, text in shown.items())
+        mends = joined(
+            " ",
+            (Note("Type {text} for {result}.", text=text, result=result) for result, text in shown.items()),
+        )
         if shown and problem.kind != "budget":
-            mends = f"Type {listed(shown.values(), 'or')}."
-        advice = mends or "Give the inputs as bare numbers in SI."
-        raise DynuncError(f"{doubt.cause} {advice}") from None
+            mends = Note("Type {shown}.", shown=listed(shown.values(), "or"))
+        advice = mends or Note("Give the inputs as bare numbers in SI.")
+        raise DynuncError("{cause} {advice}", cause=doubt.cause, advice=advice) from None
 
 
 def _settled(doubt: Doubt, depth: int = 2) -> Iterator[tuple[str, Problem, Reading]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dynunc._errors import listed
+from dynunc._notes import Note
 from dynunc.units._convert import si_unit
 from dynunc.units._parser import read_unit
 from dynunc.units._unit import NAMED, RATE, Dimension, Unit, unit_of_dimension
@@ -169,7 +170,9 @@ def _doubt(problem: Problem, names: list[str], units: Mapping[str, Unit]) -> Dou
             if problem.kind == "budget" and problem.unit and RESULT in names:
                 unit = _in_si(Given(1.0, problem.unit), units[RESULT], counting, is_plain).unit
                 mends.append(retyped(problem, {}, unit or "1"))
-    return Doubt(f"{listed(inputs or [problem.name])} could count turns or radians here.", mends)
+    return Doubt(
+        Note("{inputs} could count turns or radians here.", inputs=listed(inputs or [problem.name])), mends
+    )
 
 
 def _in_si(given: Given, unit: Unit, counting: Counting, is_plain: bool) -> Given:
