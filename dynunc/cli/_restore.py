@@ -53,8 +53,8 @@ class MeasurandFlags(Flags):
         str | None,
         option(
             "KIND",
-            "peak (the default), peak_to_peak, value, mean, rms, integral, amplitude, phase, width, "
-            "rise_time or srs.",
+            "peak (the default), maximum, minimum, peak_to_peak, value, mean, rms, integral, amplitude, "
+            "phase, width, rise_time or srs.",
         ),
     ] = None
     time: Annotated[str | None, option("T", "The time of the value.")] = None

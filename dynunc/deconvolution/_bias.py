@@ -60,10 +60,17 @@ def _without_rough_ends(inversion: Inversion) -> Complexes:
     return frame.spectrum - fft.rfft(outside)
 
 
+def _unseen(setup: Setup, content: Content, gain: Floats) -> Term:
+    """The input that the noise hides, times `gain`; and all that lies above half the sample rate."""
+    frequency = content.frame.frequency
+    size = setup.trust.size(frequency) * setup.response.steepening(frequency, setup.trust.top)
+    return content.unseen(gain * size, above=float(np.ravel(size)[-1]))
+
+
 def low_pass_bias(inversion: Inversion, content: Content) -> Term:
     frequency, band, trust = content.frame.frequency, inversion.band, inversion.setup.trust
     stopped = (1 - band.low(frequency, content.frame.rate)) * band.high(frequency)
-    unseen = content.unseen(stopped * trust.size(frequency), above=float(np.max(trust.size(frequency[-1:]))))
+    unseen = _unseen(inversion.setup, content, stopped)
     return Independent([content.seen(np.asarray(stopped * trust.weight(frequency), complex)), unseen])
 
 
@@ -83,14 +90,9 @@ def shrunk(inversion: Inversion, content: Content) -> tuple[Inversion, Term]:
     )
     # A high-pass acts on what an inner inversion made, so then both are made anew.
     narrow = invert(setup, band) if inner else replace(inversion, band=band)
-    low, high, size = (
-        band.low(frequency, content.frame.rate),
-        band.high(frequency),
-        setup.trust.size(frequency),
-    )
+    low, high = band.low(frequency, content.frame.rate), band.high(frequency)
     detail = content.frame.back(content.spectrum * (1 - low) * high)
-    unknown = content.unseen(np.sqrt(1 - low**2) * high * size, above=float(np.ravel(size)[-1]))
-    return replace(narrow, detail=detail), unknown
+    return replace(narrow, detail=detail), _unseen(setup, content, np.sqrt(1 - low**2) * high)
 
 
 def high_pass_bias(inversion: Inversion, is_stated: bool) -> Term:
@@ -171,10 +173,11 @@ def best_highpass(setup: Setup) -> float:
 
     # What lies far above the signal is the same for every corner, and would only hide their differences.
     near = Passband(4 * strongest, order=order).low(frame.frequency, rate) ** 2
-    risks = _risks(content, near, active := _active(setup), corners, gain)
+    # What a high-pass takes is less well known than the noise that it stops, so it counts twice.
+    risks = _risks(content, near, (active := _active(setup)) / 2, corners, gain)
     best = int((risks <= risks.min() + _HARMLESS**2 * float(content.energies @ near)).argmax())
     below = float(content.beyond[0][1].mean()) * frame.count
-    if best == len(corners) - 1 and active * _drift(setup) ** 2 <= risks[best] + below:
+    if best == len(corners) - 1 and active / 2 * _drift(setup) ** 2 <= risks[best] + below:
         return 0.0
     return float(corners[best])
 
@@ -200,7 +203,7 @@ def _corners(low: float, high: float) -> Floats:
 def _risks(
     content: Content,
     weights: Floats | float,
-    active: int,
+    active: float,
     corners: Floats,
     gain: Callable[[float, Floats], Floats],
 ) -> Floats:

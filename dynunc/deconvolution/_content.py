@@ -176,7 +176,9 @@ def _beliefs(outwards: list[_Observed], output: float) -> Iterator[_Belief]:
     """Band by band from the strongest on, in a record whose signal has the power `output`."""
     means, power = [0.0, 0.0, 0.0], np.zeros(1)
     for observed in outwards:
-        fall, inherited = _fall(means), resampled(power, len(observed.z))
+        # Towards 0 Hz, a spectrum is taken to stay flat, which is as slow a fall as a jump's is upwards.
+        fall = _fall(means) if observed.band.centre > outwards[0].band.centre else _JUMP
+        inherited = resampled(power, len(observed.z))
         each, hum, glitch = observed, 0.0, np.zeros(len(observed.z))
         is_weak = each.gain * _ATTENUATED < outwards[0].gain
         if is_weak and each.mean(each.significant) * each.gain < _FAINT * output:

@@ -49,9 +49,15 @@ class ModelResponse:
         K = model_of(self.source).transfer
         return 1.0 if K.integrates else float(K.static)
 
-    @property
+    @cached_property
     def validation(self) -> Validation:
-        return model_of(self.source).validation
+        """A model that holds only up to some frequency is as one that was calibrated up to it."""
+        model = model_of(self.source)
+        top = min(
+            model.validation.calibrated_to or math.inf,
+            model.specification.highest_frequency(model.parameters),
+        )
+        return replace(model.validation, calibrated_to=top if math.isfinite(top) else None)
 
     @property
     def polarity(self) -> int:
@@ -118,6 +124,9 @@ class ModelResponse:
 
     def errors(self, frequency: Floats, top: float) -> dict[str, list[Complexes]]:
         return {}
+
+    def steepening(self, frequency: Floats, top: float) -> Floats | float:
+        return 1.0
 
     def rows(self, frequency: Floats) -> list["RowTerms"]:
         return []
@@ -221,6 +230,11 @@ class TableResponse:
             "phase": errors_of_phase(table, frequency),
         }
 
+    def steepening(self, frequency: Floats, top: float) -> Floats | float:
+        """How much more input the noise can hide above `top` Hz than the held row says, by the trend."""
+        above = trends_outside(self.source, frequency, inverse=True)[1]
+        return np.maximum(np.abs(1 + above * (frequency > top)), 1)
+
     def rows(self, frequency: Floats) -> list[RowTerms]:
         """A row reaches every bin between its neighbours. Rows of about the same reach go together."""
         table, f = self.source, frequency
@@ -265,4 +279,5 @@ def response_of(source: Transducer | CalibrationTable, integrations: int = 0) ->
     """Kept, since one calibration often restores many records."""
     if isinstance(source, CalibrationTable):
         return TableResponse(source, integrations)
+    model_of(source).specification.check_valid(source.parameters)
     return ModelResponse(source, integrations)

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from dynunc._arrays import Floats
 from dynunc._display import Columns, Displayed, Tabular, array_columns, columns_of
 from dynunc._errors import DynuncError, located
@@ -33,6 +35,9 @@ from dynunc.measurands import (
 from dynunc.records import extreme
 from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import number_in
+
+_SIZES = {"peak": np.abs, "maximum": np.positive, "minimum": np.negative}
+"""For each kind of extreme, what is greatest there."""
 
 
 @dataclass(frozen=True)
@@ -200,8 +205,8 @@ class Restoration(Tabular):
         Parameters
         ----------
         kind
-            "peak", "peak_to_peak", "value", "mean", "rms", "integral", "amplitude", "phase", "width",
-            "rise_time" or "srs"; or a mapping with "kind" and its options.
+            "peak", "maximum", "minimum", "peak_to_peak", "value", "mean", "rms", "integral", "amplitude",
+            "phase", "width", "rise_time" or "srs"; or a mapping with "kind" and its options.
         time
             Of a value, in s on the record's clock.
         start, end
@@ -282,14 +287,13 @@ class RestoredMeasurement(Displayed):
 
     @property
     def times(self) -> tuple[float, ...]:
-        """In s: that of a peak or a value, and otherwise the start and the end."""
+        """In s: that of an extreme or a value, and otherwise the start and the end."""
         restored, options = self.restoration, stated_point(self.measured).options
         first, last = options.get("start", restored._window[0]), options.get("end", restored._window[1])
-        if self.measurand == "peak":
+        if self.measurand in _SIZES:
             times, slack = restored.times, 1e-6 / restored.sample_rate
-            return (
-                float(times[extreme(restored.values * ((times >= first - slack) & (times <= last + slack)))]),
-            )
+            inside = (times >= first - slack) & (times <= last + slack)
+            return (float(times[inside][_SIZES[self.measurand](restored.values[inside]).argmax()]),)
         return (options["time"],) if "time" in options else (first, last)
 
     def __repr__(self) -> str:

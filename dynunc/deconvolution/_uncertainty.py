@@ -19,7 +19,7 @@ from dynunc.measurands import Measurand, Reading
 
 _LINEAR = ("mean", "integral", "amplitude", "phase")
 """Measurands that noise does not shift, and that the samples give as well as the curve between them does."""
-_EXTREMES = ("peak", "peak_to_peak")
+_EXTREMES = ("peak", "maximum", "minimum", "peak_to_peak")
 _MOST_DRAWS, _DRAWN_SAMPLES = 8, 2**21
 _FINER = 4
 _SMOOTH = 50

@@ -14,7 +14,6 @@ from ._transducer import with_validation as with_validation
 from .calibration._file import common_in as common_in
 from .calibration._file import kept_columns as kept_columns
 from .calibration._outside import errors_of_phase as errors_of_phase
-from .calibration._outside import errors_outside as errors_outside
 from .calibration._outside import trends_outside as trends_outside
 from .calibration._outside import unseen_above as unseen_above
 from .calibration._repeats import average_rows as average_rows

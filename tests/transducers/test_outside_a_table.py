@@ -2,7 +2,11 @@ import numpy as np
 import pytest
 
 import dynunc as du
-from dynunc.transducers import errors_outside
+from dynunc.transducers import trends_outside, unseen_above
+
+
+def errors_outside(table, f, inverse=False):
+    return [*trends_outside(table, f, inverse=inverse), unseen_above(f, table.frequency[-1])]
 
 
 def mode(f, f0, damping):

@@ -28,27 +28,17 @@ _GREATEST = 10
 _Columns = Callable[[Floats], list[np.ndarray]]
 
 
-def errors_outside(table: CalibrationTable, frequency: Floats, *, inverse: bool = False) -> list[Complexes]:
-    """The independent relative errors dK/K of the held response, one standard deviation each.
-
-    `frequency` is in Hz, from 0 up, and the errors are 0 inside the rows. With `inverse` they are those of
-    1/K, which differ by more than their sign where they are large.
-
-    >>> flat = CalibrationTable([10, 20, 50, 100], [2, 2, 2, 2], [0, 0, 0, 0])
-    >>> np.linalg.norm(errors_outside(flat, np.array([1.0, 50, 150, 400])), axis=0).round(6).tolist()
-    [0.0, 0.0, 0.5, 1.0]
-    """
-    unseen = unseen_above(frequency, float(table.frequency[-1])) / math.sqrt(2)
-    return [*trends_outside(table, frequency, inverse=inverse), *np.outer([1, 1j], unseen)]
-
-
 def unseen_above(frequency: Floats, top: float) -> Floats:
     """The prior size of the relative error above a calibration that ends at `top` Hz."""
     return np.clip(frequency / top - 1, 0, 1)
 
 
 def trends_outside(table: CalibrationTable, frequency: Floats, *, inverse: bool = False) -> list[Complexes]:
-    """The errors below the table and above it, if the trend of its end rows goes on."""
+    """The relative errors dK/K below the table and above it, if the trend of its end rows goes on.
+
+    `frequency` is in Hz, from 0 up. With `inverse` they are those of 1/K, which differ by more than their
+    sign where they are large.
+    """
     rows = np.flatnonzero(table.frequency > 0)
     ends = [
         (rows, frequency < table.frequency[0], _forms_below()),
