@@ -1,8 +1,3 @@
-from ._correction_filter import CorrectionFilter as CorrectionFilter
-from ._correction_filter import correction_filter as correction_filter
-from ._correction_filter import filter_data as filter_data
-from ._correction_filter import filter_file as filter_file
-from ._correction_filter import filter_like as filter_like
 from ._parts import PART_NAMES as PART_NAMES
 from ._record_units import gain_unit as gain_unit
 from ._restoration import Restoration as Restoration
@@ -11,5 +6,10 @@ from ._restoration import measure_restored as measure_restored
 from ._restoration import origin_of as origin_of
 from ._restoration import stated_point as stated_point
 from ._restore import restore as restore
-from ._stream import CorrectedBlock as CorrectedBlock
-from ._stream import CorrectionStream as CorrectionStream
+from .filter._correction_filter import CorrectionFilter as CorrectionFilter
+from .filter._correction_filter import correction_filter as correction_filter
+from .filter._correction_filter import filter_data as filter_data
+from .filter._correction_filter import filter_file as filter_file
+from .filter._correction_filter import filter_like as filter_like
+from .filter._stream import CorrectedBlock as CorrectedBlock
+from .filter._stream import CorrectionStream as CorrectionStream

@@ -1,13 +1,11 @@
 from ._compare_tables import TableComparison as TableComparison
 from ._compare_tables import compare_tables as compare_tables
-from ._family import nonlinearity_note as nonlinearity_note
 from ._fit_records import fit_records as fit_records
 from ._fit_response import fit_response as fit_response
 from ._fit_response import fit_rows as fit_rows
 from ._fit_sine import SineFit as SineFit
 from ._fit_sine import fit_sine as fit_sine
 from ._fit_step import fit_step as fit_step
-from ._frequency_response import frequency_response as frequency_response
 from ._identification import Candidate as Candidate
 from ._identification import Curves as Curves
 from ._identification import Identification as Identification
@@ -18,3 +16,5 @@ from ._identification import with_files as with_files
 from ._spoiled import gap_errors as gap_errors
 from ._spoiled import unclipped as unclipped
 from ._typed import typed_model as typed_model
+from .response._frequency_response import frequency_response as frequency_response
+from .solver._family import nonlinearity_note as nonlinearity_note

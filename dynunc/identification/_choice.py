@@ -9,9 +9,9 @@ from scipy import special
 
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.identification._family import Family, family_of
 from dynunc.identification._identification import Candidate, Curves, Identification, evidence_of
-from dynunc.identification._solve import POOR_FIT
+from dynunc.identification.solver._family import Family, family_of
+from dynunc.identification.solver._solve import POOR_FIT
 from dynunc.transducers import load_model
 from dynunc.units import is_unit, same_kind
 

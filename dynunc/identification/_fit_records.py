@@ -13,11 +13,8 @@ from scipy import fft, special
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.identification._advice import advice, pattern_advice, usual_stages
 from dynunc.identification._band_misfit import compare, with_band_misfit
 from dynunc.identification._choice import choose, refuse_values, usual_models
-from dynunc.identification._data_units import in_data_units
-from dynunc.identification._family import Family, Fixed, GivenModel, family_of
 from dynunc.identification._identification import Curves, Identification, evidence_of
 from dynunc.identification._operating_point import operating_point
 from dynunc.identification._pair import Pair, as_pair
@@ -34,10 +31,13 @@ from dynunc.identification._record_fit import (
     output_noise,
     tries_for,
 )
-from dynunc.identification._solve import POOR_FIT, Problem, Solution, refine, solution_at, solve
 from dynunc.identification._spoiled import gap_errors
-from dynunc.identification._starts import starting_values
 from dynunc.identification._two_noises import BOUND, below_coherence, split_noise
+from dynunc.identification.solver._advice import advice, pattern_advice, usual_stages
+from dynunc.identification.solver._data_units import in_data_units
+from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of
+from dynunc.identification.solver._solve import POOR_FIT, Problem, Solution, refine, solution_at, solve
+from dynunc.identification.solver._starts import starting_values
 from dynunc.lti import TransferFunction, one_period
 from dynunc.records import Noise, Record, estimated
 from dynunc.transducers import OperatingPoint, Parameters, chain_gain, model_of, with_validation

@@ -13,15 +13,15 @@ from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.identification._advice import advice, poor_fit, unseen_misfit, usual_stages
 from dynunc.identification._choice import choose, refuse_values, usual_models
-from dynunc.identification._data_units import in_data_units
-from dynunc.identification._family import Family, Fixed, GivenModel, family_of
-from dynunc.identification._fitted import fitted_names, fitted_transducer
 from dynunc.identification._identification import Evidence, Identification
 from dynunc.identification._shared_rows import shared_error, shared_sizes
-from dynunc.identification._solve import POOR_FIT, Problem, solve
-from dynunc.identification._starts import EmpiricalTransfer, starting_values
+from dynunc.identification.solver._advice import advice, poor_fit, unseen_misfit, usual_stages
+from dynunc.identification.solver._data_units import in_data_units
+from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of
+from dynunc.identification.solver._fitted import fitted_names, fitted_transducer
+from dynunc.identification.solver._solve import POOR_FIT, Problem, solve
+from dynunc.identification.solver._starts import EmpiricalTransfer, starting_values
 from dynunc.lti import TransferFunction
 from dynunc.transducers import (
     CalibrationTable,

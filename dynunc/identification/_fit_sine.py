@@ -15,8 +15,8 @@ from dynunc._display import Columns, Displayed, quantity_columns
 from dynunc._notes import Note
 from dynunc.gum.core import Correlations, Quantity, as_pairs, normalised
 from dynunc.identification._record_fit import MAX_FIT_SAMPLES
-from dynunc.identification._solve import POOR_FIT
-from dynunc.identification._tones import HARMONICS, noise_near
+from dynunc.identification.response._tones import HARMONICS, noise_near
+from dynunc.identification.solver._solve import POOR_FIT
 from dynunc.lti import fit_tone
 from dynunc.records import Record, as_record
 from dynunc.units import positive

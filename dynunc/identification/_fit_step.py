@@ -14,11 +14,8 @@ from scipy import special
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
-from dynunc.identification._advice import advice, longest_hidden_lag, unseen_misfit, usual_stages
 from dynunc.identification._band_misfit import compare, with_band_misfit
 from dynunc.identification._choice import FOR_STEPS, choose, refuse_values, usual_models
-from dynunc.identification._data_units import in_data_units
-from dynunc.identification._family import Family, Fixed, GivenModel, family_of
 from dynunc.identification._identification import Curves, Identification
 from dynunc.identification._plunges import GivenStep, Plunge, for_each, onset_of, read_plunges
 from dynunc.identification._record_fit import (
@@ -30,10 +27,13 @@ from dynunc.identification._record_fit import (
     output_noise,
     tries_for,
 )
-from dynunc.identification._solve import POOR_FIT, InseparableError, Problem, Solution, solve
 from dynunc.identification._spoiled import gap_errors
-from dynunc.identification._starts import signature, starting_values
-from dynunc.identification._transients import less_best_of, step_response
+from dynunc.identification.solver._advice import advice, longest_hidden_lag, unseen_misfit, usual_stages
+from dynunc.identification.solver._data_units import in_data_units
+from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of
+from dynunc.identification.solver._solve import POOR_FIT, InseparableError, Problem, Solution, solve
+from dynunc.identification.solver._starts import signature, starting_values
+from dynunc.identification.solver._transients import less_best_of, step_response
 from dynunc.lti import TransferFunction
 from dynunc.records import MIN_SAMPLES, Noise, Record
 from dynunc.transducers import Parameters, chain_gain, load_model, model_of, with_validation

@@ -10,8 +10,8 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._display import Columns, Tabular, quantity_columns
 from dynunc.gum.core import Quantity, correlation_matrix
-from dynunc.identification._family import Family
 from dynunc.identification._response_times import response_times
+from dynunc.identification.solver._family import Family
 from dynunc.transducers import CalibrationTable, Rows, Transducer, chain_gain, model_of
 from dynunc.units import sides
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc.identification._transients import less_best_of
+from dynunc.identification.solver._transients import less_best_of
 from dynunc.records import Record, noise_spectrum
 from dynunc.transducers import OperatingPoint
 

@@ -11,7 +11,7 @@ from scipy import fft, ndimage
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.identification._spoiled import unclipped
-from dynunc.identification._transients import homogeneous_solutions, less_best_of
+from dynunc.identification.solver._transients import homogeneous_solutions, less_best_of
 from dynunc.lti import TransferFunction, one_period
 from dynunc.records import Noise, Record, as_record
 

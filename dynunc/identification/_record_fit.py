@@ -10,11 +10,11 @@ from scipy import fft, special
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc.identification._advice import poor_fit
-from dynunc.identification._fitted import fitted_names, fitted_transducer
 from dynunc.identification._identification import Curves, Evidence, Identification
-from dynunc.identification._solve import POOR_FIT, Solution
-from dynunc.identification._starts import EmpiricalTransfer, slowed
+from dynunc.identification.solver._advice import poor_fit
+from dynunc.identification.solver._fitted import fitted_names, fitted_transducer
+from dynunc.identification.solver._solve import POOR_FIT, Solution
+from dynunc.identification.solver._starts import EmpiricalTransfer, slowed
 from dynunc.lti import TransferFunction
 from dynunc.records import Noise, Record, noise_of, noise_spectrum
 

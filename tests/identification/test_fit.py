@@ -13,8 +13,8 @@ from dynunc.deconvolution._restore import restore
 from dynunc.identification._fit_records import fit_records
 from dynunc.identification._fit_response import fit_response
 from dynunc.identification._fit_step import fit_step
-from dynunc.identification._transients import step_response
 from dynunc.identification._typed import typed_model
+from dynunc.identification.solver._transients import step_response
 from dynunc.lti import TransferFunction
 
 U = {"u_magnitude": "0.5 %", "u_phase": 0.005}

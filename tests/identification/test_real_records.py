@@ -7,7 +7,7 @@ import pytest
 from scipy import fft, signal, stats
 
 import dynunc as du
-from dynunc.identification._transients import step_response
+from dynunc.identification.solver._transients import step_response
 from dynunc.lti import TransferFunction
 
 TRUTH = {"S0": 2, "damping": 0.08, "f0": 100}

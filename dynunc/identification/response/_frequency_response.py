@@ -14,14 +14,14 @@ from numpy.typing import ArrayLike
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, check_choice, located
 from dynunc._notes import Note
-from dynunc.identification._blows import blow_response, blows_in
-from dynunc.identification._broadband import NARROWEST, Spectra, broadband_responses
-from dynunc.identification._estimate import Estimate
 from dynunc.identification._pair import as_pair
 from dynunc.identification._plunges import is_several
 from dynunc.identification._record_fit import check_varies
-from dynunc.identification._table_check import table_validation
-from dynunc.identification._tones import lines_in, steps_in, tone_response
+from dynunc.identification.response._blows import blow_response, blows_in
+from dynunc.identification.response._broadband import NARROWEST, Spectra, broadband_responses
+from dynunc.identification.response._estimate import Estimate
+from dynunc.identification.response._table_check import table_validation
+from dynunc.identification.response._tones import lines_in, steps_in, tone_response
 from dynunc.records import Record
 from dynunc.transducers import CalibrationTable, Rows, average_rows, frequency_groups, group_means, table_of
 from dynunc.units import convert, positive, ratio, unit_step

@@ -13,7 +13,7 @@ from itertools import combinations
 import numpy as np
 
 from dynunc._arrays import Complexes, Floats
-from dynunc.identification._family import Family
+from dynunc.identification.solver._family import Family
 from dynunc.lti import TransferFunction, polynomial_at
 from dynunc.transducers import model_of
 

@@ -9,7 +9,7 @@ from scipy import fft, ndimage
 
 from dynunc._arrays import Floats
 from dynunc._notes import Note
-from dynunc.identification._estimate import Estimate
+from dynunc.identification.response._estimate import Estimate
 from dynunc.records import estimated
 
 _STRUCK = 0.1

@@ -12,8 +12,8 @@ from scipy import linalg, optimize
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, listed
-from dynunc.identification._family import Family
-from dynunc.identification._starts import exchanged
+from dynunc.identification.solver._family import Family
+from dynunc.identification.solver._starts import exchanged
 from dynunc.lti import TransferFunction
 from dynunc.transducers import model_of
 

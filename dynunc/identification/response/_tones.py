@@ -9,8 +9,8 @@ import scipy
 from scipy import fft, ndimage
 
 from dynunc._arrays import Floats
-from dynunc.identification._estimate import Estimate
-from dynunc.identification._transients import less_best_of
+from dynunc.identification.response._estimate import Estimate
+from dynunc.identification.solver._transients import less_best_of
 from dynunc.lti import Tone, fit_tone
 
 HARMONICS = 5

@@ -10,7 +10,7 @@ from scipy import special
 
 from dynunc._arrays import Floats
 from dynunc._notes import Note
-from dynunc.identification._solve import POOR_FIT, Solution, refine
+from dynunc.identification.solver._solve import POOR_FIT, Solution, refine
 from dynunc.lti import TransferFunction
 from dynunc.records import in_words
 

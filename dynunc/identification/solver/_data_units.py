@@ -6,7 +6,7 @@ import math
 from dynunc._errors import located, quoted
 from dynunc._notes import Note
 from dynunc.gum.core import Quantity
-from dynunc.identification._family import Family
+from dynunc.identification.solver._family import Family
 from dynunc.transducers import (
     PREFIXED_OUTPUT,
     Transducer,

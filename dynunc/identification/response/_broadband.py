@@ -18,8 +18,8 @@ from scipy import fft, ndimage, special
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._notes import Note
-from dynunc.identification._estimate import LOOSEST_ROW, Estimate
 from dynunc.identification._two_noises import split_noise
+from dynunc.identification.response._estimate import LOOSEST_ROW, Estimate
 from dynunc.records import estimated
 from dynunc.transducers import hertz
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dynunc.deconvolution._stream import BIAS_THRESHOLD, opening_of, unseen_weights
+from dynunc.deconvolution.filter._stream import BIAS_THRESHOLD, opening_of, unseen_weights
 
 _HEADER = Template("""\
 /* A correction filter with its standard uncertainty, written by dynunc. C99; link with the math library.

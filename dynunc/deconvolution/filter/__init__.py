@@ -1,0 +1,1 @@
+"""The causal correction filter: its taps, its stream and its C header."""
