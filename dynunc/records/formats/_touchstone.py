@@ -20,6 +20,7 @@ _OPENING = re.compile(
 _OHMS = {"S": [[0]], "Z": [[1]], "Y": [[-1]], "H": [[1, 0], [0, -1]], "G": [[-1, 0], [0, 1]]}
 
 
+@np.errstate(all="ignore")
 def read_touchstone(text: str, suffix: str) -> Sheet | None:
     """Every parameter as two columns, in the file's own form. Only `suffix` may tell a file of defaults."""
     opening, ports = _OPENING.match(text[:100_000]), re.fullmatch(r"(?i)\.[syzhg](\d\d?)p", suffix)

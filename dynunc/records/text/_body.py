@@ -15,7 +15,7 @@ from dynunc.records._columns import Column, Flaw, Kind, LineNumbers
 from dynunc.records._limits import MAX_LINE_LENGTH
 from dynunc.records.text._cells import is_comment, is_missing, kind_of, number, shown_marks
 from dynunc.records.text._clock import Dates, clock, clocks, elapsed
-from dynunc.records.text._dialect import BLANKS, split, without_cells
+from dynunc.records.text._dialect import BLANKS, is_quoted, split, without_cells
 from dynunc.records.text._layout import Layout
 
 _SWAPPED_MARKS = bytes.maketrans(b".,", b",.")
@@ -63,7 +63,8 @@ class _Reader:
         kind, values = self.column.kind, np.full(len(cells), np.nan)
         if kind is Kind.DATE:
             changes = np.flatnonzero(np.r_[True, cells[1:] != cells[:-1]])
-            self.dates += [(int(lines[row]), cells[row].strip(BLANKS)) for row in changes]
+            days = cells[changes].astype(str).tolist()
+            self.dates += [(int(lines[row]), day.strip()) for row, day in zip(changes, days, strict=True)]
         elif kind is Kind.TEXT:
             if self.column.words is not None:
                 self.column.words += map(str.strip, cells.tolist())
@@ -77,11 +78,15 @@ class _Reader:
         """Each distinct cell is read once."""
         values, causes = dict.fromkeys(cells, math.nan), {}
         mark, other = (".", ",") if self.marks.decimal == "." else (",", ".")
-        self.is_plain = self.column.kind is Kind.NUMBER
+        self.is_plain = self.column.kind is Kind.NUMBER and not self.beside
         for cell in values:
-            if self.beside == "" and other not in cell and "_" not in cell and cell[-1:].isdigit():
+            bare = cell.removesuffix(self.beside or "").rstrip()
+            is_usual = self.beside == "" or (
+                self.beside == self.column.unit and cell.endswith(self.column.unit)
+            )
+            if is_usual and other not in bare and "_" not in bare and bare[-1:].isdigit():
                 try:
-                    values[cell] = float(cell.replace(mark, "."))
+                    values[cell] = float(bare.replace(mark, "."))
                     continue
                 except ValueError:
                     pass
@@ -164,34 +169,27 @@ class Body:
 
     def add(self, block: str) -> None:
         """By the quickest way that fits the block. All three give the same columns."""
-        first, mark = self.line, next((reader.mark for reader in self.readers if reader.mark), "")
-        if (table := self._as_one_line(block, mark)) is not None:
-            self.line += len(table)
-            self.lines.append(np.arange(first, self.line, dtype=np.int32))
-            for reader, values in zip(self.readers, table.T, strict=True):
-                reader.add_numbers(values, self.lines[-1], mark or "nan")
+        codes = np.frombuffer(block.encode() if "\r" in block else b"", "u1")
+        if np.any((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))):
+            block = block.removesuffix("\r").replace("\r\n", "\n").replace("\r", "\n")
+        if self._as_one_line(block):
             return
-        block = block.removesuffix("\r").replace("\r\n", "\n").replace("\r", "\n") if "\r" in block else block
-        texts = block.split("\n")
-        self.line += len(texts)
+        block = block.encode().translate(None, b"\r").decode() if "\r" in block else block
+        texts, first = block.split("\n"), self.line
         if self.layout.aside:
             texts = [without_cells(text, self.layout.separator, self.layout.aside) for text in texts]
+        self.line += len(texts)
         lines: LineNumbers = np.arange(first, self.line, dtype=np.int32)
-        if not all(texts):
-            is_full = np.fromiter(map(bool, texts), bool, len(texts))
-            self.empty_lines += lines[~is_full].tolist() if len(self.columns) == 1 else []
-            texts, lines = list(filter(None, texts)), lines[is_full]
-        # Comments, and lines of blanks and separators.
-        block, rows, row, place = "\n".join(["", *texts, ""]), [], 0, 0
-        for match in re.finditer(r'\n[ \t\xa0",;|]*+(?:(?=\n)|([#%!`]|//))', block):
-            row, place = row + block.count("\n", place, match.start()), match.start()
-            self.empty_lines += [] if match[1] else [int(lines[row])]
-            rows += [row] if not match[1] or is_comment(texts[row]) else []
-        if rows:
-            texts, lines = np.delete(np.array(texts, object), rows).tolist(), np.delete(lines, rows)
+        # Only a line that does not open with a digit or a letter can be empty, or a comment.
+        if odd := _odd_lines("\n".join(texts) if self.layout.aside else block):
+            empty = [at for at in odd if not texts[at].strip(BLANKS + '",;|')]
+            self.empty_lines += lines[empty].tolist()
+            kept = np.delete(np.arange(len(texts)), empty + [at for at in odd if is_comment(texts[at])])
+            texts, lines = np.array(texts, object)[kept].tolist(), lines[kept]
+            block = "\n".join(texts)
         if not texts:
             return
-        columns = self._by_numpy(texts) or []
+        columns = self._by_numpy(texts, block) or []
         columns = columns if columns and len(columns[0]) == len(texts) else self._by_cells(texts, lines)
         self.lines.append(lines)
         for reader, cells in zip(self.readers, columns, strict=True):
@@ -223,57 +221,74 @@ class Body:
                     column.flaws.append(Flaw(cause, np.array([line])))
         return [column for at, column in enumerate(self.columns) if at not in self.layout.aside]
 
-    def _as_one_line(self, block: str, mark: str) -> Floats | None:
-        """The values of full rows of bare numbers, empty cells and a `mark`: NumPy reads one line fastest."""
+    def _as_one_line(self, block: str) -> bool:
+        """Add a block that has only bare numbers, empty cells and one mark. NumPy reads one line fastest."""
         layout, width = self.layout, len(self.columns)
         separator = b";" if layout.separator == " " else layout.separator.encode()
         if not set(layout.kinds) <= {Kind.NUMBER, Kind.EMPTY} or (layout.separator == " " and width > 1):
-            return None
+            return False
         if any(reader.beside for reader in self.readers) or separator == layout.marks.decimal.encode():
-            return None
-        content = block.encode()
-        # The separators and the line ends alone show that every row is full.
-        skeleton = content.translate(None, bytes(range(128)).translate(None, b'"\r\n' + separator)) + b"\n"
-        row = separator * (width - 1) + (b"\r\n" if skeleton.endswith(b"\r\n") else b"\n")
-        if skeleton != row * (len(skeleton) // len(row)):
-            return None
-        line = separator + content.translate(bytes.maketrans(b"\n", separator), b"\r") + separator
-        line = line.replace(separator + b" ", separator) if b" " in line else line
-        # Each pass takes every other one of neighbouring marks.
-        for _ in range(2 if mark else 0):
-            line = line.replace(separator + mark.encode() + separator, separator + b"nan" + separator)
-        codes = np.frombuffer(line.translate(_SWAPPED_MARKS) if layout.marks.decimal == "," else line, "u1")
-        is_separator = codes == separator[0]
-        is_empty = is_separator[:-1] & is_separator[1:]
-        table: Floats = np.full(np.count_nonzero(is_separator) - 1, -np.nan)
-        is_filled = ~is_empty[is_separator[:-1]] if is_empty.any() else ...
-        codes = codes[:-1] if is_filled is ... else codes[:-1][~is_empty]
-        try:
-            cells = [codes[1:].tobytes().decode() or "-"]
-            table[is_filled] = np.loadtxt(cells, delimiter=separator.decode(), comments=None, ndmin=1)
-        except ValueError:
-            return None
-        table = table.reshape(-1, width)
-        has_no_value = np.isnan(table[:, 0]).any() and np.isnan(table).all(axis=1).any()
-        return None if has_no_value or not np.isnan(table[:, list(layout.aside)]).all() else table
+            return False
+        content = b"\n%b\n" % block.encode()
+        if b'"' in content and is_quoted(separator, content):
+            return False
+        if b"#" in content and width > 1:
+            content = re.sub(rb"\n# .*", b"\n", content)
+        content = content.translate(_SWAPPED_MARKS if layout.marks.decimal == "," else None, b'"\r')
+        content = content.replace(separator + b" ", separator) if b" " in content else content
+        mark = next((reader.mark for reader in self.readers if reader.mark), "")
+        for end in (separator, separator, b"\n") if mark else ():
+            content = content.replace(separator + mark.encode() + end, separator + b"nan" + end)
 
-    def _by_numpy(self, texts: list[str]) -> list[np.ndarray] | None:
+        # Each cell lies between two edges. Those that are not empty make the line.
+        codes = np.frombuffer(content, "u1")
+        edges = np.flatnonzero((codes == separator[0]) | (codes == ord("\n")))
+        opens_row, is_filled = codes[edges[:-1]] == ord("\n"), np.diff(edges) > 1
+        line = content if is_filled.all() else np.delete(codes, edges[:-1][~is_filled]).tobytes()
+        try:
+            cells = line[1:-1].replace(b"\n", separator).decode() or "-"
+            values = np.loadtxt([cells], delimiter=separator.decode(), comments=None, ndmin=1)
+        except ValueError:
+            return False
+        count = int(np.count_nonzero(opens_row))
+        table, is_used = values, np.ones(count, bool)
+        if len(values) != count * width or len(values) != len(is_filled) or not opens_row[::width].all():
+            rows = np.cumsum(opens_row)[is_filled] - 1
+            places = np.flatnonzero(is_filled) - np.flatnonzero(opens_row)[rows]
+            if places.max() >= width:
+                return False
+            table, is_used = np.full(count * width, -np.nan), np.bincount(rows, minlength=count) > 0
+            table[rows * width + places] = values
+        table = table.reshape(count, width) if is_used.all() else table.reshape(count, width)[is_used]
+        if not np.isnan(table[:, list(layout.aside)]).all():
+            return False
+
+        lines = np.arange(self.line, self.line + count, dtype=np.int32)
+        self.line += count
+        self.empty_lines += lines[~is_used].tolist() if width == 1 else []
+        self.lines.append(lines[is_used])
+        for reader, column in zip(self.readers, table.T, strict=True):
+            reader.add_numbers(column, self.lines[-1], mark or "nan")
+        return True
+
+    def _by_numpy(self, texts: list[str], block: str) -> list[np.ndarray] | None:
         """Each column of rows that are all of one length: as numbers where it is plain, else as cells."""
-        separator, width, block = self.layout.separator, len(self.columns), "\n".join(texts)
-        if separator != " " and f'{separator} "' in block:
+        separator, width = self.layout.separator, len(self.columns)
+        if separator != " " and '"' in block and f'{separator} "' in block:
             return None  # NumPy takes a quote after a blank for a character
         # A row may leave out its last cells, where they are empty.
-        if separator != " " and '"' not in block and block.count(separator) < len(texts) * (width - 1):
+        if separator != " " and '"' not in block and any(t.count(separator) < width - 1 for t in texts[:50]):
             texts = [text + separator * (width - 1 - text.count(separator)) for text in texts]
+            block = "\n".join(texts)
         stamp = f"S{max(map(len, split(texts[0], separator)), default=0) + 8}" if block.isascii() else "O"
-        as_cells = {Kind.CLOCK: stamp, Kind.TEXT: "U1"}
+        as_cells = {Kind.CLOCK: stamp, Kind.DATE: stamp, Kind.TEXT: "U1"}
         types = [as_cells.get(c.kind, "O") if c.words is None else "O" for c in self.columns]
         plain = ["f8" if reader.is_plain else own for reader, own in zip(self.readers, types, strict=True)]
         delimiter, quote = separator.strip(" ") or None, '"' if '"' in block else None
         for attempt in [types] if separator == self.layout.marks.decimal else [plain, types]:
             swaps = attempt is plain and self.layout.marks.decimal == ","
             with suppress(ValueError):
-                source, fields = _swapped(texts) if swaps else texts, ",".join(attempt) + ","
+                source, fields = _swapped(block) if swaps else texts, ",".join(attempt) + ","
                 rows = np.loadtxt(source, fields, None, delimiter, quotechar=quote, ndmin=1)
                 columns = [rows[name] for name in rows.dtype.names or ()]
                 # NumPy cuts a long stamp short.
@@ -317,11 +332,20 @@ class Body:
         )
 
 
-def _swapped(texts: Sequence[str]) -> list[str]:
-    return "\n".join(texts).encode().translate(_SWAPPED_MARKS).decode().split("\n")
+def _odd_lines(block: str) -> list[int]:
+    """The indices of the lines whose first character, after blanks and quotes, may open no value."""
+    content = f"\n{block}\n".encode()
+    is_padded = any(map(block.__contains__, ' \t"'))
+    codes = np.frombuffer(content.translate(None, b' \t"') if is_padded else content, "u1")
+    firsts = codes[np.flatnonzero(codes[:-1] == ord("\n")) + 1].tobytes()
+    return [match.start() for match in re.finditer(rb"[\n,;|#%!`/\xc2]", firsts)]
+
+
+def _swapped(block: str) -> list[str]:
+    return block.encode().translate(_SWAPPED_MARKS).decode().split("\n")
 
 
 def _swapped_back(cells: np.ndarray) -> np.ndarray:
     if cells.dtype.kind == "S":
         return np.frombuffer(cells.tobytes().translate(_SWAPPED_MARKS), cells.dtype)
-    return np.array(_swapped(cells.tolist()), object) if cells.dtype.kind == "O" else cells
+    return np.array(_swapped("\n".join(cells)), object) if cells.dtype.kind == "O" else cells

@@ -2,7 +2,6 @@
 
 import io
 import re
-from functools import partial
 from itertools import islice
 
 from dynunc._errors import DynuncError, quoted
@@ -19,15 +18,16 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     >>> decode("Час;Напруга, В".encode("cp1251"))
     ('Час;Напруга, В', 'cp1251')
     """
-    if encoding is None:
-        import chardet
+    is_wide = b"\0" in content[:1000].rstrip(b"\0")
+    if encoding is None and (is_wide or not content.isascii()):
+        from chardet import detect
 
-        lines = [] if content.isascii() else (line for line in io.BytesIO(content) if not line.isascii())
-        words = filter(_TELLING.search, _WORD.findall(b"".join(islice(lines, 1000))[:100_000]))
-        sample = content if b"\0" in content[:1000].rstrip(b"\0") else b"".join(b"\n%b\n" % w for w in words)
-        plain = "utf-8" if content.isascii() else "cp1252"
-        detect = partial(chardet.detect, compat_names=False, include_encodings=_LIKELY)
-        encoding = detect(sample, empty_input_encoding=plain)["encoding"] or plain
+        lines = islice((line for line in io.BytesIO(content) if not line.isascii()), 1000)
+        words = filter(_TELLING.search, _WORD.findall(b"".join(lines)[:100_000]))
+        sample = content if is_wide else b"".join(b"\n%b\n" % word for word in words)
+        found = detect(sample, compat_names=False, include_encodings=_LIKELY, empty_input_encoding="cp1252")
+        encoding = found["encoding"]
+    encoding = "utf-8" if encoding is None else encoding
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
     except (LookupError, TypeError):

@@ -14,7 +14,6 @@ from dynunc.units import is_symbol
 
 BLANKS = " \t\xa0\u202f\ufeff\f\v"
 _READABLE = (Kind.NUMBER, Kind.CLOCK, Kind.DATE)
-_ALL_BUT_QUOTES = bytes(range(256)).translate(None, b'"\n')
 _TRIED_LINES = 60
 _TRIED_CHARACTERS = 20_000
 
@@ -36,9 +35,15 @@ def without_cells(line: str, separator: str, places: Collection[int]) -> str:
     return separator.join(f'"{cell}"' if separator in cell else cell for cell in cells)
 
 
+def is_quoted(mark: bytes, content: bytes) -> bool:
+    """Whether a `mark` stands anywhere within quotes."""
+    others = bytes(range(256)).translate(None, b'"' + mark)
+    return b'"' in content.translate(None, others).replace(b'""', b"")
+
+
 def join_quoted_lines(text: str) -> str:
     """`text` with each row on one line, where a quoted cell holds line breaks. No line changes its number."""
-    if '"' not in text or b'"' not in text.encode().translate(None, _ALL_BUT_QUOTES).replace(b'""', b""):
+    if '"' not in text or not is_quoted(b"\n", text.encode()):
         return text
 
     def join(row: re.Match[str]) -> str:
