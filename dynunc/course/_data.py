@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
+from dynunc._errors import DynuncError, Problems, listed, located, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.course._sheet import Data, Sheet
 from dynunc.course._variants import ASSIGNMENTS, Given, printed_row
@@ -172,18 +172,12 @@ def read_data(sources: Iterable[Data], numbers: Sequence[int], variant: int | No
 
 
 def _read_source(source: Data, own: dict[int, dict[str, str]], problems: Problems) -> None:
-    place, folder, table = "", Path(), source
+    place: object = None
+    folder, table = Path(), source
     if isinstance(table, str | os.PathLike):
         from dynunc.records import read_toml
 
-        notes: list[str] = []
-        place, folder, table = f"{table}: ", Path(table).parent, read_toml(table, notes)
-        if any("pair" in getattr(note, "fields", {}) for note in notes):
-            raise DynuncError(
-                "{where}a list seems to have decimal commas, which would split each number in two. "
-                "Write decimals with a point, and put a space after each comma.",
-                where=place,
-            )
+        place, folder, table = table, Path(table).parent, read_toml(table)
     if not isinstance(table, Mapping):
         raise DynuncError('data must be a mapping, as in {"P": 0.99}, or the name of a TOML file.')
     tables = {f"assignment{number}": number for number in ASSIGNMENTS}
@@ -195,7 +189,7 @@ def _read_source(source: Data, own: dict[int, dict[str, str]], problems: Problem
         elif name not in Sheet.model_fields:
             entries.append((name, name, content, list(own)))
     for name, key, value, numbers in entries:
-        with problems.check(f"{place}{name}"):
+        with problems.check(place), located(name):
             if not (owners := [number for number in numbers if key in KEYS[number]]):
                 known = list(dict.fromkeys(key for number in numbers for key in KEYS[number]))
                 hint = suggestion(key, [*known, *tables]) or Note(

@@ -7,6 +7,7 @@ from numbers import Integral
 from pathlib import Path
 
 from dynunc._errors import DynuncError, quoted
+from dynunc._notes import Note
 
 ASSIGNMENTS = range(1, 6)
 VARIANTS = range(1, 33)
@@ -51,7 +52,7 @@ def choose_numbers(what: str, choice: object, options: range) -> list[int]:
         return [int(choice)]
     raise DynuncError(
         'there is no {name} {choice}. Give a number from 1 to {last}, or "all".',
-        name=what,
+        name=Note("variant") if what == "variant" else Note("assignment"),
         choice=quoted(choice),
         last=options[-1],
     )

@@ -7,7 +7,6 @@ from types import UnionType
 from typing import Any, Literal, NamedTuple, get_args
 
 from dynunc._errors import DynuncError, check_choice, listed, located
-from dynunc._notes import Note
 from dynunc.dynamic import (
     DynamicTerm,
     Evaluation,
@@ -207,7 +206,7 @@ def use_of(result: Evaluation, limits: Limits) -> float | None:
     """
     uses = list[float]()
     for figure, given in limits.figures.items():
-        with located(Note("requirement: {figure}", figure=figure)):
+        with located("requirement"), located(figure):
             if figure == "error" and not limits.rule and _is_plain(result):
                 for own in estimates_of(result):
                     limit = width_in(given, own.measurand.unit(result.unit), own.indicated)

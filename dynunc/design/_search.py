@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._errors import DynuncError, located
+from dynunc._errors import DynuncError, located, message_of
 from dynunc._notes import Note
 from dynunc.design._cases import Amount, Case
 from dynunc.design._sweep import swept_parameter, swept_value
@@ -77,7 +77,7 @@ class Search:
             design = self.design(shares)
             return max(self.score(case.on(design)) for case in self.cases)
         except DynuncError as error:
-            self.refusal = str(error)
+            self.refusal = message_of(error)
             return math.inf
 
     def scanned(self, points: Floats) -> Floats:

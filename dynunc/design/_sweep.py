@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dynunc._arrays import Floats, finite_array
 from dynunc._display import Columns, Tabular
-from dynunc._errors import DynuncError, listed, located, quoted, suggestion
+from dynunc._errors import DynuncError, listed, located, message_of, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.design._batch import Batch
 from dynunc.design._cases import Amount, Case, canonical, cases_of, figure_of
@@ -129,7 +129,7 @@ def _figures(grid: Grid, figure: str, points: Sequence[int]) -> list[float | str
         try:
             value = figure_of(grid.evaluated(point), figure)
         except DynuncError as error:
-            found.append(str(error))
+            found.append(message_of(error))
         else:
             found.append(f"{figure} does not exist for this input." if value is None else value)
     return found

@@ -181,9 +181,9 @@ def check_stable(transfer: TransferFunction) -> None:
             place = f"{float(pole.real):.4g}" + (f" ± {float(pole.imag):.4g}j" if pole.imag else "")
             fate = Note("grows without bound") if pole.real or not pole.imag else Note("never dies away")
             raise DynuncError(
-                "the transducer is unstable: it has a {repeated}pole at s = {where}, so its response "
+                "the transducer is unstable: it has {pole} at s = {where}, so its response "
                 "{fate}. Check the signs and the damping.",
-                repeated="repeated " * (multiplicity > 1),
+                pole=Note("a repeated pole") if multiplicity > 1 else Note("a pole"),
                 where=place,
                 fate=fate,
             )

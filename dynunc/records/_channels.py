@@ -79,7 +79,7 @@ class Channels:
         self.times += [column for column in self.shared if column not in self.times]
         axes = self.times + self.indexes
         if timing.column is not None:
-            self.times = [] if self.ignored else [sheet.pick("column", timing.column)]
+            self.times = [] if self.ignored else [sheet.pick(Note("column"), timing.column)]
             axes = self.times + [column for column in axes if column.heading or column.kind is Kind.CLOCK]
         self.completed: dict[Column, Column] = {}
         """Times in whole seconds, with the fractions from the next column added."""
@@ -97,11 +97,11 @@ class Channels:
             # The user's word holds, even for a column that looks like an axis.
             for column in self.sheet.columns:
                 if column.is_called(channel) and not channel.isdecimal():
-                    return self.sheet.pick("channel", channel)
+                    return self.sheet.pick(Note("channel"), channel)
         if not self.data:
             raise DynuncError("the file has times or row numbers, but no channel. Check the export.")
         if channel is not None or self.sheet.tables:
-            return self.sheet.pick("channel", channel or 0, self.data)
+            return self.sheet.pick(Note("channel"), channel or 0, self.data)
         column = self.data[0]
         if is_bookkeeping(column):
             column = next((c for c in self.data if not is_bookkeeping(c) and c.kind is Kind.NUMBER), column)

@@ -165,7 +165,7 @@ class Sheet:
         """The column that `wanted` gives by its name, its whole heading or its number from 1."""
         columns = self.columns if among is None else among
         if self.tables and sum(column.is_called(str(wanted)) for column in columns) != 1:
-            choices = listed((f"lines={lines}" for lines in self.tables), "or", 5)
+            choices = listed((Note("`lines={lines}`", lines=lines) for lines in self.tables), "or", 5)
             raise DynuncError(
                 "the file holds {count} tables. Give {choices}.", count=len(self.tables), choices=choices
             )

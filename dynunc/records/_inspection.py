@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from dynunc._arrays import Floats
-from dynunc._errors import DynuncError, located, quoted
+from dynunc._errors import DynuncError, located, message_of, quoted
 from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc.records._channels import Channels
@@ -75,7 +75,7 @@ def inspect_file(
                 samples = _samples(channels, column)
             except DynuncError as error:
                 faults.append(error)
-                warnings.append(Note("A channel cannot be read: {cause}", cause=str(error)))
+                warnings.append(Note("A channel cannot be read: {cause}", cause=message_of(error)))
                 described.append(Channel(*place, column.label, column.unit))
                 continue
             own = Channel(*place, column.label, column.unit, samples.values, samples.sample_rate)
@@ -114,5 +114,5 @@ def _samples(channels: Channels, column: Column) -> Samples:
             samples = untimed_samples(column)
         except DynuncError:
             raise error from None
-        note = Note("This reads as a table, but not as a record: {cause}", cause=str(error))
+        note = Note("This reads as a table, but not as a record: {cause}", cause=message_of(error))
         return replace(samples, time_warnings=[note])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._errors import DynuncError, quoted
+from dynunc._errors import DynuncError, message_of, quoted
 from dynunc._notes import Note
 from dynunc.records._channels import AGREEMENT, Axis, Channels, known_scale
 from dynunc.records._clipping import clipped_samples
@@ -49,7 +49,9 @@ def even_samples(channels: Channels, column: Column) -> Samples:
     except DynuncError as error:
         if timing.resample or _obstacle(column, axis, timing):
             raise
-        raise DynuncError("{error} To fill it in by interpolation, give `resample`.", error=error) from None
+        raise DynuncError(
+            "{error} To fill it in by interpolation, give `resample`.", error=message_of(error)
+        ) from None
     source = axis.column.label if axis.column and axis.timed else ""
     start = axis.origin + (axis.scale or 0.0) * float(axis.positions(np.array([row_at(rows, 0)]))[0])
     samples = Samples(column.values[rows], warnings, None, start, source, axis.warnings)
@@ -60,15 +62,17 @@ def even_samples(channels: Channels, column: Column) -> Samples:
     except DynuncError as error:
         if axis.scale is None:
             raise DynuncError(
-                "{error} To fill in what is lost, give `sample_rate` and `resample`.", error=error
+                "{error} To fill in what is lost, give `sample_rate` and `resample`.", error=message_of(error)
             ) from None
         if not timing.resample:
             mend = _obstacle(column, axis, timing)
             if mend is None:
                 raise DynuncError(
-                    "{error} Give `resample` to put the samples on an even grid.", error=error
+                    "{error} Give `resample` to put the samples on an even grid.", error=message_of(error)
                 ) from None
-            raise DynuncError("{error} Resampling would not help: {mend}", error=error, mend=mend) from None
+            raise DynuncError(
+                "{error} Resampling would not help: {mend}", error=message_of(error), mend=message_of(mend)
+            ) from None
         spacing = None
     if spacing is None or (timing.resample and (spacing.jitters or _is_off_rate(axis, spacing, timing))):
         grid = _grid(axis, rows, timing)

@@ -101,8 +101,8 @@ def even_spacing(column: Column, rows: Rows, stated: float | None = None) -> Spa
         if paired := _pairs(times, place):
             return paired
         at = int(np.argmax(steps < 0 if least < 0 else odd))
-        forward = "jumps" if steps[at] > usual else Note("moves only")
-        move = forward if steps[at] > 0 else (Note("goes back") if steps[at] < 0 else "stalls")
+        forward = Note("jumps") if steps[at] > usual else Note("moves only")
+        move = forward if steps[at] > 0 else (Note("goes back") if steps[at] < 0 else Note("stalls"))
         raise DynuncError(
             "{name} {move} from {time:.15g} to {next_time:.15g}, where its usual step is {usual:.6g}.",
             name=name,

@@ -11,6 +11,7 @@ from dynunc._arrays import Floats
 from dynunc._display import Columns, Tabular
 from dynunc._errors import located
 from dynunc._files import PathLike
+from dynunc._notes import Note
 from dynunc.records._columns import Column, Kind, Sheet
 from dynunc.records._options import LayoutOptions, Lines
 
@@ -48,7 +49,7 @@ class Table(Tabular):
             Shape (n,), in the column's own unit. Clock times come as seconds since the first row.
         """
         with located(self._file):
-            found = self._sheet.pick("column", column)
+            found = self._sheet.pick(Note("column"), column)
             values = found.values[found.filled()]
         values.flags.writeable = False
         return values
@@ -67,7 +68,7 @@ class Table(Tabular):
             Empty where the file states none.
         """
         with located(self._file):
-            return _unit(self._sheet.pick("column", column))
+            return _unit(self._sheet.pick(Note("column"), column))
 
     def __repr__(self) -> str:
         rows = max(len(column.values) for column in self._sheet.columns)

@@ -222,5 +222,5 @@ def test_a_changed_coefficient_is_shown_as_understood(cli):
 
 def test_decimal_commas_in_a_files_list_are_refused(tmp_path):
     (file := tmp_path / "mine.toml").write_text("readings = [5,1, 5,3, 4,9]")
-    with pytest.raises(du.DynuncError, match="decimal commas"):
+    with pytest.raises(du.DynuncError, match="may be one number or two"):
         du.solve_assignment(1, 1, data=file)

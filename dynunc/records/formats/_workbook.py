@@ -95,7 +95,7 @@ def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[str]:
     tables = [tab for tab in tabs if tab.typ == SheetTypeEnum.WorkSheet]
     if sheet is None:
         return [tab.name for tab in sorted(tables, key=lambda tab: tab.visible != SheetVisibleEnum.Visible)]
-    chosen = tabs[choose("sheet", sheet, [[tab.name] for tab in tabs])]
+    chosen = tabs[choose(Note("sheet"), sheet, [[tab.name] for tab in tabs])]
     if chosen.typ != SheetTypeEnum.WorkSheet:
         raise DynuncError(
             "the sheet {name} is a chart and has no cells. Give `sheet` as {tables}.",

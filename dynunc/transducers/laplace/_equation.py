@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from dynunc._errors import DynuncError, listed, product_hint, quoted, suggestion
+from dynunc._notes import Note
 from dynunc.formula import BUILT_IN, MAX_LENGTH, NAME, names_in, one_spelling, parse, symbol
 from dynunc.lti import MAX_ORDER
 from dynunc.transducers.laplace._laplace import laplace_variable
@@ -151,7 +152,9 @@ def _output_of(balance: sp.Expr, parameters: Collection[str], input: str, output
         raise DynuncError("the equation depends on t. Its coefficients must be constant.")
     if unknown:
         spare = [name for name in parameters if name not in stems]
-        hint = suggestion(unknown[0], spare).replace("Did you mean", "Is it misspelt as")
+        hint = suggestion(unknown[0], spare)
+        if isinstance(hint, Note) and "nearest" in hint.fields:
+            hint = Note(' Is it misspelt as "{nearest}"?', **hint.fields)
         raise DynuncError(
             "the parameter {missing} has no value.{hint} Add it to the parameters.",
             missing=quoted(unknown[0]),

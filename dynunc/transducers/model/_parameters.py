@@ -14,6 +14,12 @@ MAX_PARAMETERS = 200
 MAX_FORMULA = 5000
 
 Parameters = Mapping[str, float | str | Quantity]
+_OWNERS = {
+    "model": Note("This model"),
+    "signal": Note("This signal"),
+    "shape": Note("This shape"),
+    "table": Note("This table"),
+}
 _INDEX = re.compile(r"\[(\w+)\]$")
 
 
@@ -47,14 +53,14 @@ def quantities(
 
 
 def check_names(given: Collection[str] | None, known: Collection[str], owner: str) -> None:
-    """Refuse a name that `owner` ("model" or "signal") does not take."""
+    """Refuse a name that `owner` does not take."""
     for name in given if isinstance(given, Collection) else ():
         if (_INDEX.sub(r"\1", name) if isinstance(name, str) else name) not in known:
             raise DynuncError(
-                "unknown name {name}.{suggestion} This {owner} takes {known}.",
+                "unknown name {name}.{suggestion} {owner} takes {known}.",
                 name=quoted(name),
                 suggestion=suggestion(name, known),
-                owner=owner,
+                owner=_OWNERS[owner],
                 known=listed(known),
                 place="parameters",
             )

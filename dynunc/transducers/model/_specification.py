@@ -141,7 +141,7 @@ class Specification:
                 "the model needs {holds}, but the left side is {ratio:.3g} times the right. {otherwise}",
                 holds=condition.holds,
                 ratio=ratio,
-                otherwise=condition.otherwise or Note("Use another model."),
+                otherwise=Note(condition.otherwise) or Note("Use another model."),
             )
 
     def _violations(self, parameters: Mapping[str, Quantity]) -> Iterator[tuple[Condition, float]]:
