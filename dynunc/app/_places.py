@@ -96,6 +96,13 @@ def _shared(a: Key, b: Key) -> int:
     return next((n for n, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
 
 
+def _subject(cause: object) -> object:
+    """The field with which a sentence opens, however deep in other notes it lies."""
+    if isinstance(cause, Note) and cause.template.startswith("{") and cause.fields:
+        return _subject(cause.fields[re.split(r"[{}:]", cause.template)[1]])
+    return cause
+
+
 def empty_field_of(refusal: str, fields: Mapping[Key, str]) -> Key | None:
     """The one of `fields`, given with their texts, that `refusal` only asks to fill in."""
     place, cause = split_place(refusal)
@@ -107,8 +114,8 @@ def empty_field_of(refusal: str, fields: Mapping[Key, str]) -> Key | None:
 def field_of(refusal: str, fields: Mapping[Key, str], edited: Key | None) -> Key | None:
     """The one of `fields`, given with their texts, that `refusal` is about; None if nothing tells.
 
-    The refusal's place narrows the choice. Then a field wins whose key or text the refusal quotes, then one
-    that it marks as an option, and last the one that was `edited` when the refusal came.
+    The refusal's place narrows the choice. Then a field wins whose key or text the refusal opens with or
+    quotes, then one that it marks as an option, and last the one that was `edited` when the refusal came.
 
     >>> from dynunc import DynuncError
     >>> fields = {("signal", "unit"): "V", ("signal", "parameters", "width", "value"): "-1"}
@@ -123,7 +130,7 @@ def field_of(refusal: str, fields: Mapping[Key, str], edited: Key | None) -> Key
     if depth == len(place) and depth and len(within) == 1:
         return within[0]
     quotes = [own[1:-1] for own in cause.fields.values() if isinstance(own, str) and own.startswith('"')]
-    for word in (*place[depth:], *quotes):
+    for word in (*place[depth:], _subject(cause), *quotes):
         named = [key for key in within if word in key[depth:][-2:]]
         if named := named or [key for key in within if quoted(fields[key].strip()) == f'"{word}"']:
             return edited if edited in named else named[0]
