@@ -180,7 +180,9 @@ def correction_filter(
     """
     source, rate = source_of(transducer), positive("sample_rate", sample_rate, "Hz")
     if not 1e-15 < rate < 1e18:
-        raise DynuncError(f"sample_rate: {rate:g} Hz lies outside 1e-15 to 1e18 Hz. Check its unit.")
+        raise DynuncError(
+            "{rate:g} Hz lies outside 1e-15 to 1e18 Hz. Check its unit.", rate=rate, place="sample_rate"
+        )
     notes = source_notes(transducer, source)
     own, wanted = check.text("record_unit", record_unit), check.text("unit", unit)
     units = conversion(source, own or sides(gain_unit(source))[0], wanted, notes)
@@ -190,8 +192,12 @@ def correction_filter(
     band = Passband(top, corner, response.order, filter_class)
     if (corner or top) * MAX_TAPS < _PERIODS * rate:
         raise DynuncError(
-            f"a corner at {corner or top:g} Hz needs over {MAX_TAPS} taps at {rate:g} Hz. Raise it to "
-            f"{_PERIODS * rate / MAX_TAPS * 1.005:.3g} Hz or more, or lower the sample rate."
+            "a corner at {corner:g} Hz needs over {limit} taps at {rate:g} Hz. "
+            "Raise it to {periods:.3g} Hz or more, or lower the sample rate.",
+            corner=corner or top,
+            limit=MAX_TAPS,
+            rate=rate,
+            periods=_PERIODS * rate / MAX_TAPS * 1.005,
         )
     kept, droop, leak = (1.0, 0.0, 0.0) if corner else _droop(response, rate, notes)
     target = Target(response, trust_in(response.validation, trusted_to), band, rate, kept)
@@ -265,7 +271,9 @@ def filter_file(fir: CorrectionFilter, name: str, noise: float) -> bytes:
         return (json.dumps(data, indent=1) + "\n").encode()
     if path.suffix.lower() == ".h":
         return c_header(data, path.stem).encode()
-    raise DynuncError(f"{name}: a filter is written as a C header or as JSON. End its name with .h or .json.")
+    raise DynuncError(
+        "a filter is written as a C header or as JSON. End its name with .h or .json.", place=name
+    )
 
 
 def filter_data(fir: CorrectionFilter) -> dict[str, object]:
@@ -284,14 +292,18 @@ def filter_data(fir: CorrectionFilter) -> dict[str, object]:
 
 def _checked_noise(noise: float) -> float:
     if (u := check.not_negative("noise", noise)) > 1e60:
-        raise DynuncError(f"noise: a standard deviation lies from 0 to 1e60, and {u:g} does not.")
+        raise DynuncError("a standard deviation lies from 0 to 1e60, and {u:g} does not.", u=u, place="noise")
     return u
 
 
 def _checked_lag(delay: float | str, rate: float, count: int) -> int:
     with located("delay"):
         if not 0 <= (lag := number_in(delay, "s") * rate) < count - 0.5:
-            raise DynuncError(f"with {count} taps it lies from 0 to {(count - 1) / rate:g} s.")
+            raise DynuncError(
+                "with {count} taps it lies from 0 to {other_count:g} s.",
+                count=count,
+                other_count=(count - 1) / rate,
+            )
     return round(lag)
 
 
@@ -305,8 +317,9 @@ def _droop(response: Response, rate: float, notes: list[str]) -> tuple[Complexes
     poles = poles[np.abs(poles) < slowest]
     if response.integrations > 0 or len(poles) < len(zeros) or np.abs(zeros).max() > slowest:
         raise DynuncError(
-            "highpass: the sensor passes too little of some frequency, or the result is an integral, so the "
-            "filter would never forget. Give the lowest frequency that you want."
+            "the sensor passes too little of some frequency, or the result is an integral, so the filter "
+            "would never forget. Give the lowest frequency that you want.",
+            place="highpass",
         )
     poles, s = poles[np.abs(poles).argsort()[: len(zeros)]], s_of(frequency_grid(rate))[:, None]
     notes.append(

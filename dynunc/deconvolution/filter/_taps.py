@@ -193,7 +193,9 @@ def shortest_design(target: Target, count: int | None, lag: int | None) -> Desig
     best = min(tried.values(), key=lambda design: design.excess)
     if best.deviation.max() > 0.5:
         raise DynuncError(
-            f"{best.count} taps with a delay of {best.lag / target.rate:g} s cannot undo this sensor in this "
-            "band. Allow more taps or a longer delay, or lower the sample rate."
+            "{count} taps with a delay of {lag:g} s cannot undo this sensor in this band. "
+            "Allow more taps or a longer delay, or lower the sample rate.",
+            count=best.count,
+            lag=best.lag / target.rate,
         )
     return best

@@ -78,7 +78,7 @@ def frequency_response(
     """
     check_choice("excitation", excitation, get_args(Excitation))
     if frequencies is not None and excitation not in ("auto", "tones"):
-        raise DynuncError('frequencies names tones. Leave it out, or use excitation = "tones".')
+        raise DynuncError('frequencies names tones. Leave it out, or use `excitation = "tones"`.')
     named = (
         []
         if frequencies is None
@@ -127,7 +127,7 @@ def _pairs(reference: Any, output: Any, sample_rate: float | str | None) -> list
         return [_pair(reference, output, sample_rate)]
     pairs: list[tuple[Record, Record]] = []
     for number, given in enumerate(zip(reference, output, strict=True), 1):
-        with located(f"pair {number}"):
+        with located(Note("pair {number}", number=number)):
             x, y = _pair(*given, sample_rate)
             pairs.append((_like(x, pairs[0][0]), _like(y, pairs[0][1])) if pairs else (x, y))
     return pairs
@@ -174,11 +174,13 @@ def _estimates(
             found += tones
         elif kind == "tones":
             raise DynuncError(
-                "the reference holds no steady tone. Give its frequencies, or another excitation."
+                "the reference holds no steady tone. Give its frequencies, or another `excitation`."
             )
         elif len(x) < 4 * NARROWEST:
             raise DynuncError(
-                f"{len(x)} samples are too few for a broad signal. Use {4 * NARROWEST} or more."
+                "{count} samples are too few for a broad signal. Use {narrowest} or more.",
+                count=len(x),
+                narrowest=4 * NARROWEST,
             )
         else:
             broad[rate, len(x)].append(spectra)

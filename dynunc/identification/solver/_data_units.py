@@ -56,7 +56,7 @@ def in_data_units(family: Family, above: str, below: str, notes: list[str]) -> F
                 )
             return dataclasses.replace(family, scale=1 / factor, unit=unit)
         transducer = labelled
-    with located(f"the model's gain is in {quoted(gain.unit)}"):
+    with located(Note("the model's gain is in {unit}", unit=quoted(gain.unit))):
         factor = unit_step(above, gain.above) / unit_step(below, gain.below)
     if not unit:
         notes.append(unstated_unit(gain.below if above else gain.above))

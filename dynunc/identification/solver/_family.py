@@ -78,7 +78,7 @@ def family_of(model: GivenModel, parameters: Parameters | None, fixed: Fixed) ->
         model = load_model(model)
     if not isinstance(model, Transducer):
         raise DynuncError(
-            f"the model is a catalogue name, a file or a Transducer, not {type(model).__name__}."
+            "the model is a catalogue name, a file or a Transducer, not {kind}.", kind=type(model).__name__
         )
     transducer = model.replace(parameters)
     with located("fixed"):
@@ -91,7 +91,11 @@ def family_of(model: GivenModel, parameters: Parameters | None, fixed: Fixed) ->
     if not free:
         raise DynuncError("no parameter is left to fit. Use a model with named parameters, and fix fewer.")
     if len(free) > MAX_FREE_PARAMETERS:
-        raise DynuncError(f"{len(free)} free parameters are past the limit of {MAX_FREE_PARAMETERS}.")
+        raise DynuncError(
+            "{count} free parameters are past the limit of {limit}.",
+            count=len(free),
+            limit=MAX_FREE_PARAMETERS,
+        )
     return Family(transducer, free)
 
 

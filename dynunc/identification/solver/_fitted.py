@@ -38,7 +38,9 @@ def _fitted_model(solution: Solution) -> Model:
     try:
         return model_of(family.transducer).at_values(dict(zip(family.free, values.tolist(), strict=True)))
     except DynuncError as error:
-        raise DynuncError(f"the best fit is no valid model. Check the sign of the phase: {error}") from None
+        raise DynuncError(
+            "the best fit is no valid model. Check the sign of the phase: {error}", error=error
+        ) from None
 
 
 def fitted_transducer(
@@ -117,8 +119,8 @@ def _competing_notes(solution: Solution, u: Floats) -> list[str]:
         return [
             Note(
                 "Other values fit about as well (chi-square differs by {step:+.1f}): {values}. The "
-                "uncertainties do not cover them. Hold a parameter that you know, as in "
-                "--fixed {name}=VALUE.",
+                "uncertainties do not cover them. "
+                "Hold a parameter that you know, as in `--fixed` {name}=VALUE.",
                 step=step,
                 values=words,
                 name=family.free[int(gaps.argmax())],

@@ -229,13 +229,17 @@ def _check_separable(names: Sequence[str], jacobian: Floats, size: float) -> Non
         ]
         held = sorted(linalg.qr(lost.round(3), pivoting=True)[2][: len(lost)])
         raise InseparableError(
-            f"the data cannot separate {listed(tangled)}: other values of them give the same response. "
-            f"Hold {len(lost)} of them fixed at what you know, such as {listed(names[i] for i in held)}."
+            "the data cannot separate {tangled}: other values of them give the same response. "
+            "Hold {count} of them fixed at what you know, such as {held}.",
+            tangled=listed(tangled),
+            count=len(lost),
+            held=listed(names[i] for i in held),
         )
 
 
 def undetermined(names: Sequence[str]) -> DynuncError:
     return DynuncError(
-        f"the data do not determine {listed(names)}. Hold what they cannot show fixed, use a simpler model, "
-        "or check the data's units and the sign of their phase."
+        "the data do not determine {names}. Hold what they cannot show fixed, use a simpler model, or "
+        "check the data's units and the sign of their phase.",
+        names=listed(names),
     )
