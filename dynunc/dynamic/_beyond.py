@@ -14,7 +14,15 @@ from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.dynamic._table_model import TableModel, share_outside
 from dynunc.lti import UNCHANGED, Excitation, OnGrid, Tabulated
-from dynunc.transducers import Model, held_response, trends_outside, unseen_above
+from dynunc.transducers import (
+    Model,
+    Validation,
+    errors_of_phase,
+    held_response,
+    rows_of,
+    trends_outside,
+    unseen_above,
+)
 
 _MOST_UNKNOWN = 0.25
 """Of the input's RMS: what may lie where the response is not known at all."""
@@ -68,10 +76,16 @@ def unknown_readings(
     reading = model.reading
     if isinstance(model, TableModel) and isinstance(reading, Tabulated):
         gains = [(0.0, model.gain), *_outside_table(model)]
+        errors = _unexplained(rows_of(model.table).validation)
+        errors += [
+            (1.0, partial(_of_phase, model, n)) for n in range(len(errors_of_phase(model.table, np.ones(1))))
+        ]
+        gains += [(weight, partial(_times, model.gain, error)) for weight, error in errors]
     else:
         # As in a restoration, the error above a model has an unknown phase.
         gains = [(0.0, partial(_above_model, top, 0))]
         gains += [(0.25, partial(_above_model, top, phase)) for phase in (1, 1j, -1, -1j)]
+        gains += _unexplained(model.validation)
         rows = math.tau * top * np.array([1.0, 2.0])
         reading = Tabulated(reading.numerator, reading.factors, reading.delay, gain=np.ones_like, rows=rows)
         excitation = excitation if excitation.is_random else OnGrid(_shortened(excitation, top), top)
@@ -89,6 +103,33 @@ def _shortened(excitation: Excitation, top: float) -> Excitation:
 
 def _above_model(top: float, phase: complex, frequency: Floats) -> Complexes:
     return np.asarray(1 + phase * unseen_above(frequency, top), complex)
+
+
+def _unexplained(known: Validation) -> list[tuple[float, Gain]]:
+    """The factors on K that a calibration's misfit allows, with their weights.
+
+    The input was (h + s*e)*Y/K, with e of size 1 and unknown phase. Turned round, the output is
+    K*X*(conj(h) + s*e)/(|h|^2 + s^2).
+    """
+
+    def factor(phase: complex, frequency: Floats) -> Complexes:
+        h, s = known.factor_at(frequency), known.misfit_at(frequency)
+        # No phase is in error at 0 Hz. Where the output held ten times what the input explains, it is noise.
+        e = np.real(phase) + 1j * np.imag(phase) * (frequency > 0)
+        return np.asarray((np.conj(h) + s * e) / np.maximum(np.abs(h) ** 2 + s**2, 0.01), complex)
+
+    # The one misfit of a sine calibration is already in the covariance of its parameters.
+    if not known.bands:
+        return []
+    return [(0.25, partial(factor, phase)) for phase in (1, 1j, -1, -1j)]
+
+
+def _of_phase(model: TableModel, number: int, frequency: Floats) -> Complexes:
+    return np.asarray(1 + errors_of_phase(model.table, frequency)[number], complex)
+
+
+def _times(gain: Gain, factor: Gain, frequency: Floats) -> Complexes:
+    return gain(frequency) * factor(frequency)
 
 
 def _outside_table(model: TableModel) -> list[tuple[float, Gain]]:

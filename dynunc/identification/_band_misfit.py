@@ -35,6 +35,7 @@ _SLICE, _MOST_SLICES = 4, 16
 """The least independent values in a slice of a band, and the most slices."""
 _TAPER = 32
 """The residuals fade at each end over one part in so many of the record, and at most so many samples."""
+_MOST_BINS = 2**14
 
 
 class Comparison(NamedTuple):
@@ -62,16 +63,23 @@ def compare(
     response: Callable[[Floats], Complexes],
     noise: Noise | None = None,
     window: Floats | float = 1.0,
+    is_broad: bool = False,
 ) -> Comparison:
     """`residuals` are the `output` less the `response` to the `reference`, with the output's `noise`.
 
-    A `window` fades both where the residuals hold the sensor's unknown state.
+    A `window` fades both where the residuals hold the sensor's unknown state. Of a long record whose
+    signal `is_broad`, a sample of the bins is enough.
     """
     count, period = len(reference), one_period((reference - reference.mean()) * window)
     frequency = fft.rfftfreq(len(period), 1 / rate)[1:]
     ramp = rise(min(max(count // _TAPER, 2), _TAPER), 3)
     taper = np.r_[ramp, np.ones(count - 2 * len(ramp)), ramp[::-1]] * window
-    R, unexplained = fft.rfft(period)[1:], fft.rfft(residuals * taper, len(period))[1:]
+    share = np.full(len(frequency), taper.sum() / len(period))
+    bins = np.arange(len(frequency))
+    if is_broad and len(bins) > _MOST_BINS:
+        bins = np.unique(np.geomspace(1, len(bins), _MOST_BINS).astype(int)) - 1
+        frequency, share = frequency[bins], np.minimum(share[bins] * np.gradient(bins), 1)
+    R, unexplained = fft.rfft(period)[1 + bins], fft.rfft(residuals * taper, len(period))[1 + bins]
     gain = response(frequency)
     gain = np.where(np.abs(gain) > 1e-30 * np.abs(gain).max(), gain, np.inf)
     A = R + unexplained / gain
@@ -85,7 +93,6 @@ def compare(
     # What a fit inferred beyond the floors would explain a misfit away, and no restoration would find it.
     given = noise if noise and noise.source in ("stated", "record") else estimated(output)
     noises = noise_power(estimated(reference), 1.0), noise_power(given, gain)
-    share = np.full(len(R), taper.sum() / len(period))
     return Comparison(frequency, R, A, A, *noises, np.zeros(len(R)), share)
 
 

@@ -9,6 +9,8 @@ from dynunc.identification.solver._transients import less_best_of
 from dynunc.records import Record, noise_spectrum
 from dynunc.transducers import OperatingPoint
 
+_BLOCKS = 4096
+
 
 def operating_point(
     x: Record, y: Record, static_gain: float, rest: Floats, level: float, transients: Floats
@@ -22,8 +24,11 @@ def operating_point(
     size = max(float(own @ own), 1e-12)
     constant = float(own @ rest) / size
     residuals = less_best_of(transients, rest - constant)
-    spectrum = noise_spectrum(residuals)
-    power = float(spectrum.at(np.array(1 / (2 * len(rest))))) if spectrum else float(residuals.var())
+    # Only the lowest frequencies matter, and the means of blocks keep those.
+    block = max(len(rest) // _BLOCKS, 1)
+    means = residuals[: len(rest) // block * block].reshape(-1, block).mean(axis=1)
+    spectrum = noise_spectrum(means)
+    power = block * float(spectrum.at(np.array(1 / (2 * len(means)))) if spectrum else means.var())
     steady = float(x.values.mean())
     output, u = constant + static_gain * (steady - level), math.sqrt(power / size)
     # A sensor that passes no constant says nothing of the input's level.

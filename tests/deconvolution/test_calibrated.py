@@ -232,3 +232,31 @@ def test_a_temperature_stays_a_level(fitted, unit, level):
     assert restored.unit == (unit or "degC")
     assert restored.measure("mean", start=30, end=60).indicated == pytest.approx(level, abs=0.1)
     assert restored.uncorrected[-50:].mean() == pytest.approx(level, abs=0.2)
+
+
+def test_a_dynamic_error_counts_the_misfit_and_a_missing_phase_too(tmp_path):
+    sine = du.Signal.from_shape("sine", {"amplitude": 1, "frequency": 100})
+
+    def u(transducer, kind):
+        return du.evaluate(transducer, sine, duration=0.2).measure(kind).budget.u
+
+    path = tmp_path / "model.toml"
+    bands = "band_misfit = { frequency = [1e4], weight = [1], phase = [0], misfit = [0.02] }"
+    path.write_text(f'format = 1\ntransfer = "1/(1 + 1e-6*s)"\ncalibrated_to = 1e4\n{bands}')
+    assert u(du.load_model(path), "amplitude") == pytest.approx(0.02 / np.sqrt(2), rel=0.05)
+    f = np.geomspace(1, 1e5, 100)
+    without_phase = du.CalibrationTable(f, 1 / np.hypot(1, f / 1e3))
+    assert u(without_phase, "phase") == pytest.approx(np.arctan(0.1), rel=0.05)
+
+
+@pytest.mark.parametrize("kind", ["noise", "sweep"])
+def test_a_long_pair_shows_its_pickup_too(kind):
+    draws, t = rng(0), np.arange(300_000)
+    x = wander(draws, len(t), 3) if kind == "noise" else np.sqrt(2) * np.sin(np.pi * 0.1 * t**2 / len(t))
+    y = draws.normal(lagged(x + 0.2 * wander(draws, len(t), 3), 2), 1e-3)
+    later, record = with_pickup(draws)
+    coverage, ratio = score(
+        [(restore(du.frequency_response(x, y, sample_rate=1), record - 0.3, sample_rate=1), later)]
+    )
+    assert coverage >= 0.9
+    assert ratio < 2.5

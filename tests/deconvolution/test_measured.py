@@ -1,6 +1,7 @@
 """Published measurements, against their check values and their references."""
 
-from functools import cache
+from functools import cache, partial
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -133,3 +134,26 @@ def test_a_hydrophones_uncorrected_record_is_the_right_way_up(data):
     restored = restore(table, du.read_record(folder / "M3_MH44.DAT"), offset="mean", cutoff="none")
     assert np.corrcoef(restored.uncorrected, restored.values)[0, 1] > 0.9
     assert not any("quiet start" in note for note in restored.warnings)
+
+
+@pytest.mark.parametrize(
+    "route", [du.frequency_response, partial(fit_records, "ideal*delay")], ids=["table", "model"]
+)
+def test_the_band_holds_an_acoustic_emission_sensor_at_other_positions(data, route):
+    with np.load(data / "acoustic_emission/pairs.npz") as file:
+        pairs = file["pairs"]
+    sources, coverages = [route(*pair, sample_rate=1e7) for pair in pairs], []
+    for own, other in permutations(range(3), 2):
+        x, y = pairs[other]
+        restored = restore(sources[own], y, sample_rate=1e7)
+        # The reference and the sensor had separate shots, so each restoration is moved to its reference.
+        lag = signal.correlate(x, restored.values).argmax() - len(x) + 1
+        coverages.append(score([(restored, np.roll(x, -lag))])[0])
+    assert np.mean(coverages) >= 0.85
+
+
+def test_the_band_holds_a_methane_sensor_whose_zero_jumps(data):
+    with np.load(data / "methane_sensor/pairs.npz") as file:
+        halves = file["sea"][:, :6850], file["sea"][:, 6850:]
+    fits = [fit_records("lag", *half, sample_rate=0.5) for half in halves[::-1]]
+    check_band([(restore(fit, y, sample_rate=0.5), x) for fit, (x, y) in zip(fits, halves, strict=True)])

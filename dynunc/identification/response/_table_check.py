@@ -6,6 +6,7 @@ Each row was fitted to the frequencies around it, so the misfit there is judged 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import fft
@@ -18,14 +19,28 @@ from dynunc.lti import one_period
 from dynunc.records import Record, white_floor
 from dynunc.transducers import CalibrationTable, OperatingPoint, Validation, held_response, smooth_inverse
 
+_ENOUGH = 2**17
+"""Samples of a steady excitation that show the misfit as well as more would."""
+
 
 def table_validation(table: CalibrationTable, pairs: Sequence[tuple[Record, Record]]) -> Validation:
-    checks = [_checked(table, x, y) for x, y in pairs]
+    checks = [_checked(table, *_enough_of(x, y)) for x, y in pairs]
     found = with_band_misfit(Validation(), [comparison for comparison, _ in checks])
     top = max(found.calibrated_to or 0, float(table.frequency[-1]))
     static = float(held_response(table, np.zeros(1))[0].real)
     point = _mean_point([point for _, point in checks], static)
     return replace(found, calibrated_to=top if found.bands else None, operating_point=point)
+
+
+def _enough_of(x: Record, y: Record) -> tuple[Record, Record]:
+    """The start of a long pair, if all of it is about as strong and as fast. A sweep is not."""
+    pieces = x.values[: len(x.values) // _ENOUGH * _ENOUGH].reshape(-1, _ENOUGH)[:, : _ENOUGH // 8]
+    sizes = np.array([pieces.std(axis=1), np.diff(pieces).std(axis=1)]) if len(pieces) > 1 else None
+    if sizes is None or (sizes.max(axis=1) > 1.2 * sizes.min(axis=1)).any():
+        return x, y
+    return Record(x.values[:_ENOUGH], x.sample_rate, x.unit), Record(
+        y.values[:_ENOUGH], y.sample_rate, y.unit
+    )
 
 
 def _checked(table: CalibrationTable, x: Record, y: Record) -> tuple[Comparison, OperatingPoint]:
@@ -38,12 +53,12 @@ def _checked(table: CalibrationTable, x: Record, y: Record) -> tuple[Comparison,
 
     window = end_taper(x.values, white_floor(x.values))
     residuals = rest - np.average(rest, weights=window)
-    found = compare(x.values, y.values, residuals, rate, lambda _: gain[1:], window=window)
-    held_out = found.A * gain[1:] * _inverse_by_other_rows(table, frequency[1:])
+    response = partial(held_response, table)
+    found = compare(x.values, y.values, residuals, rate, response, window=window, is_broad=True)
+    held_out = found.A * response(found.frequency) * _inverse_by_other_rows(table, found.frequency)
     # The rows' own errors are already in the table.
-    relative = np.interp(
-        frequency[1:], table.frequency, np.hypot(table.u_magnitude / table.magnitude, table.u_phase)
-    )
+    own = np.hypot(table.u_magnitude / table.magnitude, table.u_phase)
+    relative = np.interp(found.frequency, table.frequency, own)
     return found._replace(held_out=held_out, counted=relative**2 * np.abs(found.R) ** 2), point
 
 
