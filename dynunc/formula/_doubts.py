@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from dynunc._notes import Note
+from dynunc._errors import DynuncError
 from dynunc.formula._letters import unify_names
 from dynunc.formula._parser import BUILT_IN
 from dynunc.units import normalized
@@ -18,7 +18,7 @@ def one_spelling(text: str, names: Collection[str]) -> str:
 
 
 def formula_warnings(text: str, names: Collection[str], variable: str = "") -> list[str]:
-    """About look-alike letters, and an exponent that ends sooner than it seems to, as in e^-2*t.
+    """About look-alike letters. An exponent that ends sooner than it seems to, as in e^-2*t, is refused.
 
     `variable` is the one that an exponent usually holds: t or s.
     """
@@ -26,12 +26,10 @@ def formula_warnings(text: str, names: Collection[str], variable: str = "") -> l
     for match in _BARE_EXPONENT.finditer(plain) if "e" in plain and "e" not in names else ():
         exponent, rest = (re.sub(r"\s", "", part) for part in match.groups())
         if variable in re.findall(r"[^\W\d]\w*", exponent + " " + rest) or (not variable and "-" in exponent):
-            notes.append(
-                Note(
-                    "e^{exponent}{rest} is read as exp({exponent}){rest}. If all of it is the exponent, "
-                    "write exp({exponent}{rest}).",
-                    exponent=exponent,
-                    rest=rest,
-                )
+            raise DynuncError(
+                "e^{exponent}{rest} could be exp({exponent}{rest}) or exp({exponent}){rest}. "
+                "Write the one that is meant.",
+                exponent=exponent,
+                rest=rest,
             )
     return notes

@@ -10,6 +10,8 @@ from dynunc.units._parser import read_unit
 from dynunc.units._unit import DECIBEL, TEMPERATURE
 
 Role = Literal["level", "difference"]
+LARGEST_CORRECTION = 10.0
+"""In K. A temperature that is smaller may be a correction or an error."""
 
 
 def is_decibel(unit: str) -> bool:
@@ -44,7 +46,7 @@ def counts_in_unit(width: str, unit: str) -> bool:
     size = RELATIVE[width]
     if unit.startswith(width) or max(float(own.factor), size) < 2e-6:
         return True
-    if unit in RELATIVE or size < 2e-6 or math.isclose(own.factor, size):
+    if unit in ("%", "‰") or size < 2e-6 or math.isclose(own.factor, size):
         raise DynuncError(
             "the value is in {unit}, so a width in {width} could mean two things. "
             "Write it as a bare number in {unit}.",
@@ -76,10 +78,10 @@ def width_in(given: object, unit: str, value: float) -> float:
     return share * abs(value)
 
 
-def limit_in(given: object, unit: str, role: Role | None) -> float:
-    """A tolerance limit as a number in the `unit` of a value, which may have a known `role`.
+def limit_in(given: object, value: float, unit: str, role: Role | None) -> float:
+    """A tolerance limit as a number in the `unit` of a `value`, which may have a known `role`.
 
-    >>> limit_in("0.5 degC", "K", "difference"), limit_in("25 degC", "K", "level")
+    >>> limit_in("0.5 K", 0.2, "degC", None), limit_in("25 degC", 296, "K", None)
     (0.5, 298.15)
     """
     number, own = split_quantity(given)
@@ -90,6 +92,13 @@ def limit_in(given: object, unit: str, role: Role | None) -> float:
         return level
     step = float(convert(number, own, unit, difference=True))
     if role is None and step != level:
+        # A few kelvins beside a few degrees are an error and its tolerance. 0 degC needs no unit for that.
+        is_small = max(abs(step), abs(value)) * read_unit(unit).factor < LARGEST_CORRECTION
+        if is_small and not (read_unit(own).offset and (read_unit(unit).offset or not number)):
+            return step
+        # A temperature by itself is a level, unless the limit lies nearer to it as a difference.
+        if abs(level - value) < abs(step - value):
+            return level
         raise DynuncError(
             "{given} could be a temperature or a difference. "
             'Type "{level:.12g} {unit}" for the first, or "{step:.12g} {unit}" for the second.',

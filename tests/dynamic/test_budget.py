@@ -141,9 +141,10 @@ def test_the_report_of_a_random_input_names_the_convention(tmp_path):
     assert "is a convention" in du.save_report(result, tmp_path / "r.html").read_text("utf-8")
 
 
-def test_a_static_reading_outside_a_converters_span_is_noticed():
+def test_a_static_reading_outside_a_converters_span_is_refused():
     def warnings(value):
         return gum.combine(value, [gum.quantization(bits=12, span="4-20 mA")]).warnings
 
-    assert "outside the span" in warnings("0.021 A")[0]
+    with pytest.raises(du.DynuncError, match="converter clips"):
+        warnings("0.021 A")
     assert not warnings("0.019 A") + warnings("0 mA")

@@ -144,13 +144,15 @@ def drifting(seed, count, r):
 
 
 @pytest.mark.parametrize(
-    ("count", "r", "least"), [(1000, 0.9, 0.92), (200, 0.5, 0.92), (60, 0.7, 0.9), (50, 0, 0.93)]
+    ("count", "r", "widest"),
+    [(1000, 0.9, 1.3), (200, 0.5, 1.3), (50, 0, 1.3), (60, 0.7, 1.5), (30, 0.9, 3), (100, 0.95, 4)],
 )
-def test_readings_that_follow_one_another(count, r, least):
+def test_readings_that_follow_one_another(count, r, widest):
+    """A series of a few correlation times hardly shows its own u, so its interval has to be wide."""
     budgets = [gum.combine(None, [gum.readings(drifting(seed, count, r))]) for seed in range(300)]
-    assert np.mean([abs(budget.value) <= budget.U for budget in budgets]) >= least
+    assert np.mean([abs(budget.value) <= budget.U for budget in budgets]) >= 0.93
     needed = 1.96 / (1 - r) / math.sqrt(count)
-    assert 0.9 < np.median([budget.U for budget in budgets]) / needed < 1.3
+    assert 0.9 < np.median([budget.U for budget in budgets]) / needed < widest
 
 
 def test_a_slow_part_under_white_noise_is_found():
@@ -187,6 +189,42 @@ def test_series_that_move_together_are_paired_where_that_raises_u():
     apart = math.hypot(stats.sem(a), stats.sem(b))
     assert gum.propagate("a - b", inputs).u == pytest.approx(apart)
     assert gum.propagate("a + b", inputs, correlations={("a", "b"): 0}).u == pytest.approx(apart)
+
+
+@pytest.mark.parametrize("count", [3, 5, 10])
+@pytest.mark.parametrize("between", [0, 1, 2, 5])
+def test_a_weighted_mean_of_a_few_results(count, between):
+    results = np.random.default_rng(count).normal(0, math.hypot(1, between), (1000, count))
+    means = [gum.weighted_mean(each, np.ones(count)) for each in results]
+    assert 0.98 > np.mean([abs(mean.value) <= mean.U for mean in means]) > (0.92 if count > 3 else 0.89)
+
+
+def test_a_narrow_limit_is_not_the_resolution_of_equal_readings():
+    equal, narrow = gum.readings([5.01] * 4), gum.limit(half_width=1e-4)
+    other = Quantity(100, components=[gum.quantization(step=1)])
+    for call in (
+        lambda: gum.combine(None, [equal, narrow]),
+        lambda: gum.propagate("V/R", {"V": equal, "R": other}),
+    ):
+        with pytest.raises(DynuncError, match="Add their resolution"):
+            call()
+    digit = gum.limit(half_width=0.005)
+    for budget in (
+        gum.combine(None, [equal, digit]),
+        gum.propagate("V + d", {"V": equal, "d": Quantity(0, components=[digit])}),
+    ):
+        assert (budget.u, budget.warnings) == (pytest.approx(0.01 / math.sqrt(12)), ())
+
+
+def test_an_exact_fit_needs_its_u():
+    with pytest.raises(DynuncError, match="fit exactly"):
+        gum.fit_curve([1, 2, 3], [2, 4, 6])
+    assert gum.fit_curve([1, 2, 3], [2, 4, 6], u=0.1).u[1] == pytest.approx(0.1 / math.sqrt(2))
+
+
+def test_a_value_that_its_converter_clips_is_refused():
+    with pytest.raises(DynuncError, match="converter clips"):
+        gum.combine("12 V", [gum.quantization(bits=12, span="±10 V")])
 
 
 def test_equal_readings_need_their_resolution():

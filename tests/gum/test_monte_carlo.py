@@ -57,12 +57,19 @@ def test_correlated_laws_get_the_declared_coefficient(law):
     assert result.u == pytest.approx(x.u * math.sqrt(0.2), rel=0.008)
 
 
-def test_a_correlation_that_the_laws_forbid_is_reported():
+def test_a_correlation_that_the_laws_forbid_is_refused():
     inputs = {"a": Quantity(0, 1), "b": Quantity(0, 1, distribution="arcsine")}
-    assert (
-        "do not allow"
-        in gum.monte_carlo("a + b", inputs, correlations={("a", "b"): 1}, trials=1000).warnings[0]
-    )
+    whole = {("a", "b"): 1}
+    for simulate in (
+        lambda: gum.monte_carlo("a + b", inputs, correlations=whole, trials=1000),
+        lambda: gum.propagate("a + b", inputs, correlations=whole, method="monte-carlo"),
+        lambda: gum.coverage_region(["x = a + b", "y = a - b"], inputs, correlations=whole),
+    ):
+        with pytest.raises(DynuncError, match="cannot have the correlations"):
+            simulate()
+    alike = {name: Quantity(0, 1, distribution="arcsine") for name in "ab"}
+    assert gum.monte_carlo("a + b", alike, correlations=whole).u == pytest.approx(2, rel=0.01)
+    assert gum.propagate("a + b", inputs, unknown_correlation=["a", "b"]).u == pytest.approx(2)
 
 
 def test_a_seed_repeats_a_run():

@@ -26,12 +26,13 @@ def test_least_squares(data, name, least):
     values, u = np.array(re.findall(r"^\s+B\d+\s+(\S+)\s+(\S+)\s*$", text, re.M), float).T
     y, *x = np.loadtxt(lines[60:]).T
     matrix = np.column_stack([np.ones(len(y)), *x]) if len(x) > 1 else np.vander(x[0], len(values), True)
-    fits = [gum.least_squares(matrix, y)]
+    stated = None if u.all() else 1.0  # an exact fit shows no u of its own
+    fits = [gum.least_squares(matrix, y, u=stated)]
     if len(x) == 1:
-        fits.append(gum.fit_curve(x[0], y, degree=len(values) - 1))
+        fits.append(gum.fit_curve(x[0], y, degree=len(values) - 1, u=stated))
     for fit in fits:
         assert digits(fit.values, values) >= least
-        assert digits(fit.u, u) >= least if u.all() else fit.u.max() < 10**-least
+        assert digits(fit.u, u) >= least if u.all() else fit.s < 10**-least
 
 
 @pytest.mark.parametrize(("name", "least"), [("SiRstv", 12.1), ("AtmWtAg", 9.2), ("SmLs07", 3.4)])

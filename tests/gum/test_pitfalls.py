@@ -129,7 +129,7 @@ def test_temperatures():
     for ambiguous in ("a/b", "R0*(1 + alpha*a)"):
         with pytest.raises(DynuncError, match="a temperature or a difference"):
             gum.propagate(ambiguous, resistor)
-    with pytest.raises(DynuncError, match="mixes"):
+    with pytest.raises(DynuncError, match="a bare number in a temperature"):
         gum.propagate("a - 20", inputs)
 
 
@@ -143,8 +143,9 @@ def test_cycles_and_shares():
     assert gum.propagate("2*pi*n", speed, unit="rad/s").value == pytest.approx(math.tau)
     assert gum.propagate("n", speed, unit="rad/s").value == pytest.approx(math.tau)
     assert Quantity("45 %", "2 %").u == pytest.approx(2)
+    assert Quantity("45 ppm", "2 %").u == Quantity("45 umol/mol", "2 %").u == pytest.approx(0.9)
     with pytest.raises(DynuncError, match="two things"):
-        Quantity("45 ppm", "2 %")
+        Quantity("45 ‰", "2 %")
 
 
 @pytest.mark.parametrize("method", [gum.readings, gum.describe, gum.grubbs, gum.pearson_test])

@@ -1,6 +1,7 @@
 """Units in budgets: the right number, or a refusal."""
 
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -30,7 +31,6 @@ RIGHT = {
     "overrange": (10.0002, (35e-6 * 10.0002 + 50e-6) / ROOT3, "V"),
     "percent_of_zero": (10, math.hypot(5e-6, 1e-4 / ROOT3), "V"),
     "percent_on_percent": (99.99, 0.01 / ROOT3, "%"),
-    "plus_minus": (5, math.hypot(0.1, 0.005), "V"),
     "ppb": (10.00000002, 1e-9, "MHz"),
     "ppm_of_fraction": (400, 2, "umol/mol"),
     "range_in_K": (100, 1 / ROOT3, "degC"),
@@ -40,8 +40,8 @@ RIGHT = {
     "tolerance_degC": (0.1, math.hypot(0.05, 0.02), "K"),
     "tolerance_false_accept": (2, math.hypot(0.05, 0.02), "K"),
 }
-WARNED = {"plus_minus": "taken as a standard uncertainty"}
 REFUSED = {
+    "plus_minus": "an expanded one or a limit",
     "bare_width_unit": "could be in mV or in V",
     "bare_plus_percent": "Give d its unit",
     "influence_unit": "per what",
@@ -56,7 +56,7 @@ def test_a_study(name):
             du.run_study(CASES / f"{name}.toml")
         return
     result = du.run_study(CASES / f"{name}.toml")
-    assert [WARNED.get(name, "no warning") in note for note in result.warnings] == [True] * (name in WARNED)
+    assert not result.warnings
     value, u, unit = RIGHT[name]
     assert (result.budget.value, result.budget.u) == pytest.approx((value, u))
     assert result.budget.unit == unit
@@ -159,7 +159,7 @@ def test_an_equation(equation, inputs, unit, value, label):
         (lambda: result("90 - a", a="30 deg"), "bare number"),
         (lambda: Quantity("0 V", "1 %"), "cannot be a share"),
         (lambda: Quantity("5 ± 2 %"), "could be the value's unit"),
-        (lambda: Quantity("5.0 ± 0.1 V", 0.2), "Keep one"),
+        (lambda: Quantity("5.0(1) V", 0.2), "Keep one"),
         (lambda: gum.conformance(Quantity("120 K", 1), upper="0 degC"), "a temperature or a difference"),
         (lambda: gum.combine("3 mA", [gum.instrument(accuracy_class=1, range="8-20 mA")]), "outside 8 to 20"),
     ],
@@ -196,18 +196,25 @@ def test_a_component(value, component, half_width):
     assert (budget.u * ROOT3, budget.warnings) == (pytest.approx(half_width), ())
 
 
-def test_a_reading_well_past_the_range_and_a_share_of_zero_are_named():
+def test_a_reading_well_past_the_range_is_named():
     assert "past the range" in gum.combine(11, [gum.instrument(accuracy_class=1, range=10)]).warnings[0]
-    parts = [gum.limit(half_width="1 %"), gum.limit(half_width="1 mV")]
-    assert "adds nothing" in gum.combine("0 V", parts).warnings[0]
 
 
-@pytest.mark.parametrize(
-    "text", ["5.0 ± 0.1 V", "(5.0 +/- 0.1) V", "5 V ± 100 mV", "5 V ± 2 %", "5.00(10) V"]
-)
-def test_a_value_with_its_uncertainty(text):
-    quantity = Quantity(text)
-    assert (quantity.value, quantity.u, quantity.unit) == (5, pytest.approx(0.1), "V")
+def test_a_share_of_zero_is_refused_beside_other_components():
+    with pytest.raises(DynuncError, match="Give the width in V"):
+        gum.combine("0 V", [gum.limit(half_width="1 %"), gum.limit(half_width="1 mV")])
+    assert gum.combine("0 V", [gum.instrument(of_reading="1 %", plus="1 mV")]).u == pytest.approx(
+        1e-3 / ROOT3
+    )
+
+
+@pytest.mark.parametrize("text", ["5.0 ± 0.1 V", "(5.0 +/- 0.1) V", "5 V ± 100 mV", "5 V ± 2 %"])
+def test_a_plus_minus_does_not_say_what_it_is(text):
+    with pytest.raises(DynuncError, match="an expanded one or a limit") as refusal:
+        Quantity(text)
+    _, value, width = re.findall('"([^"]*)"', str(refusal.value))
+    for quantity in (Quantity(value, width), Quantity("5.00(10) V")):
+        assert (quantity.value, quantity.u, quantity.unit) == (5, pytest.approx(0.1), "V")
 
 
 def test_decibels_about_a_ratio_need_to_know_of_what():

@@ -168,8 +168,6 @@ def test_a_stated_sensitivity(gain, stated, tmp_path):
     ("make", "words"),
     [
         (lambda: Signal.from_time("A*sin(w)", {"A": 1, "w": 2}), "has no t"),
-        (lambda: Signal.from_time("e^-2*t"), "write exp(-2*t)"),
-        (lambda: Signal.from_time("1 - е^-t/T", {"T": 2}), "write exp(-t/T)"),
         (lambda: lag(1, "5 pC/g") * lag(1, "2 V/A"), "the link before it gives C"),
     ],
 )
@@ -180,6 +178,8 @@ def test_a_doubt_is_named(make, words):
 @pytest.mark.parametrize(
     ("make", "words"),
     [
+        (lambda: Signal.from_time("e^-2*t"), r"exp\(-2\*t\) or exp\(-2\)\*t"),
+        (lambda: Signal.from_time("1 - е^-t/T", {"T": 2}), r"exp\(-t/T\) or"),
         (lambda: Signal.from_time("A*sin(t)", {"A": "5 V"}, unit="Pa"), "the signal's unit"),
         (
             lambda: Signal.from_time("20 + T + 0*t", {"T": "9 degF"}, unit="degC"),

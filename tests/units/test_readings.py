@@ -42,6 +42,21 @@ def mends(call):
         ("a + d", "degC", {"a": "25 degC", "d": "250 K"}, 275),
         ("a - b", "K", {"a": "102 degC", "b": "100 degC"}, 2),
         ("(a + b)/2", "degC", {"a": "20 degC", "b": "303.15 K"}, 25),
+        ("a - b", "K", {"a": "25 degC", "b": "68 degF"}, 5),
+        ("a - b", "degF", {"a": "77 degF", "b": "20 degC"}, 9),
+        ("a + d", "degC", {"a": "212 degF", "d": "0.5 degC"}, 100.5),
+        ("t - r + d", "K", {"t": "50.2 degC", "r": "50 degC", "d": "0 degC"}, 0.2),
+        ("t - r + d", "degF", {"t": "0.05 degC", "r": "0.01 degC", "d": "0 degC"}, 0.072),
+        ("p*V/(R*(t + 273.15))", "mol", GAS | {"t": "4 degC"}, 1013 / 8.314462 / 277.15),
+        ("(273.2 + t)/(273.2 + s)", "", {"t": "22.5 degC", "s": "20 degC"}, 295.7 / 293.2),
+        ("R*(1 + a*(t - 23))", "ohm", {"R": "1 kohm", "a": "5 ppm/degF", "t": "25 degC"}, 1000.018),
+        ("R/(1 + 0.004*(t - 20))", "", {"R": "102 ohm", "t": "25 degC"}, 100),
+        ("exp(17.62*t/(243.12 + t))", "", {"t": "-5 degC"}, math.exp(-88.1 / 238.12)),
+        ("h*f", "eV", {"h": "4.135667696e-15 eV*s", "f": "1000 THz"}, 4.135667696),
+        ("F*f", "uV", {"F": "2.067833848e-15 Wb", "f": "1 GHz"}, 2.067833848),
+        ("f/K", "L/min", {"f": "412.5 Hz", "K": "1650 pulses/L"}, 15),
+        ("f/N", "rpm", {"f": "1 kHz", "N": "500 pulses/rev"}, 120),
+        ("sin(a)/N", "nm", {"a": "30 deg", "N": "1000 lines/mm"}, 500),
         (
             "L*(1 + c*(t - t0))",
             "mm",
@@ -87,9 +102,14 @@ def test_one_reading(equation, unit, inputs, right):
         ("a - b", "", {"a": "-195 degC", "b": "77.4 K"}, [0.75, -272.4]),
         ("a - b", "", {"a": "-78.4 degC", "b": "194.7 K"}, [0.05, -273.1]),
         ("a - b", "degC", {"a": "300 degC", "b": "200 K"}, [373.15, 100]),
-        ("a - b", "K", {"a": "25 degC", "b": "68 degF"}, [5, 298.15 - 68 / 1.8]),
+        ("a - b", "degC", {"a": "25 degC", "b": "0.9 degF"}, [24.5, 25 + 31.1 / 1.8]),
+        ("T + a - b", "degC", {"T": "300 K", "a": "25 degC", "b": "20 degC"}, [31.85]),
+        ("h*w", "J", {"h": "1.054571817e-34 J*s", "w": "1e34 Hz"}, [1.054571817 * TAU, 1.054571817]),
+        ("c*w", "Pa", {"c": "2 Pa*s", "w": "1 Hz"}, [2 * TAU, 2]),
+        ("F*w", "V", {"F": "2 mWb", "w": "50 Hz"}, [0.1 * TAU, 0.1]),
         ("a - b", "degC", {"a": "300 K", "b": "4.2 K"}, [22.65, 295.8]),
-        ("t - r + d", "K", {"t": "50.2 degC", "r": "50 degC", "d": "0 degC"}, [0.2, 273.35]),
+        ("t - e + d", "K", {"t": "5 degC", "e": "0.05 degC", "d": "0.1 degC"}, [5.05, 278.2]),
+        ("t - r + d", "K", {"t": "50.2 degC", "r": "50 degC", "d": "20 degC"}, [20.2, 293.35]),
         ("t + z", "K", {"t": "20 degC", "z": "273.15 K"}, [293.15]),
         (
             "t + k*n*(t - s)",
@@ -208,7 +228,33 @@ def test_words_that_pint_reads_otherwise():
             Quantity(f"1 {word}").to(kind)
 
 
+@pytest.mark.parametrize(
+    ("equation", "unit", "inputs"),
+    [
+        ("t + 273.15", "degC", {"t": "20 degC"}),
+        ("a*(t - 20)", "", {"a": "1e-5 /K", "t": "300 K"}),
+        ("a*(t - 20)", "", {"a": "1e-5 /K", "t": "70 degF"}),
+        ("p*V/(R*(t + 0.05))", "mol", GAS | {"t": "20 degC"}),
+        ("(t - T)/(t + 273.15)", "", {"t": "30 degC", "T": "293.15 K"}),
+    ],
+)
+def test_a_number_is_in_celsius_only_where_nothing_else_fits(equation, unit, inputs):
+    with pytest.raises(DynuncError, match="an input"):
+        budget(equation, unit, inputs)
+
+
+@pytest.mark.parametrize(
+    ("value", "upper"),
+    [("0.2 degC", "0.3 K"), ("0.2 K", "0.3 degC"), ("25 degC", "298.25 K"), ("77 K", "-196.05 degC"),
+     ("25 degC", "77.18 degF"), ("-269 degC", "4.25 K")],
+)  # fmt: skip
+def test_a_limit_with_one_sensible_reading(value, upper):
+    assert gum.conformance(Quantity(value, 0.1), upper=upper) == pytest.approx(0.841344746)
+
+
 def test_a_limit_on_another_scale():
+    with pytest.raises(DynuncError, match=r'"-208.15 degC" for the first, or "65 degC"'):
+        gum.conformance(Quantity("58 degC", 1), upper="65 K")
     cold = Quantity("4.2 K", 0.05)
     with pytest.raises(DynuncError, match=r'"273.15 K" for the first, or "0 K"'):
         gum.conformance(cold, lower="0 degC")

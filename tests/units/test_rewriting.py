@@ -178,10 +178,11 @@ LAWS = [
 
 
 def is_read_by_convention(equation, values, texts):
-    """After a value in degC or degF, the manual makes kelvins a difference if added, or if under 10 K."""
+    """After a value in degC or degF, the manual makes kelvins, and any term under 10 K, a difference."""
     in_kelvin = [text.endswith("K") for text in texts]
     if equation == "d + t":
-        return in_kelvin == [True, False]
+        is_small = abs(du.Quantity(texts[0]).to("delta_degC").value) < 10
+        return not in_kelvin[1] and (in_kelvin[0] or is_small)
     return equation.startswith("a - b") and in_kelvin[:2] == [False, True] and values["b"] < 10
 
 

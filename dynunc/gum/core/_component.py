@@ -283,8 +283,12 @@ class Component:
         span = high if low == -high else high - low
         if self.kind == "quantization":
             # A value of 0 is that of a correction, which stands for the converter in an equation.
-            note = Note("The value is outside the span of {name}, which clips it.", name=self.name)
-            return self._noted(note) if beyond > 0 and reading else self
+            if beyond > 0 and reading:
+                raise DynuncError(
+                    f"{quoted(self.name)}: the value {reading:g} is outside {low:g} to {high:g}, where the "
+                    "converter clips. Check the span, or give its step instead."
+                )
+            return self
         if beyond > (OVERRANGE * span if self.kind == "instrument" else 0):
             mend = (
                 Note('Check the range, or give both its ends, as in "4-20 mA"')

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 
 from dynunc import _checks as check
 from dynunc._errors import DynuncError, quoted
-from dynunc._notes import Note
 from dynunc.gum.core._component import Component
 from dynunc.gum.core._rounding import statement
 from dynunc.units import Role, convert, counts_in_unit, read_unit, split_quantity, split_uncertain, unit_step
@@ -23,7 +22,7 @@ class Quantity:
     Parameters
     ----------
     value
-        A number, or a text such as "51.36 kHz" or "5.0 ± 0.1 V". None leaves it to a component, such as
+        A number, or a text such as "51.36 kHz" or "5.00(10) V". None leaves it to a component, such as
         readings.
     u
         A standard uncertainty: a number in the unit that the value is typed in, a text with a unit, or a
@@ -66,21 +65,25 @@ class Quantity:
         distribution: str | None = None,
     ) -> None:
         parts = checked_components(components)
-        estimate, u, notes = _with_typed_uncertainty(value, u)
+        estimate, u = _with_typed_uncertainty(value, u)
         number, stated = _estimate(estimate, check.text("unit", unit), parts)
         unit = unit or stated
-        own = Component("", u, dof=dof, distribution=distribution)._with(_notes=notes)
+        own = Component("", u, dof=dof, distribution=distribution)
         if own._constant or own._share:
             parts.insert(0, own)
         elif parts and (math.isfinite(own.dof) or distribution):
-            raise DynuncError("dof and distribution describe u, which is not given. Put them on a component.")
+            raise DynuncError(
+                "`dof` and `distribution` describe u, which is not given. Put them on a component."
+            )
         if stated != unit:
             parts = [part if part.unit else _with_a_unit(part, stated, unit) for part in parts]
             number = split_quantity(convert(number, stated, unit))[0]
         bound = tuple(part._at(number, unit) for part in (parts if number else _at_zero(parts, unit)))
         total = math.hypot(*(part.u for part in bound))
         if total > check.MAX_MAGNITUDE:
-            raise DynuncError(f"u is past the limit of {check.MAX_MAGNITUDE:g}. Use a larger unit.")
+            raise DynuncError(
+                "u is past the limit of {limit:g}. Use a larger unit.", limit=check.MAX_MAGNITUDE
+            )
         if len(bound) > 1:
             spread = sum((part.u / total) ** 4 / part.dof for part in bound) if total else 0.0
             effective = 1 / spread if spread else math.inf
@@ -127,7 +130,9 @@ def checked_components(components: Iterable[Component]) -> list[Component]:
     parts = list(components)
     for part in parts:
         if not isinstance(part, Component):
-            raise DynuncError(f"{quoted(part)} is not a component. Make one with gum.limit or its like.")
+            raise DynuncError(
+                "{part} is not a component. Make one with gum.limit or its like.", part=quoted(part)
+            )
     return parts
 
 
@@ -143,26 +148,30 @@ def _estimate(value: object, unit: str, parts: list[Component]) -> tuple[float, 
     return number, own or unit
 
 
-def _with_typed_uncertainty(value: object, u: float | str) -> tuple[object, float | str, tuple[str, ...]]:
-    """The value and u apart, where they were typed in one text such as "5.0 ± 0.1 V"."""
+def _with_typed_uncertainty(value: object, u: float | str) -> tuple[object, float | str]:
+    """The value and u apart, where they were typed in one text such as "5.00(10) V" (GUM 7.2.2)."""
     estimate, typed = split_uncertain(value)
-    if not typed:
-        return value, u, ()
-    if u:
-        raise DynuncError(f"{quoted(value)} holds an uncertainty, and u gives another. Keep one.")
-    note = Note(
-        "The ± in {text} is taken as a standard uncertainty. State a limit or an expanded one as such.",
-        text=quoted(value),
-    )
-    return estimate, typed, (note,) * ("±" in str(value) or "+-" in str(value).replace("/", ""))
+    if typed and ("±" in str(value) or "+-" in str(value).replace("/", "")):
+        raise DynuncError(
+            "the ± in {value} could be a standard uncertainty, an expanded one or a limit. "
+            'Give the value "{estimate}", and "{typed}" as u, as U with its k, or as a `half_width`.',
+            value=quoted(value),
+            estimate=estimate,
+            typed=typed,
+        )
+    if typed and u:
+        raise DynuncError("{value} holds an uncertainty, and u gives another. Keep one.", value=quoted(value))
+    return estimate, typed or u
 
 
 def _with_a_unit(part: Component, stated: str, unit: str) -> Component:
     """A width without a unit, beside a value that is `stated` in one unit and wanted in another."""
     if part._constant and unit_step(unit, stated) != 1:
         raise DynuncError(
-            f"{quoted(part.name or 'u')} has no unit, so it could be in {stated} or in {unit}. "
-            "Give it its unit."
+            "{name} has no unit, so it could be in {stated} or in {unit}. Give it its unit.",
+            name=quoted(part.name or "u"),
+            stated=stated,
+            unit=unit,
         )
     return part._in(stated)
 
@@ -174,10 +183,9 @@ def _at_zero(parts: list[Component], unit: str) -> list[Component]:
         return parts
     if not unit or read_unit(unit).is_ratio:
         return [part._as_constant(unit) if part in shares else part for part in parts]
-    if len(shares) == len(parts):
-        raise DynuncError(f"the value is 0, so a width cannot be a share of it. Give the width in {unit}.")
-    notes = (Note("The value is 0, so a width in % or ppm adds nothing. Give it with the value's unit."),)
-    return [part._with(_notes=part._notes + notes) if part in shares else part for part in parts]
+    raise DynuncError(
+        "the value is 0, so a width cannot be a share of it. Give the width in {unit}.", unit=unit
+    )
 
 
 def role_of(quantity: Quantity) -> Role | None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import hermite_e
 
 from dynunc._arrays import Floats
-from dynunc._notes import Note
+from dynunc._errors import DynuncError
 from dynunc.gum.core._distributions import NORMAL, Distribution, Student
 from dynunc.gum.core._sources import Sources
 
@@ -18,10 +18,11 @@ _TERMS = 24
 class Sampler:
     """Correlated sources are transformed normal scores; paired means follow a multivariate t distribution.
 
-    Without `tails`, a t distribution is drawn as a normal one.
+    Without `tails`, a t distribution is drawn as a normal one. Correlations that the distributions cannot
+    have are refused, unless the draws `may_miss` them and take the nearest.
     """
 
-    def __init__(self, sources: Sources, *, tails: bool = True) -> None:
+    def __init__(self, sources: Sources, *, tails: bool = True, may_miss: bool = False) -> None:
         self._inputs, self._elementary = sources, sources.elementary
         self._sources = drawn = self._elementary.sources if self._elementary else sources
         self._pdfs = [NORMAL if not tails and isinstance(p._pdf, Student) else p._pdf for p in drawn.parts]
@@ -35,7 +36,7 @@ class Sampler:
         self._tables = {
             s: tables[self._pdfs[s]] for s in self._row if s not in in_sets and self._pdfs[s] in bent
         }
-        self.notes: list[str] = []
+        self._may_miss = may_miss
         self._root = self._score_root() if self._row else np.eye(0)
 
     def _score_root(self) -> Floats:
@@ -69,13 +70,12 @@ class Sampler:
         scores = root @ root.T
         missed = np.polynomial.polynomial.polyval(scores[i, j], products, tensor=False) - wanted[i, j]
         miss = max(np.abs(missed).max(initial=0), np.abs(scores - wanted)[exact].max())
-        if miss > 0.005:
-            self.notes.append(
-                Note(
-                    "The inputs' distributions do not allow the correlations given; the trials miss them "
-                    "by up to {miss:.2g}.",
-                    miss=float(miss),
-                )
+        if miss > 0.005 and not self._may_miss:
+            raise DynuncError(
+                "the inputs' distributions cannot have the correlations given, but miss them by "
+                "{miss:.2g}. "
+                "Give correlated inputs one distribution, or make what they share an input of its own.",
+                miss=miss,
             )
         return root
 

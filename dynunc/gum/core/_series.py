@@ -9,6 +9,8 @@ from dynunc._errors import DynuncError
 from dynunc.units import convert, read_unit
 
 _BLOCKS = 64
+_HIDDEN = 6
+"""Of the effective number. A random walk, which has no mean to find, shows about so many."""
 _SLOWER = 1.5
 """The two estimates of a variance differ by less than this ratio where nothing is hidden."""
 
@@ -40,7 +42,7 @@ def widening_of(deviations: Floats) -> tuple[float, float]:
     """For a series that is autocorrelated: the u of its mean over s/sqrt(n), and that u's degrees of freedom.
 
     Correlation also biases s low, which dividing by n_eff - 1 removes. The sum in n_eff spans about three
-    correlation times, so it is known to only a third of those degrees of freedom.
+    correlation times, so it has a third as many degrees of freedom as the count exceeds a random walk's.
     """
     n, count = len(deviations), effective_count(deviations)
     variance = (n - 1) / (count - 1)
@@ -51,7 +53,7 @@ def widening_of(deviations: Floats) -> tuple[float, float]:
         blocks = effective_count(means - means.mean())
         if (slow := float(means.var() / (blocks - 1) / (scaled.var(ddof=1) / n))) > _SLOWER * variance:
             variance, count = slow, blocks
-    return math.sqrt(variance), max((count - 1) / 3, 1.0)
+    return math.sqrt(variance), max((count - _HIDDEN) / 3, 1.0)
 
 
 def check_unwrapped(deviations: Floats, unit: str) -> None:

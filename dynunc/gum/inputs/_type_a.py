@@ -275,13 +275,7 @@ def readings(
     else:
         sample = describe(x)  # type: ignore[arg-type]
         u, freedom = sample.u, sample.dof
-        if not sample.s:
-            notes.append(
-                Note(
-                    "The readings are all equal, so they show no scatter. Add the resolution as a component."
-                )
-            )
-        elif autocorrelated or (autocorrelated is None and _follow_one_another(sample)):
+        if sample.s and (autocorrelated or (autocorrelated is None and _follow_one_another(sample))):
             widening, freedom = widening_of(centred(sample.values)[1])
             u *= widening
             if autocorrelated is None:

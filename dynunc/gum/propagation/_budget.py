@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -250,8 +251,9 @@ def assemble(
     method: str = "linear",
 ) -> Budget:
     """The budget for `sensitivities` by input; `higher_order` is a further variance, found by `method`."""
-    _check_resolution(sources)
-    z = contributions(sources, np.where(np.isfinite(sensitivities), sensitivities, 0))
+    slopes = np.where(np.isfinite(sensitivities), sensitivities, 0)
+    z = contributions(sources, slopes)
+    _check_resolution(sources, slopes, z)
     extra = higher_order or 0.0
     scale = max(float(np.abs(z).max(initial=0)), math.sqrt(abs(extra))) or 1.0
     z, extra = z / scale, extra / scale / scale
@@ -343,12 +345,22 @@ def _worst_case(sources: Sources, z: Floats) -> float:
     return total
 
 
-def _check_resolution(sources: Sources) -> None:
-    """Readings that are all equal hide their error in the last digit, which another source must count."""
-    if sources.u.all() or any(part.kind in ("quantization", "instrument", "limit") for part in sources.parts):
-        return
-    for name, quantity in sources.inputs.items():
-        if not quantity.u and any(part._deviations is not None for part in quantity.components):
+def _check_resolution(sources: Sources, slopes: Floats, z: Floats) -> None:
+    """Readings that are all equal hide their error in the last digit, which another source must count.
+
+    That is their own instrument or quantization, that of a correction, or any as wide as their last digit.
+    """
+    for s in np.flatnonzero(sources.u == 0).tolist():
+        equal, i = sources.parts[s], sources.owner[s]
+        if equal._deviations is None:
+            continue
+        digit = 10.0 ** int(Decimal(f"{equal._estimate or 0:.15g}").as_tuple().exponent)
+        is_near = (sources.owner == i) | (sources.values[sources.owner] == 0)
+        kinds = np.array([part.kind for part in sources.parts])
+        is_stated = is_near & np.isin(kinds, ["quantization", "instrument"])
+        is_wide = is_near & (np.abs(z) >= (1 - 1e-9) * abs(slopes[i]) * digit / math.sqrt(12))
+        if not is_stated.any() and not is_wide.any():
+            name = list(sources.inputs)[i]
             with located(name) if name else nullcontext():
                 raise DynuncError(
                     "the readings are all equal, so they show no scatter. Add their resolution, as a "

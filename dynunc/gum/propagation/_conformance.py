@@ -67,9 +67,9 @@ def tolerance_limits(lower: object, upper: object, result: Result) -> tuple[floa
     if lower is None and upper is None:
         raise DynuncError("give a lower limit, an upper limit or both.")
     with located("lower"):
-        low = -math.inf if lower is None else limit_in(lower, result.unit, result._role)
+        low = -math.inf if lower is None else limit_in(lower, result.value, result.unit, result._role)
     with located("upper"):
-        high = math.inf if upper is None else limit_in(upper, result.unit, result._role)
+        high = math.inf if upper is None else limit_in(upper, result.value, result.unit, result._role)
     if low >= high:
         raise DynuncError("`lower` ({low:g}) is not below `upper` ({high:g}). Swap them.", low=low, high=high)
     return low, high

@@ -11,7 +11,7 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, check_choice, listed
 from dynunc._notes import Note
-from dynunc.gum.core import Component, Quantity, Sources, contributions, gather
+from dynunc.gum.core import Component, Quantity, Sampler, Sources, contributions, gather
 from dynunc.gum.inputs import readings
 from dynunc.gum.model import Model
 from dynunc.gum.propagation._budget import NO_UNCERTAINTY, Budget, Expansion, assemble
@@ -81,6 +81,8 @@ def budget_of(
     trials = Trials(model, sources, c, first)
     response = Response(sources, contributions(sources, np.where(np.isfinite(c), c, 0)))
     if method == "monte-carlo":
+        if not unknown:
+            Sampler(sources)  # which refuses correlations that cannot be drawn
         budget = trials.budget()
     elif rough:
         note = Note(

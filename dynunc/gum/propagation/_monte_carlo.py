@@ -283,7 +283,7 @@ def simulate(
     lows, highs = np.interp(starts, levels, points), np.interp(starts + coverage, levels, points)
     best = np.argmin(highs - lows)
     tolerance = _tolerance(min(tally.u, (high - low) / 2) or tally.u, expansion.digits)
-    notes = [*sources.notes, *model.notes, *sampler.notes]
+    notes = [*sources.notes, *model.notes]
     if tally.wild or has_no_variance(sources):
         notes.append(
             Note(

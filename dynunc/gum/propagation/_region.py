@@ -168,7 +168,7 @@ def region_of(
     u = np.sqrt(np.diag(covariance))
     k = float(np.quantile(_distances(y, covariance), coverage))
     k_box = float(np.quantile(np.abs(y / np.where(u > 0, u, 1)[:, None]).max(axis=0), coverage))
-    notes = [*sources.notes, *(note for model in outputs for note in model.notes), *sampler.notes]
+    notes = [*sources.notes, *(note for model in outputs for note in model.notes)]
     if np.linalg.eigvalsh(normalised(covariance))[0] < 1e-4:
         notes.append(Note("Some outputs follow from the others, so the ellipsoid is flat. Use the box."))
     if has_no_variance(sources):

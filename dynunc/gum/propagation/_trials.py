@@ -49,7 +49,7 @@ def draws(model: Model, sources: Sources, c: Floats, count: int, *, tails: bool)
     Without `tails`, each u is taken as known, so that Student's distribution is drawn as a normal one.
     """
     # A fixed seed keeps a budget the same from run to run, and gives all outputs the same trials.
-    sampler, rng = Sampler(sources, tails=tails), np.random.default_rng(1)
+    sampler, rng = Sampler(sources, tails=tails, may_miss=True), np.random.default_rng(1)
     slopes, found = np.where(np.isfinite(c), c, 0), np.empty((2, count))
     for block in np.array_split(found, math.ceil(count * len(c) / _BLOCK), axis=1):
         deviations = sampler.table(rng, block.shape[1])
@@ -204,7 +204,7 @@ class Trials:
         if self.model.is_linear:
             return frozenset()
         x, slopes = self.sources.values[:, None], self._slopes
-        moves = Sampler(self.sources, tails=False).table(np.random.default_rng(1), 64)
+        moves = Sampler(self.sources, tails=False, may_miss=True).table(np.random.default_rng(1), 64)
 
         def terms(deviations: Floats) -> Floats:
             with np.errstate(all="ignore"):

@@ -253,14 +253,17 @@ def solve(matrix: Floats, y: Floats, u: Floats | None, names: Sequence[str]) -> 
             ratio=ratio,
         )
         return Solution(values, root * ratio, residuals, s, chi2, float(n - m), u**-2, (note,))
-    notes = _suspects(residuals, 1 - np.sum(q**2, axis=1), n - m, float(np.abs(y).max()))
+    if np.abs(residuals).max() <= 1e-14 * np.abs(y).max():
+        raise DynuncError(
+            "the observations fit exactly, so their scatter says nothing of u. Give their u, which is at "
+            "least their resolution over sqrt(12)."
+        )
+    notes = _suspects(residuals, 1 - np.sum(q**2, axis=1), n - m)
     return Solution(values, root * (s or 0), residuals, s, None, float(n - m), divisors, notes)
 
 
-def _suspects(residuals: Floats, freedom: Floats, dof: int, size: float) -> tuple[str, ...]:
-    """A warning of an exact fit, or of the one observation that the others contradict."""
-    if np.abs(residuals).max() <= 1e-14 * size:
-        return (Note("The observations fit exactly, so their scatter says nothing of u. Give their u."),)
+def _suspects(residuals: Floats, freedom: Floats, dof: int) -> tuple[str, ...]:
+    """A warning of the one observation that the others contradict."""
     if dof < 3:
         return ()
     explained = np.where(freedom > 1e-9, residuals**2 / np.maximum(freedom, 1e-9), 0)

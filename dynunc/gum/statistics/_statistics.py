@@ -62,7 +62,11 @@ def correlation_test(x: ArrayLike, y: ArrayLike, *, alpha: float = 0.05) -> Stud
     """
     a, b = describe(series("x", x, 3)), describe(series("y", y, 3))
     if a.count != b.count:
-        raise DynuncError(f"x has {a.count} readings and y has {b.count}. Pairs need equally many.")
+        raise DynuncError(
+            "x has {count} readings and y has {second_count}. Pairs need equally many.",
+            count=a.count,
+            second_count=b.count,
+        )
     r = float(np.clip(a._standard @ b._standard / a.count, -1, 1))
     return _student_test(r, math.sqrt((1 - r**2) / (a.count - 2)), a.count - 2.0, alpha)
 
@@ -164,7 +168,9 @@ def pearson_test(
     counts, expected = np.add.reduceat(counts, kept), np.diff(below[[*kept, number]])
     dof = len(kept) - 1.0 - fitted
     if dof < 1:
-        raise DynuncError(f"{sample.count} readings fill too few bins for Pearson's test. Take 100 or more.")
+        raise DynuncError(
+            "{count} readings fill too few bins for Pearson's test. Take 100 or more.", count=sample.count
+        )
     chi2, critical = float(np.sum((counts - expected) ** 2 / expected)), float(chdtri(dof, alpha))
     notes = []
     if sample.count < 100:
@@ -244,7 +250,8 @@ def anova(
             raise DynuncError("the analysis of variance needs a list of two or more groups.")
         unit = with_unit("group 1", next(iter(groups)))[1]
         rows = [
-            series(f"group {i}", with_unit(f"group {i}", each, unit)[0]) for i, each in enumerate(groups, 1)
+            series(Note("group {number}", number=i), with_unit(f"group {i}", each, unit)[0])
+            for i, each in enumerate(groups, 1)
         ]
         origin = float(rows[0][0])
         samples = [describe(row - origin) for row in rows]
@@ -254,13 +261,15 @@ def anova(
         origin, m = centred(series("means", means))
         deviations = series("s", with_unit("s", s, unit, difference=True)[0])
         if len(deviations) != len(m) or deviations.min() < 0:
-            raise DynuncError(f"s needs one deviation for each of the {len(m)} means, none of them negative.")
+            raise DynuncError(
+                "s needs one deviation for each of the {count} means, none of them negative.", count=len(m)
+            )
         each = list(count) if is_sequence(count) else [count] * len(m)  # type: ignore[arg-type]
         if len(each) != len(m):
-            raise DynuncError(f"count needs one number, or one for each of the {len(m)} means.")
+            raise DynuncError("`count` needs one number, or one for each of the {count} means.", count=len(m))
         n = np.array([check.whole("count", own, 2, check.MAX_READINGS) for own in each], float)
     else:
-        raise DynuncError("give the groups, or else means, s and count.")
+        raise DynuncError("give the groups, or else means, s and `count`.")
     total, dof_between = float(n.sum()), len(m) - 1.0
     dof_within, mean = total - len(m), float(n @ m) / total
     between, within = float(n @ (m - mean) ** 2) / dof_between, float((n - 1) @ deviations**2) / dof_within
@@ -286,7 +295,7 @@ class WeightedMean(Displayed):
     """A weighted mean of `values` with their `uncertainties`. Chi-square says whether they agree.
 
     If they do not, `s_between` is the further scatter that explains it, and both the weights and u count it.
-    `U`, for 95 %, then has Student's factor `k`, since u comes from the scatter of a few results.
+    `U`, for 95 %, also counts a scatter that is too small for the test.
     """
 
     value: float
@@ -327,18 +336,19 @@ def weighted_mean(values: ArrayLike, u: ArrayLike) -> WeightedMean:
     values, unit = with_unit("values", values)
     x, spread = series("values", values), series("u", with_unit("u", u, unit, difference=True)[0])
     if len(spread) != len(x) or spread.min() <= 0:
-        raise DynuncError(f"u needs one number above zero for each of the {len(x)} values.")
+        raise DynuncError("u needs one number above zero for each of the {count} values.", count=len(x))
     mean, u_mean = _weighted(x, spread)
     with np.errstate(over="ignore"):
         chi2, dof = float(np.sum(((x - mean) / spread) ** 2)), len(x) - 1.0
-    between, notes = 0.0, list[str]()
+    # DerSimonian and Laird (1986): s_between^2 = (chi2 - dof)/(sum(w) - sum(w^2)/sum(w)), w = 1/u^2.
+    # The divisor is summed over pairs of results, which keeps its digits beside one large weight.
+    weights = (spread.min() / spread) ** 2
+    divisor = 2 * float(weights[1:] @ np.cumsum(weights)[:-1] / weights.sum())
+    between = float(spread.min()) * math.sqrt((chi2 - dof) / (divisor or math.ulp(0))) if chi2 > dof else 0.0
+    wide_mean, wide_u = _weighted(x, check.bounded(Note("the scatter"), np.hypot(spread, between)))
+    notes = list[str]()
     if disagree(chi2, dof):
-        # DerSimonian and Laird (1986): s_between^2 = (chi2 - dof)/(sum(w) - sum(w^2)/sum(w)), w = 1/u^2.
-        # The divisor is summed over pairs of results, which keeps its digits beside one large weight.
-        weights = (spread.min() / spread) ** 2
-        divisor = 2 * float(weights[1:] @ np.cumsum(weights)[:-1] / weights.sum())
-        between = float(spread.min()) * math.sqrt((chi2 - dof) / divisor) if divisor else math.inf
-        mean, u_mean = _weighted(x, check.bounded("the scatter", np.hypot(spread, between)))
+        mean, u_mean, k = wide_mean, wide_u, coverage_factor(dof=dof)
         notes.append(
             Note(
                 "The results disagree (chi-square {chi2:.3g} on {dof:.0f} degrees of freedom), so a scatter "
@@ -348,7 +358,11 @@ def weighted_mean(values: ArrayLike, u: ArrayLike) -> WeightedMean:
                 between=between,
             )
         )
-    k = coverage_factor(dof=dof if between else math.inf)
+    else:
+        # A few results often hide a scatter from the test. U counts what they show, with Student's factor.
+        excess = math.sqrt(max((wide_u / u_mean) ** 2 - 1, 0))
+        k = math.hypot(coverage_factor(), coverage_factor(dof=dof) * excess) + abs(wide_mean - mean) / u_mean
+        between = 0.0
     return WeightedMean(
         mean, u_mean, chi2, dof, float(chdtrc(dof, chi2)), k, k * u_mean, between, tuple(notes), x, spread
     )

@@ -5,10 +5,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import sympy as sp
+
 from dynunc._errors import DynuncError, quoted
+from dynunc._notes import Note
+from dynunc.units._parser import read_unit
+from dynunc.units._roles import LARGEST_CORRECTION
 from dynunc.units._unit import Unit
 from dynunc.units.solver._balances import TYPED_DIGITS, Balance, Balances, Product
-from dynunc.units.solver._problem import RESULT, Doubt, Mend, Problem
+from dynunc.units.solver._problem import DEGREE, RESULT, Doubt, Given, Mend, Problem
 
 # A conversion may be merged with another factor, as in 200*(a - b)/(a + b). Only a large one still shows.
 _MERGED, _LARGE = (2, 4, 1 / 2, 1 / 4), 50
@@ -108,12 +113,42 @@ def _doubt(problem: Problem, found: list[tuple[Product, _Match]]) -> Doubt:
     )
     factor = found[0][1].factor
     mends = [
-        Mend("the formula without that factor", replace(without, has_plain_factors=True)),
-        Mend("that factor as an input of its own", replace(problem, has_plain_factors=True)),
+        Mend(Note("the formula without that factor"), replace(without, has_plain_factors=True)),
+        Mend(Note("that factor as an input of its own"), replace(problem, has_plain_factors=True)),
     ]
     return Doubt(
-        f"the formula's factor {max(factor, 1 / factor):.4g} could repeat a conversion of units.",
+        Note(
+            "the formula's factor {factor:.4g} could repeat a conversion of units.",
+            factor=max(factor, 1 / factor),
+        ),
         mends,
+    )
+
+
+def with_numbers_in_celsius(problem: Problem) -> Problem:
+    """An equation that adds a number to degC, as t + 273.15 or 1 + t/273.15 does, takes them as typed."""
+    celsius = [name for name, given in problem.inputs.items() if read_unit(given.unit) == read_unit("degC")]
+    if problem.kind != "budget" or not celsius:
+        return problem
+    degree, changed, as_typed, others = sp.Symbol(DEGREE), {}, set[str](), set[str]()
+    for part in sp.Tuple(problem.formula, *problem.earlier.values()).atoms(sp.Add):
+        number, rest = part.as_coeff_Add()
+        terms = {x: k for x, k in rest.as_coefficients_dict().items() if x.is_Symbol and x.name in celsius}
+        names = {x.name for x in terms}
+        if not terms or abs(number) < LARGEST_CORRECTION * max(map(abs, terms.values())):
+            others |= names  # beside another temperature, or beside a correction
+        elif all(abs(k) == 1 for k in terms.values()):
+            changed[part], as_typed = rest + number * degree, as_typed | names
+        else:
+            changed[part], as_typed = part.xreplace({x: x / degree for x in terms}), as_typed | names
+    if not as_typed or as_typed & others:
+        return problem
+    inputs = {name: problem.inputs[name]._replace(role="difference") for name in as_typed}
+    return replace(
+        problem,
+        formula=problem.formula.xreplace(changed),
+        earlier={name: right.xreplace(changed) for name, right in problem.earlier.items()},
+        inputs={**problem.inputs, **inputs, DEGREE: Given(1.0, "delta_degC")},
     )
 
 
@@ -134,12 +169,19 @@ def check_sums(
                 continue  # a signal's own term, or a phase in radians
             if bare and problem.kind == "budget":
                 raise DynuncError(
-                    f"{quoted(part)} adds {bare[0]}, which has no unit, to {name}, which is in {text}. "
-                    f'Give {bare[0]} its unit, which is "1" for a pure number.'
+                    "{part} adds {bare}, which has no unit, to {name}, which is in {text}. "
+                    'Give {bare} its unit, which is "1" for a pure number.',
+                    part=quoted(part),
+                    bare=bare[0],
+                    name=name,
+                    text=text,
                 )
             # 1 + d is sound for d in percent, and 100 - d is not.
             if numbers and (not unit.is_ratio or sum(numbers) > max(alone[name].number, 1) + 1e-9):
                 raise DynuncError(
-                    f"{quoted(part)} adds a bare number to {name}, which is in {text}. Make that number an "
-                    "input with its unit."
+                    "{part} adds a bare number to {name}, which is in {text}. "
+                    "Make that number an input with its unit.",
+                    part=quoted(part),
+                    name=name,
+                    text=text,
                 )

@@ -10,6 +10,8 @@ from dynunc.units._roles import Role
 
 RESULT = "="
 """The result's key beside the inputs' names."""
+DEGREE = "°C"
+"""The name of an input of one degree, which stands for the unit of the 20 in t - 20."""
 
 
 class Given(NamedTuple):

@@ -14,7 +14,7 @@ from dynunc.units._unit import DECIBEL, TEMPERATURE, Unit
 from dynunc.units.solver._amplitudes import carrier_entry, signal_powers
 from dynunc.units.solver._balances import Balance, Balances, Product
 from dynunc.units.solver._dimensions import check_dimensions, read_units, unit_of_result
-from dynunc.units.solver._numbers import check_sums, converted_by_formula
+from dynunc.units.solver._numbers import check_sums, converted_by_formula, with_numbers_in_celsius
 from dynunc.units.solver._problem import RESULT, Doubt, Entry, Levels, Problem, Reading
 from dynunc.units.solver._scales import check_gauge_pressure, find_decibel_levels, reference_of_levels
 from dynunc.units.solver._temperatures import find_temperature_levels
@@ -27,7 +27,7 @@ _MOST_SHOWN = 4
 def solve(problem: Problem, evaluate: Evaluate) -> Reading:
     """`evaluate` gives a formula's value, with which a refusal shows the result of each reading."""
     try:
-        return _read(problem)
+        return _read(with_numbers_in_celsius(problem))
     except OverflowError:
         raise DynuncError("the factor of a unit overflows. Give the inputs in SI units.") from None
     except Doubt as doubt:

@@ -11,17 +11,16 @@ from itertools import chain, product
 
 import numpy as np
 
-from dynunc._errors import listed
+from dynunc._errors import DynuncError, listed
+from dynunc._notes import Note
 from dynunc.units._convert import convert
 from dynunc.units._parser import read_unit, spelling_of
-from dynunc.units._roles import Role
+from dynunc.units._roles import LARGEST_CORRECTION, Role
 from dynunc.units._unit import TEMPERATURE, Unit
 from dynunc.units.solver._balances import TYPED_DIGITS
-from dynunc.units.solver._problem import RESULT, Doubt, Given, Levels, Mend, Problem, retyped
+from dynunc.units.solver._problem import DEGREE, RESULT, Doubt, Given, Levels, Mend, Problem, retyped
 from dynunc.units.solver._slopes import is_near, slopes_of
 
-LARGEST_CORRECTION = 10.0
-"""In K. A term that is smaller may be a correction."""
 LARGEST_RISE = 100.0
 """In K. A sum of smaller terms may be a rise, so asking for it in degC is refused."""
 _MOST_READINGS = 4096
@@ -122,16 +121,34 @@ class _Temperatures:
         }
         readings = [each for each in readings if not small.intersection(each.names)]
         readings = [each for each in readings if not added.intersection(each.names)] or readings
-        # On one scale a level less a level is a difference. A small one is a correction as well, so it is
-        # called a difference only if that is asked for, by the kelvin.
-        subtracted = [name for name in self.names if name not in small and self.slopes[name][0] < 0]
-        is_one_scale = len({self.units[name].offset for name in [first, *subtracted]}) == 1
-        in_kelvin = self.problem.unit and not self.units[RESULT].offset
-        is_less_a_level = is_one_scale and is_near(sum(self.slopes[name] for name in subtracted), -1)
-        is_meant = in_kelvin or not any(map(self.is_small, subtracted))
-        if is_less_a_level and is_meant and self.role(self.on_scale) == "difference":
-            return [each for each in readings if not each.is_level]
-        return readings
+        if self.is_signal or set(self.names) != {*self.on_scale, *added, *small}:
+            return readings
+        usual = (Levels(levels, role, role == "level") for levels, role in self._usual_readings())
+        return next(([each] for each in usual if self._holds(each)), readings)
+
+    def _usual_readings(self) -> Iterator[tuple[list[str], Role]]:
+        """The levels and the result's role as a laboratory means them, if the equation allows it."""
+        first, *others = self.on_scale
+        goal, large = self.units[RESULT], [name for name in others if not self.is_small(name)]
+        # A level less a level is a difference. A small one may be a correction instead, unless the
+        # difference is asked for in kelvins, or the two agree as a reading and its reference do.
+        if self.problem.unit and not goal.offset:
+            yield self.on_scale, "difference"
+        yield [first, *large], "difference"
+        if self.problem.unit and goal.offset != self.units[first].offset and others:
+            one, other = (self.problem.inputs[name] for name in (first, others[0]))
+            if not large and one.unit == other.unit and abs(one.value - other.value) < 1:
+                yield [first, others[0]], "difference"
+        # Small terms that are added to a level are its corrections.
+        is_sum = all(self.slopes[name][0] > 0 for name in self.on_scale)
+        if is_sum and not self.is_small(first) and not goal.is_difference:
+            yield [first, *large], "level"
+
+    def _holds(self, reading: Levels) -> bool:
+        """Whether the equation gives the reading's role, and leaves no degC or degF without a level."""
+        known = {name for name in self.names if self.problem.inputs[name].role == "level"}
+        is_whole = known <= set(reading.names) and not self._has_lone_degrees(reading.names, reading.role)
+        return is_whole and self.role(reading.names) == reading.role
 
     def shift(self, reading: Levels) -> float:
         """What the scales' zeros add to the result's number under this reading."""
@@ -163,6 +180,11 @@ class _Temperatures:
 def find_temperature_levels(problem: Problem, units: Mapping[str, Unit]) -> Levels:
     temperatures = _Temperatures(problem, units)
     names, on_scale = temperatures.names, temperatures.on_scale
+    if DEGREE in problem.inputs and temperatures.is_temperature:
+        raise DynuncError(
+            "a bare number in a temperature could be a correction or a scale's zero. Make it an input with "
+            "its unit, or leave it out and ask for the unit that you need."
+        )
     if temperatures.is_signal and all(units[name].offset == units[RESULT].offset for name in names):
         return Levels()
     if not on_scale and not temperatures.is_signal:
@@ -175,7 +197,7 @@ def find_temperature_levels(problem: Problem, units: Mapping[str, Unit]) -> Leve
         most = max((each for each in temperatures.choices() if temperatures.role(each)), key=len, default=[])
         lone = [name for name in on_scale if name not in most] or names
         raise Doubt(
-            f"{listed(lone)} could be a temperature or a difference here.",
+            Note("{lone} could be a temperature or a difference here.", lone=listed(lone)),
             [
                 temperatures.mend(names),
                 temperatures.mend(most, temperatures.role(most)),
@@ -188,14 +210,15 @@ def find_temperature_levels(problem: Problem, units: Mapping[str, Unit]) -> Leve
     if len(results) > 1:
         doubtful = [name for name in names if len({name in each.names for each in results.values()}) > 1]
         raise Doubt(
-            f"{listed(doubtful)} could be a temperature or a difference here.",
+            Note("{doubtful} could be a temperature or a difference here.", doubtful=listed(doubtful)),
             [temperatures.mend(each.names, each.role) for each in results.values()],
         )
     [found] = results.values()
     role = found.role if len({each.role for each in readings}) == 1 else None
     if not temperatures.is_temperature:
         return Levels(found.names)
-    scale = problem.inputs[on_scale[0]].unit if on_scale and role != "difference" else ""
+    is_plain_difference = role == "difference" and set(on_scale) <= set(found.names)
+    scale = problem.inputs[on_scale[0]].unit if on_scale and not is_plain_difference else ""
     return Levels(found.names, role, found.is_level, scale)
 
 
@@ -230,7 +253,7 @@ def _in_kelvin(temperatures: _Temperatures) -> Levels:
     mends = [retyped(problem, {}, unit) for unit in (scale or "K", _DELTA)]
     if 0 < len(large) < len(names):
         mends.insert(0, temperatures.mend(large))
-    raise Doubt(f"{problem.name} could be a temperature or a difference here.", mends)
+    raise Doubt(Note("{name} could be a temperature or a difference here.", name=problem.name), mends)
 
 
 def _scale_of_coefficients(problem: Problem) -> str:

@@ -10,7 +10,7 @@ from dynunc._notes import Note
 from dynunc.units._convert import si_unit
 from dynunc.units._parser import read_unit
 from dynunc.units._unit import NAMED, RATE, Dimension, Unit, unit_of_dimension
-from dynunc.units.solver._balances import ARC, Balance
+from dynunc.units.solver._balances import ARC, TYPED_DIGITS, Balance
 from dynunc.units.solver._problem import RESULT, Doubt, Given, Mend, Problem, retyped
 
 Counting = Literal["turns", "radians"]
@@ -23,8 +23,11 @@ def _lengthless(dimension: Dimension) -> Dimension:
     return frozenset(item for item in dimension if item[0] != "m")
 
 
-# A mass, an inductance, a capacitance or an acceleration, whole or per any length. Their laws take radians.
-_REACTIVE = {_lengthless(read_unit(unit).dimension) for unit in ("kg", "H", "F", "m/s^2")}
+# A mass, an inductance, a capacitance, an acceleration, an action or a viscosity, and a magnetic flux, whole
+# or per any length. Their laws take radians.
+_REACTIVE = {_lengthless(read_unit(unit).dimension) for unit in ("kg", "H", "F", "m/s^2", "J*s", "Wb")}
+# Planck's constant and the flux quantum are per cycle: E = h*f and V = Phi0*f.
+_PER_CYCLE = {read_unit("J*s").dimension: 6.62607015e-34, NAMED["Wb"]: 2.067833848e-15}
 _LENGTHS = {read_unit(unit).dimension for unit in ("m", "m^2")}
 
 
@@ -37,10 +40,15 @@ def turn_factor(unit: Unit, counting: Counting) -> float:
     return math.tau ** float(-unit.radians if counting == "turns" else unit.cycles)
 
 
+def _is_per_cycle(value: float, unit: Unit) -> bool:
+    constant = _PER_CYCLE.get(unit.dimension, math.nan)
+    return math.isclose(value * float(unit.factor), constant, rel_tol=10 * TYPED_DIGITS)
+
+
 class _Turn:
     """What is left of the angles in one balance, and what stands beside them."""
 
-    def __init__(self, balance: Balance, units: Mapping[str, Unit]) -> None:
+    def __init__(self, balance: Balance, units: Mapping[str, Unit], per_cycle: Collection[str]) -> None:
         product, self.place = balance.product, balance.place
         self.powers = product.powers
         self.units = {name: units[name] for name in product.powers}
@@ -48,7 +56,7 @@ class _Turn:
         self.cycles = sum(units[name].cycles * product.powers[name] for name in self.names)
         self.radians = sum(units[name].radians * product.powers[name] for name in self.names)
         self.angle, self.pi, self.is_whole = self.cycles + self.radians, product.pi, product.has_whole_turn
-        self.inputs = [unit for name, unit in self.units.items() if name != RESULT]
+        self.inputs = [unit for name, unit in self.units.items() if name not in (RESULT, *per_cycle)]
         self.has_length = any(unit.dimension in _LENGTHS for unit in self.inputs)
         self.torques = [product.powers[name] for name, unit in self.units.items() if unit.is_torque]
         self.has_inertia = any(unit.dimension == _INERTIA for unit in self.inputs)
@@ -121,8 +129,9 @@ def count_turns(
     fixed = {ARC, *settled, *problem.variables, *([RESULT] if problem.kind == "signal" else [])}
     for name in fixed & set(groups):
         groups[name].verdicts.add(as_typed(units[name]))
+    per_cycle = [name for name, given in problem.inputs.items() if _is_per_cycle(given.value, units[name])]
     for balance in balances:
-        turn = _Turn(balance, units)
+        turn = _Turn(balance, units, per_cycle)
         is_energy = not problem.unit and units[RESULT].dimension == NAMED["J"]
         has_power = is_energy and any(unit.dimension == NAMED["W"] for unit in turn.inputs)
         if problem.kind == "budget" and (rates := turn.plain_rates(has_power)):
