@@ -106,7 +106,7 @@ class Channels:
         if is_bookkeeping(column):
             column = next((c for c in self.data if not is_bookkeeping(c) and c.kind is Kind.NUMBER), column)
         axis = self.axis(column) if len(self.data) > 1 and rises_evenly(column) else None
-        if axis and axis.scale and not axis.timed:
+        if axis and axis.scale and not (axis.timed and column.name):
             raise DynuncError(
                 "{label} rises as an axis does. Give `channel` to name the signal.",
                 label=quoted(column.label),

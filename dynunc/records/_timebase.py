@@ -47,6 +47,13 @@ def rises_evenly(column: Column) -> bool:
     return bool(usual > 0 and np.mean(np.abs(steps - usual) < 0.02 * usual) >= 0.7)
 
 
+def _rises_steadily(column: Column) -> bool:
+    """Whether a column keeps to a rising line, as times do even if they jitter, and a warming does not."""
+    steps = _first_steps(column)
+    is_straight = direction(column) > 0 and np.abs(np.cumsum(steps - steps.mean())).max() < steps.mean()
+    return bool(is_straight) or rises_evenly(column)
+
+
 def own_time_unit(column: Column) -> str:
     """A column's unit, or its name if that is a unit of time, as in a heading that is just "ms"."""
     return column.unit or (column.name if column.name != "c" and seconds_in(column.name) else "")
@@ -70,7 +77,7 @@ def is_bookkeeping(column: Column) -> bool:
     if is_symbol(column.unit):
         return False
     is_stamp = re.search(r"(?i)time|stamp|ticks?$|clock|epoch", column.name)
-    if is_stamp and (column.kind is Kind.EMPTY or direction(column)):
+    if is_stamp and (direction(column) or not _first_steps(column).any()):
         return True
     first, steps = column.values[:GLANCE], _first_steps(column)
     counts = len(steps) >= 8 and np.mean(steps == 1) >= 0.9
@@ -103,7 +110,7 @@ def find_axes(columns: Sequence[Column]) -> tuple[list[Column], list[Column]]:
         # Some exports repeat the time beside each channel.
         first, nameless = leading.values[:GLANCE], [c for c in others if not c.name and c is not leading]
         times = [leading] + [c for c in nameless if np.array_equal(c.values[:GLANCE], first)]
-    return indexes, times or [c for c in others if c.name == "T" and not c.unit and rises_evenly(c)]
+    return indexes, times or [c for c in others if c.name == "T" and not c.unit and _rises_steadily(c)]
 
 
 def _is_index(column: Column, is_first: bool) -> bool:
@@ -132,9 +139,9 @@ def _is_stated_time(column: Column, leads: bool) -> bool:
     if is_word or (unit and (leads or names_time(name))):
         return bool(direction(column)) or bool(leads and unit and names_time(name))
     if name.islower() and names_time(name) and leads:
-        return direction(column) > 0 or name[1:] == ""
+        return direction(column) > 0 or not _first_steps(column).any()
     # A t further right may be a temperature, and a period in seconds may drift.
-    return bool(unit or (names_time(name) and name.islower())) and rises_evenly(column)
+    return bool(unit or (names_time(name) and name.islower())) and _rises_steadily(column)
 
 
 def _may_be_time(column: Column, after_index: bool) -> bool:
@@ -155,6 +162,8 @@ def with_fraction(whole: Column, part: Column) -> Column | None:
     It is if it runs up within each second and starts again with the next, or else if its name says so.
     """
     if part.kind is not Kind.NUMBER or len(part.values) != len(whole.values) or len(part.values) < 2:
+        return None
+    if part.unit and not seconds_in(part.unit):
         return None
     with np.errstate(all="ignore"):
         ticks, steps = np.diff(whole.values[:GLANCE]), np.diff(part.values[:GLANCE])

@@ -109,6 +109,12 @@ PLAIN = {
     "the same between spaces": ("Timestamp U I\n" + rows("2024-02-01 10:00:{t:05.2f} {u} {v}"), "U"),
     "a spreadsheet's days": (
         "Date,U\n" + "".join(f"{45355.5 + i / 864e4:.10f},{u}\n" for i, u in enumerate(U)), "U"),
+    "the same before a remark": ("Stamp,U,State\n" + rows("2024-02-01,10:00:{t:05.2f},{u},ok"), "U"),
+    "a value without a heading": ("Date,Time,U,\n" + rows("2024-02-01,10:00:{t:05.2f},{u},{v}"), "U"),
+    "names of several words": ("Elapsed time (ms) Axial force (N)\n" + rows("{ms} {u}"), "Axial force"),
+    "units between spaces": ("Time ms Force kN\n" + rows("{ms} {u}"), "Force"),
+    "a temperature called t": ("fs = 100\nt,p\n" + rows("{u},{v}"), "t"),
+    "another spacing": ("Spacing: 2.5\nfs: 100\nU\n" + rows("{u}"), "U"),
     "a heading each": ("Date,Time,U,I\n" + rows("2024-02-01,10:00:{t:05.2f},{u},{v}"), "U"),
     "line breaks in cells": ('"t\n(s)",Note,"U\r\n(V)"\n' + rows('{t},"a, ""b""\n\n3",{u}'), "U"),
     "ditto marks": ("t (s),Note,U\n" + rows('{t},"""",{u}'), "U"),
@@ -144,6 +150,14 @@ def test_the_users_word_wins(saved):
     assert du.read_record(file, "t", sample_rate=5).values == pytest.approx(np.arange(40) / 100)
     assert du.read_record(file, "n").values.tolist() == list(range(40))
     assert du.read_record(file, "U", time_column="n", time_unit="ms").sample_rate == pytest.approx(1000)
+
+
+@pytest.mark.parametrize(("headings", "form"), [("T,U", "{t},{u}"), ("U,t", "{u},{t}")])
+def test_times_that_jitter_are_times(saved, headings, form):
+    times = np.arange(40) + np.random.default_rng(0).uniform(-0.2, 0.2, 40)
+    text = "".join(form.format(t=t, u=u) + "\n" for t, u in zip(times, U, strict=True))
+    record = du.read_record(saved(f"{headings}\n{text}"))
+    assert (record.values, record.sample_rate) == (pytest.approx(U), pytest.approx(1, rel=0.02))
 
 
 def test_times_that_count_down_beside_row_numbers_are_no_channel(saved):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dynunc.records._columns import Kind
+from dynunc.records._timebase import names_time
 from dynunc.records.text._cells import kind_of
 from dynunc.records.text._dialect import split
 from dynunc.records.text._settings import is_sentence, key_of
@@ -48,6 +49,11 @@ def heading_cells(line: str, separator: str, width: int) -> list[str]:
     plain = split(line, " ")
     ways = [split(line.strip(), other) for other in "|\t;"]
     ways += [re.split(r"\s{2,}", line.strip()), plain, words, split(line, ",")]
+    # Names may each end in a unit, with brackets or without.
+    if line.rstrip().endswith((")", "]")):
+        ways.append(re.split(r"(?<=[)\]])\s+", line.strip()))
+    if len(plain) == 2 * width and all(map(is_symbol, plain[1::2])):
+        ways.append([f"{name}, {unit}" for name, unit in zip(plain[::2], plain[1::2], strict=True)])
     ways += [plain[1:]] if plain and plain[0].endswith(":") else []
     fitting = (way for way in ways if len(way) == width and way[0] and not way[0].endswith(":"))
     # In "U (V)" above "5.1 V", the brackets are no heading of their own.
@@ -95,9 +101,8 @@ def find_headings(above: Sequence[str], separator: str, width: int, kinds: Seque
     places = [at for at, kind in enumerate(kinds) if kind in (Kind.NUMBER, Kind.CLOCK)]
     lines = [line for line in above[-30:] if re.search(r"[^\W_]", line) and not is_sentence(line)]
     rows = [heading_cells(line, separator, width) for line in lines]
-    # One heading may stand over a date and its time; then no line has one for the last value.
     stamp = next((at for at in places if kinds[at] is Kind.CLOCK and at and kinds[at - 1] is Kind.DATE), 0)
-    if stamp and rows and not any(any(cells[places[-1] :]) for cells in rows[-2:]):
+    if stamp and rows and _spans_stamp(rows[-2:], stamp, places[-1], width):
         rows = [heading_cells(line, separator, width - 1) for line in lines]
         rows = [[*cells[: stamp - 1], "", *cells[stamp - 1 :]] if len(cells) > 1 else cells for cells in rows]
     rows = [cells for cells in rows if cells and not _is_setting(cells)]
@@ -107,6 +112,16 @@ def find_headings(above: Sequence[str], separator: str, width: int, kinds: Seque
         if headings and (not remarks or any(heading.unit for heading in headings)):
             return headings
     return []
+
+
+def _spans_stamp(rows: Sequence[list[str]], stamp: int, last: int, width: int) -> bool:
+    """Whether one heading stands over both a date and its time, which is in the column `stamp`."""
+    names = max(rows, key=lambda cells: sum(map(bool, cells)))
+    date, time = _at(names, [stamp - 1, stamp])
+    if names_time(time):
+        return False
+    is_short = len(names) < width and bool(re.search("(?i)time|stamp", date) or name_and_unit(time)[1])
+    return is_short or not any(any(cells[last:]) for cells in rows)
 
 
 def _ending(rows: Sequence[list[str]], places: Sequence[int]) -> list[Heading]:

@@ -16,7 +16,7 @@ from dynunc.records.text._dialect import find_marks, find_separator, split, with
 from dynunc.records.text._headings import Heading, counts_up, find_headings
 from dynunc.records.text._settings import Settings, key_of, read_settings
 from dynunc.records.text._symbols import name_and_unit
-from dynunc.units import is_symbol
+from dynunc.units import is_symbol, seconds_in
 
 VALUED = (Kind.NUMBER, Kind.CLOCK)
 _TYPO = re.compile(r"[^=:]{0,16}[.,]\d+\W{0,3}")
@@ -275,7 +275,9 @@ def find_layout(lines: Sequence[str], skipped: int, given: Given, known: Sequenc
     settings = read_settings(header + beside, marks)
     notes = _last_of_header(rows[first - 1], bool(headings), places) if first and not given.first else []
     headings = (headings + [Heading()] * width)[:width]
-    return Layout(top.at, separator, marks, kinds, aside, worded, headings, settings, notes)
+    return Layout(
+        top.at, separator, marks, kinds, aside, worded, headings, settings, notes + settings.warnings
+    )
 
 
 def _refuse_settings(above: Sequence[Row], body: Sequence[Row]) -> None:
@@ -338,8 +340,9 @@ def _without_heading(above: Sequence[Row], body: Sequence[Row], separator: str) 
             other_at=body[0].at + 1,
             other_count=len(body[0].cells),
         )
-    # A title may go unread, but not a unit.
-    if any(name_and_unit(word)[1] for word in words):
+    # A title may go unread, but not the columns' units.
+    units = [unit for word in words if (unit := name_and_unit(word)[1])]
+    if len(units) > (separator == " ") or any(map(seconds_in, units)):
         raise _unmatched(len(words), len(body[0].cells), body[0])
     return []
 

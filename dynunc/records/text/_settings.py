@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from dynunc._notes import Note
 from dynunc.records.text._cells import Marks, number
 from dynunc.units import is_symbol, seconds_in, tidy_unit
 
@@ -14,7 +15,7 @@ _KEYS = {
     "_(?:interval|increment|period|step|spacing)|interval|increment|spacing|[xt]_inc(?:r)?|delta_[xt]|[dΔ]t|h_resolution"
     "|wf_increment|abtast(?:intervall|zeit)"
     "|(?:інтервал|період|крок|интервал|период|шаг)_дискретиза(?:ції|ции)",
-    "rate": "(?:sampl(?:e|ing)|samp|scan|data|acq(?:uisition)?|update|frame)_(?:rate|freq(?:uency)?)"
+    "rate": "(?:sampl(?:e|ing)|samp|scan|data|acq(?:uisition)?|update)_(?:rate|freq(?:uency)?)"
     "|f_s|s_r(?:ate)?"
     "|samples_per_sec(?:ond)?|f_samp(?:le)?"
     "|abtast(?:rate|frequenz)|messrate"
@@ -70,6 +71,7 @@ class Settings:
     """Those of "interval" and "start" that state no unit, and so are numbers as they were written."""
     is_scaled: bool = False
     """Whether there is a factor that may turn counts into the unit."""
+    warnings: list[str] = field(default_factory=list)
     line: tuple[float, float] | None = None
     """The slope and the intercept that do so, where the header gives both."""
 
@@ -137,6 +139,10 @@ def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
     >>> read_settings([["#Sample rate: 2 MSa/s"], ["Vertical Units", "V"]], Marks()).interval
     [5e-07]
     """
+    # "Spacing" and "sr" may mean other things, so they yield to a plainer word.
+    plain = [row for row in rows if not re.match(r"(?i)\W*(?:spacing|sr)\b", "".join(row[:1]))]
+    if any(key in ("interval", "rate") for key, *_ in _entries(plain)):
+        rows = plain
     numbers: dict[str, list[float]] = defaultdict(list)
     settings = Settings()
     for key, unit, values in _entries(rows):
@@ -166,6 +172,8 @@ def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
                 settings.units = [tidy_unit(word) for word in spellings if is_symbol(word)][:1]
     # A scope's rate is its converter's, and an export may be thinned; the interval is the export's own.
     settings.interval = numbers["interval"] or [1 / rate for rate in numbers["rate"]]
+    if numbers["rate"] and abs(settings.interval[0] * numbers["rate"][0] - 1) > 0.01:
+        settings.warnings.append(Note("The header's interval was used, and not its rate, which differs."))
     # Beside an origin in time, "Start" is the number of the first sample.
     settings.start, settings.count = numbers["origin"] or numbers["start"], numbers["count"]
     settings.is_scaled |= bool(numbers["y_step"])
