@@ -99,9 +99,12 @@ class LayoutSection(Section):
     """The options of the table reader."""
 
     skip: int | None = None
+    lines: Any = None
     separator: str | None = None
     decimal: str | None = None
+    wrapped: bool | None = None
     sheet: Any = None
+    encoding: str | None = None
 
     @property
     def layout(self) -> dict[str, Any]:

@@ -49,9 +49,15 @@ def test_encoding_is_an_option_wherever_a_file_is_named(saved, cli):
     assert du.read_table(file, encoding="cp1250").names == ("Čas", "Napětí")
     assert du.Signal.from_file(file, "Napětí", encoding="cp1250").unit == "V"
     assert "Napětí" in cli("inspect", file, "--encoding", "cp1250")[1]
-    for encoding, message in (("utf-8", "byte 1 is not utf-8"), ("windows", "unknown encoding")):
+    readings = '{ file = "record.csv", column = "Napětí", encoding = "cp1250" }'
+    study = saved(f"[budget]\ncomponents = [{{ readings = {readings} }}]", name="study.toml")
+    assert du.run_study(study).budget.value == 2
+    table = saved("f (Hz);Zesílení\n10;1,5\n20;2,5\n", "cp1250")
+    columns = {"frequency": 1, "magnitude": "Zesílení"}
+    assert du.CalibrationTable.from_file(table, columns=columns, encoding="cp1250").magnitude[0] == 1.5
+    for encoding, message in (("utf-8", "byte 11 is not utf-8"), ("windows", "unknown encoding")):
         with pytest.raises(du.DynuncError, match=message):
-            du.read_table(file, encoding=encoding)
+            du.read_table(table, encoding=encoding)
 
 
 @pytest.mark.parametrize("kind", STUDIES)
