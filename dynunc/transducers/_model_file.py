@@ -18,6 +18,7 @@ from dynunc.gum.core import STATED_DISTRIBUTIONS, Quantity
 from dynunc.lti import MAX_ORDER
 from dynunc.records import FORMAT, read_toml
 from dynunc.transducers._catalogue import catalogue
+from dynunc.transducers._first_release import is_from_first_release, open_whole
 from dynunc.transducers._transducer import Transducer, model_of
 from dynunc.transducers.model._model import Model
 from dynunc.transducers.model._parameters import Parameters, check_names
@@ -220,8 +221,12 @@ def _load_transducer(model: PathLike, folder: Folder, depth: int) -> Transducer:
     path = folder.file(str(model))
     # A folder that admits only certain files does so for those that a model file names too.
     table, own = read_toml(path, folder.notes), type(folder)(path)
+
+    def build(keys: dict[str, Any]) -> Transducer:
+        return build_transducer(validated(TransducerSection, keys), own, depth=depth + 1)
+
     with located(path):
-        transducer = build_transducer(validated(TransducerSection, table), own, depth=depth + 1)
+        transducer = open_whole(table, path, build) if is_from_first_release(path) else build(table)
     folder.used += own.used
     folder.notes += own.notes
     return transducer if transducer.name else transducer.replace(name=path.stem)
@@ -255,6 +260,8 @@ def model_text(transducer: Transducer) -> str:
     if not isinstance(transducer, Transducer):
         raise DynuncError("expected a Transducer, not {kind}.", kind=type(transducer).__name__)
     model = model_of(transducer)
+    if model.refusal:
+        raise DynuncError(*model.refusal)  # a new file would be read by today's rules
     stated = model.stated_sensitivity
     stages = [
         {**stage.source, "parameters": {own: _entry(model, name) for own, name in stage.names.items()}}

@@ -77,3 +77,42 @@ def test_the_app_keeps_it_whole_and_marks_the_field(text, place, tmp_path):
     fields = {key: field_text(value) for key, value in leaves(table).items()}
     (_, *keys), cause = places_of(refusal.value.args[0])
     assert field_of(behind(keys, cause), fields, None)[: len(place)] == place
+
+
+SAVED = """format = 1
+transfer = "{transfer}"
+
+[parameters.a]
+value = 100.0
+u = 2.0
+unit = "{unit}"
+distribution = "normal"
+"""
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+@pytest.mark.parametrize(
+    ("transfer", "unit", "words", "mended", "pole"),
+    [
+        ("a/(a + s)", "Hz", "entered the saved model as 100", "1/s", -100),
+        ("1/(1 + a*s)", "m", "mixes", "s", -0.01),
+        ("exp(-1/a)/(1 + s)", "rad/s", "needs a pure number", "1", -1),
+    ],
+)
+def test_a_model_of_the_first_release_opens_whole(transfer, unit, words, mended, pole, ending, tmp_path):
+    (path := tmp_path / "old.toml").write_text(SAVED.format(transfer=transfer, unit=unit), newline=ending)
+    model = du.load_model(path)
+    saved = model.parameters["a"]
+    assert (saved.value, saved.u, saved.unit, words in repr(model)) == (100, 2, unit, True)
+    step, lag = du.Signal.from_shape("step"), du.load_model("lag")
+    for run in (
+        lambda: model.poles,
+        lambda: du.evaluate(model, step, duration=1),
+        lambda: (lag * model).amplitude(1),
+        lambda: (lag + model).amplitude(1),
+        lambda: du.save_model(model, tmp_path / "again.toml"),
+    ):
+        with pytest.raises(du.DynuncError, match=f"old.toml.*{words}"):
+            run()
+    path.write_text(SAVED.format(transfer=transfer, unit=mended), newline=ending)
+    assert du.load_model(path).poles == pytest.approx([pole])

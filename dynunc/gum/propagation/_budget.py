@@ -354,7 +354,8 @@ def _check_resolution(sources: Sources, slopes: Floats, z: Floats) -> None:
         equal, i = sources.parts[s], sources.owner[s]
         if equal._deviations is None:
             continue
-        digit = 10.0 ** int(Decimal(f"{equal._estimate or 0:.15g}").as_tuple().exponent)
+        # A float drops the zeros that it was typed with, so a whole number counts as typed to a tenth.
+        digit = min(10.0 ** int(Decimal(f"{equal._estimate or 0:.15g}").as_tuple().exponent), 0.1)
         is_near = (sources.owner == i) | (sources.values[sources.owner] == 0)
         kinds = np.array([part.kind for part in sources.parts])
         is_stated = is_near & np.isin(kinds, ["quantization", "instrument"])

@@ -160,4 +160,5 @@ def _joined(first: Model, second: Model, stages: tuple[Stage, ...], joint: str) 
         (*first.notes, *second.notes),
         (*first.placeholders, *second.placeholders),
         meanings={**first.meanings, **second.meanings},
+        refusal=(*first.refusal, *second.refusal),
     )

@@ -52,19 +52,23 @@ class Model:
     specification: Specification = field(default_factory=Specification)
     sensitivity_unit: str = ""
     """Of `stated_sensitivity`, where it was stated with one."""
+    refusal: tuple[str, ...] = ()
+    """Of a stored model that opens but cannot be run: why not."""
 
     def __post_init__(self) -> None:
         if len(self.stages) > MAX_ORDER:
             raise DynuncError("a chain has at most {limit} links.", limit=MAX_ORDER)
         if self.correlations:
             correlation_matrix(list(self.parameters), self.correlations)
+        if self.refusal:
+            return
         if not self.as_given.numerator:
             raise DynuncError("the sensitivity is zero at every frequency. Check the input's coefficients.")
         check_stable(self.transfer)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        notes = (*self.notes, *self.specification.warnings(self.parameters))
+        notes = (*self.refusal, *self.notes, *self.specification.warnings(self.parameters))
         if not self.placeholders:
             return notes
         names = ", ".join(self.placeholders)
@@ -77,6 +81,8 @@ class Model:
     @cached_property
     def as_given(self) -> TransferFunction:
         """K(s) with the coefficients that the formulas give."""
+        if self.refusal:
+            raise DynuncError(*self.refusal)
         return self._exact(self.values)
 
     @cached_property
