@@ -162,7 +162,8 @@ class Workers:
             finally:
                 self._lent.remove(worker)
                 # The one that was used last has the most in its caches, so it is the next to be lent.
-                self._idle += [worker] * worker.is_alive
+                if worker.is_alive:
+                    self._idle.append(worker)
                 if len(self._idle) + len(self._lent) < _KEPT and not self._is_closed:
                     self._idle.insert(0, Worker(self._warm_up))
 

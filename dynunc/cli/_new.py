@@ -28,8 +28,8 @@ def new(
         raise DynuncError("this exists already. Choose another name.", place=file)
     write_files({file: starter.read_bytes()})
     name = f'"{file}"' if " " in str(file) else file
-    command = f"dynunc {'compare' if kind == 'compare' else 'run'} {name} --out out" + f" --lang {lang}" * (
-        lang != "en"
-    )
+    command = f"dynunc {'compare' if kind == 'compare' else 'run'} {name} --out out"
+    if lang != "en":
+        command += f" --lang {lang}"
     message = tr("Wrote {file}. Edit it, then: {command}", file=str(file), command=command)
     print(encodable(message, sys.stdout.encoding or "utf-8"))

@@ -81,7 +81,7 @@ def letters_of(case: SpectralCase) -> Letters:
     others = {}
     for name, quantity in signal.parameters.items():
         differs = transducer.parameters.get(name, quantity).value != quantity.value
-        meaning = meanings.get(name, "coefficient" * differs)
+        meaning = meanings.get(name, "coefficient" if differs else "")
         others[name] = free(_SHAPES.get(name, name)) if source_of(signal).shape else letter(name, meaning)
     drive = x if model_of(transducer).nonlinearity is None else free("f", "g", "q")
     # A transform keeps its signal's letter, as a capital where that is free.

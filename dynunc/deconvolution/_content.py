@@ -152,7 +152,8 @@ def content_of(frame: Frame, spectrum: Complexes, noise: Floats, inverse: Floats
             energies[band.bins] += shape * (energy / (shape.sum() or math.inf))
             if belief.hum:
                 passed[band.bins] *= 1 + band.window**2 * (belief.hum / each.noise)
-                interference += [band.centre] * (belief.hum > each.noise)
+                if belief.hum > each.noise:
+                    interference.append(band.centre)
         # An outermost band is only the near half of one. The series goes on from the whole.
         beyond.append((band, scale * belief.power * (2 / (1 - belief.fall) - 1)))
     centre = bands[strongest].centre

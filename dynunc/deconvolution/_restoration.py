@@ -185,7 +185,7 @@ class Restoration(Tabular):
         """
         span = {key: self._within(key, t) for key, t in (("start", start), ("end", end)) if t is not None}
         area = self._uncertainty.measure(measurands_of("integral", **span)[0], "")[1]
-        unit = f"({self.unit})*s" if set(self.unit) & set("/ ") else f"{self.unit}*s" * bool(self.unit)
+        unit = f"({self.unit})*s" if set(self.unit) & set("/ ") else (f"{self.unit}*s" if self.unit else "")
         return Quantity(area.value, unit=unit, components=area.components)
 
     def measure(
@@ -239,7 +239,8 @@ class Restoration(Tabular):
     def __repr__(self) -> str:
         band = "no low-pass" if math.isinf(self.cutoff) else f"cutoff {self.cutoff:.4g} Hz"
         band = f"CFC {self._origin.band.filter_class}" if self._origin.band.filter_class else band
-        band += f", highpass {self.highpass:.4g} Hz" * bool(self.highpass)
+        if self.highpass:
+            band += f", highpass {self.highpass:.4g} Hz"
         head = f"Restoration({len(self.values)} samples, {band}, peak {self.peak}, RMS u {self.u_rms:.3g})"
         return "\n".join([head, *(f"Warning: {note}" for note in self.warnings)])
 
@@ -368,9 +369,8 @@ def origin_of(restored: Restoration) -> Origin:
 def offset_notes(restored: Restoration, u: float) -> list[str]:
     """The question about the record's zero, if a constant error of the input matters beside `u`."""
     offset, static = restored._origin.offset, restored._inversion.static_gain
-    return [offset.question] * bool(
-        offset.left and abs(offset.left * restored._origin.scale * static) > u / 2
-    )
+    is_felt = offset.left and abs(offset.left * restored._origin.scale * static) > u / 2
+    return [offset.question] if is_felt else []
 
 
 def _rms(values: Floats) -> float:

@@ -110,7 +110,7 @@ def _start_notes(inversion: Inversion) -> list[str]:
     frame, setup = inversion.frame, inversion.setup
     if math.isinf(inversion.static_gain):
         if setup.response.integrations > 0:
-            return [Note("The integral starts from rest at the record's start.")] * frame.from_rest
+            return [Note("The integral starts from rest at the record's start.")] if frame.from_rest else []
         return [
             Note(
                 "The sensor passes no constant level, so the input is known only up to one, and an "

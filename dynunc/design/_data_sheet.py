@@ -267,7 +267,7 @@ class DataSheet(Displayed):
         return ExactResponse(UNIT_STEP.through([rational.delayed(0)]), mp.mpf(2 * rational.lifetime or 1))
 
     def _heading(self) -> str:
-        return "DataSheet, in Hz, s and rad" + ", and per √Hz" * bool(self.noise_density)
+        return "DataSheet, in Hz, s and rad" + (", and per √Hz" if self.noise_density else "")
 
     def _columns(self) -> Columns:
         def text(value: float | Band | Quantity | tuple[Quantity, Quantity] | None) -> str:

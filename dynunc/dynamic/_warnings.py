@@ -78,7 +78,7 @@ def noise_warnings(measurement: Measurement, error: DynamicError) -> list[str]:
         noise=noise.deviation,
         cutoff=float(f"{2 * noise.above:.2g}"),
     )
-    return [note] * (caused > math.sqrt(0.5) * error.rms and noise.above < rate / 5)
+    return [note] if caused > math.sqrt(0.5) * error.rms and noise.above < rate / 5 else []
 
 
 def lateness_warnings(measurement: Measurement, error: DynamicError) -> list[str]:
@@ -92,6 +92,8 @@ def lateness_warnings(measurement: Measurement, error: DynamicError) -> list[str
         )
     except DynuncError:
         return []
-    return [
-        Note('Most of the error is plain delay. If only the shape matters, set `allow_delay = "best"`.')
-    ] * late
+    return (
+        [Note('Most of the error is plain delay. If only the shape matters, set `allow_delay = "best"`.')]
+        if late
+        else []
+    )

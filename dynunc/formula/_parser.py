@@ -364,4 +364,6 @@ def _bits(number: sp.Expr) -> int:
 def _largest_factor(expression: sp.Expr) -> float:
     """The size of a constant, or of the largest numeric factor among a sum's terms."""
     parts = [term.as_coeff_Mul()[0] for term in sp.Add.make_args(expression)]
-    return max(abs(float(evaluate(part, {}))) for part in [*parts, *[expression] * expression.is_number])
+    return max(
+        abs(float(evaluate(part, {}))) for part in [*parts, *([expression] if expression.is_number else [])]
+    )

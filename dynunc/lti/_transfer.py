@@ -120,7 +120,8 @@ class TransferFunction:
                 if remainder:
                     break
                 numerator, multiplicity = quotient, multiplicity - 1
-            poles += [(pole, multiplicity)] * bool(multiplicity)
+            if multiplicity:
+                poles.append((pole, multiplicity))
         return TransferFunction.over([coefficient.real for coefficient in numerator], poles, self.delay)
 
     @cached_property

@@ -126,11 +126,11 @@ class Analytic(Source):
         )
 
     @property
-    def onset(self) -> float:
-        return float(self._onset)
+    def switched_on_at(self) -> float:
+        return float(self._switched_on_at)
 
     @property
-    def _onset(self) -> Number:
+    def _switched_on_at(self) -> Number:
         pieces = self.periodic.aperiodic if self.periodic else self.pieces
         if pieces is None or pieces.pieces[0][1]:
             return mp.zero
@@ -139,10 +139,10 @@ class Analytic(Source):
 
     def _held(self, pieces: Piecewise, initial: State | float | None) -> Piecewise:
         """A level that is given as `initial` holds until the signal is switched on."""
-        if not (isinstance(initial, float) and self._onset):
+        if not (isinstance(initial, float) and self._switched_on_at):
             return pieces
         level = Modes.constant(precise(initial)) - pieces.pieces[0][1]
-        return pieces.plus(Piecewise(((mp.zero, level), (self._onset, Modes()))))
+        return pieces.plus(Piecewise(((mp.zero, level), (self._switched_on_at, Modes()))))
 
     def observe(self, conditions: Conditions) -> Observation:
         T, Fs, model, pieces = conditions.duration, conditions.sample_rate, conditions.nonlinear, self.pieces
@@ -171,7 +171,9 @@ class Analytic(Source):
         def function(times: Floats) -> Floats:
             values = model.excitation_from(self.at(times)) if model else self.at(times)
             level = conditions.initial
-            return np.where(times < self.onset, level, values) if isinstance(level, float) else values
+            return (
+                np.where(times < self.switched_on_at, level, values) if isinstance(level, float) else values
+            )
 
         grid, u_samples = follow_on_grid(function, T, Fs or 0.0)
         excitation, notes = started(grid, conditions.initial or "rest")

@@ -38,7 +38,7 @@ def observe(
     observation = source.observe(Conditions(T, Fs, state, nonlinear))
     excitation = observation.excitation
     if initial is None and not source.is_record and not source.is_random:
-        _check_natural_rest(excitation, source.onset, signal.unit)
+        _check_natural_rest(excitation, source.switched_on_at, signal.unit)
     if model and model.transfer.integrates and (excitation.level or excitation.is_steady):
         raise DynuncError('an integrator never settles at an input other than 0. Use `initial = "rest"`.')
     if nonlinear is None:
@@ -50,13 +50,13 @@ def observe(
     return replace(observation, notes=(note, *observation.notes))
 
 
-def _check_natural_rest(excitation: Excitation, onset: float, unit: str) -> None:
+def _check_natural_rest(excitation: Excitation, switched_on_at: float, unit: str) -> None:
     """Neither 0 °C nor 0 K is where a thermometer rests, so a temperature cannot jump from there."""
     scale = read_unit(unit)
-    if scale.dimension != TEMPERATURE or scale.is_difference or onset >= excitation.duration:
+    if scale.dimension != TEMPERATURE or scale.is_difference or switched_on_at >= excitation.duration:
         return
     x = excitation.respond(UNCHANGED)
-    if abs(x.at(np.array([onset * (1 + 1e-12)]))[0]) > _JUMP * x.peak[0]:
+    if abs(x.at(np.array([switched_on_at * (1 + 1e-12)]))[0]) > _JUMP * x.peak[0]:
         raise DynuncError(
             "the temperature jumps from a level that is not given. Give the temperature that the "
             "thermometer had before as `initial`, or `initial = 0` if the signal is a change of temperature."

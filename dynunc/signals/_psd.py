@@ -1,15 +1,27 @@
-"""A power spectral density's levels and frequencies, with their units."""
+"""A signal given by its power spectral density: its levels and frequencies, their units, and slopes."""
 
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from dynunc import _checks as check
+from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located, quoted
+from dynunc._notes import Note
 from dynunc.gum.core import Quantity
+from dynunc.lti import Psd, Random
+from dynunc.signals._source import Conditions, Observation, Source
 from dynunc.transducers import Parameters, formula_notes, in_working_units, quantities, words_of
 from dynunc.units import convert, number_in, read_unit, spell, spelling_of, split_array, split_quantity
 
 MAX_PSD_ROWS = 200_000
 _PER_HERTZ = (("Hz", -1), ("Гц", -1))
+_SLOPE = re.compile(r"(.+?)\s*(?:dB|дБ)\s*(?:/|per)\s*(oct|окт|dec|дек)\w*\.?", re.IGNORECASE)
 
 
 def squared_unit(unit: str) -> str | None:
@@ -78,3 +90,59 @@ def psd_parameters(
     formula = parse(text, [*stated, "f"], closed=True)
     found = in_working_units("signal", formula, "f", stated, unit and _density_unit(unit))
     return found, unit, tuple(formula_notes(text, found, "f"))
+
+
+def split_slopes(density: object) -> tuple[object, dict[int, float]]:
+    """`density` without its slopes; and by each slope's place, its power of the frequency."""
+    if not isinstance(density, list | tuple):
+        return density, {}
+    powers = {}
+    for place, entry in enumerate(density):
+        if isinstance(entry, str) and (match := _SLOPE.fullmatch(entry.strip())):
+            ratio = 2 if match[2].lower() in ("oct", "окт") else 10
+            powers[place] = check.real(f"density[{place + 1}]", match[1]) / (10 * math.log10(ratio))
+    return [entry for place, entry in enumerate(density) if place not in powers], powers
+
+
+def with_slopes(frequency: Floats, levels: Floats, powers: Mapping[int, float]) -> Floats:
+    """The level at every frequency.
+
+    A slope leads from the level before it, or, if there is none, to the next.
+    """
+    known = [place for place in range(len(frequency)) if place not in powers]
+    if not known or len(known) != levels.size or max(powers) >= len(frequency) or frequency.min() <= 0:
+        raise DynuncError(
+            "with slopes, `density` needs {count} entries, at least one of them a level, and frequencies "
+            "above 0.",
+            count=len(frequency),
+        )
+    every = np.zeros(len(frequency))
+    every[known] = levels
+    with np.errstate(over="ignore"):
+        for place in [*range(known[0] - 1, -1, -1), *(place for place in powers if place > known[0])]:
+            other = place + 1 if place < known[0] else place - 1
+            every[place] = every[other] * (frequency[place] / frequency[other]) ** powers[place]
+    return every
+
+
+@dataclass(frozen=True)
+class RandomProcess(Source):
+    psd: Psd
+    text: str = ""
+    is_random = True
+
+    def at(self, times: Floats) -> Floats:
+        raise DynuncError("a random input has no values in time, only a PSD.")
+
+    def observe(self, conditions: Conditions) -> Observation:
+        if conditions.nonlinear:
+            raise DynuncError("a PSD does not determine the spectrum of a nonlinear drive. Give samples.")
+        return Observation(Random(self.psd, conditions.duration or 0.0), conditions.sample_rate)
+
+    def __str__(self) -> str:
+        return f"PSD {self.text} from {self.psd.edges[0]:g} to {self.psd.edges[-1]:g} Hz".replace("  ", " ")
+
+    @property
+    def sentence(self) -> str:
+        low, high = self.psd.edges[[0, -1]].tolist()
+        return Note("The input is random, with a PSD from {low:g} to {high:g} Hz.", low=low, high=high)

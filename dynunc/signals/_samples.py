@@ -123,7 +123,7 @@ def started(excitation: Sampled, initial: State | float) -> tuple[Sampled, tuple
         "state is only a guess.",
         share=100 * miss,
     )
-    return replace(excitation, level=0.0, is_steady=True), (note,) * (miss > _REPEATS)
+    return replace(excitation, level=0.0, is_steady=True), (note,) if miss > _REPEATS else ()
 
 
 def low_passed(values: Floats, rate: float, cutoff: float) -> Floats:

@@ -19,9 +19,14 @@ from dynunc._notes import Note
 from dynunc.gum.core import Quantity
 from dynunc.lti import LARGEST, Breakpoints, overflow, resolve_psd
 from dynunc.records import ReadingOptions, Record, check_unit_of
-from dynunc.signals._psd import MAX_PSD_ROWS, in_plain_numbers, psd_parameters
-from dynunc.signals._psd_slopes import split_slopes, with_slopes
-from dynunc.signals._random import RandomProcess
+from dynunc.signals._psd import (
+    MAX_PSD_ROWS,
+    RandomProcess,
+    in_plain_numbers,
+    psd_parameters,
+    split_slopes,
+    with_slopes,
+)
 from dynunc.signals._samples import Interpolation, Samples, has_jumps, low_passed
 from dynunc.signals._shapes import SHAPES, ShapeName, shape_parameters
 from dynunc.signals._source import Source
@@ -349,7 +354,7 @@ class Signal(Displayed):
 
     def __repr__(self) -> str:
         head = f"Signal {self.name}: {self._source}".replace(" :", ":", 1)
-        lines = [head + f", in {self.unit}" * bool(self.unit)]
+        lines = [head + (f", in {self.unit}" if self.unit else "")]
         lines += [f"  {name} = {quantity}" for name, quantity in self.parameters.items()]
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
 

@@ -76,7 +76,7 @@ class Source(ABC):
         return None
 
     @property
-    def onset(self) -> float:
+    def switched_on_at(self) -> float:
         """The time in s until which the signal is not yet switched on."""
         return 0.0
 

@@ -20,7 +20,7 @@ def characteristic(model: Model, kind: str) -> sp.Expr:
     if check_choice("characteristic", kind, get_args(Characteristic)) == "transfer":
         return transfer
     variable = "t" if kind in ("impulse", "step") else "omega"
-    free = symbol(variable + "_" * (variable in model.parameters))
+    free = symbol(variable + ("_" if variable in model.parameters else ""))
     above, below, delay = polynomials(transfer)
     if variable == "t":
         undelayed = _transient(model, above, below, kind == "step", free)

@@ -218,7 +218,7 @@ def read_unit(text: str, gravity: bool = False) -> Unit:
         if unit.reference and (len(spelling.words) > 1 or power != 1):
             unit = Unit(powers=((word, 1),))
         found.append(unit**power)
-    product = found[0] if found else Unit(powers=(("1", 1),) * bool(text))
+    product = found[0] if found else Unit(powers=(("1", 1),) if text else ())
     for unit in found[1:]:
         product *= unit
     return product

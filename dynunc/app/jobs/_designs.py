@@ -50,7 +50,7 @@ def differences(tables: list[Table]) -> list[str]:
             for key, value in own.items()
             if any(other.get(key) != value for other in every)
         ]
-        found.append("; ".join(items[:_MOST_DIFFERENCES]) + " …" * (len(items) > _MOST_DIFFERENCES))
+        found.append("; ".join(items[:_MOST_DIFFERENCES]) + (" …" if len(items) > _MOST_DIFFERENCES else ""))
     return found
 
 

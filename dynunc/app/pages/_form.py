@@ -327,7 +327,7 @@ class Form:
         places = {False: (*key, "u"), True: (*key, "half_width")}
         is_limit = self.get(places[False]) is None and self.get(places[True]) is not None
         # A file's u is a standard uncertainty however it is written.
-        text = "±" * is_limit + PLUS_MINUS.sub("", field_text(self.get(places[is_limit])))
+        text = ("±" if is_limit else "") + PLUS_MINUS.sub("", field_text(self.get(places[is_limit])))
         field = self._input(places[False], label, "", text)
         field.props["title"] = self.tr("A standard uncertainty, or limits as in ±10 %")
         self._name_unit(field, label, unit)

@@ -82,7 +82,7 @@ def qualified(whole: str, part: str) -> str:
 def some(names: Iterable[str], most: int = 10) -> str:
     """Names for a note, joined without a word that would need translating."""
     words = list(names)
-    return ", ".join(words[:most]) + ", ..." * (len(words) > most)
+    return ", ".join(words[:most]) + (", ..." if len(words) > most else "")
 
 
 def checked_inputs(inputs: Inputs) -> dict[str, Quantity]:

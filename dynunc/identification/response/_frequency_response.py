@@ -202,7 +202,7 @@ def _tones(x: Floats, y: Floats, rate: float, forced: bool) -> list[Estimate]:
     if steps:
         note = Note("Part of the record gave no row. Each step of a stepped sine needs 8 cycles or more.")
         found = [tone_response(x[part], y[part], rate, [cycles * rate]) for part, cycles in steps]
-        return [replace(each, warnings=(note,) * is_partial) for each in found]
+        return [replace(each, warnings=(note,) if is_partial else ()) for each in found]
     return [tone_response(x, y, rate, lines)] if (lines := lines_in(x, rate, forced=forced)) else []
 
 

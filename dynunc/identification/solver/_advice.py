@@ -61,7 +61,7 @@ def usual_stages(shortest: float, longest: float, *, with_delay: bool = True) ->
         times,
     )
     return [
-        *[delay, lead] * with_delay,
+        *([delay, lead] if with_delay else []),
         Stage(
             lambda time: Note(
                 'a further lag of {time}; add "*lowpass" to the model', time=in_words(time, "s", 2)
@@ -137,7 +137,7 @@ def pattern_advice(solution: Solution, stages: Sequence[Stage], pattern: float) 
         "would go with {stage}.",
         stage=stage.words(time),
     )
-    return [note] * (squares - least > (1 - _WORTH**2) * pattern)
+    return [note] if squares - least > (1 - _WORTH**2) * pattern else []
 
 
 def _best_stage(solution: Solution, stages: Sequence[Stage]) -> tuple[float, float, Stage]:

@@ -112,7 +112,7 @@ def _competing_notes(solution: Solution, u: Floats) -> list[str]:
             words = Note(
                 "{before}{comma}{name} = {value}",
                 before=words,
-                comma="; " * bool(words),
+                comma="; " if words else "",
                 name=name,
                 value=shown,
             )

@@ -152,7 +152,7 @@ def signature(coefficients: TransferFunction, shape: TransferFunction, has_scale
     b, a = coefficients.numerator[shape.numerator != 0], coefficients.denominator[shape.denominator != 0]
     with np.errstate(all="ignore"):
         return np.r_[
-            b / (a[-1:] if has_scale else b[-1:]), a / a[-1:], [coefficients.delay] * bool(shape.delay)
+            b / (a[-1:] if has_scale else b[-1:]), a / a[-1:], [coefficients.delay] if shape.delay else []
         ]
 
 

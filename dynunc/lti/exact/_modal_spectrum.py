@@ -20,7 +20,7 @@ from dynunc.lti._spectrum import Spectrum
 from dynunc.lti._transfer import TransferFunction
 
 SMOOTH = 4.0
-"""On a panel of half-width h, a interval of length L has a smooth transform while L*h is below this."""
+"""On a panel of half-width h, an interval of length L has a smooth transform while L*h is below this."""
 _POINTS_A_PERIOD = 64
 _MOST_POINTS = 2**19
 
@@ -125,11 +125,11 @@ class ModalSpectrum(Spectrum):
             low, high = self.edges[panel : panel + 2]
             live = self._breakpoints[sizes[:, panel] > 1e-6 * level[panel]]
             needed = 129 + int(_POINTS_A_PERIOD * (high - low) * np.ptp(live) / math.tau)
-            resolve_psd = needed <= max(budget, 1000)
-            budget -= needed * resolve_psd
-            points = np.linspace(low or 1e-9 * high, high, needed if resolve_psd else 257)[None]
+            is_resolved = needed <= max(budget, 1000)
+            points = np.linspace(low or 1e-9 * high, high, needed if is_resolved else 257)[None]
             amplitudes = self._amplitudes(points, half[panel : panel + 1])
-            if resolve_psd:
+            if is_resolved:
+                budget -= needed
                 sampled.append((low, high, np.abs(self._total(amplitudes, points))[0], 0.0))
             else:
                 sampled += [(low, high, *term) for term in self._harmonics(amplitudes[:, 0], points[0])]

@@ -92,7 +92,7 @@ class _Span:
     def greatest(self, sign: int) -> tuple[float, float]:
         """A rough search picks the period, which is then searched exactly, as the broken last one is."""
         (count, rest), period = self.periods, self.cycle.period
-        chosen = [(count, rest)] * bool(rest)
+        chosen = [(count, rest)] if rest else []
         if count:
             chosen += [(index, period) for index in {0, self._best_period(sign) if self.modes else 0}]
         found = []

@@ -59,7 +59,7 @@ class SampledSpectrum(Spectrum):
         weights[[0, -1]] /= 2
         poles = self.gain.float_poles
         narrow = poles[(-poles.real < _NARROW * step) & (np.abs(poles.imag) < self.band + _REACH * step)]
-        centres = np.unique([*narrow.imag, *[self.band] * self._is_cut])
+        centres = np.unique([*narrow.imag, *([self.band] if self._is_cut else [])])
 
         def kept(points: Floats) -> Floats:
             offsets = (points - centres[:, None]) / step

@@ -81,5 +81,5 @@ def _headings(words: tuple[str, ...], first: re.Match[str], above: str) -> list[
     names = [name.strip() for name in re.split(r"[,;\t]", line.strip())]
     named = len(names) == len(headings) - stamped > 1 and all(re.match(r"[^\W\d]", name) for name in names)
     if named and not any(heading.name for heading in headings[stamped + 1 :]):
-        return [Heading()] * stamped + [Heading(name, *name_and_unit(name)) for name in names]
+        return ([Heading()] if stamped else []) + [Heading(name, *name_and_unit(name)) for name in names]
     return headings

@@ -58,7 +58,8 @@ def pieces_of(formula: sp.Expr, values: Mapping[str, Number]) -> Piecewise | Non
     try:
         starts = [mp.zero]
         for crossing in sorted(_crossings(formula, values)):
-            starts += [crossing] * (crossing > 0 and bool(add(crossing, -starts[-1])))
+            if crossing > 0 and add(crossing, -starts[-1]):
+                starts.append(crossing)
         if len(starts) > MAX_PIECES:
             return None
         clocks = [(start, Modes([(mp.zero, [start, mp.one])])) for start in starts]

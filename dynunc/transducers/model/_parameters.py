@@ -120,7 +120,7 @@ def signal_parameters(
     # A lone 1 is how textbooks write the unit step.
     if variable == "t" and "t" not in words_of(right) and right != "1":
         notes.append(Note("The formula has no t, so the signal is a constant from t = 0: a step."))
-    return found, (*formula_notes(text, found, variable, ["p"] * (variable == "s")), *notes)
+    return found, (*formula_notes(text, found, variable, ["p"] if variable == "s" else []), *notes)
 
 
 def shape_size(name: str, quantity: Quantity, unit: str) -> Quantity:

@@ -29,7 +29,8 @@ def in_working_units(
     from dynunc.transducers.laplace._laplace import laplace_variable
     from dynunc.units import Given, Problem, solve
 
-    variable += "'" * (variable in stated)  # a differential equation may have a parameter called s
+    if variable in stated:  # a differential equation may have a parameter called s
+        variable += "'"
     formula = formula.xreplace({laplace_variable(): symbol(variable)})
     # A signal in a unit of the user's own, such as "a.u.", says nothing of parameters in other units.
     if labels := set(read_unit(unit).labels):

@@ -71,7 +71,7 @@ class _Draft:
             (Stage({"transfer": text}, read_image(text, names), names=names),),
             dict(self.parameters),
             meanings=dict(self.meanings),
-            specification=Specification(("S0",) * ("tau_d" in names), remarks=tuple(self.remarks)),
+            specification=Specification(("S0",) if "tau_d" in names else (), remarks=tuple(self.remarks)),
         )
 
 

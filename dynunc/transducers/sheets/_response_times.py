@@ -69,12 +69,12 @@ class Lags:
     def placed(self, times: Mapping[str, float]) -> "Lags":
         """Stretched to meet one time, or stretched and delayed to meet the first and last of several."""
         first, *others = times
-        early, stretch = self.time(first), times[first] / self.time(first)
+        early, time_scale = self.time(first), times[first] / self.time(first)
         if others:
-            stretch = (times[others[-1]] - times[first]) / (self.time(others[-1]) - early)
-        delay = times[first] - stretch * (early - self.delay)
+            time_scale = (times[others[-1]] - times[first]) / (self.time(others[-1]) - early)
+        delay = times[first] - time_scale * (early - self.delay)
         delay *= abs(delay) > 1e-8 * times[first]
-        return Lags(stretch * self.slow, stretch * self.fast, stretch * self.lead, delay)
+        return Lags(time_scale * self.slow, time_scale * self.fast, time_scale * self.lead, delay)
 
 
 def _shape(place: float, share: float = _SLOW_SHARE) -> Lags:
