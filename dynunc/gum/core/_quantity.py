@@ -126,7 +126,7 @@ class Quantity:
 
 def checked_components(components: Iterable[Component]) -> list[Component]:
     if isinstance(components, str) or not isinstance(components, Iterable):
-        raise DynuncError("components must be a list, as in [gum.limit(half_width=0.1)].")
+        raise DynuncError("components must be a list, as in [gum.limit(`half_width=0.1`)].")
     parts = list(components)
     for part in parts:
         if not isinstance(part, Component):
