@@ -1,7 +1,7 @@
 """How a result shows in a notebook, and how its table reaches pandas."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from html import escape
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,7 @@ from dynunc._errors import DynuncError
 if TYPE_CHECKING:
     import pandas
 
-Columns = Mapping[str, Sequence[Any] | np.ndarray]
+Columns = Mapping[str, Any]
 
 _END_ROWS = 15
 """Of a longer table, so many rows are shown at each end."""

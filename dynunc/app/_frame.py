@@ -16,8 +16,7 @@ from dynunc.app._workers import Workers
 from dynunc.app.pages._calibrate import CalibratePage
 from dynunc.app.pages._course import CoursePage
 from dynunc.app.pages._evaluate import EvaluatePage
-from dynunc.report.document import LANGUAGES, Translator
-from dynunc.report.plotting import COLOURS
+from dynunc.report.document import COLOURS, LANGUAGES, Translator
 
 _PAGES: dict[str, Callable[[Visit], object]] = {
     "/": EvaluatePage,

@@ -1,52 +1,19 @@
 """What a job hands to its page to show."""
 
 from dataclasses import dataclass
-from typing import Literal
 
-from dynunc._arrays import Floats
-
-
-@dataclass(frozen=True)
-class Series:
-    """A band runs from `y` to `high`. `strokes` are lines with gaps, such as error bars."""
-
-    kind: Literal["line", "points", "band", "strokes"]
-    name: str
-    colour: str
-    x: Floats
-    y: Floats
-    high: Floats | None = None
-    dash: str = "solid"
-
-
-@dataclass(frozen=True)
-class Axis:
-    """`least` and `most` are ends that the plot asks for. A mark is a line: (value, colour, name)."""
-
-    label: str
-    is_log: bool = False
-    marks: tuple[tuple[float, str, str], ...] = ()
-    least: float | None = None
-    most: float | None = None
-
-
-@dataclass(frozen=True)
-class Panel:
-    title: str
-    x: Axis
-    y: Axis
-    series: tuple[Series, ...]
+from dynunc.report.document import Grid, Notice
 
 
 @dataclass(frozen=True)
 class Figure:
-    """Rows of panels."""
+    """A plot whose curves have been computed."""
 
     caption: str
-    rows: tuple[tuple[Panel, ...], ...]
+    rows: Grid
 
 
-Piece = str | Figure
+Piece = str | Figure | Notice
 """A `str` is HTML from the report's writer, which keeps a user's text as text."""
 
 

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import is_dataclass
 
@@ -10,10 +9,8 @@ import numpy as np
 from markupsafe import escape
 from nicegui import ui
 
-from dynunc.app._pieces import Figure, Panel, Piece
-from dynunc.report.document import Translator
-
-_NOTICE = re.compile(r"""(?<=<p class="notice" role="note">).*?(?=</p>)""", re.DOTALL)
+from dynunc.app._pieces import Figure, Piece
+from dynunc.report.document import COLOURS, Axis, Notice, Panel, Translator, clean, with_unit
 
 
 def box(classes: str = "", tag: str = "div") -> ui.element:
@@ -26,8 +23,13 @@ def text_element(tag: str, text: str, classes: str = "") -> ui.html:
 
 
 def _encoded(own: object) -> object:
+    if isinstance(own, Axis):
+        return vars(own) | {"label": with_unit(own.label, own.unit)}
     if is_dataclass(own):
-        return vars(own)
+        colour = {"colour": COLOURS[vars(own)["colour"]]} if "colour" in vars(own) else {}
+        return vars(own) | colour | {"kind": type(own).__name__.lower()}
+    if isinstance(own, np.generic):
+        return own.item()
     return base64.b64encode(np.asarray(own, "<f8").tobytes()).decode()
 
 
@@ -69,8 +71,8 @@ class Slot:
         self._charts: list[Chart] = []
 
     def show(self, pieces: Sequence[Piece], reword: Callable[[str], str] = str) -> None:
-        """`reword` gets the HTML of each warning."""
-        layout: list[object] = [isinstance(own, str) or list(map(len, own.rows)) for own in pieces]
+        """`reword` gets the text of each warning."""
+        layout: list[object] = [isinstance(own, Figure) and list(map(len, own.rows)) for own in pieces]
         if layout != self._layout:
             self._layout, self._texts, self._charts = layout, [], []
             with self.element.clear():
@@ -78,7 +80,10 @@ class Slot:
                     self._add(piece)
         for element, piece in zip(self._texts, pieces, strict=True):
             if isinstance(piece, str):
-                element.content = _NOTICE.sub(lambda found: reword(found[0]), piece)
+                element.content = piece
+            elif isinstance(piece, Notice):
+                label, text = self.tr("Warning:"), escape(clean(reword(piece.text)))
+                element.content = f'<p class="notice" role="note"><b>{label}</b> {text}</p>'
             else:
                 element.content = str(escape(piece.caption)).replace("u_D(", "u<sub>D</sub>(")
         panels = [panel for own in pieces if isinstance(own, Figure) for row in own.rows for panel in row]
@@ -86,7 +91,7 @@ class Slot:
             chart.show(panel)
 
     def _add(self, piece: Piece) -> None:
-        if isinstance(piece, str):
+        if not isinstance(piece, Figure):
             self._texts.append(ui.html(sanitize=False))
             return
         with box("live", "figure"):

@@ -247,7 +247,7 @@ def _new_variants(
     from dynunc.course import data_text, draw_variants, given_of
     from dynunc.report import rendered
     from dynunc.report.document import Translator
-    from dynunc.report.views import document, load_views
+    from dynunc.report.views import document
 
     tr, extra = Translator(delivery.lang), {}
     with progress(tr("Solving"), len(numbers) * count) as advance:
@@ -255,7 +255,6 @@ def _new_variants(
             numbers, count, secrets.randbelow(10**6) if seed is None else seed, options, advance
         )
     if delivery.out is not None:
-        load_views(sheets)
         whole = document(sheets, tr)
         for kind in ("html", "docx") if delivery.format == "both" else (delivery.format,):
             extra[f"sheets.{kind}"] = rendered(whole, {}, kind)

@@ -9,7 +9,7 @@ from pathlib import Path
 from dynunc._errors import DynuncError, check_choice
 from dynunc._files import PathLike
 from dynunc.report.document import Translator
-from dynunc.report.views import as_json, document, load_views, summary, tables
+from dynunc.report.views import as_json, document, summary, tables
 from dynunc.report.writers import encodable
 
 _FORMATS = {"html": ("html",), "docx": ("docx",), "both": ("html", "docx")}
@@ -46,7 +46,6 @@ def deliver(
 
     check_options(lang=lang, format=format, out=out)
     tr, lines = Translator(lang), list[str]()
-    load_views(result)
     text = json_text(as_json(result)) + "\n" if json or out is not None else ""
     if out is not None:
         from dynunc._writing import write_folder
@@ -73,11 +72,11 @@ def deliver(
 
 def _files(result: object, tr: Translator, format: str, given: Mapping[str, bytes]) -> dict[str, bytes]:
     from dynunc.report import rendered
-    from dynunc.report.plotting import Pictures
+    from dynunc.report.plotting import pictures
     from dynunc.report.writers import csv_bytes
 
     whole = document(result, tr)
-    drawn = Pictures(whole)
+    drawn = pictures(whole)
     sheets = {stem: csv_bytes(columns, tr.language) for stem, columns in tables(result).items()}
     files = {f"report.{kind}": rendered(whole, drawn, kind) for kind in _FORMATS[format]}
     for plot, picture in drawn.items():

@@ -8,7 +8,7 @@ from dynunc._errors import DynuncError, check_choice, quoted
 from dynunc._files import PathLike
 from dynunc._writing import save_file
 from dynunc.report.document import Document, Plot, Translator
-from dynunc.report.views import document, load_views, named_plots, overview
+from dynunc.report.views import document, view_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,16 +42,17 @@ def plot(result: object, name: str | None = None, *, lang: str = "en") -> "Figur
     True
     """
     tr = Translator(lang)
-    load_views(result)
+    view = view_of(result, tr)
     from dynunc.report.plotting import figure
 
     if name is None:
-        return figure(lambda blank: overview(result, blank, tr), tr)
-    plots = {block.name: block for block in named_plots(result, tr)}
+        if not (tiles := view.overview()):
+            raise DynuncError("this result has nothing to plot. Print it, or save its report.")
+        return figure(tiles, tr, view.headline())
+    plots = {own.name: own for own in view.plots()}
     if not plots:
         raise DynuncError(f"this result has no plot named {quoted(name)}, nor any other. Leave the name out.")
-    chosen = plots[check_choice("plot", name, plots)]
-    return figure(chosen.draw, tr, chosen.size)
+    return figure([plots[check_choice("plot", name, plots)]], tr)
 
 
 def save_report(result: object, path: PathLike, *, lang: str = "en") -> Path:
@@ -90,11 +91,10 @@ def save_report(result: object, path: PathLike, *, lang: str = "en") -> Path:
     suffix = target.suffix.lower()
     if suffix not in (".html", ".docx"):
         raise DynuncError(f"{target}: a report is HTML or Word. End its name with .html or .docx.")
-    load_views(result)
     whole = document(result, tr)
-    from dynunc.report.plotting import Pictures
+    from dynunc.report.plotting import pictures
 
-    return save_file(target, rendered(whole, Pictures(whole), suffix[1:]))
+    return save_file(target, rendered(whole, pictures(whole), suffix[1:]))
 
 
 def rendered(whole: Document, pictures: Mapping[Plot, bytes], format: str) -> bytes:

@@ -79,10 +79,11 @@ def test_the_curves_of_a_design_and_its_pin_are_the_closed_form(context, answer)
     table = {"transducer": lag(0.02), "designs": [lag(0.05) | {"name": "A"}], "signal": {"shape": "step"}}
     parts = answer(show_study, table, file_text(table), context)
     ((panel,),) = with_pins("error", parts["waveforms"]["error"], parts["pinned"], context.tr).rows
-    assert (panel.x.label, [curve.name for curve in panel.series]) == ("Time, ms", ["A: e(t)", "e(t)"])
-    for curve, tau_in_ms in zip(panel.series, (50, 20), strict=True):
+    *curves, rms = panel.series
+    assert (panel.x.unit, [curve.name for curve in curves]) == ("ms", ["A: e(t)", "e(t)"])
+    for curve, tau_in_ms in zip(curves, (50, 20), strict=True):
         assert curve.y == pytest.approx(-np.exp(-curve.x / tau_in_ms), abs=1e-9)
-    assert (parts["window"], panel.y.marks[0][0]) == ("500 ms", pytest.approx(np.sqrt(0.02)))
+    assert (parts["window"], rms.values[0]) == ("500 ms", pytest.approx(np.sqrt(0.02)))
 
 
 @pytest.mark.parametrize(

@@ -16,12 +16,11 @@ from dynunc.report.document._document import Formula, Math, Paragraph
 from dynunc.report.document._language import Translator
 from dynunc.report.document._layout import parts
 from dynunc.report.math._lines import formula_lines, width
-from dynunc.report.views._registry import document, load_views
+from dynunc.report.views import document
 from dynunc.report.writers._word import _LINE_EM
 
 
 def blocks(result, lang="en"):
-    load_views(result)
     return document(result, Translator(lang)).blocks
 
 

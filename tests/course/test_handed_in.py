@@ -12,11 +12,10 @@ from dynunc.course._problem import Problem
 from dynunc.report.document._document import Formula, Heading, Math, Paragraph, Plot, Table
 from dynunc.report.document._language import Translator
 from dynunc.report.document._layout import numbered, numeric_columns, parts, plain
-from dynunc.report.views._registry import document, load_views, summary
+from dynunc.report.views import document, summary
 
 
 def blocks(result, lang="uk"):
-    load_views(result)
     return document(result, Translator(lang)).blocks
 
 
@@ -103,8 +102,7 @@ def test_a_typed_name_wins_over_a_printed_one():
     ],
 )
 def test_the_summary_says_what_was_understood(equation, signal, parameters, expected):
-    load_views(result := own(equation, signal, **parameters))
-    assert [row[1] for row in summary(result, Translator())[0].rows] == expected
+    assert [row[1] for row in summary(own(equation, signal, **parameters), Translator())[0].rows] == expected
 
 
 def test_no_programmer_notation_or_advice_is_handed_in(key, work):

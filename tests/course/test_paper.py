@@ -11,12 +11,11 @@ import sympy as sp
 
 import dynunc as du
 from dynunc.report.document import Formula, Heading, Paragraph, Placeholder, Translator, numbered, plain
-from dynunc.report.views import document, load_views
+from dynunc.report.views import document
 from dynunc.report.views._textbook import textbook_blocks
 
 
 def blocks(result, lang="en"):
-    load_views(result)
     return list(document(result, Translator(lang)).blocks)
 
 

@@ -7,7 +7,7 @@ import pytest
 import dynunc as du
 from dynunc import gum
 from dynunc.report.document import Translator
-from dynunc.report.views import load_views, summary
+from dynunc.report.views import summary
 
 SHEET = {"sensitivity": "100 mV/g", "tolerance": "5 %", "resonance": "25 kHz", "range": "±50 g pk"}
 PEAK = {"duration": "20 ms", "measurand": "peak"}
@@ -81,7 +81,6 @@ def test_a_spectrums_verdict_shows_the_frequency_that_fails(tmp_path):
         measurand={"kind": "srs", "frequency": [10, 50, 1000]},
         requirement={"U": "7 %"},
     )
-    load_views(comparison)
     (row,) = summary(comparison, Translator("en"))[0].rows
     read, U = float(row[4]), float(row[-2])
     assert (row[2], row[-1]) == ("10 Hz", "FAIL")

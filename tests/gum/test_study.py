@@ -13,7 +13,7 @@ from dynunc._schema import Folder, validated
 from dynunc.gum import Component, Quantity
 from dynunc.report._api import plot, save_report
 from dynunc.report.document._language import Translator
-from dynunc.report.views._registry import as_json, load_views, summary, tables
+from dynunc.report.views import as_json, summary, tables
 from dynunc.report.writers._terminal import show
 from dynunc.study._budget import BudgetSection, run_budget
 from dynunc.study._fit import FitSection, run_fit
@@ -34,7 +34,6 @@ def example(name):
 
 
 def printed(result, lang="en"):
-    load_views(result)
     show(summary(result, Translator(lang)), Translator(lang), screen := io.StringIO())
     return screen.getvalue()
 
@@ -50,7 +49,6 @@ def printed(result, lang="en"):
 )
 def test_examples(name, U, unit):
     result = example(name)
-    load_views(result)
     found = as_json(result)["budget"]
     assert (found["U"], found["unit"]) == (pytest.approx(U, rel=2e-6), unit)
     assert sum(row["share"] for row in found["components"]) == pytest.approx(1)
@@ -59,7 +57,6 @@ def test_examples(name, U, unit):
 
 def test_the_calibration_example():
     result = example("thermometer_calibration")
-    load_views(result)
     at_30 = as_json(result)["fit"]["predictions"][1]
     assert (at_30["value"], at_30["u"]) == pytest.approx((-0.1493768127, 0.004138595753))
     assert len(tables(result)["residuals"]["residual"]) == 11

@@ -5,20 +5,23 @@ import pytest
 import sympy as sp
 
 from dynunc.formula._parser import parse
-from dynunc.report.document._document import (
+from dynunc.report.document import (
+    Axis,
     Document,
     Facts,
     Formula,
     Heading,
+    Line,
     Math,
     Notice,
+    Panel,
     Paragraph,
     Plot,
     Table,
+    bar,
 )
 from dynunc.report.math._latex import latex, latex_text
-from dynunc.report.plotting import _axes
-from dynunc.report.views import _registry as _views
+from dynunc.report.views._view import View, describes
 
 HOSTILE = "<script>alert(1)</script> =cmd() $x_{ [bold] :smile: \x1b[31m \\frac{ } &#x41; 漢"
 FORMULAS = [
@@ -47,56 +50,55 @@ class Sample:
     drawn: list = field(default_factory=list)
 
 
-@_views.overview.register
-def _draw(result: Sample, figure, tr):
-    result.drawn.append(figure)
-    axes, bars = figure.subplots(1, 2)
-    times = np.linspace(0, 1, 50)
-    _axes.line(axes, times, np.sin(6 * times), result.name[:45] + result.name[-1])
-    _axes.line(axes, times, np.cos(6 * times), "cos", 1)
-    _axes.finish(axes, "t, s", "ω")
-    bars.barh([0, 1], [1.5e-7, 2.5e-7], tick_label=["Meter 1.5", "漢"])
+@describes(Sample)
+class SampleView(View):
+    def topic(self):
+        return self.result.name
 
+    def _panels(self):
+        name, times = self.result.name, np.linspace(0, 1, 50)
+        self.result.drawn.append(name)
+        curves = [
+            Line(times, np.sin(6 * times), name[:45] + name[-1]),
+            Line(times, np.cos(6 * times), "cos", 1),
+        ]
+        bars = Panel(Axis(), Axis(names=("Meter 1.5", "漢")), [bar(0, 0, 1.5e-7), bar(1, 0, 2.5e-7)])
+        return [[Panel(Axis("t", "s"), Axis("ω"), curves), bars]]
 
-@_views.summary.register
-def _summary(result: Sample, tr):
-    return [
-        Heading(result.name),
-        Facts(
+    def findings(self):
+        name, tr = self.result.name, self.tr
+        yield Heading(name)
+        yield Facts(
             [("Похибка вимірювання", "3 ± 1 µm/s²", "what it means " * 6), (Math(r"\omega", "ω"), "∞ – 1")]
-        ),
-        Table("Budget", ["Name", "u"], [[result.name, tr.number(0.25)], ["ADC", tr.number(1234.5)]]),
-        Table("Wide", [f"Column {i}" for i in range(12)], [[tr.number(-1.234e-9 * i) for i in range(12)]]),
-        Paragraph(("So ", Math(r"u_c = \frac{a}{\sqrt{3}}", "u_c = a/√3"), " holds."), strong=True),
-        Notice(result.name),
-    ]
+        )
+        yield Table("Budget", ["Name", "u"], [[name, tr.number(0.25)], ["ADC", tr.number(1234.5)]])
+        yield Table(
+            "Wide", [f"Column {i}" for i in range(12)], [[tr.number(-1.234e-9 * i) for i in range(12)]]
+        )
+        yield Paragraph(("So ", Math(r"u_c = \frac{a}{\sqrt{3}}", "u_c = a/√3"), " holds."), strong=True)
+        yield Notice(name)
 
+    def document(self):
+        name, tr = self.result.name, self.tr
+        long = sp.expand(parse("(omega0 + alpha_k*s + 0.04*damping)^5"))
+        blocks = [
+            Heading("Derivation", number=5),
+            Heading("Steps", 2),
+            Paragraph("Each step follows from the one before it. " * 4),
+            *map(Formula, FORMULAS),
+            Formula([f"P = {latex(long, tr, decimals=True)}"]),
+            Formula([f"Q = {latex(sp.sqrt(1 / long), tr)}"]),
+            Formula([latex_text(name)]),
+            Plot("waves", name, self._panels),
+            *self.summary(),
+        ]
+        return Document(name, blocks, tr.language)
 
-@_views.document.register
-def _document(result: Sample, tr):
-    long = sp.expand(parse("(omega0 + alpha_k*s + 0.04*damping)^5"))
-    blocks = [
-        Heading("Derivation", number=5),
-        Heading("Steps", 2),
-        Paragraph("Each step follows from the one before it. " * 4),
-        *map(Formula, FORMULAS),
-        Formula([f"P = {latex(long, tr, decimals=True)}"]),
-        Formula([f"Q = {latex(sp.sqrt(1 / long), tr)}"]),
-        Formula([latex_text(result.name)]),
-        Plot("waves", result.name, lambda figure: _draw(result, figure, tr)),
-        *_summary(result, tr),
-    ]
-    return Document(result.name, blocks, tr.language)
+    def data(self):
+        return {"name": self.result.name, "u": np.float32(0.5), "dof": np.inf, "all": np.array([[1, np.nan]])}
 
-
-@_views.as_json.register
-def _json(result: Sample):
-    return {"name": result.name, "u": np.float32(0.5), "dof": np.inf, "all": np.array([[1, np.nan]])}
-
-
-@_views.tables.register
-def _tables(result: Sample):
-    return {"../budget": {"=name": ["=cmd()", 'a,"b"'], "u": np.array([-0.1, np.nan])}}
+    def files(self):
+        return {"../budget": {"=name": ["=cmd()", 'a,"b"'], "u": np.array([-0.1, np.nan])}}
 
 
 @pytest.fixture

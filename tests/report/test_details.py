@@ -4,20 +4,17 @@ import numpy as np
 import pytest
 
 import dynunc as du
-from dynunc.report.document import Translator
-from dynunc.report.plotting import figure, finish, line
+from dynunc.report.document import Axis, Line, Panel, Plot, Translator
+from dynunc.report.plotting import figure
 
 TIMES = np.arange(200_000) / 2e4
 NOISE = np.random.default_rng(1).normal(size=len(TIMES))
 
 
-def drawn(y, x=TIMES, lang="en"):
-    def draw(blank):
-        axes = blank.add_subplot()
-        line(axes, x, y)
-        finish(axes, "Time, s", "V")
-
-    return figure(draw, Translator(lang))
+def drawn(y, x=TIMES, lang="en", is_log=False):
+    curve = Line(np.asarray(x, float), np.asarray(y, float))
+    panel = Panel(Axis("Time", "s", is_log=is_log), Axis("V"), [curve])
+    return figure([Plot("", "", lambda: [[panel]])], Translator(lang))
 
 
 def panels(made):
@@ -89,7 +86,7 @@ def test_a_periodic_signal_has_a_level_envelope_an_edge_and_three_periods(shape,
 
 
 def test_a_short_log_axis_is_labelled_at_1_2_and_5():
-    made = figure(lambda blank: blank.add_subplot().semilogx([2e3, 4e4], [1, 2]), Translator())
+    made = drawn([1, 2], [2e3, 4e4], is_log=True)
     made.draw_without_rendering()
     labels = [text.get_text() for text in made.axes[0].get_xticklabels(which="both")]
     assert list(filter(None, labels)) == ["2000", "5000", "10000", "20000"]

@@ -6,17 +6,19 @@ import zipfile
 
 import docx
 import matplotlib
+import numpy as np
 import pytest
 from docx.oxml.ns import qn
 from lxml import html
 
 from dynunc import DynuncError
+from dynunc.report import plotting
 from dynunc.report._api import plot, save_report
+from dynunc.report.document import Axis, Line, Panel, Plot, bar
 from dynunc.report.document._document import Formula, Heading, Table
 from dynunc.report.document._language import Translator
 from dynunc.report.document._layout import clean, heading, numbered, numeric_columns
 from dynunc.report.math._mathml import mathml
-from dynunc.report.plotting import _axes, _figures
 from dynunc.report.writers._word_math import equation
 
 
@@ -117,22 +119,18 @@ def test_a_figure_shows_itself_with_decimal_commas_and_changes_no_setting(sample
     before = dict(matplotlib.rcParams.copy())
     figure = plot(sample, "waves", lang="uk")
     assert figure._repr_png_().startswith(b"\x89PNG")
-    assert "0,50" in [label.get_text() for label in figure.axes[0].get_xticklabels()]
+    assert "0,5" in [label.get_text() for label in figure.axes[0].get_xticklabels()]
     assert figure.axes[1].get_yticklabels()[0].get_text() == "Meter 1.5"
     assert dict(matplotlib.rcParams.copy()) == before
     assert len(pickle.loads(pickle.dumps(plot(sample))).axes) == 2
 
 
 def test_long_names_leave_room_for_the_plot():
-    def draw(figure):
-        bars, curves = figure.subplots(1, 2)
-        bars.barh([_axes.literal("name $ " * 60)], [1])
-        for index in range(2):
-            _axes.line(curves, [1, 2], [1.1, 1.7], "name " * 60, index)
-        curves.set_yscale("log")
-        _axes.finish(curves, "x", "y")
-
-    figure = _figures.figure(draw, Translator("uk"))
-    _figures.png(figure, 100)
+    x = np.array([1.0, 2.0])
+    curves = [Line(x, np.array([1.1, 1.7]), "name " * 60, colour) for colour in range(2)]
+    bars = Panel(Axis(), Axis(names=("name $ " * 60,)), [bar(0, 0, 1)])
+    plot = Plot("", "", lambda: [[bars, Panel(Axis("x"), Axis("y", is_log=True), curves)]])
+    figure = plotting.figure([plot], Translator("uk"))
+    figure.draw_without_rendering()
     assert min(axes.get_position().width for axes in figure.axes) > 0.1
     assert "1,2" in [label.get_text() for label in figure.axes[1].get_yticklabels()]

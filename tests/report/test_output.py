@@ -22,18 +22,23 @@ def test_json_is_one_ascii_object(sample, capsys, tmp_path):
     printed = capsys.readouterr()
     assert printed.out.isascii()
     assert printed.err == ""
-    assert json.loads(printed.out) == {"name": sample.name, "u": 0.5, "dof": None, "all": [[1, None]]}
+    assert json.loads(printed.out) == {
+        "name": sample.name,
+        "u": 0.5,
+        "dof": None,
+        "all": [[1, None]],
+        "warnings": [],
+    }
     assert (tmp_path / "results.json").read_text() == printed.out
 
 
 def test_json_loads_no_renderer():
     script = (
-        "import sys; from dynunc.cli._output import deliver; from dynunc.report.views import as_json;"
-        "as_json.register(int, lambda result: {});"
-        "deliver(1, out=None, json=True, lang='en', format='html');"
+        "import sys; from dynunc.cli._output import deliver; from dynunc import gum;"
+        "deliver(gum.describe([1, 2, 4]), out=None, json=True, lang='en', format='html');"
         "print({'matplotlib', 'jinja2', 'docx', 'rich', 'sympy'} & set(sys.modules))"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["{}", "set()"]
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("}\nset()\n")
 
 
 def test_out_writes_everything_and_draws_once(sample, capsys, tmp_path):

@@ -3,50 +3,43 @@
 import io
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from dynunc.report.document import Document, Plot
-from dynunc.report.plotting import Pictures, finish, line
+from dynunc.report import plotting
+from dynunc.report.document import Axis, Document, Line, Panel, Plot, bar, column
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "accelerometer.toml"
 X = np.linspace(1, 100, 300)
 
 
-def curve(y, label="y", scale="linear"):
-    def draw(made):
-        line(axes := made.add_subplot(), X, y)
-        axes.set_yscale(scale)
-        finish(axes, "x", label, "A title")
-
-    return draw
+def curve(y, label="y", is_log=False):
+    return Panel(Axis("x"), Axis(label, is_log=is_log), [Line(X, y)], "A title")
 
 
 def bars(name):
-    def draw(made):
-        made.add_subplot().barh([0, 1], [1e-7, 3e-7], tick_label=[name, "b"])
-
-    return draw
+    return Panel(Axis(), Axis(names=(name, "b")), [bar(0, 0, 1e-7), bar(1, 0, 3e-7)])
 
 
-DRAWS = [
+PANELS = [
     curve(X),
     curve(-1e5 - X / 7),
-    curve(X**-5, scale="log"),
+    curve(X**-5, is_log=True),
     curve(X, "two\nlines"),
     bars("a"),
     bars("W" * 39),
 ]
-PLOTS = [Plot(f"plot{i}", "", draw, (6.6, 2.9)) for i, draw in enumerate(DRAWS)]
+PLOTS = [Plot(f"plot{i}", "", partial(column, panel), (6.6, 2.9)) for i, panel in enumerate(PANELS)]
 DOCUMENT = Document("", PLOTS, "uk")
 
 
 @pytest.fixture(scope="module")
 def pictures():
-    return dict(Pictures(DOCUMENT))
+    return plotting.pictures(DOCUMENT)
 
 
 def test_a_png_has_the_plots_size_and_resolution(pictures):

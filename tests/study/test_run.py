@@ -147,7 +147,7 @@ def test_monte_carlo_checks_the_parameters(cli, study):
 def test_the_summary_explains_both_figures(cli, study):
     code, out, _ = cli("run", study(LAG + STEP + '[budget]\ndynamic = "spectral"'))
     assert code == 0
-    for words in ("Dynamic error, RMS", "u_D, window", "the whole output", "The spectral figure, divided"):
+    for words in ("Dynamic error, RMS", "u_D, window", "the whole output", "u_D, divided"):
         assert words in out
 
 

@@ -10,10 +10,9 @@ from dynunc.app._pieces import Download, Piece
 from dynunc.app._uploads import Uploads, UploadsOnly
 from dynunc.app._workers import Reply
 from dynunc.app.jobs._figures import pieces_of
-from dynunc.report import rendered
-from dynunc.report.document import Block, Document, Plot, Translator
-from dynunc.report.plotting import Pictures
-from dynunc.report.views import as_json, document, load_views
+from dynunc.report import plotting, rendered
+from dynunc.report.document import Block, Plot, Translator
+from dynunc.report.views import as_json, document
 from dynunc.report.writers import json_text
 from dynunc.study import run_file
 
@@ -41,14 +40,11 @@ def run_text(study: str, context: Context, reply: Reply | None = None) -> object
             reply.progress(tr("Sweep"), done / total)
 
     with context.uploads.as_file(study) as path:
-        result = run_file(UploadsOnly(path), None, advance)
-    load_views(result)
-    return result
+        return run_file(UploadsOnly(path), None, advance)
 
 
 def report_pieces(result: object, tr: Translator, reply: Reply) -> list[Piece]:
     """The whole report of `result`."""
-    load_views(result)
     blocks, done = document(result, tr).blocks, count()
     total = sum(isinstance(block, Plot) for block in blocks)
     return pieces_of(blocks, tr, lambda: reply.progress(tr("Drawing"), next(done) / total))
@@ -58,7 +54,6 @@ def send_report(
     result: object, stem: str, format: Format, tr: Translator, reply: Reply, more: Sequence[Block] = ()
 ) -> None:
     """Hand over the file that `--out` would write, with `more` at the end of a document."""
-    load_views(result)
     if format == "json":
         content = (json_text(as_json(result)) + "\n").encode()
     else:
@@ -68,7 +63,7 @@ def send_report(
         plots = [block for block in whole.blocks if isinstance(block, Plot)]
         for done, plot in enumerate(plots):
             reply.progress(tr("Drawing"), done / (len(plots) + 1))
-            drawn |= Pictures(Document("", [plot], tr.language))
+            drawn[plot] = plotting.picture(plot, tr)
         reply.progress(tr("Writing the report"), len(plots) / (len(plots) + 1))
         content = rendered(whole, drawn, format)
     reply.show("download", Download(f"{stem}.{format}", content))

@@ -32,7 +32,7 @@ from dynunc.course import (
     step_labels,
 )
 from dynunc.report.document import Translator
-from dynunc.report.views import load_views, summary
+from dynunc.report.views import summary
 from dynunc.transducers import listing
 
 TABLES = tuple(f"assignment{number}" for number in ASSIGNMENTS)
@@ -125,7 +125,6 @@ def show_solution(table: Table, tr: Translator, reply: Reply) -> None:
     if table["assignment"] == 5:
         reply.show("coefficients", _coefficients(table))
     solution = _solve(table)
-    load_views(solution)
     reply.show("answer", pieces_of(summary(solution, tr), tr))
     reply.progress(tr("Writing the steps"))
     reply.show("steps", report_pieces(solution, tr, reply))

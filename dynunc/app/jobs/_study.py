@@ -1,10 +1,8 @@
 """The jobs of the page Evaluate."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
-
-from matplotlib.axes import Axes
 
 from dynunc._errors import DynuncError
 from dynunc.app._pieces import Download, Figure
@@ -13,27 +11,18 @@ from dynunc.app._uploads import safe_name
 from dynunc.app._workers import Reply
 from dynunc.app.jobs._common import Context, Format, report_pieces, run_text, send_report
 from dynunc.app.jobs._designs import Design, pins_of, ranking_blocks
-from dynunc.app.jobs._figures import blank_axes, pieces_of, prepare_axes, read_panel
+from dynunc.app.jobs._figures import figure_of, pieces_of
 from dynunc.app.jobs._formulas import understand_signal, understand_transducer
 from dynunc.app.jobs._window import window_of
-from dynunc.dynamic import Evaluation, evaluate, measurement_of
+from dynunc.dynamic import Evaluation, evaluate
 from dynunc.measurands import Measured
-from dynunc.report.document import Heading, Notice, Paragraph, Translator
-from dynunc.report.views import (
-    budget_statement,
-    draw_band,
-    draw_curve,
-    draw_error,
-    draw_running,
-    draw_signals,
-    load_views,
-    summary,
-)
+from dynunc.report.document import Heading, Paragraph, Plot, Translator
+from dynunc.report.views import EvaluationView, budget_statement, budget_summary, notices, summary
 from dynunc.signals import Signal
 from dynunc.study import DYNAMIC_KEYS, evaluate_waveforms
 from dynunc.transducers import load_model
 
-Draw = Callable[[Axes, Evaluation, Translator], None]
+_WAVEFORMS, _SPECTRA = ("signals", "error"), ("u_omega", "u_time")
 
 
 def has_form(study: Table) -> bool:
@@ -65,31 +54,10 @@ def _evaluation(study: Table, design: Table, context: Context) -> Evaluation:
     return result
 
 
-def _plot(caption: str, draw: Draw, result: Evaluation, tr: Translator) -> Figure:
-    draw(axes := blank_axes(), result, tr)
-    return Figure(caption, ((read_panel(axes),),))
-
-
-def _waveforms(result: Evaluation, tr: Translator) -> dict[str, Figure]:
-    return {
-        "signals": _plot(tr("The input and the reading"), draw_signals, result, tr),
-        "error": _plot(tr("The dynamic error"), draw_error, result, tr),
-    }
-
-
-def _spectra(result: Evaluation, tr: Translator) -> dict[str, Figure]:
-    if result.spectral.u is None:
-        return {}
-    return {
-        "u_omega": _plot(tr("The dynamic uncertainty u_D(ω)"), draw_running, result, tr),
-        "u_time": _plot(tr("The dynamic uncertainty u_D(t)"), draw_curve, result, tr),
-    }
-
-
-def _band(result: Evaluation, tr: Translator) -> dict[str, Figure]:
-    if measurement_of(result).excitation.is_random:
-        return {}
-    return {"band": _plot(tr("The reading and its band"), draw_band, result, tr)}
+def _figures(result: Evaluation, names: Sequence[str], tr: Translator) -> dict[str, Figure]:
+    """Those of the plots `names` that the result has."""
+    plots = EvaluationView(result, tr).curves()
+    return {name: figure_of(plots[name], tr) for name in names if name in plots}
 
 
 def _current(study: Table, result: Evaluation, tr: Translator) -> Design:
@@ -114,7 +82,7 @@ def _run_pin(text: str, context: Context, uploads: object) -> tuple[str, float |
     except DynuncError as error:
         return tr.refusal(error.args[0]), None, {}
     assert isinstance(result, Evaluation)
-    return budget_statement(result.budget, tr), result.budget.U, _waveforms(result, tr) | _spectra(result, tr)
+    return budget_statement(result.budget, tr), result.budget.U, _figures(result, _WAVEFORMS + _SPECTRA, tr)
 
 
 def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
@@ -137,19 +105,17 @@ def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
     curves = evaluate_waveforms(_alone(whole, transducer), context.folder)
     curves = curves or _evaluation(whole, transducer, context)
     reply.show("pinned", _pinned(whole, context, reply))
-    reply.show("waveforms", _waveforms(curves, tr))
-    reply.show("spectra", _spectra(curves, tr))
+    reply.show("waveforms", _figures(curves, _WAVEFORMS, tr))
+    reply.show("spectra", _figures(curves, _SPECTRA, tr))
     result = _evaluation(whole, transducer, context)
-    design, warnings = _current(study, result, tr), [Notice(warning) for warning in result.warnings]
-    load_views(result.budget)
-    budget = [block for block in summary(result.budget, tr) if not isinstance(block, Notice | Paragraph)]
+    design, warnings = _current(study, result, tr), notices(result.warnings, tr)
+    budget = budget_summary(result.budget, tr)
     reply.show("design", (design, result.unit, pieces_of(warnings, tr), pieces_of(budget, tr)))
     reply.progress(tr("Calculating"))
-    reply.show("band", _band(result, tr))
-    shown = [*budget, Paragraph(design.statement, strong=True)]
-    rest = [own for own in summary(result, tr) if own not in shown and not isinstance(own, Notice | Heading)]
+    reply.show("band", _figures(result, ["band"], tr))
+    shown = [*warnings, *budget, Paragraph(design.statement, strong=True)]
+    rest = [own for own in summary(result, tr) if own not in shown and not isinstance(own, Heading | Plot)]
     reply.show("details", pieces_of(rest, tr))
-    prepare_axes()
 
 
 def _saved_text(study: Table, text: str, context: Context) -> str:
@@ -190,6 +156,5 @@ def warm_up() -> None:
     tr = Translator()
     pulse = Signal.from_shape("half_sine", {"width": "1 ms"}, unit="m/s^2")
     result = evaluate(load_model("accelerometer"), pulse, duration=2e-3)
-    load_views(result)
-    _plot("", draw_signals, result, tr)
+    _figures(result, _WAVEFORMS, tr)
     pieces_of(summary(result, tr), tr)

@@ -9,14 +9,13 @@ from dynunc.app._slots import box, text_element
 from dynunc.app._tables import Table
 from dynunc.app.jobs._designs import Design, ranking
 from dynunc.app.pages._form import icon_button
-from dynunc.report.document import Translator
-from dynunc.report.plotting import COLOURS
+from dynunc.report.document import COLOURS, Line, Translator
 
 PIN_NAMES = "ABC"
 
 
-def _colour(pin: int | None) -> str:
-    return COLOURS[0 if pin is None else 2 + pin % (len(COLOURS) - 2)]
+def _colour(pin: int | None) -> int:
+    return 0 if pin is None else 2 + pin % (len(COLOURS) - 2)
 
 
 def with_pins(name: str, figure: Figure, designs: list[Design], tr: Translator) -> Figure:
@@ -25,16 +24,16 @@ def with_pins(name: str, figure: Figure, designs: list[Design], tr: Translator) 
     curves = []
     for design in (own for own in designs if name in own.plots):
         ((pinned,),) = design.plots[name].rows
-        if (pinned.x.label, pinned.y.label) == (panel.x.label, panel.y.label):
-            curve = pinned.series[-1]
+        if (pinned.x.unit, pinned.y.unit) == (panel.x.unit, panel.y.unit):
+            curve = [own for own in pinned.series if isinstance(own, Line)][-1]
             label = f"{design.name}: {curve.name}".rstrip(": ")
             curves.append(replace(curve, name=label, colour=_colour(design.pin), dash="solid"))
-    own = (
-        [replace(curve, name=curve.name or tr("Current")) for curve in panel.series]
-        if curves
-        else panel.series
-    )
-    return replace(figure, rows=((replace(panel, series=(*curves, *own)),),))
+    if not curves:
+        return figure
+    named = [
+        replace(own, name=own.name or tr("Current")) if isinstance(own, Line) else own for own in panel.series
+    ]
+    return replace(figure, rows=[[replace(panel, series=[*curves, *named])]])
 
 
 def add_comparison(
@@ -49,7 +48,7 @@ def add_comparison(
             for pin, (rank, name, *cells) in rows.items():
                 with box("best" if rank == tr("1, the best") else "", "tr"):
                     text_element("td", rank)
-                    text_element("th", name).style(f"color: {_colour(pin)}")
+                    text_element("th", name).style(f"color: {COLOURS[_colour(pin)]}")
                     for cell in cells:
                         text_element("td", cell)
                     with box(tag="td"):

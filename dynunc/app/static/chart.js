@@ -2,6 +2,8 @@
 import { echarts } from "nicegui-echart";
 
 const GRID = { left: 58, right: 14, top: 8, bottom: 22 };
+const NAMES_WIDTH = 150; // Of the names beside bars.
+const DASHES = { dashdot: [7, 3, 2, 3] };
 const BINS = 1200; // More than a panel has pixels.
 const RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
@@ -42,10 +44,11 @@ export default {
         <span><template v-for="(part, i) in panel.y.label.split('u_D')"><template
           v-if="i">u<sub>D</sub></template>{{ part }}</template></span>
         <span v-for="own in legend" class="chart-key">
-          <i :class="own.kind" :style="{ color: own.colour, borderTopStyle: own.dash }"></i>{{ own.name }}
+          <i :class="own.kind" :style="{ color: own.colour, borderTopStyle: own.dash === 'dashdot' ? 'dashed' : own.dash ?? 'solid' }"></i>{{ own.name }}
         </span>
       </div>
-      <div class="chart-area" @pointerdown="grab" @pointermove="drag" @pointerup="release"
+      <div class="chart-area" :style="{ minHeight: 20 * panel.y.names.length + 50 + 'px' }"
+           @pointerdown="grab" @pointermove="drag" @pointerup="release"
            @pointercancel="span = null" @dblclick="zoom(null)" @wheel="turn">
         <div ref="canvas" class="chart-canvas"></div>
         <div v-if="span" class="chart-span"
@@ -60,8 +63,10 @@ export default {
   computed: {
     panel() {
       const panel = JSON.parse(this.latest ?? this.source);
+      panel.marks = panel.series.filter((own) => own.kind === "marks");
+      panel.series = panel.series.filter((own) => own.kind !== "marks");
       for (const own of panel.series) {
-        for (const key of ["x", "y", "high"]) own[key] &&= decode(own[key]);
+        for (const key of ["x", "y", "high", "u_x", "u_y"]) own[key] &&= decode(own[key]);
         own.rises = own.x.every((x, i) => !i || x >= own.x[i - 1]);
       }
       return panel;
@@ -70,16 +75,17 @@ export default {
       return `${this.panel.title} ${this.panel.y.label}; ${this.panel.x.label}. ${this.words.help}`;
     },
     legend() {
-      const marks = [...this.panel.x.marks, ...this.panel.y.marks];
-      const lines = marks.map(([, colour, name]) => ({ kind: "line", colour, name, dash: "dashed" }));
-      return [...this.panel.series, ...lines].filter((own) => own.name);
+      return [...this.panel.series, ...this.panel.marks].filter((own) => own.name);
+    },
+    grid() {
+      return this.panel.y.names.length ? { ...GRID, left: NAMES_WIDTH + 10 } : GRID;
     },
     whole() {
       let [low, high] = [Infinity, -Infinity];
       for (const own of this.panel.series)
         for (const x of own.x)
           if (Number.isFinite(this.forth(x))) [low, high] = [Math.min(low, x), Math.max(high, x)];
-      return [low, high];
+      return [this.panel.x.least ?? low, this.panel.x.most ?? high];
     },
   },
   watch: {
@@ -135,19 +141,33 @@ export default {
     series(own, range) {
       const data = this.points(own, own.y, range);
       const common = { data, color: own.colour, silent: true, emphasis: { disabled: true } };
-      if (own.kind === "points") return { ...common, type: "scatter", symbolSize: 5, itemStyle: { opacity: 1 } };
-      if (own.kind !== "band") {
-        const lineStyle = { width: own.kind === "line" ? 1.7 : 1, type: own.dash };
+      if (own.kind === "points") {
+        const dots = { ...common, type: "scatter", symbolSize: own.x.length > BINS ? 2 : 5, itemStyle: { opacity: 1 } };
+        const bars = [];
+        own.x.forEach((x, i) => {
+          const [y, gap] = [own.y[i], [NaN, NaN]];
+          if (own.u_y) bars.push([x, y - own.u_y[i]], [x, y + own.u_y[i]], gap);
+          if (own.u_x) bars.push([x - own.u_x[i], y], [x + own.u_x[i], y], gap);
+        });
+        return [dots, { ...common, data: bars, type: "line", symbol: "none", lineStyle: { width: 1 } }];
+      }
+      if (own.kind === "line") {
+        const lineStyle = { width: 1.2 * own.width, opacity: own.opacity, type: DASHES[own.dash] ?? own.dash };
         return { ...common, type: "line", symbol: "none", lineStyle };
       }
       const outline = [...data, ...this.points(own, own.high, range).reverse()].filter((p) => !isNaN(p[1]));
       const heights = outline.map((p) => p[1]);
-      // Two items give the band's extent to the axis, and the first draws it.
+      // Two items give the band's extent to the axis, the first draws it, and the second its text.
       const extent = [Math.min(...heights), Math.max(...heights)].map((y) => [(range[0] + range[1]) / 2, y]);
-      const renderItem = (item, api) =>
-        item.dataIndex
-          ? null
-          : { type: "polygon", shape: { points: outline.map((p) => api.coord(p)) }, style: { fill: own.colour, opacity: 0.25 } };
+      const renderItem = (item, api) => {
+        if (!item.dataIndex) {
+          const points = outline.map((p) => api.coord(p));
+          return { type: "polygon", shape: { points }, style: { fill: own.colour, opacity: own.opacity } };
+        }
+        if (!own.text) return null;
+        const [x, y] = api.coord([Math.max(...own.x), (extent[0][1] + extent[1][1]) / 2]);
+        return { type: "text", style: { text: own.text, x: x + 4, y, verticalAlign: "middle", fill: "#465060" } };
+      };
       return { ...common, type: "custom", data: extent, clip: true, renderItem };
     },
     axis(own, limits) {
@@ -164,23 +184,29 @@ export default {
     draw() {
       const { x, y } = this.panel;
       const range = this.shown ?? this.whole;
-      const series = this.panel.series.map((own) => this.series(own, range));
-      const marks = [["xAxis", x], ["yAxis", y]].flatMap(([key, own]) =>
-        own.marks.map(([value, color]) => ({ [key]: value, lineStyle: { color, width: 1 } })),
+      const series = this.panel.series.flatMap((own) => this.series(own, range));
+      const marks = this.panel.marks.flatMap((own) =>
+        own.values.map((value) => ({ [`${own.axis}Axis`]: value, lineStyle: { color: own.colour, type: own.dash } })),
       );
       const markLine = { data: marks, symbol: "none", label: { show: false }, silent: true, precision: -1 };
       const xAxis = this.axis(x, { min: range[0], max: range[1] });
       Object.assign(xAxis.axisLabel, { showMinLabel: range[0] === 0, showMaxLabel: false });
       const least = y.is_log && y.least ? 10 ** Math.floor(Math.log10(y.least)) : y.least;
-      const yAxis = this.axis(y, this.shown ? {} : { min: least ?? undefined, max: y.most ?? undefined });
-      if (y.most !== null && !this.shown) Object.assign(yAxis.axisLabel, { showMinLabel: false, showMaxLabel: false });
+      // The top of a logarithmic axis stays free for the curves of a pinned design.
+      const most = y.is_log ? null : y.most;
+      const yAxis = this.axis(y, this.shown ? {} : { min: least ?? undefined, max: most ?? undefined });
+      if (y.names.length) {
+        Object.assign(yAxis, { min: -1, max: y.names.length, interval: 1, splitLine: { show: false } });
+        Object.assign(yAxis.axisLabel, { formatter: (v) => y.names[v] ?? "", width: NAMES_WIDTH, overflow: "truncate" });
+      }
+      if (most !== null && !this.shown) Object.assign(yAxis.axisLabel, { showMinLabel: false, showMaxLabel: false });
       this.chart.setOption(
         {
           animation: false,
-          grid: GRID,
+          grid: this.grid,
           xAxis,
           yAxis,
-          tooltip: { trigger: "axis", confine: true, transitionDuration: 0, formatter: (items) => this.values(items[0].axisValue) },
+          tooltip: { show: !y.names.length, trigger: "axis", confine: true, transitionDuration: 0, formatter: (items) => this.values(items[0].axisValue) },
           series: [...series, { type: "line", data: [], markLine }],
         },
         { notMerge: true },
@@ -222,10 +248,10 @@ export default {
     },
     pixel(event) {
       const box = this.$refs.canvas.getBoundingClientRect();
-      return Math.max(GRID.left, Math.min(event.clientX - box.left, box.width - GRID.right));
+      return Math.max(this.grid.left, Math.min(event.clientX - box.left, box.width - GRID.right));
     },
     share(pixel) {
-      return (pixel - GRID.left) / (this.$refs.canvas.clientWidth - GRID.left - GRID.right);
+      return (pixel - this.grid.left) / (this.$refs.canvas.clientWidth - this.grid.left - GRID.right);
     },
     grab(event) {
       if (event.button === 0) this.span = [this.pixel(event), this.pixel(event)];
@@ -255,7 +281,7 @@ export default {
       this.zoom(event.key === "0" ? null : shares.map(this.at));
       // The values at the middle of the axis, for a reader without a pointer.
       const { clientWidth, clientHeight } = this.$refs.canvas;
-      this.chart.dispatchAction({ type: "showTip", x: (clientWidth + GRID.left - GRID.right) / 2, y: clientHeight / 2 });
+      this.chart.dispatchAction({ type: "showTip", x: (clientWidth + this.grid.left - GRID.right) / 2, y: clientHeight / 2 });
     },
   },
 };

@@ -3,12 +3,10 @@
 Every `str` is plain text and stays text. Mathematics is LaTeX that dynunc wrote, never a user's own.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from dynunc.report.document._plot import Plot
 
 
 @dataclass(frozen=True)
@@ -91,16 +89,6 @@ class Table:
     rows: Sequence[Sequence[Text]]
 
 
-@dataclass(frozen=True)
-class Plot:
-    """A figure, drawn only when a renderer asks. `name` is its file's stem; `size` is in inches."""
-
-    name: str
-    caption: str
-    draw: Callable[["Figure"], None]
-    size: tuple[float, float] = (6.6, 3.3)
-
-
 Block = Heading | Paragraph | Notice | Formula | Facts | Table | Plot | Placeholder | TitlePage | Contents
 
 
@@ -109,6 +97,3 @@ class Document:
     title: str
     blocks: Sequence[Block]
     language: str = "en"
-
-
-Columns = Mapping[str, Any]

@@ -32,6 +32,25 @@ def typeset(unit: str) -> str:
     return re.sub(r"\bdeg([CF])\b", r"°\1", powers)
 
 
+def with_unit(label: str, unit: str) -> str:
+    """An axis label or a column heading: the quantity, then its unit if it has one."""
+    return f"{label}, {typeset(unit)}" if unit else label
+
+
+def prefixed(size: float, unit: str, tr: "Translator") -> tuple[float, str]:
+    """The divisor and the name of the multiple of "s" or "Hz" that suits values up to `size`.
+
+    >>> prefixed(0.002, "s", Translator())
+    (0.001, 'ms')
+    """
+    if unit == "s":
+        names = {1.0: tr("s"), 1e-3: tr("ms"), 1e-6: tr("µs"), 1e-9: tr("ns")}
+    else:
+        names = {1e9: tr("GHz"), 1e6: tr("MHz"), 1e3: tr("kHz"), 1.0: tr("Hz")}
+    divisor = next((own for own in names if own <= (size or 1.0)), min(names))
+    return divisor, names[divisor]
+
+
 @cache
 def catalogue(language: str) -> dict[str, str]:
     """Every message of `language`, merged from the files in its folder."""
@@ -88,6 +107,13 @@ class Translator(string.Formatter):
             mantissa, exponent = f"{float(f'{mantissa}e{exponent}'):.0f}", ""
         text = self.decimal(f"{mantissa}e{int(exponent)}" if exponent else mantissa)
         return f"{text} {typeset(unit)}".rstrip()
+
+    def amount(self, value: float | None, unit: str, digits: int = 4) -> str:
+        """A time in "s" or a frequency in "Hz" with the prefix that suits it; any other unit stays."""
+        if value is None or not math.isfinite(value) or unit not in ("s", "Hz"):
+            return self.number(value, digits, "" if unit == "1" else unit)
+        divisor, name = prefixed(abs(value), unit, self)
+        return self.number(value / divisor, digits, name)
 
     def unit(self, unit: str) -> str:
         """A unit as a course paper prints it: in Ukrainian, in Cyrillic if each of its symbols has that."""

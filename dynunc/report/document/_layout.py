@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from dynunc.report.document._document import Block, Contents, Formula, Heading, Math, Plot, Table, Text
+from dynunc.report.document._document import Block, Contents, Formula, Heading, Math, Table, Text
 from dynunc.report.document._language import Translator
+from dynunc.report.document._plot import Plot
 
 LONGEST_WORD = 24
 """A table makes room for words of this many letters, and breaks longer ones."""

@@ -39,15 +39,18 @@ _FUNCTIONS = {
 _EXACT_DIGITS = 15
 
 
-def latex(expression: sp.Expr, tr: Translator, *, decimals: bool = False, digits: int = 6) -> str:
+def latex(
+    expression: sp.Expr, tr: Translator, *, decimals: bool = False, digits: int = 6, variable: str = ""
+) -> str:
     r"""`expression` as a person would write it. Floats keep `digits` significant digits.
 
-    With `decimals`, a fraction that is an exact decimal, as a typed 0.04 is, is shown as one.
+    With `decimals`, a fraction that is an exact decimal, as a typed 0.04 is, is shown as one. A sum runs from
+    the highest power of the `variable` down.
 
     >>> latex(sp.tan(sp.Symbol("omega0")) / 25, Translator("uk"), decimals=True)
     '0{,}04 \\operatorname{tg}{\\left(\\omega_{0} \\right)}'
     """
-    return TidyPrinter(tr, decimals, digits).doprint(expression)
+    return TidyPrinter(tr, decimals, digits, variable).doprint(expression)
 
 
 def latex_number(value: float | None, tr: Translator, digits: int = 4) -> str:
@@ -111,10 +114,18 @@ def _is_long(number: sp.Expr) -> bool:
     return bool(number.is_Rational and max(abs(number.p), number.q) > 10**9 and 1e-300 < abs(number) < 1e300)
 
 
+def _degree(term: sp.Expr, variable: sp.Symbol) -> float:
+    """0 for a term that is no rational function of the `variable`."""
+    if not term.is_rational_function(variable):
+        return 0
+    above, below = term.as_numer_denom()
+    return float(sp.degree(above, variable) - sp.degree(below, variable))
+
+
 class TidyPrinter(LatexPrinter):
-    def __init__(self, tr: Translator, decimals: bool, digits: int) -> None:
+    def __init__(self, tr: Translator, decimals: bool, digits: int, variable: str = "") -> None:
         super().__init__({"imaginary_unit": "j", "ln_notation": True})
-        self.tr, self.decimals, self.digits = tr, decimals, digits
+        self.tr, self.decimals, self.digits, self.variable = tr, decimals, digits, variable
 
     def _deal_with_super_sub(self, string: str, style: str = "plain") -> str:
         return latex_name(string)
@@ -141,6 +152,9 @@ class TidyPrinter(LatexPrinter):
     def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
         order = order or self.order
         ordered = expr.args if order == "none" else expr.as_ordered_terms(order=order)
+        if powers := [own for own in expr.free_symbols if own.name == self.variable]:
+            terms = sorted(ordered, key=lambda term: -_degree(term, powers[0]))
+            return super()._print_Add(sp.Add(*terms, evaluate=False), order="none")
         terms = sorted(ordered, key=lambda term: term.has(sp.I))
         lead = next((i for i, term in enumerate(terms) if not term.could_extract_minus_sign()), 0)
         if not terms[lead].has(sp.I):

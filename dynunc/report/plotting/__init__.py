@@ -1,4 +1,4 @@
-"""Figures and axes, without pyplot or global settings. Start at `_axes.py`."""
+"""Drawing a plot's data. `_layout.py` serves matplotlib and the app alike; `_figures.py` is matplotlib's."""
 
 import lazy_loader
 

@@ -1,12 +1,5 @@
-from ._axes import COLOURS as COLOURS
-from ._axes import WHOLE as WHOLE
-from ._axes import band as band
-from ._axes import envelope as envelope
-from ._axes import finish as finish
-from ._axes import line as line
-from ._axes import literal as literal
-from ._axes import prefixed as prefixed
-from ._axes import time_units as time_units
-from ._axes import with_unit as with_unit
 from ._figures import figure as figure
-from ._pictures import Pictures as Pictures
+from ._figures import picture as picture
+from ._figures import pictures as pictures
+from ._layout import ready as ready
+from ._layout import thinned as thinned

@@ -1,47 +1,47 @@
 """Panels beside a plot that show what is too fine for its axis: the transient, and a few periods."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from dynunc._arrays import Floats
-from dynunc.report.document import Translator
-from dynunc.report.plotting._axes import WHOLE, finish, prefixed, shade, thinned, time_units, with_unit
+from dynunc.report.document import Axis, Band, Grid, Line, Marks, Panel, Points, Series, Translator
 from dynunc.report.plotting._features import Window, find_outline, find_periods, find_transient
+from dynunc.report.plotting._layout import moved, stacks, values_on
 
 _FEWEST_POINTS = 200
 """A curve of fewer points has nothing that its axis could hide."""
-_MAIN_WIDTH = 1.7
 _FAR_FROM_ZERO = 100
 """Past this many of its own widths from zero, a panel counts from its start, to keep its labels short."""
+_MARGINS = 1.1
+"""An axis is so much longer than its data."""
 
 
-def _points(curve: Line2D) -> tuple[Floats, Floats]:
-    x, y = WHOLE.get(curve) or curve.get_xydata().T  # type: ignore[union-attr]
-    finite = np.isfinite(x) & np.isfinite(y)
-    return (x, y) if finite.all() else (x[finite], y[finite])
+def _height(panel: Panel) -> float:
+    values, y = values_on("y", panel.series), panel.y
+    low = values.min(initial=math.inf) if y.least is None else y.least
+    high = values.max(initial=-math.inf) if y.most is None else y.most
+    return _MARGINS * float(high - low) if high > low else 1.0
 
 
-def _curves(axes: Axes) -> Iterator[tuple[Any, Floats, Floats, float]]:
-    """Each long line, and each band's upper edge, with its points and the height of the axes."""
-    if (axes.get_xscale(), axes.get_yscale()) != ("linear", "linear"):
-        return
-    lines: list[Any] = [(curve, *_points(curve)) for curve in axes.lines if curve.get_linestyle() != "None"]
-    edges = [(area, *WHOLE[area][::2]) for area in axes.collections if area in WHOLE]
-    for artist, x, y in lines + edges:
-        if len(x) >= _FEWEST_POINTS and x[0] < x[-1] and (np.diff(x) >= 0).all() and np.isfinite(y).all():
-            yield artist, x, y, abs(float(np.diff(axes.get_ylim())[0]))
+def _curve(series: Series, panel: Panel) -> tuple[Floats, Floats] | None:
+    """The points of a long line, or of a band's upper edge, on even axes."""
+    if panel.x.is_log or panel.y.is_log or not isinstance(series, Line | Band):
+        return None
+    x, y = series.x, series.high if isinstance(series, Band) else series.y
+    if not (finite := np.isfinite(x) & np.isfinite(y)).all():
+        x, y = x[finite], y[finite]
+    return (x, y) if len(x) >= _FEWEST_POINTS and x[0] < x[-1] and (np.diff(x) >= 0).all() else None
 
 
-def _windows(group: list[Axes], tr: Translator) -> dict[str, Window]:
+def _windows(panels: Sequence[Panel], tr: Translator) -> dict[str, Window]:
     """By title, the parts of a shared x axis that need a panel."""
-    curves = [own[1:] for axes in group if axes.get_autoscalex_on() for own in _curves(axes)]
+    curves = []
+    for panel in panels:
+        height = _height(panel)
+        curves += [(*points, height) for series in panel.series if (points := _curve(series, panel))]
     periods = max(
         filter(None, (find_periods(*points) for points in curves)), key=lambda w: w[1] - w[0], default=None
     )
@@ -56,106 +56,61 @@ def _windows(group: list[Axes], tr: Translator) -> dict[str, Window]:
     return windows | ({tr("A few periods"): periods} if periods else {})
 
 
-def add_details(figure: Figure, tr: Translator) -> None:
-    """Add the panels to every column of plots that needs them, and draw crowded curves as envelopes.
-
-    A figure of several columns has arranged its own details, and gets only the envelopes.
-    """
-    columns: dict[Any, list[Axes]] = {}
-    for axes in figure.axes:
-        if (grid := axes.get_gridspec()) is not None:
-            columns.setdefault(grid, []).append(axes)
-    for grid, column in columns.items():
-        if grid.ncols == 1 and len(column) == grid.nrows:
-            _widen(grid, column, tr)
-        for axes in column:
-            _outline(axes)
-
-
-def _widen(grid: Any, column: list[Axes], tr: Translator) -> None:
-    groups = dict.fromkeys(
-        tuple(other for other in column if axes.get_shared_x_axes().joined(axes, other) or other is axes)
-        for axes in column
-    )
-    windows = {group: _windows(list(group), tr) for group in groups}
-    if not (count := max(map(len, windows.values()))):
-        return
-    parent: Any = column[0].figure
-    ratios = {"width_ratios": [_MAIN_WIDTH, *[1] * count], "height_ratios": grid.get_height_ratios()}
-    wider = parent.add_gridspec(grid.nrows, 1 + count, **ratios)
-    for group, own in windows.items():
-        for axes in group:
-            row, first = axes.get_subplotspec().rowspan.start, 1 + count - len(own)  # type: ignore[union-attr]
-            axes.set_subplotspec(wider[row, :first])
-            for place, (title, window) in enumerate(own.items(), first):
-                panel = parent.add_subplot(wider[row, place])
-                label = _draw(panel, axes, window, group[-1].get_xlabel(), tr)
-                finish(panel, label * (axes is group[-1]), "")
-                panel.set_title(title * (axes is group[0]), fontsize=9)
-                panel.tick_params(labelsize=8, labelbottom=axes is group[-1])
-                panel.xaxis.label.set_fontsize(9)
-                panel.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
-                panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-            if own and (name := axes.get_title("left")):
-                axes.set_title(f"{name}\n", loc="left", fontsize=10, fontweight="bold")
+def with_details(grid: Grid, tr: Translator) -> Grid:
+    """A column of panels, with further ones beside those that need them. Any other grid has its own."""
+    if any(len(row) > 1 for row in grid):
+        return grid
+    rows = []
+    for stack in stacks(grid):
+        panels = [grid[row][column] for row, column in stack]
+        windows = _windows(panels, tr)
+        for panel in panels:
+            details = [
+                _detail(panel, window, title if panel is panels[0] else "", tr)
+                for title, window in windows.items()
+            ]
+            rows.append([panel, *details])
+    return rows
 
 
-def _axis(window: Window, label: str, tr: Translator) -> tuple[float, float, str]:
-    """The origin, the divisor and the label of a panel's axis. A time gets the prefix that suits it."""
-    name, _, unit = label.rpartition(", ")
-    width, names = window[1] - window[0], time_units(tr)
-    seconds = next((size for size, own in names.items() if own == unit), None)
-    if seconds is None:
-        return 0.0, 1.0, label
-    origin = 0.0
-    if abs(window[0]) > _FAR_FROM_ZERO * width:
+def _detail(panel: Panel, window: Window, title: str, tr: Translator) -> Panel:
+    """What `panel` has within `window`."""
+    label, origin, width = panel.x.label, 0.0, window[1] - window[0]
+    if panel.x.unit == "s" and abs(window[0]) > _FAR_FROM_ZERO * width:
         step = 10.0 ** math.ceil(math.log10(width))
         origin = round(window[0] / step) * step
-        name = f"t {'−' if origin > 0 else '+'} {tr.number(abs(origin), 13, unit)}"
-    scale = prefixed(max(abs(end - origin) for end in window) * seconds, "s")[0]
-    return origin, scale / seconds, with_unit(name, names[scale])
+        label = f"t {'−' if origin > 0 else '+'} {tr.amount(abs(origin), 's', 13)}"
+    x = replace(panel.x, label=label, least=window[0] - origin, most=window[1] - origin)
+    series = [moved(own, origin, 1.0) for whole in panel.series for own in _within(whole, window)]
+    return Panel(x, Axis(least=0 if panel.y.least == 0 else None), series, title)
 
 
-def _draw(panel: Axes, axes: Axes, window: Window, label: str, tr: Translator) -> str:
-    """Copy what `axes` has within `window`, and return the label of the x axis."""
-    origin, scale, label = _axis(window, label, tr)
-
-    def cut(x: Floats, *ys: Floats) -> list[Floats]:
-        first, last = np.searchsorted(x, window)
+def _within(series: Series, window: Window) -> Iterator[Series]:
+    if isinstance(series, Marks) and series.axis == "y":
+        yield replace(series, name="")
+    elif isinstance(series, Line | Band | Points):
+        first, last = np.searchsorted(series.x, window)
         part = slice(max(first - 1, 0), last + 1)
-        return [(x[part] - origin) / scale, *(y[part] for y in ys)]
-
-    for area in axes.collections:
-        if area in WHOLE:
-            shade(panel, *cut(*WHOLE[area]), color=area.get_facecolor())  # type: ignore[call-arg]
-    for curve in axes.lines:
-        x, y = _points(curve)
-        keys = ("color", "linestyle", "linewidth", "marker", "markersize", "alpha")
-        style = {key: getattr(curve, f"get_{key}")() for key in keys}
-        if curve.get_transform() == axes.transData:
-            x, y = cut(x, y)
-            WHOLE[panel.plot(*thinned(x, y), **style)[0]] = x, y
-        elif curve.get_transform() == axes.get_yaxis_transform():
-            panel.axhline(y[0], **style)
-    panel.set_ylim(bottom=0 if axes.get_ylim()[0] == 0 else None)
-    _outline(panel, narrow=True)
-    panel.set_xlim(*((end - origin) / scale for end in window))
-    return label
+        arrays = {key: own[part] for key, own in vars(series).items() if isinstance(own, np.ndarray)}
+        yield replace(series, name="", **arrays)  # type: ignore[arg-type]
 
 
-def _outline(axes: Axes, narrow: bool = False) -> None:
-    changed = False
-    for artist, x, y, size in list(_curves(axes)):
-        if not (outline := find_outline(x, y, size, narrow)):
-            continue
-        (at, low, high), changed = outline, True
-        if isinstance(artist, Line2D):
-            axes.fill_between(at, low, high, color=artist.get_color(), alpha=0.2, linewidth=0)
-            artist.set_data(np.r_[at, np.nan, at], np.r_[low, np.nan, high])
-        elif lower := find_outline(x, WHOLE[artist][1], size, narrow):
-            artist.set_data(at, np.interp(at, *lower[:2]), high)
-    if changed and (legend := axes.get_legend()):
-        # An envelope leaves no free corner.
-        bottom, top = axes.get_ylim()
-        axes.set_ylim(bottom, top + 0.16 * min(len(legend.get_texts()), 4) * (top - bottom))
-        legend.set_loc("upper right")
+def outlined(panel: Panel, is_narrow: bool) -> Panel:
+    """With its envelope in place of each curve whose strokes would merge into a block."""
+    height, series, is_crowded = _height(panel), list[Series](), False
+    for own in panel.series:
+        points = _curve(own, panel)
+        if points and (outline := find_outline(*points, height, is_narrow)):
+            (at, low, high), is_crowded = outline, True
+            if isinstance(own, Line):
+                series.append(Band(at, low, high, "", own.colour, opacity=0.2))
+                own = replace(own, x=np.r_[at, np.nan, at], y=np.r_[low, np.nan, high])
+            elif isinstance(own, Band) and (lower := find_outline(own.x, own.y, height, is_narrow)):
+                own = replace(own, x=at, y=np.interp(at, *lower[:2]), high=high)
+        series.append(own)
+    names = sum(bool(getattr(own, "name", "")) for own in series)
+    if is_crowded and names > 1:
+        # An envelope leaves no free corner for the legend.
+        top = float(values_on("y", series).max()) + (0.05 + 0.16 * min(names, 4)) * height
+        return replace(panel, y=replace(panel.y, most=top), series=series)
+    return replace(panel, series=series)

@@ -1,53 +1,57 @@
-"""Making figures. Nothing here touches pyplot, rcParams or the backend."""
+"""Plots as matplotlib figures. Nothing here touches pyplot, rcParams or the backend."""
 
 import io
 import math
-import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axis import Axis
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.font_manager import FontProperties, findfont, get_font
-from matplotlib.legend import Legend
-from matplotlib.text import Text
-from matplotlib.ticker import (
-    FixedLocator,
-    Formatter,
-    LogFormatter,
-    LogLocator,
-    MaxNLocator,
-    NullFormatter,
-    NullLocator,
-    ScalarFormatter,
+from matplotlib.ticker import MaxNLocator
+
+from dynunc._arrays import Floats
+from dynunc.report.document import (
+    COLOURS,
+    Band,
+    Document,
+    Grid,
+    Line,
+    Map,
+    Marks,
+    Panel,
+    Plot,
+    Points,
+    Series,
+    Translator,
+    with_unit,
 )
+from dynunc.report.plotting._details import outlined, with_details
+from dynunc.report.plotting._layout import ready, stacks, thinned
+from dynunc.report.plotting._ticks import label_ticks
 
-from dynunc.report.document import Plot, Translator
-from dynunc.report.plotting._details import add_details
-
-_NOTEBOOK_DPI = 110
-_PLAIN = 2e-3, 2e5
-"""Between these, a number is shorter without a power of ten."""
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_SHORT_LOG_AXIS = 200
-"""The ratio of its ends."""
-_LONG_LOG_AXIS = 1e4
-_TICK_LETTERS = 40
-_LEGEND_LETTERS = 70
-_NUMBER = re.compile(r"[-+−×\d.e]+( ?[%°a-zA-Zµ])?")
+_DPI, _NOTEBOOK_DPI = 200, 110
+_TILE_WIDTH = 5.25
+"""In inches, of each plot in an overview of several."""
+_MAIN_WIDTH = 1.7
+"""Of a panel against each of its details."""
+_MOST_POINTS, _MOST_MARKERS = 6000, 1000
+_TICK_LETTERS, _LEGEND_LETTERS = 40, 70
+"""Longer names would squeeze the plot to nothing."""
+_TITLE: dict[str, Any] = {"fontsize": 10, "fontweight": "bold"}
 
 
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
         """Notebooks learn to show a plain Figure only once pyplot has started."""
-        return png(self, _NOTEBOOK_DPI)
+        return _png(self, _NOTEBOOK_DPI)
 
 
-def png(drawn: Figure, dpi: int) -> bytes:
-    """The figure's PNG file, at the figure's own size whatever the user's settings of matplotlib are."""
+def _png(drawn: Figure, dpi: int) -> bytes:
+    """At the figure's own size, whatever the user's settings of matplotlib are."""
     file, before = io.BytesIO(), drawn.dpi
     drawn.set_dpi(dpi)
     FigureCanvasAgg(drawn).print_png(file)
@@ -55,137 +59,162 @@ def png(drawn: Figure, dpi: int) -> bytes:
     return file.getvalue()
 
 
-class _Numbers(Formatter):
-    """Labels that each say their whole number, as 2·10⁷ does, with no factor or offset at the axis's end."""
-
-    def __init__(self, tr: Translator) -> None:
-        self.tr = tr
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return self.format_ticks([x])[0]
-
-    def format_ticks(self, values: Any) -> list[str]:
-        ticks = np.asarray(values, float)
-        largest = np.abs(ticks).max(initial=0)
-        power = math.floor(math.log10(largest)) if largest and not _PLAIN[0] <= largest < _PLAIN[1] else 0
-        ticks = ticks / 10.0**power
-        slack = 1e-3 * (np.abs(np.diff(ticks)).min() if len(ticks) > 1 else np.abs(ticks).sum())
-        places = next((n for n in range(15) if (np.abs(ticks.round(n) - ticks) <= slack).all()), 15)
-        factor = f"·10{str(power).translate(_RAISED)}" * bool(power)
-        return [
-            self.tr.decimal((f"{tick:.15g}" if power else f"{tick:.{places}f}").replace("-", "−")) + factor
-            if tick
-            else "0"
-            for tick in ticks.round(places)
-        ]
+def picture(plot: Plot, tr: Translator) -> bytes:
+    """The PNG file of `plot`."""
+    return _png(figure([plot], tr), _DPI)
 
 
-class _Powers(Formatter):
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"10{str(round(math.log10(x))).translate(_RAISED)}" if 0 < x < math.inf else ""
+def pictures(document: Document) -> dict[Plot, bytes]:
+    """The PNG file of each plot, for every format to share."""
+    tr = Translator(document.language)
+    return {block: picture(block, tr) for block in document.blocks if isinstance(block, Plot)}
 
 
-class _Ticks(Formatter):
-    """Another formatter's labels, with the language's decimal mark and only glyphs that the font has."""
-
-    def __init__(self, inner: Formatter, tr: Translator) -> None:
-        self.inner, self.tr = inner, tr
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return self._shown(self.inner(x, pos))
-
-    def format_ticks(self, values: Any) -> list[str]:
-        return [self._shown(label) for label in self.inner.format_ticks(values)]
-
-    def get_offset(self) -> str:
-        return self._shown(self.inner.get_offset())
-
-    def set_locs(self, locs: Any) -> None:
-        self.inner.set_locs(locs)
-
-    def _shown(self, label: str) -> str:
-        if label.startswith(r"$\mathdefault"):
-            return label.replace(".", f"{{{self.tr.decimal('.')}}}")
-        if _NUMBER.fullmatch(label):
-            return self.tr.decimal(label)
-        return _drawable(_shortened(label, _TICK_LETTERS), FontProperties())
-
-
-def _shortened(label: str, most: int) -> str:
-    """`label` with overlong lines cut, since they would squeeze the plot to nothing. Mathematics stays."""
-    if re.search(r"(?<!\\)\$", label):
-        return label
-    return "\n".join(line if len(line) <= most else line[: most - 1] + "…" for line in label.split("\n"))
-
-
-def _drawable(text: str, font: FontProperties) -> str:
-    """`text` with � for each character that none of the font's families has."""
-    if text.isascii():
-        return text
-    faces = []
-    for family in font.get_family():
-        single = font.copy()
-        single.set_family(family)
-        faces.append(get_font(findfont(single)))
-    missing = "�" if any(face.get_char_index(ord("�")) for face in faces) else "?"
-    return "".join(c if c == "\n" or any(f.get_char_index(ord(c)) for f in faces) else missing for c in text)
-
-
-def _label_log_axis(axis: Axis, tr: Translator) -> None:
-    """Over a decade or two, matplotlib labels either too few ticks or so many that they overlap.
-
-    Over more, its typeset powers of ten and its minor ticks take a good part of a plot's time.
-    """
-    if not isinstance(axis.get_major_formatter(), LogFormatter):
-        return
-    low, high = sorted(axis.get_view_interval())
-    axis.set_minor_formatter(NullFormatter())
-    if 0 < low < high < _SHORT_LOG_AXIS * low:
-        locator = (
-            LogLocator(subs=(1, 2, 5), numticks=9) if high > 8 * low else MaxNLocator(4, steps=[1, 2, 5, 10])
-        )
-        axis.set_major_locator(
-            FixedLocator([tick for tick in locator.tick_values(low, high) if low <= tick <= high])
-        )
-        axis.set_major_formatter(_Numbers(tr))
-        return
-    axis.set_major_formatter(_Powers())
-    if high > _LONG_LOG_AXIS * low:
-        axis.set_minor_locator(NullLocator())
+def figure(plots: Sequence[Plot], tr: Translator, title: str = "") -> Figure:
+    """One plot, or several in two columns, each under its caption."""
+    if len(plots) == 1:
+        made = _Figure(figsize=plots[0].size, layout="constrained")
+        _draw_grid(made, plots[0].panels(), tr)
     else:
-        axis.set_minor_locator(
-            FixedLocator([tick for tick in axis.get_minorticklocs() if low <= tick <= high])
-        )
-
-
-def figure(draw: Callable[[Figure], None], tr: Translator, size: Sequence[float] = Plot.size) -> Figure:
-    """A new figure, `size` inches unless `draw` changes that."""
-    made = _Figure(figsize=(size[0], size[1]), layout="constrained")
-    draw(made)
-    add_details(made, tr)
-    for axis in (axis for axes in made.axes for axis in (axes.xaxis, axes.yaxis)):
-        _label_log_axis(axis, tr)
-        for inner, put in (
-            (axis.get_major_formatter(), axis.set_major_formatter),
-            (axis.get_minor_formatter(), axis.set_minor_formatter),
-        ):
-            if isinstance(inner, ScalarFormatter):
-                put(_Numbers(tr))
-            elif not isinstance(inner, _Numbers | _Powers | _Ticks | NullFormatter):
-                put(_Ticks(inner, tr))
-    artists = list(_artists(made))
-    for legend in (artist for artist in artists if isinstance(artist, Legend)):
-        for text in legend.get_texts():
-            text.set_text(_shortened(text.get_text(), _LEGEND_LETTERS))
-        if legend.axes and legend.get_bbox_to_anchor() is legend.axes.bbox:
-            legend.set_in_layout(False)
-    for text in (artist for artist in artists if isinstance(artist, Text)):
-        text.set_text(_drawable(text.get_text(), text.get_fontproperties()))
+        heights = [max(plot.size[1] for plot in plots[i : i + 2]) for i in range(0, len(plots), 2)]
+        made = _Figure(figsize=(2 * _TILE_WIDTH, sum(heights) + 0.4), layout="constrained")
+        tiles = made.subfigures(len(heights), 2, squeeze=False, height_ratios=heights)
+        for tile, plot in zip(tiles.flat, plots, strict=False):
+            tile.suptitle(_text(plot.caption, _LEGEND_LETTERS), **_TITLE)
+            _draw_grid(tile, plot.panels(), tr)
+    if title:
+        made.suptitle(_text(title), fontsize=11, fontweight="bold")
     return made
 
 
-def _artists(parent: Artist) -> Iterator[Artist]:
-    """All but the ticks, whose labels the formatters make, and which asking for would create."""
-    for child in [parent.label] if isinstance(parent, Axis) else parent.get_children():
-        yield child
-        yield from _artists(child)
+def _text(text: str, most: float = math.inf) -> str:
+    """A label that matplotlib neither typesets nor hides from a legend, with � for what the font lacks."""
+    shown = "".join(c if c.isprintable() else " " for c in text)
+    if len(shown) > most:
+        shown = shown[: int(most) - 1] + "…"
+    if not shown.isascii():
+        faces = [get_font(findfont(FontProperties([family]))) for family in FontProperties().get_family()]
+        lacking = {c for c in shown + "�" if not any(face.get_char_index(ord(c)) for face in faces)}
+        stand_in = "?" if "�" in lacking else "�"
+        shown = "".join(stand_in if c in lacking else c for c in shown)
+    shown = shown.replace("$", r"\$").replace("u_D", "$u_D$")
+    return f" {shown}" if shown.startswith("_") else shown
+
+
+def _draw_grid(parent: FigureBase, given: Grid, tr: Translator) -> None:
+    grid = ready(with_details(given, tr), tr)
+    count = max(map(len, grid))
+    has_details = count > max(map(len, given))
+    widths = [_MAIN_WIDTH if has_details else 1, *[1] * (count - 1)]
+    cells = parent.add_gridspec(
+        len(grid), count, width_ratios=widths, height_ratios=[row[0].height for row in grid]
+    )
+    drawn: dict[tuple[int, int], Axes] = {}
+    for stack in stacks(grid):
+        for row, column in stack:
+            # The first panel of a short row takes the spare room.
+            spare = count - len(grid[row])
+            cell = cells[row, column + spare] if column else cells[row, : spare + 1]
+            axes = drawn[row, column] = parent.add_subplot(cell, sharex=drawn.get(stack[0]))
+            is_detail = has_details and column > 0
+            _draw_panel(axes, outlined(grid[row][column], is_detail), tr)
+            if is_detail:
+                _shrink(axes)
+            elif count > 1 and not spare and axes.get_xscale() == "linear":
+                axes.locator_params(axis="x", nbins=4)
+            if (row, column) != stack[-1]:
+                axes.set_xlabel("")
+                axes.tick_params(labelbottom=False)
+    for (row, column), axes in drawn.items():
+        label_ticks(axes.xaxis, tr)
+        if not grid[row][column].y.names:
+            label_ticks(axes.yaxis, tr)
+    _add_legends(parent, list(drawn.values()))
+
+
+def _draw_panel(axes: Axes, panel: Panel, tr: Translator) -> None:
+    x, y = panel.x, panel.y
+    axes.set(xscale="log" if x.is_log else "linear", yscale="log" if y.is_log else "linear")
+    axes.grid(color="#dddddd", linewidth=0.6, axis="x" if y.names else "both")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    for series in panel.series:
+        _draw_series(axes, thinned(series, _MOST_POINTS), tr)
+    for own, axis, limit in ((x, axes.xaxis, axes.set_xlim), (y, axes.yaxis, axes.set_ylim)):
+        axis.set_label_text(_text(with_unit(own.label, own.unit)))
+        if own.names:
+            axis.set_ticks(range(len(own.names)), [_text(name, _TICK_LETTERS) for name in own.names])
+        elif not own.is_log and axis is axes.xaxis:
+            axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=own.is_count))
+        if (own.least, own.most) != (None, None):
+            limit(own.least, own.most)
+    axes.set_title(_text(panel.title), loc="left", **_TITLE)
+
+
+def _shrink(axes: Axes) -> None:
+    """A detail has smaller letters and fewer ticks than the panel beside it."""
+    title = axes.get_title("left")
+    axes.set_title("", loc="left")
+    axes.set_title(title, fontsize=9)
+    axes.tick_params(labelsize=8)
+    axes.xaxis.label.set_fontsize(9)
+    axes.locator_params(axis="x", nbins=3)
+    axes.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
+
+
+def _draw_series(axes: Axes, own: Series, tr: Translator) -> None:
+    if isinstance(own, Map):
+        _draw_map(axes, own, tr)
+        return
+    style: dict[str, Any] = {"color": COLOURS[own.colour], "label": _text(own.name, _LEGEND_LETTERS)}
+    match own:
+        case Line():
+            axes.plot(own.x, own.y, linestyle=own.dash, linewidth=own.width, alpha=own.opacity, **style)
+        case Points() if len(own.x) > _MOST_MARKERS:
+            axes.plot(own.x, own.y, ".", markersize=1.5, alpha=0.5, rasterized=True, **style)
+        case Points():
+            axes.errorbar(own.x, own.y, own.u_y, own.u_x, fmt=own.marker, ms=3.5, elinewidth=0.8, **style)
+        case Band():
+            axes.fill_between(own.x, own.y, own.high, linewidth=0, alpha=own.opacity, **style)
+            if own.text:
+                end = max(own.x), (own.y[-1] + own.high[-1]) / 2
+                axes.annotate(own.text, end, (3, 0), textcoords="offset points", va="center", fontsize=8)
+        case Marks():
+            for value in own.values:
+                draw = axes.axvline if own.axis == "x" else axes.axhline
+                draw(value, linestyle=own.dash, linewidth=1.1, **style)
+                style["label"] = ""
+
+
+def _draw_map(axes: Axes, own: Map, tr: Translator) -> None:
+    # A point without a value is left open, and shows the hatching behind.
+    axes.patch.set(hatch="////", edgecolor="#999999")
+    axes.grid(visible=False)
+    norm = "log" if own.scale.is_log else "linear"
+    mesh = axes.pcolormesh(_edges(own.x), _edges(own.y), own.z.T, norm=norm, cmap="viridis", rasterized=True)
+    scale = axes.figure.colorbar(mesh, ax=axes, label=_text(with_unit(own.scale.label, own.scale.unit)))
+    label_ticks(scale.ax.yaxis, tr)
+    if np.isfinite(own.z).any():
+        levels = np.unique([float(f"{q:.2g}") for q in np.nanquantile(own.z, np.linspace(0.1, 0.9, 6))])
+        lines = axes.contour(own.x, own.y, own.z.T, levels, colors="white", linewidths=0.5, alpha=0.7)
+        axes.clabel(lines, fmt=lambda level: tr.number(level, 2), fontsize=7)
+
+
+def _edges(points: Floats) -> Floats:
+    return np.concatenate([points[:1], (points[:-1] + points[1:]) / 2, points[-1:]])
+
+
+def _add_legends(parent: FigureBase, panels: Sequence[Axes]) -> None:
+    """Where anything needs telling apart. Panels with the same names share one, above or below them all."""
+    entries = {
+        axes: axes.get_legend_handles_labels() for axes in panels if len([*axes.lines, *axes.collections]) > 1
+    }
+    uses = Counter(tuple(names) for _, names in entries.values() if names)
+    shared = [names for names, count in uses.items() if count > 1 and isinstance(parent, Figure)]
+    sides = dict(zip(shared, ("outside upper center", "outside lower center"), strict=False))
+    outside = set(sides)
+    for axes, (handles, names) in entries.items():
+        if side := sides.pop(tuple(names), None):
+            parent.legend(handles, names, loc=side, ncols=3, fontsize=8, frameon=False)  # type: ignore[call-overload]
+        elif names and tuple(names) not in outside:
+            axes.legend(fontsize=8, framealpha=0.85, edgecolor="none").set_in_layout(False)

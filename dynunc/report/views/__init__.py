@@ -1,6 +1,6 @@
 """How each kind of result is shown.
 
-Start at `_registry.py`. The module or folder here that bears a package's name holds that package's views.
+Start at `_view.py`. The module or folder here that bears a package's name holds that package's views.
 """
 
 import lazy_loader

@@ -1,20 +1,59 @@
 """A transducer and a signal as parts of a report."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from dynunc.gum.core import Quantity
-from dynunc.report.document import Block, Formula, Math, Paragraph, Plot, Table, Text, Translator, typeset
-from dynunc.report.plotting import finish, line, with_unit
-from dynunc.report.views._plots import draw_response, hertz_label
-from dynunc.report.views._shared import correlation_table, estimate
+from dynunc.report.document import (
+    Axis,
+    Block,
+    Formula,
+    Grid,
+    Line,
+    Math,
+    Panel,
+    Paragraph,
+    Plot,
+    Text,
+    Translator,
+    column,
+    typeset,
+)
+from dynunc.report.views._grids import frequencies_of
+from dynunc.report.views._plots import hertz_axis
+from dynunc.report.views._shared import correlation_table, estimate, shown_unit, table_of
+from dynunc.report.views._view import Data, picked
 from dynunc.signals import Signal, source_of
-from dynunc.transducers import CalibrationTable, Transducer, model_of
+from dynunc.transducers import CalibrationTable, Transducer, chain_gain, model_of
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+
+def _letters(names: Collection[str]) -> dict[str, str]:
+    """The symbol of each name: ζ for a damping ratio, unless another parameter is called so."""
+    is_taken = any("zeta" in name or "ζ" in name for name in names)
+    return {name: name if is_taken else re.sub(r"^damping(?![a-z])", "zeta", name) for name in names}
+
+
+def transfer_latex(transducer: Transducer, tr: Translator) -> str:
+    """K(s) as the product of its stages."""
+    from dynunc.formula import symbol
+    from dynunc.report.math import latex
+
+    letters = {symbol(name): symbol(letter) for name, letter in _letters(transducer.parameters).items()}
+    factors = (stage.formula().xreplace(letters) for stage in model_of(transducer).stages)
+    return "K(s) = " + r" \cdot ".join(latex(factor, tr, decimals=True, variable="s") for factor in factors)
+
+
+def input_parameters(signal: Signal) -> dict[str, Quantity]:
+    """A shape's bare amplitude is in the signal's unit."""
+    found = dict(signal.parameters)
+    if source_of(signal).sentence and (own := found.get("amplitude")) and not own.unit:
+        found["amplitude"] = Quantity(own.value, own.u, unit=signal.unit)
+    return found
 
 
 def parameter_table(
@@ -23,56 +62,55 @@ def parameter_table(
     from dynunc.report.math import latex_name
 
     columns: dict[str, list[Text]] = {
-        tr("Parameter"): [Math(latex_name(name), name) for name in parameters],
+        tr("Parameter"): [Math(latex_name(letter), name) for name, letter in _letters(parameters).items()],
         tr("Value"): [estimate(q.value, q.u, tr) for q in parameters.values()],
         "u": [tr.number(q.u, 2) if q.u else "" for q in parameters.values()],
-        tr("Unit"): ["" if q.unit == "1" else typeset(q.unit) for q in parameters.values()],
+        tr("Unit"): [typeset(shown_unit(q.unit)) for q in parameters.values()],
         tr("Meaning"): [tr.note(meanings.get(name, "")) for name in parameters],
     }
-    filled = {heading: cells for heading, cells in columns.items() if any(cells)}
-    return [Table(caption, list(filled), list(zip(*filled.values(), strict=True)))] if parameters else []
+    return [table_of(caption, columns.items())] if parameters else []
 
 
-def response_plot(transducers: Sequence[Transducer | CalibrationTable], tr: Translator) -> Plot:
-    return Plot(
-        "frequency_response",
-        tr("Frequency response"),
-        lambda figure: draw_responses(*figure.subplots(2, sharex=True), transducers, tr),  # type: ignore[call-arg]
-        (6.6, 4.2),
+def quantities_json(quantities: Mapping[str, Quantity]) -> dict[str, Data]:
+    return {name: picked(quantity, "value", "u", "unit") for name, quantity in quantities.items()}
+
+
+def sensitivity_unit(design: Transducer | CalibrationTable) -> str:
+    if isinstance(design, CalibrationTable):
+        return design.unit
+    return gain.unit if (gain := chain_gain(model_of(design))) else ""
+
+
+def response_plot(designs: Sequence[Transducer | CalibrationTable], tr: Translator) -> Plot:
+    return Plot("frequency_response", tr("Frequency response"), partial(_responses, designs, tr), (6.6, 4.2))
+
+
+def _responses(designs: Sequence[Transducer | CalibrationTable], tr: Translator) -> Grid:
+    """Amplitude and phase, a table's over its own rows. Several are each divided by their sensitivity."""
+    models = [own for own in designs if isinstance(own, Transducer)]
+    gains, phases, are_several = [], [], len(designs) > 1
+    for colour, design in enumerate(designs):
+        divisor = design.sensitivity if are_several else 1.0
+        if isinstance(design, Transducer):
+            frequency = frequencies_of(models)
+            gain, phase = design.amplitude(frequency), design.phase(frequency) - math.pi * (divisor < 0)
+        else:
+            frequency = design.frequency[design.frequency > 0]
+            response = design.response(frequency)
+            gain, phase = np.abs(response), np.unwrap(np.angle(response / divisor))
+        gains.append(Line(frequency, gain / abs(divisor), design.name, colour))
+        phases.append(Line(frequency, np.degrees(phase), "", colour))
+    y = Axis("|K/S₀|", decades=3) if are_several else Axis("|K|", sensitivity_unit(designs[0]), decades=6)
+    return column(
+        Panel(hertz_axis(tr), replace(y, is_log=bool(models)), gains),
+        Panel(hertz_axis(tr), Axis(tr("Phase"), "°"), phases),
     )
-
-
-def draw_responses(
-    above: "Axes", below: "Axes", designs: Sequence[Transducer | CalibrationTable], tr: Translator
-) -> None:
-    """Amplitude and phase, a table's over its own rows.
-
-    Several designs are each divided by their sensitivity.
-    """
-    models = [design for design in designs if isinstance(design, Transducer)]
-    if len(models) == len(designs):
-        draw_response(above, below, models, tr)
-        return
-    rows = np.concatenate([design.frequency for design in designs if isinstance(design, CalibrationTable)])
-    everywhere = np.geomspace(rows[rows > 0].min(), 3 * rows.max(), 800)
-    for axes in (above, below):
-        axes.set_xscale("log")
-    for index, design in enumerate(designs):
-        frequency = everywhere if isinstance(design, Transducer) else design.frequency[design.frequency > 0]
-        gain = design.response(frequency) / (design.sensitivity if len(designs) > 1 else 1)
-        line(above, frequency, np.abs(gain), design.name, index)
-        line(below, frequency, np.degrees(np.unwrap(np.angle(gain))), "", index)
-    finish(above, "", "|K/S₀|" if len(designs) > 1 else "|K|")
-    finish(below, hertz_label(tr), with_unit(tr("Phase"), "°"))
 
 
 def transducer_blocks(transducer: Transducer, tr: Translator) -> list[Block]:
     """Its transfer function and parameters."""
-    from dynunc.report.math import latex
-
-    factors = [latex(stage.formula(), tr, decimals=True) for stage in model_of(transducer).stages]
     return [
-        Formula(["K(s) = " + r" \cdot ".join(factors)]),
+        Formula([transfer_latex(transducer, tr)]),
         *parameter_table(
             tr("Parameters of the transducer"), transducer.parameters, model_of(transducer).meanings, tr
         ),
@@ -84,8 +122,8 @@ def signal_blocks(signal: Signal, tr: Translator) -> list[Block]:
     from dynunc.report.math import latex
 
     source = source_of(signal)
-    table = parameter_table(tr("Parameters of the input"), signal.parameters, {}, tr)
+    table = parameter_table(tr("Parameters of the input"), input_parameters(signal), {}, tr)
     if source.sentence:
         return [Paragraph(tr.note(source.sentence)), *table]
     left = "X(s) = " if source.is_laplace else "x(t) = "
-    return [Formula([left + latex(source.formula, tr, decimals=True)]), *table]
+    return [Formula([left + latex(source.formula, tr, decimals=True, variable="s")]), *table]

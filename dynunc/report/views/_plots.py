@@ -1,7 +1,8 @@
-"""The plots of one evaluation, each drawn on axes that the caller gives."""
+"""The panels of one evaluation."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,80 +17,63 @@ from dynunc.dynamic import (
     reading_quantity,
 )
 from dynunc.lti import UNCHANGED
-from dynunc.report.document import Translator
-from dynunc.report.plotting import COLOURS, band, finish, line, literal, prefixed, time_units, with_unit
-from dynunc.report.views._grids import curve_times, frequencies_of, readings_at, times_of
-from dynunc.transducers import Transducer
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
+from dynunc.report.document import ORANGE, Axis, Band, Grid, Line, Marks, Panel, Series, Translator, column
+from dynunc.report.views._grids import curve_times, readings_at, times_of
+from dynunc.report.views._view import Files
+from dynunc.transducers import chain_gain, model_of
 
 _FLAT = 0.05
+"""A curve under this share of its neighbour's size would lie flat beside it."""
 
 
-def _prefixed(size: float, unit: str, tr: Translator) -> tuple[float, str]:
-    scale, unit = prefixed(max(size, 1.0) if unit == "Hz" else size, unit)
-    names = {"Hz": tr("Hz"), "kHz": tr("kHz"), "MHz": tr("MHz"), "GHz": tr("GHz")}
-    return scale, names.get(unit) or time_units(tr)[scale]
+def time_axis(tr: Translator) -> Axis:
+    return Axis(tr("Time"), "s")
 
 
-def with_prefix(value: float | None, unit: str, tr: Translator, digits: int = 4) -> str:
-    """A time in "s" or a frequency in "Hz" with the prefix that suits it; any other unit stays."""
-    if value is None or not math.isfinite(value) or unit not in ("s", "Hz"):
-        return tr.number(value, digits, "" if unit == "1" else unit)
-    scale, name = _prefixed(abs(value), unit, tr)
-    return tr.number(value / scale, digits, name)
+def hertz_axis(tr: Translator, is_log: bool = True) -> Axis:
+    return Axis(tr("Frequency"), tr("Hz"), is_log=is_log)
 
 
-def time_axis(end: float, tr: Translator, label: str = "") -> tuple[float, str]:
-    """The divisor and the label of an axis that runs to `end` seconds."""
-    scale, unit = _prefixed(end, "s", tr)
-    return scale, with_unit(label or tr("Time"), unit)
-
-
-def hertz_label(tr: Translator) -> str:
-    return with_unit(tr("Frequency"), tr("Hz"))
+def _omega_axis(tr: Translator) -> Axis:
+    return Axis("ω", tr("rad/s"), is_log=True)
 
 
 def input_unit(result: Evaluation, tr: Translator) -> str:
     return result.unit or tr("input units")
 
 
-def draw_response(above: "Axes", below: "Axes", transducers: list[Transducer], tr: Translator) -> None:
-    """Amplitude and phase. Several transducers are each divided by their sensitivity."""
-    frequency, several = frequencies_of(transducers), len(transducers) > 1
-    for index, transducer in enumerate(transducers):
-        divisor = transducer.sensitivity if several else 1.0
-        line(above, frequency, transducer.amplitude(frequency) / abs(divisor), transducer.name, index)
-        phase = np.degrees(transducer.phase(frequency)) - 180 * (divisor < 0)
-        line(below, frequency, phase, "", index)
-    for axes in (above, below):
-        axes.set_xscale("log")
-    _logarithmic(above, 3 if several else 6)
-    finish(above, "", "|K/S₀|" if several else "|K|")
-    finish(below, hertz_label(tr), with_unit(tr("Phase"), "°"))
+def output_unit(result: Evaluation | SpectralCase) -> str:
+    """That of u_D. It is known where the transducer's gain states it."""
+    model = measurement_of(result).model if isinstance(result, Evaluation) else model_of(result.transducer)
+    return gain.above if (gain := chain_gain(model)) else ""
 
 
-def draw_signals(axes: "Axes", result: Evaluation, tr: Translator) -> None:
-    """The input and the reading; for a random input, their densities."""
-    excitation = measurement_of(result).excitation
-    if excitation.is_random:
+def observation_rows(result: Evaluation, tr: Translator) -> list[tuple[str, str]]:
+    given = (tr("Observation time T"), result.duration, "s"), (tr("Sample rate"), result.sample_rate, "Hz")
+    return [(label, tr.amount(value, unit, 6)) for label, value, unit in given if value]
+
+
+def density_panel(result: Evaluation, label: str, series: Sequence[Series], tr: Translator) -> Panel:
+    unit = f"({input_unit(result, tr)})²/{tr('Hz')}"
+    return Panel(hertz_axis(tr), Axis(label, unit, is_log=True, decades=8), series)
+
+
+def signals_panel(result: Evaluation, tr: Translator, names: tuple[str, str] | None = None) -> Panel:
+    """The input and the reading, by their `names`; for a random input, their densities."""
+    measurement = measurement_of(result)
+    x, y = names or (tr("input x"), tr("reading y/S₀"))
+    if measurement.excitation.is_random:
         omega = frequencies_shown(result.spectral)
-        given = excitation.density(UNCHANGED, omega)
-        gain = np.abs(measurement_of(result).model.reading.at(omega))
-        line(axes, omega / math.tau, given, tr("input x"))
-        line(axes, omega / math.tau, given * gain**2, tr("reading y/S₀"), 1)
-        density_axes(axes, result, tr("PSD"), tr)
-        return
+        given = measurement.excitation.density(UNCHANGED, omega)
+        read = given * np.abs(measurement.model.reading.at(omega)) ** 2
+        curves = [Line(omega / math.tau, given, x), Line(omega / math.tau, read, y, ORANGE)]
+        return density_panel(result, tr("PSD"), curves, tr)
     times = times_of(result)
-    scale, label = time_axis(np.abs(times).max(), tr)
-    given, reading = result.input_at(times), readings_at(result, times)
-    factor = _magnification(np.abs(reading).max(), np.abs(given).max())
-    line(axes, times / scale, given, tr("input x"))
-    name = tr("reading y/S₀") + f" × {tr.number(factor)}" * (factor > 1)
-    line(axes, times / scale, factor * reading, name, 1)
-    finish(axes, label, with_unit(tr("Signal"), input_unit(result, tr)))
+    given, read = result.input_at(times), readings_at(result, times)
+    if (factor := _magnification(np.abs(read).max(), np.abs(given).max())) > 1:
+        y += f" × {tr.number(factor)}"
+    curves = [Line(times, given, x), Line(times, factor * read, y, ORANGE)]
+    return Panel(time_axis(tr), Axis(tr("Signal"), input_unit(result, tr)), curves)
 
 
 def _magnification(small: float, large: float) -> float:
@@ -100,76 +84,71 @@ def _magnification(small: float, large: float) -> float:
     return max(step * decade for step in (1, 2, 5) if step == 1 or step * decade * small <= large)
 
 
-def density_axes(axes: "Axes", result: Evaluation, label: str, tr: Translator) -> None:
-    axes.set_xscale("log")
-    _logarithmic(axes)
-    finish(axes, hertz_label(tr), with_unit(label, f"({input_unit(result, tr)})²/{tr('Hz')}"))
-
-
-def _logarithmic(axes: "Axes", decades: int = 8) -> None:
-    """A logarithmic y axis that shows the top `decades`, if there is anything above zero."""
-    top = axes.dataLim.ymax
-    if top > 0:
-        axes.set_yscale("log")
-        axes.set_ylim(max(axes.dataLim.minposy, top / 10**decades) / 2, top * 2)
-
-
-def draw_running(axes: "Axes", result: Evaluation | SpectralCase, tr: Translator) -> None:
+def running_panel(result: Evaluation | SpectralCase, tr: Translator) -> Panel:
     omega = frequencies_shown(result.spectral)
-    line(axes, omega, result.spectral.running(omega))
-    axes.set_xscale("log")
-    axes.set_ylim(bottom=0)
-    finish(axes, with_unit("ω", tr("rad/s")), "")
-    axes.set_ylabel(f"$u_D(\\omega)$, {literal(tr('output units'))}")
+    y = Axis("u_D(ω)", output_unit(result) or tr("output units"), least=0)
+    return Panel(_omega_axis(tr), y, [Line(omega, result.spectral.running(omega))])
 
 
-def draw_density(axes: "Axes", result: Evaluation, tr: Translator) -> None:
-    omega = frequencies_shown(result.spectral)
-    line(axes, omega, result.spectral.density(omega))
-    axes.set_xscale("log")
-    _logarithmic(axes)
-    finish(axes, with_unit("ω", tr("rad/s")), with_unit("S(ω)", tr("(output units)²·s")))
+def spectral_density_panel(result: Evaluation, tr: Translator) -> Panel:
+    omega, unit = frequencies_shown(result.spectral), output_unit(result) or tr("output units")
+    y = Axis("S(ω)", f"({unit})²·{tr('s')}", is_log=True, decades=8)
+    return Panel(_omega_axis(tr), y, [Line(omega, result.spectral.density(omega))])
 
 
-def draw_curve(
-    axes: "Axes", result: Evaluation | SpectralCase, tr: Translator, of: Curve = "density"
-) -> None:
-    times = curve_times(result)
-    scale, label = time_axis(times[-1], tr)
-    line(axes, times / scale, result.spectral.curve(times, of=of))
-    axes.set(**{"ylim": (0, None)} if of == "density" else {"yscale": "log"})
-    finish(axes, label, "")
-    axes.set_ylabel(f"$u_D(t)$, {literal(tr('output units/√s'))}")
+def curve_unit(unit: str, tr: Translator) -> str:
+    """That of u_D(t), where u_D is in `unit`."""
+    return f"{unit}/√{tr('s')}" if unit else ""
 
 
-def draw_over_duration(axes: "Axes", result: Evaluation, tr: Translator) -> None:
+def curve_panel(result: Evaluation | SpectralCase, tr: Translator, of: Curve = "density") -> Panel:
+    times, unit = curve_times(result), curve_unit(output_unit(result) or tr("output units"), tr)
+    y = Axis("u_D(t)", unit, least=0) if of == "density" else Axis("u_D(t)", unit, is_log=True)
+    return Panel(time_axis(tr), y, [Line(times, result.spectral.curve(times, of=of))])
+
+
+def spectral_files(result: Evaluation | SpectralCase, of: Curve = "density") -> Files:
+    if (spectral := result.spectral).u is None:
+        return {}
+    omega, times = frequencies_shown(spectral), curve_times(result)
+    return {
+        "u_omega": {"omega, rad/s": omega, "S": spectral.density(omega), "u_D": spectral.running(omega)},
+        "u_time": {"time, s": times, "u_D": spectral.curve(times, of=of)},
+    }
+
+
+def duration_panel(result: Evaluation, tr: Translator) -> Panel:
     excitation, end = measurement_of(result).excitation, result.duration or 0.0
     count = 60 if excitation.samples is None else int(np.clip(1e7 // len(excitation.samples), 8, 60))
     durations = end * np.linspace(0, 1, count + 1)[1:] ** 1.5
-    scale, label = time_axis(end, tr, tr("Observation time T"))
-    line(axes, durations / scale, result.spectral.over_duration(durations))
-    axes.set_ylim(bottom=0)
-    finish(axes, label, "")
-    axes.set_ylabel(f"$u_D$, {literal(tr('output units'))}")
+    y = Axis("u_D", output_unit(result) or tr("output units"), least=0)
+    curve = Line(durations, result.spectral.over_duration(durations))
+    return Panel(Axis(tr("Observation time T"), "s"), y, [curve])
 
 
-def draw_error(axes: "Axes", result: Evaluation, tr: Translator) -> None:
-    """e(t) with its RMS; for a random input, the error's density."""
-    excitation = measurement_of(result).excitation
-    if excitation.is_random:
-        omega = frequencies_shown(result.spectral)
-        line(axes, omega / math.tau, error_density(result.error, omega))
-        density_axes(axes, result, tr("PSD of the error"), tr)
-        return
-    times = times_of(result)
-    scale, label = time_axis(np.abs(times).max(), tr)
-    line(axes, times / scale, result.error.at(times), "e(t)")
-    for sign, name in ((1, tr("± RMS")), (-1, None)):
-        axes.axhline(sign * result.error.rms, color=COLOURS[1], linestyle="--", linewidth=1, label=name)
-    finish(axes, label, with_unit(tr("Error"), input_unit(result, tr)))
+def errors_panel(results: Mapping[str, Evaluation], tr: Translator) -> Panel:
+    """e(t) of each of the `results`, by its name; for a random input, the error's density."""
+    first, curves = next(iter(results.values())), []
+    if measurement_of(first).excitation.is_random:
+        omega = np.unique(np.concatenate([frequencies_shown(own.spectral) for own in results.values()]))
+        for colour, (name, result) in enumerate(results.items()):
+            curves.append(Line(omega / math.tau, error_density(result.error, omega), name, colour))
+        return density_panel(first, tr("PSD of the error"), curves, tr)
+    for colour, (name, result) in enumerate(results.items()):
+        times = times_of(result)
+        curves.append(Line(times, result.error.at(times), name, colour))
+    return Panel(time_axis(tr), Axis(tr("Error"), input_unit(first, tr)), curves)
 
 
-def draw_error_spectrum(axes: "Axes", result: Evaluation, tr: Translator) -> None:
+def error_panel(result: Evaluation, tr: Translator) -> Panel:
+    """Over time, it has the error's RMS beside it."""
+    if measurement_of(result).excitation.is_random:
+        return errors_panel({"": result}, tr)
+    panel, rms = errors_panel({"e(t)": result}, tr), result.error.rms
+    return replace(panel, series=[*panel.series, Marks("y", [rms, -rms], tr("± RMS"), ORANGE, "dashed")])
+
+
+def error_spectrum_panel(result: Evaluation, tr: Translator) -> Panel:
     duration = result.duration or 1.0
     frequency = measurement_of(result).model.frequencies(50, 8, 600)
     highest = min(max(frequency[-1], 30 / duration), (result.sample_rate or math.inf) / 2)
@@ -179,28 +158,19 @@ def draw_error_spectrum(axes: "Axes", result: Evaluation, tr: Translator) -> Non
     if result.spectral.u is not None:
         own = frequencies_shown(result.spectral) / math.tau
         frequency = np.union1d(frequency, own[own > frequency[0]])
-    line(axes, frequency, np.abs(result.error.spectrum(math.tau * frequency)))
-    axes.set_xscale("log")
-    _logarithmic(axes, 5)
-    finish(axes, hertz_label(tr), with_unit("|E|", f"({input_unit(result, tr)})·{tr('s')}"))
+    y = Axis("|E|", f"({input_unit(result, tr)})·{tr('s')}", is_log=True, decades=5)
+    return Panel(hertz_axis(tr), y, [Line(frequency, np.abs(result.error.spectrum(math.tau * frequency)))])
 
 
-def draw_band(axes: "Axes", result: Evaluation, tr: Translator) -> None:
-    times = times_of(result)
-    scale, label = time_axis(np.abs(times).max(), tr)
+def band_panels(result: Evaluation, tr: Translator) -> Grid:
+    """The reading in its band, above u(t)."""
+    times, unit = times_of(result), reading_quantity(result).unit or tr("input units")
     reading, u, k = reading_at(result, times), result.u_at(times), result.budget.k
-    line(axes, times / scale, reading, tr("reading y/S₀"))
-    band(axes, times / scale, reading - k * u, reading + k * u, tr("± {k:.3g}·u(t)", k=k))
-    finish(axes, label, with_unit(tr("Signal"), reading_quantity(result).unit or tr("input units")))
-
-
-def draw_u(axes: "Axes", result: Evaluation, tr: Translator) -> None:
-    times = times_of(result)
-    scale, label = time_axis(np.abs(times).max(), tr)
-    line(axes, times / scale, result.u_at(times), "u(t)")
+    band = Band(times, reading - k * u, reading + k * u, tr("± {k:.3g}·u(t)", k=k))
+    below: list[Series] = [Line(times, u, "u(t)")]
     if not result.budget.inputs and result.measurand == "waveform":
-        axes.axhline(
-            result.budget.u, color=COLOURS[1], linestyle="--", linewidth=1, label=tr("the budget's u")
-        )
-    axes.set_ylim(bottom=0)
-    finish(axes, label, with_unit("u(t)", reading_quantity(result).unit or tr("input units")))
+        below.append(Marks("y", [result.budget.u], tr("the budget's u"), ORANGE, "dashed"))
+    return column(
+        Panel(time_axis(tr), Axis(tr("Signal"), unit), [Line(times, reading, tr("reading y/S₀")), band]),
+        Panel(time_axis(tr), Axis("u(t)", unit, least=0), below),
+    )

@@ -1,14 +1,16 @@
-"""Wording and number formats that the static views share."""
+"""Wording and number formats that the views share."""
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from dynunc.gum.core import Quantity, percent
-from dynunc.report.document import Block, Notice, Paragraph, Table, Translator, typeset
+from dynunc.report.document import Block, Paragraph, Table, Text, Translator, typeset
 
 MOST_ROWS = 300
 _MOST_UNDERSTOOD = 20
+_EXACT_DIGITS = 10
+"""Of a value that has no uncertainty: all that is usually typed, and none of a computation's rounding."""
 
 
 def marked(text: str, tr: Translator) -> str:
@@ -18,7 +20,9 @@ def marked(text: str, tr: Translator) -> str:
 
 def estimate(value: float, u: float, tr: Translator, unit: str = "") -> str:
     """`value` with as many digits as `u` makes meaningful."""
-    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(u)) + 3 if value and u else 10
+    digits = (
+        math.floor(math.log10(abs(value))) - math.floor(math.log10(u)) + 3 if value and u else _EXACT_DIGITS
+    )
     return tr.number(value, min(max(digits, 3), 15), unit)
 
 
@@ -46,8 +50,15 @@ def distribution_name(distribution: str, tr: Translator) -> str:
     }.get(distribution, "")
 
 
-def notices(warnings: Iterable[str], tr: Translator) -> list[Block]:
-    return [Notice(tr.note(note)) for note in warnings]
+def shown_unit(unit: str) -> str:
+    return "" if unit == "1" else unit
+
+
+def table_of(caption: str, columns: Iterable[tuple[Text, Sequence[Text]]]) -> Table:
+    """From each column's heading and cells. A column that says nothing is left out."""
+    filled = [(heading, cells) for heading, cells in columns if any(cell not in ("", "–") for cell in cells)]
+    rows = list(zip(*(cells for _, cells in filled), strict=True))
+    return Table(caption, [heading for heading, _ in filled], rows)
 
 
 def correlation_table(caption: str, pairs: Mapping[tuple[str, str], float], tr: Translator) -> list[Block]:
@@ -74,7 +85,8 @@ def understood(
     """One line with each quantity as it was read, and as it `entered` a formula if it was converted."""
     items = []
     for name, quantity in list(quantities.items())[:_MOST_UNDERSTOOD]:
-        items.append(f"{name} = {marked(str(quantity), tr)}")
+        exact = tr.number(quantity.value, _EXACT_DIGITS, shown_unit(quantity.unit))
+        items.append(f"{name} = {marked(str(quantity), tr) if quantity.u else exact}")
         if entered and name in entered:
             items[-1] += f" → {tr.number(entered[name][0], 6, entered[name][1])}"
     more = "; …" * (len(quantities) > _MOST_UNDERSTOOD)

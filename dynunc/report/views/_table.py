@@ -1,50 +1,51 @@
 """The views of a calibration table, and the plot of calibration points that a fit shares."""
 
 import math
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from functools import partial
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc.report.document import (
+    RED,
+    Axis,
+    Band,
     Block,
-    Columns,
-    Document,
     Facts,
+    Grid,
     Heading,
+    Line,
+    Panel,
     Paragraph,
     Plot,
-    Table,
+    Points,
+    Series,
     Translator,
+    column,
+    with_unit,
 )
-from dynunc.report.plotting import COLOURS, band, finish, line, literal, with_unit
-from dynunc.report.views._plots import hertz_label, with_prefix
-from dynunc.report.views._registry import as_json, document, overview, summary, tables
-from dynunc.report.views._shared import MOST_ROWS, in_percent, notices
+from dynunc.report.views._plots import hertz_axis
+from dynunc.report.views._shared import MOST_ROWS, in_percent, table_of
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
 from dynunc.transducers import CalibrationTable, kept_columns, rows_of
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MOST_MARKERS = 300
 _MOST_PRINTED = 40
-_SIZE = (6.6, 4.2)
+_WIDE = 20
+"""Values that span more than this factor get a logarithmic axis."""
 _COLUMNS = ("frequency", "magnitude", "u_magnitude", "phase", "u_phase", "correlation")
 
 
-def draw_points(axes: "Axes", frequency: Floats, values: Floats, u: Floats | None, label: str = "") -> None:
-    """Calibration points with bars of one standard uncertainty; many of them as a line in a band."""
+def is_wide(values: Floats) -> bool:
+    return bool(0 < _WIDE * values.min() < values.max())
+
+
+def calibration_points(frequency: Floats, values: Floats, u: Floats | None, name: str = "") -> list[Series]:
+    """With bars of one standard uncertainty; many of them as a line in a band."""
     if len(frequency) <= _MOST_MARKERS:
-        style: dict[str, Any] = {"markersize": 3, "elinewidth": 0.8, "color": COLOURS[3]}
-        axes.errorbar(frequency, values, u, fmt="o", label=literal(label), **style)
-    else:
-        line(axes, frequency, values, label, 3)
-        if u is not None:
-            band(axes, frequency, values - u, values + u, "", 3)
-    if frequency[0] > 0 and frequency[-1] > 20 * frequency[0]:
-        axes.set_xscale("log")
+        return [Points(frequency, values, name, u_y=u)]
+    line = Line(frequency, values, name, RED, dash="solid")
+    return [line] if u is None else [line, Band(frequency, values - u, values + u, "", RED)]
 
 
 def source_row(label: str, file: str, channel: str, tr: Translator) -> tuple[str, ...]:
@@ -53,31 +54,27 @@ def source_row(label: str, file: str, channel: str, tr: Translator) -> tuple[str
     return (label, file, *named) if file else (label, *named)
 
 
-def _draw(figure: "Figure", table: CalibrationTable, tr: Translator) -> None:
-    ratios = [1, 1] if table.coherence is None else [1, 1, 0.6]
-    panels = figure.subplots(len(ratios), sharex=True, height_ratios=ratios)
-    curves = [
-        (with_unit("|K|", table.unit), table.magnitude, table.u_magnitude),
-        (with_unit(tr("Phase"), "°"), np.degrees(table.phase), np.degrees(table.u_phase)),
-        (tr("Coherence"), table.coherence, None),
+def _panels(table: CalibrationTable, tr: Translator) -> Grid:
+    x, points = hertz_axis(tr, is_wide(table.frequency)), partial(calibration_points, table.frequency)
+    gain = Axis("|K|", table.unit, is_log=is_wide(table.magnitude))
+    panels = [
+        Panel(x, gain, points(table.magnitude, table.u_magnitude)),
+        Panel(x, Axis(tr("Phase"), "°"), points(np.degrees(table.phase), np.degrees(table.u_phase))),
     ]
-    for axes, (label, values, u) in zip(panels, curves, strict=False):
-        draw_points(axes, table.frequency, values, u)  # type: ignore[arg-type]
-        finish(axes, hertz_label(tr) if axes is panels[-1] else "", label)
-    if table.magnitude.max() > 20 * table.magnitude.min():
-        panels[0].set_yscale("log")
     if table.coherence is not None:
-        panels[-1].set_ylim(min(0.98, float(table.coherence.min()) - 0.02), 1.002)
+        y = Axis(tr("Coherence"), least=min(0.98, float(table.coherence.min()) - 0.02), most=1.002)
+        panels.append(Panel(x, y, points(table.coherence, None), height=0.6))
+    return column(*panels)
 
 
-def certificate(table: CalibrationTable, tr: Translator, most: int = MOST_ROWS) -> list[Block]:
+def certificate(table: CalibrationTable, tr: Translator, most: int = _MOST_PRINTED) -> list[Block]:
     """The rows with their expanded uncertainties; of a long table, `most` of them, evenly picked."""
     count = len(table.frequency)
     shown = np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int)).tolist()
     u = np.hypot(table.u_magnitude, table.u_common * table.magnitude)
     angle, u_angle = np.degrees(table.phase), np.degrees(table.u_phase)
     columns = {
-        hertz_label(tr): [tr.number(table.frequency[i], 5) for i in shown],
+        with_unit(tr("Frequency"), tr("Hz")): [tr.number(table.frequency[i], 5) for i in shown],
         with_unit("|K|", table.unit): [_beside(table.magnitude[i], 2 * u[i], tr) for i in shown],
         "U, %": [tr.number(200 * u[i] / table.magnitude[i], 2) for i in shown],
         with_unit(tr("Phase"), "°"): [_beside(angle[i], 2 * u_angle[i], tr) for i in shown],
@@ -86,7 +83,7 @@ def certificate(table: CalibrationTable, tr: Translator, most: int = MOST_ROWS) 
     if table.coherence is not None:
         columns[tr("Coherence")] = [tr.decimal(f"{table.coherence[i]:.4f}") for i in shown]
     caption = tr("The response, with expanded uncertainties U at k = 2")
-    blocks: list[Block] = [Table(caption, list(columns), list(zip(*columns.values(), strict=True)))]
+    blocks: list[Block] = [table_of(caption, columns.items())]
     if len(shown) < count:
         blocks.append(
             Paragraph(
@@ -103,7 +100,7 @@ def _beside(value: float, U: float, tr: Translator) -> str:
 
 
 def _facts(table: CalibrationTable, tr: Translator) -> Facts:
-    low, high = (with_prefix(float(end), "Hz", tr) for end in table.frequency[[0, -1]])
+    low, high = (tr.amount(float(end), "Hz") for end in table.frequency[[0, -1]])
     span = tr("{count} rows from {low} to {high}", count=len(table.frequency), low=low, high=high)
     sensitivity = tr.number(table.sensitivity, 5, table.unit)
     rows: list[tuple[str, ...]] = [
@@ -122,50 +119,33 @@ def table_blocks(table: CalibrationTable, tr: Translator) -> list[Block]:
         "first magnitude holds, and the phase runs straight to that of a static input."
     )
     caption = tr("The calibration table, with its standard uncertainties")
-    return [
-        _facts(table, tr),
-        Paragraph(rule),
-        Plot("calibration", caption, lambda figure: _draw(figure, table, tr), _SIZE),
-    ]
+    plot = Plot("calibration", caption, partial(_panels, table, tr), (6.6, 4.2))
+    return [_facts(table, tr), Paragraph(rule), plot]
 
 
-@summary.register
-def _summary(table: CalibrationTable, tr: Translator) -> list[Block]:
-    return [*certificate(table, tr, _MOST_PRINTED), _facts(table, tr), *notices(table.warnings, tr)]
+@describes(CalibrationTable)
+class TableView(View[CalibrationTable]):
+    def topic(self) -> str:
+        return self.result.name or self.tr("Calibration table")
 
+    def findings(self) -> Findings:
+        yield Brief([*certificate(self.result, self.tr), _facts(self.result, self.tr)])
 
-@document.register
-def _document(table: CalibrationTable, tr: Translator) -> Document:
-    blocks = [Heading(tr("Calibration table")), *notices(table.warnings, tr), *table_blocks(table, tr)]
-    blocks += certificate(table, tr)
-    return Document(table.name or tr("Calibration table"), blocks, tr.language)
+    def details(self) -> Details:
+        yield Heading(self.tr("Calibration table"))
+        yield from table_blocks(self.result, self.tr)
+        yield from certificate(self.result, self.tr, MOST_ROWS)
 
+    def data(self) -> Data:
+        return picked(
+            self.result, "name", "unit", "sensitivity", *_COLUMNS, "coherence", "u_common", "warnings"
+        )
 
-@overview.register(CalibrationTable)
-def _overview(table: CalibrationTable, figure: "Figure", tr: Translator) -> None:
-    figure.set_size_inches(_SIZE)
-    _draw(figure, table, tr)
-
-
-@as_json.register
-def _json(table: CalibrationTable) -> dict[str, Any]:
-    return {
-        key: getattr(table, key)
-        for key in ("name", "unit", "sensitivity", *_COLUMNS, "coherence", "u_common", "warnings")
-    }
-
-
-@tables.register
-def _tables(table: CalibrationTable) -> Mapping[str, Columns]:
-    units = {
-        "frequency": "Hz",
-        "magnitude": table.unit,
-        "u_magnitude": table.unit,
-        "phase": "rad",
-        "u_phase": "rad",
-    }
-    columns = {with_unit(key, units.get(key, "")): getattr(table, key) for key in _COLUMNS}
-    if table.coherence is not None:
-        columns["coherence"] = table.coherence
-    kept = kept_columns(len(table.frequency), table.u_common, rows_of(table).validation)
-    return {"calibration": {**columns, **kept}}
+    def files(self) -> Files:
+        table = self.result
+        units = dict(zip(_COLUMNS, ("Hz", table.unit, table.unit, "rad", "rad", ""), strict=True))
+        columns = {with_unit(key, unit): getattr(table, key) for key, unit in units.items()}
+        if table.coherence is not None:
+            columns["coherence"] = table.coherence
+        kept = kept_columns(len(table.frequency), table.u_common, rows_of(table).validation)
+        return {"calibration": {**columns, **kept}}

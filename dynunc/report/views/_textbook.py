@@ -1,4 +1,4 @@
-"""The textbook's forms of the spectral figure: (5.10), its closed form, and the relative figure."""
+"""The textbook's forms of the dynamic uncertainty: (5.10), its closed form, and the relative one."""
 
 from contextlib import suppress
 

@@ -2,18 +2,13 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from dynunc.records import Channel, Inspection, Record
-from dynunc.report.document import Block, Columns, Document, Facts, Notice, Plot, Table, Translator
-from dynunc.report.plotting import finish, line, prefixed, with_unit
-from dynunc.report.views._registry import as_json, document, overview, summary, tables
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from dynunc.report.document import Axis, Block, Facts, Line, Panel, Plot, Table, Translator, column
+from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
 
 _PLOTTED = 6
 
@@ -21,23 +16,8 @@ _PLOTTED = 6
 def _channels(result: Record | Inspection) -> Sequence[Channel]:
     if isinstance(result, Inspection):
         return result.channels
-    return [
-        Channel(
-            1,
-            1,
-            result.name,
-            result.unit,
-            result.values,
-            result.sample_rate,
-            result.start,
-            result.u_sample_rate,
-        )
-    ]
-
-
-def _prefixed(value: float, unit: str, tr: Translator) -> str:
-    divisor, unit = prefixed(abs(value), unit)
-    return tr.number(value / divisor, 7, unit)
+    timing = result.sample_rate, result.start, result.u_sample_rate
+    return [Channel(1, 1, result.name, result.unit, result.values, *timing)]
 
 
 def _time_facts(channel: Channel, tr: Translator) -> list[tuple[str, str]]:
@@ -45,11 +25,11 @@ def _time_facts(channel: Channel, tr: Translator) -> list[tuple[str, str]]:
         return [(tr("Sample rate"), tr("not known; a record needs sample_rate"))]
     doubt = [(tr("Its standard uncertainty"), tr.number(channel.u_sample_rate, 2, "Hz"))]
     return [
-        (tr("Sample rate"), _prefixed(channel.sample_rate, "Hz", tr)),
+        (tr("Sample rate"), tr.amount(channel.sample_rate, "Hz", 7)),
         *(doubt if channel.u_sample_rate else []),
-        (tr("Sample interval"), _prefixed(1 / channel.sample_rate, "s", tr)),
-        (tr("First sample at"), _prefixed(channel.start, "s", tr)),
-        (tr("Duration"), _prefixed(len(channel.values) / channel.sample_rate, "s", tr)),
+        (tr("Sample interval"), tr.amount(1 / channel.sample_rate, "s", 7)),
+        (tr("First sample at"), tr.amount(channel.start, "s", 7)),
+        (tr("Duration"), tr.amount(len(channel.values) / channel.sample_rate, "s", 7)),
     ]
 
 
@@ -90,51 +70,8 @@ def _row(channel: Channel, own_rate: bool, tr: Translator) -> list[str]:
     figures = _figures(channel)
     row = [str(channel.number or "–"), channel.name, channel.unit or "–", str(figures["samples"] or "–")]
     if own_rate:
-        row.append(_prefixed(channel.sample_rate, "Hz", tr) if channel.sample_rate else "–")
+        row.append(tr.amount(channel.sample_rate, "Hz", 7) if channel.sample_rate else "–")
     return row + [tr.number(figures[key]) for key in ("minimum", "maximum", "mean")]
-
-
-@summary.register
-def _summary(result: Record | Inspection, tr: Translator) -> list[Block]:
-    channels = _channels(result)
-    readable = [channel for channel in channels if channel.values is not None]
-    facts = []
-    if isinstance(result, Inspection):
-        formats = {"text": tr("text table"), "workbook": tr("workbook"), "serial log": tr("serial log")}
-        facts += [(tr("File"), result.file.name), (tr("Format"), formats.get(result.format, result.format))]
-        facts += _layout_facts(result.layout, tr)
-        facts += [(tr("Time column"), result.time)] if result.time else []
-    own_rates = len({channel.sample_rate for channel in readable}) > 1
-    facts += [] if own_rates else _time_facts(readable[0], tr)
-    header = [tr("No."), tr("Channel"), tr("Unit"), tr("Samples"), *[tr("Sample rate")] * own_rates]
-    header += [tr("Minimum"), tr("Maximum"), tr("Mean")]
-    return [
-        Facts(facts),
-        *(_columns(result, tr) if isinstance(result, Inspection) else []),
-        Table(tr("Channels"), header, [_row(channel, own_rates, tr) for channel in channels]),
-        *(Notice(tr.note(warning)) for warning in result.warnings),
-    ]
-
-
-def _plotted(result: Record | Inspection) -> list[Channel]:
-    return [channel for channel in _channels(result) if channel.values is not None][:_PLOTTED]
-
-
-def _size(channels: Sequence[Channel]) -> tuple[float, float]:
-    return 6.6, max(3.3, 0.5 + 1.4 * len(channels))
-
-
-def _draw(channels: Sequence[Channel], tr: Translator, figure: "Figure") -> None:
-    shared = len({channel.sample_rate is None for channel in channels}) == 1
-    panels = figure.subplots(len(channels), sharex=shared, squeeze=False)[:, 0]
-    reach = max(abs(_times(channel)[[0, -1]]).max() * bool(channel.sample_rate) for channel in channels)
-    divisor, unit = prefixed(reach, "s")
-    for axes, channel in zip(panels, channels, strict=True):
-        assert channel.values is not None
-        line(axes, _times(channel) / (divisor if channel.sample_rate else 1), channel.values)
-        across = with_unit(tr("Time"), unit) if channel.sample_rate else tr("Row")
-        below = across if axes is panels[-1] or not shared else ""
-        finish(axes, below, with_unit(tr("Value"), channel.unit), channel.name)
 
 
 def _times(channel: Channel) -> np.ndarray:
@@ -143,29 +80,9 @@ def _times(channel: Channel) -> np.ndarray:
     return channel.start + counts / channel.sample_rate if channel.sample_rate else counts + 1
 
 
-@overview.register(Record)
-@overview.register(Inspection)
-def _overview(result: Record | Inspection, figure: "Figure", tr: Translator) -> None:
-    figure.set_size_inches(*_size(_plotted(result)))
-    _draw(_plotted(result), tr, figure)
-
-
-@document.register
-def _document(result: Record | Inspection, tr: Translator) -> Document:
-    channels = _plotted(result)
-    caption = tr("The recorded values")
-    if len(channels) < len(_channels(result)):
-        caption = tr("The recorded values of {count} of the channels", count=len(channels))
-    plot = Plot("record", caption, partial(_draw, channels, tr), _size(channels))
-    title = (
-        tr("Contents of {file}", file=result.file.name) if isinstance(result, Inspection) else tr("Record")
-    )
-    return Document(title, [*_summary(result, tr), plot], tr.language)
-
-
-def _figures(channel: Channel) -> dict[str, Any]:
+def _figures(channel: Channel) -> Data:
     values, rate = channel.values, channel.sample_rate
-    figures: dict[str, Any] = {"name": channel.name, "unit": channel.unit, "sample_rate": rate}
+    figures: Data = {"name": channel.name, "unit": channel.unit, "sample_rate": rate}
     if values is None:
         return figures | dict.fromkeys(("start", "duration", "samples", "minimum", "maximum", "mean"))
     return figures | {
@@ -178,31 +95,72 @@ def _figures(channel: Channel) -> dict[str, Any]:
     }
 
 
-@as_json.register
-def _as_json(result: Record | Inspection) -> dict[str, Any]:
-    if isinstance(result, Record):
-        return _figures(_channels(result)[0]) | {"warnings": list(result.warnings)}
-    return {
-        "file": str(result.file),
-        "format": result.format,
-        "layout": result.layout,
-        "columns": [dict(zip(("name", "unit", "role"), column, strict=True)) for column in result.columns],
-        "time_column": result.time or None,
-        "channels": [{"number": c.number, "column": c.column, **_figures(c)} for c in result.channels],
-        "warnings": list(result.warnings),
-    }
+@describes(Record | Inspection)
+class RecordView(View[Record | Inspection]):
+    def __init__(self, result: Record | Inspection, tr: Translator) -> None:
+        super().__init__(result, tr)
+        self.channels = _channels(result)
+        self.readable = [channel for channel in self.channels if channel.values is not None]
 
+    def topic(self) -> str:
+        if isinstance(self.result, Inspection):
+            return self.tr("Contents of {file}", file=self.result.file.name)
+        return self.tr("Record")
 
-@tables.register
-def _tables(result: Record | Inspection) -> Mapping[str, Columns]:
-    """One clean table for each time base among the channels."""
-    groups: dict[tuple[float | None, float, int], dict[str, Any]] = {}
-    for channel in _channels(result):
-        if channel.values is not None:
-            times = {"time (s)": _times(channel)} if channel.sample_rate else {}
-            columns = groups.setdefault((channel.sample_rate, channel.start, len(channel.values)), times)
-            name, unit = channel.name or "value", f" ({channel.unit})" if channel.unit else ""
-            columns[f"{name} {channel.number}{unit}" if name + unit in columns else name + unit] = (
-                channel.values
-            )
-    return {f"record-{n}" if n > 1 else "record": columns for n, columns in enumerate(groups.values(), 1)}
+    def findings(self) -> Findings:
+        result, readable, tr = self.result, self.readable, self.tr
+        facts = []
+        if isinstance(result, Inspection):
+            formats = {"text": tr("text table"), "workbook": tr("workbook"), "serial log": tr("serial log")}
+            facts += [
+                (tr("File"), result.file.name),
+                (tr("Format"), formats.get(result.format, result.format)),
+            ]
+            facts += _layout_facts(result.layout, tr)
+            facts += [(tr("Time column"), result.time)] if result.time else []
+        own_rates = len({channel.sample_rate for channel in readable}) > 1
+        facts += [] if own_rates else _time_facts(readable[0], tr)
+        header = [tr("No."), tr("Channel"), tr("Unit"), tr("Samples"), *[tr("Sample rate")] * own_rates]
+        header += [tr("Minimum"), tr("Maximum"), tr("Mean")]
+        yield Facts(facts)
+        if isinstance(result, Inspection):
+            yield from _columns(result, tr)
+        yield Table(tr("Channels"), header, [_row(channel, own_rates, tr) for channel in self.channels])
+
+    def details(self) -> Details:
+        count, tr = min(len(self.readable), _PLOTTED), self.tr
+        caption = tr("The recorded values")
+        if count < len(self.channels):
+            caption = tr("The recorded values of {count} of the channels", count=count)
+        size = 6.6, max(3.3, 0.5 + 1.4 * count)
+        yield Plot("record", caption, lambda: column(*map(self._panel, self.readable[:count])), size)
+
+    def _panel(self, channel: Channel) -> Panel:
+        x = Axis(self.tr("Time"), "s") if channel.sample_rate else Axis(self.tr("Row"))
+        curve = Line(_times(channel), np.asarray(channel.values))
+        return Panel(x, Axis(self.tr("Value"), channel.unit), [curve], channel.name)
+
+    def data(self) -> Data:
+        result = self.result
+        if isinstance(result, Record):
+            return _figures(self.channels[0])
+        return {
+            "file": str(result.file),
+            **picked(result, "format", "layout"),
+            "columns": [dict(zip(("name", "unit", "role"), own, strict=True)) for own in result.columns],
+            "time_column": result.time or None,
+            "channels": [picked(own, "number", "column") | _figures(own) for own in result.channels],
+        }
+
+    def files(self) -> Files:
+        """One clean table for each time base among the channels."""
+        groups: dict[tuple[float | None, float, int], dict[str, Any]] = {}
+        for channel in self.channels:
+            if channel.values is not None:
+                times = {"time (s)": _times(channel)} if channel.sample_rate else {}
+                columns = groups.setdefault((channel.sample_rate, channel.start, len(channel.values)), times)
+                name, unit = channel.name or "value", f" ({channel.unit})" if channel.unit else ""
+                columns[f"{name} {channel.number}{unit}" if name + unit in columns else name + unit] = (
+                    channel.values
+                )
+        return {f"record-{n}" if n > 1 else "record": columns for n, columns in enumerate(groups.values(), 1)}

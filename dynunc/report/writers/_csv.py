@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from dynunc.report.document import Columns, clean
+from dynunc._display import Columns
+from dynunc.report.document import clean
 
 _ROWS_AT_ONCE = 50_000
 

@@ -1,16 +1,17 @@
 """A document as one HTML file that needs neither scripts nor a network."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import pairwise
 from xml.etree.ElementTree import Element, tostring
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from dynunc.report.document import (
     LONGEST_WORD,
+    Block,
     Document,
     Formula,
     Math,
@@ -34,7 +35,7 @@ _NARROW_EM = {"medium": 25, "narrow": 16}
 
 
 @cache
-def _template() -> Template:
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("dynunc.report.writers"),
         autoescape=True,
@@ -43,27 +44,46 @@ def _template() -> Template:
         lstrip_blocks=True,
     )
     environment.filters |= {"text": _text, "cell": _cell, "kind": lambda block: type(block).__name__}
-    return environment.get_template("report.html")
+    return environment
 
 
-def html(document: Document, pictures: Mapping[Plot, bytes], *, is_fluid: bool = False) -> bytes:
-    """The UTF-8 page of `document`. One that `is_fluid` holds a long formula broken for several widths."""
+def html(document: Document, pictures: Mapping[Plot, bytes]) -> bytes:
+    """The UTF-8 page of `document`."""
+    return _render("report.html", document, list(numbered(document.blocks)), pictures).encode()
+
+
+def fragment(blocks: Sequence[tuple[Block, str]], pictures: Mapping[Plot, bytes], tr: Translator) -> str:
+    """Blocks, each with its number, for the app's page. A long formula is broken for several widths."""
+    document = Document("", [block for block, _ in blocks], tr.language)
+    return _render("blocks.html", document, blocks, pictures, is_fluid=True)
+
+
+def _render(
+    template: str,
+    document: Document,
+    blocks: Sequence[tuple[Block, str]],
+    pictures: Mapping[Plot, bytes],
+    is_fluid: bool = False,
+) -> str:
     tr = Translator(document.language)
-    page = _template().render(
-        document=document,
-        blocks=list(numbered(document.blocks)),
-        heading=heading,
-        listed_headings=listed_headings,
-        letters=_letters,
-        numeric_columns=numeric_columns,
-        caption=lambda block, number: caption(block, number, tr),
-        lines=lambda block: (_fluid_lines if is_fluid else _lines)(block, document.language),
-        picture=lambda block: base64.b64encode(pictures[block]).decode(),
-        note=tr.note,
-        contents=tr("Contents"),
-        warning=tr("Warning:"),
+    return (
+        _environment()
+        .get_template(template)
+        .render(
+            document=document,
+            blocks=blocks,
+            heading=heading,
+            listed_headings=listed_headings,
+            letters=_letters,
+            numeric_columns=numeric_columns,
+            caption=lambda block, number: caption(block, number, tr),
+            lines=lambda block: (_fluid_lines if is_fluid else _lines)(block, document.language),
+            picture=lambda block: base64.b64encode(pictures[block]).decode(),
+            note=tr.note,
+            contents=tr("Contents"),
+            warning=tr("Warning:"),
+        )
     )
-    return page.encode()
 
 
 def _letters(table: Table) -> int:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from dataclasses import replace
 
 import sympy as sp
 
@@ -25,7 +26,7 @@ from dynunc.report.math import latex_text
 from dynunc.report.views._shared import distribution_name, freedom, marked
 from dynunc.report.views.course._page import Page, chain, digits_for, inline
 from dynunc.report.views.course._typeset import latex_figures
-from dynunc.report.views.gum._budget import draw_shares, shares_height
+from dynunc.report.views.gum._budget import shares_plot
 
 _ROW_LETTERS = 72
 """Of a row of the table of observations."""
@@ -346,13 +347,10 @@ def voltmeter(page: Page, work: Voltmeter, given: Given) -> None:
 def _conclusion(page: Page, budget: Budget | None, warnings: tuple[str, ...], plot_name: str) -> None:
     tr = page.tr
     if budget:
-        page.plot(
-            lambda number: tr("Figure {number} compares the components.", number=number),
-            plot_name,
-            tr("The components' shares of the variance"),
-            lambda figure: draw_shares(figure.add_subplot(), budget, tr),
-            shares_height(budget),
+        plot = replace(
+            shares_plot(budget, plot_name, tr), caption=tr("The components' shares of the variance")
         )
+        page.cited(lambda number: tr("Figure {number} compares the components.", number=number), plot)
     page.heading(tr("Conclusion"))
     if budget:
         largest = max(budget.components, key=lambda row: row.share)

@@ -1,7 +1,7 @@
 """The derivation of u_D as the guide has it: each step in letters and in numbers, then the answer."""
 
 from dynunc.course import Derivation, Given, Named, amplitude_of
-from dynunc.report.views._plots import draw_curve, draw_running
+from dynunc.report.views.course._figures import curve_plot, running_plot
 from dynunc.report.views.course._page import Page, chain, inline
 from dynunc.report.views.course._remarks import Remarks
 from dynunc.report.views.course._steps import J_OMEGA, StepsPage, bars
@@ -59,13 +59,11 @@ class _Uncertainty(StepsPage):
                 tr("With the moduli found above,") if self.has("u") else tr("Numerical integration gives"),
             )
         self.step("u", _U, value=spectral.u)
-        self.plot(
+        self.cited(
             lambda n: tr(
                 "Figure {number} shows how $u_D(ω)$ approaches this value as the upper limit rises.", number=n
             ),
-            "u_omega",
-            tr("The dynamic uncertainty against frequency"),
-            lambda figure: draw_running(figure.add_subplot(), self.case, tr),
+            running_plot(self.derivation, tr),
         )
 
     def image_set_aside(self) -> None:
@@ -144,13 +142,11 @@ class _Uncertainty(StepsPage):
         scale, integral = r"\frac{1}{\sqrt{\pi}}", rf"\int_{{0}}^{{{self.edge}}} {inside}"
         self.say(tr("The cosine and the sine are the two parts of one exponential, so"))
         self.step("curve", bars("u_{D}(t)"), scale + bars(rf"{integral} e^{{j \omega t}} \, d\omega"))
-        self.plot(
+        self.cited(
             lambda n: tr(
                 "This integral is evaluated numerically for each $t$, which gives Figure {number}.", number=n
             ),
-            "u_time",
-            tr("The dynamic uncertainty against time"),
-            lambda figure: draw_curve(figure.add_subplot(), self.case, tr, derivation.curve),
+            curve_plot(derivation, tr),
         )
         self.say(
             tr(

@@ -1,22 +1,32 @@
 """The views of several solutions: one variant's assignments in full, or every variant's answers."""
 
-import math
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from dynunc.course import Coursework, Solution, amplitude_of, case_of, data_of, given_of, options_of, seed_of
-from dynunc.report.document import Block, Columns, Document, Math, Paragraph, Table, Text, Translator
+from dynunc.report.document import (
+    BLUE,
+    Axis,
+    Block,
+    Document,
+    Math,
+    Panel,
+    Paragraph,
+    Plot,
+    Points,
+    Table,
+    Text,
+    Translator,
+    column,
+)
 from dynunc.report.math import latex_name
-from dynunc.report.plotting import COLOURS, finish
-from dynunc.report.views._registry import as_json, document, overview, summary, tables
+from dynunc.report.views._view import Data, Files, View, as_json, describes
 from dynunc.report.views.course._page import mixed
-from dynunc.report.views.course._solution import heading, title, worked
+from dynunc.report.views.course._solution import SolutionView, heading, title, worked
 from dynunc.report.views.course._typeset import finding, typeset
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # Each column of the key: its name in a CSV file, and its heading.
 _COLUMNS = {
@@ -48,11 +58,14 @@ _COLUMNS = {
         "amplitude_literal": "$u_R(0)$",
     },
 }
-_PLOTTED = {1: "U", 2: "U_single_from_095", 3: "U", 4: "s", 5: "amplitude"}
-
-
-def _is_key(result: Coursework) -> bool:
-    return len({solution.variant for solution in result.solutions}) > 1
+_PLOTTED = {
+    1: ("U", "U"),
+    2: ("U_single_from_095", "U₁"),
+    3: ("U", "U"),
+    4: ("s", "s"),
+    5: ("amplitude", "u_D(0)"),
+}
+"""Of each assignment, the column that the overview shows, and its label."""
 
 
 def _by_assignment(result: Coursework) -> dict[int, list[Solution]]:
@@ -175,63 +188,57 @@ def _key(result: Coursework, tr: Translator) -> list[Block]:
     return blocks
 
 
-@summary.register
-def _summary(result: Coursework, tr: Translator) -> list[Block]:
-    return (
-        _key(result, tr) if _is_key(result) else [block for s in result.solutions for block in summary(s, tr)]
-    )
+@describes(Coursework)
+class CourseworkView(View[Coursework]):
+    def __init__(self, result: Coursework, tr: Translator) -> None:
+        super().__init__(result, tr)
+        self.is_key = len({solution.variant for solution in result.solutions}) > 1
+        self.parts = [SolutionView(solution, tr) for solution in result.solutions]
 
+    def summary(self) -> list[Block]:
+        """Each warning stands with its variant or its assignment."""
+        if self.is_key:
+            return _key(self.result, self.tr)
+        return [block for part in self.parts for block in part.summary()]
 
-@document.register
-def _document(result: Coursework, tr: Translator) -> Document:
-    if _is_key(result):
-        return Document(
-            tr("Fundamentals of measurement uncertainty theory. Answer key"),
-            typeset(_key(result, tr)),
-            tr.language,
-        )
-    return Document(title(result.solutions[0].variant, tr), worked(result.solutions, tr), tr.language)
+    def document(self) -> Document:
+        solutions, tr = self.result.solutions, self.tr
+        if self.is_key:
+            name = tr("Fundamentals of measurement uncertainty theory. Answer key")
+            return Document(name, typeset(_key(self.result, tr)), tr.language)
+        return Document(title(solutions[0].variant, tr), worked(solutions, tr), tr.language)
 
+    def overview(self) -> list[Plot]:
+        if not self.is_key:
+            return self.parts[-1].overview()
+        panels = []
+        for number, columns in zip(_by_assignment(self.result), self.files().values(), strict=True):
+            key, label = _PLOTTED[number]
+            points = Points(np.array(columns["variant"], float), np.array(columns[key], float), "", BLUE)
+            x = Axis(self.tr("Variant"), is_count=True)
+            panels.append(Panel(x, Axis(label, is_log=True), [points], heading(number, self.tr).text))
+        return [Plot("answers", "", lambda: column(*panels), (6.6, 1.3 + 1.7 * len(panels)))]
 
-@overview.register(Coursework)
-def _overview(result: Coursework, figure: "Figure", tr: Translator) -> None:
-    if not _is_key(result):
-        overview(result.solutions[-1], figure, tr)
-        return
-    files = _tables(result)
-    figure.set_size_inches(6.6, 1.3 + 1.7 * len(files))
-    every = figure.subplots(len(files), sharex=True, squeeze=False)[:, 0]
-    for axes, number, columns in zip(every, _by_assignment(result), files.values(), strict=True):
-        figures = [math.nan if x is None else x for x in columns[_PLOTTED[number]]]
-        axes.semilogy(columns["variant"], figures, "o", color=COLOURS[0], markersize=4)
-        finish(axes, tr("Variant") * (axes is every[-1]), "", heading(number, tr).text)
-        axes.set_ylabel(_COLUMNS[number][_PLOTTED[number]])
-
-
-@as_json.register
-def _json(result: Coursework) -> dict[str, Any]:
-    seed = seed_of(result)
-    return {
-        **({} if seed is None else {"seed": seed}),
-        "solutions": [
-            as_json(s) | ({} if seed is None else {"data": data_of(given_of(s))}) for s in result.solutions
-        ],
-        "warnings": list(result.warnings),
-    }
-
-
-@tables.register
-def _tables(result: Coursework) -> Mapping[str, Columns]:
-    if not _is_key(result):
+    def data(self) -> Data:
+        solutions = self.result.solutions
+        if (seed := seed_of(self.result)) is None:
+            return {"solutions": [as_json(own) for own in solutions]}
         return {
-            f"assignment{s.assignment}_{stem}": columns
-            for s in result.solutions
-            for stem, columns in tables(s).items()
+            "seed": seed,
+            "solutions": [as_json(own) | {"data": data_of(given_of(own))} for own in solutions],
         }
-    return {
-        f"assignment{number}": {
-            "variant": [solution.variant for solution in solutions],
-            **dict(zip(_COLUMNS[number], zip(*map(_answers, solutions), strict=True), strict=True)),
+
+    def files(self) -> Files:
+        if not self.is_key:
+            return {
+                f"assignment{part.result.assignment}_{stem}": columns
+                for part in self.parts
+                for stem, columns in part.files().items()
+            }
+        return {
+            f"assignment{number}": {
+                "variant": [solution.variant for solution in solutions],
+                **dict(zip(_COLUMNS[number], zip(*map(_answers, solutions), strict=True), strict=True)),
+            }
+            for number, solutions in _by_assignment(self.result).items()
         }
-        for number, solutions in _by_assignment(result).items()
-    }

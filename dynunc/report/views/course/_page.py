@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
@@ -23,9 +22,6 @@ from dynunc.report.document import (
 from dynunc.report.math import latex_number, latex_text
 from dynunc.report.views.course._printer import bracketed, written
 from dynunc.report.views.course._typeset import finding
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Citing = Callable[[str], str]
 """From a figure's or a table's number to the sentence that cites it."""
@@ -131,11 +127,6 @@ class Page:
     ) -> None:
         cells = [list(map(cell, row)) for row in (header, *rows)]
         self.cited(citing, Table(caption, cells[0], cells[1:]))
-
-    def plot(
-        self, citing: Citing, name: str, caption: str, draw: Callable[["Figure"], None], height: float = 3.3
-    ) -> None:
-        self.cited(citing, Plot(name, caption, draw, (6.6, height)))
 
     def cited(self, citing: Citing, block: Plot | Table) -> None:
         """`block`, after the sentence that cites it."""

@@ -1,14 +1,12 @@
 """The course paper in the guide's frame, and a teacher's task sheets."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dynunc.course import CoursePaper, Derivation, Solution, TaskSheets, case_of, work_of
 from dynunc.report.document import (
     Block,
-    Columns,
     Contents,
     Document,
     Heading,
@@ -18,13 +16,11 @@ from dynunc.report.document import (
     Translator,
 )
 from dynunc.report.views._grids import curve_times
-from dynunc.report.views._registry import as_json, document, overview, summary, tables
+from dynunc.report.views._view import describes
+from dynunc.report.views.course._key import CourseworkView
 from dynunc.report.views.course._page import Page
 from dynunc.report.views.course._solution import heading, write_answer, write_solution, write_task
 from dynunc.report.views.course._typeset import typeset
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _SOURCES = ("guide", "gum", "textbook")
 """In the order in which the paper cites them."""
@@ -149,8 +145,7 @@ def _appendix(page: Page, derivation: Derivation) -> None:
     )
 
 
-@document.register
-def _document(result: CoursePaper, tr: Translator) -> Document:
+def _paper(result: CoursePaper, tr: Translator) -> Document:
     page, solutions = Page(tr, [], level=3, sources=_SOURCES), result.work.solutions
     _front(page, result)
     page.blocks.append(Heading(tr("Evaluating the uncertainty of measurement results"), number=2))
@@ -174,7 +169,6 @@ def _document(result: CoursePaper, tr: Translator) -> Document:
     return Document(_topic(result.title_page, tr), typeset(page.blocks), tr.language)
 
 
-@document.register
 def _sheets(result: TaskSheets, tr: Translator) -> Document:
     page, solutions = Page(tr, []), result.key.solutions
     for variant in dict.fromkeys(solution.variant for solution in solutions):
@@ -184,30 +178,27 @@ def _sheets(result: TaskSheets, tr: Translator) -> Document:
     return Document(title, typeset(page.blocks), tr.language)
 
 
-def _inner(result: CoursePaper | TaskSheets) -> object:
-    return result.work if isinstance(result, CoursePaper) else result.key
+@describes(CoursePaper)
+class PaperView(CourseworkView):
+    def __init__(self, paper: CoursePaper, tr: Translator) -> None:
+        super().__init__(paper.work, tr)
+        self.paper = paper
+
+    def summary(self) -> list[Block]:
+        own = self.tr(
+            "The abstract, the introduction and the review are yours to write: see the marked places."
+        )
+        return [*super().summary(), Paragraph(own)]
+
+    def document(self) -> Document:
+        return _paper(self.paper, self.tr)
 
 
-@summary.register(CoursePaper)
-@summary.register(TaskSheets)
-def _summary(result: CoursePaper | TaskSheets, tr: Translator) -> list[Block]:
-    own = tr("The abstract, the introduction and the review are yours to write: see the marked places.")
-    return summary(_inner(result), tr) + [Paragraph(own)] * isinstance(result, CoursePaper)
+@describes(TaskSheets)
+class SheetsView(CourseworkView):
+    def __init__(self, sheets: TaskSheets, tr: Translator) -> None:
+        super().__init__(sheets.key, tr)
+        self.sheets = sheets
 
-
-@overview.register(CoursePaper)
-@overview.register(TaskSheets)
-def _overview(result: CoursePaper | TaskSheets, figure: "Figure", tr: Translator) -> None:
-    overview(_inner(result), figure, tr)
-
-
-@as_json.register(CoursePaper)
-@as_json.register(TaskSheets)
-def _json(result: CoursePaper | TaskSheets) -> dict[str, Any]:
-    return as_json(_inner(result))
-
-
-@tables.register(CoursePaper)
-@tables.register(TaskSheets)
-def _tables(result: CoursePaper | TaskSheets) -> Mapping[str, Columns]:
-    return tables(_inner(result))
+    def document(self) -> Document:
+        return _sheets(self.sheets, self.tr)

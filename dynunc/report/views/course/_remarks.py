@@ -1,18 +1,14 @@
 """What follows a derivation's answer: remarks, the textbook's forms and the dynamic error."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from dynunc.course import energy_of, estimate_of, evaluated, holds_impulse, is_formal, printed_answer
-from dynunc.report.views._plots import draw_error, draw_signals
+from dynunc.report.document import Plot, column
+from dynunc.report.views._plots import error_panel, signals_panel
 from dynunc.report.views._textbook import energy_integral, relative_form
 from dynunc.report.views.course._figures import figure_rows
 from dynunc.report.views.course._page import chain, inline
 from dynunc.report.views.course._steps import J_OMEGA, StepsPage
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _TEXTBOOK_EXAMPLE = 0.02
 _VIBRATION_CHANNEL = (0.04, 0.5, 2, 100, 314)
@@ -151,20 +147,13 @@ class Remarks(StepsPage):
         mean = rf"\sqrt{{\frac{{1}}{{{self.T}}} \int_{{0}}^{{{self.T}}} e^{{2}}(t) \, dt}}"
         self.show(chain(r"\sigma_{e}", mean, self.number(result.error.rms) + self.unit(result.unit)))
 
-        def draw(figure: "Figure") -> None:
-            above, below = figure.subplots(2, sharex=True)
-            draw_signals(above, result, tr)
-            draw_error(below, result, tr)
-            above.set_xlabel("")
-            names = self.f, f"{self.y}/S_{{0}}"
-            for label, latex in zip(above.get_legend().get_texts(), names, strict=True):
-                if latex.isascii() and r"\text" not in latex:
-                    label.set_text(inline(latex) + "".join(label.get_text().partition(" × ")[1:]))
-
-        self.plot(
-            lambda n: tr("Figure {number} shows the error under the input and the reading.", number=n),
+        names = f"{self.letters.drive}(t)", f"{self.letters.output}(t)/S₀"
+        plot = Plot(
             "error",
             tr("The input, the reading and the dynamic error"),
-            draw,
-            4.4,
+            lambda: column(signals_panel(result, tr, names), error_panel(result, tr)),
+            (6.6, 4.4),
+        )
+        self.cited(
+            lambda n: tr("Figure {number} shows the error under the input and the reading.", number=n), plot
         )

@@ -1,9 +1,10 @@
-"""The views of one solved variant, and the document of a derivation."""
+"""The views of one solved variant, and of a derivation."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any, get_args
 
+from dynunc._display import attribute_columns
 from dynunc._errors import DynuncError
 from dynunc.course import (
     Aggregate,
@@ -13,16 +14,42 @@ from dynunc.course import (
     Indirect,
     Solution,
     Voltmeter,
+    amplitude_of,
     case_of,
+    energy_of,
+    estimate_of,
     given_of,
     is_printed,
+    relative_of,
     work_of,
 )
+from dynunc.dynamic import Curve
 from dynunc.gum.statistics import ConvertedBounds
-from dynunc.report.document import Block, Columns, Document, Facts, Heading, Paragraph, Table, Translator
-from dynunc.report.plotting import COLOURS, finish
-from dynunc.report.views._registry import as_json, document, overview, summary, tables
-from dynunc.report.views._shared import in_percent, notices
+from dynunc.report.document import (
+    Axis,
+    Block,
+    Document,
+    Facts,
+    Heading,
+    Panel,
+    Paragraph,
+    Plot,
+    Table,
+    Translator,
+    bar,
+    column,
+)
+from dynunc.report.views._plots import spectral_files
+from dynunc.report.views._shared import in_percent
+from dynunc.report.views._view import (
+    Data,
+    Files,
+    Findings,
+    View,
+    describes,
+    picked,
+    view_of,
+)
 from dynunc.report.views.course._aggregate import aggregate, aggregate_results, aggregate_task, stated
 from dynunc.report.views.course._budgets import (
     indirect,
@@ -40,15 +67,12 @@ from dynunc.report.views.course._conversion import (
     conversion_task,
 )
 from dynunc.report.views.course._derivation import dynamic, dynamic_task
-from dynunc.report.views.course._figures import outcome
+from dynunc.report.views.course._figures import curve_plot, outcome, running_plot
 from dynunc.report.views.course._page import Page, inline
 from dynunc.report.views.course._steps import StepsPage
 from dynunc.report.views.course._typeset import typeset
 from dynunc.report.views.course._understood import understood
-from dynunc.report.views.gum._budget import budget_columns, budget_json, budget_summary
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from dynunc.report.views.gum._budget import budget_json, budget_summary
 
 
 def heading(number: int, tr: Translator) -> Heading:
@@ -123,97 +147,113 @@ def worked(solutions: Iterable[Solution], tr: Translator) -> list[Block]:
     return typeset(page.blocks)
 
 
-@document.register
-def _derivation_document(result: Derivation, tr: Translator) -> Document:
-    page = Page(tr, [Heading(tr("The spectral method, step by step"), number=1), Heading(tr("The task"), 2)])
-    for write in _WRITERS[5]:
-        write(page, result, {})
-    return Document(tr("The uncertainty of a dynamic measurement"), typeset(page.blocks), tr.language)
+@describes(Derivation)
+class DerivationView(View[Derivation]):
+    def findings(self) -> Findings:
+        yield Facts(understood(case_of(self.result), self.tr))
+        yield from outcome(self.result, self.tr)
+
+    def document(self) -> Document:
+        """A worked solution comes to its answer last."""
+        tr = self.tr
+        page = Page(
+            tr, [Heading(tr("The spectral method, step by step"), number=1), Heading(tr("The task"), 2)]
+        )
+        for write in _WRITERS[5]:
+            write(page, self.result, {})
+        return Document(tr("The uncertainty of a dynamic measurement"), typeset(page.blocks), tr.language)
+
+    def overview(self) -> list[Plot]:
+        return [running_plot(self.result, self.tr), curve_plot(self.result, self.tr)]
+
+    def data(self) -> Data:
+        result = self.result
+        if result.evaluation:
+            data = view_of(result.evaluation, self.tr).data()
+        else:
+            data = {"error": None, "budget": None, **picked(case_of(result), "duration", "sample_rate")}
+        data["spectral"] = {
+            **picked(result.spectral, "u", "u_window", "u_image", "transform", "note"),
+            **picked(result, "amplitude", "curve"),
+            "amplitudes": {curve: amplitude_of(result, curve) for curve in get_args(Curve)},
+            "energy": energy_of(result),
+            "estimate": estimate_of(result)[0],
+            "relative": relative_of(result),
+        }
+        return data
+
+    def files(self) -> Files:
+        result = self.result
+        files = view_of(result.evaluation, self.tr).files() if result.evaluation else {}
+        return {**files, **spectral_files(case_of(result), result.curve)}
 
 
-@document.register
-def _document(result: Solution, tr: Translator) -> Document:
-    return Document(title(result.variant, tr), worked([result], tr), tr.language)
+@describes(Solution)
+class SolutionView(View[Solution]):
+    def title(self) -> str:
+        number, variant = self.result.assignment, self.result.variant
+        if variant:
+            return self.tr("Assignment {number}, variant {variant}", number=number, variant=variant)
+        return heading(number, self.tr).text
+
+    def findings(self) -> Findings:
+        tr = self.tr
+        match work := work_of(self.result):
+            case Derivation():
+                case = case_of(work)
+                coefficients = (*case.transducer.parameters.values(), *case.signal.parameters.values())
+                are_ones = all(q.value == 1 and not q.unit for q in coefficients)
+                if not (are_ones and is_printed(given_of(self.result), 5)):
+                    yield Facts(understood(case, tr))
+                yield from outcome(work, tr)
+            case Indirect() | Voltmeter() if work.result:
+                budget = localised(work.result, tr)
+                yield from budget_summary(budget, tr)
+                yield Paragraph(result_line(budget, tr), strong=True)
+            case Conversion():
+                yield cases_table(work, "", tr)
+            case Aggregate():
+                fit = work.result
+                header = (tr("Quantity"), "u", tr("Result at {p}", p=in_percent(fit.coverage, tr)))
+                yield Table(
+                    "", header, list(zip(fit.names, map(tr.number, fit.u), stated(fit, tr), strict=True))
+                )
+
+    def document(self) -> Document:
+        return Document(title(self.result.variant, self.tr), worked([self.result], self.tr), self.tr.language)
+
+    def overview(self) -> list[Plot]:
+        found, tr = self.result.result, self.tr
+        if found is None:
+            raise DynuncError("this variant has no answer, so there is nothing to plot.")
+        if not isinstance(work_of(self.result), Conversion):
+            return view_of(found, tr).overview()
+        cases = dict(reversed(found.items()))
+        bars = [bar(place, 0, case.U) for place, case in enumerate(cases.values())]
+        names = tuple(case_name(name, tr) for name in cases)
+        panel = Panel(Axis(tr("Expanded uncertainty U"), least=0), Axis(names=names), bars)
+        return [Plot("cases", "", lambda: column(panel))]
+
+    def data(self) -> Data:
+        data = picked(self.result, "assignment", "variant")
+        match work := work_of(self.result):
+            case Derivation():
+                data |= DerivationView(work, self.tr).data()
+            case Indirect() | Voltmeter():
+                data["budget"] = work.result and budget_json(work.result)
+            case Conversion():
+                data["cases"] = {name: _case_json(case) for name, case in work.result.items()}
+            case Aggregate():
+                steps = picked(work.result, "normal_matrix", "normal_vector", "determinant", "determinants")
+                data["fit"] = view_of(work.result, self.tr).data()["fit"] | steps
+        return data
+
+    def files(self) -> Files:
+        if isinstance(work := work_of(self.result), Conversion):
+            cases = list(work.result.values())
+            return {"cases": {"case": list(work.result), **attribute_columns(cases, *_case_json(cases[0]))}}
+        return {} if self.result.result is None else view_of(self.result.result, self.tr).files()
 
 
-@summary.register
-def _summary(result: Solution, tr: Translator) -> list[Block]:
-    place = tr("Assignment {number}, variant {variant}", number=result.assignment, variant=result.variant)
-    blocks: list[Block] = [Heading(place if result.variant else heading(result.assignment, tr).text)]
-    match work := work_of(result):
-        case Derivation():
-            case = case_of(work)
-            coefficients = (*case.transducer.parameters.values(), *case.signal.parameters.values())
-            is_plain = is_printed(given_of(result), 5) and all(
-                q.value == 1 and not q.unit for q in coefficients
-            )
-            own = [] if is_plain else [Facts(understood(case, tr))]
-            return [*blocks, *own, *outcome(work, tr)]
-        case Indirect() | Voltmeter() if work.result:
-            budget = localised(work.result, tr)
-            blocks += [*budget_summary(budget, tr)[:-1], Paragraph(result_line(budget, tr), strong=True)]
-        case Conversion():
-            blocks.append(cases_table(work, "", tr))
-        case Aggregate():
-            fit = work.result
-            header = (tr("Quantity"), "u", tr("Result at {p}", p=in_percent(fit.coverage, tr)))
-            blocks.append(
-                Table("", header, list(zip(fit.names, map(tr.number, fit.u), stated(fit, tr), strict=True)))
-            )
-    return blocks + notices(result.warnings, tr)
-
-
-@overview.register(Solution)
-def _overview(result: Solution, figure: "Figure", tr: Translator) -> None:
-    if result.result is None:
-        raise DynuncError("this variant has no answer, so there is nothing to plot.")
-    if not isinstance(work_of(result), Conversion):
-        overview(result.result, figure, tr)
-        return
-    axes = figure.add_subplot()
-    cases = dict(reversed(result.result.items()))
-    axes.barh([case_name(name, tr) for name in cases], [case.U for case in cases.values()], color=COLOURS[0])
-    finish(axes, tr("Expanded uncertainty U"), "")
-
-
-@as_json.register
-def _json(result: Solution) -> dict[str, Any]:
-    described: dict[str, Any] = {}
-    match work := work_of(result):
-        case Derivation():
-            described = as_json(work)
-        case Indirect() | Voltmeter():
-            described = {"budget": work.result and budget_json(work.result)}
-        case Conversion():
-            described = {"cases": {name: _case_json(case) for name, case in work.result.items()}}
-        case Aggregate():
-            steps = ("normal_matrix", "normal_vector", "determinant", "determinants")
-            described = {
-                "fit": as_json(work.result)["fit"] | {key: getattr(work.result, key) for key in steps}
-            }
-    return {
-        "assignment": result.assignment,
-        "variant": result.variant,
-        **described,
-        "warnings": list(result.warnings),
-    }
-
-
-def _case_json(case: ConvertedBounds) -> dict[str, Any]:
+def _case_json(case: ConvertedBounds) -> Data:
     return {key: value for key, value in asdict(case).items() if key != "warnings"}
-
-
-@tables.register
-def _tables(result: Solution) -> Mapping[str, Columns]:
-    match work := work_of(result):
-        case Indirect() | Voltmeter() if work.result:
-            return {"budget": budget_columns(work.result)}
-        case Conversion():
-            cases = [_case_json(case) for case in work.result.values()]
-            return {
-                "cases": {
-                    "case": list(work.result),
-                    **{key: [case[key] for case in cases] for key in cases[0]},
-                }
-            }
-    return {} if result.result is None else tables(result.result)

@@ -1,22 +1,15 @@
 """The plots of a restored input."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal
+from dataclasses import replace
 
 import numpy as np
 
-from dynunc._arrays import Floats
 from dynunc.deconvolution import PART_NAMES, Restoration, RestoredMeasurement, origin_of
 from dynunc.gum.core import coverage_factor
 from dynunc.records import extreme
-from dynunc.report.document import Translator
-from dynunc.report.plotting import COLOURS, band, finish, line, with_unit
+from dynunc.report.document import GREY, ORANGE, Axis, Band, Grid, Line, Panel, Series, Translator
 from dynunc.report.views._plots import time_axis
 from dynunc.report.views._shared import in_percent
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _COVERAGE = 0.95
 _SWINGS = 8
@@ -24,40 +17,25 @@ _VISIBLE = 0.2
 """A part that never reaches this share of u is left out of the plot."""
 
 
-def _time_axis(restored: Restoration, tr: Translator) -> tuple[Floats, str]:
-    scale, label = time_axis(float(np.abs(restored.times[[0, -1]]).max()), tr)
-    return restored.times / scale, label
-
-
-def _draw_signal(axes: "Axes", restored: Restoration, tr: Translator, part: slice, title: str) -> None:
-    t, label = _time_axis(restored, tr)
-    t, x, U = t[part], restored.values[part], coverage_factor(_COVERAGE) * restored.u[part]
+def _signal_panel(restored: Restoration, tr: Translator, part: slice, title: str) -> Panel:
+    t, x, U = restored.times[part], restored.values[part], coverage_factor(_COVERAGE) * restored.u[part]
+    series: list[Series] = []
     if restored.uncorrected is not None:
-        line(axes, t, restored.uncorrected[part], tr("Uncorrected"), 1)
-    line(axes, t, x, tr("Restored"))
-    band(axes, t, x - U, x + U, tr("{p} band of the restored input", p=in_percent(_COVERAGE, tr)))
+        series.append(Line(t, restored.uncorrected[part], tr("Uncorrected"), ORANGE))
+    series.append(Line(t, x, tr("Restored")))
+    series.append(Band(t, x - U, x + U, tr("{p} band of the restored input", p=in_percent(_COVERAGE, tr))))
     n = origin_of(restored).integrations
     quantity = tr("Integral of the input") if n > 0 else tr("Derivative of the input") if n else tr("Input")
-    finish(axes, label, with_unit(quantity, restored.unit), title)
+    return Panel(time_axis(tr), Axis(quantity, restored.unit), series, title)
 
 
-def _draw_parts(axes: "Axes", restored: Restoration, tr: Translator, part: slice, title: str) -> None:
-    t, label = _time_axis(restored, tr)
-    band(axes, t[part], np.zeros(len(t[part])), restored.u[part], "u", len(COLOURS) - 1)
+def _parts_panel(restored: Restoration, tr: Translator, part: slice, title: str = "") -> Panel:
+    t = restored.times[part]
+    series: list[Series] = [Band(t, np.zeros(len(t)), restored.u[part], "u", GREY)]
     visible = [key for key, u in restored.parts.items() if (u > _VISIBLE * restored.u).any()]
-    for index, key in enumerate(visible):
-        line(axes, t[part], restored.parts[key][part], tr.note(PART_NAMES[key]), index)
-    axes.set_ylim(bottom=0)
-    finish(axes, label, with_unit("u(t)", restored.unit), title)
-
-
-def _share_legend(figure: "Figure", panels: Sequence["Axes"], side: Literal["upper", "lower"]) -> None:
-    """One legend outside the `panels`, where it hides no curve."""
-    for axes in panels:
-        if legend := axes.get_legend():
-            legend.remove()
-    handles = panels[0].get_legend_handles_labels()
-    figure.legend(*handles, loc=f"outside {side} center", ncols=3, fontsize=8, frameon=False)  # type: ignore[call-overload]
+    for colour, key in enumerate(visible):
+        series.append(Line(t, restored.parts[key][part], tr.note(PART_NAMES[key]), colour))
+    return Panel(time_axis(tr), Axis("u(t)", restored.unit, least=0), series, title)
 
 
 def _closer_part(restored: Restoration, tr: Translator) -> tuple[slice, str]:
@@ -78,41 +56,29 @@ def _views(restored: Restoration, tr: Translator) -> list[tuple[slice, str]]:
     return [(slice(None), tr("The whole record")), _closer_part(restored, tr)]
 
 
-def draw_overview(figure: "Figure", restored: Restoration, tr: Translator) -> None:
+def overview_panels(restored: Restoration, tr: Translator) -> Grid:
     """The signal above its uncertainty, each over the whole record and closer."""
-    above, below = figure.subplots(2, 2, sharex="col", height_ratios=[1.5, 1])
-    for signal, parts, (part, title) in zip(above, below, _views(restored, tr), strict=True):
-        _draw_signal(signal, restored, tr, part, title)
-        _draw_parts(parts, restored, tr, part, "")
-        signal.set_xlabel("")
-    for axes in (above[1], below[1]):
-        axes.set_ylabel("")
-    _share_legend(figure, above, "upper")
-    _share_legend(figure, below, "lower")
+    views = _views(restored, tr)
+    signals = [replace(_signal_panel(restored, tr, *view), height=1.5) for view in views]
+    return [signals, [_parts_panel(restored, tr, part) for part, _ in views]]
 
 
-def draw_uncertainty(figure: "Figure", restored: Restoration, tr: Translator) -> None:
-    panels = figure.subplots(1, 2)
-    for axes, view in zip(panels, _views(restored, tr), strict=True):
-        _draw_parts(axes, restored, tr, *view)
-    panels[1].set_ylabel("")
-    _share_legend(figure, panels, "lower")
+def uncertainty_panels(restored: Restoration, tr: Translator) -> Grid:
+    return [[_parts_panel(restored, tr, *view) for view in _views(restored, tr)]]
 
 
-def draw_details(figure: "Figure", study: RestoredMeasurement, tr: Translator) -> None:
+def signal_panels(study: RestoredMeasurement, tr: Translator) -> Grid:
     """The whole record, a closer part of it, and an interval so short that the band shows."""
-    restored, grid = study.restoration, figure.add_gridspec(2, 2)
-    x, panels = restored.values, [figure.add_subplot(place) for place in (grid[0, :], grid[1, 0], grid[1, 1])]
+    restored, x = study.restoration, study.restoration.values
     at = int(np.abs(restored.times - study.times[0]).argmin()) if len(study.times) == 1 else extreme(x)
     far = np.flatnonzero(np.abs(x - x[at]) > 20 * restored.u[at])
     reach = max(int(np.abs(far - at).min(initial=len(x) // 20)), 3)
     near = slice(max(at - reach, 0), at + reach + 1)
     title = tr("Around the reading") if study.measurand == "value" else tr("Around the peak")
-    for axes, view in zip(panels, [*_views(restored, tr), (near, title)], strict=True):
-        _draw_signal(axes, restored, tr, *view)
-    # So short an interval has long labels.
-    panels[2].locator_params(axis="x", nbins=3)
-    margin = 3 * restored.u[near].max()
-    if margin > 1e-9 * abs(x[at]):
-        panels[2].set_ylim(x[near].min() - margin, x[near].max() + margin)
-    _share_legend(figure, panels, "upper")
+    whole, closer, closest = (
+        _signal_panel(restored, tr, *view) for view in [*_views(restored, tr), (near, title)]
+    )
+    if (margin := 3 * restored.u[near].max()) > 1e-9 * abs(x[at]):
+        y = replace(closest.y, least=x[near].min() - margin, most=x[near].max() + margin)
+        closest = replace(closest, y=y)
+    return [[whole], [closer, closest]]

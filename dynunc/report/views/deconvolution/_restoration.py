@@ -1,61 +1,31 @@
 """The views of a restored input."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
 
 import numpy as np
 
-from dynunc.deconvolution import (
-    Restoration,
-    RestoredMeasurement,
-    gain_unit,
-    origin_of,
-    stated_point,
-)
+from dynunc.deconvolution import Restoration, RestoredMeasurement, gain_unit, origin_of, stated_point
 from dynunc.gum.assessment import Assessment
 from dynunc.measurands import MeasuredCurve
-from dynunc.report.document import Block, Columns, Document, Facts, Heading, Paragraph, Plot, Translator
-from dynunc.report.plotting import with_unit
+from dynunc.report.document import Block, Facts, Heading, Paragraph, Plot, Translator, with_unit
 from dynunc.report.views._inputs import transducer_blocks
-from dynunc.report.views._plots import with_prefix
-from dynunc.report.views._registry import as_json, document, overview, summary, tables
-from dynunc.report.views._shared import notices
 from dynunc.report.views._table import source_row, table_blocks
-from dynunc.report.views.deconvolution._figures import draw_details, draw_overview, draw_uncertainty
-from dynunc.report.views.gum._assessment import assessment_blocks
-from dynunc.report.views.gum._budget import budget_statement
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
+from dynunc.report.views.deconvolution._figures import overview_panels, signal_panels, uncertainty_panels
+from dynunc.report.views.gum._assessment import AssessmentView
 from dynunc.report.views.measurands import curve_columns, curve_plot, measured_json, measured_table
 from dynunc.transducers import CalibrationTable
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-Restored = Restoration | RestoredMeasurement
 _SIGNAL_SIZE = (6.6, 5.4)
-
-
-def _whole(result: Restored) -> RestoredMeasurement:
-    if isinstance(result, RestoredMeasurement):
-        return result
-    peak = stated_point(result.measure("peak"))
-    return RestoredMeasurement(
-        "", result, peak, Assessment("", replace(peak.budget, name="x")), peak.warnings
-    )
-
-
-def _bare(study: RestoredMeasurement) -> Assessment:
-    """The budget without the title and the warnings, which the restoration shows once."""
-    full = study.assessment
-    return Assessment("", full.budget, full.joint, full.monte_carlo, full.conformance)
 
 
 def _subject(study: RestoredMeasurement, tr: Translator) -> Paragraph:
     """What the statement is about: which measurand, and of which signal."""
     origin, what = origin_of(study.restoration), tr.note(stated_point(study.measured).about)
     if study.measurand == "peak":
-        what = tr("{what}, at {time}", what=what, time=with_prefix(study.times[0], "s", tr, 6))
+        what = tr("{what}, at {time}", what=what, time=tr.amount(study.times[0], "s", 6))
     signal = {
         -2: tr("the second derivative of the restored input"),
         -1: tr("the derivative of the restored input"),
@@ -67,7 +37,7 @@ def _subject(study: RestoredMeasurement, tr: Translator) -> Paragraph:
         signal = tr(
             "{signal}, above {frequency}",
             signal=signal,
-            frequency=with_prefix(origin.band.highpass, "Hz", tr, 3),
+            frequency=tr.amount(origin.band.highpass, "Hz", 3),
         )
     if origin.band.filter_class:
         signal = tr("{signal}, filtered to CFC {number}", signal=signal, number=origin.band.filter_class)
@@ -80,7 +50,7 @@ def _band_rows(restored: Restoration, tr: Translator) -> list[tuple[str, ...]]:
         key: tr("found from the record") if key in origin.automatic else tr("as given")
         for key in ("cutoff", "highpass")
     }
-    cutoff = tr("no low-pass") if math.isinf(restored.cutoff) else with_prefix(restored.cutoff, "Hz", tr, 3)
+    cutoff = tr("no low-pass") if math.isinf(restored.cutoff) else tr.amount(restored.cutoff, "Hz", 3)
     rows: list[tuple[str, ...]] = [
         (
             tr("Cutoff"),
@@ -89,10 +59,10 @@ def _band_rows(restored: Restoration, tr: Translator) -> list[tuple[str, ...]]:
         )
     ]
     if restored.highpass:
-        rows.append((tr("High-pass"), with_prefix(restored.highpass, "Hz", tr, 3), how["highpass"]))
+        rows.append((tr("High-pass"), tr.amount(restored.highpass, "Hz", 3), how["highpass"]))
     if math.isfinite(top := origin.trust.top):
         rows.append(
-            (tr("Response trusted to"), with_prefix(top, "Hz", tr, 3), tr("and not at all an octave higher"))
+            (tr("Response trusted to"), tr.amount(top, "Hz", 3), tr("and not at all an octave higher"))
         )
     return rows
 
@@ -174,101 +144,71 @@ def _method(restored: Restoration, tr: Translator) -> list[Block]:
     return [Paragraph(how), Paragraph(limits)]
 
 
-def _spectrum_blocks(study: RestoredMeasurement, tr: Translator) -> list[Block]:
-    curve = study.measured
-    return (
-        [curve_plot(curve, tr), measured_table(curve.points, tr)] if isinstance(curve, MeasuredCurve) else []
-    )
+@describes(RestoredMeasurement)
+class RestorationView(View[RestoredMeasurement]):
+    def __init__(self, result: RestoredMeasurement, tr: Translator) -> None:
+        super().__init__(result, tr)
+        self.restored, self.static = result.restoration, AssessmentView(result.assessment, tr)
+        self.curve = result.measured if isinstance(result.measured, MeasuredCurve) else None
 
+    def topic(self) -> str:
+        return self.tr("Restoration of a sensor's input")
 
-@summary.register
-def _summary(result: Restored, tr: Translator) -> list[Block]:
-    study = _whole(result)
-    return [
-        *([Heading(study.title)] if study.title else []),
-        _facts(study, tr),
-        _subject(study, tr),
-        *([measured_table(curve.points, tr)] if isinstance(curve := study.measured, MeasuredCurve) else []),
-        *summary(_bare(study), tr),
-        *notices(study.warnings, tr),
-    ]
+    def findings(self) -> Findings:
+        yield Brief([_facts(self.result, self.tr)])
+        if self.curve:
+            yield from (curve_plot(self.curve, self.tr), measured_table(self.curve.points, self.tr))
+        yield _subject(self.result, self.tr)
+        yield from self.static.findings()
 
-
-@document.register
-def _document(result: Restored, tr: Translator) -> Document:
-    study = _whole(result)
-    restored, budget, source = study.restoration, study.assessment.budget, study.restoration.transducer
-    blocks = [
-        Heading(tr("Result")),
-        _subject(study, tr),
-        *([Paragraph(budget_statement(budget, tr), strong=True)] if budget else []),
-        *notices(study.warnings, tr),
-        *_spectrum_blocks(study, tr),
-        Heading(tr("Restoration")),
-        *_method(restored, tr),
-        _facts(study, tr),
-        Plot(
-            "restored",
-            tr("The restored input"),
-            lambda figure: draw_details(figure, study, tr),
-            _SIGNAL_SIZE,
-        ),
-        Plot(
-            "uncertainty",
-            tr("The restored input's standard uncertainty and its parts"),
-            lambda figure: draw_uncertainty(figure, restored, tr),
-        ),
-        *assessment_blocks(study.assessment, tr),
-        Heading(tr("Transducer")),
-        *(
+    def details(self) -> Details:
+        study, source, tr = self.result, self.restored.transducer, self.tr
+        yield from (Heading(tr("Restoration")), *_method(self.restored, tr), _facts(study, tr))
+        yield Plot("restored", tr("The restored input"), partial(signal_panels, study, tr), _SIGNAL_SIZE)
+        caption = tr("The restored input's standard uncertainty and its parts")
+        yield Plot("uncertainty", caption, partial(uncertainty_panels, self.restored, tr))
+        yield from self.static.details()
+        yield Heading(tr("Transducer"))
+        yield from (
             table_blocks(source, tr)
             if isinstance(source, CalibrationTable)
             else transducer_blocks(source, tr)
-        ),
-    ]
-    return Document(study.title or tr("Restoration of a sensor's input"), blocks, tr.language)
+        )
+
+    def overview(self) -> list[Plot]:
+        return [Plot("overview", "", partial(overview_panels, self.restored, self.tr), _SIGNAL_SIZE)]
+
+    def data(self) -> Data:
+        study, restored, origin = self.result, self.restored, origin_of(self.restored)
+        described = {
+            **picked(
+                restored, "method", "cutoff", "highpass", "noise", "sample_rate", "unit", "u_rms", "error_rms"
+            ),
+            "parts_rms": {key: math.sqrt(np.mean(part**2)) for key, part in restored.parts.items()},
+            "peak": picked(restored.peak, "value", "u") | {"time": restored.peak_time},
+            "measurand": study.measurand,
+            "about": stated_point(study.measured).about,
+            "filter_class": origin.band.filter_class or None,
+            "integrations": origin.integrations,
+            "trusted_to": origin.trust.top,
+        }
+        points = study.measured.points if isinstance(study.measured, MeasuredCurve) else [study.measured]
+        return self.static.data() | {"restoration": described, "measurands": list(map(measured_json, points))}
+
+    def files(self) -> Files:
+        restored = self.restored
+        parts = {f"u_{key}": part for key, part in restored.parts.items()}
+        curves = {"value": restored.values, "u": restored.u, **parts}
+        columns = {
+            "time, s": restored.times,
+            **{with_unit(key, restored.unit): own for key, own in curves.items()},
+        }
+        spectrum = {"srs": curve_columns(self.curve)} if self.curve else {}
+        return {"restored": columns, **spectrum, **self.static.files()}
 
 
-@overview.register(Restoration)
-@overview.register(RestoredMeasurement)
-def _overview(result: Restored, figure: "Figure", tr: Translator) -> None:
-    figure.set_size_inches(_SIGNAL_SIZE)
-    draw_overview(figure, result if isinstance(result, Restoration) else result.restoration, tr)
-
-
-@as_json.register
-def _json(result: Restored) -> dict[str, Any]:
-    study = _whole(result)
-    restored, peak, origin = study.restoration, study.restoration.peak, origin_of(study.restoration)
-    keys = ("method", "cutoff", "highpass", "noise", "sample_rate", "unit", "u_rms", "error_rms")
-    described = {
-        **{key: getattr(restored, key) for key in keys},
-        "parts_rms": {key: math.sqrt(np.mean(part**2)) for key, part in restored.parts.items()},
-        "peak": {"value": peak.value, "u": peak.u, "time": restored.peak_time},
-        "measurand": study.measurand,
-        "about": stated_point(study.measured).about,
-        "filter_class": origin.band.filter_class or None,
-        "integrations": origin.integrations,
-        "trusted_to": origin.trust.top if math.isfinite(origin.trust.top) else None,
-    }
-    points = study.measured.points if isinstance(study.measured, MeasuredCurve) else [study.measured]
-    measurands = [measured_json(point) for point in points]
-    return as_json(study.assessment) | {
-        "restoration": described,
-        "measurands": measurands,
-        "warnings": list(study.warnings),
-    }
-
-
-@tables.register
-def _tables(result: Restored) -> Mapping[str, Columns]:
-    study = _whole(result)
-    restored = study.restoration
-    columns = {
-        "value": restored.values,
-        "u": restored.u,
-        **{f"u_{k}": part for k, part in restored.parts.items()},
-    }
-    curves = {"time, s": restored.times, **{with_unit(k, restored.unit): v for k, v in columns.items()}}
-    spectrum = {"srs": curve_columns(study.measured)} if isinstance(study.measured, MeasuredCurve) else {}
-    return {"restored": curves, **spectrum, **tables(study.assessment)}
+@describes(Restoration)
+def _by_its_peak(restored: Restoration, tr: Translator) -> RestorationView:
+    peak = stated_point(restored.measure("peak"))
+    assessment = Assessment("", replace(peak.budget, name="x"))
+    return RestorationView(RestoredMeasurement("", restored, peak, assessment, peak.warnings), tr)

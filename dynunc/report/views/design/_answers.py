@@ -1,21 +1,37 @@
-"""An optimum, a limiting value and a worst case as text, plots and JSON."""
+"""An optimum, a limiting value and a worst case, as parts of a design study."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from dynunc._display import Columns
 from dynunc.design import LimitingValue, Optimum, Range, Search, WorstCase, search_of, shares_of
 from dynunc.dynamic import evaluate
-from dynunc.report.document import Block, Columns, Facts, Paragraph, Translator
-from dynunc.report.plotting import COLOURS, finish, line, literal, with_unit
-from dynunc.report.views import _plots as plots
-from dynunc.report.views.design._sweep import figure_name, shown_unit
+from dynunc.report.document import (
+    GREEN,
+    ORANGE,
+    Axis,
+    Band,
+    Facts,
+    Grid,
+    Line,
+    Marks,
+    Panel,
+    Paragraph,
+    Plot,
+    Points,
+    Series,
+    Translator,
+    column,
+    with_unit,
+)
+from dynunc.report.views._plots import error_panel, signals_panel
+from dynunc.report.views._shared import shown_unit
+from dynunc.report.views._view import Data, Details, picked
+from dynunc.report.views.design._sweep import figure_name
 from dynunc.signals import source_of
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 def _merit(optimum: Optimum, tr: Translator) -> tuple[str, str]:
@@ -31,86 +47,83 @@ def _merit(optimum: Optimum, tr: Translator) -> tuple[str, str]:
     return name, result.quantity.unit if is_named else result.unit
 
 
-def optimum_blocks(optimum: Optimum, tr: Translator) -> list[Block]:
-    units = {name: shown_unit(q.unit) for name, q in optimum.transducer.parameters.items()}
-    rows = [(name, plots.with_prefix(value, units[name], tr)) for name, value in optimum.parameters.items()]
-    name, unit = _merit(optimum, tr)
-    worst = [tr("on the worst signal")] * (len(optimum.results) > 1)
-    return [Facts([*rows, (name, tr.number(optimum.value, 4, unit), *worst)])]
-
-
-def _profile(
-    axes: "Axes", search: Search, own: Range, shares: Sequence[float], label: str, name: str = ""
-) -> None:
+def _profile(search: Search, own: Range, shares: Sequence[float]) -> tuple[Axis, Line]:
     """The score along one parameter, with the others at `shares`."""
     place, along = search.ranges.index(own), np.linspace(0, 1, 49).tolist()
     scores = np.array([search.at(*shares[:place], share, *shares[place + 1 :]) for share in along])
-    line(axes, [own.at(share) for share in along], np.where(np.isfinite(scores), scores, np.nan), name)
-    if own.by_ratio:
-        axes.set_xscale("log")
-    finish(axes, with_unit(own.name, shown_unit(search.transducer.parameters[own.name].unit)), label)
+    axis = Axis(own.name, shown_unit(search.transducer.parameters[own.name].unit), is_log=own.by_ratio)
+    values = np.array([own.at(share) for share in along])
+    return axis, Line(values, np.where(np.isfinite(scores), scores, np.nan))
 
 
-def draw_optimum(optimum: Optimum, figure: "Figure", tr: Translator) -> None:
-    ranges = search_of(optimum).ranges
-    panels = figure.subplots(1, len(ranges), sharey=True, squeeze=False)[0]
-    for axes, own in zip(panels, ranges, strict=True):
-        label = with_unit(*_merit(optimum, tr)) if own is ranges[0] else ""
-        _profile(axes, search_of(optimum), own, shares_of(optimum), label)
-        axes.plot(optimum.parameters[own.name], optimum.value, "o", color=COLOURS[1], clip_on=False)
+def optimum_blocks(optimum: Optimum, tr: Translator) -> Details:
+    given = optimum.transducer.parameters
+    rows = [(name, tr.amount(value, given[name].unit)) for name, value in optimum.parameters.items()]
+    name, unit = _merit(optimum, tr)
+    worst = [tr("on the worst signal")] if len(optimum.results) > 1 else []
+    yield Facts([*rows, (name, tr.number(optimum.value, 4, unit), *worst)])
+    yield Plot("optimum", tr("The figure around its optimum"), lambda: [list(_optimum_panels(optimum, tr))])
 
 
-def optimum_json(optimum: Optimum) -> dict[str, Any]:
-    found = {key: getattr(optimum, key) for key in ("figure", "value", "relative")}
-    return {"design": optimum.transducer.name, "parameters": dict(optimum.parameters), **found}
+def _optimum_panels(optimum: Optimum, tr: Translator) -> Iterator[Panel]:
+    search = search_of(optimum)
+    for own in search.ranges:
+        x, curve = _profile(search, own, shares_of(optimum))
+        best = Points(np.array([optimum.parameters[own.name]]), np.array([optimum.value]), "", ORANGE)
+        yield Panel(x, Axis(*_merit(optimum, tr)) if own is search.ranges[0] else Axis(), [curve, best])
 
 
-def limit_blocks(limit: LimitingValue, tr: Translator) -> list[Block]:
+def optimum_json(optimum: Optimum) -> Data:
+    return {"design": optimum.transducer.name, **picked(optimum, "parameters", "figure", "value", "relative")}
+
+
+def limit_blocks(limit: LimitingValue, tr: Translator) -> Details:
+    name = limit.parameter
     if not limit.met:
-        return [Paragraph(tr("No {name} meets the requirement.", name=limit.parameter), strong=True)]
-    lower, upper = (plots.with_prefix(end, limit.unit, tr) for end in (limit.lower, limit.upper))
-    if limit.lower is None:
-        condition = limit.parameter + ("" if limit.upper is None else f" ≤ {upper}")
+        yield Paragraph(tr("No {name} meets the requirement.", name=name), strong=True)
+    elif limit.lower is None and limit.upper is None:
+        yield Paragraph(tr("The requirement sets no limit on {name} within its bounds.", name=name))
     else:
-        condition = (
-            f"{limit.parameter} ≥ {lower}"
-            if limit.upper is None
-            else f"{lower} ≤ {limit.parameter} ≤ {upper}"
+        yield Paragraph(
+            tr("The requirement is met for {condition}.", condition=_condition(limit, tr)), strong=True
         )
-    if limit.lower is None and limit.upper is None:
-        return [
-            Paragraph(tr("The requirement sets no limit on {name} within its bounds.", name=limit.parameter))
-        ]
-    return [Paragraph(tr("The requirement is met for {condition}.", condition=condition), strong=True)]
+    yield Plot("limiting_value", tr("Where the requirement is met"), partial(_limit_panels, limit, tr))
 
 
-def draw_limit(limit: LimitingValue, figure: "Figure", tr: Translator) -> None:
-    axes, (own,) = figure.add_subplot(), search_of(limit).ranges
-    ends = own.low if limit.lower is None else limit.lower, own.high if limit.upper is None else limit.upper
+def _condition(limit: LimitingValue, tr: Translator) -> str:
+    lower, upper = (tr.amount(end, limit.unit) for end in (limit.lower, limit.upper))
+    if limit.lower is None:
+        return f"{limit.parameter} ≤ {upper}"
+    return f"{limit.parameter} ≥ {lower}" if limit.upper is None else f"{lower} ≤ {limit.parameter} ≤ {upper}"
+
+
+def _limit_panels(limit: LimitingValue, tr: Translator) -> Grid:
+    (own,) = search_of(limit).ranges
+    x, curve = _profile(search_of(limit), own, [0])
+    least, most = np.fmin.reduce(curve.y), np.fmax.reduce(curve.y)
+    series: list[Series] = [curve, Marks("y", [1], tr("limit"), ORANGE, "dashed")]
     if limit.met:
-        axes.axvspan(*ends, color=COLOURS[2], alpha=0.15, linewidth=0, label=tr("requirement met"))
-    for end in (end for end in (limit.lower, limit.upper) if end is not None):
-        text = plots.with_prefix(end, limit.unit, tr)
-        axes.annotate(literal(text), (end, 1), (6, 6), textcoords="offset points", fontsize=9)
-        axes.plot(end, 1, "o", color=COLOURS[1])
-    axes.axhline(1, color=COLOURS[1], linestyle="--", linewidth=1, label=tr("limit"))
-    _profile(axes, search_of(limit), own, [0], tr("Figure over its limit"))
-    if axes.dataLim.ymax > 5 and axes.dataLim.ymin > 0:
-        axes.set_yscale("log")
+        ends = [
+            own.low if limit.lower is None else limit.lower,
+            own.high if limit.upper is None else limit.upper,
+        ]
+        series.append(Band(np.array(ends), np.full(2, least), np.ones(2), tr("requirement met"), GREEN))
+    if found := [end for end in (limit.lower, limit.upper) if end is not None]:
+        series.append(Points(np.array(found), np.ones(len(found)), _condition(limit, tr), ORANGE))
+    return column(Panel(x, Axis(tr("Figure over its limit"), is_log=bool(most > 5 and least > 0)), series))
 
 
-def limit_json(limit: LimitingValue) -> dict[str, Any]:
-    found = {key: getattr(limit, key) for key in ("parameter", "met", "value", "lower", "upper", "unit")}
+def limit_json(limit: LimitingValue) -> Data:
+    found = picked(limit, "parameter", "met", "value", "lower", "upper", "unit")
     return {"design": search_of(limit).transducer.name, **found}
 
 
-def worst_blocks(cases: Sequence[WorstCase], tr: Translator) -> list[Block]:
+def worst_blocks(cases: Sequence[WorstCase], tr: Translator) -> Details:
     first = cases[0]
-    rate = tr.number(
-        first.rate, 4, f"({first.unit})/{tr('s')}" if "/" in first.unit else f"{first.unit or 1}/{tr('s')}"
-    )
+    per_second = f"({first.unit})" if "/" in first.unit else first.unit or "1"
+    rate = tr.number(first.rate, 4, f"{per_second}/{tr('s')}")
     if first.size is None:
-        text = tr("The largest error for any input that changes by at most {rate}:", rate=rate)
+        yield Paragraph(tr("The largest error for any input that changes by at most {rate}:", rate=rate))
     else:
         size = tr.number(first.size, 4, first.unit)
         text = tr(
@@ -118,23 +131,24 @@ def worst_blocks(cases: Sequence[WorstCase], tr: Translator) -> list[Block]:
             size=size,
             rate=rate,
         )
-    rows = [(case.transducer.name or tr("Transducer"), tr.number(case.error, 4, case.unit)) for case in cases]
-    return [Paragraph(text), Facts(rows)]
+        yield Paragraph(text)
+    yield Facts(
+        [(own.transducer.name or tr("Transducer"), tr.number(own.error, 4, own.unit)) for own in cases]
+    )
+    for number, case in enumerate(cases, 1):
+        caption = tr("The worst input and its error") + (
+            f": {case.transducer.name}" if len(cases) > 1 else ""
+        )
+        yield Plot(f"worst_case_{number}", caption, partial(_worst_panels, case, tr), (6.6, 4.4))
 
 
-def draw_worst(case: WorstCase, figure: "Figure", tr: Translator) -> None:
+def _worst_panels(case: WorstCase, tr: Translator) -> Grid:
     result = evaluate(case.transducer, case.signal, allow_delay=case.delay)
-    above, below = figure.subplots(2, sharex=True)
-    plots.draw_signals(above, result, tr)
-    plots.draw_error(below, result, tr)
-    above.set_xlabel("")
+    return column(signals_panel(result, tr), error_panel(result, tr))
 
 
-def worst_json(case: WorstCase) -> dict[str, Any]:
-    return {
-        "design": case.transducer.name,
-        **{key: getattr(case, key) for key in ("error", "rate", "size", "unit")},
-    }
+def worst_json(case: WorstCase) -> Data:
+    return {"design": case.transducer.name, **picked(case, "error", "rate", "size", "unit")}
 
 
 def worst_columns(case: WorstCase) -> Columns:

@@ -1,19 +1,30 @@
 """A sweep as curves or a heat map."""
 
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 
 from dynunc._arrays import Floats
+from dynunc._display import Columns
 from dynunc.design import Sweep, grid_of, unit_of
-from dynunc.report.document import Block, Columns, Facts, Translator
-from dynunc.report.plotting import COLOURS, finish, line, literal, with_unit
+from dynunc.report.document import (
+    ORANGE,
+    Axis,
+    Facts,
+    Line,
+    Map,
+    Panel,
+    Plot,
+    Points,
+    Series,
+    Translator,
+    column,
+    with_unit,
+)
+from dynunc.report.views._shared import shown_unit
+from dynunc.report.views._view import Data
 from dynunc.transducers import model_of
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _MOST_CURVES = 6
+_MOST_MARKERS = 14
 
 
 def figure_name(figure: str, tr: Translator) -> str:
@@ -25,10 +36,6 @@ def figure_name(figure: str, tr: Translator) -> str:
         "u_window": "u_D" + tr(", window"),
         "u_image": "u_D" + tr(", image"),
     }[figure]
-
-
-def shown_unit(unit: str) -> str:
-    return "" if unit == "1" else unit
 
 
 def figure_unit(sweep: Sweep, figure: str) -> str:
@@ -47,100 +54,67 @@ def _is_logarithmic(values: Floats) -> bool:
     )
 
 
-def _spans_decades(values: Floats) -> bool:
-    return bool(0 < 10 * np.nanmin(values) < np.nanmax(values))
+def sweep_plot(name: str, sweep: Sweep, figure: str, tr: Translator) -> Plot:
+    caption = tr("{figure} against {names}", figure=figure_name(figure, tr), names=", ".join(sweep.axes))
+    return Plot(name, caption, lambda: column(_panel(sweep, figure, tr)), (6.6, 4.0))
 
 
-def draw_sweep(axes: "Axes", sweep: Sweep, figure: str, tr: Translator) -> None:
+def _panel(sweep: Sweep, figure: str, tr: Translator) -> Panel:
     """Curves, or a heat map of the two longest axes; any further axis is at its least value of the figure."""
-    values = getattr(sweep, figure)
-    labels = [
-        with_unit(key, shown_unit(k.unit))
-        for key, k in zip(sweep.axes, grid_of(sweep).swept_parameters, strict=True)
+    values, points = getattr(sweep, figure), list(sweep.axes.values())
+    axes = [
+        Axis(with_unit(name, shown_unit(own.unit)), is_log=_is_logarithmic(sweep.axes[name]))
+        for name, own in zip(sweep.axes, grid_of(sweep).swept_parameters, strict=True)
     ]
-    points = list(sweep.axes.values())
     kept = sorted(sorted(range(values.ndim), key=lambda i: -len(points[i]))[:2])
     others = tuple(i for i in range(values.ndim) if i not in kept)
     values = np.fmin.reduce(values, axis=others)
-    label = with_unit(figure_name(figure, tr), figure_unit(sweep, figure))
-    if len(kept) == 2 and len(points[kept[0]]) <= _MOST_CURVES < len(points[kept[1]]):
-        kept, values = kept[::-1], values.T
-    order = np.argsort(points[kept[0]])
-    x, values = points[kept[0]][order], values[order]
     title = (
         tr("The least over {names}", names=", ".join(list(sweep.axes)[i] for i in others)) if others else ""
     )
-    if values.ndim == 2 and values.shape[1] > _MOST_CURVES:
-        _heat_map(axes, x, points[kept[1]], values, label, tr)
-        finish(axes, labels[kept[0]], labels[kept[1]], title)
-        axes.grid(visible=False)
-    else:
-        for index, curve in enumerate(values.reshape(len(x), -1).T):
-            name = f"{labels[kept[1]]}: {tr.number(points[kept[1]][index])}" if values.ndim == 2 else ""
-            line(axes, x, curve, name, index)
-            if len(x) < 15:
-                axes.plot(x, curve, "o", markersize=4, color=COLOURS[index % len(COLOURS)])
-        if np.isnan(values).any():
-            missing = x[np.isnan(values.reshape(len(x), -1)).any(axis=1)]
-            marks = {"color": COLOURS[3], "transform": axes.get_xaxis_transform(), "label": tr("no value")}
-            axes.plot(missing, np.full(len(missing), 0.03), "x", **marks)  # type: ignore[arg-type]
-            axes.legend(fontsize=8)
-        if np.isfinite(values).any() and _spans_decades(values):
-            axes.set_yscale("log")
-        finish(axes, labels[kept[0]], label, title)
-    if _is_logarithmic(x):
-        axes.set_xscale("log")
+    if len(kept) == 2 and len(points[kept[0]]) <= _MOST_CURVES < len(points[kept[1]]):
+        kept, values = kept[::-1], values.T
+    order = np.argsort(points[kept[0]])
+    x, y, values = points[kept[0]][order], points[kept[-1]], values[order].reshape(len(order), -1)
+    has_values = bool(np.isfinite(values).any())
+    spans_decades = has_values and bool(0 < 10 * np.nanmin(values) < np.nanmax(values))
+    scale = Axis(figure_name(figure, tr), figure_unit(sweep, figure), is_log=spans_decades)
+
+    series: list[Series] = []
+    if values.shape[1] > _MOST_CURVES:
+        series.append(Map(x, np.sort(y), values[:, np.argsort(y)], scale))
+        if has_values:
+            i, k = np.unravel_index(np.nanargmin(values), values.shape)
+            series.append(Points(x[[i]], y[[k]], tr("least"), ORANGE))
+        return Panel(axes[kept[0]], axes[kept[1]], series, title)
+    for colour, curve in enumerate(values.T):
+        name = f"{axes[kept[1]].label}: {tr.number(y[colour])}" if len(kept) == 2 else ""
+        series.append(Line(x, curve, name, colour))
+        if len(x) <= _MOST_MARKERS:
+            series.append(Points(x, curve, "", colour))
+    if len(missing := x[np.isnan(values).any(axis=1)]):
+        floor = np.full(len(missing), np.nanmin(values) if has_values else 0.0)
+        series.append(Points(missing, floor, tr("no value"), marker="X"))
+    return Panel(axes[kept[0]], scale, series, title)
 
 
-def _heat_map(axes: "Axes", x: Floats, y: Floats, values: Floats, label: str, tr: Translator) -> None:
-    order = np.argsort(y)
-    y, values = y[order], values[:, order]
-    # Contour labels are placed on the screen, so the scales come first.
-    axes.set(
-        xscale="log" if _is_logarithmic(x) else "linear", yscale="log" if _is_logarithmic(y) else "linear"
+def sweep_facts(sweep: Sweep, tr: Translator) -> Facts:
+    grid, rows = grid_of(sweep), []
+    values, name, unit = (
+        getattr(sweep, grid.shown),
+        figure_name(grid.shown, tr),
+        figure_unit(sweep, grid.shown),
     )
-    norm = "log" if np.isfinite(values).any() and _spans_decades(values) else "linear"
-    # A point without a value is left open, and shows the hatching behind.
-    axes.patch.set(hatch="////", edgecolor="#999999")
-    mesh = axes.pcolormesh(_edges(x), _edges(y), values.T, norm=norm, cmap="viridis", rasterized=True)
-    axes.figure.colorbar(mesh, ax=axes, label=literal(label))
-    if np.isfinite(values).any():
-        levels = np.unique([float(f"{q:.2g}") for q in np.nanquantile(values, np.linspace(0.1, 0.9, 6))])
-        lines = axes.contour(x, y, values.T, levels, colors="white", linewidths=0.5, alpha=0.7)
-        axes.clabel(lines, fmt=lambda level: tr.number(level, 2), fontsize=7)
-        i, k = np.unravel_index(np.nanargmin(values), values.shape)
-        axes.plot(x[i], y[k], "o", color="white", markeredgecolor="black", clip_on=False, label=tr("least"))
-        axes.legend(fontsize=8)
-
-
-def _edges(points: Floats) -> Floats:
-    return np.concatenate([points[:1], (points[:-1] + points[1:]) / 2, points[-1:]])
-
-
-def sweep_blocks(sweep: Sweep, tr: Translator) -> list[Block]:
-    values, name = getattr(sweep, grid_of(sweep).shown), figure_name(grid_of(sweep).shown, tr)
-    rows = []
     for label, place in ((tr("least"), np.nanargmin(values)), (tr("greatest"), np.nanargmax(values))):
         where = zip(
-            sweep.axes.items(),
-            grid_of(sweep).swept_parameters,
-            np.unravel_index(place, values.shape),
-            strict=True,
+            sweep.axes.items(), grid.swept_parameters, np.unravel_index(place, values.shape), strict=True
         )
-        point = "; ".join(
-            f"{key} = {tr.number(axis[i], 4, shown_unit(k.unit))}" for (key, axis), k, i in where
-        )
-        rows.append(
-            (
-                f"{name}: {label}",
-                tr.number(values.flat[place], 4, figure_unit(sweep, grid_of(sweep).shown)),
-                point,
-            )
-        )
-    return [Facts(rows)]
+        point = (f"{key} = {tr.number(axis[i], 4, shown_unit(own.unit))}" for (key, axis), own, i in where)
+        rows.append((f"{name}: {label}", tr.number(values.flat[place], 4, unit), "; ".join(point)))
+    return Facts(rows)
 
 
-def sweep_json(sweep: Sweep) -> dict[str, Any]:
+def sweep_json(sweep: Sweep) -> Data:
     return {
         "axes": dict(sweep.axes),
         "figure": grid_of(sweep).shown,

@@ -1,14 +1,14 @@
-"""The summary, report, overview, JSON and CSV of one evaluation."""
+"""The view of one evaluation."""
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from dynunc.dynamic import (
     Evaluation,
     ParameterCheck,
-    frequencies_shown,
     headline,
     main_points,
     measurement_of,
@@ -20,129 +20,49 @@ from dynunc.gum.assessment import Assessment
 from dynunc.lti import Excitation
 from dynunc.measurands import MeasuredCurve
 from dynunc.report.document import (
-    Block,
-    Columns,
-    Document,
+    ORANGE,
+    Axis,
     Facts,
     Formula,
     Heading,
+    Line,
     Math,
+    Panel,
     Paragraph,
     Plot,
     Text,
     Translator,
+    column,
+    with_unit,
 )
-from dynunc.report.plotting import finish, line, literal, with_unit
 from dynunc.report.views import _plots as plots
-from dynunc.report.views._grids import curve_times, times_of
-from dynunc.report.views._inputs import response_plot, signal_blocks, transducer_blocks
-from dynunc.report.views._plots import with_prefix
-from dynunc.report.views._registry import as_json, document, overview, summary, tables
-from dynunc.report.views._shared import notices, understood
+from dynunc.report.views._grids import times_of
+from dynunc.report.views._inputs import (
+    input_parameters,
+    response_plot,
+    sensitivity_unit,
+    signal_blocks,
+    transducer_blocks,
+)
+from dynunc.report.views._shared import understood
 from dynunc.report.views._textbook import textbook_blocks
-from dynunc.report.views.gum._assessment import assessment_blocks, conformance_blocks
-from dynunc.report.views.gum._budget import budget_statement, draw_shares
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
+from dynunc.report.views.gum._assessment import AssessmentView
+from dynunc.report.views.gum._budget import budget_statement, shares_plot
 from dynunc.report.views.measurands import (
     corrected_blocks,
     curve_columns,
     curve_plot,
     measured_json,
     measured_table,
+    repeats_name,
 )
 from dynunc.signals import source_of
-from dynunc.transducers import CalibrationTable, Transducer
+from dynunc.transducers import Transducer
 from dynunc.units import convert
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
 U_D = Math("u_D", "u_D")
-Draw = Callable[["Axes", Evaluation, Translator], None]
-
-
-def _static(result: Evaluation, title: str | None = None) -> Assessment:
-    """The budget with whatever else the study asked of it, without its warnings."""
-    own = static_of(result).assessment or Assessment("", result.budget)
-    return Assessment(
-        own.title if title is None else title, own.budget, own.joint, own.monte_carlo, own.conformance
-    )
-
-
-def _is_random(result: Evaluation) -> bool:
-    return measurement_of(result).excitation.is_random
-
-
-def _figures(result: Evaluation, tr: Translator) -> list[Block]:
-    error, spectral = result.error, result.spectral
-    rows: list[tuple[Text, ...]] = [
-        (
-            tr("Dynamic error, RMS"),
-            tr.number(error.rms, 4, result.unit),
-            tr("how far the reading is from the input"),
-        )
-    ]
-    if error.peak is not None:
-        when = tr("the worst moment, at {time}", time=plots.with_prefix(error.peak_time, "s", tr))
-        rows.append((tr("Dynamic error, peak"), tr.number(error.peak, 4, result.unit), when))
-    if error.delay:
-        rows.append(
-            (tr("Allowed delay"), plots.with_prefix(error.delay, "s", tr), tr("not counted as error"))
-        )
-    rows += [
-        (
-            (U_D, tr(", window")),
-            tr.number(spectral.u_window),
-            tr("the size of the whole output, in its unit"),
-        ),
-        (
-            (U_D, tr(", image")),
-            tr.number(spectral.u_image),
-            tr.note(spectral.note)
-            if spectral.u_image is None
-            else tr("the same from the input's Laplace image"),
-        ),
-    ]
-    if result.measurand != "waveform":
-        return [Facts(rows)]
-    if result.dynamic == "error":
-        entered = tr("The RMS of the dynamic error enters the budget.")
-    else:
-        entered = tr("The spectral figure, divided by the sensitivity, enters the budget.")
-    return [Facts(rows), Paragraph(entered)]
-
-
-def _opening(result: Evaluation, tr: Translator) -> list[Block]:
-    rows = headline(result)
-    return [measured_table(rows, tr)] if rows else []
-
-
-def _subject(result: Evaluation, tr: Translator) -> list[Block]:
-    """What the statement is about, and what it would be with the dynamic error corrected."""
-    blocks: list[Block] = [Paragraph(tr.note(subject_of(result)))]
-    if points := main_points(result):
-        return blocks + corrected_blocks(MeasuredCurve(points).greatest, tr)
-    reading = result.quantity
-    expanded = result.budget.k * convert(
-        reading.u, reading.unit, result.unit or reading.unit, difference=True
-    )
-    if 0 < expanded < (result.error.peak or 0):
-        times = tr.number((result.error.peak or 0) / expanded, 2)
-        blocks.append(
-            Paragraph(
-                tr("U holds on average over the window; the peak error is {times} times U.", times=times)
-            )
-        )
-    return blocks
-
-
-def _curve(result: Evaluation) -> MeasuredCurve | None:
-    return MeasuredCurve(points) if len(points := main_points(result)) > 1 else None
-
-
-def _understood(result: Evaluation, tr: Translator) -> list[Block]:
-    own = result.transducer.parameters if isinstance(result.transducer, Transducer) else {}
-    return [*understood(tr("Transducer"), own, tr), *understood(tr("Input"), result.signal.parameters, tr)]
+_SIZE = (6.6, 2.9)
 
 
 def _start(excitation: Excitation, unit: str, tr: Translator) -> str:
@@ -162,257 +82,249 @@ def _check_facts(check: ParameterCheck, unit: str, tr: Translator) -> Facts:
     return Facts([(tr("Parameters by Monte Carlo"), tr.number(check.u, 3, unit), trials)])
 
 
-@summary.register
-def _summary(result: Evaluation, tr: Translator) -> list[Block]:
-    title = _static(result).title
-    blocks: list[Block] = [
-        *[Heading(title)] * bool(title),
-        *_opening(result, tr),
-        *_understood(result, tr),
-        *_figures(result, tr),
-        *summary(_static(result, ""), tr),
-        *_subject(result, tr),
-    ]
-    if check := static_of(result).check:
-        blocks.append(_check_facts(check, result.unit, tr))
-    return [*blocks, *notices(result.warnings, tr)]
+@describes(Evaluation)
+class EvaluationView(View[Evaluation]):
+    def __init__(self, result: Evaluation, tr: Translator) -> None:
+        super().__init__(result, tr)
+        self.measurement, self.check = measurement_of(result), static_of(result).check
+        self.is_random = self.measurement.excitation.is_random
 
+    @cached_property
+    def static(self) -> AssessmentView:
+        """The budget, with whatever else the study asked of it."""
+        own = static_of(self.result).assessment or Assessment("", self.result.budget)
+        return AssessmentView(own, self.tr)
 
-def _plot(name: str, caption: str, draw: Draw, result: Evaluation, tr: Translator) -> Plot:
-    return Plot(name, caption, lambda figure: draw(figure.add_subplot(), result, tr), (6.6, 2.9))
+    @cached_property
+    def curve(self) -> MeasuredCurve | None:
+        return MeasuredCurve(points) if len(points := main_points(self.result)) > 1 else None
 
+    def title(self) -> str:
+        return self.static.title()
 
-def _transducer_blocks(transducer: Transducer | CalibrationTable, tr: Translator) -> list[Block]:
-    if isinstance(transducer, Transducer):
-        return [*transducer_blocks(transducer, tr), response_plot([transducer], tr)]
-    low, high = (with_prefix(end, "Hz", tr) for end in transducer.frequency[[0, -1]])
-    text = tr(
-        "A calibration table of {count} rows, from {low} to {high}. The errors of its rows count as shared.",
-        count=len(transducer.frequency),
-        low=low,
-        high=high,
-    )
-    return [Paragraph(text), response_plot([transducer], tr)]
+    def topic(self) -> str:
+        return self.tr("Uncertainty of a dynamic measurement")
 
+    def headline(self) -> str:
+        return budget_statement(self.result.budget, self.tr)
 
-def _observation_blocks(result: Evaluation, tr: Translator) -> list[Block]:
-    rows = [
-        (label, plots.with_prefix(value, unit, tr, 6))
-        for label, value, unit in (
-            (tr("Observation time T"), result.duration, "s"),
-            (tr("Sample rate"), result.sample_rate, "Hz"),
-            (tr("Sensitivity S₀"), result.transducer.sensitivity, ""),
-        )
-        if value
-    ]
-    excitation = measurement_of(result).excitation
-    if not excitation.is_random:
-        rows.append((tr("State at t = 0"), _start(excitation, result.unit, tr)))
-    return [Facts(rows), _plot("signals", tr("The input and the reading"), plots.draw_signals, result, tr)]
+    def findings(self) -> Findings:
+        result, tr = self.result, self.tr
+        if rows := headline(result):
+            yield measured_table(rows, tr)
+        if self.curve:
+            yield curve_plot(self.curve, tr)
+        own = result.transducer.parameters if isinstance(result.transducer, Transducer) else {}
+        yield Brief(understood(tr("Transducer"), own, tr))
+        yield Brief(understood(tr("Input"), input_parameters(result.signal), tr))
+        yield self._dynamic_facts()
+        yield from self.static.findings()
+        yield from self._subject()
+        if self.check:
+            yield _check_facts(self.check, result.unit, tr)
 
-
-def _error_blocks(result: Evaluation, tr: Translator) -> list[Block]:
-    if _is_random(result):
-        formula = (
-            r"e_{\mathrm{RMS}} = \sqrt{\int_0^{\infty} \left|\frac{K(j 2 \pi f)}{S_0} - 1\right|^2 G(f)\,df}"
-        )
-    else:
-        reference = r"x(t - \tau)" if result.error.delay else "x(t)"
-        formula = (
-            rf"e(t) = \frac{{y(t)}}{{S_0}} - {reference}, \quad "
-            r"e_{\mathrm{RMS}} = \sqrt{\frac{1}{T} \int_0^T e^2(t)\,dt}"
-        )
-    blocks: list[Block] = [
-        Heading(tr("Dynamic error")),
-        Paragraph(tr("The dynamic error is what the transducer's inertia does to the measurement.")),
-        Formula([formula]),
-        Paragraph(
-            tr(
-                "Adding an uncorrected error in quadrature is a convention; restoring the signal corrects "
-                "the error instead."
+    def _dynamic_facts(self) -> Facts:
+        error, spectral, unit, tr = self.result.error, self.result.spectral, self.result.unit, self.tr
+        rows: list[tuple[Text, ...]] = [
+            (
+                tr("Dynamic error, RMS"),
+                tr.number(error.rms, 4, unit),
+                tr("how far the reading is from the input"),
             )
-        ),
-        _plot("error", tr("The dynamic error"), plots.draw_error, result, tr),
-    ]
-    if not _is_random(result):
-        caption = tr("The amplitude spectrum of the dynamic error")
-        blocks.append(_plot("error_spectrum", caption, plots.draw_error_spectrum, result, tr))
-    return blocks
-
-
-def _spectral_blocks(result: Evaluation, tr: Translator) -> list[Block]:
-    spectral = result.spectral
-    if spectral.u is None:
-        return []
-    density = (
-        r"\frac{G(\omega / 2\pi)}{4 \pi}"
-        if _is_random(result)
-        else r"\frac{\left|X(j\omega)\right|^2}{2 \pi T}"
-    )
-    rows: list[tuple[Text, ...]] = [
-        (
-            U_D,
-            tr.number(spectral.u),
-            tr("from the image") if spectral.transform == "image" else tr("from the window"),
-        ),
-        (
-            (U_D, "/|S₀|"),
-            tr.number(spectral.u / abs(result.transducer.sensitivity), 4, result.unit),
-            tr("in the input's unit"),
-        ),
-        (tr("Maximum of the time curve"), tr.number(spectral.amplitude), "t = 0"),
-    ]
-    blocks: list[Block] = [
-        Heading(tr("Spectral dynamic uncertainty")),
-        Paragraph(
-            tr(
-                "The spectral figure measures the whole output, so a more sluggish transducer makes it "
-                "smaller. Its time curve has another unit than the signal, and does not enter the budget."
-            )
-        ),
-        Formula(
-            [
-                rf"S(\omega) = \left|K(j\omega)\right|^2 {density}, \quad "
-                r"u_D(\omega) = \sqrt{\int_0^{\omega} S(\nu)\,d\nu}"
-            ]
-        ),
-        Formula(
-            [
-                r"u_D(t) = \frac{1}{\sqrt{\pi}} "
-                r"\left|\int_0^{\pi F_s} \sqrt{S(\omega)}\,e^{j \omega t}\,d\omega\right|"
-            ]
-        ),
-        Facts(rows),
-        *textbook_blocks(result, tr),
-        _plot("density", tr("The spectral density"), plots.draw_density, result, tr),
-        _plot("u_omega", tr("The spectral figure up to each frequency"), plots.draw_running, result, tr),
-        _plot("u_time", tr("The spectral figure in the time domain"), plots.draw_curve, result, tr),
-    ]
-    if not _is_random(result) and not measurement_of(result).model.transfer.integrates:
-        caption = tr("The spectral figure against the observation time")
-        blocks.append(_plot("u_duration", caption, plots.draw_over_duration, result, tr))
-    return blocks
-
-
-def _over_time_blocks(result: Evaluation, tr: Translator) -> list[Block]:
-    if _is_random(result):
-        return []
-
-    def draw(figure: "Figure") -> None:
-        above, below = figure.subplots(2, sharex=True)
-        plots.draw_band(above, result, tr)
-        plots.draw_u(below, result, tr)
-        above.set_xlabel("")
-
-    return [
-        Heading(tr("Uncertainty over time")),
-        Formula([r"u^2(t) = u_{\mathrm{static}}^2(t) + e^2(t) + J(t)\,C\,J^T(t)"]),
-        Paragraph(
-            tr(
-                "The static part follows the reading. J is the derivative of the reading by the transducer's "
-                "parameters, and C their covariance."
-            )
-        ),
-        Plot("band", tr("The reading with its uncertainty over time"), draw, (6.6, 4.6)),
-    ]
-
-
-@document.register
-def _document(result: Evaluation, tr: Translator) -> Document:
-    static = _static(result)
-    blocks: list[Block] = [
-        Heading(tr("Result")),
-        Paragraph(budget_statement(result.budget, tr), strong=True),
-        *_subject(result, tr),
-        *_opening(result, tr),
-        *([curve_plot(curve, tr)] if (curve := _curve(result)) else []),
-        *_figures(result, tr),
-        *conformance_blocks(static, tr),
-        *notices(result.warnings, tr),
-        Heading(tr("Transducer")),
-        *_transducer_blocks(result.transducer, tr),
-        Heading(tr("Input")),
-        *signal_blocks(result.signal, tr),
-        *_observation_blocks(result, tr),
-        *_error_blocks(result, tr),
-        *_spectral_blocks(result, tr),
-        *assessment_blocks(static, tr),
-        *([_check_facts(check, result.unit, tr)] if (check := static_of(result).check) else []),
-        *_over_time_blocks(result, tr),
-    ]
-    return Document(static.title or tr("Uncertainty of a dynamic measurement"), blocks, tr.language)
-
-
-@overview.register(Evaluation)
-def _overview(result: Evaluation, figure: "Figure", tr: Translator) -> None:
-    panels: list[tuple[str, Draw]] = [
-        (tr("The input and the reading"), plots.draw_signals),
-        (tr("The dynamic error"), plots.draw_error),
-    ]
-    if result.spectral.u is not None:
-        panels += [
-            (tr("Spectral figure by frequency"), plots.draw_running),
-            (tr("Spectral figure in time"), plots.draw_curve),
         ]
-    if not _is_random(result):
-        panels.append((tr("Uncertainty over time"), plots.draw_band))
-    panels.append((tr("Budget"), lambda axes, result, tr: draw_shares(axes, result.budget, tr)))
-    rows = (len(panels) + 1) // 2
-    figure.set_size_inches(10.5, 2.7 * rows + 0.4)
-    cells = figure.subfigures(rows, 2, squeeze=False).flat
-    for cell, (title, draw) in zip(cells, panels, strict=False):
-        axes = cell.add_subplot()
-        draw(axes, result, tr)
-        axes.set_title(literal(title), loc="left", fontsize=10, fontweight="bold")
-    figure.suptitle(literal(budget_statement(result.budget, tr)), fontweight="bold")
+        if error.peak is not None:
+            when = tr("the worst moment, at {time}", time=tr.amount(error.peak_time, "s"))
+            rows.append((tr("Dynamic error, peak"), tr.number(error.peak, 4, unit), when))
+        if error.delay:
+            rows.append((tr("Allowed delay"), tr.amount(error.delay, "s"), tr("not counted as error")))
+        output = plots.output_unit(self.result)
+        whole = tr("the size of the whole output, in its unit")
+        image = (
+            tr.note(spectral.note)
+            if spectral.u_image is None
+            else tr("the same from the input's Laplace image")
+        )
+        rows.append(((U_D, tr(", window")), tr.number(spectral.u_window, 4, output), whole))
+        rows.append(((U_D, tr(", image")), tr.number(spectral.u_image, 4, output), image))
+        return Facts(rows)
 
+    def _subject(self) -> Details:
+        """What the statement is about, and what it would be with the dynamic error corrected."""
+        result, tr, subject = self.result, self.tr, subject_of(self.result)
+        fields = getattr(subject, "fields", {})
+        if fields.keys() != {"what"} or not repeats_name(fields["what"], result.budget.name):
+            yield Paragraph(tr.note(subject))
+        if points := main_points(result):
+            yield from corrected_blocks(MeasuredCurve(points).greatest, tr)
+            return
+        if result.dynamic == "error":
+            yield Paragraph(tr("The RMS of the dynamic error enters the budget."))
+        else:
+            yield Paragraph(tr("The dynamic uncertainty u_D, divided by the sensitivity, enters the budget."))
+        reading, peak = result.quantity, result.error.peak or 0
+        U = result.budget.k * convert(reading.u, reading.unit, result.unit or reading.unit, difference=True)
+        if 0 < U < peak:
+            times = tr.number(peak / U, 2)
+            yield Paragraph(
+                tr("U holds on average over the window; the peak error is {times} times U.", times=times)
+            )
 
-def _check_json(check: ParameterCheck) -> dict[str, Any]:
-    return {key: getattr(check, key) for key in ("u", "u_linear", "standard_error", "trials", "validated")}
+    def _plot(self, name: str, caption: str, panel: Callable[[Evaluation, Translator], Panel]) -> Plot:
+        return Plot(name, caption, lambda: column(panel(self.result, self.tr)), _SIZE)
 
+    def curves(self) -> dict[str, Plot]:
+        """By name, the plots that the overview, the report and the app's page all have."""
+        result, tr = self.result, self.tr
+        found = [
+            self._plot("signals", tr("The input and the reading"), plots.signals_panel),
+            self._plot("error", tr("The dynamic error"), plots.error_panel),
+        ]
+        if result.spectral.u is not None:
+            found.append(self._plot("u_omega", tr("The dynamic uncertainty u_D(ω)"), plots.running_panel))
+            found.append(self._plot("u_time", tr("The dynamic uncertainty u_D(t)"), plots.curve_panel))
+        if not self.is_random:
+            caption = tr("The reading and its band")
+            found.append(Plot("band", caption, lambda: plots.band_panels(result, tr)[:1], _SIZE))
+        return {plot.name: plot for plot in found}
 
-@as_json.register
-def _json(result: Evaluation) -> dict[str, Any]:
-    spectral, error = result.spectral, result.error
-    return {
-        **as_json(_static(result)),
-        "spectral": {
-            key: getattr(spectral, key) for key in ("u", "u_window", "u_image", "transform", "note", "energy")
-        },
-        "error": {key: getattr(error, key) for key in ("rms", "peak", "peak_time", "delay")},
-        "measurand": result.measurand,
-        "measurands": [
-            measured_json(row)
-            for row in (*main_points(result), *headline(result)[bool(main_points(result)) :])
-        ],
-        "dynamic": result.dynamic,
-        "unit": result.unit,
-        "sensitivity": result.transducer.sensitivity,
-        "duration": result.duration,
-        "sample_rate": result.sample_rate,
-        **({"parameter_check": _check_json(check)} if (check := static_of(result).check) else {}),
-        "warnings": list(result.warnings),
-    }
+    def overview(self) -> list[Plot]:
+        shares = shares_plot(self.result.budget, "budget", self.tr)
+        return [*self.curves().values(), replace(shares, caption=self.tr("Budget"))]
 
+    def details(self) -> Details:
+        yield from self._transducer_section()
+        yield from self._input_section()
+        yield from self._error_section()
+        if (u := self.result.spectral.u) is not None:
+            yield from self._spectral_section(u)
+        yield from self.static.details()
+        if not self.is_random:
+            yield from self._over_time_section()
 
-@tables.register
-def _tables(result: Evaluation) -> Mapping[str, Columns]:
-    files = dict(tables(_static(result)))
-    if curve := _curve(result):
-        files["srs"] = curve_columns(curve)
-    excitation, spectral = measurement_of(result).excitation, result.spectral
-    if spectral.u is not None:
-        omega, times = frequencies_shown(spectral), curve_times(result)
-        files["u_omega"] = {
-            "omega, rad/s": omega,
-            "S": spectral.density(omega),
-            "u_D": spectral.running(omega),
+    def _transducer_section(self) -> Details:
+        transducer, tr = self.result.transducer, self.tr
+        yield Heading(tr("Transducer"))
+        if isinstance(transducer, Transducer):
+            yield from transducer_blocks(transducer, tr)
+        else:
+            low, high = (tr.amount(end, "Hz") for end in transducer.frequency[[0, -1]])
+            text = tr(
+                "A calibration table of {count} rows, from {low} to {high}. The errors of its rows count as "
+                "shared.",
+                count=len(transducer.frequency),
+                low=low,
+                high=high,
+            )
+            yield Paragraph(text)
+        yield response_plot([transducer], tr)
+
+    def _input_section(self) -> Details:
+        result, tr = self.result, self.tr
+        yield Heading(tr("Input"))
+        yield from signal_blocks(result.signal, tr)
+        sensitivity = tr.number(result.transducer.sensitivity, 6, sensitivity_unit(result.transducer))
+        rows = [*plots.observation_rows(result, tr), (tr("Sensitivity S₀"), sensitivity)]
+        if not self.is_random:
+            rows.append((tr("State at t = 0"), _start(self.measurement.excitation, result.unit, tr)))
+        yield Facts(rows)
+        yield self.curves()["signals"]
+
+    def _error_section(self) -> Details:
+        tr = self.tr
+        yield Heading(tr("Dynamic error"))
+        yield Paragraph(tr("The dynamic error is what the transducer's inertia does to the measurement."))
+        if self.is_random:
+            square = r"\int_0^{\infty} \left|\frac{K(j 2 \pi f)}{S_0} - 1\right|^2 G(f)\,df"
+            yield Formula([rf"e_{{\mathrm{{RMS}}}} = \sqrt{{{square}}}"])
+        else:
+            reference = r"x(t - \tau)" if self.result.error.delay else "x(t)"
+            rms = r"e_{\mathrm{RMS}} = \sqrt{\frac{1}{T} \int_0^T e^2(t)\,dt}"
+            yield Formula([rf"e(t) = \frac{{y(t)}}{{S_0}} - {reference}, \quad {rms}"])
+        convention = tr(
+            "Adding an uncorrected error in quadrature is a convention; restoring the signal corrects the "
+            "error instead."
+        )
+        yield Paragraph(convention)
+        yield self.curves()["error"]
+        if not self.is_random:
+            caption = tr("The amplitude spectrum of the dynamic error")
+            yield self._plot("error_spectrum", caption, plots.error_spectrum_panel)
+
+    def _spectral_section(self, u: float) -> Details:
+        result, spectral, tr = self.result, self.result.spectral, self.tr
+        yield Heading(tr("Dynamic uncertainty u_D"))
+        meaning = tr(
+            "The dynamic uncertainty u_D measures the whole output, so a more sluggish transducer makes it "
+            "smaller. Its curve u_D(t) has another unit than the signal, and does not enter the budget."
+        )
+        yield Paragraph(meaning)
+        given = (
+            r"\frac{G(\omega / 2\pi)}{4 \pi}"
+            if self.is_random
+            else r"\frac{\left|X(j\omega)\right|^2}{2 \pi T}"
+        )
+        running = r"u_D(\omega) = \sqrt{\int_0^{\omega} S(\nu)\,d\nu}"
+        yield Formula([rf"S(\omega) = \left|K(j\omega)\right|^2 {given}, \quad {running}"])
+        integral = r"\int_0^{\pi F_s} \sqrt{S(\omega)}\,e^{j \omega t}\,d\omega"
+        yield Formula([rf"u_D(t) = \frac{{1}}{{\sqrt{{\pi}}}} \left|{integral}\right|"])
+        unit = plots.output_unit(result)
+        source = tr("from the image") if spectral.transform == "image" else tr("from the window")
+        at_input = tr.number(u / abs(result.transducer.sensitivity), 4, result.unit)
+        rows: list[tuple[Text, ...]] = [
+            (U_D, tr.number(u, 4, unit), source),
+            ((U_D, "/|S₀|"), at_input, tr("in the input's unit")),
+            (
+                tr("Maximum of the time curve"),
+                tr.number(spectral.amplitude, 4, plots.curve_unit(unit, tr)),
+                "t = 0",
+            ),
+        ]
+        yield Facts(rows)
+        yield from textbook_blocks(result, tr)
+        yield self._plot("density", tr("The spectral density"), plots.spectral_density_panel)
+        yield from (self.curves()[name] for name in ("u_omega", "u_time"))
+        if not self.is_random and not self.measurement.model.transfer.integrates:
+            caption = tr("The dynamic uncertainty u_D against the observation time")
+            yield self._plot("u_duration", caption, plots.duration_panel)
+
+    def _over_time_section(self) -> Details:
+        tr = self.tr
+        yield Heading(tr("Uncertainty over time"))
+        yield Formula([r"u^2(t) = u_{\mathrm{static}}^2(t) + e^2(t) + J(t)\,C\,J^T(t)"])
+        letters = tr(
+            "The static part follows the reading. J is the derivative of the reading by the transducer's "
+            "parameters, and C their covariance."
+        )
+        yield Paragraph(letters)
+        caption = tr("The reading with its uncertainty over time")
+        yield Plot("band", caption, partial(plots.band_panels, self.result, tr), (6.6, 4.6))
+
+    def data(self) -> Data:
+        result, points = self.result, main_points(self.result)
+        others = headline(result)[1:] if points else headline(result)
+        data = self.static.data() | {
+            "spectral": picked(result.spectral, "u", "u_window", "u_image", "transform", "note", "energy"),
+            "error": picked(result.error, "rms", "peak", "peak_time", "delay"),
+            "measurands": [measured_json(row) for row in (*points, *others)],
+            "sensitivity": result.transducer.sensitivity,
+            **picked(result, "measurand", "dynamic", "unit", "duration", "sample_rate"),
         }
-        files["u_time"] = {"time, s": times, "u_D": spectral.curve(times)}
-    if not excitation.is_random:
+        if self.check:
+            data["parameter_check"] = picked(
+                self.check, "u", "u_linear", "standard_error", "trials", "validated"
+            )
+        return data
+
+    def files(self) -> Files:
+        result, files = self.result, dict(self.static.files())
+        if self.curve:
+            files["srs"] = curve_columns(self.curve)
+        files |= plots.spectral_files(result)
+        if self.is_random:
+            return files
         if source_of(result.signal).is_record and (rate := result.sample_rate):
-            start = measurement_of(result).observation.start
-            times = start + np.arange(round(excitation.duration * rate)) / rate
+            count = round(self.measurement.excitation.duration * rate)
+            times = self.measurement.observation.start + np.arange(count) / rate
         else:
             times = times_of(result)
         files["signals"] = {
@@ -422,13 +334,22 @@ def _tables(result: Evaluation) -> Mapping[str, Columns]:
             with_unit("error", result.unit): result.error.at(times),
             with_unit("u", reading_quantity(result).unit): result.u_at(times),
         }
-    return files
+        return files
 
 
-@overview.register(ParameterCheck)
-def _check_overview(check: ParameterCheck, figure: "Figure", tr: Translator) -> None:
-    axes = figure.add_subplot()
-    scale, label = plots.time_axis(np.abs(check.times).max(initial=0), tr)
-    line(axes, check.times / scale, check.curve_linear, tr("linear"))
-    line(axes, check.times / scale, check.curve, tr("Monte Carlo"), 1)
-    finish(axes, label, with_unit("u(t)", tr("input units")))
+@describes(ParameterCheck)
+class CheckView(View[ParameterCheck]):
+    def topic(self) -> str:
+        return self.tr("Parameters by Monte Carlo")
+
+    def findings(self) -> Findings:
+        yield _check_facts(self.result, "", self.tr)
+
+    def details(self) -> Details:
+        check, tr = self.result, self.tr
+        curves = [
+            Line(check.times, check.curve_linear, tr("linear")),
+            Line(check.times, check.curve, tr("Monte Carlo"), ORANGE),
+        ]
+        panel = Panel(plots.time_axis(tr), Axis("u(t)", tr("input units")), curves)
+        yield Plot("parameters", self.topic(), lambda: column(panel))

@@ -1,40 +1,30 @@
 """The views of a static study, and of a budget or a Monte Carlo result by itself."""
 
-from collections.abc import Mapping
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
 
+from dynunc._display import columns_of
 from dynunc.gum.assessment import Assessment
 from dynunc.gum.propagation import Budget, JointBudget, MonteCarlo, entered_of, equations_of
-from dynunc.report.document import (
-    Block,
-    Columns,
-    Document,
-    Facts,
-    Formula,
-    Heading,
-    Paragraph,
-    Plot,
-    Translator,
+from dynunc.report.document import Block, Facts, Formula, Heading, Paragraph, Plot, Translator
+from dynunc.report.views._shared import (
+    correlation_table,
+    correlations_json,
+    in_percent,
+    understood,
 )
-from dynunc.report.plotting import literal
-from dynunc.report.views._registry import as_json, document, overview, summary, tables
-from dynunc.report.views._shared import correlation_table, correlations_json, in_percent, notices, understood
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes
 from dynunc.report.views.gum._budget import (
     budget_blocks,
-    budget_columns,
     budget_json,
     budget_statement,
     budget_summary,
-    draw_shares,
-    shares_height,
+    shares_plot,
 )
 from dynunc.report.views.gum._decision import decision_rows, limits_text, risk_rows
-from dynunc.report.views.gum._monte_carlo import draw_trials, trial_facts, trials_columns, trials_json
-from dynunc.report.views.gum._region import region_blocks, region_json, region_plot
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from dynunc.report.views.gum._monte_carlo import trial_facts, trials_columns, trials_json, trials_plot
+from dynunc.report.views.gum._region import RegionView
 
 Static = Assessment | Budget | JointBudget | MonteCarlo
 _MOST_TYPESET = 30
@@ -51,29 +41,9 @@ def _whole(result: Static) -> Assessment:
     return result
 
 
-def _budgets(study: Assessment) -> list[Budget]:
-    return list(study.joint.budgets.values()) if study.joint else [study.budget] if study.budget else []
-
-
-def _stem(stem: str, index: int, count: int) -> str:
-    """A file's stem, which never holds a user's name."""
-    return f"{stem}_{index + 1}" if count > 1 else stem
-
-
-def _between_outputs(study: Assessment, tr: Translator) -> list[Block]:
-    return correlation_table(
-        tr("Correlations of the outputs"), study.joint.correlations if study.joint else {}, tr
-    )
-
-
-def conformance_blocks(study: Assessment, tr: Translator) -> list[Block]:
-    if (found := study.conformance) is None:
-        return []
-    unit = (study.budget or list(study.monte_carlo.values())[-1]).unit
-    limits = limits_text((found.lower, found.upper), unit, tr)
-    rows = [(tr("Probability of conformance"), in_percent(found.probability, tr), limits)]
-    decided = decision_rows(found.decision, tr) if found.decision else []
-    return [Facts([*rows, *decided, *(risk_rows(found.risks, tr) if found.risks else [])])]
+def _stems(stem: str, items: Sequence[Any]) -> dict[str, Any]:
+    """The `items` by the stems of their files, which never hold a user's name."""
+    return {f"{stem}_{number}" if len(items) > 1 else stem: item for number, item in enumerate(items, 1)}
 
 
 def model_blocks(budget: Budget, tr: Translator) -> list[Block]:
@@ -106,102 +76,97 @@ def model_blocks(budget: Budget, tr: Translator) -> list[Block]:
     return [*blocks, Paragraph(method[budget.method])]
 
 
-@summary.register
-def _summary(result: Static, tr: Translator) -> list[Block]:
-    study = _whole(result)
-    blocks: list[Block] = [Heading(study.title)] if study.title else []
-    if budgets := _budgets(study):
-        entered = {name: item for budget in budgets for name, item in entered_of(budget).items()}
-        blocks += understood(tr("Inputs"), budgets[0].inputs, tr, entered)
-    for budget in budgets:
-        blocks += budget_summary(budget, tr)
-    blocks += _between_outputs(study, tr)
-    for trials in study.monte_carlo.values():
-        blocks += [Heading(tr("Monte Carlo for {name}", name=trials.name), 2), trial_facts(trials, tr)]
-    if study.region:
-        blocks += [Heading(tr("Joint coverage region"), 2), *region_blocks(study.region, tr)]
-    return [*blocks, *conformance_blocks(study, tr), *notices(study.warnings, tr)]
+@describes(Static)
+class AssessmentView(View[Assessment]):
+    def __init__(self, result: Static, tr: Translator) -> None:
+        super().__init__(study := _whole(result), tr)
+        budgets = list(study.joint.budgets.values()) if study.joint else list(filter(None, [study.budget]))
+        self.budgets: dict[str, Budget] = _stems("budget", budgets)
+        self.trials: dict[str, MonteCarlo] = _stems("monte_carlo", list(study.monte_carlo.values()))
+        self.is_trials = isinstance(result, MonteCarlo)
+        # The budget of a Monte Carlo result is there to be validated, and may have failed.
+        self.states_trials = not budgets or (isinstance(result, MonteCarlo) and not result.validated)
 
+    def topic(self) -> str:
+        return self.tr("Measurement uncertainty")
 
-def assessment_blocks(study: Assessment, tr: Translator) -> list[Block]:
-    """The sections of the model, the budgets and Monte Carlo, without the warnings."""
-    budgets = _budgets(study)
-    blocks = model_blocks(budgets[0], tr) if budgets else []
-    for index, budget in enumerate(budgets):
-        blocks.append(Heading(tr("Uncertainty budget of {name}", name=budget.name)))
-        blocks += budget_blocks(budget, tr, plot_name=_stem("budget", index, len(budgets)))
-    for index, trials in enumerate(study.monte_carlo.values()):
-        blocks += [
-            Heading(tr("Monte Carlo for {name}", name=trials.name)),
-            trial_facts(trials, tr),
-            Plot(
-                _stem("monte_carlo", index, len(study.monte_carlo)),
-                tr("Distribution of {name}", name=trials.name),
-                lambda figure, trials=trials: draw_trials(figure.add_subplot(), trials, tr),  # type: ignore[misc]
-            ),
+    def findings(self) -> Findings:
+        study, tr, budgets = self.result, self.tr, list(self.budgets.values())
+        if budgets:
+            entered = {name: item for budget in budgets for name, item in entered_of(budget).items()}
+            yield Brief(understood(tr("Inputs"), budgets[0].inputs, tr, entered))
+        for budget in budgets:
+            yield Brief(budget_summary(budget, tr))
+            statement = Paragraph(budget_statement(budget, tr), strong=True)
+            yield Brief([statement]) if self.states_trials else statement
+        if study.joint:
+            yield from correlation_table(tr("Correlations of the outputs"), study.joint.correlations, tr)
+        for trials in self.trials.values():
+            blocks: list[Block] = [self._trials_heading(trials, 2), trial_facts(trials, tr)]
+            yield from blocks if self.states_trials else [Brief(blocks)]
+        if study.region:
+            region = RegionView(study.region, tr)
+            yield Brief([Heading(region.topic(), 2), *region.intervals()])
+        if found := study.conformance:
+            unit = (study.budget or list(self.trials.values())[-1]).unit
+            limits = limits_text((found.lower, found.upper), unit, tr)
+            rows: list[tuple[str, ...]] = [
+                (tr("Probability of conformance"), in_percent(found.probability, tr), limits)
+            ]
+            rows += decision_rows(found.decision, tr) if found.decision else []
+            rows += risk_rows(found.risks, tr) if found.risks else []
+            yield Facts(rows)
+
+    def _trials_heading(self, trials: MonteCarlo, level: int) -> Heading:
+        return Heading(self.tr("Monte Carlo for {name}", name=trials.name), level)
+
+    def details(self) -> Details:
+        tr = self.tr
+        if self.budgets:
+            yield from model_blocks(next(iter(self.budgets.values())), tr)
+        for stem, budget in self.budgets.items():
+            yield Heading(tr("Uncertainty budget of {name}", name=budget.name))
+            yield from budget_blocks(budget, tr, plot_name=stem)
+        for stem, trials in self.trials.items():
+            yield from (
+                self._trials_heading(trials, 1),
+                trial_facts(trials, tr),
+                trials_plot(trials, stem, tr),
+            )
+        if self.result.region:
+            region = RegionView(self.result.region, tr)
+            yield from (Heading(region.topic()), *region.intervals(), *region.details())
+
+    def overview(self) -> list[Plot]:
+        shares = [
+            replace(shares_plot(budget, stem, self.tr), caption=budget_statement(budget, self.tr))
+            for stem, budget in self.budgets.items()
+            if not self.is_trials
         ]
-    if region := study.region:
-        blocks += [Heading(tr("Joint coverage region")), *region_blocks(region, tr), region_plot(region, tr)]
-    return blocks
+        simulated = [trials_plot(trials, stem, self.tr) for stem, trials in self.trials.items()]
+        return shares[-_MOST_PANELS:] + simulated[-_MOST_PANELS:]
 
+    def headline(self) -> str:
+        tiles = self.overview()
+        return tiles[0].caption if len(tiles) == 1 else ""
 
-@document.register
-def _document(result: Static, tr: Translator) -> Document:
-    study = _whole(result)
-    blocks: list[Block] = [Heading(tr("Result"))]
-    # The budget of a Monte Carlo result is there to be validated, and may have failed.
-    by_trials = study.budget is None or (isinstance(result, MonteCarlo) and not result.validated)
-    if not by_trials:
-        blocks += [Paragraph(budget_statement(budget, tr), strong=True) for budget in _budgets(study)]
-    else:
-        blocks += [trial_facts(trials, tr) for trials in study.monte_carlo.values()]
-    blocks += [*_between_outputs(study, tr), *conformance_blocks(study, tr), *notices(study.warnings, tr)]
-    return Document(
-        study.title or tr("Measurement uncertainty"), blocks + assessment_blocks(study, tr), tr.language
-    )
+    def data(self) -> Data:
+        study = self.result
+        data: Data = {"title": study.title, "budget": study.budget and budget_json(study.budget)}
+        if study.joint:
+            data["budgets"] = [budget_json(budget) for budget in self.budgets.values()]
+            data["correlations"] = correlations_json(study.joint.correlations)
+        if self.trials:
+            data["monte_carlo"] = [trials_json(trials) for trials in self.trials.values()]
+        if study.conformance:
+            parts = asdict(study.conformance)
+            data["conformance"] = {key: part for key, part in parts.items() if part is not None}
+        if study.region:
+            data["region"] = RegionView(study.region, self.tr).data()
+        return data
 
-
-@overview.register(Static)
-def _overview(result: Static, figure: "Figure", tr: Translator) -> None:
-    study = _whole(result)
-    budgets = [] if isinstance(result, MonteCarlo) else _budgets(study)[-_MOST_PANELS:]
-    simulated = list(study.monte_carlo.values())[-_MOST_PANELS:]
-    heights = [shares_height(budget) + 0.3 for budget in budgets] + [3.3] * len(simulated)
-    figure.set_size_inches(6.6, sum(heights))
-    panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
-    for axes, budget in zip(panels, budgets, strict=False):
-        draw_shares(axes, budget, tr)
-        axes.set_title(literal(budget_statement(budget, tr)), loc="left", fontsize=10, fontweight="bold")
-    for axes, trials in zip(panels[len(budgets) :], simulated, strict=True):
-        draw_trials(axes, trials, tr)
-
-
-@as_json.register
-def _json(result: Static) -> dict[str, Any]:
-    study = _whole(result)
-    data: dict[str, Any] = {"title": study.title, "budget": study.budget and budget_json(study.budget)}
-    if study.joint:
-        data["budgets"] = [budget_json(budget) for budget in _budgets(study)]
-        data["correlations"] = correlations_json(study.joint.correlations)
-    if study.monte_carlo:
-        data["monte_carlo"] = [trials_json(trials) for trials in study.monte_carlo.values()]
-    if study.conformance:
-        data["conformance"] = {
-            key: part for key, part in asdict(study.conformance).items() if part is not None
+    def files(self) -> Files:
+        return {
+            **{stem: columns_of(budget) for stem, budget in self.budgets.items()},
+            **{stem: trials_columns(trials) for stem, trials in self.trials.items()},
         }
-    if study.region:
-        data["region"] = region_json(study.region)
-    return data | {"warnings": list(study.warnings)}
-
-
-@tables.register
-def _tables(result: Static) -> Mapping[str, Columns]:
-    study = _whole(result)
-    budgets, simulated = _budgets(study), list(study.monte_carlo.values())
-    return {
-        **{_stem("budget", i, len(budgets)): budget_columns(budget) for i, budget in enumerate(budgets)},
-        **{
-            _stem("monte_carlo", i, len(simulated)): trials_columns(trials)
-            for i, trials in enumerate(simulated)
-        },
-    }

@@ -1,11 +1,23 @@
 """A budget as a table, a statement, a plot of shares and JSON."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
 
 from dynunc.gum.propagation import Budget, Row, expansion_of, state_budget
-from dynunc.report.document import Block, Columns, Facts, Paragraph, Plot, Table, Translator
-from dynunc.report.plotting import COLOURS, finish, literal, with_unit
+from dynunc.report.document import (
+    BLUE,
+    ORANGE,
+    Axis,
+    Block,
+    Facts,
+    Panel,
+    Paragraph,
+    Plot,
+    Table,
+    Translator,
+    bar,
+    column,
+    with_unit,
+)
 from dynunc.report.views._shared import (
     MOST_ROWS,
     correlation_table,
@@ -14,10 +26,9 @@ from dynunc.report.views._shared import (
     estimate,
     freedom,
     marked,
+    table_of,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from dynunc.report.views._view import Data, picked
 
 _MOST_BARS = 14
 _MOST_LINES = 20
@@ -28,7 +39,7 @@ def budget_statement(budget: Budget, tr: Translator) -> str:
     return tr.note(state_budget(budget, lambda text: marked(text, tr)))
 
 
-def _name(row: Row, tr: Translator) -> str:
+def row_name(row: Row, tr: Translator) -> str:
     return tr.note(row.name) or tr("Standard uncertainty")
 
 
@@ -56,46 +67,37 @@ def _facts(budget: Budget, tr: Translator) -> list[tuple[str, str]]:
 
 
 def budget_summary(budget: Budget, tr: Translator) -> list[Block]:
-    """A short table, the totals and the statement. The caller adds the warnings."""
+    """A short table and the totals."""
     header = (tr("Component"), with_unit(tr("Contribution"), budget.unit), with_unit(tr("Share"), "%"))
     rows = [
-        (_name(row, tr), tr.number(row.contribution, 3), _share(row.share, tr))
+        (row_name(row, tr), tr.number(row.contribution, 3), _share(row.share, tr))
         for row in _largest(budget, _MOST_LINES, tr)
     ]
-    return [
-        Table("", header, rows),
-        Facts(_facts(budget, tr)),
-        Paragraph(budget_statement(budget, tr), strong=True),
-    ]
+    return [Table("", header, rows), Facts(_facts(budget, tr))]
 
 
 def budget_table(budget: Budget, tr: Translator) -> Table:
     rows = _largest(budget, MOST_ROWS, tr)
-    sourced = [row for row in rows if row.distribution]
-    columns: dict[str, list[str]] = {
-        tr("Component"): [_name(row, tr) + " *" * row.negligible for row in rows]
-    }
-    if budget.inputs:
-        columns[tr("Estimate")] = [
-            "" if row.value is None else estimate(row.value, budget.inputs[row.input].u, tr, row.unit)
-            for row in rows
+    is_weighted = bool(budget.inputs) or any(row.sensitivity != 1 for row in rows if row.distribution)
+
+    def cells(row: Row) -> list[str]:
+        is_estimate, has_u = budget.inputs and row.value is not None, is_weighted and row.u is not None
+        kind = f"{'A' if row.kind == 'readings' else 'B'}, {distribution_name(row.distribution, tr)}"
+        return [
+            row_name(row, tr) + (" *" if row.negligible else ""),
+            estimate(row.value or 0.0, budget.inputs[row.input].u, tr, row.unit) if is_estimate else "",
+            tr.number(row.u, 3, row.unit) if has_u else "",
+            kind if row.distribution else "",
+            freedom(row.dof, tr) if row.distribution else "",
+            tr.number(row.sensitivity, 4) if has_u else "",
+            tr.number(row.contribution, 3),
+            _share(row.share, tr),
         ]
-    weighted = bool(budget.inputs) or any(row.sensitivity != 1 for row in sourced)
-    if weighted:
-        columns["u"] = ["" if row.u is None else tr.number(row.u, 3, row.unit) for row in rows]
-    columns[tr("Type, distribution")] = [
-        f"{'A' if row.kind == 'readings' else 'B'}, {distribution_name(row.distribution, tr)}"
-        if row.distribution
-        else ""
-        for row in rows
-    ]
-    columns["ν"] = [freedom(row.dof, tr) if row.distribution else "" for row in rows]
-    if weighted:
-        columns["c"] = ["" if row.u is None else tr.number(row.sensitivity, 4) for row in rows]
-    columns[with_unit(tr("Contribution"), budget.unit)] = [tr.number(row.contribution, 3) for row in rows]
-    columns[with_unit(tr("Share"), "%")] = [_share(row.share, tr) for row in rows]
+
+    header = [tr("Component"), tr("Estimate"), "u", tr("Type, distribution"), "ν", "c"]
+    header += [with_unit(tr("Contribution"), budget.unit), with_unit(tr("Share"), "%")]
     caption = tr("Uncertainty budget of {name}", name=budget.name)
-    return Table(caption, list(columns), list(zip(*columns.values(), strict=True)))
+    return table_of(caption, zip(header, zip(*map(cells, rows), strict=True), strict=False))
 
 
 def _legend(budget: Budget, table: Table, tr: Translator) -> str:
@@ -141,56 +143,29 @@ def budget_blocks(budget: Budget, tr: Translator, *, plot_name: str = "budget") 
         *correlation_table(tr("Correlations of the inputs"), budget.correlations, tr),
         Facts(facts),
         Paragraph(budget_statement(budget, tr), strong=True),
-        Plot(
-            plot_name,
-            tr("Shares of the variance of {name}", name=budget.name),
-            lambda figure: draw_shares(figure.add_subplot(), budget, tr),
-            (6.6, shares_height(budget)),
-        ),
+        shares_plot(budget, plot_name, tr),
     ]
 
 
-def shares_height(budget: Budget) -> float:
-    """In inches."""
-    return 1.0 + 0.27 * min(len(budget.components), _MOST_BARS)
-
-
-def draw_shares(axes: "Axes", budget: Budget, tr: Translator) -> None:
+def shares_plot(budget: Budget, name: str, tr: Translator) -> Plot:
     """A bar for each row's share of the variance, the largest on top."""
     rows = sorted(_largest(budget, _MOST_BARS, tr), key=lambda row: row.share)
-    colours = [COLOURS[0] if row.distribution else COLOURS[1] for row in rows]
-    bars = axes.barh(range(len(rows)), [100 * row.share for row in rows], color=colours, height=0.65)
-    axes.bar_label(bars, [_share(row.share, tr) for row in rows], padding=3, fontsize=8)
-    axes.set_yticks(range(len(rows)), [literal(_name(row, tr)) for row in rows])
+    bars = [
+        bar(place, 0, 100 * row.share, BLUE if row.distribution else ORANGE, _share(row.share, tr))
+        for place, row in enumerate(rows)
+    ]
     low, high = (100 * end([0, *(row.share for row in rows)]) for end in (min, max))
     room = 0.12 * (high - low or 100)
-    axes.set_xlim(low - room if low else 0, high + room)
-    finish(axes, with_unit(tr("Share of the variance"), "%"), "")
-    axes.grid(visible=False, axis="y")
+    x = Axis(tr("Share of the variance"), "%", least=low - room if low else 0, most=high + room)
+    panel = Panel(x, Axis(names=tuple(row_name(row, tr) for row in rows)), bars)
+    caption = tr("Shares of the variance of {name}", name=budget.name)
+    return Plot(name, caption, lambda: column(panel), (6.6, 1.0 + 0.27 * len(rows)))
 
 
-def budget_json(budget: Budget) -> dict[str, Any]:
+def budget_json(budget: Budget) -> Data:
     """The object under "budget"."""
-    keys = ("name", "value", "u", "dof", "k", "U", "coverage", "unit", "method", "statement")
     return {
-        **{key: getattr(budget, key) for key in keys},
+        **picked(budget, "name", "value", "u", "dof", "k", "U", "coverage", "unit", "method", "statement"),
         "components": [asdict(row) for row in budget.components],
         "correlations": correlations_json(budget.correlations),
     }
-
-
-def budget_columns(budget: Budget) -> Columns:
-    """The rows, as the columns of a CSV file."""
-    keys = (
-        "name",
-        "kind",
-        "value",
-        "u",
-        "unit",
-        "distribution",
-        "dof",
-        "sensitivity",
-        "contribution",
-        "share",
-    )
-    return {key: [getattr(row, key) for row in budget.components] for key in keys}

@@ -1,17 +1,11 @@
 """The views of a conformity decision and of an inspection's risks."""
 
 import math
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
 
 from dynunc.gum.propagation import Decision, Risks
-from dynunc.report.document import Block, Document, Facts, Heading, Plot, Translator
-from dynunc.report.plotting import COLOURS, finish, literal, with_unit
-from dynunc.report.views._registry import as_json, document, overview, summary
-from dynunc.report.views._shared import in_percent, notices
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from dynunc.report.document import BLUE, GREEN, RED, Axis, Facts, Marks, Panel, Plot, Translator, bar, column
+from dynunc.report.views._shared import in_percent
+from dynunc.report.views._view import Details, Findings, View, describes
 
 Verdict = Decision | Risks
 
@@ -60,47 +54,39 @@ def risk_rows(found: Risks, tr: Translator) -> list[tuple[str, ...]]:
     ]
 
 
-@summary.register
-def _summary(result: Verdict, tr: Translator) -> list[Block]:
-    limits = tr("Tolerance limits"), limits_text((result.lower, result.upper), result.unit, tr)
-    if isinstance(result, Risks):
-        return [Facts([limits, _acceptance(result, tr), *risk_rows(result, tr)])]
-    chance = tr("Probability of conformance"), in_percent(result.probability, tr)
-    return [Facts([limits, chance, *decision_rows(result, tr)]), *notices(result.warnings, tr)]
+@describes(Verdict)
+class VerdictView(View[Verdict]):
+    def topic(self) -> str:
+        return self.tr("Conformity assessment")
 
+    def findings(self) -> Findings:
+        result, tr = self.result, self.tr
+        limits = tr("Tolerance limits"), limits_text((result.lower, result.upper), result.unit, tr)
+        if isinstance(result, Risks):
+            yield Facts([limits, _acceptance(result, tr), *risk_rows(result, tr)])
+        else:
+            chance = tr("Probability of conformance"), in_percent(result.probability, tr)
+            yield Facts([limits, chance, *decision_rows(result, tr)])
 
-@overview.register(Verdict)
-def _overview(result: Verdict, figure: "Figure", tr: Translator) -> None:
-    """The tolerance interval above the acceptance interval."""
-    figure.set_size_inches(6.6, 1.8)
-    axes, value = figure.add_subplot(), [result.value] if isinstance(result, Decision) else []
-    marks = [x for x in (result.lower, result.upper, *(result.acceptance or ()), *value) if math.isfinite(x)]
-    room = 0.3 * (max(marks) - min(marks)) or 0.1 * abs(marks[0]) or 1.0
-    left, right = min(marks) - room, max(marks) + room
-    for row, limits in enumerate((result.acceptance, (result.lower, result.upper))):
-        if limits:
-            low, high = max(limits[0], left), min(limits[1], right)
-            axes.barh(row, high - low, 0.55, low, color=COLOURS[2 - 2 * row], alpha=0.6)
-    for x in value:
-        axes.axvline(x, color=COLOURS[3], linewidth=1.6)
-    axes.set_yticks([0, 1], [literal(tr("Acceptance limits")), literal(tr("Tolerance limits"))])
-    axes.set(xlim=(left, right), ylim=(-0.6, 1.6))
-    axes.ticklabel_format(axis="x", useOffset=False)
-    axes.locator_params(axis="x", nbins=6)
-    title = f"{tr('Decision')}: {verdict_text(result, tr)}" if isinstance(result, Decision) else ""
-    finish(axes, with_unit(tr("Value"), result.unit), "", title)
-
-
-@document.register
-def _document(result: Verdict, tr: Translator) -> Document:
-    plot = Plot(
-        "limits", tr("Tolerance and acceptance limits"), lambda f: _overview(result, f, tr), (6.6, 1.8)
-    )
-    return Document(
-        tr("Conformity assessment"), [Heading(tr("Result")), *_summary(result, tr), plot], tr.language
-    )
-
-
-@as_json.register
-def _json(result: Verdict) -> dict[str, Any]:
-    return {"warnings": [], **asdict(result)}
+    def details(self) -> Details:
+        """The tolerance interval above the acceptance interval."""
+        result, tr = self.result, self.tr
+        tolerance, value = (
+            (result.lower, result.upper),
+            [result.value] if isinstance(result, Decision) else [],
+        )
+        marks = [x for x in (*tolerance, *(result.acceptance or ()), *value) if math.isfinite(x)]
+        room = 0.3 * (max(marks) - min(marks)) or 0.1 * abs(marks[0]) or 1.0
+        left, right = min(marks) - room, max(marks) + room
+        bars = [
+            bar(place, max(limits[0], left), min(limits[1], right), colour)
+            for place, limits, colour in ((0, result.acceptance, GREEN), (1, tolerance, BLUE))
+            if limits
+        ]
+        panel = Panel(
+            Axis(tr("Value"), result.unit, least=left, most=right),
+            Axis(names=(tr("Acceptance limits"), tr("Tolerance limits"))),
+            [*bars, Marks("x", value, "", RED)],
+            f"{tr('Decision')}: {verdict_text(result, tr)}" if isinstance(result, Decision) else "",
+        )
+        yield Plot("limits", tr("Tolerance and acceptance limits"), lambda: column(panel), (6.6, 1.8))

@@ -2,19 +2,35 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
 
 import numpy as np
 
+from dynunc._display import columns_of
 from dynunc._errors import DynuncError
 from dynunc.gum.assessment import Calibration
 from dynunc.gum.core import Quantity, coverage_factor
 from dynunc.gum.statistics import CurveFit, LeastSquares, shown_parameters
-from dynunc.report.document import Block, Columns, Document, Facts, Heading, Plot, Table, Translator, typeset
-from dynunc.report.plotting import COLOURS, band, finish, line, literal, with_unit
-from dynunc.report.views._registry import as_json, document, overview, summary, tables
+from dynunc.report.document import (
+    GREY,
+    Axis,
+    Band,
+    Block,
+    Facts,
+    Grid,
+    Line,
+    Marks,
+    Panel,
+    Plot,
+    Points,
+    Series,
+    Translator,
+    column,
+    typeset,
+    with_unit,
+)
 from dynunc.report.views._shared import (
     correlation_table,
     correlations_json,
@@ -22,44 +38,11 @@ from dynunc.report.views._shared import (
     freedom,
     in_percent,
     marked,
-    notices,
+    table_of,
 )
+from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-Fitted = Calibration | LeastSquares
-_MOST_POINTS = 3000
 _MOST_BARS = 100
-
-
-def _whole(result: Fitted) -> Calibration:
-    return result if isinstance(result, Calibration) else Calibration("", result, warnings=result.warnings)
-
-
-def _blocks(study: Calibration, tr: Translator) -> list[Block]:
-    fit = study.fit
-    facts = [(tr("Curve"), f"y = {marked(fit.formula, tr)}")] if isinstance(fit, CurveFit) else []
-    facts.append((tr("Observations"), str(len(fit.residuals))))
-    if fit.s is not None:
-        unit = fit.unit if not isinstance(fit, CurveFit) or np.array_equal(fit.y, fit.observed) else ""
-        facts.append((tr("Residual standard deviation s"), tr.number(fit.s, 3, unit)))
-    if fit.chi2 is not None:
-        facts.append((tr("Chi-square"), tr.number(fit.chi2, 3)))
-    facts += [
-        (tr("Degrees of freedom"), freedom(fit.dof, tr)),
-    ]
-    if any(math.isclose(q.dof, fit.dof) for q in fit.parameters.values()):
-        facts.append((tr("Coverage factor for {p}", p=in_percent(fit.coverage, tr)), tr.number(fit.k, 3)))
-    predictions = [(tr.number(x, 10), y) for x, y in study.predictions.items()]
-    inverses = [(tr.number(y, 10), x) for y, x in study.inverses]
-    return [
-        Facts(facts),
-        *_results(tr("Fitted parameters"), tr("Parameter"), list(shown_parameters(fit).items()), fit, tr),
-        *_results(tr("Values of the curve"), _x_label(study), predictions, fit, tr),
-        *_results(tr("Values that give the readings"), with_unit(study.y_label, fit.unit), inverses, fit, tr),
-    ]
 
 
 def _x_label(study: Calibration) -> str:
@@ -88,113 +71,92 @@ def _results(
         columns.append(("k", [tr.number(each["k"], 3) for each in figures]))
     if len(units) > 1:
         columns.append((tr("Unit"), [typeset(q.unit) for _, q in named]))
-    header, cells = zip(*columns, strict=True)
-    return [Table(caption, header, list(zip(*cells, strict=True)))] if named else []
+    return [table_of(caption, columns)] if named else []
 
 
-def _dots(axes: "Axes", x: Any, y: Any, label: str = "") -> None:
-    many = len(x) > _MOST_POINTS
-    axes.plot(
-        x, y, "," if many else "o", markersize=4, color=COLOURS[3], label=literal(label), rasterized=many
-    )
-
-
-def _draw_curve(axes: "Axes", study: Calibration, fit: CurveFit, tr: Translator) -> None:
+def _curve(study: Calibration, fit: CurveFit, tr: Translator) -> Iterator[Series]:
     span = [fit.x.min(), fit.x.max(), *study.predictions, *(x.value for _, x in study.inverses)]
     x, p = np.linspace(min(span), max(span), 200), in_percent(fit.coverage, tr)
     # The curve may have a pole between the points, and unequal weights leave a new point's scatter unknown.
     with suppress(DynuncError):
         curve = fit.band(x)
-        line(axes, x, curve.values, tr("Fitted curve"))
-        band(axes, x, curve.low, curve.high, tr("{p} band of the curve", p=p))
+        yield Line(x, curve.values, tr("Fitted curve"))
+        yield Band(x, curve.low, curve.high, tr("{p} band of the curve", p=p))
         wide = fit.band(x, observation=True)
-        for ends, label in ((wide.low, literal(tr("{p} band of a new point", p=p))), (wide.high, None)):
-            axes.plot(x, ends, ":", color=COLOURS[5], linewidth=1, label=label)
-    _dots(axes, fit.x, fit.y, tr("Observations"))
-    if fit.u_y is not None and len(fit.x) <= _MOST_BARS:
-        axes.errorbar(fit.x, fit.y, fit.u_y, fit.u_x, fmt="none", ecolor=COLOURS[3], elinewidth=0.8)
-    finish(axes, _x_label(study), with_unit(study.y_label, fit.unit))
+        yield Line(x, wide.low, tr("{p} band of a new point", p=p), GREY, dash="dotted", width=1)
+        yield Line(x, wide.high, "", GREY, dash="dotted", width=1)
+    points = Points(fit.x, fit.y, tr("Observations"))
+    yield replace(points, u_y=fit.u_y, u_x=fit.u_x) if len(fit.x) <= _MOST_BARS else points
 
 
-def _draw(figure: "Figure", study: Calibration, tr: Translator) -> None:
-    fit = study.fit
-    if isinstance(fit, CurveFit):
-        above, axes = figure.subplots(2, sharex=True, height_ratios=[2.4, 1])
-        _draw_curve(above, study, fit, tr)
-        above.set_xlabel("")
-        _dots(axes, fit.x, fit.residuals)
-    else:
-        axes = figure.add_subplot()
-        _dots(axes, np.arange(len(fit.residuals)) + 1, fit.residuals)
-        axes.locator_params(axis="x", integer=True)
-    axes.axhline(0, color=COLOURS[0], linewidth=1)
-    finish(
-        axes,
-        _x_label(study) if isinstance(fit, CurveFit) else tr("Observation"),
-        with_unit(tr("Residual"), fit.unit),
-    )
+@describes(Calibration | LeastSquares)
+class FitView(View[Calibration]):
+    def __init__(self, result: Calibration | LeastSquares, tr: Translator) -> None:
+        if not isinstance(result, Calibration):
+            result = Calibration("", result, warnings=result.warnings)
+        super().__init__(result, tr)
 
+    def topic(self) -> str:
+        return self.tr("Least-squares fit")
 
-def _size(study: Calibration) -> tuple[float, float]:
-    return 6.6, 5.0 if isinstance(study.fit, CurveFit) else 2.8
+    def findings(self) -> Findings:
+        study, fit, tr = self.result, self.result.fit, self.tr
+        facts = [(tr("Curve"), f"y = {marked(fit.formula, tr)}")] if isinstance(fit, CurveFit) else []
+        facts.append((tr("Observations"), str(len(fit.residuals))))
+        if fit.s is not None:
+            unit = fit.unit if not isinstance(fit, CurveFit) or np.array_equal(fit.y, fit.observed) else ""
+            facts.append((tr("Residual standard deviation s"), tr.number(fit.s, 3, unit)))
+        if fit.chi2 is not None:
+            facts.append((tr("Chi-square"), tr.number(fit.chi2, 3)))
+        facts.append((tr("Degrees of freedom"), freedom(fit.dof, tr)))
+        if any(math.isclose(q.dof, fit.dof) for q in fit.parameters.values()):
+            facts.append((tr("Coverage factor for {p}", p=in_percent(fit.coverage, tr)), tr.number(fit.k, 3)))
+        yield Facts(facts)
+        parameters = list(shown_parameters(fit).items())
+        yield from _results(tr("Fitted parameters"), tr("Parameter"), parameters, fit, tr)
+        predictions = [(tr.number(x, 10), y) for x, y in study.predictions.items()]
+        yield from _results(tr("Values of the curve"), _x_label(study), predictions, fit, tr)
+        inverses, reading = (
+            [(tr.number(y, 10), x) for y, x in study.inverses],
+            with_unit(study.y_label, fit.unit),
+        )
+        yield from _results(tr("Values that give the readings"), reading, inverses, fit, tr)
 
+    def details(self) -> Details:
+        fit, tr = self.result.fit, self.tr
+        yield from correlation_table(tr("Correlations of the parameters"), fit.correlations, tr)
+        if isinstance(fit, CurveFit):
+            yield Plot("fit", tr("The fitted curve and its residuals"), self._panels, (6.6, 5.0))
+        else:
+            yield Plot("fit", tr("The residuals"), self._panels, (6.6, 2.8))
 
-@summary.register
-def _summary(result: Fitted, tr: Translator) -> list[Block]:
-    study = _whole(result)
-    return [
-        *([Heading(study.title)] if study.title else []),
-        *_blocks(study, tr),
-        *notices(study.warnings, tr),
-    ]
+    def _panels(self) -> Grid:
+        study, fit, tr = self.result, self.result.fit, self.tr
+        residual, zero = Axis(tr("Residual"), fit.unit), Marks("y", [0])
+        if not isinstance(fit, CurveFit):
+            points = Points(np.arange(1, len(fit.residuals) + 1, dtype=float), fit.residuals)
+            return column(Panel(Axis(tr("Observation"), is_count=True), residual, [zero, points]))
+        x = Axis(_x_label(study))
+        return column(
+            Panel(x, Axis(study.y_label, fit.unit), list(_curve(study, fit, tr)), height=2.4),
+            Panel(x, residual, [zero, Points(fit.x, fit.residuals)]),
+        )
 
+    def data(self) -> Data:
+        study, fit = self.result, self.result.fit
+        parameters = {name: _expanded(q, fit) | {"unit": q.unit} for name, q in shown_parameters(fit).items()}
+        described = {
+            "parameters": parameters,
+            "correlations": correlations_json(fit.correlations),
+            **picked(fit, "s", "chi2", "dof", "k", "coverage", "unit", "residuals"),
+        }
+        if isinstance(fit, CurveFit):
+            described |= picked(fit, "formula", "x_unit")
+            described["predictions"] = [{"x": x, **_expanded(y, fit)} for x, y in study.predictions.items()]
+            described["inverses"] = [{"y": y, **_expanded(x, fit)} for y, x in study.inverses]
+        return {"title": study.title, "fit": described}
 
-@document.register
-def _document(result: Fitted, tr: Translator) -> Document:
-    study = _whole(result)
-    caption = (
-        tr("The fitted curve and its residuals") if isinstance(study.fit, CurveFit) else tr("The residuals")
-    )
-    blocks = [
-        Heading(tr("Result")),
-        *notices(study.warnings, tr),
-        *_blocks(study, tr),
-        *correlation_table(tr("Correlations of the parameters"), study.fit.correlations, tr),
-        Plot("fit", caption, lambda figure: _draw(figure, study, tr), _size(study)),
-    ]
-    return Document(study.title or tr("Least-squares fit"), blocks, tr.language)
-
-
-@overview.register(Fitted)
-def _overview(result: Fitted, figure: "Figure", tr: Translator) -> None:
-    figure.set_size_inches(_size(_whole(result)))
-    _draw(figure, _whole(result), tr)
-
-
-@as_json.register
-def _json(result: Fitted) -> dict[str, Any]:
-    study = _whole(result)
-    fit = study.fit
-    described = {
-        "parameters": {
-            name: _expanded(q, fit) | {"unit": q.unit} for name, q in shown_parameters(fit).items()
-        },
-        "correlations": correlations_json(fit.correlations),
-        **{key: getattr(fit, key) for key in ("s", "chi2", "dof", "k", "coverage", "unit", "residuals")},
-    }
-    if isinstance(fit, CurveFit):
-        described["formula"] = fit.formula
-        described["x_unit"] = fit.x_unit
-        described["predictions"] = [{"x": x, **_expanded(y, fit)} for x, y in study.predictions.items()]
-        described["inverses"] = [{"y": y, **_expanded(x, fit)} for y, x in study.inverses]
-    return {"title": study.title, "fit": described, "warnings": list(study.warnings)}
-
-
-@tables.register
-def _tables(result: Fitted) -> Mapping[str, Columns]:
-    fit = _whole(result).fit
-    points = {"x": fit.x, "y": fit.y} if isinstance(fit, CurveFit) else {"observed": fit.observed}
-    return {
-        "parameters": {"name": fit.names, "value": fit.values, "u": fit.u, "U": fit.U},
-        "residuals": {**points, "residual": fit.residuals},
-    }
+    def files(self) -> Files:
+        fit = self.result.fit
+        points = picked(fit, "x", "y") if isinstance(fit, CurveFit) else picked(fit, "observed")
+        return {"parameters": columns_of(fit), "residuals": {**points, "residual": fit.residuals}}

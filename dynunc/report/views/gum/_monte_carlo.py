@@ -2,18 +2,28 @@
 
 import math
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dynunc._display import Columns
 from dynunc.gum.core import normal_or_student
 from dynunc.gum.propagation import MonteCarlo, expansion_of, state_interval
-from dynunc.report.document import Columns, Facts, Translator
-from dynunc.report.plotting import COLOURS, finish, line, literal, with_unit
+from dynunc.report.document import (
+    ORANGE,
+    RED,
+    Axis,
+    Facts,
+    Line,
+    Marks,
+    Panel,
+    Plot,
+    Series,
+    Translator,
+    column,
+    histogram,
+)
 from dynunc.report.views._shared import estimate, in_percent, marked
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from dynunc.report.views._view import Data, picked
 
 
 def trial_facts(result: MonteCarlo, tr: Translator) -> Facts:
@@ -39,7 +49,11 @@ def trial_facts(result: MonteCarlo, tr: Translator) -> Facts:
     return Facts(rows)
 
 
-def draw_trials(axes: "Axes", result: MonteCarlo, tr: Translator) -> None:
+def trials_plot(result: MonteCarlo, name: str, tr: Translator) -> Plot:
+    return Plot(name, tr("Distribution of {name}", name=result.name), lambda: column(_panel(result, tr)))
+
+
+def _panel(result: MonteCarlo, tr: Translator) -> Panel:
     """The histogram of the trials with its interval, under the density that the budget assumes."""
     budget = result.budget if result.budget and result.budget.u else None
     ends = [*result.interval, *result.shortest]
@@ -51,30 +65,28 @@ def draw_trials(axes: "Axes", result: MonteCarlo, tr: Translator) -> None:
     origin = round(result.value, -math.floor(math.log10(room))) if abs(result.value) > 3e3 * room else 0
     width = float(np.ptp(edges)) / 90
     heights = np.diff(result.cdf(edges)) / width
-    axes.stairs(
-        heights, edges - origin, fill=True, color=COLOURS[0], alpha=0.45, label=literal(tr("Monte Carlo"))
-    )
     interval = tr("Symmetric {p} interval", p=in_percent(result.coverage, tr))
-    for end, label in zip(result.interval, (literal(interval), None), strict=True):
-        axes.axvline(end - origin, color=COLOURS[0], linewidth=1.1, label=label)
+    series: list[Series] = [
+        histogram(edges - origin, heights, tr("Monte Carlo")),
+        Marks("x", [end - origin for end in result.interval], interval),
+    ]
     if budget:
-        assumed = np.diff(normal_or_student(budget.dof).cdf((edges - budget.value) / budget.u)) / width
         if expansion_of(budget).k != "exact" and budget.method != "monte-carlo":
-            line(axes, edges[1:] - width / 2 - origin, assumed, tr("Distribution that the budget assumes"), 1)
-        for sign, label in ((-1, literal(tr("The budget's interval"))), (1, None)):
-            axes.axvline(
-                budget.value + sign * budget.U - origin, color=COLOURS[3], linestyle=":", label=label
-            )
-    axes.set_ylim(0, 1.5 * axes.get_ylim()[1])
-    axes.locator_params(axis="x", nbins=7)
+            assumed = np.diff(normal_or_student(budget.dof).cdf((edges - budget.value) / budget.u)) / width
+            middles, heights = edges[1:] - width / 2 - origin, np.maximum(heights, assumed)
+            series.append(Line(middles, assumed, tr("Distribution that the budget assumes"), ORANGE))
+        series.append(
+            Marks("x", [end - origin for end in ends[-2:]], tr("The budget's interval"), RED, "dotted")
+        )
     shift = f" {'−' if origin > 0 else '+'} {tr.number(abs(origin), 15)}" if origin else ""
-    finish(axes, with_unit(result.name + shift, result.unit), tr("Probability density"))
-    axes.legend(fontsize=8, loc="upper center", ncols=2, framealpha=1, edgecolor="none")
+    # The legend needs room above the peak.
+    density = Axis(tr("Probability density"), least=0, most=1.6 * float(heights.max()) or None)
+    return Panel(Axis(result.name + shift, result.unit), density, series)
 
 
-def trials_json(result: MonteCarlo) -> dict[str, Any]:
+def trials_json(result: MonteCarlo) -> Data:
     shown = [field.name for field in fields(result) if not field.name.startswith("_")]
-    return {key: getattr(result, key) for key in [*shown, "validated"] if key not in ("budget", "warnings")}
+    return picked(result, *(key for key in shown if key not in ("budget", "warnings")), "validated")
 
 
 def trials_columns(result: MonteCarlo) -> Columns:

@@ -1,37 +1,44 @@
 """The views of a fitted model."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
+from dynunc._display import columns_of
 from dynunc.identification import Curves, Identification, evidence_of, gain_as_measured, step_curve
 from dynunc.report.document import (
+    GREY,
+    ORANGE,
+    Axis,
     Block,
-    Columns,
-    Document,
     Facts,
+    Grid,
     Heading,
+    Line,
+    Marks,
+    Panel,
     Paragraph,
     Plot,
+    Points,
+    Series,
     Table,
     Translator,
+    column,
+    prefixed,
     typeset,
+    with_unit,
 )
-from dynunc.report.plotting import COLOURS, finish, line, prefixed, with_unit
-from dynunc.report.views._inputs import parameter_table, transducer_blocks
-from dynunc.report.views._plots import hertz_label, time_axis, with_prefix
-from dynunc.report.views._registry import as_json, document, overview, summary, tables
-from dynunc.report.views._shared import correlations_json, estimate, in_percent, notices
-from dynunc.report.views._table import certificate, draw_points, source_row, table_blocks
+from dynunc.report.views._inputs import parameter_table, quantities_json, transducer_blocks
+from dynunc.report.views._plots import hertz_axis, time_axis
+from dynunc.report.views._shared import correlations_json, estimate, in_percent
+from dynunc.report.views._table import TableView, calibration_points, certificate, is_wide, source_row
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
 from dynunc.transducers import Rows
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 _FEW_POINTS = 64
-_SIZE = (6.6, 4.8)
+_MARKERS = "os^vD"
 
 
 def _facts(fit: Identification, tr: Translator) -> Facts:
@@ -62,7 +69,7 @@ def _facts(fit: Identification, tr: Translator) -> Facts:
 
 def _step_cells(step: Mapping[str, float], unit: str, tr: Translator) -> list[str]:
     return [
-        with_prefix(step["start"], "s", tr, 5),
+        tr.amount(step["start"], "s", 5),
         *(tr.number(step[key], 5, unit) for key in ("before", "after")),
     ]
 
@@ -75,7 +82,7 @@ def _times_table(fit: Identification, tr: Translator) -> list[Block]:
     """The answer to "how slow is it?"."""
     if not _is_step(fit) or not fit.response_times:
         return []
-    scale, unit = prefixed(fit.response_times["t90"].value, "s")
+    scale, unit = prefixed(fit.response_times["t90"].value, "s", tr)
     rows = []
     for key, time in fit.response_times.items():
         U = float(special.stdtrit(min(time.dof, 1e9), 0.975)) * time.u / scale
@@ -128,72 +135,44 @@ def _ranking_table(fit: Identification, tr: Translator) -> list[Block]:
     return blocks
 
 
-def _draw_response(figure: "Figure", fit: Identification, rows: Rows, tr: Translator) -> None:
-    panels = figure.subplots(2, len(fit.residuals), sharex=True, squeeze=False, height_ratios=[1.8, 1])
-    f = rows.frequency
-    fine = np.union1d(f, np.geomspace(f[f > 0][0], f[-1], 400))
-    line(panels[0, 0], fine, fit.transducer.amplitude(fine) * evidence_of(fit).family.scale, tr("Model"))
-    draw_points(panels[0, 0], f, rows.magnitude, rows.u_magnitude, tr("Measured"))
-    if rows.magnitude.max() > 20 * rows.magnitude.min():
-        panels[0, 0].set_yscale("log")
+def _response_panels(fit: Identification, rows: Rows, tr: Translator) -> Grid:
+    f, x = rows.frequency, hertz_axis(tr, is_wide(rows.frequency))
+    fine, zero = np.union1d(f, np.geomspace(f[f > 0][0], f[-1], 400)), Marks("y", [0])
+    model = Line(fine, fit.transducer.amplitude(fine) * evidence_of(fit).family.scale, tr("Model"))
+    measured = calibration_points(f, rows.magnitude, rows.u_magnitude, tr("Measured"))
     u = None if rows.u_magnitude is None else 100 * rows.u_magnitude / rows.magnitude
-    draw_points(panels[1, 0], f, 100 * fit.residuals[0], u)
-    labels = [(with_unit("|K|", rows.unit), "%")]
+    above = [Panel(x, Axis("|K|", rows.unit, is_log=is_wide(rows.magnitude)), [model, *measured], height=1.8)]
+    below = [Panel(x, Axis(tr("Residual"), "%"), [zero, *calibration_points(f, 100 * fit.residuals[0], u)])]
     if rows.phase is not None:
-        u = None if rows.u_phase is None else np.degrees(rows.u_phase)
-        measured = fit.transducer.phase(f) + fit.residuals[1]
-        line(panels[0, 1], fine, np.degrees(fit.transducer.phase(fine)))
-        draw_points(panels[0, 1], f, np.degrees(measured), u)
-        draw_points(panels[1, 1], f, np.degrees(fit.residuals[1]), u)
-        labels.append((with_unit(tr("Phase"), "°"), "°"))
-    for (above, below), (label, unit) in zip(panels.T, labels, strict=True):
-        below.axhline(0, color=COLOURS[0], linewidth=1)
-        finish(above, "", label)
-        finish(below, hertz_label(tr), with_unit(tr("Residual"), unit))
+        u, rest = None if rows.u_phase is None else np.degrees(rows.u_phase), np.degrees(fit.residuals[1])
+        model = Line(fine, np.degrees(fit.transducer.phase(fine)))
+        measured = calibration_points(f, np.degrees(fit.transducer.phase(f)) + rest, u)
+        above.append(Panel(x, Axis(tr("Phase"), "°"), [model, *measured]))
+        below.append(Panel(x, Axis(tr("Residual"), "°"), [zero, *calibration_points(f, rest, u)]))
+    return [above, below]
 
 
-def _draw_records(figure: "Figure", fit: Identification, curves: Curves, tr: Translator) -> None:
-    above, below = figure.subplots(2, sharex=True, height_ratios=[1.8, 1])
-    scale, label = time_axis(float(np.abs(curves.times).max()), tr)
-    parts = [np.split(each, curves.breaks) for each in (curves.times / scale, curves.measured, fit.residuals)]
+def _record_panels(fit: Identification, curves: Curves, tr: Translator) -> Grid:
+    above, below = list[Series](), list[Series]()
+    parts = [np.split(each, curves.breaks) for each in (curves.times, curves.measured, fit.residuals)]
     for index, (times, measured, rest) in enumerate(zip(*parts, strict=True)):
         name = tr("Step {number}", number=index + 1) if curves.breaks else tr("Measured")
-        if len(times) < _FEW_POINTS:
-            for axes, values, words in ((above, measured, name), (below, rest, "")):
-                axes.plot(
-                    times,
-                    values,
-                    "os^vD"[index % 5],
-                    markersize=3.5,
-                    color=COLOURS[index % len(COLOURS)],
-                    label=words,
-                )
-            fine = np.linspace(times[0], times[-1], 400)
-            modelled = (
-                fine,
-                step_curve(fit, index, fine * scale)
-                if curves.steps
-                else np.interp(fine, times, measured - rest),
-            )
+        model = Line(times, measured - rest, tr("Model") if index == len(curves.breaks) else "", ORANGE)
+        if len(times) >= _FEW_POINTS:
+            above.append(Line(times, measured, name, index))
+            below.append(Line(times, rest, "", index))
         else:
-            line(above, times, measured, name, index)
-            line(below, times, rest, "", index)
-            modelled = times, measured - rest
-        if curves.breaks:
-            above.plot(
-                *modelled, color="black", linewidth=0.7, label=tr("Model") * (index == len(curves.breaks))
-            )
-        else:
-            line(above, *modelled, tr("Model"), 1)
-    finish(above, "", with_unit(tr("Output"), curves.unit))
-    finish(below, label, with_unit(tr("Residual"), curves.unit))
-
-
-def _draw(figure: "Figure", fit: Identification, tr: Translator) -> None:
-    if isinstance(data := evidence_of(fit).data, Rows):
-        _draw_response(figure, fit, data, tr)
-    else:
-        _draw_records(figure, fit, data, tr)
+            marker = _MARKERS[index % len(_MARKERS)]
+            above.append(Points(times, measured, name, index, marker=marker))
+            below.append(Points(times, rest, "", index, marker=marker))
+            if curves.steps:
+                fine = np.linspace(times[0], times[-1], 400)
+                model = replace(model, x=fine, y=step_curve(fit, index, fine))
+        above.append(replace(model, colour=GREY, dash="solid", width=0.7) if curves.breaks else model)
+    return column(
+        Panel(time_axis(tr), Axis(tr("Output"), curves.unit), above, height=1.8),
+        Panel(time_axis(tr), Axis(tr("Residual"), curves.unit), below),
+    )
 
 
 def _method(fit: Identification, tr: Translator) -> str:
@@ -214,83 +193,64 @@ def _method(fit: Identification, tr: Translator) -> str:
     )
 
 
-@summary.register
-def _summary(fit: Identification, tr: Translator) -> list[Block]:
-    table = evidence_of(fit).table
-    return [
-        *(certificate(table, tr, 40) if table else []),
-        *_ranking_table(fit, tr),
-        *parameter_table("", fit.transducer.parameters, {}, tr),
-        *_times_table(fit, tr),
-        *_steps_table(fit, tr),
-        _facts(fit, tr),
-        *notices(fit.warnings, tr),
-    ]
+@describes(Identification)
+class IdentificationView(View[Identification]):
+    def __init__(self, result: Identification, tr: Translator) -> None:
+        super().__init__(result, tr)
+        self.measured, table = evidence_of(result).data, evidence_of(result).table
+        self.table = TableView(table, tr) if table else None
 
+    def topic(self) -> str:
+        return self.tr("Identification of a transducer")
 
-@document.register
-def _document(fit: Identification, tr: Translator) -> Document:
-    table, ranking = evidence_of(fit).table, _ranking_table(fit, tr)
-    blocks = [
-        *(
-            [Heading(tr("Calibration table")), *certificate(table, tr), *table_blocks(table, tr)]
-            if table
-            else []
-        ),
-        Heading(tr("Result")),
-        *_times_table(fit, tr),
-        *transducer_blocks(fit.transducer, tr),
-        *notices(fit.warnings, tr),
-        *([Heading(tr("Choice of the model")), *ranking] if ranking else []),
-        Heading(tr("Quality of the fit")),
-        Paragraph(_method(fit, tr)),
-        _facts(fit, tr),
-        *_steps_table(fit, tr),
-        Plot(
-            "fit", tr("The data, the model and the residuals"), lambda figure: _draw(figure, fit, tr), _SIZE
-        ),
-    ]
-    return Document(tr("Identification of a transducer"), blocks, tr.language)
+    def findings(self) -> Findings:
+        fit, tr = self.result, self.tr
+        if self.table:
+            yield Brief(certificate(self.table.result, tr))
+        yield from _ranking_table(fit, tr)
+        yield Brief(parameter_table("", fit.transducer.parameters, {}, tr))
+        yield from _times_table(fit, tr)
+        yield Brief([*_steps_table(fit, tr), _facts(fit, tr)])
 
+    def details(self) -> Details:
+        fit, tr = self.result, self.tr
+        yield Heading(tr("Transducer"))
+        yield from transducer_blocks(fit.transducer, tr)
+        yield from (Heading(tr("Quality of the fit")), Paragraph(_method(fit, tr)), _facts(fit, tr))
+        yield from _steps_table(fit, tr)
+        yield Plot("fit", tr("The data, the model and the residuals"), self._panels, (6.6, 4.8))
+        if self.table:
+            yield from self.table.details()
 
-@overview.register(Identification)
-def _overview(fit: Identification, figure: "Figure", tr: Translator) -> None:
-    figure.set_size_inches(_SIZE)
-    _draw(figure, fit, tr)
+    def _panels(self) -> Grid:
+        if isinstance(self.measured, Rows):
+            return _response_panels(self.result, self.measured, self.tr)
+        return _record_panels(self.result, self.measured, self.tr)
 
-
-@as_json.register
-def _json(fit: Identification) -> dict[str, Any]:
-    described = {
-        "parameters": {
-            name: {"value": q.value, "u": q.u, "unit": q.unit, "fixed": name not in fit.names}
-            for name, q in fit.transducer.parameters.items()
-        },
-        "correlations": correlations_json(fit.transducer.correlations),
-        **{key: getattr(fit, key) for key in ("chi2", "dof", "misfit", "relative_residual")},
-    }
-    if isinstance(data := evidence_of(fit).data, Curves) and data.steps:
-        times = {key: {"value": q.value, "u": q.u, "dof": q.dof} for key, q in fit.response_times.items()}
-        described |= {"step": data.steps[0], "steps": data.steps, "response_times": times}
-    if fit.ranking:
-        described |= {"model": fit.ranking[0].model, "ranking": [vars(each) for each in fit.ranking]}
-    table = evidence_of(fit).table
-    return {"fit": described, **({"table": as_json(table)} if table else {}), "warnings": list(fit.warnings)}
-
-
-@tables.register
-def _tables(fit: Identification) -> Mapping[str, Columns]:
-    data, quantities = evidence_of(fit).data, fit.transducer.parameters
-    if isinstance(data, Rows):
-        headings = ("relative magnitude residual", "phase residual, rad")
-        residuals = {"frequency, Hz": data.frequency, **dict(zip(headings, fit.residuals, strict=False))}
-    else:
-        residuals = {
-            "time, s": data.times,
-            "measured": data.measured,
-            "model": data.modelled,
-            "residual": fit.residuals,
+    def data(self) -> Data:
+        fit, parameters = self.result, quantities_json(self.result.transducer.parameters)
+        described = {
+            "parameters": {name: own | {"fixed": name not in fit.names} for name, own in parameters.items()},
+            "correlations": correlations_json(fit.transducer.correlations),
+            **picked(fit, "chi2", "dof", "misfit", "relative_residual"),
         }
-    columns = {key: [getattr(q, key) for q in quantities.values()] for key in ("value", "u", "unit")}
-    own = {"parameters": {"name": list(quantities), **columns}, "residuals": residuals}
-    return {**(tables(table) if (table := evidence_of(fit).table) else {}), **own}
+        if isinstance(self.measured, Curves) and (steps := self.measured.steps):
+            times = {key: picked(time, "value", "u", "dof") for key, time in fit.response_times.items()}
+            described |= {"step": steps[0], "steps": steps, "response_times": times}
+        if fit.ranking:
+            described |= {"model": fit.ranking[0].model, "ranking": [vars(each) for each in fit.ranking]}
+        return {"fit": described, **({"table": self.table.data()} if self.table else {})}
+
+    def files(self) -> Files:
+        fit, data = self.result, self.measured
+        if isinstance(data, Rows):
+            headings = ("relative magnitude residual", "phase residual, rad")
+            residuals = {"frequency, Hz": data.frequency, **dict(zip(headings, fit.residuals, strict=False))}
+        else:
+            residuals = {"time, s": data.times, "measured": data.measured, "model": data.modelled}
+            residuals["residual"] = fit.residuals
+        return {
+            **(self.table.files() if self.table else {}),
+            "parameters": columns_of(fit),
+            "residuals": residuals,
+        }

@@ -1,51 +1,34 @@
-"""The views of a sine fit."""
-
-from typing import TYPE_CHECKING, Any
+"""The view of a sine fit."""
 
 import numpy as np
 
-from dynunc.gum.core import Quantity
 from dynunc.identification import SineFit
-from dynunc.report.document import Block, Document, Facts, Heading, Plot, Translator
-from dynunc.report.plotting import finish, line, with_unit
-from dynunc.report.views._inputs import parameter_table
-from dynunc.report.views._registry import as_json, document, overview, summary
-from dynunc.report.views._shared import correlations_json, in_percent, notices
+from dynunc.report.document import Axis, Facts, Line, Panel, Plot, column
+from dynunc.report.views._inputs import parameter_table, quantities_json
+from dynunc.report.views._shared import correlations_json, in_percent
+from dynunc.report.views._view import Data, Details, Findings, View, describes, picked
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+_FITTED = ("amplitude", "frequency", "phase", "offset")
 
 
-def _quantities(fit: SineFit) -> dict[str, Quantity]:
-    return {key: getattr(fit, key) for key in ("amplitude", "frequency", "phase", "offset")}
+@describes(SineFit)
+class SineView(View[SineFit]):
+    def topic(self) -> str:
+        return self.tr("Sine fit")
 
+    def findings(self) -> Findings:
+        fit, tr = self.result, self.tr
+        yield from parameter_table("", picked(fit, *_FITTED), {}, tr)
+        distortion = tr("Harmonic distortion"), in_percent(fit.distortion, tr, 2)
+        yield Facts([distortion, (tr("RMS residual"), tr.number(fit.noise, 3, fit.amplitude.unit))])
 
-@summary.register
-def _summary(fit: SineFit, tr: Translator) -> list[Block]:
-    rows = [
-        (tr("Harmonic distortion"), in_percent(fit.distortion, tr, 2)),
-        (tr("RMS residual"), tr.number(fit.noise, 3, fit.amplitude.unit)),
-    ]
-    return [*parameter_table("", _quantities(fit), {}, tr), Facts(rows), *notices(fit.warnings, tr)]
+    def details(self) -> Details:
+        fit, tr = self.result, self.tr
+        curve = Line(np.arange(len(fit.residuals), dtype=float), fit.residuals)
+        panel = Panel(Axis(tr("Sample number")), Axis(tr("Residual"), fit.amplitude.unit), [curve])
+        yield Plot("residuals", tr("Residual"), lambda: column(panel))
 
-
-@overview.register(SineFit)
-def _overview(fit: SineFit, figure: "Figure", tr: Translator) -> None:
-    figure.set_size_inches(6.6, 3.3)
-    axes = figure.add_subplot()
-    line(axes, np.arange(len(fit.residuals)), fit.residuals)
-    finish(axes, tr("Sample number"), with_unit(tr("Residual"), fit.amplitude.unit))
-
-
-@document.register
-def _document(fit: SineFit, tr: Translator) -> Document:
-    plot = Plot("residuals", tr("Residual"), lambda figure: _overview(fit, figure, tr))
-    return Document(tr("Sine fit"), [Heading(tr("Result")), *_summary(fit, tr), plot], tr.language)
-
-
-@as_json.register
-def _json(fit: SineFit) -> dict[str, Any]:
-    described = {key: {"value": q.value, "u": q.u, "unit": q.unit} for key, q in _quantities(fit).items()}
-    others = {key: getattr(fit, key) for key in ("harmonics", "distortion", "noise")}
-    correlations = correlations_json(fit.correlations)
-    return {"sine": {**described, **others, "correlations": correlations}, "warnings": list(fit.warnings)}
+    def data(self) -> Data:
+        fit = self.result
+        described = quantities_json(picked(fit, *_FITTED)) | picked(fit, "harmonics", "distortion", "noise")
+        return {"sine": described | {"correlations": correlations_json(fit.correlations)}}
