@@ -87,7 +87,8 @@ DEGREE rad s^-1 | dps mdps:-3         |
 1e-6 1       | ppm ppmv               |
 1e-9 1       | ppb ppbv               |
 1 1          | +strain +ε ue:-6       | strain
-1 count      | count counts           | count pulse imp імп line tooth teeth
+1 count      | count counts           | count line tooth teeth
+1 Hz s       |                        | pulse imp імп
 1 V rms      | +Vrms +VRMS +Vac +VAC  |
 1 A rms      | +Arms                  |
 1 V pp       | +Vpp                   |

@@ -33,7 +33,7 @@ from dynunc.gum.model import Equation, Model, models
 from dynunc.gum.propagation._budget import Budget, Expansion
 from dynunc.gum.propagation._methods import NoDerivative, budget_of
 from dynunc.gum.propagation._pairing import with_pairing
-from dynunc.gum.propagation._trials import MAX_COVERAGE, has_long_tails
+from dynunc.gum.propagation._trials import has_long_tails, within_reach
 from dynunc.units import Role
 
 MAX_TRIALS = 1_000_000_000
@@ -248,13 +248,7 @@ class _Tally:
 def simulate(
     model: Model, sources: Sources, budget: Budget | None, expansion: Expansion, trials: int | None, rng: Seed
 ) -> MonteCarlo:
-    coverage, random = expansion.coverage, generator(rng)
-    if coverage > MAX_COVERAGE:
-        raise DynuncError(
-            "Monte Carlo takes a coverage of at most {limit}, not {coverage:g}.",
-            limit=MAX_COVERAGE,
-            coverage=coverage,
-        )
+    coverage, random = within_reach(expansion.coverage), generator(rng)
     batch = max(round(100 / (1 - coverage)), 10_000)
     work = model.cost + len(sources.parts) + len(sources.linked) ** 2 // 50
     work += int(np.count_nonzero(sources.elementary.weights)) if sources.elementary else 0

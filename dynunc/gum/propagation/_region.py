@@ -31,7 +31,7 @@ from dynunc.gum.core import (
 from dynunc.gum.model import Equation, Model, models
 from dynunc.gum.propagation._monte_carlo import MAX_WORK, Seed, draw_outputs, generator
 from dynunc.gum.propagation._pairing import with_pairing
-from dynunc.gum.propagation._trials import MAX_COVERAGE
+from dynunc.gum.propagation._trials import within_reach
 
 MAX_HELD = 50_000_000
 """Trials times outputs."""
@@ -149,12 +149,7 @@ def region_of(
 ) -> CoverageRegion:
     if len(outputs) < 2:
         raise DynuncError("a coverage region needs two or more outputs. For one, use `monte_carlo`.")
-    if (coverage := check.probability("coverage", coverage)) > MAX_COVERAGE:
-        raise DynuncError(
-            "Monte Carlo takes a coverage of at most {limit}, not {coverage:g}.",
-            limit=MAX_COVERAGE,
-            coverage=coverage,
-        )
+    coverage = within_reach(check.probability("coverage", coverage))
     most = most_trials(outputs, sources)
     usual = min(max(_TRIALS, round(100 / (1 - coverage))), most)
     count = check.whole(

@@ -32,6 +32,17 @@ _BLOCK = 2**22
 """The most numbers that are worked on at once."""
 
 
+def within_reach(coverage: float) -> float:
+    """`coverage`, unless trials cannot show so small a share of misses."""
+    if coverage > MAX_COVERAGE:
+        raise DynuncError(
+            "Monte Carlo takes a coverage of at most {limit}, not {coverage:g}.",
+            limit=MAX_COVERAGE,
+            coverage=coverage,
+        )
+    return coverage
+
+
 def has_long_tails(farthest: float, squares: float, count: int) -> bool:
     """Whether one trial carries so much of the sum of `squares` that the variance may not exist."""
     return farthest**2 > max(0.01, 200 / count) * squares
@@ -169,12 +180,6 @@ class Trials:
                 failed=100 * failed,
             )
         is_fixed = not isinstance(first._expansion.k, str)
-        if first.coverage > MAX_COVERAGE and not is_fixed:
-            raise DynuncError(
-                "Monte Carlo takes a coverage of at most {limit}, not {coverage:g}.",
-                limit=MAX_COVERAGE,
-                coverage=first.coverage,
-            )
         mean, u, offset = self._moments()
         # Uneven limits leave the estimate where it is (GUM 4.3.8), unless k may not grow to reach them.
         value = mean if is_fixed else mean - offset
@@ -187,7 +192,7 @@ class Trials:
             U = first.k * budget.u
             coverage = self.share_within(value, U)
         else:
-            U, coverage = self.half_width(value), first.coverage
+            U, coverage = self.half_width(value), within_reach(first.coverage)
         k = U / budget.u if budget.u else first.k
         return self.described(replace(budget, k=k, U=U, coverage=coverage, _expansion=first._expansion), mean)
 

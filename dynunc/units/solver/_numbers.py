@@ -11,7 +11,7 @@ from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.units._parser import read_unit
 from dynunc.units._roles import LARGEST_CORRECTION
-from dynunc.units._unit import Unit
+from dynunc.units._unit import TEMPERATURE, Unit
 from dynunc.units.solver._balances import TYPED_DIGITS, Balance, Balances, Product
 from dynunc.units.solver._problem import DEGREE, RESULT, Doubt, Given, Mend, Problem
 
@@ -125,17 +125,25 @@ def _doubt(problem: Problem, found: list[tuple[Product, _Match]]) -> Doubt:
     )
 
 
+def _is_level(given: Given) -> bool:
+    """Whether it is a temperature that is too large for a correction."""
+    unit = read_unit(given.unit)
+    return unit.dimension == TEMPERATURE and abs(given.value * unit.factor) >= LARGEST_CORRECTION
+
+
 def with_numbers_in_celsius(problem: Problem) -> Problem:
     """An equation that adds a number to degC, as t + 273.15 or 1 + t/273.15 does, takes them as typed."""
     celsius = [name for name, given in problem.inputs.items() if read_unit(given.unit) == read_unit("degC")]
     if problem.kind != "budget" or not celsius:
         return problem
+    kelvins = [name for name, given in problem.inputs.items() if name not in celsius and _is_level(given)]
     degree, changed, as_typed, others = sp.Symbol(DEGREE), {}, set[str](), set[str]()
     for part in sp.Tuple(problem.formula, *problem.earlier.values()).atoms(sp.Add):
         number, rest = part.as_coeff_Add()
         terms = {x: k for x, k in rest.as_coefficients_dict().items() if x.is_Symbol and x.name in celsius}
         names = {x.name for x in terms}
-        if not terms or abs(number) < LARGEST_CORRECTION * max(map(abs, terms.values())):
+        has_kelvins = any(x.name in kelvins for x in rest.free_symbols)
+        if not terms or has_kelvins or abs(number) < LARGEST_CORRECTION * max(map(abs, terms.values())):
             others |= names  # beside another temperature, or beside a correction
         elif all(abs(k) == 1 for k in terms.values()):
             changed[part], as_typed = rest + number * degree, as_typed | names

@@ -1,6 +1,7 @@
 """The one reading of a formula's units, or a refusal that shows them all."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -53,7 +54,7 @@ def _settled(doubt: Doubt, depth: int = 2) -> Iterator[tuple[str, Problem, Readi
         except Doubt as other:
             if depth and other.cause != doubt.cause:
                 for more, mended, reading in _settled(other, depth - 1):
-                    if text and more.partition('"')[0] not in text:
+                    if text and not any(typed in text for typed in re.findall(r'\w+ = "', more)):
                         yield f"{text}, {more}", mended, reading
         except DynuncError:
             continue

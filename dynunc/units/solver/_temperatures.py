@@ -40,6 +40,7 @@ class _Temperatures:
         ]
         self.on_scale = [name for name in self.names if units[name].offset]
         self.is_temperature = units[RESULT].dimension == TEMPERATURE
+        self.in_kelvin = bool(problem.unit) and not units[RESULT].offset
         self.is_signal = problem.kind == "signal" and self.is_temperature
         slopes, self.rest = slopes_of(problem, self.names, problem.variables or self.names)
         self.slopes = dict(zip(self.names, slopes, strict=True))
@@ -121,6 +122,8 @@ class _Temperatures:
         }
         readings = [each for each in readings if not small.intersection(each.names)]
         readings = [each for each in readings if not added.intersection(each.names)] or readings
+        if self.in_kelvin and self.slopes[first][0] > 0:
+            small |= {name for name in self.names if self.is_small(name)}  # the d of d + t - r
         if self.is_signal or set(self.names) != {*self.on_scale, *added, *small}:
             return readings
         usual = (Levels(levels, role, role == "level") for levels, role in self._usual_readings())
@@ -132,7 +135,7 @@ class _Temperatures:
         goal, large = self.units[RESULT], [name for name in others if not self.is_small(name)]
         # A level less a level is a difference. A small one may be a correction instead, unless the
         # difference is asked for in kelvins, or the two agree as a reading and its reference do.
-        if self.problem.unit and not goal.offset:
+        if self.in_kelvin:
             yield self.on_scale, "difference"
         yield [first, *large], "difference"
         if self.problem.unit and goal.offset != self.units[first].offset and others:
@@ -141,7 +144,7 @@ class _Temperatures:
                 yield [first, others[0]], "difference"
         # Small terms that are added to a level are its corrections.
         is_sum = all(self.slopes[name][0] > 0 for name in self.on_scale)
-        if is_sum and not self.is_small(first) and not goal.is_difference:
+        if is_sum and first == self.names[0] and not self.is_small(first) and not goal.is_difference:
             yield [first, *large], "level"
 
     def _holds(self, reading: Levels) -> bool:

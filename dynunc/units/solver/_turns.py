@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from typing import Literal
 
 from dynunc._errors import listed
@@ -56,7 +55,8 @@ class _Turn:
         self.cycles = sum(units[name].cycles * product.powers[name] for name in self.names)
         self.radians = sum(units[name].radians * product.powers[name] for name in self.names)
         self.angle, self.pi, self.is_whole = self.cycles + self.radians, product.pi, product.has_whole_turn
-        self.inputs = [unit for name, unit in self.units.items() if name not in (RESULT, *per_cycle)]
+        self.inputs = [unit for name, unit in self.units.items() if name != RESULT]
+        self.is_per_cycle = any(name in per_cycle for name in self.units)
         self.has_length = any(unit.dimension in _LENGTHS for unit in self.inputs)
         self.torques = [product.powers[name] for name, unit in self.units.items() if unit.is_torque]
         self.has_inertia = any(unit.dimension == _INERTIA for unit in self.inputs)
@@ -81,6 +81,8 @@ class _Turn:
             return self._against_pi()
         if is_angular or self.does_work or (self.is_whole and not self.has_length):
             return "radians"
+        if self.is_per_cycle:
+            return "turns"
         if not self.cycles:
             return "all alike"
         if self.place == "count":
@@ -113,22 +115,15 @@ class _Turn:
         return rates if power and self.pi * power <= 0 else []
 
 
-@dataclass
-class _Group:
-    """Names that must all count alike, and the verdicts on them."""
-
-    names: list[str]
-    verdicts: set[str]
-
-
 def count_turns(
     problem: Problem, balances: list[Balance], units: Mapping[str, Unit], settled: Collection[str]
 ) -> dict[str, Counting]:
     """How each name with an angle counts. Those that are `settled` count as their `units` say."""
-    groups = {name: _Group([name], set()) for name, unit in units.items() if unit.cycles or unit.radians}
+    verdicts = {name: set[str]() for name, unit in units.items() if unit.cycles or unit.radians}
+    alike = {name: {name} for name in verdicts}
     fixed = {ARC, *settled, *problem.variables, *([RESULT] if problem.kind == "signal" else [])}
-    for name in fixed & set(groups):
-        groups[name].verdicts.add(as_typed(units[name]))
+    for name in fixed & set(verdicts):
+        verdicts[name].add(as_typed(units[name]))
     per_cycle = [name for name, given in problem.inputs.items() if _is_per_cycle(given.value, units[name])]
     for balance in balances:
         turn = _Turn(balance, units, per_cycle)
@@ -141,31 +136,23 @@ def count_turns(
         is_beside_s = "s" in problem.variables and "s" in turn.powers and balance.place != "exponent"
         verdict = turn.verdict(balance.place == "sine" or is_beside_s, has_power)
         for name in turn.names:
-            groups[name].verdicts.add(as_typed(units[name]) if verdict == "each as typed" else verdict)
+            verdicts[name].add(as_typed(units[name]) if verdict == "each as typed" else verdict)
         if verdict == "all alike":
-            _join(groups, turn.names)
+            joined = set().union(*(alike[name] for name in turn.names))
+            alike |= dict.fromkeys(joined, joined)
             if turn.angle:
-                groups[turn.names[0]].verdicts.add("left over")
-    return {name: _counting(problem, group, units) for name, group in groups.items()}
+                verdicts[turn.names[0]].add("left over")
 
+    def counting(names: set[str]) -> Counting:
+        """Of names that count alike. One place that settles it does so for all that leave it open."""
+        found = set().union(*(verdicts[name] for name in names))
+        decided, typed = found & {"turns", "radians"}, {as_typed(units[name]) for name in names}
+        is_open = "open" in found or ("left over" in found and len(typed) > 1)
+        if len(decided) > 1 or (is_open and not decided):
+            raise _doubt(problem, [name for name in verdicts if name in names], units)
+        return "radians" if "radians" in (decided or typed) else "turns"
 
-def _join(groups: dict[str, _Group], names: list[str]) -> None:
-    first = groups[names[0]]
-    for name in names:
-        if (other := groups[name]) is not first:
-            first.names += other.names
-            first.verdicts |= other.verdicts
-            groups.update(dict.fromkeys(other.names, first))
-
-
-def _counting(problem: Problem, group: _Group, units: Mapping[str, Unit]) -> Counting:
-    """One place that settles the counting settles it for all the places that leave it open."""
-    settled = group.verdicts & {"turns", "radians"}
-    typed = {as_typed(units[name]) for name in group.names}
-    is_open = "open" in group.verdicts or ("left over" in group.verdicts and len(typed) > 1)
-    if len(settled) > 1 or (is_open and not settled):
-        raise _doubt(problem, group.names, units)
-    return "radians" if "radians" in (settled or typed) else "turns"
+    return {name: counting(names) for name, names in alike.items()}
 
 
 def _doubt(problem: Problem, names: list[str], units: Mapping[str, Unit]) -> Doubt:
