@@ -72,6 +72,17 @@ class Option(NamedTuple):
     value: str | None = None
     is_flag: bool = False
 
+    def as_key(self) -> str | None:
+        """As a study file has it; None for a flag, unless it is repeated to fill a table.
+
+        >>> Option.read("--column frequency=1 --column magnitude=3").as_key()
+        'columns = { frequency = 1, magnitude = 3 }'
+        """
+        if not self.is_flag:
+            return self.key if self.value is None else f"{self.key} = {self.value}"
+        entries = [f"{name} = {own}" for name, own in re.findall(r"(\w+)=(\w+)", self.value or "")]
+        return f"{self.key}s = {{ {', '.join(entries)} }}" if entries else None
+
     @classmethod
     def read(cls, spelling: str) -> "Option":
         """A spelling that is no key and no flag gives a key that no interface knows.

@@ -17,7 +17,6 @@ _NAME = re.compile(
     rf"|(?:^|{'|'.join(f'(?<={own} )' for own in _BEFORE_KEY)})[a-z]{{3,}}\b"
 )
 """Where a message names a key: as a flag, by a spelling that no word has, or where only a key would stand."""
-_COLUMNS = re.compile(r"--column \w+=\w+(?: --column \w+=\w+)*")
 
 
 def key_of(place: str) -> Key:
@@ -46,16 +45,6 @@ def _key_in(found: re.Match[str]) -> str:
     return found[0].removeprefix("--").replace("-", "_")
 
 
-def _with_keys(message: str) -> str:
-    """Without the flags that repeat a key, and with the flags for a table's columns as that key."""
-
-    def as_table(flags: re.Match[str]) -> str:
-        pairs = re.findall(r"(\w+)=(\w+)", flags[0])
-        return "columns = { " + ", ".join(f"{role} = {number}" for role, number in pairs) + " }"
-
-    return _COLUMNS.sub(as_table, re.sub(r" \(--[a-z][^()]*\)", "", message))
-
-
 def _in_marks(label: str, language: str) -> str:
     return f"“{label}”" if language == "en" else f"«{label}»"
 
@@ -65,7 +54,7 @@ def in_page_words(refusal: Note, labels: Mapping[str, str], language: str) -> st
 
     def label(option: Option) -> str | None:
         if option.key not in labels:
-            return None
+            return option.as_key()
         marked = _in_marks(labels[option.key], language)
         return marked if option.value is None else f"{marked} = {option.value}"
 
@@ -84,7 +73,7 @@ def with_labels(message: str, labels: Mapping[str, str], language: str) -> str:
 
     # In another alphabet, any Latin word outside quotes is a key.
     names = _NAME if language == "en" else re.compile(r"(?<![\w\"./-])(--[a-z-]+|[a-zA-Z]\w{2,})(?![\w\"])")
-    return names.sub(label, _with_keys(message))
+    return names.sub(label, re.sub(r" \(--[a-z][^()]*\)", "", message))
 
 
 def _own_name(key: Key) -> str | int:

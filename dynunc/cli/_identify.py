@@ -268,9 +268,9 @@ def _model(
         return None
     if bare := [name for name in held if name not in values]:
         raise DynuncError(
-            "{bare} has no value to be held at. Write {other_bare}=VALUE.",
-            bare=quoted(bare[0]),
-            other_bare=bare[0],
+            "{quoted_name} has no value to be held at. Write {name}=VALUE.",
+            quoted_name=quoted(bare[0]),
+            name=bare[0],
             place="--fixed",
         )
     return typed_model(equation or transfer or "", values, input, output)

@@ -75,13 +75,10 @@ def refusal_lines(problems: Iterable[Note], command: Any, language: str) -> list
             return flag
         return f"{flag} {value[1:-1].replace(', ', ' ') if value.startswith('[') else value}"
 
-    def as_key(option: Option) -> str | None:
-        return None if option.is_flag or option.value else option.key
-
     lines = []
     for problem in problems:
         places, cause = places_of(problem)
-        name_of = as_key if any(place.lower().endswith(".toml") for place in places) else as_flag
+        name_of = Option.as_key if any(place.lower().endswith(".toml") for place in places) else as_flag
         places[:1] = [name_of(Option(place)) or place for place in places[:1]]
         lines.append(
             Translator(language, name_of).refusal(Note("Error: {cause}", cause=behind(places, cause)))

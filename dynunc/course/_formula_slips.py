@@ -122,8 +122,8 @@ class FormulaJudge:
                     name, {piece for piece in pieces if spelling(piece) in known}
                 ) or suggestion(name, offered)
                 raise DynuncError(
-                    "{name} has no value.{hint} The names given are {offered}.",
-                    name=quoted(name),
+                    "{missing} has no value.{hint} The names given are {offered}.",
+                    missing=quoted(name),
                     hint=hint,
                     offered=listed(offered),
                 )

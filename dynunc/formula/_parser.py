@@ -293,8 +293,8 @@ class _Parser:
             if not hint and name.endswith("t") and "t" in self.declared and len(name) < 4:
                 hint = Note(" For a product, write {name}*t.", name=name[:-1])
             raise DynuncError(
-                "{name} has no value.{hint}{grouping} The names given are {known}.",
-                name=quoted(name),
+                "{missing} has no value.{hint}{grouping} The names given are {known}.",
+                missing=quoted(name),
                 hint=hint or suggestion(name, known),
                 grouping=(self.grouping() if hint else ""),
                 known=listed(known),

@@ -135,9 +135,9 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool)
     common, notes = check.not_negative("u_common", u_common), list(rows.warnings)
     if common >= 1:
         raise DynuncError(
-            '{common:g} is {other_common:g} % of the gain. Write it as "0.5 %".',
+            '{common:g} is {percent:g} % of the gain. Write it as "0.5 %".',
             common=common,
-            other_common=100 * common,
+            percent=100 * common,
             place="u_common",
         )
     family = in_data_units(family, *sides(rows.unit), notes)
@@ -145,9 +145,9 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool)
     dof = u.size - len(family.free)
     if dof < 1 or not omega.any():
         raise DynuncError(
-            "{count} values are too few for {other_count} parameters. Add frequencies, or fix some.",
+            "{count} values are too few for {free} parameters. Add frequencies, or fix some.",
             count=u.size,
-            other_count=len(family.free),
+            free=len(family.free),
         )
     measured = np.asarray(rows.magnitude * np.exp(1j * (0 if rows.phase is None else rows.phase)), complex)
 

@@ -47,9 +47,9 @@ def as_pair(
     count, rate = len(y.values), y.sample_rate
     if len(x.values) != count:
         raise DynuncError(
-            "the input has {count} samples and the output {other_count}. Cut them alike.",
-            count=len(x.values),
-            other_count=count,
+            "the input has {input_count} samples and the output {output_count}. Cut them alike.",
+            input_count=len(x.values),
+            output_count=count,
         )
     if isinstance(input, Record) and isinstance(output, Record) and abs(x.start - y.start) * rate > 0.01:
         raise DynuncError(

@@ -77,10 +77,10 @@ def for_each(what: str, given: Any, count: int, is_list: bool) -> list[Any]:
         return [given] * count
     if len(given) != count:
         raise DynuncError(
-            "`{name}` has {count} entries for {other_count} steps. Give one, or one for each.",
+            "`{name}` has {count} entries for {steps} steps. Give one, or one for each.",
             name=what,
             count=len(given),
-            other_count=count,
+            steps=count,
         )
     return list(given)
 
@@ -130,9 +130,9 @@ def _plunge(given: Any, times: Any, sample_rate: float | str | None) -> Plunge:
     at = finite_array("times", given.times if is_timed else times)
     if len(at) != len(values):
         raise DynuncError(
-            "times has {count} entries for {other_count} values. Give one for each.",
+            "times has {count} entries for {values} values. Give one for each.",
             count=len(at),
-            other_count=len(values),
+            values=len(values),
         )
     if not (steps := np.diff(at)).min() > 0:
         raise DynuncError(

@@ -143,9 +143,9 @@ def _converted(values: Floats, column: Column, unit: str) -> Floats:
             return finite_array("unit", convert(values, column.unit, unit))
     except DynuncError:
         raise DynuncError(
-            "{label} is in {unit}, which cannot be converted to {other_unit}. "
+            "{label} is in {unit}, which cannot be converted to {wanted}. "
             "Leave `unit` out, and let the transducer's sensitivity relate the two.",
             label=quoted(column.label),
             unit=quoted(column.unit),
-            other_unit=quoted(unit),
+            wanted=quoted(unit),
         ) from None

@@ -106,10 +106,10 @@ def _simulated(samples: Samples, axis: Axis, rows: Rows, timing: Timing) -> Samp
         return replace(samples, sample_rate=rate, time_warnings=notes)
     if not timing.resample:
         raise DynuncError(
-            "the simulator's steps vary from {steps:.3g} s to {other_steps:.3g} s. "
+            "the simulator's steps vary from {shortest:.3g} s to {longest:.3g} s. "
             "Give `resample` to put them on an even grid, and `sample_rate` to choose it.",
-            steps=steps.min(),
-            other_steps=steps.max(),
+            shortest=steps.min(),
+            longest=steps.max(),
         )
     values, u, rate = resample_simulation(times, samples.values, timing.sample_rate)
     return replace(samples, values=values, sample_rate=rate, u_interpolation=u)
@@ -189,9 +189,9 @@ def _cropped(column: Column, axis: Axis, ends: tuple[float, float]) -> slice:
     if len(inside) < 2:
         raise DynuncError(
             "`crop` keeps fewer than two samples. "
-            "The record runs from {known:.15g} s to {other_known:.15g} s; give times between those.",
-            known=known.min(),
-            other_known=known.max(),
+            "The record runs from {start:.15g} s to {end:.15g} s; give times between those.",
+            start=known.min(),
+            end=known.max(),
         )
     return slice(int(inside[0]), int(inside[-1]) + 1)
 
@@ -268,10 +268,10 @@ def _sample_rate(axis: Axis, spacing: Spacing, given: float | None) -> tuple[flo
         return _rate(interval), doubt / math.sqrt(3) / interval**2 if doubt > 1e-9 * interval else 0.0, notes
     if abs(1 / given - interval) > max(doubt, AGREEMENT * interval) and (axis.timed or stated):
         raise DynuncError(
-            "`sample_rate` is {given:.6g} Hz, but the file's own is {other_given:.6g} Hz. "
+            "`sample_rate` is {given:.6g} Hz, but the file's own is {own:.6g} Hz. "
             "Leave `sample_rate` out or, if the file is wrong, give `time_column=0` as well.",
             given=given,
-            other_given=1 / interval,
+            own=1 / interval,
         )
     return given, 0.0, notes
 

@@ -147,7 +147,9 @@ class Analytic(Source):
     def observe(self, conditions: Conditions) -> Observation:
         T, Fs, model, pieces = conditions.duration, conditions.sample_rate, conditions.nonlinear, self.pieces
         if T is None:
-            raise DynuncError("a formula needs the `duration` of the observation. Give it in s.")
+            raise DynuncError(
+                "a formula needs the `{missing}` of the observation. Give it in s.", missing="duration"
+            )
         if model and pieces:
             first = model.stages[0]
             with arithmetic(Note("the drive")):

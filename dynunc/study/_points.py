@@ -45,9 +45,9 @@ def read_point_tolerances(
         return [given] * count
     if len(each := entries_of(limits, folder, notes)) != count:
         raise DynuncError(
-            "there are {count} points, but {other_count} limits. Give one for each.",
+            "there are {count} points, but {limits} limits. Give one for each.",
             count=count,
-            other_count=len(each),
+            limits=len(each),
         )
     return [given | own for own in each]
 

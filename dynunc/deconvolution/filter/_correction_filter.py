@@ -300,9 +300,9 @@ def _checked_lag(delay: float | str, rate: float, count: int) -> int:
     with located("delay"):
         if not 0 <= (lag := number_in(delay, "s") * rate) < count - 0.5:
             raise DynuncError(
-                "with {count} taps it lies from 0 to {other_count:g} s.",
+                "with {count} taps it lies from 0 to {longest:g} s.",
                 count=count,
-                other_count=(count - 1) / rate,
+                longest=(count - 1) / rate,
             )
     return round(lag)
 

@@ -187,7 +187,9 @@ def reference(
     0.006
     """
     if k is None and coverage is None:
-        raise DynuncError("U needs its k or its `coverage`. Copy one from the certificate.")
+        raise DynuncError(
+            "U needs its `{missing}` or its `coverage`. Copy one from the certificate.", missing="k"
+        )
     factor = coverage_factor(coverage or 0.0, dof=dof) if k is None else check.above_zero("k", k)
     if coverage is not None:
         check.probability("coverage", coverage)

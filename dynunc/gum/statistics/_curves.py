@@ -91,9 +91,9 @@ def fit_curve(
     degree = check.whole("degree", degree, int(bool(through_origin)), MAX_DEGREE)
     if len(at) != len(observed):
         raise DynuncError(
-            "x has {count} values and y has {other_count}. Give one y for each x.",
-            count=len(at),
-            other_count=len(observed),
+            "x has {x_count} values and y has {y_count}. Give one y for each x.",
+            x_count=len(at),
+            y_count=len(observed),
         )
     if len(at) * (degree + 1) > MAX_CELLS:
         raise DynuncError("the points times the parameters are past the limit of {limit}.", limit=MAX_CELLS)

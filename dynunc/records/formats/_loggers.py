@@ -42,12 +42,12 @@ def read_lvm(text: str, given: Given) -> Sheet | None:
         if own - described[0]:
             last = line - 1 - header.count("\n")
             raise DynuncError(
-                "line {last}: this segment has other channels or another interval than the first. Give "
-                "`lines=[{segment}, {other_last}]` for the rows above it or `skip={other_last}` for those "
+                "line {line}: this segment has other channels or another interval than the first. Give "
+                "`lines=[{first}, {last}]` for the rows above it or `skip={last}` for those "
                 "below.",
-                last=last + 1,
-                segment=segments[0][0],
-                other_last=last,
+                line=last + 1,
+                first=segments[0][0],
+                last=last,
             )
     sheet = read_text(joined, given, format="LabVIEW LVM")
     for column in sheet.columns:
@@ -63,13 +63,13 @@ def read_lvm(text: str, given: Given) -> Sheet | None:
         first, end, second = (column.number_of(row) for row in (0, count - 1, count))
         raise DynuncError(
             "the file holds segments of {count} rows, and does not show that one follows on from another. "
-            "Give `lines=[{first}, {end}]` for the first shot, `lines=[{second}, {other_second}]` for the "
+            "Give `lines=[{first}, {end}]` for the first shot, `lines=[{second}, {second_end}]` for the "
             'second, and so on, or `lines=[{first}, "end"]` if they are one record.',
             count=count,
             first=first,
             end=end,
             second=second,
-            other_second=second + count - 1,
+            second_end=second + count - 1,
         )
     return sheet
 

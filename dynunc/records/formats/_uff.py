@@ -182,9 +182,9 @@ def _values(data: bytes, binary: list[int], form: int, count: int, width: int, n
             values = np.frombuffer(data, f"{order}f{size}", len(data) // size).astype(float)
     if len(values) != count * width:
         raise DynuncError(
-            "{name} has {count} values where its header states {other_count}. Export it again.",
+            "{name} has {count} values where its header states {stated}. Export it again.",
             name=quoted(name),
             count=len(values) // width,
-            other_count=count,
+            stated=count,
         )
     return values.reshape(count, width)

@@ -324,11 +324,11 @@ class Body:
     def _text_inside(self, text: str, line: int) -> DynuncError:
         return DynuncError(
             "line {line}: {text} is text among the rows of numbers. Remove it, or give `lines=[{first}, "
-            "{other_line}]` for the rows above or `skip={other_line}` for the rest.",
+            "{last}]` for the rows above or `skip={last}` for the rest.",
             line=line,
             text=quoted(text.strip()),
             first=self.layout.first + 1,
-            other_line=line - 1,
+            last=line - 1,
         )
 
 

@@ -81,11 +81,11 @@ def _is_mistyped(cells: Sequence[str], places: Sequence[int]) -> bool:
 
 def _not_a_row(row: Row) -> DynuncError:
     return DynuncError(
-        "line {at}: {text} is not a row of numbers. "
-        'Correct it or, if it is a title, give `lines=[{other_at}, "end"]`.',
-        at=row.at + 1,
+        "line {line}: {text} is not a row of numbers. "
+        'Correct it or, if it is a title, give `lines=[{next_line}, "end"]`.',
+        line=row.at + 1,
         text=quoted(row.text.strip()),
-        other_at=row.at + 2,
+        next_line=row.at + 2,
     )
 
 
@@ -332,13 +332,13 @@ def _without_heading(above: Sequence[Row], body: Sequence[Row], separator: str) 
         return []
     if separator == "," and not any("." in cell for line in body for cell in line.cells):
         raise DynuncError(
-            "line {at} has {count} headings, but line {other_at} has {other_count} numbers, so commas may "
+            "line {line} has {headings} headings, but line {next_line} has {numbers} numbers, so commas may "
             "be both separators and decimal marks. "
-            "Save the file with semicolons or, if that line is a title, give `skip={at}`.",
-            at=row.at + 1,
-            count=len(words),
-            other_at=body[0].at + 1,
-            other_count=len(body[0].cells),
+            "Save the file with semicolons or, if that line is a title, give `skip={line}`.",
+            line=row.at + 1,
+            headings=len(words),
+            next_line=body[0].at + 1,
+            numbers=len(body[0].cells),
         )
     # A title may go unread, but not the columns' units.
     units = [unit for word in words if (unit := name_and_unit(word)[1])]

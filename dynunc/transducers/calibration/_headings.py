@@ -180,7 +180,8 @@ def _unclear(table: Table, found: dict[str, list[int]]) -> DynuncError:
     )
     if not headed and len(table.names) == 5:
         orders = (
-            " ".join(f"--column {role}={n}" for n, role in enumerate(o, 1)) for o in _likely_orders(table)
+            Note("`{flags}`", flags=" ".join(f"--column {role}={n}" for n, role in enumerate(o, 1)))
+            for o in _likely_orders(table)
         )
         return DynuncError(
             "it is not plain which column is which among {columns}. "
@@ -201,7 +202,7 @@ def _unclear(table: Table, found: dict[str, list[int]]) -> DynuncError:
         )
     return DynuncError(
         "it is not plain which column is which among {columns}. "
-        "Give {flags}, with a column's number for each N. The magnitude is the output over the input. "
+        "Give `{flags}`, with a column's number for each N. The magnitude is the output over the input. "
         "Leave out the phase if there is none, and add `u_magnitude` and `u_phase` if the table has them.",
         columns=columns,
         flags=flags,
@@ -220,7 +221,7 @@ def _likely_orders(table: Table) -> list[tuple[str, ...]]:
 
 
 def heading_of(table: Table, column: str | int) -> str:
-    return sheet_of(table).pick("column", column).heading
+    return sheet_of(table).pick(Note("column"), column).heading
 
 
 def unit_of(table: Table, column: str | int) -> str:
@@ -274,7 +275,7 @@ def coverage_factors(
     """For each of the `columns` of uncertainties: `k`, or else what its heading or the file's text states."""
     given = None if k is None else check.above_zero("k", k)
     sheet = sheet_of(table)
-    picked = {role: sheet.pick("column", column) for role, column in columns.items()}
+    picked = {role: sheet.pick(Note("column"), column) for role, column in columns.items()}
     headings = {role: f"{column.heading} {column.unit}".strip() for role, column in picked.items()}
     remarks = [line for line in sheet.remarks if _ABOUT_COVERAGE.search(line)]
     factors = {}
@@ -298,7 +299,7 @@ def coverage_factors(
         elif not stated and (capital or any(map(_EXPANDED.search, remarks))):
             raise DynuncError(
                 "{label} looks like an expanded uncertainty, but no coverage factor is stated. "
-                "Give k as on the certificate (--k 2), or k = 1 if it is a standard uncertainty.",
+                "Give `k` as on the certificate (`--k 2`), or `k = 1` if it is a standard uncertainty.",
                 label=quoted(picked[role].label),
             )
         elif not own and stated - {1.0}:

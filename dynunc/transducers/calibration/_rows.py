@@ -117,10 +117,10 @@ def _each(what: str, given: Any, count: int) -> Floats:
     values = finite_array(what, given)
     if len(values) != count:
         raise DynuncError(
-            "`{name}` has {count} values for {other_count} frequencies. Give one for each.",
+            "`{name}` has {count} values for {frequencies} frequencies. Give one for each.",
             name=what,
             count=len(values),
-            other_count=count,
+            frequencies=count,
         )
     return values
 

@@ -167,7 +167,7 @@ def _check_products(unknown: list[str], varying: set[str], known: list[str]) -> 
     """Refuse a name such as Ty' that is a parameter written against another name."""
     for name in unknown if len(unknown) > 1 else ():
         if hint := product_hint(name, {*known, *unknown, *varying} - {name}):
-            raise DynuncError("{name} has no value.{hint}", name=quoted(name), hint=hint)
+            raise DynuncError("{missing} has no value.{hint}", missing=quoted(name), hint=hint)
 
 
 def _derivatives(expression: sp.Expr, name: str) -> list[sp.Symbol]:

@@ -81,18 +81,18 @@ def check_dimensions(problem: Problem, balances: list[Balance], units: Mapping[s
             )
         if balance.place == "result":
             raise DynuncError(
-                "{name} comes out in {other_name}, which cannot be converted to {unit}. "
+                "{name} comes out in {found}, which cannot be converted to {unit}. "
                 "Check the equation, and give each input its unit.",
                 name=problem.name,
-                other_name=names[0],
+                found=names[0],
                 unit=quoted(problem.unit),
             )
         raise DynuncError(
-            "{part} mixes {name} with {other_name}. "
+            "{part} mixes {first_unit} with {second_unit}. "
             "Give each input its unit, and make a constant that has a unit an input too.",
             part=part,
-            name=names[1],
-            other_name=names[0],
+            first_unit=names[1],
+            second_unit=names[0],
         )
 
 
