@@ -51,7 +51,9 @@ def plot(result: object, name: str | None = None, *, lang: str = "en") -> "Figur
         return figure(tiles, tr, view.headline())
     plots = {own.name: own for own in view.plots()}
     if not plots:
-        raise DynuncError(f"this result has no plot named {quoted(name)}, nor any other. Leave the name out.")
+        raise DynuncError(
+            "this result has no plot named {name}, nor any other. Leave the name out.", name=quoted(name)
+        )
     return figure([plots[check_choice("plot", name, plots)]], tr)
 
 
@@ -87,10 +89,12 @@ def save_report(result: object, path: PathLike, *, lang: str = "en") -> Path:
     try:
         target = Path(path)
     except TypeError:
-        raise DynuncError(f"path: a {type(path).__name__} is not a file's name. Give one.") from None
+        raise DynuncError(
+            "a {kind} is not a file's name. Give one.", kind=type(path).__name__, place="path"
+        ) from None
     suffix = target.suffix.lower()
     if suffix not in (".html", ".docx"):
-        raise DynuncError(f"{target}: a report is HTML or Word. End its name with .html or .docx.")
+        raise DynuncError("a report is HTML or Word. End its name with .html or .docx.", place=target)
     whole = document(result, tr)
     from dynunc.report.plotting import pictures
 

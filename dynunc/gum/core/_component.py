@@ -285,8 +285,12 @@ class Component:
             # A value of 0 is that of a correction, which stands for the converter in an equation.
             if beyond > 0 and reading:
                 raise DynuncError(
-                    f"{quoted(self.name)}: the value {reading:g} is outside {low:g} to {high:g}, where the "
-                    "converter clips. Check the span, or give its step instead."
+                    "the value {reading:g} is outside {low:g} to {high:g}, where the converter clips. "
+                    "Check the span, or give its step instead.",
+                    reading=reading,
+                    low=low,
+                    high=high,
+                    place=quoted(self.name),
                 )
             return self
         if beyond > (OVERRANGE * span if self.kind == "instrument" else 0):

@@ -117,7 +117,9 @@ def own_table(result: Any, units: Mapping[str, str]) -> Columns:
 
 @singledispatch
 def _view(result: object, tr: Translator) -> View[Any]:
-    raise DynuncError(f"a {type(result).__name__} cannot be shown. Pass a result of a dynunc function.")
+    raise DynuncError(
+        "a {kind} cannot be shown. Pass a result of a dynunc function.", kind=type(result).__name__
+    )
 
 
 describes: Any = _view.register
