@@ -106,7 +106,8 @@ class Channels:
         if is_bookkeeping(column):
             column = next((c for c in self.data if not is_bookkeeping(c) and c.kind is Kind.NUMBER), column)
         axis = self.axis(column) if len(self.data) > 1 and rises_evenly(column) else None
-        if axis and axis.scale and not (axis.timed and column.name):
+        # After a clock, a ramp without a name is as likely the elapsed time.
+        if axis and axis.scale and (not axis.timed or (_is_clock(axis.column or column) and not column.name)):
             raise DynuncError(
                 "{label} rises as an axis does. Give `channel` to name the signal.",
                 label=quoted(column.label),

@@ -145,6 +145,12 @@ def test_a_heading_keeps_its_unit_above_numbers_with_theirs(saved):
     assert (table.column("U").tolist(), table.unit("U")) == (U.tolist(), "V")
 
 
+def test_a_ramp_is_a_signal_beside_elapsed_times_but_may_be_those_beside_a_clock(saved):
+    assert du.read_record(saved(rows("{t},{ms}.5,{u}"))).values[1] == 10.5
+    with pytest.raises(du.DynuncError, match="rises as an axis"):
+        du.read_record(saved(rows("10:00:{t:05.2f},{t},{u}")))
+
+
 def test_the_users_word_wins(saved):
     file = saved("t (s),n,U\n" + rows("{t},{i},{u}"))
     assert du.read_record(file, "t", sample_rate=5).values == pytest.approx(np.arange(40) / 100)
