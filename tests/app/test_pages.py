@@ -403,6 +403,16 @@ def test_reads_corrections_reach_every_use(visit):
     )
 
 
+def test_the_readers_options_are_keys_that_it_takes(visit):
+    (tab := visit(CalibratePage)).drop(("log.csv", "čas (s),tlak\n0,1\n1,2\n2,4\n3,3\n".encode("cp1250")))
+    fill(tab, {"reading.encoding": "cp1250", "reading.lines": '[2, "end"]', "reading.wrapped": False})
+    assert (tab.status, "čas" in tab.text, tab.table["files"]["log.csv"]["reading"]["wrapped"]) == (
+        "",
+        True,
+        False,
+    )
+
+
 def evaluate_at_random(tab, rng):
     thermometer(tab, f"{rng.uniform(1, 3):.2f} s")
     edits = [

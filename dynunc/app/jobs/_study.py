@@ -113,6 +113,7 @@ def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
     reply.show("design", (design, result.unit, pieces_of(warnings, tr), pieces_of(budget, tr)))
     reply.progress(tr("Calculating"))
     reply.show("band", _figures(result, ["band"], tr))
+    reply.progress(tr("Calculating"))
     shown = [*warnings, *budget, Paragraph(design.statement, strong=True)]
     rest = [own for own in summary(result, tr) if own not in shown and not isinstance(own, Heading | Plot)]
     reply.show("details", pieces_of(rest, tr))

@@ -6,7 +6,8 @@ from nicegui import ui
 
 from dynunc.app._slots import box
 from dynunc.app._tables import Key, read_list, read_value
-from dynunc.app.pages._form import SIGNAL, Form, button, icon_button, row
+from dynunc.app.pages._form import SIGNAL, Form
+from dynunc.app.pages._widgets import button, icon_button, row
 from dynunc.report.document import Translator
 
 AUTOMATIC = "automatic"

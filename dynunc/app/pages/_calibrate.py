@@ -28,7 +28,6 @@ from dynunc.app.jobs._proposal import Proposal
 from dynunc.app.pages._budget import ComponentsForm, MeasurandForm
 from dynunc.app.pages._examples import EXAMPLE, example_calibration
 from dynunc.app.pages._files import Arrival
-from dynunc.app.pages._form import add_report_menu, as_in, button, fold, row, section, tabs
 from dynunc.app.pages._page import Page
 from dynunc.app.pages._sections import (
     Parameters,
@@ -37,6 +36,7 @@ from dynunc.app.pages._sections import (
     add_table_fields,
     file_choice,
 )
+from dynunc.app.pages._widgets import add_report_menu, as_in, button, fold, row, section, tabs
 
 Lists = tuple[Proposal | None, Proposal | None]
 

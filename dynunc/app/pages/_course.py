@@ -15,9 +15,10 @@ from dynunc.app._tables import Table, file_text
 from dynunc.app._work import State
 from dynunc.app.jobs._course import TABLES, show_check, show_solution, with_file, write_paper, write_solution
 from dynunc.app.pages._files import Arrival
-from dynunc.app.pages._form import Form, as_formula, button, fold, row, section, tabs
+from dynunc.app.pages._form import Form
 from dynunc.app.pages._page import Page
 from dynunc.app.pages._sections import Parameters
+from dynunc.app.pages._widgets import as_formula, button, fold, row, section, tabs
 from dynunc.course import ASSIGNMENTS, KEYS, VARIANTS, Problem, printed_row
 from dynunc.report.document import Translator
 

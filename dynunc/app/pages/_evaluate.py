@@ -22,10 +22,10 @@ from dynunc.app.jobs._study import has_form, show_study, write_study, write_stud
 from dynunc.app.pages._budget import AUTOMATIC, ComponentsForm, MeasurandForm
 from dynunc.app.pages._examples import example_studies
 from dynunc.app.pages._files import Arrival
-from dynunc.app.pages._form import add_report_menu, button, fold, row, section
 from dynunc.app.pages._page import Page
 from dynunc.app.pages._pins import PIN_NAMES, add_comparison, with_pins
 from dynunc.app.pages._sections import Parameters, Section, SignalForm, TransducerForm
+from dynunc.app.pages._widgets import add_report_menu, button, fold, row, section
 from dynunc.records import read_toml
 
 _MOST_FIELDS = 400

@@ -14,7 +14,7 @@ from dynunc.app._desk import Visit
 from dynunc.app._slots import box
 from dynunc.app._uploads import Uploads, is_toml, safe_name
 from dynunc.app._work import State
-from dynunc.app.pages._form import icon_button
+from dynunc.app.pages._widgets import icon_button
 from dynunc.records import MAX_BYTES, read_toml
 from dynunc.transducers import TransducerSection
 

@@ -10,7 +10,8 @@ from dynunc.app._slots import box
 from dynunc.app._tables import Table
 from dynunc.app._work import State
 from dynunc.app.pages._files import Arrival, Files
-from dynunc.app.pages._form import Form, button, icon_button
+from dynunc.app.pages._form import Form
+from dynunc.app.pages._widgets import button, icon_button
 
 
 class Page:

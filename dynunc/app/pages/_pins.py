@@ -8,7 +8,7 @@ from dynunc.app._pieces import Figure
 from dynunc.app._slots import box, text_element
 from dynunc.app._tables import Table
 from dynunc.app.jobs._designs import Design, ranking
-from dynunc.app.pages._form import icon_button
+from dynunc.app.pages._widgets import icon_button
 from dynunc.report.document import COLOURS, Line, Translator
 
 PIN_NAMES = "ABC"

@@ -12,7 +12,8 @@ from dynunc.app._pieces import Letter, Piece
 from dynunc.app._slots import Slot, box
 from dynunc.app._tables import Key, Table, read_u
 from dynunc.app._uploads import Uploads
-from dynunc.app.pages._form import SIGNAL, Form, as_in, fold, row
+from dynunc.app.pages._form import SIGNAL, Form
+from dynunc.app.pages._widgets import as_in, fold, row
 from dynunc.report.document import Translator
 from dynunc.transducers import listing
 from dynunc.units import split_quantity
