@@ -122,3 +122,11 @@ def test_a_clipped_overshoot_and_an_uncertain_clock_reach_the_parameters():
     assert abs(damping.value - 0.2) < 2 * damping.u < 0.1
     f0 = du.fit_step("accelerometer", Record(y, 1e3, u_sample_rate=10)).transducer.parameters["f0"]
     assert f0.u == pytest.approx(0.01 * 100 / (2 * np.pi), rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_delay_may_be_about_zero(seed):
+    x = wander(rng(seed), 2000, 4)
+    fit = du.fit_records("lag*delay", x, rng(9).normal(lagged(x, 5), 1e-3), sample_rate=1)
+    assert fit.transducer.delay < 0.005
+    assert fit.transducer.parameters["tau"].value == pytest.approx(5, abs=0.005)

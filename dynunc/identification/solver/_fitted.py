@@ -28,6 +28,11 @@ def _leads(solution: Solution) -> np.ndarray:
     return solution.problem.family.delays & (solution.coefficients.delay < 0)
 
 
+def _relative(solution: Solution, covariance: Floats) -> Floats:
+    """Each parameter's relative uncertainty; 0 for a delay, which is well determined even near 0."""
+    return np.sqrt(np.diag(covariance)) / np.abs(solution.values) * ~solution.problem.family.delays
+
+
 def fitted_names(solution: Solution) -> tuple[str, ...]:
     """The parameters that hold a fitted value."""
     return tuple(compress(solution.problem.family.free, ~_leads(solution)))
@@ -50,7 +55,7 @@ def fitted_transducer(
     problem, family = solution.problem, solution.problem.family
     old, free = family.transducer, list(family.free)
     covariance, one_sided = _along_valley(solution, covariance)
-    relative = dict(zip(free, np.sqrt(np.diag(covariance)) / np.abs(solution.values), strict=True))
+    relative = dict(zip(free, _relative(solution, covariance), strict=True))
     if lost := [name for name in free if not relative[name] < _UNDETERMINED]:
         raise undetermined(lost)
     moved = Transducer(_fitted_model(solution))
@@ -84,14 +89,16 @@ def fitted_transducer(
         )
     validation = Validation(misfit, model_of(old).validation.calibrated_to)
     if leads.any():
-        lead = moved.delay - solution.coefficients.delay
-        u_lead = lead * float(np.linalg.norm([relative[name] for name in compress(free, leads)]))
-        validation = dataclasses.replace(validation, lead=lead, u_time=u_lead)
+        u_lead = math.sqrt(np.diag(covariance)[: len(free)][leads].sum())
+        validation = dataclasses.replace(
+            validation, lead=moved.delay - solution.coefficients.delay, u_time=u_lead
+        )
+    if validation.lead > _K95 * validation.u_time:
         notes.append(
             Note(
                 "The output leads the reference by {time}, as a clock that is off or a slow reference makes "
                 "it do. The model keeps that apart from its delay, and a restoration undoes it.",
-                time=in_words(lead, "s"),
+                time=in_words(validation.lead, "s"),
             )
         )
     return with_validation(transducer, validation), [*notes, *nonlinearity_note(transducer)]
@@ -134,9 +141,9 @@ def _along_valley(solution: Solution, covariance: Floats) -> tuple[Floats, list[
 
     A resonance above the data shows as 1/f0^2, so the data may bound it from below and hardly from above.
     """
-    worst = int((np.diag(covariance) / solution.values**2).argmax())
+    worst = int(_relative(solution, covariance).argmax())
     value, variance = float(solution.values[worst]), float(covariance[worst, worst])
-    relative = math.sqrt(variance) / abs(value)
+    relative = float(_relative(solution, covariance)[worst])
     if not _CURVED < relative < _UNDETERMINED:
         return covariance, []
     problem, family = solution.problem, solution.problem.family
