@@ -10,14 +10,6 @@ from dynunc._notes import Note, Option
 from dynunc.app._tables import Key
 from dynunc.report.document import Translator
 
-_BEFORE_KEY = ("[Gg]ive", "[Gg]ive a", "Add", "Use", "Set", "with", "as", "unknown")
-_NAME = re.compile(
-    r"(?<![\w\"-])--[a-z][a-z-]*"
-    r"|(?<![\w\"./])(?:[a-zA-Z]+_\w+|[a-z]{3,}(?= = ))"
-    rf"|(?:^|{'|'.join(f'(?<={own} )' for own in _BEFORE_KEY)})[a-z]{{3,}}\b"
-)
-"""Where a message names a key: as a flag, by a spelling that no word has, or where only a key would stand."""
-
 
 def key_of(place: str) -> Key:
     """Empty if `place` is no path of keys.
@@ -41,39 +33,21 @@ def split_place(refusal: str) -> tuple[Key, Note]:
     return tuple(part for key in takewhile(bool, map(key_of, places)) for part in key), cause
 
 
-def _key_in(found: re.Match[str]) -> str:
-    return found[0].removeprefix("--").replace("-", "_")
+def naming_by(labels: Mapping[str, str], language: str) -> Translator:
+    """A translator that names an option by its field's label, or else as the study's text would.
 
-
-def _in_marks(label: str, language: str) -> str:
-    return f"“{label}”" if language == "en" else f"«{label}»"
-
-
-def in_page_words(refusal: Note, labels: Mapping[str, str], language: str) -> str:
-    """`refusal` in `language`, with the label of a field for each option that has one."""
+    >>> warning = Note("Give `phase_unit (--phase-unit)`.")
+    >>> naming_by({"phase_unit": "Unit of phase"}, "en").note(warning)
+    'Give “Unit of phase”.'
+    """
 
     def label(option: Option) -> str | None:
         if option.key not in labels:
             return option.as_key()
-        marked = _in_marks(labels[option.key], language)
+        marked = f"“{labels[option.key]}”" if language == "en" else f"«{labels[option.key]}»"
         return marked if option.value is None else f"{marked} = {option.value}"
 
-    return Translator(language, label).refusal(refusal)
-
-
-def with_labels(message: str, labels: Mapping[str, str], language: str) -> str:
-    """`message` with the label of each field in place of its key or flag.
-
-    >>> with_labels("no unit. Give phase_unit (--phase-unit).", {"phase_unit": "Unit of phase"}, "en")
-    'no unit. Give “Unit of phase”.'
-    """
-
-    def label(found: re.Match[str]) -> str:
-        return _in_marks(labels[name], language) if (name := _key_in(found)) in labels else found[0]
-
-    # In another alphabet, any Latin word outside quotes is a key.
-    names = _NAME if language == "en" else re.compile(r"(?<![\w\"./-])(--[a-z-]+|[a-zA-Z]\w{2,})(?![\w\"])")
-    return names.sub(label, re.sub(r" \(--[a-z][^()]*\)", "", message))
+    return Translator(language, label)
 
 
 def _own_name(key: Key) -> str | int:

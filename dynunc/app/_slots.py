@@ -70,8 +70,8 @@ class Slot:
         self._texts: list[ui.html] = []
         self._charts: list[Chart] = []
 
-    def show(self, pieces: Sequence[Piece], reword: Callable[[str], str] = str) -> None:
-        """`reword` gets the text of each warning."""
+    def show(self, pieces: Sequence[Piece], reword: Callable[[str], str] | None = None) -> None:
+        """`reword` puts each warning's `Note` into the page's words."""
         layout: list[object] = [isinstance(own, Figure) and list(map(len, own.rows)) for own in pieces]
         if layout != self._layout:
             self._layout, self._texts, self._charts = layout, [], []
@@ -82,7 +82,7 @@ class Slot:
             if isinstance(piece, str):
                 element.content = piece
             elif isinstance(piece, Notice):
-                label, text = self.tr("Warning:"), escape(clean(reword(piece.text)))
+                label, text = self.tr("Warning:"), escape(clean(reword(piece.note) if reword else piece.text))
                 element.content = f'<p class="notice" role="note"><b>{label}</b> {text}</p>'
             else:
                 element.content = str(escape(piece.caption)).replace("u_D(", "u<sub>D</sub>(")

@@ -160,7 +160,7 @@ def voltmeter(given: Given, *, temperature_deviation: bool) -> Voltmeter:
     deviation = abs(temperature if temperature_deviation else temperature - NORMAL_TEMPERATURE)
     if abs(reading := float(given["reading_V"])) > (1 + OVERRANGE) * (top := float(given["range_V"])) > 0:
         raise DynuncError(
-            "reading_V is {reading:g}, which lies past range_V, {top:g}. Check both.",
+            "`reading_V` is {reading:g}, which lies past `range_V`, {top:g}. Check both.",
             reading=reading,
             top=top,
         )

@@ -76,7 +76,7 @@ class SampleView(View):
             "Wide", [f"Column {i}" for i in range(12)], [[tr.number(-1.234e-9 * i) for i in range(12)]]
         )
         yield Paragraph(("So ", Math(r"u_c = \frac{a}{\sqrt{3}}", "u_c = a/√3"), " holds."), strong=True)
-        yield Notice(name)
+        yield Notice(name, name)
 
     def document(self):
         name, tr = self.result.name, self.tr

@@ -83,7 +83,6 @@ def test_every_template_is_translated(templates):
     ] == []
 
 
-@pytest.mark.xfail(reason="some refusals are still f-strings", strict=False)
 def test_no_template_is_an_f_string(calls):
     assert [place for place, argument in calls if is_assembled(argument)] == []
 

@@ -9,7 +9,7 @@ from typing import Any
 from nicegui import events, ui
 
 from dynunc._errors import DynuncError, behind
-from dynunc.app._places import empty_field_of, field_of, in_page_words, key_of, places_and_cause, with_labels
+from dynunc.app._places import empty_field_of, field_of, key_of, naming_by, places_and_cause
 from dynunc.app._tables import PLUS_MINUS, Key, Table, field_text, leaves, put, read_value, value_at
 from dynunc.app._work import Work
 from dynunc.app.pages._widgets import as_formula, fold, row, select
@@ -141,14 +141,15 @@ class Form:
         texts = {key: field_text(self.get(key)) for key in self.fields}
         return field_of(problem, texts, None if self._placed else self._edited)
 
-    def _labels(self, near: Key = ()) -> dict[str, str]:
-        """By key. Of fields with one key, that beside `near` is meant."""
+    def _naming(self, near: Key = ()) -> Translator:
+        """Options go by their labels. Of fields with one key, that beside `near` is meant."""
         fields = sorted(self.fields.items(), key=lambda item: item[0][:-1] == near[:-1])
-        return {str(key[-1]): own.label for key, own in fields if key[-1] != "value"}
+        labels = {str(key[-1]): own.label for key, own in fields if key[-1] != "value"}
+        return naming_by(labels, self.tr.language)
 
     def in_labels(self, warning: str) -> str:
         """`warning` with labels in place of keys."""
-        return with_labels(warning, self._labels(), self.tr.language)
+        return self._naming().note(warning)
 
     def _cause(self, problem: str, key: Key | None) -> str:
         """A place that is a path of keys means nothing on the page, unlike a file's name."""
@@ -160,7 +161,7 @@ class Form:
             if place[0] not in known or (key is None and len(place) > 1 and place[-1] not in known):
                 break
             del places[0]
-        return in_page_words(behind(places, cause), self._labels(key or ()), self.tr.language)
+        return self._naming(key or ()).refusal(behind(places, cause))
 
     def worded(self, problems: Iterable[str]) -> list[str]:
         """Each problem in the page's words, behind the label of its field."""

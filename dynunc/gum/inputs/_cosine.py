@@ -47,7 +47,7 @@ def cosine_corrected(
     Quantity(99.9950(71))
     """
     if (u_tilt is None) == (max_tilt is None):
-        raise DynuncError("give exactly one of u_tilt or max_tilt.")
+        raise DynuncError("give exactly one of `u_tilt` or `max_tilt`.")
     with located("tilt"):
         tilt = number_in(u_tilt if max_tilt is None else max_tilt, "rad")
     if not 0 <= tilt <= MAX_TILT:

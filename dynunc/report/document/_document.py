@@ -66,6 +66,8 @@ class Notice:
     """A warning that the reader must not miss."""
 
     text: str
+    note: str
+    """What `text` was translated from, for an interface that has its own names for the options."""
 
 
 @dataclass(frozen=True)

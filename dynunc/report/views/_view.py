@@ -96,7 +96,7 @@ def notices(warnings: Iterable[str], tr: Translator) -> list[Block]:
     """What was assumed, and apart from that the warnings."""
     notes = list(warnings)
     assumed: list[Block] = [Paragraph(tr.note(note)) for note in notes if _is_assumption(note)]
-    return assumed + [Notice(tr.note(note)) for note in notes if not _is_assumption(note)]
+    return assumed + [Notice(tr.note(note), note) for note in notes if not _is_assumption(note)]
 
 
 def _is_assumption(note: object) -> bool:
