@@ -18,7 +18,9 @@ def budget(equation, unit, inputs):
     return gum.propagate(
         equation,
         {
-            name: Quantity(text, "0.001 %") if float(text.split()[0]) and "%" not in text else text
+            name: Quantity(text, "0.001 %")
+            if float(text.split()[0]) and not re.search("%|dB", text)
+            else text
             for name, text in inputs.items()
         },
         unit=unit,
@@ -57,6 +59,7 @@ def mends(call):
         ("f/K", "L/min", {"f": "412.5 Hz", "K": "1650 pulses/L"}, 15),
         ("h*f", "J", {"h": "6.62607015e-34 J*s", "f": f"{TAU}e34 rad/s"}, 6.62607015),
         ("d + t - r", "K", {"d": "0.1 K", "t": "50.2 degC", "r": "50 degC"}, 0.3),
+        ("S*P + P/n*S", "mV", {"S": "25 mV/dB", "P": "-10 dBm", "n": "1"}, -500),
         ("f*k", "mm/s", {"f": "1 kHz", "k": "0.1 mm/pulse"}, 100),
         ("n/K", "L", {"n": "3300", "K": "1650 pulses/L"}, 2),
         ("f/N", "rad/s", {"f": "1 kHz", "N": "500 pulses/rev"}, 2 * TAU),
@@ -110,6 +113,9 @@ def test_one_reading(equation, unit, inputs, right):
         ("a - b", "degC", {"a": "25 degC", "b": "0.9 degF"}, [24.5, 25 + 31.1 / 1.8]),
         ("T + a - b", "degC", {"T": "300 K", "a": "25 degC", "b": "20 degC"}, [31.85]),
         ("h*w", "J", {"h": "1.054571817e-34 J*s", "w": "1e34 Hz"}, [1.054571817 * TAU, 1.054571817]),
+        ("I/P", "A/W", {"I": "8 mA", "P": "10 dBm"}, [0.8]),
+        ("P/Q", "", {"P": "20 dBm", "Q": "10 dBm"}, [10]),
+        ("P*t", "", {"P": "30 dBm", "t": "2 s"}, [2]),
         ("c*w", "Pa", {"c": "2 Pa*s", "w": "1 Hz"}, [2 * TAU, 2]),
         ("F*w", "V", {"F": "2 mWb", "w": "50 Hz"}, [0.1 * TAU, 0.1]),
         ("a - b", "degC", {"a": "300 K", "b": "4.2 K"}, [22.65, 295.8]),

@@ -82,14 +82,16 @@ def check_dimensions(problem: Problem, balances: list[Balance], units: Mapping[s
         if balance.place == "result":
             raise DynuncError(
                 "{name} comes out in {found}, which cannot be converted to {unit}. "
-                "Check the equation, and give each input its unit.",
+                "Check the equation, give each input its unit, and make a constant that has a unit an input "
+                "too.",
                 name=problem.name,
                 found=names[0],
                 unit=quoted(problem.unit),
             )
         raise DynuncError(
             "{part} mixes {first_unit} with {second_unit}. "
-            "Give each input its unit, and make a constant that has a unit an input too.",
+            "Give each input its unit, and make a constant that has a unit an input too. "
+            "Or give all inputs as bare numbers.",
             part=part,
             first_unit=names[1],
             second_unit=names[0],

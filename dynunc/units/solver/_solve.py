@@ -17,7 +17,12 @@ from dynunc.units.solver._balances import Balance, Balances, Product
 from dynunc.units.solver._dimensions import check_dimensions, read_units, unit_of_result
 from dynunc.units.solver._numbers import check_sums, converted_by_formula, with_numbers_in_celsius
 from dynunc.units.solver._problem import RESULT, Doubt, Entry, Levels, Problem, Reading
-from dynunc.units.solver._scales import check_gauge_pressure, find_decibel_levels, reference_of_levels
+from dynunc.units.solver._scales import (
+    check_gauge_pressure,
+    check_levels_as_factors,
+    find_decibel_levels,
+    reference_of_levels,
+)
 from dynunc.units.solver._temperatures import find_temperature_levels
 from dynunc.units.solver._turns import Counting, as_typed, count_turns, turn_factor
 
@@ -42,6 +47,8 @@ def solve(problem: Problem, evaluate: Evaluate) -> Reading:
         )
         if shown and problem.kind != "budget":
             mends = Note("Type {shown}.", shown=listed(shown.values(), "or"))
+        elif shown:
+            mends = Note("{mends} Give a bare u the unit that its value had.", mends=mends)
         advice = mends or Note("Give the inputs as bare numbers in SI.")
         raise DynuncError("{cause} {advice}", cause=doubt.cause, advice=advice) from None
 
@@ -86,6 +93,7 @@ def _read(problem: Problem) -> Reading:
         label, units[RESULT] = unit_of_result(problem, formula.whole, units)
     elif is_budget and not formula.whole.dimension(units):
         units[RESULT] = reference_of_levels(problem) or units[RESULT]
+    check_levels_as_factors(problem, units)
     check_dimensions(problem, checked, units)
     check_gauge_pressure(problem, units)
     # A transducer's gain has no unit to agree with, so an angle that is left in it is in doubt.
