@@ -314,9 +314,6 @@ class Component:
         note = Note(
             "The value is past the range of {name}. Check that its limit holds there.", name=self.name
         )
-        return self._noted(note)
-
-    def _noted(self, note: str) -> Component:
         return self._with(_notes=tuple(dict.fromkeys([*self._notes, note])))
 
     def __repr__(self) -> str:

@@ -108,6 +108,13 @@ def correlation_matrix(names: Sequence[str], correlations: Correlations | None) 
     return matrix
 
 
+def check_count(count: int) -> None:
+    if count > MAX_CORRELATED:
+        raise DynuncError(
+            "{count} correlated components are past the limit of {limit}.", count=count, limit=MAX_CORRELATED
+        )
+
+
 def check_possible(names: Sequence[str], matrix: Floats) -> None:
     """Refuse a matrix that would give some combination of `names` a negative variance."""
     if len(names) < 2:

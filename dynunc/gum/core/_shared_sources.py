@@ -13,7 +13,7 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.gum.core._component import Component, build_component
-from dynunc.gum.core._correlation import MAX_CORRELATED, check_possible, normalised
+from dynunc.gum.core._correlation import MAX_CORRELATED, check_count, check_possible, normalised
 from dynunc.gum.core._origin import Origin, Source, Term
 
 MAX_SHARED = 20_000_000
@@ -186,12 +186,7 @@ def _structure(parts: list[Component], position: dict[Source, int], known: Origi
     sets = [sorted(position[source] for source in members if source in position) for members in groups]
     sets = [members for members in sets if len(members) > 1]
     linked = np.array(sorted({s for pair in pairs for s in pair}.union(*sets)), int)
-    if len(linked) > MAX_CORRELATED:
-        raise DynuncError(
-            "{count} correlated components are past the limit of {limit}.",
-            count=len(linked),
-            limit=MAX_CORRELATED,
-        )
+    check_count(len(linked))
     matrix = np.eye(len(linked))
     for pair, r in pairs.items():
         i, j = np.searchsorted(linked, pair)

@@ -17,9 +17,9 @@ from dynunc._errors import DynuncError, listed, located, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.gum.core._component import Component
 from dynunc.gum.core._correlation import (
-    MAX_CORRELATED,
     Correlations,
     StatedCorrelations,
+    check_count,
     check_possible,
     checked_pairs,
     declared_pairs,
@@ -153,12 +153,7 @@ def _declared(
         first, second = ([set_of[n][1]] if together else members[n] for n in (a, b))
         links.append((a, b, r, first, second))
     linked = np.array(sorted({s for link in links for s in link[3] + link[4]}.union(*sets)), int)
-    if len(linked) > MAX_CORRELATED:
-        raise DynuncError(
-            "{count} correlated components are past the limit of {limit}.",
-            count=len(linked),
-            limit=MAX_CORRELATED,
-        )
+    check_count(len(linked))
     matrix = np.full((len(linked), len(linked)), np.nan)
     np.fill_diagonal(matrix, 1)
     for group, sources in zip(groups, sets, strict=True):

@@ -199,23 +199,14 @@ def find_temperature_levels(problem: Problem, units: Mapping[str, Unit]) -> Leve
         # The lone values are absolute temperatures, or else differences beside as many levels as fit.
         most = max((each for each in temperatures.choices() if temperatures.role(each)), key=len, default=[])
         lone = [name for name in on_scale if name not in most] or names
-        raise Doubt(
-            Note("{lone} could be a temperature or a difference here.", lone=listed(lone)),
-            [
-                temperatures.mend(names),
-                temperatures.mend(most, temperatures.role(most)),
-                temperatures.mend(()),
-            ],
-        )
+        mends = [temperatures.mend(names), temperatures.mend(most, temperatures.role(most))]
+        raise _doubt(lone, [*mends, temperatures.mend(())])
     results: dict[float, Levels] = {}
     for each in readings:
         results.setdefault(temperatures.shift(each), each)
     if len(results) > 1:
         doubtful = [name for name in names if len({name in each.names for each in results.values()}) > 1]
-        raise Doubt(
-            Note("{doubtful} could be a temperature or a difference here.", doubtful=listed(doubtful)),
-            [temperatures.mend(each.names, each.role) for each in results.values()],
-        )
+        raise _doubt(doubtful, [temperatures.mend(each.names, each.role) for each in results.values()])
     [found] = results.values()
     role = found.role if len({each.role for each in readings}) == 1 else None
     if not temperatures.is_temperature:
@@ -223,6 +214,10 @@ def find_temperature_levels(problem: Problem, units: Mapping[str, Unit]) -> Leve
     is_plain_difference = role == "difference" and set(on_scale) <= set(found.names)
     scale = problem.inputs[on_scale[0]].unit if on_scale and not is_plain_difference else ""
     return Levels(found.names, role, found.is_level, scale)
+
+
+def _doubt(names: list[str], mends: list[Mend]) -> Doubt:
+    return Doubt(Note("{name} could be a temperature or a difference here.", name=listed(names)), mends)
 
 
 def _is_a_swing(problem: Problem, names: list[str]) -> bool:
@@ -256,7 +251,7 @@ def _in_kelvin(temperatures: _Temperatures) -> Levels:
     mends = [retyped(problem, {}, unit) for unit in (scale or "K", _DELTA)]
     if 0 < len(large) < len(names):
         mends.insert(0, temperatures.mend(large))
-    raise Doubt(Note("{name} could be a temperature or a difference here.", name=problem.name), mends)
+    raise _doubt([problem.name], mends)
 
 
 def _scale_of_coefficients(problem: Problem) -> str:
