@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal, cast
 
-from dynunc._notes import Note, joined
+from dynunc._notes import Note, from_library, joined
 
 _MOST_PROBLEMS = 12
 """More than a screenful of problems usually have one cause."""
@@ -54,6 +54,11 @@ def behind(places: Sequence[object], cause: Note) -> Note:
 def message_of(error: DynuncError) -> Note:
     """All of a refusal, to be a field of another sentence."""
     return joined("\n", error.args)
+
+
+def reason_of(error: OSError) -> Note:
+    """What the operating system says, without its number and the file's name."""
+    return from_library(str(error.strerror))
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from dynunc._errors import DynuncError, suggestion
+from dynunc._errors import DynuncError, reason_of, suggestion
 
 PathLike = str | os.PathLike[str]
 
@@ -22,7 +22,7 @@ def existing_file(path: PathLike, most_bytes: int) -> Path:
         size = file.stat().st_size
     except OSError as error:
         raise DynuncError(
-            "cannot be read ({reason}).", reason=error.strerror, place=str(file)[:200]
+            "cannot be read ({reason}).", reason=reason_of(error), place=str(file)[:200]
         ) from None
     if size > most_bytes:
         raise DynuncError(
@@ -40,4 +40,4 @@ def read_bytes(path: PathLike, most_bytes: int) -> bytes:
     try:
         return file.read_bytes()
     except OSError as error:
-        raise DynuncError("cannot be read ({reason}).", reason=error.strerror, place=file) from None
+        raise DynuncError("cannot be read ({reason}).", reason=reason_of(error), place=file) from None

@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, reason_of
 from dynunc._files import PathLike
 
 LISTING = ".dynunc-files"
@@ -84,7 +84,7 @@ def _present(folder: Path) -> list[Path]:
     try:
         return sorted(folder.iterdir()) if folder.is_dir() else []
     except OSError as error:
-        raise DynuncError("cannot be read ({reason}).", reason=error.strerror, place=folder) from None
+        raise DynuncError("cannot be read ({reason}).", reason=reason_of(error), place=folder) from None
 
 
 def _is_among(file: Path, others: Iterable[Path]) -> bool:
@@ -220,7 +220,7 @@ def _refused(file: Path) -> Iterator[None]:
     except OSError as error:
         raise DynuncError(
             "cannot be written ({reason}). Close it if it is open, or write elsewhere.",
-            reason=error.strerror,
+            reason=reason_of(error),
             place=file,
         ) from None
 

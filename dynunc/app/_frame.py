@@ -42,7 +42,7 @@ def _add_header(path: str, tr: Translator) -> None:
         text_element("h1", "dynunc")
         with box(tag="nav"):
             for own, name in names.items():
-                ui.link(name, f"{own}?lang={tr.language}").props("aria-current=page" * (own == path))
+                ui.link(name, f"{own}?lang={tr.language}").props("aria-current=page" if own == path else "")
         for language, name in _LANGUAGE_NAMES.items():
             if language != tr.language:
                 ui.link(name, f"{path}?lang={language}").classes("language").props(f"lang={language}")

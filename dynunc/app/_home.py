@@ -8,7 +8,7 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, reason_of
 from dynunc.app._guard import KEPT_DAYS
 
 
@@ -24,7 +24,7 @@ def private_home() -> Path:
     except OSError as error:
         raise DynuncError(
             "your work cannot be kept here ({reason}). Set DYNUNC_HOME to a folder of your own.",
-            reason=error.strerror,
+            reason=reason_of(error),
             place=home,
         ) from None
     return home

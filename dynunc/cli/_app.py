@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, reason_of
 from dynunc.cli._course import course
 from dynunc.cli._identify import identify
 from dynunc.cli._inspect import inspect
@@ -69,14 +69,14 @@ def _faults_refused() -> Iterator[None]:
     except OSError as error:
         if error.filename is not None:
             raise DynuncError(
-                "cannot be used ({reason}).", reason=error.strerror, place=error.filename
+                "cannot be used ({reason}).", reason=reason_of(error), place=error.filename
             ) from None
         # Python flushes once more as it ends, and would report the same fault again.
         with suppress(OSError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             raise DynuncError("the output was closed before all of it was printed.") from None
-        raise DynuncError("the output cannot be written ({reason}).", reason=error.strerror) from None
+        raise DynuncError("the output cannot be written ({reason}).", reason=reason_of(error)) from None
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -79,6 +79,8 @@ def refusal_lines(problems: Iterable[Note], command: Any, language: str) -> list
     for problem in problems:
         places, cause = places_of(problem)
         name_of = Option.as_key if any(place.lower().endswith(".toml") for place in places) else as_flag
+        if command and places[:1] == [command.name]:
+            del places[0]  # the table of the study that the command made of its flags
         places[:1] = [name_of(Option(place)) or place for place in places[:1]]
         lines.append(
             Translator(language, name_of).refusal(Note("Error: {cause}", cause=behind(places, cause)))

@@ -125,12 +125,12 @@ class Channels:
         if self.timing.column is not None:
             if len(self.times[0].values) != len(channel.values):
                 raise DynuncError(
-                    "{label} has {count} values and {other_label} has {other_count}. "
+                    "{times} has {time_count} values and {channel} has {count}. "
                     "Choose another `time_column`.",
-                    label=quoted(self.times[0].label),
-                    count=len(self.times[0].values),
-                    other_label=quoted(channel.label),
-                    other_count=len(channel.values),
+                    times=quoted(self.times[0].label),
+                    time_count=len(self.times[0].values),
+                    channel=quoted(channel.label),
+                    count=len(channel.values),
                 )
             return self.times[0]
         place, fitting = self.sheet.columns.index, _beside(channel, self.times) or self._borrowed(channel)

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Unpack
 
-from dynunc._errors import DynuncError, located, quoted
+from dynunc._errors import DynuncError, located, quoted, reason_of
 from dynunc._files import PathLike, existing_file
 from dynunc.records._columns import Sheet
 from dynunc.records._limits import MAX_BYTES, MAX_LINE_LENGTH, MAX_ROWS, check_size
@@ -57,7 +57,7 @@ def load(path: PathLike, **options: Unpack[LayoutOptions]) -> Sheet:
         try:
             found = _by_content(file, given, options)
         except OSError as error:
-            raise DynuncError("cannot be read ({reason}).", reason=error.strerror) from None
+            raise DynuncError("cannot be read ({reason}).", reason=reason_of(error)) from None
     for column in found.columns:
         blank_marks(column)
     return found

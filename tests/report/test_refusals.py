@@ -42,6 +42,16 @@ def test_a_refusal_keeps_its_fields_through_places_and_pickling():
     ]
 
 
+def test_what_the_operating_system_says_is_translated(tmp_path, monkeypatch):
+    def deny(*arguments, **keywords):
+        raise PermissionError(13, "Permission denied")
+
+    (tmp_path / "a.toml").touch()
+    monkeypatch.setattr(Path, "open", deny)
+    error = refusal_of(du.run_study, tmp_path / "a.toml")
+    assert UK.refusal(error.args[0]).endswith("не вдається прочитати (немає доступу).")
+
+
 def test_a_list_is_translated_but_its_names_are_not():
     names = listed(["none", "a or b", "c", "d"], "or", most=2)
     assert (names, UK.note(names)) == ("none, a or b or 2 more", "none, a or b або ще 2")
@@ -49,11 +59,14 @@ def test_a_list_is_translated_but_its_names_are_not():
 
 def test_an_option_is_an_argument_a_key_or_a_flag(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("y.csv").write_text("U\n1\n2\n4\n3\n1\n0\n2\n1")
+    Path("y.csv").write_text("U" + "\n1\n2\n4\n3" * 8)
     Path("a.toml").write_text('[transducer]\nmodel = "lag"\n[restore]\nfile = "y.csv"')
     assert "Give sample_rate," in str(refusal_of(du.read_record, "y.csv"))
     assert "Give sample_rate," in cli("restore", "a.toml")[2]
     assert "Give --sample-rate," in cli("restore", "y.csv", "--model", "lag")[2]
+    assert cli("restore", "y.csv", "--model", "lag", "--sample-rate", 8, "--cutoff", 0.1)[2].startswith(
+        "Error: --cutoff: "
+    )
     assert " --sample-rate," in cli("restore", "y.csv", "--model", "lag", "--lang", "uk")[2]
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from nicegui import events, ui
 
-from dynunc._errors import DynuncError, Problems
+from dynunc._errors import DynuncError, Problems, reason_of
 from dynunc.app._desk import Visit
 from dynunc.app._slots import box
 from dynunc.app._uploads import Uploads, is_toml, safe_name
@@ -124,7 +124,7 @@ class Files:
                 return Arrival(name, self._desk.add_file(draft, name))
             except OSError as error:
                 raise DynuncError(
-                    "cannot be kept ({reason}). Try again.", reason=error.strerror, place=name
+                    "cannot be kept ({reason}). Try again.", reason=reason_of(error), place=name
                 ) from None
 
     def _remove(self, name: str) -> None:

@@ -101,8 +101,8 @@ def limit(
         {
             "half_width": half_width is not None,
             "full_width": full_width is not None,
-            "lower with upper": lower is not None or upper is not None,
-            "below with above": below is not None or above is not None,
+            Note("`lower` with `upper`"): lower is not None or upper is not None,
+            Note("`below` with `above`"): below is not None or above is not None,
         }
     )
     if (lower is None) != (upper is None) or (below is None) != (above is None):

@@ -33,7 +33,7 @@ class _Numbers(Formatter):
         ticks = ticks / 10.0**power
         slack = 1e-3 * (np.abs(np.diff(ticks)).min() if len(ticks) > 1 else np.abs(ticks).sum())
         places = next((n for n in range(15) if (np.abs(ticks.round(n) - ticks) <= slack).all()), 15)
-        factor = f"·10{str(power).translate(_RAISED)}" * bool(power)
+        factor = f"·10{str(power).translate(_RAISED)}" if power else ""
         return [
             self.tr.decimal((f"{tick:.15g}" if power else f"{tick:.{places}f}").replace("-", "−")) + factor
             if tick

@@ -117,10 +117,17 @@ class RecordView(View[Record | Inspection]):
                 (tr("Format"), formats.get(result.format, result.format)),
             ]
             facts += _layout_facts(result.layout, tr)
-            facts += [(tr("Time column"), result.time)] if result.time else []
+            if result.time:
+                facts.append((tr("Time column"), result.time))
         own_rates = len({channel.sample_rate for channel in readable}) > 1
         facts += [] if own_rates else _time_facts(readable[0], tr)
-        header = [tr("No."), tr("Channel"), tr("Unit"), tr("Samples"), *[tr("Sample rate")] * own_rates]
+        header = [
+            tr("No."),
+            tr("Channel"),
+            tr("Unit"),
+            tr("Samples"),
+            *([tr("Sample rate")] if own_rates else []),
+        ]
         header += [tr("Minimum"), tr("Maximum"), tr("Mean")]
         yield Facts(facts)
         if isinstance(result, Inspection):

@@ -169,7 +169,7 @@ class Model:
     def frequencies(self, below: float, above: float, count: int) -> Floats:
         """Points in Hz that resolve each resonance, to so many times `below` and `above` the corners."""
         roots, delay = np.concatenate([self.transfer.float_poles, self.zeros]), float(self.transfer.delay)
-        corners = [*np.abs(roots[roots != 0]), *[1 / (delay or 1)] * bool(delay)] or [math.tau]
+        corners = [*np.abs(roots[roots != 0]), *([1 / (delay or 1)] if delay else [])] or [math.tau]
         peaks = [root.imag + abs(root.real) * np.linspace(-6, 6, 61) for root in roots if root.imag > 0]
         low, high = min(corners) / below, max(corners) * above
         omega = np.unique(np.concatenate([np.geomspace(low, high, count), *peaks]))

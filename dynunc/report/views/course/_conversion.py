@@ -81,7 +81,8 @@ def conversion(page: Page, work: Conversion, given: Given) -> None:
     page.show(chain("u_{A}", "S", _type_a(regime, r"\Delta", r"\gamma", "q", "K")))
     page.say(
         tr("The factor $q$ is 2 or 2.6 for a single measurement, and Student's for a repeated one.")
-        * (regime != "systematic"),
+        if regime != "systematic"
+        else "",
         tr("With the factor $d$, which depends on $P$ and $m$, the type B and the combined uncertainty are"),
     )
     page.show(

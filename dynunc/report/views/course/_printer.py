@@ -43,7 +43,7 @@ class _InOrder(TidyPrinter):
         if not (isinstance(form, AppliedUndef) and name.endswith("'")):
             return super()._print_Function(form, exp)
         stem = name.rstrip("'")
-        order = f"^{{{len(name) - len(stem)}}}" * (len(name) - len(stem) > 1)
+        order = f"^{{{len(name) - len(stem)}}}" if len(name) - len(stem) > 1 else ""
         return rf"\frac{{d{order} {self._applied(latex_name(stem), form.args, None)}}}{{d t{order}}}"
 
     def _print_Add(self, form: sp.Expr, order: str | None = None) -> str:
@@ -60,13 +60,13 @@ class _InOrder(TidyPrinter):
         factors = self._with_decimal_logarithm(factors)
         end = max((i + 1 for i, factor in enumerate(factors) if is_divisor(factor)), default=0)
         if not end:
-            return "- " * negative + self._row(factors)
+            return ("- " if negative else "") + self._row(factors)
         above = [factor for factor in factors[:end] if not is_divisor(factor)]
         below = [part for factor in factors[:end] if is_divisor(factor) for part in _factors(factor.base)]
         top, bottom = (self._print(side[0]) if len(side) == 1 else self._row(side) for side in (above, below))
         rest = self._row(factors[end:]) if factors[end:] else ""
         dot = r"\cdot " * rest[:1].isdigit()
-        return "- " * negative + rf"\frac{{{top}}}{{{bottom}}} {dot}{rest}".rstrip()
+        return ("- " if negative else "") + rf"\frac{{{top}}}{{{bottom}}} {dot}{rest}".rstrip()
 
     @staticmethod
     def _with_decimal_logarithm(factors: list[sp.Expr]) -> list[sp.Expr]:

@@ -97,7 +97,7 @@ class Remarks(StepsPage):
             self.say(tr("Its value is {u}.", u=inline(chain("u_{E}", self.number(spectral.energy_image)))))
         elif (energy := energy_of(self.derivation)) is not None:
             self.say(
-                tr("With the image it diverges, and has no closed form.") * (self.pole is not None),
+                tr("With the image it diverges, and has no closed form.") if self.pole is not None else "",
                 tr(
                     "With the transform over the window, it is {u}.",
                     u=inline(chain("u_{E}", self.number(energy))),

@@ -94,4 +94,6 @@ def _undefined(form: sp.Expr) -> list[Named]:
     """The named parts that need a definition. A modulus has had its own step."""
     if isinstance(form, Named) and isinstance(form.args[0], sp.Abs):
         return []
-    return [form] * isinstance(form, Named) + [part for inner in form.args for part in _undefined(inner)]
+    return ([form] if isinstance(form, Named) else []) + [
+        part for inner in form.args for part in _undefined(inner)
+    ]

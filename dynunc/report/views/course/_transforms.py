@@ -48,7 +48,7 @@ class Transforms(StepsPage):
                 inline(chain(self.letter(name), self.number(value, 10) + self.unit(units[name])))
                 for name, value in values.items()
             )
-            self.say(tr("The coefficients are {values}.", values=pairs) * bool(values), self.observed())
+            self.say(tr("The coefficients are {values}.", values=pairs) if values else "", self.observed())
 
     def observed(self) -> str:
         tr, result = self.tr, self.case

@@ -34,7 +34,7 @@ def understood(case: SpectralCase, tr: Translator) -> list[tuple[str, str]]:
         for place, parameters in (("equation.", own), ("signal.", others))
         for name, quantity in parameters.items()
     ]
-    return rows + [(tr("Coefficients"), "; ".join(dict.fromkeys(values)))] * bool(values)
+    return rows + ([(tr("Coefficients"), "; ".join(dict.fromkeys(values)))] if values else [])
 
 
 def _side(coefficients: Sequence[sp.Expr], name: str, time: str) -> str:

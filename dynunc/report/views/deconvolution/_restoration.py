@@ -92,7 +92,7 @@ def _facts(study: RestoredMeasurement, tr: Translator) -> Facts:
         "floor": tr("estimated from the record, as white noise"),
     }
     rows = [
-        *[source_row(tr("Record"), study.file, origin.channel, tr)] * bool(study.file or origin.channel),
+        *([source_row(tr("Record"), study.file, origin.channel, tr)] if study.file or origin.channel else []),
         _offset_row(restored, tr),
         *_band_rows(restored, tr),
         (tr("Record noise"), tr.number(restored.noise, 3, origin.unit), sources[origin.noise_source]),

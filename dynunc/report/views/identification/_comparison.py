@@ -71,7 +71,7 @@ class TableComparisonView(View[TableComparison]):
             en = difference / U
             header += [with_unit(f"Δ {name}", unit), with_unit("U", unit), "Eₙ"]
             columns += [[tr.number(each, 2) for each in values] for values in (difference, U)]
-            columns.append([tr.decimal(f"{each:.2f}") + " *" * bool(abs(each) > 1) for each in en])
+            columns.append([tr.decimal(f"{each:.2f}") + (" *" if abs(each) > 1 else "") for each in en])
             verdict = tr(
                 "{name}: the tables agree at {count} of {total} frequencies; the largest |Eₙ| is "
                 "{largest:.2f}.",
