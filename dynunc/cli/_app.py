@@ -106,9 +106,7 @@ def main(arguments: list[str] | None = None) -> None:
     except DynuncError as error:
         from dynunc.cli._language import print_refusal, refusal_lines
 
-        commands = program.commands  # type: ignore[attr-defined]
-        command = next((commands[word] for word in typed if word in commands), None)
-        print_refusal(refusal_lines(error.args, command, language))
+        print_refusal(refusal_lines(error.args, program, typed))
     except typer.Abort:
         sys.exit(1)
     except typer.TyperException as error:

@@ -62,8 +62,10 @@ def translate_help(program: Any, language: str) -> None:
             )
 
 
-def refusal_lines(problems: Iterable[Note], command: Any, language: str) -> list[str]:
-    """An option goes by its flag, if the `command` has one and the problem is not in a file of keys."""
+def refusal_lines(problems: Iterable[Note], program: Any, typed: list[str]) -> list[str]:
+    """An option goes by its flag, if the `typed` command has one and the problem is not in a file of keys."""
+    command = next((program.commands[word] for word in typed if word in program.commands), None)
+    language = language_of(typed)
     flags = {flag for own in getattr(command, "params", ()) for flag in (*own.opts, *own.secondary_opts)}
 
     def as_flag(option: Option) -> str | None:
@@ -81,7 +83,8 @@ def refusal_lines(problems: Iterable[Note], command: Any, language: str) -> list
         name_of = Option.as_key if any(place.lower().endswith(".toml") for place in places) else as_flag
         if command and places[:1] == [command.name]:
             del places[0]  # the table of the study that the command made of its flags
-        places[:1] = [name_of(Option(place)) or place for place in places[:1]]
+        if places and places[0] not in typed:  # a file may be called as an option is
+            places[0] = name_of(Option(places[0])) or places[0]
         lines.append(
             Translator(language, name_of).refusal(Note("Error: {cause}", cause=behind(places, cause)))
         )

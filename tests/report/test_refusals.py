@@ -67,6 +67,7 @@ def test_an_option_is_an_argument_a_key_or_a_flag(cli, tmp_path, monkeypatch):
     assert cli("restore", "y.csv", "--model", "lag", "--sample-rate", 8, "--cutoff", 0.1)[2].startswith(
         "Error: --cutoff: "
     )
+    assert cli("run", "out")[2].startswith("Error: out: no such file.")
     assert " --sample-rate," in cli("restore", "y.csv", "--model", "lag", "--lang", "uk")[2]
 
 
