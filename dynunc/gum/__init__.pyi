@@ -7,6 +7,8 @@ from .core import Component as Component
 from .core import Quantity as Quantity
 from .core import correlation_from_shift as correlation_from_shift
 from .core import coverage_factor as coverage_factor
+from .core import load as load
+from .core import save as save
 from .core import statement as statement
 from .inputs import GrubbsPass as GrubbsPass
 from .inputs import Sample as Sample

@@ -205,7 +205,7 @@ def test_executors_and_progress(pool):
     with pool(1) as executor:
         ramp = du.Signal.from_shape("ramp")
         grid = du.sweep(
-            lag(1),
+            lag(du.Quantity(1, u=1e-9)),
             ramp,
             {"tau": taus},
             duration=50,

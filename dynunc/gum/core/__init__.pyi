@@ -45,6 +45,7 @@ from ._distributions import normal_or_student as normal_or_student
 from ._frozen import frozen_at as frozen_at
 from ._origin import Origin as Origin
 from ._origin import Term as Term
+from ._origin import new_source as new_source
 from ._quantity import Quantity as Quantity
 from ._quantity import as_quantity as as_quantity
 from ._quantity import checked_components as checked_components
@@ -76,6 +77,8 @@ from ._sources import checked_inputs as checked_inputs
 from ._sources import gather as gather
 from ._sources import qualified as qualified
 from ._sources import some as some
+from ._stored import load as load
+from ._stored import save as save
 from ._variance import contributions as contributions
 from ._variance import in_elements as in_elements
 from ._variance import input_correlations as input_correlations

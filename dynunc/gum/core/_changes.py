@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from dynunc._errors import DynuncError
 from dynunc.gum.core._component import RANGED_KINDS, Component
+from dynunc.gum.core._origin import new_source
 from dynunc.gum.core._quantity import Quantity
 from dynunc.gum.core._shared_sources import RANDOM_KINDS
 from dynunc.units import unit_step
@@ -82,7 +83,7 @@ def as_difference(quantity: Quantity, unit: str) -> Quantity:
 
 def as_shared(part: Component) -> Component:
     """`part` as one source for all the quantities that it will be given to."""
-    return part._with(_use="input", _source=object()) if part._use == "free" else part
+    return part._with(_use="input", _source=new_source()) if part._use == "free" else part
 
 
 def at_point(own: Quantity, shared: Iterable[Component]) -> Quantity:

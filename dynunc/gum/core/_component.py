@@ -21,7 +21,7 @@ from dynunc.gum.core._distributions import (
     Positive,
     normal_or_student,
 )
-from dynunc.gum.core._origin import Origin, Source
+from dynunc.gum.core._origin import Origin, Source, new_source
 from dynunc.gum.core._series import check_unwrapped
 from dynunc.units import (
     RELATIVE,
@@ -96,7 +96,7 @@ class Component:
     _notes: tuple[str, ...] = ()
     _bandwidth: float | None = None
     """Of white noise, in Hz. At 0 it is left to a transducer, and `_constant` is the density."""
-    _source: Source = field(default=None, compare=False)
+    _source: Source = field(default="", compare=False)
     _use: Literal["free", "input", "result"] = field(default="free", compare=False)
     """A free one is a new source in each Quantity. Only a result's is the same source wherever it is."""
     _origin: Origin | None = field(default=None, compare=False)
@@ -123,7 +123,7 @@ class Component:
             kind=check_choice("kind", kind, KINDS),
             dof=dof,
             unit=unit,
-            _source=object(),
+            _source=new_source(),
             _pdf=STATED_DISTRIBUTIONS.get(distribution or "t") or normal_or_student(dof),
             _constant=constant,
             _share=share,
@@ -254,7 +254,7 @@ class Component:
         if local._share:
             changes = {"_reading": reading, "_share_unit": "", "_polarity": local._polarity_at(reading)}
         if self._use == "free":
-            changes |= {"_source": object(), "_use": "input"}
+            changes |= {"_source": new_source(), "_use": "input"}
         if isinstance(self._pdf, Positive) and not self._pdf.spread:
             if reading <= 0:
                 raise DynuncError(

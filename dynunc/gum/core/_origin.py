@@ -1,15 +1,21 @@
 """What a result remembers: the elementary sources that its uncertainty came from.
 
-A source is known by the identity of a plain object, so there is no registry to outlive the results.
+A source is known by its name, which survives pickling and saving, so there is no registry.
 """
 
+import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dynunc.gum.core._distributions import Distribution
 
-Source = object
+Source = str
+
+
+def new_source() -> Source:
+    """A name that no other source has, in this process or any other."""
+    return secrets.token_hex(12)
 
 
 class Term(NamedTuple):
@@ -28,5 +34,5 @@ class Origin:
     correlations: Mapping[tuple[Source, Source], float] = field(default_factory=dict)
     sets: tuple[tuple[Source, ...], ...] = ()
     """Sources whose u all come from one scatter, as those of paired readings or of a fit do."""
-    curves: Mapping[object, frozenset[Source]] = field(default_factory=dict)
+    curves: Mapping[str, frozenset[Source]] = field(default_factory=dict)
     """For each budget behind it whose nonlinear terms count, the sources that those terms depend on."""

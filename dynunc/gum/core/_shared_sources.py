@@ -14,7 +14,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.gum.core._component import Component, build_component
 from dynunc.gum.core._correlation import MAX_CORRELATED, check_count, check_possible, normalised
-from dynunc.gum.core._origin import Origin, Source, Term
+from dynunc.gum.core._origin import Origin, Source, Term, new_source
 
 MAX_SHARED = 20_000_000
 """Results times the sources that they share."""
@@ -27,14 +27,14 @@ def as_result(parts: Iterable[Component]) -> list[Component]:
     found, seen = [], set()
     for part in parts:
         own = part._source in seen or (part._use == "free" and part.kind in RANDOM_KINDS)
-        found.append(part._with(_use="result", _source=object() if own else part._source))
+        found.append(part._with(_use="result", _source=new_source() if own else part._source))
         seen.add(part._source)
     return found
 
 
 def as_new_source(part: Component) -> Component:
     """The same description of another, independent source."""
-    return part._with(_source=object(), _origin=None, _polarity=1.0)
+    return part._with(_source=new_source(), _origin=None, _polarity=1.0)
 
 
 def origin_of(part: Component) -> Origin:
@@ -43,7 +43,7 @@ def origin_of(part: Component) -> Origin:
     terms = {part._source: Term(part._polarity, part._pdf, part.dof)}
     if abs(part._polarity) < 1:
         # What the negative readings have in common, and the positive ones lack.
-        terms[part._source, "reversed"] = Term(math.sqrt(1 - part._polarity**2), part._pdf, part.dof)
+        terms[f"{part._source}/reversed"] = Term(math.sqrt(1 - part._polarity**2), part._pdf, part.dof)
     return Origin(terms)
 
 
@@ -103,7 +103,7 @@ class Elementary:
         return np.concatenate([z[self.others], z[self.rows] @ self.weights])
 
 
-def _classes(groups: Iterable[Sequence[Source]]) -> dict[Source, list[Source]]:
+def _classes(groups: Iterable[Sequence[Any]]) -> dict[Any, list[Any]]:
     """For each source, all those that a chain of `groups` joins it to."""
     found: dict[Source, list[Source]] = {}
     for group in groups:
@@ -115,7 +115,7 @@ def _classes(groups: Iterable[Sequence[Source]]) -> dict[Source, list[Source]]:
     return found
 
 
-def joined_groups(groups: Iterable[Sequence[Source]]) -> list[list[Any]]:
+def joined_groups(groups: Iterable[Sequence[Any]]) -> list[list[Any]]:
     """`groups`, where any that have a member in common are one."""
     return list({id(members): members for members in _classes(groups).values()}.values())
 

@@ -30,6 +30,7 @@ from dynunc.gum.core import (
     exact_half_width,
     full_statement,
     in_elements,
+    new_source,
     normal_or_student,
     origin_in,
     result_component,
@@ -118,7 +119,7 @@ class Budget(Tabular):
     """What U is the uncertainty of, where that is not `value`."""
     _trials: Distribution | None = None
     """The result's distribution, where first order did not hold."""
-    _curved_in: frozenset[object] = frozenset()
+    _curved_in: frozenset[str] = frozenset()
     """The sources that its nonlinear terms then depend on."""
 
     @cached_property
@@ -153,7 +154,7 @@ class Budget(Tabular):
             return with_role(Quantity(self.value, self.u, unit=self.unit, dof=self.dof), self._role)
         origin = origin_in(*self._first_order, self.u)
         if self._curved_in:
-            origin = replace(origin, curves={**origin.curves, object(): self._curved_in})
+            origin = replace(origin, curves={**origin.curves, new_source(): self._curved_in})
         part = result_component("", self.u, self.dof, origin)
         if self._trials:
             part = part._with(_pdf=self._trials)

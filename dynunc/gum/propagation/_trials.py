@@ -204,7 +204,7 @@ class Trials:
         pdf = Sampled.of(lambda levels: np.quantile(scores, levels), (mean - budget.value) / budget.u)
         return replace(budget, _trials=pdf, _curved_in=self._curved_in(budget.u))
 
-    def _curved_in(self, u: float) -> frozenset[object]:
+    def _curved_in(self, u: float) -> frozenset[str]:
         """The sources of each input whose scatter moves the nonlinear terms by a tenth of u."""
         if self.model.is_linear:
             return frozenset()

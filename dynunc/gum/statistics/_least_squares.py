@@ -23,6 +23,7 @@ from dynunc.gum.core import (
     Term,
     as_pairs,
     coverage_factor,
+    new_source,
     normal_or_student,
     normalised,
     result_component,
@@ -87,15 +88,15 @@ class LeastSquares(Tabular):
         return self._quantity(self.values[index], self._root[index], self.unit)
 
     @cached_property
-    def _sources(self) -> tuple[object, ...]:
-        return tuple(object() for _ in self._root.T)
+    def _sources(self) -> tuple[str, ...]:
+        return tuple(new_source() for _ in self._root.T)
 
     def _quantity(
         self, value: float, effects: Floats, unit: str, name: str = "", new: float = 0.0
     ) -> Quantity:
         """A result with these `effects` of the fit's sources, and the scatter `new` of new observations."""
         *scattered, common = self._sources
-        scattered.append(object())
+        scattered.append(new_source())
         sizes = np.append(effects[:-1], new)
         u = math.hypot(*sizes, effects[-1])
         share = (math.hypot(*sizes) / u) ** 4 if u else 1.0
