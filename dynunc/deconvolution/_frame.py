@@ -12,7 +12,10 @@ from dynunc._arrays import Complexes, Floats
 from dynunc.deconvolution._ends import Continuation
 from dynunc.lti import rise
 
-_FORGETTING = 14.0
+DECAYS = 14.0
+"""Time constants after which something has died out, to under 1e-6."""
+_EMPTY = 1e-12
+"""Bins below this share of a spectrum's greatest hold only rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +78,10 @@ def s_of(frequency: Floats) -> Complexes:
     return np.asarray(frequency * (math.tau * 1j), complex)
 
 
-def trimmed(spectrum: Complexes, share: float) -> Complexes:
-    """Without the last bins, as far as they are below this `share` of the greatest above 0 Hz."""
+def trimmed(spectrum: Complexes) -> Complexes:
+    """Without the last bins, as far as they are empty beside the greatest above 0 Hz."""
     size = np.abs(spectrum)
-    matters = size > share * size[1:].max()
+    matters = size > _EMPTY * size[1:].max()
     return spectrum[: max(len(size) - int(matters[::-1].argmax()), 2)]
 
 
@@ -120,7 +123,7 @@ def from_rest(
         start[: reach // 2] *= rise(reach // 2, 4.5)
         hump = np.diff(rise(reach // 2 + 1, 4.5))
         start[: reach // 2] -= start.sum() * hump / hump.sum()
-    damping = _FORGETTING * rate / length * damped
+    damping = DECAYS * rate / length * damped
     whole *= np.exp(-damping / rate * np.r_[: length - reach, -reach:0])
     ends = (after, before) if before else (after,)
     return Frame(fft.rfft(whole), length, count, rate, ends, damping, level, from_rest=True)

@@ -26,8 +26,6 @@ _SLOW = 5
 """A zero is slow if the record lasts fewer of its time constants than this."""
 _SLOW_FADING = 8
 """In periods of a high-pass: a drift that came to rest any faster would pass for input near the corner."""
-_EMPTY = 1e-12
-"""A bin of the restored spectrum is dropped below this share of the greatest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +107,7 @@ class Inversion:
             spectrum *= self.low_pass
         if self.detail is not None:
             spectrum += self.frame.forth(self.detail)
-        return _frame.trimmed(spectrum, _EMPTY).copy()
+        return _frame.trimmed(spectrum).copy()
 
     @cached_property
     def spectrum(self) -> Complexes:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
+from dynunc.deconvolution._frame import DECAYS
 from dynunc.identification import Identification
 from dynunc.lti import TransferFunction, polynomial_at
 from dynunc.transducers import (
@@ -27,8 +28,6 @@ from dynunc.transducers import (
     smooth_inverse,
     trends_outside,
 )
-
-_DECAYS = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +93,7 @@ class ModelResponse:
         """The time in s for which the inverse rings, without any zeros that take over `longest` to decay."""
         decays = np.abs(self.zeros.real)
         slowest = float(decays[decays >= 1 / longest].min(initial=math.inf))
-        return _DECAYS / slowest if slowest else math.inf
+        return DECAYS / slowest if slowest else math.inf
 
     def inverse(self, s: Complexes) -> Complexes:
         b, a = self._sides

@@ -19,8 +19,6 @@ from dynunc.deconvolution._response import RowTerms
 from dynunc.records import Noise
 from dynunc.transducers import Band, half_octaves
 
-_SLIGHT = 1e-9
-"""Bins below this share of a spectrum's greatest have no bearing on its uncertainty."""
 _LINGERING = 16
 """A misfit varies over slices as narrow as one part in so many of a band."""
 
@@ -99,7 +97,7 @@ class Changes:
     level: float = 0.0
 
     def _errors(self) -> Iterator[tuple[Complexes, float]]:
-        static, spectrum = iter(self.changes(np.zeros(1, complex))), trimmed(self.spectrum, _SLIGHT)
+        static, spectrum = iter(self.changes(np.zeros(1, complex))), trimmed(self.spectrum)
         for change in self.changes(self.frame.s_at(len(spectrum))):
             yield change * spectrum, self.level and self.level * next(static)[0].real
 

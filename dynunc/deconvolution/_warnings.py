@@ -15,8 +15,8 @@ from dynunc.identification import Identification, nonlinearity_note
 from dynunc.records import Noise, Record, in_words
 from dynunc.transducers import CalibrationTable, Transducer, hertz, lies_outside, outside_refusal
 
-_NOTABLE = 0.01
-"""A share of the signal's RMS."""
+NOTABLE = 0.01
+"""A share of the signal from which a warning speaks of it."""
 _RIVAL = 0.3
 """The share of u from which a part is no longer negligible."""
 _CHANCE = 2.5
@@ -150,14 +150,14 @@ def _range_notes(result: Restoration) -> list[str]:
     notes: list[str] = []
     if isinstance(source, CalibrationTable):
         share = math.sqrt(energies[lies_outside(source, frequency)].sum())
-        if share > _NOTABLE and source.outside == "refuse":
+        if share > NOTABLE and source.outside == "refuse":
             raise DynuncError(
                 "{share:.0f} % of the signal's RMS lies {where_and_mend}",
                 share=100 * share,
                 where_and_mend=outside_refusal(source),
             )
         share = math.sqrt(energies[frequency < source.frequency[0]].sum())
-        if share > _NOTABLE and not origin_of(result).trust.has_misfit:
+        if share > NOTABLE and not origin_of(result).trust.has_misfit:
             notes.append(
                 Note(
                     "{share:.0f} % of the signal's RMS lies below the table's {low}. The first row stands in "
@@ -168,7 +168,7 @@ def _range_notes(result: Restoration) -> list[str]:
             )
     share, beyond = math.sqrt(energies[frequency > top].sum()), result.parts.get("extrapolation", np.zeros(1))
     by_chance = _CHANCE * np.hypot(result.parts["noise"], result.parts["ends"])
-    if share > _NOTABLE or (beyond > np.maximum(_RIVAL * result.u, by_chance)).any():
+    if share > NOTABLE or (beyond > np.maximum(_RIVAL * result.u, by_chance)).any():
         notes.append(
             Note(
                 "{share:.2g} % of the signal's RMS lies above the calibration's {top}, where the response "

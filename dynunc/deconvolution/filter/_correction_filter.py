@@ -26,7 +26,7 @@ from dynunc.deconvolution._response import ModelResponse, Response, response_of,
 from dynunc.deconvolution._restoration import Restoration, origin_of
 from dynunc.deconvolution._restore import checked_timing
 from dynunc.deconvolution._trust import trust_in
-from dynunc.deconvolution._warnings import class_notes, source_notes
+from dynunc.deconvolution._warnings import NOTABLE, class_notes, source_notes
 from dynunc.deconvolution.filter._c_header import c_header
 from dynunc.deconvolution.filter._stream import BIAS_THRESHOLD, CorrectionStream, Levels
 from dynunc.deconvolution.filter._taps import MAX_TAPS, Target, frequency_grid, shortest_design
@@ -39,7 +39,6 @@ if TYPE_CHECKING:
 
 _PERIODS = 4
 """Of its lowest corner, that a filter must span at the least."""
-_NOTABLE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -206,7 +205,7 @@ def correction_filter(
         target, count, None if delay is None else _checked_lag(delay, rate, count or MAX_TAPS)
     )
     deviation = float(design.deviation.max())
-    if design.excess > 1 and deviation > _NOTABLE:
+    if design.excess > 1 and deviation > NOTABLE:
         notes.append(
             Note(
                 "With {count} taps and this delay, the response misses that of the band by up to "
