@@ -53,8 +53,14 @@ from .exact._cycles import whole_periods as whole_periods
 from .exact._exact import Exact as Exact
 from .exact._periodic import Periodic as Periodic
 from .sampled._band_limited import BandLimited as BandLimited
-from .sampled._batch import BatchResponse as BatchResponse
-from .sampled._batch import roots_of_columns as roots_of_columns
+from .sampled._batch import INSTANT as INSTANT
+from .sampled._batch import Batch as Batch
+from .sampled._batch import slope_of as slope_of
+from .sampled._engine import batch_of as batch_of
+from .sampled._engine import most_systems as most_systems
+from .sampled._systems import Systems as Systems
+from .sampled._systems import columns_of as columns_of
+from .sampled._systems import roots_of_columns as roots_of_columns
 from .sampled._continuation import extrapolate as extrapolate
 from .sampled._continuation import one_period as one_period
 from .sampled._continuation import predictor as predictor

@@ -9,16 +9,97 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
 from dynunc.lti._segments import Segment
 
 _RADIANS_A_LEAF = 1000
 _MOST_LEAVES = 300
+_MOST_CRESTS = 200
+_FEW_POINTS = 512
+"""So many values of a response cost little more than one."""
+_CREST_WIDTH = 5e-7
+"""Of its first bracket. The height of a smooth crest is then right to the square of that."""
+_CROSSING_WIDTH = 1e-13
+
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Curves = Callable[[Indices, Floats], Floats]
+"""The values of numbered curves, each at a time of its own."""
 
 
 def directed(values: Floats, sign: int) -> Floats:
     return sign * values if sign else np.abs(values)
+
+
+def highest(owner: Indices, heights: Floats, times: Floats, count: int) -> tuple[Floats, Floats]:
+    """For each of `count` owners, the greatest of its `heights` and the earliest time of that."""
+    best, time = np.full(count, -math.inf), np.full(count, math.inf)
+    np.fmax.at(best, owner, heights)
+    is_best = heights == best[owner]
+    np.minimum.at(time, owner[is_best], times[is_best])
+    return best, np.where(np.isfinite(time), time, 0.0)
+
+
+def leading(owner: Indices, heights: Floats, count: int) -> Indices:
+    """Which crests are worth climbing: the highest few of each of `count` owners."""
+    order = np.lexsort((-heights, owner))
+    rank = np.arange(len(order)) - np.searchsorted(owner[order], owner[order])
+    return order[rank < max(_MOST_CRESTS // count, 8)]
+
+
+def _shares(brackets: int) -> Floats:
+    """Of a bracket, for one round of narrowing. Few brackets can afford many points, and so few rounds."""
+    return np.linspace(0, 1, 1 + 2 * min(max(_FEW_POINTS // (2 * brackets), 3), 32))
+
+
+def climbed(
+    curves: Curves, curve: Indices, low: Floats, high: Floats, sign: int, rivals: Indices
+) -> tuple[Floats, Floats]:
+    """The greatest directed value in each bracket from `low` to `high`, which holds one crest; and its time.
+
+    Each round keeps the neighbours of the highest point, so a corner is found as well as a smooth crest. Of
+    brackets with one number in `rivals`, those that cannot be the highest are dropped on the way.
+    """
+    heights, times = np.full(len(curve), -math.inf), low.copy()
+    best, left, width = np.full(rivals.max(initial=0) + 1, -math.inf), np.arange(len(curve)), 1.0
+    while left.size and width > _CREST_WIDTH:
+        shares, rows = _shares(len(left)), np.arange(len(left))
+        points = low[:, None] + (high - low)[:, None] * shares
+        found = directed(curves(np.repeat(curve[left], len(shares)), points.ravel()), sign)
+        found = found.reshape(points.shape)
+        top = found.argmax(axis=1)
+        before, after = np.maximum(top - 1, 0), np.minimum(top + 1, len(shares) - 1)
+        heights[left], times[left] = found[rows, top], points[rows, top]
+        np.fmax.at(best, rivals[left], heights[left])
+        # Between its neighbours a crest rises by no more than it falls towards them.
+        drop = heights[left] - np.minimum(found[rows, before], found[rows, after])
+        going = heights[left] + drop >= best[rivals[left]]
+        left, low, high = left[going], points[rows, before][going], points[rows, after][going]
+        width *= 2 * shares[1]
+    return heights, times
+
+
+def first_reached(
+    curves: Curves, curve: Indices, first: Floats, last: Floats, level: Floats, sign: int
+) -> Floats:
+    """In each bracket, the first time on the way from `first` to `last` with sign*(y - level) >= 0; or NaN.
+
+    Unlike a root finder, narrowing also pins down a jump.
+    """
+    times, left, width = np.full(len(curve), math.nan), np.arange(len(curve)), 1.0
+    while left.size and width > _CROSSING_WIDTH:
+        shares, rows = _shares(len(left)), np.arange(len(left))
+        points = first[:, None] * (1 - shares) + last[:, None] * shares
+        found = curves(np.repeat(curve[left], len(shares)), points.ravel()).reshape(points.shape)
+        is_beyond = sign * (found - level[left, None]) >= 0
+        i, is_found = is_beyond.argmax(axis=1), is_beyond.any(axis=1)
+        times[left[is_found]] = points[rows, i][is_found]
+        going = is_found & (i > 0)
+        left, first, last = left[going], points[rows, i - 1][going], points[rows, i][going]
+        width *= shares[1]
+    return times
 
 
 def refined_peak(
@@ -30,17 +111,11 @@ def refined_peak(
     is_crest[1:] &= size[1:] >= size[:-1]
     is_crest[:-1] &= size[:-1] >= size[1:]
     crests = np.flatnonzero(is_crest)
-    crests = crests[np.argsort(size[crests])[-200:]]
-    low, top = grid[np.maximum(crests - 1, 0)], grid[np.minimum(crests + 1, len(grid) - 1)]
-    best, rows = (float(size.max()), float(grid[size.argmax()])), np.arange(len(crests))
-    for _ in range(7):
-        points = np.linspace(low, top, 17, axis=1)
-        found = directed(function(points.ravel()), sign).reshape(points.shape)
-        if found.max() > best[0]:
-            best = (float(found.max()), float(points.flat[found.argmax()]))
-        highest = found.argmax(axis=1)
-        low, top = points[rows, np.maximum(highest - 1, 0)], points[rows, np.minimum(highest + 1, 16)]
-    return best
+    crests = crests[leading(0 * crests, size[crests], 1)]
+    low, high = grid[np.maximum(crests - 1, 0)], grid[np.minimum(crests + 1, len(grid) - 1)]
+    heights, times = climbed(lambda _, t: function(t), crests, low, high, sign, 0 * crests)
+    heights, times = np.append(size.max(), heights), np.append(grid[size.argmax()], times)
+    return float(heights.max()), float(times[heights.argmax()])
 
 
 class _Interval(NamedTuple):

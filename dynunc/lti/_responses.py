@@ -9,14 +9,12 @@ import numpy as np
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
-from dynunc.lti._peak import peak_of
+from dynunc.lti._peak import first_reached, peak_of
 from dynunc.lti._piecewise import Piecewise
 from dynunc.lti._precise import Number, precise
 from dynunc.lti._segments import LARGEST, Segment, overflow, segments_of, spread, values_at
 
 _MOST_RESOLVING = 60_000
-_ZOOMS = 6
-"""Each narrows a crossing 256 times. Unlike a root finder, that also pins down a jump."""
 
 
 class Response(ABC):
@@ -75,11 +73,9 @@ class Response(ABC):
         i = int((excess >= 0).argmax())
         if excess[i] < 0:
             return None
-        for _ in range(_ZOOMS if i else 0):
-            times = np.linspace(times[i - 1], times[i], 257)
-            excess = sign * (self.at(times) - level)
-            i = 1 + int(np.append(excess[1:-1] >= 0, True).argmax())
-        return float(times[i])
+        bracket = times[[max(i - 1, 0)]], times[[i]]
+        time = first_reached(lambda _, t: self.at(t), np.zeros(1, np.intp), *bracket, np.array([level]), sign)
+        return float(np.nan_to_num(time[0], nan=times[i]))
 
     @cached_property
     def _resolved(self) -> Floats:

@@ -27,7 +27,9 @@ from dynunc.lti._responses import (
 from dynunc.lti._transfer import BLOCK, INTEGRAL, Filter, TransferFunction
 from dynunc.lti.sampled._continuation import one_period
 from dynunc.lti.sampled._sampled import Sampled
+from dynunc.lti.sampled._spline import Spline
 
+_DEGREE = 7
 _OVERSAMPLING = 4
 _FEW_TIMES = 2
 """For so few, a sum over the harmonics costs less than the oversampled period."""
@@ -48,6 +50,16 @@ class BandLimited(Sampled):
     @cached_property
     def omega(self) -> Floats:
         return np.linspace(0, np.pi * self.rate, len(self.harmonics))
+
+    @cached_property
+    def spline(self) -> Spline:
+        """With two steps to a sample. A B-spline passes sinc(f/rate)^(degree + 1), which is divided out.
+
+        Its images leave (f/(2*Fs - f))^8 of a wave at f: 6e-11 at a tenth of Fs, and 2e-4 at half of it.
+        """
+        passed = np.sinc(np.linspace(0, 0.25, len(self.harmonics))) ** (_DEGREE + 1)
+        period = scipy.fft.irfft(self.harmonics / passed, 4 * (len(passed) - 1), norm="forward")
+        return Spline(np.roll(period, _DEGREE // 2), _DEGREE, 2 * self.rate, 2 * self.count)
 
     def from_level(self, terms: Filter) -> "BandLimitedResponse":
         steady: dict[float, Complexes] = {}

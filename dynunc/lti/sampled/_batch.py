@@ -1,48 +1,56 @@
-"""The responses of many designs to one signal at once, in floats.
+"""The float engine: the responses of many systems to one input, as a waveform with an entry for each.
 
-It is the same sum of modes as for one design. Where that sum would cancel, the result is NaN, and the caller
-computes that design in high precision.
+By partial fractions K(s) = direct + the sum of r/(s - p), so y = direct*x + the sum of r*z, where each mode
+follows z' = p*z + x. `_of_formula.py` solves that in closed form, and `_of_samples.py` by recursion. Where
+floats cannot carry a system, its results are NaN and it is marked as `failed`; the caller then computes that
+one in many digits.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from itertools import product
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dynunc._arrays import Complexes, Floats
-from dynunc.lti._modes import Modes
-from dynunc.lti._piecewise import Piecewise
-from dynunc.lti._precise import over_poles, poly_mul, taylor
-from dynunc.lti._segments import moment
+from dynunc._arrays import Floats
+from dynunc.lti._peak import Indices, Mask, directed, highest
 from dynunc.lti._transfer import TransferFunction
-from dynunc.lti.sampled._batch_search import Piece, Search, Term, envelope_of
+from dynunc.lti.sampled._systems import Systems
 
-_MOST_CANCELLATION = 1e4
-_MOST_IN_ENERGY = 1e7
-
-Mask = NDArray[np.bool_]
+MOST_CANCELLATION = 1e6
+"""The modes' sizes over that of their sum. It leaves ten of a float's sixteen digits."""
 
 
 @dataclass(frozen=True, eq=False)
-class BatchResponse:
-    """Of `numerator`(s) over the product of (s - pole). Every array has an entry for each design."""
+class Batch(ABC):
+    """Times are in s. In the abstract methods they count from each system's own delay."""
 
-    numerator: list[Floats]
-    poles: list[Complexes]
-    signal: Piecewise
-    past: Modes
+    systems: Systems
     duration: float
+    level: float | None
+    """The input before t = 0; None if it has always run."""
+    failed: Mask
+    """Set as results are asked for, and shared with what follows from `through`."""
 
-    @staticmethod
-    def of(b: Floats, a: Floats, signal: Piecewise, past: Modes, duration: float) -> "BatchResponse":
-        """`b` and the monic `a` have the shape (order + 1, designs)."""
-        poles, found = roots_of_columns(a)
-        sound = found & (poles.real < -1e-7 * np.abs(poles)).all(axis=0)
-        return BatchResponse(list(np.where(sound, b, np.nan)), list(poles), signal, past, duration)
+    @abstractmethod
+    def _values(self, owner: Indices, t: Floats) -> Floats:
+        """Of the systems numbered `owner`, at t >= 0."""
+
+    @abstractmethod
+    def _crests(
+        self, sign: int, low: Floats, high: Floats, level: Floats | None
+    ) -> tuple[Indices, Floats, Floats]:
+        """(owner, height, time) of each system's highest crest, and of all that pass its `level`."""
+
+    @abstractmethod
+    def _crossing(self, level: Floats, sign: int, begin: Floats, end: Floats) -> Floats:
+        """As `reaches`."""
+
+    @abstractmethod
+    def _integral(self, other: Self | None, low: Floats, high: Floats) -> Floats:
+        """Of the response, or of its product with an `other` of the same delay."""
 
     @property
     def window(self) -> tuple[float, float]:
@@ -50,148 +58,95 @@ class BatchResponse:
 
     @property
     def rest(self) -> Floats | None:
-        """Its level before the window; None if the input has always run."""
-        if any(pole or len(weights) > 1 for pole, weights in self.past):
-            return None
-        return (float(self.past.initial) * self.numerator[-1] / math.prod(-p for p in self.poles)).real
-
-    def through(self, system: TransferFunction) -> "BatchResponse":
-        numerator = poly_mul(self.numerator, [float(c) for c in system.monic])
-        poles = [*self.poles, *(np.full_like(self.poles[0], pole) for pole in system.float_poles)]
-        return replace(self, numerator=numerator, poles=poles)
+        """Its level before the window."""
+        return None if self.level is None else self._before_delay
 
     @cached_property
-    def _pieces(self) -> list[Piece]:
-        poles, pieces = self.poles, []
-        residues = [
-            over_poles(taylor(self.numerator, q, 1), q, [(p, 1) for k, p in enumerate(poles) if k != i])[0]
-            for i, q in enumerate(poles)
-        ]
-        free = [Term(np.zeros_like(q), np.zeros(q.shape), q, 0) for q in poles]
-        stops = [float(start) for start, _ in self.signal.pieces[1:]] + [math.inf]
-        for (start, modes), (_, added), stop in zip(
-            self.signal.pieces, self.signal.shifted_terms(), stops, strict=True
-        ):
-            change = added if start else added - self.past
-            free = [_excite(term, residue, change) for term, residue in zip(free, residues, strict=True)]
-            # Of a conjugate pair, one counts twice.
-            twice = [(1 + np.sign(term.rate.imag), term) for term in free + self._forced(modes)]
-            terms = [t._replace(weight=t.weight * n, size=t.size * n) for n, t in twice if n.any()]
-            pieces.append(Piece(float(start), stop, [term for term in terms if term.size.any()]))
-            decays = [np.exp(term.rate * min(stop - float(start), 1e100)) for term in free]
-            free = [
-                Term(t.weight * d, t.size * np.abs(d), t.rate, 0) for t, d in zip(free, decays, strict=True)
-            ]
-        return pieces
+    def _before_delay(self) -> Floats:
+        if self.level is None:
+            self.failed[self.systems.delay > 0] = True
+        return (self.level or 0.0) * self.systems.static
 
-    def _forced(self, modes: Modes) -> list[Term]:
-        """The response to w(t)*exp(p*t) is the sum of K's Taylor coefficients at p times w's derivatives."""
-        terms = []
-        for pole, weights in modes:
-            p = complex(pole)
-            series = over_poles(taylor(self.numerator, p, len(weights)), p, [(q, 1) for q in self.poles])
-            for power in range(len(weights)):
-                pairs = enumerate(zip(series, weights[power:], strict=False))
-                parts = [c * complex(w) * math.perm(power + k, k) for k, (c, w) in pairs]
-                terms.append(
-                    Term(
-                        np.sum(parts, axis=0),
-                        np.abs(parts).sum(axis=0),
-                        np.full_like(self.poles[0], p),
-                        power,
-                    )
-                )
-        return terms
+    def through(self, system: TransferFunction) -> Self:
+        with np.errstate(all="ignore"):
+            return replace(self, systems=self.systems.followed_by(system))
+
+    @np.errstate(all="ignore")
+    def values(self, owner: Indices, times: Floats) -> Floats:
+        """Of the systems numbered `owner`, each at its own one of `times`."""
+        # A time that was found as a breakpoint plus the delay must not round to before that breakpoint.
+        delay = self.systems.delay[owner]
+        t = times - delay + np.where(delay, 2 * np.spacing(times), 0)
+        values = np.where(t >= 0, self._values(owner, np.maximum(t, 0)), self._before_delay[owner])
+        return np.where(self.failed[owner], math.nan, values)
 
     def at(self, time: Floats | float) -> Floats:
-        times, values = np.broadcast_to(time, self.poles[0].shape), 0 * self.numerator[0]
-        for start, stop, terms in self._pieces:
-            if (here := np.flatnonzero((start <= times) & (times < stop))).size:
-                values[here] += sum(term.derivatives(here, times[here] - start)[0] for term in terms)
-        return values
+        """The last axis of `time` is that of the systems."""
+        owner, times = np.broadcast_arrays(np.arange(len(self.systems)), time)
+        return self.values(owner.ravel(), times.ravel().astype(float)).reshape(times.shape)
 
-    def integral(self, start: float, end: float) -> Floats:
-        total, bound = self._integrals(lambda piece: self._pieces[piece].terms, start, end)
-        return np.where(bound <= _MOST_CANCELLATION**2 * np.abs(total), total, np.nan)
+    def before(self, time: float) -> Floats:
+        if time > 0 or self.level is None:
+            return self.at(max(time - INSTANT * self.duration, 0.0))
+        return self._before_delay
 
-    def inner(self, other: "BatchResponse", start: float, end: Floats | float) -> Floats:
-        def products(piece: int) -> Iterator[Term]:
-            for one, two in product(self._pieces[piece].terms, other._pieces[piece].terms):
-                for weight, rate in ((two.weight, two.rate), (two.weight.conj(), two.rate.conj())):
-                    yield Term(
-                        one.weight * weight / 2,
-                        one.size * two.size / 2,
-                        one.rate + rate,
-                        one.power + two.power,
-                    )
+    def derivative(self, time: Floats, scale: Floats) -> Floats:
+        return slope_of(self, time, scale)
 
-        total, bound = self._integrals(products, start, end)
-        return np.where(bound <= _MOST_IN_ENERGY * np.abs(total), total, np.nan)
-
-    def _integrals(
-        self, terms: Callable[[int], Iterable[Term]], start: float, end: Floats | float
-    ) -> tuple[Floats, Floats]:
-        """Of each piece's `terms`; and what that would be if nothing cancelled."""
-        total, bound = 0 * self.numerator[0], 0 * self.numerator[0]
-        for index, piece in enumerate(self._pieces):
-            low, high = (np.clip(time, piece.start, piece.stop) - piece.start for time in (start, end))
-            for term in terms(index) if np.any(high > low) else ():
-                for sign, length in ((1, high), (-1, low))[: 1 + bool(low)]:
-                    part = moment(np.eye(term.power + 1, dtype=complex)[-1], term.rate * length) * length ** (
-                        term.power + 1
-                    )
-                    total += sign * (term.weight * part).real
-                    bound += term.size * np.abs(part)
-        return total, bound
+    @np.errstate(all="ignore")
+    def crests(
+        self, sign: int, start: float, end: float, level: Floats | None = None
+    ) -> tuple[Indices, Floats, Floats]:
+        """(owner, directed value, time) of each system's highest crest, and of all that pass its `level`."""
+        delay = self.systems.delay
+        owner, heights, t = self._crests(sign, np.maximum(start - delay, 0), end - delay, level)
+        waiting = np.flatnonzero(delay > start)
+        return (
+            np.concatenate([owner, waiting]),
+            np.concatenate([heights, directed(self._before_delay[waiting], sign)]),
+            np.concatenate([np.clip(t + delay[owner], start, end), np.full(len(waiting), start)]),
+        )
 
     def extreme(self, sign: int, start: float, end: float) -> tuple[Floats, Floats]:
-        """As a waveform's; a `sign` of 0 gives the greatest magnitude.
+        """The maximum for a `sign` of 1, the minimum for -1 or the one greater in size for 0; and its time."""
+        height, time = highest(*self.crests(sign, start, end), len(self.systems))
+        self.failed[~np.isfinite(height)] = True
+        return np.where(self.failed, math.nan, sign * height) if sign else self.at(time), time
 
-        By halving intervals that may hold it.
-        """
-        count = len(self.poles[0])
-        search = Search(sign, np.full(count, -np.inf), np.zeros(count), np.zeros(count))
-        spans = [
-            (piece, max(start - piece.start, 0), min(end, piece.stop) - piece.start)
-            for piece in self._pieces
-            if max(start, piece.start) < min(end, piece.stop)
-        ]
-        everyone, bound = np.arange(count), 0 * self.numerator[0]
-        for piece, low, high in spans:
-            for t in low + (high - low) * np.array([0, 0.031, 0.271, 0.503, 0.739, 1 - 1e-13]):
-                search.try_at(piece, everyone, np.full(count, t))
-            bound = np.maximum(
-                bound, sum(envelope_of(term, term.size, everyone, low, high) for term in piece.terms)
-            )
-        search.best[~(bound <= _MOST_CANCELLATION * search.size)] = np.nan
-        for piece, low, high in spans:
-            search.through(piece, low, high)
-        return (sign or 1) * search.best, search.time
+    @np.errstate(all="ignore")
+    def reaches(self, level: Floats | float, sign: int, begin: Floats | float, end: float) -> Floats:
+        """The first time, going either way from `begin` to `end`, at which sign*(y - level) >= 0; or NaN."""
+        level, begin, delay = np.broadcast_arrays(level, begin, self.systems.delay)
+        time = delay + self._crossing(level, sign, np.maximum(begin - delay, 0), np.maximum(end - delay, 0))
+        rests_there = sign * (self._before_delay - level) >= 0
+        time = np.where(rests_there & np.isnan(time) & (end < delay), delay, time)
+        time = np.where(rests_there & (begin < delay), begin, time)
+        return np.where(self.failed | (time > np.maximum(begin, end) * (1 + 1e-12)), math.nan, time)
+
+    def integral(self, start: float, end: float) -> Floats:
+        return self._over(None, start, end)
+
+    def inner(self, other: Self, start: float, end: Floats | float) -> Floats:
+        """The integral of its product with `other`."""
+        self.failed[other.systems.delay != self.systems.delay] = True
+        return self._over(other, start, end)
+
+    @np.errstate(all="ignore")
+    def _over(self, other: Self | None, start: float, end: Floats | float) -> Floats:
+        delay = self.systems.delay
+        total = self._integral(other, np.maximum(start - delay, 0), np.maximum(end - delay, 0))
+        waiting = np.clip(delay, start, end) - start
+        total += waiting * self._before_delay * (other._before_delay if other else 1)
+        self.failed[~np.isfinite(total)] = True
+        return np.where(self.failed | (other or self).failed, math.nan, total)
 
 
-def _excite(term: Term, residue: Complexes, added: Modes) -> Term:
-    """A free mode after the input has gained `added`, whose transform adds its residue there."""
-    parts = [
-        residue * complex(weight) * math.factorial(n) / (term.rate - complex(pole)) ** (n + 1)
-        for pole, weights in added
-        for n, weight in enumerate(weights)
-    ]
-    return Term(term.weight + sum(parts), term.size + sum(map(np.abs, parts)), term.rate, 0)
+INSTANT = 1e-9
+"""Of the window: this much earlier is just before."""
 
 
-def roots_of_columns(a: Floats) -> tuple[Complexes, Mask]:
-    """The roots of each monic column, shape (order, designs), and whether they give the column back."""
-    order = len(a) - 1
-    scale = np.abs(a[-1]) ** (1 / order)
-    scaled = a / scale ** np.arange(order + 1)[:, None]
-    finite = np.isfinite(scaled).all(axis=0)
-    if order == 2:
-        root = np.sqrt(scaled[1] ** 2 - 4 * scaled[2] + 0j)
-        larger = -(scaled[1] + np.copysign(1, scaled[1]) * root) / 2
-        roots = np.array([larger, np.where(larger.imag, larger.conj(), scaled[2] / larger)])
-    else:
-        companion = np.zeros((a.shape[1], order, order)) + np.eye(order, k=-1)
-        companion[:, 0] = np.where(finite, -scaled[1:], 0).T
-        roots = np.linalg.eigvals(companion).T.astype(complex)
-    rebuilt = reduce(poly_mul, ([1, -root] for root in roots), [np.ones(a.shape[1])])
-    return roots * scale, finite & (np.abs(np.array(rebuilt) - scaled) <= 1e-11 * np.abs(scaled)).all(axis=0)
+def slope_of(waveform: Any, time: Any, scale: Any) -> Any:
+    """A `waveform`'s rate of change at `time`, by a central difference within a feature that lasts `scale`."""
+    step = np.maximum(1e-5 * scale, 100 * np.spacing(np.maximum(time, 1e-300)))
+    early, late = np.clip(time - step, *waveform.window), np.clip(time + step, *waveform.window)
+    return (waveform.at(late) - np.where(time, waveform.at(early), waveform.before(0.0))) / (late - early)

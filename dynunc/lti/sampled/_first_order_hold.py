@@ -24,6 +24,7 @@ from dynunc.lti._responses import ExactResponse, SampledResponse
 from dynunc.lti._segments import gauss
 from dynunc.lti._transfer import BLOCK, Filter
 from dynunc.lti.sampled._sampled import Sampled
+from dynunc.lti.sampled._spline import WIDEST, Spline
 
 _MOST_SUBINTERVALS = 10_000
 _NODES = 9
@@ -35,6 +36,12 @@ _FINE = np.linspace(-1, 1, 1025)
 @dataclass(frozen=True)
 class FirstOrderHold(Sampled):
     """Past the last value, the last line goes on."""
+
+    @cached_property
+    def spline(self) -> Spline:
+        known = self.samples - self.level
+        onward = np.full(2 * WIDEST + 1, 2 * known[-1] - known[-2])
+        return Spline(np.concatenate([known, onward]), 1, self.rate, self.count)
 
     def from_level(self, terms: Filter) -> "FirstOrderHoldResponse":
         interval = 1 / mp.mpf(self.rate)

@@ -13,6 +13,7 @@ from dynunc.lti._responses import LaterResponse, SampledResponse, trapezoid_weig
 from dynunc.lti._transfer import Filter, TransferFunction
 from dynunc.lti.sampled._continuation import MAX_RUN_IN, run_in
 from dynunc.lti.sampled._sampled_spectrum import SampledSpectrum
+from dynunc.lti.sampled._spline import Spline
 
 _MOST_LINES = 500
 
@@ -34,6 +35,11 @@ class Sampled(Excitation):
     @abstractmethod
     def from_level(self, terms: Filter) -> SampledResponse:
         """The response of a filter that has settled at `level`."""
+
+    @property
+    @abstractmethod
+    def spline(self) -> Spline:
+        """The input less its `level`, for the float engine."""
 
     def respond(self, terms: Filter) -> SampledResponse:
         if not self.is_steady:

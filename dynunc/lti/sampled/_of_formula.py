@@ -1,0 +1,274 @@
+"""The float engine for an input that is a sum of modes between breakpoints.
+
+On each piece the response is the forced one, with the input's rates, plus the free one, with the system's.
+Crests and crossings are found by branch and bound, so the cost does not grow with the window.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from itertools import product
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from dynunc._arrays import Complexes, Floats
+from dynunc.lti._modes import Modes
+from dynunc.lti._peak import Indices, Mask, climbed, directed, first_reached, highest
+from dynunc.lti._piecewise import Piecewise
+from dynunc.lti._precise import over_poles, taylor
+from dynunc.lti._segments import LARGEST, moment
+from dynunc.lti.sampled._batch import MOST_CANCELLATION, Batch
+
+_MOST_IN_ENERGY = 1e7
+"""As MOST_CANCELLATION, for the integral of a square. Its root keeps nine digits."""
+_RESOLVED = 0.25
+"""Radians in half an interval. Below it an interval holds one crest at most."""
+_NEGLIGIBLE = 1e-10
+"""Of the response's size: what a search may miss."""
+_FEW = 1024
+"""Work on so many intervals costs little more than on one."""
+_MOST_INTERVALS = 400
+"""For each system, beyond those few. A wave of many equal crests needs more, and is left to many digits."""
+_PROBES = np.array([0, 0.031, 0.271, 0.503, 0.739, 1])
+"""Uneven shares of a piece, which cannot all fall on the zeros of a wave."""
+
+
+class Terms(NamedTuple):
+    """The real parts of weight*t^power*exp(rate*t), shape (terms, curves); a curve is one system's piece."""
+
+    weight: Complexes
+    size: Floats
+    """What the weight was before any cancelling."""
+    rate: Complexes
+    power: Indices
+
+    def at(self, curve: Indices, t: Floats) -> Floats:
+        waves = (self.weight[:, curve] * np.exp(self.rate[:, curve] * t)).real
+        return (waves * t ** self.power[:, curve] if self.power.any() else waves).sum(axis=0)
+
+    def envelopes(self, sizes: Floats, curve: Indices, low: Floats, high: Floats) -> Floats:
+        """The most that each term reaches from `low` to `high`, if its weight has one of these `sizes`."""
+        decay = self.rate.real[:, curve]
+        most = sizes[:, curve] * np.exp(np.maximum(decay * low, decay * high))
+        return most * high ** self.power[:, curve] if self.power.any() else most
+
+
+class Intervals(NamedTuple):
+    """Of the curves numbered `curve`, in the time since their pieces began."""
+
+    curve: Indices
+    low: Floats
+    high: Floats
+
+    def where(self, chosen: Mask) -> "Intervals":
+        return Intervals(*(column[chosen] for column in self))
+
+    def divided(self) -> "Intervals":
+        parts = min(max(_FEW // max(len(self.curve), 1), 2), 64)
+        edges = np.linspace(self.low, self.high, parts + 1, axis=1)
+        return Intervals(np.repeat(self.curve, parts), edges[:, :-1].ravel(), edges[:, 1:].ravel())
+
+
+@dataclass(frozen=True, eq=False)
+class OfFormula(Batch):
+    signal: Piecewise
+    past: Modes
+
+    @cached_property
+    def _starts(self) -> Floats:
+        return np.array([start for start, _, _ in _in_floats(self.signal, self.past)])
+
+    def _pieces(self) -> Iterator[list[tuple[Complexes, Floats, Complexes, int]]]:
+        """The terms of each piece."""
+        poles, residues = self.systems.poles, self.systems.residues
+        free, size, before = np.zeros_like(poles), np.zeros(poles.shape), 0.0
+        for start, modes, added in _in_floats(self.signal, self.past):
+            decay, before = np.exp(poles * (start - before)), start
+            # A free mode gains its residue times the Laplace transform, at its pole, of what is switched on.
+            gains = [
+                residues * weight * math.factorial(n) / (poles - rate) ** (n + 1)
+                for rate, weights in added
+                for n, weight in enumerate(weights)
+            ]
+            free, size = free * decay + sum(gains), size * np.abs(decay) + sum(map(np.abs, gains))
+            # Of a conjugate pair, one counts twice.
+            counts = 1 + np.sign(poles.imag)
+            own = zip(counts * free, counts * size, poles, strict=True)
+            terms = [(weight, whole, pole, 0) for weight, whole, pole in own] + list(self._forced(modes))
+            yield [term for term in terms if np.nan_to_num(term[1]).any()]
+
+    def _forced(self, modes: "FloatModes") -> Iterator[tuple[Complexes, Floats, Complexes, int]]:
+        """The response to w(t)*exp(p*t) is the sum of K's Taylor coefficients at p times w's derivatives."""
+        numerator, poles = list(self.systems.numerator), [(pole, 1) for pole in self.systems.poles]
+        for rate, weights in modes:
+            if rate.imag < 0:
+                continue
+            series = over_poles(taylor(numerator, rate, len(weights)), rate, poles)
+            for power in range(len(weights)):
+                pairs = enumerate(zip(series, weights[power:], strict=False))
+                parts = [(2 if rate.imag else 1) * c * w * math.perm(power + k, k) for k, (c, w) in pairs]
+                yield sum(parts), sum(map(np.abs, parts)), np.full(len(self.systems), rate), power
+
+    @cached_property
+    def _terms(self) -> Terms:
+        pieces = list(self._pieces())
+        shape = max(1, *map(len, pieces)), len(pieces), len(self.systems)
+        columns = [np.zeros(shape, kind) for kind in (complex, float, complex, np.intp)]
+        for piece, terms in enumerate(pieces):
+            for row, term in enumerate(terms):
+                for column, values in zip(columns, term, strict=True):
+                    column[row, piece] = values
+        self.failed[~np.isfinite(self.systems.residues.sum(axis=0) + self.systems.direct)] = True
+        return Terms(*(column.reshape(len(column), -1) for column in columns))
+
+    @cached_property
+    def _size(self) -> Floats:
+        """Each response's, roughly. A system whose terms cancel too far for that has failed."""
+        terms, count = self._terms, len(self.systems)
+        curve, low, high = self._spans(np.zeros(count), np.full(count, self.duration))
+        probed = terms.at(np.repeat(curve, len(_PROBES)), np.outer(high, _PROBES).ravel())
+        size, whole = np.zeros((2, count))
+        np.maximum.at(size, curve % count, np.abs(probed).reshape(-1, len(_PROBES)).max(axis=1))
+        np.maximum.at(whole, curve % count, terms.envelopes(terms.size, curve, low, high).sum(axis=0))
+        self.failed[~(whole <= np.minimum(MOST_CANCELLATION * size, LARGEST))] = True
+        return size
+
+    def _spans(self, low: Floats, high: Floats) -> Intervals:
+        """What each piece has of the times from `low` to `high`. It ends just before the next begins."""
+        starts = self._starts[:, None]
+        lengths = np.diff(starts, axis=0, append=math.inf)
+        first, last = np.maximum(low - starts, 0).ravel(), np.minimum(high - starts, lengths).ravel()
+        curve = np.flatnonzero((last - first > 1e-13 * high.max()) & ~np.tile(self.failed, len(starts)))
+        return Intervals(curve, first[curve], np.maximum(last[curve] * (1 - 1e-13), first[curve]))
+
+    def _values(self, owner: Indices, t: Floats) -> Floats:
+        piece = np.searchsorted(self._starts, t, side="right") - 1
+        values = self._terms.at(piece * len(self.systems) + owner, t - self._starts[piece])
+        return np.where(self._size[owner] >= 0, values, math.nan)
+
+    def _bounds(self, intervals: Intervals, sign: int) -> tuple[Floats, Floats, Mask]:
+        """Each interval's directed value at its middle, a bound on it throughout, and whether it is resolved.
+
+        A term that turns little in the interval is bounded by Taylor's formula, and any other by its envelope.
+        """
+        terms, (curve, low, high) = self._terms, intervals
+        middle, half = (low + high) / 2, (high - low) / 2
+        rate, power = terms.rate[:, curve], terms.power[:, curve]
+        waves = terms.weight[:, curve] * np.exp(rate * middle)
+        if terms.power.any():
+            waves, rate = waves * middle**power, rate + power / middle
+        turn = half * (np.abs(terms.rate)[:, curve] + power / high)
+        envelope, is_slow = terms.envelopes(np.abs(terms.weight), curve, low, high), turn < math.sqrt(2)
+        value, slope = (np.where(is_slow, part.real, 0).sum(axis=0) for part in (waves, waves * rate))
+        slack = (envelope * np.where(is_slow, turn**2 / 2, 1)).sum(axis=0)
+        is_dead = envelope <= _NEGLIGIBLE * self._size[curve % len(self.systems)]
+        return (
+            directed(waves.real.sum(axis=0), sign),
+            directed(value, sign) + np.abs(slope) * half + slack,
+            ((turn < _RESOLVED) | is_dead).all(axis=0),
+        )
+
+    def _uncrowded(self, intervals: Intervals) -> Intervals:
+        """Without the systems that have too many, which have failed."""
+        count = len(self.systems)
+        most = _MOST_INTERVALS + len(self._starts) + _FEW // count
+        self.failed[np.bincount(intervals.curve % count, minlength=count) > most] = True
+        return intervals.where(~self.failed[intervals.curve % count])
+
+    def _crests(
+        self, sign: int, low: Floats, high: Floats, level: Floats | None
+    ) -> tuple[Indices, Floats, Floats]:
+        count, slack = len(self.systems), _NEGLIGIBLE * self._size
+        spans = waiting = self._spans(low, high)
+        curves, t = np.tile(spans.curve, 2), np.concatenate([spans.low, spans.high])
+        found = [(curves, directed(self._terms.at(curves, t), sign), t)]
+        best, leaves, tops = highest(curves % count, *found[0][1:], count)[0], [], []
+        while waiting.curve.size:
+            waiting = waiting.divided()
+            owner, (value, top, is_resolved) = waiting.curve % count, self._bounds(waiting, sign)
+            np.maximum.at(best, owner, value)
+            is_best = value == best[owner]
+            found.append((waiting.curve[is_best], value[is_best], (waiting.low + waiting.high)[is_best] / 2))
+            is_open = top > (best if level is None else level)[owner] + slack[owner]
+            leaves.append(waiting.where(is_open & is_resolved))
+            tops.append(top[is_open & is_resolved])
+            waiting = self._uncrowded(waiting.where(is_open & ~is_resolved))
+        if leaves:
+            joined, floor = _joined(leaves), best if level is None else level
+            curve, first, last = joined.where(np.concatenate(tops) > floor[joined.curve % count])
+            rivals = curve % count if level is None else np.arange(len(curve))
+            found.append((curve, *climbed(self._terms.at, curve, first, last, sign, rivals)))
+        curve, heights, t = map(np.concatenate, zip(*found, strict=True))
+        return curve % count, heights, self._starts[curve // count] + t
+
+    def _crossing(self, level: Floats, sign: int, begin: Floats, end: Floats) -> Floats:
+        count, slack = len(self.systems), _NEGLIGIBLE * self._size
+        way = np.where(end >= begin, 1, -1)
+        waiting = self._spans(np.minimum(begin, end), np.maximum(begin, end))
+        nearest, leaves = np.full(count, math.inf), [waiting.where(waiting.curve < 0)]
+        while waiting.curve.size:
+            waiting = waiting.divided()
+            owner, (value, top, is_resolved) = waiting.curve % count, self._bounds(waiting, sign)
+            place = way[owner] * (self._starts[waiting.curve // count] + (waiting.low + waiting.high) / 2)
+            is_beyond = value >= sign * level[owner]
+            np.minimum.at(nearest, owner[is_beyond], place[is_beyond])
+            is_early = place - (waiting.high - waiting.low) / 2 <= nearest[owner]
+            is_open = is_early & (top + slack[owner] >= sign * level[owner])
+            leaves.append(waiting.where(is_open & is_resolved))
+            waiting = self._uncrowded(waiting.where(is_open & ~is_resolved))
+        curve, low, high = _joined(leaves)
+        owner = curve % count
+        first, last = np.where(way[owner] > 0, (low, high), (high, low))
+        t = first_reached(self._terms.at, curve, first, last, level[owner], sign)
+        time = (self._starts[curve // count] + t)[np.isfinite(t)]
+        owner = owner[np.isfinite(t)]
+        nearness, time = highest(owner, -way[owner] * time, time, count)
+        return np.where(np.isfinite(nearness), time, math.nan)
+
+    def _integral(self, other: Self | None, low: Floats, high: Floats) -> Floats:
+        count = len(self.systems)
+        total, whole = np.zeros((2, count))
+        curve, first, last = self._spans(low, high)
+        integrand = partial(_products, self._terms, other._terms) if other else partial(_each, self._terms)
+        for weight, size, rate, power in integrand(curve):
+            for n in np.unique(power).tolist():
+                # The integral of t^n*exp(rate*t) up to T is T^(n + 1) times that of u^n*exp(rate*T*u) up to 1.
+                own, monomial = power == n, np.eye(n + 1, dtype=complex)[-1]
+                for side, T in ((1, last[own]), (-1, first[own])) if first.any() else ((1, last[own]),):
+                    part = moment(monomial, rate[own] * T) * T ** (n + 1)
+                    total += np.bincount(curve[own] % count, side * (weight[own] * part).real, count)
+                    whole += np.bincount(curve[own] % count, size[own] * np.abs(part), count)
+        return np.where(whole <= _MOST_IN_ENERGY * np.abs(total), total, math.nan)
+
+
+def _joined(parts: list[Intervals]) -> Intervals:
+    return Intervals(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _each(terms: Terms, curve: Indices) -> Iterator[Terms]:
+    return (Terms(*row) for row in zip(*(column[:, curve] for column in terms), strict=True))
+
+
+def _products(one: Terms, other: Terms, curve: Indices) -> Iterator[Terms]:
+    """Re(a)*Re(b) = Re(a*b + a*conj(b))/2."""
+    for a, b in product(_each(one, curve), _each(other, curve)):
+        for weight, rate in ((b.weight, b.rate), (b.weight.conj(), b.rate.conj())):
+            yield Terms(a.weight * weight / 2, a.size * b.size / 2, a.rate + rate, a.power + b.power)
+
+
+FloatModes = list[tuple[complex, list[complex]]]
+
+
+@lru_cache(maxsize=8)
+def _in_floats(signal: Piecewise, past: Modes) -> list[tuple[float, FloatModes, FloatModes]]:
+    """Each piece's start and modes, and the modes that it adds to those before it."""
+
+    def rounded(modes: Modes) -> FloatModes:
+        return [(complex(rate), [complex(weight) for weight in weights]) for rate, weights in modes]
+
+    return [
+        (float(start), rounded(modes), rounded(added if start else added - past))
+        for (start, modes), (_, added) in zip(signal.pieces, signal.shifted_terms(), strict=True)
+    ]
