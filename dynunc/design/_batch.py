@@ -1,234 +1,272 @@
-"""A figure for many designs at once. NaN leaves a design to `evaluate`."""
+"""A figure for many designs at once, by the float engine. NaN leaves a design to `evaluate`.
+
+The input's side of the budget is one `Estimate`, and each rule is the one that `evaluate` applies.
+"""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-import scipy
-from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
 from dynunc.design._cases import Case
-from dynunc.dynamic import PROBES, first_order_holds, known_up_to
+from dynunc.dynamic import (
+    Estimate,
+    Measurement,
+    covering_U,
+    effective_dof,
+    expand_independent,
+    known_up_to,
+    measured_on,
+    parameter_row,
+    systems_of,
+)
 from dynunc.gum.core import Component, gives_estimate
-from dynunc.lti import LARGEST, UNCHANGED, BatchResponse, Exact, deflate, roots_of_columns
+from dynunc.lti import (
+    LARGEST,
+    ONE,
+    Batch,
+    Mask,
+    Systems,
+    batch_of,
+    columns_of,
+    deflate,
+    most_systems,
+    roots_of_columns,
+)
 from dynunc.measurands import (
     NO_LIMITS,
     Channel,
-    Continuous,
-    Measurand,
     Reading,
-    Waveform,
+    Recorder,
+    SampledBatch,
     acts_on,
     measurands_of,
     recorder_of,
 )
-from dynunc.transducers import Model
+from dynunc.signals import observe, source_of
+from dynunc.transducers import Model, per_unit
+from dynunc.units import number_in
 
-_NUDGE = 3e-4
 _STEP = 1e-3
-"""Of a deviation. The batch has no repeated poles, which the reading's derivative would need."""
+"""Of a deviation, for a central difference, which is then right to 1e-6 of the bend at one deviation."""
 _KINDS = ("peak", "peak_to_peak", "value", "mean", "integral", "rms", "srs")
+_SAMPLED_KINDS = ("peak", "peak_to_peak")
 
 
-@dataclass(frozen=True)
-class Batch:
-    """`model` at the parameters' `values`, one entry for each design, driven by `excitation`."""
+def figures_of(
+    model: Model, values: Mapping[str, Floats], case: Case, figure: str, durations: Floats | None = None
+) -> tuple[Floats, Mask]:
+    """The `figure` of `model` at each of the parameters' `values`, and which designs are plainly unstable.
 
-    model: Model
+    Only "error_rms" takes `durations`, one for each design, in place of the case's.
+    """
+    count = np.broadcast(0.0 if durations is None else durations, *values.values()).size
+    found, unstable = np.full(count, math.nan), np.zeros(count, bool)
+    # A stated sensitivity may be in the signal's unit, and the swept gain in another.
+    is_rescaled = model.stated_sensitivity and per_unit(model, case.signal.unit) is not model
+    is_plain = not (model.specification.conditions or model.specification.linearised or is_rescaled)
+    if not is_plain or model.nonlinearity is not None or case.allow_delay == "best":
+        return found, unstable
+    observation = observe(None, case.signal, case.duration, case.sample_rate, case.initial)
+    measurement = Measurement(model, observation, source_of(case.signal), case.signal.unit)
+    delay = number_in(case.allow_delay, "s")
+    if not (most := most_systems(observation.excitation)) or not 0 <= delay < observation.excitation.duration:
+        return found, unstable
+    durations = np.full(count, observation.excitation.duration) if durations is None else durations
+    whole = Designs(measurement, case, delay, values, durations)
+    with np.errstate(all="ignore"):
+        if compute := whole.computation(figure):
+            for first in range(0, count, most):
+                part = slice(first, first + most)
+                found[part], unstable[part] = compute(some := whole.only(part)), some.unstable
+    return np.where((found < LARGEST) & (found > 1 / LARGEST), found, math.nan), unstable
+
+
+@dataclass(frozen=True, eq=False)
+class Designs:
+    """The `measurement`'s transducer at the parameters' `values`, with an entry for each design."""
+
+    measurement: Measurement
+    case: Case
+    delay: float
+    """That is allowed, in s."""
     values: Mapping[str, Floats]
-    excitation: Exact
     durations: Floats
-    """They differ only for "error_rms"."""
-    nudge: float = 0.0
-    """A relative change of the denominator's last coefficient, which parts coinciding poles."""
 
-    def figure(self, figure: str, case: Case) -> tuple[Floats, NDArray[np.bool_]]:
-        """With which designs are plainly unstable."""
-        with np.errstate(all="ignore"):
-            b, a, delay = self._coefficients({})
-            if len(a) < max(len(b), 2) or not (compute := _computation(figure, case, self)):
-                return np.full(self.durations.shape, np.nan), np.zeros(self.durations.shape, bool)
-            poles, found = roots_of_columns(a)
-            unstable = found & (poles.real > 1e-3 * np.abs(poles)).any(axis=0)
-            values = compute(self)
-            if (again := np.isnan(values) & ~unstable & (delay == 0)).any():
-                # Where poles coincide the figure is smooth in the coefficients, so four neighbours give it.
-                some = replace(
-                    self,
-                    values={k: v[again] for k, v in self.values.items()},
-                    durations=self.durations[again],
-                )
-                near, far = (
-                    sum(compute(replace(some, nudge=side * n * _NUDGE)) for side in (1, -1)) / 2
-                    for n in (1, 2)
-                )
-                values[again] = np.where(np.abs(far - near) < 1e-5 * near, (4 * near - far) / 3, np.nan)
-            return np.where(
-                (delay == 0) & (values < LARGEST) & (values > 1 / LARGEST), values, np.nan
-            ), unstable
+    def only(self, part: Any) -> "Designs":
+        values = {name: column[part] for name, column in self.values.items()}
+        return replace(self, values=values, durations=self.durations[part])
 
-    def _coefficients(self, shift: Mapping[str, Floats | float]) -> tuple[Floats, Floats, Floats]:
-        """The numerator, the monic denominator and the delay; shape (coefficients, designs)."""
-        moved = {name: self._value(name) + step for name, step in shift.items()}
-        K = self.model.rough({**self.values, **moved})
-        b, a = (
-            np.array([np.broadcast_to(c, self.durations.shape) for c in side], float)
-            for side in (K.numerator, K.denominator)
-        )
-        return np.r_[np.zeros((max(len(a) - len(b), 0), b.shape[1])), b] / a[0], a / a[0], K.delay
+    def computation(self, figure: str) -> Callable[["Designs"], Floats] | None:
+        """None for a figure that only `evaluate` can give."""
+        if figure == "error_peak":
+            return Designs.error_peak
+        if figure == "error_rms":
+            # That of samples is their own sum of squares, which one FFT gives as quickly.
+            return Designs.error_rms if self.measurement.excitation.closed_form else None
+        case, model, unit = self.case, self.measurement.model, self.measurement.unit
+        measurands, parts = measurands_of(case.measurand), self._parts
+        if figure not in ("error", "U") or len(measurands) != 1 or measurands[0].kind not in _KINDS:
+            return None
+        kind = measurands[0].kind
+        estimate = Estimate(self.measurement, measurands[0], self.delay, Recorder(), unit)
+        # Noise and rounding must be drawn, but the rounding of one sample is a static component.
+        is_one_sample = kind == "value" or (kind == "peak" and not estimate.rate)
+        drawn = ("noise",) if is_one_sample else ("noise", "quantization")
+        if any(part.kind in drawn for part in parts) or case.value is not None or gives_estimate(parts):
+            return None
+        if estimate.rate and (kind not in _SAMPLED_KINDS or self.durations[0] * estimate.rate < 3):
+            return None
+        if figure == "error":
+            return lambda own: own.error(estimate)
+        if math.isfinite(known_up_to(model)) or not all(acts_on(part, unit) for part in parts):
+            return None
+        if not _within(self.measurement.x, model.specification.limits(unit)):
+            return None
+        return lambda own: own.U(estimate)
 
-    def _value(self, name: str) -> Floats | float:
-        return self.values.get(name, self.model.parameters[name].value)
+    @property
+    def _parts(self) -> tuple[Component, ...]:
+        return (*self.case.components, *self.measurement.model.specification.components)
 
     @cached_property
     def _nominal(self) -> tuple[Floats, Floats, Floats | float]:
-        """The numerator, the denominator and S0."""
-        (b, a, _), model = self._coefficients({}), self.model
+        """The numerators, the monic denominators and the delays."""
+        rough = self.measurement.model.rough(self.values)
+        return *columns_of(rough, len(self.durations)), rough.delay
+
+    @cached_property
+    def _S0(self) -> Floats:
+        (b, a, _), model = self._nominal, self.measurement.model
         if model.reference_frequency is None:
-            return b, a, model.stated_sensitivity or b[-1] / a[-1]
+            return np.broadcast_to(model.stated_sensitivity or b[-1] / a[-1], self.durations.shape)
         s = 1j * math.tau * model.reference_frequency
         lowest = [
             np.take_along_axis(side[::-1], (side[::-1] != 0).argmax(axis=0)[None], 0)[0] for side in (b, a)
         ]
-        return b, a, np.abs(deflate(list(b), s)[1] / deflate(list(a), s)[1]) * np.sign(lowest[0] * lowest[1])
-
-    def _response(self, b: Floats, a: Floats, keeps_gain: bool = True) -> Any:
-        """A BatchResponse, which is a waveform for the kinds of measurand that need no crossing or tone."""
-        factors = np.append(np.ones(len(a) - 1), 1 + self.nudge)[:, None]
-        excitation = self.excitation
-        return BatchResponse.of(
-            b * factors if keeps_gain else b,
-            a * factors,
-            excitation.pieces,
-            excitation.past,
-            excitation.duration,
-        )
+        return np.abs(deflate(list(b), s)[1] / deflate(list(a), s)[1]) * np.sign(lowest[0] * lowest[1])
 
     @property
-    def error(self) -> BatchResponse:
-        b, a, S0 = self._nominal
-        numerator = b / S0 - a
-        numerator[-1] *= (
-            self.model.stated_sensitivity is not None or self.model.reference_frequency is not None
-        )
+    def unstable(self) -> Mask:
+        poles, found = roots_of_columns(self._nominal[1])
+        return found & (poles.real > 1e-3 * np.abs(poles)).any(axis=0)
+
+    def _error(self) -> Batch:
+        """The response of K/S0 - 1, for the designs whose own delay is the one that is allowed."""
+        (b, a, delay), model = self._nominal, self.measurement.model
+        numerator = b / self._S0 - a
+        if model.stated_sensitivity is None and model.reference_frequency is None:
+            numerator[-1] = 0
         # A numerator that nearly cancels has lost the digits that the error is made of.
-        sound = (np.abs(numerator[:-1]) > 1e-6 * np.abs(a[:-1])).all(axis=0)
-        return self._response(np.where(sound, numerator, np.nan), a, keeps_gain=False)
+        is_sound = (np.abs(numerator[:-1]) > 1e-6 * np.abs(a[:-1])).all(axis=0) & (len(a) > 1)
+        is_sound &= np.isclose(delay, self.delay, rtol=1e-14, atol=0)
+        systems = Systems.of(np.where(is_sound, numerator, math.nan), a, delay)
+        return batch_of(self.measurement.excitation, systems)
+
+    def error_peak(self) -> Floats:
+        return np.abs(self._error().extreme(0, *self.measurement.x.window)[0])
+
+    def error_rms(self) -> Floats:
+        error = self._error()
+        return np.sqrt(error.inner(error, 0.0, self.durations) / self.durations)
+
+    def _moved(self, shift: Mapping[str, float], by: float = 1.0) -> dict[str, Floats]:
+        """The parameters after the model's `shift`, in proportion to their u in each design."""
+        values, parameters = dict(self.values), self.measurement.model.parameters
+        for name, step in shift.items():
+            value = np.broadcast_to(values.get(name, parameters[name].value), self.durations.shape)
+            values[name] = value + by * step * self._u_ratios.get(name, 1.0)
+        return values
 
     @cached_property
-    def reading(self) -> Waveform:
-        b, a, S0 = self._nominal
-        return self._response(b / S0, a)
+    def _u_ratios(self) -> dict[str, Floats]:
+        uncertain = ((name, q) for name, q in self.measurement.model.parameters.items() if q.u)
+        return {
+            name: np.sqrt(sum(part.u_at(self.values[name]) ** 2 for part in quantity.components)) / quantity.u
+            for name, quantity in uncertain
+            if name in self.values
+        }
 
-    def parameter_row(self, measurand: Measurand, reading: Reading, rest: Floats) -> tuple[Floats, Floats]:
-        """Its size and its degrees of freedom; NaN where first order fails."""
-        (b, a, S0), effects, changes = self._nominal, [], []
-        for nominal in (shifts := self.model.independent_shifts()):
-            shift = {name: step * self._u_ratio(name) for name, step in nominal.items()}
+    def _reading(self, values: Mapping[str, Floats]) -> Any:
+        """A Batch, which is a waveform for the kinds of measurand that need no tone."""
+        return batch_of(self.measurement.excitation, systems_of(self.measurement.model, values, 1 / self._S0))
 
-            def shifted(by: float, shift: Mapping[str, Floats | float] = shift) -> tuple[Floats, Floats]:
-                above, below, delay = self._coefficients({name: by * step for name, step in shift.items()})
-                return np.where(delay == 0, above / S0, np.nan), below
+    def _read(self, estimate: Estimate) -> tuple[Reading, Reading, Floats]:
+        """As `Estimate`: its `reading`, that of the samples, and `values`. A clipped reading has none."""
+        y, measurement = self._reading(self.values), self.measurement
+        reading = sampled = estimate.measurand.of(y)
+        if estimate.rate:
+            sampled = estimate.measurand.of(cast(Any, SampledBatch(y, estimate.rate)))
+        recorder = recorder_of(self._parts, Channel(measurement.unit, y.window))
+        is_whole = _within(y, measurement.model.specification.limits(measurement.unit))
+        is_whole = is_whole & _within(y, recorder.limits)
+        return reading, sampled, np.atleast_2d(np.where(is_whole & ~y.failed, sampled.value, math.nan))
 
-            probes = [shifted(by) for by in PROBES]
-            gains = [above[-1] * S0 / b[-1] for above, _ in probes]
-            if np.allclose(probes[0][1], a, rtol=1e-14, atol=0) and np.allclose(
-                probes[0][0] * S0, gains[0] * b, rtol=1e-14, atol=0
-            ):
-                # A gain scales every one of these measurands, so it needs no search.
-                up, down = (shifted(side * _STEP)[0][-1] * S0 / b[-1] for side in (1, -1))
-                effects.append(reading.value * (up - down) / (2 * _STEP))
-                changes += [reading.value * (gain - 1) for gain in gains]
-                continue
-            up, down = (reading.effect(self._response(*shifted(side * _STEP))) for side in (1, -1))
-            effects.append((up - down) / (2 * _STEP))
-            changes += [measurand.of(self._response(*probe)).value - reading.value for probe in probes]
-        linear = np.sqrt(sum(effect**2 for effect in effects))
-        spread = sum(
-            (effect / linear) ** 4 / _dof_of(self.model, shift)
-            for effect, shift in zip(effects, shifts, strict=True)
-        )
-        return np.where(first_order_holds(linear, changes, rest), linear, np.nan), 1 / np.where(
-            linear > 0, spread, 0
-        )
+    def _true(self, estimate: Estimate) -> float:
+        """An RMS comes from the same engine as the readings, so that its rule for a record's ends cancels."""
+        if estimate.measurand.kind != "rms":
+            return estimate.true
+        x: Any = batch_of(self.measurement.excitation, Systems.rounded(ONE.delayed(self.delay)))
+        return float(estimate.measurand.of(x).value[0])
 
-    def _u_ratio(self, name: str) -> Floats | float:
-        """A parameter's u in each design over that in the model, since it may be a share of the value."""
-        quantity = self.model.parameters[name]
-        return np.sqrt(sum(part.u_at(self._value(name)) ** 2 for part in quantity.components)) / quantity.u
+    def error(self, estimate: Estimate) -> Floats:
+        return _significant(self._read(estimate)[2].mean(axis=0) - self._true(estimate), estimate.true)
+
+    def U(self, estimate: Estimate) -> Floats:
+        (reading, sampled, values), measurand = self._read(estimate), estimate.measurand
+        indicated, scatter = values.mean(axis=0), values.std(axis=0)
+        error = _significant(indicated - self._true(estimate), estimate.true)
+        start, end = measurand.span(self.measurement.x.window)
+        length, unit = end - start if measurand.dimension == "integral" else 1.0, self.measurement.unit
+
+        rows: list[tuple[Any, Any]] = [(error, math.inf), (scatter, math.inf)]
+        rows += [(length * part.u_at(indicated / length, unit), part.dof) for part in self._parts]
+        rows += [(u, math.inf) for u in estimate.record_rows.values()]
+        if self.measurement.shifts:
+            rows.append(self._parameter_row(estimate, reading, sampled, np.hypot(error, scatter)))
+        u, U = expand_independent([size for size, _ in rows], [dof for _, dof in rows], self.case.coverage)
+        return covering_U(values - estimate.true, u, U, self.case.coverage) if estimate.rate else U
+
+    def _parameter_row(
+        self, estimate: Estimate, reading: Reading, sampled: Reading, rest: Floats
+    ) -> tuple[Floats, Floats]:
+        """Its size and its degrees of freedom."""
+        measurement, effects, unsampled = self.measurement, [], []
+        for shift in measurement.shifts:
+            up, down = (self._reading(self._moved(shift, by)) for by in (_STEP, -_STEP))
+            unsampled.append((reading.effect(up) - reading.effect(down)) / (2 * _STEP))
+            if sampled is not reading:
+                effects.append((sampled.effect(up) - sampled.effect(down)).mean(axis=0) / (2 * _STEP))
+        linear = np.array(effects or unsampled)
+
+        def changes(shifts: Sequence[Mapping[str, float]], chosen: Mask) -> Floats:
+            some = self.only(chosen)
+            moved = [some._moved(shift) for shift in shifts]
+            values = {name: np.concatenate([each[name] for each in moved]) for name in moved[0]}
+            gain = np.tile(1 / some._S0, len(shifts))
+            found = measured_on(estimate.measurand, measurement.excitation, measurement.model, values, gain)
+            return found.reshape(len(shifts), -1) - reading.value[chosen]
+
+        u, failed = parameter_row(measurement, linear, np.array(unsampled), rest, estimate.true, changes)
+        dofs = [_dof_of(measurement.model, shift) for shift in measurement.shifts]
+        return np.where(failed > 0, math.nan, u), effective_dof(linear**2, np.array(dofs)[:, None])
+
+
+def _within(y: Any, limits: tuple[float, float]) -> Any:
+    """Whether the waveform `y` stays within the `limits`."""
+    if limits == NO_LIMITS:
+        return True
+    return (limits[0] <= y.extreme(-1, *y.window)[0]) & (y.extreme(1, *y.window)[0] <= limits[1])
 
 
 def _dof_of(model: Model, shift: Mapping[str, float]) -> float:
     """NaN for a mix of parameters with finite degrees of freedom, whose rule is left to `gum`."""
     degrees = [model.parameters[name].dof for name, step in shift.items() if step]
     return degrees[0] if len(degrees) == 1 or math.isinf(min(degrees)) else math.nan
-
-
-def _computation(figure: str, case: Case, batch: Batch) -> Callable[[Batch], Floats] | None:
-    """None for a figure that a batch cannot give."""
-    measurands, window = measurands_of(case.measurand), (0.0, batch.excitation.duration)
-    specification, unit = batch.model.specification, case.signal.unit
-    if specification.conditions or specification.linearised:
-        return None
-    if figure == "error_rms":
-        return lambda own: np.sqrt((e := own.error).inner(e, 0.0, own.durations) / own.durations)
-    if figure == "error_peak":
-        return lambda own: own.error.extreme(0, *window)[0]
-    if figure not in ("error", "U") or len(measurands) != 1 or measurands[0].kind not in _KINDS:
-        return None
-    parts = (*case.components, *specification.components)
-    if _needs_recorder(measurands[0], case, parts) or case.value is not None or gives_estimate(parts):
-        return None
-    x = Continuous(batch.excitation, UNCHANGED)
-    measurand = measurands[0].aligned_with(x)
-    true = measurand.of(x).value
-    ranges = [specification.limits(unit), recorder_of(parts, Channel(unit, window)).limits]
-
-    def read(own: Batch) -> Reading:
-        """With no value for a design whose reading is clipped."""
-        reading = measurand.of(own.reading)
-        if all(limits == NO_LIMITS for limits in ranges):
-            return reading
-        low, high = (own.reading.extreme(sign, *window)[0] for sign in (-1, 1))
-        is_within = np.all([(least <= low) & (high <= most) for least, most in ranges], axis=0)
-        return reading._replace(value=np.where(is_within, reading.value, np.nan))
-
-    if figure == "error":
-        return lambda own: _significant(read(own).value - true, true)
-    is_overloaded = not ranges[0][0] <= x.extreme(-1, *window)[0] <= x.extreme(1, *window)[0] <= ranges[0][1]
-    if (
-        is_overloaded
-        or math.isfinite(known_up_to(batch.model))
-        or not all(acts_on(part, unit) for part in parts)
-    ):
-        return None
-    start, end = measurand.span(window)
-    length = end - start if measurand.dimension == "integral" else 1.0
-
-    def expanded(own: Batch) -> Floats:
-        reading = read(own)
-        error = np.abs(reading.value - true)
-        rows: list[tuple[Floats, Floats | float]] = [(error, math.inf)]
-        rows += [(length * part.u_at(reading.value / length, unit), part.dof) for part in parts]
-        if own.model.independent_shifts():
-            rows.append(own.parameter_row(measurand, reading, np.hypot(error, 1e-10 * true)))
-        u = _significant(np.sqrt(sum(size**2 for size, _ in rows)), true)
-        dof = 1 / sum((size / u) ** 4 / dof for size, dof in rows)
-        return u * scipy.special.stdtrit(np.minimum(dof, 1e12), (1 + case.coverage) / 2)
-
-    return expanded
-
-
-def _needs_recorder(measurand: Measurand, case: Case, parts: Iterable[Component]) -> bool:
-    """Whether sampling, noise or rounding must be drawn. The rounding of one sample is a static component."""
-    if case.sample_rate is not None and measurand.needs_samples:
-        return True
-    drawn = ("noise",) if measurand.kind in ("peak", "value") else ("noise", "quantization")
-    return any(part.kind in drawn for part in parts)
 
 
 def _significant(difference: Floats, true: float) -> Floats:

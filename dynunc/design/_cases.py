@@ -141,15 +141,17 @@ def merit_of(result: Evaluation, figure: str, relative: bool) -> float:
     value = figure_of(result, figure)
     if value is None:
         raise DynuncError("a random input has no peak error. Use error_rms.")
-    if not relative:
-        return value
+    return value / relative_to(result, figure) if relative else value
+
+
+def relative_to(result: Evaluation, figure: str) -> float:
     if figure.startswith("error_") or result.measurand == "waveform":
-        return value / input_rms(result)
+        return input_rms(result)
     if not (true := abs(estimate_of(result).true)):
         raise DynuncError(
             "the true {measurand} is 0, so it has no relative error.", measurand=result.measurand
         )
-    return value / true
+    return true
 
 
 def canonical(figure: str, measurand: GivenMeasurand) -> str:
@@ -222,6 +224,19 @@ def use_of(result: Evaluation, limits: Limits) -> float | None:
     if limits.figures and (excess := overload_of(result)):
         uses.append(1 + excess)
     return max(uses, default=None)
+
+
+def fixed_limits(result: Evaluation, limits: Limits) -> dict[str, float]:
+    """Each figure's limit as a number, if none of them depends on the design; else none."""
+    fixed, points = {}, estimates_of(result)
+    for figure, given in limits.figures.items():
+        if figure.startswith("error_"):
+            fixed[figure] = width_in(given, result.unit, reading_quantity(result).value)
+        elif len(points) == 1 and not limits.rule and _is_plain(result):
+            unit = points[0].measurand.unit(result.unit)
+            if width_in(given, unit, 1.0) == width_in(given, unit, 2.0):
+                fixed[figure] = width_in(given, unit, 1.0)
+    return fixed if len(fixed) == len(limits.figures) else {}
 
 
 def _is_plain(result: Evaluation) -> bool:

@@ -111,7 +111,13 @@ def find_limit(
         raise DynuncError("a limiting value needs a requirement: error, error_rms, error_peak or U.")
     if set(limits.figures) == {"error_peak"} and all(source_of(case.signal).is_random for case in cases):
         raise DynuncError("a random input has no peak error, so nothing is required. Limit error_rms or U.")
-    search = Search(transducer, cases, bounds, lambda result: _cases.use_of(result, limits) or 0.0)
+    search = Search(
+        transducer,
+        cases,
+        bounds,
+        lambda result: _cases.use_of(result, limits) or 0.0,
+        lambda result: _cases.fixed_limits(result, limits),
+    )
     if len(search.ranges) > 1:
         raise DynuncError("a limiting value is that of one parameter. Give the bounds of one.")
     (own,) = search.ranges

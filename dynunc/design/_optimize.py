@@ -115,7 +115,13 @@ def find_optimum(
 ) -> Optimum:
     figure = _cases.canonical(check_choice("figure", figure, _cases.MERITS), cases[0].measurand)
     _cases.check_comparable(cases, relative)
-    search = Search(transducer, cases, bounds, lambda result: _cases.merit_of(result, figure, relative))
+    search = Search(
+        transducer,
+        cases,
+        bounds,
+        lambda result: _cases.merit_of(result, figure, relative),
+        lambda result: {figure: _cases.relative_to(result, figure) if relative else 1.0},
+    )
     best = _least_of_one(search) if len(search.ranges) == 1 else _least_of_several(search)
     shares = tuple(round(x) if min(x, 1 - x) < 1e-8 else x for x in best)
     design = search.design(shares)

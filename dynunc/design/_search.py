@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located, message_of
 from dynunc._notes import Note
+from dynunc.design._batch import figures_of
 from dynunc.design._cases import Amount, Case
 from dynunc.design._sweep import swept_parameter, swept_value
-from dynunc.dynamic import Evaluation
+from dynunc.dynamic import Evaluation, known_up_to
+from dynunc.measurands import NO_LIMITS
 from dynunc.transducers import Transducer, model_of, usable
 
 MAX_FREE = 6
@@ -46,7 +49,11 @@ class Range:
 
 
 class Search:
-    """A design's worst score, by each parameter's share of its range; infinite if undefined."""
+    """A design's worst score, by each parameter's share of its range; infinite if undefined.
+
+    Where a case's `score` is the greatest of some figures over `divisors` that no design changes, the float
+    engine gives it. Elsewhere there are no divisors.
+    """
 
     def __init__(
         self,
@@ -54,6 +61,7 @@ class Search:
         cases: Sequence[Case],
         bounds: Mapping[str, Bounds],
         score: Callable[[Evaluation], float],
+        divisors: Callable[[Evaluation], Mapping[str, float]],
     ) -> None:
         transducer = usable(transducer)
         if not isinstance(bounds, Mapping) or not 0 < len(bounds) <= MAX_FREE:
@@ -63,7 +71,8 @@ class Search:
         self.transducer, self.cases, self.score = transducer, cases, score
         self.ranges = [_range(key, pair, transducer) for key, pair in bounds.items()]
         self.refusal = ""
-        self.at = cache(self._at)
+        self._divisors_of = divisors
+        self._scores: dict[tuple[float, ...], float] = {}
 
     def design(self, shares: Iterable[float]) -> Transducer:
         return Transducer(
@@ -72,7 +81,16 @@ class Search:
             )
         )
 
-    def _at(self, *shares: float) -> float:
+    def at(self, *shares: float) -> float:
+        if shares not in self._scores:
+            self._find([shares])
+        return self._scores[shares]
+
+    def _find(self, points: Sequence[tuple[float, ...]]) -> None:
+        for point, score in zip(points, self._in_floats(points).tolist(), strict=True):
+            self._scores[point] = self._evaluated(point) if math.isnan(score) else score
+
+    def _evaluated(self, shares: Iterable[float]) -> float:
         try:
             design = self.design(shares)
             return max(self.score(case.on(design)) for case in self.cases)
@@ -80,8 +98,34 @@ class Search:
             self.refusal = message_of(error)
             return math.inf
 
+    @cached_property
+    def _divisors(self) -> list[Mapping[str, float]]:
+        # A range or the end of a calibration judges a design by more than its figures.
+        model = model_of(self.transducer)
+        has_range = any(model.specification.limits(case.signal.unit) != NO_LIMITS for case in self.cases)
+        if has_range or math.isfinite(known_up_to(model)):
+            return []
+        design = self.design([0.5] * len(self.ranges))
+        return [self._divisors_of(case.on(design)) for case in self.cases]
+
+    def _in_floats(self, points: Sequence[tuple[float, ...]]) -> Floats:
+        values = {own.name: np.array([own.at(p[i]) for p in points]) for i, own in enumerate(self.ranges)}
+        model = model_of(self.transducer)
+        with suppress(DynuncError):
+            if self._divisors and all(self._divisors):
+                scores = [
+                    figures_of(model, values, case, figure)[0] / divisor
+                    for case, divisors in zip(self.cases, self._divisors, strict=True)
+                    for figure, divisor in divisors.items()
+                ]
+                return np.max(scores, axis=0)
+        return np.full(len(points), math.nan)
+
     def scanned(self, points: Floats) -> Floats:
-        scores = np.array([self.at(*point) for point in points.tolist()])
+        keys = [tuple(point) for point in points.tolist()]
+        if new := [key for key in keys if key not in self._scores]:
+            self._find(new)
+        scores = np.array([self._scores[key] for key in keys])
         if np.isinf(scores).all():
             raise DynuncError("no design within the bounds can be evaluated: {refusal}", refusal=self.refusal)
         return scores

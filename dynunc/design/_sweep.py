@@ -19,20 +19,19 @@ from dynunc._arrays import Floats, finite_array
 from dynunc._display import Columns, Tabular
 from dynunc._errors import DynuncError, listed, located, message_of, quoted, suggestion
 from dynunc._notes import Note
-from dynunc.design._batch import Batch
+from dynunc.design._batch import figures_of
 from dynunc.design._cases import Amount, Case, canonical, cases_of, figure_of
 from dynunc.dynamic import Evaluation, condition_warnings
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
-from dynunc.signals import Initial, Signal, observe, source_of
-from dynunc.transducers import Transducer, in_model_units, model_of, per_unit, usable
+from dynunc.signals import Initial, Signal, observe
+from dynunc.transducers import Transducer, in_model_units, model_of, usable
 from dynunc.units import number_in, split_array
 
 MAX_POINTS = 2_000_000
 FIGURES = ("error", "error_rms", "error_peak", "u_window", "u_image", "U")
 _OBSERVATION = {"duration": "s", "sample_rate": "Hz"}
 _CHUNK = 16
-_BATCH = 5000
 _MOST_CORNERS = 16
 
 Progress = Callable[[int, int], object]
@@ -232,33 +231,23 @@ class Sweep(Tabular):
         points = np.moveaxis(np.arange(count).reshape(grid.shape), apart, range(len(apart)))
         groups = points.reshape(math.prod(points.shape[: len(apart)]), -1)
         for group in groups if groups.shape[1] > 1 else ():
-            for part in np.array_split(group, len(group) // _BATCH + 1):
-                with suppress(DynuncError):
-                    values[part], unstable[part] = self._batch(figure, part)
+            with suppress(DynuncError):
+                values[group], unstable[group] = self._batch(figure, group)
         self._reasons[figure] = (
             Counter({Note("the transducer is unstable."): int(unstable.sum())}) + Counter()
         )
         return self._completed(figure, values, np.isnan(values) & ~unstable)
 
-    def _batch(
-        self, figure: str, points: NDArray[np.int_]
-    ) -> tuple[Floats | float, NDArray[np.bool_] | bool]:
-        grid, model = self._grid, model_of(self._grid.transducer)
+    def _batch(self, figure: str, points: NDArray[np.int_]) -> tuple[Floats, NDArray[np.bool_]]:
+        grid = self._grid
         observed = grid.values("observation", points)
         sound = np.all([np.ones(len(points), bool), *(values > 0 for values in observed.values())], axis=0)
-        case = grid.case_at(int(points[sound.argmax()]))
-        # A stated sensitivity may be in the signal's unit, and the swept gain in another.
-        rescaled = per_unit(model, case.signal.unit) is not model and model.stated_sensitivity
-        if (
-            source_of(case.signal).pieces is None
-            or model.nonlinearity is not None
-            or case.allow_delay != 0
-            or rescaled
-        ):
-            return np.nan, False
-        excitation = observe(None, case.signal, case.duration, case.sample_rate, case.initial).excitation
-        durations = np.where(sound, observed.get("duration", excitation.duration), np.nan)
-        return Batch(model, grid.values("transducer", points), excitation, durations).figure(figure, case)  # type: ignore[arg-type]
+        lengths = observed.get("duration", np.zeros(len(points)))
+        case = grid.case_at(int(points[np.where(sound, lengths, -1).argmax()]))
+        durations = np.where(sound, lengths, np.nan) if "duration" in observed else None
+        model = model_of(grid.transducer)
+        values, unstable = figures_of(model, grid.values("transducer", points), case, figure, durations)
+        return np.where(sound, values, np.nan), unstable
 
     def _completed(self, figure: str, values: Floats, wanted: NDArray[np.bool_]) -> Floats:
         points = np.flatnonzero(wanted).tolist()

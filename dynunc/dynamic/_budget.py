@@ -11,11 +11,11 @@ from dynunc._notes import Note
 from dynunc.dynamic._error import DynamicError
 from dynunc.dynamic._estimate import Estimate, with_unknown_rows
 from dynunc.dynamic._measurement import Measurement
-from dynunc.dynamic._parameter_row import MOST_BEND, parameter_component
+from dynunc.dynamic._parameter_row import parameter_component
 from dynunc.dynamic._ranges import check_spans, clipped_rms, range_warnings
 from dynunc.dynamic._record_rows import check_unclipped
 from dynunc.dynamic._spectral import Spectral
-from dynunc.dynamic._tolerances import ParameterCheck, shifted_rms
+from dynunc.dynamic._tolerances import ParameterCheck, first_order_holds, shifted_rms
 from dynunc.gum.core import Component, Quantity, as_result, gives_estimate, with_role
 from dynunc.gum.propagation import Budget, combine
 from dynunc.measurands import (
@@ -118,7 +118,7 @@ def _parameters_at_an_instant(measurement: Measurement, error: DynamicError) -> 
     """Each shift's effect, and the row. That is at least the peak's, since a gain does not average out."""
     effects, mean = measurement.parameter_means, measurement.parameter_rms
     actual = shifted_rms(measurement)
-    if math.hypot(actual, error.rms) > (1 + MOST_BEND) * math.hypot(mean, error.rms):
+    if actual > mean and not first_order_holds(mean, actual, error.rms):
         mean = actual
     if measurement.excitation.is_random:
         return effects, mean

@@ -6,11 +6,13 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from dynunc._arrays import Complexes, Floats, finite_points
 from dynunc._display import Columns, Displayed, named_values
 from dynunc.lti import ONE, Excitation, Filter, Response, precise, within
+from dynunc.measurands import Continuous
 from dynunc.transducers import Model
 
 
@@ -41,12 +43,12 @@ class DynamicError(Displayed):
     @property
     def peak(self) -> float | None:
         """The largest |e|; None for a random input."""
-        return None if self._is_random else self._response.peak[0]
+        return None if self._is_random else abs(self._peak[0])
 
     @property
     def peak_time(self) -> float | None:
         """When the peak occurs, in s."""
-        return None if self._is_random else self._start + self._response.peak[1]
+        return None if self._is_random else self._start + self._peak[1]
 
     def at(self, times: ArrayLike) -> Floats:
         """The error e(t).
@@ -62,7 +64,7 @@ class DynamicError(Displayed):
             In the input's unit.
         """
         points = finite_points("times", times, unit="s")
-        return self._response.at(within(points, self._excitation.duration, self._start))
+        return np.asarray(self._waveform.at(within(points, self._excitation.duration, self._start)))
 
     def spectrum(self, omega: ArrayLike) -> Complexes:
         """The Fourier transform of e over the window.
@@ -88,8 +90,16 @@ class DynamicError(Displayed):
         return self._excitation.is_random
 
     @cached_property
+    def _waveform(self) -> Continuous:
+        return Continuous(self._excitation, self._terms)
+
+    @property
     def _response(self) -> Response:
-        return self._excitation.respond(self._terms)
+        return self._waveform.response
+
+    @property
+    def _peak(self) -> tuple[float, float]:
+        return self._waveform.extreme(0, *self._waveform.window)
 
     def _columns(self) -> Columns:
         return named_values(self, "rms", "peak", "peak_time", "delay")

@@ -1,33 +1,31 @@
 """A named measurand of one measurement: its true and indicated value, and its budget's dynamic rows."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
+from dynunc.dynamic._covering import covering_U
 from dynunc.dynamic._measurement import Measurement
-from dynunc.dynamic._parameter_row import even_draws, first_order_holds, parameter_component, probes
+from dynunc.dynamic._parameter_row import DRAWS, ROUNDING, parameter_component, parameter_row
 from dynunc.dynamic._ranges import overload, with_ranges
 from dynunc.dynamic._record_rows import check_unclipped, record_rows
+from dynunc.dynamic._variants import measured_on
 from dynunc.gum.core import Component
 from dynunc.gum.propagation import Budget
-from dynunc.lti import ONE, precise
+from dynunc.lti import ONE, Mask, precise
 from dynunc.measurands import Amplitude, Continuous, Measurand, Reading, Recorder, ShockResponse, recorded
 from dynunc.units import unit_step
 
 _FAILED_DRAWS = 0.1
 """If more of the draws than this share give no value, the rest no longer stand for the parameters."""
-_COVERAGE_SLACK = 1e-3
 _UNLISTED = 1e-3
 """Of the dynamic rows: one below it changes u by less than a millionth."""
-_ROUNDING = 1e-10
-"""Of the value: changes below it are those of the arithmetic."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,13 +76,17 @@ class Estimate:
         with located(Note("the reading")):
             return measurand.of(self.measurement.y)
 
+    @property
+    def rate(self) -> float | None:
+        """In Hz, if sampling can lose anything. It cannot of a record, whose samples are the input."""
+        source = self.measurement.source
+        has_own = source.is_record or source.is_random or not self.given.needs_samples
+        return None if has_own else self.measurement.observation.sample_rate
+
     @cached_property
     def recorder(self) -> Recorder:
-        """All that acts on the samples. A record's samples are the input, so sampling loses nothing of it."""
-        measurement = self.measurement
-        has_own = measurement.source.is_record or measurement.source.is_random or not self.given.needs_samples
-        rate = None if has_own else measurement.observation.sample_rate
-        return with_ranges(replace(self.channel, rate=rate), measurement, self.unit)
+        """All that acts on the samples."""
+        return with_ranges(replace(self.channel, rate=self.rate), self.measurement, self.unit)
 
     def _read(self, recorder: Recorder) -> Reading:
         if recorder == Recorder():
@@ -144,32 +146,48 @@ class Estimate:
         except DynuncError:
             return math.nan
 
+    def _changes(self, shifts: Sequence[Mapping[str, float]], _: Mask) -> Floats:
+        """As `_change`, for all at once in floats, and one by one where floats cannot carry them."""
+        measurement, model = self.measurement, self.measurement.model
+        changes = np.full(len(shifts), math.nan)
+        if not model.reading.knots.size and not (measurement.scale != 1 and measurement.rest):
+            steps = {name: np.array([0, *(shift[name] for shift in shifts)]) for name in shifts[0]}
+            values = {name: model.parameters[name].value + step for name, step in steps.items()}
+            gain = np.full(len(shifts) + 1, measurement.scale / float(model.sensitivity))
+            found = measured_on(self.measurand, measurement.excitation, model, values, gain)
+            changes = found[1:] - found[0]
+        for i in np.flatnonzero(np.isnan(changes)).tolist():
+            changes[i] = self._change(shifts[i])
+        return changes[:, None]
+
     @cached_property
     def parameters(self) -> tuple[float, list[str]]:
         """The parameters' row, and what the user should know of it."""
-        measurement, linear = self.measurement, math.hypot(*self.effects)
-        unsampled = math.hypot(*(self.reading.effect(own) for own in measurement.derivatives))
-        rest = math.hypot(self.error, self.values.std(), _ROUNDING * self.true)
-        if first_order_holds(unsampled, [self._change(shift) for shift in probes(measurement.model)], rest):
-            return linear, []
-        changes = np.array([self._change(shift) for shift in even_draws(measurement.model)])
-        failed, what = np.isnan(changes), self.given.description
-        if failed.mean() > _FAILED_DRAWS:
+        effects = unsampled = np.array(self.effects)[:, None]
+        if self.recorder.rate:
+            unsampled = np.array([[self.reading.effect(own)] for own in self.measurement.derivatives])
+        rest = np.array([math.hypot(self.error, self.values.std())])
+        (row,), (failed,) = parameter_row(
+            self.measurement, effects, unsampled, rest, self.true, self._changes
+        )
+        if math.isnan(failed):
+            return float(row), []
+        if failed > _FAILED_DRAWS:
             raise DynuncError(
                 "{share:.0f} % of the parameters' values give an unstable model or no {kind}. "
                 "Give them limits that keep the model valid.",
-                share=100 * failed.mean(),
+                share=100 * failed,
                 kind=self.given.kind,
             )
         notes = [
             Note(
                 "The transducer's parameters do not act linearly on {what}, so their row comes from "
                 "{count} draws.",
-                what=what,
-                count=int((~failed).sum()),
+                what=self.given.description,
+                count=round(DRAWS * (1 - failed)),
             )
         ]
-        return math.sqrt(np.mean(changes[~failed] ** 2)), list(notes)
+        return float(row), list(notes)
 
     def rows(self, unit: str) -> list[Component]:
         """In the measurand's `unit`, with the dynamic error first."""
@@ -183,9 +201,13 @@ class Estimate:
             Note("Beyond the calibration"): self.beyond_calibration,
             Note("Linearisation"): self._linearisation(),
             Note("Overload"): self._overload(),
-            **record_rows(measurement, self.measurand, self._of_input),
+            **self.record_rows,
         }
-        return with_unknown_rows(rows, unknown, unit, _ROUNDING * abs(self.true))
+        return with_unknown_rows(rows, unknown, unit, ROUNDING * abs(self.true))
+
+    @cached_property
+    def record_rows(self) -> dict[str, float]:
+        return record_rows(self.measurement, self.measurand, self._of_input)
 
     @cached_property
     def beyond_calibration(self) -> float:
@@ -229,18 +251,11 @@ class Estimate:
         if not self.values.std():
             return budget
         misses = self.values - (self.indicated if corrected else self.true)
-        misses = np.quantile(misses, (np.arange(400) + 0.5) / 400, method="hazen")
         misses *= unit_step(self.given.unit(self.unit) or budget.unit, budget.unit)
-        rest = math.sqrt(max(budget.u**2 - np.mean(misses**2), 0)) + 1e-6 * budget.u
-
-        def shortfall(U: float) -> float:
-            within = scipy.special.ndtr((U - misses) / rest) - scipy.special.ndtr((-U - misses) / rest)
-            return budget.coverage - float(within.mean()) - _COVERAGE_SLACK
-
-        if shortfall(budget.U) <= 0:
-            return budget
-        U = scipy.optimize.brentq(shortfall, budget.U, np.abs(misses).max() + 10 * rest)
-        return replace(budget, U=U, k=U / budget.u)
+        (U,) = covering_U(
+            misses[:, None], np.array([budget.u]), np.array([budget.U]), budget.coverage
+        ).tolist()
+        return budget if U == budget.U else replace(budget, U=U, k=U / budget.u)
 
 
 def with_unknown_rows(

@@ -190,7 +190,7 @@ class Evaluation(Tabular):
         numpy.ndarray
             In the signal's unit.
         """
-        return self._measurement.input.at(self._times(times))
+        return np.asarray(self._measurement.x.at(self._times(times)))
 
     def output_at(self, times: ArrayLike) -> Floats:
         """The output y(t).
@@ -205,7 +205,9 @@ class Evaluation(Tabular):
         numpy.ndarray
             In the output's unit.
         """
-        return float(self._measurement.model.sensitivity) * self._measurement.reading.at(self._times(times))
+        return float(self._measurement.model.sensitivity) * np.asarray(
+            self._measurement.y.at(self._times(times))
+        )
 
     def u_at(self, times: ArrayLike) -> Floats:
         """The standard uncertainty over time, u(t) = sqrt(u_static(t)^2 + e(t)^2 + J*C*J^T).
@@ -446,7 +448,7 @@ def with_shift(result: Evaluation, shift: Mapping[str, float]) -> Evaluation:
 def reading_at(result: Evaluation, times: ArrayLike) -> Floats:
     """y/S0 in the unit of the budget's reading."""
     unit = result._waveform.unit
-    return convert(result._measurement.reading.at(result._times(times)), result.unit or unit, unit)
+    return convert(np.asarray(result._measurement.y.at(result._times(times))), result.unit or unit, unit)
 
 
 def beyond_calibration(result: Evaluation) -> float:

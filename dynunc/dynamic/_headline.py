@@ -42,9 +42,7 @@ def usual_measurands(measurement: Measurement) -> tuple[Measurand, ...]:
         is_resolved = tones[0][0] < math.pi * (observation.sample_rate or math.inf) * (1 - 1e-9)
         return (Amplitude(), Phase()) if len(tones) == 1 and is_resolved else _WAVE
     x = measurement.x
-    values = np.append(
-        x.before(0.0), x.response.at(np.unique(np.minimum(x.response.resolving(20_000), x.window[1])))
-    )
+    values = np.append(x.before(0.0), x.at(np.unique(np.minimum(x.response.resolving(20_000), x.window[1]))))
     low, high = values.min(), values.max()
     # Only a passage from the lowest third to the highest counts, so that noise on an edge does not.
     sides = np.sign(np.round((values - (low + high) / 2) / ((high - low) / 3 or 1)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
@@ -27,6 +27,8 @@ from dynunc.measurands import Continuous, Peak
 from dynunc.signals import Observation, Source
 from dynunc.transducers import Model
 
+_DIGITS_OF_AN_EFFECT = 6
+"""An uncertainty is stated with two."""
 _CREST_FACTOR = 3
 """A random input is taken to reach this multiple of its RMS, at which shakers commonly clip."""
 
@@ -146,7 +148,8 @@ class Measurement:
     def derivatives(self) -> list[Continuous]:
         """Of the reading along each of the `shifts`, with S0 held."""
         divisor = self.model.sensitivity
-        return [self.waveform([self.model.derivative(shift).scaled(1 / divisor)]) for shift in self.shifts]
+        changes = (self.waveform([self.model.derivative(shift).scaled(1 / divisor)]) for shift in self.shifts)
+        return [replace(change, digits=_DIGITS_OF_AN_EFFECT) for change in changes]
 
     @cached_property
     def parameter_means(self) -> list[float]:
@@ -160,7 +163,7 @@ class Measurement:
 
     def parameter_variance(self, times: Floats) -> Floats:
         """J*C*J^T at `times` in s."""
-        return sum((change.response.at(times) ** 2 for change in self.derivatives), np.zeros(times.shape))
+        return sum((change.at(times) ** 2 for change in self.derivatives), np.zeros(times.shape))
 
     def shifted_reading(self, shift: Mapping[str, float]) -> TransferFunction:
         """K/S0 after a real `shift` of the parameters, with S0 held."""

@@ -1,15 +1,18 @@
 """The budget's row for a transducer's uncertain parameters."""
 
-from collections.abc import Sequence
-from itertools import cycle
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 import scipy
 
+from dynunc._arrays import Floats
 from dynunc._notes import Note
-from dynunc.dynamic._tolerances import parameter_draws
+from dynunc.dynamic._measurement import Measurement
+from dynunc.dynamic._tolerances import first_order_holds, parameter_draws
 from dynunc.gum.core import Component, propagated
-from dynunc.measurands import Value
+from dynunc.lti import Mask
 from dynunc.transducers import Model
 
 PROBES = (1.645, -1.2)
@@ -17,10 +20,13 @@ PROBES = (1.645, -1.2)
 
 A rectangular distribution ends at 1.73. They differ in size, so that a ringing cannot be in phase at both.
 """
-MOST_BEND = 0.03
-"""First order stands unless real shifts change the combined u by more than this share."""
-_DRAWS = 128
+ROUNDING = 1e-10
+"""Of the value: changes below it are those of the arithmetic."""
+DRAWS = 128
 """Spread evenly over the distributions, they give the row to about 2 %."""
+
+Changes = Callable[[Sequence[Mapping[str, float]], Mask], Floats]
+"""What real shifts do to the measurand of the chosen designs, shape (shifts, chosen); NaN for no value."""
 
 
 def parameter_component(model: Model, effects: Sequence[float], u: float, unit: str) -> Component:
@@ -41,31 +47,37 @@ def parameter_component(model: Model, effects: Sequence[float], u: float, unit: 
     )
 
 
-def first_order_holds(linear: Value, changes: Sequence[Value], rest: Value) -> Value:
-    """`linear` is the row to first order, and `changes` the measurand's at each shift by each of `PROBES`.
+def parameter_row(
+    measurement: Measurement, effects: Floats, unsampled: Floats, rest: Floats, true: float, changes: Changes
+) -> tuple[Floats, Floats]:
+    """The row of each design; and the share of its draws that give no value, or NaN where it needs none.
 
-    `rest` is what the other dynamic rows come to.
+    `effects` are those of the independent shifts to first order, shape (shifts, designs), and `unsampled` the
+    same before any recorder. `rest` is what the other dynamic rows come to. First order stands (GUM 5.1.2)
+    where real shifts confirm it; elsewhere the row is the RMS change over draws (JCGM 101, 7.6).
     """
-    actual = np.sqrt(sum((change / by) ** 2 for change, by in zip(changes, cycle(PROBES))) / len(PROBES))
-    return np.abs(np.hypot(actual, rest) - np.hypot(linear, rest)) <= MOST_BEND * np.hypot(linear, rest)
+    row, failed = np.linalg.norm(effects, axis=0), np.full(len(rest), np.nan)
+    probes = [{name: by * step for name, step in own.items()} for own in measurement.shifts for by in PROBES]
+    slopes = changes(probes, np.ones(len(rest), bool)) / np.tile(PROBES, len(effects))[:, None]
+    actual = np.linalg.norm(slopes, axis=0) / math.sqrt(len(PROBES))
+    holds = first_order_holds(np.linalg.norm(unsampled, axis=0), actual, np.hypot(rest, ROUNDING * true))
+    if (bent := ~holds & np.isfinite(rest)).any():
+        drawn = changes(even_draws(measurement.model), bent)
+        is_valid = np.isfinite(drawn)
+        row[bent] = np.sqrt(np.nansum(drawn**2, axis=0) / np.maximum(is_valid.sum(axis=0), 1))
+        failed[bent] = 1 - is_valid.mean(axis=0)
+    return row, failed
 
 
-def probes(model: Model) -> list[dict[str, float]]:
-    return [
-        {name: by * step for name, step in shift.items()}
-        for shift in model.independent_shifts()
-        for by in PROBES
-    ]
-
-
+@lru_cache(maxsize=4)
 def even_draws(model: Model) -> list[dict[str, float]]:
     """Shifts from the parameters' distributions, by Halton's sequence through a Gaussian copula."""
     from scipy.stats import qmc
 
-    many = parameter_draws(model, 64 * _DRAWS, 0)
+    many = parameter_draws(model, 64 * DRAWS, 0)
     names, shifts = list(many[0]), model.independent_shifts()
     root = np.array([[shift[name] / model.parameters[name].u for name in names] for shift in shifts])
-    ranks = qmc.Halton(len(shifts), seed=0).random(_DRAWS).argsort(axis=0).argsort(axis=0)
-    shares = scipy.special.ndtr(scipy.special.ndtri((ranks + 0.5) / _DRAWS) @ root)
+    ranks = qmc.Halton(len(shifts), seed=0).random(DRAWS).argsort(axis=0).argsort(axis=0)
+    shares = scipy.special.ndtr(scipy.special.ndtri((ranks + 0.5) / DRAWS) @ root)
     columns = [np.quantile([draw[name] for draw in many], shares[:, i]) for i, name in enumerate(names)]
     return [dict(zip(names, row, strict=True)) for row in np.transpose(columns).tolist()]

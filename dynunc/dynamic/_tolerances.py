@@ -15,9 +15,20 @@ from dynunc._notes import Note
 from dynunc.dynamic._measurement import Measurement
 from dynunc.gum.core import gather
 from dynunc.lti import Filter
+from dynunc.measurands import Value
 from dynunc.transducers import Model
 
 MAX_TRIALS = 100_000
+_MOST_BEND = 0.03
+"""Of the combined u. It takes 0.7 % off a coverage of 95 %, about what rounding U to two digits can."""
+
+
+def first_order_holds(linear: Value, actual: Value, rest: Value = 0.0) -> Value:
+    """The one test of linearity: whether the `actual` u would change the combined one from the `linear`.
+
+    `rest` is what the other dynamic rows come to.
+    """
+    return np.abs(np.hypot(actual, rest) - np.hypot(linear, rest)) <= _MOST_BEND * np.hypot(linear, rest)
 
 
 def shifts_both_ways(model: Model) -> list[dict[str, float]]:
@@ -57,8 +68,9 @@ class ParameterCheck(Displayed):
 
     @property
     def validated(self) -> bool:
-        """Whether the two agree to 5 %, or to within the trials' own scatter."""
-        return abs(self.u - self.u_linear) <= max(0.05 * self.u, 3 * self.standard_error)
+        """Whether the two agree to 3 %, or to within the trials' own scatter."""
+        is_chance = abs(self.u - self.u_linear) <= 3 * self.standard_error
+        return is_chance or bool(first_order_holds(self.u_linear, self.u))
 
     def __repr__(self) -> str:
         return f"ParameterCheck(u={self.u:.3g}, u_linear={self.u_linear:.3g}, validated={self.validated})"

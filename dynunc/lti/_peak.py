@@ -17,10 +17,12 @@ from dynunc.lti._segments import Segment
 _RADIANS_A_LEAF = 1000
 _MOST_LEAVES = 300
 _MOST_CRESTS = 200
-_FEW_POINTS = 512
+_FEW_POINTS = 128
 """So many values of a response cost little more than one."""
 _CREST_WIDTH = 5e-7
 """Of its first bracket. The height of a smooth crest is then right to the square of that."""
+_FLAT = 1e-13
+"""Of its height: a crest that falls by less on both sides has been climbed to within rounding."""
 _CROSSING_WIDTH = 1e-13
 
 Indices = NDArray[np.intp]
@@ -75,7 +77,7 @@ def climbed(
         np.fmax.at(best, rivals[left], heights[left])
         # Between its neighbours a crest rises by no more than it falls towards them.
         drop = heights[left] - np.minimum(found[rows, before], found[rows, after])
-        going = heights[left] + drop >= best[rivals[left]]
+        going = (heights[left] + drop >= best[rivals[left]]) & (drop > _FLAT * np.abs(heights[left]))
         left, low, high = left[going], points[rows, before][going], points[rows, after][going]
         width *= 2 * shares[1]
     return heights, times

@@ -23,6 +23,7 @@ from ._recorded import recorded as recorded
 from ._recorder import NO_LIMITS as NO_LIMITS
 from ._recorder import Recorder as Recorder
 from ._recorder import normal_quantiles as normal_quantiles
+from ._sampled_batch import SampledBatch as SampledBatch
 from ._samples import BareSamples as BareSamples
 from ._shock_response import ShockResponse as ShockResponse
 from ._static import Channel as Channel

@@ -7,28 +7,63 @@ from typing import Any
 
 import numpy as np
 
+from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, listed
-from dynunc.lti import Excitation, Filter, Response, TransferFunction, filter_at
+from dynunc.lti import (
+    DIGITS,
+    INSTANT,
+    Batch,
+    Excitation,
+    Filter,
+    Response,
+    Systems,
+    TransferFunction,
+    batch_of,
+    directed,
+    filter_at,
+    most_systems,
+    slope_of,
+)
 from dynunc.measurands._samples import BareSamples
-from dynunc.measurands._waveform import Sine, Value
+from dynunc.measurands._waveform import Sine, Value, greater_extreme
 
 _SAME_FREQUENCY = 1e-6
-_INSTANT = 1e-9
-"""Of the window: this much earlier is just before."""
+_FEW_TIMES = 500
 
 
 @dataclass(frozen=True, eq=False)
 class Continuous:
-    """The response of the filter `terms` to `excitation`, raised by `offset`."""
+    """The response of the filter `terms` to `excitation`, raised by `offset`.
+
+    Its values, extremes and crossings come from the float engine where that carries it, and else from the
+    `response` in many digits.
+    """
 
     excitation: Excitation
     terms: Filter
     offset: float = 0.0
+    digits: int = DIGITS
     _known: dict[object, Any] = field(default_factory=dict)
+    _behind: dict[TransferFunction, "Continuous"] = field(default_factory=dict)
 
     @cached_property
     def response(self) -> Response:
         return self.excitation.respond(self.terms)
+
+    @cached_property
+    def _batch(self) -> Batch | None:
+        if len(self.terms) > 1 or self.terms[0].knots.size or not most_systems(self.excitation):
+            return None
+        return batch_of(self.excitation, Systems.rounded(self.terms[0]), self.digits)
+
+    def _values(self, times: Floats) -> Floats:
+        """Without the offset. For many of a record's samples, one FFT of the whole is quicker."""
+        samples = self.excitation.samples
+        if self._batch and (samples is None or len(times) < _FEW_TIMES + len(samples) // 8):
+            values = self._batch.values(np.zeros(len(times), np.intp), times)
+            if not self._batch.failed[0]:
+                return values
+        return self.response.at(times)
 
     @property
     def window(self) -> tuple[float, float]:
@@ -40,32 +75,45 @@ class Continuous:
         return None if self.excitation.is_steady else self.before(0.0)
 
     def at(self, time: Value) -> Value:
-        values = self.offset + self.response.at(np.ravel(time).astype(float))
+        values = self.offset + self._values(np.ravel(time).astype(float))
         return values.reshape(np.shape(time)) if np.ndim(time) else float(values[0])
 
     def before(self, time: float) -> float:
         if time > 0:
-            return self.at(max(time - _INSTANT * self.excitation.duration, 0.0))
+            return self.at(max(time - INSTANT * self.excitation.duration, 0.0))
         if self.excitation.is_steady:
             return self.at(0.0)
         level = self.excitation.level
         return self.offset + (level and level * float(sum(term.static for term in self.terms)))
 
     def derivative(self, time: Value, scale: float) -> Value:
-        step = np.maximum(1e-5 * scale, 100 * np.spacing(np.maximum(time, 1e-300)))
-        early, late = np.clip(time - step, *self.window), np.clip(time + step, *self.window)
-        return (self.at(late) - np.where(time, self.at(early), self.before(0.0))) / (late - early)
+        return slope_of(self, time, scale)
 
     def extreme(self, sign: int, start: float, end: float) -> tuple[float, float]:
+        if not sign and self.offset:
+            return greater_extreme(self, start, end)
         if (key := ("extreme", sign, start, end)) not in self._known:
-            size, time = self.response.greatest(sign, start, end)
-            # Where the extreme is the limit at a jump, its time must lie on the right side of that.
-            near = np.clip(time + 16 * math.ulp(time) * np.array([0, -1, 1]), start, end)
-            time = float(near[(sign * self.response.at(near)).argmax()])
-            self._known[key] = self.offset + sign * size, time
+            value, time = self._extreme(sign, start, end)
+            self._known[key] = self.offset + value, time
         return self._known[key]
 
+    def _extreme(self, sign: int, start: float, end: float) -> tuple[float, float]:
+        if self._batch:
+            (value,), (time,) = self._batch.extreme(sign, start, end)
+            if not self._batch.failed[0]:
+                return float(value), float(time)
+        size, time = self.response.greatest(sign, start, end)
+        # Where the extreme is the limit at a jump, its time must lie on the right side of that.
+        near = np.clip(time + 16 * math.ulp(time) * np.array([0, -1, 1]), start, end)
+        values = self.response.at(near)
+        best = directed(values, sign).argmax()
+        return sign * size if sign else math.copysign(size, values[best]), float(near[best])
+
     def reaches(self, level: float, sign: int, begin: float, end: float) -> float:
+        if self._batch:
+            (found,) = self._batch.reaches(level - self.offset, sign, begin, end)
+            if not math.isnan(found):
+                return float(found)
         time = self.response.reaches(level - self.offset, sign, begin, end)
         return math.nan if time is None else time
 
@@ -85,10 +133,13 @@ class Continuous:
         return self._known[key]
 
     def through(self, oscillator: TransferFunction) -> "Continuous":
-        if oscillator not in self._known:
+        """The last few are remembered: a shock response spectrum is done with each before the next."""
+        if oscillator not in self._behind:
             terms = [term * oscillator for term in self.terms]
-            self._known[oscillator] = Continuous(self.excitation, terms, self.offset)
-        return self._known[oscillator]
+            self._behind[oscillator] = Continuous(self.excitation, terms, self.offset, self.digits)
+            for oldest in list(self._behind)[:-2]:
+                del self._behind[oldest]
+        return self._behind[oscillator]
 
     def tone(self, frequency: float | None, start: float, end: float) -> Sine:
         """That of the steady state where the input has a closed form, and otherwise a fit to the samples."""

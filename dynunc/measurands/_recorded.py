@@ -17,7 +17,7 @@ from dynunc.lti import TransferFunction
 from dynunc.measurands._continuous import Continuous
 from dynunc.measurands._recorder import DRAWS, Recorder, greatest_of, normal_quantiles
 from dynunc.measurands._sampled import Cells, Sampled
-from dynunc.measurands._waveform import Sine, Value
+from dynunc.measurands._waveform import Sine, Value, greater_extreme
 
 _RANDOM_LEVELS = 4096
 """So many normal quantiles stand for the samples of a random signal."""
@@ -53,6 +53,8 @@ class Recorded:
         return self._line_at(time, float(np.mean(scale)))[1]
 
     def extreme(self, sign: int, start: float, end: float) -> tuple[Floats, Floats]:
+        if not sign:
+            return greater_extreme(self, start, end)
         place = self.sampled.unsampled.extreme(sign, start, end)[1]
         cells = self.sampled.cells(place, start, end)
         heights = np.where(cells.inside, sign * cells.values, -math.inf)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
-from dynunc.lti import Tone, TransferFunction, fit_tone, moment
+from dynunc.lti import Tone, TransferFunction, directed, fit_tone, moment
 from dynunc.measurands._waveform import Sine
 
 _SLACK = 1e-6
@@ -51,7 +51,7 @@ class BareSamples:
 
     def extreme(self, sign: int, start: float, end: float) -> tuple[float, float]:
         inside = self.inside(start, end)
-        index = inside.start + int((sign * self.values[inside]).argmax())
+        index = inside.start + int(directed(self.values[inside], sign).argmax())
         return float(self.values[index]), self.first + index / self.rate
 
     def reaches(self, level: float, sign: int, begin: float, end: float) -> float:

@@ -35,9 +35,8 @@ class ShockResponse(Measurand):
         start, end = self.span(y.window)
         oscillator = _oscillator(self.frequency, self.q, 1 / self.q)
         response = y.through(oscillator)
-        (high, at_high), (low, at_low) = (response.extreme(sign, start, end) for sign in (1, -1))
-        sign, time = np.where(high >= -low, 1, -1), np.where(high >= -low, at_high, at_low)
-        size = np.maximum(high, -low)
+        greatest, time = response.extreme(0, start, end)
+        sign, size = np.where(greatest >= 0, 1, -1), np.abs(greatest)
         if self.end is not None or (rest := y.rest) is None:
             return Reading(y, size, [Point(sign, time, oscillator)])
 

@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple, Protocol, Self
 
+import numpy as np
+
 from dynunc.lti import TransferFunction
 
 Value = Any
@@ -33,7 +35,7 @@ class Waveform(Protocol):
         """The rate of change, within a feature that lasts about `scale`."""
 
     def extreme(self, sign: int, start: float, end: float) -> tuple[Value, Value]:
-        """The maximum for `sign` 1 or the minimum for -1, and its time."""
+        """The maximum for `sign` 1, the minimum for -1, or the one greater in size for 0; and its time."""
 
     def reaches(self, level: Value, sign: int, begin: Value, end: float) -> Value:
         """The first time, going either way from `begin` to `end`, at which sign*(y - level) >= 0; or NaN."""
@@ -48,3 +50,9 @@ class Waveform(Protocol):
 
     def tone(self, frequency: float | None, start: float, end: float) -> Sine:
         """Its sine at `frequency` in Hz, or its one sine if that is None."""
+
+
+def greater_extreme(y: Waveform, start: float, end: float) -> tuple[Value, Value]:
+    """The extreme for a `sign` of 0, from both of the others."""
+    (high, at_high), (low, at_low) = (y.extreme(sign, start, end) for sign in (1, -1))
+    return np.where(high >= -low, high, low), np.where(high >= -low, at_high, at_low)

@@ -60,7 +60,11 @@ def test_every_reading_is_that_of_many_digits(signal, systems):
     for start, end in ((0, DURATION), (5.13e-4, 2.9e-3)):
         for sign in (1, -1, 0):
             value, time = batch.extreme(sign, start, end)
-            check(sign * value if sign else abs(value), [own.greatest(sign, start, end)[0] for own in exact], size)
+            check(
+                sign * value if sign else abs(value),
+                [own.greatest(sign, start, end)[0] for own in exact],
+                size,
+            )
             check(batch.at(time), value, size)
         check(batch.integral(start, end), [own.integral(start, end) for own in exact], 10 * size * DURATION)
         squares = [float(own.square_integral(start, end)) for own in exact]
@@ -87,11 +91,17 @@ def test_a_double_pole_needs_no_more_digits(signal):
 @pytest.mark.parametrize(
     ("signal", "initial", "formula", "columns"),
     [
+        (du.Signal.from_time("t + exp(-1000*t)"), None, "1/(1 + T*s)", {"T": [1e-3]}),
         (INPUTS["half-sine"][0], None, "1/(1 + T*s)^5", {"T": [1e-4]}),
         (INPUTS["half-sine"][0], None, "1/(1 + T*s)/(1 + 2*T*s)/(1 + 3*T*s)", {"T": [1e3]}),
         (INPUTS["record"][0], None, "1/(1 + T*s)/(1 + 2*T*s)/(1 + 3*T*s)", {"T": [1e3]}),
         (INPUTS["straight lines"][0], None, SYSTEMS["resonant"][0], {"z": [0.01], "w": [5e6]}),
-        (du.Signal.from_samples(200 + PULSE, RATE), "rest", SYSTEMS["resonant"][0], {"z": [0.01], "w": [5e6]}),
+        (
+            du.Signal.from_samples(200 + PULSE, RATE),
+            "rest",
+            SYSTEMS["resonant"][0],
+            {"z": [0.01], "w": [5e6]},
+        ),
     ],
 )
 def test_what_floats_cannot_carry_is_right_or_marked(signal, initial, formula, columns):

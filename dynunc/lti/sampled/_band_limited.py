@@ -29,7 +29,7 @@ from dynunc.lti.sampled._continuation import one_period
 from dynunc.lti.sampled._sampled import Sampled
 from dynunc.lti.sampled._spline import Spline
 
-_DEGREE = 7
+_DEGREE = 11
 _OVERSAMPLING = 4
 _FEW_TIMES = 2
 """For so few, a sum over the harmonics costs less than the oversampled period."""
@@ -55,7 +55,7 @@ class BandLimited(Sampled):
     def spline(self) -> Spline:
         """With two steps to a sample. A B-spline passes sinc(f/rate)^(degree + 1), which is divided out.
 
-        Its images leave (f/(2*Fs - f))^8 of a wave at f: 6e-11 at a tenth of Fs, and 2e-4 at half of it.
+        Its images leave (f/(2*Fs - f))^12 of a wave at f: 1e-9 at 0.3*Fs, and 2e-6 at 0.5*Fs.
         """
         passed = np.sinc(np.linspace(0, 0.25, len(self.harmonics))) ** (_DEGREE + 1)
         period = scipy.fft.irfft(self.harmonics / passed, 4 * (len(passed) - 1), norm="forward")

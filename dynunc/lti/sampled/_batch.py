@@ -19,8 +19,8 @@ from dynunc.lti._peak import Indices, Mask, directed, highest
 from dynunc.lti._transfer import TransferFunction
 from dynunc.lti.sampled._systems import Systems
 
-MOST_CANCELLATION = 1e6
-"""The modes' sizes over that of their sum. It leaves ten of a float's sixteen digits."""
+INSTANT = 1e-9
+"""Of the window: this much earlier is just before."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,8 @@ class Batch(ABC):
     duration: float
     level: float | None
     """The input before t = 0; None if it has always run."""
+    cancellation: float
+    """The most that the modes' sizes may be over that of their sum."""
     failed: Mask
     """Set as results are asked for, and shared with what follows from `through`."""
 
@@ -108,7 +110,7 @@ class Batch(ABC):
         )
 
     def extreme(self, sign: int, start: float, end: float) -> tuple[Floats, Floats]:
-        """The maximum for a `sign` of 1, the minimum for -1 or the one greater in size for 0; and its time."""
+        """The maximum for `sign` 1, the minimum for -1, or the one greater in size for 0; and its time."""
         height, time = highest(*self.crests(sign, start, end), len(self.systems))
         self.failed[~np.isfinite(height)] = True
         return np.where(self.failed, math.nan, sign * height) if sign else self.at(time), time
@@ -141,12 +143,8 @@ class Batch(ABC):
         return np.where(self.failed | (other or self).failed, math.nan, total)
 
 
-INSTANT = 1e-9
-"""Of the window: this much earlier is just before."""
-
-
 def slope_of(waveform: Any, time: Any, scale: Any) -> Any:
-    """A `waveform`'s rate of change at `time`, by a central difference within a feature that lasts `scale`."""
+    """The rate of change at `time`, by a central difference within a feature that lasts `scale`."""
     step = np.maximum(1e-5 * scale, 100 * np.spacing(np.maximum(time, 1e-300)))
     early, late = np.clip(time - step, *waveform.window), np.clip(time + step, *waveform.window)
     return (waveform.at(late) - np.where(time, waveform.at(early), waveform.before(0.0))) / (late - early)

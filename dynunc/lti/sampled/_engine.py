@@ -11,6 +11,8 @@ from dynunc.lti.sampled._sampled import Sampled
 from dynunc.lti.sampled._spline import MOST_STATES
 from dynunc.lti.sampled._systems import Systems
 
+DIGITS = 10
+"""Of a float's sixteen, that a response must keep. It leaves two to spare for a figure of 1e-8."""
 _MOST_CURVES = 10_000
 """Systems times the pieces of a formula. More at once are no quicker."""
 
@@ -25,10 +27,11 @@ def most_systems(excitation: Excitation) -> int:
     return 0
 
 
-def batch_of(excitation: Excitation, systems: Systems) -> Batch:
-    """Their responses to an input for which `most_systems` is not 0."""
+def batch_of(excitation: Excitation, systems: Systems, digits: int = DIGITS) -> Batch:
+    """Their responses to so many `digits`, for an input whose `most_systems` is not 0."""
     level, failed = None if excitation.is_steady else excitation.level, np.zeros(len(systems), bool)
+    common = systems, excitation.duration, level, 10.0 ** (16 - digits), failed
     if isinstance(excitation, Exact):
-        return OfFormula(systems, excitation.duration, level, failed, excitation.pieces, excitation.past)
+        return OfFormula(*common, excitation.pieces, excitation.past)
     assert isinstance(excitation, Sampled)
-    return OfSamples(systems, excitation.duration, level, failed, excitation.spline)
+    return OfSamples(*common, excitation.spline)

@@ -18,13 +18,15 @@ from dynunc.lti._modes import Modes
 from dynunc.lti._peak import Indices, Mask, climbed, directed, first_reached, highest
 from dynunc.lti._piecewise import Piecewise
 from dynunc.lti._precise import over_poles, taylor
-from dynunc.lti._segments import LARGEST, moment
-from dynunc.lti.sampled._batch import MOST_CANCELLATION, Batch
+from dynunc.lti._segments import LARGEST, gauss, moment
+from dynunc.lti.sampled._batch import Batch
 
 _MOST_IN_ENERGY = 1e7
-"""As MOST_CANCELLATION, for the integral of a square. Its root keeps nine digits."""
+"""How far the terms of the integral of a square may cancel. Its root keeps nine digits."""
 _RESOLVED = 0.25
 """Radians in half an interval. Below it an interval holds one crest at most."""
+_NODES = 6
+"""Of a Gauss rule on a resolved interval, which is then right to 1e-15."""
 _NEGLIGIBLE = 1e-10
 """Of the response's size: what a search may miss."""
 _FEW = 1024
@@ -63,7 +65,7 @@ class Intervals(NamedTuple):
     high: Floats
 
     def where(self, chosen: Mask) -> "Intervals":
-        return Intervals(*(column[chosen] for column in self))
+        return Intervals(self.curve[chosen], self.low[chosen], self.high[chosen])
 
     def divided(self) -> "Intervals":
         parts = min(max(_FEW // max(len(self.curve), 1), 2), 64)
@@ -97,7 +99,9 @@ class OfFormula(Batch):
             counts = 1 + np.sign(poles.imag)
             own = zip(counts * free, counts * size, poles, strict=True)
             terms = [(weight, whole, pole, 0) for weight, whole, pole in own] + list(self._forced(modes))
-            yield [term for term in terms if np.nan_to_num(term[1]).any()]
+            # An input at one of the system's own rates has no such terms.
+            self.failed[~np.isfinite(sum(term[1] for term in terms) + self.systems.direct)] = True
+            yield [term for term in terms if term[1][~self.failed].any()]
 
     def _forced(self, modes: "FloatModes") -> Iterator[tuple[Complexes, Floats, Complexes, int]]:
         """The response to w(t)*exp(p*t) is the sum of K's Taylor coefficients at p times w's derivatives."""
@@ -109,7 +113,7 @@ class OfFormula(Batch):
             for power in range(len(weights)):
                 pairs = enumerate(zip(series, weights[power:], strict=False))
                 parts = [(2 if rate.imag else 1) * c * w * math.perm(power + k, k) for k, (c, w) in pairs]
-                yield sum(parts), sum(map(np.abs, parts)), np.full(len(self.systems), rate), power
+                yield np.sum(parts, 0), np.abs(parts).sum(0), np.full(len(self.systems), rate), power
 
     @cached_property
     def _terms(self) -> Terms:
@@ -120,7 +124,6 @@ class OfFormula(Batch):
             for row, term in enumerate(terms):
                 for column, values in zip(columns, term, strict=True):
                     column[row, piece] = values
-        self.failed[~np.isfinite(self.systems.residues.sum(axis=0) + self.systems.direct)] = True
         return Terms(*(column.reshape(len(column), -1) for column in columns))
 
     @cached_property
@@ -132,7 +135,7 @@ class OfFormula(Batch):
         size, whole = np.zeros((2, count))
         np.maximum.at(size, curve % count, np.abs(probed).reshape(-1, len(_PROBES)).max(axis=1))
         np.maximum.at(whole, curve % count, terms.envelopes(terms.size, curve, low, high).sum(axis=0))
-        self.failed[~(whole <= np.minimum(MOST_CANCELLATION * size, LARGEST))] = True
+        self.failed[~(whole <= np.minimum(self.cancellation * size, LARGEST))] = True
         return size
 
     def _spans(self, low: Floats, high: Floats) -> Intervals:
@@ -151,7 +154,7 @@ class OfFormula(Batch):
     def _bounds(self, intervals: Intervals, sign: int) -> tuple[Floats, Floats, Mask]:
         """Each interval's directed value at its middle, a bound on it throughout, and whether it is resolved.
 
-        A term that turns little in the interval is bounded by Taylor's formula, and any other by its envelope.
+        A term that turns little in the interval is bounded by Taylor's formula, any other by its envelope.
         """
         terms, (curve, low, high) = self._terms, intervals
         middle, half = (low + high) / 2, (high - low) / 2
@@ -167,7 +170,7 @@ class OfFormula(Batch):
         return (
             directed(waves.real.sum(axis=0), sign),
             directed(value, sign) + np.abs(slope) * half + slack,
-            ((turn < _RESOLVED) | is_dead).all(axis=0),
+            np.logical_and.reduce((turn < _RESOLVED) | is_dead),
         )
 
     def _uncrowded(self, intervals: Intervals) -> Intervals:
@@ -234,13 +237,34 @@ class OfFormula(Batch):
         integrand = partial(_products, self._terms, other._terms) if other else partial(_each, self._terms)
         for weight, size, rate, power in integrand(curve):
             for n in np.unique(power).tolist():
-                # The integral of t^n*exp(rate*t) up to T is T^(n + 1) times that of u^n*exp(rate*T*u) up to 1.
+                # With t = T*u, the integral of t^n*exp(rate*t) up to T is a moment over [0, 1].
                 own, monomial = power == n, np.eye(n + 1, dtype=complex)[-1]
                 for side, T in ((1, last[own]), (-1, first[own])) if first.any() else ((1, last[own]),):
                     part = moment(monomial, rate[own] * T) * T ** (n + 1)
                     total += np.bincount(curve[own] % count, side * (weight[own] * part).real, count)
                     whole += np.bincount(curve[own] % count, size[own] * np.abs(part), count)
-        return np.where(whole <= _MOST_IN_ENERGY * np.abs(total), total, math.nan)
+        # Products of two responses are subtracted from each other, and so must keep more digits.
+        most = _MOST_IN_ENERGY if other in (None, self) else math.sqrt(_MOST_IN_ENERGY)
+        if (cancels := ~(whole <= most * np.abs(total))).any():
+            spans = Intervals(curve, first, last).where(cancels[curve % count])
+            total[cancels] = self._by_quadrature([self, other] if other else [self], spans)[cancels]
+        return total
+
+    def _by_quadrature(self, factors: list[Self], waiting: Intervals) -> Floats:
+        """The integral of their product by a Gauss rule, which loses only the digits that their values do."""
+        count, (nodes, weights) = len(self.systems), gauss(_NODES)
+        total = np.zeros(count)
+        while waiting.curve.size:
+            waiting = waiting.divided()
+            is_resolved = np.all([each._bounds(waiting, 0)[2] for each in factors], axis=0)
+            curve, low, high = waiting.where(is_resolved)
+            t = low[:, None] + (high - low)[:, None] * nodes
+            values = np.prod(
+                [each._terms.at(np.repeat(curve, _NODES), t.ravel()) for each in factors], axis=0
+            )
+            total += np.bincount(curve % count, values.reshape(t.shape) @ weights * (high - low), count)
+            waiting = self._uncrowded(waiting.where(~is_resolved))
+        return total
 
 
 def _joined(parts: list[Intervals]) -> Intervals:

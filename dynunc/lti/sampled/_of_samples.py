@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from dynunc._arrays import Complexes, Floats
 from dynunc.lti._peak import Indices, climbed, directed, first_reached, highest, leading
 from dynunc.lti._segments import gauss
-from dynunc.lti.sampled._batch import MOST_CANCELLATION, Batch
+from dynunc.lti.sampled._batch import Batch
 from dynunc.lti.sampled._spline import Spline
 
 _QUICK = math.pi / 2
@@ -27,6 +27,10 @@ _UNSEEN = 1e-7
 """Of the response's size: how much a quicker mode may ring between the steps."""
 _AT_ONCE = 2**17
 """Values computed together, few enough to stay in the cache."""
+_PROBES = np.array([0, 3, 20, 150, 1000, 7000, 50_000])
+"""Steps after the input's greatest value. Any response is near its full size at one of them."""
+_LONG = 2**16
+"""Steps. The midpoint rule errs on a band-limited square only at its ends, by 1e-6 of so many."""
 _NODES = 4
 """Of a Gauss rule on each step. It integrates the square of a mode that is not quick to 1e-5."""
 
@@ -36,8 +40,8 @@ class _Modes(NamedTuple):
 
     poles: Complexes
     residues: Complexes
-    index: Indices
-    """Into the `kernels` and the `states`, which equal poles share."""
+    row: Indices
+    """Of the `kernels` and the `states`, which equal poles share."""
     kernels: Complexes
     states: Complexes
 
@@ -69,7 +73,7 @@ class OfSamples(Batch):
         # The modes at the start of each step that is needed, from the state of its block.
         keys, place = np.unique(owner * spline.count + step, return_inverse=True)
         system, (block, i) = keys // spline.count, np.divmod(keys % spline.count, spline.width)
-        index, lagged = modes.index[system], sliding_window_view(modes.kernels, reach, axis=-1)
+        index, lagged = modes.row[system], sliding_window_view(modes.kernels, reach, axis=-1)
         z = np.exp(modes.poles[system] * i[:, None]) * modes.states[index, block[:, None]]
         z += np.einsum("nkm,nm->nk", lagged[index, i[:, None] + 1], spline.rows[block, ::-1])
 
@@ -86,10 +90,11 @@ class OfSamples(Batch):
         spline, count = self.spline, len(self.systems)
         block = int(spline.sizes.argmax())
         busiest = block * spline.width + np.abs(spline.rows[block]).argmax()
-        steps = np.minimum(np.r_[busiest + np.array([0, 3, 20]), spline.count * np.array([0.38, 1])], spline.count)
+        steps = np.minimum(np.append(busiest + _PROBES, spline.count), spline.count)
         parts = self._parts(np.repeat(np.arange(count), len(steps)), np.tile(steps / spline.rate, count))
-        size, whole = (np.abs(each.sum(axis=1)).reshape(count, -1).max(axis=1) for each in (parts, abs(parts)))
-        self.failed[~(whole <= MOST_CANCELLATION * size)] = True
+        size = np.abs(parts.sum(axis=1)).reshape(count, -1).max(axis=1)
+        whole = np.abs(parts).sum(axis=1).reshape(count, -1).max(axis=1)
+        self.failed[~(whole <= self.cancellation * size)] = True
         return size
 
     def _values(self, owner: Indices, t: Floats) -> Floats:
@@ -102,7 +107,7 @@ class OfSamples(Batch):
         """(T, C): at `offset` after each step of a block, the response is row @ T + Re(states @ C)."""
         spline, modes, reach = self.spline, self._modes, self.spline.rows.shape[1]
         weights = modes.residues * np.exp(modes.poles * offset)
-        kernel = np.einsum("sk,skm->sm", weights, modes.kernels[modes.index]).real
+        kernel = np.einsum("sk,skm->sm", weights, modes.kernels[modes.row]).real
         within = self.systems.direct[:, None] * spline.shares(np.array(offset))
         if offset:
             within += np.einsum("sk,skj->sj", modes.residues, spline.taps(modes.poles, np.array(offset))).real
@@ -119,7 +124,7 @@ class OfSamples(Batch):
         """The response through these `blocks` and two steps on, shape (systems, blocks, width + 2)."""
         (toeplitz, free), modes = matrices, self._modes
         values = self.spline.rows[blocks] @ toeplitz
-        states = modes.states[modes.index[:, None], blocks[:, None]]
+        states = modes.states[modes.row[:, None], blocks[:, None]]
         values += np.concatenate([states.real, -states.imag], 2) @ np.concatenate([free.real, free.imag], 1)
         values += self._before_delay[:, None, None]
         return values
@@ -132,7 +137,7 @@ class OfSamples(Batch):
         """A bound on the directed response in each block, shape (systems, blocks)."""
         modes, gain = self._modes, np.abs(self._at_steps[0][:, :, -1]).sum(axis=1)
         tops, sizes = np.outer(_BETWEEN * gain, self.spline.sizes), np.abs(modes.states)
-        for residue, index in zip(modes.residues.T, modes.index.T, strict=True):
+        for residue, index in zip(modes.residues.T, modes.row.T, strict=True):
             tops += _BETWEEN * np.abs(residue)[:, None] * sizes[index]
         tops += directed(self._before_delay, sign)[:, None]
         return tops
@@ -141,9 +146,10 @@ class OfSamples(Batch):
         """A bound on how far the quick modes still ring at `t`, after the input's first jump and corner."""
         modes, spline = self._modes, self.spline
         first, next_ = spline.shares(np.array([0.0, 1.0])) @ spline.coefficients[: spline.degree + 1]
-        sizes = np.abs(modes.residues / modes.poles) * (abs(first) + 2 * abs(next_ - first) / np.abs(modes.poles))
+        speed = np.abs(modes.poles)
+        sizes = np.abs(modes.residues) / speed * (abs(first) + 2 * abs(next_ - first) / speed)
         left = sizes * np.exp(modes.poles.real * np.reshape(t, (-1, 1)) * spline.rate)
-        return np.where(np.abs(modes.poles) > _QUICK, left, 0).sum(axis=1)
+        return np.where(speed > _QUICK, left, 0).sum(axis=1)
 
     def _crests(
         self, sign: int, low: Floats, high: Floats, level: Floats | None
@@ -244,7 +250,8 @@ class OfSamples(Batch):
         last = np.maximum(last, first)
         blocks = np.arange(int(first.min()) // spline.width, int(last.max()) // spline.width + 1)
         total, everyone = np.zeros(count), np.arange(count)
-        for offset, weight in zip(*gauss(_NODES), strict=True):
+        is_long = spline.degree > 1 and len(blocks) * spline.width > _LONG
+        for offset, weight in zip(*gauss(1 if is_long else _NODES), strict=True):
             matrices = {each: each._matrices(offset) for each in factors}
             for some in self._growing(blocks):
                 found = {each: each._in_blocks(some, own)[..., :-2] for each, own in matrices.items()}

@@ -19,8 +19,8 @@ WIDEST = 128
 """Steps in a block. Longer blocks have fewer states to keep, and cost more to look into."""
 MOST_STATES = 2**21
 """Blocks times systems at once, or times poles remembered. It bounds the memory."""
-_SERIES_RADIUS, _SERIES_TERMS = 3, 24
-"""Within the radius a recurrence for `_moments` would cancel, and so many terms leave 3^24/25! = 2e-14."""
+_SERIES_RADIUS = 3
+"""Within it the recurrence of `_moments` would cancel on the way up, and so it is taken down."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,8 +124,12 @@ def _moments(z: Complexes, degree: int) -> Complexes:
             upwards.append((k * upwards[-1] - 1) / far)
         moments[~is_near] = np.transpose(upwards)
     if (near := z[is_near]).size:
-        downwards = [np.zeros_like(near)]
-        for k in range(degree + _SERIES_TERMS, 0, -1):
+        # Each step down multiplies the error of the start by z/k, until that is below rounding.
+        downwards, top, error, radius = [np.zeros_like(near)], degree, 1.0, np.abs(near).max()
+        while error > 1e-16:
+            top += 1
+            error *= radius / top
+        for k in range(top, 0, -1):
             downwards.append((near * downwards[-1] + 1) / k)
         moments[is_near] = np.transpose(downwards[: -degree - 2 : -1])
     return moments

@@ -12,7 +12,7 @@ from dynunc.lti._peak import Mask
 from dynunc.lti._precise import deflate, poly_mul
 from dynunc.lti._transfer import TransferFunction
 
-_PARTED = 1e-5
+_PARTED = 3e-5
 """Of their decay rate. Two poles moved so far from their mean change a response by the square of this."""
 _LEAST_DAMPING = 1e-7
 """Below it, floats lose a pole's real part against its imaginary one."""
@@ -74,13 +74,15 @@ class Systems:
 def _checked(numerator: Floats, poles: Complexes, delay: Floats) -> Systems:
     """With NaN for a system that is not stable and causal, and with double poles moved apart."""
     is_sound = (poles.real < -_LEAST_DAMPING * np.abs(poles)).all(axis=0) & (delay >= 0)
-    poles = poles.copy()
+    given, poles = poles, poles.copy()
     for one, other in combinations(poles, 2):
         least = _PARTED * np.abs(one.real)
         if (close := np.abs(one - other) < least).any():
             mean = (one + other)[close] / 2
             one[close], other[close] = mean + least[close], mean - least[close]
-    return Systems(np.where(is_sound, numerator, np.nan), poles, delay)
+    with np.errstate(all="ignore"):
+        same_static_gain = np.where(poles == given, 1, poles / given).prod(axis=0).real
+    return Systems(np.where(is_sound, numerator * same_static_gain, np.nan), poles, delay)
 
 
 def columns_of(rough: TransferFunction, count: int) -> tuple[Floats, Floats]:

@@ -1,0 +1,51 @@
+"""A U that covers a recorder's draws, which are far from normal where a peak is missed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy
+
+from dynunc._arrays import Floats
+
+_QUANTILES = 400
+_SLACK = 1e-3
+"""A coverage that falls short by less is as good as the draws can show."""
+_HALVINGS = 40
+
+
+def covering_U(misses: Floats, u: Floats, U: Floats, coverage: float) -> Floats:
+    """`U`, or more if it does not reach the `coverage`. `misses` has the shape (draws, budgets).
+
+    The result's error is one of the `misses`, plus a normal part that makes up the rest of `u`.
+    """
+    misses = np.quantile(misses, (np.arange(_QUANTILES) + 0.5) / _QUANTILES, axis=0, method="hazen")
+    rest = np.sqrt(np.maximum(u**2 - np.mean(misses**2, axis=0), 0)) + 1e-6 * u
+
+    def falls_short(U: Floats, misses: Floats, rest: Floats) -> Floats:
+        within = scipy.special.ndtr((U - misses) / rest) - scipy.special.ndtr((-U - misses) / rest)
+        return within.mean(axis=0) < coverage - _SLACK
+
+    U, short = U.copy(), np.flatnonzero(falls_short(U, misses, rest))
+    misses, rest = misses[:, short], rest[short]
+    low, high = U[short], np.abs(misses).max(axis=0) + 10 * rest
+    for _ in range(_HALVINGS if short.size else 0):
+        middle = (low + high) / 2
+        low, high = np.where(falls_short(middle, misses, rest), (middle, high), (low, middle))
+    U[short] = high
+    return U
+
+
+def effective_dof(variances: Floats, dofs: Floats) -> Floats:
+    """u^4 over the sum of u_i^4/dof_i (Welch-Satterthwaite, GUM G.4.1), for terms along the first axis."""
+    total = variances.sum(axis=0)
+    with np.errstate(divide="ignore"):
+        return 1 / np.sum((variances / np.where(total, total, 1)) ** 2 / dofs, axis=0)
+
+
+def expand_independent(
+    sizes: Sequence[Floats | float], dofs: Sequence[Floats | float], coverage: float
+) -> tuple[Floats, Floats]:
+    """u and U of many budgets at once, each of independent rows with these `sizes` (GUM 5.1.2 and G.6.4)."""
+    variances, degrees = np.split(np.array(np.broadcast_arrays(*map(np.square, sizes), *dofs)), 2)
+    u = np.sqrt(variances.sum(axis=0))
+    return u, u * scipy.special.stdtrit(effective_dof(variances, degrees), (1 + coverage) / 2)
