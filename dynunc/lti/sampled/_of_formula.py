@@ -113,7 +113,8 @@ class OfFormula(Batch):
             for power in range(len(weights)):
                 pairs = enumerate(zip(series, weights[power:], strict=False))
                 parts = [(2 if rate.imag else 1) * c * w * math.perm(power + k, k) for k, (c, w) in pairs]
-                yield np.sum(parts, 0), np.abs(parts).sum(0), np.full(len(self.systems), rate), power
+                rates, *parts = np.broadcast_arrays(np.full(len(self.systems), rate), *parts)
+                yield np.sum(parts, axis=0), np.abs(parts).sum(axis=0), rates, power
 
     @cached_property
     def _terms(self) -> Terms:
