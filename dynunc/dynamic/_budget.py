@@ -97,8 +97,7 @@ def waveform_rows(
         u = scale * spectral.u / abs(float(measurement.model.sensitivity))
         rows = [Component(Note("Spectral dynamic uncertainty"), u, kind="dynamic", unit=unit)]
     if measurement.shifts:
-        effects, u = _parameters_at_an_instant(measurement, error)
-        rows.append(parameter_component(measurement.model, effects, scale * u, unit))
+        rows.append(_parameters_at_an_instant(measurement, error, scale))
 
     u_samples = measurement.observation.u_samples
     unknown = {
@@ -114,19 +113,25 @@ def rms_departure(possible: Continuous, y: Continuous) -> float:
     return y.excitation.rms([*possible.terms, y.terms[0].scaled(-1)])
 
 
-def _parameters_at_an_instant(measurement: Measurement, error: DynamicError) -> tuple[list[float], float]:
-    """Each shift's effect, and the row. That is at least the peak's, since a gain does not average out."""
+def _parameters_at_an_instant(measurement: Measurement, error: DynamicError, scale: float) -> Component:
+    """The mean effect over the window, but at least the peak's, since a gain does not average out."""
     effects, mean = measurement.parameter_means, measurement.parameter_rms
     actual = shifted_rms(measurement)
     if actual > mean and not first_order_holds(mean, actual, error.rms):
         mean = actual
-    if measurement.excitation.is_random:
-        return effects, mean
-    peak = Peak().aligned_with(measurement.y).of(measurement.y)
-    at_peak = [float(peak.effect(change)) for change in measurement.derivatives]
-    if math.hypot(*at_peak) > mean:
-        return at_peak, math.hypot(*at_peak)
-    return list(map(math.copysign, effects, at_peak)), mean
+    model, unit = measurement.model, measurement.unit
+    if not measurement.excitation.is_random:
+        peak = Peak().aligned_with(measurement.y).of(measurement.y)
+        at_peak = [scale * float(peak.effect(change)) for change in measurement.derivatives]
+        if math.hypot(*at_peak) > scale * mean:
+            return parameter_component(model, at_peak, math.hypot(*at_peak), unit)
+        effects = list(map(math.copysign, effects, at_peak))
+    alone = None
+    if any(np.count_nonzero(list(shift.values())) > 1 for shift in measurement.shifts):
+        changes = (model.derivative({name: model.parameters[name].u}) for name in measurement.shifts[0])
+        readings = (measurement.waveform([change.scaled(1 / model.sensitivity)]) for change in changes)
+        alone = [scale * measurement.rms(reading) for reading in readings]
+    return parameter_component(model, [scale * effect for effect in effects], scale * mean, unit, alone)
 
 
 def own_value(measurand: Measurand, static: Static, unit: str) -> float | None:

@@ -11,7 +11,8 @@ from dynunc._arrays import Floats
 from dynunc._notes import Note
 from dynunc.dynamic._measurement import Measurement
 from dynunc.dynamic._tolerances import first_order_holds, parameter_draws
-from dynunc.gum.core import Component, propagated
+from dynunc.gum.core import Component, Quantity, propagated, qualified
+from dynunc.gum.propagation import Row, itemised
 from dynunc.lti import Mask
 from dynunc.transducers import Model
 
@@ -22,6 +23,8 @@ A rectangular distribution ends at 1.73. They differ in size, so that a ringing 
 """
 ROUNDING = 1e-10
 """Of the value: changes below it are those of the arithmetic."""
+_LEAST_SHARE = 1e-6
+"""A smaller share of the row is left by the arithmetic."""
 DRAWS = 128
 """Spread evenly over the distributions, they give the row to about 2 %."""
 
@@ -29,10 +32,13 @@ Changes = Callable[[Sequence[Mapping[str, float]], Mask], Floats]
 """What real shifts do to the measurand of the chosen designs, shape (shifts, chosen); NaN for no value."""
 
 
-def parameter_component(model: Model, effects: Sequence[float], u: float, unit: str) -> Component:
+def parameter_component(
+    model: Model, effects: Sequence[float], u: float, unit: str, alone: Sequence[float] | None = None
+) -> Component:
     """A row of size `u`.
 
-    The `effects` of the model's independent shifts say how its sources share in that.
+    The `effects` of the model's independent shifts say how its sources share in that. `alone` is each
+    uncertain parameter's own effect, which the RMS effects of correlated shifts do not tell.
     """
     shifts = model.independent_shifts()
     uncertain = {name: model.parameters[name] for name in shifts[0]}
@@ -42,9 +48,29 @@ def parameter_component(model: Model, effects: Sequence[float], u: float, unit: 
         name: c / quantity.u for (name, quantity), c in zip(uncertain.items(), contributions, strict=True)
     }
     pairs = {pair: r for pair, r in model.correlations.items() if set(pair) <= set(uncertain)}
-    return propagated(
+    row = propagated(
         Note("Transducer parameters"), uncertain, sensitivities, pairs, kind="parameters", unit=unit, u=u
     )
+    return itemised(row, _parts(uncertain, alone or contributions, math.hypot(*effects), u))
+
+
+def _parts(uncertain: Mapping[str, Quantity], alone: Sequence[float], linear: float, u: float) -> list[Row]:
+    """u^2 = sum of (c_i*u_i)^2 + covariance + nonlinear terms, each as a share of it (GUM 5.2.2).
+
+    The first two make the square of the `linear` row.
+    """
+    size, parts = u or math.inf, []
+    for (name, quantity), effect in zip(uncertain.items(), alone, strict=True):
+        for source in quantity.components:
+            share = (effect / size * source.u / quantity.u) ** 2
+            label = name if len(quantity.components) == 1 else qualified(name, source.name)
+            stated = quantity.value, source.u, quantity.unit, source.dof, source.distribution
+            parts.append(Row(label, 0.0, share, source.kind, name, *stated))
+    rests = (
+        (Note("Covariance"), "covariance", (linear / size) ** 2 - sum(part.share for part in parts)),
+        (Note("Nonlinear terms"), "monte-carlo", (u / size) ** 2 - (linear / size) ** 2),
+    )
+    return parts + [Row(name, 0.0, share, kind) for name, kind, share in rests if abs(share) > _LEAST_SHARE]
 
 
 def parameter_row(

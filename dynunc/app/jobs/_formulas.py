@@ -17,6 +17,7 @@ from dynunc.formula import names_in, parse, symbol
 from dynunc.identification import typed_model
 from dynunc.report.document import Formula, Translator, typeset
 from dynunc.report.math import latex
+from dynunc.report.views import transfer_latex
 from dynunc.signals import SHAPES
 from dynunc.transducers import (
     Transducer,
@@ -98,7 +99,6 @@ def _understand_form(form: str, context: Context, uploads: object) -> Understood
         for stage in model.stages
         if stage.equation and len(model.stages) == 1
     ]
-    factors = [latex(stage.formula(), tr, decimals=True) for stage in model.stages]
     letters = [
         Letter(name, unit="SI")
         if is_typed
@@ -110,7 +110,7 @@ def _understand_form(form: str, context: Context, uploads: object) -> Understood
         )
         for name, own in transducer.parameters.items()
     ]
-    return _typeset([*lines, "K(s) = " + r" \cdot ".join(factors)], tr), letters
+    return _typeset([*lines, transfer_latex(transducer, tr)], tr), letters
 
 
 def understand_signal(section: Table, tr: Translator) -> Understood:
@@ -140,5 +140,5 @@ def _understand_formula(text: str, is_image: bool, given: tuple[str, ...], tr: T
         formula = (read_image if is_image else read_time)(text, names)
     except DynuncError:
         return [], None
-    line = ("X(s) = " if is_image else "x(t) = ") + latex(formula, tr, decimals=True)
+    line = ("X(s) = " if is_image else "x(t) = ") + latex(formula, tr, decimals=True, variable="s")
     return _typeset([line], tr), [Letter(name) for name in names]

@@ -24,7 +24,7 @@ def rounded(value: float, u: float, digits: int = 2, rounding: str = "nearest") 
     digits = check.whole("digits", digits, 1, 6)
     check_choice("rounding", rounding, ROUNDINGS)
     if not spread:
-        return Decimal(f"{value + 0.0:.15g}"), Decimal(0)
+        return Decimal(f"{value + 0.0:.{_exact_digits(value)}g}"), Decimal(0)
     place = _power(spread.adjusted() - digits + 1)
     if rounding == "up":
         lowered = _EXACT.subtract(spread, _EXACT.multiply(_TRIVIAL_EXCESS, place))
@@ -34,6 +34,15 @@ def rounded(value: float, u: float, digits: int = 2, rounding: str = "nearest") 
     place = _power(spread.adjusted() - digits + 1)
     estimate = estimate.quantize(place, ROUND_HALF_EVEN, _EXACT)
     return estimate or estimate.copy_abs(), spread.quantize(place, context=_EXACT)
+
+
+def _exact_digits(value: float) -> int:
+    """Of a value without uncertainty: all that were typed, but seven of a computed one, which fills a float.
+
+    >>> _exact_digits(6.62607015e-34), _exact_digits(4.99999999999348)
+    (13, 7)
+    """
+    return 13 if f"{value:.13g}" == f"{value:.15g}" else 7
 
 
 def _power(exponent: int) -> Decimal:

@@ -28,3 +28,4 @@ from ._region import coverage_region as coverage_region
 from ._region import most_trials as most_trials
 from ._region import region_of as region_of
 from ._rows import Row as Row
+from ._rows import itemised as itemised

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from bisect import bisect
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc.gum.core import Sources, qualified
+from dynunc.gum.core import Component, Origin, Sources, qualified
 
 NEGLIGIBLE = 0.3
 """Of the largest contribution. Rows that together stay below it change u by less than 5 %."""
@@ -38,6 +39,31 @@ class Row:
     distribution: str = ""
     sensitivity: float | None = None
     negligible: bool = False
+    parts: tuple[Row, ...] = ()
+    """Of a row for several sources, such as a transducer's parameters. Their shares sum to its."""
+
+
+@dataclass(frozen=True, eq=False)
+class _ItemisedOrigin(Origin):
+    rows: tuple[Row, ...] = ()
+
+
+def itemised(component: Component, parts: Iterable[Row]) -> Component:
+    """A propagated `component`, whose row in any budget lists the `parts`, as shares of its variance."""
+    return component._with(_origin=_ItemisedOrigin(**vars(component._origin), rows=tuple(parts)))
+
+
+def _parts_of(component: Component, contribution: float, share: float) -> tuple[Row, ...]:
+    if not isinstance(component._origin, _ItemisedOrigin):
+        return ()
+    return tuple(
+        replace(
+            part,
+            contribution=math.copysign(contribution * math.sqrt(abs(part.share)), part.share),
+            share=share * part.share,
+        )
+        for part in component._origin.rows
+    )
 
 
 def or_none(values: Floats) -> list[float | None]:
@@ -96,6 +122,7 @@ def rows_of(sources: Sources, sensitivities: Floats, z: Floats, scale: float, va
             distribution=part._pdf.name,
             sensitivity=sensitivity,
             negligible=negligible,
+            parts=_parts_of(part, contribution, share),
         )
         rows.append(row)
     for i in np.flatnonzero(np.bincount(sources.owner, minlength=len(keys)) == 0)[::-1].tolist():

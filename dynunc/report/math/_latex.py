@@ -149,10 +149,13 @@ class TidyPrinter(LatexPrinter):
             return rf"\left({self._print(expr.base)}\right)^{{{self._print(expr.exp)}}}"
         return super()._print_Pow(expr)
 
+    def _variables(self, expr: sp.Expr) -> list[sp.Symbol]:
+        return [own for own in expr.free_symbols if own.name == self.variable]
+
     def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
         order = order or self.order
         ordered = expr.args if order == "none" else expr.as_ordered_terms(order=order)
-        if powers := [own for own in expr.free_symbols if own.name == self.variable]:
+        if powers := self._variables(expr):
             terms = sorted(ordered, key=lambda term: -_degree(term, powers[0]))
             return super()._print_Add(sp.Add(*terms, evaluate=False), order="none")
         terms = sorted(ordered, key=lambda term: term.has(sp.I))
@@ -162,6 +165,13 @@ class TidyPrinter(LatexPrinter):
         return super()._print_Add(sp.Add(*terms, evaluate=False), order="none")
 
     def _print_Mul(self, expr: sp.Expr) -> str:
+        for variable in self._variables(expr):
+            # A power of the variable stands after its coefficient.
+            rest, power = expr.as_independent(variable, as_Add=False)
+            is_plain = rest.free_symbols and sp.denom(rest) == 1 and not rest.could_extract_minus_sign()
+            if is_plain and power.as_base_exp()[0] == variable and power.is_polynomial():
+                before = self._print(rest)
+                return (rf"\left({before}\right)" if rest.is_Add else before) + f" {self._print(power)}"
         coefficient, *factors = sp.Mul.make_args(expr)
         unevaluated = any(factor.is_Number for factor in factors)
         if (

@@ -4,13 +4,11 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from dynunc.gum.core import Quantity, percent
+from dynunc.gum.core import Quantity, percent, rounded
 from dynunc.report.document import Block, Paragraph, Table, Text, Translator, typeset
 
 MOST_ROWS = 300
 _MOST_UNDERSTOOD = 20
-_EXACT_DIGITS = 10
-"""Of a value that has no uncertainty: all that is usually typed, and none of a computation's rounding."""
 
 
 def marked(text: str, tr: Translator) -> str:
@@ -20,9 +18,9 @@ def marked(text: str, tr: Translator) -> str:
 
 def estimate(value: float, u: float, tr: Translator, unit: str = "") -> str:
     """`value` with as many digits as `u` makes meaningful."""
-    digits = (
-        math.floor(math.log10(abs(value))) - math.floor(math.log10(u)) + 3 if value and u else _EXACT_DIGITS
-    )
+    if not (value and u):
+        return tr.number(float(rounded(value, 0, 2)[0]), 15, unit)
+    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(u)) + 3
     return tr.number(value, min(max(digits, 3), 15), unit)
 
 
@@ -85,8 +83,7 @@ def understood(
     """One line with each quantity as it was read, and as it `entered` a formula if it was converted."""
     items = []
     for name, quantity in list(quantities.items())[:_MOST_UNDERSTOOD]:
-        exact = tr.number(quantity.value, _EXACT_DIGITS, shown_unit(quantity.unit))
-        items.append(f"{name} = {marked(str(quantity), tr) if quantity.u else exact}")
+        items.append(f"{name} = {marked(str(quantity), tr)}")
         if entered and name in entered:
             items[-1] += f" → {tr.number(entered[name][0], 6, entered[name][1])}"
     more = "; …" * (len(quantities) > _MOST_UNDERSTOOD)

@@ -93,10 +93,11 @@ class View(Generic[Result]):
 
 
 def notices(warnings: Iterable[str], tr: Translator) -> list[Block]:
-    """What was assumed, and apart from that the warnings."""
+    """The warnings, and apart from them what was assumed."""
     notes = list(warnings)
-    assumed: list[Block] = [Paragraph(tr.note(note)) for note in notes if _is_assumption(note)]
-    return assumed + [Notice(tr.note(note), note) for note in notes if not _is_assumption(note)]
+    assumed = [Paragraph(tr.note(note)) for note in notes if _is_assumption(note)]
+    heading = [Heading(tr("Assumptions"), 2)] if assumed else []
+    return [*(Notice(tr.note(note), note) for note in notes if not _is_assumption(note)), *heading, *assumed]
 
 
 def _is_assumption(note: object) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dynunc._display import Columns
+from dynunc._notes import Note
 from dynunc.gum.assessment import Assessment
 from dynunc.measurands import Measured, MeasuredCurve
 from dynunc.report.document import (
@@ -95,9 +96,11 @@ def corrected_blocks(measured: Measured, tr: Translator) -> list[Block]:
     return [Paragraph(text)]
 
 
-def repeats_name(about: str, name: str) -> bool:
-    """Whether to say that a statement is `about` this would only repeat the `name` that it opens with."""
-    return about.removeprefix("the ").removesuffix(" value") == name
+def subject_blocks(subject: str, name: str, tr: Translator) -> list[Block]:
+    """The note on what a statement is about, unless it only repeats the `name` that the statement has."""
+    fields = getattr(subject, "fields", {})
+    repeats = fields in ({"what": f"the {name}"}, {"what": f"the {name} value"})
+    return [] if repeats else [Paragraph(tr.note(subject))]
 
 
 def measured_json(measured: Measured) -> Data:
@@ -149,8 +152,8 @@ class MeasuredView(View[Measured | MeasuredCurve]):
             yield curve_plot(self.result, tr)
         yield measured_table(self.points, tr)
         yield from self.static.findings()
-        if not repeats_name(stated.about, stated.budget.name):
-            yield Paragraph(tr("The statement is about {what}.", what=stated.about))
+        subject = Note("The statement is about {what}.", what=stated.about)
+        yield from subject_blocks(subject, stated.budget.name, tr)
         yield from corrected_blocks(stated, tr)
 
     def details(self) -> Details:

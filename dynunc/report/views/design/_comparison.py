@@ -35,7 +35,7 @@ from dynunc.report.views._inputs import response_plot, signal_blocks
 from dynunc.report.views._shared import table_of
 from dynunc.report.views._view import Data, Details, picked
 from dynunc.report.views.design._data_sheet import sheet_json, sheets_table, step_plot
-from dynunc.report.views.measurands import shock_plot
+from dynunc.report.views.measurands import shock_plot, subject_blocks
 from dynunc.transducers import Transducer
 
 _MOST_CURVES = 6
@@ -105,7 +105,7 @@ def ranking_blocks(comparison: Comparison, tr: Translator) -> list[Block]:
     first, limits = comparison.entries[0].result, limits_of(comparison)
     blocks: list[Block] = [_signal_table(signal, entries, limits, tr) for signal, entries in groups.items()]
     if first.measurand != "srs":
-        blocks.append(Paragraph(tr.note(subject_of(first))))
+        blocks += subject_blocks(subject_of(first), first.budget.name, tr)
     if limits.figures:
         terms = [f"{name} ≤ {tr.decimal(str(limit))}" for name, limit in limits.figures.items()]
         terms += [f"{name} = {tr.decimal(str(value))}" for name, value in limits.rule.items()]

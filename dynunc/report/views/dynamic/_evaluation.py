@@ -55,7 +55,7 @@ from dynunc.report.views.measurands import (
     curve_plot,
     measured_json,
     measured_table,
-    repeats_name,
+    subject_blocks,
 )
 from dynunc.signals import source_of
 from dynunc.transducers import Transducer
@@ -150,10 +150,8 @@ class EvaluationView(View[Evaluation]):
 
     def _subject(self) -> Details:
         """What the statement is about, and what it would be with the dynamic error corrected."""
-        result, tr, subject = self.result, self.tr, subject_of(self.result)
-        fields = getattr(subject, "fields", {})
-        if fields.keys() != {"what"} or not repeats_name(fields["what"], result.budget.name):
-            yield Paragraph(tr.note(subject))
+        result, tr = self.result, self.tr
+        yield from subject_blocks(subject_of(result), result.budget.name, tr)
         if points := main_points(result):
             yield from corrected_blocks(MeasuredCurve(points).greatest, tr)
             return

@@ -1,5 +1,6 @@
 """A budget as a table, a statement, a plot of shares and JSON."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 
 from dynunc.gum.propagation import Budget, Row, expansion_of, state_budget
@@ -16,6 +17,7 @@ from dynunc.report.document import (
     Translator,
     bar,
     column,
+    typeset,
     with_unit,
 )
 from dynunc.report.views._shared import (
@@ -26,6 +28,7 @@ from dynunc.report.views._shared import (
     estimate,
     freedom,
     marked,
+    shown_unit,
     table_of,
 )
 from dynunc.report.views._view import Data, picked
@@ -66,6 +69,20 @@ def _facts(budget: Budget, tr: Translator) -> list[tuple[str, str]]:
     ]
 
 
+def _parts_tables(budget: Budget, tr: Translator) -> Iterator[Table]:
+    """What stands behind each row that has parts. Their shares are of the whole variance too."""
+    for row in (row for row in budget.components if row.parts):
+        columns = {
+            tr("Parameter"): [tr.note(part.name) for part in row.parts],
+            tr("Value"): ["" if p.value is None else estimate(p.value, p.u or 0, tr) for p in row.parts],
+            "u": ["" if part.u is None else tr.number(part.u, 2) for part in row.parts],
+            tr("Unit"): [typeset(shown_unit(part.unit)) for part in row.parts],
+            tr("Distribution"): [distribution_name(part.distribution, tr) for part in row.parts],
+            with_unit(tr("Share"), "%"): [_share(part.share, tr) for part in row.parts],
+        }
+        yield table_of(row_name(row, tr), columns.items())
+
+
 def budget_summary(budget: Budget, tr: Translator) -> list[Block]:
     """A short table and the totals."""
     header = (tr("Component"), with_unit(tr("Contribution"), budget.unit), with_unit(tr("Share"), "%"))
@@ -73,7 +90,7 @@ def budget_summary(budget: Budget, tr: Translator) -> list[Block]:
         (row_name(row, tr), tr.number(row.contribution, 3), _share(row.share, tr))
         for row in _largest(budget, _MOST_LINES, tr)
     ]
-    return [Table("", header, rows), Facts(_facts(budget, tr))]
+    return [Table("", header, rows), *_parts_tables(budget, tr), Facts(_facts(budget, tr))]
 
 
 def budget_table(budget: Budget, tr: Translator) -> Table:
@@ -140,6 +157,7 @@ def budget_blocks(budget: Budget, tr: Translator, *, plot_name: str = "budget") 
     return [
         table,
         Paragraph(_legend(budget, table, tr)),
+        *_parts_tables(budget, tr),
         *correlation_table(tr("Correlations of the inputs"), budget.correlations, tr),
         Facts(facts),
         Paragraph(budget_statement(budget, tr), strong=True),
