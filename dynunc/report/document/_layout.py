@@ -22,9 +22,15 @@ def clean(text: str) -> str:
 
 
 def parts(text: Text) -> list[str | Math]:
-    """The clean words and the mathematics of `text`, in order."""
-    pieces = text if isinstance(text, tuple) else (text,)
-    return [piece if isinstance(piece, Math) else clean(piece) for piece in pieces]
+    """The clean words and the mathematics of `text`, in order. The word u_D is mathematics everywhere."""
+    found: list[str | Math] = []
+    for piece in text if isinstance(text, tuple) else (text,):
+        if isinstance(piece, Math):
+            found.append(piece)
+        else:
+            words = re.split(r"\b(u_D)\b", clean(piece))
+            found += [Math(word, word) if word == "u_D" else word for word in words]
+    return found
 
 
 def plain(text: Text) -> str:

@@ -172,6 +172,8 @@ def _draw_series(axes: Axes, own: Series, tr: Translator) -> None:
             axes.plot(own.x, own.y, linestyle=own.dash, linewidth=own.width, alpha=own.opacity, **style)
         case Points() if len(own.x) > _MOST_MARKERS:
             axes.plot(own.x, own.y, ".", markersize=1.5, alpha=0.5, rasterized=True, **style)
+        case Points() if len(own.x) == 1 and own.u_y is None:
+            axes.plot(own.x, own.y, own.marker, markersize=7, clip_on=False, **style)
         case Points():
             axes.errorbar(own.x, own.y, own.u_y, own.u_x, fmt=own.marker, ms=3.5, elinewidth=0.8, **style)
         case Band():

@@ -43,7 +43,12 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"text": _text, "cell": _cell, "kind": lambda block: type(block).__name__}
+    environment.filters |= {
+        "text": _text,
+        "plain": plain,
+        "cell": _cell,
+        "kind": lambda block: type(block).__name__,
+    }
     return environment
 
 

@@ -4,14 +4,11 @@ from typing import get_args
 
 from dynunc.course import Derivation, amplitude_of, case_of
 from dynunc.dynamic import Curve
-from dynunc.report.document import Block, Facts, Math, Paragraph, Plot, Text, Translator, column
+from dynunc.report.document import Block, Facts, Paragraph, Plot, Translator, column
 from dynunc.report.views._plots import curve_panel, running_panel
 
-U_D = Math("u_{D}", "u_D")
-_AMPLITUDE = Math("u_{D}(t)", "u_D(t)")
 
-
-def figure_rows(derivation: Derivation, tr: Translator) -> list[tuple[Text, str]]:
+def figure_rows(derivation: Derivation, tr: Translator) -> list[tuple[str, str]]:
     """The answer first, then the figures behind it and beside it."""
     spectral, result = derivation.spectral, derivation.evaluation
 
@@ -23,16 +20,16 @@ def figure_rows(derivation: Derivation, tr: Translator) -> list[tuple[Text, str]
         "running": tr("by (5.59) read literally"),
     }
     has_image = case_of(derivation).excitation.closed_form is not None
-    rows: list[tuple[Text, str]] = [
+    rows: list[tuple[str, str]] = [
         *(
             (
-                (tr("Amplitude of") + " ", _AMPLITUDE, f" {amplitudes[curve]}"),
+                f"{tr('Amplitude of')} u_D(t) {amplitudes[curve]}",
                 figure(amplitude_of(derivation, curve)),
             )
             for curve in sorted(get_args(Curve), key=lambda curve: curve != derivation.curve)
         ),
-        ((U_D, " " + tr("from the Laplace image")), figure(spectral.u_image, has_image)),
-        ((U_D, " " + tr("from the finite window")), figure(spectral.u_window)),
+        ("u_D " + tr("from the Laplace image"), figure(spectral.u_image, has_image)),
+        ("u_D " + tr("from the finite window"), figure(spectral.u_window)),
     ]
     if result:
         rows += [

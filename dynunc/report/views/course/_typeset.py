@@ -8,7 +8,7 @@ from dynunc.course import as_typed, constants
 from dynunc.report.document import Block, Math, Paragraph, Table, Text, Translator, parts
 from dynunc.report.views.course._printer import written
 
-_MATHEMATICS = re.compile(r"(?<![\w.,])(-?\d+(?:[.,]\d+)?e[-+]?\d+|u_D)(?!\w)")
+_MATHEMATICS = re.compile(r"(?<![\w.,])(-?\d+(?:[.,]\d+)?e[-+]?\d+)(?!\w)")
 _UNBROKEN = re.compile(r" (?=[=≈] )|(?<=[=≈]) |(?<=\d) (?=°C|%)")
 
 

@@ -26,11 +26,9 @@ from dynunc.report.document import (
     Formula,
     Heading,
     Line,
-    Math,
     Panel,
     Paragraph,
     Plot,
-    Text,
     Translator,
     column,
     with_unit,
@@ -61,7 +59,6 @@ from dynunc.signals import source_of
 from dynunc.transducers import Transducer
 from dynunc.units import convert
 
-U_D = Math("u_D", "u_D")
 _SIZE = (6.6, 2.9)
 
 
@@ -125,7 +122,7 @@ class EvaluationView(View[Evaluation]):
 
     def _dynamic_facts(self) -> Facts:
         error, spectral, unit, tr = self.result.error, self.result.spectral, self.result.unit, self.tr
-        rows: list[tuple[Text, ...]] = [
+        rows: list[tuple[str, ...]] = [
             (
                 tr("Dynamic error, RMS"),
                 tr.number(error.rms, 4, unit),
@@ -144,8 +141,8 @@ class EvaluationView(View[Evaluation]):
             if spectral.u_image is None
             else tr("the same from the input's Laplace image")
         )
-        rows.append(((U_D, tr(", window")), tr.number(spectral.u_window, 4, output), whole))
-        rows.append(((U_D, tr(", image")), tr.number(spectral.u_image, 4, output), image))
+        rows.append(("u_D" + tr(", window"), tr.number(spectral.u_window, 4, output), whole))
+        rows.append(("u_D" + tr(", image"), tr.number(spectral.u_image, 4, output), image))
         return Facts(rows)
 
     def _subject(self) -> Details:
@@ -250,7 +247,7 @@ class EvaluationView(View[Evaluation]):
 
     def _spectral_section(self, u: float) -> Details:
         result, spectral, tr = self.result, self.result.spectral, self.tr
-        yield Heading(tr("Dynamic uncertainty u_D"))
+        yield Heading(tr("Dynamic uncertainty"))
         meaning = tr(
             "The dynamic uncertainty u_D measures the whole output, so a more sluggish transducer makes it "
             "smaller. Its curve u_D(t) has another unit than the signal, and does not enter the budget."
@@ -268,9 +265,9 @@ class EvaluationView(View[Evaluation]):
         unit = plots.output_unit(result)
         source = tr("from the image") if spectral.transform == "image" else tr("from the window")
         at_input = tr.number(u / abs(result.transducer.sensitivity), 4, result.unit)
-        rows: list[tuple[Text, ...]] = [
-            (U_D, tr.number(u, 4, unit), source),
-            ((U_D, "/|S₀|"), at_input, tr("in the input's unit")),
+        rows: list[tuple[str, ...]] = [
+            ("u_D", tr.number(u, 4, unit), source),
+            ("u_D/|S₀|", at_input, tr("in the input's unit")),
             (
                 tr("Maximum of the time curve"),
                 tr.number(spectral.amplitude, 4, plots.curve_unit(unit, tr)),
