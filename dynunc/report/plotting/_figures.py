@@ -93,7 +93,9 @@ def _text(text: str, most: float = math.inf) -> str:
     if len(shown) > most:
         shown = shown[: int(most) - 1] + "…"
     if not shown.isascii():
-        faces = [get_font(findfont(FontProperties(family=[family]))) for family in FontProperties().get_family()]
+        faces = [
+            get_font(findfont(FontProperties(family=[family]))) for family in FontProperties().get_family()
+        ]
         lacking = {c for c in shown + "�" if not any(face.get_char_index(ord(c)) for face in faces)}
         stand_in = "?" if "�" in lacking else "�"
         shown = "".join(stand_in if c in lacking else c for c in shown)
