@@ -50,6 +50,7 @@ nav:
   - Tutorials:
       - tutorials/first-budget.md
       - tutorials/calibrate-and-restore.md
+      - tutorials/drop-tests.md
       - tutorials/choose-a-design.md
       - tutorials/assignment-5.md
       - tutorials/assignment-5.uk.md
@@ -66,6 +67,7 @@ nav:
       - records.md
       - calibration.md
       - restoration.md
+      - traces.md
       - designs.md
       - course.md
   - Background:

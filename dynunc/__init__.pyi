@@ -60,6 +60,10 @@ from .report import plot as plot
 from .report import save_report as save_report
 from .signals import Signal as Signal
 from .study import run_study as run_study
+from .traces import MeasuredChannels as MeasuredChannels
+from .traces import Shot as Shot
+from .traces import Shots as Shots
+from .traces import Trace as Trace
 from .transducers import CalibrationTable as CalibrationTable
 from .transducers import Transducer as Transducer
 from .transducers import load_model as load_model

@@ -31,7 +31,7 @@ class Flags:
 class ChannelFlags(Flags):
     """Which samples of a file make a record."""
 
-    channel: Annotated[str | None, option("NAME|N", "The record's channel.")] = None
+    channel: Annotated[list[str] | None, option("NAME|N", "The record's channel.")] = None
     sample_rate: Annotated[str | None, option("RATE", 'For a record with no time base: "10 MHz".')] = None
     time_column: Annotated[str | None, option("NAME|N", "The column of times; 0 for none.")] = None
     time_unit: Annotated[str | None, option("UNIT", "That column's unit, if the file omits it.")] = None
@@ -41,6 +41,15 @@ class ChannelFlags(Flags):
     crop: Annotated[
         tuple[str, str] | None, option("FROM TO", 'Keep only these times of the record: "2 ms" end.')
     ] = None
+
+    @property
+    def given(self) -> dict[str, Any]:
+        if self.channel and len(self.channel) > 1:
+            raise DynuncError(
+                "`--channel` takes one channel. For several, run the command for each, or list them in a "
+                "study, as in [channels.x]."
+            )
+        return super().given | ({"channel": self.channel[0]} if self.channel else {})
 
 
 @dataclass(frozen=True)

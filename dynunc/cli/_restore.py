@@ -53,8 +53,8 @@ class MeasurandFlags(Flags):
         str | None,
         option(
             "KIND",
-            "peak (the default), maximum, minimum, peak_to_peak, value, mean, rms, integral, amplitude, "
-            "phase, width, rise_time or srs.",
+            "peak (the default), maximum, minimum, peak_to_peak, value, mean, rms, ac_rms, integral, "
+            "amplitude, phase, width, rise_time, srs, hic or clip.",
         ),
     ] = None
     time: Annotated[str | None, option("T", "The time of the value.")] = None
@@ -65,6 +65,10 @@ class MeasurandFlags(Flags):
         list[str] | None, option("F", "Of a sine, or of a shock response. Repeat it for a spectrum.")
     ] = None
     q: Annotated[str | None, typer.Option("--q", metavar="Q", help="Of a shock response; by default 10.")] = (
+        None
+    )
+    window: Annotated[str | None, option("T", "Of hic, by default 15 ms; or of clip, 3 ms.")] = None
+    baseline: Annotated[str | None, option("Y|start", "What a peak, a width or an integral counts from.")] = (
         None
     )
 

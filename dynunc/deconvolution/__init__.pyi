@@ -4,6 +4,7 @@ from ._restoration import Restoration as Restoration
 from ._restoration import RestoredMeasurement as RestoredMeasurement
 from ._restoration import measure_restored as measure_restored
 from ._restoration import origin_of as origin_of
+from ._restoration import restored_record as restored_record
 from ._restoration import stated_point as stated_point
 from ._restore import restore as restore
 from .filter._correction_filter import CorrectionFilter as CorrectionFilter

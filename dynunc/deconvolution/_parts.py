@@ -12,7 +12,7 @@ from dynunc._notes import Note
 from dynunc.deconvolution._content import Content
 from dynunc.deconvolution._frame import Frame, mirrored, tail_of
 from dynunc.deconvolution._inversion import Inversion, invert
-from dynunc.deconvolution._response import RowTerms, TableResponse
+from dynunc.deconvolution._response import TableResponse
 from dynunc.deconvolution._terms import (
     Changes,
     End,
@@ -57,7 +57,7 @@ def response_terms(inversion: Inversion, content: Content | None) -> dict[str, T
         return change.real if frame.mirrored else change
 
     groups = response.rows(frame.frequency[: len(spectrum)])
-    rows = Rows(frame, spectrum, [RowTerms(terms.bins, acting(terms.change)) for terms in groups])
+    rows = Rows(frame, spectrum, [replace(terms, change=acting(terms.change)) for terms in groups])
     parameters = Changes(frame, spectrum, lambda s: map(acting, response.shifts(s)), inversion.level)
     terms: dict[str, Term] = {"calibration": Independent([parameters, rows]), "misfit": Independent()}
     shared = response.validation.shared

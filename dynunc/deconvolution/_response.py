@@ -146,6 +146,8 @@ class RowTerms:
 
     bins: NDArray[np.intp]
     change: Complexes | Floats
+    numbers: NDArray[np.intp]
+    """Of the errors, two for each row, whatever the record is; shape (terms, 1)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -253,7 +255,10 @@ class TableResponse:
             along = weight * table.u_magnitude[row] / magnitude[bins]
             across = 1j * weight * turning[bins] * table.u_phase[row] * (knots[row] > 0)
             r = table.correlation[row]
-            groups += [RowTerms(bins, along + r * across), RowTerms(bins, np.sqrt(1 - r**2) * across)]
+            groups += [
+                RowTerms(bins, along + r * across, 2 * row),
+                RowTerms(bins, np.sqrt(1 - r**2) * across, 2 * row + 1),
+            ]
         return groups
 
 

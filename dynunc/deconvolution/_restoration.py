@@ -19,10 +19,11 @@ from dynunc.deconvolution._passband import Passband
 from dynunc.deconvolution._trust import Trust
 from dynunc.deconvolution._uncertainty import Uncertainty
 from dynunc.gum.assessment import Assessment
-from dynunc.gum.core import Component, Quantity, checked_components
+from dynunc.gum.core import Component, Quantity, as_result, checked_components
 from dynunc.gum.propagation import combine
 from dynunc.measurands import (
     Channel,
+    ErrorSource,
     Measurand,
     MeasurandKind,
     Measured,
@@ -32,7 +33,7 @@ from dynunc.measurands import (
     measurands_of,
     static_rows,
 )
-from dynunc.records import extreme
+from dynunc.records import Record, extreme
 from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import number_in
 
@@ -168,7 +169,10 @@ class Restoration(Tabular):
         """
         index = round((self._within("time", time) - self._window[0]) * self.sample_rate) % len(self.values)
         parts = {key: float(part[index]) for key, part in self.parts.items()}
-        return self._uncertainty.quantity(float(self.values[index]), parts, self.unit)
+        count = len(self.values)
+        return self._uncertainty.quantity(
+            float(self.values[index]), parts, self.unit, lambda: np.eye(1, count, index)[0]
+        )
 
     def integral(self, start: float | str | None = None, end: float | str | None = None) -> Quantity:
         """The integral over time, with an uncertainty that respects the samples' correlation.
@@ -198,6 +202,8 @@ class Restoration(Tabular):
         level: float | str | None = None,
         frequency: float | str | Sequence[float | str] | Floats | None = None,
         q: float | None = None,
+        window: float | str | None = None,
+        baseline: float | str | None = None,
         components: Iterable[Component] = (),
     ) -> Measured | MeasuredCurve:
         """A measurand of the restored input with its budget, which respects the samples' correlation.
@@ -205,8 +211,9 @@ class Restoration(Tabular):
         Parameters
         ----------
         kind
-            "peak", "maximum", "minimum", "peak_to_peak", "value", "mean", "rms", "integral", "amplitude",
-            "phase", "width", "rise_time" or "srs"; or a mapping with "kind" and its options.
+            "peak", "maximum", "minimum", "peak_to_peak", "value", "mean", "rms", "ac_rms", "integral",
+            "amplitude", "phase", "width", "rise_time", "srs", "hic" or "clip"; or a mapping with "kind" and
+            its options.
         time
             Of a value, in s on the record's clock.
         start, end
@@ -217,6 +224,8 @@ class Restoration(Tabular):
             In Hz: a sine's, which is otherwise found, or a shock response's. A list gives a spectrum.
         q
             The quality factor of a shock response; by default 10.
+        window, baseline
+            As in `Evaluation.measure`.
         components
             Further errors of the channel, such as a recorder's gain. Each is one for the whole record.
 
@@ -234,6 +243,7 @@ class Restoration(Tabular):
         'amplitude = 1.000 ± 0.020, k = 1.96, p = 95 %'
         """
         options = {"time": time, "start": start, "end": end, "level": level, "frequency": frequency, "q": q}
+        options |= {"window": window, "baseline": baseline}
         return measure_restored(self, kind, options, checked_components(components), "")
 
     def __repr__(self) -> str:
@@ -332,11 +342,11 @@ def _measured(
         for key, t in measurand.options.items()
         if key in ("time", "start", "end")
     }
-    measurand = replace(measurand, **times)
+    measurand = replace(measurand, **times).in_unit(unit)
     reading, found = restored._uncertainty.measure(measurand, unit)
     channel = Channel(unit, restored._window, None, restored.sample_rate)
     static, left_out = static_rows(measurand, reading, components, channel)
-    rows = [*found.components, *static] or [Component(PART_NAMES["noise"], 0.0)]
+    rows = as_result([*found.components, *static]) or [Component(PART_NAMES["noise"], 0.0)]
     quantity = Quantity(found.value, unit=found.unit, components=rows)
     budget = combine(found.value, rows, unit=found.unit, name=measurand.name)
     notes = [*restored.warnings, *left_out_note(measurand, left_out), *budget.warnings]
@@ -355,6 +365,22 @@ def _measured(
         quantity,
         None,
         warnings,
+    )
+
+
+def restored_record(restored: Restoration) -> tuple[Record, list[ErrorSource], bool]:
+    """The values as a record, the sources of their errors, and whether they are one period."""
+    uncertainty = restored._uncertainty
+    if uncertainty.correlation:
+        raise DynuncError(
+            "a trace takes the noise and the calibration as independent. Leave out `correlation`."
+        )
+    changes = {"values": restored.values, "unit": restored.unit, "warnings": restored.warnings}
+    record = replace(restored._inversion.setup.record, u_interpolation=None, **changes)  # type: ignore[arg-type]
+    return (
+        record,
+        [source for part in uncertainty.sources.values() for source in part],
+        uncertainty.is_periodic,
     )
 
 

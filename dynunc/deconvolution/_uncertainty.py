@@ -1,7 +1,7 @@
 """A restored signal's uncertainty at every sample, and in any measurand."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,13 +13,13 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.deconvolution._inversion import Inversion
 from dynunc.deconvolution._parts import PART_NAMES
+from dynunc.deconvolution._sources import error_sources, origin_of_sum
 from dynunc.deconvolution._terms import FilteredNoise, Term, WeightedSum
-from dynunc.gum.core import Component, Quantity
-from dynunc.measurands import Measurand, Reading
+from dynunc.gum.core import Quantity, component_of, result_component, summed
+from dynunc.measurands import BETWEEN_SAMPLES, NOISE_SHIFT, ErrorSource, Measurand, Reading
 
 _LINEAR = ("mean", "integral", "amplitude", "phase")
 """Measurands that noise does not shift, and that the samples give as well as the curve between them does."""
-_EXTREMES = ("peak", "maximum", "minimum", "peak_to_peak")
 _MOST_DRAWS, _DRAWN_SAMPLES = 8, 2**21
 _FINER = 4
 _SMOOTH = 50
@@ -76,17 +76,27 @@ class Uncertainty:
         total = WeightedSum(weights)
         return {key: math.sqrt(self.terms[key].variance_of(total)) for key in self.parts}
 
-    def quantity(self, value: float, parts: Mapping[str, float], unit: str) -> Quantity:
-        sizes = {PART_NAMES[key]: u for key, u in parts.items()}
+    @cached_property
+    def sources(self) -> dict[str, list[ErrorSource]]:
+        """Those of each part, by the name of its row."""
+        return {PART_NAMES[key]: own for key, own in error_sources(self.inversion, self.terms).items()}
+
+    def quantity(
+        self, value: float, parts: Mapping[str, float], unit: str, weights: Callable[[], Floats]
+    ) -> Quantity:
+        """A result that changes as `weights` @ values does, and whose `parts` are known."""
+        sizes, sources = {PART_NAMES[key]: u for key, u in parts.items()}, self.sources
         if self.correlation:
             noise, calibration = sizes.pop(PART_NAMES["noise"]), sizes.pop(PART_NAMES["calibration"])
             both = noise**2 + calibration**2 + float(self._covariance(noise, calibration, value))
-            sizes = {Note("Record noise and calibration"): math.sqrt(max(both, 0)), **sizes}
+            name = Note("Record noise and calibration")
+            sizes = {name: math.sqrt(max(both, 0)), **sizes}
+            sources = {name: sources[PART_NAMES["noise"]] + sources[PART_NAMES["calibration"]], **sources}
         dof = self.inversion.setup.response.dof
         components = [
-            Component(name, u, kind="parameters", dof=dof)
+            result_component(name, u, dof, origin_of_sum(sources[name], weights, u), "parameters")
             if name == PART_NAMES["calibration"]
-            else Component(name, u, kind="dynamic")
+            else result_component(name, u, math.inf, origin_of_sum(sources[name], weights, u), "dynamic")
             for name, u in sizes.items()
             if u > _UNLISTED * max(sizes.values())
         ]
@@ -101,16 +111,19 @@ class Uncertainty:
             for key in parts.keys() - {"noise"}:
                 size = self._read(measurand, self.parts[key])
                 parts[key] = math.hypot(parts[key], math.hypot(value, size) - value)
-        if measurand.dimension in ("time", "integral") and "timing" in parts:
+        if measurand.dimension in ("time", "integral", "index") and "timing" in parts:
             record = self.inversion.setup.record
             parts["timing"] = math.hypot(parts["timing"], value * record.u_sample_rate / record.sample_rate)
-        first = self.quantity(value, parts, measurand.unit(unit))
+        first = self.quantity(value, parts, measurand.unit(unit), lambda: gradient)
         if measurand.kind in _LINEAR:
             return reading, first
         size = _size(measurand, value)
+        sign = 1 if size == value else -1
+        shift = sign * measurand.bias(self._noise_shift(measurand, size), parts["noise"])
+        missed = -sign * self._between_samples(measurand, size)
         rows = [
-            Component(Note("Shift by noise"), self._noise_shift(measurand, size), kind="dynamic"),
-            Component(Note("Between the samples"), self._between_samples(measurand, size), kind="sampling"),
+            component_of(Note("Shift by noise"), summed([(shift, NOISE_SHIFT)]), "dynamic"),
+            component_of(Note("Between the samples"), summed([(missed, BETWEEN_SAMPLES)]), "sampling"),
         ]
         rows = [row for row in rows if row.u > _NEGLIGIBLE * first.u]
         return reading, Quantity(value, unit=first.unit, components=[*first.components, *rows])
@@ -141,9 +154,7 @@ class Uncertainty:
                 found.append(self._read(measurand, values + noise) + self._read(measurand, values - noise))
             except DynuncError:
                 continue
-        shift = abs(float(np.mean(found)) / 2 - value) if found else 0.0
-        # The crests of a flat top already carry the noise once, and grow with the root of its power.
-        return shift / (math.sqrt(2) - 1) if measurand.kind in _EXTREMES else shift
+        return float(np.mean(found)) / 2 - value if found else 0.0
 
     @cached_property
     def _noise_draws(self) -> list[Floats]:
@@ -163,7 +174,7 @@ class Uncertainty:
         count = _FINER * frame.count if self.is_periodic else _FINER * (frame.count - 1) + 1
         curve = _FINER * fft.irfft(spectrum, _FINER * frame.length)[:count] + self.level
         try:
-            return abs(self._read(measurand, curve, _FINER) - value)
+            return self._read(measurand, curve, _FINER) - value
         except DynuncError:
             return 0.0
 

@@ -112,6 +112,8 @@ class Designs:
         measurands, parts = measurands_of(case.measurand), self._parts
         if figure not in ("error", "U") or len(measurands) != 1 or measurands[0].kind not in _KINDS:
             return None
+        if "baseline" in measurands[0].options:
+            return None
         kind = measurands[0].kind
         estimate = Estimate(self.measurement, measurands[0], self.delay, Recorder(), unit)
         # Noise and rounding must be drawn, but the rounding of one sample is a static component.

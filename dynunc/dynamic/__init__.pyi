@@ -29,6 +29,7 @@ from ._evaluation import subject_of as subject_of
 from ._evaluation import with_shift as with_shift
 from ._evaluation import with_static as with_static
 from ._measurement import Measurement as Measurement
+from ._parameter_row import parameter_component as parameter_component
 from ._parameter_row import parameter_row as parameter_row
 from ._spectral import Curve as Curve
 from ._spectral import Spectral as Spectral

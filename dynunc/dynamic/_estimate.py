@@ -53,7 +53,9 @@ class Estimate:
         """With its times counted from the window's start, and what it left open taken from the input."""
         measurement = self.measurement
         with located(Note("the input")):
-            counted = self.given.counted_from(measurement.observation.start, measurement.x.window[1])
+            counted = self.given.in_unit(self.unit).counted_from(
+                measurement.observation.start, measurement.x.window[1]
+            )
             check_unclipped(measurement, counted)
             measurand = counted.aligned_with(self._x)
         _check_resolved(measurand, measurement.observation.sample_rate)
@@ -228,8 +230,7 @@ class Estimate:
         """
         if not (swing := self.measurement.swing):
             return 0.0
-        start, end = self.measurand.span(self._x.window)
-        length = {"signal": 1.0, "integral": end - start}.get(self.given.dimension, 0.0)
+        length = self.measurand.level_and_weight(self.reading, self._x.window)[1]
         return swing * max(abs(self.error), length * self.measurement.peak_error) / 2
 
     def _overload(self) -> float:

@@ -136,14 +136,17 @@ class Evaluation(Tabular):
         level: float | str | None = None,
         frequency: ArrayLike | None = None,
         q: float | None = None,
+        window: float | str | None = None,
+        baseline: float | str | None = None,
     ) -> Measured | MeasuredCurve:
         """One measurand with its true and indicated value, and a budget of its own.
 
         Parameters
         ----------
         kind
-            "peak", "maximum", "minimum", "peak_to_peak", "value", "mean", "rms", "integral", "amplitude",
-            "phase", "width", "rise_time" or "srs". By default it is the evaluation's own.
+            "peak", "maximum", "minimum", "peak_to_peak", "value", "mean", "rms", "ac_rms", "integral",
+            "amplitude", "phase", "width", "rise_time", "srs", "hic" or "clip". By default it is the
+            evaluation's own.
         time
             When a "value" is read, in s. A record's times are on its own axis.
         start, end
@@ -155,6 +158,10 @@ class Evaluation(Tabular):
             meant.
         q
             The quality factor of the oscillator of an "srs"; 10 by default.
+        window
+            In s: the longest interval of a "hic", 15 ms by default, or the duration of a "clip", 3 ms.
+        baseline
+            What a peak, a width or an integral counts from: a level, or "start" for the first one.
 
         Returns
         -------
@@ -170,6 +177,7 @@ class Evaluation(Tabular):
         -4.52
         """
         options = {"time": time, "start": start, "end": end, "level": level, "frequency": frequency, "q": q}
+        options |= {"window": window, "baseline": baseline}
         if kind is None and self._measurands and all(value is None for value in options.values()):
             return self._main if len(self._main) > 1 else self._main[0]
         if not (measurands := measurands_of(kind or self.measurand, **options)):

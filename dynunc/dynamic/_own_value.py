@@ -36,8 +36,8 @@ def resized(
 def _factor(estimate: Estimate, value: float) -> float:
     """The factor on the signal's departure from its level of rest at which the transducer reads `value`.
 
-    A measurand grows in proportion to the waveform, so by Euler's theorem the part of it that is due to that
-    departure is F(y) - rest*dF/d(offset).
+    This is a step of Newton's method. The measurand grows with that departure as it does with a gain, less
+    rest*dF/d(offset).
     """
     measurement, measurand, reading = estimate.measurement, estimate.measurand, estimate.reading
     surplus = value - estimate.indicated
@@ -50,7 +50,8 @@ def _factor(estimate: Estimate, value: float) -> float:
         low, high = measurement.extremes(measurement.y)
         size = (high - low or abs(high)) * (end - start if measurand.dimension == "integral" else 1)
         rest = measurement.at_rest(measurement.y.terms) if high > low else 0.0
-        departure = float(reading.value) - (rest and rest * reading.per_offset)
+        level, weight = measurand.level_and_weight(reading, measurement.y.window)
+        departure = level * weight - (rest and rest * reading.per_offset)
         is_possible = value >= 0 or measurand.is_level or measurand.dimension == "integral"
         if is_possible and abs(departure) > max(_SIGNIFICANT * math.hypot(*estimate.effects), 1e-6 * size):
             return 1 + surplus / departure

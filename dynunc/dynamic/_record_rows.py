@@ -39,7 +39,7 @@ def record_rows(measurement: Measurement, measurand: Measurand, true: Reading) -
     if (u := measurement.observation.u_samples) is not None:
         rows[Note("Interpolation")] = _interpolation(measurement, measurand, u)
     if share := measurement.observation.u_time_base:
-        stretched = abs(true.value) if measurand.dimension in ("time", "integral") else 0.0
+        stretched = abs(true.value) if measurand.dimension in ("time", "integral", "index") else 0.0
         late = measurand.moved_by_clock(true, share * measurand.time) if isinstance(measurand, Instant) else 0
         rows[Note("Time base")] = share * stretched + late
     if level := measurement.observation.u_offset:

@@ -10,8 +10,11 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.lti import Excitation, Systems, batch_of, columns_of, most_systems
-from dynunc.measurands import Amplitude, Measurand
+from dynunc.measurands import Measurand
 from dynunc.transducers import Model
+
+_ONE_BY_ONE = ("amplitude", "phase", "ac_rms", "hic", "clip")
+"""They ask of a waveform what a batch does not give."""
 
 
 def systems_of(model: Model, values: Mapping[str, Floats], gain: Floats | float) -> Systems:
@@ -26,7 +29,7 @@ def measured_on(
 ) -> Floats:
     """The `measurand` of the response of each of `systems_of`; NaN where that needs many digits."""
     found, most = np.full(len(gain), math.nan), most_systems(excitation)
-    for first in range(0, len(found), most) if most and not isinstance(measurand, Amplitude) else ():
+    for first in range(0, len(found), most) if most and measurand.kind not in _ONE_BY_ONE else ():
         part = slice(first, first + most)
         some = {name: column[part] for name, column in values.items()}
         batch: Any = batch_of(excitation, systems_of(model, some, gain[part]))

@@ -3,6 +3,14 @@ from ._choice import MeasurandKind as MeasurandKind
 from ._choice import is_curve as is_curve
 from ._choice import measurands_of as measurands_of
 from ._continuous import Continuous as Continuous
+from ._error_source import BETWEEN_SAMPLES as BETWEEN_SAMPLES
+from ._error_source import FEWEST_DRAWS as FEWEST_DRAWS
+from ._error_source import MOST_DRAWS as MOST_DRAWS
+from ._error_source import NOISE_SHIFT as NOISE_SHIFT
+from ._error_source import OF_RECORD as OF_RECORD
+from ._error_source import ErrorSource as ErrorSource
+from ._error_source import digest as digest
+from ._error_source import draws_for as draws_for
 from ._kinds import Amplitude as Amplitude
 from ._kinds import Instant as Instant
 from ._kinds import Integral as Integral
@@ -14,6 +22,7 @@ from ._kinds import Phase as Phase
 from ._kinds import RiseTime as RiseTime
 from ._kinds import Rms as Rms
 from ._kinds import Width as Width
+from ._measurand import CREST_GROWTH as CREST_GROWTH
 from ._measurand import Measurand as Measurand
 from ._measurand import Reading as Reading
 from ._measured import Budgets as Budgets

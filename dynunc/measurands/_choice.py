@@ -2,13 +2,15 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from dynunc import _checks as check
 from dynunc._errors import DynuncError, check_choice, listed, located, quoted, suggestion
+from dynunc.measurands._injury import Clip, Hic
 from dynunc.measurands._kinds import (
+    AcRms,
     Amplitude,
     Instant,
     Integral,
@@ -22,9 +24,9 @@ from dynunc.measurands._kinds import (
     Rms,
     Width,
 )
-from dynunc.measurands._measurand import Measurand
+from dynunc.measurands._measurand import FOUND, Measurand
 from dynunc.measurands._shock_response import ShockResponse
-from dynunc.units import number_in, positive
+from dynunc.units import number_in, positive, split_quantity
 
 MeasurandKind = Literal[
     "peak",
@@ -34,12 +36,15 @@ MeasurandKind = Literal[
     "value",
     "mean",
     "rms",
+    "ac_rms",
     "integral",
     "amplitude",
     "phase",
     "width",
     "rise_time",
     "srs",
+    "hic",
+    "clip",
 ]
 GivenMeasurand = MeasurandKind | Literal["waveform"] | Mapping[str, object]
 """A kind, or a mapping with "kind" and its options."""
@@ -53,12 +58,15 @@ _CLASSES = (
     Instant,
     Mean,
     Rms,
+    AcRms,
     Integral,
     Amplitude,
     Phase,
     Width,
     RiseTime,
     ShockResponse,
+    Hic,
+    Clip,
 )
 _KINDS: dict[str, type[Measurand]] = {own.kind: own for own in _CLASSES}
 
@@ -100,7 +108,7 @@ def is_curve(given: object, options: Mapping[str, object]) -> bool:
 
 
 def _check_options(kind: str, stated: Mapping[str, object]) -> None:
-    own = [f for f in dataclasses.fields(_KINDS[kind]) if f.name != "direction"] if kind in _KINDS else []
+    own = [f for f in dataclasses.fields(_KINDS[kind]) if f.name not in FOUND] if kind in _KINDS else []
     names = ["time"] if kind == "value" else [f.name for f in own]
     for key in stated:
         if key not in names:
@@ -116,10 +124,16 @@ def _check_options(kind: str, stated: Mapping[str, object]) -> None:
 
 
 def _build(kind: str, stated: Mapping[str, object]) -> Measurand:
-    numbers: dict[str, float] = {}
+    numbers: dict[str, Any] = {}
     for key, given in stated.items():
         if key == "frequency":
             numbers[key] = positive(key, given, "Hz")
+        elif key == "window":
+            numbers[key] = positive(key, given, "s")
+        elif key == "baseline":
+            with located(key):
+                has_words = given == "start" or split_quantity(given)[1]
+            numbers[key] = str(given) if has_words else split_quantity(given)[0]
         elif key in ("level", "q"):
             numbers[key] = check.real(key, given)
         else:

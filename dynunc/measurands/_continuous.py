@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, listed
@@ -25,10 +26,13 @@ from dynunc.lti import (
     slope_of,
 )
 from dynunc.measurands._samples import BareSamples
-from dynunc.measurands._waveform import Sine, Value, greater_extreme
+from dynunc.measurands._waveform import Outline, Sine, Value, greater_extreme
 
 _SAME_FREQUENCY = 1e-6
 _FEW_TIMES = 500
+_FEWEST_POINTS, _MOST_POINTS = 2**15, 2**21
+_PER_FEATURE = 128
+"""An outline has at least so many points within the feature that it is to locate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +135,40 @@ class Continuous:
                 both = added._square_integral(start, end)
                 self._known[key] = (both - self.inner(self, start, end) - other.inner(other, start, end)) / 2
         return self._known[key]
+
+    def exceeded(self, sign: int, duration: float, start: float, end: float) -> float:
+        """The level above which the straight lines of its outline spend `duration`."""
+        outline = self.outline(duration, start, end)
+        heights = sign * outline.values
+        low, high = np.minimum(heights[:-1], heights[1:]), np.maximum(heights[:-1], heights[1:])
+        steps = min(duration * outline.rate, len(low))
+        least, most = (float(np.sort(each)[-math.ceil(steps - 1e-6)]) for each in (low, high))
+
+        def spare(level: float) -> float:
+            crossing = (low < level) & (level < high)
+            return np.sum(low >= level) + np.sum((high - level)[crossing] / (high - low)[crossing]) - steps
+
+        if not spare(least) > 0 > spare(most):
+            return sign * (most if spare(most) >= 0 else least)
+        return sign * scipy.optimize.brentq(spare, least, most, xtol=1e-9 * (most - least))
+
+    def outline(self, duration: float, start: float, end: float) -> Outline:
+        if (key := ("outline", duration, start, end)) not in self._known:
+            features = (end - start) / duration
+            if features * _PER_FEATURE > _MOST_POINTS:
+                raise DynuncError(
+                    "the window is over {most} times as long as the {duration:g} s that are sought in it. "
+                    "Narrow it with `start` and `end`.",
+                    most=_MOST_POINTS // _PER_FEATURE,
+                    duration=duration,
+                )
+            rate = max(_PER_FEATURE, math.ceil(_FEWEST_POINTS / features)) / duration
+            times = start + np.arange(math.floor((end - start) * rate + 1e-6) + 1) / rate
+            self._known[key] = Outline(self.at(np.minimum(times, end)), rate, start)
+        return self._known[key]
+
+    def lowered(self, level: float) -> "Continuous":
+        return Continuous(self.excitation, self.terms, self.offset - level, self.digits)
 
     def through(self, oscillator: TransferFunction) -> "Continuous":
         """The last few are remembered: a shock response spectrum is done with each before the next."""

@@ -8,21 +8,24 @@ import numpy as np
 
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.measurands._measurand import Measurand, Reading, time_within
+from dynunc.measurands._baseline import FromBaseline, direction_of
+from dynunc.measurands._measurand import CREST_GROWTH, Measurand, Reading, time_within
 from dynunc.measurands._terms import Area, Phasor, Point, Product
 from dynunc.measurands._waveform import Sine, Value, Waveform
 
-_TIE = 1e-6
-"""A minimum must be larger in size than the maximum by this share to be the peak, so a sine's is positive."""
 _FLAT = 1e-9
 """A change below this share of the waveform's size is rounding."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Peak(Measurand):
+class Peak(FromBaseline):
     direction: int | None = None
 
-    kind, name, is_level = "peak", Note("peak"), True
+    kind, name = "peak", Note("peak")
+
+    @property
+    def is_level(self) -> bool:  # type: ignore[override]
+        return self.baseline is None and self.dimension == "signal"
 
     @property
     def description(self) -> str:
@@ -33,13 +36,13 @@ class Peak(Measurand):
 
     def of(self, y: Waveform) -> Reading:
         value, time = y.extreme(self._direction(y), *self.span(y.window))
-        return Reading(y, value, [Point(1, time)])
+        return Reading(y, value - self.base(y), [Point(1, time), *self.base_terms(y, -1)])
+
+    def bias(self, shift: float, scatter: float) -> float:
+        return shift / CREST_GROWTH if self.dimension == "signal" else shift
 
     def _direction(self, y: Waveform) -> int:
-        if self.direction:
-            return self.direction
-        high, low = (y.extreme(sign, *self.span(y.window))[0] for sign in (1, -1))
-        return 1 if high >= -low * (1 - _TIE) else -1
+        return self.direction or direction_of(y, self.base(y), *self.span(y.window))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +79,9 @@ class PeakToPeak(Measurand):
         (high, at_high), (low, at_low) = (y.extreme(sign, *self.span(y.window)) for sign in (1, -1))
         return Reading(y, high - low, [Point(1, at_high), Point(-1, at_low)])
 
+    def bias(self, shift: float, scatter: float) -> float:
+        return shift / CREST_GROWTH
+
 
 @dataclass(frozen=True, kw_only=True)
 class Instant(Measurand):
@@ -111,7 +117,7 @@ class Mean(Measurand):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Integral(Measurand):
+class Integral(FromBaseline):
     kind, name, dimension = "integral", Note("integral"), "integral"
 
     @property
@@ -120,7 +126,8 @@ class Integral(Measurand):
 
     def of(self, y: Waveform) -> Reading:
         start, end = self.span(y.window)
-        return Reading(y, y.integral(start, end), [Area(1, start, end)])
+        area = y.integral(start, end) - self.base(y) * (end - start)
+        return Reading(y, area, [Area(1, start, end), *self.base_terms(y, start - end)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,6 +142,26 @@ class Rms(Measurand):
         start, end = self.span(y.window)
         rms = np.sqrt(np.maximum(y.inner(y, start, end), 0) / (end - start))
         return Reading(y, rms, [Product(rms, start, end)])
+
+
+@dataclass(frozen=True, kw_only=True)
+class AcRms(Measurand):
+    kind, name = "ac_rms", Note("AC RMS")
+
+    @property
+    def description(self) -> str:
+        return Note("the RMS value about the mean")
+
+    def of(self, y: Waveform) -> Reading:
+        start, end = self.span(y.window)
+        length = end - start
+        mean = y.integral(start, end) / length
+        # Centred first, since the square of a large mean would drown a small ripple.
+        centre = float(np.mean(mean))
+        ripple = y.lowered(centre)
+        rms = np.sqrt(np.maximum(ripple.inner(ripple, start, end) / length - (mean - centre) ** 2, 0))
+        of_mean = -mean / (np.where(rms > 0, rms, math.inf) * length)
+        return Reading(y, rms, [Product(rms, start, end), Area(of_mean, start, end)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -182,6 +209,10 @@ class Phase(Amplitude):
         frequency, phasor = self._tone(x)
         return replace(self, frequency=frequency, direction=phasor)
 
+    def held_at(self, y: Waveform) -> Self:
+        """A fitted frequency must stay free, since its error moves the phase at t = 0."""
+        return self
+
     def of(self, y: Waveform) -> Reading:
         tone = self._tone(y)
         if not np.all(tone.phasor) or not self.direction:
@@ -199,7 +230,7 @@ class Phase(Amplitude):
 class Width(Peak):
     level: float = 0.1
 
-    kind, name, dimension, is_level = "width", Note("width"), "time", False
+    kind, name, dimension = "width", Note("width"), "time"
 
     @property
     def description(self) -> str:
@@ -208,19 +239,20 @@ class Width(Peak):
     def of(self, y: Waveform) -> Reading:
         sign, (start, end) = self._direction(y), self.span(y.window)
         peak, time = y.extreme(sign, start, end)
-        level = self.level * peak
+        base = self.base(y)
+        level = base + self.level * (peak - base)
         first, last = (y.reaches(level, -sign, time, edge) for edge in (start, end))
         # A pulse may jump to above the level at the very start.
         first = np.where(np.isnan(first) & (sign * y.before(start) <= sign * level), start, first)
-        if np.any(np.isnan(last - first) | (sign * peak <= 0)):
+        if np.any(np.isnan(last - first) | (sign * (peak - base) <= 0)):
             raise DynuncError(
                 "the waveform does not fall to {level:g} % of its peak on both sides of it, so it has no "
-                "width. Lengthen the window, or raise the level.",
+                "width. Lengthen the window, raise the level, or give a `baseline`.",
                 level=100 * self.level,
             )
         rising, falling = (_lateness(y, crossing, last - first) for crossing in (first, last))
         terms = [Point(falling, last), Point(-rising, first), Point(self.level * (rising - falling), time)]
-        return Reading(y, last - first, terms)
+        return Reading(y, last - first, [*terms, *self.base_terms(y, (1 - self.level) * (rising - falling))])
 
 
 @dataclass(frozen=True, kw_only=True)

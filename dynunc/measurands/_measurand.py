@@ -1,9 +1,10 @@
 """What all measurands have in common."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -15,7 +16,11 @@ from dynunc.measurands._terms import Term
 from dynunc.measurands._waveform import Value, Waveform
 from dynunc.units import times
 
-Dimension = Literal["signal", "integral", "time", "angle"]
+Dimension = Literal["signal", "integral", "time", "angle", "index"]
+CREST_GROWTH = math.sqrt(2) - 1
+"""The crests of a flat top carry the noise once already, and grow by this share when its power doubles."""
+FOUND = ("direction", "lead", "interval", "in_g")
+"""The fields that are found from a waveform or its unit, and are no options."""
 
 
 class Reading(NamedTuple):
@@ -67,6 +72,27 @@ class Measurand(ABC):
         """With what it leaves open, such as a peak's direction, taken from the input `x`."""
         return self
 
+    def held_at(self, y: Waveform) -> Self:
+        """For waveforms that differ little from `y`, so that what was searched for in it can be kept."""
+        return self.aligned_with(y)
+
+    def in_unit(self, signal: str) -> Self:
+        """For a waveform in the unit `signal`."""
+        return self
+
+    def level_and_weight(self, reading: Reading, window: tuple[float, float]) -> tuple[float, float]:
+        """The level of the signal at which a static error counts, and that error's effect for each unit."""
+        start, end = self.span(window)
+        weight = {"signal": 1.0, "integral": end - start}.get(self.dimension, 0.0)
+        return (float(reading.value) / weight if weight else 0.0), weight
+
+    def bias(self, shift: float, scatter: float) -> float:
+        """How far a record's noise has moved the value, from what adding such noise once more does.
+
+        That moves it by `shift` on average, with the standard deviation `scatter`.
+        """
+        return shift
+
     def on_samples(self, values: Floats, sample_rate: float, start: float = 0.0) -> tuple[Reading, Floats]:
         """Its reading from a record that begins at the time `start`, and the gradient by the samples."""
         samples = BareSamples(values, sample_rate, start)
@@ -97,7 +123,7 @@ class Measurand(ABC):
         """For a waveform in the unit `signal`."""
         if self.dimension == "integral":
             return signal and times(signal, "s")
-        return {"signal": signal, "time": "s", "angle": "rad"}[self.dimension]
+        return {"signal": signal, "time": "s", "angle": "rad", "index": ""}[self.dimension]
 
     def span(self, window: tuple[float, float]) -> tuple[float, float]:
         """`start` and `end`, checked to lie in the `window`."""
@@ -122,9 +148,9 @@ class Measurand(ABC):
         return Note("{what} from {start:g} to {end:g} s", what=what, start=self.start, end=self.end)
 
     @property
-    def options(self) -> dict[str, float]:
+    def options(self) -> dict[str, Any]:
         """Those that are set, as `measurand_of` takes them."""
-        return {key: value for key, value in vars(self).items() if value is not None and key != "direction"}
+        return {key: value for key, value in vars(self).items() if value is not None and key not in FOUND}
 
 
 def time_within(key: str, time: float, window: tuple[float, float]) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Measured(Tabular):
 
     kind: str
     about: str
-    options: Mapping[str, float]
+    options: Mapping[str, Any]
     true: float | None
     indicated: float
     budget: Budget

@@ -17,7 +17,7 @@ from dynunc.lti import TransferFunction
 from dynunc.measurands._continuous import Continuous
 from dynunc.measurands._recorder import DRAWS, Recorder, greatest_of, normal_quantiles
 from dynunc.measurands._sampled import Cells, Sampled
-from dynunc.measurands._waveform import Sine, Value, greater_extreme
+from dynunc.measurands._waveform import Outline, Sine, Value, greater_extreme
 
 _RANDOM_LEVELS = 4096
 """So many normal quantiles stand for the samples of a random signal."""
@@ -105,6 +105,31 @@ class Recorded:
         noisy = clean + variance * length + scatter * self._normal()
         return noisy + self._conversion(lambda y, t: y**2, start, end)
 
+    def exceeded(self, sign: int, duration: float, start: float, end: float) -> Floats:
+        """The cells are taken from the highest down, until they have lasted for `duration`."""
+        whole = self.sampled.unsampled
+        if not (self.recorder.rate or self.recorder.deviation):
+            return self._one_sample(np.full(self.recorder.draws, whole.exceeded(sign, duration, start, end)))
+        cells = self.sampled.cells(whole.extreme(sign, start, end)[1], start, end)
+        clean = _lasting(sign * cells.values, cells.inside * cells.durations, duration)
+        lowest = clean.min() - 2 * self.recorder.reach(1)
+        drawn = np.flatnonzero((cells.inside & (sign * cells.values >= lowest)).any(axis=0))
+        noisy = self._each(cells.values[:, drawn])
+        if deviation := self.recorder.deviation:
+            noisy = noisy + deviation * self.recorder.noise(
+                cells.times[0, drawn] - cells.times[0, 0], self._rng
+            )
+        lengths = self._each(cells.inside[:, drawn] * cells.durations[drawn])
+        return self.recorder.converted(sign * _lasting(sign * noisy, lengths, duration))
+
+    def outline(self, duration: float, start: float, end: float) -> Outline:
+        return self.sampled.unsampled.outline(duration, start, end)
+
+    def lowered(self, level: float) -> "Recorded":
+        low, high = self.recorder.limits
+        sampled = replace(self.sampled, whole=self.sampled.whole.lowered(level))
+        return Recorded(sampled, replace(self.recorder, limits=(low - level, high - level)), self._rng)
+
     def tone(self, frequency: float | None, start: float, end: float) -> Sine:
         """The phasor of y is 2j/length times the integral of y*exp(-j*omega*t)."""
         frequency, phasor = self.sampled.whole.tone(frequency, start, end)
@@ -185,6 +210,15 @@ class Recorded:
             noisy = noisy + recorder.deviation * recorder.noise(times[0] - times[0, 0], self._rng)
         change = integrand(recorder.converted(noisy), times[0]) - integrand(noisy, times[0])
         return (self._each(weights) * change).sum(axis=1)
+
+
+def _lasting(heights: Floats, lengths: Floats, duration: float) -> Floats:
+    """In each row, the greatest height that is reached by cells whose `lengths` add up to `duration`."""
+    order = np.argsort(-heights, axis=1)
+    lasted = np.take_along_axis(lengths, order, axis=1).cumsum(axis=1)
+    rank = (lasted >= np.minimum(duration * (1 - 1e-9), lasted[:, -1:])).argmax(axis=1)
+    rows = np.arange(len(heights))
+    return heights[rows, order[rows, rank]]
 
 
 def _first_crossing(times: Floats, excess: Floats, way: int, begin: Floats, end: float) -> Floats:

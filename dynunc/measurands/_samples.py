@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.lti import Tone, TransferFunction, directed, fit_tone, moment
-from dynunc.measurands._waveform import Sine
+from dynunc.measurands._waveform import Outline, Sine
 
 _SLACK = 1e-6
 """Of an interval: a sample this close outside a range of times counts as inside, since times are rounded."""
@@ -40,8 +40,8 @@ class BareSamples:
         return self.before(self.first)
 
     def at(self, time: float) -> float:
-        index, weights = self.point_weights(time)
-        return float(self.values[index] @ weights)
+        index, share = self._place(time)
+        return float((1 - share) * self.values[index] + share * self.values[index + 1])
 
     def before(self, time: float) -> float:
         return self.at(time) if self.level is None or time > self.first else self.level
@@ -65,10 +65,30 @@ class BareSamples:
         return float(np.interp(0, excess[i - 1 : i + 1], times[i - 1 : i + 1])) if i else begin
 
     def integral(self, start: float, end: float) -> float:
-        return float(self.area_weights(start, end) @ self.values)
+        """The trapezoid rule over the samples inside, and a trapezoid from them to each end."""
+        last = len(self.values) - 1
+        low = min(max(math.ceil((start - self.first) * self.rate), 0), last)
+        high = min(max(math.floor((end - self.first) * self.rate), low), last)
+        first, final = self.values[low], self.values[high]
+        before = (self.first + low / self.rate - start) * (self.at(start) + first) / 2
+        after = (end - self.first - high / self.rate) * (self.at(end) + final) / 2
+        return float((self.values[low : high + 1].sum() - (first + final) / 2) / self.rate + before + after)
 
     def inner(self, other: "BareSamples", start: float, end: float) -> float:
-        return float(self.area_weights(start, end) @ (self.values * other.values))
+        return replace(self, values=self.values * other.values).integral(start, end)
+
+    def exceeded(self, sign: int, duration: float, start: float, end: float) -> float:
+        """Each sample stands for one interval."""
+        outline = self.outline(duration, start, end)
+        heights, rank = sign * outline.values, outline.count_in(duration)
+        return sign * float(np.partition(heights, -rank)[-rank])
+
+    def outline(self, duration: float, start: float, end: float) -> Outline:
+        inside = self.inside(start, end)
+        return Outline(self.values[inside], self.rate, self.first + inside.start / self.rate)
+
+    def lowered(self, level: float) -> "BareSamples":
+        return replace(self, values=self.values - level, level=self.rest - level)
 
     def through(self, oscillator: TransferFunction) -> "BareSamples":
         level = self.rest
@@ -101,9 +121,14 @@ class BareSamples:
 
     def point_weights(self, time: float) -> tuple[NDArray[np.int_], Floats]:
         """The two samples around `time`, and their shares in the value there."""
-        position = float(np.clip((time - self.first) * self.rate, 0, len(self.values) - 1))
+        index, share = self._place(time)
+        return np.array([index, index + 1]), np.array([1 - share, share])
+
+    def _place(self, time: float) -> tuple[int, float]:
+        """The sample before `time`, and the share of an interval that has passed since."""
+        position = min(max(float(time - self.first) * self.rate, 0), len(self.values) - 1)
         index = min(int(position), len(self.values) - 2)
-        return np.array([index, index + 1]), np.array([index + 1 - position, position - index])
+        return index, position - index
 
     def area_weights(self, start: float, end: float) -> Floats:
         """Each sample's share in the integral: the trapezoid rule, with its ends between samples."""

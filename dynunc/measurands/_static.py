@@ -83,8 +83,7 @@ def _row(
     measurand: Measurand, reading: Reading, part: Component, channel: Channel, recorder_gain: float | None
 ) -> Component | None:
     unit, value = measurand.unit(channel.unit), float(reading.value)
-    start, end = measurand.span(channel.window)
-    length = {"signal": 1.0, "integral": end - start}.get(measurand.dimension, 0.0)
+    level, length = measurand.level_and_weight(reading, channel.window)
 
     if _is_recorded(part, channel.unit) and recorder_gain is not None:
         # A step that is no converter's may be the last digit of the result itself, which nothing averages.
@@ -95,13 +94,13 @@ def _row(
         noise = with_bandwidth(part, channel)
         return frozen_at(noise, 0.0, channel.unit, _noise_gain(reading, noise, channel), unit)
     if acts_on(part, channel.unit) and length:
-        return frozen_at(part, value / length, channel.unit, length, unit)
+        return frozen_at(part, level, channel.unit, length, unit)
     if part.unit and unit and acts_on(part, unit):
         return frozen_at(part, value, unit, 1.0, unit)
 
     if acts_on(part, channel.unit):
         # An error of the gain moves no time or angle, but one of the zero may.
-        row = frozen_at(part, 0.0, channel.unit, abs(reading.per_offset), unit)
+        row = frozen_at(part, level, channel.unit, abs(reading.per_offset), unit)
     elif acts_on(part, "s") and (error := part.u_at(0.0, "s")):
         row = frozen_at(part, 0.0, "s", measurand.moved_by_clock(reading, error) / error, unit)
     else:

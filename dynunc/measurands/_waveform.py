@@ -1,5 +1,6 @@
 """What a measurand may ask of a waveform. Times are in s, and values in the waveform's unit."""
 
+import math
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -15,6 +16,18 @@ class Sine(NamedTuple):
 
     frequency: float
     phasor: Value
+
+
+class Outline(NamedTuple):
+    """`values` at `rate` Hz from the time `first` on."""
+
+    values: Value
+    rate: float
+    first: float
+
+    def count_in(self, duration: float) -> int:
+        """How many samples it takes to fill `duration`, or all of them. Times may be rounded."""
+        return min(max(math.ceil(duration * self.rate - 1e-6), 1), len(self.values))
 
 
 class Waveform(Protocol):
@@ -44,6 +57,15 @@ class Waveform(Protocol):
 
     def inner(self, other: Self, start: float, end: float) -> Value:
         """The integral of its product with `other`."""
+
+    def exceeded(self, sign: int, duration: float, start: float, end: float) -> Value:
+        """The highest level for `sign` 1, or the lowest for -1, that it passes for `duration` in all."""
+
+    def outline(self, duration: float, start: float, end: float) -> Outline:
+        """Samples with no recorder's errors, on which a feature that lasts `duration` can be located."""
+
+    def lowered(self, level: float) -> Self:
+        """The waveform less a constant."""
 
     def through(self, oscillator: TransferFunction) -> Self:
         """The response of a filter with one pair of complex poles and a static gain of 1."""

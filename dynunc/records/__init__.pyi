@@ -6,6 +6,7 @@ from ._limits import MAX_BYTES as MAX_BYTES
 from ._noise import Noise as Noise
 from ._noise import estimated as estimated
 from ._noise import noise_of as noise_of
+from ._noise import quiet_count as quiet_count
 from ._noise import quiet_level as quiet_level
 from ._noise import resolution as resolution
 from ._noise import white_floor as white_floor

@@ -158,6 +158,11 @@ def _quiet_start(values: Floats, floor: float) -> Floats:
     return values[:0]
 
 
+def quiet_count(values: Floats) -> int:
+    """How many samples pass before the signal begins; 0 if it is under way at once."""
+    return len(_quiet_start(values, white_floor(values))) if len(values) >= MIN_SAMPLES else 0
+
+
 def quiet_level(values: Floats, noise: Noise) -> tuple[float, float] | None:
     """The mean of the settled interval before the signal, and its standard uncertainty."""
     lead = _quiet_start(values, noise.u if noise.spectrum is None else math.sqrt(noise.spectrum.power.min()))

@@ -53,6 +53,7 @@ class BudgetSection(Section):
     components: list[Any] = []  # noqa: RUF012
     dynamic: Literal["error", "spectral"] = "error"
     measurand: Any = None
+    signal: str | None = None
     equation: Any = None
     inputs: dict[str, Any] = {}  # noqa: RUF012
     units: dict[str, str] = {}  # noqa: RUF012

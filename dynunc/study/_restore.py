@@ -6,7 +6,7 @@ from typing import Any
 from dynunc._errors import DynuncError, located
 from dynunc._schema import Amount, Folder, ReadingSection, validated
 from dynunc.deconvolution import RestoredMeasurement, measure_restored, restore, stated_point
-from dynunc.measurands import measurands_of
+from dynunc.measurands import Measurand, measurands_of
 from dynunc.records import Record, read_record
 from dynunc.study._budget import BudgetSection, read_components, run_budget
 from dynunc.transducers import CalibrationTable, Transducer
@@ -18,7 +18,10 @@ _OPTIONS = {
     "level": "width",
     "frequency": "srs",
     "q": "srs",
+    "window": "hic",
+    "baseline": "peak",
 }
+MEASURAND_KEYS = {"measurand", *_OPTIONS}
 _SYMBOLS = {"peak": "x", "value": "x", "integral": "I"}
 
 
@@ -37,6 +40,11 @@ class FilterSection(RecordSection):
     trusted_to: Amount = None
     u_time: Amount = 0.0
 
+    @property
+    def filtering(self) -> dict[str, Any]:
+        """As arguments of `restore`."""
+        return self.model_dump(include=FilterSection.model_fields.keys() - RecordSection.model_fields)
+
 
 class RestoreSection(FilterSection):
     noise: Any = None
@@ -47,6 +55,8 @@ class RestoreSection(FilterSection):
     level: Amount = None
     frequency: Any = None
     q: Amount = None
+    window: Amount = None
+    baseline: Amount = None
 
 
 def run_restore(
@@ -62,28 +72,12 @@ def run_restore(
     with located("budget"):
         if stray := sorted(budget.model_fields_set & {"value", "dynamic"}):
             raise DynuncError("`{stray}` comes from the restoration. Remove it.", stray=stray[0])
-        if budget.measurand is not None and section.measurand is not None:
-            raise DynuncError("[restore] names the measurand too. Keep one of the two.")
         components = read_components(budget, folder)
-    given = section.measurand if budget.measurand is None else budget.measurand
-    options = section.model_dump(include=set(_OPTIONS), exclude_none=True)
     with located("restore"):
-        if given is None and options:
-            key = next(iter(options))
-            raise DynuncError(
-                '`{key}` goes with `measurand = "{option}"` or its like. Name the measurand.',
-                key=key,
-                option=_OPTIONS[key],
-            )
-        given = "peak" if given is None else given
+        given, options = _measurand(section, budget)
         in_signal_unit = all(each.dimension == "signal" for each in measurands_of(given, **options))
-        record, noise = _record(section, folder, section.sample_rate), section.noise
-        if isinstance(noise, dict):
-            with located("noise"):
-                quiet = validated(RecordSection, noise)
-                noise = _record(quiet, folder, quiet.sample_rate or section.sample_rate)
-        filtering = section.model_dump(include=FilterSection.model_fields.keys() - RecordSection.model_fields)
-        restored = restore(transducer, record, noise=noise, **filtering)
+        record = _record(section, folder, section.sample_rate)
+        restored = restore(transducer, record, noise=noise_in(section, folder), **section.filtering)
         unit = budget.unit if in_signal_unit and budget.equation is None else ""
         measured = measure_restored(restored, given, options, components, unit)
     point = stated_point(measured)
@@ -93,6 +87,38 @@ def run_restore(
         assessment = run_budget(rest, folder, title=title, dynamic=point.quantity)
     warnings = tuple(dict.fromkeys([*measured.warnings, *assessment.warnings]))
     return RestoredMeasurement(title, restored, measured, assessment, warnings, Path(section.file).name)
+
+
+def _measurand(section: RestoreSection, budget: BudgetSection) -> tuple[Any, dict[str, Any]]:
+    """As the study names it, with its options."""
+    if budget.measurand is not None and section.measurand is not None:
+        raise DynuncError("[budget] and [restore] both name the measurand. Keep one of the two.")
+    given = section.measurand if budget.measurand is None else budget.measurand
+    options = section.model_dump(include=set(_OPTIONS), exclude_none=True)
+    if given is None and options:
+        key = next(iter(options))
+        raise DynuncError(
+            '`{key}` goes with `measurand = "{option}"` or its like. Name the measurand.',
+            key=key,
+            option=_OPTIONS[key],
+        )
+    return "peak" if given is None else given, options
+
+
+def measurands_in(section: RestoreSection, budget: BudgetSection) -> list[Measurand]:
+    """The study's one measurand, or all of its list."""
+    given, options = _measurand(section, budget)
+    listed = given if isinstance(given, list) else [given]
+    return [measurand for each in listed for measurand in measurands_of(each, **options)]
+
+
+def noise_in(section: RestoreSection, folder: Folder) -> Any:
+    """As `restore` takes it."""
+    if not isinstance(section.noise, dict):
+        return section.noise
+    with located("noise"):
+        quiet = validated(RecordSection, section.noise)
+        return _record(quiet, folder, quiet.sample_rate or section.sample_rate)
 
 
 def _record(section: RecordSection, folder: Folder, sample_rate: Amount) -> Record:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
@@ -40,6 +40,8 @@ from dynunc.transducers import CalibrationTable, Transducer, build_transducer, t
 if TYPE_CHECKING:
     from dynunc.deconvolution import RestoredMeasurement
     from dynunc.gum.assessment import Assessment, Calibration, Certificate
+    from dynunc.study._channels import Files
+    from dynunc.traces import MeasuredChannels, Shots
 
 _DESIGN_KEYS = {
     "designs",
@@ -62,6 +64,8 @@ class StudyFile(Section):
     budget: BudgetSection = BudgetSection()
     fit: FitSection | None = None
     restore: Any = None
+    channels: dict[str, dict[str, Any]] = {}  # noqa: RUF012
+    shared: dict[str, dict[str, Any]] = {}  # noqa: RUF012
     designs: list[design.DesignSection] = []  # noqa: RUF012
     signals: list[SignalSection] = []  # noqa: RUF012
     requirement: dict[str, Amount] = {}  # noqa: RUF012
@@ -73,36 +77,56 @@ class StudyFile(Section):
 
 
 def run_study(
-    path: PathLike, *, executor: Executor | None = None, progress: Progress | None = None
-) -> Evaluation | Assessment | Certificate | Calibration | RestoredMeasurement | DesignStudy:
+    path: PathLike,
+    *,
+    files: PathLike | Iterable[PathLike] | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> (
+    Evaluation
+    | Assessment
+    | Certificate
+    | Calibration
+    | RestoredMeasurement
+    | DesignStudy
+    | MeasuredChannels
+    | Shots
+):
     """The result of a study file, as `dynunc run` and `dynunc compare` compute it.
 
     Parameters
     ----------
     path
         The TOML file. The files that it names are found beside it.
+    files
+        Shots to run a study of records on, one by one: a pattern such as "shots/*.csv", a folder, or a list.
     executor
-        Runs the points of a sweep that cannot be computed together, as a process pool or a Dask client's
-        executor does.
+        Runs those shots, or the points of a sweep that cannot be computed together, as a process pool or a
+        Dask client's executor does.
     progress
-        Called as `progress(done, total)` while those points finish.
+        Called as `progress(done, total)` while they finish.
 
     Returns
     -------
     result
         As the file's sections ask: an Evaluation, a static budget's Assessment or Certificate, a fitted
-        Calibration, a RestoredMeasurement or a DesignStudy. Each can be given to `plot` and `save_report`.
+        Calibration, a RestoredMeasurement, MeasuredChannels or a DesignStudy; with `files`, Shots. Each can
+        be given to `plot` and `save_report`.
     """
-    return run_file(Folder(Path(path)), executor, progress)
+    return run_file(Folder(Path(path)), executor, progress, files=files)
 
 
 def run_file(
-    folder: Folder, executor: Executor | None, progress: Progress | None, comparing: bool = False
+    folder: Folder,
+    executor: Executor | None,
+    progress: Progress | None,
+    comparing: bool = False,
+    files: Files | None = None,
 ) -> Any:
     """Run the study that `folder` was made for, which then knows every file that was read."""
     table = read_toml(folder.used[0], folder.notes)
     try:
-        result = _run(table, folder, executor, progress, comparing)
+        result = _run(table, folder, executor, progress, comparing, files)
     except DynuncError as error:
         # A misread letter shows first as an unknown unit or name.
         refusals = [with_line(refusal, folder.used[0]) for refusal in error.args]
@@ -124,10 +148,13 @@ def _run(
     executor: Executor | None,
     progress: Progress | None,
     comparing: bool,
+    files: Files | None,
 ) -> Any:
     with located(folder.used[0]):
         study = validated(StudyFile, table)
         given = study.model_fields_set - {"title"}
+        if files is not None or _has_traces(study):
+            return _traces(study, folder, executor, progress, files)
         if comparing or given & _DESIGN_KEYS:
             _allow(
                 given, {*_DESIGN_KEYS, "transducer", "signal", "observation", "budget"}, Note("a comparison")
@@ -200,6 +227,43 @@ def _restoration(study: StudyFile, folder: Folder) -> Any:
         section = validated(RestoreSection, study.restore)
     budget = study.budget if "budget" in study.model_fields_set else None
     return run_restore(section, _channel(study, folder), budget, folder, title=study.title)
+
+
+def _has_traces(study: StudyFile) -> bool:
+    """Whether it has channels, or asks for several measurands of one record."""
+    if study.channels or study.shared or study.budget.signal is not None:
+        return True
+    asked = (
+        (study.budget.measurand, study.restore.get("measurand")) if isinstance(study.restore, dict) else ()
+    )
+    return any(isinstance(own, list) for own in asked)
+
+
+def _traces(
+    study: StudyFile,
+    folder: Folder,
+    executor: Executor | None,
+    progress: Progress | None,
+    files: Files | None,
+) -> MeasuredChannels | Shots:
+    from dynunc.study._channels import read_plan, run_shots
+
+    if not (study.channels or isinstance(study.restore, dict)):
+        raise DynuncError("this needs a study of records. Add [restore], or channels as in [channels.x].")
+    _allow(
+        study.model_fields_set,
+        {"title", "restore", "channels", "shared", "transducer", "budget"},
+        "[restore]",
+    )
+
+    def read_transducer(section: ChannelSection | None) -> Design | None:
+        with located("transducer"):
+            own = section or study.transducer
+            return _read_channel(own, folder) if own else None
+
+    common = {} if study.restore is None else study.restore
+    plan = read_plan(study.title, common, study.channels, study.shared, study.budget, folder, read_transducer)
+    return plan.run() if files is None else run_shots(plan, files, folder, executor, progress)
 
 
 def _each(key: str, sections: list[Any], read: Callable[[Any], Any]) -> list[Any]:

@@ -17,6 +17,10 @@ from ._component import amount as amount
 from ._component import build_component as build_component
 from ._component import in_one_unit as in_one_unit
 from ._component import share_unit as share_unit
+from ._composed import component_of as component_of
+from ._composed import elementary as elementary
+from ._composed import errors_over as errors_over
+from ._composed import summed as summed
 from ._correlation import Correlations as Correlations
 from ._correlation import StatedCorrelations as StatedCorrelations
 from ._correlation import as_pairs as as_pairs

@@ -1,0 +1,176 @@
+"""The uncertainty of a trace, and of any function F of it.
+
+One source at a time is moved by +z and by -z, which splits the change into an odd and an even part:
+
+    o = (F(+z) - F(-z))/2        e = (F(+z) + F(-z))/2 - F(0)
+
+Along an axis, the contributions are o and sqrt(2)*e, the first and second order of GUM 5.1.2. Over M draws
+they are o/sqrt(M) and (e - mean(e))/sqrt(M), and mean(e) is how far such errors shift F on average.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
+
+import numpy as np
+
+from dynunc._arrays import Floats
+from dynunc._notes import Note
+from dynunc.gum.core import (
+    Component,
+    Origin,
+    Quantity,
+    component_of,
+    elementary,
+    input_correlations,
+    qualified,
+    summed,
+)
+from dynunc.measurands import CREST_GROWTH, FEWEST_DRAWS, MOST_DRAWS, NOISE_SHIFT, ErrorSource, Measurand
+from dynunc.traces._graph import Node
+
+_RULING = 0.28
+"""Below this share of the variance, the scatter of the fewest draws moves u by less than 5 %."""
+_DRAWN_SAMPLES = 2**25
+"""The most that further draws of one source may cost."""
+_STRAIGHT = 0.05
+"""An even part below this share of the odd one adds 0.25 % to u. It is left out, as in any first-order
+budget, so that a gain cancels in a later ratio."""
+_UNLISTED = 1e-7
+"""Of the greatest row: a smaller one is an error of the arithmetic, or has no bearing on the result."""
+
+Entries = Mapping[Node, ErrorSource]
+
+
+def _pairs(node: Node, entries: Entries) -> Iterator[tuple[Floats, Floats]]:
+    """The samples at +z and at -z, for each move of one source."""
+    widest = max(entries.values(), key=lambda source: source.size)
+    for z in widest.moves():
+        used = {channel: z[: source.size] for channel, source in entries.items()}
+        errors = {channel: entries[channel].error(own) for channel, own in used.items() if own.any()}
+        yield node.moved(errors, 1), node.moved(errors, -1)
+
+
+def _most_draws(node: Node) -> int:
+    return min(max(_DRAWN_SAMPLES // len(node.values), FEWEST_DRAWS), MOST_DRAWS)
+
+
+class _Effect:
+    """The odd and even parts that one source gives to several results, of shape (moves, results)."""
+
+    def __init__(self, node: Node, entries: Entries, change: Callable[[Floats], Floats]) -> None:
+        self.source = max(entries.values(), key=lambda source: source.size)
+        self.channels = list(entries)
+        self._changes = ((change(up), change(down)) for up, down in _pairs(node, entries))
+        self._found: list[tuple[Floats, Floats]] = []
+        self.extend_to(self.source.count)
+
+    def extend_to(self, count: int) -> None:
+        self._found += islice(self._changes, max(count - len(self._found), 0))
+        up, down = np.moveaxis(np.array(self._found), 1, 0)
+        odd, even = (up - down) / 2, (up + down) / 2
+        if self.source.variance:
+            self.shift = even.mean(axis=0)
+            self.odd, self.even = odd / math.sqrt(len(odd)), (even - self.shift) / math.sqrt(len(odd))
+        else:
+            self.shift = np.zeros(odd.shape[1])
+            self.odd, self.even = odd, math.sqrt(2) * even * (np.abs(even) > _STRAIGHT * np.abs(odd))
+        self.variance = np.sum(self.odd**2 + self.even**2, axis=0)
+
+    @property
+    def dof(self) -> float:
+        return len(self.odd) if self.source.variance else self.source.dof
+
+    def contributions(self, result: int) -> Iterator[tuple[float, Origin]]:
+        """Further draws give a row its size, but only those that all results have give its correlation."""
+        source, drawn = self.source, len(self.odd) if self.source.variance else 0
+        odd, even = self.odd[: source.count, result], self.even[: source.count, result]
+        size = math.sqrt(self.variance[result])
+        scale = size / (math.hypot(*odd, *even) or 1)
+        for move, (first, second) in enumerate(zip(odd.tolist(), even.tolist(), strict=True)):
+            yield scale * first, source.origin(move, drawn)
+            if abs(second) > _UNLISTED * size:
+                yield (
+                    scale * second,
+                    elementary(f"{source.name}/{move}/even", 3 * drawn / source.count or math.inf),
+                )
+
+
+def rows_of(
+    node: Node, change: Callable[[Floats], Floats], measurands: Sequence[Measurand]
+) -> list[list[Component]]:
+    """The rows of several results, whose `change` from their values is a function of the samples."""
+    effects = [_Effect(node, entries, change) for entries in node.reach.values()]
+    total = sum(effect.variance for effect in effects)
+    for effect in effects:
+        if effect.source.variance and np.any(effect.variance > _RULING * total):
+            effect.extend_to(_most_draws(node))
+    channels = [own for own in (*node.earlier, node) if own.sources and own.channel is not None]
+    names = {own: own.channel or Note("Trace {number}", number=i) for i, own in enumerate(channels, 1)}
+    by_row: dict[tuple[str, object], list[_Effect]] = {}
+    for effect in effects:
+        source, is_own = effect.source, len(channels) > 1 and len(effect.channels) == 1
+        label = qualified(names.get(effect.channels[0], ""), source.label) if is_own else source.label
+        by_row.setdefault((label, source.name.removesuffix("/drawn")), []).append(effect)
+
+    found = []
+    for result, measurand in enumerate(measurands):
+        rows = [_row(label, members, result) for (label, _), members in by_row.items()]
+        drawn = [effect for effect in effects if effect.source.variance]
+        scatter = math.sqrt(sum(effect.variance[result] for effect in drawn))
+        shift = measurand.bias(float(sum(effect.shift[result] for effect in drawn)), scatter)
+        rows.append(component_of(Note("Shift by noise"), summed([(shift, NOISE_SHIFT)]), "dynamic"))
+        least = _UNLISTED * max(row.u for row in rows)
+        found.append([row for row in rows if row.u > least])
+    return found
+
+
+def _row(label: str, members: Sequence[_Effect], result: int) -> Component:
+    variances = np.array([effect.variance[result] for effect in members])
+    spread = np.sum((variances / (variances.sum() or 1)) ** 2 / [effect.dof for effect in members])
+    origin = summed(pair for effect in members for pair in effect.contributions(result))
+    return component_of(label, origin, members[0].source.kind, 1 / spread if spread else math.inf)
+
+
+def band_of(node: Node) -> Floats:
+    """The standard uncertainty of each sample, with the shift by noise."""
+    variance, shift = np.zeros(len(node.values)), np.zeros(len(node.values))
+    shapes: list[Floats] = []
+    origins: list[Origin] = []
+    for entries in node.reach.values():
+        source = next(iter(entries.values()))
+        if source.variance and node.is_pointwise and len(entries) == 1:
+            # Each sample has one normal error here, whose moments the three-point rule of Gauss and Hermite
+            # gives: the nodes are 0 and ±sqrt(3)*u, with the weights 2/3 and 1/6.
+            errors = dict.fromkeys(entries, np.sqrt(3 * source.variance()))
+            odd, even = _parts(node, node.moved(errors, 1), node.moved(errors, -1))
+            variance += odd**2 / 3 + 2 * even**2 / 9
+            shift += even / 3
+        elif source.variance:
+            count, mean = _most_draws(node), np.zeros(len(shift))
+            for pair in islice(_pairs(node, entries), count):
+                odd, even = _parts(node, *pair)
+                variance += (odd**2 + even**2) / count
+                mean += even / count
+            variance -= mean**2
+            shift += mean
+        else:
+            for move, pair in enumerate(_pairs(node, entries)):
+                odd, even = _parts(node, *pair)
+                variance += 2 * even**2 + (0 if source.origins else odd**2)
+                if source.origins:
+                    shapes.append(odd)
+                    origins.append(source.origin(move))
+    if origins:
+        # Two sensors that were calibrated against one reference are correlated.
+        axes = {
+            str(i): Quantity(0, components=[component_of("", own, "standard")])
+            for i, own in enumerate(origins)
+        }
+        variance += np.einsum("in,in->n", input_correlations(axes, None) @ shapes, shapes)
+    # A resultant at rest is all noise, and so grows with it as the crests of a flat top do.
+    return np.sqrt(np.maximum(variance, 0) + (shift / CREST_GROWTH) ** 2)
+
+
+def _parts(node: Node, up: Floats, down: Floats) -> tuple[Floats, Floats]:
+    return (up - down) / 2, (up + down) / 2 - node.values

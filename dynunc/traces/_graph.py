@@ -1,0 +1,70 @@
+"""The samples of a trace as a function of its sources. Only the undisturbed values are kept."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dynunc._arrays import Floats
+from dynunc._errors import DynuncError
+from dynunc.measurands import ErrorSource
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """A channel's `values` with the `sources` of their errors, or else a `function` of other nodes."""
+
+    values: Floats
+    sources: Sequence[ErrorSource] = ()
+    channel: str | None = None
+    """Its name, if it is a record."""
+    function: Callable[..., Any] | None = None
+    operands: Sequence[Node] = ()
+    is_pointwise: bool = True
+    """Whether each sample depends only on the channels' samples at its own time."""
+    earlier: Sequence[Node] = field(default=(), repr=False)
+    """All the nodes that it depends on, each after its own operands."""
+
+    @cached_property
+    def reach(self) -> dict[str, dict[Node, ErrorSource]]:
+        """By the name of each source: the channels that it enters, and how it enters each."""
+        found: dict[str, dict[Node, ErrorSource]] = {}
+        for node in (*self.earlier, self):
+            for source in node.sources:
+                found.setdefault(source.name, {})[node] = source
+        return found
+
+    def moved(self, errors: Mapping[Node, Floats], step: float) -> Floats:
+        """Its samples when `step` times their `errors` are added to some of the channels."""
+        changed = {node: node.values + step * error for node, error in errors.items()}
+        for node in (*self.earlier, self):
+            if node.function and any(operand in changed for operand in node.operands):
+                changed[node] = _called(
+                    node.function, [changed.get(own, own.values) for own in node.operands]
+                )
+        if not np.isfinite(changed[self].sum()):
+            raise DynuncError(
+                "within its uncertainty the trace has no real value. Look for the root or logarithm of a "
+                "sample near zero, or a division by one."
+            )
+        return changed[self]
+
+
+def applied(function: Callable[..., Any], operands: Iterable[Node], is_pointwise: bool = True) -> Node:
+    nodes = list(operands)
+    return Node(
+        _called(function, [node.values for node in nodes]),
+        function=function,
+        operands=nodes,
+        is_pointwise=is_pointwise and all(node.is_pointwise for node in nodes),
+        earlier=list(dict.fromkeys(own for node in nodes for own in (*node.earlier, node))),
+    )
+
+
+def _called(function: Callable[..., Any], arguments: Sequence[Floats]) -> Floats:
+    with np.errstate(all="ignore"):
+        return function(*arguments)

@@ -1,0 +1,113 @@
+"""The measurands of a trace, with their budgets."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dynunc._arrays import Floats
+from dynunc._notes import Note
+from dynunc.gum.core import Component, Quantity, component_of, elementary, summed, with_role
+from dynunc.gum.propagation import combine
+from dynunc.measurands import BETWEEN_SAMPLES, BareSamples, Measurand, Measured, Reading, Waveform
+from dynunc.traces._budget import rows_of
+from dynunc.traces._graph import Node
+
+_AT_A_PLACE = ("peak", "maximum", "minimum", "peak_to_peak", "value", "width", "rise_time", "clip")
+"""They are read at a few places, where it matters what lies between the samples."""
+_NEGLIGIBLE = 0.2
+"""What lies between the samples is left out below this share of u, which it would raise by 2 %."""
+
+
+@dataclass(frozen=True)
+class Clock:
+    """When a trace's samples were taken: at `rate` Hz, known to the share `u`, from the time `start` in s."""
+
+    rate: float
+    start: float
+    u: float = 0.0
+    is_periodic: bool = False
+
+    def waveform(self, values: Floats) -> BareSamples:
+        """A periodic record is closed by its first sample, so that it is measured over its whole period."""
+        return BareSamples(
+            np.append(values, values[0]) if self.is_periodic else values, self.rate, self.start
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnFunction(Measurand):
+    """The result of a user's function, in the unit of a trace that has this one number for every sample."""
+
+    kind, name = "function", "y"
+
+    @property
+    def description(self) -> str:
+        return Note("a function of the samples")
+
+    def of(self, y: Waveform) -> Reading:
+        return Reading(y, y.at(y.window[0]), ())
+
+
+def measure_node(
+    node: Node,
+    clock: Clock,
+    unit: str,
+    measurands: Sequence[Measurand],
+    coverage: float,
+    notes: Sequence[str],
+) -> list[Measured]:
+    """All the `measurands` from one pass over the sources."""
+    held = [each.in_unit(unit).held_at(clock.waveform(node.values)) for each in measurands]
+    is_angle = np.array([each.dimension == "angle" for each in held])
+
+    def read(samples: Floats) -> Floats:
+        waveform = clock.waveform(samples)
+        return np.array([each.of(waveform).value for each in held], float)
+
+    def change(samples: Floats) -> Floats:
+        moved = read(samples) - values
+        return np.where(is_angle, (moved + math.pi) % math.tau - math.pi, moved)
+
+    values = read(node.values)
+    found = []
+    for given, each, value, rows in zip(
+        measurands, held, values.tolist(), rows_of(node, change, held), strict=True
+    ):
+        rows += _sampling_rows(each, clock, node.values, value, math.hypot(*(row.u for row in rows)))
+        rows = rows or [Component(Note("Record noise"), 0.0)]
+        budget = combine(value, rows, unit=each.unit(unit), name=each.name, coverage=coverage)
+        quantity = Quantity(value, unit=budget.unit, components=rows)
+        if not isinstance(each, OwnFunction):
+            with_role(quantity, "level" if each.is_level else "difference")
+        warnings = tuple(dict.fromkeys([*notes, *budget.warnings]))
+        found.append(
+            Measured(each.kind, given.sentence, given.options, None, value, budget, quantity, None, warnings)
+        )
+    return found
+
+
+def _sampling_rows(
+    measurand: Measurand, clock: Clock, values: Floats, value: float, u: float
+) -> list[Component]:
+    rows = []
+    if clock.u and measurand.dimension in ("time", "integral", "index"):
+        time_base = summed([(clock.u * value, elementary(f"time base at {clock.rate!r} Hz"))])
+        rows.append(component_of(Note("Time base"), time_base, "additional"))
+    if measurand.kind in _AT_A_PLACE:
+        curve = BareSamples(_doubled(_doubled(clock.waveform(values).values)), 4 * clock.rate, clock.start)
+        missed = value - float(measurand.of(curve).value)
+        if abs(missed) > _NEGLIGIBLE * u + 1e-12 * abs(value):
+            rows.append(
+                component_of(Note("Between the samples"), summed([(missed, BETWEEN_SAMPLES)]), "sampling")
+            )
+    return rows
+
+
+def _doubled(values: Floats) -> Floats:
+    """With the midpoint of the cubic through each four samples, and of a line at the two ends."""
+    finer = np.empty(2 * len(values) - 1)
+    finer[::2], finer[1::2] = values, (values[:-1] + values[1:]) / 2
+    finer[3:-3:2] += (values[1:-2] + values[2:-1] - values[:-3] - values[3:]) / 16
+    return finer

@@ -1,0 +1,199 @@
+"""The measurands of one shot's channels, and those of many shots with their means."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from dynunc._arrays import Floats
+from dynunc._display import Columns, Tabular, attribute_columns
+from dynunc._errors import DynuncError
+from dynunc._notes import Note
+from dynunc.gum.core import Component, Origin, component_of, origin_of, summed
+from dynunc.gum.propagation import Budget, combine
+from dynunc.measurands import OF_RECORD, Measured
+from dynunc.traces._trace import Trace
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MeasuredChannels(Tabular):
+    """A study's `channels` as traces, the `signals` that were made of them, and what was `measured`.
+
+    Each is a mapping by name. Without a signal equation, each channel is a signal.
+    """
+
+    title: str
+    channels: Mapping[str, Trace]
+    signals: Mapping[str, Trace]
+    measured: Mapping[str, Measured]
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return "\n".join([self._heading(), *(f"Warning: {note}" for note in self.warnings)])
+
+    def _heading(self) -> str:
+        return "\n".join(own.budget.statement for own in self.measured.values())
+
+    def _columns(self) -> Columns:
+        budgets = [own.budget for own in self.measured.values()]
+        return {"name": list(self.measured), **attribute_columns(budgets, "value", "u", "k", "U", "unit")}
+
+
+class Shot(NamedTuple):
+    """One `file`: the `value`, `u` and `U` of each measurand by its name, or the `problem` that left none."""
+
+    file: str
+    value: Mapping[str, float]
+    u: Mapping[str, float]
+    U: Mapping[str, float]
+    problem: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Shots(Tabular):
+    """One study over many files, with one of `shots` for each.
+
+    By each measurand's name, `means` has the budget of the mean of these shots, and `expected` that of the
+    mean of further shots of their kind, which adds their scatter. A calibration averages away in neither.
+    """
+
+    title: str
+    shots: tuple[Shot, ...]
+    means: Mapping[str, Budget]
+    expected: Mapping[str, Budget]
+    """Empty if only one shot was measured."""
+    warnings: tuple[str, ...]
+
+    def values(self, name: str) -> Floats:
+        """One measurand across the shots.
+
+        Parameters
+        ----------
+        name
+            A key of `means`.
+
+        Returns
+        -------
+        ndarray
+            Its value in each shot that was measured.
+        """
+        return np.array([shot.value[name] for shot in self.shots if not shot.problem])
+
+    def __repr__(self) -> str:
+        return "\n".join([self._heading(), *(f"Warning: {note}" for note in self.warnings)])
+
+    def _heading(self) -> str:
+        measured = sum(not shot.problem for shot in self.shots)
+        lines = (own.statement for own in self.means.values())
+        return "\n".join([f"Shots: {measured} of {len(self.shots)} files measured. Their mean:", *lines])
+
+    def _columns(self) -> Columns:
+        columns: dict[str, list] = {"file": [shot.file for shot in self.shots]}
+        for name in self.means:
+            columns[name] = [shot.value.get(name) for shot in self.shots]
+            columns[f"U({name})"] = [shot.U.get(name) for shot in self.shots]
+        columns["problem"] = [shot.problem for shot in self.shots]
+        return columns | {"warnings": [" ".join(shot.warnings) for shot in self.shots]}
+
+
+@dataclass
+class _Row:
+    """One row's sum over the shots: what they have in `common`, and the variance that is each one's `own`."""
+
+    kind: str
+    common: Origin = field(default_factory=lambda: Origin({}))
+    own: float = 0.0
+    dof: float = math.inf
+
+
+class Tally:
+    """Takes the shots one at a time, and keeps only a line for each and the sums for their means."""
+
+    def __init__(self, coverage: float) -> None:
+        self._coverage = coverage
+        self._shots: list[Shot] = []
+        self._units: dict[str, str] = {}
+        self._names: dict[str, str] = {}
+        self._rows: dict[str, dict[tuple[str, int], _Row]] = {}
+
+    def refuse(self, file: str, problem: str) -> None:
+        self._shots.append(Shot(file, {}, {}, {}, problem))
+
+    def add(self, file: str, measured: Mapping[str, Measured]) -> None:
+        units = {name: own.unit for name, own in measured.items()}
+        self._units = self._units or units
+        for name in (name for name in units if units[name] != self._units[name]):
+            problem = Note(
+                "its {name} is in {unit}, and that of the first file in {first}. Give the study a `unit`.",
+                name=name,
+                unit=units[name] or "1",
+                first=self._units[name] or "1",
+            )
+            return self.refuse(file, problem)
+        for name, own in measured.items():
+            self._names[name] = own.budget.name
+            labels: list[str] = []
+            for part in own.quantity.components:
+                key = part.name, labels.count(part.name)
+                _accumulate(self._rows.setdefault(name, {}).setdefault(key, _Row(part.kind)), part)
+                labels.append(part.name)
+        value, u, U = (
+            {n: getattr(own.budget, key) for n, own in measured.items()} for key in ("value", "u", "U")
+        )
+        notes = dict.fromkeys(note for own in measured.values() for note in own.warnings)
+        return self._shots.append(Shot(file, value, u, U, "", tuple(notes)))
+
+    def result(self, title: str) -> Shots:
+        good = [shot for shot in self._shots if not shot.problem]
+        if not good:
+            raise DynuncError(
+                *(Note("{place}: {cause}", place=s.file, cause=s.problem) for s in self._shots[:3])
+            )
+        means, expected, count = {}, {}, len(good)
+        for name, unit in self._units.items():
+            values, rows = np.array([shot.value[name] for shot in good]), self._rows[name].items()
+            common = [
+                component_of(label, summed([(1 / count, row.common)]), row.kind, row.dof)
+                for (label, _), row in rows
+                if row.common.terms
+            ]
+            own = [
+                Component(label, math.sqrt(row.own) / count, kind=row.kind)
+                for (label, _), row in rows
+                if row.own
+            ]
+            stated = {"unit": unit, "name": self._names[name], "coverage": self._coverage}
+            means[name] = combine(values.mean(), common + own or [Component("", 0.0)], **stated)  # type: ignore[arg-type]
+            if count > 1:
+                # The scatter of the shots holds their noise already (GUM 4.3.10).
+                u = max(values.std(ddof=1) / math.sqrt(count), math.hypot(*(part.u for part in own)))
+                scatter = Component(Note("Scatter of the shots"), float(u), kind="readings", dof=count - 1)
+                expected[name] = combine(values.mean(), [*common, scatter], **stated)  # type: ignore[arg-type]
+        return Shots(title, tuple(self._shots), means, expected, self._warnings(count))
+
+    def _warnings(self, measured: int) -> tuple[str, ...]:
+        """Those of one kind are told once, by the first shot that has one."""
+        kinds: dict[str, list[tuple[str, str]]] = {}
+        for shot in self._shots:
+            for note in shot.warnings:
+                kinds.setdefault(getattr(note, "template", note), []).append((shot.file, note))
+        notes = [
+            Note("{place}: {cause}", place=file, cause=note)
+            if not others
+            else Note("{file} and {more} more: {note}", file=file, more=len(others), note=note)
+            for (file, note), *others in kinds.values()
+        ]
+        if left := len(self._shots) - measured:
+            notes.insert(0, Note("Files that gave no result: {count}. The table has the causes.", count=left))
+        return tuple(notes)
+
+
+def _accumulate(row: _Row, part: Component) -> None:
+    origin = origin_of(part)
+    if all(source.startswith(OF_RECORD) for source in origin.terms):
+        row.own += part.u**2
+    elif part.u:
+        row.common, row.dof = summed([(1.0, row.common), (part.u, origin)]), min(row.dof, part.dof)
