@@ -13,7 +13,6 @@ from dynunc.dynamic._estimate import Estimate, with_unknown_rows
 from dynunc.dynamic._measurement import Measurement
 from dynunc.dynamic._parameter_row import parameter_component
 from dynunc.dynamic._ranges import check_spans, clipped_rms, range_warnings
-from dynunc.dynamic._record_rows import check_unclipped
 from dynunc.dynamic._spectral import Spectral
 from dynunc.dynamic._tolerances import ParameterCheck, first_order_holds, shifted_rms
 from dynunc.gum.core import Component, Quantity, as_result, gives_estimate, with_role
@@ -87,7 +86,6 @@ def waveform_rows(
     scale: float,
 ) -> list[Component]:
     """Means over the window, for a signal of `scale` times the size that it was given with."""
-    check_unclipped(measurement, None)
     unit = measurement.unit
     if dynamic == "error":
         rows = [Component(Note("Dynamic error"), scale * error.rms, kind="dynamic", unit=unit)]

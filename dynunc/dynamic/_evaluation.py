@@ -32,6 +32,7 @@ from dynunc.dynamic._headline import usual_measurands
 from dynunc.dynamic._measurement import Measurement
 from dynunc.dynamic._own_value import resized, waveform_scale
 from dynunc.dynamic._ranges import check_spans, overload, range_warnings, with_ranges
+from dynunc.dynamic._record_rows import check_unclipped
 from dynunc.dynamic._spectral import Spectral
 from dynunc.dynamic._tolerances import ParameterCheck, check_parameters
 from dynunc.dynamic._warnings import (
@@ -244,8 +245,8 @@ class Evaluation(Tabular):
         ]
         variance = sum((u**2 for _, u in parts), np.zeros(t.shape))
         signed = {part.name: sign_of(part) * u for part, u in parts}
-        pairs = {} if self._measurands or self.budget.inputs else self.budget.correlations
-        variance += sum(2 * r * signed[a] * signed[b] for (a, b), r in pairs.items())
+        pairs = {} if self.budget.inputs else self.budget.correlations
+        variance += sum(2 * r * signed.get(a, 0) * signed.get(b, 0) for (a, b), r in pairs.items())
         return np.sqrt(np.maximum(variance, 0))
 
     def monte_carlo(self, *, trials: int = 200, rng: int | np.random.Generator | None = 0) -> ParameterCheck:
@@ -342,7 +343,13 @@ class Evaluation(Tabular):
     def _waveform(self) -> Quantity:
         """The reading at a typical instant."""
         static, own = self._static, self._channel_unit
-        value, unit = (None, own) if self._measurands else (static.value, static.unit or self.unit)
+        if not self._measurands:
+            check_unclipped(self._measurement, None)
+            value, unit = static.value, static.unit or self.unit
+        elif own and self._measurands[0].is_level and not self.budget.inputs:
+            value, unit = None, self.budget.unit
+        else:
+            value, unit = None, own
         channel = channel_of(self._measurement, own)
         given = [
             part

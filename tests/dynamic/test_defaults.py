@@ -267,11 +267,15 @@ def test_a_filled_gap_is_in_u(kind, tmp_path):
     assert 1e-3 * true < abs(stated.value - true) < stated.U < 0.5 * true
 
 
-def test_a_clipped_record_gives_no_statement_where_it_is_clipped():
+def test_a_clipped_record_gives_no_statement_where_it_is_clipped(tmp_path):
     result = du.evaluate(lag(1e-5), S.from_samples(np.minimum(np.exp(-(((T - 0.5) / 0.1) ** 2)), 0.8), 1000))
     with pytest.raises(du.DynuncError, match="sits at its converter's limit"):
         result.measure()
-    assert result.measure("peak", start=0.6).true == pytest.approx(1 / math.e)
+    with pytest.raises(du.DynuncError, match="sits at its converter's limit"):
+        du.evaluate(lag(1e-5), result.signal, measurand="waveform").budget  # noqa: B018
+    mended = du.evaluate(lag(1e-5), result.signal, measurand={"kind": "peak", "start": 0.6})
+    assert mended.measure().true == pytest.approx(1 / math.e)
+    assert du.save_report(mended, tmp_path / "report.html").exists()
 
 
 def test_a_small_baseline_may_be_an_offset():

@@ -1,7 +1,6 @@
 """Units in budgets: the right number, or a refusal."""
 
 import math
-import re
 from pathlib import Path
 
 import pytest
@@ -208,13 +207,12 @@ def test_a_share_of_zero_is_refused_beside_other_components():
     )
 
 
-@pytest.mark.parametrize("text", ["5.0 ± 0.1 V", "(5.0 +/- 0.1) V", "5 V ± 100 mV", "5 V ± 2 %"])
-def test_a_plus_minus_does_not_say_what_it_is(text):
-    with pytest.raises(DynuncError, match="an expanded one or a limit") as refusal:
-        Quantity(text)
-    _, value, width = re.findall('"([^"]*)"', str(refusal.value))
-    for quantity in (Quantity(value, width), Quantity("5.00(10) V")):
-        assert (quantity.value, quantity.u, quantity.unit) == (5, pytest.approx(0.1), "V")
+@pytest.mark.parametrize(
+    "text", ["5.0 ± 0.1 V", "(5.0 +/- 0.1) V", "5 V ± 100 mV", "5 V ± 2 %", "5.00(10) V"]
+)
+def test_a_value_with_its_uncertainty(text):
+    quantity = Quantity(text)
+    assert (quantity.value, quantity.u, quantity.unit) == (5, pytest.approx(0.1), "V")
 
 
 def test_decibels_about_a_ratio_need_to_know_of_what():

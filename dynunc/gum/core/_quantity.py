@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from dynunc import _checks as check
 from dynunc._errors import DynuncError, quoted
+from dynunc._notes import Note
 from dynunc.gum.core._component import Component
 from dynunc.gum.core._rounding import statement
 from dynunc.units import Role, convert, counts_in_unit, read_unit, split_quantity, split_uncertain, unit_step
@@ -22,7 +23,7 @@ class Quantity:
     Parameters
     ----------
     value
-        A number, or a text such as "51.36 kHz" or "5.00(10) V". None leaves it to a component, such as
+        A number, or a text such as "51.36 kHz" or "5.0 ± 0.1 V". None leaves it to a component, such as
         readings.
     u
         A standard uncertainty: a number in the unit that the value is typed in, a text with a unit, or a
@@ -65,10 +66,10 @@ class Quantity:
         distribution: str | None = None,
     ) -> None:
         parts = checked_components(components)
-        estimate, u = _with_typed_uncertainty(value, u)
+        estimate, u, notes = _with_typed_uncertainty(value, u)
         number, stated = _estimate(estimate, check.text("unit", unit), parts)
         unit = unit or stated
-        own = Component("", u, dof=dof, distribution=distribution)
+        own = Component("", u, dof=dof, distribution=distribution)._with(_notes=notes)
         if own._constant or own._share:
             parts.insert(0, own)
         elif parts and (math.isfinite(own.dof) or distribution):
@@ -148,20 +149,23 @@ def _estimate(value: object, unit: str, parts: list[Component]) -> tuple[float, 
     return number, own or unit
 
 
-def _with_typed_uncertainty(value: object, u: float | str) -> tuple[object, float | str]:
-    """The value and u apart, where they were typed in one text such as "5.00(10) V" (GUM 7.2.2)."""
+def _with_typed_uncertainty(value: object, u: float | str) -> tuple[object, float | str, tuple[str, ...]]:
+    """The value and u apart, where they were typed in one text such as "5.00(10) V" (GUM 7.2.2).
+
+    Of the things that a ± stands for, a standard uncertainty gives the widest interval.
+    """
     estimate, typed = split_uncertain(value)
-    if typed and ("±" in str(value) or "+-" in str(value).replace("/", "")):
-        raise DynuncError(
-            "the ± in {value} could be a standard uncertainty, an expanded one or a limit. "
-            'Give the value "{estimate}", and "{typed}" as u, as U with its k, or as a `half_width`.',
-            value=quoted(value),
-            estimate=estimate,
-            typed=typed,
-        )
-    if typed and u:
+    if not typed:
+        return value, u, ()
+    if u:
         raise DynuncError("{value} holds an uncertainty, and u gives another. Keep one.", value=quoted(value))
-    return estimate, typed or u
+    if "±" not in str(value) and "+-" not in str(value).replace("/", ""):
+        return estimate, typed, ()
+    note = Note(
+        "The ± in {text} is taken as a standard uncertainty. State a limit or an expanded one as such.",
+        text=quoted(value),
+    )
+    return estimate, typed, (note,)
 
 
 def _with_a_unit(part: Component, stated: str, unit: str) -> Component:
