@@ -119,7 +119,9 @@ class Uncertainty:
             return reading, first
         size = _size(measurand, value)
         sign = 1 if size == value else -1
-        shift = sign * measurand.bias(self._noise_shift(measurand, size), parts["noise"])
+        shift = sign * self._noise_shift(measurand, size)
+        if measurand.picks_crests:
+            shift = sign * self._noise_shift(measurand, size, 2) - shift
         missed = -sign * self._between_samples(measurand, size)
         rows = [
             component_of(Note("Shift by noise"), summed([(shift, NOISE_SHIFT)]), "dynamic"),
@@ -143,13 +145,13 @@ class Uncertainty:
     def _read(self, measurand: Measurand, values: Floats, finer: int = 1) -> float:
         return _size(measurand, float(self._on_samples(measurand, values, finer)[0].value))
 
-    def _noise_shift(self, measurand: Measurand, value: float) -> float:
+    def _noise_shift(self, measurand: Measurand, value: float, times: int = 1) -> float:
         """How far noise moves the measurand on average, as it lifts a peak to its highest crest.
 
-        It is found by adding such noise once more, and taking it off, which cancels the first order.
+        Such noise is added so many `times` over, and taken off, which cancels the first order.
         """
         values, found = self.values, []
-        for noise in self._noise_draws:
+        for noise in (times * draw for draw in self._noise_draws):
             try:
                 found.append(self._read(measurand, values + noise) + self._read(measurand, values - noise))
             except DynuncError:

@@ -22,7 +22,6 @@ from ._kinds import Phase as Phase
 from ._kinds import RiseTime as RiseTime
 from ._kinds import Rms as Rms
 from ._kinds import Width as Width
-from ._measurand import CREST_GROWTH as CREST_GROWTH
 from ._measurand import Measurand as Measurand
 from ._measurand import Reading as Reading
 from ._measured import Budgets as Budgets

@@ -9,7 +9,7 @@ import numpy as np
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.measurands._baseline import direction_of
-from dynunc.measurands._measurand import CREST_GROWTH, Measurand, Reading
+from dynunc.measurands._measurand import Measurand, Reading
 from dynunc.measurands._terms import Area, Point
 from dynunc.measurands._waveform import Outline, Waveform
 from dynunc.units import convert, same_kind
@@ -101,7 +101,7 @@ class Clip(_Directed):
 
     window: float = 0.003
 
-    kind, name, is_level = "clip", Note("clip"), True
+    kind, name, is_level, picks_crests = "clip", Note("clip"), True, True
 
     @property
     def description(self) -> str:
@@ -122,8 +122,3 @@ class Clip(_Directed):
         near = np.argpartition(-sign * outline.values, ranks)[ranks[0] : ranks[1] + 1]
         terms = [Point(1 / len(near), outline.first + index / outline.rate) for index in near.tolist()]
         return Reading(y, y.exceeded(sign, self.window, start, end), terms)
-
-    def bias(self, shift: float, scatter: float) -> float:
-        """On a slope the shift is chance, and within the scatter. What exceeds that is a flat top's."""
-        chance = min(max(shift, -scatter), scatter)
-        return chance + (shift - chance) / CREST_GROWTH

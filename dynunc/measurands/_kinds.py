@@ -9,7 +9,7 @@ import numpy as np
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.measurands._baseline import FromBaseline, direction_of
-from dynunc.measurands._measurand import CREST_GROWTH, Measurand, Reading, time_within
+from dynunc.measurands._measurand import Measurand, Reading, time_within
 from dynunc.measurands._terms import Area, Phasor, Point, Product
 from dynunc.measurands._waveform import Sine, Value, Waveform
 
@@ -21,7 +21,7 @@ _FLAT = 1e-9
 class Peak(FromBaseline):
     direction: int | None = None
 
-    kind, name = "peak", Note("peak")
+    kind, name, picks_crests = "peak", Note("peak"), True
 
     @property
     def is_level(self) -> bool:  # type: ignore[override]
@@ -37,9 +37,6 @@ class Peak(FromBaseline):
     def of(self, y: Waveform) -> Reading:
         value, time = y.extreme(self._direction(y), *self.span(y.window))
         return Reading(y, value - self.base(y), [Point(1, time), *self.base_terms(y, -1)])
-
-    def bias(self, shift: float, scatter: float) -> float:
-        return shift / CREST_GROWTH if self.dimension == "signal" else shift
 
     def _direction(self, y: Waveform) -> int:
         return self.direction or direction_of(y, self.base(y), *self.span(y.window))
@@ -69,7 +66,7 @@ class Minimum(Peak):
 
 @dataclass(frozen=True, kw_only=True)
 class PeakToPeak(Measurand):
-    kind, name = "peak_to_peak", Note("peak to peak")
+    kind, name, picks_crests = "peak_to_peak", Note("peak to peak"), True
 
     @property
     def description(self) -> str:
@@ -78,9 +75,6 @@ class PeakToPeak(Measurand):
     def of(self, y: Waveform) -> Reading:
         (high, at_high), (low, at_low) = (y.extreme(sign, *self.span(y.window)) for sign in (1, -1))
         return Reading(y, high - low, [Point(1, at_high), Point(-1, at_low)])
-
-    def bias(self, shift: float, scatter: float) -> float:
-        return shift / CREST_GROWTH
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -230,7 +224,7 @@ class Phase(Amplitude):
 class Width(Peak):
     level: float = 0.1
 
-    kind, name, dimension = "width", Note("width"), "time"
+    kind, name, dimension, picks_crests = "width", Note("width"), "time", False
 
     @property
     def description(self) -> str:

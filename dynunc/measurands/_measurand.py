@@ -1,6 +1,5 @@
 """What all measurands have in common."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,8 +16,6 @@ from dynunc.measurands._waveform import Value, Waveform
 from dynunc.units import times
 
 Dimension = Literal["signal", "integral", "time", "angle", "index"]
-CREST_GROWTH = math.sqrt(2) - 1
-"""The crests of a flat top carry the noise once already, and grow by this share when its power doubles."""
 FOUND = ("direction", "lead", "interval", "in_g")
 """The fields that are found from a waveform or its unit, and are no options."""
 
@@ -59,6 +56,9 @@ class Measurand(ABC):
     """Whether it depends on where the samples fall."""
     is_level: ClassVar[bool] = False
     """Whether it moves with the zero of the signal's scale, and is not a difference."""
+    picks_crests: ClassVar[bool] = False
+    """Whether it picks the samples that noise has lifted most. Its shift by noise is then taken as the growth
+    from adding such noise once to adding it twice over, which the record's own crests hardly bear on."""
 
     @abstractmethod
     def of(self, y: Waveform) -> Reading: ...
@@ -85,13 +85,6 @@ class Measurand(ABC):
         start, end = self.span(window)
         weight = {"signal": 1.0, "integral": end - start}.get(self.dimension, 0.0)
         return (float(reading.value) / weight if weight else 0.0), weight
-
-    def bias(self, shift: float, scatter: float) -> float:
-        """How far a record's noise has moved the value, from what adding such noise once more does.
-
-        That moves it by `shift` on average, with the standard deviation `scatter`.
-        """
-        return shift
 
     def on_samples(self, values: Floats, sample_rate: float, start: float = 0.0) -> tuple[Reading, Floats]:
         """Its reading from a record that begins at the time `start`, and the gradient by the samples."""

@@ -26,7 +26,7 @@ from dynunc.gum.core import (
     qualified,
     summed,
 )
-from dynunc.measurands import CREST_GROWTH, FEWEST_DRAWS, MOST_DRAWS, NOISE_SHIFT, ErrorSource, Measurand
+from dynunc.measurands import FEWEST_DRAWS, MOST_DRAWS, NOISE_SHIFT, ErrorSource, Measurand
 from dynunc.traces._graph import Node
 
 _RULING = 0.28
@@ -42,13 +42,12 @@ _UNLISTED = 1e-7
 Entries = Mapping[Node, ErrorSource]
 
 
-def _pairs(node: Node, entries: Entries) -> Iterator[tuple[Floats, Floats]]:
-    """The samples at +z and at -z, for each move of one source."""
+def _errors(entries: Entries) -> Iterator[dict[Node, Floats]]:
+    """Those of each channel, for each move of one source."""
     widest = max(entries.values(), key=lambda source: source.size)
     for z in widest.moves():
         used = {channel: z[: source.size] for channel, source in entries.items()}
-        errors = {channel: entries[channel].error(own) for channel, own in used.items() if own.any()}
-        yield node.moved(errors, 1), node.moved(errors, -1)
+        yield {channel: entries[channel].error(own) for channel, own in used.items() if own.any()}
 
 
 def _most_draws(node: Node) -> int:
@@ -58,20 +57,26 @@ def _most_draws(node: Node) -> int:
 class _Effect:
     """The odd and even parts that one source gives to several results, of shape (moves, results)."""
 
-    def __init__(self, node: Node, entries: Entries, change: Callable[[Floats], Floats]) -> None:
+    def __init__(
+        self, node: Node, entries: Entries, change: Callable[[Floats], Floats], picks_crests: np.ndarray
+    ) -> None:
         self.source = max(entries.values(), key=lambda source: source.size)
         self.channels = list(entries)
-        self._changes = ((change(up), change(down)) for up, down in _pairs(node, entries))
-        self._found: list[tuple[Floats, Floats]] = []
+        self._crests = picks_crests & (self.source.kind == "noise")
+        steps = (1, -1, 2, -2) if self._crests.any() else (1, -1)
+        self._changes = ([change(node.moved(errors, step)) for step in steps] for errors in _errors(entries))
+        self._found: list[list[Floats]] = []
         self.extend_to(self.source.count)
 
     def extend_to(self, count: int) -> None:
         self._found += islice(self._changes, max(count - len(self._found), 0))
-        up, down = np.moveaxis(np.array(self._found), 1, 0)
+        up, down, *doubled = np.moveaxis(np.array(self._found), 1, 0)
         odd, even = (up - down) / 2, (up + down) / 2
         if self.source.variance:
             self.shift = even.mean(axis=0)
             self.odd, self.even = odd / math.sqrt(len(odd)), (even - self.shift) / math.sqrt(len(odd))
+            if doubled:
+                self.shift = np.where(self._crests, np.mean(doubled, axis=(0, 1)) - self.shift, self.shift)
         else:
             self.shift = np.zeros(odd.shape[1])
             self.odd, self.even = odd, math.sqrt(2) * even * (np.abs(even) > _STRAIGHT * np.abs(odd))
@@ -100,7 +105,8 @@ def rows_of(
     node: Node, change: Callable[[Floats], Floats], measurands: Sequence[Measurand]
 ) -> list[list[Component]]:
     """The rows of several results, whose `change` from their values is a function of the samples."""
-    effects = [_Effect(node, entries, change) for entries in node.reach.values()]
+    picks_crests = np.array([measurand.picks_crests for measurand in measurands])
+    effects = [_Effect(node, entries, change, picks_crests) for entries in node.reach.values()]
     total = sum(effect.variance for effect in effects)
     for effect in effects:
         if effect.source.variance and np.any(effect.variance > _RULING * total):
@@ -114,11 +120,9 @@ def rows_of(
         by_row.setdefault((label, source.name.removesuffix("/drawn")), []).append(effect)
 
     found = []
-    for result, measurand in enumerate(measurands):
+    for result in range(len(measurands)):
         rows = [_row(label, members, result) for (label, _), members in by_row.items()]
-        drawn = [effect for effect in effects if effect.source.variance]
-        scatter = math.sqrt(sum(effect.variance[result] for effect in drawn))
-        shift = measurand.bias(float(sum(effect.shift[result] for effect in drawn)), scatter)
+        shift = float(sum(effect.shift[result] for effect in effects))
         rows.append(component_of(Note("Shift by noise"), summed([(shift, NOISE_SHIFT)]), "dynamic"))
         least = _UNLISTED * max(row.u for row in rows)
         found.append([row for row in rows if row.u > least])
@@ -143,20 +147,20 @@ def band_of(node: Node) -> Floats:
             # Each sample has one normal error here, whose moments the three-point rule of Gauss and Hermite
             # gives: the nodes are 0 and ±sqrt(3)*u, with the weights 2/3 and 1/6.
             errors = dict.fromkeys(entries, np.sqrt(3 * source.variance()))
-            odd, even = _parts(node, node.moved(errors, 1), node.moved(errors, -1))
+            odd, even = _parts(node, errors)
             variance += odd**2 / 3 + 2 * even**2 / 9
             shift += even / 3
         elif source.variance:
             count, mean = _most_draws(node), np.zeros(len(shift))
-            for pair in islice(_pairs(node, entries), count):
-                odd, even = _parts(node, *pair)
+            for errors in islice(_errors(entries), count):
+                odd, even = _parts(node, errors)
                 variance += (odd**2 + even**2) / count
                 mean += even / count
             variance -= mean**2
             shift += mean
         else:
-            for move, pair in enumerate(_pairs(node, entries)):
-                odd, even = _parts(node, *pair)
+            for move, errors in enumerate(_errors(entries)):
+                odd, even = _parts(node, errors)
                 variance += 2 * even**2 + (0 if source.origins else odd**2)
                 if source.origins:
                     shapes.append(odd)
@@ -168,9 +172,10 @@ def band_of(node: Node) -> Floats:
             for i, own in enumerate(origins)
         }
         variance += np.einsum("in,in->n", input_correlations(axes, None) @ shapes, shapes)
-    # A resultant at rest is all noise, and so grows with it as the crests of a flat top do.
-    return np.sqrt(np.maximum(variance, 0) + (shift / CREST_GROWTH) ** 2)
+    # A resultant at rest is all noise, so twice the noise's power shifts it by only sqrt(2) - 1 of itself.
+    return np.sqrt(np.maximum(variance, 0) + (shift / (math.sqrt(2) - 1)) ** 2)
 
 
-def _parts(node: Node, up: Floats, down: Floats) -> tuple[Floats, Floats]:
+def _parts(node: Node, errors: Mapping[Node, Floats]) -> tuple[Floats, Floats]:
+    up, down = node.moved(errors, 1), node.moved(errors, -1)
     return (up - down) / 2, (up + down) / 2 - node.values

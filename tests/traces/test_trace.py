@@ -49,10 +49,10 @@ def test_intervals_hold_where_noise_shifts_the_value():
     assert np.mean([abs(run.value - true) <= run.U for run in runs]) >= 0.93
 
 
-@pytest.mark.parametrize("kind", ["maximum", "clip"])
-def test_intervals_hold_on_a_flat_top(kind):
+@pytest.mark.parametrize(("kind", "count"), [("maximum", 20), ("maximum", 200), ("clip", 200)])
+def test_intervals_hold_on_a_flat_top(kind, count):
     rng = np.random.default_rng(0)
-    runs = [trace(np.full(200, 100.0), 1e4, "g", 1, rng).measure(kind).budget for _ in range(40)]
+    runs = [trace(np.full(count, 100.0), 1e4, "g", 1, rng).measure(kind).budget for _ in range(40)]
     assert np.mean([abs(run.value - 100) <= run.U for run in runs]) >= 0.93
 
 
