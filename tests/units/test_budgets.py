@@ -13,6 +13,7 @@ CASES = Path(__file__).parent / "cases"
 ROOT3, TAU, G = math.sqrt(3), math.tau, 9.80665
 POWER = (1e4 * math.pi, 1e4 * math.pi * math.hypot(1e-3, 1 / 3000), "W")
 RIGHT = {
+    "plus_minus": (5, math.hypot(0.1, 0.005), "V"),
     "Nm": POWER,
     "torque_power": POWER,
     "pi_over_180": (0.5, ROOT3 / 2 * math.radians(0.1), ""),
@@ -40,7 +41,6 @@ RIGHT = {
     "tolerance_false_accept": (2, math.hypot(0.05, 0.02), "K"),
 }
 REFUSED = {
-    "plus_minus": "an expanded one or a limit",
     "bare_width_unit": "could be in mV or in V",
     "bare_plus_percent": "Give d its unit",
     "influence_unit": "per what",
@@ -55,7 +55,7 @@ def test_a_study(name):
             du.run_study(CASES / f"{name}.toml")
         return
     result = du.run_study(CASES / f"{name}.toml")
-    assert not result.warnings
+    assert bool(result.warnings) == (name == "plus_minus")
     value, u, unit = RIGHT[name]
     assert (result.budget.value, result.budget.u) == pytest.approx((value, u))
     assert result.budget.unit == unit
