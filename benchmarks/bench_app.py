@@ -36,7 +36,7 @@ def run() -> Iterator[Ratio]:
     moves = []
     with served() as address, launched() as browser:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
-        open_page(page, address)
+        open_page(page, f"{address}/")
         act(page, "Accelerometer under a half-sine shock")
         for _ in range(_MOVES):
             with answered(page):

@@ -1,4 +1,4 @@
-"""What one browser keeps in the app: each page's work, and the files that it has been given."""
+"""What the user keeps in the app: each page's work, and the files that it has been given."""
 
 from dataclasses import dataclass
 from pathlib import Path

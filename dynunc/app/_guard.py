@@ -1,10 +1,6 @@
 """What every request passes before the app sees it."""
 
-import re
-import secrets
-
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -14,17 +10,12 @@ _POLICY = (
     "default-src 'self'; script-src 'self' 'unsafe-inline' 'unsafe-eval'; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
-_COOKIE = "dynunc_desk"
-KEPT_DAYS = 400
-"""The longest that browsers keep a cookie."""
-
-
-def desk_key(scope: Scope) -> str:
-    """The secret by which a browser gets its own saved work, and nobody else's. A first visit makes one."""
-    if _COOKIE not in scope:
-        sent = HTTPConnection(scope).cookies.get(_COOKIE, "")
-        scope[_COOKIE] = sent if re.fullmatch("[0-9a-f]{64}", sent) else secrets.token_hex(32)
-    return str(scope[_COOKIE])
+_HEADERS = {
+    "Content-Security-Policy": _POLICY,
+    "X-Content-Type-Options": "nosniff",
+    # A page's address holds the key.
+    "Referrer-Policy": "same-origin",
+}
 
 
 class Guard:
@@ -56,17 +47,12 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_policy(message: Message) -> None:
             if message["type"] == "http.response.start":
-                headers = MutableHeaders(scope=message)
-                headers.update({"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosniff"})
-                if headers.get("content-type", "").startswith("text/html"):
-                    terms = f"Max-Age={KEPT_DAYS * 86400}; Path=/; HttpOnly; SameSite=Lax"
-                    headers.append("Set-Cookie", f"{_COOKIE}={desk_key(scope)}; {terms}")
+                MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
         if scope["type"] == "lifespan":
             await self.app(scope, receive, send)
         elif not (refusal := self.refusal(Headers(scope=scope))):
-            desk_key(scope)
             await self.app(scope, receive, send_with_policy)
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close"})

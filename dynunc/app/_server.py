@@ -1,17 +1,16 @@
 """Starting the app on this machine's loopback address."""
 
+import secrets
 import socket
 import threading
-import webbrowser
 from contextlib import suppress
 
 from dynunc._errors import DynuncError
 from dynunc.app._guard import LOOPBACK, Guard
-from dynunc.app._home import private_home
+from dynunc.app._home import open_privately, private_home
 from dynunc.app._workers import Workers
 from dynunc.report.document import Translator
 
-PORT = 8642
 _FORM_BYTES = 100_000
 """What a browser may wrap an upload in."""
 _RECONNECT = 20.0
@@ -23,16 +22,14 @@ _ICON = (
 )
 
 
-def _listen(port: int | None) -> socket.socket:
-    if port is not None and not 0 <= port <= 65535:
+def _listen(port: int) -> socket.socket:
+    if not 0 <= port <= 65535:
         raise DynuncError(
             "there is no port {port}. Give one up to 65535, or 0 for any free one.", port=port, place="--port"
         )
     try:
-        return socket.create_server((LOOPBACK, PORT if port is None else port))
+        return socket.create_server((LOOPBACK, port))
     except OSError:
-        if port is None:
-            return _listen(0)
         raise DynuncError(
             "{port} is taken or not allowed. Give another, or 0 for any free one.", port=port, place="--port"
         ) from None
@@ -44,8 +41,13 @@ def _warm_up() -> None:
     warm_up()
 
 
-def serve(port: int | None = None, *, open_browser: bool = True, language: str | None = None) -> None:
-    """Serve the pages until Ctrl+C. Without a `language`, each browser gets the one that it prefers."""
+def serve(port: int = 0, *, open_browser: bool = True, language: str | None = None) -> None:
+    """Serve the pages until Ctrl+C. Without a `language`, each browser gets the one that it prefers.
+
+    The work is shown only at an address that holds this run's key. A cookie would not do, since browsers send
+    it to every port, and so to any other user's server. Nor would a lasting key or port: whoever took the
+    port while the app was closed would get the key from a bookmark.
+    """
     tr = Translator(language or "en")
     with _listen(port) as listener:
         home = private_home()
@@ -58,15 +60,15 @@ def serve(port: int | None = None, *, open_browser: bool = True, language: str |
         from dynunc.app._frame import add_pages
         from dynunc.records import MAX_BYTES
 
-        port = listener.getsockname()[1]
-        address = f"http://{LOOPBACK}:{port}/"
+        port, key = listener.getsockname()[1], secrets.token_hex(16)
+        address = f"http://{LOOPBACK}:{port}/{key}/"
 
         def announce() -> None:
             print(tr("dynunc is at {address} until you press Ctrl+C.", address=address), flush=True)
             if open_browser:
-                threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+                threading.Thread(target=open_privately, args=(address, home), daemon=True).start()
 
-        add_pages(workers, home, language)
+        add_pages(workers, home, key, language)
         app.on_startup(announce)
         app.on_shutdown(workers.close)
         site = FastAPI(openapi_url=None)

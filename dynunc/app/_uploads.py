@@ -16,7 +16,7 @@ from dynunc._schema import Folder
 
 MOST_FILES = 50
 MOST_BYTES = 2_000_000_000
-"""Of one browser's files together."""
+"""Of all files together."""
 _LONGEST_NAME = 100
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 

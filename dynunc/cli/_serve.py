@@ -10,9 +10,7 @@ from dynunc.cli._options import option
 
 
 def serve(
-    port: Annotated[
-        int | None, option("N", "The port on 127.0.0.1; by default 8642, or any free one if that is taken.")
-    ] = None,
+    port: Annotated[int, option("N", "The port on 127.0.0.1; by default any free one.")] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
     lang: Annotated[str | None, option("en|uk", "The pages' language; by default the browser's.")] = None,
 ) -> None:

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from dynunc.app._uploads import Uploads
@@ -8,9 +10,17 @@ from tests.app.simulated import Tab, run_at_once
 
 
 @pytest.fixture(scope="session")
-def address():
-    with served() as own:
-        yield own
+def server(tmp_path_factory):
+    with served(home=(home := tmp_path_factory.mktemp("home"))) as address:
+        yield address, home
+
+
+@pytest.fixture
+def address(server):
+    """Of the app, with an empty desk."""
+    for file in filter(Path.is_file, list(server[1].rglob("*"))):
+        file.unlink(missing_ok=True)
+    return server[0]
 
 
 @pytest.fixture

@@ -40,7 +40,7 @@ def served(*flags, home=None):
         ) as server,
     ):
         try:
-            yield re.search(rb"http://127\.0\.0\.1:\d+", server.stdout.readline())[0].decode()
+            yield re.search(rb"http://127\.0\.0\.1:\d+/\w+", server.stdout.readline())[0].decode()
         finally:
             server.terminate()
 

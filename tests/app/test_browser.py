@@ -7,12 +7,16 @@ conditions alone: a click comes only after the page has answered the change befo
 import json
 import os
 import re
+import threading
 import tomllib
 import zipfile
 from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urljoin, urlsplit
 
 import pytest
 
+from dynunc.app._home import open_privately
 from tests.app.driving import (
     PATIENCE,
     ROOT,
@@ -64,7 +68,9 @@ def tab(owner):
     own.on("console", lambda message: message.type == "error" and faults.append(message.text))
     own.on(
         "request",
-        lambda sent: re.match(r"(blob:)?http://127\.0\.0\.1:|data:", sent.url) or faults.append(sent.url),
+        lambda sent: (
+            re.match(r"(blob:)?http://127\.0\.0\.1:|data:|file:", sent.url) or faults.append(sent.url)
+        ),
     )
     yield own
     own.close()
@@ -152,21 +158,39 @@ def test_evaluate(page, address, cli, tmp_path):
     expect(field(page, F0)).to_have_value("51.4 kHz")
 
 
-def test_work_outlasts_the_app_and_no_other_browser_gets_it(browser, tmp_path):
-    with browser.new_context() as mine:
-        with served(home=tmp_path) as address, tab(mine) as page:
-            open_page(page, f"{address}/calibrate")
-            drop(page, CALIBRATION / "shock.csv")
-            fill(page, "reading.time_unit", "us")
-            act(page, "New")
-        with served(home=tmp_path) as address, tab(mine) as page, tab(browser) as other:
-            open_page(page, f"{address}/calibrate")
-            act(page, "Undo")
-            expect(field(page, "reading.time_unit")).to_have_value("us")
-            expect(page.locator(".paper")).to_contain_text("1 MHz")
-            open_page(other, f"{address}/calibrate")
-            expect(other.get_by_role("button", name="Undo")).to_be_disabled()
-            assert "shock" not in other.locator("body").inner_text()
+def test_work_outlasts_the_app_and_its_key_does_not(browser, tmp_path, monkeypatch):
+    with served(home=tmp_path) as first, tab(browser) as page:
+        open_page(page, f"{first}/calibrate")
+        drop(page, CALIBRATION / "shock.csv")
+        fill(page, "reading.time_unit", "us")
+        act(page, "New")
+    with served(home=tmp_path) as address, tab(browser) as page:
+        old = urljoin(address, urlsplit(first).path)
+        assert page.request.get(f"{old}/calibrate").status == 403
+        monkeypatch.setattr("webbrowser.open", lambda url: page.goto(url, wait_until="commit"))
+        open_privately(f"{address}/calibrate", tmp_path)
+        wait_for_page(page)
+        act(page, "Undo")
+        expect(field(page, "reading.time_unit")).to_have_value("us")
+        expect(page.locator(".paper")).to_contain_text("1 MHz")
+
+
+def test_another_local_server_is_not_told_the_key(page, address):
+    heard = []
+
+    class Neighbour(BaseHTTPRequestHandler):
+        def do_GET(self):
+            heard.append(self.headers)
+            self.send_response(200)
+            self.end_headers()
+
+    open_example(page, address)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Neighbour) as other:
+        threading.Thread(target=other.serve_forever, daemon=True).start()
+        with page.expect_navigation():
+            page.evaluate("(url) => { location = url }", f"http://127.0.0.1:{other.server_port}/")
+        other.shutdown()
+    assert (heard[0]["Cookie"], heard[0]["Referer"]) == (None, None)
 
 
 def test_a_second_download_does_not_cancel_the_first(page, address):
@@ -356,7 +380,7 @@ def test_a_path_through_each_page_in_firefox(address, cli, tmp_path):
 
 
 def test_a_page_reaches_no_path_and_names_stay_text(page, address):
-    open_page(page, address)
+    open_page(page, f"{address}/")
     study = (
         f"title = '{MARKUP}'\n[transducer]\nmodel = 'lag'\n[signal]\nfile = '{CALIBRATION / 'plunge.csv'}'\n"
     )

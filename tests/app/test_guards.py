@@ -2,17 +2,17 @@
 
 import http.client
 import os
-import re
 import shutil
 import socket
 import stat
 from contextlib import closing
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
 from dynunc import DynuncError
-from dynunc.app._home import desk_folder, private_home
+from dynunc.app._home import open_privately, private_home
 from dynunc.app._uploads import MOST_BYTES, MOST_FILES, safe_name
 from dynunc.app.jobs._calibration import show_step, write_study
 from dynunc.app.jobs._course import show_solution
@@ -27,15 +27,17 @@ UPGRADE = {
     "Sec-WebSocket-Version": "13",
     "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA==",
 }
-WAYS = [("/course", {}, 200), (SOCKET + "polling", {}, 200), (SOCKET + "websocket", UPGRADE, 101)]
+WAYS = [("{}/course", {}, 200), (SOCKET + "polling", {}, 200), (SOCKET + "websocket", UPGRADE, 101)]
 
 
 @pytest.fixture
 def port(address):
-    return int(address.rpartition(":")[2])
+    return urlsplit(address).port
 
 
-def ask(port, path, headers, method="GET"):
+def ask(address, path, headers, method="GET"):
+    """In `path`, {} stands for the key; in a header, for the port."""
+    port, path = urlsplit(address).port, path.format(urlsplit(address).path)
     with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
         connection.request(method, path, headers={key: text.format(port) for key, text in headers.items()})
         with connection.getresponse() as response:
@@ -51,8 +53,8 @@ def test_it_listens_on_loopback_alone(port):
 
 @pytest.mark.parametrize(("path", "headers", "status"), WAYS)
 @pytest.mark.parametrize("host", ["127.0.0.1:{}", "localhost:{}"])
-def test_its_own_pages_are_served(port, path, headers, status, host):
-    assert ask(port, path, headers | {"Host": host, "Origin": f"http://{host}"})[0] == status
+def test_its_own_pages_are_served(address, path, headers, status, host):
+    assert ask(address, path, headers | {"Host": host, "Origin": f"http://{host}"})[0] == status
 
 
 @pytest.mark.parametrize(("path", "headers", "_"), WAYS)
@@ -72,20 +74,20 @@ def test_its_own_pages_are_served(port, path, headers, status, host):
     ],
     ids=str,
 )
-def test_a_foreign_host_or_origin_is_refused(port, path, headers, _, foreign):
-    assert ask(port, path, headers | foreign)[0] == 403
+def test_a_foreign_host_or_origin_is_refused(address, path, headers, _, foreign):
+    assert ask(address, path, headers | foreign)[0] == 403
 
 
-def test_a_page_may_load_nothing_from_elsewhere_and_not_be_framed(port):
-    policy = ask(port, "/", {})[1]["Content-Security-Policy"]
+def test_a_page_may_load_nothing_from_elsewhere_and_not_be_framed(address):
+    policy = ask(address, "/", {})[1]["Content-Security-Policy"]
     assert "default-src 'self'" in policy
     assert "frame-ancestors 'none'" in policy
 
 
-def test_an_upload_past_the_limit_is_refused_unread(port):
+def test_an_upload_past_the_limit_is_refused_unread(address):
     path = "/_nicegui/client/any/upload/1"
-    assert ask(port, path, {"Content-Length": str(2 * MAX_BYTES)}, "POST")[0] == 413
-    assert ask(port, path, {"Transfer-Encoding": "chunked"}, "POST")[0] == 411
+    assert ask(address, path, {"Content-Length": str(2 * MAX_BYTES)}, "POST")[0] == 413
+    assert ask(address, path, {"Transfer-Encoding": "chunked"}, "POST")[0] == 411
 
 
 def test_the_uploads_together_have_a_limit(context):
@@ -174,24 +176,20 @@ def test_the_other_pages_reach_no_path(outside, context, answer):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="Windows has no modes")
-def test_saved_work_is_private_and_goes_when_its_key_has_expired(tmp_path, monkeypatch):
+def test_saved_work_and_the_key_are_private(tmp_path, monkeypatch):
     monkeypatch.setenv("DYNUNC_HOME", str(tmp_path))
-    (tmp_path / "desks").mkdir(0o755)
-    old, new = (desk_folder(private_home(), key) for key in ("old", "new"))
-    os.utime(old, (0, 0))
-    assert stat.S_IMODE(private_home().stat().st_mode) == 0o700
-    assert (old.exists(), new.exists()) == (False, True)
+    (tmp_path / "desk").mkdir(0o755)
+    home, opened = private_home(), []
+    assert stat.S_IMODE(home.stat().st_mode) == 0o700
+    monkeypatch.setattr("sys.platform", "linux")
+    monkeypatch.setattr("webbrowser.open", opened.append)
+    open_privately("http://127.0.0.1:1/key/", home)
+    assert opened == [(home / "open.html").as_uri()]
 
 
-def test_each_browser_gets_a_key_of_its_own(port):
-    def key(**headers):
-        cookie = ask(port, "/", headers)[1]["Set-Cookie"]
-        assert "HttpOnly" in cookie
-        return re.match(r"dynunc_desk=[0-9a-f]{64}(?=;)", cookie)[0]
-
-    first = key()
-    assert key(Cookie=first) == first != key()
-    assert key(Cookie="dynunc_desk=../other") != first
+@pytest.mark.parametrize("path", ["/", "/other/", "/other/course", "{}0/calibrate", "/%D1%97/", "/a%3Fb/"])
+def test_no_page_is_served_without_the_key(address, path):
+    assert ask(address, path, {})[0] == 403
 
 
 def test_without_the_extra_it_says_what_to_install(cli, monkeypatch):
