@@ -22,13 +22,15 @@ class Ratio:
         return f"{self.name}: {costs} = {ratio:.3g} (target <= {self.target:.3g}) {verdict}"
 
 
-def best_time(job: Callable[[], object], repeats: int = 5) -> float:
+def best_time(
+    job: Callable[[], object], repeats: int = 5, clock: Callable[[], float] = time.perf_counter
+) -> float:
     """The shortest of `repeats` runs, in seconds."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         job()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 

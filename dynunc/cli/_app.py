@@ -6,12 +6,13 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Annotated
 
 import typer
 
 from dynunc._errors import DynuncError, reason_of
+from dynunc.cli._clock import clock
 from dynunc.cli._course import course
 from dynunc.cli._identify import identify
 from dynunc.cli._inspect import inspect
@@ -22,6 +23,8 @@ from dynunc.cli._run import compare, run
 from dynunc.cli._serve import serve
 
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
+_LONG = ("run", "course", "inspect", "identify", "restore", "compare")
+"""The commands whose work can last."""
 
 app = typer.Typer(
     add_completion=False,
@@ -97,10 +100,11 @@ def main(arguments: list[str] | None = None) -> None:
 
         language, arguments = language_of(typed), placed_language(program, typed) or arguments
         translate_help(program, language)
+    long = next((word for word in typed if word in _LONG), None)
     # The parser would end the program without a word if a command met a closed pipe.
     program.invoke = _faults_refused()(program.invoke)  # type: ignore[method-assign]
     try:
-        with _faults_refused():
+        with _faults_refused(), clock(f"dynunc {long}") if long else nullcontext():
             code = program.main(arguments, prog_name="dynunc", standalone_mode=False)
         sys.exit(code or 0)
     except DynuncError as error:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from dynunc._errors import DynuncError, check_choice
 from dynunc._files import PathLike
+from dynunc.cli._clock import stop_clock
 from dynunc.report.document import Translator
 from dynunc.report.views import as_json, document, summary, tables
 from dynunc.report.writers import encodable
@@ -59,12 +60,14 @@ def deliver(
             tr("{file} was not as dynunc wrote it, so it is kept as {name}.", file=str(old), name=new.name)
             for old, new in kept.items()
         ]
+    shown = [] if json else summary(result, tr)
+    stop_clock()
     if json:
         sys.stdout.write(text)
     else:
         from dynunc.report.writers import show
 
-        show(summary(result, tr), tr)
+        show(shown, tr)
     stream = sys.stderr if json else sys.stdout
     for line in lines:
         print(encodable(line, stream.encoding or "utf-8"), file=stream)
@@ -99,6 +102,7 @@ def _free_name(stem: str, suffix: str, taken: Iterable[str]) -> str:
 @contextmanager
 def progress(description: str, total: int) -> Iterator[Callable[[], None]]:
     """Show progress on standard error. Call what it gives once after each of `total` steps."""
+    stop_clock()
     label = encodable(description, sys.stderr.encoding or "utf-8")
     if sys.stderr.isatty():
         from rich.console import Console

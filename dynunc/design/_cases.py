@@ -124,7 +124,8 @@ def figure_of(result: Evaluation, figure: str) -> float | None:
     if figure == "U":
         return max(point.budget.U for point in points) if (points := main_points(result)) else result.budget.U
     if figure == "error":
-        return max((abs(own.error) for own in estimates_of(result)), default=result.error.rms)
+        estimates = estimates_of(result)
+        return max(abs(own.error) for own in estimates) if estimates else result.error.rms
     return (
         getattr(result.error, figure[6:]) if figure.startswith("error_") else getattr(result.spectral, figure)
     )

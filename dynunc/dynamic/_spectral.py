@@ -114,9 +114,11 @@ class Spectral(Displayed):
             In the output's unit.
         """
         points = np.clip(finite_points("omega", omega, unit="rad/s"), 0, self._band)
-        return self._excitation.spectral_scale * np.sqrt(self._spectrum.running(points.ravel())).reshape(
-            points.shape
-        )
+        # A report asks for the same points for several plots.
+        if (key := points.tobytes()) not in self._last_running:
+            self._last_running.clear()
+            self._last_running[key] = self._spectrum.running(points.ravel())
+        return self._excitation.spectral_scale * np.sqrt(self._last_running[key]).reshape(points.shape)
 
     def curve(self, times: ArrayLike, *, of: Curve = "density") -> Floats:
         """u_D(t) = |integral of sqrt(S)*exp(j*omega*t)|/sqrt(pi).
@@ -220,6 +222,10 @@ class Spectral(Displayed):
     def __repr__(self) -> str:
         figures = (f"{u:.6g}" if u is not None else "None" for u in (self.u_window, self.u_image))
         return "Spectral(u_window={}, u_image={})".format(*figures)
+
+    @cached_property
+    def _last_running(self) -> dict[bytes, Floats]:
+        return {}
 
     @cached_property
     def _gain(self) -> TransferFunction:

@@ -41,11 +41,13 @@ def gauss_points(edges: Floats) -> tuple[Floats, Floats]:
     return (edges[:-1] + half)[:, None] + half[:, None] * NODES, half
 
 
-def oscillating(values: Complexes, centre: Floats, half: Floats, lag: float) -> Complexes:
+def oscillating(values: Complexes, centre: Floats, half: Floats, lag: Floats) -> Complexes:
     """The integral of f(omega)*exp(-j*omega*lag) over each panel, from a smooth f at its nodes (Filon)."""
     # Over [-1, 1], the integral of P_n(t)*exp(-j*x*t) is 2*(-j)^n*j_n(x) (DLMF 10.54.2).
-    moments = 2 * (-1j) ** _DEGREES * scipy.special.spherical_jn(_DEGREES, lag * half[:, None])
-    return half * np.exp(-1j * centre * lag) * (values @ _TO_LEGENDRE * moments).sum(axis=1)
+    x, place = np.unique(lag * half, return_inverse=True)
+    weights = 2 * (-1j) ** _DEGREES * scipy.special.spherical_jn(_DEGREES, x[:, None]) @ _TO_LEGENDRE.T
+    sums = (values * weights[place.reshape(values.shape[:-1])]).sum(axis=-1)
+    return half * np.exp(-1j * centre * lag) * sums
 
 
 def _half_hat(theta: Floats) -> Complexes:

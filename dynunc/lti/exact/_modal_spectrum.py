@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +20,11 @@ from dynunc.lti._transfer import TransferFunction
 
 SMOOTH = 4.0
 """On a panel of half-width h, an interval of length L has a smooth transform while L*h is below this."""
+_ROUNDING = 1e-13
 _POINTS_A_PERIOD = 64
+"""Of the magnitude's quickest ripple. Straight lines between them give u_D(t) to 3e-4 of its maximum."""
 _MOST_POINTS = 2**19
+"""A limit on the work. Past it, the ripple of the weaker panels is taken by its harmonics."""
 
 
 @dataclass(frozen=True)
@@ -82,21 +84,34 @@ class ModalSpectrum(Spectrum):
         return np.abs(self._total(self._amplitudes(points, np.zeros(1)), points)).reshape(omega.shape)
 
     def _integrals(self, edges: Floats) -> Floats:
-        """Of the squared magnitude, over each panel."""
-        omega, half = quad.gauss_points(edges)
-        amplitudes = self._amplitudes(omega, half)
-        fast = self._breakpoints[-1] * half > SMOOTH
-        integrals = np.empty(len(half))
-        integrals[~fast] = (
-            np.abs(self._total(amplitudes[:, ~fast], omega[~fast])) ** 2 @ quad.WEIGHTS * half[~fast]
-        )
-        amplitudes, centre, half = amplitudes[:, fast], (edges[:-1] + half)[fast], half[fast]
-        total = (np.abs(amplitudes) ** 2).sum(axis=0) @ quad.WEIGHTS * half
-        for early, late in combinations(np.flatnonzero(amplitudes.any(axis=(1, 2))), 2):
-            lag = self._breakpoints[late] - self._breakpoints[early]
-            total += 2 * quad.oscillating(amplitudes[late] * amplitudes[early].conj(), centre, half, lag).real
-        integrals[fast] = total
-        return integrals
+        """Of the squared magnitude, over each panel.
+
+        |sum of A_b*exp(-j*w*t_b)|^2 is the sum of |A_b|^2 and of a term for each pair of breakpoints. Where
+        there are many pairs, cutting a panel until the whole is smooth on each part costs less.
+        """
+        half = np.diff(edges) / 2
+        cuts = np.ceil(self._breakpoints[-1] * half / SMOOTH)
+        is_cut = (cuts > 1) & (cuts <= len(self._breakpoints) // 2)
+        inner = (np.linspace(*edges[i : i + 2], int(cuts[i]) + 1) for i in np.flatnonzero(is_cut))
+        fine = np.unique(np.concatenate([edges, *inner]))
+        omega, half = quad.gauss_points(fine)
+        amplitudes, centre = self._amplitudes(omega, half), fine[:-1] + half
+        fast = self._breakpoints[-1] * half > SMOOTH * (1 + 1e-9)
+        squares = np.empty(omega.shape)
+        squares[~fast] = np.abs(self._total(amplitudes[:, ~fast], omega[~fast])) ** 2
+        squares[fast] = (np.abs(amplitudes[:, fast]) ** 2).sum(axis=0)
+        integrals = squares @ quad.WEIGHTS * half
+
+        # The pairs' terms are left out where they are below the rounding of the whole.
+        fast &= len(amplitudes) * integrals > _ROUNDING * integrals.sum()
+        amplitudes, centre, half = amplitudes[:, fast], centre[fast], half[fast]
+        present = np.flatnonzero(amplitudes.any(axis=(1, 2)))
+        for i, early in enumerate(present[:-1]):
+            late = present[i + 1 :]
+            lags, products = self._breakpoints[late] - self._breakpoints[early], amplitudes[late]
+            products *= amplitudes[early].conj()
+            integrals[fast] += 2 * quad.oscillating(products, centre, half, lags[:, None]).real.sum(axis=0)
+        return np.add.reduceat(integrals, np.searchsorted(fine, edges[:-1]))
 
     @cached_property
     def integral(self) -> float:

@@ -89,12 +89,16 @@ class _FirstHarmonics(ModalSpectrum):
 
 def _fourier(centre: Floats, half: Floats, series: Floats | Complexes, times: Floats) -> Complexes:
     """The integral of a straight line on each panel times exp(j*omega*t)."""
+    # Panels come from halving, so that up to rounding they have few widths.
+    _, first, width = np.unique(np.log(half + 1e-300).round(9), return_index=True, return_inverse=True)
+    widths, (mean, slope) = half[first], 2 * half * series
 
     def at(time: float) -> complex:
-        x = half * time
+        # Over [-1, 1], the means of exp(j*x*u) and of u*exp(j*x*u) are j_0(x) and j*j_1(x) (DLMF 10.54.2).
+        x = widths * time
         even = np.sinc(x / np.pi)
-        odd = np.where(np.abs(x) < 1e-3, x / 3, (even - np.cos(x)) / np.where(x, x, 1))
-        return complex((2 * half * np.exp(1j * centre * time)) @ (series[0] * even + 1j * series[1] * odd))
+        odd = 1j * np.where(np.abs(x) < 1e-3, x / 3, (even - np.cos(x)) / np.where(x, x, 1))
+        return complex(np.exp(1j * centre * time) @ (mean * even[width] + slope * odd[width]))
 
     return np.array([at(time) for time in times], complex)
 

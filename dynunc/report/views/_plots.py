@@ -119,7 +119,13 @@ def spectral_files(result: Evaluation | SpectralCase, of: Curve = "density") -> 
 
 def duration_panel(result: Evaluation, tr: Translator) -> Panel:
     excitation, end = measurement_of(result).excitation, result.duration or 0.0
-    count = 60 if excitation.samples is None else int(np.clip(1e7 // len(excitation.samples), 8, 60))
+    # Each point is an integral of its own, whose cost grows with the samples, the pieces or the harmonics.
+    if excitation.samples is not None:
+        count = int(np.clip(4e6 // len(excitation.samples), 8, 60))
+    elif excitation.closed_form:
+        count = int(np.clip(400 // len(excitation.closed_form.pieces), 12, 60))
+    else:
+        count = 16
     durations = end * np.linspace(0, 1, count + 1)[1:] ** 1.5
     y = Axis("u_D", output_unit(result) or tr("output units"), least=0)
     curve = Line(durations, result.spectral.over_duration(durations))
