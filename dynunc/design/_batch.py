@@ -17,14 +17,12 @@ from dynunc.dynamic import (
     Estimate,
     Measurement,
     covering_U,
-    effective_dof,
-    expand_independent,
     known_up_to,
     measured_on,
     parameter_row,
     systems_of,
 )
-from dynunc.gum.core import Component, gives_estimate
+from dynunc.gum.core import Component, effective_dof, expand_independent, gives_estimate
 from dynunc.lti import (
     LARGEST,
     ONE,

@@ -4,8 +4,6 @@ from ._budget import Static as Static
 from ._budget import channel_of as channel_of
 from ._budget import name_of as name_of
 from ._covering import covering_U as covering_U
-from ._covering import effective_dof as effective_dof
-from ._covering import expand_independent as expand_independent
 from ._error import DynamicError as DynamicError
 from ._error import error_density as error_density
 from ._error import error_filter as error_filter

@@ -1,7 +1,5 @@
 """A U that covers a recorder's draws, which are far from normal where a peak is missed."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import scipy
 
@@ -33,19 +31,3 @@ def covering_U(misses: Floats, u: Floats, U: Floats, coverage: float) -> Floats:
         low, high = np.where(falls_short(middle, misses, rest), (middle, high), (low, middle))
     U[short] = high
     return U
-
-
-def effective_dof(variances: Floats, dofs: Floats) -> Floats:
-    """u^4 over the sum of u_i^4/dof_i (Welch-Satterthwaite, GUM G.4.1), for terms along the first axis."""
-    total = variances.sum(axis=0)
-    with np.errstate(divide="ignore"):
-        return 1 / np.sum((variances / np.where(total, total, 1)) ** 2 / dofs, axis=0)
-
-
-def expand_independent(
-    sizes: Sequence[Floats | float], dofs: Sequence[Floats | float], coverage: float
-) -> tuple[Floats, Floats]:
-    """u and U of many budgets at once, each of independent rows with these `sizes` (GUM 5.1.2 and G.6.4)."""
-    variances, degrees = np.split(np.array(np.broadcast_arrays(*map(np.square, sizes), *dofs)), 2)
-    u = np.sqrt(variances.sum(axis=0))
-    return u, u * scipy.special.stdtrit(effective_dof(variances, degrees), (1 + coverage) / 2)

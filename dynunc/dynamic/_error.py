@@ -105,8 +105,8 @@ class DynamicError(Displayed):
         return named_values(self, "rms", "peak", "peak_time", "delay")
 
 
-def response_of(error: DynamicError) -> Response:
-    return error._response
+def waveform_of(error: DynamicError) -> Continuous:
+    return error._waveform
 
 
 def error_density(error: DynamicError, omega: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.dynamic._delay import likely_delay
-from dynunc.dynamic._error import DynamicError, error_filter, response_of
+from dynunc.dynamic._error import DynamicError, error_filter, waveform_of
 from dynunc.dynamic._measurement import Measurement
 from dynunc.dynamic._spectral import Spectral
 from dynunc.lti import filter_at, repetition
@@ -53,14 +53,14 @@ def switching_warnings(measurement: Measurement, error: DynamicError) -> list[st
 def _is_switched_on(measurement: Measurement, error: DynamicError) -> bool:
     excitation, K = measurement.excitation, measurement.model.transfer
     settled, end = min(K.lifetime + float(K.delay), excitation.duration / 2), excitation.duration
-    if not error.peak or response_of(error).peak[1] > settled or K.integrates:
+    if not error.peak or waveform_of(error).extreme(0, 0.0, end)[1] > settled or K.integrates:
         return False
     if excitation.samples is not None:
         early, late = (np.ptp(part) for part in np.array_split(excitation.samples, 4)[::3])
         lasts = bool(0.5 * early < late < 2 * early) and repetition(excitation.samples)[1] < 0.1
     else:
         lasts = bool(excitation.tones) and bool(measurement.x.extreme(1, 0, settled or end)[0])
-    return lasts and response_of(error).greatest(0, settled, end)[0] < 0.5 * error.peak
+    return lasts and abs(waveform_of(error).extreme(0, settled, end)[0]) < 0.5 * error.peak
 
 
 def noise_warnings(measurement: Measurement, error: DynamicError) -> list[str]:

@@ -39,7 +39,10 @@ class Modes:
 
     @staticmethod
     def inverse_of(transform: TransferFunction) -> "Modes":
-        """The inverse Laplace transform, by residues, without the delay and any impulse at t = 0."""
+        """The inverse Laplace transform, without the delay and any impulse at t = 0 (Heaviside's expansion).
+
+        With (s - p)^m*F(s) = the sum of c_k*(s - p)^k, a pole p of order m gives c_(m-1-n)*t^n/n!*exp(p*t).
+        """
         modes = []
         for i, (pole, multiplicity) in enumerate(transform.poles):
             others = transform.poles[:i] + transform.poles[i + 1 :]

@@ -1,5 +1,8 @@
 """The extremes of a function of time, however many oscillations the window holds.
 
+Every search has two steps. The kind of response brackets the crests that may be the highest: by a grid, by
+envelopes, or by the bounds of the float engine. `climbed` then finds the top of each, for all of them alike.
+
 A `sign` of 1 or -1 asks for the greatest sign*y, and 0 for the greatest |y|.
 """
 
@@ -15,8 +18,11 @@ from dynunc._arrays import Floats
 from dynunc.lti._segments import Segment
 
 _RADIANS_A_LEAF = 1000
+"""An interval in which the modes turn by less is searched on a grid, with four points to a radian."""
 _MOST_LEAVES = 300
+"""A limit: with those radians it is the 50,000 cycles that the manual states."""
 _MOST_CRESTS = 200
+"""A limit on those that are climbed. More lie only on a wave whose crests are all but equal."""
 _FEW_POINTS = 128
 """So many values of a response cost little more than one."""
 _CREST_WIDTH = 5e-7
@@ -24,6 +30,7 @@ _CREST_WIDTH = 5e-7
 _FLAT = 1e-13
 """Of its height: a crest that falls by less on both sides has been climbed to within rounding."""
 _CROSSING_WIDTH = 1e-13
+"""Of its first bracket: close to the rounding of a time."""
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]

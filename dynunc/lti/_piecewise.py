@@ -71,6 +71,7 @@ class Piecewise:
     def through(self, terms: Filter, past: Modes | None = None) -> "Piecewise":
         """A filter's response, from rest unless the input has always run as `past` does.
 
+        By superposition, each shifted term's response is switched on at its start plus the filter's delay.
         `past` neither grows nor decays exponentially, and its time is this signal's.
         """
         shifted_terms = self.shifted_terms()

@@ -15,6 +15,7 @@ from dynunc.lti._precise import Number, precise
 from dynunc.lti._segments import LARGEST, Segment, overflow, segments_of, spread, values_at
 
 _MOST_RESOLVING = 60_000
+"""A limit on the points in which a crossing is sought, for any one mode."""
 
 
 class Response(ABC):

@@ -24,8 +24,11 @@ LARGEST = 1e150
 """Values are squared, so they must stay below the root of the largest float."""
 
 _MOST_CANCELLATION = 1e4
+"""The modes' sizes over that of their sum. It leaves twelve of a float's sixteen digits."""
 _MOST_SEGMENTS = 400
+"""A limit. A response that needs more is refused as overflowing."""
 _PROBES = np.concatenate([[0, 1], np.arange(1, 25) * 0.6180339887 % 1])
+"""Multiples of the golden ratio, which cannot all fall on the zeros of a wave."""
 
 
 def overflow() -> DynuncError:

@@ -47,6 +47,8 @@ class Continuous:
     terms: Filter
     offset: float = 0.0
     digits: int = DIGITS
+    rounded: Systems | None = None
+    """The `terms` in floats, where they are already known so."""
     _known: dict[object, Any] = field(default_factory=dict)
     _behind: dict[TransferFunction, "Continuous"] = field(default_factory=dict)
 
@@ -58,7 +60,7 @@ class Continuous:
     def _batch(self) -> Batch | None:
         if len(self.terms) > 1 or self.terms[0].knots.size or not most_systems(self.excitation):
             return None
-        return batch_of(self.excitation, Systems.rounded(self.terms[0]), self.digits)
+        return batch_of(self.excitation, self.rounded or Systems.rounded(self.terms[0]), self.digits)
 
     def _values(self, times: Floats) -> Floats:
         """Without the offset. For many of a record's samples, one FFT of the whole is quicker."""
@@ -174,7 +176,8 @@ class Continuous:
         """The last few are remembered: a shock response spectrum is done with each before the next."""
         if oscillator not in self._behind:
             terms = [term * oscillator for term in self.terms]
-            self._behind[oscillator] = Continuous(self.excitation, terms, self.offset, self.digits)
+            rounded = self._batch.through(oscillator).systems if self._batch else None
+            self._behind[oscillator] = Continuous(self.excitation, terms, self.offset, self.digits, rounded)
             for oldest in list(self._behind)[:-2]:
                 del self._behind[oldest]
         return self._behind[oscillator]

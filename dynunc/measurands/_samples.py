@@ -170,5 +170,7 @@ def ramp_invariant(oscillator: TransferFunction, values: Floats, rate: float) ->
     residue = np.polyval(np.array(oscillator.monic, float), pole) / (2j * pole.imag)
     z = np.array([pole / rate])
     older, both = (moment(np.array(weights, complex), z)[0] for weights in ([0, 1], [1]))
-    states = scipy.signal.lfilter([both - older, older], [1, -np.exp(z[0])], values)
-    return 2 * (residue / rate * states).real
+    # The mode and its conjugate together are one real filter of second order.
+    decay = np.exp(z[0])
+    above = 2 * (residue / rate * np.convolve([both - older, older], [1, -decay.conjugate()])).real
+    return scipy.signal.lfilter(above, [1, -2 * decay.real, abs(decay) ** 2], values)

@@ -84,6 +84,8 @@ from ._sources import some as some
 from ._stored import load as load
 from ._stored import save as save
 from ._variance import contributions as contributions
+from ._variance import effective_dof as effective_dof
+from ._variance import expand_independent as expand_independent
 from ._variance import in_elements as in_elements
 from ._variance import input_correlations as input_correlations
 from ._variance import origin_in as origin_in

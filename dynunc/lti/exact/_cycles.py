@@ -52,7 +52,7 @@ class Cycle:
         return self.one.transform(orders * (math.tau / self.one.duration)) / self.one.duration
 
     def transform(self, omega: Floats, length: Number) -> Complexes:
-        """The Fourier transform over [0, length]."""
+        """The Fourier transform over [0, length]: one period's times a geometric series, plus the rest's."""
         count, rest = whole_periods(length, self.period)
         turns = omega * self.one.duration / math.tau
         turns -= np.round(turns)
@@ -61,7 +61,11 @@ class Cycle:
         return self.one.transform(omega) * repeats + last * np.exp(-1j * math.tau * count * turns)
 
     def steady_state(self, system: TransferFunction) -> tuple["Cycle", Modes]:
-        """The periodic response without the delay, and the transient that makes it start from rest."""
+        """The periodic response without the delay, and the transient that makes it start from rest.
+
+        With g the response to one period P, the periodic one is the sum of g(t + k*P) over all k >= 0. The
+        transient takes away the terms with k >= 1, which are those of the periods before t = 0.
+        """
         single = self.pieces.cut(self.period).through([system.delayed(0)])
         tail = single.advanced(self.period).tail
         if not tail.decays:

@@ -21,6 +21,7 @@ from dynunc.lti._transfer import TransferFunction
 SMOOTH = 4.0
 """On a panel of half-width h, an interval of length L has a smooth transform while L*h is below this."""
 _ROUNDING = 1e-13
+"""Of the integral: what floats lose of it anyway."""
 _POINTS_A_PERIOD = 64
 """Of the magnitude's quickest ripple. Straight lines between them give u_D(t) to 3e-4 of its maximum."""
 _MOST_POINTS = 2**19

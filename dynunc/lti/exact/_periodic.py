@@ -20,6 +20,7 @@ from dynunc.lti.exact._periodic_spectrum import PeriodicSpectrum
 _WRITTEN_OUT = 2
 """Up to so many periods, the spectrum is that of their pieces."""
 _HARMONICS = 64
+"""A limit on those that count as its tones."""
 
 
 @dataclass(frozen=True)

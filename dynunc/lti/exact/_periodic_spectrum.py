@@ -25,6 +25,7 @@ from dynunc.lti.exact._modal_spectrum import SMOOTH, ModalSpectrum
 _PANELS = 4000
 """For the harmonics that are integrated. Each needs more of them the narrower its line is."""
 _MOST_HARMONICS = 5000
+"""A limit, past which the signal is refused."""
 _RUN = 32
 """Neighbouring harmonics that stand for a block of them, enough to even out a pattern such as odd and even.
 """

@@ -30,11 +30,13 @@ from dynunc.lti.sampled._sampled import Sampled
 from dynunc.lti.sampled._spline import Spline
 
 _DEGREE = 11
+"""Of the spline, and of Lagrange's interpolation: both then err by 2e-6 at half the sample rate."""
 _OVERSAMPLING = 4
 _FEW_TIMES = 2
 """For so few, a sum over the harmonics costs less than the oversampled period."""
 _TAPS = np.arange(-5, 7)
 _LAGRANGE = np.array([(-1) ** i * math.comb(11, i) for i in range(12)], float)
+"""The barycentric weights of even nodes (Berrut and Trefethen, 2004)."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,10 @@ class BandLimited(Sampled):
         return Spline(np.roll(period, _DEGREE // 2), _DEGREE, 2 * self.rate, 2 * self.count)
 
     def from_level(self, terms: Filter) -> "BandLimitedResponse":
+        """y = the sum of K(j*omega_k)*c_k*exp(j*omega_k*t) + the step response to c_0 - the free response.
+
+        The last cancels the state that the first has at t = 0.
+        """
         steady: dict[float, Complexes] = {}
         shifted_terms: list[ShiftedTerm] = []
         for part in terms:

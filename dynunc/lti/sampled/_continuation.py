@@ -8,8 +8,11 @@ import scipy
 from dynunc._arrays import Floats
 
 _REACH = 256
+"""Samples that are predicted past each end."""
 _ORDERS = (2, 6, 16)
+"""Of the predictors that are tried: for one sine, for three and for eight."""
 _MOST_GROWTH = 100
+"""Of the record's greatest step. A prediction that passes it has run away."""
 _JOINT_GAP = 0.1
 """Of the range. A prediction that differs from the repeated record by more has missed its edges."""
 MAX_RUN_IN = 2**19

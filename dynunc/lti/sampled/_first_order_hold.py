@@ -27,7 +27,9 @@ from dynunc.lti.sampled._sampled import Sampled
 from dynunc.lti.sampled._spline import WIDEST, Spline
 
 _MOST_SUBINTERVALS = 10_000
+"""A limit, past which the record is refused."""
 _NODES = 9
+"""On each subinterval. A polynomial through them follows a mode over two radians to 1e-8."""
 _RANK_FLOOR = 1e-12
 """Of the greatest value. Below it lies the rounding of the responses."""
 _FINE = np.linspace(-1, 1, 1025)

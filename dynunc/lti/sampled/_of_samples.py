@@ -134,11 +134,15 @@ class OfSamples(Batch):
         return max(_AT_ONCE // (len(self.systems) * self.spline.width), 4)
 
     def _tops(self, sign: int) -> Floats:
-        """A bound on the directed response in each block, shape (systems, blocks)."""
+        """A bound on the directed response in each block, shape (systems, blocks).
+
+        |y - rest| <= the sum of |kernel| times the greatest coefficient, plus that of |residue*state|.
+        """
         modes, gain = self._modes, np.abs(self._at_steps[0][:, :, -1]).sum(axis=1)
-        tops, sizes = np.outer(_BETWEEN * gain, self.spline.sizes), np.abs(modes.states)
+        tops, sizes = np.outer(_BETWEEN * gain, self.spline.sizes), np.abs(modes.states.real)
+        sizes += np.abs(modes.states.imag)
         for residue, index in zip(modes.residues.T, modes.row.T, strict=True):
-            tops += _BETWEEN * np.abs(residue)[:, None] * sizes[index]
+            tops += np.abs(residue)[:, None] * sizes[index]
         tops += directed(self._before_delay, sign)[:, None]
         return tops
 

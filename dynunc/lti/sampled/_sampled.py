@@ -16,6 +16,7 @@ from dynunc.lti.sampled._sampled_spectrum import SampledSpectrum
 from dynunc.lti.sampled._spline import Spline
 
 _MOST_LINES = 500
+"""A limit on the spectral lines by which the best delay is first matched."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 
 _MOST_STEPS = 40
+"""A limit on the iterations for the frequency."""
 _SETTLED = 1e-10
 """A step of the frequency, in cycles over the whole record, that ends the iteration."""
 _DEPENDENT = 1e-12

@@ -26,6 +26,7 @@ from dynunc.lti.sampled._sampled import Sampled
 _POINTS_A_PERIOD = 32
 """Of the table's highest frequency, on the grid that follows a formula."""
 _FEWEST_POINTS, _MOST_POINTS = 2**14, 2**20
+"""Limits of that grid. A formula that it cannot follow is refused."""
 _MOST_PADDING = 3
 """Times the window. A table's close rows can ring for longer, but what wraps round is then a slow drift."""
 _FOLLOWS = 0.01
