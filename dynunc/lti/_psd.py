@@ -10,6 +10,7 @@ from dynunc._errors import DynuncError
 from dynunc.lti._segments import LARGEST, gauss
 
 _MOST_INTERVALS = 20_000
+"""A limit on the intervals that refining may add."""
 
 
 @dataclass(frozen=True)

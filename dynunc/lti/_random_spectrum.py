@@ -14,6 +14,7 @@ from dynunc.lti._spectrum import Spectrum
 from dynunc.lti._transfer import Filter, filter_at
 
 _MOST_TURNS = 200_000
+"""A limit on the delay's radians over the band, past which it is refused."""
 
 
 @dataclass(frozen=True)

@@ -93,7 +93,7 @@ class ModalSpectrum(Spectrum):
         half = np.diff(edges) / 2
         cuts = np.ceil(self._breakpoints[-1] * half / SMOOTH)
         is_cut = (cuts > 1) & (cuts <= len(self._breakpoints) // 2)
-        inner = (np.linspace(*edges[i : i + 2], int(cuts[i]) + 1) for i in np.flatnonzero(is_cut))
+        inner = (np.linspace(edges[i], edges[i + 1], int(cuts[i]) + 1) for i in np.flatnonzero(is_cut))
         fine = np.unique(np.concatenate([edges, *inner]))
         omega, half = quad.gauss_points(fine)
         amplitudes, centre = self._amplitudes(omega, half), fine[:-1] + half

@@ -18,9 +18,11 @@ from dynunc.lti._responses import ExactResponse, Response
 from dynunc.lti.exact._cycles import Cycle, whole_periods
 
 _TRIED_PERIODS = 256
+"""A limit on the periods that each round of the search for a peak looks into."""
 _SHOWN_PERIODS = 8
 _MOST_PHASES = 4000
 _MOST_EDGES = 8
+"""With the two above, limits on the times that show the response."""
 _BESIDE = 1e-6
 """Of a period: near enough to a jump to show it, and far enough for rounding to keep the side."""
 
