@@ -7,7 +7,7 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.measurands._measurand import Measurand, Reading
 from dynunc.measurands._samples import BareSamples
-from dynunc.measurands._terms import Area, Point, Term
+from dynunc.measurands._terms import Area, MeasurandTerm, Point
 from dynunc.measurands._waveform import Value, Waveform
 from dynunc.records import quiet_count
 from dynunc.units import convert, split_quantity
@@ -49,7 +49,7 @@ class FromBaseline(Measurand):
         start, lead = self.span(y.window)[0], self._lead(y)
         return y.integral(start, start + lead) / lead if lead else y.before(start)
 
-    def base_terms(self, y: Waveform, weight: Value) -> list[Term]:
+    def base_terms(self, y: Waveform, weight: Value) -> list[MeasurandTerm]:
         """The change of `weight` times the base with the waveform."""
         if self.baseline != "start":
             return []

@@ -11,7 +11,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.measurands._samples import BareSamples
-from dynunc.measurands._terms import Term
+from dynunc.measurands._terms import MeasurandTerm
 from dynunc.measurands._waveform import Value, Waveform
 from dynunc.units import times
 
@@ -25,7 +25,7 @@ class Reading(NamedTuple):
 
     waveform: Waveform
     value: Value
-    terms: Sequence[Term]
+    terms: Sequence[MeasurandTerm]
 
     def effect(self, change: Waveform) -> Value:
         """Of adding a small `change` to the waveform."""

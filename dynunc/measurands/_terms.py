@@ -15,7 +15,7 @@ from dynunc.measurands._samples import BareSamples, ramp_invariant
 from dynunc.measurands._waveform import Sine, Value, Waveform
 
 
-class Term(ABC):
+class MeasurandTerm(ABC):
     @abstractmethod
     def effect(self, waveform: Waveform, change: Waveform) -> Value:
         """Of adding `change` to `waveform`, to first order."""
@@ -30,7 +30,7 @@ class Term(ABC):
 
 
 @dataclass(frozen=True)
-class Point(Term):
+class Point(MeasurandTerm):
     """`weight` times the value at `time`, behind an `oscillator` if there is one."""
 
     weight: Value
@@ -55,7 +55,7 @@ class Point(Term):
 
 
 @dataclass(frozen=True)
-class Area(Term):
+class Area(MeasurandTerm):
     """`weight` times the integral."""
 
     weight: Value
@@ -73,7 +73,7 @@ class Area(Term):
 
 
 @dataclass(frozen=True)
-class Product(Term):
+class Product(MeasurandTerm):
     """The mean product with the waveform itself, over its `rms`."""
 
     rms: Value
@@ -95,7 +95,7 @@ class Product(Term):
 
 
 @dataclass(frozen=True)
-class Phasor(Term):
+class Phasor(MeasurandTerm):
     """The real part of `weight` times the phasor at the frequency of `tone`, which may itself be fitted."""
 
     weight: Value

@@ -13,7 +13,7 @@ from typing import Any
 
 from dynunc._errors import DynuncError, behind, check_choice, listed, located, places_of, quoted
 from dynunc._files import PathLike
-from dynunc._notes import joined
+from dynunc._notes import Note, joined
 from dynunc._schema import Folder, validated
 from dynunc.deconvolution import restore
 from dynunc.design import Design, Progress
@@ -148,12 +148,12 @@ def read_plan(
             if budget.signal is not None and (own := sorted(table.keys() & MEASURAND_KEYS)):
                 raise DynuncError("the measurand is that of the `signal`. Move it to [budget].", place=own[0])
             section = validated(TraceSection, {"channel": name or None, **common, **table})
-            parts = [sources[check_choice("shared component", key, sources)] for key in section.shared]
+            parts = [sources[check_choice(Note("shared component"), key, sources)] for key in section.shared]
             built[name] = _channel(section, parts, budget, folder, read_transducer(section.transducer))
             used.update(section.shared)
     for name in (name for name in sources if name not in used):
         raise DynuncError(
-            'no channel names it. Add shared = ["{name}"] to those that have it.',
+            'no channel names it. Add `shared = ["{name}"]` to those that have it.',
             name=name,
             place=f"shared.{name}",
         )

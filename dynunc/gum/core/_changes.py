@@ -30,9 +30,9 @@ def through_gain(part: Component, factor: float, unit: str) -> Component:
     """`part` for a reading that is `factor` times its own, and in `unit`."""
     if part._estimate is not None:
         raise DynuncError(
-            "readings in {unit} cannot be those of a signal in {other_unit}. Convert them.",
+            "readings in {unit} cannot be those of a signal in {signal_unit}. Convert them.",
             unit=part.unit,
-            other_unit=unit,
+            signal_unit=unit,
         )
     bounds = part._bounds and tuple(sorted(end * factor for end in part._bounds))
     if part._levels and bounds and sum(bounds):

@@ -193,7 +193,8 @@ class Budget(Tabular):
         width = min(max((len(row.name) for row in self.components), default=0), 40)
         rows = sorted(self.components, key=lambda row: -abs(row.share))[:12]
         lines = [f"  {row.name:<{width}}  {row.contribution:9.3g}  {100 * row.share:5.1f} %" for row in rows]
-        lines += [f"  and {len(self.components) - 12} more"] * (len(self.components) > 12)
+        if len(self.components) > 12:
+            lines.append(f"  and {len(self.components) - 12} more")
         return "\n".join([self.statement, *lines, *(f"Warning: {note}" for note in self.warnings)])
 
     def _heading(self) -> str:

@@ -385,9 +385,9 @@ def least_squares(
     y = series("values", values, 1)
     if len(y) != len(matrix):
         raise DynuncError(
-            "there are {count} equations but {other_count} values. Give one for each.",
-            count=len(matrix),
-            other_count=len(y),
+            "there are {equations} equations but {values} values. Give one for each.",
+            equations=len(matrix),
+            values=len(y),
         )
     y, spread = y - constants, checked_u(u, y, unit)
     if constraints:

@@ -129,7 +129,8 @@ def _as_text(cell: object) -> str:
         return text + "0" if text[-4:-3] == "." and "e" not in text else text
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(abs(cell.total_seconds()), 60)
-        return f"{'-' * (cell.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+        sign = "-" if cell.days < 0 else ""
+        return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     # An error cell has its text as `value`.
     return " ".join(str(getattr(cell, "value", cell)).replace('"', "'").split())
 

@@ -86,5 +86,5 @@ def understood(
         items.append(f"{name} = {marked(str(quantity), tr)}")
         if entered and name in entered:
             items[-1] += f" → {tr.number(entered[name][0], 6, entered[name][1])}"
-    more = "; …" * (len(quantities) > _MOST_UNDERSTOOD)
+    more = "; …" if len(quantities) > _MOST_UNDERSTOOD else ""
     return [Paragraph(f"{label}: {'; '.join(items)}{more}")] if items else []

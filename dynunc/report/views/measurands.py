@@ -71,7 +71,7 @@ def measured_table(rows: Sequence[Measured], tr: Translator) -> Table:
 
 
 def _signed(error: float, size: float, tr: Translator) -> str:
-    return "0" if abs(error) <= 1e-12 * size else "+" * (error > 0) + tr.number(error, 2)
+    return "0" if abs(error) <= 1e-12 * size else ("+" if error > 0 else "") + tr.number(error, 2)
 
 
 def _shown_unit(row: Measured, tr: Translator) -> tuple[float, str]:

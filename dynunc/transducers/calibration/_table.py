@@ -344,7 +344,7 @@ class CalibrationTable(Tabular):
 
     def __repr__(self) -> str:
         span = f"{len(self.frequency)} rows from {self.frequency[0]:g} to {self.frequency[-1]:g} Hz"
-        head = f"CalibrationTable({f'{self.name!r}, ' * bool(self.name)}{span})"
+        head = f"CalibrationTable({self.name!r}, {span})" if self.name else f"CalibrationTable({span})"
         return "\n".join([head, *(f"Warning: {note}" for note in self.warnings)])
 
     @cached_property

@@ -43,7 +43,8 @@ def _side(coefficients: Sequence[sp.Expr], name: str, time: str) -> str:
         if c != 0:
             sign, size = ("-", -c) if c.could_extract_minus_sign() else ("+", c)
             primes = "'" * order
-            terms.append(f"{sign} {f'{_factor(size)}*' * (size != 1)}{name}{primes}({time})")
+            factor = f"{_factor(size)}*" if size != 1 else ""
+            terms.append(f"{sign} {factor}{name}{primes}({time})")
     return " ".join(terms).removeprefix("+ ")
 
 
