@@ -1,6 +1,5 @@
 """`dynunc identify`."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -26,7 +25,7 @@ if TYPE_CHECKING:
     from dynunc._arrays import Floats
     from dynunc._schema import Folder
     from dynunc.identification import Identification
-    from dynunc.records import Points, Record
+    from dynunc.records import Record
     from dynunc.transducers import CalibrationTable, Rows, Transducer
 
 
@@ -214,17 +213,6 @@ def _fit_pair(
     return with_files(fit, ((files.names, y.name), ((references or files.paths)[0].name, x.name)))
 
 
-def _read_step(path: Path, files: _Files) -> "Record | Points":
-    """A long record on its even grid if it has one, which its printed times only round."""
-    from dynunc.records import MIN_SAMPLES, read_points, read_record
-
-    points = read_points(path, files.channel, **files.options)
-    with suppress(DynuncError):
-        if len(points.times) >= MIN_SAMPLES:
-            return read_record(path, files.channel, **files.options)
-    return points
-
-
 def _fit_steps(
     model: "Transducer | None",
     files: _Files,
@@ -234,8 +222,9 @@ def _fit_steps(
     noise: str | None,
 ) -> "Identification":
     from dynunc.identification import fit_step, with_files
+    from dynunc.records import read_response
 
-    steps = [_read_step(path, files) for path in files.paths]
+    steps = [read_response(path, files.channel, **files.options) for path in files.paths]
     height, start = (given[0] if given and len(given) == 1 else given or None for given in (heights, starts))
     fit = fit_step(
         model, steps if len(steps) > 1 else steps[0], height=height, start=start, noise=noise, fixed=held

@@ -14,6 +14,7 @@ from ._compare import Entry as Entry
 from ._compare import compare as compare
 from ._compare import compare_designs as compare_designs
 from ._compare import limits_of as limits_of
+from ._compare import score_of as score_of
 from ._data_sheet import SHEET_FIGURES as SHEET_FIGURES
 from ._data_sheet import STATED_FIGURES as STATED_FIGURES
 from ._data_sheet import Band as Band

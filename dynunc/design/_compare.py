@@ -1,4 +1,4 @@
-"""Several designs against several signals, ranked by the dynamic error."""
+"""Several designs against several signals, ranked by the measurand's U."""
 
 from __future__ import annotations
 
@@ -34,9 +34,9 @@ class Entry:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Tabular):
-    """`ranking` names the designs from the best, by their `worst` error over the signals.
+    """`ranking` names the designs from the best, by their largest U over the signals.
 
-    That is the size of the measurand's error, or the RMS error of the waveform.
+    `worst` is each one's largest error: the size of the measurand's error, or the RMS error of the waveform.
 
     `ties` holds each (better, worse, signal) whose gap the parameters' tolerances could close.
     """
@@ -63,7 +63,7 @@ class Comparison(Tabular):
         ]
         kind = self.entries[0].result.measurand
         what = "RMS error" if kind == "waveform" else f"error of the {kind}"
-        head = f"Comparison by the worst {'relative ' * self.relative}{what}"
+        head = f"Comparison by U, with the worst {'relative ' * self.relative}{what}"
         return "\n".join([head, *lines, *(f"Warning: {note}" for note in self.warnings)])
 
     def _heading(self) -> str:
@@ -93,9 +93,9 @@ def compare(
     coverage: float = 0.95,
     measurand: GivenMeasurand = "waveform",
 ) -> Comparison:
-    """Evaluate every design on every signal, and rank the designs by their worst error.
+    """Evaluate every design on every signal, and rank the designs by their worst U.
 
-    That is the size of the measurand's error, or the RMS error of the waveform.
+    U holds the dynamic error, the designs' tolerances and the static components.
 
     Parameters
     ----------
@@ -108,7 +108,7 @@ def compare(
         number in the figure's unit, a text with a unit, or a share of the budget's value such as "2 %". A
         "guard" or a "risk" judges the error as `gum.decide` does.
     relative
-        Divide each error by the true value, or by its input's RMS, before the worst is taken.
+        Divide each U and error by the true value, or by its input's RMS, before the worst is taken.
     duration
         The observation time in s: one for all signals, or one for each.
     sample_rate, initial, allow_delay, value, components, coverage, measurand
@@ -117,7 +117,7 @@ def compare(
     Returns
     -------
     Comparison
-        The ranking, each evaluation, and the pairs that their tolerances cannot tell apart.
+        The ranking, each evaluation, and the pairs whose errors their tolerances cannot tell apart.
 
     Examples
     --------
@@ -146,19 +146,20 @@ def compare_designs(designs: Designs, requirement: Requirement | None, relative:
                 use = _cases.use_of(result, limits)
                 passed = None if use is None else bool(use <= 1)
                 unranked.append(Entry(name, case.signal.name, 0, result, _spread(result), passed))
-        for entry in sorted(unranked, key=_error):
-            entries.append(replace(entry, rank=1 + sum(_error(other) < _error(entry) for other in unranked)))
+        scores = {entry: score_of(entry.result) for entry in unranked}
+        for entry in sorted(unranked, key=scores.__getitem__):
+            entries.append(replace(entry, rank=1 + sum(other < scores[entry] for other in scores.values())))
     own = {name: [entry for entry in entries if entry.design == name] for name in designs}
     worst = {name: max(_cases.merit_of(e.result, "error", relative) for e in own[name]) for name in designs}
     verdicts = {name: [e.passed for e in own[name] if e.passed is not None] for name in designs}
     ties = [
         (a.design, b.design, a.signal)
         for a, b in combinations(entries, 2)
-        if a.signal == b.signal and _error(b) - _error(a) <= 2 * math.hypot(_u_error(a), _u_error(b))
+        if a.signal == b.signal and abs(_error(b) - _error(a)) <= 2 * math.hypot(_u_error(a), _u_error(b))
     ]
     notes: list[str] = [
         Note(
-            "On {signal}, {a} and {b} are closer than their tolerances can tell apart.",
+            "On {signal}, the errors of {a} and {b} are closer than their tolerances can tell apart.",
             a=a,
             b=b,
             signal=signal,
@@ -167,7 +168,7 @@ def compare_designs(designs: Designs, requirement: Requirement | None, relative:
     ]
     notes += [Note("{name}: {warning}", name=e.design, warning=w) for e in entries for w in e.result.warnings]
     return Comparison(
-        tuple(sorted(designs, key=worst.__getitem__)),
+        tuple(sorted(designs, key=lambda name: max(score_of(e.result, relative) for e in own[name]))),
         worst,
         {name: all(found) if found else None for name, found in verdicts.items()},
         tuple(entries),
@@ -176,6 +177,11 @@ def compare_designs(designs: Designs, requirement: Requirement | None, relative:
         tuple(dict.fromkeys(notes)),
         limits,
     )
+
+
+def score_of(result: Evaluation, relative: bool = False) -> float:
+    """What a design is ranked by. A U made of u_D is the size of the output, and would favour the deafest."""
+    return _cases.merit_of(result, "error" if result.dynamic == "spectral" else "U", relative)
 
 
 def limits_of(comparison: Comparison) -> _cases.Limits:

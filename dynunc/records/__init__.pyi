@@ -17,6 +17,7 @@ from ._options import ReadingOptions as ReadingOptions
 from ._read import Points as Points
 from ._read import read_points as read_points
 from ._read import read_record as read_record
+from ._read import read_response as read_response
 from ._record import Record as Record
 from ._samples import MIN_SAMPLES as MIN_SAMPLES
 from ._samples import as_record as as_record

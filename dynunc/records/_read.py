@@ -1,7 +1,8 @@
 """An instrument's file to a record."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from dynunc.records._columns import Column
 from dynunc.records._load import load
 from dynunc.records._options import Crop, LayoutOptions, Lines, ReadingOptions, check_timing
 from dynunc.records._record import Record
+from dynunc.records._samples import MIN_SAMPLES
 from dynunc.records._sampling import even_samples, timed_samples
 from dynunc.records.text._symbols import check_unit_of
 from dynunc.units import convert
@@ -119,6 +121,15 @@ def read_points(
         times, samples = timed_samples(channels, column)
     notes = (*channels.sheet.warnings, *samples.time_warnings, *samples.warnings)
     return Points(times, samples.values, column.unit, column.name, notes)
+
+
+def read_response(path: PathLike, channel: str | int | None = None, **options: Any) -> Record | Points:
+    """A long record on its even grid if it has one, which its printed times only round; else its points."""
+    points = read_points(path, channel, **options)
+    with suppress(DynuncError):
+        if len(points.times) >= MIN_SAMPLES:
+            return read_record(path, channel, **options)
+    return points
 
 
 def open_channels(

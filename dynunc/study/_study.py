@@ -303,6 +303,10 @@ def _cases(study: StudyFile, folder: Folder) -> list[Case]:
             "measurand": budget.measurand or "waveform",
         }
         measurands_of(shared["measurand"])
+        is_pinned = study.transducer and study.model_fields_set & _DESIGN_KEYS == {"designs"}
+        if is_pinned and not budget.model_fields_set & {"measurand", "dynamic"}:
+            # Designs that are added to a study leave it the measurand that its signal calls for.
+            shared |= {"measurand": None, "dynamic": None}
     with located("observation"):
         _allow(
             study.observation.model_fields_set,

@@ -199,6 +199,20 @@ def test_pins_share_the_input_and_are_ranked_saved_and_reported(visit, cli, tmp_
     assert other.table["designs"] == tab.table["designs"]
 
 
+def test_the_page_and_the_command_name_one_winner(visit, cli, tmp_path):
+    """The quicker lag errs by exp(-6) at 6 s and the slower by exp(-3), but its gain is uncertain by 20 %."""
+    study = """
+        transducer = { model = "lag", parameters = { K = 1, tau = 2 } }
+        designs = [{ name = "Quick", model = "lag", parameters = { K = { value = 1, u = 0.2 }, tau = 1 } }]
+        signal = { shape = "step", duration = 6 }
+        budget.measurand = { kind = "value", time = 6 }"""
+    (tab := visit(EvaluatePage)).drop(("pins.toml", study.encode()))
+    assert re.search("1, the best +Current", tab.text)
+    compared = json.loads(cli("run", saved(tab, "Save", tmp_path), "--json")[1])
+    assert (compared["ranking"][1], compared["entries"][1]["rank"]) == ("Quick", 2)
+    assert [own["error"] for own in compared["entries"]] == pytest.approx([math.exp(-3), math.exp(-6)])
+
+
 @pytest.mark.parametrize("shape", ["step", "half_sine", "sine", "square"])
 def test_saved_pins_give_their_U_for_the_measurand_that_the_input_called_for(visit, cli, tmp_path, shape):
     tab = fill(

@@ -23,16 +23,7 @@ from dynunc.app.jobs._common import Context, Format, report_pieces, run_text, se
 from dynunc.app.jobs._formulas import understand_transducer
 from dynunc.app.jobs._proposal import Proposal, propose
 from dynunc.identification import Identification, fit_records, fit_rows, fit_step, typed_model, with_files
-from dynunc.records import (
-    MIN_SAMPLES,
-    Inspection,
-    Points,
-    Record,
-    inspect_file,
-    read_points,
-    read_record,
-    read_toml,
-)
+from dynunc.records import Inspection, Record, inspect_file, read_record, read_response, read_toml
 from dynunc.report.views import tables
 from dynunc.report.writers import csv_bytes
 from dynunc.transducers import (
@@ -108,15 +99,6 @@ def _record(table: Table, name: str, channel: Any, context: Context) -> Record:
     return read_record(context.uploads.path(name), **_reading(table, name).reading | {"channel": channel})
 
 
-def _step_response(table: Table, name: str, channel: Any, context: Context) -> Record | Points:
-    """A long record on its even grid if it has one. A few or uneven readings are fitted as they are."""
-    points = read_points(context.uploads.path(name), **_reading(table, name).reading | {"channel": channel})
-    with suppress(DynuncError):
-        if len(points.times) >= MIN_SAMPLES:
-            return _record(table, name, channel, context)
-    return points
-
-
 def _model(section: Table, held: list[str], context: Context) -> Transducer | None:
     """None lets the fit choose among the usual models."""
     with located("fit.fixed"):
@@ -160,7 +142,7 @@ def _fit_once(name: str, inputs: str, context: Context, uploads: object) -> Iden
     channel = _channel("fit.channel", own.get("channel"), _proposal(table, name, context).output)
     if kind == "step":
         with located("fit"):
-            response = _step_response(table, name, channel, context)
+            response = read_response(path, **_reading(table, name).reading | {"channel": channel})
             step = {key: own.get(key) for key in ("height", "start", "noise")}
             return with_files(fit_step(model, response, fixed=held, **step), ((name, response.name),))
     source = own.get("reference") or name

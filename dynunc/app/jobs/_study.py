@@ -1,7 +1,6 @@
 """The jobs of the page Evaluate."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import lru_cache
 
 from dynunc._errors import DynuncError
@@ -14,8 +13,8 @@ from dynunc.app.jobs._designs import Design, pins_of, ranking_blocks
 from dynunc.app.jobs._figures import figure_of, pieces_of
 from dynunc.app.jobs._formulas import understand_signal, understand_transducer
 from dynunc.app.jobs._window import window_of
+from dynunc.design import score_of
 from dynunc.dynamic import Evaluation, evaluate
-from dynunc.measurands import Measured
 from dynunc.report.document import Heading, Paragraph, Plot, Translator
 from dynunc.report.views import EvaluationView, budget_statement, budget_summary, notices, summary
 from dynunc.signals import Signal
@@ -62,7 +61,7 @@ def _figures(result: Evaluation, names: Sequence[str], tr: Translator) -> dict[s
 
 def _current(study: Table, result: Evaluation, tr: Translator) -> Design:
     statement = budget_statement(result.budget, tr)
-    return Design(tr("Current"), None, table_at(study, ("transducer",)), statement, result.budget.U, {})
+    return Design(tr("Current"), None, table_at(study, ("transducer",)), statement, score_of(result), {})
 
 
 def _pinned(study: Table, context: Context, reply: Reply) -> list[Design]:
@@ -82,7 +81,7 @@ def _run_pin(text: str, context: Context, uploads: object) -> tuple[str, float |
     except DynuncError as error:
         return tr.refusal(error.args[0]), None, {}
     assert isinstance(result, Evaluation)
-    return budget_statement(result.budget, tr), result.budget.U, _figures(result, _WAVEFORMS + _SPECTRA, tr)
+    return budget_statement(result.budget, tr), score_of(result), _figures(result, _WAVEFORMS + _SPECTRA, tr)
 
 
 def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
@@ -121,15 +120,6 @@ def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
 
 def _saved_text(study: Table, text: str, context: Context) -> str:
     whole = _whole(study, context)
-    budget = table_at(whole, ("budget",))
-    # A comparison is of the whole waveform unless it names its measurand.
-    if has_form(whole) and pins_of(whole) and not budget.keys() & {"measurand", "dynamic"}:
-        with suppress(DynuncError):
-            result = _evaluation(whole, whole["transducer"], context)
-            measured = result.measure()
-            assert isinstance(measured, Measured)
-            options = {key: own for key, own in measured.options.items() if own is not None}
-            whole = whole | {"budget": budget | {"measurand": {"kind": result.measurand, **options}}}
     return text if whole is study else file_text(whole)
 
 

@@ -123,7 +123,7 @@ def ranking_blocks(comparison: Comparison, tr: Translator) -> list[Block]:
             tr("Verdict"): [_verdict(comparison.passed[name], tr) for name in ranking],
         }
         blocks.append(table_of(tr("Over all signals"), columns.items()))
-    best = tr("Smallest dynamic error: {name}.", name=ranking[0])
+    best = tr("The best design: {name}.", name=ranking[0])
     if comparison.passed[ranking[0]] is False:
         passing = [name for name in ranking if comparison.passed[name]]
         best += " " + (
@@ -131,9 +131,11 @@ def ranking_blocks(comparison: Comparison, tr: Translator) -> list[Block]:
             if passing
             else tr("No design meets the requirement.")
         )
+    order = tr("The least U comes first. It holds the dynamic error, the tolerances and the static terms.")
     explanation = tr("The dynamic uncertainty u_D is the size of the whole output; it is not ranked.")
     return [
         *blocks,
+        *[Paragraph(order)] * (first.dynamic != "spectral"),
         *[Paragraph(explanation)] * (first.measurand == "waveform"),
         Paragraph(best, strong=True),
     ]
