@@ -45,9 +45,9 @@ from .laplace._laplace import MAX_PIECES as MAX_PIECES
 from .laplace._laplace import laplace_variable as laplace_variable
 from .laplace._laplace import terms_of as terms_of
 from .laplace._laplace import without_leading_zeros as without_leading_zeros
-from .laplace._precise_value import is_zero as is_zero
+from .laplace._limits import is_zero as is_zero
+from .laplace._limits import without_zero_over_zero as without_zero_over_zero
 from .laplace._precise_value import value_of as value_of
-from .laplace._precise_value import without_zero_over_zero as without_zero_over_zero
 from .laplace._time_formula import SWITCHES as SWITCHES
 from .laplace._time_formula import TIME as TIME
 from .laplace._time_formula import NotRational as NotRational

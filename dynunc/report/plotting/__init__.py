@@ -1,4 +1,7 @@
-"""Drawing a plot's data. `_layout.py` serves matplotlib and the app alike; `_figures.py` is matplotlib's."""
+"""Drawing a plot's data.
+
+Start at `_layout.py`, which serves matplotlib and the app alike. `_figures.py` is matplotlib's.
+"""
 
 import lazy_loader
 
