@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -99,7 +100,8 @@ def _text(text: str, most: float = math.inf) -> str:
         lacking = {c for c in shown + "�" if not any(face.get_char_index(ord(c)) for face in faces)}
         stand_in = "?" if "�" in lacking else "�"
         shown = "".join(stand_in if c in lacking else c for c in shown)
-    shown = shown.replace("$", r"\$").replace("u_D", "$u_D$")
+    has_markup = "$" in shown or "\\" in shown
+    shown = shown.replace("$", r"\$") if has_markup else re.sub(r"\bu_D\b", "$u_D$", shown)
     return f" {shown}" if shown.startswith("_") else shown
 
 

@@ -5,6 +5,6 @@ from ._view import notices as notices
 from ._view import summary as summary
 from ._view import tables as tables
 from ._view import view_of as view_of
-from .dynamic._evaluation import EvaluationView as EvaluationView
+from .dynamic import EvaluationView as EvaluationView
 from .gum._budget import budget_statement as budget_statement
 from .gum._budget import budget_summary as budget_summary

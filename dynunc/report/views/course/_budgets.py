@@ -1,6 +1,5 @@
 """The worked solutions of assignments 1 and 3, which each end in a budget."""
 
-import dataclasses
 import math
 from dataclasses import replace
 
@@ -34,7 +33,7 @@ _ROW_LETTERS = 72
 
 def localised(budget: Budget, tr: Translator) -> Budget:
     """The same with its unit in the document's alphabet."""
-    return dataclasses.replace(budget, unit=tr("V")) if budget.unit else budget
+    return replace(budget, unit=tr("V")) if budget.unit else budget
 
 
 def result_line(budget: Budget, tr: Translator) -> Math:

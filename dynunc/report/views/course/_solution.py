@@ -41,15 +41,7 @@ from dynunc.report.document import (
 )
 from dynunc.report.views._plots import spectral_files
 from dynunc.report.views._shared import in_percent
-from dynunc.report.views._view import (
-    Data,
-    Files,
-    Findings,
-    View,
-    describes,
-    picked,
-    view_of,
-)
+from dynunc.report.views._view import Data, Files, Findings, View, describes, picked, view_of
 from dynunc.report.views.course._aggregate import aggregate, aggregate_results, aggregate_task, stated
 from dynunc.report.views.course._budgets import (
     indirect,

@@ -1,22 +1,179 @@
-"""The views of a design study, and of each of its answers by itself."""
+"""The view of a design study, and of each of its answers by itself."""
 
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from dynunc._display import Columns
 from dynunc.design import (
     FIGURES,
     Comparison,
     DesignStudy,
     LimitingValue,
     Optimum,
+    Range,
+    Search,
     Sweep,
     WorstCase,
     canonical,
     grid_of,
     search_of,
+    shares_of,
 )
-from dynunc.report.document import Heading, Plot, Translator
-from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes
-from dynunc.report.views.design import _answers as answers
+from dynunc.dynamic import evaluate
+from dynunc.report.document import (
+    GREEN,
+    ORANGE,
+    Axis,
+    Band,
+    Facts,
+    Grid,
+    Heading,
+    Line,
+    Marks,
+    Panel,
+    Paragraph,
+    Plot,
+    Points,
+    Series,
+    Translator,
+    column,
+    with_unit,
+)
+from dynunc.report.views._plots import error_panel, signals_panel
+from dynunc.report.views._shared import shown_unit
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
 from dynunc.report.views.design import _comparison as comparing
-from dynunc.report.views.design._sweep import sweep_columns, sweep_facts, sweep_json, sweep_plot
+from dynunc.report.views.design._sweep import figure_name, sweep_columns, sweep_facts, sweep_json, sweep_plot
+from dynunc.signals import source_of
+
+
+def _merit(optimum: Optimum, tr: Translator) -> tuple[str, str]:
+    """The figure's name and unit."""
+    name, result = figure_name(optimum.figure, tr), optimum.results[0]
+    is_named = result.measurand != "waveform" and optimum.figure in ("error", "U")
+    if optimum.relative:
+        return (
+            tr("{figure} over the true value", figure=name)
+            if is_named
+            else tr("{figure} over the input's RMS", figure=name)
+        ), ""
+    return name, result.quantity.unit if is_named else result.unit
+
+
+def _profile(search: Search, own: Range, shares: Sequence[float]) -> tuple[Axis, Line]:
+    """The score along one parameter, with the others at `shares`."""
+    place, along = search.ranges.index(own), np.linspace(0, 1, 49).tolist()
+    scores = np.array([search.at(*shares[:place], share, *shares[place + 1 :]) for share in along])
+    axis = Axis(own.name, shown_unit(search.transducer.parameters[own.name].unit), is_log=own.by_ratio)
+    values = np.array([own.at(share) for share in along])
+    return axis, Line(values, np.where(np.isfinite(scores), scores, np.nan))
+
+
+def _optimum_blocks(optimum: Optimum, tr: Translator) -> Details:
+    given = optimum.transducer.parameters
+    rows = [(name, tr.amount(value, given[name].unit)) for name, value in optimum.parameters.items()]
+    name, unit = _merit(optimum, tr)
+    worst = [tr("on the worst signal")] if len(optimum.results) > 1 else []
+    yield Facts([*rows, (name, tr.number(optimum.value, 4, unit), *worst)])
+    yield Plot("optimum", tr("The figure around its optimum"), lambda: [list(_optimum_panels(optimum, tr))])
+
+
+def _optimum_panels(optimum: Optimum, tr: Translator) -> Iterator[Panel]:
+    search = search_of(optimum)
+    for own in search.ranges:
+        x, curve = _profile(search, own, shares_of(optimum))
+        best = Points(np.array([optimum.parameters[own.name]]), np.array([optimum.value]), "", ORANGE)
+        yield Panel(x, Axis(*_merit(optimum, tr)), [curve, best])
+
+
+def _optimum_json(optimum: Optimum) -> Data:
+    return {"design": optimum.transducer.name, **picked(optimum, "parameters", "figure", "value", "relative")}
+
+
+def _limit_blocks(limit: LimitingValue, tr: Translator) -> Details:
+    name = limit.parameter
+    if not limit.met:
+        yield Paragraph(tr("No {name} meets the requirement.", name=name), strong=True)
+    elif limit.lower is None and limit.upper is None:
+        yield Paragraph(tr("The requirement sets no limit on {name} within its bounds.", name=name))
+    else:
+        yield Paragraph(
+            tr("The requirement is met for {condition}.", condition=_condition(limit, tr)), strong=True
+        )
+    yield Plot("limiting_value", tr("Where the requirement is met"), partial(_limit_panels, limit, tr))
+
+
+def _condition(limit: LimitingValue, tr: Translator) -> str:
+    lower, upper = (tr.amount(end, limit.unit) for end in (limit.lower, limit.upper))
+    if limit.lower is None:
+        return f"{limit.parameter} ≤ {upper}"
+    return f"{limit.parameter} ≥ {lower}" if limit.upper is None else f"{lower} ≤ {limit.parameter} ≤ {upper}"
+
+
+def _limit_panels(limit: LimitingValue, tr: Translator) -> Grid:
+    (own,) = search_of(limit).ranges
+    x, curve = _profile(search_of(limit), own, [0])
+    least, most = np.fmin.reduce(curve.y), np.fmax.reduce(curve.y)
+    series: list[Series] = [curve, Marks("y", [1], tr("limit"), ORANGE, "dashed")]
+    if limit.met:
+        ends = [
+            own.low if limit.lower is None else limit.lower,
+            own.high if limit.upper is None else limit.upper,
+        ]
+        series.append(Band(np.array(ends), np.full(2, least), np.ones(2), tr("requirement met"), GREEN))
+    if found := [end for end in (limit.lower, limit.upper) if end is not None]:
+        series.append(Points(np.array(found), np.ones(len(found)), _condition(limit, tr), ORANGE))
+    return column(Panel(x, Axis(tr("Figure over its limit"), is_log=bool(most > 5 and least > 0)), series))
+
+
+def _limit_json(limit: LimitingValue) -> Data:
+    found = picked(limit, "parameter", "met", "value", "lower", "upper", "unit")
+    return {"design": search_of(limit).transducer.name, **found}
+
+
+def _worst_blocks(cases: Sequence[WorstCase], tr: Translator) -> Details:
+    first = cases[0]
+    per_second = f"({first.unit})" if "/" in first.unit else first.unit or "1"
+    rate = tr.number(first.rate, 4, f"{per_second}/{tr('s')}")
+    if first.size is None:
+        yield Paragraph(tr("The largest error for any input that changes by at most {rate}:", rate=rate))
+    else:
+        size = tr.number(first.size, 4, first.unit)
+        text = tr(
+            "The largest error for any input within ±{size} that changes by at most {rate}:",
+            size=size,
+            rate=rate,
+        )
+        yield Paragraph(text)
+    yield Facts(
+        [(own.transducer.name or tr("Transducer"), tr.number(own.error, 4, own.unit)) for own in cases]
+    )
+    for number, case in enumerate(cases, 1):
+        caption = tr("The worst input and its error") + (
+            f": {case.transducer.name}" if len(cases) > 1 else ""
+        )
+        yield Plot(f"worst_case_{number}", caption, partial(_worst_panels, case, tr), (6.6, 4.4))
+
+
+def _worst_panels(case: WorstCase, tr: Translator) -> Grid:
+    result = evaluate(case.transducer, case.signal, allow_delay=case.delay)
+    return column(signals_panel(result, tr), error_panel(result, tr))
+
+
+def _worst_json(case: WorstCase) -> Data:
+    return {"design": case.transducer.name, **picked(case, "error", "rate", "size", "unit")}
+
+
+def _worst_columns(case: WorstCase) -> Columns:
+    """The corners of the worst input, which straight lines join."""
+    samples: Any = source_of(case.signal)
+    bends = np.abs(np.diff(samples.values, 2)) > 1e-6 * case.rate / samples.rate
+    corners = np.flatnonzero(np.concatenate([[True], bends, [True]]))
+    return {"time, s": corners / samples.rate, with_unit("input", case.unit): samples.values[corners]}
+
 
 Answer = DesignStudy | Comparison | Sweep | Optimum | LimitingValue | WorstCase
 
@@ -53,13 +210,13 @@ class DesignStudyView(View[DesignStudy]):
 
         if best := study.optimum:
             yield heading(tr("Optimum"), best.transducer.name)
-            yield from answers.optimum_blocks(best, tr)
+            yield from _optimum_blocks(best, tr)
         if limit := study.limiting_value:
             yield heading(tr("Limiting value"), search_of(limit).transducer.name)
-            yield from answers.limit_blocks(limit, tr)
+            yield from _limit_blocks(limit, tr)
         if study.worst_cases:
             yield heading(tr("Worst case"))
-            yield from answers.worst_blocks(study.worst_cases, tr)
+            yield from _worst_blocks(study.worst_cases, tr)
         for number, sweep in enumerate(study.sweeps, 1):
             yield heading(tr("Sweep of {names}", names=", ".join(sweep.axes)), grid_of(sweep).transducer.name)
             yield sweep_facts(sweep, tr)
@@ -90,9 +247,9 @@ class DesignStudyView(View[DesignStudy]):
         return {
             "title": study.title,
             **(comparing.comparison_json(self.comparison) if self.comparison else {}),
-            "optimum": study.optimum and answers.optimum_json(study.optimum),
-            "limiting_value": study.limiting_value and answers.limit_json(study.limiting_value),
-            "worst_cases": [answers.worst_json(case) for case in study.worst_cases],
+            "optimum": study.optimum and _optimum_json(study.optimum),
+            "limiting_value": study.limiting_value and _limit_json(study.limiting_value),
+            "worst_cases": [_worst_json(case) for case in study.worst_cases],
             "sweeps": [sweep_json(sweep) for sweep in study.sweeps],
         }
 
@@ -101,5 +258,5 @@ class DesignStudyView(View[DesignStudy]):
         return {
             **({"comparison": comparing.comparison_columns(self.comparison)} if self.comparison else {}),
             **{f"sweep_{i}": sweep_columns(sweep) for i, sweep in enumerate(study.sweeps, 1)},
-            **{f"worst_case_{i}": answers.worst_columns(case) for i, case in enumerate(study.worst_cases, 1)},
+            **{f"worst_case_{i}": _worst_columns(case) for i, case in enumerate(study.worst_cases, 1)},
         }

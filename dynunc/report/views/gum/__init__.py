@@ -2,6 +2,5 @@
 
 from dynunc.report.views.gum import _assessment as _assessment
 from dynunc.report.views.gum import _certificate as _certificate
-from dynunc.report.views.gum import _comparisons as _comparisons
 from dynunc.report.views.gum import _fit as _fit
 from dynunc.report.views.gum import _statistics as _statistics

@@ -8,12 +8,7 @@ from dynunc._display import columns_of
 from dynunc.gum.assessment import Assessment
 from dynunc.gum.propagation import Budget, JointBudget, MonteCarlo, entered_of, equations_of
 from dynunc.report.document import Block, Facts, Formula, Heading, Paragraph, Plot, Translator
-from dynunc.report.views._shared import (
-    correlation_table,
-    correlations_json,
-    in_percent,
-    understood,
-)
+from dynunc.report.views._shared import correlation_table, correlations_json, in_percent, understood
 from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes
 from dynunc.report.views.gum._budget import (
     budget_blocks,

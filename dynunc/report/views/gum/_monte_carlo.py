@@ -21,6 +21,7 @@ from dynunc.report.document import (
     Translator,
     column,
     histogram,
+    with_unit,
 )
 from dynunc.report.views._shared import estimate, in_percent, marked
 from dynunc.report.views._view import Data, picked
@@ -81,7 +82,8 @@ def _panel(result: MonteCarlo, tr: Translator) -> Panel:
     shift = f" {'−' if origin > 0 else '+'} {tr.number(abs(origin), 15)}" if origin else ""
     # The legend needs room above the peak.
     density = Axis(tr("Probability density"), least=0, most=1.6 * float(heights.max()) or None)
-    return Panel(Axis(result.name + shift, result.unit), density, series)
+    # The unit is in the label, where it gets no prefix, since the shift is in that unit too.
+    return Panel(Axis(with_unit(result.name + shift, result.unit)), density, series)
 
 
 def trials_json(result: MonteCarlo) -> Data:

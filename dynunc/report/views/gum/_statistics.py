@@ -1,13 +1,35 @@
-"""The views of a series of readings: its histogram, and Pearson's test."""
+"""The views of statistics of readings: a histogram, the tests, and a weighted mean."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
 
 import numpy as np
 
-from dynunc.gum.core import NORMAL
-from dynunc.gum.inputs import Sample
-from dynunc.gum.statistics import PearsonTest
-from dynunc.report.document import ORANGE, Axis, Facts, Line, Panel, Plot, Series, column, histogram, stairs
-from dynunc.report.views._shared import distribution_name, estimate, freedom
-from dynunc.report.views._view import Data, Details, Findings, View, describes
+from dynunc._arrays import Floats
+from dynunc.gum.core import NORMAL, coverage_factor
+from dynunc.gum.inputs import Sample, Screening
+from dynunc.gum.statistics import Anova, PearsonTest, WeightedMean
+from dynunc.report.document import (
+    BLUE,
+    GREY,
+    ORANGE,
+    Axis,
+    Band,
+    Facts,
+    Line,
+    Marks,
+    Panel,
+    Plot,
+    Points,
+    Series,
+    Table,
+    Translator,
+    column,
+    histogram,
+    stairs,
+)
+from dynunc.report.views._shared import MOST_ROWS, distribution_name, estimate, freedom, in_percent
+from dynunc.report.views._view import Data, Details, Files, Findings, View, describes
 
 Readings = Sample | PearsonTest
 
@@ -56,3 +78,140 @@ class ReadingsView(View[Readings]):
 
     def data(self) -> Data:
         return {key: value for key, value in super().data().items() if key != "values"}
+
+
+def _numbers(values: Floats) -> Floats:
+    return np.arange(1, len(values) + 1, dtype=float)
+
+
+def _against_mean(
+    caption: str, x: str, y: str, points: Points, mean: Anova | WeightedMean, tr: Translator
+) -> Plot:
+    """Numbered values with their bars, against the band of their mean and its U."""
+    ends, level = np.array([0.5, len(points.x) + 0.5]), np.full(2, mean.value)
+    band = Band(ends, level - mean.U, level + mean.U, tr("Mean ± U"), ORANGE)
+    across = Axis(x, least=ends[0], most=ends[1], is_count=True)
+    panel = Panel(across, Axis(y), [band, Marks("y", [mean.value], "", ORANGE), points])
+    return Plot("comparison", caption, lambda: column(panel))
+
+
+def _data_table(header: Sequence[str], rows: Sequence[Sequence[str]], tr: Translator) -> Table:
+    return Table(tr("Data"), header, [(str(n), *row) for n, row in enumerate(rows[:MOST_ROWS], 1)])
+
+
+@describes(Anova)
+class AnovaView(View[Anova]):
+    def topic(self) -> str:
+        return self.tr("Analysis of variance")
+
+    def findings(self) -> Findings:
+        result, tr = self.result, self.tr
+        if result.significant:
+            verdict, source = tr("the groups differ"), tr("from the scatter of the group means")
+        else:
+            verdict, source = tr("no difference between the groups is shown"), tr("from all readings pooled")
+        rows = [
+            ("F", tr.number(result.F, 3), f"p = {tr.number(result.p_value, 2)}"),
+            (tr("Critical value"), tr.number(result.critical, 3)),
+            (tr("Verdict"), verdict),
+            (tr("Standard deviation within groups"), tr.number(result.s_within, 3)),
+            (tr("Standard deviation between groups"), tr.number(result.s_between, 3)),
+            (tr("Mean"), estimate(result.value, result.u, tr)),
+            (tr("Type A uncertainty"), tr.number(result.u, 3), source),
+            (tr("Degrees of freedom"), freedom(result.dof, tr)),
+            (tr("Expanded uncertainty U"), tr.number(result.U, 3), f"k = {tr.number(result.k, 3)}"),
+        ]
+        yield Facts(rows)
+
+    def details(self) -> Details:
+        result, tr = self.result, self.tr
+        groups = zip(result.counts, result.means, result.deviations, strict=True)
+        rows = [(f"{n:.0f}", estimate(mean, s, tr), tr.number(s, 3)) for n, mean, s in groups]
+        yield _data_table((tr("Group"), "n", tr("Mean"), "s"), rows, tr)
+        k = coverage_factor(result.coverage, dof=float(result.counts.sum()) - len(result.counts))
+        name = tr("Group means with {p} intervals", p=in_percent(result.coverage, tr))
+        bars = k * result.s_within / np.sqrt(result.counts)
+        means = Points(_numbers(result.means), result.means, name, BLUE, u_y=bars)
+        yield _against_mean(self.topic(), tr("Group"), tr("Mean"), means, result, tr)
+
+    def files(self) -> Files:
+        return {"data": {"count": self.result.counts, "mean": self.result.means, "s": self.result.deviations}}
+
+
+@describes(Screening)
+class ScreeningView(View[Screening]):
+    def topic(self) -> str:
+        return self.tr("Grubbs' test for outliers")
+
+    def findings(self) -> Findings:
+        result, tr = self.result, self.tr
+        facts = [
+            (tr("Observations"), str(len(result.values))),
+            (tr("Risk for each tail"), in_percent(result.alpha, tr)),
+            (tr("Outliers"), "; ".join(tr.number(value, 10) for value in result.outliers) or tr("none")),
+        ]
+        yield Facts(facts)
+        header = ("n", tr("Mean"), "s", tr("G of the least"), tr("G of the greatest"), tr("Critical value"))
+        rows = [
+            (
+                str(p.count),
+                estimate(p.value, p.s, tr),
+                *(tr.number(x, 3) for x in (p.s, p.low, p.high, p.critical)),
+            )
+            for p in result.passes
+        ]
+        yield Table(tr("Passes of Grubbs' test"), header, rows)
+
+    def details(self) -> Details:
+        values, last, tr = self.result.values, self.result.passes[-1], self.tr
+        numbers, kept, reach = _numbers(values), np.isin(values, self.result.kept), last.critical * last.s
+        series: list[Series] = [
+            Points(numbers[kept], values[kept], tr("Readings"), BLUE),
+            Marks("y", [last.value], tr("Mean"), ORANGE),
+            Marks(
+                "y", [last.value - reach, last.value + reach], tr("Limits of the last pass"), GREY, "dotted"
+            ),
+        ]
+        if self.result.outliers:
+            series.append(Points(numbers[~kept], values[~kept], tr("Outliers"), marker="X"))
+        panel = Panel(Axis(tr("Observation"), is_count=True), Axis(tr("Reading")), series)
+        yield Plot("comparison", self.topic(), lambda: column(panel))
+
+    def data(self) -> Data:
+        return asdict(self.result)
+
+    def files(self) -> Files:
+        values = self.result.values
+        return {"data": {"value": values, "outlier": (~np.isin(values, self.result.kept)).astype(int)}}
+
+
+@describes(WeightedMean)
+class WeightedMeanView(View[WeightedMean]):
+    def topic(self) -> str:
+        return self.tr("Weighted mean")
+
+    def findings(self) -> Findings:
+        result, tr = self.result, self.tr
+        rows = [
+            (tr("Weighted mean"), estimate(result.value, result.u, tr)),
+            (tr("Standard uncertainty"), tr.number(result.u, 3)),
+            (tr("Expanded uncertainty U"), tr.number(result.U, 3), f"k = {tr.number(result.k, 3)}"),
+            (tr("Chi-square"), tr.number(result.chi2, 3), f"p = {tr.number(result.p_value, 2)}"),
+            (tr("Degrees of freedom"), freedom(result.dof, tr)),
+        ]
+        yield Facts(rows)
+
+    def details(self) -> Details:
+        result, tr = self.result, self.tr
+        given = zip(*self.files()["data"].values(), strict=True)
+        rows = [(estimate(x, u, tr), tr.number(u, 3), in_percent(weight, tr, 3)) for x, u, weight in given]
+        yield _data_table((tr("Result"), tr("Value"), "u", tr("Weight")), rows, tr)
+        points = Points(
+            _numbers(result.values), result.values, tr("Results ± 2u"), BLUE, u_y=2 * result.uncertainties
+        )
+        yield _against_mean(self.topic(), tr("Result"), tr("Value"), points, result, tr)
+
+    def files(self) -> Files:
+        result = self.result
+        weights = (result.u / np.hypot(result.uncertainties, result.s_between)) ** 2
+        return {"data": {"value": result.values, "u": result.uncertainties, "weight": weights}}
