@@ -2,12 +2,13 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import dynunc as du
 from dynunc import gum
 from dynunc.report.document import Facts, Formula, Notice, Paragraph, Table, Translator, plain
-from dynunc.report.views import document, summary
+from dynunc.report.views import as_json, document, summary
 from dynunc.units import convert
 
 TR = Translator()
@@ -88,6 +89,19 @@ def test_the_amplitude_the_sensitivity_and_u_d_have_their_units():
         assert convert(shown.value, shown.unit, unit) == pytest.approx(expected, rel=1e-3)
     texts = [block.text for block in summary(result, TR) if isinstance(block, Paragraph)]
     assert any(text.startswith("Input: amplitude = 100 m/s²;") for text in texts)
+
+
+def test_a_table_per_g_gives_u_d_in_the_signals_unit():
+    frequency = np.geomspace(1, 1e5, 30)
+    table = du.CalibrationTable(frequency, np.full(30, 98.0665), np.zeros(30), unit="mV/g")
+    result = du.evaluate(table, PULSE, duration=0.01, measurand="waveform")
+    blocks = document(result, TR).blocks
+    # The pulse has the RMS value 50 m/s², and u_D is that over the root of 2.
+    assert facts(blocks)["u_D/|S₀|"] == "35.36 m/s²"
+    assert any(own.lines[0].endswith(r"= 35.36\,\text{\%}") for own in blocks if isinstance(own, Formula))
+    assert as_json(result)["sensitivity"] == pytest.approx(10)
+    ranking = summary(du.compare({"table": table}, PULSE, duration=0.01, measurand="waveform"), TR)[0]
+    assert "35.36" in ranking.rows[0]
 
 
 def transfer_of(sensor):

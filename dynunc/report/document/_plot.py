@@ -14,7 +14,7 @@ from dynunc._arrays import Floats
 
 # Lightness and dashes differ as well as hue, so that curves stay apart in greyscale.
 COLOURS = ("#14406b", "#e08a1e", "#2f8f6f", "#a3283c", "#8f7fc4", "#555555")
-BLUE, ORANGE, GREEN, RED, VIOLET, GREY = range(len(COLOURS))
+BLUE, ORANGE, GREEN, RED, GREY = 0, 1, 2, 3, 5
 
 Dash = Literal["solid", "dashed", "dashdot", "dotted"]
 

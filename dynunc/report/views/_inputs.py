@@ -59,10 +59,14 @@ def input_parameters(signal: Signal) -> dict[str, Quantity]:
 def parameter_table(
     caption: str, parameters: Mapping[str, Quantity], meanings: Mapping[str, str], tr: Translator
 ) -> list[Block]:
-    from dynunc.report.math import latex_name
+    from dynunc.report.math import latex_name, latex_text
 
+    names: list[Text] = [
+        Math(latex_name(letter) + ("" if letter == name else latex_text(f" ({name})")), name)
+        for name, letter in _letters(parameters).items()
+    ]
     columns: dict[str, list[Text]] = {
-        tr("Parameter"): [Math(latex_name(letter), name) for name, letter in _letters(parameters).items()],
+        tr("Parameter"): names,
         tr("Value"): [estimate(q.value, q.u, tr) for q in parameters.values()],
         "u": [tr.number(q.u, 2) if q.u else "" for q in parameters.values()],
         tr("Unit"): [typeset(shown_unit(q.unit)) for q in parameters.values()],

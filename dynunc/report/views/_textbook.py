@@ -50,7 +50,8 @@ def textbook_blocks(result: Evaluation, tr: Translator) -> list[Block]:
                     Paragraph(tr("For the uncut input it has the closed form")),
                     Formula([f"u_{{E}} = {closed} = {value}"]),
                 ]
-    if spectral.u is not None and (output := result.transducer.sensitivity * measurement_of(result).level):
+    output = float(measurement_of(result).model.sensitivity) * measurement_of(result).level
+    if spectral.u is not None and output:
         blocks += [
             Paragraph(tr("The relative figure refers to the level of the ideal output:")),
             Formula([relative_form("u_{D}", spectral.u, output, tr)]),

@@ -84,6 +84,8 @@ class EvaluationView(View[Evaluation]):
     def __init__(self, result: Evaluation, tr: Translator) -> None:
         super().__init__(result, tr)
         self.measurement, self.check = measurement_of(result), static_of(result).check
+        # Per unit of the signal, which a calibration table's own sensitivity need not be.
+        self.sensitivity = float(self.measurement.model.sensitivity)
         self.is_random = self.measurement.excitation.is_random
 
     @cached_property
@@ -264,7 +266,7 @@ class EvaluationView(View[Evaluation]):
         yield Formula([rf"u_D(t) = \frac{{1}}{{\sqrt{{\pi}}}} \left|{integral}\right|"])
         unit = plots.output_unit(result)
         source = tr("from the image") if spectral.transform == "image" else tr("from the window")
-        at_input = tr.number(u / abs(result.transducer.sensitivity), 4, result.unit)
+        at_input = tr.number(u / abs(self.sensitivity), 4, result.unit)
         rows: list[tuple[str, ...]] = [
             ("u_D", tr.number(u, 4, unit), source),
             ("u_D/|S₀|", at_input, tr("in the input's unit")),
@@ -301,7 +303,7 @@ class EvaluationView(View[Evaluation]):
             "spectral": picked(result.spectral, "u", "u_window", "u_image", "transform", "note", "energy"),
             "error": picked(result.error, "rms", "peak", "peak_time", "delay"),
             "measurands": [measured_json(row) for row in (*points, *others)],
-            "sensitivity": result.transducer.sensitivity,
+            "sensitivity": self.sensitivity,
             **picked(result, "measurand", "dynamic", "unit", "duration", "sample_rate"),
         }
         if self.check:

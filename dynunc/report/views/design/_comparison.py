@@ -71,7 +71,8 @@ def _signal_table(signal: str, entries: list[Entry], limits: Limits, tr: Transla
         tr("Delay"): [tr.amount(result.error.delay or None, "s", 3) for result in results],
         tr("Peak"): [tr.number(result.error.peak) for result in results],
         Math("u_D/|S_0|", "u_D/|S₀|"): [
-            tr.number(r.spectral.u and r.spectral.u / abs(r.transducer.sensitivity)) for r in results
+            tr.number(r.spectral.u and r.spectral.u / abs(float(measurement_of(r).model.sensitivity)))
+            for r in results
         ],
         "U": [tr.number(result.budget.U, 3) for result in results],
         tr("Verdict"): [_verdict(entry.passed, tr) for entry in entries],
