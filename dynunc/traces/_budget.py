@@ -26,7 +26,7 @@ from dynunc.gum.core import (
     qualified,
     summed,
 )
-from dynunc.measurands import FEWEST_DRAWS, MOST_DRAWS, NOISE_SHIFT, ErrorSource, Measurand
+from dynunc.measurands import FEWEST_DRAWS, MOST_DRAWS, NOISE_SHIFT, ErrorSource, Measurand, draws_for
 from dynunc.traces._graph import Node
 
 _RULING = 0.28
@@ -57,26 +57,22 @@ def _most_draws(node: Node) -> int:
 class _Effect:
     """The odd and even parts that one source gives to several results, of shape (moves, results)."""
 
-    def __init__(
-        self, node: Node, entries: Entries, change: Callable[[Floats], Floats], picks_crests: np.ndarray
-    ) -> None:
+    def __init__(self, node: Node, entries: Entries, change: Callable[[Floats], Floats]) -> None:
         self.source = max(entries.values(), key=lambda source: source.size)
         self.channels = list(entries)
-        self._crests = picks_crests & (self.source.kind == "noise")
-        steps = (1, -1, 2, -2) if self._crests.any() else (1, -1)
-        self._changes = ([change(node.moved(errors, step)) for step in steps] for errors in _errors(entries))
+        self._changes = (
+            [change(node.moved(errors, step)) for step in (1, -1)] for errors in _errors(entries)
+        )
         self._found: list[list[Floats]] = []
         self.extend_to(self.source.count)
 
     def extend_to(self, count: int) -> None:
         self._found += islice(self._changes, max(count - len(self._found), 0))
-        up, down, *doubled = np.moveaxis(np.array(self._found), 1, 0)
+        up, down = np.moveaxis(np.array(self._found), 1, 0)
         odd, even = (up - down) / 2, (up + down) / 2
         if self.source.variance:
             self.shift = even.mean(axis=0)
             self.odd, self.even = odd / math.sqrt(len(odd)), (even - self.shift) / math.sqrt(len(odd))
-            if doubled:
-                self.shift = np.where(self._crests, np.mean(doubled, axis=(0, 1)) - self.shift, self.shift)
         else:
             self.shift = np.zeros(odd.shape[1])
             self.odd, self.even = odd, math.sqrt(2) * even * (np.abs(even) > _STRAIGHT * np.abs(odd))
@@ -105,8 +101,7 @@ def rows_of(
     node: Node, change: Callable[[Floats], Floats], measurands: Sequence[Measurand]
 ) -> list[list[Component]]:
     """The rows of several results, whose `change` from their values is a function of the samples."""
-    picks_crests = np.array([measurand.picks_crests for measurand in measurands])
-    effects = [_Effect(node, entries, change, picks_crests) for entries in node.reach.values()]
+    effects = [_Effect(node, entries, change) for entries in node.reach.values()]
     total = sum(effect.variance for effect in effects)
     for effect in effects:
         if effect.source.variance and np.any(effect.variance > _RULING * total):
@@ -119,14 +114,30 @@ def rows_of(
         label = qualified(names.get(effect.channels[0], ""), source.label) if is_own else source.label
         by_row.setdefault((label, source.name.removesuffix("/drawn")), []).append(effect)
 
+    shifts = sum((effect.shift for effect in effects), np.zeros(len(measurands)))
+    if any(picks_crests := [measurand.picks_crests for measurand in measurands]):
+        others = shifts - sum(effect.shift for effect in effects if effect.source.kind == "noise")
+        shifts = np.where(picks_crests, others + _crest_shift(node, change), shifts)
     found = []
-    for result in range(len(measurands)):
+    for result, shift in enumerate(shifts.tolist()):
         rows = [_row(label, members, result) for (label, _), members in by_row.items()]
-        shift = float(sum(effect.shift[result] for effect in effects))
         rows.append(component_of(Note("Shift by noise"), summed([(shift, NOISE_SHIFT)]), "dynamic"))
         least = _UNLISTED * max(row.u for row in rows)
         found.append([row for row in rows if row.u > least])
     return found
+
+
+def _crest_shift(node: Node, change: Callable[[Floats], Floats]) -> Floats | float:
+    """The shift by all the noise at once at ±2z, less that at ±z."""
+    noises = [
+        own for own in node.reach.values() if any(s.variance and s.kind == "noise" for s in own.values())
+    ]
+    count, growths = max(draws_for(len(node.values)) // 4, FEWEST_DRAWS), []
+    for draw in islice(zip(*map(_errors, noises), strict=True), count):
+        errors = {key: np.sum([own[key] for own in draw if key in own], axis=0) for key in set().union(*draw)}
+        up, down, further_up, further_down = (change(node.moved(errors, step)) for step in (1, -1, 2, -2))
+        growths.append((further_up + further_down - up - down) / 2)
+    return np.mean(growths, axis=0) if growths else 0.0
 
 
 def _row(label: str, members: Sequence[_Effect], result: int) -> Component:
