@@ -98,6 +98,7 @@ def test_a_table_per_g_gives_u_d_in_the_signals_unit():
     blocks = document(result, TR).blocks
     # The pulse has the RMS value 50 m/s², and u_D is that over the root of 2.
     assert facts(blocks)["u_D/|S₀|"] == "35.36 m/s²"
+    assert facts(blocks)["u_D, window"] == "353.6 mV"
     assert any(own.lines[0].endswith(r"= 35.36\,\text{\%}") for own in blocks if isinstance(own, Formula))
     assert as_json(result)["sensitivity"] == pytest.approx(10)
     ranking = summary(du.compare({"table": table}, PULSE, duration=0.01, measurand="waveform"), TR)[0]

@@ -20,7 +20,8 @@ from dynunc.lti import UNCHANGED
 from dynunc.report.document import ORANGE, Axis, Band, Grid, Line, Marks, Panel, Series, Translator, column
 from dynunc.report.views._grids import curve_times, readings_at, times_of
 from dynunc.report.views._view import Files
-from dynunc.transducers import chain_gain, model_of
+from dynunc.transducers import CalibrationTable, chain_gain, model_of
+from dynunc.units import sides
 
 _FLAT = 0.05
 """A curve under this share of its neighbour's size would lie flat beside it."""
@@ -44,6 +45,9 @@ def input_unit(result: Evaluation, tr: Translator) -> str:
 
 def output_unit(result: Evaluation | SpectralCase) -> str:
     """That of u_D. It is known where the transducer's gain states it."""
+    if isinstance(result.transducer, CalibrationTable):
+        above, below = sides(result.transducer.unit)
+        return above if below else ""
     model = measurement_of(result).model if isinstance(result, Evaluation) else model_of(result.transducer)
     return gain.above if (gain := chain_gain(model)) else ""
 
