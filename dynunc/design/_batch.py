@@ -51,8 +51,8 @@ from dynunc.units import number_in
 
 _STEP = 1e-3
 """Of a deviation, for a central difference, which is then right to 1e-6 of the bend at one deviation."""
-_KINDS = ("peak", "peak_to_peak", "value", "mean", "integral", "rms", "srs")
-_SAMPLED_KINDS = ("peak", "peak_to_peak")
+_SAMPLED_KINDS = ("peak", "maximum", "minimum", "peak_to_peak")
+_KINDS = (*_SAMPLED_KINDS, "value", "mean", "integral", "rms", "srs")
 
 
 def figures_of(

@@ -149,3 +149,29 @@ def test_frequency_data_of_python_control_is_a_table():
     assert du.evaluate(data, sine, duration=0.1).measure("amplitude").indicated == pytest.approx(
         0.5**0.5, rel=1e-4
     )
+
+
+@pytest.mark.parametrize(
+    ("signal", "options"),
+    [
+        (SHOCK, {"sample_rate": 1e5}),
+        (SHOCK, {"sample_rate": 7e3}),
+        (SHOCK, {"sample_rate": 3e4, "measurand": "maximum"}),
+        (SHOCK, {"sample_rate": 2e4, "measurand": "peak_to_peak"}),
+        (SHOCK, {"allow_delay": 1e-4, "measurand": {"kind": "value", "time": 6e-4}}),
+        (S.from_samples(SHOCK.at(np.arange(600) / 2e5 - 5e-4), 2e5, unit=SHOCK.unit), {}),
+    ],
+)
+def test_sweeps_with_a_sample_rate_a_delay_or_a_record_need_no_evaluate(signal, options):
+    def sensor(f0, damping):
+        delay = du.load_model("delay", {"tau": Q(1e-4, "1 %")})
+        return accelerometer(Q(f0, "2 %"), damping, Q(2, 0.002)) * delay
+
+    axes, done = {"f0": [3e3, 2.5e4], "damping": [0.02, 0.7]}, []
+    options = {"duration": 3e-3, "measurand": "peak"} | options
+    grid = du.sweep(sensor(1e4, 0.5), signal, axes, progress=lambda n, _: done.append(n), **options)
+    for i, k in np.ndindex(2, 2):
+        result = du.evaluate(sensor(axes["f0"][i], axes["damping"][k]), signal, **options)
+        assert grid.U[i, k] == pytest.approx(result.budget.U, rel=1e-4)
+        assert grid.error[i, k] == pytest.approx(abs(result.measure().error), rel=1e-6)
+    assert not done
