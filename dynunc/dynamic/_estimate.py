@@ -143,7 +143,7 @@ class Estimate:
     def _change(self, shift: Mapping[str, float]) -> float:
         """What a real `shift` of the parameters does; NaN if it leaves no valid model or no value."""
         try:
-            shifted = self.measurement.waveform([self.measurement.shifted_reading(shift)])
+            shifted = self.measurement.shifted(shift, remember=isinstance(self.given, ShockResponse))
             return float(self._difference(self.measurand.of(shifted).value, self.reading.value))
         except DynuncError:
             return math.nan

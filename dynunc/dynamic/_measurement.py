@@ -169,6 +169,18 @@ class Measurement:
         """K/S0 after a real `shift` of the parameters, with S0 held."""
         return self.model.shifted(shift).proper.scaled(1 / self.model.sensitivity)
 
+    def shifted(self, shift: Mapping[str, float], remember: bool) -> Continuous:
+        """The reading after a real `shift`. The first few can be kept, for a spectrum's next frequency."""
+        key = tuple(shift.items())
+        y = self._shifted.get(key) or self.waveform([self.shifted_reading(shift)])
+        if remember and len(self._shifted) < 2 * len(self.shifts):
+            self._shifted[key] = y
+        return y
+
+    @cached_property
+    def _shifted(self) -> dict[object, Continuous]:
+        return {}
+
     @cached_property
     def noise_bandwidth(self) -> float:
         """The integral of |K/S0|^2 over frequency in Hz; if that has no end, up to half the sample rate."""

@@ -34,6 +34,7 @@ from ._quadrature import subdivided as subdivided
 from ._random import Random as Random
 from ._responses import ExactResponse as ExactResponse
 from ._responses import Response as Response
+from ._responses import SampledResponse as SampledResponse
 from ._responses import checked_size as checked_size
 from ._segments import LARGEST as LARGEST
 from ._segments import gauss as gauss

@@ -13,10 +13,13 @@ from dynunc._errors import DynuncError, listed
 from dynunc.lti import (
     DIGITS,
     INSTANT,
+    UNCHANGED,
+    BandLimited,
     Batch,
     Excitation,
     Filter,
     Response,
+    SampledResponse,
     Systems,
     TransferFunction,
     batch_of,
@@ -174,6 +177,8 @@ class Continuous:
 
     def through(self, oscillator: TransferFunction) -> "Continuous":
         """The last few are remembered: a shock response spectrum is done with each before the next."""
+        if self.terms[0].knots.size and self._as_input:
+            return self._as_input.through(oscillator)
         if oscillator not in self._behind:
             terms = [term * oscillator for term in self.terms]
             rounded = self._batch.through(oscillator).systems if self._batch else None
@@ -181,6 +186,14 @@ class Continuous:
             for oldest in list(self._behind)[:-2]:
                 del self._behind[oldest]
         return self._behind[oscillator]
+
+    @cached_property
+    def _as_input(self) -> "Continuous | None":
+        """A table's response as a record, so that one FFT serves every oscillator behind it."""
+        if self.rest is None or not isinstance(response := self.response, SampledResponse):
+            return None
+        record = BandLimited(response.on_grid, response.rate, response.count, self.rest - self.offset)
+        return Continuous(record, UNCHANGED, self.offset, self.digits)
 
     def tone(self, frequency: float | None, start: float, end: float) -> Sine:
         """That of the steady state where the input has a closed form, and otherwise a fit to the samples."""

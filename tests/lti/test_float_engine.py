@@ -110,3 +110,12 @@ def test_what_floats_cannot_carry_is_right_or_marked(signal, initial, formula, c
     (value,) = batch.extreme(1, 0, DURATION)[0]
     assert np.isnan(value) == batch.failed[0]
     assert batch.failed[0] or value == pytest.approx(exact.peak[0], rel=1e-8, abs=0)
+
+
+def test_a_slow_oscillator_behind_a_table_does_not_wrap_round():
+    """A sensor at 25 kHz passes all that drives an oscillator at 100 Hz, which rings on past the window."""
+    frequency = np.geomspace(10, 6e4, 60)
+    gain = 1 / (1 - (frequency / 25e3) ** 2 + 0.1j * frequency / 25e3)
+    table = du.CalibrationTable(frequency, np.abs(gain), np.angle(gain))
+    point = du.evaluate(table, INPUTS["half-sine"][0], duration=0.02).measure("srs", frequency=100)
+    assert point.indicated == pytest.approx(point.true, rel=1e-4)
