@@ -1,3 +1,4 @@
+from ._restore import MEASURAND_KEYS as MEASURAND_KEYS
 from ._restore import RestoreSection as RestoreSection
 from ._restore import run_restore as run_restore
 from ._study import run_file as run_file

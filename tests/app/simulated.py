@@ -72,7 +72,7 @@ class Tab:
         """Type into a field, or choose from a list, and leave it."""
         with self.client:
             field = self.field(key)
-            assert not isinstance(field, ui.select) or value in field.options
+            assert not isinstance(field, ui.select) or field.multiple or value in field.options
             field.value = value
         self.page.work.end_step()
 

@@ -395,6 +395,27 @@ def test_a_dropped_model_is_used_and_saved_inside_the_study(visit, cli, tmp_path
     assert tab.field("transducer.way").value == "none"
 
 
+def test_several_channels_and_shots(visit, cli, tmp_path):
+    """The axes hold 3 and 4 parts of a pulse, so their resultant has 5. The second sensor doubles."""
+    times, rng = np.arange(400) / 1e4, np.random.default_rng(0)
+    pulse = np.exp(-(((times - 0.02) / 0.003) ** 2))
+    for size in (1, 2, 3):
+        rows = np.c_[times, np.outer(size * pulse, [3, 8]) + rng.normal(0, 1e-3, (400, 2))]
+        np.savetxt(tmp_path / f"shot{size}.csv", rows, "%.6f", ",", header="t (s),a,b", comments="")
+    (tab := visit(CalibratePage)).drop(*(shots := sorted(tmp_path.glob("shot*"), reverse=True)))
+    tab.press("Restore it")
+    tab.drop(("double.toml", b'transfer = "2"'), ("single.toml", b'transfer = "1"'))
+    tab.press("Add a channel")
+    fill(tab, {"channels.y.transducer.model": "double.toml", "budget.signal": "sqrt(x^2 + y^2)"})
+    assert re.search(r"peak = (5\.00|4\.99)", tab.text)
+    (other := visit(CalibratePage, "another")).drop(file := saved(tab, "Save the study", tmp_path), shots[-1])
+    assert report(other) == report(tab) == json.loads(cli("run", file, "--json")[1])
+    assert tab.download("Restored signal")[0] == "shot1-signal.csv"
+    tab.set("shots", ["shot2.csv", "shot3.csv"])
+    table = saved(tab, "Table of shots", tmp_path)
+    assert np.loadtxt(table, delimiter=",", skiprows=1, usecols=1) == pytest.approx([5, 10, 15], abs=0.01)
+
+
 def test_reads_corrections_reach_every_use(visit):
     lines = CERTIFICATE.read_text("utf-8").splitlines()[1:]
     (tab := visit(CalibratePage)).drop(SHOCK, ("table.csv", "\n".join(["1,2,3,4,5"] * 60 + lines).encode()))

@@ -2,7 +2,7 @@
 
 In their table, `chosen` has the file of each step, and `transducer` the one that restores if that is not the
 fitted one. All else belongs to one file, under `files`: its `reading`, what its `table` does not state, its
-`fit`, and the `restore`, `budget` and `title` of a study that restores it.
+`fit`, the sections of a study that restores it, and the further `shots` that this study is run on.
 """
 
 import json
@@ -26,6 +26,8 @@ from dynunc.identification import Identification, fit_records, fit_rows, fit_ste
 from dynunc.records import Inspection, Record, inspect_file, read_record, read_response, read_toml
 from dynunc.report.views import tables
 from dynunc.report.writers import csv_bytes
+from dynunc.study import MEASURAND_KEYS
+from dynunc.traces import MeasuredChannels, Shots
 from dynunc.transducers import (
     Transducer,
     TransducerSection,
@@ -36,7 +38,8 @@ from dynunc.transducers import (
 )
 
 Step = Literal["read", "fit", "restore"]
-_MEASURAND_OPTIONS = ("time", "start", "end", "level", "frequency", "q")
+STUDY_KEYS = ("channels", "shared", "budget", "title")
+"""Those that go between a study and its file's settings as they are."""
 
 
 class RowsSection(Section):
@@ -195,13 +198,28 @@ def _study(table: Table, context: Context) -> Table:
     name = _file(table, "restore", context)
     own = table_at(table, ("files", name))
     restore = {"file": name, **table_at(own, ("restore",)), **table_at(own, ("reading",))}
-    if "channel" not in restore:
+    channels = table_at(own, ("channels",))
+    if "channel" not in restore and not channels:
         proposed = value_at(own, ("fit", "channel")), _proposal(table, name, context).output
         restore["channel"] = _channel("restore.channel", *proposed)
     if isinstance(noise := restore.get("noise"), dict):
         restore["noise"] = corrections(table, str(noise.get("file")), is_table=False) | noise
-    others: Table = {key: own[key] for key in ("title", "budget") if key in own}
-    return {"transducer": _transducer(table, context), "restore": restore, **others}
+    study = {"restore": restore, **{key: deepcopy(own[key]) for key in STUDY_KEYS if key in own}}
+    if options := table_at(study, ("budget", "measurand")):
+        options.setdefault("kind", "peak")
+    if channels and all(value_at(each, ("transducer",)) for each in channels.values()):
+        return study
+    return {"transducer": _transducer(table, context), **study}
+
+
+def restores(study: Table) -> bool:
+    """Whether `study` is one of a record that transducers restore, as the third step's is."""
+    channels = table_at(study, ("channels",)).values()
+    return (
+        bool(value_at(study, ("restore", "file")))
+        and study.keys() <= {"transducer", "restore", *STUDY_KEYS}
+        and ("transducer" in study or all(value_at(own, ("transducer",)) for own in channels))
+    )
 
 
 def with_study(table: Table, study: Table) -> Table:
@@ -209,15 +227,14 @@ def with_study(table: Table, study: Table) -> Table:
     table, study = deepcopy(table), deepcopy(study)
     restore = table_at(study, ("restore",))
     name = safe_name(str(restore.pop("file")))
-    if "measurand" in restore and value_at(study, ("budget", "measurand")) is None:
-        options = {key: restore.pop(key) for key in _MEASURAND_OPTIONS if key in restore}
+    if isinstance(restore.get("measurand"), str | dict) and value_at(study, ("budget", "measurand")) is None:
         put(study, ("budget", "measurand"), restore.pop("measurand"))
-        for key, option in options.items():
-            put(study, ("budget", "measurand", key), option)
+        for key in [own for own in restore if own in MEASURAND_KEYS]:
+            put(study, ("budget", "measurand", key), restore.pop(key))
     reading = {
         key: restore.pop(key) for key in ReadingSection.model_fields.keys() - {"channel"} & restore.keys()
     }
-    own = {"reading": reading, "restore": restore, "budget": study.get("budget"), "title": study.get("title")}
+    own = {"reading": reading, "restore": restore, **{key: study.get(key) for key in (*STUDY_KEYS, "shots")}}
     for key, value in own.items():
         put(table, ("files", name, key), value or None)
     # What the study says of its calibration table belongs to that file too.
@@ -242,7 +259,22 @@ def _result(step: Step, table: Table, context: Context, reply: Reply) -> Any:
             return _fit(table, context)
         study = _study(table, context)
         reply.progress(tr("Restoring"))
-        return run_text(file_text(study), context, reply)
+        text, name = file_text(study), chosen(table, step)
+        with located("shots"):
+            shots = [context.uploads.path(own) for own in value_at(table, ("files", name, "shots")) or ()]
+        return run_text(text, context, reply, shots and [context.uploads.path(name), *shots])
+
+
+def _unit(table: Table, result: Any, context: Context) -> str:
+    """That of the restored signal, which shots do not keep."""
+    if isinstance(result, Shots):
+        with suppress(DynuncError):
+            return _unit(table, run_text(file_text(_study(table, context)), context), context)
+        return ""
+    signal = (
+        next(iter(result.signals.values())) if isinstance(result, MeasuredChannels) else result.restoration
+    )
+    return str(signal.unit)
 
 
 def _lists(step: Step, table: Table, context: Context) -> tuple[Proposal | None, Proposal | None]:
@@ -267,7 +299,7 @@ def show_step(step: Step, table: Table, context: Context, reply: Reply) -> None:
         reply.show("transducer", understand_transducer(section, context))
     result = _result(step, table, context, reply)
     if step == "restore":
-        reply.show("unit", result.restoration.unit)
+        reply.show("unit", _unit(table, result, context))
     reply.show("report", report_pieces(result, context.tr, reply))
 
 
@@ -286,14 +318,19 @@ def write_model(table: Table, context: Context, reply: Reply) -> None:
 
 
 def write_signal(table: Table, context: Context, reply: Reply) -> None:
-    content = csv_bytes(tables(_result("restore", table, context, reply))["restored"], context.tr.language)
-    reply.show("download", Download(f"{_stem(table, 'restore', 'restored')}.csv", content))
+    for name, columns in tables(_result("restore", table, context, reply)).items():
+        if name.split()[0] in ("restored", "signal", "shots"):
+            content = csv_bytes(columns, context.tr.language)
+            reply.show("download", Download(safe_name(f"{_stem(table, 'restore', name)}.csv"), content))
 
 
 def write_study(table: Table, context: Context, reply: Reply) -> None:
     """The study holds its model, so that it needs no file but the records."""
     with context.uploads.named_briefly():
         study = _study(table, context)
-        with located("transducer.model"):
-            study["transducer"] = _with_model_files(study["transducer"], context)
+        owners = {f"channels.{name}.": own for name, own in table_at(study, ("channels",)).items()}
+        for place, owner in {"": study, **owners}.items():
+            if section := table_at(owner, ("transducer",)):
+                with located(f"{place}transducer.model"):
+                    owner["transducer"] = _with_model_files(section, context)
     reply.show("download", Download(f"{_stem(table, 'restore', 'study')}.toml", file_text(study).encode()))

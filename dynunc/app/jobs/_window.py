@@ -9,6 +9,7 @@ from dynunc._errors import DynuncError
 from dynunc._schema import Folder
 from dynunc.app._tables import Table, table_at, value_at
 from dynunc.app.jobs._designs import pins_of
+from dynunc.measurands import measurands_of
 from dynunc.signals import Signal, source_of
 from dynunc.study import read_designs, read_signal
 from dynunc.transducers import Transducer
@@ -71,4 +72,8 @@ def window_of(study: Table, folder: Folder) -> str | None:
     for key in ("time", "end") if spans else ():
         with suppress(DynuncError):
             spans.append(number_in(value_at(study, ("budget", "measurand", key)) or 0, "s"))
+    with suppress(DynuncError):
+        for own in measurands_of(value_at(study, ("budget", "measurand")) or "waveform") if spans else ():
+            if own.kind == "clip":
+                spans.append(max(spans) + own.options["window"])
     return _as_typed(max(spans)) if spans and 0 < max(spans) < math.inf else None

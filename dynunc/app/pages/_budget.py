@@ -7,11 +7,20 @@ from nicegui import ui
 from dynunc.app._slots import box
 from dynunc.app._tables import Key, read_list, read_value
 from dynunc.app.pages._form import SIGNAL, Form
-from dynunc.app.pages._widgets import button, icon_button, row
+from dynunc.app.pages._widgets import as_formula, button, icon_button, row
 from dynunc.report.document import Translator
 
 AUTOMATIC = "automatic"
-_OPTIONS = {AUTOMATIC: (), "waveform": (), "value": ("time",), "width": ("level",), "srs": ("frequency", "q")}
+_SPAN = ("start", "end")
+_OPTIONS = {
+    AUTOMATIC: (),
+    "waveform": (),
+    "value": ("time",),
+    "width": ("level", "baseline"),
+    "srs": ("frequency", "q"),
+    **dict.fromkeys(("hic", "clip"), ("window",)),
+    **dict.fromkeys(("peak", "maximum", "minimum", "integral"), (*_SPAN, "baseline")),
+}
 """Of the measurands that take others than a start and an end."""
 _IN_SIGNAL_UNIT = ("range", "span", "step", "U", "half_width", "u", "readings")
 
@@ -30,18 +39,26 @@ class MeasurandForm:
             "value": tr("Value at a time"),
             "mean": tr("Mean"),
             "rms": tr("RMS"),
+            "ac_rms": tr("RMS about the mean"),
             "integral": tr("Integral"),
             "amplitude": tr("Amplitude"),
             "phase": tr("Phase"),
             "width": tr("Pulse width"),
             "rise_time": tr("Rise time"),
             "srs": tr("Shock response"),
+            "hic": tr("Head injury criterion"),
+            "clip": tr("Level passed for a given time"),
             "waveform": tr("The whole waveform"),
         }
         if default != AUTOMATIC:
             del kinds[AUTOMATIC], kinds["waveform"]
         with row():
-            form.alternative((*key, "kind"), tr("Measurand"), kinds, self._kind, self._swap).classes("wide")
+            if isinstance(form.get(key), list):
+                as_formula(form.value(key, tr("Measurands")))
+            else:
+                form.alternative((*key, "kind"), tr("Measurand"), kinds, self._kind, self._swap).classes(
+                    "wide"
+                )
             form.value(("budget", "coverage"), tr("Coverage probability"), "0.95")
         self._options = row()
         self._build()
@@ -63,9 +80,11 @@ class MeasurandForm:
             "level": (tr("Share of the peak"), "0.1", ""),
             "frequency": (tr("Frequency"), "", "Hz"),
             "q": ("Q", "10", ""),
+            "window": (tr("Time window"), "15 ms" if self._kind == "hic" else "3 ms", "s"),
+            "baseline": (tr("Baseline"), "0", SIGNAL),
         }
         given = [name for name in form.table(self._key) if name != "kind"]
-        usual = () if form.get(self._key) is None else _OPTIONS.get(self._kind, ("start", "end"))
+        usual = () if isinstance(form.get(self._key), list) else _OPTIONS.get(self._kind, _SPAN)
         with self._options.clear():
             for name in dict.fromkeys([*usual, *given]):
                 form.value((*self._key, name), *labels.get(name, (name, "", "")))

@@ -12,11 +12,13 @@ from dynunc._errors import DynuncError
 from dynunc.app._desk import Visit
 from dynunc.app._runner import Runner
 from dynunc.app._slots import Slot, box
-from dynunc.app._tables import Key, read_u, value_at
+from dynunc.app._tables import Key, read_u
 from dynunc.app._work import State
 from dynunc.app.jobs._calibration import (
+    STUDY_KEYS,
     RowsSection,
     chosen,
+    restores,
     show_step,
     with_study,
     write_model,
@@ -26,6 +28,7 @@ from dynunc.app.jobs._calibration import (
 )
 from dynunc.app.jobs._proposal import Proposal
 from dynunc.app.pages._budget import ComponentsForm, MeasurandForm
+from dynunc.app.pages._channels import add_channels
 from dynunc.app.pages._examples import EXAMPLE, example_calibration
 from dynunc.app.pages._files import Arrival
 from dynunc.app.pages._page import Page
@@ -126,14 +129,11 @@ class CalibratePage(Page):
                 self.form.put(("chosen", step), None)
 
     def open(self, file: State) -> None:
-        study = file.table
-        if not value_at(study, ("restore", "file")) or not study.keys() <= {
-            "title", "transducer", "restore", "budget",
-        }:  # fmt: skip
+        if not restores(file.table):
             raise DynuncError(
                 "this study restores no record. Open it on the page Evaluate.", place=f"{file.name}.toml"
             )
-        self.work.state = replace(self.work.state, table=with_study(self.table, study))
+        self.work.state = replace(self.work.state, table=with_study(self.table, file.table))
         self._go_to("restore")
 
     def _use_for(self, step: str, name: str) -> None:
@@ -149,7 +149,7 @@ class CalibratePage(Page):
         self._tabs.value, self._transducer, self._lists, self._unit_found = step, None, None, ""
         own: Key = ("files", name)
         form.mounts = {
-            (key,): (*own, key) for key in ("reading", "table", "fit", "restore", "budget", "title")
+            (key,): (*own, key) for key in ("reading", "table", "fit", "restore", "shots", *STUDY_KEYS)
         }
         form.mounts[step, "file"] = ("chosen", step)
         self._mount_table()
@@ -199,10 +199,12 @@ class CalibratePage(Page):
             if self._step == "fit":
                 self._add_fit_choices(own, source)
             else:
-                fitted = self.form.get(("fit", "channel"))
-                self._add_channel(
-                    ("restore", "channel"), self.tr("Channel"), own, fitted or (own and own.output)
+                proposed = self.form.get(("fit", "channel")) or (own and own.output)
+                add_channels(
+                    self.form, own.channels if own else (), proposed, self.uploads, self._add_choices
                 )
+                others = [name for name in self.uploads.records if name != chosen(self.table, "restore")]
+                self.form.several(("shots",), self.tr("Further shots, read as this one"), others)
 
     def _add_channel(self, key: Key, label: str, proposal: Proposal | None, default: object) -> None:
         channels = {own: str(own) for own in (proposal.channels if proposal else ())}
@@ -282,12 +284,18 @@ class CalibratePage(Page):
         with section(tr("Report")), row():
             form.text(("title",), tr("Title"))
         form.add_rest(
-            [(name,) for name in ("transducer", "reading", "restore", "budget")],
+            [(name,) for name in ("transducer", "reading", "restore", "channels", "shared", "budget")],
             lambda key: Parameters.shows(key) or ComponentsForm.shows(key) or TransducerForm.shows(key, form),
         )
         with box("tools"):
             button(tr("Save the study"), "save", lambda: self._write(write_study), main=True)
-            button(tr("Restored signal"), "download", lambda: self._write(write_signal))
+            table = button("", "download", lambda: self._write(write_signal))
+            form.follow(
+                table,
+                lambda: table.set_text(
+                    tr("Table of shots") if form.get(("shots",)) else tr("Restored signal")
+                ),
+            )
             add_report_menu(tr("Report"), partial(self._write, write_step_report, "restore"))
 
     def _show_unit(self, unit: str) -> None:

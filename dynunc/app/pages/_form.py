@@ -12,7 +12,7 @@ from dynunc._errors import DynuncError, behind
 from dynunc.app._places import empty_field_of, field_of, key_of, naming_by, places_and_cause
 from dynunc.app._tables import PLUS_MINUS, Key, Table, field_text, leaves, put, read_value, value_at
 from dynunc.app._work import Work
-from dynunc.app.pages._widgets import as_formula, fold, row, select
+from dynunc.app.pages._widgets import LIST_LOOKS, as_formula, fold, row, select
 from dynunc.report.document import Translator
 from dynunc.units import split_quantity
 
@@ -75,7 +75,7 @@ class Form:
         self.mounts: dict[Key, Key] = {}
         self.signal_unit: Callable[[], str] = str
         self._fields: dict[Key, Field] = {}
-        self._followers: list[tuple[ui.element, Callable[[], None]]] = []
+        self._followers: list[tuple[ui.element, Callable[[], object]]] = []
         self._edited: Key | None = None
         self._placed: dict[str, Key | None] = {}
 
@@ -121,7 +121,7 @@ class Form:
         aside[str(before)] = self.get(key)
         self.put(key, aside.pop(str(after), None) or deepcopy(first))
 
-    def follow(self, element: ui.element, update: Callable[[], None]) -> None:
+    def follow(self, element: ui.element, update: Callable[[], object]) -> None:
         """Call `update` now and after each change, while `element` is on the page."""
         self._followers.append((element, update))
         update()
@@ -352,6 +352,15 @@ class Form:
         self._register(key, made, label)
         return made.on_value_change(
             lambda event: self.edit(key, None if event.value == default else event.value, then)
+        )
+
+    def several(self, key: Key, label: str, options: Iterable[str]) -> None:
+        """A list of which any number can be chosen."""
+        chosen = list(self.get(key) or ())
+        made = ui.select(list(dict.fromkeys([*options, *chosen])), label=label, value=chosen, multiple=True)
+        self._register(key, made, label)
+        made.props(LIST_LOOKS).classes("wide").on_value_change(
+            lambda event: self.edit(key, event.value or None)
         )
 
     def alternative(

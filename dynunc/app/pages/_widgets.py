@@ -10,6 +10,8 @@ from dynunc.app._tables import field_text
 from dynunc.app.jobs._common import Format
 from dynunc.report.document import Translator
 
+LIST_LOOKS = "outlined dense options-dense stack-label hide-bottom-space no-error-icon behavior=menu"
+
 
 def row(classes: str = "") -> ui.element:
     """Fields side by side, with their notes under them all."""
@@ -73,7 +75,4 @@ def select(label: str, options: Mapping[Any, str], value: object) -> ui.select:
     """A list that also holds its `value`, where a file gave one that is not among the `options`."""
     value = value if isinstance(value, str | int | None) else field_text(value)
     shown = dict(options) if value is None or value in options else {**options, value: str(value)}
-    made = ui.select(shown, label=label, value=value)
-    return made.props(
-        "outlined dense options-dense stack-label hide-bottom-space no-error-icon behavior=menu"
-    )
+    return ui.select(shown, label=label, value=value).props(LIST_LOOKS)
