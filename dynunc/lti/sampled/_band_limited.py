@@ -34,6 +34,8 @@ _DEGREE = 11
 _OVERSAMPLING = 4
 _FEW_TIMES = 2
 """For so few, a sum over the harmonics costs less than the oversampled period."""
+_ON_A_SAMPLE = 1e-8
+"""Of an interval: the rounding of a time in the longest record."""
 _TAPS = np.arange(-5, 7)
 _LAGRANGE = np.array([(-1) ** i * math.comb(11, i) for i in range(12)], float)
 """The barycentric weights of even nodes (Berrut and Trefethen, 2004)."""
@@ -157,6 +159,10 @@ class BandLimitedResponse(SampledResponse):
         return self._on(np.arange(self.count + 1) / self.rate, 0, periods)
 
     def at(self, times: Floats) -> Floats:
+        if times.size > _FEW_TIMES:
+            nearest = np.clip(np.rint(times * self.rate), 0, self.count)
+            if np.abs(times * self.rate - nearest).max() < _ON_A_SAMPLE:
+                return self.on_grid[nearest.astype(np.intp)]
         values = self.transient.at(times)
         for delay, harmonics in self.steady.items():
             if times.size <= _FEW_TIMES:
