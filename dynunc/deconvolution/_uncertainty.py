@@ -16,7 +16,7 @@ from dynunc.deconvolution._parts import PART_NAMES
 from dynunc.deconvolution._sources import error_sources, origin_of_sum
 from dynunc.deconvolution._terms import FilteredNoise, Term, WeightedSum
 from dynunc.gum.core import Quantity, component_of, result_component, summed
-from dynunc.measurands import BETWEEN_SAMPLES, NOISE_SHIFT, ErrorSource, Measurand, Reading
+from dynunc.measurands import BETWEEN_SAMPLES, NOISE_SHIFT, BareSamples, ErrorSource, Measurand, Reading
 
 _LINEAR = ("mean", "integral", "amplitude", "phase")
 """Measurands that noise does not shift, and that the samples give as well as the curve between them does."""
@@ -134,16 +134,20 @@ class Uncertainty:
     def is_periodic(self) -> bool:
         return self.inversion.setup.extension == "periodic"
 
-    def _on_samples(self, measurand: Measurand, values: Floats, finer: int = 1) -> tuple[Reading, Floats]:
+    def _samples(self, values: Floats, finer: int = 1) -> BareSamples:
         """A periodic record is closed by its first sample, so that it is measured over its whole period."""
         record = self.inversion.setup.record
         closed = np.append(values, values[0]) if self.is_periodic else values
-        reading, gradient = measurand.on_samples(closed, finer * record.sample_rate, record.start)
+        return BareSamples(closed, finer * record.sample_rate, record.start)
+
+    def _on_samples(self, measurand: Measurand, values: Floats) -> tuple[Reading, Floats]:
+        reading = measurand.of(samples := self._samples(values))
+        gradient = reading.gradient(samples)
         gradient[0] += gradient[len(values) :].sum()
         return reading, gradient[: len(values)]
 
     def _read(self, measurand: Measurand, values: Floats, finer: int = 1) -> float:
-        return _size(measurand, float(self._on_samples(measurand, values, finer)[0].value))
+        return _size(measurand, float(measurand.of(self._samples(values, finer)).value))
 
     def _noise_shift(self, measurand: Measurand, value: float, times: int = 1) -> float:
         """How far noise moves the measurand on average, as it lifts a peak to its highest crest.
