@@ -206,7 +206,7 @@ def origin_of_sum(sources: Sequence[ErrorSource], weights: Callable[[], Floats],
     origins = [*(source.origin(move) for source, move in moves), core.elementary(OF_RECORD + new_source())]
     is_exact = np.array([*(not source.variance for source, _ in moves), False])
 
-    def terms() -> Mapping[str, core.Term]:
+    def terms() -> Mapping[str, core.SourceTerm]:
         gradient = weights()
         effects = [gradient @ own.error(z) for own in sources for z in islice(own.moves(), own.count)]
         exact, drawn = (np.append(effects, 0.0) * chosen for chosen in (is_exact, ~is_exact))
@@ -221,17 +221,17 @@ def origin_of_sum(sources: Sequence[ErrorSource], weights: Callable[[], Floats],
     return replace(known, terms=_Deferred(list(known.terms), terms))
 
 
-class _Deferred(Mapping[str, core.Term]):
+class _Deferred(Mapping[str, core.SourceTerm]):
     """Its keys are all that a budget needs, unless it meets another result of the same sources."""
 
-    def __init__(self, keys: list[str], find: Callable[[], Mapping[str, core.Term]]) -> None:
+    def __init__(self, keys: list[str], find: Callable[[], Mapping[str, core.SourceTerm]]) -> None:
         self._keys, self._find = keys, find
 
     @cached_property
-    def _found(self) -> Mapping[str, core.Term]:
+    def _found(self) -> Mapping[str, core.SourceTerm]:
         return self._find()
 
-    def __getitem__(self, key: str) -> core.Term:
+    def __getitem__(self, key: str) -> core.SourceTerm:
         return self._found[key]
 
     def __iter__(self) -> Iterator[str]:

@@ -48,7 +48,7 @@ from ._distributions import Trapezoid as Trapezoid
 from ._distributions import normal_or_student as normal_or_student
 from ._frozen import frozen_at as frozen_at
 from ._origin import Origin as Origin
-from ._origin import Term as Term
+from ._origin import SourceTerm as SourceTerm
 from ._origin import new_source as new_source
 from ._quantity import Quantity as Quantity
 from ._quantity import as_quantity as as_quantity

@@ -8,13 +8,13 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc.gum.core._component import Component
 from dynunc.gum.core._distributions import NORMAL
-from dynunc.gum.core._origin import Origin, Source, Term
+from dynunc.gum.core._origin import Origin, Source, SourceTerm
 from dynunc.gum.core._shared_sources import origin_of, result_component
 
 
 def elementary(name: Source, dof: float = math.inf) -> Origin:
     """One normal source by itself."""
-    return Origin({name: Term(1.0, NORMAL, dof)})
+    return Origin({name: SourceTerm(1.0, NORMAL, dof)})
 
 
 def errors_over(part: Component, readings: Floats, unit: str) -> list[tuple[Floats, Origin]]:
@@ -34,19 +34,21 @@ def errors_over(part: Component, readings: Floats, unit: str) -> list[tuple[Floa
         sign * (local._constant + np.abs(share)),
         2 * np.arctan2(np.maximum(-share, 0), local._constant),
     )
-    reversed_ = Origin({f"{local._source}/reversed": Term(1.0, local._pdf, local.dof)})
+    reversed_ = Origin({f"{local._source}/reversed": SourceTerm(1.0, local._pdf, local.dof)})
     return [(u * np.cos(angle), upright), (u * np.sin(angle), reversed_)]
 
 
 def summed(weighted: Iterable[tuple[float, Origin]]) -> Origin:
     """The origin of a weighted sum."""
-    terms: dict[Source, Term] = {}
+    terms: dict[Source, SourceTerm] = {}
     correlations: dict[tuple[Source, Source], float] = {}
     sets: dict[tuple[Source, ...], None] = {}
     curves: dict[str, frozenset[Source]] = {}
     for factor, origin in weighted:
         for source, (weight, pdf, dof) in origin.terms.items():
-            terms[source] = Term(factor * weight + (terms[source].weight if source in terms else 0), pdf, dof)
+            terms[source] = SourceTerm(
+                factor * weight + (terms[source].weight if source in terms else 0), pdf, dof
+            )
         correlations.update(origin.correlations)
         sets.update(dict.fromkeys(origin.sets))
         curves.update(origin.curves)

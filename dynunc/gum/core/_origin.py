@@ -18,7 +18,7 @@ def new_source() -> Source:
     return secrets.token_hex(12)
 
 
-class Term(NamedTuple):
+class SourceTerm(NamedTuple):
     """A source's signed part in a result, as a share of the result's u."""
 
     weight: float
@@ -30,7 +30,7 @@ class Term(NamedTuple):
 class Origin:
     """A result's deviation as a sum of `terms`, with what was declared of their sources."""
 
-    terms: Mapping[Source, Term]
+    terms: Mapping[Source, SourceTerm]
     correlations: Mapping[tuple[Source, Source], float] = field(default_factory=dict)
     sets: tuple[tuple[Source, ...], ...] = ()
     """Sources whose u all come from one scatter, as those of paired readings or of a fit do."""

@@ -14,7 +14,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.gum.core._component import Component, build_component
 from dynunc.gum.core._correlation import MAX_CORRELATED, check_count, check_possible, normalised
-from dynunc.gum.core._origin import Origin, Source, Term, new_source
+from dynunc.gum.core._origin import Origin, Source, SourceTerm, new_source
 
 MAX_SHARED = 20_000_000
 """Results times the sources that they share."""
@@ -40,10 +40,10 @@ def as_new_source(part: Component) -> Component:
 def origin_of(part: Component) -> Origin:
     if part._origin:
         return part._origin
-    terms = {part._source: Term(part._polarity, part._pdf, part.dof)}
+    terms = {part._source: SourceTerm(part._polarity, part._pdf, part.dof)}
     if abs(part._polarity) < 1:
         # What the negative readings have in common, and the positive ones lack.
-        terms[f"{part._source}/reversed"] = Term(math.sqrt(1 - part._polarity**2), part._pdf, part.dof)
+        terms[f"{part._source}/reversed"] = SourceTerm(math.sqrt(1 - part._polarity**2), part._pdf, part.dof)
     return Origin(terms)
 
 
@@ -197,7 +197,7 @@ def _structure(parts: list[Component], position: dict[Source, int], known: Origi
 
 def origin_from(declared: Structure, weights: Floats) -> Origin:
     """Of a result in which each of the parts has one of `weights`."""
-    terms: dict[Source, Term] = {}
+    terms: dict[Source, SourceTerm] = {}
     for part, factor in zip(declared.parts, weights.tolist(), strict=True):
         for source, term in origin_of(part).terms.items() if factor else ():
             before = terms[source].weight if source in terms else 0.0

@@ -14,7 +14,7 @@ from dynunc._files import PathLike, read_bytes
 from dynunc._writing import save_file
 from dynunc.gum.core import _distributions as shapes
 from dynunc.gum.core._component import Component
-from dynunc.gum.core._origin import Origin, Term
+from dynunc.gum.core._origin import Origin, SourceTerm
 from dynunc.gum.core._quantity import Quantity, with_role
 from dynunc.units import Role
 
@@ -218,7 +218,7 @@ def _quantity(entry: _Quantity) -> Quantity:
 def _origin(entry: _Origin) -> Origin:
     return Origin(
         {
-            key: Term(weight, _shape(shape), dof or math.inf)
+            key: SourceTerm(weight, _shape(shape), dof or math.inf)
             for key, (weight, dof, shape) in entry.terms.items()
         },
         {(a, b): r for a, b, r in entry.correlations},

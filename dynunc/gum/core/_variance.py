@@ -13,7 +13,7 @@ from dynunc._notes import Note
 from dynunc.gum.core._component import Component
 from dynunc.gum.core._correlation import Correlations, normalised
 from dynunc.gum.core._distributions import NORMAL
-from dynunc.gum.core._origin import Origin, Term, new_source
+from dynunc.gum.core._origin import Origin, SourceTerm, new_source
 from dynunc.gum.core._quantity import Quantity
 from dynunc.gum.core._shared_sources import Structure, origin_from, result_component
 from dynunc.gum.core._sources import Sources, gather
@@ -82,7 +82,7 @@ def origin_in(sources: Sources, z: Floats, u: float) -> Origin:
     origin = origin_from(sources.as_declared, z / (max(linear, u) or 1))
     if linear >= u * (1 - 1e-9):
         return origin
-    rest = Term(math.sqrt(1 - (linear / u) ** 2), NORMAL, math.inf)
+    rest = SourceTerm(math.sqrt(1 - (linear / u) ** 2), NORMAL, math.inf)
     return replace(origin, terms={**origin.terms, new_source(): rest})
 
 

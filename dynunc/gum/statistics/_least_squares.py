@@ -20,7 +20,7 @@ from dynunc.gum.core import (
     NORMAL,
     Origin,
     Quantity,
-    Term,
+    SourceTerm,
     as_pairs,
     coverage_factor,
     new_source,
@@ -101,11 +101,11 @@ class LeastSquares(Tabular):
         u = math.hypot(*sizes, effects[-1])
         share = (math.hypot(*sizes) / u) ** 4 if u else 1.0
         terms = {
-            source: Term(size / u, normal_or_student(self.dof), self.dof)
+            source: SourceTerm(size / u, normal_or_student(self.dof), self.dof)
             for source, size in zip(scattered, sizes.tolist(), strict=True)
             if size
         }
-        terms |= {common: Term(effects[-1] / u, NORMAL, math.inf)} if effects[-1] else {}
+        terms |= {common: SourceTerm(effects[-1] / u, NORMAL, math.inf)} if effects[-1] else {}
         origin = Origin(terms, sets=(tuple(scattered),) if math.isfinite(self.dof) else ())
         part = result_component(name, u, self.dof / share if share else math.inf, origin)
         return Quantity(float(value), unit=unit, components=[with_notes(part, self.warnings)])
