@@ -37,6 +37,16 @@ class Displayed:
         return f"<div><p><strong>{heading}</strong></p>{_table(self._columns())}{''.join(warnings)}</div>"
 
 
+class Worded(Displayed):
+    """A result whose repr says it all."""
+
+    def _heading(self) -> str:
+        return repr(self).partition("\nWarning: ")[0]
+
+    def _columns(self) -> Columns:
+        return {}
+
+
 class Tabular(Displayed):
     """A result that is a table."""
 

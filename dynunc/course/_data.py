@@ -1,7 +1,6 @@
 """A user's own data for an assignment, in place of a variant's or on top of it."""
 
 import math
-import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
@@ -9,7 +8,7 @@ from pathlib import Path
 
 from dynunc._errors import DynuncError, Problems, listed, located, quoted, suggestion
 from dynunc._notes import Note
-from dynunc.course._sheet import Data, Sheet
+from dynunc.course._sheet import Data, Sheet, opened
 from dynunc.course._variants import ASSIGNMENTS, Given, printed_row
 from dynunc.formula import one_spelling, parse
 from dynunc.units import split_quantity
@@ -42,7 +41,7 @@ def checked_number(given: object, above: float = -math.inf, below: float = math.
     if not above < float(text) < below:
         if below < math.inf:
             raise DynuncError(
-                "{text} must lie between {above:g} and {below:g}.", text=text, above=above, below=below
+                "{text} must be above {above:g} and below {below:g}.", text=text, above=above, below=below
             )
         raise DynuncError("{text} must be above {above:g}.", text=text, above=above)
     return text
@@ -172,12 +171,8 @@ def read_data(sources: Iterable[Data], numbers: Sequence[int], variant: int | No
 
 
 def _read_source(source: Data, own: dict[int, dict[str, str]], problems: Problems) -> None:
-    place: object = None
-    folder, table = Path(), source
-    if isinstance(table, str | os.PathLike):
-        from dynunc.records import read_toml
-
-        place, folder, table = table, Path(table).parent, read_toml(table)
+    place, table = opened(source)
+    folder = Path(place or "").parent
     if not isinstance(table, Mapping):
         raise DynuncError('data must be a mapping, as in {"P": 0.99}, or the name of a TOML file.')
     tables = {f"assignment{number}": number for number in ASSIGNMENTS}

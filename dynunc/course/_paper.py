@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from dynunc._errors import DynuncError, Problems, check_choice
-from dynunc.course._sheet import Data
+from dynunc.course._sheet import Data, opened
 from dynunc.course._solve import Coursework
 from dynunc.course._variants import ASSIGNMENTS
 
@@ -37,17 +36,13 @@ def read_title_page(sources: Iterable[Data]) -> dict[str, str]:
     fields = {}
     with Problems() as problems:
         for source in sources:
-            place, table = "title_page", source
-            if isinstance(table, str | os.PathLike):
-                from dynunc.records import read_toml
-
-                place, table = str(table), read_toml(table)
+            place, table = opened(source)
             if not isinstance(table, Mapping):
                 raise DynuncError(
                     '`title_page` must be a mapping, as in {"group": "MIT-21"}, or a file\'s name.'
                 )
             for key, value in table.items():
-                with problems.check(place):
+                with problems.check(place or "title_page"):
                     check_choice("field", key, TITLE_FIELDS)
                     if (
                         isinstance(value, bool)

@@ -21,18 +21,23 @@ class Sheet(Section):
     steps: dict[str, dict[str, Any]] = {}  # noqa: RUF012
 
 
+def opened(source: Data) -> tuple[str | None, object]:
+    """The name of `source` if it is a file, and its table."""
+    if not isinstance(source, str | os.PathLike):
+        return None, source
+    from dynunc.records import read_toml
+
+    return str(source), read_toml(source)
+
+
 def read_sheet(sources: Iterable[Data]) -> Sheet:
     """A later source wins."""
     sheet = Sheet()
     for source in sources:
-        place, table = "data", source
-        if isinstance(table, str | os.PathLike):
-            from dynunc.records import read_toml
-
-            place, table = str(table), read_toml(table)
+        place, table = opened(source)
         if isinstance(table, Mapping):
             own = {key: table[key] for key in Sheet.model_fields if key in table}
-            with located(place):
+            with located(place or "data"):
                 validated(Sheet, own)
             sheet = sheet.model_copy(update=own)
     return sheet

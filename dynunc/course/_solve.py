@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, get_args
 
-from dynunc._display import Columns, Displayed
+from dynunc._display import Worded
 from dynunc._errors import DynuncError, Problems, check_choice, located
 from dynunc._notes import Note, joined
 from dynunc.course._data import read_data, with_point
@@ -93,7 +93,7 @@ class Options:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Displayed):
+class Solution(Worded):
     """One `variant` of one `assignment`. The variant is None for data that are all the user's own."""
 
     assignment: int
@@ -123,15 +123,9 @@ class Solution(Displayed):
         lines += [f"Warning: {note}" for note in self.warnings]
         return "\n".join([_place(self.assignment, self.variant).capitalize(), *dict.fromkeys(lines)])
 
-    def _heading(self) -> str:
-        return repr(self).partition("\nWarning: ")[0]
-
-    def _columns(self) -> Columns:
-        return {}
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Coursework(Displayed):
+class Coursework(Worded):
     """Several `solutions`, by assignment and then by variant."""
 
     solutions: tuple[Solution, ...]
@@ -159,12 +153,6 @@ class Coursework(Displayed):
         if len(self.solutions) > len(ASSIGNMENTS):
             return f"Coursework({len(self.solutions)} solutions, {len(self.warnings)} warnings)"
         return "\n\n".join(map(repr, self.solutions))
-
-    def _heading(self) -> str:
-        return repr(self).partition("\nWarning: ")[0]
-
-    def _columns(self) -> Columns:
-        return {}
 
 
 def work_of(solution: Solution) -> Work | None:

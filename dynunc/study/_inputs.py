@@ -128,7 +128,7 @@ def _component(table: object, earlier: Sequence[Component], folder: Folder, unit
             raise DynuncError("`{key}` cannot be {given}.", key=key, given=quoted(keys[key]))
     for key, argument in arguments.items():
         if argument.default is argument.empty and key not in keys:
-            raise DynuncError("this key is missing. Add it.", place=key)
+            raise DynuncError("this key is missing. Add it.", place=key, missing=key)
     sensitivity = keys.pop("sensitivity", None)
     notes: tuple[str, ...] = ()
     if "readings" in keys:

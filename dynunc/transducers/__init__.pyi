@@ -25,6 +25,7 @@ from .calibration._rows import checked_rows as checked_rows
 from .calibration._rows import hertz as hertz
 from .calibration._rows import read_rows as read_rows
 from .calibration._table import CalibrationTable as CalibrationTable
+from .calibration._table import RowsSection as RowsSection
 from .calibration._table import TableSection as TableSection
 from .calibration._table import as_table as as_table
 from .calibration._table import held_response as held_response

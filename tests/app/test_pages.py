@@ -63,6 +63,12 @@ def test_evaluate_starts_with_nothing(visit):
     assert (leaves(tab.table), "±" in tab.text) == ({}, False)
 
 
+def test_the_window_holds_a_clips_time(visit):
+    values = {"signal.shape": "half_sine", "signal.parameters.width.value": "1 ms"}
+    tab = fill(thermometer(visit(EvaluatePage), "10 us"), values | {"budget.measurand.kind": "clip"})
+    assert (tab.status, "T is 5 ms" in tab.text) == ("", True)
+
+
 def test_the_window_follows_the_input_until_it_is_typed(visit, cli, tmp_path):
     tab = fill(visit(EvaluatePage), {"transducer.way": "model", "signal.way": "shape", "signal.unit": "g"})
     fill(tab, {"signal.parameters.amplitude.value": "30", "budget.measurand.kind": "peak"})
@@ -256,6 +262,21 @@ def test_every_measurand_of_the_library_is_on_offer(visit):
     assert offered.keys() == {"automatic", "waveform", *_choice._KINDS}
 
 
+@pytest.mark.parametrize(
+    ("term", "key"),
+    [
+        ("Instrument", "accuracy_class"),
+        ("Quantization", "bits"),
+        ("Certificate", "U"),
+        ("Limits", "half_width"),
+        ("Repeated readings", "readings"),
+    ],
+)
+def test_a_new_term_asks_for_its_first_field(visit, term, key):
+    (tab := thermometer(visit(EvaluatePage))).press(term)
+    assert tab.notes == {f"budget.components.0.{key}": "a value is needed."}
+
+
 def test_a_pin_keeps_its_model_when_a_namesake_is_dropped(visit):
     tab = thermometer(visit(EvaluatePage))
     tab.drop(("model.toml", lag_model("3 s")))
@@ -414,6 +435,16 @@ def test_several_channels_and_shots(visit, cli, tmp_path):
     tab.set("shots", ["shot2.csv", "shot3.csv"])
     table = saved(tab, "Table of shots", tmp_path)
     assert np.loadtxt(table, delimiter=",", skiprows=1, usecols=1) == pytest.approx([5, 10, 15], abs=0.01)
+
+
+def test_the_usual_measurand_takes_a_baseline(visit):
+    (tab := visit(CalibratePage)).drop(SHOCK)
+    tab.press("Restore it")
+    tab.drop(CALIBRATION / "model.toml")
+    peak = report(tab)["budget"]["value"]
+    assert report(fill(tab, {"budget.measurand.baseline": "100"}))["budget"]["value"] == pytest.approx(
+        peak - 100
+    )
 
 
 def test_reads_corrections_reach_every_use(visit):

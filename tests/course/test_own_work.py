@@ -64,7 +64,7 @@ def test_every_problem_of_a_run_is_listed(cli):
         "course", "all", "--variant", 1, *items, "--duration", "-1", "--curve", "dens", "--seed", 1
     )
     assert (code, out) == (2, "")
-    causes = ("--duration", "--curve", "--seed", "between 0.5 and 1", "there are 2", '"gamma"?', '"q"')
+    causes = ("--duration", "--curve", "--seed", "above 0.5 and below 1", "there are 2", '"gamma"?', '"q"')
     assert [cause in line for cause, line in zip(causes, err.splitlines(), strict=True)] == [True] * 7
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from dynunc._errors import DynuncError, located, quoted
-from dynunc._schema import Amount, LayoutSection, ReadingSection, Section, validated
+from dynunc._schema import LayoutSection, ReadingSection, validated
 from dynunc.app._pieces import Download
 from dynunc.app._tables import Table, file_text, put, table_at, value_at
 from dynunc.app._uploads import is_toml, safe_name
@@ -29,6 +29,7 @@ from dynunc.report.writers import csv_bytes
 from dynunc.study import MEASURAND_KEYS
 from dynunc.traces import MeasuredChannels, Shots
 from dynunc.transducers import (
+    RowsSection,
     Transducer,
     TransducerSection,
     build_transducer,
@@ -40,17 +41,6 @@ from dynunc.transducers import (
 Step = Literal["read", "fit", "restore"]
 STUDY_KEYS = ("channels", "shared", "budget", "title")
 """Those that go between a study and its file's settings as they are."""
-
-
-class RowsSection(Section):
-    columns: dict[str, Any] | None = None
-    frequency_unit: str | None = None
-    phase_unit: str | None = None
-    magnitude_unit: str | None = None
-    u_magnitude: Amount = None
-    u_phase: Amount = None
-    k: float | None = None
-    u_common: Amount = 0.0
 
 
 def chosen(table: Table, step: str) -> str:

@@ -7,7 +7,8 @@ from nicegui import ui
 from dynunc.app._slots import box
 from dynunc.app._tables import Key, read_list, read_value
 from dynunc.app.pages._form import SIGNAL, Form
-from dynunc.app.pages._widgets import as_formula, button, icon_button, row
+from dynunc.app.pages._sections import Parameters, TransducerForm
+from dynunc.app.pages._widgets import as_formula, button, icon_button, row, section
 from dynunc.report.document import Translator
 
 AUTOMATIC = "automatic"
@@ -23,6 +24,20 @@ _OPTIONS = {
 }
 """Of the measurands that take others than a start and an end."""
 _IN_SIGNAL_UNIT = ("range", "span", "step", "U", "half_width", "u", "readings")
+
+
+def add_last_sections(form: Form, default: str, tables: tuple[str, ...]) -> None:
+    """What every study's form ends with. Any value of `tables` that has no field yet gets one."""
+    with section(form.tr("What is measured")):
+        MeasurandForm(form, ("budget", "measurand"), default)
+    with section(form.tr("Static terms")):
+        ComponentsForm(form)
+    with section(form.tr("Report")), row():
+        form.text(("title",), form.tr("Title"))
+    form.add_rest(
+        [(name,) for name in ("transducer", *tables, "budget")],
+        lambda key: Parameters.shows(key) or ComponentsForm.shows(key) or TransducerForm.shows(key, form),
+    )
 
 
 class MeasurandForm:

@@ -16,7 +16,6 @@ from dynunc.app._tables import Key, read_u
 from dynunc.app._work import State
 from dynunc.app.jobs._calibration import (
     STUDY_KEYS,
-    RowsSection,
     chosen,
     restores,
     show_step,
@@ -27,19 +26,19 @@ from dynunc.app.jobs._calibration import (
     write_study,
 )
 from dynunc.app.jobs._proposal import Proposal
-from dynunc.app.pages._budget import ComponentsForm, MeasurandForm
+from dynunc.app.pages._budget import add_last_sections
 from dynunc.app.pages._channels import add_channels
 from dynunc.app.pages._examples import EXAMPLE, example_calibration
 from dynunc.app.pages._files import Arrival
 from dynunc.app.pages._page import Page
 from dynunc.app.pages._sections import (
-    Parameters,
     TransducerForm,
     add_reading_fields,
     add_table_fields,
     file_choice,
 )
 from dynunc.app.pages._widgets import add_report_menu, as_in, button, fold, row, section, tabs
+from dynunc.transducers import RowsSection
 
 Lists = tuple[Proposal | None, Proposal | None]
 
@@ -277,16 +276,7 @@ class CalibratePage(Page):
                 form.value(("restore", "trusted_to"), tr("Model holds up to"), unit="Hz")
                 form.value(("restore", "u_time"), tr("u of the timing"), "0", "s", read_u)
                 form.switch(("restore", "periodic"), tr("The record is one period"))
-        with section(tr("What is measured")):
-            MeasurandForm(form, ("budget", "measurand"), "peak")
-        with section(tr("Static terms")):
-            ComponentsForm(form)
-        with section(tr("Report")), row():
-            form.text(("title",), tr("Title"))
-        form.add_rest(
-            [(name,) for name in ("transducer", "reading", "restore", "channels", "shared", "budget")],
-            lambda key: Parameters.shows(key) or ComponentsForm.shows(key) or TransducerForm.shows(key, form),
-        )
+        add_last_sections(form, "peak", ("reading", "restore", "channels", "shared"))
         with box("tools"):
             button(tr("Save the study"), "save", lambda: self._write(write_study), main=True)
             table = button("", "download", lambda: self._write(write_signal))

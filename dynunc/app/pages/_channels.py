@@ -36,7 +36,7 @@ def add_channels(
 
     if not named:
         form.choice(("restore", "channel"), tr("Channel"), options, proposed)
-    models = {"": tr("The transducer below")} | {own: own for own in uploads.models}
+    models = {"": tr("As below")} | {own: own for own in uploads.models}
     for name in named:
         key, label = ("channels", name), tr("Channel {name}", name=name)
         with row("tight").classes("wide"):

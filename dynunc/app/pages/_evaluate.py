@@ -19,13 +19,13 @@ from dynunc.app.jobs._calibration import corrections
 from dynunc.app.jobs._common import Format
 from dynunc.app.jobs._designs import Design, pins_of
 from dynunc.app.jobs._study import has_form, show_study, write_study, write_study_report
-from dynunc.app.pages._budget import AUTOMATIC, ComponentsForm, MeasurandForm
+from dynunc.app.pages._budget import AUTOMATIC, add_last_sections
 from dynunc.app.pages._examples import example_studies
 from dynunc.app.pages._files import Arrival
 from dynunc.app.pages._page import Page
 from dynunc.app.pages._pins import PIN_NAMES, add_comparison, with_pins
-from dynunc.app.pages._sections import Parameters, Section, SignalForm, TransducerForm
-from dynunc.app.pages._widgets import add_report_menu, button, fold, row, section
+from dynunc.app.pages._sections import Section, SignalForm, TransducerForm
+from dynunc.app.pages._widgets import add_report_menu, button, fold, section
 from dynunc.records import read_toml
 
 _MOST_FIELDS = 400
@@ -127,18 +127,7 @@ class EvaluatePage(Page):
                 self._sections["transducer"] = TransducerForm(form, ("transducer",), self.uploads, self._use)
             with section(tr("Input")):
                 self._sections["signal"] = SignalForm(form, self.uploads, self._use)
-            with section(tr("What is measured")):
-                MeasurandForm(form, ("budget", "measurand"), AUTOMATIC)
-            with section(tr("Static terms")):
-                ComponentsForm(form)
-            with section(tr("Report")), row():
-                form.text(("title",), tr("Title"))
-            form.add_rest(
-                [(name,) for name in ("transducer", "signal", "observation", "budget")],
-                lambda key: (
-                    Parameters.shows(key) or ComponentsForm.shows(key) or TransducerForm.shows(key, form)
-                ),
-            )
+            add_last_sections(form, AUTOMATIC, ("signal", "observation"))
 
     def _use(self, key: Key, name: str) -> None:
         """Put the file `name` at `key`, with its own settings: those from here, or else from Calibrate."""

@@ -273,7 +273,7 @@ def quantization(
     0.000289
     """
     converter = bits is not None or span is not None
-    check_one_of({"step": step is not None, "bits with span": converter, "division": division is not None})
+    check_one_of({"bits with span": converter, "step": step is not None, "division": division is not None})
     if (bits is None) != (span is None):
         raise DynuncError("`bits` and `span` go together: `span` is the converter's whole input range.")
     with located("span"):

@@ -248,7 +248,9 @@ def readings(
     Component('Readings', u=0.764, t, dof=5)
     """
     if (values is None) == (count is None) or (s is None and (values is None or dof is not None)):
-        raise DynuncError("give the readings as values, or give s with `count`. `dof` belongs to s.")
+        raise DynuncError(
+            "give the readings as values, or give s with `count`. `dof` belongs to s.", missing="readings"
+        )
     if s is not None and autocorrelated:
         raise DynuncError("autocorrelated readings need their own scatter. Leave s out.")
     notes: list[str] = []

@@ -36,7 +36,9 @@ MAX_POINTS = 100_000
 
 def check_one_of(ways: dict[str, bool]) -> None:
     if sum(ways.values()) != 1:
-        raise DynuncError("give exactly one of {ways}.", ways=listed(ways, "or"))
+        # With none given, a form asks for the first key of the usual way.
+        missing = "" if any(ways.values()) else next(iter(ways)).split()[0]
+        raise DynuncError("give exactly one of {ways}.", ways=listed(ways, "or"), missing=missing)
 
 
 def _freedom(dof: float, reliability: Width | None) -> float:

@@ -18,7 +18,7 @@ from dynunc._display import Columns, Tabular, array_columns
 from dynunc._errors import DynuncError, check_choice, located
 from dynunc._files import PathLike
 from dynunc._notes import Note
-from dynunc._schema import Amount, Folder, LayoutSection
+from dynunc._schema import Amount, Folder, LayoutSection, Section
 from dynunc.records import LayoutOptions, Lines
 from dynunc.transducers.calibration._file import common_in
 from dynunc.transducers.calibration._repeats import average_rows
@@ -443,8 +443,9 @@ def polarity_of(table: CalibrationTable) -> int:
     return -1 if table._half_turns % 2 else 1
 
 
-class TableSection(LayoutSection):
-    file: str
+class RowsSection(Section):
+    """What a table's file may leave unsaid of its rows."""
+
     columns: dict[str, Any] | None = None
     frequency_unit: str | None = None
     phase_unit: str | None = None
@@ -452,9 +453,13 @@ class TableSection(LayoutSection):
     u_magnitude: Amount = None
     u_phase: Amount = None
     k: float | None = None
+    u_common: Amount = 0.0
+
+
+class TableSection(RowsSection, LayoutSection):
+    file: str
     frequency_range: list[Amount] | None = None
     average: bool = False
-    u_common: Amount = 0.0
     outside: str = "hold"
     sensitivity: Amount = None
     reference_frequency: Amount = None

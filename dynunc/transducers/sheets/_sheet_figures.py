@@ -71,7 +71,7 @@ def read_figures(stated: Mapping[str, Any]) -> Figures:
     if not given:
         raise DynuncError("the data sheet is empty. Give its figures, such as `resonance` or `t90`.")
     if "damping" in given and "q" in given:
-        raise DynuncError("give `damping` or q, not both.")
+        raise DynuncError("give `damping` or `q`, not both.")
     for key, needed in (("damping", "resonance"), ("q", "resonance"), ("band_tolerance", "band")):
         if key in given and needed not in given:
             raise DynuncError("`{key}` means nothing without `{needed}`. Add that.", key=key, needed=needed)
