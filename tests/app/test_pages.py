@@ -435,6 +435,9 @@ def test_several_channels_and_shots(visit, cli, tmp_path):
     tab.set("shots", ["shot2.csv", "shot3.csv"])
     table = saved(tab, "Table of shots", tmp_path)
     assert np.loadtxt(table, delimiter=",", skiprows=1, usecols=1) == pytest.approx([5, 10, 15], abs=0.01)
+    tab.view("read")
+    fill(tab, {"read.file": "shot2.csv", "reading.crop": '["1 ms", "end"]'}).view("restore")
+    assert tab.notes["shots"].startswith("shot2.csv has reading settings")
 
 
 def test_the_usual_measurand_takes_a_baseline(visit):

@@ -249,10 +249,25 @@ def _result(step: Step, table: Table, context: Context, reply: Reply) -> Any:
             return _fit(table, context)
         study = _study(table, context)
         reply.progress(tr("Restoring"))
-        text, name = file_text(study), chosen(table, step)
-        with located("shots"):
-            shots = [context.uploads.path(own) for own in value_at(table, ("files", name, "shots")) or ()]
-        return run_text(text, context, reply, shots and [context.uploads.path(name), *shots])
+        return run_text(file_text(study), context, reply, _shots(table, context))
+
+
+def _shots(table: Table, context: Context) -> list[Path]:
+    """The restored file and the further ones, if there are any. One study reads them all alike."""
+    name = chosen(table, "restore")
+    further = value_at(table, ("files", name, "shots")) or ()
+    with located("shots"):
+        for own in further:
+            if (
+                not corrections(table, own, is_table=False).items()
+                <= corrections(table, name, is_table=False).items()
+            ):
+                raise DynuncError(
+                    "{shot} has reading settings that {name} has not. Make them the same, or leave it out.",
+                    shot=own,
+                    name=name,
+                )
+        return [context.uploads.path(own) for own in (name, *further) if further]
 
 
 def _unit(table: Table, result: Any, context: Context) -> str:

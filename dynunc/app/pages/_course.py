@@ -233,7 +233,7 @@ class CoursePage(Page):
         coefficients = self._coefficients = Parameters(form, ("assignment5", "parameters"))
         with row():
             form.value(("options", "duration"), tr("Observation time T"), "10", "s")
-            form.value(("options", "sample_rate"), tr("Sample rate"), "10000", "Hz")
+            form.value(("options", "sample_rate"), tr("Sample rate"), "10000", "Hz").classes("roomy")
         with fold(tr("Method")), row():
             transforms = {"image": tr("The image, where it converges"), "window": tr("Always the window")}
             label = tr("Transform of the signal")
