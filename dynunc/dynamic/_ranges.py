@@ -27,18 +27,27 @@ def with_ranges(recorder: Recorder, measurement: Measurement, unit: str) -> Reco
 
 
 def check_spans(measurement: Measurement, parts: Iterable[Component], unit: str) -> None:
-    """A converter whose ends are not given cannot be made to clip, so the reading must fit its span."""
+    """A converter whose ends are not known cannot be made to clip, so the reading must fit its span.
+
+    Behind a sensor's unknown bias, the span reaches to either side of zero, and must hold zero too.
+    """
     for part in parts:
-        if acts_on(part, unit) and not range_of(part, unit) and math.isfinite(span := span_of(part, unit)):
-            low, high = measurement.extremes(measurement.y)
-            if high - low > span * (1 + 1e-9):
-                raise DynuncError(
-                    "the reading swings by {swing:.4g}, more than the span of {span:.4g}. "
-                    'Use a wider span, or give both its ends in the signal\'s unit, as in "±10 V".',
-                    swing=high - low,
-                    span=span,
-                    place=quoted(part.name),
-                )
+        if not (acts_on(part, unit) and math.isfinite(span := span_of(part, unit))):
+            continue
+        ends = range_of(part, unit)
+        if ends and not math.isclose(ends[1] - ends[0], 2 * span):
+            continue
+        low, high = measurement.extremes(measurement.y)
+        low, high = (min(low, 0), max(high, 0)) if ends else (low, high)
+        if high - low > span * (1 + 1e-9):
+            raise DynuncError(
+                "the converter must hold {low:.4g} to {high:.4g}, more than the span of {span:.4g}. "
+                'Use a wider span, or give both its ends in the signal\'s unit, as in "±10 V".',
+                low=low,
+                high=high,
+                span=span,
+                place=quoted(part.name),
+            )
 
 
 def overload(measurement: Measurement, unit: str) -> float:

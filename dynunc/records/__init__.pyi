@@ -3,6 +3,7 @@ from ._inspection import Channel as Channel
 from ._inspection import Inspection as Inspection
 from ._inspection import inspect_file as inspect_file
 from ._limits import MAX_BYTES as MAX_BYTES
+from ._marks import check_unmarked as check_unmarked
 from ._noise import Noise as Noise
 from ._noise import estimated as estimated
 from ._noise import noise_of as noise_of

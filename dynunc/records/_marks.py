@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from dynunc._errors import quoted
+from dynunc._arrays import Floats
+from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw
 
@@ -15,7 +16,7 @@ _MARK = re.compile(
 
 
 def blank_marks(column: Column) -> None:
-    """Make each mark a flaw. A logger's is one only if it lies where the other values cannot have led."""
+    """Make each mark a flaw."""
     # An instrument that speaks SCPI sends 9.9e37 for an overload and 9.91e37 for no reading.
     if len(column.values) and max(np.fmax.reduce(column.values), -np.fmin.reduce(column.values)) > 9.89e37:
         rows = np.flatnonzero(np.abs(np.abs(column.values) - 9.905e37) < 0.015e37)
@@ -25,27 +26,44 @@ def blank_marks(column: Column) -> None:
             Note("{label} holds 9.9e37, an instrument's mark of an overload.", label=quoted(column.label)),
             False,
         )
-    others, marks = column.values, []
+    for mark in _marks_among(column.values):
+        cause = Note(
+            "{label} holds {mark:.7g}, a logger's mark for no reading.", label=quoted(column.label), mark=mark
+        )
+        _blank(column, np.flatnonzero(column.values == mark), cause, True)
+
+
+def check_unmarked(what: str, values: Floats) -> None:
+    """Refuse an array that still holds a logger's marks, as one that another program has read does."""
+    for mark in _marks_among(values):
+        raise DynuncError(
+            "sample {index}, counted from 0, is {mark:.7g}, a logger's mark for no reading. Correct it, cut "
+            "the data there, or read the logger's file with `resample`.",
+            index=int(np.argmax(values == mark)),
+            mark=mark,
+            place=what,
+        )
+
+
+def _marks_among(values: Floats) -> list[float]:
+    """A number is a mark only if it lies where the other values cannot have led."""
+    others, marks = values, []
     while len(others) and (
-        found := [x for x in (np.fmin.reduce(others), np.fmax.reduce(others)) if _MARK.fullmatch(f"{x:.7g}")]
+        found := {x for x in (np.fmin.reduce(others), np.fmax.reduce(others)) if _MARK.fullmatch(f"{x:.7g}")}
     ):
-        marks += found
-        others = others[~np.isin(others, found) & np.isfinite(others)]
+        marks += sorted(found)
+        others = others[~np.isin(others, marks) & np.isfinite(others)]
     if not marks or len(others) < 2 or np.abs(others).max() > 1e150:
-        return
+        return []
     stride = np.abs(np.diff(others)).max()
-    for mark in marks:
-        rows = np.flatnonzero(column.values == mark)
-        # A wave of two levels, and a rising axis, may reach such a number in earnest.
-        if (not stride and len(rows) > len(others) / 2) or (mark > 0 and np.all(np.diff(column.values) > 0)):
-            continue
-        if np.abs(others - mark).min() > max(abs(mark) / 4, 3 * stride):
-            cause = Note(
-                "{label} holds {mark:.7g}, a logger's mark for no reading.",
-                label=quoted(column.label),
-                mark=mark,
-            )
-            _blank(column, rows, cause, True)
+
+    def is_earnest(mark: float) -> bool:
+        """A wave of two levels, and a rising axis, may reach such a number."""
+        is_level = np.count_nonzero(values == mark) > len(others) / 2 or others[0] == -mark
+        return bool((not stride and is_level) or (mark > 0 and np.all(np.diff(values) > 0)))
+
+    far = (mark for mark in marks if np.abs(others - mark).min() > max(abs(mark) / 4, 3 * stride))
+    return [mark for mark in far if not is_earnest(mark)]
 
 
 def _blank(column: Column, rows: np.ndarray, cause: str, missing: bool) -> None:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from dynunc._arrays import finite_array, with_unit
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
+from dynunc.records._marks import check_unmarked
 from dynunc.records._record import Record
 from dynunc.units import positive
 
@@ -34,6 +35,7 @@ def as_record(what: str, given: ArrayLike | Record, sample_rate: float | str | N
         )
     numbers, unit = (record.values, record.unit) if record else with_unit(what, given)
     values = finite_array(what, numbers, MIN_SAMPLES, most)
+    check_unmarked(what, values)
     largest = max(values.max(), -values.min())
     if largest > 1e60 or 0 < largest < 1e-60:
         raise DynuncError(

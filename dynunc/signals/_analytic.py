@@ -218,6 +218,8 @@ def _has_constant(formula: sp.Expr) -> bool:
         return True
     if formula.is_Pow:
         return bool(formula.exp.is_Integer and formula.exp > 0) and _has_constant(formula.base)
+    if isinstance(formula, sp.Min | sp.Max):
+        return any(term.has(TIME) and _has_constant(term) for term in formula.args)
     if formula.is_Add:
         return any(map(_has_constant, formula.args))
     return bool(formula.is_Mul) and all(map(_has_constant, formula.args))

@@ -134,13 +134,19 @@ def low_passed(values: Floats, rate: float, cutoff: float) -> Floats:
 
 
 def _small_baseline(values: Floats) -> float:
-    """The size of the level at which a record rests at both ends, if it is small beside the event; else 0."""
-    if (count := len(values) // _END) < 4:
+    """The size of the level at which a record rests, if it is small beside the event; else 0.
+
+    The event may reach into either end, so the ends are weighted by how well each shows a level.
+    """
+    if (count := len(values) // _END) < 4 or not (span := np.ptp(values)):
         return 0.0
-    ends = np.r_[values[:count], values[-count:]]
-    level, quiet = abs(float(ends.mean())), _QUIET * np.ptp(values)
-    is_significant = level > 4 * ends.std() / math.sqrt(len(ends))
-    return level if is_significant and np.ptp(ends) < quiet and level < quiet else 0.0
+    ends = np.array([values[:count], values[-count:]]) / span
+    if abs(ends[0, 0] - ends[1, -1]) >= _QUIET or np.ptp(ends, axis=1).min() >= _QUIET:
+        return 0.0
+    trend = (ends[:, count // 2 :].mean(axis=1) - ends[:, : count // 2].mean(axis=1)) / 2
+    weights = 1 / (np.maximum(ends.var(axis=1) / count, trend**2) + np.finfo(float).eps ** 2)
+    level, u = abs(np.average(ends.mean(axis=1), weights=weights)), weights.sum() ** -0.5
+    return float(level * span) if 4 * u < level < _QUIET else 0.0
 
 
 def has_jumps(values: Floats) -> bool:

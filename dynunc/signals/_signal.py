@@ -18,7 +18,7 @@ from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc.gum.core import Quantity
 from dynunc.lti import LARGEST, Breakpoints, overflow, resolve_psd
-from dynunc.records import ReadingOptions, Record, check_unit_of
+from dynunc.records import ReadingOptions, Record, check_unit_of, check_unmarked
 from dynunc.signals._psd import (
     MAX_PSD_ROWS,
     RandomProcess,
@@ -208,6 +208,7 @@ class Signal(Displayed):
         samples = finite_array(Note("the samples"), values, 2, MAX_SAMPLES)  # type: ignore[arg-type]
         if max(samples.max(), -samples.min()) > LARGEST:
             raise overflow()
+        check_unmarked(Note("the samples"), samples)
         rate = positive("sample_rate", sample_rate, "Hz")
         source = Samples(samples, rate, False, start, u, u_rate)
         if cutoff is not None:

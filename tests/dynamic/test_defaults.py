@@ -293,3 +293,78 @@ def test_a_rounded_sample_rate_is_in_times_and_integrals():
     result = du.evaluate(lag(1e-9), S.from_samples(record))
     relative = [result.measure(kind).budget.relative_u for kind in ("integral", "width", "peak")]
     assert relative == pytest.approx([0.002, 0.002, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("time", "initial", "kind", "true"),
+    [
+        ("5*step(t - 1) + 0.01*sin(100*pi*t)", None, "value", 5),
+        ("5*t*exp(1 - 20*t)*20 + 0.0001*sin(100*pi*t)", None, "peak", 5),
+        ("5*step(t - 1) + 2*sin(100*pi*t)", None, "amplitude", 2),
+        ("1000 + 0.01*sin(100*pi*t)", "rest", "amplitude", 0.01),
+        ("80*(step(t - 0.5) - step(t - 1))", 30, "peak", 80),
+    ],
+)
+def test_neither_a_ripple_nor_a_first_level_hides_the_event(time, initial, kind, true):
+    result = du.evaluate(lag(1e-3), S.from_time(time), duration=2, initial=initial)
+    assert (result.measurand, result.measure().true) == (kind, pytest.approx(true, rel=1e-4))
+
+
+@pytest.mark.parametrize(
+    ("time", "read"),
+    [
+        ("min(20 + 2*t, 60)", 26 - 2 * (1 - math.exp(-3))),
+        ("max(100 - t, 95)", 97 + (1 - math.exp(-3))),
+    ],
+)
+def test_a_ramp_to_a_limit_starts_settled(time, read):
+    assert du.evaluate(lag(1), S.from_time(time, unit="degC"), duration=3).budget.value == pytest.approx(read)
+
+
+@pytest.mark.parametrize(
+    "pulse",
+    [
+        100 * np.sin(np.pi * T / 1.5) ** 2 * (T < 1.5),
+        100 * np.sin(np.pi * T / 2) ** 2,
+        100 * (T > 0.2) * (np.exp(-2 * (T - 0.2)) - np.exp(-20 * (T - 0.2))),
+    ],
+    ids=["early", "fills the record", "long tail"],
+)
+def test_the_foot_of_a_pulse_is_no_baseline(pulse):
+    budget = du.evaluate(lag(1e-6), S.from_samples(pulse, 1000), measurand="integral").budget
+    assert budget.value == pytest.approx(np.trapezoid(pulse, T), rel=1e-4)
+    assert budget.u < 1e-4 * budget.value
+
+
+@pytest.mark.parametrize("noise", [0, 0.3])
+@pytest.mark.parametrize("order", [1, -1])
+def test_one_quiet_end_shows_an_offset(order, noise):
+    values = 2 + 100 * np.sin(np.pi * T / 0.6) * (T < 0.6) + np.random.default_rng(0).normal(0, noise, len(T))
+    budget = du.evaluate(lag(1e-6), S.from_samples(values[::order], 1000), measurand="integral").budget
+    assert (budget.value, budget.u) == pytest.approx((120 / np.pi + 4, 4), rel=0.05)
+
+
+def test_a_loggers_mark_in_an_array_is_refused():
+    values = 21 + np.sin(np.pi * T)
+    values[700] = -9999
+    with pytest.raises(du.DynuncError, match="sample 700, counted from 0, is -9999"):
+        S.from_samples(values, 1000)
+    with pytest.raises(du.DynuncError, match="is -9999"):
+        du.restore(lag(1e-3), values, sample_rate=1000)
+    values[700] = (values[699] + values[701]) / 2
+    mended = du.evaluate(lag(1e-6), S.from_samples(values, 1000), measurand="mean")
+    assert mended.budget.value == pytest.approx(21, rel=1e-5)
+    assert S.from_samples(np.where(T < 1.8, 99, -99), 1000).at([1.9]) == pytest.approx(-99)
+
+
+def test_a_converter_behind_a_gain_is_not_read_past_its_ends():
+    def peak(time, span, K="100 mV/kPa"):
+        parts = [gum.quantization(bits=16, span=span)]
+        given = S.from_time(time, unit="kPa")
+        return du.evaluate(lag(1e-6, K), given, duration=1, components=parts, measurand="peak").budget.value
+
+    assert peak("30*sin(pi*t)", "-1 to 5 V", "-100 mV/kPa") == pytest.approx(10, rel=1e-3)
+    assert peak("20*sin(2*pi*t)", "0 to 5 V") == pytest.approx(20, rel=1e-3)
+    with pytest.raises(du.DynuncError, match="must hold 0 to 70, more than the span of 50"):
+        peak("30 + 40*sin(pi*t)", "0 to 5 V")
+    assert peak("30 + 40*sin(pi*t)", "0 to 50 kPa") == pytest.approx(50, rel=1e-3)

@@ -35,8 +35,9 @@ def through_gain(part: Component, factor: float, unit: str) -> Component:
             signal_unit=unit,
         )
     bounds = part._bounds and tuple(sorted(end * factor for end in part._bounds))
-    if part._levels and bounds and sum(bounds):
-        bounds = None  # 0 to 5 V suits a sensor with a bias, which its gain does not show
+    if part._levels and bounds and bounds[0] * bounds[1] >= 0:
+        # 0 to 5 V suits a sensor with a bias, which its gain does not show: zero may lie at either end.
+        bounds = bounds[0] - bounds[1], bounds[1] - bounds[0]
     return part._with(unit=unit, _constant=part._constant * abs(factor), _bounds=bounds)
 
 
