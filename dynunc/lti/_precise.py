@@ -10,15 +10,12 @@ import copyreg
 from collections.abc import Sequence
 from functools import lru_cache, reduce
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import mpmath
 import numpy as np
 
 from dynunc._errors import DynuncError
-
-if TYPE_CHECKING:
-    pass
 
 mp = mpmath.MPContext()
 mp.prec = 1536
