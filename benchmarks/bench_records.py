@@ -66,6 +66,9 @@ def run() -> Iterator[Ratio]:
             stamped = write_stamped(Path(folder) / "stamped.csv", form)
             name = f"read_record, 1e6 rows, {name} / numpy.loadtxt on plain numbers"
             yield compare(name, partial(read_record, stamped), peer, 3)
+        local.write_text(file.read_text().partition("\n")[2].replace(",", " s,").replace("\n", " V\n"))
+        name = "read_record, 1e6 rows, a unit in each cell / numpy.loadtxt on plain numbers"
+        yield compare(name, partial(read_record, local), peer, 3)
         for name, other in (("empty", ""), ("NaN", "NaN"), ("text", "n/a")):
             file.write_text(
                 "".join(

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._errors import DynuncError, quoted
+from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Kind, Rows, Sheet
 from dynunc.records._options import Timing
@@ -21,6 +21,7 @@ from dynunc.records._timebase import (
     is_named_time,
     own_time_unit,
     rises_evenly,
+    stamp_in_parts,
     unwrapped,
     with_fraction,
 )
@@ -77,10 +78,15 @@ class Channels:
         alone = (group[0] for group in groups.values() if len(group) == 1 < len(sheet.columns))
         self.shared = [column for column in alone if column.lines is None and is_named_time(column)]
         self.times += [column for column in self.shared if column not in self.times]
-        axes = self.times + self.indexes
+        axes, self.stamp = self.times + self.indexes, None
         if timing.column is not None:
             self.times = [] if self.ignored else [sheet.pick(Note("column"), timing.column)]
             axes = self.times + [column for column in axes if column.heading or column.kind is Kind.CLOCK]
+        elif len(groups) == 1 and (stamp := stamp_in_parts(*groups.values())):
+            parts, self.stamp = stamp
+            self.times = [column for column in self.times if column not in parts]
+            self.indexes = [column for column in self.indexes if column not in parts]
+            axes += parts
         self.completed: dict[Column, Column] = {}
         """Times in whole seconds, with the fractions from the next column added."""
         for whole, part in pairwise(sheet.columns):
@@ -112,6 +118,14 @@ class Channels:
                 "{label} rises as an axis does. Give `channel` to name the signal.",
                 label=quoted(column.label),
             )
+        others = [quoted(c.label) for c in self.data if c is not column and not is_bookkeeping(c)]
+        if others:
+            note = Note(
+                "The channel {name} was read. Give `channel` for {others}.",
+                name=quoted(column.label),
+                others=listed(others, "or", 5),
+            )
+            self.sheet.warnings.append(note)
         return column
 
     def counter(self, channel: Column) -> Column | None:
@@ -161,7 +175,7 @@ class Channels:
                 time_unit=quoted(self.sheet.time_unit),
             )
         stated = channel.interval if channel.interval and 1e-30 < channel.interval < 1e30 else None
-        column, counter = self._time_column(channel), self.counter(channel)
+        column, counter = self._time_column(channel) or self.stamp, self.counter(channel)
         if column and direction(column) < 0:
             # Beside rising row numbers, times count down to a trigger.
             if not (given and counter) or column.kind is Kind.CLOCK:

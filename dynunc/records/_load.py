@@ -21,7 +21,7 @@ from dynunc.records.formats._tdms import read_tdms
 from dynunc.records.formats._touchstone import read_touchstone
 from dynunc.records.formats._uff import SIGNATURE as UFF_SIGNATURE
 from dynunc.records.formats._uff import read_uff, read_uff_text
-from dynunc.records.formats._unread import refuse_known_binary, refuse_known_text
+from dynunc.records.formats._unread import refuse_known
 from dynunc.records.formats._variables import read_npy, read_npz
 from dynunc.records.formats._wav import read_wav
 from dynunc.records.formats._workbook import read_workbook
@@ -81,7 +81,7 @@ def _by_content(file: Path, given: Given, options: LayoutOptions) -> Sheet:
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         allow("sheet", "skip", "lines", "decimal", "wrapped")
         return read_workbook(file, options.get("sheet"), given)
-    refuse_known_binary(head)
+    refuse_known(head)
     allow(*options.keys() - {"sheet"})
     content = file.read_bytes()
     if len(content) > 2 * MAX_ROWS:
@@ -91,7 +91,7 @@ def _by_content(file: Path, given: Given, options: LayoutOptions) -> Sheet:
     try:
         found = _from_text(text if "\n" in text[:MAX_LINE_LENGTH] else unix_lines(text), given, file.suffix)
     except DynuncError:
-        refuse_known_text(text)
+        refuse_known(text[:1000].encode(), is_text=True)
         raise
     found.layout["encoding"] = encoding
     return found

@@ -1,14 +1,15 @@
 """One channel's rows, cropped, and with an even time base: the file's own, or one made by resampling."""
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, message_of, quoted
-from dynunc._notes import Note
+from dynunc._notes import Note, joined
 from dynunc.records._channels import AGREEMENT, Axis, Channels, known_scale
 from dynunc.records._clipping import clipped_samples
 from dynunc.records._columns import Column, Rows, row_at
@@ -44,36 +45,16 @@ def untimed_samples(column: Column) -> Samples:
 def even_samples(channels: Channels, column: Column) -> Samples:
     """A channel's values and their time base. A refusal offers `resample` only if that would succeed."""
     axis, timing = channels.axis(column), channels.timing
-    try:
+    with _offering_resample(column, axis, timing):
         rows, warnings = _select_rows(column, axis, timing)
-    except DynuncError as error:
-        if timing.resample or _obstacle(column, axis, timing):
-            raise
-        raise DynuncError(
-            "{error} To fill it in by interpolation, give `resample`.", error=message_of(error)
-        ) from None
     source = axis.column.label if axis.column and axis.timed else ""
     start = axis.origin + (axis.scale or 0.0) * float(axis.positions(np.array([row_at(rows, 0)]))[0])
     samples = Samples(column.values[rows], warnings, None, start, source, axis.warnings)
     if channels.sheet.adaptive and axis.timed:
         return _simulated(samples, axis, rows, timing)
-    try:
+    spacing = None
+    with suppress(DynuncError) if timing.resample else _offering_resample(column, axis, timing):
         spacing = _spacing(axis, rows)
-    except DynuncError as error:
-        if axis.scale is None:
-            raise DynuncError(
-                "{error} To fill in what is lost, give `sample_rate` and `resample`.", error=message_of(error)
-            ) from None
-        if not timing.resample:
-            mend = _obstacle(column, axis, timing)
-            if mend is None:
-                raise DynuncError(
-                    "{error} Give `resample` to put the samples on an even grid.", error=message_of(error)
-                ) from None
-            raise DynuncError(
-                "{error} Resampling would not help: {mend}", error=message_of(error), mend=message_of(mend)
-            ) from None
-        spacing = None
     if spacing is None or (timing.resample and (spacing.jitters or _is_off_rate(axis, spacing, timing))):
         grid = _grid(axis, rows, timing)
         values, u, notes = resample(samples.values, grid, start)
@@ -120,10 +101,9 @@ def timed_samples(channels: Channels, column: Column) -> tuple[Floats, Samples]:
     axis, timing = channels.axis(column), channels.timing
     rows, warnings = _select_rows(column, axis, replace(timing, resample=True))
     times = axis.times(rows)
-    try:
+    spacing = None
+    with suppress(DynuncError):
         spacing = _spacing(axis, rows)
-    except DynuncError:
-        spacing = None
     # A few points that were typed as round numbers only seem to be rounded from an even spacing.
     exact = spacing is None or spacing.jitters or np.diff(times).min() > 0
     if timing.resample or timing.sample_rate or not exact:
@@ -228,14 +208,22 @@ def _grid(axis: Axis, rows: Rows, timing: Timing) -> Grid:
     return plan_grid(positions, known_scale(axis.scale), axis.origin, timing.sample_rate)
 
 
-def _obstacle(column: Column, axis: Axis, timing: Timing) -> DynuncError | None:
-    """The refusal that resampling would meet, if any."""
+@contextmanager
+def _offering_resample(column: Column, axis: Axis, timing: Timing) -> Iterator[None]:
+    """Add to a refusal that `resample` would mend it, or why it would not."""
     try:
-        timing = replace(timing, resample=True)
-        _grid(replace(axis, scale=axis.scale or 1.0), _select_rows(column, axis, timing)[0], timing)
+        yield
     except DynuncError as error:
-        return error
-    return None
+        # A bad cell that resampling does not fill is refused here as it stands.
+        rows, _ = _select_rows(column, axis, replace(timing, resample=True))
+        mend = Note("Give `resample` to put the samples on an even grid.")
+        if axis.scale is None:
+            mend = Note("To fill in what is lost, give `sample_rate` and `resample`.")
+        try:
+            _grid(replace(axis, scale=axis.scale or 1.0), rows, timing)
+        except DynuncError as obstacle:
+            mend = Note("Resampling would not help: {mend}", mend=message_of(obstacle))
+        raise DynuncError(joined(" ", [message_of(error), mend])) from None
 
 
 def _is_off_rate(axis: Axis, spacing: Spacing, timing: Timing) -> bool:

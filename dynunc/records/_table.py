@@ -121,7 +121,7 @@ def read_table(
     wrapped
         Whether the values are one series, written several to a line. Found from the content by default.
     sheet
-        A workbook's sheet, by name or by number from 1. The first that holds numbers by default.
+        A workbook's sheet, by name or by number from 1. Needed if several hold numbers.
     encoding
         Of a text file, such as "cp1251". Found from its words by default.
 

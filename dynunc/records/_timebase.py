@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,6 +25,15 @@ _INDEX = re.compile(
 _BOOKKEEPING = re.compile(
     r"(?i)(?:sub)? ?frame|record|index|year|month|day|doy|date|yyyy|jahr|monat|tag|datum|рік|місяць|день|дата"
 )
+_PARTS = {
+    "year": "year|yyyy|yr|jahr|рік",
+    "month": "month|monat|місяць",
+    "day": "day|doy|dd|tag|день",
+    "hour": "hours?|hr|hh|stunde|година",
+    "minute": "minutes?|min|хвилина",
+    "second": "seconds?|sec|ss|sekunde|секунда",
+    "ms": "ms|msec|milliseconds?",
+}
 
 
 def _first_steps(column: Column) -> Floats:
@@ -105,6 +115,10 @@ def find_axes(columns: Sequence[Column]) -> tuple[list[Column], list[Column]]:
     others = [column for column in valued if column not in indexes]
     leading = next((column for column in others[:-1] if column.kind is Kind.NUMBER), None)
     times = [column for column in others if _is_stated_time(column, column is leading)]
+    # Right after other times, or with no channel after it, an unsteady column is a measured duration.
+    spare = [b for a, b in pairwise(others) if b in times[1:] and (a in times or b is others[-1])]
+    if spare and _rises_steadily(times[0]):
+        times = [c for c in times if c not in spare or c.kind is Kind.CLOCK or _rises_steadily(c)]
     # A column that only behaves as time yields to one that also says so.
     if not times and leading and _may_be_time(leading, bool(indexes)):
         # Some exports repeat the time beside each channel.
@@ -154,6 +168,28 @@ def _may_be_time(column: Column, after_index: bool) -> bool:
         steps = _first_steps(column)
         return bool(len(steps) and np.mean(steps < 0) <= 0.02 and np.mean(steps > 0) >= 0.05)
     return rises_evenly(column)
+
+
+def stamp_in_parts(columns: Sequence[Column]) -> tuple[list[Column], Column] | None:
+    """The columns of one table that hold the hour, the minute and so on, and the clock that they make."""
+    parts = {key: c for key, words in _PARTS.items() for c in columns if re.fullmatch(words, c.name, re.I)}
+    values = {key: column.values.clip(-1e5, 1e5) for key, column in parts.items()}
+    if not values.keys() >= {"hour", "minute"} or len(set(map(len, values.values()))) > 1:
+        return None
+    # Beside "Max", "Min" is a minimum. With fractions, hours and minutes each tell the whole time.
+    if any(c.name.casefold() == "max" for c in columns) or np.any(values["hour"] % 1 > 0):
+        return None
+    seconds = values.get("second", 0) + values.get("ms", 0) / 1e3
+    times = 3600 * values["hour"] + 60 * values["minute"] + seconds
+    if "day" in values:
+        months = np.nan_to_num(12 * (values.get("year", 2001) - 1970) + values.get("month", 1) - 1)
+        days = values["day"] + months.astype("M8[M]").astype("M8[D]").astype(float)
+    else:
+        days = np.cumsum(np.diff(times, prepend=times[0]) < -43200)
+    times = (times - times[0] + 86400 * (days - days[0])).round(9)
+    return list(parts.values()), replace(
+        parts["minute"], values=times, label="time", kind=Kind.CLOCK, flaws=[]
+    )
 
 
 def with_fraction(whole: Column, part: Column) -> Column | None:

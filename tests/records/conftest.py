@@ -2,6 +2,12 @@ import pytest
 
 
 @pytest.fixture
+def doubts():
+    """A record's warnings, without the one that names its channel among others."""
+    return lambda record: [each for each in record.warnings if not each.startswith("The channel ")]
+
+
+@pytest.fixture
 def saved(tmp_path):
     """Write text or bytes to a file and give its path."""
 

@@ -31,7 +31,7 @@ def check_warnings(name, warnings):
 
 
 @pytest.mark.parametrize("name", names("record"))
-def test_records(name):
+def test_records(doubts, name):
     case = CASES[name]
     record = du.read_record(FOLDER / name, case.get("channel"), **case.get("options", {}))
     assert len(record.values) == case["count"]
@@ -48,7 +48,7 @@ def test_records(name):
         assert record.start - du.read_record(FOLDER / name, "A").start == pytest.approx(
             case["start_after_A"], 1e-3
         )
-    check_warnings(name, record.warnings)
+    check_warnings(name, doubts(record))
 
 
 @pytest.mark.parametrize("name", names("table"))

@@ -110,13 +110,13 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_layouts(saved, layout, line_end):
+def test_layouts(saved, doubts, layout, line_end):
     text, name, unit, *warnings = LAYOUTS[layout]
     record = du.read_record(saved(text.replace("\n", line_end)))
     assert record.values == pytest.approx(VALUES)
     assert (record.sample_rate, record.name, record.unit) == (pytest.approx(100), name, unit)
-    assert len(record.warnings) == len(warnings)
-    assert all(word in warning for word, warning in zip(warnings, record.warnings, strict=True))
+    assert len(doubts(record)) == len(warnings)
+    assert all(word in warning for word, warning in zip(warnings, doubts(record), strict=True))
 
 
 def test_the_mend_for_a_wrapped_series_reads_it(saved):

@@ -29,10 +29,11 @@ def workbook(file, **sheets):
 def test_a_workbook_reads_as_its_text_would(tmp_path):
     rows = [["Run 7"], [], [None, "Час, мс", "U, В"], *([None, 2 * i, v] for i, v in enumerate(VALUES))]
     file = workbook(tmp_path / "a.xlsx", first=rows, second=[["x"], [1.5], ["2,5"], ["oops"], [3]])
-    record = read_record(file)
+    with pytest.raises(DynuncError, match='Give sheet as "first" or "second"'):
+        read_record(file)
+    record = read_record(file, sheet="first")
     assert record.values == pytest.approx(VALUES, rel=1e-15)
     assert (record.sample_rate, record.unit) == (500, "В")
-    assert '"first" was read' in record.warnings[0]
     with pytest.raises(DynuncError, match='line 4: "oops"'):
         read_table(file, sheet="second").column("x")
 
@@ -149,12 +150,12 @@ def test_numpy_refusals(tmp_path, array, message):
         ("../ptb_hydrophone_tutorial/M3_ON1704.DAT", 2500, 2e-9, -0.00025625, -0.000315625, ""),
     ],
 )
-def test_real_exports(data, name, count, interval, first, last, unit):
+def test_real_exports(data, doubts, name, count, interval, first, last, unit):
     record = read_record(data / "exports" / name)
     assert (len(record.values), record.unit) == (count, unit)
     found = (1 / record.sample_rate, record.values[0], record.values[-1])
     assert found == pytest.approx((interval, first, last), rel=1e-6, abs=0)
-    assert len(record.warnings) == ("phyphox" in name or "DAT" in name)
+    assert len(doubts(record)) == ("phyphox" in name or "DAT" in name)
 
 
 def test_two_real_hammer_blows_in_one_file_are_two_records(data):

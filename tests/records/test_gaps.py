@@ -80,7 +80,7 @@ def test_the_uncertainty_follows_a_crop_and_a_unit(saved):
 def test_a_loggers_mark_is_a_gap(saved, mark, slope):
     truth = 20 + slope * AT
     file = saved(log(AT, np.where(AT == 50, mark, truth)))
-    with pytest.raises(du.DynuncError, match=r"line 52: .* mark for no reading.* give resample"):
+    with pytest.raises(du.DynuncError, match=r"line 52: .* mark for no reading.* Give resample"):
         du.read_record(file)
     with pytest.raises(du.DynuncError, match="mark for no reading"):
         du.read_table(file).column("U")

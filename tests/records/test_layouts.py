@@ -131,13 +131,13 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_every_layout_gives_the_same_record(saved, layout, line_end):
+def test_every_layout_gives_the_same_record(saved, doubts, layout, line_end):
     text, name, unit, warning = LAYOUTS[layout]
     record = read_record(saved(text.replace("\n", line_end)))
     assert record.values.tolist() == FIRST.tolist()
     assert record.sample_rate == pytest.approx(1 / STEP, rel=1e-9)
     assert (record.name, record.unit, record.start) == (name, unit, 0)
-    assert [warning in each for each in record.warnings] == ([True] if warning else [])
+    assert [warning in each for each in doubts(record)] == ([True] if warning else [])
 
 
 @pytest.mark.parametrize(

@@ -73,7 +73,7 @@ def test_a_bad_cell_is_reported_with_its_line(saved, line, place, cell):
         ("2500\n2e-9\n0.1 1.5\n0.2 2.5\n0.3 1.5\n", {}, "line 1 .* skip"),
         ("Sample rate: 10,000 Hz\na,b\n1.5,2.5\n0.5,1.5\n1.5,0.5\n", {}, "no time base"),
         (timed(np.r_[np.arange(50), 50 + 1.3 * np.arange(50)]), {}, "rate changes"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), {}, "not a text file"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), {}, "PNG.* is not read"),
     ],
 )
 def test_refusals_name_the_file_and_the_cause(saved, text, options, message):

@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import re
 import zipfile
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,11 +10,12 @@ from typing import TYPE_CHECKING
 
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
-from dynunc.records._columns import Sheet, choose
+from dynunc.records._columns import Kind, Sheet, choose
 from dynunc.records._limits import MAX_WORKBOOK_BYTES
 from dynunc.records._options import Given
 from dynunc.records.formats._shared import check_unpacked, damaged
 from dynunc.records.formats._survey import Survey, member, survey_ods, survey_xls, survey_xlsb, survey_xlsx
+from dynunc.records.text._cells import kind_of
 from dynunc.records.text._read import read_text
 
 if TYPE_CHECKING:
@@ -25,40 +25,30 @@ Cells = list[list[object]]
 
 
 def read_workbook(file: Path, sheet: str | int | None, given: Given) -> Sheet:
-    """The sheet given by name or number, or else the first that holds numbers. A line is a row."""
+    """The sheet given by name or number, or else the only one that holds numbers. A line is a row."""
     from python_calamine import CalamineWorkbook
 
     with damaged("workbook"):
         content = file.read_bytes()
         survey_of = _surveyor(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        filled: list[tuple[str, Cells]] = []
-        for name in _candidates(book, sheet):
-            try:
-                survey = survey_of(name)
-                survey.check()
-            except DynuncError:
-                if not filled:
-                    raise
-                filled.append((name, []))
-                break
-            rows = _cells(book, name, survey, 100 if filled else None)
-            if any(re.match(r"[-+−]?\d", str(cell)) for row in rows for cell in row):
-                filled.append((name, rows))
-            if len(filled) > 1:
-                break
+        filled: dict[str, Cells] = {}
+        for names in _candidates(book, sheet):
+            for name in () if filled else names:
+                rows = _cells(book, survey_of(name))
+                if any(kind_of(_as_text(cell)) is Kind.NUMBER for row in rows for cell in row):
+                    filled[name] = [] if filled else rows
     if not filled:
         raise DynuncError("the workbook holds no numbers there. If its cells are formulas, open and save it.")
-    name, rows = filled[0]
+    if len(filled) > 1:
+        offered = listed(map(quoted, filled), "or")
+        raise DynuncError("several sheets hold numbers. Give `sheet` as {names}.", names=offered)
+    name, rows = filled.popitem()
     _midnights(rows)
     text = "\n".join("\t".join(map(_as_text, row)) for row in rows)
     result = read_text(text, replace(given, separator="\t"), format="workbook")
     result.layout["sheet"] = name
     del result.layout["separator"], result.layout["decimal"]
-    if len(filled) > 1:
-        result.warnings.append(
-            Note("Several sheets hold numbers; {name} was read. Give `sheet` for another.", name=quoted(name))
-        )
     return result
 
 
@@ -87,14 +77,15 @@ def _surveyor(content: bytes) -> Callable[[str], Survey]:
     return lambda name: surveys.get(name, Survey(name))
 
 
-def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[str]:
-    """The names of the sheets that may be meant: no chart, and a hidden sheet last."""
+def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[list[str]]:
+    """The names of the sheets that may be meant: no chart, and the hidden ones only after the others."""
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     tabs = book.sheets_metadata
     tables = [tab for tab in tabs if tab.typ == SheetTypeEnum.WorkSheet]
     if sheet is None:
-        return [tab.name for tab in sorted(tables, key=lambda tab: tab.visible != SheetVisibleEnum.Visible)]
+        shown = [tab.name for tab in tables if tab.visible == SheetVisibleEnum.Visible]
+        return [shown, [tab.name for tab in tables if tab.name not in shown]]
     chosen = tabs[choose(Note("sheet"), sheet, [[tab.name] for tab in tabs])]
     if chosen.typ != SheetTypeEnum.WorkSheet:
         raise DynuncError(
@@ -102,15 +93,14 @@ def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[str]:
             name=quoted(chosen.name),
             tables=listed((quoted(tab.name) for tab in tables), "or"),
         )
-    return [chosen.name]
+    return [[chosen.name]]
 
 
-def _cells(book: "CalamineWorkbook", name: str, survey: Survey, most_rows: int | None) -> Cells:
+def _cells(book: "CalamineWorkbook", survey: Survey) -> Cells:
     """As they are shown."""
-    sheet = book.get_sheet_by_name(name, load_merged_cells=False)
-    rows: Cells = sheet.to_python(skip_empty_area=False, nrows=most_rows, preserve_errors=True)  # type: ignore[assignment]
-    if most_rows:
-        return rows
+    survey.check()
+    sheet = book.get_sheet_by_name(survey.name, load_merged_cells=False)
+    rows: Cells = sheet.to_python(skip_empty_area=False, preserve_errors=True)  # type: ignore[assignment]
     for row, column in survey.uncalculated:
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (survey.columns - len(rows[row]))

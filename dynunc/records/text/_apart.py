@@ -11,6 +11,7 @@ from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw, Kind
 from dynunc.records._timebase import find_axes, names_index, names_time
 from dynunc.records.text._cells import is_comment, kind_of
+from dynunc.records.text._symbols import is_range_of
 from dynunc.units import convert, is_symbol, same_kind, tidy_unit
 
 _SAMPLED_CHARACTERS = 20_000
@@ -134,7 +135,7 @@ def apply_row_words(columns: Sequence[Column]) -> list[str]:
             # With no heading, the N or G before a number is a balance's net or gross.
             beside = before + after if heading else before
             for other in [other for other in beside if _may_be_in(other, known)][:1]:
-                notes += _in_one_unit(other, np.array(column.words))
+                notes += _in_one_unit(other, column.words)
         elif len(known) == len(shown) > 1 and all(same_kind(unit, known[0]) for unit in known):
             for other in [c for c in before + after if not c.unit and _may_be_in(c, known)][:1]:
                 cause = Note(
@@ -153,12 +154,10 @@ def _may_be_in(column: Column, units: Sequence[str]) -> bool:
     return not column.unit or any(same_kind(column.unit, unit) for unit in units)
 
 
-def _in_one_unit(column: Column, stated: np.ndarray) -> list[str]:
-    units = {word: tidy_unit(_COUPLING.sub("", word)) for word in dict.fromkeys(stated.tolist()) if word}
+def _in_one_unit(column: Column, stated: list[str]) -> list[str]:
+    units = {word: tidy_unit(_COUPLING.sub("", word)) for word in dict.fromkeys(stated) if word}
     first = column.unit or next(iter(units.values()))
-    # Beside mV, MV is a slip of the shift key, and no range.
-    twins = [word for word, unit in units.items() if unit != first and unit.casefold() == first.casefold()]
-    if odd := twins + [word for word, unit in units.items() if unit != first and not same_kind(unit, first)]:
+    if odd := [word for word, unit in units.items() if unit != first and not is_range_of(unit, first)]:
         # With no heading, letters that are not of one kind are more likely flags.
         if column.heading or all(len(word) > 1 for word in units) or len(set(units) - set(odd)) > 1:
             cause = Note(
@@ -172,7 +171,7 @@ def _in_one_unit(column: Column, stated: np.ndarray) -> list[str]:
     column.unit = first
     others = [word for word, unit in units.items() if unit != first]
     for word in others:
-        rows = (stated == word) & np.isfinite(column.values)
+        rows = np.isin(stated, word) & np.isfinite(column.values)
         column.values[rows] = convert(column.values[rows], units[word], first)
     if not others:
         return []

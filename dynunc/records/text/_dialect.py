@@ -35,15 +35,10 @@ def without_cells(line: str, separator: str, places: Collection[int]) -> str:
     return separator.join(f'"{cell}"' if separator in cell else cell for cell in cells)
 
 
-def is_quoted(mark: bytes, content: bytes) -> bool:
-    """Whether a `mark` stands anywhere within quotes."""
-    others = bytes(range(256)).translate(None, b'"' + mark)
-    return b'"' in content.translate(None, others).replace(b'""', b"")
-
-
 def join_quoted_lines(text: str) -> str:
     """`text` with each row on one line, where a quoted cell holds line breaks. No line changes its number."""
-    if '"' not in text or not is_quoted(b"\n", text.encode()):
+    others = bytes(range(256)).translate(None, b'"\n')
+    if '"' not in text or b'"' not in text.encode().translate(None, others).replace(b'""', b""):
         return text
 
     def join(row: re.Match[str]) -> str:

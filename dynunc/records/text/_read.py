@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from dynunc.records.text._wrapped import read_wrapped, take_bare_header
 from dynunc.units import is_symbol
 
 _SAMPLED_LINES = MAX_HEADER_LINES + 200
+_BLOCKS_AT_ONCE = 4
 
 
 def read_text(text: str, given: Given, headings: Sequence[Heading] = (), format: str = "text") -> Sheet:
@@ -71,9 +73,9 @@ def _read_one(text: str, given: Given, headings: Sequence[Heading], format: str)
     if wrapped := read_wrapped(text, start, end, layout, above, given.wrapped):
         columns, lines = [wrapped], [layout.first + 1, layout.first + 1 + text.count("\n", start, end)]
     else:
-        body = Body(layout)
-        for block in blocks(text, start, end):
-            body.add(block)
+        body, pieces = Body(layout), blocks(text, start, end)
+        while block := list(islice(pieces, _BLOCKS_AT_ONCE)):
+            body.add("\n".join(block))
         columns = body.finish()
         notes += [] if given.top else take_bare_header(columns, bool(layout.settings.interval))
         lines = [columns[0].number_of(0), columns[0].number_of(-1)]

@@ -31,13 +31,9 @@ def series_values(text: str, first_line: int | None = None) -> Floats:
         try:
             values += map(float, _RUN_TOGETHER.sub(" ", row.translate(_PLAIN)).split())
         except ValueError:
-            if first_line is None:
-                raise DynuncError(
-                    "{row} is not a row of numbers. Correct it.", row=quoted(row.strip())
-                ) from None
-            raise DynuncError(
-                "line {line}: {row} is not a row of numbers. Correct it.", line=line, row=quoted(row.strip())
-            ) from None
+            place = None if first_line is None else Note("line {number}", number=line)
+            cause = Note("{row} is not a row of numbers. Correct it.", row=quoted(row.strip()))
+            raise DynuncError(cause, place=place) from None
     return np.array(values)
 
 

@@ -51,7 +51,7 @@ _PHRASES = {
         r"(?i)(?:spaced (?:at|intervals of)) +(\d*\.?\d+ *m?s)(?:ec)?\b"
         r"|(?<![\d.,])(\d*\.?\d+ *m?s)(?:ec)?/sample"
     ),
-    "rate": re.compile(r"(?i)(?<![\d.,])(\d*\.?\d+) (?:samples(?:/| per )s|sps\b)"),
+    "rate": re.compile(r"(?i)(?<![\d.,])(\d*\.?\d+(?: ?[kM]?Sa?/s\b|(?= samples(?:/| per )s| sps\b)))"),
     "count": re.compile(r"(?i)(?<![\d.,])(\d+) (?:samples|points)\b(?!/| per)"),
 }
 _LONGEST = 200

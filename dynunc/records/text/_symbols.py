@@ -69,6 +69,11 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     return heading, ""
 
 
+def is_range_of(unit: str, other: str) -> bool:
+    """Whether a meter may change from one unit to the other. Beside mV, MV is a slip of the shift key."""
+    return bool(unit and other) and unit.casefold() != other.casefold() and same_kind(unit, other)
+
+
 def check_unit_of(name: str, unit: str) -> None:
     """Refuse `unit` for a channel that has none, if its name holds another that would convert to it."""
     for factor, word in _SCALED_WORD.findall(name[:_LONGEST]):
