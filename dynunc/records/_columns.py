@@ -85,11 +85,7 @@ class Column:
         return self._place_of(self.number_of(row))
 
     def _place_of(self, number: int) -> str:
-        return (
-            Note("value {number}", number=number)
-            if self.lines is None
-            else Note("line {number}", number=number)
-        )
+        return Note("value {number}" if self.lines is None else "line {number}", number=number)
 
     def number_of(self, row: int) -> int:
         """The line of a row, or its count from 1 in a file without lines."""

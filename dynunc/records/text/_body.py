@@ -148,7 +148,7 @@ class Body:
         self.line += len(lines)
 
         # A line without a bare number may be no row at all.
-        is_empty, is_unread = ~is_left.any(axis=0), np.isnan(values)
+        is_empty, is_unread = np.asarray(~is_left.any(axis=0)), np.isnan(values)
         is_row, odd = ~is_empty, np.flatnonzero(is_unread.all(axis=0) & ~is_empty).tolist()
         texts = block.split("\n") if odd else []
         for row in odd:
@@ -158,12 +158,12 @@ class Body:
 
         is_left &= is_unread & is_row
         rows = slice(None) if is_row.all() else is_row
-        for at, (reader, is_read) in enumerate(zip(self.readers, ~is_left.any(axis=1), strict=True)):
+        for at, reader in enumerate(self.readers):
             starts, stops, left = bounds.starts[at], bounds.stops[at], is_left[at]
             if reader.column.words is not None:
                 words = b"\n".join(bounds.cells(starts[rows], stops[rows]).tolist()).decode().split("\n")
                 reader.column.words += map(str.strip, words if is_row.any() else ())
-            elif not is_read and reader.column.kind is not Kind.TEXT:
+            elif reader.column.kind is not Kind.TEXT and left.any():
                 left = slice(None) if left.all() else left
                 values[at, left] = reader.read(bounds.cells(starts[left], stops[left]), lines[left])
             reader.parts.append(values[at, rows])
