@@ -59,6 +59,10 @@ def test_cells_follow_a_meter_that_changes_its_range(saved):
     assert (record.values, record.unit) == (pytest.approx(1000 * np.array(U)), "mV")
 
 
+def test_a_unit_right_after_a_decimal_comma_makes_no_second_column(saved):
+    assert du.read_table(saved("U\n" + rows(lambda at, u: f"{u}V".replace(".", ",")))).column(1).tolist() == U
+
+
 def test_a_quote_inside_a_cell_hides_no_separator(saved):
     file = saved("t (s),in,out,U\n" + rows(lambda at, u: f'{at},DN 5" pipe,DN 6" pipe,{u}'))
     assert du.read_record(file, "U").values.tolist() == U

@@ -13,7 +13,7 @@ from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw, Kind, LineNumbers
 from dynunc.records._limits import MAX_LINE_LENGTH
-from dynunc.records.text._bounds import LONGEST, Bounds, find_bounds
+from dynunc.records.text._bounds import LONGEST, PARTING, Bounds, find_bounds
 from dynunc.records.text._cells import is_comment, is_missing, kind_of, number, shown_marks
 from dynunc.records.text._clock import Dates, clock, clocks, elapsed
 from dynunc.records.text._dialect import BLANKS, split
@@ -23,7 +23,6 @@ from dynunc.units import convert
 
 _COMMENT = re.compile(r'\n[ \t"]*+[#%!`/].*')
 _AFTER_DIGITS = re.compile(r"(?<=\d)\s?(?![eE][-+\d])[^-+\d\s.,].*")
-_PARTING = "\x1f"
 
 
 def blocks(text: str, start: int, end: int) -> Iterator[str]:
@@ -181,10 +180,10 @@ class Body:
             block = _COMMENT.sub(lambda line: "\n#" if is_comment(line[0][1:]) else line[0], f"\n{block}")[1:]
         bounds = find_bounds(block, separator, width, self.layout.places[-1] + 1 if separator == " " else 0)
         if bounds is None:
-            texts = block.replace("\r", "").replace(_PARTING, "?").split("\n")
+            texts = block.replace("\r", "").replace(PARTING, "?").split("\n")
             rows = (self._fitted(text, line) for line, text in enumerate(texts, self.line))
-            block = "\n".join(_PARTING.join(cell[: LONGEST // 4] for cell in cells) for cells in rows)
-            bounds = find_bounds(block.replace('"', "'"), _PARTING, width)
+            block = "\n".join(PARTING.join(cell[: LONGEST // 4] for cell in cells) for cells in rows)
+            bounds = find_bounds(block, PARTING, width)
         assert bounds is not None
         return bounds
 

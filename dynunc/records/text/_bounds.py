@@ -10,6 +10,8 @@ from dynunc._arrays import Floats
 Places = NDArray[np.intp]
 LONGEST = 404
 """Bytes in a cell: enough for 101 characters, which is more than any value has."""
+PARTING = "\x1f"
+"""Stands between cells that were already cut, so that a quote in them is a character."""
 _AS_POINTS = {".": bytes.maketrans(b"\0", b" "), ",": bytes.maketrans(b"\0.,", b" ,.")}
 
 
@@ -48,7 +50,7 @@ def find_bounds(block: str, separator: str, width: int, fewest: int = 0) -> Boun
     content = content.replace(b"\t", b" ") if separator == " " else content
     codes = np.frombuffer(content, "u1")
     edges = np.flatnonzero((codes == ord(separator)) | (codes == ord("\n")))
-    if b'"' in content:
+    if b'"' in content and separator != PARTING:
         is_quote = codes == ord('"')
         is_inside, openings = np.logical_xor.accumulate(is_quote)[edges], np.flatnonzero(is_quote)[::2]
         before = codes[openings - 1].tobytes().translate(None, f'{separator}\n "'.encode())

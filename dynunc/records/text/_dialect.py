@@ -87,7 +87,7 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
 
 
 def _may_be_one_number(line: str) -> bool:
-    match = re.fullmatch(r"\s*[-+−]?\d+(?:,\d+(?:[eE][-+]?\d+)?)?(?: +(\S+))?\s*", line)
+    match = re.fullmatch(r"\s*[-+−]?\d+(?:,\d+(?:[eE][-+]?\d+)?)? *([^\d\s,.]\S*)?\s*", line)
     return bool(match and (not match[1] or is_symbol(match[1])))
 
 
