@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
 
 from dynunc.records._columns import Kind
 from dynunc.records.text._clock import CLOCK, DATE
@@ -34,7 +33,6 @@ class Marks:
     grouped: bool = False
 
 
-@lru_cache(4096)
 def _parts(cell: str) -> tuple[str, ...] | None:
     """Sign, whole part, its grouping mark, decimal mark, fraction, exponent and unit."""
     if len(cell) > _LONGEST:
