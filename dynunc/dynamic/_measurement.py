@@ -90,6 +90,16 @@ class Measurement:
         """The input at its own even steps, and their rate in Hz."""
         return self.rest + self.scale * (self._own.samples - self.rest), self._own.rate
 
+    @cached_property
+    def quiet_x(self) -> Continuous:
+        """The input without the noise that a record has above the signal's band."""
+        if (noise := self.observation.noise) is None:
+            return self.x
+        own, visible = self._own, noise.visible
+        is_settled = own.level == own.values[0]
+        level = own.level - visible[0] if is_settled else own.level
+        return self.waveform(UNCHANGED, replace(own, values=own.values - visible, level=level))
+
     @property
     def _own(self) -> Sampled:
         excitation = self.excitation

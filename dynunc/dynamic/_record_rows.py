@@ -1,4 +1,4 @@
-"""What a record leaves unknown of the input: between its samples, in its clock, and in its zero."""
+"""What a record leaves unknown of the input: between its samples, in its clock, its zero and its noise."""
 
 import math
 
@@ -44,6 +44,11 @@ def record_rows(measurement: Measurement, measurand: Measurand, true: Reading) -
         rows[Note("Time base")] = share * stretched + late
     if level := measurement.observation.u_offset:
         rows[Note("Baseline")] = abs(measurement.scale * level * true.per_offset)
+    if noise := measurement.observation.noise:
+        gradient = measurand.on_samples(*measurement.samples())[1]
+        bias = float(true.value - measurand.of(measurement.quiet_x).value)
+        bias = math.remainder(bias, math.tau) if measurand.dimension == "angle" else bias
+        rows[Note("Record's noise")] = math.hypot(bias, measurement.scale * noise.scatter(gradient))
     return rows
 
 

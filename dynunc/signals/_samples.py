@@ -10,8 +10,9 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.lti import UNCHANGED, BandLimited, FirstOrderHold, Sampled, one_period, repetition, within
+from dynunc.lti import UNCHANGED, BandLimited, FirstOrderHold, Sampled, repetition, within
 from dynunc.records import clipped_samples
+from dynunc.signals._record_noise import RecordNoise
 from dynunc.signals._source import Conditions, NoiseFloor, Observation, Source, State
 
 Interpolation = Literal["band-limited", "linear"]
@@ -19,6 +20,8 @@ _NOISE_SAMPLES = 8192
 _FEWEST_FOR_NOISE = 64
 _ABOVE_NOISE = 20
 """Noise passes this multiple of its mean power in one bin of 5e8."""
+_COMPUTED = 1e-7
+"""Of a record's span: no converter is so quiet, so a lower floor is that of computed samples."""
 _END = 20
 """A record's quiet level is taken from one part in so many at each end."""
 _QUIET = 0.1
@@ -37,6 +40,7 @@ class Samples(Source):
     u_rate: float = 0.0
     unfiltered: Floats | None = None
     """The values as they were recorded, if a low-pass has changed them."""
+    cutoff: float | None = None
     is_record = True
 
     def at(self, times: Floats) -> Floats:
@@ -68,7 +72,17 @@ class Samples(Source):
         u = None if u is None else u[: count + 1]
         # A level that the user gives as initial is real.
         u_offset = _small_baseline(values) if conditions.initial is None else 0.0
-        return Observation(excitation, self.rate, notes, self.start, u, self.u_rate / self.rate, u_offset)
+        u_time_base, noise = self.u_rate / self.rate, self._own_noise(values, conditions)
+        return Observation(excitation, self.rate, notes, self.start, u, u_time_base, u_offset, noise)
+
+    def _own_noise(self, values: Floats, conditions: Conditions) -> RecordNoise | None:
+        """In `values`, which drive the transducer. Its floor shows only before any low-pass."""
+        recorded = self.values if self.unfiltered is None else self.unfiltered
+        recorded = conditions.nonlinear.excitation_from(recorded) if conditions.nonlinear else recorded
+        floor = (self if recorded is self.values else replace(self, values=recorded)).noise
+        if floor is None or floor.deviation < _COMPUTED * np.ptp(recorded):
+            return None
+        return RecordNoise(values, self.rate, floor.deviation, floor.above, self.cutoff)
 
     @cached_property
     def clipped_times(self) -> Floats:
@@ -124,13 +138,6 @@ def started(excitation: Sampled, initial: State | float) -> tuple[Sampled, tuple
         share=100 * miss,
     )
     return replace(excitation, level=0.0, is_steady=True), (note,) if miss > _REPEATS else ()
-
-
-def low_passed(values: Floats, rate: float, cutoff: float) -> Floats:
-    """Without shifting them in time: Butterworth's filter of order 4, forwards and backwards."""
-    period = one_period(values)
-    gain = 1 / (1 + (np.fft.rfftfreq(len(period), 1 / rate) / cutoff) ** 8)
-    return np.fft.irfft(np.fft.rfft(period) * gain)[: len(values)]
 
 
 def _small_baseline(values: Floats) -> float:

@@ -27,7 +27,8 @@ from dynunc.signals._psd import (
     split_slopes,
     with_slopes,
 )
-from dynunc.signals._samples import Interpolation, Samples, has_jumps, low_passed
+from dynunc.signals._record_noise import low_passed
+from dynunc.signals._samples import Interpolation, Samples, has_jumps
 from dynunc.signals._shapes import SHAPES, ShapeName, shape_parameters
 from dynunc.signals._source import Source
 from dynunc.transducers import Parameters, check_names, signal_parameters
@@ -213,7 +214,7 @@ class Signal(Displayed):
         source = Samples(samples, rate, False, start, u, u_rate)
         if cutoff is not None:
             top = positive("cutoff", cutoff, "Hz")
-            source = replace(source, values=low_passed(samples, rate, top), unfiltered=samples)
+            source = replace(source, values=low_passed(samples, rate, top), unfiltered=samples, cutoff=top)
             lost = Note(
                 "The cutoff takes out the input above {cutoff:g} Hz with the noise. If the true input has "
                 "corners, they ring the sensor, and the error is greater than this.",

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from dynunc._arrays import Floats
 from dynunc.lti import Excitation, Piecewise
+from dynunc.signals._record_noise import RecordNoise
 from dynunc.transducers import Model
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ class Observation:
     """The relative standard uncertainty of a record's sample rate."""
     u_offset: float = 0.0
     """The size of a record's quiet level, where that may be the recorder's offset."""
+    noise: RecordNoise | None = None
 
 
 class NoiseFloor(NamedTuple):

@@ -368,3 +368,23 @@ def test_a_converter_behind_a_gain_is_not_read_past_its_ends():
     with pytest.raises(du.DynuncError, match="must hold 0 to 70, more than the span of 50"):
         peak("30 + 40*sin(pi*t)", "0 to 5 V")
     assert peak("30 + 40*sin(pi*t)", "0 to 50 kPa") == pytest.approx(50, rel=1e-3)
+
+
+@pytest.mark.parametrize("cutoff", [None, 50])
+def test_a_records_own_noise_is_in_its_integral(cutoff):
+    values = 50 * np.exp(-(((T - 1) / 0.1) ** 2)) + np.random.default_rng(3).normal(0, 0.3, len(T))
+    budget = du.evaluate(lag(1e-5), S.from_samples(values, 1000, cutoff=cutoff), measurand="integral").budget
+    assert budget.u == pytest.approx(0.3 * math.sqrt(len(T)) / 1000, rel=0.1)
+    assert abs(budget.value - 5 * math.sqrt(math.pi)) < budget.U
+
+
+@pytest.mark.parametrize(
+    ("kind", "true"), [("peak", 50), ("peak_to_peak", 50), ("width", 0.4 * math.sqrt(math.log(10)))]
+)
+def test_the_bias_from_a_records_own_noise_is_in_u(kind, true):
+    pulse = 50 * np.exp(-(((T - 1) / 0.2) ** 2))
+    records = pulse + np.random.default_rng(4).normal(0, 0.3, (10, len(T)))
+    budgets = [du.evaluate(lag(1e-5), S.from_samples(each, 1000), measurand=kind).budget for each in records]
+    errors, U = np.array([(abs(budget.value - true), budget.U) for budget in budgets]).T
+    assert np.count_nonzero(errors < U) >= 9
+    assert np.median(U) < 3 * np.sqrt(np.mean(errors**2))

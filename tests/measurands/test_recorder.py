@@ -184,7 +184,7 @@ def test_a_range_clips_a_random_input():
 
 def test_a_reading_must_fit_a_span_that_has_no_ends():
     sine = S.from_shape("sine", {"amplitude": 5, "frequency": 1}, unit="V")
-    with pytest.raises(du.DynuncError, match="must hold .* more than the span of 8"):
+    with pytest.raises(du.DynuncError, match="must hold -5 to 5, more than the span of 8"):
         du.evaluate(IDEAL, sine, duration=2, components=[gum.quantization(bits=12, span="8000 mV")])
     mended = du.evaluate(IDEAL, sine, duration=2, components=[gum.quantization(bits=12, span="±4 V")])
     assert mended.measure("peak").indicated == pytest.approx(4)
