@@ -46,7 +46,7 @@ def record_rows(measurement: Measurement, measurand: Measurand, true: Reading) -
         rows[Note("Baseline")] = abs(measurement.scale * level * true.per_offset)
     if noise := measurement.observation.noise:
         gradient = measurand.on_samples(*measurement.samples())[1]
-        bias = float(true.value - measurand.of(measurement.quiet_x).value)
+        bias = float(measurand.of(measurement.x).value - measurand.of(measurement.quiet_x).value)
         bias = math.remainder(bias, math.tau) if measurand.dimension == "angle" else bias
         rows[Note("Record's noise")] = math.hypot(bias, measurement.scale * noise.scatter(gradient))
     return rows

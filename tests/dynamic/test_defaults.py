@@ -388,3 +388,10 @@ def test_the_bias_from_a_records_own_noise_is_in_u(kind, true):
     errors, U = np.array([(abs(budget.value - true), budget.U) for budget in budgets]).T
     assert np.count_nonzero(errors < U) >= 9
     assert np.median(U) < 3 * np.sqrt(np.mean(errors**2))
+
+
+def test_an_allowed_delay_is_not_taken_for_a_records_noise():
+    record = S.from_samples(50 * T + np.random.default_rng(5).normal(0, 0.01, len(T)), 1000)
+    late = du.evaluate(du.load_model("delay", {"tau": 0.1}), record, allow_delay=0.1).measure("value", time=1)
+    assert late.budget.value == pytest.approx(45, abs=late.budget.U)
+    assert late.budget.u < 0.05
