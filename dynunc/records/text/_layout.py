@@ -95,7 +95,7 @@ def rows_of(lines: Sequence[str], separator: str, skipped: int) -> list[Row]:
         cells = split(line, separator)
         if any(cells) and not is_comment(line):
             check_size(1, len(cells) - (not cells[-1]))
-            rows.append(Row(at, line, cells, tuple(map(kind_of, cells))))
+            rows.append(Row(at, line, cells, tuple([kind_of(cell) for cell in cells])))
     return rows
 
 
