@@ -1,4 +1,4 @@
-"""Several designs against several signals, ranked by the measurand's U."""
+"""Several designs against several signals, ranked by the dynamic error or by U."""
 
 from __future__ import annotations
 
@@ -34,9 +34,10 @@ class Entry:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Tabular):
-    """`ranking` names the designs from the best, by their largest U over the signals.
+    """`ranking` names the designs from the best, by their `worst` error over the signals.
 
-    `worst` is each one's largest error: the size of the measurand's error, or the RMS error of the waveform.
+    That is the size of the measurand's error, or the RMS error of the waveform. Where `ranked_by` is "U",
+    their largest U ranks them instead.
 
     `ties` holds each (better, worse, signal) whose gap the parameters' tolerances could close.
     """
@@ -49,6 +50,7 @@ class Comparison(Tabular):
     relative: bool
     warnings: tuple[str, ...]
     _limits: _cases.Limits
+    ranked_by: str = "error"
 
     def _largest_U(self, design: str) -> float:
         return max(entry.result.budget.U for entry in self.entries if entry.design == design)
@@ -63,7 +65,8 @@ class Comparison(Tabular):
         ]
         kind = self.entries[0].result.measurand
         what = "RMS error" if kind == "waveform" else f"error of the {kind}"
-        head = f"Comparison by U, with the worst {'relative ' * self.relative}{what}"
+        worst = f"the worst relative {what}" if self.relative else f"the worst {what}"
+        head = f"Comparison by U, with {worst}" if self.ranked_by == "U" else f"Comparison by {worst}"
         return "\n".join([head, *lines, *(f"Warning: {note}" for note in self.warnings)])
 
     def _heading(self) -> str:
@@ -93,9 +96,9 @@ def compare(
     coverage: float = 0.95,
     measurand: GivenMeasurand = "waveform",
 ) -> Comparison:
-    """Evaluate every design on every signal, and rank the designs by their worst U.
+    """Evaluate every design on every signal, and rank the designs by their worst error.
 
-    U holds the dynamic error, the designs' tolerances and the static components.
+    That is the size of the measurand's error, or the RMS error of the waveform.
 
     Parameters
     ----------
@@ -108,7 +111,7 @@ def compare(
         number in the figure's unit, a text with a unit, or a share of the budget's value such as "2 %". A
         "guard" or a "risk" judges the error as `gum.decide` does.
     relative
-        Divide each U and error by the true value, or by its input's RMS, before the worst is taken.
+        Divide each error by the true value, or by its input's RMS, before the worst is taken.
     duration
         The observation time in s: one for all signals, or one for each.
     sample_rate, initial, allow_delay, value, components, coverage, measurand
@@ -133,7 +136,12 @@ def compare(
     return compare_designs(each, requirement, relative)
 
 
-def compare_designs(designs: Designs, requirement: Requirement | None, relative: bool) -> Comparison:
+def compare_designs(
+    designs: Designs, requirement: Requirement | None, relative: bool, by_U: bool = False
+) -> Comparison:
+    def score(entry: Entry, relative: bool) -> float:
+        return score_of(entry.result, relative) if by_U else _cases.merit_of(entry.result, "error", relative)
+
     limits = _cases.checked_requirement(requirement)
     entries: list[Entry] = []
     by_signal = list(zip(*(cases for _, cases in designs.values()), strict=True))
@@ -146,7 +154,7 @@ def compare_designs(designs: Designs, requirement: Requirement | None, relative:
                 use = _cases.use_of(result, limits)
                 passed = None if use is None else bool(use <= 1)
                 unranked.append(Entry(name, case.signal.name, 0, result, _spread(result), passed))
-        scores = {entry: score_of(entry.result) for entry in unranked}
+        scores = {entry: score(entry, False) for entry in unranked}
         for entry in sorted(unranked, key=scores.__getitem__):
             entries.append(replace(entry, rank=1 + sum(other < scores[entry] for other in scores.values())))
     own = {name: [entry for entry in entries if entry.design == name] for name in designs}
@@ -168,7 +176,7 @@ def compare_designs(designs: Designs, requirement: Requirement | None, relative:
     ]
     notes += [Note("{name}: {warning}", name=e.design, warning=w) for e in entries for w in e.result.warnings]
     return Comparison(
-        tuple(sorted(designs, key=lambda name: max(score_of(e.result, relative) for e in own[name]))),
+        tuple(sorted(designs, key=lambda name: max(score(e, relative) for e in own[name]))),
         worst,
         {name: all(found) if found else None for name, found in verdicts.items()},
         tuple(entries),
@@ -176,11 +184,12 @@ def compare_designs(designs: Designs, requirement: Requirement | None, relative:
         relative,
         tuple(dict.fromkeys(notes)),
         limits,
+        "U" if by_U and entries[0].result.dynamic != "spectral" else "error",
     )
 
 
 def score_of(result: Evaluation, relative: bool = False) -> float:
-    """What a design is ranked by. A U made of u_D is the size of the output, and would favour the deafest."""
+    """What a pinned design is ranked by: U, unless that is made of u_D and would favour the deafest."""
     return _cases.merit_of(result, "error" if result.dynamic == "spectral" else "U", relative)
 
 

@@ -279,6 +279,11 @@ def _each(key: str, sections: list[Any], read: Callable[[Any], Any]) -> list[Any
     return found
 
 
+def _is_pinned(study: StudyFile) -> bool:
+    """Whether designs stand beside a study's own transducer, as the app saves its pins."""
+    return bool(study.transducer) and study.model_fields_set & _DESIGN_KEYS == {"designs"}
+
+
 def _cases(study: StudyFile, folder: Folder) -> list[Case]:
     if study.signal and study.signals:
         raise DynuncError("give [signal] or [[signals]], not both.")
@@ -303,8 +308,7 @@ def _cases(study: StudyFile, folder: Folder) -> list[Case]:
             "measurand": budget.measurand or "waveform",
         }
         measurands_of(shared["measurand"])
-        is_pinned = study.transducer and study.model_fields_set & _DESIGN_KEYS == {"designs"}
-        if is_pinned and not budget.model_fields_set & {"measurand", "dynamic"}:
+        if _is_pinned(study) and not budget.model_fields_set & {"measurand", "dynamic"}:
             # Designs that are added to a study leave it the measurand that its signal calls for.
             shared |= {"measurand": None, "dynamic": None}
     with located("observation"):
@@ -340,7 +344,7 @@ def _design_study(
     }
     answers: dict[str, Any] = {}
     if cases:
-        answers["comparison"] = compare_designs(each, study.requirement, study.relative)
+        answers["comparison"] = compare_designs(each, study.requirement, study.relative, _is_pinned(study))
     if study.optimize:
         with located("optimize"):
             answers["optimum"] = design.run_optimize(study.optimize, each, study.relative)

@@ -124,7 +124,13 @@ def ranking_blocks(comparison: Comparison, tr: Translator) -> list[Block]:
             tr("Verdict"): [_verdict(comparison.passed[name], tr) for name in ranking],
         }
         blocks.append(table_of(tr("Over all signals"), columns.items()))
-    best = tr("The best design: {name}.", name=ranking[0])
+    if comparison.ranked_by == "U":
+        best = tr(
+            "The least U, which holds the error, the tolerances and the static terms: {name}.",
+            name=ranking[0],
+        )
+    else:
+        best = tr("Smallest dynamic error: {name}.", name=ranking[0])
     if comparison.passed[ranking[0]] is False:
         passing = [name for name in ranking if comparison.passed[name]]
         best += " " + (
@@ -132,14 +138,11 @@ def ranking_blocks(comparison: Comparison, tr: Translator) -> list[Block]:
             if passing
             else tr("No design meets the requirement.")
         )
-    order = tr("The least U comes first. It holds the dynamic error, the tolerances and the static terms.")
-    explanation = tr("The dynamic uncertainty u_D is the size of the whole output; it is not ranked.")
-    return [
-        *blocks,
-        *[Paragraph(order)] * (first.dynamic != "spectral"),
-        *[Paragraph(explanation)] * (first.measurand == "waveform"),
-        Paragraph(best, strong=True),
-    ]
+    if first.measurand == "waveform":
+        blocks.append(
+            Paragraph(tr("The dynamic uncertainty u_D is the size of the whole output; it is not ranked."))
+        )
+    return [*blocks, Paragraph(best, strong=True)]
 
 
 def _shown(comparison: Comparison, entries: list[Entry]) -> dict[str, Evaluation]:
