@@ -46,6 +46,7 @@ from .identification import TableComparison as TableComparison
 from .identification import compare_tables as compare_tables
 from .identification import fit_records as fit_records
 from .identification import fit_response as fit_response
+from .identification import fit_ring_down as fit_ring_down
 from .identification import fit_sine as fit_sine
 from .identification import fit_step as fit_step
 from .identification import frequency_response as frequency_response

@@ -57,6 +57,9 @@ def identify(
         str | None, option("KIND", "tones, sweep, noise or impact; by default found.")
     ] = None,
     step: Annotated[bool, typer.Option("--step", help="Each FILE is a response to a step.")] = False,
+    ring_down: Annotated[
+        bool, typer.Option("--ring-down", help="FILE is the free swing after a tap.")
+    ] = False,
     height: Annotated[
         list[str] | None, option("X", 'The input\'s step, which gives the gain: "5 bar".')
     ] = None,
@@ -91,7 +94,16 @@ def identify(
         refuse_any({"height": height, "start": start}, "--step")
     common = 0.0 if step else table.pop("u_common", 0.0)
     result: object
-    if step:
+    if ring_down:
+        others: dict[str, object] = {
+            "model": transducer,
+            "step": step or None,
+            "certificate": certificate or None,
+        }
+        others |= {"compare": compare, "excitation": excitation, "u_common": common or None}
+        refuse_any({**table, **pair, **others}, Note("another kind of data"))
+        result = _fit_ring_down(files, noise)
+    elif step:
         refuse_any({**table, **pair, "excitation": excitation}, Note("another kind of data"))
         result = _fit_steps(transducer, files, held, height, start, noise)
     elif is_pair and len(file) == 1 and not (certificate or compare):
@@ -230,6 +242,16 @@ def _fit_steps(
         model, steps if len(steps) > 1 else steps[0], height=height, start=start, noise=noise, fixed=held
     )
     return with_files(fit, ((files.names, steps[0].name),))
+
+
+def _fit_ring_down(files: _Files, noise: str | None) -> "Identification":
+    from dynunc.identification import fit_ring_down, with_files
+    from dynunc.records import read_record
+
+    if len(files.paths) > 1:
+        raise DynuncError("`--ring-down` takes one file. Fit each tap by itself.")
+    record = read_record(files.paths[0], files.channel, **files.options)
+    return with_files(fit_ring_down(record, noise=noise), ((files.names, record.name),))
 
 
 def _model(

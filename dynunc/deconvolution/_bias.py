@@ -36,12 +36,14 @@ def record_content(inversion: Inversion) -> Content:
     return _content(inversion, spectrum * inversion.inverse)
 
 
-def _content(inversion: Inversion, spectrum: Complexes) -> Content:
+def _content(inversion: Inversion, spectrum: Complexes, wary: bool = False) -> Content:
     setup, frame, bins = inversion.setup, inversion.frame, len(spectrum)
     noise = np.maximum(
         *(each.power(frame.frequency[:bins], frame.rate) for each in (setup.noise, setup.floor))
     )
-    return content_of(frame, spectrum, np.broadcast_to(noise, bins), np.abs(inversion.inverse[:bins]) ** 2)
+    return content_of(
+        frame, spectrum, np.broadcast_to(noise, bins), np.abs(inversion.inverse[:bins]) ** 2, wary
+    )
 
 
 def _without_rough_ends(inversion: Inversion) -> Complexes:
@@ -109,29 +111,37 @@ def high_pass_bias(inversion: Inversion, is_stated: bool) -> Term:
         gain = (frequency >= band.highpass).astype(float) - band.high(frequency)
         return Independent([UnknownPhase(frame, content.spectrum * gain, lingers=True), content.unseen(gain)])
     # 1 - H is H*(1 - H), which the result itself shows, and (1 - H)^2, which lies below the corner.
-    content = _faded_content(inversion.setup)
-    stopped = np.asarray(1 - band.high(content.frame.frequency))
+    content, shown = _faded_content(inversion.setup, wary=True)
+    # The drift's polynomial takes about one cycle a record with it for each of its degrees.
+    corner = math.hypot(band.highpass, inversion.setup.response.blocked / inversion.setup.duration)
+    stopped = np.asarray(1 - Passband(highpass=corner, order=band.order).high(content.frame.frequency))
     return Independent(
         [
             UnknownPhase(frame, inversion.passed * (1 - band.high(frequency))),
-            UnknownPhase(content.frame, content.spectrum * stopped**2),
-            content.unseen(stopped, below=1),
+            content.seen(stopped**2),
+            content.unseen(stopped),
+            content.steady(stopped**2, shown),
         ]
     )
 
 
-def _faded_content(setup: Setup) -> Content:
-    """The input down to its lowest frequencies, which any continuation or cut of a signal would swamp."""
+def _faded_content(setup: Setup, wary: bool = False) -> tuple[Content, float]:
+    """The input down to its lowest frequencies, which any continuation or cut of a signal would swamp.
+
+    So the record's busy ends are faded. The second result is the share of a steady power that this leaves.
+    """
     values, count = setup.record.values, len(setup.record.values)
+    window = np.ones(count)
     if setup.extension == "continued":
-        window = np.ones(count)
         for direction in (1, -1):
-            if quiet_level(values[::direction], setup.floor) is None:
+            # A slow tone's crest can pass for quiet, but lies further from the mean than a rest does.
+            quiet = quiet_level(values[::direction], setup.floor)
+            if quiet is None or abs(quiet[0] - values.mean()) > values.std():
                 window[::direction][: count // 2] = rise(count // 2, 4)
         faded = window * (values - np.average(values, weights=window))
         values = np.pad(faded, (0, 2 * fft.next_fast_len(count, real=True) - count))
     inversion = Inversion(setup, Passband(), _frame.periodic(values, setup.record.sample_rate, count))
-    return _content(inversion, inversion.frame.spectrum * inversion.inverse)
+    return _content(inversion, inversion.frame.spectrum * inversion.inverse, wary), float(np.mean(window**2))
 
 
 def with_best_cutoff(setup: Setup, band: Passband) -> Passband:
@@ -163,7 +173,7 @@ def with_best_cutoff(setup: Setup, band: Passband) -> Passband:
 
 def best_highpass(setup: Setup) -> float:
     """The highest corner in Hz of about the least squared error; 0 if it is best to have none."""
-    content, rate, order = _faded_content(setup), setup.record.sample_rate, setup.response.order
+    content, rate, order = _faded_content(setup)[0], setup.record.sample_rate, setup.response.order
     frame, strongest = content.frame, content.centre
     lowest = max(1 / setup.duration, rate / LONGEST_PERIOD)
     corners = _corners(lowest, min(max(strongest, lowest), rate / 4))
@@ -176,9 +186,10 @@ def best_highpass(setup: Setup) -> float:
     # What a high-pass takes is less well known than the noise that it stops, so it counts twice.
     risks = _risks(content, near, (active := _active(setup)) / 2, corners, gain)
     best = int((risks <= risks.min() + _HARMLESS**2 * float(content.energies @ near)).argmax())
-    below = float(content.beyond[0][1].mean()) * frame.count
-    if best == len(corners) - 1 and active / 2 * _drift(setup) ** 2 <= risks[best] + below:
-        return 0.0
+    if best == len(corners) - 1:
+        below = _faded_content(setup, wary=True)[0].below * frame.count
+        if active / 2 * _drift(setup) ** 2 <= risks[best] + below:
+            return 0.0
     return float(corners[best])
 
 

@@ -106,6 +106,11 @@ class Content:
     """The bands in Hz whose content was taken to have entered after the sensor."""
 
     @property
+    def below(self) -> float:
+        """The input's mean square under one cycle a record."""
+        return float(self.beyond[0][1].mean())
+
+    @property
     def aliased(self) -> float:
         """The input's sum of squares above half the sample rate."""
         frame, variance = self.frame, self.beyond[1][1]
@@ -115,13 +120,11 @@ class Content:
         """The error that is the known input times `gain` at each bin."""
         return Waveform(self.frame.back(self.spectrum * gain))
 
-    def unseen(self, gain: Floats, below: float = 0.0, above: float = 0.0) -> Term:
-        """The same for the rest of the input, with the gains `below` and `above` beyond the bins."""
+    def unseen(self, gain: Floats, above: float = 0.0) -> Term:
+        """The same for the rest of the input, with the gain `above` beyond the bins."""
         pieces: list[tuple[Band, Floats | float, Floats]]
         pieces = [(band, gain[band.bins], variance) for band, variance in self.hidden.items()]
-        pieces += [
-            (band, end, variance) for (band, variance), end in zip(self.beyond, (below, above), strict=True)
-        ]
+        pieces.append((self.beyond[1][0], above, self.beyond[1][1]))
         patches = []
         for band, factor, variance in pieces:
             amplitudes = band.window * factor
@@ -130,9 +133,23 @@ class Content:
                 patches.append((band.bins, amplitudes / math.sqrt(passed), share * variance))
         return Patches(self.frame, patches)
 
+    def steady(self, gain: Floats, shown: float) -> Term:
+        """The input times `gain`, and all that outlasts the record, as a noise that is there at any time.
 
-def content_of(frame: Frame, spectrum: Complexes, noise: Floats, inverse: Floats) -> Content:
-    """From the unfiltered estimate's `spectrum`, the record's `noise` power and the squared `inverse`."""
+        The record has `shown` that share of its power.
+        """
+        energies = (self.energies * gain**2)[: max(np.count_nonzero(gain > 1e-6), 2)] / self.frame.count
+        energies[0] += self.below
+        total = float(energies.sum())
+        variance = np.full(len(energies), total / shown)
+        return Patches(self.frame, [(slice(0, len(energies)), np.sqrt(energies / (total or 1)), variance)])
+
+
+def content_of(frame: Frame, spectrum: Complexes, noise: Floats, inverse: Floats, wary: bool) -> Content:
+    """From the unfiltered estimate's `spectrum`, the record's `noise` power and the squared `inverse`.
+
+    Towards 0 Hz, a spectrum is taken to stay flat, as a pulse's does. A `wary` one may rise as a jump's.
+    """
     passed, scale = np.maximum(noise * inverse, 1e-280), 2 / frame.length**2
     bands = half_octaves(frame.frequency[: len(spectrum)], frame.rate / frame.count)
     observed = [_observe(frame, band, spectrum, passed, noise) for band in bands]
@@ -141,7 +158,7 @@ def content_of(frame: Frame, spectrum: Complexes, noise: Floats, inverse: Floats
     known, energies = np.zeros(len(spectrum), complex), np.zeros(len(spectrum))
     hidden, beyond, interference = {}, [], []
     for outwards in (observed[strongest::-1], observed[strongest:]):
-        for each, belief in zip(outwards, _beliefs(outwards, sum(outputs)), strict=True):
+        for each, belief in zip(outwards, _beliefs(outwards, sum(outputs), wary), strict=True):
             if (band := each.band) in hidden:
                 continue
             hidden[band] = scale * belief.variance
@@ -154,8 +171,10 @@ def content_of(frame: Frame, spectrum: Complexes, noise: Floats, inverse: Floats
                 passed[band.bins] *= 1 + band.window**2 * (belief.hum / each.noise)
                 if belief.hum > each.noise:
                     interference.append(band.centre)
-        # An outermost band is only the near half of one. The series goes on from the whole.
-        beyond.append((band, scale * belief.power * (2 / (1 - belief.fall) - 1)))
+        # An outermost band is only the near half of one. The series goes on from the whole; for
+        # three octaves if it rises, which is where a jump has all its power.
+        series = 1 / (1 - belief.fall) if belief.fall < 1 else np.sum(belief.fall ** np.arange(7))
+        beyond.append((band, scale * belief.power * (2 * series - 1)))
     centre = bands[strongest].centre
     return Content(frame, known, hidden, tuple(beyond), energies, passed, centre, sorted(interference))
 
@@ -173,13 +192,21 @@ class _Belief(NamedTuple):
     hum: float
 
 
-def _beliefs(outwards: list[_Observed], output: float) -> Iterator[_Belief]:
+def _beliefs(outwards: list[_Observed], output: float, wary: bool) -> Iterator[_Belief]:
     """Band by band from the strongest on, in a record whose signal has the power `output`."""
     means, power = [0.0, 0.0, 0.0], np.zeros(1)
-    for observed in outwards:
-        # Towards 0 Hz, a spectrum is taken to stay flat, which is as slow a fall as a jump's is upwards.
-        fall = _fall(means) if observed.band.centre > outwards[0].band.centre else _JUMP
-        inherited = resampled(power, len(observed.z))
+    for count, observed in enumerate(outwards):
+        inherited, lately = resampled(power, len(observed.z)), max(means[-3:])
+        is_above = observed.band.centre > outwards[0].band.centre
+        fall = _fall(means) if is_above else _JUMP
+        # An input reaches down until a band shows under a tenth of a flat spectrum's amplitude.
+        wary = wary and not is_above and 100 * means[-1] >= max(means) * _JUMP**count
+        if wary and lately == max(means):
+            # A spectrum that still rises may be a jump's, which lasts.
+            fall, inherited = 1 / _JUMP, (inherited + means[-1]) * (lately / (2 * means[-1] or 1))
+        elif wary:
+            # One that has a notch comes back from it.
+            inherited = inherited * max(lately * _JUMP**2 / (means[-1] or 1), 1)
         each, hum, glitch = observed, 0.0, np.zeros(len(observed.z))
         is_weak = each.gain * _ATTENUATED < outwards[0].gain
         if is_weak and each.mean(each.significant) * each.gain < _FAINT * output:
@@ -194,7 +221,9 @@ def _beliefs(outwards: list[_Observed], output: float) -> Iterator[_Belief]:
         weight = prior / (prior + noise)
         power = weight * (weight * each.power + noise)
         means.append(each.mean(power))
-        yield _Belief(weight, weight * noise + np.minimum(glitch, outwards[0].power.max()), power, fall, hum)
+        # A jump's bands are all in phase, and their sum is twice their root sum of squares.
+        variance = weight * noise * (4 if fall > 1 else 1) + np.minimum(glitch, outwards[0].power.max())
+        yield _Belief(weight, variance, power, fall, hum)
 
 
 def _fall(powers: list[float]) -> float:

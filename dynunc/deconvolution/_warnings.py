@@ -17,10 +17,6 @@ from dynunc.transducers import CalibrationTable, Transducer, hertz, lies_outside
 
 NOTABLE = 0.01
 """A share of the signal from which a warning speaks of it."""
-_RIVAL = 0.3
-"""The share of u from which a part is no longer negligible."""
-_CHANCE = 2.5
-"""Noise above the calibration gives that part an envelope of up to this many times its own."""
 _ROUGH = 0.25
 """A parameter's relative uncertainty, past which first-order propagation is only a guide."""
 _RATE_PER_CLASS = 10
@@ -166,9 +162,7 @@ def _range_notes(result: Restoration) -> list[str]:
                     low=hertz(float(source.frequency[0])),
                 )
             )
-    share, beyond = math.sqrt(energies[frequency > top].sum()), result.parts.get("extrapolation", np.zeros(1))
-    by_chance = _CHANCE * np.hypot(result.parts["noise"], result.parts["ends"])
-    if share > NOTABLE or (beyond > np.maximum(_RIVAL * result.u, by_chance)).any():
+    if (share := math.sqrt(energies[frequency > top].sum())) > NOTABLE:
         notes.append(
             Note(
                 "{share:.2g} % of the signal's RMS lies above the calibration's {top}, where the response "

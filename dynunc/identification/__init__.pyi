@@ -3,6 +3,7 @@ from ._compare_tables import compare_tables as compare_tables
 from ._fit_records import fit_records as fit_records
 from ._fit_response import fit_response as fit_response
 from ._fit_response import fit_rows as fit_rows
+from ._fit_ring_down import fit_ring_down as fit_ring_down
 from ._fit_sine import SineFit as SineFit
 from ._fit_sine import fit_sine as fit_sine
 from ._fit_step import fit_step as fit_step

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -23,7 +24,6 @@ from dynunc.identification._record_fit import (
     Spread,
     bands_of,
     check_varies,
-    coloured_squares,
     covariance_by,
     covariance_of,
     empirical_transfer,
@@ -33,7 +33,7 @@ from dynunc.identification._record_fit import (
 )
 from dynunc.identification._spoiled import gap_errors
 from dynunc.identification._two_noises import BOUND, below_coherence, split_noise
-from dynunc.identification.solver._advice import advice, pattern_advice, usual_stages
+from dynunc.identification.solver._advice import advice, usual_stages
 from dynunc.identification.solver._data_units import in_data_units
 from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of
 from dynunc.identification.solver._solve import POOR_FIT, Problem, Solution, refine, solution_at, solve
@@ -129,24 +129,20 @@ def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool
     carried = float(np.mean(whole.passed(K) * reference.power(whole.own_frequency, rate)))
     curves = Curves(y.times, y.values, y.values - residuals, y.unit, math.sqrt(scatter.u**2 + carried))
     spread = Spread(covariance, math.inf if stated else dof)
-    fit = identification_from(solution, curves, scatter, dof, spread, notes)
+    stages = usual_stages(1 / rate, count / rate / 10) if advise else []
+    mend = partial(advice, search, stages, by_noise=dof * scatter.u**2)
+    fit = identification_from(solution, curves, scatter, dof, spread, notes, stages, mend)
     # Each model weighs the frequencies in its own way, so models are compared without the weights.
     squares = float(search.residuals @ search.residuals)
     fit = dataclasses.replace(fit, _evidence=dataclasses.replace(evidence_of(fit), squares=squares))
     if not advise:
         return fit
-    stages = usual_stages(1 / rate, count / rate / 10)
-    if fit.misfit:
-        hints: list[str] = [advice(search, stages, fit.misfit, dof * scatter.u**2)]
-    else:
-        hints = pattern_advice(solution, stages, coloured_squares(solution.residuals))
     comparison = compare(excitation, y.values, residuals, rate, lambda f: K(1j * math.tau * f), scatter)
     validation = dataclasses.replace(
         with_band_misfit(model_of(fit.transducer).validation, [comparison]),
         operating_point=_operating_point(fit, whole, K, x, y),
     )
-    transducer = with_validation(fit.transducer, validation)
-    return dataclasses.replace(fit, transducer=transducer, warnings=(*fit.warnings, *hints))
+    return dataclasses.replace(fit, transducer=with_validation(fit.transducer, validation))
 
 
 def _operating_point(

@@ -16,7 +16,7 @@ from dynunc._notes import Note
 from dynunc.identification._choice import choose, refuse_values, usual_models
 from dynunc.identification._identification import Evidence, Identification
 from dynunc.identification._shared_rows import shared_error, shared_sizes
-from dynunc.identification.solver._advice import advice, poor_fit, unseen_misfit, usual_stages
+from dynunc.identification.solver._advice import advice, omitted_stage, poor_fit, usual_stages
 from dynunc.identification.solver._data_units import in_data_units
 from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of
 from dynunc.identification.solver._fitted import fitted_names, fitted_transducer
@@ -171,7 +171,8 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool)
     solution = solve(Problem(family, whitened, size, variance=weighted), starting_values(family, empirical))
     chi2 = float(solution.residuals @ solution.residuals)
     poor = weighted and special.chdtrc(dof, chi2) < POOR_FIT
-    widening = chi2 / dof * _persistence(solution.residuals.reshape(u.shape)) if poor or not weighted else 1
+    persistence = _persistence(solution.residuals.reshape(u.shape))
+    widening = chi2 / dof * persistence if poor or not weighted else 1
     misfit = math.sqrt(len(u) * (chi2 - dof)) / size if poor else 0.0
     covariance = solution.covariance * widening
     coefficients = solution.coefficients
@@ -186,13 +187,20 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool)
         left += ((error - solution.directions @ (solution.directions.T @ error)).reshape(u.shape) * u) ** 2
     shift = solution.influence @ whiten(sides_of[0] * common * np.abs(coefficients(1j * omega) / measured))
     covariance += np.outer(shift, shift)
-    transducer, more = fitted_transducer(solution, covariance, math.inf if weighted else dof, misfit)
+    seen = omega[omega > 0]
+    stages = usual_stages(1 / seen.max(), 1 / seen.min(), with_delay=rows.phase is not None)
     if poor:
         notes.append(poor_fit(chi2, dof, math.sqrt(widening), misfit))
-    if advise and (poor or not weighted):
-        seen = omega[omega > 0]
-        stages = usual_stages(1 / seen.max(), 1 / seen.min(), with_delay=rows.phase is not None)
-        notes += [advice(solution, stages, misfit, dof)] if poor else unseen_misfit(solution, stages, dof)
+        notes += [advice(solution, stages, misfit, dof)] if advise else []
+    if advise and not weighted:
+        # What neighbouring rows have in common is the model's error, and no scatter.
+        unexplained = chi2 * (1 - 1 / persistence)
+        if omission := omitted_stage(solution, stages, dof):
+            covariance += np.outer(omission.shift, omission.shift)
+            unexplained = max(unexplained, omission.squares)
+            notes.append(omission.note)
+        misfit = math.sqrt(len(u) * unexplained) / size
+    transducer, more = fitted_transducer(solution, covariance, math.inf if weighted else dof, misfit)
     if not weighted:
         notes.append(
             Note("The data have no uncertainties, so the covariance comes from their scatter alone.")

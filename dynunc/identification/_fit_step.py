@@ -6,12 +6,13 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from dynunc._arrays import Floats
+from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.identification._band_misfit import compare, with_band_misfit
@@ -28,7 +29,7 @@ from dynunc.identification._record_fit import (
     tries_for,
 )
 from dynunc.identification._spoiled import gap_errors
-from dynunc.identification.solver._advice import advice, longest_hidden_lag, unseen_misfit, usual_stages
+from dynunc.identification.solver._advice import advice, longest_hidden_lag, usual_stages
 from dynunc.identification.solver._data_units import in_data_units
 from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of
 from dynunc.identification.solver._solve import POOR_FIT, InseparableError, Problem, Solution, solve
@@ -41,6 +42,8 @@ from dynunc.units import convert, number_in, parse_unit, split_quantity
 
 _FEW_POINTS = 64
 """Below this count, uneven points show no noise floor, and any gap between points may hold the start."""
+_RETURNED = 0.1
+"""An output has returned if it ends within this share of its greatest excursion from where it began."""
 
 Amounts = float | str | Sequence[float | str] | None
 
@@ -209,7 +212,9 @@ def _fit_steps(
         )
     else:
         family = in_data_units(family, first.unit, unit, notes)
+    _check_is_step(steps, family.transducer.poles, family.transducer.zeros, fitted=False)
     solution = _solve_steps(family, steps, noise)
+    _check_is_step(steps, np.roots(solution.coefficients.denominator), family.transducer.zeros, fitted=True)
     # With no point before it, the start of a lag's response cannot be told from its first level.
     early = [
         step.start is None and idle and step.origin(shift) <= 0
@@ -234,19 +239,14 @@ def _fit_steps(
     spread = Spread(covariance + by_records, math.inf if stated else dof)
     curves = _curves(solution, steps, noise.u if noise else math.sqrt(variance))
     between = _between_steps(solution, curves.breaks, variance, notes)
-    fit = identification_from(solution, curves, noise, dof, between or spread, notes)
+    stages = usual_stages(
+        1 / first.rate, len(first.times) / first.rate / 3, with_delay=steps[0].start is not None
+    )
+    stages = stages if advise and not between else []
+    mend = partial(advice, solution, stages, by_noise=dof * curves.noise**2)
+    fit = identification_from(solution, curves, noise, dof, between or spread, notes, stages, mend)
     if not advise:
         return fit
-    if (fit.misfit or not noise) and not between:
-        stages = usual_stages(
-            1 / first.rate, len(first.times) / first.rate / 3, with_delay=steps[0].start is not None
-        )
-        hints = (
-            [advice(solution, stages, fit.misfit, dof * noise.u**2)]
-            if noise
-            else unseen_misfit(solution, stages, dof)
-        )
-        fit = dataclasses.replace(fit, warnings=(*fit.warnings, *hints))
     validation = model_of(fit.transducer).validation
     if curves.start_is_fitted:
         # A quick second lag only moves the fitted start. It lies anywhere up to the longest that would fit.
@@ -264,6 +264,26 @@ def _fit_steps(
             )
             validation = with_band_misfit(validation, [comparison])
     return dataclasses.replace(fit, transducer=with_validation(fit.transducer, validation))
+
+
+def _check_is_step(steps: Sequence[_Step], poles: ArrayLike, zeros: Complexes, *, fitted: bool) -> None:
+    """An output that returns to its first level answers a step only behind a high-pass.
+
+    Its corner must lie below the other `poles`. Otherwise it only turns the model's step into a tap.
+    """
+    sizes, blocked = np.r_[np.sort(np.abs(poles)), math.inf], np.count_nonzero(zeros == 0)
+    if blocked and (not fitted or sizes[blocked] > 2 * sizes[blocked - 1]):
+        return
+    for step in steps:
+        values, positions = step.plunge.values, step.plunge.positions
+        first = np.median(values[positions <= max(step.onset, 0)])
+        last = values[positions >= (step.onset + positions[-1]) / 2]
+        if abs(last.mean() - first) < _RETURNED * np.abs(values - first).max():
+            raise DynuncError(
+                "the output returns to its first level, as after a tap, and this model's response to a step "
+                "does not. Fit a ring-down with fit_ring_down (`--ring-down`), crop the record to one step, "
+                "or name a model with a high-pass, such as charge_amplifier."
+            )
 
 
 def _freedom(family: Family, steps: Sequence[_Step]) -> int:

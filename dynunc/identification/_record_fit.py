@@ -1,7 +1,7 @@
 """What the fits to a record pair and to a step share: their starts, their noise and their covariance."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import fft, special
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.identification._identification import Curves, Evidence, Identification
-from dynunc.identification.solver._advice import poor_fit
+from dynunc.identification.solver._advice import Stage, omitted_stage, poor_fit
 from dynunc.identification.solver._fitted import fitted_names, fitted_transducer
 from dynunc.identification.solver._solve import POOR_FIT, Solution
 from dynunc.identification.solver._starts import EmpiricalTransfer, slowed
@@ -70,9 +70,20 @@ class Spread:
 
 
 def identification_from(
-    solution: Solution, curves: Curves, noise: Noise | None, dof: int, spread: Spread, notes: list[str]
+    solution: Solution,
+    curves: Curves,
+    noise: Noise | None,
+    dof: int,
+    spread: Spread,
+    notes: list[str],
+    stages: Sequence[Stage] = (),
+    advise: Callable[[float], str] | None = None,
 ) -> Identification:
-    """Without a `noise` there is no chi-square, and so no verdict on the fit."""
+    """Without a `noise` there is no chi-square.
+
+    If chi-square shows a misfit, `advise` says what would mend it. Otherwise the further `stages` are tried,
+    and one that the data show is counted.
+    """
     residuals, family = curves.measured - curves.modelled, solution.problem.family
     chi2, misfit = None, 0.0
     if noise is not None:
@@ -83,10 +94,19 @@ def identification_from(
         excess = math.sqrt(max(variance - curves.noise**2, 0) / np.mean(curves.excursion**2))
         if special.chdtrc(dof, chi2 / slack) < POOR_FIT and excess > 1e-6:
             misfit = excess
-    transducer, more = fitted_transducer(solution, spread.covariance, spread.dof, misfit)
+    covariance, kept = spread.covariance, misfit
+    pattern = coloured_squares(solution.residuals) if noise and stages else 0.0
+    is_doubted = stages and not misfit and (pattern or not noise)
+    if is_doubted and (omission := omitted_stage(solution, stages, dof, pattern)):
+        covariance = covariance + np.outer(omission.shift, omission.shift)
+        share = omission.squares / float(solution.residuals @ solution.residuals)
+        kept = math.sqrt(share * np.mean(residuals**2) / np.mean(curves.excursion**2))
+        notes.append(omission.note)
+    transducer, more = fitted_transducer(solution, covariance, spread.dof, kept)
     if chi2 and misfit:
         expected = np.diag(solution.covariance) * np.mean(solution.residuals**2) * dof / chi2
-        notes.append(poor_fit(chi2, dof, math.sqrt((np.diag(spread.covariance) / expected).max()), misfit))
+        notes.append(poor_fit(chi2, dof, math.sqrt((np.diag(covariance) / expected).max()), misfit))
+        notes += [advise(misfit)] if stages and advise else []
     evidence = Evidence(curves, family, float(solution.residuals @ solution.residuals))
     warnings = tuple(dict.fromkeys([*notes, *more]))
     return Identification(transducer, fitted_names(solution), chi2, dof, residuals, warnings, evidence)

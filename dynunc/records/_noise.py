@@ -85,11 +85,16 @@ def noise_of(given: ArrayLike | Record | None, record: Record) -> Noise:
 
 
 def estimated(values: Floats) -> Noise:
-    """White noise at the record's floor, unless the quiet before the signal shows more."""
+    """White noise at the record's floor, unless the quiet before the signal shows more.
+
+    Where that is brief, it or a longer quiet after the signal can still show slow noise.
+    """
     floor = white_floor(values)
     quiet = _quiet_start(values, floor)
     if len(quiet) < _SEGMENT:
-        return Noise(floor, "floor")
+        quiet = max(quiet, _quiet_start(values[::-1], floor), key=len)
+        if len(quiet) < min(_SEGMENT, len(values) / 10) or not _is_slow_noise(quiet, floor):
+            return Noise(floor, "floor")
     u = max(float(quiet.std()), floor)
     # Colour that only the last third shows is the signal's foot.
     if noise_spectrum(quiet[: 2 * len(quiet) // 3]) and (found := noise_spectrum(quiet, len(values))):
@@ -97,6 +102,17 @@ def estimated(values: Floats) -> Noise:
     if u > floor * (1 + _STANDS_OUT / math.sqrt(len(quiet))):
         return Noise(u, "lead", count=len(quiet))
     return Noise(floor, "floor")
+
+
+def _is_slow_noise(quiet: Floats, floor: float) -> bool:
+    """A signal's crest or a sweep's end can pass for `quiet`.
+
+    But noise wanders no further than a random walk with the `floor`'s steps, and is strongest towards 0 Hz.
+    """
+    if quiet.std() > floor * math.sqrt(len(quiet)):
+        return False
+    found = noise_spectrum(quiet)
+    return found is not None and bool(found.power.max() <= 2 * found.power[0])
 
 
 def white_floor(values: Floats) -> float:

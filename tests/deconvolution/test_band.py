@@ -9,7 +9,7 @@ from scipy import integrate, signal
 
 import dynunc as du
 from dynunc import CalibrationTable, DynuncError, Record, restore
-from tests.deconvolution.simulation import rms, score, through
+from tests.deconvolution.simulation import rms, score, slow_noise, through
 
 GEOPHONE = du.Transducer.from_transfer("170*s^2/(s^2 + 8.886*s + 39.48)").replace(reference_frequency=20)
 SENSOR = du.load_model("accelerometer", {"S0": "100 mV/g", "f0": 25e3, "damping": 0.02})
@@ -164,3 +164,48 @@ def test_a_filter_class_is_two_poles_run_both_ways(number):
 def test_bad_options_are_refused(options, words):
     with pytest.raises(DynuncError, match=words):
         restore(**{"transducer": SENSOR, "values": machine(25)[1], "sample_rate": 5120} | options)
+
+
+REACHING_DOWN = {
+    "pulse": lambda rng: np.exp(-(((SECONDS - 20) / 0.4) ** 2)),
+    "slow pulse": lambda rng: np.exp(-(((SECONDS - 25) / 2) ** 2)),
+    "plateau": lambda rng: (np.tanh(8 * (SECONDS - 15)) - np.tanh(8 * (SECONDS - 25))) / 2,
+    "wander": lambda rng: signal.sosfilt(
+        signal.butter(6, 5, fs=100, output="sos"), signal.lfilter([0.03], [1, -0.995], rng.normal(size=18000))
+    ),
+}
+
+
+@pytest.mark.parametrize("noise", [2e-6, 2e-5])
+@pytest.mark.parametrize("kind", REACHING_DOWN)
+def test_the_band_holds_an_input_that_reaches_down_to_0_hz(kind, noise):
+    trials = []
+    for rng in map(np.random.default_rng, range(10, 14)):
+        x = 1e-5 * REACHING_DOWN[kind](rng)
+        y = rng.normal(through(GEOPHONE.response, x, 2, 100)[6000:12000], noise)
+        trials.append((restore(GEOPHONE, y, sample_rate=100), x[6000:12000]))
+    coverage, ratio = score(trials)
+    assert coverage >= 0.9
+    assert ratio < 5
+
+
+@pytest.mark.parametrize("rows", [(0.01, 5e3), (20, 5e3)])
+def test_the_band_holds_a_heat_flux_behind_a_table(rows):
+    """A flux q from t = 0 on warms the surface of a body of effusivity e by 2*q/e*sqrt(t/pi)."""
+    f, t = np.geomspace(*rows, 200), np.arange(2000) / 1e4 - 0.04
+    gain = 1 / (1500 * np.sqrt(2j * np.pi * f))
+    table = CalibrationTable(f, abs(gain), np.angle(gain), u_magnitude="1 %", u_phase=0.002)
+    warming = np.random.default_rng(0).normal(2e5 / 1500 * np.sqrt(t.clip(0) / np.pi), 0.01)
+    restored = restore(table, warming, sample_rate=1e4)
+    assert np.mean(np.abs(restored.values - 1e5 * (t > 0)) <= 1.96 * restored.u) >= 0.95
+
+
+@pytest.mark.parametrize("lead", [0, 30])
+def test_slow_noise_is_seen_behind_an_event_that_comes_at_once(lead):
+    x, held = np.sin(np.pi * np.clip((np.arange(2048) - lead) / 200, 0, 1)) ** 2, []
+    sensor = du.load_model("accelerometer", {"S0": 1, "f0": 4e4, "damping": 0.3})
+    for rng in map(np.random.default_rng, range(20)):
+        y = through(sensor.response, x) + 0.01 * slow_noise(rng, 2048, 0.95)
+        budget = restore(sensor, y, sample_rate=1e6).measure("integral").budget
+        held.append(abs(budget.value - 1e-4) <= budget.U < 1e-5)
+    assert np.mean(held) >= 0.85

@@ -36,8 +36,8 @@ def test_a_shock_pair_shows_a_coupling_that_its_chi_square_passes(corner):
     t = np.arange(4000) / RATE - 0.04
     shock = np.where((t > 0) & (t < 8e-4), 1000 * np.sin(np.pi * t / 8e-4) ** 2, 0)
     fit = du.fit_records("accelerometer", *recorded(shock, 1.0, corner=corner), sample_rate=RATE)
-    assert not fit.misfit
-    assert [("a pattern" in each, "high-pass" in each) for each in fit.warnings] == [(True, True)] * bool(
+    assert bool(fit.misfit) == bool(corner)
+    assert [("too simple" in each, "high-pass" in each) for each in fit.warnings] == [(True, True)] * bool(
         corner
     )
 

@@ -109,7 +109,7 @@ def test_one_channel_given_twice_is_refused(calibrate):
 def test_a_step_is_not_taken_for_one_cycle_of_a_tone():
     t = np.arange(3000)
     x = (t > 150) * np.exp(-t / 6000)
-    with pytest.raises(DynuncError, match="at no frequency"):
+    with pytest.raises(DynuncError, match=r"under 16 cycles.*fit_records"):
         du.frequency_response(rng(0).normal(x, 0.003), rng(1).normal(lagged(x, 800), 0.003), sample_rate=1)
 
 
@@ -130,3 +130,49 @@ def test_a_delay_may_be_about_zero(seed):
     fit = du.fit_records("lag*delay", x, rng(9).normal(lagged(x, 5), 1e-3), sample_rate=1)
     assert fit.transducer.delay < 0.005
     assert fit.transducer.parameters["tau"].value == pytest.approx(5, abs=0.005)
+
+
+def test_the_intervals_reach_a_competing_minimum():
+    """Below both corners, a sensor and its filter can stand in for each other."""
+    f, held, warned = np.geomspace(500, 2e4, 25), [], 0
+    true = {"S0": 1.0, "f0": 18e3, "damping": 0.69, "fc": 30e3}
+    modes = [1 / (1 - (f / f0) ** 2 + 2j * d * f / f0) for f0, d in ((18e3, 0.69), (30e3, 0.5**0.5))]
+    for seed in range(8):
+        gain = np.prod(modes, axis=0) * np.exp([1, 1j] @ rng(seed).normal(0, 0.01, (2, 25)))
+        fit = du.fit_response(
+            "accelerometer*butterworth2", f, abs(gain), np.angle(gain), u_magnitude="1 %", u_phase=0.01
+        )
+        held += [abs(q.value - true[name]) < 1.96 * q.u for name, q in fit.transducer.parameters.items()]
+        warned += any("widened to cover" in note for note in fit.warnings)
+    assert warned
+    assert np.mean(held) >= 0.9
+
+
+def test_a_model_too_simple_for_bare_rows_counts_what_it_lacks():
+    f = np.geomspace(1, 100, 30)
+    gain = 1 / (1 + 0.02j * np.pi * f) / (1 + 0.001j * np.pi * f) * (1 + rng(0).normal(0, 0.002, 30))
+    fit = du.fit_response("lag", f, abs(gain), np.angle(gain))
+    tau = fit.transducer.parameters["tau"]
+    assert tau.u / 2 < abs(tau.value - 0.01) < 1.96 * tau.u
+    error = np.abs(fit.transducer.response(f) / gain - 1)
+    assert fit.misfit == pytest.approx(np.sqrt(np.mean(error**2)), rel=0.2)
+
+
+def test_a_model_too_simple_for_a_few_readings_counts_what_it_lacks():
+    t = np.geomspace(0.1, 15, 20)
+    y = rng(0).normal(1 - (3 * np.exp(-t / 3) - 0.5 * np.exp(-t / 0.5)) / 2.5, 0.001)
+    fit = du.fit_step("lag", y, times=t, start=0)
+    tau = fit.transducer.parameters["tau"]
+    assert tau.u / 2 < abs(tau.value - 3) < 1.96 * tau.u
+    assert fit.misfit
+
+
+def test_a_pair_that_ends_while_it_rings_is_sent_to_a_fit_that_works():
+    t = np.arange(1500) / 1e4
+    x = np.sin(np.pi * np.clip((t - 0.02) / 1e-3, 0, 1)) ** 2
+    y = signal.lsim(([4e6], [1, 8, 4e6]), x, t)[1]
+    pair = rng(0).normal([x, y], 1e-3)
+    with pytest.raises(DynuncError, match=r"still rings.*fit_records"):
+        du.frequency_response(*pair, sample_rate=1e4)
+    damping = du.fit_records("accelerometer", *pair, sample_rate=1e4).transducer.parameters["damping"]
+    assert damping.value == pytest.approx(0.002, rel=0.03)

@@ -9,7 +9,7 @@ from scipy import fft, ndimage
 
 from dynunc._arrays import Floats
 from dynunc._notes import Note
-from dynunc.identification.response._estimate import Estimate
+from dynunc.identification.response._estimate import LOOSEST_ROW, Estimate
 from dynunc.records import estimated
 
 _STRUCK = 0.1
@@ -81,7 +81,13 @@ def blow_response(records: Sequence[tuple[Floats, Floats, list[slice]]], rate: f
     kept = np.zeros(len(xx), bool)
     kept[np.geomspace(1, len(xx), _MOST_ROWS).astype(int) - 1 if len(xx) > _MOST_ROWS else slice(None)] = True
     frequency = (1 + np.arange(len(xx))) * rate / length
-    return Estimate(frequency, gain, u, coherence, tuple(notes)).where(kept & clear)
+    obstacle = Note(
+        "the output still rings at {share:.2g} % of its peak where a blow's record ends", share=100 * left
+    )
+    found = Estimate(
+        frequency, gain, u, coherence, tuple(notes), obstacle=obstacle if left > LOOSEST_ROW / 2 else ""
+    )
+    return found.where(kept & clear)
 
 
 def _ringing(y: Floats, noise: float) -> int:

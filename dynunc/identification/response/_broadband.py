@@ -184,7 +184,16 @@ def _estimate(spectra: Spectra, bands: Sequence[_Bands], rate: float) -> Estimat
     gain2 = np.maximum(np.abs(gain) ** 2, 1e-300)
     leverage = np.abs(gathered([each.inverse()[:, 0, 0] for each in bands]))
     u = np.sqrt(variance * leverage / 2 / gain2) * special.stdtrit(2 * (width - _TERMS), 0.975) / 1.96
-    rough = Estimate(frequency, gain, u, 1 - variance * width / total)
+    slow = float(total[0] / total.sum())
+    obstacle = Note(
+        "{share:.0f} % of the output's power goes through under {cycles} cycles in the record, and one row "
+        "needs that many",
+        share=100 * slow,
+        cycles=int(width[0]),
+    )
+    rough = Estimate(
+        frequency, gain, u, 1 - variance * width / total, obstacle=obstacle if slow > 0.5 else ""
+    )
     good = np.isin(frequency, rough.where(leverage * power * width < _MOST_INFLATION).frequency)
     # Among hundreds of rows, noise alone can make one look fair.
     good &= (u < LOOSEST_ROW / 2) | np.r_[False, good[:-1]] | np.r_[good[1:], False]

@@ -21,10 +21,14 @@ class Estimate:
     warnings: tuple[str, ...] = ()
     u_bias: Floats | float = 0.0
     """A further relative uncertainty of the magnitude, from noise that the reference may have."""
+    obstacle: str = ""
+    """Why records that belong together may still give no row."""
 
     def where(self, keep: np.ndarray) -> "Estimate":
         """The rows to `keep` that are also worth keeping."""
         keep = keep & (self.u < LOOSEST_ROW)
         coherence = np.clip(self.coherence[keep], 0, 1)
         u, u_bias = np.maximum(self.u[keep], 1e-12), np.broadcast_to(self.u_bias, len(keep))[keep]
-        return Estimate(self.frequency[keep], self.gain[keep], u, coherence, self.warnings, u_bias)
+        return Estimate(
+            self.frequency[keep], self.gain[keep], u, coherence, self.warnings, u_bias, self.obstacle
+        )

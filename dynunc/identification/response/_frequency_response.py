@@ -86,7 +86,14 @@ def frequency_response(
     )
     pairs = _pairs(reference, output, sample_rate)
     estimates, broad = _estimates(pairs, excitation, named)
+    obstacle = next((each.obstacle for each in estimates if each.obstacle), "")
     if not (estimates := [each for each in estimates if len(each.frequency)]):
+        if obstacle:
+            raise DynuncError(
+                "the records are too short for a table: {obstacle}. Fit a model to them with fit_records (or "
+                "without `--certificate`), or record for longer.",
+                obstacle=obstacle,
+            )
         raise DynuncError(
             "the output follows the reference at no frequency. Check the channels, and that the records are "
             "long enough to hold several cycles."

@@ -4,19 +4,19 @@ import dataclasses
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from dynunc._arrays import Floats
 from dynunc._notes import Note
-from dynunc.identification.solver._solve import POOR_FIT, Solution, refine
+from dynunc.identification.solver._solve import POOR_FIT, Minimum, Solution, refine
 from dynunc.lti import TransferFunction
 from dynunc.records import in_words
 
 _WORTH = 0.5
 """A further stage is advised if it leaves no more than this share of the misfit."""
-_FEWEST_DOF = 5
 _STEPS = 20
 _TRIALS = 4
 _FEW_RESIDUALS = 1000
@@ -89,7 +89,7 @@ def usual_stages(shortest: float, longest: float, *, with_delay: bool = True) ->
 def advice(solution: Solution, stages: Sequence[Stage], misfit: float, by_noise: float) -> Note:
     """Refits with each of `stages` in turn. `by_noise` is the sum of squares that a right model leaves."""
     squares = float(solution.residuals @ solution.residuals)
-    least, time, stage = _best_stage(solution, stages)
+    (least, *_), time, stage = _best_stage(solution, stages)
     share = math.sqrt(max(least - by_noise, 0) / max(squares - by_noise, 1e-300))
     if share > _WORTH:
         return Note(
@@ -105,50 +105,48 @@ def advice(solution: Solution, stages: Sequence[Stage], misfit: float, by_noise:
     )
 
 
-def unseen_misfit(solution: Solution, stages: Sequence[Stage], dof: int) -> list[str]:
-    """For data of unknown noise, where only a richer model's better fit can show that this one is poor."""
-    squares = float(solution.residuals @ solution.residuals)
-    if dof < _FEWEST_DOF or squares < (1e-7 * solution.problem.size) ** 2:
-        return []
-    least, time, stage = _best_stage(solution, stages)
-    chance = special.fdtrc(1, dof - 1, (squares - least) * (dof - 1) / max(least, 1e-300))
-    if not (least < _WORTH**2 * squares and chance * len(stages) < POOR_FIT):
-        return []
-    return [
-        Note(
-            "The model is too simple, and its uncertainties do not allow for that. The residuals would fall "
-            "to {share:.0f} % of their size with {stage}.",
-            share=100 * math.sqrt(least / squares),
-            stage=stage.words(time),
-        )
-    ]
+class Omission(NamedTuple):
+    """A stage that the data show and the model lacks: the parameters' `shift` and the `squares` it saves."""
+
+    shift: Floats
+    squares: float
+    note: Note
 
 
-def pattern_advice(solution: Solution, stages: Sequence[Stage], pattern: float) -> list[str]:
-    """For a fit that passes as a whole, though `pattern` of its sum of squares lies in a few bands."""
-    if not pattern:
-        return []
+def omitted_stage(
+    solution: Solution, stages: Sequence[Stage], dof: int, pattern: float = 0
+) -> Omission | None:
+    """Where no chi-square shows that the model is too simple, a richer one's better fit can, by an F-test.
+
+    Slow noise would pass that test too, so a stage must also explain most of any `pattern`, which is the
+    part of the sum of squares that lies in a few bands.
+    """
     squares = float(solution.residuals @ solution.residuals)
-    least, time, stage = min(
-        ((*_with_stage(solution, each), each) for each in stages), key=lambda own: own[0]
-    )
+    if dof < 2 or squares < (1e-7 * solution.problem.size) ** 2:
+        return None
+    best, time, stage = _best_stage(solution, stages)
+    saved = squares - best.squares
+    chance = special.fdtrc(1, dof - 1, saved * (dof - 1) / max(best.squares, 1e-300))
+    if not (chance * len(stages) < POOR_FIT and saved > (1 - _WORTH**2) * pattern):
+        return None
     note = Note(
-        "The residuals are small, but have a pattern that the model's uncertainties do not allow for. It "
-        "would go with {stage}.",
+        "The model is too simple, so its uncertainties were widened by what the parameters would change "
+        "with {stage}.",
         stage=stage.words(time),
     )
-    return [note] if squares - least > (1 - _WORTH**2) * pattern else []
+    return Omission(best.values - solution.values, saved, note)
 
 
-def _best_stage(solution: Solution, stages: Sequence[Stage]) -> tuple[float, float, Stage]:
+def _best_stage(solution: Solution, stages: Sequence[Stage]) -> tuple[Minimum, float, Stage]:
     trials = [(*_with_stage(solution, stage), stage) for stage in stages]
+    least = min(trial[0].squares for trial in trials)
     # A lag can mimic a short delay, so a later stage must do clearly better to be named.
-    enough = 1.1 * min(trial[0] for trial in trials)
-    return next(trial for trial in trials if trial[0] <= enough)
+    enough = least + 0.1 * min(least, abs(solution.residuals @ solution.residuals - least))
+    return next(trial for trial in trials if trial[0].squares <= enough)
 
 
-def _with_stage(solution: Solution, stage: Stage) -> tuple[float, float]:
-    """The least sum of squares with `stage`, and its time there."""
+def _with_stage(solution: Solution, stage: Stage) -> tuple[Minimum, float]:
+    """The best fit with `stage`, and its time there."""
     problem = solution.problem
 
     def residuals(K: TransferFunction, others: Floats) -> Floats:
@@ -161,10 +159,12 @@ def _with_stage(solution: Solution, stage: Stage) -> tuple[float, float]:
     # The fit so far has bent itself to stand in for the missing stage, so the best start shows only in a fit.
     if wider.count > _FEW_RESIDUALS:
         starts = [min(starts, key=lambda start: np.linalg.norm(wider.at(solution.coefficients, start)))]
-    best = min(
-        (refine(wider, solution.values, start, _STEPS) for start in starts), key=lambda fit: fit.squares
-    )
-    return best.squares, math.exp(np.clip(best.others[-1], -200, 200))
+    fits = [refine(wider, solution.values, start, _STEPS) for start in starts]
+    # A further lag can change places with the model's own.
+    least = min(fit.squares for fit in fits)
+    equals = [fit for fit in fits if fit.squares <= 1.01 * least]
+    best = min(equals or fits, key=lambda fit: float(np.linalg.norm(fit.values / solution.values - 1)))
+    return best, math.exp(np.clip(best.others[-1], -200, 200))
 
 
 def longest_hidden_lag(solution: Solution, variance: float, longest: float) -> float:

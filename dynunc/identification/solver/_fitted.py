@@ -12,6 +12,7 @@ from dynunc._notes import Note
 from dynunc.gum.core import Quantity, as_pairs, correlation_matrix, normalised
 from dynunc.identification.solver._family import nonlinearity_note
 from dynunc.identification.solver._solve import Solution, jacobian_of, refine, undetermined
+from dynunc.identification.solver._starts import signature
 from dynunc.records import in_words
 from dynunc.transducers import Model, Transducer, Validation, hertz, model_of, with_validation
 
@@ -55,6 +56,8 @@ def fitted_transducer(
     problem, family = solution.problem, solution.problem.family
     old, free = family.transducer, list(family.free)
     covariance, one_sided = _along_valley(solution, covariance)
+    competing = _competing_notes(solution, np.sqrt(np.diag(covariance)))
+    covariance = _over_minima(solution, covariance)
     relative = dict(zip(free, _relative(solution, covariance), strict=True))
     if lost := [name for name in free if not relative[name] < _UNDETERMINED]:
         raise undetermined(lost)
@@ -79,8 +82,7 @@ def fitted_transducer(
     kept = np.r_[~leads, np.ones(len(held), bool)]
     pairs = as_pairs(list(compress([*free, *held], kept)), normalised(covariance[np.ix_(kept, kept)]))
     transducer = moved.replace(quantities, correlations=pairs)
-    notes = [*transducer.warnings, *_competing_notes(solution, np.sqrt(np.diag(covariance))[: len(free)])]
-    notes += one_sided
+    notes = [*transducer.warnings, *competing, *one_sided]
     if rough := [name for name in free if relative[name] > _ROUGH]:
         notes.append(
             Note(
@@ -104,6 +106,29 @@ def fitted_transducer(
     return with_validation(transducer, validation), [*notes, *nonlinearity_note(transducer)]
 
 
+def _over_minima(solution: Solution, covariance: Floats) -> Floats:
+    """The covariance, stretched until its intervals reach every minimum that fits about as well.
+
+    One whose chi-square is greater by d then lies no more than sqrt(d) deviations away. Any within the 95 %
+    limit may be the true one, so its own interval lies inside too.
+    """
+    own = np.sqrt(np.diag(covariance))
+    for step, values in solution.competing_minima:
+        if not _is_relabelled(solution, values):
+            gap, deviations = values - solution.values, max(step, _K95**2) ** 0.5
+            away = float((np.abs(gap) / np.sqrt(np.diag(covariance))).max())
+            if away > deviations + 1:
+                reach = gap * (1 + _K95 * float((own / np.maximum(np.abs(gap), own)).min())) / deviations
+                covariance = covariance + np.outer(reach, reach)
+    return covariance
+
+
+def _is_relabelled(solution: Solution, values: Floats) -> bool:
+    """Whether two like stages have only changed places, which is a choice of names and no doubt."""
+    here, there = solution.problem.family.at(np.array([solution.values, values]))
+    return bool(np.allclose(signature(there, here, True), signature(here, here, True), rtol=1e-3, atol=0))
+
+
 def _competing_notes(solution: Solution, u: Floats) -> list[str]:
     """About the best minimum that lies outside the parameters' uncertainties `u`."""
     family = solution.problem.family
@@ -123,10 +148,12 @@ def _competing_notes(solution: Solution, u: Floats) -> list[str]:
                 name=name,
                 value=shown,
             )
+        if _is_relabelled(solution, values):
+            return [Note("The same response can also be written as {values}.", values=words)]
         return [
             Note(
                 "Other values fit about as well (chi-square differs by {step:+.1f}): {values}. The "
-                "uncertainties do not cover them. "
+                "uncertainties were widened to cover them. "
                 "Hold a parameter that you know, as in `--fixed` {name}=VALUE.",
                 step=step,
                 values=words,

@@ -1,0 +1,91 @@
+"""A natural frequency and a damping from the free swing after a tap."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from dynunc._arrays import Floats
+from dynunc._errors import DynuncError
+from dynunc._notes import Note
+from dynunc.identification._identification import Curves, Identification
+from dynunc.identification._record_fit import (
+    MAX_FIT_SAMPLES,
+    Spread,
+    covariance_by,
+    covariance_of,
+    identification_from,
+    output_noise,
+)
+from dynunc.identification._spoiled import gap_errors, unclipped
+from dynunc.identification.solver._family import family_of
+from dynunc.identification.solver._solve import Problem, solve
+from dynunc.identification.solver._transients import homogeneous_solutions, less_best_of
+from dynunc.lti import TransferFunction
+from dynunc.records import MIN_SAMPLES, Record, as_record
+from dynunc.transducers import load_model
+
+
+def fit_ring_down(
+    values: ArrayLike | Record,
+    *,
+    sample_rate: float | str | None = None,
+    noise: float | str | Record | None = None,
+) -> Identification:
+    """Fit one mode to the free swing after a tap whose force was not recorded.
+
+    The swing is y = level + exp(-damping*w0*t)*(a*cos(wd*t) + b*sin(wd*t)), with w0 = 2*pi*f0 and
+    wd = w0*sqrt(1 - damping^2). It is fitted from where the output first crosses its level after its greatest
+    excursion, since the tap is over by then. A tap does not show the gain, so S0 stays a placeholder.
+
+    Parameters
+    ----------
+    values
+        The output's samples, or a Record.
+    sample_rate
+        In Hz; a Record has its own.
+    noise
+        The samples' standard deviation, or a Record of their noise. By default it is estimated.
+
+    Returns
+    -------
+    Identification
+        A model of second order, with `f0` and `damping` and their covariance.
+
+    Examples
+    --------
+    >>> t = np.arange(500) / 1e4
+    >>> y = np.exp(-60 * t) * np.sin(2 * np.pi * 400 * t)
+    >>> round(fit_ring_down(y, sample_rate=1e4, noise=1e-3).transducer.parameters["damping"].value, 4)
+    0.0239
+    """
+    record = unclipped("values", as_record("values", values, sample_rate, MAX_FIT_SAMPLES))
+    scatter, rate = output_noise(noise, record), record.sample_rate
+    away = record.values - np.median(record.values[len(record.values) // 2 :])
+    peak = int(np.abs(away).argmax())
+    start = peak + int((away[peak:] * away[peak] < 0).argmax())
+    y, count = record.values[start:], len(away) - start
+    if start == peak or count < MIN_SAMPLES or np.abs(away[start:]).max() < 5 * scatter.u:
+        raise DynuncError(
+            "the output does not swing about its level after its peak. Record until the ringing has died "
+            "out, or fit a response to a step with fit_step (`--step`)."
+        )
+
+    def residuals(K: TransferFunction, _: Floats) -> Floats:
+        # A further pole at 0 gives the level.
+        return less_best_of(homogeneous_solutions(np.append(K.denominator, 0), 0, count, rate)[0], y)
+
+    family = family_of(load_model("accelerometer").replace(name="second order"), None, ["S0"])
+    strongest = (1 + np.abs(fft.rfft(y - y.mean(), 4 * count)[1:]).argmax()) * rate / (4 * count)
+    guesses = ({"f0": strongest, "damping": damping} for damping in (0.001, 0.01, 0.1, 0.5))
+    starts = [np.array([guess[name] for name in family.free]) for guess in guesses]
+    solution = solve(Problem(family, residuals, float(np.linalg.norm(y - y.mean())), tries=2), starts)
+    dof, stated = count - len(family.free) - 3, scatter.u**2 * (scatter.source == "stated")
+    covariance = covariance_of(solution, max(float(solution.residuals @ solution.residuals) / dof, stated))
+    filled = None if record.u_interpolation is None else record.u_interpolation[start:]
+    covariance += covariance_by(solution, gap_errors(filled), record.u_sample_rate / rate)
+    curves = Curves(record.times[start:], y, y - solution.residuals, record.unit, scatter.u)
+    notes = [*record.warnings, Note("A tap does not show the gain, so S0 was not fitted.")]
+    spread = Spread(covariance, math.inf if stated else dof)
+    return identification_from(solution, curves, scatter, dof, spread, notes)
