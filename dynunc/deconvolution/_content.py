@@ -221,8 +221,9 @@ def _beliefs(outwards: list[_Observed], output: float, wary: bool) -> Iterator[_
         weight = prior / (prior + noise)
         power = weight * (weight * each.power + noise)
         means.append(each.mean(power))
-        # A jump's bands are all in phase, and their sum is twice their root sum of squares.
-        variance = weight * noise * (4 if fall > 1 else 1) + np.minimum(glitch, outwards[0].power.max())
+        # A jump's bands are all in phase, so they sum to twice their root sum of squares.
+        # A flat spectrum's may be, as a pulse's are, or not.
+        variance = weight * noise * (4 if fall > 1 else 2 if wary else 1) + np.minimum(glitch, outwards[0].power.max())
         yield _Belief(weight, variance, power, fall, hum)
 
 
