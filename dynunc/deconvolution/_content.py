@@ -32,8 +32,6 @@ from dynunc.transducers import BAND_RATIO, Band, half_octaves
 
 _FALSE_ALARM = 1e-4
 """The chance that a band of noise alone is taken for signal."""
-_NOISE_DOUBT = 1.25
-"""By how much the power of the noise may have been underestimated."""
 _JUMP, _CORNER = BAND_RATIO**-1, BAND_RATIO**-3
 """The ratio of neighbouring bands' energies for a jump and for a corner, between which a fall is kept."""
 _IMPULSE = 4 * BAND_RATIO**2
@@ -69,7 +67,7 @@ class _Observed:
     @cached_property
     def significant(self) -> Floats:
         """The power that stands above the noise."""
-        noise, n = _NOISE_DOUBT * self.noise, self.independent
+        noise, n = self.noise, self.independent
         high = self.power > noise * math.log(n / _FALSE_ALARM)
         rest = self.power[: self.inside][~high[: self.inside]]
         n = max(n * len(rest) / self.inside, 1)
@@ -136,12 +134,12 @@ class Content:
     def steady(self, gain: Floats, shown: float) -> Term:
         """The input times `gain`, and all that outlasts the record, as a noise that is there at any time.
 
-        The record has `shown` that share of its power.
+        Fading has left the share `shown` of the power, and of the length in which a slow change can show.
         """
         energies = (self.energies * gain**2)[: max(np.count_nonzero(gain > 1e-6), 2)] / self.frame.count
         energies[0] += self.below
         total = float(energies.sum())
-        variance = np.full(len(energies), total / shown)
+        variance = np.full(len(energies), total / shown**2)
         return Patches(self.frame, [(slice(0, len(energies)), np.sqrt(energies / (total or 1)), variance)])
 
 
@@ -222,8 +220,7 @@ def _beliefs(outwards: list[_Observed], output: float, wary: bool) -> Iterator[_
         power = weight * (weight * each.power + noise)
         means.append(each.mean(power))
         # A jump's bands are all in phase, so they sum to twice their root sum of squares.
-        # A flat spectrum's may be, as a pulse's are, or not.
-        variance = weight * noise * (4 if fall > 1 else 2 if wary else 1) + np.minimum(glitch, outwards[0].power.max())
+        variance = weight * noise * (4 if fall > 1 else 1) + np.minimum(glitch, outwards[0].power.max())
         yield _Belief(weight, variance, power, fall, hum)
 
 

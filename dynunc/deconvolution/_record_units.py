@@ -17,7 +17,6 @@ from dynunc.transducers import (
 from dynunc.units import convert, is_unit, ratio, same_kind, sides, unit_step
 
 _MOTIONS = ("m/s^2", "m/s", "m")
-_INTEGRALS = {1: "({})*s", 2: "({})*s^2", -1: "({})/s", -2: "({})/s^2"}
 
 
 def gain_unit(source: Transducer | CalibrationTable) -> str:
@@ -76,8 +75,8 @@ def conversion(source: Transducer | CalibrationTable, own: str, unit: str, notes
     # Only a motion is integrated on the record's word alone: volts times seconds could well be a gain's work.
     measured = below or (own if own and any(same_kind(own, motion) for motion in _MOTIONS) else "")
     if measured and unit and not same_kind(measured, unit):
-        for integrations, form in _INTEGRALS.items():
-            if (below or integrations > 0) and same_kind(integral := form.format(measured), unit):
+        for integrations, times in ((1, "*s"), (2, "*s^2"), (-1, "/s"), (-2, "/s^2")):
+            if (below or integrations > 0) and same_kind(integral := f"({measured}){times}", unit):
                 factor = _record_scale(source, own, measured, notes)[0]
                 return Conversion(own, gain, factor * unit_step(integral, unit), unit, integrations)
     if (

@@ -22,8 +22,6 @@ _LINEAR = ("mean", "integral", "amplitude", "phase")
 """Measurands that noise does not shift, and that the samples give as well as the curve between them does."""
 _MOST_DRAWS, _DRAWN_SAMPLES = 8, 2**21
 _FINER = 4
-_SMOOTH = 50
-"""With this many samples to a period of the cutoff, nothing that matters lies between them."""
 _UNLISTED = 1e-4
 """A part below this share of the greatest gets no row."""
 _NEGLIGIBLE = 0.2
@@ -172,8 +170,6 @@ class Uncertainty:
     def _between_samples(self, measurand: Measurand, value: float) -> float:
         """How the measurand of the band-limited curve through the samples differs from theirs."""
         inversion = self.inversion
-        if inversion.band.cutoff * _SMOOTH <= inversion.frame.rate:
-            return 0.0
         frame, passed = inversion.undamped
         spectrum = passed * inversion.setup.trust.weight(frame.frequency[: len(passed)])
         spectrum[1:] *= frame.multiplicity[1 : len(spectrum)] / 2

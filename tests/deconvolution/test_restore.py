@@ -251,14 +251,13 @@ def test_it_says_when_the_noise_is_understated_or_correction_does_not_pay(tmp_pa
     assert "does not pay" in restore(du.load_model(tmp_path / "model.toml"), y, sample_rate=RATE).warnings[-1]
 
 
-@pytest.mark.parametrize(("width", "warned"), [(2.4e-5, True), (1e-4, False)])
-def test_content_above_a_table_that_rivals_u_is_named(width, warned):
-    f, x = np.linspace(0, 25e3, 501), np.exp(-(((TIMES - 5e-4) / width) ** 2))
+def test_faint_content_above_a_table_is_in_the_band():
+    f, x = np.linspace(0, 25e3, 501), np.exp(-(((TIMES - 5e-4) / 2.4e-5) ** 2))
     table = CalibrationTable(f, LAG.amplitude(f), LAG.phase(f), u_magnitude="0.01 %", u_phase=1e-4)
-    y = np.random.default_rng(0).normal(through(LAG.response, x), 1e-4)
-    for record in (y, y + np.sin(math.tau * 2e3 * TIMES) * np.hanning(COUNT) * 5):
-        notes = " ".join(restore(table, record, sample_rate=RATE).warnings)
-        assert ("above the calibration's 25 kHz" in notes) == warned
+    restored = restore(
+        table, np.random.default_rng(0).normal(through(LAG.response, x), 1e-4), sample_rate=RATE
+    )
+    assert np.mean((np.abs(restored.values - x) <= 1.96 * restored.u)[x > 0.05]) >= 0.95
 
 
 @pytest.mark.parametrize(

@@ -24,8 +24,6 @@ _OF_DOUBT = 0.3
 """Where the response is itself in doubt, the tolerance grows by this share of that: under 5 % of u."""
 _USABLE = 0.45
 """Of the sample rate. Above it no filter can turn a phase freely, so the fit counts for little."""
-_MOST_SPREAD = 1e4
-"""Between the greatest and the least weight of an error, so that the equations stay well conditioned."""
 _OCTAVES_SEEN = 2
 """Above the cutoff, in which the filter watches what its low-pass removes."""
 _GRID = 4 * MAX_TAPS
@@ -61,7 +59,8 @@ class Target:
     def scale(self) -> Floats:
         """What an error of the gain is measured against: 1/|K|, or in the stop bands the greatest gain."""
         greatest = np.abs(self.passed).max()
-        return np.clip(np.abs(self.inverse), greatest / _MOST_SPREAD, greatest)
+        # A gain below the tolerance of the greatest needs no weight of its own.
+        return np.clip(np.abs(self.inverse), greatest * TOLERANCE, greatest)
 
     @cached_property
     def row_uncertainty(self) -> Floats:
