@@ -141,7 +141,7 @@ def _best_stage(solution: Solution, stages: Sequence[Stage]) -> tuple[Minimum, f
     trials = [(*_with_stage(solution, stage), stage) for stage in stages]
     least = min(trial[0].squares for trial in trials)
     # A lag can mimic a short delay, so a later stage must do clearly better to be named.
-    enough = least + 0.1 * min(least, abs(solution.residuals @ solution.residuals - least))
+    enough = least + 0.1 * min(least, abs(float(solution.residuals @ solution.residuals) - least))
     return next(trial for trial in trials if trial[0].squares <= enough)
 
 
