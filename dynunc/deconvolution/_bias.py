@@ -38,9 +38,8 @@ def record_content(inversion: Inversion) -> Content:
 
 def _content(inversion: Inversion, spectrum: Complexes, wary: bool = False) -> Content:
     setup, frame, bins = inversion.setup, inversion.frame, len(spectrum)
-    noise = np.maximum(
-        *(each.power(frame.frequency[:bins], frame.rate) for each in (setup.noise, setup.floor))
-    )
+    known = setup.floor if setup.noise.may_be_signal else setup.noise
+    noise = np.maximum(*(each.power(frame.frequency[:bins], frame.rate) for each in (known, setup.floor)))
     return content_of(
         frame, spectrum, np.broadcast_to(noise, bins), np.abs(inversion.inverse[:bins]) ** 2, wary
     )

@@ -32,7 +32,7 @@ from dynunc.deconvolution._trust import trust_in
 from dynunc.deconvolution._uncertainty import Uncertainty
 from dynunc.deconvolution._warnings import noise_notes, result_notes, source_notes
 from dynunc.identification import Identification, unclipped
-from dynunc.records import Noise, Record, as_record, estimated, extreme, noise_of, quiet_level
+from dynunc.records import Noise, Record, as_record, estimated, extreme, noise_of, quiet_level, white_floor
 from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import number_in
 
@@ -207,9 +207,9 @@ def _checked_correlation(correlation: float, method: str) -> float:
 
 def _floor(record: Record, noise: Noise) -> Noise:
     """The noise that the record itself shows, so that a low statement does not turn it into signal."""
-    if noise.source in ("floor", "lead"):
-        return noise
-    found = estimated(record.values)
+    found = noise if noise.source in ("floor", "lead") else estimated(record.values)
+    if found.may_be_signal:
+        found = Noise(white_floor(record.values), "floor")
     return found if noise.each is None else Noise(max(found.u, float(noise.each.max())), "floor")
 
 

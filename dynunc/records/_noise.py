@@ -32,7 +32,7 @@ class Noise:
     """Of RMS standard deviation `u`; `source` is "stated", "per sample", "record", "lead" or "floor".
 
     It is white unless it has a `spectrum`, as found from `count` samples. `each` holds a standard deviation
-    for every sample.
+    for every sample. What `may_be_signal` counts in u, but is not taken off a result.
     """
 
     u: float
@@ -40,6 +40,7 @@ class Noise:
     spectrum: Spectrum | None = None
     count: float = math.inf
     each: Floats | None = None
+    may_be_signal: bool = False
 
     def power(self, frequency: Floats, rate: float) -> Any:
         """The variance of the matching white noise at `frequency`, for samples at `rate`; both in Hz."""
@@ -48,7 +49,7 @@ class Noise:
     def scaled(self, factor: float) -> "Noise":
         spectrum = self.spectrum and Spectrum(self.spectrum.frequency, self.spectrum.power * factor**2)
         each = None if self.each is None else self.each * factor
-        return Noise(self.u * factor, self.source, spectrum, self.count, each)
+        return Noise(self.u * factor, self.source, spectrum, self.count, each, self.may_be_signal)
 
 
 def noise_of(given: ArrayLike | Record | None, record: Record) -> Noise:
@@ -91,16 +92,17 @@ def estimated(values: Floats) -> Noise:
     """
     floor = white_floor(values)
     quiet = _quiet_start(values, floor)
-    if len(quiet) < _SEGMENT:
+    if is_brief := len(quiet) < _SEGMENT:
         quiet = max(quiet, _quiet_start(values[::-1], floor), key=len)
         if len(quiet) < min(_SEGMENT, len(values) / 10) or not _is_slow_noise(quiet, floor):
             return Noise(floor, "floor")
     u = max(float(quiet.std()), floor)
     # Colour that only the last third shows is the signal's foot.
     if noise_spectrum(quiet[: 2 * len(quiet) // 3]) and (found := noise_spectrum(quiet, len(values))):
-        return Noise(u, "lead", Spectrum(found.frequency, np.maximum(found.power, floor**2)), len(quiet))
+        spectrum = Spectrum(found.frequency, np.maximum(found.power, floor**2))
+        return Noise(u, "lead", spectrum, len(quiet), may_be_signal=is_brief)
     if u > floor * (1 + _STANDS_OUT / math.sqrt(len(quiet))):
-        return Noise(u, "lead", count=len(quiet))
+        return Noise(u, "lead", count=len(quiet), may_be_signal=is_brief)
     return Noise(floor, "floor")
 
 
