@@ -1,5 +1,7 @@
 """A natural frequency and a damping from the free swing after a tap."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
