@@ -182,7 +182,10 @@ def test_another_local_server_is_not_told_the_key(page, address):
         def do_GET(self):
             heard.append(self.headers)
             self.send_response(200)
+            self.send_header("Content-Type", "text/html")
             self.end_headers()
+            # Without an icon of its own, the browser would ask for one after this server has gone.
+            self.wfile.write(b'<link rel="icon" href="data:,">')
 
     open_example(page, address)
     with ThreadingHTTPServer(("127.0.0.1", 0), Neighbour) as other:
