@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from dynunc._display import Columns, Tabular, attribute_columns
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.course._derivation import Derivation
@@ -62,9 +62,6 @@ class WorkCheck(Tabular):
 
     def __repr__(self) -> str:
         return "\n".join(f"{step.step}: {step.verdict}. {step.hint}".rstrip() for step in self.steps)
-
-    def _columns(self) -> Columns:
-        return attribute_columns(self.steps, "step", "typed", "verdict", "hint")
 
 
 def check_work(solution: Solution | Derivation, steps: Mapping[str, str | float]) -> WorkCheck:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, get_args
 
-from dynunc._display import Worded
+from dynunc._display import Displayed
 from dynunc._errors import DynuncError, Problems, check_choice, located
 from dynunc.course._data import checked_number
 from dynunc.course._links import excess_of, has_sensitivity, link_warnings
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Derivation(Worded):
+class Derivation(Displayed):
     """The result of `derive`: the figures, and the formulas that lead to them in `steps`."""
 
     evaluation: Evaluation | None

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, get_args
 
-from dynunc._display import Worded
+from dynunc._display import Displayed
 from dynunc._errors import DynuncError, Problems, check_choice, located
 from dynunc._notes import Note, joined
 from dynunc.course._data import read_data, with_point
@@ -93,7 +93,7 @@ class Options:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Worded):
+class Solution(Displayed):
     """One `variant` of one `assignment`. The variant is None for data that are all the user's own."""
 
     assignment: int
@@ -125,7 +125,7 @@ class Solution(Worded):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Coursework(Worded):
+class Coursework(Displayed):
     """Several `solutions`, by assignment and then by variant."""
 
     solutions: tuple[Solution, ...]

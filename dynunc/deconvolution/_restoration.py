@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Displayed, Tabular, array_columns, columns_of
+from dynunc._display import Displayed, Tabular
 from dynunc._errors import DynuncError, located
 from dynunc.deconvolution._inversion import Inversion
 from dynunc.deconvolution._offset import Offset
@@ -270,12 +270,6 @@ class Restoration(Tabular):
                 )
         return min(max(seconds, first), last)
 
-    def _heading(self) -> str:
-        return repr(self).splitlines()[0]
-
-    def _columns(self) -> Columns:
-        return {**array_columns(self, "times", "values", "u"), **self.parts}
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RestoredMeasurement(Displayed):
@@ -309,12 +303,6 @@ class RestoredMeasurement(Displayed):
 
     def __repr__(self) -> str:
         return f"{self.restoration!r}\n{self.assessment!r}"
-
-    def _heading(self) -> str:
-        return self.assessment.budget.statement if self.assessment.budget else self.title
-
-    def _columns(self) -> Columns:
-        return columns_of(self.assessment)
 
 
 def measure_restored(

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from dynunc._display import Columns, Tabular, attribute_columns
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.design import _cases
@@ -68,17 +68,6 @@ class Comparison(Tabular):
         worst = f"the worst relative {what}" if self.relative else f"the worst {what}"
         head = f"Comparison by U, with {worst}" if self.ranked_by == "U" else f"Comparison by {worst}"
         return "\n".join([head, *lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _heading(self) -> str:
-        return repr(self).splitlines()[0]
-
-    def _columns(self) -> Columns:
-        return {
-            **attribute_columns(self.entries, "signal", "rank", "design"),
-            "error": [_error(entry) for entry in self.entries],
-            "U": [entry.result.budget.U for entry in self.entries],
-            **attribute_columns(self.entries, "u_error", "passed"),
-        }
 
 
 def compare(

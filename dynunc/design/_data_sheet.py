@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from dynunc._arrays import Complexes, Floats
-from dynunc._display import Columns, Displayed
+from dynunc._display import Displayed
 from dynunc.gum.core import Quantity
 from dynunc.lti import UNIT_STEP, ExactResponse, TransferFunction, mp, noise_bandwidth, peak_of, refined_peak
 from dynunc.transducers import LEVELS, Model, Transducer, model_of, plain_gain, root, time_to, usable
@@ -195,8 +195,17 @@ class DataSheet(Displayed):
         )
 
     def __repr__(self) -> str:
-        lines = (f"  {name} = {value}" for name, value in zip(*self._columns().values(), strict=True))
-        return "\n".join([self._heading(), *lines, *(f"Warning: {note}" for note in self.warnings)])
+        def text(value: float | Band | Quantity | tuple[Quantity, Quantity] | None) -> str:
+            if isinstance(value, Quantity):
+                return f"{value.value:.5g} {value.unit}".rstrip()
+            if isinstance(value, tuple):
+                return " to ".join(map(text, value))
+            return "None" if value is None else f"{value:.5g}"
+
+        heading = "DataSheet, in Hz, s and rad" + (", and per √Hz" if self.noise_density else "")
+        names = [*SHEET_FIGURES, *(name for name in STATED_FIGURES if getattr(self, name))]
+        lines = (f"  {name} = {text(getattr(self, name))}" for name in names)
+        return "\n".join([heading, *lines, *(f"Warning: {note}" for note in self.warnings)])
 
     @property
     def _model(self) -> Model:
@@ -265,20 +274,6 @@ class DataSheet(Displayed):
 
     def _step(self, rational: TransferFunction) -> ExactResponse:
         return ExactResponse(UNIT_STEP.through([rational.delayed(0)]), mp.mpf(2 * rational.lifetime or 1))
-
-    def _heading(self) -> str:
-        return "DataSheet, in Hz, s and rad" + (", and per √Hz" if self.noise_density else "")
-
-    def _columns(self) -> Columns:
-        def text(value: float | Band | Quantity | tuple[Quantity, Quantity] | None) -> str:
-            if isinstance(value, Quantity):
-                return f"{value.value:.5g} {value.unit}".rstrip()
-            if isinstance(value, tuple):
-                return " to ".join(map(text, value))
-            return "None" if value is None else f"{value:.5g}"
-
-        names = [*SHEET_FIGURES, *(name for name in STATED_FIGURES if getattr(self, name))]
-        return {"name": names, "value": [text(getattr(self, name)) for name in names]}
 
 
 SHEET_FIGURES = (

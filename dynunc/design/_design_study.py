@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from dynunc._display import Displayed
 from dynunc.design._compare import Comparison
 from dynunc.design._limiting import LimitingValue
 from dynunc.design._optimize import Optimum
@@ -10,7 +11,7 @@ from dynunc.design._worst_case import WorstCase
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DesignStudy:
+class DesignStudy(Displayed):
     """Whatever the study did not ask for is None or empty."""
 
     title: str
@@ -33,6 +34,3 @@ class DesignStudy:
 
     def __repr__(self) -> str:
         return "\n".join(map(repr, self._parts))
-
-    def _repr_html_(self) -> str:
-        return "".join(part._repr_html_() for part in self._parts)

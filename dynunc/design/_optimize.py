@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Displayed
+from dynunc._display import Displayed
 from dynunc._errors import check_choice
 from dynunc._notes import Note
 from dynunc.design import _cases
@@ -45,13 +45,6 @@ class Optimum(Displayed):
         return "\n".join(
             [f"Optimum({best}; {self.figure}={self.value:.6g})", *(f"Warning: {w}" for w in self.warnings)]
         )
-
-    def _heading(self) -> str:
-        return f"The least {self.figure} is {self.value:.6g}"
-
-    def _columns(self) -> Columns:
-        units = [self.transducer.parameters[name].unit for name in self.parameters]
-        return {"parameter": list(self.parameters), "value": list(self.parameters.values()), "unit": units}
 
 
 def optimize(

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dynunc._arrays import Floats, finite_array
-from dynunc._display import Columns, Tabular
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError, listed, located, message_of, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.design._batch import figures_of
@@ -264,15 +264,6 @@ class Sweep(Tabular):
                 self._progress(done, len(points))
         values.flags.writeable = False
         return values.reshape(self._grid.shape)
-
-    def _heading(self) -> str:
-        return repr(self).splitlines()[0]
-
-    def _columns(self) -> Columns:
-        """A row for each point, with the figures that have been computed so far."""
-        points = dict(zip(self.axes, np.meshgrid(*self.axes.values(), indexing="ij"), strict=True))
-        figures = {figure: getattr(self, figure) for figure in list(self._reasons)}
-        return {name: values.ravel() for name, values in (points | figures).items()}
 
 
 def grid_of(sweep: Sweep) -> Grid:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dynunc._arrays import Complexes, Floats, finite_points
-from dynunc._display import Columns, Displayed, named_values
+from dynunc._display import Displayed
 from dynunc.lti import ONE, Excitation, Filter, Response, precise, within
 from dynunc.measurands import Continuous
 from dynunc.transducers import Model
@@ -100,9 +100,6 @@ class DynamicError(Displayed):
     @property
     def _peak(self) -> tuple[float, float]:
         return self._waveform.extreme(0, *self._waveform.window)
-
-    def _columns(self) -> Columns:
-        return named_values(self, "rms", "peak", "peak_time", "delay")
 
 
 def waveform_of(error: DynamicError) -> Continuous:

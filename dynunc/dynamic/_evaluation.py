@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dynunc._arrays import Floats, finite_points
-from dynunc._display import Columns, Tabular, columns_of
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.dynamic._budget import (
@@ -370,12 +370,6 @@ class Evaluation(Tabular):
         scale = 1.0 if value is None else waveform_scale(measurement, value)
         recorder = with_ranges(self._recorder, measurement, unit)
         return waveform_rows(measurement, self.error, self.spectral, self.dynamic, recorder, scale)
-
-    def _heading(self) -> str:
-        return f"{self.budget.statement}\n{subject_of(self)}"
-
-    def _columns(self) -> Columns:
-        return columns_of(self.budget)
 
 
 def estimates_of(result: Evaluation) -> list[Estimate]:

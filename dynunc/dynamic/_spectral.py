@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dynunc._arrays import Floats, finite_points
-from dynunc._display import Columns, Displayed, named_values
+from dynunc._display import Displayed
 from dynunc._errors import DynuncError, check_choice
 from dynunc._notes import Note
 from dynunc.lti import (
@@ -256,9 +256,6 @@ class Spectral(Displayed):
     @cached_property
     def _laplace(self) -> LaplaceSpectrum:
         return self._excitation.laplace_spectrum(self._gain, self._band)
-
-    def _columns(self) -> Columns:
-        return named_values(self, "u_window", "u_image", "transform", "note")
 
 
 def frequencies_shown(spectral: Spectral) -> Floats:

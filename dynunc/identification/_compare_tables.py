@@ -8,7 +8,7 @@ import numpy as np
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Tabular, array_columns
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.transducers import CalibrationTable, as_table, frequency_groups, in_one_unit, rows_of
@@ -54,13 +54,6 @@ class TableComparison(Tabular):
                     f"  {side}: {(abs(en) <= 1).sum()} of {len(en)} agree, |E_n| <= {abs(en).max():.2f}"
                 )
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _heading(self) -> str:
-        return repr(self).splitlines()[0]
-
-    def _columns(self) -> Columns:
-        magnitude = array_columns(self, "frequency", "magnitude_difference", "U_magnitude", "en_magnitude")
-        return {**magnitude, **array_columns(self, "phase_difference", "U_phase", "en_phase")}
 
 
 def compare_tables(first: CalibrationTable, second: CalibrationTable, *, k: float = 2.0) -> TableComparison:

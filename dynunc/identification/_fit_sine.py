@@ -11,7 +11,7 @@ from scipy import special
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Displayed, quantity_columns
+from dynunc._display import Displayed
 from dynunc._notes import Note
 from dynunc.gum.core import Correlations, Quantity, as_pairs, normalised
 from dynunc.identification._record_fit import MAX_FIT_SAMPLES
@@ -53,10 +53,6 @@ class SineFit(Displayed):
         lines = [f"SineFit: distortion {100 * self.distortion:.2g} %, noise {self.noise:.2g}"]
         lines += [f"  {name} = {getattr(self, name)}" for name in _NAMES]
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _columns(self) -> Columns:
-        names = ("amplitude", "frequency", "phase", "offset")
-        return quantity_columns({name: getattr(self, name) for name in names})
 
 
 def fit_sine(

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Tabular, quantity_columns
+from dynunc._display import Tabular
 from dynunc.gum.core import Quantity, correlation_matrix
 from dynunc.identification._response_times import response_times
 from dynunc.identification.solver._family import Family
@@ -124,12 +124,6 @@ class Identification(Tabular):
             lines.append("  {} = {} in the data's unit".format(*measured))
         lines += [f"  {each.model}: {each.verdict}" for each in self.ranking]
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _heading(self) -> str:
-        return repr(self).splitlines()[0]
-
-    def _columns(self) -> Columns:
-        return quantity_columns(self.transducer.parameters)
 
 
 def evidence_of(fit: Identification) -> Evidence:

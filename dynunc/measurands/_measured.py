@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Tabular, attribute_columns, columns_of
+from dynunc._display import Tabular
 from dynunc.gum.core import Quantity
 from dynunc.gum.propagation import Budget
 
@@ -46,12 +46,6 @@ class Measured(Tabular):
         if self.true is not None:
             lines.append(f"true {self.true:.6g}, indicated {self.indicated:.6g}, error {self.error:+.3g}")
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _heading(self) -> str:
-        return repr(self).partition("\nWarning: ")[0]
-
-    def _columns(self) -> Columns:
-        return columns_of(self.budget)
 
 
 class Budgets(NamedTuple):
@@ -120,10 +114,3 @@ class MeasuredCurve(Tabular):
         span = f"{len(self)} frequencies from {self.frequency.min():g} to {self.frequency.max():g} Hz"
         lines = [f"MeasuredCurve: {span}. The greatest is {self.greatest.about}:", self.budget.statement]
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _heading(self) -> str:
-        return f"{repr(self).splitlines()[0]}\n{self.budget.statement}"
-
-    def _columns(self) -> Columns:
-        values = attribute_columns(self.points, "true", "indicated", "error")
-        return {"frequency": self.frequency, **values, "u": self.budget.u, "U": self.budget.U}

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Tabular
+from dynunc._display import Tabular
 from dynunc.records._clipping import clipped_samples
 
 
@@ -67,9 +67,3 @@ class Record(Tabular):
         unit = f", in {self.unit}" if self.unit else ""
         head = f"Record({name}{len(self.values)} samples at {self.sample_rate:.6g} Hz{unit})"
         return "\n".join([head, *(f"Warning: {warning}" for warning in self.warnings)])
-
-    def _heading(self) -> str:
-        return repr(self).splitlines()[0]
-
-    def _columns(self) -> Columns:
-        return {"time": self.times, self.name or "value": self.values}

@@ -5,10 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Tabular
+from dynunc._display import Tabular
 from dynunc._errors import located
 from dynunc._files import PathLike
 from dynunc._notes import Note
@@ -75,13 +73,6 @@ class Table(Tabular):
         pairs = zip(self.names, self.units, strict=True)
         headings = ", ".join(f"{name} ({unit})" if unit else name for name, unit in pairs)
         return "\n".join([f"Table({rows} rows: {headings})", *(f"Warning: {w}" for w in self.warnings)])
-
-    def _columns(self) -> Columns:
-        """Those that hold numbers. A gap is NaN, as pandas has it."""
-        rows, names = max(len(column.values) for column in self._sheet.columns), self.names
-        keys = (name if names.count(name) == 1 else f"{name} {at}" for at, name in enumerate(names, 1))
-        padded = (np.r_[c.values, np.full(rows - len(c.values), np.nan)] for c in self._sheet.columns)
-        return {key: values for key, values in zip(keys, padded, strict=True) if np.isfinite(values).any()}
 
 
 def sheet_of(table: Table) -> Sheet:

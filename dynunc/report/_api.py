@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from dynunc._errors import DynuncError, check_choice, quoted
 from dynunc._files import PathLike
 from dynunc._writing import save_file
-from dynunc.report.document import Document, Plot, Translator
-from dynunc.report.views import document, view_of
+from dynunc.report.document import Document, Formula, Plot, Translator
+from dynunc.report.views import document, summary, view_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,6 +99,15 @@ def save_report(result: object, path: PathLike, *, lang: str = "en") -> Path:
     from dynunc.report.plotting import pictures
 
     return save_file(target, rendered(whole, pictures(whole), suffix[1:]))
+
+
+def notebook_html(result: object) -> str:
+    """What the command line prints of `result`, as a piece of HTML."""
+    from dynunc.report.writers import fragment
+
+    tr = Translator()
+    blocks = [(block, "") for block in summary(result, tr) if not isinstance(block, Plot | Formula)]
+    return fragment(blocks, {}, tr)
 
 
 def rendered(whole: Document, pictures: Mapping[Plot, bytes], format: str) -> bytes:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats, finite_array, finite_points
-from dynunc._display import Columns, Displayed, quantity_columns
+from dynunc._display import Displayed
 from dynunc._errors import DynuncError, check_choice, located
 from dynunc._files import PathLike
 from dynunc._notes import Note
@@ -359,12 +359,6 @@ class Signal(Displayed):
         lines = [head + (f", in {self.unit}" if self.unit else "")]
         lines += [f"  {name} = {quantity}" for name, quantity in self.parameters.items()]
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _heading(self) -> str:
-        return repr(self).splitlines()[0]
-
-    def _columns(self) -> Columns:
-        return quantity_columns(self.parameters)
 
 
 def source_of(signal: Signal) -> Source:

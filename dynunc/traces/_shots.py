@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Tabular, attribute_columns
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.gum.core import Component, Origin, component_of, origin_of, summed
@@ -31,14 +31,8 @@ class MeasuredChannels(Tabular):
     warnings: tuple[str, ...]
 
     def __repr__(self) -> str:
-        return "\n".join([self._heading(), *(f"Warning: {note}" for note in self.warnings)])
-
-    def _heading(self) -> str:
-        return "\n".join(own.budget.statement for own in self.measured.values())
-
-    def _columns(self) -> Columns:
-        budgets = [own.budget for own in self.measured.values()]
-        return {"name": list(self.measured), **attribute_columns(budgets, "value", "u", "k", "U", "unit")}
+        statements = (own.budget.statement for own in self.measured.values())
+        return "\n".join([*statements, *(f"Warning: {note}" for note in self.warnings)])
 
 
 class Shot(NamedTuple):
@@ -83,20 +77,10 @@ class Shots(Tabular):
         return np.array([shot.value[name] for shot in self.shots if not shot.problem])
 
     def __repr__(self) -> str:
-        return "\n".join([self._heading(), *(f"Warning: {note}" for note in self.warnings)])
-
-    def _heading(self) -> str:
         measured = sum(not shot.problem for shot in self.shots)
-        lines = (own.statement for own in self.means.values())
-        return "\n".join([f"Shots: {measured} of {len(self.shots)} files measured. Their mean:", *lines])
-
-    def _columns(self) -> Columns:
-        columns: dict[str, list] = {"file": [shot.file for shot in self.shots]}
-        for name in self.means:
-            columns[name] = [shot.value.get(name) for shot in self.shots]
-            columns[f"U({name})"] = [shot.U.get(name) for shot in self.shots]
-        columns["problem"] = [shot.problem for shot in self.shots]
-        return columns | {"warnings": [" ".join(shot.warnings) for shot in self.shots]}
+        heading = f"Shots: {measured} of {len(self.shots)} files measured. Their mean:"
+        statements = (own.statement for own in self.means.values())
+        return "\n".join([heading, *statements, *(f"Warning: {note}" for note in self.warnings)])
 
 
 @dataclass

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Tabular, array_columns
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError, quoted
 from dynunc.deconvolution import Restoration, restored_record
 from dynunc.gum.core import Component, as_quantity, checked_components, role_of
@@ -343,12 +343,6 @@ class Trace(Tabular, np.lib.mixins.NDArrayOperatorsMixin):
         samples = Record(np.broadcast_to(quantity.value, count), self.sample_rate, constant.unit)
         constant._node = Node(samples.values, list(Sources(samples).of_constant(quantity)))
         return constant
-
-    def _heading(self) -> str:
-        return repr(self).splitlines()[0]
-
-    def _columns(self) -> Columns:
-        return array_columns(self, "times", "values", "u")
 
 
 def from_equation(text: str, traces: Mapping[str, Trace], unit: str = "") -> Trace:

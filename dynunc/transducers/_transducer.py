@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dynunc._arrays import Complexes, Floats, finite_array, finite_points
-from dynunc._display import Columns, Displayed, quantity_columns
+from dynunc._display import Displayed
 from dynunc._errors import DynuncError, located
 from dynunc.gum.core import Correlations, Quantity
 from dynunc.lti import MAX_ORDER, UNIT_STEP, TransferFunction, mp, values_of
@@ -486,12 +486,6 @@ class Transducer(Displayed):
     def _transient(self, transfer: TransferFunction, times: ArrayLike) -> Floats:
         t = finite_points("times", times, unit="s")
         return values_of(UNIT_STEP.through([transfer]), t)
-
-    def _heading(self) -> str:
-        return repr(self).splitlines()[0]
-
-    def _columns(self) -> Columns:
-        return quantity_columns(self.parameters)
 
 
 def _of_polynomials(sides: Mapping[str, ArrayLike], delay: float | str) -> Model:

@@ -1,10 +1,10 @@
 """Results show as HTML in a notebook, and their tables convert to pandas."""
 
 import sys
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from lxml import html
 
 import dynunc as du
 from dynunc import gum
@@ -32,21 +32,23 @@ RESULTS = {
     "signal": (lambda: STEP, "amplitude"),
     "evaluation": (evaluation, "Dynamic error"),
     "error": (lambda: evaluation().error, "0.1"),
-    "spectral": (lambda: evaluation().spectral, "u_window"),
+    "spectral": (lambda: evaluation().spectral, ", window"),
     "measured": (lambda: evaluation().measure("value", time=1), "Dynamic error"),
-    "curve": (lambda: evaluation().measure("srs", frequency=[1, 2]), "frequency"),
+    "curve": (lambda: evaluation().measure("srs", frequency=[1, 2]), "SRS at 2 Hz"),
     "optimum": (lambda: du.optimize(lag(), STEP, {"tau": (0.1, 1)}, duration=10), "tau"),
     "worst case": (lambda: du.worst_case(lag(), rate=3), "0.6"),
-    "sample": (lambda: gum.describe(READINGS), "count"),
-    "screening": (lambda: gum.grubbs(READINGS), "critical"),
-    "anova": (lambda: gum.anova([READINGS, READINGS[::2]]), "p_value"),
+    "sample": (lambda: gum.describe(READINGS), "Observations"),
+    "screening": (lambda: gum.grubbs(READINGS), "Critical value"),
+    "anova": (lambda: gum.anova([READINGS, READINGS[::2]]), "Verdict"),
     "band": (lambda: gum.fit_curve(range(6), READINGS).band([0, 1]), "high"),
     "trials": (lambda: gum.monte_carlo("2*x", {"x": du.Quantity(1, 0.1)}, trials=10_000), "interval"),
-    "record": (lambda: du.read_record(EXAMPLES / "calibration" / "shock.csv", "sensor"), "…"),
-    "data sheet": (lambda: du.data_sheet(lag()), "rise_time"),
-    "certificate": (certificate, "u_phase"),
+    "record": (lambda: du.read_record(EXAMPLES / "calibration" / "shock.csv", "sensor"), "1 MHz"),
+    "table": (lambda: du.read_table(EXAMPLES / "calibration" / "shock.csv"), "…"),
+    "student": (lambda: gum.drift_test(READINGS), "critical"),
+    "data sheet": (lambda: du.data_sheet(lag()), "Rise time"),
+    "certificate": (certificate, "23 rows"),
     "fit": (lambda: du.fit_response("accelerometer", certificate()), "damping"),
-    "two certificates": (lambda: du.compare_tables(certificate(), certificate()), "en_phase"),
+    "two certificates": (lambda: du.compare_tables(certificate(), certificate()), "23 of 23"),
     "sine": (lambda: du.fit_sine(np.sin(np.arange(99)), sample_rate=1), "amplitude"),
     "restoration": (lambda: du.run_study(EXAMPLES / "calibration" / "shock.toml").restoration, "noise"),
     "solution": (lambda: du.solve_assignment(3, 7), "±"),
@@ -54,11 +56,11 @@ RESULTS = {
     **{
         name: (lambda name=name: du.run_study(EXAMPLES / f"{name}.toml"), word)
         for name, word in {
-            "voltmeter_points": "dof",
+            "voltmeter_points": "Decision",
             "calibration/shock": "Record noise",
-            "shunt": "contribution",
-            "impedance": "dof",
-            "thermometer_calibration": "value",
+            "shunt": "Contribution",
+            "impedance": "Correlated with",
+            "thermometer_calibration": "Observations",
             "compare_thermometers": "rank",
         }.items()
     },
@@ -66,8 +68,7 @@ RESULTS = {
 
 
 def text_of(result):
-    page = result._repr_html_().replace("<br>", "<br/>")
-    return " ".join(ElementTree.fromstring(f"<div>{page}</div>").itertext())
+    return html.fromstring(f"<div>{result._repr_html_()}</div>").text_content()
 
 
 @pytest.mark.parametrize("name", RESULTS)
@@ -80,6 +81,13 @@ def test_a_users_text_stays_text_and_warnings_are_shown():
     budget = gum.combine(5, [gum.Component("<b>&", 1)])
     assert "<b>&" in text_of(budget)
     assert "Warning: " in text_of(du.load_model("lag"))
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_result_that_is_a_table_converts_to_pandas(name):
+    pytest.importorskip("pandas")
+    result = RESULTS[name][0]()
+    assert not hasattr(result, "to_pandas") or len(result.to_pandas())
 
 
 def test_a_budget_in_pandas():

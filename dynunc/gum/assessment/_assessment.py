@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from dynunc._display import Columns, Displayed, columns_of
+from dynunc._display import Displayed
 from dynunc.gum.core import Quantity
 from dynunc.gum.propagation import Budget, CoverageRegion, Decision, JointBudget, MonteCarlo, Risks
 from dynunc.gum.statistics import LeastSquares
@@ -45,13 +45,6 @@ class Assessment(Displayed):
         parts += [verdict.decision, verdict.risks] if verdict else []
         return "\n".join(map(repr, filter(None, parts)))
 
-    def _heading(self) -> str:
-        return "\n".join(filter(None, [self.title, self.budget.statement if self.budget else ""]))
-
-    def _columns(self) -> Columns:
-        main = self.budget or self.joint
-        return columns_of(main) if main else {}
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Calibration(Displayed):
@@ -69,9 +62,3 @@ class Calibration(Displayed):
     def __repr__(self) -> str:
         lines = [f"at {x:g}: {y}" for x, y in self.predictions.items()]
         return "\n".join([repr(self.fit), *lines, *(f"{y:g} at: {x}" for y, x in self.inverses)])
-
-    def _heading(self) -> str:
-        return self.title or "Calibration"
-
-    def _columns(self) -> Columns:
-        return columns_of(self.fit)

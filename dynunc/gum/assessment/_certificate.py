@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dynunc._arrays import Floats, is_sequence, with_unit
-from dynunc._display import Columns, Tabular, attribute_columns
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError, Problems, listed, located, quoted
 from dynunc._notes import Note
 from dynunc.gum.assessment._assessment import Assessment
@@ -100,12 +100,6 @@ class Certificate(Tabular):
             for at, budget in zip(first, self.budgets, strict=True)
         ]
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _heading(self) -> str:
-        return self.title or "Certificate"
-
-    def _columns(self) -> Columns:
-        return {**self.points, **attribute_columns(self.budgets, "value", "u", "dof", "k", "U", "unit")}
 
 
 def propagate_points(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats, finite_array, with_unit
-from dynunc._display import Columns, Displayed, attribute_columns
+from dynunc._display import Displayed
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.gum.core import (
@@ -152,12 +152,6 @@ class Screening(Displayed):
     passes: tuple[GrubbsPass, ...] = field(repr=False)
     values: Floats = field(repr=False)
     """All the readings, in their order."""
-
-    def _heading(self) -> str:
-        return f"Outliers: {list(self.outliers)}"
-
-    def _columns(self) -> Columns:
-        return attribute_columns(self.passes, "count", "value", "s", "low", "high", "critical")
 
 
 def grubbs(values: ArrayLike, *, alpha: float = 0.05) -> Screening:

@@ -14,7 +14,7 @@ import numpy as np
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Tabular, attribute_columns
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError, check_choice, located
 from dynunc._notes import Note
 from dynunc.gum.core import (
@@ -196,13 +196,6 @@ class Budget(Tabular):
         if len(self.components) > 12:
             lines.append(f"  and {len(self.components) - 12} more")
         return "\n".join([self.statement, *lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _heading(self) -> str:
-        return self.statement
-
-    def _columns(self) -> Columns:
-        stated = ("name", "kind", "value", "u", "unit", "distribution", "dof", "sensitivity")
-        return attribute_columns(self.components, *stated, "contribution", "share")
 
 
 def state_budget(budget: Budget, marks: Callable[[str], str] = str) -> Note:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Displayed, named_values
+from dynunc._display import Displayed
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.gum.core import (
@@ -116,9 +116,6 @@ class MonteCarlo(Displayed):
             f"shortest {state_interval(self, self.shortest)}",
         ]
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _columns(self) -> Columns:
-        return named_values(self, "name", "value", "u", "interval", "coverage", "unit", "trials", "validated")
 
 
 def state_interval(result: MonteCarlo, interval: tuple[float, float]) -> str:

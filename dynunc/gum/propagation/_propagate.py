@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._display import Columns, Tabular, attribute_columns
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError
 from dynunc.gum.core import (
     Inputs,
@@ -47,12 +47,6 @@ class JointBudget(Tabular):
         lines = [budget.statement for budget in self.budgets.values()]
         lines += [f"r({a}, {b}) = {r:.3f}" for (a, b), r in self.correlations.items()]
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _heading(self) -> str:
-        return "\n".join(budget.statement for budget in self.budgets.values())
-
-    def _columns(self) -> Columns:
-        return attribute_columns(self.budgets.values(), "name", "value", "u", "dof", "k", "U", "unit")
 
 
 def propagate(

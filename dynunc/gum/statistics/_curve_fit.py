@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats, is_sequence, with_unit
-from dynunc._display import Columns, Tabular, array_columns
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError, listed, located
 from dynunc._notes import Note
 from dynunc.gum.core import (
@@ -39,9 +39,6 @@ class Band(Tabular):
     u: Floats
     low: Floats
     high: Floats
-
-    def _columns(self) -> Columns:
-        return array_columns(self, "x", "values", "u", "low", "high")
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats, finite_array, is_sequence, with_unit
-from dynunc._display import Columns, Tabular
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError, listed, located, quoted
 from dynunc._notes import Note
 from dynunc.gum.core import (
@@ -152,9 +152,6 @@ class LeastSquares(Tabular):
         lines = [f"{name} = {quantity}" for name, quantity in shown_parameters(self).items()]
         scatter = "" if self.s is None else f"s = {self.s:.3g}, "
         return "\n".join([*lines, f"{scatter}dof = {self.dof:g}", *(f"Warning: {w}" for w in self.warnings)])
-
-    def _columns(self) -> Columns:
-        return {"name": self.names, "value": self.values, "u": self.u, "U": self.U}
 
 
 def shown_parameters(fit: LeastSquares) -> dict[str, Quantity]:

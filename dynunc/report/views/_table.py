@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from dynunc._arrays import Floats
+from dynunc._display import Columns
 from dynunc.report.document import (
     RED,
     Axis,
@@ -26,7 +27,18 @@ from dynunc.report.document import (
 )
 from dynunc.report.views._plots import hertz_axis
 from dynunc.report.views._shared import MOST_ROWS, in_percent, table_of
-from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
+from dynunc.report.views._view import (
+    Brief,
+    Data,
+    Details,
+    Files,
+    Findings,
+    View,
+    array_columns,
+    describes,
+    picked,
+    tabulates,
+)
 from dynunc.transducers import CalibrationTable, kept_columns, rows_of
 
 _MOST_MARKERS = 300
@@ -137,9 +149,7 @@ class TableView(View[CalibrationTable]):
         yield from certificate(self.result, self.tr, MOST_ROWS)
 
     def data(self) -> Data:
-        return picked(
-            self.result, "name", "unit", "sensitivity", *_COLUMNS, "coherence", "u_common", "warnings"
-        )
+        return picked(self.result, "name", "unit", "sensitivity", *_COLUMNS, "coherence", "u_common")
 
     def files(self) -> Files:
         table = self.result
@@ -149,3 +159,8 @@ class TableView(View[CalibrationTable]):
             columns["coherence"] = table.coherence
         kept = kept_columns(len(table.frequency), table.u_common, rows_of(table).validation)
         return {"calibration": {**columns, **kept}}
+
+
+@tabulates(CalibrationTable)
+def _row_columns(table: CalibrationTable) -> Columns:
+    return array_columns(table, "frequency", "magnitude", "u_magnitude", "phase", "u_phase", "coherence")

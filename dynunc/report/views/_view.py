@@ -6,13 +6,29 @@ from functools import singledispatch
 from importlib import import_module
 from importlib.util import find_spec
 from itertools import groupby
+from numbers import Real
 from typing import Any, Generic, TypeVar
 
-from dynunc._display import Columns, columns_of
+import numpy as np
+
+from dynunc._display import Columns, Displayed, Tabular
 from dynunc._errors import DynuncError
-from dynunc.report.document import Block, Document, Heading, Notice, Paragraph, Plot, Translator, with_unit
+from dynunc.report.document import (
+    Block,
+    Document,
+    Facts,
+    Heading,
+    Notice,
+    Paragraph,
+    Plot,
+    Table,
+    Translator,
+    with_unit,
+)
 
 Result = TypeVar("Result")
+_END_ROWS = 15
+"""So many rows of a long table are shown at each end."""
 
 
 @dataclass(frozen=True)
@@ -111,6 +127,17 @@ def picked(source: object, *names: str) -> Data:
     return {name: getattr(source, name) for name in names}
 
 
+def attribute_columns(rows: Iterable[object], *names: str) -> Columns:
+    """A column for each of the attributes `names`."""
+    listed = list(rows)
+    return {name: [getattr(row, name) for row in listed] for name in names}
+
+
+def array_columns(result: object, *names: str) -> Columns:
+    """A column for each of the attributes `names` that has an array."""
+    return {name: np.ravel(own) for name in names if (own := getattr(result, name)) is not None}
+
+
 def own_table(result: Any, units: Mapping[str, str]) -> Columns:
     """The table that pandas gets, with the `units` in its headings, for a CSV file."""
     return {with_unit(key, units.get(key, "")): column for key, column in columns_of(result).items()}
@@ -123,15 +150,54 @@ def _view(result: object, tr: Translator) -> View[Any]:
     )
 
 
+@singledispatch
+def _columns(result: object) -> Columns:
+    raise NotImplementedError
+
+
 describes: Any = _view.register
+tabulates: Any = _columns.register
+"""Registers the function that gives a `Tabular` result's table, for pandas and for its CSV file."""
 
 
-def view_of(result: object, tr: Translator) -> View[Any]:
-    """It loads the views of `result`'s package, and of no other, so that start-up stays quick."""
+@describes(Displayed)
+class PlainView(View[Any]):
+    """For a result that has no view of its own: its table, or else the fields that are a number or a word."""
+
+    def topic(self) -> str:
+        return type(self.result).__name__
+
+    def findings(self) -> Findings:
+        def cell(value: object) -> str:
+            return self.tr.number(value, 6) if isinstance(value, float) else str(value)
+
+        if isinstance(self.result, Tabular):
+            columns = columns_of(self.result)
+            count = max(map(len, columns.values()), default=0)
+            is_cut = count > 2 * _END_ROWS
+            places = [*range(_END_ROWS), None, *range(-_END_ROWS, 0)] if is_cut else range(count)
+            rows = [["…" if i is None else cell(own[i]) for own in columns.values()] for i in places]
+            yield Table("", list(columns), rows)
+        else:
+            yield Facts([(key, cell(own)) for key, own in self.data().items() if isinstance(own, Real | str)])
+
+
+def _load_views(result: object) -> None:
+    """Load the views of `result`'s package, and of no other, so that start-up stays quick."""
     path = type(result).__module__.split(".")
     if path[0] == "dynunc" and len(path) > 1 and find_spec(f"{__package__}.{path[1]}"):
         import_module(f"{__package__}.{path[1]}")
+
+
+def view_of(result: object, tr: Translator) -> View[Any]:
+    _load_views(result)
     return _view(result, tr)
+
+
+def columns_of(result: object) -> Columns:
+    """The table of a `Tabular` result."""
+    _load_views(result)
+    return _columns(result)
 
 
 def summary(result: object, tr: Translator) -> list[Block]:

@@ -6,9 +6,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from dynunc._display import Columns
 from dynunc.dynamic import (
+    DynamicError,
     Evaluation,
     ParameterCheck,
+    Spectral,
     headline,
     main_points,
     measurement_of,
@@ -44,7 +47,18 @@ from dynunc.report.views._inputs import (
 )
 from dynunc.report.views._shared import understood
 from dynunc.report.views._textbook import textbook_blocks
-from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
+from dynunc.report.views._view import (
+    Brief,
+    Data,
+    Details,
+    Files,
+    Findings,
+    View,
+    columns_of,
+    describes,
+    picked,
+    tabulates,
+)
 from dynunc.report.views.gum._assessment import AssessmentView
 from dynunc.report.views.gum._budget import budget_statement, shares_plot
 from dynunc.report.views.measurands import (
@@ -77,6 +91,27 @@ def _check_facts(check: ParameterCheck, unit: str, tr: Translator) -> Facts:
         "{trials} trials; the linear value is {u}", trials=check.trials, u=tr.number(check.u_linear, 3, unit)
     )
     return Facts([(tr("Parameters by Monte Carlo"), tr.number(check.u, 3, unit), trials)])
+
+
+def _error_rows(error: DynamicError, unit: str, tr: Translator) -> list[tuple[str, ...]]:
+    meaning = tr("how far the reading is from the input")
+    rows: list[tuple[str, ...]] = [(tr("Dynamic error, RMS"), tr.number(error.rms, 4, unit), meaning)]
+    if error.peak is not None:
+        when = tr("the worst moment, at {time}", time=tr.amount(error.peak_time, "s"))
+        rows.append((tr("Dynamic error, peak"), tr.number(error.peak, 4, unit), when))
+    if error.delay:
+        rows.append((tr("Allowed delay"), tr.amount(error.delay, "s"), tr("not counted as error")))
+    return rows
+
+
+def _spectral_rows(spectral: Spectral, unit: str, tr: Translator) -> list[tuple[str, ...]]:
+    whole = tr("the size of the whole output, in its unit")
+    same = tr("the same from the input's Laplace image")
+    image = tr.note(spectral.note) if spectral.u_image is None else same
+    return [
+        ("u_D" + tr(", window"), tr.number(spectral.u_window, 4, unit), whole),
+        ("u_D" + tr(", image"), tr.number(spectral.u_image, 4, unit), image),
+    ]
 
 
 @describes(Evaluation)
@@ -116,36 +151,14 @@ class EvaluationView(View[Evaluation]):
         own = result.transducer.parameters if isinstance(result.transducer, Transducer) else {}
         yield Brief(understood(tr("Transducer"), own, tr))
         yield Brief(understood(tr("Input"), input_parameters(result.signal), tr))
-        yield self._dynamic_facts()
+        error, spectral = result.error, result.spectral
+        yield Facts(
+            [*_error_rows(error, result.unit, tr), *_spectral_rows(spectral, plots.output_unit(result), tr)]
+        )
         yield from self.static.findings()
         yield from self._subject()
         if self.check:
             yield _check_facts(self.check, result.unit, tr)
-
-    def _dynamic_facts(self) -> Facts:
-        error, spectral, unit, tr = self.result.error, self.result.spectral, self.result.unit, self.tr
-        rows: list[tuple[str, ...]] = [
-            (
-                tr("Dynamic error, RMS"),
-                tr.number(error.rms, 4, unit),
-                tr("how far the reading is from the input"),
-            )
-        ]
-        if error.peak is not None:
-            when = tr("the worst moment, at {time}", time=tr.amount(error.peak_time, "s"))
-            rows.append((tr("Dynamic error, peak"), tr.number(error.peak, 4, unit), when))
-        if error.delay:
-            rows.append((tr("Allowed delay"), tr.amount(error.delay, "s"), tr("not counted as error")))
-        output = plots.output_unit(self.result)
-        whole = tr("the size of the whole output, in its unit")
-        image = (
-            tr.note(spectral.note)
-            if spectral.u_image is None
-            else tr("the same from the input's Laplace image")
-        )
-        rows.append(("u_D" + tr(", window"), tr.number(spectral.u_window, 4, output), whole))
-        rows.append(("u_D" + tr(", image"), tr.number(spectral.u_image, 4, output), image))
-        return Facts(rows)
 
     def _subject(self) -> Details:
         """What the statement is about, and what it would be with the dynamic error corrected."""
@@ -350,3 +363,20 @@ class CheckView(View[ParameterCheck]):
         ]
         panel = Panel(plots.time_axis(tr), Axis("u(t)", tr("input units")), curves)
         yield Plot("parameters", self.topic(), lambda: column(panel))
+
+
+@describes(DynamicError | Spectral)
+class PartView(View[DynamicError | Spectral]):
+    """A part of an evaluation by itself, which does not know its unit."""
+
+    def topic(self) -> str:
+        return self.tr("Uncertainty of a dynamic measurement")
+
+    def findings(self) -> Findings:
+        part, tr = self.result, self.tr
+        yield Facts(_spectral_rows(part, "", tr) if isinstance(part, Spectral) else _error_rows(part, "", tr))
+
+
+@tabulates(Evaluation)
+def _budget_columns(result: Evaluation) -> Columns:
+    return columns_of(result.budget)

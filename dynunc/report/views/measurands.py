@@ -27,7 +27,19 @@ from dynunc.report.document import (
     typeset,
 )
 from dynunc.report.views._shared import estimate, table_of
-from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, own_table, picked
+from dynunc.report.views._view import (
+    Data,
+    Details,
+    Files,
+    Findings,
+    View,
+    attribute_columns,
+    columns_of,
+    describes,
+    own_table,
+    picked,
+    tabulates,
+)
 from dynunc.report.views.gum._assessment import AssessmentView
 from dynunc.report.views.gum._budget import budget_statement
 
@@ -170,3 +182,14 @@ class MeasuredView(View[Measured | MeasuredCurve]):
         if isinstance(self.result, MeasuredCurve):
             return {"srs": curve_columns(self.result)}
         return self.static.files()
+
+
+@tabulates(Measured)
+def _budget_columns(measured: Measured) -> Columns:
+    return columns_of(measured.budget)
+
+
+@tabulates(MeasuredCurve)
+def _point_columns(curve: MeasuredCurve) -> Columns:
+    values = attribute_columns(curve.points, "true", "indicated", "error")
+    return {"frequency": curve.frequency, **values, "u": curve.budget.u, "U": curve.budget.U}

@@ -6,9 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from dynunc.records import Channel, Inspection, Record
+from dynunc._display import Columns
+from dynunc.records import Channel, Inspection, Record, sheet_of
+from dynunc.records import Table as FileTable
 from dynunc.report.document import Axis, Block, Facts, Line, Panel, Plot, Table, Translator, column
-from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
+from dynunc.report.views._view import (
+    Data,
+    Details,
+    Files,
+    Findings,
+    View,
+    describes,
+    picked,
+    tabulates,
+)
 
 _PLOTTED = 6
 
@@ -171,3 +182,18 @@ class RecordView(View[Record | Inspection]):
                     channel.values
                 )
         return {f"record-{n}" if n > 1 else "record": columns for n, columns in enumerate(groups.values(), 1)}
+
+
+@tabulates(Record)
+def _sample_columns(record: Record) -> Columns:
+    return {"time": record.times, record.name or "value": record.values}
+
+
+@tabulates(FileTable)
+def _number_columns(table: FileTable) -> Columns:
+    """The columns that hold numbers. A gap is NaN, as pandas has it."""
+    columns, names = sheet_of(table).columns, table.names
+    rows = max(len(own.values) for own in columns)
+    keys = (name if names.count(name) == 1 else f"{name} {at}" for at, name in enumerate(names, 1))
+    padded = (np.r_[own.values, np.full(rows - len(own.values), np.nan)] for own in columns)
+    return {key: values for key, values in zip(keys, padded, strict=True) if np.isfinite(values).any()}

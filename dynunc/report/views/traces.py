@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from dynunc._display import Columns
 from dynunc.gum.core import coverage_factor, rounded
 from dynunc.gum.propagation import Budget
 from dynunc.report.document import (
@@ -36,9 +37,12 @@ from dynunc.report.views._view import (
     Files,
     Findings,
     View,
+    array_columns,
+    attribute_columns,
     describes,
     own_table,
     picked,
+    tabulates,
 )
 from dynunc.report.views.gum._budget import budget_blocks, budget_json, budget_statement, budget_summary
 from dynunc.report.views.measurands import measured_json
@@ -84,7 +88,7 @@ class TraceView(View[Trace]):
         yield Plot("trace", caption, partial(_trace_panels, trace, tr), (6.6, 4.2))
 
     def data(self) -> Data:
-        return picked(self.result, "name", "unit", "sample_rate", "times", "values", "u")
+        return {**picked(self.result, "name", "unit", "sample_rate"), **_sample_columns(self.result)}
 
     def files(self) -> Files:
         return {"trace": _trace_columns(self.result)}
@@ -202,3 +206,25 @@ class ShotsView(View[Shots]):
         means = self.result.means
         units = {key: own.unit for name, own in means.items() for key in (name, f"U({name})")}
         return {"shots": own_table(self.result, units)}
+
+
+@tabulates(Trace)
+def _sample_columns(trace: Trace) -> Columns:
+    return array_columns(trace, "times", "values", "u")
+
+
+@tabulates(MeasuredChannels)
+def _measurand_columns(study: MeasuredChannels) -> Columns:
+    budgets = [own.budget for own in study.measured.values()]
+    return {"name": list(study.measured), **attribute_columns(budgets, "value", "u", "k", "U", "unit")}
+
+
+@tabulates(Shots)
+def _shot_columns(series: Shots) -> Columns:
+    shots = series.shots
+    columns: dict[str, list] = {"file": [shot.file for shot in shots]}
+    for name in series.means:
+        columns[name] = [shot.value.get(name) for shot in shots]
+        columns[f"U({name})"] = [shot.U.get(name) for shot in shots]
+    columns["problem"] = [shot.problem for shot in shots]
+    return columns | {"warnings": [" ".join(shot.warnings) for shot in shots]}

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dynunc import _checks as check
 from dynunc._arrays import Complexes, Floats, finite_points
-from dynunc._display import Columns, Tabular, array_columns
+from dynunc._display import Tabular
 from dynunc._errors import DynuncError, check_choice, located
 from dynunc._files import PathLike
 from dynunc._notes import Note
@@ -377,12 +377,6 @@ class CalibrationTable(Tabular):
         if lies_outside(self, np.asarray(at)):
             raise DynuncError("it lies outside the table. Choose one inside.", place="reference_frequency")
         return sign * float(np.interp(at, self.frequency, self.magnitude))
-
-    def _heading(self) -> str:
-        return repr(self).splitlines()[0]
-
-    def _columns(self) -> Columns:
-        return array_columns(self, "frequency", "magnitude", "u_magnitude", "phase", "u_phase", "coherence")
 
 
 def as_table(given: object) -> CalibrationTable | None:

@@ -2,9 +2,17 @@
 
 from dataclasses import asdict
 
+from dynunc._display import Columns
 from dynunc.course import WorkCheck
 from dynunc.report.document import Paragraph, Table
-from dynunc.report.views._view import Data, Findings, View, describes
+from dynunc.report.views._view import (
+    Data,
+    Findings,
+    View,
+    attribute_columns,
+    describes,
+    tabulates,
+)
 
 
 @describes(WorkCheck)
@@ -31,3 +39,8 @@ class WorkCheckView(View[WorkCheck]):
     def data(self) -> Data:
         first = self.result.first
         return {"steps": list(map(asdict, self.result.steps)), "first": first and first.step}
+
+
+@tabulates(WorkCheck)
+def _step_columns(check: WorkCheck) -> Columns:
+    return attribute_columns(check.steps, "step", "typed", "verdict", "hint")

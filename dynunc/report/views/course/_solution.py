@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
 from typing import Any, get_args
 
-from dynunc._display import attribute_columns
 from dynunc._errors import DynuncError
 from dynunc.course import (
     Aggregate,
@@ -41,7 +40,16 @@ from dynunc.report.document import (
 )
 from dynunc.report.views._plots import spectral_files
 from dynunc.report.views._shared import in_percent
-from dynunc.report.views._view import Data, Files, Findings, View, describes, picked, view_of
+from dynunc.report.views._view import (
+    Data,
+    Files,
+    Findings,
+    View,
+    attribute_columns,
+    describes,
+    picked,
+    view_of,
+)
 from dynunc.report.views.course._aggregate import aggregate, aggregate_results, aggregate_task, stated
 from dynunc.report.views.course._budgets import (
     indirect,

@@ -6,13 +6,25 @@ from functools import partial
 
 import numpy as np
 
+from dynunc._display import Columns
 from dynunc.deconvolution import Restoration, RestoredMeasurement, gain_unit, origin_of, stated_point
 from dynunc.gum.assessment import Assessment
 from dynunc.measurands import MeasuredCurve
 from dynunc.report.document import Block, Facts, Heading, Paragraph, Plot, Translator, with_unit
 from dynunc.report.views._inputs import transducer_blocks
 from dynunc.report.views._table import source_row, table_blocks
-from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
+from dynunc.report.views._view import (
+    Brief,
+    Data,
+    Details,
+    Files,
+    Findings,
+    View,
+    array_columns,
+    describes,
+    picked,
+    tabulates,
+)
 from dynunc.report.views.deconvolution._figures import overview_panels, signal_panels, uncertainty_panels
 from dynunc.report.views.gum._assessment import AssessmentView
 from dynunc.report.views.measurands import curve_columns, curve_plot, measured_json, measured_table
@@ -212,3 +224,8 @@ def _by_its_peak(restored: Restoration, tr: Translator) -> RestorationView:
     peak = stated_point(restored.measure("peak"))
     assessment = Assessment("", replace(peak.budget, name="x"))
     return RestorationView(RestoredMeasurement("", restored, peak, assessment, peak.warnings), tr)
+
+
+@tabulates(Restoration)
+def _restored_columns(restored: Restoration) -> Columns:
+    return {**array_columns(restored, "times", "values", "u"), **restored.parts}

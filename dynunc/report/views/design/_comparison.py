@@ -33,7 +33,12 @@ from dynunc.report.views import _plots as plots
 from dynunc.report.views._grids import readings_at, times_of
 from dynunc.report.views._inputs import response_plot, signal_blocks
 from dynunc.report.views._shared import table_of
-from dynunc.report.views._view import Data, Details, picked
+from dynunc.report.views._view import (
+    Data,
+    Details,
+    picked,
+    tabulates,
+)
 from dynunc.report.views.design._data_sheet import sheet_json, sheets_table, step_plot
 from dynunc.report.views.measurands import shock_plot, subject_blocks
 from dynunc.transducers import Transducer
@@ -260,6 +265,7 @@ def comparison_json(comparison: Comparison) -> Data:
     }
 
 
+@tabulates(Comparison)
 def comparison_columns(comparison: Comparison) -> Columns:
     rows = [_row(entry) for entry in comparison.entries]
     return {key: [row[key] for row in rows] for key in rows[0]}

@@ -4,7 +4,7 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._display import Columns
-from dynunc.design import Sweep, grid_of, unit_of
+from dynunc.design import FIGURES, Sweep, grid_of, unit_of
 from dynunc.report.document import (
     ORANGE,
     Axis,
@@ -20,7 +20,7 @@ from dynunc.report.document import (
     with_unit,
 )
 from dynunc.report.views._shared import shown_unit
-from dynunc.report.views._view import Data
+from dynunc.report.views._view import Data, tabulates
 from dynunc.transducers import model_of
 
 _MOST_CURVES = 6
@@ -122,10 +122,13 @@ def sweep_json(sweep: Sweep) -> Data:
     }
 
 
+@tabulates(Sweep)
 def sweep_columns(sweep: Sweep) -> Columns:
+    """A row for each point, with the figure that is shown and any that has been asked for."""
+    figures = ["error_rms", grid_of(sweep).shown, *(name for name in FIGURES if name in vars(sweep))]
     grids = np.meshgrid(*sweep.axes.values(), indexing="ij")
     columns = {key: grid.ravel() for key, grid in zip(sweep.axes, grids, strict=True)}
     return {
         **columns,
-        **{figure: getattr(sweep, figure).ravel() for figure in ("error_rms", grid_of(sweep).shown)},
+        **{figure: getattr(sweep, figure).ravel() for figure in figures},
     }

@@ -4,12 +4,23 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from dynunc._display import columns_of
+from dynunc._display import Columns
 from dynunc.gum.assessment import Assessment
 from dynunc.gum.propagation import Budget, JointBudget, MonteCarlo, entered_of, equations_of
 from dynunc.report.document import Block, Facts, Formula, Heading, Paragraph, Plot, Translator
 from dynunc.report.views._shared import correlation_table, correlations_json, in_percent, understood
-from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes
+from dynunc.report.views._view import (
+    Brief,
+    Data,
+    Details,
+    Files,
+    Findings,
+    View,
+    attribute_columns,
+    columns_of,
+    describes,
+    tabulates,
+)
 from dynunc.report.views.gum._budget import (
     budget_blocks,
     budget_json,
@@ -165,3 +176,14 @@ class AssessmentView(View[Assessment]):
             **{stem: columns_of(budget) for stem, budget in self.budgets.items()},
             **{stem: trials_columns(trials) for stem, trials in self.trials.items()},
         }
+
+
+@tabulates(Budget)
+def _budget_columns(budget: Budget) -> Columns:
+    stated = ("name", "kind", "value", "u", "unit", "distribution", "dof", "sensitivity")
+    return attribute_columns(budget.components, *stated, "contribution", "share")
+
+
+@tabulates(JointBudget)
+def _joint_columns(joint: JointBudget) -> Columns:
+    return attribute_columns(joint.budgets.values(), "name", "value", "u", "dof", "k", "U", "unit")

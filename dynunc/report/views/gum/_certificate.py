@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._display import attribute_columns
+from dynunc._display import Columns
 from dynunc.gum.assessment import Certificate
 from dynunc.gum.core import K_RULES, rounded
 from dynunc.gum.propagation import entered_of, expansion_of
@@ -28,7 +28,18 @@ from dynunc.report.document import (
     with_unit,
 )
 from dynunc.report.views._shared import estimate, freedom, in_percent, table_of, understood
-from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, as_json, describes
+from dynunc.report.views._view import (
+    Brief,
+    Data,
+    Details,
+    Files,
+    Findings,
+    View,
+    as_json,
+    attribute_columns,
+    describes,
+    tabulates,
+)
 from dynunc.report.views.gum._assessment import model_blocks
 from dynunc.report.views.gum._budget import budget_table, row_name
 from dynunc.report.views.gum._decision import limits_text, verdict_text
@@ -154,3 +165,8 @@ class CertificateView(View[Certificate]):
         rows = (row for budget in result.budgets for row in budget.components)
         budgets = attribute_columns(rows, "name", "u", "unit", "dof", "contribution", "share")
         return {"certificate": {**inputs, **values}, "budgets": {"point": numbers, **budgets}}
+
+
+@tabulates(Certificate)
+def _point_columns(result: Certificate) -> Columns:
+    return {**result.points, **attribute_columns(result.budgets, "value", "u", "dof", "k", "U", "unit")}

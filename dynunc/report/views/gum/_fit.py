@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from dynunc._display import columns_of
+from dynunc._display import Columns
 from dynunc._errors import DynuncError
 from dynunc.gum.assessment import Calibration
 from dynunc.gum.core import Quantity, coverage_factor
+from dynunc.gum.statistics import Band as CurveBand
 from dynunc.gum.statistics import CurveFit, LeastSquares, shown_parameters
 from dynunc.report.document import (
     GREY,
@@ -40,7 +41,18 @@ from dynunc.report.views._shared import (
     marked,
     table_of,
 )
-from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
+from dynunc.report.views._view import (
+    Data,
+    Details,
+    Files,
+    Findings,
+    View,
+    array_columns,
+    columns_of,
+    describes,
+    picked,
+    tabulates,
+)
 
 _MOST_BARS = 100
 
@@ -160,3 +172,13 @@ class FitView(View[Calibration]):
         fit = self.result.fit
         points = picked(fit, "x", "y") if isinstance(fit, CurveFit) else picked(fit, "observed")
         return {"parameters": columns_of(fit), "residuals": {**points, "residual": fit.residuals}}
+
+
+@tabulates(LeastSquares)
+def _parameter_columns(fit: LeastSquares) -> Columns:
+    return {"name": fit.names, "value": fit.values, "u": fit.u, "U": fit.U}
+
+
+@tabulates(CurveBand)
+def _band_columns(band: CurveBand) -> Columns:
+    return array_columns(band, "x", "values", "u", "low", "high")

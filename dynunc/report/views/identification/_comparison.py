@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from dynunc._arrays import Floats
+from dynunc._display import Columns
 from dynunc.identification import TableComparison
 from dynunc.report.document import (
     Axis,
@@ -23,7 +24,18 @@ from dynunc.report.document import (
 from dynunc.report.views._plots import hertz_axis
 from dynunc.report.views._shared import MOST_ROWS
 from dynunc.report.views._table import calibration_points, is_wide
-from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, own_table, picked
+from dynunc.report.views._view import (
+    Data,
+    Details,
+    Files,
+    Findings,
+    View,
+    array_columns,
+    describes,
+    own_table,
+    picked,
+    tabulates,
+)
 
 _COLUMNS = (
     "frequency",
@@ -105,3 +117,8 @@ class TableComparisonView(View[TableComparison]):
                 self.result, {"frequency": "Hz", "phase_difference": "rad", "U_phase": "rad"}
             )
         }
+
+
+@tabulates(TableComparison)
+def _difference_columns(comparison: TableComparison) -> Columns:
+    return array_columns(comparison, *_COLUMNS)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from dynunc._display import columns_of
+from dynunc._display import Columns
 from dynunc.identification import Curves, Identification, evidence_of, gain_as_measured, step_curve
 from dynunc.report.document import (
     GREY,
@@ -34,7 +34,19 @@ from dynunc.report.views._inputs import parameter_table, quantities_json, transd
 from dynunc.report.views._plots import hertz_axis, time_axis
 from dynunc.report.views._shared import correlations_json, estimate, in_percent
 from dynunc.report.views._table import TableView, calibration_points, certificate, is_wide, source_row
-from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
+from dynunc.report.views._view import (
+    Brief,
+    Data,
+    Details,
+    Files,
+    Findings,
+    View,
+    attribute_columns,
+    columns_of,
+    describes,
+    picked,
+    tabulates,
+)
 from dynunc.transducers import Rows
 
 _FEW_POINTS = 64
@@ -254,3 +266,9 @@ class IdentificationView(View[Identification]):
             "parameters": columns_of(fit),
             "residuals": residuals,
         }
+
+
+@tabulates(Identification)
+def _parameter_columns(fit: Identification) -> Columns:
+    parameters = fit.transducer.parameters
+    return {"name": list(parameters), **attribute_columns(parameters.values(), "value", "u", "unit")}
