@@ -64,6 +64,7 @@ class StudyFile(Section):
     budget: BudgetSection = BudgetSection()
     fit: FitSection | None = None
     restore: Any = None
+    files: list[str] = []  # noqa: RUF012
     channels: dict[str, dict[str, Any]] = {}  # noqa: RUF012
     shared: dict[str, dict[str, Any]] = {}  # noqa: RUF012
     designs: list[design.DesignSection] = []  # noqa: RUF012
@@ -100,6 +101,7 @@ def run_study(
         The TOML file. The files that it names are found beside it.
     files
         Shots to run a study of records on, one by one: a pattern such as "shots/*.csv", a folder, or a list.
+        They take the place of the study's own `files`.
     executor
         Runs those shots, or the points of a sweep that cannot be computed together, as a process pool or a
         Dask client's executor does.
@@ -153,6 +155,9 @@ def _run(
     with located(folder.used[0]):
         study = validated(StudyFile, table)
         given = study.model_fields_set - {"title"}
+        if files is None and study.files:
+            with located("files"):
+                files = list(map(folder.file, study.files))
         if files is not None or _has_traces(study):
             return _traces(study, folder, executor, progress, files)
         if comparing or given & _DESIGN_KEYS:
@@ -252,7 +257,7 @@ def _traces(
         raise DynuncError("this needs a study of records. Add [restore], or channels as in [channels.x].")
     _allow(
         study.model_fields_set,
-        {"title", "restore", "channels", "shared", "transducer", "budget"},
+        {"title", "files", "restore", "channels", "shared", "transducer", "budget"},
         "[restore]",
     )
 
@@ -322,7 +327,10 @@ def _cases(study: StudyFile, folder: Folder) -> list[Case]:
 
 
 def _designs(study: StudyFile, folder: Folder) -> list[Design]:
-    """A [transducer] beside [[designs]] is the last of them."""
+    """A [transducer] beside [[designs]] is the last of them, and is called as the app calls it."""
+    if _is_pinned(study) and study.transducer and not study.transducer.name:
+        current = study.transducer.model_copy(update={"name": "Current"})
+        study = study.model_copy(update={"transducer": current})
     designs = _each("designs", study.designs, lambda own: _usable(_read_channel(own, folder)))
     return [*designs, _model(study, folder)] if study.transducer else designs
 

@@ -201,6 +201,7 @@ def test_pins_share_the_input_and_are_ranked_saved_and_reported(visit, cli, tmp_
         ]
     file = saved(tab, "Save", tmp_path)
     assert re.findall(r"(?m)^\d +(\w+)", cli("run", file)[1])[::2] == ["B", "A"]
+    assert json.loads(cli("run", file, "--json")[1])["ranking"] == ["B", "Current", "A"]
     (other := visit(EvaluatePage, "another")).drop(file)
     assert other.table["designs"] == tab.table["designs"]
 
@@ -435,9 +436,30 @@ def test_several_channels_and_shots(visit, cli, tmp_path):
     tab.set("shots", ["shot2.csv", "shot3.csv"])
     table = saved(tab, "Table of shots", tmp_path)
     assert np.loadtxt(table, delimiter=",", skiprows=1, usecols=1) == pytest.approx([5, 10, 15], abs=0.01)
+    (third := visit(CalibratePage, "third")).drop(file := saved(tab, "Save the study", tmp_path), *shots)
+    assert report(third) == report(tab) == json.loads(cli("run", file, "--json")[1])
+    assert len(report(third)["shots"]) == 3
     tab.view("read")
     fill(tab, {"read.file": "shot2.csv", "reading.crop": '["1 ms", "end"]'}).view("restore")
     assert tab.notes["shots"].startswith("shot2.csv has reading settings")
+
+
+def test_a_ring_down(visit, cli, tmp_path):
+    times = np.arange(4000) / 2e4
+    phase = 2 * np.pi * 400 * np.maximum(times - 0.01, 0)
+    swing = np.exp(-0.02 * phase) * np.sin(phase * np.sqrt(1 - 0.02**2))
+    swing += np.random.default_rng(0).normal(0, 1e-3, 4000)
+    np.savetxt(
+        file := tmp_path / "tap.csv", np.c_[times, swing], delimiter=",", header="t (s),U (V)", comments=""
+    )
+    (tab := visit(CalibratePage)).drop(file)
+    tab.press("Fit a model to it")
+    assert tab.field("fit.kind").value == "ring_down"
+    assert not any(own.props.get("data-key") == "fit.fixed" for own in tab.elements)
+    found = report(tab)
+    assert found == json.loads(cli("identify", file, "--ring-down", "--json")[1])
+    values = [found["fit"]["parameters"][name]["value"] for name in ("f0", "damping")]
+    assert values == pytest.approx([400, 0.02], rel=2e-3)
 
 
 def test_the_usual_measurand_takes_a_baseline(visit):

@@ -22,7 +22,15 @@ from dynunc.app._workers import Reply
 from dynunc.app.jobs._common import Context, Format, report_pieces, run_text, send_report
 from dynunc.app.jobs._formulas import understand_transducer
 from dynunc.app.jobs._proposal import Proposal, propose
-from dynunc.identification import Identification, fit_records, fit_rows, fit_step, typed_model, with_files
+from dynunc.identification import (
+    Identification,
+    fit_records,
+    fit_ring_down,
+    fit_rows,
+    fit_step,
+    typed_model,
+    with_files,
+)
 from dynunc.records import Inspection, Record, inspect_file, read_record, read_response, read_toml
 from dynunc.report.views import tables
 from dynunc.report.writers import csv_bytes
@@ -47,9 +55,13 @@ def chosen(table: Table, step: str) -> str:
     return str(value_at(table, ("chosen", step)) or "")
 
 
+def _record_keys(table: Table, name: str) -> Table:
+    return table_at(table, ("files", name, "reading"))
+
+
 def corrections(table: Table, name: str, *, is_table: bool) -> Table:
     """What the user has said of how the file `name` is read, as a study's keys for a record or a table."""
-    reading = table_at(table, ("files", name, "reading"))
+    reading = _record_keys(table, name)
     if not is_table:
         return deepcopy(reading)
     layout = {key: own for key, own in reading.items() if key in LayoutSection.model_fields}
@@ -63,7 +75,7 @@ def _file(table: Table, step: Step, context: Context) -> str:
 
 def _reading(table: Table, name: str) -> ReadingSection:
     with located("reading"):
-        return validated(ReadingSection, table_at(table, ("files", name, "reading")))
+        return validated(ReadingSection, _record_keys(table, name))
 
 
 def _inspection(table: Table, name: str, context: Context) -> Inspection:
@@ -71,7 +83,7 @@ def _inspection(table: Table, name: str, context: Context) -> Inspection:
 
 
 def _proposal(table: Table, name: str, context: Context) -> Proposal:
-    reading = json.dumps(table_at(table, ("files", name, "reading")), default=str)
+    reading = json.dumps(_record_keys(table, name), default=str)
     return _propose_once(name, reading, context, context.uploads.stamp)
 
 
@@ -112,7 +124,7 @@ def _fit(table: Table, context: Context) -> Identification:
     own = table_at(table, ("files", name))
     source = str(value_at(own, ("fit", "reference")) or name)
     files = {
-        source: {"reading": table_at(table, ("files", source, "reading"))},
+        source: {"reading": _record_keys(table, source)},
         name: {key: own.get(key) for key in ("reading", "table", "fit")},
     }
     return _fit_once(name, json.dumps({"files": files}, default=str), context, context.uploads.stamp)
@@ -123,8 +135,9 @@ def _fit_once(name: str, inputs: str, context: Context, uploads: object) -> Iden
     table, path = json.loads(inputs), context.uploads.path(name)
     own = table_at(table, ("files", name, "fit"))
     held = str(own.get("fixed", "")).replace(",", " ").split()
-    model = _model(table_at(own, ("transducer",)), held, context)
-    if (kind := own.get("kind") or _proposal(table, name, context).kind) == "table":
+    kind = own.get("kind") or _proposal(table, name, context).kind
+    model = None if kind == "ring_down" else _model(table_at(own, ("transducer",)), held, context)
+    if kind == "table":
         with located("table"):
             options = dict(validated(RowsSection, table_at(table, ("files", name, "table"))))
             layout = _reading(table, name).layout
@@ -138,6 +151,10 @@ def _fit_once(name: str, inputs: str, context: Context, uploads: object) -> Iden
             response = read_response(path, **_reading(table, name).reading | {"channel": channel})
             step = {key: own.get(key) for key in ("height", "start", "noise")}
             return with_files(fit_step(model, response, fixed=held, **step), ((name, response.name),))
+    if kind == "ring_down":
+        with located("fit"):
+            record = _record(table, name, channel, context)
+            return with_files(fit_ring_down(record, noise=own.get("noise")), ((name, record.name),))
     source = own.get("reference") or name
     proposed = _input_of(_proposal(table, source, context), source == name)
     reference = _channel("fit.reference_channel", own.get("reference_channel"), proposed)
@@ -206,8 +223,9 @@ def restores(study: Table) -> bool:
     """Whether `study` is one of a record that transducers restore, as the third step's is."""
     channels = table_at(study, ("channels",)).values()
     return (
-        bool(value_at(study, ("restore", "file")))
-        and study.keys() <= {"transducer", "restore", *STUDY_KEYS}
+        isinstance(shots := study.get("files", []), list)
+        and bool(shots or value_at(study, ("restore", "file")))
+        and study.keys() <= {"transducer", "restore", "files", *STUDY_KEYS}
         and ("transducer" in study or all(value_at(own, ("transducer",)) for own in channels))
     )
 
@@ -216,7 +234,8 @@ def with_study(table: Table, study: Table) -> Table:
     """`table` with a study that restores a record as its third step."""
     table, study = deepcopy(table), deepcopy(study)
     restore = table_at(study, ("restore",))
-    name = safe_name(str(restore.pop("file")))
+    own_file = restore.pop("file", "")
+    name, *study["shots"] = (safe_name(str(own)) for own in study.get("files") or [own_file])
     if isinstance(restore.get("measurand"), str | dict) and value_at(study, ("budget", "measurand")) is None:
         put(study, ("budget", "measurand"), restore.pop("measurand"))
         for key in [own for own in restore if own in MEASURAND_KEYS]:
@@ -249,25 +268,23 @@ def _result(step: Step, table: Table, context: Context, reply: Reply) -> Any:
             return _fit(table, context)
         study = _study(table, context)
         reply.progress(tr("Restoring"))
-        return run_text(file_text(study), context, reply, _shots(table, context))
+        return run_text(file_text(_shots(table, context) | study), context, reply)
 
 
-def _shots(table: Table, context: Context) -> list[Path]:
-    """The restored file and the further ones, if there are any. One study reads them all alike."""
+def _shots(table: Table, context: Context) -> Table:
+    """The study's `files`: the restored one and the further ones, if there are any. It reads them alike."""
     name = chosen(table, "restore")
     further = value_at(table, ("files", name, "shots")) or ()
     with located("shots"):
         for own in further:
-            if (
-                not corrections(table, own, is_table=False).items()
-                <= corrections(table, name, is_table=False).items()
-            ):
+            context.uploads.path(own)
+            if not _record_keys(table, own).items() <= _record_keys(table, name).items():
                 raise DynuncError(
                     "{shot} has reading settings that {name} has not. Make them the same, or leave it out.",
                     shot=own,
                     name=name,
                 )
-        return [context.uploads.path(own) for own in (name, *further) if further]
+    return {"files": [name, *further]} if further else {}
 
 
 def _unit(table: Table, result: Any, context: Context) -> str:
@@ -332,7 +349,7 @@ def write_signal(table: Table, context: Context, reply: Reply) -> None:
 def write_study(table: Table, context: Context, reply: Reply) -> None:
     """The study holds its model, so that it needs no file but the records."""
     with context.uploads.named_briefly():
-        study = _study(table, context)
+        study = _shots(table, context) | _study(table, context)
         owners = {f"channels.{name}.": own for name, own in table_at(study, ("channels",)).items()}
         for place, owner in {"": study, **owners}.items():
             if section := table_at(owner, ("transducer",)):

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from pathlib import Path
 from typing import Literal
 
 from dynunc._schema import Folder
@@ -32,16 +31,16 @@ class Context:
         return UploadsOnly(self.uploads.folder / ".study")
 
 
-def run_text(study: str, context: Context, reply: Reply | None = None, shots: Sequence[Path] = ()) -> object:
+def run_text(study: str, context: Context, reply: Reply | None = None) -> object:
     """The result of a study file with this text, as `dynunc run` gets it, among the uploaded files."""
     tr = context.tr
 
     def advance(done: int, total: int) -> None:
         if reply and done * 100 // total != (done - 1) * 100 // total:
-            reply.progress(tr("Restoring") if shots else tr("Sweep"), done / total)
+            reply.progress(tr("Calculating"), done / total)
 
     with context.uploads.as_file(study) as path:
-        return run_file(UploadsOnly(path), None, advance, files=shots or None)
+        return run_file(UploadsOnly(path), None, advance)
 
 
 def report_pieces(result: object, tr: Translator, reply: Reply) -> list[Piece]:

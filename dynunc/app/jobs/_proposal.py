@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from dynunc.records import Channel, Inspection
 from dynunc.units import is_unit, same_kind
 
@@ -15,7 +17,7 @@ _OUTPUT = re.compile(r"(?i)\b(sensor|dut|output|out|response|датчик\w*|с�
 class Proposal:
     """`output` and `input` are among the `channels`, and None where the file does not tell."""
 
-    kind: Literal["table", "step", "pair"]
+    kind: Literal["table", "step", "ring_down", "pair"]
     channels: tuple[str | int, ...]
     output: str | int | None = None
     input: str | int | None = None
@@ -23,6 +25,15 @@ class Proposal:
 
 def _is_electrical(channel: Channel) -> bool:
     return is_unit(channel.unit) and any(same_kind(channel.unit, unit) for unit in ("V", "A", "C"))
+
+
+def _rings_down(channel: Channel) -> bool:
+    """Whether it starts at the level at which it rests, and swings to both sides of that."""
+    if channel.values is None:
+        return False
+    swing = channel.values - np.median(channel.values)
+    lesser, greater = sorted([swing.max(), -swing.min()])
+    return bool(abs(swing[0]) < greater / 4 < lesser)
 
 
 def _only(channels: list[Channel]) -> Channel | None:
@@ -42,7 +53,7 @@ def propose(inspection: Inspection) -> Proposal:
     if not is_timed and len(channels) > 1:
         return Proposal("table", every)
     if len(channels) == 1:
-        return Proposal("step", every, every[0])
+        return Proposal("ring_down" if _rings_down(channels[0]) else "step", every, every[0])
     given = _only([own for own in channels if _INPUT.search(own.name)])
     others = [own for own in channels if own is not given]
     output = (

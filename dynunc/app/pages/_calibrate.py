@@ -214,6 +214,7 @@ class CalibratePage(Page):
         kinds = {
             "table": tr("A sine calibration table"),
             "step": tr("A response to a step"),
+            "ring_down": tr("The free swing after a tap"),
             "pair": tr("Records of the input and the output"),
         }
         form.choice(("fit", "kind"), tr("It holds"), kinds, own and own.kind, self._add_choices).classes(
@@ -238,12 +239,14 @@ class CalibratePage(Page):
                 chosen(self.table, "fit"),
                 lambda: form.put(key, None),
             )
-        if kind in ("step", "pair"):
+        if kind and kind != "table":
             form.value(("fit", "noise"), tr("Noise"), tr("found"))
+        # A ring-down is one mode, so there is no model to choose.
+        self._model_fields.visible = kind != "ring_down"
 
     def _add_fit(self) -> None:
         form, tr = self.form, self.tr
-        with section(tr("Model")):
+        with section(tr("Model")) as self._model_fields:
             absent = tr("The best of the usual models")
             self._transducer = TransducerForm(
                 form, ("fit", "transducer"), self.uploads, self._choose_table, absent=absent, is_fitted=True
