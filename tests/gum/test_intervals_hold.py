@@ -8,6 +8,7 @@ from scipy import signal, stats
 
 from dynunc import DynuncError, gum, save_report
 from dynunc.gum import Component, Quantity
+from dynunc.gum.propagation import combine_many
 
 COUNT = 200_000
 
@@ -191,12 +192,52 @@ def test_series_that_move_together_are_paired_where_that_raises_u():
     assert gum.propagate("a + b", inputs, correlations={("a", "b"): 0}).u == pytest.approx(apart)
 
 
-@pytest.mark.parametrize("count", [3, 5, 10])
-@pytest.mark.parametrize("between", [0, 1, 2, 5])
-def test_a_weighted_mean_of_a_few_results(count, between):
-    results = np.random.default_rng(count).normal(0, math.hypot(1, between), (1000, count))
-    means = [gum.weighted_mean(each, np.ones(count)) for each in results]
-    assert 0.98 > np.mean([abs(mean.value) <= mean.U for mean in means]) > (0.92 if count > 3 else 0.89)
+@pytest.mark.parametrize(("count", "r"), [(30, 0), (30, 0.2), (30, 0.3), (30, 0.5), (50, 0.2), (100, 0.1)])
+def test_a_short_series_with_a_weak_correlation(count, r):
+    series = drifting(count, 2000 * count, r).reshape(-1, count)
+    u, dof = np.transpose([(part.u, part.dof) for part in map(gum.readings, series)])
+    U = u * stats.t.ppf(0.975, dof)
+    assert np.mean(abs(series.mean(axis=1)) <= U) >= 0.925
+    assert r or U.mean() < 1.3 * 1.96 / math.sqrt(count)
+
+
+@pytest.mark.parametrize(
+    ("u", "least"), [([1] * 3, 0.925), ([1, 2, 4], 0.915), ([1, 2, 3, 4, 4], 0.925), ([1] * 10, 0.925)]
+)
+@pytest.mark.parametrize("between", [0, 1, 2, 3, 5, 50])
+def test_a_weighted_mean_of_a_few_results(u, least, between):
+    results = np.random.default_rng(1).normal(0, np.hypot(u, between), (1500, len(u)))
+    means = [gum.weighted_mean(each, u) for each in results]
+    assert np.mean([abs(mean.value) <= mean.U for mean in means]) >= least
+    needed = 1.96 / math.hypot(*np.reciprocal(u, dtype=float))
+    assert between or np.quantile([mean.U for mean in means], 0.45) <= 1.3 * needed
+
+
+@pytest.mark.parametrize("between", [0, 0.5, 1, 2])
+def test_three_days_may_hide_an_effect_from_the_analysis_of_variance(between):
+    rng = np.random.default_rng(2)
+    found = [gum.anova(days) for days in rng.normal(rng.normal(0, between, (1500, 3, 1)), 1, (1500, 3, 5))]
+    assert np.mean([abs(mean.value) <= mean.U for mean in found]) >= 0.925
+
+
+@pytest.mark.parametrize("method", ["second-order", "numerical"])
+def test_a_named_method_gets_an_interval_that_holds(method):
+    budget = gum.propagate("x^5 + b", {"x": Quantity(0.2, 1), "b": Quantity(0, 0.1)}, method=method)
+    assert budget.method == method
+    check_holds(budget, normal(1, 0.2, 1) ** 5 + normal(2, 0, 0.1))
+    with pytest.raises(DynuncError, match="no interval that holds"):
+        gum.propagate("x^4", {"x": Quantity(0, 1)}, method=method)
+    check_holds(gum.propagate("x^4", {"x": Quantity(0, 1)}), normal(1, 0, 1) ** 4)
+
+
+def test_many_budgets_at_once_equal_each_alone():
+    parts, readings = [Component("Gain", "1 %", dof=5), gum.limit(half_width="2 mV")], np.array([-3, 0.1, 7])
+    u, U = combine_many(readings, parts, [(0.01, 3)], unit="V", coverage=0.99)
+    each = [gum.combine(x, [*parts, Component("", 0.01, dof=3)], unit="V", coverage=0.99) for x in readings]
+    assert [*u, *U] == pytest.approx([one.u for one in each] + [one.U for one in each])
+    assert np.isnan(
+        combine_many(readings, [gum.limit(below=0, above=1)], [], unit="", coverage=0.95)[1]
+    ).all()
 
 
 def test_a_narrow_limit_is_not_the_resolution_of_equal_readings():
@@ -262,7 +303,7 @@ def test_results_that_disagree_widen_their_mean():
     between = (q - 3) / (w.sum() - w @ w / w.sum())
     mean, w = gum.weighted_mean(x, u), 1 / (u**2 + between)
     assert (mean.value, mean.u, mean.chi2) == pytest.approx((np.average(x, weights=w), w.sum() ** -0.5, q))
-    assert mean.k == pytest.approx(stats.t.ppf(0.975, 3))
+    assert gum.weighted_mean([10, 11, 10.1], [1e-4] * 3).k == pytest.approx(stats.t.ppf(0.975, 2))
     assert gum.weighted_mean([10, 11, 10.1], [0.01] * 3).u == pytest.approx(stats.sem([10, 11, 10.1]))
 
 

@@ -30,10 +30,15 @@ from ._correlation import correlation_matrix as correlation_matrix
 from ._correlation import normalised as normalised
 from ._coverage import K_RULES as K_RULES
 from ._coverage import SPARE_MISSES as SPARE_MISSES
+from ._coverage import WIDEST as WIDEST
 from ._coverage import coverage_factor as coverage_factor
 from ._coverage import dof_of_factor as dof_of_factor
+from ._coverage import effective_dof as effective_dof
 from ._coverage import exact_distribution as exact_distribution
 from ._coverage import exact_half_width as exact_half_width
+from ._coverage import expand_independent as expand_independent
+from ._coverage import first_order_holds as first_order_holds
+from ._coverage import interval_holds as interval_holds
 from ._distributions import NORMAL as NORMAL
 from ._distributions import PLAIN_DISTRIBUTIONS as PLAIN_DISTRIBUTIONS
 from ._distributions import STATED_DISTRIBUTIONS as STATED_DISTRIBUTIONS
@@ -65,8 +70,8 @@ from ._rounding import statement as statement
 from ._rounding import width_text as width_text
 from ._sampling import Sampler as Sampler
 from ._sampling import has_no_variance as has_no_variance
-from ._series import autocorrelations as autocorrelations
 from ._series import effective_count as effective_count
+from ._series import follow_one_another as follow_one_another
 from ._series import widening_of as widening_of
 from ._shared_sources import Structure as Structure
 from ._shared_sources import as_result as as_result
@@ -84,8 +89,6 @@ from ._sources import some as some
 from ._stored import load as load
 from ._stored import save as save
 from ._variance import contributions as contributions
-from ._variance import effective_dof as effective_dof
-from ._variance import expand_independent as expand_independent
 from ._variance import in_elements as in_elements
 from ._variance import input_correlations as input_correlations
 from ._variance import origin_in as origin_in

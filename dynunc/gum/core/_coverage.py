@@ -1,10 +1,12 @@
-"""Coverage factors: Student's, and the exact one for a sum of any distributions."""
+"""Coverage factors, and the tests of whether an interval or a first-order u holds."""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+import scipy
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
@@ -14,7 +16,40 @@ from dynunc.gum.core._distributions import NORMAL, Distribution, Sampled, normal
 K_RULES = ("student", "truncated", "normal", "exact")
 SPARE_MISSES = 0.5
 """An interval holds while it misses at most this share more than it says: 7.5 % of the draws for 5 %."""
+WIDEST = 1.3
+"""The most that caution may widen an interval beyond what its coverage probability needs."""
+_MOST_BEND = 0.03
+"""A u that is low by this share takes 0.7 % off a coverage of 95 %, as rounding U to two digits can."""
 _CELLS = 2**17
+
+
+def interval_holds(missed: float, coverage: float) -> bool:
+    """Whether an interval for `coverage` may miss this share of the outcomes."""
+    return missed <= (1 + SPARE_MISSES) * (1 - coverage)
+
+
+def first_order_holds(linear: Any, actual: Any, rest: Any = 0.0) -> Any:
+    """The one test of linearity: whether the `actual` u would change the combined u from the `linear` one.
+
+    `rest` is what the other rows come to. Each may be an array, for many budgets at once.
+    """
+    return np.abs(np.hypot(actual, rest) - np.hypot(linear, rest)) <= _MOST_BEND * np.hypot(linear, rest)
+
+
+def effective_dof(variances: Any, dofs: Any) -> Any:
+    """u^4 over the sum of u_i^4/dof_i (Welch-Satterthwaite, GUM G.4.1), for terms along the first axis."""
+    total = np.sum(variances, axis=0)
+    with np.errstate(divide="ignore"):
+        return 1 / np.sum((variances / np.where(total, total, 1)) ** 2 / dofs, axis=0)
+
+
+def expand_independent(
+    sizes: Sequence[Floats | float], dofs: Sequence[Floats | float], coverage: float
+) -> tuple[Floats, Floats]:
+    """u and U of many budgets at once, each of independent rows with these `sizes` (GUM 5.1.2 and G.6.4)."""
+    variances, degrees = np.split(np.array(np.broadcast_arrays(*map(np.square, sizes), *dofs)), 2)
+    u = np.sqrt(variances.sum(axis=0))
+    return u, u * scipy.special.stdtrit(effective_dof(variances, degrees), (1 + coverage) / 2)
 
 
 def coverage_factor(coverage: float = 0.95, *, dof: float = math.inf) -> float:
@@ -43,15 +78,13 @@ def coverage_factor(coverage: float = 0.95, *, dof: float = math.inf) -> float:
 
 def dof_of_factor(k: float, coverage: float) -> float:
     """The degrees of freedom at which Student's factor for `coverage` is `k`."""
-    from scipy.optimize import brentq
-
     if k < coverage_factor(coverage) - 0.005 or k > coverage_factor(coverage, dof=1) + 0.005:
         raise DynuncError(
             "k = {k:g} is not a Student factor at coverage {coverage:g}. Check both.", k=k, coverage=coverage
         )
     if k <= coverage_factor(coverage, dof=1e8):
         return math.inf
-    return 1 / brentq(lambda inverse: coverage_factor(coverage, dof=1 / inverse) - k, 1e-8, 2, xtol=1e-16)
+    return float(scipy.special.stdtridf((1 + coverage) / 2, k))
 
 
 def _extent(pdf: Distribution, tail: float) -> float:

@@ -6,8 +6,14 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
+from dynunc.gum.core._coverage import coverage_factor
 from dynunc.units import convert, read_unit
 
+_FEWEST = 30
+"""Fewer readings cannot show their autocorrelation."""
+_HARMLESS = 0.15
+"""An r_1 above this counts, though a short series cannot tell it from chance. Left out, it would take the
+coverage of 30 to 100 readings below 92.5 %. It is passed by one white series of 30 in seven."""
 _BLOCKS = 64
 _HIDDEN = 6
 """Of the effective number. A random walk, which has no mean to find, shows about so many."""
@@ -21,6 +27,23 @@ def autocorrelations(deviations: Floats) -> Floats:
     spectrum = np.fft.rfft(deviations / np.abs(deviations).max(), 1 << (2 * n).bit_length())
     covariances = np.fft.irfft(np.abs(spectrum) ** 2)[:n]
     return covariances[1:] / covariances[0]
+
+
+def follow_one_another(deviations: Floats) -> bool:
+    """Whether the autocorrelation counts: that of neighbours, or the slow part under white noise.
+
+    Of independent readings, each r_k is nearly normal with a variance of 1/n, and so a sum of m has m/n.
+    """
+    n, steps = len(deviations), np.diff(deviations)
+    if n < _FEWEST:
+        return False
+    if (steps >= 0).all() or (steps <= 0).all():
+        raise DynuncError(
+            "the readings only rise or only fall. If they were sorted, give them in the order taken, or "
+            "set `autocorrelated` to false. If they drift, set it to true."
+        )
+    r, lags, by_chance = autocorrelations(deviations), math.isqrt(n), coverage_factor(0.95) / math.sqrt(n)
+    return bool(r[0] > min(by_chance, _HARMLESS) or r[:lags].sum() > by_chance * math.sqrt(lags))
 
 
 def effective_count(deviations: Floats) -> float:

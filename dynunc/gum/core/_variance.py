@@ -1,17 +1,17 @@
 """The variance of a sum of sources, and its degrees of freedom (GUM 5.2 and G.4)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._notes import Note
 from dynunc.gum.core._component import Component
 from dynunc.gum.core._correlation import Correlations, normalised
+from dynunc.gum.core._coverage import effective_dof
 from dynunc.gum.core._distributions import NORMAL
 from dynunc.gum.core._origin import Origin, SourceTerm, new_source
 from dynunc.gum.core._quantity import Quantity
@@ -57,22 +57,6 @@ def variance_of(sources: Sources, contributed: Floats, extra: float = 0.0) -> tu
         total, terms[members] = terms[members].sum(), 0
         terms[members[0]], dofs[members[0]] = total, dofs[members].min()
     return variance, max(float(effective_dof(np.append(terms, extra), np.append(dofs, math.inf))), least)
-
-
-def effective_dof(variances: Floats, dofs: Floats) -> Floats:
-    """u^4 over the sum of u_i^4/dof_i (Welch-Satterthwaite, GUM G.4.1), for terms along the first axis."""
-    total = variances.sum(axis=0)
-    with np.errstate(divide="ignore"):
-        return 1 / np.sum((variances / np.where(total, total, 1)) ** 2 / dofs, axis=0)
-
-
-def expand_independent(
-    sizes: Sequence[Floats | float], dofs: Sequence[Floats | float], coverage: float
-) -> tuple[Floats, Floats]:
-    """u and U of many budgets at once, each of independent rows with these `sizes` (GUM 5.1.2 and G.6.4)."""
-    variances, degrees = np.split(np.array(np.broadcast_arrays(*map(np.square, sizes), *dofs)), 2)
-    u = np.sqrt(variances.sum(axis=0))
-    return u, u * scipy.special.stdtrit(effective_dof(variances, degrees), (1 + coverage) / 2)
 
 
 def origin_in(sources: Sources, z: Floats, u: float) -> Origin:

@@ -17,17 +17,15 @@ from dynunc._notes import Note
 from dynunc.gum.core import (
     Component,
     Student,
-    autocorrelations,
     build_component,
-    coverage_factor,
     effective_count,
+    follow_one_another,
     in_one_unit,
     normal_or_student,
     widening_of,
 )
 
 MAX_OUTLIERS = 100
-LEAST_FOR_AUTOCORRELATION = 30
 
 
 def series(what: str, values: ArrayLike, least: int = 2) -> Floats:
@@ -223,7 +221,7 @@ def readings(
         The degrees of freedom of `s`. With `count`, they default to count - 1.
     autocorrelated
         Whether to use the effective number of readings. Left out, 30 or more readings do where their
-        autocorrelation is significant.
+        autocorrelation is significant, or too large to leave out.
     outliers
         The risk for each tail at which Grubbs' test removes readings. Each one removed is named in a warning.
     unit
@@ -270,9 +268,9 @@ def readings(
         freedom = check.degrees(n - 1 if dof is None else dof)
     else:
         sample = describe(x)  # type: ignore[arg-type]
-        u, freedom = sample.u, sample.dof
-        if sample.s and (autocorrelated or (autocorrelated is None and _follow_one_another(sample))):
-            widening, freedom = widening_of(centred(sample.values)[1])
+        u, freedom, scatter = sample.u, sample.dof, centred(sample.values)[1]
+        if sample.s and (follow_one_another(scatter) if autocorrelated is None else autocorrelated):
+            widening, freedom = widening_of(scatter)
             u *= widening
             if autocorrelated is None:
                 note = Note(
@@ -283,21 +281,3 @@ def readings(
                 notes.append(note)
     component = build_component(name, "readings", (u, 0.0, unit), normal_or_student(freedom), freedom)
     return component._with(_estimate=mean, _deviations=deviations, _notes=tuple(notes))
-
-
-def _follow_one_another(sample: Sample) -> bool:
-    """Whether the autocorrelation is significant: that of neighbours, or the slow part under white noise.
-
-    Of independent readings, each r_k is nearly normal with a variance of 1/n, and so a sum of m has m/n.
-    """
-    n = sample.count
-    if n < LEAST_FOR_AUTOCORRELATION:
-        return False
-    steps = np.diff(sample.values)
-    if (steps >= 0).all() or (steps <= 0).all():
-        raise DynuncError(
-            "the readings only rise or only fall. If they were sorted, give them in the order taken, or "
-            "set `autocorrelated` to false. If they drift, set it to true."
-        )
-    r = autocorrelations(centred(sample.values)[1])
-    return any(r[:m].sum() > coverage_factor(0.95) * math.sqrt(m / n) for m in (1, math.isqrt(n)))

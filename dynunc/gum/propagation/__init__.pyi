@@ -3,9 +3,11 @@ from ._budget import Expansion as Expansion
 from ._budget import entered_of as entered_of
 from ._budget import equations_of as equations_of
 from ._budget import expansion_of as expansion_of
+from ._budget import is_from_trials as is_from_trials
 from ._budget import state_budget as state_budget
 from ._budget import without_value as without_value
 from ._combine import combine as combine
+from ._combine import combine_many as combine_many
 from ._combine import direct_model as direct_model
 from ._conformance import conformance as conformance
 from ._decision import Decision as Decision

@@ -221,6 +221,14 @@ def without_value(budget: Budget, subject: str) -> Budget:
     return replace(budget, _subject=subject)
 
 
+def is_from_trials(budget: Budget) -> bool:
+    """Whether k is what Monte Carlo needs, and not what its rule would give."""
+    how = budget._expansion
+    if not budget._trials or how.k not in K_RULES:
+        return False
+    return budget.k != coverage_factor(how.coverage, dof=how.dof_used(budget.dof))
+
+
 def expansion_of(budget: Budget) -> Expansion:
     return budget._expansion
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
 from dynunc import _checks as check
+from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.gum.core import (
     MAX_INPUTS,
@@ -18,7 +19,9 @@ from dynunc.gum.core import (
     StatedCorrelations,
     as_result,
     checked_components,
+    expand_independent,
     gather,
+    origin_of,
     role_of,
     with_role,
     with_value,
@@ -90,6 +93,28 @@ def combine(
         )
     sources = gather({"": quantity}, correlations, ())
     return direct_budget(check.text("name", name), sources, expansion, role)
+
+
+def combine_many(
+    readings: Floats,
+    components: Sequence[Component],
+    rows: Sequence[tuple[Floats | float, Floats | float]],
+    *,
+    unit: str,
+    coverage: float,
+    weight: float = 1.0,
+) -> tuple[Floats, Floats]:
+    """The u and U that `combine` gives, at many `readings` at once.
+
+    Each of the `components` has its u at the reading, times `weight`. The further `rows` are each a size and
+    its degrees of freedom. U is NaN where only `combine` can find it, since it must draw a distribution or
+    follow a shared source.
+    """
+    rows = [*rows, *((weight * part.u_at(readings, unit), part.dof) for part in components)]
+    u, U = expand_independent([size for size, _ in rows], [dof for _, dof in rows], coverage)
+    sources = [source for part in as_result(components) for source in origin_of(part).terms]
+    is_plain = len(set(sources)) == len(sources) and all(part._pdf.is_plain for part in components)
+    return u, U if is_plain else U * np.nan
 
 
 def direct_model(name: str, sources: Sources, role: Role | None) -> Model:

@@ -11,7 +11,16 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, check_choice, listed
 from dynunc._notes import Note
-from dynunc.gum.core import Component, Quantity, Sampler, Sources, contributions, gather
+from dynunc.gum.core import (
+    WIDEST,
+    Component,
+    Quantity,
+    Sampler,
+    Sources,
+    contributions,
+    first_order_holds,
+    gather,
+)
 from dynunc.gum.inputs import readings
 from dynunc.gum.model import Model
 from dynunc.gum.propagation._budget import NO_UNCERTAINTY, Budget, Expansion, assemble
@@ -21,10 +30,6 @@ from dynunc.gum.propagation._trials import Trials
 
 METHODS = ("auto", "linear", "second-order", "monte-carlo", "numerical", "rows")
 MAX_NUMERICAL = 2000
-_SAME_U = 0.05
-"""The change of u below which a budget calls a row negligible."""
-_WIDEST = 1.3
-"""Of the U that the trials need. A second order that is wider is a series that has not converged."""
 
 
 class NoDerivative(DynuncError):
@@ -119,10 +124,11 @@ def first_that_holds(trials: Trials) -> Budget:
         second = None if trials.model.is_linear else _second_order(trials)[0]
     except DynuncError:
         second = None
+    # A second order that is much wider than the trials need is a series that has not converged.
     if (
         second
         and trials.hold(second.value, second.U)
-        and _WIDEST * trials.half_width(second.value) >= second.U
+        and WIDEST * trials.half_width(second.value) >= second.U
     ):
         note = Note(
             "{name} is found to second order, since the first-order interval holds only {held:.3g} % of the "
@@ -146,22 +152,31 @@ def _noted(budget: Budget, note: str) -> Budget:
 
 
 def _checked(budget: Budget, trials: Trials) -> Budget:
-    """`budget` with a warning if its interval does not hold, or else if the trials' u is another."""
+    """`budget` by the method that was named. Only "linear" keeps an interval that does not hold."""
     name, is_second_order = budget.name, budget.method == "second-order"
     centre = budget.value if is_second_order else trials.first.value
     if not (trials.are_needless() or trials.hold(centre, budget.U)):
         held = 100 * trials.share_within(centre, budget.U)
-        note = Note(
-            "First order cannot be trusted for {name}: its interval holds only {held:.3g} % of the "
-            "trials, which give u ≈ {trial:.2g} against {u:.2g}. Leave the `method` out.",
-            name=name,
-            held=held,
-            trial=trials.rough_u,
-            u=trials.first.u,
-        )
-        if is_second_order:
-            note = Note("Even second order fails for {name}. Use Monte Carlo.", name=name)
-    elif not is_second_order and budget.u and abs(trials.rough_u - trials.first.u) > _SAME_U * trials.first.u:
+        if budget.method == "linear":
+            note = Note(
+                "First order cannot be trusted for {name}: its interval holds only {held:.3g} % of the "
+                "trials, which give u ≈ {trial:.2g} against {u:.2g}. Leave the `method` out.",
+                name=name,
+                held=held,
+                trial=trials.rough_u,
+                u=trials.first.u,
+            )
+        elif budget.u and math.isfinite(trials.half_width(budget.value)):
+            budget = trials.covering(budget, budget.value)
+            note = Note(
+                "The interval of {name} is that of Monte Carlo, since its own holds only {held:.3g} % of the "
+                "trials.",
+                name=name,
+                held=held,
+            )
+        else:
+            raise NoDerivative("this `method` gives {name} no interval that holds. Leave it out.", name=name)
+    elif not is_second_order and budget.u and not first_order_holds(trials.first.u, trials.rough_u):
         note = Note(
             "{name} is nonlinear over the inputs' spread. Its interval holds, though a rough trial gives "
             "u ≈ {trial:.2g} against {u:.2g}.",
@@ -179,7 +194,9 @@ def _second_order(trials: Trials) -> tuple[Budget, Curvature]:
     first, curvature = trials.first, curvature_of(trials.model, trials.sources, trials.c)
     terms = curvature.covariance(curvature)
     if not first.u**2 + terms >= 0:
-        raise NoDerivative("the second-order terms of {name} fail here. Use Monte Carlo.", name=first.name)
+        raise NoDerivative(
+            "this `method` gives {name} no interval that holds. Leave it out.", name=first.name
+        )
     budget = assemble(
         first.name, first.value + curvature.shift, first.unit, trials.sources, trials.c, first._expansion,
         higher_order=terms, method="second-order",

@@ -19,6 +19,7 @@ from dynunc.gum.core import (
     contributions,
     coverage_factor,
     in_elements,
+    interval_holds,
     normalised,
     origin_of,
 )
@@ -163,7 +164,7 @@ class Trials:
         return float(np.mean(np.abs(self._outputs - value) <= U + self._rounding))
 
     def hold(self, value: float, U: float) -> bool:
-        return 1 - self.share_within(value, U) <= (1 + SPARE_MISSES) * self._stated_miss
+        return interval_holds(1 - self.share_within(value, U), 1 - self._stated_miss)
 
     def half_width(self, value: float) -> float:
         """The U about `value` that holds the coverage probability."""
@@ -179,20 +180,24 @@ class Trials:
                 name=first.name,
                 failed=100 * failed,
             )
-        is_fixed = not isinstance(first._expansion.k, str)
         mean, u, offset = self._moments()
         # Uneven limits leave the estimate where it is (GUM 4.3.8), unless k may not grow to reach them.
-        value = mean if is_fixed else mean - offset
+        value = mean - offset if isinstance(first._expansion.k, str) else mean
         excess = None if self.model.is_linear else (u - first.u) * (u + first.u)
         budget = assemble(
             first.name, value, first.unit, self.sources, self.c, replace(first._expansion, k="student"),
             higher_order=excess, method="monte-carlo",
         )  # fmt: skip
-        if is_fixed:
-            U = first.k * budget.u
-            coverage = self.share_within(value, U)
+        return self.covering(budget, mean)
+
+    def covering(self, budget: Budget, mean: float) -> Budget:
+        """`budget` with the U that the trials need or, where k is fixed, with the coverage that they give."""
+        first = self.first
+        if isinstance(first._expansion.k, str):
+            U, coverage = self.half_width(budget.value), within_reach(first.coverage)
         else:
-            U, coverage = self.half_width(value), within_reach(first.coverage)
+            U = first.k * budget.u
+            coverage = self.share_within(budget.value, U)
         k = U / budget.u if budget.u else first.k
         return self.described(replace(budget, k=k, U=U, coverage=coverage, _expansion=first._expansion), mean)
 

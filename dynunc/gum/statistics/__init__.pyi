@@ -9,12 +9,12 @@ from ._error_bounds import uncertainty_from_bounds as uncertainty_from_bounds
 from ._least_squares import LeastSquares as LeastSquares
 from ._least_squares import least_squares as least_squares
 from ._least_squares import shown_parameters as shown_parameters
-from ._statistics import Anova as Anova
+from ._means import Anova as Anova
+from ._means import WeightedMean as WeightedMean
+from ._means import anova as anova
+from ._means import weighted_mean as weighted_mean
 from ._statistics import PearsonTest as PearsonTest
 from ._statistics import StudentTest as StudentTest
-from ._statistics import WeightedMean as WeightedMean
-from ._statistics import anova as anova
 from ._statistics import correlation_test as correlation_test
 from ._statistics import drift_test as drift_test
 from ._statistics import pearson_test as pearson_test
-from ._statistics import weighted_mean as weighted_mean

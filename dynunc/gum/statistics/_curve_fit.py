@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
@@ -15,11 +16,12 @@ from dynunc._display import Tabular
 from dynunc._errors import DynuncError, listed, located
 from dynunc._notes import Note
 from dynunc.gum.core import (
-    SPARE_MISSES,
     Component,
     Quantity,
     as_quantity,
     coverage_factor,
+    expand_independent,
+    interval_holds,
     normal_or_student,
     propagated,
     with_notes,
@@ -99,11 +101,11 @@ class CurveFit(LeastSquares):
         with np.errstate(all="ignore"):
             y = of_y.back(z)
             slope = np.abs(of_y.slope(y))
-            scattered = np.sum(root[:, :-1] ** 2, axis=1) + (
-                self._scatter(at, slope) ** 2 if observation else 0
-            )
-            u = np.sqrt(scattered + root[:, -1] ** 2)
-            ends = of_y.back(z + self._factors(scattered, u) * u * np.array([[-1], [1]]))
+            new = self._scatter(at, slope) if observation else 0.0
+            # Only the part that comes from the scatter has the fit's degrees of freedom.
+            sizes = np.hypot(np.linalg.norm(root[:, :-1], axis=1), new), root[:, -1]
+            u, U = expand_independent(sizes, (self.dof, math.inf), self.coverage)
+            ends = of_y.back(z + U * np.array([[-1], [1]]))
             if of_y is INVERSE:
                 # An interval of 1/y that holds 0 leaves y without a bound on one side.
                 ends = np.where(ends * y > 0, ends, np.copysign(np.inf, y))
@@ -117,15 +119,6 @@ class CurveFit(LeastSquares):
         with np.errstate(all="ignore"):
             basis = self._basis.at(w)
             return basis @ self._series, basis @ self._series_root
-
-    def _factors(self, scattered: Floats, u: Floats) -> Any:
-        """k at each point. Only the part of the variance that comes from the scatter has the fit's dof."""
-        if math.isinf(self.dof) or not self._series_root[:, -1].any():
-            return self.k
-        from scipy.special import stdtrit
-
-        dof = np.nan_to_num(self.dof * (u**2 / scattered) ** 2, nan=self.dof)
-        return stdtrit(np.minimum(dof, 1e12), (1 + self.coverage) / 2)
 
     def _scatter(self, x: Any, slope: Any) -> Any:
         """The deviation of one new observation of Z at `x`. A stated u is joined from point to point."""
@@ -251,8 +244,6 @@ class CurveFit(LeastSquares):
 
         x is a ratio. Its distribution is that of (curve(x) - reading)/u of that difference (Fieller, 1954).
         """
-        from scipy.optimize import brentq
-
         pdf, k = normal_or_student(first.dof), coverage_factor(self.coverage, dof=first.dof)
         sign = math.copysign(1, self._slope_at(x))
 
@@ -269,11 +260,13 @@ class CurveFit(LeastSquares):
             return 1 - (share_below(x + k * u) - share_below(x - k * u))
 
         stated = 1 - self.coverage
-        if first.u < 1e3 * math.ulp(x) or missed(first.u) <= (1 + SPARE_MISSES) * stated:
+        if first.u < 1e3 * math.ulp(x) or interval_holds(missed(first.u), self.coverage):
             return first.u
         for wide in first.u * 1.25 ** np.arange(1, 40):
             if missed(wide) <= stated:
-                return float(brentq(lambda u: missed(u) - stated, first.u, wide, xtol=1e-9 * first.u))
+                return float(
+                    scipy.optimize.brentq(lambda u: missed(u) - stated, first.u, wide, xtol=1e-9 * first.u)
+                )
         raise DynuncError(
             "the curve's slope near x = {value:.6g} is too uncertain for a reading to bound x. "
             "Calibrate at more points, or over a range in which the curve is steeper.",

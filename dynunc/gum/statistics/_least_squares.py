@@ -31,7 +31,7 @@ from dynunc.gum.core import (
     without_implied_unit,
 )
 from dynunc.gum.inputs import series
-from dynunc.gum.statistics._statistics import disagree
+from dynunc.gum.statistics._means import disagree
 from dynunc.units import RELATIVE, convert, counts_in_unit, split_quantity
 
 MAX_UNKNOWNS = 200

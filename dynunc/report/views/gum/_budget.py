@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from dynunc.gum.propagation import Budget, Row, expansion_of, state_budget
+from dynunc.gum.propagation import Budget, Row, expansion_of, is_from_trials, state_budget
 from dynunc.report.document import (
     BLUE,
     ORANGE,
@@ -129,7 +129,7 @@ def _legend(budget: Budget, table: Table, tr: Translator) -> str:
 
 
 def _factor_meaning(budget: Budget, tr: Translator) -> str:
-    if budget.method == "monte-carlo" and isinstance(expansion_of(budget).k, str):
+    if is_from_trials(budget):
         return tr("from the trials of Monte Carlo")
     return {
         "student": tr("Student's factor at the effective degrees of freedom"),
