@@ -14,8 +14,8 @@ from dynunc.dynamic._measurement import Measurement
 from dynunc.dynamic._parameter_row import parameter_component
 from dynunc.dynamic._ranges import check_spans, clipped_rms, range_warnings
 from dynunc.dynamic._spectral import Spectral
-from dynunc.dynamic._tolerances import ParameterCheck, first_order_holds, shifted_rms
-from dynunc.gum.core import Component, Quantity, as_result, gives_estimate, with_role
+from dynunc.dynamic._tolerances import ParameterCheck, shifted_rms
+from dynunc.gum.core import Component, Quantity, as_result, first_order_holds, gives_estimate, with_role
 from dynunc.gum.propagation import Budget, combine
 from dynunc.measurands import (
     Channel,

@@ -10,8 +10,8 @@ import scipy
 from dynunc._arrays import Floats
 from dynunc._notes import Note
 from dynunc.dynamic._measurement import Measurement
-from dynunc.dynamic._tolerances import first_order_holds, parameter_draws
-from dynunc.gum.core import Component, Quantity, propagated, qualified
+from dynunc.dynamic._tolerances import parameter_draws
+from dynunc.gum.core import Component, Quantity, first_order_holds, propagated, qualified
 from dynunc.gum.propagation import Row, itemised
 from dynunc.lti import Mask
 from dynunc.transducers import Model

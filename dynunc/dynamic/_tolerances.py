@@ -13,22 +13,11 @@ from dynunc._display import Displayed
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.dynamic._measurement import Measurement
-from dynunc.gum.core import gather
+from dynunc.gum.core import first_order_holds, gather
 from dynunc.lti import Filter
-from dynunc.measurands import Value
 from dynunc.transducers import Model
 
 MAX_TRIALS = 100_000
-_MOST_BEND = 0.03
-"""Of the combined u. It takes 0.7 % off a coverage of 95 %, about what rounding U to two digits can."""
-
-
-def first_order_holds(linear: Value, actual: Value, rest: Value = 0.0) -> Value:
-    """The one test of linearity: whether the `actual` u would change the combined one from the `linear`.
-
-    `rest` is what the other dynamic rows come to.
-    """
-    return np.abs(np.hypot(actual, rest) - np.hypot(linear, rest)) <= _MOST_BEND * np.hypot(linear, rest)
 
 
 def shifts_both_ways(model: Model) -> list[dict[str, float]]:

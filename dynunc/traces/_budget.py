@@ -22,6 +22,7 @@ from dynunc.gum.core import (
     Quantity,
     component_of,
     elementary,
+    first_order_holds,
     input_correlations,
     qualified,
     summed,
@@ -33,9 +34,6 @@ _RULING = 0.28
 """Below this share of the variance, the scatter of the fewest draws moves u by less than 5 %."""
 _DRAWN_SAMPLES = 2**25
 """The most that further draws of one source may cost."""
-_STRAIGHT = 0.05
-"""An even part below this share of the odd one adds 0.25 % to u. It is left out, as in any first-order
-budget, so that a gain cancels in a later ratio."""
 _UNLISTED = 1e-7
 """Of the greatest row: a smaller one is an error of the arithmetic, or has no bearing on the result."""
 
@@ -75,7 +73,9 @@ class _Effect:
             self.odd, self.even = odd / math.sqrt(len(odd)), (even - self.shift) / math.sqrt(len(odd))
         else:
             self.shift = np.zeros(odd.shape[1])
-            self.odd, self.even = odd, math.sqrt(2) * even * (np.abs(even) > _STRAIGHT * np.abs(odd))
+            # Where first order holds, the even part is left out, so that a gain cancels in a later ratio.
+            even = math.sqrt(2) * even
+            self.odd, self.even = odd, np.where(first_order_holds(odd, np.hypot(odd, even)), 0, even)
         self.variance = np.sum(self.odd**2 + self.even**2, axis=0)
 
     @property

@@ -194,7 +194,8 @@ def weighted_mean(values: ArrayLike, u: ArrayLike) -> WeightedMean:
     total = check.bounded(Note("the scatter"), np.hypot(spread, between))
     weights = _weights(total)
     mean, u_mean = float(x[0] + weights @ (x - x[0])), math.hypot(*weights * total)
-    k = max(_expanded(x, spread, weights, 0.95) / u_mean, coverage_factor(0.95))
+    least = coverage_factor(0.95, dof=dof if between else math.inf)
+    k = max(_expanded(x, spread, weights, 0.95) / u_mean, least)
     p_value = float(scipy.special.chdtrc(dof, chi2))
     return WeightedMean(mean, u_mean, chi2, dof, p_value, k, k * u_mean, between, tuple(notes), x, spread)
 
