@@ -38,7 +38,6 @@ from ._responses import SampledResponse as SampledResponse
 from ._responses import checked_size as checked_size
 from ._segments import LARGEST as LARGEST
 from ._segments import gauss as gauss
-from ._segments import moment as moment
 from ._segments import overflow as overflow
 from ._segments import values_of as values_of
 from ._spectrum import Spectrum as Spectrum
@@ -70,6 +69,7 @@ from .sampled._engine import DIGITS as DIGITS
 from .sampled._engine import batch_of as batch_of
 from .sampled._engine import most_systems as most_systems
 from .sampled._first_order_hold import FirstOrderHold as FirstOrderHold
+from .sampled._oscillator import Oscillator as Oscillator
 from .sampled._sampled import Sampled as Sampled
 from .sampled._sine_fit import Tone as Tone
 from .sampled._sine_fit import fit_tone as fit_tone

@@ -22,8 +22,8 @@ class Modes:
         found: dict[object, Mode] = {}
         for pole, weights in modes:
             key = pr.identity(pole)
-            before = found.get(key, (pole, []))[1]
-            found[key] = (pole, pr.trimmed(pr.poly_add(before[::-1], weights[::-1]))[::-1])
+            total = pr.poly_add(found[key][1][::-1], weights[::-1]) if key in found else weights[::-1]
+            found[key] = (pole, pr.trimmed(total)[::-1])
         self._modes = [mode for mode in found.values() if mode[1]]
 
     def __iter__(self) -> Iterator[Mode]:

@@ -21,7 +21,7 @@ _RADIANS_A_LEAF = 1000
 """An interval in which the modes turn by less is searched on a grid, with four points to a radian."""
 _MOST_LEAVES = 300
 """A limit: with those radians it is the 50,000 cycles that the manual states."""
-_MOST_CRESTS = 200
+MOST_CRESTS = 200
 """A limit on those that are climbed. More lie only on a wave whose crests are all but equal."""
 _FEW_POINTS = 128
 """So many values of a response cost little more than one."""
@@ -55,7 +55,7 @@ def leading(owner: Indices, heights: Floats, count: int) -> Indices:
     """Which crests are worth climbing: the highest few of each of `count` owners."""
     order = np.lexsort((-heights, owner))
     rank = np.arange(len(order)) - np.searchsorted(owner[order], owner[order])
-    return order[rank < max(_MOST_CRESTS // count, 8)]
+    return order[rank < max(MOST_CRESTS // count, 8)]
 
 
 def _shares(brackets: int) -> Floats:

@@ -48,12 +48,15 @@ def precise(value: float) -> Number:
 
 def add(a: Number, b: Number) -> Number:
     """a + b, and exactly zero where only rounding is left."""
+    if isinstance(a, int) and not a:
+        return b
     total = a + b
     if hasattr(total, "context") and total and mp.mag(total) < mp.mag(a) - NOISE_BITS:
         return mp.zero
     return total
 
 
+@lru_cache(maxsize=1024)
 def identity(number: Number) -> tuple[object, object]:
     """A key that two computations of one number share."""
     return tuple(mp.fadd(part, 0, prec=400) for part in (number.real, number.imag))  # type: ignore[return-value]

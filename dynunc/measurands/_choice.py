@@ -95,7 +95,9 @@ def measurands_of(given: object, **options: object) -> tuple[Measurand, ...]:
                 raise DynuncError(
                     "give from 1 to {limit} frequencies.", limit=MAX_FREQUENCIES, place="frequency"
                 )
-            return tuple(_build(kind, stated | {"frequency": each}) for each in frequencies)
+            points: list[Any] = [_build(kind, stated | {"frequency": each}) for each in frequencies]
+            spectrum = tuple(point.frequency for point in points)
+            return tuple(dataclasses.replace(point, spectrum=spectrum) for point in points)
         return (_build(kind, stated),)
 
 

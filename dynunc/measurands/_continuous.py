@@ -1,8 +1,9 @@
 """A linear system's response as a waveform."""
 
 import math
-from dataclasses import dataclass, field
-from functools import cached_property
+import operator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,10 @@ from dynunc.lti import (
     Batch,
     Excitation,
     Filter,
+    Oscillator,
     Response,
     SampledResponse,
     Systems,
-    TransferFunction,
     batch_of,
     directed,
     filter_at,
@@ -50,10 +51,10 @@ class Continuous:
     terms: Filter
     offset: float = 0.0
     digits: int = DIGITS
-    rounded: Systems | None = None
-    """The `terms` in floats, where they are already known so."""
-    _known: dict[object, Any] = field(default_factory=dict)
-    _behind: dict[TransferFunction, "Continuous"] = field(default_factory=dict)
+    among: Batch | None = None
+    """Responses that hold this one, as their system number `index`. `terms` are then for many digits."""
+    index: int = 0
+    _known: dict[object, Any] = field(default_factory=dict, init=False)
 
     @cached_property
     def response(self) -> Response:
@@ -61,18 +62,33 @@ class Continuous:
 
     @cached_property
     def _batch(self) -> Batch | None:
-        if len(self.terms) > 1 or self.terms[0].knots.size or not most_systems(self.excitation):
+        if self.among or not most_systems(self.excitation) or any(term.knots.size for term in self.terms):
+            return self.among
+        # Terms are added after rounding, which only an effect's few digits allow.
+        if len(self.terms) > 1 and self.digits == DIGITS:
             return None
-        return batch_of(self.excitation, self.rounded or Systems.rounded(self.terms[0]), self.digits)
+        with np.errstate(all="ignore"):
+            systems = reduce(operator.add, map(Systems.rounded, self.terms))
+        return batch_of(self.excitation, systems, self.digits)
 
     def _values(self, times: Floats) -> Floats:
         """Without the offset. For many of a record's samples, one FFT of the whole is quicker."""
         samples = self.excitation.samples
-        if self._batch and (samples is None or len(times) < _FEW_TIMES + len(samples) // 8):
-            values = self._batch.values(np.zeros(len(times), np.intp), times)
-            if not self._batch.failed[0]:
+        if self._batch and (samples is None or not self.terms or len(times) < _FEW_TIMES + len(samples) // 8):
+            if len(times) == 1 and times[0] == self.excitation.duration:
+                values = self._batch.last[[self.index]]
+            else:
+                values = self._batch.values(np.full(len(times), self.index), times)
+            if not self._batch.failed[self.index]:
                 return values
         return self.response.at(times)
+
+    @property
+    def breakpoints(self) -> Floats:
+        """Where its form changes."""
+        if self._batch:
+            return self.excitation.respond(UNCHANGED).breakpoints + self._batch.systems.delay[self.index]
+        return self.response.breakpoints
 
     @property
     def window(self) -> tuple[float, float]:
@@ -92,6 +108,8 @@ class Continuous:
             return self.at(max(time - INSTANT * self.excitation.duration, 0.0))
         if self.excitation.is_steady:
             return self.at(0.0)
+        if not self.terms and self.among and self.among.rest is not None:
+            return self.offset + float(self.among.rest[self.index])
         level = self.excitation.level
         return self.offset + (level and level * float(sum(term.static for term in self.terms)))
 
@@ -108,9 +126,9 @@ class Continuous:
 
     def _extreme(self, sign: int, start: float, end: float) -> tuple[float, float]:
         if self._batch:
-            (value,), (time,) = self._batch.extreme(sign, start, end)
-            if not self._batch.failed[0]:
-                return float(value), float(time)
+            values, times = self._batch.extreme(sign, start, end)
+            if not self._batch.failed[self.index]:
+                return float(values[self.index]), float(times[self.index])
         size, time = self.response.greatest(sign, start, end)
         # Where the extreme is the limit at a jump, its time must lie on the right side of that.
         near = np.clip(time + 16 * math.ulp(time) * np.array([0, -1, 1]), start, end)
@@ -120,26 +138,48 @@ class Continuous:
 
     def reaches(self, level: float, sign: int, begin: float, end: float) -> float:
         if self._batch:
-            (found,) = self._batch.reaches(level - self.offset, sign, begin, end)
+            found = self._batch.reaches(level - self.offset, sign, begin, end)[self.index]
             if not math.isnan(found):
                 return float(found)
         time = self.response.reaches(level - self.offset, sign, begin, end)
         return math.nan if time is None else time
 
     def integral(self, start: float, end: float) -> float:
-        if (key := ("integral", start, end)) not in self._known:
-            self._known[key] = self.response.integral(start, end) + self.offset * (end - start)
-        return self._known[key]
+        return self._integral(None, start, end) + self.offset * (end - start)
 
     def inner(self, other: "Continuous", start: float, end: float) -> float:
-        if (key := ("inner", None if other is self else other, start, end)) not in self._known:
-            if other is self:
-                self._known[key] = self._square_integral(start, end)
-            else:
-                added = Continuous(self.excitation, [*self.terms, *other.terms], self.offset + other.offset)
-                both = added._square_integral(start, end)
-                self._known[key] = (both - self.inner(self, start, end) - other.inner(other, start, end)) / 2
+        """With the offsets a and b, (y + a)*(z + b) = y*z + a*(z + b) + b*y."""
+        total = self._integral(other, start, end)
+        if self.offset:
+            total += self.offset * other.integral(start, end)
+        if other.offset:
+            total += other.offset * self._integral(None, start, end)
+        return total
+
+    def _integral(self, other: "Continuous | None", start: float, end: float) -> float:
+        """Without the offsets, of the response or of its product with `other`. Floats serve for an effect."""
+        if other and other.digits < self.digits:
+            return other._integral(self, start, end)
+        is_rough = self.digits < DIGITS and (self.excitation.closed_form or not self.terms)
+        if is_rough and self._batch and (other is None or other._batch):
+            total = self._batch.inner(other._batch if other else None, start, end)[self.index]
+            if not math.isnan(total):
+                return float(total)
+        if (key := (other is self or other, start, end)) not in self._known:
+            self._known[key] = self._exact_integral(other, start, end)
         return self._known[key]
+
+    def _exact_integral(self, other: "Continuous | None", start: float, end: float) -> float:
+        if other is None:
+            return self.response.integral(start, end)
+        if other is not self:
+            # y*z = ((y + z)^2 - y^2 - z^2)/2.
+            added = Continuous(self.excitation, [*self.terms, *other.terms])
+            both, *squares = (each._integral(each, start, end) for each in (added, self, other))
+            return (both - sum(squares)) / 2
+        if self.excitation.is_random:
+            return self.excitation.rms(self.terms) ** 2 * (end - start)
+        return float(self.response.square_integral(start, end))
 
     def exceeded(self, sign: int, duration: float, start: float, end: float) -> float:
         """The level above which the straight lines of its outline spend `duration`."""
@@ -173,19 +213,16 @@ class Continuous:
         return self._known[key]
 
     def lowered(self, level: float) -> "Continuous":
-        return Continuous(self.excitation, self.terms, self.offset - level, self.digits)
+        return replace(self, offset=self.offset - level, among=self._batch)
 
-    def through(self, oscillator: TransferFunction) -> "Continuous":
-        """The last few are remembered: a shock response spectrum is done with each before the next."""
-        if self.terms[0].knots.size and self._as_input:
-            return self._as_input.through(oscillator)
-        if oscillator not in self._behind:
-            terms = [term * oscillator for term in self.terms]
-            rounded = self._batch.through(oscillator).systems if self._batch else None
-            self._behind[oscillator] = Continuous(self.excitation, terms, self.offset, self.digits, rounded)
-            for oldest in list(self._behind)[:-2]:
-                del self._behind[oldest]
-        return self._behind[oscillator]
+    def through(self, oscillator: Oscillator, start: float) -> "Continuous":
+        if any(term.knots.size for term in self.terms) and self._as_input:
+            return self._as_input.through(oscillator, start)
+        behind = replace(self, terms=[term * oscillator.transfer for term in self.terms])
+        if not self._batch:
+            return behind
+        batch, chosen = self._batch.through(oscillator, start)
+        return replace(behind, among=batch, index=chosen[self.index])
 
     @cached_property
     def _as_input(self) -> "Continuous | None":
@@ -210,14 +247,6 @@ class Continuous:
             raise _no_single_sine(self.excitation.tones or [])
         omega, phasor = tones[0]
         return Sine(omega / math.tau, phasor * complex(filter_at(self.terms, omega)))
-
-    def _square_integral(self, start: float, end: float) -> float:
-        if self.excitation.is_random:
-            return self.excitation.rms(self.terms) ** 2 * (end - start)
-        square = float(self.response.square_integral(start, end))
-        if not self.offset:
-            return square
-        return square + self.offset * (2 * self.integral(start, end) - self.offset * (end - start))
 
 
 def _no_single_sine(tones: list[tuple[float, complex]]) -> DynuncError:

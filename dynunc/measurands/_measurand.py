@@ -1,8 +1,10 @@
 """What all measurands have in common."""
 
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -16,7 +18,7 @@ from dynunc.measurands._waveform import Value, Waveform
 from dynunc.units import times
 
 Dimension = Literal["signal", "integral", "time", "angle", "index"]
-FOUND = ("direction", "lead", "interval", "in_g")
+FOUND = ("direction", "lead", "interval", "in_g", "spectrum")
 """The fields that are found from a waveform or its unit, and are no options."""
 
 
@@ -38,7 +40,7 @@ class Reading(NamedTuple):
 
     def gradient(self, samples: BareSamples) -> Floats:
         """By each of the `samples` that it was read from."""
-        return sum((term.gradient(samples) for term in self.terms), np.zeros(len(samples.values)))
+        return reduce(operator.iadd, (term.gradient(samples) for term in self.terms))
 
 
 @dataclass(frozen=True, kw_only=True)

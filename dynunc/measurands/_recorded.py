@@ -13,7 +13,7 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc.lti import TransferFunction
+from dynunc.lti import Oscillator
 from dynunc.measurands._continuous import Continuous
 from dynunc.measurands._recorder import DRAWS, Recorder, greatest_of, normal_quantiles
 from dynunc.measurands._sampled import Cells, Sampled
@@ -139,7 +139,7 @@ class Recorded:
         noise = scatter * (self._normal() + 1j * self._normal())
         return Sine(frequency, phasor + noise + 2j / length * conversion)
 
-    def through(self, oscillator: TransferFunction) -> "Recorded":
+    def through(self, oscillator: Oscillator, start: float) -> "Recorded":
         """The oscillator is linear, so it acts on the clean samples and on their errors apart."""
         recorder = self.recorder
         if recorder.clips:
@@ -151,8 +151,7 @@ class Recorded:
             variance += recorder.step**2 / 12 * _passed(oscillator, recorder.rate / 2, self.window[1])
         # With little noise, a steady reading keeps one rounding error, which any oscillator passes whole.
         step = recorder.step if recorder.deviation < recorder.step / 2 else 0.0
-        ringing = abs(oscillator.float_poles[0]) / math.tau
-        bandwidth = min(ringing, recorder.bandwidth or ringing)
+        bandwidth = min(oscillator.frequency, recorder.bandwidth or math.inf)
         behind = Recorder(recorder.rate, math.sqrt(variance), bandwidth, step)
         return Recorded(replace(self.sampled, oscillator=oscillator), behind, self._rng)
 
@@ -233,7 +232,7 @@ def _first_crossing(times: Floats, excess: Floats, way: int, begin: Floats, end:
     return np.where(is_beyond.any(axis=1) & (way * (end - crossing) >= 0), crossing, math.nan)
 
 
-def _passed(oscillator: TransferFunction, bandwidth: float, duration: float) -> float:
+def _passed(oscillator: Oscillator, bandwidth: float, duration: float) -> float:
     """The share of the variance of white noise within `bandwidth` that an oscillator has after `duration`.
 
     It is the mean of |H|^2 over the band, which for a wide band is Miles' equation, and it builds up at twice
@@ -241,8 +240,8 @@ def _passed(oscillator: TransferFunction, bandwidth: float, duration: float) -> 
     """
     if not bandwidth:
         return 0.0
-    pole, top = oscillator.float_poles[0], math.tau * bandwidth
+    pole, top = oscillator.pole, math.tau * bandwidth
     resonance = abs(pole.imag) - pole.real * np.tan(np.linspace(-1.57, 1.57, 1001))
     omega = np.unique(np.clip(np.r_[0, resonance, top * np.geomspace(1e-9, 1, 1001)], 0, top))
-    steady = float(np.trapezoid(np.abs(oscillator.at(omega)) ** 2, omega)) / top
+    steady = float(np.trapezoid(np.abs(oscillator.transfer.at(omega)) ** 2, omega)) / top
     return steady * -math.expm1(2 * pole.real * duration)

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc.lti import TransferFunction
+from dynunc.lti import Oscillator
 from dynunc.measurands._continuous import Continuous
 from dynunc.measurands._recorder import POSITIONS
-from dynunc.measurands._samples import BareSamples, ramp_invariant
+from dynunc.measurands._samples import BareSamples
 
 _CELLS = 4096
 """A window of more samples is split into so many cells, and one sample stands for each."""
@@ -44,7 +44,7 @@ class Sampled:
 
     whole: Continuous
     rate: float | None
-    oscillator: TransferFunction | None = None
+    oscillator: Oscillator | None = None
 
     def __post_init__(self) -> None:
         if self.rate and self.whole.window[1] * self.rate < 3:
@@ -54,7 +54,7 @@ class Sampled:
 
     @property
     def unsampled(self) -> Continuous:
-        return self.whole.through(self.oscillator) if self.oscillator else self.whole
+        return self.whole.through(self.oscillator, 0.0) if self.oscillator else self.whole
 
     def cells(self, place: float, start: float, end: float) -> Cells:
         """From `start` to `end`, and one sample beyond each; finest around the time `place`."""
@@ -119,13 +119,13 @@ class Sampled:
         index = np.clip(index, 0, np.floor((duration - offsets) * rate))
         if self.oscillator is None:
             return self.whole.at(offsets + index / rate)
-        first, last = max(index.min() - math.ceil(self.oscillator.lifetime * rate), 0), index.max()
+        first, last = max(index.min() - math.ceil(self.oscillator.memory / 2 * rate), 0), index.max()
         if last - first > _MOST_FILTERED:
             # So slow an oscillator cannot tell the samples from the waveform.
             return self.unsampled.at(offsets + index / rate)
         values = self.whole.at(np.minimum(offsets + np.arange(first, last + 1) / rate, duration))
         level = values[:, :1] if first else self.whole.before(0.0)
-        response = level + ramp_invariant(self.oscillator, values - level, rate)
+        response = level + self.oscillator.filtered(values - level, rate)
         return np.take_along_axis(response, (index - first).astype(int), axis=1)
 
     def _summed(
@@ -157,7 +157,7 @@ class Sampled:
         if period <= reach:
             a = end - reach // period * period
             return total + (of_samples(a, end) - exact(a, end)) * (end - start) / (end - a)
-        done, breakpoints = start, self.whole.response.breakpoints
+        done, breakpoints = start, self.whole.breakpoints
         for time in breakpoints[breakpoints < end].tolist():
             a, b = max(time - reach / 2, done), min(time + reach / 2, end)
             if b - a > reach / 4 or (a < b and done == start):

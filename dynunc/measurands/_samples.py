@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
-from dynunc.lti import Tone, TransferFunction, directed, fit_tone, moment
+from dynunc.lti import Oscillator, Tone, directed, fit_tone
 from dynunc.measurands._waveform import Outline, Sine
 
 _SLACK = 1e-6
@@ -90,11 +90,15 @@ class BareSamples:
     def lowered(self, level: float) -> "BareSamples":
         return replace(self, values=self.values - level, level=self.rest - level)
 
-    def through(self, oscillator: TransferFunction) -> "BareSamples":
-        level = self.rest
-        return replace(
-            self, values=level + ramp_invariant(oscillator, self.values - level, self.rate), level=level
-        )
+    def through(self, oscillator: Oscillator, start: float) -> "BareSamples":
+        forgotten, level = self.before_memory(oscillator, start), self.rest
+        response = oscillator.filtered(self.values[forgotten:] - level, self.rate)
+        response += level
+        return BareSamples(response, self.rate, self.first + forgotten / self.rate, level)
+
+    def before_memory(self, oscillator: Oscillator, time: float) -> int:
+        """How many of the first samples the `oscillator` has forgotten at `time`."""
+        return self._place(time - oscillator.memory)[0]
 
     def tone(self, frequency: float | None, start: float, end: float) -> Sine:
         if frequency and not np.ptp(self.values[self.inside(start, end)]):
@@ -160,17 +164,3 @@ class BareSamples:
         if fit.frequency * len(fit.residuals) < 0.9 * self.rate:
             raise DynuncError("a sine fit needs a whole period. Use a longer part of the record.")
         return fit, self.first + inside.start / self.rate
-
-
-def ramp_invariant(oscillator: TransferFunction, values: Floats, rate: float) -> Floats:
-    """The exact response from rest to `values` joined by straight lines, as in ISO 18431-4."""
-    import scipy.signal
-
-    pole = oscillator.float_poles[0]
-    residue = np.polyval(np.array(oscillator.monic, float), pole) / (2j * pole.imag)
-    z = np.array([pole / rate])
-    older, both = (moment(np.array(weights, complex), z)[0] for weights in ([0, 1], [1]))
-    # The mode and its conjugate together are one real filter of second order.
-    decay = np.exp(z[0])
-    above = 2 * (residue / rate * np.convolve([both - older, older], [1, -decay.conjugate()])).real
-    return scipy.signal.lfilter(above, [1, -2 * decay.real, abs(decay) ** 2], values)

@@ -1,13 +1,12 @@
 """The shock response of ISO 18431-4: the greatest swing of an oscillator, during a shock and after it."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from dynunc._notes import Note
-from dynunc.lti import TransferFunction, mp, precise
+from dynunc.lti import Oscillator
 from dynunc.measurands._measurand import Measurand, Reading
 from dynunc.measurands._terms import Point
 from dynunc.measurands._waveform import Value, Waveform
@@ -22,6 +21,8 @@ class ShockResponse(Measurand):
 
     frequency: float
     q: float = 10.0
+    spectrum: tuple[float, ...] = field(default=(), compare=False, repr=False)
+    """All the frequencies that are asked for with this one."""
 
     kind, name = "srs", Note("SRS")
 
@@ -33,8 +34,8 @@ class ShockResponse(Measurand):
 
     def of(self, y: Waveform) -> Reading:
         start, end = self.span(y.window)
-        oscillator = _oscillator(self.frequency, self.q, 1 / self.q)
-        response = y.through(oscillator)
+        oscillator = Oscillator(self.frequency, self.q, 1 / self.q, self.spectrum)
+        response = y.through(oscillator, start)
         greatest, time = response.extreme(0, start, end)
         sign, size = np.where(greatest >= 0, 1, -1), np.abs(greatest)
         if self.end is not None or (rest := y.rest) is None:
@@ -42,9 +43,9 @@ class ShockResponse(Measurand):
 
         # After the window the base is back at rest, and the oscillator swings freely from the state that it
         # has then. Its response and that of a second filter with the same poles give that state.
-        second = _oscillator(self.frequency, self.q, _SECOND_LEAD)
+        second = Oscillator(self.frequency, self.q, _SECOND_LEAD, self.spectrum)
         swing, of_first, of_second = self._free_swing(
-            rest, response.at(end) - rest, y.through(second).at(end) - rest
+            rest, response.at(end) - rest, y.through(second, end).at(end) - rest
         )
         is_later = np.abs(swing) > size
         size = np.maximum(size, np.abs(swing))
@@ -81,10 +82,3 @@ class ShockResponse(Measurand):
         is_early = np.abs(rest + (free * early).real) >= np.abs(rest + (free * late).real)
         decay = np.where(is_early, early, late)
         return rest + (free * decay).real, (phasor(1, 0) * decay).real, (phasor(0, 1) * decay).real
-
-
-@lru_cache(maxsize=64)
-def _oscillator(frequency: float, q: float, lead: float) -> TransferFunction:
-    """(lead*w*s + w^2)/(s^2 + w/q*s + w^2). With a lead of 1/q it gives the absolute acceleration."""
-    w = precise(math.tau * frequency)
-    return TransferFunction([w * lead, w**2], ([mp.one, w / q, w**2],))

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc.lti import TransferFunction
-from dynunc.measurands._samples import BareSamples, ramp_invariant
+from dynunc.lti import Oscillator
+from dynunc.measurands._samples import BareSamples
 from dynunc.measurands._waveform import Sine, Value, Waveform
 
 
@@ -35,19 +35,21 @@ class Point(MeasurandTerm):
 
     weight: Value
     time: Value
-    oscillator: TransferFunction | None = None
+    oscillator: Oscillator | None = None
 
     def effect(self, waveform: Waveform, change: Waveform) -> Value:
-        return self.weight * (change.through(self.oscillator) if self.oscillator else change).at(self.time)
+        if self.oscillator:
+            change = change.through(self.oscillator, np.min(self.time))
+        return self.weight * change.at(self.time)
 
     def gradient(self, samples: BareSamples) -> Floats:
         gradient, (index, weights) = np.zeros(len(samples.values)), samples.point_weights(self.time)
         gradient[index] = self.weight * weights
         if self.oscillator:
-            # The transpose of a filter runs backwards in time. The first sample also sets the level before
-            # it.
-            gradient = ramp_invariant(self.oscillator, gradient[::-1], samples.rate)[::-1].copy()
-            gradient[0] += self.weight - gradient.sum()
+            # The transpose of a filter runs backwards in time. The first sample also sets the level of rest.
+            backwards = gradient[samples.before_memory(self.oscillator, self.time) : index[-1] + 1][::-1]
+            backwards[:] = self.oscillator.filtered(backwards, samples.rate)
+            gradient[0] += self.weight - backwards.sum()
         return gradient
 
     def per_offset(self, waveform: Waveform) -> Value:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from dynunc.lti import TransferFunction
+from dynunc.lti import Oscillator
 
 Value = Any
 """A float or, where a waveform stands for many designs or draws at once, an array with an entry for each."""
@@ -67,8 +67,8 @@ class Waveform(Protocol):
     def lowered(self, level: float) -> Self:
         """The waveform less a constant."""
 
-    def through(self, oscillator: TransferFunction) -> Self:
-        """The response of a filter with one pair of complex poles and a static gain of 1."""
+    def through(self, oscillator: Oscillator, start: float) -> Self:
+        """The `oscillator`'s response, which is needed from the time `start` on."""
 
     def tone(self, frequency: float | None, start: float, end: float) -> Sine:
         """Its sine at `frequency` in Hz, or its one sine if that is None."""

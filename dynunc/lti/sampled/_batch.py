@@ -8,19 +8,21 @@ one in many digits.
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc.lti._peak import Indices, Mask, directed, highest
-from dynunc.lti._transfer import TransferFunction
+from dynunc.lti.sampled._oscillator import Oscillator
 from dynunc.lti.sampled._systems import Systems
 
 INSTANT = 1e-9
 """Of the window: this much earlier is just before."""
+_FEW_SYSTEMS = 256
+"""So many cost little more than one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +35,15 @@ class Batch(ABC):
     """The input before t = 0; None if it has always run."""
     cancellation: float
     """The most that the modes' sizes may be over that of their sum."""
-    failed: Mask
-    """Set as results are asked for, and shared with what follows from `through`."""
+    most: int
+    """Systems in a batch of this input, to bound its memory."""
+    _known: dict[object, Any] = field(default_factory=dict, init=False)
+    _behind: dict[tuple, "Batch"] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def failed(self) -> Mask:
+        """Set as results are asked for."""
+        return np.zeros(len(self.systems), bool)
 
     @abstractmethod
     def _values(self, owner: Indices, t: Floats) -> Floats:
@@ -69,9 +78,17 @@ class Batch(ABC):
             self.failed[self.systems.delay > 0] = True
         return (self.level or 0.0) * self.systems.static
 
-    def through(self, system: TransferFunction) -> Self:
-        with np.errstate(all="ignore"):
-            return replace(self, systems=self.systems.followed_by(system))
+    @np.errstate(all="ignore")
+    def through(self, oscillator: Oscillator, start: float = 0.0) -> "Selection":
+        """Its neighbours in a spectrum are computed with it, and kept until the next run is begun."""
+        count = len(self.systems)
+        # A reading and its probes are about eight systems. In runs of one length, they share their states.
+        run = oscillator.neighbours(max(min(self.most, _FEW_SYSTEMS) // max(count, 8), 1))
+        if (key := (run, oscillator.q, oscillator.lead)) not in self._behind:
+            for old in [own for own in self._behind if own[0] != run]:
+                del self._behind[old]
+            self._behind[key] = replace(self, systems=self.systems.followed_by(oscillator.tuned_to(run)))
+        return Selection(self._behind[key], run.index(oscillator.frequency) * count + np.arange(count))
 
     @np.errstate(all="ignore")
     def values(self, owner: Indices, times: Floats) -> Floats:
@@ -111,9 +128,16 @@ class Batch(ABC):
 
     def extreme(self, sign: int, start: float, end: float) -> tuple[Floats, Floats]:
         """The maximum for `sign` 1, the minimum for -1, or the one greater in size for 0; and its time."""
-        height, time = highest(*self.crests(sign, start, end), len(self.systems))
-        self.failed[~np.isfinite(height)] = True
-        return np.where(self.failed, math.nan, sign * height) if sign else self.at(time), time
+        if (key := (sign, start, end)) not in self._known:
+            height, time = highest(*self.crests(sign, start, end), len(self.systems))
+            self.failed[~np.isfinite(height)] = True
+            self._known[key] = np.where(self.failed, math.nan, sign * height) if sign else self.at(time), time
+        return self._known[key]
+
+    @cached_property
+    def last(self) -> Floats:
+        """The values at the window's end."""
+        return self.at(self.duration)
 
     @np.errstate(all="ignore")
     def reaches(self, level: Floats | float, sign: int, begin: Floats | float, end: float) -> Floats:
@@ -126,21 +150,36 @@ class Batch(ABC):
         return np.where(self.failed | (time > np.maximum(begin, end) * (1 + 1e-12)), math.nan, time)
 
     def integral(self, start: float, end: float) -> Floats:
-        return self._over(None, start, end)
-
-    def inner(self, other: Self, start: float, end: Floats | float) -> Floats:
-        """The integral of its product with `other`."""
-        self.failed[other.systems.delay != self.systems.delay] = True
-        return self._over(other, start, end)
+        return self.inner(None, start, end)
 
     @np.errstate(all="ignore")
-    def _over(self, other: Self | None, start: float, end: Floats | float) -> Floats:
-        delay = self.systems.delay
-        total = self._integral(other, np.maximum(start - delay, 0), np.maximum(end - delay, 0))
-        waiting = np.clip(delay, start, end) - start
-        total += waiting * self._before_delay * (other._before_delay if other else 1)
-        self.failed[~np.isfinite(total)] = True
-        return np.where(self.failed | (other or self).failed, math.nan, total)
+    def inner(self, other: Self | None, start: float, end: Floats | float) -> Floats:
+        """The integral of its product with `other`, or without one of the response itself."""
+        if (key := (other is self or other, start, np.asarray(end).tobytes())) not in self._known:
+            delay = self.systems.delay
+            total = self._integral(other, np.maximum(start - delay, 0), np.maximum(end - delay, 0))
+            waiting = np.clip(delay, start, end) - start
+            total += waiting * self._before_delay * (other._before_delay if other else 1)
+            self.failed[~np.isfinite(total)] = True
+            is_unlike = other is not None and other.failed | (other.systems.delay != delay)
+            self._known[key] = np.where(self.failed | is_unlike, math.nan, total)
+        return self._known[key]
+
+
+class Selection(NamedTuple):
+    """The systems numbered `chosen` in a `batch`, as far as a shock response asks of them."""
+
+    batch: Batch
+    chosen: Indices
+
+    def at(self, time: Floats | float) -> Floats:
+        if np.all(time == self.batch.duration):
+            return self.batch.last[self.chosen]
+        return self.batch.values(*np.broadcast_arrays(self.chosen, time))
+
+    def extreme(self, sign: int, start: float, end: float) -> tuple[Floats, Floats]:
+        value, time = self.batch.extreme(sign, start, end)
+        return value[self.chosen], time[self.chosen]
 
 
 def slope_of(waveform: Any, time: Any, scale: Any) -> Any:

@@ -1,7 +1,5 @@
 """Which inputs the float engine takes."""
 
-import numpy as np
-
 from dynunc.lti._excitation import Excitation
 from dynunc.lti.exact._exact import Exact
 from dynunc.lti.sampled._batch import Batch
@@ -29,8 +27,8 @@ def most_systems(excitation: Excitation) -> int:
 
 def batch_of(excitation: Excitation, systems: Systems, digits: int = DIGITS) -> Batch:
     """Their responses to so many `digits`, for an input whose `most_systems` is not 0."""
-    level, failed = None if excitation.is_steady else excitation.level, np.zeros(len(systems), bool)
-    common = systems, excitation.duration, level, 10.0 ** (16 - digits), failed
+    level = None if excitation.is_steady else excitation.level
+    common = systems, excitation.duration, level, 10.0 ** (16 - digits), most_systems(excitation)
     if isinstance(excitation, Exact):
         return OfFormula(*common, excitation.pieces, excitation.past)
     assert isinstance(excitation, Sampled)

@@ -17,7 +17,7 @@ from numpy.polynomial import legendre
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.lti._modes import Modes
-from dynunc.lti._peak import directed, refined_peak
+from dynunc.lti._peak import MOST_CRESTS, Indices, climbed, directed
 from dynunc.lti._piecewise import Piecewise
 from dynunc.lti._precise import mp
 from dynunc.lti._responses import ExactResponse, SampledResponse
@@ -32,7 +32,6 @@ _NODES = 9
 """On each subinterval. A polynomial through them follows a mode over two radians to 1e-8."""
 _RANK_FLOOR = 1e-12
 """Of the greatest value. Below it lies the rounding of the responses."""
-_FINE = np.linspace(-1, 1, 1025)
 
 
 @dataclass(frozen=True)
@@ -139,16 +138,21 @@ class FirstOrderHoldResponse(SampledResponse):
     def on_grid(self) -> Floats:
         return self._rows(np.zeros(1))[0]
 
+    def _within(self, subinterval: Indices, share: Floats) -> Floats:
+        """The values at a `share` of each `subinterval`, which are numbered through the whole window."""
+        (weights, shapes), (interval, part) = self._factors, np.divmod(subinterval, len(self.edges) - 1)
+        series = sum(own[interval] * shape[part].T for own, shape in zip(weights.T, shapes, strict=True))
+        return legendre.legval(2 * share - 1, series, tensor=False)
+
+    def _place(self, times: Floats) -> tuple[Indices, Floats]:
+        """The subinterval of each time, and the share of it that has passed."""
+        interval = np.clip(np.floor(times * self.rate).astype(np.intp), 0, self.count - 1)
+        offset, parts = times * self.rate - interval, len(self.edges) - 1
+        part = np.clip(np.searchsorted(self.edges, offset, side="right") - 1, 0, parts - 1)
+        return interval * parts + part, (offset - self.edges[part]) / np.diff(self.edges)[part]
+
     def at(self, times: Floats) -> Floats:
-        (weights, shapes), position = self._factors, times.ravel() * self.rate
-        interval = np.clip(np.floor(position).astype(np.int64), 0, self.count - 1)
-        offset = position - interval
-        part = np.clip(np.searchsorted(self.edges, offset, side="right") - 1, 0, len(self.edges) - 2)
-        series = sum(
-            weight[interval] * shape[part].T for weight, shape in zip(weights.T, shapes, strict=True)
-        )
-        x = 2 * (offset - self.edges[part]) / np.diff(self.edges)[part] - 1
-        return legendre.legval(x, series, tensor=False).reshape(times.shape)
+        return self._within(*self._place(times.ravel())).reshape(times.shape)
 
     def integral(self, start: float, end: float) -> float:
         (weights, shapes), (whole, times, shares) = self._factors, self._split(start, end)
@@ -167,36 +171,36 @@ class FirstOrderHoldResponse(SampledResponse):
             return float(inside + shares @ self.at(times) ** 2)
 
     def greatest(self, sign: int, start: float, end: float) -> tuple[float, float]:
-        (weights, shapes), (whole, times, _) = self._factors, self._split(start, end)
-        times = np.unique(np.r_[start, times, end])
-        ends = [
-            part
-            for part in np.split(times, [np.searchsorted(times, whole.start / self.rate, "right")])
-            if part.size
-        ]
-        best = max(refined_peak(self.at, part, self.at(part), sign) for part in ends)
-        if whole.stop <= whole.start:
-            return best
-        rough = (shapes @ legendre.legvander(_FINE[::256], _NODES - 1).T).reshape(len(shapes), -1)
-        # Only the intervals whose bound passes the best so far are looked into, the highest bounds first.
-        turn, even = np.linalg.qr(rough.T)[::-1]
-        bounds = np.linalg.norm(turn @ weights[whole].T, axis=0) * np.linalg.norm(even, axis=1).max()
-        order, step = whole.start + np.argsort(-bounds), max(2**20 // rough.shape[1], 1)
-        found: list[tuple[float, int, int]] = []
-        for first in range(0, len(order), step):
-            if found and 1.05 * bounds[order[first] - whole.start] < max(found)[0]:
+        (first, last), (early, late) = self._place(np.array([start, end]))
+        found = np.unique(np.r_[first, last, self._highest(sign, first, last)])
+        low, high = np.where(found == first, early, 0.0), np.where(found == last, late, 1.0)
+        heights, shares = climbed(self._within, found, low, high, sign, 0 * found)
+        interval, part = divmod(found[best := heights.argmax()], len(self.edges) - 1)
+        offset = self.edges[part] + shares[best] * np.diff(self.edges)[part]
+        return float(heights[best]), float((interval + offset) / self.rate)
+
+    def _highest(self, sign: int, first: int, last: int) -> Indices:
+        """The subintervals between `first` and `last` that may hold the greatest directed value.
+
+        Cauchy and Schwarz's inequality bounds each interval, and the highest bounds are looked into first.
+        """
+        (weights, shapes), parts = self._factors, len(self.edges) - 1
+        rough = (shapes @ legendre.legvander(np.linspace(-1, 1, 5), _NODES - 1).T).reshape(len(shapes), -1)
+        even, turn = np.linalg.qr(rough.T)
+        intervals = np.arange(first // parts, last // parts + 1)
+        bounds = np.linalg.norm(turn @ weights[intervals].T, axis=0) * np.linalg.norm(even, axis=1).max()
+        order, found, tops = np.argsort(-bounds), np.empty(0, np.intp), np.empty(0)
+        for some in np.array_split(order, min(1 + len(order) * parts // 2**17, len(order))):
+            # Between five points on two radians, a wave rises by under 5 %.
+            if 1.05 * bounds[some[0]] < tops.max(initial=-math.inf):
                 break
-            rows = order[first : first + step]
-            tops = directed(weights[rows] @ rough, sign).reshape(-1, 5).max(axis=1)
-            for i in np.argpartition(-tops, min(200, len(tops) - 1))[:200].tolist():
-                found.append((tops[i], rows[i // shapes.shape[1]], i % shapes.shape[1]))
-        _, rows, parts = (np.array(column) for column in zip(*sorted(found)[-200:], strict=True))
-        size = directed(
-            legendre.legval(_FINE, np.einsum("nr,rnd->dn", weights[rows], shapes[:, parts])), sign
-        )
-        i, k = np.unravel_index(size.argmax(), size.shape)
-        offset = self.edges[parts[i]] + np.diff(self.edges)[parts[i]] * (_FINE[k] + 1) / 2
-        return max(best, (float(size.max()), float((rows[i] + offset) / self.rate)))
+            new = (intervals[some, None] * parts + np.arange(parts)).ravel()
+            heights = directed(weights[intervals[some]] @ rough, sign).reshape(-1, 5).max(axis=1)
+            inside = (first < new) & (new < last)
+            found, tops = np.r_[found, new[inside]], np.r_[tops, heights[inside]]
+            kept = np.argsort(-tops)[:MOST_CRESTS]
+            found, tops = found[kept], tops[kept]
+        return found
 
     def _split(self, start: float, end: float) -> tuple[slice, Floats, Floats]:
         """The whole intervals from `start` to `end`, and a Gauss rule for what is left at both ends."""

@@ -7,8 +7,7 @@ Crests and crossings are found by branch and bound, so the cost does not grow wi
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
-from itertools import product
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -21,8 +20,6 @@ from dynunc.lti._precise import over_poles, taylor
 from dynunc.lti._segments import LARGEST, gauss, moment
 from dynunc.lti.sampled._batch import Batch
 
-_MOST_IN_ENERGY = 1e7
-"""How far the terms of the integral of a square may cancel. Its root keeps nine digits."""
 _RESOLVED = 0.25
 """Radians in half an interval. Below it an interval holds one crest at most."""
 _NODES = 6
@@ -45,6 +42,9 @@ class Terms(NamedTuple):
     """What the weight was before any cancelling."""
     rate: Complexes
     power: Indices
+
+    def of(self, curve: Indices) -> "Terms":
+        return self._make(column[:, curve] for column in self)
 
     def at(self, curve: Indices, t: Floats) -> Floats:
         waves = (self.weight[:, curve] * np.exp(self.rate[:, curve] * t)).real
@@ -232,21 +232,15 @@ class OfFormula(Batch):
         return np.where(np.isfinite(nearness), time, math.nan)
 
     def _integral(self, other: Self | None, low: Floats, high: Floats) -> Floats:
-        count = len(self.systems)
+        count, (curve, first, last) = len(self.systems), self._spans(low, high)
         total, whole = np.zeros((2, count))
-        curve, first, last = self._spans(low, high)
-        integrand = partial(_products, self._terms, other._terms) if other else partial(_each, self._terms)
-        for weight, size, rate, power in integrand(curve):
-            for n in np.unique(power).tolist():
-                # With t = T*u, the integral of t^n*exp(rate*t) up to T is a moment over [0, 1].
-                own, monomial = power == n, np.eye(n + 1, dtype=complex)[-1]
-                for side, T in ((1, last[own]), (-1, first[own])) if first.any() else ((1, last[own]),):
-                    part = moment(monomial, rate[own] * T) * T ** (n + 1)
-                    total += np.bincount(curve[own] % count, side * (weight[own] * part).real, count)
-                    whole += np.bincount(curve[own] % count, size[own] * np.abs(part), count)
-        # Products of two responses are subtracted from each other, and so must keep more digits.
-        most = _MOST_IN_ENERGY if other in (None, self) else math.sqrt(_MOST_IN_ENERGY)
-        if (cancels := ~(whole <= most * np.abs(total))).any():
+        own = self._terms.of(curve)
+        for weight, size, rate, power in _products(own, other._terms.of(curve)) if other else [own]:
+            areas = _areas(rate, power, last) - (_areas(rate, power, first) if first.any() else 0)
+            total += np.bincount(curve % count, (weight * areas).real.sum(axis=0), count)
+            whole += np.bincount(curve % count, (size * np.abs(areas)).sum(axis=0), count)
+        # A sum that is taken once, and then has its root taken, may lose a digit more than a value.
+        if (cancels := ~(whole <= 10 * self.cancellation * np.abs(total))).any():
             spans = Intervals(curve, first, last).where(cancels[curve % count])
             total[cancels] = self._by_quadrature([self, other] if other else [self], spans)[cancels]
         return total
@@ -272,15 +266,20 @@ def _joined(parts: list[Intervals]) -> Intervals:
     return Intervals(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _each(terms: Terms, curve: Indices) -> Iterator[Terms]:
-    return (Terms(*row) for row in zip(*(column[:, curve] for column in terms), strict=True))
+def _products(one: Terms, other: Terms) -> Iterator[Terms]:
+    """Re(a)*Re(b) = Re(a*b + a*conj(b))/2, for all terms a and each term b."""
+    for weight, size, rate, power in zip(*other, strict=True):
+        for w, r in ((weight, rate), (weight.conj(), rate.conj())):
+            yield Terms(one.weight * w / 2, one.size * size / 2, one.rate + r, one.power + power)
 
 
-def _products(one: Terms, other: Terms, curve: Indices) -> Iterator[Terms]:
-    """Re(a)*Re(b) = Re(a*b + a*conj(b))/2."""
-    for a, b in product(_each(one, curve), _each(other, curve)):
-        for weight, rate in ((b.weight, b.rate), (b.weight.conj(), b.rate.conj())):
-            yield Terms(a.weight * weight / 2, a.size * b.size / 2, a.rate + rate, a.power + b.power)
+def _areas(rate: Complexes, power: Indices, end: Floats) -> Complexes:
+    """The integral of t^power*exp(rate*t) from 0 to `end`. With t = end*u, it is a moment over [0, 1]."""
+    z = rate * end
+    areas = np.where(z, np.expm1(z) / z, 1)
+    for n in range(1, power.max(initial=0) + 1):
+        areas[power == n] = moment(np.eye(n + 1, dtype=complex)[-1], z[power == n])
+    return np.asarray(areas * end ** (power + 1), complex)
 
 
 FloatModes = list[tuple[complex, list[complex]]]

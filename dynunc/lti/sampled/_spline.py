@@ -20,7 +20,7 @@ WIDEST = 128
 MOST_STATES = 2**21
 """Blocks times systems at once, or times poles remembered. It bounds the memory."""
 _SERIES_RADIUS = 3
-"""Within it the recurrence of `_moments` would cancel on the way up, and so it is taken down."""
+"""Within it the recurrence of `moments` would cancel on the way up, and so it is taken down."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ class Spline:
     def taps(self, poles: Complexes, offset: Floats) -> Complexes:
         """The same for what a mode gains from the step's start up to `offset`."""
         powers = offset[..., None] ** np.arange(1, self.degree + 2)
-        return _moments(poles * offset, self.degree) * powers @ _basis(self.degree)
+        return moments(poles * offset, self.degree) * powers @ _basis(self.degree)
 
     def kernels(self, poles: Complexes) -> Complexes:
         """g such that the mode at step i of a block is exp(p*i)*state + the sum of row[m]*g[i - m].
@@ -115,7 +115,7 @@ def _basis(degree: int) -> Floats:
     )
 
 
-def _moments(z: Complexes, degree: int) -> Complexes:
+def moments(z: Complexes, degree: int) -> Complexes:
     """M[k], the integral of u^k*exp(z*(1 - u)) over [0, 1], on a new last axis. z*M[k] = k*M[k - 1] - 1."""
     moments, is_near = np.empty((*z.shape, degree + 1), complex), np.abs(z) < _SERIES_RADIUS
     if (far := z[~is_near]).size:

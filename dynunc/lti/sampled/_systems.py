@@ -34,14 +34,28 @@ class Systems:
     def of(b: Floats, a: Floats, delay: Floats | float) -> "Systems":
         """From the numerators and the monic denominators, as `columns_of` gives them."""
         poles, found = roots_of_columns(a)
-        return _checked(np.where(found, b, np.nan), poles, np.broadcast_to(delay, found.shape))
+        return Systems.checked(np.where(found, b, np.nan), poles, np.broadcast_to(delay, found.shape))
 
     @staticmethod
     def rounded(system: TransferFunction) -> "Systems":
         """One proper system, from many digits."""
         numerator = [0.0] * (system.order + 1 - len(system.monic)) + [float(c.real) for c in system.monic]
         delay = np.array([float(system.delay)])
-        return _checked(np.array(numerator)[:, None], system.float_poles[:, None], delay)
+        return Systems.checked(np.array(numerator)[:, None], system.float_poles[:, None], delay)
+
+    @staticmethod
+    def checked(numerator: Floats, poles: Complexes, delay: Floats) -> "Systems":
+        """With NaN for a system that is not stable and causal, and with double poles moved apart."""
+        is_sound = (poles.real < -_LEAST_DAMPING * np.abs(poles)).all(axis=0) & (delay >= 0)
+        given, poles = poles, poles.copy()
+        for one, other in combinations(poles, 2):
+            least = _PARTED * np.abs(one.real)
+            if (close := np.abs(one - other) < least).any():
+                mean = (one + other)[close] / 2
+                one[close], other[close] = mean + least[close], mean - least[close]
+        with np.errstate(all="ignore"):
+            same_static_gain = np.where(poles == given, 1, poles / given).prod(axis=0).real
+        return Systems(np.where(is_sound, numerator * same_static_gain, np.nan), poles, delay)
 
     def __len__(self) -> int:
         return len(self.delay)
@@ -49,11 +63,21 @@ class Systems:
     def scaled(self, factor: Floats | float) -> "Systems":
         return replace(self, numerator=self.numerator * factor)
 
-    def followed_by(self, system: TransferFunction) -> "Systems":
-        other = Systems.rounded(system)
-        numerator = np.array(poly_mul(list(self.numerator), list(other.numerator)))
-        poles = np.vstack([self.poles, np.repeat(other.poles, len(self), axis=1)])
-        return _checked(numerator, poles, self.delay + other.delay)
+    def followed_by(self, other: "Systems") -> "Systems":
+        """All of these before the first `other`, then all before the second, and so on."""
+        theirs, own = np.divmod(np.arange(len(other) * len(self)), len(self))
+        numerator = np.array(poly_mul(list(self.numerator[:, own]), list(other.numerator[:, theirs])))
+        poles = np.vstack([self.poles[:, own], other.poles[:, theirs]])
+        return Systems.checked(numerator, poles, self.delay[own] + other.delay[theirs])
+
+    def __add__(self, other: "Systems") -> "Systems":
+        """System by system. Those whose delays differ have no such sum."""
+        first, second = (
+            reduce(poly_mul, ([1, -pole] for pole in below.poles), list(above.numerator))
+            for above, below in ((self, other), (other, self))
+        )
+        numerator = np.where(self.delay == other.delay, np.add(first, second).real, np.nan)
+        return Systems.checked(numerator, np.vstack([self.poles, other.poles]), self.delay)
 
     @property
     def direct(self) -> Floats:
@@ -69,20 +93,6 @@ class Systems:
         """r such that K(s) = direct + the sum of r/(s - pole)."""
         distances = self.poles[:, None] - self.poles + np.eye(len(self.poles))[:, :, None]
         return deflate(list(self.numerator), self.poles)[1] / distances.prod(axis=1)
-
-
-def _checked(numerator: Floats, poles: Complexes, delay: Floats) -> Systems:
-    """With NaN for a system that is not stable and causal, and with double poles moved apart."""
-    is_sound = (poles.real < -_LEAST_DAMPING * np.abs(poles)).all(axis=0) & (delay >= 0)
-    given, poles = poles, poles.copy()
-    for one, other in combinations(poles, 2):
-        least = _PARTED * np.abs(one.real)
-        if (close := np.abs(one - other) < least).any():
-            mean = (one + other)[close] / 2
-            one[close], other[close] = mean + least[close], mean - least[close]
-    with np.errstate(all="ignore"):
-        same_static_gain = np.where(poles == given, 1, poles / given).prod(axis=0).real
-    return Systems(np.where(is_sound, numerator * same_static_gain, np.nan), poles, delay)
 
 
 def columns_of(rough: TransferFunction, count: int) -> tuple[Floats, Floats]:
