@@ -6,7 +6,7 @@ from numbers import Number
 from typing import NamedTuple
 
 _OPTION = re.compile(r"(?P<flag>--)?(?P<key>[\w.-]+)(?: \(--[^()]*\))?(?:(?(flag) | ?= ?)(?P<value>.+))?")
-_VALUE = re.compile(r"""(\('.*\)|'[^']*'|(?<!\w)--?\w[\w-]*(?:, --[\w-]+)*|\d+|(?<=\) \().*(?=\)))""")
+_VALUE = re.compile(r"""(\('.*\)|'[^']*'|\d+|(?<=\()[^()]*(?=\)$))""")
 
 
 class Note(str):
@@ -52,7 +52,7 @@ def joined(separator: str, parts: Iterable[object]) -> Note:
 
 
 def from_library(message: str) -> Note:
-    """Another library's message, with what it quotes, its flags and its numbers as fields.
+    """Another library's message, with what it quotes or ends with in brackets, and its numbers, as fields.
 
     >>> from_library("Option '--crop' requires 2 arguments.").template
     'Option {value0} requires {value1} arguments.'

@@ -2,84 +2,57 @@
 
 import atexit
 import gc
-import io
 import os
+import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
-from typing import Annotated
+from collections.abc import Iterable, Mapping
 
-import typer
+import click
 
-from dynunc._errors import DynuncError, reason_of
-from dynunc.cli._clock import clock
+from dynunc._errors import DynuncError, behind, places_of, suggestion
+from dynunc._notes import Note, Option, from_library, joined
+from dynunc.cli._command import Command, Translated, row_of
+from dynunc.cli._commands import app, compare, inspect, models, new, run
 from dynunc.cli._course import course
+from dynunc.cli._flags import LANGUAGE, flag
 from dynunc.cli._identify import identify
-from dynunc.cli._inspect import inspect
-from dynunc.cli._models import models
-from dynunc.cli._new import new
+from dynunc.cli._output import say
 from dynunc.cli._restore import restore
-from dynunc.cli._run import compare, run
-from dynunc.cli._serve import serve
 
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
-_LONG = ("run", "course", "inspect", "identify", "restore", "compare")
-"""The commands whose work can last."""
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-
-for _command in (run, new, models, course, inspect, identify, restore, compare):
-    app.command()(_command)
-app.command("app")(serve)
+_FLAGS = [flag("--version", "Show the version."), LANGUAGE]
+COMMANDS = {
+    str(own.name): own for own in (run, new, models, course, inspect, identify, restore, compare, app)
+}
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print(f"dynunc {version('dynunc')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
+class Program(Translated, click.Group):
     """Uncertainty of dynamic measurements: from a sensor's equation to a GUM budget.
 
-    Start with "dynunc new study.toml", then "dynunc run study.toml --out out".
+    "dynunc COMMAND --help" lists the flags of a command.
     """
 
+    examples = ("new study.toml", "run study.toml --out out")
 
-@contextmanager
-def _faults_refused() -> Iterator[None]:
-    """What the system denies the program becomes a refusal of one line."""
-    try:
-        yield
-        sys.stdout.flush()
-    except MemoryError:
-        raise DynuncError(
-            "there is not enough memory. Close other programs, or ask for fewer samples or points."
-        ) from None
-    except OSError as error:
-        if error.filename is not None:
-            raise DynuncError(
-                "cannot be used ({reason}).", reason=reason_of(error), place=error.filename
-            ) from None
-        # Python flushes once more as it ends, and would report the same fault again.
-        with suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
-            raise DynuncError("the output was closed before all of it was printed.") from None
-        raise DynuncError("the output cannot be written ({reason}).", reason=reason_of(error)) from None
+    def sections(self, context: click.Context) -> Mapping[str, Iterable[tuple[str, str]]]:
+        return {
+            "Commands": [(name, own.paragraphs()[0]) for name, own in COMMANDS.items()],
+            "Flags": [row_of(own, context) for own in _FLAGS],
+        }
+
+
+@click.command(
+    cls=Program, help=Program.__doc__, params=[*_FLAGS], commands=COMMANDS, invoke_without_command=True
+)
+@click.pass_context
+def program(context: click.Context, version: bool | None, lang: str | None) -> None:
+    if version:
+        from importlib import metadata
+
+        print(f"dynunc {metadata.version('dynunc')}")
+        context.exit()
+    if context.invoked_subcommand is None:
+        print(context.get_help())
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -94,28 +67,53 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     typed = sys.argv[1:] if arguments is None else arguments
-    program, language = typer.main.get_command(app), "en"
-    if any(word.startswith("--lang") for word in typed):
-        from dynunc.cli._language import language_of, placed_language, translate_help
-
-        language, arguments = language_of(typed), placed_language(program, typed) or arguments
-        translate_help(program, language)
-    long = next((word for word in typed if word in _LONG), None)
-    # The parser would end the program without a word if a command met a closed pipe.
-    program.invoke = _faults_refused()(program.invoke)  # type: ignore[method-assign]
+    # The help and the parser's own refusals come before any flag has been parsed.
+    asked = {"lang": own for own in re.findall(r"(?:^|\0)--lang[=\0](en|uk)(?![^\0])", "\0".join(typed))}  # noqa: B035
     try:
-        with _faults_refused(), clock(f"dynunc {long}") if long else nullcontext():
-            code = program.main(arguments, prog_name="dynunc", standalone_mode=False)
-        sys.exit(code or 0)
+        program.main(
+            arguments, "dynunc", standalone_mode=False, obj=asked, help_option_names=["-h", "--help"]
+        )
+        sys.exit(0)
+    except click.Abort:
+        sys.exit(130)
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "dynunc"
+        cause = _parser_fault(error)
+        problems: Iterable[Note] = [Note('{cause} See "{command} --help".', cause=cause, command=path)]
     except DynuncError as error:
-        from dynunc.cli._language import print_refusal, refusal_lines
-
-        print_refusal(refusal_lines(error.args, program, typed))
-    except typer.Abort:
-        sys.exit(1)
-    except typer.TyperException as error:
-        from dynunc.cli._language import parser_lines, print_refusal
-
-        error.show(shown := io.StringIO())  # type: ignore[attr-defined]
-        print_refusal(parser_lines(shown.getvalue(), language))
+        problems = error.args
+    _print_refusal(problems, typed, asked.get("lang", "en"))
     sys.exit(2)
+
+
+def _parser_fault(error: click.UsageError) -> Note:
+    if isinstance(error, click.NoSuchOption | click.NoSuchCommand):
+        typed = error.option_name if isinstance(error, click.NoSuchOption) else error.command_name
+        return joined("", [from_library(error.message), suggestion(typed, error.possibilities or ())])
+    return from_library(error.format_message())
+
+
+def _print_refusal(problems: Iterable[Note], typed: list[str], language: str) -> None:
+    """An option goes by its flag, if the `typed` command has one and the problem is not in a file of keys."""
+    from dynunc.report.document import Translator
+
+    command: Command | None = next((COMMANDS[word] for word in typed if word in COMMANDS), None)
+    flags = {name for own in getattr(command, "params", ()) for name in (*own.opts, *own.secondary_opts)}
+
+    def as_flag(option: Option) -> str | None:
+        name, value = option.key.replace("_", "-"), option.value or "true"
+        spelling = f"--no-{name}" if value.lower() == "false" else f"--{name}"
+        if spelling not in flags:
+            return None
+        if value.lower() in ("true", "false"):
+            return spelling
+        return f"{spelling} {value[1:-1].replace(', ', ' ') if value.startswith('[') else value}"
+
+    for places, cause in map(places_of, problems):
+        name_of = Option.as_key if any(place.lower().endswith(".toml") for place in places) else as_flag
+        if command and places[:1] == [command.name]:
+            del places[0]  # the table of the study that the command made of its flags
+        if places and places[0] not in typed:  # a file may be called as an option is
+            places[0] = name_of(Option(places[0])) or places[0]
+        line = Translator(language, name_of).refusal(Note("Error: {cause}", cause=behind(places, cause)))
+        say(line, stream=sys.stderr)

@@ -1,195 +1,151 @@
 """`dynunc course`."""
 
-from dataclasses import dataclass, replace
+import secrets
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Any
 
-import typer
+from click import Argument
 
+import dynunc.course as work
 from dynunc._errors import DynuncError, Problems
 from dynunc._notes import Note
-from dynunc.cli._options import Flags, OutputFlags, assignments, option, refuse_any, with_groups
+from dynunc.cli._command import command
+from dynunc.cli._flags import OUTPUT, Given, flag, names_of
+from dynunc.cli._output import FORMATS, deliver, say, translator_of
+from dynunc.cli._progress import stepwise
 
-if TYPE_CHECKING:
-    from dynunc.course import Data, Options, Task
-
-
-def _flag(name: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(name, metavar=metavar, help=help, show_default=False)
-
-
-@dataclass(frozen=True)
-class MethodFlags(Flags):
-    """How the assignments are solved."""
-
-    full_width: Annotated[bool, _flag("--full-width", "1: theta is the triangle's full width.")] = False
-    remove_outliers: Annotated[bool, _flag("--remove-outliers", "1: drop outlying readings.")] = False
-    temperature_deviation: Annotated[
-        bool, _flag("--temperature-deviation", "3: the temperature is the distance from 20 degC.")
-    ] = False
-    parameters: Annotated[
-        list[str] | None,
-        _flag("--parameter", "5: a coefficient other than 1. May be repeated.", "NAME=VALUE"),
-    ] = None
-    duration: Annotated[str | None, option("TIME", "5: in place of 10 s.")] = None
-    sample_rate: Annotated[str | None, option("RATE", "5: in place of 10 kHz.")] = None
-    transform: Annotated[
-        str | None,
-        _flag("--transform", "5: the image where it converges, or always the window.", "image|window"),
-    ] = None
-    curve: Annotated[str | None, option("density|running", "5: what is transformed to give u_D(t).")] = None
-    estimate: Annotated[str | None, option("VALUE", "5: the output that the relative figure refers to.")] = (
-        None
-    )
-
-
-@dataclass(frozen=True)
-class ProblemFlags(Flags):
-    """Assignment 5's own transducer and signal."""
-
-    equation: Annotated[str | None, option("TEXT", "5: your own equation.")] = None
-    input: Annotated[str | None, option("NAME", "5: the input's name in that equation.")] = None
-    transfer: Annotated[str | None, option("TEXT", "5: your own K(s).")] = None
-    model: Annotated[str | None, option("NAME|FILE", "5: a catalogue model, such as integrator or lead.")] = (
-        None
-    )
-    signal: Annotated[str | None, option("TEXT", "5: your own signal, in t.")] = None
-    laplace: Annotated[str | None, option("TEXT", "5: your own signal's image, in s.")] = None
-
-
-_Field = Annotated[str | None, option("TEXT", "For the title page.")]
-
-
-@dataclass(frozen=True)
-class TitleFlags(Flags):
-    """The fields of the paper's title page."""
-
-    title_page: Annotated[Path | None, option("FILE", "A TOML file with any of the fields below.")] = None
-    student: _Field = None
-    group: _Field = None
-    study_year: _Field = None
-    speciality: _Field = None
-    supervisor: _Field = None
-    topic: _Field = None
-    code: _Field = None
-    discipline: _Field = None
-    department: _Field = None
-    faculty: _Field = None
-    university: _Field = None
-    ministry: _Field = None
-    city: _Field = None
-    year: _Field = None
+_METHOD = [
+    flag("--full-width", "1: theta is the triangle's full width."),
+    flag("--remove-outliers", "1: drop outlying readings."),
+    flag("--temperature-deviation", "3: the temperature is the distance from 20 degC."),
+    flag("--parameter NAME=VALUE...", "5: a coefficient other than 1. May be repeated."),
+    flag("--duration TIME", "5: in place of 10 s."),
+    flag("--sample-rate RATE", "5: in place of 10 kHz."),
+    flag("--transform image|window", "5: the image where it converges, or always the window."),
+    flag("--curve density|running", "5: what is transformed to give u_D(t)."),
+    flag("--estimate VALUE", "5: the output that the relative figure refers to."),
+]
+_DATA = [
+    flag("--data FILE", "Your own data, as a TOML file.", Path),
+    flag("--given NAME=VALUE...", "One item of your own data. May be repeated."),
+]
+_PROBLEM = [
+    flag("--equation TEXT", "5: your own equation."),
+    flag("--input NAME", "5: the input's name in that equation."),
+    flag("--transfer TEXT", "5: your own K(s)."),
+    flag("--model NAME|FILE", "5: a catalogue model, such as integrator or lead."),
+    flag("--signal TEXT", "5: your own signal, in t."),
+    flag("--laplace TEXT", "5: your own signal's image, in s."),
+]
+_TITLE_FIELDS = (
+    "student group study-year speciality supervisor topic code discipline department faculty university "
+    "ministry city year"
+)
+_TITLE = [flag(f"--{name} TEXT", "For the title page.") for name in _TITLE_FIELDS.split()]
+_GROUPS = {
+    "The usual flags": [
+        flag("--variant V", "The variant, from 1 to 32."),
+        flag("--check STEP=TEXT...", 'Check your own step: "transfer=1/(s+1)", u=0.3. May be repeated.'),
+        *OUTPUT,
+    ],
+    "Your own problem": [*_DATA, *_PROBLEM],
+    "How an assignment is solved": _METHOD,
+    "The whole paper": [
+        flag("--coursework", "Write the whole paper, with its title page."),
+        flag("--title-page FILE", "A TOML file with any of the fields below.", Path),
+        *_TITLE,
+    ],
+    "For the teacher": [
+        flag("--all", "The answers of all variants: the teacher's key."),
+        flag("--new N", "Make N new variants: task sheets and a key.", int),
+        flag("--seed N", "Which new variants; by default a new seed.", int),
+    ],
+}
 
 
-@with_groups
-def course(
-    assignment: Annotated[str, typer.Argument(metavar="1..5|all", help="The assignment.")],
-    *,
-    variant: Annotated[str | None, option("V", "The variant, from 1 to 32.")] = None,
-    every: Annotated[bool, _flag("--all", "The answers of all variants: the teacher's key.")] = False,
-    data: Annotated[Path | None, option("FILE", "Your own data, as a TOML file.")] = None,
-    given: Annotated[
-        list[str] | None, option("NAME=VALUE", "One item of your own data. May be repeated.")
-    ] = None,
-    check: Annotated[
-        list[str] | None,
-        option("STEP=TEXT", 'Check your own step: "transfer=1/(s+1)", u=0.3. May be repeated.'),
-    ] = None,
-    new: Annotated[int | None, option("N", "Make N new variants: task sheets and a key.")] = None,
-    seed: Annotated[int | None, option("N", "Which new variants; by default a new seed.")] = None,
-    method: MethodFlags,
-    problem: ProblemFlags,
-    delivery: OutputFlags,
-    coursework: Annotated[bool, _flag("--coursework", "Write the whole paper, with its title page.")] = False,
-    title: TitleFlags,
-) -> None:
+@command(
+    Argument(["assignment"], metavar="1..5|all"), _GROUPS, "5 --variant 12 --lang uk --format docx --out work"
+)
+def course(given: Given) -> None:
     """Solve the assignments of VNTU's course on measurement uncertainty.
 
-    The worked solution is the report: dynunc course 5 --variant 12 --lang uk --format docx --out work
+    The worked solution is the report.
     """
-    from dynunc.course import (
-        ASSIGNMENTS,
-        VARIANTS,
-        Options,
-        check_parameters,
-        choose_numbers,
-        course_paper,
-        read_sheet,
-        read_tasks,
-        read_title_page,
-    )
-
-    numbers, options, items = list(ASSIGNMENTS), Options(), {}
+    numbers, options, items = list(work.ASSIGNMENTS), work.Options(), {}
     with Problems() as problems:
         with problems.check():
-            numbers = choose_numbers("assignment", assignment, ASSIGNMENTS)
+            numbers = work.choose_numbers("assignment", given["assignment"], work.ASSIGNMENTS)
         with problems.check():
-            items = assignments("--given", given)
-        sheet = read_sheet(filter(None, [data, items]))
+            items = given.assigned("given")
+        sheet = work.read_sheet(filter(None, [given.get("data"), items]))
         with problems.check():
-            options = Options.of(sheet, numbers, _settings(method))
+            options = work.Options.of(sheet, numbers, _settings(given))
             options.check(
                 numbers, lambda name: "--" + name.replace("parameters", "parameter").replace("_", "-")
             )
         with problems.check():
-            steps = assignments("--check", check)
+            steps = given.assigned("check")
         with problems.check():
-            if not coursework:
-                refuse_any(title.given, "--coursework")
-            elif assignment != "all" or every or check or new is not None:
-                raise DynuncError(
-                    "a paper holds all five assignments of one variant: course all `--variant V`."
-                )
-            fields = {key: text for key, text in title.given.items() if key != "title_page"}
-            fields = read_title_page([sheet.title_page, *filter(None, [title.title_page]), fields])
-        if new is not None:
-            others = {"variant": variant, "all": every or None, "data": data, "given": given, "check": check}
-            refuse_any(
-                {**others, **problem.given, "parameter": method.parameters}, Note("the guide's variants")
-            )
-            from dynunc.course import check_count
-
-            check_count(new, seed or 0)
+            title = _title_page(given, sheet)
+        if "new" in given:
+            others = ["variant", "all", "check", "parameter", *names_of(_DATA, _PROBLEM)]
+            given.refuse(others, Note("the guide's variants"))
+            work.check_count(given["new"], given.get("seed", 0))
         else:
             with problems.check():
-                refuse_any({"seed": seed}, "--new")
-            if every and variant is not None:
+                given.refuse(["seed"], "--new")
+            if "all" in given and "variant" in given:
                 raise DynuncError("give `--variant` or `--all`, not both.")
-            choice = "all" if every else sheet.variant if variant is None else variant
-            variants = [] if choice is None else choose_numbers("variant", choice, VARIANTS)
-            own = _own_data(data, items, problem, numbers, bool(variants))
-            tasks = read_tasks(numbers, variants, own)
-            check_parameters(tasks, options)
-    if new is not None:
-        _new_variants(numbers, new, seed, options, delivery)
+            choice = "all" if "all" in given else given.get("variant", sheet.variant)
+            variants = [] if choice is None else work.choose_numbers("variant", choice, work.VARIANTS)
+            tasks = work.read_tasks(numbers, variants, _own_data(given, items, numbers, bool(variants)))
+            work.check_parameters(tasks, options)
+    if "new" in given:
+        _new_variants(numbers, options, given)
         return
-    result = _solve(tasks, options, bool(problem.given), delivery)
+    tr = translator_of(given)
+    result: Any
+    if given.of(_PROBLEM) and len(tasks) == 1:
+        result = options.derive(work.Problem.of(tasks[0][2]))
+    else:
+        result = work.solve_tasks(tasks, options, stepwise(tr("Solving"), len(tasks)))
     if steps:
-        from dynunc.course import check_work
+        result = work.check_work(result, steps)
+    elif "coursework" in given:
+        # A paper is handed in as a Word file, so it always gets one.
+        result = work.course_paper(result, title)
+        given["format"] = "docx" if given.get("format") == "docx" else "both"
+        if "json" not in given:
+            given.setdefault("out", Path(f"coursework{tasks[0][1] or ''}"))
+    deliver(result, given, [given[name] for name in ("data", "title_page") if name in given])
+    if not (steps or len(variants) > 1 or "out" in given or "json" in given):
+        say("", tr("For the worked solution, add --out DIR (and --format docx for Word)."))
 
-        result = check_work(result, steps)
-    elif coursework:
-        result, delivery = course_paper(result, fields), _for_paper(delivery, tasks[0][1])
-    _deliver(result, delivery, [data, title.title_page], is_worked=not steps and len(variants) < 2)
 
-
-def _settings(method: MethodFlags) -> dict[str, Any]:
-    from dynunc.course import with_point
-
+def _settings(given: Given) -> dict[str, Any]:
+    """The flags of the method as the keys of a data file's [options]."""
     settings = {
-        key: with_point(value) if isinstance(value, str) else value for key, value in method.given.items()
+        key: work.with_point(own) if isinstance(own, str) else own for key, own in given.of(_METHOD).items()
     }
-    if method.parameters:
-        typed = assignments("--parameter", method.parameters)
-        settings["parameters"] = {name: with_point(value) for name, value in typed.items()}
+    if settings.pop("parameter", None):
+        typed = given.assigned("parameter")
+        settings["parameters"] = {name: work.with_point(value) for name, value in typed.items()}
     return settings
 
 
+def _title_page(given: Given, sheet: "work.Sheet") -> dict[str, str]:
+    if "coursework" not in given:
+        given.refuse(["title_page", *names_of(_TITLE)], "--coursework")
+    elif given["assignment"] != "all" or given.keys() & {"all", "check", "new"}:
+        raise DynuncError("a paper holds all five assignments of one variant: course all `--variant V`.")
+    return work.read_title_page([sheet.title_page, given.get("title_page", {}), given.of(_TITLE)])
+
+
 def _own_data(
-    file: Path | None, items: dict[str, str], problem: ProblemFlags, numbers: list[int], has_variant: bool
-) -> "list[Data]":
+    given: Given, items: dict[str, str], numbers: list[int], has_variant: bool
+) -> "list[work.Data]":
     """The sources of the user's own inputs, of which a later one wins."""
-    typed = problem.given
+    typed, file = given.of(_PROBLEM), given.get("data")
     if typed and 5 not in numbers:
         raise DynuncError("--{typed} belongs to assignment 5. Leave it out.", typed=next(iter(typed)))
     if "signal" in typed and "laplace" in typed:
@@ -204,61 +160,18 @@ def _own_data(
     return [source for source in (file, items, typed and {"assignment5": typed}) if source]
 
 
-def _solve(tasks: "list[Task]", options: "Options", is_typed: bool, delivery: OutputFlags) -> Any:
-    from dynunc.cli._output import progress
-    from dynunc.course import ASSIGNMENTS, Problem, solve_tasks
-    from dynunc.report.document import Translator
-
-    if is_typed and len(tasks) == 1:
-        return options.derive(Problem.of(tasks[0][2]))
-    if len(tasks) <= len(ASSIGNMENTS):
-        return solve_tasks(tasks, options)
-    with progress(Translator(delivery.lang)("Solving"), len(tasks)) as advance:
-        return solve_tasks(tasks, options, advance)
-
-
-def _for_paper(delivery: OutputFlags, variant: int | None) -> OutputFlags:
-    """A paper is handed in as a Word file, so it always gets one."""
-    out = delivery.out
-    if out is None and not delivery.json:
-        out = Path(f"coursework{variant or ''}")
-    return replace(delivery, out=out, format="docx" if delivery.format == "docx" else "both")
-
-
-def _deliver(result: object, delivery: OutputFlags, inputs: list[Path | None], is_worked: bool) -> None:
-    from dynunc.cli._output import deliver
-    from dynunc.report.document import Paragraph, Translator
-    from dynunc.report.writers import show
-
-    deliver(result, **vars(delivery), inputs=filter(None, inputs))
-    if is_worked and delivery.out is None and not delivery.json:
-        tr = Translator(delivery.lang)
-        print()
-        show([Paragraph(tr("For the worked solution, add --out DIR (and --format docx for Word)."))], tr)
-
-
-def _new_variants(
-    numbers: list[int], count: int, seed: int | None, options: "Options", delivery: OutputFlags
-) -> None:
+def _new_variants(numbers: list[int], options: "work.Options", given: Given) -> None:
     """The key is the report. The sheets are a file of their own, so that they can be handed out."""
-    import secrets
-
-    from dynunc.cli._output import deliver, progress
-    from dynunc.course import data_text, draw_variants, given_of
     from dynunc.report import rendered
-    from dynunc.report.document import Translator
     from dynunc.report.views import document
 
-    tr, extra = Translator(delivery.lang), {}
-    with progress(tr("Solving"), len(numbers) * count) as advance:
-        sheets = draw_variants(
-            numbers, count, secrets.randbelow(10**6) if seed is None else seed, options, advance
-        )
-    if delivery.out is not None:
-        whole = document(sheets, tr)
-        for kind in ("html", "docx") if delivery.format == "both" else (delivery.format,):
-            extra[f"sheets.{kind}"] = rendered(whole, {}, kind)
+    tr, count, extra = translator_of(given), given["new"], {}
+    seed = given.get("seed", secrets.randbelow(10**6))
+    sheets = work.draw_variants(numbers, count, seed, options, stepwise(tr("Solving"), len(numbers) * count))
+    if "out" in given:
+        for kind in FORMATS[given.get("format", "html")]:
+            extra[f"sheets.{kind}"] = rendered(document(sheets, tr), {}, kind)
         for variant in range(1, count + 1):
-            own = {s.assignment: given_of(s) for s in sheets.key.solutions if s.variant == variant}
-            extra[f"variant{variant:02}.toml"] = data_text(own).encode()
-    deliver(sheets.key, **vars(delivery), extra=extra)
+            own = {s.assignment: work.given_of(s) for s in sheets.key.solutions if s.variant == variant}
+            extra[f"variant{variant:02}.toml"] = work.data_text(own).encode()
+    deliver(sheets.key, given, extra=extra)

@@ -1,91 +1,87 @@
-"""How every command hands over its result and shows its progress."""
+"""How every command hands over its result."""
 
+import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any, TextIO
 
-from dynunc._errors import DynuncError, check_choice
+from dynunc._errors import DynuncError, check_choice, reason_of
 from dynunc._files import PathLike
-from dynunc.cli._clock import stop_clock
-from dynunc.report.document import Translator
-from dynunc.report.views import as_json, document, summary, tables
-from dynunc.report.writers import encodable
+from dynunc.cli._progress import stop_clock
+from dynunc.report import document, plotting, views, writers
 
-_FORMATS = {"html": ("html",), "docx": ("docx",), "both": ("html", "docx")}
-_PROGRESS_LINES = 4
+FORMATS = {"html": ("html",), "docx": ("docx",), "both": ("html", "docx")}
 
 
-def check_options(*, lang: str, format: str, out: PathLike | None = None) -> None:
-    """Refuse what `deliver` would, so that a command can do so before a long computation."""
-    Translator(lang)
-    check_choice("format", format, _FORMATS)
-    if out is not None and Path(out).is_file():
+def translator_of(given: Mapping[str, Any]) -> "document.Translator":
+    return document.Translator(given.get("lang", "en"))
+
+
+def check_options(given: Mapping[str, Any]) -> None:
+    """Refuse before a long computation what `deliver` could not do."""
+    translator_of(given)
+    check_choice("format", given.get("format", "html"), FORMATS)
+    out = Path(given.get("out", ""))
+    if out.is_file():
         raise DynuncError("this is a file. Give `--out` a folder.", place=out)
-    if out is not None and Path(out).suffix.lower() in (".docx", ".html") and not Path(out).is_dir():
+    if out.suffix.lower() in (".docx", ".html") and not out.is_dir():
         raise DynuncError(
             "`--out` names a folder, which gets the report. Choose Word with `--format` docx.", place=out
         )
 
 
+def say(*lines: str, stream: TextIO | None = None) -> None:
+    """Print with stand-ins for the letters that the console's code page lacks."""
+    stream = stream or sys.stdout
+    for line in lines:
+        print(writers.encodable(line, stream.encoding or "utf-8"), file=stream)
+
+
 def deliver(
-    result: object,
-    *,
-    out: PathLike | None,
-    json: bool,
-    lang: str,
-    format: str,
-    inputs: Iterable[PathLike] = (),
-    extra: Mapping[str, bytes] | None = None,
+    result: object, given: Mapping[str, Any], inputs: Iterable[PathLike] = (), extra: Mapping[str, bytes] = {}
 ) -> None:
     """Write `result`'s files and `extra` into the folder `out`, then print its summary or its JSON.
 
     None of `inputs` is overwritten. The `extra` files, such as a model, outlast a later result in `out`.
     """
-    from dynunc.report.writers import json_text
-
-    check_options(lang=lang, format=format, out=out)
-    tr, lines = Translator(lang), list[str]()
-    text = json_text(as_json(result)) + "\n" if json or out is not None else ""
-    if out is not None:
+    tr, out, is_json, lines = translator_of(given), given.get("out"), "json" in given, list[str]()
+    text = writers.json_text(views.as_json(result)) + "\n" if is_json or out else ""
+    if out:
         from dynunc._writing import write_folder
 
-        files = _files(result, tr, format, {"results.json": text.encode(), **(extra or {})})
-        reports = [f"report.{kind}" for kind in _FORMATS["both"]]
-        kept = write_folder(Path(out), files, inputs=map(Path, inputs), lasting=extra or (), reserved=reports)
-        if not json:
+        files = _files(result, tr, given.get("format", "html"), {"results.json": text.encode(), **extra})
+        reports = [f"report.{kind}" for kind in FORMATS["both"]]
+        kept = write_folder(out, files, inputs=map(Path, inputs), lasting=extra, reserved=reports)
+        if not is_json:
             lines += ["", tr("Written to {folder}: {files}", folder=str(out), files=", ".join(files))]
         lines += [
             tr("{file} was not as dynunc wrote it, so it is kept as {name}.", file=str(old), name=new.name)
             for old, new in kept.items()
         ]
-    shown = [] if json else summary(result, tr)
+    shown = [] if is_json else views.summary(result, tr)
     stop_clock()
-    if json:
+    if is_json:
         sys.stdout.write(text)
     else:
-        from dynunc.report.writers import show
-
-        show(shown, tr)
-    stream = sys.stderr if json else sys.stdout
-    for line in lines:
-        print(encodable(line, stream.encoding or "utf-8"), file=stream)
+        writers.show(shown, tr)
+    say(*lines, stream=sys.stderr if is_json else sys.stdout)
 
 
-def _files(result: object, tr: Translator, format: str, given: Mapping[str, bytes]) -> dict[str, bytes]:
+def _files(
+    result: object, tr: "document.Translator", format: str, given: Mapping[str, bytes]
+) -> dict[str, bytes]:
     from dynunc.report import rendered
-    from dynunc.report.plotting import pictures
-    from dynunc.report.writers import csv_bytes
 
-    whole = document(result, tr)
-    drawn = pictures(whole)
-    sheets = {stem: csv_bytes(columns, tr.language) for stem, columns in tables(result).items()}
-    files = {f"report.{kind}": rendered(whole, drawn, kind) for kind in _FORMATS[format]}
+    whole = views.document(result, tr)
+    drawn = plotting.pictures(whole)
+    files = {f"report.{kind}": rendered(whole, drawn, kind) for kind in FORMATS[format]}
     for plot, picture in drawn.items():
         files[_free_name(plot.name, "png", [*files, *given])] = picture
-    for stem, sheet in sheets.items():
-        files[_free_name(stem, "csv", [*files, *given])] = sheet
+    for stem, columns in views.tables(result).items():
+        files[_free_name(stem, "csv", [*files, *given])] = writers.csv_bytes(columns, tr.language)
     return files | dict(given)
 
 
@@ -100,27 +96,23 @@ def _free_name(stem: str, suffix: str, taken: Iterable[str]) -> str:
 
 
 @contextmanager
-def progress(description: str, total: int) -> Iterator[Callable[[], None]]:
-    """Show progress on standard error. Call what it gives once after each of `total` steps."""
-    stop_clock()
-    label = encodable(description, sys.stderr.encoding or "utf-8")
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
-
-        title = TextColumn("{task.description}", markup=False)
-        columns = (title, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
-        with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-            task = bar.add_task(label, total=total)
-            yield lambda: bar.advance(task)
-        return
-    done = 0
-    milestones = {-(-total * part // _PROGRESS_LINES) for part in range(1, _PROGRESS_LINES + 1)}
-
-    def advance() -> None:
-        nonlocal done
-        done += 1
-        if done in milestones:
-            print(f"{label}: {done}/{total}", file=sys.stderr, flush=True)
-
-    yield advance
+def faults_refused() -> Iterator[None]:
+    """What the system denies the program becomes a refusal of one line."""
+    try:
+        yield
+        sys.stdout.flush()
+    except MemoryError:
+        raise DynuncError(
+            "there is not enough memory. Close other programs, or ask for fewer samples or points."
+        ) from None
+    except OSError as error:
+        if error.filename is not None:
+            raise DynuncError(
+                "cannot be used ({reason}).", reason=reason_of(error), place=error.filename
+            ) from None
+        # Python flushes once more as it ends, and would report the same fault again.
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise DynuncError("the output was closed before all of it was printed.") from None
+        raise DynuncError("the output cannot be written ({reason}).", reason=reason_of(error)) from None

@@ -193,7 +193,7 @@ def test_no_page_is_served_without_the_key(address, path):
 
 
 def test_without_the_extra_it_says_what_to_install(cli, monkeypatch):
-    monkeypatch.setattr("dynunc.cli._serve.find_spec", lambda name: None)
+    monkeypatch.setattr("dynunc.cli._commands.find_spec", lambda name: None)
     code, _, error = cli("app")
     assert code == 2
     assert 'pip install ".[app]"' in error

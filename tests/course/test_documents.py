@@ -122,8 +122,8 @@ def test_json_keys(run):
 
 def test_json_builds_no_derivation():
     script = (
-        "import sys; from dynunc.cli._app import app\n"
-        "app(['course', '5', '--variant', '5', '--json'], standalone_mode=False)\n"
+        "import sys; from dynunc.cli._app import program\n"
+        "program(['course', '5', '--variant', '5', '--json'], obj={}, standalone_mode=False)\n"
         "sys.exit(sorted({'dynunc.course._working', 'matplotlib', 'pint'} & set(sys.modules)) or 0)"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

@@ -52,11 +52,7 @@ def test_an_output_that_does_not_swing_is_refused():
         du.fit_ring_down(through([1], 3, tap()), sample_rate=RATE)
 
 
-def test_the_command_saves_the_mode(tmp_path, capsys):
-    from typer.testing import CliRunner
-
-    from dynunc.cli._app import app
-
+def test_the_command_saves_the_mode(tmp_path, cli):
     np.savetxt(
         tmp_path / "tap.csv",
         np.c_[T, through([1], 0.03, tap())],
@@ -64,8 +60,5 @@ def test_the_command_saves_the_mode(tmp_path, capsys):
         header="t (s),y (V)",
         comments="",
     )
-    done = CliRunner().invoke(
-        app, ["identify", str(tmp_path / "tap.csv"), "--ring-down", "--out", str(tmp_path / "o")]
-    )
-    assert done.exit_code == 0, done.output
+    assert cli("identify", tmp_path / "tap.csv", "--ring-down", "--out", tmp_path / "o")[0] == 0
     assert du.load_model(tmp_path / "o/model.toml").parameters["f0"].value == pytest.approx(600, rel=1e-3)

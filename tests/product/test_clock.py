@@ -6,7 +6,7 @@ import threading
 
 import pytest
 
-from dynunc.cli import _clock
+from dynunc.cli import _progress
 
 
 class Stream(io.StringIO):
@@ -21,8 +21,8 @@ class Stream(io.StringIO):
 @pytest.mark.parametrize("is_terminal", [True, False])
 def test_the_clock_runs_on_a_terminal_and_is_wiped(monkeypatch, is_terminal):
     monkeypatch.setattr(sys, "stderr", stream := Stream(is_terminal))
-    monkeypatch.setattr(_clock, "_TICK", 0.001)
-    with _clock.clock("dynunc run"):
+    monkeypatch.setattr(_progress, "_TICK", 0.001)
+    with _progress.clock("dynunc run"):
         assert stream.written.wait(30 if is_terminal else 0.05) == is_terminal
     if is_terminal:
         assert stream.getvalue().startswith("\rdynunc run 0:")

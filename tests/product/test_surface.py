@@ -7,11 +7,9 @@ import json
 import re
 from pathlib import Path
 
-import typer
-
 import dynunc as du
 from dynunc._schema import Section
-from dynunc.cli._app import app, main
+from dynunc.cli._app import main, program
 from tests.product.pages import PAGES
 from tests.product.public import arguments, callables, exported, members, own_classes, reachable_classes
 
@@ -56,7 +54,7 @@ def python_names():
 
 
 def flags():
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in program.commands.items():
         yield from (f"dynunc {name} {' '.join(option.opts)}" for option in command.params)
 
 

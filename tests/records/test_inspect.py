@@ -1,11 +1,10 @@
 import json
 
 import pytest
-import typer
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 from dynunc._errors import DynuncError
-from dynunc.cli._inspect import inspect
+from dynunc.cli._commands import inspect
 from dynunc.records._read import read_record
 from dynunc.report._api import plot
 
@@ -13,9 +12,7 @@ TEXT = "Time (ms),[bold]<script> (V),$x_{ (A)\n-1,1.5,2\n0,2.5,oops\n1,0.5,4\n"
 
 
 def run(*arguments):
-    app = typer.Typer()
-    app.command()(inspect)
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout
+    return CliRunner().invoke(inspect, list(map(str, arguments)), obj={}, catch_exceptions=False).stdout
 
 
 def test_json_describes_each_channel_and_its_fault(saved):

@@ -6,12 +6,11 @@ import tomllib
 from collections import defaultdict
 from pathlib import Path
 
+import click
 import pytest
-from typer.main import get_command
 
 import dynunc
-from dynunc.cli._app import app
-from dynunc.cli._language import helped
+from dynunc.cli._app import COMMANDS, program
 from dynunc.report.document._language import catalogue
 from dynunc.transducers._catalogue import listing
 
@@ -41,8 +40,10 @@ def is_assembled(argument):
 
 
 def help_texts():
-    holders = helped(get_command(app))
-    return [" ".join(text.split()) for own in holders for text in (own.help or "").split("\n\n") if text]
+    for command in (program, *COMMANDS.values()):
+        yield from command.paragraphs()
+        for heading, rows in command.sections(click.Context(command)).items():
+            yield from (heading, *(text for _, text in rows))
 
 
 @pytest.fixture(scope="module")

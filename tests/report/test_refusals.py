@@ -104,4 +104,13 @@ def test_a_refusal_is_ukrainian(cli, tmp_path, monkeypatch, command):
 def test_the_help_is_ukrainian_only_when_asked(cli, command):
     code, out, _ = cli(*command.split())
     assert (code, english(out), out[:7]) == (0, [], "Виклик:")
-    assert "Show this message" in cli("course", "--help")[1]
+    assert "The usual flags" in cli("course", "--help")[1]
+
+
+@pytest.mark.parametrize("command", ["restore", "identify"])
+def test_a_long_help_opens_with_an_example_and_the_usual_flags(cli, command):
+    text = cli(command, "--help")[1]
+    headings = re.findall(r"(?m)^(\w.*):$", text)
+    assert headings[:2] == ["For example", "The usual flags"]
+    assert max(part.count("\n  --") for part in text.split("\n\n")) < 10
+    assert english(cli(command, "--help", "--lang", "uk")[1]) == []
