@@ -56,7 +56,7 @@ _ROWS = """
 1 rad        | +rad +рад              | radian rad
 DEGREE rad   | deg ° град mdeg:-3     | degree deg градус
 DEGREE rad s^-1 | dps mdps:-3         |
-1 rev        | rev об                 | revolution turn rev cycle
+1 rev        | rev об                 | revolution turn rev
 1/60 rev s^-1 | rpm RPM krpm:3        | revolutions_per_minute
 1/60 Hz      | cpm                    |
 1 rev s^-1   | rps                    | revolutions_per_second
@@ -88,7 +88,7 @@ DEGREE rad s^-1 | dps mdps:-3         |
 1e-9 1       | ppb ppbv               |
 1 1          | +strain +ε ue:-6       | strain
 1 count      | count counts           | count line tooth teeth
-1 Hz s       |                        | pulse imp імп
+1 Hz s       |                        | cycle pulse imp імп
 1 V rms      | +Vrms +VRMS +Vac +VAC  |
 1 A rms      | +Arms                  |
 1 V pp       | +Vpp                   |

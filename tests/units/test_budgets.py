@@ -42,7 +42,7 @@ RIGHT = {
 }
 REFUSED = {
     "bare_width_unit": "could be in mV or in V",
-    "bare_plus_percent": "Give d its unit",
+    "bare_plus_percent": "the bare number d",
     "influence_unit": "per what",
     "percent_of_dBm": "Give it in dB",
 }
@@ -154,7 +154,7 @@ def test_an_equation(equation, inputs, unit, value, label):
         (lambda: result("a - b", a="10 dBm", b="0 dBV"), "different quantities"),
         (lambda: result("n*R*T", n="1 mol", R="8.3 J/(mol*K)", T="25 degC"), "a temperature or a difference"),
         (lambda: result("p*V/R", "degC", p="1 bar", V="1 L", R="1 J/K"), "a temperature or a difference"),
-        (lambda: result("r + d", r=1.0, d="10 ppm"), "Give r its unit"),
+        (lambda: result("r + d", r=1.0, d="10 ppm"), "the bare number r"),
         (lambda: result("90 - a", a="30 deg"), "bare number"),
         (lambda: Quantity("0 V", "1 %"), "cannot be a share"),
         (lambda: Quantity("5 ± 2 %"), "could be the value's unit"),

@@ -34,6 +34,7 @@ def output(transducer, amplitude, unit):
         ("sin(f*t)", {"f": "50 Hz"}, "", 0.005, 1),
         ("sin(t + p*pi/180)", {"p": "30 deg"}, "", 0, 0.5),
         ("sin(2*pi*n/60*t)", {"n": "15 rpm"}, "", 1, 1),
+        ("sin(n/60*t)", {"n": "15 rpm"}, "", 1, 1),
         ("r*t", {"r": "10 %/s"}, "%", 2, 20),
         ("r*t", {"r": "10 deg/s"}, "deg", 2, 20),
         ("r*t", {"r": "60 rpm"}, "deg", 2, 720),
@@ -180,7 +181,7 @@ def test_a_doubt_is_named(make, words):
     [
         (lambda: Signal.from_time("e^-2*t"), r"exp\(-2\*t\) or exp\(-2\)\*t"),
         (lambda: Signal.from_time("1 - е^-t/T", {"T": 2}), r"exp\(-t/T\) or"),
-        (lambda: Signal.from_time("A*sin(t)", {"A": "5 V"}, unit="Pa"), "the signal's unit"),
+        (lambda: Signal.from_time("A*sin(t)", {"A": "5 V"}, unit="Pa"), 'converted to "Pa"'),
         (
             lambda: Signal.from_time("20 + T + 0*t", {"T": "9 degF"}, unit="degC"),
             "a temperature or a difference",

@@ -233,7 +233,7 @@ BUDGETS = [
         6.62607015e-34 * 70000000000.0 / 1.602176634e-19,
     ),
 ]
-REFUSED = {"Pt100 forward", "titration, with its 1000", "ion chamber", "machining"}
+REFUSED = {"titration, with its 1000", "ion chamber", "machining", "turbine meter", "photon"}
 
 
 @pytest.mark.parametrize(

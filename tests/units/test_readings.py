@@ -17,12 +17,7 @@ GAS = {"p": "101.3 kPa", "V": "10 L", "R": "8.314462 J/(mol*K)"}
 def budget(equation, unit, inputs):
     return gum.propagate(
         equation,
-        {
-            name: Quantity(text, "0.001 %")
-            if float(text.split()[0]) and not re.search("%|dB", text)
-            else text
-            for name, text in inputs.items()
-        },
+        {name: Quantity(text, 1e-5 * abs(float(text.split()[0]))) for name, text in inputs.items()},
         unit=unit,
     )
 
@@ -48,16 +43,14 @@ def mends(call):
         ("a - b", "degF", {"a": "77 degF", "b": "20 degC"}, 9),
         ("a + d", "degC", {"a": "212 degF", "d": "0.5 degC"}, 100.5),
         ("t - r + d", "K", {"t": "50.2 degC", "r": "50 degC", "d": "0 degC"}, 0.2),
-        ("t - r + d", "degF", {"t": "0.05 degC", "r": "0.01 degC", "d": "0 degC"}, 0.072),
         ("p*V/(R*(t + 273.15))", "mol", GAS | {"t": "4 degC"}, 1013 / 8.314462 / 277.15),
         ("(273.2 + t)/(273.2 + s)", "", {"t": "22.5 degC", "s": "20 degC"}, 295.7 / 293.2),
         ("R*(1 + a*(t - 23))", "ohm", {"R": "1 kohm", "a": "5 ppm/degF", "t": "25 degC"}, 1000.018),
         ("R/(1 + 0.004*(t - 20))", "", {"R": "102 ohm", "t": "25 degC"}, 100),
         ("exp(17.62*t/(243.12 + t))", "", {"t": "-5 degC"}, math.exp(-88.1 / 238.12)),
-        ("h*f", "eV", {"h": "4.135667696e-15 eV*s", "f": "1000 THz"}, 4.135667696),
-        ("F*f", "uV", {"F": "2.067833848e-15 Wb", "f": "1 GHz"}, 2.067833848),
+        ("h*f", "eV", {"h": "4.135667696e-15 eV/Hz", "f": "1000 THz"}, 4.135667696),
+        ("F*f", "uV", {"F": "2.067833848e-15 V/Hz", "f": "1 GHz"}, 2.067833848),
         ("f/K", "L/min", {"f": "412.5 Hz", "K": "1650 pulses/L"}, 15),
-        ("h*f", "J", {"h": "6.62607015e-34 J*s", "f": f"{TAU}e34 rad/s"}, 6.62607015),
         ("d + t - r", "K", {"d": "0.1 K", "t": "50.2 degC", "r": "50 degC"}, 0.3),
         ("S*P + P/n*S", "mV", {"S": "25 mV/dB", "P": "-10 dBm", "n": "1"}, -500),
         ("f*k", "mm/s", {"f": "1 kHz", "k": "0.1 mm/pulse"}, 100),
@@ -92,6 +85,21 @@ def mends(call):
         ("pi*d*a/360", "mm", {"d": "100 mm", "a": "90 deg"}, 25 * math.pi),
         ("100*m/(100 - w)", "g", {"m": "90 g", "w": "10 %"}, 100),
         ("q*t", "NL", {"q": "6 Nm3/h", "t": "1 min"}, 100),
+        ("M*n/9550", "kW", {"M": "50 Nm", "n": "1500 rpm"}, 75000 / 9550),
+        ("9550*P/n", "N*m", {"P": "7.5 kW", "n": "1500 rpm"}, 47.75),
+        ("3.6*d/t", "km/h", {"d": "100 m", "t": "10 s"}, 36),
+        ("(a + b)/60", "Hz", {"a": "60 rpm", "b": "120 rpm"}, 3),
+        ("100 - w", "%", {"w": "0.3 %"}, 99.7),
+        ("1 + w/100", "%", {"w": "5 %"}, 105),
+        ("1 + a*t + b*t^2", "", {"a": "4e-3 /degC", "b": "-1e-6 /degC^2", "t": "100 degC"}, 1.39),
+        ("sqrt(1 + t/273.15)", "", {"t": "273.15 degC"}, 2**0.5),
+        ("1/f", "ms", {"f": "50 Hz"}, 20),
+        ("1/n", "s", {"n": "30 rpm"}, 2),
+        ("f*T", "", {"f": "50 Hz", "T": "2 s"}, 100),
+        ("c/L", "kHz", {"c": "340 m/s", "L": "17 cm"}, 2),
+        ("f/c", "rad/m", {"f": "340 Hz", "c": "340 m/s"}, TAU),
+        ("k*T*B", "W", {"k": "1e-23 J/K", "T": "300 K", "B": "1 MHz"}, 3e-15),
+        ("sqrt(2*q*I*B)", "nA", {"q": "1.6e-19 C", "I": "1 mA", "B": "5 kHz"}, 1.6**0.5),
         ("n/60", "Hz", {"n": "3000 rpm"}, 50),
         ("n/60", "rpm", {"n": "3000 rpm"}, 50),
         ("p*A", "N", {"p": "4 bar(g)", "A": "10 cm2"}, 400),
@@ -116,6 +124,18 @@ def test_one_reading(equation, unit, inputs, right):
         ("I/P", "A/W", {"I": "8 mA", "P": "10 dBm"}, [0.8]),
         ("P/Q", "", {"P": "20 dBm", "Q": "10 dBm"}, [10]),
         ("P*t", "", {"P": "30 dBm", "t": "2 s"}, [2]),
+        ("h*f", "eV", {"h": "4.135667696e-15 eV*s", "f": "1000 THz"}, [4.135667696]),
+        ("v/w", "m", {"v": "1 m/s", "w": "60 rpm"}, [1 / TAU, 1]),
+        ("w/c", "1/m", {"w": "340 Hz", "c": "340 m/s"}, [TAU, 1]),
+        ("w/c", "", {"w": "60 rpm", "c": "1 m/s"}, [TAU, 1]),
+        ("w*tau", "1", {"w": "60 rpm", "tau": "1 s"}, [TAU, 1]),
+        ("q*w", "A", {"q": "2 C", "w": "1 Hz"}, [2 * TAU, 2]),
+        ("v*w", "m/s^2", {"v": "2 m/s", "w": "1 Hz"}, [2 * TAU, 2]),
+        ("k/w^2", "kg", {"k": "2 N/m", "w": "1 Hz"}, [2 / TAU**2, 2]),
+        ("X/w", "H", {"X": "2 ohm", "w": "1 Hz"}, [2 / TAU, 2]),
+        ("1/sqrt(1 + (w*T)^2)", "", {"w": "1 Hz", "T": "1 s"}, [1 / math.hypot(1, TAU), 0.5**0.5]),
+        ("1 + a*t", "", {"a": "0.001 /K", "t": "100 degC"}, [1.37315, 1.1]),
+        ("t - r + d", "degF", {"t": "0.05 degC", "r": "0.01 degC", "d": "0 degC"}, [0.072]),
         ("c*w", "Pa", {"c": "2 Pa*s", "w": "1 Hz"}, [2 * TAU, 2]),
         ("F*w", "V", {"F": "2 mWb", "w": "50 Hz"}, [0.1 * TAU, 0.1]),
         ("a - b", "degC", {"a": "300 K", "b": "4.2 K"}, [22.65, 295.8]),
@@ -167,8 +187,6 @@ def test_several_readings_are_refused_with_their_mends(equation, unit, inputs, r
         ("1000*m/V", "m/V", 1000, "mg/L", {"m": "5 mg", "V": "100 mL"}, 50),
         ("200*(a - b)/(a + b)", "2*(a - b)/(a + b)", 100, "%", {"a": "101 V", "b": "99 V"}, 2),
         ("pi*d*n/1000", "pi*d*n", 1e-3, "m/min", {"d": "50 mm", "n": "100 rpm"}, 5 * math.pi),
-        ("M*n/9549.297", "M*n", 1 / 9549.297, "kW", {"M": "50 Nm", "n": "1500 rpm"}, 1.25 * TAU),
-        ("3.6*d/t", "d/t", 3.6, "km/h", {"d": "100 m", "t": "10 s"}, 36),
         ("4*Q/(3600*pi*d^2)", "4*Q/(pi*d^2)", 1 / 3600, "m/s", {"Q": "36 m3/h", "d": "100 mm"}, 4 / math.pi),
         ("n/60", "n", 1 / 60, "", {"n": "3000 rpm"}, 3000),
     ],
@@ -218,6 +236,12 @@ def test_the_gas_law_takes_no_gauge_pressure():
     mended = budget("(p + p_air)*V/(R*T)", "mol", inputs | {"p_air": "1 bar"})
     assert mended.value == pytest.approx(2000 / 8.314462 / 300)
     assert budget("a - b", "", {"a": "3 bar(g)", "b": "1 bar(g)"}).unit == "bar"
+
+
+def test_cycles_stay_in_the_unit_of_a_result():
+    phase = budget("w*tau", "", {"w": "50 Hz", "tau": "1 ms"})
+    assert (phase.value, phase.unit) == (pytest.approx(0.05), "cycle")
+    assert phase.quantity.to("rad").value == pytest.approx(0.05 * TAU)
 
 
 def test_words_that_pint_reads_otherwise():

@@ -1,11 +1,4 @@
-"""The units of a formula: a budget's equation, a signal or a transducer.
-
-The readings that the text allows are listed, and a few conventions remove some (docs/units.md). If one result
-is left it is taken. Otherwise the refusal shows each result, and what to type for it. No value's size and no
-name chooses a reading.
-
-Start at `solve` in `_solve.py`.
-"""
+"""The one solver for the units of a formula: a budget's, a signal's or a transducer's. Start at `solve`."""
 
 import lazy_loader
 

@@ -2,189 +2,147 @@
 
 import re
 from collections.abc import Mapping
-from itertools import combinations
+from itertools import chain, combinations, islice
 
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.units._convert import si_unit
 from dynunc.units._parser import read_unit, sides
-from dynunc.units._unit import (
-    DECIBEL,
-    NAMED,
-    PURE,
-    RATE,
-    Dimension,
-    Unit,
-    multiplied,
-    spell,
-    unit_of_dimension,
-)
-from dynunc.units.solver._balances import ARC, LOGARITHM, Balance, Balances, Product
+from dynunc.units._unit import NAMED, RATE, Dimension, Unit, multiplied, spell, unit_of_dimension
+from dynunc.units.solver._balances import ARC, LOGARITHM, Balance, Product
 from dynunc.units.solver._problem import RESULT, Problem
 
-_MOST_IN_G = 8
-_LOGARITHMIC = ("dB", "Np", "pH")
+_MOST_READINGS = 512
+
+
+def subsets(names: list[str]) -> list[list[str]]:
+    """The smallest first. Of a long list, only the smallest and the whole."""
+    every = chain.from_iterable(combinations(names, count) for count in range(len(names)))
+    return [*map(list, islice(every, _MOST_READINGS)), names]
 
 
 def timeless(dimension: Dimension) -> Dimension:
     return frozenset(item for item in dimension if item[0] != "s")
 
 
-def read_units(problem: Problem, formula: Balances, balances: list[Balance]) -> dict[str, Unit]:
+def read_units(problem: Problem, whole: Product, balances: list[Balance]) -> dict[str, Unit]:
     """The unit of each name. A "g" is the gram, unless more of the `balances` hold with standard gravity."""
     texts = {name: given.unit for name, given in problem.inputs.items()}
     texts |= {**problem.variables, RESULT: problem.unit, ARC: "rad", LOGARITHM: ""}
     grams = {name: read_unit(text) for name, text in texts.items()}
     either = [name for name, text in texts.items() if read_unit(text, True) != grams[name]]
-    if not either:
-        return grams
     # With no unit asked for, a gain in mV/g should still lead to a unit that has a name.
     needs_name = not problem.unit and any(grams[name].power_of("kg") < 0 for name in either)
 
     def misfits(units: Mapping[str, Unit]) -> tuple[int, bool]:
         count = sum(bool(timeless(balance.product.dimension(units))) for balance in balances)
-        return count, needs_name and formula.whole.dimension(units) not in NAMED.values()
+        return count, needs_name and whole.dimension(units) not in NAMED.values()
 
-    some = either[:_MOST_IN_G]
-    choices = [*(each for count in range(len(some) + 1) for each in combinations(some, count)), either]
-    if problem.kind == "signal":
-        choices.reverse()  # of two that fit alike, a signal is more often an acceleration
-    return min(
-        (grams | {name: read_unit(texts[name], True) for name in each} for each in choices), key=misfits
+    readings = [grams | {name: read_unit(texts[name], True) for name in each} for each in subsets(either)]
+    # Of two readings that fit alike, a signal is more often the acceleration.
+    return min(reversed(readings) if problem.kind == "signal" else readings, key=misfits)
+
+
+def check_dimension(problem: Problem, balance: Balance, units: Mapping[str, Unit]) -> None:
+    """Refuse a balance that is not a pure number."""
+    left = balance.product.dimension(units)
+    if balance.place == "exponent" or LOGARITHM in balance.product.powers:
+        left = frozenset(item for item in left if item[0] not in ("dB", "Np", "pH"))
+    if not left or (problem.kind != "budget" and _hides_a_unit(problem, balance, units)):
+        return
+    part = quoted(str(balance.part).replace("**", "^"))
+    term, over = (
+        unit_of_dimension(each.dimension(units)) or Note("a pure number")
+        for each in (balance.term, balance.over)
+    )
+    if balance.place == "result":
+        name, unit = problem.name if problem.kind == "budget" else part, quoted(problem.unit)
+        cause = Note(
+            "{name} comes out in {term}, which cannot be converted to {unit}.",
+            name=name,
+            term=term,
+            unit=unit,
+        )
+    elif balance.place == "sum":
+        cause = Note("{part} mixes {over} with {term}.", part=part, over=over, term=term)
+    else:
+        cause = Note("{part} needs a pure number, not {term}.", part=part, term=term)
+    raise DynuncError(
+        "{cause} Give each input its unit, and make a constant that has a unit an input too. "
+        "Or give all inputs as bare numbers.",
+        cause=cause,
     )
 
 
-def check_dimensions(problem: Problem, balances: list[Balance], units: Mapping[str, Unit]) -> None:
-    """Refuse a balance that is not a pure number."""
-    for balance in balances:
-        left = balance.product.dimension(units)
-        if not left or _is_logarithmic(balance, left) or _has_unknown_unit(problem, balance, units):
-            continue
-        part = quoted(str(balance.part).replace("**", "^"))
-        if balance.place not in ("sum", "result"):
-            raise DynuncError(
-                "{part} needs a pure number, not {unit}. "
-                "Divide by a reference value with that unit, or give all inputs as bare numbers.",
-                part=part,
-                unit=unit_of_dimension(left),
-            )
-        names = [
-            unit_of_dimension(term.dimension(units)) or Note("a pure number")
-            for term in (balance.term, balance.over)
-        ]
-        if balance.place == "result" and problem.kind == "signal":
-            raise DynuncError(
-                "a term comes out in {name}, which cannot be converted to the signal's unit, {unit}. "
-                "Check both.",
-                name=names[0],
-                unit=quoted(problem.unit),
-            )
-        if balance.place == "result":
-            raise DynuncError(
-                "{name} comes out in {found}, which cannot be converted to {unit}. "
-                "Check the equation, give each input its unit, and make a constant that has a unit an input "
-                "too.",
-                name=problem.name,
-                found=names[0],
-                unit=quoted(problem.unit),
-            )
-        raise DynuncError(
-            "{part} mixes {first_unit} with {second_unit}. "
-            "Give each input its unit, and make a constant that has a unit an input too. "
-            "Or give all inputs as bare numbers.",
-            part=part,
-            first_unit=names[1],
-            second_unit=names[0],
-        )
-
-
-def _is_logarithmic(balance: Balance, left: Dimension) -> bool:
-    """Decibels may stand in an exponent, and a logarithm that the formula takes itself may be in them."""
-    fits = balance.place == "exponent" or LOGARITHM in balance.product.powers
-    return fits and all(base in _LOGARITHMIC for base, _ in left)
-
-
-def _has_unknown_unit(problem: Problem, balance: Balance, units: Mapping[str, Unit]) -> bool:
+def _hides_a_unit(problem: Problem, balance: Balance, units: Mapping[str, Unit]) -> bool:
     """Whether a bare parameter or a number of a signal or a transducer can make up for a dimension."""
-    if problem.kind == "budget":
-        return False
-    stated = _stated(problem, balance.product)
+    stated, above, below = (
+        [problem.inputs[name].unit for name in each.powers if name in problem.inputs]
+        for each in (balance.product, balance.term, balance.over)
+    )
     if not stated or not all(stated):
         return True
     if balance.place == "result":
         # A number gives the signal's unit to a pure term, and any term may leave out a second.
         return not all(timeless(each.dimension(units)) for each in (balance.product, balance.term))
-    if not balance.product.has_small_number:
-        return True
-    if balance.place != "sum":
-        return False
     # In tau*s + 1 the 1 is a pure number, but in A + 1 it has the unit of A.
-    is_stated = _stated(problem, balance.term) and _stated(problem, balance.over)
-    return not is_stated and "s" not in balance.product.powers
-
-
-def _stated(problem: Problem, product: Product) -> list[str]:
-    """The unit of each parameter in `product`, empty for a bare one."""
-    return [problem.inputs[name].unit for name in product.powers if name in problem.inputs]
+    is_added = balance.place == "sum" and not (above and below) and "s" not in balance.product.powers
+    return is_added or not balance.product.has_small_number
 
 
 def unit_of_result(problem: Problem, whole: Product, units: Mapping[str, Unit]) -> tuple[str, Unit]:
     """Where none is asked for: an input's unit if one is of the result's kind, and otherwise the SI's."""
-    dimension = whole.dimension(units)
     texts = {name: given.unit for name, given in problem.inputs.items() if given.unit}
-    own = Unit(powers=(*_angle_of_result(whole, units), *sorted(dimension)))
-    angle = sum(units[name].angle * power for name, power in whole.powers.items())
     typed = multiplied(([(texts[name], 1)], power) for name, power in whole.powers.items() if name in texts)
-    alike = [
-        name
-        for name in texts
-        if units[name].dimension == dimension and not units[name].offset and not units[name].reference
-        if not units[name].is_difference
-        if (units[name].cycles, units[name].radians) == (own.cycles, own.radians)
-        or (not own.is_temporal and units[name].angle == angle)
-        # A ratio is not in the percent or the degrees of just any input.
-        if dimension or typed == ((texts[name], 1),)
-    ]
-    # The result of V/S is in the g of S in mV/g, whichever g that is.
-    in_grams = dimension == NAMED["kg"] and any(sides(text)[1] == "g" for text in texts.values())
-    if alike:
-        name = min(alike, key=lambda name: typed != ((texts[name], 1),))
-        text, own = texts[name], units[name]
-        if own.datum and len(alike) > 1:
+    dimension, angle = whole.dimension(units), whole.total(units, "angle")
+    own = Unit(powers=(*_kept_angle(whole, units), *sorted(dimension)))
+    # An input that the result is a multiple of comes first. A ratio is in the percent of no other.
+    for name in sorted(texts, key=lambda name: typed != ((texts[name], 1),)):
+        unit = units[name]
+        is_plain = not (unit.offset or unit.reference or unit.is_difference)
+        has_angle = (unit.cycles, unit.radians) == (own.cycles, own.radians) or (
+            not own.is_temporal and unit.angle == angle
+        )
+        if (
+            unit.dimension == dimension
+            and is_plain
+            and has_angle
+            and (dimension or typed == ((texts[name], 1),))
+        ):
             # A sum of pressures may count from either zero, or be a difference.
-            text = re.sub(r" ?\(?(?:g|a)(?:auge|bs)?\)?$", "", text)
-    elif in_grams or dimension == DECIBEL:
-        own = read_unit(text := "g" if in_grams else "dB")
+            is_sum = unit.datum and sum(units[other].dimension == dimension for other in texts) > 1
+            return re.sub(r" ?\(?[ga](?:auge|bs)?\)?$", "", texts[name]) if is_sum else texts[name], unit
+    text = unit_of_dimension(dimension)
+    is_timed = (whole.number, whole.pi) == (1, 0) and all(units[name].is_temporal for name in whole.powers)
+    if text == "kg" and any(sides(each)[1] == "g" for each in texts.values()):
+        text = "g"  # V/S is in the g of S in mV/g, whichever g that is
     elif own.labels and own.power_of("kg"):
-        own = read_unit(text := spell((f"({each})" if "/" in each else each, power) for each, power in typed))
-    elif dimension == NAMED["J"] and _is_torque(whole, units):
-        own = read_unit(text := "N*m")
+        text = spell((f"({each})" if "/" in each else each, power) for each, power in typed)
+    elif text == "J" and _is_torque(whole, units):
+        text = "N*m"
     elif own.angle:
-        own = read_unit(text := si_unit(unit_of_dimension(frozenset(own.powers)), cycles=bool(own.cycles)))
+        text = si_unit(spell(sorted(own.powers)), cycles=bool(own.cycles))
+    elif not text and is_timed and whole.total(units, "cycles") == angle == 1:
+        text = "cycle"  # which is true of f*T, and of w*tau with w in Hz
     else:
-        text = unit_of_dimension(dimension)
-    return text, own
+        return text, own
+    return text, read_unit(text)
 
 
-def _angle_of_result(whole: Product, units: Mapping[str, Unit]) -> list[tuple[str, int]]:
+def _kept_angle(whole: Product, units: Mapping[str, Unit]) -> list[tuple[str, int]]:
     """The turn or the radian that a rate or an angle keeps. A 2*pi makes radians, and 1/(2*pi) turns."""
-    dimension, factors = whole.dimension(units), {n: p for n, p in whole.powers.items() if n != ARC}
-    angle = sum(units[name].angle * power for name, power in factors.items())
-    cycles = sum(units[name].cycles * power for name, power in factors.items())
-    if dimension == PURE:
-        # f*t is a count and w*tau a pure number, but n*t is in turns.
-        turns = any(units[name].power_of("rev") for name in factors)
-        if not turns and not any(units[name].angle and not units[name].dimension for name in factors):
-            return []
-    if timeless(dimension) or angle < 0 or angle % 1 or (whole.pi and not whole.has_whole_turn):
+    dimension, angle = whole.dimension(units), whole.total(units, "angle") - whole.powers.get(ARC, 0)
+    inputs = [units[name] for name in whole.powers if name != ARC]
+    # w*tau is a pure number, but n*t is in turns.
+    is_pure = not dimension and not any(u.power_of("rev") or (u.angle and not u.dimension) for u in inputs)
+    if is_pure or timeless(dimension) or angle < 0 or angle % 1 or (whole.pi and not whole.has_two_pi):
         return []
     if whole.pi and (angle or dimension == RATE):
         return [("rad" if whole.pi > 0 else "rev", int(angle) or 1)] if dimension or whole.pi > 0 else []
-    return [("rev" if cycles > 0 else "rad", int(angle))] if angle else []
+    return [("rev" if whole.total(units, "cycles") > 0 else "rad", int(angle))] if angle else []
 
 
 def _is_torque(whole: Product, units: Mapping[str, Unit]) -> bool:
     """Whether a result with the dimension of an energy is a torque: another's, or a power per angle."""
-    factors = {name: power for name, power in whole.powers.items() if not units[name].power_of("Hz")}
-    angle = sum(units[name].angle * power for name, power in factors.items())
+    angle = sum(units[name].angle * p for name, p in whole.powers.items() if not units[name].power_of("Hz"))
     return angle < 0 or (not angle and any(units[name].is_torque for name in whole.powers))

@@ -1,60 +1,55 @@
-"""Numbers in a formula that have to do with its units: the 100 of a percentage, or the 90 of 90 - a."""
+"""Numbers in a formula that have to do with its units: the 100 of a percentage, or the 20 of t - 20."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import product
 
 import sympy as sp
 
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.units._parser import read_unit
+from dynunc.units._parser import read_unit, spelling_of
 from dynunc.units._roles import LARGEST_CORRECTION
 from dynunc.units._unit import TEMPERATURE, Unit
-from dynunc.units.solver._balances import TYPED_DIGITS, Balance, Balances, Product
-from dynunc.units.solver._problem import DEGREE, RESULT, Doubt, Given, Mend, Problem
+from dynunc.units.solver._balances import Balance, Product, recognised
+from dynunc.units.solver._problem import RESULT, Ambiguity, Given, Problem
 
-# A conversion may be merged with another factor, as in 200*(a - b)/(a + b). Only a large one still shows.
-_MERGED, _LARGE = (2, 4, 1 / 2, 1 / 4), 50
-
-
-class _Match(NamedTuple):
-    """The number of a balance holds a conversion's `factor`. If that is certain, it is of the `name`."""
-
-    factor: float
-    name: str = ""
-    leaves: str = ""
-    """The unit that the name is in after it."""
+DEGREE = "°C"
+"""The name of an input of one degree, which stands for the unit of the 20 in t - 20."""
+_LARGE_FACTOR = 50
+"""A conversion this large still shows when a 2 or a 4 is merged with it, as in 200*(a - b)/(a + b)."""
 
 
-def converted_by_formula(
+def own_conversions(
     problem: Problem, balances: list[Balance], units: Mapping[str, Unit], sizes: Mapping[str, float]
-) -> tuple[dict[str, str], list[Balance]]:
-    """The unit to which the formula itself converts some names, and the balances without those factors.
+) -> tuple[dict[str, float], list[Balance]]:
+    """The factor by which the formula itself converts some names, and the balances without those factors.
 
-    `sizes` are the factors by which the names would be converted. A formula converts %, ppm, degrees or rpm
-    if it has their very factor at each place. Any other likeness could be chance, as a gain of 1000 is.
+    `sizes` are the factors by which the names would otherwise be converted.
     """
-    if problem.has_plain_factors:
-        return {}, balances
     # With no unit asked for, n/60 would keep the label rpm.
-    is_open = problem.kind == "budget" and not problem.unit and _is_customary(units[RESULT])
-    matches = [_match(balance.product, units, sizes, is_open) for balance in balances]
-    leaves = {match.name: match.leaves for match in matches if match}
-    shorter = []
-    for balance, match in zip(balances, matches, strict=True):
-        product = balance.product
-        others = [name for name in product.powers if name in leaves and not (match and name == match.name)]
-        if others or (match and (not match.name or (is_open and RESULT in product.powers))):
-            raise _doubt(problem, [(b.product, m) for b, m in zip(balances, matches, strict=True) if m])
-        if match:
-            # The factor pi/180 takes its pi along, and a rounded one such as 57.3 leaves 1.
-            pi = product.pi if match.leaves == "rad" else 0
-            left = round(product.number * math.pi ** float(pi) / match.factor, 2)
-            balance = replace(balance, term=Product(product.powers, left, product.pi - pi), over=Product())
-        shorter.append(balance)
-    return leaves, shorter
+    is_unlabelled = problem.kind == "budget" and not problem.unit and _is_customary(units[RESULT])
+    made, shorter, found = dict[str, float](), [], list[tuple[Balance, float]]()
+    places: dict[str, set[float]] = {}
+    for balance in balances:
+        whole = balance.product
+        factors = {name: sizes[name] ** float(power) for name, power in whole.powers.items()}
+        factor, converted, rest = 1.0, "", whole
+        needs_one = is_unlabelled or not math.isclose(math.prod(factors.values()), 1)
+        if problem.may_convert and needs_one and not whole.has_small_number:
+            factor, converted, rest = _conversion(problem, whole, units, factors)
+        if factor != 1:
+            found.append((balance, factor))
+            made[converted] = factor ** (1 / float(whole.powers.get(converted, 1)))
+        for name in whole.powers:
+            places.setdefault(name, set()).add(round(math.log(made[name]), 9) if name == converted else 0)
+        shorter.append(balance._replace(product=rest._replace(powers=whole.powers)))
+    # A name must be converted at each of its places, and a result in a label that the formula has left.
+    is_mislabelled = is_unlabelled and any(balance.place == "result" for balance, _ in found)
+    if "" in made or is_mislabelled or any(len(places[name]) > 1 for name in made):
+        raise _ambiguity(problem, found)
+    return made, shorter
 
 
 def _is_customary(unit: Unit) -> bool:
@@ -62,134 +57,127 @@ def _is_customary(unit: Unit) -> bool:
     return unit.is_temporal and bool(unit.is_ratio or unit.angle) and unit.factor < 1
 
 
-def _match(
-    product: Product, units: Mapping[str, Unit], sizes: Mapping[str, float], is_open: bool
-) -> _Match | None:
-    if product.has_small_number:
-        return None
+def _conversion(
+    problem: Problem, whole: Product, units: Mapping[str, Unit], factors: Mapping[str, float]
+) -> tuple[float, str, Product]:
+    """The conversion in a balance's number, the name that it converts, and what is left of the number.
+
+    It is certain for a customary unit, and for the minutes or hours of a whole equation, as in M*n/9550.
+    Any other likeness could be chance, as a gain of 1000 is, and has no name.
+    """
+    number, total = whole.number * math.pi ** float(whole.pi), math.prod(factors.values())
     # The result comes first, since 100*a/b in % converts it even if a and b are in % too.
-    names = sorted(product.powers, key=lambda name: name != RESULT)
-    factors = {name: sizes[name] ** float(product.powers[name]) for name in names}
-    if math.isclose(whole := math.prod(factors.values()), 1) and not is_open:
-        return None
-    number, with_pi = product.number, product.number * math.pi ** float(product.pi)
-    for name, factor in factors.items():
-        unit, power = units[name], float(product.powers[name])
-        if not _is_customary(unit) or sizes[name] != float(unit.factor):
-            continue
-        if unit.radians and _is_close(with_pi, factor):
-            return _Match(factor, name, "rad")  # a*pi/180
-        if unit.radians and _is_close(number, factor / math.tau**power):
-            return _Match(number, name, "rev")  # a/360
-        if not unit.radians and any(_is_close(number / 2**pi, factor) for pi in (0, float(product.pi))):
-            return _Match(factor, name)  # d/100, n/60 and pi*n/30
-    angle = sum(units[name].angle * product.powers[name] for name in names if name != RESULT)
-    turn = math.tau ** float(angle or -units[RESULT].angle * (RESULT in names))
-    for factor in (whole, *factors.values()):
-        multiples = (1, *_MERGED) if not 1 / _LARGE < factor < _LARGE else (1,)
-        is_like = any(_is_close(typed, factor * each) for typed in (number, with_pi) for each in multiples)
-        if is_like and not _is_close(factor, 1):
-            return _Match(factor)
-        # n*0.1047 is in rad/s, and M*n/9550 in kW.
-        if turn != 1 and any(_is_close(number, factor * each) for each in (turn, turn / 1000, 1 / turn)):
-            return _Match(number)
-    return None
-
-
-def _is_close(first: float, second: float) -> bool:
-    return math.isclose(first, second, rel_tol=TYPED_DIGITS)
-
-
-def _doubt(problem: Problem, found: list[tuple[Product, _Match]]) -> Doubt:
-    shorter = {
-        part: part / match.factor ** (1 / float(power))
-        for product, match in found
-        for part, power in product.holders[:1]
-    }
-    without = replace(
-        problem,
-        formula=problem.formula.xreplace(shorter),
-        earlier={name: right.xreplace(shorter) for name, right in problem.earlier.items()},
+    certain = (
+        [(RESULT, total)] if problem.kind == "budget" and RESULT in factors and _has_sixty(total) else []
     )
-    factor = found[0][1].factor
+    for name in sorted(factors, key=lambda name: name != RESULT):
+        if _is_customary(units[name]) and factors[name] == float(units[name].factor) ** float(
+            whole.powers[name]
+        ):
+            certain.append((name, factors[name]))
+    has_angle = any(units[name].angle for name in factors)
+    for name, factor in certain:
+        rest = recognised(number / factor)  # the 2*pi of pi*n/30, or the half of pi*d*a/360
+        if rest.number == 1 or (rest.pi and has_angle) or (units[name].radians and rest.number == 1 / 2):
+            return factor, name, rest
+    for factor, typed in product((total, *factors.values()), (number, whole.number)):
+        merged = (1,) if 1 / _LARGE_FACTOR < factor < _LARGE_FACTOR else (1, 2, 4, 1 / 2, 1 / 4)
+        for scale in (1, 1e3, 1e-3) if _has_sixty(factor) else (1,):
+            rest = recognised(typed / factor / scale)
+            if not math.isclose(factor, 1) and (has_angle if rest.pi else round(rest.number, 9) in merged):
+                return typed if rest.pi and not whole.pi else factor * scale, "", whole
+    return 1.0, "", whole
+
+
+def _has_sixty(factor: float) -> bool:
+    """Whether it is that of minutes or hours, times any power of ten."""
+    return any(abs(math.remainder(math.log10(factor * 6.0**power), 1)) < 1e-9 for power in (-2, -1, 1, 2))
+
+
+def _ambiguity(problem: Problem, found: list[tuple[Balance, float]]) -> Ambiguity:
+    first, size = found[0]
+    shorter = {}
+    for balance, factor in found:
+        side, sign = (balance.over, -1) if balance.term.has_small_number else (balance.term, 1)
+        if balance.part == first.part:
+            shorter[side.node] = side.node / factor**sign
     mends = [
-        Mend(Note("the formula without that factor"), replace(without, has_plain_factors=True)),
-        Mend(Note("that factor as an input of its own"), replace(problem, has_plain_factors=True)),
+        (Note("the formula without that factor"), problem.rewritten(shorter)),
+        (Note("that factor as an input of its own"), replace(problem, may_convert=False)),
     ]
-    return Doubt(
-        Note(
-            "the formula's factor {factor:.4g} could repeat a conversion of units.",
-            factor=max(factor, 1 / factor),
-        ),
-        mends,
+    shown = max(size, 1 / size)
+    return Ambiguity(
+        Note("the formula's factor {factor:.4g} could repeat a conversion of units.", factor=shown), mends
     )
-
-
-def _is_level(given: Given) -> bool:
-    """Whether it is a temperature that is too large for a correction."""
-    unit = read_unit(given.unit)
-    return unit.dimension == TEMPERATURE and abs(given.value * unit.factor) >= LARGEST_CORRECTION
 
 
 def with_numbers_in_celsius(problem: Problem) -> Problem:
-    """An equation that adds a number to degC, as t + 273.15 or 1 + t/273.15 does, takes them as typed."""
-    celsius = [name for name, given in problem.inputs.items() if read_unit(given.unit) == read_unit("degC")]
+    """An equation that adds a number to degC takes them as typed: t - 20, 1 + t/273.15, 1 + A*t + B*t^2."""
+    celsius = {name for name, given in problem.inputs.items() if read_unit(given.unit) == read_unit("degC")}
     if problem.kind != "budget" or not celsius:
         return problem
-    kelvins = [name for name, given in problem.inputs.items() if name not in celsius and _is_level(given)]
-    degree, changed, as_typed, others = sp.Symbol(DEGREE), {}, set[str](), set[str]()
+    levels, coefficients = set[str](), set[str]()
+    for name in problem.inputs.keys() - celsius:
+        value, text, _ = problem.inputs[name]
+        if (unit := read_unit(text)).dimension == TEMPERATURE and abs(
+            value * unit.factor
+        ) >= LARGEST_CORRECTION:
+            levels.add(name)
+        elif [(base, power < 0) for base, power in unit.dimension] == [("K", True)] and scale_in(
+            text
+        ) == "degC":
+            coefficients.add(name)
+    degree, changed, as_typed, beside_others = sp.Symbol(DEGREE), {}, set[str](), set[str]()
     for part in sp.Tuple(problem.formula, *problem.earlier.values()).atoms(sp.Add):
         number, rest = part.as_coeff_Add()
-        terms = {x: k for x, k in rest.as_coefficients_dict().items() if x.is_Symbol and x.name in celsius}
-        names = {x.name for x in terms}
-        has_kelvins = any(x.name in kelvins for x in rest.free_symbols)
-        if not terms or has_kelvins or abs(number) < LARGEST_CORRECTION * max(map(abs, terms.values())):
-            others |= names  # beside another temperature, or beside a correction
-        elif all(abs(k) == 1 for k in terms.values()):
-            changed[part], as_typed = rest + number * degree, as_typed | names
+        names = {x.name for x in rest.free_symbols}
+        terms = {
+            x: abs(k) for x, k in rest.as_coefficients_dict().items() if x.is_Symbol and x.name in celsius
+        }
+        is_polynomial = number == 1 and part.atoms(sp.Add) == {part} and names - celsius <= coefficients
+        if is_polynomial and names & coefficients:
+            as_typed |= names & celsius
+        elif names & levels or abs(number) < LARGEST_CORRECTION * max(terms.values(), default=math.inf):
+            beside_others |= set(map(str, terms))
         else:
-            changed[part], as_typed = part.xreplace({x: x / degree for x in terms}), as_typed | names
-    if not as_typed or as_typed & others:
+            as_typed |= set(map(str, terms))
+            is_plain = set(terms.values()) == {1}
+            changed[part] = (
+                rest + number * degree if is_plain else part.xreplace({x: x / degree for x in terms})
+            )
+    if not as_typed or as_typed & beside_others:
         return problem
     inputs = {name: problem.inputs[name]._replace(role="difference") for name in as_typed}
-    return replace(
-        problem,
-        formula=problem.formula.xreplace(changed),
-        earlier={name: right.xreplace(changed) for name, right in problem.earlier.items()},
-        inputs={**problem.inputs, **inputs, DEGREE: Given(1.0, "delta_degC")},
-    )
+    return problem.rewritten(changed).retyped(inputs | {DEGREE: Given(1.0, "delta_degC")})[1]
 
 
-def check_sums(
-    problem: Problem, formula: Balances, units: Mapping[str, Unit], converted: Mapping[str, str]
-) -> None:
+def scale_in(text: str) -> str:
+    """The degC or degF in a unit such as ohm/degC; empty if there is none."""
+    words = spelling.words if (spelling := spelling_of(text)) else ()
+    return next((word for word, _ in words if word in ("degC", "degF")), "")
+
+
+def check_bare_term(problem: Problem, balance: Balance, units: Mapping[str, Unit]) -> None:
     """Refuse a number or a bare input that is added to degrees or to percent, as it may be in them."""
-    for part, terms in formula.sums:
-        alone = {name: term for term in terms for name in term.powers if term.powers == {name: 1}}
-        alone = {name: term for name, term in alone.items() if name in problem.inputs}
-        bare = [name for name in alone if not problem.inputs[name].unit]
-        numbers = [term.number for term in terms if not term.powers and not term.pi and term.holders]
-        for name in (name for name in alone if name not in converted):
-            unit, text = units[name], problem.inputs[name].unit
-            if unit.dimension or (unit.factor == 1 and not unit.cycles):
-                continue
-            if problem.kind != "budget" and (part == problem.formula or not unit.is_ratio):
-                continue  # a signal's own term, or a phase in radians
-            if bare and problem.kind == "budget":
-                raise DynuncError(
-                    "{part} adds {bare}, which has no unit, to {name}, which is in {text}. "
-                    'Give {bare} its unit, which is "1" for a pure number.',
-                    part=quoted(part),
-                    bare=bare[0],
-                    name=name,
-                    text=text,
-                )
-            # 1 + d is sound for d in percent, and 100 - d is not.
-            if numbers and (not unit.is_ratio or sum(numbers) > max(alone[name].number, 1) + 1e-9):
-                raise DynuncError(
-                    "{part} adds a bare number to {name}, which is in {text}. "
-                    "Make that number an input with its unit.",
-                    part=quoted(part),
-                    name=name,
-                    text=text,
-                )
+    for term, other in ((balance.term, balance.over), (balance.over, balance.term)):
+        name = next(iter(term.powers), "")
+        if balance.place != "sum" or term.powers != {name: 1} or name not in problem.inputs:
+            continue
+        unit, is_budget = units[name], problem.kind == "budget"
+        # In a signal, a number that is added to an angle is a phase in radians.
+        is_scaled = not unit.dimension and (unit.factor != 1 or unit.cycles) and (is_budget or unit.is_ratio)
+        given = problem.inputs.get(next(iter(other.powers), ""))
+        is_bare = is_budget and given and not given.unit and list(other.powers.values()) == [1]
+        # 1 + d is sound for d in percent, and 100 - d is not.
+        is_number = other.node.is_number and not other.pi and not other.powers
+        if is_scaled and (
+            is_bare or (is_number and (not unit.is_ratio or other.number > max(term.number, 1) + 1e-9))
+        ):
+            raise DynuncError(
+                "{part} adds the bare number {bare} to {name}, which is in {text}. "
+                'Make it an input with its unit, which is "1" for a pure number.',
+                part=quoted(balance.part),
+                bare=str(abs(other.node) if is_number else next(iter(other.powers))),
+                name=name,
+                text=problem.inputs[name].unit,
+            )

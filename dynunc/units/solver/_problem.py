@@ -1,6 +1,6 @@
-"""What the solver is asked, what it answers, and the doubt that it raises where there are several answers."""
+"""What the solver is asked, what it answers, and what it raises where there are several answers."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -10,8 +10,6 @@ from dynunc.units._roles import Role
 
 RESULT = "="
 """The result's key beside the inputs' names."""
-DEGREE = "°C"
-"""The name of an input of one degree, which stands for the unit of the 20 in t - 20."""
 
 
 class Given(NamedTuple):
@@ -26,22 +24,30 @@ class Given(NamedTuple):
 class Problem:
     """The `formula` of the result `name`, which is wanted in `unit`, or in any if that is empty.
 
-    In a budget a bare input is a pure number. In a signal or a transducer it has the unit of its place, as
-    a number in the formula has.
+    The `inputs` are in the order of the text. In a budget a bare one is a pure number, and elsewhere it has
+    the unit of its place. The formula may use the results of `earlier` equations, and the `variables` t, s
+    or f, whose units no reading changes.
     """
 
     kind: Literal["budget", "signal", "transducer"]
     formula: sp.Expr
     inputs: Mapping[str, Given]
-    """In the order in which the formula names them."""
     unit: str = ""
     name: str = "y"
     earlier: Mapping[str, sp.Expr] = field(default_factory=dict)
-    """The equations whose results the formula may use."""
     variables: Mapping[str, str] = field(default_factory=dict)
-    """The unit of t, s or f, which no reading changes."""
-    has_plain_factors: bool = False
-    """Whether it is settled that no number in the formula converts a unit."""
+    may_convert: bool = True
+    """Whether a number in the formula may be a conversion of units."""
+
+    def rewritten(self, parts: Mapping[sp.Expr, sp.Expr]) -> "Problem":
+        earlier = {name: right.xreplace(parts) for name, right in self.earlier.items()}
+        return replace(self, formula=self.formula.xreplace(parts), earlier=earlier)
+
+    def retyped(self, inputs: Mapping[str, Given], unit: str = "") -> tuple[str, "Problem"]:
+        """The mend that types some `inputs` anew, or asks for another `unit`."""
+        texts = {name: f"{given.value:.12g} {given.unit or 1}" for name, given in inputs.items()}
+        typed = ", ".join(f'{key} = "{text}"' for key, text in [*texts.items(), ("unit", unit)] if text)
+        return typed, replace(self, inputs={**self.inputs, **inputs}, unit=unit or self.unit)
 
 
 class Entry(NamedTuple):
@@ -52,8 +58,7 @@ class Entry(NamedTuple):
     unit: Any
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     """How each input that needs converting enters the formula, and how the result comes out of it."""
 
     entries: Mapping[str, Entry]
@@ -61,39 +66,8 @@ class Reading:
     role: Role | None = None
 
 
-class Levels(NamedTuple):
-    """The `names` of the levels, and the result's `role`, which is None where it changes no number."""
+class Ambiguity(Exception):
+    """The text allows several readings. Each of the `mends` is a text to type, and the problem after it."""
 
-    names: Collection[str] = ()
-    role: Role | None = None
-    is_level: bool = False
-    """Whether the formula's value counts from the zero of the SI's scale."""
-    unit: str = ""
-    """For a result that was given none, if the levels call for their own."""
-
-
-class Mend(NamedTuple):
-    """What to type for one reading, and the problem as it then stands."""
-
-    text: str
-    problem: Problem
-
-
-class Doubt(Exception):
-    """The text allows several readings. Those `mends` that do not settle the matter are never shown."""
-
-    def __init__(self, cause: str, mends: Sequence[Mend]) -> None:
+    def __init__(self, cause: str, mends: Sequence[tuple[str, Problem]]) -> None:
         self.cause, self.mends = cause, mends
-
-
-def retyped(problem: Problem, inputs: Mapping[str, Given], asked: str | None = None) -> Mend:
-    """The mend that types some `inputs` anew, or asks for the unit `asked`."""
-    texts = [
-        f'{name} = "' + f"{value:.12g} {unit}".strip() + '"' for name, (value, unit, _) in inputs.items()
-    ]
-    if asked is not None:
-        texts.append(f'unit = "{asked}"')
-    changed = replace(
-        problem, inputs={**problem.inputs, **inputs}, unit=problem.unit if asked is None else asked
-    )
-    return Mend(", ".join(texts), changed)

@@ -1,4 +1,7 @@
-"""The one reading of a formula's units, or a refusal that shows them all."""
+"""The one reading of a formula's units, or a refusal that shows each reading's result and what to type.
+
+The conventions that remove readings are in docs/units.md.
+"""
 
 import math
 import re
@@ -9,22 +12,17 @@ import sympy as sp
 
 from dynunc._errors import DynuncError, listed
 from dynunc._notes import Note, joined
-from dynunc.units._convert import si_unit
+from dynunc.units._convert import check_pressure_scales, si_unit, times
 from dynunc.units._parser import read_unit
-from dynunc.units._unit import DECIBEL, TEMPERATURE, Unit
+from dynunc.units._unit import TEMPERATURE
 from dynunc.units.solver._amplitudes import carrier_entry, signal_powers
-from dynunc.units.solver._balances import Balance, Balances, Product
-from dynunc.units.solver._dimensions import check_dimensions, read_units, unit_of_result
-from dynunc.units.solver._numbers import check_sums, converted_by_formula, with_numbers_in_celsius
-from dynunc.units.solver._problem import RESULT, Doubt, Entry, Levels, Problem, Reading
-from dynunc.units.solver._scales import (
-    check_gauge_pressure,
-    check_levels_as_factors,
-    find_decibel_levels,
-    reference_of_levels,
-)
-from dynunc.units.solver._temperatures import find_temperature_levels
-from dynunc.units.solver._turns import Counting, as_typed, count_turns, turn_factor
+from dynunc.units.solver._balances import Balance, Formula, Product
+from dynunc.units.solver._dimensions import check_dimension, read_units, unit_of_result
+from dynunc.units.solver._levels import Levels, check_levels_as_factors, counted_in_reference, decibel_levels
+from dynunc.units.solver._numbers import check_bare_term, own_conversions, with_numbers_in_celsius
+from dynunc.units.solver._problem import RESULT, Ambiguity, Entry, Problem, Reading
+from dynunc.units.solver._temperatures import Temperatures
+from dynunc.units.solver._turns import count_turns, turn_factor
 
 Evaluate = Callable[[sp.Expr, Mapping[str, Any]], Any]
 _MOST_SHOWN = 4
@@ -36,33 +34,31 @@ def solve(problem: Problem, evaluate: Evaluate) -> Reading:
         return _read(with_numbers_in_celsius(problem))
     except OverflowError:
         raise DynuncError("the factor of a unit overflows. Give the inputs in SI units.") from None
-    except Doubt as doubt:
+    except Ambiguity as ambiguity:
         results: dict[str, str] = {}
-        for text, mended, reading in _settled(doubt):
-            results.setdefault(_result(mended, reading, evaluate), text)
-        shown = dict(list(results.items())[:_MOST_SHOWN])
-        mends = joined(
-            " ",
-            (Note("Type {text} for {result}.", text=text, result=result) for result, text in shown.items()),
-        )
-        if shown and problem.kind != "budget":
-            mends = Note("Type {shown}.", shown=listed(shown.values(), "or"))
-        elif shown:
-            mends = Note("{mends} Give a bare u the unit that its value had.", mends=mends)
-        advice = mends or Note("Give the inputs as bare numbers in SI.")
-        raise DynuncError("{cause} {advice}", cause=doubt.cause, advice=advice) from None
+        for text, mended, reading in _settled(ambiguity):
+            if len(results) < _MOST_SHOWN:
+                results.setdefault(_result(mended, reading, evaluate), text)
+        advice = Note("Give the inputs as bare numbers in SI.")
+        if results and problem.kind == "budget":
+            mends = (Note("Type {text} for {result}.", text=text, result=y) for y, text in results.items())
+            advice = Note("{mends} Give a bare u the unit that its value had.", mends=joined(" ", mends))
+        elif results:
+            advice = Note("Type {shown}.", shown=listed(results.values(), "or"))
+        raise DynuncError("{cause} {advice}", cause=ambiguity.cause, advice=advice) from None
 
 
-def _settled(doubt: Doubt, depth: int = 2) -> Iterator[tuple[str, Problem, Reading]]:
-    """Each mend that leaves one reading. One that uncovers another doubt is joined with the mends of that."""
-    for text, problem in doubt.mends:
+def _settled(ambiguity: Ambiguity, depth: int = 2) -> Iterator[tuple[str, Problem, Reading]]:
+    """Each mend that leaves one reading. One that uncovers another ambiguity is joined with its mends."""
+    for text, problem in ambiguity.mends:
         try:
             yield text, problem, _read(problem)
-        except Doubt as other:
-            if depth and other.cause != doubt.cause:
-                for more, mended, reading in _settled(other, depth - 1):
-                    if text and not any(typed in text for typed in re.findall(r'\w+ = "', more)):
-                        yield f"{text}, {more}", mended, reading
+        except Ambiguity as other:
+            for more, mended, reading in (
+                _settled(other, depth - 1) if depth and other.cause != ambiguity.cause else ()
+            ):
+                if text and not any(typed in text for typed in re.findall(r'\w+ = "', more)):
+                    yield Note("{text}, {more}", text=text, more=more), mended, reading
         except DynuncError:
             continue
 
@@ -80,104 +76,77 @@ def _result(problem: Problem, reading: Reading, evaluate: Evaluate) -> str:
 
 
 def _read(problem: Problem) -> Reading:
-    label, is_asked, is_budget = problem.unit, bool(problem.unit), problem.kind == "budget"
-    turning = {name for name, given in problem.inputs.items() if read_unit(given.unit).angle}
-    formula = Balances(problem, turning)
+    label, is_budget, formula = problem.unit, problem.kind == "budget", Formula(problem)
     over_result = formula.over(Product({RESULT: 1}), "result")
 
     # 1. The dimensions. A budget's terms must agree with each other before they can with its result.
-    checked = formula.every + (formula.over(formula.whole, "sum") if is_budget else [])
-    checked += over_result if is_asked else []
-    units = read_units(problem, formula, checked)
-    if is_budget and not is_asked:
+    sums = formula.inner + (formula.over(formula.whole, "sum") if is_budget else [])
+    checked = sums + (over_result if label else [])
+    units = read_units(problem, formula.whole, checked)
+    if is_budget and not label:
         label, units[RESULT] = unit_of_result(problem, formula.whole, units)
     elif is_budget and not formula.whole.dimension(units):
-        units[RESULT] = reference_of_levels(problem) or units[RESULT]
+        units[RESULT] = counted_in_reference(units)
     check_levels_as_factors(problem, units)
-    check_dimensions(problem, checked, units)
-    check_gauge_pressure(problem, units)
-    # A transducer's gain has no unit to agree with, so an angle that is left in it is in doubt.
+    for balance in checked:
+        check_dimension(problem, balance, units)
+    check_pressure_scales([given.unit for given in problem.inputs.values()], problem.unit)
+    # A transducer's gain has no unit to agree with, so an angle that is left in it is ambiguous.
     alone = formula.over(Product(), "result" if problem.kind == "signal" else "function")
-    balances = formula.every + (over_result if is_asked or is_budget else alone)
+    balances = formula.inner + (over_result if problem.unit or is_budget else alone)
+    # The 100 of 100 - w, asked for in %, converts both w and the result.
+    if (
+        is_budget
+        and not formula.whole.powers
+        and round(formula.whole.number, 6) in (1, 1 / units[RESULT].factor)
+    ):
+        balances = sums + [each for each in over_result if each.term is formula.whole]
 
-    # 2. The factor of each unit, and the conversions that the formula makes itself.
-    goal, sizes = units[RESULT], {name: float(unit.factor) for name, unit in units.items()}
-    powers = signal_powers(problem, balances, units) if is_asked and not is_budget else {}
-    sizes |= {name: sizes[name] / float(goal.factor) ** float(k) for name, k in powers.items()}
-    sizes |= {} if is_budget else {RESULT: 1.0}
-    try:
-        converted, balances = converted_by_formula(problem, balances, units, sizes)
-    except Doubt:
-        check_sums(problem, formula, units, {})  # the 100 of 100 - w is no factor
-        raise
-    check_sums(problem, formula, units, converted)
+    # 2. The conversions that the formula makes itself.
+    carried = signal_powers(problem, balances, units) if problem.unit and not is_budget else {}
+    size = float(units[RESULT].factor)
+    sizes = {name: float(unit.factor) / size ** float(carried.get(name, 0)) for name, unit in units.items()}
+    made, balances = own_conversions(problem, balances, units, sizes if is_budget else sizes | {RESULT: 1})
+    for balance in sums:
+        if made.keys().isdisjoint(balance.product.powers):
+            check_bare_term(problem, balance, units)
 
-    # 3. Turns or radians. Degrees that the formula converts itself are what it makes of them.
-    angles = {name: read_unit(unit) for name, unit in converted.items() if unit}
-    counting = count_turns(problem, balances, units | angles, angles)
-    counting = {name: each for name, each in counting.items() if name not in angles}
-
-    # 4. Levels or differences.
-    levels, dimensions = Levels(), {unit.dimension for unit in units.values()}
-    if DECIBEL in dimensions:
-        levels = find_decibel_levels(problem, units, formula.whole)
-    if TEMPERATURE in dimensions:
-        found = find_temperature_levels(problem, units)
-        levels = (
-            found if goal.dimension == TEMPERATURE else levels._replace(names=[*levels.names, *found.names])
-        )
-    if levels.unit and not is_asked:
+    # 3. Turns or radians, and levels or differences.
+    in_turns = count_turns(problem, balances, units)
+    levels = decibel_levels(problem, units, formula.whole)
+    if any(unit.dimension == TEMPERATURE for unit in units.values()):
+        found = Temperatures(problem, units).levels()
+        levels = Levels([*levels.names, *found.names], found.role, found.unit or levels.unit)
+    if levels.unit and not problem.unit:
         label, units[RESULT] = levels.unit, read_unit(levels.unit)
 
-    texts = {name: given.unit for name, given in problem.inputs.items()} | {RESULT: label}
-    every_level = {*levels.names, *([RESULT] if levels.is_level else [])}
-    entries = {
-        name: _in_si(text, units[name], counting.get(name), name in every_level, name in converted)
-        for name, text in texts.items()
-    }
-    if is_budget:
-        return _as_budget(problem, label, entries, balances, levels, units)
-    # The formula is used as it stands, so the parameters that carry the signal's unit enter in that.
-    for name in (name for name, power in powers.items() if power):
-        is_turned = name in counting and counting[name] != counting.get(RESULT, counting[name])
-        entries[name] = carrier_entry(
-            problem, name, entries[name], powers[name], units, is_turned, levels.names
-        )
-    del entries[RESULT]
-    return Reading(entries, Entry(1.0, 0.0, problem.unit))
-
-
-def _in_si(text: str, unit: Unit, counting: Counting | None, is_level: bool, is_converted: bool) -> Entry:
-    """How a number in `unit` enters in SI. One that the formula converts itself keeps its size."""
-    turned = turn_factor(unit, counting) if counting else 1.0
-    if is_converted or unit.reference or unit.labels:
-        factor = turned if is_converted else turned * float(unit.factor)
-        return Entry(factor, float(unit.offset) * is_level, None)
-    in_cycles = (counting or as_typed(unit)) == "turns"
-    target = si_unit(text, cycles=in_cycles, gravity=unit == read_unit(text, True) != read_unit(text))
-    return Entry(float(unit.factor) * turned, float(unit.offset) if is_level else 0.0, target)
-
-
-def _as_budget(
-    problem: Problem,
-    label: str,
-    entries: dict[str, Entry],
-    balances: list[Balance],
-    levels: Levels,
-    units: Mapping[str, Unit],
-) -> Reading:
-    """Nothing is converted if the result is in an input's unit and all agree as they are typed."""
-    if references := [name for name in levels.names if units[name].reference]:
-        # Decibels count from the first level's own reference, as 10^(P/10) needs.
-        zero = entries[references[0]].offset
-        for name in [*references, *([RESULT] if levels.is_level else [])]:
-            entries[name] = Entry(1.0, entries[name].offset - zero, None)
-    factors = {name: entry.factor for name, entry in entries.items()}
-    do_agree = not any(entry.offset for entry in entries.values()) and all(
-        math.isclose(math.prod(factors.get(n, 1) ** float(p) for n, p in each.product.powers.items()), 1)
-        for each in balances
-    )
-    result = entries.pop(RESULT)._replace(unit=label)
-    if do_agree and any(given.unit == label for given in problem.inputs.values()):
+    # 4. Each name enters in SI. Decibels count from the first level's own reference, as 10^(P/10) needs.
+    entries, reference = {}, next((unit.offset for unit in units.values() if unit.reference and is_budget), 0)
+    for name, text in [*((name, given.unit) for name, given in problem.inputs.items()), (RESULT, label)]:
+        unit, is_turns = units[name], in_turns.get(name, False)
+        factor = float(unit.factor) * turn_factor(unit, is_turns) / made.get(name, 1)
+        zero = unit.offset - reference if unit.reference else unit.offset
+        is_named = not (name in made or name == RESULT or unit.reference or unit.labels)
+        target = si_unit(text, cycles=is_turns, gravity=unit != read_unit(text)) if is_named else None
+        if name in made and unit.cycles == 1 and not is_turns:  # the n of sin(n/60*t)
+            target = times(text, "rad/rev")
+        entries[name] = Entry(factor, float(zero) if name in levels.names else 0.0, target)
+    if is_budget and _agree_as_typed(problem, label, entries, balances):
         return Reading({}, Entry(1.0, 0.0, label), levels.role)
-    return Reading({name: each for name, each in entries.items() if each[:2] != (1, 0)}, result, levels.role)
+    result = entries.pop(RESULT)._replace(unit=label)
+    if is_budget:
+        return Reading(
+            {name: each for name, each in entries.items() if each[:2] != (1, 0)}, result, levels.role
+        )
+    # A signal's formula is used as it stands, so the parameters that carry its unit enter in that.
+    for name, power in carried.items():
+        entries[name] = carrier_entry(problem, name, entries[name], power, units, in_turns, levels.names)
+    return Reading(entries, Entry(1.0, 0.0, label))
+
+
+def _agree_as_typed(problem: Problem, label: str, entries: dict[str, Entry], balances: list[Balance]) -> bool:
+    """Whether the result is in an input's unit with nothing converted, as in a sum of millimetres."""
+    factors = {name: entry.factor for name, entry in entries.items()}
+    sizes = (math.prod(factors.get(n, 1) ** float(p) for n, p in b.product.powers.items()) for b in balances)
+    is_typed = any(given.unit == label for given in problem.inputs.values())
+    return is_typed and not any(e.offset for e in entries.values()) and all(math.isclose(s, 1) for s in sizes)
