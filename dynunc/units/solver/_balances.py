@@ -124,11 +124,11 @@ class Formula:
             return Product({node.name: 1}) if earlier is None else self._product(earlier)
         if node.is_Mul:
             return product_of((self._product(part), 1) for part in node.args)
+        if node.is_number and node.func not in _VALUES and not (node.is_Pow and node.has(sp.pi)):
+            return recognised(min(abs(float(node)), 1e300) or 1.0)
         if node.is_Pow and node.exp.is_Rational:
             power = node.exp.p if node.exp.is_Integer else Fraction(node.exp.p, node.exp.q)
             return product_of([(self._product(node.base), power)])
-        if node.is_number and node.func not in _VALUES:
-            return recognised(min(abs(float(node)), 1e300) or 1.0)
         if node.func in (*_JOINING, sp.atan2):
             terms = [term for part in node.args if part != 0 for term in self._terms(part)]
             first = min(terms, key=self._rank)
