@@ -165,15 +165,21 @@ def test_a_stated_sensitivity(gain, stated, tmp_path):
         assert du.evaluate(each, SHOCK, duration=2e-3).error.rms == pytest.approx(0.416894, abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("make", "words"),
-    [
-        (lambda: Signal.from_time("A*sin(w)", {"A": 1, "w": 2}), "has no t"),
-        (lambda: lag(1, "5 pC/g") * lag(1, "2 V/A"), "the link before it gives C"),
-    ],
-)
-def test_a_doubt_is_named(make, words):
-    assert any(words in note for note in make().warnings), make().warnings
+def test_a_formula_with_no_time_is_named():
+    assert "has no t" in Signal.from_time("A*sin(w)", {"A": 1, "w": 2}).warnings[0]
+
+
+def test_links_that_do_not_fit_are_refused():
+    sensor, converter = lag(1e-3, "5 pC/g"), lag(1e-3, "2 V/mV")
+    for links in (
+        (sensor, lag(1e-3, "2 V/A")),
+        (converter, sensor),
+        (sensor * lag(1e-3, 1e9), lag(1, "2 A/V")),
+    ):
+        with pytest.raises(DynuncError, match="Put the sensor first"):
+            links[0] * links[1]
+    for amplifier in ("1 mV/pC", 1e9):
+        assert output(sensor * lag(1e-3, amplifier) * converter, 1, "g") == pytest.approx(10)
 
 
 @pytest.mark.parametrize(

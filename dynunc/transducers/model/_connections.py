@@ -22,7 +22,7 @@ def in_series(first: Model, second: Model) -> Model:
     """A parameter's name that is taken gets a number, as in tau_2."""
     if second.nonlinearity is not None:
         raise DynuncError("only the first link of a chain may be nonlinear in its input.")
-    second, notes = _fed_by(first, _renamed(second, first.parameters))
+    second = _fed_by(first, _renamed(second, first.parameters))
     stated = first.stated_sensitivity is not None or second.stated_sensitivity is not None
     chain = _joined(first, second, (*first.stages, *second.stages), " × ")
     gain, units = chain_gain(chain), first.sensitivity_unit or second.sensitivity_unit
@@ -30,7 +30,6 @@ def in_series(first: Model, second: Model) -> Model:
     bare = any(link.stated_sensitivity is not None and not link.sensitivity_unit for link in (first, second))
     return replace(
         chain,
-        notes=(*chain.notes, *notes),
         sensitivity_unit="" if bare or not units else gain.unit if gain else units,
         stated_sensitivity=float(first.sensitivity) * float(second.sensitivity) if stated else None,
         reference_frequency=None if stated else first.reference_frequency or second.reference_frequency,
@@ -55,20 +54,20 @@ def _operating_point(first: Model, second: Model) -> OperatingPoint | None:
     return OperatingPoint(one.input, output, u, one.input_unit, unit)
 
 
-def _fed_by(first: Model, second: Model) -> tuple[Model, tuple[str, ...]]:
-    """`second` with its gain per the unit that `first` gives, and a warning if it takes another kind."""
+def _fed_by(first: Model, second: Model) -> Model:
+    """`second` with its gain per the unit that `first` gives. A plain ratio, such as V/V, takes any."""
     given, taken = chain_gain(first), chain_gain(second)
-    if not (given and taken):
-        return second, ()
-    if same_kind(given.above, taken.below):
-        return per_unit(second, given.above), ()
-    note = Note(
-        "{name} is per {unit}, but the link before it gives {given}. Check the order and the units.",
-        name=taken.name,
-        unit=taken.below,
-        given=given.above,
-    )
-    return second, (note,)
+    if given and taken and same_kind(given.above, taken.below):
+        return per_unit(second, given.above)
+    if given and taken and taken.above != taken.below:
+        raise DynuncError(
+            "{name} is per {unit}, but the links before it give {given}. "
+            "Put the sensor first, and give the gain of each link that changes the quantity its unit.",
+            name=taken.name,
+            unit=taken.below,
+            given=given.above,
+        )
+    return second
 
 
 def _unit_of(model: Model) -> tuple[str, str]:
