@@ -61,6 +61,13 @@ def whole(what: str, given: object, least: int, most: int) -> int:
     return int(number)
 
 
+def at_most(count: int, limit: int, things: str) -> None:
+    if count > limit:
+        raise DynuncError(
+            "{count} {things} are past the limit of {limit}.", count=count, things=things, limit=limit
+        )
+
+
 def degrees(given: object, what: str = "dof") -> float:
     """Degrees of freedom, which may be infinite."""
     if isinstance(given, float) and given == math.inf:

@@ -1,8 +1,9 @@
 """The [budget] section of a study file."""
 
 from dataclasses import replace
-from typing import Any, Literal, overload
+from typing import Any, Literal
 
+from dynunc import _checks as check
 from dynunc._errors import DynuncError, Problems, located
 from dynunc._notes import Note
 from dynunc._schema import Amount, Folder, Section, read_correlations, validated
@@ -70,6 +71,15 @@ class BudgetSection(Section):
     points: dict[str, Any] | None = None
     fits: dict[str, FitSection] = {}  # noqa: RUF012
 
+    @property
+    def trials(self) -> MonteCarloSection:
+        return validated(MonteCarloSection, {} if self.monte_carlo is True else self.monte_carlo)
+
+    @property
+    def dynamic_inputs(self) -> list[str]:
+        """The names of the inputs that are a transducer's reading."""
+        return [key for key, given in self.inputs.items() if isinstance(given, dict) and given.get("dynamic")]
+
 
 def read_components(section: BudgetSection, folder: Folder) -> list[Component]:
     """The section's own `components`."""
@@ -104,16 +114,10 @@ def _run_points(section: BudgetSection, points: dict[str, Any], folder: Folder, 
     return assess_points(title, columns, assess)
 
 
-@overload
-def run_budget(
-    section: BudgetSection, folder: Folder, *, title: str = "", dynamic: Quantity
-) -> Assessment: ...
-@overload
-def run_budget(section: BudgetSection, folder: Folder, *, title: str = "") -> Assessment | Certificate: ...
 def run_budget(
     section: BudgetSection, folder: Folder, *, title: str = "", dynamic: Quantity | None = None
-) -> Assessment | Certificate:
-    """Everything that the section asks for, at each of its `points` if it has them.
+) -> Any:
+    """Everything that the section asks for, as an Assessment, or as a Certificate if it has `points`.
 
     `dynamic` is the reading of a dynamic channel with its dynamic components. The section's own `value` and
     `components` then describe that reading, whether it is the result or an input of the equation.
@@ -124,15 +128,13 @@ def run_budget(
         raise DynuncError("points belong to a static budget. Put them in a study of their own.")
     fits, notes = _fitted(section, folder)
     if section.equation is not None:
-        return _assess(
-            section, _inputs(section, folder, dynamic, fits), section.tolerance, folder, title, notes
-        )
+        inputs = _inputs(section, folder, dynamic, fits)
+        return _assess(section, inputs, section.tolerance, folder, title, notes)
     _check_direct(section)
     if not section.components and dynamic is None:
         raise DynuncError("there is nothing to combine. Give components, or an equation with its inputs.")
-    return _assess(
-        section, reading_of(section, folder, dynamic, section.unit), section.tolerance, folder, title, notes
-    )
+    reading = reading_of(section, folder, dynamic, section.unit)
+    return _assess(section, reading, section.tolerance, folder, title, notes)
 
 
 def _assess(
@@ -179,9 +181,7 @@ def _assess(
     main = section.name if section.name in names else names[-1]
     with located("monte_carlo"):
         trials, region = _simulated(section, outputs, sources, budgets, expansion)
-    notes += [note for budget in budgets.values() for note in budget.warnings]
-    notes += [note for result in trials.values() for note in result.warnings]
-    notes += region.warnings if region else ()
+    notes += [note for own in (*budgets.values(), *trials.values(), region) if own for note in own.warnings]
     verdict = None
     if tolerance is not None:
         with located("tolerance"):
@@ -231,21 +231,15 @@ def _inputs(
     section: BudgetSection, folder: Folder, dynamic: Quantity | None, fits: dict[str, LeastSquares]
 ) -> dict[str, Quantity]:
     """Those that no table of points gives."""
-    channels = [
-        key for key, given in section.inputs.items() if isinstance(given, dict) and given.get("dynamic")
-    ]
     if not section.inputs and not section.points:
         raise DynuncError(
             "this key is missing. Give each name in the equation its value and u.", place="inputs"
         )
-    if len(section.inputs) > MAX_INPUTS:
-        raise DynuncError(
-            "{count} inputs are past the limit of {limit}.", count=len(section.inputs), limit=MAX_INPUTS
-        )
+    check.at_most(len(section.inputs), MAX_INPUTS, Note("inputs"))
     if dynamic is None and (section.components or section.value is not None):
         raise DynuncError("with an equation, value and components belong to an input. Move them there.")
     if dynamic is not None:
-        if len(channels) != 1:
+        if len(section.dynamic_inputs) != 1:
             raise DynuncError(
                 "exactly one input must be the transducer's reading, as in a = { dynamic = true }."
             )
@@ -270,8 +264,8 @@ def _simulated(
         return {}, None
     if section.unknown_correlation:
         raise DynuncError("an unknown correlation cannot be simulated. Give it a value under `correlations`.")
-    options = validated(MonteCarloSection, {} if section.monte_carlo is True else section.monte_carlo)
-    rng, results = generator(options.seed), {}
+    options, results = section.trials, {}
+    rng = generator(options.seed)
     for model in outputs:
         budget = budgets.get(model.output)
         # A fixed k is compared at the coverage that it stands for.

@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from dynunc import _checks as check
 from dynunc._errors import DynuncError, behind, check_choice, listed, located, places_of, quoted
 from dynunc._files import PathLike
 from dynunc._notes import Note, joined
@@ -119,23 +120,15 @@ def read_plan(
     read_transducer: Callable[[ChannelSection | None], Design | None],
 ) -> Plan:
     """`common` has the keys of [restore]. For None, `read_transducer` builds the study's own anew."""
-    if len(channels) > MAX_CHANNELS:
-        raise DynuncError(
-            "{count} are past the limit of {limit}.",
-            count=len(channels),
-            limit=MAX_CHANNELS,
-            place="channels",
-        )
+    check.at_most(len(channels), MAX_CHANNELS, Note("channels"))
     with located("budget"):
         if stray := sorted(budget.model_fields_set - _BUDGET_KEYS):
             raise DynuncError(
                 "{stray} cannot go with channels, a list of measurands or many files. Remove that.",
                 stray=listed(stray),
             )
-        components, coverage = (
-            read_component_list(budget.components, folder),
-            Expansion(budget.coverage).coverage,
-        )
+        components = read_component_list(budget.components, folder)
+        coverage = Expansion(budget.coverage).coverage
     sources = {}
     for name, table in shared.items():
         with located(f"shared.{name}"):
@@ -199,9 +192,8 @@ def run_shots(
     tally = Tally(plan.coverage)
     for first in range(0, len(paths), _AT_ONCE):
         batch = [path.absolute() for path in paths[first : first + _AT_ONCE]]
-        for number, found in enumerate(
-            (executor.map if executor else map)(partial(_shot, plan), batch), first
-        ):
+        shots = (executor.map if executor else map)(partial(_shot, plan), batch)
+        for number, found in enumerate(shots, first):
             if isinstance(found, str):
                 tally.refuse(names[number], found)
             else:

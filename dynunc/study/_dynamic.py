@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from dynunc._errors import DynuncError, located
-from dynunc._schema import Amount, Folder, validated
+from dynunc._schema import Amount, Folder
 from dynunc.design import Case, Design
 from dynunc.dynamic import (
     Evaluation,
@@ -25,10 +25,11 @@ from dynunc.gum.core import Component, Quantity, labelled
 from dynunc.gum.inputs import bandwidth_of
 from dynunc.gum.propagation import Budget, Expansion
 from dynunc.measurands import measurands_of, with_bandwidth
-from dynunc.study._budget import BudgetSection, MonteCarloSection, read_components, reading_of, run_budget
+from dynunc.study._budget import BudgetSection, read_components, reading_of, run_budget
 from dynunc.units import same_kind, split_quantity
 
 _PARAMETER_TRIALS = 200
+"""They give the row of the parameters to about 5 %."""
 
 
 def run_dynamic(
@@ -42,8 +43,7 @@ def run_dynamic(
     dynamic = section.dynamic if "dynamic" in section.model_fields_set else None
     with located("budget"):
         named = section.measurand or (dynamic and "waveform")
-        given: dict[str, Any] = {
-            **vars(case),
+        given: dict[str, Any] = vars(case) | {
             "dynamic": dynamic,
             "measurand": named,
             "value": _value(section),
@@ -51,29 +51,24 @@ def run_dynamic(
         is_waveform = named is not None and not measurands_of(named)
         if not is_waveform:
             # The measurand's own budget takes the components, since it knows how they reach it.
-            given |= {
-                "components": _components(section, folder, case),
-                "coverage": Expansion(section.coverage).coverage,
-            }
+            given["components"] = _components(section, folder, case)
+            given["coverage"] = Expansion(section.coverage).coverage
     bare = evaluate(transducer, transform=transform, **given)
     with located("budget"):
         if section.equation is None and section.name is None:
             section = section.model_copy(update={"name": "x" if is_waveform else name_of(estimate_of(bare))})
         static = (_of_waveform if is_waveform else _of_measurand)(bare, section, folder, title)
         if section.monte_carlo is not False and measurement_of(bare).shifts:
-            options = validated(MonteCarloSection, {} if section.monte_carlo is True else section.monte_carlo)
-            static = replace(static, check=bare.monte_carlo(trials=_PARAMETER_TRIALS, rng=options.seed))
+            static = replace(
+                static, check=bare.monte_carlo(trials=_PARAMETER_TRIALS, rng=section.trials.seed)
+            )
     return with_static(bare, static)
 
 
 def _components(section: BudgetSection, folder: Folder, case: Case) -> tuple[Component, ...]:
     """In the signal's unit or, if some are of another kind, each in its own, for `evaluate` to place."""
-    if (
-        section.equation is None
-        and section.unit
-        and case.signal.unit
-        and same_kind(section.unit, case.signal.unit)
-    ):
+    unit = section.unit if section.equation is None else ""
+    if unit and case.signal.unit and same_kind(unit, case.signal.unit):
         # As in any budget, a bare width is in the result's unit.
         return tuple(labelled(part, section.unit) for part in read_components(section, folder))
     with suppress(DynuncError):
@@ -83,12 +78,9 @@ def _components(section: BudgetSection, folder: Folder, case: Case) -> tuple[Com
 
 def _value(section: BudgetSection) -> Amount:
     """A bare value is in the budget's unit."""
-    is_bare = section.value is not None and not split_quantity(section.value)[1]
-    return (
-        f"{section.value} {section.unit}"
-        if is_bare and section.unit and section.equation is None
-        else section.value
-    )
+    if section.value is None or section.equation is not None or split_quantity(section.value)[1]:
+        return section.value
+    return f"{section.value} {section.unit}" if section.unit else section.value
 
 
 def _assess(
@@ -121,10 +113,7 @@ def _of_waveform(bare: Evaluation, section: BudgetSection, folder: Folder, title
     if section.equation is None:
         whole = reading_of(section, folder, reading, section.unit)
     else:
-        keys = (
-            key for key, given in section.inputs.items() if isinstance(given, dict) and given.get("dynamic")
-        )
-        whole = budget.inputs[next(keys)]
+        whole = budget.inputs[section.dynamic_inputs[0]]
     own = {(part.name, part.kind) for part in bare.quantity.components}
     parts = tuple(part for part in whole.components if (part.name, part.kind) not in own)
     assessment = replace(assessment, budget=of_an_instant(budget))

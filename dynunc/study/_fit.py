@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from dynunc import _checks as check
 from dynunc._errors import DynuncError, located
+from dynunc._notes import Note
 from dynunc._schema import Amount, Folder, Section
 from dynunc.gum.assessment import Calibration
 from dynunc.gum.core import Quantity, notes_of
@@ -60,13 +62,7 @@ def run_fit(section: FitSection, folder: Folder, *, title: str = "") -> Calibrat
     curve = fit_curve(
         x, y, u_x=_spread("u_x", section.u_x, folder, "x", x_unit), x_unit=x_unit, **options, **common
     )
-    if (count := len(section.predict) + len(section.inverse)) > MAX_PREDICTIONS:
-        raise DynuncError(
-            "{count} points are past the limit of {limit}.",
-            count=count,
-            limit=MAX_PREDICTIONS,
-            place="predict",
-        )
+    check.at_most(len(section.predict) + len(section.inverse), MAX_PREDICTIONS, Note("points"))
     with located("predict"):
         predictions = {Quantity(at).to(x_unit).value: curve.predict(at) for at in section.predict}
     inverses = tuple(

@@ -5,22 +5,13 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from dynunc import _checks as check
 from dynunc._arrays import Floats, finite_array, with_unit
 from dynunc._errors import DynuncError, Problems, check_choice, listed, located, quoted, suggestion
 from dynunc._notes import Note
 from dynunc._schema import Amount, Folder, LayoutSection, Section, validated
+from dynunc.gum import inputs
 from dynunc.gum.core import MAX_INPUTS, Component, Quantity, with_notes
-from dynunc.gum.inputs import (
-    additional,
-    influence,
-    instrument,
-    limit,
-    noise,
-    quantization,
-    readings,
-    reference,
-    tabulated,
-)
 from dynunc.gum.statistics import CurveFit, LeastSquares
 from dynunc.units import convert
 
@@ -32,19 +23,11 @@ def _standard(
     return Component(name, u, dof=dof, distribution=distribution, unit=unit)
 
 
-# A component's keys are the arguments of its function.
-_KINDS: dict[str, Callable[..., Component]] = {
-    "standard": _standard,
-    "readings": readings,
-    "limit": limit,
-    "reference": reference,
-    "instrument": instrument,
-    "additional": additional,
-    "influence": influence,
-    "quantization": quantization,
-    "noise": noise,
-    "tabulated": tabulated,
-}
+_KINDS = (
+    "standard", "readings", "limit", "reference", "instrument", "additional", "influence", "quantization",
+    "noise", "tabulated",
+)  # fmt: skip
+"""Each is the function of that name in `gum`, whose arguments are the component's keys."""
 
 
 class ColumnSection(LayoutSection):
@@ -107,10 +90,10 @@ def _component(table: object, earlier: Sequence[Component], folder: Folder, unit
     if "kind" not in keys and not keys.keys() & {"u", "readings"}:
         raise DynuncError("`kind` is missing. Use {kinds}.", kinds=listed(_KINDS, "or"))
     kind = check_choice("kind", keys.pop("kind", "readings" if "readings" in keys else "standard"), _KINDS)
-    arguments = inspect.signature(_KINDS[kind]).parameters
+    function: Callable[..., Component] = getattr(inputs, kind, _standard)
+    arguments = inspect.signature(function).parameters
     known = [
-        *("readings" if (key, kind) == ("values", "readings") else key for key in arguments),
-        "sensitivity",
+        "readings" if (key, kind) == ("values", "readings") else key for key in (*arguments, "sensitivity")
     ]
     for key in keys:
         if key not in known:
@@ -140,16 +123,13 @@ def _component(table: object, earlier: Sequence[Component], folder: Folder, unit
             raise DynuncError("of must name a component that comes before this one.")
         by_name = {part.name: part for part in earlier}
         keys["of"] = by_name[check_choice("component", keys["of"], by_name)]
-    component = with_notes(_KINDS[kind](**keys), notes)
+    component = with_notes(function(**keys), notes)
     return component if sensitivity is None else component.scaled(sensitivity)
 
 
 def read_component_list(tables: Sequence[object], folder: Folder, unit: str = "") -> list[Component]:
     """The entries of a `components` key; `unit` is that of listed readings."""
-    if len(tables) > MAX_INPUTS:
-        raise DynuncError(
-            "{count} components are past the limit of {limit}.", count=len(tables), limit=MAX_INPUTS
-        )
+    check.at_most(len(tables), MAX_INPUTS, Note("components"))
     parts: list[Component] = []
     with Problems() as problems:
         for number, table in enumerate(tables, 1):
@@ -174,7 +154,7 @@ def _stated(section: QuantitySection, given: set[str]) -> list[Component]:
             "`{stray}` goes with {owner}. Add that, or remove `{stray}`.", stray=stray[0], owner=owner
         )
     if ways == ["U"]:
-        return [reference(U=section.U, k=section.k, coverage=section.coverage, dof=section.dof)]
+        return [inputs.reference(U=section.U, k=section.k, coverage=section.coverage, dof=section.dof)]
     if ways in ([], ["u"]):
         return []
     if section.limits is not None and len(section.limits) != 2:
@@ -182,7 +162,9 @@ def _stated(section: QuantitySection, given: set[str]) -> list[Component]:
     lower, upper = section.limits or (None, None)
     shape = section.distribution or "rectangular"
     return [
-        limit(half_width=section.half_width, lower=lower, upper=upper, distribution=shape, dof=section.dof)
+        inputs.limit(
+            half_width=section.half_width, lower=lower, upper=upper, distribution=shape, dof=section.dof
+        )
     ]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from dynunc import _checks as check
 from dynunc._errors import DynuncError, Problems, listed, located
 from dynunc._notes import Note
 from dynunc._schema import Folder
@@ -69,8 +70,7 @@ def entries_of(given: object, folder: Folder, notes: list[str]) -> list[Any]:
         if len({len(column) for column in columns.values()}) != 1:
             raise DynuncError("give lists of equal length, not those of {columns}.", columns=listed(columns))
         found = [given | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    if len(found) > MAX_POINTS:
-        raise DynuncError("{count} points are past the limit of {limit}.", count=len(found), limit=MAX_POINTS)
+    check.at_most(len(found), MAX_POINTS, Note("points"))
     return found
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from dynunc import _checks as check
 from dynunc._errors import DynuncError, Problems, listed, located
 from dynunc._files import PathLike
 from dynunc._notes import Note
@@ -272,10 +273,8 @@ def _traces(
 
 
 def _each(key: str, sections: list[Any], read: Callable[[Any], Any]) -> list[Any]:
-    if len(sections) > MAX_CASES:
-        raise DynuncError(
-            "{count} are past the limit of {limit}.", count=len(sections), limit=MAX_CASES, place=key
-        )
+    with located(key):
+        check.at_most(len(sections), MAX_CASES, Note("entries"))
     found = []
     with Problems() as problems:
         for number, section in enumerate(sections, 1):

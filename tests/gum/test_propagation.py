@@ -201,7 +201,7 @@ def test_a_direct_budget_loads_nothing_heavy():
         (lambda: gum.propagate("exp(a)", {"a": "1 V"}), "needs a pure number"),
         (lambda: gum.propagate("2*a", {"a": "1 V"}, unit="A"), "cannot be converted"),
         (lambda: gum.propagate("a", AB, coverage=95), "Write 95 % as 0.95"),
-        (lambda: gum.propagate("a", AB, correlations={("a", "c"): 0.1}), "unknown name"),
+        (lambda: gum.propagate("a", AB, correlations={("a", "c"): 0.1}), 'unknown name "c"'),
         (lambda: gum.propagate("a", AB, correlations={("a", "b"): 1.1}), "from -1 to 1"),
         (lambda: gum.propagate("a", AB, paired=["a", "b"]), "needs one set of readings"),
         (lambda: gum.propagate("a", AB, method="rows"), "needs one group"),

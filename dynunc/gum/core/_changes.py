@@ -7,7 +7,7 @@ from dynunc._errors import DynuncError
 from dynunc.gum.core._component import RANGED_KINDS, Component
 from dynunc.gum.core._origin import new_source
 from dynunc.gum.core._quantity import Quantity
-from dynunc.gum.core._shared_sources import RANDOM_KINDS
+from dynunc.gum.core._results import RANDOM_KINDS
 from dynunc.units import unit_step
 
 
@@ -39,6 +39,14 @@ def through_gain(part: Component, factor: float, unit: str) -> Component:
         # 0 to 5 V suits a sensor with a bias, which its gain does not show: zero may lie at either end.
         bounds = bounds[0] - bounds[1], bounds[1] - bounds[0]
     return part._with(unit=unit, _constant=part._constant * abs(factor), _bounds=bounds)
+
+
+def frozen_at(part: Component, reading: float, unit: str, scale: float, new_unit: str) -> Component:
+    """`part` with a constant u in `new_unit`: `scale` times what it has at a `reading` in `unit`."""
+    local = part._in(unit or part.unit)
+    cleared = dict.fromkeys(("_reading", "_estimate", "_bounds", "_deviations", "_bandwidth"))
+    frozen = local._with(unit=new_unit, _share=0.0, _share_unit="", _zero=0.0, **cleared)
+    return frozen._with(_constant=scale * local.u_at(reading), _polarity=local._polarity_at(reading))
 
 
 def labelled(part: Component, unit: str) -> Component:

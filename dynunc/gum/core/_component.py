@@ -20,6 +20,7 @@ from dynunc.gum.core._distributions import (
     Distribution,
     Positive,
     normal_or_student,
+    off_centre,
 )
 from dynunc.gum.core._origin import Origin, Source, new_source
 from dynunc.gum.core._series import check_unwrapped
@@ -100,7 +101,9 @@ class Component:
     _use: Literal["free", "input", "result"] = field(default="free", compare=False)
     """A free one is a new source in each Quantity. Only a result's is the same source wherever it is."""
     _origin: Origin | None = field(default=None, compare=False)
-    """Of a result that stands for several sources."""
+    """The sources that a result stands for."""
+    _items: tuple[Any, ...] = field(default=(), compare=False)
+    """Rows that itemise its own."""
 
     def __init__(
         self,
@@ -308,7 +311,7 @@ class Component:
                 place=quoted(self.name),
             )
         if self.kind == "limit" and self._constant:
-            return self._with(_pdf=self._pdf.off_centre(((low + high) / 2 - reading) / self._constant))
+            return self._with(_pdf=off_centre(self._pdf, ((low + high) / 2 - reading) / self._constant))
         if beyond <= _SLIGHTLY_OVER * span:
             return self
         note = Note(

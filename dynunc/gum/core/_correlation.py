@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
-from dynunc._errors import DynuncError, listed, quoted, suggestion
+from dynunc._errors import DynuncError, check_choice, listed, located, quoted
 from dynunc._notes import Note
 
 Correlations = Mapping[tuple[str, str], float]
@@ -63,13 +63,8 @@ def checked_pairs(
             )
         for name in pair:
             if name not in known:
-                raise DynuncError(
-                    "unknown name {name}.{suggestion} The names are {names}.",
-                    name=quoted(name),
-                    suggestion=suggestion(name, names),
-                    names=listed(names),
-                    place="correlations",
-                )
+                with located("correlations"):
+                    check_choice("name", name, names)
         a, b = pair
         r = check.real(Note("the correlation of {first} and {second}", first=a, second=b), given)
         if a == b:
@@ -106,13 +101,6 @@ def correlation_matrix(names: Sequence[str], correlations: Correlations | None) 
         matrix[index[a], index[b]] = matrix[index[b], index[a]] = r
     check_possible(names, matrix)
     return matrix
-
-
-def check_count(count: int) -> None:
-    if count > MAX_CORRELATED:
-        raise DynuncError(
-            "{count} correlated components are past the limit of {limit}.", count=count, limit=MAX_CORRELATED
-        )
 
 
 def check_possible(names: Sequence[str], matrix: Floats) -> None:

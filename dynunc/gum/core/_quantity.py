@@ -10,6 +10,7 @@ from dynunc import _checks as check
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.gum.core._component import Component
+from dynunc.gum.core._coverage import effective_dof
 from dynunc.gum.core._rounding import statement
 from dynunc.units import Role, convert, counts_in_unit, read_unit, split_quantity, split_uncertain, unit_step
 
@@ -85,11 +86,11 @@ class Quantity:
             raise DynuncError(
                 "u is past the limit of {limit:g}. Use a larger unit.", limit=check.MAX_MAGNITUDE
             )
+        effective = (bound[0] if bound else own).dof
         if len(bound) > 1:
-            spread = sum((part.u / total) ** 4 / part.dof for part in bound) if total else 0.0
-            effective = 1 / spread if spread else math.inf
-        else:
-            effective = (bound[0] if bound else own).dof
+            effective = float(
+                effective_dof([(part.u / (total or 1)) ** 2 for part in bound], [p.dof for p in bound])
+            )
         vars(self).update(value=number, u=total, unit=unit, dof=effective, components=bound)
 
     def to(self, unit: str) -> Quantity:

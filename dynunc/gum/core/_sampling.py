@@ -12,7 +12,9 @@ from dynunc.gum.core._distributions import NORMAL, Distribution, Student
 from dynunc.gum.core._sources import Sources
 
 _SCORES = np.linspace(-8, 8, 3201)
+"""Normal scores, at which each transform is tabulated."""
 _TERMS = 24
+"""Of its Hermite series."""
 
 
 class Sampler:
@@ -23,19 +25,17 @@ class Sampler:
     """
 
     def __init__(self, sources: Sources, *, tails: bool = True, may_miss: bool = False) -> None:
-        self._inputs, self._elementary = sources, sources.elementary
-        self._sources = drawn = self._elementary.sources if self._elementary else sources
+        self._inputs = sources
+        self._sources = drawn = sources.elementary.sources
         self._pdfs = [NORMAL if not tails and isinstance(p._pdf, Student) else p._pdf for p in drawn.parts]
         self._row = {s: row for row, s in enumerate(drawn.linked.tolist())}
         self._sets = [
             members for members in drawn.sets if all(isinstance(self._pdfs[s], Student) for s in members)
         ]
         in_sets = {s for members in self._sets for s in members}
-        bent = {self._pdfs[s] for s in self._row if s not in in_sets} - {NORMAL}
-        tables = {pdf: pdf.quantile(NORMAL.cdf(_SCORES)) for pdf in bent}
-        self._tables = {
-            s: tables[self._pdfs[s]] for s in self._row if s not in in_sets and self._pdfs[s] in bent
-        }
+        bent = {s: self._pdfs[s] for s in self._row if s not in in_sets and self._pdfs[s] != NORMAL}
+        tables = {pdf: pdf.quantile(NORMAL.cdf(_SCORES)) for pdf in set(bent.values())}
+        self._tables = {s: tables[pdf] for s, pdf in bent.items()}
         self._may_miss = may_miss
         self._root = self._score_root() if self._row else np.eye(0)
 
@@ -92,22 +92,16 @@ class Sampler:
                 return u * _transformed(scores[self._row[s]], self._pdfs[s], self._tables.get(s))
             return self._pdfs[s].draw(rng, count, u)
 
-        inputs, found = self._inputs, self._elementary
+        inputs, found = self._inputs, self._inputs.elementary
         sizes = (inputs.signs * inputs.u).tolist()
-        columns: list[Any] = [None] * len(inputs.inputs)
-
-        def add(s: int, draws: Floats) -> None:
-            i = inputs.owner[s]
-            columns[i] = draws if columns[i] is None else columns[i] + draws
-
-        own = found.others.tolist() if found else range(len(sizes))
-        for position, s in enumerate(own):
-            add(s, draw(position, sizes[s]))
-        for position, weights in enumerate(found.weights.T, len(own)) if found else ():
+        columns: list[Any] = [np.float64(0)] * len(inputs.inputs)
+        for position, s in enumerate(found.others.tolist()):
+            columns[inputs.owner[s]] += draw(position, sizes[s])
+        for position, weights in enumerate(found.weights.T, len(found.others)):
             shared = draw(position, 1.0)
-            for s, weight in zip(found.rows[weights != 0], weights[weights != 0], strict=True):  # type: ignore[union-attr]
-                add(s, sizes[s] * weight * shared)
-        return [np.float64(0) if column is None else column for column in columns]
+            for s, weight in zip(found.rows[weights != 0], weights[weights != 0], strict=True):
+                columns[inputs.owner[s]] += sizes[s] * weight * shared
+        return columns
 
     def table(self, rng: np.random.Generator, count: int) -> Floats:
         """The deviations as an array with a row for each input."""
@@ -146,5 +140,5 @@ def _kept_by_scaling(dof: float) -> float:
 
 def has_no_variance(sources: Sources) -> bool:
     """Whether a source that is drawn follows Student's distribution with at most 2 degrees of freedom."""
-    drawn = sources.elementary.sources if sources.elementary else sources
+    drawn = sources.elementary.sources
     return any(isinstance(part._pdf, Student) and part.dof <= 2 and part.u for part in drawn.parts)

@@ -12,21 +12,23 @@ from functools import cached_property
 
 import numpy as np
 
+from dynunc import _checks as check
 from dynunc._arrays import Floats
-from dynunc._errors import DynuncError, listed, located, quoted, suggestion
+from dynunc._errors import DynuncError, check_choice, listed, located, quoted
 from dynunc._notes import Note
 from dynunc.gum.core._component import Component
 from dynunc.gum.core._correlation import (
+    MAX_CORRELATED,
     Correlations,
     StatedCorrelations,
-    check_count,
     check_possible,
     checked_pairs,
     declared_pairs,
     normalised,
 )
+from dynunc.gum.core._origin import new_source
 from dynunc.gum.core._quantity import Quantity, as_quantity
-from dynunc.gum.core._shared_sources import Elementary, Structure, as_new_source, join_shared
+from dynunc.gum.core._shared_sources import Elementary, Structure, join_shared
 
 MAX_INPUTS = 20_000
 _ROUNDED = 5e-4
@@ -46,7 +48,7 @@ class Sources(Structure):
     declared: tuple[Correlations, list[list[str]]]
     as_declared: Structure
     """Without the correlations of results that share sources."""
-    elementary: Elementary | None = None
+    elementary: Elementary
     doubts: tuple[str, ...] = ()
 
     @cached_property
@@ -54,22 +56,21 @@ class Sources(Structure):
         return np.array([quantity.value for quantity in self.inputs.values()])
 
     @cached_property
-    def gains(self) -> Floats:
-        """The sources' measured sensitivities."""
-        return np.array([part._gain for part in self.parts], float)
-
-    @property
     def signs(self) -> Floats:
-        return np.sign(self.gains)
+        """The signs of the sources' measured sensitivities."""
+        return np.sign([part._gain for part in self.parts])
 
     @property
     def notes(self) -> list[str]:
-        noted = [s for s, part in enumerate(self.parts) if part._notes]
-        return [*self.notes_of(noted), *self.doubts]
+        return [*self.notes_of(range(len(self.parts))), *self.doubts]
 
     def notes_of(self, sources: Iterable[int]) -> list[str]:
         names = list(self.inputs)
         return [qualified(names[self.owner[s]], note) for s in sources for note in self.parts[s]._notes]
+
+    def in_elements(self, z: Floats) -> Floats:
+        """The contributions of `elementary.sources`, where those of the parts are `z`."""
+        return np.concatenate([z[self.elementary.others], z[self.elementary.rows] @ self.elementary.weights])
 
     def unpaired(self) -> list[int]:
         return self.as_declared.unpaired()
@@ -88,10 +89,7 @@ def some(names: Iterable[str], most: int = 10) -> str:
 def checked_inputs(inputs: Inputs) -> dict[str, Quantity]:
     if not isinstance(inputs, Mapping) or not inputs:
         raise DynuncError('inputs must map names to quantities, as in {"V": Quantity(5, 0.01)}.')
-    if len(inputs) > MAX_INPUTS:
-        raise DynuncError(
-            "{count} inputs are past the limit of {limit}.", count=len(inputs), limit=MAX_INPUTS
-        )
+    check.at_most(len(inputs), MAX_INPUTS, Note("inputs"))
     quantities, made = {}, dict[int, Quantity]()
     for name, given in inputs.items():
         if not isinstance(name, str):
@@ -110,14 +108,13 @@ def gather(inputs: dict[str, Quantity], correlations: StatedCorrelations | None,
     parts = [part for quantity in inputs.values() for part in quantity.components]
     owner = np.repeat(np.arange(len(inputs)), [len(quantity.components) for quantity in inputs.values()])
     u = np.array([part.u for part in parts], float)
-    pairs = declared_pairs(names if any(names) else [part.name for part in parts], correlations)
+    labels = names if any(names) else [part.name for part in parts]
+    pairs, groups = declared_pairs(labels, correlations), _groups(paired, labels)
     declared, doubts = Structure(parts, np.zeros(0, int), np.eye(0), []), list[str]()
-    joined = join_shared(declared)
-    groups = _groups(paired, names if any(names) else [part.name for part in parts])
+    whole, elementary = join_shared(declared)
     if pairs or groups:
-        declared, doubts = _declared(names, parts, owner, pairs, groups, joined and joined[0])
-        joined = join_shared(declared)
-    whole, elementary = joined or (declared, None)
+        declared, doubts = _declared(names, parts, owner, pairs, groups, whole)
+        whole, elementary = join_shared(declared)
     return Sources(
         whole.parts, whole.linked, whole.matrix, whole.sets, inputs=inputs, owner=owner, u=u,
         declared=(pairs, groups), as_declared=declared, elementary=elementary, doubts=tuple(doubts),
@@ -130,7 +127,7 @@ def _declared(
     owner: np.ndarray,
     correlations: Correlations,
     groups: list[list[str]],
-    remembered: Structure | None,
+    remembered: Structure,
 ) -> tuple[Structure, list[str]]:
     """What the user declares, less what results have `remembered` already; and warnings."""
     u = np.array([part.u for part in parts], float)
@@ -142,9 +139,7 @@ def _declared(
         if part.name:
             members.setdefault(f"{names[i]}.{part.name}" if names[i] else part.name, []).append(s)
     pairs = checked_pairs(list(members), correlations)
-    doubts: list[str] = []
-    if remembered:
-        groups, pairs, doubts = _not_remembered(groups, pairs, members, u, remembered)
+    groups, pairs, doubts = _not_remembered(groups, pairs, members, u, remembered)
     sets = [[_series_of(name, members[name], parts) for name in group] for group in groups]
     set_of = {name: (g, s) for g, group in enumerate(groups) for name, s in zip(group, sets[g], strict=True)}
     links = []
@@ -153,7 +148,7 @@ def _declared(
         first, second = ([set_of[n][1]] if together else members[n] for n in (a, b))
         links.append((a, b, r, first, second))
     linked = np.array(sorted({s for link in links for s in link[3] + link[4]}.union(*sets)), int)
-    check_count(len(linked))
+    check.at_most(len(linked), MAX_CORRELATED, Note("correlated components"))
     matrix = np.full((len(linked), len(linked)), np.nan)
     np.fill_diagonal(matrix, 1)
     for group, sources in zip(groups, sets, strict=True):
@@ -176,8 +171,8 @@ def _declared(
     # A part whose correlation is declared becomes a source of its own, whatever it was made of.
     parts, uses = list(parts), Counter(part._source for part in parts)
     for s in linked:
-        repeated = uses[parts[s]._source] > 1
-        parts[s] = as_new_source(parts[s]) if repeated else parts[s]._with(_origin=None, _polarity=1.0)
+        source = new_source() if uses[parts[s]._source] > 1 else parts[s]._source
+        parts[s] = parts[s]._with(_source=source, _origin=None, _polarity=1.0)
     return Structure(parts, linked, matrix, sets), doubts
 
 
@@ -221,18 +216,13 @@ def _groups(paired: Paired, names: list[str]) -> list[list[str]]:
     if isinstance(paired, str) or not isinstance(paired, Sequence):
         raise DynuncError(form)
     groups = [paired] if paired and all(isinstance(name, str) for name in paired) else list(paired)
-    known, seen = set(names), set()
+    seen = set()
     for group in groups:
         if isinstance(group, str) or not isinstance(group, Sequence) or len(group) < 2:
             raise DynuncError(form)
         for name in group:
-            if not isinstance(name, str) or name not in known:
-                raise DynuncError(
-                    "unknown input {name}.{suggestion}",
-                    name=quoted(name),
-                    suggestion=suggestion(name, names),
-                    place="paired",
-                )
+            with located("paired"):
+                check_choice("input", name, names)
             if name in seen:
                 raise DynuncError(
                     "{name} is listed twice. Join its groups into one.", name=quoted(name), place="paired"

@@ -28,6 +28,8 @@ _SHAPES: dict[str, type[shapes.Distribution]] = {
     "off-centre": shapes.OffCentre,
 }  # fmt: skip
 _SHAPE_NAMES = {shape: name for name, shape in _SHAPES.items()}
+_AS_THEY_ARE = ("source", "constant", "share", "zero", "gain", "polarity", "bandwidth")
+"""The fields of a component that JSON can hold unchanged."""
 
 Shape = dict[str, Any]
 """A distribution's "name" and its parameters."""
@@ -155,19 +157,13 @@ def _stored_component(part: Component) -> _Component:
     return _Component(
         name=part.name,
         kind=part.kind,
-        source=part._source,
         is_result=part._use == "result",
-        constant=part._constant,
-        share=part._share,
-        zero=part._zero,
-        gain=part._gain,
-        polarity=part._polarity,
         dof=_finite(part.dof),
         distribution=_stored_shape(part._pdf),
-        bandwidth=part._bandwidth,
         deviations=None if part._deviations is None else part._deviations.tolist(),
         warnings=list(part._notes),
         origin=_stored_origin(part._origin) if part._origin else None,
+        **{key: getattr(part, f"_{key}") for key in _AS_THEY_ARE},
     )
 
 
@@ -197,17 +193,12 @@ def _stored_shape(pdf: shapes.Distribution) -> Shape | None:
 def _quantity(entry: _Quantity) -> Quantity:
     parts = [
         Component(own.name, own.constant, kind=own.kind, dof=own.dof or math.inf, unit=entry.unit)._with(
-            _source=own.source,
             _use="result" if own.is_result else "input",
-            _share=own.share,
-            _zero=own.zero,
-            _gain=own.gain,
-            _polarity=own.polarity,
             _pdf=_shape(own.distribution),
-            _bandwidth=own.bandwidth,
             _deviations=None if own.deviations is None else np.array(own.deviations),
             _notes=tuple(own.warnings),
             _origin=_origin(own.origin) if own.origin else None,
+            **{f"_{key}": getattr(own, key) for key in _AS_THEY_ARE},
         )
         for own in entry.components
     ]
@@ -216,15 +207,9 @@ def _quantity(entry: _Quantity) -> Quantity:
 
 
 def _origin(entry: _Origin) -> Origin:
-    return Origin(
-        {
-            key: SourceTerm(weight, _shape(shape), dof or math.inf)
-            for key, (weight, dof, shape) in entry.terms.items()
-        },
-        {(a, b): r for a, b, r in entry.correlations},
-        tuple(entry.sets),
-        {key: frozenset(sources) for key, sources in entry.curves.items()},
-    )
+    terms = {key: SourceTerm(w, _shape(pdf), dof or math.inf) for key, (w, dof, pdf) in entry.terms.items()}
+    curves = {key: frozenset(sources) for key, sources in entry.curves.items()}
+    return Origin(terms, {(a, b): r for a, b, r in entry.correlations}, tuple(entry.sets), curves)
 
 
 def _shape(stored: Shape | None) -> shapes.Distribution:

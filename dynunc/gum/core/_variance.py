@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,27 +11,21 @@ from dynunc._notes import Note
 from dynunc.gum.core._component import Component
 from dynunc.gum.core._correlation import Correlations, normalised
 from dynunc.gum.core._coverage import effective_dof
-from dynunc.gum.core._distributions import NORMAL
-from dynunc.gum.core._origin import Origin, SourceTerm, new_source
+from dynunc.gum.core._origin import Origin, elementary, new_source, summed
 from dynunc.gum.core._quantity import Quantity
-from dynunc.gum.core._shared_sources import Structure, origin_from, result_component
+from dynunc.gum.core._results import result_component
 from dynunc.gum.core._sources import Sources, gather
 
 
 def contributions(sources: Sources, sensitivities: Floats) -> Floats:
-    """The signed effect of each source. A correlation is that of a component before its measured gain."""
+    """The signed effect of each source. A correlation is that of a component before its measured gain.
+
+    An input with no derivative has none, and is left to Monte Carlo.
+    """
+    sensitivities = np.where(np.isfinite(sensitivities), sensitivities, 0)
     with np.errstate(all="ignore"):
         z = np.where(sources.u > 0, sensitivities[sources.owner] * sources.u * sources.signs, 0.0)
     return check.bounded(Note("the uncertainty"), z)
-
-
-def in_elements(sources: Sources, z: Floats) -> tuple[Structure, Floats]:
-    """With results that share sources taken apart into those."""
-    return (
-        (sources.elementary.sources, sources.elementary.contributions(z))
-        if sources.elementary
-        else (sources, z)
-    )
 
 
 def variance_of(sources: Sources, contributed: Floats, extra: float = 0.0) -> tuple[float, float]:
@@ -41,12 +34,12 @@ def variance_of(sources: Sources, contributed: Floats, extra: float = 0.0) -> tu
     Welch-Satterthwaite, where sources from the same readings are one term. So are, to be safe, correlated
     sources of finite dof that were not declared paired.
     """
-    elements, z = in_elements(sources, contributed)
+    elements, z = sources.elementary.sources, sources.in_elements(contributed)
     terms = z * elements.spread(z)
     variance = float(terms.sum()) + extra
     if variance <= max(1e-15 * float(z @ z), 1e-28 * float(contributed @ contributed)):
         return 0.0, math.inf
-    dofs = elements.dofs.copy()
+    dofs = np.array([part.dof for part in elements.parts], float)
     finite = np.isfinite(dofs) & (z != 0)
     if not finite.any():
         return variance, math.inf
@@ -63,11 +56,10 @@ def origin_in(sources: Sources, z: Floats, u: float) -> Origin:
     """Of a result whose first-order contributions are `z`. What they leave of `u` is a source of its own."""
     scale = float(np.abs(z).max(initial=0)) or 1.0
     linear = scale * math.sqrt(variance_of(sources, z / scale)[0])
-    origin = origin_from(sources.as_declared, z / (max(linear, u) or 1))
+    origin = sources.as_declared.origin(z / (max(linear, u) or 1))
     if linear >= u * (1 - 1e-9):
         return origin
-    rest = SourceTerm(math.sqrt(1 - (linear / u) ** 2), NORMAL, math.inf)
-    return replace(origin, terms={**origin.terms, new_source(): rest})
+    return summed([(1.0, origin), (math.sqrt(1 - (linear / u) ** 2), elementary(new_source()))])
 
 
 def propagated(

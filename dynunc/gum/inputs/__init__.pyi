@@ -1,11 +1,10 @@
-from ._cosine import cosine_corrected as cosine_corrected
 from ._instruments import additional as additional
+from ._instruments import bandwidth_of as bandwidth_of
 from ._instruments import influence as influence
 from ._instruments import instrument as instrument
+from ._instruments import noise as noise
+from ._instruments import over_band as over_band
 from ._instruments import quantization as quantization
-from ._noise import bandwidth_of as bandwidth_of
-from ._noise import noise as noise
-from ._noise import over_band as over_band
 from ._type_a import GrubbsPass as GrubbsPass
 from ._type_a import Sample as Sample
 from ._type_a import Screening as Screening
@@ -15,6 +14,7 @@ from ._type_a import grubbs as grubbs
 from ._type_a import histogram as histogram
 from ._type_a import readings as readings
 from ._type_a import series as series
+from ._type_b import cosine_corrected as cosine_corrected
 from ._type_b import limit as limit
 from ._type_b import reference as reference
 from ._type_b import tabulated as tabulated

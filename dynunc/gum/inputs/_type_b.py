@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._arrays import finite_array, with_unit
-from dynunc._errors import DynuncError, check_choice, listed
+from dynunc._errors import DynuncError, check_choice, listed, located
 from dynunc._notes import Note
 from dynunc.gum.core import (
     PLAIN_DISTRIBUTIONS,
@@ -20,18 +20,25 @@ from dynunc.gum.core import (
     Discrete,
     Distribution,
     Exponential,
+    Quantity,
     Tabulated,
     Trapezoid,
     amount,
+    as_quantity,
     build_component,
     coverage_factor,
     in_one_unit,
     normal_or_student,
+    off_centre,
     share_unit,
+    with_value,
 )
+from dynunc.units import number_in
 
 Width = float | str
 MAX_POINTS = 100_000
+MAX_TILT = 0.3
+"""In rad. Up to it, 1 - cos(tilt) is tilt^2/2 to within 1 %."""
 
 
 def check_one_of(ways: dict[str, bool]) -> None:
@@ -131,7 +138,7 @@ def limit(
         if not 1e-9 < near < 1 - 1e-9:
             raise DynuncError("the exponential distribution needs `below` and `above`, both above zero.")
         pdf = Exponential(near)
-        divisor = 0.5 / pdf.deviation
+        divisor = pdf.width / 2
     elif distribution == "trapezoidal":
         pdf = Trapezoid(check.not_negative("beta", beta))
         if pdf.beta > 1:
@@ -143,7 +150,7 @@ def limit(
         pdf = PLAIN_DISTRIBUTIONS[distribution]
         divisor = 3 if distribution == "normal" else pdf.reach
     if below is not None and half and distribution != "exponential":
-        pdf = pdf.off_centre((1 - 2 * near) * divisor)
+        pdf = off_centre(pdf, (1 - 2 * near) * divisor)
     component = build_component(name, "limit", (half / divisor, share / divisor, unit), pdf, dof)
     typed = share_unit(full_width if half_width is None else half_width) if share else ""
     return component._with(_bounds=ends, _estimate=ends and sum(ends) / 2, _share_unit=typed)
@@ -266,3 +273,56 @@ def tabulated(
     u = math.sqrt(masses @ (nodes - mean) ** 2)
     pdf = (Discrete if density is None else Tabulated)(tuple((points - mean) / (u or 1)), tuple(levels))
     return build_component(name, "tabulated", (u, 0.0, unit), pdf)._with(_estimate=mean)
+
+
+def cosine_corrected(
+    length: Quantity | float | str,
+    *,
+    u_tilt: float | str | None = None,
+    max_tilt: float | str | None = None,
+    axes: int = 1,
+    projected: bool = False,
+) -> Quantity:
+    """A length corrected for a small unknown tilt (GUM F.2.4.4).
+
+    Parameters
+    ----------
+    length
+        The measured length.
+    u_tilt
+        The standard deviation of a normal tilt, in rad or as a text such as "2 deg".
+    max_tilt
+        In its place, the limit of a uniform tilt.
+    axes
+        Whether the tilt is about 1 axis or 2.
+    projected
+        Whether `length` is the projection of the measurand. By default the measurand is its projection.
+
+    Returns
+    -------
+    Quantity
+        The length corrected by the mean of 1 - cos(tilt), with its scatter as a further component.
+
+    Examples
+    --------
+    >>> cosine_corrected(Quantity(100, 0.001), u_tilt=0.01)
+    Quantity(99.9950(71))
+    """
+    if (u_tilt is None) == (max_tilt is None):
+        raise DynuncError("give exactly one of `u_tilt` or `max_tilt`.")
+    with located("tilt"):
+        tilt = number_in(u_tilt if max_tilt is None else max_tilt, "rad")
+    if not 0 <= tilt <= MAX_TILT:
+        raise DynuncError(
+            'the tilt must be from 0 to {limit} rad, not {tilt:g}. For degrees, write "2 deg".',
+            limit=MAX_TILT,
+            tilt=tilt,
+        )
+    d, measured = check.whole("axes", axes, 1, 2), as_quantity(length)
+    if max_tilt is None:
+        mean, variance = d * tilt**2 / 2, d * tilt**4 / 2
+    else:
+        mean, variance = (tilt**2 / 6, tilt**4 / 45) if d == 1 else (tilt**2 / 4, tilt**4 / 48)
+    scatter = Component(Note("Cosine error"), abs(measured.value) * math.sqrt(variance))
+    moved = with_value(measured, measured.value * (1 + mean if projected else 1 - mean))
+    return Quantity(moved.value, unit=moved.unit, components=[*moved.components, scatter])

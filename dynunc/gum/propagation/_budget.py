@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
@@ -29,7 +28,6 @@ from dynunc.gum.core import (
     exact_distribution,
     exact_half_width,
     full_statement,
-    in_elements,
     new_source,
     normal_or_student,
     origin_in,
@@ -59,12 +57,11 @@ class Expansion:
     rounding: str = "nearest"
 
     def __post_init__(self) -> None:
-        rule = (
-            check_choice("k", self.k, K_RULES) if isinstance(self.k, str) else check.above_zero("k", self.k)
-        )
         vars(self).update(
             coverage=check.probability("coverage", self.coverage),
-            k=rule,
+            k=check_choice("k", self.k, K_RULES)
+            if isinstance(self.k, str)
+            else check.above_zero("k", self.k),
             digits=check.whole("digits", self.digits, 1, 6),
             rounding=check_choice("rounding", self.rounding, ROUNDINGS),
         )
@@ -109,12 +106,14 @@ class Budget(Tabular):
     """The coefficients between rows, other than 0."""
     method: str = "linear"
     """The one that gave the result: "linear", "second-order", "monte-carlo", "numerical" or "rows"."""
-    _equations: Mapping[str, sp.Expr] = field(default_factory=dict)
-    _expansion: Expansion = field(default_factory=Expansion)
+    equations: Mapping[str, sp.Expr] = field(default_factory=dict)
+    """The right side of each typed equation, by its output."""
+    entered: Mapping[str, tuple[float, str]] = field(default_factory=dict)
+    """The value and the unit in which each converted input entered the equation."""
+    expansion: Expansion = field(default_factory=Expansion)
     _role: Role | None = None
     _first_order: tuple[Sources, Floats] | None = None
     """The sources and their signed contributions."""
-    _entered: Mapping[str, tuple[float, str]] = field(default_factory=dict)
     _subject: str = ""
     """What U is the uncertainty of, where that is not `value`."""
     _trials: Distribution | None = None
@@ -127,10 +126,10 @@ class Budget(Tabular):
         """The distribution behind the coverage factor, in units of u about the value."""
         if self._trials:
             return self._trials
-        if self._expansion.k == "exact" and self._first_order and self.u:
+        if self.expansion.k == "exact" and self._first_order and self.u:
             sources, z = self._first_order
             return exact_distribution(_independent_terms(sources, z / self.u), self.coverage)
-        return normal_or_student(self._expansion.dof_used(self.dof))
+        return normal_or_student(self.expansion.dof_used(self.dof))
 
     @property
     def statement(self) -> str:
@@ -163,7 +162,7 @@ class Budget(Tabular):
     @property
     def expression(self) -> sp.Expr | None:
         """The right side of the measurement equation, where one was typed."""
-        return self._equations.get(self.name)
+        return self.equations.get(self.name)
 
     def derivative(self, name: str) -> sp.Expr:
         """The sensitivity to one input, in symbols.
@@ -184,7 +183,7 @@ class Budget(Tabular):
             raise DynuncError("only a typed equation has derivatives in symbols.")
         variable = symbol(check_choice("input", name, self.inputs))
         slopes: dict[str, sp.Expr] = {}
-        for output, right in self._equations.items():
+        for output, right in self.equations.items():
             chained = (right.diff(symbol(earlier)) * slope for earlier, slope in slopes.items())
             slopes[output] = sum(chained, right.diff(variable))
         return slopes[self.name]
@@ -200,7 +199,7 @@ class Budget(Tabular):
 
 def state_budget(budget: Budget, marks: Callable[[str], str] = str) -> Note:
     """The statement, with `marks` applied to its numbers and unit."""
-    how = budget._expansion
+    how = budget.expansion
     if budget._subject:
         name, result = budget._subject, width_text(budget.U, budget.unit, how.digits, how.rounding)
     else:
@@ -223,23 +222,10 @@ def without_value(budget: Budget, subject: str) -> Budget:
 
 def is_from_trials(budget: Budget) -> bool:
     """Whether k is what Monte Carlo needs, and not what its rule would give."""
-    how = budget._expansion
+    how = budget.expansion
     if not budget._trials or how.k not in K_RULES:
         return False
     return budget.k != coverage_factor(how.coverage, dof=how.dof_used(budget.dof))
-
-
-def expansion_of(budget: Budget) -> Expansion:
-    return budget._expansion
-
-
-def entered_of(budget: Budget) -> Mapping[str, tuple[float, str]]:
-    """The value and the unit in which each converted input entered the equation."""
-    return budget._entered
-
-
-def equations_of(budget: Budget) -> Mapping[str, sp.Expr]:
-    return budget._equations
 
 
 def assemble(
@@ -254,9 +240,8 @@ def assemble(
     method: str = "linear",
 ) -> Budget:
     """The budget for `sensitivities` by input; `higher_order` is a further variance, found by `method`."""
-    slopes = np.where(np.isfinite(sensitivities), sensitivities, 0)
-    z = contributions(sources, slopes)
-    _check_resolution(sources, slopes, z)
+    z = contributions(sources, sensitivities)
+    _check_resolution(sources, np.nan_to_num(sensitivities, posinf=0, neginf=0), z)
     extra = higher_order or 0.0
     scale = max(float(np.abs(z).max(initial=0)), math.sqrt(abs(extra))) or 1.0
     z, extra = z / scale, extra / scale / scale
@@ -279,9 +264,13 @@ def assemble(
     type_a = np.array([part.kind == "readings" for part in sources.parts], bool)
     (var_a, dof_a), (var_b, dof_b) = (variance_of(sources, z * mask) for mask in (type_a, ~type_a))
     labels = row_names(sources) if len(sources.linked) else []
-    inputs, by_input = dict(sources.inputs), dict(zip(sources.inputs, or_none(sensitivities), strict=True))
+    inputs, by_input = (
+        dict(sources.inputs),
+        dict(zip(sources.inputs, map(or_none, sensitivities), strict=True)),
+    )
     if "" in inputs:
         del inputs[""], by_input[""]
+    sized = zip(z.tolist(), sources.parts, strict=True)
     return Budget(
         name=name,
         value=value,
@@ -297,15 +286,12 @@ def assemble(
         dof_a=dof_a,
         u_b=scale * math.sqrt(var_b),
         dof_b=dof_b,
-        worst_case=scale * _worst_case(sources, z),
+        worst_case=scale * sum(abs(size) * part._pdf.reach for size, part in sized if size),
         inputs=inputs,
         sensitivities=by_input,
-        correlations={
-            (labels[sources.linked[i]], labels[sources.linked[j]]): float(sources.matrix[i, j])
-            for i, j in zip(*np.nonzero(np.triu(sources.matrix, 1)), strict=True)
-        },
+        correlations={(labels[a], labels[b]): r for a, b, r in sources.pairs()},
         method=method,
-        _expansion=expansion,
+        expansion=expansion,
         _first_order=(sources, z * scale),
     )
 
@@ -325,7 +311,7 @@ def _factor(
 
 def _independent_terms(whole: Sources, z: Floats, curved: bool = False) -> list[tuple[Distribution, float]]:
     """The result as a sum of independent distributions."""
-    sources, z = in_elements(whole, z)
+    sources, z = whole.elementary.sources, whole.in_elements(z)
     in_sets = {s for members in sources.sets for s in members}
     normals = [s for s in sources.linked.tolist() if s not in in_sets]
     if curved or sources.unpaired() or any(sources.parts[s]._pdf != NORMAL for s in normals):
@@ -337,15 +323,6 @@ def _independent_terms(whole: Sources, z: Floats, curved: bool = False) -> list[
     for members in filter(None, [normals, *sources.sets]):
         terms.append((sources.parts[members[0]]._pdf, math.sqrt(max(shares[members].sum(), 0))))
     return terms
-
-
-def _worst_case(sources: Sources, z: Floats) -> float:
-    total = 0.0
-    for size, part in zip(np.abs(z).tolist(), sources.parts, strict=True):
-        total += size * part._pdf.reach if size else 0.0
-        if total == math.inf:
-            break
-    return total
 
 
 def _check_resolution(sources: Sources, slopes: Floats, z: Floats) -> None:
@@ -365,7 +342,7 @@ def _check_resolution(sources: Sources, slopes: Floats, z: Floats) -> None:
         is_wide = is_near & (np.abs(z) >= (1 - 1e-9) * abs(slopes[i]) * digit / math.sqrt(12))
         if not is_stated.any() and not is_wide.any():
             name = list(sources.inputs)[i]
-            with located(name) if name else nullcontext():
+            with located(name or None):
                 raise DynuncError(
                     "the readings are all equal, so they show no scatter. Add their resolution, as a "
                     "quantization component with its step."

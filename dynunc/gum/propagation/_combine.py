@@ -138,8 +138,7 @@ def direct_reading(budget: Budget) -> Quantity | None:
 
 def with_reading(budget: Budget, value: float) -> Budget:
     """The budget of a direct measurement at another value."""
-    reading = direct_reading(budget)
-    if reading is None or budget._first_order is None:
-        return budget
-    moved = gather({"": with_value(reading, value)}, *budget._first_order[0].declared)
-    return direct_budget(budget.name, moved, budget._expansion, budget._role)
+    assert budget._first_order
+    sources = budget._first_order[0]
+    moved = gather({"": with_value(sources.inputs[""], value)}, *sources.declared)
+    return direct_budget(budget.name, moved, budget.expansion, budget._role)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, check_choice, listed
 from dynunc._notes import Note
@@ -68,11 +70,7 @@ def budget_of(
             output=model.output,
         )
     c = _differences(model, sources) if method == "numerical" else model.gradient(sources.values)
-    rough = [
-        key
-        for (key, q), slope in zip(sources.inputs.items(), c, strict=True)
-        if q.u and not math.isfinite(slope)
-    ]
+    rough = [key for i, (key, q) in enumerate(sources.inputs.items()) if q.u and not math.isfinite(c[i])]
     if rough and method not in ("auto", "monte-carlo"):
         raise NoDerivative(
             "{output} has no derivative by {rough} at the estimates, so uncertainty cannot be propagated "
@@ -84,7 +82,7 @@ def budget_of(
         sources = _at_worst(sources, c, unknown)
     first = assemble(model.output, value, model.unit, sources, c, expansion)
     trials = Trials(model, sources, c, first)
-    response = Response(sources, contributions(sources, np.where(np.isfinite(c), c, 0)))
+    response = Response(sources, contributions(sources, c))
     if method == "monte-carlo":
         if not unknown:
             Sampler(sources)  # which refuses correlations that cannot be drawn
@@ -108,9 +106,9 @@ def budget_of(
         budget,
         warnings=(*budget.warnings, *model.notes),
         inputs=sources.inputs,
-        _equations=model.equations,
+        equations=model.equations,
         _role=model.role,
-        _entered=model.entered,
+        entered=model.entered,
     ), response
 
 
@@ -120,23 +118,17 @@ def first_that_holds(trials: Trials) -> Budget:
     if trials.are_needless() or trials.hold(first.value, first.U):
         return _checked(first, trials)
     held = 100 * trials.share_within(first.value, first.U)
-    try:
-        second = None if trials.model.is_linear else _second_order(trials)[0]
-    except DynuncError:
-        second = None
-    # A second order that is much wider than the trials need is a series that has not converged.
-    if (
-        second
-        and trials.hold(second.value, second.U)
-        and WIDEST * trials.half_width(second.value) >= second.U
-    ):
-        note = Note(
-            "{name} is found to second order, since the first-order interval holds only {held:.3g} % of the "
-            "trials.",
-            name=first.name,
-            held=held,
-        )
-        return _noted(trials.described(second, second.value), note)
+    with suppress(DynuncError):
+        second = first if trials.model.is_linear else _second_order(trials)[0]
+        # A second order that is much wider than the trials need is a series that has not converged.
+        if trials.hold(second.value, second.U) and WIDEST * trials.half_width(second.value) >= second.U:
+            note = Note(
+                "{name} is found to second order, since the first-order interval holds only {held:.3g} % of "
+                "the trials.",
+                name=first.name,
+                held=held,
+            )
+            return _noted(trials.described(second, second.value), note)
     note = Note(
         "{name} is found by Monte Carlo, since the first-order interval holds only {held:.3g} % of the "
         "trials.",
@@ -198,7 +190,7 @@ def _second_order(trials: Trials) -> tuple[Budget, Curvature]:
             "this `method` gives {name} no interval that holds. Leave it out.", name=first.name
         )
     budget = assemble(
-        first.name, first.value + curvature.shift, first.unit, trials.sources, trials.c, first._expansion,
+        first.name, first.value + curvature.shift, first.unit, trials.sources, trials.c, first.expansion,
         higher_order=terms, method="second-order",
     )  # fmt: skip
     return budget, curvature
@@ -210,7 +202,7 @@ def _by_rows(trials: Trials) -> tuple[Budget, Response]:
     series, members, slopes = _row_by_row(trials.model, sources)
     budget = assemble(
         first.name, series._estimate or 0.0, first.unit, _with_rows(sources, members, series),
-        np.append(slopes, 1), first._expansion, method="rows",
+        np.append(slopes, 1), first.expansion, method="rows",
     )  # fmt: skip
     if first.u:
         budget = replace(
@@ -224,10 +216,7 @@ def _by_rows(trials: Trials) -> tuple[Budget, Response]:
 def _differences(model: Model, sources: Sources) -> Floats:
     """GUM 5.1.3, note 2: c = [f(x + u) - f(x - u)]/(2u). An exact input keeps its derivative."""
     x, u = sources.values, np.array([quantity.u for quantity in sources.inputs.values()])
-    if len(x) > MAX_NUMERICAL:
-        raise DynuncError(
-            'the numerical method takes at most {limit} inputs. Use "linear".', limit=MAX_NUMERICAL
-        )
+    check.at_most(len(x), MAX_NUMERICAL, Note("inputs of the numerical method"))
     with np.errstate(all="ignore"):
         slopes = (model.at(x[:, None] + np.diag(u)) - model.at(x[:, None] - np.diag(u))) / ((x + u) - (x - u))
     return np.where(x + u > x, slopes, model.gradient(x))
@@ -256,8 +245,7 @@ def _row_by_row(model: Model, sources: Sources) -> tuple[Component, list[int], F
     members = sources.sets[0] if len(sources.sets) == 1 else with_rows
     if not members or not set(members) <= set(with_rows) or (len(sources.sets) != 1 and len(members) > 1):
         raise DynuncError('the method "rows" needs one group of inputs with readings. Name them as `paired`.')
-    shared = sources.elementary.rows.tolist() if sources.elementary else []
-    if set(members) & {*sources.unpaired(), *shared}:
+    if set(members) & {*sources.unpaired(), *sources.elementary.rows.tolist()}:
         raise DynuncError('with the method "rows", the readings cannot be correlated with other inputs.')
     columns = list(sources.values)
     for s in members:
@@ -277,30 +265,16 @@ def _row_by_row(model: Model, sources: Sources) -> tuple[Component, list[int], F
     )
     slow = any(is_autocorrelated(sources.parts[s]) for s in members)
     series = readings(y, autocorrelated=slow, unit=model.unit, name=Note("Readings, row by row"))
-    return series._with(_notes=()), members, np.asarray(slopes) / len(y)
+    return series, members, np.asarray(slopes) / len(y)
 
 
 def _with_rows(sources: Sources, members: list[int], series: Component) -> Sources:
     """The sources with one, the output's own readings, in place of `members`."""
-    kept = np.setdiff1d(np.arange(len(sources.parts)), members)
-    inputs = {
-        key: Quantity(
-            q.value, unit=q.unit, components=[sources.parts[s] for s in kept[sources.owner[kept] == i]]
-        )
-        for i, (key, q) in enumerate(sources.inputs.items())
-    }
+    inputs = {}
+    for i, (key, q) in enumerate(sources.inputs.items()):
+        kept = [sources.parts[s] for s in np.flatnonzero(sources.owner == i).tolist() if s not in members]
+        inputs[key] = Quantity(q.value, unit=q.unit, components=kept)
     inputs[""] = Quantity(None, components=[series._with(_notes=tuple(sources.notes_of(members)))])
-    still = np.isin(sources.linked, kept)
-    linked, matrix = np.searchsorted(kept, sources.linked[still]), sources.matrix[np.ix_(still, still)]
-    rest = gather(inputs, None, ())
-    declared = (
-        rest.as_declared if rest.elementary else replace(rest.as_declared, linked=linked, matrix=matrix)
-    )
-    return replace(
-        rest,
-        linked=linked,
-        matrix=matrix,
-        as_declared=declared,
-        elementary=None if sources.declared[0] else rest.elementary,
-        doubts=sources.doubts,
-    )
+    correlations, paired = sources.declared
+    rest = gather(inputs, correlations, [] if members in sources.sets else paired)
+    return replace(rest, doubts=sources.doubts)

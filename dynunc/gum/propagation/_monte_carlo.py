@@ -248,7 +248,7 @@ def simulate(
     coverage, random = within_reach(expansion.coverage), generator(rng)
     batch = max(round(100 / (1 - coverage)), 10_000)
     work = model.cost + len(sources.parts) + len(sources.linked) ** 2 // 50
-    work += int(np.count_nonzero(sources.elementary.weights)) if sources.elementary else 0
+    work += int(np.count_nonzero(sources.elementary.weights))
     most = min(MAX_TRIALS, MAX_WORK // work)
     if trials is None:
         total = max(min(MAX_ADAPTIVE_TRIALS, most // 10) // batch, 2) * batch

@@ -29,8 +29,7 @@ def with_pairing(sources: Sources, outputs: Sequence[Model], exempt: Sequence[st
     """`sources` with the pairing that their readings show, and one effective number for each paired set."""
     if sum(part._deviations is not None for part in sources.parts) < 2:
         return sources
-    slopes = np.array([model.gradient(sources.values) for model in outputs])
-    effects = np.array([contributions(sources, np.where(np.isfinite(c), c, 0)) for c in slopes])
+    effects = np.array([contributions(sources, model.gradient(sources.values)) for model in outputs])
     pairs, notes = _moving_together(sources, effects, exempt)
     correlations, paired = sources.declared
     if pairs:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc.gum.core import Component, Origin, Sources, qualified
+from dynunc.gum.core import Component, Sources, qualified
 
 NEGLIGIBLE = 0.3
 """Of the largest contribution. Rows that together stay below it change u by less than 5 %."""
@@ -43,35 +41,19 @@ class Row:
     """Of a row for several sources, such as a transducer's parameters. Their shares sum to its."""
 
 
-@dataclass(frozen=True, eq=False)
-class _ItemisedOrigin(Origin):
-    rows: tuple[Row, ...] = ()
-
-
 def itemised(component: Component, parts: Iterable[Row]) -> Component:
     """A propagated `component`, whose row in any budget lists the `parts`, as shares of its variance."""
-    return component._with(_origin=_ItemisedOrigin(**vars(component._origin), rows=tuple(parts)))
+    return component._with(_items=tuple(parts))
 
 
-def _parts_of(component: Component, contribution: float, share: float) -> tuple[Row, ...]:
-    if not isinstance(component._origin, _ItemisedOrigin):
-        return ()
-    return tuple(
-        replace(
-            part,
-            contribution=math.copysign(contribution * math.sqrt(abs(part.share)), part.share),
-            share=share * part.share,
-        )
-        for part in component._origin.rows
-    )
+def _scaled(part: Row, contribution: float, share: float) -> Row:
+    """A `part` of a row that has this `contribution` and `share`."""
+    size = math.copysign(contribution * math.sqrt(abs(part.share)), part.share)
+    return replace(part, contribution=size, share=share * part.share)
 
 
-def or_none(values: Floats) -> list[float | None]:
-    """With None for each value that is not finite."""
-    numbers: list[Any] = values.tolist()
-    for i in np.flatnonzero(~np.isfinite(values)):
-        numbers[i] = None
-    return numbers
+def or_none(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
 
 
 def row_names(sources: Sources) -> list[str]:
@@ -95,38 +77,30 @@ def _negligible(sources: Sources, z: Floats, variance: float) -> list[bool]:
 
 def rows_of(sources: Sources, sensitivities: Floats, z: Floats, scale: float, variance: float) -> list[Row]:
     """A row for each source and each exact input. `z` and `variance` are in units of `scale`."""
-    sizes, owners = np.abs(z), sources.owner.tolist()
-    keys, quantities = list(sources.inputs), list(sources.inputs.values())
-    rows = []
-    for part, i, name, contribution, share, u, sensitivity, negligible in zip(
-        sources.parts,
-        owners,
-        row_names(sources),
-        (sizes * scale).tolist(),
-        (sizes * sizes / (variance or math.inf)).tolist(),
-        (sources.u / np.abs(sources.gains)).tolist(),
-        or_none(sensitivities[sources.owner] * sources.gains),
-        _negligible(sources, z, variance),
-        strict=True,
-    ):
-        row = Row(
-            name,
-            contribution,
-            share,
-            part.kind,
-            input=keys[i],
-            value=quantities[i].value if keys[i] else None,
-            u=u,
-            unit=quantities[i].unit if part._gain == 1 else "",
-            dof=part.dof,
-            distribution=part._pdf.name,
-            sensitivity=sensitivity,
-            negligible=negligible,
-            parts=_parts_of(part, contribution, share),
-        )
-        rows.append(row)
-    for i in np.flatnonzero(np.bincount(sources.owner, minlength=len(keys)) == 0)[::-1].tolist():
-        (c,), exact = or_none(sensitivities[i : i + 1]), quantities[i]
-        row = Row(keys[i], 0.0, 0.0, "exact", keys[i], exact.value, 0.0, exact.unit, sensitivity=c)
-        rows.insert(bisect(owners, i), row)
+    rows, s = [], 0
+    names, negligible = row_names(sources), _negligible(sources, z, variance)
+    for (key, quantity), c in zip(sources.inputs.items(), sensitivities.tolist(), strict=True):
+        if not quantity.components:
+            rows.append(
+                Row(key, 0.0, 0.0, "exact", key, quantity.value, 0.0, quantity.unit, sensitivity=or_none(c))
+            )
+        for part in quantity.components:
+            contribution, share = abs(float(z[s])) * scale, float(z[s]) ** 2 / (variance or math.inf)
+            row = Row(
+                names[s],
+                contribution,
+                share,
+                part.kind,
+                input=key,
+                value=quantity.value if key else None,
+                u=part.u / abs(part._gain),
+                unit=quantity.unit if part._gain == 1 else "",
+                dof=part.dof,
+                distribution=part._pdf.name,
+                sensitivity=or_none(c * part._gain),
+                negligible=negligible[s],
+                parts=tuple(_scaled(item, contribution, share) for item in part._items),
+            )
+            rows.append(row)
+            s += 1
     return rows

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
+from dynunc._notes import Note
 from dynunc.gum.core import Sources, contributions
 from dynunc.gum.model import Model
 
@@ -46,10 +48,7 @@ def curvature_of(model: Model, sources: Sources, c: Floats) -> Curvature:
     Those are the sources themselves, and for correlated ones, which must be normal, their principal axes.
     """
     count = len(sources.parts)
-    if max(count, len(c)) > MAX_SECOND_ORDER:
-        raise DynuncError(
-            "second order takes at most {limit} components. Use Monte Carlo.", limit=MAX_SECOND_ORDER
-        )
+    check.at_most(max(count, len(c)), MAX_SECOND_ORDER, Note("components of second order"))
     if any(sources.parts[s]._pdf.name not in ("normal", "t") for s in sources.linked):
         raise DynuncError("second order needs correlated inputs to be normal. Use Monte Carlo.")
     mixing = np.eye(count)

@@ -18,7 +18,6 @@ from dynunc.gum.core import (
     Sources,
     contributions,
     coverage_factor,
-    in_elements,
     interval_holds,
     normalised,
     origin_of,
@@ -47,12 +46,6 @@ def within_reach(coverage: float) -> float:
 def has_long_tails(farthest: float, squares: float, count: int) -> bool:
     """Whether one trial carries so much of the sum of `squares` that the variance may not exist."""
     return farthest**2 > max(0.01, 200 / count) * squares
-
-
-def is_plain(sources: Sources) -> bool:
-    """Whether every source has a shape for whose sums the normal coverage factor is enough."""
-    drawn = sources.elementary.sources if sources.elementary else sources
-    return all(part._pdf.is_plain for part in drawn.parts)
 
 
 def draws(model: Model, sources: Sources, c: Floats, count: int, *, tails: bool) -> tuple[Floats, Floats]:
@@ -134,13 +127,13 @@ class Trials:
 
     def are_needless(self) -> bool:
         """Whether a few draws show that first order holds with room to spare, as it mostly does."""
-        plain = is_plain(self.sources)
+        plain = all(part._pdf.is_plain for part in self.sources.elementary.sources.parts)
         if not self.sources.u.any() or (plain and self.model.is_linear):
             return True
         y, line = self._few
         # With each u known, U sheds what Student's factor adds to the normal one.
         coverage = 1 - self._stated_miss
-        student = coverage_factor(coverage, dof=self.first._expansion.dof_used(self.first.dof))
+        student = coverage_factor(coverage, dof=self.first.expansion.dof_used(self.first.dof))
         reach = self.first.U * coverage_factor(coverage) / student + self._rounding
         missed = 1 - np.mean(np.abs(y - self.first.value) <= reach)
         # What a plain line misses beyond the stated share is the chance of these draws.
@@ -156,7 +149,7 @@ class Trials:
     @cached_property
     def _outputs(self) -> Floats:
         """The trials of JCGM 101. One that has no real value is missed by every interval."""
-        tails = self.first._expansion.k != "normal"
+        tails = self.first.expansion.k != "normal"
         y = draws(self.model, self.sources, self.c, self._count, tails=tails)[0]
         return np.where(np.isfinite(y), y, np.inf)
 
@@ -182,10 +175,10 @@ class Trials:
             )
         mean, u, offset = self._moments()
         # Uneven limits leave the estimate where it is (GUM 4.3.8), unless k may not grow to reach them.
-        value = mean - offset if isinstance(first._expansion.k, str) else mean
+        value = mean - offset if isinstance(first.expansion.k, str) else mean
         excess = None if self.model.is_linear else (u - first.u) * (u + first.u)
         budget = assemble(
-            first.name, value, first.unit, self.sources, self.c, replace(first._expansion, k="student"),
+            first.name, value, first.unit, self.sources, self.c, replace(first.expansion, k="student"),
             higher_order=excess, method="monte-carlo",
         )  # fmt: skip
         return self.covering(budget, mean)
@@ -193,13 +186,13 @@ class Trials:
     def covering(self, budget: Budget, mean: float) -> Budget:
         """`budget` with the U that the trials need or, where k is fixed, with the coverage that they give."""
         first = self.first
-        if isinstance(first._expansion.k, str):
+        if isinstance(first.expansion.k, str):
             U, coverage = self.half_width(budget.value), within_reach(first.coverage)
         else:
             U = first.k * budget.u
             coverage = self.share_within(budget.value, U)
         k = U / budget.u if budget.u else first.k
-        return self.described(replace(budget, k=k, U=U, coverage=coverage, _expansion=first._expansion), mean)
+        return self.described(replace(budget, k=k, U=U, coverage=coverage, expansion=first.expansion), mean)
 
     def described(self, budget: Budget, mean: float) -> Budget:
         """`budget` with the trials' distribution, for conformance and for the budgets that it enters."""
@@ -232,8 +225,8 @@ class Trials:
     def _moments(self) -> tuple[float, float, float]:
         """The output's mean and standard deviation, and how far uneven limits move that mean."""
         first, z = self.first, contributions(self.sources, self._slopes)
-        elements, shares = in_elements(self.sources, z)
-        offset = float(shares @ [part._pdf.mean_offset for part in elements.parts])
+        elements, shares = self.sources.elementary.sources, self.sources.in_elements(z)
+        offset = float(shares @ [getattr(part._pdf, "offset", 0.0) for part in elements.parts])
         if self.model.is_linear:
             return first.value + offset, first.u, offset
         y, line = draws(self.model, self.sources, self.c, self._count, tails=False)

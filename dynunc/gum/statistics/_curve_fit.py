@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -55,13 +55,13 @@ class CurveFit(LeastSquares):
     y: Floats
     x0: float
     x_unit: str
-    _basis: Basis = field(repr=False)
-    _series: Floats = field(repr=False)
+    _basis: Basis
+    _series: Floats
     """The coefficients in that basis."""
-    _series_root: Floats = field(repr=False)
+    _series_root: Floats
     """As `_root`, for them."""
-    u_y: Floats | None = field(repr=False)
-    u_x: Floats | None = field(repr=False)
+    u_y: Floats | None
+    u_x: Floats | None
 
     def _parameter(self, index: int) -> Quantity:
         form = CURVES[self.curve]

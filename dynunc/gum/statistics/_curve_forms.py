@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
@@ -102,11 +103,6 @@ class Basis:
 
     def to_plain(self) -> Floats:
         """The matrix that turns its coefficients into those of plain powers of W."""
-        from scipy.special import comb
-
         rows = self.powers[:, None]
-        return (
-            comb(self.powers, rows)
-            * (-self.middle) ** np.maximum(self.powers - rows, 0)
-            / self.half**self.powers
-        )
+        shifts = (-self.middle) ** np.maximum(self.powers - rows, 0)
+        return scipy.special.comb(self.powers, rows) * shifts / self.half**self.powers

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,7 @@ from dynunc._notes import Note
 from dynunc.gum.inputs import series
 from dynunc.gum.statistics._curve_fit import CurveFit
 from dynunc.gum.statistics._curve_forms import CURVES, LOG, SAME, Basis, changed
-from dynunc.gum.statistics._least_squares import MAX_CELLS, Solution, checked_u, solve
+from dynunc.gum.statistics._least_squares import MAX_CELLS, LeastSquares, checked_u, solve
 from dynunc.units import RELATIVE, counts_in_unit, number_in, split_quantity
 
 MAX_DEGREE = 20
@@ -95,8 +96,7 @@ def fit_curve(
             x_count=len(at),
             y_count=len(observed),
         )
-    if len(at) * (degree + 1) > MAX_CELLS:
-        raise DynuncError("the points times the parameters are past the limit of {limit}.", limit=MAX_CELLS)
+    check.at_most(len(at) * (degree + 1), MAX_CELLS, Note("coefficients"))
     if curve != "polynomial" and (degree != 1 or through_origin):
         key = "through_origin" if through_origin else "degree"
         raise DynuncError("`{key}` belongs to a polynomial, not to the {curve} curve.", key=key, curve=curve)
@@ -119,12 +119,10 @@ def fit_curve(
     found = solve(design, targets, spread, names)
     # What a shift of all y does. With a constant term, it moves that alone.
     shift = solve(design, np.ones(len(z)), spread, names).values if through_origin else np.eye(len(names))[0]
-    series_root = np.column_stack([found.root, shift * common])
+    series_root = np.column_stack([found._root[:, :-1], shift * common])
     with np.errstate(all="ignore"):
-        values, root = (
-            _plain_parameters(basis, adjusted, targets, spread, found),
-            basis.to_plain() @ series_root,
-        )
+        values = _plain_parameters(basis, adjusted, targets, spread, found)
+        root = basis.to_plain() @ series_root
         if form.of_y is LOG:
             values[0] = np.exp(values[0])
             root[0] *= values[0]
@@ -134,14 +132,13 @@ def fit_curve(
         residuals = straight if form.of_y is SAME else observed - form.of_y.back(z - straight)
         matrix = w[:, None] ** basis.powers
     check.bounded(Note("the parameters"), np.append(values, root))
-    return CurveFit(
-        tuple(names), values, root @ root.T, found.dof, check.probability("coverage", coverage), found.s,
-        found.chi2, residuals, matrix, z, unit, found.notes, found.weights, root, curve, at, observed, origin,
-        x_unit, basis, found.values, series_root, u_y, u_of_x,
-    )  # fmt: skip
+    fit = replace(found, values=values, residuals=residuals, matrix=matrix, observed=z, _root=root)
+    fit = replace(fit, coverage=check.probability("coverage", coverage), unit=unit)
+    line = basis, found.values, series_root
+    return CurveFit(curve, at, observed, origin, x_unit, *line, u_y, u_of_x, **vars(fit))
 
 
-def _plain_parameters(basis: Basis, w: Floats, z: Floats, u: Floats | None, found: Solution) -> Floats:
+def _plain_parameters(basis: Basis, w: Floats, z: Floats, u: Floats | None, found: LeastSquares) -> Floats:
     """Going back to plain powers cancels digits; what those powers then miss is fitted and added."""
     values = basis.to_plain() @ found.values
     missed = z - np.polynomial.polynomial.polyval(

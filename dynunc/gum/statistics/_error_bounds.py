@@ -16,10 +16,11 @@ from dynunc import _checks as check
 from dynunc._display import Displayed
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.gum.core import Rectangle, coverage_factor, dof_of_factor, exact_half_width
+from dynunc.gum.core import Rectangle, coverage_factor, dof_of_factor, effective_dof, exact_half_width
 from dynunc.gum.inputs import series
 from dynunc.gum.propagation import Budget
 
+# The factor K of the mixed regime against gamma = theta/S, by probability (RMG 43-2001).
 _GAMMAS = (0.8, 1, 2, 3, 4, 5, 6, 7, 8)
 _K = {
     0.95: (0.76, 0.74, 0.71, 0.73, 0.76, 0.78, 0.79, 0.80, 0.81),
@@ -137,13 +138,8 @@ def error_bounds(
     if budget is not None:
         if not isinstance(budget, Budget) or any(np.size(given) for given in (S, count, theta)):
             raise DynuncError("give a budget, or else S, `count` and theta.")
-        limits = np.array(
-            [
-                math.sqrt(3) * row.contribution
-                for row in budget.components
-                if row.distribution and row.kind != "readings"
-            ]
-        )
+        systematic = (row for row in budget.components if row.distribution and row.kind != "readings")
+        limits = math.sqrt(3) * np.array([row.contribution for row in systematic])
         if not math.isclose(math.hypot(budget.u_a, *limits / math.sqrt(3)), budget.u, rel_tol=1e-9):
             raise DynuncError(
                 "error bounds need a first-order budget whose systematic terms are independent."
@@ -157,7 +153,8 @@ def error_bounds(
         if len(counts) != len(deviations) or (counts < 2).any() or (np.append(deviations, limits) < 0).any():
             raise DynuncError("each S needs a `count` of 2 or more, and no S or theta can be negative.")
         random = math.hypot(*deviations)
-        dof = 1 / float(np.sum((deviations / random) ** 4 / (counts + 1))) - 2 if random else math.inf
+        # Welch (1947), as RMG 43 has it: n + 1 for each n - 1, and 2 less for the sum.
+        dof = float(effective_dof(deviations**2, counts + 1)) - 2
     level = check.probability(
         "coverage", coverage if coverage is not None else budget.coverage if budget else 0.95
     )

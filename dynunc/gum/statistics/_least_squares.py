@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
@@ -39,7 +41,7 @@ MAX_CELLS = 20_000_000
 MAX_TYPED_EQUATIONS = 5000
 
 
-@dataclass(frozen=True, repr=False, eq=False)
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class LeastSquares(Tabular):
     """The `parameters` by name; `values`, `u`, `U` and `covariance` are in the same order.
 
@@ -50,20 +52,23 @@ class LeastSquares(Tabular):
 
     names: tuple[str, ...]
     values: Floats
-    covariance: Floats
     dof: float
-    coverage: float
     s: float | None
-    chi2: float | None
     residuals: Floats
     matrix: Floats
     observed: Floats
     """The right side of the equations that were solved."""
-    unit: str
-    warnings: tuple[str, ...]
-    _weights: Floats = field(repr=False)
-    _root: Floats = field(repr=False)
+    chi2: float | None = None
+    coverage: float = 0.95
+    unit: str = ""
+    warnings: tuple[str, ...] = ()
+    _weights: Floats
+    _root: Floats
     """The effect of each independent source on each parameter. The last is not known from the scatter."""
+
+    @cached_property
+    def covariance(self) -> Floats:
+        return self._root @ self._root.T
 
     @property
     def u(self) -> Floats:
@@ -161,20 +166,6 @@ def shown_parameters(fit: LeastSquares) -> dict[str, Quantity]:
     return {name: without_implied_unit(quantity) for name, quantity in fit.parameters.items()}
 
 
-@dataclass(frozen=True)
-class Solution:
-    """`root` times its transpose is the covariance of `values`."""
-
-    values: Floats
-    root: Floats
-    residuals: Floats
-    s: float | None
-    chi2: float | None
-    dof: float
-    weights: Floats
-    notes: tuple[str, ...]
-
-
 def checked_u(
     u: ArrayLike | None, values: Floats, unit: str = "", what: str = "u", *, may_be_zero: bool = False
 ) -> Floats | None:
@@ -203,10 +194,8 @@ def checked_u(
     return np.broadcast_to(spread, len(values))
 
 
-def solve(matrix: Floats, y: Floats, u: Floats | None, names: Sequence[str]) -> Solution:
+def solve(matrix: Floats, y: Floats, u: Floats | None, names: Sequence[str]) -> LeastSquares:
     """Least squares by QR on columns of equal length, with one step of refinement."""
-    from scipy.linalg import solve_triangular
-
     n, m = matrix.shape
     if n < m + (u is None):
         raise DynuncError(
@@ -230,17 +219,20 @@ def solve(matrix: Floats, y: Floats, u: Floats | None, names: Sequence[str]) -> 
         )
     values, residuals = np.zeros(m), y
     for _ in range(2):
-        values = (
-            values
-            + solve_triangular(r, q.T @ check.bounded(Note("the values"), residuals / divisors)) / lengths
-        )
+        projected = q.T @ check.bounded(Note("the values"), residuals / divisors)
+        values = values + scipy.linalg.solve_triangular(r, projected) / lengths
         residuals = (y - matrix.astype(np.longdouble) @ values).astype(float)
-    root = solve_triangular(r, np.eye(m)) / lengths[:, None]
+    # root*root^T = (A^T W A)^-1. Its last column is for a source that all observations share.
+    root = scipy.linalg.solve_triangular(r, np.eye(m, m + 1)) / lengths[:, None]
     s = math.sqrt(residuals @ residuals / (n - m)) if n > m else None
+    fit = LeastSquares(
+        names=tuple(names), values=values, dof=float(n - m), s=s, residuals=residuals, matrix=matrix,
+        observed=y, _weights=divisors**-2, _root=root,
+    )  # fmt: skip
     if u is not None:
         chi2 = float(np.sum((residuals / u) ** 2))
         if not disagree(chi2, n - m):
-            return Solution(values, root, residuals, s, chi2, math.inf, u**-2, ())
+            return replace(fit, chi2=chi2, dof=math.inf)
         # The stated u then only weigh the observations, and their scatter sets the scale (Birge, 1932).
         ratio = math.sqrt(chi2 / (n - m))
         note = Note(
@@ -250,14 +242,13 @@ def solve(matrix: Floats, y: Floats, u: Floats | None, names: Sequence[str]) -> 
             dof=n - m,
             ratio=ratio,
         )
-        return Solution(values, root * ratio, residuals, s, chi2, float(n - m), u**-2, (note,))
+        return replace(fit, chi2=chi2, warnings=(note,), _root=root * ratio)
     if np.abs(residuals).max() <= 1e-14 * np.abs(y).max():
         raise DynuncError(
             "the observations fit exactly, so their scatter says nothing of u. Give their u, which is at "
             "least their resolution over sqrt(12)."
         )
-    notes = _suspects(residuals, 1 - np.sum(q**2, axis=1), n - m)
-    return Solution(values, root * (s or 0), residuals, s, None, float(n - m), divisors, notes)
+    return replace(fit, warnings=_suspects(residuals, 1 - np.sum(q**2, axis=1), n - m), _root=root * (s or 0))
 
 
 def _suspects(residuals: Floats, freedom: Floats, dof: int) -> tuple[str, ...]:
@@ -281,35 +272,24 @@ def _coefficients(equations: Any, names: Sequence[str] | None) -> tuple[list[str
     if all(isinstance(equation, str) for equation in equations):
         return _typed(list(equations), names)
     width = len(finite_array(Note("equation 1"), next(iter(equations)), 1, MAX_UNKNOWNS))
-    if width * len(equations) > MAX_CELLS:
-        raise DynuncError("the matrix is past the limit of {limit} coefficients.", limit=MAX_CELLS)
+    check.at_most(width * len(equations), MAX_CELLS, Note("coefficients"))
     try:
         matrix = np.array(equations, float)
     except (TypeError, ValueError, OverflowError):
         raise DynuncError(
             "every equation needs {width} real coefficients, as the first has.", width=width
         ) from None
-    if not np.isfinite(matrix).all():
-        finite_array(
-            Note("equation {value}", value=(row := np.argmin(np.isfinite(matrix).all(axis=1))) + 1),
-            matrix[row],
-        )
+    row = int(np.argmin(np.isfinite(matrix).all(axis=1)))
+    finite_array(Note("equation {value}", value=row + 1), matrix[row])
     if names is not None and len(names) != width:
         raise DynuncError("`names` has {count} entries for {width} unknowns.", count=len(names), width=width)
     return list(names or (f"x{j + 1}" for j in range(width))), matrix, np.zeros(len(matrix))
 
 
 def _typed(texts: list[str], names: Sequence[str] | None) -> tuple[list[str], Floats, Floats]:
-    import re
-
     from dynunc.formula import evaluate, names_in, parse, symbol
 
-    if len(texts) > MAX_TYPED_EQUATIONS:
-        raise DynuncError(
-            "{count} typed equations are past the limit of {limit}.",
-            count=len(texts),
-            limit=MAX_TYPED_EQUATIONS,
-        )
+    check.at_most(len(texts), MAX_TYPED_EQUATIONS, Note("typed equations"))
     parsed = {text: parse(text, names or (), closed=names is not None) for text in texts}
     found = {name for expression in parsed.values() for name in names_in(expression)}
     unknowns = list(names or sorted(found, key=lambda n: re.sub("[0-9]+", lambda m: m[0].zfill(9), n)))
@@ -390,28 +370,23 @@ def least_squares(
     if constraints:
         with located("constraints"):
             start, free = _feasible(constraints, unknowns)
-        found = solve(matrix @ free, y - matrix @ start, spread, ["the unknowns"] * free.shape[1])
-        estimates, root = start + free @ found.values, free @ found.root
+        fit = solve(matrix @ free, y - matrix @ start, spread, ["the unknowns"] * free.shape[1])
+        fit = replace(
+            fit, values=start + free @ fit.values, matrix=matrix, observed=y, _root=free @ fit._root
+        )
     else:
-        found = solve(matrix, y, spread, unknowns)
-        estimates, root = found.values, found.root
-    check.bounded(Note("the solution"), np.append(estimates, root))
-    return LeastSquares(
-        tuple(unknowns), estimates, root @ root.T, found.dof, check.probability("coverage", coverage),
-        found.s, found.chi2, found.residuals, matrix, y, unit, found.notes, found.weights,
-        np.column_stack([root, np.zeros(len(root))]),
-    )  # fmt: skip
+        fit = solve(matrix, y, spread, unknowns)
+    check.bounded(Note("the solution"), np.append(fit.values, fit._root))
+    return replace(fit, names=tuple(unknowns), coverage=check.probability("coverage", coverage), unit=unit)
 
 
 def _feasible(constraints: Mapping[str, float], unknowns: list[str]) -> tuple[Floats, Floats]:
     """One point that meets the constraints, and the directions that keep to them."""
-    from scipy.linalg import null_space
-
     if not isinstance(constraints, Mapping):
         raise DynuncError('write them as {"a + b + c": 180}.')
     _, matrix, constants = _typed(list(constraints), unknowns)
     wanted = series(Note("their values"), list(constraints.values()), 1) - constants
-    start, free = np.linalg.lstsq(matrix, wanted)[0], null_space(matrix)
+    start, free = np.linalg.lstsq(matrix, wanted)[0], scipy.linalg.null_space(matrix)
     if np.abs(matrix @ start - wanted).max() > 1e-9 * np.abs(wanted).max():
         raise DynuncError("they contradict each other. Remove one.")
     if not free.size:

@@ -6,7 +6,7 @@ from typing import Any
 
 from dynunc._display import Columns
 from dynunc.gum.assessment import Assessment
-from dynunc.gum.propagation import Budget, JointBudget, MonteCarlo, entered_of, equations_of
+from dynunc.gum.propagation import Budget, JointBudget, MonteCarlo
 from dynunc.report.document import Block, Facts, Formula, Heading, Paragraph, Plot, Translator
 from dynunc.report.views._shared import correlation_table, correlations_json, in_percent, understood
 from dynunc.report.views._view import (
@@ -57,12 +57,12 @@ def model_blocks(budget: Budget, tr: Translator) -> list[Block]:
     if not budget.inputs:
         return []
     blocks: list[Block] = [Heading(tr("Measurement model"))]
-    if equations_of(budget) and len(budget.inputs) <= _MOST_TYPESET:
+    if budget.equations and len(budget.inputs) <= _MOST_TYPESET:
         from dynunc.report.math import latex, latex_name
 
         lines = [
             f"{latex_name(name)} = {latex(right, tr, decimals=True)}"
-            for name, right in equations_of(budget).items()
+            for name, right in budget.equations.items()
         ]
         blocks += [Formula([line]) for line in lines]
     method = {
@@ -99,7 +99,7 @@ class AssessmentView(View[Assessment]):
     def findings(self) -> Findings:
         study, tr, budgets = self.result, self.tr, list(self.budgets.values())
         if budgets:
-            entered = {name: item for budget in budgets for name, item in entered_of(budget).items()}
+            entered = {name: item for budget in budgets for name, item in budget.entered.items()}
             yield Brief(understood(tr("Inputs"), budgets[0].inputs, tr, entered))
         for budget in budgets:
             yield Brief(budget_summary(budget, tr))

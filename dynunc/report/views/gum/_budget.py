@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from dynunc.gum.propagation import Budget, Row, expansion_of, is_from_trials, state_budget
+from dynunc.gum.propagation import Budget, Row, is_from_trials, state_budget
 from dynunc.report.document import (
     BLUE,
     ORANGE,
@@ -136,7 +136,7 @@ def _factor_meaning(budget: Budget, tr: Translator) -> str:
         "truncated": tr("Student's factor at the degrees of freedom rounded down"),
         "normal": tr("the factor of a normal distribution"),
         "exact": tr("from the convolution of the components' distributions"),
-    }.get(str(expansion_of(budget).k), tr("fixed beforehand"))
+    }.get(str(budget.expansion.k), tr("fixed beforehand"))
 
 
 def budget_blocks(budget: Budget, tr: Translator, *, plot_name: str = "budget") -> list[Block]:

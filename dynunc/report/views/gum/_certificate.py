@@ -9,7 +9,6 @@ from dynunc._arrays import Floats
 from dynunc._display import Columns
 from dynunc.gum.assessment import Certificate
 from dynunc.gum.core import K_RULES, rounded
-from dynunc.gum.propagation import entered_of, expansion_of
 from dynunc.report.document import (
     BLUE,
     RED,
@@ -61,7 +60,7 @@ def _headings(result: Certificate, tr: Translator) -> dict[str, str]:
 
 
 def _blocks(result: Certificate, tr: Translator) -> list[Block]:
-    how = expansion_of(result.budgets[0])
+    how = result.budgets[0].expansion
     pairs = [rounded(budget.value, budget.U, how.digits, how.rounding) for budget in result.budgets]
     columns = [
         (heading, [_input_text(q.value, q.u, tr) for q in result.points[name]])
@@ -130,7 +129,7 @@ class CertificateView(View[Certificate]):
     def findings(self) -> Findings:
         first, tr = self.result.budgets[0], self.tr
         fixed = {name: q for name, q in first.inputs.items() if name not in self.result.points}
-        yield Brief(understood(tr("Inputs"), fixed, tr, entered_of(first)))
+        yield Brief(understood(tr("Inputs"), fixed, tr, first.entered))
         yield from _blocks(self.result, tr)
 
     def details(self) -> Details:

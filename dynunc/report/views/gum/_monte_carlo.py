@@ -7,7 +7,7 @@ import numpy as np
 
 from dynunc._display import Columns
 from dynunc.gum.core import normal_or_student
-from dynunc.gum.propagation import MonteCarlo, expansion_of, state_interval
+from dynunc.gum.propagation import MonteCarlo, state_interval
 from dynunc.report.document import (
     ORANGE,
     RED,
@@ -72,7 +72,7 @@ def _panel(result: MonteCarlo, tr: Translator) -> Panel:
         Marks("x", [end - origin for end in result.interval], interval),
     ]
     if budget:
-        if expansion_of(budget).k != "exact" and budget.method != "monte-carlo":
+        if budget.expansion.k != "exact" and budget.method != "monte-carlo":
             assumed = np.diff(normal_or_student(budget.dof).cdf((edges - budget.value) / budget.u)) / width
             middles, heights = edges[1:] - width / 2 - origin, np.maximum(heights, assumed)
             series.append(Line(middles, assumed, tr("Distribution that the budget assumes"), ORANGE))
