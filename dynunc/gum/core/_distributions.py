@@ -98,8 +98,11 @@ class _FromScipy(Distribution):
 
 
 @dataclass(frozen=True)
-class Trapezoid(_FromScipy):
-    """The sum of two rectangles; `beta` is the top's width over the base's (GUM 4.3.9)."""
+class Trapezoid(Distribution):
+    """The sum of two rectangles; `beta` is the top's width over the base's (GUM 4.3.9).
+
+    Nearly every budget has one, so it is written out, and SciPy's statistics need not be loaded.
+    """
 
     name: ClassVar[str] = "trapezoidal"
     beta: float
@@ -108,14 +111,34 @@ class Trapezoid(_FromScipy):
     def reach(self) -> float:
         return math.sqrt(6 / (1 + self.beta**2))
 
-    @cached_property
-    def _standardised(self) -> Any:
-        return scipy.stats.trapezoid((1 - self.beta) / 2, (1 + self.beta) / 2, -self.reach, 2 * self.reach)
+    @property
+    def moments(self) -> tuple[float, float]:
+        wide, narrow = self._halves
+        return 0.0, 3 - 1.2 * (wide**4 + narrow**4) / 9
+
+    @property
+    def _halves(self) -> tuple[float, float]:
+        return self.reach * (1 + self.beta) / 2, self.reach * (1 - self.beta) / 2
+
+    def cdf(self, x: Any) -> Any:
+        wide, narrow = self._halves
+        inside = np.maximum(self.reach - np.abs(x), 0)
+        tail = (inside - narrow) / (2 * wide)
+        if narrow:
+            tail = np.where(inside < 2 * narrow, inside**2 / (8 * wide * narrow), tail)
+        return np.where(x < 0, tail, 1 - tail)
+
+    def quantile(self, p: Any) -> Any:
+        wide, narrow = self._halves
+        tail = np.minimum(p, 1 - p)
+        on_slope = tail < narrow / (2 * wide)
+        inside = np.where(on_slope, np.sqrt(8 * wide * narrow * tail), 2 * wide * tail + narrow)
+        return np.sign(p - 0.5) * (self.reach - inside)
 
     def draw(self, rng: np.random.Generator, count: int, u: float) -> Floats:
-        widths = self.reach * (1 + self.beta), self.reach * (1 - self.beta)
-        values = (rng.random(count) - 0.5) * (widths[0] * u)
-        return values + (rng.random(count) - 0.5) * (widths[1] * u) if widths[1] else values
+        wide, narrow = self._halves
+        values = (rng.random(count) - 0.5) * (2 * wide * u)
+        return values + rng.uniform(-narrow * u, narrow * u, count) if narrow else values
 
 
 @dataclass(frozen=True)
