@@ -92,7 +92,7 @@ def test_stand_ins(encoding, expected):
 
 def test_csv_keeps_every_digit():
     values = np.random.default_rng(1).normal(size=50_003)
-    content = csv_bytes({"i": np.arange(len(values)), "x": values})
+    content = csv_bytes({"i": np.arange(len(values), dtype=float), "x": values})
     assert content.startswith(codecs.BOM_UTF8)
     assert np.array_equal(np.loadtxt(content.splitlines()[1:], delimiter=",")[:, 1], values)
 

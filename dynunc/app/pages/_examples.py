@@ -18,7 +18,7 @@ def example_studies(tr: Translator) -> list[Table]:
         "transducer": {
             "model": "accelerometer",
             "parameters": {
-                "S0": {"value": 0.228, "u": "0.1 %"},
+                "S0": {"value": "0.228 pC/(m/s^2)", "u": "0.1 %"},
                 "damping": {"value": 0.083, "u": 0.003},
                 "f0": {"value": "51.4 kHz", "u": "0.3 kHz"},
             },

@@ -1,14 +1,19 @@
 """The times and frequencies at which a plot shows everything that matters."""
 
 import math
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc.dynamic import Evaluation, SpectralCase, frequencies_shown, measurement_of
+from dynunc.dynamic import Evaluation, Spectral, SpectralCase, frequencies_shown, measurement_of
 from dynunc.signals import source_of
 from dynunc.transducers import Transducer, model_of
 
+Curve = tuple[Floats, Floats]
 _MOST_POINTS = 60_000
 _CLOSE_POINTS = 3000
 _FINEST = 1e-10
@@ -63,23 +68,48 @@ def _through_periods(result: Evaluation, times: Floats, period: float, end: floa
     return np.append(whole, np.add.outer(period * np.unique(others), extremes))
 
 
+def _shared(compute: Callable[..., Curve]) -> Callable[..., Curve]:
+    """A curve of the spectral method is costly, so its plot and its CSV file share it."""
+    found: WeakKeyDictionary[Spectral, dict[tuple, Curve]] = WeakKeyDictionary()
+
+    @wraps(compute)
+    def cached(result: Evaluation | SpectralCase, *options: str) -> Curve:
+        known = found.setdefault(result.spectral, {})
+        return known.get(options) or known.setdefault(options, compute(result, *options))
+
+    return cached
+
+
+@_shared
+def running_curve(result: Evaluation | SpectralCase) -> Curve:
+    """ω and u_D(ω)."""
+    omega = frequencies_shown(result.spectral)
+    return omega, result.spectral.running(omega)
+
+
+@_shared
+def time_curve(result: Evaluation | SpectralCase, of: Any) -> Curve:
+    """t and u_D(t)."""
+    times = curve_times(result)
+    return times, result.spectral.curve(times, of=of)
+
+
 def curve_times(result: Evaluation | SpectralCase) -> Floats:
     """The window, with more points where u_D(t) falls from its maximum, and where it ripples."""
-    omega = frequencies_shown(result.spectral)
-    running = result.spectral.running(omega)
+    omega, running = running_curve(result)
     typical = omega[np.searchsorted(np.maximum.accumulate(running), 0.9 * running[-1])]
     duration = result.duration or 0.0
     if source_of(result.signal).is_random:
         duration = min(duration or math.inf, 100 / typical)
-    times = np.linspace(0, min(duration, 30 / typical), 151)
+    times = np.linspace(0, min(duration, 30 / typical), 101)
     # A narrow line in the spectrum beats with the rest of it for the whole window.
     weights = omega * result.spectral.density(omega)
     case = SpectralCase.of(result) if isinstance(result, Evaluation) else result
     period = case.excitation.period or math.tau / omega[weights.argmax()]
     if weights.max() <= _NARROW * running[-1] ** 2 and not case.excitation.period:
-        return np.union1d(times, np.linspace(0, duration, 401))
+        return np.union1d(times, np.linspace(0, duration, 301))
     if (count := duration / period) <= _CURVE_PERIODS:
-        return np.union1d(times, np.linspace(0, duration, max(401, int(12 * count))))
+        return np.union1d(times, np.linspace(0, duration, max(301, int(8 * count))))
     others = np.add.outer(np.linspace(0, count - 1, _CURVE_PERIODS).round(), np.arange(6) / 6)
     times = np.r_[times, period * np.linspace(0, 10, 241), period * others.ravel(), duration]
     return np.unique(np.minimum(times, duration))

@@ -18,7 +18,7 @@ from dynunc.dynamic import (
 )
 from dynunc.lti import UNCHANGED
 from dynunc.report.document import ORANGE, Axis, Band, Grid, Line, Marks, Panel, Series, Translator, column
-from dynunc.report.views._grids import curve_times, readings_at, times_of
+from dynunc.report.views._grids import readings_at, running_curve, time_curve, times_of
 from dynunc.report.views._view import Files
 from dynunc.transducers import CalibrationTable, chain_gain, model_of
 from dynunc.units import sides
@@ -89,9 +89,8 @@ def _magnification(small: float, large: float) -> float:
 
 
 def running_panel(result: Evaluation | SpectralCase, tr: Translator) -> Panel:
-    omega = frequencies_shown(result.spectral)
     y = Axis("u_D(ω)", output_unit(result) or tr("output units"), least=0)
-    return Panel(_omega_axis(tr), y, [Line(omega, result.spectral.running(omega))])
+    return Panel(_omega_axis(tr), y, [Line(*running_curve(result))])
 
 
 def spectral_density_panel(result: Evaluation, tr: Translator) -> Panel:
@@ -106,18 +105,18 @@ def curve_unit(unit: str, tr: Translator) -> str:
 
 
 def curve_panel(result: Evaluation | SpectralCase, tr: Translator, of: Curve = "density") -> Panel:
-    times, unit = curve_times(result), curve_unit(output_unit(result) or tr("output units"), tr)
+    unit = curve_unit(output_unit(result) or tr("output units"), tr)
     y = Axis("u_D(t)", unit, least=0) if of == "density" else Axis("u_D(t)", unit, is_log=True)
-    return Panel(time_axis(tr), y, [Line(times, result.spectral.curve(times, of=of))])
+    return Panel(time_axis(tr), y, [Line(*time_curve(result, of))])
 
 
 def spectral_files(result: Evaluation | SpectralCase, of: Curve = "density") -> Files:
     if (spectral := result.spectral).u is None:
         return {}
-    omega, times = frequencies_shown(spectral), curve_times(result)
+    (omega, running), (times, curve) = running_curve(result), time_curve(result, of)
     return {
-        "u_omega": {"omega, rad/s": omega, "S": spectral.density(omega), "u_D": spectral.running(omega)},
-        "u_time": {"time, s": times, "u_D": spectral.curve(times, of=of)},
+        "u_omega": {"omega, rad/s": omega, "S": spectral.density(omega), "u_D": running},
+        "u_time": {"time, s": times, "u_D": curve},
     }
 
 
@@ -127,9 +126,9 @@ def duration_panel(result: Evaluation, tr: Translator) -> Panel:
     if excitation.samples is not None:
         count = int(np.clip(4e6 // len(excitation.samples), 8, 60))
     elif excitation.closed_form:
-        count = int(np.clip(400 // len(excitation.closed_form.pieces), 12, 60))
+        count = int(np.clip(240 // len(excitation.closed_form.pieces), 8, 60))
     else:
-        count = 16
+        count = 8
     durations = end * np.linspace(0, 1, count + 1)[1:] ** 1.5
     y = Axis("u_D", output_unit(result) or tr("output units"), least=0)
     curve = Line(durations, result.spectral.over_duration(durations))

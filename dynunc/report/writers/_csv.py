@@ -2,9 +2,10 @@
 
 import codecs
 import math
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
+from pydantic_core import to_json
 
 from dynunc._display import Columns
 from dynunc.report.document import clean
@@ -19,24 +20,26 @@ def csv_bytes(columns: Columns, language: str = "en") -> bytes:
 
     >>> csv_bytes({"name": ["=cmd()"], "u": [-0.5]}).decode("utf-8-sig")
     "name,u\r\n'=cmd(),-0.5\r\n"
-    >>> csv_bytes({"t": [0.5], "u": [1e-7]}, "uk").decode("utf-8-sig")
-    't;u\r\n0,5;1e-07\r\n'
+    >>> csv_bytes({"t": np.array([0.5, 1]), "u": np.array([np.nan, -np.inf])}, "uk").decode("utf-8-sig")
+    't;u\r\n0,5;\r\n1,0;-inf\r\n'
     """
     separator, mark = (";", ",") if language == "uk" else (",", ".")
     lines = [separator.join(_cell(name, mark) for name in columns)]
-    for start in range(0, max(map(len, columns.values()), default=0), _ROWS_AT_ONCE):
-        cells = [_cells(column[start : start + _ROWS_AT_ONCE], mark) for column in columns.values()]
-        lines.append("\r\n".join(map(separator.join, zip(*cells, strict=True))))
+    if all(isinstance(own, np.ndarray) and own.dtype.kind == "f" for own in columns.values()):
+        lines += _number_lines(list(columns.values()), separator, mark)
+    else:
+        lines += (
+            separator.join(_cell(own, mark) for own in row) for row in zip(*columns.values(), strict=True)
+        )
     return codecs.BOM_UTF8 + "\r\n".join([*lines, ""]).encode()
 
 
-def _cells(column: Any, mark: str) -> list[str]:
-    if isinstance(column, np.ndarray) and column.dtype.kind in "fiu":
-        cells = list(map(repr, column.tolist()))
-        for index in np.flatnonzero(np.isnan(column)):
-            cells[index] = ""
-        return cells if mark == "." else [cell.replace(".", mark) for cell in cells]
-    return [_cell(value, mark) for value in column]
+def _number_lines(columns: list[np.ndarray], separator: str, mark: str) -> Iterator[str]:
+    """A JSON writer prints the shortest exact digits of a float ten times as fast as Python does."""
+    for start in range(0, max(map(len, columns), default=0), _ROWS_AT_ONCE):
+        rows = np.column_stack([own[start : start + _ROWS_AT_ONCE] for own in columns]).tolist()
+        text = to_json(rows)[2:-2].decode().replace("],[", "\r\n")
+        yield text.replace("NaN", "").replace("Infinity", "inf").replace(",", separator).replace(".", mark)
 
 
 def _cell(value: object, mark: str) -> str:
