@@ -28,6 +28,7 @@ from .inputs import tabulated as tabulated
 from .propagation import Budget as Budget
 from .propagation import CoverageRegion as CoverageRegion
 from .propagation import Decision as Decision
+from .propagation import Expansion as Expansion
 from .propagation import JointBudget as JointBudget
 from .propagation import MonteCarlo as MonteCarlo
 from .propagation import Risks as Risks
