@@ -239,10 +239,27 @@ def test_an_array_with_a_unit_is_converted_like_a_scalar():
         du.Transducer.from_coefficients(a=[1, 1] * PINT.ms, b=[1])
 
 
-def test_the_manuals_table_of_examples():
+SPELLINGS = {
+    "4·10^-2 s": "40 ms",
+    "3/8 in": "9.525 mm",
+    "100 Nm": "100 N*m",
+    "5 mm2": "5e-6 m^2",
+    "77 Deg F": "25 ℃",
+    "11.5e-6 /K": "11.5 ppm/degC",
+    "3000 r/min": "50 Hz",
+    "1 Hz/s": "60 rpm/s",
+    "180 deg/s": "0.5 Hz",
+    "1 µg/√Hz": "9.80665e-6 m/s^2/sqrt(Hz)",
+    "10 dBm": "10 mW",
+    "6 L/100km": "60 mL/km",
+    "2 KHZ": "2 kHz",
+}
+
+
+def test_the_manuals_table_of_spellings_and_more():
     page = (Path(__file__).parents[2] / "docs" / "units.md").read_text("utf-8")
-    rows = re.findall(r"^\| `(.*?)` \| `(.*?)` \|", page.split("## Examples")[1].split("##")[0], re.M)
-    assert len(rows) > 15
-    for typed, meant in rows:
+    rows = re.findall(r"^\| `(.*?)` \| `(.*?)` \|", page.split("## Spellings")[1].split("##")[0], re.M)
+    assert len(rows) > 3
+    for typed, meant in [*rows, *SPELLINGS.items()]:
         number, unit = split_quantity(meant)
         assert number_in(typed, unit) == pytest.approx(number, rel=1e-12), typed

@@ -23,6 +23,10 @@ KINDS = {
     "acceleration": {"m/s^2": 1, "g": G, "mg": G / 1e3, "cm/s²": 1e-2},
     "pressure": {"Pa": 1, "kPa": 1e3, "bar": 1e5, "psi": PSI},
     "torque": {"Nm": 1, "N*m": 1, "kN·m": 1e3, "N*mm": 1e-3},
+    "charge": {"C": 1, "pC": 1e-12, "mAh": 3.6},
+    "current": {"A": 1, "uA": 1e-6},
+    "velocity": {"m/s": 1, "km/h": 1 / 3.6, "mm/s": 1e-3},
+    "pure": {"1": 1},
     "volume": {"m^3": 1, "mL": 1e-6, "cm3": 1e-6},
 }
 ZEROS = {"K": (1, 0), "degC": (1, 273.15), "°C": (1, 273.15), "degF": (5 / 9, 459.67 * 5 / 9)}
@@ -103,6 +107,7 @@ BUDGETS = [
         1.0000685,
     ),
     ("t + c", {"t": (373, 0.05, "level"), "c": (0.2, 0.1, "step")}, "level", 373.2),
+    ("a + b", {"a": (0.3, 0.05, "step"), "b": (0.2, 0.1, "step")}, "step", 0.5),
     ("(a + b)/2", {"a": (300, 0.05, "level"), "b": (350, 0.1, "level")}, "level", 325),
     ("a - b", {"a": (352, 0.05, "level"), "b": (350, 0.1, "level")}, "step", 2),
     ("V/S", {"V": (1, 1e-3, "voltage"), "S": (0.01, 1e-4, "voltage/acceleration")}, "acceleration", 100),
@@ -169,6 +174,12 @@ LAWS = [
     ("r*w", {"r": "length", "w": "speed"}, "length/time", lambda r, w: r * w),
     ("r*w^2", {"r": "length", "w": "speed"}, "acceleration", lambda r, w: r * w**2),
     ("r*(a + b)", {"r": "length", "a": "speed", "b": "speed"}, "length/time", lambda r, a, b: r * (a + b)),
+    ("q*w", {"q": "charge", "w": "speed"}, "current", lambda q, w: q * w),
+    ("v*w", {"v": "velocity", "w": "speed"}, "acceleration", lambda v, w: v * w),
+    ("w/c", {"w": "speed", "c": "velocity"}, "pure/length", lambda w, c: w / c),
+    ("v/w", {"v": "velocity", "w": "speed"}, "length", lambda v, w: v / w),
+    ("w*t", {"w": "speed", "t": "time"}, "angle", lambda w, t: w * t),
+    ("1/(1 + (w*t)^2)", {"w": "speed", "t": "time"}, "share", lambda w, t: 1 / (1 + (w * t) ** 2)),
     ("pi*d*n", {"d": "length", "n": "speed"}, "length/time", lambda d, n: d * n / 2),
     ("M*n*t", {"M": "torque", "n": "speed", "t": "time"}, "torque", lambda M, n, t: M * n * t),
     ("a/(2*pi*f)", {"a": "angle", "f": "speed"}, "time", lambda a, f: a / f),
@@ -178,7 +189,9 @@ LAWS = [
 
 
 def is_read_by_convention(equation, values, texts):
-    """After a value in degC or degF, the manual makes kelvins, and any term under 10 K, a difference."""
+    """After degC or degF, the manual makes kelvins and terms under 10 K differences. Hz is a count in c/f."""
+    if equation == "v/w":
+        return texts[1].endswith("Hz")
     in_kelvin = [text.endswith("K") for text in texts]
     if equation == "d + t":
         is_small = abs(du.Quantity(texts[0]).to("delta_degC").value) < 10
