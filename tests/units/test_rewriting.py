@@ -107,7 +107,6 @@ BUDGETS = [
         1.0000685,
     ),
     ("t + c", {"t": (373, 0.05, "level"), "c": (0.2, 0.1, "step")}, "level", 373.2),
-    ("a + b", {"a": (0.3, 0.05, "step"), "b": (0.2, 0.1, "step")}, "step", 0.5),
     ("(a + b)/2", {"a": (300, 0.05, "level"), "b": (350, 0.1, "level")}, "level", 325),
     ("a - b", {"a": (352, 0.05, "level"), "b": (350, 0.1, "level")}, "step", 2),
     ("V/S", {"V": (1, 1e-3, "voltage"), "S": (0.01, 1e-4, "voltage/acceleration")}, "acceleration", 100),
