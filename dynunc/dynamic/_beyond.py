@@ -13,7 +13,7 @@ import numpy as np
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.dynamic._table_model import TableModel, share_outside
-from dynunc.lti import UNCHANGED, Excitation, OnGrid, Tabulated
+from dynunc.lti import ONE, UNCHANGED, Excitation, OnGrid, Tabulated, TransferFunction
 from dynunc.transducers import (
     Model,
     Validation,
@@ -87,6 +87,10 @@ def unknown_readings(
         gains += [(0.25, partial(_above_model, top, phase)) for phase in (1, 1j, -1, -1j)]
         gains += _unexplained(model.validation)
         rows = math.tau * top * np.array([1.0, 2.0])
+        if not reading.is_rational:
+            own = partial(_by_hertz, reading.delayed(0))
+            gains = [(weight, partial(_times, own, gain)) for weight, gain in gains]
+            reading = ONE.delayed(reading.delay)
         reading = Tabulated(reading.numerator, reading.factors, reading.delay, gain=np.ones_like, rows=rows)
         excitation = excitation if excitation.is_random else OnGrid(_shortened(excitation, top), top)
     return excitation, [(weight, replace(reading, gain=partial(_by_omega, gain))) for weight, gain in gains]
@@ -153,6 +157,10 @@ def _resonating(model: TableModel, resonance: float, frequency: Floats) -> Compl
     ratio = frequency / resonance
     mode = 1 / (1 - ratio**2 + 2j * _DAMPING * ratio)
     return model.gain(frequency) * (1 + unseen_above(frequency, known_up_to(model)) * (mode - 1))
+
+
+def _by_hertz(K: TransferFunction, frequency: Floats) -> Complexes:
+    return K.at(math.tau * frequency)
 
 
 def _by_omega(gain: Gain, omega: Floats) -> Complexes:

@@ -47,9 +47,8 @@ def _longest(excitation: Excitation) -> float:
 
 
 def _group_delay(model: Model) -> float:
-    """At 0 Hz, leaving out any roots there."""
-    poles, zeros = (roots[roots != 0] for roots in (model.transfer.float_poles, model.zeros))
-    return float(model.transfer.delay) + float(np.sum(1 / zeros).real - np.sum(1 / poles).real)
+    """Well below the first corner."""
+    return model.transfer.group_delay(model.transfer.corners.min(initial=1e12) / 1e4)
 
 
 def _matches(model: Model, excitation: Excitation) -> tuple[list[float], float]:
@@ -80,8 +79,7 @@ def _matches(model: Model, excitation: Excitation) -> tuple[list[float], float]:
 def _best_delay(model: Model, excitation: Excitation) -> float:
     """The least RMS among the matches of lasting waves and the delays that the poles can cause, refined."""
     own, longest = float(model.transfer.delay), _longest(excitation)
-    roots = np.concatenate([model.transfer.float_poles, model.zeros])
-    reach = min(2 * float(np.sum(1 / np.abs(roots[roots != 0]))) or model.transfer.lifetime, longest)
+    reach = min(2 * float(np.sum(1 / model.transfer.corners)) or model.transfer.lifetime, longest)
     fractions = np.concatenate([np.linspace(-0.25, 1, 16), np.geomspace(1e-4, 0.05, 8)])
     scan = np.unique(np.clip([own, _group_delay(model), *(own + reach * fractions)], 0, longest))
     matches, around = _matches(model, excitation)

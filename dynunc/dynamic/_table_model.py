@@ -40,10 +40,6 @@ class TableModel(Model):
     def sensitivity(self) -> Number:
         return precise(self.table.sensitivity * self.scale)
 
-    @cached_property
-    def zeros(self) -> Complexes:
-        return np.empty(0, complex)
-
     def frequencies(self, below: float, above: float, count: int) -> Floats:
         rows = self.table.frequency[self.table.frequency > 0]
         return np.union1d(rows, np.geomspace(rows[0], rows[-1], count))

@@ -44,6 +44,7 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.floor: np.floor,
     sp.ceiling: np.ceil,
     sp.erf: partial(_special, "erf"),
+    sp.besseli: partial(_special, "iv"),
     sp.factorial: lambda n: _special("gamma", n + 1),
     sp.gamma: partial(_special, "gamma"),
     sp.polygamma: partial(_special, "polygamma"),

@@ -50,6 +50,7 @@ _UNARY: dict[str, Callable[[sp.Expr], sp.Expr]] = {
 }
 _BINARY: dict[str, Callable[[sp.Expr, sp.Expr], sp.Expr]] = {
     "atan2": sp.atan2,
+    "besseli": sp.besseli,
     "min": lambda a, b: sp.Min(a, b, evaluate=False),
     "max": lambda a, b: sp.Max(a, b, evaluate=False),
 }

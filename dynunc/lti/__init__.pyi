@@ -47,7 +47,7 @@ from ._transfer import ONE as ONE
 from ._transfer import UNCHANGED as UNCHANGED
 from ._transfer import Filter as Filter
 from ._transfer import TransferFunction as TransferFunction
-from ._transfer import check_stable as check_stable
+from ._transfer import constant as constant
 from ._transfer import filter_at as filter_at
 from ._transfer import polynomial_at as polynomial_at
 from ._transfer import within_order as within_order
@@ -56,6 +56,11 @@ from .exact._cycles import PeriodicSignal as PeriodicSignal
 from .exact._cycles import whole_periods as whole_periods
 from .exact._exact import Exact as Exact
 from .exact._periodic import Periodic as Periodic
+from .irrational._irrational import Combined as Combined
+from .irrational._irrational import Irrational as Irrational
+from .irrational._respond import response_to as response_to
+from .irrational._respond import step_response as step_response
+from .irrational._survey import Survey as Survey
 from .sampled._band_limited import BandLimited as BandLimited
 from .sampled._batch import INSTANT as INSTANT
 from .sampled._batch import Batch as Batch

@@ -196,6 +196,8 @@ def _integral(pole: Number, weights: list[Number], length: Number, at_end: Numbe
 
 def noise_bandwidth(system: TransferFunction) -> float:
     """The integral of the squared gain over frequency in Hz; infinite if the gain does not fall to zero."""
+    if not system.is_rational:
+        return system.noise_bandwidth  # type: ignore[attr-defined,no-any-return]
     if len(system.numerator) > system.order or system.integrates:
         return math.inf
     return float(Modes.inverse_of(system).energy(None)) / 2

@@ -12,7 +12,7 @@ from dynunc.lti._responses import exponential_sum
 
 NODES, WEIGHTS = legendre.leggauss(24)
 _DEGREES = np.arange(len(NODES))
-_TO_LEGENDRE = legendre.legvander(NODES, len(NODES) - 1) * WEIGHTS[:, None] * (_DEGREES + 0.5)
+TO_LEGENDRE = legendre.legvander(NODES, len(NODES) - 1) * WEIGHTS[:, None] * (_DEGREES + 0.5)
 
 Fits = Callable[[Floats, Floats], NDArray[np.bool_]]
 
@@ -45,7 +45,7 @@ def oscillating(values: Complexes, centre: Floats, half: Floats, lag: Floats) ->
     """The integral of f(omega)*exp(-j*omega*lag) over each panel, from a smooth f at its nodes (Filon)."""
     # Over [-1, 1], the integral of P_n(t)*exp(-j*x*t) is 2*(-j)^n*j_n(x) (DLMF 10.54.2).
     x, place = np.unique(lag * half, return_inverse=True)
-    weights = 2 * (-1j) ** _DEGREES * scipy.special.spherical_jn(_DEGREES, x[:, None]) @ _TO_LEGENDRE.T
+    weights = 2 * (-1j) ** _DEGREES * scipy.special.spherical_jn(_DEGREES, x[:, None]) @ TO_LEGENDRE.T
     sums = (values * weights[place.reshape(values.shape[:-1])]).sum(axis=-1)
     return half * np.exp(-1j * centre * lag) * sums
 

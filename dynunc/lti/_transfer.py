@@ -1,4 +1,4 @@
-"""K(s) = numerator(s)/denominator(s) * exp(-s*delay), the one form that a transfer function has here."""
+"""K(s) = numerator(s)/denominator(s) * exp(-s*delay). Any other K(s) is a subclass, in `irrational/`."""
 
 import math
 from collections.abc import Sequence
@@ -42,6 +42,7 @@ class TransferFunction:
     numerator: Coefficients
     factors: tuple[Coefficients, ...] = ()
     delay: Number = 0
+    is_rational = True
 
     @staticmethod
     def over(numerator: Polynomial, poles: Roots, delay: Number = 0) -> "TransferFunction":
@@ -71,6 +72,30 @@ class TransferFunction:
         """Every pole as often as it occurs."""
         return np.array([complex(p) for p, multiplicity in self.poles for _ in range(multiplicity)], complex)
 
+    @cached_property
+    def zeros(self) -> Complexes:
+        return np.sort(TransferFunction([], (self.numerator,)).float_poles)
+
+    @property
+    def corners(self) -> Floats:
+        """Rising angular frequencies at which the slope of the gain changes."""
+        roots = np.concatenate([self.float_poles, self.zeros])
+        return np.sort(np.abs(roots[roots != 0]))
+
+    @property
+    def leading(self) -> tuple[Number, float]:
+        """c and n such that K(s) goes as c*s^n near s = 0."""
+        (above, n), (below, m) = (
+            next(((c.real, n) for n, c in enumerate(reversed(side)) if c), (0, 0))
+            for side in (self.numerator, self.denominator)
+        )
+        return above / below, n - m
+
+    @property
+    def is_proper(self) -> bool:
+        """Whether the gain stays bounded at high frequencies."""
+        return len(self.numerator) - 1 <= self.order
+
     @property
     def knots(self) -> Floats:
         """Angular frequencies at which the gain has a corner. Only a table has them."""
@@ -94,6 +119,26 @@ class TransferFunction:
         """A time in s after which every mode has fallen by a factor of 1e6 or more; 0 without modes."""
         decays = -self.float_poles.real[self.float_poles != 0]
         return (14 + 2 * float(np.sum(decays < 2 * decays.min()))) / decays.min() if decays.size else 0.0
+
+    @property
+    def ringing(self) -> float:
+        """The same for the modes that oscillate."""
+        return 14 / float(np.min(-self.float_poles.real[self.float_poles.imag > 0], initial=math.inf))
+
+    def check_stable(self) -> None:
+        for pole, multiplicity in sorted(self.poles, key=lambda root: (-root[0].real, -root[0].imag)):
+            if pole and not 1e-100 < abs(pole) < 1e100:
+                raise DynuncError("a pole overflows: it lies outside 1e-100 to 1e100 rad/s. Check the units.")
+            if pole.real > 0 or (pole.real == 0 and (pole.imag or multiplicity > 1)):
+                place = f"{float(pole.real):.4g}" + (f" ± {float(pole.imag):.4g}j" if pole.imag else "")
+                fate = Note("grows without bound") if pole.real or not pole.imag else Note("never dies away")
+                raise DynuncError(
+                    "the transducer is unstable: it has {pole} at s = {where}, so its response "
+                    "{fate}. Check the signs and the damping.",
+                    pole=Note("a repeated pole") if multiplicity > 1 else Note("a pole"),
+                    where=place,
+                    fate=fate,
+                )
 
     def __mul__(self, other: "TransferFunction") -> "TransferFunction":
         numerator = poly_mul(self.numerator, other.numerator)
@@ -145,11 +190,24 @@ class TransferFunction:
                 values *= np.exp(-1j * flat * float(self.delay))
         return values.reshape(points.shape)
 
+    def group_delay(self, omega: float) -> float:
+        """-d(phase)/d(omega) in s, at `omega` in rad/s, with any delay."""
+        low, high = self.at(omega * np.array([1 - 1e-5, 1 + 1e-5]), with_delay=False)
+        return float(self.delay) - float(np.angle(high * low.conj())) / (2e-5 * omega)
+
+    def undelayed(self, s: Complexes) -> Complexes:
+        """K(s) without the delay, from the coefficients in floats and with no search for the poles."""
+        above, below = (np.array(side if len(side) else [0], float) for side in (self.numerator, self.denominator))
+        return polynomial_at(above, s) / polynomial_at(below, s)
+
     def __call__(self, s: NDArray[np.complexfloating]) -> Complexes:
-        """K(s) from coefficients in floats, with no search for the poles."""
         with np.errstate(all="ignore"):
-            gain = polynomial_at(self.numerator, s) / polynomial_at(self.denominator, s)
-            return gain * np.exp(-s * self.delay) if self.delay else gain
+            gain = self.undelayed(s)
+            return gain * np.exp(-s * float(self.delay)) if self.delay else gain
+
+
+def constant(value: Number) -> TransferFunction:
+    return TransferFunction([value])
 
 
 ONE = TransferFunction([mp.one])
@@ -174,23 +232,7 @@ def polynomial_at(coefficients: Floats, s: NDArray[np.complexfloating]) -> Compl
     return total
 
 
-def check_stable(transfer: TransferFunction) -> None:
-    for pole, multiplicity in sorted(transfer.poles, key=lambda root: (-root[0].real, -root[0].imag)):
-        if pole and not 1e-100 < abs(pole) < 1e100:
-            raise DynuncError("a pole overflows: it lies outside 1e-100 to 1e100 rad/s. Check the units.")
-        if pole.real > 0 or (pole.real == 0 and (pole.imag or multiplicity > 1)):
-            place = f"{float(pole.real):.4g}" + (f" ± {float(pole.imag):.4g}j" if pole.imag else "")
-            fate = Note("grows without bound") if pole.real or not pole.imag else Note("never dies away")
-            raise DynuncError(
-                "the transducer is unstable: it has {pole} at s = {where}, so its response "
-                "{fate}. Check the signs and the damping.",
-                pole=Note("a repeated pole") if multiplicity > 1 else Note("a pole"),
-                where=place,
-                fate=fate,
-            )
-
-
 def within_order(transfer: TransferFunction) -> TransferFunction:
-    if max(len(transfer.numerator) - 1, transfer.order) > MAX_ORDER:
+    if transfer.is_rational and max(len(transfer.numerator) - 1, transfer.order) > MAX_ORDER:
         raise DynuncError("the order is past the limit of {limit}. Simplify the model.", limit=MAX_ORDER)
     return transfer

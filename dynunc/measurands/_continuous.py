@@ -62,7 +62,8 @@ class Continuous:
 
     @cached_property
     def _batch(self) -> Batch | None:
-        if self.among or not most_systems(self.excitation) or any(term.knots.size for term in self.terms):
+        has_poles = all(term.is_rational and not term.knots.size for term in self.terms)
+        if self.among or not most_systems(self.excitation) or not has_poles:
             return self.among
         # Terms are added after rounding, which only an effect's few digits allow.
         if len(self.terms) > 1 and self.digits == DIGITS:

@@ -15,7 +15,7 @@ from dynunc._arrays import Complexes, Floats, finite_array, finite_points
 from dynunc._display import Displayed
 from dynunc._errors import DynuncError, located
 from dynunc.gum.core import Correlations, Quantity
-from dynunc.lti import MAX_ORDER, UNIT_STEP, TransferFunction, mp, values_of
+from dynunc.lti import MAX_ORDER, UNIT_STEP, Irrational, TransferFunction, mp, step_response, values_of
 from dynunc.transducers.model import _parameters as par
 from dynunc.transducers.model._changes import with_changes
 from dynunc.transducers.model._connections import in_feedback, in_parallel, in_series
@@ -142,7 +142,7 @@ class Transducer(Displayed):
         Parameters
         ----------
         transfer
-            K(s), such as "1/(1 + tau*s)". A factor exp(-s*d) is an exact delay.
+            K(s), such as "1/(1 + tau*s)" or "1/cosh(sqrt(tau*s))". A factor exp(-s*d) is an exact delay.
         parameters
             The value of each name: a number in SI, a text with a unit, or a `Quantity`.
 
@@ -350,12 +350,12 @@ class Transducer(Displayed):
     @property
     def poles(self) -> Complexes:
         """The roots of A(s) in rad/s."""
-        return np.sort(self._model.transfer.float_poles)
+        return np.sort(TransferFunction([], self._model.transfer.factors).float_poles)
 
     @property
     def zeros(self) -> Complexes:
         """The roots of B(s) in rad/s."""
-        return self._model.zeros
+        return self._model.transfer.zeros
 
     @property
     def sensitivity(self) -> float:
@@ -410,6 +410,8 @@ class Transducer(Displayed):
         """
         omega = math.tau * finite_points("frequency", frequency, unit="Hz")
         total = np.pi * (self._model.polarity < 0) - omega * self.delay
+        if isinstance(K := self._model.transfer, Irrational):
+            return total + np.sign(omega) * K.turn(np.abs(omega))
         for sign, roots in ((1, self.zeros), (-1, self.poles)):
             for root in roots:
                 total = total + sign * (
@@ -485,7 +487,9 @@ class Transducer(Displayed):
 
     def _transient(self, transfer: TransferFunction, times: ArrayLike) -> Floats:
         t = finite_points("times", times, unit="s")
-        return values_of(UNIT_STEP.through([transfer]), t)
+        if transfer.is_rational:
+            return values_of(UNIT_STEP.through([transfer]), t)
+        return np.where(t < 0, 0.0, step_response([transfer], t.max(initial=0) or 1.0).at(t))
 
 
 def _of_polynomials(sides: Mapping[str, ArrayLike], delay: float | str) -> Model:

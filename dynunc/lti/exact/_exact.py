@@ -11,10 +11,11 @@ from dynunc.lti._excitation import MAX_INTERVALS, Excitation, LaplaceSpectrum
 from dynunc.lti._modes import Modes
 from dynunc.lti._piecewise import Piecewise
 from dynunc.lti._precise import Number, mp, precise
-from dynunc.lti._responses import ExactResponse, checked_size
+from dynunc.lti._responses import ExactResponse, Response, checked_size
 from dynunc.lti._segments import segments_of
 from dynunc.lti._transfer import INTEGRAL, UNCHANGED, Filter, TransferFunction
 from dynunc.lti.exact._modal_spectrum import ModalSpectrum
+from dynunc.lti.irrational._respond import response_to
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,10 @@ class Exact(Excitation):
     def closed_form(self) -> Piecewise:
         return self.pieces
 
-    def respond(self, terms: Filter) -> ExactResponse:
+    def respond(self, terms: Filter) -> Response:
         if terms is UNCHANGED:
             return _itself(self.pieces, self.end)
-        return ExactResponse(self.pieces.through(terms, self.past), self.end)
+        return response_to(self.pieces, terms, self.duration, self.past)
 
     def lasting(self, duration: float) -> "Exact":
         return replace(self, duration=duration)
@@ -77,9 +78,14 @@ class Exact(Excitation):
     def laplace_spectrum(self, gain: TransferFunction, band: float) -> LaplaceSpectrum:
         last, modes = self.pieces.pieces[-1]
         tail = (gain * modes.laplace_transform()).cancelled() if modes else None
-        poles = [pole for pole, _ in tail.poles] if tail else []
+        if gain.is_rational:
+            poles = [pole for pole, _ in tail.poles] if tail else []
+        else:
+            # |s^n|^2 has an integral from 0 where n is above -1/2.
+            is_infinite = (tail or gain).leading[1] <= -0.5
+            poles = [pole for pole, _ in modes if pole] + ([mp.zero] if is_infinite else [])
         on_axis = [abs(pole.imag) for pole in poles if not pole.real and abs(pole.imag) <= band]
-        if gain.integrates and all(pole for pole, _ in modes):
+        if gain.is_rational and gain.integrates and all(pole for pole, _ in modes):
             on_axis = [omega for omega in on_axis if omega] + [0] * _has_area(self.pieces)
         if on_axis:
             return LaplaceSpectrum(pole=float(min(on_axis)))
@@ -87,6 +93,8 @@ class Exact(Excitation):
         return LaplaceSpectrum(spectrum, is_formal=any(pole and pole.real >= 0 for pole in poles))
 
     def output_norm(self, gain: TransferFunction, cut: bool) -> float | None:
+        if not gain.is_rational:
+            return None
         output = (self.pieces.cut(self.end) if cut else self.pieces).through([gain])
         return checked_size(mp.sqrt(output.energy(None))) if output.tail.decays else None
 

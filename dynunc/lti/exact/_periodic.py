@@ -9,16 +9,21 @@ from dynunc._arrays import Floats
 from dynunc.lti._excitation import Excitation, LaplaceSpectrum
 from dynunc.lti._modes import Modes
 from dynunc.lti._precise import mp, precise
-from dynunc.lti._responses import checked_size
+from dynunc.lti._responses import Response, checked_size
 from dynunc.lti._spectrum import Spectrum
-from dynunc.lti._transfer import Filter, TransferFunction
+from dynunc.lti._transfer import UNCHANGED, Filter, TransferFunction
 from dynunc.lti.exact._cycles import PeriodicSignal
 from dynunc.lti.exact._exact import Exact
 from dynunc.lti.exact._periodic_response import PeriodicResponse
 from dynunc.lti.exact._periodic_spectrum import PeriodicSpectrum
+from dynunc.lti.irrational._panels import Panels
+from dynunc.lti.irrational._respond import repeated_response, response_to
+from dynunc.lti.sampled._sampled_spectrum import SampledSpectrum
 
 _WRITTEN_OUT = 2
 """Up to so many periods, the spectrum is that of their pieces."""
+_STEPS = 524_287
+"""A prime. With 500 of them to a period, u_D is good to 1e-4."""
 _HARMONICS = 64
 """A limit on those that count as its tones."""
 
@@ -54,10 +59,15 @@ class Periodic(Excitation):
         omega, phasors = np.array(self.tones).T
         return omega.real, np.abs(phasors) ** 2
 
-    def respond(self, terms: Filter) -> PeriodicResponse:
-        return PeriodicResponse(
-            *self.signal.through(terms, self.past, self.is_steady), precise(self.duration)
-        )
+    def respond(self, terms: Filter) -> Response:
+        signal, end = self.signal, precise(self.duration)
+        if all(term.is_rational for term in terms):
+            return PeriodicResponse(*signal.through(terms, self.past, self.is_steady), end)
+        aperiodic = response_to(signal.aperiodic, terms, self.duration, self.past)
+        once, start = signal.cycle.pieces.cut(signal.cycle.period), signal.start
+        later = [term.delayed(term.delay + start) for term in terms]
+        repeated = repeated_response(once, self.period, later, self.duration, self.is_steady)
+        return Panels.sum_of([aperiodic, repeated], self.duration)
 
     def lasting(self, duration: float) -> "Periodic":
         return replace(self, duration=duration)
@@ -69,16 +79,26 @@ class Periodic(Excitation):
         end = precise(self.duration)
         if end - self.signal.start <= _WRITTEN_OUT * self.signal.cycle.period:
             return Exact(self.signal.unrolled(end), self.duration).window_spectrum(gain, band)
+        if not gain.is_rational:
+            return self._sampled_spectrum(gain, band)
         if (norm := self.output_norm(gain, cut=True)) is None:
             return None
         return PeriodicSpectrum(gain, self.signal, end, band, math.pi * norm**2)
+
+    def _sampled_spectrum(self, gain: TransferFunction, band: float) -> Spectrum | None:
+        """From the signal at the middles of many steps, which no small number of periods divides."""
+        if gain.integrates and self._aperiodic.window_spectrum(gain, band) is None:
+            return None
+        rate = _STEPS / self.duration
+        values = self.respond(UNCHANGED).at((np.arange(_STEPS) + 0.5) / rate)
+        return SampledSpectrum(gain, values, rate, min(band, math.pi * rate))
 
     def laplace_spectrum(self, gain: TransferFunction, band: float) -> LaplaceSpectrum:
         return LaplaceSpectrum(pole=self.tones[0][0])
 
     def output_norm(self, gain: TransferFunction, cut: bool) -> float | None:
         """After the window, the output is the whole response less that to the rest of the input."""
-        if not cut:
+        if not (cut and gain.is_rational):
             return None
         end = precise(self.duration)
         transient, cycles = self.signal.through([gain], Modes(), False)

@@ -17,15 +17,19 @@ from dynunc.lti import _precise as pr
 from dynunc.lti._modes import Modes
 from dynunc.lti._peak import refined_peak
 from dynunc.lti._piecewise import Piecewise, ShiftedTerm
-from dynunc.lti._precise import Number, mp
+from dynunc.lti._precise import Number, mp, precise
 from dynunc.lti._responses import (
     ExactResponse,
+    Response,
     SampledResponse,
     exponential_sum,
     trapezoid_weighted,
 )
-from dynunc.lti._transfer import BLOCK, INTEGRAL, Filter, TransferFunction
-from dynunc.lti.sampled._continuation import one_period
+from dynunc.lti._transfer import BLOCK, INTEGRAL, UNCHANGED, Filter, TransferFunction
+from dynunc.lti.irrational._bromwich import damped_response
+from dynunc.lti.irrational._panels import Panels
+from dynunc.lti.irrational._respond import step_response
+from dynunc.lti.sampled._continuation import MAX_RUN_IN, one_period, run_in
 from dynunc.lti.sampled._sampled import Sampled
 from dynunc.lti.sampled._spline import Spline
 
@@ -64,6 +68,23 @@ class BandLimited(Sampled):
         passed = np.sinc(np.linspace(0, 0.25, len(self.harmonics))) ** (_DEGREE + 1)
         period = scipy.fft.irfft(self.harmonics / passed, 4 * (len(passed) - 1), norm="forward")
         return Spline(np.roll(period, _DEGREE // 2), _DEGREE, 2 * self.rate, 2 * self.count)
+
+    def respond(self, terms: Filter) -> Response:
+        if all(term.is_rational for term in terms):
+            return super().respond(terms)
+        # The response to the level and to the first jump has a closed form. The rest begins at 0.
+        memory = max(term.lifetime + float(term.delay) for term in terms) * self.rate if self.is_steady else 0
+        past, level = run_in(self.values, math.ceil(min(memory, MAX_RUN_IN))) if memory else ([], self.level)
+        values = np.r_[level, past, self.values] if memory else self.values
+        rest = damped_response(
+            lambda s: sum(term(s) for term in terms), one_period(values - values[0]), self.rate, len(values) + 1
+        )[len(values) - len(self.values) :]
+        settled = level and level * float(sum(term.static for term in terms))
+        smooth = BandLimited(rest + settled, self.rate, self.count, 0.0).respond(UNCHANGED)
+        if self.is_steady or values[0] == level:
+            return smooth
+        jump = step_response([term.scaled(precise(values[0] - level)) for term in terms], self.duration)
+        return Panels.sum_of([smooth, jump], self.duration, self.count // 4 + 1)
 
     def from_level(self, terms: Filter) -> "BandLimitedResponse":
         """y = the sum of K(j*omega_k)*c_k*exp(j*omega_k*t) + the step response to c_0 - the free response.

@@ -20,9 +20,10 @@ from dynunc.lti._modes import Modes
 from dynunc.lti._peak import MOST_CRESTS, Indices, climbed, directed
 from dynunc.lti._piecewise import Piecewise
 from dynunc.lti._precise import mp
-from dynunc.lti._responses import ExactResponse, SampledResponse
+from dynunc.lti._responses import ExactResponse, Response, SampledResponse
 from dynunc.lti._segments import gauss
 from dynunc.lti._transfer import BLOCK, Filter
+from dynunc.lti.sampled._band_limited import BandLimited
 from dynunc.lti.sampled._sampled import Sampled
 from dynunc.lti.sampled._spline import WIDEST, Spline
 
@@ -32,6 +33,8 @@ _NODES = 9
 """On each subinterval. A polynomial through them follows a mode over two radians to 1e-8."""
 _RANK_FLOOR = 1e-12
 """Of the greatest value. Below it lies the rounding of the responses."""
+_FINE_STEPS = 2**16
+"""For an irrational K(s). On so many, the lines depart from a band-limited curve by 1e-5."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,15 @@ class FirstOrderHold(Sampled):
         known = self.samples - self.level
         onward = np.full(2 * WIDEST + 1, 2 * known[-1] - known[-2])
         return Spline(np.concatenate([known, onward]), 1, self.rate, self.count)
+
+    def respond(self, terms: Filter) -> Response:
+        if all(term.is_rational for term in terms):
+            return super().respond(terms)
+        # On a fine grid, the straight lines are as good as band-limited.
+        finer = max(_FINE_STEPS // self.count, 2)
+        known = np.append(self.values, 2 * self.values[-1] - self.values[-2])[: self.count + 1]
+        lines = np.interp(np.arange(finer * self.count + 1) / finer, np.arange(self.count + 1), known)
+        return BandLimited(lines, finer * self.rate, finer * self.count, self.level, True, self.is_steady).respond(terms)
 
     def from_level(self, terms: Filter) -> "FirstOrderHoldResponse":
         interval = 1 / mp.mpf(self.rate)

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 MAX_PIECES = 40
 
 
+class NotPolynomials(DynuncError):
+    """A signal's transform must have this form. A transducer need not."""
+
+
 def terms_of(
     node: "sp.Expr",
     values: Mapping[str, Number],
@@ -55,9 +59,9 @@ def terms_of(
         if isinstance(part, sp.exp) and not (slope := part.args[0].diff(s)).has(s):
             gain = value_of(sp.exp(part.args[0].subs(s, 0)), values)
             return [TransferFunction([gain], (), -value_of(slope, values))]
-        raise DynuncError(
+        raise NotPolynomials(
             "{part} is neither a ratio of polynomials in s nor a delay exp(-s*d). "
-            "Approximate it by one or, for a signal, give its time formula.",
+            "Give the signal's time formula.",
             part=quoted(part),
         )
 

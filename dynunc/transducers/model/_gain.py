@@ -76,7 +76,8 @@ def gain_in_si(quantity: Quantity) -> Quantity | None:
 
 def _is_scaled(before: TransferFunction, after: TransferFunction) -> bool:
     """Whether `after` is twice `before`."""
-    left, right = (np.convolve(p.numerator, q.denominator) for p, q in ((after, before), (before, after)))
+    s = np.array([0.3 + 0.7j, 1.9 + 0.2j, 0.1 + 3.1j])
+    left, right = after.undelayed(s), before.undelayed(s)
     return bool(left.any() and np.allclose(left, 2 * right, rtol=1e-12, atol=0))
 
 
@@ -227,9 +228,11 @@ def plain_gain(model: Model, stage: Stage) -> str | None:
     if named := [name for name in values if name in model.specification.gains]:
         return named[0]
     K = stage.rough(values)
-    b, a = (np.trim_zeros(np.array(side, float)) for side in (K.numerator, K.denominator))
-    for name, value in values.items() if b.size and a.size else ():
-        is_end = any(math.isclose(b[end], value * a[end]) for end in (0, -1))
+    ends = [K.leading[0]]
+    if K.is_rational:
+        ends.append(TransferFunction(K.numerator[::-1], (K.denominator[::-1],)).leading[0])
+    for name, value in values.items():
+        is_end = any(math.isclose(end, value) for end in ends)
         if is_end and _is_scaled(K, stage.rough(values | {name: 2 * value})):
             return name
     return None

@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynunc._arrays import Complexes, Floats
+from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.gum.core import Correlations, Quantity, correlation_matrix, input_correlations, with_value
 from dynunc.lti import (
     LARGEST,
     MAX_ORDER,
+    Combined,
     Number,
     TransferFunction,
-    check_stable,
+    constant,
     mp,
     poly_add,
     poly_mul,
@@ -27,11 +28,16 @@ from dynunc.lti import (
     within_order,
 )
 from dynunc.transducers.model._specification import Specification
-from dynunc.transducers.model._stage import Stage
+from dynunc.transducers.model._stage import Stage, arithmetic
 from dynunc.transducers.model._validation import Validation
 
 if TYPE_CHECKING:
     import sympy as sp
+
+_STEP = 1e-5
+"""Of a parameter's value."""
+_MOST_FEATURES = 100
+"""Of an irrational K(s), that a plot resolves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +68,10 @@ class Model:
             correlation_matrix(list(self.parameters), self.correlations)
         if self.refusal:
             return
-        if not self.as_given.numerator:
-            raise DynuncError("the sensitivity is zero at every frequency. Check the input's coefficients.")
-        check_stable(self.transfer)
+        with arithmetic(Note("the transducer")):
+            if not self.as_given.leading[0]:
+                raise DynuncError("the sensitivity is zero at every frequency. Check the input's coefficients.")
+        self.transfer.check_stable()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -93,23 +100,17 @@ class Model:
     @property
     def proper(self) -> TransferFunction:
         """`transfer`, refused if its gain grows without bound."""
-        if len(self.transfer.numerator) - 1 > self.transfer.order:
+        if not self.transfer.is_proper:
             raise DynuncError(
                 "the transducer is improper: its gain grows without bound with frequency. "
                 "Put it in a chain with a lag or a filter."
             )
         return self.transfer
 
-    @cached_property
-    def zeros(self) -> Complexes:
-        return np.sort(TransferFunction([], (self.transfer.numerator,)).float_poles)
-
     @property
     def polarity(self) -> int:
         """The sign of the ratio of the lowest terms, which no phase lag can turn."""
-        sides = self.as_given.numerator, self.as_given.denominator
-        above, below = (next(c for c in reversed(side) if c) for side in sides)
-        return int(mp.sign(above / below))
+        return int(mp.sign(self.as_given.leading[0]))
 
     @cached_property
     def sensitivity(self) -> Number:
@@ -124,7 +125,7 @@ class Model:
             return mp.mpf(gain) * self.polarity
         if named := self.specification.sensitivity(self.stages, self.values):
             return named
-        if K.integrates or abs(K.static) <= 1e-13 * np.abs(K.at(np.abs(K.float_poles) * 1.1)).max(initial=0):
+        if K.integrates or abs(K.static) <= 1e-13 * np.abs(K.at(K.corners * 1.1)).max(initial=0):
             raise DynuncError(
                 "the static sensitivity is infinite, so the output cannot be read as the input. "
                 "Give the transducer a sensitivity or a `reference_frequency`."
@@ -168,8 +169,9 @@ class Model:
 
     def frequencies(self, below: float, above: float, count: int) -> Floats:
         """Points in Hz that resolve each resonance, to so many times `below` and `above` the corners."""
-        roots, delay = np.concatenate([self.transfer.float_poles, self.zeros]), float(self.transfer.delay)
-        corners = [*np.abs(roots[roots != 0]), *([1 / (delay or 1)] if delay else [])] or [math.tau]
+        K, delay = self.transfer, float(self.transfer.delay)
+        roots = np.concatenate([K.float_poles, K.zeros]) if K.is_rational else K.float_poles[:_MOST_FEATURES]
+        corners = [*K.corners, *([1 / delay] if delay else [])] or [math.tau]
         peaks = [root.imag + abs(root.real) * np.linspace(-6, 6, 61) for root in roots if root.imag > 0]
         low, high = min(corners) / below, max(corners) * above
         omega = np.unique(np.concatenate([np.geomspace(low, high, count), *peaks]))
@@ -204,13 +206,10 @@ class Model:
     def coefficient_derivative(self, shift: Mapping[str, float]) -> TransferFunction:
         """The derivatives of `as_given`'s numerator, denominator and delay along `shift`, each in its place.
 
-        This is the one way in which a model is differentiated. In high precision, a step of 2^-200 leaves
-        neither truncation nor rounding.
+        In high precision, a step of 2^-200 leaves neither truncation nor rounding.
         """
         step, here = mp.ldexp(1, -200), self.as_given
-        there = self._exact(
-            {name: value + step * shift.get(name, 0.0) for name, value in self.values.items()}
-        )
+        there = self._exact(self._moved(shift, step))
         if there.order != here.order:
             raise DynuncError(
                 "an uncertain parameter is 0 where it changes the model's order. Give it a value."
@@ -222,7 +221,16 @@ class Model:
         return TransferFunction(b, (a,), (there.delay - here.delay) / step)
 
     def derivative(self, shift: Mapping[str, float]) -> TransferFunction:
-        """Of K(s) along `shift`: (db*a - b*da - s*d(delay)*b*a)/a^2, with K's own delay."""
+        """Of K(s) along `shift`: (db*a - b*da - s*d(delay)*b*a)/a^2, with K's own delay.
+
+        Without coefficients it is a central difference, with a step that leaves it about eight digits.
+        """
+        step = _STEP / max(abs(size / (float(self.values[name]) or size)) for name, size in shift.items() if size)
+        above, below = (self._exact(self._moved(shift, side * step)) for side in (1, -1))
+        if not above.is_rational:
+            lag = TransferFunction([(below.delay - above.delay) / (2 * step), mp.zero])
+            products = [[above, constant(0.5 / step)], [below, constant(-0.5 / step)], [self.as_given, lag]]
+            return Combined(products, self.as_given.delay, like=self.as_given)
         K, change = self.as_given, self.coefficient_derivative(shift)
         lagged = poly_add(change.denominator, poly_mul(K.denominator, [change.delay, 0]))
         above = poly_add(
@@ -230,8 +238,11 @@ class Model:
         )
         return TransferFunction(trimmed(above), 2 * K.factors, K.delay).cancelled()
 
+    def _moved(self, shift: Mapping[str, float], step: Number) -> dict[str, Number]:
+        return {name: value + step * shift.get(name, 0.0) for name, value in self.values.items()}
+
     def _exact(self, values: Mapping[str, Number]) -> TransferFunction:
         parts = [stage.exact(values) for stage in self.stages]
         if values is self.values and any(part.delay < 0 for part in parts):
-            raise DynuncError("the delay is negative, so the output would lead the input. Check its sign.")
+            raise DynuncError("the delay is negative, so the transducer is not causal: its output would lead the input. Check its sign.")
         return within_order(reduce(TransferFunction.__mul__, parts))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.formula import NAME
 from dynunc.lti import Number, TransferFunction, precise
-from dynunc.transducers.laplace._laplace import laplace_variable, terms_of, without_leading_zeros
+from dynunc.transducers.laplace._laplace import NotPolynomials, laplace_variable, terms_of, without_leading_zeros
 from dynunc.transducers.laplace._precise_value import value_of
 
 if TYPE_CHECKING:
@@ -68,7 +68,9 @@ class Stage:
     def exact(self, values: Mapping[str, Number]) -> TransferFunction:
         """In high precision."""
         with arithmetic(Note("the transducer")):
-            K = without_leading_zeros(self._transfer(self.local(values), value_of, precise))
+            if not (K := self._transfer(self.local(values), value_of, precise)).is_rational:
+                return K
+            K = without_leading_zeros(K)
             if any(c and not 1e-300 < abs(c) < 1e300 for c in [*K.numerator, *K.denominator, K.delay]):
                 raise OverflowError
         return K
@@ -86,10 +88,12 @@ class Stage:
         if self.transfer is None:
             b, a = ([number(c) for c in self.source[key]] for key in "ba")
             return TransferFunction(b, (a,), number(self.source.get("delay", 0.0)))
-        terms = terms_of(self.transfer, values, value_of)
-        if len(terms) > 1:
-            raise DynuncError("a transducer has one delay, as a factor exp(-s*d) of the whole.")
-        return terms[0]
+        with suppress(NotPolynomials):
+            if len(terms := terms_of(self.transfer, values, value_of)) == 1:
+                return terms[0]
+        from dynunc.transducers.laplace._irrational import IrrationalFormula
+
+        return IrrationalFormula(self.transfer, values)
 
     def formula(self) -> "sp.Expr":
         """K(s), in the chain's names."""

@@ -10,7 +10,7 @@ import scipy
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc.lti import UNIT_STEP, ExactResponse, TransferFunction, mp
+from dynunc.lti import TransferFunction, step_response
 
 LEVELS = {"t50": 0.5, "t63": 1 - math.exp(-1), "t90": 0.9}
 SHEET_ROUNDING = 0.05
@@ -26,14 +26,9 @@ _USUAL_RATIOS = (1.5, 6.0)
 
 def time_to(reading: TransferFunction, level: float) -> float | None:
     """When the response to a unit step first reaches `level`, in s and with any delay; None if never."""
-    step = ExactResponse(UNIT_STEP.through([reading.delayed(0)]), mp.mpf(2 * reading.lifetime or 1))
-    times = np.unique(np.concatenate([segment.resolving(8, 7, 200_000) for segment in step.segments]))
-    reached = step.at(times) >= level
-    if not reached.any():
-        return None
-    first = int(reached.argmax())
-    own = root(lambda t: step.at(np.array([t]))[0] - level, *times[first - 1 : first + 1]) if first else 0.0
-    return own + float(reading.delay)
+    step = step_response([reading.delayed(0)], 2 * reading.lifetime or 1.0)
+    own = step.reaches(level, 1, 0.0, step.duration)
+    return None if own is None else own + float(reading.delay)
 
 
 def root(function: Callable[[float], float], one: float, other: float) -> float:

@@ -1,0 +1,141 @@
+"""A formula for K(s) that is no ratio of polynomials, such as 1/cosh(sqrt(tau*s))."""
+
+from collections.abc import Mapping
+from functools import cached_property, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+import sympy as sp
+
+from dynunc._arrays import Complexes
+from dynunc._errors import DynuncError, located, quoted
+from dynunc._notes import Note
+from dynunc.formula import evaluate
+from dynunc.lti import Irrational, Number, Survey, mp, precise
+from dynunc.transducers.laplace._laplace import laplace_variable
+from dynunc.transducers.laplace._precise_value import value_of
+
+_TINY = mp.mpf("1e-100")
+"""In rad/s. There K is its leading term, and many digits leave room for any cancelling."""
+_LOW_FREQUENCIES = 10.0 ** np.arange(-24, 10, 0.25)
+_MOST_REMEMBERED = 2**20
+"""Values of K. The reading, its error and their derivatives all ask for the same ones."""
+
+
+class IrrationalFormula(Irrational):
+    """At the parameters' `values`. A factor exp(-s*d) of the whole is its delay, which stays exact."""
+
+    def __init__(self, formula: sp.Expr, values: Mapping[str, Number]) -> None:
+        self.formula, delay = _without_delay(formula)
+        self.values = {name: precise(value) for name, value in values.items()}
+        self._floats = {name: float(value) for name, value in values.items()}
+        self._known: dict[object, Complexes] = {}
+        super().__init__(value_of(delay, self.values))
+
+    @cached_property
+    def leading(self) -> tuple[Number, float]:
+        with located(Note("K(s) must be real for s > 0, or it is unstable")):
+            first, second = (value_of(self.formula, {**self.values, "s": s}) for s in (_TINY, 2 * _TINY))
+        power = round(float(mp.log(abs(second / first), 2)), 9) + 0.0 if first else 0.0
+        return precise(first / _TINY ** precise(power)), power
+
+    def _leading_term(self, s: Complexes) -> Complexes:
+        return np.asarray(float(self.leading[0]) * s ** self.leading[1], complex)
+
+    @cached_property
+    def _lowest(self) -> float:
+        """Below this in rad/s, the leading term is nearer to K than the formula's own rounding is."""
+        s = 1j * _LOW_FREQUENCIES
+        with np.errstate(all="ignore"):
+            miss = np.nan_to_num(np.abs(self._in_floats(s) / self._leading_term(s) - 1), nan=np.inf)
+        # The greatest of four neighbours, since rounding may leave one of them right by chance.
+        miss = np.lib.stride_tricks.sliding_window_view(miss, 4).max(axis=1)
+        last = np.flatnonzero(miss <= max(2 * miss.min(), 1e-14))[-1]
+        return float(_LOW_FREQUENCIES[last if miss[last] < 1e-3 else 0])
+
+    def _in_floats(self, s: Complexes) -> Complexes:
+        return np.broadcast_to(_walk(self.formula, {**self._floats, "s": s.ravel()}, {}).value, s.size).reshape(s.shape)
+
+    def undelayed(self, s: Complexes) -> Complexes:
+        s = np.asarray(s, complex)
+        if (key := (s.shape, s.tobytes())) not in self._known:
+            if sum(map(np.size, self._known.values())) > _MOST_REMEMBERED:
+                self._known.clear()
+            with np.errstate(all="ignore"):
+                gain, is_low = self._in_floats(s).astype(complex), np.abs(s) < self._lowest
+                gain[is_low] = self._leading_term(s[is_low])
+            gain.flags.writeable = False
+            self._known[key] = gain
+        return self._known[key]
+
+    @cached_property
+    def surveys(self) -> list[Survey]:
+        return [Survey.of(self.undelayed, self._lowest)]
+
+
+def _without_delay(formula: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    s, rest, delay = laplace_variable(), [], sp.S.Zero
+    for factor in sp.Mul.make_args(formula):
+        if isinstance(factor, sp.exp):
+            linear = sp.Add(*(term for term in sp.Add.make_args(factor.exp) if not (term / s).has(s)))
+            factor, delay = sp.exp(factor.exp - linear), delay - linear.diff(s)
+        rest.append(factor)
+    return sp.Mul(*rest), delay
+
+
+class _Scaled(NamedTuple):
+    """mantissa*exp(exponent), so that cosh(z) does not overflow where a ratio of such functions is plain."""
+
+    mantissa: Any
+    exponent: Any = 0.0
+
+    @property
+    def value(self) -> Any:
+        return self.mantissa * np.exp(self.exponent) if np.ndim(self.exponent) else self.mantissa
+
+
+def _sum(a: _Scaled, b: _Scaled) -> _Scaled:
+    top = np.maximum(a.exponent, b.exponent)
+    return _Scaled(a.mantissa * np.exp(a.exponent - top) + b.mantissa * np.exp(b.exponent - top), top)
+
+
+def _product(a: _Scaled, b: _Scaled) -> _Scaled:
+    return _Scaled(a.mantissa * b.mantissa, a.exponent + b.exponent)
+
+
+def _walk(node: sp.Expr, values: Mapping[str, Any], known: dict[sp.Expr, _Scaled]) -> _Scaled:
+    """Each part is computed once, however often it occurs."""
+    if node not in known:
+        if node.is_Symbol or not node.has(laplace_variable()):
+            known[node] = _Scaled(evaluate(node, values))
+        else:
+            known[node] = _applied(node, [_walk(part, values, known) for part in node.args])
+    return known[node]
+
+
+def _applied(node: sp.Expr, parts: list[_Scaled]) -> _Scaled:
+    if node.is_Add or node.is_Mul:
+        return reduce(_sum if node.is_Add else _product, parts)
+    z = parts[-1].value
+    if node.is_Pow and not np.ndim(z):
+        return _Scaled(parts[0].mantissa ** z, parts[0].exponent * z)
+    if node.is_Pow or isinstance(node, sp.exp):
+        z = z * np.log(parts[0].value + 0j) if node.is_Pow else z
+        return _Scaled(np.exp(1j * z.imag), z.real)
+    if isinstance(node, sp.cosh | sp.sinh):
+        side = np.where(z.real < 0, -1, 1)
+        half, rest = np.exp(1j * side * z.imag) / 2, np.expm1(-2 * side * z)
+        return _Scaled(half * (2 + rest if isinstance(node, sp.cosh) else -side * rest), np.abs(z.real))
+    if isinstance(node, sp.besseli):
+        # Past |z| = 1e9 SciPy gives none, and the first term of DLMF 10.40.1 is as good.
+        scaled = scipy.special.ive(parts[0].value, z)
+        far = np.exp(1j * z.imag) / np.sqrt(2 * np.pi * z)
+        return _Scaled(np.where(np.isnan(scaled), far, scaled), np.abs(z.real))
+    if isinstance(node, sp.tanh | sp.coth | sp.log | sp.atan | sp.asinh | sp.erf | sp.sin | sp.cos | sp.tan):
+        return _Scaled(evaluate(node.func(laplace_variable()), {"s": z}))
+    raise DynuncError(
+        "{part} cannot be part of a transfer function, which must be analytic in s. Write it with powers, "
+        "exp, log, sinh, cosh, tanh or besseli.",
+        part=quoted(node),
+    )
