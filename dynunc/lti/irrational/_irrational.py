@@ -147,7 +147,7 @@ class Combined(Irrational):
 
     def undelayed(self, s: Complexes) -> Complexes:
         total: Any = sum(math.prod(part.undelayed(s) for part in parts) for parts in self.products)
-        return np.where(s == 0, math.inf if self.integrates else float(self.static), total) if 0 in s else total
+        return np.where(s == 0, math.inf if self.integrates else float(self.static), total) if np.any(s == 0) else total
 
     @cached_property
     def surveys(self) -> list[Survey]:
