@@ -11,7 +11,7 @@ import numpy as np
 from dynunc._arrays import Complexes, Floats
 from dynunc._display import Displayed
 from dynunc.gum.core import Quantity
-from dynunc.lti import UNIT_STEP, ExactResponse, TransferFunction, mp, noise_bandwidth, peak_of, refined_peak
+from dynunc.lti import Irrational, Response, TransferFunction, noise_bandwidth, refined_peak, step_response
 from dynunc.transducers import LEVELS, Model, Transducer, model_of, plain_gain, root, time_to, usable
 from dynunc.units import convert
 
@@ -45,7 +45,7 @@ class DataSheet(Displayed):
     @property
     def discharge_time(self) -> float | None:
         """The time constant with which the reading of a constant input decays, if it does as one lag."""
-        if np.count_nonzero(self.transducer.zeros == 0) != 1 or not self.poles.size:
+        if self._model.transfer.leading[1] != 1 or not self.poles.size:
             return None
         slowest = min(self.poles, key=abs)
         return None if slowest.imag else float(-1 / slowest.real)
@@ -82,8 +82,9 @@ class DataSheet(Displayed):
 
     @property
     def poles(self) -> Complexes:
-        """In rad/s."""
-        return self.transducer.poles
+        """In rad/s. Of a K(s) that is no ratio of polynomials, only those of the first resonance."""
+        K = self._model.transfer
+        return K.first_resonance if isinstance(K, Irrational) else self.transducer.poles
 
     @property
     def natural_frequency(self) -> float | None:
@@ -130,21 +131,26 @@ class DataSheet(Displayed):
         return band and band[1]
 
     @cached_property
-    def group_delay(self) -> float:
-        """At 0 Hz or, for a transducer that does not pass that, in the middle of its band."""
-        s = 1j * math.tau * self._middle
-        poles, zeros = (roots[roots != 0] for roots in (self.poles, self.transducer.zeros))
-        return self.transducer.delay + float(np.sum(1 / (s - poles)).real - np.sum(1 / (s - zeros)).real)
+    def group_delay(self) -> float | None:
+        """At 0 Hz or, for a transducer that does not pass that, in the middle of its band.
+
+        None where it grows without bound towards 0 Hz, as it does with a term in sqrt(s).
+        """
+        K = self._model.transfer
+        omega = math.tau * self._middle or K.corners.min(initial=1e12) / 1e5
+        delay = K.group_delay(omega)
+        return delay if self._middle or K.is_rational or delay > K.group_delay(omega / 4) / 1.01 else None
 
     @cached_property
     def phase_nonlinearity(self) -> float | None:
         """The phase's largest distance in rad, over the ±5 % band, from the line of `group_delay`."""
-        if self.band_5_percent is None or (self.poles.size and math.isinf(self.band_5_percent[1])):
+        band, is_flat = self.band_5_percent, not self._model.transfer.corners.size
+        if band is None or self.group_delay is None or (math.isinf(band[1]) and not is_flat):
             return None
-        low, high = np.minimum(self.band_5_percent, self._grid[-1])
+        low, high = np.minimum(band, self._grid[-1])
         frequency = np.linspace(low, high, 2001)
         line = self.transducer.phase(self._middle) - math.tau * (frequency - self._middle) * self.group_delay
-        return float(np.abs(self.transducer.phase(frequency) - line).max()) if self.poles.size else 0.0
+        return 0.0 if is_flat else float(np.abs(self.transducer.phase(frequency) - line).max())
 
     @cached_property
     def noise_bandwidth(self) -> float:
@@ -172,15 +178,17 @@ class DataSheet(Displayed):
         return self._time_to(LEVELS["t90"])
 
     @cached_property
+    def t95(self) -> float | None:
+        return self._time_to(LEVELS["t95"])
+
+    @cached_property
     def overshoot(self) -> float | None:
         """By how much a step's response passes its final value, as a fraction of that."""
         if self._unity is None:
             return None
-        # The offset keeps an undershoot from being taken for the peak.
-        offset = math.ceil(self._step(self._unity).peak[0])
-        raised = self._unity.plus(offset)
-        excess = self._step(raised).peak[0] - offset - 1
-        return excess if excess > 1e-12 else 0.0
+        step = self._step(self._unity.plus(-1))
+        excess = step.greatest(1, 0.0, step.duration)[0]
+        return excess if excess > (1e-12 if self._unity.is_rational else 1e-6) else 0.0
 
     @cached_property
     def settling_time(self) -> float | None:
@@ -191,7 +199,7 @@ class DataSheet(Displayed):
         if miss.peak[0] <= SETTLED:
             return self.transducer.delay
         return self.transducer.delay + root(
-            lambda t: peak_of(miss.segments, t)[0] - SETTLED, 0, float(miss.end)
+            lambda t: miss.greatest(0, t, miss.duration)[0] - SETTLED, 0, 0.99 * miss.duration
         )
 
     def __repr__(self) -> str:
@@ -261,25 +269,25 @@ class DataSheet(Displayed):
     @cached_property
     def _unity(self) -> TransferFunction | None:
         """K/K(0), if a step has a final value."""
-        rational = self._model.proper
-        return None if rational.integrates or not rational.static else rational.scaled(1 / rational.static)
+        K = self._model.proper
+        return None if K.integrates or not K.static else K.scaled(1 / K.static)
 
     def _time_to(self, level: float) -> float | None:
         if self._unity is not None:
             return time_to(self._unity, level)
         # A step through a band-pass has no final value, but it has a plateau at the sensitivity.
         reading = self._model.reading
-        is_band_pass = self._model.specification.gains and len(reading.numerator) <= reading.order
+        is_band_pass = self._model.specification.gains and not (reading.is_rational and len(reading.numerator) > reading.order)
         return time_to(reading, level) if is_band_pass else None
 
-    def _step(self, rational: TransferFunction) -> ExactResponse:
-        return ExactResponse(UNIT_STEP.through([rational.delayed(0)]), mp.mpf(2 * rational.lifetime or 1))
+    def _step(self, K: TransferFunction) -> Response:
+        return step_response([K.delayed(0)], 2 * K.lifetime or 1.0)
 
 
 SHEET_FIGURES = (
     "sensitivity", "natural_frequency", "damping", "resonance_frequency", "band_1_percent", "band_5_percent",
     "band_3_db", "bandwidth", "group_delay", "phase_nonlinearity", "rise_time", "overshoot", "settling_time",
-    "noise_bandwidth", "t50", "t63", "t90",
+    "noise_bandwidth", "t50", "t63", "t90", "t95",
 )  # fmt: skip
 STATED_FIGURES = ("tolerance", "discharge_time", "stated_band", "range", "noise_density")
 """Those that most transducers do not have, and that are left out where they are None."""

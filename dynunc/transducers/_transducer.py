@@ -177,8 +177,11 @@ class Transducer(Displayed):
         t50: float | str | None = None,
         t63: float | str | None = None,
         t90: float | str | None = None,
+        t95: float | str | None = None,
+        droop: str | None = None,
         range: Sequence[float | str] | float | str | None = None,
         noise_density: float | str | None = None,
+        **unknown: object,
     ) -> Transducer:
         """From the figures that a maker states.
 
@@ -199,12 +202,17 @@ class Transducer(Displayed):
             "3 dB".
         rise_time
             In s.
-        t50, t63, t90
+        t50, t63, t90, t95
             The times in s to those shares of a step.
+        droop
+            The rate at which the reading of a constant input first falls, such as "0.1 %/ms". It is one over
+            the discharge time.
         range
             The input's two limits, or its largest size.
         noise_density
             As in `gum.noise`.
+        **unknown
+            Any other figure is refused, with a list of those above.
 
         Returns
         -------
@@ -216,10 +224,10 @@ class Transducer(Displayed):
         >>> Transducer.from_data_sheet(t50="3.5 s", t90="8 s").step([3.5, 8]).round(6).tolist()
         [0.5, 0.9]
         """
-        stated = {key: value for key, value in locals().items() if key != "cls"}
+        stated = {key: value for key, value in locals().items() if key not in ("cls", "unknown")}
         from dynunc.transducers.sheets._from_data_sheet import model_from_sheet
 
-        return cls(model_from_sheet(stated))
+        return cls(model_from_sheet(stated | unknown))
 
     @classmethod
     def from_system(cls, system: object) -> Transducer:

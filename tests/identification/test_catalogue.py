@@ -30,11 +30,8 @@ def bergh_tijdeman(f, length, d, V):
 )
 def test_a_line_follows_bergh_and_tijdeman(line):
     model = du.load_model("pressure_line", dict(zip("ldV", line, strict=True)))
-    f = np.linspace(0.002, 1.5, 3000) * abs(model.poles[0]) / (2 * np.pi)
-    ours, exact = model.amplitude(f), np.abs(bergh_tijdeman(f, *line))
-    assert f[ours.argmax()] == pytest.approx(f[exact.argmax()], rel=0.2)
-    assert ours.max() == pytest.approx(exact.max(), rel=0.3)
-    assert f[(ours > 1.05).argmax()] == pytest.approx(f[(exact > 1.05).argmax()], rel=0.3)
+    f = np.geomspace(0.1, 3 * 343 / line[0], 500)
+    assert model.response(f) == pytest.approx(bergh_tijdeman(f, *line), rel=1e-9)
     assert not any("not valid" in note for note in model.warnings)
 
 
@@ -44,7 +41,7 @@ def test_a_line_follows_bergh_and_tijdeman(line):
         ("pressure_tube", {"l": "1 m", "d": "1.37 mm", "V": "50 mm^3"}, "own volume"),
         ("pressure_tube", {"l": "5 cm", "d": "2 mm"}, "inertia"),
         ("lag*pressure_tube*pressure_tube", {"V_2": "50 mm^3"}, "V_2/5"),
-        ("pressure_line", {"l": 3, "d": 1e-3}, "too viscous"),
+        ("pressure_line", {"l": 3e-3, "d": 2e-3}, "no tube"),
     ],
 )
 def test_a_model_warns_outside_its_validity(model, values, words, tmp_path):

@@ -12,7 +12,7 @@ from dynunc.app.jobs._designs import pins_of
 from dynunc.measurands import measurands_of
 from dynunc.signals import Signal, source_of
 from dynunc.study import read_designs, read_signal
-from dynunc.transducers import Transducer
+from dynunc.transducers import Transducer, model_of
 from dynunc.units import number_in
 
 _PERIODS = 10
@@ -35,7 +35,11 @@ def _spans(signal: Signal, designs: Iterable[Transducer]) -> Iterator[float]:
         yield last + (last - starts[0])
     elif not poles:
         # A step or a ramp has no time of its own, so the slowest design has to settle.
-        poles = [complex(pole) for design in designs for pole in design.poles if pole.real < 0]
+        for design in designs:
+            if (K := model_of(design).transfer).is_rational:
+                poles += [complex(pole) for pole in design.poles if pole.real < 0]
+            else:
+                yield last + K.lifetime
     for pole in poles:
         yield last + (_TIME_CONSTANTS / abs(pole.real) if pole.real else _PERIODS * math.tau / abs(pole))
 

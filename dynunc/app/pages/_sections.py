@@ -257,10 +257,11 @@ class TransducerForm(Section):
             "damping": (tr("Damping ratio"), "", ""),
             "q": ("Q", "", ""),
             "discharge_time": (tr("Discharge time"), "", "s"),
+            "droop": (tr("Droop"), "0.1 %/ms", ""),
             "band": (tr("Frequency range"), '["0.5 Hz", "10 kHz"]', "Hz"),
             "band_tolerance": (tr("That range is within"), "3 dB", ""),
             "rise_time": (tr("Rise time"), "", "s"),
-            **{name: (name, "", "s") for name in ("t50", "t63", "t90")},
+            **{name: (name, "", "s") for name in ("t50", "t63", "t90", "t95")},
             "range": (tr("Measuring range"), "50 g", ""),
             "noise_density": (tr("Noise density"), "10 ug/√Hz", ""),
         }

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import Any, NoReturn
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from dynunc._arrays import Complexes, Floats
@@ -88,10 +89,29 @@ class Irrational(TransferFunction, ABC):
         sizes = np.abs(miss.c[-1])
         return float(miss.x[np.flatnonzero(sizes >= _SETTLED * sizes.max())[-1]])
 
+    @cached_property
+    def first_resonance(self) -> Complexes:
+        """The pair of poles behind the lowest peak of the gain, by the secant rule on 1/K; none without one."""
+        if not self.corners.size:
+            return np.empty(0, complex)
+        omega = quad.subdivided(self._panels_up_to(4 * self.corners[-1]), 16)[1:]
+        gain = np.abs(self.at(omega))
+        for peak in omega[scipy.signal.find_peaks(np.log(gain + 1e-300), prominence=1e-3)[0][:1]]:
+            with np.errstate(all="ignore"):
+                found = scipy.optimize.root_scalar(
+                    lambda z: 1 / complex(self.undelayed(np.array(z * peak))), x0=1j, x1=1j - 1e-3, xtol=1e-10
+                )
+            if found.converged and found.root.real < 0 and abs(found.root - 1j) < 3 and found.root.imag > 0:
+                return np.sort(peak * np.array([found.root, found.root.conjugate()]))
+        return np.empty(0, complex)
+
+    def _panels_up_to(self, omega: float) -> Floats:
+        """Edges between which K is smooth."""
+        return quad.bisected(np.array([0, omega]), partial(quad.clear_of, self.float_poles))
+
     def turn(self, omega: Floats) -> Floats:
         """The phase in rad without the delay or the sign of K, followed continuously from 0 up to `omega`."""
-        edges = quad.bisected(np.array([0, omega.max(initial=0) or 1.0]), partial(quad.clear_of, self.float_poles))
-        path = np.union1d(quad.subdivided(edges, 32), omega)
+        path = np.union1d(quad.subdivided(self._panels_up_to(omega.max(initial=0) or 1.0), 32), omega)
         (c, power), gain = self.leading, self.at(np.maximum(path, path[1] / 2), with_delay=False)
         turned = np.unwrap(np.angle(gain / (float(c) * 1j**power))) + power * math.pi / 2
         return np.interp(omega, path, turned)
@@ -101,8 +121,7 @@ class Irrational(TransferFunction, ABC):
         """The integral of |K|^2 over frequency in Hz; infinite if it still grows far above the last corner."""
         if self.leading[1] <= -0.5 or not self.corners.size:
             return math.inf
-        top = 1e12 * self.corners[-1]
-        omega, half = quad.gauss_points(quad.bisected(np.array([0, top]), partial(quad.clear_of, self.float_poles)))
+        omega, half = quad.gauss_points(self._panels_up_to(1e12 * self.corners[-1]))
         parts = np.abs(self.at(omega)) ** 2 @ quad.WEIGHTS * half / math.tau
         return float(parts.sum()) if parts[-1] < 1e-6 * parts.sum() else math.inf
 

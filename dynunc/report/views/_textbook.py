@@ -1,5 +1,6 @@
 """The textbook's forms of the dynamic uncertainty: (5.10), its closed form, and the relative one."""
 
+import math
 from contextlib import suppress
 
 from dynunc._errors import DynuncError
@@ -40,7 +41,8 @@ def textbook_blocks(result: Evaluation, tr: Translator) -> list[Block]:
             Paragraph(tr("The textbook's form (5.10) has an unlimited band and no factor 1/(2T):")),
             Formula([f"u_{{E}} = {energy_integral(X='X_{T}')} = {latex_number(spectral.energy, tr)}"]),
         ]
-    order = measurement_of(result).model.as_given.order
+    K = measurement_of(result).model.as_given
+    order = K.order if K.is_rational else math.inf
     order += pieces.tail.laplace_transform().order if pieces and pieces.tail else 0
     if pieces and order <= _HIGHEST_ORDER and len(source_of(result.signal).text) < _LONGEST / 4:
         with suppress(DynuncError):

@@ -1,6 +1,7 @@
 """What a Transducer is inside: its stages, and K(s) at the estimates or at any other parameter values."""
 
 import math
+import operator
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
@@ -190,7 +191,7 @@ class Model:
         """K(s) in floats, quickly and unchecked, with `values` changed. Arrays give many designs at once."""
         every = {name: quantity.value for name, quantity in self.parameters.items()} | dict(values)
         with np.errstate(all="ignore"):
-            return reduce(TransferFunction.__mul__, (stage.rough(every) for stage in self.stages))
+            return reduce(operator.mul, (stage.rough(every) for stage in self.stages))
 
     def independent_shifts(self) -> list[dict[str, float]]:
         """The columns of a root of the parameters' covariance: independent changes of one deviation each."""
@@ -245,4 +246,4 @@ class Model:
         parts = [stage.exact(values) for stage in self.stages]
         if values is self.values and any(part.delay < 0 for part in parts):
             raise DynuncError("the delay is negative, so the transducer is not causal: its output would lead the input. Check its sign.")
-        return within_order(reduce(TransferFunction.__mul__, parts))
+        return within_order(reduce(operator.mul, parts))

@@ -12,7 +12,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.lti import TransferFunction, step_response
 
-LEVELS = {"t50": 0.5, "t63": 1 - math.exp(-1), "t90": 0.9}
+LEVELS = {"t50": 0.5, "t63": 1 - math.exp(-1), "t90": 0.9, "t95": 0.95}
 SHEET_ROUNDING = 0.05
 """Sheets give two digits, so a figure within this share of another agrees with it."""
 
@@ -103,16 +103,16 @@ def _place_for(times: Mapping[str, float], share: float = _SLOW_SHARE) -> float 
 def lags_for(times: Mapping[str, float]) -> Lags:
     """The simplest response with these `times`, whose keys are those of `LEVELS` and in that order.
 
-    Of three times, the middle one is met where any response of this form can meet it.
+    Of three times or more, the second is met where any response of this form can meet it.
     """
     if len(times) == 1:
         return Lags(1.0).placed(times)
     if not (np.diff(list(times.values())) > 0).all():
-        raise DynuncError("the response times must rise from `t50` through `t63` to `t90`. Check them.")
+        raise DynuncError("the response times must rise from `t50` to `t95`. Check them.")
     if (place := _place_for(times)) is None:
         raise DynuncError("the response times are too far apart to be one sensor's. Check their units.")
-    simplest = _shape(place).placed(times)
-    if len(times) == 2 or math.isclose(simplest.time("t63"), times["t63"], rel_tol=1e-9):
+    simplest, middle = _shape(place).placed(times), list(times)[1]
+    if len(times) == 2 or math.isclose(simplest.time(middle), times[middle], rel_tol=1e-9):
         return simplest
 
     def delayed(place: float) -> Lags:
@@ -121,12 +121,12 @@ def lags_for(times: Mapping[str, float]) -> Lags:
     def reshared(share: float) -> Lags:
         return _shape(_place_for(times, share) or place, share).placed(times)
 
-    # A longer tail behind a delay brings t63 forward, and a larger slow share puts it back.
-    is_early = simplest.time("t63") > times["t63"]
+    # A longer tail behind a delay brings that time forward, and a larger slow share puts it back.
+    is_early = simplest.time(middle) > times[middle]
     path, ends = (delayed, (place, 3.5)) if is_early else (reshared, (_SLOW_SHARE, 0.8))
 
     def miss(at: float) -> float:
-        return path(at).time("t63") - times["t63"]
+        return path(at).time(middle) - times[middle]
 
     for one, other in pairwise(np.linspace(*ends, 11).tolist()):
         if miss(one) * miss(other) < 0 and (found := path(root(miss, one, other))).delay >= 0:

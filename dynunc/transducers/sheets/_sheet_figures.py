@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dynunc import _checks as check
-from dynunc._errors import DynuncError, located, quoted
+from dynunc._errors import DynuncError, listed, located, quoted, suggestion
 from dynunc._schema import Amount, Section
 from dynunc.gum.core import Quantity
 from dynunc.transducers.model._si_parameters import in_si
@@ -19,6 +19,7 @@ from dynunc.units import (
     parse_unit,
     positive,
     same_kind,
+    sides,
     split_quantity,
     split_span,
     width_in,
@@ -42,6 +43,8 @@ class SheetSection(Section):
     t50: Amount = None
     t63: Amount = None
     t90: Amount = None
+    t95: Amount = None
+    droop: Amount = None
     range: Amount = None
     noise_density: Amount = None
 
@@ -65,6 +68,14 @@ class Figures:
 
 
 def read_figures(stated: Mapping[str, Any]) -> Figures:
+    known = list(SheetSection.model_fields)
+    for key in stated.keys() - known:
+        raise DynuncError(
+            "unknown figure {name}.{suggestion} A data sheet takes {known}.",
+            name=quoted(key),
+            suggestion=suggestion(key, known),
+            known=listed(known, most=len(known)),
+        )
     given = {key: _unsigned(value) for key, value in stated.items() if value is not None}
     if isinstance(text := given.get("sensitivity"), str) and "tolerance" not in given and "±" in text:
         given["sensitivity"], given["tolerance"] = _with_tolerance(text)
@@ -72,6 +83,8 @@ def read_figures(stated: Mapping[str, Any]) -> Figures:
         raise DynuncError("the data sheet is empty. Give its figures, such as `resonance` or `t90`.")
     if "damping" in given and "q" in given:
         raise DynuncError("give `damping` or `q`, not both.")
+    if "droop" in given:
+        given["discharge_time"] = _discharge_time(given["droop"], given.get("discharge_time"))
     for key, needed in (("damping", "resonance"), ("q", "resonance"), ("band_tolerance", "band")):
         if key in given and needed not in given:
             raise DynuncError("`{key}` means nothing without `{needed}`. Add that.", key=key, needed=needed)
@@ -103,6 +116,18 @@ def read_figures(stated: Mapping[str, Any]) -> Figures:
         _range(given["range"]) if "range" in given else None,
         _noise_density(given["noise_density"]) if "noise_density" in given else None,
     )
+
+
+def _discharge_time(droop: Any, stated: Any) -> float:
+    """exp(-t/tau) first falls at the rate 1/tau."""
+    if stated is not None:
+        raise DynuncError("give `droop` or `discharge_time`, not both.")
+    with located("droop"):
+        size, unit = split_quantity(droop)
+        share, per = sides(unit)
+        if not size or share not in RELATIVE or not same_kind(per, "s"):
+            raise DynuncError('{given} is no share per time. Write it as "0.1 %/ms".', given=quoted(droop))
+        return float(convert(1.0, per, "s")) / abs(size * RELATIVE[share])
 
 
 def _unsigned(value: object) -> object:

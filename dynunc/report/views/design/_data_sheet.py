@@ -112,11 +112,11 @@ def _steps(transducers: Sequence[Transducer], tr: Translator) -> Grid:
         1.3 * (data_sheet(t).settling_time or 0) or model_of(t).transfer.lifetime / 3 or 1.0
         for t in transducers
     )
-    fastest = max(float(np.abs(t.poles).max(initial=0)) for t in transducers)
+    fastest = max(float(model_of(t).transfer.corners.max(initial=0)) for t in transducers)
     is_stiff = fastest * end > 3000
     curves = []
     for colour, transducer in enumerate(transducers):
-        turns = float(np.abs(transducer.poles.imag).max(initial=0)) * end
+        turns = float(np.abs(data_sheet(transducer).poles.imag).max(initial=0)) * end
         even = np.linspace(0, end, int(np.clip(4 * turns, 1000, 100_000)))
         times = np.geomspace(0.1 / fastest, end, 6000) if is_stiff else even
         curves.append(Line(times, transducer.step(times) / transducer.sensitivity, transducer.name, colour))
