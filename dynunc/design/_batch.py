@@ -67,7 +67,11 @@ def figures_of(
     # A stated sensitivity may be in the signal's unit, and the swept gain in another.
     is_rescaled = model.stated_sensitivity and per_unit(model, case.signal.unit) is not model
     is_plain = not (model.specification.conditions or model.specification.linearised or is_rescaled)
-    if not (is_plain and model.transfer.is_rational) or model.nonlinearity is not None or case.allow_delay == "best":
+    if (
+        not (is_plain and model.transfer.is_rational)
+        or model.nonlinearity is not None
+        or case.allow_delay == "best"
+    ):
         return found, unstable
     observation = observe(None, case.signal, case.duration, case.sample_rate, case.initial)
     measurement = Measurement(model, observation, source_of(case.signal), case.signal.unit)

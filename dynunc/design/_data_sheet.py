@@ -277,7 +277,9 @@ class DataSheet(Displayed):
             return time_to(self._unity, level)
         # A step through a band-pass has no final value, but it has a plateau at the sensitivity.
         reading = self._model.reading
-        is_band_pass = self._model.specification.gains and not (reading.is_rational and len(reading.numerator) > reading.order)
+        is_band_pass = self._model.specification.gains and not (
+            reading.is_rational and len(reading.numerator) > reading.order
+        )
         return time_to(reading, level) if is_band_pass else None
 
     def _step(self, K: TransferFunction) -> Response:

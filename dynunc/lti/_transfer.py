@@ -197,12 +197,14 @@ class TransferFunction:
 
     def undelayed(self, s: Complexes) -> Complexes:
         """K(s) without the delay, from the coefficients in floats and with no search for the poles."""
-        above, below = (np.array(side if len(side) else [0], float) for side in (self.numerator, self.denominator))
+        above, below = (
+            np.array(side if len(side) else [0], float) for side in (self.numerator, self.denominator)
+        )
         return polynomial_at(above, s) / polynomial_at(below, s)
 
     def __call__(self, s: NDArray[np.complexfloating]) -> Complexes:
         with np.errstate(all="ignore"):
-            gain = self.undelayed(s)
+            gain = self.undelayed(np.asarray(s, complex))
             return gain * np.exp(-s * float(self.delay)) if self.delay else gain
 
 

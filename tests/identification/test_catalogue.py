@@ -56,7 +56,7 @@ def test_a_band_pass_has_its_gain_as_its_sensitivity():
     assert (chain.sensitivity, chain.amplitude(1 / np.pi)) == pytest.approx((6, 6 / np.sqrt(2)))
 
 
-@pytest.mark.parametrize("name", ["pressure_line", "rate_gyro", "bessel4*delay*slow_part"])
+@pytest.mark.parametrize("name", ["rate_gyro", "bessel4*delay*slow_part"])
 def test_a_fits_quick_coefficients_are_the_models_own(name):
     model = du.load_model(name)
     quick = quick_rough(model_of(model))

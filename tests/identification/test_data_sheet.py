@@ -158,3 +158,15 @@ def test_a_geophones_sheet_is_not_made_a_low_pass(gain):
         du.Transducer.from_data_sheet(sensitivity=gain, resonance="4.5 Hz", damping=0.56)
     piezo = du.Transducer.from_data_sheet(sensitivity="4 mV/(mm/s)", resonance="18 kHz")
     assert piezo.amplitude(10) == pytest.approx(piezo.sensitivity)
+
+
+def test_a_sheet_takes_t95_and_a_droop():
+    assert du.Transducer.from_data_sheet(t50=3, t95=12).step([3, 12]) == pytest.approx([0.5, 0.95])
+    assert du.Transducer.from_data_sheet(droop="0.1 %/ms").step(0.5) == pytest.approx(np.exp(-0.5))
+    with pytest.raises(du.DynuncError, match="share per time"):
+        du.Transducer.from_data_sheet(droop="0.1 %")
+
+
+def test_an_unknown_figure_is_refused_with_the_known_ones():
+    with pytest.raises(du.DynuncError, match=r'unknown figure "t99".*t90, t95, droop'):
+        du.Transducer.from_data_sheet(t99=1)

@@ -11,14 +11,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import scipy
 
-from dynunc._arrays import Complexes, Floats
+from dynunc._arrays import Floats
 from dynunc.lti.irrational._panels import too_many_cycles
 
-Transform = Callable[[Complexes], Complexes]
+Transform = Callable[[Any], Any]
+"""Of an array of complex s."""
 
 _PERIOD, _DECAY = 3, 20.0
 """P in windows, and sigma*P. So 2e-9 wraps round, and rounding errors grow by at most 800."""

@@ -53,7 +53,7 @@ class Irrational(TransferFunction, ABC):
 
     @cached_property
     def float_poles(self) -> Complexes:
-        """Not the poles, but points as near to the axis as its features are narrow. Quadratures need no more."""
+        """Not poles, but points as near to the axis as its features are narrow, which guide quadratures."""
         return np.concatenate([survey.features for survey in self.surveys])
 
     @cached_property
@@ -91,19 +91,20 @@ class Irrational(TransferFunction, ABC):
 
     @cached_property
     def first_resonance(self) -> Complexes:
-        """The pair of poles behind the lowest peak of the gain, by the secant rule on 1/K; none without one."""
+        """The pair of poles behind the lowest peak of the gain, if any, by the secant rule on 1/K."""
         if not self.corners.size:
             return np.empty(0, complex)
         omega = quad.subdivided(self._panels_up_to(4 * self.corners[-1]), 16)[1:]
         gain = np.abs(self.at(omega))
-        for peak in omega[scipy.signal.find_peaks(np.log(gain + 1e-300), prominence=1e-3)[0][:1]]:
-            with np.errstate(all="ignore"):
-                found = scipy.optimize.root_scalar(
-                    lambda z: 1 / complex(self.undelayed(np.array(z * peak))), x0=1j, x1=1j - 1e-3, xtol=1e-10
-                )
-            if found.converged and found.root.real < 0 and abs(found.root - 1j) < 3 and found.root.imag > 0:
-                return np.sort(peak * np.array([found.root, found.root.conjugate()]))
-        return np.empty(0, complex)
+        if not (peaks := scipy.signal.find_peaks(np.log(gain + 1e-300), prominence=1e-3)[0]).size:
+            return np.empty(0, complex)
+        peak = omega[peaks[0]]
+        with np.errstate(all="ignore"):
+            found = scipy.optimize.root_scalar(
+                lambda z: 1 / self.undelayed(np.array(z * peak))[()], x0=1j, x1=1j - 1e-3, xtol=1e-10
+            )
+        is_near = found.converged and found.root.real < 0 < found.root.imag and abs(found.root) < 3
+        return np.sort(peak * np.array([found.root, found.root.conjugate()] if is_near else [], complex))
 
     def _panels_up_to(self, omega: float) -> Floats:
         """Edges between which K is smooth."""
@@ -118,7 +119,7 @@ class Irrational(TransferFunction, ABC):
 
     @property
     def noise_bandwidth(self) -> float:
-        """The integral of |K|^2 over frequency in Hz; infinite if it still grows far above the last corner."""
+        """The integral of |K|^2 over frequency in Hz; infinite if it still grows far above the corners."""
         if self.leading[1] <= -0.5 or not self.corners.size:
             return math.inf
         omega, half = quad.gauss_points(self._panels_up_to(1e12 * self.corners[-1]))
@@ -160,13 +161,19 @@ class Combined(Irrational):
     Its features are those of its parts, unless they are all `like` one transfer function.
     """
 
-    def __init__(self, products: list[list[TransferFunction]], delay: Number, like: TransferFunction | None = None) -> None:
+    def __init__(
+        self, products: list[list[TransferFunction]], delay: Number, like: TransferFunction | None = None
+    ) -> None:
         super().__init__(delay)
         self.products, self.like = products, like
 
     def undelayed(self, s: Complexes) -> Complexes:
         total: Any = sum(math.prod(part.undelayed(s) for part in parts) for parts in self.products)
-        return np.where(s == 0, math.inf if self.integrates else float(self.static), total) if np.any(s == 0) else total
+        return (
+            np.where(s == 0, math.inf if self.integrates else float(self.static), total)
+            if np.any(s == 0)
+            else total
+        )
 
     @cached_property
     def surveys(self) -> list[Survey]:

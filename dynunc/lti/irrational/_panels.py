@@ -46,7 +46,8 @@ class Panels(Response):
     def following(function: Callable[[Floats], Floats], edges: Floats, starts: Floats) -> "Panels":
         """`function` must be smooth between the `edges`, and show each of its features at some node."""
         low, high, size = edges[:-1], edges[1:], 0.0
-        lows, rows = [], []
+        lows: list[Floats] = []
+        rows: list[Floats] = []
         while low.size:
             if sum(map(len, lows)) + len(low) > MOST_PANELS:
                 raise too_many_cycles()
@@ -68,7 +69,9 @@ class Panels(Response):
         own = [part.edges[part.edges < duration] for part in parts if isinstance(part, Panels)]
         edges = np.union1d(np.linspace(0, duration, steps + 1), np.concatenate(own))
         starts = np.unique(np.concatenate([part.breakpoints for part in parts]))
-        return Panels.following(lambda t: sum((part.at(t) for part in parts), 0 * t), edges, starts[starts < duration])
+        return Panels.following(
+            lambda t: sum((part.at(t) for part in parts), 0 * t), edges, starts[starts < duration]
+        )
 
     @property
     def duration(self) -> float:
@@ -87,7 +90,7 @@ class Panels(Response):
             panel = np.searchsorted(self.edges[1:-1], t, side="right")
             low, high = self.edges[panel], self.edges[panel + 1]
             x = np.clip((2 * t - low - high) / (high - low), -1, 1)
-            return legendre.legval(x, self._series[:, panel], tensor=False)
+            return np.asarray(legendre.legval(x, self._series[:, panel], tensor=False), float)
 
         parts = np.array_split(times.ravel(), times.size // 2**12 + 1)
         return np.concatenate(list(map(part, parts))).reshape(times.shape)
@@ -115,7 +118,10 @@ class Panels(Response):
 
     def transform(self, omega: Floats) -> Complexes:
         half = np.diff(self.edges) / 2
-        each = (quad.oscillating(self.values + 0j, self.edges[:-1] + half, half, w).sum() for w in omega)
+        each = (
+            quad.oscillating(self.values.astype(complex), self.edges[:-1] + half, half, w).sum()
+            for w in omega
+        )
         return np.fromiter(each, complex, len(omega))
 
     def resolving(self, most: int) -> Floats:

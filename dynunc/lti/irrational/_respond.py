@@ -99,7 +99,9 @@ def _transient(K: TransferFunction, modes: Modes, gains: list[complex], s: Compl
     return total
 
 
-def repeated_response(once: Piecewise, period: float, terms: Filter, duration: float, is_steady: bool) -> Panels:
+def repeated_response(
+    once: Piecewise, period: float, terms: Filter, duration: float, is_steady: bool
+) -> Panels:
     """To `once`, which lasts one `period` and has no mean, repeated from t = 0 on or for ever.
 
     With g the response to one period, y(n*P + phase) is the sum of g(k*P + phase) for k from 0 to n.

@@ -1,7 +1,6 @@
 """K(j*omega) over all frequencies: where its features are, and whether it is stable and causal."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +9,7 @@ from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.lti import _quadrature as quad
 from dynunc.lti._transfer import TransferFunction
+from dynunc.lti.irrational._bromwich import Transform
 from dynunc.lti.irrational._panels import unfollowed
 
 _HIGHEST = 1e14
@@ -43,7 +43,7 @@ class Survey:
         return Survey(K.float_poles, K.corners, K.ringing)
 
     @staticmethod
-    def of(K: Callable[[Complexes], Complexes], lowest: float) -> "Survey":
+    def of(K: Transform, lowest: float) -> "Survey":
         """Below `lowest` in rad/s, K must be a power of s."""
         octaves = 2.0 ** np.arange(math.floor(math.log2(lowest)) + 1, math.log2(_HIGHEST))
         with np.errstate(invalid="ignore"):
@@ -62,8 +62,8 @@ class Survey:
         return Survey(features, octaves[bends[at_octaves[bends] > least]], 14 / narrowest)
 
 
-def _resolved(K: Callable[[Complexes], Complexes], octaves: Floats) -> tuple[Floats, Floats, Complexes, float]:
-    """Panels by their centres and half-widths, K at their nodes, and the frequency up to which they follow K."""
+def _resolved(K: Transform, octaves: Floats) -> tuple[Floats, Floats, Complexes, float]:
+    """Panels' centres and half-widths, K at their nodes, and the frequency up to which they follow K."""
     centre, half = 1.5 * octaves[:-1], 0.5 * octaves[:-1]
     found, resolved_to, floor = [], float(octaves[-1]), np.empty(0)
     while centre.size:
@@ -84,7 +84,7 @@ def _resolved(K: Callable[[Complexes], Complexes], octaves: Floats) -> tuple[Flo
 
 
 def _fault(
-    K: Callable[[Complexes], Complexes], centre: Floats, half: Floats, gain: Complexes, resolved_to: float
+    K: Transform, centre: Floats, half: Floats, gain: Complexes, resolved_to: float
 ) -> DynuncError | None:
     """A stable and causal K is analytic in the right half-plane, and grows there by no more than a power.
 

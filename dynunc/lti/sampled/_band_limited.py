@@ -77,7 +77,10 @@ class BandLimited(Sampled):
         past, level = run_in(self.values, math.ceil(min(memory, MAX_RUN_IN))) if memory else ([], self.level)
         values = np.r_[level, past, self.values] if memory else self.values
         rest = damped_response(
-            lambda s: sum(term(s) for term in terms), one_period(values - values[0]), self.rate, len(values) + 1
+            lambda s: sum(term(s) for term in terms),
+            one_period(values - values[0]),
+            self.rate,
+            len(values) + 1,
         )[len(values) - len(self.values) :]
         settled = level and level * float(sum(term.static for term in terms))
         smooth = BandLimited(rest + settled, self.rate, self.count, 0.0).respond(UNCHANGED)

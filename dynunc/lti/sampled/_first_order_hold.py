@@ -54,7 +54,9 @@ class FirstOrderHold(Sampled):
         finer = max(_FINE_STEPS // self.count, 2)
         known = np.append(self.values, 2 * self.values[-1] - self.values[-2])[: self.count + 1]
         lines = np.interp(np.arange(finer * self.count + 1) / finer, np.arange(self.count + 1), known)
-        return BandLimited(lines, finer * self.rate, finer * self.count, self.level, True, self.is_steady).respond(terms)
+        return BandLimited(
+            lines, finer * self.rate, finer * self.count, self.level, True, self.is_steady
+        ).respond(terms)
 
     def from_level(self, terms: Filter) -> "FirstOrderHoldResponse":
         interval = 1 / mp.mpf(self.rate)

@@ -9,7 +9,7 @@ import scipy
 
 from dynunc._arrays import Floats
 from dynunc.lti._excitation import Excitation, within
-from dynunc.lti._responses import LaterResponse, SampledResponse, trapezoid_weighted
+from dynunc.lti._responses import LaterResponse, Response, SampledResponse, trapezoid_weighted
 from dynunc.lti._transfer import Filter, TransferFunction
 from dynunc.lti.sampled._continuation import MAX_RUN_IN, run_in
 from dynunc.lti.sampled._sampled_spectrum import SampledSpectrum
@@ -42,7 +42,7 @@ class Sampled(Excitation):
     def spline(self) -> Spline:
         """The input less its `level`, for the float engine."""
 
-    def respond(self, terms: Filter) -> SampledResponse:
+    def respond(self, terms: Filter) -> Response:
         if not self.is_steady:
             return self.from_level(terms)
         memory = max(term.lifetime + float(term.delay) for term in terms) * self.rate

@@ -55,7 +55,9 @@ class IrrationalFormula(Irrational):
         return float(_LOW_FREQUENCIES[last if miss[last] < 1e-3 else 0])
 
     def _in_floats(self, s: Complexes) -> Complexes:
-        return np.broadcast_to(_walk(self.formula, {**self._floats, "s": s.ravel()}, {}).value, s.size).reshape(s.shape)
+        return np.broadcast_to(
+            _walk(self.formula, {**self._floats, "s": s.ravel()}, {}).value, s.size
+        ).reshape(s.shape)
 
     def undelayed(self, s: Complexes) -> Complexes:
         s = np.asarray(s, complex)

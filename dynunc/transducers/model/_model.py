@@ -71,7 +71,9 @@ class Model:
             return
         with arithmetic(Note("the transducer")):
             if not self.as_given.leading[0]:
-                raise DynuncError("the sensitivity is zero at every frequency. Check the input's coefficients.")
+                raise DynuncError(
+                    "the sensitivity is zero at every frequency. Check the input's coefficients."
+                )
         self.transfer.check_stable()
 
     @property
@@ -226,11 +228,13 @@ class Model:
 
         Without coefficients it is a central difference, with a step that leaves it about eight digits.
         """
-        step = _STEP / max(abs(size / (float(self.values[name]) or size)) for name, size in shift.items() if size)
-        above, below = (self._exact(self._moved(shift, side * step)) for side in (1, -1))
-        if not above.is_rational:
-            lag = TransferFunction([(below.delay - above.delay) / (2 * step), mp.zero])
-            products = [[above, constant(0.5 / step)], [below, constant(-0.5 / step)], [self.as_given, lag]]
+        step = _STEP / max(
+            abs(size / (float(self.values[name]) or size)) for name, size in shift.items() if size
+        )
+        up, down = (self._exact(self._moved(shift, side * step)) for side in (1, -1))
+        if not up.is_rational:
+            lag = TransferFunction([(down.delay - up.delay) / (2 * step), mp.zero])
+            products = [[up, constant(0.5 / step)], [down, constant(-0.5 / step)], [self.as_given, lag]]
             return Combined(products, self.as_given.delay, like=self.as_given)
         K, change = self.as_given, self.coefficient_derivative(shift)
         lagged = poly_add(change.denominator, poly_mul(K.denominator, [change.delay, 0]))
@@ -245,5 +249,8 @@ class Model:
     def _exact(self, values: Mapping[str, Number]) -> TransferFunction:
         parts = [stage.exact(values) for stage in self.stages]
         if values is self.values and any(part.delay < 0 for part in parts):
-            raise DynuncError("the delay is negative, so the transducer is not causal: its output would lead the input. Check its sign.")
+            raise DynuncError(
+                "the delay is negative, so the transducer is not causal: its output would lead the input. "
+                "Check its sign."
+            )
         return within_order(reduce(operator.mul, parts))

@@ -13,7 +13,12 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.formula import NAME
 from dynunc.lti import Number, TransferFunction, precise
-from dynunc.transducers.laplace._laplace import NotPolynomials, laplace_variable, terms_of, without_leading_zeros
+from dynunc.transducers.laplace._laplace import (
+    NotPolynomials,
+    laplace_variable,
+    terms_of,
+    without_leading_zeros,
+)
 from dynunc.transducers.laplace._precise_value import value_of
 
 if TYPE_CHECKING:
