@@ -91,7 +91,13 @@ JOBS = {
 def test_a_rational_model_behind_a_thin_slab_gives_the_exact_engines_figures(job):
     def figures(formula):
         result = du.evaluate(transfer(formula, PARAMETERS), JOBS[job][0], **JOBS[job][1])
-        return result.error.rms, result.error.peak, result.spectral.u, result.budget.value, result.budget.u
+        return (
+            result.error.rms,
+            result.error.peak or 0,
+            result.spectral.u,
+            result.budget.value,
+            result.budget.u,
+        )
 
     assert figures(MODE + "/cosh(sqrt(s/1e16))") == pytest.approx(figures(MODE), rel=2e-5)
 
@@ -121,7 +127,11 @@ def test_what_is_unstable_or_not_causal_is_refused_by_name(formula, words):
 
 @pytest.mark.parametrize("formula", ["1/(s + 1.5*exp(-s))", "1/(1 + s^1.95)", "1/cosh(sqrt(s*(s + 0.01)))"])
 def test_what_is_only_just_stable_is_taken(formula):
-    assert np.isfinite(transfer(formula).step([1.0, 50])).all()
+    result = du.evaluate(transfer(formula), Signal.from_time("sin(t/1000)"), duration=2e4, initial="steady")
+    assert (result.budget.value, result.warnings) == (
+        pytest.approx(transfer(formula).amplitude(1e-3 / 2 / np.pi)),
+        (),
+    )
 
 
 def test_an_echo_of_a_jump_is_refused_and_its_mend_is_right():
@@ -155,7 +165,7 @@ def test_a_sweep_a_chain_a_file_and_a_worker_keep_the_model(tmp_path):
     slab, step = du.load_model("slab", {"K": 1, "tau": 1}), Signal.from_shape("step")
     square = integrate.quad(lambda t: (1 - slab_step(np.array([t]))[0]) ** 2, 0, 20)[0]
     swept = du.sweep(slab, step, {"tau": [0.5, 2]}, duration=100)
-    assert swept.figures["error_rms"] == pytest.approx(np.sqrt(square * np.array([0.5, 2]) / 100), rel=1e-6)
+    assert swept.error_rms == pytest.approx(np.sqrt(square * np.array([0.5, 2]) / 100), rel=1e-6)
     chain = du.load_model("lag", {"K": 2, "tau": 0.3}) * slab
     for copy in (du.load_model(du.save_model(chain, tmp_path / "m.toml")), pickle.loads(pickle.dumps(chain))):
         assert copy.response(1) == pytest.approx(2 / (1 + 0.6j * np.pi) / np.cosh(np.sqrt(2j * np.pi)))

@@ -16,7 +16,7 @@ from dynunc.transducers._catalogue import listing
 
 PACKAGE = Path(dynunc.__file__).parent
 MESSAGES = PACKAGE / "report" / "messages"
-TAKE_TEMPLATES = ("tr", "Note", "DynuncError", "NoDerivative", "InseparableError")
+TAKE_TEMPLATES = ("tr", "Note", "DynuncError", "NoDerivative", "InseparableError", "NotPolynomials")
 
 
 def literals(argument):

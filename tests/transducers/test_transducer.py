@@ -101,7 +101,7 @@ def test_catalogue_models_are_described_and_save_unchanged(name, tmp_path):
     assert "Example values" in model.warnings[0]
     again = du.load_model(du.save_model(model, tmp_path / "m.toml"))
     assert again.warnings == model.warnings
-    assert (again.a, again.b, again.delay, again.name) == (model.a, model.b, model.delay, name)
+    assert (again.formula(), again.response(3), again.name) == (model.formula(), model.response(3), name)
 
 
 def test_catalogue_formulas():
@@ -215,9 +215,8 @@ def equation(text, **parameters):
         (lambda: du.Transducer([1], [1, 2]), "from_coefficients"),
         (lambda: du.Transducer.from_transfer("1/(s + 1)^999"), "limit"),
         (lambda: du.Transducer.from_transfer("1/(9^9^9^9*s + 1)"), "exponent"),
-        (lambda: du.Transducer.from_transfer("1/sqrt(s)"), "ratio of polynomials"),
+        (lambda: du.Signal.from_laplace("1/sqrt(s)"), "ratio of polynomials"),
         (lambda: du.Transducer.from_transfer("exp(s)"), "negative"),
-        (lambda: du.Transducer.from_transfer("1 + exp(-s)"), "one delay"),
         (lambda: du.Transducer.from_coefficients(a=[0, 0], b=[1]), "every coefficient"),
         (lambda: du.Transducer.from_system(control.tf(1, [1, 0.5], 0.1)), "discrete"),
         (lambda: du.load_model("accelerometer", {"fo": 1}), 'Did you mean "f0"'),

@@ -10,6 +10,7 @@ from dynunc.lti._excitation import Excitation, LaplaceSpectrum
 from dynunc.lti._modes import Modes
 from dynunc.lti._precise import mp, precise
 from dynunc.lti._responses import Response, checked_size
+from dynunc.lti._sampled_spectrum import SampledSpectrum
 from dynunc.lti._spectrum import Spectrum
 from dynunc.lti._transfer import UNCHANGED, Filter, TransferFunction
 from dynunc.lti.exact._cycles import PeriodicSignal
@@ -18,7 +19,6 @@ from dynunc.lti.exact._periodic_response import PeriodicResponse
 from dynunc.lti.exact._periodic_spectrum import PeriodicSpectrum
 from dynunc.lti.irrational._panels import Panels
 from dynunc.lti.irrational._respond import repeated_response, response_to
-from dynunc.lti.sampled._sampled_spectrum import SampledSpectrum
 
 _WRITTEN_OUT = 2
 """Up to so many periods, the spectrum is that of their pieces."""

@@ -85,7 +85,9 @@ class Irrational(TransferFunction, ABC):
         if self.integrates or not self.is_proper:
             return 14 / self.corners[0]
         horizon, static = max(1e6 / self.corners[0], 2 * self.ringing), float(self.static)
-        miss = inverse_of(lambda s: (self.undelayed(s) - static) / s, horizon).spline
+        # A step with a rounded edge, so that the jumps of any echo need not be followed.
+        edge = 0.03 / self.corners[0]
+        miss = inverse_of(lambda s: (self.undelayed(s) - static) / s / (1 + edge * s) ** 3, horizon).spline
         sizes = np.abs(miss.c[-1])
         return float(miss.x[np.flatnonzero(sizes >= _SETTLED * sizes.max())[-1]])
 

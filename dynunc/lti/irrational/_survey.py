@@ -43,11 +43,11 @@ class Survey:
         return Survey(K.float_poles, K.corners, K.ringing)
 
     @staticmethod
-    def of(K: Transform, lowest: float) -> "Survey":
-        """Below `lowest` in rad/s, K must be a power of s."""
+    def of(K: Transform, lowest: float, rounding: float) -> "Survey":
+        """Below `lowest` in rad/s, K must be a power of s. `rounding` is its greatest relative error."""
         octaves = 2.0 ** np.arange(math.floor(math.log2(lowest)) + 1, math.log2(_HIGHEST))
         with np.errstate(invalid="ignore"):
-            centre, half, gain, resolved_to = _resolved(K, octaves)
+            centre, half, gain, resolved_to = _resolved(K, octaves, max(_FOLLOWS, 100 * rounding))
         size = np.abs(gain).max(axis=1)
         if (fault := _fault(K, centre, half, gain, resolved_to)) is not None:
             return Survey(np.empty(0, complex), np.empty(0), 0.0, fault)
@@ -62,7 +62,7 @@ class Survey:
         return Survey(features, octaves[bends[at_octaves[bends] > least]], 14 / narrowest)
 
 
-def _resolved(K: Transform, octaves: Floats) -> tuple[Floats, Floats, Complexes, float]:
+def _resolved(K: Transform, octaves: Floats, tolerance: float) -> tuple[Floats, Floats, Complexes, float]:
     """Panels' centres and half-widths, K at their nodes, and the frequency up to which they follow K."""
     centre, half = 1.5 * octaves[:-1], 0.5 * octaves[:-1]
     found, resolved_to, floor = [], float(octaves[-1]), np.empty(0)
@@ -73,7 +73,7 @@ def _resolved(K: Transform, octaves: Floats) -> tuple[Floats, Floats, Complexes,
             # What adds next to nothing to the integral of |K| need not be followed.
             floor = 1e-8 * np.maximum.accumulate(size * centre) / centre
         level = np.maximum(size, floor[np.searchsorted(octaves, centre) - 1])
-        rough = np.flatnonzero((unfollowed(gain) > _FOLLOWS * level) & (half > _NARROWEST * centre))
+        rough = np.flatnonzero((unfollowed(gain) > tolerance * level) & (half > _NARROWEST * centre))
         resolved_to = float((centre - half)[rough[_MOST_SPLITS:]].min(initial=resolved_to))
         split = np.isin(np.arange(len(centre)), rough[:_MOST_SPLITS]) & (centre < resolved_to)
         found.append((centre[~split], half[~split], gain[~split]))
@@ -110,7 +110,7 @@ def _fault(
         inverse = 1 / (1 + s[near] / a)
         terms = weighted[near] * (inverse**3 - inverse**4) ** 4
         whole = np.abs(weighted[used & (centre < a)]).sum()
-        if abs(terms.sum().real) > _ANALYTIC * np.abs(terms).sum() + 1e-13 * whole:
+        if abs(terms.sum().real) > _ANALYTIC * np.abs(terms).sum() + 1e-10 * whole:
             return DynuncError(
                 "the transducer is unstable or not causal: it has a pole or a cut in the right half-plane, "
                 "near {omega:.1g} rad/s or above. Check the signs and the damping.",

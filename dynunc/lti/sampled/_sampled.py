@@ -10,9 +10,9 @@ import scipy
 from dynunc._arrays import Floats
 from dynunc.lti._excitation import Excitation, within
 from dynunc.lti._responses import LaterResponse, Response, SampledResponse, trapezoid_weighted
+from dynunc.lti._sampled_spectrum import SampledSpectrum
 from dynunc.lti._transfer import Filter, TransferFunction
 from dynunc.lti.sampled._continuation import MAX_RUN_IN, run_in
-from dynunc.lti.sampled._sampled_spectrum import SampledSpectrum
 from dynunc.lti.sampled._spline import Spline
 
 _MOST_LINES = 500

@@ -44,15 +44,18 @@ class IrrationalFormula(Irrational):
         return np.asarray(float(self.leading[0]) * s ** self.leading[1], complex)
 
     @cached_property
-    def _lowest(self) -> float:
-        """Below this in rad/s, the leading term is nearer to K than the formula's own rounding is."""
+    def _lowest(self) -> tuple[float, float]:
+        """The frequency in rad/s below which the leading term is nearer to K than the formula's own rounding.
+
+        With it comes that rounding. A logarithm has no leading term, and keeps its formula throughout.
+        """
         s = 1j * _LOW_FREQUENCIES
         with np.errstate(all="ignore"):
             miss = np.nan_to_num(np.abs(self._in_floats(s) / self._leading_term(s) - 1), nan=np.inf)
         # The greatest of four neighbours, since rounding may leave one of them right by chance.
         miss = np.lib.stride_tricks.sliding_window_view(miss, 4).max(axis=1)
         last = np.flatnonzero(miss <= max(2 * miss.min(), 1e-14))[-1]
-        return float(_LOW_FREQUENCIES[last if miss[last] < 1e-3 else 0])
+        return (_LOW_FREQUENCIES[last], miss[last]) if miss[last] < 1e-3 else (_LOW_FREQUENCIES[0], 0.0)
 
     def _in_floats(self, s: Complexes) -> Complexes:
         return np.broadcast_to(
@@ -65,7 +68,7 @@ class IrrationalFormula(Irrational):
             if sum(map(np.size, self._known.values())) > _MOST_REMEMBERED:
                 self._known.clear()
             with np.errstate(all="ignore"):
-                gain, is_low = self._in_floats(s).astype(complex), np.abs(s) < self._lowest
+                gain, is_low = self._in_floats(s).astype(complex), np.abs(s) < self._lowest[0]
                 gain[is_low] = self._leading_term(s[is_low])
             gain.flags.writeable = False
             self._known[key] = gain
@@ -73,7 +76,7 @@ class IrrationalFormula(Irrational):
 
     @cached_property
     def surveys(self) -> list[Survey]:
-        return [Survey.of(self.undelayed, self._lowest)]
+        return [Survey.of(self.undelayed, *self._lowest)]
 
 
 def _without_delay(formula: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
