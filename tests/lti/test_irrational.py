@@ -125,7 +125,7 @@ def test_what_is_unstable_or_not_causal_is_refused_by_name(formula, words):
         transfer(formula)
 
 
-@pytest.mark.parametrize("formula", ["1/(s + 1.5*exp(-s))", "1/(1 + s^1.95)", "1/cosh(sqrt(s*(s + 0.01)))"])
+@pytest.mark.parametrize("formula", ["1.5/(s + 1.5*exp(-s))", "1/(1 + s^1.95)", "1/cosh(sqrt(s*(s + 0.01)))"])
 def test_what_is_only_just_stable_is_taken(formula):
     result = du.evaluate(transfer(formula), Signal.from_time("sin(t/1000)"), duration=2e4, initial="steady")
     assert (result.budget.value, result.warnings) == (
