@@ -28,28 +28,29 @@ def own_conversions(
 
     `sizes` are the factors by which the names would otherwise be converted.
     """
-    # With no unit asked for, n/60 would keep the label rpm.
-    is_unlabelled = problem.kind == "budget" and not problem.unit and _is_customary(units[RESULT])
     made, shorter, found = dict[str, float](), [], list[tuple[Balance, float]]()
     places: dict[str, set[float]] = {}
     for balance in balances:
-        whole = balance.product
-        factors = {name: sizes[name] ** float(power) for name, power in whole.powers.items()}
-        factor, converted, rest = 1.0, "", whole
-        needs_one = is_unlabelled or not math.isclose(math.prod(factors.values()), 1)
-        if problem.may_convert and needs_one and not whole.has_small_number:
-            factor, converted, rest = _conversion(problem, whole, units, factors)
+        whole = rest = balance.product
+        factor, converted = 1.0, ""
+        if problem.may_convert and not whole.has_small_number:
+            factor, converted, rest = _conversion(problem, whole, units, sizes)
         if factor != 1:
             found.append((balance, factor))
             made[converted] = factor ** (1 / float(whole.powers.get(converted, 1)))
         for name in whole.powers:
             places.setdefault(name, set()).add(round(math.log(made[name]), 9) if name == converted else 0)
         shorter.append(balance._replace(product=rest._replace(powers=whole.powers)))
-    # A name must be converted at each of its places, and a result in a label that the formula has left.
-    is_mislabelled = is_unlabelled and any(balance.place == "result" for balance, _ in found)
+    # Each conversion must be that of one name, and the same at all of that name's places.
+    is_mislabelled = _is_unlabelled(problem, units) and any(each.place == "result" for each, _ in found)
     if "" in made or is_mislabelled or any(len(places[name]) > 1 for name in made):
         raise _ambiguity(problem, found)
     return made, shorter
+
+
+def _is_unlabelled(problem: Problem, units: Mapping[str, Unit]) -> bool:
+    """Whether no unit is asked for, so that a result such as n/60 would keep the label rpm."""
+    return problem.kind == "budget" and not problem.unit and _is_customary(units[RESULT])
 
 
 def _is_customary(unit: Unit) -> bool:
@@ -58,23 +59,22 @@ def _is_customary(unit: Unit) -> bool:
 
 
 def _conversion(
-    problem: Problem, whole: Product, units: Mapping[str, Unit], factors: Mapping[str, float]
+    problem: Problem, whole: Product, units: Mapping[str, Unit], sizes: Mapping[str, float]
 ) -> tuple[float, str, Product]:
     """The conversion in a balance's number, the name that it converts, and what is left of the number.
 
     It is certain for a customary unit, and for the minutes or hours of a whole equation, as in M*n/9550.
     Any other likeness could be chance, as a gain of 1000 is, and has no name.
     """
+    factors = {name: sizes[name] ** float(power) for name, power in whole.powers.items()}
     number, total = whole.number * math.pi ** float(whole.pi), math.prod(factors.values())
+    if math.isclose(total, 1) and not _is_unlabelled(problem, units):
+        return 1.0, "", whole
     # The result comes first, since 100*a/b in % converts it even if a and b are in % too.
-    certain = (
-        [(RESULT, total)] if problem.kind == "budget" and RESULT in factors and _has_sixty(total) else []
-    )
-    for name in sorted(factors, key=lambda name: name != RESULT):
-        if _is_customary(units[name]) and factors[name] == float(units[name].factor) ** float(
-            whole.powers[name]
-        ):
-            certain.append((name, factors[name]))
+    customary = [name for name in sorted(factors, key=lambda n: n != RESULT) if _is_customary(units[name])]
+    certain = [(name, factors[name]) for name in customary if sizes[name] == float(units[name].factor)]
+    if problem.kind == "budget" and RESULT in factors and _has_sixty(total):
+        certain.insert(0, (RESULT, total))
     has_angle = any(units[name].angle for name in factors)
     for name, factor in certain:
         rest = recognised(number / factor)  # the 2*pi of pi*n/30, or the half of pi*d*a/360
@@ -105,10 +105,9 @@ def _ambiguity(problem: Problem, found: list[tuple[Balance, float]]) -> Ambiguit
         (Note("the formula without that factor"), problem.rewritten(shorter)),
         (Note("that factor as an input of its own"), replace(problem, may_convert=False)),
     ]
-    shown = max(size, 1 / size)
-    return Ambiguity(
-        Note("the formula's factor {factor:.4g} could repeat a conversion of units.", factor=shown), mends
-    )
+    size = max(size, 1 / size)
+    cause = Note("the formula's factor {factor:.4g} could repeat a conversion of units.", factor=size)
+    return Ambiguity(cause, mends)
 
 
 def with_numbers_in_celsius(problem: Problem) -> Problem:
@@ -119,13 +118,10 @@ def with_numbers_in_celsius(problem: Problem) -> Problem:
     levels, coefficients = set[str](), set[str]()
     for name in problem.inputs.keys() - celsius:
         value, text, _ = problem.inputs[name]
-        if (unit := read_unit(text)).dimension == TEMPERATURE and abs(
-            value * unit.factor
-        ) >= LARGEST_CORRECTION:
+        unit = read_unit(text)
+        if unit.dimension == TEMPERATURE and abs(value * unit.factor) >= LARGEST_CORRECTION:
             levels.add(name)
-        elif [(base, power < 0) for base, power in unit.dimension] == [("K", True)] and scale_in(
-            text
-        ) == "degC":
+        elif len(unit.dimension) == 1 and unit.power_of("K") < 0 and scale_in(text) == "degC":
             coefficients.add(name)
     degree, changed, as_typed, beside_others = sp.Symbol(DEGREE), {}, set[str](), set[str]()
     for part in sp.Tuple(problem.formula, *problem.earlier.values()).atoms(sp.Add):
@@ -141,10 +137,8 @@ def with_numbers_in_celsius(problem: Problem) -> Problem:
             beside_others |= set(map(str, terms))
         else:
             as_typed |= set(map(str, terms))
-            is_plain = set(terms.values()) == {1}
-            changed[part] = (
-                rest + number * degree if is_plain else part.xreplace({x: x / degree for x in terms})
-            )
+            divided = part.xreplace({x: x / degree for x in terms})
+            changed[part] = rest + number * degree if set(terms.values()) == {1} else divided
     if not as_typed or as_typed & beside_others:
         return problem
     inputs = {name: problem.inputs[name]._replace(role="difference") for name in as_typed}
@@ -168,11 +162,10 @@ def check_bare_term(problem: Problem, balance: Balance, units: Mapping[str, Unit
         is_scaled = not unit.dimension and (unit.factor != 1 or unit.cycles) and (is_budget or unit.is_ratio)
         given = problem.inputs.get(next(iter(other.powers), ""))
         is_bare = is_budget and given and not given.unit and list(other.powers.values()) == [1]
-        # 1 + d is sound for d in percent, and 100 - d is not.
         is_number = other.node.is_number and not other.pi and not other.powers
-        if is_scaled and (
-            is_bare or (is_number and (not unit.is_ratio or other.number > max(term.number, 1) + 1e-9))
-        ):
+        # 1 + d is sound for d in percent, and 21 - d is not.
+        is_sound = unit.is_ratio and other.number <= max(term.number, 1) + 1e-9
+        if is_scaled and (is_bare or (is_number and not is_sound)):
             raise DynuncError(
                 "{part} adds the bare number {bare} to {name}, which is in {text}. "
                 'Make it an input with its unit, which is "1" for a pure number.',

@@ -54,9 +54,8 @@ def _settled(ambiguity: Ambiguity, depth: int = 2) -> Iterator[tuple[str, Proble
         try:
             yield text, problem, _read(problem)
         except Ambiguity as other:
-            for more, mended, reading in (
-                _settled(other, depth - 1) if depth and other.cause != ambiguity.cause else ()
-            ):
+            is_new = depth and other.cause != ambiguity.cause
+            for more, mended, reading in _settled(other, depth - 1) if is_new else ():
                 if text and not any(typed in text for typed in re.findall(r'\w+ = "', more)):
                     yield Note("{text}, {more}", text=text, more=more), mended, reading
         except DynuncError:
@@ -95,11 +94,8 @@ def _read(problem: Problem) -> Reading:
     alone = formula.over(Product(), "result" if problem.kind == "signal" else "function")
     balances = formula.inner + (over_result if problem.unit or is_budget else alone)
     # The 100 of 100 - w, asked for in %, converts both w and the result.
-    if (
-        is_budget
-        and not formula.whole.powers
-        and round(formula.whole.number, 6) in (1, 1 / units[RESULT].factor)
-    ):
+    is_number = is_budget and not formula.whole.powers
+    if is_number and round(formula.whole.number, 6) in (1, 1 / units[RESULT].factor):
         balances = sums + [each for each in over_result if each.term is formula.whole]
 
     # 2. The conversions that the formula makes itself.
@@ -135,9 +131,8 @@ def _read(problem: Problem) -> Reading:
         return Reading({}, Entry(1.0, 0.0, label), levels.role)
     result = entries.pop(RESULT)._replace(unit=label)
     if is_budget:
-        return Reading(
-            {name: each for name, each in entries.items() if each[:2] != (1, 0)}, result, levels.role
-        )
+        changed = {name: each for name, each in entries.items() if each[:2] != (1, 0)}
+        return Reading(changed, result, levels.role)
     # A signal's formula is used as it stands, so the parameters that carry its unit enter in that.
     for name, power in carried.items():
         entries[name] = carrier_entry(problem, name, entries[name], power, units, in_turns, levels.names)

@@ -27,15 +27,12 @@ class Temperatures:
 
     def __init__(self, problem: Problem, units: Mapping[str, Unit]) -> None:
         self.problem, self.units, self.goal = problem, units, units[RESULT]
-        every = {
-            name: given for name, given in problem.inputs.items() if units[name].dimension == TEMPERATURE
-        }
-        self.sizes = {name: abs(given.value * float(units[name].factor)) for name, given in every.items()}
-        self.names = [
-            name for name in every if not units[name].is_difference and every[name].role != "difference"
-        ]
+        inputs = problem.inputs
+        every = [name for name in inputs if units[name].dimension == TEMPERATURE]
+        self.sizes = {name: abs(inputs[name].value * float(units[name].factor)) for name in every}
+        self.names = [n for n in every if not units[n].is_difference and inputs[n].role != "difference"]
         self.on_scale = [name for name in self.names if units[name].offset]
-        self.known = {name for name in self.names if every[name].role == "level"}
+        self.known = {name for name in self.names if inputs[name].role == "level"}
         self.small = {name for name in self.names if self.sizes[name] < LARGEST_CORRECTION} - self.known
         self.is_temperature = self.goal.dimension == TEMPERATURE
         self.is_signal = problem.kind == "signal" and self.is_temperature
@@ -72,9 +69,8 @@ class Temperatures:
         role = self._role(found)
         is_plain_difference = role == "difference" and set(on_scale) <= set(found)
         scale = problem.inputs[on_scale[0]].unit if on_scale and not is_plain_difference else ""
-        return Levels(
-            [*found, RESULT] if role == "level" else found, role if len(roles) == 1 else None, scale
-        )
+        names = [*found, RESULT] if role == "level" else found
+        return Levels(names, role if len(roles) == 1 else None, scale)
 
     def _role(self, levels: Collection[str]) -> Role | None:
         """The result's, if these are the levels."""
@@ -93,42 +89,37 @@ class Temperatures:
         """Whether the result is free of the Celsius zero, and every other degC corrects a level."""
         role, corrections = self._role(levels), set(self.on_scale).difference(levels)
         is_absolute = not self.is_temperature and corrections == set(self.on_scale) <= self.small
-        beside = [abs(self.slopes[name][0]) for name in levels] + ([1.0] if levels and role else [])
-        are_beside = all(
-            any(math.isclose(abs(self.slopes[name][0]), b) for b in beside) for name in corrections
-        )
+        beside = np.abs([self.slopes[name][0] for name in levels] + ([1.0] if levels and role else []))
+        are_beside = all(np.isclose(abs(self.slopes[n][0]), beside, 1e-9, 0).any() for n in corrections)
         is_allowed = self.known <= set(levels) and not (role == "level" and self.goal.is_difference)
         return bool(role or is_absolute) and (are_beside or self.is_signal) and is_allowed
 
     def _readings(self) -> list[list[str]]:
         """The sound sets of levels that the manual's conventions leave, the smallest first."""
+        large = [name for name in self.names if name not in self.small]
         if not self.on_scale:  # a few kelvins are no level of a signal in degC
-            return list(
-                filter(self._is_sound, subsets([name for name in self.names if name not in self.small]))
-            )
+            return list(filter(self._is_sound, subsets(large)))
         # Kelvins after a Celsius level are differences if they are added, or subtracted and small. But adding
         # 273.15 K may be the equation's own conversion.
         first = self.on_scale[0]
         later = set(self.names[self.names.index(first) :]).difference(self.on_scale) - self.known
         added = {name for name in later if (name in self.added) == (first in self.added)}
         small = (later - added) & self.small
-        added -= {
-            name for name in added if abs(self.sizes[name] / self.units[first].offset - 1) < TYPED_DIGITS
-        }
+        zero = self.units[first].offset
+        added -= {name for name in added if math.isclose(self.sizes[name], zero, rel_tol=TYPED_DIGITS)}
         in_kelvin = bool(self.problem.unit) and not self.goal.offset
         leading = self.small if in_kelvin and first in self.added else set()  # the d of d + t - r
         if not self.is_signal and set(self.names) == {*self.on_scale, *added, *small, *leading}:
             # A level less a level is a difference, and small terms beside levels are their corrections.
-            large = [first, *(name for name in self.on_scale[1:] if name not in self.small)]
+            main = [first, *(name for name in self.on_scale[1:] if name in large)]
             usual = [(self.on_scale, "difference")] if in_kelvin else []
-            usual.append((large, "difference"))
+            usual.append((main, "difference"))
             if self.added >= set(self.on_scale) and first == self.names[0] and first not in self.small:
-                usual.append((large, "level"))
+                usual.append((main, "level"))
             for levels, role in usual:
                 if self._role(levels) == role and self._is_sound(levels):
                     return [levels]
         free = [name for name in self.names if name not in small]
-        large = [name for name in free if name not in self.small]
         sound = list(filter(self._is_sound, [*subsets(free), large, self.on_scale]))
         return [each for each in sound if added.isdisjoint(each)] or sound  # in a mean, only a level fits
 
@@ -136,11 +127,8 @@ class Temperatures:
         """What the scales' zeros add to the result's number under this reading."""
         zero = float(self.units[RESULT if self.problem.unit else self.on_scale[0]].offset)
         moved = [self.slopes[name][0] * float(self.units[name].offset) for name in levels]
-        weight = (
-            sum(self.slopes[name][0] for name in levels)
-            if self.is_signal or self._role(levels) == "level"
-            else 0
-        )
+        is_level = self.is_signal or self._role(levels) == "level"
+        weight = sum(self.slopes[name][0] for name in levels) if is_level else 0
         total = math.fsum([*moved, -zero * weight])
         return 0.0 if is_near(total, 0, sum(map(abs, moved)) + zero) else float(f"{total:.7g}")
 

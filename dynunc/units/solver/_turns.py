@@ -9,12 +9,13 @@ from dynunc._errors import listed
 from dynunc._notes import Note
 from dynunc.units._convert import si_unit
 from dynunc.units._parser import read_unit
-from dynunc.units._unit import NAMED, RATE, TEMPERATURE, Unit, unit_of_dimension
+from dynunc.units._unit import NAMED, RATE, Unit, unit_of_dimension
 from dynunc.units.solver._balances import ARC, Balance
 from dynunc.units.solver._problem import RESULT, Ambiguity, Given, Problem
 
 Verdict = Literal["as typed", "turns", "radians", "alike", "left over", "open"]
 _LENGTH, _AREA, _SPEED, _INERTIA = (read_unit(unit).dimension for unit in ("m", "m^2", "m/s", "kg*m^2"))
+_BOLTZMANN = read_unit("J/K").dimension
 _ELECTRICAL = {NAMED[symbol] for symbol in ("V", "A", "C", "ohm")}
 
 
@@ -71,6 +72,8 @@ def _is_count(problem: Problem, balance: Balance, units: Mapping[str, Unit]) -> 
     is_frequency = any(units[name].cycles and units[name].dimension for name in powers.keys() - beside)
     if not is_rotation and not is_frequency:  # pulses/L and V/sqrt(Hz)
         return ARC not in powers
+    if not is_rotation and cycles == sum(powers[name] for name in beside if beside[name] == _BOLTZMANN):
+        return True  # the bandwidth of thermal noise, k*T*B
     if balance.place != "result" and not (balance.place == "sum" and dimension):
         return False
     if is_rotation:  # a period or a rate, but no turns as a budget's bare number
@@ -79,11 +82,10 @@ def _is_count(problem: Problem, balance: Balance, units: Mapping[str, Unit]) -> 
         return True
     if set(beside.values()) == {_SPEED, _LENGTH}:  # a wavelength, c/f and c/L
         return dimension in (_LENGTH, RATE)
-    if set(beside.values()) == {NAMED["W"], NAMED["J"]}:  # an energy per cycle, unless P/f may be a torque
+    if set(beside.values()) <= {NAMED["W"], NAMED["J"]}:  # an energy per cycle, unless P/f may be a torque
         return bool(problem.unit) or dimension == NAMED["W"]
-    # The bandwidth of noise, k*T*B and sqrt(2*q*I*B).
-    is_thermal = cycles == sum(powers[name] for name in beside if beside[name] == TEMPERATURE)
-    return is_thermal or bool(cycles % 1 and all(beside[n] in _ELECTRICAL for n in beside if n != RESULT))
+    # The bandwidth of electrical noise, sqrt(2*q*I*B).
+    return bool(cycles % 1) and all(beside[name] in _ELECTRICAL for name in beside if name != RESULT)
 
 
 def count_turns(problem: Problem, balances: list[Balance], units: Mapping[str, Unit]) -> dict[str, bool]:
@@ -134,18 +136,15 @@ def _ambiguity(problem: Problem, names: list[str], units: Mapping[str, Unit]) ->
         value = given.value * float(unit.factor) * turn_factor(unit, in_turns)
         if not unit.angle:
             return Given(value, "Hz" if in_turns else "rad/s")
-        return Given(
-            value, unit_of_dimension(unit.dimension) if is_plain else si_unit(given.unit, cycles=in_turns)
-        )
+        text = unit_of_dimension(unit.dimension) if is_plain else si_unit(given.unit, cycles=in_turns)
+        return Given(value, text)
 
     inputs, mends = [name for name in names if name in problem.inputs], []
     for way in product((True, False), (False, True)):
-        mends.append(
-            problem.retyped({name: in_si(problem.inputs[name], units[name], *way) for name in inputs})
-        )
+        changed = {name: in_si(problem.inputs[name], units[name], *way) for name in inputs}
+        mends.append(problem.retyped(changed))
         if problem.kind == "budget" and problem.unit and RESULT in names:
-            mends.append(
-                problem.retyped({}, in_si(Given(1.0, problem.unit), units[RESULT], *way).unit or "1")
-            )
+            asked = in_si(Given(1.0, problem.unit), units[RESULT], *way).unit
+            mends.append(problem.retyped({}, asked or "1"))
     cause = Note("{inputs} could count turns or radians here.", inputs=listed(inputs or [problem.name]))
     return Ambiguity(cause, mends)
