@@ -66,7 +66,7 @@ class Expansion:
             rounding=check_choice("rounding", self.rounding, ROUNDINGS),
         )
 
-    def dof_used(self, dof: float) -> float:
+    def _dof_used(self, dof: float) -> float:
         """The degrees of freedom at which the factor is taken, of a result that has `dof`."""
         if self.k == "truncated" and 1 <= dof < math.inf:
             return math.floor(dof * (1 + 1e-12))
@@ -129,7 +129,7 @@ class Budget(Tabular):
         if self.expansion.k == "exact" and self._first_order and self.u:
             sources, z = self._first_order
             return exact_distribution(_independent_terms(sources, z / self.u), self.coverage)
-        return normal_or_student(self.expansion.dof_used(self.dof))
+        return normal_or_student(self.expansion._dof_used(self.dof))
 
     @property
     def statement(self) -> str:
@@ -225,7 +225,7 @@ def is_from_trials(budget: Budget) -> bool:
     how = budget.expansion
     if not budget._trials or how.k not in K_RULES:
         return False
-    return budget.k != coverage_factor(how.coverage, dof=how.dof_used(budget.dof))
+    return budget.k != coverage_factor(how.coverage, dof=how._dof_used(budget.dof))
 
 
 def assemble(
@@ -306,7 +306,7 @@ def _factor(
     if rule == "exact" and variance:
         terms = _independent_terms(sources, z, curved)
         return exact_half_width(terms, coverage) / math.sqrt(variance), coverage
-    return coverage_factor(coverage, dof=expansion.dof_used(dof)), coverage
+    return coverage_factor(coverage, dof=expansion._dof_used(dof)), coverage
 
 
 def _independent_terms(whole: Sources, z: Floats, curved: bool = False) -> list[tuple[Distribution, float]]:

@@ -133,7 +133,7 @@ class Trials:
         y, line = self._few
         # With each u known, U sheds what Student's factor adds to the normal one.
         coverage = 1 - self._stated_miss
-        student = coverage_factor(coverage, dof=self.first.expansion.dof_used(self.first.dof))
+        student = coverage_factor(coverage, dof=self.first.expansion._dof_used(self.first.dof))
         reach = self.first.U * coverage_factor(coverage) / student + self._rounding
         missed = 1 - np.mean(np.abs(y - self.first.value) <= reach)
         # What a plain line misses beyond the stated share is the chance of these draws.
