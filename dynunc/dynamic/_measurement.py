@@ -88,7 +88,8 @@ class Measurement:
 
     def samples(self) -> tuple[Floats, float]:
         """The input at its own even steps, and their rate in Hz."""
-        return self.rest + self.scale * (self._own.samples - self.rest), self._own.rate
+        given, rate = self._own.samples, self._own.rate
+        return given if self.scale == 1 else self.rest + self.scale * (given - self.rest), rate
 
     @cached_property
     def quiet_x(self) -> Continuous:
@@ -178,6 +179,11 @@ class Measurement:
     def shifted_reading(self, shift: Mapping[str, float]) -> TransferFunction:
         """K/S0 after a real `shift` of the parameters, with S0 held."""
         return self.model.shifted(shift).proper.scaled(1 / self.model.sensitivity)
+
+    def departure(self, shift: Mapping[str, float]) -> Continuous:
+        """What a real `shift` of the parameters does to the reading."""
+        terms = [self.shifted_reading(shift), self.model.reading.scaled(-1)]
+        return Continuous(self.excitation, terms, digits=_DIGITS_OF_AN_EFFECT)
 
     def shifted(self, shift: Mapping[str, float], remember: bool) -> Continuous:
         """The reading after a real `shift`. The first few can be kept, for a spectrum's next frequency."""

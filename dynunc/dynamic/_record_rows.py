@@ -45,7 +45,9 @@ def record_rows(measurement: Measurement, measurand: Measurand, true: Reading) -
     if level := measurement.observation.u_offset:
         rows[Note("Baseline")] = abs(measurement.scale * level * true.per_offset)
     if noise := measurement.observation.noise:
-        gradient = measurand.on_samples(*measurement.samples())[1]
+        # Behind an oscillator it does not matter between which samples the crest lies.
+        samples = BareSamples(*measurement.samples())
+        gradient = (true if measurand.kind == "srs" else measurand.of(samples)).gradient(samples)
         bias = float(measurand.of(measurement.x).value - measurand.of(measurement.quiet_x).value)
         bias = math.remainder(bias, math.tau) if measurand.dimension == "angle" else bias
         rows[Note("Record's noise")] = math.hypot(bias, measurement.scale * noise.scatter(gradient))

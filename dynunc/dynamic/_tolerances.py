@@ -1,7 +1,6 @@
 """How the uncertainty of a transducer's parameters reaches its reading."""
 
 import math
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -14,7 +13,6 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.dynamic._measurement import Measurement
 from dynunc.gum.core import first_order_holds, gather
-from dynunc.lti import Filter
 from dynunc.transducers import Model
 
 MAX_TRIALS = 100_000
@@ -25,17 +23,12 @@ def shifts_both_ways(model: Model) -> list[dict[str, float]]:
     return shifts + [{name: -step for name, step in shift.items()} for shift in shifts]
 
 
-def _change(measurement: Measurement, shift: Mapping[str, float]) -> Filter:
-    """What a real `shift` of the parameters does to the reading."""
-    return [measurement.shifted_reading(shift), measurement.model.reading.scaled(-1)]
-
-
 def shifted_rms(measurement: Measurement) -> float:
     """The combined RMS effect of real shifts of one deviation, of those that leave a valid model."""
     effects = []
     for shift in shifts_both_ways(measurement.model):
         with suppress(DynuncError):
-            effects.append(measurement.excitation.rms(_change(measurement, shift)))
+            effects.append(measurement.rms(measurement.departure(shift)))
     return math.hypot(*effects) / math.sqrt(2)
 
 
@@ -93,13 +86,10 @@ def check_parameters(
                 trial=trial + 1,
             )
         ):
-            change = _change(measurement, shift)
-        if excitation.is_random:
-            squares[trial] = excitation.rms(change) ** 2
-        else:
-            response = excitation.respond(change)
-            squares[trial] = response.rms**2
-            curve += response.at(times) ** 2 / trials
+            change = measurement.departure(shift)
+        squares[trial] = measurement.rms(change) ** 2
+        if times.size:
+            curve += change.at(times) ** 2 / trials
     u = math.sqrt(squares.mean())
     scatter = float(squares.std(ddof=1)) / math.sqrt(trials) / (2 * u) if u else 0.0
     linear = np.sqrt(measurement.parameter_variance(times)) if times.size else times

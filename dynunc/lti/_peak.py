@@ -68,7 +68,7 @@ def climbed(
 ) -> tuple[Floats, Floats]:
     """The greatest directed value in each bracket from `low` to `high`, which holds one crest; and its time.
 
-    Each round keeps the neighbours of the highest point, so a corner is found as well as a smooth crest. Of
+    Each round keeps the neighbours of the highest point, which finds a corner, or less of a smooth crest. Of
     brackets with one number in `rivals`, those that cannot be the highest are dropped on the way.
     """
     heights, times = np.full(len(curve), -math.inf), low.copy()
@@ -85,9 +85,24 @@ def climbed(
         # Between its neighbours a crest rises by no more than it falls towards them.
         drop = heights[left] - np.minimum(found[rows, before], found[rows, after])
         going = (heights[left] + drop >= best[rivals[left]]) & (drop > _FLAT * np.abs(heights[left]))
-        left, low, high = left[going], points[rows, before][going], points[rows, after][going]
+        low, high = np.clip(_around_vertex(points, found, top), points[rows, before], points[rows, after])
+        left, low, high = left[going], low[going], high[going]
         width *= 2 * shares[1]
     return heights, times
+
+
+def _around_vertex(points: Floats, found: Floats, top: Indices) -> Floats:
+    """Where each row's crest lies, if the row is nearly a parabola; else without bounds. Shape (2, rows).
+
+    The vertex through three points is off by under a step times the third difference over the second.
+    """
+    rows, middle = np.arange(len(top)), np.clip(top, 1, points.shape[1] - 2)
+    before, at, after = (found[rows, middle + side] for side in (-1, 0, 1))
+    step, bend = points[:, 1] - points[:, 0], 2 * at - before - after
+    with np.errstate(all="ignore"):
+        miss = np.abs(np.diff(found, 3)).max(axis=1) / bend
+        ends = points[rows, middle] + step * ((after - before) / (2 * bend) + np.array([-miss, miss]))
+    return np.where((bend > 0) & (miss < 0.5), ends, [[-math.inf], [math.inf]])
 
 
 def first_reached(

@@ -19,6 +19,8 @@ from dynunc._errors import DynuncError
 
 mp = mpmath.MPContext()
 mp.prec = 1536
+_coarse = mpmath.MPContext()
+_coarse.prec = 400
 NOISE_BITS = 1200
 """A sum this many bits below its terms is zero."""
 
@@ -56,10 +58,10 @@ def add(a: Number, b: Number) -> Number:
     return total
 
 
-@lru_cache(maxsize=1024)
-def identity(number: Number) -> tuple[object, object]:
-    """A key that two computations of one number share."""
-    return tuple(mp.fadd(part, 0, prec=400) for part in (number.real, number.imag))  # type: ignore[return-value]
+def identity(number: Number) -> object:
+    """A key that two computations of one number share: its parts, rounded to 400 bits."""
+    rounded = _coarse.mpc(number)
+    return complex(rounded), rounded.real.man_exp, rounded.imag.man_exp
 
 
 def cleaned(number: Number) -> Number:

@@ -59,6 +59,8 @@ def moment_ends(weights: Complexes, z: Complexes) -> tuple[Complexes, Complexes]
 
 def moment(weights: Complexes, z: Complexes) -> Complexes:
     """The integral of polynomial(u)*exp(z*u) over [0, 1], for weights lowest power first."""
+    if weights.size == 1:
+        return weights[0] * np.divide(np.expm1(z), z, out=np.ones(z.shape, complex), where=z != 0)
     near = np.abs(z) < weights.size + 1
     start, end = moment_ends(weights, np.where(near, 1, z))
     total = np.asarray(start + end * np.exp(z))

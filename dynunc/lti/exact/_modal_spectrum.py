@@ -103,15 +103,11 @@ class ModalSpectrum(Spectrum):
         squares[fast] = (np.abs(amplitudes[:, fast]) ** 2).sum(axis=0)
         integrals = squares @ quad.WEIGHTS * half
 
-        # The pairs' terms are left out where they are below the rounding of the whole.
-        fast &= len(amplitudes) * integrals > _ROUNDING * integrals.sum()
-        amplitudes, centre, half = amplitudes[:, fast], centre[fast], half[fast]
-        present = np.flatnonzero(amplitudes.any(axis=(1, 2)))
-        for i, early in enumerate(present[:-1]):
-            late = present[i + 1 :]
-            lags, products = self._breakpoints[late] - self._breakpoints[early], amplitudes[late]
-            products *= amplitudes[early].conj()
-            integrals[fast] += 2 * quad.oscillating(products, centre, half, lags[:, None]).real.sum(axis=0)
+        # The pairs' terms average out as 1/(lag*half). They are left out where that is below rounding.
+        turns = np.maximum(np.diff(self._breakpoints).min(initial=math.inf) * half, 1)
+        fast &= len(amplitudes) * integrals / turns > _ROUNDING * integrals.sum()
+        lags, products = _pairs(self._breakpoints, amplitudes[:, fast])
+        integrals[fast] += 2 * quad.oscillating(products, centre[fast], half[fast], lags[:, None]).real.sum(0)
         return np.add.reduceat(integrals, np.searchsorted(fine, edges[:-1]))
 
     @cached_property
@@ -120,7 +116,7 @@ class ModalSpectrum(Spectrum):
 
     def running(self, omega: Floats) -> Floats:
         edges = np.union1d(self.edges, omega)
-        parts = [self._integrals(edges[first : first + 2001]) for first in range(0, len(edges) - 1, 2000)]
+        parts = [self._integrals(edges[first : first + 201]) for first in range(0, len(edges) - 1, 200)]
         return np.maximum(np.cumsum(np.concatenate([[0], *parts])), 0)[np.searchsorted(edges, omega)]
 
     def fourier(self, times: Floats) -> Complexes:
@@ -181,3 +177,15 @@ class ModalSpectrum(Spectrum):
             if np.abs(harmonic).max() > 1e-4 * len(groups) ** 1.5 * mean.max():
                 yield harmonic, lag
                 yield harmonic.conj(), -lag
+
+
+def _pairs(times: Floats, amplitudes: Complexes) -> tuple[Floats, Complexes]:
+    """The lags between two `times`, and for each lag the sum of late amplitude times conjugate early one."""
+    present = np.flatnonzero(amplitudes.any(axis=(1, 2)))
+    early, late = present[np.array(np.triu_indices(len(present), 1))]
+    lags = times[late] - times[early]
+    _, first, group = np.unique(np.log(lags + 1e-300).round(12), return_index=True, return_inverse=True)
+    products = np.zeros((len(first), *amplitudes.shape[1:]), complex)
+    for own, a, b in zip(group, early, late, strict=True):
+        products[own] += amplitudes[b] * amplitudes[a].conj()
+    return lags[first], products

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from dynunc._arrays import Complexes, Floats
@@ -84,24 +85,27 @@ class _FirstHarmonics(ModalSpectrum):
 
     def fourier(self, times: Floats) -> Complexes:
         (centre, half, mean, ripple), lag = self.moments, float(self.length)
-        parts = ((mean, 0.0), (ripple, lag), (ripple.conj(), -lag))
-        return sum(_fourier(centre, half, own, times - shift) for own, shift in parts)  # type: ignore[return-value]
+        return _fourier(
+            centre, half, np.array([mean, ripple, ripple.conj()]), np.array([0, lag, -lag]), times
+        )
 
 
-def _fourier(centre: Floats, half: Floats, series: Floats | Complexes, times: Floats) -> Complexes:
-    """The integral of a straight line on each panel times exp(j*omega*t)."""
+def _fourier(
+    centre: Floats, half: Floats, lines: Floats | Complexes, lags: Floats, times: Floats
+) -> Complexes:
+    """The integral of straight lines on each panel times exp(j*omega*(t - lag)), summed over the `lags`.
+
+    `lines` holds their constant and linear Legendre coefficients, shape (lags, 2, panels).
+    """
     # Panels come from halving, so that up to rounding they have few widths.
-    _, first, width = np.unique(np.log(half + 1e-300).round(9), return_index=True, return_inverse=True)
-    widths, (mean, slope) = half[first], 2 * half * series
-
-    def at(time: float) -> complex:
+    total, keys = np.zeros(len(times), complex), np.log(half + 1e-300).round(9)
+    areas = 2 * half * lines * np.exp(-1j * np.outer(lags, centre))[:, None]
+    for own in (keys == key for key in np.unique(keys)):
         # Over [-1, 1], the means of exp(j*x*u) and of u*exp(j*x*u) are j_0(x) and j*j_1(x) (DLMF 10.54.2).
-        x = widths * time
-        even = np.sinc(x / np.pi)
-        odd = 1j * np.where(np.abs(x) < 1e-3, x / 3, (even - np.cos(x)) / np.where(x, x, 1))
-        return complex(np.exp(1j * centre * time) @ (mean * even[width] + slope * odd[width]))
-
-    return np.array([at(time) for time in times], complex)
+        x = half[own][0] * (times - lags[:, None])
+        means = np.stack([np.sinc(x / np.pi), 1j * np.sign(x) * scipy.special.spherical_jn(1, np.abs(x))], 1)
+        total += (areas[..., own] @ np.exp(1j * np.outer(centre[own], times)) * means).sum(axis=(0, 1))
+    return total
 
 
 @dataclass(frozen=True)
@@ -206,5 +210,5 @@ class PeriodicSpectrum(Spectrum):
         area = (2 * half * mean[0])[centre > (orders[0] - 0.5) * self._spacing].sum() / (heights or math.inf)
         edges, sizes, _ = self._further
         half = np.diff(np.minimum(edges, self.band)) / 2
-        series = np.array([area * sizes / np.diff(edges), 0 * sizes])
-        return low + _fourier(edges[:-1] + half, half, series, times)
+        lines = np.array([[area * sizes / np.diff(edges), 0 * sizes]])
+        return low + _fourier(edges[:-1] + half, half, lines, np.zeros(1), times)

@@ -34,7 +34,8 @@ _PROBES = np.array([0, 0.031, 0.271, 0.503, 0.739, 1])
 """Uneven shares of a piece, which cannot all fall on the zeros of a wave."""
 
 
-class Terms(NamedTuple):
+@dataclass(frozen=True)
+class Terms:
     """The real parts of weight*t^power*exp(rate*t), shape (terms, curves); a curve is one system's piece."""
 
     weight: Complexes
@@ -44,11 +45,28 @@ class Terms(NamedTuple):
     power: Indices
 
     def of(self, curve: Indices) -> "Terms":
-        return self._make(column[:, curve] for column in self)
+        return Terms(self.weight[:, curve], self.size[:, curve], self.rate[:, curve], self.power[:, curve])
 
     def at(self, curve: Indices, t: Floats) -> Floats:
-        waves = (self.weight[:, curve] * np.exp(self.rate[:, curve] * t)).real
+        size, phase, decay, omega = self._polar.take(curve, axis=-1)
+        waves = size * np.exp(decay * t) * np.sin(omega * t + phase)
         return (waves * t ** self.power[:, curve] if self.power.any() else waves).sum(axis=0)
+
+    @cached_property
+    def _polar(self) -> Floats:
+        """In real numbers, a wave costs a third. A sine's phase is 0, so that it begins at exactly 0."""
+        sign = np.where(self.weight.imag > 0, -1, 1)
+        phase = np.arctan2(sign * self.weight.real, np.abs(self.weight.imag))
+        return np.array([sign * np.abs(self.weight), phase, self.rate.real, self.rate.imag])
+
+    def areas(self, end: Floats) -> Complexes:
+        """The integral of t^power*exp(rate*t) from 0 to `end`. With t = end*u, it is a moment over [0, 1]."""
+        areas, z = np.empty(self.rate.shape, complex), self.rate * end
+        for n in range(self.power.max() + 1 if z.size else 0):
+            own = self.power == n
+            areas[own] = moment(np.eye(n + 1, dtype=complex)[-1], z[own])
+        areas *= end ** (self.power + 1)
+        return areas
 
     def envelopes(self, sizes: Floats, curve: Indices, low: Floats, high: Floats) -> Floats:
         """The most that each term reaches from `low` to `high`, if its weight has one of these `sizes`."""
@@ -235,10 +253,10 @@ class OfFormula(Batch):
         count, (curve, first, last) = len(self.systems), self._spans(low, high)
         total, whole = np.zeros((2, count))
         own = self._terms.of(curve)
-        for weight, size, rate, power in _products(own, other._terms.of(curve)) if other else [own]:
-            areas = _areas(rate, power, last) - (_areas(rate, power, first) if first.any() else 0)
-            total += np.bincount(curve % count, (weight * areas).real.sum(axis=0), count)
-            whole += np.bincount(curve % count, (size * np.abs(areas)).sum(axis=0), count)
+        for terms in _products(own, other._terms.of(curve)) if other else [own]:
+            areas = terms.areas(last) - (terms.areas(first) if first.any() else 0)
+            total += np.bincount(curve % count, (terms.weight * areas).real.sum(axis=0), count)
+            whole += np.bincount(curve % count, (terms.size * np.abs(areas)).sum(axis=0), count)
         # A sum that is taken once, and then has its root taken, may lose a digit more than a value.
         if (cancels := ~(whole <= 10 * self.cancellation * np.abs(total))).any():
             spans = Intervals(curve, first, last).where(cancels[curve % count])
@@ -268,18 +286,9 @@ def _joined(parts: list[Intervals]) -> Intervals:
 
 def _products(one: Terms, other: Terms) -> Iterator[Terms]:
     """Re(a)*Re(b) = Re(a*b + a*conj(b))/2, for all terms a and each term b."""
-    for weight, size, rate, power in zip(*other, strict=True):
+    for weight, size, rate, power in zip(other.weight, other.size, other.rate, other.power, strict=True):
         for w, r in ((weight, rate), (weight.conj(), rate.conj())):
             yield Terms(one.weight * w / 2, one.size * size / 2, one.rate + r, one.power + power)
-
-
-def _areas(rate: Complexes, power: Indices, end: Floats) -> Complexes:
-    """The integral of t^power*exp(rate*t) from 0 to `end`. With t = end*u, it is a moment over [0, 1]."""
-    z = rate * end
-    areas = np.where(z, np.expm1(z) / z, 1)
-    for n in range(1, power.max(initial=0) + 1):
-        areas[power == n] = moment(np.eye(n + 1, dtype=complex)[-1], z[power == n])
-    return np.asarray(areas * end ** (power + 1), complex)
 
 
 FloatModes = list[tuple[complex, list[complex]]]
