@@ -172,6 +172,6 @@ def _new_variants(numbers: list[int], options: "work.Options", given: Given) -> 
         for kind in FORMATS[given.get("format", "html")]:
             extra[f"sheets.{kind}"] = rendered(document(sheets, tr), {}, kind)
         for variant in range(1, count + 1):
-            own = {s.assignment: work.given_of(s) for s in sheets.key.solutions if s.variant == variant}
+            own = {s.assignment: s.given for s in sheets.key.solutions if s.variant == variant}
             extra[f"variant{variant:02}.toml"] = work.data_text(own).encode()
     deliver(sheets.key, given, extra=extra)

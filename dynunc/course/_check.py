@@ -10,21 +10,11 @@ from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.course._derivation import Derivation
 from dynunc.course._formula_slips import FORMULA_STEPS, FormulaJudge
-from dynunc.course._number_steps import Steps, Verdict, figures_of
+from dynunc.course._number_steps import Verdict, figures_of
 from dynunc.course._numbers import NumberJudge
-from dynunc.course._solve import Solution, given_of, work_of
+from dynunc.course._solve import Solution, work_of
 from dynunc.course._variants import Given
 
-_FORMULA_LABELS = {
-    "transfer": Note("Transfer function K(s)"),
-    "response": Note("Frequency response K(jω)"),
-    "real": Note("Real part Re K(jω)"),
-    "imaginary": Note("Imaginary part Im K(jω)"),
-    "modulus": Note("Modulus |K(jω)|"),
-    "image": Note("Transform of the input X(s)"),
-    "spectrum": Note("Spectrum of the input X(jω)"),
-    "spectrum_modulus": Note("Modulus |X(jω)|"),
-}
 _OTHER_NAMES = {
     "W(s)": "transfer", "H(s)": "transfer",
     "K": "transfer", "K(s)": "transfer", "K(jω)": "response", "Re": "real", "Im": "imaginary",
@@ -121,7 +111,7 @@ def check_work(solution: Solution | Derivation, steps: Mapping[str, str | float]
 
 
 def _work_and_data(solution: Solution | Derivation) -> tuple[object, Given]:
-    return (work_of(solution), given_of(solution)) if isinstance(solution, Solution) else (solution, {})
+    return (work_of(solution), solution.given) if isinstance(solution, Solution) else (solution, {})
 
 
 def step_labels(solution: Solution | Derivation) -> dict[str, str]:
@@ -129,8 +119,8 @@ def step_labels(solution: Solution | Derivation) -> dict[str, str]:
     work, given = _work_and_data(solution)
     labels: dict[str, str] = {}
     if isinstance(work, Derivation):
-        labels |= {step: _FORMULA_LABELS[step] for step in FORMULA_STEPS}
-    for step, figure in figures_of(work, given, Steps()).items():
+        labels |= FORMULA_STEPS
+    for step, figure in figures_of(work, given).items():
         labels[step] = Note("{label}, V", label=figure.label) if figure.unit else figure.label
     return labels
 

@@ -1,16 +1,19 @@
 """A user's own data for an assignment, in place of a variant's or on top of it."""
 
 import math
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from dynunc._errors import DynuncError, Problems, listed, located, quoted, suggestion
+from dynunc._files import PathLike
 from dynunc._notes import Note
-from dynunc.course._sheet import Data, Sheet, opened
+from dynunc._schema import Section, validated
 from dynunc.course._variants import ASSIGNMENTS, Given, printed_row
-from dynunc.formula import one_spelling, parse
+from dynunc.formula import names_in, one_spelling, parse
 from dynunc.units import split_quantity
 
 MOST_READINGS = 200
@@ -20,6 +23,7 @@ MOST_UNKNOWNS = 8
 _LARGEST = 1e100
 TRANSDUCER_KEYS = ("equation", "transfer", "model")
 SIGNAL_KEYS = ("signal", "laplace")
+Data = Mapping[str, object] | PathLike
 
 
 def with_point(text: str) -> str:
@@ -70,9 +74,7 @@ def _text(given: object) -> str:
 
 def _formula(given: object) -> str:
     text = one_spelling(with_point(re.sub(r"^Y\s*=\s*", "", _text(given))), "Xbk")
-    if unused := sorted(
-        {"X", "b", "k"} - {free.name for free in parse(text, "Xbk", closed=True).free_symbols}
-    ):
+    if unused := sorted({"X", "b", "k"}.difference(names_in(parse(text, "Xbk", closed=True)))):
         raise DynuncError(
             "{unused} must be in the formula. For any other model, use a study file.", unused=listed(unused)
         )
@@ -153,6 +155,38 @@ KEYS: Mapping[int, Mapping[str, Callable[[object], str]]] = {
 """How each key is read, by assignment."""
 
 
+class Sheet(Section):
+    """`assignment` is the one that the app last showed, and `steps` what was typed there to be checked."""
+
+    variant: int | str | None = None
+    assignment: int | str | None = None
+    options: dict[str, Any] = {}  # noqa: RUF012
+    title_page: dict[str, Any] = {}  # noqa: RUF012
+    steps: dict[str, dict[str, Any]] = {}  # noqa: RUF012
+
+
+def opened(source: Data) -> tuple[str | None, object]:
+    """The name of `source` if it is a file, and its table."""
+    if not isinstance(source, str | os.PathLike):
+        return None, source
+    from dynunc.records import read_toml
+
+    return str(source), read_toml(source)
+
+
+def read_sheet(sources: Iterable[Data]) -> Sheet:
+    """A later source wins."""
+    sheet = Sheet()
+    for source in sources:
+        place, table = opened(source)
+        if isinstance(table, Mapping):
+            own = {key: table[key] for key in Sheet.model_fields if key in table}
+            with located(place or "data"):
+                validated(Sheet, own)
+            sheet = sheet.model_copy(update=own)
+    return sheet
+
+
 def read_data(sources: Iterable[Data], numbers: Sequence[int], variant: int | None) -> dict[int, Given]:
     """The inputs of the assignments `numbers`: the variant's, changed by each source in turn.
 
@@ -203,9 +237,7 @@ def _merged(number: int, variant: int | None, own: Given) -> Given:
     base = {} if variant is None else dict(printed_row(number, variant))
     if number == 5 and set(own) & set(TRANSDUCER_KEYS):
         # An equation that is typed over the variant's keeps the name of its input.
-        replaced = (
-            ("equation", "printed_input") if "equation" in own else ("equation", "printed_input", "input")
-        )
+        replaced = ("equation", "printed_input", "" if "equation" in own else "input")
         base = {key: text for key, text in base.items() if key not in replaced}
     if number == 5 and set(own) & set(SIGNAL_KEYS):
         base = {key: text for key, text in base.items() if key not in ("signal", "n", "printed_input")}

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 from dynunc._display import Displayed
 from dynunc._errors import DynuncError, Problems, check_choice, located
+from dynunc._notes import Note
 from dynunc.course._data import checked_number
-from dynunc.course._links import excess_of, has_sensitivity, link_warnings
 from dynunc.dynamic import (
     Curve,
     Evaluation,
@@ -21,8 +22,9 @@ from dynunc.dynamic import (
     figure_warnings,
     measurement_of,
 )
+from dynunc.lti import precise
 from dynunc.signals import Signal, source_of
-from dynunc.transducers import Transducer, model_of, usable
+from dynunc.transducers import Model, Transducer, model_of, usable
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -38,6 +40,8 @@ class Derivation(Displayed):
     """None for an integrating, differentiating or forcing link, which has no dynamic error."""
     curve: Curve
     """What was transformed to give u_D(t)."""
+    amplitude: float | None
+    """The guide's answer: the maximum of u_D(t), which lies at t = 0. None where u_D diverges."""
     _case: SpectralCase
     _estimate: float | None = None
 
@@ -50,11 +54,6 @@ class Derivation(Displayed):
     def steps(self) -> Mapping[str, sp.Expr]:
         """Each step by name: in letters where that stays readable, else in numbers, else left out."""
         return self._working.expressions()
-
-    @cached_property
-    def amplitude(self) -> float | None:
-        """The guide's answer: the maximum of u_D(t), which lies at t = 0. None where u_D diverges."""
-        return amplitude_of(self, self.curve)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -103,10 +102,8 @@ def estimate_of(derivation: Derivation) -> tuple[float | None, bool]:
 
 def relative_of(derivation: Derivation) -> float | None:
     """The textbook's relative figure, in percent."""
-    estimate, u = (
-        estimate_of(derivation)[0],
-        derivation.spectral.u_window if is_formal(derivation) else derivation.spectral.u,
-    )
+    estimate, spectral = estimate_of(derivation)[0], derivation.spectral
+    u = spectral.u_window if is_formal(derivation) else spectral.u
     return None if estimate is None or u is None else 100 * u / abs(estimate)
 
 
@@ -178,15 +175,8 @@ def derive(
     link = transducer if isinstance(transducer, Transducer) else usable(transducer)
     evaluation = None
     if has_sensitivity(model_of(link)):
-        evaluation = evaluate(
-            link,
-            signal,
-            duration=duration,
-            sample_rate=sample_rate,
-            initial="rest",
-            transform=transform,
-            measurand="waveform",
-        )
+        options: dict[str, Any] = {"duration": duration, "sample_rate": sample_rate, "transform": transform}
+        evaluation = evaluate(link, signal, initial="rest", measurand="waveform", **options)
         case = SpectralCase.of(evaluation)
     else:
         case = SpectralCase.of_link(link, signal, duration, sample_rate, transform)
@@ -196,9 +186,9 @@ def derive(
         )
     if case.sample_rate is None and curve == "running":
         raise DynuncError("the transform of the running u_D grows with the band. Give a `sample_rate`.")
-    # What can be refused is computed now, so that the refusal comes from this call.
-    _ = case.spectral.u
-    return Derivation(evaluation, curve, case, stated)
+    # u_D is computed now, so that any refusal comes from this call.
+    amplitude = None if case.spectral.u is None else float(case.spectral.curve(0.0, of=curve))
+    return Derivation(evaluation, curve, amplitude, case, stated)
 
 
 def checked_estimate(estimate: float | str | None) -> float | None:
@@ -208,3 +198,71 @@ def checked_estimate(estimate: float | str | None) -> float | None:
         if not (value := float(checked_number(estimate))):
             raise DynuncError("a relative uncertainty needs an estimate other than 0.")
     return value
+
+
+def has_sensitivity(model: Model) -> bool:
+    """Whether the output can be read as the input."""
+    try:
+        return bool(model.reading)
+    except DynuncError:
+        return False
+
+
+def excess_of(transducer: Transducer) -> int:
+    """The power of omega with which |K| grows at high frequencies; above 0 only for a forcing link."""
+    transfer = model_of(transducer).transfer
+    return len(transfer.numerator) - 1 - transfer.order
+
+
+def holds_impulse(case: SpectralCase) -> bool:
+    """Whether |K*X| is known not to fall with frequency, so that the integral grows with the band."""
+    if (excess := excess_of(case.transducer)) <= 0 or not (pieces := case.excitation.closed_form):
+        return False
+    if case.spectral.transform == "window":
+        pieces = pieces.cut(precise(case.duration))
+    images = (modes.laplace_transform() for _, modes in pieces.shifted_terms() if modes)
+    return any(len(image.numerator) - 1 + excess >= image.order for image in images)
+
+
+def link_warnings(case: SpectralCase) -> list[str]:
+    """What diverges for an integrating or a forcing link."""
+    model, spectral, is_forcing = model_of(case.transducer), case.spectral, excess_of(case.transducer) > 0
+    notes = [*model.warnings, *case.signal.warnings, *case.observation.notes]
+    if spectral.u is None:
+        notes.append(
+            Note(
+                "The link integrates: its output keeps the input's area for ever, so the integrand is "
+                "infinite at ω = 0, and u_D diverges for the image and the window alike. An input whose "
+                "area is zero gives a finite u_D."
+            )
+        )
+        if not is_forcing:
+            note = Note(
+                "What stays finite is the output observed from 0 to T: the root of its energy over 2T is "
+                "{u:.4g}.",
+                u=case.excitation.respond([model.transfer]).rms / math.sqrt(2),
+            )
+            notes.append(note)
+    elif is_forcing:
+        notes.append(_forcing_note(case))
+    if spectral.note and spectral.u_image is not None:
+        notes.append(spectral.note)
+    return [*notes, Note("The link's output is not proportional to its input, so it has no dynamic error.")]
+
+
+def _forcing_note(case: SpectralCase) -> Note:
+    if not case.excitation.closed_form:
+        return Note(
+            "The link is a forcing one: its gain grows with frequency. The figures are for the band up to "
+            "half the sample rate; if the input jumps, they grow with that rate without bound."
+        )
+    if holds_impulse(case):
+        return Note(
+            "The link is a forcing one: its gain grows with frequency at least as fast as the input's "
+            "spectrum falls, so over an unlimited band u_D diverges. The figures are for the band up to "
+            "half the sample rate, and grow with that rate."
+        )
+    return Note(
+        "The link is a forcing one, but the input's spectrum falls faster than the gain grows, so u_D "
+        "converges. It would diverge over an unlimited band for an input that jumps."
+    )

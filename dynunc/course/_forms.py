@@ -72,11 +72,7 @@ def replaced(form: sp.Expr, changes: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     if form in changes or not form.args:
         return changes.get(form, form)
     parts = [replaced(part, changes) for part in form.args]
-    return Named(*parts) if isinstance(form, Named) else _rebuilt(form, parts)
-
-
-def _rebuilt(form: sp.Expr, parts: Sequence[sp.Expr]) -> sp.Expr:
-    return form.func(*parts, evaluate=False)
+    return Named(*parts) if isinstance(form, Named) else form.func(*parts, evaluate=False)
 
 
 def evaluated(form: sp.Expr) -> sp.Expr:
@@ -157,21 +153,17 @@ class Hand:
             return total(*map(self.tidy, sorted(terms, key=lambda term: term != lead)))
         if expression.is_Mul:
             numeric, rest = expression.as_coeff_Mul()
-            factors = [
-                self._number(numeric),
-                *map(self.tidy, sorted(rest.as_ordered_factors(), key=self._factor_order)),
-            ]
+            ordered = sorted(rest.as_ordered_factors(), key=self._factor_order)
+            factors = [self._number(numeric), *map(self.tidy, ordered)]
             flat = [part for factor in factors for part in sp.Mul.make_args(factor)]
             return product(*sorted(flat, key=is_divisor))
         if expression.is_Pow and expression.exp.is_Rational:
             exponent = abs(expression.exp)
-            whole = (
-                exponent
-                if exponent.q == 1 or exponent == sp.S.Half
-                else ratio(exponent.p, sp.Integer(exponent.q))
-            )
+            is_plain = exponent.q == 1 or exponent == sp.S.Half
+            whole = exponent if is_plain else ratio(exponent.p, sp.Integer(exponent.q))
             return power(power(self.tidy(expression.base), whole), -1 if expression.exp < 0 else 1)
-        return _rebuilt(expression, [*map(self.tidy, expression.args)]) if expression.args else expression
+        parts = list(map(self.tidy, expression.args))
+        return expression.func(*parts, evaluate=False) if parts else expression
 
     def _number(self, value: sp.Expr) -> sp.Expr:
         if value.is_Float and abs(value) < 10**6 and float(value).is_integer():

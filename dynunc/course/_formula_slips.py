@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,9 +21,16 @@ from dynunc.transducers import model_of
 
 Finding = tuple[bool, str]
 """Whether a step is right, and a hint."""
-FORMULA_STEPS = (
-    "transfer", "response", "real", "imaginary", "modulus", "image", "spectrum", "spectrum_modulus",
-)  # fmt: skip
+FORMULA_STEPS = {
+    "transfer": Note("Transfer function K(s)"),
+    "response": Note("Frequency response K(jω)"),
+    "real": Note("Real part Re K(jω)"),
+    "imaginary": Note("Imaginary part Im K(jω)"),
+    "modulus": Note("Modulus |K(jω)|"),
+    "image": Note("Transform of the input X(s)"),
+    "spectrum": Note("Spectrum of the input X(jω)"),
+    "spectrum_modulus": Note("Modulus |X(jω)|"),
+}
 _PARTS: Mapping[str, Callable[[Complexes], Any]] = {
     "real": np.real, "imaginary": np.imag, "modulus": np.abs, "spectrum_modulus": np.abs,
 }  # fmt: skip
@@ -141,9 +149,7 @@ class FormulaJudge:
         return values | {letter.name: float(evaluate(target, values)) for letter, target in limit.items()}
 
     def _right(self, step: str, values: Mapping[str, float]) -> Complexes:
-        forms = (
-            self.work.in_letters | self.work.in_numbers if values is self.values else self.work.in_letters
-        )[step]
+        forms = self.work.in_numbers[step] if values is self.values else self.work.in_letters[step]
         return self._at(evaluated(forms[-1]).xreplace({sp.I: _J}), values)
 
     def _at(self, form: sp.Expr, values: Mapping[str, float]) -> Complexes:
@@ -189,13 +195,20 @@ def _distance(found: Complexes, right: Complexes) -> float:
 
 
 def _edits(
-    form: sp.Expr, edit: Callable[[sp.Expr, sp.Expr], sp.Expr | None]
+    form: sp.Expr, edit: Callable[[sp.Expr], sp.Expr | None], *, of_terms: bool = True
 ) -> Iterator[tuple[sp.Expr, sp.Expr]]:
-    """`form` with one part changed by `edit`, which is given the part and its parent; and that part."""
+    """`form` with one term of a sum, or else any one part, changed by `edit`; and that part."""
     for i, part in enumerate(form.args):
-        options = [] if (new := edit(part, form)) is None else [(new, part)]
-        for changed, place in (*_edits(part, edit), *options):
+        new = edit(part) if form.is_Add or not of_terms else None
+        for changed, place in (
+            *_edits(part, edit, of_terms=of_terms),
+            *([] if new is None else [(new, part)]),
+        ):
             yield form.func(*form.args[:i], changed, *form.args[i + 1 :], evaluate=False), place
+
+
+def _raised(by: int, part: sp.Expr) -> sp.Expr | None:
+    return power(part.base, part.exp + by) if part.is_Pow and part.exp.is_Integer and part.exp > 1 else None
 
 
 def _plain(part: sp.Expr) -> str:
@@ -212,43 +225,29 @@ def _mended(form: sp.Expr, step: str, letters: list[str]) -> Iterator[tuple[sp.E
         yield power(form, sp.S.Half), Note("This is the square of the modulus: the root is lost.")
         yield power(form, 2), Note("This is the root of the modulus: a square is lost.")
     if step == "imaginary":
-        yield (
-            product(-1, form),
-            Note("The sign is wrong: the conjugate turns the sign of the imaginary part."),
-        )
+        hint = Note("The sign is wrong: the conjugate turns the sign of the imaginary part.")
+        yield product(-1, form), hint
         yield product(-1, _J, form), Note("The imaginary part is the factor of j, without j itself.")
     yield product(-1, form), Note("The sign is wrong.")
     for scale in (2 * sp.pi, 1 / (2 * sp.pi)):
         hint = Note("A factor of 2π is astray: the frequency is in Hz where ω in rad/s is meant.")
         yield replaced(form, {S: product(scale, S), OMEGA: product(scale, OMEGA)}), hint
-    signs = _edits(form, lambda part, parent: product(-1, part) if parent.is_Add else None)
+    signs = _edits(form, partial(product, -1))
     # Under a square, turning either of two terms mends it; omega's is the likeliest slip, and s's the least.
     for mended, part in sorted(signs, key=lambda edit: (not edit[1].has(OMEGA), edit[1].has(S))):
         if evaluated(part).has(OMEGA**2):
             yield mended, Note("Check the sign of the term {term}: j² is −1.", term=_plain(part))
         else:
             yield mended, Note("Check the sign of the term {term}.", term=_plain(part))
-    for mended, part in _edits(form, lambda part, _: power(part, 2)):
+    for mended, part in _edits(form, lambda part: power(part, 2), of_terms=False):
         yield mended, Note("A square is lost: {term} should be squared.", term=_plain(part))
-    for step_up in (1, -1):
-
-        def raised(part: sp.Expr, _: sp.Expr, by: int = step_up) -> sp.Expr | None:
-            return (
-                power(part.base, part.exp + by)
-                if part.is_Pow and part.exp.is_Integer and part.exp > 1
-                else None
-            )
-
-        for mended, part in _edits(form, raised):
+    for by in (1, -1):
+        for mended, part in _edits(form, partial(_raised, by), of_terms=False):
             yield mended, Note("Check the power in {term}.", term=_plain(part))
     for factor in (S, _J, *map(symbol, letters)):
-
-        def times(part: sp.Expr, parent: sp.Expr, by: sp.Expr = factor) -> sp.Expr | None:
-            return product(by, part) if parent.is_Add else None
-
-        for mended, part in _edits(form, times):
+        for mended, part in _edits(form, partial(product, factor)):
             yield mended, Note("The term {term} lacks a factor.", term=_plain(part))
-    for mended, part in _edits(form, lambda part, parent: sp.S.Zero if parent.is_Add else None):
+    for mended, part in _edits(form, lambda _: sp.S.Zero):
         yield mended, Note("The term {term} does not belong there.", term=_plain(part))
     for exponent in (1, -1):
         yield product(form, power(S, exponent)), Note("There is one factor s too many or too few.")

@@ -1,7 +1,7 @@
 """A transfer function or a signal's image, factor by factor: its forms in s, at j*omega, and in modulus."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -28,6 +28,7 @@ from dynunc.course._forms import (
 
 MAX_ORDER = 12
 MAX_DELAYS = 4
+# A part with more terms, or of a greater size, is set apart under a name or left out.
 _INLINE_TERMS = 3
 _INLINE_SIZE = 18
 _LONGEST_NUMERATOR = 60
@@ -81,6 +82,11 @@ class Image:
                 raise Untidy
 
 
+def _flat(terms: Iterable[sp.Expr]) -> sp.Expr:
+    """Their sum, without brackets round a term that is a sum itself."""
+    return total(*(part for term in terms for part in sp.Add.make_args(term)))
+
+
 @dataclass(frozen=True)
 class Writer:
     """The forms of images. A long part is set apart under one of the `spare` names."""
@@ -89,8 +95,7 @@ class Writer:
     spare: Sequence[str]
 
     def sum_of(self, terms: Terms, variable: sp.Expr) -> sp.Expr:
-        forms = [self._term(c, n, variable) for c, n in terms]
-        return total(*(part for form in forms for part in sp.Add.make_args(form)))
+        return _flat(self._term(c, n, variable) for c, n in terms)
 
     def _term(self, coefficient: sp.Expr, exponent: int, variable: sp.Expr) -> sp.Expr:
         if exponent and coefficient.is_Add and all(c.could_extract_minus_sign() for c in coefficient.args):
@@ -109,13 +114,11 @@ class Writer:
     def on_axis(self, image: Image) -> list[sp.Expr]:
         """With j*omega for s, and then with each factor's real and imaginary part gathered."""
         direct = replaced(self.in_s(image), {S: J_OMEGA})
-        factors = [(self.complex(*polynomial.parts), n) for polynomial, n in image.factors]
         if all(len(polynomial.coefficients) <= 2 for polynomial, _ in image.factors):
             return [direct]
-        return [
-            direct,
-            self._fraction(image.gain, [*factors, (replaced(self._delayed(image), {S: J_OMEGA}), 1)]),
-        ]
+        factors = [(self.complex(*polynomial.parts), n) for polynomial, n in image.factors]
+        delayed = replaced(self._delayed(image), {S: J_OMEGA})
+        return [direct, self._fraction(image.gain, [*factors, (delayed, 1)])]
 
     def complex(self, real: Terms, imaginary: Terms) -> sp.Expr:
         return self.joined(self.sum_of(real, OMEGA), self.sum_of(imaginary, OMEGA))
@@ -206,12 +209,8 @@ class Writer:
         above = [c for c in constants if not is_divisor(c)] + [power(f, n) for f, n in factors if n > 0]
         below = [c.base for c in constants if is_divisor(c)] + [power(f, -n) for f, n in factors if n < 0]
         # A constant such as sin(a*T) goes last, where nothing after it can be read as its argument.
-        return ratio(
-            product(
-                *sorted(above, key=lambda f: f.has(sp.sin, sp.cos, sp.sinh, sp.cosh) and not f.has(S, OMEGA))
-            ),
-            product(*below),
-        )
+        above.sort(key=lambda f: f.has(sp.sin, sp.cos, sp.sinh, sp.cosh) and not f.has(S, OMEGA))
+        return ratio(product(*above), product(*below))
 
     def lag(self, delay: sp.Expr) -> sp.Expr:
         """exp(-s*delay)."""
@@ -241,9 +240,8 @@ class Writer:
         terms = []
         for sign, polynomial, delay, name in self._delayed_terms(image):
             form = self.polynomial(polynomial)
-            term = product(sign, Named(applied(name, S), form) if name else form, self.lag(delay))
-            terms += sp.Add.make_args(term)
-        return total(*terms) if terms else sp.S.One
+            terms.append(product(sign, Named(applied(name, S), form) if name else form, self.lag(delay)))
+        return _flat(terms) if terms else sp.S.One
 
     def _delayed_norm(self, image: Image) -> sp.Expr:
         if len(image.delayed) < 2:
@@ -256,9 +254,7 @@ class Writer:
             cos, sin = self.turns(delay)
             real += [product(sign, p, cos), product(sign, q, sin)]
             imaginary += [product(sign, q, cos), product(-sign, p, sin)]
-        sums = [
-            total(*(part for term in side for part in sp.Add.make_args(term))) for side in (real, imaginary)
-        ]
+        sums = [_flat(real), _flat(imaginary)]
         sums = [product(*side.args[1:]) if side.is_Mul and side.args[0] == -1 else side for side in sums]
         if max(map(size, sums)) > _INLINE_SIZE:
             sums = [Named(applied(f"{self.spare[0]}_{i}", OMEGA), side) for i, side in enumerate(sums, 1)]

@@ -9,14 +9,21 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
+import numpy as np
 import sympy as sp
 
 from dynunc.course._forms import TIME, Hand, S, Untidy, number, size, workable
 from dynunc.course._images import MAX_DELAYS, MAX_ORDER, Image, Polynomial
 from dynunc.lti import Piecewise, from_roots, identity, poly_mul
+from dynunc.signals import MAX_SYMBOLIC_ORDER, energy_formula
 
 MAX_ENTRIES = 12
 _LONGEST = 150
+"""The size of a formula in t that is still looked up. The next is that of a closed form still shown."""
+_LONGEST_ENERGY = 110
+_HIGHEST_IN_LETTERS = 4
+_ON_THE_AXIS = 1e-9
+"""Of a root's modulus: a smaller real part is rounding."""
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 # Each wave's odd and even partner, and the sign in cos(a + b) or cosh(a + b).
 _FAMILIES = {
@@ -228,11 +235,7 @@ def _numerator(images: Sequence[Image], common: Counter[Polynomial]) -> sp.Expr:
 def image_in_numbers(signal: Piecewise) -> Image:
     """Of the exact modes that the numeric engine works on."""
     # What is left of a quick decay at the window's end can be too small for a float.
-    shifted_terms = [
-        (delay, modes)
-        for delay, modes in signal.shifted_terms()
-        if any(complex(c) for _, w in modes for c in w)
-    ]
+    shifted_terms = [own for own in signal.shifted_terms() if any(complex(c) for _, w in own[1] for c in w)]
     if not 0 < len(shifted_terms) <= MAX_DELAYS or any(len(modes) > MAX_ORDER for _, modes in shifted_terms):
         raise Untidy
     images = [modes.laplace_transform() for _, modes in shifted_terms]
@@ -265,3 +268,34 @@ def image_in_numbers(signal: Piecewise) -> Image:
         (Polynomial.of(part), number(d)) for part, (d, _) in zip(numerators, shifted_terms, strict=True)
     ]
     return _image(shared, [*above, *below], delayed if [d for _, d in delayed] != [0] else ())
+
+
+def closed_form(transfer: Image, signal: Image, hand: Hand) -> sp.Expr:
+    """The textbook's (5.10), the integral of |K*X|^2/pi over omega > 0, if it converges and is short."""
+    if len(transfer.delayed) > 1 or len(signal.delayed) > 1:
+        raise Untidy
+    factors = [*transfer.factors, *signal.factors, *((p, 1) for p, _ in (*transfer.delayed, *signal.delayed))]
+    order = sum((len(p.coefficients) - 1) * -n for p, n in factors if n < 0)
+    in_letters = any(p.expression.free_symbols - {S} for p, _ in factors)
+    if order > (_HIGHEST_IN_LETTERS if in_letters else MAX_SYMBOLIC_ORDER):
+        raise Untidy
+    above, below = sp.fraction(sp.cancel(workable(sp.Mul(*(p.expression**n for p, n in factors)))))
+    if sp.degree(above, S) >= sp.degree(below, S):
+        raise Untidy
+    scale, parts = sp.factor_list(below)
+    stable = sp.Mul(*(_stable(part, hand) ** n for part, n in parts))
+    gain = transfer.gain * signal.gain / scale
+    square = sp.factor(gain**2 * energy_formula(above / stable) ** 2)
+    if size(square) > _LONGEST_ENERGY:
+        raise Untidy
+    return square
+
+
+def _stable(factor: sp.Expr, hand: Hand) -> sp.Expr:
+    """`factor`, or its mirror image, whose modulus at s = j*omega is the same."""
+    roots = np.roots([hand.value_of(c) for c in sp.Poly(factor, S).all_coeffs()])
+    if (roots.real < -_ON_THE_AXIS * abs(roots)).all():
+        return factor
+    if (roots.real > _ON_THE_AXIS * abs(roots)).all():
+        return factor.xreplace({S: -S})
+    raise Untidy

@@ -105,15 +105,12 @@ _DRAWS = {1: _indirect, 2: _conversion, 3: _voltmeter, 4: _aggregate, 5: _dynami
 
 
 def _answer(solution: Solution) -> float:
-    found = solution.result
-    match solution.assignment:
-        case 2:
-            return float(found["single_from_095"].U)
-        case 4:
-            return float(found.values[0])
-        case 5:
-            return float(found.amplitude)
-    return float(found.U)
+    """The one figure in which any two variants differ."""
+    if solution.assignment == 2:
+        return solution.result["single_from_095"].U
+    if solution.assignment == 4:
+        return solution.result.values[0]
+    return solution.result.amplitude if solution.assignment == 5 else solution.result.U
 
 
 def _new_variant(

@@ -9,7 +9,6 @@ from typing import Literal, NamedTuple
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.course._derivation import Derivation, amplitude_of, case_of, energy_of
-from dynunc.course._guide import by_guide
 from dynunc.course._static import (
     COVERAGE,
     MAGNETIC_SHARE,
@@ -19,6 +18,7 @@ from dynunc.course._static import (
     Conversion,
     Indirect,
     Voltmeter,
+    by_guide,
 )
 from dynunc.course._variants import Given, printed_answer
 from dynunc.formula import evaluate, parse
@@ -48,8 +48,8 @@ class Figure(NamedTuple):
 class Steps:
     """One way through an assignment: by `readings` of the task, and on from the student's `own` values."""
 
-    readings: Collection[str] = ()
-    own: Mapping[str, float] = field(default_factory=dict)
+    readings: Collection[str]
+    own: Mapping[str, float]
     figures: dict[str, Figure] = field(default_factory=dict)
 
     def add(self, name: str, figure: Figure) -> float:
@@ -68,18 +68,16 @@ def readings_of(work: object) -> dict[str, str]:
     table = Note("It takes Student's factor at the whole degrees of freedom below, as from a table.")
     match work:
         case Indirect():
-            readings: dict[str, str] = {
-                "width": Note("It takes θ as the triangle's half-width.")
-                if work.full_width
-                else Note("It takes θ as the triangle's full width, as the guide's example does."),
+            width = Note("It takes θ as the triangle's full width, as the guide's example does.")
+            if work.full_width:
+                width = Note("It takes θ as the triangle's half-width.")
+            is_kept = work.sample.count == len(work.observed)
+            outlier = Note("It drops the outlier." if is_kept else "It keeps the outlier.")
+            return {
+                "width": width,
                 "table": table,
+                **({"outliers": outlier} if work.screening.outliers else {}),
             }
-            if work.screening.outliers:
-                is_kept = work.sample.count == len(work.observed)
-                readings["outliers"] = (
-                    Note("It drops the outlier.") if is_kept else Note("It keeps the outlier.")
-                )
-            return readings
         case Conversion():
             return {
                 "5.20": Note("It follows the guide's (5.20), whose last branch divides by d once more."),
@@ -94,8 +92,11 @@ def readings_of(work: object) -> dict[str, str]:
     return {}
 
 
-def figures_of(work: object, given: Given, steps: Steps) -> dict[str, Figure]:
-    """By step, in the order of the solution."""
+def figures_of(
+    work: object, given: Given, readings: Collection[str] = (), own: Mapping[str, float] | None = None
+) -> dict[str, Figure]:
+    """By step, in the order of the solution; by other `readings` of the task, and from one's `own` values."""
+    steps = Steps(readings, own or {})
     match work:
         case Derivation():
             _dynamic(work, steps)
@@ -170,29 +171,25 @@ def _indirect(work: Indirect, budget: Budget, given: Given, steps: Steps) -> Non
         name: steps.add(f"c_{name}", Figure(Note("Sensitivity coefficient ∂Y/∂{name}", name=name), slope))
         for name, slope in slopes.items()
     }
-    of_X, *others = parts = [c[name] * u[name] for name in c]
+    parts = [c[name] * u[name] for name in c]
     slips = [
         _added(parts),
         (math.hypot(*u.values()), Note("The sensitivity coefficients are missing.")),
         (
-            math.hypot(u["X"], *others),
+            math.hypot(u["X"], *parts[1:]),
             Note("u(X) is added without its sensitivity coefficient, which the guide's example leaves out."),
         ),
     ]
     u_c = steps.add("u", Figure(Note("Combined standard uncertainty"), math.hypot(*parts), slips))
     # Welch and Satterthwaite, where only X has finite degrees of freedom.
-    dof = (n - 1) * (math.hypot(*parts) / of_X) ** 4 if abs(of_X) > 1e-30 * u_c else math.inf
+    dof = (n - 1) * (math.hypot(*parts) / parts[0]) ** 4 if abs(parts[0]) > 1e-30 * u_c else math.inf
     steps.add("U", _expanded(Note("Expanded uncertainty U"), u_c, steps.student(budget.coverage, dof)))
 
 
 def _conversion(work: Conversion, given: Given, steps: Steps) -> None:
     for number, (name, case) in enumerate(work.result.items(), 1):
         level, is_single = int(name[-3:]) / 100, name.startswith("single")
-        which = (
-            Note("single, from Δ({level:g})", level=level)
-            if is_single
-            else Note("repeated, from Δ({level:g})", level=level)
-        )
+        which = Note("single, from Δ({level:g})" if is_single else "repeated, from Δ({level:g})", level=level)
         u, dof = by_guide(name, work.result, int(given["n"]), steps.readings)
         label = Note("Combined u: {case}", case=which)
         u = steps.add(f"u{number}", Figure(label, u, [_added([case.u_a or 0, case.u_b or 0])]))
@@ -251,10 +248,7 @@ def _dynamic(derivation: Derivation, steps: Steps) -> None:
     hertz = Note("A factor of 2π is astray: the frequency is in Hz where ω in rad/s is meant.")
     factors = [
         (math.sqrt(2 * T), Note("The factor 1/(2T) is missing.")),
-        (
-            math.sqrt(2),
-            Note("There is a 2 too many: 1/T for 1/(2T), or the negative frequencies counted too."),
-        ),
+        (2**0.5, Note("There is a 2 too many: 1/T for 1/(2T), or the negative frequencies counted too.")),
         (math.sqrt(math.pi), Note("The factor 1/√π is missing.")),
         (1 / math.sqrt(math.pi), Note("The factor 1/√π is taken twice, or without its root.")),
         (math.sqrt(math.tau * T), Note("Both 1/√π and 1/(2T) are missing.")),

@@ -7,9 +7,9 @@ from contextlib import suppress
 from itertools import combinations
 
 from dynunc._errors import DynuncError, quoted
-from dynunc._notes import Note
+from dynunc._notes import Note, joined
 from dynunc.course._data import with_point
-from dynunc.course._number_steps import Candidates, Figure, Steps, Verdict, figures_of, readings_of
+from dynunc.course._number_steps import Candidates, Figure, Verdict, figures_of, readings_of
 from dynunc.course._variants import Given
 from dynunc.formula import evaluate, parse
 from dynunc.units import convert, is_unit, split_quantity, split_uncertain
@@ -81,7 +81,7 @@ class NumberJudge:
     def __init__(self, work: object, given: Given) -> None:
         self._work, self._given = work, given
         self._readings = readings_of(work)
-        self.figures = figures_of(work, given, Steps())
+        self.figures = figures_of(work, given)
         self._typed: dict[str, float] = {}
         self._right: dict[str, float] = {}
 
@@ -91,7 +91,7 @@ class NumberJudge:
             for chosen in combinations(self._readings, count):
                 # A wild value may leave the later steps without any.
                 with suppress(ArithmeticError, ValueError):
-                    figure = figures_of(self._work, self._given, Steps(chosen, earlier))[step]
+                    figure = figures_of(self._work, self._given, chosen, earlier)[step]
                     yield figure, tuple(self._readings[name] for name in chosen)
 
     def judge(self, step: str, typed: str) -> tuple[Verdict, str]:
@@ -119,7 +119,7 @@ class NumberJudge:
         for earlier in ({}, self._right):
             for way, hints in self._ways(step, earlier):
                 if matches(way.value):
-                    return "right", _joined(hints)
+                    return "right", joined(" ", hints)
         if hint := next((hint for other, hint in figure.readings if matches(other)), ""):
             return "right", hint
         if any(matches(way.value) for way, _ in self._ways(step, self._typed)):
@@ -130,9 +130,3 @@ class NumberJudge:
         if abs(value - right) < 2 * _COARSEST * abs(right):
             return "differs", Note("It is close. Keep more digits, in the steps before it too.")
         return "differs", Note("No usual slip explains this number. Check the steps before it.")
-
-
-def _joined(hints: tuple[str, ...]) -> str:
-    if len(hints) < 2:
-        return hints[0] if hints else ""
-    return Note("{first} {second}", first=hints[0], second=_joined(hints[1:]))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from dynunc._errors import DynuncError, Problems, check_choice
-from dynunc.course._sheet import Data, opened
+from dynunc.course._data import Data, opened
 from dynunc.course._solve import Coursework
 from dynunc.course._variants import ASSIGNMENTS
 
@@ -44,11 +44,7 @@ def read_title_page(sources: Iterable[Data]) -> dict[str, str]:
             for key, value in table.items():
                 with problems.check(place or "title_page"):
                     check_choice("field", key, TITLE_FIELDS)
-                    if (
-                        isinstance(value, bool)
-                        or not isinstance(value, str | int)
-                        or len(str(value)) > _LONGEST_FIELD
-                    ):
+                    if type(value) not in (str, int) or len(str(value)) > _LONGEST_FIELD:
                         raise DynuncError(
                             "`{key}` must be text of at most {limit} characters.",
                             key=key,

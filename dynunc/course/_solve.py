@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any, get_args
 from dynunc._display import Displayed
 from dynunc._errors import DynuncError, Problems, check_choice, located
 from dynunc._notes import Note, joined
-from dynunc.course._data import read_data, with_point
+from dynunc.course._data import Data, Sheet, read_data, read_sheet, with_point
 from dynunc.course._derivation import Derivation, checked_estimate, derive
 from dynunc.course._problem import DURATION, SAMPLE_RATE, Problem, check_coefficients
-from dynunc.course._sheet import Data, Sheet, read_sheet
 from dynunc.course._variants import ASSIGNMENTS, VARIANTS, Given, choose_numbers, printed_row
 from dynunc.dynamic import Curve, Transform
 from dynunc.transducers import Parameters
@@ -98,7 +97,8 @@ class Solution(Displayed):
 
     assignment: int
     variant: int | None
-    _given: Given
+    given: Mapping[str, str]
+    """The inputs, as they are printed."""
     _work: Work | None
     _refusal: str = ""
 
@@ -130,23 +130,23 @@ class Coursework(Displayed):
 
     solutions: tuple[Solution, ...]
     _options: Options
-    _seed: int | None = None
-    """Of new variants."""
+    seed: int | None = None
+    """The one that new variants were drawn from."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those of every solution, each with its place."""
         return tuple(
-            Note("Assignment {number}: {note}", number=solution.assignment, note=note)
-            if solution.variant is None
+            Note("Assignment {number}: {note}", number=own.assignment, note=note)
+            if own.variant is None
             else Note(
                 "Assignment {number}, variant {variant}: {note}",
-                number=solution.assignment,
-                variant=solution.variant,
+                number=own.assignment,
+                variant=own.variant,
                 note=note,
             )
-            for solution in self.solutions
-            for note in solution.warnings
+            for own in self.solutions
+            for note in own.warnings
         )
 
     def __repr__(self) -> str:
@@ -159,16 +159,8 @@ def work_of(solution: Solution) -> Work | None:
     return solution._work
 
 
-def given_of(solution: Solution) -> Given:
-    return solution._given
-
-
 def options_of(coursework: Coursework) -> Options:
     return coursework._options
-
-
-def seed_of(coursework: Coursework) -> int | None:
-    return coursework._seed
 
 
 def _place(number: int, variant: int | None) -> str:
@@ -182,15 +174,9 @@ def solve_given(number: int, variant: int | None, given: Given, options: Options
         return Solution(number, variant, given, options.derive(Problem.of(given)))
     from dynunc.course import _static
 
-    solvers: dict[int, Callable[[], Any]] = {
-        1: lambda: _static.indirect(
-            given, full_width=options.full_width, remove_outliers=options.remove_outliers
-        ),
-        2: lambda: _static.conversion(given),
-        3: lambda: _static.voltmeter(given, temperature_deviation=options.temperature_deviation),
-        4: lambda: _static.aggregate(given),
-    }
-    return Solution(number, variant, given, solvers[number]())
+    own = {name: getattr(options, name) for name, owner in _OWNERS.items() if owner == number}
+    solve: Any = (_static.indirect, _static.conversion, _static.voltmeter, _static.aggregate)[number - 1]
+    return Solution(number, variant, given, solve(given, **own))
 
 
 def read_tasks(numbers: Sequence[int], variants: Sequence[int], data: Sequence[Data]) -> list[Task]:
@@ -287,19 +273,17 @@ def solve_assignment(
         full_width, remove_outliers, temperature_deviation,
         parameters, duration, sample_rate, transform, curve, estimate,
     )  # fmt: skip
-    numbers = list(ASSIGNMENTS)
+    numbers, sources = list(ASSIGNMENTS), [] if data is None else [data]
     with Problems() as problems:
         with problems.check():
             numbers = choose_numbers("assignment", assignment, ASSIGNMENTS)
-        sheet = read_sheet([] if data is None else [data])
+        sheet = read_sheet(sources)
         with problems.check():
             options.check(numbers)
             given = {name: own for name, own in vars(options).items() if own != getattr(Options, name)}
             options = Options.of(sheet, numbers, given)
         variant = sheet.variant if variant is None else variant
-        variants = (
-            [] if variant is None and data is not None else choose_numbers("variant", variant, VARIANTS)
-        )
-        tasks = read_tasks(numbers, variants, [] if data is None else [data])
+        variants = [] if variant is None and sources else choose_numbers("variant", variant, VARIANTS)
+        tasks = read_tasks(numbers, variants, sources)
         check_parameters(tasks, options)
     return solve_tasks(tasks, options)

@@ -1,30 +1,26 @@
 """Assignments 1 to 4: each variant's inputs handed to `gum`, and its flaws named."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
+from dynunc import gum
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.course._data import MOST_UNKNOWNS, pairs_of
 from dynunc.course._variants import Given, is_printed
 from dynunc.gum.core import OVERRANGE, Component, Quantity
-from dynunc.gum.inputs import (
-    Sample,
-    Screening,
-    additional,
-    describe,
-    grubbs,
-    instrument,
-    limit,
-    readings,
-    reference,
-)
-from dynunc.gum.propagation import Budget, NoDerivative, combine, propagate
-from dynunc.gum.statistics import ConvertedBounds, LeastSquares, least_squares, uncertainty_from_bounds
+from dynunc.gum.propagation import Budget, NoDerivative
+from dynunc.gum.statistics import ConvertedBounds, LeastSquares
 
 COVERAGE = 0.95
 """For assignments 2 and 3, whose variants give none."""
+Departure = Literal["5.20", "5.22", "dof"]
+FIXED_FACTOR = 5.88
+"""3*d^2 at d = 1.4, which is right for four systematic terms only."""
+# Assignment 3: the guide adds one basic limit for each 10 K from 20 degC, and half of one at 400 A/m.
 NORMAL_TEMPERATURE = 20
 TEMPERATURE_STEP = 10
 MAGNETIC_SHARE = 0.5
@@ -40,8 +36,8 @@ class Indirect:
     result: Budget | None
     warnings: tuple[str, ...]
     observed: tuple[float, ...]
-    screening: Screening
-    sample: Sample
+    screening: gum.Screening
+    sample: gum.Sample
     inputs: Mapping[str, Quantity]
     full_width: bool
 
@@ -67,12 +63,12 @@ class Voltmeter:
     @cached_property
     def basic(self) -> Budget:
         """Of the basic error alone, whose limit is the worst case."""
-        return combine(self.result.value, self.parts[:1])
+        return gum.combine(self.result.value, self.parts[:1])
 
     @cached_property
     def exact(self) -> Budget:
         """With k from the convolution of the three rectangles."""
-        return combine(self.result.value, self.parts, coverage=COVERAGE, k="exact")
+        return gum.combine(self.result.value, self.parts, coverage=COVERAGE, k="exact")
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,13 +97,13 @@ def _finding(note: str) -> str:
 
 def indirect(given: Given, *, full_width: bool, remove_outliers: bool) -> Indirect:
     observed, level = tuple(map(float, given["readings"].split())), float(given["P"])
-    screening = grubbs(observed, alpha=1 - level)
+    screening = gum.grubbs(observed, alpha=1 - level)
     used = screening.kept if remove_outliers else observed
     theta = float(given["theta_k"])
-    triangle = limit(half_width=theta / 2 if full_width else theta, distribution="triangular")
+    triangle = gum.limit(half_width=theta / 2 if full_width else theta, distribution="triangular")
     inputs = {
-        "X": Quantity(None, components=[readings(used, autocorrelated=False)]),
-        "b": Quantity(float(given["b"]), components=[reference(U=float(given["U_b"]), coverage=level)]),
+        "X": Quantity(None, components=[gum.readings(used, autocorrelated=False)]),
+        "b": Quantity(float(given["b"]), components=[gum.reference(U=float(given["U_b"]), coverage=level)]),
         "k": Quantity(float(given["k"]), components=[triangle]),
     }
     notes: list[str] = [
@@ -117,7 +113,7 @@ def indirect(given: Given, *, full_width: bool, remove_outliers: bool) -> Indire
         for value in screening.outliers
     ]
     try:
-        budget = propagate(f"Y = {given['formula']}", inputs, method="linear", coverage=level)
+        budget = gum.propagate(f"Y = {given['formula']}", inputs, method="linear", coverage=level)
         notes += map(_finding, budget.warnings)
     except NoDerivative:
         budget = None
@@ -129,14 +125,14 @@ def indirect(given: Given, *, full_width: bool, remove_outliers: bool) -> Indire
                 k=inputs["k"].value,
             )
         )
-    return Indirect(budget, tuple(notes), observed, screening, describe(used), inputs, full_width)
+    return Indirect(budget, tuple(notes), observed, screening, gum.describe(used), inputs, full_width)
 
 
 def conversion(given: Given) -> Conversion:
     gamma, count = float(given["gamma"]), int(given["n"])
     bounds = {0.95: float(given["delta_095"]), 0.99: float(given["delta_099"])}
     cases = {
-        f"{kind}_from_{100 * level:03.0f}": uncertainty_from_bounds(
+        f"{kind}_from_{100 * level:03.0f}": gum.uncertainty_from_bounds(
             delta=delta, gamma=gamma, count=n, terms=int(given["m"]), confidence=level, coverage=COVERAGE
         )
         for kind, n in (("single", None), ("repeated", count))
@@ -164,31 +160,27 @@ def voltmeter(given: Given, *, temperature_deviation: bool) -> Voltmeter:
             reading=reading,
             top=top,
         )
-    basic = instrument(
-        accuracy_class=f"{given['class_c']}/{given['class_d']}",
-        range=top,
-        name=Note("Basic error"),
-    )
+    accuracy = f"{given['class_c']}/{given['class_d']}"
+    basic = gum.instrument(accuracy_class=accuracy, range=top, name=Note("Basic error"))
     parts = (
         basic,
-        additional(basic, deviation=deviation, per=TEMPERATURE_STEP, name=Note("Temperature error")),
-        additional(basic, factor=MAGNETIC_SHARE, name=Note("Magnetic field error")),
+        gum.additional(basic, deviation=deviation, per=TEMPERATURE_STEP, name=Note("Temperature error")),
+        gum.additional(basic, factor=MAGNETIC_SHARE, name=Note("Magnetic field error")),
     )
-    budget = combine(reading, parts, unit="V", coverage=COVERAGE, name="V")
+    budget = gum.combine(reading, parts, unit="V", coverage=COVERAGE, name="V")
     notes = list(budget.warnings)
     if float(given["H_A_per_m"]) != MAGNETIC_FIELD:
-        notes.append(
-            Note(
-                "The guide gives the magnetic error only for {field} A/m; that limit is used.",
-                field=MAGNETIC_FIELD,
-            )
+        note = Note(
+            "The guide gives the magnetic error only for {field} A/m; that limit is used.",
+            field=MAGNETIC_FIELD,
         )
+        notes.append(note)
     return Voltmeter(budget, tuple(notes), parts, deviation, temperature_deviation)
 
 
 def aggregate(given: Given) -> Aggregate:
     sums, values = zip(*pairs_of(given["equations"]), strict=True)
-    fit = least_squares(sums, list(map(float, values)), coverage=float(given["P"]))
+    fit = gum.least_squares(sums, list(map(float, values)), coverage=float(given["P"]))
     if len(fit.names) > MOST_UNKNOWNS:
         raise DynuncError(
             "the working fits a page for at most {limit} unknowns. Use gum.least_squares.",
@@ -203,3 +195,36 @@ def aggregate(given: Given) -> Aggregate:
         )
         notes.insert(0, inconsistent)
     return Aggregate(fit, tuple(notes))
+
+
+def departure_in(name: str, cases: Mapping[str, ConvertedBounds]) -> Departure | None:
+    """Where the guide's formulas for assignment 2 depart from its method, and change the case `name`."""
+    case = cases[name]
+    if not case.gamma:
+        return None
+    if name == "single_from_099" and case.regime == "systematic":
+        return "5.20"
+    if name == "repeated_from_099" and not math.isclose(3 * (case.d or 0) ** 2, FIXED_FACTOR):
+        return "5.22"
+    return "dof" if name == "repeated_from_095" else None
+
+
+def by_guide(
+    name: str, cases: Mapping[str, ConvertedBounds], count: int, followed: Collection[str]
+) -> tuple[float, float]:
+    """u_c of the case `name` and its degrees of freedom, with the departures that are `followed`."""
+    case, departure = cases[name], departure_in(name, cases)
+    u, dof, gamma = case.u, case.dof, case.gamma or 0.0
+    if departure not in followed:
+        return u, dof
+    if departure == "5.20":
+        # Its last branch divides by d once more.
+        u = case.u / (case.d or 1)
+    elif departure == "5.22":
+        # u_c = S*sqrt(1 + gamma^2/5.88), whatever the number of terms.
+        u = (case.u_a or 0) * math.sqrt(1 + gamma**2 / FIXED_FACTOR)
+    else:
+        # Its example has nu = (n - 1)*(1 + gamma^2/(3*d^2))^2 with the d of P = 0.99 at both levels.
+        d = cases["repeated_from_099"].d or 1
+        dof = (count - 1) * (1 + gamma**2 / (3 * d**2)) ** 2
+    return u, dof

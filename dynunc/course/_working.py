@@ -1,7 +1,8 @@
 """The steps from a differential equation to u_D(t), once in letters and once in numbers."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -9,7 +10,6 @@ import sympy as sp
 
 from dynunc._errors import DynuncError
 from dynunc.course import _laplace
-from dynunc.course._energy import closed_form
 from dynunc.course._forms import (
     J_OMEGA,
     OMEGA,
@@ -33,7 +33,7 @@ from dynunc.course._forms import (
     total,
     workable,
 )
-from dynunc.course._images import Image, Polynomial, Writer
+from dynunc.course._images import Image, Polynomial, Terms, Writer
 from dynunc.course._letters import Letters, letters_of
 from dynunc.course._statement import Statement, statement_of
 from dynunc.dynamic import SpectralCase
@@ -146,13 +146,12 @@ def _in_letters(case: SpectralCase, letters: Letters) -> _Equation:
         raise Untidy
     names = {symbol(old): symbol(new) for old, new in letters.of_transducer.items()}
     left, right = (Polynomial(tuple(workable(c).xreplace(names) for c in side)) for side in (a, b))
-    divisors = [
-        sp.denom(c).as_coeff_Mul()[1].as_powers_dict() for c in (*left.coefficients, *right.coefficients)
-    ]
-    bases = {base for powers in divisors for base, n in powers.items() if sp.S(n).is_Integer}
-    multiplier = sp.Mul(
-        *(base ** max(p[base] for p in divisors if sp.S(p[base]).is_Integer) for base in bases)
-    )
+    # The least common multiple of the coefficients' denominators, without their numbers.
+    common: Counter[sp.Expr] = Counter()
+    for c in (*left.coefficients, *right.coefficients):
+        powers = sp.denom(c).as_coeff_Mul()[1].as_powers_dict()
+        common |= Counter({base: n for base, n in powers.items() if sp.S(n).is_Integer})
+    multiplier = sp.Mul(*(base**n for base, n in common.items()))
     return _Equation(left, right, delay.xreplace(names), multiplier)
 
 
@@ -189,13 +188,7 @@ class _Pass:
         )
         sides = ((equation.left, letters.output, 0), (equation.right, letters.drive, equation.delay))
         self.add("equation", *(self.differential(*side) for side in sides))
-        self.add(
-            "operator",
-            *(
-                product(writer.polynomial(side), writer.lag(delay), applied(letters.images[name], S))
-                for side, name, delay in sides
-            ),
-        )
+        self.add("operator", *(self.operator(*side) for side in sides))
         self.add("transfer", writer.in_s(image))
         self.add("response", *writer.on_axis(image))
         self.parts(above, below, equation.delay)
@@ -205,18 +198,20 @@ class _Pass:
         time = total(TIME, product(-1, self.hand.tidy(delay))) if delay != 0 else TIME
         return total(*(product(self.hand.tidy(c), applied(name + "'" * n, time)) for c, n in side.terms))
 
+    def operator(self, side: Polynomial, name: str, delay: sp.Expr) -> sp.Expr:
+        image = applied(self.letters.images[name], S)
+        return product(self.writer.polynomial(side), self.writer.lag(delay), image)
+
     def parts(self, above: Polynomial, below: Polynomial, delay: sp.Expr) -> None:
         """The real and the imaginary part, by the conjugate of the denominator."""
         writer = self.writer
         (b_re, b_im), (a_re, a_im) = above.parts, below.parts
 
-        def times(
-            sign: int, first: Sequence[tuple[sp.Expr, int]], second: list[tuple[sp.Expr, int]]
-        ) -> sp.Expr:
+        def times(sign: int, first: Terms, second: Terms) -> sp.Expr:
             if len(first) == len(second) == 1:
                 (b, m), (a, n) = first[0], second[0]
                 return writer.sum_of([(sign * sp.Mul(b, a), m + n)], OMEGA)
-            return product(sign, writer.sum_of(list(first), OMEGA), writer.sum_of(second, OMEGA))
+            return product(sign, writer.sum_of(first, OMEGA), writer.sum_of(second, OMEGA))
 
         real = total(times(1, b_re, a_re), times(1, b_im, a_im))
         imaginary = total(times(1, b_im, a_re), times(-1, b_re, a_im))
@@ -236,13 +231,8 @@ class _Pass:
             ("imaginary", total(product(imaginary, cos), product(-1, real, sin))),
         ):
             # A denominator of one term, as an integrator's, cancels against its conjugate.
-            whole = ratio(part, norm)
-            self.add(
-                name,
-                self.hand.tidy(evaluated(whole))
-                if len(below.terms) == 1 < len(below.coefficients)
-                else whole,
-            )
+            whole, cancels = ratio(part, norm), len(below.terms) == 1 < len(below.coefficients)
+            self.add(name, self.hand.tidy(evaluated(whole)) if cancels else whole)
 
     def formulas(self, statement: Statement) -> None:
         """The input, and the drive that a nonlinear equation makes of it."""
@@ -300,13 +290,11 @@ class _Pass:
                 Named(modulus(applied(label, J_OMEGA)), modulus(replaced(self.steps[key][-1], {S: J_OMEGA})))
                 for key, label in named
             ]
-            forms = [
-                _with_factors(
-                    self.writer.modulus(*written, squared=n == 2, multiplied_out=out),
-                    [power(label, n) for label in labels],
-                )
-                for n in (2, 1)
-            ]
+            forms = []
+            for n in (2, 1):
+                fraction = self.writer.modulus(*written, squared=n == 2, multiplied_out=out)
+                factors = [*sp.Mul.make_args(fraction), *(power(label, n) for label in labels)]
+                forms.append(product(*sorted(factors, key=is_divisor)))
             if size(forms[0]) <= _LONGEST_INTEGRAND:
                 break
         return forms
@@ -333,9 +321,8 @@ class _Pass:
             self.add("image_u", figure(self.integrands("image", name)[0]))
         if transform not in self.steps or spectral.u is None:
             return
-        squared, plain = self.integrands(
-            transform, name if transform == "image" else f"{name}_{letters.duration}"
-        )
+        label = name if transform == "image" else f"{name}_{letters.duration}"
+        squared, plain = self.integrands(transform, label)
         scale = ratio(1, product(self.shown(2 * end), sp.pi) if out else product(2, sp.pi, end))
         self.add("density", product(scale, squared))
         self.add("u", figure(squared))
@@ -348,10 +335,5 @@ class _Pass:
     def energy(self) -> None:
         """The closed form of the textbook's (5.10), with the image."""
         if {"transfer", "image"} <= set(self.images) and self.case.spectral.u_image is not None:
-            square = closed_form(self.images["transfer"], self.images["image"], self.hand)
+            square = _laplace.closed_form(self.images["transfer"], self.images["image"], self.hand)
             self.add("energy", root(dataclasses.replace(self.hand, decimals=False).tidy(square)))
-
-
-def _with_factors(fraction: sp.Expr, factors: list[sp.Expr]) -> sp.Expr:
-    """`fraction` with more factors above the line."""
-    return product(*sorted([*sp.Mul.make_args(fraction), *factors], key=is_divisor))

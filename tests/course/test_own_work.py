@@ -10,7 +10,6 @@ import pytest
 
 import dynunc as du
 from dynunc.course._data import data_of
-from dynunc.course._solve import given_of
 
 INDIRECT = {
     "formula": "X*b/k",
@@ -179,7 +178,7 @@ def test_new_variants_are_seeded_flawless_and_distinct():
     assert np.diff(np.log(sorted(own.amplitude for own in fifths))).min() > 0.009
 
     def tasks(sheets):
-        return [data_of(given_of(own)) for own in sheets.solutions if own.assignment == 3]
+        return [data_of(own.given) for own in sheets.solutions if own.assignment == 3]
 
     assert tasks(du.new_variants(3, seed=7, assignment=3).key) == tasks(key)[:3]
     assert tasks(du.new_variants(3, seed=8, assignment=3).key) != tasks(key)[:3]

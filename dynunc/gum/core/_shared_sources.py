@@ -50,8 +50,10 @@ class Structure:
         sources = [part._source for part in self.parts]
         pairs = {(sources[a], sources[b]): r for a, b, r in self.pairs()}
         declared = Origin({}, pairs, tuple(tuple(sources[s] for s in members) for members in self.sets))
-        whole = summed([*zip(weights.tolist(), map(origin_of, self.parts), strict=True), (0.0, declared)])
-        return replace(whole, terms={source: term for source, term in whole.terms.items() if term.weight})
+        # Terms may be costly to work out, so those of a part with no weight are not read.
+        own = zip(weights.tolist(), map(origin_of, self.parts), strict=True)
+        weighted = [(w, o if w else Origin({}, o.correlations, o.sets, o.curves)) for w, o in own]
+        return summed([*weighted, (0.0, declared)])
 
     def pairs(self) -> list[tuple[int, int, float]]:
         """Each two parts that are correlated, with their coefficient."""

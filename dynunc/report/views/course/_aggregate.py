@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from dynunc._arrays import Floats
+from dynunc._notes import Note
 from dynunc.course import Aggregate, Given, printed_answer
 from dynunc.gum.core import statement
 from dynunc.gum.statistics import LeastSquares
 from dynunc.report.document import Translator
 from dynunc.report.math import latex_name
 from dynunc.report.views._shared import marked
-from dynunc.report.views.course._page import Page, chain, digits_for, inline
+from dynunc.report.views.course._page import Page, chain, digits_for, frac, inline, sqrt
 from dynunc.report.views.course._typeset import latex_figures
 
 
@@ -32,7 +33,7 @@ def _sums(page: Page, matrix: Floats, names: Sequence[str]) -> list[str]:
     """Each row times the unknowns."""
 
     def term(c: float, name: str) -> str:
-        return f"{'-' if c < 0 else '+'} {page.number(abs(c), 6) * bool(abs(c) != 1)} {latex_name(name)}"
+        return f"{'-' if c < 0 else '+'} {page.number(abs(c), 6) if abs(c) != 1 else ''} {latex_name(name)}"
 
     rows = (" ".join(term(c, name) for c, name in zip(row, names, strict=True) if c) for row in matrix)
     return [row.removeprefix("+").strip() or "0" for row in rows]
@@ -44,7 +45,7 @@ def aggregate_task(page: Page, work: Aggregate, given: Given) -> None:
         tr(
             "Combinations of several quantities were measured. Find the quantities by least squares, with "
             "their expanded uncertainties at {P}, from the conditional equations",
-            P=inline(f"P = {n(fit.coverage)}"),
+            P=page.stated("P", fit.coverage),
         )
     )
     sums = _sums(page, fit.matrix, fit.names)
@@ -68,31 +69,24 @@ def aggregate(page: Page, work: Aggregate, given: Given) -> None:
     page.system(chain(left, n(right, 10)) for left, right in zip(rows, fit.normal_vector, strict=True))
     page.say(tr("The determinant of this system is"))
     D = n(fit.determinant, 8)
-    page.show(chain("D", _determinant(page, fit.normal_matrix), D))
+    page.equal("D", _determinant(page, fit.normal_matrix), D)
     page.say(tr("Putting the right sides in place of each column in turn gives"))
     for j, column in enumerate(np.eye(unknowns, dtype=bool)):
         matrix = np.where(column, fit.normal_vector[:, None], fit.normal_matrix)
-        page.show(chain(f"D_{{{j + 1}}}", _determinant(page, matrix), n(fit.determinants[j], 10)))
+        page.equal(f"D_{{{j + 1}}}", _determinant(page, matrix), n(fit.determinants[j], 10))
     page.say(tr("By Cramer's rule,"))
+    estimates = (n(x, digits_for(x, u)) for x, u in zip(fit.values, fit.u, strict=True))
     page.show(
         *(
-            chain(
-                name,
-                rf"\frac{{D_{{{j + 1}}}}}{{D}}",
-                rf"\frac{{{n(fit.determinants[j], 10)}}}{{{D}}}",
-                n(fit.values[j], digits_for(fit.values[j], fit.u[j])),
-            )
-            for j, name in enumerate(names)
+            chain(name, frac(f"D_{{{j}}}", "D"), frac(n(D_j, 10), D), x)
+            for j, (name, D_j, x) in enumerate(zip(names, fit.determinants, estimates, strict=True), 1)
         )
     )
     page.heading(tr("The residuals and the uncertainties"))
     # The largest square keeps four significant digits, unless that takes more than four decimals.
     places = max(0, 3 - math.floor(math.log10(max(0.1, *fit.residuals**2))))
     page.table(
-        lambda number: tr(
-            "Each residual $v_i$ in Table {number} is the measured sum less the sum of the estimates.",
-            number=number,
-        ),
+        Note("Each residual $v_i$ in Table {number} is the measured sum less the sum of the estimates."),
         tr("The residuals"),
         ["$i$", tr("Sum"), tr("Measured"), tr("Computed"), "$v_i$", "$v_i^2$"],
         [
@@ -113,30 +107,19 @@ def aggregate(page: Page, work: Aggregate, given: Given) -> None:
             m=inline(f"m = {unknowns}"),
         )
     )
-    scatter = rf"\sqrt{{\frac{{{n(float(fit.residuals @ fit.residuals))}}}{{{count} - {unknowns}}}}}"
-    page.show(chain("s", r"\sqrt{\frac{1}{n - m} \sum_{i = 1}^{n} v_{i}^{2}}", scatter, n(fit.s)))
-    page.say(
-        tr(
-            "With the cofactors {A} of the determinant's diagonal, the standard uncertainties are",
-            A=inline("A_{jj}"),
-        )
-    )
-    page.show(
-        *(
-            chain(
-                f"u({name})",
-                rf"s \sqrt{{\frac{{A_{{{j + 1}{j + 1}}}}}{{D}}}}",
-                rf"{n(fit.s)} \sqrt{{\frac{{{n(fit.cofactors[j], 8)}}}{{{D}}}}}",
-                n(fit.u[j]),
-            )
-            for j, name in enumerate(names)
-        )
-    )
+    scatter = sqrt(frac(n(float(fit.residuals @ fit.residuals)), f"{count} - {unknowns}"))
+    page.equal("s", r"\sqrt{\frac{1}{n - m} \sum_{i = 1}^{n} v_{i}^{2}}", scatter, n(fit.s))
+    A, lines = inline("A_{jj}"), []
+    page.say(tr("With the cofactors {A} of the determinant's diagonal, the standard uncertainties are", A=A))
+    for j, (name, A_jj, u) in enumerate(zip(names, fit.cofactors, fit.u, strict=True), 1):
+        general, numbers = sqrt(frac(f"A_{{{j}{j}}}", "D")), sqrt(frac(n(A_jj, 8), D))
+        lines.append(chain(f"u({name})", f"s {general}", f"{n(fit.s)} {numbers}", n(u)))
+    page.show(*lines)
     page.say(
         tr(
             "Student's factor for {dof} degrees of freedom is {k}, so the expanded uncertainties are",
-            dof=inline(f"n - m = {n(fit.dof)}"),
-            k=inline(f"k = {n(fit.k)}"),
+            dof=page.stated("n - m", fit.dof),
+            k=page.stated("k", fit.k),
         )
     )
     page.show(
@@ -146,15 +129,13 @@ def aggregate(page: Page, work: Aggregate, given: Given) -> None:
         )
     )
     page.heading(tr("Conclusion"))
-    page.say(tr("At {P}, the results of the measurement are", P=inline(f"P = {n(fit.coverage)}")))
+    page.say(tr("At {P}, the results of the measurement are", P=page.stated("P", fit.coverage)))
     page.show(*aggregate_results(fit, tr))
     if printed := printed_answer(given, 4):
-        page.say(
-            tr("Remark") + ".",
+        page.remark(
             tr(
-                "The guide works these data as its example, and prints {printed}. Its third residual "
-                "is taken "
-                "from $x_1 + x_4$ in place of $x_1 + x_2$, which enlarges every uncertainty; the "
+                "The guide works these data as its example, and prints {printed}. Its third residual is "
+                "taken from $x_1 + x_4$ in place of $x_1 + x_2$, which enlarges every uncertainty; the "
                 "estimates agree.",
                 printed=inline(f"U(x_{{1}}) = {n(printed)}"),
             ),

@@ -1,10 +1,10 @@
 """The worked solutions of assignments 1 and 3, which each end in a budget."""
 
-import math
 from dataclasses import replace
 
 import sympy as sp
 
+from dynunc._notes import Note
 from dynunc.course import (
     MAGNETIC_SHARE,
     NORMAL_TEMPERATURE,
@@ -14,6 +14,7 @@ from dynunc.course import (
     Indirect,
     Voltmeter,
     as_typed,
+    figures_of,
     printed_answer,
     replaced,
 )
@@ -23,12 +24,14 @@ from dynunc.gum.propagation import Budget
 from dynunc.report.document import Math, Translator
 from dynunc.report.math import latex_text
 from dynunc.report.views._shared import distribution_name, freedom, marked
-from dynunc.report.views.course._page import Page, chain, digits_for, inline
+from dynunc.report.views.course._page import Page, chain, digits_for, frac, inline, sqrt
 from dynunc.report.views.course._typeset import latex_figures
 from dynunc.report.views.gum._budget import shares_plot
 
 _ROW_LETTERS = 72
-"""Of a row of the table of observations."""
+"""So many letters fit a row of the table of observations."""
+_TYPE_B = (("b", "b", "b"), ("U", "U_{b}", "U_b"), ("k", "k", "k"), ("theta", r"\theta_{k}", "theta_k"))
+"""The field in the task, the letter and the key of each number that is given."""
 
 
 def localised(budget: Budget, tr: Translator) -> Budget:
@@ -43,7 +46,7 @@ def result_line(budget: Budget, tr: Translator) -> Math:
         figures = f"({figures})"
     factor = "t_P" if "k" in budget.inputs else "k"
     rest = (f"{factor} = {tr.decimal(f'{budget.k:.2f}')}", f"P = {tr.number(budget.coverage)}")
-    unit = (r"\," + latex_text(budget.unit)) * bool(budget.unit)
+    unit = r"\," + latex_text(budget.unit) if budget.unit else ""
     return Math(
         r" \text{;} \quad ".join(
             [f"{budget.name} = {latex_figures(figures)}{unit}", *map(latex_figures, rest)]
@@ -53,35 +56,24 @@ def result_line(budget: Budget, tr: Translator) -> Math:
 
 
 def indirect_task(page: Page, work: Indirect, given: Given) -> None:
-    tr, n = page.tr, page.number
-    typed, level = as_typed(given["formula"], list(work.inputs)), float(given["P"])
-    b, k, theta, U_b = (n(float(given[key]), 10) for key in ("b", "k", "theta_k", "U_b"))
-    page.say(
-        tr(
-            "Find the combined and the expanded uncertainty, at {P}, of the indirect measurement",
-            P=inline(f"P = {n(level)}"),
-        )
-    )
-    page.show(chain("Y", page.form(typed)))
+    tr, typed, level = page.tr, as_typed(given["formula"], list(work.inputs)), float(given["P"])
+    P = page.stated("P", level)
+    page.say(tr("Find the combined and the expanded uncertainty, at {P}, of the indirect measurement", P=P))
+    page.equal("Y", page.form(typed))
     readings = list(map(tr.decimal, given["readings"].split()))
     count = max(_ROW_LETTERS // (2 + max(map(len, readings))), 1)
     rows = [readings[first : first + count] for first in range(0, len(readings), count)]
     labels = ["$X_i$", *(f"$X_{{i + {first}}}$" for first in range(count, len(readings), count))]
     page.table(
-        lambda number: tr(
-            "The observations of $X$ are in Table {number}. The estimate {b} has the expanded "
-            "uncertainty {U} "
-            "under a normal distribution, and {k} has a triangular distribution with {theta}. The three "
-            "quantities are independent.",
-            number=number,
-            b=inline(f"b = {b}"),
-            U=inline(f"U_{{b}} = {U_b}"),
-            k=inline(f"k = {k}"),
-            theta=inline(rf"\theta_{{k}} = {theta}"),
+        Note(
+            "The observations of $X$ are in Table {number}. The estimate {b} has the expanded uncertainty "
+            "{U} under a normal distribution, and {k} has a triangular distribution with {theta}. The three "
+            "quantities are independent."
         ),
         tr("The observations"),
         ["$i$", *map(str, range(1, len(rows[0]) + 1))],
         [[label, *row, *[""] * (len(rows[0]) - len(row))] for label, row in zip(labels, rows, strict=True)],
+        **{field: page.stated(letter, float(given[key]), 10) for field, letter, key in _TYPE_B},
     )
 
 
@@ -93,17 +85,13 @@ def indirect(page: Page, work: Indirect, given: Given) -> None:
     _type_a(page, work)
     page.heading(tr("Type B uncertainties"))
     page.say(tr("The expanded uncertainty of $b$ is divided by the normal distribution's factor $z_P$:"))
-    page.show(
-        chain("u(b)", r"\frac{U_{b}}{z_{P}}", rf"\frac{{{U_b}}}{{{n(coverage_factor(level))}}}", n(b.u))
-    )
+    page.equal("u(b)", frac("U_{b}", "z_{P}"), frac(U_b, n(coverage_factor(level))), n(b.u))
     if work.full_width:
         page.say(tr("With $θ_k$ as the triangle's full width, as in the guide's example,"))
     else:
         page.say(tr("With $θ_k$ as the triangle's half-width,"))
-    divisor = rf"\sqrt{{{24 if work.full_width else 6}}}"
-    page.show(
-        chain("u(k)", rf"\frac{{\theta_{{k}}}}{{{divisor}}}", rf"\frac{{{theta}}}{{{divisor}}}", n(k.u))
-    )
+    divisor = sqrt(24 if work.full_width else 6)
+    page.equal("u(k)", frac(r"\theta_{k}", divisor), frac(theta, divisor), n(k.u))
     if budget := work.result:
         page.heading(tr("The combined uncertainty"))
         page.say(tr("The estimate of the result is"))
@@ -111,51 +99,38 @@ def indirect(page: Page, work: Indirect, given: Given) -> None:
             symbol(name): exact(float(f"{q.value:.{digits_for(q.value, q.u, 6)}g}"))
             for name, q in work.inputs.items()
         }
-        page.show(
-            chain(
-                "y",
-                page.form(replaced(typed, estimates)),
-                n(budget.value, digits_for(budget.value, budget.u, 6)),
-            )
-        )
+        y = n(budget.value, digits_for(budget.value, budget.u, 6))
+        page.equal("y", page.form(replaced(typed, estimates)), y)
         _propagation(page, budget, Hand(given["formula"], {}, decimals=False))
-        _departures(page, work, budget)
+        _departures(page, work, given)
     _conclusion(page, work.result, work.warnings, "budget_1")
     if printed := printed_answer(given, 1):
-        page.say(
-            tr("Remark") + ".",
+        page.remark(
             tr(
                 "The guide's example has these observations but another equation, so its {printed} does not "
                 "apply here.",
-                printed=inline(f"U = {n(printed)}"),
+                printed=page.stated("U", printed),
             ),
         )
 
 
-def _departures(page: Page, work: Indirect, budget: Budget) -> None:
+def _departures(page: Page, work: Indirect, given: Given) -> None:
     """What the guide's example does in another way, and the u_c that comes of it."""
-    tr, n = page.tr, page.number
-    of_X, of_b, of_k = (row.contribution for row in budget.components)
+    tr, own, other = page.tr, figures_of(work, given)["u"], figures_of(work, given, ["width"])
     if not work.full_width:
-        u = math.hypot(of_X, of_b, of_k / 2)
-        dof = budget.dof * (u / budget.u) ** 4
-        page.say(
-            tr("Remark") + ".",
+        u, U = page.stated("u_{c}", other["u"].value), page.stated("U", other["U"].value)
+        page.remark(
             tr("The guide's example takes $θ_k$ as the full width, and so divides it by the root of 24."),
-            tr(
-                "That gives {u} and {U}.",
-                u=inline(f"u_{{c}} = {n(u)}"),
-                U=inline(f"U = {n(coverage_factor(budget.coverage, dof=dof) * u)}"),
-            ),
+            tr("That gives {u} and {U}.", u=u, U=U),
         )
-    if (without := n(math.hypot(work.inputs["X"].u, of_b, of_k))) != n(budget.u):
-        page.say(
-            tr("Remark") + ".",
+    # The last of the usual slips is the guide's own.
+    if page.number(without := own.slips[-1][0]) != page.number(own.value):
+        page.remark(
             tr(
                 "The guide's example adds $u(X)$ without $c_X$, which holds only where that is 1. Here it "
                 "would give {u}.",
-                u=inline(f"u_{{c}} = {without}"),
-            ),
+                u=page.stated("u_{c}", without),
+            )
         )
 
 
@@ -170,11 +145,9 @@ def _type_a(page: Page, work: Indirect) -> None:
     )
     farthest = max(work.observed) if test.high >= test.low else min(work.observed)
     mean = page.factor(test.value, digits_for(test.value, test.s, 6))
-    distance = rf"\frac{{\left|{n(farthest, 15)} - {mean}\right|}}{{{n(test.s)}}}"
-    verdict = f" {'>' if work.screening.outliers else '<'} {n(test.critical)}"
-    page.show(
-        chain("G", r"\frac{\left|X_{i} - \bar{X}\right|}{s}", distance, n(max(test.low, test.high))) + verdict
-    )
+    distance = frac(rf"\left|{n(farthest, 15)} - {mean}\right|", n(test.s))
+    verdict = f"{n(max(test.low, test.high))} {'>' if work.screening.outliers else '<'} {n(test.critical)}"
+    page.equal("G", frac(r"\left|X_{i} - \bar{X}\right|", "s"), distance, verdict)
     if not work.screening.outliers:
         outcome = tr("There is no outlier.")
     elif sample.count < test.count:
@@ -188,19 +161,11 @@ def _type_a(page: Page, work: Indirect) -> None:
             n=inline(f"n = {sample.count}"),
         ),
     )
-    every = r"\sum_{i = 1}^{n}"
+    every, mean = r"\sum_{i = 1}^{n}", n(sample.value, digits_for(sample.value, sample.u, 6))
     page.show(
-        chain(
-            r"\bar{X}",
-            rf"\frac{{1}}{{n}} {every} X_{{i}}",
-            n(sample.value, digits_for(sample.value, sample.u, 6)),
-        ),
-        chain(
-            "s", rf"\sqrt{{\frac{{1}}{{n - 1}} {every} \left(X_{{i}} - \bar{{X}}\right)^{{2}}}}", n(sample.s)
-        ),
-        chain(
-            "u(X)", r"\frac{s}{\sqrt{n}}", rf"\frac{{{n(sample.s)}}}{{\sqrt{{{sample.count}}}}}", n(sample.u)
-        ),
+        chain(r"\bar{X}", f"{frac(1, 'n')} {every} X_{{i}}", mean),
+        chain("s", sqrt(f"{frac(1, 'n - 1')} {every} " + r"\left(X_{i} - \bar{X}\right)^{2}"), n(sample.s)),
+        chain("u(X)", frac("s", sqrt("n")), frac(n(sample.s), sqrt(sample.count)), n(sample.u)),
     )
 
 
@@ -209,20 +174,14 @@ def _propagation(page: Page, budget: Budget, hand: Hand) -> None:
     page.say(tr("The sensitivity coefficients are the partial derivatives at the estimates:"))
     for name in names:
         derivative = page.form(hand.tidy(sp.powsimp(budget.derivative(name), combine="exp")))
-        page.show(
-            chain(
-                f"c_{{{name}}}",
-                rf"\frac{{\partial Y}}{{\partial {name}}}",
-                derivative,
-                n(budget.sensitivities[name]),
-            )
-        )
+        partial = frac(r"\partial Y", rf"\partial {name}")
+        page.equal(f"c_{{{name}}}", partial, derivative, n(budget.sensitivities[name]))
     page.say(tr("For independent inputs, the law of propagation gives"))
     general = " + ".join(f"c_{{{name}}}^{{2}} u^{{2}}({name})" for name in names)
     contributions = [row.contribution for row in budget.components]
-    page.show(chain("u_{c}", rf"\sqrt{{{general}}}", page.root_of_squares(contributions), n(budget.u)))
+    page.equal("u_{c}", sqrt(general), page.root_of_squares(contributions), n(budget.u))
     page.table(
-        lambda number: tr("Table {number} is the uncertainty budget.", number=number),
+        Note("Table {number} is the uncertainty budget."),
         tr("The uncertainty budget"),
         [tr("Quantity"), tr("Estimate"), "$u$", tr("Distribution"), "$ν$", "$c$", "$|c| u$"],
         [
@@ -240,26 +199,22 @@ def _propagation(page: Page, budget: Budget, hand: Hand) -> None:
     )
     page.heading(tr("The expanded uncertainty"))
     page.say(tr("Only $X$ has finite degrees of freedom, so the Welch–Satterthwaite formula gives"))
-    quotient = rf"{n(budget.dof_a)} \cdot \left(\frac{{{n(budget.u)}}}{{{n(budget.u_a)}}}\right)^{{4}}"
-    page.show(
-        chain(
-            r"\nu_{\mathrm{eff}}",
-            r"(n - 1) \left(\frac{u_{c}}{c_{X} u(X)}\right)^{4}",
-            quotient,
-            n(budget.dof),
-        )
-    )
+    general = r"(n - 1) \left(\frac{u_{c}}{c_{X} u(X)}\right)^{4}"
+    quotient = rf"{n(budget.dof_a)} \cdot \left({frac(n(budget.u), n(budget.u_a))}\right)^{{4}}"
+    page.equal(r"\nu_{\mathrm{eff}}", general, quotient, n(budget.dof))
     page.say(tr("The coverage factor is Student's for these degrees of freedom, and"))
-    page.show(
-        chain(
-            "U", r"t_{P}(\nu_{\mathrm{eff}}) \cdot u_{c}", rf"{n(budget.k)} \cdot {n(budget.u)}", n(budget.U)
-        )
-    )
+    product = rf"{n(budget.k)} \cdot {n(budget.u)}"
+    page.equal("U", r"t_{P}(\nu_{\mathrm{eff}}) \cdot u_{c}", product, n(budget.U))
 
 
 def voltmeter_task(page: Page, work: Voltmeter, given: Given) -> None:
     tr, volts, (c, d, span, reading) = page.tr, page.unit("V"), _meter(page, given)
-    temperature, normal = tr.decimal(given["temperature_C"]), NORMAL_TEMPERATURE
+    temperature = (
+        Note("The temperature is {deviation} °C away from the normal {normal} °C.")
+        if work.temperature_deviation
+        else Note("The ambient temperature is {ambient} °C, and the normal one is {normal} °C.")
+    )
+    degrees = tr.decimal(given["temperature_C"])
     page.say(
         tr(
             "A voltmeter of accuracy class {accuracy} reads {reading} on its range {span}, in a "
@@ -269,17 +224,7 @@ def voltmeter_task(page: Page, work: Voltmeter, given: Given) -> None:
             span=inline(f"V_{{k}} = {span}{volts}"),
             field=tr.decimal(given["H_A_per_m"]),
         ),
-        tr(
-            "The temperature is {deviation} °C away from the normal {normal} °C.",
-            deviation=temperature,
-            normal=normal,
-        )
-        if work.temperature_deviation
-        else tr(
-            "The ambient temperature is {ambient} °C, and the normal one is {normal} °C.",
-            ambient=temperature,
-            normal=normal,
-        ),
+        tr(temperature.template, deviation=degrees, ambient=degrees, normal=NORMAL_TEMPERATURE),
         tr("Find the uncertainty of the result."),
     )
 
@@ -295,61 +240,40 @@ def voltmeter(page: Page, work: Voltmeter, given: Given) -> None:
     page.say(tr("The class gives the limit of the basic error, in percent of the reading and then in volts:"))
     limit = work.basic.worst_case
     share = n(100 * limit / budget.value)
+    general, numbers = (
+        rf"{first} \left({frac(top, value)} - 1\right)"
+        for first, top, value in (("c + d", "V_{k}", "V"), (rf"{c} + {d} \cdot", span, reading))
+    )
     page.show(
-        chain(
-            r"\delta",
-            r"c + d \left(\frac{V_{k}}{V} - 1\right)",
-            rf"{c} + {d} \cdot \left(\frac{{{span}}}{{{reading}}} - 1\right)",
-            share + r"\,\text{\%}",
-        ),
-        chain(
-            r"\Delta", r"\frac{\delta V}{100}", rf"\frac{{{share} \cdot {reading}}}{{100}}", n(limit) + volts
-        ),
+        chain(r"\delta", general, numbers, share + r"\,\text{\%}"),
+        chain(r"\Delta", frac(r"\delta V", 100), frac(rf"{share} \cdot {reading}", 100), n(limit) + volts),
     )
     basic, thermal, magnetic = (row.contribution for row in budget.components)
     page.say(tr("Every error is taken as rectangular within its limits. The basic error gives"))
-    page.show(
-        chain("u_{1}", r"\frac{\Delta}{\sqrt{3}}", rf"\frac{{{n(limit)}}}{{\sqrt{{3}}}}", n(basic) + volts)
-    )
-    page.say(
-        tr(
-            "Temperature adds one basic limit for each {step} °C of its deviation $ΔT$ from the normal:",
-            step=step,
-        )
-    )
-    page.show(
-        chain(
-            "u_{2}",
-            rf"\frac{{\Delta T}}{{{step}}} u_{{1}}",
-            rf"\frac{{{n(work.deviation)}}}{{{step}}} \cdot {n(basic)}",
-            n(thermal) + volts,
-        )
-    )
+    page.equal("u_{1}", frac(r"\Delta", sqrt(3)), frac(n(limit), sqrt(3)), n(basic) + volts)
+    adds = Note("Temperature adds one basic limit for each {step} °C of its deviation $ΔT$ from the normal:")
+    page.say(tr(adds.template, step=step))
+    numbers = rf"{frac(n(work.deviation), step)} \cdot {n(basic)}"
+    page.equal("u_{2}", frac(r"\Delta T", step) + " u_{1}", numbers, n(thermal) + volts)
     page.say(tr("The magnetic field adds half of the basic limit:"))
     half = n(MAGNETIC_SHARE)
-    page.show(chain("u_{3}", f"{half} u_{{1}}", rf"{half} \cdot {n(basic)}", n(magnetic) + volts))
+    page.equal("u_{3}", f"{half} u_{{1}}", rf"{half} \cdot {n(basic)}", n(magnetic) + volts)
     page.heading(tr("The combined and the expanded uncertainty"))
     page.say(tr("The three components are independent, so"))
     squares = page.root_of_squares((basic, thermal, magnetic))
-    page.show(chain("u_{c}", r"\sqrt{u_{1}^{2} + u_{2}^{2} + u_{3}^{2}}", squares, n(budget.u) + volts))
-    page.say(tr("At {P}, with the factor of a normal distribution,", P=inline(f"P = {n(budget.coverage)}")))
-    page.show(chain("U", "k u_{c}", rf"{n(budget.k)} \cdot {n(budget.u)}", n(budget.U) + volts))
-    page.say(
-        tr(
-            "For comparison, the exact distribution of the sum of three rectangles gives {U}.",
-            U=inline(f"U = {n(work.exact.U)}{volts}"),
-        )
-    )
+    page.equal("u_{c}", r"\sqrt{u_{1}^{2} + u_{2}^{2} + u_{3}^{2}}", squares, n(budget.u) + volts)
+    page.say(tr("At {P}, with the factor of a normal distribution,", P=page.stated("P", budget.coverage)))
+    page.equal("U", "k u_{c}", rf"{n(budget.k)} \cdot {n(budget.u)}", n(budget.U) + volts)
+    U = inline(f"U = {n(work.exact.U)}{volts}")
+    page.say(tr("For comparison, the exact distribution of the sum of three rectangles gives {U}.", U=U))
     _conclusion(page, localised(budget, tr), work.warnings, "budget_3")
 
 
 def _conclusion(page: Page, budget: Budget | None, warnings: tuple[str, ...], plot_name: str) -> None:
     tr = page.tr
     if budget:
-        plot = replace(
-            shares_plot(budget, plot_name, tr), caption=tr("The components' shares of the variance")
-        )
-        page.cited(lambda number: tr("Figure {number} compares the components.", number=number), plot)
+        plot, caption = shares_plot(budget, plot_name, tr), tr("The components' shares of the variance")
+        page.cited(Note("Figure {number} compares the components."), replace(plot, caption=caption))
     page.heading(tr("Conclusion"))
     if budget:
         largest = max(budget.components, key=lambda row: row.share)

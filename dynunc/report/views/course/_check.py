@@ -4,7 +4,8 @@ from dataclasses import asdict
 
 from dynunc._display import Columns
 from dynunc.course import WorkCheck
-from dynunc.report.document import Paragraph, Table
+from dynunc.report.document import Paragraph
+from dynunc.report.views._shared import table_of
 from dynunc.report.views._view import (
     Data,
     Findings,
@@ -27,13 +28,12 @@ class WorkCheckView(View[WorkCheck]):
             (step.step, tr.note(step.label), step.typed, verdicts[step.verdict], tr.note(step.hint))
             for step in result.steps
         ]
-        count = 4 + any(step.hint for step in result.steps)
         header = (tr("Step"), tr("Quantity"), tr("Yours"), tr("Verdict"), tr("Remark"))
         if first := result.first:
             finding = tr("The first step to differ is {step}. {hint}", step=first.step, hint=first.hint)
         else:
             finding = tr("Every step that you gave is right.")
-        yield Table("", header[:count], [row[:count] for row in rows])
+        yield table_of("", zip(header, zip(*rows, strict=True), strict=True))
         yield Paragraph(finding, strong=True)
 
     def data(self) -> Data:

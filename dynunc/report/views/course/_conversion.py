@@ -1,11 +1,12 @@
 """The worked solution of assignment 2: from error bounds to uncertainty."""
 
-from dynunc.course import COVERAGE, Conversion, Given, by_guide, departure_in
-from dynunc.gum.core import coverage_factor, rounded
+from dynunc._notes import Note
+from dynunc.course import COVERAGE, Conversion, Given, departure_in, figures_of
+from dynunc.gum.core import rounded
 from dynunc.gum.statistics import ConvertedBounds
 from dynunc.report.document import Table, Translator
 from dynunc.report.views._shared import freedom
-from dynunc.report.views.course._page import Page, chain, inline, mixed
+from dynunc.report.views.course._page import Page, chain, frac, inline, mixed, sqrt
 from dynunc.report.views.course._typeset import latex_figures
 
 
@@ -15,9 +16,8 @@ def level_of(case: str) -> float:
 
 
 def case_name(case: str, tr: Translator) -> str:
-    if case.startswith("single"):
-        return tr("Single, P = {level:g}", level=level_of(case))
-    return tr("Repeated, P = {level:g}", level=level_of(case))
+    is_single = case.startswith("single")
+    return tr("Single, P = {level:g}" if is_single else "Repeated, P = {level:g}", level=level_of(case))
 
 
 def cases_table(work: Conversion, caption: str, tr: Translator) -> Table:
@@ -52,7 +52,7 @@ def conversion_task(page: Page, work: Conversion, given: Given) -> None:
             second=second,
             gamma=inline(rf"\gamma = \Theta/S = {n(gamma)}"),
             m=inline(f"m = {given['m']}"),
-            p=inline(f"p = {n(COVERAGE)}"),
+            p=page.stated("p", COVERAGE),
             n=inline(f"n = {count}"),
         )
     )
@@ -78,7 +78,7 @@ def conversion(page: Page, work: Conversion, given: Given) -> None:
             ),
         }[regime]
     )
-    page.show(chain("u_{A}", "S", _type_a(regime, r"\Delta", r"\gamma", "q", "K")))
+    page.equal("u_{A}", "S", _type_a(regime, r"\Delta", r"\gamma", "q", "K"))
     page.say(
         tr("The factor $q$ is 2 or 2.6 for a single measurement, and Student's for a repeated one.")
         if regime != "systematic"
@@ -102,9 +102,9 @@ def conversion(page: Page, work: Conversion, given: Given) -> None:
             if name.startswith(kind):
                 page.say(tr("From the bound at {P},", P=inline(f"P = {n(level_of(name))}")))
                 _case(page, case, float(given[f"delta_{name[-3:]}"]), count if kind == "repeated" else None)
-                _departure(page, work, name, count)
+                _departure(page, work, given, name)
     page.cited(
-        lambda number: tr("Table {number} gathers the results.", number=number),
+        Note("Table {number} gathers the results."),
         cases_table(work, tr("The results"), tr),
     )
     page.heading(tr("Conclusion"))
@@ -112,61 +112,49 @@ def conversion(page: Page, work: Conversion, given: Given) -> None:
     page.warn(work.warnings)
 
 
-def _departure(page: Page, work: Conversion, name: str, count: int) -> None:
+def _departure(page: Page, work: Conversion, given: Given, name: str) -> None:
     """Where the guide's formula gives another U for the case `name`, say why, and what it gives."""
-    tr, n, case = page.tr, page.number, work.result[name]
     if (departure := departure_in(name, work.result)) is None:
         return
-    u, dof = by_guide(name, work.result, count, [departure])
-    U = u * (case.k if name.startswith("single") else coverage_factor(COVERAGE, dof=dof))
-    if n(U) == n(case.U):
+    tr, figures = page.tr, figures_of(work, given, [departure])
+    u, U = (figures[f"{letter}{list(work.result).index(name) + 1}"].value for letter in "uU")
+    if page.number(U) == page.number(work.result[name].U):
         return
     cause = {
         "5.20": tr("The last branch of the guide's (5.20) divides by $d$ once more."),
         "5.22": tr("The guide's (5.22) has 5.88 in place of $3 d^2$, which holds only for $m = 4$."),
         "dof": tr("The guide's example finds the degrees of freedom with the $d$ of the level 0.99."),
     }[departure]
-    page.say(
-        tr("Remark") + ".",
-        cause,
-        tr("That gives {u} and {U}.", u=inline(f"u_{{c}} = {n(u)}"), U=inline(f"U = {n(U)}")),
-    )
+    page.remark(cause, tr("That gives {u} and {U}.", u=page.stated("u_{c}", u), U=page.stated("U", U)))
 
 
 def conversion_answer(page: Page, work: Conversion) -> str:
-    tr, n = page.tr, page.number
-    U = {
-        name: inline("U = " + latex_figures(tr.decimal(f"{rounded(case.U, case.U, 2)[1]:f}")))
-        for name, case in work.result.items()
-    }
+    tr = page.tr
+    texts = (tr.decimal(f"{rounded(case.U, case.U, 2)[1]:f}") for case in work.result.values())
+    U = [inline(f"U = {latex_figures(text)}") for text in texts]
     return tr(
         "At {p}, the expanded uncertainty of a single measurement is {first} from the bound at {low}, "
         "and {second} from the bound at {high}. For a repeated measurement it is {third} and {fourth}.",
-        p=inline(f"p = {n(COVERAGE)}"),
-        low=inline(f"P = {n(0.95)}"),
-        high=inline(f"P = {n(0.99)}"),
-        first=U["single_from_095"],
-        second=U["single_from_099"],
-        third=U["repeated_from_095"],
-        fourth=U["repeated_from_099"],
+        p=page.stated("p", COVERAGE),
+        low=page.stated("P", 0.95),
+        high=page.stated("P", 0.99),
+        **dict(zip(("first", "second", "third", "fourth"), U, strict=True)),
     )
 
 
 def _type_a(regime: str, delta: str, gamma: str, q: str, K: str) -> str:
     below = {"random": q, "mixed": rf"{K} \cdot ({gamma} + {q})", "systematic": gamma}[regime]
-    return rf"\frac{{{delta}}}{{{below}}}"
+    return frac(delta, below)
 
 
 def _case(page: Page, case: ConvertedBounds, delta: float, count: int | None) -> None:
     n = page.number
     lines = [
         chain("u_{A}", _type_a(str(case.regime), n(delta), n(case.gamma), n(case.q), n(case.K)), n(case.u_a)),
-        chain(
-            "u_{B}", rf"\frac{{{n(case.gamma)} \cdot {n(case.u_a)}}}{{{n(case.d)} \sqrt{{3}}}}", n(case.u_b)
-        ),
+        chain("u_{B}", frac(rf"{n(case.gamma)} \cdot {n(case.u_a)}", f"{n(case.d)} {sqrt(3)}"), n(case.u_b)),
         chain("u_{c}", page.root_of_squares((case.u_a, case.u_b)), n(case.u)),
     ]
     if count:
-        quotient = rf"{count - 1} \cdot \left(\frac{{{n(case.u)}}}{{{n(case.u_a)}}}\right)^{{4}}"
+        quotient = rf"{count - 1} \cdot \left({frac(n(case.u), n(case.u_a))}\right)^{{4}}"
         lines.append(chain(r"\nu_{\mathrm{eff}}", quotient, n(case.dof)))
     page.show(*lines, chain("U", rf"{n(case.k)} \cdot {n(case.u)}", n(case.U)))

@@ -1,8 +1,9 @@
 """The derivation of u_D as the guide has it: each step in letters and in numbers, then the answer."""
 
+from dynunc._notes import Note
 from dynunc.course import Derivation, Given, Named, amplitude_of
 from dynunc.report.views.course._figures import curve_plot, running_plot
-from dynunc.report.views.course._page import Page, chain, inline
+from dynunc.report.views.course._page import Page, frac, inline
 from dynunc.report.views.course._remarks import Remarks
 from dynunc.report.views.course._steps import J_OMEGA, StepsPage, bars
 from dynunc.report.views.course._transforms import Transforms
@@ -16,27 +17,23 @@ def dynamic_task(page: Page, derivation: Derivation, given: Given) -> None:
 
 
 def dynamic(page: Page, derivation: Derivation, given: Given) -> None:
-    own = page, derivation, given
-    first, second, last = Transforms(*own), _Uncertainty(*own), Remarks(*own)
-    for part in (
-        *(first.double_meanings, first.transfer, first.response, first.signal, first.spectrum),
-        *(second.frequency_domain, second.time_domain, second.conclusion),
-        *(last.remarks, last.textbook, last.error),
-    ):
-        part()
+    for part in (Transforms, _Uncertainty, Remarks):
+        part(page, derivation, given).write()
 
 
 class _Uncertainty(StepsPage):
+    def write(self) -> None:
+        self.frequency_domain()
+        self.time_domain()
+        self.heading(self.tr("Conclusion"))
+        self.say(*self.answer())
+
     def frequency_domain(self) -> None:
         tr, spectral = self.tr, self.case.spectral
         self.heading(tr("The dynamic uncertainty in the frequency domain"))
-        self.say(
-            tr(
-                "By formula (5.55) of the guide{source}, the dynamic uncertainty is",
-                source=self.cite("guide"),
-            )
-        )
-        self.show(chain(_U, self.guide_form(self.X)))
+        source = self.cite("guide")
+        self.say(tr("By formula (5.55) of the guide{source}, the dynamic uncertainty is", source=source))
+        self.equal(_U, self.guide_form(self.X))
         if self.case.sample_rate:
             rate = inline(self.letter(self.letters.rate))
             self.where(
@@ -60,9 +57,7 @@ class _Uncertainty(StepsPage):
             )
         self.step("u", _U, value=spectral.u)
         self.cited(
-            lambda n: tr(
-                "Figure {number} shows how $u_D(ω)$ approaches this value as the upper limit rises.", number=n
-            ),
+            Note("Figure {number} shows how $u_D(ω)$ approaches this value as the upper limit rises."),
             running_plot(self.derivation, tr),
         )
 
@@ -94,19 +89,17 @@ class _Uncertainty(StepsPage):
         transform = rf"\int_{{0}}^{{{T}}} {self.f} e^{{- s t}} \, dt"
         if self.source.is_record:
             F = self.letter(self.letters.rate)
-            transform = (
-                rf"\frac{{1}}{{{F}}} \sum_{{n}} {self.letter(self.letters.drive)}_{{n}} e^{{- s n/{F}}}"
-            )
+            transform = rf"{frac(1, F)} \sum_{{n}} {self.letter(self.letters.drive)}_{{n}} e^{{- s n/{F}}}"
         left, letters = f"{self.windowed}(s)", self.work.in_letters.get("window")
         if letters:
             (remainder,) = letters[0].atoms(Named)
             name = self.form(remainder)
-            self.show(chain(left, transform, f"{self.X}(s) - {name} e^{{- s {T}}}"))
+            self.equal(left, transform, f"{self.X}(s) - {name} e^{{- s {T}}}")
             self.where(tr("{name} is the image of the part that the window cuts off:", name=inline(name)))
             shifted = rf"\int_{{0}}^{{\infty}} {self.letter(self.letters.drive)}(t + {T}) e^{{- s t}} \, dt"
-            self.show(chain(name, shifted, self.form(remainder.args[1])))
+            self.equal(name, shifted, self.form(remainder.args[1]))
         else:
-            self.show(chain(left, transform))
+            self.equal(left, transform)
         if "window" in self.work.in_numbers:
             self.say(tr("In numbers, over the common denominator,"))
             self.step("window", left, numbers_only=True)
@@ -130,7 +123,7 @@ class _Uncertainty(StepsPage):
             rf"\left(\int_{{0}}^{{{self.edge}}} \pi^{{-1/2}} {_U} \{wave} \omega t \, d\omega\right)^{{2}}"
             for wave in ("cos", "sin")
         )
-        self.show(chain(bars("u_{D}(t)"), rf"\sqrt{{{' + '.join(parts)}}}"))
+        self.equal(bars("u_{D}(t)"), rf"\sqrt{{{' + '.join(parts)}}}")
         self.readings()
         inside = _U
         if derivation.curve == "density":
@@ -143,17 +136,11 @@ class _Uncertainty(StepsPage):
         self.say(tr("The cosine and the sine are the two parts of one exponential, so"))
         self.step("curve", bars("u_{D}(t)"), scale + bars(rf"{integral} e^{{j \omega t}} \, d\omega"))
         self.cited(
-            lambda n: tr(
-                "This integral is evaluated numerically for each $t$, which gives Figure {number}.", number=n
-            ),
+            Note("This integral is evaluated numerically for each $t$, which gives Figure {number}."),
             curve_plot(derivation, tr),
         )
-        self.say(
-            tr(
-                "The function {name} is nowhere negative, so the maximum lies at $t = 0$:",
-                name=inline(inside),
-            )
-        )
+        name = inline(inside)
+        self.say(tr("The function {name} is nowhere negative, so the maximum lies at $t = 0$:", name=name))
         general = rf"{scale} {integral} \, d\omega"
         self.step("amplitude", r"u_{D\,\mathrm{max}}", general, value=derivation.amplitude, numbers_only=True)
 
@@ -161,32 +148,21 @@ class _Uncertainty(StepsPage):
         """The two things that (5.59) may transform, each with its amplitude."""
         tr, S = self.tr, inline(rf"{self.S}(\omega)")
         literal, smooth = (amplitude_of(self.derivation, curve) for curve in ("running", "density"))
-        if literal is None:
-            first = tr(
-                "Read literally, this formula transforms $u_D(ω)$ itself, taken up to each frequency, and "
-                "over an unlimited band that has no finite amplitude."
-            )
-        else:
-            first = tr(
-                "Read literally, this formula transforms $u_D(ω)$ itself, taken up to each frequency, and "
-                "gives the amplitude {amplitude}, which grows with the sample rate.",
-                amplitude=inline(self.number(literal)),
-            )
-        if self.derivation.curve == "density":
-            second = tr(
-                "Here the root of the spectral density {S} is transformed in its place, which gives the "
-                "amplitude {amplitude}.",
-                S=S,
-                amplitude=inline(self.number(smooth)),
-            )
-        else:
-            second = tr(
-                "That reading is used here; the root of the spectral density in its place would give "
-                "{amplitude}.",
-                amplitude=inline(self.number(smooth)),
-            )
+        first = tr(
+            "Read literally, this formula transforms $u_D(ω)$ itself, taken up to each frequency, and over "
+            "an unlimited band that has no finite amplitude."
+            if literal is None
+            else "Read literally, this formula transforms $u_D(ω)$ itself, taken up to each frequency, and "
+            "gives the amplitude {amplitude}, which grows with the sample rate.",
+            amplitude=inline(self.number(literal)),
+        )
+        second = tr(
+            "Here the root of the spectral density {S} is transformed in its place, which gives the "
+            "amplitude {amplitude}."
+            if self.derivation.curve == "density"
+            else "That reading is used here; the root of the spectral density in its place would give "
+            "{amplitude}.",
+            S=S,
+            amplitude=inline(self.number(smooth)),
+        )
         self.say(first, second)
-
-    def conclusion(self) -> None:
-        self.heading(self.tr("Conclusion"))
-        self.say(*self.answer())

@@ -20,14 +20,11 @@ def figure_rows(derivation: Derivation, tr: Translator) -> list[tuple[str, str]]
         "running": tr("by (5.59) read literally"),
     }
     has_image = case_of(derivation).excitation.closed_form is not None
-    rows: list[tuple[str, str]] = [
-        *(
-            (
-                f"{tr('Amplitude of')} u_D(t) {amplitudes[curve]}",
-                figure(amplitude_of(derivation, curve)),
-            )
-            for curve in sorted(get_args(Curve), key=lambda curve: curve != derivation.curve)
-        ),
+    rows = [
+        (f"{tr('Amplitude of')} u_D(t) {amplitudes[curve]}", figure(amplitude_of(derivation, curve)))
+        for curve in sorted(get_args(Curve), key=lambda curve: curve != derivation.curve)
+    ]
+    rows += [
         ("u_D " + tr("from the Laplace image"), figure(spectral.u_image, has_image)),
         ("u_D " + tr("from the finite window"), figure(spectral.u_window)),
     ]

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from dynunc.course import Coursework, Solution, amplitude_of, case_of, data_of, given_of, options_of, seed_of
+from dynunc.course import Coursework, Solution, amplitude_of, case_of, data_of, options_of
 from dynunc.report.document import (
     BLUE,
     Axis,
@@ -24,48 +24,27 @@ from dynunc.report.document import (
 )
 from dynunc.report.math import latex_name
 from dynunc.report.views._view import Data, Files, View, as_json, describes
-from dynunc.report.views.course._page import mixed
+from dynunc.report.views.course._page import inline, mixed
 from dynunc.report.views.course._solution import SolutionView, heading, title, worked
 from dynunc.report.views.course._typeset import finding, typeset
 
-# Each column of the key: its name in a CSV file, and its heading.
+_CASES = [f"U_{kind}_from_{P}" for kind in ("single", "repeated") for P in ("095", "099")]
 _COLUMNS = {
-    1: {"value": "$y$", "u": "$u_c$", "dof": "$ν$", "k": "$t_P$", "U": "$U$", "coverage": "$P$"},
-    2: {
-        f"U_{kind}_from_{P}": f"$U_{i}$"
-        for i, (kind, P) in enumerate(((k, P) for k in ("single", "repeated") for P in ("095", "099")), 1)
-    },
-    3: {
-        "value": "$V$",
-        "u_basic": "$u_1$",
-        "u_temperature": "$u_2$",
-        "u_magnetic": "$u_3$",
-        "u": "$u_c$",
-        "U": "$U$",
-    },
+    1: {"value": "y", "u": "u_c", "dof": "ν", "k": "t_P", "U": "U", "coverage": "P"},
+    2: {name: f"U_{number}" for number, name in enumerate(_CASES, 1)},
+    3: {"value": "V", "u_basic": "u_1", "u_temperature": "u_2", "u_magnetic": "u_3", "u": "u_c", "U": "U"},
     4: {
-        **{f"x{j}": f"$x_{j}$" for j in range(1, 5)},
-        "s": "$s$",
-        **{f"U{j}": f"$U_{j}$" for j in range(1, 5)},
-        "coverage": "$P$",
+        **{f"x{j}": f"x_{j}" for j in range(1, 5)}, "s": "s",
+        **{f"U{j}": f"U_{j}" for j in range(1, 5)}, "coverage": "P",
     },
     5: {
-        "u": "$u_D$",
-        "amplitude": "$u_D(0)$",
-        "u_image": "$u_L$",
-        "u_window": "$u_T$",
-        "error_rms": "$σ_e$",
-        "amplitude_literal": "$u_R(0)$",
+        "u": "u_D", "amplitude": "u_D(0)", "u_image": "u_L", "u_window": "u_T", "error_rms": "σ_e",
+        "amplitude_literal": "u_R(0)",
     },
-}
-_PLOTTED = {
-    1: ("U", "U"),
-    2: ("U_single_from_095", "U₁"),
-    3: ("U", "U"),
-    4: ("s", "s"),
-    5: ("amplitude", "u_D(0)"),
-}
-"""Of each assignment, the column that the overview shows, and its label."""
+}  # fmt: skip
+"""The columns of each assignment's key: their names in a CSV file, and their letters."""
+_PLOTTED = {1: ("U", "U"), 2: (_CASES[0], "U₁"), 3: ("U", "U"), 4: ("s", "s"), 5: ("amplitude", "u_D(0)")}
+"""The column that the overview shows, and its label."""
 
 
 def _by_assignment(result: Coursework) -> dict[int, list[Solution]]:
@@ -86,58 +65,39 @@ def _answers(solution: Solution) -> list[float | None]:
         case 4:
             return [*found.values, found.s, *found.U, found.coverage]
     spectral, rms = found.spectral, found.evaluation and found.evaluation.error.rms
-    return [
-        spectral.u,
-        found.amplitude,
-        spectral.u_image,
-        spectral.u_window,
-        rms,
-        amplitude_of(found, "running"),
-    ]
+    literal = amplitude_of(found, "running")
+    return [spectral.u, found.amplitude, spectral.u_image, spectral.u_window, rms, literal]
 
 
 def _legend(number: int, result: Coursework, tr: Translator) -> str:
     options = options_of(result)
-    if number == 1:
-        width = (
-            tr("θ is the triangle's full width.")
-            if options.full_width
-            else tr("θ is the triangle's half-width.")
-        )
-        return (
-            tr(
-                "$ν$ is the effective degrees of freedom, and $t_P$ the coverage factor at the "
-                "confidence level $P$."
-            )
-            + f" {width}"
-        )
-    if number == 2:
-        return tr(
-            "$U_1$ and $U_2$ are for a single measurement, from the bounds at 0.95 and 0.99; $U_3$ "
-            "and $U_4$ are for a repeated one."
-        )
-    if number == 3:
-        reading = (
-            tr("The tabulated temperature is the deviation from 20 °C.")
-            if options.temperature_deviation
-            else tr("The tabulated temperature is the ambient one.")
-        )
-        return (
-            tr("All are in volts. $u_1$, $u_2$ and $u_3$ are the basic, temperature and magnetic components.")
-            + " "
-            + reading
-        )
-    if number == 4:
-        return tr(
+    columns = {
+        1: tr(
+            "$ν$ is the effective degrees of freedom, and $t_P$ the coverage factor at the confidence level "
+            "$P$."
+        ),
+        2: tr(
+            "$U_1$ and $U_2$ are for a single measurement, from the bounds at 0.95 and 0.99; $U_3$ and $U_4$ "
+            "are for a repeated one."
+        ),
+        3: tr("All are in volts. $u_1$, $u_2$ and $u_3$ are the basic, temperature and magnetic components."),
+        4: tr(
             "$s$ is the residual standard deviation, and $U_j$ the expanded uncertainty of $x_j$ at the "
             "confidence level $P$."
-        )
-    return tr(
-        "The answer is the amplitude $u_D(0)$, and $u_D$ is the value of (5.55). $u_L$ comes from "
-        "the Laplace "
-        "image, with a dash where that diverges, and $u_T$ from the window. $σ_e$ is the RMS of "
-        "the dynamic error, and $u_R(0)$ the amplitude by (5.59) read literally."
-    )
+        ),
+        5: tr(
+            "The answer is the amplitude $u_D(0)$, and $u_D$ is the value of (5.55). $u_L$ comes from the "
+            "Laplace image, with a dash where that diverges, and $u_T$ from the window. $σ_e$ is the RMS of "
+            "the dynamic error, and $u_R(0)$ the amplitude by (5.59) read literally."
+        ),
+    }
+    reading = {
+        1: tr("θ is the triangle's full width." if options.full_width else "θ is the triangle's half-width."),
+        3: tr("The tabulated temperature is the deviation from 20 °C.")
+        if options.temperature_deviation
+        else tr("The tabulated temperature is the ambient one."),
+    }
+    return f"{columns[number]} {reading.get(number, '')}".rstrip()
 
 
 def _settings(result: Coursework, tr: Translator) -> Text:
@@ -147,7 +107,7 @@ def _settings(result: Coursework, tr: Translator) -> Text:
         duration=tr.number(solved[0].duration, 10),
         rate=tr.number(solved[0].sample_rate, 10),
     )
-    if seed_of(result) is not None:
+    if result.seed is not None:
         return observed
     if not (parameters := options_of(result).parameters):
         return tr("Every coefficient is taken as 1.") + " " + observed
@@ -171,12 +131,16 @@ def _ranges(numbers: Sequence[int]) -> str:
 
 def _key(result: Coursework, tr: Translator) -> list[Block]:
     blocks: list[Block] = []
-    if (seed := seed_of(result)) is not None:
+    if (seed := result.seed) is not None:
         blocks.append(Paragraph(tr("These variants come from the seed {seed}.", seed=seed)))
     for number, solutions in _by_assignment(result).items():
-        header = [tr("Variant"), *map(mixed, _COLUMNS[number].values())]
-        rows = [[str(s.variant), *(tr.number(x, 4 + (number != 4)) for x in _answers(s))] for s in solutions]
-        blocks += [heading(number, tr), *[Paragraph(_settings(result, tr)) for _ in range(number == 5)]]
+        header = [tr("Variant"), *(mixed(inline(letter)) for letter in _COLUMNS[number].values())]
+        rows = [
+            [str(s.variant), *(tr.number(x, 4 if number == 4 else 5) for x in _answers(s))] for s in solutions
+        ]
+        blocks.append(heading(number, tr))
+        if number == 5:
+            blocks.append(Paragraph(_settings(result, tr)))
         blocks += [Paragraph(mixed(_legend(number, result, tr))), Table(tr("Answers"), header, rows)]
         flagged: dict[Text, list[int]] = {}
         for solution in solutions:
@@ -221,11 +185,11 @@ class CourseworkView(View[Coursework]):
 
     def data(self) -> Data:
         solutions = self.result.solutions
-        if (seed := seed_of(self.result)) is None:
+        if (seed := self.result.seed) is None:
             return {"solutions": [as_json(own) for own in solutions]}
         return {
             "seed": seed,
-            "solutions": [as_json(own) | {"data": data_of(given_of(own))} for own in solutions],
+            "solutions": [as_json(own) | {"data": data_of(own.given)} for own in solutions],
         }
 
     def files(self) -> Files:
@@ -237,8 +201,8 @@ class CourseworkView(View[Coursework]):
             }
         return {
             f"assignment{number}": {
-                "variant": [solution.variant for solution in solutions],
-                **dict(zip(_COLUMNS[number], zip(*map(_answers, solutions), strict=True), strict=True)),
+                "variant": [solution.variant for solution in own],
+                **dict(zip(_COLUMNS[number], zip(*map(_answers, own), strict=True), strict=True)),
             }
-            for number, solutions in _by_assignment(self.result).items()
+            for number, own in _by_assignment(self.result).items()
         }

@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
+from dynunc._notes import Note
 from dynunc.report.document import (
     Block,
     Formula,
@@ -22,9 +23,6 @@ from dynunc.report.document import (
 from dynunc.report.math import latex_number, latex_text
 from dynunc.report.views.course._printer import bracketed, written
 from dynunc.report.views.course._typeset import finding
-
-Citing = Callable[[str], str]
-"""From a figure's or a table's number to the sentence that cites it."""
 
 _COMMA, _STOP = r" \text{,}", r" \text{.}"
 
@@ -63,6 +61,14 @@ def chain(*forms: str) -> str:
     return " = ".join(dict.fromkeys(forms))
 
 
+def frac(above: object, below: object) -> str:
+    return rf"\frac{{{above}}}{{{below}}}"
+
+
+def sqrt(inside: object) -> str:
+    return rf"\sqrt{{{inside}}}"
+
+
 class Page:
     """Adds to a document's `blocks`. Its headings are of `level`, and it cites `sources` by their place."""
 
@@ -88,7 +94,7 @@ class Page:
         return bracketed(shown) if shown.startswith("-") or r"\cdot" in shown else shown
 
     def root_of_squares(self, values: Iterable[float | None]) -> str:
-        return rf"\sqrt{{{' + '.join(f'{self.factor(value)}^{{2}}' for value in values)}}}"
+        return sqrt(" + ".join(f"{self.factor(value)}^{{2}}" for value in values))
 
     def form(self, form: sp.Expr) -> str:
         return written(form, self.tr)
@@ -108,6 +114,17 @@ class Page:
             self.where("")
             self.show(*where)
 
+    def equal(self, *forms: str) -> None:
+        """One numbered formula: a quantity, its forms in letters and in numbers, and its value."""
+        self.show(chain(*forms))
+
+    def remark(self, *sentences: str) -> None:
+        self.say(self.tr("Remark") + ".", *sentences)
+
+    def stated(self, letter: str, value: float | None, digits: int = 4) -> str:
+        """A letter with its value, as a field of a sentence."""
+        return inline(f"{letter} = {self.number(value, digits)}")
+
     def where(self, explanation: str) -> None:
         """Go on from a formula with what its letters mean."""
         self._run_on()
@@ -123,15 +140,15 @@ class Page:
         self.blocks.append(Formula([rf"\left\{{ \begin{{array}}{{l}} {rows} \end{{array}} \right."]))
 
     def table(
-        self, citing: Citing, caption: str, header: Sequence[str], rows: Iterable[Sequence[Text]]
+        self, citing: Note, caption: str, header: Sequence[str], rows: Iterable[Sequence[Text]], **fields: str
     ) -> None:
         cells = [list(map(cell, row)) for row in (header, *rows)]
-        self.cited(citing, Table(caption, cells[0], cells[1:]))
+        self.cited(citing, Table(caption, cells[0], cells[1:]), **fields)
 
-    def cited(self, citing: Citing, block: Plot | Table) -> None:
-        """`block`, after the sentence that cites it."""
+    def cited(self, citing: Note, block: Plot | Table, **fields: str) -> None:
+        """`block`, after the sentence that cites it by its {number}."""
         *_, (_, number) = numbered([*self.blocks, block])
-        self.say(citing(number))
+        self.say(self.tr(citing.template, number=number, **fields))
         self.blocks.append(block)
 
     def quote(self, note: str, label: str = "") -> None:

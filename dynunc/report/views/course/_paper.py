@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from dynunc._notes import Note
 from dynunc.course import CoursePaper, Derivation, Solution, TaskSheets, case_of, work_of
 from dynunc.report.document import (
     Block,
@@ -138,7 +139,7 @@ def _appendix(page: Page, derivation: Derivation) -> None:
     times = np.linspace(0, min(float(f"{end:.1g}"), case.duration), _APPENDIX_ROWS)
     values = case.spectral.curve(times, of=derivation.curve)
     page.table(
-        lambda n: tr("Table {number} lists points of the curve in assignment 5.", number=n),
+        Note("Table {number} lists points of the curve in assignment 5."),
         tr("The dynamic uncertainty against time"),
         [rf"$t\text{{, {tr('s')}}}$", "$|u_D(t)|$"],
         [(tr.number(t), tr.number(u)) for t, u in zip(times, values, strict=True)],

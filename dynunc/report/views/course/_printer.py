@@ -65,7 +65,7 @@ class _InOrder(TidyPrinter):
         below = [part for factor in factors[:end] if is_divisor(factor) for part in _factors(factor.base)]
         top, bottom = (self._print(side[0]) if len(side) == 1 else self._row(side) for side in (above, below))
         rest = self._row(factors[end:]) if factors[end:] else ""
-        dot = r"\cdot " * rest[:1].isdigit()
+        dot = r"\cdot " if rest[:1].isdigit() else ""
         return ("- " if negative else "") + rf"\frac{{{top}}}{{{bottom}}} {dot}{rest}".rstrip()
 
     @staticmethod
@@ -92,12 +92,8 @@ class _InOrder(TidyPrinter):
         if exponent == sp.S.Half:
             return rf"\sqrt{{{self._print(base)}}}"
         raised = self._exponent(exponent)
-        if (
-            base.is_Function
-            and not isinstance(base, sp.exp | sp.Abs)
-            and exponent.is_Integer
-            and exponent > 0
-        ):
+        is_named_function = base.is_Function and not isinstance(base, sp.exp | sp.Abs)
+        if is_named_function and exponent.is_Integer and exponent > 0:
             return self._print(base, exp=raised)
         shown = self._print(base)
         bare = base.is_Symbol or isinstance(base, Named | sp.Abs) or base == sp.pi
@@ -107,11 +103,7 @@ class _InOrder(TidyPrinter):
     def _exponent(self, form: Any) -> str:
         parts = [part for part in _factors(form) if part != 1] or [form]
         *above, below = parts
-        if (
-            is_divisor(below)
-            and below.base.is_Integer
-            and len(above) < 2
-            and all(p.is_Integer for p in above)
-        ):
+        is_whole_above = len(above) < 2 and all(part.is_Integer for part in above)
+        if is_whole_above and is_divisor(below) and below.base.is_Integer:
             return f"{above[0] if above else 1}/{below.base}"
         return self._print(form)

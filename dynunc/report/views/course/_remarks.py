@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from dynunc._notes import Note
 from dynunc.course import energy_of, estimate_of, evaluated, holds_impulse, is_formal, printed_answer
 from dynunc.report.document import Plot, column
 from dynunc.report.views._plots import error_panel, signals_panel
 from dynunc.report.views._textbook import energy_integral, relative_form
 from dynunc.report.views.course._figures import figure_rows
-from dynunc.report.views.course._page import chain, inline
+from dynunc.report.views.course._page import inline
 from dynunc.report.views.course._steps import J_OMEGA, StepsPage
 
 _TEXTBOOK_EXAMPLE = 0.02
@@ -16,7 +17,7 @@ _VIBRATION_CHANNEL = (0.04, 0.5, 2, 100, 314)
 
 
 class Remarks(StepsPage):
-    def remarks(self) -> None:
+    def write(self) -> None:
         tr, spectral = self.tr, self.case.spectral
         self.heading(tr("Results and remarks"))
         self.worked_example()
@@ -27,11 +28,13 @@ class Remarks(StepsPage):
             if note not in said:
                 self.quote(note)
         self.table(
-            lambda n: tr("Table {number} gathers the results.", number=n),
+            Note("Table {number} gathers the results."),
             tr("The results"),
             (tr("Quantity"), tr("Value")),
             figure_rows(self.derivation, tr),
         )
+        self.textbook()
+        self.error()
 
     def worked_example(self) -> None:
         tr, transducer = self.tr, self.case.transducer
@@ -61,13 +64,9 @@ class Remarks(StepsPage):
         self.say(
             tr("For comparison, the signal as it is observed, from 0 to {T}, has the spectrum", T=inline(T))
         )
-        self.show(
-            chain(f"{self.windowed}({J_OMEGA})", rf"\int_{{0}}^{{{T}}} {self.f} e^{{- {J_OMEGA} t}} \, dt")
-        )
+        self.equal(f"{self.windowed}({J_OMEGA})", rf"\int_{{0}}^{{{T}}} {self.f} e^{{- {J_OMEGA} t}} \, dt")
         self.say(tr("With it in the image's place, formula (5.55) gives"))
-        self.show(
-            chain(f"u_{{{T}}}", self.guide_form(self.windowed), self.number(self.case.spectral.u_window))
-        )
+        self.equal(f"u_{{{T}}}", self.guide_form(self.windowed), self.number(self.case.spectral.u_window))
         if pieces and any(pole.real > 0 for pole, _ in pieces.tail):
             self.say(
                 tr(
@@ -89,19 +88,16 @@ class Remarks(StepsPage):
                 factor=inline(f"1/(2 {self.T})"),
             )
         )
-        self.show(chain("u_{E}", energy_integral(self.K, self.X)))
+        self.equal("u_{E}", energy_integral(self.K, self.X))
         if "energy" in self.work.in_numbers:
             self.say(tr("The integrand is rational, so Hurwitz's determinants give the closed form"))
             self.step("energy", "u_{E}", value=float(evaluated(self.work.in_numbers["energy"][-1])))
         elif self.derivation.evaluation and spectral.energy_image is not None:
-            self.say(tr("Its value is {u}.", u=inline(chain("u_{E}", self.number(spectral.energy_image)))))
+            self.say(tr("Its value is {u}.", u=self.stated("u_{E}", spectral.energy_image)))
         elif (energy := energy_of(self.derivation)) is not None:
             self.say(
                 tr("With the image it diverges, and has no closed form.") if self.pole is not None else "",
-                tr(
-                    "With the transform over the window, it is {u}.",
-                    u=inline(chain("u_{E}", self.number(energy))),
-                ),
+                tr("With the transform over the window, it is {u}.", u=self.stated("u_{E}", energy)),
             )
         elif spectral.u is None or holds_impulse(self.case):
             self.say(tr("For this link and this input it diverges."))
@@ -114,14 +110,12 @@ class Remarks(StepsPage):
         estimate, is_stated = estimate_of(self.derivation)
         if estimate is None or spectral.u is None:
             return
-        name, u = (
-            (f"u_{{{self.T}}}", spectral.u_window) if is_formal(self.derivation) else ("u_{D}", spectral.u)
-        )
-        self.say(
-            tr("For the signal as it is observed, the relative dynamic uncertainty is")
-            if is_formal(self.derivation)
-            else tr("The relative dynamic uncertainty is")
-        )
+        if is_formal(self.derivation):
+            name, u = f"u_{{{self.T}}}", spectral.u_window
+            self.say(tr("For the signal as it is observed, the relative dynamic uncertainty is"))
+        else:
+            name, u = "u_{D}", spectral.u
+            self.say(tr("The relative dynamic uncertainty is"))
         self.show(relative_form(name, u or 0.0, estimate, tr))
         self.where(
             tr("$\\hat y$ is the stated estimate of the output.")
@@ -141,11 +135,11 @@ class Remarks(StepsPage):
             )
         )
         self.show(rf"e(t) = \frac{{{self.y}}}{{S_{{0}}}} - {self.f}")
-        sensitivity = inline(f"S_{{0}} = {self.number(result.transducer.sensitivity, 6)}")
+        sensitivity = self.stated("S_{0}", result.transducer.sensitivity, 6)
         self.where(tr("{sensitivity} is the transducer's sensitivity.", sensitivity=sensitivity))
         self.say(tr("The error's root mean square (RMS) over the observation is"))
         mean = rf"\sqrt{{\frac{{1}}{{{self.T}}} \int_{{0}}^{{{self.T}}} e^{{2}}(t) \, dt}}"
-        self.show(chain(r"\sigma_{e}", mean, self.number(result.error.rms) + self.unit(result.unit)))
+        self.equal(r"\sigma_{e}", mean, self.number(result.error.rms) + self.unit(result.unit))
 
         names = f"{self.letters.drive}(t)", f"{self.letters.output}(t)/S₀"
         plot = Plot(
@@ -154,6 +148,4 @@ class Remarks(StepsPage):
             lambda: column(signals_panel(result, tr, names), error_panel(result, tr)),
             (6.6, 4.4),
         )
-        self.cited(
-            lambda n: tr("Figure {number} shows the error under the input and the reading.", number=n), plot
-        )
+        self.cited(Note("Figure {number} shows the error under the input and the reading."), plot)

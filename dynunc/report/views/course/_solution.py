@@ -17,7 +17,6 @@ from dynunc.course import (
     case_of,
     energy_of,
     estimate_of,
-    given_of,
     is_printed,
     relative_of,
     work_of,
@@ -50,23 +49,7 @@ from dynunc.report.views._view import (
     picked,
     view_of,
 )
-from dynunc.report.views.course._aggregate import aggregate, aggregate_results, aggregate_task, stated
-from dynunc.report.views.course._budgets import (
-    indirect,
-    indirect_task,
-    localised,
-    result_line,
-    voltmeter,
-    voltmeter_task,
-)
-from dynunc.report.views.course._conversion import (
-    case_name,
-    cases_table,
-    conversion,
-    conversion_answer,
-    conversion_task,
-)
-from dynunc.report.views.course._derivation import dynamic, dynamic_task
+from dynunc.report.views.course import _aggregate, _budgets, _conversion, _derivation
 from dynunc.report.views.course._figures import curve_plot, outcome, running_plot
 from dynunc.report.views.course._page import Page, inline
 from dynunc.report.views.course._steps import StepsPage
@@ -94,23 +77,23 @@ def title(variant: int | None, tr: Translator) -> str:
 
 _Writer = Callable[[Page, Any, Given], None]
 _WRITERS: Mapping[int, tuple[_Writer, _Writer]] = {
-    1: (indirect_task, indirect),
-    2: (conversion_task, conversion),
-    3: (voltmeter_task, voltmeter),
-    4: (aggregate_task, aggregate),
-    5: (dynamic_task, dynamic),
+    1: (_budgets.indirect_task, _budgets.indirect),
+    2: (_conversion.conversion_task, _conversion.conversion),
+    3: (_budgets.voltmeter_task, _budgets.voltmeter),
+    4: (_aggregate.aggregate_task, _aggregate.aggregate),
+    5: (_derivation.dynamic_task, _derivation.dynamic),
 }
 """Of each assignment's task, and of its working."""
 
 
 def write_task(page: Page, solution: Solution) -> None:
-    _WRITERS[solution.assignment][0](page, work_of(solution), given_of(solution))
+    _WRITERS[solution.assignment][0](page, work_of(solution), solution.given)
 
 
 def write_solution(page: Page, solution: Solution) -> None:
     page.heading(page.tr("The task"))
     write_task(page, solution)
-    _WRITERS[solution.assignment][1](page, work_of(solution), given_of(solution))
+    _WRITERS[solution.assignment][1](page, work_of(solution), solution.given)
 
 
 def write_answer(page: Page, solution: Solution) -> None:
@@ -120,19 +103,16 @@ def write_answer(page: Page, solution: Solution) -> None:
         case Derivation():
             sentences = StepsPage(page, work, {}).answer()
         case Indirect() | Voltmeter() if work.result:
-            result = inline(result_line(localised(work.result, tr), tr).latex)
+            result = inline(_budgets.result_line(_budgets.localised(work.result, tr), tr).latex)
             sentences = [tr("The result of the measurement is {result}.", result=result)]
         case Conversion():
-            sentences = [conversion_answer(page, work)]
+            sentences = [_conversion.conversion_answer(page, work)]
         case Aggregate():
-            level, results = (
-                inline(f"P = {page.number(work.result.coverage)}"),
-                aggregate_results(work.result, tr),
+            P, results = (
+                page.stated("P", work.result.coverage),
+                map(inline, _aggregate.aggregate_results(work.result, tr)),
             )
-            sentences = [
-                tr("At {P}, the results of the measurement are", P=level),
-                "; ".join(map(inline, results)) + ".",
-            ]
+            sentences = [tr("At {P}, the results of the measurement are", P=P), "; ".join(results) + "."]
         case _:
             sentences = [tr("With these data the equation has no real value, so there is no answer.")]
     page.say(heading(solution.assignment, tr).text + ".", *sentences)
@@ -203,20 +183,22 @@ class SolutionView(View[Solution]):
                 case = case_of(work)
                 coefficients = (*case.transducer.parameters.values(), *case.signal.parameters.values())
                 are_ones = all(q.value == 1 and not q.unit for q in coefficients)
-                if not (are_ones and is_printed(given_of(self.result), 5)):
+                if not (are_ones and is_printed(self.result.given, 5)):
                     yield Facts(understood(case, tr))
                 yield from outcome(work, tr)
             case Indirect() | Voltmeter() if work.result:
-                budget = localised(work.result, tr)
+                budget = _budgets.localised(work.result, tr)
                 yield from budget_summary(budget, tr)
-                yield Paragraph(result_line(budget, tr), strong=True)
+                yield Paragraph(_budgets.result_line(budget, tr), strong=True)
             case Conversion():
-                yield cases_table(work, "", tr)
+                yield _conversion.cases_table(work, "", tr)
             case Aggregate():
                 fit = work.result
                 header = (tr("Quantity"), "u", tr("Result at {p}", p=in_percent(fit.coverage, tr)))
                 yield Table(
-                    "", header, list(zip(fit.names, map(tr.number, fit.u), stated(fit, tr), strict=True))
+                    "",
+                    header,
+                    list(zip(fit.names, map(tr.number, fit.u), _aggregate.stated(fit, tr), strict=True)),
                 )
 
     def document(self) -> Document:
@@ -230,7 +212,7 @@ class SolutionView(View[Solution]):
             return view_of(found, tr).overview()
         cases = dict(reversed(found.items()))
         bars = [bar(place, 0, case.U) for place, case in enumerate(cases.values())]
-        names = tuple(case_name(name, tr) for name in cases)
+        names = tuple(_conversion.case_name(name, tr) for name in cases)
         panel = Panel(Axis(tr("Expanded uncertainty U"), least=0), Axis(names=names), bars)
         return [Plot("cases", "", lambda: column(panel))]
 

@@ -40,7 +40,7 @@ class StepsPage(Page):
         tr, amplitude = self.tr, self.derivation.amplitude
         if amplitude is None:
             return [tr("The integral diverges for this link and this input, so $u_D(t)$ has no amplitude.")]
-        u = inline(chain(r"u_{D}(\omega)", self.number(self.case.spectral.u)))
+        u = self.stated(r"u_{D}(\omega)", self.case.spectral.u)
         return [
             tr(
                 "The amplitude of the dynamic uncertainty $u_D(t)$ is {amplitude}, at the start of "

@@ -2,11 +2,32 @@
 
 import sympy as sp
 
+from dynunc._notes import Note
 from dynunc.report.views.course._page import chain, inline
 from dynunc.report.views.course._steps import J_OMEGA, StepsPage, bars
 
+_RENAMED = {
+    "input": Note(
+        "The letter {old} is both the input and a constant, so the constant is written {new} below."
+    ),
+    "output": Note(
+        "The letter {old} is both the output and a constant, so the constant is written {new} below."
+    ),
+    "coefficient": Note(
+        "The letter {old} has one value in the equation and another in the signal, where it is written {new} "
+        "below."
+    ),
+    "variable": Note(
+        "The method needs the letter {old} for itself, so that coefficient is written {new} below."
+    ),
+}
+
 
 class Transforms(StepsPage):
+    def write(self) -> None:
+        for part in (self.double_meanings, self.transfer, self.response, self.signal, self.spectrum):
+            part()
+
     def task(self) -> None:
         tr, statement, result = self.tr, self.work.statement, self.case
         equations = [statement.equation] if statement.equation else self.chains("equation")
@@ -33,14 +54,9 @@ class Transforms(StepsPage):
         if self.source.shape:
             unused |= {letter for letter in self.letters.of_signal.values() if not self.work.values[letter]}
         values = {name: value for name, value in self.work.values.items() if name not in unused}
-        units = {
-            letters[name]: quantity.unit
-            for letters, owner in (
-                (self.letters.of_transducer, result.transducer),
-                (self.letters.of_signal, result.signal),
-            )
-            for name, quantity in owner.parameters.items()
-        }
+        own, others = result.transducer.parameters, result.signal.parameters
+        units = {letter: own[name].unit for name, letter in self.letters.of_transducer.items()}
+        units |= {letter: others[name].unit for name, letter in self.letters.of_signal.items()}
         if values and set(values.values()) == {1} and not any(units.values()):
             self.say(tr("Every coefficient is taken as 1."), self.observed())
         else:
@@ -71,19 +87,14 @@ class Transforms(StepsPage):
             self.quote(self.source.sentence or tr("The input's formula is too long to write out."))
         elif self.source.is_laplace:
             self.say(tr("The input is given by its Laplace image"))
-            self.show(chain(self.input_image, self.form(forms[0])))
+            self.equal(self.input_image, self.form(forms[0]))
         else:
             self.say(tr("From $t = 0$ the input is"))
-            self.show(chain(self.x, self.form(forms[0])))
+            self.equal(self.x, self.form(forms[0]))
             if forms[0].has(sp.Heaviside):
                 self.say(tr("Here step is the unit step function."))
-        if self.given.get("n"):
-            self.say(
-                tr(
-                    "The guide prints this signal for a general $n$; here {n}.",
-                    n=inline(f"n = {self.given['n']}"),
-                )
-            )
+        if n := self.given.get("n"):
+            self.say(tr("The guide prints this signal for a general $n$; here {n}.", n=inline(f"n = {n}")))
         if self.given.get("printed_input"):
             printed = inline(f"{self.letter(self.given['printed_input'])}(t)")
             self.say(
@@ -101,36 +112,9 @@ class Transforms(StepsPage):
 
     def double_meanings(self) -> None:
         tr, letters, sentences = self.tr, self.letters, []
-        for renamed in letters.renamed:
-            old, new = inline(self.letter(renamed.old)), inline(self.letter(renamed.new))
-            sentences.append(
-                {
-                    "input": tr(
-                        "The letter {old} is both the input and a constant, so the constant is written "
-                        "{new} below.",
-                        old=old,
-                        new=new,
-                    ),
-                    "output": tr(
-                        "The letter {old} is both the output and a constant, so the constant is written "
-                        "{new} below.",
-                        old=old,
-                        new=new,
-                    ),
-                    "coefficient": tr(
-                        "The letter {old} has one value in the equation and another in the signal, where "
-                        "it is written {new} below.",
-                        old=old,
-                        new=new,
-                    ),
-                    "variable": tr(
-                        "The method needs the letter {old} for itself, so that coefficient is written {new} "
-                        "below.",
-                        old=old,
-                        new=new,
-                    ),
-                }[renamed.meaning]
-            )
+        for own in letters.renamed:
+            old, new = inline(self.letter(own.old)), inline(self.letter(own.new))
+            sentences.append(tr(_RENAMED[own.meaning].template, old=old, new=new))
         if letters.duration != "T":
             sentences.append(
                 tr(
@@ -160,15 +144,12 @@ class Transforms(StepsPage):
                     "which every figure below refers:"
                 )
             )
-            self.show(chain(self.f, self.form(nonlinearity)))
+            self.equal(self.f, self.form(nonlinearity))
         if not self.has("transfer"):
             return
         numbers = self.work.in_numbers.get("equation")
-        if (
-            numbers
-            and self.letters.of_transducer
-            and (self.work.statement.equation or "equation" in self.work.in_letters)
-        ):
+        has_letters = self.work.statement.equation or "equation" in self.work.in_letters
+        if numbers and has_letters and self.letters.of_transducer:
             self.say(tr("With the coefficients' values, the equation is"))
             self.show(self.sides(numbers))
         if self.has("operator"):
@@ -224,7 +205,7 @@ class Transforms(StepsPage):
             self.step("input", left, rf"\lim_{{{', '.join(arrows)}}} {self.form(statement.renamed_signal)}")
         elif self.has("input") and self.case.signal.parameters and not self.source.is_laplace:
             self.say(tr("With the coefficients' values, the input is"))
-            self.show(chain(left, *(self.form(forms[0]) for forms in self.chains("input"))))
+            self.equal(left, *(self.form(forms[0]) for forms in self.chains("input")))
         if self.has("drive") and statement.nonlinearity is not None:
             self.say(tr("The excitation is then"))
             self.step("drive", self.f, self.form(statement.nonlinearity))
