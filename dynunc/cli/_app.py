@@ -98,22 +98,17 @@ def _print_refusal(problems: Iterable[Note], typed: list[str], language: str) ->
     from dynunc.report.document import Translator
 
     command: Command | None = next((COMMANDS[word] for word in typed if word in COMMANDS), None)
-    flags = {name for own in getattr(command, "params", ()) for name in (*own.opts, *own.secondary_opts)}
-
-    def as_flag(option: Option) -> str | None:
-        name, value = option.key.replace("_", "-"), option.value or "true"
-        spelling = f"--no-{name}" if value.lower() == "false" else f"--{name}"
-        if spelling not in flags:
-            return None
-        if value.lower() in ("true", "false"):
-            return spelling
-        return f"{spelling} {value[1:-1].replace(', ', ' ') if value.startswith('[') else value}"
-
     for places, cause in map(places_of, problems):
-        name_of = Option.as_key if any(place.lower().endswith(".toml") for place in places) else as_flag
+        name_of = (
+            Option.as_key
+            if any(place.lower().endswith(".toml") for place in places)
+            else command.spelling
+            if command
+            else None
+        )
         if command and places[:1] == [command.name]:
             del places[0]  # the table of the study that the command made of its flags
-        if places and places[0] not in typed:  # a file may be called as an option is
+        if name_of and places and places[0] not in typed:  # a file may be called as an option is
             places[0] = name_of(Option(places[0])) or places[0]
         line = Translator(language, name_of).refusal(Note("Error: {cause}", cause=behind(places, cause)))
         say(line, stream=sys.stderr)

@@ -3,10 +3,12 @@
 import inspect
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import click
 
+from dynunc._notes import Option
 from dynunc.cli._flags import Flags, Given
 from dynunc.cli._output import check_options, faults_refused, translator_of
 from dynunc.cli._progress import clock
@@ -71,8 +73,20 @@ class Command(Translated):
     def sections(self, context: click.Context) -> Mapping[str, Iterable[tuple[str, str]]]:
         return {heading: [row_of(own, context) for own in group] for heading, group in self.groups.items()}
 
+    def spelling(self, option: Option) -> str | None:
+        """An option that a message names, as it is typed here; None if the command has no such flag."""
+        name, value = option.key.replace("_", "-"), option.value or "true"
+        flag = f"--no-{name}" if value.lower() == "false" else f"--{name}"
+        if not any(flag in (*own.opts, *own.secondary_opts) for own in self.params):
+            return None
+        if value.lower() in ("true", "false"):
+            return flag
+        return f"{flag} {value[1:-1].replace(', ', ' ') if value.startswith('[') else value}"
+
     def invoke(self, ctx: click.Context) -> None:
         given = Given(ctx.obj | {name: own for name, own in ctx.params.items() if own not in (None, ())})
+        if Path(str(given.get("study", given.get("file")))).suffix.lower() != ".toml":
+            given["name_of"] = self.spelling
         check_options(given)
         # click would end the program without a word if a command met a closed pipe.
         with faults_refused(), clock(ctx.command_path, is_shown="out" in ctx.params):

@@ -46,6 +46,7 @@ def deliver(
     """Write `result`'s files and `extra` into the folder `out`, then print its summary or its JSON.
 
     None of `inputs` is overwritten. The `extra` files, such as a model, outlast a later result in `out`.
+    A warning on the terminal names an option as `given["name_of"]` spells it.
     """
     tr, out, is_json, lines = translator_of(given), given.get("out"), "json" in given, list[str]()
     text = writers.json_text(views.as_json(result)) + "\n" if is_json or out else ""
@@ -61,7 +62,7 @@ def deliver(
             tr("{file} was not as dynunc wrote it, so it is kept as {name}.", file=str(old), name=new.name)
             for old, new in kept.items()
         ]
-    shown = [] if is_json else views.summary(result, tr)
+    shown = [] if is_json else views.summary(result, document.Translator(tr.language, given.get("name_of")))
     stop_clock()
     if is_json:
         sys.stdout.write(text)

@@ -96,3 +96,7 @@ def test_a_pulse_that_can_be_read_gets_no_panel():
     sensor = du.load_model("accelerometer", {"f0": 5e3, "damping": 0.1})
     result = du.evaluate(sensor, du.Signal.from_shape("half_sine", {"width": 1e-3}), duration=3e-3)
     assert panels(du.plot(result, "band")) == {}
+
+
+def test_a_short_noisy_curve_is_drawn_point_by_point():
+    assert drawn(NOISE[:300], TIMES[:300]).axes[0].lines[0].get_ydata().tolist() == NOISE[:300].tolist()

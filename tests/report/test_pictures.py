@@ -1,6 +1,7 @@
 """From figures to PNG files."""
 
 import io
+import re
 import subprocess
 import sys
 from functools import partial
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import dynunc as du
 from dynunc.report import plotting
 from dynunc.report.document import Axis, Document, Line, Panel, Plot, bar, column
 
@@ -63,3 +65,11 @@ def test_the_first_example_loads_no_reader_of_records(tmp_path):
     assert len(list(tmp_path.glob("*.png"))) == 10
     assert b"matplotlib.figure" in loaded
     assert not [name for name in (b"records.formats", b" control\n") if name in loaded]
+
+
+def test_the_first_example_has_a_unit_for_its_sensitivity_and_u_D(tmp_path):
+    page = du.save_report(du.run_study(EXAMPLE), tmp_path / "report.html").read_text("utf-8")
+    # u_D is S0 times the input's RMS over √2, but for the little that the resonance adds.
+    expected = 0.22773 * 1000 * (0.2 / 0.35 / 2) ** 0.5 / 2**0.5
+    assert float(re.search(r">([\d.]+) pC<", page)[1]) == pytest.approx(expected, rel=0.005)
+    assert ">0.22773 pC/(m/s²)<" in page

@@ -17,6 +17,7 @@ from ._language import prefixed as prefixed
 from ._language import typeset as typeset
 from ._language import with_unit as with_unit
 from ._layout import LONGEST_WORD as LONGEST_WORD
+from ._layout import RAISED as RAISED
 from ._layout import caption as caption
 from ._layout import clean as clean
 from ._layout import heading as heading
@@ -25,6 +26,7 @@ from ._layout import numbered as numbered
 from ._layout import numeric_columns as numeric_columns
 from ._layout import parts as parts
 from ._layout import plain as plain
+from ._layout import printed as printed
 from ._plot import BLUE as BLUE
 from ._plot import COLOURS as COLOURS
 from ._plot import GREEN as GREEN

@@ -15,6 +15,8 @@ from dynunc._notes import Note, Option
 
 LANGUAGES = ("en", "uk")
 _UNIT_WORD = "°?[a-zA-Zµ]+"
+_TAKES_PREFIX = re.compile(r"(V|A|C|F|H|m|N|Pa|W)(/.+)?")
+_SMALL_PREFIXES = {1e-3: "m", 1e-6: "µ", 1e-9: "n", 1e-12: "p", 1e-15: "f"}
 _UKRAINIAN_UNITS = {
     "s": "с", "m": "м", "kg": "кг", "N": "Н", "V": "В", "A": "А", "K": "К", "Pa": "Па", "J": "Дж", "W": "Вт",
     "Hz": "Гц", "rad": "рад", "ohm": "Ом", "F": "Ф", "H": "Гн", "mol": "моль", "ms": "мс",
@@ -38,11 +40,17 @@ def with_unit(label: str, unit: str) -> str:
 
 
 def prefixed(size: float, unit: str, tr: "Translator") -> tuple[float, str]:
-    """The divisor and the name of the multiple of "s" or "Hz" that suits values up to `size`.
+    """The divisor and the name of the multiple of `unit` that suits values up to `size`.
 
-    >>> prefixed(0.002, "s", Translator())
-    (0.001, 'ms')
+    >>> prefixed(0.002, "s", Translator()), prefixed(2.3e-13, "C/(m/s^2)", Translator())
+    ((0.001, 'ms'), (1e-12, 'pC/(m/s^2)'))
     """
+    if unit not in ("s", "Hz"):
+        # Any other gets a prefix only to spare its number a run of zeros.
+        if not (0 < size < 0.01 and _TAKES_PREFIX.fullmatch(unit)):
+            return 1.0, unit
+        divisor = next((own for own in _SMALL_PREFIXES if own / 10 <= size), min(_SMALL_PREFIXES))
+        return divisor, _SMALL_PREFIXES[divisor] + unit
     if unit == "s":
         names = {1.0: tr("s"), 1e-3: tr("ms"), 1e-6: tr("µs"), 1e-9: tr("ns")}
     else:
@@ -106,11 +114,11 @@ class Translator(string.Formatter):
         if exponent and 0 <= int(exponent) < 6:
             mantissa, exponent = f"{float(f'{mantissa}e{exponent}'):.0f}", ""
         text = self.decimal(f"{mantissa}e{int(exponent)}" if exponent else mantissa)
-        return f"{text} {typeset(unit)}".rstrip()
+        return text + unit if unit == "°" else f"{text} {typeset(unit)}".rstrip()
 
     def amount(self, value: float | None, unit: str, digits: int = 4) -> str:
-        """A time in "s" or a frequency in "Hz" with the prefix that suits it; any other unit stays."""
-        if value is None or not math.isfinite(value) or unit not in ("s", "Hz"):
+        """`value` with the prefix of its unit that suits it."""
+        if value is None or not math.isfinite(value) or unit == "1":
             return self.number(value, digits, "" if unit == "1" else unit)
         divisor, name = prefixed(abs(value), unit, self)
         return self.number(value / divisor, digits, name)

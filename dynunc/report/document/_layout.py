@@ -13,6 +13,8 @@ LONGEST_WORD = 24
 
 # Controls, direction overrides, and the code points that XML or UTF-8 cannot hold.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LEADING_NUMBER = re.compile(r"([-+]?\d[\d.,]*)(?:e(-?\d+))?(?= |$)")
 _NUMBER = re.compile(r"[<>≤≥≈±]? ?[-+−]?(∞|\d[\d.,]*(e[-+]?\d+)?)( ?[%°]| \S{1,8})?")
 
 
@@ -31,6 +33,18 @@ def parts(text: Text) -> list[str | Math]:
             words = re.split(r"\b(u_D)\b", clean(piece))
             found += [Math(word, word) if word == "u_D" else word for word in words]
     return found
+
+
+def printed(text: Text) -> list[str | Math]:
+    """The `parts` of a table's cell in a document. A number that opens it has a true minus and power of ten.
+
+    >>> printed("-3.5e-6 m/s")
+    ['−3.5·10⁻⁶ m/s']
+    """
+    if not (isinstance(text, str) and (number := _LEADING_NUMBER.match(text))):
+        return parts(text)
+    power = f"·10{number[2].translate(RAISED)}" if number[2] else ""
+    return parts(number[1].replace("-", "−") + power + text[number.end() :])
 
 
 def plain(text: Text) -> str:

@@ -13,6 +13,8 @@ from dynunc.report.plotting._layout import moved, stacks, values_on
 
 _FEWEST_POINTS = 200
 """A curve of fewer points has nothing that its axis could hide."""
+_MOST_STROKES = 500
+"""So many strokes stay apart across a printed plot, as the residuals of a short record must."""
 _FAR_FROM_ZERO = 100
 """Past this many of its own widths from zero, a panel counts from its start, to keep its labels short."""
 _MARGINS = 1.1
@@ -100,7 +102,11 @@ def outlined(panel: Panel, is_narrow: bool) -> Panel:
     height, series, is_crowded = _height(panel), list[Series](), False
     for own in panel.series:
         points = _curve(own, panel)
-        if points and (outline := find_outline(*points, height, is_narrow)):
+        if (
+            points
+            and len(points[0]) > _MOST_STROKES
+            and (outline := find_outline(*points, height, is_narrow))
+        ):
             (at, low, high), is_crowded = outline, True
             if isinstance(own, Line):
                 series.append(Band(at, low, high, "", own.colour, opacity=0.2))

@@ -5,13 +5,20 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axis import Axis
-from matplotlib.ticker import FixedLocator, Formatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
+from matplotlib.ticker import (
+    FixedLocator,
+    Formatter,
+    FuncFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    NullLocator,
+)
 
-from dynunc.report.document import Translator
+from dynunc.report.document import RAISED, Translator
 
 _PLAIN = 2e-3, 2e5
 """Between these, a number is shorter without a power of ten."""
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SHORT_LOG_AXIS = 200
 """The ratio of its ends."""
 _LONG_LOG_AXIS = 1e4
@@ -33,7 +40,7 @@ class _Numbers(Formatter):
         ticks = ticks / 10.0**power
         slack = 1e-3 * (np.abs(np.diff(ticks)).min() if len(ticks) > 1 else np.abs(ticks).sum())
         places = next((n for n in range(15) if (np.abs(ticks.round(n) - ticks) <= slack).all()), 15)
-        factor = f"·10{str(power).translate(_RAISED)}" if power else ""
+        factor = f"·10{str(power).translate(RAISED)}" if power else ""
         return [
             self.tr.decimal((f"{tick:.15g}" if power else f"{tick:.{places}f}").replace("-", "−")) + factor
             if tick
@@ -44,7 +51,7 @@ class _Numbers(Formatter):
 
 class _Powers(Formatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"10{str(round(math.log10(x))).translate(_RAISED)}" if 0 < x < math.inf else ""
+        return f"10{str(round(math.log10(x))).translate(RAISED)}" if 0 < x < math.inf else ""
 
 
 def label_ticks(axis: Axis, tr: Translator) -> None:
@@ -58,13 +65,13 @@ def label_ticks(axis: Axis, tr: Translator) -> None:
     low, high = sorted(axis.get_view_interval())
     axis.set_minor_formatter(NullFormatter())
     if 0 < low < high < _SHORT_LOG_AXIS * low:
-        locator = (
-            LogLocator(subs=(1, 2, 5), numticks=9) if high > 8 * low else MaxNLocator(4, steps=[1, 2, 5, 10])
-        )
+        is_even = high <= 8 * low
+        locator = MaxNLocator(4, steps=[1, 2, 5, 10]) if is_even else LogLocator(subs=(1, 2, 5), numticks=9)
         axis.set_major_locator(
-            FixedLocator([tick for tick in locator.tick_values(low, high) if low <= tick <= high])
+            FixedLocator([own for own in locator.tick_values(low, high) if low <= own <= high])
         )
-        axis.set_major_formatter(_Numbers(tr))
+        # Ticks in different decades share neither a power of ten nor a number of places.
+        axis.set_major_formatter(_Numbers(tr) if is_even else FuncFormatter(_Numbers(tr)))
         return
     axis.set_major_formatter(_Powers())
     if high > _LONG_LOG_AXIS * low:

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from dynunc._notes import Note
 from dynunc.gum.core import Quantity
 from dynunc.report.document import (
     Axis,
@@ -22,6 +23,7 @@ from dynunc.report.document import (
     Text,
     Translator,
     column,
+    prefixed,
     typeset,
 )
 from dynunc.report.views._grids import frequencies_of
@@ -65,14 +67,24 @@ def parameter_table(
         Math(latex_name(letter) + ("" if letter == name else latex_text(f" ({name})")), name)
         for name, letter in _letters(parameters).items()
     ]
-    columns: dict[str, list[Text]] = {
-        tr("Parameter"): names,
-        tr("Value"): [estimate(q.value, q.u, tr) for q in parameters.values()],
-        "u": [tr.number(q.u, 2) if q.u else "" for q in parameters.values()],
-        tr("Unit"): [typeset(shown_unit(q.unit)) for q in parameters.values()],
-        tr("Meaning"): [tr.note(meanings.get(name, "")) for name in parameters],
-    }
-    return [table_of(caption, columns.items())] if parameters else []
+    rows = [
+        (name, *_amount_cells(own, tr), _meaning(meanings.get(key, ""), tr))
+        for name, (key, own) in zip(names, parameters.items(), strict=True)
+    ]
+    header = tr("Parameter"), tr("Value"), "u", tr("Unit"), tr("Meaning")
+    return [table_of(caption, zip(header, zip(*rows, strict=True), strict=True))] if rows else []
+
+
+def _meaning(text: str, tr: Translator) -> str:
+    """A model file has the catalogue's meanings as plain text."""
+    return tr.note(text) if isinstance(text, Note) else tr(text)
+
+
+def _amount_cells(quantity: Quantity, tr: Translator) -> tuple[str, str, str]:
+    """The value to the last digit of its u, that u, and their unit."""
+    divisor, unit = prefixed(abs(quantity.value), shown_unit(quantity.unit), tr)
+    value, u = quantity.value / divisor, quantity.u / divisor
+    return estimate(value, 10 * u, tr), tr.number(u, 2) if u else "", typeset(unit)
 
 
 def quantities_json(quantities: Mapping[str, Quantity]) -> dict[str, Data]:

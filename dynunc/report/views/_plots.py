@@ -27,6 +27,11 @@ _FLAT = 0.05
 """A curve under this share of its neighbour's size would lie flat beside it."""
 
 
+def _grouped(unit: str) -> str:
+    """In brackets, unless it is one symbol."""
+    return unit if unit.isalpha() else f"({unit})"
+
+
 def time_axis(tr: Translator) -> Axis:
     return Axis(tr("Time"), "s")
 
@@ -58,7 +63,7 @@ def observation_rows(result: Evaluation, tr: Translator) -> list[tuple[str, str]
 
 
 def density_panel(result: Evaluation, label: str, series: Sequence[Series], tr: Translator) -> Panel:
-    unit = f"({input_unit(result, tr)})²/{tr('Hz')}"
+    unit = f"{_grouped(input_unit(result, tr))}²/{tr('Hz')}"
     return Panel(hertz_axis(tr), Axis(label, unit, is_log=True, decades=8), series)
 
 
@@ -95,7 +100,7 @@ def running_panel(result: Evaluation | SpectralCase, tr: Translator) -> Panel:
 
 def spectral_density_panel(result: Evaluation, tr: Translator) -> Panel:
     omega, unit = frequencies_shown(result.spectral), output_unit(result) or tr("output units")
-    y = Axis("S(ω)", f"({unit})²·{tr('s')}", is_log=True, decades=8)
+    y = Axis("S(ω)", f"{_grouped(unit)}²·{tr('s')}", is_log=True, decades=8)
     return Panel(_omega_axis(tr), y, [Line(omega, result.spectral.density(omega))])
 
 
@@ -167,7 +172,7 @@ def error_spectrum_panel(result: Evaluation, tr: Translator) -> Panel:
     if result.spectral.u is not None:
         own = frequencies_shown(result.spectral) / math.tau
         frequency = np.union1d(frequency, own[own > frequency[0]])
-    y = Axis("|E|", f"({input_unit(result, tr)})·{tr('s')}", is_log=True, decades=5)
+    y = Axis("|E|", f"{_grouped(input_unit(result, tr))}·{tr('s')}", is_log=True, decades=5)
     return Panel(hertz_axis(tr), y, [Line(frequency, np.abs(result.error.spectrum(math.tau * frequency)))])
 
 

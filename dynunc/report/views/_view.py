@@ -104,7 +104,7 @@ class View(Generic[Result]):
         runs = [list(run) for _, run in groupby(findings, lambda block: isinstance(block, Paragraph))]
         runs.sort(key=lambda run: not any(isinstance(own, Paragraph) and own.strong for own in run))
         opening = [block for run in runs for block in run] + notices(self.warnings(), self.tr)
-        heading = [Heading(self.tr("Result"))] if opening else []
+        heading = [Heading(self.tr("Result"))] if runs else []
         return Document(self.title() or self.topic(), [*heading, *opening, *self.details()], self.tr.language)
 
 

@@ -106,11 +106,11 @@ def _error_rows(error: DynamicError, unit: str, tr: Translator) -> list[tuple[st
 
 def _spectral_rows(spectral: Spectral, unit: str, tr: Translator) -> list[tuple[str, ...]]:
     whole = tr("the size of the whole output, in its unit")
-    same = tr("the same from the input's Laplace image")
+    same = tr("the same from the input's Laplace transform")
     image = tr.note(spectral.note) if spectral.u_image is None else same
     return [
-        ("u_D" + tr(", window"), tr.number(spectral.u_window, 4, unit), whole),
-        ("u_D" + tr(", image"), tr.number(spectral.u_image, 4, unit), image),
+        ("u_D" + tr(", window"), tr.amount(spectral.u_window, unit), whole),
+        ("u_D" + tr(", image"), tr.amount(spectral.u_image, unit), image),
     ]
 
 
@@ -232,7 +232,7 @@ class EvaluationView(View[Evaluation]):
         result, tr = self.result, self.tr
         yield Heading(tr("Input"))
         yield from signal_blocks(result.signal, tr)
-        sensitivity = tr.number(result.transducer.sensitivity, 6, sensitivity_unit(result.transducer))
+        sensitivity = tr.amount(result.transducer.sensitivity, sensitivity_unit(result.transducer), 6)
         rows = [*plots.observation_rows(result, tr), (tr("Sensitivity S₀"), sensitivity)]
         if not self.is_random:
             rows.append((tr("State at t = 0"), _start(self.measurement.excitation, result.unit, tr)))
@@ -281,11 +281,11 @@ class EvaluationView(View[Evaluation]):
         source = tr("from the image") if spectral.transform == "image" else tr("from the window")
         at_input = tr.number(u / abs(self.sensitivity), 4, result.unit)
         rows: list[tuple[str, ...]] = [
-            ("u_D", tr.number(u, 4, unit), source),
+            ("u_D", tr.amount(u, unit), source),
             ("u_D/|S₀|", at_input, tr("in the input's unit")),
             (
                 tr("Maximum of the time curve"),
-                tr.number(spectral.amplitude, 4, plots.curve_unit(unit, tr)),
+                tr.amount(spectral.amplitude, plots.curve_unit(unit, tr)),
                 "t = 0",
             ),
         ]

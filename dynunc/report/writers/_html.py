@@ -26,6 +26,7 @@ from dynunc.report.document import (
     numeric_columns,
     parts,
     plain,
+    printed,
 )
 from dynunc.report.math import RELATIONS, ROWS, SIGNS, formula_lines, node, width
 
@@ -116,6 +117,7 @@ def _text(text: Text) -> Markup:
 
 def _cell(text: Text) -> Markup:
     """A table's cell, in which a word too long for any column may break."""
+    text = tuple(printed(text))
     if max(map(len, plain(text).split()), default=0) <= LONGEST_WORD:
         return _text(text)
     return Markup('<span class="long">{}</span>').format(_text(text))

@@ -32,6 +32,7 @@ from dynunc.report.document import (
     numbered,
     numeric_columns,
     parts,
+    printed,
 )
 from dynunc.report.math import formula_lines, width
 from dynunc.report.writers._word_frame import Frame, add_title_page
@@ -103,8 +104,8 @@ class _Writer:
             case Formula():
                 self.formula(block, number)
             case Facts() if block.rows:
-                count = max(map(len, block.rows))
-                self.table([[*row, *[""] * (count - len(row))] for row in block.rows], [False] * count)
+                rows = [(label, _explained(value, *meaning)) for label, value, *meaning in block.rows]
+                self.table(rows, [False, False])
             case Table():
                 if number:
                     self.paragraph(caption(block, number, self.tr), "Table Caption")
@@ -158,7 +159,12 @@ class _Writer:
                 paragraph = cell.paragraphs[0]
                 paragraph.alignment = Align.CENTER if heads else Align.RIGHT if right else None
                 paragraph.paragraph_format.keep_with_next = heads or together or None
-                _fill(paragraph, text, points=points, room=(cell.width - _CELL_MARGINS) / Pt(points))
+                _fill(
+                    paragraph,
+                    tuple(printed(text)),
+                    points=points,
+                    room=(cell.width - _CELL_MARGINS) / Pt(points),
+                )
 
     def plot(self, block: Plot, number: str) -> None:
         run = self.file.add_paragraph(style="Figure").add_run()
@@ -167,6 +173,11 @@ class _Writer:
         picture.width, picture.height = int(picture.width * scale), int(picture.height * scale)
         picture._inline.docPr.set("descr", clean(block.caption))
         self.paragraph(caption(block, number, self.tr), "Caption")
+
+
+def _explained(value: Text, meaning: Text = "") -> Text:
+    """A fact's value, with its meaning in brackets."""
+    return (*printed(value), " (", *parts(meaning), ")") if meaning else value
 
 
 def _fill(
