@@ -68,7 +68,7 @@ def figures_of(
     is_rescaled = model.stated_sensitivity and per_unit(model, case.signal.unit) is not model
     is_plain = not (model.specification.conditions or model.specification.linearised or is_rescaled)
     if (
-        not (is_plain and model.transfer.is_rational)
+        not (is_plain and model.has_coefficients(values))
         or model.nonlinearity is not None
         or case.allow_delay == "best"
     ):

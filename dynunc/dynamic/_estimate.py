@@ -152,11 +152,7 @@ class Estimate:
         """As `_change`, for all at once in floats, and one by one where floats cannot carry them."""
         measurement, model = self.measurement, self.measurement.model
         changes = np.full(len(shifts), math.nan)
-        if (
-            model.reading.is_rational
-            and not model.reading.knots.size
-            and not (measurement.scale != 1 and measurement.rest)
-        ):
+        if model.has_coefficients(shifts[0]) and not (measurement.scale != 1 and measurement.rest):
             steps = {name: np.array([0, *(shift[name] for shift in shifts)]) for name in shifts[0]}
             values = {name: model.parameters[name].value + step for name, step in steps.items()}
             gain = np.full(len(shifts) + 1, measurement.scale / float(model.sensitivity))

@@ -107,7 +107,7 @@ def fit_records(
 def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool) -> Identification:
     count, rate, notes = len(y.values), y.sample_rate, [*x.warnings, *y.warnings]
     family = in_data_units(family, y.unit, x.unit, notes)
-    if count < 3 * (len(family.free) + len(family.transducer.a)):
+    if count < 3 * (len(family.free) + _free_states(model_of(family.transducer).as_given)):
         raise DynuncError("{count} samples are too few for this model. Use a longer record.", count=count)
     excitation = _excitation(family, x.values)
     check_varies("input", excitation)
@@ -118,7 +118,7 @@ def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool
         Problem(family, rough.output_error, size, (), tries_for(count), scatter.u**2 * stated),
         starting_values(family, empirical_transfer(excitation, y, scatter.u, _likely_delays(whole), True)),
     )
-    dof = count - len(family.free) - len(search.coefficients.denominator)
+    dof = count - len(family.free) - _free_states(search.coefficients)
     reference, scatter, shift = _noises(whole, search.coefficients, floor, scatter)
     solution, covariance = _weighted(search, whole, reference, scatter, shift, dof, notes)
     K = solution.coefficients
@@ -145,18 +145,23 @@ def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool
     return dataclasses.replace(fit, transducer=with_validation(fit.transducer, validation))
 
 
+def _free_states(K: TransferFunction) -> int:
+    """The unknowns of a pair besides the parameters: the offset and the state at the start."""
+    return len(K.denominator) if K.is_rational else 2
+
+
 def _operating_point(
     fit: Identification, pair: Pair, K: TransferFunction, x: Record, y: Record
 ) -> OperatingPoint | None:
     """None for a sensor that integrates, whose output has no steady level."""
-    if not K.denominator[-1]:
+    if K.leading[1] < 0:
         return None
     model, (free, rest) = model_of(fit.transducer), pair.free_and_rest(K)
     # A record without a unit was taken to be in the gain's.
     gain = chain_gain(model)
     below = (x.unit or (gain.below if gain else "")) if model.nonlinearity is None else ""
     x, y = Record(pair.x, pair.rate, below), Record(pair.y, pair.rate, y.unit or (gain.above if gain else ""))
-    static, level = float(K.numerator[-1] / K.denominator[-1]), float(pair.period.mean() + pair.x[0])
+    static, level = 0.0 if K.leading[1] else float(K.leading[0]), float(pair.period.mean() + pair.x[0])
     return operating_point(x, y, static, rest, level, free[:-1])
 
 

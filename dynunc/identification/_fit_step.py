@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from dynunc._arrays import Complexes, Floats
+from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.identification._band_misfit import compare, with_band_misfit
@@ -31,9 +31,9 @@ from dynunc.identification._record_fit import (
 from dynunc.identification._spoiled import gap_errors
 from dynunc.identification.solver._advice import advice, longest_hidden_lag, usual_stages
 from dynunc.identification.solver._data_units import in_data_units
-from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of
+from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of, signature
 from dynunc.identification.solver._solve import POOR_FIT, InseparableError, Problem, Solution, solve
-from dynunc.identification.solver._starts import signature, starting_values
+from dynunc.identification.solver._starts import starting_values
 from dynunc.identification.solver._transients import less_best_of, step_response
 from dynunc.lti import TransferFunction
 from dynunc.records import MIN_SAMPLES, Noise, Record
@@ -212,9 +212,11 @@ def _fit_steps(
         )
     else:
         family = in_data_units(family, first.unit, unit, notes)
-    _check_is_step(steps, family.transducer.poles, family.transducer.zeros, fitted=False)
+    blocked = max(math.ceil(model_of(family.transducer).transfer.leading[1]), 0)
+    _check_is_step(steps, [], blocked, fitted=False)
     solution = _solve_steps(family, steps, noise)
-    _check_is_step(steps, np.roots(solution.coefficients.denominator), family.transducer.zeros, fitted=True)
+    if family.has_coefficients:
+        _check_is_step(steps, np.roots(solution.coefficients.denominator), blocked, fitted=True)
     # With no point before it, the start of a lag's response cannot be told from its first level.
     early = [
         step.start is None and idle and step.origin(shift) <= 0
@@ -266,12 +268,12 @@ def _fit_steps(
     return dataclasses.replace(fit, transducer=with_validation(fit.transducer, validation))
 
 
-def _check_is_step(steps: Sequence[_Step], poles: ArrayLike, zeros: Complexes, *, fitted: bool) -> None:
+def _check_is_step(steps: Sequence[_Step], poles: ArrayLike, blocked: int, *, fitted: bool) -> None:
     """An output that returns to its first level answers a step only behind a high-pass.
 
     Its corner must lie below the other `poles`. Otherwise it only turns the model's step into a tap.
     """
-    sizes, blocked = np.r_[np.sort(np.abs(poles)), math.inf], np.count_nonzero(zeros == 0)
+    sizes = np.r_[np.sort(np.abs(poles)), math.inf]
     if blocked and (not fitted or sizes[blocked] > 2 * sizes[blocked - 1]):
         return
     for step in steps:
@@ -350,12 +352,12 @@ def _curves(solution: Solution, steps: Sequence[_Step], noise: float) -> Curves:
     K, plunges = solution.coefficients, [step.plunge for step in steps]
     breaks = np.cumsum([len(each.times) for each in plunges])[:-1].tolist()
     measured, levels = np.concatenate([each.values for each in plunges]), []
-    modelled = measured - solution.residuals
+    modelled, (static, power) = measured - solution.residuals, K.leading
     for step, shift, own in zip(
         steps, _shifts(steps, solution.others), np.split(modelled, breaks), strict=True
     ):
         gain, before = np.polyfit(step.response(K, shift), own, 1).tolist()
-        after = before + gain * K.numerator[-1] / K.denominator[-1] if K.denominator[-1] else math.nan
+        after = before + gain * float(static) if power == 0 else before if power > 0 else math.nan
         start = float(step.plunge.times[0]) + step.origin(shift) / step.plunge.rate
         levels.append({"start": start, "before": before, "after": after})
     times = np.concatenate([each.times for each in plunges])
@@ -389,6 +391,8 @@ def _between_steps(
 
 def _plain_form(family: Family) -> Family | None:
     """The catalogue's plainest model with the response of `family`, if that is of first or second order."""
+    if not family.has_coefficients:
+        return None
     here, there = family.at(family.values * np.array([[1.0], [1.3]]) ** np.arange(1, len(family.free) + 1))
     a, b = np.trim_zeros(here.denominator, "f"), np.trim_zeros(here.numerator, "f")
     is_linear = model_of(family.transducer).nonlinearity is None

@@ -11,8 +11,8 @@ from scipy import fft, ndimage
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.identification._spoiled import unclipped
-from dynunc.identification.solver._transients import homogeneous_solutions, less_best_of
-from dynunc.lti import TransferFunction, one_period
+from dynunc.identification.solver._transients import homogeneous_solutions, less_best_of, step_response
+from dynunc.lti import TransferFunction, damped_response, one_period
 from dynunc.records import Noise, Record, as_record
 
 _SMOOTHING = 16
@@ -147,6 +147,14 @@ class Pair:
     def free_and_rest(self, K: TransferFunction) -> tuple[Floats, Floats]:
         """The sensor's transients and then its step, and the output less the response to x less its mean."""
         count, driven = len(self.y), np.zeros(len(self.spectrum), complex)
+        if not K.is_rational:
+            # With no finite state, the sensor is taken to have settled before the record, at any input.
+            driven[self._used] = self.spectrum[self._used]
+            x = fft.irfft(driven, len(self.period))
+            at_first = 0.0 if K.integrates else float(K.static) * x[0]
+            rest = self.y - damped_response(K, x - x[0], self.rate, count) - at_first
+            transient = step_response(K, float(K.delay) * self.rate, count, self.rate)
+            return np.array([transient - (0 if K.integrates else float(K.static)), np.ones(count)]), rest
         driven[self._used] = K(1j * math.tau * self.frequency[self._used]) * self.spectrum[self._used]
         rest = self.y - fft.irfft(driven, len(self.period))[:count]
         # The offset, the mean's response and the unknown state are all homogeneous solutions of K/s.

@@ -14,8 +14,7 @@ from dynunc.identification._identification import Curves, Evidence, Identificati
 from dynunc.identification.solver._advice import Stage, omitted_stage, poor_fit
 from dynunc.identification.solver._fitted import fitted_names, fitted_transducer
 from dynunc.identification.solver._solve import POOR_FIT, Solution
-from dynunc.identification.solver._starts import EmpiricalTransfer, slowed
-from dynunc.lti import TransferFunction
+from dynunc.identification.solver._starts import EmpiricalTransfer
 from dynunc.records import Noise, Record, noise_of, noise_spectrum
 
 MAX_FIT_SAMPLES = 2_000_000
@@ -150,10 +149,7 @@ def covariance_of(solution: Solution, variance: float) -> Floats:
 def covariance_by(solution: Solution, errors: Iterable[Floats], u_clock: float) -> Floats:
     """Of the parameters, from independent `errors` of the data and a relative one of their time scale."""
     if u_clock:
-        K, factor = solution.coefficients, 1 + u_clock
-        slower = TransferFunction(
-            slowed(K.numerator, factor), (slowed(K.denominator, factor),), K.delay * factor
-        )
+        slower = solution.coefficients.slowed(1 + u_clock)
         errors = [*errors, solution.problem.at(slower, solution.others) - solution.residuals]
     shifts = np.reshape([solution.influence @ error for error in errors], (-1, len(solution.values)))
     return shifts.T @ shifts

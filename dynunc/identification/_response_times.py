@@ -5,20 +5,24 @@ import math
 import numpy as np
 
 from dynunc.gum.core import Quantity
-from dynunc.lti import UNIT_STEP, TransferFunction, mp, values_of
+from dynunc.lti import TransferFunction, mp, step_response
 from dynunc.transducers import LEVELS, Model, time_to
 
 
 def response_times(model: Model) -> dict[str, Quantity]:
     """At a level's time t, h(t) = level*K(0). So dt = (level*dK(0) - dh(t))/h'(t)."""
     K = model.transfer
-    if K.integrates or not K.static or len(K.numerator) > K.order:
+    if K.integrates or not K.static or not K.is_proper:
         return {}
     changes = [model.derivative(shift) for shift in model.independent_shifts()]
     dof = min((each.dof for each in model.parameters.values() if each.u), default=math.inf)
 
     def step(of: TransferFunction, time: float) -> float:
-        return float(values_of(UNIT_STEP.through([of]), np.array([time]))[0]) if of.numerator else 0.0
+        return (
+            float(step_response([of], 2 * time or 1.0).at(np.array([time]))[0])
+            if not of.is_rational or of.numerator
+            else 0.0
+        )
 
     found = {}
     for key, level in LEVELS.items():

@@ -56,6 +56,8 @@ from .exact._cycles import PeriodicSignal as PeriodicSignal
 from .exact._cycles import whole_periods as whole_periods
 from .exact._exact import Exact as Exact
 from .exact._periodic import Periodic as Periodic
+from .irrational._bromwich import damped_response as damped_response
+from .irrational._bromwich import inverse_of as inverse_of
 from .irrational._irrational import Combined as Combined
 from .irrational._irrational import Irrational as Irrational
 from .irrational._respond import response_to as response_to

@@ -147,6 +147,13 @@ class TransferFunction:
     def scaled(self, factor: Number) -> "TransferFunction":
         return replace(self, numerator=poly_scale(self.numerator, factor))
 
+    def slowed(self, factor: float) -> "TransferFunction":
+        """K(factor*s)."""
+        b, a = (
+            side * factor ** np.arange(len(side) - 1.0, -1, -1) for side in (self.numerator, self.denominator)
+        )
+        return TransferFunction(b, (a,), self.delay * factor)
+
     def delayed(self, delay: Number) -> "TransferFunction":
         """With this `delay` in place of its own."""
         return replace(self, delay=delay)

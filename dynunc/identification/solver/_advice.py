@@ -195,6 +195,8 @@ def _lag(time: float) -> tuple[list[float], list[float], float]:
 
 def _followed_by(K: TransferFunction, factor: Factor, time: float, later: float = 0.0) -> TransferFunction:
     above, below, delay = factor(time)
+    if not K.is_rational:
+        return K * TransferFunction(above, (below,), delay + later)
     return TransferFunction(
         np.convolve(K.numerator, above), (np.convolve(K.denominator, below),), K.delay + delay + later
     )

@@ -46,15 +46,13 @@ class Family:
         """Which of the free parameters change the delay and nothing else. They may take either sign."""
         values = np.where(self.values == 0, 1.0, self.values)
         here, *moved = self.at(values * (1 + np.eye(len(values) + 1, len(values), -1)))
-        return np.array(
-            [
-                each.delay != here.delay
-                and np.array_equal(each.numerator, here.numerator)
-                and np.array_equal(each.denominator, here.denominator)
-                for each in moved
-            ],
-            bool,
-        )
+        shape = signature(here.delayed(0), here.delayed(0), True)
+        same = [np.array_equal(signature(each.delayed(0), here.delayed(0), True), shape) for each in moved]
+        return np.array([each.delay != here.delay for each in moved], bool) & np.array(same, bool)
+
+    @cached_property
+    def has_coefficients(self) -> bool:
+        return model_of(self.transducer).has_coefficients([*self.free, *self.held])
 
     @cached_property
     def _rough(self) -> Callable[[Mapping[str, Floats | float]], TransferFunction]:
@@ -65,11 +63,25 @@ class Family:
     def at(self, points: Floats) -> list[TransferFunction]:
         """At each row of `points`, which holds values of `free`; in the data's unit, and unchecked."""
         points = np.atleast_2d(points)
+        if not self.has_coefficients:
+            each = ({**self.held, **dict(zip(self.free, point, strict=True))} for point in points)
+            return [model_of(self.transducer).numerical(values).scaled(self.scale) for values in each]
         K = self._rough({**self.held, **dict(zip(self.free, points.T, strict=True))})
         table, split = np.empty((len(points), len(K.numerator) + len(K.denominator) + 1)), len(K.numerator)
         for column, values in enumerate([*K.numerator, *K.denominator, K.delay]):
             table[:, column] = values
         return [TransferFunction(row[:split] * self.scale, (row[split:-1],), float(row[-1])) for row in table]
+
+
+def signature(K: TransferFunction, shape: TransferFunction, has_scale: bool) -> Floats:
+    """The numbers that fix K(s), or its shape alone, among models with the same terms as `shape`."""
+    delay = [float(K.delay)] if shape.delay else []
+    with np.errstate(all="ignore"):
+        if not K.is_rational:
+            values = K.undelayed(np.r_[1.0, shape.corners[:20]] + 0j).real
+            return np.r_[values / (1 if has_scale else values[np.abs(values).argmax()]), delay]
+        b, a = K.numerator[shape.numerator != 0], K.denominator[shape.denominator != 0]
+        return np.r_[b / (a[-1:] if has_scale else b[-1:]), a / a[-1:], delay]
 
 
 def family_of(model: GivenModel, parameters: Parameters | None, fixed: Fixed) -> Family:

@@ -10,9 +10,8 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.gum.core import Quantity, as_pairs, correlation_matrix, normalised
-from dynunc.identification.solver._family import nonlinearity_note
+from dynunc.identification.solver._family import nonlinearity_note, signature
 from dynunc.identification.solver._solve import Solution, jacobian_of, refine, undetermined
-from dynunc.identification.solver._starts import signature
 from dynunc.records import in_words
 from dynunc.transducers import Model, Transducer, Validation, hertz, model_of, with_validation
 

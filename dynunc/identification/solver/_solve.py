@@ -1,6 +1,7 @@
 """Nonlinear least squares for a model's parameters, from many starts."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -57,7 +58,13 @@ class Problem:
         return len(self.at(_NOTHING, np.array(self.others)))
 
     def at(self, coefficients: TransferFunction, others: Floats) -> Floats:
+        """Far from any data where the model has no response."""
         with np.errstate(all="ignore"):
+            if not coefficients.is_rational:
+                with suppress(ValueError, ArithmeticError):
+                    if np.abs(found := self.residuals(coefficients, others)).max() < _FAR:
+                        return found
+                return np.full(self.count, _FAR)
             usable = (
                 np.isfinite(np.r_[coefficients.numerator, coefficients.denominator, coefficients.delay]).all()
                 and coefficients.denominator.any()

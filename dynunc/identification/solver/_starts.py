@@ -9,12 +9,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from dynunc._arrays import Complexes, Floats
-from dynunc.identification.solver._family import Family
-from dynunc.lti import TransferFunction, polynomial_at
+from dynunc.identification.solver._family import Family, signature
+from dynunc.lti import Irrational, TransferFunction, polynomial_at
 from dynunc.transducers import model_of
 
 _STRETCHES_A_DECADE = 3
@@ -42,6 +43,8 @@ def starting_values(family: Family, empirical: EmpiricalTransfer) -> list[Floats
     shape, other = family.at(np.array([seed, seed * np.linspace(1.1, 1.3, len(seed))]))
     delays = empirical.delays if shape.delay != other.delay else [shape.delay]
     with np.errstate(all="ignore"):
+        if not family.has_coefficients:
+            return [given, *_stretched_values(family, seed, empirical, delays)]
         guesses = [*_linear_fits(shape, empirical, delays), *_stretched(shape, empirical, delays)]
         found = [_matched(family, seed, shape, guess, empirical.has_scale) for guess in guesses]
     return [given, *(values for values in found if values is not None)]
@@ -57,7 +60,7 @@ def exchanged(family: Family, values: Floats) -> Iterator[Floats]:
     every = {name: quantity.value for name, quantity in transducer.parameters.items()}
     every |= dict(zip(family.free, points.T, strict=True))  # type: ignore[arg-type]
     movable = []
-    for stage in model_of(transducer).stages:
+    for stage in model_of(transducer).stages if family.has_coefficients else ():
         a = np.array([np.broadcast_to(c, count + 1) for c in stage.rough(every).denominator], float)
         terms = np.flatnonzero(a[:, 0])
         if len(terms) < 2 or not (np.isfinite(a).all() and a[terms].all()):
@@ -108,52 +111,63 @@ def _linear_fit(
         solution = np.linalg.lstsq(system[:, :-1] / norms, -system[:, -1])[0] / norms
         b[-1 - above], a[-1 - below] = solution[: len(above)], np.append(solution[len(above) :], 1)
         weight = empirical.weight / np.abs(polynomial_at(a, s))
-    return TransferFunction(slowed(b, 1 / scale), (slowed(np.abs(a), 1 / scale),), delay)
-
-
-def slowed(polynomial: Floats, factor: float) -> Floats:
-    """The polynomial in factor*s."""
-    return polynomial * factor ** np.arange(len(polynomial) - 1.0, -1, -1)
+    return TransferFunction(b, (np.abs(a),)).slowed(1 / scale).delayed(delay)
 
 
 def _stretched(
     shape: TransferFunction, empirical: EmpiricalTransfer, delays: Sequence[float]
 ) -> Iterator[TransferFunction]:
-    """The model's own shape with its corner at each of many frequencies, and the gain that suits it there."""
-    if not (np.isfinite(shape.denominator).all() and np.isfinite(shape.numerator).all()):
-        return
-    roots = np.abs(np.r_[np.roots(shape.denominator), np.roots(shape.numerator)])
+    if np.isfinite(shape.denominator).all() and np.isfinite(shape.numerator).all():
+        roots = np.abs(np.r_[np.roots(shape.denominator), np.roots(shape.numerator)])
+        corner = np.exp(np.log(roots[roots > 0]).mean()) if roots.any() else 0.0
+        for factor, gain, delay in _stretches(shape, corner, empirical, delays):
+            slower = shape.slowed(factor)
+            yield TransferFunction(slower.numerator * gain, slower.factors, delay)
+
+
+def _stretches(
+    shape: TransferFunction, corner: float, empirical: EmpiricalTransfer, delays: Sequence[float]
+) -> Iterator[tuple[float, float, float]]:
+    """The factors on time that put the `corner` at many frequencies, each with its best gain and delay."""
     omega = empirical.omega[empirical.omega > 0]
-    factors = [1.0]
-    if roots.any():
-        low, high = omega.min() / 3, omega.max() * 5
-        count = min(math.ceil(_STRETCHES_A_DECADE * math.log10(high / low)), _MOST_STRETCHES)
-        corners = np.append(
-            np.geomspace(low, high, count), omega[np.abs(empirical.gain[-len(omega) :]).argmax()]
-        )
-        factors = (np.exp(np.log(roots[roots > 0]).mean()) / corners).tolist()
-    for factor in factors:
-        b, a = slowed(shape.numerator, factor), slowed(shape.denominator, factor)
-        undelayed = TransferFunction(b, (a,))(1j * empirical.omega) * empirical.weight
+    low, high = omega.min() / 3, omega.max() * 5
+    count = min(math.ceil(_STRETCHES_A_DECADE * math.log10(high / low)), _MOST_STRETCHES)
+    places = np.append(np.geomspace(low, high, count), omega[np.abs(empirical.gain[-len(omega) :]).argmax()])
+    for factor in (corner / places).tolist() if corner else [1.0]:
+        undelayed = shape.undelayed(np.asarray(1j * factor * empirical.omega, complex)) * empirical.weight
         power = np.vdot(undelayed, undelayed).real
         if not empirical.has_phase:
-            yield TransferFunction(
-                b * (np.abs(undelayed * empirical.gain) @ empirical.weight) / power, (a,), delays[0]
-            )
+            yield factor, float(np.abs(undelayed * empirical.gain) @ empirical.weight / power), delays[0]
             continue
         turned = (undelayed * np.exp(-1j * empirical.omega * delay) for delay in delays)
         gains = np.array([np.vdot(model, empirical.gain * empirical.weight).real / power for model in turned])
         best = int(np.abs(gains).argmax())
-        yield TransferFunction(b * gains[best], (a,), delays[best])
+        yield factor, gains[best], delays[best]
 
 
-def signature(coefficients: TransferFunction, shape: TransferFunction, has_scale: bool) -> Floats:
-    """The numbers that fix K(s), or its shape alone, among models with the same terms as `shape`."""
-    b, a = coefficients.numerator[shape.numerator != 0], coefficients.denominator[shape.denominator != 0]
-    with np.errstate(all="ignore"):
-        return np.r_[
-            b / (a[-1:] if has_scale else b[-1:]), a / a[-1:], [coefficients.delay] if shape.delay else []
-        ]
+def _stretched_values(
+    family: Family, seed: Floats, empirical: EmpiricalTransfer, delays: Sequence[float]
+) -> Iterator[Floats]:
+    """For a K(s) without coefficients: the powers of the parameters that stretch it, and that scale it.
+
+    They are those whose changes of ln(K) add up to d(ln K)/d(ln s), and to 1.
+    """
+    shape, *moved = family.at(seed * np.exp(_STEP * np.eye(len(seed) + 1, len(seed), -1)))
+    corners = shape.corners
+    resonance = shape.first_resonance if isinstance(shape, Irrational) else corners[:0]
+    corner = float(abs(resonance[0]) if resonance.size else 4 * corners[0] if corners.size else 0.0)
+    s: Any = (corner or 1.0) * np.geomspace(0.1, 10, 20) + 0j
+    changed = [each.undelayed(s) for each in moved] + [shape.undelayed(s * math.exp(_STEP))]
+    *by_parameters, by_time = np.nan_to_num(np.log(np.abs(changed / shape.undelayed(s)))) / _STEP
+    wanted = np.c_[by_time, np.ones(len(s))]
+    slower, greater = np.linalg.lstsq(np.transpose(by_parameters), wanted, rcond=1e-3)[0].T
+    for factor, gain, delay in _stretches(shape, corner, empirical, delays):
+        values = seed * factor**slower * (abs(gain) ** greater if empirical.has_scale else 1)
+        values[np.abs(greater).argmax()] *= (
+            np.sign(gain) if empirical.has_scale and max(abs(greater)) > 0.9 else 1
+        )
+        if np.isfinite(values).all() and values.all():
+            yield np.where(family.delays, delay, values)
 
 
 def _matched(

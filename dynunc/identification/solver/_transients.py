@@ -8,8 +8,10 @@ from scipy import linalg
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
-from dynunc.lti import TransferFunction
+from dynunc.lti import TransferFunction, inverse_of
 
+_FINEST = 1 / 16
+"""Of a sample: the steps on which an irrational K(s) is inverted."""
 _APART = 0.02
 _TAYLOR_BITS = 18
 """Over a time that is 2^-18 of the fastest mode's, three terms of the exponential's series are exact."""
@@ -88,7 +90,12 @@ def _distinct_poles(denominator: bytes) -> Complexes | None:
 
 
 def step_response(K: TransferFunction, origin: float, samples: int | Floats, rate: float) -> Floats:
-    """Of K's rational part, to a unit step at the position `origin`."""
+    """Of K without its delay, to a unit step at the position `origin`."""
+    if not K.is_rational:
+        times = ((np.arange(samples) if isinstance(samples, int) else samples) - float(origin)) / rate
+        return inverse_of(lambda s: K.undelayed(s) / s, max(times[-1], 1 / rate), finest=_FINEST / rate).at(
+            times
+        )
     a, b = (side[(side != 0).argmax() :] for side in (K.denominator, K.numerator))
     if len(b) > len(a):
         raise DynuncError("the model is improper, so its step response is infinite. Add a lag to it.")

@@ -61,8 +61,11 @@ def _in_window(F: Transform, window: float, steps: int, growth: float) -> Floats
     return damped * np.exp(sigma * np.linspace(0, window, steps + 1)) / period
 
 
-def inverse_of(F: Transform, duration: float, growth: float = 0.0) -> Inverse:
-    """From 0 to `duration` in s, for an F that is analytic where Re(s) > `growth`."""
+def inverse_of(F: Transform, duration: float, growth: float = 0.0, finest: float = 0.0) -> Inverse:
+    """From 0 to `duration` in s, for an F that is analytic where Re(s) > `growth`.
+
+    A fit, which tries wild values too, needs no steps shorter than the `finest`, in s.
+    """
     from scipy.interpolate import CubicSpline
 
     # s*F(s) is a weighted mean of f up to about 1/s. Once that stops changing, f has no earlier feature.
@@ -70,6 +73,7 @@ def inverse_of(F: Transform, duration: float, growth: float = 0.0) -> Inverse:
     means = (s * F(s + 0j)).real
     changing = np.flatnonzero(np.abs(np.diff(means)) > _AIM * np.abs(means).max())
     windows = duration / _RATIO ** np.arange(changing.max(initial=0) + 2.0)[::-1]
+    windows = windows[windows >= min(_RATIO * finest, duration)]
 
     first_tries = [_in_window(F, window, _FEWEST_STEPS, growth) for window in windows]
     size = max(np.abs(rows[0, _FEWEST_STEPS // _RATIO :]).max() for rows in first_tries)
@@ -89,7 +93,7 @@ def inverse_of(F: Transform, duration: float, growth: float = 0.0) -> Inverse:
                 own = CubicSpline(grid[used // 2 : used + 9], rows[0, used // 2 : used + 9])(common)
                 miss = max(miss, np.abs(own - earlier).max())
             size = max(size, np.abs(rows[0, used:]).max())
-            if miss <= (_AIM if steps < _MANY_STEPS else _PROMISE) * size:
+            if miss <= (_AIM if steps < _MANY_STEPS else _PROMISE) * size or window <= steps * finest:
                 break
             if steps >= _MOST_STEPS:
                 raise too_many_cycles()

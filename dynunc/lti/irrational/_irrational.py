@@ -147,6 +147,9 @@ class Irrational(TransferFunction, ABC):
     def scaled(self, factor: Number) -> "Irrational":
         return self * constant(factor)
 
+    def slowed(self, factor: float) -> "Irrational":
+        return Combined([[self]], self.delay * factor, pace=factor)
+
     def delayed(self, delay: Number) -> "Irrational":
         return self if delay == self.delay else Combined([[self]], delay)
 
@@ -161,16 +164,23 @@ class Combined(Irrational):
     """A sum of `products` of transfer functions, with one `delay` in place of theirs.
 
     Its features are those of its parts, unless they are all `like` one transfer function.
+    The parts are taken at s times a `pace` near 1.
     """
 
     def __init__(
-        self, products: list[list[TransferFunction]], delay: Number, like: TransferFunction | None = None
+        self,
+        products: list[list[TransferFunction]],
+        delay: Number,
+        like: TransferFunction | None = None,
+        pace: float = 1.0,
     ) -> None:
         super().__init__(delay)
-        self.products, self.like = products, like
+        self.products, self.like, self.pace = products, like, pace
 
     def undelayed(self, s: Complexes) -> Complexes:
-        total: Any = sum(math.prod(part.undelayed(s) for part in parts) for parts in self.products)
+        total: Any = sum(
+            math.prod(part.undelayed(self.pace * s) for part in parts) for parts in self.products
+        )
         return (
             np.where(s == 0, math.inf if self.integrates else float(self.static), total)
             if np.any(s == 0)
@@ -188,4 +198,4 @@ class Combined(Irrational):
         each = [[part.leading for part in parts] for parts in self.products]
         terms = [(math.prod(c for c, _ in own), sum(power for _, power in own)) for own in each]
         lowest = min(power for _, power in terms)
-        return mp.fsum(c for c, power in terms if power == lowest), lowest
+        return mp.fsum(c for c, power in terms if power == lowest) * self.pace**lowest, lowest

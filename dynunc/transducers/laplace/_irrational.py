@@ -24,11 +24,17 @@ _MOST_REMEMBERED = 2**20
 
 
 class IrrationalFormula(Irrational):
-    """At the parameters' `values`. A factor exp(-s*d) of the whole is its delay, which stays exact."""
+    """At the parameters' `values`. A factor exp(-s*d) of the whole is its delay, which stays exact.
 
-    def __init__(self, formula: sp.Expr, values: Mapping[str, Number]) -> None:
+    One that `is_rough` serves a fit, whose data do not reach the frequencies at which a formula cancels.
+    """
+
+    def __init__(self, formula: sp.Expr, values: Mapping[str, Number], is_rough: bool = False) -> None:
+        self.is_rough = is_rough
         self.formula, delay = _without_delay(formula)
-        self.values = {name: precise(value) for name, value in values.items()}
+        self.values = {
+            name: precise(value) if isinstance(value, float) else value for name, value in values.items()
+        }
         self._floats = {name: float(value) for name, value in values.items()}
         self._known: dict[object, Complexes] = {}
         super().__init__(value_of(delay, self.values))
@@ -68,8 +74,9 @@ class IrrationalFormula(Irrational):
             if sum(map(np.size, self._known.values())) > _MOST_REMEMBERED:
                 self._known.clear()
             with np.errstate(all="ignore"):
-                gain, is_low = self._in_floats(s).astype(complex), np.abs(s) < self._lowest[0]
-                gain[is_low] = self._leading_term(s[is_low])
+                gain = self._in_floats(s).astype(complex)
+                if (is_low := s == 0 if self.is_rough else np.abs(s) < self._lowest[0]).any():
+                    gain[is_low] = self._leading_term(s[is_low])
             gain.flags.writeable = False
             self._known[key] = gain
         return self._known[key]

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING
@@ -194,6 +194,22 @@ class Model:
         every = {name: quantity.value for name, quantity in self.parameters.items()} | dict(values)
         with np.errstate(all="ignore"):
             return reduce(operator.mul, (stage.rough(every) for stage in self.stages))
+
+    def has_coefficients(self, changing: Iterable[str]) -> bool:
+        """Whether K(s) is a ratio of polynomials at any values of the parameters that are `changing`."""
+        moved = {name: 1.01 * self.parameters[name].value + 0.01 for name in changing}
+        return self.transfer.is_rational and not self.transfer.knots.size and self.rough(moved).is_rational
+
+    def numerical(self, values: Mapping[str, float]) -> TransferFunction:
+        """K(s) with `values` changed, unchecked, and by its formula even where it has coefficients."""
+        from dynunc.transducers.laplace._irrational import IrrationalFormula
+
+        K = IrrationalFormula(self.formula, {**self.values, **values}, is_rough=True)
+        return Combined([[K]], float(K.delay))
+
+    @cached_property
+    def formula(self) -> "sp.Expr":
+        return math.prod(stage.formula() for stage in self.stages)
 
     def independent_shifts(self) -> list[dict[str, float]]:
         """The columns of a root of the parameters' covariance: independent changes of one deviation each."""
