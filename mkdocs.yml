@@ -1,3 +1,4 @@
+# The manual as a site: python -m zensical serve
 site_name: dynunc
 site_description: The uncertainty of dynamic measurements
 use_directory_urls: false
@@ -7,16 +8,15 @@ exclude_docs: |
 validation:
   omitted_files: warn
   anchors: warn
-hooks: [docs/hooks.py]
 extra_css: [site.css]
 
 theme:
-  name: material
   font: false
-  palette: { primary: indigo }
   features: [content.code.copy, navigation.footer, navigation.sections]
 
 markdown_extensions:
+  - docs.extension:Manual  # found because "python -m" puts this folder on the path
+  - tables
   - pymdownx.arithmatex: { generic: true }
   - pymdownx.betterem: { smart_enable: all }  # so that a*b*c in a docstring stays a product
   - pymdownx.highlight
