@@ -14,17 +14,10 @@ from dynunc.deconvolution._ends import reach_of
 from dynunc.deconvolution._frame import s_of
 from dynunc.deconvolution._inversion import Inversion, Setup, invert
 from dynunc.deconvolution._passband import FEWEST_CYCLES, LONGEST_PERIOD, Passband
-from dynunc.deconvolution._terms import Independent, Term, UnknownPhase
+from dynunc.deconvolution._terms import Term, UnknownPhase
 from dynunc.lti import rise
 from dynunc.records import quiet_level
 from dynunc.transducers import BAND_RATIO
-
-_STEPS_PER_OCTAVE = 4
-_LOOK_BELOW = 3
-_ACTIVE = 0.05
-"""A sample is active if it is this share of the signal's peak away from the record's start."""
-_HARMLESS = 1e-3
-"""The share of the signal's RMS that an automatic high-pass may take at no cost."""
 
 
 def record_content(inversion: Inversion) -> Content:
@@ -68,11 +61,11 @@ def _unseen(setup: Setup, content: Content, gain: Floats) -> Term:
     return content.unseen(gain * size, above=float(np.ravel(size)[-1]))
 
 
-def low_pass_bias(inversion: Inversion, content: Content) -> Term:
+def low_pass_bias(inversion: Inversion, content: Content) -> list[Term]:
     frequency, band, trust = content.frame.frequency, inversion.band, inversion.setup.trust
     stopped = (1 - band.low(frequency, content.frame.rate)) * band.high(frequency)
     unseen = _unseen(inversion.setup, content, stopped)
-    return Independent([content.seen(np.asarray(stopped * trust.weight(frequency), complex)), unseen])
+    return [content.seen(np.asarray(stopped * trust.weight(frequency), complex)), unseen]
 
 
 def _lowest_cutoff(setup: Setup, band: Passband) -> float:
@@ -96,7 +89,7 @@ def shrunk(inversion: Inversion, content: Content) -> tuple[Inversion, Term]:
     return replace(narrow, detail=detail), _unseen(setup, content, np.sqrt(1 - low**2) * high)
 
 
-def high_pass_bias(inversion: Inversion, is_stated: bool) -> Term:
+def high_pass_bias(inversion: Inversion, is_stated: bool) -> list[Term]:
     """All that the high-pass takes; or for one that the user chose, how it differs from a sharp edge.
 
     What lies near this corner lasts long and reaches in from beyond the record, so its phase is not known.
@@ -108,20 +101,18 @@ def high_pass_bias(inversion: Inversion, is_stated: bool) -> Term:
         spectrum = frame.spectrum if inversion.inner else frame.spectrum * inversion.inverse
         content = _content(inversion, spectrum[: len(frequency)])
         gain = (frequency >= band.highpass).astype(float) - band.high(frequency)
-        return Independent([UnknownPhase(frame, content.spectrum * gain, lingers=True), content.unseen(gain)])
+        return [UnknownPhase(frame, content.spectrum * gain, lingers=True), content.unseen(gain)]
     # 1 - H is H*(1 - H), which the result itself shows, and (1 - H)^2, which lies below the corner.
     content, shown = _faded_content(inversion.setup, wary=True)
     # The drift's polynomial takes about one cycle a record with it for each of its degrees.
     corner = math.hypot(band.highpass, inversion.setup.response.blocked / inversion.setup.duration)
     stopped = np.asarray(1 - Passband(highpass=corner, order=band.order).high(content.frame.frequency))
-    return Independent(
-        [
-            UnknownPhase(frame, inversion.passed * (1 - band.high(frequency))),
-            content.seen(stopped**2),
-            content.unseen(stopped),
-            content.steady(stopped**2, shown),
-        ]
-    )
+    return [
+        UnknownPhase(frame, inversion.passed * (1 - band.high(frequency))),
+        content.seen(stopped**2),
+        content.unseen(stopped),
+        content.steady(stopped**2, shown),
+    ]
 
 
 def _faded_content(setup: Setup, wary: bool = False) -> tuple[Content, float]:
@@ -137,6 +128,9 @@ def _faded_content(setup: Setup, wary: bool = False) -> tuple[Content, float]:
             quiet = quiet_level(values[::direction], setup.floor)
             if quiet is None or abs(quiet[0] - values.mean()) > values.std():
                 window[::direction][: count // 2] = rise(count // 2, 4)
+        if np.average(np.square(values - np.median(values)), weights=window**2) < values.var() / 10:
+            # Fading would hide an event at an end, and with it all that the high-pass takes of it.
+            window[:] = 1
         faded = window * (values - np.average(values, weights=window))
         values = np.pad(faded, (0, 2 * fft.next_fast_len(count, real=True) - count))
     inversion = Inversion(setup, Passband(), _frame.periodic(values, setup.record.sample_rate, count))
@@ -146,8 +140,8 @@ def _faded_content(setup: Setup, wary: bool = False) -> tuple[Content, float]:
 def with_best_cutoff(setup: Setup, band: Passband) -> Passband:
     """`band` with the cutoff of least squared error where the signal is active.
 
-    A record's continuation shows as input below the cutoff for which it was made. So each choice is made
-    again on a continuation for a lower one, until it no longer falls.
+    A record's continuation shows as input below the cutoff for which it was made. So the choice is made again
+    on a continuation for a third of it, until it no longer falls.
     """
     rate, active = setup.record.sample_rate, _active(setup)
     corners = _corners(_lowest_cutoff(setup, band), rate)
@@ -166,7 +160,7 @@ def with_best_cutoff(setup: Setup, band: Passband) -> Passband:
 
     best, last = best_on(rate), math.inf
     while setup.extension == "continued" and corners[-1] < best < last / BAND_RATIO:
-        best, last = min(best_on(max(best / _LOOK_BELOW, corners[-1])), best), best
+        best, last = min(best_on(max(best / 3, corners[-1])), best), best
     return replace(band, cutoff=best)
 
 
@@ -184,7 +178,7 @@ def best_highpass(setup: Setup) -> float:
     near = Passband(4 * strongest, order=order).low(frame.frequency, rate) ** 2
     # What a high-pass takes is less well known than the noise that it stops, so it counts twice.
     risks = _risks(content, near, (active := _active(setup)) / 2, corners, gain)
-    best = int((risks <= risks.min() + _HARMLESS**2 * float(content.energies @ near)).argmax())
+    best = int(risks.argmin())
     if best == len(corners) - 1:
         below = _faded_content(setup, wary=True)[0].below * frame.count
         if active / 2 * _drift(setup) ** 2 <= risks[best] + below:
@@ -196,7 +190,7 @@ def _drift(setup: Setup) -> float:
     """The RMS drift from the record's zero, for a sensor that starts at rest; infinite if it does not."""
     if setup.extension == "periodic":
         return 0.0
-    if (quiet := quiet_level(setup.record.values, setup.floor)) is None:
+    if not setup.starts_at_rest or (quiet := quiet_level(setup.record.values, setup.floor)) is None:
         return math.inf
     # Where the inverse is c/s^n, a constant grows as c*t^n/n!.
     n, slow = setup.response.blocked, 0.01 / setup.duration
@@ -205,9 +199,9 @@ def _drift(setup: Setup) -> float:
 
 
 def _corners(low: float, high: float) -> Floats:
-    """From `high` down to `low`."""
-    count = max(math.floor(_STEPS_PER_OCTAVE * math.log2(high / low)), 0) + 1
-    return high * 2 ** (-np.arange(count) / _STEPS_PER_OCTAVE)
+    """From `high` down to `low`, by quarter octaves."""
+    count = max(math.floor(4 * math.log2(high / low)), 0) + 1
+    return high * 2 ** (-np.arange(count) / 4)
 
 
 def _risks(
@@ -228,7 +222,7 @@ def _risks(
 
 
 def _active(setup: Setup) -> int:
-    """Roughly how many samples the signal takes up."""
+    """Roughly how many samples the signal takes up: those that stand clear of the noise at the start."""
     values = setup.record.values
     away = np.abs(values - np.median(values[:16]))
-    return max(int(np.count_nonzero(away > max(_ACTIVE * away.max(), 4 * setup.floor.u))) or len(values), 16)
+    return max(int(np.count_nonzero(away > 4 * setup.floor.u)) or len(values), 16)

@@ -27,7 +27,7 @@ from scipy import fft, special
 
 from dynunc._arrays import Complexes, Floats
 from dynunc.deconvolution._frame import Frame
-from dynunc.deconvolution._terms import Patches, Term, Waveform, resampled
+from dynunc.deconvolution._terms import Patches, Term, Waveform, resampled, steady_noise
 from dynunc.transducers import BAND_RATIO, Band, half_octaves
 
 _FALSE_ALARM = 1e-4
@@ -138,9 +138,7 @@ class Content:
         """
         energies = (self.energies * gain**2)[: max(np.count_nonzero(gain > 1e-6), 2)] / self.frame.count
         energies[0] += self.below
-        total = float(energies.sum())
-        variance = np.full(len(energies), total / shown**2)
-        return Patches(self.frame, [(slice(0, len(energies)), np.sqrt(energies / (total or 1)), variance)])
+        return steady_noise(self.frame, energies / shown**2)
 
 
 def content_of(frame: Frame, spectrum: Complexes, noise: Floats, inverse: Floats, wary: bool) -> Content:

@@ -1,27 +1,26 @@
 """A record through the restoring filter L*H/K, on a frame that goes on past its ends."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.polynomial import Legendre
-from scipy import fft
 
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.deconvolution import _frame
-from dynunc.deconvolution._ends import Continuation, Reach, continuation, reach_of
+from dynunc.deconvolution._ends import continuation, reach_of
 from dynunc.deconvolution._frame import Frame, s_of
 from dynunc.deconvolution._passband import Passband
 from dynunc.deconvolution._response import Response, TableResponse
 from dynunc.deconvolution._trust import Trust
 from dynunc.lti import one_period
-from dynunc.records import Noise, Record
+from dynunc.records import Noise, Record, quiet_count
 
 _MOST_MEMORY = 2**21
+"""The most samples that a frame leaves for the inverse to ring in, unless the record is longer."""
 _SLOW = 5
 """A zero is slow if the record lasts fewer of its time constants than this."""
 _SLOW_FADING = 8
@@ -47,12 +46,27 @@ class Setup:
     def duration(self) -> float:
         return len(self.record.values) / self.record.sample_rate
 
+    @cached_property
+    def starts_at_rest(self) -> bool:
+        """Whether its quiet start is longer or quieter than a lull that a running signal has by chance."""
+        values = self.record.values
+        lead = values[: quiet_count(values)]
+        return bool(len(lead) > len(values) / 20 or (len(lead) and lead.std() < np.ptp(values) / 200))
+
+    @property
+    def was_running(self) -> bool:
+        """Whether the signal began before the record, which then starts neither at rest nor at zero."""
+        values = self.record.values
+        starts_at_zero = abs(values[0]) <= np.ptp(values) / 50
+        return self.extension == "continued" and not (self.starts_at_rest or starts_at_zero)
+
 
 @dataclass(frozen=True, eq=False)
 class Inversion:
     """`frame` holds the record, or what the `inner` inversion made of it before the high-pass.
 
-    `detail` is what shrinkage found of the input above the low-pass, at each sample. It joins the result.
+    `detail` is what shrinkage found of the input above the low-pass, at each sample. It joins the result,
+    and any `ringing` leaves it.
     """
 
     setup: Setup
@@ -60,6 +74,7 @@ class Inversion:
     frame: Frame
     inner: "Inversion | None" = None
     detail: Floats | None = None
+    ringing: Floats | float = 0.0
 
     @cached_property
     def full_inverse(self) -> Complexes:
@@ -117,11 +132,7 @@ class Inversion:
 
     @cached_property
     def values(self) -> Floats:
-        return self.frame.back(self.spectrum) + self.level
-
-    def of_change(self, change: Floats) -> Floats:
-        """What a `change` of the record that stays clear of its ends does to the result."""
-        return self.frame.back(self.gain * self.frame.forth(change))
+        return self.frame.back(self.spectrum) + self.level - self.ringing
 
     @cached_property
     def undamped(self) -> tuple[Frame, Complexes]:
@@ -188,11 +199,7 @@ def _continued(setup: Setup, band: Passband, periodic_only: bool) -> Frame:
     )
     lookout = response.delay * rate + (0 if is_table else min(memory / 2, count))
     reach = reach_of(rate / band.cutoff * band.order / 8, lookout)
-
-    def gain(frequency: Floats) -> Complexes:
-        return response.inverse(s_of(frequency)) * band.low(frequency, rate)
-
-    after, before = _both_ends(values, rate, setup.noise.u, reach, gain, response.blocked)
+    after, before = continuation(values, reach), continuation(values[::-1], reach)
     if periodic_only or not never_forgets:
         return _frame.bridged(values, rate, after, before, reach.fade + math.ceil(memory))
     level = 0.0 if response.blocked else before.edge
@@ -213,34 +220,6 @@ def _high_passed(inner: Inversion, band: Passband) -> Inversion:
     # The drift is a polynomial. Weights that fade at the ends keep an oscillation from passing for one.
     weights = np.sin(np.pi * (index[some] + 0.5) / frame.count) ** 2
     values = values - Legendre.fit(index[some], values[some], setup.response.blocked, w=weights)(index)
-    shares = np.abs(inner.gain * band.high(frame.frequency)) ** 2 * setup.noise.power(
-        frame.frequency, frame.rate
-    )
     reach = reach_of(frame.rate / band.highpass * band.order / 8, fading=_SLOW_FADING)
-    ends = _both_ends(values, frame.rate, math.sqrt(shares.mean()), reach, band.high, 0)
-    return Inversion(setup, band, _frame.bridged(values, frame.rate, *ends, reach.fade), inner)
-
-
-def _both_ends(
-    values: Floats,
-    rate: float,
-    noise: float,
-    reach: Reach,
-    gain: Callable[[Floats], Complexes | Floats | float],
-    blocked: int,
-) -> tuple[Continuation, Continuation]:
-    """What follows `values` and what went before, for a filter whose `gain` is a function of frequency."""
-
-    @cache
-    def kernel(count: int) -> Floats:
-        with np.errstate(all="ignore"):
-            spectrum = gain(fft.rfftfreq(2 * fft.next_fast_len(count, real=True), 1 / rate))
-        return fft.irfft(np.where(np.abs(spectrum) < 1e80, spectrum, 0))
-
-    def onwards(direction: int) -> Continuation:
-        def tail(count: int) -> Floats:
-            return _frame.tail_of(kernel(count), direction, count, blocked)
-
-        return continuation(values[::direction], noise, reach, tail)
-
-    return onwards(1), onwards(-1)
+    after, before = continuation(values, reach), continuation(values[::-1], reach)
+    return Inversion(setup, band, _frame.bridged(values, frame.rate, after, before, reach.fade), inner)

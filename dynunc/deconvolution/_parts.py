@@ -1,4 +1,4 @@
-"""The named parts of a restoration's uncertainty, each as a term."""
+"""The named parts of a restoration's uncertainty, each as a list of independent terms."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -12,20 +12,20 @@ from dynunc._notes import Note
 from dynunc.deconvolution._content import Content
 from dynunc.deconvolution._frame import Frame, mirrored, tail_of
 from dynunc.deconvolution._inversion import Inversion, invert
-from dynunc.deconvolution._response import TableResponse
 from dynunc.deconvolution._terms import (
-    Changes,
     End,
     Excess,
     FilteredNoise,
-    Independent,
     Rows,
     Term,
     UnknownPhase,
     Waveform,
+    steady_noise,
 )
 from dynunc.identification import gap_errors
 from dynunc.records import Noise
+
+Parts = dict[str, list[Term]]
 
 PART_NAMES = {
     "noise": Note("Record noise"),
@@ -44,123 +44,112 @@ PART_NAMES = {
 }
 
 
-def response_terms(inversion: Inversion, content: Content | None) -> dict[str, Term]:
-    """What is not known of the response: by its calibration, between and beyond its rows, and by its fit.
+def response_parts(inversion: Inversion, content: Content | None) -> Parts:
+    """What is not known of the response. A relative error e(f) of it gives the result X an error e*X.
 
-    An error of the response leaves the input as much in doubt where the low-pass has removed its `content`.
+    An error of unknown phase leaves the input as uncertain where a low-pass has removed its `content`.
     """
     response, trust, frame = inversion.setup.response, inversion.setup.trust, inversion.frame
-    spectrum = inversion.spectrum
+    plain, passed = inversion.undamped
+    spectrum, frequency = inversion.spectrum, plain.frequency[: len(passed)]
 
     def acting(change: Complexes | Floats) -> Complexes | Floats:
-        """Cosines are divided by the amplitude response alone, so no error of the phase reaches them."""
+        # Cosines are divided by the amplitude response alone, so no error of the phase reaches them.
         return change.real if frame.mirrored else change
 
-    groups = response.rows(frame.frequency[: len(spectrum)])
-    rows = Rows(frame, spectrum, [replace(terms, change=acting(terms.change)) for terms in groups])
-    parameters = Changes(frame, spectrum, lambda s: map(acting, response.shifts(s)), inversion.level)
-    terms: dict[str, Term] = {"calibration": Independent([parameters, rows]), "misfit": Independent()}
-    shared = response.validation.shared
-    if not (shared or trust.has_misfit or math.isfinite(trust.top) or isinstance(response, TableResponse)):
-        return terms
-    plain, passed = inversion.undamped
-    frequency = plain.frequency[: len(passed)]
-    weighted = passed * trust.weight(frequency)
+    def of_known_shape(errors: Iterable[Complexes | Floats]) -> list[Waveform]:
+        weighted = passed * trust.weight(frequency)
+        return [Waveform(plain.back(weighted * acting(each))) for each in errors if each.any()]
 
-    def coherent(errors: Iterable[Complexes | Floats]) -> Term:
-        """Relative errors at each `frequency`, each of which is one number times its shape."""
-        return Independent([Waveform(plain.back(weighted * acting(each))) for each in errors if each.any()])
+    def of_unknown_phase(size: Callable[[Floats], Floats | float]) -> Iterator[tuple[Frame, Complexes]]:
+        yield plain, passed * size(frequency)
+        if content:
+            f, band = content.frame.frequency, inversion.band
+            removed = np.sqrt(1 - band.low(f, frame.rate) ** 2) * band.high(f)
+            yield content.frame, content.spectrum * removed * size(f)
 
-    terms |= {
-        part: coherent(errors) for part, errors in response.errors(frequency, trust.top).items() if errors
-    }
-    if shared:
+    # A constant that the frame has set aside errs as the response does at 0 Hz.
+    shifts = zip(
+        response.shifts(frame.s_at(len(spectrum))), response.shifts(np.zeros(1, complex)), strict=True
+    )
+    parts: Parts = {"calibration": [], "misfit": []}
+    for change, static in shifts:
+        shape = frame.back(spectrum * acting(change)) + inversion.level * static[0].real
+        parts["calibration"].append(Waveform(shape))
+    for name, errors in response.errors(frequency, trust.top).items():
+        parts[name] = [*of_known_shape(errors)]
+    if shared := response.validation.shared:
         magnitude, phase = shared.at(frequency)
-        common = coherent([magnitude, np.asarray(1j * phase, complex)])
-        terms["shared"] = Excess(common, rows, response.shared_in_rows)
-    spectra = [(plain, passed)]
-    if content:
-        f, band = content.frame.frequency, inversion.band
-        spectra.append(
-            (content.frame, content.spectrum * (np.sqrt(1 - band.low(f, frame.rate) ** 2) * band.high(f)))
-        )
-
-    def by_bands(relative: Callable[[Floats], Floats | float], lingers: bool = False) -> Term:
-        # What lingers would reach into the record from the bridge between its ends, and a mirror has none.
-        on = [_mirrored(*each) for each in spectra] if lingers and frame.ends else spectra
-        return Independent(
-            [
-                UnknownPhase(each, spectrum * relative(each.frequency[: len(spectrum)]), lingers, lingers)
-                for each, spectrum in on
-            ]
-        )
-
+        parts["shared"] = [*(common := of_known_shape([magnitude, np.asarray(1j * phase, complex)]))]
+    if groups := response.rows(frame.frequency[: len(spectrum)]):
+        groups = [replace(group, change=acting(group.change)) for group in groups]
+        parts["calibration"].append(rows := Rows(frame, spectrum, groups, 2 * len(response.source.frequency)))  # type: ignore[union-attr]
+        if shared:
+            parts["shared"] = [Excess(common, rows, response.shared_in_rows)]
     if response.validation.bands:
-        terms["misfit"] = by_bands(trust.misfit, lingers=True)
+        parts["misfit"] = [term for each in of_unknown_phase(trust.misfit) for term in _lingering(*each)]
     elif trust.has_misfit:
         # One number for all frequencies: as much an error of the magnitude as of the phase.
-        terms["misfit"] = coherent(
-            np.outer([1, 1j], np.full(len(frequency), trust.validation.misfit / math.sqrt(2)))
-        )
+        size = np.full(len(frequency), trust.validation.misfit / math.sqrt(2))
+        parts["misfit"] = [*of_known_shape(np.outer([1, 1j], size))]
     if math.isfinite(trust.top):
-        trend = terms.get("extrapolation", Independent())
-        terms["extrapolation"] = Independent([by_bands(trust.extrapolation), trend])
-    return terms
+        unseen = [UnknownPhase(*each) for each in of_unknown_phase(trust.extrapolation)]
+        parts["extrapolation"] = [*unseen, *parts.get("extrapolation", [])]
+    return parts
 
 
-def _mirrored(frame: Frame, spectrum: Complexes) -> tuple[Frame, Complexes]:
-    even = mirrored(frame.back(spectrum), frame.rate)
-    return even, even.spectrum
+def _lingering(frame: Frame, spectrum: Complexes) -> list[Term]:
+    """A misfit outlasts its cause. It may also have no cause in the signal, so it is a steady noise too."""
+    if frame.ends:
+        # What lingers would reach into the record from the bridge between its ends, and a mirror has none.
+        frame = mirrored(frame.back(spectrum), frame.rate)
+        spectrum = frame.spectrum
+    variances = np.abs(spectrum / frame.length) ** 2 * frame.multiplicity[: len(spectrum)]
+    return [UnknownPhase(frame, spectrum, lingers=True), steady_noise(frame, variances)]
 
 
-def record_terms(
-    inversion: Inversion, continued: Inversion, u_offset: float, u_time: float
-) -> dict[str, Term]:
+def record_parts(inversion: Inversion, continued: Inversion, u_offset: float, u_time: float) -> Parts:
     """What is not known of the record: its noise, its zero, its timing and what lies past its ends.
 
     `continued` is the inversion in the band for which the ends were continued.
     """
-    frame = inversion.frame
-    terms: dict[str, Term] = {
-        "noise": FilteredNoise(frame, inversion.gain, inversion.setup.noise),
-        "ends": Independent(list(_ends(continued))),
-    }
-    if gaps := gap_errors(inversion.setup.record.u_interpolation):
-        terms["gaps"] = Independent([Waveform(inversion.of_change(gap)) for gap in gaps])
+    frame, record, spectrum = inversion.frame, inversion.setup.record, inversion.spectrum
+    parts: Parts = {"noise": [FilteredNoise(frame, inversion.gain, inversion.setup.noise)]}
+    parts["ends"] = list(_ends(continued))
+    if gaps := gap_errors(record.u_interpolation):
+        parts["gaps"] = [Waveform(frame.back(inversion.gain * frame.forth(gap))) for gap in gaps]
     if frame.mirrored:
-        lacking = (inversion.full_inverse - inversion.inverse) / np.where(
-            inversion.inverse, inversion.inverse, np.inf
-        )
-        terms["phase"] = Waveform(frame.back(inversion.spectrum * lacking[: len(inversion.spectrum)]))
+        used = np.where(inversion.inverse, inversion.inverse, np.inf)
+        lacking = (inversion.full_inverse - inversion.inverse) / used
+        parts["phase"] = [Waveform(frame.back(spectrum * lacking[: len(spectrum)]))]
     if u_offset and not inversion.band.highpass:
-        terms["offset"] = Waveform(u_offset * _of_constant(inversion))
-    u_clock, inverse = inversion.setup.record.u_sample_rate / frame.rate, inversion.setup.response.inverse
-
-    def by_timing(s: Complexes) -> list[Complexes]:
-        """A shift in time, and the response at a frequency that is off by the clock's error."""
+        parts["offset"] = [Waveform(u_offset * _of_constant(inversion))]
+    if u_time or record.u_sample_rate:
+        # A shift in time, and the response at a frequency that is off by the clock's error.
+        s, inverse = frame.s_at(len(spectrum)), inversion.setup.response.inverse
         moved = np.asarray(np.where(s, s, 1j * frame.rate / frame.length), complex)
-        return [s * u_time, inverse(moved * (1 + u_clock)) / inverse(moved) - 1] if u_clock else [s * u_time]
-
-    if u_time or u_clock:
-        terms["timing"] = Changes(frame, inversion.spectrum, by_timing)
-    return terms
+        by_clock = inverse(moved * (1 + record.u_sample_rate / frame.rate)) / inverse(moved) - 1
+        parts["timing"] = [Waveform(frame.back(spectrum * change)) for change in (s * u_time, by_clock)]
+    return parts
 
 
-def _ends(inversion: Inversion) -> Iterator[End]:
-    frame, blocked = inversion.frame, inversion.setup.response.blocked
+def _ends(inversion: Inversion) -> Iterator[Term]:
+    """What the errors of the record's continuations do through the filter."""
+    frame, blocked = inversion.frame, 0 if inversion.inner else inversion.setup.response.blocked
     if inversion.inner:
         yield from _ends(inversion.inner)
     if frame.ends:
         kernel = fft.irfft(inversion.high_pass if inversion.inner else inversion.gain, frame.length)
         for end, direction in zip(frame.ends, (1, -1), strict=False):
-            tail = tail_of(
-                kernel,
-                direction,
-                2 * len(end.values),
-                0 if inversion.inner else blocked,
-                frame.damping / frame.rate,
-            )
-            yield End(end, tail, direction, frame.count)
+            tail = tail_of(kernel, direction, 2 * len(end.values), blocked, frame.damping / frame.rate)
+            yield End(end.effect(tail), end.stride, direction, frame.count)
+    if frame.damping and math.isfinite(inversion.static_gain) and inversion.setup.was_running:
+        # The sensor remembers longer than the record lasts. It is taken to have stood at the first value, but
+        # may have stood at any other. The error is the inverse's step response less its final value.
+        s, values = frame.s_at(), inversion.setup.record.values
+        step = np.exp(s * len(frame.ends[1].values) / frame.rate) * frame.rate / s
+        unsettled = frame.back((inversion.gain - inversion.static_gain * inversion.low_pass) * step)
+        yield Waveform(unsettled * math.sqrt(np.mean(np.square(values - frame.level))))
 
 
 def _of_constant(inversion: Inversion) -> Floats:

@@ -7,9 +7,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from dynunc._arrays import Complexes, Floats
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, listed
 from dynunc.deconvolution._frame import DECAYS
 from dynunc.identification import Identification
 from dynunc.lti import TransferFunction, polynomial_at
@@ -103,15 +104,18 @@ class ModelResponse:
     def _derivatives(self) -> list[tuple[Floats, Floats, float]]:
         """The change of b, a and the delay by one deviation of each independent mix of the parameters."""
         model = model_of(self.source)
-        changes = map(model.coefficient_derivative, model.independent_shifts())
+        widening = _widenings(self.source)
+        shifts = (
+            {name: step * widening[name] for name, step in each.items()}
+            for each in model.independent_shifts()
+        )
+        changes = map(model.coefficient_derivative, shifts)
         return [
             (np.array(d.numerator, float), np.array(d.denominator, float), float(d.delay)) for d in changes
         ]
 
     def shifts(self, s: Complexes) -> Iterator[Complexes]:
         """dK/K for each independent source of uncertainty that acts at every frequency."""
-        if not self._derivatives:
-            return
         above, below = (
             _reciprocal(polynomial_at(np.array(side), s)) for side in (self.source.b, self.source.a)
         )
@@ -129,6 +133,40 @@ class ModelResponse:
 
     def rows(self, frequency: Floats) -> list["RowTerms"]:
         return []
+
+
+def _widenings(transducer: Transducer) -> dict[str, float]:
+    """By how much each parameter's uncertainty is widened for the curvature of 1/K in it.
+
+    A parameter that is correlated with another moves with it, so only its own share of variance counts.
+    """
+    model, found = model_of(transducer), dict.fromkeys(transducer.parameters, 1.0)
+    s = 1j * math.tau * model.frequencies(10, 10, 9)
+    for name, q in transducer.parameters.items():
+        if q.u and q.value:
+            tied = max((r**2 for pair, r in transducer.correlations.items() if name in pair), default=0)
+            inverses = np.array(
+                [1 / model.rough({name: q.value * each})(s) for each in _probes(q.u / abs(q.value))]
+            )
+            found[name] += (1 - tied) * (_widening(inverses) - 1)
+    return found
+
+
+def _probes(relative_u: float) -> Floats:
+    """Factors on a value: 1, next to 1, and those of its 5 % and 95 % quantiles, but no less than 1/4."""
+    reach = min(special.ndtri(0.95) * relative_u, 0.75)
+    return 1 + reach * np.array([0, 1e-3, -1, 1])
+
+
+def _widening(inverses: Complexes | Floats) -> float:
+    """From 1/K at the `_probes`, in rows.
+
+    Where 1/K curves, the error has one long tail. An interval that holds 95 % must then reach to the 5 %
+    quantile on that side: for a gain with a relative u, k*u becomes 1.645*u/(1 - 1.645*u).
+    """
+    near, lower, upper = np.abs(inverses[1:] - inverses[0])
+    secant_over_tangent = np.maximum(lower, upper) / np.where(near, 1e3 * near, np.inf)
+    return max(float(np.median(secant_over_tangent) * special.ndtri(0.95) / special.ndtri(0.975)), 1.0)
 
 
 def _reciprocal(values: Complexes) -> Complexes:
@@ -207,8 +245,8 @@ class TableResponse:
             return inverse * s**-self.integrations if self.integrations else inverse
 
     def shifts(self, s: Complexes) -> Iterator[Complexes]:
-        if self.source.u_common:
-            yield np.full(s.shape, self.source.u_common, complex)
+        if u := self.source.u_common:
+            yield np.full(s.shape, u * _widening(1 / _probes(u)), complex)
 
     def errors(self, frequency: Floats, top: float) -> dict[str, list[Complexes]]:
         """By the name of their part, the relative errors of the inverse where no row gives it.
@@ -225,11 +263,8 @@ class TableResponse:
             # The change if a smooth curve, and not straight lines, joined the rows.
             f = frequency[inside]
             curvature[inside] = smooth_inverse(table, f, slice(None)) * held_response(table, f) - 1
-        return {
-            "interpolation": [curvature],
-            "extrapolation": [below, above * (frequency > top)],
-            "phase": errors_of_phase(table, frequency),
-        }
+        errors = {"interpolation": [curvature], "extrapolation": [below, above * (frequency > top)]}
+        return errors | ({"phase": phase} if (phase := errors_of_phase(table, frequency)) else {})
 
     def steepening(self, frequency: Floats, top: float) -> Floats | float:
         """How much more input the noise can hide above `top` Hz than the held row says, by the trend."""
@@ -284,4 +319,11 @@ def response_of(source: Transducer | CalibrationTable, integrations: int = 0) ->
     if isinstance(source, CalibrationTable):
         return TableResponse(source, integrations)
     model_of(source).specification.check_valid(source.parameters)
+    if names := model_of(source).placeholders:
+        raise DynuncError(
+            "the model has only an example's value for {names}, which would make the result wrong. "
+            "Give the sensor's own in `parameters`.",
+            names=listed(names),
+            missing=names[0],
+        )
     return ModelResponse(source, integrations)

@@ -12,11 +12,11 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._display import Displayed, Tabular
 from dynunc._errors import DynuncError, located
-from dynunc.deconvolution._inversion import Inversion
+from dynunc.deconvolution._inversion import Setup
 from dynunc.deconvolution._offset import Offset
 from dynunc.deconvolution._parts import PART_NAMES
 from dynunc.deconvolution._passband import Passband
-from dynunc.deconvolution._trust import Trust
+from dynunc.deconvolution._record_units import Conversion
 from dynunc.deconvolution._uncertainty import Uncertainty
 from dynunc.gum.assessment import Assessment
 from dynunc.gum.core import Component, Quantity, as_result, checked_components
@@ -37,29 +37,20 @@ from dynunc.records import Record, extreme
 from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import number_in
 
-_SIZES = {"peak": np.abs, "maximum": np.positive, "minimum": np.negative}
-"""For each kind of extreme, what is greatest there."""
-
 
 @dataclass(frozen=True)
 class Origin:
-    """The record's `channel` and `unit`, the `offset` taken off it, and how it was then filtered.
+    """How a result came about: its `setup` and `band`, its `units`, and the `offset` that was taken off.
 
     `automatic` names those of "cutoff" and "highpass" that were found from the record.
     """
 
-    channel: str
-    unit: str
-    offset: Offset
-    scale: float
-    noise_source: str
+    setup: Setup
     band: Passband
+    units: Conversion
+    offset: Offset
     automatic: frozenset[str]
-    trust: Trust
-    integrations: int
     u_time: float
-    shift: float
-    """Between the zeros of two temperature scales, in the result's unit."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,23 +79,19 @@ class Restoration(Tabular):
     _origin: Origin
 
     @property
-    def _inversion(self) -> Inversion:
-        return self._uncertainty.inversion
-
-    @property
     def transducer(self) -> Transducer | CalibrationTable:
         """What the record was divided by."""
-        return self._inversion.setup.response.source
+        return self._origin.setup.response.source
 
     @property
     def sample_rate(self) -> float:
         """In Hz."""
-        return self._inversion.frame.rate
+        return self._origin.setup.record.sample_rate
 
     @property
     def times(self) -> Floats:
         """The time of each sample in s."""
-        return self._inversion.setup.record.times
+        return self._origin.setup.record.times
 
     @property
     def cutoff(self) -> float:
@@ -119,18 +106,18 @@ class Restoration(Tabular):
     @property
     def noise(self) -> float:
         """The record's noise as a standard deviation in its own unit, as given or as estimated."""
-        return self._inversion.setup.noise.u / self._origin.scale
+        return self._origin.setup.noise.u / self._origin.units.factor
 
     @cached_property
     def uncorrected(self) -> Floats | None:
         """The record over the static sensitivity; None without one, or if the result is an integral."""
-        origin, values = self._origin, self._inversion.setup.record.values
-        if origin.integrations:
+        origin, values = self._origin, self._origin.setup.record.values
+        if origin.units.integrations:
             return None
         if origin.offset.source == "calibration":
-            values = values + origin.offset.level * origin.scale
+            values = values + origin.offset.level * origin.units.factor
         try:
-            return values / self.transducer.sensitivity + origin.shift
+            return values / self.transducer.sensitivity + origin.units.shift
         except DynuncError:
             return None
 
@@ -257,7 +244,7 @@ class Restoration(Tabular):
     @property
     def _window(self) -> tuple[float, float]:
         """From the first sample to the last, or to the end of a periodic record's period."""
-        start = self._inversion.setup.record.start
+        start = self._origin.setup.record.start
         return start, start + (len(self.values) - (not self._uncertainty.is_periodic)) / self.sample_rate
 
     def _within(self, what: str, time: float | str) -> float:
@@ -295,10 +282,10 @@ class RestoredMeasurement(Displayed):
         """In s: that of an extreme or a value, and otherwise the start and the end."""
         restored, options = self.restoration, stated_point(self.measured).options
         first, last = options.get("start", restored._window[0]), options.get("end", restored._window[1])
-        if self.measurand in _SIZES:
+        if size := {"peak": np.abs, "maximum": np.positive, "minimum": np.negative}.get(self.measurand):
             times, slack = restored.times, 1e-6 / restored.sample_rate
             inside = (times >= first - slack) & (times <= last + slack)
-            return (float(times[inside][_SIZES[self.measurand](restored.values[inside]).argmax()]),)
+            return (float(times[inside][size(restored.values[inside]).argmax()]),)
         return (options["time"],) if "time" in options else (first, last)
 
     def __repr__(self) -> str:
@@ -364,7 +351,7 @@ def restored_record(restored: Restoration) -> tuple[Record, list[ErrorSource], b
             "a trace takes the noise and the calibration as independent. Leave out `correlation`."
         )
     changes = {"values": restored.values, "unit": restored.unit, "warnings": restored.warnings}
-    record = replace(restored._inversion.setup.record, u_interpolation=None, **changes)  # type: ignore[arg-type]
+    record = replace(restored._origin.setup.record, u_interpolation=None, **changes)  # type: ignore[arg-type]
     return (
         record,
         [source for part in uncertainty.sources.values() for source in part],
@@ -382,8 +369,8 @@ def origin_of(restored: Restoration) -> Origin:
 
 def offset_notes(restored: Restoration, u: float) -> list[str]:
     """The question about the record's zero, if a constant error of the input matters beside `u`."""
-    offset, static = restored._origin.offset, restored._inversion.static_gain
-    is_felt = offset.left and abs(offset.left * restored._origin.scale * static) > u / 2
+    offset, static = restored._origin.offset, restored._uncertainty.inversion.static_gain
+    is_felt = offset.left and abs(offset.left * restored._origin.units.factor * static) > u / 2
     return [offset.question] if is_felt else []
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._errors import DynuncError, check_choice, located, quoted
+from dynunc._notes import Note
 from dynunc.deconvolution._bias import (
     best_highpass,
     high_pass_bias,
@@ -22,22 +23,31 @@ from dynunc.deconvolution._bias import (
 from dynunc.deconvolution._frame import s_of
 from dynunc.deconvolution._inversion import Inversion, Setup, invert
 from dynunc.deconvolution._offset import offset_of
-from dynunc.deconvolution._parts import record_terms, response_terms
+from dynunc.deconvolution._parts import Parts, record_parts, response_parts
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion
-from dynunc.deconvolution._response import response_of, source_of
+from dynunc.deconvolution._response import Response, response_of, source_of
 from dynunc.deconvolution._restoration import Origin, Restoration, offset_notes
-from dynunc.deconvolution._terms import Independent, Term
+from dynunc.deconvolution._ringing import without_ringing
 from dynunc.deconvolution._trust import trust_in
 from dynunc.deconvolution._uncertainty import Uncertainty
-from dynunc.deconvolution._warnings import noise_notes, result_notes, source_notes
+from dynunc.deconvolution._warnings import result_notes, source_notes
 from dynunc.identification import Identification, unclipped
-from dynunc.records import Noise, Record, as_record, estimated, extreme, noise_of, quiet_level, white_floor
+from dynunc.records import (
+    Noise,
+    Record,
+    as_record,
+    estimated,
+    extreme,
+    in_words,
+    noise_of,
+    quiet_level,
+    white_floor,
+)
 from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import number_in
 
 MAX_RESTORED_SAMPLES = 20_000_000
-METHODS = ("fourier", "cosine")
 _MOST_DRIFT = 0.25
 """Of an integral's greatest value: with more uncertainty than this at the record's end, drift rules it."""
 
@@ -110,72 +120,58 @@ def restore(
     >>> round(float(output[160]), 2), round(restored.at(1.6).value, 2)
     (0.95, 1.0)
     """
-    check_choice("method", method, METHODS)
-    source = source_of(transducer)
+    check_choice("method", method, ("fourier", "cosine"))
+    source, timing = source_of(transducer), checked_timing(u_time)
+    r, extension = _checked_correlation(correlation, method), _extension(method, periodic)
     record = unclipped("values", as_record("values", values, sample_rate, MAX_RESTORED_SAMPLES))
-    scatter = noise_of(noise, record)
-    floor = _floor(record, scatter)
-    notes = [*record.warnings, *source_notes(transducer, source), *noise_notes(record, scatter, floor)]
+    notes = [*record.warnings, *source_notes(transducer, source)]
     units = conversion(source, record.unit, check.text("unit", unit), notes)
     response, scale = response_of(source, units.integrations), units.factor
-    zero, timing = offset_of(offset, record, scatter, response, units), checked_timing(u_time)
-    if zero.level or scale != 1:
-        filled = None if record.u_interpolation is None else record.u_interpolation * scale
-        record = replace(record, values=(record.values - zero.level) * scale, u_interpolation=filled)
-    setup = Setup(
-        response,
-        trust_in(response.validation, trusted_to),
-        record,
-        scatter.scaled(scale),
-        floor.scaled(scale),
-        _extension(method, periodic),
-    )
-    r = _checked_correlation(correlation, method)
-    band, shrinks = _passband(setup, cutoff, highpass), cutoff is None and method == "fourier"
+    scatter, floor = _noises(noise, record, response, notes)
+    zero = offset_of(offset, record, scatter, response, units)
+    filled = None if record.u_interpolation is None else record.u_interpolation * scale
+    record = replace(record, values=(record.values - zero.level) * scale, u_interpolation=filled)
+    trust = trust_in(response.validation, trusted_to)
+    setup = Setup(response, trust, record, scatter.scaled(scale), floor.scaled(scale), extension)
+
+    band = _passband(setup, cutoff, highpass)
     linear = invert(setup, band)
-    inversion, terms, interference = _signal_terms(linear, shrinks)
-    terms |= record_terms(inversion, linear, zero.u * scale, math.hypot(timing, response.validation.u_time))
+    inversion, parts, hum = _signal_parts(linear, shrinks=cutoff is None and method == "fourier")
+    parts |= record_parts(inversion, linear, zero.u * scale, math.hypot(timing, response.validation.u_time))
     if band.highpass:
-        terms["highpass"] = high_pass_bias(inversion, highpass is not None)
-    uncertainty = Uncertainty(inversion, terms, r, 0.0 if band.highpass else zero.input + units.shift)
+        parts["highpass"] = high_pass_bias(inversion, highpass is not None)
+    uncertainty = Uncertainty(inversion, parts, r, 0.0 if band.highpass else zero.input + units.shift)
     if highpass is None:
         _check_drift(inversion, uncertainty)
+
     restored, u = uncertainty.values, uncertainty.combined()
     restored.flags.writeable = u.flags.writeable = False
     automatic = frozenset(key for key, given in (("cutoff", cutoff), ("highpass", highpass)) if given is None)
-    origin = Origin(
-        record.name,
-        record.unit,
-        zero,
-        scale,
-        scatter.source,
-        band,
-        automatic,
-        setup.trust,
-        units.integrations,
-        timing,
-        units.shift,
-    )
+    origin = Origin(setup, band, units, zero, automatic, timing)
     result = Restoration(restored, u, uncertainty.parts, units.unit, method, (), uncertainty, origin)
     notes += offset_notes(result, float(u[extreme(restored)]))
-    notes += result_notes(result, inversion, interference)
+    notes += result_notes(result, inversion, hum)
     return replace(result, warnings=tuple(dict.fromkeys(notes)))
 
 
-def _signal_terms(inversion: Inversion, shrinks: bool) -> tuple[Inversion, dict[str, Term], list[float]]:
-    """The inversion, the terms that need the input above its low-pass too, and the bands of interference.
+def _signal_parts(inversion: Inversion, shrinks: bool) -> tuple[Inversion, Parts, list[float]]:
+    """The inversion, the parts that need the input above its low-pass too, and the bands of hum in Hz.
 
     If it `shrinks`, what the record shows of that input joins the result. Otherwise it is bias.
     """
     # A filter class is part of what is measured, so what it removes is no error.
     if math.isinf(inversion.band.cutoff) or inversion.band.filter_class:
-        return inversion, response_terms(inversion, None) | {"bias": Independent()}, []
+        return inversion, response_parts(inversion, None) | {"bias": []}, []
     content = record_content(inversion)
-    if shrinks:
-        inversion, bias = shrunk(inversion, content)
-        return inversion, response_terms(inversion, None) | {"bias": bias}, content.interference
-    terms = response_terms(inversion, content) | {"bias": low_pass_bias(inversion, content)}
-    return inversion, terms, content.interference
+    if not shrinks:
+        parts = response_parts(inversion, content) | {"bias": low_pass_bias(inversion, content)}
+        return inversion, parts, content.interference
+    inversion, bias = shrunk(inversion, content)
+    parts = response_parts(inversion, None) | {"bias": [bias]}
+    if isinstance(inversion.setup.response.source, CalibrationTable):
+        inversion, ringing = without_ringing(inversion, parts)
+        parts["bias"].append(ringing)
+    return inversion, parts, content.interference
 
 
 def checked_timing(u_time: float | str) -> float:
@@ -205,12 +201,34 @@ def _checked_correlation(correlation: float, method: str) -> float:
     return r
 
 
-def _floor(record: Record, noise: Noise) -> Noise:
-    """The noise that the record itself shows, so that a low statement does not turn it into signal."""
-    found = noise if noise.source in ("floor", "lead") else estimated(record.values)
-    if found.may_be_signal:
-        found = Noise(white_floor(record.values), "floor")
-    return found if noise.each is None else Noise(max(found.u, float(noise.each.max())), "floor")
+def _noises(
+    given: ArrayLike | Record | None, record: Record, response: Response, notes: list[str]
+) -> tuple[Noise, Noise]:
+    """The noise that counts in u, and the floor that the record itself shows, below which nothing is signal.
+
+    A floor above the given noise may be a broad signal, but not if the sensor stops high frequencies.
+    """
+    noise = noise_of(given, record)
+    found = noise if given is None else estimated(record.values)
+    floor = Noise(white_floor(record.values), "floor") if found.may_be_signal else found
+    if noise.may_be_signal and noise.source == "floor" and response.validation.bands:
+        # Slow noise that the record only suggests is in the misfit that the calibration's pair measured.
+        return floor, floor
+    if noise.each is not None:
+        return noise, Noise(max(floor.u, float(noise.each.max())), "floor")
+    slack = 1.5 + 8 / math.sqrt(len(record.values))
+    if noise.u and floor.u > slack * noise.u:
+        sizes = {"found": in_words(floor.u, record.unit, 2), "given": in_words(noise.u, record.unit, 2)}
+        inverse = np.abs(response.inverse(s_of(record.sample_rate * np.geomspace(1e-4, 0.4, 50))))
+        if inverse[-1] > 3 * inverse.min():
+            notes.append(
+                Note("The record's noise is {found} and not the given {given}, so u counts that.", **sizes)
+            )
+            return found, floor
+        notes.append(
+            Note("The record's noise looks like {found}, well above the given {given}. Check it.", **sizes)
+        )
+    return noise, floor
 
 
 def _passband(setup: Setup, cutoff: float | str | None, highpass: float | str | None) -> Passband:
@@ -245,7 +263,8 @@ def _needed_highpass(setup: Setup) -> float:
     sensor = response_of(response.source, min(response.integrations, 0))
     # One that already blocks at these two frequencies needs four times the gain at the lower, or more.
     lower, upper = np.abs(sensor.inverse(s_of(lowest * np.array([1.0, 4.0]))))
-    if sensor.blocked and lower > 2 * upper:
+    # A slower sensor is undone whole, unless a signal that was already running has left it an unknown state.
+    if sensor.blocked and (lower > 2 * upper or (setup.was_running and response.integrations <= 0)):
         return best_highpass(setup)
     from_rest = response.integrations > 0 and setup.extension == "continued"
     if from_rest and quiet_level(setup.record.values, setup.floor) is None:

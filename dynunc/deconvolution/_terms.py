@@ -1,10 +1,11 @@
 """The forms that an error of a restored signal takes.
 
-Each term gives its variance at every sample, and that of any weighted sum of the samples, which needs their
-correlation. None builds a matrix.
+Each term is a linear function of independent standard normal numbers z. It gives the error for any z, the
+variance of every sample, and that of any weighted sum of the samples. None builds a covariance matrix.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
@@ -13,11 +14,10 @@ import numpy as np
 from scipy import fft
 
 from dynunc._arrays import Complexes, Floats
-from dynunc.deconvolution._ends import Continuation
-from dynunc.deconvolution._frame import Frame, trimmed
+from dynunc.deconvolution._frame import Frame
 from dynunc.deconvolution._response import RowTerms
 from dynunc.records import Noise
-from dynunc.transducers import Band, half_octaves
+from dynunc.transducers import half_octaves
 
 _LINGERING = 16
 """A misfit varies over slices as narrow as one part in so many of a band."""
@@ -31,51 +31,40 @@ class WeightedSum:
     _duals: dict[Frame, Complexes] = field(default_factory=dict)
 
     def dual(self, frame: Frame) -> Complexes:
+        """The weights on the bins of `frame`. They cost an FFT, which all terms on that frame share."""
         if frame not in self._duals:
             self._duals[frame] = frame.dual(self.weights)
         return self._duals[frame]
 
 
 class Term(Protocol):
+    @property
+    def size(self) -> int:
+        """How many numbers z it takes."""
+
+    def error(self, z: Floats) -> Floats:
+        """The error of each sample."""
+
     def variance(self) -> Floats | float:
-        """Of each sample; one number where it is the same for all."""
+        """The variance of each sample; one number where it is the same for all."""
 
     def variance_of(self, total: WeightedSum) -> float: ...
 
 
-@dataclass(frozen=True, eq=False)
-class Independent:
-    """Several `terms` at once."""
-
-    terms: Sequence[Term] = ()
-
-    def variance(self) -> Floats | float:
-        return sum((term.variance() for term in self.terms), 0.0)
-
-    def variance_of(self, total: WeightedSum) -> float:
-        return sum(term.variance_of(total) for term in self.terms)
-
-
-@dataclass(frozen=True, eq=False)
-class Excess:
-    """What `term` has beyond a `fraction` of the variance of `counted`."""
-
-    term: Term
-    counted: Term
-    fraction: float
-
-    def variance(self) -> Floats | float:
-        return np.maximum(self.term.variance() - self.fraction * self.counted.variance(), 0)
-
-    def variance_of(self, total: WeightedSum) -> float:
-        return max(self.term.variance_of(total) - self.fraction * self.counted.variance_of(total), 0)
+def variance_from(terms: Sequence[Term]) -> Floats | float:
+    """The variance of each sample from independent `terms`."""
+    return sum((term.variance() for term in terms), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Waveform:
-    """An error of known `shape`, times one unknown number of variance 1."""
+    """An error of known `shape`, times one unknown number."""
 
     shape: Floats
+    size = 1
+
+    def error(self, z: Floats) -> Floats:
+        return z[0] * self.shape
 
     def variance(self) -> Floats:
         return np.square(self.shape)
@@ -85,57 +74,25 @@ class Waveform:
 
 
 @dataclass(frozen=True, eq=False)
-class Changes:
-    """Independent relative changes of `spectrum`, which `changes` gives at any s. Each costs one FFT.
-
-    `level` is a constant that the frame has set aside.
-    """
-
-    frame: Frame
-    spectrum: Complexes
-    changes: Callable[[Complexes], Iterable[Complexes | Floats]]
-    level: float = 0.0
-
-    def _errors(self) -> Iterator[tuple[Complexes, float]]:
-        static, spectrum = iter(self.changes(np.zeros(1, complex))), trimmed(self.spectrum)
-        for change in self.changes(self.frame.s_at(len(spectrum))):
-            yield change * spectrum, self.level and self.level * next(static)[0].real
-
-    def variance(self) -> Floats | float:
-        variance: Floats | float = 0.0
-        for spectrum, level in self._errors():
-            error = self.frame.back(spectrum)
-            error += level
-            variance += np.square(error, out=error)
-        return variance
-
-    def variance_of(self, total: WeightedSum) -> float:
-        dual, whole = total.dual(self.frame), total.weights.sum()
-        return float(
-            sum(
-                ((dual[: len(spectrum)] @ spectrum).real + level * whole) ** 2
-                for spectrum, level in self._errors()
-            )
-        )
-
-
-@dataclass(frozen=True, eq=False)
 class Rows:
-    """The independent errors of a table's rows."""
+    """The independent errors of a table's rows, two for each, acting on `spectrum`."""
 
     frame: Frame
     spectrum: Complexes
     groups: list[RowTerms]
+    size: int
 
-    def variance(self) -> Floats | float:
-        return self._variance if self.groups else 0.0
+    def error(self, z: Floats) -> Floats:
+        change = np.zeros(len(self.spectrum), complex)
+        for group in self.groups:
+            np.add.at(change, group.bins, z[group.numbers] * group.change)
+        return self.frame.back(self.spectrum * change)
 
-    @cached_property
-    def _variance(self) -> Floats:
-        """The sum over the terms of back(spectrum*change)^2, in one long FFT.
+    def variance(self) -> Floats:
+        """The sum over the errors of back(spectrum*change)^2, in one long FFT.
 
-        With z the analytic signal of a term, Re(z)^2 = (|z|^2 + Re(z^2))/2. The first is the autocorrelation
-        of the term's few bins, at low frequencies; the second their convolution, at twice their frequency.
+        With z the analytic signal of an error, Re(z)^2 = (|z|^2 + Re(z^2))/2. The first is the
+        autocorrelation of its few bins, at low frequencies; the second their convolution, at twice theirs.
         """
         frame, spectrum = self.frame, self.spectrum
         total = np.zeros(len(frame.spectrum), complex)
@@ -157,11 +114,32 @@ class Rows:
 
     def variance_of(self, total: WeightedSum) -> float:
         effect = total.dual(self.frame)[: len(self.spectrum)] * self.spectrum
-        return float(
-            sum(
-                np.square((effect[terms.bins] * terms.change).sum(axis=1).real).sum() for terms in self.groups
-            )
-        )
+        effects = ((effect[terms.bins] * terms.change).sum(axis=1).real for terms in self.groups)
+        return float(sum(each @ each for each in effects))
+
+
+@dataclass(frozen=True, eq=False)
+class Excess:
+    """What the `shapes` add to a `fraction` of the variance of `counted`, which holds them in part."""
+
+    shapes: Sequence[Waveform]
+    counted: Term
+    fraction: float
+
+    @property
+    def size(self) -> int:
+        return len(self.shapes)
+
+    def error(self, z: Floats) -> Floats:
+        # No process has a difference of two variances, so the whole of the first stands in.
+        return z @ np.array([each.shape for each in self.shapes])
+
+    def variance(self) -> Floats | float:
+        return np.maximum(variance_from(self.shapes) - self.fraction * self.counted.variance(), 0)
+
+    def variance_of(self, total: WeightedSum) -> float:
+        whole = sum(each.variance_of(total) for each in self.shapes)
+        return max(whole - self.fraction * self.counted.variance_of(total), 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,47 +148,44 @@ class UnknownPhase:
 
     With z the analytic signal of a band, that band's variance is |z|^2/2. An error that `lingers` also
     varies within a band, so that it outlasts its cause: its variance is no less than its own running mean.
-    One that `spreads` may also have no cause in the signal, so steady noise of its spectrum is added.
     """
 
     frame: Frame
     spectrum: Complexes
     lingers: bool = False
-    spreads: bool = False
 
-    def _bands(self) -> Iterator[tuple[Band, Complexes]]:
+    @cached_property
+    def _bands(self) -> list[tuple[slice, Complexes]]:
         frame = self.frame
-        if self.spectrum.any():
-            for band in half_octaves(frame.frequency[: len(self.spectrum)], frame.rate / frame.count):
-                if (part := self.spectrum[band.bins] * band.window).any():
-                    yield band, part
+        bands = half_octaves(frame.frequency[: len(self.spectrum)], frame.rate / frame.count)
+        return [(band.bins, part) for band in bands if (part := self.spectrum[band.bins] * band.window).any()]
 
-    def variance(self) -> Floats | float:
+    @property
+    def size(self) -> int:
+        return 2 * len(self._bands)
+
+    def error(self, z: Floats) -> Floats:
+        spectrum = np.zeros(len(self.spectrum), complex)
+        for (bins, part), phasor in zip(self._bands, _phasors(z), strict=True):
+            spectrum[bins] += phasor * part
+        return self.frame.back(spectrum)
+
+    def variance(self) -> Floats:
         frame = self.frame
         # The spectrum of |z|^2 is the autocorrelation of the band's bins, so one long FFT serves all bands.
         total = np.zeros(len(frame.spectrum), complex)
-        for band, part in self._bands():
-            z = fft.fft(part * frame.multiplicity[band.bins], fft.next_fast_len(2 * len(part) - 1, real=True))
+        for bins, part in self._bands:
+            z = fft.fft(part * frame.multiplicity[bins], fft.next_fast_len(2 * len(part) - 1, real=True))
             power = z.real**2 + z.imag**2
             if self.lingers:
                 smear = np.exp(-np.square(np.arange(len(power) // 2 + 1) * (_LINGERING / len(part))))
                 power = np.maximum(power, fft.irfft(fft.rfft(power) * smear, len(power)))
             total[: len(part)] += fft.ihfft(power)[: len(part)]
-        if not total.any():
-            return 0.0
-        variance = np.maximum(fft.irfft(total, frame.length)[: frame.count], 0) / (2 * frame.length)
-        if self.spreads:
-            variance += (
-                np.abs(self.spectrum) ** 2 @ frame.multiplicity[: len(self.spectrum)] / frame.length**2
-            )
-        return variance
+        return np.maximum(fft.irfft(total, frame.length)[: frame.count], 0) / (2 * frame.length)
 
     def variance_of(self, total: WeightedSum) -> float:
         dual = total.dual(self.frame)
-        variance = float(sum(abs(dual[band.bins] @ part) ** 2 for band, part in self._bands()) / 2)
-        if self.spreads:
-            variance += float(np.sum(np.abs(dual[: len(self.spectrum)] * self.spectrum) ** 2)) / 2
-        return variance
+        return float(sum(abs(dual[bins] @ part) ** 2 for bins, part in self._bands) / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -223,11 +198,22 @@ class Patches:
     frame: Frame
     patches: Sequence[tuple[slice, Floats, Floats]]
 
+    @property
+    def size(self) -> int:
+        return 2 * sum(len(variance) for *_, variance in self.patches)
+
+    def error(self, z: Floats) -> Floats:
+        spectrum, phasors = np.zeros(len(self.frame.spectrum), complex), _phasors(z)
+        for bins, amplitudes, variance in self.patches:
+            own, phasors = phasors[: len(variance)], phasors[len(variance) :]
+            spectrum[bins] += amplitudes * fft.fft(own * np.sqrt(2 * variance / len(own)))[: len(amplitudes)]
+        return self.frame.back(spectrum) * (self.frame.length / 2)
+
     def variance(self) -> Floats | float:
         total = np.zeros(1)
         for _, _, variance in sorted(self.patches, key=lambda patch: len(patch[2])):
             total = resampled(total, len(variance)) + variance
-        return resampled(total, self.frame.length, self.frame.count) if total.any() else 0.0
+        return resampled(total, self.frame.length, self.frame.count)
 
     def variance_of(self, total: WeightedSum) -> float:
         dual, found = total.dual(self.frame), 0.0
@@ -237,30 +223,62 @@ class Patches:
         return found * (self.frame.length / 2) ** 2
 
 
+def steady_noise(frame: Frame, variances: Floats) -> Patches:
+    """Noise that is there at any time, and has these `variances` in the first bins of `frame`."""
+    total, count = float(variances.sum()), len(variances)
+    amplitudes = np.sqrt(variances / (total or 1))
+    return Patches(frame, [(slice(0, count), amplitudes, np.full(fft.next_fast_len(count), total))])
+
+
 def resampled(curve: Floats, size: int, count: int | None = None) -> Floats:
     """A periodic `curve` at the first `count`, or at all, of `size` even steps over its period."""
-    if len(curve) == size:
-        return curve[:count]
     steps = np.arange(count or size) * (len(curve) / size)
     return np.interp(steps, np.arange(len(curve) + 1.0), np.append(curve, curve[0]))
 
 
+def _phasors(z: Floats) -> Complexes:
+    """Pairs of normal numbers as complex ones of mean square 1."""
+    return np.asarray(z[::2] + 1j * z[1::2], complex) / math.sqrt(2)
+
+
 @dataclass(frozen=True, eq=False)
 class End:
-    """What the errors of a `continuation` do through a filter's `tail`; `direction` is 1 after the record."""
+    """An error of the continuation past one end of `count` samples; `direction` is 1 after the record.
 
-    continuation: Continuation
-    tail: Floats
+    `effect` is what it does to the samples from the end inwards. It may arise anew every `stride` samples,
+    and one that arises later acts as the first does so much further in.
+    """
+
+    effect: Floats
+    stride: int
     direction: int
     count: int
 
+    @property
+    def size(self) -> int:
+        return -(-len(self.effect) // self.stride)
+
+    def _on_record(self, inwards: Floats) -> Floats:
+        return np.pad(inwards[: self.count], (0, max(self.count - len(inwards), 0)))[:: -self.direction]
+
+    def _at_lags(self, weights: Floats) -> Floats:
+        """For each lag k, the sum over i of effect[i + k]*weights[i]."""
+        size = fft.next_fast_len(2 * len(self.effect), real=True)
+        products = fft.rfft(self.effect, size) * fft.rfft(weights, size).conj()
+        return fft.irfft(products, size)[: len(self.effect)]
+
+    def error(self, z: Floats) -> Floats:
+        arising = np.zeros(len(self.effect))
+        arising[:: self.stride] = z
+        return self._on_record(self._at_lags(arising))
+
     def variance(self) -> Floats:
-        variance, near = np.zeros(self.count), self.continuation.variance(self.tail)[: self.count]
-        variance[:: -self.direction][: len(near)] = near
-        return variance
+        strides = np.pad(self.effect**2, (0, -len(self.effect) % self.stride)).reshape(-1, self.stride)
+        return self._on_record(np.cumsum(strides[::-1], axis=0)[::-1].ravel())
 
     def variance_of(self, total: WeightedSum) -> float:
-        return self.continuation.variance_of(self.tail, total.weights[:: -self.direction])
+        sums = self._at_lags(total.weights[:: -self.direction][: len(self.effect)])[:: self.stride]
+        return float(sums @ sums)
 
 
 @dataclass(frozen=True, eq=False)
@@ -271,15 +289,16 @@ class FilteredNoise:
     gain: Complexes | Floats
     noise: Noise
 
-    @property
+    @cached_property
     def _shaped(self) -> Complexes | Floats:
         """The gain from white noise, which has the variance 1 or that of each sample."""
         if self.noise.each is not None:
             return self.gain
         return self.gain * np.sqrt(self.noise.power(self.frame.frequency, self.frame.rate))
 
+    @cached_property
     def _deviations(self) -> Floats:
-        """Of that white noise over the frame. Beyond the ends it is as at the nearest sample."""
+        """That white noise's standard deviation over the frame. Past an end it is as at the last sample."""
         frame, each = self.frame, np.ones(self.frame.count) if self.noise.each is None else self.noise.each
         room = frame.length - frame.count
         after, before = room - room // 2, room // 2
@@ -290,10 +309,18 @@ class FilteredNoise:
         ]
         return whole * np.exp(-frame.damping / frame.rate * np.r_[: frame.length - before, -before:0])
 
+    @property
+    def size(self) -> int:
+        return self.frame.count if self.frame.mirrored else self.frame.length
+
+    def error(self, z: Floats) -> Floats:
+        white = np.r_[z, z[::-1]] if self.frame.mirrored else z
+        return self.frame.back(self._shaped * fft.rfft(self._deviations * white))
+
     def variance(self) -> Floats | float:
         frame, length = self.frame, self.frame.length
         if self.noise.each is not None or frame.from_rest:
-            squares = fft.rfft(self._deviations() ** 2) * fft.rfft(fft.irfft(self._shaped, length) ** 2)
+            squares = fft.rfft(self._deviations**2) * fft.rfft(fft.irfft(self._shaped, length) ** 2)
             return np.maximum(fft.irfft(squares, length)[: frame.count], 0) * frame.growth(frame.count) ** 2
         shares = np.abs(self._shaped) ** 2 * (frame.multiplicity / length)
         if not frame.mirrored:
@@ -305,12 +332,7 @@ class FilteredNoise:
     def variance_of(self, total: WeightedSum) -> float:
         frame = self.frame
         spectrum = (total.dual(frame) * self._shaped / frame.multiplicity).conj()
-        weights = fft.irfft(spectrum, frame.length, norm="forward") * self._deviations()
+        weights = fft.irfft(spectrum, frame.length, norm="forward") * self._deviations
         if frame.mirrored:
             weights = weights[: frame.count] + weights[: frame.count - 1 : -1]
         return float(weights @ weights)
-
-    def draws(self, count: int, rng: np.random.Generator) -> Iterator[Floats]:
-        frame, shaped, deviations = self.frame, self._shaped, self._deviations()
-        for _ in range(count):
-            yield frame.back(shaped * fft.rfft(deviations * rng.standard_normal(frame.length)))

@@ -25,24 +25,26 @@ class Trust:
         return bool(self.validation.misfit or self.validation.bands)
 
     def weight(self, frequency: Floats) -> Complexes | Floats | float:
-        """The factor on the estimate."""
+        """The factor h on the estimate: what the calibration bore out, and 1 if it left no misfit."""
         fade, bands = self._fade(frequency), self.validation.bands
         return np.asarray(fade * bands.factor_at(frequency), complex) if bands else fade
 
     def size(self, frequency: Floats) -> Floats | float:
-        """The input's RMS."""
+        """The input's RMS, which holds the misfit too."""
         return np.hypot(np.abs(self.validation.factor_at(frequency)), self.validation.misfit_at(frequency))
 
     def misfit(self, frequency: Floats) -> Floats | float:
+        """The error s, of unknown phase, that is left after the weight."""
         return self._fade(frequency) * self.validation.misfit_at(frequency)
 
     def extrapolation(self, frequency: Floats) -> Floats:
+        """The error above `top`, of unknown phase."""
         if self.has_misfit:
             return self.size(frequency) * np.sqrt(1 - self._fade(frequency))
         return unseen_above(frequency, self.top)
 
     def _fade(self, frequency: Floats) -> Floats | float:
-        """Wiener's weight for a response that already errs within its calibration, and ever more above it."""
+        """Wiener's weight 1/(1 + s^2) for a response that errs already, and by s = f/top - 1 above `top`."""
         if not self.has_misfit or math.isinf(self.top):
             return 1.0
         return 1 / (1 + np.square(np.maximum(frequency / self.top - 1, 0)))

@@ -6,22 +6,23 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.deconvolution._inversion import Inversion
-from dynunc.deconvolution._parts import PART_NAMES
+from dynunc.deconvolution._parts import PART_NAMES, Parts
 from dynunc.deconvolution._sources import error_sources, origin_of_sum
-from dynunc.deconvolution._terms import FilteredNoise, Term, WeightedSum
+from dynunc.deconvolution._terms import WeightedSum, variance_from
 from dynunc.gum.core import Quantity, component_of, result_component, summed
+from dynunc.lti import one_period
 from dynunc.measurands import BETWEEN_SAMPLES, NOISE_SHIFT, BareSamples, ErrorSource, Measurand, Reading
 
-_LINEAR = ("mean", "integral", "amplitude", "phase")
-"""Measurands that noise does not shift, and that the samples give as well as the curve between them does."""
-_MOST_DRAWS, _DRAWN_SAMPLES = 8, 2**21
+_DRAWN_SAMPLES = 2**17
+"""Noise is drawn for this many samples in all, in one to eight records."""
 _FINER = 4
+"""Points to a sample on the band-limited curve, which then misses 1/16 of what the samples miss."""
 _UNLISTED = 1e-4
 """A part below this share of the greatest gets no row."""
 _NEGLIGIBLE = 0.2
@@ -36,7 +37,7 @@ class Uncertainty:
     """
 
     inversion: Inversion
-    terms: Mapping[str, Term]
+    terms: Parts
     correlation: float = 0.0
     level: float = 0.0
 
@@ -49,17 +50,15 @@ class Uncertainty:
         """Each term's standard uncertainty at every sample."""
         count = self.inversion.frame.count
         named = (key for key in PART_NAMES if key in self.terms)
-        return {key: np.broadcast_to(np.sqrt(self.terms[key].variance()), count) for key in named}
+        return {key: np.broadcast_to(np.sqrt(variance_from(self.terms[key])), count) for key in named}
 
     def combined(self) -> Floats:
-        variance = np.zeros(self.inversion.frame.count)
-        for part in self.parts.values():
-            variance += part * part if part.strides[0] else part[0] ** 2
+        variance = sum(np.square(part) for part in self.parts.values())
         if self.correlation:
             variance += self._covariance(
                 self.parts["noise"], self.parts["calibration"], self.inversion.values
             )
-        return np.sqrt(np.maximum(variance, 0, out=variance), out=variance)
+        return np.sqrt(np.maximum(variance, 0))
 
     def _covariance(
         self, noise: Floats | float, calibration: Floats | float, value: Floats | float
@@ -72,12 +71,14 @@ class Uncertainty:
         if len(used := np.flatnonzero(np.abs(weights) > 1e-9 * np.abs(weights).max())) == 1:
             return {key: float(abs(weights[used[0]]) * part[used[0]]) for key, part in self.parts.items()}
         total = WeightedSum(weights)
-        return {key: math.sqrt(self.terms[key].variance_of(total)) for key in self.parts}
+        return {
+            key: math.sqrt(sum(term.variance_of(total) for term in self.terms[key])) for key in self.parts
+        }
 
     @cached_property
     def sources(self) -> dict[str, list[ErrorSource]]:
         """Those of each part, by the name of its row."""
-        return {PART_NAMES[key]: own for key, own in error_sources(self.inversion, self.terms).items()}
+        return error_sources(self.inversion, {key: self.terms[key] for key in self.parts})
 
     def quantity(
         self, value: float, parts: Mapping[str, float], unit: str, weights: Callable[[], Floats]
@@ -113,7 +114,8 @@ class Uncertainty:
             record = self.inversion.setup.record
             parts["timing"] = math.hypot(parts["timing"], value * record.u_sample_rate / record.sample_rate)
         first = self.quantity(value, parts, measurand.unit(unit), lambda: gradient)
-        if measurand.kind in _LINEAR:
+        if measurand.kind in ("mean", "integral", "amplitude", "phase"):
+            # These are linear: noise does not shift them, and the samples give them as well as the curve.
             return reading, first
         size = _size(measurand, value)
         sign = 1 if size == value else -1
@@ -162,21 +164,24 @@ class Uncertainty:
 
     @cached_property
     def _noise_draws(self) -> list[Floats]:
-        inversion = self.inversion
-        count = min(max(_DRAWN_SAMPLES // inversion.frame.count, 1), _MOST_DRAWS)
-        noise = FilteredNoise(inversion.frame, inversion.gain, inversion.setup.noise)
-        return list(noise.draws(count, np.random.default_rng(0)))
+        noise, rng = self.terms["noise"][0], np.random.default_rng(0)
+        return [
+            noise.error(rng.standard_normal(noise.size))
+            for _ in range(min(-(-_DRAWN_SAMPLES // len(self.values)), 8))
+        ]
+
+    @cached_property
+    def _curve(self) -> Floats:
+        """The band-limited curve through the samples."""
+        period, count = self.values, _FINER * len(self.values)
+        if not self.is_periodic:
+            period, count = one_period(period), count - _FINER + 1
+        return np.asarray(scipy.signal.resample(period, _FINER * len(period))[:count])
 
     def _between_samples(self, measurand: Measurand, value: float) -> float:
-        """How the measurand of the band-limited curve through the samples differs from theirs."""
-        inversion = self.inversion
-        frame, passed = inversion.undamped
-        spectrum = passed * inversion.setup.trust.weight(frame.frequency[: len(passed)])
-        spectrum[1:] *= frame.multiplicity[1 : len(spectrum)] / 2
-        count = _FINER * frame.count if self.is_periodic else _FINER * (frame.count - 1) + 1
-        curve = _FINER * fft.irfft(spectrum, _FINER * frame.length)[:count] + self.level
+        """How the measurand of the curve differs from that of the samples."""
         try:
-            return self._read(measurand, curve, _FINER) - value
+            return self._read(measurand, self._curve, _FINER) - value
         except DynuncError:
             return 0.0
 

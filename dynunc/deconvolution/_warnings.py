@@ -9,16 +9,13 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.deconvolution._inversion import Inversion
 from dynunc.deconvolution._passband import Passband
-from dynunc.deconvolution._response import TableResponse
 from dynunc.deconvolution._restoration import Restoration, origin_of
 from dynunc.identification import Identification, nonlinearity_note
-from dynunc.records import Noise, Record, in_words
+from dynunc.records import in_words
 from dynunc.transducers import CalibrationTable, Transducer, hertz, lies_outside, outside_refusal
 
 NOTABLE = 0.01
 """A share of the signal from which a warning speaks of it."""
-_ROUGH = 0.25
-"""A parameter's relative uncertainty, past which first-order propagation is only a guide."""
 _RATE_PER_CLASS = 10
 """In Hz: SAE J211-1 asks for at least ten samples to a period of a class's frequency."""
 
@@ -30,22 +27,7 @@ def source_notes(given: object, source: Transducer | CalibrationTable) -> list[s
     notes += nonlinearity_note(source)
     if not any(quantity.u for quantity in source.parameters.values()):
         notes.append(Note("The model's parameters have no uncertainties, so the calibration's part is 0."))
-    if rough := [name for name, q in source.parameters.items() if q.value and q.u > _ROUGH * abs(q.value)]:
-        notes.append(
-            Note(
-                "The uncertainty of {names} is above 25 %, so the calibration's part is only rough.",
-                names=", ".join(rough),
-            )
-        )
     return notes
-
-
-def noise_notes(record: Record, given: Noise, found: Noise) -> list[str]:
-    slack = 1.5 + 8 / math.sqrt(len(record.values))
-    if given.each is not None or found.u <= max(slack * given.u, 1e-6 * np.ptp(record.values)):
-        return []
-    sizes = {"found": in_words(found.u, record.unit, 2), "given": in_words(given.u, record.unit, 2)}
-    return [Note("The record's noise looks like {found}, well above the given {given}. Check it.", **sizes)]
 
 
 def class_notes(band: Passband, rate: float) -> list[str]:
@@ -102,48 +84,23 @@ def _roughly(frequency: float) -> str:
 
 
 def _start_notes(inversion: Inversion) -> list[str]:
-    """A sensor with zeros remembers what came before the record."""
-    frame, setup = inversion.frame, inversion.setup
-    if math.isinf(inversion.static_gain):
-        if setup.response.integrations > 0:
-            return [Note("The integral starts from rest at the record's start.")] if frame.from_rest else []
-        return [
-            Note(
-                "The sensor passes no constant level, so the input is known only up to one, and an "
-                "offset in the record becomes a drift."
-            )
-        ]
-    if isinstance(setup.response, TableResponse) or not frame.ends or inversion.band.highpass:
+    """What the result counts from, where the record cannot show a constant."""
+    if math.isfinite(inversion.static_gain):
         return []
-    if frame.damping:
-        return [
-            Note(
-                "The sensor's memory outlasts the record, so it is taken to start settled at its first value."
-            )
-        ]
-    lasting, values = setup.response.memory() / 3, setup.record.values
-    early = values[: int(min(lasting * frame.rate, frame.count))]
-    if len(early) < 16 or np.ptp(early[: len(early) // 4]) <= max(8 * setup.noise.u, 1e-3 * np.ptp(values)):
-        return []
-    return [
-        Note(
-            "The signal is under way at the record's start, and the sensor remembers it. The first "
-            "{time:.2g} s rest on a guess at what came before.",
-            time=lasting,
-        )
-    ]
+    if inversion.setup.response.integrations <= 0:
+        return [Note("The sensor passes no constant level, so the input counts from its level at rest.")]
+    return [Note("The integral starts from rest at the record's start.")] if inversion.frame.from_rest else []
 
 
 def _range_notes(result: Restoration) -> list[str]:
     """About a signal that lies where nothing was calibrated."""
-    source, top = result.transducer, origin_of(result).trust.top
+    source, top = result.transducer, origin_of(result).setup.trust.top
     if math.isinf(top) and not isinstance(source, CalibrationTable):
         return []
     # The cosine series of the record alone, which neither its ends nor its continuation colour much.
     energies = fft.dct(result.values - result.values.mean()) ** 2
     frequency = np.linspace(0, result.sample_rate / 2, len(energies), endpoint=False)
     energies /= energies.sum() or math.inf
-    notes: list[str] = []
     if isinstance(source, CalibrationTable):
         share = math.sqrt(energies[lies_outside(source, frequency)].sum())
         if share > NOTABLE and source.outside == "refuse":
@@ -152,24 +109,13 @@ def _range_notes(result: Restoration) -> list[str]:
                 share=100 * share,
                 where_and_mend=outside_refusal(source),
             )
-        share = math.sqrt(energies[frequency < source.frequency[0]].sum())
-        if share > NOTABLE and not origin_of(result).trust.has_misfit:
-            notes.append(
-                Note(
-                    "{share:.0f} % of the signal's RMS lies below the table's {low}. The first row stands in "
-                    "there, and the uncertainty allows for the trend of the lowest rows.",
-                    share=100 * share,
-                    low=hertz(float(source.frequency[0])),
-                )
-            )
-    if (share := math.sqrt(energies[frequency > top].sum())) > NOTABLE:
-        notes.append(
-            Note(
-                "{share:.2g} % of the signal's RMS lies above the calibration's {top}, where the response "
-                "is only extrapolated. The uncertainty allows for an error that grows to 100 % an octave "
-                "higher. If you know the response to hold further, give `trusted_to`.",
-                share=min(100 * share, 99),
-                top=hertz(float(f"{top:.3g}")),
-            )
-        )
-    return notes
+    if (share := math.sqrt(energies[frequency > top].sum())) <= NOTABLE:
+        return []
+    note = Note(
+        "{share:.2g} % of the signal's RMS lies above the calibration's {top}, where the response "
+        "is only extrapolated. The uncertainty allows for an error that grows to 100 % an octave "
+        "higher. If you know the response to hold further, give `trusted_to`.",
+        share=min(100 * share, 99),
+        top=hertz(float(f"{top:.3g}")),
+    )
+    return [note]

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from dynunc._arrays import Floats, finite_array, with_unit
 from dynunc._errors import DynuncError, located
-from dynunc.records._noise_spectrum import Spectrum, noise_spectrum
+from dynunc.records._noise_spectrum import Spectrum, continued_down, noise_spectrum
 from dynunc.records._record import Record
 from dynunc.records._samples import MIN_SAMPLES, as_record
 from dynunc.units import convert, split_quantity
@@ -95,7 +95,7 @@ def estimated(values: Floats) -> Noise:
     if is_brief := len(quiet) < _SEGMENT:
         quiet = max(quiet, _quiet_start(values[::-1], floor), key=len)
         if len(quiet) < min(_SEGMENT, len(values) / 10) or not _is_slow_noise(quiet, floor):
-            return Noise(floor, "floor")
+            return _under_signal(values, floor)
     u = max(float(quiet.std()), floor)
     # Colour that only the last third shows is the signal's foot.
     if noise_spectrum(quiet[: 2 * len(quiet) // 3]) and (found := noise_spectrum(quiet, len(values))):
@@ -103,6 +103,25 @@ def estimated(values: Floats) -> Noise:
         return Noise(u, "lead", spectrum, len(quiet), may_be_signal=is_brief)
     if u > floor * (1 + _STANDS_OUT / math.sqrt(len(quiet))):
         return Noise(u, "lead", count=len(quiet), may_be_signal=is_brief)
+    return Noise(floor, "floor")
+
+
+def _under_signal(values: Floats, floor: float) -> Noise:
+    """The noise of a record that is nowhere quiet. Slow noise shows as a slope of its floor.
+
+    If that slope alone would explain the record, it is the signal's own.
+    """
+    power, count = _spectrogram(values), len(values)
+    frequency = (2 + np.arange(power.shape[1])) / (2 * power.shape[1] + 4)
+    high = frequency >= 1 / 8
+    totals = power[:, high].sum(axis=1)
+    steady = power[totals <= 3 * np.median(totals)][:, high]
+    # The segments overlap by three quarters, so each adds a quarter of a bin's two degrees of freedom.
+    level, dof = steady.mean(axis=0), np.full(steady.shape[1], len(steady) / 2)
+    if level.all() and (found := continued_down(values, frequency[high], level, dof)):
+        variance = float(found.at(np.arange(1, count) / (2 * count)).mean())
+        if variance < values.var() / 10:
+            return Noise(math.sqrt(variance), "floor", found, may_be_signal=True)
     return Noise(floor, "floor")
 
 
@@ -122,8 +141,7 @@ def white_floor(values: Floats) -> float:
 
     In a spectrogram, the median over time ignores transients, and the choice of frequencies ignores tones.
     """
-    length = min(_SEGMENT, len(values) // 4 * 2)
-    power = _periodograms(values, length, np.kaiser(length, min(length / 4, 14)))[:, 2:-1]
+    power = _spectrogram(values)
     rough = np.median(power, axis=0) / math.log(2)
     level = np.median(rough[rough <= (1.3 + 4 / math.sqrt(len(power))) * np.quantile(rough, 0.25)])
     cells = power[:, rough <= (1.2 + 4 / math.sqrt(len(power))) * level]
@@ -133,10 +151,12 @@ def white_floor(values: Floats) -> float:
     return max(math.sqrt(variance), resolution(values) / math.sqrt(12), rounding)
 
 
-def _periodograms(values: Floats, length: int, window: Floats) -> Floats:
-    """Of overlapping segments, so that white noise gives its variance; shape (segments, frequencies)."""
+def _spectrogram(values: Floats) -> Floats:
+    """From the second frequency above 0 on, so that white noise gives its variance; shape (times, bins)."""
+    length = min(_SEGMENT, len(values) // 4 * 2)
     segments = sliding_window_view(values, length)[:: max(length // 4, len(values) // _MOST_SEGMENTS, 1)]
-    return scipy.signal.periodogram(segments, window=window, return_onesided=False)[1][:, : length // 2 + 1]
+    window = np.kaiser(length, min(length / 4, 14))
+    return scipy.signal.periodogram(segments, window=window, return_onesided=False)[1][:, 2 : length // 2]
 
 
 def resolution(values: Floats) -> float:

@@ -62,14 +62,40 @@ def noise_spectrum(values: Floats, duration: int = 0, kept: Floats | None = None
     fewest, top = int(np.searchsorted(edges, _FEWEST)), len(edges)
     while True:
         fitted, is_white = _posterior_mean(shapes[:, : len(below) + top], power[:top], dof[:top])
-        ratio = power[:top] / fitted[len(below) :]
-        deviance = float(dof[:top] @ (ratio - 1 - np.log(ratio)))
+        deviance = _deviance(power[:top], fitted[len(below) :], dof[:top])
         if top <= fewest or special.chdtrc(top, deviance) > _REJECTED:
             break
         top = max(top * 3 // 4, fewest)
     if is_white and top == len(edges):
         return None
     return Spectrum(np.r_[below, frequency], np.r_[fitted, power[top:]])
+
+
+def continued_down(values: Floats, frequency: Floats, power: Floats, dof: Floats) -> Spectrum | None:
+    """The noise under the signal `values`, from its `power` at high frequencies; None unless that slopes.
+
+    The slope does not show where it levels off. So it goes on down to one cycle a record, if that fits, but
+    stays below twice the power that the record itself has.
+    """
+    count = len(values)
+    edges = _band_edges(count - 1)
+    edges = np.r_[0, edges[edges >= _FEWEST]]
+    squares = fft.dct((values - values.mean()) * np.hanning(count), norm="ortho")[1:] ** 2 * (8 / 3)
+    own = np.add.reduceat(squares, edges) / np.diff(edges, append=count - 1)
+    lowest = 1 / (4 * count)
+    every = np.r_[np.geomspace(lowest, frequency[0], 32, endpoint=False), frequency]
+    for highest in (4 * lowest, 0.25):
+        fitted = _posterior_mean(_shapes(every, lowest, frequency[0], highest), power, dof)[0]
+        flat, formula = (_deviance(power, each, dof) for each in (power.mean(), fitted[-len(power) :]))
+        if special.chdtrc(1, max(flat - formula, 0)) < _REJECTED < special.chdtrc(len(power), formula):
+            return Spectrum(every, np.minimum(fitted, 2 * np.interp(2 * count * every, edges, own)))
+    return None
+
+
+def _deviance(power: Floats, expected: Floats, dof: Floats) -> float:
+    """Twice the log-likelihood by which `expected` falls short of a perfect fit. It is about chi-square."""
+    ratio = power / expected
+    return float(dof @ (ratio - 1 - np.log(ratio)))
 
 
 def _band_edges(count: int) -> np.ndarray:
@@ -80,9 +106,9 @@ def _band_edges(count: int) -> np.ndarray:
     return np.array(edges[:-2])
 
 
-def _shapes(frequency: Floats, lowest: float, first: float) -> Floats:
+def _shapes(frequency: Floats, lowest: float, first: float, highest: float = 0.25) -> Floats:
     """White noise, then the formula for corners an octave apart from `lowest` up; shape (shapes, bands)."""
-    corner = lowest * 2.0 ** np.arange(math.ceil(math.log2(0.25 / lowest)))[:, None]
+    corner = lowest * 2.0 ** np.arange(math.ceil(math.log2(highest / lowest)))[:, None]
     # For sampled noise, sin(pi*f)/pi takes the place of f.
     f = np.sin(np.pi * frequency) / np.pi
     walk = (corner**2 + first**2) / (corner**2 + f**2)

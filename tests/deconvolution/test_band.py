@@ -209,3 +209,13 @@ def test_slow_noise_is_seen_behind_an_event_that_comes_at_once(lead):
         budget = restore(sensor, y, sample_rate=1e6).measure("integral").budget
         held.append(abs(budget.value - 1e-4) <= budget.U < 1e-5)
     assert np.mean(held) >= 0.85
+
+
+@pytest.mark.parametrize("memory", [0.9, 0.99])
+def test_slow_noise_is_seen_in_a_short_record_that_is_nowhere_quiet(memory):
+    sensor, trials = du.load_model("lag", {"K": 1, "tau": 5}), []
+    for rng in map(np.random.default_rng, range(20)):
+        wave = np.exp(2j * np.pi * (0.015 * np.arange(300) + rng.uniform()))
+        y = (wave * sensor.response(0.015)).imag + 0.02 * slow_noise(rng, 300, memory)
+        trials.append((restore(sensor, y, sample_rate=1), wave.imag))
+    assert score(trials)[0] >= 0.9

@@ -137,6 +137,15 @@ def test_shrinkage_beats_the_best_low_pass_on_an_edge():
     assert shrunk < 0.6 * min(linear)
 
 
+def test_a_table_that_ends_on_a_slope_does_not_ring_before_a_front():
+    f, x = np.linspace(0, 1.5e5, 100), special.ndtr((T - 5e-4) / 1e-6)
+    gain = 1 / (1 + 2j * np.pi * f * 2e-6)
+    table = du.CalibrationTable(f, abs(gain), u_magnitude="2 %")
+    y = rng(0).normal(lagged(x, 2), 1e-3)
+    assert restore(table, y, sample_rate=RATE, cutoff=2e5).values.min() < -0.05
+    assert restore(table, y, sample_rate=RATE).values.min() > -0.01
+
+
 def test_an_integral_in_slow_noise():
     found = [
         restore(SENSOR, Y + 0.005 * slow_noise(rng(seed), 2048, 0.98), sample_rate=RATE) for seed in range(20)

@@ -160,7 +160,7 @@ int main(void) {
         (FIR, "Channel-1", "channel_1"),
         (
             correction_filter(
-                du.load_model("lag", {"tau": 1e-5}), sample_rate=RATE, cutoff="none", unit="*/ µV"
+                du.load_model("lag", {"K": 1, "tau": 1e-5}), sample_rate=RATE, cutoff="none", unit="*/ µV"
             ),
             "2",
             "correction_2",

@@ -128,6 +128,16 @@ def test_the_hydrophone(data, periodic, tolerance):
     assert restored.uncorrected.max() == pytest.approx(owners.max(), rel=0.3)
 
 
+@pytest.mark.parametrize(
+    ("rows", "record", "trough"), [("MH44", "MH44", -2.63e6), ("ONDA1704_SEC", "ON1704", -2.57e6)]
+)
+def test_a_hydrophone_does_not_ring_before_the_front(data, rows, record, trough):
+    folder = data / "ptb_hydrophone_tutorial"
+    table = CalibrationTable.from_file(folder / f"MW_{rows}ReIm.csv", columns=COLUMNS)
+    restored = restore(table, du.read_record(folder / f"M3_{record}.DAT"), offset="mean")
+    assert restored.values.min() == pytest.approx(trough, rel=0.05)
+
+
 def test_a_hydrophones_uncorrected_record_is_the_right_way_up(data):
     folder = data / "ptb_hydrophone_tutorial"
     table = CalibrationTable.from_file(folder / "MW_MH44ReIm.csv", columns=COLUMNS)

@@ -66,11 +66,36 @@ def test_an_event_at_an_end_of_the_record_keeps_an_honest_band(sensor, start):
     assert 0.5 < np.linalg.norm(restored.u) / np.linalg.norm(restored.values - x) < 2
 
 
-def test_it_says_when_the_start_rests_on_a_guess():
-    remembering = du.Transducer.from_transfer("(1 + s/2e4)/(1 + s/5e3)")
-    for y, warned in ((np.sin(3e4 * TIMES), True), (PULSE, False)):
-        notes = restore(remembering, y, sample_rate=RATE, noise=1e-4, cutoff=1e5).warnings
-        assert any("rest on a guess" in note for note in notes) == warned
+@pytest.mark.parametrize("transfer", ["(1 + s/2e4)/(1 + s/5e3)", "(1 + s/500)/(1 + s/200)", "s/(s + 500)"])
+def test_the_band_holds_a_start_that_the_sensor_remembers(transfer):
+    remembering, held = du.Transducer.from_transfer(transfer), []
+    for rng in map(np.random.default_rng, range(30)):
+        x = through(lambda f: 1 / (1 + 1j * f / 5e3) ** 3, rng.normal(size=9 * COUNT), 2)
+        y = rng.normal(through(remembering.response, x, 2)[-COUNT:], 1e-4)
+        restored = restore(remembering, y, sample_rate=RATE)
+        held.append((np.abs(restored.values - x[-COUNT:]) <= 1.96 * restored.u)[:100])
+    assert np.mean(held) >= 0.85
+
+
+@pytest.mark.parametrize("name", ["S0", "f0"])
+def test_a_wide_uncertainty_reaches_the_long_tail_of_the_inverse(name):
+    given, rng = {"S0": 1, "f0": 5e3, "damping": 0.5}, np.random.default_rng(0)
+    sensor = du.load_model("accelerometer", given | {name: du.Quantity(given[name], "30 %")})
+    y = np.cos(2 * np.pi * 5e4 * TIMES[:1000])
+    restored = restore(sensor, y, sample_rate=RATE, noise=0, cutoff="none", periodic=True)
+    true = given | {name: given[name] * rng.normal(1, 0.3, 20_000)}
+    errors = ((1 - (5e4 / true["f0"]) ** 2) / true["S0"]) - restored.values[0]
+    assert np.mean(np.abs(errors) <= 1.96 * restored.u[0]) == pytest.approx(0.95, abs=0.01)
+
+
+def test_a_gain_that_was_never_found_is_refused_and_the_mend_works():
+    t = np.arange(2000) / 2e4
+    swing = np.random.default_rng(0).normal(np.exp(-100 * t) * np.sin(2 * np.pi * 600 * t), 1e-3)
+    fit = du.fit_ring_down(swing, sample_rate=2e4)
+    with pytest.raises(DynuncError, match=r"example's value for S0.*parameters"):
+        restore(fit, np.full(100, 6.0), sample_rate=2e4)
+    mended = restore(fit.transducer.replace({"S0": 2}), np.full(100, 6.0), sample_rate=2e4)
+    assert mended.values == pytest.approx(3)
 
 
 def test_a_record_that_ends_at_another_level_does_not_wrap():
@@ -191,7 +216,7 @@ def test_a_coarse_table_owns_up_to_its_interpolation():
 
 def test_a_faint_tone_that_the_low_pass_removes_is_bias():
     x = np.sin(2e4 * TIMES) + 0.003 * np.sin(1.5e6 * TIMES)
-    restored = restore(du.load_model("ideal"), x, sample_rate=RATE, noise=1e-5, cutoff=2e4)
+    restored = restore(du.load_model("ideal", {"K": 1}), x, sample_rate=RATE, noise=1e-5, cutoff=2e4)
     removed = np.abs(0.003 * np.sin(1.5e6 * TIMES))
     assert restored.parts["bias"][100:-100] == pytest.approx(removed[100:-100], abs=1e-4)
 
@@ -243,8 +268,10 @@ def test_a_faint_spur_far_above_the_sensor_is_not_taken_for_input():
 
 def test_it_says_when_the_noise_is_understated_or_correction_does_not_pay(tmp_path):
     y = np.random.default_rng(0).normal(10 + np.sin(3000 * TIMES) / 10, 0.003)
-    notes = " ".join(restore(ACCELEROMETER, y, sample_rate=RATE, noise=1e-4).warnings)
-    assert "well above the given" in notes
+    restored = restore(ACCELEROMETER, y, sample_rate=RATE, noise=1e-4)
+    notes = " ".join(restored.warnings)
+    assert restored.noise == pytest.approx(0.003, rel=0.1)
+    assert "not the given" in notes
     # The gain rules that uncertainty, and the uncorrected record has its error too.
     assert "does not pay" not in notes
     (tmp_path / "model.toml").write_text('format = 1\ntransfer = "1/(1 + 1e-6*s)"\nmisfit = 0.02')

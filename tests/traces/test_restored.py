@@ -2,14 +2,12 @@
 
 import math
 import pickle
-from itertools import islice
 
 import numpy as np
 import pytest
 
 import dynunc as du
 from dynunc import gum
-from dynunc.deconvolution._sources import _joined, _leaves, _processes
 from dynunc.deconvolution._terms import Excess, WeightedSum
 
 RATE, TIMES = 1e4, np.arange(600) / 1e4
@@ -70,15 +68,10 @@ def test_records_share_their_sensor_and_sensors_their_reference():
 def test_the_sources_of_each_term_have_its_variance(sensor, options):
     uncertainty = restored(sensor, **options)._uncertainty
     weights = np.exp(-(((TIMES - 0.0205) / 3e-4) ** 2)) + (TIMES > 0.0595)
-    for term in (leaf for part in uncertainty.terms.values() for leaf in _leaves(part)):
-        processes = [own for own in _processes(term, uncertainty.inversion.setup.response) if own.size]
-        expected = term.variance_of(WeightedSum(weights))
-        if not processes:
-            assert expected == 0
-        elif not isinstance(term, Excess):
-            size, error = _joined(processes)
-            axes = (np.eye(1, size, i)[0] for i in range(size))
-            found = sum((weights @ error(z)) ** 2 for z in islice(axes, size))
+    for term in (term for part in uncertainty.terms.values() for term in part):
+        if not isinstance(term, Excess):
+            found = sum((weights @ term.error(np.eye(1, term.size, i)[0])) ** 2 for i in range(term.size))
+            expected = term.variance_of(WeightedSum(weights))
             assert found == pytest.approx(expected, rel=1e-6, abs=1e-20), type(term)
 
 

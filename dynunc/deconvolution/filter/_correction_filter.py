@@ -247,18 +247,18 @@ def filter_like(restored: Restoration) -> CorrectionFilter:
         cutoff=f"CFC {origin.band.filter_class}" if origin.band.filter_class else restored.cutoff,
         highpass=restored.highpass,
         unit=restored.unit,
-        record_unit=origin.unit,
-        trusted_to=origin.trust.top,
+        record_unit=origin.units.own,
+        trusted_to=origin.setup.trust.top,
         u_time=origin.u_time,
     )
     note = Note(
         "The filter takes no offset off. Subtract the zero, here {offset}, from each sample first.",
-        offset=f"{origin.offset.level:.6g} {origin.unit}".strip(),
+        offset=f"{origin.offset.level:.6g} {origin.units.own}".strip(),
     )
     if origin.offset.source in ("none", "calibration"):
         return fir
     # The record's own zero replaces the calibration's.
-    levels = fir._levels._replace(offset=0.0, level=0.0 if fir.highpass else origin.shift, u=0.0)
+    levels = fir._levels._replace(offset=0.0, level=0.0 if fir.highpass else origin.units.shift, u=0.0)
     is_needed = origin.offset.level and not fir.highpass
     return replace(fir, _levels=levels, warnings=(*fir.warnings, note) if is_needed else fir.warnings)
 

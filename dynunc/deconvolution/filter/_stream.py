@@ -7,21 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from dynunc._arrays import Floats, finite_array
 from dynunc._checks import bounded
 
 BIAS_THRESHOLD = 4.0
 """A slice of the bias counts from this many deviations of its noise, in full from sqrt(2) times that."""
-_SHORT = 80
-"""With fewer taps or samples than this, a product of matrices is quicker than FFTs."""
-_ABREAST = 16
-"""The outputs of a short filter that one row of that product gives."""
-_CHUNK = 2**13
-"""Samples at a time, which keeps the work within the processor's cache."""
 
 
 class CorrectedBlock(NamedTuple):
@@ -58,16 +50,10 @@ class CorrectionStream:
     """A running `CorrectionFilter`, made by its `stream`. It keeps only as many samples as there are taps."""
 
     def __init__(self, taps: Floats, errors: Floats, bias: Floats, noise: float, levels: Levels) -> None:
-        sets, abreast = np.vstack([taps, errors, bias]), _ABREAST if len(taps) <= _SHORT else 1
-        self._shifted = np.stack(
-            [np.pad(sets[:, ::-1], ((0, 0), (k, abreast - 1 - k))) for k in range(abreast)], 2
-        )
-        self._errors = len(errors)
+        self._sets, self._errors = np.vstack([taps, errors, bias]), len(errors)
         self._variance = noise**2 * float(taps @ taps) + levels.u**2
         self._levels, self._drooped = levels, np.zeros(1)
         self._thresholds = (BIAS_THRESHOLD * noise) ** 2 * np.square(bias).sum(axis=1, keepdims=True) + 1e-300
-        self._size = 2 ** max(math.ceil(math.log2(6 * len(taps))), 8)
-        self._spectra = fft.rfft(sets, self._size)[:, None]
         self._history = np.zeros(len(taps) - 1)
         self._unseen, self._greatest = unseen_weights(taps), 0.0
 
@@ -87,14 +73,12 @@ class CorrectionStream:
         samples = bounded("block", finite_array("block", [block] if np.isscalar(block) else block, 0))  # type: ignore[arg-type]
         samples = samples - self._levels.offset
         known, kept = np.concatenate([self._history, samples]), len(self._history)
-        values, variance = np.empty((2, len(samples)))
-        chunk = max(_CHUNK // (self._size - kept), 1) * (self._size - kept)
-        for start in range(0, len(samples), chunk):
-            outputs = self._filtered(known[start : start + chunk + kept])
-            values[start : start + chunk] = outputs[0]
-            variance[start : start + chunk] = self._variance_of(
-                outputs[1 : 1 + self._errors], outputs[1 + self._errors :]
-            )
+        if not len(samples):
+            return CorrectedBlock(samples, samples)
+        outputs = scipy.signal.oaconvolve(known[None], self._sets, axes=1)[:, kept : len(known)]
+        values, errors, slices = outputs[0], outputs[1 : 1 + self._errors], outputs[1 + self._errors :]
+        believed = np.clip(np.square(slices), self._thresholds, 2 * self._thresholds) / self._thresholds - 1
+        variance = self._variance + np.square(errors).sum(axis=0) + np.square((believed * slices).sum(axis=0))
         if early := min(len(self._unseen), len(samples)):
             # The samples before the first are taken as 0, but may have been as large as the opening ones.
             opening = np.abs(samples[:early]) * (
@@ -104,32 +88,8 @@ class CorrectionStream:
             variance[:early] += np.square(greatest * self._unseen[:early])
             self._unseen, self._greatest = self._unseen[early:], float(greatest[-1])
         self._history = known[len(samples) :].copy()
-        if self._levels.droop and len(samples):
+        if self._levels.droop:
             recursion = [self._levels.droop], [1, self._levels.leak - 1]
             drooped, self._drooped = scipy.signal.lfilter(*recursion, values, zi=self._drooped)
             variance += drooped**2
-        values += self._levels.level
-        return CorrectedBlock(values, np.sqrt(variance, out=variance))
-
-    def _filtered(self, known: Floats) -> Floats:
-        """Each set of taps over every whole window of `known`; shape (sets, windows)."""
-        kept = len(self._history)
-        count = len(known) - kept
-        by_fft = kept >= _SHORT and count >= _SHORT
-        step = self._size - kept if by_fft else self._shifted.shape[2]
-        segments = sliding_window_view(np.append(known, np.zeros(-count % step)), step + kept)[::step]
-        if by_fft:
-            outputs = fft.irfft(self._spectra * fft.rfft(segments), self._size, overwrite_x=True)[:, :, kept:]
-        else:
-            outputs = np.ascontiguousarray(segments) @ self._shifted
-        return outputs.reshape(len(outputs), -1)[:, :count]
-
-    def _variance_of(self, errors: Floats, slices: Floats) -> Floats:
-        variance = np.einsum("ij,ij->j", errors, errors) + self._variance
-        squares = np.square(slices)
-        if (squares.max(axis=1, keepdims=True) > self._thresholds).any():
-            believed = (
-                np.clip(squares, self._thresholds, 2 * self._thresholds, out=squares) / self._thresholds - 1
-            )
-            variance += np.square(np.einsum("ij,ij->j", believed, slices))
-        return variance
+        return CorrectedBlock(values + self._levels.level, np.sqrt(variance))

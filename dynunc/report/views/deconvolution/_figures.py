@@ -24,7 +24,7 @@ def _signal_panel(restored: Restoration, tr: Translator, part: slice, title: str
         series.append(Line(t, restored.uncorrected[part], tr("Uncorrected"), ORANGE))
     series.append(Line(t, x, tr("Restored")))
     series.append(Band(t, x - U, x + U, tr("{p} band of the restored input", p=in_percent(_COVERAGE, tr))))
-    n = origin_of(restored).integrations
+    n = origin_of(restored).units.integrations
     quantity = tr("Integral of the input") if n > 0 else tr("Derivative of the input") if n else tr("Input")
     return Panel(time_axis(tr), Axis(quantity, restored.unit), series, title)
 

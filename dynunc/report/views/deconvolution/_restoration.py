@@ -44,7 +44,7 @@ def _subject(study: RestoredMeasurement, tr: Translator) -> Paragraph:
         0: tr("the restored input"),
         1: tr("the restored input, integrated once"),
         2: tr("the restored input, integrated twice"),
-    }[origin.integrations]
+    }[origin.units.integrations]
     if origin.band.highpass and "highpass" not in origin.automatic:
         signal = tr(
             "{signal}, above {frequency}",
@@ -72,7 +72,7 @@ def _band_rows(restored: Restoration, tr: Translator) -> list[tuple[str, ...]]:
     ]
     if restored.highpass:
         rows.append((tr("High-pass"), tr.amount(restored.highpass, "Hz", 3), how["highpass"]))
-    if math.isfinite(top := origin.trust.top):
+    if math.isfinite(top := origin.setup.trust.top):
         rows.append(
             (tr("Response trusted to"), tr.amount(top, "Hz", 3), tr("and not at all an octave higher"))
         )
@@ -80,14 +80,14 @@ def _band_rows(restored: Restoration, tr: Translator) -> list[tuple[str, ...]]:
 
 
 def _offset_row(restored: Restoration, tr: Translator) -> tuple[str, ...]:
-    offset, unit = origin_of(restored).offset, origin_of(restored).unit
+    offset, unit = origin_of(restored).offset, origin_of(restored).units.own
     how = {
         "none": tr("not given"),
         "stated": tr("as given"),
         "mean": tr("the record's mean"),
         "calibration": tr(
             "as the calibration found it, for an input of {input}",
-            input=tr.number(offset.input + origin_of(restored).shift, 5, restored.unit),
+            input=tr.number(offset.input + origin_of(restored).units.shift, 5, restored.unit),
         ),
         "start": tr("from the quiet start, u = {u}", u=tr.number(offset.u, 2, unit)),
     }
@@ -104,10 +104,18 @@ def _facts(study: RestoredMeasurement, tr: Translator) -> Facts:
         "floor": tr("estimated from the record, as white noise"),
     }
     rows = [
-        *([source_row(tr("Record"), study.file, origin.channel, tr)] if study.file or origin.channel else []),
+        *(
+            [source_row(tr("Record"), study.file, origin.setup.record.name, tr)]
+            if study.file or origin.setup.record.name
+            else []
+        ),
         _offset_row(restored, tr),
         *_band_rows(restored, tr),
-        (tr("Record noise"), tr.number(restored.noise, 3, origin.unit), sources[origin.noise_source]),
+        (
+            tr("Record noise"),
+            tr.number(restored.noise, 3, origin.units.own),
+            sources[origin.setup.noise.source],
+        ),
         (tr("RMS uncertainty"), tr.number(restored.u_rms, 3, restored.unit), tr("of the restored input")),
     ]
     if restored.error_rms is not None and not (restored.highpass or origin.band.filter_class):
@@ -149,7 +157,7 @@ def _method(restored: Restoration, tr: Translator) -> list[Block]:
         "The low-pass bias is estimated from the record, so it cannot include what the noise hides wholly. "
         "Nor does the uncertainty include nonlinearity, mounting, or the sensor's drift since calibration."
     )
-    if origin.trust.has_misfit and math.isfinite(origin.trust.top):
+    if origin.setup.trust.has_misfit and math.isfinite(origin.setup.trust.top):
         how += " " + tr(
             "The calibration left a misfit, so each frequency is weighted by how far it was borne out."
         )
@@ -201,8 +209,8 @@ class RestorationView(View[RestoredMeasurement]):
             "measurand": study.measurand,
             "about": stated_point(study.measured).about,
             "filter_class": origin.band.filter_class or None,
-            "integrations": origin.integrations,
-            "trusted_to": origin.trust.top,
+            "integrations": origin.units.integrations,
+            "trusted_to": origin.setup.trust.top,
         }
         points = study.measured.points if isinstance(study.measured, MeasuredCurve) else [study.measured]
         return self.static.data() | {"restoration": described, "measurands": list(map(measured_json, points))}
