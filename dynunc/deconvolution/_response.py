@@ -322,7 +322,7 @@ def response_of(source: Transducer | CalibrationTable, integrations: int = 0) ->
     if names := model_of(source).placeholders:
         raise DynuncError(
             "the model has only an example's value for {names}, which would make the result wrong. "
-            "Give the sensor's own in `parameters`.",
+            "Give the sensor's own value for that `parameter`.",
             names=listed(names),
             missing=names[0],
         )

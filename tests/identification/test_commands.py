@@ -67,9 +67,13 @@ def test_a_small_baseline_is_questioned_and_counted_in_an_integral(command):
     assert abs(found["budget"]["value"] - 0.04) < found["budget"]["U"]
 
 
-def test_a_gain_that_was_not_fitted_is_owned_up_to_later(command):
+def test_a_gain_that_was_not_fitted_is_asked_for_later(command, cli):
     command("identify plunge.csv --step --transfer K/(1+T*s) --out fit")
-    assert "stand in for K" in command("restore plunge.csv --model fit/model.toml")["warnings"][0]
+    line = "restore plunge.csv --model fit/model.toml"
+    assert "example's value for K" in cli(*line.split())[2]
+    assert command(f"{line} --parameter K=1 --measurand value --time 4")["budget"]["value"] == pytest.approx(
+        80, abs=1
+    )
 
 
 def test_a_table_restores_an_integral(command):

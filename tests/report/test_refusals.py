@@ -64,7 +64,8 @@ def test_an_option_is_an_argument_a_key_or_a_flag(cli, tmp_path, monkeypatch):
     assert "Give sample_rate," in str(refusal_of(du.read_record, "y.csv"))
     assert "Give sample_rate," in cli("restore", "a.toml")[2]
     assert "Give --sample-rate," in cli("restore", "y.csv", "--model", "lag")[2]
-    assert cli("restore", "y.csv", "--model", "lag", "--sample-rate", 8, "--cutoff", 0.1)[2].startswith(
+    lag = "--model", "lag", "--parameter", "K=1", "--parameter", "tau=1"
+    assert cli("restore", "y.csv", *lag, "--sample-rate", 8, "--cutoff", 0.1)[2].startswith(
         "Error: --cutoff: "
     )
     assert cli("run", "out")[2].startswith("Error: out: no such file.")
