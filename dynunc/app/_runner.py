@@ -129,9 +129,11 @@ class Runner:
             )
 
     def _report(self, progress: Progress) -> None:
+        """Only what has changed is set, since each prop that is set has the browser render the page again."""
         self._text.text = f"{progress.text}…"
         self._bar.value = progress.share or 0
-        self._bar.props["indeterminate"] = progress.share is None
+        if self._bar.props.get("indeterminate") != (progress.share is None):
+            self._bar.props["indeterminate"] = progress.share is None
 
     def _set_state(self, state: str) -> None:
         self._status.props["data-state"] = state
