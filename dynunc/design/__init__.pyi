@@ -13,7 +13,6 @@ from ._compare import Comparison as Comparison
 from ._compare import Entry as Entry
 from ._compare import compare as compare
 from ._compare import compare_designs as compare_designs
-from ._compare import limits_of as limits_of
 from ._compare import score_of as score_of
 from ._data_sheet import SHEET_FIGURES as SHEET_FIGURES
 from ._data_sheet import STATED_FIGURES as STATED_FIGURES
@@ -27,15 +26,12 @@ from ._limiting import limiting_value as limiting_value
 from ._optimize import Optimum as Optimum
 from ._optimize import find_optimum as find_optimum
 from ._optimize import optimize as optimize
-from ._optimize import search_of as search_of
-from ._optimize import shares_of as shares_of
 from ._search import Range as Range
 from ._search import Search as Search
 from ._sweep import FIGURES as FIGURES
 from ._sweep import MAX_POINTS as MAX_POINTS
 from ._sweep import Progress as Progress
 from ._sweep import Sweep as Sweep
-from ._sweep import grid_of as grid_of
 from ._sweep import sweep as sweep
 from ._sweep import sweep_case as sweep_case
 from ._sweep import swept_parameter as swept_parameter

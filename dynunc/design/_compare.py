@@ -7,15 +7,22 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+import numpy as np
+
 from dynunc._display import Tabular
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.design import _cases
+from dynunc.design._batch import figures_of
 from dynunc.design._cases import Amount, Design, Designs, Durations, Requirement, Signals
 from dynunc.dynamic import Evaluation, beyond_calibration, measurement_of, shifts_both_ways, with_shift
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
 from dynunc.signals import Initial
+from dynunc.transducers import Transducer
+
+_ROUNDING = 1e-7
+"""Of an error: a smaller change is one of the arithmetic."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +56,7 @@ class Comparison(Tabular):
     ties: tuple[tuple[str, str, str], ...]
     relative: bool
     warnings: tuple[str, ...]
-    _limits: _cases.Limits
+    requirement: _cases.Limits
     ranked_by: str = "error"
 
     def _largest_U(self, design: str) -> float:
@@ -67,6 +74,7 @@ class Comparison(Tabular):
         what = "RMS error" if kind == "waveform" else f"error of the {kind}"
         worst = f"the worst relative {what}" if self.relative else f"the worst {what}"
         head = f"Comparison by U, with {worst}" if self.ranked_by == "U" else f"Comparison by {worst}"
+        lines += [f"On {signal}, {a} and {b} are tied within their tolerances." for a, b, signal in self.ties]
         return "\n".join([head, *lines, *(f"Warning: {note}" for note in self.warnings)])
 
 
@@ -128,53 +136,57 @@ def compare(
 def compare_designs(
     designs: Designs, requirement: Requirement | None, relative: bool, by_U: bool = False
 ) -> Comparison:
-    def score(entry: Entry, relative: bool) -> float:
-        return score_of(entry.result, relative) if by_U else _cases.merit_of(entry.result, "error", relative)
+    def score(entry: Entry, relative: bool = False) -> float:
+        return score_of(entry.result, relative) if by_U else _error(entry.result, relative)
 
     limits = _cases.checked_requirement(requirement)
-    entries: list[Entry] = []
     by_signal = list(zip(*(cases for _, cases in designs.values()), strict=True))
     _cases.check_comparable([cases[0] for cases in by_signal], relative)
+    entries: list[Entry] = []
     for cases in by_signal:
-        unranked = []
-        for (name, (design, _)), case in zip(designs.items(), cases, strict=True):
-            with located(Note("{name} on {signal_name}", name=name, signal_name=case.signal.name)):
-                result = case.on(design)
-                use = _cases.use_of(result, limits)
-                passed = None if use is None else bool(use <= 1)
-                unranked.append(Entry(name, case.signal.name, 0, result, _spread(result), passed))
-        scores = {entry: score(entry, False) for entry in unranked}
-        for entry in sorted(unranked, key=scores.__getitem__):
-            entries.append(replace(entry, rank=1 + sum(other < scores[entry] for other in scores.values())))
+        found = [
+            _entry(name, designs[name][0], case, limits) for name, case in zip(designs, cases, strict=True)
+        ]
+        scores = sorted(map(score, found))
+        entries += [replace(entry, rank=1 + scores.index(score(entry))) for entry in sorted(found, key=score)]
+
     own = {name: [entry for entry in entries if entry.design == name] for name in designs}
-    worst = {name: max(_cases.merit_of(e.result, "error", relative) for e in own[name]) for name in designs}
     verdicts = {name: [e.passed for e in own[name] if e.passed is not None] for name in designs}
-    ties = [
-        (a.design, b.design, a.signal)
-        for a, b in combinations(entries, 2)
-        if a.signal == b.signal and abs(_error(b) - _error(a)) <= 2 * math.hypot(_u_error(a), _u_error(b))
-    ]
-    notes: list[str] = [
-        Note(
-            "On {signal}, the errors of {a} and {b} are closer than their tolerances can tell apart.",
-            a=a,
-            b=b,
-            signal=signal,
-        )
-        for a, b, signal in ties
-    ]
-    notes += [Note("{name}: {warning}", name=e.design, warning=w) for e in entries for w in e.result.warnings]
     return Comparison(
         tuple(sorted(designs, key=lambda name: max(score(e, relative) for e in own[name]))),
-        worst,
+        {name: max(_error(e.result, relative) for e in own[name]) for name in designs},
         {name: all(found) if found else None for name, found in verdicts.items()},
         tuple(entries),
-        tuple(ties),
+        tuple((a.design, b.design, a.signal) for a, b in combinations(entries, 2) if _is_tie(a, b)),
         relative,
-        tuple(dict.fromkeys(notes)),
+        _warnings(entries),
         limits,
         "U" if by_U and entries[0].result.dynamic != "spectral" else "error",
     )
+
+
+def _entry(name: str, design: Design, case: _cases.Case, limits: _cases.Limits) -> Entry:
+    with located(Note("{name} on {signal_name}", name=name, signal_name=case.signal.name)):
+        result = case.on(design)
+        use = _cases.use_of(result, limits)
+        return Entry(
+            name, case.signal.name, 0, result, _u_error(result, case), None if use is None else bool(use <= 1)
+        )
+
+
+def _is_tie(a: Entry, b: Entry) -> bool:
+    """Whether the gap between their errors is within its own expanded uncertainty, at k = 2."""
+    u_gap = math.hypot(*(math.inf if own.u_error is None else own.u_error for own in (a, b)))
+    return a.signal == b.signal and abs(_error(b.result) - _error(a.result)) <= 2 * u_gap
+
+
+def _warnings(entries: Sequence[Entry]) -> tuple[str, ...]:
+    """Each once, after the names of the designs that have it."""
+    names: dict[str, dict[str, None]] = {}
+    for entry in entries:
+        for warning in entry.result.warnings:
+            names.setdefault(warning, {})[entry.design] = None
+    return tuple(Note("{name}: {warning}", name=", ".join(own), warning=note) for note, own in names.items())
 
 
 def score_of(result: Evaluation, relative: bool = False) -> float:
@@ -182,25 +194,24 @@ def score_of(result: Evaluation, relative: bool = False) -> float:
     return _cases.merit_of(result, "error" if result.dynamic == "spectral" else "U", relative)
 
 
-def limits_of(comparison: Comparison) -> _cases.Limits:
-    return comparison._limits
+def _error(result: Evaluation, relative: bool = False) -> float:
+    return _cases.merit_of(result, "error", relative)
 
 
-def _error(entry: Entry) -> float:
-    return _cases.merit_of(entry.result, "error", False)
-
-
-def _u_error(entry: Entry) -> float:
-    return math.inf if entry.u_error is None else entry.u_error
-
-
-def _spread(result: Evaluation) -> float | None:
+def _u_error(result: Evaluation, case: _cases.Case) -> float | None:
     """From real shifts, since at an optimum the first-order change is zero, and from a calibration's end."""
-    error = _cases.merit_of(result, "error", False)
+    model, error = measurement_of(result).model, _error(result)
+    shifts = shifts_both_ways(model)
+    changes = np.full(len(shifts), math.nan)
     try:
-        shifts = shifts_both_ways(measurement_of(result).model)
-        changes = [_cases.merit_of(with_shift(result, shift), "error", False) - error for shift in shifts]
+        if shifts and isinstance(result.transducer, Transducer):
+            steps = {name: np.array([0, *(shift[name] for shift in shifts)]) for name in shifts[0]}
+            values = {name: model.parameters[name].value + own for name, own in steps.items()}
+            errors = figures_of(model, values, case, _cases.canonical("error", case.measurand))[0]
+            changes = errors[1:] - errors[0]
+        for i in np.flatnonzero(np.isnan(changes)).tolist():
+            changes[i] = _error(with_shift(result, shifts[i])) - error
     except DynuncError:
         return None
-    spread = math.hypot(math.hypot(*changes) / math.sqrt(2), beyond_calibration(result))
-    return spread if spread > 1e-10 * error else 0.0
+    u = math.hypot(np.linalg.norm(changes) / math.sqrt(2), beyond_calibration(result))
+    return u if u > _ROUNDING * error else 0.0

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from dynunc._display import Displayed
 from dynunc._errors import DynuncError
@@ -13,6 +14,7 @@ from dynunc._notes import Note
 from dynunc.design import _cases
 from dynunc.design._cases import Amount, Case, Durations, Requirement, Signals
 from dynunc.design._search import SCAN, Bounds, Search
+from dynunc.dynamic import Evaluation
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
 from dynunc.signals import Initial, source_of
@@ -32,7 +34,7 @@ class LimitingValue(Displayed):
     upper: float | None
     unit: str
     warnings: tuple[str, ...]
-    _search: Search
+    search: Search
 
     @property
     def value(self) -> float | None:
@@ -104,8 +106,6 @@ def find_limit(
     bounds: Mapping[str, Bounds],
     requirement: Requirement | None,
 ) -> LimitingValue:
-    from scipy.optimize import brentq, minimize_scalar
-
     limits = _cases.checked_requirement(requirement)
     if not limits.figures:
         raise DynuncError("a limiting value needs a requirement: error, error_rms, error_peak or U.")
@@ -120,59 +120,48 @@ def find_limit(
     )
     if len(search.ranges) > 1:
         raise DynuncError("a limiting value is that of one parameter. Give the bounds of one.")
-    (own,) = search.ranges
-    shares = np.linspace(0, 1, SCAN)
-    least = int(search.scanned(shares[:, None]).argmin())
-    if search.at(shares[least]) > 1:
-        around = shares[max(least - 1, 0)], shares[min(least + 1, SCAN - 1)]
-        shares = np.union1d(shares, minimize_scalar(lambda x: min(search.at(x), 1e30), bounds=around).x)
+    (own,), shares = search.ranges, np.linspace(0, 1, SCAN)
+    if search.scanned(shares[:, None]).min() > 1:
+        shares = np.union1d(shares, search.least())
     uses = search.scanned(shares[:, None])
-    results = [case.on(search.design([shares[uses.argmin()]])) for case in cases]
-    notes: list[str] = []
-    of_results, unit = (
-        [w for result in results for w in result.warnings],
-        transducer.parameters[own.name].unit,
-    )
-    if uses.min() > 1:
-        _, signal, figure = max(
-            (_cases.use_of(result, limits._replace(figures={key: limit})) or 0.0, result.signal.name, key)
-            for result in results
-            for key, limit in limits.figures.items()
-        )
-        unmet = Note(
-            "No {name} within the bounds meets the requirement. At best, at {best:.4g}, {figure} on {signal} "
-            "is {times:.3g} times its limit.",
-            name=own.name,
-            best=own.at(shares[uses.argmin()]),
-            figure=figure,
-            signal=signal,
-            times=float(uses.min()),
-        )
-        return LimitingValue(
-            own.name, False, None, None, unit, tuple(dict.fromkeys([unmet, *of_results])), search
-        )
-    changes = np.flatnonzero(np.diff(np.concatenate([[0], uses <= 1, [0]])))
-    first, last = max(zip(changes[::2], changes[1::2], strict=True), key=lambda run: run[1] - run[0])
+    best = shares[uses.argmin()]
+    results = [case.on(search.design([best])) for case in cases]
 
     def crossing(i: int) -> float | None:
         if i in (0, len(shares)):
             return None
-        return own.at(brentq(lambda x: min(search.at(x), 1e6) - 1, shares[i - 1], shares[i], xtol=1e-10))
+        ends = shares[i - 1], shares[i]
+        return own.at(scipy.optimize.brentq(lambda x: min(search.at(x), 1e6) - 1, *ends, xtol=1e-10))
 
-    if len(changes) > 2:
-        notes.append(
-            Note(
-                "The requirement also holds in other stretches of {name}; this is the widest.", name=own.name
-            )
+    # Each run of passing values begins and ends at a change.
+    runs = np.flatnonzero(np.diff(np.concatenate([[0], uses <= 1, [0]]))).reshape(-1, 2)
+    lower, upper = map(crossing, runs[np.diff(runs).argmax()]) if runs.size else (None, None)
+    notes: list[str] = [note for result in results for note in result.warnings]
+    if not runs.size:
+        notes.insert(0, _unmet(own.name, own.at(best), results, limits))
+    elif len(runs) > 1:
+        others = Note(
+            "The requirement also holds in other stretches of {name}; this is the widest.", name=own.name
         )
-    if uses.max() <= 1:
-        notes.append(Note("The requirement holds for every {name} within the bounds.", name=own.name))
-    return LimitingValue(
-        own.name,
-        True,
-        crossing(first),
-        crossing(last),
-        unit,
-        tuple(dict.fromkeys([*notes, *of_results])),
-        search,
+        notes.insert(0, others)
+    elif uses.max() <= 1:
+        notes.insert(0, Note("The requirement holds for every {name} within the bounds.", name=own.name))
+    unit = transducer.parameters[own.name].unit
+    return LimitingValue(own.name, bool(runs.size), lower, upper, unit, tuple(dict.fromkeys(notes)), search)
+
+
+def _unmet(name: str, best: float, results: Sequence[Evaluation], limits: _cases.Limits) -> str:
+    times, signal, figure = max(
+        (_cases.use_of(result, limits._replace(figures={key: limit})) or 0.0, result.signal.name, key)
+        for result in results
+        for key, limit in limits.figures.items()
+    )
+    return Note(
+        "No {name} within the bounds meets the requirement. At best, at {best:.4g}, {figure} on {signal} "
+        "is {times:.3g} times its limit.",
+        name=name,
+        best=best,
+        figure=figure,
+        signal=signal,
+        times=times,
     )

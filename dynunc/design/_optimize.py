@@ -5,17 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-import scipy
-
-from dynunc._arrays import Floats
 from dynunc._display import Displayed
 from dynunc._errors import check_choice
 from dynunc._notes import Note
 from dynunc.design import _cases
 from dynunc.design._cases import Amount, Case, Durations, Merit, Signals
-from dynunc.design._limiting import LimitingValue
-from dynunc.design._search import SCAN, Bounds, Search
+from dynunc.design._search import Bounds, Search
 from dynunc.dynamic import Evaluation
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
@@ -34,8 +29,9 @@ class Optimum(Displayed):
     relative: bool
     results: tuple[Evaluation, ...]
     warnings: tuple[str, ...]
-    _search: Search
-    _shares: tuple[float, ...]
+    search: Search
+    shares: tuple[float, ...]
+    """Where each best value lies in its range."""
 
     def __repr__(self) -> str:
         units = {name: q.unit if q.unit != "1" else "" for name, q in self.transducer.parameters.items()}
@@ -115,8 +111,7 @@ def find_optimum(
         lambda result: _cases.merit_of(result, figure, relative),
         lambda result: {figure: _cases.relative_to(result, figure) if relative else 1.0},
     )
-    best = _least_of_one(search) if len(search.ranges) == 1 else _least_of_several(search)
-    shares = tuple(round(x) if min(x, 1 - x) < 1e-8 else x for x in best)
+    shares = tuple(round(x) if min(x, 1 - x) < 1e-8 else x for x in search.least())
     design = search.design(shares)
     results = tuple(case.on(design) for case in cases)
     notes: list[str] = []
@@ -133,53 +128,3 @@ def find_optimum(
     return Optimum(
         parameters, design, figure, search.at(*shares), relative, results, warnings, search, shares
     )
-
-
-def _least_of_one(search: Search) -> list[float]:
-    """The scan's two lowest dips, each refined between its neighbours."""
-    points = np.linspace(0, 1, SCAN)
-    scores = search.scanned(points[:, None])
-    padded, found = np.r_[np.inf, scores, np.inf], [float(points[scores.argmin()])]
-    dips = np.flatnonzero((scores < padded[:-2]) & (scores <= padded[2:]))
-    for i in dips[np.argsort(scores[dips])][:2]:
-        around = points[max(i - 1, 0)], points[min(i + 1, SCAN - 1)]
-        least = scipy.optimize.minimize_scalar(
-            lambda x: min(search.at(x), 1e30), bounds=around, options={"xatol": 3e-7}
-        )
-        found.append(float(least.x))
-    return [min(found, key=search.at)]
-
-
-def _least_of_several(search: Search) -> list[float]:
-    """By Nelder and Mead's simplex, from the best points of an even scan."""
-    from scipy.stats import qmc
-
-    free = len(search.ranges)
-    points = qmc.Halton(free, scramble=False).random(48 * free)
-    scores = search.scanned(points)
-    scale, step = float(scores.min()) or 1.0, len(points) ** (-1 / free)
-
-    def objective(angles: Floats) -> float:
-        # Through a cosine the bounds need no walls, on which a simplex would collapse.
-        return min(search.at(*((1 - np.cos(angles)) / 2).tolist()) / scale, 1e30)
-
-    found = [points[scores.argmin()].tolist()]
-    for i in np.argsort(scores)[:3]:
-        first = np.arccos(1 - 2 * points[i])
-        options = {
-            "xatol": 1e-6,
-            "fatol": 1e-10,
-            "initial_simplex": first + step * np.eye(free + 1, free, -1),
-        }
-        least = scipy.optimize.minimize(objective, first, method="Nelder-Mead", options=options)
-        found.append(((1 - np.cos(least.x)) / 2).tolist())
-    return min(found, key=lambda point: search.at(*point))
-
-
-def search_of(answer: Optimum | LimitingValue) -> Search:
-    return answer._search
-
-
-def shares_of(optimum: Optimum) -> tuple[float, ...]:
-    """Where each best value lies in its range."""
-    return optimum._shares

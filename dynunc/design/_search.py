@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located, message_of
@@ -22,6 +23,7 @@ from dynunc.transducers import Transducer, model_of, usable
 
 MAX_FREE = 6
 SCAN = 49
+"""Points over the range of one parameter, as the manual states."""
 
 Bounds = Sequence[Amount]
 
@@ -86,6 +88,10 @@ class Search:
             self._find([shares])
         return self._scores[shares]
 
+    def least(self) -> list[float]:
+        """The shares at which the score is least."""
+        return _least_of_one(self) if len(self.ranges) == 1 else _least_of_several(self)
+
     def _find(self, points: Sequence[tuple[float, ...]]) -> None:
         for point, score in zip(points, self._in_floats(points).tolist(), strict=True):
             self._scores[point] = self._evaluated(point) if math.isnan(score) else score
@@ -140,3 +146,42 @@ def _range(key: str, pair: Bounds, transducer: Transducer) -> Range:
         if low >= high:
             raise DynuncError("the lowest value must come first, and be below the highest.")
     return Range(swept.name, low, high)
+
+
+def _least_of_one(search: Search) -> list[float]:
+    """The scan's two lowest dips, each refined between its neighbours."""
+    points = np.linspace(0, 1, SCAN)
+    scores = search.scanned(points[:, None])
+    padded, found = np.r_[np.inf, scores, np.inf], [float(points[scores.argmin()])]
+    dips = np.flatnonzero((scores < padded[:-2]) & (scores <= padded[2:]))
+    for i in dips[np.argsort(scores[dips])][:2]:
+        around = points[max(i - 1, 0)], points[min(i + 1, SCAN - 1)]
+        least = scipy.optimize.minimize_scalar(
+            lambda x: min(search.at(x), 1e30), bounds=around, options={"xatol": 3e-7}
+        )
+        found.append(float(least.x))
+    return [min(found, key=search.at)]
+
+
+def _least_of_several(search: Search) -> list[float]:
+    """By Nelder and Mead's simplex, from the best points of an even scan."""
+    free = len(search.ranges)
+    points = scipy.stats.qmc.Halton(free, scramble=False).random(48 * free)
+    scores = search.scanned(points)
+    scale, step = float(scores.min()) or 1.0, len(points) ** (-1 / free)
+
+    def objective(angles: Floats) -> float:
+        # Through a cosine the bounds need no walls, on which a simplex would collapse.
+        return min(search.at(*((1 - np.cos(angles)) / 2).tolist()) / scale, 1e30)
+
+    found = [points[scores.argmin()].tolist()]
+    for i in np.argsort(scores)[:3]:
+        first = np.arccos(1 - 2 * points[i])
+        options = {
+            "xatol": 1e-6,
+            "fatol": 1e-10,
+            "initial_simplex": first + step * np.eye(free + 1, free, -1),
+        }
+        least = scipy.optimize.minimize(objective, first, method="Nelder-Mead", options=options)
+        found.append(((1 - np.cos(least.x)) / 2).tolist())
+    return min(found, key=lambda point: search.at(*point))

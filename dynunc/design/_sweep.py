@@ -143,7 +143,7 @@ class Sweep(Tabular):
     """
 
     axes: Mapping[str, Floats]
-    _grid: Grid
+    grid: Grid
     _executor: Executor | None = None
     _progress: Progress | None = None
     _reasons: dict[str, Counter[str]] = field(default_factory=dict)
@@ -153,7 +153,7 @@ class Sweep(Tabular):
         """The size of the measurand's error. The waveform's is `error_rms`."""
         return (
             self.error_rms
-            if canonical("error", self._grid.case.measurand) != "error"
+            if canonical("error", self.grid.case.measurand) != "error"
             else self._figure("error")
         )
 
@@ -180,31 +180,31 @@ class Sweep(Tabular):
 
     @property
     def valid(self) -> NDArray[np.bool_]:
-        return np.isfinite(getattr(self, canonical("error", self._grid.case.measurand)))
+        return np.isfinite(getattr(self, canonical("error", self.grid.case.measurand)))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """How many points have no value, and why; and what is doubtful at the corners of the grid."""
-        varied = {swept.name for swept in self._grid.swept_parameters if swept.owner == "transducer"}
-        model = model_of(self._grid.transducer)
+        varied = {swept.name for swept in self.grid.swept_parameters if swept.owner == "transducer"}
+        model = model_of(self.grid.transducer)
         kept = replace(model, placeholders=tuple(name for name in model.placeholders if name not in varied))
         notes = [
             Note(
                 "{count} of {total} points have no {figure}: {reason}",
                 count=reasons.total(),
-                total=math.prod(self._grid.shape),
+                total=math.prod(self.grid.shape),
                 figure=figure,
                 reason=reasons.most_common(1)[0][0],
             )
             for figure, reasons in self._reasons.items()
             if reasons
         ]
-        return (*kept.warnings, *self._grid.case.signal.warnings, *notes, *self._corner_warnings)
+        return (*kept.warnings, *self.grid.case.signal.warnings, *notes, *self._corner_warnings)
 
     @cached_property
     def _corner_warnings(self) -> list[str]:
         """Each kind of warning about the window, the model or a range, at the first corner that has it."""
-        grid, found = self._grid, dict[str, str]()
+        grid, found = self.grid, dict[str, str]()
         ends = (dict.fromkeys([int(axis.argmin()), int(axis.argmax())]) for axis in grid.axes)
         for corner in islice(product(*ends), _MOST_CORNERS):
             values = zip(self.axes.items(), corner, strict=True)
@@ -217,13 +217,13 @@ class Sweep(Tabular):
 
     def __repr__(self) -> str:
         axes = " × ".join(f"{len(values)} {name}" for name, values in self.axes.items())
-        figure = canonical("error", self._grid.case.measurand)
+        figure = canonical("error", self.grid.case.measurand)
         head = f"Sweep({axes}; {figure} from {np.nanmin(self.error):.4g} to {np.nanmax(self.error):.4g})"
         return "\n".join([head, *(f"Warning: {note}" for note in self.warnings)])
 
     def _figure(self, figure: str) -> Floats:
         """Many designs at once where that can be done, and the rest one by one."""
-        grid, count = self._grid, math.prod(self._grid.shape)
+        grid, count = self.grid, math.prod(self.grid.shape)
         values, unstable = np.full(count, np.nan), np.zeros(count, bool)
         # Only the RMS error takes several durations together.
         together = ("transducer", "observation") if figure == "error_rms" else ("transducer",)
@@ -239,7 +239,7 @@ class Sweep(Tabular):
         return self._completed(figure, values, np.isnan(values) & ~unstable)
 
     def _batch(self, figure: str, points: NDArray[np.int_]) -> tuple[Floats, NDArray[np.bool_]]:
-        grid = self._grid
+        grid = self.grid
         observed = grid.values("observation", points)
         sound = np.all([np.ones(len(points), bool), *(values > 0 for values in observed.values())], axis=0)
         lengths = observed.get("duration", np.zeros(len(points)))
@@ -254,7 +254,7 @@ class Sweep(Tabular):
         chunks = [points[first : first + _CHUNK] for first in range(0, len(points), _CHUNK)]
         reasons, done = self._reasons.setdefault(figure, Counter()), 0
         results = (self._executor.map if self._executor else map)(
-            partial(_figures, self._grid, figure), chunks
+            partial(_figures, self.grid, figure), chunks
         )
         for chunk, found in zip(chunks, results, strict=True):
             values[chunk] = [np.nan if isinstance(value, str) else value for value in found]
@@ -263,11 +263,7 @@ class Sweep(Tabular):
             if self._progress:
                 self._progress(done, len(points))
         values.flags.writeable = False
-        return values.reshape(self._grid.shape)
-
-
-def grid_of(sweep: Sweep) -> Grid:
-    return sweep._grid
+        return values.reshape(self.grid.shape)
 
 
 def sweep(

@@ -3,11 +3,12 @@ from ._budget import DynamicTerm as DynamicTerm
 from ._budget import Static as Static
 from ._budget import channel_of as channel_of
 from ._budget import name_of as name_of
-from ._covering import covering_U as covering_U
 from ._error import DynamicError as DynamicError
 from ._error import error_density as error_density
 from ._error import error_filter as error_filter
 from ._estimate import Estimate as Estimate
+from ._estimates import Estimates as Estimates
+from ._estimates import waveform_U as waveform_U
 from ._evaluate import evaluate as evaluate
 from ._evaluation import Evaluation as Evaluation
 from ._evaluation import beyond_calibration as beyond_calibration
@@ -28,7 +29,6 @@ from ._evaluation import with_shift as with_shift
 from ._evaluation import with_static as with_static
 from ._measurement import Measurement as Measurement
 from ._parameter_row import parameter_component as parameter_component
-from ._parameter_row import parameter_row as parameter_row
 from ._spectral import Curve as Curve
 from ._spectral import Spectral as Spectral
 from ._spectral import Transform as Transform
@@ -36,5 +36,4 @@ from ._spectral import frequencies_shown as frequencies_shown
 from ._spectral_case import SpectralCase as SpectralCase
 from ._tolerances import ParameterCheck as ParameterCheck
 from ._tolerances import shifts_both_ways as shifts_both_ways
-from ._variants import measured_on as measured_on
-from ._variants import systems_of as systems_of
+from ._variants import Variants as Variants

@@ -9,10 +9,10 @@ import numpy as np
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._notes import Note
 from dynunc.dynamic._error import DynamicError
-from dynunc.dynamic._estimate import Estimate, with_unknown_rows
+from dynunc.dynamic._estimate import Estimate
 from dynunc.dynamic._measurement import Measurement
-from dynunc.dynamic._parameter_row import parameter_component
 from dynunc.dynamic._ranges import check_spans, clipped_rms, range_warnings
+from dynunc.dynamic._rows import DynamicRow, components_of
 from dynunc.dynamic._spectral import Spectral
 from dynunc.dynamic._tolerances import ParameterCheck, shifted_rms
 from dynunc.gum.core import Component, Quantity, as_result, first_order_holds, gives_estimate, with_role
@@ -22,8 +22,8 @@ from dynunc.measurands import (
     Continuous,
     Measurand,
     Measured,
-    Peak,
     Recorder,
+    Value,
     acts_on,
     left_out_note,
     static_rows,
@@ -77,7 +77,7 @@ def is_timing(part: Component, unit: str) -> bool:
     return not acts_on(part, unit) and (own.dimension == NAMED["s"] or is_angle)
 
 
-def waveform_rows(
+def waveform_components(
     measurement: Measurement,
     error: DynamicError,
     spectral: Spectral,
@@ -85,51 +85,50 @@ def waveform_rows(
     recorder: Recorder,
     scale: float,
 ) -> list[Component]:
-    """Means over the window, for a signal of `scale` times the size that it was given with."""
-    unit = measurement.unit
+    """For a signal of `scale` times the size that it was given with."""
     if dynamic == "error":
-        rows = [Component(Note("Dynamic error"), scale * error.rms, kind="dynamic", unit=unit)]
+        first = DynamicRow(Note("Dynamic error"), error.rms, "dynamic")
     elif spectral.u is None:
         raise DynuncError('u_D diverges for an integrator, so it cannot enter. Use `dynamic = "error"`.')
     else:
-        u = scale * spectral.u / abs(float(measurement.model.sensitivity))
-        rows = [Component(Note("Spectral dynamic uncertainty"), u, kind="dynamic", unit=unit)]
-    if measurement.shifts:
-        rows.append(_parameters_at_an_instant(measurement, error, scale))
+        u = spectral.u / abs(float(measurement.model.sensitivity))
+        first = DynamicRow(Note("Spectral dynamic uncertainty"), u, "dynamic")
+    rows = [row.scaled(scale) for row in (first, *waveform_rows(measurement, error.rms, recorder))]
+    return components_of(rows, measurement.model, measurement.unit)
 
+
+def waveform_rows(measurement: Measurement, error_rms: Value, recorder: Recorder) -> list[DynamicRow]:
+    """Those beside the dynamic error, as means over the window."""
     u_samples = measurement.observation.u_samples
-    unknown = {
-        Note("Beyond the calibration"): measurement.beyond_calibration(rms_departure),
-        Note("Linearisation"): measurement.swing * error.rms,
-        Note("Overload"): clipped_rms(measurement, recorder.limits) if recorder.clips else 0.0,
-        Note("Interpolation"): 0.0 if u_samples is None else math.sqrt(np.mean(u_samples**2)),
-    }
-    return with_unknown_rows(rows, {name: scale * u for name, u in unknown.items()}, unit)
+    return [
+        *([_parameters_at_an_instant(measurement, error_rms)] if measurement.shifts else []),
+        DynamicRow(Note("Beyond the calibration"), measurement.beyond_calibration(rms_departure)),
+        DynamicRow(Note("Linearisation"), measurement.swing * error_rms),
+        DynamicRow(Note("Overload"), clipped_rms(measurement, recorder.limits) if recorder.clips else 0.0),
+        DynamicRow(Note("Interpolation"), 0.0 if u_samples is None else math.sqrt(np.mean(u_samples**2))),
+    ]
 
 
 def rms_departure(possible: Continuous, y: Continuous) -> float:
     return y.excitation.rms([*possible.terms, y.terms[0].scaled(-1)])
 
 
-def _parameters_at_an_instant(measurement: Measurement, error: DynamicError, scale: float) -> Component:
+def _parameters_at_an_instant(measurement: Measurement, error_rms: Value) -> DynamicRow:
     """The mean effect over the window, but at least the peak's, since a gain does not average out."""
-    effects, mean = measurement.parameter_means, measurement.parameter_rms
-    actual = shifted_rms(measurement)
-    if actual > mean and not first_order_holds(mean, actual, error.rms):
-        mean = actual
-    model, unit = measurement.model, measurement.unit
+    means, at_peak = np.array(measurement.parameter_means), np.zeros(1)
+    mean, actual = np.linalg.norm(means, axis=0), shifted_rms(measurement)
+    mean = np.where(first_order_holds(mean, actual, error_rms), mean, np.maximum(mean, actual))
     if not measurement.excitation.is_random:
-        peak = Peak().aligned_with(measurement.y).of(measurement.y)
-        at_peak = [scale * float(peak.effect(change)) for change in measurement.derivatives]
-        if math.hypot(*at_peak) > scale * mean:
-            return parameter_component(model, at_peak, math.hypot(*at_peak), unit)
-        effects = list(map(math.copysign, effects, at_peak))
-    alone = None
-    if any(np.count_nonzero(list(shift.values())) > 1 for shift in measurement.shifts):
+        at_peak = np.array([change.at(measurement.peak_time) for change in measurement.derivatives])
+    peak, model, alone = np.linalg.norm(at_peak, axis=0), measurement.model, None
+    is_correlated = any(np.count_nonzero(list(shift.values())) > 1 for shift in measurement.shifts)
+    if is_correlated and means.ndim == 1 and peak <= mean:
         changes = (model.derivative({name: model.parameters[name].u}) for name in measurement.shifts[0])
-        readings = (measurement.waveform([change.scaled(1 / model.sensitivity)]) for change in changes)
-        alone = [scale * measurement.rms(reading) for reading in readings]
-    return parameter_component(model, [scale * effect for effect in effects], scale * mean, unit, alone)
+        alone = np.array(
+            [measurement.rms(measurement.waveform([K.scaled(1 / model.sensitivity)])) for K in changes]
+        )
+    effects = np.where(peak > mean, at_peak, np.copysign(means, at_peak))
+    return DynamicRow(Note("Transducer parameters"), np.maximum(peak, mean), "parameters", effects, alone)
 
 
 def own_value(measurand: Measurand, static: Static, unit: str) -> float | None:
@@ -157,7 +156,7 @@ def measure(estimate: Estimate, static: Static, is_main: bool) -> Measured:
     value = estimate.indicated if value is None else value
     parts = (*static.components, *own_components(measurement, unit))
     check_spans(measurement, parts, unit)
-    gain = estimate.scatter[1] / (math.sqrt(estimate.recorder.sample_variance) or 1.0)
+    gain = float(estimate.scatter[1]) / (math.sqrt(estimate.recorder.sample_variance) or 1.0)
     reading, channel = estimate.reading._replace(value=value), channel_of(measurement, unit)
     static_parts, left_out = static_rows(measurand, reading, parts, channel, gain)
     for part in left_out if is_main else ():

@@ -12,20 +12,29 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.dynamic._covering import covering_U
 from dynunc.dynamic._measurement import Measurement
-from dynunc.dynamic._parameter_row import DRAWS, ROUNDING, parameter_component, parameter_row
+from dynunc.dynamic._parameter_row import DRAWS, ROUNDING, parameter_row
 from dynunc.dynamic._ranges import overload, with_ranges
 from dynunc.dynamic._record_rows import check_unclipped, record_rows
-from dynunc.dynamic._variants import measured_on
+from dynunc.dynamic._rows import DynamicRow, components_of
+from dynunc.dynamic._variants import shifted_variants
 from dynunc.gum.core import Component
 from dynunc.gum.propagation import Budget
 from dynunc.lti import ONE, Mask, precise
-from dynunc.measurands import Amplitude, Continuous, Measurand, Reading, Recorder, ShockResponse, recorded
+from dynunc.measurands import (
+    Amplitude,
+    Continuous,
+    Measurand,
+    Reading,
+    Recorder,
+    ShockResponse,
+    Value,
+    recorded,
+)
 from dynunc.units import unit_step
 
+_SUMS = ("mean", "integral", "rms", "ac_rms")
 _FAILED_DRAWS = 0.1
 """If more of the draws than this share give no value, the rest no longer stand for the parameters."""
-_UNLISTED = 1e-3
-"""Of the dynamic rows: one below it changes u by less than a millionth."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,28 +121,41 @@ class Estimate:
         return values
 
     @property
-    def indicated(self) -> float:
-        return float(self.values.mean())
+    def indicated(self) -> Value:
+        mean = self.values.mean(axis=0)
+        return mean if mean.ndim else float(mean)
 
     @property
-    def error(self) -> float:
+    def error(self) -> Value:
         return -self.true + self.indicated
 
     @cached_property
-    def scatter(self) -> tuple[float, float]:
+    def scatter(self) -> tuple[Value, Value]:
         """The deviation of the `values`, as its part from sampling and its part from noise and rounding."""
-        clean = np.ravel(self._sampled.value)
-        added = self.values - np.repeat(clean, len(self.values) // len(clean))
-        parts = float(clean.std()), float(added.std()) if self.recorder.sample_variance else 0.0
-        factor = float(self.values.std()) / (math.hypot(*parts) or math.inf)
-        return parts[0] * factor, parts[1] * factor
+        clean = np.reshape(self._sampled.value, (-1, *self.values.shape[1:]))
+        added = self.values - np.repeat(clean, len(self.values) // len(clean), axis=0)
+        sampling, noise = clean.std(axis=0), added.std(axis=0) if self.recorder.sample_variance else 0.0
+        both = np.hypot(sampling, noise)
+        factor = self.values.std(axis=0) / np.where(both, both, math.inf)
+        return sampling * factor, noise * factor
 
     @cached_property
-    def effects(self) -> list[float]:
-        """Of each independent shift of the parameters on `indicated`, to first order."""
-        sampling = Recorder(self.recorder.rate)
+    def effects(self) -> Floats:
+        """Of each independent shift of the parameters on `indicated`, to first order.
+
+        Over all positions of the samples, their sums change as the integrals do.
+        """
+        if not self.recorder.rate or self.given.kind in _SUMS:
+            return self._unsampled_effects
+        return self._effects(self._sampled, Recorder(self.recorder.rate))
+
+    @cached_property
+    def _unsampled_effects(self) -> Floats:
+        return self._effects(self.reading, Recorder())
+
+    def _effects(self, reading: Reading, sampling: Recorder) -> Floats:
         changes = (recorded(change, sampling) for change in self.measurement.derivatives)
-        return [float(np.mean(self._sampled.effect(change))) for change in changes]
+        return np.array([np.mean(reading.effect(change)) for change in changes])
 
     def _difference(self, value: Floats | float, other: float) -> Floats | float:
         """Angles differ by at most half a turn."""
@@ -153,25 +175,22 @@ class Estimate:
         measurement, model = self.measurement, self.measurement.model
         changes = np.full(len(shifts), math.nan)
         if model.has_coefficients(shifts[0]) and not (measurement.scale != 1 and measurement.rest):
-            steps = {name: np.array([0, *(shift[name] for shift in shifts)]) for name in shifts[0]}
-            values = {name: model.parameters[name].value + step for name, step in steps.items()}
-            gain = np.full(len(shifts) + 1, measurement.scale / float(model.sensitivity))
-            found = measured_on(self.measurand, measurement.excitation, model, values, gain)
+            variants = shifted_variants(measurement, shifts, remember=isinstance(self.given, ShockResponse))
+            found = variants.measured(self.measurand)
             changes = found[1:] - found[0]
         for i in np.flatnonzero(np.isnan(changes)).tolist():
             changes[i] = self._change(shifts[i])
         return changes[:, None]
 
+    def _parameter_row(self) -> tuple[Floats, Floats]:
+        rest = np.atleast_1d(np.hypot(self.error, self.values.std(axis=0)))
+        effects, unsampled = (each.reshape(-1, len(rest)) for each in (self.effects, self._unsampled_effects))
+        return parameter_row(self.measurement, effects, unsampled, rest, self.true, self._changes)
+
     @cached_property
-    def parameters(self) -> tuple[float, list[str]]:
+    def parameters(self) -> tuple[Value, list[str]]:
         """The parameters' row, and what the user should know of it."""
-        effects = unsampled = np.array(self.effects)[:, None]
-        if self.recorder.rate:
-            unsampled = np.array([[self.reading.effect(own)] for own in self.measurement.derivatives])
-        rest = np.array([math.hypot(self.error, self.values.std())])
-        (row,), (failed,) = parameter_row(
-            self.measurement, effects, unsampled, rest, self.true, self._changes
-        )
+        (row,), (failed,) = self._parameter_row()
         if math.isnan(failed):
             return float(row), []
         if failed > _FAILED_DRAWS:
@@ -191,21 +210,26 @@ class Estimate:
         ]
         return float(row), list(notes)
 
-    def rows(self, unit: str) -> list[Component]:
-        """In the measurand's `unit`, with the dynamic error first."""
-        measurement = self.measurement
-        rows = [Component(Note("Dynamic error"), abs(self.error), kind="dynamic", unit=unit)]
-        if measurement.shifts:
-            rows.append(parameter_component(measurement.model, self.effects, self.parameters[0], unit))
+    def dynamic_rows(self) -> list[DynamicRow]:
+        """With the dynamic error first."""
+        rows = [DynamicRow(Note("Dynamic error"), abs(self.error), "dynamic")]
+        if self.measurement.shifts:
+            rows.append(
+                DynamicRow(Note("Transducer parameters"), self.parameters[0], "parameters", self.effects)
+            )
         if self.recorder.rate:
-            rows.append(Component(Note("Sampling"), self.scatter[0], kind="sampling", unit=unit))
-        unknown = {
-            Note("Beyond the calibration"): self.beyond_calibration,
-            Note("Linearisation"): self._linearisation(),
-            Note("Overload"): self._overload(),
-            **self.record_rows,
-        }
-        return with_unknown_rows(rows, unknown, unit, ROUNDING * abs(self.true))
+            rows.append(DynamicRow(Note("Sampling"), self.scatter[0], "sampling"))
+        return [
+            *rows,
+            DynamicRow(Note("Beyond the calibration"), self.beyond_calibration),
+            DynamicRow(Note("Linearisation"), self._linearisation()),
+            DynamicRow(Note("Overload"), self._overload()),
+            *(DynamicRow(name, u) for name, u in self.record_rows.items()),
+        ]
+
+    def rows(self, unit: str) -> list[Component]:
+        """In the measurand's `unit`."""
+        return components_of(self.dynamic_rows(), self.measurement.model, unit, ROUNDING * abs(self.true))
 
     @cached_property
     def record_rows(self) -> dict[str, float]:
@@ -257,14 +281,6 @@ class Estimate:
             misses[:, None], np.array([budget.u]), np.array([budget.U]), budget.coverage
         ).tolist()
         return budget if U == budget.U else replace(budget, U=U, k=U / budget.u)
-
-
-def with_unknown_rows(
-    rows: list[Component], sizes: Mapping[str, float], unit: str, least: float = 0.0
-) -> list[Component]:
-    """`rows`, and one for each of the `sizes` that is above `least` and could show in a digit of U."""
-    least = max(least, _UNLISTED * math.hypot(*(row.u for row in rows)))
-    return rows + [Component(name, u, kind="additional", unit=unit) for name, u in sizes.items() if u > least]
 
 
 def _check_resolved(measurand: Measurand, sample_rate: float | None) -> None:

@@ -23,7 +23,7 @@ from dynunc.dynamic._budget import (
     own_components,
     own_value,
     rms_departure,
-    waveform_rows,
+    waveform_components,
 )
 from dynunc.dynamic._delay import dynamic_error
 from dynunc.dynamic._error import DynamicError
@@ -369,7 +369,7 @@ class Evaluation(Tabular):
         value = None if self._measurands else own_value(Peak(), self._static, unit)
         scale = 1.0 if value is None else waveform_scale(measurement, value)
         recorder = with_ranges(self._recorder, measurement, unit)
-        return waveform_rows(measurement, self.error, self.spectral, self.dynamic, recorder, scale)
+        return waveform_components(measurement, self.error, self.spectral, self.dynamic, recorder, scale)
 
 
 def estimates_of(result: Evaluation) -> list[Estimate]:

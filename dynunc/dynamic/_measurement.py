@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -23,11 +23,11 @@ from dynunc.lti import (
     noise_bandwidth,
     precise,
 )
-from dynunc.measurands import Continuous, Peak
+from dynunc.measurands import Continuous, Peak, Value, direction_of
 from dynunc.signals import Observation, Source
 from dynunc.transducers import Model
 
-_DIGITS_OF_AN_EFFECT = 6
+DIGITS_OF_AN_EFFECT = 6
 """An uncertainty is stated with two."""
 _CREST_FACTOR = 3
 """A random input is taken to reach this multiple of its RMS, at which shakers commonly clip."""
@@ -75,9 +75,9 @@ class Measurement:
         """The reading: the output over S0."""
         return self.waveform([self.model.reading])
 
-    def rms(self, waveform: Continuous) -> float:
+    def rms(self, waveform: Continuous) -> Value:
         start, end = waveform.window
-        return math.sqrt(max(waveform.inner(waveform, start, end), 0) / (end - start))
+        return abs(waveform.inner(waveform, start, end) / (end - start)) ** 0.5
 
     def extremes(self, waveform: Continuous) -> tuple[float, float]:
         """The least and the greatest value over the window."""
@@ -109,6 +109,11 @@ class Measurement:
     @cached_property
     def peak_error(self) -> float:
         return max(map(abs, self.extremes(self.waveform(error_filter(self.model)))))
+
+    @property
+    def peak_time(self) -> Value:
+        """When the reading has its greatest size."""
+        return self.y.extreme(direction_of(self.y, 0.0, *self.y.window), *self.y.window)[1]
 
     @cached_property
     def swing(self) -> float:
@@ -160,7 +165,7 @@ class Measurement:
         """Of the reading along each of the `shifts`, with S0 held."""
         divisor = self.model.sensitivity
         changes = (self.waveform([self.model.derivative(shift).scaled(1 / divisor)]) for shift in self.shifts)
-        return [replace(change, digits=_DIGITS_OF_AN_EFFECT) for change in changes]
+        return [replace(change, digits=DIGITS_OF_AN_EFFECT) for change in changes]
 
     @cached_property
     def parameter_means(self) -> list[float]:
@@ -183,18 +188,18 @@ class Measurement:
     def departure(self, shift: Mapping[str, float]) -> Continuous:
         """What a real `shift` of the parameters does to the reading."""
         terms = [self.shifted_reading(shift), self.model.reading.scaled(-1)]
-        return Continuous(self.excitation, terms, digits=_DIGITS_OF_AN_EFFECT)
+        return Continuous(self.excitation, terms, digits=DIGITS_OF_AN_EFFECT)
 
     def shifted(self, shift: Mapping[str, float], remember: bool) -> Continuous:
         """The reading after a real `shift`. The first few can be kept, for a spectrum's next frequency."""
         key = tuple(shift.items())
-        y = self._shifted.get(key) or self.waveform([self.shifted_reading(shift)])
-        if remember and len(self._shifted) < 2 * len(self.shifts):
-            self._shifted[key] = y
+        y = self.remembered.get(key) or self.waveform([self.shifted_reading(shift)])
+        if remember and len(self.remembered) <= 2 * len(self.shifts):
+            self.remembered[key] = y
         return y
 
     @cached_property
-    def _shifted(self) -> dict[object, Continuous]:
+    def remembered(self) -> dict[object, Any]:
         return {}
 
     @cached_property

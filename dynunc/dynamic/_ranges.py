@@ -12,8 +12,6 @@ from dynunc.dynamic._measurement import Measurement
 from dynunc.gum.core import Component, range_of, span_of
 from dynunc.measurands import NO_LIMITS, Recorder, acts_on, normal_quantiles
 
-_MANY_SAMPLES = 1e6
-
 
 def with_ranges(recorder: Recorder, measurement: Measurement, unit: str) -> Recorder:
     """`recorder` with the transducer's range too, and with no limits if the reading stays clear of them."""
@@ -21,8 +19,7 @@ def with_ranges(recorder: Recorder, measurement: Measurement, unit: str) -> Reco
     limits = max(own[0], recorder.limits[0]), min(own[1], recorder.limits[1])
     if limits == NO_LIMITS or measurement.excitation.is_random:
         return replace(recorder, limits=limits)
-    margin = float(recorder.reach(_MANY_SAMPLES)) - recorder.step
-    low, high = measurement.extremes(measurement.y)
+    (low, high), margin = measurement.extremes(measurement.y), recorder.margin
     return replace(recorder, limits=limits if _excess(low - margin, high + margin, limits) else NO_LIMITS)
 
 

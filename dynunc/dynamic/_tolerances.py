@@ -23,13 +23,13 @@ def shifts_both_ways(model: Model) -> list[dict[str, float]]:
     return shifts + [{name: -step for name, step in shift.items()} for shift in shifts]
 
 
-def shifted_rms(measurement: Measurement) -> float:
+def shifted_rms(measurement: Measurement) -> Floats:
     """The combined RMS effect of real shifts of one deviation, of those that leave a valid model."""
     effects = []
     for shift in shifts_both_ways(measurement.model):
         with suppress(DynuncError):
             effects.append(measurement.rms(measurement.departure(shift)))
-    return math.hypot(*effects) / math.sqrt(2)
+    return np.linalg.norm(effects, axis=0) / math.sqrt(2)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

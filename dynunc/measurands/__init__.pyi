@@ -1,3 +1,4 @@
+from ._baseline import direction_of as direction_of
 from ._choice import GivenMeasurand as GivenMeasurand
 from ._choice import MeasurandKind as MeasurandKind
 from ._choice import is_curve as is_curve

@@ -54,10 +54,19 @@ class Continuous:
     among: Batch | None = None
     """Responses that hold this one, as their system number `index`. `terms` are then for many digits."""
     index: int = 0
+    oscillator: Oscillator | None = None
+    """It follows the `terms`."""
     _known: dict[object, Any] = field(default_factory=dict, init=False)
+
+    @staticmethod
+    def member(excitation: Excitation, batch: Batch, index: int) -> "Continuous":
+        """One response of a `batch`, known in floats alone. It holds only while that has not failed."""
+        return Continuous(excitation, (), digits=0, among=batch, index=index)
 
     @cached_property
     def response(self) -> Response:
+        if self.oscillator:
+            return self.excitation.respond([term * self.oscillator.transfer for term in self.terms])
         return self.excitation.respond(self.terms)
 
     @cached_property
@@ -79,7 +88,7 @@ class Continuous:
             if len(times) == 1 and times[0] == self.excitation.duration:
                 values = self._batch.last[[self.index]]
             else:
-                values = self._batch.values(np.full(len(times), self.index), times)
+                values = self._batch.values(np.array([self.index]), times)
             if not self._batch.failed[self.index]:
                 return values
         return self.response.at(times)
@@ -219,11 +228,10 @@ class Continuous:
     def through(self, oscillator: Oscillator, start: float) -> "Continuous":
         if any(term.knots.size for term in self.terms) and self._as_input:
             return self._as_input.through(oscillator, start)
-        behind = replace(self, terms=[term * oscillator.transfer for term in self.terms])
         if not self._batch:
-            return behind
+            return replace(self, oscillator=oscillator)
         batch, chosen = self._batch.through(oscillator, start)
-        return replace(behind, among=batch, index=chosen[self.index])
+        return replace(self, oscillator=oscillator, among=batch, index=chosen[self.index])
 
     @cached_property
     def _as_input(self) -> "Continuous | None":

@@ -82,11 +82,11 @@ class Measurand(ABC):
         """For a waveform in the unit `signal`."""
         return self
 
-    def level_and_weight(self, reading: Reading, window: tuple[float, float]) -> tuple[float, float]:
+    def level_and_weight(self, reading: Reading, window: tuple[float, float]) -> tuple[Value, float]:
         """The level of the signal at which a static error counts, and that error's effect for each unit."""
         start, end = self.span(window)
         weight = {"signal": 1.0, "integral": end - start}.get(self.dimension, 0.0)
-        return (float(reading.value) / weight if weight else 0.0), weight
+        return (reading.value / weight if weight else 0.0), weight
 
     def on_samples(self, values: Floats, sample_rate: float, start: float = 0.0) -> tuple[Reading, Floats]:
         """Its reading from a record that begins at the time `start`, and the gradient by the samples."""

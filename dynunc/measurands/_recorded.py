@@ -95,10 +95,9 @@ class Recorded:
         return clean + scatter * self._normal() + self._conversion(lambda y, t: y, start, end)
 
     def inner(self, other: "Recorded", start: float, end: float) -> Floats:
-        """With noise n, the integral of (y + n)^2 gains that of n^2 and that of 2*y*n."""
-        clean = self._each(self.sampled.inner(other.sampled, start, end))
-        if other is not self:
-            return clean
+        """With itself. With noise n, the integral of (y + n)^2 gains that of n^2 and that of 2*y*n."""
+        assert other is self
+        clean = self._each(self.sampled.square_integral(start, end))
         variance, length = self.recorder.deviation**2, end - start
         memory = self.recorder.correlation_time(length)
         scatter = np.sqrt(memory * variance * (4 * np.abs(clean) + 2 * variance * length))

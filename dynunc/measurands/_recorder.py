@@ -50,6 +50,11 @@ class Recorder:
         """Of one sample, from noise and rounding (GUM F.2.2.1)."""
         return self.deviation**2 + self.step**2 / 12
 
+    @property
+    def margin(self) -> float:
+        """How far noise can move any of a million samples."""
+        return float(self.reach(1e6)) - self.step
+
     def reach(self, count: Floats | float) -> Floats:
         """How far noise and rounding can move any of `count` independent samples."""
         return self.deviation * (5 + np.sqrt(2 * np.log(count))) + self.step

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,6 @@ from dynunc._errors import DynuncError
 from dynunc.lti import Oscillator
 from dynunc.measurands._continuous import Continuous
 from dynunc.measurands._recorder import POSITIONS
-from dynunc.measurands._samples import BareSamples
 
 _CELLS = 4096
 """A window of more samples is split into so many cells, and one sample stands for each."""
@@ -99,14 +99,10 @@ class Sampled:
 
     def integral(self, start: float, end: float) -> Floats:
         """For each position."""
-        return self._summed(start, end, self.whole.integral, self._samples)
+        return self._summed(start, end, self.whole.integral, 1)
 
-    def inner(self, other: "Sampled", start: float, end: float) -> Floats:
-        def products(index: Floats) -> Floats:
-            own = self._samples(index)
-            return own * (own if other is self else other._samples(index))
-
-        return self._summed(start, end, lambda a, b: self.whole.inner(other.whole, a, b), products)
+    def square_integral(self, start: float, end: float) -> Floats:
+        return self._summed(start, end, partial(self.whole.inner, self.whole), 2)
 
     @property
     def _offsets(self) -> Floats:
@@ -128,14 +124,8 @@ class Sampled:
         response = level + self.oscillator.filtered(values - level, rate)
         return np.take_along_axis(response, (index - first).astype(int), axis=1)
 
-    def _summed(
-        self,
-        start: float,
-        end: float,
-        exact: Callable[[float, float], float],
-        integrand: Callable[[Floats], Floats],
-    ) -> Floats:
-        """The integral of the samples. In a long window it is the exact one, but for each breakpoint's.
+    def _summed(self, start: float, end: float, exact: Callable[[float, float], float], power: int) -> Floats:
+        """The integral of a `power` of the samples. In a long window it is `exact`, but near breakpoints.
 
         Elsewhere the waveform is smooth or a sine, whose samples' errors cancel. Those of a periodic
         waveform or an aliased sine may repeat throughout, so they count as if they did.
@@ -145,8 +135,11 @@ class Sampled:
 
         def of_samples(a: float, b: float) -> Floats:
             index = np.arange(math.floor(a * rate) - 1, math.ceil(b * rate) + 1.0)
-            rows = zip(integrand(np.tile(index, (POSITIONS, 1))), self._offsets[:, 0], strict=True)
-            return np.array([BareSamples(row, rate, t + index[0] / rate).integral(a, b) for row, t in rows])
+            values = self._samples(np.tile(index, (POSITIONS, 1))) ** power
+            # Each sample's share is the area that its triangle, from neighbour to neighbour, has from a to b.
+            early, late = (np.clip((t - self._offsets) * rate - index, -1, 1) for t in (a, b))
+            shares = late - early - (late * np.abs(late) - early * np.abs(early)) / 2
+            return (shares * values).sum(axis=1) / rate
 
         reach, excitation = 2 * _CELLS / rate, self.whole.excitation
         if end - start <= reach:

@@ -81,11 +81,13 @@ def test_a_spectrums_verdict_shows_the_frequency_that_fails(tmp_path):
         measurand={"kind": "srs", "frequency": [10, 50, 1000]},
         requirement={"U": "7 %"},
     )
-    (row,) = summary(comparison, Translator("en"))[0].rows
+    (row,) = summary(comparison, Translator("en"))[1].rows
     read, U = float(row[4]), float(row[-2])
     assert (row[2], row[-1]) == ("10 Hz", "FAIL")
     assert 0.07 * read < U
-    assert "Required: U ≤ 7 %" in du.save_report(comparison, tmp_path / "report.html").read_text("utf-8")
+    assert "Required: Expanded uncertainty U ≤ 7 %" in du.save_report(
+        comparison, tmp_path / "report.html"
+    ).read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -215,6 +215,8 @@ def test_executors_and_progress(pool):
         assert grid.error_peak == pytest.approx(taus)
         assert not seen
         assert pytest.approx(1.96 * grid.error_rms, rel=1e-4) == grid.U
+        assert not seen
+        assert np.isfinite(grid.u_window).all()
     assert seen == [(16, 20), (20, 20)]
 
 

@@ -175,3 +175,72 @@ def test_sweeps_with_a_sample_rate_a_delay_or_a_record_need_no_evaluate(signal, 
         assert grid.U[i, k] == pytest.approx(result.budget.U, rel=1e-4)
         assert grid.error[i, k] == pytest.approx(abs(result.measure().error), rel=1e-6)
     assert not done
+
+
+NOISE = du.gum.noise("0.02 m/s^2/√Hz")
+CONVERTER = du.gum.quantization(bits=8, span="±2000 m/s^2")
+SHAKE = S.from_shape("half_sine", {"amplitude": 1000, "width": "1 ms"}, unit="m/s^2")
+
+
+@pytest.mark.parametrize(
+    ("measurand", "options"),
+    [
+        ("peak", {"sample_rate": 5e4, "components": [NOISE]}),
+        ("peak", {"components": [NOISE, CONVERTER]}),
+        ("peak_to_peak", {"sample_rate": 9e3, "components": [CONVERTER]}),
+        ("rms", {"sample_rate": 2e4}),
+        ("rms", {"sample_rate": 4e6, "components": [NOISE]}),
+        ("integral", {"sample_rate": 8e3, "components": [NOISE, CONVERTER], "initial": 30.0}),
+        ({"kind": "value", "time": 6e-4}, {"components": [NOISE]}),
+        ({"kind": "srs", "frequency": 700}, {"components": [NOISE]}),
+        ("waveform", {}),
+        ("waveform", {"components": [NOISE, CONVERTER, du.gum.Component("Gain", "1 %")]}),
+    ],
+    ids=str,
+)
+def test_sweeps_with_a_recorder_or_of_the_waveform_need_no_evaluate(measurand, options):
+    def sensor(f0, damping):
+        return accelerometer(Q(f0, "2 %", dof=9), Q(damping, "10 %"), Q(2, 0.02))
+
+    axes, done = {"f0": [3e3, 2.5e4], "damping": [0.05, 0.7]}, []
+    options = {"duration": 3e-3, "measurand": measurand} | options
+    grid = du.sweep(sensor(1e4, 0.5), SHAKE, axes, progress=lambda n, _: done.append(n), **options)
+    for i, k in np.ndindex(2, 2):
+        result = du.evaluate(sensor(axes["f0"][i], axes["damping"][k]), SHAKE, **options)
+        assert grid.U[i, k] == pytest.approx(result.budget.U, rel=1e-3)
+    assert not done
+
+
+def test_a_swept_design_that_overflows_a_converter_has_no_value():
+    """The overshoot of a step doubles as the damping vanishes, and 1.5 lies between."""
+    step, converter = S.from_shape("step", unit="V"), du.gum.quantization(bits=12, span=1.5)
+    options = {"duration": 0.01, "measurand": "peak", "components": [converter]}
+    grid = du.sweep(accelerometer(1e3, 0.5), step, {"damping": [0.05, 0.7]}, **options)
+    assert np.isfinite(grid.U).tolist() == [False, True]
+
+
+def test_a_spectrum_is_its_frequencies_one_by_one():
+    record = S.from_samples(np.random.default_rng(0).normal(SHAKE.at(np.arange(3000) / 2e5 - 2e-3), 2), 2e5)
+    sensor, frequencies = accelerometer(Q(2e4, "2 %"), 0.1, Q(2, 0.02)), np.geomspace(20, 2e4, 40)
+    spectrum = du.evaluate(sensor, record).measure("srs", frequency=frequencies)
+    for i in (0, 17, 31, 32, 39):
+        alone = du.evaluate(sensor, record).measure("srs", frequency=frequencies[i]).budget
+        assert (spectrum[i].indicated, spectrum[i].budget.U) == pytest.approx(
+            (alone.value, alone.U), rel=1e-7
+        )
+
+
+@pytest.mark.parametrize("measurand", ["peak", "waveform"])
+@pytest.mark.parametrize("unit", ["g", "m/s^2"])
+def test_a_sweep_of_a_data_sheet_behind_an_amplifier_needs_no_evaluate(unit, measurand):
+    sheet = {"sensitivity": "10 mV/g", "tolerance": "5 %", "discharge_time": "0.2 s", "range": "±500 g"}
+    chain = du.Transducer.from_data_sheet(resonance="20 kHz", **sheet) * lag(2e-6, 4)
+    shock = S.from_shape("half_sine", {"amplitude": "50 g", "width": "2 ms"}, unit=unit)
+    converter, done = du.gum.quantization(bits=12, span="±5 V"), []
+    options = {"duration": 5e-3, "sample_rate": 1e5, "measurand": measurand, "components": [converter]}
+    grid = du.sweep(chain, shock, {"f0": [8e3, 3e4]}, progress=lambda n, _: done.append(n), **options)
+    for i, f0 in enumerate(grid.axes["f0"]):
+        result = du.evaluate(chain.replace({"f0": f0}), shock, **options)
+        assert grid.U[i] == pytest.approx(result.budget.U, rel=1e-4)
+        assert grid.error_peak[i] == pytest.approx(result.error.peak, rel=1e-7)
+    assert not done

@@ -95,7 +95,7 @@ class Batch(ABC):
         """Of the systems numbered `owner`, each at its own one of `times`."""
         # A time that was found as a breakpoint plus the delay must not round to before that breakpoint.
         delay = self.systems.delay[owner]
-        t = times - delay + np.where(delay, 2 * np.spacing(times), 0)
+        t = times - delay + np.where(delay, 2 * np.spacing(times), 0) if delay.any() else times
         values = np.where(t >= 0, self._values(owner, np.maximum(t, 0)), self._before_delay[owner])
         return np.where(self.failed[owner], math.nan, values)
 

@@ -98,7 +98,7 @@ class OfSamples(Batch):
         return size
 
     def _values(self, owner: Indices, t: Floats) -> Floats:
-        most = _AT_ONCE // self.spline.width
+        most, owner = _AT_ONCE // self.spline.width, np.broadcast_to(owner, t.shape)
         parts = (self._parts(owner[i : i + most], t[i : i + most]) for i in range(0, len(t), most))
         values = np.concatenate([np.empty(0), *(each.sum(axis=1) for each in parts)])
         return np.where(self._size[owner] >= 0, self._before_delay[owner] + values, math.nan)

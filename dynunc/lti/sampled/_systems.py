@@ -94,6 +94,12 @@ class Systems:
         distances = self.poles[:, None] - self.poles + np.eye(len(self.poles))[:, :, None]
         return deflate(list(self.numerator), self.poles)[1] / distances.prod(axis=1)
 
+    @property
+    def noise_bandwidth(self) -> Floats:
+        """The integral of |K|^2 over frequency in Hz: half the sum of r*K(-pole); NaN if infinite."""
+        mirrored = (self.residues / -(self.poles[:, None] + self.poles)).sum(axis=1)
+        return np.where(self.direct, math.nan, (self.residues * mirrored).sum(axis=0).real / 2)
+
 
 def columns_of(rough: TransferFunction, count: int) -> tuple[Floats, Floats]:
     """The numerators and the monic denominators of `count` systems, shape (order + 1, count).

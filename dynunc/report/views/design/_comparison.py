@@ -1,13 +1,13 @@
 """A comparison of designs as tables, plots and JSON."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._display import Columns
-from dynunc.design import Comparison, Design, Entry, Limits, data_sheet, deciding_point, figure_of, limits_of
+from dynunc.design import Comparison, Design, Entry, Limits, data_sheet, deciding_point, figure_of
 from dynunc.dynamic import Evaluation, main_points, measurement_of, subject_of
 from dynunc.measurands import MeasuredCurve
 from dynunc.report.document import (
@@ -33,13 +33,9 @@ from dynunc.report.views import _plots as plots
 from dynunc.report.views._grids import readings_at, times_of
 from dynunc.report.views._inputs import response_plot, signal_blocks
 from dynunc.report.views._shared import table_of
-from dynunc.report.views._view import (
-    Data,
-    Details,
-    picked,
-    tabulates,
-)
+from dynunc.report.views._view import Data, Details, picked, tabulates
 from dynunc.report.views.design._data_sheet import sheet_json, sheets_table, step_plot
+from dynunc.report.views.design._sweep import figure_name
 from dynunc.report.views.measurands import shock_plot, subject_blocks
 from dynunc.transducers import Transducer
 
@@ -65,89 +61,106 @@ def _verdict(passed: bool | None, tr: Translator) -> str:
 
 
 def _signal_table(signal: str, entries: list[Entry], limits: Limits, tr: Translator) -> Table:
-    results = [entry.result for entry in entries]
-    if results[0].measurand != "waveform":
-        return _measurand_table(signal, entries, limits, tr)
-    columns: dict[Text, list[Text]] = {
-        "#": [str(entry.rank) for entry in entries],
-        tr("Design"): [entry.design for entry in entries],
-        tr("Error RMS"): [tr.number(result.error.rms) for result in results],
-        "±u": ["" if entry.u_error == 0 else tr.number(entry.u_error, 2) for entry in entries],
-        tr("Delay"): [tr.amount(result.error.delay or None, "s", 3) for result in results],
-        tr("Peak"): [tr.number(result.error.peak) for result in results],
-        Math("u_D/|S_0|", "u_D/|S₀|"): [
-            tr.number(r.spectral.u and r.spectral.u / abs(float(measurement_of(r).model.sensitivity)))
-            for r in results
-        ],
-        "U": [tr.number(result.budget.U, 3) for result in results],
-        tr("Verdict"): [_verdict(entry.passed, tr) for entry in entries],
-    }
-    unit = typeset(results[0].unit)
-    return table_of(tr("{signal}, in {unit}", signal=signal, unit=unit) if unit else signal, columns.items())
-
-
-def _measurand_table(signal: str, entries: list[Entry], limits: Limits, tr: Translator) -> Table:
     """Of a curve, each design shows the point that decides."""
-    points = [deciding_point(entry.result, limits) for entry in entries]
-    frequencies = [point.options["frequency"] if point.kind == "srs" else None for point in points]
+    results = [entry.result for entry in entries]
+    u_errors: list[Text] = ["" if entry.u_error == 0 else tr.number(entry.u_error, 2) for entry in entries]
+    figures: dict[Text, list[Text]]
+    if results[0].measurand == "waveform":
+        budgets, unit = [result.budget for result in results], results[0].unit
+        sensitivities = [abs(float(measurement_of(result).model.sensitivity)) for result in results]
+        figures = {
+            tr("Error RMS"): [tr.number(result.error.rms) for result in results],
+            "±u": u_errors,
+            tr("Delay"): [tr.amount(result.error.delay or None, "s", 3) for result in results],
+            tr("Peak"): [tr.number(result.error.peak) for result in results],
+            Math("u_D/|S_0|", "u_D/|S₀|"): [
+                tr.number(r.spectral.u and r.spectral.u / S0)
+                for r, S0 in zip(results, sensitivities, strict=True)
+            ],
+        }
+    else:
+        points = [deciding_point(result, limits) for result in results]
+        budgets, unit = [point.budget for point in points], points[0].unit
+        signal = f"{signal}: {tr.note(budgets[0].name)}"
+        figures = {
+            tr("Worst at"): [
+                tr.amount(p.options["frequency"] if p.kind == "srs" else None, "Hz") for p in points
+            ],
+            tr("True"): [tr.number(point.true, 5) for point in points],
+            tr("Read"): [tr.number(point.indicated, 5) for point in points],
+            tr("Error"): [("+" if (p.error or 0) > 0 else "") + tr.number(p.error, 3) for p in points],
+            "±u": u_errors,
+        }
     columns: dict[Text, list[Text]] = {
         "#": [str(entry.rank) for entry in entries],
         tr("Design"): [entry.design for entry in entries],
-        tr("Worst at"): [tr.amount(frequency, "Hz") for frequency in frequencies],
-        tr("True"): [tr.number(point.true, 5) for point in points],
-        tr("Read"): [tr.number(point.indicated, 5) for point in points],
-        tr("Error"): ["+" * ((point.error or 0) > 0) + tr.number(point.error, 3) for point in points],
-        "±u": ["" if entry.u_error == 0 else tr.number(entry.u_error, 2) for entry in entries],
-        "U": [tr.number(point.budget.U, 3) for point in points],
+        **figures,
+        "U": [tr.number(budget.U, 3) for budget in budgets],
         tr("Verdict"): [_verdict(entry.passed, tr) for entry in entries],
     }
-    title, unit = f"{signal}: {tr.note(points[0].budget.name)}", typeset(points[0].unit)
-    return table_of(tr("{signal}, in {unit}", signal=title, unit=unit) if unit else title, columns.items())
+    return table_of(_in_unit(signal, unit, tr), columns.items())
 
 
-def ranking_blocks(comparison: Comparison, tr: Translator) -> list[Block]:
-    """A table for each signal and, for several designs, the verdict."""
-    groups, ranking = _by_signal(comparison), comparison.ranking
-    first, limits = comparison.entries[0].result, limits_of(comparison)
-    blocks: list[Block] = [_signal_table(signal, entries, limits, tr) for signal, entries in groups.items()]
-    if first.measurand != "srs":
-        blocks += subject_blocks(subject_of(first), first.budget.name, tr)
-    if limits.figures:
-        terms = [f"{name} ≤ {tr.decimal(str(limit))}" for name, limit in limits.figures.items()]
-        terms += [f"{name} = {tr.decimal(str(value))}" for name, value in limits.rule.items()]
-        blocks.append(Paragraph(tr("Required: {limits}.", limits="; ".join(terms))))
-    if len(ranking) == 1:
-        return blocks
-    if len(groups) > 1:
+def _in_unit(title: str, unit: str, tr: Translator) -> str:
+    return tr("{signal}, in {unit}", signal=title, unit=typeset(unit)) if unit else title
+
+
+def _overall_table(comparison: Comparison, tr: Translator) -> Table:
+    first, ranking = comparison.entries[0].result, comparison.ranking
+    heading = tr("Worst relative error") if comparison.relative else tr("Worst error")
+    if first.measurand == "waveform":
         heading = tr("Worst relative RMS error") if comparison.relative else tr("Worst RMS error")
-        if first.measurand != "waveform":
-            heading = tr("Worst relative error") if comparison.relative else tr("Worst error")
-        columns: dict[Text, list[Text]] = {
-            "#": [str(place + 1) for place in range(len(ranking))],
-            tr("Design"): list(ranking),
-            heading: [tr.number(comparison.worst[name]) for name in ranking],
-            tr("Verdict"): [_verdict(comparison.passed[name], tr) for name in ranking],
-        }
-        blocks.append(table_of(tr("Over all signals"), columns.items()))
+    columns: dict[Text, list[Text]] = {
+        "#": [str(place + 1) for place in range(len(ranking))],
+        tr("Design"): list(ranking),
+        heading: [tr.number(comparison.worst[name]) for name in ranking],
+        tr("Verdict"): [_verdict(comparison.passed[name], tr) for name in ranking],
+    }
+    unit = "" if comparison.relative else first.unit if first.measurand == "waveform" else first.budget.unit
+    return table_of(_in_unit(tr("Over all signals"), unit, tr), columns.items())
+
+
+def _winner(comparison: Comparison, tr: Translator) -> str:
+    name, passing = comparison.ranking[0], [own for own in comparison.ranking if comparison.passed[own]]
+    best = tr("Smallest dynamic error: {name}.", name=name)
     if comparison.ranked_by == "U":
         best = tr(
-            "The least U, which holds the error, the tolerances and the static terms: {name}.",
-            name=ranking[0],
+            "The least U, which holds the error, the tolerances and the static terms: {name}.", name=name
         )
-    else:
-        best = tr("Smallest dynamic error: {name}.", name=ranking[0])
-    if comparison.passed[ranking[0]] is False:
-        passing = [name for name in ranking if comparison.passed[name]]
-        best += " " + (
-            tr("The best that meets the requirement: {name}.", name=passing[0])
-            if passing
-            else tr("No design meets the requirement.")
+    if comparison.passed[name] is not False:
+        return best
+    if passing:
+        return f"{best} " + tr("The best that meets the requirement: {name}.", name=passing[0])
+    return f"{best} " + tr("No design meets the requirement.")
+
+
+def ranking_blocks(comparison: Comparison, tr: Translator) -> Iterator[Block]:
+    """The verdict on several designs, then a table for each signal, and how to read them."""
+    groups, first, limits = _by_signal(comparison), comparison.entries[0].result, comparison.requirement
+    if is_a_choice := len(comparison.ranking) > 1:
+        yield Paragraph(_winner(comparison, tr), strong=True)
+    if limits.figures:
+        terms = [
+            f"{figure_name(name, tr)} ≤ {tr.decimal(str(limit))}" for name, limit in limits.figures.items()
+        ]
+        terms += [f"{name} = {tr.decimal(str(value))}" for name, value in limits.rule.items()]
+        yield Paragraph(tr("Required: {limits}.", limits="; ".join(terms)))
+    yield from (_signal_table(signal, entries, limits, tr) for signal, entries in groups.items())
+    if is_a_choice and len(groups) > 1:
+        yield _overall_table(comparison, tr)
+    for a, b, signal in comparison.ties:
+        yield Paragraph(
+            tr(
+                "On {signal}, the errors of {a} and {b} are closer than their tolerances can tell apart.",
+                a=a,
+                b=b,
+                signal=signal,
+            )
         )
-    if first.measurand == "waveform":
-        blocks.append(
-            Paragraph(tr("The dynamic uncertainty u_D is the size of the whole output; it is not ranked."))
-        )
-    return [*blocks, Paragraph(best, strong=True)]
+    if first.measurand != "srs":
+        yield from subject_blocks(subject_of(first), first.budget.name, tr)
+    if is_a_choice and first.measurand == "waveform":
+        yield Paragraph(tr("The dynamic uncertainty u_D is the size of the whole output; it is not ranked."))
 
 
 def _shown(comparison: Comparison, entries: list[Entry]) -> dict[str, Evaluation]:
@@ -220,7 +233,7 @@ def detail_blocks(comparison: Comparison, tr: Translator) -> Details:
         yield _under_readings(_errors_plot(f"errors_{number}", signal, results, tr), results, tr)
         if len(main_points(first)) > 1:
             yield _spectra_plot(number, results, tr)
-        yield _budgets_table(results, limits_of(comparison), tr)
+        yield _budgets_table(results, comparison.requirement, tr)
 
 
 def overview_plots(comparison: Comparison, tr: Translator) -> list[Plot]:

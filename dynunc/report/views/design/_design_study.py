@@ -18,9 +18,6 @@ from dynunc.design import (
     Sweep,
     WorstCase,
     canonical,
-    grid_of,
-    search_of,
-    shares_of,
 )
 from dynunc.dynamic import evaluate
 from dynunc.report.document import (
@@ -82,9 +79,9 @@ def _optimum_blocks(optimum: Optimum, tr: Translator) -> Details:
 
 
 def _optimum_panels(optimum: Optimum, tr: Translator) -> Iterator[Panel]:
-    search = search_of(optimum)
+    search = optimum.search
     for own in search.ranges:
-        x, curve = _profile(search, own, shares_of(optimum))
+        x, curve = _profile(search, own, optimum.shares)
         best = Points(np.array([optimum.parameters[own.name]]), np.array([optimum.value]), "", ORANGE)
         yield Panel(x, Axis(*_merit(optimum, tr)), [curve, best])
 
@@ -114,8 +111,8 @@ def _condition(limit: LimitingValue, tr: Translator) -> str:
 
 
 def _limit_panels(limit: LimitingValue, tr: Translator) -> Grid:
-    (own,) = search_of(limit).ranges
-    x, curve = _profile(search_of(limit), own, [0])
+    (own,) = limit.search.ranges
+    x, curve = _profile(limit.search, own, [0])
     least, most = np.fmin.reduce(curve.y), np.fmax.reduce(curve.y)
     series: list[Series] = [curve, Marks("y", [1], tr("limit"), ORANGE, "dashed")]
     if limit.met:
@@ -131,7 +128,7 @@ def _limit_panels(limit: LimitingValue, tr: Translator) -> Grid:
 
 def _limit_json(limit: LimitingValue) -> Data:
     found = picked(limit, "parameter", "met", "value", "lower", "upper", "unit")
-    return {"design": search_of(limit).transducer.name, **found}
+    return {"design": limit.search.transducer.name, **found}
 
 
 def _worst_blocks(cases: Sequence[WorstCase], tr: Translator) -> Details:
@@ -212,15 +209,15 @@ class DesignStudyView(View[DesignStudy]):
             yield heading(tr("Optimum"), best.transducer.name)
             yield from _optimum_blocks(best, tr)
         if limit := study.limiting_value:
-            yield heading(tr("Limiting value"), search_of(limit).transducer.name)
+            yield heading(tr("Limiting value"), limit.search.transducer.name)
             yield from _limit_blocks(limit, tr)
         if study.worst_cases:
             yield heading(tr("Worst case"))
             yield from _worst_blocks(study.worst_cases, tr)
         for number, sweep in enumerate(study.sweeps, 1):
-            yield heading(tr("Sweep of {names}", names=", ".join(sweep.axes)), grid_of(sweep).transducer.name)
+            yield heading(tr("Sweep of {names}", names=", ".join(sweep.axes)), sweep.grid.transducer.name)
             yield sweep_facts(sweep, tr)
-            yield sweep_plot(f"sweep_{number}", sweep, grid_of(sweep).shown, tr)
+            yield sweep_plot(f"sweep_{number}", sweep, sweep.grid.shown, tr)
 
     def findings(self) -> Findings:
         if self.comparison:
@@ -236,7 +233,7 @@ class DesignStudyView(View[DesignStudy]):
         """A sweep offers each of its figures."""
         if (sweep := self.lone_sweep) is None:
             return super().plots()
-        measurand = grid_of(sweep).case.measurand
+        measurand = sweep.grid.case.measurand
         return [sweep_plot(own, sweep, own, self.tr) for own in FIGURES if canonical(own, measurand) == own]
 
     def overview(self) -> list[Plot]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._display import Columns
-from dynunc.design import FIGURES, Sweep, grid_of, unit_of
+from dynunc.design import FIGURES, Sweep, unit_of
 from dynunc.report.document import (
     ORANGE,
     Axis,
@@ -39,7 +39,7 @@ def figure_name(figure: str, tr: Translator) -> str:
 
 
 def figure_unit(sweep: Sweep, figure: str) -> str:
-    grid = grid_of(sweep)
+    grid = sweep.grid
     linear = model_of(grid.transducer).nonlinearity is None
     return unit_of(figure, grid.case.signal.unit if linear else "", grid.case.measurand)
 
@@ -64,7 +64,7 @@ def _panel(sweep: Sweep, figure: str, tr: Translator) -> Panel:
     values, points = getattr(sweep, figure), list(sweep.axes.values())
     axes = [
         Axis(with_unit(name, shown_unit(own.unit)), is_log=_is_logarithmic(sweep.axes[name]))
-        for name, own in zip(sweep.axes, grid_of(sweep).swept_parameters, strict=True)
+        for name, own in zip(sweep.axes, sweep.grid.swept_parameters, strict=True)
     ]
     kept = sorted(sorted(range(values.ndim), key=lambda i: -len(points[i]))[:2])
     others = tuple(i for i in range(values.ndim) if i not in kept)
@@ -99,7 +99,7 @@ def _panel(sweep: Sweep, figure: str, tr: Translator) -> Panel:
 
 
 def sweep_facts(sweep: Sweep, tr: Translator) -> Facts:
-    grid, rows = grid_of(sweep), []
+    grid, rows = sweep.grid, []
     values, name, unit = (
         getattr(sweep, grid.shown),
         figure_name(grid.shown, tr),
@@ -117,15 +117,15 @@ def sweep_facts(sweep: Sweep, tr: Translator) -> Facts:
 def sweep_json(sweep: Sweep) -> Data:
     return {
         "axes": dict(sweep.axes),
-        "figure": grid_of(sweep).shown,
-        "values": getattr(sweep, grid_of(sweep).shown),
+        "figure": sweep.grid.shown,
+        "values": getattr(sweep, sweep.grid.shown),
     }
 
 
 @tabulates(Sweep)
 def sweep_columns(sweep: Sweep) -> Columns:
     """A row for each point, with the figure that is shown and any that has been asked for."""
-    figures = ["error_rms", grid_of(sweep).shown, *(name for name in FIGURES if name in vars(sweep))]
+    figures = ["error_rms", sweep.grid.shown, *(name for name in FIGURES if name in vars(sweep))]
     grids = np.meshgrid(*sweep.axes.values(), indexing="ij")
     columns = {key: grid.ravel() for key, grid in zip(sweep.axes, grids, strict=True)}
     return {
