@@ -3,12 +3,10 @@ from ._cases import Case as Case
 from ._cases import Design as Design
 from ._cases import Designs as Designs
 from ._cases import Limits as Limits
-from ._cases import canonical as canonical
 from ._cases import checked_requirement as checked_requirement
 from ._cases import deciding_point as deciding_point
 from ._cases import figure_of as figure_of
 from ._cases import named as named
-from ._cases import unit_of as unit_of
 from ._compare import Comparison as Comparison
 from ._compare import Entry as Entry
 from ._compare import compare as compare
@@ -26,8 +24,6 @@ from ._limiting import limiting_value as limiting_value
 from ._optimize import Optimum as Optimum
 from ._optimize import find_optimum as find_optimum
 from ._optimize import optimize as optimize
-from ._search import Range as Range
-from ._search import Search as Search
 from ._sweep import FIGURES as FIGURES
 from ._sweep import MAX_POINTS as MAX_POINTS
 from ._sweep import Progress as Progress

@@ -56,7 +56,7 @@ class Comparison(Tabular):
     ties: tuple[tuple[str, str, str], ...]
     relative: bool
     warnings: tuple[str, ...]
-    requirement: _cases.Limits
+    requirement: Requirement
     ranked_by: str = "error"
 
     def _largest_U(self, design: str) -> float:
@@ -160,7 +160,7 @@ def compare_designs(
         tuple((a.design, b.design, a.signal) for a, b in combinations(entries, 2) if _is_tie(a, b)),
         relative,
         _warnings(entries),
-        limits,
+        dict(requirement or {}),
         "U" if by_U and entries[0].result.dynamic != "spectral" else "error",
     )
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from dynunc._arrays import Floats
 from dynunc._display import Displayed
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
@@ -34,7 +35,17 @@ class LimitingValue(Displayed):
     upper: float | None
     unit: str
     warnings: tuple[str, ...]
-    search: Search
+    _search: Search
+
+    @property
+    def transducer(self) -> Transducer:
+        """The design as it was given."""
+        return self._search.transducer
+
+    @property
+    def profile(self) -> tuple[Floats, Floats]:
+        """Values over the bounds, and the largest figure over its limit there. At 1 or less it is met."""
+        return self._search.profile(self.parameter, [0])
 
     @property
     def value(self) -> float | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from dynunc._arrays import Floats
 from dynunc._display import Displayed
 from dynunc._errors import check_choice
 from dynunc._notes import Note
@@ -29,9 +30,13 @@ class Optimum(Displayed):
     relative: bool
     results: tuple[Evaluation, ...]
     warnings: tuple[str, ...]
-    search: Search
-    shares: tuple[float, ...]
-    """Where each best value lies in its range."""
+    _search: Search
+    _shares: tuple[float, ...]
+
+    @property
+    def profiles(self) -> dict[str, tuple[Floats, Floats]]:
+        """For each parameter, values over its bounds and the figure there, with the others at their best."""
+        return {name: self._search.profile(name, self._shares) for name in self.parameters}
 
     def __repr__(self) -> str:
         units = {name: q.unit if q.unit != "1" else "" for name, q in self.transducer.parameters.items()}

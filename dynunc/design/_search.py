@@ -88,6 +88,16 @@ class Search:
             self._find([shares])
         return self._scores[shares]
 
+    def profile(self, name: str, shares: Sequence[float]) -> tuple[Floats, Floats]:
+        """Values over one parameter's range and their scores or NaN, with the others at `shares`."""
+        place, points = (
+            [own.name for own in self.ranges].index(name),
+            np.tile(np.array(shares, float), (SCAN, 1)),
+        )
+        points[:, place] = np.linspace(0, 1, SCAN)
+        values, scores = np.array([self.ranges[place].at(x) for x in points[:, place]]), self.scanned(points)
+        return values, np.where(np.isfinite(scores), scores, np.nan)
+
     def least(self) -> list[float]:
         """The shares at which the score is least."""
         return _least_of_one(self) if len(self.ranges) == 1 else _least_of_several(self)

@@ -20,7 +20,7 @@ from dynunc._display import Tabular
 from dynunc._errors import DynuncError, listed, located, message_of, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.design._batch import figures_of
-from dynunc.design._cases import Amount, Case, canonical, cases_of, figure_of
+from dynunc.design._cases import Amount, Case, canonical, cases_of, figure_of, unit_of
 from dynunc.dynamic import Evaluation, condition_warnings
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
@@ -93,8 +93,6 @@ class Grid:
     case: Case
     swept_parameters: tuple[SweptParameter, ...]
     axes: tuple[Floats, ...]
-    shown: str
-    """The figure that a report shows."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -143,7 +141,13 @@ class Sweep(Tabular):
     """
 
     axes: Mapping[str, Floats]
-    grid: Grid
+    transducer: Transducer
+    figure: str
+    """The one that a report shows."""
+    axis_units: Mapping[str, str]
+    units: Mapping[str, str]
+    """Of each figure. For the waveform, `error` is left out."""
+    _grid: Grid
     _executor: Executor | None = None
     _progress: Progress | None = None
     _reasons: dict[str, Counter[str]] = field(default_factory=dict)
@@ -151,11 +155,7 @@ class Sweep(Tabular):
     @cached_property
     def error(self) -> Floats:
         """The size of the measurand's error. The waveform's is `error_rms`."""
-        return (
-            self.error_rms
-            if canonical("error", self.grid.case.measurand) != "error"
-            else self._figure("error")
-        )
+        return self._figure("error") if "error" in self.units else self.error_rms
 
     @cached_property
     def error_rms(self) -> Floats:
@@ -180,31 +180,31 @@ class Sweep(Tabular):
 
     @property
     def valid(self) -> NDArray[np.bool_]:
-        return np.isfinite(getattr(self, canonical("error", self.grid.case.measurand)))
+        return np.isfinite(self.error)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """How many points have no value, and why; and what is doubtful at the corners of the grid."""
-        varied = {swept.name for swept in self.grid.swept_parameters if swept.owner == "transducer"}
-        model = model_of(self.grid.transducer)
+        varied = {swept.name for swept in self._grid.swept_parameters if swept.owner == "transducer"}
+        model = model_of(self.transducer)
         kept = replace(model, placeholders=tuple(name for name in model.placeholders if name not in varied))
         notes = [
             Note(
                 "{count} of {total} points have no {figure}: {reason}",
                 count=reasons.total(),
-                total=math.prod(self.grid.shape),
+                total=math.prod(self._grid.shape),
                 figure=figure,
                 reason=reasons.most_common(1)[0][0],
             )
             for figure, reasons in self._reasons.items()
             if reasons
         ]
-        return (*kept.warnings, *self.grid.case.signal.warnings, *notes, *self._corner_warnings)
+        return (*kept.warnings, *self._grid.case.signal.warnings, *notes, *self._corner_warnings)
 
     @cached_property
     def _corner_warnings(self) -> list[str]:
         """Each kind of warning about the window, the model or a range, at the first corner that has it."""
-        grid, found = self.grid, dict[str, str]()
+        grid, found = self._grid, dict[str, str]()
         ends = (dict.fromkeys([int(axis.argmin()), int(axis.argmax())]) for axis in grid.axes)
         for corner in islice(product(*ends), _MOST_CORNERS):
             values = zip(self.axes.items(), corner, strict=True)
@@ -217,13 +217,13 @@ class Sweep(Tabular):
 
     def __repr__(self) -> str:
         axes = " × ".join(f"{len(values)} {name}" for name, values in self.axes.items())
-        figure = canonical("error", self.grid.case.measurand)
+        figure = "error" if "error" in self.units else "error_rms"
         head = f"Sweep({axes}; {figure} from {np.nanmin(self.error):.4g} to {np.nanmax(self.error):.4g})"
         return "\n".join([head, *(f"Warning: {note}" for note in self.warnings)])
 
     def _figure(self, figure: str) -> Floats:
         """Many designs at once where that can be done, and the rest one by one."""
-        grid, count = self.grid, math.prod(self.grid.shape)
+        grid, count = self._grid, math.prod(self._grid.shape)
         values, unstable = np.full(count, np.nan), np.zeros(count, bool)
         # Only the RMS error takes several durations together.
         together = ("transducer", "observation") if figure == "error_rms" else ("transducer",)
@@ -239,7 +239,7 @@ class Sweep(Tabular):
         return self._completed(figure, values, np.isnan(values) & ~unstable)
 
     def _batch(self, figure: str, points: NDArray[np.int_]) -> tuple[Floats, NDArray[np.bool_]]:
-        grid = self.grid
+        grid = self._grid
         observed = grid.values("observation", points)
         sound = np.all([np.ones(len(points), bool), *(values > 0 for values in observed.values())], axis=0)
         lengths = observed.get("duration", np.zeros(len(points)))
@@ -254,7 +254,7 @@ class Sweep(Tabular):
         chunks = [points[first : first + _CHUNK] for first in range(0, len(points), _CHUNK)]
         reasons, done = self._reasons.setdefault(figure, Counter()), 0
         results = (self._executor.map if self._executor else map)(
-            partial(_figures, self.grid, figure), chunks
+            partial(_figures, self._grid, figure), chunks
         )
         for chunk, found in zip(chunks, results, strict=True):
             values[chunk] = [np.nan if isinstance(value, str) else value for value in found]
@@ -263,7 +263,7 @@ class Sweep(Tabular):
             if self._progress:
                 self._progress(done, len(points))
         values.flags.writeable = False
-        return values.reshape(self.grid.shape)
+        return values.reshape(self._grid.shape)
 
 
 def sweep(
@@ -343,7 +343,7 @@ def sweep_case(
             with located(key):
                 given = [swept_value(swept, item, transducer, case.signal) for item in given]
         values[key] = finite_array(key, given, 1, MAX_POINTS)
-    grid = Grid(transducer, case, swept_parameters, tuple(values.values()), shown)
+    grid = Grid(transducer, case, swept_parameters, tuple(values.values()))
     if math.prod(grid.shape) > MAX_POINTS:
         raise DynuncError(
             "the grid has {count} points; the limit is {limit}.",
@@ -352,7 +352,12 @@ def sweep_case(
         )
     if case.duration is None and "duration" not in (swept.name for swept in swept_parameters):
         observe(None, case.signal, None, None)
-    result = Sweep(values, grid, executor, progress)
+    unit = case.signal.unit if model_of(transducer).nonlinearity is None else ""
+    units = {
+        own: unit_of(own, unit, case.measurand) for own in FIGURES if canonical(own, case.measurand) == own
+    }
+    axis_units = {key: swept.unit for key, swept in zip(axes, swept_parameters, strict=True)}
+    result = Sweep(values, transducer, shown, axis_units, units, grid, executor, progress)
     if not np.isfinite(getattr(result, shown)).any():
         raise DynuncError(
             "no point of the sweep has a value: {cause}", cause=result._reasons[shown].most_common(1)[0][0]

@@ -219,7 +219,8 @@ def test_the_design_examples(cli):
 
 
 def test_a_slow_sweep_shows_progress(cli, study):
-    sweep = '[[sweeps]]\nfigure = "U"\naxes.tau = { from = "1 ms", to = 1, points = 200 }'
+    sweep = '[[sweeps]]\nfigure = "U"\naxes.tau = { from = "1 ms", to = 1, points = 200 }\n'
+    sweep += sweep.replace('"U"', '"u_window"')
     code, out, err = cli("compare", study(LAG + STEP + sweep), "--json")
     assert (code, err.splitlines()[-1]) == (0, "Sweep: 200/200")
     assert json.loads(out)["sweeps"][0]["values"] == pytest.approx(

@@ -7,7 +7,16 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._display import Columns
-from dynunc.design import Comparison, Design, Entry, Limits, data_sheet, deciding_point, figure_of
+from dynunc.design import (
+    Comparison,
+    Design,
+    Entry,
+    Limits,
+    checked_requirement,
+    data_sheet,
+    deciding_point,
+    figure_of,
+)
 from dynunc.dynamic import Evaluation, main_points, measurement_of, subject_of
 from dynunc.measurands import MeasuredCurve
 from dynunc.report.document import (
@@ -136,7 +145,11 @@ def _winner(comparison: Comparison, tr: Translator) -> str:
 
 def ranking_blocks(comparison: Comparison, tr: Translator) -> Iterator[Block]:
     """The verdict on several designs, then a table for each signal, and how to read them."""
-    groups, first, limits = _by_signal(comparison), comparison.entries[0].result, comparison.requirement
+    groups, first, limits = (
+        _by_signal(comparison),
+        comparison.entries[0].result,
+        checked_requirement(comparison.requirement),
+    )
     if is_a_choice := len(comparison.ranking) > 1:
         yield Paragraph(_winner(comparison, tr), strong=True)
     if limits.figures:
@@ -233,7 +246,7 @@ def detail_blocks(comparison: Comparison, tr: Translator) -> Details:
         yield _under_readings(_errors_plot(f"errors_{number}", signal, results, tr), results, tr)
         if len(main_points(first)) > 1:
             yield _spectra_plot(number, results, tr)
-        yield _budgets_table(results, comparison.requirement, tr)
+        yield _budgets_table(results, checked_requirement(comparison.requirement), tr)
 
 
 def overview_plots(comparison: Comparison, tr: Translator) -> list[Plot]:

@@ -7,18 +7,7 @@ from typing import Any
 import numpy as np
 
 from dynunc._display import Columns
-from dynunc.design import (
-    FIGURES,
-    Comparison,
-    DesignStudy,
-    LimitingValue,
-    Optimum,
-    Range,
-    Search,
-    Sweep,
-    WorstCase,
-    canonical,
-)
+from dynunc.design import Comparison, DesignStudy, LimitingValue, Optimum, Sweep, WorstCase
 from dynunc.dynamic import evaluate
 from dynunc.report.document import (
     GREEN,
@@ -40,10 +29,16 @@ from dynunc.report.document import (
     with_unit,
 )
 from dynunc.report.views._plots import error_panel, signals_panel
-from dynunc.report.views._shared import shown_unit
 from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
 from dynunc.report.views.design import _comparison as comparing
-from dynunc.report.views.design._sweep import figure_name, sweep_columns, sweep_facts, sweep_json, sweep_plot
+from dynunc.report.views.design._sweep import (
+    figure_name,
+    parameter_axis,
+    sweep_columns,
+    sweep_facts,
+    sweep_json,
+    sweep_plot,
+)
 from dynunc.signals import source_of
 
 
@@ -60,15 +55,6 @@ def _merit(optimum: Optimum, tr: Translator) -> tuple[str, str]:
     return name, result.quantity.unit if is_named else result.unit
 
 
-def _profile(search: Search, own: Range, shares: Sequence[float]) -> tuple[Axis, Line]:
-    """The score along one parameter, with the others at `shares`."""
-    place, along = search.ranges.index(own), np.linspace(0, 1, 49).tolist()
-    scores = np.array([search.at(*shares[:place], share, *shares[place + 1 :]) for share in along])
-    axis = Axis(own.name, shown_unit(search.transducer.parameters[own.name].unit), is_log=own.by_ratio)
-    values = np.array([own.at(share) for share in along])
-    return axis, Line(values, np.where(np.isfinite(scores), scores, np.nan))
-
-
 def _optimum_blocks(optimum: Optimum, tr: Translator) -> Details:
     given = optimum.transducer.parameters
     rows = [(name, tr.amount(value, given[name].unit)) for name, value in optimum.parameters.items()]
@@ -79,11 +65,10 @@ def _optimum_blocks(optimum: Optimum, tr: Translator) -> Details:
 
 
 def _optimum_panels(optimum: Optimum, tr: Translator) -> Iterator[Panel]:
-    search = optimum.search
-    for own in search.ranges:
-        x, curve = _profile(search, own, optimum.shares)
-        best = Points(np.array([optimum.parameters[own.name]]), np.array([optimum.value]), "", ORANGE)
-        yield Panel(x, Axis(*_merit(optimum, tr)), [curve, best])
+    for name, (values, figures) in optimum.profiles.items():
+        x = parameter_axis(name, optimum.transducer.parameters[name].unit, values)
+        best = Points(np.array([optimum.parameters[name]]), np.array([optimum.value]), "", ORANGE)
+        yield Panel(x, Axis(*_merit(optimum, tr)), [Line(values, figures), best])
 
 
 def _optimum_json(optimum: Optimum) -> Data:
@@ -111,16 +96,13 @@ def _condition(limit: LimitingValue, tr: Translator) -> str:
 
 
 def _limit_panels(limit: LimitingValue, tr: Translator) -> Grid:
-    (own,) = limit.search.ranges
-    x, curve = _profile(limit.search, own, [0])
-    least, most = np.fmin.reduce(curve.y), np.fmax.reduce(curve.y)
-    series: list[Series] = [curve, Marks("y", [1], tr("limit"), ORANGE, "dashed")]
+    values, uses = limit.profile
+    x, least, most = parameter_axis(limit.parameter, limit.unit, values), np.nanmin(uses), np.nanmax(uses)
+    series: list[Series] = [Line(values, uses), Marks("y", [1], tr("limit"), ORANGE, "dashed")]
     if limit.met:
-        ends = [
-            own.low if limit.lower is None else limit.lower,
-            own.high if limit.upper is None else limit.upper,
-        ]
-        series.append(Band(np.array(ends), np.full(2, least), np.ones(2), tr("requirement met"), GREEN))
+        ends = np.array([limit.lower, limit.upper], float)
+        ends = np.where(np.isnan(ends), values[[0, -1]], ends)
+        series.append(Band(ends, np.full(2, least), np.ones(2), tr("requirement met"), GREEN))
     if found := [end for end in (limit.lower, limit.upper) if end is not None]:
         series.append(Points(np.array(found), np.ones(len(found)), _condition(limit, tr), ORANGE))
     return column(Panel(x, Axis(tr("Figure over its limit"), is_log=bool(most > 5 and least > 0)), series))
@@ -128,7 +110,7 @@ def _limit_panels(limit: LimitingValue, tr: Translator) -> Grid:
 
 def _limit_json(limit: LimitingValue) -> Data:
     found = picked(limit, "parameter", "met", "value", "lower", "upper", "unit")
-    return {"design": limit.search.transducer.name, **found}
+    return {"design": limit.transducer.name, **found}
 
 
 def _worst_blocks(cases: Sequence[WorstCase], tr: Translator) -> Details:
@@ -209,15 +191,15 @@ class DesignStudyView(View[DesignStudy]):
             yield heading(tr("Optimum"), best.transducer.name)
             yield from _optimum_blocks(best, tr)
         if limit := study.limiting_value:
-            yield heading(tr("Limiting value"), limit.search.transducer.name)
+            yield heading(tr("Limiting value"), limit.transducer.name)
             yield from _limit_blocks(limit, tr)
         if study.worst_cases:
             yield heading(tr("Worst case"))
             yield from _worst_blocks(study.worst_cases, tr)
         for number, sweep in enumerate(study.sweeps, 1):
-            yield heading(tr("Sweep of {names}", names=", ".join(sweep.axes)), sweep.grid.transducer.name)
+            yield heading(tr("Sweep of {names}", names=", ".join(sweep.axes)), sweep.transducer.name)
             yield sweep_facts(sweep, tr)
-            yield sweep_plot(f"sweep_{number}", sweep, sweep.grid.shown, tr)
+            yield sweep_plot(f"sweep_{number}", sweep, sweep.figure, tr)
 
     def findings(self) -> Findings:
         if self.comparison:
@@ -233,8 +215,7 @@ class DesignStudyView(View[DesignStudy]):
         """A sweep offers each of its figures."""
         if (sweep := self.lone_sweep) is None:
             return super().plots()
-        measurand = sweep.grid.case.measurand
-        return [sweep_plot(own, sweep, own, self.tr) for own in FIGURES if canonical(own, measurand) == own]
+        return [sweep_plot(own, sweep, own, self.tr) for own in sweep.units]
 
     def overview(self) -> list[Plot]:
         return comparing.overview_plots(self.comparison, self.tr) if self.comparison else super().plots()[:1]

@@ -4,7 +4,7 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._display import Columns
-from dynunc.design import FIGURES, Sweep, unit_of
+from dynunc.design import FIGURES, Sweep
 from dynunc.report.document import (
     ORANGE,
     Axis,
@@ -17,11 +17,9 @@ from dynunc.report.document import (
     Series,
     Translator,
     column,
-    with_unit,
 )
 from dynunc.report.views._shared import shown_unit
 from dynunc.report.views._view import Data, tabulates
-from dynunc.transducers import model_of
 
 _MOST_CURVES = 6
 _MOST_MARKERS = 14
@@ -38,20 +36,15 @@ def figure_name(figure: str, tr: Translator) -> str:
     }[figure]
 
 
-def figure_unit(sweep: Sweep, figure: str) -> str:
-    grid = sweep.grid
-    linear = model_of(grid.transducer).nonlinearity is None
-    return unit_of(figure, grid.case.signal.unit if linear else "", grid.case.measurand)
-
-
-def _is_logarithmic(values: Floats) -> bool:
-    """Whether the points are spread more evenly by ratio than by difference."""
-    if len(values) < 3 or values.min() <= 0 or values.max() < 10 * values.min():
-        return False
-    return bool(
-        abs(np.log(np.median(values) ** 2 / values.min() / values.max()))
-        < 0.3 * np.log(values.max() / values.min())
+def parameter_axis(name: str, unit: str, values: Floats) -> Axis:
+    """Logarithmic if the `values` span a decade, and lie more evenly by ratio than by difference."""
+    low, middle, high = np.quantile(values, [0, 0.5, 1])
+    is_log = (
+        len(values) > 2
+        and 0 < 10 * low <= high
+        and abs(np.log(middle**2 / low / high)) < 0.3 * np.log(high / low)
     )
+    return Axis(name, shown_unit(unit), is_log=bool(is_log))
 
 
 def sweep_plot(name: str, sweep: Sweep, figure: str, tr: Translator) -> Plot:
@@ -62,10 +55,7 @@ def sweep_plot(name: str, sweep: Sweep, figure: str, tr: Translator) -> Plot:
 def _panel(sweep: Sweep, figure: str, tr: Translator) -> Panel:
     """Curves, or a heat map of the two longest axes; any further axis is at its least value of the figure."""
     values, points = getattr(sweep, figure), list(sweep.axes.values())
-    axes = [
-        Axis(with_unit(name, shown_unit(own.unit)), is_log=_is_logarithmic(sweep.axes[name]))
-        for name, own in zip(sweep.axes, sweep.grid.swept_parameters, strict=True)
-    ]
+    axes = [parameter_axis(name, sweep.axis_units[name], own) for name, own in sweep.axes.items()]
     kept = sorted(sorted(range(values.ndim), key=lambda i: -len(points[i]))[:2])
     others = tuple(i for i in range(values.ndim) if i not in kept)
     values = np.fmin.reduce(values, axis=others)
@@ -78,7 +68,7 @@ def _panel(sweep: Sweep, figure: str, tr: Translator) -> Panel:
     x, y, values = points[kept[0]][order], points[kept[-1]], values[order].reshape(len(order), -1)
     has_values = bool(np.isfinite(values).any())
     spans_decades = has_values and bool(0 < 10 * np.nanmin(values) < np.nanmax(values))
-    scale = Axis(figure_name(figure, tr), figure_unit(sweep, figure), is_log=spans_decades)
+    scale = Axis(figure_name(figure, tr), sweep.units[figure], is_log=spans_decades)
 
     series: list[Series] = []
     if values.shape[1] > _MOST_CURVES:
@@ -88,7 +78,9 @@ def _panel(sweep: Sweep, figure: str, tr: Translator) -> Panel:
             series.append(Points(x[[i]], y[[k]], tr("least"), ORANGE))
         return Panel(axes[kept[0]], axes[kept[1]], series, title)
     for colour, curve in enumerate(values.T):
-        name = f"{axes[kept[1]].label}: {tr.number(y[colour])}" if len(kept) == 2 else ""
+        name = (
+            f"{axes[kept[1]].label} = {tr.number(y[colour], 4, axes[kept[1]].unit)}" if len(kept) == 2 else ""
+        )
         series.append(Line(x, curve, name, colour))
         if len(x) <= _MOST_MARKERS:
             series.append(Points(x, curve, "", colour))
@@ -99,33 +91,30 @@ def _panel(sweep: Sweep, figure: str, tr: Translator) -> Panel:
 
 
 def sweep_facts(sweep: Sweep, tr: Translator) -> Facts:
-    grid, rows = sweep.grid, []
-    values, name, unit = (
-        getattr(sweep, grid.shown),
-        figure_name(grid.shown, tr),
-        figure_unit(sweep, grid.shown),
-    )
+    values, name, rows = getattr(sweep, sweep.figure), figure_name(sweep.figure, tr), []
     for label, place in ((tr("least"), np.nanargmin(values)), (tr("greatest"), np.nanargmax(values))):
-        where = zip(
-            sweep.axes.items(), grid.swept_parameters, np.unravel_index(place, values.shape), strict=True
+        where = zip(sweep.axes.items(), np.unravel_index(place, values.shape), strict=True)
+        point = (
+            f"{key} = {tr.number(axis[i], 4, shown_unit(sweep.axis_units[key]))}" for (key, axis), i in where
         )
-        point = (f"{key} = {tr.number(axis[i], 4, shown_unit(own.unit))}" for (key, axis), own, i in where)
-        rows.append((f"{name}: {label}", tr.number(values.flat[place], 4, unit), "; ".join(point)))
+        rows.append(
+            (
+                f"{name}: {label}",
+                tr.number(values.flat[place], 4, sweep.units[sweep.figure]),
+                "; ".join(point),
+            )
+        )
     return Facts(rows)
 
 
 def sweep_json(sweep: Sweep) -> Data:
-    return {
-        "axes": dict(sweep.axes),
-        "figure": sweep.grid.shown,
-        "values": getattr(sweep, sweep.grid.shown),
-    }
+    return {"axes": dict(sweep.axes), "figure": sweep.figure, "values": getattr(sweep, sweep.figure)}
 
 
 @tabulates(Sweep)
 def sweep_columns(sweep: Sweep) -> Columns:
     """A row for each point, with the figure that is shown and any that has been asked for."""
-    figures = ["error_rms", sweep.grid.shown, *(name for name in FIGURES if name in vars(sweep))]
+    figures = ["error_rms", sweep.figure, *(name for name in FIGURES if name in vars(sweep))]
     grids = np.meshgrid(*sweep.axes.values(), indexing="ij")
     columns = {key: grid.ravel() for key, grid in zip(sweep.axes, grids, strict=True)}
     return {
