@@ -22,6 +22,13 @@ class Displayed:
         return import_module("dynunc.report").notebook_html(self)
 
 
+class Summarised(Displayed):
+    """A result whose repr is that summary too."""
+
+    def __repr__(self) -> str:
+        return import_module("dynunc.report").summary_text(self)
+
+
 class Tabular(Displayed):
     """A result that is a table. The module of its view says which, with `@tabulates`."""
 

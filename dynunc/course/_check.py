@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from dynunc._display import Tabular
+from dynunc._display import Summarised, Tabular
 from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.course._derivation import Derivation
@@ -39,8 +39,8 @@ class CheckedStep:
     """What the step is, in words, with its unit."""
 
 
-@dataclass(frozen=True)
-class WorkCheck(Tabular):
+@dataclass(frozen=True, repr=False)
+class WorkCheck(Summarised, Tabular):
     """The result of `check_work`: the `steps` in the order of the solution."""
 
     steps: tuple[CheckedStep, ...]
@@ -49,9 +49,6 @@ class WorkCheck(Tabular):
     def first(self) -> CheckedStep | None:
         """The first step that differs; None if all are right."""
         return next((step for step in self.steps if step.verdict != "right"), None)
-
-    def __repr__(self) -> str:
-        return "\n".join(f"{step.step}: {step.verdict}. {step.hint}".rstrip() for step in self.steps)
 
 
 def check_work(solution: Solution | Derivation, steps: Mapping[str, str | float]) -> WorkCheck:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, get_args
 
-from dynunc._display import Displayed
+from dynunc._display import Summarised
 from dynunc._errors import DynuncError, Problems, check_choice, located
 from dynunc._notes import Note
 from dynunc.course._data import checked_number
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Derivation(Displayed):
+class Derivation(Summarised):
     """The result of `derive`: the figures, and the formulas that lead to them in `steps`."""
 
     evaluation: Evaluation | None
@@ -60,14 +60,6 @@ class Derivation(Displayed):
         """Everything that limits the trust in the figures. A derivation states no budget."""
         notes = figure_warnings(self.evaluation) if self.evaluation else link_warnings(self._case)
         return tuple(dict.fromkeys(notes))
-
-    def __repr__(self) -> str:
-        spectral, lines = self.spectral, ["u_D diverges"]
-        if spectral.u is not None:
-            lines = [f"u_D = {spectral.u:.6g}, from the {spectral.transform}"]
-            lines.append(f"The amplitude of u_D(t) is {self.amplitude:.6g}")
-        lines += [repr(spectral), *([repr(self.evaluation.error)] if self.evaluation else [])]
-        return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
 
     @cached_property
     def _working(self) -> Working:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, get_args
 
-from dynunc._display import Displayed
+from dynunc._display import Summarised
 from dynunc._errors import DynuncError, Problems, check_choice, located
 from dynunc._notes import Note, joined
 from dynunc.course._data import Data, Sheet, read_data, read_sheet, with_point
@@ -92,7 +92,7 @@ class Options:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Displayed):
+class Solution(Summarised):
     """One `variant` of one `assignment`. The variant is None for data that are all the user's own."""
 
     assignment: int
@@ -115,17 +115,9 @@ class Solution(Displayed):
         """The variant's flaws, and whatever else limits the trust in the result."""
         return (self._refusal,) if self._work is None else self._work.warnings
 
-    def __repr__(self) -> str:
-        if isinstance(self.result, Mapping):
-            lines = [f"{name}: u = {case.u:.4g}, U = {case.U:.4g}" for name, case in self.result.items()]
-        else:
-            lines = [] if self.result is None else repr(self.result).splitlines()
-        lines += [f"Warning: {note}" for note in self.warnings]
-        return "\n".join([_place(self.assignment, self.variant).capitalize(), *dict.fromkeys(lines)])
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Coursework(Displayed):
+class Coursework(Summarised):
     """Several `solutions`, by assignment and then by variant."""
 
     solutions: tuple[Solution, ...]
@@ -148,11 +140,6 @@ class Coursework(Displayed):
             for own in self.solutions
             for note in own.warnings
         )
-
-    def __repr__(self) -> str:
-        if len(self.solutions) > len(ASSIGNMENTS):
-            return f"Coursework({len(self.solutions)} solutions, {len(self.warnings)} warnings)"
-        return "\n\n".join(map(repr, self.solutions))
 
 
 def work_of(solution: Solution) -> Work | None:

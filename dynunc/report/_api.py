@@ -1,5 +1,6 @@
 """The plot and the report of any result."""
 
+import io
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -108,6 +109,15 @@ def notebook_html(result: object) -> str:
     tr = Translator()
     blocks = [(block, "") for block in summary(result, tr) if not isinstance(block, Plot | Formula)]
     return fragment(blocks, {}, tr)
+
+
+def summary_text(result: object) -> str:
+    """What the command line prints of `result`."""
+    from dynunc.report.writers import show
+
+    tr, text = Translator(), io.StringIO()
+    show(summary(result, tr), tr, text)
+    return text.getvalue().rstrip()
 
 
 def rendered(whole: Document, pictures: Mapping[Plot, bytes], format: str) -> bytes:

@@ -168,14 +168,10 @@ def _channel(
     if transducer is None and filtering.keys() - {"unit"}:
         # A record that is calibrated already is only filtered.
         transducer = Transducer.from_transfer("1")
+    file, noise = folder.file(section.file) if section.file else None, noise_in(section, folder)
+    parts = [*read_component_list(section.components, folder), *shared]
     return _Channel(
-        folder.file(section.file) if section.file else None,
-        section.reading,
-        filtering,
-        noise_in(section, folder),
-        transducer,
-        [*read_component_list(section.components, folder), *shared],
-        measurands_in(section, budget),
+        file, section.reading, filtering, noise, transducer, parts, measurands_in(section, budget)
     )
 
 

@@ -115,14 +115,13 @@ def run_limiting(section: LimitingSection, designs: Designs, requirement: Mappin
 def run_worst_cases(
     section: WorstCaseSection, designs: Designs, allow_delay: Amount
 ) -> tuple[WorstCase, ...]:
-    found, allow_delay = [], allow_delay if section.allow_delay is None else section.allow_delay
+    found, delay = [], allow_delay if section.allow_delay is None else section.allow_delay
     for name, (design, cases) in designs.items():
         units = {case.signal.unit for case in cases}
         unit = section.unit if section.unit is not None else units.pop() if len(units) == 1 else ""
         with located(name):
-            found.append(
-                worst_case(
-                    usable(design), rate=section.rate, size=section.size, allow_delay=allow_delay, unit=unit
-                )
+            own = worst_case(
+                usable(design), rate=section.rate, size=section.size, allow_delay=delay, unit=unit
             )
+        found.append(own)
     return tuple(found)

@@ -97,11 +97,10 @@ def _component(table: object, earlier: Sequence[Component], folder: Folder, unit
     ]
     for key in keys:
         if key not in known:
-            hint = suggestion(key, known)
             raise DynuncError(
                 "unknown key {key}.{hint} The kind {kind} takes {known}.",
                 key=quoted(key),
-                hint=hint,
+                hint=suggestion(key, known),
                 kind=kind,
                 known=listed(known),
             )

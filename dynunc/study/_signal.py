@@ -3,10 +3,10 @@
 import dataclasses
 from typing import Any
 
+from dynunc import records
 from dynunc._errors import DynuncError, located
 from dynunc._schema import Amount, Folder, LayoutSection, ReadingSection, Section, validated
 from dynunc.design import Case
-from dynunc.records import Record
 from dynunc.signals import Signal, per_hertz
 from dynunc.study._inputs import read_quantity
 from dynunc.units import convert
@@ -60,17 +60,18 @@ def read_case(section: SignalSection, observation: ObservationSection, folder: F
     if stray := [key for key, fits in allowed.items() if key in section.model_fields_set and not fits]:
         raise DynuncError('"{stray}" does not go with "{form}". Remove it.', stray=stray[0], form=form)
     shared = observation if alone or not is_record else ObservationSection()
-    duration, rate = (
-        getattr(shared if getattr(section, key) is None else section, key)
-        for key in ("duration", "sample_rate")
-    )
+    duration = shared.duration if section.duration is None else section.duration
+    rate = shared.sample_rate if section.sample_rate is None else section.sample_rate
     parameters = {}
     for name, entry in section.parameters.items():
         with located(f"parameters.{name}"):
             parameters[name] = read_quantity(entry, folder)
     options: dict[str, Any] = section.model_dump(include={"interpolation", "cutoff"}, exclude_none=True)
     if form == "file":
-        signal = Signal.from_samples(_record(section, rate, folder), unit=section.unit, **options)
+        record = records.read_record(
+            folder.file(str(section.file)), **section.reading | {"sample_rate": rate}
+        )
+        signal = Signal.from_samples(record, unit=section.unit, **options)
     elif form == "samples":
         signal = Signal.from_samples(section.samples or [], rate, unit=section.unit, **options)
     elif form == "psd":
@@ -81,21 +82,11 @@ def read_case(section: SignalSection, observation: ObservationSection, folder: F
     else:
         signal = getattr(Signal, f"from_{form}")(getattr(section, form), parameters, unit=section.unit)
     # A record has taken its rate already; only a second one, in [observation], is left to check.
-    own_rate = None if section.sample_rate is None else shared.sample_rate
+    if is_record:
+        rate = None if section.sample_rate is None else shared.sample_rate
     return Case(
-        signal.replace(name=section.name),
-        duration,
-        own_rate if is_record else rate,
-        observation.initial,
-        observation.allow_delay,
+        signal.replace(name=section.name), duration, rate, observation.initial, observation.allow_delay
     )
-
-
-def _record(section: SignalSection, rate: Amount, folder: Folder) -> Record:
-    from dynunc.records import read_record
-
-    options = {key: getattr(section, key) for key in _READING}
-    return read_record(folder.file(str(section.file)), sample_rate=rate, **options)
 
 
 def _psd(section: SignalSection, folder: Folder) -> tuple[Any, Any, str, tuple[str, ...]]:
@@ -105,9 +96,7 @@ def _psd(section: SignalSection, folder: Folder) -> tuple[Any, Any, str, tuple[s
         if not isinstance(psd.frequency, list) or psd.density is None:
             raise DynuncError("give a file, or a list of `frequency` with its `density`.")
         return psd.frequency, psd.density, section.unit, ()
-    from dynunc.records import read_table
-
-    table = read_table(folder.file(psd.file), **psd.layout)
+    table = records.read_table(folder.file(psd.file), **psd.layout)
     if len(table.names) > 2 and psd.density is None:
         raise DynuncError(
             "{file} has {count} columns. Name the one that is the density.",

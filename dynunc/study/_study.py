@@ -44,16 +44,8 @@ if TYPE_CHECKING:
     from dynunc.study._channels import Files
     from dynunc.traces import MeasuredChannels, Shots
 
-_DESIGN_KEYS = {
-    "designs",
-    "signals",
-    "requirement",
-    "relative",
-    "sweeps",
-    "optimize",
-    "limiting_value",
-    "worst_case",
-}
+_SEARCH_KEYS = {"requirement", "sweeps", "optimize", "limiting_value"}
+_DESIGN_KEYS = {"designs", "signals", "relative", "worst_case", *_SEARCH_KEYS}
 _SHARED_BUDGET_KEYS = {"value", "coverage", "components", "dynamic", "measurand"}
 
 
@@ -239,10 +231,9 @@ def _has_traces(study: StudyFile) -> bool:
     """Whether it has channels, or asks for several measurands of one record."""
     if study.channels or study.shared or study.budget.signal is not None:
         return True
-    asked = (
-        (study.budget.measurand, study.restore.get("measurand")) if isinstance(study.restore, dict) else ()
-    )
-    return any(isinstance(own, list) for own in asked)
+    if not isinstance(study.restore, dict):
+        return False
+    return isinstance(study.budget.measurand, list) or isinstance(study.restore.get("measurand"), list)
 
 
 def _traces(
@@ -256,11 +247,8 @@ def _traces(
 
     if not (study.channels or isinstance(study.restore, dict)):
         raise DynuncError("this needs a study of records. Add [restore], or channels as in [channels.x].")
-    _allow(
-        study.model_fields_set,
-        {"title", "files", "restore", "channels", "shared", "transducer", "budget"},
-        "[restore]",
-    )
+    allowed = {"title", "files", "restore", "channels", "shared", "transducer", "budget"}
+    _allow(study.model_fields_set, allowed, "[restore]")
 
     def read_transducer(section: ChannelSection | None) -> Design | None:
         with located("transducer"):
@@ -293,9 +281,7 @@ def _cases(study: StudyFile, folder: Folder) -> list[Case]:
         raise DynuncError("give [signal] or [[signals]], not both.")
     sections = study.signals or ([study.signal] if study.signal else [])
     if not sections:
-        if study.worst_case and not (
-            study.sweeps or study.optimize or study.limiting_value or study.requirement
-        ):
+        if study.worst_case and not any(getattr(study, key) for key in _SEARCH_KEYS):
             return []
         raise DynuncError("[[signals]] is missing. Add the inputs that the designs are judged on.")
     cases = _each(
@@ -316,11 +302,7 @@ def _cases(study: StudyFile, folder: Folder) -> list[Case]:
             # Designs that are added to a study leave it the measurand that its signal calls for.
             shared |= {"measurand": None, "dynamic": None}
     with located("observation"):
-        _allow(
-            study.observation.model_fields_set,
-            set(ObservationSection.model_fields) - {"transform"},
-            Note("a comparison"),
-        )
+        _allow(study.observation.model_fields_set & {"transform"}, set(), Note("a comparison"))
     signals = named("signal", [case.signal for case in cases], Signal).values()
     return [replace(case, signal=signal, **shared) for case, signal in zip(cases, signals, strict=True)]
 

@@ -185,7 +185,7 @@ def test_refusals(run, arguments, message):
 def test_every_result_has_a_plot_and_a_repr(number, variant):
     result = solve_assignment(number, variant)
     assert du.plot(result, lang="uk").axes[0].has_data()
-    assert re.match(r"Assignment \d, variant 3\n.|Coursework\(32 ", repr(result))
+    assert re.match(r"Assignment \d(, variant 3\n|\. )", repr(result))
 
 
 @pytest.mark.parametrize(

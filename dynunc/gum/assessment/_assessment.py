@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from dynunc._display import Displayed
+from dynunc._display import Summarised
 from dynunc.gum.core import Quantity
 from dynunc.gum.propagation import Budget, CoverageRegion, Decision, JointBudget, MonteCarlo, Risks
 from dynunc.gum.statistics import LeastSquares
@@ -24,7 +24,7 @@ class Conformance:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Assessment(Displayed):
+class Assessment(Summarised):
     """A study's budget. `budget` is that of the main output, None where only Monte Carlo can find it.
 
     `joint` is there for several outputs, and `monte_carlo` holds a result by name for each that was asked.
@@ -39,15 +39,9 @@ class Assessment(Displayed):
     warnings: tuple[str, ...] = ()
     region: CoverageRegion | None = None
 
-    def __repr__(self) -> str:
-        verdict = self.conformance
-        parts: list[object] = [self.joint or self.budget, *self.monte_carlo.values(), self.region, verdict]
-        parts += [verdict.decision, verdict.risks] if verdict else []
-        return "\n".join(map(repr, filter(None, parts)))
-
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Calibration(Displayed):
+class Calibration(Summarised):
     """A study's least-squares `fit`, and the curve's `predictions` by x."""
 
     title: str
@@ -58,7 +52,3 @@ class Calibration(Displayed):
     warnings: tuple[str, ...] = ()
     inverses: tuple[tuple[float, Quantity], ...] = ()
     """Each reading, and the x that gives it."""
-
-    def __repr__(self) -> str:
-        lines = [f"at {x:g}: {y}" for x, y in self.predictions.items()]
-        return "\n".join([repr(self.fit), *lines, *(f"{y:g} at: {x}" for y, x in self.inverses)])

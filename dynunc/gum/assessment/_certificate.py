@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dynunc._arrays import Floats, is_sequence, with_unit
-from dynunc._display import Tabular
+from dynunc._display import Summarised, Tabular
 from dynunc._errors import DynuncError, Problems, listed, located, quoted
 from dynunc._notes import Note
 from dynunc.gum.assessment._assessment import Assessment
@@ -33,7 +33,7 @@ Entry = float | str | Quantity | Component | ArrayLike
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Certificate(Tabular):
+class Certificate(Summarised, Tabular):
     """A result at each calibration point. `points` holds the inputs that change, by name.
 
     `values`, `u`, `dof`, `k` and `U` have an element for each point, and `x` the first of those inputs.
@@ -86,20 +86,11 @@ class Certificate(Tabular):
         for number, each in enumerate(self.assessments, 1):
             for note in each.warnings:
                 found.setdefault(note, []).append(str(number))
+        every = len(self.assessments)
         return tuple(
-            note
-            if len(at) == len(self.assessments)
-            else Note("Point {at}: {note}", at=", ".join(at), note=note)
+            note if len(at) == every else Note("Point {at}: {note}", at=", ".join(at), note=note)
             for note, at in found.items()
         )
-
-    def __repr__(self) -> str:
-        name, first = next(iter(self.points.items()))
-        lines = [
-            f"{f'{name} = {at.value:.10g} {at.unit}'.rstrip()}: {budget.statement}"
-            for at, budget in zip(first, self.budgets, strict=True)
-        ]
-        return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
 
 
 def propagate_points(
@@ -145,9 +136,9 @@ def propagate_points(
     --------
     >>> from dynunc import gum
     >>> standard = [gum.reference(U="0.02 %", k=2)]
-    >>> propagate_points("E = V - S", {"S": standard}, {"S": ["1 V", "10 V"], "V": ["1.0003 V", "10.002 V"]})
-    S = 1 V: E = (300 ± 200) uV, k = 1.96, p = 95 %
-    S = 10 V: E = (0.0020 ± 0.0020) V, k = 1.96, p = 95 %
+    >>> points = {"S": ["1 V", "10 V"], "V": ["1.0003 V", "10.002 V"]}
+    >>> print(propagate_points("E = V - S", {"S": standard}, points).budgets[0].statement)
+    E = (300 ± 200) uV, k = 1.96, p = 95 %
     """
     if not isinstance(inputs, Mapping) or not isinstance(points, Mapping):
         raise DynuncError('inputs and points are mappings by name, as in {"S": [1, 2, 5]}.')
@@ -202,9 +193,7 @@ def assess_points(
     if not counts:
         raise DynuncError("points is empty. Give a column for an input that changes, as in S = [1, 2, 5].")
     if len(counts) > 1:
-        lengths = listed(
-            Note("{key} has {count}", key=key, count=len(column)) for key, column in columns.items()
-        )
+        lengths = listed(Note("{key} has {count}", key=key, count=len(own)) for key, own in columns.items())
         raise DynuncError("the columns of points must be equally long, but {lengths}.", lengths=lengths)
     found = []
     for index in range(counts.pop()):

@@ -14,7 +14,6 @@ from ._monte_carlo import MonteCarlo as MonteCarlo
 from ._monte_carlo import generator as generator
 from ._monte_carlo import monte_carlo as monte_carlo
 from ._monte_carlo import simulate as simulate
-from ._monte_carlo import state_interval as state_interval
 from ._pairing import with_pairing as with_pairing
 from ._propagate import JointBudget as JointBudget
 from ._propagate import joint_budget as joint_budget

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
-from dynunc._display import Displayed
+from dynunc._display import Summarised
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.gum.core import (
@@ -24,10 +24,7 @@ from dynunc.gum.core import (
     checked_inputs,
     gather,
     has_no_variance,
-    interval_text,
-    percent,
     rounded,
-    statement,
 )
 from dynunc.gum.model import Equation, Model, models
 from dynunc.gum.propagation._budget import Budget, Expansion
@@ -41,15 +38,18 @@ MAX_ADAPTIVE_TRIALS = 20_000_000
 MAX_WORK = 50_000_000_000
 """Trials times the operations in one."""
 _HELD = 2**21
+"""The most trials that are in memory at once."""
 _LEAST_BATCHES = 10
+"""Fewer do not show their own scatter, by which an adaptive run stops (JCGM 101, 7.9.4)."""
 Seed = int | np.random.Generator | None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MonteCarlo(Displayed):
+class MonteCarlo(Summarised):
     """The mean `value`, deviation `u`, and the symmetric `interval` and the `shortest` one for `coverage`.
 
-    `tolerance` is half a unit in the last digit of u. `budget` is the result of propagation, if there is one.
+    `tolerance` is half a unit in the last of the `digits` of u. `budget` is the result of propagation, if
+    there is one.
     """
 
     name: str
@@ -65,7 +65,7 @@ class MonteCarlo(Displayed):
     warnings: tuple[str, ...]
     _points: Floats = field(repr=False)
     _levels: Floats = field(repr=False)
-    _digits: int = 2
+    digits: int = 2
     _role: Role | None = None
 
     @property
@@ -107,20 +107,6 @@ class MonteCarlo(Displayed):
             The values below which those shares of the trials lie, in the result's unit.
         """
         return np.interp(np.asarray(probabilities, float), self._levels, self._points)
-
-    def __repr__(self) -> str:
-        result = statement(self.value, self.u, unit=self.unit, digits=self._digits)
-        lines = [
-            f"{self.name} = {result} from {self.trials} trials",
-            f"  {percent(self.coverage):g} %: symmetric {state_interval(self, self.interval)}, "
-            f"shortest {state_interval(self, self.shortest)}",
-        ]
-        return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
-
-def state_interval(result: MonteCarlo, interval: tuple[float, float]) -> str:
-    scale = min(result.u, (result.interval[1] - result.interval[0]) / 2) or result.u
-    return interval_text(*interval, scale, result.unit, result._digits)
 
 
 def monte_carlo(
@@ -274,39 +260,33 @@ def simulate(
     lows, highs = np.interp(starts, levels, points), np.interp(starts + coverage, levels, points)
     best = np.argmin(highs - lows)
     tolerance = _tolerance(min(tally.u, (high - low) / 2) or tally.u, expansion.digits)
-    notes = [*sources.notes, *model.notes]
+    notes, name = [*sources.notes, *model.notes], model.output
     if tally.wild or has_no_variance(sources):
-        notes.append(
-            Note(
-                "The distribution of {name} has such long tails that its mean and u do not settle. "
-                "Use the coverage interval.",
-                name=model.output,
-            )
+        note = Note(
+            "The distribution of {name} has such long tails that its mean and u do not settle. Use the "
+            "coverage interval.",
+            name=name,
         )
+        notes.append(note)
     if trials is None and not settled:
-        notes.append(
-            Note(
-                "Monte Carlo stopped at {trials} trials, before its last digit was stable.",
-                trials=tally.count,
-            )
+        note = Note(
+            "Monte Carlo stopped at {trials} trials, before its last digit was stable.", trials=tally.count
         )
+        notes.append(note)
     if tested is not None and (gap := _gap(tested, (low, high))) > tolerance:
+        # A quantile of n trials scatters by sqrt(p*(1 - p)/n) over the density there.
         around = np.interp(np.add.outer(ends, [-ends[0] / 2, ends[0] / 2]), levels, points)
         noise = np.diff(around).max() / ends[0] * math.sqrt(ends[0] * ends[1] / tally.count)
-        if trials is not None and gap < tolerance + 2 * noise:
-            notes.append(
-                Note("There are too few trials to validate the budget of {name}.", name=model.output)
-            )
-        else:
-            notes.append(
-                Note(
-                    "Monte Carlo does not confirm the budget's interval for {name}: an end differs by "
-                    "{gap:.2g}, and the tolerance is {tolerance:.1g}.",
-                    name=model.output,
-                    gap=gap,
-                    tolerance=tolerance,
-                )
-            )
+        note = Note(
+            "There are too few trials to validate the budget of {name}."
+            if trials is not None and gap < tolerance + 2 * noise
+            else "Monte Carlo does not confirm the budget's interval for {name}: an end differs by "
+            "{gap:.2g}, and the tolerance is {tolerance:.1g}.",
+            name=name,
+            gap=gap,
+            tolerance=tolerance,
+        )
+        notes.append(note)
     return MonteCarlo(
         name=model.output,
         value=tally.mean,
@@ -321,7 +301,7 @@ def simulate(
         warnings=tuple(notes),
         _points=points,
         _levels=levels,
-        _digits=expansion.digits,
+        digits=expansion.digits,
         _role=model.role,
     )
 

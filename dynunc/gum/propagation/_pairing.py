@@ -80,18 +80,17 @@ def _moving_together(
         if r**2 * dof <= coverage_factor(1 - 0.01 / len(tested), dof=dof) ** 2 * (1 - r**2):
             continue
         a, b = names[sources.owner[s]], names[sources.owner[t]]
-        if (r * np.sign(effects[:, s]) * np.sign(effects[:, t]) > 0).any():
-            pairs.append((a, b))
-            note = Note(
-                "The readings of {a} and {b} move together (r = {r:.2f}), so they are taken as paired.",
-                a=a, b=b, r=r,
-            )  # fmt: skip
-        else:
-            note = Note(
-                'The readings of {a} and {b} move together (r = {r:.2f}). ' 'If they were taken in pairs, '
-                'declare them `paired`.',
-                a=a, b=b, r=r,
-            )  # fmt: skip
+        raises_u = (r * np.sign(effects[:, s]) * np.sign(effects[:, t]) > 0).any()
+        pairs += [(a, b)] if raises_u else []
+        note = Note(
+            "The readings of {a} and {b} move together (r = {r:.2f}), so they are taken as paired."
+            if raises_u
+            else "The readings of {a} and {b} move together (r = {r:.2f}). If they were taken in pairs, "
+            "declare them `paired`.",
+            a=a,
+            b=b,
+            r=r,
+        )
         notes.append(note)
     return pairs, notes
 
@@ -104,11 +103,9 @@ def _in_step(sources: Sources, effects: Floats) -> dict[int, Component]:
         if not any(map(is_autocorrelated, parts)):
             continue
         # Each series without its own widening, as the correlations of the set have it.
-        own = np.array(
-            [widening_of(direction(part))[0] if is_autocorrelated(part) else 1.0 for part in parts]
-        )
-        series = np.array([direction(part) for part in parts]) / own[:, None]
+        own = [widening_of(direction(part))[0] if is_autocorrelated(part) else 1.0 for part in parts]
+        series = np.array([direction(part) / before for part, before in zip(parts, own, strict=True)])
         widening, dof = max(widening_of(z[members] @ series) for z in effects)
-        for s, part, before in zip(members, parts, own.tolist(), strict=True):
+        for s, part, before in zip(members, parts, own, strict=True):
             changed[s] = part._with(_constant=part.u * widening / before, dof=dof, _pdf=Student(dof))
     return changed

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._display import Tabular
+from dynunc._display import Summarised, Tabular
 from dynunc._errors import DynuncError
 from dynunc.gum.core import (
     Inputs,
@@ -28,7 +28,7 @@ from dynunc.gum.propagation._trials import output_correlations
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class JointBudget(Tabular):
+class JointBudget(Summarised, Tabular):
     """Several outputs of the same inputs: `budgets` by name, and their `covariance` in that order."""
 
     budgets: Mapping[str, Budget]
@@ -42,11 +42,6 @@ class JointBudget(Tabular):
     @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(note for budget in self.budgets.values() for note in budget.warnings))
-
-    def __repr__(self) -> str:
-        lines = [budget.statement for budget in self.budgets.values()]
-        lines += [f"r({a}, {b}) = {r:.3f}" for (a, b), r in self.correlations.items()]
-        return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
 
 
 def propagate(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats, finite_array
-from dynunc._display import Displayed
+from dynunc._display import Summarised
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.gum.core import (
@@ -25,8 +25,6 @@ from dynunc.gum.core import (
     gather,
     has_no_variance,
     normalised,
-    percent,
-    statement,
 )
 from dynunc.gum.model import Equation, Model, models
 from dynunc.gum.propagation._monte_carlo import MAX_WORK, Seed, draw_outputs, generator
@@ -43,7 +41,7 @@ _FLAT = 1e-12
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CoverageRegion(Displayed):
+class CoverageRegion(Summarised):
     """The means `values` of several outputs and their `covariance`, in the order of `names`.
 
     The ellipsoid (y - values)^T covariance^-1 (y - values) <= k^2 holds the share `coverage` of the trials,
@@ -92,15 +90,6 @@ class CoverageRegion(Displayed):
         """
         at = finite_array("point", point, len(self.names), len(self.names))
         return bool(_distances((at - self.values)[:, None], self.covariance)[0] <= self.k)
-
-    def __repr__(self) -> str:
-        rows = zip(self.names, self.values, self.u, self.units, strict=True)
-        lines = [f"{name} = {statement(value, u, unit=unit)}" for name, value, u, unit in rows]
-        lines += [f"r({a}, {b}) = {r:.3f}" for (a, b), r in self.correlations.items()]
-        lines.append(
-            f"{percent(self.coverage):g} % region: ellipsoid k = {self.k:.2f}, box k = {self.k_box:.2f}"
-        )
-        return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
 
 
 def coverage_region(

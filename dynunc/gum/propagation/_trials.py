@@ -77,9 +77,8 @@ def _unwrapped(y: Floats, line: Floats) -> Floats:
 def output_correlations(outputs: Sequence[Model], sources: Sources) -> Floats:
     """The correlation matrix of several outputs, over the trials in which all have a real value."""
     count = int(np.clip(2**25 // sum(model.cost for model in outputs), 2000, 200_000))
-    y = np.array(
-        [draws(model, sources, np.zeros(len(sources.inputs)), count, tails=False)[0] for model in outputs]
-    )
+    flat = np.zeros(len(sources.inputs))
+    y = np.array([draws(model, sources, flat, count, tails=False)[0] for model in outputs])
     matrix = normalised(np.cov(y[:, np.isfinite(y).all(axis=0)]))
     # Independent outputs show a correlation of about 1/sqrt(count) by chance.
     return np.where(np.abs(matrix) > 3 / math.sqrt(count), matrix, 0)
@@ -211,9 +210,8 @@ class Trials:
 
         def terms(deviations: Floats) -> Floats:
             with np.errstate(all="ignore"):
-                return np.nan_to_num(
-                    (self.model.at(x + deviations) - slopes @ deviations - self.first.value) / u
-                )
+                beyond_the_line = self.model.at(x + deviations) - slopes @ deviations - self.first.value
+                return np.nan_to_num(beyond_the_line / u)
 
         whole, rows = terms(moves), np.arange(len(x))[:, None]
         curved = [
@@ -224,7 +222,7 @@ class Trials:
 
     def _moments(self) -> tuple[float, float, float]:
         """The output's mean and standard deviation, and how far uneven limits move that mean."""
-        first, z = self.first, contributions(self.sources, self._slopes)
+        first, z = self.first, contributions(self.sources, self.c)
         elements, shares = self.sources.elementary.sources, self.sources.in_elements(z)
         offset = float(shares @ [getattr(part._pdf, "offset", 0.0) for part in elements.parts])
         if self.model.is_linear:

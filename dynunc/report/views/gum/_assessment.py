@@ -29,8 +29,13 @@ from dynunc.report.views.gum._budget import (
     shares_plot,
 )
 from dynunc.report.views.gum._decision import decision_rows, limits_text, risk_rows
-from dynunc.report.views.gum._monte_carlo import trial_facts, trials_columns, trials_json, trials_plot
-from dynunc.report.views.gum._region import RegionView
+from dynunc.report.views.gum._monte_carlo import (
+    RegionView,
+    trial_facts,
+    trials_columns,
+    trials_json,
+    trials_plot,
+)
 
 Static = Assessment | Budget | JointBudget | MonteCarlo
 _MOST_TYPESET = 30
@@ -60,11 +65,8 @@ def model_blocks(budget: Budget, tr: Translator) -> list[Block]:
     if budget.equations and len(budget.inputs) <= _MOST_TYPESET:
         from dynunc.report.math import latex, latex_name
 
-        lines = [
-            f"{latex_name(name)} = {latex(right, tr, decimals=True)}"
-            for name, right in budget.equations.items()
-        ]
-        blocks += [Formula([line]) for line in lines]
+        for name, right in budget.equations.items():
+            blocks.append(Formula([f"{latex_name(name)} = {latex(right, tr, decimals=True)}"]))
     method = {
         "linear": tr("The uncertainties are propagated to first order (GUM 5.1.2 and 5.2.2)."),
         "second-order": tr(
@@ -90,7 +92,7 @@ class AssessmentView(View[Assessment]):
         self.budgets: dict[str, Budget] = _stems("budget", budgets)
         self.trials: dict[str, MonteCarlo] = _stems("monte_carlo", list(study.monte_carlo.values()))
         self.is_trials = isinstance(result, MonteCarlo)
-        # The budget of a Monte Carlo result is there to be validated, and may have failed.
+        # The budget of a Monte Carlo result is there to be validated, and is not stated if it failed.
         self.states_trials = not budgets or (isinstance(result, MonteCarlo) and not result.validated)
 
     def topic(self) -> str:
@@ -101,10 +103,9 @@ class AssessmentView(View[Assessment]):
         if budgets:
             entered = {name: item for budget in budgets for name, item in budget.entered.items()}
             yield Brief(understood(tr("Inputs"), budgets[0].inputs, tr, entered))
-        for budget in budgets:
+        for budget in [] if self.states_trials else budgets:
             yield Brief(budget_summary(budget, tr))
-            statement = Paragraph(budget_statement(budget, tr), strong=True)
-            yield Brief([statement]) if self.states_trials else statement
+            yield Paragraph(budget_statement(budget, tr), strong=True)
         if study.joint:
             yield from correlation_table(tr("Correlations of the outputs"), study.joint.correlations, tr)
         for trials in self.trials.values():
@@ -116,9 +117,8 @@ class AssessmentView(View[Assessment]):
         if found := study.conformance:
             unit = (study.budget or list(self.trials.values())[-1]).unit
             limits = limits_text((found.lower, found.upper), unit, tr)
-            rows: list[tuple[str, ...]] = [
-                (tr("Probability of conformance"), in_percent(found.probability, tr), limits)
-            ]
+            probability = in_percent(found.probability, tr)
+            rows: list[tuple[str, ...]] = [(tr("Probability of conformance"), probability, limits)]
             rows += decision_rows(found.decision, tr) if found.decision else []
             rows += risk_rows(found.risks, tr) if found.risks else []
             yield Facts(rows)
@@ -131,14 +131,11 @@ class AssessmentView(View[Assessment]):
         if self.budgets:
             yield from model_blocks(next(iter(self.budgets.values())), tr)
         for stem, budget in self.budgets.items():
-            yield Heading(tr("Uncertainty budget of {name}", name=budget.name))
+            yield Heading(tr("Uncertainty budget: {name}", name=budget.name))
             yield from budget_blocks(budget, tr, plot_name=stem)
         for stem, trials in self.trials.items():
-            yield from (
-                self._trials_heading(trials, 1),
-                trial_facts(trials, tr),
-                trials_plot(trials, stem, tr),
-            )
+            yield self._trials_heading(trials, 1)
+            yield from (trial_facts(trials, tr), trials_plot(trials, stem, tr))
         if self.result.region:
             region = RegionView(self.result.region, tr)
             yield from (Heading(region.topic()), *region.intervals(), *region.details())

@@ -17,6 +17,7 @@ from dynunc.report.document import (
     Translator,
     bar,
     column,
+    prefixed,
     typeset,
     with_unit,
 )
@@ -71,16 +72,17 @@ def _facts(budget: Budget, tr: Translator) -> list[tuple[str, str]]:
 
 def _parts_tables(budget: Budget, tr: Translator) -> Iterator[Table]:
     """What stands behind each row that has parts. Their shares are of the whole variance too."""
+
+    def cells(part: Row) -> tuple[str, ...]:
+        divisor, unit = prefixed(abs(part.value or 0), shown_unit(part.unit), tr)
+        value, u = (part.value or 0) / divisor, (part.u or 0) / divisor
+        amount = ("", "") if part.u is None else (estimate(value, u, tr), tr.number(u, 2))
+        shape = distribution_name(part.distribution, tr)
+        return tr.note(part.name), *amount, typeset(unit), shape, _share(part.share, tr)
+
+    header = (tr("Parameter"), tr("Value"), "u", tr("Unit"), tr("Distribution"), with_unit(tr("Share"), "%"))
     for row in (row for row in budget.components if row.parts):
-        columns = {
-            tr("Parameter"): [tr.note(part.name) for part in row.parts],
-            tr("Value"): ["" if p.value is None else estimate(p.value, p.u or 0, tr) for p in row.parts],
-            "u": ["" if part.u is None else tr.number(part.u, 2) for part in row.parts],
-            tr("Unit"): [typeset(shown_unit(part.unit)) for part in row.parts],
-            tr("Distribution"): [distribution_name(part.distribution, tr) for part in row.parts],
-            with_unit(tr("Share"), "%"): [_share(part.share, tr) for part in row.parts],
-        }
-        yield table_of(row_name(row, tr), columns.items())
+        yield table_of(row_name(row, tr), zip(header, zip(*map(cells, row.parts), strict=True), strict=True))
 
 
 def budget_summary(budget: Budget, tr: Translator) -> list[Block]:
@@ -113,7 +115,7 @@ def budget_table(budget: Budget, tr: Translator) -> Table:
 
     header = [tr("Component"), tr("Estimate"), "u", tr("Type, distribution"), "ν", "c"]
     header += [with_unit(tr("Contribution"), budget.unit), with_unit(tr("Share"), "%")]
-    caption = tr("Uncertainty budget of {name}", name=budget.name)
+    caption = tr("Uncertainty budget: {name}", name=budget.name)
     return table_of(caption, zip(header, zip(*map(cells, rows), strict=True), strict=False))
 
 
@@ -176,7 +178,7 @@ def shares_plot(budget: Budget, name: str, tr: Translator) -> Plot:
     room = 0.12 * (high - low or 100)
     x = Axis(tr("Share of the variance"), "%", least=low - room if low else 0, most=high + room)
     panel = Panel(x, Axis(names=tuple(row_name(row, tr) for row in rows)), bars)
-    caption = tr("Shares of the variance of {name}", name=budget.name)
+    caption = tr("Shares of the variance: {name}", name=budget.name)
     return Plot(name, caption, lambda: column(panel), (6.6, 1.0 + 0.27 * len(rows)))
 
 

@@ -43,13 +43,10 @@ def decision_rows(decision: Decision, tr: Translator) -> list[tuple[str, ...]]:
 
 
 def risk_rows(found: Risks, tr: Translator) -> list[tuple[str, ...]]:
+    consumer, producer = in_percent(found.consumer, tr, 3), in_percent(found.producer, tr, 3)
     return [
-        (tr("Consumer's risk"), in_percent(found.consumer, tr, 3), tr("of all items fail, yet are accepted")),
-        (
-            tr("Producer's risk"),
-            in_percent(found.producer, tr, 3),
-            tr("of all items conform, yet are rejected"),
-        ),
+        (tr("Consumer's risk"), consumer, tr("of all items fail, yet are accepted")),
+        (tr("Producer's risk"), producer, tr("of all items conform, yet are rejected")),
         (tr("Items that conform"), in_percent(found.conforming, tr)),
     ]
 
@@ -71,10 +68,8 @@ class VerdictView(View[Verdict]):
     def details(self) -> Details:
         """The tolerance interval above the acceptance interval."""
         result, tr = self.result, self.tr
-        tolerance, value = (
-            (result.lower, result.upper),
-            [result.value] if isinstance(result, Decision) else [],
-        )
+        tolerance = result.lower, result.upper
+        value = [result.value] if isinstance(result, Decision) else []
         marks = [x for x in (*tolerance, *(result.acceptance or ()), *value) if math.isfinite(x)]
         room = 0.3 * (max(marks) - min(marks)) or 0.1 * abs(marks[0]) or 1.0
         left, right = min(marks) - room, max(marks) + room

@@ -128,10 +128,8 @@ class FitView(View[Calibration]):
         yield from _results(tr("Fitted parameters"), tr("Parameter"), parameters, fit, tr)
         predictions = [(tr.number(x, 10), y) for x, y in study.predictions.items()]
         yield from _results(tr("Values of the curve"), _x_label(study), predictions, fit, tr)
-        inverses, reading = (
-            [(tr.number(y, 10), x) for y, x in study.inverses],
-            with_unit(study.y_label, fit.unit),
-        )
+        inverses = [(tr.number(y, 10), x) for y, x in study.inverses]
+        reading = with_unit(study.y_label, fit.unit)
         yield from _results(tr("Values that give the readings"), reading, inverses, fit, tr)
 
     def details(self) -> Details:

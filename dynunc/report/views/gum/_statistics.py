@@ -1,7 +1,7 @@
 """The views of statistics of readings: a histogram, the tests, and a weighted mean."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 
 import numpy as np
 
@@ -153,11 +153,7 @@ class ScreeningView(View[Screening]):
         yield Facts(facts)
         header = ("n", tr("Mean"), "s", tr("G of the least"), tr("G of the greatest"), tr("Critical value"))
         rows = [
-            (
-                str(p.count),
-                estimate(p.value, p.s, tr),
-                *(tr.number(x, 3) for x in (p.s, p.low, p.high, p.critical)),
-            )
+            (str(p.count), estimate(p.value, p.s, tr), *(tr.number(x, 3) for x in astuple(p)[2:]))
             for p in result.passes
         ]
         yield Table(tr("Passes of Grubbs' test"), header, rows)
