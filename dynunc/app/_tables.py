@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+import tomli_w
+
 from dynunc._errors import DynuncError
 from dynunc.units import split_width
 
@@ -15,7 +17,6 @@ Key = tuple[str | int, ...]
 """The path to a value, such as ("budget", "components", 0, "name")."""
 
 PLUS_MINUS = re.compile(r"^\s*(?:±|\+/?-)\s*")
-_WIDTH = 100
 
 
 def _main_key(key: Key) -> str | None:
@@ -134,39 +135,15 @@ def field_text(value: object) -> str:
 
 
 def _inline(value: object) -> str:
-    import tomli_w
-
+    """TOML on one line, which its writer gives only for a plain value."""
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(_pair(key, own) for key, own in value.items()) + " }" if value else "{}"
+        keys = (key if re.fullmatch(r"[\w-]+", key, re.ASCII) else _inline(key) for key in value)
+        pairs = (f"{key} = {_inline(own)}" for key, own in zip(keys, value.values(), strict=True))
+        return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, list):
         return f"[{', '.join(map(_inline, value))}]"
     return tomli_w.dumps({"v": value}).removeprefix("v = ").rstrip("\n")
 
 
-def _name(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _inline(key)
-
-
-def _pair(key: str, value: object) -> str:
-    return f"{_name(key)} = {_inline(value)}"
-
-
 def file_text(table: Table) -> str:
-    """The file of `table`, laid out as the manual's studies are: a parameter or a component to a line."""
-    sections = {key: own for key, own in table.items() if isinstance(own, dict)}
-    lines = _lines({"format": 1} | {key: own for key, own in table.items() if key not in sections})
-    for key, section in sections.items():
-        long = {n: own for n, own in section.items() if isinstance(own, dict) and len(_pair(n, own)) > _WIDTH}
-        lines += ["", f"[{_name(key)}]", *_lines({n: own for n, own in section.items() if n not in long})]
-        for name, own in long.items():
-            lines += ["", f"[{_name(key)}.{_name(name)}]", *_lines(own)]
-    return "\n".join(lines) + "\n"
-
-
-def _lines(table: Table) -> list[str]:
-    return [
-        "\n".join([f"{_name(key)} = [", *(f"  {_inline(row)}," for row in value), "]"])
-        if isinstance(value, list) and any(isinstance(row, dict) for row in value)
-        else _pair(key, value)
-        for key, value in table.items()
-    ]
+    return tomli_w.dumps({"format": 1} | table, indent=2)

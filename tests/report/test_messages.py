@@ -10,8 +10,9 @@ import click
 import pytest
 
 import dynunc
+from dynunc.app.pages._examples import example_studies
 from dynunc.cli._app import COMMANDS, program
-from dynunc.report.document._language import catalogue
+from dynunc.report.document._language import Translator, catalogue
 from dynunc.transducers._catalogue import listing
 
 PACKAGE = Path(dynunc.__file__).parent
@@ -63,6 +64,9 @@ def calls():
 def templates(calls):
     found = {text: place for place, argument in calls for text in literals(argument)}
     found |= dict.fromkeys(help_texts(), "help")
+    for study in example_studies(Translator()):
+        names = (term["name"] for term in study["budget"]["components"])
+        found |= dict.fromkeys([study["title"], *names], "the app's examples")
     for name, model in listing().models.items():
         found |= dict.fromkeys(
             [

@@ -1,9 +1,10 @@
 """What the jobs of all pages share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import wraps
 from itertools import count
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from dynunc._schema import Folder
 from dynunc.app._pieces import Download, Piece
@@ -17,6 +18,7 @@ from dynunc.report.writers import json_text
 from dynunc.study import run_file
 
 Format = Literal["html", "docx", "json"]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,29 @@ class Context:
     @property
     def folder(self) -> Folder:
         return UploadsOnly(self.uploads.folder / ".study")
+
+    def __repr__(self) -> str:
+        """It changes with any upload, so that no answer is `remembered` past that."""
+        return f"Context({self.uploads}, {self.uploads.stamp}, {self.tr})"
+
+
+def remembered(most: int) -> Callable[[Function], Function]:
+    """Keeps a function's `most` latest answers by the text of its arguments, since tables have no hash."""
+
+    def decorate(function: Any) -> Any:
+        answers: dict[str, object] = {}
+
+        @wraps(function)
+        def recall(*arguments: object) -> object:
+            key = repr(arguments)
+            answers[key] = answers.pop(key) if key in answers else function(*arguments)
+            if len(answers) > most:
+                del answers[next(iter(answers))]
+            return answers[key]
+
+        return recall
+
+    return decorate
 
 
 def run_text(study: str, context: Context, reply: Reply | None = None) -> object:

@@ -1,16 +1,14 @@
 """The jobs of the page Course. Their table is the data file that `dynunc course --data` reads."""
 
-import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import lru_cache
 
 from dynunc._errors import DynuncError, Problems, behind, check_choice, located, places_of, quoted
 from dynunc._notes import Note
 from dynunc.app._pieces import Letter
 from dynunc.app._tables import Table, put, table_at, value_at
 from dynunc.app._workers import Reply
-from dynunc.app.jobs._common import Format, report_pieces, send_report
+from dynunc.app.jobs._common import Format, remembered, report_pieces, send_report
 from dynunc.app.jobs._figures import pieces_of
 from dynunc.course import (
     ASSIGNMENTS,
@@ -101,13 +99,13 @@ def _read(table: Table, numbers: Sequence[int]) -> tuple[list[Task], Options]:
 def _solve(table: Table) -> Solution:
     number = table["assignment"]
     inputs = {key: table[key] for key in ("variant", "options", f"assignment{number}") if key in table}
-    return _solve_once(json.dumps(inputs, default=str), number)
+    return _solve_once(inputs, number)
 
 
-@lru_cache(maxsize=8)
-def _solve_once(inputs: str, number: int) -> Solution:
+@remembered(8)
+def _solve_once(inputs: Table, number: int) -> Solution:
     with _located_by_table():
-        tasks, options = _read(json.loads(inputs), [number])
+        tasks, options = _read(inputs, [number])
         check_parameters(tasks, options)
         solution = solve_tasks(tasks, options)
     assert isinstance(solution, Solution)

@@ -1,9 +1,7 @@
 """A transducer and a signal while they are being typed: their formulas and their parameters."""
 
-import json
 from collections.abc import Collection
 from contextlib import suppress
-from functools import lru_cache
 
 import sympy as sp
 
@@ -11,7 +9,7 @@ from dynunc._errors import DynuncError
 from dynunc._schema import validated
 from dynunc.app._pieces import Letter, Piece
 from dynunc.app._tables import Table, field_text, table_at
-from dynunc.app.jobs._common import Context
+from dynunc.app.jobs._common import Context, remembered
 from dynunc.app.jobs._figures import pieces_of
 from dynunc.formula import names_in, parse, symbol
 from dynunc.identification import typed_model
@@ -78,12 +76,12 @@ def understand_transducer(section: Table, context: Context) -> Understood:
     form = {key: section[key] for key in _FORM_KEYS if key in section}
     if form.keys() & {"equation", "transfer"}:
         form["declared"] = sorted(table_at(section, ("parameters",)).keys() & {"pi", "e"})
-    return _understand_form(json.dumps(form, default=str), context, context.uploads.stamp)
+    return _understand_form(form, context)
 
 
-@lru_cache(maxsize=32)
-def _understand_form(form: str, context: Context, uploads: object) -> Understood:
-    section, tr = json.loads(form), context.tr
+@remembered(32)
+def _understand_form(section: Table, context: Context) -> Understood:
+    tr = context.tr
     try:
         transducer = _bare_transducer(section, context)
     except DynuncError:
@@ -128,7 +126,7 @@ def understand_signal(section: Table, tr: Translator) -> Understood:
     return [], None
 
 
-@lru_cache(maxsize=32)
+@remembered(32)
 def _understand_formula(text: str, is_image: bool, given: tuple[str, ...], tr: Translator) -> Understood:
     try:
         words = words_of(text)

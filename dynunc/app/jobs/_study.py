@@ -1,14 +1,13 @@
 """The jobs of the page Evaluate."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 from dynunc._errors import DynuncError
 from dynunc.app._pieces import Download, Figure
 from dynunc.app._tables import Table, file_text, table_at
 from dynunc.app._uploads import safe_name
 from dynunc.app._workers import Reply
-from dynunc.app.jobs._common import Context, Format, report_pieces, run_text, send_report
+from dynunc.app.jobs._common import Context, Format, remembered, report_pieces, run_text, send_report
 from dynunc.app.jobs._designs import Design, pins_of, ranking_blocks
 from dynunc.app.jobs._figures import figure_of, pieces_of
 from dynunc.app.jobs._formulas import understand_signal, understand_transducer
@@ -60,21 +59,21 @@ def _figures(result: Evaluation, names: Sequence[str], tr: Translator) -> dict[s
 
 
 def _current(study: Table, result: Evaluation, tr: Translator) -> Design:
-    statement = budget_statement(result.budget, tr)
-    return Design(tr("Current"), None, table_at(study, ("transducer",)), statement, score_of(result), {})
+    own, statement = table_at(study, ("transducer",)), budget_statement(result.budget, tr)
+    return Design(str(own.get("name") or tr("Current")), None, own, statement, score_of(result), {})
 
 
 def _pinned(study: Table, context: Context, reply: Reply) -> list[Design]:
     designs = []
     for place, pin in enumerate(pins_of(study)):
         reply.progress(context.tr("Calculating"))
-        found = _run_pin(file_text(_alone(study, pin)), context, context.uploads.stamp)
+        found = _run_pin(file_text(_alone(study, pin)), context)
         designs.append(Design(str(pin.get("name", place + 1)), place, pin, *found))
     return designs
 
 
-@lru_cache(maxsize=8)
-def _run_pin(text: str, context: Context, uploads: object) -> tuple[str, float | None, dict[str, Figure]]:
+@remembered(8)
+def _run_pin(text: str, context: Context) -> tuple[str, float | None, dict[str, Figure]]:
     tr = context.tr
     try:
         result = run_text(text, context)

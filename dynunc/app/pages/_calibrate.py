@@ -72,7 +72,6 @@ class CalibratePage(Page):
     def add_outputs(self) -> None:
         tr = self.tr
         parts: dict[str, Callable[[Any], None]] = {
-            "empty": lambda _: show(None),
             "lists": self._show_lists,
             "transducer": lambda answer: self._transducer.understood(answer) if self._transducer else None,
             "unit": self._show_unit,
