@@ -1,123 +1,111 @@
-"""Time and memory of each main job at ten times its usual size, against the usual size.
+"""The memory that each job would take at its stated limit of size, against 8 GB.
 
-Each run has a process of its own. Its memory is that process's peak, with Python and the libraries.
+Each job runs at a twentieth and at a tenth of its limit, in a process of its own. The line through those two
+peaks of memory is followed to the limit. With `--whole`, each job runs at the limit itself.
 """
 
 import multiprocessing
 import resource
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
-from bench_static import budget_dynunc
-from harness import Ratio, best_time
+from bench_survey import HALF_SINE, RATE, SENSOR, STUDY, shock
+from harness import Ratio
 
 import dynunc as du
+from dynunc.deconvolution._restore import MAX_RESTORED_SAMPLES
+from dynunc.design import MAX_POINTS
+from dynunc.identification._record_fit import MAX_FIT_SAMPLES
+from dynunc.identification.response._frequency_response import MAX_RESPONSE_SAMPLES
+from dynunc.records._limits import MAX_ROWS
+from dynunc.signals._signal import MAX_SAMPLES
+from dynunc.traces._trace import MAX_TRACE_SAMPLES
 
-RATE = 1e7
-MOST_TIME, MOST_MEMORY = 25, 10
-"""An FFT that outgrows the processor's cache takes some twenty times longer for ten times the points."""
-
-Job = Callable[[], object]
-
-
-def sensor() -> du.Transducer:
-    return du.load_model("accelerometer", {"S0": du.Quantity(1, "1 %"), "damping": 0.08, "f0": 5e4})
-
-
-def wander(count: int) -> np.ndarray:
-    return np.random.default_rng(0).normal(size=count).cumsum()
+Job = Callable[[int, Path], object]
 
 
-def figures(signal: du.Signal, **options: float) -> object:
-    result = du.evaluate(sensor(), signal, **options)
-    return result.spectral.u_window, result.error.rms, result.error.peak, result.budget.U
+def record_with_its_files(count: int, folder: Path, interpolation: str = "band-limited") -> None:
+    np.save(folder / "shock.npy", shock(count))
+    (folder / "study.toml").write_text(f'{STUDY}interpolation = "{interpolation}"\n')
+    command = [sys.executable, "-m", "dynunc", "run", "study.toml", "--out", "out"]
+    subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
 
 
-def formula(periods: int, _: Path) -> Job:
-    return lambda: figures(du.Signal.from_shape("square", {"frequency": 1e3}), duration=periods / 1e3)
+def straight_lines_with_their_files(count: int, folder: Path) -> None:
+    record_with_its_files(count, folder, "linear")
 
 
-def record(count: int, _: Path) -> Job:
-    values = wander(count)
-    return lambda: figures(du.Signal.from_samples(values, RATE))
+def restoration_with_its_report(count: int, folder: Path) -> None:
+    du.save_report(du.restore(SENSOR, shock(count), sample_rate=RATE), folder / "report.html")
 
 
-def straight_lines(count: int, _: Path) -> Job:
-    values = wander(count)
-    return lambda: figures(du.Signal.from_samples(values, RATE, interpolation="linear"))
+def peak_of_a_trace(count: int, folder: Path) -> object:
+    np.save(folder / "shock.npy", shock(count))
+    trace = du.Trace(du.read_record(folder / "shock.npy", sample_rate=RATE), noise=0.5)
+    return np.sqrt(trace**2 + 1).measure("peak").budget
 
 
-def sweep(count: int, _: Path) -> Job:
-    axes = {"f0": np.geomspace(1e3, 1e5, count // 100), "damping": np.linspace(0.01, 1, 100)}
-    shock = du.Signal.from_shape("half_sine", {"width": 1e-3})
-    return lambda: du.sweep(sensor(), shock, axes, duration=3e-3).error_peak
-
-
-def budget(count: int, _: Path) -> Job:
-    return lambda: budget_dynunc(count)
-
-
-def monte_carlo(trials: int, _: Path) -> Job:
-    inputs = {name: du.Quantity(1, 0.1) for name in "abcd"}
-    return lambda: du.gum.monte_carlo("a*b + c/d", inputs, trials=trials).interval
-
-
-def reading(rows: int, folder: Path) -> Job:
-    file = folder / f"{rows}.csv"
-    with file.open("w") as text:
-        text.write("t (s),U (V)\n")
-        for first in range(0, rows, 1000):
-            text.writelines(f"{n}e-7,{n % 977 / 100}\n" for n in range(first, first + 1000))
-    return lambda: du.read_record(file)
-
-
-def identification(count: int, _: Path) -> Job:
+def pair(count: int) -> tuple[np.ndarray, np.ndarray]:
     rng = np.random.default_rng(0)
     given = np.pad(rng.normal(size=count // 2), count // 4)
-    output = np.fft.irfft(np.fft.rfft(given) * sensor().response(np.fft.rfftfreq(count, 1e-6)))
-    output += rng.normal(0, 1e-3, count)
-    return lambda: du.fit_records("accelerometer", given, output, sample_rate=1e6)
+    output = np.fft.irfft(np.fft.rfft(given) * SENSOR.response(np.fft.rfftfreq(len(given), 1 / RATE)))
+    return given, rng.normal(output, 1e-3)
 
 
-def restoration(count: int, _: Path) -> Job:
-    values = wander(count)
-    return lambda: du.restore(sensor(), values, sample_rate=RATE, noise=1, cutoff=1e5).u
+def fit_to_records(count: int, _: Path) -> object:
+    return du.fit_records("accelerometer", *pair(count), sample_rate=RATE)
 
 
-USUAL_SIZES = {
-    formula: 10**4,
-    record: 10**6,
-    straight_lines: 10**6,
-    sweep: 10**4,
-    budget: 10**3,
-    monte_carlo: 10**6,
-    reading: 10**6,
-    identification: 10**5,
-    restoration: 10**6,
+def frequency_response(count: int, _: Path) -> object:
+    return du.frequency_response(*pair(count), sample_rate=RATE)
+
+
+def text_file(rows: int, folder: Path) -> object:
+    with (folder / "rows.csv").open("w") as text:
+        text.write("t (s),U (V)\n")
+        text.writelines(f"{n}e-7,{n % 977 / 100}\n" for n in range(rows))
+    return du.read_record(folder / "rows.csv")
+
+
+def sweep_with_its_report(count: int, folder: Path) -> None:
+    axes = {"f0": np.geomspace(1e3, 1e5, count // 1000), "damping": np.linspace(0.01, 0.9, 1000)}
+    du.save_report(du.sweep(SENSOR, HALF_SINE, axes, duration=3e-3), folder / "report.html")
+
+
+LIMITS: dict[Job, int] = {
+    record_with_its_files: MAX_SAMPLES,
+    straight_lines_with_their_files: MAX_SAMPLES,
+    restoration_with_its_report: MAX_RESTORED_SAMPLES,
+    peak_of_a_trace: MAX_TRACE_SAMPLES,
+    fit_to_records: MAX_FIT_SAMPLES,
+    frequency_response: MAX_RESPONSE_SAMPLES,
+    text_file: MAX_ROWS,
+    sweep_with_its_report: MAX_POINTS,
 }
 
 
-def costs(prepare: Callable[[int, Path], Job], size: int) -> tuple[float, float]:
-    """In s and MB, after a small run has loaded what the job needs."""
+def gigabytes(job: Job, size: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        prepare(USUAL_SIZES[prepare] // 10, Path(folder))()
-        seconds = best_time(prepare(size, Path(folder)), 1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+        job(size, Path(folder))
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return peak / (1e9 if sys.platform == "darwin" else 1e6)
 
 
-def run() -> Iterator[Ratio]:
+def run(is_whole: bool = False) -> Iterator[Ratio]:
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        for prepare, size in USUAL_SIZES.items():
-            usual, large = (pool.apply(costs, (prepare, own)) for own in (size, 10 * size))
-            name = f"{prepare.__name__}, {10 * size:.0e} / {size:.0e}"
-            yield Ratio(f"{name}, time", large[0], usual[0], MOST_TIME)
-            yield Ratio(f"{name}, memory", large[1], usual[1], MOST_MEMORY, "MB")
+        for job, limit in LIMITS.items():
+            if is_whole:
+                peak = pool.apply(gigabytes, (job, limit))
+            else:
+                small, large = (pool.apply(gigabytes, (job, limit // share)) for share in (20, 10))
+                peak = large + 18 * max(large - small, 0)
+            yield Ratio(f"{job.__name__.replace('_', ' ')}, {limit:.2g} / 8 GB", peak, 8, 1, "GB")
 
 
 if __name__ == "__main__":
-    for ratio in run():
-        print(ratio)
+    for ratio in run("--whole" in sys.argv):
+        print(ratio, flush=True)

@@ -19,8 +19,8 @@ WIDEST = 128
 """Steps in a block. Longer blocks have fewer states to keep, and cost more to look into."""
 MOST_STATES = 2**21
 """Blocks times systems at once, or times poles remembered. It bounds the memory."""
-_SERIES_RADIUS = 3
-"""Within it the recurrence of `moments` would cancel on the way up, and so it is taken down."""
+_SERIES_RADIUS, _SERIES_TERMS = 3, 28
+"""Within that radius the recurrence of `moments` would cancel. So many terms of its series reach 1e-17."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,12 +124,12 @@ def moments(z: Complexes, degree: int) -> Complexes:
             upwards.append((k * upwards[-1] - 1) / far)
         moments[~is_near] = np.transpose(upwards)
     if (near := z[is_near]).size:
-        # Each step down multiplies the error of the start by z/k, until that is below rounding.
-        downwards, top, error, radius = [np.zeros_like(near)], degree, 1.0, np.abs(near).max()
-        while error > 1e-16:
-            top += 1
-            error *= radius / top
-        for k in range(top, 0, -1):
-            downwards.append((near * downwards[-1] + 1) / k)
-        moments[is_near] = np.transpose(downwards[: -degree - 2 : -1])
+        moments[is_near] = np.vander(near, _SERIES_TERMS, increasing=True) @ _series(degree)
     return moments
+
+
+@cache
+def _series(degree: int) -> Complexes:
+    """M[k] is the sum over m of z^m*k!/(k + m + 1)!."""
+    m, k = np.ogrid[:_SERIES_TERMS, : degree + 1]
+    return scipy.special.factorial(k) / scipy.special.factorial(k + m + 1) + 0j

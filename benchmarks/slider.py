@@ -42,11 +42,5 @@ def run() -> Iterator[Ratio]:
             with answered(page):
                 moves.append(page.locator('[data-slider="transducer.parameters.f0.value"]').evaluate(_MOVE))
     empty = median(times[0] for times in moves)
-    for name, pick in (("the first redrawn plot", min), ("all four redrawn plots", max)):
-        ours = median(pick(times[1:]) for times in moves)
-        yield Ratio(f"a slider's move to {name} / an empty round trip", ours, empty, 5)
-
-
-if __name__ == "__main__":
-    for ratio in run():
-        print(ratio)
+    drawn = median(max(times[1:]) for times in moves)
+    yield Ratio("App: a slider redraws four plots / An empty round trip", drawn, empty, 5)
