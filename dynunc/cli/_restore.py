@@ -49,12 +49,13 @@ _FILTERING = [
     flag("--u-time U", 'The standard uncertainty of the timing: "1 us".'),
     NOISE,
 ]
+_PHASE = [flag("--phase minimum", "Give a table of magnitudes the minimum phase.")]
 _GROUPS = {
     "The usual flags": [*_SENSOR, CHANNEL, _UNIT, _CUTOFF, OUT],
     "What is measured": _MEASURAND,
     "How the record is restored": [*_FILTERING, flag("--noise-file FILE", "A record of the noise alone.")],
     "Reading a record": TIMING,
-    "Reading a calibration table": TABLE,
+    "Reading a calibration table": [*TABLE, *_PHASE],
     "A file's layout, if it is misread": LAYOUT,
     "Output": [*OUTPUT, flag("--filter", "Also write a correction filter to --out, in C and as JSON.")],
 }
@@ -102,11 +103,13 @@ def _restore_record(given: Given, folder: "Folder") -> object:
     section = validated(RestoreSection, keys)
     transducer: Any
     if "model" in given:
-        given.refuse(names_of(TABLE), "--table")
+        given.refuse(names_of(TABLE, _PHASE), "--table")
         transducer = named_model(given["model"], given.assigned("parameter"), folder)
     else:
         given.refuse(["parameter"], "--model")
-        transducer = CalibrationTable.from_file(folder.file(str(given["table"])), **given.rows)
+        transducer = CalibrationTable.from_file(
+            folder.file(str(given["table"])), **given.rows, **given.of(_PHASE)
+        )
     return run_restore(section, transducer, None, folder)
 
 

@@ -17,7 +17,14 @@ from dynunc._notes import Note
 from dynunc.gum.core import Quantity
 from dynunc.lti import ONE, Excitation, Number, OnGrid, Tabulated, precise
 from dynunc.signals import Observation
-from dynunc.transducers import CalibrationTable, Model, held_response, model_of, outside_refusal
+from dynunc.transducers import (
+    CalibrationTable,
+    Model,
+    check_has_phase,
+    held_response,
+    model_of,
+    outside_refusal,
+)
 from dynunc.units import convert, sides
 
 _OUTSIDE = 0.01
@@ -90,6 +97,7 @@ def _static_phase(table: CalibrationTable) -> float:
 
 def table_model(table: CalibrationTable, unit: str) -> TableModel:
     """For a signal in `unit`."""
+    check_has_phase(table)
     sizes = {"magnitude": table.u_magnitude.max(), "phase": table.u_phase.max(), "gain": table.u_common}
     parameters = {name: Quantity(0, 1) for name, size in sizes.items() if size}
     r = float(np.mean(table.correlation)) if {"magnitude", "phase"} <= set(parameters) else 0.0

@@ -221,7 +221,7 @@ class CalibratePage(Page):
         )
         kind = form.get(("fit", "kind")) or (own and own.kind)
         if kind == "table":
-            add_table_fields(form, ("table",))
+            add_table_fields(form, ("table",), is_fitted=True)
         elif kind:
             self._add_channel(("fit", "channel"), tr("Channel of the output"), own, own and own.output)
         if kind == "step":

@@ -291,7 +291,7 @@ class TransducerForm(Section):
                 self.form.value((*self.key, "delay"), self.tr("Delay"), "0", "s")
 
 
-def add_table_fields(form: Form, key: Key) -> None:
+def add_table_fields(form: Form, key: Key, is_fitted: bool = False) -> None:
     """What a calibration table's file may leave unsaid."""
     tr = form.tr
     with fold(tr("What the table does not state")).classes("wide"), row():
@@ -300,6 +300,9 @@ def add_table_fields(form: Form, key: Key) -> None:
         form.text((*key, "phase_unit"), tr("Unit of phase"), as_in("deg", tr))
         form.value((*key, "u_magnitude"), tr("u of magnitude"), read=read_u)
         form.value((*key, "u_phase"), tr("u of phase"), read=read_u)
+        if not is_fitted:
+            phases = {"": tr("as in the table"), "minimum": tr("minimum phase")}
+            form.choice((*key, "phase"), tr("Phase"), phases, "")
         form.value((*key, "k"), tr("Coverage factor"))
         form.value((*key, "u_common"), tr("u shared by all rows"), read=read_u)
         form.value((*key, "columns"), tr("Columns"), as_in("{ frequency = 1, magnitude = 2 }", tr)).classes(

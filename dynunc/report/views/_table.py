@@ -119,6 +119,8 @@ def _facts(table: CalibrationTable, tr: Translator) -> Facts:
         (tr("Calibration table"), span, table.name),
         (tr("Sensitivity"), sensitivity),
     ]
+    if rows_of(table).validation.minimum_phase:
+        rows.append((tr("Phase"), tr("the minimum phase of the magnitudes, without any delay")))
     if table.u_common:
         rows.append((tr("Uncertainty that all rows share"), f"u = {in_percent(table.u_common, tr, 2)}"))
     return Facts(rows)
@@ -154,7 +156,9 @@ class TableView(View[CalibrationTable]):
     def files(self) -> Files:
         table = self.result
         units = dict(zip(_COLUMNS, ("Hz", table.unit, table.unit, "rad", "rad", ""), strict=True))
-        columns = {with_unit(key, unit): getattr(table, key) for key, unit in units.items()}
+        # A phase that nobody measured would be read back as if somebody had.
+        keys = _COLUMNS[:3] if rows_of(table).phase is None else _COLUMNS
+        columns = {with_unit(key, units[key]): getattr(table, key) for key in keys}
         if table.coherence is not None:
             columns["coherence"] = table.coherence
         kept = kept_columns(len(table.frequency), table.u_common, rows_of(table).validation)

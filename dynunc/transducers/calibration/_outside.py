@@ -15,6 +15,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dynunc._arrays import Complexes, Floats
+from dynunc.transducers.calibration._minimum_phase import end_slope, minimum_phase, phase_of_slope
 from dynunc.transducers.calibration._table import CalibrationTable, held_response, rows_of
 
 _FEWEST_ROWS = 5
@@ -57,27 +58,26 @@ def trends_outside(table: CalibrationTable, frequency: Floats, *, inverse: bool 
 
 
 def errors_of_phase(table: CalibrationTable, frequency: Floats) -> list[Complexes]:
-    """For a table that has no phase, the errors dK/K of taking it as 0; none for any other.
+    """For a table without a measured phase, the errors dK/K of the phase that it has in its place.
 
-    One is the least phase that goes with the magnitudes, by Bode's relation with u = ln(f'/f):
-
-        phase(f) = 1/pi * integral of dln|K|/du * ln coth(|u|/2) du,
-
-    in which the end slopes go on. The other is that of a further lag whose corner is the last row.
+    The minimum phase depends on the magnitudes outside the table. Above it, their slope is given a standard
+    uncertainty of 1, as of one more lag or lead. Below it, the slope of the first half octave may go on. The
+    cosine method takes no phase at all, and so errs by the whole minimum phase too.
     """
-    rows = table.frequency > 0
-    if rows_of(table).phase is not None or np.count_nonzero(rows) < 2:
+    rows, above = rows_of(table), table.frequency > 0
+    if rows.phase is not None or np.count_nonzero(above) < 2:
         return []
-    logs, top = np.log(table.frequency[rows]), table.frequency[-1]
-    knots, step = np.linspace(logs[0], logs[-1], math.ceil(32 * np.ptp(logs)) + 1, retstep=True)
-    slopes = np.diff(np.interp(knots, logs, np.log(table.magnitude[rows]))) / step
-    reach = math.ceil(min(12 / step, 1e4))
-    slopes = np.pad(slopes, 2 * reach, "mean", stat_length=round(math.log(2) / step) + 1)
-    kernel = -np.log(np.tanh(np.abs(np.arange(-reach, reach) + 0.5) * step / 2))
-    phase = np.convolve(slopes, kernel * (math.pi / 2 / kernel.sum()), "valid")
-    at = top * np.exp((np.arange(len(phase)) - (len(phase) - 1 - reach)) * step)
-    turned = np.interp(frequency, np.r_[0, at], np.r_[0, phase])
-    return [np.exp(1j * turned) - 1, np.asarray(-1j * np.arctan(frequency / top) / math.sqrt(3), complex)]
+    f, magnitude = table.frequency[above], table.magnitude[above]
+    slope_below = end_slope(np.log(f[::-1])) @ np.log(magnitude[::-1])
+    # No phase is in error at 0 Hz.
+    below = (
+        slope_below * (math.pi / 2 - phase_of_slope(frequency / f[0])) * np.minimum(4 * frequency / f[0], 1)
+    )
+    turns = [phase_of_slope(frequency / f[-1]), below]
+    if not rows.validation.minimum_phase:
+        least = minimum_phase(table.frequency, table.magnitude, table.u_magnitude)[0]
+        turns.append(np.interp(frequency, np.r_[0, f], np.r_[0, least[above]]))
+    return [np.asarray(np.expm1(1j * turn), complex) for turn in turns]
 
 
 def _forms_below() -> list[_Columns]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,9 +18,9 @@ from dynunc._display import Tabular
 from dynunc._errors import DynuncError, check_choice, located
 from dynunc._files import PathLike
 from dynunc._notes import Note
-from dynunc._schema import Amount, Folder, LayoutSection, Section
 from dynunc.records import LayoutOptions, Lines
 from dynunc.transducers.calibration._file import common_in
+from dynunc.transducers.calibration._minimum_phase import minimum_phase
 from dynunc.transducers.calibration._repeats import average_rows
 from dynunc.transducers.calibration._rows import Rows, checked_rows, hertz, read_rows
 from dynunc.transducers.model._foreign import frequency_data
@@ -47,7 +47,8 @@ class CalibrationTable(Tabular):
     magnitude
         The gain at each frequency, as a ratio.
     phase
-        In `phase_unit`; a lag is negative.
+        In `phase_unit`; a lag is negative. "minimum" gives it the least phase that goes with the magnitudes,
+        which is right for a sensor without a delay or an all-pass.
     u_magnitude, u_phase
         Standard uncertainties: a list, one number, or a text such as "0.5 %" or "0.25 deg".
     correlation
@@ -95,7 +96,7 @@ class CalibrationTable(Tabular):
         self,
         frequency: ArrayLike,
         magnitude: ArrayLike,
-        phase: ArrayLike | None = None,
+        phase: ArrayLike | Literal["minimum"] | None = None,
         *,
         u_magnitude: ArrayLike | None = None,
         u_phase: ArrayLike | None = None,
@@ -108,7 +109,10 @@ class CalibrationTable(Tabular):
         unit: str = "",
         name: str = "",
     ) -> None:
-        rows = checked_rows(frequency, magnitude, phase, u_magnitude, u_phase, correlation, phase_unit)
+        is_minimum = isinstance(phase, str) and bool(check_choice("phase", phase, ["minimum"]))
+        rows = checked_rows(
+            frequency, magnitude, None if is_minimum else phase, u_magnitude, u_phase, correlation, phase_unit
+        )
         if len(rows.frequency) < 2:
             raise DynuncError("a calibration table needs at least 2 rows.")
         if (repeated := rows.frequency[1:][np.diff(rows.frequency) == 0]).size:
@@ -116,25 +120,29 @@ class CalibrationTable(Tabular):
                 "{repeated:g} Hz has several rows. Join them with `average = true`, or fit a model.",
                 repeated=repeated[0],
             )
-        self._fill(replace(rows, unit=check.text("unit", unit)), u_common, outside, name)
+        known = Validation(minimum_phase=is_minimum)
+        self._fill(replace(rows, unit=check.text("unit", unit), validation=known), u_common, outside, name)
         vars(self).update(sensitivity=self._chosen_sensitivity(sensitivity, reference_frequency))
 
     def _fill(
         self, rows: Rows, u_common: float | str, outside: str, name: str, coherence: Floats | None = None
     ) -> None:
         notes, zeros = list(rows.warnings), np.zeros(len(rows.frequency))
-        if rows.phase is None:
-            notes.append(
-                Note("The table has no phase, so it is taken as 0. A restoration counts the error of that.")
-            )
+        u_magnitude = zeros if rows.u_magnitude is None else rows.u_magnitude
+        phase = zeros if rows.phase is None else np.unwrap(rows.phase)
+        u_phase = zeros if rows.u_phase is None else rows.u_phase
+        if rows.validation.minimum_phase:
+            if np.count_nonzero(rows.frequency) < 2:
+                raise DynuncError("the minimum phase needs at least 2 rows above 0 Hz.")
+            phase, u_phase = minimum_phase(rows.frequency, rows.magnitude, u_magnitude)
         if rows.u_magnitude is None or (rows.u_phase is None and rows.phase is not None):
             notes.append(Note("The table lacks uncertainties, so the calibration's part is understated."))
         columns = {
             "frequency": rows.frequency,
             "magnitude": rows.magnitude,
-            "phase": zeros if rows.phase is None else np.unwrap(rows.phase),
-            "u_magnitude": zeros if rows.u_magnitude is None else rows.u_magnitude,
-            "u_phase": zeros if rows.u_phase is None else rows.u_phase,
+            "phase": phase,
+            "u_magnitude": u_magnitude,
+            "u_phase": u_phase,
             "correlation": rows.correlation,
         }
         for column in columns.values():
@@ -171,6 +179,7 @@ class CalibrationTable(Tabular):
         wrapped: bool | None = None,
         sheet: str | int | None = None,
         encoding: str | None = None,
+        phase: Literal["minimum"] | None = None,
         average: bool = False,
         u_common: float | str = 0.0,
         outside: str = "hold",
@@ -199,6 +208,8 @@ class CalibrationTable(Tabular):
             Two frequencies; only the rows between them are kept.
         skip, lines, separator, decimal, wrapped, sheet, encoding
             As in `read_table`.
+        phase
+            "minimum" for a table of magnitudes alone, as for a `CalibrationTable`.
         average
             Whether repeated sweeps become one row a frequency, as in `CalibrationTable.average`.
         u_common
@@ -238,11 +249,14 @@ class CalibrationTable(Tabular):
             **layout,
         )
         with located(path):
+            if phase is not None and rows.phase is not None:
+                raise DynuncError("the table has a measured phase. Leave out `phase`.")
+            phase = "minimum" if rows.validation.minimum_phase and rows.phase is None else phase
             rows = average_rows([rows]) if average else rows
             table = cls(
                 rows.frequency,
                 rows.magnitude,
-                rows.phase,
+                rows.phase if phase is None else phase,
                 u_magnitude=rows.u_magnitude,
                 u_phase=rows.u_phase,
                 correlation=rows.correlation,
@@ -254,7 +268,7 @@ class CalibrationTable(Tabular):
                 name=Path(path).stem,
             )
         warnings = tuple(dict.fromkeys([*rows.warnings, *table.warnings]))
-        vars(table).update(warnings=warnings, _validation=rows.validation)
+        vars(table).update(warnings=warnings, _validation=replace(rows.validation, minimum_phase=bool(phase)))
         return table
 
     @classmethod
@@ -283,6 +297,8 @@ class CalibrationTable(Tabular):
         if not isinstance(tables, Sequence) or not tables or not all(isinstance(t, cls) for t in tables):
             raise DynuncError("give a list of calibration tables to average.")
         rows = average_rows([replace(rows_of(table), warnings=table.warnings) for table in tables])
+        if all(table._validation.minimum_phase for table in tables):
+            rows = replace(rows, validation=replace(rows.validation, minimum_phase=True))
         return table_of(rows, max(table.u_common for table in tables))
 
     @classmethod
@@ -356,7 +372,7 @@ class CalibrationTable(Tabular):
     @cached_property
     def _half_turns(self) -> int:
         """The phase at 0 Hz, over pi, by the lowest row that can tell."""
-        turns = np.round(self.phase / math.pi)
+        turns = np.round(self.phase / math.pi) if self._has_phase else np.zeros(len(self.phase))
         plain = np.abs(self.phase - math.pi * turns) + 3 * self.u_phase < math.pi / 2
         return int(turns[(plain | self._well_determined).argmax()])
 
@@ -399,9 +415,18 @@ def table_of(
 def rows_of(table: CalibrationTable) -> Rows:
     """With None for what the table was not given."""
     u_magnitude, u_phase = (u if u.any() else None for u in (table.u_magnitude, table.u_phase))
-    phase = table.phase if table._has_phase else None
+    phase, u_phase = (table.phase, u_phase) if table._has_phase else (None, None)
     columns = table.frequency, table.magnitude, phase, u_magnitude, u_phase, table.correlation
     return Rows(*columns, table.unit, validation=table._validation)
+
+
+def check_has_phase(table: CalibrationTable) -> None:
+    """Magnitudes show neither a delay nor an all-pass, so only the user can vouch that there is none."""
+    if not (table._has_phase or table._validation.minimum_phase):
+        raise DynuncError(
+            "the table has no phase, which a waveform needs. Add the phase or, if the sensor has no delay, "
+            'give the table `phase = "minimum"`.'
+        )
 
 
 def held_response(table: CalibrationTable, frequency: Floats) -> Complexes:
@@ -435,31 +460,3 @@ def outside_refusal(table: CalibrationTable) -> str:
 
 def polarity_of(table: CalibrationTable) -> int:
     return -1 if table._half_turns % 2 else 1
-
-
-class RowsSection(Section):
-    """What a table's file may leave unsaid of its rows."""
-
-    columns: dict[str, Any] | None = None
-    frequency_unit: str | None = None
-    phase_unit: str | None = None
-    magnitude_unit: str | None = None
-    u_magnitude: Amount = None
-    u_phase: Amount = None
-    k: float | None = None
-    u_common: Amount = 0.0
-
-
-class TableSection(RowsSection, LayoutSection):
-    file: str
-    frequency_range: list[Amount] | None = None
-    average: bool = False
-    outside: str = "hold"
-    sensitivity: Amount = None
-    reference_frequency: Amount = None
-
-
-def table_from(section: TableSection, folder: Folder) -> CalibrationTable:
-    """The table that a study file's `section` describes."""
-    options = {key: value for key, value in section if key != "file"}
-    return CalibrationTable.from_file(folder.file(section.file), **options)

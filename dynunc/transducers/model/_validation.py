@@ -73,6 +73,8 @@ class Validation:
     """In s, by which the output's channel ran ahead of the reference's. No sensor can, so K lacks it."""
     u_time: float = 0.0
     """In s: the standard uncertainty of the lead, or of a lag too quick for the calibration to see."""
+    minimum_phase: bool = False
+    """Whether the user vouches that a table of magnitudes has it."""
 
     def after_change(self) -> "Validation":
         """What still holds once a parameter has been given another value."""

@@ -43,6 +43,7 @@ class ValidationSection(Section):
     operating_point: OperatingPointSection | None = None
     lead: float = Field(0.0, ge=0, lt=1e30)
     u_time: float = Field(0.0, ge=0, lt=1e30)
+    minimum_phase: bool = False
 
     def validation_over(self, known: Validation) -> Validation:
         """`known`, with what these keys state in its place."""
@@ -55,6 +56,7 @@ class ValidationSection(Section):
             OperatingPoint(**dict(point)) if point else known.operating_point,
             self.lead or known.lead,
             self.u_time or known.u_time,
+            self.minimum_phase,
         )
 
 
@@ -76,4 +78,5 @@ def validation_keys(validation: Validation) -> dict[str, Any]:
         "operating_point": validation.operating_point and asdict(validation.operating_point),
         "lead": validation.lead,
         "u_time": validation.u_time,
+        "minimum_phase": validation.minimum_phase or None,
     }
