@@ -50,10 +50,15 @@ _FILTERING = [
     NOISE,
 ]
 _PHASE = [flag("--phase minimum", "Give a table of magnitudes the minimum phase.")]
+_VARYING = flag("--varying NAME=CHANNEL...", "A time constant that varies, from a channel of the file.")
 _GROUPS = {
     "The usual flags": [*_SENSOR, CHANNEL, _UNIT, _CUTOFF, OUT],
     "What is measured": _MEASURAND,
-    "How the record is restored": [*_FILTERING, flag("--noise-file FILE", "A record of the noise alone.")],
+    "How the record is restored": [
+        *_FILTERING,
+        _VARYING,
+        flag("--noise-file FILE", "A record of the noise alone."),
+    ],
     "Reading a record": TIMING,
     "Reading a calibration table": [*TABLE, *_PHASE],
     "A file's layout, if it is misread": LAYOUT,
@@ -97,6 +102,8 @@ def _restore_record(given: Given, folder: "Folder") -> object:
     keys = {"file": str(given["file"]), **given.reading, **given.of(_FILTERING, _MEASURAND)}
     if frequencies := given.get("frequency"):
         keys["frequency"] = list(frequencies) if len(frequencies) > 1 else frequencies[0]
+    if "varying" in given:
+        keys["varying"] = given.assigned("varying")
     if "noise_file" in given:
         given.refuse(["noise"], Note("no `--noise-file`"))
         keys["noise"] = given.reading | {"file": given["noise_file"], "crop": None}

@@ -14,10 +14,11 @@ from dynunc.deconvolution import _frame
 from dynunc.deconvolution._ends import continuation, reach_of
 from dynunc.deconvolution._frame import Frame, s_of
 from dynunc.deconvolution._passband import Passband
-from dynunc.deconvolution._response import Response, TableResponse
+from dynunc.deconvolution._response import IrrationalResponse, Response, TableResponse
 from dynunc.deconvolution._trust import Trust
 from dynunc.lti import one_period
 from dynunc.records import Noise, Record, quiet_count
+from dynunc.transducers import model_of
 
 _MOST_MEMORY = 2**21
 """The most samples that a frame leaves for the inverse to ring in, unless the record is longer."""
@@ -41,6 +42,13 @@ class Setup:
     noise: Noise
     floor: Noise
     extension: Literal["continued", "periodic", "mirrored"]
+
+    @property
+    def lacks_history(self) -> bool:
+        """Whether the sensor never forgets its input, as a thick body does not, and was never at rest."""
+        if not isinstance(self.response, IrrationalResponse) or self.extension != "continued":
+            return False
+        return model_of(self.response.source).transfer.integrates and not self.starts_at_rest
 
     @property
     def duration(self) -> float:
@@ -190,7 +198,7 @@ def _continued(setup: Setup, band: Passband, periodic_only: bool) -> Frame:
     response, values, rate = setup.response, setup.record.values, setup.record.sample_rate
     count, is_table = len(values), isinstance(response, TableResponse)
     slow = response.zeros[np.abs(response.zeros.real) * setup.duration < _SLOW]
-    never_forgets = bool(slow.size and (slow.real <= 0).all())
+    never_forgets = isinstance(response, IrrationalResponse) or bool(slow.size and (slow.real <= 0).all())
     memory = response.memory(setup.duration / _SLOW if never_forgets else math.inf) * rate
     memory = (
         min(memory, count, _MOST_MEMORY)
@@ -202,6 +210,8 @@ def _continued(setup: Setup, band: Passband, periodic_only: bool) -> Frame:
     after, before = continuation(values, reach), continuation(values[::-1], reach)
     if periodic_only or not never_forgets:
         return _frame.bridged(values, rate, after, before, reach.fade + math.ceil(memory))
+    if setup.lacks_history:
+        return _frame.from_rest(values, rate, after, None, 0.0, damped=True)
     level = 0.0 if response.blocked else before.edge
     # A table has no values off the frequency axis, so its frame cannot be damped.
     return _frame.from_rest(

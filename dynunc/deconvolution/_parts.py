@@ -143,7 +143,12 @@ def _ends(inversion: Inversion) -> Iterator[Term]:
         for end, direction in zip(frame.ends, (1, -1), strict=False):
             tail = tail_of(kernel, direction, 2 * len(end.values), blocked, frame.damping / frame.rate)
             yield End(end.effect(tail), end.stride, direction, frame.count)
-    if frame.damping and math.isfinite(inversion.static_gain) and inversion.setup.was_running:
+    if (
+        frame.damping
+        and math.isfinite(inversion.static_gain)
+        and inversion.setup.was_running
+        and frame.ends[1:]
+    ):
         # The sensor remembers longer than the record lasts. It is taken to have stood at the first value, but
         # may have stood at any other. The error is the inverse's step response less its final value.
         s, values = frame.s_at(), inversion.setup.record.values

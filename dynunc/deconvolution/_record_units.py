@@ -10,6 +10,7 @@ from dynunc.transducers import (
     OperatingPoint,
     Transducer,
     chain_gain,
+    implied_gain,
     model_of,
     rows_of,
     unstated_unit,
@@ -71,13 +72,15 @@ def _is_temperature(unit: str) -> bool:
 def conversion(source: Transducer | CalibrationTable, own: str, unit: str, notes: list[str]) -> Conversion:
     """For a record in `own` and a result in `unit`, either of which may be empty."""
     gain = gain_unit(source)
+    if not gain and isinstance(source, Transducer):
+        gain = implied_gain(model_of(source), own, unit)
     below = sides(gain)[1]
     # Only a motion is integrated on the record's word alone: volts times seconds could well be a gain's work.
     measured = below or (own if own and any(same_kind(own, motion) for motion in _MOTIONS) else "")
     if measured and unit and not same_kind(measured, unit):
         for integrations, times in ((1, "*s"), (2, "*s^2"), (-1, "/s"), (-2, "/s^2")):
             if (below or integrations > 0) and same_kind(integral := f"({measured}){times}", unit):
-                factor = _record_scale(source, own, measured, notes)[0]
+                factor = _record_scale(source, gain, own, measured, notes)[0]
                 return Conversion(own, gain, factor * unit_step(integral, unit), unit, integrations)
     if (
         unit
@@ -93,7 +96,7 @@ def conversion(source: Transducer | CalibrationTable, own: str, unit: str, notes
     scale = _temperature_scale(source, own, below)
     if not (unit or scale or below) and own and _is_unity(source):
         unit = own
-    factor, unit = _record_scale(source, own, unit or scale, notes)
+    factor, unit = _record_scale(source, gain, own, unit or scale, notes)
     shift = _level(0.0, scale, unit) if scale and _is_temperature(unit) else 0.0
     return Conversion(own, gain, factor, unit, shift=shift)
 
@@ -119,12 +122,12 @@ def _is_unity(source: Transducer | CalibrationTable) -> bool:
 
 
 def _record_scale(
-    source: Transducer | CalibrationTable, own: str, unit: str, notes: list[str]
+    source: Transducer | CalibrationTable, gain: str, own: str, unit: str, notes: list[str]
 ) -> tuple[float, str]:
-    above, below = sides(gain_unit(source))
+    above, below = sides(gain)
     if below:
         kind = "table" if isinstance(source, CalibrationTable) else Note("model's gain")
-        place = Note("the {kind} is in {gain_unit}", kind=kind, gain_unit=quoted(gain_unit(source)))
+        place = Note("the {kind} is in {gain_unit}", kind=kind, gain_unit=quoted(gain))
         with located(Note("{where}, but the record in {own}", where=place, own=quoted(own))):
             factor = unit_step(own, above)
         with located(Note("{where}, but `unit` is {unit}", where=place, unit=quoted(unit))):

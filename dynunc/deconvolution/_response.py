@@ -30,6 +30,9 @@ from dynunc.transducers import (
     trends_outside,
 )
 
+_DEEPEST = 1e-9
+"""Of the gain in the band. No record shows an input that is attenuated by more."""
+
 
 @dataclass(frozen=True, eq=False)
 class ModelResponse:
@@ -101,15 +104,15 @@ class ModelResponse:
         return TransferFunction(a, (b,), -self.delay)(s)
 
     @cached_property
+    def _shifts(self) -> list[dict[str, float]]:
+        """One deviation of each independent mix of the parameters."""
+        widening, shifts = _widenings(self.source), model_of(self.source).independent_shifts()
+        return [{name: step * widening[name] for name, step in each.items()} for each in shifts]
+
+    @cached_property
     def _derivatives(self) -> list[tuple[Floats, Floats, float]]:
-        """The change of b, a and the delay by one deviation of each independent mix of the parameters."""
-        model = model_of(self.source)
-        widening = _widenings(self.source)
-        shifts = (
-            {name: step * widening[name] for name, step in each.items()}
-            for each in model.independent_shifts()
-        )
-        changes = map(model.coefficient_derivative, shifts)
+        """The change of b, a and the delay along each of those."""
+        changes = map(model_of(self.source).coefficient_derivative, self._shifts)
         return [
             (np.array(d.numerator, float), np.array(d.denominator, float), float(d.delay)) for d in changes
         ]
@@ -133,6 +136,52 @@ class ModelResponse:
 
     def rows(self, frequency: Floats) -> list["RowTerms"]:
         return []
+
+
+@dataclass(frozen=True, eq=False)
+class IrrationalResponse(ModelResponse):
+    """Of a K(s) that has no coefficients. Its inverse may never forget, as that of 1/sqrt(s) does not."""
+
+    @cached_property
+    def _K(self) -> TransferFunction:
+        return model_of(self.source).transfer.delayed(0)
+
+    @property
+    def blocked(self) -> int:
+        return max(math.ceil(self._K.leading[1] + self.integrations), 0)
+
+    @cached_property
+    def order(self) -> int:
+        """As for a rational K, with the slope that the gain has a decade above its first corner."""
+        low, high = np.abs(self.inverse(self._K.corners.min(initial=1e12) * np.array([10, 20], complex)))
+        return 8 if max(math.log2(high / low), self.blocked) <= 4 else 12
+
+    @property
+    def zeros(self) -> Complexes:
+        return np.zeros(self.blocked, complex)
+
+    def memory(self, longest: float = math.inf) -> float:
+        """Long enough for any time of travel that is hidden in K."""
+        return 2 / self._K.corners.min(initial=math.inf)
+
+    def inverse(self, s: Complexes) -> Complexes:
+        """Diffusion takes the gain down faster than any low-pass falls, so the inverse has a ceiling."""
+        gain = self._K(s)
+        least = _DEEPEST * np.abs(self._K.at(self._K.corners)).max(initial=0)
+        with np.errstate(all="ignore"):
+            inverse = np.where(np.abs(gain) > least, 1 / gain, np.exp(-1j * np.angle(gain)) / least)
+            inverse = np.where(np.isfinite(gain), inverse, 0)
+            return np.asarray(inverse * np.exp(s * self.delay) * s**-self.integrations, complex)
+
+    @cached_property
+    def _changes(self) -> list[TransferFunction]:
+        return [model_of(self.source).derivative(shift).delayed(0) for shift in self._shifts]
+
+    def shifts(self, s: Complexes) -> Iterator[Complexes]:
+        # At s = 0 the gain may be 0 or infinite, but its relative change has a limit.
+        s = np.asarray(np.where(s, s, 1e-9 * self._K.corners.min(initial=1.0)), complex)
+        reciprocal = _reciprocal(np.where(np.abs(gain := self._K(s)) > 1e-200, gain, 0))
+        return (change(s) * reciprocal for change in self._changes)
 
 
 def _widenings(transducer: Transducer) -> dict[str, float]:
@@ -326,4 +375,5 @@ def response_of(source: Transducer | CalibrationTable, integrations: int = 0) ->
             names=listed(names),
             missing=names[0],
         )
-    return ModelResponse(source, integrations)
+    is_rational = model_of(source).has_coefficients(name for name, q in source.parameters.items() if q.u)
+    return (ModelResponse if is_rational else IrrationalResponse)(source, integrations)

@@ -42,7 +42,8 @@ from dynunc.units import number_in
 class Origin:
     """How a result came about: its `setup` and `band`, its `units`, and the `offset` that was taken off.
 
-    `automatic` names those of "cutoff" and "highpass" that were found from the record.
+    `automatic` names those of "cutoff" and "highpass" that were found from the record. A time constant
+    that `varies` is at its greatest in the `setup`.
     """
 
     setup: Setup
@@ -51,6 +52,7 @@ class Origin:
     offset: Offset
     automatic: frozenset[str]
     u_time: float
+    varies: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)

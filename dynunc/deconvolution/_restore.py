@@ -31,6 +31,7 @@ from dynunc.deconvolution._restoration import Origin, Restoration, offset_notes
 from dynunc.deconvolution._ringing import without_ringing
 from dynunc.deconvolution._trust import trust_in
 from dynunc.deconvolution._uncertainty import Uncertainty
+from dynunc.deconvolution._varying import Varying, varying_lag
 from dynunc.deconvolution._warnings import result_notes, source_notes
 from dynunc.identification import Identification, unclipped
 from dynunc.records import (
@@ -44,7 +45,7 @@ from dynunc.records import (
     quiet_level,
     white_floor,
 )
-from dynunc.transducers import CalibrationTable, Transducer
+from dynunc.transducers import CalibrationTable, Transducer, check_has_phase
 from dynunc.units import number_in
 
 MAX_RESTORED_SAMPLES = 20_000_000
@@ -67,6 +68,7 @@ def restore(
     highpass: float | str | None = None,
     trusted_to: float | str | None = None,
     u_time: float | str = 0.0,
+    varying: Varying | None = None,
 ) -> Restoration:
     """Estimate the input that gave the output `values`, with its uncertainty at every sample.
 
@@ -106,6 +108,9 @@ def restore(
         default it is the highest frequency of the calibration.
     u_time
         In s: the standard uncertainty of the record's timing against whatever it is compared with.
+    varying
+        For a first-order model whose time constant changes: a parameter's value at each sample, as in
+        `{"tau": values}`, in the model's unit or as a Record. It keeps its relative uncertainty.
 
     Returns
     -------
@@ -124,6 +129,14 @@ def restore(
     source, timing = source_of(transducer), checked_timing(u_time)
     r, extension = _checked_correlation(correlation, method), _extension(method, periodic)
     record = unclipped("values", as_record("values", values, sample_rate, MAX_RESTORED_SAMPLES))
+    if isinstance(source, CalibrationTable) and method == "fourier":
+        check_has_phase(source)
+    if lag := None if varying is None else varying_lag(source, varying, len(record.values)):
+        if extension != "continued":
+            raise DynuncError(
+                "`varying` goes with neither `periodic` nor the cosine method. Leave those out."
+            )
+        source = transducer = lag.slowest
     notes = [*record.warnings, *source_notes(transducer, source)]
     units = conversion(source, record.unit, check.text("unit", unit), notes)
     response, scale = response_of(source, units.integrations), units.factor
@@ -132,12 +145,22 @@ def restore(
     filled = None if record.u_interpolation is None else record.u_interpolation * scale
     record = replace(record, values=(record.values - zero.level) * scale, u_interpolation=filled)
     trust = trust_in(response.validation, trusted_to)
-    setup = Setup(response, trust, record, scatter.scaled(scale), floor.scaled(scale), extension)
+    given = Setup(response, trust, record, scatter.scaled(scale), floor.scaled(scale), extension)
+    setup = replace(given, record=lag.slowed(record)) if lag else given
+
+    if setup.lacks_history and setup.was_running and zero.source != "stated":
+        raise DynuncError(
+            "this sensor never forgets its input, and the record does not begin at rest. Keep the quiet "
+            "samples before the event or, if the event begins at the first sample, give the level before it "
+            "as `offset`."
+        )
 
     band = _passband(setup, cutoff, highpass)
     linear = invert(setup, band)
     inversion, parts, hum = _signal_parts(linear, shrinks=cutoff is None and method == "fourier")
     parts |= record_parts(inversion, linear, zero.u * scale, math.hypot(timing, response.validation.u_time))
+    if lag:
+        parts |= lag.parts(inversion, parts, record)
     if band.highpass:
         parts["highpass"] = high_pass_bias(inversion, highpass is not None)
     uncertainty = Uncertainty(inversion, parts, r, 0.0 if band.highpass else zero.input + units.shift)
@@ -147,7 +170,7 @@ def restore(
     restored, u = uncertainty.values, uncertainty.combined()
     restored.flags.writeable = u.flags.writeable = False
     automatic = frozenset(key for key, given in (("cutoff", cutoff), ("highpass", highpass)) if given is None)
-    origin = Origin(setup, band, units, zero, automatic, timing)
+    origin = Origin(given, band, units, zero, automatic, timing, lag is not None)
     result = Restoration(restored, u, uncertainty.parts, units.unit, method, (), uncertainty, origin)
     notes += offset_notes(result, float(u[extreme(restored)]))
     notes += result_notes(result, inversion, hum)

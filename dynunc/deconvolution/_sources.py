@@ -65,7 +65,7 @@ def _calibration(response: Response) -> tuple[str, list[Origin]]:
     axes = -np.eye(len(model.independent_shifts()))
     origins = [core.origin_of(parameter_component(model, axis.tolist(), 1.0, "")) for axis in axes]
     names = [sorted(origin.terms) for origin in origins]
-    return digest(np.array(response.source.b), np.array(response.source.a), names), origins
+    return digest(str(model.formula), [q.value for q in model.parameters.values()], names), origins
 
 
 def _joined(terms: Sequence[Term]) -> tuple[int, Callable[[Floats], Floats]]:

@@ -25,7 +25,14 @@ from dynunc.records import read_record
 from dynunc.study._budget import BudgetSection
 from dynunc.study._design import ChannelSection
 from dynunc.study._inputs import read_component_list
-from dynunc.study._restore import MEASURAND_KEYS, RestoreSection, measurands_in, noise_in
+from dynunc.study._restore import (
+    MEASURAND_KEYS,
+    Channels,
+    RestoreSection,
+    measurands_in,
+    noise_in,
+    read_varying,
+)
 from dynunc.traces import MeasuredChannels, Shots, Tally, Trace, from_equation, measure_trace
 from dynunc.transducers import Transducer
 
@@ -51,6 +58,7 @@ class _Channel:
     reading: dict[str, Any]
     filtering: dict[str, Any]
     noise: Any
+    varying: Channels | None
     transducer: Design | None
     components: list[Component]
     measurands: list[Measurand]
@@ -59,7 +67,8 @@ class _Channel:
         record = read_record(file, **self.reading)
         if self.transducer is None:
             return Trace(record, components=self.components, noise=self.noise, name=name, **self.filtering)
-        restored = restore(self.transducer, record, noise=self.noise, **self.filtering)
+        varying = read_varying(file, self.reading, self.varying)
+        restored = restore(self.transducer, record, noise=self.noise, varying=varying, **self.filtering)
         return Trace(restored, components=self.components, name=name)
 
 
@@ -165,13 +174,13 @@ def _channel(
     transducer: Design | None,
 ) -> _Channel:
     filtering = {key: value for key, value in section.filtering.items() if key in section.model_fields_set}
-    if transducer is None and filtering.keys() - {"unit"}:
+    if transducer is None and (section.varying or filtering.keys() - {"unit"}):
         # A record that is calibrated already is only filtered.
         transducer = Transducer.from_transfer("1")
     file, noise = folder.file(section.file) if section.file else None, noise_in(section, folder)
     parts = [*read_component_list(section.components, folder), *shared]
     return _Channel(
-        file, section.reading, filtering, noise, transducer, parts, measurands_in(section, budget)
+        file, section.reading, filtering, noise, section.varying, transducer, parts, measurands_in(section, budget)
     )
 
 

@@ -22,6 +22,7 @@ _OPTIONS = {
     "baseline": "peak",
 }
 MEASURAND_KEYS = {"measurand", *_OPTIONS}
+Channels = dict[str, str | int]
 _SYMBOLS = {"peak": "x", "value": "x", "integral": "I"}
 
 
@@ -48,6 +49,7 @@ class FilterSection(RecordSection):
 
 class RestoreSection(FilterSection):
     noise: Any = None
+    varying: Channels | None = None
     measurand: Any = None
     time: Amount = None
     start: Amount = None
@@ -77,7 +79,14 @@ def run_restore(
         given, options = _measurand(section, budget)
         in_signal_unit = all(each.dimension == "signal" for each in measurands_of(given, **options))
         record = _record(section, folder, section.sample_rate)
-        restored = restore(transducer, record, noise=noise_in(section, folder), **section.filtering)
+        varying = read_varying(folder.file(section.file), section.reading, section.varying)
+        restored = restore(
+            transducer,
+            record,
+            noise=noise_in(section, folder),
+            varying=varying,
+            **section.filtering,
+        )
         unit = budget.unit if in_signal_unit and budget.equation is None else ""
         measured = measure_restored(restored, given, options, components, unit)
     point = stated_point(measured)
@@ -119,6 +128,13 @@ def noise_in(section: RestoreSection, folder: Folder) -> Any:
     with located("noise"):
         quiet = validated(RecordSection, section.noise)
         return _record(quiet, folder, quiet.sample_rate or section.sample_rate)
+
+
+def read_varying(file: Path, reading: dict[str, Any], channels: Channels | None) -> dict[str, Record] | None:
+    """Each parameter that varies is a channel of the record's own `file`."""
+    with located("varying"):
+        named = (channels or {}).items()
+        return {name: read_record(file, **reading | {"channel": own}) for name, own in named} or None
 
 
 def _record(section: RecordSection, folder: Folder, sample_rate: Amount) -> Record:

@@ -37,6 +37,7 @@ from ._unit import Dimension as Dimension
 from ._unit import Unit as Unit
 from ._unit import multiplied as multiplied
 from ._unit import spell as spell
+from ._unit import unit_of_dimension as unit_of_dimension
 from .solver import Entry as Entry
 from .solver import Given as Given
 from .solver import Problem as Problem

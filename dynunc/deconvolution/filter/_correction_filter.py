@@ -31,7 +31,7 @@ from dynunc.deconvolution.filter._c_header import c_header
 from dynunc.deconvolution.filter._stream import BIAS_THRESHOLD, CorrectionStream, Levels
 from dynunc.deconvolution.filter._taps import MAX_TAPS, Target, frequency_grid, shortest_design
 from dynunc.identification import Identification
-from dynunc.transducers import CalibrationTable, Transducer, hertz
+from dynunc.transducers import CalibrationTable, Transducer, check_has_phase, hertz
 from dynunc.units import number_in, positive, sides
 
 if TYPE_CHECKING:
@@ -182,6 +182,8 @@ def correction_filter(
         raise DynuncError(
             "{rate:g} Hz lies outside 1e-15 to 1e18 Hz. Check its unit.", rate=rate, place="sample_rate"
         )
+    if isinstance(source, CalibrationTable):
+        check_has_phase(source)
     notes = source_notes(transducer, source)
     own, wanted = check.text("record_unit", record_unit), check.text("unit", unit)
     units = conversion(source, own or sides(gain_unit(source))[0], wanted, notes)
@@ -241,6 +243,8 @@ def correction_filter(
 def filter_like(restored: Restoration) -> CorrectionFilter:
     """For further samples of the same channel, in the band that `restored` has."""
     origin = origin_of(restored)
+    if origin.varies:
+        raise DynuncError("a filter has one time constant. Leave out `varying`.")
     fir = correction_filter(
         restored.transducer,
         sample_rate=restored.sample_rate,
@@ -312,7 +316,7 @@ def _droop(response: Response, rate: float, notes: list[str]) -> tuple[Complexes
     if not zeros.size:
         return 1.0, 0.0, 0.0
     slowest = math.tau * _PERIODS * rate / MAX_TAPS
-    poles = response.source.poles if isinstance(response, ModelResponse) else np.zeros(0)
+    poles = response.source.poles if type(response) is ModelResponse else np.zeros(0)
     poles = poles[np.abs(poles) < slowest]
     if response.integrations > 0 or len(poles) < len(zeros) or np.abs(zeros).max() > slowest:
         raise DynuncError(

@@ -21,7 +21,7 @@ PREFIXED_OUTPUT = re.compile(r"([pnuµμmkM](V|A|C|Pa|N)|мк?[ВА]|пКл)\b")
 """An output unit that a model's bare gain could easily be a power of 1000 away from."""
 _SAME_GAIN = 0.3
 """A sensitivity is stated within the band, where the gain is within 3 dB."""
-_ELECTRICAL = ("V", "A", "C", "ohm", "F", "Hz", "count", "LSB")
+ELECTRICAL = ("V", "A", "C", "ohm", "F", "Hz", "count", "LSB")
 _SPECIFIC = ("J", "W", "mol", "kg", "m^2", "m^3", "1/s")
 _ACCELERATIONS = ("g", "mg", "ug", "µg", "μg")
 
@@ -103,7 +103,7 @@ def _input_side(model: Model) -> tuple[Gain, dict[str, int]] | None:
         above, below = ratios[name]
         like = {other: -1 for other, parts in ratios.items() if parts[1] == below}
         back = {other: 1 for other, parts in ratios.items() if parts[0] == below and other not in like}
-        if above not in _ELECTRICAL and name not in plain and len(like | back) == 1:
+        if above not in ELECTRICAL and name not in plain and len(like | back) == 1:
             continue
         for powers in ({name: -1}, like, like | back):
             if _is_scaled(here, model.rough(values | {n: values[n] / 2.0**p for n, p in powers.items()})):
@@ -188,7 +188,7 @@ def _checked_for_nonlinear_input(model: Model, unit: str) -> Model:
     """A nonlinear input cannot be rescaled through a gain, so its parameters in SI need it in SI too."""
     stage, free = model.stages[0], getattr(model.nonlinearity, "free_symbols", ())
     inside = [stage.names[symbol.name] for symbol in free if symbol.name in stage.names]
-    gains = [name for name in stage.names.values() if sides(model.parameters[name].unit)[0] in _ELECTRICAL]
+    gains = [name for name in stage.names.values() if sides(model.parameters[name].unit)[0] in ELECTRICAL]
     if not any(model.parameters[name].unit for name in inside + gains):
         return model
     if not is_unit(unit) or convert(1.0, unit, coherent_unit(unit)) == 1:

@@ -1,0 +1,117 @@
+"""A first-order sensor whose time constant varies in a known way: K0*x = y + tau(t)*y'.
+
+The record y is first turned into z, which the same sensor would have read at its greatest time constant T.
+That is exact, adds no noise, and leaves an ordinary restoration. The noise and the calibration of that are
+then put back to those of tau(t).
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dynunc._arrays import Floats, finite_array
+from dynunc._errors import DynuncError, located
+from dynunc.deconvolution._inversion import Inversion
+from dynunc.deconvolution._parts import Parts
+from dynunc.deconvolution._terms import FilteredNoise, Waveform
+from dynunc.gum.core import times_factor
+from dynunc.lti import BandLimited, TransferFunction, mp, precise
+from dynunc.records import Noise, Record
+from dynunc.transducers import CalibrationTable, Transducer, check_names, model_of
+from dynunc.units import convert, si_unit
+
+Varying = Mapping[str, ArrayLike | Record]
+
+
+@dataclass(frozen=True, eq=False)
+class VaryingLag:
+    slowest: Transducer
+    """The sensor when its time constant is greatest."""
+    tau: Floats
+    """In s, at each sample."""
+
+    def slowed(self, record: Record) -> Record:
+        """z solves z + T*z' = y + tau*y'. By parts, with g = tau/T - 1, that needs no derivative of y:
+
+        z = y + g*y - (g*y + T*g'*y)/(1 + T*s).
+        """
+        T, rate = self.tau.max(), record.sample_rate
+        y, g = record.values - record.values[0], self.tau / T - 1
+        driven = BandLimited((g + T * np.gradient(g, edge_order=2) * rate) * y, rate, len(y) - 1, 0.0)
+        lagged = driven.from_level([TransferFunction([mp.one], ([precise(T), mp.one],))]).on_grid
+        return replace(record, values=record.values + g * y - lagged)
+
+    def parts(self, inversion: Inversion, parts: Parts, given: Record) -> Parts:
+        """Those of the `parts` that differ from the slowest sensor's. `given` is the record y."""
+        frame, setup, T = inversion.frame, inversion.setup, self.tau.max()
+        # x = (y + tau*y')/K0, so the noise of y and that of y' add, the second in proportion to tau.
+        of_level = inversion.gain / (1 + T * frame.s_at())
+        each = (setup.noise.u if setup.noise.each is None else setup.noise.each) * self.tau / T
+        noise = [
+            FilteredNoise(frame, of_level, setup.noise),
+            FilteredNoise(frame, inversion.gain - of_level, Noise(setup.noise.u, "per sample", each=each)),
+        ]
+        # A relative change of tau acts on x - y/K0, where that of T acts on x - z/K0.
+        gap = (given.values - setup.record.values) / setup.response.static_gain
+        changes = setup.response.shifts(np.array([0, 1 / T], complex))
+        calibration = [
+            Waveform(term.error(np.ones(1)) - 2 * (change[1] - change[0]).real * gap)
+            for term, change in zip(parts["calibration"], changes, strict=True)
+        ]
+        return {"noise": [*noise], "calibration": [*calibration]}
+
+
+def varying_lag(source: Transducer | CalibrationTable, varying: Varying, count: int) -> VaryingLag:
+    """`varying` holds some parameters' values at each of `count` samples."""
+    with located("varying"):
+        if not isinstance(varying, Mapping) or not varying:
+            raise DynuncError('give a value for each sample, as in {"tau": values}.')
+        if isinstance(source, CalibrationTable):
+            raise _not_a_lag()
+        check_names(varying, source.parameters, "model")
+        model = model_of(source)
+        values = {
+            name: _values(name, given, source.parameters[name].unit, count) for name, given in varying.items()
+        }
+        if not model.has_coefficients(values):
+            raise _not_a_lag()
+        K = model.rough(values)
+        if len(K.numerator) != 1 or len(K.denominator) != 2 or np.any(K.delay):
+            raise _not_a_lag()
+        with np.errstate(all="ignore"):
+            gain, tau = (
+                np.broadcast_to(c / K.denominator[1], count) for c in (K.numerator[0], K.denominator[0])
+            )
+        if not (np.isfinite(tau).all() and tau.min() > 0):
+            raise DynuncError("the time constant must be above zero at every sample. Check the values.")
+        if np.ptp(gain) > 1e-9 * abs(gain[0]):
+            raise _not_a_lag()
+    parameters = dict(model.parameters)
+    for name, own in values.items():
+        old = parameters[name]
+        parameters[name] = times_factor(old, own[tau.argmax()] / old.value, old.unit)
+    placeholders = tuple(name for name in model.placeholders if name not in values)
+    return VaryingLag(Transducer(replace(model, parameters=parameters, placeholders=placeholders)), tau)
+
+
+def _values(name: str, given: ArrayLike | Record, unit: str, count: int) -> Floats:
+    """In the parameter's `unit`, or in SI if it has none."""
+    if isinstance(given, Record):
+        given = convert(given.values, given.unit, unit or si_unit(given.unit)) if given.unit else given.values
+    if len(values := finite_array(name, given)) != count:
+        raise DynuncError(
+            "`{name}` has {count} values for {samples} samples. Give one for each.",
+            name=name,
+            count=len(values),
+            samples=count,
+        )
+    return values
+
+
+def _not_a_lag() -> DynuncError:
+    return DynuncError(
+        "only the time constant of a first-order model without a delay can vary, as tau does in "
+        '"K/(1 + tau*s)". Use such a model, or restore parts of the record in which the sensor is steady.'
+    )
