@@ -133,7 +133,7 @@ def noise_in(section: RestoreSection, folder: Folder) -> Any:
 def read_varying(file: Path, reading: dict[str, Any], channels: Channels | None) -> dict[str, Record] | None:
     """Each parameter that varies is a channel of the record's own `file`."""
     with located("varying"):
-        named = (channels or {}).items()
+        named: Any = (channels or {}).items()
         return {name: read_record(file, **reading | {"channel": own}) for name, own in named} or None
 
 

@@ -140,7 +140,7 @@ def test_shrinkage_beats_the_best_low_pass_on_an_edge():
 def test_a_table_that_ends_on_a_slope_does_not_ring_before_a_front():
     f, x = np.linspace(0, 1.5e5, 100), special.ndtr((T - 5e-4) / 1e-6)
     gain = 1 / (1 + 2j * np.pi * f * 2e-6)
-    table = du.CalibrationTable(f, abs(gain), u_magnitude="2 %")
+    table = du.CalibrationTable(f, abs(gain), "minimum", u_magnitude="2 %")
     y = rng(0).normal(lagged(x, 2), 1e-3)
     assert restore(table, y, sample_rate=RATE, cutoff=2e5).values.min() < -0.05
     assert restore(table, y, sample_rate=RATE).values.min() > -0.01
@@ -206,9 +206,9 @@ def test_a_signal_below_the_table():
 
 
 @pytest.mark.parametrize("top", [1e4, 1e5])
-def test_a_table_without_phase_counts_it(top):
+def test_the_minimum_phase_counts_what_lies_above_its_table(top):
     f = np.geomspace(100, top, 200)
-    table = du.CalibrationTable(f, abs(mode(f, 2e4, 0.1)), u_magnitude="0.2 %")
+    table = du.CalibrationTable(f, abs(mode(f, 2e4, 0.1)), "minimum", u_magnitude="0.2 %")
     coverage, ratio = score([(restore(table, rng(0).normal(Y, 1e-3), sample_rate=RATE), X)])
     assert coverage >= 0.9
     assert top < 2e4 or ratio < 2
@@ -243,7 +243,7 @@ def test_a_temperature_stays_a_level(fitted, unit, level):
     assert restored.uncorrected[-50:].mean() == pytest.approx(level, abs=0.2)
 
 
-def test_a_dynamic_error_counts_the_misfit_and_a_missing_phase_too(tmp_path):
+def test_a_dynamic_error_counts_the_misfit_and_the_minimum_phase_too(tmp_path):
     sine = du.Signal.from_shape("sine", {"amplitude": 1, "frequency": 100})
 
     def u(transducer, kind):
@@ -254,8 +254,8 @@ def test_a_dynamic_error_counts_the_misfit_and_a_missing_phase_too(tmp_path):
     path.write_text(f'format = 1\ntransfer = "1/(1 + 1e-6*s)"\ncalibrated_to = 1e4\n{bands}')
     assert u(du.load_model(path), "amplitude") == pytest.approx(0.02 / np.sqrt(2), rel=0.05)
     f = np.geomspace(1, 1e5, 100)
-    without_phase = du.CalibrationTable(f, 1 / np.hypot(1, f / 1e3))
-    assert u(without_phase, "phase") == pytest.approx(np.arctan(0.1), rel=0.05)
+    magnitudes = du.CalibrationTable(f, 1 / np.hypot(1, f / 1e3), "minimum")
+    assert u(magnitudes, "phase") == pytest.approx(np.arctan(0.1), rel=0.05)
 
 
 @pytest.mark.parametrize("kind", ["noise", "sweep"])

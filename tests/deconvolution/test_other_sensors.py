@@ -179,7 +179,7 @@ def test_a_table_of_magnitudes_is_refused_and_its_mend_is_covered(cli, tmp_path)
     )
     np.savetxt(tmp_path / "y.csv", y)
     command = "restore", tmp_path / "y.csv", "--sample-rate", "5e8", "--table", tmp_path / "table.csv"
-    assert "--phase minimum" in "".join(cli(*command)[1:])
+    assert '--phase "minimum"' in "".join(cli(*command)[1:])
     assert cli(*command, "--phase", "minimum")[0] == 0
     (tmp_path / "saved.csv").write_bytes(csv_bytes(view_of(table, Translator("en")).files()["calibration"]))
     assert du.restore(

@@ -92,7 +92,7 @@ def test_a_gain_that_was_never_found_is_refused_and_the_mend_works():
     t = np.arange(2000) / 2e4
     swing = np.random.default_rng(0).normal(np.exp(-100 * t) * np.sin(2 * np.pi * 600 * t), 1e-3)
     fit = du.fit_ring_down(swing, sample_rate=2e4)
-    with pytest.raises(DynuncError, match=r"example's value for S0.*parameters"):
+    with pytest.raises(DynuncError, match=r"example's value for S0.*parameter"):
         restore(fit, np.full(100, 6.0), sample_rate=2e4)
     mended = restore(fit.transducer.replace({"S0": 2}), np.full(100, 6.0), sample_rate=2e4)
     assert mended.values == pytest.approx(3)
@@ -354,7 +354,7 @@ def test_short_and_flat_records_give_finite_results(count, options):
         ({"offset": "start", "values": np.sin(3e3 * TIMES)}, "quiet samples"),
         ({"transducer": "lag"}, "expected a Transducer"),
         ({"transducer": du.load_model("delay", {"tau": 1})}, "longer record"),
-        ({"transducer": CalibrationTable([1e5, 2e5], [1, 1], outside="refuse")}, "outside the table"),
+        ({"transducer": CalibrationTable([1e5, 2e5], [1, 1], [0, 0], outside="refuse")}, "outside the table"),
     ],
 )
 def test_bad_input_is_refused(changes, words):
