@@ -180,7 +180,14 @@ def _channel(
     file, noise = folder.file(section.file) if section.file else None, noise_in(section, folder)
     parts = [*read_component_list(section.components, folder), *shared]
     return _Channel(
-        file, section.reading, filtering, noise, section.varying, transducer, parts, measurands_in(section, budget)
+        file,
+        section.reading,
+        filtering,
+        noise,
+        section.varying,
+        transducer,
+        parts,
+        measurands_in(section, budget),
     )
 
 

@@ -140,7 +140,7 @@ def test_shrinkage_beats_the_best_low_pass_on_an_edge():
 def test_a_table_that_ends_on_a_slope_does_not_ring_before_a_front():
     f, x = np.linspace(0, 1.5e5, 100), special.ndtr((T - 5e-4) / 1e-6)
     gain = 1 / (1 + 2j * np.pi * f * 2e-6)
-    table = du.CalibrationTable(f, abs(gain), "minimum", u_magnitude="2 %")
+    table = du.CalibrationTable(f, abs(gain), 0 * f, u_magnitude="2 %", u_phase=-np.angle(gain))
     y = rng(0).normal(lagged(x, 2), 1e-3)
     assert restore(table, y, sample_rate=RATE, cutoff=2e5).values.min() < -0.05
     assert restore(table, y, sample_rate=RATE).values.min() > -0.01
@@ -209,9 +209,9 @@ def test_a_signal_below_the_table():
 def test_the_minimum_phase_counts_what_lies_above_its_table(top):
     f = np.geomspace(100, top, 200)
     table = du.CalibrationTable(f, abs(mode(f, 2e4, 0.1)), "minimum", u_magnitude="0.2 %")
-    coverage, ratio = score([(restore(table, rng(0).normal(Y, 1e-3), sample_rate=RATE), X)])
-    assert coverage >= 0.9
-    assert top < 2e4 or ratio < 2
+    restored = restore(table, rng(0).normal(Y, 1e-3), sample_rate=RATE)
+    assert score([(restored, X)])[0] >= 0.9
+    assert top < 2e4 or restored.values == pytest.approx(X, abs=0.01 * X.max())
 
 
 def test_a_droop_too_slow_for_the_filter_is_in_its_u():

@@ -170,7 +170,7 @@ def test_a_table_of_magnitudes_is_refused_and_its_mend_is_covered(cli, tmp_path)
     ):
         with pytest.raises(du.DynuncError, match='phase = "minimum"'):
             use()
-    table = du.CalibrationTable(f, abs(hydrophone(f)), "minimum", u_magnitude="1 %")
+    table = du.CalibrationTable(f, abs(hydrophone(f)), "minimum", u_magnitude="1 %", u_common="1 %")
     restored = du.restore(table, y, sample_rate=5e8)
     assert held(restored, p) > 0.92
     assert restored.values.max() == pytest.approx(p.max(), rel=0.01)

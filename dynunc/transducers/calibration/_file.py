@@ -16,6 +16,7 @@ from dynunc.transducers.model._validation_keys import ValidationSection, validat
 _COMMON = "shared relative error"
 _VALIDATION = "validation"
 """Its first cell holds the keys that a model file would have, as JSON."""
+KEPT = (_COMMON, _VALIDATION)
 
 
 def kept_columns(count: int, u_common: float, validation: Validation) -> Columns:

@@ -11,6 +11,7 @@ from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.records import Table, name_and_unit, sheet_of
 from dynunc.transducers.calibration._deviation import DEVIATION
+from dynunc.transducers.calibration._file import KEPT
 from dynunc.units import is_decibel, is_symbol, read_unit, same_kind, tidy_unit
 
 POLAR = ("magnitude", "u_magnitude", "phase", "u_phase", "correlation")
@@ -149,7 +150,7 @@ def recognise_columns(table: Table, notes: list[str]) -> dict[str, int]:
         found["frequency"] = frequencies[:1]
     roles = {role: numbers[0] for role, numbers in found.items() if len(numbers) == 1}
     known = {"frequency", *(CARTESIAN if cartesian else POLAR)}
-    complete = "phase" in found or cartesian or len(found) == len(table.names)
+    complete = "phase" in found or cartesian or len(found) == sum(name not in KEPT for name in table.names)
     needed = {"frequency", *(CARTESIAN[:2] if cartesian else POLAR[:1])}
     stimulus = len(table.names) > len(roles) and _STIMULUS.search(names[roles.get("magnitude", 0)].casefold())
     if len(roles) == len(found) and complete and needed <= roles.keys() <= known and not stimulus:
