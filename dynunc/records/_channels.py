@@ -2,8 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from dynunc.records._columns import Column, Kind, Rows, Sheet
 from dynunc.records._options import Timing
 from dynunc.records._resample import MAX_RATE_CHANGE
 from dynunc.records._spacing import usual_step
+from dynunc.records._stamps import join_stamps
 from dynunc.records._timebase import (
     direction,
     find_axes,
@@ -21,14 +21,13 @@ from dynunc.records._timebase import (
     is_named_time,
     own_time_unit,
     rises_evenly,
-    stamp_in_parts,
     unwrapped,
-    with_fraction,
 )
 from dynunc.units import seconds_in
 
 AGREEMENT = 5e-3
 """A header or a user may give the rate to three digits."""
+NO_TIME_BASE = Note('the file has no time base. Give `sample_rate`, such as "10 kHz".')
 _TIME_SCALES = (1.0, 1e-3, 1e-6, 1e-9, 1e-12, 60.0, 3600.0)
 
 
@@ -36,29 +35,27 @@ _TIME_SCALES = (1.0, 1e-3, 1e-6, 1e-9, 1e-12, 60.0, 3600.0)
 class Axis:
     """A channel's times in s are `origin + scale * x`, with x the `column` or, for want of one, the row.
 
-    `scale` is None where it is not known. Unless it is `timed`, the column only counts the samples.
-    `stated` is the header's interval in s.
+    Unless it is `timed`, the column only counts the samples. `stated` is the header's interval in s.
     """
 
     column: Column | None
-    scale: float | None
+    scale: float
     origin: float = 0.0
     stated: float | None = None
     timed: bool = False
-    warnings: list[str] = field(default_factory=list)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """That of the column of times; empty if there is none."""
+        return self.column.label if self.column and self.timed else ""
 
     def positions(self, rows: Rows) -> Floats:
         """The x of each of `rows`."""
         return self.column.values[rows] if self.column else np.r_[rows].astype(float)
 
     def times(self, rows: Rows) -> Floats:
-        return self.origin + known_scale(self.scale) * self.positions(rows)
-
-
-def known_scale(scale: float | None) -> float:
-    if scale is None:
-        raise DynuncError('the file has no time base. Give `sample_rate`, such as "10 kHz".')
-    return scale
+        return self.origin + self.scale * self.positions(rows)
 
 
 class Channels:
@@ -71,28 +68,20 @@ class Channels:
             # A waveform that states its own interval is a channel, whatever it is called.
             if (column.lines is not None or not column.interval) and column.kind in (Kind.NUMBER, Kind.CLOCK):
                 groups.setdefault(column.group, []).append(column)
-        found = [find_axes(group) for group in groups.values()]
-        self.indexes = [column for indexes, _ in found for column in indexes]
-        self.times = [column for _, times in found for column in times]
+        self.indexes: list[Column] = []
+        self.times: list[Column] = []
+        for group in groups.values():
+            indexes, times = find_axes(join_stamps(group, sheet))
+            self.indexes += indexes
+            self.times += times
         # Alone in its group, a column of times can only be that of the other groups.
         alone = (group[0] for group in groups.values() if len(group) == 1 < len(sheet.columns))
         self.shared = [column for column in alone if column.lines is None and is_named_time(column)]
         self.times += [column for column in self.shared if column not in self.times]
-        axes, self.stamp = self.times + self.indexes, None
+        axes = self.times + self.indexes
         if timing.column is not None:
             self.times = [] if self.ignored else [sheet.pick(Note("column"), timing.column)]
             axes = self.times + [column for column in axes if column.heading or column.kind is Kind.CLOCK]
-        elif len(groups) == 1 and (stamp := stamp_in_parts(*groups.values())):
-            parts, self.stamp = stamp
-            self.times = [column for column in self.times if column not in parts]
-            self.indexes = [column for column in self.indexes if column not in parts]
-            axes += parts
-        self.completed: dict[Column, Column] = {}
-        """Times in whole seconds, with the fractions from the next column added."""
-        for whole, part in pairwise(sheet.columns):
-            if whole in axes and whole not in self.indexes and (complete := with_fraction(whole, part)):
-                self.completed[whole] = complete
-                self.times, axes = [column for column in self.times if column is not part], [*axes, part]
         # An empty channel keeps its number, so that another is never read in its place.
         idle = [column for column in sheet.columns[1:] if column.kind is Kind.EMPTY]
         self.data = [c for c in sheet.columns if c not in axes and (c.kind is Kind.NUMBER or c in idle)]
@@ -113,17 +102,16 @@ class Channels:
             column = next((c for c in self.data if not is_bookkeeping(c) and c.kind is Kind.NUMBER), column)
         axis = self.axis(column) if len(self.data) > 1 and rises_evenly(column) else None
         # After a clock, a ramp without a name is as likely the elapsed time.
-        if axis and axis.scale and (not axis.timed or (_is_clock(axis.column or column) and not column.name)):
+        if axis and (not axis.timed or (_is_clock(axis.column or column) and not column.name)):
             raise DynuncError(
                 "{label} rises as an axis does. Give `channel` to name the signal.",
                 label=quoted(column.label),
             )
         others = [quoted(c.label) for c in self.data if c is not column and not is_bookkeeping(c)]
         if others:
+            name, rest = quoted(column.label), listed(others, "or", 5)
             note = Note(
-                "The channel {name} was read. Give `channel` for {others}.",
-                name=quoted(column.label),
-                others=listed(others, "or", 5),
+                "Assumed: the first channel, {name}. Give `channel` for {rest}.", name=name, rest=rest
             )
             self.sheet.warnings.append(note)
         return column
@@ -138,13 +126,9 @@ class Channels:
         """The nearest column of times on the left, or else the first; elapsed time before a clock."""
         if self.timing.column is not None:
             if len(self.times[0].values) != len(channel.values):
+                name = quoted(channel.label)
                 raise DynuncError(
-                    "{times} has {time_count} values and {channel} has {count}. "
-                    "Choose another `time_column`.",
-                    times=quoted(self.times[0].label),
-                    time_count=len(self.times[0].values),
-                    channel=quoted(channel.label),
-                    count=len(channel.values),
+                    "{name} and its times differ in length. Choose another `time_column`.", name=name
                 )
             return self.times[0]
         place, fitting = self.sheet.columns.index, _beside(channel, self.times) or self._borrowed(channel)
@@ -166,16 +150,15 @@ class Channels:
     def axis(self, channel: Column) -> Axis:
         """What the file and the given options tell of a channel's times."""
         given = self.timing.sample_rate and 1 / self.timing.sample_rate
-        if self.ignored:
+        if self.ignored and given:
             return Axis(None, given)
+        if self.ignored:
+            raise DynuncError(NO_TIME_BASE)
         if self.sheet.time_unit and not seconds_in(self.sheet.time_unit) and not self.timing.unit:
-            raise DynuncError(
-                "the horizontal axis is in {time_unit}, so this is no record in time. "
-                "Read it as a table, or give `time_unit`.",
-                time_unit=quoted(self.sheet.time_unit),
-            )
+            unit = quoted(self.sheet.time_unit)
+            raise DynuncError("the horizontal axis is in {unit}. If it is time, give `time_unit`.", unit=unit)
         stated = channel.interval if channel.interval and 1e-30 < channel.interval < 1e30 else None
-        column, counter = self._time_column(channel) or self.stamp, self.counter(channel)
+        column, counter = self._time_column(channel), self.counter(channel)
         if column and direction(column) < 0:
             # Beside rising row numbers, times count down to a trigger.
             if not (given and counter) or column.kind is Kind.CLOCK:
@@ -185,22 +168,22 @@ class Channels:
                     label=quoted(column.label),
                 )
         elif column:
-            return self._timed(self.completed.get(column, column), stated, given)
+            return self._timed(column, stated, given)
         if stated and self.sheet.is_interval_bare:
             scale = seconds_in(self.timing.unit or "") or _scale_for(stated, given, AGREEMENT)
             if not (scale or given):
-                raise DynuncError(
-                    "the header's interval, {stated:g}, states no unit. Give `time_unit`.", stated=stated
-                )
+                raise _unclear_unit(Note("the header's interval"))
             stated *= scale or 1.0
-        scale = stated or given
+        if not (scale := stated or given):
+            raise DynuncError(NO_TIME_BASE)
         first = float(counter.values[0]) if counter and (not stated or counter.values[0] == 1) else 0.0
-        return Axis(counter, scale, channel.start - first * (scale or 0.0), stated)
+        return Axis(counter, scale, channel.start - first * scale, stated)
 
     def _timed(self, column: Column, stated: float | None, given: float | None) -> Axis:
+        """The axis of a column of times. If it states no unit, all else that is known must show one."""
         if scale := self._seconds_per_unit(column):
             return Axis(column, scale, column.start, stated, timed=True)
-        times = column.values[np.abs(column.values) < 1e150]
+        times = column.values[~np.isnan(column.values)]
         # A spreadsheet's date is a count of days: these are the years 2000 to 2064.
         is_date = len(times) > 0 and 36526 < times[0] < 60000
         if is_date and re.search(r"(?i)dat[eu]|дата", column.name):
@@ -213,35 +196,25 @@ class Channels:
             return Axis(column, scale, column.start, stated, timed=True)
         if given and step == 1 and not stated:
             return Axis(column, given, -float(column.values[0]) * given)
-        scale = _unix_scale(column)
-        # Whole numbers that were running before the first row are a processor's ticks, in any unit.
-        is_ticks = step > 1 and times[0] > 1.5 * step and not np.any(times % 1)
-        if not scale and (column.unit or "(" in column.name or is_ticks or is_date):
-            raise DynuncError(
-                "the unit of {heading} is unclear. Give `time_unit`.",
-                heading=quoted(column.heading or column.label),
-            )
-        unit = {1e-3: "ms", 1e-6: "µs", 1e-9: "ns"}.get(scale or 1.0, "s")
-        note = Note(
-            "{name} states no unit and was read as Unix time in {unit}. Give `time_unit` if it is not."
-            if scale
-            else "{name} states no unit and was read as time in seconds. Give `time_unit` if it is not.",
-            name=quoted(column.label),
-            unit=unit,
-        )
-        return Axis(column, scale or 1.0, column.start, stated, True, [note])
+        if scale := _unix_scale(column):
+            return Axis(column, scale, column.start, stated, timed=True)
+        # A bare number is in SI. But whole ones are as often ticks, ms or minutes.
+        if column.unit or "(" in column.name or is_date or not np.any(times % 1):
+            raise _unclear_unit(quoted(column.heading or column.label))
+        note = Note("Assumed: {name} is time in seconds. Give `time_unit` if not.", name=quoted(column.label))
+        return Axis(column, 1.0, column.start, stated, True, (note,))
 
     def _seconds_per_unit(self, column: Column) -> float | None:
         own = 1.0 if column.kind is Kind.CLOCK else seconds_in(own_time_unit(column) or self.sheet.time_unit)
         given = seconds_in(self.timing.unit or "")
         if own and given and own != given:
-            raise DynuncError(
-                "`time_unit` is {unit}, but the file states another unit for {label}. "
-                "Leave `time_unit` out, or correct the file.",
-                unit=quoted(self.timing.unit),
-                label=quoted(column.label),
-            )
+            name = quoted(column.label)
+            raise DynuncError("the file states another unit for {name}. Leave `time_unit` out.", name=name)
         return own or given
+
+
+def _unclear_unit(what: str) -> DynuncError:
+    return DynuncError('the unit of {what} is unclear. Give `time_unit`, such as "s" or "ms".', what=what)
 
 
 def _beside(channel: Column, axes: list[Column]) -> list[Column]:

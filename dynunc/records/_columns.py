@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from functools import partial
-from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,12 +35,13 @@ def row_at(rows: Rows, at: int) -> int:
 class Flaw(NamedTuple):
     """What is wrong with the cells on some `lines`, or with a whole column.
 
-    They are `missing` if they only mark a lost value, as NaN does.
+    A "missing" cell only marks a lost value, as NaN does. At a "seam" the rows may not follow one another in
+    time, which matters only where their count stands for the time.
     """
 
     cause: str
     lines: LineNumbers | None = None
-    missing: bool = False
+    kind: Literal["bad", "missing", "seam"] = "bad"
 
 
 @dataclass(eq=False)
@@ -65,70 +64,66 @@ class Column:
     group: str = ""
     label: str = ""
     """The name, or "column 2" for want of one."""
-    words: list[str] | None = None
-    """Each row's cell, for a column of labels, signs or units."""
-    empty_lines: list[int] = field(default_factory=list)
-    """Those that may be lost samples."""
+    words: NDArray[np.bytes_] | None = None
+    """Each row's cell in UTF-8, for a column of dates, labels, signs or units."""
 
     def is_called(self, name: str) -> bool:
         return _folded(name) in (_folded(self.label), _folded(self.heading or self.label))
 
     def keep(self, rows: Rows) -> None:
         """Leave only these rows of a text table."""
-        if self.words is not None:
-            self.words = np.array(self.words, object)[rows].tolist()
-        self.values, self.lines = self.values[rows], np.asarray(self.lines)[rows]
-        kept = partial(np.intersect1d, self.lines)
-        self.flaws = [f if f.lines is None else f._replace(lines=kept(f.lines)) for f in self.flaws]
-
-    def place(self, row: int) -> str:
-        return self._place_of(self.number_of(row))
-
-    def _place_of(self, number: int) -> str:
-        return Note("value {number}" if self.lines is None else "line {number}", number=number)
+        self.words = None if self.words is None else self.words[rows]
+        self.values, self.lines = self.values[rows], (lines := np.asarray(self.lines)[rows])
+        self.flaws = [
+            flaw if flaw.lines is None else flaw._replace(lines=np.intersect1d(lines, flaw.lines))
+            for flaw in self.flaws
+        ]
 
     def number_of(self, row: int) -> int:
         """The line of a row, or its count from 1 in a file without lines."""
         return row + 1 if self.lines is None else int(self.lines[row])
 
-    def filled(self, within: slice | None = None, *, gaps: bool = False, marks: bool = False) -> slice:
-        """The rows `within` a range that hold numbers, refused unless they follow one another from its top.
+    def place(self, number: int) -> str:
+        """That `number_of` a row, in words."""
+        return Note("value {number}" if self.lines is None else "line {number}", number=number)
 
-        With `gaps`, empty cells may stand above and among them; with `marks`, so may marks of a lost value.
-        """
-        top, bottom, _ = (within or slice(None)).indices(len(self.values))
+    def check(self, first: int, last: int, *kinds: str) -> None:
+        """Refuse the first flaw of one of those `kinds` from the line `first` to the line `last`."""
         flawed: list[tuple[int, str]] = []
-        for flaw in self.flaws:
-            if flaw.lines is None:
-                raise DynuncError(flaw.cause)
-            if not (marks and flaw.missing):
-                lines = flaw.lines[flaw.lines >= self.number_of(top)]
-                lines = lines[lines <= self.number_of(bottom - 1)]
-                flawed += [(line, flaw.cause) for line in lines[:1].tolist()]
+        for cause, lines, kind in self.flaws:
+            if lines is None:
+                raise DynuncError(cause)
+            if kind in kinds:
+                flawed += [(line, cause) for line in lines[(lines >= first) & (lines <= last)][:1].tolist()]
         if flawed:
-            raise DynuncError(min(flawed)[1], place=self._place_of(min(flawed)[0]))
-        values, name = self.values, quoted(self.label)
-        if top < bottom and np.isfinite([values[top:bottom].min(), values[top:bottom].max()]).all():
-            return slice(top, bottom)
-        present = ~np.isnan(values[top:bottom])
-        if not present.any():
-            raise DynuncError("{name} has no values. Choose another column.", name=name)
-        first = top + int(present.argmax()) if gaps else top
-        end = bottom - int(present[::-1].argmax())
-        # In a file without lines no cell is empty, so each NaN is a mark.
-        if self.lines is None and not marks:
-            first, end, gaps = top, bottom, False
-        bad = np.isinf(values[first:end]) if gaps else ~np.isfinite(values[first:end])
-        if not bad.any():
-            return slice(first, end)
-        row = first + int(bad.argmax())
-        cause = Note("has a gap") if np.isnan(values[row]) else Note("is infinite")
-        raise DynuncError(
-            "{name} {cause}. Correct it, or cut the data there.",
-            name=name,
-            cause=cause,
-            place=self.place(row),
-        )
+            raise DynuncError(min(flawed)[1], place=self.place(min(flawed)[0]))
+
+    def check_whole(self, rows: slice) -> None:
+        """Refuse these rows unless each holds a number."""
+        self.check(self.number_of(rows.start), self.number_of(rows.stop - 1), "bad", "missing")
+        if (is_gap := np.isnan(self.values[rows])).any():
+            place = self.place(self.number_of(rows.start + int(is_gap.argmax())))
+            raise DynuncError(mended(Note("{name} has a gap.", name=quoted(self.label))), place=place)
+
+    def span(self, rows: slice, *kinds: str) -> slice:
+        """These `rows` without the empty cells at either end. A flaw of one of those `kinds` is refused."""
+        self.check(self.number_of(rows.start), self.number_of(rows.stop - 1), *kinds)
+        is_filled = ~np.isnan(self.values[rows])
+        if not is_filled.any():
+            raise DynuncError("{name} has no values. Choose another column.", name=quoted(self.label))
+        # In a file without lines no cell is empty, so each NaN marks a missing value.
+        if self.lines is None and "missing" in kinds:
+            return rows
+        return slice(rows.start + int(is_filled.argmax()), rows.stop - int(is_filled[::-1].argmax()))
+
+
+def no_numbers(name: object) -> Flaw:
+    return Flaw(Note("{name} does not hold numbers. Choose another column.", name=quoted(name)))
+
+
+def mended(fault: str) -> str:
+    """What is wrong with a cell, and the mend that any such fault has."""
+    return Note("{cause} Correct it, or cut the data there.", cause=fault)
 
 
 @dataclass
@@ -175,39 +170,25 @@ def _folded(name: str) -> str:
 def choose(what: str, wanted: object, names: Sequence[Sequence[str]]) -> int:
     """The index of the item that `wanted` gives by one of its `names`, or by its number from 1."""
     shown = [item[0] for item in names]
-    offer = Note("The file has {shown}.", shown=listed(quoted(name) for name in shown))
     if isinstance(wanted, str):
         for same in (str.strip, _folded):
-            found = [i for i, item in enumerate(names) if same(wanted) in map(same, filter(None, item))]
+            found = [at for at, item in enumerate(names) if same(wanted) in map(same, filter(None, item))]
             if len(found) == 1:
                 return found[0]
             if found:
-                numbers = listed((i + 1 for i in found), "or")
                 raise DynuncError(
                     "several {name}s are named {wanted}. Give a number: {numbers}.",
                     name=what,
                     wanted=quoted(wanted),
-                    numbers=numbers,
+                    numbers=listed((at + 1 for at in found), "or"),
                 )
-        if not (wanted.isascii() and wanted.isdecimal() and len(wanted) < 10):
-            raise DynuncError(
-                "there is no {name} {wanted}.{suggestion} {offer}",
-                name=what,
-                wanted=quoted(wanted),
-                suggestion=suggestion(wanted, shown),
-                offer=offer,
-            )
-        wanted = int(wanted)
-    if isinstance(wanted, bool) or not isinstance(wanted, Integral):
+    numbers = [str(number) for number in range(1, len(names) + 1)]
+    if str(wanted) not in numbers:
         raise DynuncError(
-            "a {name} is given by its name or its number, not by {wanted}.", name=what, wanted=quoted(wanted)
-        )
-    if not 1 <= int(wanted) <= len(names):
-        raise DynuncError(
-            "there is no {name} {wanted}: they are numbered from 1 to {count}. {offer}",
+            "there is no {name} {wanted}.{suggestion} The file has {shown}, numbered from 1.",
             name=what,
-            wanted=wanted,
-            count=len(names),
-            offer=offer,
+            wanted=quoted(wanted),
+            suggestion=suggestion(wanted, shown) if isinstance(wanted, str) else "",
+            shown=listed(map(quoted, shown)),
         )
-    return int(wanted) - 1
+    return numbers.index(str(wanted))

@@ -1,19 +1,18 @@
 """What a file holds, told even where it cannot be read as a record."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any
 
 from dynunc._arrays import Floats
-from dynunc._errors import DynuncError, located, message_of, quoted
+from dynunc._errors import DynuncError, located, message_of
 from dynunc._files import PathLike
 from dynunc._notes import Note
-from dynunc.records._channels import Channels
+from dynunc.records._channels import NO_TIME_BASE, Channels
 from dynunc.records._columns import Column, Kind
-from dynunc.records._options import ReadingOptions, Timing
+from dynunc.records._options import Timing
 from dynunc.records._read import open_channels
-from dynunc.records._sampling import Samples, even_samples, untimed_samples
+from dynunc.records._sampling import even_record
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,52 +46,34 @@ class Inspection:
     columns: tuple[tuple[str, str, str], ...]
 
 
-def inspect_file(
-    path: PathLike,
-    channel: str | int | None = None,
-    *,
-    sample_rate: float | str | None = None,
-    **options: Unpack[ReadingOptions],
-) -> Inspection:
-    """Describe every channel, or just one. A fault is a warning, unless it leaves nothing to show."""
-    channels = open_channels(path, sample_rate, **options)
-    sheet = channels.sheet
-    described, sources, warnings, faults = [], [], list(sheet.warnings), []
+def inspect_file(path: PathLike, channel: str | int | None = None, **options: Any) -> Inspection:
+    """Describe every channel, or just one. A fault is a warning, unless it leaves nothing to show.
+
+    The options are those of `read_record`.
+    """
+    channels = open_channels(path, **options)
+    sheet, notes, faults = channels.sheet, list(channels.sheet.warnings), list[str]()
     with located(path):
-        if not channels.data:
-            channels.choose(channel)
-        guessed = any(not column.heading for column in channels.times)
-        if guessed and channel is None and channels.timing == Timing():
-            # With no heading to say so, a first column that rises unevenly may as well be a frequency.
-            with suppress(DynuncError):
-                first = _samples(channels, channels.data[0])
-                if first.sample_rate is None:
-                    channels, warnings = Channels(sheet, Timing(column=0)), warnings + first.time_warnings
-        for column in channels.data if channel is None else [channels.choose(channel)]:
-            number = channels.data.index(column) + 1 if column in channels.data else 0
-            place = number, sheet.columns.index(column) + 1
-            try:
-                samples = _samples(channels, column)
-            except DynuncError as error:
-                faults.append(error)
-                warnings.append(Note("A channel cannot be read: {cause}", cause=message_of(error)))
-                described.append(Channel(*place, column.label, column.unit))
-                continue
-            own = Channel(*place, column.label, column.unit, samples.values, samples.sample_rate)
-            described.append(replace(own, start=samples.start, u_sample_rate=samples.u_sample_rate))
-            sources.append(samples.source)
-            notes = samples.warnings
-            if len(channels.data) > 1:
-                notes = [Note("{name}: {warning}", name=quoted(column.label), warning=n) for n in notes]
-            warnings += samples.time_warnings + notes
-        if len(faults) == len(described):
-            raise faults[0]
+        chosen = channels.data if channel is None and channels.data else [channels.choose(channel)]
+        found = [_channel(channels, column, notes, faults) for column in chosen]
+        # With no heading to say so, a first column that rises unevenly may as well be a frequency.
+        is_guess = (
+            channel is None and channels.timing == Timing() and any(not c.heading for c in channels.times)
+        )
+        if is_guess and not any(own.sample_rate for own, _ in found):
+            channels = Channels(sheet, Timing(column=0))
+            found = [_channel(channels, column, notes, faults) for column in channels.data]
+        if all(own.values is None for own, _ in found):
+            raise DynuncError(faults[0])
     if sheet.tables:
         choices = ", ".join(f"lines={lines}" for lines in sheet.tables)
-        warnings.append(Note("The file holds several tables: {choices}.", choices=choices))
+        notes.append(Note("The file holds several tables: {choices}.", choices=choices))
     columns = tuple((column.label, column.unit, _role(channels, column)) for column in sheet.columns)
-    distinct = tuple(dict.fromkeys(warnings))
-    return Inspection(Path(path), sheet.format, tuple(described), sources[0], distinct, sheet.layout, columns)
+    described, times = zip(*found, strict=True)
+    warnings = tuple(dict.fromkeys(notes))
+    return Inspection(
+        Path(path), sheet.format, described, next(filter(None, times), ""), warnings, sheet.layout, columns
+    )
 
 
 def _role(channels: Channels, column: Column) -> str:
@@ -103,16 +84,27 @@ def _role(channels: Channels, column: Column) -> str:
     return "not read" if column.kind in (Kind.TEXT, Kind.EMPTY) or channels.ignored else "time"
 
 
-def _samples(channels: Channels, column: Column) -> Samples:
+def _channel(channels: Channels, column: Column, notes: list[str], faults: list[str]) -> tuple[Channel, str]:
+    """As much of a channel as can be read, and the name of the column of its times."""
+    number = channels.data.index(column) + 1 if column in channels.data else 0
+    known = number, channels.sheet.columns.index(column) + 1, column.label, column.unit
     try:
-        return even_samples(channels, column)
+        record = even_record(channels, column)
+        notes += record.warnings
+        timing = record.sample_rate, record.start, record.u_sample_rate
+        return Channel(*known, record.values, *timing), channels.axis(column).name
     except DynuncError as error:
-        timing = channels.timing
-        if timing.sample_rate or timing.resample or timing.crop:
-            raise
-        try:
-            samples = untimed_samples(column)
-        except DynuncError:
-            raise error from None
-        note = Note("This reads as a table, but not as a record: {cause}", cause=message_of(error))
-        return replace(samples, time_warnings=[note])
+        cause = message_of(error)
+    try:
+        # These options ask for a record, so the values alone will not do.
+        if channels.timing.sample_rate or channels.timing.resample or channels.timing.crop:
+            raise DynuncError(cause)
+        rows = column.span(slice(0, len(column.values)), "bad", "missing")
+        column.check_whole(rows)
+    except DynuncError as error:
+        faults.append(message_of(error) if cause == NO_TIME_BASE else cause)
+        notes.append(Note("A channel cannot be read: {cause}", cause=faults[-1]))
+        return Channel(*known), ""
+    if cause != NO_TIME_BASE:
+        notes.append(Note("This reads as a table, but not as a record: {cause}", cause=cause))
+    return Channel(*known, column.values[rows]), ""

@@ -7,7 +7,7 @@ from typing import Unpack
 from dynunc._errors import DynuncError, located, quoted, reason_of
 from dynunc._files import PathLike, existing_file
 from dynunc.records._columns import Sheet
-from dynunc.records._limits import MAX_BYTES, MAX_LINE_LENGTH, MAX_ROWS, check_size
+from dynunc.records._limits import MAX_BYTES, MAX_ROWS, check_size
 from dynunc.records._marks import blank_marks
 from dynunc.records._options import Given, LayoutOptions, check_layout
 from dynunc.records.formats._counted import read_isomme, read_knet, read_peer
@@ -27,7 +27,7 @@ from dynunc.records.formats._wav import read_wav
 from dynunc.records.formats._workbook import read_workbook
 from dynunc.records.text._apart import join_signs
 from dynunc.records.text._decode import decode
-from dynunc.records.text._read import read_text, unix_lines
+from dynunc.records.text._read import read_text
 from dynunc.records.text._wrapped import read_counted
 
 _BINARY = (
@@ -46,7 +46,7 @@ _BINARY = (
 
 def load(path: PathLike, **options: Unpack[LayoutOptions]) -> Sheet:
     """Every column of a file. A refusal names the file."""
-    given = check_layout(**options)
+    given = check_layout(options)
     try:
         file = existing_file(path, MAX_BYTES)
     except TypeError:
@@ -64,32 +64,29 @@ def load(path: PathLike, **options: Unpack[LayoutOptions]) -> Sheet:
 
 
 def _by_content(file: Path, given: Given, options: LayoutOptions) -> Sheet:
-    def allow(*names: str) -> None:
-        for name, value in options.items():
-            if value is not None and name not in names:
-                raise DynuncError("{name} does not apply to a file of this format. Leave it out.", name=name)
+    def refuse_all_but(*names: str) -> None:
+        for name in (name for name, value in options.items() if value is not None and name not in names):
+            raise DynuncError("{name} does not apply to a file of this format. Leave it out.", name=name)
 
     with file.open("rb") as stream:
         head = stream.read(4096)
     for signature, reader in _BINARY:
         if re.match(signature, head, re.DOTALL):
-            allow()
+            refuse_all_but()
             return reader(file)
     if re.match(UFF_SIGNATURE, head, re.DOTALL):
-        allow("encoding")
-        return read_uff(file, options.get("encoding"))
+        refuse_all_but("encoding")
+        return read_uff(file.read_bytes(), given.encoding)
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        allow("sheet", "skip", "lines", "decimal", "wrapped")
-        return read_workbook(file, options.get("sheet"), given)
+        refuse_all_but("sheet", "skip", "lines", "decimal", "wrapped")
+        return read_workbook(file, given)
     refuse_known(head)
-    allow(*options.keys() - {"sheet"})
-    content = file.read_bytes()
-    if len(content) > 2 * MAX_ROWS:
-        check_size(content.count(b"\n") or content.count(b"\r"))
-    text, encoding = decode(content, options.get("encoding"))
-    del content
+    refuse_all_but(*options.keys() - {"sheet"})
+    text, encoding = decode(file.read_bytes(), given.encoding)
+    if len(text) > 2 * MAX_ROWS:
+        check_size(text.count("\n"))
     try:
-        found = _from_text(text if "\n" in text[:MAX_LINE_LENGTH] else unix_lines(text), given, file.suffix)
+        found = _from_text(text, given, file.suffix)
     except DynuncError:
         refuse_known(text[:1000].encode(), is_text=True)
         raise

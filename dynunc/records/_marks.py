@@ -1,36 +1,43 @@
 """Numbers that a logger writes where it has no reading."""
 
 import re
+from typing import Literal
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.records._columns import Column, Flaw
+from dynunc.records._columns import Column, Flaw, mended
+from dynunc.records._limits import MAX_MAGNITUDE
 
 # Such as -999, 9999.9, Campbell's -7999 and -6999, a DS18B20's -127, and the fill values of NetCDF and GIS.
 _MARK = re.compile(
     r"-?[67]?9{3,}(?:\.9+)?|-999\.25|-99(?:\.9+)?|-127|-3276[78]|-8888|-?(?:1e\+3\d|9\.96921e\+36|3\.402823e\+38)"
 )
+# An instrument that speaks SCPI sends 9.9e37 for an overload and 9.91e37 for no reading.
+_OVERLOAD = 9.89e37, 9.92e37
 
 
 def blank_marks(column: Column) -> None:
-    """Make each mark a flaw."""
-    # An instrument that speaks SCPI sends 9.9e37 for an overload and 9.91e37 for no reading.
-    if len(column.values) and max(np.fmax.reduce(column.values), -np.fmin.reduce(column.values)) > 9.89e37:
-        rows = np.flatnonzero(np.abs(np.abs(column.values) - 9.905e37) < 0.015e37)
-        _blank(
-            column,
-            rows,
-            Note("{label} holds 9.9e37, an instrument's mark of an overload.", label=quoted(column.label)),
-            False,
-        )
+    """Make each mark a flaw, and each number that is too large to compute with."""
+
+    def blank(is_marked: np.ndarray, cause: str, kind: Literal["bad", "missing"]) -> None:
+        lines = np.flatnonzero(is_marked) + 1 if column.lines is None else column.lines[is_marked]
+        column.values = np.where(is_marked, np.nan, column.values)
+        column.flaws.append(Flaw(mended(cause), lines, kind))
+
+    name = quoted(column.label)
+    if (
+        max(np.fmax.reduce(column.values, initial=0), -np.fmin.reduce(column.values, initial=0))
+        > _OVERLOAD[0]
+    ):
+        size = np.abs(column.values)
+        is_overload = ((size > _OVERLOAD[0]) & (size < _OVERLOAD[1])) | (size > MAX_MAGNITUDE)
+        blank(is_overload, Note("{name} is infinite, or marked as an overload.", name=name), "bad")
     for mark in _marks_among(column.values):
-        cause = Note(
-            "{label} holds {mark:.7g}, a logger's mark for no reading.", label=quoted(column.label), mark=mark
-        )
-        _blank(column, np.flatnonzero(column.values == mark), cause, True)
+        cause = Note("{name} holds {mark:.7g}, a logger's mark for no reading.", name=name, mark=mark)
+        blank(column.values == mark, cause, "missing")
 
 
 def check_unmarked(what: str, values: Floats) -> None:
@@ -53,7 +60,7 @@ def _marks_among(values: Floats) -> list[float]:
     ):
         marks += sorted(found)
         others = others[~np.isin(others, marks) & np.isfinite(others)]
-    if not marks or len(others) < 2 or np.abs(others).max() > 1e150:
+    if not marks or len(others) < 2 or np.abs(others).max() > MAX_MAGNITUDE:
         return []
     stride = np.abs(np.diff(others)).max()
 
@@ -64,9 +71,3 @@ def _marks_among(values: Floats) -> list[float]:
 
     far = (mark for mark in marks if np.abs(others - mark).min() > max(abs(mark) / 4, 3 * stride))
     return [mark for mark in far if not is_earnest(mark)]
-
-
-def _blank(column: Column, rows: np.ndarray, cause: str, missing: bool) -> None:
-    column.values, lines = column.values.copy(), rows + 1 if column.lines is None else column.lines[rows]
-    column.values[rows] = np.nan
-    column.flaws.append(Flaw(Note("{cause} Correct it, or cut the data there.", cause=cause), lines, missing))

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict
 
-from dynunc._errors import DynuncError, located, quoted
+from dynunc import _checks as check
+from dynunc._errors import DynuncError, check_choice, located, quoted
+from dynunc.records._limits import MAX_ROWS
 from dynunc.units import number_in, positive, seconds_in
 
 SEPARATORS = {"tab": "\t", ";": ";", "|": "|", ",": ",", "space": " "}
@@ -47,6 +48,8 @@ class Given:
     separator: str | None = None
     decimal: str | None = None
     wrapped: bool | None = None
+    sheet: str | int | None = None
+    encoding: str | None = None
 
     @property
     def top(self) -> bool:
@@ -65,75 +68,59 @@ class Timing:
     crop: tuple[float, float] | None = None
 
 
-def check_layout(**options: Unpack[LayoutOptions]) -> Given:
-    if unknown := options.keys() - LayoutOptions.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    skip, separator, decimal = options.get("skip"), options.get("separator"), options.get("decimal")
-    if skip is not None and (isinstance(skip, bool) or not isinstance(skip, Integral) or skip < 0):
-        raise DynuncError("`skip` is a number of lines, 0 or more, not {skip}.", skip=quoted(skip))
-    if separator is not None:
-        separator = {**SEPARATORS, "\\t": "\t"}.get(str(separator), separator)
-        if separator not in SEPARATORS.values():
-            raise DynuncError(
-                'unknown separator {separator}. Use ",", ";", "|", "tab" or "space".',
-                separator=quoted(separator),
-            )
-    if decimal not in (None, ".", ","):
-        raise DynuncError('unknown decimal mark {decimal}. Use "." or ",".', decimal=quoted(decimal))
-    if (wrapped := options.get("wrapped")) not in (None, True, False):
-        raise DynuncError("`wrapped` is true or false, not {wrapped}.", wrapped=quoted(wrapped))
-    lines = options.get("lines")
-    ends = [None, None] if lines is None else _pair(lines)
-    stated = [str(end) for end in ends if end is not None]
-    numbers = [int(end) if end.isdecimal() and len(end) < 10 else 0 for end in stated]
-    if len(ends) != 2 or sorted(numbers) != numbers or min(numbers, default=1) <= (skip or 0) * bool(numbers):
-        raise DynuncError(
-            "`lines` are the first and the last line of the values, below any that are skipped, as in [5, "
-            '40] or [5, "end"].'
-        )
-    first, last = (None if end is None else int(end) for end in ends)
-    return Given(skip, first, last, separator, decimal, wrapped)
+def check_layout(options: LayoutOptions) -> Given:
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    if "skip" in given:
+        given["skip"] = check.whole("skip", given["skip"], 0, MAX_ROWS)
+    if "separator" in given:
+        names = {"\t": "tab", "\\t": "tab", " ": "space"}
+        name = names.get(str(given["separator"]), given["separator"])
+        given["separator"] = SEPARATORS[check_choice("separator", name, SEPARATORS)]
+    if given.get("decimal", ".") not in (".", ","):
+        raise DynuncError('unknown decimal mark {mark}. Use "." or ",".', mark=quoted(given["decimal"]))
+    _check_switch("wrapped", given.get("wrapped", False))
+    if "lines" in given:
+        line = given.get("skip", 0) + 1
+        for key, end in zip(("first", "last"), _ends("lines", given.pop("lines"), "[5, 40]"), strict=True):
+            if end is not None:
+                given[key] = line = check.whole("lines", end, line, MAX_ROWS)
+    return Given(**given)
 
 
 def check_timing(
     sample_rate: float | str | None,
-    time_column: str | int | None,
-    time_unit: str | None,
+    column: str | int | None,
+    unit: str | None,
     resample: bool,
     crop: Crop | None,
 ) -> Timing:
     """The options of `read_record` that bear on time, in SI."""
-    if time_unit is not None and not seconds_in(str(time_unit)):
-        raise DynuncError(
-            'unknown `time_unit` {time_unit}. Use "s", "ms", "us", "ns", "min" or "h".',
-            time_unit=quoted(time_unit),
-        )
-    if resample not in (True, False):
-        raise DynuncError(
-            "`resample` is true or false, not {resample}. Give a rate as `sample_rate`.",
-            resample=quoted(resample),
-        )
+    if unit is not None and not seconds_in(str(unit)):
+        check_choice("time_unit", unit, ("s", "ms", "us", "ns", "min", "h"))
+    _check_switch("resample", resample)
     rate = None if sample_rate is None else positive("sample_rate", sample_rate, "Hz")
-    with located("crop"):
-        return Timing(rate, time_column, time_unit, bool(resample), None if crop is None else _times(crop))
+    return Timing(rate, column, unit, bool(resample), None if crop is None else _times(crop))
 
 
-def _pair(ends: Crop) -> list[float | str | None]:
-    """Two ends, with None for an open one. Empty for anything else."""
+def _check_switch(name: str, value: object) -> None:
+    if value not in (True, False):
+        raise DynuncError("`{name}` is true or false, not {value}.", name=name, value=quoted(value))
+
+
+def _ends(name: str, ends: Crop, example: str) -> list[float | str | None]:
+    """The two ends of a range, with None for an open one."""
     if isinstance(ends, str | dict | set) or not hasattr(ends, "__len__") or len(ends) != 2:
-        return []
+        raise DynuncError(
+            "`{name}` has the first and the last to keep, as in {pair}.", name=name, pair=example
+        )
     return [None if end == word else end for end, word in zip(ends, ("start", "end"), strict=True)]
 
 
 def _times(crop: Crop) -> tuple[float, float]:
-    if not (ends := _pair(crop)):
-        raise DynuncError('give the first and the last time to keep, as in ["2 ms", "5 ms"] or [0, "end"].')
-    first = -math.inf if ends[0] is None else number_in(ends[0], "s")
-    last = math.inf if ends[1] is None else number_in(ends[1], "s")
-    if first >= last:
-        raise DynuncError(
-            "its start, {first:.12g} s, is not before its end, {last:.12g} s. Swap them.",
-            first=first,
-            last=last,
-        )
+    start, end = _ends("crop", crop, '["2 ms", "end"]')
+    with located("crop"):
+        first = -math.inf if start is None else number_in(start, "s")
+        last = math.inf if end is None else number_in(end, "s")
+        if first >= last:
+            raise DynuncError("its start is not before its end. Swap them.")
     return first, last

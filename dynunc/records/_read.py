@@ -1,21 +1,21 @@
 """An instrument's file to a record."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
 
-from dynunc._arrays import Floats, finite_array
+from dynunc import _checks as check
+from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._files import PathLike
-from dynunc.records._channels import Channels, known_scale
-from dynunc.records._columns import Column
+from dynunc.records._channels import Channels
 from dynunc.records._load import load
-from dynunc.records._options import Crop, LayoutOptions, Lines, ReadingOptions, check_timing
+from dynunc.records._options import Crop, LayoutOptions, Lines, check_timing
 from dynunc.records._record import Record
 from dynunc.records._samples import MIN_SAMPLES
-from dynunc.records._sampling import even_samples, timed_samples
+from dynunc.records._sampling import even_record, select_rows
 from dynunc.records.text._symbols import check_unit_of
 from dynunc.units import convert
 
@@ -75,25 +75,36 @@ def read_record(
     >>> read_record(file)
     Record('CH1', 3 samples at 2000 Hz, in V)
     """
-    if unit is not None and not isinstance(unit, str):
-        raise DynuncError('`unit` is a text such as "m/s^2", not {unit}.', unit=quoted(unit))
-    timing = check_timing(sample_rate, time_column, time_unit, resample, crop)
     layout = LayoutOptions(skip=skip, lines=lines, separator=separator, decimal=decimal, wrapped=wrapped)
-    content = load(path, **layout | {"sheet": sheet, "encoding": encoding})
+    layout |= {"sheet": sheet, "encoding": encoding}
+    channels = open_channels(path, sample_rate, time_column, time_unit, resample, crop, **layout)
     with located(path):
-        channels = Channels(content, timing)
         column = channels.choose(channel)
-        samples = even_samples(channels, column)
-        values, u, rate = samples.values, samples.u_interpolation, known_scale(samples.sample_rate)
-        if unit and column.unit and unit != column.unit:
-            values = _converted(values, column, unit)
-            if u is not None:
-                u = np.abs(_converted(samples.values + u, column, unit) - values)
-        elif unit and not column.unit:
-            check_unit_of(column.name, unit)
-    values.flags.writeable = False
-    unit, notes = unit or column.unit, (*content.warnings, *samples.time_warnings, *samples.warnings)
-    return Record(values, rate, unit, column.name, samples.start, notes, u, samples.u_sample_rate)
+        record = even_record(channels, column)
+        record = replace(record, name=column.name, warnings=(*channels.sheet.warnings, *record.warnings))
+        if unit is not None and check.text("unit", unit) not in ("", record.unit):
+            record = _in_unit(record, unit, column.label)
+    record.values.flags.writeable = False
+    return record
+
+
+def _in_unit(record: Record, unit: str, label: str) -> Record:
+    """`unit` names that of a record that has none, and converts one that has."""
+    if not record.unit:
+        check_unit_of(record.name, unit)
+        return replace(record, unit=unit)
+    try:
+        values, u = convert(record.values, record.unit, unit), record.u_interpolation
+    except DynuncError:
+        raise DynuncError(
+            "{label} is in {unit}, which cannot be converted to {wanted}. "
+            "Leave `unit` out, and let the transducer's sensitivity relate the two.",
+            label=quoted(label),
+            unit=quoted(record.unit),
+            wanted=quoted(unit),
+        ) from None
+    u = None if u is None else np.abs(convert(record.values + u, record.unit, unit) - values)
+    return replace(record, values=values, unit=unit, u_interpolation=u)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,20 +118,19 @@ class Points:
     warnings: tuple[str, ...]
 
 
-def read_points(
-    path: PathLike,
-    channel: str | int | None = None,
-    *,
-    sample_rate: float | str | None = None,
-    **options: Unpack[ReadingOptions],
-) -> Points:
+def read_points(path: PathLike, channel: str | int | None = None, **options: Any) -> Points:
     """One channel at the times that the file gives it, however uneven. The options are `read_record`'s."""
-    channels = open_channels(path, sample_rate, **options)
+    channels = open_channels(path, **options)
     with located(path):
-        column = channels.choose(channel)
-        times, samples = timed_samples(channels, column)
-    notes = (*channels.sheet.warnings, *samples.time_warnings, *samples.warnings)
-    return Points(times, samples.values, column.unit, column.name, notes)
+        column, timing = channels.choose(channel), channels.timing
+        axis = channels.axis(column)
+        rows, notes = select_rows(column, axis, replace(timing, resample=True))
+        times, values, warnings = axis.times(rows), column.values[rows], (*axis.warnings, *notes)
+        # Times that repeat may be those of an even record, written coarsely.
+        if timing.resample or timing.sample_rate or np.diff(times).min() <= 0:
+            record = even_record(channels, column)
+            times, values, warnings = record.times, record.values, record.warnings
+    return Points(times, values, column.unit, column.name, (*channels.sheet.warnings, *warnings))
 
 
 def read_response(path: PathLike, channel: str | int | None = None, **options: Any) -> Record | Points:
@@ -146,17 +156,3 @@ def open_channels(
     content = load(path, **options)
     with located(path):
         return Channels(content, timing)
-
-
-def _converted(values: Floats, column: Column, unit: str) -> Floats:
-    try:
-        with np.errstate(over="ignore"):
-            return finite_array("unit", convert(values, column.unit, unit))
-    except DynuncError:
-        raise DynuncError(
-            "{label} is in {unit}, which cannot be converted to {wanted}. "
-            "Leave `unit` out, and let the transducer's sensitivity relate the two.",
-            label=quoted(column.label),
-            unit=quoted(column.unit),
-            wanted=quoted(unit),
-        ) from None

@@ -9,7 +9,8 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.records._interpolation import interpolation_uncertainty, unbounded_gaps
-from dynunc.records._limits import MAX_ROWS
+from dynunc.records._limits import MAX_MAGNITUDE, MAX_ROWS
+from dynunc.records._options import Timing
 from dynunc.records._spacing import LONG_STEP, SHORT_STEP, is_rounding, last_place, median_step, usual_step
 
 MAX_GAP = 10
@@ -47,20 +48,15 @@ def plan_grid(times: Floats, scale: float, origin: float, sample_rate: float | N
     if len(steps) > 4 * _SPAN and np.mean(steps < SHORT_STEP * usual) > 0.03 and steps.min() > 0:
         usual = median_step(times[_SPAN:] - times[:-_SPAN]) / _SPAN
 
-    def seconds(at: int) -> float:
-        return origin + scale * float(times[at])
+    def refusal(cause: str, at: int) -> DynuncError:
+        """For the step that follows the sample `at`."""
+        return _cut_at(cause, *(origin + scale * times[at : at + 2]))
 
     if steps.min() < 0:
-        at = int(np.argmax(steps < 0))
-        raise DynuncError(
-            "the time goes back from {before:.15g} s to {after:.15g} s, which resampling cannot mend. "
-            "Split the file there.",
-            before=seconds(at),
-            after=seconds(at + 1),
-        )
+        raise refusal(Note("the time goes back"), int(np.argmax(steps < 0)))
     groups = np.flatnonzero(np.r_[True, steps > _CLOSE * usual])
     crowded = max(len(times) - len(groups), int(np.sum(steps > (MAX_GAP + 2) * usual)))
-    if not 0 < usual < 1e100 or crowded > max(1, _MAX_CROWDED * len(times)) or len(groups) < 2:
+    if usual < 1 / MAX_MAGNITUDE or crowded > max(1, _MAX_CROWDED * len(times)) or len(groups) < 2:
         raise DynuncError(
             "many samples share nearly one time, so the times do not tell when each was taken. "
             "If the samples are evenly spaced and none is lost, give `time_column=0` and `sample_rate`."
@@ -72,57 +68,48 @@ def plan_grid(times: Floats, scale: float, origin: float, sample_rate: float | N
     lengths = np.diff(own) / step
     missing = np.where(lengths > LONG_STEP, np.rint(lengths) - 1, 0)
     if missing.max() > MAX_GAP:
-        after = int(groups[np.argmax(missing > MAX_GAP) + 1])
-        raise DynuncError(
-            "{missing:.0f} samples are missing from {before:.15g} s to {after:.15g} s, and `resample` "
-            "fills at most {limit} in a row. Give `crop` to keep a part on one side of that gap.",
-            missing=missing[missing > MAX_GAP][0],
-            before=seconds(after - 1),
-            after=seconds(after),
-            limit=MAX_GAP,
-        )
+        gap = int(np.argmax(missing > MAX_GAP))
+        cause = Note("{count:.0f} samples are missing, more than {most},", count=missing[gap], most=MAX_GAP)
+        raise refusal(cause, int(groups[gap + 1]) - 1)
     # A long step beside a short one is a late stamp and no loss.
     lost = int(np.clip(counts[-1] + 1 - len(groups), 0, missing.sum()))
     if lost > MAX_FILLED * (counts[-1] + 1):
         raise DynuncError(
-            "{lost} of {count:.0f} samples are missing, too many to fill in. "
-            "Record again, or give `crop` to keep a better part.",
-            lost=lost,
-            count=counts[-1] + 1,
+            "a third of the samples is missing, too many to fill in. Give `crop` to keep a better part."
         )
     if len(groups) == len(times) and is_rounding(times, counts, step, min(last_place(times), 0.4 * step)):
         own = counts * step
     interval = 1 / sample_rate if sample_rate else step * scale
     if not 1 / MAX_RATE_CHANGE <= interval / (step * scale) <= MAX_RATE_CHANGE:
         raise DynuncError(
-            "`sample_rate` is {given:.6g} Hz, but the file's own is {own:.6g} Hz. `resample` evens the "
-            "steps and does not change the rate so far. Leave `sample_rate` out.",
-            given=1 / interval,
+            "`resample` does not change the rate so far from the file's {own:.6g} Hz. Leave `sample_rate` "
+            "out.",
             own=1 / (step * scale),
         )
     count = math.floor(float(times[-1] - times[0]) * scale / interval + 1e-6) + 1
     return Grid(own * scale, groups, interval, max(count, 2), missing.astype(int), lost)
 
 
-def resample(values: Floats, grid: Grid, start: float) -> tuple[Floats, Floats, list[str]]:
-    """`values` on the `grid` by a cubic spline, their uncertainty from that, and notes of what was done.
+def _cut_at(cause: str, start: float, end: float) -> DynuncError:
+    return DynuncError(
+        "{cause} from {start:.15g} s to {end:.15g} s. Give `crop` or `lines` to keep a part on one side.",
+        cause=cause,
+        start=start,
+        end=end,
+    )
+
+
+def resample(values: Floats, grid: Grid, start: float) -> tuple[Floats, Floats, str]:
+    """`values` on the `grid` by a cubic spline, their uncertainty from that, and a note of what was done.
 
     Straight lines would take 3 % off a sine of ten samples to a period; the spline takes 0.02 %.
     """
     from scipy.interpolate import CubicSpline
 
-    if np.abs(values).max() > 1e100:
-        raise DynuncError("the values are too large to resample. Use a larger unit.")
     known = np.add.reduceat(values, grid.groups) / np.diff(grid.groups, append=len(values))
     for gap in unbounded_gaps(known, grid.missing):
-        left, right = start + grid.times[gap : gap + 2]
-        raise DynuncError(
-            "samples are missing from {left:.12g} s to {right:.12g} s, where the signal changes too fast "
-            "for its neighbours to tell what was lost. "
-            "Record again, or give `crop` to keep a part on one side of that gap.",
-            left=left,
-            right=right,
-        )
+        cause = Note("the signal changes too fast for its neighbours to tell what is missing")
+        raise _cut_at(cause, *(start + grid.times[gap : gap + 2]))
     own, even = grid.times / grid.interval, np.arange(grid.count, dtype=float)
     result = CubicSpline(own, known)(even)
     before = np.clip(np.searchsorted(own, even) - 1, 0, len(own) - 2)
@@ -135,39 +122,38 @@ def resample(values: Floats, grid: Grid, start: float) -> tuple[Floats, Floats, 
     bounded = result.clip(values.min(), values.max())
     result = np.where((grid.missing[before] > 0) & (np.abs(result - bounded) < u), bounded, result)
     moved = np.abs(own - np.rint(own))
-    notes: list[str] = [
-        Note(
-            "The record was resampled at {rate:.6g} Hz by a cubic spline. Samples moved: {moved} of {count}, "
-            "by at most {shift:.2g} of a step. Samples filled in: {filled}, at most {longest} in a row.",
-            rate=1 / grid.interval,
-            moved=int(np.count_nonzero(moved >= 1e-6)),
-            count=len(values),
-            shift=round(float(moved.max()), 6),
-            filled=grid.lost,
-            longest=min(int(grid.missing.max()), grid.lost),
-        )
-    ]
-    return result, u, notes
+    note = Note(
+        "The record was resampled at {rate:.6g} Hz by a cubic spline. Samples moved: {moved} of {count}, "
+        "by at most {shift:.2g} of a step. Samples filled in: {filled}, at most {longest} in a row.",
+        rate=1 / grid.interval,
+        moved=int(np.count_nonzero(moved >= 1e-6)),
+        count=len(values),
+        shift=round(float(moved.max()), 6),
+        filled=grid.lost,
+        longest=min(int(grid.missing.max()), grid.lost),
+    )
+    return result, u, note
 
 
-def resample_simulation(
-    times: Floats, values: Floats, sample_rate: float | None
-) -> tuple[Floats, Floats, float]:
-    """The straight lines between a simulator's points at `sample_rate`, or else at its median step.
+def resample_simulation(times: Floats, values: Floats, timing: Timing) -> tuple[Floats, Floats, float]:
+    """The straight lines between a simulator's points at the given rate, or else at its median step.
 
     Their uncertainty is their distance from a smooth curve that keeps the points' shape.
     """
     from scipy.interpolate import PchipInterpolator
 
     duration, steps = float(times[-1] - times[0]), np.diff(times)
-    rate = sample_rate or min(1 / median_step(steps[steps > 0]), _SIMULATED_SAMPLES / duration)
+    if steps.min() < 0 or duration < 1 / MAX_MAGNITUDE:
+        raise _cut_at(Note("the time goes back"), *times[steps.argmin() :][:2])
+    if not timing.resample:
+        raise DynuncError(
+            "the simulator's steps vary. Give `resample`, and `sample_rate` to choose the grid."
+        )
+    rate = timing.sample_rate or min(1 / median_step(steps[steps > 0]), _SIMULATED_SAMPLES / duration)
     count = math.floor(min(duration * rate + 1e-6, 1e18)) + 1
     if not 2 <= count <= MAX_ROWS:
         raise DynuncError(
-            "`sample_rate` gives {count} samples in {duration:.6g} s. Give one for 2 to {limit}.",
-            count=count,
-            duration=duration,
-            limit=MAX_ROWS,
+            "`sample_rate` gives {n} samples. Give one for 2 to {most}.", n=count, most=MAX_ROWS
         )
     even = times[0] + np.arange(count) / rate
     result = np.interp(even, times, values)

@@ -1,7 +1,7 @@
 """Whether a column of times is evenly spaced, and by what step."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Rows, row_at
+from dynunc.records._limits import MAX_MAGNITUDE
 
 # Beyond these multiples of the usual step, a sample was lost or added rather than mistimed.
 LONG_STEP, SHORT_STEP = 1.55, 0.45
@@ -16,16 +17,19 @@ LONG_STEP, SHORT_STEP = 1.55, 0.45
 _NOTICEABLE = 1e-3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spacing:
-    """The mean `step`, and how far rounding leaves it in `doubt`, in the unit of the times."""
+    """The mean `step`, and how far `rounding` may have moved it, in the unit of the times.
+
+    `offsets` is each sample's distance from the even grid, in steps, if a `remark` tells of one.
+    """
 
     step: float
-    doubt: float = 0.0
-    warnings: list[str] = field(default_factory=list)
-    jitters: bool = False
+    rounding: float = 0.0
+    offsets: Floats | None = None
+    remark: str = ""
     is_coarse: bool = False
-    """Whether the times are written too coarsely to tell each sample's own."""
+    """Whether the times are written too coarsely to show a lost row."""
 
 
 def median_step(steps: Floats) -> float:
@@ -83,75 +87,70 @@ def even_spacing(column: Column, rows: Rows, stated: float | None = None) -> Spa
     A gap, a step back and a change of rate are refused, with no mend: that is for the caller to find.
     """
     times, name = column.values[rows], quoted(column.label)
-    if not 1e-100 < np.abs(times).max() < 1e100 or times[-1] == times[0] == times[1]:
-        raise DynuncError("the times in {name} do not advance or are out of range.", name=name)
+    if np.ptp(times) < 1 / MAX_MAGNITUDE:
+        raise DynuncError("the times in {name} do not advance.", name=name)
     steps = np.diff(times)
     step, least, most = float(times[-1] - times[0]) / len(steps), float(steps.min()), float(steps.max())
     if step > 0 and most - least < 1e-6 * step:
         return Spacing(step, (most - least) / len(steps))
     counts, place = np.arange(len(times), dtype=float), last_place(times) if step > 0 else 0.0
-    doubt, usual = place / len(steps), median_step(steps)
+    rounding, usual = place / len(steps), median_step(steps)
     if stated and least >= 0 and is_rounding(times, counts, stated, min(place, 0.8 * stated)):
-        return Spacing(stated, doubt)
-    odd = (steps > LONG_STEP * usual) | (steps <= SHORT_STEP * usual) if usual > 0 else steps <= 0
+        return Spacing(stated, rounding)
+    is_odd = (steps > LONG_STEP * usual) | (steps <= SHORT_STEP * usual) if usual > 0 else steps <= 0
     astray = np.abs(times - times[0] - counts * step)
-    rounded = least >= 0 and astray.max() <= 1.001 * place
-    # One long step is a lost sample. Many, that never stray by more than a digit, are rounding.
-    if odd.any() and not (rounded and odd.sum() >= max(5, len(steps) / 20)):
+    is_rounded = least >= 0 and astray.max() <= 1.001 * place
+
+    # One odd step is a lost sample. Many, that never stray by more than a digit, are rounding.
+    if is_rounded and is_odd.sum() >= max(5, len(steps) / 20):
+        return Spacing(step, rounding, is_coarse=True)
+    if is_odd.any():
         if paired := _pairs(times, place):
             return paired
-        at = int(np.argmax(steps < 0 if least < 0 else odd))
-        forward = Note("jumps") if steps[at] > usual else Note("moves only")
-        move = forward if steps[at] > 0 else (Note("goes back") if steps[at] < 0 else Note("stalls"))
+        at = int(np.argmax(steps < 0 if least < 0 else is_odd))
         raise DynuncError(
             "{name} {move} from {time:.15g} to {next_time:.15g}, where its usual step is {usual:.6g}.",
             name=name,
-            move=move,
+            move=Note("jumps") if steps[at] > 0 else Note("goes back") if steps[at] < 0 else Note("stalls"),
             time=times[at],
             next_time=times[at + 1],
             usual=(usual if usual > 0 else abs(step)),
-            place=column.place(row_at(rows, at + 1)),
+            place=column.place(column.number_of(row_at(rows, at + 1))),
         )
     worst = float(astray.max()) / step
-    if not odd.any():
-        if worst > max(0.5, 1e-3 * len(steps)):
-            raise DynuncError(
-                "{name} is {worst:.3g} steps away from an even spacing, so the rate changes along the "
-                "record.",
-                name=name,
-                worst=worst,
-                place=column.place(row_at(rows, int(astray.argmax()))),
-            )
-        if (most - least < _NOTICEABLE * step and worst < 0.01) or (rounded and place <= 0.11 * step):
-            return Spacing(step, doubt)
-        if not (rounded and is_rounding(times, counts, _fitted_step(times, counts), place)):
-            note = Note(
-                "The samples lie up to {worst:.2g} of a step from an even spacing, which their "
-                "uncertainty includes. Give `resample` to interpolate at their own times instead.",
-                worst=worst,
-            )
-            return Spacing(step, doubt, [note], jitters=True)
-        if doubt < _NOTICEABLE * step:
-            return Spacing(step, doubt)
-    return Spacing(step, doubt, is_coarse=True)
-
-
-def _fitted_step(times: Floats, counts: Floats) -> float:
-    centred = counts - counts.mean()
-    return float(centred @ (times - times[0]) / (centred @ centred))
+    if worst > max(0.5, 1e-3 * len(steps)):
+        raise DynuncError(
+            "{name} is {worst:.3g} steps away from an even spacing, so the rate changes along the record.",
+            name=name,
+            worst=worst,
+            place=column.place(column.number_of(row_at(rows, int(astray.argmax())))),
+        )
+    if (most - least < _NOTICEABLE * step and worst < 0.01) or (is_rounded and place <= 0.11 * step):
+        return Spacing(step, rounding)
+    if is_rounded and is_rounding(times, counts, np.polyfit(counts, times - times[0], 1)[0], place):
+        return Spacing(step, rounding, is_coarse=rounding >= _NOTICEABLE * step)
+    remark = Note(
+        "The samples lie up to {worst:.2g} of a step from an even spacing, which their "
+        "uncertainty includes. Give `resample` to interpolate at their own times instead.",
+        worst=worst,
+    )
+    return Spacing(step, rounding, astray / step, remark)
 
 
 def _pairs(times: Floats, place: float) -> Spacing | None:
-    """An oscilloscope in peak-detect or envelope mode writes each time twice."""
+    """An oscilloscope in peak-detect mode writes each time twice: with the least and the greatest value.
+
+    Either may lie anywhere in the two half steps that they share, which is 2 / sqrt(6) of a half step from a
+    place in them that is as likely as any other.
+    """
     once = times[::2]
     if len(times) < 6 or not np.array_equal(once, times[1::2]):
         return None
     step = float(once[-1] - once[0]) / (len(once) - 1)
     if step <= 0 or np.abs(np.diff(once) - step).max() > min(max(1.1 * place, 1e-6 * step), step / 2):
         return None
-    note = Note(
-        "The rows come in pairs with one time, as the minimum and maximum of an oscilloscope's peak-detect "
-        "mode do. They were taken as samples half a step apart. If they are such pairs, this is an "
-        "envelope and its spectrum is wrong; record again in sample mode."
+    remark = Note(
+        "The rows come in pairs with one time, as in an oscilloscope's peak-detect mode. They were taken as "
+        "samples half a step apart, and their uncertainty includes that their times are not known."
     )
-    return Spacing(step / 2, place / len(times), [note])
+    return Spacing(step / 2, place / len(times), np.full(len(times), 2 / math.sqrt(6)), remark, True)

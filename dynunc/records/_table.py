@@ -48,7 +48,9 @@ class Table(Tabular):
         """
         with located(self._file):
             found = self._sheet.pick(Note("column"), column)
-            values = found.values[found.filled()]
+            rows = slice(found.span(slice(0, len(found.values)), "bad", "missing").stop)
+            found.check_whole(slice(0, rows.stop))
+        values = found.values[rows]
         values.flags.writeable = False
         return values
 

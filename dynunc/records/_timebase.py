@@ -9,7 +9,7 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc.records._columns import Column, Kind
-from dynunc.records._limits import GLANCE
+from dynunc.records._limits import GLANCE, MAX_MAGNITUDE
 from dynunc.units import is_symbol, seconds_in
 
 _TIME = re.compile(
@@ -25,20 +25,11 @@ _INDEX = re.compile(
 _BOOKKEEPING = re.compile(
     r"(?i)(?:sub)? ?frame|record|index|year|month|day|doy|date|yyyy|jahr|monat|tag|datum|рік|місяць|день|дата"
 )
-_PARTS = {
-    "year": "year|yyyy|yr|jahr|рік",
-    "month": "month|monat|місяць",
-    "day": "day|doy|dd|tag|день",
-    "hour": "hours?|hr|hh|stunde|година",
-    "minute": "minutes?|min|хвилина",
-    "second": "seconds?|sec|ss|sekunde|секунда",
-    "ms": "ms|msec|milliseconds?",
-}
 
 
 def _first_steps(column: Column) -> Floats:
     values = column.values[:GLANCE]
-    return np.diff(values[np.abs(values) < 1e150])
+    return np.diff(values[np.abs(values) < MAX_MAGNITUDE])
 
 
 def direction(column: Column) -> int:
@@ -168,56 +159,3 @@ def _may_be_time(column: Column, after_index: bool) -> bool:
         steps = _first_steps(column)
         return bool(len(steps) and np.mean(steps < 0) <= 0.02 and np.mean(steps > 0) >= 0.05)
     return rises_evenly(column)
-
-
-def stamp_in_parts(columns: Sequence[Column]) -> tuple[list[Column], Column] | None:
-    """The columns of one table that hold the hour, the minute and so on, and the clock that they make."""
-    parts = {key: c for key, words in _PARTS.items() for c in columns if re.fullmatch(words, c.name, re.I)}
-    values = {key: column.values.clip(-1e5, 1e5) for key, column in parts.items()}
-    if not values.keys() >= {"hour", "minute"} or len(set(map(len, values.values()))) > 1:
-        return None
-    # Beside "Max", "Min" is a minimum. With fractions, hours and minutes each tell the whole time.
-    if any(c.name.casefold() == "max" for c in columns) or np.any(values["hour"] % 1 > 0):
-        return None
-    seconds = values.get("second", 0) + values.get("ms", 0) / 1e3
-    times = 3600 * values["hour"] + 60 * values["minute"] + seconds
-    if "day" in values:
-        months = np.nan_to_num(12 * (values.get("year", 2001) - 1970) + values.get("month", 1) - 1)
-        days = values["day"] + months.astype("M8[M]").astype("M8[D]").astype(float)
-    else:
-        days = np.cumsum(np.diff(times, prepend=times[0]) < -43200)
-    times = (times - times[0] + 86400 * (days - days[0])).round(9)
-    return list(parts.values()), replace(
-        parts["minute"], values=times, label="time", kind=Kind.CLOCK, flaws=[]
-    )
-
-
-def with_fraction(whole: Column, part: Column) -> Column | None:
-    """Times in whole seconds with the column of their fractions added, if `part` is that.
-
-    It is if it runs up within each second and starts again with the next, or else if its name says so.
-    """
-    if part.kind is not Kind.NUMBER or len(part.values) != len(whole.values) or len(part.values) < 2:
-        return None
-    if part.unit and not seconds_in(part.unit):
-        return None
-    with np.errstate(all="ignore"):
-        ticks, steps = np.diff(whole.values[:GLANCE]), np.diff(part.values[:GLANCE])
-        if np.any(whole.values[:GLANCE] % 1) or not 0 <= part.values.min() <= part.values.max() < 1e9:
-            return None
-    restarts = np.any(ticks == 0) and np.any(ticks > 0) and np.array_equal(steps > 0, ticks == 0)
-    scale = seconds_in(part.name if part.name.casefold().startswith(("ms", "milli")) else "")
-    if scale and part.values.max() < 1000 and not np.any(steps[ticks > 0] > 0):
-        fractions = part.values * scale
-    elif restarts:
-        fractions = part.values / next(size for size in (1, 1e3, 1e6, 1e9) if part.values.max() < size)
-        # A count of the samples within a second starts again too, but does not fill the second.
-        if fractions.max() + 2 * np.diff(fractions).max() < 1:
-            return None
-    else:
-        return None
-    # A clock counts from the first row.
-    fractions = fractions - (fractions[0] if whole.kind is Kind.CLOCK else 0)
-    start = 0.0 if whole.kind is Kind.CLOCK else float(whole.values[0])
-    times = (whole.values - start + fractions).round(9)
-    return replace(whole, values=times, unit="s", start=whole.start + start)

@@ -1,8 +1,8 @@
 """Reading a study or a model file."""
 
+import json
 import re
 import tomllib
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +28,7 @@ def read_toml(path: PathLike, notes: list[str] | None = None) -> dict[str, Any]:
     with located(path):
         text, page = decode(content)
         # Text copied from a page brings no-break spaces, which TOML does not take for blanks.
-        text = re.sub(r"\r+\n?", "\n", text).replace("\xa0", " ")
+        text = text.replace("\xa0", " ")
         if _DEEP_KEY.search(text):
             raise DynuncError("a key is nested too deeply.")
         try:
@@ -52,8 +52,8 @@ def read_toml(path: PathLike, notes: list[str] | None = None) -> dict[str, Any]:
             )
         _refuse_decimal_commas(text)
     # A character written as an escape does not depend on the code page, and a comment is not read.
-    foreign = {character for character in text if not character.isascii()} if page.startswith("cp") else set()
-    example = next((word for word in _texts(table) if not foreign.isdisjoint(word)), "") if foreign else ""
+    texts = json.dumps(table, ensure_ascii=False, default=str).split('"') if page.startswith("cp") else []
+    example = next((own for own in texts if any(c in text for c in own if not c.isascii())), "")
     if example and notes is not None:
         note = Note(
             "{file} is not in UTF-8 and was read as {page}, which gives {text}. "
@@ -77,16 +77,6 @@ def _refuse_decimal_commas(text: str) -> None:
                 "Write it with a point, or put a blank after the comma.",
                 pair=pairs[0],
             )
-
-
-def _texts(table: dict[str, Any]) -> Iterator[str]:
-    """Every key and every value that is text."""
-    nodes: list[object] = [table]
-    for node in nodes:
-        if isinstance(node, str):
-            yield node
-        elif isinstance(node, dict | list):
-            nodes += [*node, *node.values()] if isinstance(node, dict) else node
 
 
 def _mend(text: str, error: str) -> str:

@@ -4,7 +4,9 @@ import pytest
 @pytest.fixture
 def doubts():
     """A record's warnings, without the one that names its channel among others."""
-    return lambda record: [each for each in record.warnings if not each.startswith("The channel ")]
+    return lambda record: [
+        each for each in record.warnings if not each.startswith("Assumed: the first channel")
+    ]
 
 
 @pytest.fixture

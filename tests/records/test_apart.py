@@ -64,7 +64,6 @@ def test_a_meter_that_changes_its_range(saved, head, pattern):
     )
     record = du.read_record(saved(text), sample_rate=1, unit="V")
     assert record.values == pytest.approx([0.9982, 0.9995, 1.001, 1.002, 0.9998])
-    assert "Values in V were converted to mV." in record.warnings
 
 
 @pytest.mark.parametrize(

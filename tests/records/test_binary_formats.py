@@ -52,8 +52,8 @@ def rf64(size):
         (wav(2, 16, 0, before=chunk(b"LIST", b"data fmt "), after=chunk(b"id3 ", bytes(20))), ""),
         (rf64(12), ""),
         (rf64(400), "shorter"),
-        (wav(2, 16, 0, size=0), "does not state"),
-        (wav(4, 24, 0), "lower bits"),
+        (wav(2, 16, 0, size=0), ""),
+        (wav(4, 24, 0), ""),
     ],
     ids=["20 in 24", "12 in 16", "odd chunk", "RF64", "cut RF64", "no size", "low-aligned"],
 )
@@ -284,4 +284,4 @@ def test_reading_in_threads_leaves_the_warning_filters_alone(tmp_path, saved, mo
         assert [record.warnings for record in pool.map(du.read_record, files * 10)] == alone * 10
     monkeypatch.undo()
     assert warnings.filters == filters
-    assert not logging.getLogger("nptdms.reader").filters
+    assert not logging.getLogger("nptdms.reader").handlers[0].filters

@@ -55,7 +55,10 @@ def test_encoding_is_an_option_wherever_a_file_is_named(saved, cli):
     table = saved("f (Hz);Zesílení\n10;1,5\n20;2,5\n", "cp1250")
     columns = {"frequency": 1, "magnitude": "Zesílení"}
     assert du.CalibrationTable.from_file(table, columns=columns, encoding="cp1250").magnitude[0] == 1.5
-    for encoding, message in (("utf-8", "byte 11 is not utf-8"), ("windows", "unknown encoding")):
+    for encoding, message in (
+        ("utf-8", 'read as "utf-8". Give its encoding'),
+        ("windows", "cannot be read as"),
+    ):
         with pytest.raises(du.DynuncError, match=message):
             du.read_table(table, encoding=encoding)
 

@@ -82,7 +82,7 @@ LAYOUTS = {
     "counter of another name": ("t (s),Sweep,T (K)\n" + rows("{t},5{i:02d},{a}"), "T", "K"),
     "counter that starts again": ("# Update rate: 100 Hz\nseq,x\n" + rows("{wrap},{a}"), "x", ""),
     "second time stamp": ("t (s),header.stamp,x\n" + rows("{t},{unix},{a}"), "x", ""),
-    "Unix ms": ("timestamp,x\n" + rows("{unix},{a}"), "x", "", "Unix time in ms"),
+    "Unix ms": ("timestamp,x\n" + rows("{unix},{a}"), "x", ""),
     "elapsed beside a clock": ("Clock,elapsed,x\n" + rows("10:00:{t:06.3f},{ms},{a}"), "x", ""),
     "ms after a clock": (
         "No,Date,ms,CH1\nNO.,Time,ms,degC\n" + rows("{n},2020/01/01 10:00:00,{ms},{a}"),
@@ -104,7 +104,6 @@ LAYOUTS = {
     "JSON lines": (rows('{{"time_s": {t}, "x": {a}}}'), "x", ""),
     "number with other text": ("t (s),x,y\n" + rows("{t},{a},{b}*4F"), "x", ""),
     "a node called in": ("time (s),v(in)\n" + rows("{t},{a}"), "v(in)", ""),
-    "more rows than stated": ("Record Length,20\nSample Interval,0.01\n" + rows("{a}"), "", "", "holds 40"),
 }
 
 

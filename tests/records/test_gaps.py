@@ -52,7 +52,7 @@ def test_the_uncertainty_of_a_filled_gap_covers_its_error(saved, kind):
 def test_a_peak_that_is_all_but_hidden_is_refused_and_crop_mends_it(saved):
     times = np.delete(AT, range(58, 63))
     file = saved(log(times, np.exp(-(((times - 60) / 1.8) ** 2))))
-    with pytest.raises(du.DynuncError, match=r"from 57 s to 63 s.* too fast.* crop"):
+    with pytest.raises(du.DynuncError, match=r"too fast.* from 57 s to 63 s.* crop"):
         du.read_record(file, resample=True)
     assert len(du.read_record(file, resample=True, crop=(0, 57)).values) == 58
 

@@ -17,7 +17,7 @@ def rows(line):
 
 def test_a_record_names_the_channel_that_it_took_among_several(saved):
     file = saved("t (s),U (V),I (A)\n" + rows(lambda at, u: f"{at},{u},{-u}"))
-    assert du.read_record(file).warnings == ('The channel "U" was read. Give channel for "I".',)
+    assert du.read_record(file).warnings == ('Assumed: the first channel, "U". Give channel for "I".',)
     assert du.read_record(file, "U").warnings == du.read_record(file, 2).warnings == ()
 
 

@@ -73,7 +73,10 @@ def test_each_kind_of_lost_sample_is_offered_resample_and_mended_by_it(saved, te
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (log(np.delete(TIMES, range(100, 111))), r"11 samples are missing from 0\.99 s to 1\.11 s.* crop"),
+        (
+            log(np.delete(TIMES, range(100, 111))),
+            r"11 samples are missing, .* from 0\.99 s to 1\.11 s.* crop",
+        ),
         (log(np.r_[TIMES, TIMES]), "goes back"),
         (log(TIMES[np.arange(400) % 8 < 4]), "too many to fill"),
         (log(np.arange(400) // 5 / 20 + np.arange(400) % 5 * 1e-4), "time_column=0"),
@@ -141,7 +144,7 @@ def test_bad_crops(saved, crop, message):
 def test_points_keep_their_own_times(saved):
     points = read_points(saved("t (min),T (°C)\n0,20\n0.5,41\n1,\n2,70\n5,79\n"))
     assert (points.times.tolist(), points.values.tolist()) == ([0, 30, 120, 300], [20, 41, 70, 79])
-    with pytest.raises(du.DynuncError, match="line 4: the time does not advance"):
+    with pytest.raises(du.DynuncError, match=r"line 4: .* goes back"):
         read_points(saved("t (s),T\n0,20\n2,41\n1,70\n5,79\n"))
 
 

@@ -119,7 +119,7 @@ def test_charts_and_hidden_sheets_are_passed_over(tmp_path):
     book.active = 2
     book.save(tmp_path / "a.xlsx")
     assert du.read_table(tmp_path / "a.xlsx").column(1).tolist() == VALUES
-    with pytest.raises(du.DynuncError, match=r'is a chart.* "data"'):
+    with pytest.raises(du.DynuncError, match="holds no numbers there"):
         du.read_table(tmp_path / "a.xlsx", sheet="plot")
 
 

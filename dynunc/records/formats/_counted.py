@@ -6,13 +6,14 @@ from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Sheet
 from dynunc.records.formats._shared import stated_unit
-from dynunc.records.text._cells import Marks, number
+from dynunc.records.text._cells import Marks
 from dynunc.records.text._series import count_warning, counted_series, series_values
+from dynunc.records.text._settings import read_settings
 
 _DECIMAL = r"(\d*\.?\d+(?:E[-+]?\d+)?)"
 # Files have "NPTS= 40, DT= .0050 SEC" or "40 .0050 NPTS, DT".
 _SIZE = re.compile(
-    rf"^[#% \t]*(?:NPTS *= *(\d{{1,9}})[ ,\t]*DT *= *{_DECIMAL} *(?:SEC|S\b|,|\r?$)"
+    rf"^[#% \t]*(?:NPTS *= *(\d{{1,9}})[ ,\t]*DT *= *{_DECIMAL} *(?:SEC|S\b|,|$)"
     rf"|(\d{{1,9}})[ ,\t]+{_DECIMAL}[ \t]+NPTS, *DT).*\n",
     re.IGNORECASE | re.MULTILINE,
 )
@@ -62,7 +63,7 @@ def read_knet(text: str) -> Sheet | None:
 
 def read_isomme(text: str) -> Sheet | None:
     """A channel of a crash test (ISO/TS 13499): lines of "descriptor :value", then the samples."""
-    header = re.match(r"(?:[^\W\d][^:\n]{0,60}:.*\n|[ \t\r]*\n){3,200}", text)
+    header = re.match(r"(?:[^\W\d][^:\n]{0,60}:.*\n|[ \t]*\n){3,200}", text)
     if header is None:
         return None
     pairs = (line.partition(":") for line in header[0].split("\n"))
@@ -70,28 +71,18 @@ def read_isomme(text: str) -> Sheet | None:
     if "channel code" not in stated or not stated.keys() & {"sampling interval", "number of samples"}:
         return None
     stated = {key: value for key, value in stated.items() if value.upper() not in ("", "NOVALUE")}
-
-    def figure(key: str) -> float | None:
-        cell = stated.get(key)
-        found = number(cell, Marks("," if "," in cell else ".")) if cell else (None, "")
-        if found is None or found[1] not in ("", "s"):
-            raise DynuncError(
-                "{stated} is not a plain number. Correct it.", stated=quoted(stated[key]), place=key
-            )
-        return found[0]
-
+    marks = Marks("," if "," in stated.get("sampling interval", "") else ".")
+    keys = ("sampling interval", "time of first sample", "number of samples")
+    settings = read_settings([[key, stated[key]] for key in keys if key in stated], marks)
     body = text[header.end() :].replace("NOVALUE", "NaN").replace(",", ".")
-    count = int(min(figure(Note("number of samples")) or 0, 1e18))
-    values, notes = counted_series(body, header[0].count("\n") + 1, count)
+    values, notes = counted_series(body, header[0].count("\n") + 1, int(sum(settings.count)))
     code = stated.get("channel code", "")
-    name, unit = stated.get("name of the channel", code), stated_unit(stated.get("unit", ""))
-    column = Column(values, name, unit, code)
+    column = Column(
+        values, stated.get("name of the channel", code), stated_unit(stated.get("unit", "")), code
+    )
     # An explicit reference channel is another file, which holds the times.
     if stated.get("reference channel", "").casefold() != "explicit":
-        column.interval, column.start = (
-            figure(Note("sampling interval")),
-            figure(Note("time of first sample")) or 0.0,
-        )
+        column.interval, column.start = sum(settings.interval), sum(settings.start)
     if stated.get("data status", "ok").casefold() != "ok":
         notes.append(Note("The data's status is {status}.", status=quoted(stated["data status"])))
     return Sheet("ISO-MME", [column], notes)

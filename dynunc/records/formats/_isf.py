@@ -9,8 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._errors import DynuncError
-from dynunc._notes import Note
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
 from dynunc.records.formats._shared import DamageError, cut_short, damaged, in_seconds, parsed, stated_unit
@@ -34,12 +32,10 @@ def read_isf(file: Path) -> Sheet:
             stated = {k[0]: text.strip(' "') for key, text in fields if (k := _KEYS.match(key.upper()))}
             codes, at = _codes(content, curve.end(), stated)
             notes += [cut_short()] if len(codes) < parsed(int, stated.get("NR_P", "0")) else []
-            for column in _columns(codes, stated, notes):
+            for column in _columns(codes, stated):
                 column.group = str(at)
                 columns.append(column)
             check_size(len(codes), len(columns))
-    if not columns:
-        raise DynuncError("this ISF file has a preamble but no curve. Save the waveform again.")
     return Sheet("Tektronix ISF", columns, list(dict.fromkeys(notes)))
 
 
@@ -60,7 +56,7 @@ def _codes(content: bytes, at: int, stated: dict[str, str]) -> tuple[Floats, int
     return np.frombuffer(content, f"{order}{kind}{size}", (end - start) // size, start).astype(float), end
 
 
-def _columns(codes: Floats, stated: dict[str, str], notes: list[str]) -> list[Column]:
+def _columns(codes: Floats, stated: dict[str, str]) -> list[Column]:
     y_zero, y_offset = (parsed(float, stated.get(key, "0")) for key in ("YZE", "YOF"))
     x_zero, x_offset = (parsed(float, stated.get(key, "0")) for key in ("XZE", "PT_O"))
     values = y_zero + parsed(float, stated.get("YMU")) * (codes - y_offset)
@@ -71,7 +67,6 @@ def _columns(codes: Floats, stated: dict[str, str], notes: list[str]) -> list[Co
     if stated.get("PT_F", "Y").upper().startswith("ENV"):
         pairs = values[: len(values) // 2 * 2].reshape(-1, 2)
         parts, step = {f"{name} minimum": pairs.min(axis=1), f"{name} maximum": pairs.max(axis=1)}, 2 * step
-        notes.append(Note("The curve is an envelope, so its minima and its maxima are two channels."))
     if interval := in_seconds(step, across):
         start = in_seconds(first, across) or 0.0
         return [Column(part, own, unit, interval=interval, start=start) for own, part in parts.items()]

@@ -5,22 +5,22 @@ from dataclasses import replace
 from itertools import pairwise
 
 from dynunc._errors import DynuncError
-from dynunc.records._columns import Kind, Sheet
+from dynunc.records._columns import Sheet
 from dynunc.records._options import Given
 from dynunc.records.formats._shared import stated_unit
-from dynunc.records.text._clock import clock
 from dynunc.records.text._dialect import split
 from dynunc.records.text._headings import Heading
-from dynunc.records.text._read import read_text, unix_lines
+from dynunc.records.text._read import read_text
 
-_SEGMENT = re.compile(r"^Channels[\t,].*\n(?:.*\n){1,30}?\*\*\*End_of_Header.*\n(?:X_Value.*\n)?", re.M)
+_SEGMENT = re.compile(
+    r"^(?:[\t,]*\n){0,3}Channels[\t,].*\n(?:.*\n){1,30}?\*\*\*End_of_Header.*\n(?:X_Value.*\n)?", re.M
+)
 
 
 def read_lvm(text: str, given: Given) -> Sheet | None:
     """LabVIEW's: a table in segments, each of which is a shot unless its times follow on."""
     if not text.startswith("LabVIEW Measurement"):
         return None
-    text = unix_lines(text)
     # Each segment that is read: the line of its first row, and its header.
     segments: list[tuple[int, str]] = []
     line, place = 1, 0
@@ -33,53 +33,34 @@ def read_lvm(text: str, given: Given) -> Sheet | None:
             segments.clear()
         if given.last is None or line <= given.last:
             segments.append((line, header[0]))
-        return header[0] if len(segments) == 1 else "\n" * header[0].count("\n")
+        return header[0] if len(segments) == 1 else "#\n" * header[0].count("\n")
 
     joined = _SEGMENT.sub(blank, text)
     lines = re.compile(r"^(?:Channels|Delta_X|Y_Unit_Label|X_Value).*", re.M)
-    described = [set(lines.findall(header)) for _, header in segments]
-    for (line, header), own in zip(segments, described, strict=True):
-        if own - described[0]:
-            last = line - 1 - header.count("\n")
+    for line, header in segments:
+        if set(lines.findall(header)) - set(lines.findall(segments[0][1])):
             raise DynuncError(
-                "line {line}: this segment has other channels or another interval than the first. Give "
-                "`lines=[{first}, {last}]` for the rows above it or `skip={last}` for those "
-                "below.",
-                line=last + 1,
-                first=segments[0][0],
-                last=last,
+                "line {line}: this segment has other channels or another interval than the first. "
+                "Give `lines={above}` for the rows above it or `skip={last}` for those below.",
+                line=(top := line - header.count("\n")),
+                above=[segments[0][0], top - 1],
+                last=top - 1,
             )
     sheet = read_text(joined, given, format="LabVIEW LVM")
+    is_one = len(segments) > 1 and all(_follow_on(a[1], b[1]) for a, b in pairwise(segments))
     for column in sheet.columns:
         column.unit = column.unit or ("s" if column.name == "X_Value" and not sheet.time_unit else "")
-        column.empty_lines = []
-    has_times = any(column.name == "X_Value" and column.kind is Kind.NUMBER for column in sheet.columns)
-    if given.first or has_times or not segments:
-        return sheet
-    # With one header only, nothing but its count shows where a segment ends.
-    column, count = sheet.columns[0], int(_figure("Samples", segments[0][1]))
-    is_one = len(segments) > 1 and all(_follow_on(a[1], b[1]) for a, b in pairwise(segments))
-    if 1 < count < len(column.values) and not is_one:
-        first, end, second = (column.number_of(row) for row in (0, count - 1, count))
-        raise DynuncError(
-            "the file holds segments of {count} rows, and does not show that one follows on from another. "
-            "Give `lines=[{first}, {end}]` for the first shot, `lines=[{second}, {second_end}]` for the "
-            'second, and so on, or `lines=[{first}, "end"]` if they are one record.',
-            count=count,
-            first=first,
-            end=end,
-            second=second,
-            second_end=second + count - 1,
-        )
+        if is_one:
+            column.flaws = [flaw for flaw in column.flaws if flaw.kind != "seam"]
     return sheet
 
 
 def _figure(key: str, header: str) -> float:
-    """The first channel's number or time of day in a segment's header; 0 if there is none."""
+    """The first channel's number or time of day, in s, in a segment's header; 0 if there is none."""
     found = re.search(rf"^{key}(?:\t([^\t\n]+)|,([^,\n]+))", header, re.M)
-    cell = (found[1] or found[2]).replace(",", ".").strip() if found else ""
-    is_number = re.fullmatch(r"-?\d{1,15}(\.\d*)?(E[-+]?\d\d?)?", cell)
-    return float(cell) if is_number else (clock(cell) or ("", 0.0))[1]
+    cell = (found[1] or found[2]).replace(",", ".") if found else ""
+    parts = re.findall(r"-?\d{1,15}(?:\.\d*)?(?:E[-+]?\d\d?)?", cell)[:3]
+    return sum(float(part) * 60**at for at, part in enumerate(reversed(parts)))
 
 
 def _follow_on(before: str, after: str) -> bool:

@@ -2,16 +2,14 @@
 
 import re
 
-import numpy as np
-
-from dynunc._errors import DynuncError, quoted
-from dynunc._notes import Note
-from dynunc.records._columns import Column, Sheet
+from dynunc.records._columns import Sheet
 from dynunc.records._limits import check_size
-from dynunc.records.text._series import series_values
+from dynunc.records._options import Given
+from dynunc.records.text._headings import Heading
+from dynunc.records.text._read import read_text
 
 _HEADINGS = re.compile(r"(Freq\.|time)\t(.*\b(?:V|I[a-z]?)\([^()\s]+\).*)\n")
-_STEP = re.compile(r"^Step Information: *(.*?) *(?:\((?:Run|Step)[^()]*\))?[ \r]*$", re.MULTILINE)
+_STEP = re.compile(r"^Step Information: *(.*?) *(?:\((?:Run|Step)[^()]*\))? *$", re.MULTILINE)
 # The simulator writes every digit, which tells its export from a table that someone headed V(out).
 _FIRST_ROW = re.compile(r"(?:Step Information.*\n)?-?\d\.\d{12,}e[-+]\d+\t")
 
@@ -21,40 +19,22 @@ def read_ltspice(text: str) -> Sheet | None:
     if headings is None or not _FIRST_ROW.match(text, headings.end()):
         return None
     traces, timed = headings[2].strip().split("\t"), headings[1] == "time"
-    parts = _STEP.split(text[headings.end() :])
-    runs = list(zip(parts[1::2], parts[2::2], strict=True)) or [("", parts[0])]
-    columns, line = [], 2
-    for number, (step, rows) in enumerate(runs):
-        for column in _run(rows, traces, timed, step, line):
-            column.group = str(number)
-            columns.append(column)
-        line += rows.count("\n")
-        check_size(len(columns[-1].values), len(columns))
-    notes: list[str] = []
-    if len(runs) > 1:
-        notes.append(Note("Each of the {count} runs of the simulation has its own columns.", count=len(runs)))
-    return Sheet("LTspice", columns, notes, adaptive=timed)
-
-
-def _run(rows: str, traces: list[str], timed: bool, step: str, line: int) -> list[Column]:
-    polar = "dB," in rows
-    # The degree sign is whatever the file's code page made of it.
-    values = series_values(re.sub(r"dB,|[^\0-\x7f]*\)|\(", " ", rows), line)
-    width = 1 + len(traces) * (1 if timed else 2)
-    if len(values) != width * sum(bool(row.strip()) for row in rows.split("\n")):
-        raise DynuncError(
-            "the rows from line {line} on do not all have a value for {trace}. Export it again.",
-            line=line,
-            trace=quoted(traces[-1]),
-        )
-    table = iter(np.ascontiguousarray(values.reshape(-1, width).T))
-    columns = [Column(next(table), "time", "s") if timed else Column(next(table), "frequency", "Hz")]
-    for trace in traces:
-        name = f"{trace} {step}".strip()
-        if timed:
+    body = text[headings.end() :]
+    parts = {"magnitude": "dB", "phase": "deg"} if "dB," in body[:5000] else {"real": "", "imaginary": ""}
+    pieces = _STEP.split(body)
+    columns, above = [], 1
+    for step, rows in list(zip(pieces[1::2], pieces[2::2], strict=True)) or [("", body)]:
+        names = [("time", "s") if timed else ("frequency", "Hz")]
+        for trace in traces:
             plain = re.fullmatch(r"(V|I)[a-z]?\([^()]*\)", trace)
-            columns.append(Column(next(table), name, {"V": "V", "I": "A"}[plain[1]] if plain else ""))
-        else:
-            parts = {"magnitude": "dB", "phase": "deg"} if polar else {"real": "", "imaginary": ""}
-            columns += [Column(next(table), f"{name} {part}", unit) for part, unit in parts.items()]
-    return columns
+            own = {"": {"V": "V", "I": "A"}[plain[1]] if plain else ""} if timed else parts
+            names += [(" ".join(filter(None, (trace, step, part))), unit) for part, unit in own.items()]
+        # The degree sign is whatever the file's code page made of it.
+        table = "\n" * above + re.sub(r"[^\0-\x7f]*\)|\(|dB", "", rows).replace(",", "\t")
+        known = [Heading(name, name, unit) for name, unit in names]
+        for column in read_text(table, Given(skip=above, separator="\t"), known).columns:
+            column.group = step
+            columns.append(column)
+        above += rows.count("\n")
+        check_size(len(columns[-1].values), len(columns))
+    return Sheet("LTspice", columns, adaptive=timed)

@@ -11,7 +11,7 @@ from dynunc._errors import DynuncError, quoted
 from dynunc.records._columns import Sheet
 from dynunc.records._options import Given
 from dynunc.records.text._headings import Heading
-from dynunc.records.text._read import read_text, unix_lines
+from dynunc.records.text._read import read_text
 from dynunc.records.text._symbols import name_and_unit
 from dynunc.units import is_symbol, tidy_unit
 
@@ -34,7 +34,7 @@ def read_serial(text: str, given: Given) -> Sheet | None:
     late = [line for line in lines[len(lines) // 2 :] if len(line) < _LONGEST_LINE and _OPENING.match(line)]
     if len(lines) < 4 or len(late) < 0.4 * len(lines):
         return None
-    text, late = unix_lines(text).replace("−", "-"), [line.replace("−", "-") for line in late]
+    text, late = text.replace("−", "-"), [line.replace("−", "-") for line in late]
     numbers = re.sub(_STAMP, "", "\n".join(late))
     # "T:21,5" may be one number or two; a point, or three numbers in a row, settles it.
     unclear = re.search(r"\d,\d", numbers) and not re.search(r"\d\.\d|\d,[-+]?\d+,[-+]?\d|\d,-\d", numbers)

@@ -14,7 +14,7 @@ import numpy as np
 
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.records._columns import Column, Flaw, Kind
+from dynunc.records._columns import Column, Kind, no_numbers
 from dynunc.records.text._symbols import name_and_unit
 from dynunc.units import seconds_in
 
@@ -76,8 +76,7 @@ def array_columns(values: np.ndarray, heading: str = "") -> list[Column]:
         return [Column(np.array(values, float), name, unit, heading)]
     if values.dtype.kind == "c":
         return complex_columns(values, name, unit)
-    flaw = Flaw(Note("{heading} does not hold numbers. Choose another column.", heading=quoted(heading)))
-    return [Column(np.full(len(values), np.nan), name, unit, heading, Kind.TEXT, [flaw])]
+    return [Column(np.full(len(values), np.nan), name, unit, heading, Kind.TEXT, [no_numbers(heading)])]
 
 
 def complex_columns(values: np.ndarray, name: str, unit: str) -> list[Column]:

@@ -8,11 +8,17 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dynunc._errors import quoted
-from dynunc._notes import Note
+from dynunc._errors import DynuncError
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
-from dynunc.records.formats._shared import array_columns, damaged, import_extra, in_seconds, stated_unit
+from dynunc.records.formats._shared import (
+    array_columns,
+    cut_short,
+    damaged,
+    import_extra,
+    in_seconds,
+    stated_unit,
+)
 
 if TYPE_CHECKING:
     from nptdms import TdmsChannel
@@ -24,7 +30,7 @@ _FIRST_DATE = 10**9
 def read_tdms(file: Path) -> Sheet:
     """Channels of every group, scaled. Times count from the earliest `wf_start_time` in the file."""
     nptdms = import_extra("nptdms")
-    with damaged("TDMS"), _quiet("nptdms") as said, file.open("rb") as stream:
+    with damaged("TDMS"), _complaints() as said, file.open("rb") as stream:
         content = nptdms.TdmsFile.open(stream, raw_timestamps=True)
         channels = [channel for group in content.groups() for channel in group.channels() if len(channel)]
         check_size(max(map(len, channels), default=0), len(channels))
@@ -32,8 +38,10 @@ def read_tdms(file: Path) -> Sheet:
         earliest = min((start for start in starts if start > _FIRST_DATE), default=0)
         offsets = (float(start - earliest if start > _FIRST_DATE else start) for start in starts)
         columns = [column for own in map(_columns, channels, offsets) for column in own]
-    notes = [Note("The TDMS reader reports: {text}.", text=quoted(text, 200)) for text in said[:3]]
-    return Sheet("TDMS", columns, list(notes))
+    # The library only logs that it gives a channel unscaled.
+    if any("scale type" in complaint for complaint in said):
+        raise DynuncError("this TDMS file has a scaling that is not known. Export it scaled, or as text.")
+    return Sheet("TDMS", columns, [cut_short()] if content.file_status.incomplete_final_segment else [])
 
 
 def _start_time(channel: "TdmsChannel") -> Fraction:
@@ -61,22 +69,18 @@ def _columns(channel: "TdmsChannel", start: float) -> list[Column]:
 
 
 @contextmanager
-def _quiet(package: str) -> Iterator[list[str]]:
-    """Collect what a package's loggers would print for this thread."""
-    said: list[str] = []
-    reader = threading.get_ident()
+def _complaints() -> Iterator[list[str]]:
+    """Collect what the library would print for this thread."""
+    from nptdms.log import log_manager
 
-    def keep(record: logging.LogRecord) -> bool:
-        if threading.get_ident() != reader:
-            return True
-        said.append(record.getMessage())
-        return False
+    said, reader = list[str](), threading.get_ident()
 
-    loggers = [logging.getLogger(name) for name in list(logging.root.manager.loggerDict) if package in name]
-    for logger in loggers:
-        logger.addFilter(keep)
+    def is_printed(record: logging.LogRecord) -> bool:
+        said.extend([record.getMessage()] if record.thread == reader else [])
+        return record.thread != reader
+
+    log_manager.console_handler.addFilter(is_printed)
     try:
         yield said
     finally:
-        for logger in loggers:
-            logger.removeFilter(keep)
+        log_manager.console_handler.removeFilter(is_printed)

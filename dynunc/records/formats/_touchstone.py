@@ -13,8 +13,8 @@ from dynunc.records.formats._shared import complex_columns, damaged, import_extr
 # The words of the option line, in any order, and their defaults.
 _OPTIONS = {"[kMG]?Hz": "GHz", "[SYZHG]": "S", "DB|MA|RI": "MA", r"R(?:[ \t]+[\d.e+]+)+": "R 50"}
 _OPENING = re.compile(
-    rf"(?i)(?:[ \t]*(?:!.*|\r)?\n)*[ \t]*(\[Version\].*\n(?:[ \t]*(?:!.*|\r)?\n)*)?"
-    rf"([ \t]*#(?P<options>(?:[ \t]*\b(?:{'|'.join(_OPTIONS)})\b)*)[ \t\r]*(?:!.*)?\n)?"
+    rf"(?i)(?:[ \t]*(?:!.*)?\n)*[ \t]*(\[Version\].*\n(?:[ \t]*(?:!.*)?\n)*)?"
+    rf"([ \t]*#(?P<options>(?:[ \t]*\b(?:{'|'.join(_OPTIONS)})\b)*)[ \t]*(?:!.*)?\n)?"
 )
 # The power of the ohm in each parameter's unit.
 _OHMS = {"S": [[0]], "Z": [[1]], "Y": [[-1]], "H": [[1, 0], [0, -1]], "G": [[-1, 0], [0, 1]]}
@@ -32,7 +32,7 @@ def read_touchstone(text: str, suffix: str) -> Sheet | None:
     unit, kind, form, resistance = ((found[0] if found else default).upper() for found, default in pairs)
     body = text[opening.end() :]
     # scikit-rf is told that these are S parameters, so that it gives them as they stand.
-    stream = io.StringIO(f"{opening[1] or ''}# {unit} S {form} {resistance}\n{body}", newline=None)
+    stream = io.StringIO(f"{opening[1] or ''}# {unit} S {form} {resistance}\n{body}")
     stream.name = "file.ts" if opening[1] else f"file.s{ports[1] if ports else _ports(body)}p"
     touchstone = import_extra("skrf.io.touchstone", "scikit-rf")
     with damaged("Touchstone"):

@@ -7,12 +7,11 @@ that are not UTF-8.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._errors import DynuncError, quoted
+from dynunc._errors import DynuncError
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
 from dynunc.records.formats._shared import (
@@ -81,16 +80,12 @@ class _Axis:
         return unit, system.length**length * system.force**force
 
 
-def read_uff(file: Path, encoding: str | None) -> Sheet:
-    return _read(file.read_bytes(), encoding)
-
-
 def read_uff_text(text: str) -> Sheet | None:
     """For a file that an editor has saved in another encoding or with other line ends."""
-    return _read(text.encode(), "utf-8") if re.match(SIGNATURE, text[:4096].encode(), re.DOTALL) else None
+    return read_uff(text.encode(), "utf-8") if re.match(SIGNATURE, text[:4096].encode(), re.DOTALL) else None
 
 
-def _read(content: bytes, encoding: str | None) -> Sheet:
+def read_uff(content: bytes, encoding: str | None) -> Sheet:
     """Each data set 58 is a channel; an uneven or a frequency axis comes as a column before it."""
     columns: list[Column] = []
     system = None
@@ -137,7 +132,7 @@ def _axis(line: str) -> _Axis:
 def _function(body: bytes, binary: list[int], system: _System | None, encoding: str | None) -> list[Column]:
     header = _HEADER.match(body)
     if header is None:
-        raise DynuncError("a data set 58 ends inside its header. Export the file again.")
+        raise DamageError("a data set 58 ends inside its header")
     lines = decode(header[0].replace(b"\0", b" "), encoding)[0].split("\n")
     across, above, below = map(_axis, lines[7:10])
     labels = (label.strip() for label in (lines[0], lines[5][30:41], above.label))
@@ -147,7 +142,7 @@ def _function(body: bytes, binary: list[int], system: _System | None, encoding: 
         raise DamageError("record 7 of a data set 58 lacks a number")
     check_size(int(count))
     width = (not even) + 1 + (form > 4)
-    table = _values(body[header.end() :], binary, int(form), int(count), width, name)
+    table = _values(body[header.end() :], binary, int(form), int(count), width)
     response, reference = (parsed(int, lines[5][at : at + 4].strip() or "0") for at in (51, 76))
     (unit, factor), (per, divisor) = above.in_si(system, response), below.in_si(system, reference)
     unit = f"({unit or 1})/({per})" if per else unit
@@ -162,7 +157,7 @@ def _function(body: bytes, binary: list[int], system: _System | None, encoding: 
     return [axis, *(complex_columns(values, name, unit) if form > 4 else [Column(values, name, unit)])]
 
 
-def _values(data: bytes, binary: list[int], form: int, count: int, width: int, name: str) -> Floats:
+def _values(data: bytes, binary: list[int], form: int, count: int, width: int) -> Floats:
     """Shape (count, width)."""
     if not binary:
         values = series_values(data.decode("latin-1"))
@@ -181,10 +176,5 @@ def _values(data: bytes, binary: list[int], form: int, count: int, width: int, n
         else:
             values = np.frombuffer(data, f"{order}f{size}", len(data) // size).astype(float)
     if len(values) != count * width:
-        raise DynuncError(
-            "{name} has {count} values where its header states {stated}. Export it again.",
-            name=quoted(name),
-            count=len(values) // width,
-            stated=count,
-        )
+        raise DamageError(f"{len(values) // width} values where the header states {count}")
     return values.reshape(count, width)

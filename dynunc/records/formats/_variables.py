@@ -29,23 +29,15 @@ class Variable:
     attributes: Mapping[str, str] = field(default_factory=dict)
 
 
-def table_columns(array: np.ndarray, name: str, notes: list[str]) -> list[Column]:
-    """The columns of a vector, a matrix or an array of records."""
-    if array.dtype.names and array.ndim == 1:
+def _table_columns(array: np.ndarray, name: str) -> list[Column]:
+    """The columns of a vector, an array of records or a matrix. A few long rows are channels too."""
+    if array.dtype.names:
         check_size(len(array), len(array.dtype.names))
         fields = (key for key in array.dtype.names if array[key].ndim == 1)
         return [column for key in fields for column in array_columns(array[key], key)]
-    if not _is_table(array):
-        raise DynuncError(
-            "an array of shape {shape} and type {dtype} is no table. "
-            "Save numbers, a column for each channel.",
-            shape=array.shape,
-            dtype=quoted(array.dtype),
-        )
     table = array.reshape(-1, 1) if array.size == max(array.shape) else array
     if len(table) <= _FEW_CHANNELS < table.shape[1]:
         table = table.T
-        notes.append(Note("The array is wider than it is long, so each of its rows was read as a column."))
     check_size(*table.shape)
     if table.shape[1] == 1:
         return array_columns(table[:, 0], name)
@@ -61,7 +53,6 @@ def _is_table(array: np.ndarray) -> bool:
 
 def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
     """Arrays are columns. A single number or text is a setting for its group and the groups inside it."""
-    notes: list[str] = []
     stated: dict[str, dict[str, str]] = {}
     found: list[tuple[Variable, list[Column]]] = []
     unread, total, width = [], 0, 0
@@ -72,7 +63,7 @@ def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
             item = values.item()
             stated.setdefault(group, {})[name] = str(item.decode("latin-1") if type(item) is bytes else item)
         elif values is not None and _is_table(values):
-            columns = table_columns(values, name, notes)
+            columns = _table_columns(values, name)
             total, width = total + values.size, width + len(columns)
             check_size(total // max(width, 1), width)
             for column in columns:
@@ -83,13 +74,11 @@ def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
             unread.append(quoted(variable.path))
     if not found and unread:
         raise DynuncError(
-            "the file holds no array of numbers, only {unread}. Save the samples as plain arrays; from a "
-            "MATLAB table or timeseries, with writetable or as its Time and Data.",
-            unread=listed(unread),
+            "the file holds no table of numbers. Save the samples as plain arrays, a column for each "
+            "channel; from a MATLAB table or timeseries, with writetable or as its Time and Data."
         )
-    if unread:
-        notes.append(Note("These arrays are no tables of real numbers: {names}.", names=listed(unread)))
-    sheet = Sheet(format, [column for _, columns in found for column in columns], notes)
+    notes: list[str] = [Note("These arrays are no tables of real numbers: {names}.", names=listed(unread))]
+    sheet = Sheet(format, [column for _, columns in found for column in columns], notes if unread else [])
     for variable, columns in found:
         _apply_attributes(sheet, variable, columns)
     # The nearest group's settings come first, and hold.
@@ -97,7 +86,6 @@ def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
         inside = [column for column in sheet.columns if f"{column.group}/".startswith(group and f"{group}/")]
         if inside:
             apply_settings(sheet, _settings(stated[group]), inside)
-    sheet.warnings = list(dict.fromkeys(notes))
     return sheet
 
 
@@ -121,10 +109,9 @@ def _apply_attributes(sheet: Sheet, variable: Variable, columns: list[Column]) -
 
 
 def read_npy(file: Path) -> Sheet:
-    notes: list[str] = []
     with damaged("NumPy"):
         array = np.load(file, mmap_mode="r")
-    return Sheet("NumPy", table_columns(array, "", notes), notes)
+    return gather_variables("NumPy", [Variable("", array)])
 
 
 def read_npz(file: Path) -> Sheet:

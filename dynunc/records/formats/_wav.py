@@ -11,10 +11,9 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc._notes import Note
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
-from dynunc.records.formats._shared import cut_short, damaged
+from dynunc.records.formats._shared import DamageError, cut_short, damaged
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _UNKNOWN_SIZE = 0xFFFFFFFF
@@ -36,13 +35,13 @@ def read_wav(file: Path) -> Sheet:
             raise DynuncError("this WAV file is compressed. Export it as PCM or floating-point WAV.")
         width, rest = divmod(frame, channels) if channels else (0, 0)
         if rest or not 0 < bits <= 8 * width <= 64 or not rate or byte_rate != rate * frame:
-            raise DynuncError("the rate and the sizes in this WAV file's header disagree. Export it again.")
+            raise DamageError("the rate and the sizes in its header disagree")
         check_size(len(data) // frame, channels)
         data = data[: len(data) // frame * frame]
         if tag == _FLOAT:
             values, unit = np.frombuffer(data, f"{order}f{width}").astype(float), ""
         else:
-            values, unit = _counts(data, order, width, bits, notes), "counts"
+            values, unit = _counts(data, order, width, bits), "counts"
     columns = [
         Column(np.ascontiguousarray(channel), f"channel {number}", unit, interval=1 / rate)
         for number, channel in enumerate(values.reshape(-1, channels).T, 1)
@@ -51,35 +50,29 @@ def read_wav(file: Path) -> Sheet:
 
 
 def _chunks(content: memoryview, order: str) -> tuple[memoryview, memoryview, list[str]]:
-    """The format chunk, the data chunk, and a warning if the latter's stated size is not its own."""
+    """The format chunk, the data chunk, and a warning if the latter is cut short."""
     found: dict[bytes, memoryview] = {}
-    notes: list[str] = []
     at = 12
     for _ in range(_MOST_CHUNKS):
-        if at + 8 > len(content) or found.keys() >= {b"fmt ", b"data"}:
-            break
         name, size = struct.unpack_from(f"{order}4sI", content, at)
         at += 8
-        if name == b"data":
+        if name == b"data" and b"fmt " in found:
             if size == _UNKNOWN_SIZE and b"ds64" in found:
                 (size,) = struct.unpack_from("<Q", found[b"ds64"], 8)
             after = bytes(content[at + size :][:9])
-            if size == _UNKNOWN_SIZE or (len(after) > 8 and not _CHUNK_NAME.match(after.removeprefix(b"\0"))):
-                # A recorder that is cut off, or that streams, never goes back to write the size.
-                if size in (0, _UNKNOWN_SIZE):
-                    size = len(content) - at
-                    notes.append(Note("The header does not state the record's length, so all was read."))
-                else:
-                    notes.append(Note("What goes on past the length that the header states was left out."))
-            notes += [cut_short()] if at + size > len(content) else []
-        found.setdefault(name, content[at : at + size])
+            goes_on = len(after) > 8 and not _CHUNK_NAME.match(after.removeprefix(b"\0"))
+            # A recorder that is cut off, or that streams, never goes back to write the size.
+            if size == _UNKNOWN_SIZE or (goes_on and not size):
+                size = len(content) - at
+            elif goes_on and any(after):
+                raise DamageError("the samples go on past their stated length")
+            return found[b"fmt "], content[at : at + size], [cut_short()] if at + size > len(content) else []
+        found[name] = content[at : at + size]
         at += size + size % 2
-    if not found.keys() >= {b"fmt ", b"data"}:
-        raise DynuncError("this WAV file lacks its format or its samples. Export it again.")
-    return found[b"fmt "], found[b"data"], notes
+    raise DamageError("no samples")
 
 
-def _counts(data: memoryview, order: str, width: int, bits: int, notes: list[str]) -> Floats:
+def _counts(data: memoryview, order: str, width: int, bits: int) -> Floats:
     """Valid bits stand at the top of their bytes. One byte is unsigned, and more are signed."""
     if width == 1:
         whole, spare = np.frombuffer(data, "u1").astype("i2") - 128, 0
@@ -90,7 +83,5 @@ def _counts(data: memoryview, order: str, width: int, bits: int, notes: list[str
         padded[:, top] = np.frombuffer(data, "u1").reshape(-1, width)
         whole = padded.view(f"{order}i{size}").ravel()
     whole, unused = whole >> 8 * spare, 8 * width - bits
-    if unused and (whole & (1 << unused) - 1).any():
-        notes.append(Note("The lower bits are used too, so the counts are of all {n} bits.", n=8 * width))
-        unused = 0
-    return (whole >> unused).astype(float)
+    # Some writers use the lower bits all the same.
+    return (whole if (whole & (1 << unused) - 1).any() else whole >> unused).astype(float)

@@ -1,80 +1,132 @@
-"""A sheet of a workbook to columns, by the same rules as a text table."""
+"""A sheet of a workbook to columns, by the same rules as a text table. python-calamine parses it."""
 
 import datetime
 import io
+import re
 import zipfile
-from collections.abc import Callable
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Kind, Sheet, choose
-from dynunc.records._limits import MAX_WORKBOOK_BYTES
+from dynunc.records._limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
 from dynunc.records._options import Given
 from dynunc.records.formats._shared import check_unpacked, damaged
-from dynunc.records.formats._survey import Survey, member, survey_ods, survey_xls, survey_xlsb, survey_xlsx
 from dynunc.records.text._cells import kind_of
 from dynunc.records.text._read import read_text
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
 
-Cells = list[list[object]]
+# python-calamine gives a cell that shows 0.5 % as 0.005, and of all number formats it tells only times from
+# the others. So a copy of the workbook has the format of a duration (number 46, or "[s]") for each percent
+# format (9, 10, or one with a % outside quotes), and the percentages are the cells that turn into times.
+# These are the edits by part; an xls file is one part. The records are those of [MS-XLS] and [MS-XLSB].
+_MARKS = {
+    "xl/styles.xml": [
+        (rb'(<(?:\w+:)?xf [^>]*numFmtId=")(?:9|10)"', rb'\g<1>46"'),
+        (rb'formatCode="(?:&quot;[^"]*?&quot;|[\\_*].|[^"%])*+%[^"]*"', b'formatCode="[s]"'),
+    ],
+    "xl/styles.bin": [
+        (rb"(\x2f\x10..)[\x09\x0a]\0", b"\\1\x2e\0"),
+        (rb"(\x2c....\0\0\0)(?=(?:[^\"\\]\0)*%\0)(?:.\0){3}", b"\\1[\0s\0]\0"),
+    ],
+    "xls": [
+        (rb"(\xe0\0[\x10\x14]\0..)[\x09\x0a]\0", b"\\1\x2e\0"),
+        (rb"(\x1e\x04.\0...\0\0)(?=[^\"\\\0]*%)...", rb"\1[s]"),
+        (rb"(\x1e\x04.\0...\0\x01)(?=(?:[^\"\\]\0)*%\0)(?:.\0){3}", b"\\1[\0s\0]\0"),
+    ],
+    "content.xml": [(rb'(<(?=[^<>]*value-type="percentage")[^<>]*office:)value=', rb"\1string-value=")],
+    # A formula that was never calculated would read as an empty cell.
+    "xl/worksheets/": [(rb'<c (r="\w+")(?![^>]*"str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>',
+        rb'<c \1 t="e"><v>#VALUE!</v></c>')],
+}  # fmt: skip
 
 
-def read_workbook(file: Path, sheet: str | int | None, given: Given) -> Sheet:
-    """The sheet given by name or number, or else the only one that holds numbers. A line is a row."""
+def read_workbook(file: Path, given: Given) -> Sheet:
+    """The sheet that is given, or else the only one that holds numbers. A line is a row."""
     from python_calamine import CalamineWorkbook
 
+    content = file.read_bytes()
     with damaged("workbook"):
-        content = file.read_bytes()
-        survey_of = _surveyor(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        filled: dict[str, Cells] = {}
-        for names in _candidates(book, sheet):
-            for name in () if filled else names:
-                rows = _cells(book, survey_of(name))
-                if any(kind_of(_as_text(cell)) is Kind.NUMBER for row in rows for cell in row):
-                    filled[name] = [] if filled else rows
+        copies = dict.fromkeys([content, _marked_copy(content)])
+        books = [CalamineWorkbook.from_filelike(io.BytesIO(copy)) for copy in copies]
+        for names in _candidates(books[0], given.sheet):
+            tables = {name: _shown_cells(books, name) for name in names}
+            filled = [name for name, rows in tables.items() if any(map(_has_number, rows))]
+            if filled:
+                break
     if not filled:
         raise DynuncError("the workbook holds no numbers there. If its cells are formulas, open and save it.")
     if len(filled) > 1:
         offered = listed(map(quoted, filled), "or")
         raise DynuncError("several sheets hold numbers. Give `sheet` as {names}.", names=offered)
-    name, rows = filled.popitem()
-    _midnights(rows)
-    text = "\n".join("\t".join(map(_as_text, row)) for row in rows)
-    result = read_text(text, replace(given, separator="\t"), format="workbook")
-    result.layout["sheet"] = name
-    del result.layout["separator"], result.layout["decimal"]
-    return result
+    text = "\n".join(map("\t".join, tables[filled[0]]))
+    sheet = read_text(text, replace(given, separator="\t"), format="workbook")
+    sheet.layout["sheet"] = filled[0]
+    del sheet.layout["separator"], sheet.layout["decimal"]
+    return sheet
 
 
-def _surveyor(content: bytes) -> Callable[[str], Survey]:
-    """A sheet's survey by its name. Opening xls or ods loads every sheet, so all are checked."""
-    archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
-    if archive:
-        check_unpacked(archive, MAX_WORKBOOK_BYTES)
-        if member(archive, "xl/workbook.xml"):
-            return lambda name: survey_xlsx(archive, name, content)
-        if member(archive, "xl/workbook.bin"):
-            return lambda name: survey_xlsb(archive, name)
-    if member(archive, "word/document.xml") if archive else "WordDocument".encode("utf-16-le") in content:
-        raise DynuncError("this is an Office document, but no workbook. Copy its table into a spreadsheet.")
-    if archive and not member(archive, "content.xml"):
-        names = listed(map(quoted, archive.namelist()), most=5)
-        raise DynuncError(
-            "this is a ZIP archive of {names}. Unpack it, and name the file inside.", names=names
+def _marked_copy(content: bytes) -> bytes:
+    """The workbook with the edits of `_MARKS`, once it is known to be one that can be loaded."""
+    if not content.startswith(b"PK"):
+        if any(name.encode("utf-16-le") in content for name in ("WordDocument", "EncryptedPackage")):
+            raise DynuncError("this is no workbook, or one with a password. Save its table as plain xlsx.")
+        return _marked("xls", content)
+    archive, copy = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+    check_unpacked(archive, MAX_WORKBOOK_BYTES)
+    parts = {name.replace("\\", "/"): archive.read(name) for name in archive.namelist()}
+    if not any(name.lower().startswith(("xl/", "content.xml")) for name in parts):
+        names = listed(map(quoted, parts), most=5)
+        raise DynuncError("this is no workbook, but a ZIP archive of {names}. Unpack it.", names=names)
+    _check_reach(parts)
+    edited = {name: _marked(name.lower(), part) for name, part in parts.items()}
+    if edited == parts:
+        return content
+    with zipfile.ZipFile(copy, "w") as marked:
+        for name, part in edited.items():
+            marked.writestr(name, part)
+    return copy.getvalue()
+
+
+def _marked(name: str, part: bytes) -> bytes:
+    for pattern, mark in next((edits for start, edits in _MARKS.items() if name.startswith(start)), []):
+        part = re.sub(pattern, mark, part, flags=re.DOTALL)
+    return part
+
+
+def _check_reach(parts: dict[str, bytes]) -> None:
+    """python-calamine fills a sheet's whole rectangle, up to 3 GB, so a stray far cell is refused before."""
+
+    def reach(xml: bytes, element: bytes, what: bytes) -> int:
+        """In ods, one element may stand for any number of rows or cells."""
+        used = xml[: xml.find(b">", max(xml.rfind(b"office:value-type"), 0))]
+        return used.count(element) + sum(
+            int(n) - 1 for n in re.findall(what + rb'-repeated="(\d{1,9})', used)
         )
-    if "EncryptedPackage".encode("utf-16-le") in content:
-        raise DynuncError("this workbook is protected by a password. Save a copy without one.")
-    surveys, others = {}, 0
-    for survey in survey_ods(archive) if archive else survey_xls(content):
-        survey.check(others)
-        surveys[survey.name], others = survey, others + survey.rows * survey.columns
-    return lambda name: surveys.get(name, Survey(name))
+
+    for table in parts.get("content.xml", b"").split(b"<table:table ")[1:]:
+        widths = (reach(row, b"<table:table-cell", b"columns") for row in table.split(b"<table:table-row"))
+        _check_extent(reach(table, b"<table:table-row", b"rows"), max(widths))
+    for sheet in (part for name, part in parts.items() if name.startswith("xl/worksheets/")):
+        if cells := re.findall(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>/]*><(?!/)', sheet):
+            letters = max({letters for letters, _ in cells}, key=lambda own: (len(own), own))
+            _check_extent(int(cells[-1][1]), sum((c - 64) * 26**at for at, c in enumerate(letters[::-1])))
+
+
+def _check_extent(rows: int, columns: int) -> None:
+    if rows * columns > MAX_WORKBOOK_CELLS:
+        raise DynuncError(
+            "a sheet spans {rows} rows and {columns} columns, past the limit of {limit} cells. "
+            "Clear stray cells, or save the table as text.",
+            rows=rows,
+            columns=columns,
+            limit=MAX_WORKBOOK_CELLS,
+        )
 
 
 def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[list[str]]:
@@ -82,53 +134,37 @@ def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[list[
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     tabs = book.sheets_metadata
-    tables = [tab for tab in tabs if tab.typ == SheetTypeEnum.WorkSheet]
-    if sheet is None:
-        shown = [tab.name for tab in tables if tab.visible == SheetVisibleEnum.Visible]
-        return [shown, [tab.name for tab in tables if tab.name not in shown]]
-    chosen = tabs[choose(Note("sheet"), sheet, [[tab.name] for tab in tabs])]
-    if chosen.typ != SheetTypeEnum.WorkSheet:
-        raise DynuncError(
-            "the sheet {name} is a chart and has no cells. Give `sheet` as {tables}.",
-            name=quoted(chosen.name),
-            tables=listed((quoted(tab.name) for tab in tables), "or"),
-        )
-    return [[chosen.name]]
+    if sheet is not None:
+        tabs = [tabs[choose(Note("sheet"), sheet, [[tab.name] for tab in tabs])]]
+    tabs = [tab for tab in tabs if tab.typ == SheetTypeEnum.WorkSheet]
+    shown = [tab.name for tab in tabs if tab.visible == SheetVisibleEnum.Visible]
+    return [shown, [tab.name for tab in tabs if tab.name not in shown]]
 
 
-def _cells(book: "CalamineWorkbook", survey: Survey) -> Cells:
-    """As they are shown."""
-    survey.check()
-    sheet = book.get_sheet_by_name(survey.name, load_merged_cells=False)
-    rows: Cells = sheet.to_python(skip_empty_area=False, preserve_errors=True)  # type: ignore[assignment]
-    for row, column in survey.uncalculated:
-        rows += [[] for _ in range(row + 1 - len(rows))]
-        rows[row] += [""] * (survey.columns - len(rows[row]))
-        rows[row][column : column + 1] = ["#VALUE!"]
-    for row, column in survey.percentages:
-        value = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
-        if isinstance(value, int | float) and not isinstance(value, bool):
-            rows[row][column] = _as_text(float(f"{100 * value:.15g}")) + " %"
-    return rows
+def _shown_cells(books: "list[CalamineWorkbook]", name: str) -> list[list[str]]:
+    """The cells of a sheet as text, from the workbook and from its marked copy if there is one."""
+    copies: list[Any] = []
+    for book in books:
+        sheet = book.get_sheet_by_name(name, load_merged_cells=False)
+        _check_extent(*(last + 1 for last in sheet.end or (0, 0)))
+        copies.append(sheet.to_python(skip_empty_area=False, preserve_errors=True))
+    pairs: Any = zip_longest(copies[0], copies[-1], fillvalue=[])
+    return [[_as_text(*cell) for cell in zip_longest(*rows, fillvalue="")] for rows in pairs]
 
 
-def _as_text(cell: object) -> str:
-    if isinstance(cell, float):
-        text = repr(cell).removesuffix(".0")
+def _has_number(row: list[str]) -> bool:
+    return Kind.NUMBER in map(kind_of, row)
+
+
+def _as_text(cell: Any, marked: Any) -> str:
+    if type(cell) in (int, float):
+        is_percent = type(marked) not in (int, float)
+        text = repr(float(f"{100 * cell:.15g}") if is_percent else cell).removesuffix(".0")
         # A fourth decimal keeps 1.234 from being taken for a grouped thousand.
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+        text += "0" if text[-4:-3] == "." and "e" not in text else ""
+        return f"{text} %" if is_percent else text
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(abs(cell.total_seconds()), 60)
-        sign = "-" if cell.days < 0 else ""
-        return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+        return f"{'-' if cell.days < 0 else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     # An error cell has its text as `value`.
-    return " ".join(str(getattr(cell, "value", cell)).replace('"', "'").split())
-
-
-def _midnights(rows: Cells) -> None:
-    """The reader gives a bare date for a time stamp that falls on midnight."""
-    stamped = {at for row in rows[:100] for at, cell in enumerate(row) if type(cell) is datetime.datetime}
-    for row in rows if stamped else ():
-        for at in stamped:
-            if at < len(row) and type(row[at]) is datetime.date:
-                row[at] = f"{row[at]} 00:00:00"
+    return " ".join(str(getattr(marked, "value", cell)).replace('"', "'").split())

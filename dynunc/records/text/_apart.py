@@ -60,10 +60,9 @@ def join_signs(text: str) -> str:
             # A dash that parts two cells has as many blanks before it as after.
             if all(sign.string[: sign.start()].removesuffix(sign[2])[-1:].strip() for sign in found):
                 return text
+            row = quoted(found[0].string.strip())
             raise DynuncError(
-                "the dash in {string} may be a minus. "
-                "If it is, remove the blanks after it; if not, remove it.",
-                string=quoted(found[0].string.strip()),
+                "the dash in {row} may be a minus. Join it to its number, or remove it.", row=row
             )
     start = text.index(found[0].string)
     return text[:start] + _SIGN.sub(r"\2\1", text[start:])
@@ -72,18 +71,22 @@ def join_signs(text: str) -> str:
 def part_by_labels(columns: list[Column]) -> list[list[Column]]:
     """The columns alone or, where the rows take turns between labels, with a set for each label."""
     for labels in columns:
-        words = labels.words
+        words = labels.words if labels.kind is Kind.TEXT else None
         if words is None and re.fullmatch(r"(?i)(ch|channel|sensor|axis|канал)\W*(id|no)?", labels.name):
-            words = [f"{value:g}" for value in labels.values.tolist()]
-        first = (words or [])[:60]
+            words = np.strings.replace(labels.values.astype("S"), b".0", b"")
+        first = _first_words(words)
         names = list(dict.fromkeys(first))
         if not (1 < len(names) <= len(first) / 3 and all(names)) or set(names) <= {"+", *_MINUS}:
             continue
         units = [tidy_unit(name) for name in names if is_symbol(name)]
         is_range = len(units) == len(names) and all(same_kind(unit, units[0]) for unit in units)
         if not is_range and np.mean(np.array(first[len(names) :]) == np.array(first[: -len(names)])) >= 0.8:
-            return [columns, *_by_label(columns, labels, np.array(words), names)]
+            return [columns, *_by_label(columns, labels, np.asarray(words), names)]
     return [columns]
+
+
+def _first_words(words: np.ndarray | None) -> list[str]:
+    return [] if words is None else [word.decode() for word in words[:60]]
 
 
 def _by_label(
@@ -94,7 +97,7 @@ def _by_label(
     mixed = [c for c in others if c.kind is Kind.NUMBER and c not in find_axes(others)[1]]
     parts, offered = [], []
     for name in names:
-        rows = np.flatnonzero(words == name)
+        rows = np.flatnonzero(words == name.encode())
         parts.append([replace(column, group=name) for column in others])
         for column, own in zip(others, parts[-1], strict=True):
             own.keep(rows)
@@ -114,28 +117,27 @@ def _by_label(
     return parts
 
 
-def apply_row_words(columns: Sequence[Column]) -> list[str]:
+def apply_row_words(columns: list[Column]) -> list[Column]:
     """Give the numbers the signs and the units that a column of text beside them states on each row.
 
     A meter that changes its range changes the prefix, so all values are brought to the first row's unit.
     """
-    notes: list[str] = []
     for at, column in enumerate(columns):
-        if not column.words:
+        if column.words is None or column.kind is not Kind.TEXT:
             continue
         before = [other for other in columns[max(at - 1, 0) : at] if other.kind is Kind.NUMBER]
         after = [other for other in columns[at + 1 : at + 2] if other.kind is Kind.NUMBER]
-        shown = {_COUPLING.sub("", word) for word in column.words[:60] if word}
+        shown = {_COUPLING.sub("", word) for word in _first_words(column.words) if word}
         known, heading = sorted(tidy_unit(word) for word in shown if is_symbol(word)), column.heading
         if after and shown and shown <= {"+", *_MINUS}:
             is_sign = re.fullmatch(r"(?i)sign|vorzeichen|знак", heading) if heading else "+" in shown
             if is_sign and not (after[0].values < 0).any():
-                after[0].values[np.isin(column.words, _MINUS)] *= -1
+                after[0].values[np.isin(column.words, [minus.encode() for minus in _MINUS])] *= -1
         elif known and (_UNIT_HEADING.fullmatch(heading) if heading else len(known) == len(shown)):
             # With no heading, the N or G before a number is a balance's net or gross.
             beside = before + after if heading else before
             for other in [other for other in beside if _may_be_in(other, known)][:1]:
-                notes += _in_one_unit(other, column.words)
+                _in_one_unit(other, column.words)
         elif len(known) == len(shown) > 1 and all(same_kind(unit, known[0]) for unit in known):
             for other in [c for c in before + after if not c.unit and _may_be_in(c, known)][:1]:
                 cause = Note(
@@ -145,7 +147,7 @@ def apply_row_words(columns: Sequence[Column]) -> list[str]:
                     known=listed(known),
                 )
                 other.flaws.append(Flaw(cause))
-    return notes
+    return columns
 
 
 def _may_be_in(column: Column, units: Sequence[str]) -> bool:
@@ -154,25 +156,21 @@ def _may_be_in(column: Column, units: Sequence[str]) -> bool:
     return not column.unit or any(same_kind(column.unit, unit) for unit in units)
 
 
-def _in_one_unit(column: Column, stated: list[str]) -> list[str]:
-    units = {word: tidy_unit(_COUPLING.sub("", word)) for word in dict.fromkeys(stated) if word}
+def _in_one_unit(column: Column, stated: np.ndarray) -> None:
+    words = filter(None, dict.fromkeys(stated.tolist()))
+    units = {word: tidy_unit(_COUPLING.sub("", word.decode())) for word in words}
     first = column.unit or next(iter(units.values()))
-    if odd := [word for word, unit in units.items() if unit != first and not is_range_of(unit, first)]:
-        # With no heading, letters that are not of one kind are more likely flags.
-        if column.heading or all(len(word) > 1 for word in units) or len(set(units) - set(odd)) > 1:
-            cause = Note(
-                "this value is in {odd}, and its column in {first}. "
-                "Give each quantity a column or a file of its own.",
-                odd=quoted(odd[0]),
-                first=quoted(first),
-            )
-            column.flaws.append(Flaw(cause, np.asarray(column.lines)[np.isin(stated, odd)]))
-        return []
+    odd = [word for word, unit in units.items() if unit != first and not is_range_of(unit, first)]
+    # With no heading, letters that are not of one kind are more likely flags.
+    if odd and not column.heading and min(map(len, units)) == 1 and len(units) <= len(odd) + 1:
+        return
     column.unit = first
-    others = [word for word, unit in units.items() if unit != first]
-    for word in others:
-        rows = np.isin(stated, word) & np.isfinite(column.values)
-        column.values[rows] = convert(column.values[rows], units[word], first)
-    if not others:
-        return []
-    return [Note("Values in {others} were converted to {unit}.", others=", ".join(others), unit=first)]
+    for word, unit in units.items():
+        if word in odd:
+            cause = Note(
+                "this value is in {odd}, unlike its column. Use one unit.", odd=quoted(word.decode())
+            )
+            column.flaws.append(Flaw(cause, np.asarray(column.lines)[stated == word]))
+        elif unit != first:
+            rows = (stated == word) & np.isfinite(column.values)
+            column.values[rows] = convert(column.values[rows], unit, first)

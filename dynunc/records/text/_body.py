@@ -1,47 +1,41 @@
 """The rows of a text table, read strictly by its layout, a block of lines at a time."""
 
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.records._columns import Column, Flaw, Kind, LineNumbers
-from dynunc.records._limits import MAX_LINE_LENGTH
-from dynunc.records.text._bounds import LONGEST, PARTING, Bounds, find_bounds
-from dynunc.records.text._cells import is_comment, is_missing, kind_of, number, shown_marks
-from dynunc.records.text._clock import Dates, clock, clocks, elapsed
+from dynunc.records._columns import Column, Flaw, Kind, LineNumbers, mended, no_numbers
+from dynunc.records.text._bounds import LONGEST, PARTING, Bounds, find_bounds, plain_numbers
+from dynunc.records.text._cells import is_comment, is_missing, kind_of, number
+from dynunc.records.text._clock import Cells, elapsed, read_clocks
 from dynunc.records.text._dialect import BLANKS, split
 from dynunc.records.text._layout import Layout
+from dynunc.records.text._lines import blocks
+from dynunc.records.text._rows import misfit
 from dynunc.records.text._symbols import is_range_of
 from dynunc.units import convert
 
 _COMMENT = re.compile(r'\n[ \t"]*+[#%!`/].*')
 _AFTER_DIGITS = re.compile(r"(?<=\d)\s?(?![eE][-+\d])[^-+\d\s.,].*")
+_BLOCKS_AT_ONCE = 4
 
 
-def blocks(text: str, start: int, end: int) -> Iterator[str]:
-    """`text[start:end]` in pieces of whole lines, each without its last line end."""
-    while start < end:
-        stop = end if end - start <= MAX_LINE_LENGTH else text.rfind("\n", start, start + MAX_LINE_LENGTH + 1)
-        if stop < 0:
-            line = text.count("\n", 0, start) + 1
-            raise DynuncError(
-                "line {line} is past the limit of {limit} characters. Put each sample on a line.",
-                line=line,
-                limit=MAX_LINE_LENGTH,
-            )
-        yield text[start:stop]
-        start = stop + 1
+def read_rows(text: str, layout: Layout) -> list[Column]:
+    """A column for each cell. A cell that does not fit is a flaw, and a line that does not is refused."""
+    body, pieces = _Body(layout), blocks(text, layout.start, layout.end)
+    while block := list(islice(pieces, _BLOCKS_AT_ONCE)):
+        body.add("\n".join(block))
+    return body.finish()
 
 
 class _Reader:
-    """Turns the cells of one column into values, keeping its unit, its flaws and its dates."""
+    """Turns the cells of one column into values, keeping its unit, its flaws and its words or dates."""
 
     def __init__(self, column: Column, layout: Layout) -> None:
         self.column, self.marks = column, layout.marks
@@ -49,9 +43,9 @@ class _Reader:
         """The unit in its first cell that has a number."""
         self.suffix = b""
         """That unit as it is written, where it is the column's."""
-        self.dated, self.headed = Kind.DATE in layout.kinds, bool(column.unit)
+        self.is_dated, self.is_headed = Kind.DATE in layout.kinds, bool(column.unit)
         self.parts: list[Floats] = []
-        self.dates: Dates = []
+        self.words: list[Cells] = []
 
     def find_digits(self, bounds: Bounds, at: int) -> None:
         """Let this column's cells stop before their unit. Those that lack it become empty."""
@@ -59,7 +53,7 @@ class _Reader:
         for row in np.flatnonzero(stops > starts)[:20] if self.beside is None else ():
             cell = bounds.codes[starts[row] : stops[row]].tobytes().decode().strip(BLANKS)
             if found := number(cell, self.marks):
-                self._number(cell)
+                self._value(cell)
                 suffix = "".join(_AFTER_DIGITS.findall(cell))
                 is_own = found[1] and number(f"1{suffix}", self.marks) == (1, self.column.unit)
                 self.suffix = suffix.encode() if is_own else b""
@@ -70,38 +64,36 @@ class _Reader:
         elif self.beside != "":
             stops[:] = starts
 
-    def read(self, cells: np.ndarray, lines: LineNumbers) -> Floats:
-        """The values of cells that are not bare numbers. A run of equal ones is read once."""
-        if self.column.kind is Kind.CLOCK and (found := clocks(cells, lines)):
-            self.dates += found[1]
-            return found[0]
+    def read(self, cells: Cells, lines: LineNumbers) -> Floats:
+        """The values of cells that are no bare numbers or clear times. A run of equal ones is read once."""
         edges = np.flatnonzero(np.r_[True, cells[1:] != cells[:-1], True]).tolist()
         values = np.full(len(cells), np.nan)
         for start, stop in pairwise(edges):
-            cell, line = cells[start].decode().strip(BLANKS), int(lines[start])
-            if self.column.kind is Kind.DATE:
-                self.dates.append((line, cell))
-            elif cell:
-                value = self._time(cell, line) if self.column.kind is Kind.CLOCK else self._number(cell)
-                if isinstance(value, str):
-                    self._flaw(cell, lines[start:stop], value)
-                else:
-                    values[start:stop] = value
+            cell = cells[start].decode().strip(BLANKS)
+            if not isinstance(value := self._value(cell) if cell else np.nan, str):
+                values[start:stop] = value
+                continue
+            where = Note(" in {name}", name=quoted(self.column.name)) if self.column.name else ""
+            cause = Note("{cell}{where} {cause}", cell=quoted(cell), where=where, cause=value)
+            self.column.flaws.append(Flaw(cause, lines[start:stop], "missing" if is_missing(cell) else "bad"))
         return values
 
-    def _number(self, cell: str) -> float | str:
+    def _value(self, cell: str) -> float | str:
         """A cell's value, or what is wrong with it."""
+        if self.column.kind is Kind.CLOCK:
+            return Note("is not a clear time. Write it as hours:minutes:seconds.")
         found = number(cell, self.marks)
         if found is None and kind_of(cell) is Kind.NUMBER:
-            mark = "comma" if "," in shown_marks(cell) else "point"
-            return Note("has a {mark} that may mark decimals or thousands. Give `decimal`.", mark=mark)
+            return Note("has a mark that may stand for decimals or thousands. Give `decimal`.")
         if found is None:
-            return Note("is not a number. Correct it, or cut the data there.")
+            return mended(Note("is not a number."))
         value, unit = found
         if self.beside is None:
             self.beside, self.column.unit = unit, self.column.unit or unit
         # Beside bare numbers, % may be a share among fractions and m the prefix, unless the heading says.
-        needed = self.beside and (not self.column.heading or (self.beside in ("%", "m") and not self.headed))
+        needed = self.beside and (
+            not self.column.heading or (self.beside in ("%", "m") and not self.is_headed)
+        )
         if self.beside and is_range_of(unit, self.column.unit):
             value = float(convert(value, unit, self.column.unit))
         elif unit != self.column.unit and (unit or needed):
@@ -109,69 +101,72 @@ class _Reader:
         self.column.kind = Kind.NUMBER
         return value
 
-    def _time(self, cell: str, line: int) -> float | str:
-        # Beside a date, 10:30 is hours and minutes.
-        found = clock(cell) or (clock(f"{cell}:00") if self.dated else None)
-        if found is None:
-            return Note("is not a clear time. Write it as hours:minutes:seconds.")
-        self.dates.append((line, found[0]))
-        return found[1]
 
-    def _flaw(self, cell: str, lines: LineNumbers, cause: str) -> None:
-        where = Note(" in {name}", name=quoted(self.column.name)) if self.column.name else ""
-        cause = Note("{cell}{where} {cause}", cell=quoted(cell), where=where, cause=cause)
-        self.column.flaws.append(Flaw(cause, lines, is_missing(cell)))
-
-
-class Body:
-    """Reads blocks of lines, in order, into one column for each cell of a row."""
+class _Body:
+    """Reads blocks of lines, in order."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self.line = layout, layout.first + 1
         pairs = zip(layout.headings, layout.kinds, strict=True)
         self.columns = [Column(np.empty(0), own.name, own.unit, own.text, kind) for own, kind in pairs]
-        for at in layout.worded:
-            self.columns[at].words = []
         self.readers = [_Reader(column, layout) for column in self.columns]
         self.lines: list[LineNumbers] = []
         self.empty_lines: list[int] = []
+        self.is_plain = True
 
     def add(self, block: str) -> None:
-        codes = np.frombuffer(block.encode() if "\r" in block else b"", "u1")
-        if np.any((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))):
-            block = block.removesuffix("\r").replace("\r\n", "\n").replace("\r", "\n")
+        layout = self.layout
+        # Most files hold nothing but numbers. Their first block has shown that, and the rest are read faster.
+        if self.is_plain and all(reader.beside == "" for reader in self.readers):
+            with suppress(ValueError):
+                values = plain_numbers(block, layout.separator, len(self.columns), layout.marks.decimal)
+                for reader, own in zip(self.readers, values, strict=True):
+                    reader.parts.append(own)
+                self.lines.append(self._count_lines(values.shape[1]))
+                return
+            self.is_plain = False
+
         bounds = self._bounds(block)
-        bounds.stops[list(self.layout.aside)] = bounds.starts[list(self.layout.aside)]
-        values, is_left = self._bare_numbers(bounds), bounds.stops > bounds.starts
-        lines = np.arange(self.line, self.line + values.shape[1], dtype=np.int32)
-        self.line += len(lines)
+        bounds.stops[list(layout.aside)] = bounds.starts[list(layout.aside)]
+        values, is_filled = self._bare_numbers(bounds), bounds.stops > bounds.starts
+        lines = self._count_lines(values.shape[1])
 
         # A line without a bare number may be no row at all.
-        is_empty, is_unread = np.asarray(~is_left.any(axis=0)), np.isnan(values)
-        is_row, odd = ~is_empty, np.flatnonzero(is_unread.all(axis=0) & ~is_empty).tolist()
+        is_empty = np.asarray(~is_filled.any(axis=0))
+        is_row, odd = ~is_empty, np.flatnonzero(np.isnan(values).all(axis=0) & ~is_empty).tolist()
         texts = block.split("\n") if odd else []
         for row in odd:
-            is_empty[row] = not texts[row].strip(BLANKS + '\r",;|')
+            is_empty[row] = not texts[row].strip(BLANKS + '",;|')
             is_row[row] = not (is_empty[row] or is_comment(texts[row]))
         self.empty_lines += lines[is_empty].tolist()
+        if not is_row.any():
+            return
 
-        is_left &= is_unread & is_row
         rows = slice(None) if is_row.all() else is_row
         for at, reader in enumerate(self.readers):
-            starts, stops, left = bounds.starts[at], bounds.stops[at], is_left[at]
-            if reader.column.words is not None:
-                words = b"\n".join(bounds.cells(starts[rows], stops[rows]).tolist()).decode().split("\n")
-                reader.column.words += map(str.strip, words if is_row.any() else ())
-            elif reader.column.kind is not Kind.TEXT and left.any():
-                left = slice(None) if left.all() else left
+            starts, stops, kind = bounds.starts[at], bounds.stops[at], reader.column.kind
+            if kind is Kind.CLOCK:
+                values[at, rows], dates = read_clocks(
+                    bounds.cells(starts[rows], stops[rows]), reader.is_dated
+                )
+                reader.words.append(dates)
+            if kind is Kind.DATE or at in layout.worded:
+                reader.words.append(np.strings.lstrip(bounds.cells(starts[rows], stops[rows])))
+            elif kind is not Kind.TEXT and (left := is_filled[at] & is_row & np.isnan(values[at])).any():
                 values[at, left] = reader.read(bounds.cells(starts[left], stops[left]), lines[left])
             reader.parts.append(values[at, rows])
         self.lines.append(lines[rows])
         for row in odd if len(self.columns) > 1 else ():
-            if is_row[row] and np.isnan(values[:, row]).all():
-                first = next(filter(None, split(texts[row].rstrip("\r"), self.layout.separator)), "")
-                if kind_of(first) is Kind.TEXT:
-                    raise self._text_inside(texts[row], int(lines[row]))
+            is_unread = is_row[row] and np.isnan(values[:, row]).all()
+            if (
+                is_unread
+                and kind_of(next(filter(None, split(texts[row], layout.separator)), "")) is Kind.TEXT
+            ):
+                raise misfit(texts[row], int(lines[row]), layout.first + 1)
+
+    def _count_lines(self, count: int) -> LineNumbers:
+        self.line += count
+        return np.arange(self.line - count, self.line, dtype=np.int32)
 
     def _bounds(self, block: str) -> Bounds:
         """Rows that NumPy cannot cut into cells are first cut one by one, and joined again."""
@@ -180,12 +175,23 @@ class Body:
             block = _COMMENT.sub(lambda line: "\n#" if is_comment(line[0][1:]) else line[0], f"\n{block}")[1:]
         bounds = find_bounds(block, separator, width, self.layout.places[-1] + 1 if separator == " " else 0)
         if bounds is None:
-            texts = block.replace("\r", "").replace(PARTING, "?").split("\n")
+            texts = block.replace(PARTING, "?").split("\n")
             rows = (self._fitted(text, line) for line, text in enumerate(texts, self.line))
             block = "\n".join(PARTING.join(cell[: LONGEST // 4] for cell in cells) for cells in rows)
             bounds = find_bounds(block, PARTING, width)
         assert bounds is not None
         return bounds
+
+    def _fitted(self, text: str, line: int) -> list[str]:
+        """A row's cells, without those past the last column where it is clear that they are no values."""
+        width, is_spaced = len(self.columns), self.layout.separator == " "
+        cells = split(text, self.layout.separator)
+        if len(cells) != width and text != "#" and text.strip(BLANKS + '",;|'):
+            extra = next(filter(None, cells[width:]), "#")
+            is_remark = is_comment(extra) or (is_spaced and self.layout.kinds[-1] is Kind.TEXT)
+            if not is_remark or (is_spaced and len(cells) <= self.layout.places[-1]):
+                raise misfit(text, line, self.layout.first + 1)
+        return cells[:width]
 
     def _bare_numbers(self, bounds: Bounds) -> Floats:
         """The cells that end in a digit or in their column's unit, and NaN for the others."""
@@ -196,66 +202,34 @@ class Body:
                 reader.find_digits(digits, at)
         starts, stops = digits.starts, digits.stops
         is_bare = (bounds.codes[stops - 1] - ord("0") < 10) & (stops > starts) & numeric[:, None]
-        values, decimal = np.full(starts.shape, np.nan), self.layout.marks.decimal
-        try:
-            values[is_bare] = bounds.numbers(starts[is_bare], stops[is_bare], decimal)
-        except ValueError:
+        values = np.full(starts.shape, np.nan)
+        for at, own in enumerate(is_bare):
             # One odd cell slows only its own column.
-            for at, own in enumerate(is_bare):
-                with suppress(ValueError):
-                    values[at, own] = bounds.numbers(starts[at, own], stops[at, own], decimal)
+            with suppress(ValueError):
+                values[at, own] = bounds.numbers(starts[at, own], stops[at, own], self.layout.marks.decimal)
         return values
 
     def finish(self) -> list[Column]:
-        if not any(map(len, self.lines)):
+        if not self.lines:
             raise DynuncError("those lines hold no values. Give other lines.")
         lines = np.concatenate(self.lines)
-        for at, (column, reader) in enumerate(zip(self.columns, self.readers, strict=True)):
+        for at, (column, reader) in enumerate(zip(self.columns, self.readers, strict=True), 1):
             column.values, column.lines = np.concatenate(reader.parts), lines
+            column.words = np.concatenate(reader.words) if reader.words else None
             if column.kind in (Kind.TEXT, Kind.DATE):
-                name = quoted(column.name or at + 1)
-                column.flaws.append(
-                    Flaw(Note("{name} does not hold numbers. Choose another column.", name=name))
-                )
-            if column.kind is Kind.CLOCK:
-                near = self.readers[max(at - 1, 0) : at + 2]
-                beside = (other.dates for other in near if other.column.kind is Kind.DATE)
-                column.values, line = elapsed(column.values, lines, reader.dates, next(beside, []))
-                if line:
-                    cause = Note(
-                        "this is on another day than the row above, and the order of day and month is "
-                        "unclear. Write the dates as 2024-01-31."
-                    )
-                    column.flaws.append(Flaw(cause, np.array([line])))
-        return [column for at, column in enumerate(self.columns) if at not in self.layout.aside]
+                column.flaws.append(no_numbers(column.name or at))
+        for at, column in enumerate(self.columns):
+            if column.kind is Kind.CLOCK and column.words is not None:
+                beside = (own.words for own in self.columns[max(at - 1, 0) : at + 2] if own.kind is Kind.DATE)
+                column.values, unclear = elapsed(column.values, column.words, next(beside, None))
+                cause = Note("the order of day and month is unclear. Write the dates as 2024-01-31.")
+                column.flaws.append(Flaw(cause, lines[unclear]))
 
-    def _fitted(self, text: str, line: int) -> list[str]:
-        """A row's cells, without those past the last column where it is clear that they are no values."""
-        width, spaced = len(self.columns), self.layout.separator == " "
-        cells = split(text, self.layout.separator)
-        if len(cells) == width or text == "#" or not text.strip(BLANKS + '",;|'):
-            return cells[:width]
-        if not any(kind_of(cell) in (Kind.NUMBER, Kind.CLOCK, Kind.BROKEN) for cell in cells):
-            raise self._text_inside(text, line)
-        extra = [cell for cell in cells[width:] if cell]
-        remark = extra and (is_comment(extra[0]) or (self.layout.kinds[-1] is Kind.TEXT and spaced))
-        if (extra and not remark) or (spaced and len(cells) <= self.layout.places[-1]):
-            raise DynuncError(
-                "line {line}: {text} has {count} cells, not {width}. "
-                "Correct it, or give `separator` or `lines`.",
-                line=line,
-                text=quoted(text.strip()),
-                count=len(cells),
-                width=width,
+        # In a single column, an empty line cannot be told from a lost sample, unless every other line is one.
+        filled = [column for column in self.columns if column.kind is not Kind.EMPTY]
+        if len(filled) == 1 and self.empty_lines and (len(lines) < 3 or np.ptp(np.diff(lines))):
+            cause = Note(
+                "this line is empty, and may be a lost sample. If it is, write NaN there; if not, delete it."
             )
-        return cells[:width]
-
-    def _text_inside(self, text: str, line: int) -> DynuncError:
-        return DynuncError(
-            "line {line}: {text} is text among the rows of numbers. Remove it, or give `lines=[{first}, "
-            "{last}]` for the rows above or `skip={last}` for the rest.",
-            line=line,
-            text=quoted(text.strip()),
-            first=self.layout.first + 1,
-            last=line - 1,
-        )
+            filled[0].flaws.append(Flaw(cause, np.array(self.empty_lines), "seam"))
+        return [column for at, column in enumerate(self.columns) if at not in self.layout.aside]

@@ -9,140 +9,111 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
-from dynunc.records._columns import LineNumbers
 
 DATE = re.compile(
-    r"[0-9]{1,4}[-./](?:[0-9]{1,2}|[^\W\d]{3,4})[-./][0-9]{2,4}|[0-9]{4}[-./][0-9]{1,2}[-./][0-9]"
+    r"[0-9]{1,4}[-./](?:[0-9]{1,2}|[^\W\d]{3,8})[-./][0-9]{2,4}|[0-9]{4}[-./][0-9]{1,2}[-./][0-9]"
     r"|(?:[0-9]{1,2} [^\W\d]{3,9}|[^\W\d]{3,9} [0-9]{1,2}),? [0-9]{4}"
 )
 CLOCK = re.compile(
     rf"(?:(?P<date>{DATE.pattern})(?:T|,? +|_))?(?P<sign>-?)(?P<first>[0-9]{{1,4}}):(?P<second>[0-5]?[0-9])"
     r"(?::(?P<third>[0-5]?[0-9]))?(?:(?:[.,]|(?(third):(?=[0-9]{3}\b)|(?!)))(?P<fraction>[0-9]+))?"
-    r" ?(?:(?P<half>[AP])M)? ?(?:Z|UTC|GMT)?(?P<zone>[-+][0-9]{2}:?[0-9]{2})?",
+    r" ?(?:(?P<half>[AP])M)? ?(?:Z|UTC|GMT)?"
+    r"(?:(?P<zone>[-+])(?P<zone_hours>[0-9]{2}):?(?P<zone_minutes>[0-9]{2}))?",
     re.IGNORECASE,
 )
 _DAY = 86400.0
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-Dates = list[tuple[int, str]]
-"""Each line on which the date changes, with the new date."""
+_MOST_SPELLINGS = 200
+"""Twelve months by name, with days and hours of one digit or two, before and after noon, are 96."""
+Cells = NDArray[np.bytes_]
 
 
-def _weights(match: re.Match[str]) -> dict[str, int] | None:
-    """The seconds that each field counts; None for 10:30, which may be hours or minutes."""
-    if match["third"]:
-        return {"first": 3600, "second": 60, "third": 1}
-    if match["fraction"]:
-        return {"first": 60, "second": 1}
-    return {"first": 3600, "second": 60} if match["date"] or match["half"] else None
+def read_clocks(cells: Cells, is_dated: bool) -> tuple[Floats, Cells]:
+    """Each cell's time in s from its midnight, or NaN if it is no clear time, and its date as written.
 
+    10:30 may be hours or minutes, unless its row `is_dated`. Cells that are spelled alike are read together.
 
-def _shift(match: re.Match[str]) -> int:
-    """What the afternoon and the time zone add, in s."""
-    zone = (match["zone"] or "+0000").replace(":", "")
-    ahead = int(zone[0] + "1") * (3600 * int(zone[1:3]) + 60 * int(zone[3:]))
-    return 43200 * (match["half"] in ("P", "p")) - ahead
-
-
-def clock(cell: str) -> tuple[str, float] | None:
-    """The date as written and the time in s from its midnight, or None if the cell is no clear time.
-
-    >>> clock("01.02.2024 00:01:02,5"), clock("01:02.5"), clock("10:30")
-    (('01.02.2024', 62.5), ('', 62.5), None)
+    >>> read_clocks(np.array([b"01.02.2024 00:01:02,5", b"01:02.5", b"10:30"]), False)[0].tolist()
+    [62.5, 62.5, nan]
     """
-    match = CLOCK.fullmatch(cell) if len(cell) <= 100 else None
-    weights = match and _weights(match)
-    if not (match and weights):
-        return None
-    whole = sum(int(match[field]) * weight for field, weight in weights.items())
-    time = (whole % 43200 if match["half"] else whole) + float(f"0.{match['fraction'] or 0}")
-    return match["date"] or "", (-time if match["sign"] else time) + _shift(match)
-
-
-def clocks(cells: NDArray[np.bytes_], lines: LineNumbers) -> tuple[Floats, Dates] | None:
-    """As `clock`, for the cells on some `lines`. Those whose digits stand alike are read together."""
-    text = np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), -1)
-    times, kinds = np.empty(len(cells)), np.empty(len(cells), np.int8)
-    rows, dates = np.arange(len(cells)), list[str]()
-    while len(rows):
-        cell = text[0].tobytes().decode("latin-1").rstrip("\0")
-        match = CLOCK.fullmatch(cell, len(cell) - len(cell.lstrip()), len(cell.rstrip()))
-        weights = match and _weights(match)
-        if not (match and weights) or len(dates) == 40:
-            return None
-        low, room, worth = _digits(match, weights, text[0])
-        digits = text - low
-        fits = digits <= room
-        alike = slice(None) if fits.all() else fits.all(axis=1)
-        used = np.flatnonzero(room)
-        whole, fraction = (digits[alike, used[0] : used[-1] + 1] @ worth[used[0] : used[-1] + 1]).T
-        time = (whole % 43200 if match["half"] else whole) + fraction / 10.0 ** len(match["fraction"] or "")
-        times[rows[alike]] = (-time if match["sign"] else time) + _shift(match)
-        kinds[rows[alike]] = len(dates)
-        dates.append(match["date"] or "")
-        if isinstance(alike, slice):
+    codes = cells.view(np.uint8).reshape(len(cells), -1)
+    digits = codes - ord("0")
+    spellings = (codes - digits * (digits < 10)).view(cells.dtype).ravel()
+    times, dates = np.full(len(cells), np.nan), np.zeros(len(cells), "S1")
+    is_left = np.ones(len(cells), bool)
+    for _ in range(_MOST_SPELLINGS):
+        spelling = spellings[is_left.argmax()]
+        is_alike = spellings == spelling
+        rows = slice(None) if is_alike.all() else is_alike
+        # One letter for each byte keeps the places, whatever language the month is in.
+        text = re.sub(rb"[\x80-\xff]", b"x", spelling).decode()
+        # A spreadsheet writes only the date of a stamp that falls on midnight.
+        midnight = " 00:00" if DATE.fullmatch(text.lstrip()) else ""
+        match = CLOCK.fullmatch(text + midnight, len(text) - len(text.lstrip()))
+        if match and (is_dated or any(match.group("date", "third", "fraction", "half"))):
+            times[rows] = 0.0 if midnight else _seconds(match, digits[rows])
+            if match["date"]:
+                own = (
+                    codes[rows, match.start("date") : match.end("date")].copy().view(f"S{len(match['date'])}")
+                )
+                dates = dates.astype(np.promote_types(dates.dtype, own.dtype))
+                dates[rows] = own.ravel()
+        is_left &= ~is_alike
+        if not is_left.any():
             break
-        rows, text = rows[~alike], text[~alike]
-    changes = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist()] if len(set(dates)) > 1 else [0]
-    return times, [(int(lines[row]), dates[kinds[row]]) for row in changes]
+    return times, dates
 
 
-def _digits(
-    match: re.Match[str], weights: dict[str, int], cell: NDArray[np.uint8]
-) -> tuple[NDArray[np.uint8], NDArray[np.uint8], Floats]:
-    """For each character: its lowest code, how far above that it may be, and what a step of it is worth.
+def _seconds(match: re.Match[str], digits: NDArray[np.uint8]) -> Floats:
+    """The times of cells that are spelled as `match` is, from their `digits` of shape (cells, places)."""
 
-    The worth has shape (n, 2): in whole seconds, and in the fraction's last place.
-    """
-    low, room, worth = cell.copy(), np.zeros_like(cell), np.zeros((len(cell), 2))
-    for field, weight in (*weights.items(), ("fraction", 1)):
-        start, end = match.span(field)
-        if start >= 0:
-            low[start:end], room[start:end] = ord("0"), 9
-            worth[start:end, int(field == "fraction")] = weight * 10.0 ** np.arange(end - start)[::-1]
-            if field in ("second", "third") and end - start == 2:
-                room[start] = 5
-    return low, room, worth
+    def field(name: str) -> Floats:
+        value = np.zeros(len(digits))
+        for place in range(*match.span(name)):
+            value = 10 * value + digits[:, place]
+        return value
+
+    first, second, third = field("first"), field("second"), field("third")
+    is_minutes = match["fraction"] and not match["third"]
+    whole = 60 * first + second if is_minutes else 3600 * first + 60 * second + third
+    if match["half"]:
+        whole = whole % 43200 + 43200 * (match["half"] in "Pp")
+    time = whole + field("fraction") / 10.0 ** len(match["fraction"] or "")
+    time = -time if match["sign"] else time
+    if match["zone"]:
+        time -= int(f"{match['zone']}1") * (3600 * field("zone_hours") + 60 * field("zone_minutes"))
+    time[(second >= 60) | (third >= 60)] = np.nan
+    return time
 
 
-def elapsed(times: Floats, lines: LineNumbers, dates: Dates, beside: Dates) -> tuple[Floats, int | None]:
-    """Seconds since the first row, and the first line whose date leaves that unclear.
+def elapsed(times: Floats, dates: Cells, beside: Cells | None) -> tuple[Floats, list[int]]:
+    """Seconds since the first row, and the rows whose dates leave that unclear.
 
     `dates` are those in the cells of `times`, and `beside` those of a column next to them.
     """
     known = np.flatnonzero(~np.isnan(times))
     if not len(known):
-        return times, None
-    own, lines = (times, lines) if len(known) == len(times) else (times[known], lines[known])
-    steps, changes = np.diff(own, prepend=own[0]), _changes(dates, lines)
-    if not any(date for _, date in changes):
-        changes = _changes(beside, lines)
-        # Beside a date, times that run on through its change are elapsed times.
-        if len(changes) < 2 or any(steps[row] > 0 for row, _ in changes):
-            changes = []
-    unclear, days = None, np.zeros(len(own))
-    if changes:
-        rows = [row for row, _ in changes[1:]]
-        passed = _days_between([date for _, date in changes])
-        if passed is None:
-            passed = [1] * len(rows)
-            unclear = next((int(lines[row]) for row in rows if steps[row] >= -_DAY / 2), None)
-        days[rows] = passed
-    else:
-        days[steps < -_DAY / 2] = 1
-    result = times.copy()
-    result[known] = (own - own[0] + (_DAY * np.cumsum(days) if days.any() else 0)).round(9)
-    return result, unclear
+        return times, []
+    own = times if len(known) == len(times) else times[known]
+    steps, is_apart = np.diff(own, prepend=own[0]), beside is not None and not dates[known[0]]
 
+    # The rows that have another date than the last one above them.
+    dates = np.asarray(beside if is_apart else dates)
+    rows = np.flatnonzero(np.r_[True, dates[1:] != dates[:-1]])
+    rows = rows[(dates[rows] != b"") & (rows <= known[-1])]
+    rows = rows[np.r_[True, dates[rows[1:]] != dates[rows[:-1]]][: len(rows)]]
+    changes = np.searchsorted(known, rows[1:])
 
-def _changes(dates: Dates, lines: LineNumbers) -> Dates:
-    """By row in place of line, and only where the date does change."""
-    changes: Dates = []
-    rows = np.searchsorted(lines, [line for line, _ in dates]).tolist()
-    for row, (_, date) in zip(rows, dates, strict=True):
-        date = re.sub(r"[./, ]+", "-", date.strip())
-        if row < len(lines) and (not changes or date != changes[-1][1]):
-            changes.append((row, date))
-    return changes
+    # Without dates, only a step back by over half a day shows a midnight.
+    midnights, days, unclear = np.flatnonzero(steps < -_DAY / 2), None, list[int]()
+    # Beside a date, times that run on through its change are elapsed times.
+    if len(rows) and not (is_apart and (not len(changes) or np.any(steps[changes] > 0))):
+        days = _days_between([date.decode() for date in dates[rows]])
+        unclear = known[np.setdiff1d(changes, midnights)].tolist() if days is None else []
+    changes, days = (midnights, [1] * len(midnights)) if days is None else (changes, days)
+    passed = np.repeat(_DAY * np.cumsum([0, *days]), np.diff([0, *changes, len(own)]))
+    times[known] = (own - own[0] + passed).round(9)
+    return times, unclear
 
 
 def _days_between(dates: Sequence[str]) -> list[int] | None:
@@ -160,7 +131,8 @@ def _days_between(dates: Sequence[str]) -> list[int] | None:
 
 
 def _ordinal(date: str, order: str) -> int:
-    year, month, day = (dict(zip(order, date.split("-"), strict=True))[part] for part in "ymd")
+    parts = dict(zip(order, re.split(r"[-./, ]+", date), strict=True))
+    year, month, day = parts["y"], parts["m"], parts["d"]
     if len(day) > 2 or len(year) not in (2, 4):
         raise ValueError(date)
     number = int(month) if month.isdigit() else _MONTHS.index(month[:3].casefold()) + 1

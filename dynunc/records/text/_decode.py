@@ -2,45 +2,38 @@
 
 import io
 import re
-from itertools import islice
 
 from dynunc._errors import DynuncError, quoted
 
 _LIKELY = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1250", "cp1251", "cp1252", "cp866")
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
-# The words that tell one page from another. Numbers, signs such as ° and ², and a lone é or à only mislead.
-_TELLING = re.compile(rb"[\xc0-\xff][\x80-\xff]|[a-z][\x80-\xbf][a-z]|^[\x80-\xbf]?[\xc0-\xd6\xe1-\xff]$")
+# chardet is shown the words of a text. Shown its numbers and signs too, it misreads one heading in four.
+# What is matched outside the group is shown as a gap: ASCII alone is empty, and a sign such as ² is no match.
+_WORDS = re.compile(
+    rb"""(?mx) \A [\1-\x7f]*+ \Z | ( \A [^\0]{0,999}+ \0++ (?s:.+)      # UTF-16 and UTF-32 are shown whole
+    | [A-Za-z\x80-\xff]{0,30}? (?: [\xc0-\xff][\x80-\xff] | [a-z][\x80-\xbf][a-z] ) [A-Za-z\x80-\xff]*
+    | (?<![A-Za-z]) [\xc0-\xd6\xe1-\xff] (?![A-Za-z]) ) | ^ [\1-\x7f]* \n | \A | [\x80-\xff]"""
+)
+_SHOWN_BYTES = 2_000_000
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """`content` as text, and its encoding: the one given, or else the likeliest.
+    """`content` as text whose lines end in LF, and its encoding: the one given, or else chardet's.
 
     >>> decode("Час;Напруга, В".encode("cp1251"))
     ('Час;Напруга, В', 'cp1251')
     """
-    is_wide = b"\0" in content[:1000].rstrip(b"\0")
-    if encoding is None and (is_wide or not content.isascii()):
-        from chardet import detect
+    from chardet import detect
 
-        lines = islice((line for line in io.BytesIO(content) if not line.isascii()), 1000)
-        words = filter(_TELLING.search, _WORD.findall(b"".join(lines)[:100_000]))
-        sample = content if is_wide else b"".join(b"\n%b\n" % word for word in words)
-        found = detect(sample, compat_names=False, include_encodings=_LIKELY, empty_input_encoding="cp1252")
-        encoding = found["encoding"]
-    encoding = "utf-8" if encoding is None else encoding
+    if encoding is None:
+        words = b"\n\n".join(_WORDS.findall(content, 0, _SHOWN_BYTES))
+        encoding = detect(words, compat_names=False, include_encodings=_LIKELY)["encoding"] or "utf-8"
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
-    except (LookupError, TypeError):
+    except (LookupError, TypeError, ValueError):
         raise DynuncError(
-            'unknown encoding {encoding}. Use one such as "cp1251".', encoding=quoted(encoding)
-        ) from None
-    except ValueError as error:
-        byte = getattr(error, "start", 0) + 1
-        raise DynuncError(
-            "byte {byte} is not {encoding}. Give `encoding`, or save it as UTF-8.",
-            byte=byte,
-            encoding=encoding,
+            'it cannot be read as {encoding}. Give its `encoding`, such as "cp1251", or save it as UTF-8.',
+            encoding=quoted(encoding),
         ) from None
     if "\0" in text:
         raise DynuncError("this is not a text file: it holds zero bytes. Save or export it as text.")
-    return text, encoding
+    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True), encoding

@@ -45,7 +45,7 @@ def join_quoted_lines(text: str) -> str:
         return re.sub(r"\s*\n\s*", " ", row[0]) + "\n" * row[0].count("\n")
 
     # A quote that a separator follows is a ditto mark.
-    broken = r'"(?![,;\t|])(?:[^"\n]|"")*+\n(?:[^"]|""){0,2000}+"(?![^,;\t|\r\n])'
+    broken = r'"(?![,;\t|])(?:[^"\n]|"")*+\n(?:[^"]|""){0,2000}+"(?![^,;\t|\n])'
     return re.sub(rf'(?<![^,;\t|\n]){broken}(?:[^\n"]|{broken}|"[^"\n]*"|")*', join, text)
 
 

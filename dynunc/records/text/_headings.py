@@ -4,14 +4,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from dynunc._errors import DynuncError
 from dynunc.records._columns import Kind
-from dynunc.records._timebase import names_time
-from dynunc.records.text._cells import kind_of
+from dynunc.records._timebase import names_index, names_time
+from dynunc.records.text._cells import Marks, kind_of, number
 from dynunc.records.text._dialect import split
+from dynunc.records.text._rows import Row, counts_up, places_of
 from dynunc.records.text._settings import is_sentence, key_of
 from dynunc.records.text._symbols import name_and_unit
-from dynunc.units import is_symbol, tidy_unit
+from dynunc.units import is_symbol, seconds_in, tidy_unit
 
+_REMARK = re.compile(r"(?i)comment|remark|note|event|marker|annotation|kommentar|bemerkung|приміт|комент")
 _LINE_LABEL = re.compile(r"(?i)(?:head(?:er|ing)s?|col(?:umn)?s|(?:column |field )?names|fields|labels):?")
 
 
@@ -22,10 +25,61 @@ class Heading:
     unit: str = ""
 
 
-def counts_up(cells: Sequence[str]) -> bool:
-    """Whether cells such as 1, 2, 4 number the channels."""
-    numbers = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,2}", cell)]
-    return len(numbers) == len(cells) > 0 and numbers == sorted(set(numbers)) and numbers[0] <= 4
+def fit_headings(
+    above: Sequence[str],
+    header: Sequence[Row],
+    body: Sequence[Row],
+    separator: str,
+    width: int,
+    usual: Sequence[Kind],
+) -> list[Heading]:
+    """A heading for each column, or none at all. Those that cannot be matched to the cells are refused.
+
+    The lines `above` the `body` have the rows `header`. `usual` is the pattern of its `width` cells.
+    """
+    headings = _find_headings(above, separator, width, usual)
+    if headings:
+        return headings if separator == " " else _aligned(headings, body)
+    if not header or body[0].at - header[-1].at > 2:
+        return []
+    row, words = header[-1], [cell for cell in header[-1].cells if cell]
+    # R writes no heading above its row numbers.
+    if [row.text[:3] for row in body[:2]] == ['"1"', '"2"'] and len(row.cells) == len(body[0].cells) - 1:
+        return [Heading(), *(Heading(cell, *name_and_unit(cell)) for cell in row.cells)]
+    is_setting = key_of(re.split("[,;]", row.text)[0]) or key_of(row.cells[0])
+    if len(words) < 2 or is_setting or set(row.kinds) - {Kind.TEXT, Kind.EMPTY}:
+        return []
+    # A title may go unread, but not the columns' units, nor commas that may also mark decimals.
+    units = [unit for word in words if (unit := name_and_unit(word)[1])]
+    is_pointless = separator == "," and not any("." in line.text for line in body)
+    if len(units) > (separator == " ") or any(map(seconds_in, units)) or is_pointless:
+        raise _unmatched(len(words), body[0])
+    return []
+
+
+def _aligned(headings: list[Heading], body: Sequence[Row]) -> list[Heading]:
+    """More headings than any row has cells may put each name on its neighbour's column."""
+    width = max(len(row.cells) for row in body)
+    spare = [heading.text for heading in headings[width:] if heading.text and not key_of(heading.text)]
+    if all(map(_REMARK.search, spare)):
+        return headings
+    # The first column shows which heading is its own, if it is an axis.
+    firsts = [found[0] for row in body[:50] if (found := number(row.cells[0], Marks()))]
+    if body[0].kind(0) in (Kind.CLOCK, Kind.DATE) or (len(firsts) > 1 and firsts == sorted(firsts)):
+        is_label = len(spare) == 1 and not (names_time(headings[0].name) or names_index(headings[0].name))
+        return headings[1:] if is_label and names_time(headings[1].name) else headings
+    raise _unmatched(width + len(spare), body[0])
+
+
+def _unmatched(headings: int, top: Row) -> DynuncError:
+    return DynuncError(
+        "there are {headings} headings for the {cells} cells of line {line}. Give each column one heading, "
+        "and let no comma be both a separator and a decimal mark; or give `skip={skip}` to read by number.",
+        headings=headings,
+        cells=len(top.cells),
+        line=top.at + 1,
+        skip=top.at,
+    )
 
 
 def heading_cells(line: str, separator: str, width: int) -> list[str]:
@@ -96,9 +150,9 @@ def _is_setting(cells: Sequence[str]) -> bool:
     return key not in (None, "names") and bool(valued)
 
 
-def find_headings(above: Sequence[str], separator: str, width: int, kinds: Sequence[Kind]) -> list[Heading]:
+def _find_headings(above: Sequence[str], separator: str, width: int, kinds: Sequence[Kind]) -> list[Heading]:
     """A heading for each column, or none at all. `kinds` are those of a row's cells, up to its last value."""
-    places = [at for at, kind in enumerate(kinds) if kind in (Kind.NUMBER, Kind.CLOCK)]
+    places = places_of(kinds)
     lines = [line for line in above[-30:] if re.search(r"[^\W_]", line) and not is_sentence(line)]
     rows = [heading_cells(line, separator, width) for line in lines]
     stamp = next((at for at in places if kinds[at] is Kind.CLOCK and at and kinds[at - 1] is Kind.DATE), 0)

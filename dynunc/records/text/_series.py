@@ -42,7 +42,7 @@ def counted_series(text: str, first_line: int, count: int) -> tuple[Floats, list
 
     Once they are, closing lines of words and the zeros that fill a last line are left out.
     """
-    closing = re.search(r"(?:\n[ \t]*(?:[^-+−.\d\s].*|-{3}.*|\r)?)+\Z", text[-2000:])
+    closing = re.search(r"(?:\n[ \t]*(?:[^-+−.\d\s].*|-{3}.*)?)+\Z", text[-2000:])
     values = series_values(text[: len(text) - len(closing[0])] if closing else text, first_line)
     if len(values) < count or not count:
         values = series_values(text, first_line)

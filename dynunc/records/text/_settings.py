@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from dynunc._notes import Note
 from dynunc.records.text._cells import Marks, number
 from dynunc.units import is_symbol, seconds_in, tidy_unit
 
@@ -71,7 +70,6 @@ class Settings:
     """Those of "interval" and "start" that state no unit, and so are numbers as they were written."""
     is_scaled: bool = False
     """Whether there is a factor that may turn counts into the unit."""
-    warnings: list[str] = field(default_factory=list)
     line: tuple[float, float] | None = None
     """The slope and the intercept that do so, where the header gives both."""
 
@@ -163,17 +161,19 @@ def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
     if not (numbers["interval"] or numbers["rate"]):
         words = "\n".join(" ".join(row)[:_LONGEST] for row in rows)
         for key, phrase in _PHRASES.items():
-            if match := phrase.search(words):
+            # A count in a sentence may be that of an average, unless the time base is given so too.
+            if (match := phrase.search(words)) and (key != "count" or numbers["interval"] or numbers["rate"]):
                 numbers[key] = numbers[key] or _quantities(key, "", [match[match.lastindex or 0]], Marks())
         # A line that gives the count and the rate so may end in the unit.
         for row in rows if numbers["rate"] and not settings.units else ():
             if is_sentence(" ".join(row)):
                 spellings = (row[-1], row[-1].lower())
                 settings.units = [tidy_unit(word) for word in spellings if is_symbol(word)][:1]
-    # A scope's rate is its converter's, and an export may be thinned; the interval is the export's own.
+    # A scope's rate is its converter's, and an export may be thinned. A shorter interval contradicts it.
     settings.interval = numbers["interval"] or [1 / rate for rate in numbers["rate"]]
-    if numbers["rate"] and abs(settings.interval[0] * numbers["rate"][0] - 1) > 0.01:
-        settings.warnings.append(Note("The header's interval was used, and not its rate, which differs."))
+    if numbers["rate"] and settings.interval[0] * numbers["rate"][0] < 0.99:
+        settings.interval = []
+        settings.bare.discard("interval")
     # Beside an origin in time, "Start" is the number of the first sample.
     settings.start, settings.count = numbers["origin"] or numbers["start"], numbers["count"]
     settings.is_scaled |= bool(numbers["y_step"])

@@ -1,50 +1,41 @@
-"""A reading checked against, and completed by, what its header states."""
+"""A reading completed by what its header states."""
 
 from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
 
-from dynunc._errors import quoted
-from dynunc._notes import Note
 from dynunc.records._columns import Column, Kind, Sheet
 from dynunc.records._limits import GLANCE
 from dynunc.records._timebase import find_axes, own_time_unit
-from dynunc.records.text._series import count_warning
 from dynunc.records.text._settings import Settings
 from dynunc.units import seconds_in
 
 T = TypeVar("T")
 
 
-def apply_settings(sheet: Sheet, settings: Settings, columns: Sequence[Column] | None = None) -> None:
-    """Give the channels among `columns`, by default all, what a header states and they do not yet have."""
-    if columns is None:
-        columns, sheet.time_unit = sheet.columns, settings.time_unit
+def apply_settings(sheet: Sheet, settings: Settings, columns: Sequence[Column]) -> None:
+    """Give the channels among these `columns` of a `sheet` what a header states and they do not yet have."""
     numeric = [column for column in columns if column.kind is Kind.NUMBER]
     indexes, times = find_axes(columns)
     channels = [column for column in numeric if column not in indexes + times] or numeric
     blocks = _blocks(numeric, channels)
     for column, unit in zip(channels, _units(settings.units, blocks) or [""] * len(channels), strict=True):
-        sheet.warnings += _apply_unit(column, unit, settings)
+        _apply_unit(column, unit, settings)
     if len(settings.names) == len(channels):
         for column, name in zip(channels, settings.names, strict=True):
             if not column.name or column.name.casefold().startswith(("volt", "value")):
                 column.name = column.label = name
     factor = _bare_unit(settings, times)
-    if factor is None and "interval" in settings.bare and sheet.format == "text":
+    if factor is None and "interval" in settings.bare and sheet.format in ("text", "workbook"):
         sheet.is_interval_bare = settings.interval[0].is_integer()
     for key in ("interval", "start"):
         for column, value in zip(channels, _each(getattr(settings, key), blocks), strict=False):
             scale = factor if factor and key in settings.bare else 1
             setattr(column, key, getattr(column, key) or value * scale)
-    rows, counts = max(len(column.values) for column in columns), settings.count
-    # LabVIEW counts the samples of each segment.
-    if counts and (rows < min(counts) or (rows > sum(counts) + 1 and sheet.format == "text")):
-        sheet.warnings.append(count_warning(min(counts), rows))
 
 
-def _apply_unit(column: Column, unit: str, settings: Settings) -> list[str]:
+def _apply_unit(column: Column, unit: str, settings: Settings) -> None:
     """Give a channel the header's `unit`, unless its values are a converter's counts that it cannot scale."""
     first = column.values[:GLANCE]
     is_whole = len(set(first)) > 2 and np.all(first == np.trunc(first))
@@ -52,12 +43,7 @@ def _apply_unit(column: Column, unit: str, settings: Settings) -> list[str]:
         column.values = settings.line[0] * column.values + settings.line[1]
     elif is_whole and not column.unit and (settings.is_scaled or unit == "V"):
         column.unit = "counts"
-        name = quoted(column.label)
-        return [
-            Note("{name} was read in counts. If it is in another unit, put that in its heading.", name=name)
-        ]
     column.unit = column.unit or unit
-    return []
 
 
 def _bare_unit(settings: Settings, times: Sequence[Column]) -> float | None:

@@ -7,7 +7,7 @@ from dynunc.records._columns import Kind
 from dynunc.records._limits import MAX_HEADER_LINES
 from dynunc.records._options import Given
 from dynunc.records.text._cells import opens_with_number
-from dynunc.records.text._layout import Row, rows_of
+from dynunc.records.text._rows import Row, rows_of
 from dynunc.records.text._symbols import name_and_unit
 
 _FEWEST_ROWS = 3
@@ -54,7 +54,7 @@ def _opens_table(last: Row, between: Sequence[Row], first: Row) -> bool:
 
 def header_above(text: str) -> list[str]:
     """The last lines of words in `text`, up to the rows of another table."""
-    lines = text.replace("\r", "").split("\n")[:-1]
+    lines = text.split("\n")[:-1]
     while lines and (opens_with_number(lines[-1]) or not lines[-1].strip(" \t,;|")):
         lines.pop()
     lines = lines[-MAX_HEADER_LINES:]

@@ -10,16 +10,16 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Kind, Sheet
 from dynunc.records._timebase import rises_evenly
-from dynunc.records.text._body import blocks
 from dynunc.records.text._dialect import split
 from dynunc.records.text._layout import Layout
+from dynunc.records.text._lines import blocks
 from dynunc.records.text._series import series_values
 
 _LEADING_FIGURES = 16
 _NUMBER = r"[-+]?(?:\d++(?:\.\d*+)?|\.\d++)(?:[eE][-+]?\d+)?"
 _COUNT_AND_STEP = re.compile(
-    rf"(?:[ \t]*(?:[^-+.\d\s].*|\r)?\n){{0,20}}?"
-    rf"[ \t]*({_NUMBER})(?:[ \t;]+|, *)({_NUMBER})[ \t\r]*\n(?=\s*{_NUMBER})"
+    rf"(?:[ \t]*(?:[^-+.\d\s].*)?\n){{0,20}}?"
+    rf"[ \t]*({_NUMBER})(?:[ \t;]+|, *)({_NUMBER})[ \t]*\n(?=\s*{_NUMBER})"
 )
 
 
@@ -56,14 +56,13 @@ def _continuity(table: Floats) -> float:
     return float(max(along, seam) / down) if down else np.inf
 
 
-def read_wrapped(
-    text: str, start: int, end: int, layout: Layout, above: Sequence[str], wrapped: bool | None
-) -> Column | None:
-    """The rows `text[start:end]` as one series, if the user says so or two things show it.
+def read_wrapped(text: str, layout: Layout, wrapped: bool | None) -> Column | None:
+    """The rows as one series, if the user says so or two things show it.
 
-    Those are a count of all the values in the lines `above`, a short last line, and values that follow on
+    Those are a count of all the values in the header, a short last line, and values that follow on
     along the lines. The last alone leaves two layouts.
     """
+    start, end = layout.start, layout.end
     width, named = len(layout.places), any(heading.text for heading in layout.headings[1:])
     may_be = width > 1 and not named and set(layout.kinds) <= {Kind.NUMBER, Kind.EMPTY}
     if not (may_be if wrapped is None else wrapped):
@@ -81,7 +80,10 @@ def read_wrapped(
     table = first[: len(first) // width * width].reshape(-1, width)
     last = text[max(start, end - 1000) : end].rstrip().rpartition("\n")[2]
     left = sum(map(bool, split(last, layout.separator)))
-    figures = {*layout.settings.count, *map(int, re.findall(r"(?<![\d.])\d{2,9}(?![\d.])", "\n".join(above)))}
+    figures = {
+        *layout.settings.count,
+        *map(int, re.findall(r"(?<![\d.])\d{2,9}(?![\d.])", "\n".join(layout.above))),
+    }
     total = text.count("\n", start, end) * width + left if figures or left < width else 0
     count = min((int(figure) for figure in figures if total - width < figure <= total), default=0)
     continuity = _continuity(table)
@@ -96,11 +98,7 @@ def read_wrapped(
         if len(values) == total:
             return Column(values[:count] if count and not values[count:].any() else values)
     if is_stated or (follows and width > 2 and len(table) >= 6):
-        raise DynuncError(
-            "these {width} columns may be one series, written several values to a line. "
-            "Give `wrapped=true` if they are, and `wrapped=false` if not.",
-            width=width,
-        )
+        raise DynuncError("the columns may be one series, wrapped. Give `wrapped=true` or `wrapped=false`.")
     return None
 
 
@@ -127,9 +125,7 @@ def take_bare_header(columns: Sequence[Column], has_interval: bool) -> list[str]
         return [_bare_header(int(count))]
     if (figures == 1 or timed or count > 100 * max(abs(low), abs(high)) > 0) and values[1] != count:
         raise DynuncError(
-            "line {number_of}: {count:.15g} may be a value, or open a header of numbers. "
-            "Give `skip=0` if it is a value, or else `skip` to pass over the header's lines.",
-            number_of=columns[0].number_of(0),
-            count=count,
+            "the first number may count the others. Give `skip=0` if it is a value, or else `skip` to pass "
+            "over the lines of the header."
         )
     return []
