@@ -34,7 +34,7 @@ class Note(str):
         return note
 
     def options(self) -> "Iterator[Option]":
-        """Those that it marks, and then those that the notes among its fields do."""
+        """The options that it marks, and then those that the notes among its fields mark."""
         for spelling in self.template.split("`")[1::2]:
             yield Option.read(spelling.format(**self.fields) if self.fields else spelling)
         for field in self.fields.values():
@@ -73,7 +73,7 @@ class Option(NamedTuple):
     is_flag: bool = False
 
     def as_key(self) -> str | None:
-        """As a study file has it; None for a flag, unless it is repeated to fill a table.
+        """The option as a study file spells it; None for a flag, unless it is repeated to fill a table.
 
         >>> Option.read("--column frequency=1 --column magnitude=3").as_key()
         'columns = { frequency = 1, magnitude = 3 }'

@@ -123,7 +123,7 @@ class ReadingSection(LayoutSection):
 
     @property
     def reading(self) -> dict[str, Any]:
-        """As arguments of `read_record`."""
+        """The options as arguments of `read_record`."""
         return {key: getattr(self, key) for key in ReadingSection.model_fields}
 
 

@@ -17,14 +17,14 @@ class Desk:
         self._open: dict[str, Work] = {}
 
     def work(self, page: str, first: Table | None = None) -> Work:
-        """That of `page`, which begins as `first`."""
+        """The work of `page`. If none is stored, it begins as the table `first`."""
         work = self._open.get(page) or Work(self._folder / f"{page}.jsonl", first or {})
         if first is not None:
             self._open[page] = work
         return work
 
     def add_file(self, draft: Path, name: str) -> str | None:
-        """As `Uploads.add`. Whatever was said of a file that steps aside goes with it."""
+        """Add an upload. If an earlier one is renamed to make room, every page's work follows it."""
         if moved := self.uploads.add(draft, name):
             for page in {*self._open, *(file.stem for file in self._folder.glob("*.jsonl"))}:
                 self.work(page).rename(safe_name(name), moved)

@@ -25,7 +25,7 @@ _PAGES: dict[str, Callable[[Visit], object]] = {
 }
 _LANGUAGE_NAMES = {"en": "English", "uk": "Українська"}
 _PATIENCE = 60.0
-"""In s, for a browser that is itself still starting."""
+"""The seconds that a page waits for a browser, which may itself still be starting."""
 
 
 def _language_of(request: Request, default: str | None) -> str:

@@ -12,7 +12,7 @@ from dynunc.report.document import Translator
 
 
 def key_of(place: str) -> Key:
-    """Empty if `place` is no path of keys.
+    """The key that a refusal's `place` names; empty if it is no path of keys.
 
     >>> key_of("budget.components[2]")
     ('budget', 'components', 1)
@@ -22,7 +22,7 @@ def key_of(place: str) -> Key:
 
 
 def places_and_cause(refusal: str) -> tuple[list[str], Note]:
-    """Without the line of the study's text, which a form does not show."""
+    """A refusal's places and cause, without the line of the study's text, which a form does not show."""
     places, cause = places_of(cast(Note, refusal))
     return places, cast(Note, cause.fields["refusal"]) if "study_line" in cause.fields else cause
 

@@ -122,7 +122,7 @@ class Runner:
             self._has_shown |= message.name in self._results
 
     def _mark(self, parts: Iterable[str], *, is_stale: bool) -> None:
-        """By script, since a changed prop has the browser render the whole page again."""
+        """Grey results out by script, since a changed prop has the browser render the whole page again."""
         if ids := [element.id for part in parts for element in self._results.get(part, ())]:
             self._status.client.run_javascript(
                 f"for (const id of {ids}) getHtmlElement(id)?.toggleAttribute('data-stale', {int(is_stale)})"

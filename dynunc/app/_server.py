@@ -14,7 +14,7 @@ from dynunc.report.document import Translator
 _FORM_BYTES = 100_000
 """What a browser may wrap an upload in."""
 _RECONNECT = 20.0
-"""In s. A page that has been silent for longer is loaded anew, from its desk."""
+"""A page that has been silent for more seconds than this is loaded anew, from its desk."""
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="6" '
     'fill="#14406b"/><path d="M3 25h5C11 25 11 6 15 6s3 11 6 11 2-5 8-4" fill="none" stroke="#fff" '

@@ -48,7 +48,7 @@ class Chart(ui.echart, component="static/chart.js"):
         }
 
     def show(self, panel: Panel) -> None:
-        """By a call where it can be: a changed prop has the browser render the whole page again."""
+        """Send the panel by a call if possible: a changed prop has the browser render the page again."""
         earlier, self._source = self._source, json.dumps(panel, default=_encoded)
         if not earlier:
             self.props["source"] = self._source

@@ -16,7 +16,7 @@ from dynunc._schema import Folder
 
 MOST_FILES = 50
 MOST_BYTES = 2_000_000_000
-"""Of all files together."""
+"""The limit for all uploads together."""
 _LONGEST_NAME = 100
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 
@@ -62,7 +62,7 @@ class Uploads:
         return tuple((name, state.st_size, state.st_mtime_ns) for name, state in states.items())
 
     def path(self, name: str) -> Path:
-        """Of the upload `name`. Only the folder's listing is consulted, so no other path is even tried."""
+        """The path of the upload `name`. Only the folder's listing is consulted, and no other path."""
         if not name:
             raise DynuncError("no file is chosen. Drop one on the page.")
         if name not in (names := self.names):

@@ -12,12 +12,12 @@ from dynunc.app._tables import Table
 
 _MOST_STEPS = 200
 _MOST_LETTERS = 4_000_000
-"""Of the steps that can be undone, together. The latest is kept whatever its size."""
+"""The limit for all steps that can be undone, together. The latest is kept whatever its size."""
 
 
 @dataclass
 class State:
-    """Only `table` bears on a result."""
+    """All that a page holds. Only `table` bears on a result."""
 
     table: Table
     aside: Table = field(default_factory=dict)

@@ -13,6 +13,7 @@ from typing import Literal
 from dynunc._errors import DynuncError
 
 MOST_WORKERS = 4
+"""The limit of jobs that run at once. Each process holds its own copy of the libraries."""
 _KEPT = 2
 """One to work and one in reserve, since a new process takes seconds to load its libraries."""
 _GRACE = 2.0

@@ -20,6 +20,7 @@ from dynunc.cli._output import say
 from dynunc.cli._restore import restore
 
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
+"""Searching the libraries' objects for garbage, as they load and at the end, is time lost."""
 _FLAGS = [flag("--version", "Show the version."), LANGUAGE]
 COMMANDS = {
     str(own.name): own for own in (run, new, models, course, inspect, identify, restore, compare, app)
@@ -58,7 +59,6 @@ def program(context: click.Context, version: bool | None, lang: str | None) -> N
 def main(arguments: list[str] | None = None) -> None:
     """Run the program and exit: with 2 and a message, never a traceback, if the input is refused."""
     if arguments is None:
-        # Searching the libraries' objects for garbage, as they load and at the end, is time lost.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
     if sys.stdout is None:

@@ -202,7 +202,7 @@ def _held(given: Given) -> list[str]:
 
 
 def _model(given: Given, folder: Folder) -> Transducer | None:
-    """None lets the fit choose among the usual models."""
+    """The model to fit. None lets the fit choose among the usual ones."""
     values = given.assigned("parameter") | assignments(
         "--fixed", (e for e in given.get("fixed", ()) if "=" in e)
     )

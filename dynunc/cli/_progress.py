@@ -10,9 +10,7 @@ from itertools import count
 from dynunc.report import writers
 
 _TICK = 1.0
-"""In s. Work that is done sooner shows nothing."""
-_FEWEST_LOGGED = 20
-"""A count of fewer steps is not worth four lines of a log."""
+"""The seconds between two updates of the clock. Work that is done sooner shows nothing."""
 _running: list[tuple[threading.Event, threading.Thread]] = []
 _steps_done = ""
 
@@ -48,8 +46,8 @@ def stop_clock() -> None:
         thread.join()
 
 
-def progress(label: str) -> Callable[[int, int], None]:
-    """A function to call with the steps that are done and their total."""
+def progress(label: str, fewest: int = 20) -> Callable[[int, int], None]:
+    """A function to call with the steps that are done and their total. A log gets no count under `fewest`."""
     logged = 0
 
     def report(done: int, total: int) -> None:
@@ -58,7 +56,7 @@ def progress(label: str) -> Callable[[int, int], None]:
         line = writers.encodable(f"{label}: {done}/{total}", sys.stderr.encoding or "utf-8")
         quarter = 4 * done // total
         _steps_done = f"  {line}" if done < total else ""
-        if not _running and total >= _FEWEST_LOGGED and quarter > logged:
+        if not _running and total >= fewest and quarter > logged:
             print(line, file=sys.stderr, flush=True)
         logged = quarter % 4
 

@@ -31,7 +31,7 @@ from dynunc.transducers import RowsSection, model_text
 
 Step = Literal["read", "fit", "restore"]
 STUDY_KEYS = ("channels", "shared", "budget", "title")
-"""Those that go between a study and its file's settings as they are."""
+"""The keys that go between a study and its file's settings as they are."""
 
 
 def chosen(table: Table, step: str) -> str:
@@ -178,7 +178,7 @@ def _result(step: Step, table: Table, context: Context, reply: Reply) -> Any:
 
 
 def _unit(result: Any, table: Table, context: Context) -> str:
-    """That of the restored signal, which shots do not keep."""
+    """The unit of the restored signal, which shots do not keep."""
     if isinstance(result, Shots):
         with suppress(DynuncError):
             return _unit(run_text(file_text(_study(table, context) | {"files": []}), context), table, context)

@@ -68,7 +68,7 @@ def channel_at(place: str, *choices: object) -> Any:
 
 
 def _model(section: Table, held: list[str], context: Context) -> Transducer | None:
-    """None lets the fit choose among the usual models."""
+    """The model to fit. None lets the fit choose among the usual ones."""
     text, values = section.get("equation", section.get("transfer")), table_at(section, ("parameters",))
     if text and (bare := [name for name in held if name not in values]):
         raise DynuncError(

@@ -62,7 +62,7 @@ def _equation_line(text: str, input: object, declared: Collection[str], tr: Tran
 
 
 def _bare_transducer(section: Table, context: Context) -> Transducer:
-    """With the model's own values, or placeholders, for its parameters."""
+    """The transducer with the model's own values, or placeholders, for its parameters."""
     if "equation" in section or "transfer" in section:
         text = str(section.get("equation", section.get("transfer")))
         names = [section.get(key) and str(section[key]) for key in ("input", "output")]

@@ -30,7 +30,7 @@ def has_form(study: Table) -> bool:
 
 
 def _whole(study: Table, context: Context) -> Table:
-    """With the window that follows the input, which a file has to state."""
+    """The study with the window that follows the input, which a file has to state."""
     window = window_of(study, context.folder) if has_form(study) else None
     return (
         study | {"observation": table_at(study, ("observation",)) | {"duration": window}} if window else study
@@ -53,7 +53,7 @@ def _evaluation(study: Table, design: Table, context: Context) -> Evaluation:
 
 
 def _figures(result: Evaluation, names: Sequence[str], tr: Translator) -> dict[str, Figure]:
-    """Those of the plots `names` that the result has."""
+    """The figures of those plots among `names` that the result has."""
     plots = EvaluationView(result, tr).curves()
     return {name: figure_of(plots[name], tr) for name in names if name in plots}
 

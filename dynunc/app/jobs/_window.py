@@ -16,6 +16,7 @@ from dynunc.transducers import Transducer, model_of
 from dynunc.units import number_in
 
 _PERIODS = 10
+"""A wave is observed for so many periods."""
 _TIME_CONSTANTS = 10
 """After so many, 5e-5 of a transient is left."""
 
@@ -65,7 +66,7 @@ def _as_typed(seconds: float) -> str:
 
 
 def window_of(study: Table, folder: Folder) -> str | None:
-    """None if the study has a window, or if it gives no ground for one: then its run says what is missing."""
+    """The observation time that the input calls for; None if the study has one, or nothing tells."""
     signal = table_at(study, ("signal",))
     is_formula = bool(signal.keys() & {"shape", "time", "laplace"})
     if not is_formula or "duration" in signal or "duration" in table_at(study, ("observation",)):

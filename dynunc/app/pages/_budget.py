@@ -22,7 +22,7 @@ _OPTIONS = {
     **dict.fromkeys(("hic", "clip"), ("window",)),
     **dict.fromkeys(("peak", "maximum", "minimum", "integral"), (*_SPAN, "baseline")),
 }
-"""Of the measurands that take others than a start and an end."""
+"""The options of the measurands that take others than a start and an end."""
 _IN_SIGNAL_UNIT = ("range", "span", "step", "U", "half_width", "u", "readings")
 
 

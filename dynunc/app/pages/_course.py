@@ -23,7 +23,7 @@ from dynunc.course import ASSIGNMENTS, KEYS, VARIANTS, Problem, printed_row
 from dynunc.report.document import Translator
 
 _OWN = 0
-"""In place of a variant's number."""
+"""Stands for a problem of one's own, in place of a variant's number."""
 _LONG = ("formula", "readings", "equations")
 
 

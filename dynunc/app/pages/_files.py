@@ -40,7 +40,7 @@ class Arrival(NamedTuple):
 
 
 def _study_in(path: Path, notes: list[str]) -> State | None:
-    """None for a model file."""
+    """The study in a TOML file; None for a model file."""
     if not (table := read_toml(path, notes)):
         raise DynuncError("there is nothing in this file. Open another.", place=path.name)
     if table.keys() <= TransducerSection.model_fields.keys():

@@ -17,7 +17,7 @@ from dynunc.report.document import Translator
 from dynunc.units import split_quantity
 
 _STEPS = 100
-"""Of a slider, to a factor of ten. It reaches that far either way from the typed value."""
+"""A slider's steps to a factor of ten. It reaches that far either way from the typed value."""
 
 
 class _Slider(ui.slider):

@@ -78,7 +78,7 @@ class Page:
         self.run()
 
     def record(self, step: object = None) -> None:
-        """As `Work.record`. Messages that were about the state before it go."""
+        """Make what has changed a step of the history, and clear the messages about the state before it."""
         self.files.say("")
         self.downloads.tidy()
         self.work.record(step)

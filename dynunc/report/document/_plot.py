@@ -35,7 +35,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Points:
-    """With error bars that reach `u_y` and `u_x` to each side."""
+    """Markers, with error bars that reach `u_y` and `u_x` to each side."""
 
     x: Floats
     y: Floats
@@ -85,7 +85,7 @@ class Axis:
     decades: int | None = None
     is_count: bool = False
     names: tuple[str, ...] = ()
-    """Of the places 0, 1, 2 and so on, for a chart of bars."""
+    """The names of the places 0, 1, 2 and so on, for a chart of bars."""
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,7 @@ _FUNCTIONS = {
     "im": ("Im", "Im"),
 }
 _EXACT_DIGITS = 15
+"""A float keeps any decimal of so many digits (IEEE 754)."""
 
 
 def latex(

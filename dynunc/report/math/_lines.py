@@ -18,6 +18,7 @@ from dynunc.report.math._mathml import (
 )
 
 _SCRIPT_SIZE = 0.72
+"""The size of a subscript against its base, as in MathML's 0.71, rounded up."""
 _SIGN_WIDTH = 1.3
 _SIGN_SPACE = 0.5
 """The part of that width which a sign in a script goes without."""

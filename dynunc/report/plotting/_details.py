@@ -98,7 +98,7 @@ def _within(series: Series, window: Window) -> Iterator[Series]:
 
 
 def outlined(panel: Panel, is_narrow: bool) -> Panel:
-    """With its envelope in place of each curve whose strokes would merge into a block."""
+    """The panel with an envelope in place of each curve whose strokes would merge into a block."""
     height, series, is_crowded = _height(panel), list[Series](), False
     for own in panel.series:
         points = _curve(own, panel)

@@ -12,6 +12,7 @@ from dynunc._arrays import Floats
 Window = tuple[float, float]
 
 _BINS = 100
+"""An axis is judged in so many bins, each about three widths of a line."""
 _STEEP = 0.2
 """A curve that crosses this share of the height within one bin reads as a vertical line."""
 _STILL = 0.015
@@ -19,11 +20,12 @@ _STILL = 0.015
 _LEAST_MAGNIFICATION = 10
 """What a panel would enlarge less than this can be read without one."""
 _FEWEST_POINTS = 16
+"""Fewer points show no shape."""
 _THICK, _PROMINENT = 0.03, 0.1
 """The shares of the height from which a ripple is drawn as an envelope, and gets a panel of its own."""
 _COARSE_BINS = 18
 _CROWDED_PERIODS = 2
-"""In one coarse bin. At 36 periods to the axis, neighbouring strokes begin to merge."""
+"""The periods that crowd one coarse bin. At 36 periods to the axis, neighbouring strokes begin to merge."""
 _PERIODS_SHOWN = 3
 _MOST_OUTLINE_BINS = 250
 

@@ -36,9 +36,9 @@ from dynunc.report.plotting._ticks import label_ticks
 
 _DPI, _NOTEBOOK_DPI = 200, 110
 _TILE_WIDTH = 5.25
-"""In inches, of each plot in an overview of several."""
+"""The width in inches of each plot in an overview of several."""
 _MAIN_WIDTH = 1.7
-"""Of a panel against each of its details."""
+"""The width of a panel against that of each of its details."""
 _MOST_POINTS, _MOST_MARKERS = 6000, 1000
 _TICK_LETTERS, _LEGEND_LETTERS = 40, 70
 """Longer names would squeeze the plot to nothing."""
@@ -52,7 +52,7 @@ class _Figure(Figure):
 
 
 def _png(drawn: Figure, dpi: int) -> bytes:
-    """At the figure's own size, whatever the user's settings of matplotlib are."""
+    """The PNG file at the figure's own size, whatever the user's settings of matplotlib are."""
     file, before = io.BytesIO(), drawn.dpi
     drawn.set_dpi(dpi)
     FigureCanvasAgg(drawn).print_png(file)

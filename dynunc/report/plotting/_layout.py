@@ -89,7 +89,7 @@ def _y_axis(panel: Panel) -> Axis:
 
 
 def ready(grid: Grid, tr: Translator) -> Grid:
-    """With the prefix that suits each axis of time, and every dash and logarithmic range chosen."""
+    """The grid with a prefix for each axis of time, and with every dash and logarithmic range chosen."""
     rows = [list(row) for row in grid]
     for stack in stacks(grid):
         panels = [grid[row][column] for row, column in stack]

@@ -22,6 +22,7 @@ _PLAIN = 2e-3, 2e5
 _SHORT_LOG_AXIS = 200
 """The ratio of its ends."""
 _LONG_LOG_AXIS = 1e4
+"""Past this ratio of its ends, an axis has no room for minor ticks."""
 
 
 class _Numbers(Formatter):

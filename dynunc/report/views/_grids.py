@@ -15,9 +15,10 @@ from dynunc.transducers import Transducer, model_of
 
 Curve = tuple[Floats, Floats]
 _MOST_POINTS = 60_000
+"""The limit of points in a curve against time. The app can zoom down to them."""
 _CLOSE_POINTS = 3000
 _FINEST = 1e-10
-"""Of the window. From there the points near a place thin out by a factor e in about every 200."""
+"""The least distance of a point from an end or the peak, as a share of the window."""
 _WHOLE_PERIODS = 20
 """So many periods are followed throughout at each end, where following all would take too many points."""
 _OUTLINE_PERIODS = 1000

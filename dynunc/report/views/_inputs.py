@@ -124,7 +124,7 @@ def _responses(designs: Sequence[Transducer | CalibrationTable], tr: Translator)
 
 
 def transducer_blocks(transducer: Transducer, tr: Translator) -> list[Block]:
-    """Its transfer function and parameters."""
+    """The transfer function and the tables of its parameters."""
     return [
         Formula([transfer_latex(transducer, tr)]),
         *parameter_table(

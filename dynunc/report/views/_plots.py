@@ -28,7 +28,7 @@ _FLAT = 0.05
 
 
 def _grouped(unit: str) -> str:
-    """In brackets, unless it is one symbol."""
+    """The unit in brackets, unless it is one symbol."""
     return unit if unit.isalpha() else f"({unit})"
 
 
@@ -49,7 +49,7 @@ def input_unit(result: Evaluation, tr: Translator) -> str:
 
 
 def output_unit(result: Evaluation | SpectralCase) -> str:
-    """That of u_D. It is known where the transducer's gain states it."""
+    """The unit of u_D. It is known where the transducer's gain states it."""
     if isinstance(result.transducer, CalibrationTable):
         above, below = sides(result.transducer.unit)
         return above if below else ""
@@ -105,7 +105,7 @@ def spectral_density_panel(result: Evaluation, tr: Translator) -> Panel:
 
 
 def curve_unit(unit: str, tr: Translator) -> str:
-    """That of u_D(t), where u_D is in `unit`."""
+    """The unit of u_D(t), where u_D is in `unit`."""
     return f"{unit}/√{tr('s')}" if unit else ""
 
 

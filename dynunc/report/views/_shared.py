@@ -53,7 +53,7 @@ def shown_unit(unit: str) -> str:
 
 
 def table_of(caption: str, columns: Iterable[tuple[Text, Sequence[Text]]]) -> Table:
-    """From each column's heading and cells. A column that says nothing is left out."""
+    """A table made of each column's heading and cells. A column that says nothing is left out."""
     filled = [(heading, cells) for heading, cells in columns if any(cell not in ("", "–") for cell in cells)]
     rows = list(zip(*(cells for _, cells in filled), strict=True))
     return Table(caption, [heading for heading, _ in filled], rows)

@@ -53,7 +53,7 @@ def is_wide(values: Floats) -> bool:
 
 
 def calibration_points(frequency: Floats, values: Floats, u: Floats | None, name: str = "") -> list[Series]:
-    """With bars of one standard uncertainty; many of them as a line in a band."""
+    """Points with bars of one standard uncertainty; many of them become a line in a band."""
     if len(frequency) <= _MOST_MARKERS:
         return [Points(frequency, values, name, u_y=u)]
     line = Line(frequency, values, name, RED, dash="solid")
@@ -127,7 +127,7 @@ def _facts(table: CalibrationTable, tr: Translator) -> Facts:
 
 
 def table_blocks(table: CalibrationTable, tr: Translator) -> list[Block]:
-    """Its extent, its rule and its plot."""
+    """The table's extent, how it is interpolated, and its plot."""
     rule = tr(
         "Rows are independent and joined by straight lines. Above the table the last row holds. Below it the "
         "first magnitude holds, and the phase runs straight to that of a static input."

@@ -31,7 +31,7 @@ def relative_form(name: str, u: float, estimate: float, tr: Translator) -> str:
 
 
 def textbook_blocks(result: Evaluation, tr: Translator) -> list[Block]:
-    """For the report of an evaluation whose u_D is finite."""
+    """The textbook's forms, for the report of an evaluation whose u_D is finite."""
     from dynunc.report.math import latex, latex_number
 
     spectral, pieces = result.spectral, measurement_of(result).excitation.closed_form

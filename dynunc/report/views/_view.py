@@ -82,11 +82,11 @@ class View(Generic[Result]):
         return {}
 
     def plots(self) -> list[Plot]:
-        """Those that `plot` offers by name."""
+        """The plots that `plot` offers by name."""
         return [block for block in self.document().blocks if isinstance(block, Plot)]
 
     def overview(self) -> list[Plot]:
-        """Those that `plot` shows together when it is given no name, under the `headline`."""
+        """The plots that `plot` shows together when it is given no name, under the `headline`."""
         return self.plots()[:1]
 
     def headline(self) -> str:
@@ -99,7 +99,7 @@ class View(Generic[Result]):
         return blocks + notices(self.warnings(), self.tr)
 
     def document(self) -> Document:
-        """It opens with the statement: the run of paragraphs that holds a strong one."""
+        """The whole report. It opens with the statement: the run of paragraphs that holds a strong one."""
         findings = (own for own in self.findings() if not isinstance(own, Brief))
         runs = [list(run) for _, run in groupby(findings, lambda block: isinstance(block, Paragraph))]
         runs.sort(key=lambda run: not any(isinstance(own, Paragraph) and own.strong for own in run))

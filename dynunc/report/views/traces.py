@@ -156,7 +156,7 @@ class ShotsView(View[Shots]):
         yield Plot("shots", tr("Each shot with its U, and their mean with its own"), self._panels, size)
 
     def _table(self, most: int) -> Table:
-        """Of a long series, the first shots and those that gave no result."""
+        """The table of shots. A long series shows its first shots and those that gave no result."""
         shots, tr = self.result.shots, self.tr
         shown = sorted(sorted(range(len(shots)), key=lambda i: not shots[i].problem)[:most])
         rows = [shots[i] for i in shown]

@@ -11,6 +11,7 @@ from dynunc._display import Columns
 from dynunc.report.document import clean
 
 _ROWS_AT_ONCE = 50_000
+"""This bounds the memory that Python's own floats take."""
 
 
 def csv_bytes(columns: Columns, language: str = "en") -> bytes:

@@ -31,6 +31,7 @@ from dynunc.report.document import (
 from dynunc.report.math import RELATIONS, ROWS, SIGNS, formula_lines, node, width
 
 _LINE_EM = 36
+"""The width of the page's text, less a formula's number."""
 _NARROW_EM = {"medium": 25, "narrow": 16}
 """The lines of a page that may be narrow, by the class that its style shows at that width."""
 

@@ -44,6 +44,7 @@ _TALLEST_PLOT = Mm(215)
 _CELL_MARGINS = Mm(4.2)
 _LINE_EM = 32
 _LETTER_EM = 0.54
+"""A generous mean width of a letter of Times New Roman, Cyrillic included."""
 _LINES_KEPT_TOGETHER = 8
 
 
