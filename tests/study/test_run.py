@@ -229,7 +229,7 @@ def test_a_slow_sweep_shows_progress(cli, study):
 
 
 def test_out_writes_a_whole_set_and_spares_the_inputs(cli, study, tmp_path):
-    (tmp_path / "signals.csv").write_text("t,x\n" + "".join(f"{n},{n**2}\n" for n in range(30)))
+    (tmp_path / "signals.csv").write_text("t (s),x\n" + "".join(f"{n},{n**2}\n" for n in range(30)))
     file = study(LAG + '[signal]\nfile = "signals.csv"')
     before = sorted(tmp_path.iterdir())
     code, _, err = cli("run", file, "--out", tmp_path)
