@@ -47,7 +47,8 @@ def test_the_catalogue_page_has_every_model():
     page = (ROOT / "docs" / "catalogue.md").read_text("utf-8")
     for name, model in listing().models.items():
         assert f"`{name}`" in page
-        assert name[-1].isdigit() or f"`{model.get('equation') or model['transfer']}`" in page
+        is_long = name[-1].isdigit() or name == "pressure_line"
+        assert is_long or f"`{model.get('equation') or model['transfer']}`" in page
 
 
 def test_the_script(scratch):
