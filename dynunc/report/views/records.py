@@ -72,14 +72,20 @@ def _columns(result: Inspection, tr: Translator) -> list[Block]:
         "not read": tr("not read"),
     }
     rows = [
-        [str(at), name, typeset(unit) or "–", roles[role]] for at, (name, unit, role) in enumerate(result.columns, 1)
+        [str(at), name, typeset(unit) or "–", roles[role]]
+        for at, (name, unit, role) in enumerate(result.columns, 1)
     ]
     return [Table(tr("Columns"), [tr("No."), tr("Name"), tr("Unit"), tr("Read as")], rows)]
 
 
 def _row(channel: Channel, own_rate: bool, tr: Translator) -> list[str]:
     figures = _figures(channel)
-    row = [str(channel.number or "–"), channel.name, typeset(channel.unit) or "–", str(figures["samples"] or "–")]
+    row = [
+        str(channel.number or "–"),
+        channel.name,
+        typeset(channel.unit) or "–",
+        str(figures["samples"] or "–"),
+    ]
     if own_rate:
         row.append(tr.amount(channel.sample_rate, "Hz", 7) if channel.sample_rate else "–")
     return row + [tr.number(figures[key]) for key in ("minimum", "maximum", "mean")]

@@ -1,7 +1,7 @@
 """A formula for K(s) that is no ratio of polynomials, such as 1/cosh(sqrt(tau*s))."""
 
 from collections.abc import Mapping
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from dynunc.transducers.laplace._precise_value import value_of
 _TINY = mp.mpf("1e-100")
 """In rad/s. There K is its leading term, and many digits leave room for any cancelling."""
 _LOW_FREQUENCIES = 10.0 ** np.arange(-24, 10, 0.25)
-_MOST_REMEMBERED = 2**20
+_MOST_REMEMBERED = 2**18
 """Values of K. The reading, its error and their derivatives all ask for the same ones."""
 
 
@@ -84,6 +84,12 @@ class IrrationalFormula(Irrational):
     @cached_property
     def surveys(self) -> list[Survey]:
         return [Survey.of(self.undelayed, *self._lowest)]
+
+
+@lru_cache(maxsize=4)
+def formula_at(formula: sp.Expr, values: tuple[tuple[str, Number], ...]) -> IrrationalFormula:
+    """Remembered, since each change of a model's name or uncertainties would test its stability anew."""
+    return IrrationalFormula(formula, dict(values))
 
 
 def _without_delay(formula: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

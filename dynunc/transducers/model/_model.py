@@ -37,8 +37,8 @@ if TYPE_CHECKING:
 
 _STEP = 1e-5
 """Of a parameter's value."""
-_MOST_FEATURES = 100
-"""Of an irrational K(s), that a plot resolves."""
+_MOST_FEATURES, _LEAST_SHOWN = 100, 0.03
+"""Of an irrational K(s): the features that a plot resolves, and the share of its gain at which it ends."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,6 +177,11 @@ class Model:
         corners = [*K.corners, *([1 / delay] if delay else [])] or [math.tau]
         peaks = [root.imag + abs(root.real) * np.linspace(-6, 6, 61) for root in roots if root.imag > 0]
         low, high = min(corners) / below, max(corners) * above
+        if not K.is_rational and K.corners.size:
+            # Diffusion soon leaves no gain to show, and a phase that would dwarf all the rest.
+            rising = np.geomspace(K.corners[0], high, 200)
+            gain = np.abs(K.at(rising))
+            high = rising[gain >= _LEAST_SHOWN * gain.max()][-1]
         omega = np.unique(np.concatenate([np.geomspace(low, high, count), *peaks]))
         return omega[(omega >= low) & (omega <= high)] / math.tau
 

@@ -96,9 +96,9 @@ class Stage:
         with suppress(NotPolynomials):
             if len(terms := terms_of(self.transfer, values, value_of)) == 1:
                 return terms[0]
-        from dynunc.transducers.laplace._irrational import IrrationalFormula
+        from dynunc.transducers.laplace._irrational import formula_at
 
-        return IrrationalFormula(self.transfer, values)
+        return formula_at(self.transfer, tuple(values.items()))
 
     def formula(self) -> "sp.Expr":
         """K(s), in the chain's names."""
