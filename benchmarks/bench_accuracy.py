@@ -43,25 +43,37 @@ def pair(sensor: str, shape: str, noise: float, rng: np.random.Generator) -> tup
         "blast": special.ndtr(60 * t) * np.exp(-np.abs(t)),
         "burst": np.exp(-(t**2)) * np.sin(12 * t),
         "random": np.fft.irfft(np.fft.rfft(rng.normal(0, 4, length)) / (1 + 1j * frequency / 0.01) ** 2),
+        "noise": np.fft.irfft(np.fft.rfft(rng.normal(0, 4, length)) / (1 + 1j * frequency / 0.04) ** 2),
     }[shape]
     y = np.fft.irfft(np.fft.rfft(x) * SENSORS[sensor](frequency))
     return x[::FINER][:COUNT], rng.normal(y[::FINER][:COUNT], noise)
 
 
-def errors(sensor: str, shape: str, noise: float, rng: np.random.Generator) -> tuple[float, float]:
-    """Ours and the best of three Wiener filters, on a record that neither has seen."""
-    (reference, output), (truth, record) = (pair(sensor, shape, noise, rng) for _ in range(2))
-    fit = du.fit_records(sensor, reference, output, sample_rate=1)
-    peers = (active_error(wiener(reference, output, record, n), truth) for n in (4, 8, 16))
-    return active_error(du.restore(fit, record, sample_rate=1).values, truth), min(peers)
+def error_ratios(sensor: str, shape: str, noise: float, rng: np.random.Generator) -> list[float]:
+    """Ours by a model and by a table, over the best of three Wiener filters, on a record that none has seen.
+
+    A table needs a broad excitation, so all three are calibrated on noise.
+    """
+    reference, output = pair(sensor, "noise", noise, rng)
+    truth, record = pair(sensor, shape, noise, rng)
+    sources = (
+        du.fit_records(sensor, reference, output, sample_rate=1),
+        du.frequency_response(reference, output, sample_rate=1),
+    )
+    peer = min(active_error(wiener(reference, output, record, n), truth) for n in (4, 8, 16))
+    return [active_error(du.restore(each, record, sample_rate=1).values, truth) / peer for each in sources]
 
 
 def run() -> Iterator[Ratio]:
     rng = np.random.default_rng(0)
     for shape in SHAPES:
-        found = [errors(sensor, shape, noise, rng) for sensor in SENSORS for noise in (0.001, 0.003, 0.01)]
-        ratio = float(np.median([ours / peer for ours, peer in found]))
-        yield Ratio(f"restored {shape}, median RMS error / Wiener filter's", ratio, 1, 1, "")
+        found = [
+            error_ratios(sensor, shape, noise, rng) for sensor in SENSORS for noise in (0.001, 0.003, 0.01)
+        ]
+        for route, ratio in zip(("model", "table"), np.median(found, axis=0).tolist(), strict=True):
+            yield Ratio(
+                f"restored {shape} by a {route}, median RMS error / Wiener filter's", ratio, 1, 0.8, ""
+            )
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Sequence
+from functools import cache, reduce
 
 import numpy as np
 from scipy import special
@@ -12,7 +13,7 @@ from dynunc._notes import Note
 from dynunc.identification._identification import Candidate, Curves, Identification, evidence_of
 from dynunc.identification.solver._family import Family, family_of
 from dynunc.identification.solver._solve import POOR_FIT
-from dynunc.transducers import load_model
+from dynunc.transducers import Transducer, load_model
 from dynunc.units import is_unit, same_kind
 
 _UNDELAYED = (
@@ -43,19 +44,19 @@ def refuse_values(parameters: object, fixed: object) -> None:
         raise DynuncError("parameters and `fixed` belong to one model. Name that model, or leave them out.")
 
 
-def choose(fit: Callable[[Family, bool], Identification], names: Sequence[str], unit: str) -> Identification:
+def choose(fit: Callable[..., Identification], names: Sequence[str], unit: str) -> Identification:
     """The simplest of the models `names` that no richer one clearly beats, with the `ranking` of them all.
 
-    `fit` takes a model and whether to judge it in full, as a fit by name is. `unit` is the input's.
+    `fit` takes a model and whether to judge it `in_full`, as a fit by name is. `unit` is the input's.
     """
     fits, refused = dict[str, Identification](), dict[str, DynuncError]()
-    sizes = {name: len(load_model(name).parameters) for name in names}
+    sizes = {name: sum(len(_stage(stage).parameters) for stage in name.split("*")) for name in names}
     for name in sorted(names, key=sizes.__getitem__):
         # Past a model that fits within the uncertainties, one more parameter is check enough.
         if any(each.chi2 and not each.misfit and sizes[key] + 1 < sizes[name] for key, each in fits.items()):
             break
         try:
-            fits[name] = fit(family_of(name, None, ()), False)
+            fits[name] = fit(_family(name), in_full=False)
         except DynuncError as refusal:
             refused[name] = refusal
     if not fits:
@@ -76,12 +77,22 @@ def choose(fit: Callable[[Family, bool], Identification], names: Sequence[str], 
     ranking += [
         Candidate(name, None, None, None, None, Note("the data do not determine it")) for name in refused
     ]
-    final = fit(family_of(chosen, None, ()), True)
+    final = fit(_family(chosen), in_full=True)
     is_accelerometer = "accelerometer" in chosen and is_unit(unit) and same_kind(unit, "m/s^2")
     if not is_accelerometer:
         name = " × ".join(_FORMS.get(stage, stage) for stage in chosen.split("*"))
         final = dataclasses.replace(final, transducer=final.transducer.replace(name=name))
     return dataclasses.replace(final, ranking=tuple(ranking))
+
+
+@cache
+def _stage(name: str) -> Transducer:
+    return load_model(name)
+
+
+@cache
+def _family(name: str) -> Family:
+    return family_of(reduce(Transducer.__mul__, map(_stage, name.split("*"))), None, ())
 
 
 def _size(fit: Identification) -> int:

@@ -6,6 +6,7 @@ import dataclasses
 import math
 from functools import partial
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +17,7 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.identification._band_misfit import compare, with_band_misfit
 from dynunc.identification._choice import choose, refuse_values, usual_models
-from dynunc.identification._identification import Curves, Identification, evidence_of
+from dynunc.identification._identification import Curves, Identification
 from dynunc.identification._operating_point import operating_point
 from dynunc.identification._pair import Pair, as_pair
 from dynunc.identification._record_fit import (
@@ -29,15 +30,14 @@ from dynunc.identification._record_fit import (
     empirical_transfer,
     identification_from,
     output_noise,
-    tries_for,
 )
 from dynunc.identification._spoiled import gap_errors
 from dynunc.identification._two_noises import BOUND, below_coherence, split_noise
-from dynunc.identification.solver._advice import advice, usual_stages
+from dynunc.identification.solver._advice import usual_stages
 from dynunc.identification.solver._data_units import in_data_units
 from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of
 from dynunc.identification.solver._solve import POOR_FIT, Problem, Solution, refine, solution_at, solve
-from dynunc.identification.solver._starts import starting_values
+from dynunc.identification.solver._starts import EmpiricalTransfer, starting_values
 from dynunc.lti import TransferFunction, one_period
 from dynunc.records import Noise, Record, estimated
 from dynunc.transducers import OperatingPoint, Parameters, chain_gain, model_of, with_validation
@@ -97,30 +97,53 @@ def fit_records(
     """
     family = None if model is None else family_of(model, parameters, fixed)
     x, y = as_pair(input, output, sample_rate, MAX_FIT_SAMPLES)
-    scatter = output_noise(noise, y)
     if family:
-        return _fit_pair(family, x, y, scatter, advise=True)
+        return _fit_pair(family, _prepared(_excitation(family, x.values), x, y, noise), in_full=True)
     refuse_values(parameters, fixed)
-    return choose(lambda family, advise: _fit_pair(family, x, y, scatter, advise), usual_models(), x.unit)
+    return choose(partial(_fit_pair, records=_prepared(x.values, x, y, noise)), usual_models(), x.unit)
 
 
-def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool) -> Identification:
+class _Records(NamedTuple):
+    """What every model is fitted to. `rough` drives it only where the reference stands above its `floor`."""
+
+    x: Record
+    y: Record
+    whole: Pair
+    rough: Pair
+    floor: Noise
+    scatter: Noise
+    empirical: EmpiricalTransfer
+
+
+def _prepared(excitation: Floats, x: Record, y: Record, noise: float | str | Record | None) -> _Records:
+    scatter = output_noise(noise, y)
+    check_varies("input", excitation)
+    floor, scatter = below_coherence(excitation, y.values, (estimated(excitation), scatter))
+    whole, rough = (Pair(excitation, y.values, y.sample_rate, each) for each in (None, floor))
+    empirical = empirical_transfer(excitation, y, scatter.u, _likely_delays(whole), True)
+    return _Records(x, y, whole, rough, floor, scatter, empirical)
+
+
+def _fit_pair(family: Family, records: _Records, in_full: bool) -> Identification:
+    x, y, whole, rough, floor, scatter, empirical = records
     count, rate, notes = len(y.values), y.sample_rate, [*x.warnings, *y.warnings]
     family = in_data_units(family, y.unit, x.unit, notes)
     if count < 3 * (len(family.free) + _free_states(model_of(family.transducer).as_given)):
         raise DynuncError("{count} samples are too few for this model. Use a longer record.", count=count)
-    excitation = _excitation(family, x.values)
-    check_varies("input", excitation)
-    floor, scatter = below_coherence(excitation, y.values, (estimated(excitation), scatter))
-    whole, rough = Pair(excitation, y.values, rate), Pair(excitation, y.values, rate, floor)
     size, stated = float(np.linalg.norm(y.values - y.values.mean())), scatter.source == "stated"
-    search = solve(
-        Problem(family, rough.output_error, size, (), tries_for(count), scatter.u**2 * stated),
-        starting_values(family, empirical_transfer(excitation, y, scatter.u, _likely_delays(whole), True)),
+    starts = starting_values(family, empirical, in_full)
+    # A floor may be a broad signal. Then leaving it out fits worse, where leaving out noise fits better.
+    problem = min(
+        (Problem(family, pair.output_error, size, variance=scatter.u**2 * stated) for pair in (rough, whole)),
+        key=lambda problem: np.linalg.norm(problem.at(family.at(starts[:2])[-1], np.zeros(0))),
     )
+    search = solve(problem, starts, in_full=in_full)
     dof = count - len(family.free) - _free_states(search.coefficients)
     reference, scatter, shift = _noises(whole, search.coefficients, floor, scatter)
-    solution, covariance = _weighted(search, whole, reference, scatter, shift, dof, notes)
+    if in_full:
+        solution, covariance = _weighted(search, whole, reference, scatter, shift, dof, notes)
+    else:
+        solution, covariance = search, covariance_of(search, search.squares / dof)
     K = solution.coefficients
     carried_gaps = (Pair(error, 0 * error, rate).output_error(K) for error in gap_errors(x.u_interpolation))
     gaps = [*gap_errors(y.u_interpolation), *carried_gaps]
@@ -129,15 +152,11 @@ def _fit_pair(family: Family, x: Record, y: Record, scatter: Noise, advise: bool
     carried = float(np.mean(whole.passed(K) * reference.power(whole.own_frequency, rate)))
     curves = Curves(y.times, y.values, y.values - residuals, y.unit, math.sqrt(scatter.u**2 + carried))
     spread = Spread(covariance, math.inf if stated else dof)
-    stages = usual_stages(1 / rate, count / rate / 10) if advise else []
-    mend = partial(advice, search, stages, by_noise=dof * scatter.u**2)
-    fit = identification_from(solution, curves, scatter, dof, spread, notes, stages, mend)
-    # Each model weighs the frequencies in its own way, so models are compared without the weights.
-    squares = float(search.residuals @ search.residuals)
-    fit = dataclasses.replace(fit, _evidence=dataclasses.replace(evidence_of(fit), squares=squares))
-    if not advise:
+    stages = usual_stages(1 / rate, count / rate / 10) if in_full else []
+    fit = identification_from(solution, curves, scatter, dof, spread, notes, stages, search)
+    if not in_full:
         return fit
-    comparison = compare(excitation, y.values, residuals, rate, lambda f: K(1j * math.tau * f), scatter)
+    comparison = compare(whole.x, y.values, residuals, rate, lambda f: K(1j * math.tau * f), scatter)
     validation = dataclasses.replace(
         with_band_misfit(model_of(fit.transducer).validation, [comparison]),
         operating_point=_operating_point(fit, whole, K, x, y),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -123,15 +124,13 @@ def fit_rows(
     model: GivenModel | None, rows: Rows, u_common: float | str, parameters: Parameters | None, fixed: Fixed
 ) -> Identification:
     if model is not None:
-        return _fit_family(family_of(model, parameters, fixed), rows, u_common, advise=True)
+        return _fit_family(family_of(model, parameters, fixed), rows, u_common, in_full=True)
     refuse_values(parameters, fixed)
     names = usual_models(with_delay=rows.phase is not None)
-    return choose(
-        lambda family, advise: _fit_family(family, rows, u_common, advise), names, sides(rows.unit)[1]
-    )
+    return choose(partial(_fit_family, rows=rows, u_common=u_common), names, sides(rows.unit)[1])
 
 
-def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool) -> Identification:
+def _fit_family(family: Family, rows: Rows, u_common: float | str, in_full: bool) -> Identification:
     common, notes = check.not_negative("u_common", u_common), list(rows.warnings)
     if common >= 1:
         raise DynuncError(
@@ -168,8 +167,12 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool)
         omega, measured, weight, _likely_delays(omega, rows.phase), rows.phase is not None
     )
     weighted = rows.u_magnitude is not None
-    solution = solve(Problem(family, whitened, size, variance=weighted), starting_values(family, empirical))
-    chi2 = float(solution.residuals @ solution.residuals)
+    solution = solve(
+        Problem(family, whitened, size, variance=weighted),
+        starting_values(family, empirical, in_full),
+        in_full=in_full,
+    )
+    chi2 = solution.squares
     poor = weighted and special.chdtrc(dof, chi2) < POOR_FIT
     persistence = _persistence(solution.residuals.reshape(u.shape))
     widening = chi2 / dof * persistence if poor or not weighted else 1
@@ -191,8 +194,8 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, advise: bool)
     stages = usual_stages(1 / seen.max(), 1 / seen.min(), with_delay=rows.phase is not None)
     if poor:
         notes.append(poor_fit(chi2, dof, math.sqrt(widening), misfit))
-        notes += [advice(solution, stages, misfit, dof)] if advise else []
-    if advise and not weighted:
+        notes += [advice(solution, stages, misfit, dof)] if in_full else []
+    if in_full and not weighted:
         # What neighbouring rows have in common is the model's error, and no scatter.
         unexplained = chi2 * (1 - 1 / persistence)
         if omission := omitted_stage(solution, stages, dof):

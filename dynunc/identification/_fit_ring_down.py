@@ -23,7 +23,7 @@ from dynunc.identification._record_fit import (
 from dynunc.identification._spoiled import gap_errors, unclipped
 from dynunc.identification.solver._family import family_of
 from dynunc.identification.solver._solve import Problem, solve
-from dynunc.identification.solver._transients import homogeneous_solutions, less_best_of
+from dynunc.identification.solver._transients import less_best_of, transients
 from dynunc.lti import TransferFunction
 from dynunc.records import MIN_SAMPLES, Record, as_record
 from dynunc.transducers import load_model
@@ -75,16 +75,15 @@ def fit_ring_down(
         )
 
     def residuals(K: TransferFunction, _: Floats) -> Floats:
-        # A further pole at 0 gives the level.
-        return less_best_of(homogeneous_solutions(np.append(K.denominator, 0), 0, count, rate)[0], y)
+        return less_best_of(transients(K.denominator, count, rate), y)
 
     family = family_of(load_model("accelerometer").replace(name="second order"), None, ["S0"])
     strongest = (1 + np.abs(fft.rfft(y - y.mean(), 4 * count)[1:]).argmax()) * rate / (4 * count)
     guesses = ({"f0": strongest, "damping": damping} for damping in (0.001, 0.01, 0.1, 0.5))
     starts = [np.array([guess[name] for name in family.free]) for guess in guesses]
-    solution = solve(Problem(family, residuals, float(np.linalg.norm(y - y.mean())), tries=2), starts)
+    solution = solve(Problem(family, residuals, float(np.linalg.norm(y - y.mean()))), starts)
     dof, stated = count - len(family.free) - 3, scatter.u**2 * (scatter.source == "stated")
-    covariance = covariance_of(solution, max(float(solution.residuals @ solution.residuals) / dof, stated))
+    covariance = covariance_of(solution, max(solution.squares / dof, stated))
     filled = None if record.u_interpolation is None else record.u_interpolation[start:]
     covariance += covariance_by(solution, gap_errors(filled), record.u_sample_rate / rate)
     curves = Curves(record.times[start:], y, y - solution.residuals, record.unit, scatter.u)

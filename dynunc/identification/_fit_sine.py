@@ -12,9 +12,11 @@ from scipy import special
 from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._display import Displayed
+from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.gum.core import Correlations, Quantity, as_pairs, normalised
 from dynunc.identification._record_fit import MAX_FIT_SAMPLES
+from dynunc.identification._spoiled import gap_errors, unclipped
 from dynunc.identification.response._tones import HARMONICS, noise_near
 from dynunc.identification.solver._solve import POOR_FIT
 from dynunc.lti import fit_tone
@@ -65,7 +67,7 @@ def fit_sine(
     """Fit a sine to a record by least squares, as in IEEE 1057.
 
     The uncertainties are from the noise near the tone; in white noise, that of the amplitude is
-    noise*sqrt(2/n). The sample rate is taken as exact.
+    noise*sqrt(2/n). Filled and clipped samples and a Record's uncertain sample rate add to them.
 
     Parameters
     ----------
@@ -90,33 +92,43 @@ def fit_sine(
     >>> [round(each.value, 6) for each in (fit.amplitude, fit.frequency, fit.phase)]
     [3.0, 51.3, 0.4]
     """
-    record = as_record("values", values, sample_rate, 5 * MAX_FIT_SAMPLES)
+    record = unclipped("values", as_record("values", values, sample_rate, 5 * MAX_FIT_SAMPLES))
     count, rate = len(record.values), record.sample_rate
     start = None if frequency is None else positive("frequency", frequency, "Hz")
     tone = fit_tone(
         record.values, rate, start, harmonics=check.whole("harmonics", harmonics, 1, _MOST_HARMONICS)
     )
     cycles = tone.frequency * count / rate
+    if cycles < 1 and harmonics > 1:
+        raise DynuncError(
+            "the record holds less than one cycle, so distortion would pass for part of the sine. "
+            "Record a whole cycle, or give `harmonics = 1` if you know that the sine is pure."
+        )
     # Hum or drift elsewhere leaves the fit alone, and noise close to the tone acts on it in full.
     local, local_dof = noise_near(tone.residuals, [cycles, 0.0])
     chance = special.chdtr(local_dof, local_dof * local / max(tone.noise**2, 1e-300))
     is_white = (chance > _FALSE_ALARM) & (chance < 1 - _FALSE_ALARM)
     variances = np.where(is_white, tone.noise**2, local)[[0, 0, 0, 1]]
     dofs = np.where(is_white, tone.dof, local_dof)[[0, 0, 0, 1]].tolist()
-    unit_covariance = tone.influence @ tone.influence.T
-    u = np.sqrt(np.diag(unit_covariance) * variances).tolist()
+    covariance = tone.influence @ tone.influence.T * np.sqrt(np.outer(variances, variances))
+    shifts = [tone.influence @ gap for gap in gap_errors(record.u_interpolation)]
+    for shift in (*shifts, np.array([0, 0, tone.frequency * record.u_sample_rate / rate, 0])):
+        covariance += np.outer(shift, shift)
+    u = np.sqrt(np.diag(covariance)).tolist()
     units = (record.unit, "rad", "Hz", record.unit)
     amplitude, phase, found, offset = (
         Quantity(getattr(tone, name), u[i], unit=units[i], dof=dofs[i]) for i, name in enumerate(_NAMES)
     )
     notes = list(record.warnings)
-    if (amplitude.value / max(amplitude.u, 1e-300)) ** 2 < 2 * math.log(count / POOR_FIT):
-        notes.append(Note("The sine does not stand out from the noise, so it may be a peak of the noise."))
-    elif tone.noise > amplitude.value / math.sqrt(2) / 3 and not is_white[0]:
+    # The greatest of n peaks of noise passes sqrt(2*ln(n/p)) deviations with the chance p.
+    peaks = count if start is None else 1
+    if amplitude.value**2 < 2 * math.log(peaks / POOR_FIT) * variances[0] * 2 / count:
+        raise DynuncError(
+            "no sine stands out from the noise. Give its `frequency` if you know it, or record for longer."
+        )
+    if tone.noise > amplitude.value / math.sqrt(2) / 3 and not is_white[0]:
         notes.append(Note("The record holds much besides this sine: other tones, or a change of the tone."))
-    if cycles < 1:
-        notes.append(Note("The record holds less than one cycle, so any distortion bends the result."))
-    correlations = as_pairs(_NAMES, normalised(unit_covariance))
+    correlations = as_pairs(_NAMES, normalised(covariance))
     return SineFit(
         amplitude,
         phase,

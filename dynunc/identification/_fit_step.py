@@ -26,10 +26,9 @@ from dynunc.identification._record_fit import (
     empirical_transfer,
     identification_from,
     output_noise,
-    tries_for,
 )
 from dynunc.identification._spoiled import gap_errors
-from dynunc.identification.solver._advice import advice, longest_hidden_lag, usual_stages
+from dynunc.identification.solver._advice import longest_hidden_lag, usual_stages
 from dynunc.identification.solver._data_units import in_data_units
 from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of, signature
 from dynunc.identification.solver._solve import POOR_FIT, InseparableError, Problem, Solution, solve
@@ -116,7 +115,7 @@ def fit_step(
     if family is None:
         refuse_values(parameters, fixed)
         names = usual_models(FOR_STEPS, with_delay=start is not None)
-        return choose(lambda each, advise: _fit_steps(each, steps, unit, scatter, advise), names, unit)
+        return choose(partial(_fit_steps, steps=steps, unit=unit, noise=scatter), names, unit)
     try:
         return _fit_steps(family, steps, unit, scatter, True)
     except InseparableError:
@@ -197,7 +196,7 @@ def _checked_heights(heights: Sequence[float | str | None]) -> tuple[list[float]
 
 
 def _fit_steps(
-    family: Family, steps: list[_Step], unit: str, noise: Noise | None, advise: bool
+    family: Family, steps: list[_Step], unit: str, noise: Noise | None, in_full: bool
 ) -> Identification:
     first = steps[0].plunge
     notes = [note for step in steps for note in step.plunge.warnings]
@@ -212,9 +211,11 @@ def _fit_steps(
         )
     else:
         family = in_data_units(family, first.unit, unit, notes)
+    if not model_of(family.transducer).transfer.is_proper:
+        raise DynuncError("the model is improper, so its step response is infinite. Add a lag to it.")
     blocked = max(math.ceil(model_of(family.transducer).transfer.leading[1]), 0)
     _check_is_step(steps, [], blocked, fitted=False)
-    solution = _solve_steps(family, steps, noise)
+    solution = _solve_steps(family, steps, noise, in_full)
     if family.has_coefficients:
         _check_is_step(steps, np.roots(solution.coefficients.denominator), blocked, fitted=True)
     # With no point before it, the start of a lag's response cannot be told from its first level.
@@ -229,12 +230,10 @@ def _fit_steps(
             dataclasses.replace(step, start=0.0) if flag else step
             for step, flag in zip(steps, early, strict=True)
         ]
-        solution = _solve_steps(family, steps, noise)
+        solution = _solve_steps(family, steps, noise, in_full)
     count, dof = len(solution.residuals), _freedom(family, steps)
     stated = noise.u**2 if noise and noise.source == "stated" else 0.0
-    variance = max(
-        float(solution.residuals @ solution.residuals) / dof, stated, (1e-15 * solution.problem.size) ** 2
-    )
+    variance = max(solution.squares / dof, stated, (1e-15 * solution.problem.size) ** 2)
     gaps = gap_errors(np.concatenate([step.plunge.u for step in steps]))
     covariance = covariance_of(solution, variance)
     by_records = covariance_by(solution, gaps, max(step.plunge.u_clock for step in steps))
@@ -244,10 +243,9 @@ def _fit_steps(
     stages = usual_stages(
         1 / first.rate, len(first.times) / first.rate / 3, with_delay=steps[0].start is not None
     )
-    stages = stages if advise and not between else []
-    mend = partial(advice, solution, stages, by_noise=dof * curves.noise**2)
-    fit = identification_from(solution, curves, noise, dof, between or spread, notes, stages, mend)
-    if not advise:
+    stages = stages if in_full and not between else []
+    fit = identification_from(solution, curves, noise, dof, between or spread, notes, stages)
+    if not in_full:
         return fit
     validation = model_of(fit.transducer).validation
     if curves.start_is_fitted:
@@ -306,7 +304,7 @@ def _shifts(steps: Sequence[_Step], others: Floats | np.ndarray) -> list[float]:
     return [next(unknown) if step.start is None else 0.0 for step in steps]
 
 
-def _solve_steps(family: Family, steps: Sequence[_Step], noise: Noise | None) -> Solution:
+def _solve_steps(family: Family, steps: Sequence[_Step], noise: Noise | None, in_full: bool) -> Solution:
     _freedom(family, steps)
 
     def residuals(K: TransferFunction, others: Floats) -> Floats:
@@ -332,11 +330,10 @@ def _solve_steps(family: Family, steps: Sequence[_Step], noise: Noise | None) ->
         residuals,
         math.hypot(*(np.linalg.norm(step.plunge.values - step.plunge.values.mean()) for step in steps)),
         (0.0,) * len(unknown),
-        tries_for(sum(len(step.plunge.times) for step in steps)),
         noise.u**2 if noise and noise.source == "stated" else 0.0,
         further * (len(longest.plunge.times) < _FEW_POINTS),
     )
-    return solve(problem, starting_values(family, empirical))
+    return solve(problem, starting_values(family, empirical, in_full), in_full=in_full)
 
 
 def _early_gaps(step: _Step) -> list[float]:

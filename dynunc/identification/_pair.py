@@ -11,7 +11,7 @@ from scipy import fft, ndimage
 from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError
 from dynunc.identification._spoiled import unclipped
-from dynunc.identification.solver._transients import homogeneous_solutions, less_best_of, step_response
+from dynunc.identification.solver._transients import less_best_of, step_response, transients
 from dynunc.lti import TransferFunction, damped_response, one_period
 from dynunc.records import Noise, Record, as_record
 
@@ -145,7 +145,7 @@ class Pair:
         return np.asarray(fft.irfft(np.r_[0, left], 2 * len(bins) + 1, norm="ortho"), float)
 
     def free_and_rest(self, K: TransferFunction) -> tuple[Floats, Floats]:
-        """The sensor's transients and then its step, and the output less the response to x less its mean."""
+        """The sensor's transients and a constant, and the output less the response to x less its mean."""
         count, driven = len(self.y), np.zeros(len(self.spectrum), complex)
         if not K.is_rational:
             # With no finite state, the sensor is taken to have settled before the record, at any input.
@@ -158,7 +158,7 @@ class Pair:
         driven[self._used] = K(1j * math.tau * self.frequency[self._used]) * self.spectrum[self._used]
         rest = self.y - fft.irfft(driven, len(self.period))[:count]
         # The offset, the mean's response and the unknown state are all homogeneous solutions of K/s.
-        a, b = np.trim_zeros(K.denominator, "f"), K.numerator
+        a, b = K.denominator[np.flatnonzero(K.denominator)[0] :], K.numerator
         if not a[-1] and b[-1]:
             rest -= b[-1] / a[-2] * self.period.mean() * np.arange(count) / self.rate
-        return homogeneous_solutions(np.append(np.trim_zeros(a, "b"), 0), 0, count, self.rate)[0], rest
+        return transients(a[: np.flatnonzero(a)[-1] + 1], count, self.rate), rest

@@ -1,7 +1,7 @@
 """What the fits to a record pair and to a step share: their starts, their noise and their covariance."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,18 +11,13 @@ from scipy import fft, special
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.identification._identification import Curves, Evidence, Identification
-from dynunc.identification.solver._advice import Stage, omitted_stage, poor_fit
+from dynunc.identification.solver._advice import Stage, advice, omitted_stage, poor_fit
 from dynunc.identification.solver._fitted import fitted_names, fitted_transducer
 from dynunc.identification.solver._solve import POOR_FIT, Solution
 from dynunc.identification.solver._starts import EmpiricalTransfer
 from dynunc.records import Noise, Record, noise_of, noise_spectrum
 
 MAX_FIT_SAMPLES = 2_000_000
-
-
-def tries_for(count: int) -> int:
-    """How many starts a fit to `count` samples can afford to refine."""
-    return 4 if count < 20_000 else 2
 
 
 def check_varies(what: str, values: Floats) -> None:
@@ -76,14 +71,14 @@ def identification_from(
     spread: Spread,
     notes: list[str],
     stages: Sequence[Stage] = (),
-    advise: Callable[[float], str] | None = None,
+    plain: Solution | None = None,
 ) -> Identification:
     """Without a `noise` there is no chi-square.
 
-    If chi-square shows a misfit, `advise` says what would mend it. Otherwise the further `stages` are tried,
-    and one that the data show is counted.
+    If chi-square shows a misfit, the best of the further `stages` is advised. Otherwise one that the data
+    show is counted. `plain` is the fit without weights, where `solution` has any.
     """
-    residuals, family = curves.measured - curves.modelled, solution.problem.family
+    residuals, family, plain = curves.measured - curves.modelled, solution.problem.family, plain or solution
     chi2, misfit = None, 0.0
     if noise is not None:
         variance = float(residuals @ residuals) / dof
@@ -98,15 +93,16 @@ def identification_from(
     is_doubted = stages and not misfit and (pattern or not noise)
     if is_doubted and (omission := omitted_stage(solution, stages, dof, pattern)):
         covariance = covariance + np.outer(omission.shift, omission.shift)
-        share = omission.squares / float(solution.residuals @ solution.residuals)
+        share = omission.squares / solution.squares
         kept = math.sqrt(share * np.mean(residuals**2) / np.mean(curves.excursion**2))
         notes.append(omission.note)
     transducer, more = fitted_transducer(solution, covariance, spread.dof, kept)
-    if chi2 and misfit:
+    if noise and chi2 and misfit:
         expected = np.diag(solution.covariance) * np.mean(solution.residuals**2) * dof / chi2
         notes.append(poor_fit(chi2, dof, math.sqrt((np.diag(covariance) / expected).max()), misfit))
-        notes += [advise(misfit)] if stages and advise else []
-    evidence = Evidence(curves, family, float(solution.residuals @ solution.residuals))
+        notes += [advice(plain, stages, misfit, dof * noise.u**2)] if stages else []
+    # Each model weighs the frequencies in its own way, so models are compared without the weights.
+    evidence = Evidence(curves, family, plain.squares)
     warnings = tuple(dict.fromkeys([*notes, *more]))
     return Identification(transducer, fitted_names(solution), chi2, dof, residuals, warnings, evidence)
 
@@ -140,9 +136,7 @@ def covariance_of(solution: Solution, variance: float) -> Floats:
         return solution.covariance * variance
     influence = fft.dct(solution.influence, axis=1, norm="ortho")
     # Even a random walk leaves about half as much in the residuals as it has in a cosine that is fitted.
-    power = np.minimum(
-        spectrum.at(np.arange(count) / (2 * count)), 2 * solution.residuals @ solution.residuals
-    )
+    power = np.minimum(spectrum.at(np.arange(count) / (2 * count)), 2 * solution.squares)
     return (influence * np.maximum(power, variance)) @ influence.T
 
 

@@ -62,10 +62,11 @@ def test_an_amplifier_turns_a_charge_into_a_voltage():
     assert peak(fit).value == pytest.approx(8)
 
 
-def test_a_model_with_no_plain_gain_is_fitted_in_si_and_says_so():
+def test_a_model_with_no_plain_gain_is_fitted_in_si_and_keeps_its_unit():
     fit = from_table(du.Transducer.from_transfer("1/(c + k*s)", {"c": 1, "k": 1}))
     assert fit.transducer.parameters["c"].value == pytest.approx(4e6)
-    assert "from mV/bar to V/Pa" in fit.warnings[0]
+    assert peak(fit).value == pytest.approx(8)
+    assert peak(fit, MILLIVOLTS / 1e3, "V", "kPa").value == pytest.approx(800)
 
 
 def test_a_bare_gain_is_read_aloud():

@@ -267,7 +267,7 @@ def test_on_a_tie_the_users_start_decides_and_the_other_minimum_is_named():
     truth = {"damping": 0.68, "f0": 1e4, "fc": 2e4}
     fit = fit_step(*chain_step(2, truth, 3), sample_rate=5e5, height=1, parameters={"f0": 9e3})
     assert max(deviations(fit, truth)) < 3
-    assert re.search(r"differs by -\d.*f0 = 17.\d+ kHz; fc = 9.\d+ kHz.*--fixed f", fit.warnings[0])
+    assert re.search(r"differs by -\d.*f0 = 17.\d+ kHz and fc = 9.\d+ kHz.*--fixed f", fit.warnings[0])
 
 
 def test_bad_records_are_refused():

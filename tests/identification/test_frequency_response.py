@@ -136,8 +136,29 @@ def test_a_sine_in_white_noise_has_the_textbooks_uncertainties():
     assert fit.frequency.u == pytest.approx(RATE / math.tau * 0.1 / 3 * math.sqrt(24 / n**3 / 1.09), rel=0.02)
     assert fit.distortion == pytest.approx(0.1, rel=0.02)
     assert fit.warnings == ()
-    assert "peak of the noise" in du.fit_sine(fit.residuals, sample_rate=RATE).warnings[0]
     assert len(du.plot(fit).axes) >= 1
+
+
+def test_a_sine_that_could_be_noise_is_refused_until_its_frequency_is_given():
+    values = np.random.default_rng(1).normal(0.06 * np.sin(math.tau * 51.37 * T), 1)
+    with pytest.raises(du.DynuncError, match="Give its frequency"):
+        du.fit_sine(values, sample_rate=RATE)
+    amplitude = du.fit_sine(values, sample_rate=RATE, frequency=51.37).amplitude
+    assert abs(amplitude.value - 0.06) < 2 * amplitude.u
+
+
+def test_part_of_a_cycle_is_fitted_only_as_a_pure_sine():
+    values = np.random.default_rng(0).normal(2 * np.sin(4 * T[:1000] + 1), 1e-3)
+    with pytest.raises(du.DynuncError, match="harmonics = 1"):
+        du.fit_sine(values, sample_rate=RATE)
+    assert du.fit_sine(values, sample_rate=RATE, harmonics=1).amplitude.value == pytest.approx(2, abs=0.002)
+
+
+def test_a_sines_clipped_crests_and_its_clock_count():
+    values = np.random.default_rng(0).normal(np.sin(math.tau * 10 * T), 1e-3).clip(-0.9, 0.9)
+    fit = du.fit_sine(du.Record(values, RATE, u_sample_rate=1))
+    assert abs(fit.amplitude.value - 1) < 2 * fit.amplitude.u < 0.03
+    assert fit.frequency.u == pytest.approx(0.01, rel=0.01)
 
 
 @pytest.mark.parametrize(("shared", "own"), [(0, 0.01), (0.01, 0.002)])

@@ -44,6 +44,22 @@ def test_a_noisy_reference_biases_nothing():
     assert 0.75 < np.std(found) < 1.25
 
 
+def test_white_excitation_is_not_left_out_as_the_references_noise():
+    rng, truth = np.random.default_rng(1), {"S0": 1, "damping": 0.1, "f0": 40, "tau": 0.006}
+    x = rng.normal(size=3600)
+    y = through(x, du.load_model("accelerometer*lowpass", truth))
+    fit = du.fit_records(None, rng.normal(x[:1200], 0.002), rng.normal(y[:1200], 0.004), sample_rate=1e3)
+    assert fit.transducer.parameters["S0"].u < 0.002
+    assert np.abs(scores(fit, truth)).max() < 3
+
+
+@pytest.mark.parametrize("order", [2, 4, 6])
+def test_a_step_through_equal_lags_is_its_closed_form(order):
+    K = TransferFunction(np.ones(1), (np.poly([-0.1] * order) * 10**order,))
+    exact = stats.gamma.cdf(np.arange(200) - 7.5, order, scale=10)
+    assert step_response(K, 7.5, 200, 1.0) == pytest.approx(exact, abs=1e-7)
+
+
 def test_two_tones_do_not_invent_a_resonance():
     rng, t = np.random.default_rng(0), np.arange(25600) / 51200
     sensor = du.load_model("accelerometer", {"S0": 9.87, "f0": 22.6e3, "damping": 0.7})

@@ -18,8 +18,7 @@ from dynunc.records import in_words
 _WORTH = 0.5
 """A further stage is advised if it leaves no more than this share of the misfit."""
 _STEPS = 20
-_TRIALS = 4
-_FEW_RESIDUALS = 1000
+"""The most steps of a fit with a further stage."""
 
 Factor = Callable[[float], tuple[list[float], list[float], float]]
 """For a time in s: the numerator, the denominator and the delay."""
@@ -47,7 +46,7 @@ class Stage:
 
 def usual_stages(shortest: float, longest: float, *, with_delay: bool = True) -> list[Stage]:
     """For data that show times from `shortest` to `longest`, in s."""
-    times = np.geomspace(shortest / 10, longest, _TRIALS)
+    times = np.geomspace(shortest / 10, longest, 4)
     delay = Stage(
         lambda time: Note('a delay of {time}; add "*delay" to the model', time=in_words(time, "s", 2)),
         lambda time: ([1.0], [1.0], time),
@@ -88,9 +87,8 @@ def usual_stages(shortest: float, longest: float, *, with_delay: bool = True) ->
 
 def advice(solution: Solution, stages: Sequence[Stage], misfit: float, by_noise: float) -> Note:
     """Refits with each of `stages` in turn. `by_noise` is the sum of squares that a right model leaves."""
-    squares = float(solution.residuals @ solution.residuals)
     (least, *_), time, stage = _best_stage(solution, stages)
-    share = math.sqrt(max(least - by_noise, 0) / max(squares - by_noise, 1e-300))
+    share = math.sqrt(max(least - by_noise, 0) / max(solution.squares - by_noise, 1e-300))
     if share > _WORTH:
         return Note(
             "No short delay, further lag or high-pass halves the misfit. Give no model to have the usual "
@@ -121,13 +119,14 @@ def omitted_stage(
     Slow noise would pass that test too, so a stage must also explain most of any `pattern`, which is the
     part of the sum of squares that lies in a few bands.
     """
-    squares = float(solution.residuals @ solution.residuals)
-    if dof < 2 or squares < (1e-7 * solution.problem.size) ** 2:
+    if dof < 2 or solution.squares < (1e-7 * solution.problem.size) ** 2:
         return None
     best, time, stage = _best_stage(solution, stages)
-    saved = squares - best.squares
+    saved = solution.squares - best.squares
     chance = special.fdtrc(1, dof - 1, saved * (dof - 1) / max(best.squares, 1e-300))
-    if not (chance * len(stages) < POOR_FIT and saved > (1 - _WORTH**2) * pattern):
+    # A pair's weighted cost also falls as the gain grows without bound, and that is no further stage.
+    runs_away = (np.abs(best.values) > 100 * np.abs(solution.values))[~solution.problem.family.delays].any()
+    if runs_away or not (chance * len(stages) < POOR_FIT and saved > (1 - _WORTH**2) * pattern):
         return None
     note = Note(
         "The model is too simple, so its uncertainties were widened by what the parameters would change "
@@ -141,7 +140,7 @@ def _best_stage(solution: Solution, stages: Sequence[Stage]) -> tuple[Minimum, f
     trials = [(*_with_stage(solution, stage), stage) for stage in stages]
     least = min(trial[0].squares for trial in trials)
     # A lag can mimic a short delay, so a later stage must do clearly better to be named.
-    enough = least + 0.1 * min(least, abs(float(solution.residuals @ solution.residuals) - least))
+    enough = least + 0.1 * min(least, abs(solution.squares - least))
     return next(trial for trial in trials if trial[0].squares <= enough)
 
 
@@ -157,7 +156,7 @@ def _with_stage(solution: Solution, stage: Stage) -> tuple[Minimum, float]:
     starts = [np.append(solution.others, math.log(time)) for time in stage.times]
     wider = dataclasses.replace(problem, residuals=residuals, others=tuple(starts[0]))
     # The fit so far has bent itself to stand in for the missing stage, so the best start shows only in a fit.
-    if wider.count > _FEW_RESIDUALS:
+    if wider.count > 1000:
         starts = [min(starts, key=lambda start: np.linalg.norm(wider.at(solution.coefficients, start)))]
     fits = [refine(wider, solution.values, start, _STEPS) for start in starts]
     # A further lag can change places with the model's own.
@@ -172,7 +171,7 @@ def longest_hidden_lag(solution: Solution, variance: float, longest: float) -> f
 
     That is the upper 95 % limit of chi-square's profile. It is found by bisection, to 10 %.
     """
-    problem, allowed = solution.problem, solution.residuals @ solution.residuals + 4 * variance
+    problem, allowed = solution.problem, solution.squares + 4 * variance
     if allowed < (1e-7 * problem.size) ** 2:
         return 0.0
 

@@ -1,7 +1,6 @@
 """The unit that a fitted model's gain takes from the data."""
 
 import dataclasses
-import math
 
 from dynunc._errors import located, quoted
 from dynunc._notes import Note
@@ -45,15 +44,6 @@ def in_data_units(family: Family, above: str, below: str, notes: list[str]) -> F
         factor = unit_step(above, top) / unit_step(below, bottom)
         labelled = _label_gain(transducer, top, bottom, factor)
         if labelled is None or (gain := chain_gain(model_of(labelled))) is None:
-            if not math.isclose(factor, 1):
-                notes.append(
-                    Note(
-                        "No parameter of the model can keep the gain's unit. The data were converted from "
-                        "{unit} to {coherent}, so restore records in those units.",
-                        unit=unit,
-                        coherent=ratio(top, bottom),
-                    )
-                )
             return dataclasses.replace(family, scale=1 / factor, unit=unit)
         transducer = labelled
     with located(Note("the model's gain is in {unit}", unit=quoted(gain.unit))):

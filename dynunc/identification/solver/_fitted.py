@@ -2,18 +2,29 @@
 
 import dataclasses
 import math
+from contextlib import suppress
 from itertools import compress
 
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, listed
 from dynunc._notes import Note
 from dynunc.gum.core import Quantity, as_pairs, correlation_matrix, normalised
-from dynunc.identification.solver._family import nonlinearity_note, signature
+from dynunc.identification.solver._family import Family, nonlinearity_note, signature
 from dynunc.identification.solver._solve import Solution, jacobian_of, refine, undetermined
 from dynunc.records import in_words
-from dynunc.transducers import Model, Transducer, Validation, hertz, model_of, with_validation
+from dynunc.transducers import (
+    Model,
+    Transducer,
+    Validation,
+    chain_gain,
+    coherent_unit,
+    hertz,
+    model_of,
+    with_validation,
+)
+from dynunc.units import ratio, sides
 
 _UNDETERMINED = 2.0
 _ROUGH = 0.25
@@ -81,6 +92,12 @@ def fitted_transducer(
     kept = np.r_[~leads, np.ones(len(held), bool)]
     pairs = as_pairs(list(compress([*free, *held], kept)), normalised(covariance[np.ix_(kept, kept)]))
     transducer = moved.replace(quantities, correlations=pairs)
+    if family.unit and not chain_gain(model_of(transducer)):
+        # No parameter is the gain, so the sensitivity keeps the unit.
+        with suppress(DynuncError):
+            transducer = transducer.replace(
+                sensitivity=f"{transducer.sensitivity!r} {ratio(*map(coherent_unit, sides(family.unit)))}"
+            )
     notes = [*transducer.warnings, *competing, *one_sided]
     if rough := [name for name in free if relative[name] > _ROUGH]:
         notes.append(
@@ -135,18 +152,7 @@ def _competing_notes(solution: Solution, u: Floats) -> list[str]:
         gaps = np.abs(np.abs(values) - np.abs(solution.values)) / np.maximum(u, 1e-6 * np.abs(values))
         if gaps.max() <= 4:
             continue
-        words = ""
-        for index in np.flatnonzero(gaps > 2):
-            name, value = family.free[index], float(values[index])
-            unit = family.transducer.parameters[name].unit
-            shown = hertz(value) if unit == "Hz" else in_words(value, "" if unit == "1" else unit, 4)
-            words = Note(
-                "{before}{comma}{name} = {value}",
-                before=words,
-                comma="; " if words else "",
-                name=name,
-                value=shown,
-            )
+        words = listed(_in_words(family, index, values[index]) for index in np.flatnonzero(gaps > 2))
         if _is_relabelled(solution, values):
             return [Note("The same response can also be written as {values}.", values=words)]
         return [
@@ -162,6 +168,12 @@ def _competing_notes(solution: Solution, u: Floats) -> list[str]:
     return []
 
 
+def _in_words(family: Family, index: int, value: float) -> Note:
+    unit = family.transducer.parameters[family.free[index]].unit
+    shown = hertz(value) if unit == "Hz" else in_words(value, "" if unit == "1" else unit, 4)
+    return Note("{name} = {value}", name=family.free[index], value=shown)
+
+
 def _along_valley(solution: Solution, covariance: Floats) -> tuple[Floats, list[str]]:
     """The covariance, stretched until its least certain parameter's interval holds that of the profile.
 
@@ -174,7 +186,7 @@ def _along_valley(solution: Solution, covariance: Floats) -> tuple[Floats, list[
         return covariance, []
     problem, family = solution.problem, solution.problem.family
     name, rest = family.free[worst], np.arange(len(family.free)) != worst
-    allowed = solution.residuals @ solution.residuals + _K95**2 * variance / solution.covariance[worst, worst]
+    allowed = solution.squares + _K95**2 * variance / solution.covariance[worst, worst]
     slopes = (covariance[worst] / solution.values)[rest] * value / variance
 
     def fits(widening: float) -> bool:

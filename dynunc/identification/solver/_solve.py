@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -26,8 +27,6 @@ _INSEPARABLE = 1e-6
 _MOST_EXCHANGES = 10
 _NEGLIGIBLE = 1e-3
 """A step of chi-square that moves no parameter by over a thirtieth of its uncertainty."""
-_LONG = 1000
-"""From this many residuals on, an evaluation costs enough to stop at a negligible step."""
 _TIE, _COMPETING = 4.0, 9.0
 """Steps of chi-square. A false minimum beats the true one by more at most 2 times in 100, and 1 in 700."""
 
@@ -40,7 +39,7 @@ class InseparableError(DynuncError):
 class Problem:
     """`residuals` of given coefficients and further unknowns, which start at `others` and are of size 1.
 
-    `size` is the norm of the data in the residuals' terms. The best `tries` starts are refined.
+    `size` is the norm of the data in the residuals' terms.
     `variance` is that of a residual, where it is stated. `further_starts` are other values for `others`.
     """
 
@@ -48,32 +47,24 @@ class Problem:
     residuals: Callable[[TransferFunction, Floats], Floats]
     size: float
     others: tuple[float, ...] = ()
-    tries: int = 6
     variance: float = 0.0
     further_starts: tuple[tuple[float, ...], ...] = ()
 
     @cached_property
     def count(self) -> int:
         """Of the residuals."""
-        return len(self.at(_NOTHING, np.array(self.others)))
+        return len(self.residuals(TransferFunction(np.ones(1), (np.ones(1),)), np.array(self.others)))
 
     def at(self, coefficients: TransferFunction, others: Floats) -> Floats:
         """Far from any data where the model has no response."""
-        with np.errstate(all="ignore"):
-            if not coefficients.is_rational:
-                with suppress(ValueError, ArithmeticError):
-                    if np.abs(found := self.residuals(coefficients, others)).max() < _FAR:
-                        return found
-                return np.full(self.count, _FAR)
-            usable = (
-                np.isfinite(np.r_[coefficients.numerator, coefficients.denominator, coefficients.delay]).all()
-                and coefficients.denominator.any()
-            )
-            found = self.residuals(coefficients if usable else _NOTHING, others)
-        return found if usable and np.abs(found).max() < _FAR else np.full(len(found), _FAR)
+        with np.errstate(all="ignore"), suppress(ValueError, ArithmeticError, IndexError):
+            if np.abs(found := self.residuals(coefficients, others)).max() < _FAR:
+                return found
+        return np.full(self.count, _FAR)
 
-
-_NOTHING = TransferFunction(np.ones(1), (np.ones(1),))
+    def at_each(self, family: Family, values: Floats, others: Floats) -> Floats:
+        """At each row of `family`'s `values` with that row of `others`; shape (rows, residuals)."""
+        return np.array([self.at(*each) for each in zip(family.at(values), others, strict=True)])
 
 
 class Minimum(NamedTuple):
@@ -102,26 +93,36 @@ class Solution:
         return self.problem.family.at(self.values)[0]
 
     @property
+    def squares(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+    @property
     def covariance(self) -> Floats:
         """For independent residuals of variance 1."""
         return self.influence @ self.influence.T
 
 
-def solve(problem: Problem, starts: Sequence[Floats]) -> Solution:
-    """The best fit from `starts`, refused if the data cannot tell its parameters apart."""
+def solve(problem: Problem, starts: Sequence[Floats], *, in_full: bool = True) -> Solution:
+    """The best fit from `starts`, refused if the data cannot tell its parameters apart.
+
+    Unless `in_full`, only the best start is followed, and only as far as a ranking of models needs.
+    """
     others = np.array(problem.others)
     costs = [float(np.linalg.norm(problem.at(each, others))) for each in problem.family.at(np.array(starts))]
     order = np.argsort(costs)
     distinct = [
         i for i, last in zip(order, [-1, *order], strict=False) if last < 0 or costs[i] > costs[last] * 1.001
     ]
-    fits = [refine(problem, starts[i], others) for i in distinct[: problem.tries] if costs[i] < _FAR]
+    tries = 6 if problem.count < 1000 else 4 if problem.count < 20_000 else 2
+    followed = [starts[i] for i in distinct[: tries if in_full else 1] if costs[i] < _FAR]
+    fits = [refine(problem, start, others, is_rough=not in_full) for start in followed]
     if not fits:
         raise DynuncError(
             "the model has no finite response at any start. Give parameters as starting values."
         )
-    fits += _further_minima(problem, min(fits, key=_squares))
-    fits.sort(key=_squares)
+    if in_full:
+        fits += _further_minima(problem, min(fits, key=attrgetter("squares")))
+    fits.sort(key=attrgetter("squares"))
     least, count = fits[0].squares, problem.count
     unit = max(problem.variance, least / max(count - len(starts[0]), 1), (1e-9 * problem.size) ** 2)
     squares, values, others = _preferred(fits, starts[0], problem.family.chosen, unit)
@@ -150,16 +151,13 @@ def solution_at(
 
 
 def jacobian_of(problem: Problem, family: Family, values: Floats, steps: Floats, others: Floats) -> Floats:
-    """Of the residuals, by each of `family`'s parameters per `steps`, then by each further unknown."""
-
-    def residuals(x: Floats) -> Floats:
-        return problem.at(family.at(values + steps * x[: len(values)])[0], others + x[len(values) :])
-
-    return optimize.least_squares(residuals, np.zeros(len(values) + len(others)), "3-point", max_nfev=1).jac
-
-
-def _squares(fit: Minimum) -> float:
-    return fit.squares
+    """The residuals' derivatives by each of `family`'s parameters per `steps`, then by each other unknown."""
+    moves = 1e-5 * np.eye(len(values) + len(others))
+    above, below = (
+        problem.at_each(family, values + steps * each[:, : len(values)], others + each[:, len(values) :])
+        for each in (moves, -moves)
+    )
+    return (above - below).T / 2e-5
 
 
 def _further_minima(problem: Problem, best: Minimum) -> list[Minimum]:
@@ -170,7 +168,7 @@ def _further_minima(problem: Problem, best: Minimum) -> list[Minimum]:
     found += [refine(problem, best.values, np.array(others)) for others in problem.further_starts]
     # An exchange that improves the fit may open the way for another.
     for _ in model_of(family.transducer).stages[1:] or [0]:
-        best = min([best, *found], key=_squares)
+        best = min([best, *found], key=attrgetter("squares"))
         starts = islice(exchanged(family, best.values), _MOST_EXCHANGES)
         found += [refine(problem, start, best.others) for start in starts]
         if all(fit.squares > 0.999 * best.squares for fit in found):
@@ -192,35 +190,35 @@ def _preferred(fits: Sequence[Minimum], given: Floats, chosen: np.ndarray, unit:
     return min(equals, key=lambda fit: distance(fit, np.ones(len(given), bool)))
 
 
-def refine(problem: Problem, start: Floats, others: Floats, most_steps: int = 80) -> Minimum:
+def refine(
+    problem: Problem, start: Floats, others: Floats, most_steps: int = 80, is_rough: bool = False
+) -> Minimum:
     """The minimum that lies downhill of `start`. Parameters change by factors, and so keep their signs.
 
     Only a delay may pass through 0, since two channels' clocks can differ either way.
     """
+    size, last = len(start) + len(others), dict[bytes, Floats]()
 
     def unpacked(x: Floats) -> tuple[Floats, Floats]:
-        x = np.clip(np.nan_to_num(x), -200, 200)
-        own = x[: len(start)]
-        return start * np.where(problem.family.delays, 1 + np.sinh(own), np.exp(own)), others + x[
-            len(start) :
-        ]
+        own, rest = x[..., : len(start)].clip(-200, 200), x[..., len(start) :]
+        return start * np.where(problem.family.delays, 1 + np.sinh(own), np.exp(own)), others + rest
 
     def residuals(x: Floats) -> Floats:
-        values, rest = unpacked(x)
-        return problem.at(problem.family.at(values)[0], rest) / problem.size
+        if x.tobytes() not in last:
+            last.clear()
+            last[x.tobytes()] = problem.at_each(problem.family, *unpacked(x[None]))[0] / problem.size
+        return last[x.tobytes()]
 
-    with np.errstate(all="ignore"):
-        if not len(start) + len(others):
-            return Minimum(float(np.sum(residuals(start) ** 2)) * problem.size**2, start, others)
-        fit = optimize.least_squares(
-            residuals,
-            np.zeros(len(start) + len(others)),
-            ftol=_NEGLIGIBLE / problem.count if problem.count >= _LONG else 1e-10,
-            xtol=1e-11,
-            gtol=1e-15,
-            max_nfev=most_steps,
-        )
-        return Minimum(2 * float(fit.cost) * problem.size**2, *unpacked(fit.x))
+    def jacobian(x: Floats) -> Floats:
+        moved = problem.at_each(problem.family, *unpacked(x + 1e-7 * np.eye(size))) / problem.size
+        return (moved - residuals(x)).T / 1e-7
+
+    x, tolerance = np.zeros(size), _NEGLIGIBLE if is_rough else _NEGLIGIBLE / problem.count
+    if size:
+        with np.errstate(all="ignore"):
+            options = {"ftol": tolerance, "xtol": 1e-11, "gtol": 1e-15, "max_nfev": most_steps}
+            x = optimize.least_squares(residuals, x, jacobian, **options).x
+    return Minimum(float(residuals(x) @ residuals(x)) * problem.size**2, *unpacked(x))
 
 
 def _check_separable(names: Sequence[str], jacobian: Floats, size: float) -> None:

@@ -15,7 +15,7 @@ import numpy as np
 
 from dynunc._arrays import Complexes, Floats
 from dynunc.identification.solver._family import Family, signature
-from dynunc.lti import Irrational, TransferFunction, polynomial_at
+from dynunc.lti import Irrational, TransferFunction
 from dynunc.transducers import model_of
 
 _STRETCHES_A_DECADE = 3
@@ -34,9 +34,14 @@ class EmpiricalTransfer:
     has_phase: bool = True
     has_scale: bool = True
 
+    def distance(self, K: TransferFunction) -> float:
+        own = K(1j * self.omega)
+        distance = np.linalg.norm(((own if self.has_phase else np.abs(own)) - self.gain) * self.weight)
+        return float(distance) if distance < math.inf else math.inf
 
-def starting_values(family: Family, empirical: EmpiricalTransfer) -> list[Floats]:
-    """Candidate values of the free parameters, the given ones first."""
+
+def starting_values(family: Family, empirical: EmpiricalTransfer, in_full: bool) -> list[Floats]:
+    """Candidate values of the free parameters, the given ones first. Unless `in_full`, only the likeliest."""
     given = np.where(family.values == 0, 1.0, family.values)
     # Parameters that enter alike, as two time constants do, would otherwise stay equal.
     seed = given * np.exp(0.2 * np.sin(1.0 + 2.4 * np.arange(len(given))))
@@ -45,7 +50,11 @@ def starting_values(family: Family, empirical: EmpiricalTransfer) -> list[Floats
     with np.errstate(all="ignore"):
         if not family.has_coefficients:
             return [given, *_stretched_values(family, seed, empirical, delays)]
-        guesses = [*_linear_fits(shape, empirical, delays), *_stretched(shape, empirical, delays)]
+        linear, stretched = (
+            sorted(guess(shape, empirical, delays), key=empirical.distance)
+            for guess in (_linear_fits, _stretched)
+        )
+        guesses = [*linear[:6], *stretched] if in_full else [*linear[:2], *stretched[:2]]
         found = [_matched(family, seed, shape, guess, empirical.has_scale) for guess in guesses]
     return [given, *(values for values in found if values is not None)]
 
@@ -84,34 +93,33 @@ def exchanged(family: Family, values: Floats) -> Iterator[Floats]:
 
 def _linear_fits(
     shape: TransferFunction, empirical: EmpiricalTransfer, delays: Sequence[float]
-) -> list[TransferFunction]:
-    if not empirical.has_phase:
-        return []
-    fits = [fit for delay in delays if (fit := _linear_fit(shape, empirical, delay))]
-    costs = [np.linalg.norm((fit(1j * empirical.omega) - empirical.gain) * empirical.weight) for fit in fits]
-    return [fits[i] for i in np.argsort(costs)[:6]]
+) -> Iterator[TransferFunction]:
+    """For each of the `delays`, the coefficients that are not zero in `shape`.
 
-
-def _linear_fit(
-    shape: TransferFunction, empirical: EmpiricalTransfer, delay: float
-) -> TransferFunction | None:
-    """Sanathanan and Koerner's iteration, for the coefficients that are not zero in `shape`."""
-    scale = float(empirical.omega.max())
-    s, gain = 1j * empirical.omega / scale, empirical.gain * np.exp(1j * empirical.omega * delay)
+    b(s) - K*a(s) is linear in them, and is weighted by the last 1/|a(s)| (Sanathanan and Koerner, IEEE Trans.
+    Autom. Control 8 (1963) 56).
+    """
     above, below = (len(side) - 1 - np.flatnonzero(side) for side in (shape.numerator, shape.denominator))
-    if not above.size or not below.size:
-        return None
-    terms = np.hstack([s[:, None] ** above, -gain[:, None] * s[:, None] ** below])
-    b, a, weight = np.zeros(len(shape.numerator)), np.zeros(len(shape.denominator)), empirical.weight
-    for _ in range(12):
-        system = np.vstack([(terms * weight[:, None]).real, (terms * weight[:, None]).imag])
-        norms = np.linalg.norm(system[:, :-1], axis=0)
-        if not (np.isfinite(system).all() and np.isfinite(norms).all() and norms.all()):
-            return None
-        solution = np.linalg.lstsq(system[:, :-1] / norms, -system[:, -1])[0] / norms
-        b[-1 - above], a[-1 - below] = solution[: len(above)], np.append(solution[len(above) :], 1)
-        weight = empirical.weight / np.abs(polynomial_at(a, s))
-    return TransferFunction(b, (np.abs(a),)).slowed(1 / scale).delayed(delay)
+    if not (empirical.has_phase and above.size and below.size):
+        return
+    scale = float(empirical.omega.max())
+    s = 1j * empirical.omega / scale
+    gains = empirical.gain * np.exp(1j * np.outer(delays, empirical.omega))
+    powers, of_b = s ** np.r_[above, below][:, None], np.arange(len(above) + len(below)) < len(above)
+    terms = powers * np.where(of_b[:, None], 1, -gains[:, None])
+    found = np.ones((len(delays), len(powers)))
+    weight = np.broadcast_to(empirical.weight, gains.shape)
+    for _ in range(6):
+        system = (terms * weight[:, None]).view(float)
+        gram = np.nan_to_num(system @ system.mT)
+        norms = np.sqrt(np.einsum("dii->di", gram)[:, :-1, None]) + 1e-300
+        solver = np.linalg.pinv(gram[:, :-1, :-1] / norms / norms.mT, 1e-15, hermitian=True)
+        found[:, :-1] = (solver @ (-gram[:, :-1, -1:] / norms) / norms)[..., 0]
+        weight = empirical.weight / np.abs(found[:, ~of_b] @ powers[~of_b])
+    for delay, row in zip(delays, found, strict=True):
+        b, a = np.zeros(len(shape.numerator)), np.zeros(len(shape.denominator))
+        b[-1 - above], a[-1 - below] = row[of_b], np.abs(row[~of_b])
+        yield TransferFunction(b, (a,)).slowed(1 / scale).delayed(delay)
 
 
 def _stretched(
@@ -133,14 +141,14 @@ def _stretches(
     low, high = omega.min() / 3, omega.max() * 5
     count = min(math.ceil(_STRETCHES_A_DECADE * math.log10(high / low)), _MOST_STRETCHES)
     places = np.append(np.geomspace(low, high, count), omega[np.abs(empirical.gain[-len(omega) :]).argmax()])
+    advanced = empirical.gain * empirical.weight * np.exp(1j * np.outer(delays, empirical.omega))
     for factor in (corner / places).tolist() if corner else [1.0]:
         undelayed = shape.undelayed(np.asarray(1j * factor * empirical.omega, complex)) * empirical.weight
         power = np.vdot(undelayed, undelayed).real
         if not empirical.has_phase:
             yield factor, float(np.abs(undelayed * empirical.gain) @ empirical.weight / power), delays[0]
             continue
-        turned = (undelayed * np.exp(-1j * empirical.omega * delay) for delay in delays)
-        gains = np.array([np.vdot(model, empirical.gain * empirical.weight).real / power for model in turned])
+        gains = (advanced @ undelayed.conj()).real / power
         best = int(np.abs(gains).argmax())
         yield factor, gains[best], delays[best]
 

@@ -1,119 +1,79 @@
 """Free and step responses in floats, quick enough to be computed at every step of a fit."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
-from scipy import linalg
 
 from dynunc._arrays import Complexes, Floats
-from dynunc._errors import DynuncError
 from dynunc.lti import TransferFunction, inverse_of
 
 _FINEST = 1 / 16
 """Of a sample: the steps on which an irrational K(s) is inverted."""
-_APART = 0.02
-_TAYLOR_BITS = 18
-"""Over a time that is 2^-18 of the fastest mode's, three terms of the exponential's series are exact."""
 
 
-def homogeneous_solutions(
-    a: Floats, origin: float, samples: int | Floats, rate: float
-) -> tuple[Floats, Floats]:
-    """The impulse responses of s^k/a(s) from the position `origin` on; shape (order, samples).
+def transients(a: Floats, count: int, rate: float) -> Floats:
+    """The free motions of 1/a(s) over `count` samples, and last a constant; shape (order + 1, count)."""
+    poles = _distinct_poles(a, count / rate)
+    modes = 1 + _growths(poles / rate, 0.0, count)
+    return np.vstack([np.where(poles.imag[:, None] < 0, modes.imag, modes.real), np.ones(count)])
 
-    `samples` is a count of even ones, or their rising positions. Positions are times multiplied by `rate`.
-    Row i times the second result's entry i is that of the power order - 1 - i. The states come from
-    doubling one step's matrix exponential, so repeated poles need no care.
+
+def _distinct_poles(a: Floats, duration: float) -> Complexes:
+    """The roots of `a`, for a response that lasts `duration` s.
+
+    Partial fractions cancel where poles coincide or lie at 0. A change of the last coefficient that moves the
+    response by 1e-9 parts them far enough.
     """
-    order = len(a) - 1
-    if isinstance(samples, int):
-        count, first = samples, min(max(math.ceil(origin), 0), samples)
-    else:
-        count, first = len(samples), int(np.searchsorted(samples, origin))
-    states = np.zeros((order, count))
-    per_sample = a / a[0] / rate ** np.arange(order + 1.0)
-    if not np.abs(per_sample).max() < 1e100 or first == count:
-        return states, np.ones(order)
-    matrix, (scales, _) = linalg.matrix_balance(linalg.companion(per_sample), permute=False, separate=True)
-    if isinstance(samples, int):
-        states[:, first] = _exponential(matrix * (first - origin))[:, 0]
-        leap, done = _exponential(matrix), 1
-        while first + done < count:
-            more = min(done, count - first - done)
-            states[:, first + done : first + done + more] = leap @ states[:, first : first + more]
-            leap, done = leap @ leap, 2 * done
-    else:
-        states[:, first:] = _states_at(matrix, samples[first:] - origin)
-    return states, scales / scales[0] / a[0] / rate ** np.arange(order * 1.0)
-
-
-def _states_at(matrix: Floats, times: Floats) -> Floats:
-    """The first column of exp(matrix*t) at each of `times`, with one factor for each binary digit of t."""
-    step = 2.0 ** -(math.frexp(np.abs(matrix).sum(axis=0).max())[1] + _TAYLOR_BITS)
-    steps, rest = np.divmod(times, step)
-    states = np.eye(len(matrix), 1) + matrix[:, :1] * rest + (matrix @ matrix)[:, :1] * rest**2 / 2
-    change = _less_identity(matrix * step)
-    while steps.any():
-        steps, digits = np.divmod(steps, 2)
-        states += (change @ states) * digits
-        change = 2 * change + change @ change
-    return states
-
-
-def _less_identity(matrix: Floats) -> Floats:
-    """exp(matrix) - 1, without the rounding of that difference."""
-    order = len(matrix)
-    block = np.zeros((2 * order, 2 * order))
-    block[:order, :order] = block[:order, order:] = matrix
-    return np.asarray(linalg.expm(block)[:order, order:], float)
-
-
-def _exponential(matrix: Floats) -> Floats:
-    """SciPy's, squared here less the identity, so that slow modes beside fast ones are not rounded away."""
-    halvings = max(math.frexp(np.abs(matrix).sum(axis=0).max())[1], 0)
-    change = _less_identity(matrix / 2.0**halvings)
-    for _ in range(halvings):
-        change = 2 * change + change @ change
-    return np.eye(len(matrix)) + change
-
-
-@lru_cache(maxsize=4)
-def _distinct_poles(denominator: bytes) -> Complexes | None:
-    """If partial fractions, which are quicker at uneven times, lose few digits with them."""
-    a = np.frombuffer(denominator)
-    if len(a) < 2 or not a[-1] or not np.isfinite(a / a[0]).all():
-        return None
     poles = np.roots(a).astype(complex)
-    sizes, gaps = np.abs(poles), np.abs(poles[:, None] - poles) + np.diag(np.full(len(poles), np.inf))
-    return poles if (gaps > _APART * sizes).all() and sizes.min() > _APART**4 * sizes.max() else None
+    if a[-1] and not (np.abs(_differences(poles)) < 1e-5 * np.abs(poles) ** (len(poles) - 1)).any():
+        return poles
+    return np.roots(np.append(a[:-1], a[-1] + 1e-9 * np.polyval(np.abs(a), 1 / duration))).astype(complex)
+
+
+def _differences(poles: Complexes) -> Complexes:
+    """For each pole, the product of its differences from all the others."""
+    return np.asarray((poles[:, None] - poles + np.eye(len(poles))).prod(axis=1), complex)
+
+
+def _growths(poles: Complexes, origin: float, samples: int | Floats) -> Complexes:
+    """exp(pole*(n - origin)) - 1 from `origin` on, and 0 before; shape (poles, samples).
+
+    `samples` is a count of even ones, or their positions n. The `poles` are per sample.
+    """
+    if not isinstance(samples, int):
+        return np.expm1(np.outer(poles, np.maximum(samples - origin, 0)))
+    # Even samples need the exponential only along two sides of a square: (1 + x)*(1 + y) - 1.
+    first, side = min(max(math.ceil(origin), 0), samples), math.isqrt(samples) + 1
+    x = np.expm1(np.outer(poles, first - origin + side * np.arange(side)))[:, :, None]
+    y = np.expm1(np.outer(poles, np.arange(side)))[:, None, :]
+    square = (x * (1 + y) + y).reshape(len(poles), side**2)
+    return np.hstack([np.zeros((len(poles), first)), square[:, : samples - first]])
 
 
 def step_response(K: TransferFunction, origin: float, samples: int | Floats, rate: float) -> Floats:
-    """Of K without its delay, to a unit step at the position `origin`."""
+    """The response of K without its delay to a unit step at the position `origin`, in samples at `rate` Hz.
+
+    By partial fractions it is K(inf) + the sum over the poles p of b(p)/(p*a'(p))*(exp(p*t) - 1).
+    """
+    positions = np.arange(samples) if isinstance(samples, int) else samples
+    duration = max(positions[-1] - float(origin), 1) / rate
     if not K.is_rational:
-        times = ((np.arange(samples) if isinstance(samples, int) else samples) - float(origin)) / rate
-        return inverse_of(lambda s: K.undelayed(s) / s, max(times[-1], 1 / rate), finest=_FINEST / rate).at(
-            times
-        )
+        inverse = inverse_of(lambda s: K.undelayed(s) / s, duration, finest=_FINEST / rate)
+        return inverse.at((positions - float(origin)) / rate)
     a, b = (side[(side != 0).argmax() :] for side in (K.denominator, K.numerator))
-    if len(b) > len(a):
-        raise DynuncError("the model is improper, so its step response is infinite. Add a lag to it.")
-    if not isinstance(samples, int) and (poles := _distinct_poles(a.tobytes())) is not None:
-        residues = np.polyval(b, poles) / np.polyval(np.polyder(a), poles) / poles
-        times = np.maximum(samples - origin, 0) / rate
-        direct = b[0] / a[0] * (len(b) == len(a))
-        return (np.expm1(np.outer(times, poles)) @ residues).real + direct * (samples >= origin)
-    states, scales = homogeneous_solutions(np.append(a, 0), origin, samples, rate)
-    return (np.r_[np.zeros(len(a) - len(b)), b] * scales) @ states
+    poles = _distinct_poles(a, duration)
+    residues = np.polyval(b, poles) / (poles * a[0] * _differences(poles))
+    at_once = b[0] / a[0] if len(b) == len(a) else 0.0
+    return (residues @ _growths(poles / rate, origin, samples)).real + at_once * (positions >= origin)
 
 
 def less_best_of(basis: Floats, values: Floats) -> Floats:
-    """`values` less their least-squares fit by the rows of `basis`."""
-    if not len(basis):
-        return values
-    sizes = np.abs(basis).max(axis=1)
-    if not (np.isfinite(sizes).all() and np.isfinite(values).all()):
-        return np.full(len(values), np.inf)
-    columns = (basis / np.where(sizes > 0, sizes, 1)[:, None]).T
-    return values - columns @ np.linalg.lstsq(columns, values, rcond=1e-11)[0]
+    """`values` less their least-squares fit by the rows of `basis`, by modified Gram-Schmidt."""
+    rows = np.vstack([basis, values])
+    sizes = np.einsum("ij,ij->i", rows, rows)
+    for index, row in enumerate(rows[:-1]):
+        # A row that the earlier ones explain to rounding adds no direction.
+        if not (square := row @ row) <= 1e-22 * sizes[index]:
+            for later in rows[index + 1 :]:
+                later -= (later @ row) / square * row
+    return rows[-1]
