@@ -21,6 +21,7 @@ MOST_EQUATIONS = 40
 MOST_UNKNOWNS = 8
 """Beyond these, the working no longer fits a page."""
 _LARGEST = 1e100
+"""The largest number that is read. Its square and its cube still fit a float."""
 TRANSDUCER_KEYS = ("equation", "transfer", "model")
 SIGNAL_KEYS = ("signal", "laplace")
 Data = Mapping[str, object] | PathLike

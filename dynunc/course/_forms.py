@@ -16,7 +16,7 @@ from dynunc.transducers import laplace_variable
 S, OMEGA, TIME = laplace_variable(), symbol("omega"), symbol("t")
 J_OMEGA = sp.Mul(sp.I, OMEGA, evaluate=False)
 MAX_TERMS = 300
-"""Of an expression once it is multiplied out. Past it, no algebra is tried."""
+"""No algebra is tried on an expression that would multiply out to more terms."""
 
 
 class Untidy(Exception):
@@ -30,7 +30,7 @@ class Named(sp.Expr):
 
 
 class Integral(sp.Expr):
-    """Of the first argument over omega, from 0 to the second. SymPy's own would rearrange its integrand."""
+    """The first argument's integral over omega, from 0 to the second. SymPy's own would rearrange it."""
 
     is_commutative = True
 

@@ -49,6 +49,7 @@ _VARIABLES = {
 _EXACT, _ROUNDED, _CLOSE = 1e-6, 5e-3, 0.05
 """Relative tolerances: for exact coefficients, for ones of three digits, and for a hint at rounding."""
 _LONGEST = 300
+"""The size of the longest formula that is checked, since every part of it is tried for a slip."""
 
 
 class FormulaJudge:

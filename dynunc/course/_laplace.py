@@ -23,7 +23,7 @@ _LONGEST = 150
 _LONGEST_ENERGY = 110
 _HIGHEST_IN_LETTERS = 4
 _ON_THE_AXIS = 1e-9
-"""Of a root's modulus: a smaller real part is rounding."""
+"""A real part below this share of a root's modulus is rounding."""
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 # Each wave's odd and even partner, and the sign in cos(a + b) or cosh(a + b).
 _FAMILIES = {
@@ -192,7 +192,7 @@ def _factored(expression: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, sp.Expr
 
 
 def image_as_typed(formula: sp.Expr) -> Image:
-    """Of a typed image without delays."""
+    """The factors of a typed image that has no delays."""
     if size(formula) > _LONGEST:
         raise Untidy
     return _image(*_factored(sp.together(workable(formula))))
@@ -233,7 +233,7 @@ def _numerator(images: Sequence[Image], common: Counter[Polynomial]) -> sp.Expr:
 
 
 def image_in_numbers(signal: Piecewise) -> Image:
-    """Of the exact modes that the numeric engine works on."""
+    """The image of the exact modes that the numeric engine works on."""
     # What is left of a quick decay at the window's end can be too small for a float.
     shifted_terms = [own for own in signal.shifted_terms() if any(complex(c) for _, w in own[1] for c in w)]
     if not 0 < len(shifted_terms) <= MAX_DELAYS or any(len(modes) > MAX_ORDER for _, modes in shifted_terms):

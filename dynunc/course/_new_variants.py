@@ -20,6 +20,7 @@ MOST_VARIANTS = 100
 _APART = 1.01
 """The least ratio of two variants' answers, so that they differ within three digits."""
 _ATTEMPTS = 200
+"""So many draws are tried for one variant before the settings are refused."""
 _LEVELS = ("0.9", "0.95", "0.98", "0.99")
 _FORMULAS = (
     "X*b/k", "X^2/(b + k)", "sqrt(X)*b + k", "(X + b)/k", "k*sqrt(X^2 + b^2)", "X*b^2/k", "b*ln(X) + k",
@@ -44,7 +45,7 @@ class TaskSheets:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those of the key. A variant that has one is not chosen."""
+        """The key's warnings. A variant that has one is not chosen."""
         return self.key.warnings
 
 

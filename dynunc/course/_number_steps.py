@@ -38,7 +38,7 @@ class Figure(NamedTuple):
     slips: Candidates = ()
     readings: Candidates = ()
     u: float = math.inf
-    """Of an estimate, which rounding on the way must not move by more than half of it."""
+    """The u of an estimate. Rounding on the way must not move the estimate by more than half of it."""
     unit: str = ""
     whole: float = 0.0
     """What a percentage is a share of, where the step may be given as one."""

@@ -27,7 +27,7 @@ class CoursePaper:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those of the work."""
+        """The warnings of the five solutions."""
         return self.work.warnings
 
 

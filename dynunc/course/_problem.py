@@ -16,6 +16,7 @@ from dynunc.signals import Signal
 from dynunc.transducers import Parameters, Transducer, load_model, words_of
 from dynunc.units import normalized
 
+# The guide's observation time in s, and its sample rate in Hz.
 DURATION = 10.0
 SAMPLE_RATE = 10e3
 

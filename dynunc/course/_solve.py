@@ -46,7 +46,7 @@ class Options:
 
     @staticmethod
     def of(sheet: Sheet, numbers: Sequence[int], given: Mapping[str, Any]) -> Options:
-        """Those of a data file that concern the assignments `numbers`, unless others are `given`."""
+        """A data file's options for the assignments `numbers`, unless others are `given`."""
         stored: dict[str, Any] = {}
         with located("options"):
             for name, value in sheet.options.items():
@@ -127,7 +127,7 @@ class Coursework(Summarised):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those of every solution, each with its place."""
+        """The warnings of every solution, each with its place."""
         return tuple(
             Note("Assignment {number}: {note}", number=own.assignment, note=note)
             if own.variant is None

@@ -62,7 +62,7 @@ class Voltmeter:
 
     @cached_property
     def basic(self) -> Budget:
-        """Of the basic error alone, whose limit is the worst case."""
+        """The budget of the basic error alone, whose limit is the worst case."""
         return gum.combine(self.result.value, self.parts[:1])
 
     @cached_property

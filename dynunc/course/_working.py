@@ -43,7 +43,8 @@ from dynunc.signals import MAX_SYMBOLIC_ORDER, source_of
 from dynunc.transducers import characteristic, model_of, polynomials
 
 MAX_SIZE = 400
-"""Of a form. A longer one would fill a page and tell the reader nothing."""
+"""The largest form that is shown. A longer one would fill a page and tell the reader nothing."""
+# The sizes of the coefficients that are still kept in letters, and of an integrand that fits one line.
 _LONGEST_COEFFICIENTS = 80
 _LONGEST_INTEGRAND = 76
 _ONE = Polynomial((sp.S.One,))
@@ -183,7 +184,7 @@ class _Pass:
         constant = len(above.terms) == 1 and not above.terms[0][1]
         image = self.images["transfer"] = Image(
             above.terms[0][0] if constant else sp.S.One,
-            ((above, 1), (below, -1))[constant:],
+            ((below, -1),) if constant else ((above, 1), (below, -1)),
             ((_ONE, equation.delay),) if equation.delay != 0 else (),
         )
         sides = ((equation.left, letters.output, 0), (equation.right, letters.drive, equation.delay))

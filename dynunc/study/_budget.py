@@ -230,7 +230,7 @@ def _fitted(section: BudgetSection, folder: Folder) -> tuple[dict[str, LeastSqua
 def _inputs(
     section: BudgetSection, folder: Folder, dynamic: Quantity | None, fits: dict[str, LeastSquares]
 ) -> dict[str, Quantity]:
-    """Those that no table of points gives."""
+    """The equation's inputs that no table of points gives."""
     if not section.inputs and not section.points:
         raise DynuncError(
             "this key is missing. Give each name in the equation its value and u.", place="inputs"

@@ -122,7 +122,7 @@ def measurands_in(section: RestoreSection, budget: BudgetSection) -> list[Measur
 
 
 def noise_in(section: RestoreSection, folder: Folder) -> Any:
-    """As `restore` takes it."""
+    """The noise as `restore` takes it: a level, or a record of the sensor at rest."""
     if not isinstance(section.noise, dict):
         return section.noise
     with located("noise"):

@@ -11,16 +11,16 @@ from dynunc.study._signal import ObservationSection, SignalSection, read_case
 from dynunc.study._study import StudyFile, _designs, _model
 
 DYNAMIC_KEYS = frozenset({"title", "transducer", "signal", "observation", "budget"})
-"""Those of a study of one transducer and one signal."""
+"""The sections of a study of one transducer and one signal."""
 
 
 def read_signal(table: dict[str, Any], folder: Folder) -> Signal:
-    """That of a study's [signal]."""
+    """The signal that a study's [signal] describes."""
     return read_case(validated(SignalSection, table.get("signal")), ObservationSection(), folder, True).signal
 
 
 def read_designs(table: dict[str, Any], folder: Folder) -> list[Design]:
-    """Those of a study's [[designs]] and its [transducer]."""
+    """The transducers of a study's [[designs]] and its [transducer]."""
     own = {key: table[key] for key in ("designs", "transducer") if key in table}
     return _designs(validated(StudyFile, own), folder)
 

@@ -102,6 +102,11 @@ def test_long_tails_are_reported_and_the_interval_still_holds():
     assert result.interval == pytest.approx((-12.706, 12.706), abs=0.5)
 
 
+def test_the_summary_states_no_budget_that_the_trials_refute():
+    assert "± " in repr(gum.monte_carlo("2*x", X))
+    assert "± " not in repr(gum.monte_carlo("x + x^2", X, trials=10_000))
+
+
 def test_an_exact_result():
     result = gum.monte_carlo("2*x", {"x": 3})
     assert (result.value, result.u, result.interval, result.shortest) == (6, 0, (6, 6), (6, 6))

@@ -167,6 +167,18 @@ def test_error_bounds_there_and_back():
     )
 
 
+@pytest.mark.parametrize(("count", "k"), [(2, 12.71), (5, 2.78), (9, 2.31)])
+def test_a_k_that_was_rounded_up_is_that_of_the_readings_alone(count, k):
+    bounds = gum.bounds_from_uncertainty(U=1, k=k, count=count)
+    assert (bounds.S, bounds.theta) == pytest.approx((1 / k, 0))
+
+
+def test_the_exact_factor_of_a_long_thin_tail():
+    """With one limit far away, the distribution is exponential, and 5 % lie past ln(20) of its mean."""
+    budget = gum.combine(0, [gum.limit(below=1, above=1e6, distribution="exponential")], k="exact")
+    assert pytest.approx(math.log(20) - 1, rel=1e-4) == budget.U
+
+
 def test_the_outer_regimes_of_an_error_bound():
     assert gum.error_bounds(S=1, count=5, theta=[0.1, 0.1]).delta == pytest.approx(stats.t.ppf(0.975, 4))
     assert gum.error_bounds(S=0.1, count=5, theta=[3, 4]).delta == pytest.approx(5.5)

@@ -43,8 +43,9 @@ KINDS = (
 RANGED_KINDS = ("instrument", "quantization")
 """Their bounds are a device's range. Those of other kinds are limits of the value."""
 OVERRANGE = 0.2 - 1e-9
-"""Of the range. A multimeter's range of 10 V ends at 11.99999 V."""
+"""The share of its range by which an instrument may read past it: a 10 V range ends at 11.99999 V."""
 _SLIGHTLY_OVER = 0.02
+"""A calibration at full scale reads up to so far past the range, and is not remarked on."""
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -82,7 +83,7 @@ class Component:
     _constant: float
     _share: float
     _share_unit: str = field(default="", compare=False)
-    """Of a width typed in % or ppm, until a value shows whether it is a share."""
+    """The % or ppm that a width was typed in, until a value shows whether it is a share."""
     _zero: float = 0.0
     _gain: float = 1.0
     _polarity: float = field(default=1.0, compare=False)
@@ -90,13 +91,13 @@ class Component:
     _estimate: float | None = None
     _bounds: tuple[float, float] | None = None
     _levels: int = 0
-    """Of a converter: the steps in its span."""
+    """The steps in a converter's span."""
     _reading: float | None = None
     _deviations: Floats | None = field(default=None, compare=False)
-    """Of readings that can be paired with those of another input: each less their mean."""
+    """Each reading less their mean, where they can be paired with another input's."""
     _notes: tuple[str, ...] = ()
     _bandwidth: float | None = None
-    """Of white noise, in Hz. At 0 it is left to a transducer, and `_constant` is the density."""
+    """White noise's bandwidth in Hz. At 0 it is left to a transducer, and `_constant` is the density."""
     _source: Source = field(default="", compare=False)
     _use: Literal["free", "input", "result"] = field(default="free", compare=False)
     """A free one is a new source in each Quantity. Only a result's is the same source wherever it is."""

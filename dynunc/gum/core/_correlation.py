@@ -14,6 +14,7 @@ Correlations = Mapping[tuple[str, str], float]
 StatedCorrelations = Correlations | ArrayLike
 MAX_CORRELATED = 2000
 _ROUNDING = 1e-9
+"""A computed matrix is symmetric, with 1 on its diagonal, only to within this."""
 
 
 def declared_pairs(names: Sequence[str], given: StatedCorrelations | None) -> Correlations:

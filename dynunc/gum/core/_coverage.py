@@ -21,6 +21,7 @@ WIDEST = 1.3
 _MOST_BEND = 0.03
 """A u that is low by this share takes 0.7 % off a coverage of 95 %, as rounding U to two digits can."""
 _CELLS = 2**17
+"""The grid of a convolution, which then gives a probability to about 1e-7."""
 
 
 def interval_holds(missed: float, coverage: float) -> bool:
@@ -89,10 +90,8 @@ def dof_of_factor(k: float, coverage: float) -> float:
 
 def _extent(pdf: Distribution, tail: float) -> float:
     """How far a grid must reach. A heavy tail is cut where what is left of it no longer moves U."""
-    if math.isfinite(pdf.reach):
-        return pdf.reach
     far, near = (np.abs(pdf.quantile(np.array([p, 1 - p]))).max() for p in (1e-12, tail))
-    return float(min(far, 40 * near))
+    return float(min(far, 40 * max(near, 1)))
 
 
 def exact_half_width(terms: Sequence[tuple[Distribution, float]], coverage: float) -> float:

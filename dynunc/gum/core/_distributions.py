@@ -315,4 +315,4 @@ PLAIN_DISTRIBUTIONS: dict[str, Distribution] = {
     pdf.name: pdf for pdf in (NORMAL, Rectangle(), Triangle(), Arcsine())
 }
 STATED_DISTRIBUTIONS = PLAIN_DISTRIBUTIONS | {pdf.name: pdf for pdf in (Lognormal(), Gamma())}
-"""Those that a value and its u describe."""
+"""The distributions that a value and its u describe in full."""

@@ -52,7 +52,7 @@ class Quantity:
     dof: float = field(init=False)
     components: tuple[Component, ...]
     _role: Role | None = field(default=None, init=False, compare=False)
-    """Of a temperature that an equation gave: whether it is a level or a difference."""
+    """Whether a temperature that an equation gave is a level or a difference."""
     _implied_unit: bool = field(default=False, init=False, compare=False)
     """Whether its unit was worked out, as a fitted parameter's is, and is left aside among bare numbers."""
 

@@ -37,7 +37,7 @@ def rounded(value: float, u: float, digits: int = 2, rounding: str = "nearest") 
 
 
 def _exact_digits(value: float) -> int:
-    """Of a value without uncertainty: all that were typed, but seven of a computed one, which fills a float.
+    """The digits to show of an exact value: all that were typed, or seven of a computed one.
 
     >>> _exact_digits(6.62607015e-34), _exact_digits(4.99999999999348)
     (13, 7)

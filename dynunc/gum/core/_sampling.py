@@ -14,7 +14,7 @@ from dynunc.gum.core._sources import Sources
 _SCORES = np.linspace(-8, 8, 3201)
 """Normal scores, at which each transform is tabulated."""
 _TERMS = 24
-"""Of its Hermite series."""
+"""The length of a transform's Hermite series."""
 
 
 class Sampler:

@@ -15,8 +15,9 @@ _HARMLESS = 0.15
 """An r_1 above this counts, though a short series cannot tell it from chance. Left out, it would take the
 coverage of 30 to 100 readings below 92.5 %. It is passed by one white series of 30 in seven."""
 _BLOCKS = 64
+"""A long series is also judged by the means of so many blocks, which average its white noise away."""
 _HIDDEN = 6
-"""Of the effective number. A random walk, which has no mean to find, shows about so many."""
+"""The effective number that even a random walk shows, though it has no mean to find."""
 _SLOWER = 1.5
 """The two estimates of a variance differ by less than this ratio where nothing is hidden."""
 

@@ -46,7 +46,7 @@ class Structure:
         return [int(s) for s in self.linked[outside.any(axis=1)] if np.isfinite(self.parts[s].dof)]
 
     def origin(self, weights: Floats) -> Origin:
-        """That of a result in which the parts have these `weights`, with all that is declared of them."""
+        """The origin of a result in which the parts have these `weights`, with their correlations."""
         sources = [part._source for part in self.parts]
         pairs = {(sources[a], sources[b]): r for a, b, r in self.pairs()}
         declared = Origin({}, pairs, tuple(tuple(sources[s] for s in members) for members in self.sets))

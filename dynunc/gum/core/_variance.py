@@ -53,7 +53,7 @@ def variance_of(sources: Sources, contributed: Floats, extra: float = 0.0) -> tu
 
 
 def origin_in(sources: Sources, z: Floats, u: float) -> Origin:
-    """Of a result whose first-order contributions are `z`. What they leave of `u` is a source of its own."""
+    """The origin of a result with first-order contributions `z`. What they leave of `u` is a new source."""
     scale = float(np.abs(z).max(initial=0)) or 1.0
     linear = scale * math.sqrt(variance_of(sources, z / scale)[0])
     origin = sources.as_declared.origin(z / (max(linear, u) or 1))

@@ -237,7 +237,7 @@ def influence(
     is_share = effect in ("", "1") or (own.is_ratio and not effect.startswith("%RH"))
     width = (0.0, u * float(own.factor), "") if is_share else (u, 0.0, effect)
     return build_component(name, "influence", width, shape._pdf)._with(
-        _share_unit=effect * (is_share and effect != "1")
+        _share_unit=effect if is_share and effect != "1" else ""
     )
 
 

@@ -63,7 +63,7 @@ def _within(result: Result, low: float, high: float, value: float) -> float:
 
 
 def distribution_of(result: Quantity | Budget) -> Distribution:
-    """That of a quantity's one component, or the one behind the budget's coverage factor."""
+    """The distribution of a quantity's one component, or the one behind a budget's coverage factor."""
     if isinstance(result, Budget):
         return result._pdf
     return result.components[0]._pdf if len(result.components) == 1 else combine(result, [])._pdf

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, check_choice, listed
 from dynunc._notes import Note
@@ -216,7 +215,8 @@ def _by_rows(trials: Trials) -> tuple[Budget, Response]:
 def _differences(model: Model, sources: Sources) -> Floats:
     """GUM 5.1.3, note 2: c = [f(x + u) - f(x - u)]/(2u). An exact input keeps its derivative."""
     x, u = sources.values, np.array([quantity.u for quantity in sources.inputs.values()])
-    check.at_most(len(x), MAX_NUMERICAL, Note("inputs of the numerical method"))
+    if len(x) > MAX_NUMERICAL:
+        raise DynuncError("this `method` takes at most {limit} inputs. Leave it out.", limit=MAX_NUMERICAL)
     with np.errstate(all="ignore"):
         slopes = (model.at(x[:, None] + np.diag(u)) - model.at(x[:, None] - np.diag(u))) / ((x + u) - (x - u))
     return np.where(x + u > x, slopes, model.gradient(x))

@@ -36,6 +36,7 @@ MAX_HELD = 50_000_000
 _TRIALS = 200_000
 """They fix k for 95 % to about 0.2 %."""
 _SHOWN = 2000
+"""So many trials are kept for a plot."""
 # Below this share of the largest, a direction's variance is rounding: the outputs are tied to each other.
 _FLAT = 1e-12
 

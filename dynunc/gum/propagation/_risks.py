@@ -25,7 +25,7 @@ _CUTS = np.array([-30, -8, -4, -2, -1, 0, 1, 2, 4, 8, 30.0])
 
 @dataclass(frozen=True, repr=False)
 class Risks(Displayed):
-    """Of all items of a process, the shares that are wrongly accepted and wrongly rejected.
+    """The shares of all of a process's items that are wrongly accepted and wrongly rejected.
 
     `consumer` do not conform but are accepted, and `producer` conform but are rejected. `conforming` and
     `accepted` are shares of all items too.

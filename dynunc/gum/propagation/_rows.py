@@ -12,7 +12,7 @@ from dynunc._arrays import Floats
 from dynunc.gum.core import Component, Sources, qualified
 
 NEGLIGIBLE = 0.3
-"""Of the largest contribution. Rows that together stay below it change u by less than 5 %."""
+"""Rows that together stay below this share of the largest change u by less than 5 %."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Row:
     sensitivity: float | None = None
     negligible: bool = False
     parts: tuple[Row, ...] = ()
-    """Of a row for several sources, such as a transducer's parameters. Their shares sum to its."""
+    """The rows within this one, such as a transducer's parameters. Their shares add up to its share."""
 
 
 def itemised(component: Component, parts: Iterable[Row]) -> Component:

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc._notes import Note
 from dynunc.gum.core import Sources, contributions
 from dynunc.gum.model import Model
 
@@ -26,7 +24,7 @@ class Curvature:
 
     @property
     def shift(self) -> float:
-        """Of the mean."""
+        """How far the mean lies from the value at the estimates: the sum of f_ii/2."""
         return float(np.trace(self.second)) / 2
 
     def covariance(self, other: "Curvature") -> float:
@@ -48,7 +46,8 @@ def curvature_of(model: Model, sources: Sources, c: Floats) -> Curvature:
     Those are the sources themselves, and for correlated ones, which must be normal, their principal axes.
     """
     count = len(sources.parts)
-    check.at_most(max(count, len(c)), MAX_SECOND_ORDER, Note("components of second order"))
+    if max(count, len(c)) > MAX_SECOND_ORDER:
+        raise DynuncError("this `method` takes at most {limit} inputs. Leave it out.", limit=MAX_SECOND_ORDER)
     if any(sources.parts[s]._pdf.name not in ("normal", "t") for s in sources.linked):
         raise DynuncError("second order needs correlated inputs to be normal. Use Monte Carlo.")
     mixing = np.eye(count)

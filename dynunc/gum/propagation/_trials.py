@@ -27,7 +27,7 @@ from dynunc.gum.propagation._budget import Budget, assemble
 
 MAX_COVERAGE = 0.9999
 _MOST_TRIED = 100
-"""Of more inputs, all are taken to act in the nonlinear terms."""
+"""Up to so many inputs are tried one by one. Past it, all are taken to act in the nonlinear terms."""
 _BLOCK = 2**22
 """The most numbers that are worked on at once."""
 

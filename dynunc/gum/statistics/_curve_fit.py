@@ -59,7 +59,7 @@ class CurveFit(LeastSquares):
     _series: Floats
     """The coefficients in that basis."""
     _series_root: Floats
-    """As `_root`, for them."""
+    """The effect of each independent source on those coefficients."""
     u_y: Floats | None
     u_x: Floats | None
 

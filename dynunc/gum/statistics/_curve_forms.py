@@ -93,7 +93,7 @@ class Basis:
         return cls(float(w.max() + w.min()) / 2, float(np.ptp(w)) / 2 or 1.0, powers)
 
     def at(self, w: Floats) -> Floats:
-        """Of shape (points, powers)."""
+        """The design matrix, of shape (points, powers)."""
         return np.vander((w - self.middle) / self.half, self.powers[-1] + 1, increasing=True)[:, self.powers]
 
     def polynomial(self, series: Floats) -> np.polynomial.Polynomial:

@@ -208,7 +208,9 @@ def bounds_from_uncertainty(
     level, k = check.probability("coverage", coverage), check.above_zero("k", k)
     S_total, n = check.above_zero("U", U) / k, check.whole("count", count, 2, 10**15)
     effective = dof_of_factor(k, level) if dof is None else check.degrees(dof)
-    if effective < (n - 1) * (1 - 1e-9):
+    # A k that is given to two decimals may have been rounded up from Student's factor at n - 1.
+    is_rounded = dof is None and k <= coverage_factor(level, dof=n - 1) + 0.005
+    if effective < (n - 1) * (1 - 1e-9) and not is_rounded:
         raise DynuncError(
             "{count} readings give at least {least} degrees of freedom, not {effective:.3g}.",
             count=n,

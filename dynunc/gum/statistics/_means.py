@@ -121,7 +121,7 @@ def anova(
     else:
         u, dof = math.sqrt((dof_between * between + dof_within * within) / (total * (total - 1))), total - 1
         k = max(
-            coverage_factor(coverage, dof=dof), _expanded(m, np.sqrt(within / n), n / total, coverage) / u
+            coverage_factor(coverage, dof=dof), _expanded(m, u * np.sqrt(total / n), n / total, coverage) / u
         )
     s_between = math.sqrt(max(between - within, 0) * dof_between / (total - float(n @ n) / total))
     return Anova(

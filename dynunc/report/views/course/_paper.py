@@ -26,6 +26,7 @@ from dynunc.report.views.course._typeset import typeset
 _SOURCES = ("guide", "gum", "textbook")
 """In the order in which the paper cites them."""
 _APPENDIX_ROWS = 21
+"""They fill one page, at round steps of time."""
 
 
 def _blank(letters: int) -> str:

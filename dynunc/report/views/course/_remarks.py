@@ -12,6 +12,7 @@ from dynunc.report.views.course._page import inline
 from dynunc.report.views.course._steps import J_OMEGA, StepsPage
 
 _TEXTBOOK_EXAMPLE = 0.02
+"""What the textbook prints for its example, in m/s^2."""
 _VIBRATION_CHANNEL = (0.04, 0.5, 2, 100, 314)
 """The coefficients of the textbook's example, and its input's frequency in rad/s."""
 

@@ -83,7 +83,7 @@ _WRITERS: Mapping[int, tuple[_Writer, _Writer]] = {
     4: (_aggregate.aggregate_task, _aggregate.aggregate),
     5: (_derivation.dynamic_task, _derivation.dynamic),
 }
-"""Of each assignment's task, and of its working."""
+"""What writes each assignment's task, and what writes its working."""
 
 
 def write_task(page: Page, solution: Solution) -> None:

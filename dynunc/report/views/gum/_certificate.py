@@ -51,7 +51,7 @@ _WIDE = 200
 
 
 def _headings(result: Certificate, tr: Translator) -> dict[str, str]:
-    """Of the first inputs that change. A direct measurement's own readings are the result."""
+    """The headings of the first inputs that change. A direct measurement has none but its result."""
     if not result.budgets[0].inputs:
         return {}
     return {
