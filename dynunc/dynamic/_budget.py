@@ -58,7 +58,7 @@ def channel_of(measurement: Measurement, unit: str) -> Channel:
 
 
 def own_components(measurement: Measurement, unit: str) -> tuple[Component, ...]:
-    """Those that the transducer's maker states."""
+    """The components that the transducer's maker states."""
     parts = measurement.model.specification.components
     if stray := next((part for part in parts if not acts_on(part, unit)), None):
         raise DynuncError(
@@ -85,7 +85,7 @@ def waveform_components(
     recorder: Recorder,
     scale: float,
 ) -> list[Component]:
-    """For a signal of `scale` times the size that it was given with."""
+    """The waveform's dynamic rows, for a signal of `scale` times the size that it was given with."""
     if dynamic == "error":
         first = DynamicRow(Note("Dynamic error"), error.rms, "dynamic")
     elif spectral.u is None:
@@ -98,7 +98,7 @@ def waveform_components(
 
 
 def waveform_rows(measurement: Measurement, error_rms: Value, recorder: Recorder) -> list[DynamicRow]:
-    """Those beside the dynamic error, as means over the window."""
+    """The rows beside the dynamic error, as means over the window."""
     u_samples = measurement.observation.u_samples
     return [
         *([_parameters_at_an_instant(measurement, error_rms)] if measurement.shifts else []),
@@ -150,7 +150,7 @@ def name_of(estimate: Estimate) -> str:
 
 
 def measure(estimate: Estimate, static: Static, is_main: bool) -> Measured:
-    """Only the main measurand takes the user's value, and must take every component."""
+    """The estimate with its budget. Only the main measurand takes the user's value and every component."""
     measurement, measurand, unit = estimate.measurement, estimate.measurand, estimate.unit
     own, value = measurand.unit(unit), own_value(measurand, static, unit) if is_main else None
     value = estimate.indicated if value is None else value

@@ -6,9 +6,9 @@ import scipy
 from dynunc._arrays import Floats
 
 _QUANTILES = 400
+"""Of the draws, which stand for them. Ten of these lie in each tail of a 95 % interval."""
 _SLACK = 1e-3
 """A coverage that falls short by less is as good as the draws can show."""
-_HALVINGS = 40
 
 
 def covering_U(misses: Floats, u: Floats, U: Floats, coverage: float) -> Floats:
@@ -23,10 +23,11 @@ def covering_U(misses: Floats, u: Floats, U: Floats, coverage: float) -> Floats:
         within = scipy.special.ndtr((U - misses) / rest) - scipy.special.ndtr((-U - misses) / rest)
         return within.mean(axis=0) < coverage - _SLACK
 
+    # Bisection, from the given U to one that covers every draw.
     U, short = U.copy(), np.flatnonzero(falls_short(U, misses, rest))
     misses, rest = misses[:, short], rest[short]
     low, high = U[short], np.abs(misses).max(axis=0) + 10 * rest
-    for _ in range(_HALVINGS if short.size else 0):
+    for _ in range(40 if short.size else 0):
         middle = (low + high) / 2
         low, high = np.where(falls_short(middle, misses, rest), (middle, high), (low, middle))
     U[short] = high

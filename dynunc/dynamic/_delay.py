@@ -36,18 +36,18 @@ def dynamic_error(model: Model, observation: Observation, allow_delay: float | s
 
 
 def likely_delay(model: Model, excitation: Excitation) -> float:
-    """Near the best one, and quick to find."""
+    """A delay in s that is near the best one, and quick to find."""
     matches, _ = _matches(model, excitation)
     return matches[0] if matches else min(max(_group_delay(model), 0.0), _longest(excitation))
 
 
 def _longest(excitation: Excitation) -> float:
-    """With more than half the window allowed, the comparison would be mostly with the time before it."""
+    """The longest delay, half the window. Beyond it, the comparison is mostly with the time before."""
     return (excitation.duration or math.inf) / 2
 
 
 def _group_delay(model: Model) -> float:
-    """Well below the first corner."""
+    """The group delay in s, well below the first corner."""
     return model.transfer.group_delay(model.transfer.corners.min(initial=1e12) / 1e4)
 
 

@@ -59,7 +59,7 @@ class Estimate:
 
     @cached_property
     def measurand(self) -> Measurand:
-        """With its times counted from the window's start, and what it left open taken from the input."""
+        """The measurand, timed from the window's start. What it left open is taken from the input."""
         measurement = self.measurement
         with located(Note("the input")):
             counted = self.given.in_unit(self.unit).counted_from(
@@ -89,7 +89,7 @@ class Estimate:
 
     @property
     def rate(self) -> float | None:
-        """In Hz, if sampling can lose anything. It cannot of a record, whose samples are the input."""
+        """The sample rate in Hz, if sampling can lose anything. A record's samples are the input itself."""
         source = self.measurement.source
         has_own = source.is_record or source.is_random or not self.given.needs_samples
         return None if has_own else self.measurement.observation.sample_rate
@@ -108,7 +108,7 @@ class Estimate:
 
     @cached_property
     def _sampled(self) -> Reading:
-        """From the clean samples, at each of their positions."""
+        """The measurand of the clean samples, at each of their positions."""
         return self._read(Recorder(self.recorder.rate))
 
     @cached_property
@@ -141,7 +141,7 @@ class Estimate:
 
     @cached_property
     def effects(self) -> Floats:
-        """Of each independent shift of the parameters on `indicated`, to first order.
+        """The effect of each independent shift of the parameters on `indicated`, to first order.
 
         Over all positions of the samples, their sums change as the integrals do.
         """
@@ -211,7 +211,7 @@ class Estimate:
         return float(row), list(notes)
 
     def dynamic_rows(self) -> list[DynamicRow]:
-        """With the dynamic error first."""
+        """The budget's dynamic rows, with the dynamic error first."""
         rows = [DynamicRow(Note("Dynamic error"), abs(self.error), "dynamic")]
         if self.measurement.shifts:
             rows.append(
@@ -228,7 +228,7 @@ class Estimate:
         ]
 
     def rows(self, unit: str) -> list[Component]:
-        """In the measurand's `unit`."""
+        """The dynamic rows as components, in the measurand's `unit`."""
         return components_of(self.dynamic_rows(), self.measurement.model, unit, ROUNDING * abs(self.true))
 
     @cached_property

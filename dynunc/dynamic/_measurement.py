@@ -162,7 +162,7 @@ class Measurement:
 
     @cached_property
     def derivatives(self) -> list[Continuous]:
-        """Of the reading along each of the `shifts`, with S0 held."""
+        """The reading's derivative along each of the `shifts`, with S0 held."""
         divisor = self.model.sensitivity
         changes = (self.waveform([self.model.derivative(shift).scaled(1 / divisor)]) for shift in self.shifts)
         return [replace(change, digits=DIGITS_OF_AN_EFFECT) for change in changes]

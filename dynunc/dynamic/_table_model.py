@@ -55,7 +55,7 @@ class TableModel(Model):
         return self._tabulated(partial(self._change, shift))
 
     def gain(self, frequency: Floats) -> Complexes:
-        """At `frequency` in Hz. The end rows' magnitudes hold beyond them.
+        """The gain at `frequency` in Hz. The end rows' magnitudes hold beyond them.
 
         A phase that held too would answer a jump before it came, and without bound. So above the table a lag
         goes on as a delay, and a lead dies away.
@@ -96,7 +96,7 @@ def _static_phase(table: CalibrationTable) -> float:
 
 
 def table_model(table: CalibrationTable, unit: str) -> TableModel:
-    """For a signal in `unit`."""
+    """The `table` as a model, for a signal in `unit`."""
     check_has_phase(table)
     sizes = {"magnitude": table.u_magnitude.max(), "phase": table.u_phase.max(), "gain": table.u_common}
     parameters = {name: Quantity(0, 1) for name, size in sizes.items() if size}
@@ -143,7 +143,7 @@ def observe_table(model: TableModel, observation: Observation) -> Observation:
 
 
 def share_outside(excitation: Excitation, low: float, high: float) -> float:
-    """Of the input's RMS, outside the band from `low` to `high` in Hz."""
+    """The share of the input's RMS that lies outside the band from `low` to `high` in Hz."""
     spectrum = excitation.window_spectrum(ONE, excitation.band(None))
     if spectrum is None or not spectrum.integral:
         return 0.0

@@ -11,6 +11,7 @@ from dynunc.lti import UNCHANGED, BandLimited, FirstOrderHold, Sampled
 
 MAX_NUMERIC_POINTS = 2**20
 _FEWEST_POINTS = 2**13
+"""The first grid. A coarser one would save no time that a user notices."""
 _OFF_GRID = 0.381966
 """An irrational place within an interval, which shows what a regular grid would alias."""
 
@@ -49,6 +50,5 @@ def follow_on_grid(
             "the formula has no rational image, and {count} points cannot follow it. Shorten the duration.",
             count=count,
         )
-    return FirstOrderHold(values, count / T, count, 0.0, False), np.append(
-        missed, 0
-    ) if misfit > 1e-6 else None
+    lines = FirstOrderHold(values, count / T, count, 0.0, False)
+    return lines, np.append(missed, 0) if misfit > 1e-6 else None

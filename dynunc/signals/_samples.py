@@ -16,8 +16,8 @@ from dynunc.signals._record_noise import RecordNoise
 from dynunc.signals._source import Conditions, NoiseFloor, Observation, Source, State
 
 Interpolation = Literal["band-limited", "linear"]
-_NOISE_SAMPLES = 8192
-_FEWEST_FOR_NOISE = 64
+_FEWEST_FOR_NOISE, _NOISE_SAMPLES = 64, 8192
+"""The least that show a noise floor, and the most on each side of the event: they give it to 1 %."""
 _ABOVE_NOISE = 20
 """Noise passes this multiple of its mean power in one bin of 5e8."""
 _COMPUTED = 1e-7
@@ -76,7 +76,7 @@ class Samples(Source):
         return Observation(excitation, self.rate, notes, self.start, u, u_time_base, u_offset, noise)
 
     def _own_noise(self, values: Floats, conditions: Conditions) -> RecordNoise | None:
-        """In `values`, which drive the transducer. Its floor shows only before any low-pass."""
+        """The recorder's noise in `values`, which drive the transducer. Its floor shows only before any low-pass."""
         recorded = self.values if self.unfiltered is None else self.unfiltered
         recorded = conditions.nonlinear.excitation_from(recorded) if conditions.nonlinear else recorded
         floor = (self if recorded is self.values else replace(self, values=recorded)).noise
@@ -133,8 +133,7 @@ def started(excitation: Sampled, initial: State | float) -> tuple[Sampled, tuple
     miss = repetition(excitation.values)[1]
     note = Note(
         "The signal does not repeat itself: at best it misses its start by {share:.0f} % of its RMS. Its "
-        "steady "
-        "state is only a guess.",
+        "steady state is only a guess.",
         share=100 * miss,
     )
     return replace(excitation, level=0.0, is_steady=True), (note,) if miss > _REPEATS else ()

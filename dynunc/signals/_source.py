@@ -84,7 +84,7 @@ class Source(ABC):
 
     @property
     def clipped_times(self) -> Sequence[float] | Floats:
-        """From the first sample on, in s: those at which a record sits at its converter's limit."""
+        """The times in s, from the first sample, at which a record sits at its converter's limit."""
         return ()
 
     @property

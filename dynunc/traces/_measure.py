@@ -106,7 +106,7 @@ def _sampling_rows(
 
 
 def _doubled(values: Floats) -> Floats:
-    """With the midpoint of the cubic through each four samples, and of a line at the two ends."""
+    """The samples and their midpoints: of the cubic through each four, and of a line at the ends."""
     finer = np.empty(2 * len(values) - 1)
     finer[::2], finer[1::2] = values, (values[:-1] + values[1:]) / 2
     finer[3:-3:2] += (values[1:-2] + values[2:-1] - values[:-3] - values[3:]) / 16

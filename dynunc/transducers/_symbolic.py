@@ -54,7 +54,7 @@ def _on_the_axis(coefficients: list[sp.Expr], omega: sp.Symbol) -> tuple[sp.Expr
 
 
 def _transient(model: Model, above: list[sp.Expr], below: list[sp.Expr], step: bool, t: sp.Symbol) -> sp.Expr:
-    """In the parameters' letters up to order 2, where roots have a readable form; in numbers beyond."""
+    """The step or impulse response: in letters up to order 2, where roots are readable, else in numbers."""
     rational = model.proper
     through = len(above) == len(below) == rational.order + 1
     if len(below) > 3 or len(below) != rational.order + 1 or len(above) > len(below) or rational.integrates:

@@ -534,5 +534,5 @@ def usable(given: object) -> Transducer:
             "fit a model to it first."
         )
     transducer = given if isinstance(given, Transducer) else Transducer.from_system(given)
-    _ = transducer._model.reading
+    transducer._model.check_readable()
     return transducer

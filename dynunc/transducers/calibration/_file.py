@@ -20,7 +20,7 @@ KEPT = (_COMMON, _VALIDATION)
 
 
 def kept_columns(count: int, u_common: float, validation: Validation) -> Columns:
-    """For a table of `count` rows."""
+    """The further columns for a table of `count` rows."""
     columns: dict[str, Any] = {}
     if u_common:
         columns[_COMMON] = [u_common] * count

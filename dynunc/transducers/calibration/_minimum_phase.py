@@ -17,7 +17,7 @@ _MOST_ROWS = 1500
 
 
 def phase_of_slope(x: Floats) -> Floats:
-    """In rad, at x times the frequency from which |K| rises as f.
+    """The phase in rad, at x times the frequency from which |K| rises as f.
 
     It is chi(x)/pi up to x = 1 and pi/2 - chi(1/x)/pi above, with chi(x) = Li2(x) - Li2(-x).
 
@@ -38,7 +38,7 @@ def end_slope(log_frequency: Floats) -> Floats:
 
 
 def minimum_phase(frequency: Floats, magnitude: Floats, u_magnitude: Floats) -> tuple[Floats, Floats]:
-    """At each row in rad, with the standard uncertainty that the rows' own errors give it."""
+    """The phase of each row in rad, with the standard uncertainty that the rows' own errors give it."""
     rows = np.flatnonzero(frequency > 0)
     rows = rows[np.unique(np.linspace(0, len(rows) - 1, _MOST_ROWS).round().astype(int))]
     f = frequency[rows]

@@ -19,6 +19,7 @@ from dynunc.transducers.calibration._minimum_phase import end_slope, minimum_pha
 from dynunc.transducers.calibration._table import CalibrationTable, held_response, rows_of
 
 _FEWEST_ROWS = 5
+"""For a trend. The richest form has six real coefficients, so ten numbers leave it four to spare."""
 _FINEST_ROW = 1e-3
 """No row is taken to be better than this relative uncertainty, when a trend is told from scatter."""
 _SIGNIFICANT = 3

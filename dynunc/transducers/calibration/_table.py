@@ -29,6 +29,7 @@ from dynunc.units import positive
 
 OUTSIDE = ("hold", "refuse")
 _ILL_DETERMINED = 0.1
+"""The relative uncertainty from which a row is too poor to set the sensitivity or the polarity."""
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -413,7 +414,7 @@ def table_of(
 
 
 def rows_of(table: CalibrationTable) -> Rows:
-    """With None for what the table was not given."""
+    """The table's rows, with None for what the table was not given."""
     u_magnitude, u_phase = (u if u.any() else None for u in (table.u_magnitude, table.u_phase))
     phase, u_phase = (table.phase, u_phase) if table._has_phase else (None, None)
     columns = table.frequency, table.magnitude, phase, u_magnitude, u_phase, table.correlation

@@ -18,6 +18,7 @@ _BENT = 4
 _OUTLIER = 3.7
 """In medians, which is 2.5 deviations: a few noisy rows count no more than this."""
 _NEIGHBOURS = (0, 1, 3, 4)
+"""Of five rows, those whose cubic predicts the middle one."""
 
 
 def shared_fraction(frequency: Floats, values: Floats, u: Floats) -> float:

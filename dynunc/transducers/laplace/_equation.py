@@ -89,7 +89,7 @@ def read_equation(text: str, parameters: Collection[str], input: str, output: st
 
 
 def _decomposed(text: str) -> str:
-    """With the dots of Latin letters as marks of their own. Cyrillic letters keep theirs."""
+    """`text` with the dots of Latin letters as marks of their own. Cyrillic letters keep theirs."""
     return re.sub("[\u00c0-\u024f\u1e00-\u1eff]", lambda m: _with_dots_apart(m[0]), text)
 
 

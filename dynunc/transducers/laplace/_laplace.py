@@ -91,7 +91,7 @@ def _sum(a: TransferFunction, b: TransferFunction) -> TransferFunction:
 
 
 def without_leading_zeros(term: TransferFunction) -> TransferFunction:
-    """For coefficients in high precision. Raises ZeroDivisionError if the denominator is zero."""
+    """`term`, in high precision, with its true order. A zero denominator raises ZeroDivisionError."""
     factors = tuple(map(trimmed, term.factors))
     if not all(factors):
         raise ZeroDivisionError

@@ -39,7 +39,7 @@ def in_series(first: Model, second: Model) -> Model:
 
 
 def _operating_point(first: Model, second: Model) -> OperatingPoint | None:
-    """Of the chain, in the links' own units. A link without one has no offset."""
+    """The chain's operating point, in the links' own units. A link without one has no offset."""
     given = [link.validation.operating_point for link in (first, second)]
     if not any(given) or second.transfer.integrates:
         return None
@@ -128,7 +128,7 @@ def _stage(formula: "sp.Expr", *models: Model) -> Stage:
 
 
 def _renamed(model: Model, others: Collection[str]) -> Model:
-    """With a number after each parameter's name that is among `others`."""
+    """`model` with a number after each parameter's name that is among `others`."""
     names: dict[str, str] = {}
     for name in model.parameters:
         taken = {*others, *names.values(), *(set(model.parameters) - {name})}

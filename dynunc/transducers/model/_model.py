@@ -143,6 +143,10 @@ class Model:
         """K/S0: from the input to what the transducer reads."""
         return self.proper.scaled(1 / self.sensitivity)
 
+    def check_readable(self) -> None:
+        """Refuse a model whose output cannot be read as its input: it is improper, or has no sensitivity."""
+        self.reading.check_stable()
+
     @property
     def nonlinearity(self) -> "sp.Expr | None":
         """The function of the input that drives the linear part, if the equation has one."""
@@ -245,7 +249,7 @@ class Model:
         return TransferFunction(b, (a,), (there.delay - here.delay) / step)
 
     def derivative(self, shift: Mapping[str, float]) -> TransferFunction:
-        """Of K(s) along `shift`: (db*a - b*da - s*d(delay)*b*a)/a^2, with K's own delay.
+        """The derivative of K(s) along `shift`: (db*a - b*da - s*d(delay)*b*a)/a^2, with K's own delay.
 
         Without coefficients it is a central difference, with a step that leaves it about eight digits.
         """

@@ -40,7 +40,7 @@ class Linearisation:
     swing: float
 
     def working_point(self, parameters: Mapping[str, Quantity], unit: str) -> float:
-        """In the signal's `unit`."""
+        """The value at which the model is linearised, in the signal's `unit`."""
         point = parameters[self.at]
         return float(convert(point.value, point.unit or unit, unit or point.unit))
 
@@ -86,7 +86,7 @@ class Specification:
         )
 
     def renamed(self, names: Mapping[str, str]) -> "Specification":
-        """For a model whose parameters have got these new `names`."""
+        """The same for a model whose parameters have got these new `names`."""
 
         def rename(text: str) -> str:
             return re.sub(NAME, lambda word: names.get(word[0], word[0]), text)
@@ -114,7 +114,7 @@ class Specification:
         return total or None
 
     def highest_frequency(self, parameters: Mapping[str, Quantity]) -> float:
-        """In Hz, from which the model is wrong."""
+        """The frequency in Hz from which the model is wrong."""
         return min((_value(text, parameters) for text in self.valid_below), default=math.inf)
 
     def assumptions(self, parameters: Mapping[str, Quantity]) -> tuple[str, ...]:

@@ -71,7 +71,7 @@ class Stage:
         return {own: values[name] for own, name in self.names.items()}
 
     def exact(self, values: Mapping[str, Number]) -> TransferFunction:
-        """In high precision."""
+        """The stage's K(s) in high precision."""
         with arithmetic(Note("the transducer")):
             if not (K := self._transfer(self.local(values), value_of, precise)).is_rational:
                 return K
@@ -81,7 +81,7 @@ class Stage:
         return K
 
     def rough(self, values: Mapping[str, Floats | float]) -> TransferFunction:
-        """In floats and unchecked."""
+        """The stage's K(s) in floats, unchecked."""
         from dynunc.formula import evaluate
 
         with np.errstate(all="ignore"):

@@ -40,7 +40,7 @@ class SharedError:
     phase: tuple[float, ...]
 
     def at(self, frequency: Floats) -> tuple[Floats, Floats]:
-        """Of the magnitude and of the phase. The end rows hold, except that no phase is in error at 0 Hz."""
+        """The magnitude's and the phase's error. The end rows hold, but no phase is in error at 0 Hz."""
         magnitude, phase = (np.interp(frequency, self.frequency, u) for u in (self.magnitude, self.phase))
         return magnitude, phase * np.minimum(frequency / self.frequency[0], 1)
 
@@ -81,7 +81,7 @@ class Validation:
         return replace(self, misfit=0.0, bands=None)
 
     def in_series(self, other: "Validation", point: OperatingPoint | None = None) -> "Validation":
-        """Of this followed by `other`, at the operating `point` of both."""
+        """The validation of this followed by `other`, at the operating `point` of both."""
         top = min(filter(None, [self.calibrated_to, other.calibrated_to]), default=None)
         bands, shared = None, self.shared or other.shared
         if self.bands or other.bands:

@@ -73,7 +73,7 @@ class Lags:
 
 
 def _shape(place: float, share: float = _SLOW_SHARE) -> Lags:
-    """From two equal lags at -1, through one lag at 0, to a `share` that is exp(place) times slower.
+    """A response from two equal lags at -1, through one at 0, to a `share` exp(place) times slower.
 
     The late times grow against the early ones all along this path.
     """
