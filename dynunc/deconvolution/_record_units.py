@@ -10,12 +10,14 @@ from dynunc.transducers import (
     OperatingPoint,
     Transducer,
     chain_gain,
+    check_bare_record,
+    coherent_unit,
     implied_gain,
     model_of,
+    plain_gain,
     rows_of,
-    unstated_unit,
 )
-from dynunc.units import convert, is_unit, ratio, same_kind, sides, unit_step
+from dynunc.units import convert, is_coherent, is_unit, ratio, same_kind, sides, unit_step
 
 _MOTIONS = ("m/s^2", "m/s", "m")
 
@@ -69,7 +71,7 @@ def _is_temperature(unit: str) -> bool:
     return bool(unit) and is_unit(unit) and same_kind(unit, "K")
 
 
-def conversion(source: Transducer | CalibrationTable, own: str, unit: str, notes: list[str]) -> Conversion:
+def conversion(source: Transducer | CalibrationTable, own: str, unit: str) -> Conversion:
     """For a record in `own` and a result in `unit`, either of which may be empty."""
     gain = gain_unit(source)
     if not gain and isinstance(source, Transducer):
@@ -80,7 +82,7 @@ def conversion(source: Transducer | CalibrationTable, own: str, unit: str, notes
     if measured and unit and not same_kind(measured, unit):
         for integrations, times in ((1, "*s"), (2, "*s^2"), (-1, "/s"), (-2, "/s^2")):
             if (below or integrations > 0) and same_kind(integral := f"({measured}){times}", unit):
-                factor = _record_scale(source, gain, own, measured, notes)[0]
+                factor = _record_scale(source, gain, own, measured)[0]
                 return Conversion(own, gain, factor * unit_step(integral, unit), unit, integrations)
     if (
         unit
@@ -96,7 +98,7 @@ def conversion(source: Transducer | CalibrationTable, own: str, unit: str, notes
     scale = _temperature_scale(source, own, below)
     if not (unit or scale or below) and own and _is_unity(source):
         unit = own
-    factor, unit = _record_scale(source, gain, own, unit or scale, notes)
+    factor, unit = _record_scale(source, gain, own, unit or scale)
     shift = _level(0.0, scale, unit) if scale and _is_temperature(unit) else 0.0
     return Conversion(own, gain, factor, unit, shift=shift)
 
@@ -121,9 +123,7 @@ def _is_unity(source: Transducer | CalibrationTable) -> bool:
         return False
 
 
-def _record_scale(
-    source: Transducer | CalibrationTable, gain: str, own: str, unit: str, notes: list[str]
-) -> tuple[float, str]:
+def _record_scale(source: Transducer | CalibrationTable, gain: str, own: str, unit: str) -> tuple[float, str]:
     above, below = sides(gain)
     if below:
         kind = "table" if isinstance(source, CalibrationTable) else Note("model's gain")
@@ -132,20 +132,20 @@ def _record_scale(
             factor = unit_step(own, above)
         with located(Note("{where}, but `unit` is {unit}", where=place, unit=quoted(unit))):
             factor *= unit_step(below, unit)
-        if not own:
-            notes.append(unstated_unit(above))
+        if not own and isinstance(source, CalibrationTable):
+            check_bare_record(coherent_unit(above) if is_unit(above) else above, [source.unit])
+        elif not own and isinstance(source, Transducer):
+            check_bare_record(above, model_of(source).typed_units)
         return factor, unit or below
-    if not (own and unit) or own == unit:
-        if PREFIXED_OUTPUT.match(own) and not unit:
-            notes.append(
-                Note(
-                    "The record is in {unit}, and the sensitivity is taken to be in {unit} too. Check that.",
-                    unit=own,
-                )
-            )
-        return 1.0, unit
-    factor, taken = 1.0, ratio(own, unit)
-    if same_kind(own, unit):
-        factor, taken = unit_step(own, unit), ratio(own, own)
-    notes.append(Note("The gain has no unit, so it is taken to be in {unit}. Check that.", unit=taken))
-    return factor, unit
+    if not own or (unit and same_kind(own, unit)):
+        return unit_step(own, unit), unit
+    # A bare gain is in the record's unit per `unit`. But it may be in SI instead, as a physical model's is.
+    model = model_of(source) if isinstance(source, Transducer) else None
+    is_physical = model and model.parameters and not any(plain_gain(model, stage) for stage in model.stages)
+    if PREFIXED_OUTPUT.match(own) or (is_physical and not is_coherent(unit)):
+        raise DynuncError(
+            "the gain has no unit, so it could be in {taken} or in SI. "
+            'Give the gain or the `sensitivity` its unit, as in "10 mV/g".',
+            taken=ratio(own, unit),
+        )
+    return 1.0, unit

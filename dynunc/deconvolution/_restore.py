@@ -138,7 +138,7 @@ def restore(
             )
         source = transducer = lag.slowest
     notes = [*record.warnings, *source_notes(transducer, source)]
-    units = conversion(source, record.unit, check.text("unit", unit), notes)
+    units = conversion(source, record.unit, check.text("unit", unit))
     response, scale = response_of(source, units.integrations), units.factor
     scatter, floor = _noises(noise, record, response, notes)
     zero = offset_of(offset, record, scatter, response, units)

@@ -65,11 +65,11 @@ from .model._coefficient_formulas import quick_rough as quick_rough
 from .model._formula_unit import implied_gain as implied_gain
 from .model._gain import PREFIXED_OUTPUT as PREFIXED_OUTPUT
 from .model._gain import chain_gain as chain_gain
+from .model._gain import check_bare_record as check_bare_record
 from .model._gain import coherent_unit as coherent_unit
 from .model._gain import later_units as later_units
 from .model._gain import per_unit as per_unit
 from .model._gain import plain_gain as plain_gain
-from .model._gain import unstated_unit as unstated_unit
 from .model._model import Model as Model
 from .model._parameters import Parameters as Parameters
 from .model._parameters import check_names as check_names

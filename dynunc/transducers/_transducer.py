@@ -133,7 +133,7 @@ class Transducer(Displayed):
         notes = par.formula_notes(equation, found, "s", [input, output])
         source = {"equation": equation, "input": parsed.input, "output": parsed.output}
         stage = Stage(source, parsed.transfer, parsed, {name: name for name in found})
-        return cls(Model((stage,), found, notes=tuple(notes)))
+        return cls(Model((stage,), found, notes=tuple(notes), typed_units=par.units_of(stated)))
 
     @classmethod
     def from_transfer(cls, transfer: str, parameters: Parameters | None = None) -> Transducer:
@@ -159,7 +159,7 @@ class Transducer(Displayed):
         found = in_working_units("transducer", formula, "s", stated)
         notes = par.formula_notes(transfer, found, "s", ["p"])
         stage = Stage({"transfer": transfer}, formula, names={name: name for name in found})
-        return cls(Model((stage,), found, notes=tuple(notes)))
+        return cls(Model((stage,), found, notes=tuple(notes), typed_units=par.units_of(stated)))
 
     @classmethod
     def from_data_sheet(

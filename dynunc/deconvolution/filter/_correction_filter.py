@@ -186,7 +186,7 @@ def correction_filter(
         check_has_phase(source)
     notes = source_notes(transducer, source)
     own, wanted = check.text("record_unit", record_unit), check.text("unit", unit)
-    units = conversion(source, own or sides(gain_unit(source))[0], wanted, notes)
+    units = conversion(source, own or sides(gain_unit(source))[0], wanted)
     response, scale = response_of(source, units.integrations), units.factor
     top, filter_class = checked_cutoff(cutoff, rate)
     corner = 0.0 if highpass is None else checked_highpass(highpass, rate)

@@ -10,11 +10,11 @@ from dynunc.transducers import (
     PREFIXED_OUTPUT,
     Transducer,
     chain_gain,
+    check_bare_record,
     coherent_unit,
     later_units,
     model_of,
     plain_gain,
-    unstated_unit,
 )
 from dynunc.units import is_unit, ratio, unit_step
 
@@ -24,23 +24,16 @@ def in_data_units(family: Family, above: str, below: str, notes: list[str]) -> F
 
     The model is kept in coherent SI, and its gain takes the unit if it has none.
     """
-    transducer, unit = family.transducer, ratio(above, below) if above and below else ""
-    if not (above or below):
-        return family
-    gain = chain_gain(model_of(transducer))
+    transducer, gain = family.transducer, chain_gain(model_of(family.transducer))
+    if gain is None and PREFIXED_OUTPUT.match(above) and not (below and is_unit(below)):
+        below = "1"  # so that the gain keeps the unit of its output
+    unit = ratio(above, below) if above and below else ""
     if gain is None and not (
         unit and is_unit(above) and is_unit(below) and model_of(transducer).nonlinearity is None
     ):
-        if PREFIXED_OUTPUT.match(above):
-            notes.append(
-                Note(
-                    "The fitted gain is a bare number in {unit}. Records must be in that unit of the output.",
-                    unit=unit or above,
-                )
-            )
         return family
     if gain is None:
-        top, bottom = coherent_unit(above), coherent_unit(below)
+        top, bottom = coherent_unit(above), coherent_unit(below) or "1"
         factor = unit_step(above, top) / unit_step(below, bottom)
         labelled = _label_gain(transducer, top, bottom, factor)
         if labelled is None or (gain := chain_gain(model_of(labelled))) is None:
@@ -48,8 +41,11 @@ def in_data_units(family: Family, above: str, below: str, notes: list[str]) -> F
         transducer = labelled
     with located(Note("the model's gain is in {unit}", unit=quoted(gain.unit))):
         factor = unit_step(above, gain.above) / unit_step(below, gain.below)
-    if not unit:
-        notes.append(unstated_unit(gain.below if above else gain.above))
+    model = model_of(transducer)
+    for own, side in ((above, gain.above), (below, gain.below)):
+        if not own:
+            check_bare_record(side, model.typed_units)
+    transducer = Transducer(dataclasses.replace(model, typed_units=model.typed_units | {unit}))
     return Family(transducer, family.free, 1 / factor, unit)
 
 

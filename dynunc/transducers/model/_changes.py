@@ -6,7 +6,7 @@ from dynunc._errors import DynuncError, located
 from dynunc.gum.core import Correlations, Quantity, as_quantity, checked_pairs
 from dynunc.transducers.model._gain import chain_gain, gain_in_si, gain_sides, rescaled
 from dynunc.transducers.model._model import Model
-from dynunc.transducers.model._parameters import Parameters, check_names, quantities
+from dynunc.transducers.model._parameters import Parameters, check_names, quantities, units_of
 from dynunc.transducers.model._si_parameters import in_si, in_working_units
 from dynunc.units import is_decibel, positive, read_unit, sides
 
@@ -23,11 +23,13 @@ def with_changes(
     new = in_model_units(model, parameters)
     kept = {pair: r for pair, r in model.correlations.items() if not set(pair) & set(new)}
     stated, unit, frequency = model.stated_sensitivity, model.sensitivity_unit, model.reference_frequency
+    typed = model.typed_units | units_of(quantities(parameters))
     if sensitivity is not None and reference_frequency is not None:
         raise DynuncError("give a `sensitivity` or a `reference_frequency`, not both.")
     if sensitivity is not None:
         with located("sensitivity"):
             given = in_si(as_quantity(sensitivity))
+            typed |= {as_quantity(sensitivity).unit}
             if not given.value or given.u:
                 raise DynuncError("it must be exact and not zero, since the output is divided by it.")
             gain = chain_gain(replace(model, parameters={**model.parameters, **new}))
@@ -45,6 +47,7 @@ def with_changes(
         placeholders=tuple(key for key in model.placeholders if key not in new),
         stated_sensitivity=stated,
         sensitivity_unit=unit,
+        typed_units=typed,
         reference_frequency=frequency,
     )
 

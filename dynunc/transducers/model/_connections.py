@@ -159,5 +159,6 @@ def _joined(first: Model, second: Model, stages: tuple[Stage, ...], joint: str) 
         (*first.notes, *second.notes),
         (*first.placeholders, *second.placeholders),
         meanings={**first.meanings, **second.meanings},
+        typed_units=first.typed_units | second.typed_units,
         refusal=(*first.refusal, *second.refusal),
     )

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -238,5 +238,13 @@ def plain_gain(model: Model, stage: Stage) -> str | None:
     return None
 
 
-def unstated_unit(unit: str) -> Note:
-    return Note("A record states no unit, so it is taken to be in {unit}, as in the gain.", unit=unit)
+def check_bare_record(unit: str, typed: Iterable[str]) -> None:
+    """A record that states no unit is in the gain's SI `unit`, unless a gain was `typed` in another."""
+    for other in sorted(side for each in typed for side in sides(each) if side):
+        if same_kind(other, unit) and unit_step(other, unit) != 1:
+            raise DynuncError(
+                "a record states no unit, and by the gain it could be in {other} or in {si}. "
+                'Give it its unit, as in the heading "signal ({si})" or in Record(values, rate, "{si}").',
+                other=other,
+                si=unit,
+            )

@@ -59,6 +59,8 @@ class Model:
     specification: Specification = field(default_factory=Specification)
     sensitivity_unit: str = ""
     """Of `stated_sensitivity`, where it was stated with one."""
+    typed_units: frozenset[str] = frozenset()
+    """The units in which its values were given, before they were converted to SI."""
     refusal: tuple[str, ...] = ()
     """Of a stored model that opens but cannot be run: why not."""
 

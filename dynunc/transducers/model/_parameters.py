@@ -52,6 +52,10 @@ def quantities(
     return found
 
 
+def units_of(given: Mapping[str, Quantity]) -> frozenset[str]:
+    return frozenset(quantity.unit for quantity in given.values())
+
+
 def check_names(given: Collection[str] | None, known: Collection[str], owner: str) -> None:
     """Refuse a name that `owner` does not take."""
     for name in given if isinstance(given, Collection) else ():

@@ -104,7 +104,8 @@ def model_from_sheet(stated: Mapping[str, Any]) -> Model:
     # Where the shape of the roll-off is assumed, the sheet vouches for nothing above its band.
     top = model.parameters["fb"].value if "fb" in model.parameters else None
     stated_limits = model.specification.in_series(referred_to_input(limits, model))
-    return replace(model, specification=stated_limits, validation=Validation(calibrated_to=top))
+    known, typed = Validation(calibrated_to=top), frozenset([sheet.sensitivity_unit])
+    return replace(model, specification=stated_limits, validation=known, typed_units=typed)
 
 
 def _refuse_geophone(sheet: Figures) -> None:

@@ -54,6 +54,8 @@ class Figures:
     """In Hz and s. A figure that the sheet does not give is 0, None or empty."""
 
     sensitivity: Quantity
+    sensitivity_unit: str
+    """As it was typed."""
     lacks_tolerance: bool
     resonance: float
     damping: float
@@ -105,6 +107,7 @@ def read_figures(stated: Mapping[str, Any]) -> Figures:
     damping = check.above_zero("damping", given["damping"]) if "damping" in given else 0.0
     return Figures(
         _sensitivity(given.get("sensitivity", 1.0), given.get("tolerance")),
+        split_quantity(given.get("sensitivity", 1.0))[1],
         "sensitivity" in given and "tolerance" not in given,
         figure("resonance", "Hz"),
         0.5 / check.above_zero("q", given["q"]) if "q" in given else damping,
