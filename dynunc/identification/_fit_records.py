@@ -127,7 +127,7 @@ def _prepared(excitation: Floats, x: Record, y: Record, noise: float | str | Rec
 def _fit_pair(family: Family, records: _Records, in_full: bool) -> Identification:
     x, y, whole, rough, floor, scatter, empirical = records
     count, rate, notes = len(y.values), y.sample_rate, [*x.warnings, *y.warnings]
-    family = in_data_units(family, y.unit, x.unit, notes)
+    family = in_data_units(family, y.unit, x.unit)
     if count < 3 * (len(family.free) + _free_states(model_of(family.transducer).as_given)):
         raise DynuncError("{count} samples are too few for this model. Use a longer record.", count=count)
     size, stated = float(np.linalg.norm(y.values - y.values.mean())), scatter.source == "stated"

@@ -139,7 +139,7 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, in_full: bool
             percent=100 * common,
             place="u_common",
         )
-    family = in_data_units(family, *sides(rows.unit), notes)
+    family = in_data_units(family, *sides(rows.unit))
     omega, u = math.tau * rows.frequency, _relative_uncertainties(rows)
     dof = u.size - len(family.free)
     if dof < 1 or not omega.any():

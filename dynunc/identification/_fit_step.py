@@ -210,7 +210,7 @@ def _fit_steps(
             place="height",
         )
     else:
-        family = in_data_units(family, first.unit, unit, notes)
+        family = in_data_units(family, first.unit, unit)
     if not model_of(family.transducer).transfer.is_proper:
         raise DynuncError("the model is improper, so its step response is infinite. Add a lag to it.")
     blocked = max(math.ceil(model_of(family.transducer).transfer.leading[1]), 0)

@@ -69,12 +69,6 @@ def test_a_model_with_no_plain_gain_is_fitted_in_si_and_keeps_its_unit():
     assert peak(fit, MILLIVOLTS / 1e3, "V", "kPa").value == pytest.approx(800)
 
 
-def test_a_bare_gain_is_read_aloud():
-    bare, record = du.load_model("lag", {"K": 25, "tau": 1e-3}), Record(MILLIVOLTS, RATE, "V")
-    assert any("in V/bar" in note for note in du.restore(bare, record, unit="bar").warnings)
-    assert peak(bare, own="bar", unit="kPa").value == pytest.approx(800)
-
-
 @pytest.mark.parametrize(
     ("call", "words"),
     [

@@ -16,12 +16,12 @@ def test_a_bare_gain_is_in_the_records_unit_unless_that_has_a_prefix():
     assert peak(bare.replace({"K": "25 mV/bar"})).value == pytest.approx(8)
 
 
-def test_a_model_with_no_plain_gain_is_not_taken_to_be_per_bar():
-    fit = from_table(du.Transducer.from_transfer("1/(c + k*s)", {"c": 1, "k": 1}))
+def test_a_model_in_physical_parameters_is_not_taken_to_be_per_bar():
+    model = du.Transducer.from_transfer("1/(c + k*s)", {"c": 4e6, "k": 4e3})
     with pytest.raises(DynuncError, match="in V/bar or in SI"):
-        peak(fit, MILLIVOLTS / 1000, "V")
-    assert peak(fit, MILLIVOLTS / 1000, "V", "Pa").value == pytest.approx(8e5, rel=1e-5)
-    assert peak(fit.transducer.replace(sensitivity="25 mV/bar")).value == pytest.approx(8, rel=1e-5)
+        peak(model, MILLIVOLTS / 1000, "V")
+    assert peak(model, MILLIVOLTS / 1000, "V", "Pa").value == pytest.approx(8e5)
+    assert peak(model.replace(sensitivity="25 mV/bar")).value == pytest.approx(8)
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ from dynunc.transducers import (
 from dynunc.units import is_unit, ratio, unit_step
 
 
-def in_data_units(family: Family, above: str, below: str, notes: list[str]) -> Family:
+def in_data_units(family: Family, above: str, below: str) -> Family:
     """`family` for data whose output is in `above` and whose input is in `below`; either may be empty.
 
     The model is kept in coherent SI, and its gain takes the unit if it has none.
