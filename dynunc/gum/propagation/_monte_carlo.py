@@ -174,6 +174,11 @@ def generator(rng: Seed) -> np.random.Generator:
         ) from None
 
 
+def checked_trials(trials: object, coverage: float, most: int) -> int:
+    """At least ten of them must fall outside the interval."""
+    return check.whole("trials", trials, math.ceil(round(10 / (1 - coverage), 6)), most)
+
+
 class _Tally:
     """The moments and the distribution function of all trials, of which at most `_HELD` are ever held."""
 
@@ -239,7 +244,7 @@ def simulate(
     if trials is None:
         total = max(min(MAX_ADAPTIVE_TRIALS, most // 10) // batch, 2) * batch
     else:
-        total = check.whole("trials", trials, math.ceil(round(10 / (1 - coverage), 6)), most)
+        total = checked_trials(trials, coverage, most)
     batches = max(total // batch, 1)
     sampler, tally, ends = Sampler(sources), _Tally(total), [(1 - coverage) / 2, (1 + coverage) / 2]
     history, settled = [], False

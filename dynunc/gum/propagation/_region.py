@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -27,7 +26,7 @@ from dynunc.gum.core import (
     normalised,
 )
 from dynunc.gum.model import Equation, Model, models
-from dynunc.gum.propagation._monte_carlo import MAX_WORK, Seed, draw_outputs, generator
+from dynunc.gum.propagation._monte_carlo import MAX_WORK, Seed, checked_trials, draw_outputs, generator
 from dynunc.gum.propagation._pairing import with_pairing
 from dynunc.gum.propagation._trials import within_reach
 
@@ -142,11 +141,8 @@ def region_of(
     coverage = within_reach(check.probability("coverage", coverage))
     most = most_trials(outputs, sources)
     usual = min(max(_TRIALS, round(100 / (1 - coverage))), most)
-    count = check.whole(
-        "trials", usual if trials is None else trials, math.ceil(round(10 / (1 - coverage), 6)), most
-    )
-    sampler = Sampler(sources)
-    y = draw_outputs(outputs, sources, sampler, generator(rng), count)
+    count = checked_trials(usual if trials is None else trials, coverage, most)
+    y = draw_outputs(outputs, sources, Sampler(sources), generator(rng), count)
     points, values = y[:, :_SHOWN].copy(), y.mean(axis=1)
     y -= values[:, None]
     covariance = y @ y.T / (count - 1)
