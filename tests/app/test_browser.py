@@ -342,7 +342,7 @@ def test_calibrate(page, address, cli, tmp_path):
     act(page, "Fit a model to it")
     choose(page, "fit.transducer.way", "Model")
     # The certificate was made for a resonance at 24 kHz.
-    expect(report).to_contain_text(re.compile(r"2399\d|2400\d"))
+    expect(report).to_contain_text(re.compile(r"23\.99\d|24\.00\d"))
     assert tomllib.loads(downloaded(page, tmp_path, "Save the model").read_text("utf-8"))["parameters"]["f0"]
 
     drop(page, CALIBRATION / "shock.csv")

@@ -31,7 +31,7 @@ def typeset(unit: str) -> str:
     ('m/s²', '°C')
     """
     powers = re.sub(r"(?<=[^\W\d]|\))\^([23])(?![\d.])", lambda m: "²³"[int(m[1]) - 2], unit)
-    return re.sub(r"\bdeg([CF])\b", r"°\1", powers)
+    return re.sub(r"\bdeg([CF])\b", r"°\1", re.sub(r"\bus\b", "µs", powers))
 
 
 def with_unit(label: str, unit: str) -> str:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from dynunc.gum.core import Quantity, percent, rounded
-from dynunc.report.document import Block, Paragraph, Table, Text, Translator, typeset
+from dynunc.report.document import Block, Paragraph, Table, Text, Translator, prefixed, typeset
 
 MOST_ROWS = 300
 _MOST_UNDERSTOOD = 20
@@ -83,7 +83,10 @@ def understood(
     """One line with each quantity as it was read, and as it `entered` a formula if it was converted."""
     items = []
     for name, quantity in list(quantities.items())[:_MOST_UNDERSTOOD]:
-        items.append(f"{name} = {marked(str(quantity), tr)}")
+        divisor, unit = prefixed(abs(quantity.value), quantity.unit, Translator())
+        if "e-" in (text := str(quantity)) and divisor < 1:
+            text = str(Quantity(quantity.value / divisor, quantity.u / divisor, unit=unit))
+        items.append(f"{name} = {marked(text, tr)}")
         if entered and name in entered:
             items[-1] += f" → {tr.number(entered[name][0], 6, entered[name][1])}"
     more = "; …" if len(quantities) > _MOST_UNDERSTOOD else ""

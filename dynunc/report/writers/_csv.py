@@ -25,22 +25,20 @@ def csv_bytes(columns: Columns, language: str = "en") -> bytes:
     't;u\r\n0,5;\r\n1,0;-inf\r\n'
     """
     separator, mark = (";", ",") if language == "uk" else (",", ".")
-    lines = [separator.join(_cell(name, mark) for name in columns)]
-    if all(isinstance(own, np.ndarray) and own.dtype.kind == "f" for own in columns.values()):
-        lines += _number_lines(list(columns.values()), separator, mark)
-    else:
-        lines += (
-            separator.join(_cell(own, mark) for own in row) for row in zip(*columns.values(), strict=True)
-        )
-    return codecs.BOM_UTF8 + "\r\n".join([*lines, ""]).encode()
+    are_floats = all(isinstance(own, np.ndarray) and own.dtype.kind == "f" for own in columns.values())
+    rows = [columns.keys(), *(() if are_floats else zip(*columns.values(), strict=True))]
+    lines = [separator.join(_cell(own, mark) for own in row).encode() for row in rows]
+    if are_floats:
+        lines += _number_lines(list(columns.values()), bytes.maketrans(b",.", (separator + mark).encode()))
+    return b"\r\n".join([codecs.BOM_UTF8 + lines[0], *lines[1:], b""])
 
 
-def _number_lines(columns: list[np.ndarray], separator: str, mark: str) -> Iterator[str]:
-    """A JSON writer prints the shortest exact digits of a float ten times as fast as Python does."""
+def _number_lines(columns: list[np.ndarray], marks: bytes) -> Iterator[bytes]:
+    """A JSON writer prints the shortest exact digits of a float several times as fast as Python does."""
     for start in range(0, max(map(len, columns), default=0), _ROWS_AT_ONCE):
         rows = np.column_stack([own[start : start + _ROWS_AT_ONCE] for own in columns]).tolist()
-        text = to_json(rows)[2:-2].decode().replace("],[", "\r\n")
-        yield text.replace("NaN", "").replace("Infinity", "inf").replace(",", separator).replace(".", mark)
+        text = to_json(rows)[2:-2].replace(b"],[", b"\r\n")
+        yield text.replace(b"NaN", b"").replace(b"Infinity", b"inf").translate(marks)
 
 
 def _cell(value: object, mark: str) -> str:
