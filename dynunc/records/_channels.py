@@ -68,16 +68,16 @@ class Channels:
             # A waveform that states its own interval is a channel, whatever it is called.
             if (column.lines is not None or not column.interval) and column.kind in (Kind.NUMBER, Kind.CLOCK):
                 groups.setdefault(column.group, []).append(column)
-        self.indexes: list[Column] = []
-        self.times: list[Column] = []
-        for group in groups.values():
-            indexes, times = find_axes(join_stamps(group, sheet))
-            self.indexes += indexes
-            self.times += times
+        found = [find_axes(join_stamps(group, sheet)) for group in groups.values()]
+        self.indexes = [column for indexes, _ in found for column in indexes]
+        self.times = [column for _, times in found for column in times]
         # Alone in its group, a column of times can only be that of the other groups.
-        alone = (group[0] for group in groups.values() if len(group) == 1 < len(sheet.columns))
-        self.shared = [column for column in alone if column.lines is None and is_named_time(column)]
-        self.times += [column for column in self.shared if column not in self.times]
+        alone = [group[0] for group in groups.values() if len(group) == 1 < len(sheet.columns)]
+        alone = [column for column in alone if column.lines is None and is_named_time(column)]
+        for column in alone:
+            self.times += [] if column in self.times else [column]
+            if sum(len(other.values) == len(column.values) for other in alone) == 1:
+                column.group = ""
         axes = self.times + self.indexes
         if timing.column is not None:
             self.times = [] if self.ignored else [sheet.pick(Note("column"), timing.column)]
@@ -140,12 +140,10 @@ class Channels:
         return left[-1] if left else next(iter(fitting), None)
 
     def _borrowed(self, channel: Column) -> list[Column]:
-        """For a channel with no time base: the times of a group around it, or of the whole file."""
-        fitting = [c for c in self.times if len(c.values) == len(channel.values) and not channel.interval]
-        fitting = [column for column in fitting if column is not channel]
+        """For a channel with no time base: the times of the nearest group around it."""
+        fitting = [c for c in self.times if c is not channel and len(c.values) == len(channel.values)]
         around = [c for c in fitting if channel.group.startswith(c.group and f"{c.group}/")]
-        shared = [c for c in fitting if c in self.shared]
-        return sorted(around, key=lambda c: len(c.group))[-1:] or (shared if len(shared) == 1 else [])
+        return [] if channel.interval else sorted(around, key=lambda c: len(c.group))[-1:]
 
     def axis(self, channel: Column) -> Axis:
         """What the file and the given options tell of a channel's times."""
@@ -168,7 +166,7 @@ class Channels:
                     label=quoted(column.label),
                 )
         elif column:
-            return self._timed(column, stated, given)
+            return self._timed(column, None if self.sheet.is_interval_bare else stated, given)
         if stated and self.sheet.is_interval_bare:
             scale = seconds_in(self.timing.unit or "") or _scale_for(stated, given, AGREEMENT)
             if not (scale or given):

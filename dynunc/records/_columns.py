@@ -83,8 +83,10 @@ class Column:
         """The line of a row, or its count from 1 in a file without lines."""
         return row + 1 if self.lines is None else int(self.lines[row])
 
-    def place(self, number: int) -> str:
-        """That `number_of` a row, in words."""
+    def place(self, row: int) -> str:
+        return self._place_of(self.number_of(row))
+
+    def _place_of(self, number: int) -> str:
         return Note("value {number}" if self.lines is None else "line {number}", number=number)
 
     def check(self, first: int, last: int, *kinds: str) -> None:
@@ -96,13 +98,13 @@ class Column:
             if kind in kinds:
                 flawed += [(line, cause) for line in lines[(lines >= first) & (lines <= last)][:1].tolist()]
         if flawed:
-            raise DynuncError(min(flawed)[1], place=self.place(min(flawed)[0]))
+            raise DynuncError(min(flawed)[1], place=self._place_of(min(flawed)[0]))
 
     def check_whole(self, rows: slice) -> None:
         """Refuse these rows unless each holds a number."""
         self.check(self.number_of(rows.start), self.number_of(rows.stop - 1), "bad", "missing")
         if (is_gap := np.isnan(self.values[rows])).any():
-            place = self.place(self.number_of(rows.start + int(is_gap.argmax())))
+            place = self.place(rows.start + int(is_gap.argmax()))
             raise DynuncError(mended(Note("{name} has a gap.", name=quoted(self.label))), place=place)
 
     def span(self, rows: slice, *kinds: str) -> slice:

@@ -1,6 +1,7 @@
 """The largest files that are read."""
 
 from dynunc._errors import DynuncError
+from dynunc._notes import Note
 
 MAX_BYTES = 400_000_000
 MAX_ROWS = 20_000_000
@@ -11,18 +12,20 @@ MAX_HEADER_LINES = 1000
 MAX_WORKBOOK_BYTES = 100_000_000
 MAX_WORKBOOK_CELLS = 10_000_000
 MAX_MAGNITUDE = 1e100
+FEW_CHANNELS = 16
+"""A table of no more rows, and of more columns, may have a channel in each row."""
 GLANCE = 2000
 """So many of a column's first values tell what it is."""
 
 
+def check_limit(count: int, most: int, what: str) -> None:
+    if count > most:
+        raise DynuncError(
+            "{n} {what} are past the limit of {most}. Save less.", n=count, what=what, most=most
+        )
+
+
 def check_size(rows: int, columns: int = 1) -> None:
-    """Refuse a table of this shape if it is past a limit."""
-    sizes = {"rows": rows, "columns": columns, "values": rows * columns}
-    for (what, count), most in zip(sizes.items(), (MAX_ROWS, MAX_COLUMNS, MAX_VALUES), strict=True):
-        if count > most:
-            raise DynuncError(
-                "{count} {name} are past the limit of {most}. Export a smaller part.",
-                count=count,
-                name=what,
-                most=most,
-            )
+    check_limit(rows, MAX_ROWS, Note("rows"))
+    check_limit(columns, MAX_COLUMNS, Note("columns"))
+    check_limit(rows * columns, MAX_VALUES, Note("values"))

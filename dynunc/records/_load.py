@@ -6,7 +6,8 @@ from typing import Unpack
 
 from dynunc._errors import DynuncError, located, quoted, reason_of
 from dynunc._files import PathLike, existing_file
-from dynunc.records._columns import Sheet
+from dynunc._notes import Note
+from dynunc.records._columns import Flaw, Sheet
 from dynunc.records._limits import MAX_BYTES, MAX_ROWS, check_size
 from dynunc.records._marks import blank_marks
 from dynunc.records._options import Given, LayoutOptions, check_layout
@@ -28,7 +29,8 @@ from dynunc.records.formats._workbook import read_workbook
 from dynunc.records.text._apart import join_signs
 from dynunc.records.text._decode import decode
 from dynunc.records.text._read import read_text
-from dynunc.records.text._wrapped import read_counted
+from dynunc.records.text._series import read_counted
+from dynunc.records.text._symbols import has_lost_case
 
 _BINARY = (
     (rb"(?:RIFF|RIFX|RF64|BW64)....WAVE", read_wav),
@@ -60,6 +62,11 @@ def load(path: PathLike, **options: Unpack[LayoutOptions]) -> Sheet:
             raise DynuncError("cannot be read ({reason}).", reason=reason_of(error)) from None
     for column in found.columns:
         blank_marks(column)
+        if has_lost_case(column.heading, column.unit):
+            cause = Note(
+                "the M in {name} may be milli or mega. Use small letters.", name=quoted(column.heading)
+            )
+            column.flaws.append(Flaw(cause))
     return found
 
 

@@ -182,5 +182,5 @@ def _check_counts(counter: Column, rows: Rows, axis: Axis) -> None:
             "If rows are lost there, give `crop`; if not, give `time_column={times}`.",
             label=quoted(counter.label),
             times=quoted(axis.name),
-            place=counter.place(counter.number_of(rows.start + int(is_skip.argmax()) + 1)),
+            place=counter.place(rows.start + int(is_skip.argmax()) + 1),
         )

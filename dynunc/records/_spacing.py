@@ -115,7 +115,7 @@ def even_spacing(column: Column, rows: Rows, stated: float | None = None) -> Spa
             time=times[at],
             next_time=times[at + 1],
             usual=(usual if usual > 0 else abs(step)),
-            place=column.place(column.number_of(row_at(rows, at + 1))),
+            place=column.place(row_at(rows, at + 1)),
         )
     worst = float(astray.max()) / step
     if worst > max(0.5, 1e-3 * len(steps)):
@@ -123,7 +123,7 @@ def even_spacing(column: Column, rows: Rows, stated: float | None = None) -> Spa
             "{name} is {worst:.3g} steps away from an even spacing, so the rate changes along the record.",
             name=name,
             worst=worst,
-            place=column.place(column.number_of(row_at(rows, int(astray.argmax())))),
+            place=column.place(row_at(rows, int(astray.argmax()))),
         )
     if (most - least < _NOTICEABLE * step and worst < 0.01) or (is_rounded and place <= 0.11 * step):
         return Spacing(step, rounding)

@@ -38,7 +38,8 @@ def test_an_unclear_reference_is_asked_for(tmp_path, text):
     assert not any("although" in note for note in found.warnings)
 
 
-def test_decibels_without_a_reference_are_relative(tmp_path):
-    found = table(tmp_path, "Certificate", "Deviation (dB)")
-    assert found.magnitude[1] == 1
-    assert any("only relative" in note for note in found.warnings)
+def test_decibels_without_a_reference_are_relative_only_on_request(tmp_path):
+    with pytest.raises(du.DynuncError, match="dB re 10 mV/g"):
+        table(tmp_path, "Certificate", "Deviation (dB)")
+    found = table(tmp_path, "Certificate", "Deviation (dB)", magnitude_unit="dB re 1")
+    assert (found.magnitude[1], found.unit) == (1, "")

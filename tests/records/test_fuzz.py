@@ -127,7 +127,7 @@ def test_damaged_binary_files(saved):
     [
         ("1.5," * (_limits.MAX_COLUMNS + 1) + "\n", "columns are past the limit"),
         ("1" * (_limits.MAX_LINE_LENGTH + 1), "line 1: it is past the limit"),
-        ("title\n" * (2 * _limits.MAX_HEADER_LINES) + "1\n2\n", "Give skip"),
+        ("title\n" * (2 * _limits.MAX_HEADER_LINES) + "1\n2\n", "give skip"),
     ],
     ids=["columns", "line", "header"],
 )

@@ -40,7 +40,7 @@ def test_a_bad_cell_is_reported_with_its_line(saved, line, place, cell):
     [
         ("", {}, "empty"),
         ("U (V)\nca. 1.5\n2.5\n3.5\n", {}, "line 2"),
-        ("t,U\n", {}, "no rows of numbers"),
+        ("t,U\n", {}, "no row of numbers"),
         ("t (s),U\n0,1.5\n", {}, "only one value"),
         ("1.5\n2.5\n0.5\n", {}, "no time base. Give sample_rate"),
         ("0 1.5\n1 2.5\n2 0.5\n", {}, "no time base"),

@@ -15,6 +15,7 @@ import numpy as np
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Kind, no_numbers
+from dynunc.records._limits import check_limit
 from dynunc.records.text._symbols import name_and_unit
 from dynunc.units import seconds_in
 
@@ -99,12 +100,7 @@ def cut_short() -> Note:
 
 
 def check_bytes(size: int, most: int) -> None:
-    if size > most:
-        raise DynuncError(
-            "unpacked, its {size:.0f} MB are past the limit of {most:g} MB. Export a smaller part.",
-            size=size / 1e6,
-            most=most / 1e6,
-        )
+    check_limit(size, most, Note("unpacked bytes"))
 
 
 def check_unpacked(archive: zipfile.ZipFile, most_bytes: int) -> None:

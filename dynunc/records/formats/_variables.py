@@ -10,13 +10,12 @@ import numpy as np
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Sheet
-from dynunc.records._limits import MAX_BYTES, check_size
+from dynunc.records._limits import FEW_CHANNELS, MAX_BYTES, MAX_VALUES, check_limit, check_size
 from dynunc.records.formats._shared import array_columns, check_unpacked, damaged, stated_unit
 from dynunc.records.text._cells import Marks
 from dynunc.records.text._settings import Settings, key_of, read_settings
 from dynunc.records.text._stated import apply_settings
 
-_FEW_CHANNELS = 16
 _UNIT_OF = re.compile(r"(?i)(.+?)[_ .]?units?")
 
 
@@ -36,7 +35,7 @@ def _table_columns(array: np.ndarray, name: str) -> list[Column]:
         fields = (key for key in array.dtype.names if array[key].ndim == 1)
         return [column for key in fields for column in array_columns(array[key], key)]
     table = array.reshape(-1, 1) if array.size == max(array.shape) else array
-    if len(table) <= _FEW_CHANNELS < table.shape[1]:
+    if len(table) <= FEW_CHANNELS < table.shape[1]:
         table = table.T
     check_size(*table.shape)
     if table.shape[1] == 1:
@@ -54,8 +53,8 @@ def _is_table(array: np.ndarray) -> bool:
 def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
     """Arrays are columns. A single number or text is a setting for its group and the groups inside it."""
     stated: dict[str, dict[str, str]] = {}
-    found: list[tuple[Variable, list[Column]]] = []
-    unread, total, width = [], 0, 0
+    found: list[Column] = []
+    unread, total = [], 0
     for variable in variables:
         group, _, name = variable.path.rpartition("/")
         values = variable.values
@@ -64,12 +63,14 @@ def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
             stated.setdefault(group, {})[name] = str(item.decode("latin-1") if type(item) is bytes else item)
         elif values is not None and _is_table(values):
             columns = _table_columns(values, name)
-            total, width = total + values.size, width + len(columns)
-            check_size(total // max(width, 1), width)
+            total += values.size
+            check_limit(total, MAX_VALUES, Note("values"))
+            check_size(1, len(found) + len(columns))
             for column in columns:
                 column.group = group
                 column.heading = f"{group}/{column.heading or column.name}" if group else column.heading
-            found.append((variable, columns))
+            _apply_attributes(variable, columns)
+            found += columns
         elif values is None or values.size:
             unread.append(quoted(variable.path))
     if not found and unread:
@@ -78,14 +79,12 @@ def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
             "channel; from a MATLAB table or timeseries, with writetable or as its Time and Data."
         )
     notes: list[str] = [Note("These arrays are no tables of real numbers: {names}.", names=listed(unread))]
-    sheet = Sheet(format, [column for _, columns in found for column in columns], notes if unread else [])
-    for variable, columns in found:
-        _apply_attributes(sheet, variable, columns)
+    sheet = Sheet(format, found, notes if unread else [])
     # The nearest group's settings come first, and hold.
     for group in sorted(stated, key=len, reverse=True):
         inside = [column for column in sheet.columns if f"{column.group}/".startswith(group and f"{group}/")]
         if inside:
-            apply_settings(sheet, _settings(stated[group]), inside)
+            apply_settings(_settings(stated[group]), inside)
     return sheet
 
 
@@ -99,13 +98,13 @@ def _settings(stated: Mapping[str, str]) -> Settings:
     return read_settings(rows, Marks())
 
 
-def _apply_attributes(sheet: Sheet, variable: Variable, columns: list[Column]) -> None:
+def _apply_attributes(variable: Variable, columns: list[Column]) -> None:
     if variable.attributes and columns:
         settings = _settings(variable.attributes)
         # The unit of an array is its own, even if it holds times.
         for column in columns if len(settings.units) == 1 and not settings.is_scaled else ():
             column.unit = stated_unit(re.sub(r" since \d.*", "", settings.units[0])) or column.unit
-        apply_settings(sheet, settings, columns)
+        apply_settings(settings, columns)
 
 
 def read_npy(file: Path) -> Sheet:

@@ -76,7 +76,9 @@ def part_by_labels(columns: list[Column]) -> list[list[Column]]:
             words = np.strings.replace(labels.values.astype("S"), b".0", b"")
         first = _first_words(words)
         names = list(dict.fromkeys(first))
-        if not (1 < len(names) <= len(first) / 3 and all(names)) or set(names) <= {"+", *_MINUS}:
+        # Each label has its share of the rows, which a status that is seldom set has not.
+        is_shared = len(names) > 1 and min(map(first.count, names)) >= max(3, len(first) / len(names) / 2)
+        if not (is_shared and all(names)) or set(names) <= {"+", *_MINUS}:
             continue
         units = [tidy_unit(name) for name in names if is_symbol(name)]
         is_range = len(units) == len(names) and all(same_kind(unit, units[0]) for unit in units)

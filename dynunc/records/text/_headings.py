@@ -109,7 +109,9 @@ def heading_cells(line: str, separator: str, width: int) -> list[str]:
     if len(plain) == 2 * width and all(map(is_symbol, plain[1::2])):
         ways.append([f"{name}, {unit}" for name, unit in zip(plain[::2], plain[1::2], strict=True)])
     ways += [plain[1:]] if plain and plain[0].endswith(":") else []
-    fitting = (way for way in ways if len(way) == width and way[0] and not way[0].endswith(":"))
+    fitting = (
+        way for way in ways if len(way) == width and way[0] and not any(cell.endswith(":") for cell in way)
+    )
     # In "U (V)" above "5.1 V", the brackets are no heading of their own.
     fitting = (way for way in fitting if way[0][0] in "([" or not any(cell[:1] in ("(", "[") for cell in way))
     fitting = (way for way in fitting if separator == " " or not way[-1].isdecimal())
@@ -131,6 +133,8 @@ def _are_units(cells: Sequence[str]) -> bool:
 def _are_names(cells: Sequence[str], places: Sequence[int]) -> bool:
     own = _at(cells, places)
     if (key_of(cells[0]) in ("units", "time_unit") and not places[0]) or cells[0].endswith((":", "=")):
+        return False
+    if all(re.match(r"\w+ ?= ?[-+]?\d", cell.lstrip("#")) for cell in own if cell):
         return False
     rest = own[1:] or own
     if len(own) > 1 and counts_up(rest):
@@ -160,12 +164,19 @@ def _find_headings(above: Sequence[str], separator: str, width: int, kinds: Sequ
         rows = [heading_cells(line, separator, width - 1) for line in lines]
         rows = [[*cells[: stamp - 1], "", *cells[stamp - 1 :]] if len(cells) > 1 else cells for cells in rows]
     rows = [cells for cells in rows if cells and not _is_setting(cells)]
-    for remarks in range(min(len(rows), 5)):
-        headings = _ending(rows[: len(rows) - remarks], places)
-        # Words farther up are taken for headings only if they state a unit.
-        if headings and (not remarks or any(heading.unit for heading in headings)):
+    found = [_ending(rows[:end], places) for end in range(len(rows), 0, -1)]
+    # Words farther up are the headings only if they state a unit. Below them may stand a few remarks, or
+    # any number of lines that describe each column.
+    for count, headings in enumerate(found):
+        is_described = all(
+            len(cells) > 1 and Kind.NUMBER not in map(kind_of, cells) for cells in rows[-count:]
+        )
+        is_timed = any(seconds_in(heading.unit) for heading in headings) and is_described
+        if any(heading.unit for heading in headings) and (
+            not count or is_timed or (count < 5 and not found[0])
+        ):
             return headings
-    return []
+    return found[0] if found else []
 
 
 def _spans_stamp(rows: Sequence[list[str]], stamp: int, last: int, width: int) -> bool:

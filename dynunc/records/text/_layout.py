@@ -18,6 +18,7 @@ from dynunc.records.text._rows import (
     VALUED,
     Row,
     first_row,
+    header_above,
     is_footer,
     last_of_header,
     misfit,
@@ -26,7 +27,6 @@ from dynunc.records.text._rows import (
     usual_pattern,
 )
 from dynunc.records.text._settings import Settings, key_of, read_settings
-from dynunc.records.text._tables import header_above
 from dynunc.units import is_symbol
 
 
@@ -172,7 +172,8 @@ def _hides_numbers(words: Sequence[str]) -> bool:
 
 def _setting_cells(line: str, separator: str) -> list[str]:
     if separator == " " or separator not in line:
-        return [cell.strip(' "') for cell in re.split(r"[\t;]|(?<!\d),|,(?!\d)", line)]
+        marks = r"[\t;]" if re.search(r"[\t;]", line) else r"(?<!\d),|,(?!\d)"
+        return [cell.strip(' "') for cell in re.split(marks, line)]
     # Split at its comma, "Rate: 10,000 Hz" or "Rate: 2,5 kHz" would give a wrong number.
     if separator == "," and len(line) < 200 and re.fullmatch(r"[^,]*[:=]\s*\d+(,\d+)+[^,]*,*", line):
         return [line.rstrip(",")]

@@ -17,10 +17,9 @@ from dynunc.records.text._dialect import find_separator, join_quoted_lines
 from dynunc.records.text._headings import Heading
 from dynunc.records.text._layout import find_layout
 from dynunc.records.text._lines import after_lines, lines_from
-from dynunc.records.text._series import count_warning
+from dynunc.records.text._rows import find_tables
+from dynunc.records.text._series import count_warning, read_wrapped, take_bare_header
 from dynunc.records.text._stated import apply_settings
-from dynunc.records.text._tables import find_tables
-from dynunc.records.text._wrapped import read_wrapped, take_bare_header
 from dynunc.units import is_symbol
 
 
@@ -38,7 +37,7 @@ def read_text(text: str, given: Given, headings: Sequence[Heading] = (), format:
         given = replace(given, separator=given.separator or find_separator(head, given.decimal))
         tables = find_tables(head, given)
     if len(tables) < 2:
-        return _read_one(text, given, headings, format)
+        return _read_one(text, replace(given, first=tables[0][0]) if tables else given, headings, format)
     sheets = [_read_one(text, replace(given, first=first, last=last), (), format) for first, last in tables]
     for number, sheet in enumerate(sheets):
         for column in sheet.columns:
@@ -69,14 +68,11 @@ def _read_one(text: str, given: Given, headings: Sequence[Heading], format: str)
 
     sheet = Sheet(format, columns, notes, layout=shown)
     words = [column.heading for column in columns if column.heading]
-    around = (
-        *text[: after_lines(text, given.skip or 0)].split("\n"),
-        *layout.above,
-        *text[layout.end :].split("\n"),
-    )
+    skipped = text[: after_lines(text, given.skip or 0)]
+    around = (*skipped.split("\n"), *layout.above, *text[layout.end :].split("\n"))
     sheet.remarks = [line[:1000] for line in around if not (words and all(word in line for word in words))]
-    sheet.time_unit = layout.settings.time_unit
-    apply_settings(sheet, layout.settings, columns)
+    sheet.time_unit, sheet.is_interval_bare = layout.settings.time_unit, layout.settings.is_bare
+    apply_settings(layout.settings, columns)
     if layout.settings.count and not (given.first or given.last):
         _check_count(sheet, layout.settings.count)
     return sheet
@@ -90,10 +86,9 @@ def _check_count(sheet: Sheet, counts: Sequence[float]) -> None:
     elif 1 < count < len(longest.values) - 1 and longest.lines is not None:
         first, last, second = map(longest.number_of, (0, count - 1, count))
         cause = Note(
-            "the header counts {count} rows, so another shot may begin here. Give `lines={one}` for the "
-            "first, "
-            '`lines={two}` for the second, and so on, or `lines=[{first}, "end"]` if they are one record.',
-            count=count,
+            "this row is past the header's count and may open a new shot. Give `lines={one}` for the "
+            'first, `lines={two}` for the second, and so on, or `lines=[{first}, "end"]` if they are one '
+            "record.",
             one=[first, last],
             two=[second, second + count - 1],
             first=first,

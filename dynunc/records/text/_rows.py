@@ -4,12 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Kind
 from dynunc.records._limits import MAX_HEADER_LINES, check_size
-from dynunc.records.text._cells import is_comment, kind_of
+from dynunc.records._options import Given
+from dynunc.records.text._cells import is_comment, kind_of, opens_with_number
 from dynunc.records.text._dialect import split
 from dynunc.records.text._settings import key_of
 from dynunc.records.text._symbols import name_and_unit
@@ -17,6 +19,7 @@ from dynunc.records.text._symbols import name_and_unit
 VALUED = (Kind.NUMBER, Kind.CLOCK)
 _TYPO = re.compile(r"[^=:]{0,16}[.,]\d+\W{0,3}")
 _SUMMARY = re.compile(r"(?i)(mean|average|avg|total|sum|std\w*|mittelwert|summe|середнє|сума|разом)\W*")
+_FEWEST_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ def usual_pattern(rows: Sequence[Row]) -> tuple[Kind, ...]:
             labelled = next(kind for kind in row.kinds if kind is not Kind.EMPTY) is Kind.TEXT
             votes[row.pattern] += 1 if labelled else 3 if Kind.TEXT in row.kinds else 10
     if not votes:
-        raise DynuncError("the first {n} lines hold no rows of numbers. Give `skip`.", n=MAX_HEADER_LINES)
+        raise DynuncError("no row of numbers is in sight. Check the export, or give `skip`.")
     return votes.most_common(1)[0][0]
 
 
@@ -158,3 +161,53 @@ def is_footer(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
         return False
     is_out_of_place = expected is not Kind.TEXT or len(cells) == 1 or bool(_SUMMARY.fullmatch(cell))
     return kind_of(cell) is Kind.TEXT and is_out_of_place
+
+
+def find_tables(lines: Sequence[str], given: Given) -> list[tuple[int | None, int | None]]:
+    """The first and the last line of each table that begins among `lines`; None where it is yet to be found.
+
+    A table has headings of its own, and stands apart from the one above or is of another width. Any other
+    text among rows is a flaw of one table.
+    """
+    rows = rows_of(lines, given.separator or " ", given.skip or 0)
+    tables: list[list[Row]] = []
+    heading, between, first = list[str](), list[Row](), None
+    for is_data, group in groupby(rows, _is_data):
+        run = list(group)
+        if not is_data:
+            between = run
+        elif tables and not (len(run) >= _FEWEST_ROWS and _opens_table(tables[-1][-1], between, run[0])):
+            tables[-1] += run
+        else:
+            above, heading = heading, between[-1].cells if between else []
+            # A few numbers under other headings, such as a list of channels, are a part of the header.
+            if len(tables) == 1 and above != heading and len(tables[0]) < max(_FEWEST_ROWS, len(run) / 10):
+                first = run[0].at + 1 if tables.pop()[-1].pattern == run[0].pattern else first
+            tables.append(run)
+    return [
+        (first if table is tables[0] else table[0].at + 1, None if table is tables[-1] else table[-1].at + 1)
+        for table in tables
+    ]
+
+
+def _is_data(row: Row) -> bool:
+    """Whether a row opens with a value, and is no remark such as "5 runs"."""
+    kinds = [kind for kind in row.kinds if kind is not Kind.EMPTY]
+    return kinds[0] is not Kind.TEXT and (Kind.TEXT not in kinds or len(kinds) - kinds.count(Kind.TEXT) > 1)
+
+
+def _opens_table(last: Row, between: Sequence[Row], first: Row) -> bool:
+    words = [cell for cell in between[-1].cells if cell]
+    is_heading = Kind.NUMBER not in between[-1].kinds and (len(words) > 1 or name_and_unit(words[0])[1])
+    is_apart = first.at - last.at > len(between) + 1 or len(first.cells) != len(last.cells)
+    return bool(is_heading and is_apart and len(words) >= sum(map(bool, first.cells)) / 2)
+
+
+def header_above(text: str) -> list[str]:
+    """The last lines of words in `text`, up to the rows of another table."""
+    lines = text.split("\n")[:-1]
+    while lines and (opens_with_number(lines[-1]) or not lines[-1].strip(" \t,;|")):
+        lines.pop()
+    lines = lines[-MAX_HEADER_LINES:]
+    numeric = "".join("1" if opens_with_number(line) else "0" for line in lines)
+    return lines[len(lines) - len(numeric.rpartition("1" * _FEWEST_ROWS)[2]) :]

@@ -12,10 +12,10 @@ from dynunc.units import is_symbol, seconds_in, tidy_unit
 _KEYS = {
     "interval": "(?:sampl(?:e|ing)|samp|time|t|x|horizontal|scan|log(?:ging)?)"
     "_(?:interval|increment|period|step|spacing)|interval|increment|spacing|[xt]_inc(?:r)?|delta_[xt]|[dΔ]t|h_resolution"
-    "|wf_increment|abtast(?:intervall|zeit)"
-    "|(?:інтервал|період|крок|интервал|период|шаг)_дискретиза(?:ції|ции)",
+    "|wf_increment|(?:abtast|mess)intervall|abtastzeit"
+    "|(?:інтервал|період|крок|интервал|период|шаг)_(?:дискретиза(?:ції|ции)|опитування|опроса)",
     "rate": "(?:sampl(?:e|ing)|samp|scan|data|acq(?:uisition)?|update)_(?:rate|freq(?:uency)?)"
-    "|f_s|s_r(?:ate)?"
+    "|f_s|s_r(?:ate)?|odr|rate(?=.{0,4}Hz)"
     "|samples_per_sec(?:ond)?|f_samp(?:le)?"
     "|abtast(?:rate|frequenz)|messrate"
     "|частота_дискретиза(?:ції|ции)",
@@ -35,7 +35,8 @@ _KEYS = {
 _KEY = re.compile(
     "[#%/!;*\\s]*(?:{})".format("|".join(f"(?P<{k}>{v.replace('_', '[ _-]?')})" for k, v in _KEYS.items()))
     + r"(?:\s*[(\[](?P<unit>[^)\]]*)[)\]]"
-    r"|(?:[_ ]?in[_ ]?|[_/ ]|, ?|(?=(?-i:[A-Zk])))(?P<suffix>[mnuµμ]?s(?:ec(?:onds)?)?|[kM]?Hz)\b)?"
+    r"|(?:[_ ]?in[_ ]?|[_/ ]|, ?|(?=(?-i:[A-Zk])))(?P<suffix>[mnuµμ]?s(?:ec(?:onds)?)?"
+    r"|[kM]?Hz|[кМ]?Гц|м?к?с)\b)?"
     r"\s*(?:$|[:=]\s*|(?<=\s)(?=[-+.\d]|(?P<word>\S+$)))(?P<value>.*)",
     re.IGNORECASE,
 )
@@ -66,8 +67,8 @@ class Settings:
     names: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     time_unit: str = ""
-    bare: set[str] = field(default_factory=set)
-    """Those of "interval" and "start" that state no unit, and so are numbers as they were written."""
+    is_bare: bool = False
+    """Whether the interval is a whole number with no unit, which is as often in ms as in s."""
     is_scaled: bool = False
     """Whether there is a factor that may turn counts into the unit."""
     line: tuple[float, float] | None = None
@@ -142,13 +143,13 @@ def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
     if any(key in ("interval", "rate") for key, *_ in _entries(plain)):
         rows = plain
     numbers: dict[str, list[float]] = defaultdict(list)
-    settings = Settings()
+    settings, bare = Settings(), set()
     for key, unit, values in _entries(rows):
         if key in ("interval", "rate", "start", "origin", "count", "y_step", "y_origin", "y_reference"):
             found = _quantities(key, unit, values, marks)
             numbers[key] += found
             if found and not (unit or re.search(r"[^\W\deE]", "".join(values))):
-                settings.bare.add("start" if key == "origin" else key)
+                bare.add(key)
         elif key == "scale":
             settings.is_scaled |= bool(re.match(r"(?!1(\.0*)?$)[-+]?[.\d]", "".join(values[:1])))
         elif key == "units":
@@ -169,11 +170,17 @@ def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
             if is_sentence(" ".join(row)):
                 spellings = (row[-1], row[-1].lower())
                 settings.units = [tidy_unit(word) for word in spellings if is_symbol(word)][:1]
+    # A line of its own may give the unit of the times. But an oscilloscope names that of its screen there.
+    scale, first = seconds_in(settings.time_unit), sum(numbers["interval"][:1])
+    if scale and not (scale < 1 and "interval" in bare and first < 1e-3):
+        numbers |= {
+            key: [scale * own for own in numbers[key]] for key in bare & {"interval", "start", "origin"}
+        }
+    settings.is_bare = not scale and "interval" in bare and first % 1 == 0
     # A scope's rate is its converter's, and an export may be thinned. A shorter interval contradicts it.
     settings.interval = numbers["interval"] or [1 / rate for rate in numbers["rate"]]
     if numbers["rate"] and settings.interval[0] * numbers["rate"][0] < 0.99:
         settings.interval = []
-        settings.bare.discard("interval")
     # Beside an origin in time, "Start" is the number of the first sample.
     settings.start, settings.count = numbers["origin"] or numbers["start"], numbers["count"]
     settings.is_scaled |= bool(numbers["y_step"])

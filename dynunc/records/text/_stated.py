@@ -5,17 +5,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from dynunc.records._columns import Column, Kind, Sheet
+from dynunc.records._columns import Column, Kind
 from dynunc.records._limits import GLANCE
-from dynunc.records._timebase import find_axes, own_time_unit
+from dynunc.records._timebase import find_axes
 from dynunc.records.text._settings import Settings
-from dynunc.units import seconds_in
 
 T = TypeVar("T")
 
 
-def apply_settings(sheet: Sheet, settings: Settings, columns: Sequence[Column]) -> None:
-    """Give the channels among these `columns` of a `sheet` what a header states and they do not yet have."""
+def apply_settings(settings: Settings, columns: Sequence[Column]) -> None:
+    """Give the channels among these `columns` what a header states and they do not yet have."""
     numeric = [column for column in columns if column.kind is Kind.NUMBER]
     indexes, times = find_axes(columns)
     channels = [column for column in numeric if column not in indexes + times] or numeric
@@ -26,13 +25,9 @@ def apply_settings(sheet: Sheet, settings: Settings, columns: Sequence[Column]) 
         for column, name in zip(channels, settings.names, strict=True):
             if not column.name or column.name.casefold().startswith(("volt", "value")):
                 column.name = column.label = name
-    factor = _bare_unit(settings, times)
-    if factor is None and "interval" in settings.bare and sheet.format in ("text", "workbook"):
-        sheet.is_interval_bare = settings.interval[0].is_integer()
     for key in ("interval", "start"):
         for column, value in zip(channels, _each(getattr(settings, key), blocks), strict=False):
-            scale = factor if factor and key in settings.bare else 1
-            setattr(column, key, getattr(column, key) or value * scale)
+            setattr(column, key, getattr(column, key) or value)
 
 
 def _apply_unit(column: Column, unit: str, settings: Settings) -> None:
@@ -44,17 +39,6 @@ def _apply_unit(column: Column, unit: str, settings: Settings) -> None:
     elif is_whole and not column.unit and (settings.is_scaled or unit == "V"):
         column.unit = "counts"
     column.unit = column.unit or unit
-
-
-def _bare_unit(settings: Settings, times: Sequence[Column]) -> float | None:
-    """The unit in s of an interval that has none beside it, if a line of its own gives one."""
-    stated = seconds_in(settings.time_unit)
-    if any(seconds_in(own_time_unit(column)) not in (None, stated) for column in times):
-        return 1.0
-    # An oscilloscope names the unit of its screen, but gives the interval in seconds.
-    if stated and stated < 1 and "interval" in settings.bare and settings.interval[0] < 1e-3:
-        return 1.0
-    return stated
 
 
 def _blocks(numeric: Sequence[Column], channels: Sequence[Column]) -> list[int]:

@@ -9,14 +9,16 @@ from dynunc.units import UNIT_WORDS, convert, is_symbol, same_kind, seconds_in, 
 _BRACKETED = re.compile(r"(.*?)[\s/,_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 _JOINT = re.compile(r"\s*[,/]\s*|(?:^|\s+)in\s+|_|\s+")
 _OVER_BRACKETS = re.compile(r"(.*?[^\s,/])(\s*[,/]\s*|\s+in\s+|\s+)([^\s,/()]+/\([^()]+\))")
-_INSIDE = re.compile(r"([^()\[\]]*[^\s()\[\]]) +[(\[]([^()\[\]]+)[)\]] +([^()\[\]]+)")
+_INSIDE = re.compile(r"([^()\[\]]*[^\s()\[\]]) +[(\[]([^()\[\]]+)[)\]],? +([^()\[\]]+)")
 _LETTERED = re.compile(r"(?i)\b(?:channel|ch|input|phase|probe|sensor|канал)$")
 _ELAPSED = re.compile(
     r"(?i:([a-z]{2,12})[ _]?(?:elapsed|since.*))|(?i:time(?:stamp)?|elapsed(?:time)?)([A-Z][a-z]+)"
 )
 _QUALIFIED = re.compile(r"(\S+?),? (?i:abs\.?|absolute|gauge|[ad]c|raw|filtered)")
 _DEGREES = re.compile(r"(?i)(.*?temp(?:erature)?)[_ ]([CFK])")
-_SCALED_WORD = re.compile(r"(?<![\w.])(0[.,]0*1 ?)?([^\s()\[\],;\d][^\s()\[\],;]*)")
+_SCALED_WORD = re.compile(
+    r"(?<![\w.])(0[.,]0*1 ?|[x×]?(?:10\^|1[eE])[-−+]?\d+ ?)?([^\s()\[\],;\d][^\s()\[\],;]*)"
+)
 _LONGEST = 200
 
 
@@ -67,6 +69,19 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     if len(heading) > 3 and heading.casefold() in UNIT_WORDS:
         return heading, tidy_unit(heading)
     return heading, ""
+
+
+def has_lost_case(heading: str, unit: str) -> bool:
+    """Whether a heading is in capitals, so that the M of its `unit` may be milli as well as mega.
+
+    >>> has_lost_case("VOLTAGE (MV)", "MV"), has_lost_case("F (MN)", "MN")
+    (True, False)
+    """
+    is_capitals = heading.isupper() and re.search(r"[^\W\d_]{2}", heading.replace(unit, ""))
+    milli = unit[:1].lower() + unit[1:]
+    return bool(
+        is_capitals and unit[:1] in "MМ" and is_symbol(unit) and same_kind(unit, milli) and len(unit) > 1
+    )
 
 
 def is_range_of(unit: str, other: str) -> bool:

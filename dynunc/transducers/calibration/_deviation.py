@@ -31,16 +31,9 @@ def with_reference(unit: str, heading: str, remarks: Sequence[str], notes: list[
         (reference,) = stated
         notes.append(Note("The magnitudes were read as deviations from {reference}.", reference=reference))
         return f"{unit} re {reference}"
-    if unit == "%":
-        raise DynuncError(
-            "{heading} is a deviation, and it is not plain from which sensitivity. "
-            'Give that as in `magnitude_unit="% re 10 mV/g"`.',
-            heading=quoted(heading),
-        )
-    notes.append(
-        Note(
-            "The magnitudes are deviations, so the gain is only relative. "
-            'Give the sensitivity as in `magnitude_unit="dB re 10 mV/g"`.'
-        )
+    raise DynuncError(
+        "{heading} is a deviation, and it is not plain from which sensitivity. "
+        'Give that as in `magnitude_unit="{unit} re 10 mV/g"`, with 1 in its place for a relative gain.',
+        heading=quoted(heading),
+        unit=unit,
     )
-    return unit

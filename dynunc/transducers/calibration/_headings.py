@@ -92,8 +92,9 @@ def _candidates(table: Table) -> dict[str, list[int]]:
         elif _VARIANCE.search(name):
             found.setdefault(f"variance_{role}", []).append(number)
         elif _UNCERTAIN.search(name):
-            bare = not _QUALIFIERS.sub("", name)
-            found.setdefault(f"u_{role or (last if bare else '')}", []).append(number)
+            # A bare "U" is that of the quantity before it, but a phase has none in % or in V/g.
+            owner = "magnitude" if last == "phase" and unit else last
+            found.setdefault(f"u_{role or ('' if _QUALIFIERS.sub('', name) else owner)}", []).append(number)
         elif role:
             last = role
             found.setdefault(role, []).append(number)
