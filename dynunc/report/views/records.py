@@ -53,6 +53,7 @@ def _layout_facts(layout: Mapping[str, Any], tr: Translator) -> list[tuple[str, 
         "wrapped": tr("One series, several to a line"),
         "separator": tr("Separator"),
         "decimal": tr("Decimal mark"),
+        "time_column": tr("Time column"),
     }
     return [
         (label, f"{key} = {json.dumps(layout[key], ensure_ascii=False)}")
@@ -133,9 +134,7 @@ class RecordView(View[Record | Inspection]):
                 (tr("File"), result.file.name),
                 (tr("Format"), formats.get(result.format, result.format)),
             ]
-            facts += _layout_facts(result.layout, tr)
-            if result.time:
-                facts.append((tr("Time column"), result.time))
+            facts += _layout_facts(result.layout | ({"time_column": result.time} if result.time else {}), tr)
         own_rates = len({channel.sample_rate for channel in readable}) > 1
         facts += [] if own_rates else _time_facts(readable[0], tr)
         header = [

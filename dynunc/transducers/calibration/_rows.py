@@ -316,13 +316,13 @@ def _from_polar(values: dict[str, Any], units: dict[str, str], phase_unit: str) 
         elif unit:
             polar["u_magnitude"] = convert(values["u_magnitude"], own, unit, difference=True)
     if "u_phase" in values:
-        own = angle_unit(units["u_phase"] or phase_unit)
-        if own is None:
+        angle = angle_unit(units["u_phase"] or phase_unit)
+        if angle is None:
             raise DynuncError(
                 "the uncertainty of the phase is in {unit}. Give it in deg.", unit=units["u_phase"]
             )
-        if own != angle_unit(units.get("phase", "")):
-            polar["u_phase"] = values["u_phase"] * _RADIANS[own] / _RADIANS[phase_unit]
+        if angle != angle_unit(units.get("phase", "")):
+            polar["u_phase"] = values["u_phase"] * _RADIANS[angle] / _RADIANS[phase_unit]
     return polar, unit
 
 
