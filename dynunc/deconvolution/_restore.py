@@ -48,7 +48,7 @@ from dynunc.records import (
 from dynunc.transducers import CalibrationTable, Transducer, check_has_phase
 from dynunc.units import number_in
 
-MAX_RESTORED_SAMPLES = 20_000_000
+MAX_RESTORED_SAMPLES = 18_000_000
 _MOST_DRIFT = 0.25
 """Of an integral's greatest value: with more uncertainty than this at the record's end, drift rules it."""
 

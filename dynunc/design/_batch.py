@@ -105,7 +105,7 @@ def _error(designs: Variants, allowed: float) -> Batch:
 
 
 def _error_rms(designs: Variants, allowed: float, durations: Floats | float) -> Value:
-    """That of samples is their own sum of squares, which one FFT gives as quickly."""
+    """Only for a formula: a record's is its own sum of squares, which one FFT gives as quickly."""
     if not designs.excitation.closed_form:
         return math.nan
     error = _error(designs, allowed)

@@ -92,29 +92,24 @@ def _renamed(item: Signal | Design, name: str) -> Signal | Design:
     return table
 
 
-def cases_of(
-    signals: Signals,
-    duration: Durations,
-    sample_rate: Amount | None,
-    initial: Initial | None,
-    allow_delay: Amount,
-    value: Amount | None,
-    components: Iterable[Component],
-    coverage: float,
-    measurand: GivenMeasurand,
-) -> list[Case]:
-    """A case for each signal. Among several, a record keeps its own duration and rate."""
+def cases_of(signals: Signals, duration: Durations, *conditions: Any) -> list[Case]:
+    """A case for each signal, with the further `conditions` in the order of `Case`.
+
+    Among several signals, a record keeps its own duration and rate.
+    """
     every = list(named("signal", signals, Signal).values())
-    each = not isinstance(duration, str) and isinstance(duration, Iterable)
-    durations = list(duration) if each else [duration] * len(every)  # type: ignore[arg-type]
+    is_list = not isinstance(duration, str) and isinstance(duration, Iterable)
+    durations: list[Any] = list(duration) if is_list else [duration] * len(every)  # type: ignore[arg-type]
     if len(durations) != len(every):
         raise DynuncError("give one duration, or one for each of the {count} signals.", count=len(every))
-    parts, coverage = tuple(checked_components(components)), Expansion(coverage).coverage
-    cases, _ = [], measurands_of(measurand)
+    given = Case(every[0], None, *conditions)
+    parts, coverage = tuple(checked_components(given.components)), Expansion(given.coverage).coverage
+    measurands_of(given.measurand)  # Refuses an unknown one.
+    cases = []
     for signal, own in zip(every, durations, strict=True):
-        case = Case(signal, own, sample_rate, initial, allow_delay, value, parts, coverage, measurand)  # type: ignore[arg-type]
+        case = replace(given, signal=signal, duration=own, components=parts, coverage=coverage)
         if len(every) > 1 and source_of(signal).is_record:
-            case = replace(case, duration=case.duration if each else None, sample_rate=None)
+            case = replace(case, duration=own if is_list else None, sample_rate=None)
         cases.append(case)
     return cases
 
@@ -131,12 +126,6 @@ def figure_of(result: Evaluation, figure: str) -> float | None:
     )
 
 
-def input_rms(result: Evaluation) -> float:
-    if not (size := measurement_of(result).excitation.rms(UNCHANGED)):
-        raise DynuncError("the input is zero throughout, so it has no relative error.")
-    return size
-
-
 def merit_of(result: Evaluation, figure: str, relative: bool) -> float:
     """A figure by which designs are judged; if `relative`, over the input's RMS or the true value."""
     value = figure_of(result, figure)
@@ -147,7 +136,9 @@ def merit_of(result: Evaluation, figure: str, relative: bool) -> float:
 
 def relative_to(result: Evaluation, figure: str) -> float:
     if figure.startswith("error_") or result.measurand == "waveform":
-        return input_rms(result)
+        if not (size := measurement_of(result).excitation.rms(UNCHANGED)):
+            raise DynuncError("the input is zero throughout, so it has no relative error.")
+        return size
     if not (true := abs(estimate_of(result).true)):
         raise DynuncError(
             "the true {measurand} is 0, so it has no relative error.", measurand=result.measurand
@@ -248,7 +239,7 @@ def _is_plain(result: Evaluation) -> bool:
 
 
 def deciding_point(result: Evaluation, limits: Limits) -> Measured:
-    """Of a curve, the point that comes nearest to a limit; without limits, that of the largest error."""
+    """The point of a curve that comes nearest to a limit; without limits, that of the largest error."""
     figures = limits.figures.keys() & {"error", "U"}
     return max(
         main_points(result),
@@ -259,21 +250,12 @@ def deciding_point(result: Evaluation, limits: Limits) -> Measured:
 
 
 def _use_at(point: Measured, figure: str, limits: Limits) -> float:
-    given = limits.figures[figure]
+    """The figure over its limit. An error counts with the guard band of its budget's rest (JCGM 106)."""
+    limit = width_in(limits.figures[figure], point.unit, point.budget.value)
     if figure == "U":
-        return point.budget.U / width_in(given, point.unit, point.budget.value)
-    return _use_by_rule(point, given, limits.rule)
-
-
-def _use_by_rule(point: Measured, given: Amount, rule: Mapping[str, Any]) -> float:
-    """The error with its guard band, over the limit (JCGM 106).
-
-    The rest of the budget is the error's uncertainty.
-    """
-    error, limit = point.error or 0.0, width_in(given, point.unit, point.budget.value)
-    if not rule or point.corrected is None or not point.corrected.u:
-        return abs(error) / limit
-    acceptance = decide(replace(point.corrected, value=error), lower=-limit, upper=limit, **rule).acceptance
-    return (
-        abs(error) + (limit - acceptance[1] if acceptance else max(point.corrected.U, 1.001 * limit))
-    ) / limit
+        return point.budget.U / limit
+    error, rest, guard = point.error or 0.0, point.corrected, 0.0
+    if limits.rule and rest is not None and rest.u:
+        acceptance = decide(replace(rest, value=error), lower=-limit, upper=limit, **limits.rule).acceptance
+        guard = limit - acceptance[1] if acceptance else max(rest.U, 1.001 * limit)
+    return (abs(error) + guard) / limit

@@ -17,6 +17,7 @@ from dynunc.units import convert
 
 Band = tuple[float, float]
 SETTLED = 0.02
+"""The band of the settling time, as the manual states it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,7 +89,7 @@ class DataSheet(Displayed):
 
     @property
     def natural_frequency(self) -> float | None:
-        """Of the least damped pair of poles."""
+        """The undamped frequency of the least damped pair of poles."""
         return self._pair and self._pair[0] / math.tau
 
     @property

@@ -25,7 +25,7 @@ class DesignStudy(Displayed):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those that the comparison gives with a design's name are not repeated."""
+        """Warnings that the comparison gives with a design's name are not repeated."""
         entries = self.comparison.entries if self.comparison else ()
         named = {note for entry in entries for note in entry.result.warnings}
         notes = [*self._notes, *(note for part in self._parts for note in part.warnings if note not in named)]

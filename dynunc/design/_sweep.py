@@ -32,7 +32,9 @@ MAX_POINTS = 2_000_000
 FIGURES = ("error", "error_rms", "error_peak", "u_window", "u_image", "U")
 _OBSERVATION = {"duration": "s", "sample_rate": "Hz"}
 _CHUNK = 16
+"""Points that a worker takes at a time, and between two reports of progress."""
 _MOST_CORNERS = 16
+"""A limit on the corners of the grid whose conditions are checked."""
 
 Progress = Callable[[int, int], object]
 
@@ -50,14 +52,13 @@ def swept_parameter(key: object, transducer: Transducer, signal: Signal | None) 
 
     A name that two owners have needs its owner in front, as in "signal.a".
     """
-    swept_parameters = [
-        SweptParameter("transducer", name, quantity.unit) for name, quantity in transducer.parameters.items()
-    ]
+    units = {"transducer": {name: own.unit for name, own in transducer.parameters.items()}}
     if signal is not None:
-        swept_parameters += [
-            SweptParameter("signal", name, quantity.unit) for name, quantity in signal.parameters.items()
-        ]
-        swept_parameters += [SweptParameter("observation", name, unit) for name, unit in _OBSERVATION.items()]
+        units |= {
+            "signal": {name: own.unit for name, own in signal.parameters.items()},
+            "observation": _OBSERVATION,
+        }
+    swept_parameters = [SweptParameter(owner, *each) for owner, own in units.items() for each in own.items()]
     found = [swept for swept in swept_parameters if key in (swept.name, f"{swept.owner}.{swept.name}")]
     if len(found) > 1:
         raise DynuncError(
@@ -146,7 +147,7 @@ class Sweep(Tabular):
     """The one that a report shows."""
     axis_units: Mapping[str, str]
     units: Mapping[str, str]
-    """Of each figure. For the waveform, `error` is left out."""
+    """The unit of each figure. For the waveform, `error` is left out."""
     _grid: Grid
     _executor: Executor | None = None
     _progress: Progress | None = None
@@ -233,9 +234,7 @@ class Sweep(Tabular):
         for group in groups if groups.shape[1] > 1 else ():
             with suppress(DynuncError):
                 values[group], unstable[group] = self._batch(figure, group)
-        self._reasons[figure] = (
-            Counter({Note("the transducer is unstable."): int(unstable.sum())}) + Counter()
-        )
+        self._reasons[figure] = +Counter[str]({Note("the transducer is unstable."): int(unstable.sum())})
         return self._completed(figure, values, np.isnan(values) & ~unstable)
 
     def _batch(self, figure: str, points: NDArray[np.int_]) -> tuple[Floats, NDArray[np.bool_]]:
@@ -252,10 +251,9 @@ class Sweep(Tabular):
     def _completed(self, figure: str, values: Floats, wanted: NDArray[np.bool_]) -> Floats:
         points = np.flatnonzero(wanted).tolist()
         chunks = [points[first : first + _CHUNK] for first in range(0, len(points), _CHUNK)]
-        reasons, done = self._reasons.setdefault(figure, Counter()), 0
-        results = (self._executor.map if self._executor else map)(
-            partial(_figures, self._grid, figure), chunks
-        )
+        reasons, done = self._reasons[figure], 0
+        mapped = self._executor.map if self._executor else map
+        results = mapped(partial(_figures, self._grid, figure), chunks)
         for chunk, found in zip(chunks, results, strict=True):
             values[chunk] = [np.nan if isinstance(value, str) else value for value in found]
             reasons.update(value for value in found if isinstance(value, str))

@@ -22,7 +22,9 @@ from dynunc.units import number_in, positive, ratio, split_quantity
 MAX_RINGING = 200_000
 """Radians that the step response turns in its lifetime."""
 MAX_RINGING_WITH_SIZE = 5000
+"""The same where a linear program has to follow it."""
 _MOST_SAMPLES = 2**21
+"""A limit on the samples of the worst input."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,7 +8,6 @@ from ._peak import Indices as Indices
 from ._peak import Mask as Mask
 from ._peak import directed as directed
 from ._peak import highest as highest
-from ._peak import peak_of as peak_of
 from ._peak import refined_peak as refined_peak
 from ._piecewise import UNIT_STEP as UNIT_STEP
 from ._piecewise import Piecewise as Piecewise

@@ -56,7 +56,7 @@ class Excitation(ABC):
         """The same input, observed for another `duration`."""
 
     def rms(self, terms: Filter) -> float:
-        """Of a filter's response."""
+        """The RMS of a filter's response over the window."""
         return self.respond(terms).rms
 
     @property

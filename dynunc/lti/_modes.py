@@ -104,7 +104,7 @@ class Modes:
         return all(pole.real < 0 for pole, _ in self)
 
     def response(self, system: TransferFunction) -> "Modes":
-        """Of `system` from rest, without its delay.
+        """The response of `system` from rest, without its delay.
 
         Mode by mode, so that the cost grows as their number does.
         """

@@ -59,7 +59,7 @@ def leading(owner: Indices, heights: Floats, count: int) -> Indices:
 
 
 def _shares(brackets: int) -> Floats:
-    """Of a bracket, for one round of narrowing. Few brackets can afford many points, and so few rounds."""
+    """The shares of a bracket that one round tries. Few brackets can afford many, and so few rounds."""
     return np.linspace(0, 1, 1 + 2 * min(max(_FEW_POINTS // (2 * brackets), 3), 32))
 
 

@@ -8,8 +8,9 @@ right in every such case.
 import cmath
 import copyreg
 from collections.abc import Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache
 from itertools import zip_longest
+from operator import truediv
 from typing import Any
 
 import mpmath
@@ -161,10 +162,6 @@ def _roots(p: tuple[Number, ...]) -> Roots:
     return merged(found)
 
 
-def _horner(p: Polynomial, point: Number) -> Number:
-    return reduce(lambda total, coefficient: total * point + coefficient, p)
-
-
 def _derivative(p: Polynomial) -> Polynomial:
     return [coefficient * (len(p) - 1 - i) for i, coefficient in enumerate(p[:-1])]
 
@@ -201,11 +198,10 @@ def _simple_roots(p: Polynomial) -> list[Number]:
             z + (1e-9 * abs(z) or 1e-30) * cmath.exp(1j * (i + 1)) for i, z in enumerate(np.roots(rough))
         )
         roots = [mp.mpc(complex(z)) for z in nudged]
-        slope = _derivative(scaled)
         moving = set(range(degree))
         for _ in range(200):
             for i in sorted(moving):
-                newton = _horner(scaled, roots[i]) / _horner(slope, roots[i])
+                newton = truediv(*mp.polyval(scaled, roots[i], derivative=True))
                 repulsion = sum(1 / (complex(roots[i] - z) or 1e-300) for k, z in enumerate(roots) if k != i)
                 step = newton / (1 - newton * repulsion)
                 roots[i] -= step

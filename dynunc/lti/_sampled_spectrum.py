@@ -106,12 +106,12 @@ class SampledSpectrum(Spectrum):
 
     @cached_property
     def _cumulative(self) -> tuple[Floats, Floats]:
+        """Rising frequencies, and the integral up to each."""
         rule = self._fine
-        omega = np.concatenate([rule.step * np.arange(len(rule.even)), rule.nodes])
-        parts = np.concatenate([rule.even**2 * rule.even_weights, rule.at_nodes**2 * rule.node_weights])
-        order = np.argsort(omega, kind="stable")
-        omega, total = omega[order], np.cumsum(parts[order])
-        return np.concatenate([[0], (omega[:-1] + omega[1:]) / 2, [self.band]]), np.append(0, total)
+        omega, places = rule.step * np.arange(len(rule.even)), np.ceil(rule.nodes / rule.step).astype(int)
+        parts = np.insert(rule.even**2 * rule.even_weights, places, rule.at_nodes**2 * rule.node_weights)
+        omega = np.insert(omega, places, rule.nodes)
+        return np.r_[0, (omega[:-1] + omega[1:]) / 2, self.band], np.r_[0, np.cumsum(parts, out=parts)]
 
     @cached_property
     def edges(self) -> Floats:

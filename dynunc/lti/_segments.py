@@ -6,8 +6,7 @@ with a longer polynomial, and the interval is halved until that is enough.
 
 import math
 from dataclasses import dataclass, replace
-from functools import cache, reduce
-from typing import Any
+from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
@@ -70,11 +69,6 @@ def moment(weights: Complexes, z: Complexes) -> Complexes:
     return total
 
 
-def _horner(x: Floats, weights: Floats | Complexes) -> Any:
-    """`polyval`, less the checks that take most of its time on the few points of a search."""
-    return reduce(lambda total, weight: total * x + weight, weights.tolist()[::-1])
-
-
 @dataclass(frozen=True)
 class Segment:
     """The sum of polynomial(u)*exp(rate*u), where u = (t - start)/length runs from 0 to 1."""
@@ -99,9 +93,9 @@ class Segment:
             alive = np.nonzero(rate.real * u > -700) if rate.real < -700 else ...
             x = u[alive]
             if rate.imag:
-                total[alive] += 2 * (_horner(x, weights) * np.exp(rate * x)).real
+                total[alive] += 2 * (polynomial.polyval(x, weights) * np.exp(rate * x)).real
             else:
-                total[alive] += _horner(x, weights.real) * np.exp(rate.real * x)
+                total[alive] += polynomial.polyval(x, weights.real) * np.exp(rate.real * x)
         return total
 
     def transform(self, omega: Floats) -> Complexes:

@@ -20,7 +20,7 @@ class Spectrum(ABC):
     @property
     @abstractmethod
     def integral(self) -> float:
-        """Of the squared magnitude, over the band."""
+        """The integral of the squared magnitude over the band."""
 
     @abstractmethod
     def magnitude(self, omega: Floats) -> Floats: ...

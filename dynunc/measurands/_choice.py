@@ -2,30 +2,14 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from dynunc import _checks as check
 from dynunc._errors import DynuncError, check_choice, listed, located, quoted, suggestion
-from dynunc.measurands._injury import Clip, Hic
-from dynunc.measurands._kinds import (
-    AcRms,
-    Amplitude,
-    Instant,
-    Integral,
-    Maximum,
-    Mean,
-    Minimum,
-    Peak,
-    PeakToPeak,
-    Phase,
-    RiseTime,
-    Rms,
-    Width,
-)
+from dynunc.measurands import _injury, _kinds, _shock_response
 from dynunc.measurands._measurand import FOUND, Measurand
-from dynunc.measurands._shock_response import ShockResponse
 from dynunc.units import number_in, positive, split_quantity
 
 MeasurandKind = Literal[
@@ -50,25 +34,12 @@ GivenMeasurand = MeasurandKind | Literal["waveform"] | Mapping[str, object]
 """A kind, or a mapping with "kind" and its options."""
 
 MAX_FREQUENCIES = 500
-_CLASSES = (
-    Peak,
-    Maximum,
-    Minimum,
-    PeakToPeak,
-    Instant,
-    Mean,
-    Rms,
-    AcRms,
-    Integral,
-    Amplitude,
-    Phase,
-    Width,
-    RiseTime,
-    ShockResponse,
-    Hic,
-    Clip,
-)
-_KINDS: dict[str, type[Measurand]] = {own.kind: own for own in _CLASSES}
+_KINDS: dict[str, type[Measurand]] = {
+    vars(own)["kind"]: own
+    for module in (_kinds, _shock_response, _injury)
+    for own in vars(module).values()
+    if isinstance(own, type) and "kind" in vars(own)
+}
 
 
 def measurands_of(given: object, **options: object) -> tuple[Measurand, ...]:
@@ -84,7 +55,7 @@ def measurands_of(given: object, **options: object) -> tuple[Measurand, ...]:
             given, options = given["kind"], {**{k: v for k, v in given.items() if k != "kind"}, **options}
         if given in ("velocity_change", "velocity change"):
             raise DynuncError('a shock\'s velocity change is its "integral". Name that.')
-        kind = check_choice("kind", given, ["waveform", *_KINDS])
+        kind = check_choice("kind", given, ["waveform", *get_args(MeasurandKind)])
         stated = {key: value for key, value in options.items() if value is not None}
         _check_options(kind, stated)
         if kind == "waveform":

@@ -33,8 +33,11 @@ from dynunc.measurands._samples import BareSamples
 from dynunc.measurands._waveform import Outline, Sine, Value, greater_extreme
 
 _SAME_FREQUENCY = 1e-6
+"""A typed frequency names a sine if it agrees to the seven digits that a refusal lists."""
 _FEW_TIMES = 500
+"""So many values cost the float engine no more than setting up a response in many digits."""
 _FEWEST_POINTS, _MOST_POINTS = 2**15, 2**21
+"""Limits of an outline. A window that needs more is refused."""
 _PER_FEATURE = 128
 """An outline has at least so many points within the feature that it is to locate."""
 
@@ -170,8 +173,7 @@ class Continuous:
         """Without the offsets, of the response or of its product with `other`. Floats serve for an effect."""
         if other and other.digits < self.digits:
             return other._integral(self, start, end)
-        is_rough = self.digits < DIGITS and (self.excitation.closed_form or not self.terms)
-        if is_rough and self._batch and (other is None or other._batch):
+        if self.digits < DIGITS and self._batch and (other is None or other._batch):
             total = self._batch.inner(other._batch if other else None, start, end)[self.index]
             if not math.isnan(total):
                 return float(total)
@@ -242,7 +244,7 @@ class Continuous:
         return Continuous(record, UNCHANGED, self.offset, self.digits)
 
     def tone(self, frequency: float | None, start: float, end: float) -> Sine:
-        """That of the steady state where the input has a closed form, and otherwise a fit to the samples."""
+        """The steady state's sine where the input has a closed form, and otherwise a fit to the samples."""
         tones = self.excitation.tones
         if tones is None:
             count = 0 if self.excitation.samples is None else len(self.excitation.samples) - 1

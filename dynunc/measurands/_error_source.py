@@ -16,6 +16,7 @@ from dynunc._arrays import Floats
 from dynunc.gum.core import Origin, elementary
 
 FEWEST_DRAWS, MOST_DRAWS = 16, 256
+"""They give a deviation to 1/sqrt(2*draws): 18 % and 4 %."""
 OF_RECORD = "record:"
 """The start of the name of a source that no other record has."""
 NOISE_SHIFT, BETWEEN_SAMPLES = elementary("shift by noise"), elementary("between the samples")
@@ -34,15 +35,15 @@ class ErrorSource:
     size: int
     error: Callable[[Floats], Floats]
     variance: Callable[[], Floats | float] | None = None
-    """Of each sample, if the source is drawn. Without it, the source is moved along each of its numbers."""
+    """Each sample's variance, if the source is drawn. Without it, each of its numbers is moved in turn."""
     draws: int = FEWEST_DRAWS
     origins: Sequence[Origin] = ()
-    """Of each number, where it stands for sources that budgets know, as a transducer's parameters do."""
+    """Each number's origin, where it stands for sources that budgets know, such as parameters."""
     dof: float = math.inf
 
     @property
     def count(self) -> int:
-        """Of the moves that results remember."""
+        """How many moves a result remembers."""
         return self.draws if self.variance else self.size
 
     def moves(self) -> Iterator[Floats]:
@@ -55,7 +56,7 @@ class ErrorSource:
             yield rng.standard_normal(self.size)
 
     def origin(self, move: int, drawn: int = 0) -> Origin:
-        """Of one move, in a row whose size is known from so many `drawn` in all."""
+        """The origin of one move, in a row whose size is known from so many `drawn` in all."""
         if self.origins:
             return self.origins[move]
         # The square of a normal draw has a mean square of 3. So by Welch and Satterthwaite, M draws of three

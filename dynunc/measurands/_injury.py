@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import scipy
 
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
@@ -14,8 +15,8 @@ from dynunc.measurands._terms import Area, Point
 from dynunc.measurands._waveform import Outline, Waveform
 from dynunc.units import convert, same_kind
 
-_GRAVITY = 9.80665
 _POWER = 2.5
+"""The exponent of the head injury criterion (49 CFR 571.208, S6.2)."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +51,7 @@ class Hic(_Directed):
             raise DynuncError(
                 'HIC is that of an acceleration. Give the signal a unit such as "g" or "m/s^2".'
             )
-        return replace(self, in_g=float(convert(1.0, signal, "m/s^2")) / _GRAVITY)
+        return replace(self, in_g=float(convert(1.0, signal, "m/s^2")) / scipy.constants.g)
 
     def held_at(self, y: Waveform) -> Self:
         return replace(self.aligned_with(y), interval=self._interval(y))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -22,14 +22,11 @@ class Peak(FromBaseline):
     direction: int | None = None
 
     kind, name, picks_crests = "peak", Note("peak"), True
+    description: ClassVar[Any] = Note("the peak")
 
     @property
     def is_level(self) -> bool:  # type: ignore[override]
         return self.baseline is None and self.dimension == "signal"
-
-    @property
-    def description(self) -> str:
-        return Note("the peak")
 
     def aligned_with(self, x: Waveform) -> Self:
         return replace(self, direction=self._direction(x))
@@ -47,10 +44,7 @@ class Maximum(Peak):
     direction: int = 1
 
     kind, name = "maximum", Note("maximum")
-
-    @property
-    def description(self) -> str:
-        return Note("the maximum")
+    description = Note("the maximum")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,19 +52,13 @@ class Minimum(Peak):
     direction: int = -1
 
     kind, name = "minimum", Note("minimum")
-
-    @property
-    def description(self) -> str:
-        return Note("the minimum")
+    description = Note("the minimum")
 
 
 @dataclass(frozen=True, kw_only=True)
 class PeakToPeak(Measurand):
     kind, name, picks_crests = "peak_to_peak", Note("peak to peak"), True
-
-    @property
-    def description(self) -> str:
-        return Note("the maximum less the minimum")
+    description = Note("the maximum less the minimum")
 
     def of(self, y: Waveform) -> Reading:
         (high, at_high), (low, at_low) = (y.extreme(sign, *self.span(y.window)) for sign in (1, -1))
@@ -100,10 +88,7 @@ class Instant(Measurand):
 @dataclass(frozen=True, kw_only=True)
 class Mean(Measurand):
     kind, name, is_level = "mean", Note("mean"), True
-
-    @property
-    def description(self) -> str:
-        return Note("the mean")
+    description = Note("the mean")
 
     def of(self, y: Waveform) -> Reading:
         start, end = self.span(y.window)
@@ -113,10 +98,7 @@ class Mean(Measurand):
 @dataclass(frozen=True, kw_only=True)
 class Integral(FromBaseline):
     kind, name, dimension = "integral", Note("integral"), "integral"
-
-    @property
-    def description(self) -> str:
-        return Note("the integral over time")
+    description = Note("the integral over time")
 
     def of(self, y: Waveform) -> Reading:
         start, end = self.span(y.window)
@@ -127,10 +109,7 @@ class Integral(FromBaseline):
 @dataclass(frozen=True, kw_only=True)
 class Rms(Measurand):
     kind, name = "rms", Note("RMS")
-
-    @property
-    def description(self) -> str:
-        return Note("the RMS value")
+    description = Note("the RMS value")
 
     def of(self, y: Waveform) -> Reading:
         start, end = self.span(y.window)
@@ -141,10 +120,7 @@ class Rms(Measurand):
 @dataclass(frozen=True, kw_only=True)
 class AcRms(Measurand):
     kind, name = "ac_rms", Note("AC RMS")
-
-    @property
-    def description(self) -> str:
-        return Note("the RMS value about the mean")
+    description = Note("the RMS value about the mean")
 
     def of(self, y: Waveform) -> Reading:
         start, end = self.span(y.window)
@@ -163,10 +139,7 @@ class Amplitude(Measurand):
     frequency: float | None = None
 
     kind, name, needs_samples = "amplitude", Note("amplitude"), False
-
-    @property
-    def description(self) -> str:
-        return Note("the amplitude of the sine")
+    description = Note("the amplitude of the sine")
 
     def aligned_with(self, x: Waveform) -> Self:
         return replace(self, frequency=self._tone(x).frequency)
@@ -194,10 +167,7 @@ class Phase(Amplitude):
     direction: complex = 1
 
     kind, name, dimension = "phase", Note("phase"), "angle"
-
-    @property
-    def description(self) -> str:
-        return Note("the phase of the sine")
+    description = Note("the phase of the sine")
 
     def aligned_with(self, x: Waveform) -> Self:
         frequency, phasor = self._tone(x)
@@ -252,10 +222,7 @@ class Width(Peak):
 @dataclass(frozen=True, kw_only=True)
 class RiseTime(Measurand):
     kind, name, dimension = "rise_time", Note("rise time"), "time"
-
-    @property
-    def description(self) -> str:
-        return Note("the time from 10 % to 90 % of the change")
+    description = Note("the time from 10 % to 90 % of the change")
 
     def of(self, y: Waveform) -> Reading:
         start, end = self.span(y.window)

@@ -30,7 +30,7 @@ class Reading(NamedTuple):
     terms: Sequence[MeasurandTerm]
 
     def effect(self, change: Waveform) -> Value:
-        """Of adding a small `change` to the waveform."""
+        """The effect of adding a small `change` to the waveform."""
         return sum(term.effect(self.waveform, change) for term in self.terms)
 
     @property
@@ -39,7 +39,7 @@ class Reading(NamedTuple):
         return float(sum(term.per_offset(self.waveform) for term in self.terms))
 
     def gradient(self, samples: BareSamples) -> Floats:
-        """By each of the `samples` that it was read from."""
+        """The derivative by each of the `samples` that it was read from."""
         return reduce(operator.iadd, (term.gradient(samples) for term in self.terms))
 
 
@@ -90,8 +90,7 @@ class Measurand(ABC):
 
     def on_samples(self, values: Floats, sample_rate: float, start: float = 0.0) -> tuple[Reading, Floats]:
         """Its reading from a record that begins at the time `start`, and the gradient by the samples."""
-        samples = BareSamples(values, sample_rate, start)
-        reading = self.of(samples)
+        reading = self.of(samples := BareSamples(values, sample_rate, start))
         return reading, reading.gradient(samples)
 
     def moved_by_clock(self, reading: Reading, error: float) -> float:
@@ -144,7 +143,7 @@ class Measurand(ABC):
 
     @property
     def options(self) -> dict[str, Any]:
-        """Those that are set, as `measurand_of` takes them."""
+        """The options that are set, as `measurands_of` takes them."""
         return {key: value for key, value in vars(self).items() if value is not None and key not in FOUND}
 
 

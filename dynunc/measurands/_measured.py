@@ -56,7 +56,7 @@ class Budgets(NamedTuple):
     k: Floats
     U: Floats
     statement: str
-    """That of the greatest value."""
+    """The statement of the greatest value."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

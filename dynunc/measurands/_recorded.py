@@ -156,7 +156,7 @@ class Recorded:
 
     @property
     def _position(self) -> np.ndarray:
-        """That of each draw's samples."""
+        """The position of each draw's samples."""
         return np.arange(self.recorder.draws) * self.recorder.positions // self.recorder.draws
 
     def _each(self, by_position: Floats) -> Floats:

@@ -25,7 +25,7 @@ class Recorder:
     rate: float | None = None
     """In Hz. Without it, nothing is lost between samples."""
     deviation: float = 0.0
-    """Of the noise."""
+    """The noise's standard deviation."""
     bandwidth: float = 0.0
     """In Hz, within which the noise is white."""
     step: float = 0.0
@@ -38,7 +38,7 @@ class Recorder:
 
     @property
     def draws(self) -> int:
-        """Those at one position of the samples follow each other."""
+        """How many draws it takes. Those at one position of the samples follow each other."""
         return DRAWS if self.deviation or self.step else self.positions
 
     @property
@@ -47,7 +47,7 @@ class Recorder:
 
     @property
     def sample_variance(self) -> float:
-        """Of one sample, from noise and rounding (GUM F.2.2.1)."""
+        """The variance of one sample, from noise and rounding (GUM F.2.2.1)."""
         return self.deviation**2 + self.step**2 / 12
 
     @property
@@ -72,7 +72,7 @@ class Recorder:
         return min(duration, 0.5 / self.bandwidth) if self.deviation else duration
 
     def noise(self, times: Floats, rng: np.random.Generator) -> Floats:
-        """Of deviation 1, shape (draws, times): independent every 1/(2*bandwidth), and smooth between."""
+        """Noise of deviation 1, shape (draws, times): independent every 1/(2*bandwidth), smooth between."""
         position = 2 * self.bandwidth * times
         knot = np.floor(position)
         knots, (before, after) = np.unique([knot, knot + 1], return_inverse=True)

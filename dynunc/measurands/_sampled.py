@@ -20,7 +20,9 @@ _CELLS = 4096
 _NEAR = 1024
 """So many samples on each side of the deciding place are all taken. Further off, the cells grow."""
 _GROWTH = 0.02
+"""A cell is this share of its distance from that place."""
 _MOST_FILTERED = 2**15
+"""A limit on the samples that an oscillator filters at each position."""
 _UNSAMPLED = 2.0**40
 """Without a sample rate, the window has so many samples, and one of them is at the deciding place."""
 
@@ -33,7 +35,7 @@ class Cells(NamedTuple):
     inside: NDArray[np.bool_]
     """Whether the sample lies within the times that were asked for."""
     durations: Floats
-    """Of each run in s; shape (cells,)."""
+    """The length of each run in s; shape (cells,)."""
     is_whole: NDArray[np.bool_]
     """Whether the run is that one sample."""
 
@@ -98,7 +100,7 @@ class Sampled:
         return before + (position - index) * (after - before), (after - before) * rate
 
     def integral(self, start: float, end: float) -> Floats:
-        """For each position."""
+        """The integral of the samples at each position."""
         return self._summed(start, end, self.whole.integral, 1)
 
     def square_integral(self, start: float, end: float) -> Floats:
@@ -110,7 +112,7 @@ class Sampled:
         return (np.arange(POSITIONS)[:, None] + 0.5) / POSITIONS / (self.rate or math.inf)
 
     def _samples(self, index: Floats) -> Floats:
-        """Those numbered `index`, of shape (positions, n). The first and the last hold beyond the window."""
+        """The samples numbered `index`, shape (positions, n). The first and last hold beyond the window."""
         rate, offsets, duration = self.rate or 0.0, self._offsets, self.whole.window[1]
         index = np.clip(index, 0, np.floor((duration - offsets) * rate))
         if self.oscillator is None:

@@ -109,7 +109,7 @@ def _row(
 
 
 def _noise_gain(reading: Reading, noise: Component, channel: Channel) -> float:
-    """Of a reading from given samples: the RMS, over the noise's band, of its gradient's spectrum."""
+    """The gain from noise to a reading of samples: the RMS of its gradient's spectrum in that band."""
     samples = reading.waveform
     assert isinstance(samples, BareSamples)
     spectrum = np.abs(np.fft.rfft(reading.gradient(samples)))

@@ -18,11 +18,11 @@ from dynunc.measurands._waveform import Sine, Value, Waveform
 class MeasurandTerm(ABC):
     @abstractmethod
     def effect(self, waveform: Waveform, change: Waveform) -> Value:
-        """Of adding `change` to `waveform`, to first order."""
+        """The effect of adding `change` to `waveform`, to first order."""
 
     @abstractmethod
     def gradient(self, samples: BareSamples) -> Floats:
-        """By each sample."""
+        """The derivative by each sample."""
 
     @abstractmethod
     def per_offset(self, waveform: Waveform) -> Value:

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     import sympy as sp
 
 
-MAX_SAMPLES = 30_000_000
+MAX_SAMPLES = 12_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)

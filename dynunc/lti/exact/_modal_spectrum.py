@@ -85,7 +85,7 @@ class ModalSpectrum(Spectrum):
         return np.abs(self._total(self._amplitudes(points, np.zeros(1)), points)).reshape(omega.shape)
 
     def _integrals(self, edges: Floats) -> Floats:
-        """Of the squared magnitude, over each panel.
+        """The integral of the squared magnitude over each panel.
 
         |sum of A_b*exp(-j*w*t_b)|^2 is the sum of |A_b|^2 and of a term for each pair of breakpoints. Where
         there are many pairs, cutting a panel until the whole is smooth on each part costs less.

@@ -36,6 +36,7 @@ from dynunc.lti.sampled._spline import Spline
 _DEGREE = 11
 """Of the spline, and of Lagrange's interpolation: both then err by 2e-6 at half the sample rate."""
 _OVERSAMPLING = 4
+"""Points to a sample. The quickest wave then has eight to a period, which brackets every crest."""
 _FEW_TIMES = 2
 """For so few, a sum over the harmonics costs less than the oversampled period."""
 _ON_A_SAMPLE = 1e-8

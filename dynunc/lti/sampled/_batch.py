@@ -47,7 +47,7 @@ class Batch(ABC):
 
     @abstractmethod
     def _values(self, owner: Indices, t: Floats) -> Floats:
-        """Of the systems numbered `owner`, at t >= 0."""
+        """The responses of the systems numbered `owner`, at t >= 0."""
 
     @abstractmethod
     def _crests(
@@ -57,11 +57,11 @@ class Batch(ABC):
 
     @abstractmethod
     def _crossing(self, level: Floats, sign: int, begin: Floats, end: Floats) -> Floats:
-        """As `reaches`."""
+        """The first time from `begin` to `end` at which sign*(y - level) >= 0; or NaN."""
 
     @abstractmethod
     def _integral(self, other: Self | None, low: Floats, high: Floats) -> Floats:
-        """Of the response, or of its product with an `other` of the same delay."""
+        """The integral of the response, or of its product with an `other` of the same delay."""
 
     @property
     def window(self) -> tuple[float, float]:
@@ -92,7 +92,7 @@ class Batch(ABC):
 
     @np.errstate(all="ignore")
     def values(self, owner: Indices, times: Floats) -> Floats:
-        """Of the systems numbered `owner`, each at its own one of `times`."""
+        """The responses of the systems numbered `owner`, each at its own one of `times`."""
         # A time that was found as a breakpoint plus the delay must not round to before that breakpoint.
         delay = self.systems.delay[owner]
         t = times - delay + np.where(delay, 2 * np.spacing(times), 0) if delay.any() else times

@@ -168,68 +168,59 @@ class FirstOrderHoldResponse(SampledResponse):
     def at(self, times: Floats) -> Floats:
         return self._within(*self._place(times.ravel())).reshape(times.shape)
 
-    def integral(self, start: float, end: float) -> float:
-        (weights, shapes), (whole, times, shares) = self._factors, self._split(start, end)
-        areas = shapes[:, :, 0] @ np.diff(self.edges)
-        return float(weights[whole].sum(axis=0) @ areas / self.rate + shares @ self.at(times))
+    def _ends(self, start: float, end: float) -> tuple[slice, Indices, Floats, Floats]:
+        """The whole intervals from `start` to `end`; the other subintervals, and from and to which share."""
+        ((first, last), (early, late)), parts = self._place(np.array([start, end])), len(self.edges) - 1
+        others = np.unique(np.add.outer([first // parts * parts, last // parts * parts], np.arange(parts)))
+        others = others[(first <= others) & (others <= last)]
+        low, high = np.where(others == first, early, 0.0), np.where(others == last, late, 1.0)
+        return slice(first // parts + 1, last // parts), others, low, high
 
+    def _over_ends(self, power: int, start: float, end: float) -> Floats:
+        """The integral of a `power` of the response outside the whole intervals, by Gauss's rule."""
+        (_, others, low, high), (nodes, shares) = self._ends(start, end), gauss(_NODES)
+        values = np.array([self._within(others, low + node * (high - low)) for node in nodes])
+        return shares @ values**power @ ((high - low) * np.diff(self.edges)[others % (len(self.edges) - 1)])
+
+    def integral(self, start: float, end: float) -> float:
+        weights, shapes = self._factors
+        whole = weights[self._ends(start, end)[0]].sum(axis=0) @ shapes[:, :, 0] @ np.diff(self.edges)
+        return float(whole + self._over_ends(1, start, end)) / self.rate
+
+    @np.errstate(over="ignore")
     def square_integral(self, start: float, end: float) -> float:
-        (weights, shapes), (whole, times, shares) = self._factors, self._split(start, end)
-        scaled = (shapes * np.sqrt(np.diff(self.edges)[:, None] / (2 * np.arange(_NODES) + 1))).reshape(
-            len(shapes), -1
-        )
-        turn, within = np.linalg.qr(scaled.T).R, weights[whole].T
-        with np.errstate(over="ignore"):
-            blocks = (turn @ within[:, first : first + BLOCK] for first in range(0, within.shape[1], BLOCK))
-            inside = sum(np.vdot(block, block) for block in blocks) / self.rate
-            return float(inside + shares @ self.at(times) ** 2)
+        """Legendre's polynomials are orthogonal, and the mean square of P_n is 1/(2*n + 1)."""
+        weights, shapes = self._factors
+        scaled = shapes * np.sqrt(np.diff(self.edges)[:, None] / (2 * np.arange(_NODES) + 1))
+        whole = np.linalg.qr(scaled.reshape(len(shapes), -1).T).R @ weights[self._ends(start, end)[0]].T
+        return float(np.vdot(whole, whole) + self._over_ends(2, start, end)) / self.rate
 
     def greatest(self, sign: int, start: float, end: float) -> tuple[float, float]:
-        (first, last), (early, late) = self._place(np.array([start, end]))
-        found = np.unique(np.r_[first, last, self._highest(sign, first, last)])
-        low, high = np.where(found == first, early, 0.0), np.where(found == last, late, 1.0)
+        whole, others, low, high = self._ends(start, end)
+        inner = self._highest(sign, whole)
+        found, low, high = np.r_[others, inner], np.r_[low, 0 * inner], np.r_[high, 0 * inner + 1]
         heights, shares = climbed(self._within, found, low, high, sign, 0 * found)
         interval, part = divmod(found[best := heights.argmax()], len(self.edges) - 1)
         offset = self.edges[part] + shares[best] * np.diff(self.edges)[part]
         return float(heights[best]), float((interval + offset) / self.rate)
 
-    def _highest(self, sign: int, first: int, last: int) -> Indices:
-        """The subintervals between `first` and `last` that may hold the greatest directed value.
+    def _highest(self, sign: int, whole: slice) -> Indices:
+        """The subintervals of the `whole` intervals that may hold the greatest directed value.
 
         Cauchy and Schwarz's inequality bounds each interval, and the highest bounds are looked into first.
         """
         (weights, shapes), parts = self._factors, len(self.edges) - 1
         rough = (shapes @ legendre.legvander(np.linspace(-1, 1, 5), _NODES - 1).T).reshape(len(shapes), -1)
         even, turn = np.linalg.qr(rough.T)
-        intervals = np.arange(first // parts, last // parts + 1)
-        bounds = np.linalg.norm(turn @ weights[intervals].T, axis=0) * np.linalg.norm(even, axis=1).max()
+        bounds = np.linalg.norm(turn @ weights[whole].T, axis=0) * np.linalg.norm(even, axis=1).max()
         order, found, tops = np.argsort(-bounds), np.empty(0, np.intp), np.empty(0)
-        for some in np.array_split(order, min(1 + len(order) * parts // 2**17, len(order))):
+        many = 1 + BLOCK // parts
+        for first in range(0, len(order), many):
             # Between five points on two radians, a wave rises by under 5 %.
-            if 1.05 * bounds[some[0]] < tops.max(initial=-math.inf):
+            if 1.05 * bounds[order[first]] < tops.max(initial=-math.inf):
                 break
-            new = (intervals[some, None] * parts + np.arange(parts)).ravel()
-            heights = directed(weights[intervals[some]] @ rough, sign).reshape(-1, 5).max(axis=1)
-            inside = (first < new) & (new < last)
-            found, tops = np.r_[found, new[inside]], np.r_[tops, heights[inside]]
-            kept = np.argsort(-tops)[:MOST_CRESTS]
-            found, tops = found[kept], tops[kept]
+            some = whole.start + order[first : first + many]
+            found = np.append(found, some[:, None] * parts + np.arange(parts))
+            tops = np.append(tops, directed(weights[some] @ rough, sign).reshape(-1, 5).max(axis=1))
+            found, tops = found[kept := np.argsort(-tops)[:MOST_CRESTS]], tops[kept]
         return found
-
-    def _split(self, start: float, end: float) -> tuple[slice, Floats, Floats]:
-        """The whole intervals from `start` to `end`, and a Gauss rule for what is left at both ends."""
-        low, high = start * self.rate, min(end * self.rate, self.count)
-        first, last = math.ceil(low - 1e-9), math.floor(high + 1e-9)
-        edges = [
-            np.clip(first - 1 + self.edges, low, high),
-            np.clip(max(last, first) + self.edges, low, high),
-        ]
-        (nodes, weights), widths = gauss(_NODES), np.diff(edges).ravel()
-        times = (
-            np.array(edges)[:, :-1].ravel()[widths > 0, None] + widths[widths > 0, None] * nodes
-        ) / self.rate
-        return (
-            slice(first, max(last, first)),
-            times.ravel(),
-            np.outer(widths[widths > 0], weights).ravel() / self.rate,
-        )

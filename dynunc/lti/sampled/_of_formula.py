@@ -76,7 +76,7 @@ class Terms:
 
 
 class Intervals(NamedTuple):
-    """Of the curves numbered `curve`, in the time since their pieces began."""
+    """Intervals of the curves numbered `curve`, in the time since their pieces began."""
 
     curve: Indices
     low: Floats

@@ -36,12 +36,12 @@ _NODES = 4
 
 
 class _Modes(NamedTuple):
-    """Of each system, shape (systems, modes), with one for a conjugate pair and with time in steps."""
+    """Each system's modes, shape (systems, modes). One stands for a conjugate pair; time is in steps."""
 
     poles: Complexes
     residues: Complexes
     row: Indices
-    """Of the `kernels` and the `states`, which equal poles share."""
+    """Each mode's row in the `kernels` and the `states`, which equal poles share."""
     kernels: Complexes
     states: Complexes
 

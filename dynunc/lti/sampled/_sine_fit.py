@@ -40,7 +40,7 @@ class Tone:
 
     @property
     def covariance(self) -> Floats:
-        """Of amplitude, phase, frequency and offset, for white noise of the residuals' size; shape (4, 4)."""
+        """The covariance of amplitude, phase, frequency and offset, if the residuals are white noise."""
         return self.noise**2 * self.influence @ self.influence.T
 
 
@@ -107,7 +107,7 @@ def _basis(count: int, cycles: float, orders: int) -> Floats:
 
 
 def _inverse(rows: Floats) -> Floats:
-    """Of the normal equations' matrix."""
+    """The inverse of the normal equations' matrix."""
     gram = rows @ rows.T
     sizes = np.sqrt(np.outer(np.diag(gram), np.diag(gram)))
     if not sizes.all() or not np.linalg.eigvalsh(gram / sizes)[0] > _DEPENDENT:

@@ -49,11 +49,11 @@ class Spline:
 
     @cached_property
     def sizes(self) -> Floats:
-        """Of the greatest coefficient in each of the `rows`."""
+        """The size of the greatest coefficient in each of the `rows`."""
         return np.maximum(self.rows.max(axis=1), -self.rows.min(axis=1))
 
     def shares(self, offset: Floats) -> Floats:
-        """Of each of a step's coefficients in the input at an `offset` from 0 to 1, on a new last axis."""
+        """The share of each of a step's coefficients in the input at `offset`, on a new last axis."""
         return offset[..., None] ** np.arange(self.degree + 1) @ _basis(self.degree)
 
     def taps(self, poles: Complexes, offset: Floats) -> Complexes:
