@@ -262,7 +262,7 @@ def test_a_ratio_drifts_in_its_own_kind_of_unit(value, coefficient, limit):
 
 
 @pytest.mark.parametrize(("t", "r"), [(0.05, 0.01), (-0.3, 0), (50.2, 50)])
-@pytest.mark.parametrize(("correction", "unit"), [("degC", ""), ("degC", "degC"), ("K", "K")])
+@pytest.mark.parametrize(("correction", "unit"), [("degC", ""), ("degC", "degC"), ("degC", "K"), ("K", "K")])
 def test_a_thermometers_error_at_the_ice_point(t, r, correction, unit):
     budget = result(
         "t - r + d + c", unit, t=f"{t} degC", r=f"{r} degC", d=f"0 {correction}", c=f"0 {correction}"

@@ -196,6 +196,7 @@ def test_links_that_do_not_fit_are_refused():
         (lambda: Signal.from_time("360*f*t", {"f": "1 Hz"}, unit="deg"), "could repeat a conversion"),
         (lambda: Signal.from_time("exp(-t/tau)", {"tau": "5 m"}), "needs a pure number"),
         (lambda: Transducer.from_transfer("1/(1 + tau*s)", {"tau": "5 m"}), "mixes"),
+        (lambda: Transducer.from_transfer("1/besseli(0, sqrt(T*s))", {"T": "5 m"}), "needs a pure number"),
         (lambda: Transducer.from_transfer("1/(1 + tau*s)", {"tau": "5 Hz"}), "mixes"),
         (lambda: Transducer.from_equation("T*y' + y = x", {"T": "5 mS"}, input="x"), "mixes"),
         (lambda: output(lag(0.01, "10 mV/g").replace(sensitivity=0.003), 1, "g"), "Give both their units"),

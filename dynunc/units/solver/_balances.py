@@ -137,9 +137,7 @@ class Formula:
         if node.func in (sp.Heaviside, sp.sign):
             self._product(node.args[0])
             return Product()
-        places: tuple[Place, ...] = (
-            ("function", "exponent") if node.is_Pow else (_PLACES.get(node.func, "function"),)
-        )
-        for argument, place in zip(node.args, places, strict=False):
+        for position, argument in enumerate(node.args):
+            place: Place = "exponent" if node.is_Pow and position else _PLACES.get(node.func, "function")
             self.inner += _balances(self._terms(argument), Product(), place, node)
         return Product({_VALUES[node.func]: 1} if node.func in _VALUES else {})

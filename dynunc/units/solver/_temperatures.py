@@ -19,6 +19,8 @@ from dynunc.units.solver._problem import RESULT, Ambiguity, Given, Problem
 
 LARGEST_RISE = 100.0
 """In K. A sum of smaller terms may be a rise, so asking for it in degC is refused."""
+_LARGEST_ERROR = 1.0
+"""In degrees, between a thermometer and its reference."""
 _DELTA = "delta_degC"
 
 
@@ -114,6 +116,12 @@ class Temperatures:
             main = [first, *(name for name in self.on_scale[1:] if name in large)]
             usual = [(self.on_scale, "difference")] if in_kelvin else []
             usual.append((main, "difference"))
+            # At the ice point the reference is small too. It shows by agreeing with the reading.
+            pair = self.on_scale[:2]
+            if self.problem.unit and self.goal.offset != zero and len(main) == 1 < len(pair):
+                one, other = (self.problem.inputs[name] for name in pair)
+                if one.unit == other.unit and abs(one.value - other.value) < _LARGEST_ERROR:
+                    usual.append((pair, "difference"))
             if self.added >= set(self.on_scale) and first == self.names[0] and first not in self.small:
                 usual.append((main, "level"))
             for levels, role in usual:
