@@ -76,7 +76,7 @@ class Samples(Source):
         return Observation(excitation, self.rate, notes, self.start, u, u_time_base, u_offset, noise)
 
     def _own_noise(self, values: Floats, conditions: Conditions) -> RecordNoise | None:
-        """The recorder's noise in `values`, which drive the transducer. Its floor shows only before any low-pass."""
+        """The recorder's noise in `values`. Its floor shows only before any low-pass."""
         recorded = self.values if self.unfiltered is None else self.unfiltered
         recorded = conditions.nonlinear.excitation_from(recorded) if conditions.nonlinear else recorded
         floor = (self if recorded is self.values else replace(self, values=recorded)).noise
