@@ -200,11 +200,12 @@ def _build_chain(
     if not 0 < len(stages) <= MAX_ORDER:
         raise DynuncError("a chain has from 1 to {limit} links.", limit=MAX_ORDER)
 
-    def stage(number: int) -> Transducer:
-        with located(f"chain[{number + 1}]"):
-            return build_transducer(stages[number], folder, read_quantity, depth + 1)
-
-    return reduce(Transducer.__mul__, map(stage, range(len(stages))))
+    chain: list[Transducer] = []
+    for number, stage in enumerate(stages, 1):
+        with located(f"chain[{number}]"):
+            link = build_transducer(stage, folder, read_quantity, depth + 1)
+            chain.append(chain[-1] * link if chain else link)
+    return chain[-1]
 
 
 def _load_transducer(model: PathLike, folder: Folder, depth: int) -> Transducer:

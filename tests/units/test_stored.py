@@ -41,11 +41,24 @@ parameters.tau = "5 ms"
 transfer = "1/(1 + tau*s)"
 parameters.tau = "5 m"
 """
+LINKS = """[signal]
+shape = "step"
+
+[[transducer.chain]]
+model = "ideal"
+parameters = { K = "5 pC/g" }
+
+[[transducer.chain]]
+model = "ideal"
+parameters = { K = "2 V/A" }
+"""
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n"])
 @pytest.mark.parametrize(
-    ("text", "line"), [(BUDGET, 4), (SIGNAL, 10), (CHAIN, 10)], ids=["budget", "signal", "chain"]
+    ("text", "line"),
+    [(BUDGET, 4), (SIGNAL, 10), (CHAIN, 10), (LINKS, 10)],
+    ids=["budget", "signal", "chain", "links"],
 )
 def test_the_refusal_names_the_line(text, line, ending, tmp_path):
     (tmp_path / "old.toml").write_text(text, newline=ending)
@@ -61,8 +74,12 @@ def test_the_refusal_names_the_line(text, line, ending, tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "place"),
-    [(BUDGET, ("budget", "equation")), (SIGNAL, ("signal", "parameters", "a"))],
-    ids=["budget", "signal"],
+    [
+        (BUDGET, ("budget", "equation")),
+        (SIGNAL, ("signal", "parameters", "a")),
+        (LINKS, ("transducer", "chain")),
+    ],
+    ids=["budget", "signal", "links"],
 )
 def test_the_app_keeps_it_whole_and_marks_the_field(text, place, tmp_path):
     pytest.importorskip("nicegui")

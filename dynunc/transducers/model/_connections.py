@@ -66,6 +66,7 @@ def _fed_by(first: Model, second: Model) -> Model:
             name=taken.name,
             unit=taken.below,
             given=given.above,
+            place="parameters",
         )
     return second
 
