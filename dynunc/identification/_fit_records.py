@@ -135,7 +135,7 @@ def _fit_pair(family: Family, records: _Records, in_full: bool) -> Identificatio
     # A floor may be a broad signal. Then leaving it out fits worse, where leaving out noise fits better.
     problem = min(
         (Problem(family, pair.output_error, size, variance=scatter.u**2 * stated) for pair in (rough, whole)),
-        key=lambda problem: np.linalg.norm(problem.at(family.at(starts[:2])[-1], np.zeros(0))),
+        key=lambda problem: np.linalg.norm(problem.at(family.at(starts[:2][-1])[0], np.zeros(0))),
     )
     search = solve(problem, starts, in_full=in_full)
     dof = count - len(family.free) - _free_states(search.coefficients)

@@ -146,6 +146,16 @@ def test_a_table_that_ends_on_a_slope_does_not_ring_before_a_front():
     assert restore(table, y, sample_rate=RATE).values.min() > -0.01
 
 
+def test_a_real_trough_before_a_front_stays():
+    t, rows = np.arange(512) - 256, np.arange(1, 41) * 2e3
+    x = np.exp(-((t / 60) ** 2) / 2) * sum(np.sin(0.02 * np.pi * k * t + np.pi / 4) / k for k in range(1, 6))
+    y = np.fft.irfft(np.fft.rfft(x) * mode(np.fft.rfftfreq(512, 1 / RATE), 5e4, 0.3))
+    gain = mode(rows, 5e4, 0.3)
+    table = du.CalibrationTable(rows, abs(gain), np.angle(gain), u_magnitude="3 %", u_phase=0.05)
+    restored = restore(table, rng(0).normal(y, 1e-3), sample_rate=RATE)
+    assert restored.values.min() == pytest.approx(x.min(), rel=0.01)
+
+
 def test_an_integral_in_slow_noise():
     found = [
         restore(SENSOR, Y + 0.005 * slow_noise(rng(seed), 2048, 0.98), sample_rate=RATE) for seed in range(20)

@@ -152,7 +152,7 @@ def _competing_notes(solution: Solution, u: Floats) -> list[str]:
         gaps = np.abs(np.abs(values) - np.abs(solution.values)) / np.maximum(u, 1e-6 * np.abs(values))
         if gaps.max() <= 4:
             continue
-        words = listed(_in_words(family, index, values[index]) for index in np.flatnonzero(gaps > 2))
+        words = listed(_in_words(family, index, values[index]) for index in np.flatnonzero(gaps > 2).tolist())
         if _is_relabelled(solution, values):
             return [Note("The same response can also be written as {values}.", values=words)]
         return [
