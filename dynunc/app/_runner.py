@@ -17,7 +17,7 @@ class Runner:
     """A status line with its progress bar, and the job that it reports on.
 
     `parts` has a function for each name in the job's answer. `refused` gets the problems of a job that has
-    ended, which are none if it was not refused, and may word them for the status line.
+    ended, which are none if it was not refused, and words them for the status line.
     """
 
     def __init__(
@@ -26,7 +26,7 @@ class Runner:
         tr: Translator,
         name: str,
         parts: Mapping[str, Callable[[Any], None]],
-        refused: Callable[[tuple[str, ...]], list[str] | None] = lambda problems: None,
+        refused: Callable[[tuple[str, ...]], list[str]],
     ) -> None:
         self._workers, self.tr, self._parts, self._refused = workers, tr, parts, refused
         self._job: Job | None = None
@@ -41,9 +41,9 @@ class Runner:
             self._bar = ui.linear_progress(show_value=False, size="3px")
             self._text = ui.label().classes("status-text")
             ui.button(tr("Cancel"), on_click=self.cancel).props("flat dense no-caps").classes("if-busy")
-            ui.button(tr("Run again"), on_click=self._repeat).props("flat dense no-caps").classes(
-                "if-stopped"
-            )
+            ui.button(tr("Run again"), on_click=lambda: self._last and self._start(self._last)).props(
+                "flat dense no-caps"
+            ).classes("if-stopped")
         ui.context.client.on_delete(self._abandon)
 
     @property
@@ -68,16 +68,12 @@ class Runner:
     def _start(self, job: Job) -> None:
         self._job = self._last = job
         self._mark(self._results, is_stale=True)
-        self._set_state("busy")
+        self._status.props["data-state"] = "busy"
         self._report(Progress(self.tr("Calculating")))
         if self._worker:
             self._worker.interrupt()
         if self._task is None or self._task.done():
             self._task = background_tasks.create(self._work())
-
-    def _repeat(self) -> None:
-        if self._last:
-            self.submit(self._last)
 
     def _abandon(self) -> None:
         self._job = None
@@ -99,9 +95,9 @@ class Runner:
                 self._worker = worker
                 try:
                     ending = await worker.run(job, partial(self._receive, job))
-                except Exception as error:
+                except Exception:
                     self._job = None
-                    self._end(Ending("failed", (type(error).__name__,)))
+                    self._end(Ending("failed"))
                     raise
                 finally:
                     self._worker = None
@@ -135,19 +131,15 @@ class Runner:
         if self._bar.props.get("indeterminate") != (progress.share is None):
             self._bar.props["indeterminate"] = progress.share is None
 
-    def _set_state(self, state: str) -> None:
-        self._status.props["data-state"] = state
-
     def _end(self, ending: Ending) -> None:
         tr = self.tr
         if self._status.is_deleted:
             return
-        problems = ending.problems if ending.how == "refused" else ()
-        self._set_state(ending.how)
+        self._status.props["data-state"] = ending.how
         # Whoever drives the page can tell one ending from the next by this.
         self._status.props["data-ended"] = int(self._status.props["data-ended"]) + 1
         with self._status:
-            lines = self._refused(problems) or [tr.refusal(own) for own in problems]
+            lines = self._refused(ending.problems)
         if ending.how == "stopped":
             lines = [tr("Cancelled.")]
         elif ending.how == "failed":

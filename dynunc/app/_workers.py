@@ -83,9 +83,9 @@ def _ending_of(job: Job, reply: Reply) -> Ending:
         return Ending("stopped")
     except DynuncError as error:
         return Ending("refused", error.args)
-    except Exception as error:
+    except Exception:
         traceback.print_exc()
-        return Ending("failed", (type(error).__name__,))
+        return Ending("failed")
     return Ending("done")
 
 

@@ -29,10 +29,10 @@ def certificate():
 
 RESULTS = {
     "transducer": (lag, "tau"),
-    "signal": (lambda: STEP, "amplitude"),
+    "signal": (lambda: STEP, "step"),
     "evaluation": (evaluation, "Dynamic error"),
     "error": (lambda: evaluation().error, "0.1"),
-    "spectral": (lambda: evaluation().spectral, ", window"),
+    "spectral": (lambda: evaluation().spectral, "u_window"),
     "measured": (lambda: evaluation().measure("value", time=1), "Dynamic error"),
     "curve": (lambda: evaluation().measure("srs", frequency=[1, 2]), "SRS at 2 Hz"),
     "optimum": (lambda: du.optimize(lag(), STEP, {"tau": (0.1, 1)}, duration=10), "tau"),

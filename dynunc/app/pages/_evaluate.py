@@ -189,7 +189,7 @@ class EvaluatePage(Page):
         self._pin.enabled = self._runner.is_current and len(pins_of(self.table)) < len(PIN_NAMES)
         shown = () if self._sections and self.table else problems
         self._text_note.text = "\n".join(map(self.tr.refusal, shown))
-        return self.form.show_problems(() if shown else problems)
+        return self.form.show_problems(() if shown else problems) or list(map(self.tr.refusal, shown))
 
     def _understood(self, name: str, answer: Any) -> None:
         if name in self._sections:

@@ -1,6 +1,6 @@
+from ._columns import columns_of as columns_of
 from ._inputs import transfer_latex as transfer_latex
 from ._view import as_json as as_json
-from ._view import columns_of as columns_of
 from ._view import document as document
 from ._view import notices as notices
 from ._view import summary as summary

@@ -25,27 +25,17 @@ from dynunc.report.document import (
     column,
     with_unit,
 )
+from dynunc.report.views._columns import array_columns, columns_of, tabulates
 from dynunc.report.views._plots import hertz_axis
 from dynunc.report.views._shared import MOST_ROWS, in_percent, table_of
-from dynunc.report.views._view import (
-    Brief,
-    Data,
-    Details,
-    Files,
-    Findings,
-    View,
-    array_columns,
-    describes,
-    picked,
-    tabulates,
-)
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
 from dynunc.transducers import CalibrationTable, kept_columns, rows_of
 
 _MOST_MARKERS = 300
 _MOST_PRINTED = 40
 _WIDE = 20
 """Values that span more than this factor get a logarithmic axis."""
-_COLUMNS = ("frequency", "magnitude", "u_magnitude", "phase", "u_phase", "correlation")
+_COLUMNS = ("frequency", "magnitude", "u_magnitude", "phase", "u_phase", "correlation", "coherence")
 
 
 def is_wide(values: Floats) -> bool:
@@ -151,20 +141,17 @@ class TableView(View[CalibrationTable]):
         yield from certificate(self.result, self.tr, MOST_ROWS)
 
     def data(self) -> Data:
-        return picked(self.result, "name", "unit", "sensitivity", *_COLUMNS, "coherence", "u_common")
+        return picked(self.result, "name", "unit", "sensitivity", *_COLUMNS, "u_common")
 
     def files(self) -> Files:
         table = self.result
-        units = dict(zip(_COLUMNS, ("Hz", table.unit, table.unit, "rad", "rad", ""), strict=True))
-        # A phase that nobody measured would be read back as if somebody had.
-        keys = _COLUMNS[:3] if rows_of(table).phase is None else _COLUMNS
-        columns = {with_unit(key, units[key]): getattr(table, key) for key in keys}
-        if table.coherence is not None:
-            columns["coherence"] = table.coherence
+        units = dict(zip(_COLUMNS, ("Hz", table.unit, table.unit, "rad", "rad"), strict=False))
+        columns = columns_of(table, units)
         kept = kept_columns(len(table.frequency), table.u_common, rows_of(table).validation)
         return {"calibration": {**columns, **kept}}
 
 
 @tabulates(CalibrationTable)
 def _row_columns(table: CalibrationTable) -> Columns:
-    return array_columns(table, "frequency", "magnitude", "u_magnitude", "phase", "u_phase", "coherence")
+    # A phase that nobody measured would be read back as if somebody had.
+    return array_columns(table, *(_COLUMNS[:3] if rows_of(table).phase is None else _COLUMNS))

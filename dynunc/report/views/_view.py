@@ -1,34 +1,18 @@
 """The one description of a result, and how each output is made of it."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, is_dataclass
 from functools import singledispatch
 from importlib import import_module
 from importlib.util import find_spec
 from itertools import groupby
-from numbers import Real
 from typing import Any, Generic, TypeVar
 
-import numpy as np
-
-from dynunc._display import Columns, Displayed, Tabular
+from dynunc._display import Columns, Displayed
 from dynunc._errors import DynuncError
-from dynunc.report.document import (
-    Block,
-    Document,
-    Facts,
-    Heading,
-    Notice,
-    Paragraph,
-    Plot,
-    Table,
-    Translator,
-    with_unit,
-)
+from dynunc.report.document import Block, Document, Facts, Heading, Notice, Paragraph, Plot, Translator
 
 Result = TypeVar("Result")
-_END_ROWS = 15
-"""So many rows of a long table are shown at each end."""
 
 
 @dataclass(frozen=True)
@@ -127,22 +111,6 @@ def picked(source: object, *names: str) -> Data:
     return {name: getattr(source, name) for name in names}
 
 
-def attribute_columns(rows: Iterable[object], *names: str) -> Columns:
-    """A column for each of the attributes `names`."""
-    listed = list(rows)
-    return {name: [getattr(row, name) for row in listed] for name in names}
-
-
-def array_columns(result: object, *names: str) -> Columns:
-    """A column for each of the attributes `names` that has an array."""
-    return {name: np.ravel(own) for name in names if (own := getattr(result, name)) is not None}
-
-
-def own_table(result: Any, units: Mapping[str, str]) -> Columns:
-    """The table that pandas gets, with the `units` in its headings, for a CSV file."""
-    return {with_unit(key, units.get(key, "")): column for key, column in columns_of(result).items()}
-
-
 @singledispatch
 def _view(result: object, tr: Translator) -> View[Any]:
     raise DynuncError(
@@ -150,39 +118,27 @@ def _view(result: object, tr: Translator) -> View[Any]:
     )
 
 
-@singledispatch
-def _columns(result: object) -> Columns:
-    raise NotImplementedError
-
-
 describes: Any = _view.register
-tabulates: Any = _columns.register
-"""Registers the function that gives a `Tabular` result's table, for pandas and for its CSV file."""
 
 
 @describes(Displayed)
 class PlainView(View[Any]):
-    """For a result that has no view of its own: its table, or else the fields that are a number or a word."""
+    """The view of a result that has none of its own: its fields if all are public, or else its repr."""
 
     def topic(self) -> str:
         return type(self.result).__name__
 
     def findings(self) -> Findings:
-        def cell(value: object) -> str:
-            return self.tr.number(value, 6) if isinstance(value, float) else str(value)
-
-        if isinstance(self.result, Tabular):
-            columns = columns_of(self.result)
-            count = max(map(len, columns.values()), default=0)
-            is_cut = count > 2 * _END_ROWS
-            places = [*range(_END_ROWS), None, *range(-_END_ROWS, 0)] if is_cut else range(count)
-            rows = [["…" if i is None else cell(own[i]) for own in columns.values()] for i in places]
-            yield Table("", list(columns), rows)
+        if is_dataclass(self.result) and len(data := self.data()) == len(fields(self.result)):
+            shown = {
+                key: self.tr.number(own, 6) if isinstance(own, float) else own for key, own in data.items()
+            }
+            yield Facts([(key, str(own)) for key, own in shown.items() if isinstance(own, str | int)])
         else:
-            yield Facts([(key, cell(own)) for key, own in self.data().items() if isinstance(own, Real | str)])
+            yield from map(Paragraph, repr(self.result).splitlines())
 
 
-def _load_views(result: object) -> None:
+def load_views(result: object) -> None:
     """Load the views of `result`'s package, and of no other, so that start-up stays quick."""
     path = type(result).__module__.split(".")
     if path[0] == "dynunc" and len(path) > 1 and find_spec(f"{__package__}.{path[1]}"):
@@ -190,14 +146,8 @@ def _load_views(result: object) -> None:
 
 
 def view_of(result: object, tr: Translator) -> View[Any]:
-    _load_views(result)
+    load_views(result)
     return _view(result, tr)
-
-
-def columns_of(result: object) -> Columns:
-    """The table of a `Tabular` result."""
-    _load_views(result)
-    return _columns(result)
 
 
 def summary(result: object, tr: Translator) -> list[Block]:

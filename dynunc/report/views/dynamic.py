@@ -8,10 +8,8 @@ import numpy as np
 
 from dynunc._display import Columns
 from dynunc.dynamic import (
-    DynamicError,
     Evaluation,
     ParameterCheck,
-    Spectral,
     headline,
     main_points,
     measurement_of,
@@ -37,6 +35,7 @@ from dynunc.report.document import (
     with_unit,
 )
 from dynunc.report.views import _plots as plots
+from dynunc.report.views._columns import columns_of, tabulates
 from dynunc.report.views._grids import times_of
 from dynunc.report.views._inputs import (
     input_parameters,
@@ -47,18 +46,7 @@ from dynunc.report.views._inputs import (
 )
 from dynunc.report.views._shared import understood
 from dynunc.report.views._textbook import textbook_blocks
-from dynunc.report.views._view import (
-    Brief,
-    Data,
-    Details,
-    Files,
-    Findings,
-    View,
-    columns_of,
-    describes,
-    picked,
-    tabulates,
-)
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
 from dynunc.report.views.gum._assessment import AssessmentView
 from dynunc.report.views.gum._budget import budget_statement, shares_plot
 from dynunc.report.views.measurands import (
@@ -93,7 +81,8 @@ def _check_facts(check: ParameterCheck, unit: str, tr: Translator) -> Facts:
     return Facts([(tr("Parameters by Monte Carlo"), tr.number(check.u, 3, unit), trials)])
 
 
-def _error_rows(error: DynamicError, unit: str, tr: Translator) -> list[tuple[str, ...]]:
+def _dynamic_facts(result: Evaluation, tr: Translator) -> Facts:
+    error, spectral, unit, output = result.error, result.spectral, result.unit, plots.output_unit(result)
     meaning = tr("how far the reading is from the input")
     rows: list[tuple[str, ...]] = [(tr("Dynamic error, RMS"), tr.number(error.rms, 4, unit), meaning)]
     if error.peak is not None:
@@ -101,17 +90,12 @@ def _error_rows(error: DynamicError, unit: str, tr: Translator) -> list[tuple[st
         rows.append((tr("Dynamic error, peak"), tr.number(error.peak, 4, unit), when))
     if error.delay:
         rows.append((tr("Allowed delay"), tr.amount(error.delay, "s"), tr("not counted as error")))
-    return rows
-
-
-def _spectral_rows(spectral: Spectral, unit: str, tr: Translator) -> list[tuple[str, ...]]:
     whole = tr("the size of the whole output, in its unit")
     same = tr("the same from the input's Laplace transform")
     image = tr.note(spectral.note) if spectral.u_image is None else same
-    return [
-        ("u_D" + tr(", window"), tr.amount(spectral.u_window, unit), whole),
-        ("u_D" + tr(", image"), tr.amount(spectral.u_image, unit), image),
-    ]
+    rows.append(("u_D" + tr(", window"), tr.amount(spectral.u_window, output), whole))
+    rows.append(("u_D" + tr(", image"), tr.amount(spectral.u_image, output), image))
+    return Facts(rows)
 
 
 @describes(Evaluation)
@@ -151,10 +135,7 @@ class EvaluationView(View[Evaluation]):
         own = result.transducer.parameters if isinstance(result.transducer, Transducer) else {}
         yield Brief(understood(tr("Transducer"), own, tr))
         yield Brief(understood(tr("Input"), input_parameters(result.signal), tr))
-        error, spectral = result.error, result.spectral
-        yield Facts(
-            [*_error_rows(error, result.unit, tr), *_spectral_rows(spectral, plots.output_unit(result), tr)]
-        )
+        yield _dynamic_facts(result, tr)
         yield from self.static.findings()
         yield from self._subject()
         if self.check:
@@ -363,18 +344,6 @@ class CheckView(View[ParameterCheck]):
         ]
         panel = Panel(plots.time_axis(tr), Axis("u(t)", tr("input units")), curves)
         yield Plot("parameters", self.topic(), lambda: column(panel))
-
-
-@describes(DynamicError | Spectral)
-class PartView(View[DynamicError | Spectral]):
-    """A part of an evaluation by itself, which does not know its unit."""
-
-    def topic(self) -> str:
-        return self.tr("Uncertainty of a dynamic measurement")
-
-    def findings(self) -> Findings:
-        part, tr = self.result, self.tr
-        yield Facts(_spectral_rows(part, "", tr) if isinstance(part, Spectral) else _error_rows(part, "", tr))
 
 
 @tabulates(Evaluation)

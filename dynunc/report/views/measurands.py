@@ -26,20 +26,9 @@ from dynunc.report.document import (
     prefixed,
     typeset,
 )
+from dynunc.report.views._columns import attribute_columns, columns_of, tabulates
 from dynunc.report.views._shared import estimate, table_of
-from dynunc.report.views._view import (
-    Data,
-    Details,
-    Files,
-    Findings,
-    View,
-    attribute_columns,
-    columns_of,
-    describes,
-    own_table,
-    picked,
-    tabulates,
-)
+from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
 from dynunc.report.views.gum._assessment import AssessmentView
 from dynunc.report.views.gum._budget import budget_statement
 
@@ -127,7 +116,7 @@ def measured_json(measured: Measured) -> Data:
 def curve_columns(curve: MeasuredCurve) -> Columns:
     """A restored record has no true values and no errors."""
     units = dict.fromkeys(("true", "indicated", "error", "u", "U"), curve.unit) | {"frequency": "Hz"}
-    return {heading: values for heading, values in own_table(curve, units).items() if values[0] is not None}
+    return {heading: values for heading, values in columns_of(curve, units).items() if values[0] is not None}
 
 
 def shock_plot(name: str, curve: MeasuredCurve, series: Sequence[Series], tr: Translator) -> Plot:

@@ -10,16 +10,8 @@ from dynunc._display import Columns
 from dynunc.records import Channel, Inspection, Record, sheet_of
 from dynunc.records import Table as FileTable
 from dynunc.report.document import Axis, Block, Facts, Line, Panel, Plot, Table, Translator, column, typeset
-from dynunc.report.views._view import (
-    Data,
-    Details,
-    Files,
-    Findings,
-    View,
-    describes,
-    picked,
-    tabulates,
-)
+from dynunc.report.views._columns import tabulates
+from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
 
 _PLOTTED = 6
 

@@ -28,22 +28,10 @@ from dynunc.report.document import (
     typeset,
     with_unit,
 )
+from dynunc.report.views._columns import array_columns, attribute_columns, columns_of, tabulates
 from dynunc.report.views._plots import time_axis
 from dynunc.report.views._shared import MOST_ROWS, in_percent, table_of
-from dynunc.report.views._view import (
-    Brief,
-    Data,
-    Details,
-    Files,
-    Findings,
-    View,
-    array_columns,
-    attribute_columns,
-    describes,
-    own_table,
-    picked,
-    tabulates,
-)
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
 from dynunc.report.views.gum._budget import budget_blocks, budget_json, budget_statement, budget_summary
 from dynunc.report.views.measurands import measured_json
 from dynunc.traces import MeasuredChannels, Shots, Trace
@@ -68,7 +56,7 @@ def _trace_panels(trace: Trace, tr: Translator) -> Grid:
 
 
 def _trace_columns(trace: Trace) -> Mapping:
-    return own_table(trace, {"times": "s", "values": trace.unit, "u": trace.unit})
+    return columns_of(trace, {"times": "s", "values": trace.unit, "u": trace.unit})
 
 
 def _stated(value: float, U: float, tr: Translator) -> tuple[str, ...]:
@@ -135,7 +123,7 @@ class ChannelsView(View[MeasuredChannels]):
 
     def files(self) -> Files:
         signals = {f"signal {name}".strip(): _trace_columns(own) for name, own in self.result.signals.items()}
-        return {"measurands": own_table(self.result, {}), **signals}
+        return {"measurands": columns_of(self.result), **signals}
 
 
 @describes(Shots)
@@ -205,7 +193,7 @@ class ShotsView(View[Shots]):
     def files(self) -> Files:
         means = self.result.means
         units = {key: own.unit for name, own in means.items() for key in (name, f"U({name})")}
-        return {"shots": own_table(self.result, units)}
+        return {"shots": columns_of(self.result, units)}
 
 
 @tabulates(Trace)

@@ -5,15 +5,9 @@ from dataclasses import asdict
 from dynunc._display import Columns
 from dynunc.course import WorkCheck
 from dynunc.report.document import Paragraph
+from dynunc.report.views._columns import attribute_columns, tabulates
 from dynunc.report.views._shared import table_of
-from dynunc.report.views._view import (
-    Data,
-    Findings,
-    View,
-    attribute_columns,
-    describes,
-    tabulates,
-)
+from dynunc.report.views._view import Data, Findings, View, describes
 
 
 @describes(WorkCheck)

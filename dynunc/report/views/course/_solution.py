@@ -37,18 +37,10 @@ from dynunc.report.document import (
     bar,
     column,
 )
+from dynunc.report.views._columns import attribute_columns
 from dynunc.report.views._plots import spectral_files
 from dynunc.report.views._shared import in_percent
-from dynunc.report.views._view import (
-    Data,
-    Files,
-    Findings,
-    View,
-    attribute_columns,
-    describes,
-    picked,
-    view_of,
-)
+from dynunc.report.views._view import Data, Files, Findings, View, describes, picked, view_of
 from dynunc.report.views.course import _aggregate, _budgets, _conversion, _derivation
 from dynunc.report.views.course._figures import curve_plot, outcome, running_plot
 from dynunc.report.views.course._page import Page, inline

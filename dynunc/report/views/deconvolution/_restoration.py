@@ -11,20 +11,10 @@ from dynunc.deconvolution import Restoration, RestoredMeasurement, gain_unit, or
 from dynunc.gum.assessment import Assessment
 from dynunc.measurands import MeasuredCurve
 from dynunc.report.document import Block, Facts, Heading, Paragraph, Plot, Translator, with_unit
+from dynunc.report.views._columns import array_columns, tabulates
 from dynunc.report.views._inputs import transducer_blocks
 from dynunc.report.views._table import source_row, table_blocks
-from dynunc.report.views._view import (
-    Brief,
-    Data,
-    Details,
-    Files,
-    Findings,
-    View,
-    array_columns,
-    describes,
-    picked,
-    tabulates,
-)
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
 from dynunc.report.views.deconvolution._figures import overview_panels, signal_panels, uncertainty_panels
 from dynunc.report.views.gum._assessment import AssessmentView
 from dynunc.report.views.measurands import curve_columns, curve_plot, measured_json, measured_table

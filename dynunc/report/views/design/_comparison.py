@@ -39,10 +39,11 @@ from dynunc.report.document import (
     with_unit,
 )
 from dynunc.report.views import _plots as plots
+from dynunc.report.views._columns import tabulates
 from dynunc.report.views._grids import readings_at, times_of
 from dynunc.report.views._inputs import response_plot, signal_blocks
 from dynunc.report.views._shared import table_of
-from dynunc.report.views._view import Data, Details, picked, tabulates
+from dynunc.report.views._view import Data, Details, picked
 from dynunc.report.views.design._data_sheet import sheet_json, sheets_table, step_plot
 from dynunc.report.views.design._sweep import figure_name
 from dynunc.report.views.measurands import shock_plot, subject_blocks

@@ -18,8 +18,9 @@ from dynunc.report.document import (
     Translator,
     column,
 )
+from dynunc.report.views._columns import tabulates
 from dynunc.report.views._shared import shown_unit
-from dynunc.report.views._view import Data, tabulates
+from dynunc.report.views._view import Data
 
 _MOST_CURVES = 6
 _MOST_MARKERS = 14

@@ -8,19 +8,9 @@ from dynunc._display import Columns
 from dynunc.gum.assessment import Assessment
 from dynunc.gum.propagation import Budget, JointBudget, MonteCarlo
 from dynunc.report.document import Block, Facts, Formula, Heading, Paragraph, Plot, Translator
+from dynunc.report.views._columns import attribute_columns, columns_of, tabulates
 from dynunc.report.views._shared import correlation_table, correlations_json, in_percent, understood
-from dynunc.report.views._view import (
-    Brief,
-    Data,
-    Details,
-    Files,
-    Findings,
-    View,
-    attribute_columns,
-    columns_of,
-    describes,
-    tabulates,
-)
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes
 from dynunc.report.views.gum._budget import (
     budget_blocks,
     budget_json,

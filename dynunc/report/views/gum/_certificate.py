@@ -26,19 +26,9 @@ from dynunc.report.document import (
     column,
     with_unit,
 )
+from dynunc.report.views._columns import attribute_columns, tabulates
 from dynunc.report.views._shared import estimate, freedom, in_percent, table_of, understood
-from dynunc.report.views._view import (
-    Brief,
-    Data,
-    Details,
-    Files,
-    Findings,
-    View,
-    as_json,
-    attribute_columns,
-    describes,
-    tabulates,
-)
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, as_json, describes
 from dynunc.report.views.gum._assessment import model_blocks
 from dynunc.report.views.gum._budget import budget_table, row_name
 from dynunc.report.views.gum._decision import limits_text, verdict_text

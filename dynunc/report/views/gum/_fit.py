@@ -32,6 +32,7 @@ from dynunc.report.document import (
     typeset,
     with_unit,
 )
+from dynunc.report.views._columns import array_columns, columns_of, tabulates
 from dynunc.report.views._shared import (
     correlation_table,
     correlations_json,
@@ -41,18 +42,7 @@ from dynunc.report.views._shared import (
     marked,
     table_of,
 )
-from dynunc.report.views._view import (
-    Data,
-    Details,
-    Files,
-    Findings,
-    View,
-    array_columns,
-    columns_of,
-    describes,
-    picked,
-    tabulates,
-)
+from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
 
 _MOST_BARS = 100
 

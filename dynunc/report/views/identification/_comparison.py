@@ -21,21 +21,11 @@ from dynunc.report.document import (
     Translator,
     with_unit,
 )
+from dynunc.report.views._columns import array_columns, columns_of, tabulates
 from dynunc.report.views._plots import hertz_axis
 from dynunc.report.views._shared import MOST_ROWS
 from dynunc.report.views._table import calibration_points, is_wide
-from dynunc.report.views._view import (
-    Data,
-    Details,
-    Files,
-    Findings,
-    View,
-    array_columns,
-    describes,
-    own_table,
-    picked,
-    tabulates,
-)
+from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
 
 _COLUMNS = (
     "frequency",
@@ -113,7 +103,7 @@ class TableComparisonView(View[TableComparison]):
 
     def files(self) -> Files:
         return {
-            "comparison": own_table(
+            "comparison": columns_of(
                 self.result, {"frequency": "Hz", "phase_difference": "rad", "U_phase": "rad"}
             )
         }

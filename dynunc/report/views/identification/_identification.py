@@ -30,23 +30,12 @@ from dynunc.report.document import (
     typeset,
     with_unit,
 )
+from dynunc.report.views._columns import attribute_columns, columns_of, tabulates
 from dynunc.report.views._inputs import parameter_table, quantities_json, transducer_blocks
 from dynunc.report.views._plots import hertz_axis, time_axis
 from dynunc.report.views._shared import correlations_json, estimate, in_percent
 from dynunc.report.views._table import TableView, calibration_points, certificate, is_wide, source_row
-from dynunc.report.views._view import (
-    Brief,
-    Data,
-    Details,
-    Files,
-    Findings,
-    View,
-    attribute_columns,
-    columns_of,
-    describes,
-    picked,
-    tabulates,
-)
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
 from dynunc.transducers import Rows
 
 _FEW_POINTS = 64
