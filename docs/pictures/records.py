@@ -24,6 +24,7 @@ def resampled_log():
     fine = np.linspace(0, 0.4, 400)
     axes.plot(1e3 * fine, np.sin(2 * np.pi * 5 * fine), color="0.7", linewidth=1, label="signal")
     axes.plot(1e3 * times, values, "x", color="black", markersize=5, label="rows of the file")
-    axes.plot(1e3 * record.times, record.values, "o", fillstyle="none", label="resampled record")
+    label, bars = "resampled record ± 2u", 2 * record.u_interpolation
+    axes.errorbar(1e3 * record.times, record.values, bars, fmt="o", fillstyle="none", label=label)
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
     return figure

@@ -45,7 +45,7 @@ def even_record(channels: Channels, column: Column) -> Record:
         _check_counts(counter, rows, axis)
     if spacing.offsets is not None:
         # Taken as evenly spaced, a sample is off by its slope times its distance from the even grid.
-        # The slope is the root mean square of the steps to its two neighbours, which a zigzag does not cancel.
+        # The slope is the RMS of the steps to its two neighbours, which a zigzag does not cancel.
         steps = np.pad(np.diff(values), 1, mode="edge")
         u = np.hypot(steps[:-1], steps[1:]) / math.sqrt(2) * spacing.offsets
         record = replace(record, u_interpolation=u, warnings=(spacing.remark, *record.warnings))

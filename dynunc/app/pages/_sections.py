@@ -308,6 +308,8 @@ def add_table_fields(form: Form, key: Key, is_fitted: bool = False) -> None:
         form.value((*key, "columns"), tr("Columns"), as_in("{ frequency = 1, magnitude = 2 }", tr)).classes(
             "wide"
         )
+        if not is_fitted:
+            _add_layout_fields(form, key)
 
 
 def add_reading_fields(form: Form, key: Key) -> None:
@@ -317,16 +319,21 @@ def add_reading_fields(form: Form, key: Key) -> None:
         form.value((*key, "sample_rate"), tr("Sample rate"), unit="Hz")
         form.value((*key, "time_column"), tr("Column of times"))
         form.text((*key, "time_unit"), tr("Unit of time"))
-        form.value((*key, "skip"), tr("Lines to skip"))
-        form.text((*key, "separator"), tr("Separator"))
-        form.text((*key, "decimal"), tr("Decimal mark"))
-        form.text((*key, "encoding"), tr("Encoding"))
-        form.value((*key, "sheet"), tr("Sheet"))
         form.value((*key, "crop"), tr("Keep only"), as_in('["2 ms", "end"]', tr), "s")
-        form.value((*key, "lines"), tr("Lines of values"), as_in('[5, "end"]', tr))
-        answers = {"": tr("found"), True: tr("yes"), False: tr("no")}
-        form.choice((*key, "wrapped"), tr("One series, several to a line"), answers, "")
+        _add_layout_fields(form, key)
         form.switch((*key, "resample"), tr("Put uneven samples on an even grid"))
+
+
+def _add_layout_fields(form: Form, key: Key) -> None:
+    tr = form.tr
+    form.value((*key, "skip"), tr("Lines to skip"))
+    form.text((*key, "separator"), tr("Separator"))
+    form.text((*key, "decimal"), tr("Decimal mark"))
+    form.text((*key, "encoding"), tr("Encoding"))
+    form.value((*key, "sheet"), tr("Sheet"))
+    form.value((*key, "lines"), tr("Lines of values"), as_in('[5, "end"]', tr))
+    answers = {"": tr("found"), True: tr("yes"), False: tr("no")}
+    form.choice((*key, "wrapped"), tr("One series, several to a line"), answers, "")
 
 
 class SignalForm(Section):
