@@ -9,6 +9,7 @@ from typing import Any
 from nicegui import ui
 
 from dynunc._errors import DynuncError
+from dynunc._schema import LayoutSection
 from dynunc.app._desk import Visit
 from dynunc.app._runner import Runner
 from dynunc.app._slots import Slot, box
@@ -168,6 +169,8 @@ class CalibratePage(Page):
         name = str(self.form.get(("transducer", "table", "file")))
         for key in RowsSection.model_fields:
             self.form.mounts["transducer", "table", key] = ("files", name, "table", key)
+        for key in LayoutSection.model_fields:
+            self.form.mounts["transducer", "table", key] = ("files", name, "reading", key)
 
     def _choose_table(self, key: Key, name: str) -> None:
         self.form.put((*key, "file"), name)
