@@ -192,6 +192,7 @@ def test_links_that_do_not_fit_are_refused():
             lambda: Signal.from_time("20 + T + 0*t", {"T": "9 degF"}, unit="degC"),
             "a temperature or a difference",
         ),
+        (lambda: Signal.from_time("I*R*step(t)", {"I": "1 mA", "R": 50}, unit="mV"), "leaves open how"),
         (lambda: Signal.from_time("2*pi*f*t", {"f": "1 Hz"}, unit="deg"), "gives radians"),
         (lambda: Signal.from_time("360*f*t", {"f": "1 Hz"}, unit="deg"), "could repeat a conversion"),
         (lambda: Signal.from_time("exp(-t/tau)", {"tau": "5 m"}), "needs a pure number"),

@@ -240,6 +240,19 @@ def test_the_gas_law_takes_no_gauge_pressure():
     assert budget("a - b", "", {"a": "3 bar(g)", "b": "1 bar(g)"}).unit == "bar"
 
 
+def test_earlier_equations_are_part_of_the_formula():
+    inputs = {"a": "30 degC", "b": "68 degF", "k": "2 mV/K"}
+    assert budget(["d = a - b", "y = k*d"], "mV", inputs).value == pytest.approx(20)
+    assert budget(["T = a + 273.15", "y = k*T"], "mV", inputs).value == pytest.approx(606.3)
+    with pytest.raises(DynuncError, match=r"without that factor for y = 100 mg/L.* own for y = 100000 mg/L"):
+        budget(["c = 1000*m/V", "y = 2*c"], "mg/L", {"m": "5 mg", "V": "100 mL"})
+
+
+def test_a_result_is_in_the_g_of_its_gain():
+    found = budget("V/S", "", {"V": "1 V", "S": "100 mV/g"})
+    assert (found.value, found.unit) == (pytest.approx(10), "g")
+
+
 def test_cycles_stay_in_the_unit_of_a_result():
     phase = budget("w*tau", "", {"w": "50 Hz", "tau": "1 ms"})
     assert (phase.value, phase.unit) == (pytest.approx(0.05), "cycle")

@@ -13,6 +13,7 @@ from dynunc.units.solver._balances import ARC, LOGARITHM, Balance, Product
 from dynunc.units.solver._problem import RESULT, Problem
 
 _MOST_READINGS = 512
+"""The limit of the readings that are listed, which is all of them for nine inputs."""
 
 
 def subsets(names: list[str]) -> list[list[str]]:

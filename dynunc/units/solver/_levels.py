@@ -22,6 +22,7 @@ from dynunc.units.solver._balances import LOGARITHM, Product
 from dynunc.units.solver._problem import RESULT, Ambiguity, Given, Problem
 
 _STEP = 1e-30
+"""The h of the complex step. Nothing is subtracted, so it may lie far below rounding."""
 
 
 class Levels(NamedTuple):

@@ -26,6 +26,7 @@ from dynunc.units.solver._turns import count_turns, turn_factor
 
 Evaluate = Callable[[sp.Expr, Mapping[str, Any]], Any]
 _MOST_SHOWN = 4
+"""The limit of the readings in one refusal."""
 
 
 def solve(problem: Problem, evaluate: Evaluate) -> Reading:
