@@ -117,10 +117,14 @@ class Translator(string.Formatter):
         return text + unit if unit == "°" else f"{text} {typeset(unit)}".rstrip()
 
     def amount(self, value: float | None, unit: str, digits: int = 4) -> str:
-        """`value` with the prefix of its unit that suits it."""
+        """`value` with the prefix of its unit that suits it.
+
+        >>> Translator().amount(0.99999, "s"), Translator().amount(8.629e-11, "C")
+        ('1 s', '86.29 pC')
+        """
         if value is None or not math.isfinite(value) or unit == "1":
             return self.number(value, digits, "" if unit == "1" else unit)
-        divisor, name = prefixed(abs(value), unit, self)
+        divisor, name = prefixed(float(f"{abs(value):.{digits}g}"), unit, self)
         return self.number(value / divisor, digits, name)
 
     def unit(self, unit: str) -> str:

@@ -32,6 +32,9 @@ from dynunc.report.views._view import Data, Details, Files, Findings, View, desc
 from dynunc.report.views.gum._assessment import AssessmentView
 from dynunc.report.views.gum._budget import budget_statement
 
+_ACCURACY = 1e-8
+"""The relative accuracy of the dynamic figures. An error or a U below it is rounding, and is shown as 0."""
+
 
 def label_of(measured: Measured, tr: Translator) -> str:
     """A few words for a table's row."""
@@ -63,7 +66,7 @@ def measured_table(rows: Sequence[Measured], tr: Translator) -> Table:
             "" if row.true is None else estimate(row.true / scale, digit, tr),
             estimate(row.indicated / scale, digit, tr),
             "" if row.error is None else _signed(row.error / scale, size, tr),
-            tr.number(U if 1e-12 * size < U else 0, 2),
+            tr.number(U if _ACCURACY * size < U else 0, 2),
             unit,
         ]
 
@@ -72,7 +75,7 @@ def measured_table(rows: Sequence[Measured], tr: Translator) -> Table:
 
 
 def _signed(error: float, size: float, tr: Translator) -> str:
-    return "0" if abs(error) <= 1e-12 * size else ("+" if error > 0 else "") + tr.number(error, 2)
+    return "0" if abs(error) <= _ACCURACY * size else ("+" if error > 0 else "") + tr.number(error, 2)
 
 
 def _shown_unit(row: Measured, tr: Translator) -> tuple[float, str]:
