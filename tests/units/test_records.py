@@ -56,3 +56,9 @@ def test_a_fit_to_millivolts_with_a_bare_input_keeps_their_unit(tmp_path):
     model = du.load_model(du.save_model(fit.transducer, tmp_path / "model.toml"))
     found = [peak(model, unit="").value, peak(model, MILLIVOLTS / 1000, "V", "").value]
     assert found == pytest.approx([8, 8], rel=1e-4)
+
+
+def test_phase_uncertainties_that_can_only_be_degrees():
+    with pytest.raises(DynuncError, match="in degrees, give that unit"):
+        from_table(u_phase=2)
+    assert from_table(u_phase="2 deg").transducer.parameters["tau"].value == pytest.approx(1e-3)

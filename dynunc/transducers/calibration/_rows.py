@@ -103,12 +103,11 @@ def checked_rows(
     u_angle = None if u_phase is None else radian * _spread("u_phase", u_phase, len(f))
     r = _each("correlation", correlation, len(f))
     _require("correlation", r, np.abs(r) <= 1, Note("It must lie from -1 to 1."))
-    notes = []
     if u_angle is not None and np.median(u_angle) > 1:
-        notes.append(Note("Most phase uncertainties are above 1 rad. Check whether they are in degrees."))
+        raise DynuncError("most phase uncertainties are above 1 rad. If they are in degrees, give that unit.")
     order = np.argsort(f, kind="stable")
     columns: Any = [None if c is None else c[order] for c in (f, size, angle, u_size, u_angle, r)]
-    return replace(Rows(*columns), warnings=tuple(notes))
+    return Rows(*columns)
 
 
 def _each(what: str, given: Any, count: int) -> Floats:
@@ -209,7 +208,7 @@ def read_rows(
         None if u is None else u / factors.get(role, otherwise)
         for role, u in (("u_magnitude", rows.u_magnitude), ("u_phase", rows.u_phase))
     )
-    warnings = tuple(dict.fromkeys([*notes, *rows.warnings]))
+    warnings = tuple(dict.fromkeys(notes))
     return replace(
         rows,
         u_magnitude=u_size,
