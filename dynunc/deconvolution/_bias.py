@@ -199,7 +199,7 @@ def _drift(setup: Setup) -> float:
 
 
 def _corners(low: float, high: float) -> Floats:
-    """From `high` down to `low`, by quarter octaves."""
+    """Frequencies from `high` down to `low`, by quarter octaves."""
     count = max(math.floor(4 * math.log2(high / low)), 0) + 1
     return high * 2 ** (-np.arange(count) / 4)
 

@@ -97,9 +97,9 @@ class Content:
     energies: Floats
     """The input's sum of squares over the record, at each bin."""
     noise: Floats
-    """At each bin, with any interference."""
+    """The noise power through 1/K at each bin, with any hum."""
     centre: float
-    """Of the band in which the record is strongest, in Hz."""
+    """The centre in Hz of the band in which the record is strongest."""
     interference: list[float]
     """The bands in Hz whose content was taken to have entered after the sensor."""
 
@@ -142,7 +142,7 @@ class Content:
 
 
 def content_of(frame: Frame, spectrum: Complexes, noise: Floats, inverse: Floats, wary: bool) -> Content:
-    """From the unfiltered estimate's `spectrum`, the record's `noise` power and the squared `inverse`.
+    """Shrinks the unfiltered `spectrum` against the record's `noise` power times the squared `inverse`.
 
     Towards 0 Hz, a spectrum is taken to stay flat, as a pulse's does. A `wary` one may rise as a jump's.
     """

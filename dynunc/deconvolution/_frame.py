@@ -107,7 +107,7 @@ def bridged(values: Floats, rate: float, after: Continuation, before: Continuati
 def from_rest(
     values: Floats, rate: float, after: Continuation, before: Continuation | None, level: float, damped: bool
 ) -> Frame:
-    """For a sensor that stood at `level` before the record, and whose inverse hardly forgets.
+    """The frame for a sensor that stood at `level` before the record, and whose inverse hardly forgets.
 
     If it is not `damped`, the inverse must be cut off after half the frame's length.
     """

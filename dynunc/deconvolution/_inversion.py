@@ -118,7 +118,7 @@ class Inversion:
 
     @cached_property
     def gain(self) -> Complexes | Floats:
-        """From the record to the result."""
+        """L*H*h/K, the gain from the record to the result at each bin."""
         return self.inverse * (self.low_pass * (self.high_pass * self._weight(self.frame.frequency)))
 
     @cached_property
@@ -134,7 +134,7 @@ class Inversion:
 
     @cached_property
     def spectrum(self) -> Complexes:
-        """Of the result: `passed`, as far as the response is trusted."""
+        """The result's spectrum: `passed`, as far as the response is trusted."""
         weight = self._weight(self.frame.frequency[: len(self.passed)])
         return self.passed * weight if np.ndim(weight) else self.passed
 
@@ -158,7 +158,7 @@ class Inversion:
 
     @property
     def static_gain(self) -> float:
-        """From a constant in the record to the result; infinite if it makes the result drift."""
+        """The gain from a constant in the record to the result; infinite if it makes the result drift."""
         response, zero = self.setup.response, np.zeros(1)
         if self.band.highpass or response.blocked:
             return 0.0 if self.band.highpass else math.inf

@@ -11,12 +11,12 @@ from dynunc._errors import DynuncError, quoted
 from dynunc.units import positive
 
 FEWEST_CYCLES = 2
-"""Of a filter's corner frequency, in a record."""
+"""A record must hold this many cycles of a filter's corner frequency."""
 FILTER_CLASSES = (60, 180, 600, 1000)
 _CORNER_PER_CLASS = 2.0775
 """SAE J211-1, appendix C: a class's Butterworth section of two poles has its corner at this many Hz."""
 LONGEST_PERIOD = 2**20
-"""Of a high-pass, in samples. The record is continued for 34 such periods, which must fit in memory."""
+"""A high-pass's longest period in samples. The record goes on for 34 of them, which must fit in memory."""
 _NARROWEST = 2
 """The least ratio of the cutoff to the high-pass. Nearer than that, no frequency passes to within 6 %."""
 

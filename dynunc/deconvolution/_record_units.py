@@ -72,7 +72,7 @@ def _is_temperature(unit: str) -> bool:
 
 
 def conversion(source: Transducer | CalibrationTable, own: str, unit: str) -> Conversion:
-    """For a record in `own` and a result in `unit`, either of which may be empty."""
+    """The conversion for a record in `own` and a result in `unit`, either of which may be empty."""
     gain = gain_unit(source)
     if not gain and isinstance(source, Transducer):
         gain = implied_gain(model_of(source), own, unit)

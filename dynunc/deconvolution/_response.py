@@ -31,7 +31,7 @@ from dynunc.transducers import (
 )
 
 _DEEPEST = 1e-9
-"""Of the gain in the band. No record shows an input that is attenuated by more."""
+"""The least share of the gain in the band that is undone. No record shows a fainter input."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ class ModelResponse:
 
     @property
     def order(self) -> int:
-        """Of filters that fall by four powers of the frequency more than the inverse rises."""
+        """The order of filters that fall by four powers of the frequency more than the inverse rises."""
         b, a = self._sides
         return max(8, 4 * math.ceil(max(len(a) - len(b), self.blocked) / 4) + 4)
 
@@ -140,7 +140,7 @@ class ModelResponse:
 
 @dataclass(frozen=True, eq=False)
 class IrrationalResponse(ModelResponse):
-    """Of a K(s) that has no coefficients. Its inverse may never forget, as that of 1/sqrt(s) does not."""
+    """The response of a K(s) without coefficients. Its inverse may never forget, as with 1/sqrt(s)."""
 
     @cached_property
     def _K(self) -> TransferFunction:
@@ -208,7 +208,7 @@ def _probes(relative_u: float) -> Floats:
 
 
 def _widening(inverses: Complexes | Floats) -> float:
-    """From 1/K at the `_probes`, in rows.
+    """The factor on a first-order uncertainty, from 1/K at the `_probes`, one in each row.
 
     Where 1/K curves, the error has one long tail. An interval that holds 95 % must then reach to the 5 %
     quantile on that side: for a gain with a relative u, k*u becomes 1.645*u/(1 - 1.645*u).
@@ -234,7 +234,7 @@ class RowTerms:
     bins: NDArray[np.intp]
     change: Complexes | Floats
     numbers: NDArray[np.intp]
-    """Of the errors, two for each row, whatever the record is; shape (terms, 1)."""
+    """The numbers of the errors, two for each row, whatever the record is; shape (terms, 1)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -263,7 +263,7 @@ class TableResponse:
 
     @cached_property
     def _shared_fractions(self) -> Floats:
-        """Of the rows' variance in magnitude and in phase; NaN where they state none."""
+        """The shared fractions of the rows' variance in magnitude and in phase; NaN where they state none."""
         table = self.source
         sides = (np.log(table.magnitude), table.u_magnitude / table.magnitude), (table.phase, table.u_phase)
         return np.array(

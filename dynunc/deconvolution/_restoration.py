@@ -97,7 +97,7 @@ class Restoration(Tabular):
 
     @property
     def cutoff(self) -> float:
-        """Of the low-pass in Hz, as given or as found; infinite without one."""
+        """The low-pass's corner in Hz, as given or as found; infinite without one."""
         return self._origin.band.cutoff
 
     @property
@@ -245,7 +245,7 @@ class Restoration(Tabular):
 
     @property
     def _window(self) -> tuple[float, float]:
-        """From the first sample to the last, or to the end of a periodic record's period."""
+        """The times of the first sample and of the last, or of the end of a periodic record's period."""
         start = self._origin.setup.record.start
         return start, start + (len(self.values) - (not self._uncertainty.is_periodic)) / self.sample_rate
 
@@ -327,10 +327,6 @@ def _measured(
     quantity = Quantity(found.value, unit=found.unit, components=rows)
     budget = combine(found.value, rows, unit=found.unit, name=measurand.name)
     notes = [*restored.warnings, *left_out_note(measurand, left_out), *budget.warnings]
-    if measurand.dimension in ("signal", "integral"):
-        # A baseline too small to move the peak may still add up in an integral.
-        first, last = measurand.span(restored._window)
-        notes += offset_notes(restored, budget.u / (last - first if measurand.dimension == "integral" else 1))
     warnings = tuple(dict.fromkeys(notes))
     return Measured(
         measurand.kind,
@@ -367,13 +363,6 @@ def stated_point(measured: Measured | MeasuredCurve) -> Measured:
 
 def origin_of(restored: Restoration) -> Origin:
     return restored._origin
-
-
-def offset_notes(restored: Restoration, u: float) -> list[str]:
-    """The question about the record's zero, if a constant error of the input matters beside `u`."""
-    offset, static = restored._origin.offset, restored._uncertainty.inversion.static_gain
-    is_felt = offset.left and abs(offset.left * restored._origin.units.factor * static) > u / 2
-    return [offset.question] if is_felt else []
 
 
 def _rms(values: Floats) -> float:

@@ -27,7 +27,7 @@ from dynunc.deconvolution._parts import Parts, record_parts, response_parts
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion
 from dynunc.deconvolution._response import Response, response_of, source_of
-from dynunc.deconvolution._restoration import Origin, Restoration, offset_notes
+from dynunc.deconvolution._restoration import Origin, Restoration
 from dynunc.deconvolution._ringing import without_ringing
 from dynunc.deconvolution._trust import trust_in
 from dynunc.deconvolution._uncertainty import Uncertainty
@@ -39,7 +39,6 @@ from dynunc.records import (
     Record,
     as_record,
     estimated,
-    extreme,
     in_words,
     noise_of,
     quiet_level,
@@ -50,7 +49,7 @@ from dynunc.units import number_in
 
 MAX_RESTORED_SAMPLES = 18_000_000
 _MOST_DRIFT = 0.25
-"""Of an integral's greatest value: with more uncertainty than this at the record's end, drift rules it."""
+"""An integral is refused if its drift by the record's end may pass this share of its greatest value."""
 
 
 def restore(
@@ -172,7 +171,6 @@ def restore(
     automatic = frozenset(key for key, given in (("cutoff", cutoff), ("highpass", highpass)) if given is None)
     origin = Origin(given, band, units, zero, automatic, timing, lag is not None)
     result = Restoration(restored, u, uncertainty.parts, units.unit, method, (), uncertainty, origin)
-    notes += offset_notes(result, float(u[extreme(restored)]))
     notes += result_notes(result, inversion, hum)
     return replace(result, warnings=tuple(dict.fromkeys(notes)))
 
@@ -255,7 +253,7 @@ def _noises(
 
 
 def _passband(setup: Setup, cutoff: float | str | None, highpass: float | str | None) -> Passband:
-    """With each corner as given, or as found."""
+    """The band, with each corner as it was given or else as it is found."""
     response, rate, cosines = setup.response, setup.record.sample_rate, setup.extension == "mirrored"
     if response.delay > setup.duration / 2:
         raise DynuncError(
@@ -279,7 +277,7 @@ def _passband(setup: Setup, cutoff: float | str | None, highpass: float | str | 
 
 
 def _needed_highpass(setup: Setup) -> float:
-    """For a sensor that blocks what the record could show. An integral is not given one unasked."""
+    """The high-pass in Hz for a sensor that blocks low frequencies. An integral gets none unasked."""
     response, lowest = setup.response, 1 / setup.duration
     if not response.blocked:
         return 0.0

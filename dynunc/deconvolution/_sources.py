@@ -28,7 +28,7 @@ _ROUNDING = 1e-8
 
 
 def error_sources(inversion: Inversion, parts: Parts) -> dict[str, list[ErrorSource]]:
-    """By the name of their row. Each has at most one source of single numbers, and one that is drawn."""
+    """The sources of each row by its name: at most one of single numbers, and one that is drawn."""
     record, response = inversion.setup.record, inversion.setup.response
     sensor, parameters = _calibration(response)
     # The record's own errors change from shot to shot. Those of the signal repeat, but only in one channel.
@@ -81,7 +81,7 @@ def _joined(terms: Sequence[Term]) -> tuple[int, Callable[[Floats], Floats]]:
 
 
 def origin_of_sum(sources: Sequence[ErrorSource], weights: Callable[[], Floats], u: float) -> Origin:
-    """Of the row of size `u` that the `sources` give to `weights` @ values.
+    """The origin of the row of size `u` that the `sources` give to `weights` @ values.
 
     The single numbers have their exact shares, and the draws divide the rest among them. The shares are
     found when they are first asked for.

@@ -136,7 +136,7 @@ class _Band:
 
     @cached_property
     def _power(self) -> float:
-        """Of A, without its noise."""
+        """The power of A without its noise."""
         return self._energy(self.bins.A) - float(self.weights @ self.bins.noise_A)
 
     @property

@@ -123,7 +123,7 @@ def _is_same(one: Identification, other: Identification) -> bool:
 
 
 def _beats(richer: Identification, simpler: Identification) -> bool:
-    """By an F-test of the sums of squares, which is right whether or not the noise is known."""
+    """Whether `richer` is better by an F-test, which is right whether or not the noise is known."""
     more, (less, before) = (
         _size(richer) - _size(simpler),
         (evidence_of(f).squares for f in (richer, simpler)),

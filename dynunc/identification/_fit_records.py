@@ -152,7 +152,7 @@ def _fit_pair(family: Family, records: _Records, in_full: bool) -> Identificatio
     carried = float(np.mean(whole.passed(K) * reference.power(whole.own_frequency, rate)))
     curves = Curves(y.times, y.values, y.values - residuals, y.unit, math.sqrt(scatter.u**2 + carried))
     spread = Spread(covariance, math.inf if stated else dof)
-    stages = usual_stages(1 / rate, count / rate / 10) if in_full else []
+    stages = usual_stages(1 / rate, count / rate / 10) if in_full else None
     fit = identification_from(solution, curves, scatter, dof, spread, notes, stages, search)
     if not in_full:
         return fit

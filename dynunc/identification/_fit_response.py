@@ -241,7 +241,7 @@ def _fit_family(family: Family, rows: Rows, u_common: float | str, in_full: bool
 
 
 def _relative_uncertainties(rows: Rows) -> Floats:
-    """Of the magnitude and of any phase; shape (2, n) or (1, n). They are all 1 where none is given."""
+    """The magnitude's relative uncertainty and any phase's, or ones if none is given; shape (1 or 2, n)."""
     given = [rows.u_magnitude] if rows.phase is None else [rows.u_magnitude, rows.u_phase]
     if all(u is None for u in given):
         return np.ones((len(given), len(rows.frequency)))
@@ -259,7 +259,7 @@ def _relative_uncertainties(rows: Rows) -> Floats:
 
 
 def _likely_delays(omega: Floats, phase: Floats | None) -> list[float]:
-    """From almost none to all of the phase's fall, by its mean slope and by its slope at the start."""
+    """Delays in s that explain from almost none to all of the phase's fall, by its mean and first slopes."""
     least = 0.01 / float(omega.max())
     if phase is None or not np.ptp(omega):
         return [least]

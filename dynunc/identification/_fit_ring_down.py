@@ -10,7 +10,6 @@ from scipy import fft
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc._notes import Note
 from dynunc.identification._identification import Curves, Identification
 from dynunc.identification._record_fit import (
     MAX_FIT_SAMPLES,
@@ -39,7 +38,8 @@ def fit_ring_down(
 
     The swing is y = level + exp(-damping*w0*t)*(a*cos(wd*t) + b*sin(wd*t)), with w0 = 2*pi*f0 and
     wd = w0*sqrt(1 - damping^2). It is fitted from where the output first crosses its level after its greatest
-    excursion, since the tap is over by then. A tap does not show the gain, so S0 stays a placeholder.
+    excursion, since the tap is over by then. A tap does not show the gain, so S0 keeps an example's
+    value, and must be given before the model can restore a record.
 
     Parameters
     ----------
@@ -87,6 +87,5 @@ def fit_ring_down(
     filled = None if record.u_interpolation is None else record.u_interpolation[start:]
     covariance += covariance_by(solution, gap_errors(filled), record.u_sample_rate / rate)
     curves = Curves(record.times[start:], y, y - solution.residuals, record.unit, scatter.u)
-    notes = [*record.warnings, Note("A tap does not show the gain, so S0 was not fitted.")]
     spread = Spread(covariance, math.inf if stated else dof)
-    return identification_from(solution, curves, scatter, dof, spread, notes)
+    return identification_from(solution, curves, scatter, dof, spread, list(record.warnings))

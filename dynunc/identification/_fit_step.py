@@ -243,7 +243,7 @@ def _fit_steps(
     stages = usual_stages(
         1 / first.rate, len(first.times) / first.rate / 3, with_delay=steps[0].start is not None
     )
-    stages = stages if in_full and not between else []
+    stages = stages if in_full and not between else {}
     fit = identification_from(solution, curves, noise, dof, between or spread, notes, stages)
     if not in_full:
         return fit
@@ -299,7 +299,7 @@ def _freedom(family: Family, steps: Sequence[_Step]) -> int:
 
 
 def _shifts(steps: Sequence[_Step], others: Floats | np.ndarray) -> list[float]:
-    """Of each step, from `others`, which has an entry for each unknown start."""
+    """The shift of each step's start, from `others`, which has an entry for each unknown start."""
     unknown = iter(others.tolist())
     return [next(unknown) if step.start is None else 0.0 for step in steps]
 
@@ -411,11 +411,9 @@ def _without_gains(family: Family, notes: list[str]) -> Family:
     gains = [name for name, flag in zip(family.free, same, strict=True) if flag]
     if len(gains) == len(values):
         raise DynuncError("only the gain is free, and it needs the step's height. Give `height`.")
-    if gains:
+    # A gain that is only an example's has its own warning.
+    if held := ", ".join(name for name in gains if name not in model_of(family.transducer).placeholders):
         notes.append(
-            Note(
-                "Without the step's height the gain is unknown, so {names} was not fitted.",
-                names=", ".join(gains),
-            )
+            Note("Without the step's height the gain is unknown, so {names} was not fitted.", names=held)
         )
     return dataclasses.replace(family, free=tuple(name for name in family.free if name not in gains))

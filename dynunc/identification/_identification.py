@@ -100,7 +100,7 @@ class Identification(Tabular):
 
     @cached_property
     def covariance(self) -> Floats:
-        """Of the parameters `names`; shape (p, p)."""
+        """The covariance of the parameters `names`; shape (p, p)."""
         u = [self.transducer.parameters[name].u for name in self.names]
         pairs = {pair: r for pair, r in self.transducer.correlations.items() if set(pair) <= set(self.names)}
         return correlation_matrix(self.names, pairs) * np.outer(u, u)

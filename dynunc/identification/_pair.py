@@ -85,12 +85,12 @@ class Pair:
 
     @cached_property
     def frequency(self) -> Floats:
-        """Of the bins of `spectrum`, in Hz."""
+        """The frequency in Hz of each bin of `spectrum`."""
         return np.asarray(fft.rfftfreq(len(self.period), 1 / self.rate), float)
 
     @cached_property
     def own_frequency(self) -> Floats:
-        """Of the bins of the records' own spectra, in Hz."""
+        """The frequency in Hz of each bin of the records' own spectra."""
         return np.asarray(fft.rfftfreq(len(self.x), 1 / self.rate), float)
 
     @cached_property
@@ -104,7 +104,7 @@ class Pair:
         return every[clear] if clear.any() else every
 
     def signal_share(self, noise: Noise) -> Floats:
-        """Of the reference's power at `own_frequency`, or 0 where its `noise` hides that.
+        """The signal's share of the reference's power at `own_frequency`, or 0 where its `noise` hides that.
 
         Where a signal runs through an end of the record, that end is tapered. What leaks from it would look
         like excitation, but tells only of the initial state.

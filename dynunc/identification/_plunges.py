@@ -31,7 +31,7 @@ class Plunge:
     times: Floats
     values: Floats
     u: Floats
-    """Of each value that was filled in or redrawn; 0 for the others."""
+    """The uncertainty of each value that was filled in or redrawn; 0 for the others."""
     unit: str = ""
     warnings: tuple[str, ...] = ()
     u_clock: float = 0.0

@@ -1,8 +1,8 @@
 """What the fits to a record pair and to a step share: their starts, their noise and their covariance."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from scipy import fft, special
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.identification._identification import Curves, Evidence, Identification
-from dynunc.identification.solver._advice import Stage, advice, omitted_stage, poor_fit
+from dynunc.identification.solver._advice import Stages, advice, omitted_stage, poor_fit
 from dynunc.identification.solver._fitted import fitted_names, fitted_transducer
 from dynunc.identification.solver._solve import POOR_FIT, Solution
 from dynunc.identification.solver._starts import EmpiricalTransfer
@@ -55,8 +55,7 @@ def empirical_transfer(
     )
 
 
-@dataclass(frozen=True)
-class Spread:
+class Spread(NamedTuple):
     """The parameters' `covariance`, and the degrees of freedom of what it was estimated from."""
 
     covariance: Floats
@@ -70,7 +69,7 @@ def identification_from(
     dof: int,
     spread: Spread,
     notes: list[str],
-    stages: Sequence[Stage] = (),
+    stages: Stages | None = None,
     plain: Solution | None = None,
 ) -> Identification:
     """Without a `noise` there is no chi-square.
@@ -90,8 +89,8 @@ def identification_from(
             misfit = excess
     covariance, kept = spread.covariance, misfit
     pattern = coloured_squares(solution.residuals) if noise and stages else 0.0
-    is_doubted = stages and not misfit and (pattern or not noise)
-    if is_doubted and (omission := omitted_stage(solution, stages, dof, pattern)):
+    is_doubted = not misfit and (pattern or not noise)
+    if stages and is_doubted and (omission := omitted_stage(solution, stages, dof, pattern)):
         covariance = covariance + np.outer(omission.shift, omission.shift)
         share = omission.squares / solution.squares
         kept = math.sqrt(share * np.mean(residuals**2) / np.mean(curves.excursion**2))
@@ -126,7 +125,7 @@ def coloured_squares(residuals: Floats) -> float:
 
 
 def covariance_of(solution: Solution, variance: float) -> Floats:
-    """Of the parameters, in noise with the residuals' spectrum and at least the white `variance`.
+    """The parameters' covariance in noise with the residuals' spectrum and at least the white `variance`.
 
     Each cosine of the residuals moves the parameters by its influence, and the cosines are independent.
     """
@@ -141,7 +140,7 @@ def covariance_of(solution: Solution, variance: float) -> Floats:
 
 
 def covariance_by(solution: Solution, errors: Iterable[Floats], u_clock: float) -> Floats:
-    """Of the parameters, from independent `errors` of the data and a relative one of their time scale."""
+    """The parameters' covariance from independent `errors` of the data and a relative one of the clock."""
     if u_clock:
         slower = solution.coefficients.slowed(1 + u_clock)
         errors = [*errors, solution.problem.at(slower, solution.others) - solution.residuals]

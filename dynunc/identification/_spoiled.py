@@ -11,13 +11,13 @@ from dynunc._notes import Note
 from dynunc.records import Record, in_words
 
 _MOST_LOST = 0.3
-"""Of the record's span: a higher crest is too much guesswork."""
+"""A crest that is clipped by over this share of the record's span is refused."""
 _ERRORS = 8
 """The most errors that stand for a record's gaps."""
 
 
 def unclipped(what: str, record: Record) -> Record:
-    """With each clipped crest redrawn by a parabola through its flanks, and uncertain by all that adds."""
+    """`record` with each clipped crest redrawn as a parabola, and uncertain by all that this adds."""
     if not len(clipped := record.clipped):
         return record
     values, count = record.values, len(record.values)

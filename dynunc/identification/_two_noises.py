@@ -13,13 +13,13 @@ BOUND = "bound"
 """The source of a `Noise` that is only an upper limit."""
 
 _AT_REST = 0.2
-"""Of a record's whole swing. A quiet lead keeps within half of that."""
+"""A record that moves by over this share of its span is not at rest."""
 _SEGMENTS = 16
 _BANDS = 8
 _SHORTEST = 256
 _MOST_SAMPLES = 2**16
 _ODDS = np.exp(np.linspace(-25, 25, 501))
-"""Of the reference's share of the residual's power."""
+"""The odds at which the reference's share of the residual's power is tried."""
 
 
 def below_coherence(x: Floats, y: Floats, floors: tuple[Noise, Noise]) -> list[Noise]:
@@ -76,7 +76,7 @@ class Split(NamedTuple):
 
 
 def split_noise(power: Floats, counts: Floats, gain2: Floats) -> Split:
-    """From a residual's `power` = output + reference*`gain2`, as the mean of the posterior.
+    """The two noises in a residual's `power` = output + reference*`gain2`, as the mean of the posterior.
 
     Each `power` is the mean of `counts` periodogram values, which gives Whittle's likelihood. The reference's
     share has Jeffreys's prior, which favours either end; where the gain is flat that is all that is known.

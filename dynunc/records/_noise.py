@@ -29,7 +29,7 @@ _ROUGH = 5
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """Of RMS standard deviation `u`; `source` is "stated", "per sample", "record", "lead" or "floor".
+    """Noise whose RMS is `u`. Its `source` is "stated", "per sample", "record", "lead" or "floor".
 
     It is white unless it has a `spectrum`, as found from `count` samples. `each` holds a standard deviation
     for every sample. What `may_be_signal` counts in u, but is not taken off a result.
@@ -152,7 +152,7 @@ def white_floor(values: Floats) -> float:
 
 
 def _spectrogram(values: Floats) -> Floats:
-    """From the second frequency above 0 on, so that white noise gives its variance; shape (times, bins)."""
+    """Power from the second bin above 0 on, in which white noise has its variance; shape (times, bins)."""
     length = min(_SEGMENT, len(values) // 4 * 2)
     segments = sliding_window_view(values, length)[:: max(length // 4, len(values) // _MOST_SEGMENTS, 1)]
     window = np.kaiser(length, min(length / 4, 14))

@@ -19,14 +19,14 @@ from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc._writing import save_file
 from dynunc.deconvolution._frame import s_of
-from dynunc.deconvolution._offset import calibrated_offset
+from dynunc.deconvolution._offset import NOTABLE, calibrated_offset
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion, gain_unit
 from dynunc.deconvolution._response import ModelResponse, Response, response_of, source_of
 from dynunc.deconvolution._restoration import Restoration, origin_of
 from dynunc.deconvolution._restore import checked_timing
 from dynunc.deconvolution._trust import trust_in
-from dynunc.deconvolution._warnings import NOTABLE, class_notes, source_notes
+from dynunc.deconvolution._warnings import class_notes, source_notes
 from dynunc.deconvolution.filter._c_header import c_header
 from dynunc.deconvolution.filter._stream import BIAS_THRESHOLD, CorrectionStream, Levels
 from dynunc.deconvolution.filter._taps import MAX_TAPS, Target, frequency_grid, shortest_design
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     import control
 
 _PERIODS = 4
-"""Of its lowest corner, that a filter must span at the least."""
+"""A filter must span at least this many periods of its lowest corner."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -241,7 +241,7 @@ def correction_filter(
 
 
 def filter_like(restored: Restoration) -> CorrectionFilter:
-    """For further samples of the same channel, in the band that `restored` has."""
+    """The filter for further samples of the same channel, in the band that `restored` has."""
     origin = origin_of(restored)
     if origin.varies:
         raise DynuncError("a filter has one time constant. Leave out `varying`.")

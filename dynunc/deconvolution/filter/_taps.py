@@ -23,7 +23,7 @@ TOLERANCE = 1e-4
 _OF_DOUBT = 0.3
 """Where the response is itself in doubt, the tolerance grows by this share of that: under 5 % of u."""
 _USABLE = 0.45
-"""Of the sample rate. Above it no filter can turn a phase freely, so the fit counts for little."""
+"""Above this share of the sample rate no filter can turn a phase freely, so the fit counts for little."""
 _OCTAVES_SEEN = 2
 """Above the cutoff, in which the filter watches what its low-pass removes."""
 _GRID = 4 * MAX_TAPS
@@ -64,7 +64,7 @@ class Target:
 
     @cached_property
     def row_uncertainty(self) -> Floats:
-        """Of a table: relative in magnitude, and in phase; shape (2, bins)."""
+        """A table's uncertainties: relative in magnitude, and in phase; shape (2, bins)."""
         if not isinstance(self.response, TableResponse):
             return np.zeros((2, len(self.frequency)))
         table = self.response.source
@@ -112,7 +112,7 @@ class Design:
 
     @cached_property
     def deviation(self) -> Floats:
-        """Of the corrected response from the band's own, at each frequency."""
+        """How far the corrected response lies from the band's own, at each frequency."""
         target = self.target
         miss = np.abs(fft.rfft(self.taps, _GRID) - target.gain * self._delayed) / target.scale
         return miss * (target.frequency <= _USABLE * target.rate)

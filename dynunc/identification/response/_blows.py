@@ -41,7 +41,7 @@ def blows_in(x: Floats, *, forced: bool = False) -> list[slice]:
 
 
 def blow_response(records: Sequence[tuple[Floats, Floats, list[slice]]], rate: float) -> Estimate:
-    """From the reference, the output and the blows of each of `records`."""
+    """The response from the reference, the output and the blows of each of `records`."""
     x_noise, y_noise = np.mean([[estimated(each).u ** 2 for each in (x, y)] for x, y, _ in records], axis=0)
     blows = [(x[part], y[part]) for x, y, parts in records for part in parts]
     needed = 2 * max(_ringing(y, y_noise) for _, y in blows)

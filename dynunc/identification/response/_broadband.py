@@ -9,7 +9,6 @@ leaks from the record's ends. Bands do not overlap, so their rows are independen
 import copy
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -21,7 +20,6 @@ from dynunc._notes import Note
 from dynunc.identification._two_noises import split_noise
 from dynunc.identification.response._estimate import LOOSEST_ROW, Estimate
 from dynunc.records import estimated
-from dynunc.transducers import hertz
 
 NARROWEST = 16
 """Bins in a band. They leave 22 degrees of freedom for its uncertainty."""
@@ -32,7 +30,7 @@ _FEWEST_LINES = 4.5
 _BEND = 1e-3
 """A band is halved if chance alone would improve its fit so much less often than this."""
 _MOST_INFLATION = 30.0
-"""Of a row's variance over H1's. It is near 3, unless the reference is so smooth that T can mimic it."""
+"""The limit of a row's variance over H1's. That is near 3, unless T can mimic a smooth reference."""
 _ROUNDING = 1e-13
 _CLEAR = 3.0
 """A row needs a reference with this many times the power of its noise."""
@@ -44,32 +42,14 @@ _UNRESOLVED = 5.0
 Starts = NDArray[np.int_]
 
 
-@dataclass(frozen=True, eq=False)
 class Spectra:
-    """Of a reference `x` and an output `y`, from the first bin above 0 Hz. White noise keeps its variance."""
+    """The spectra of a reference `x` and an output `y` above 0 Hz. White noise keeps its variance."""
 
-    x: Floats
-    y: Floats
-
-    @cached_property
-    def X(self) -> Complexes:
-        return np.asarray(fft.rfft(self.x, norm="ortho")[1:], complex)
-
-    @cached_property
-    def Y(self) -> Complexes:
-        return np.asarray(fft.rfft(self.y, norm="ortho")[1:], complex)
-
-    @cached_property
-    def power(self) -> Floats:
-        return self.X.real**2 + self.X.imag**2
-
-    @cached_property
-    def cross(self) -> Complexes:
-        return self.X.conj() * self.Y
-
-    @cached_property
-    def output_power(self) -> Floats:
-        return self.Y.real**2 + self.Y.imag**2
+    def __init__(self, x: Floats, y: Floats) -> None:
+        self.x = x
+        self.X, self.Y = fft.rfft(x, norm="ortho")[1:], fft.rfft(y, norm="ortho")[1:]
+        self.power, self.output_power = self.X.real**2 + self.X.imag**2, self.Y.real**2 + self.Y.imag**2
+        self.cross = self.X.conj() * self.Y
 
 
 class _Bands:
@@ -100,7 +80,7 @@ class _Bands:
         return part
 
     def inverse(self, noise: float = 0.0) -> Complexes:
-        """With the reference's `noise` variance taken out, where the reference stands clear of it."""
+        """The matrices' inverses, less the reference's `noise` variance where it stands clear of that."""
         matrix = self.matrix.copy()
         matrix[:, :3, :3] -= np.where(self.power > _CLEAR * noise, noise, 0)[:, None, None] * self.plain
         sizes = np.sqrt(np.maximum(np.einsum("bii->bi", self.matrix).real, 1e-300))
@@ -118,7 +98,7 @@ class _Bands:
 
 
 def broadband_responses(records: Sequence[Spectra], rate: float) -> list[Estimate]:
-    """Of `records` of one length, in the same bands."""
+    """The responses of `records` of one length, in the same bands."""
     return [
         _estimate(each, bands, rate) for each, *bands in zip(records, *_layout(records), strict=True) if bands
     ]
@@ -200,23 +180,14 @@ def _estimate(spectra: Spectra, bands: Sequence[_Bands], rate: float) -> Estimat
     if not good.any():
         return rough.where(good)
     noise, u_noise = _reference_noise(spectra.x, variance[good], gain2[good], width[good])
-    notes = []
     # What a band cannot follow does not average down over its bins.
     referred = variance / np.maximum(gain2, np.median(gain2[good]))
     unresolved = good & (referred > _UNRESOLVED * ndimage.median_filter(referred, 9, mode="nearest"))
     power = np.where(good, power, np.inf)
     misfit = unresolved * variance / gain2 / power
-    if (misfit > 1e-4).any():
-        notes.append(
-            Note(
-                "Near {frequency} the response changes faster than the record resolves, so the rows there "
-                "are less certain. A longer record would mend that.",
-                frequency=hertz(float(frequency[misfit.argmax()])),
-            )
-        )
     share = np.minimum(noise / power, 1 / _CLEAR)
     u = np.sqrt(u**2 / (1 - share) + misfit)
-    found = Estimate(frequency, gains(noise), u, rough.coherence, tuple(notes), u_noise / power)
+    found = Estimate(frequency, gains(noise), u, rough.coherence, u_bias=u_noise / power)
     return found.where(good & (power > _CLEAR * noise))
 
 

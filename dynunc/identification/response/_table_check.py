@@ -75,7 +75,7 @@ def _inverse_by_other_rows(table: CalibrationTable, frequency: Floats) -> Comple
 
 
 def _mean_point(points: Sequence[OperatingPoint], static_gain: float) -> OperatingPoint:
-    """With the scatter of the offsets, which the next record will have too."""
+    """The mean operating point, with the scatter of the offsets, which the next record will have too."""
     inputs, outputs, u = np.array([(each.input, each.output, each.u) for each in points]).T
     scatter = float(np.var(outputs - static_gain * inputs, ddof=1)) if len(points) > 1 else 0.0
     u_mean = math.sqrt(max(float(u @ u) / len(points) ** 2, scatter))

@@ -16,21 +16,21 @@ from dynunc.lti import Tone, fit_tone
 HARMONICS = 5
 _MOST_TONES = 100
 _WEAKEST = 0.01
-"""Of the strongest tone's amplitude. Weaker lines are more likely hum than excitation."""
+"""A line below this share of the strongest tone's amplitude is more likely hum than excitation."""
 _DISTORTION = 0.1
 """A harmonic below this share of its fundamental gives no row, since the sensor may have added to it."""
 _PROMINENT = 300.0
 """A line has this many times the power of the lower quartile of its neighbours."""
 _NEIGHBOURS = 32
 _MAIN_LOBE = 4
-"""Of the Blackman and Harris window, in bins to either side."""
+"""The main lobe of the Blackman-Harris window reaches this many bins to either side."""
 _STEADY = 0.03
 """The period of one step of a stepped sine stays within this share."""
 _FEWEST_CYCLES = 5
 _EVEN = 0.2
 """The deviation of a step's envelope stays within this share of its mean."""
 _FULL = 0.9
-"""Of a step's level: above it, the ramps are over."""
+"""Above this share of a step's level, the ramps are over."""
 _FRAGMENT = 0.1
 """Steps have about one duration or one count of cycles. None is below this share of both."""
 _SETTLING = 0.25
@@ -75,7 +75,7 @@ def lines_in(x: Floats, rate: float, *, forced: bool = False) -> list[float]:
 
 
 def _is_sine(x: Floats, cycles: float) -> bool:
-    """Of about so many `cycles`, with no more beside it than distortion."""
+    """Whether `x` is a sine of about so many `cycles`, with no more beside it than distortion."""
     angles = np.outer(np.linspace(cycles - 0.5, cycles + 0.5, 41), np.linspace(0, math.tau, min(len(x), 512)))
     some = x[np.linspace(0, len(x) - 1, angles.shape[1]).astype(int)]
     left = min(less_best_of(np.array([np.sin(a), np.cos(a), a**0]), some).std() for a in angles)
@@ -153,7 +153,7 @@ def _settled(marks: Floats, energy: Floats, first: int, last: int) -> tuple[slic
 def tone_response(
     x: Floats, y: Floats, rate: float, frequencies: Sequence[float], *, every: bool = False
 ) -> Estimate:
-    """At the steady tones near `frequencies` in Hz. With `every`, even those that may be distortion."""
+    """The response at the tones near `frequencies` in Hz. With `every`, also at what may be distortion."""
     harmonics = HARMONICS if len(frequencies) == 1 else 1
     inputs, x_rest = _fit_together(x, rate, frequencies, harmonics, refine=True)
     found = np.array([tone.frequency for tone in inputs])

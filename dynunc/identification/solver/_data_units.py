@@ -50,7 +50,7 @@ def in_data_units(family: Family, above: str, below: str) -> Family:
 
 
 def _label_gain(transducer: Transducer, above: str, below: str, factor: float) -> Transducer | None:
-    """With its bare gain, which is in the data's units, as `factor` times that in `above` per `below`."""
+    """`transducer` with its bare gain, times `factor`, in the unit `above` per `below`."""
     name = plain_gain(model_of(transducer), model_of(transducer).stages[0])
     if name is None or transducer.parameters[name].unit:
         return None

@@ -61,7 +61,7 @@ class Family:
         return quick_rough(model_of(self.transducer))
 
     def at(self, points: Floats) -> list[TransferFunction]:
-        """At each row of `points`, which holds values of `free`; in the data's unit, and unchecked."""
+        """K(s) at each row of `points`, which holds values of `free`; in the data's unit, and unchecked."""
         points = np.atleast_2d(points)
         if not self.has_coefficients:
             each = ({**self.held, **dict(zip(self.free, point, strict=True))} for point in points)

@@ -27,11 +27,12 @@ from dynunc.transducers import (
 from dynunc.units import ratio, sides
 
 _UNDETERMINED = 2.0
-_ROUGH = 0.25
+"""A parameter with a greater relative uncertainty is refused."""
 _CURVED = 0.1
 """From this relative uncertainty on, chi-square need no longer be a parabola over a 95 % interval."""
 _K95 = 1.96
 _WIDENINGS = (1.25, 1.6, 2.2, 3.2, 5.0)
+"""The factors on an uncertainty at which chi-square's profile is tried."""
 
 
 def _leads(solution: Solution) -> np.ndarray:
@@ -99,12 +100,6 @@ def fitted_transducer(
                 sensitivity=f"{transducer.sensitivity!r} {ratio(*map(coherent_unit, sides(family.unit)))}"
             )
     notes = [*transducer.warnings, *competing, *one_sided]
-    if rough := [name for name in free if relative[name] > _ROUGH]:
-        notes.append(
-            Note(
-                "The data barely determine {names}, so the covariance is only rough.", names=", ".join(rough)
-            )
-        )
     validation = Validation(misfit, model_of(old).validation.calibrated_to)
     if leads.any():
         u_lead = math.sqrt(np.diag(covariance)[: len(free)][leads].sum())
@@ -150,11 +145,9 @@ def _competing_notes(solution: Solution, u: Floats) -> list[str]:
     family = solution.problem.family
     for step, values in solution.competing_minima:
         gaps = np.abs(np.abs(values) - np.abs(solution.values)) / np.maximum(u, 1e-6 * np.abs(values))
-        if gaps.max() <= 4:
+        if gaps.max() <= 4 or _is_relabelled(solution, values):
             continue
         words = listed(_in_words(family, index, values[index]) for index in np.flatnonzero(gaps > 2).tolist())
-        if _is_relabelled(solution, values):
-            return [Note("The same response can also be written as {values}.", values=words)]
         return [
             Note(
                 "Other values fit about as well (chi-square differs by {step:+.1f}): {values}. The "

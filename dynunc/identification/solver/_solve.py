@@ -52,7 +52,7 @@ class Problem:
 
     @cached_property
     def count(self) -> int:
-        """Of the residuals."""
+        """The number of residuals."""
         return len(self.residuals(TransferFunction(np.ones(1), (np.ones(1),)), np.array(self.others)))
 
     def at(self, coefficients: TransferFunction, others: Floats) -> Floats:
@@ -63,7 +63,7 @@ class Problem:
         return np.full(self.count, _FAR)
 
     def at_each(self, family: Family, values: Floats, others: Floats) -> Floats:
-        """At each row of `family`'s `values` with that row of `others`; shape (rows, residuals)."""
+        """The residuals at each row of `family`'s `values` and of `others`; shape (rows, residuals)."""
         return np.array([self.at(*each) for each in zip(family.at(values), others, strict=True)])
 
 
@@ -98,7 +98,7 @@ class Solution:
 
     @property
     def covariance(self) -> Floats:
-        """For independent residuals of variance 1."""
+        """The parameters' covariance, if the residuals are independent and of variance 1."""
         return self.influence @ self.influence.T
 
 
@@ -161,7 +161,7 @@ def jacobian_of(problem: Problem, family: Family, values: Floats, steps: Floats,
 
 
 def _further_minima(problem: Problem, best: Minimum) -> list[Minimum]:
-    """From the user's start, however poor it looks at first, and from exchanged frequencies."""
+    """The minima from the user's start, however poor it looks at first, and from exchanged frequencies."""
     family, found = problem.family, []
     if family.chosen.any():
         found.append(refine(problem, np.where(family.chosen, family.values, best.values), best.others))

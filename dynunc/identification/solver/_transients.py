@@ -8,7 +8,7 @@ from dynunc._arrays import Complexes, Floats
 from dynunc.lti import TransferFunction, inverse_of
 
 _FINEST = 1 / 16
-"""Of a sample: the steps on which an irrational K(s) is inverted."""
+"""An irrational K(s) is inverted on steps of this share of a sample."""
 
 
 def transients(a: Floats, count: int, rate: float) -> Floats:
