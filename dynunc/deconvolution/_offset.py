@@ -13,8 +13,6 @@ from dynunc.deconvolution._response import Response
 from dynunc.records import MIN_SAMPLES, Noise, Record, in_words, quiet_level
 from dynunc.units import number_in
 
-NOTABLE = 0.01
-"""A share of the signal from which a warning speaks of it."""
 _OFF_ZERO = 2.5
 """In its standard uncertainties: a quiet level that is further from zero is no chance."""
 _SMALL = 0.15
@@ -25,14 +23,16 @@ _SMALL = 0.15
 class Offset:
     """A `level` in the record's unit; `source` is "none", "stated", "mean", "start" or "calibration".
 
-    A calibration's level is the output for the steady `input`, which is in the result's unit. `question`
-    asks about a quiet start that is left off zero, if nobody has vouched for it.
+    A calibration's level is the output for the steady `input`, which is in the result's unit. `left` is
+    where the quiet start then stands, if that is off zero and nobody has vouched for it, and `question` asks
+    about it.
     """
 
     level: float
     source: str
     u: float = 0.0
     input: float = 0.0
+    left: float = 0.0
     question: str = ""
 
 
@@ -81,7 +81,7 @@ def _doubted(offset: Offset, zero: float, quiet: tuple[float, float], record: Re
         offset = replace(offset, u=math.hypot(left, u))
     if abs(left) <= _OFF_ZERO * u or has_no_natural_zero(record.unit):
         return offset
-    start, share = in_words(quiet[0], record.unit), abs(left) / (np.ptp(record.values) or abs(left))
+    start = in_words(quiet[0], record.unit)
     if offset.source == "mean":
         question = Note(
             "The record's mean, {mean}, was taken off, but its quiet start stands at {start}. "
@@ -89,8 +89,8 @@ def _doubted(offset: Offset, zero: float, quiet: tuple[float, float], record: Re
             mean=in_words(zero, record.unit),
             start=start,
         )
-        return replace(offset, question=question if share > NOTABLE else "")
-    if share < _SMALL and not drifts:
+        return replace(offset, left=left, question=question)
+    if abs(left) < _SMALL * np.ptp(record.values) and not drifts:
         # The error is as likely to be all of it as none.
         offset = replace(offset, u=math.hypot(offset.u, left / math.sqrt(2)))
     question = Note(
@@ -98,4 +98,4 @@ def _doubted(offset: Offset, zero: float, quiet: tuple[float, float], record: Re
         'baseline? If so, use `offset = "start"`; if the level is real, use `offset = 0`.',
         start=start,
     )
-    return replace(offset, question=question if share > NOTABLE else "")
+    return replace(offset, left=left, question=question)

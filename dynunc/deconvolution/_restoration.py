@@ -327,6 +327,10 @@ def _measured(
     quantity = Quantity(found.value, unit=found.unit, components=rows)
     budget = combine(found.value, rows, unit=found.unit, name=measurand.name)
     notes = [*restored.warnings, *left_out_note(measurand, left_out), *budget.warnings]
+    if measurand.dimension in ("signal", "integral"):
+        # A baseline too small to move the peak may still add up in an integral.
+        first, last = measurand.span(restored._window)
+        notes += offset_notes(restored, budget.u / (last - first if measurand.dimension == "integral" else 1))
     warnings = tuple(dict.fromkeys(notes))
     return Measured(
         measurand.kind,
@@ -363,6 +367,13 @@ def stated_point(measured: Measured | MeasuredCurve) -> Measured:
 
 def origin_of(restored: Restoration) -> Origin:
     return restored._origin
+
+
+def offset_notes(restored: Restoration, u: float) -> list[str]:
+    """The question about the record's zero, if a constant error of the input matters beside `u`."""
+    offset, static = restored._origin.offset, restored._uncertainty.inversion.static_gain
+    is_felt = offset.left and abs(offset.left * restored._origin.units.factor * static) > u / 2
+    return [offset.question] if is_felt else []
 
 
 def _rms(values: Floats) -> float:

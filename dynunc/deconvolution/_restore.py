@@ -27,7 +27,7 @@ from dynunc.deconvolution._parts import Parts, record_parts, response_parts
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion
 from dynunc.deconvolution._response import Response, response_of, source_of
-from dynunc.deconvolution._restoration import Origin, Restoration
+from dynunc.deconvolution._restoration import Origin, Restoration, offset_notes
 from dynunc.deconvolution._ringing import without_ringing
 from dynunc.deconvolution._trust import trust_in
 from dynunc.deconvolution._uncertainty import Uncertainty
@@ -39,6 +39,7 @@ from dynunc.records import (
     Record,
     as_record,
     estimated,
+    extreme,
     in_words,
     noise_of,
     quiet_level,
@@ -171,6 +172,7 @@ def restore(
     automatic = frozenset(key for key, given in (("cutoff", cutoff), ("highpass", highpass)) if given is None)
     origin = Origin(given, band, units, zero, automatic, timing, lag is not None)
     result = Restoration(restored, u, uncertainty.parts, units.unit, method, (), uncertainty, origin)
+    notes += offset_notes(result, float(u[extreme(restored)]))
     notes += result_notes(result, inversion, hum)
     return replace(result, warnings=tuple(dict.fromkeys(notes)))
 

@@ -8,13 +8,14 @@ from scipy import fft
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.deconvolution._inversion import Inversion
-from dynunc.deconvolution._offset import NOTABLE
 from dynunc.deconvolution._passband import Passband
 from dynunc.deconvolution._restoration import Restoration, origin_of
 from dynunc.identification import Identification, nonlinearity_note
 from dynunc.records import in_words
 from dynunc.transducers import CalibrationTable, Transducer, hertz, lies_outside, outside_refusal
 
+NOTABLE = 0.01
+"""A share of the signal from which a warning speaks of it."""
 _RATE_PER_CLASS = 10
 """In Hz: SAE J211-1 asks for at least ten samples to a period of a class's frequency."""
 
@@ -45,8 +46,6 @@ def result_notes(result: Restoration, inversion: Inversion, interference: list[f
     """`interference` lists the bands in Hz whose content was not believed."""
     origin = origin_of(result)
     notes = [*class_notes(origin.band, result.sample_rate), *_range_notes(result), *_start_notes(inversion)]
-    if origin.offset.question and not result.highpass:
-        notes.insert(0, origin.offset.question)
     if result.highpass and "highpass" in origin.automatic:
         notes.append(
             Note(

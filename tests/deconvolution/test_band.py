@@ -12,7 +12,7 @@ from dynunc import CalibrationTable, DynuncError, Record, restore
 from tests.deconvolution.simulation import rms, score, slow_noise, through
 
 GEOPHONE = du.Transducer.from_transfer("170*s^2/(s^2 + 8.886*s + 39.48)").replace(reference_frequency=20)
-SENSOR = du.load_model("accelerometer", {"S0": "100 mV/g", "f0": 25e3, "damping": 0.02})
+SENSOR = du.load_model("accelerometer", {"S0": "0.1 V/g", "f0": 25e3, "damping": 0.02})
 ROWS = np.geomspace(10, 2e4, 80)
 TABLE = CalibrationTable(ROWS, SENSOR.amplitude(ROWS), SENSOR.phase(ROWS), unit="V/(m/s^2)")
 SECONDS = np.arange(-6000, 12000) / 100

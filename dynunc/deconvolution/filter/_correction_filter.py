@@ -19,14 +19,14 @@ from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc._writing import save_file
 from dynunc.deconvolution._frame import s_of
-from dynunc.deconvolution._offset import NOTABLE, calibrated_offset
+from dynunc.deconvolution._offset import calibrated_offset
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion, gain_unit
 from dynunc.deconvolution._response import ModelResponse, Response, response_of, source_of
 from dynunc.deconvolution._restoration import Restoration, origin_of
 from dynunc.deconvolution._restore import checked_timing
 from dynunc.deconvolution._trust import trust_in
-from dynunc.deconvolution._warnings import class_notes, source_notes
+from dynunc.deconvolution._warnings import NOTABLE, class_notes, source_notes
 from dynunc.deconvolution.filter._c_header import c_header
 from dynunc.deconvolution.filter._stream import BIAS_THRESHOLD, CorrectionStream, Levels
 from dynunc.deconvolution.filter._taps import MAX_TAPS, Target, frequency_grid, shortest_design
