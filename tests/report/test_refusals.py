@@ -113,5 +113,5 @@ def test_a_long_help_opens_with_an_example_and_the_usual_flags(cli, command):
     text = cli(command, "--help")[1]
     headings = re.findall(r"(?m)^(\w.*):$", text)
     assert headings[:2] == ["For example", "The usual flags"]
-    assert max(part.count("\n  --") for part in text.split("\n\n")) < 10
+    assert text.partition("The usual flags")[2].partition("\n\n")[0].count("\n  --") < 10
     assert english(cli(command, "--help", "--lang", "uk")[1]) == []

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import MaxNLocator
@@ -223,4 +224,7 @@ def _add_legends(parent: FigureBase, panels: Sequence[Axes]) -> None:
         if side := sides.pop(tuple(names), None):
             parent.legend(handles, names, loc=side, ncols=3, fontsize=8, frameon=False)  # type: ignore[call-overload]
         elif names and tuple(names) not in outside:
-            axes.legend(fontsize=8, framealpha=0.85, edgecolor="none").set_in_layout(False)
+            # A map has no free corner, and the search for one is slow.
+            is_map = any(isinstance(own, QuadMesh) for own in axes.collections)
+            place: Any = "upper right" if is_map else "best"
+            axes.legend(loc=place, fontsize=8, framealpha=0.85, edgecolor="none").set_in_layout(False)
