@@ -27,6 +27,8 @@ class Channel:
     sample_rate: float | None = None
     start: float = 0.0
     u_sample_rate: float = 0.0
+    fault: str = ""
+    """Why it is no record."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,28 +54,23 @@ def inspect_file(path: PathLike, channel: str | int | None = None, **options: An
     The options are those of `read_record`.
     """
     channels = open_channels(path, **options)
-    sheet, notes, faults = channels.sheet, list(channels.sheet.warnings), list[str]()
+    sheet, timing, notes = channels.sheet, channels.timing, list(channels.sheet.warnings)
     with located(path):
         chosen = channels.data if channel is None and channels.data else [channels.choose(channel)]
-        found = [_channel(channels, column, notes, faults) for column in chosen]
+        found = [_channel(channels, column, notes) for column in chosen]
+        timed = [column for column, own in zip(chosen, found, strict=True) if own.sample_rate]
         # With no heading to say so, a first column that rises unevenly may as well be a frequency.
-        is_guess = (
-            channel is None and channels.timing == Timing() and any(not c.heading for c in channels.times)
-        )
-        if is_guess and not any(own.sample_rate for own, _ in found):
+        if not (timed or channel or timing != Timing() or all(column.heading for column in channels.times)):
             channels = Channels(sheet, Timing(column=0))
-            found = [_channel(channels, column, notes, faults) for column in channels.data]
-        if all(own.values is None for own, _ in found):
-            raise DynuncError(faults[0])
+            found = [_channel(channels, column, notes) for column in channels.data]
+        if all(own.values is None for own in found):
+            raise DynuncError(found[0].fault)
     if sheet.tables:
         choices = ", ".join(f"lines={lines}" for lines in sheet.tables)
         notes.append(Note("The file holds several tables: {choices}.", choices=choices))
     columns = tuple((column.label, column.unit, _role(channels, column)) for column in sheet.columns)
-    described, times = zip(*found, strict=True)
-    warnings = tuple(dict.fromkeys(notes))
-    return Inspection(
-        Path(path), sheet.format, described, next(filter(None, times), ""), warnings, sheet.layout, columns
-    )
+    time, warnings = channels.axis(timed[0]).name if timed else "", tuple(dict.fromkeys(notes))
+    return Inspection(Path(path), sheet.format, tuple(found), time, warnings, sheet.layout, columns)
 
 
 def _role(channels: Channels, column: Column) -> str:
@@ -84,15 +81,14 @@ def _role(channels: Channels, column: Column) -> str:
     return "not read" if column.kind in (Kind.TEXT, Kind.EMPTY) or channels.ignored else "time"
 
 
-def _channel(channels: Channels, column: Column, notes: list[str], faults: list[str]) -> tuple[Channel, str]:
-    """As much of a channel as can be read, and the name of the column of its times."""
+def _channel(channels: Channels, column: Column, notes: list[str]) -> Channel:
+    """As much of a channel as can be read."""
     number = channels.data.index(column) + 1 if column in channels.data else 0
     known = number, channels.sheet.columns.index(column) + 1, column.label, column.unit
     try:
         record = even_record(channels, column)
         notes += record.warnings
-        timing = record.sample_rate, record.start, record.u_sample_rate
-        return Channel(*known, record.values, *timing), channels.axis(column).name
+        return Channel(*known, record.values, record.sample_rate, record.start, record.u_sample_rate)
     except DynuncError as error:
         cause = message_of(error)
     try:
@@ -102,9 +98,9 @@ def _channel(channels: Channels, column: Column, notes: list[str], faults: list[
         rows = column.span(slice(0, len(column.values)), "bad", "missing")
         column.check_whole(rows)
     except DynuncError as error:
-        faults.append(message_of(error) if cause == NO_TIME_BASE else cause)
-        notes.append(Note("A channel cannot be read: {cause}", cause=faults[-1]))
-        return Channel(*known), ""
+        cause = message_of(error) if cause == NO_TIME_BASE else cause
+        notes.append(Note("A channel cannot be read: {cause}", cause=cause))
+        return Channel(*known, fault=cause)
     if cause != NO_TIME_BASE:
         notes.append(Note("This reads as a table, but not as a record: {cause}", cause=cause))
-    return Channel(*known, column.values[rows]), ""
+    return Channel(*known, column.values[rows], fault=cause)

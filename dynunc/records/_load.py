@@ -1,13 +1,13 @@
 """A file of any known format to columns. Its content tells the format, never its name."""
 
+import os
 import re
 from pathlib import Path
 from typing import Unpack
 
-from dynunc._errors import DynuncError, located, quoted, reason_of
-from dynunc._files import PathLike, existing_file
-from dynunc._notes import Note
-from dynunc.records._columns import Flaw, Sheet
+from dynunc._errors import DynuncError, located, quoted
+from dynunc._files import PathLike, read_bytes
+from dynunc.records._columns import Sheet
 from dynunc.records._limits import MAX_BYTES, MAX_ROWS, check_size
 from dynunc.records._marks import blank_marks
 from dynunc.records._options import Given, LayoutOptions, check_layout
@@ -30,7 +30,7 @@ from dynunc.records.text._apart import join_signs
 from dynunc.records.text._decode import decode
 from dynunc.records.text._read import read_text
 from dynunc.records.text._series import read_counted
-from dynunc.records.text._symbols import has_lost_case
+from dynunc.records.text._symbols import flag_lost_case
 
 _BINARY = (
     (rb"(?:RIFF|RIFX|RF64|BW64)....WAVE", read_wav),
@@ -49,51 +49,40 @@ _BINARY = (
 def load(path: PathLike, **options: Unpack[LayoutOptions]) -> Sheet:
     """Every column of a file. A refusal names the file."""
     given = check_layout(options)
-    try:
-        file = existing_file(path, MAX_BYTES)
-    except TypeError:
-        raise DynuncError(
-            "expected the path of a file, not {kind}.", kind=quoted(type(path).__name__)
-        ) from None
-    with located(file):
-        try:
-            found = _by_content(file, given, options)
-        except OSError as error:
-            raise DynuncError("cannot be read ({reason}).", reason=reason_of(error)) from None
+    if not isinstance(path, str | os.PathLike):
+        raise DynuncError("expected the path of a file, not {kind}.", kind=quoted(type(path).__name__))
+    content = read_bytes(path, MAX_BYTES)
+    with located(Path(path)):
+        found = _by_content(content, Path(path).suffix, given, options)
     for column in found.columns:
         blank_marks(column)
-        if has_lost_case(column.heading, column.unit):
-            cause = Note(
-                "the M in {name} may be milli or mega. Use small letters.", name=quoted(column.heading)
-            )
-            column.flaws.append(Flaw(cause))
+        flag_lost_case(column)
     return found
 
 
-def _by_content(file: Path, given: Given, options: LayoutOptions) -> Sheet:
+def _by_content(content: bytes, suffix: str, given: Given, options: LayoutOptions) -> Sheet:
     def refuse_all_but(*names: str) -> None:
         for name in (name for name, value in options.items() if value is not None and name not in names):
             raise DynuncError("{name} does not apply to a file of this format. Leave it out.", name=name)
 
-    with file.open("rb") as stream:
-        head = stream.read(4096)
+    head = content[:4096]
     for signature, reader in _BINARY:
         if re.match(signature, head, re.DOTALL):
             refuse_all_but()
-            return reader(file)
+            return reader(content)
     if re.match(UFF_SIGNATURE, head, re.DOTALL):
         refuse_all_but("encoding")
-        return read_uff(file.read_bytes(), given.encoding)
+        return read_uff(content, given.encoding)
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         refuse_all_but("sheet", "skip", "lines", "decimal", "wrapped")
-        return read_workbook(file, given)
+        return read_workbook(content, given)
     refuse_known(head)
     refuse_all_but(*options.keys() - {"sheet"})
-    text, encoding = decode(file.read_bytes(), given.encoding)
+    text, encoding = decode(content, given.encoding)
     if len(text) > 2 * MAX_ROWS:
         check_size(text.count("\n"))
     try:
-        found = _from_text(text, given, file.suffix)
+        found = _from_text(text, given, suffix)
     except DynuncError:
         refuse_known(text[:1000].encode(), is_text=True)
         raise

@@ -81,10 +81,9 @@ def plan_grid(times: Floats, scale: float, origin: float, sample_rate: float | N
         own = counts * step
     interval = 1 / sample_rate if sample_rate else step * scale
     if not 1 / MAX_RATE_CHANGE <= interval / (step * scale) <= MAX_RATE_CHANGE:
+        own_rate = 1 / (step * scale)
         raise DynuncError(
-            "`resample` does not change the rate so far from the file's {own:.6g} Hz. Leave `sample_rate` "
-            "out.",
-            own=1 / (step * scale),
+            "`resample` keeps the rate near {rate:.6g} Hz. Leave `sample_rate` out.", rate=own_rate
         )
     count = math.floor(float(times[-1] - times[0]) * scale / interval + 1e-6) + 1
     return Grid(own * scale, groups, interval, max(count, 2), missing.astype(int), lost)

@@ -97,7 +97,7 @@ def test_such_a_number_may_be_a_reading(saved, values):
 
 
 def test_a_fault_of_our_own_code_is_not_called_damage(saved):
-    with pytest.raises(AttributeError), damaged("WAV"):
+    with pytest.raises(TypeError), damaged("WAV"):
         read_wav(None)
     with pytest.raises(du.DynuncError, match="damaged"), damaged("NumPy"):
         np.load(saved(b"\x93NUMPY\x01\x00 cut"))

@@ -52,8 +52,9 @@ def test_layouts(saved, layout):
         ("TIME (S),VOLTAGE (MV)\n" + rows("{t},{u}"), {}, "milli or mega"),
         ("t (s),U (x10^-3 V)\n" + rows("{t},{u}"), {"unit": "V"}, "seems to be in"),
         ("Interval: 10\ntime,U\n" + rows("{ms},{u}"), {}, "time_unit"),
+        ("A\nB\nC\nNPTS= 30, DT= .01 SEC\n" + rows("{u}"), {}, "more values than the header's 30"),
     ],
-    ids=["a channel in each row", "a repeated heading", "capitals", "a factor", "two bare numbers agree"],
+    ids=["a channel in each row", "a repeated heading", "capitals", "a factor", "bare numbers", "two series"],
 )
 def test_what_could_be_misread_is_refused(saved, text, options, message):
     with pytest.raises(du.DynuncError, match=message):

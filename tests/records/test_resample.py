@@ -93,7 +93,7 @@ def test_what_resample_cannot_mend_is_not_offered_it(saved, text, message):
 
 
 def test_resample_does_not_thin_a_record(saved):
-    with pytest.raises(du.DynuncError, match="does not change the rate"):
+    with pytest.raises(du.DynuncError, match="keeps the rate near 100 Hz"):
         du.read_record(saved(log(TIMES)), resample=True, sample_rate=50)
 
 

@@ -1,10 +1,10 @@
 """HDF5, which is also the form of MATLAB 7.3 and NetCDF-4 files."""
 
+import io
 import pickle
 import subprocess
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,36 +17,34 @@ from dynunc.records.formats._variables import Variable, gather_variables
 if TYPE_CHECKING:
     from h5py import Dataset, File, HLObject
 
-_READER = f"import sys; sys.path[:] = sys.argv[2:]; import {__name__} as m; m.send_variables(sys.argv[1])"
+_READER = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as m; m.send_variables()"
 _PATIENCE, _SLOWEST_BYTES_PER_SECOND = 30.0, 1e6
 
 
-def read_hdf5(file: Path) -> Sheet:
+def read_hdf5(content: bytes) -> Sheet:
     """Every data set of numbers. Attributes are settings, of a data set or of all that a group holds."""
     import_extra("h5py")
-    with file.open("rb") as stream:
-        format = "MATLAB" if stream.read(6) == b"MATLAB" else "HDF5"
     # A damaged file can crash or hang the HDF5 library, so that runs in a process of its own.
-    command = [sys.executable, "-c", _READER, str(file), *sys.path]
-    patience = _PATIENCE + file.stat().st_size / _SLOWEST_BYTES_PER_SECOND
+    command = [sys.executable, "-c", _READER, *sys.path]
+    patience = _PATIENCE + len(content) / _SLOWEST_BYTES_PER_SECOND
     with damaged("HDF5"):
         try:
-            answer = subprocess.run(command, capture_output=True, timeout=patience, check=True).stdout
+            answer = subprocess.run(command, input=content, capture_output=True, timeout=patience, check=True)
         except subprocess.SubprocessError:
             raise DamageError("the HDF5 library failed on it") from None
-    found = pickle.loads(answer)
+    found = pickle.loads(answer.stdout)
     if isinstance(found, Exception):
         raise found
-    return gather_variables(format, found)
+    return gather_variables("MATLAB" if content.startswith(b"MATLAB") else "HDF5", found)
 
 
-def send_variables(path: str) -> None:
-    """Write a file's variables, or what was raised, to standard output for `read_hdf5`."""
+def send_variables() -> None:
+    """Write the variables of the file on standard input, or what was raised, to standard output."""
     import h5py
 
     found: list[Variable] | Exception
     try:
-        with damaged("HDF5"), open(path, "rb") as stream, h5py.File(stream, "r") as content:
+        with damaged("HDF5"), h5py.File(io.BytesIO(sys.stdin.buffer.read()), "r") as content:
             found = list(_variables(content))
     except Exception as error:
         found = error

@@ -4,7 +4,6 @@ By the programmer's manuals, x = XZERO + XINCR (n - PT_OFF) and y = YZERO + YMUL
 """
 
 import re
-from pathlib import Path
 
 import numpy as np
 
@@ -21,9 +20,9 @@ _KEYS = re.compile("BYT_[NO]|BN_F|NR_P|PT_[FO]|WFI|X(?:UN|IN|ZE)|Y(?:UN|MU|OF|ZE
 _LONGEST_PREAMBLE = 5000
 
 
-def read_isf(file: Path) -> Sheet:
+def read_isf(content: bytes) -> Sheet:
     """A channel for each curve in the file."""
-    content, at = file.read_bytes(), 0
+    at = 0
     columns: list[Column] = []
     notes: list[str] = []
     with damaged("ISF"):

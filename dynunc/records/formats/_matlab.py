@@ -5,7 +5,6 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
@@ -22,11 +21,10 @@ _COMPLEX = 0x800
 _DEEPEST = 20
 
 
-def read_matlab(file: Path) -> Sheet:
+def read_matlab(content: bytes) -> Sheet:
     """Numeric variables, also inside structures and cells, where "run/force" names a field."""
     from scipy.io import loadmat
 
-    content = file.read_bytes()
     with damaged("MATLAB"):
         if 0 not in content[:4]:
             order = "<" if content[126:128] == b"IM" else ">"

@@ -7,9 +7,9 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from dynunc._errors import DynuncError, quoted
 from dynunc.records._columns import Sheet
 from dynunc.records._options import Given
+from dynunc.records.text._dialect import one_or_two
 from dynunc.records.text._headings import Heading
 from dynunc.records.text._read import read_text
 from dynunc.records.text._symbols import name_and_unit
@@ -55,9 +55,7 @@ def read_serial(text: str, given: Given) -> Sheet | None:
     # Where each number has a label of its own, a comma between digits parts none.
     is_settled = sum(bool(heading.name) for heading in headings) > 1 or headings[-1].unit
     if unclear and not (given.decimal or given.separator or is_settled):
-        raise DynuncError(
-            '{late} may be one number or two. Give `decimal=","` or `separator=","`.', late=quoted(late[0])
-        )
+        raise one_or_two(late[0])
     skip = text.count("\n", 0, first.start())
     sheet = read_text(table, replace(given, skip=skip, separator="\t", decimal=mark), headings, "serial log")
     del sheet.layout["separator"]

@@ -35,7 +35,7 @@ def damaged(format: str) -> Iterator[None]:
     try:
         with np.errstate(all="ignore"):
             yield
-    except (DynuncError, KeyboardInterrupt, SystemExit, MemoryError, ImportError, Warning):
+    except (DynuncError, KeyboardInterrupt, SystemExit, ImportError, Warning):
         raise
     except BaseException as error:  # a panic in a Rust library is not an Exception
         *_, (frame, _) = traceback.walk_tb(error.__traceback__)

@@ -1,11 +1,11 @@
 """National Instruments' TDMS."""
 
+import io
 import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dynunc._errors import DynuncError
@@ -27,12 +27,12 @@ if TYPE_CHECKING:
 _FIRST_DATE = 10**9
 
 
-def read_tdms(file: Path) -> Sheet:
+def read_tdms(content: bytes) -> Sheet:
     """Channels of every group, scaled. Times count from the earliest `wf_start_time` in the file."""
     nptdms = import_extra("nptdms")
-    with damaged("TDMS"), _complaints() as said, file.open("rb") as stream:
-        content = nptdms.TdmsFile.open(stream, raw_timestamps=True)
-        channels = [channel for group in content.groups() for channel in group.channels() if len(channel)]
+    with damaged("TDMS"), _complaints() as said:
+        file = nptdms.TdmsFile.open(io.BytesIO(content), raw_timestamps=True)
+        channels = [channel for group in file.groups() for channel in group.channels() if len(channel)]
         check_size(max(map(len, channels), default=0), len(channels))
         starts = [_start_time(channel) for channel in channels]
         earliest = min((start for start in starts if start > _FIRST_DATE), default=0)
@@ -41,7 +41,7 @@ def read_tdms(file: Path) -> Sheet:
     # The library only logs that it gives a channel unscaled.
     if any("scale type" in complaint for complaint in said):
         raise DynuncError("this TDMS file has a scaling that is not known. Export it scaled, or as text.")
-    return Sheet("TDMS", columns, [cut_short()] if content.file_status.incomplete_final_segment else [])
+    return Sheet("TDMS", columns, [cut_short()] if file.file_status.incomplete_final_segment else [])
 
 
 def _start_time(channel: "TdmsChannel") -> Fraction:

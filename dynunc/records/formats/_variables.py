@@ -1,9 +1,9 @@
 """Named arrays, as NumPy, MATLAB and HDF5 files hold them, to columns. Pickled objects are never loaded."""
 
+import io
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
@@ -107,16 +107,16 @@ def _apply_attributes(variable: Variable, columns: list[Column]) -> None:
         apply_settings(settings, columns)
 
 
-def read_npy(file: Path) -> Sheet:
+def read_npy(content: bytes) -> Sheet:
     with damaged("NumPy"):
-        array = np.load(file, mmap_mode="r")
+        array = np.load(io.BytesIO(content))
     return gather_variables("NumPy", [Variable("", array)])
 
 
-def read_npz(file: Path) -> Sheet:
-    with damaged("NumPy"), file.open("rb") as stream, np.load(stream) as content:
-        check_unpacked(content.zip, MAX_BYTES)
-        arrays = {name: content[name] for name in content.files}
+def read_npz(content: bytes) -> Sheet:
+    with damaged("NumPy"), np.load(io.BytesIO(content)) as file:
+        check_unpacked(file.zip, MAX_BYTES)
+        arrays = {name: file[name] for name in file.files}
     # A member that is no array comes as bytes.
     found = (Variable(name, own if isinstance(own, np.ndarray) else None) for name, own in arrays.items())
     return gather_variables("NumPy", found)

@@ -5,7 +5,6 @@ SciPy's reader does not tell the valid bits, and reports a cut file only through
 
 import re
 import struct
-from pathlib import Path
 
 import numpy as np
 
@@ -21,12 +20,11 @@ _CHUNK_NAME = re.compile(rb"[ -~]{4}|ID3|TAG")
 _MOST_CHUNKS = 10_000
 
 
-def read_wav(file: Path) -> Sheet:
+def read_wav(content: bytes) -> Sheet:
     """Whole-number samples are given in counts of the file's own bit depth, about zero."""
-    content = memoryview(file.read_bytes())
     order = ">" if content[:4] == b"RIFX" else "<"
     with damaged("WAV"):
-        form, data, notes = _chunks(content, order)
+        form, data, notes = _chunks(memoryview(content), order)
         tag, channels, rate, byte_rate, frame, bits = struct.unpack_from(f"{order}HHIIHH", form)
         if tag == _EXTENSIBLE:
             valid, _, tag = struct.unpack_from(f"{order}HII", form, 18)
@@ -42,11 +40,8 @@ def read_wav(file: Path) -> Sheet:
             values, unit = np.frombuffer(data, f"{order}f{width}").astype(float), ""
         else:
             values, unit = _counts(data, order, width, bits), "counts"
-    columns = [
-        Column(np.ascontiguousarray(channel), f"channel {number}", unit, interval=1 / rate)
-        for number, channel in enumerate(values.reshape(-1, channels).T, 1)
-    ]
-    return Sheet("WAV", columns, notes)
+    table = enumerate(np.ascontiguousarray(values.reshape(-1, channels).T), 1)
+    return Sheet("WAV", [Column(own, f"channel {n}", unit, interval=1 / rate) for n, own in table], notes)
 
 
 def _chunks(content: memoryview, order: str) -> tuple[memoryview, memoryview, list[str]]:

@@ -5,9 +5,10 @@ import io
 import re
 import zipfile
 from dataclasses import replace
-from itertools import zip_longest
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from itertools import chain, zip_longest
+from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
@@ -17,9 +18,6 @@ from dynunc.records._options import Given
 from dynunc.records.formats._shared import check_unpacked, damaged
 from dynunc.records.text._cells import kind_of
 from dynunc.records.text._read import read_text
-
-if TYPE_CHECKING:
-    from python_calamine import CalamineWorkbook
 
 # python-calamine gives a cell that shows 0.5 % as 0.005, and of all number formats it tells only times from
 # the others. So a copy of the workbook has the format of a duration (number 46, or "[s]") for each percent
@@ -46,17 +44,14 @@ _MARKS = {
 }  # fmt: skip
 
 
-def read_workbook(file: Path, given: Given) -> Sheet:
+def read_workbook(content: bytes, given: Given) -> Sheet:
     """The sheet that is given, or else the only one that holds numbers. A line is a row."""
-    from python_calamine import CalamineWorkbook
-
-    content = file.read_bytes()
     with damaged("workbook"):
         copies = dict.fromkeys([content, _marked_copy(content)])
         books = [CalamineWorkbook.from_filelike(io.BytesIO(copy)) for copy in copies]
         for names in _candidates(books[0], given.sheet):
             tables = {name: _shown_cells(books, name) for name in names}
-            filled = [name for name, rows in tables.items() if any(map(_has_number, rows))]
+            filled = [name for name, rows in tables.items() if Kind.NUMBER in map(kind_of, chain(*rows))]
             if filled:
                 break
     if not filled:
@@ -105,9 +100,8 @@ def _check_reach(parts: dict[str, bytes]) -> None:
     def reach(xml: bytes, element: bytes, what: bytes) -> int:
         """In ods, one element may stand for any number of rows or cells."""
         used = xml[: xml.find(b">", max(xml.rfind(b"office:value-type"), 0))]
-        return used.count(element) + sum(
-            int(n) - 1 for n in re.findall(what + rb'-repeated="(\d{1,9})', used)
-        )
+        repeats = re.findall(what + rb'-repeated="(\d{1,9})', used)
+        return used.count(element) + sum(int(count) - 1 for count in repeats)
 
     for table in parts.get("content.xml", b"").split(b"<table:table ")[1:]:
         widths = (reach(row, b"<table:table-cell", b"columns") for row in table.split(b"<table:table-row"))
@@ -129,10 +123,8 @@ def _check_extent(rows: int, columns: int) -> None:
         )
 
 
-def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[list[str]]:
+def _candidates(book: CalamineWorkbook, sheet: str | int | None) -> list[list[str]]:
     """The names of the sheets that may be meant: no chart, and the hidden ones only after the others."""
-    from python_calamine import SheetTypeEnum, SheetVisibleEnum
-
     tabs = book.sheets_metadata
     if sheet is not None:
         tabs = [tabs[choose(Note("sheet"), sheet, [[tab.name] for tab in tabs])]]
@@ -141,7 +133,7 @@ def _candidates(book: "CalamineWorkbook", sheet: str | int | None) -> list[list[
     return [shown, [tab.name for tab in tabs if tab.name not in shown]]
 
 
-def _shown_cells(books: "list[CalamineWorkbook]", name: str) -> list[list[str]]:
+def _shown_cells(books: list[CalamineWorkbook], name: str) -> list[list[str]]:
     """The cells of a sheet as text, from the workbook and from its marked copy if there is one."""
     copies: list[Any] = []
     for book in books:
@@ -150,10 +142,6 @@ def _shown_cells(books: "list[CalamineWorkbook]", name: str) -> list[list[str]]:
         copies.append(sheet.to_python(skip_empty_area=False, preserve_errors=True))
     pairs: Any = zip_longest(copies[0], copies[-1], fillvalue=[])
     return [[_as_text(*cell) for cell in zip_longest(*rows, fillvalue="")] for rows in pairs]
-
-
-def _has_number(row: list[str]) -> bool:
-    return Kind.NUMBER in map(kind_of, row)
 
 
 def _as_text(cell: Any, marked: Any) -> str:

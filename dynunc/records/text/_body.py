@@ -91,12 +91,10 @@ class _Reader:
         if self.beside is None:
             self.beside, self.column.unit = unit, self.column.unit or unit
         # Beside bare numbers, % may be a share among fractions and m the prefix, unless the heading says.
-        needed = self.beside and (
-            not self.column.heading or (self.beside in ("%", "m") and not self.is_headed)
-        )
+        is_unclear = not self.column.heading or (self.beside in ("%", "m") and not self.is_headed)
         if self.beside and is_range_of(unit, self.column.unit):
             value = float(convert(value, unit, self.column.unit))
-        elif unit != self.column.unit and (unit or needed):
+        elif unit != self.column.unit and (unit or (self.beside and is_unclear)):
             return Note("is not in the unit of its column. Use one unit throughout.")
         self.column.kind = Kind.NUMBER
         return value
@@ -146,9 +144,8 @@ class _Body:
         for at, reader in enumerate(self.readers):
             starts, stops, kind = bounds.starts[at], bounds.stops[at], reader.column.kind
             if kind is Kind.CLOCK:
-                values[at, rows], dates = read_clocks(
-                    bounds.cells(starts[rows], stops[rows]), reader.is_dated
-                )
+                cells = bounds.cells(starts[rows], stops[rows])
+                values[at, rows], dates = read_clocks(cells, reader.is_dated)
                 reader.words.append(dates)
             if kind is Kind.DATE or at in layout.worded:
                 reader.words.append(np.strings.lstrip(bounds.cells(starts[rows], stops[rows])))

@@ -52,12 +52,10 @@ def read_clocks(cells: Cells, is_dated: bool) -> tuple[Floats, Cells]:
         match = CLOCK.fullmatch(text + midnight, len(text) - len(text.lstrip()))
         if match and (is_dated or any(match.group("date", "third", "fraction", "half"))):
             times[rows] = 0.0 if midnight else _seconds(match, digits[rows])
-            if match["date"]:
-                own = (
-                    codes[rows, match.start("date") : match.end("date")].copy().view(f"S{len(match['date'])}")
-                )
-                dates = dates.astype(np.promote_types(dates.dtype, own.dtype))
-                dates[rows] = own.ravel()
+            start, end = match.span("date")
+            if end > start:
+                dates = dates.astype(f"S{max(dates.itemsize, end - start)}")
+                dates[rows] = codes[rows, start:end].copy().view(f"S{end - start}").ravel()
         is_left &= ~is_alike
         if not is_left.any():
             break

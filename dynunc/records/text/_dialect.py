@@ -49,8 +49,9 @@ def join_quoted_lines(text: str) -> str:
     return re.sub(rf'(?<![^,;\t|\n]){broken}(?:[^\n"]|{broken}|"[^"\n]*"|")*', join, text)
 
 
-def _digits(text: str) -> int:
-    return sum(map(str.isdigit, text))
+def _readable_digits(lines: Sequence[str], separator: str) -> int:
+    cells = (cell for line in lines for cell in split(line, separator) if kind_of(cell) in _READABLE)
+    return sum(map(str.isdigit, "".join(cells)))
 
 
 def _is_spaced(line: str) -> bool:
@@ -67,13 +68,10 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     """The separator under which most digits are parts of numbers."""
     data = _data_like(lines)
     tried = data[-max(1, min(_TRIED_LINES, _TRIED_CHARACTERS // max(map(len, data), default=1))) :]
-    scores = {
-        separator: sum(
-            _digits(cell) for line in tried for cell in split(line, separator) if kind_of(cell) in _READABLE
-        )
-        for separator in SEPARATORS.values()
-        if separator == " " or 2 * sum(separator in line for line in tried) >= max(1, len(tried))
-    }
+    common = [
+        mark for mark in SEPARATORS.values() if 2 * sum(mark in line for line in tried) >= max(1, len(tried))
+    ]
+    scores = {separator: _readable_digits(tried, separator) for separator in (*common, " ")}
     # Cut at its commas, "0,5 1,25" leaves two numbers in one cell.
     if 2 * sum(map(_is_spaced, tried)) > len(tried):
         scores.pop(",", None)
@@ -108,9 +106,12 @@ def _is_one_column(lines: Sequence[str], data: Sequence[str], decimal: str | Non
     # Under one heading stands one column, and so it does where some lines are whole numbers.
     if not counting and (len(heading) == 1 or any("," not in line for line in data[1:-1])):
         return True
-    example = next(line.strip() for line in data if "," in line)
-    raise DynuncError(
-        '{example} may be one number or two. Give `decimal=","` or `separator=","`.', example=quoted(example)
+    raise one_or_two(next(line.strip() for line in data if "," in line))
+
+
+def one_or_two(row: str) -> DynuncError:
+    return DynuncError(
+        '{row} may be one number or two. Give `decimal=","` or `separator=","`.', row=quoted(row)
     )
 
 

@@ -92,17 +92,15 @@ def find_layout(text: str, given: Given, known: Sequence[Heading]) -> Layout:
     kinds = [_column_kind(body, at) for at in range(width)]
     if not places_of(kinds) or (len(top.cells) < len(usual) and not headings and not given.first):
         raise misfit(top.text, top.at + 1, top.at + 1)
-    notes = (
-        last_of_header(rows[first - 1], bool(headings), places_of(usual)) if first and not given.first else []
-    )
+    is_found = first and not given.first
+    notes = last_of_header(rows[first - 1], bool(headings), places_of(usual)) if is_found else []
     headings = (headings + [Heading()] * width)[:width]
     worded = {at for at, kind in enumerate(kinds) if kind is Kind.TEXT and _may_qualify(_words_at(body, at))}
 
     # The numbers, and what the header states about them.
     marks = find_marks([cell for row in body for cell in row.cells], separator, given.decimal, "".join(above))
-    settings = read_settings(
-        [_setting_cells(line, separator) for line in above if line.strip()] + beside, marks
-    )
+    header = [_setting_cells(line, separator) for line in above if line.strip()]
+    settings = read_settings(header + beside, marks)
     start = after_lines(text, top.at)
     end = _end_of_rows(text, start, separator, kinds, bool(aside), notes)
     return Layout(

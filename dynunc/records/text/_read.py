@@ -62,9 +62,8 @@ def _read_one(text: str, given: Given, headings: Sequence[Heading], format: str)
         columns = read_rows(text, layout)
         notes += [] if given.top else take_bare_header(columns, bool(layout.settings.interval))
         shown["lines"] = [columns[0].number_of(0), columns[0].number_of(-1)]
-        columns = [
-            column for part in part_by_labels(columns) for column in _without_blanks(apply_row_words(part))
-        ]
+        parts = map(apply_row_words, part_by_labels(columns))
+        columns = [column for part in parts for column in _without_blanks(part)]
 
     sheet = Sheet(format, columns, notes, layout=shown)
     words = [column.heading for column in columns if column.heading]
@@ -86,9 +85,8 @@ def _check_count(sheet: Sheet, counts: Sequence[float]) -> None:
     elif 1 < count < len(longest.values) - 1 and longest.lines is not None:
         first, last, second = map(longest.number_of, (0, count - 1, count))
         cause = Note(
-            "this row is past the header's count and may open a new shot. Give `lines={one}` for the "
-            'first, `lines={two}` for the second, and so on, or `lines=[{first}, "end"]` if they are one '
-            "record.",
+            "a new shot may begin here, after the header's count. Give `lines={one}` for the first shot, "
+            '`lines={two}` for the next, and so on, or `lines=[{first}, "end"]` if they are one record.',
             one=[first, last],
             two=[second, second + count - 1],
             first=first,

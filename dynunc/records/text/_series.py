@@ -9,7 +9,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Kind, Sheet
-from dynunc.records._limits import FEW_CHANNELS, check_size
+from dynunc.records._limits import FEW_CHANNELS, MAX_MAGNITUDE, check_size
 from dynunc.records._timebase import rises_evenly
 from dynunc.records.text._dialect import split
 from dynunc.records.text._layout import Layout
@@ -19,6 +19,8 @@ from dynunc.records.text._lines import blocks
 _RUN_TOGETHER = re.compile(r"(?<=\d)(?=[-+]\d*\.)")
 _PLAIN = str.maketrans("Dd,;−", "ee  -")
 _LEADING_FIGURES = 16
+_FILLERS = 10
+"""No line of a series has more values, so fewer than these may fill its last one."""
 _NUMBER = r"[-+]?(?:\d++(?:\.\d*+)?|\.\d++)(?:[eE][-+]?\d+)?"
 _COUNT_AND_STEP = re.compile(
     rf"(?:[ \t]*(?:[^-+.\d\s].*)?\n){{0,20}}?"
@@ -59,8 +61,10 @@ def counted_series(text: str, first_line: int, count: int) -> tuple[Floats, list
     if len(values) < count or not count:
         values = series_values(text, first_line)
     count = count or len(values)
-    if count <= len(values) < count + 10 and not values[count:].any():
+    if count <= len(values) < count + _FILLERS and not values[count:].any():
         return values[:count], []
+    if len(values) >= count + _FILLERS:
+        raise DynuncError("there are more values than the header's {n}. Keep one series in a file.", n=count)
     return values, [count_warning(count, len(values))]
 
 
@@ -87,14 +91,12 @@ def read_counted(text: str) -> Sheet | None:
 
 
 def _bare_header(count: int) -> Note:
-    return Note(
-        "The numbers above the last {n} were read as a header. Give `skip=0` if they are data.", n=count
-    )
+    return Note("The numbers above the last {n} were read as a header, which counts them.", n=count)
 
 
 def _continuity(table: Floats) -> float:
     """How far values step along each row and into the next, as a share of their steps down the columns."""
-    if len(table) < 2 or not np.abs(table).max() < 1e150:
+    if len(table) < 2 or not np.abs(table).max() < MAX_MAGNITUDE:
         return np.inf
     along, down = (np.abs(np.diff(table, axis=axis)).mean() for axis in (1, 0))
     seam = np.abs(table[1:, 0] - table[:-1, -1]).mean()
@@ -128,10 +130,8 @@ def read_wrapped(text: str, layout: Layout, wrapped: bool | None) -> Column | No
     table = first[: len(first) // width * width].reshape(-1, width)
     last = text[max(start, end - 1000) : end].rstrip().rpartition("\n")[2]
     left = sum(map(bool, split(last, layout.separator)))
-    figures = {
-        *layout.settings.count,
-        *map(int, re.findall(r"(?<![\d.])\d{2,9}(?![\d.])", "\n".join(layout.above))),
-    }
+    wholes = re.findall(r"(?<![\d.])\d{2,9}(?![\d.])", "\n".join(layout.above))
+    figures = {*layout.settings.count, *map(int, wholes)}
     total = text.count("\n", start, end) * width + left if figures or left < width else 0
     count = min((int(figure) for figure in figures if total - width < figure <= total), default=0)
     continuity = _continuity(table)

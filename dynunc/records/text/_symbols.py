@@ -4,6 +4,8 @@ import re
 import unicodedata
 
 from dynunc._errors import DynuncError, quoted
+from dynunc._notes import Note
+from dynunc.records._columns import Column, Flaw
 from dynunc.units import UNIT_WORDS, convert, is_symbol, same_kind, seconds_in, tidy_unit
 
 _BRACKETED = re.compile(r"(.*?)[\s/,_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
@@ -71,17 +73,13 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     return heading, ""
 
 
-def has_lost_case(heading: str, unit: str) -> bool:
-    """Whether a heading is in capitals, so that the M of its `unit` may be milli as well as mega.
-
-    >>> has_lost_case("VOLTAGE (MV)", "MV"), has_lost_case("F (MN)", "MN")
-    (True, False)
-    """
+def flag_lost_case(column: Column) -> None:
+    """In a heading of capitals, such as VOLTAGE (MV) but not F (MN), M may be milli as well as mega."""
+    heading, unit = column.heading, column.unit
     is_capitals = heading.isupper() and re.search(r"[^\W\d_]{2}", heading.replace(unit, ""))
-    milli = unit[:1].lower() + unit[1:]
-    return bool(
-        is_capitals and unit[:1] in "MМ" and is_symbol(unit) and same_kind(unit, milli) and len(unit) > 1
-    )
+    if is_capitals and re.match("[MМ].", unit) and same_kind(unit, unit[0].lower() + unit[1:]):
+        cause = Note("the M in {name} may be milli or mega. Use small letters.", name=quoted(heading))
+        column.flaws.append(Flaw(cause))
 
 
 def is_range_of(unit: str, other: str) -> bool:
