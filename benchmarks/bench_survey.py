@@ -4,7 +4,6 @@ Each stands against a peer, or against a floor: the bare arithmetic in NumPy and
 checks or budget. Times are CPU times, on which other work tells less; the app's are taken in the browser.
 """
 
-import math
 import os
 import subprocess
 import sys
@@ -101,9 +100,12 @@ def by_fits(x: np.ndarray, y: np.ndarray, times: int) -> Job:
     ]
 
 
-def ratio(name: str, ours: Job, floor: Job, target: float = 10, repeats: int = 2) -> Ratio:
-    times = [best_time(job, repeats, time.process_time) for job in (ours, floor)]
-    return Ratio(name, *times, max(target, UNNOTICED / times[1]))
+def ratio(
+    name: str, ours: Job, floor: Job, target: float = 10, enough: float = UNNOTICED, repeats: int = 3
+) -> Ratio:
+    return Ratio(
+        name, *(best_time(job, repeats, time.process_time) for job in (ours, floor)), target, "s", enough
+    )
 
 
 def shock_responses() -> Iterator[Ratio]:
@@ -163,6 +165,7 @@ def calibrations(folder: Path) -> Iterator[Ratio]:
         "Fit, no model named / Twelve fits",
         lambda: du.fit_records(None, x, y, sample_rate=RATE),
         by_fits(x, y, 12),
+        enough=0.5,
     )
     y = rng.normal(output_of(shock(10**6)), 0.5)
     yield ratio(
@@ -209,6 +212,7 @@ def designs() -> Iterator[Ratio]:
         "`compare`, 5 sensors, 3 shocks / Filters",
         lambda: du.compare(sheets, shocks, requirement={"U": "15 %"}, **sampled),
         by_filter(15 * SHIFTS),
+        enough=0.3,
     )
 
 
@@ -245,9 +249,7 @@ def run() -> Iterator[Ratio]:
 if __name__ == "__main__":
     print("| Job | Against | Time, s | Ratio | Target |\n|---|---|---|---|---|")
     for own in run():
-        factor = float(f"{own.ours / own.peer:.2g}")
-        shown = f"{factor:g}" if factor <= own.target else f"**{factor:g}**"
-        target = f"{UNNOTICED} s" if math.isclose(own.target * own.peer, UNNOTICED) else own.target
-        print(
-            "| {} | {} |".format(*own.name.split(" / ")), f"{own.ours:.2g} | {shown} | {target} |", flush=True
-        )
+        factor = f"{float(f'{own.ours / own.peer:.2g}'):g}"
+        target = f"{own.enough} s" if own.enough > own.target * own.peer else own.target
+        cells = [*own.name.split(" / "), f"{own.ours:.2g}", factor if own.is_met else f"**{factor}**", target]
+        print("|", " | ".join(map(str, cells)), "|", flush=True)

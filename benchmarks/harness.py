@@ -14,10 +14,16 @@ class Ratio:
     peer: float
     target: float
     unit: str = "s"
+    enough: float = 0.0
+    """A cost of `ours` that meets the target at any ratio."""
+
+    @property
+    def is_met(self) -> bool:
+        return self.ours <= max(self.target * self.peer, self.enough)
 
     def __str__(self) -> str:
         ratio = self.ours / self.peer
-        verdict = "ok" if ratio <= self.target else "MISSED"
+        verdict = "ok" if self.is_met else "MISSED"
         costs = f"{self.ours:.3g} {self.unit} / {self.peer:.3g} {self.unit}"
         return f"{self.name}: {costs} = {ratio:.3g} (target <= {self.target:.3g}) {verdict}"
 

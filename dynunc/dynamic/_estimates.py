@@ -85,9 +85,10 @@ class Estimates(Estimate):
         y, found = self.measurement.y, []
         for index, (recorder, clean) in enumerate(zip(recorders, self.reading.value, strict=True)):
             one = Continuous.member(self.measurement.excitation, y, index)
-            is_known = math.isfinite(clean + recorder.deviation)
-            found.append(np.ravel(self.measurand.of(recorded(one, recorder)).value if is_known else math.nan))
-        return np.transpose(np.broadcast_arrays(*found))
+            found.append(np.full(recorder.draws, math.nan))
+            if math.isfinite(clean + recorder.deviation):
+                found[-1][:] = self.measurand.of(recorded(one, recorder)).value
+        return np.transpose(found)
 
     def _effects(self, reading: Reading, sampling: Recorder) -> Floats:
         """By central differences, which also carry a delay."""

@@ -27,7 +27,7 @@ from dynunc.measurands import Continuous, Peak, Value, direction_of
 from dynunc.signals import Observation, Source
 from dynunc.transducers import Model
 
-DIGITS_OF_AN_EFFECT = 6
+DIGITS_OF_AN_EFFECT = 4
 """An uncertainty is stated with two."""
 _CREST_FACTOR = 3
 """A random input is taken to reach this multiple of its RMS, at which shakers commonly clip."""

@@ -14,6 +14,7 @@ from dynunc._errors import DynuncError
 from dynunc.lti import Oscillator
 from dynunc.measurands._continuous import Continuous
 from dynunc.measurands._recorder import POSITIONS
+from dynunc.measurands._samples import triangle_area
 
 _CELLS = 4096
 """A window of more samples is split into so many cells, and one sample stands for each."""
@@ -69,9 +70,9 @@ class Sampled:
         if self.rate and self.oscillator:
             first, last = max(first, middle - _CELLS // 2), min(last, middle + _CELLS // 2 - 1)
 
-        growing = np.exp(np.arange(math.log(_NEAR), math.log(last + 1 - first), _GROWTH))
-        away = np.r_[np.arange(_NEAR), growing]
-        edges = np.r_[np.linspace(first, last + 1, _CELLS + 1), middle - away, middle + away]
+        count = last + 1 - first
+        away = np.r_[: min(_NEAR, count), np.exp(np.arange(math.log(_NEAR), math.log(count), _GROWTH))]
+        edges = np.r_[np.linspace(first, last + 1, min(_CELLS, count) + 1), middle - away, middle + away]
         edges = np.unique(np.clip(edges.round(), first, last + 1))
         counts = np.diff(edges)
         # A sample picked at random cannot keep step with a periodic signal.
@@ -138,10 +139,8 @@ class Sampled:
         def of_samples(a: float, b: float) -> Floats:
             index = np.arange(math.floor(a * rate) - 1, math.ceil(b * rate) + 1.0)
             values = self._samples(np.tile(index, (POSITIONS, 1))) ** power
-            # Each sample's share is the area that its triangle, from neighbour to neighbour, has from a to b.
-            early, late = (np.clip((t - self._offsets) * rate - index, -1, 1) for t in (a, b))
-            shares = late - early - (late * np.abs(late) - early * np.abs(early)) / 2
-            return (shares * values).sum(axis=1) / rate
+            early, late = (triangle_area((time - self._offsets) * rate - index) for time in (a, b))
+            return ((late - early) * values).sum(axis=1) / rate
 
         reach, excitation = 2 * _CELLS / rate, self.whole.excitation
         if end - start <= reach:

@@ -141,8 +141,7 @@ class BareSamples:
         def up_to(time: float) -> Floats:
             position = (time - self.first) * self.rate
             inside = min(max(position, 0), last)
-            distance = np.clip(inside - np.arange(last + 1), -1, 1)
-            areas = distance - distance * np.abs(distance) / 2
+            areas = triangle_area(inside - np.arange(last + 1))
             areas[0 if position < 0 else last] += position - inside
             return areas
 
@@ -164,3 +163,9 @@ class BareSamples:
         if fit.frequency * len(fit.residuals) < 0.9 * self.rate:
             raise DynuncError("a sine fit needs a whole period. Use a longer part of the record.")
         return fit, self.first + inside.start / self.rate
+
+
+def triangle_area(distance: Floats) -> Floats:
+    """A sample's share in straight lines is a triangle. Its area from there to `distance`, in intervals."""
+    within = np.clip(distance, -1, 1)
+    return within - within * np.abs(within) / 2

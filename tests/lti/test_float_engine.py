@@ -119,3 +119,37 @@ def test_a_slow_oscillator_behind_a_table_does_not_wrap_round():
     table = du.CalibrationTable(frequency, np.abs(gain), np.angle(gain))
     point = du.evaluate(table, INPUTS["half-sine"][0], duration=0.02).measure("srs", frequency=100)
     assert point.indicated == pytest.approx(point.true, rel=1e-4)
+
+
+@pytest.mark.parametrize("interpolation", ["band-limited", "linear"])
+@pytest.mark.parametrize("formula", ["exp(-s*d)", "(1 + s/9e4)/(1 + s/6e4)*exp(-s*d)"])
+def test_an_uncertain_delay_moves_a_records_value_by_its_slope(formula, interpolation):
+    """The derivative by the delay is -s*K(s), which is improper where K(s) passes every frequency."""
+    line = du.Transducer.from_transfer(formula, {"d": du.Quantity(2.1e-5, 1e-6)})
+    record = du.Signal.from_samples(
+        np.exp(-(((TIMES - 3e-3) / 1e-3) ** 2)), RATE, interpolation=interpolation
+    )
+    result, time = du.evaluate(line, record), 3.7035e-3
+    slope = np.diff(result.output_at([time - 1e-7, time + 1e-7]))[0] / 2e-7
+    rows = {row.kind: row.contribution for row in result.measure("value", time=time).budget.components}
+    assert rows["parameters"] == pytest.approx(abs(slope) * 1e-6, rel=1e-4)
+
+
+def test_the_highest_of_many_crests_of_straight_lines_that_ring():
+    """Each corner sets the sensor ringing, 15 swings to a sample. SciPy simulates that on a fine grid."""
+    from scipy import signal
+
+    values, w = np.r_[0, np.random.default_rng(3).normal(size=39)], 2 * np.pi * 15e3
+    sensor = du.load_model("accelerometer", {"S0": 1, "f0": 15e3, "damping": 0.01})
+    result = du.evaluate(sensor, du.Signal.from_samples(values, 1e3, interpolation="linear"))
+    times = np.linspace(0, 0.035, 70_001)
+    x = np.interp(times, np.arange(40) / 1e3, values)
+    y = signal.lsim(([w * w], [1, 0.02 * w, w * w]), x, times)[1]
+    for start, end in ((0, 0.035), (0.01234, 0.01271), (0.0045, 0.0212)):
+        inside = y[(times >= start - 1e-12) & (times <= end + 1e-12)]
+        found = [
+            result.measure(kind, start=start, end=end).indicated for kind in ("maximum", "minimum", "mean")
+        ]
+        assert found == pytest.approx(
+            [inside.max(), inside.min(), np.trapezoid(inside) / (len(inside) - 1)], abs=1e-4
+        )

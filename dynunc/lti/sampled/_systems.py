@@ -38,8 +38,10 @@ class Systems:
 
     @staticmethod
     def rounded(system: TransferFunction) -> "Systems":
-        """One proper system, from many digits."""
+        """One system, from many digits. One that differentiates its input has no such form."""
         numerator = [0.0] * (system.order + 1 - len(system.monic)) + [float(c.real) for c in system.monic]
+        if not system.is_proper:
+            numerator = [math.nan] * (system.order + 1)
         delay = np.array([float(system.delay)])
         return Systems.checked(np.array(numerator)[:, None], system.float_poles[:, None], delay)
 

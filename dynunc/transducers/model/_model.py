@@ -258,8 +258,8 @@ class Model:
         step = _STEP / max(
             abs(size / (float(self.values[name]) or size)) for name, size in shift.items() if size
         )
-        up, down = (self._exact(self._moved(shift, side * step)) for side in (1, -1))
-        if not up.is_rational:
+        if not (up := self._exact(self._moved(shift, step))).is_rational:
+            down = self._exact(self._moved(shift, -step))
             lag = TransferFunction([(down.delay - up.delay) / (2 * step), mp.zero])
             products = [[up, constant(0.5 / step)], [down, constant(-0.5 / step)], [self.as_given, lag]]
             return Combined(products, self.as_given.delay, like=self.as_given)
