@@ -14,7 +14,10 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+import control
 import numpy as np
+from bench_static import trials_dynunc, trials_suncal
+from bench_traces import by_uncertainties, mains, mean_power
 from harness import Ratio, best_time
 from scipy import fft, optimize, signal
 
@@ -216,6 +219,27 @@ def designs() -> Iterator[Ratio]:
     )
 
 
+def peers() -> Iterator[Ratio]:
+    """Each must be ahead of its peer."""
+    x = shock(10**5)
+    w = 2 * np.pi * 25e3
+    simulate = partial(
+        control.forced_response, control.tf([w * w], [1, 0.1 * w, w * w]), np.arange(len(x)) / RATE, x
+    )
+    yield ratio(
+        "Peak, 1e5 samples / python-control, without U",
+        lambda: du.evaluate(SENSOR, record(x)).budget,
+        simulate,
+        1,
+        0,
+    )
+    with suppress(ImportError):
+        yield ratio("Monte Carlo, 1e6 trials / SUNCAL", trials_dynunc, trials_suncal, 1, 0)
+    with suppress(ImportError):
+        ours, peer = (partial(job, *mains(10**5)) for job in (mean_power, by_uncertainties))
+        yield ratio("Mean power of two traces / `uncertainties`", ours, peer, 1, 0, repeats=1)
+
+
 def commands(folder: Path) -> Iterator[Ratio]:
     def python(*words: str) -> float:
         run = partial(subprocess.run, [sys.executable, *words], cwd=folder, check=True, capture_output=True)
@@ -239,6 +263,7 @@ def run() -> Iterator[Ratio]:
         yield from signals(Path(name))
         yield from calibrations(Path(name))
         yield from designs()
+        yield from peers()
         yield from commands(Path(name))
     with suppress(ImportError):
         import slider

@@ -141,7 +141,7 @@ class BareSamples:
         def up_to(time: float) -> Floats:
             position = (time - self.first) * self.rate
             inside = min(max(position, 0), last)
-            areas = triangle_area(inside - np.arange(last + 1))
+            areas = triangle_area(inside - np.arange(last + 1, dtype=float))
             areas[0 if position < 0 else last] += position - inside
             return areas
 
