@@ -42,6 +42,7 @@ from dynunc.records import (
     extreme,
     in_words,
     noise_of,
+    noise_under,
     quiet_level,
     white_floor,
 )
@@ -231,19 +232,24 @@ def _noises(
 
     A floor above the given noise may be a broad signal, but not if the sensor stops high frequencies.
     """
+
+    def is_stopped(cycles: float) -> bool:
+        """Whether the sensor passes under a third as much at so many cycles per sample as it does below."""
+        inverse = np.abs(response.inverse(s_of(cycles * record.sample_rate * np.geomspace(1e-4, 1, 50))))
+        return bool(inverse[-1] > 3 * inverse.min())
+
     noise = noise_of(given, record)
     found = noise if given is None else estimated(record.values)
+    # Where a calibration's pair has measured the misfit, that holds any such noise already.
+    if noise.source == "floor" and not response.validation.bands:
+        noise = found = noise_under(record.values, noise, is_stopped)
     floor = Noise(white_floor(record.values), "floor") if found.may_be_signal else found
-    if noise.may_be_signal and noise.source == "floor" and response.validation.bands:
-        # Slow noise that the record only suggests is in the misfit that the calibration's pair measured.
-        return floor, floor
     if noise.each is not None:
         return noise, Noise(max(floor.u, float(noise.each.max())), "floor")
     slack = 1.5 + 8 / math.sqrt(len(record.values))
     if noise.u and floor.u > slack * noise.u:
         sizes = {"found": in_words(floor.u, record.unit, 2), "given": in_words(noise.u, record.unit, 2)}
-        inverse = np.abs(response.inverse(s_of(record.sample_rate * np.geomspace(1e-4, 0.4, 50))))
-        if inverse[-1] > 3 * inverse.min():
+        if is_stopped(0.4):
             notes.append(
                 Note("The record's noise is {found} and not the given {given}, so u counts that.", **sizes)
             )

@@ -7,6 +7,7 @@ from ._marks import check_unmarked as check_unmarked
 from ._noise import Noise as Noise
 from ._noise import estimated as estimated
 from ._noise import noise_of as noise_of
+from ._noise import noise_under as noise_under
 from ._noise import quiet_count as quiet_count
 from ._noise import quiet_level as quiet_level
 from ._noise import resolution as resolution

@@ -1,6 +1,7 @@
 """A record's noise: as stated, from a record of noise alone, or estimated from the record itself."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -95,7 +96,7 @@ def estimated(values: Floats) -> Noise:
     if is_brief := len(quiet) < _SEGMENT:
         quiet = max(quiet, _quiet_start(values[::-1], floor), key=len)
         if len(quiet) < min(_SEGMENT, len(values) / 10) or not _is_slow_noise(quiet, floor):
-            return _under_signal(values, floor)
+            return Noise(floor, "floor")
     u = max(float(quiet.std()), floor)
     # Colour that only the last third shows is the signal's foot.
     if noise_spectrum(quiet[: 2 * len(quiet) // 3]) and (found := noise_spectrum(quiet, len(values))):
@@ -106,23 +107,36 @@ def estimated(values: Floats) -> Noise:
     return Noise(floor, "floor")
 
 
-def _under_signal(values: Floats, floor: float) -> Noise:
-    """The noise of a record that is nowhere quiet. Slow noise shows as a slope of its floor.
+def noise_under(values: Floats, floor: Noise, is_stopped: Callable[[float], bool]) -> Noise:
+    """The noise of a record that is nowhere quiet, from the part of its spectrum that is always there.
 
-    If that slope alone would explain the record, it is the signal's own.
+    White noise behind a filter shows as a flat octave above the `floor`, and slow noise as a slope. Either
+    may be signal, unless the sensor `is_stopped` at that frequency in cycles per sample. It is signal if it
+    would explain over a tenth of the record's variance.
     """
-    power, count = _spectrogram(values), len(values)
+    count = len(values)
+    power = _spectrogram(values, max(_SEGMENT, min(count // 16 * 2, 8 * _SEGMENT)))
     frequency = (2 + np.arange(power.shape[1])) / (2 * power.shape[1] + 4)
     high = frequency >= 1 / 8
     totals = power[:, high].sum(axis=1)
-    steady = power[totals <= 3 * np.median(totals)][:, high]
+    steady = power[totals <= 3 * np.median(totals)]
     # The segments overlap by three quarters, so each adds a quarter of a bin's two degrees of freedom.
-    level, dof = steady.mean(axis=0), np.full(steady.shape[1], len(steady) / 2)
-    if level.all() and (found := continued_down(values, frequency[high], level, dof)):
-        variance = float(found.at(np.arange(1, count) / (2 * count)).mean())
-        if variance < values.var() / 10:
-            return Noise(math.sqrt(variance), "floor", found, may_be_signal=True)
-    return Noise(floor, "floor")
+    level, dof = steady.mean(axis=0), np.full(len(frequency), len(steady) / 2)
+    if not level.all():
+        return floor
+    slope, options = continued_down(values, frequency[high], level[high], dof[high]), []
+    for top in range(len(level), 9, -1):
+        octave = level[top // 2 - 1 : top]
+        lower, upper = (half.mean() for half in np.array_split(octave, 2))
+        is_flat = 1 / 1.3 < lower / upper < 1.3 and octave.max() < (1.5 + 4 / math.sqrt(dof[0])) * upper
+        if is_flat and upper > 10 * max(floor.u**2, level[-3:].mean()):
+            plateau = np.r_[np.full(top, lower), np.clip(level[top:], floor.u**2, lower)]
+            options.append((Spectrum(frequency, plateau), not is_stopped(frequency[top - 1])))
+            break
+    for found, may_be_signal in (*options, (slope, True)):
+        if found and (variance := float(found.at(np.arange(count) / (2 * count)).mean())) < values.var() / 10:
+            return Noise(math.sqrt(variance), "floor", found, may_be_signal=may_be_signal)
+    return floor
 
 
 def _is_slow_noise(quiet: Floats, floor: float) -> bool:
@@ -151,9 +165,9 @@ def white_floor(values: Floats) -> float:
     return max(math.sqrt(variance), resolution(values) / math.sqrt(12), rounding)
 
 
-def _spectrogram(values: Floats) -> Floats:
+def _spectrogram(values: Floats, longest: int = _SEGMENT) -> Floats:
     """Power from the second bin above 0 on, in which white noise has its variance; shape (times, bins)."""
-    length = min(_SEGMENT, len(values) // 4 * 2)
+    length = min(longest, len(values) // 4 * 2)
     segments = sliding_window_view(values, length)[:: max(length // 4, len(values) // _MOST_SEGMENTS, 1)]
     window = np.kaiser(length, min(length / 4, 14))
     return scipy.signal.periodogram(segments, window=window, return_onesided=False)[1][:, 2 : length // 2]

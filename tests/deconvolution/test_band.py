@@ -219,3 +219,14 @@ def test_slow_noise_is_seen_in_a_short_record_that_is_nowhere_quiet(memory):
         y = (wave * sensor.response(0.015)).imag + 0.02 * slow_noise(rng, 300, memory)
         trials.append((restore(sensor, y, sample_rate=1), wave.imag))
     assert score(trials)[0] >= 0.9
+
+
+@pytest.mark.parametrize("corner", [0.4, 0.6])
+def test_noise_behind_an_anti_alias_filter_is_seen_under_a_running_signal(corner):
+    sensor, wave = du.load_model("lag", {"K": 1, "tau": 20}), np.exp(0.04j * np.arange(2000))
+    noise = signal.sosfilt(
+        signal.butter(6, corner, output="sos"), np.random.default_rng(0).normal(0, 0.01, 2000)
+    )
+    restored = restore(sensor, (wave * sensor.response(0.02 / np.pi)).imag + noise, sample_rate=1)
+    assert score([(restored, wave.imag)])[0] >= 0.9
+    assert rms(restored.values - wave.imag) < 0.01
