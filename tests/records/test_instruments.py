@@ -26,6 +26,7 @@ LAYOUTS = {
     "a bare interval beside times": ("Interval: 10\nt (ms),U (V)\n" + rows("{ms},{u}"), "U", "V"),
     "a rate in Ukrainian": (
         "Частота дискретизації, Гц;100\nU, мВ\n" + rows("{u}").replace(".", ","), "U", "мВ"),
+    "capitals": ("TIME,PRESSURE\n(MS),(MPa)\n" + rows("{ms},{u}"), "PRESSURE", "MPa"),
     "a rate by its unit": ("Rate (Hz): 100\nU/V\n" + rows("{u}"), "U", "V"),
     "a status that is set once": (
         "t (s),U (V),State\n" + rows("{t},{u},start", 0, 1) + rows("{t},{u},ok", 1), "U", "V"),
@@ -52,9 +53,18 @@ def test_layouts(saved, layout):
         ("TIME (S),VOLTAGE (MV)\n" + rows("{t},{u}"), {}, "milli or mega"),
         ("t (s),U (x10^-3 V)\n" + rows("{t},{u}"), {"unit": "V"}, "seems to be in"),
         ("Interval: 10\ntime,U\n" + rows("{ms},{u}"), {}, "time_unit"),
+        (rows("{t} {u} g stable").replace("0.841", "0 841"), {}, "line 2: .* not a row like"),
         ("A\nB\nC\nNPTS= 30, DT= .01 SEC\n" + rows("{u}"), {}, "more values than the header's 30"),
     ],
-    ids=["a channel in each row", "a repeated heading", "capitals", "a factor", "bare numbers", "two series"],
+    ids=[
+        "a channel in each row",
+        "a repeated heading",
+        "capitals",
+        "a factor",
+        "bare numbers",
+        "a blank in a number",
+        "two series",
+    ],
 )
 def test_what_could_be_misread_is_refused(saved, text, options, message):
     with pytest.raises(du.DynuncError, match=message):

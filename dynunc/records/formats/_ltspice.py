@@ -9,7 +9,7 @@ from dynunc.records.text._headings import Heading
 from dynunc.records.text._read import read_text
 
 _HEADINGS = re.compile(r"(Freq\.|time)\t(.*\b(?:V|I[a-z]?)\([^()\s]+\).*)\n")
-_STEP = re.compile(r"^Step Information: *(.*?) *(?:\((?:Run|Step)[^()]*\))? *$", re.MULTILINE)
+_STEP = re.compile(r"Step Information: *(.*?) *(?:\((?:Run|Step)[^()]*\))? *$", re.MULTILINE)
 # The simulator writes every digit, which tells its export from a table that someone headed V(out).
 _FIRST_ROW = re.compile(r"(?:Step Information.*\n)?-?\d\.\d{12,}e[-+]\d+\t")
 
@@ -30,9 +30,9 @@ def read_ltspice(text: str) -> Sheet | None:
             own = {"": {"V": "V", "I": "A"}[plain[1]] if plain else ""} if timed else parts
             names += [(" ".join(filter(None, (trace, step, part))), unit) for part, unit in own.items()]
         # The degree sign is whatever the file's code page made of it.
-        table = "\n" * above + re.sub(r"[^\0-\x7f]*\)|\(|dB", "", rows).replace(",", "\t")
+        table = rows if timed else re.sub(r"[^\0-\x7f]*\)|\(|dB", "", rows).replace(",", "\t")
         known = [Heading(name, name, unit) for name, unit in names]
-        for column in read_text(table, Given(skip=above, separator="\t"), known).columns:
+        for column in read_text("\n" * above + table, Given(skip=above, separator="\t"), known).columns:
             column.group = step
             columns.append(column)
         above += rows.count("\n")

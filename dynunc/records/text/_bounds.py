@@ -49,9 +49,9 @@ def plain_numbers(block: str, separator: str, width: int, decimal: str) -> Float
     """Lines of `width` bare numbers, with the shape (columns, lines). Any other line is a ValueError."""
     content, row = block.encode() + b"\n", (separator * (width - 1) + "\n").encode()
     frame = content.translate(None, f"0123456789+-eE {decimal}".encode().replace(separator.encode(), b""))
-    if frame != row * (len(frame) // width):
+    if frame.replace(b'""', b"") != row * frame.count(b"\n"):
         raise ValueError(block[:100])
-    line = content.translate(bytes.maketrans(f"{decimal}{separator}\n".encode(), b".;;"))
+    line = content.translate(bytes.maketrans(f'"{decimal}{separator}\n'.encode(), b" .;;"))
     return _parsed(line[:-1]).reshape(-1, width).T
 
 

@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import islice
 
 from dynunc._errors import DynuncError, quoted
 
@@ -13,7 +14,8 @@ _WORDS = re.compile(
     | [A-Za-z\x80-\xff]{0,30}? (?: [\xc0-\xff][\x80-\xff] | [a-z][\x80-\xbf][a-z] ) [A-Za-z\x80-\xff]*
     | (?<![A-Za-z]) [\xc0-\xd6\xe1-\xff] (?![A-Za-z]) ) | ^ [\1-\x7f]* \n | \A | [\x80-\xff]"""
 )
-_SHOWN_BYTES = 2_000_000
+_BYTES, _COUNT = 2_000_000, 3000
+"""So many words, from so far into a file, tell all that more would."""
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
@@ -25,7 +27,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     from chardet import detect
 
     if encoding is None:
-        words = b"\n\n".join(_WORDS.findall(content, 0, _SHOWN_BYTES))
+        words = b"\n\n".join(word[1] or b"" for word in islice(_WORDS.finditer(content, 0, _BYTES), _COUNT))
         encoding = detect(words, compat_names=False, include_encodings=_LIKELY)["encoding"] or "utf-8"
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")

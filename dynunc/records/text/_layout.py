@@ -85,11 +85,14 @@ def find_layout(text: str, given: Given, known: Sequence[Heading]) -> Layout:
         _refuse_settings(rows[:first], body)
 
     # The columns, with their names and units.
-    widths = Counter(len(row.cells) for row in body if row.pattern == usual)
-    width = widths.most_common(1)[0][0] if widths else len(top.cells)
+    typical = [row for row in body if row.pattern == usual]
+    width = Counter(len(row.cells) for row in typical or [top]).most_common(1)[0][0]
     headings = list(known) or fit_headings(above, rows[:first], body, separator, width, usual)
     width = width if known or separator == " " else max(width, len(headings))
-    kinds = [_column_kind(body, at) for at in range(width)]
+    # Between blanks, a number after the last value is a slip that has shifted its row, and makes no column.
+    kinds = [
+        _column_kind(typical if separator == " " and at >= len(usual) else body, at) for at in range(width)
+    ]
     if not places_of(kinds) or (len(top.cells) < len(usual) and not headings and not given.first):
         raise misfit(top.text, top.at + 1, top.at + 1)
     is_found = first and not given.first

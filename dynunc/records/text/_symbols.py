@@ -76,8 +76,9 @@ def name_and_unit(heading: str) -> tuple[str, str]:
 def flag_lost_case(column: Column) -> None:
     """In a heading of capitals, such as VOLTAGE (MV) but not F (MN), M may be milli as well as mega."""
     heading, unit = column.heading, column.unit
-    is_capitals = heading.isupper() and re.search(r"[^\W\d_]{2}", heading.replace(unit, ""))
-    if is_capitals and re.match("[MМ].", unit) and same_kind(unit, unit[0].lower() + unit[1:]):
+    is_capitals = (heading + unit).isupper() and re.search(r"[^\W\d_]{2}", heading.replace(unit, ""))
+    is_prefixed = re.match("[MМ](?!HZ|ГЦ).", unit) and not seconds_in(unit)  # nobody means Ms or mHz
+    if is_capitals and is_prefixed and same_kind(unit, unit[0].lower() + unit[1:]):
         cause = Note("the M in {name} may be milli or mega. Use small letters.", name=quoted(heading))
         column.flaws.append(Flaw(cause))
 
