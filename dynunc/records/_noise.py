@@ -115,6 +115,8 @@ def noise_under(values: Floats, floor: Noise, is_stopped: Callable[[float], bool
     would explain over a tenth of the record's variance.
     """
     count = len(values)
+    if any(len(_quiet_start(each, floor.u)) >= min(_SEGMENT, count / 4) for each in (values, values[::-1])):
+        return floor
     power = _spectrogram(values, max(_SEGMENT, min(count // 16 * 2, 8 * _SEGMENT)))
     frequency = (2 + np.arange(power.shape[1])) / (2 * power.shape[1] + 4)
     high = frequency >= 1 / 8
