@@ -10,7 +10,7 @@ from pathlib import Path
 import dynunc as du
 from dynunc._schema import Section
 from dynunc.cli._app import main, program
-from tests.product.pages import PAGES
+from tests.product.pages import PAGES, blocks
 from tests.product.public import arguments, callables, exported, members, own_classes, reachable_classes
 
 HERE = Path(__file__).parent
@@ -124,10 +124,11 @@ def test_every_class_that_a_program_can_reach_is_exported():
     assert (Path(du.__file__).parent / "py.typed").exists()
 
 
-def test_the_manual_mentions_every_function():
-    manual = " ".join(page.read_text("utf-8") for page in PAGES)
+def test_every_function_is_called_in_an_example_that_runs():
+    """`test_docs.py` runs these blocks."""
+    code = " ".join(text for page in PAGES for kind, text in blocks(page) if kind in ("python", "pycon"))
     names = [name.rpartition(".")[2] for name, member in exported().items() if inspect.isfunction(member)]
-    assert [name for name in names if not re.search(rf"[`.]{name}\b", manual)] == []
+    assert [name for name in names if not re.search(rf"\b(du|gum)\.{name}\(", code)] == []
 
 
 if __name__ == "__main__":
