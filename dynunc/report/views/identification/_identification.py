@@ -182,12 +182,6 @@ def _method(fit: Identification, tr: Translator) -> str:
             "The model was fitted to a sine calibration by generalised least squares. The bars are the "
             "points' standard uncertainties."
         )
-    if not _is_step(fit):
-        return tr(
-            "The model was fitted to the two records by least squares, with each frequency weighted by the "
-            "noise of both. Where the residuals follow one another, the covariance was widened by their "
-            "spectrum."
-        )
     return tr(
         "The model was fitted to the record by least squares. Where the residuals follow one another, the "
         "covariance was widened by their spectrum."
