@@ -18,7 +18,6 @@ from dynunc.deconvolution._response import IrrationalResponse, Response, TableRe
 from dynunc.deconvolution._trust import Trust
 from dynunc.lti import one_period
 from dynunc.records import Noise, Record, quiet_count
-from dynunc.transducers import model_of
 
 _MOST_MEMORY = 2**21
 """The most samples that a frame leaves for the inverse to ring in, unless the record is longer."""
@@ -43,12 +42,27 @@ class Setup:
     floor: Noise
     extension: Literal["continued", "periodic", "mirrored"]
 
-    @property
-    def lacks_history(self) -> bool:
-        """Whether the sensor never forgets its input, as a thick body does not, and was never at rest."""
-        if not isinstance(self.response, IrrationalResponse) or self.extension != "continued":
+    @cached_property
+    def rest(self) -> tuple[float, float] | None:
+        """The level before the event and its uncertainty, for a sensor whose memory may be long.
+
+        The event may have crept into the second half of the quiet start, so the first is used. It is a rest
+        if it excludes, at 95 %, a trend that would explain half of the whole record's change.
+        """
+        values = self.record.values
+        if len(lead := values[: quiet_count(values) // 2]) < 4 or not self.starts_at_rest:
+            return None
+        slope, u = np.polyfit(np.arange(len(lead)), lead, 1)[0], lead.std(ddof=1) / math.sqrt(len(lead))
+        if abs(slope) + 2 * math.sqrt(12) * u / len(lead) > np.ptp(values) / len(values) / 2:
+            return None
+        return float(lead.mean()), math.hypot(u, slope * len(lead) / 4)
+
+    @cached_property
+    def is_causal(self) -> bool:
+        """Whether the record is restored from a known rest, with nothing made up before it."""
+        if not isinstance(response := self.response, IrrationalResponse) or self.extension != "continued":
             return False
-        return model_of(self.response.source).transfer.integrates and not self.starts_at_rest
+        return response.remembers(self.duration)
 
     @property
     def duration(self) -> float:
@@ -154,7 +168,9 @@ class Inversion:
     @property
     def level(self) -> float:
         """The constant input that the frame has set aside."""
-        return self.frame.level and self.frame.level * self.static_gain
+        return (
+            0.0 if self.setup.response.blocked else self.frame.level and self.frame.level * self.static_gain
+        )
 
     @property
     def static_gain(self) -> float:
@@ -210,8 +226,10 @@ def _continued(setup: Setup, band: Passband, periodic_only: bool) -> Frame:
     after, before = continuation(values, reach), continuation(values[::-1], reach)
     if periodic_only or not never_forgets:
         return _frame.bridged(values, rate, after, before, reach.fade + math.ceil(memory))
-    if setup.lacks_history:
-        return _frame.from_rest(values, rate, after, None, 0.0, damped=True)
+    if setup.is_causal:
+        # The integral of a level that is input starts with the record.
+        level = setup.rest[0] if setup.rest and not (response.blocked and response.static_gain) else 0.0
+        return _frame.from_rest(values, rate, after, None, level, damped=True)
     level = 0.0 if response.blocked else before.edge
     # A table has no values off the frequency axis, so its frame cannot be damped.
     return _frame.from_rest(

@@ -143,18 +143,19 @@ def _ends(inversion: Inversion) -> Iterator[Term]:
         for end, direction in zip(frame.ends, (1, -1), strict=False):
             tail = tail_of(kernel, direction, 2 * len(end.values), blocked, frame.damping / frame.rate)
             yield End(end.effect(tail), end.stride, direction, frame.count)
-    if (
-        frame.damping
-        and math.isfinite(inversion.static_gain)
-        and inversion.setup.was_running
-        and frame.ends[1:]
-    ):
+    setup, s = inversion.setup, frame.s_at()
+    if frame.damping and setup.is_causal:
+        # The level at rest is a mean of noisy samples, and an error of it is a step at the record's start.
+        static = inversion.static_gain if math.isfinite(inversion.static_gain) else 0.0
+        step = frame.forth(np.ones(frame.count + len(frame.ends[0].values)))
+        u_rest = setup.rest[1] if setup.rest else 0.0
+        yield Waveform(u_rest * frame.back((inversion.gain - static * inversion.low_pass) * step))
+    elif frame.damping and math.isfinite(inversion.static_gain) and setup.was_running and frame.ends[1:]:
         # The sensor remembers longer than the record lasts. It is taken to have stood at the first value, but
         # may have stood at any other. The error is the inverse's step response less its final value.
-        s, values = frame.s_at(), inversion.setup.record.values
         step = np.exp(s * len(frame.ends[1].values) / frame.rate) * frame.rate / s
         unsettled = frame.back((inversion.gain - inversion.static_gain * inversion.low_pass) * step)
-        yield Waveform(unsettled * math.sqrt(np.mean(np.square(values - frame.level))))
+        yield Waveform(unsettled * math.sqrt(np.mean(np.square(setup.record.values - frame.level))))
 
 
 def _of_constant(inversion: Inversion) -> Floats:

@@ -74,8 +74,8 @@ def _is_temperature(unit: str) -> bool:
 def conversion(source: Transducer | CalibrationTable, own: str, unit: str) -> Conversion:
     """The conversion for a record in `own` and a result in `unit`, either of which may be empty."""
     gain = gain_unit(source)
-    if not gain and isinstance(source, Transducer):
-        gain = implied_gain(model_of(source), own, unit)
+    if isinstance(source, Transducer):
+        gain = implied_gain(model_of(source), gain, own, unit)
     below = sides(gain)[1]
     # Only a motion is integrated on the record's word alone: volts times seconds could well be a gain's work.
     measured = below or (own if own and any(same_kind(own, motion) for motion in _MOTIONS) else "")
@@ -137,15 +137,16 @@ def _record_scale(source: Transducer | CalibrationTable, gain: str, own: str, un
         elif not own and isinstance(source, Transducer):
             check_bare_record(above, model_of(source).typed_units)
         return factor, unit or below
-    if not own or (unit and same_kind(own, unit)):
-        return unit_step(own, unit), unit
     # A bare gain is in the record's unit per `unit`. But it may be in SI instead, as a physical model's is.
     model = model_of(source) if isinstance(source, Transducer) else None
-    is_physical = model and model.parameters and not any(plain_gain(model, stage) for stage in model.stages)
-    if PREFIXED_OUTPUT.match(own) or (is_physical and not is_coherent(unit)):
+    is_physical = model and model.stages[0].names and not plain_gain(model, model.stages[0])
+    could_be_si = is_physical and not is_coherent(unit) and (own or not _is_unity(source))
+    if (own and unit and same_kind(own, unit)) or not (own or could_be_si):
+        return unit_step(own, unit), unit
+    if PREFIXED_OUTPUT.match(own) or could_be_si:
         raise DynuncError(
             "the gain has no unit, so it could be in {taken} or in SI. "
             'Give the gain or the `sensitivity` its unit, as in "10 mV/g".',
-            taken=ratio(own, unit),
+            taken=ratio(own or "1", unit),
         )
     return 1.0, unit

@@ -13,7 +13,7 @@ from dynunc._arrays import Complexes, Floats
 from dynunc._errors import DynuncError, listed
 from dynunc.deconvolution._frame import DECAYS
 from dynunc.identification import Identification
-from dynunc.lti import TransferFunction, polynomial_at
+from dynunc.lti import TransferFunction, inverse_of, polynomial_at
 from dynunc.transducers import (
     CalibrationTable,
     SharedError,
@@ -30,6 +30,8 @@ from dynunc.transducers import (
     trends_outside,
 )
 
+_FORGOTTEN = 2e-3
+"""Of a step: what may be left of it in the restored input."""
 _DEEPEST = 1e-9
 """The least share of the gain in the band that is undone. No record shows a fainter input."""
 
@@ -147,6 +149,27 @@ class IrrationalResponse(ModelResponse):
         return model_of(self.source).transfer.delayed(0)
 
     @property
+    def static_gain(self) -> float:
+        """0 for a sensor that integrates, whose level at rest is no input."""
+        return 0.0 if self._K.integrates else float(self._K.static)
+
+    def remembers(self, duration: float) -> bool:
+        """Whether the input at one time depends on the output up to `duration` s before.
+
+        It does where the response of 1/K to a smoothed step has not yet settled.
+        """
+        sensor = replace(self, integrations=0)
+        if sensor.blocked:
+            return False
+        final, late = (sensor.inverse(np.array([s], complex))[0].real for s in (0, 1 / duration))
+
+        def unsettled(s: Complexes) -> Complexes:
+            return (sensor.inverse(s) - final) / s * (1 / (1 + s * duration / 200)) ** 16
+
+        left = inverse_of(unsettled, duration, finest=duration / 16).at(np.linspace(0.5, 1, 50) * duration)
+        return bool(np.abs(left).max() > _FORGOTTEN * abs(late))
+
+    @property
     def blocked(self) -> int:
         return max(math.ceil(self._K.leading[1] + self.integrations), 0)
 
@@ -165,9 +188,14 @@ class IrrationalResponse(ModelResponse):
         return 2 / self._K.corners.min(initial=math.inf)
 
     def inverse(self, s: Complexes) -> Complexes:
-        """Diffusion takes the gain down faster than any low-pass falls, so the inverse has a ceiling."""
-        gain = self._K(s)
-        least = _DEEPEST * np.abs(self._K.at(self._K.corners)).max(initial=0)
+        """Diffusion takes the gain down faster than any low-pass falls, so the inverse has a ceiling.
+
+        It has one at the nulls of a moving average too: half of its size a little way off the axis.
+        """
+        gain, corners = self._K(s), self._K.corners
+        least = _DEEPEST * np.abs(self._K.at(corners)).max(initial=0)
+        if corners.size and not s.real.any():
+            least = np.maximum(least, np.abs(self._K(s + corners[0] / 2)) / 2 * (np.abs(s) > 4 * corners[0]))
         with np.errstate(all="ignore"):
             inverse = np.where(np.abs(gain) > least, 1 / gain, np.exp(-1j * np.angle(gain)) / least)
             inverse = np.where(np.isfinite(gain), inverse, 0)

@@ -26,7 +26,7 @@ from dynunc.deconvolution._offset import offset_of
 from dynunc.deconvolution._parts import Parts, record_parts, response_parts
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion
-from dynunc.deconvolution._response import Response, response_of, source_of
+from dynunc.deconvolution._response import IrrationalResponse, Response, response_of, source_of
 from dynunc.deconvolution._restoration import Origin, Restoration, offset_notes
 from dynunc.deconvolution._ringing import without_ringing
 from dynunc.deconvolution._trust import trust_in
@@ -132,7 +132,7 @@ def restore(
     record = unclipped("values", as_record("values", values, sample_rate, MAX_RESTORED_SAMPLES))
     if isinstance(source, CalibrationTable) and method == "fourier":
         check_has_phase(source)
-    if lag := None if varying is None else varying_lag(source, varying, len(record.values)):
+    if lag := None if varying is None else varying_lag(source, varying, record):
         if extension != "continued":
             raise DynuncError(
                 "`varying` goes with neither `periodic` nor the cosine method. Leave those out."
@@ -149,12 +149,7 @@ def restore(
     given = Setup(response, trust, record, scatter.scaled(scale), floor.scaled(scale), extension)
     setup = replace(given, record=lag.slowed(record)) if lag else given
 
-    if setup.lacks_history and setup.was_running and zero.source != "stated":
-        raise DynuncError(
-            "this sensor never forgets its input, and the record does not begin at rest. Keep the quiet "
-            "samples before the event or, if the event begins at the first sample, give the level before it "
-            "as `offset`."
-        )
+    _check_history(setup, zero.source == "stated", highpass)
 
     band = _passband(setup, cutoff, highpass)
     linear = invert(setup, band)
@@ -176,6 +171,24 @@ def restore(
     notes += offset_notes(result, float(u[extreme(restored)]))
     notes += result_notes(result, inversion, hum)
     return replace(result, warnings=tuple(dict.fromkeys(notes)))
+
+
+def _check_history(setup: Setup, has_offset: bool, highpass: float | str | None) -> None:
+    """A thick body keeps all the heat that it took, so its slow input depends on all that went before."""
+    response = setup.response
+    if not isinstance(response, IrrationalResponse) or highpass not in (None, "none"):
+        return
+    if setup.extension != "continued" and not response.static_gain and not response.blocked:
+        raise DynuncError(
+            "a repeating output of this sensor does not show the input's mean. "
+            "Give a `highpass` below the lowest frequency that you want."
+        )
+    if setup.is_causal and not (setup.rest or has_offset):
+        raise DynuncError(
+            "this sensor remembers its input for long, and the record does not begin at rest. Keep the quiet "
+            "samples before the event or, if the event begins at the first sample, give the level before it "
+            "as `offset`. For an oscillation alone, give a `highpass`."
+        )
 
 
 def _signal_parts(inversion: Inversion, shrinks: bool) -> tuple[Inversion, Parts, list[float]]:

@@ -10,14 +10,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import fft
 
 from dynunc._arrays import Floats, finite_array
 from dynunc._errors import DynuncError, located
+from dynunc.deconvolution._frame import s_of
 from dynunc.deconvolution._inversion import Inversion
 from dynunc.deconvolution._parts import Parts
 from dynunc.deconvolution._terms import FilteredNoise, Waveform
 from dynunc.gum.core import times_factor
-from dynunc.lti import BandLimited, TransferFunction, mp, precise
+from dynunc.lti import BandLimited, TransferFunction, mp, one_period, precise
 from dynunc.records import Noise, Record
 from dynunc.transducers import CalibrationTable, Transducer, check_names, model_of
 from dynunc.units import convert, si_unit
@@ -33,15 +35,14 @@ class VaryingLag:
     """In s, at each sample."""
 
     def slowed(self, record: Record) -> Record:
-        """z solves z + T*z' = y + tau*y'. By parts, with g = tau/T - 1, that needs no derivative of y:
-
-        z = y + g*y - (g*y + T*g'*y)/(1 + T*s).
-        """
+        """z + T*z' = y + tau*y', so z = y + (tau - T)*y' through 1/(1 + T*s)."""
         T, rate = self.tau.max(), record.sample_rate
-        y, g = record.values - record.values[0], self.tau / T - 1
-        driven = BandLimited((g + T * np.gradient(g, edge_order=2) * rate) * y, rate, len(y) - 1, 0.0)
+        period = one_period(record.values - record.values[0])
+        s = s_of(fft.rfftfreq(len(period), 1 / rate))
+        derivative = fft.irfft(fft.rfft(period) * s, len(period))[: len(self.tau)]
+        driven = BandLimited((self.tau - T) * derivative, rate, len(self.tau) - 1, 0.0)
         lagged = driven.from_level([TransferFunction([mp.one], ([precise(T), mp.one],))]).on_grid
-        return replace(record, values=record.values + g * y - lagged)
+        return replace(record, values=record.values + lagged)
 
     def parts(self, inversion: Inversion, parts: Parts, given: Record) -> Parts:
         """Those of the `parts` that differ from the slowest sensor's. `given` is the record y."""
@@ -63,8 +64,9 @@ class VaryingLag:
         return {"noise": [*noise], "calibration": [*calibration]}
 
 
-def varying_lag(source: Transducer | CalibrationTable, varying: Varying, count: int) -> VaryingLag:
-    """`varying` holds some parameters' values at each of `count` samples."""
+def varying_lag(source: Transducer | CalibrationTable, varying: Varying, record: Record) -> VaryingLag:
+    """`varying` holds some parameters' values at each sample of the `record`."""
+    count = len(record.values)
     with located("varying"):
         if not isinstance(varying, Mapping) or not varying:
             raise DynuncError('give a value for each sample, as in {"tau": values}.')
@@ -73,7 +75,8 @@ def varying_lag(source: Transducer | CalibrationTable, varying: Varying, count: 
         check_names(varying, source.parameters, "model")
         model = model_of(source)
         values = {
-            name: _values(name, given, source.parameters[name].unit, count) for name, given in varying.items()
+            name: _values(name, given, source.parameters[name].unit, record)
+            for name, given in varying.items()
         }
         if not model.has_coefficients(values):
             raise _not_a_lag()
@@ -96,9 +99,14 @@ def varying_lag(source: Transducer | CalibrationTable, varying: Varying, count: 
     return VaryingLag(Transducer(replace(model, parameters=parameters, placeholders=placeholders)), tau)
 
 
-def _values(name: str, given: ArrayLike | Record, unit: str, count: int) -> Floats:
+def _values(name: str, given: ArrayLike | Record, unit: str, record: Record) -> Floats:
     """In the parameter's `unit`, or in SI if it has none."""
+    count = len(record.values)
     if isinstance(given, Record):
+        if np.abs(given.times[[0, -1]] - record.times[[0, -1]]).max() > 0.5 / record.sample_rate:
+            raise DynuncError(
+                "`{name}` has other times than the record. Sample and crop them alike.", name=name
+            )
         given = convert(given.values, given.unit, unit or si_unit(given.unit)) if given.unit else given.values
     if len(values := finite_array(name, given)) != count:
         raise DynuncError(

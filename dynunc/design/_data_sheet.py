@@ -138,7 +138,7 @@ class DataSheet(Displayed):
         None where it grows without bound towards 0 Hz, as it does with a term in sqrt(s).
         """
         K = self._model.transfer
-        omega = math.tau * self._middle or K.corners.min(initial=1e12) / 1e5
+        omega = math.tau * self._middle or K.corners.min(initial=1e12) / (1e5 if K.is_rational else 1e3)
         delay = K.group_delay(omega)
         return delay if self._middle or K.is_rational or delay > K.group_delay(omega / 4) / 1.01 else None
 

@@ -27,6 +27,9 @@ from dynunc.lti import TransferFunction
 from dynunc.records import MIN_SAMPLES, Record, as_record
 from dynunc.transducers import load_model
 
+_OTHER_MODES = 0.15
+"""Of the swing's RMS: what the fit may leave near its frequency. A damping that varies leaves less."""
+
 
 def fit_ring_down(
     values: ArrayLike | Record,
@@ -36,7 +39,7 @@ def fit_ring_down(
 ) -> Identification:
     """Fit one mode to the free swing after a tap whose force was not recorded.
 
-    The swing is y = level + exp(-damping*w0*t)*(a*cos(wd*t) + b*sin(wd*t)), with w0 = 2*pi*f0 and
+    The swing is y = level + drift*t + exp(-damping*w0*t)*(a*cos(wd*t) + b*sin(wd*t)), with w0 = 2*pi*f0 and
     wd = w0*sqrt(1 - damping^2). It is fitted from where the output first crosses its level after its greatest
     excursion, since the tap is over by then. A tap does not show the gain, so S0 keeps an example's
     value, and must be given before the model can restore a record.
@@ -64,7 +67,8 @@ def fit_ring_down(
     """
     record = unclipped("values", as_record("values", values, sample_rate, MAX_FIT_SAMPLES))
     scatter, rate = output_noise(noise, record), record.sample_rate
-    away = record.values - np.median(record.values[len(record.values) // 2 :])
+    late = np.arange(len(record.values) // 2, len(record.values))
+    away = record.values - np.polyval(np.polyfit(late, record.values[late], 1), np.arange(len(record.values)))
     peak = int(np.abs(away).argmax())
     start = peak + int((away[peak:] * away[peak] < 0).argmax())
     y, count = record.values[start:], len(away) - start
@@ -75,17 +79,35 @@ def fit_ring_down(
         )
 
     def residuals(K: TransferFunction, _: Floats) -> Floats:
-        return less_best_of(transients(K.denominator, count, rate), y)
+        return less_best_of(np.vstack([transients(K.denominator, count, rate), np.arange(count)]), y)
 
     family = family_of(load_model("accelerometer").replace(name="second order"), None, ["S0"])
-    strongest = (1 + np.abs(fft.rfft(y - y.mean(), 4 * count)[1:]).argmax()) * rate / (4 * count)
-    guesses = ({"f0": strongest, "damping": damping} for damping in (0.001, 0.01, 0.1, 0.5))
+    # While the swing is large, neither hum nor drift outweighs it.
+    early = away[start : max(np.flatnonzero(np.abs(away) > abs(away[peak]) / 4)[-1], start + MIN_SAMPLES)]
+    strongest = (1 + np.abs(fft.rfft(np.diff(early), 4 * count)[1:]).argmax()) * rate / (4 * count)
+    guesses = ({"f0": strongest, "damping": damping} for damping in (0.003, 0.02, 0.1, 0.5))
     starts = [np.array([guess[name] for name in family.free]) for guess in guesses]
     solution = solve(Problem(family, residuals, float(np.linalg.norm(y - y.mean()))), starts)
-    dof, stated = count - len(family.free) - 3, scatter.u**2 * (scatter.source == "stated")
+    _check_one_mode(y, solution.residuals, solution.values[family.free.index("f0")] / rate, scatter.u)
+    dof, stated = count - len(family.free) - 4, scatter.u**2 * (scatter.source == "stated")
     covariance = covariance_of(solution, max(solution.squares / dof, stated))
     filled = None if record.u_interpolation is None else record.u_interpolation[start:]
     covariance += covariance_by(solution, gap_errors(filled), record.u_sample_rate / rate)
     curves = Curves(record.times[start:], y, y - solution.residuals, record.unit, scatter.u)
     spread = Spread(covariance, math.inf if stated else dof)
     return identification_from(solution, curves, scatter, dof, spread, list(record.warnings))
+
+
+def _check_one_mode(y: Floats, residuals: Floats, cycles: float, noise: float) -> None:
+    """A second tap or a close mode moves f0 and the damping by more than any covariance shows.
+
+    The mode makes so many `cycles` a sample, and the band is an octave about it.
+    """
+    near = np.abs(np.log2(np.maximum(fft.rfftfreq(len(y)), 1e-12) / cycles)) < 0.5
+    left, swing = (np.abs(fft.rfft(each)[near]) ** 2 / len(y) for each in (residuals, y - residuals))
+    beyond_noise = left.sum() - noise**2 * (near.sum() + 4 * math.sqrt(near.sum()))
+    if beyond_noise > _OTHER_MODES**2 * swing.sum() or np.ptp(y - residuals) < np.ptp(y) / 2:
+        raise DynuncError(
+            "one mode does not describe this swing. If there were several taps, `crop` the record to the "
+            "last. For several modes, record the force too, and fit the pair."
+        )

@@ -199,8 +199,8 @@ class TransferFunction:
 
     def group_delay(self, omega: float) -> float:
         """-d(phase)/d(omega) in s, at `omega` in rad/s, with any delay."""
-        low, high = self.at(omega * np.array([1 - 1e-5, 1 + 1e-5]), with_delay=False)
-        return float(self.delay) - float(np.angle(high * low.conj())) / (2e-5 * omega)
+        low, high = self.at(omega * np.array([1 - 1e-4, 1 + 1e-4]), with_delay=False)
+        return float(self.delay) - float(np.angle(high * low.conj())) / (2e-4 * omega)
 
     def undelayed(self, s: Complexes) -> Complexes:
         """K(s) without the delay, from the coefficients in floats and with no search for the poles."""

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.special import erf
 
 import dynunc as du
 from dynunc.report.document import Translator
@@ -62,6 +63,58 @@ def test_a_pulse_behind_a_slab(tau):
     restored = du.restore(du.load_model("slab", {"K": 1, "tau": tau}), rng.normal(y, 0.002), sample_rate=50)
     assert held(restored, x) > 0.9
     assert restored.measure("maximum").indicated == pytest.approx(30, abs=0.3)
+
+
+def test_the_level_at_rest_is_uncertain_too():
+    gauge, rng = du.load_model("semi_infinite_body", {"e": 1500}), np.random.default_rng(0)
+    means = [
+        du.restore(gauge, rng.normal(RISE, 0.005), sample_rate=1e5, cutoff=1e4).measure(
+            "mean", start=3e-3, end=5e-3
+        )
+        for _ in range(60)
+    ]
+    assert np.std([(mean.indicated - 1e5) / mean.budget.u for mean in means]) == pytest.approx(1, abs=0.25)
+
+
+@pytest.mark.parametrize(
+    ("gauge", "own", "size"),
+    [
+        (GAUGE * du.load_model("ideal", {"K": "2 mV/K"}), "V", 2e-3),
+        (du.Transducer.from_transfer("G/(e*sqrt(s))", {"G": "2 mV/K", "e": "1500 W*s^0.5/(m^2*K)"}), "mV", 2),
+        (GAUGE * du.load_model("lag", {"K": 1, "tau": 1e-7}), "K", 1),
+    ],
+)
+def test_a_heat_flux_keeps_its_unit_through_a_chain(gauge, own, size):
+    record = du.Record(size * np.random.default_rng(0).normal(20 + RISE, 0.001), 1e5, own)
+    assert du.restore(gauge, record, unit="kW/m^2").at(4e-3).value == pytest.approx(100, rel=0.01)
+    assert du.restore(gauge, record, unit="J/m^2").at(9e-3).value == pytest.approx(500, rel=0.01)
+
+
+def test_what_would_lose_a_heat_flux_is_refused():
+    y, bare = (
+        np.random.default_rng(0).normal(RISE, 0.001),
+        du.Transducer.from_transfer("1/(e*sqrt(s))", {"e": 1500}),
+    )
+    for job, words in (
+        (lambda: du.restore(bare, y, sample_rate=1e5, unit="kW/m^2"), "no unit"),
+        (lambda: du.restore(GAUGE, du.Record(y, 1e5, "V")), "amplifier"),
+        (lambda: du.restore(GAUGE, y, sample_rate=1e5, periodic=True), "highpass"),
+        (lambda: du.correction_filter(GAUGE, sample_rate=1e5, cutoff=1e4), "highpass"),
+    ):
+        with pytest.raises(du.DynuncError, match=words):
+            job()
+    t = np.arange(2000) / 1e5
+    wave = 20 + 1e5 / 1500 / np.sqrt(1e3 * np.pi) * np.sin(1e3 * np.pi * t - np.pi / 4)
+    for periodic in (True, False):
+        restored = du.restore(GAUGE, wave, sample_rate=1e5, periodic=periodic, highpass=150, noise=1e-3)
+        assert restored.measure("amplitude").indicated == pytest.approx(1e5, rel=5e-3)
+
+
+def test_a_pulse_shorter_than_a_moving_average():
+    t, average = np.arange(2000) / 1e5, du.Transducer.from_transfer("(1 - exp(-s*W))/(s*W)", {"W": 2e-3})
+    y = 5e-4 * np.sqrt(np.pi) / 2 * (erf((t - 0.01) / 5e-4) - erf((t - 0.012) / 5e-4)) / 2e-3
+    peak = du.restore(average, np.random.default_rng(0).normal(y, 1e-3), sample_rate=1e5).measure("peak")
+    assert abs(peak.indicated - 1) < peak.budget.U < 0.03
 
 
 def test_a_pressure_behind_a_line_and_its_correction_filter():
@@ -132,6 +185,7 @@ def test_a_study_takes_the_time_constant_from_a_channel(tmp_path):
         ("lag", {"K": lag(T)}, "first-order"),
         ("lag", {"tau": lag(T)[1:]}, "999 values for 1000"),
         ("lag", {"tau": lag(T) - 0.05}, "above zero"),
+        ("lag", {"tau": du.Record(lag(T), 500, "s")}, "other times"),
         ("lag", {"tua": lag(T)}, "unknown name"),
     ],
 )
@@ -148,6 +202,15 @@ def test_the_minimum_phase_of_a_long_table_is_the_true_one():
     f = np.geomspace(1e4, 1e10, 600)
     table = du.CalibrationTable(f, abs(hydrophone(f)), "minimum", u_magnitude="1 %")
     assert table.phase == pytest.approx(np.unwrap(np.angle(hydrophone(f))), abs=2e-3)
+
+
+def test_a_table_that_begins_on_a_high_pass_has_its_phase_in_u():
+    f, i = np.geomspace(200, 2e4, 30), np.arange(2000) - 600
+    x = np.exp(-((i / 100) ** 2)) * np.sin(i * np.pi / 50)
+    y = np.fft.irfft(np.fft.rfft(x) * (lambda s: s / (100 + s))(1j * np.fft.rfftfreq(2000, 2e-5)))
+    table = du.CalibrationTable(f, f / np.hypot(100, f), "minimum", u_magnitude="1 %")
+    restored = du.restore(table, np.random.default_rng(0).normal(y, 1e-3), sample_rate=5e4)
+    assert np.mean((np.abs(restored.values - x) <= 1.96 * restored.u)[np.abs(x) > 0.05]) > 0.9
 
 
 def test_the_rows_errors_reach_the_minimum_phase():

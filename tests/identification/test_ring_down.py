@@ -62,3 +62,27 @@ def test_the_command_saves_the_mode(tmp_path, cli):
     )
     assert cli("identify", tmp_path / "tap.csv", "--ring-down", "--out", tmp_path / "o")[0] == 0
     assert du.load_model(tmp_path / "o/model.toml").parameters["f0"].value == pytest.approx(600, rel=1e-3)
+
+
+def swing(f0, damping, start=0.01):
+    angle = 2 * np.pi * f0 * np.maximum(np.arange(4000) / 2e4 - start, 0)
+    return np.exp(-damping * angle) * np.sin(angle * np.sqrt(1 - damping**2))
+
+
+@pytest.mark.parametrize("other", [0.05 * np.sin(np.pi * np.arange(4000) / 200), np.arange(4000) / 2e4])
+def test_hum_and_drift_are_not_the_mode(other):
+    y = np.random.default_rng(0).normal(swing(600, 0.03) + other, 0.003)
+    found = du.fit_ring_down(y, sample_rate=2e4).transducer.parameters
+    assert (found["f0"].value, found["damping"].value) == (
+        pytest.approx(600, abs=0.5),
+        pytest.approx(0.03, rel=0.03),
+    )
+
+
+def test_two_taps_or_two_close_modes_are_refused_and_the_last_tap_is_not():
+    taps, rng = swing(600, 0.01) + 0.6 * swing(600, 0.01, 0.0504), np.random.default_rng(0)
+    for y in (taps, swing(600, 0.01) + 0.7 * swing(620, 0.01)):
+        with pytest.raises(du.DynuncError, match="one mode does not describe"):
+            du.fit_ring_down(rng.normal(y, 0.003), sample_rate=2e4)
+    found = du.fit_ring_down(rng.normal(taps[1010:], 0.003), sample_rate=2e4).transducer.parameters
+    assert found["damping"].value == pytest.approx(0.01, rel=0.01)

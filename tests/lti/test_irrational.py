@@ -112,6 +112,7 @@ def test_a_rational_model_behind_a_thin_slab_gives_the_exact_engines_figures(job
         ("1/(1 + 1.1*exp(-s))", "unstable"),
         ("1/(s^2 - 0.001*s + 1 + 0.0001*sqrt(s))", "unstable"),
         ("1/(1 + s^2.1)", "unstable"),
+        ("1/(cosh(sqrt(s))*(1 - 1e-5*s))", "unstable"),
         ("1/s^1.5", "unstable"),
         ("cosh(sqrt(s))", "not causal"),
         ("exp(s^2)", "not causal"),
@@ -152,6 +153,13 @@ def test_the_data_sheet_of_a_lossy_line_has_its_first_poles():
     # cosh(x) = 0 at x = j*pi/2, so s^2 + 0.2*s + (pi/2)^2 = 0.
     sheet = du.data_sheet(transfer("1/cosh(sqrt(s*(s + 0.2)))"))
     assert (sheet.natural_frequency, sheet.damping) == pytest.approx((0.25, 0.2 / np.pi))
+
+
+def test_dead_time_in_a_loop_and_the_delay_of_an_average(cli):
+    loop = transfer("1.5*exp(-s)/s").feedback()
+    assert loop.step([0.9, 1.5, 2.5]) == pytest.approx([0, 0.75, 2.25 - 1.125 * 0.25], abs=1e-4)
+    assert du.data_sheet(transfer("(1 - exp(-0.02*s))/(0.02*s)")).group_delay == pytest.approx(0.01, rel=1e-4)
+    assert cli("models", "slab", "--json")[0] == 0
 
 
 def test_the_phase_is_continuous_over_many_turns():

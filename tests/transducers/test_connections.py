@@ -49,7 +49,7 @@ def test_polynomials_are_named():
 @pytest.mark.parametrize(
     ("join", "words"),
     [
-        (lambda: A + du.load_model("delay"), "only be joined in series"),
+        (lambda: A + du.load_model("anemometer"), "only be joined in series"),
         (lambda: (A * 10).feedback(sign=1), "unstable"),
         (lambda: A.feedback(sign=0), "sign is"),
     ],

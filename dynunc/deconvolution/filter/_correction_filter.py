@@ -22,7 +22,7 @@ from dynunc.deconvolution._frame import s_of
 from dynunc.deconvolution._offset import calibrated_offset
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion, gain_unit
-from dynunc.deconvolution._response import ModelResponse, Response, response_of, source_of
+from dynunc.deconvolution._response import IrrationalResponse, ModelResponse, Response, response_of, source_of
 from dynunc.deconvolution._restoration import Restoration, origin_of
 from dynunc.deconvolution._restore import checked_timing
 from dynunc.deconvolution._trust import trust_in
@@ -190,6 +190,11 @@ def correction_filter(
     response, scale = response_of(source, units.integrations), units.factor
     top, filter_class = checked_cutoff(cutoff, rate)
     corner = 0.0 if highpass is None else checked_highpass(highpass, rate)
+    if not corner and isinstance(response, IrrationalResponse) and response.remembers(MAX_TAPS / 16 / rate):
+        raise DynuncError(
+            "this sensor remembers its input for longer than a filter can. Give a `highpass`, or restore the "
+            "whole record."
+        )
     band = Passband(top, corner, response.order, filter_class)
     if (corner or top) * MAX_TAPS < _PERIODS * rate:
         raise DynuncError(

@@ -8,7 +8,7 @@ logarithms, where products and powers of them are linear.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any
 
 import numpy as np
@@ -49,7 +49,12 @@ def starting_values(family: Family, empirical: EmpiricalTransfer, in_full: bool)
     delays = empirical.delays if shape.delay != other.delay else [shape.delay]
     with np.errstate(all="ignore"):
         if not family.has_coefficients:
-            return [given, *_stretched_values(family, seed, empirical, delays)]
+            # Beside its gain and its time scale, a model may have a shape, of which a few are tried.
+            spread = np.exp(
+                1.2 * np.sin(np.outer(np.arange(6 if len(seed) > 2 else 1), 1 + np.arange(len(seed)) ** 1.5))
+            )
+            each = (_stretched_values(family, own, empirical, delays) for own in seed * spread)
+            return [given, *chain.from_iterable(each)]
         linear, stretched = (
             sorted(guess(shape, empirical, delays), key=empirical.distance)
             for guess in (_linear_fits, _stretched)

@@ -193,6 +193,11 @@ class Combined(Irrational):
         rational = [Survey.of_rational(part) for part in parts if part.is_rational]
         return rational + [own for part in parts if isinstance(part, Irrational) for own in part.surveys]
 
+    def check_stable(self) -> None:
+        for part in (part for product in self.products for part in product):
+            part.check_stable()
+        super().check_stable()
+
     @cached_property
     def leading(self) -> tuple[Number, float]:
         each = [[part.leading for part in parts] for parts in self.products]

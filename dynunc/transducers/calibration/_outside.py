@@ -11,6 +11,7 @@ The end rows are held there. Two things say how wrong that may be:
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from dynunc.transducers.calibration._table import CalibrationTable, held_respons
 
 _FEWEST_ROWS = 5
 """For a trend. The richest form has six real coefficients, so ten numbers leave it four to spare."""
+_SPARSE = 100
+"""The most rows of a table between which the phase is in doubt."""
 _FINEST_ROW = 1e-3
 """No row is taken to be better than this relative uncertainty, when a trend is told from scatter."""
 _SIGNIFICANT = 3
@@ -62,23 +65,46 @@ def errors_of_phase(table: CalibrationTable, frequency: Floats) -> list[Complexe
     """For a table without a measured phase, the errors dK/K of the phase that it has in its place.
 
     The minimum phase depends on the magnitudes outside the table. Above it, their slope is given a standard
-    uncertainty of 1, as of one more lag or lead. Below it, the slope of the first half octave may go on. The
+    uncertainty of 1, as of one more lag or lead. Below it, a rise in the first half octave is the end of a
+    high-pass. Between the rows, a resonance may be sharper than the lines show. The
     cosine method takes no phase at all, and so errs by the whole minimum phase too.
     """
     rows, above = rows_of(table), table.frequency > 0
     if rows.phase is not None or np.count_nonzero(above) < 2:
         return []
     f, magnitude = table.frequency[above], table.magnitude[above]
-    slope_below = end_slope(np.log(f[::-1])) @ np.log(magnitude[::-1])
-    # No phase is in error at 0 Hz.
-    below = (
-        slope_below * (math.pi / 2 - phase_of_slope(frequency / f[0])) * np.minimum(4 * frequency / f[0], 1)
-    )
-    turns = [phase_of_slope(frequency / f[-1]), below]
+    weights = end_slope(np.log(f[::-1]))[::-1]
+    slope = weights @ np.log(magnitude)
+    beyond_doubt = np.clip(slope - np.linalg.norm(weights * table.u_magnitude[above] / magnitude), 0, 1)
+    # Butterworth's high-pass of second order hides the most phase behind a slope: 2*x^4/(1 + x^4) of it, with
+    # a phase of sqrt(2)*x, at 1/x times its corner. No phase is in error at 0 Hz.
+    hidden = (beyond_doubt / (2 - beyond_doubt)) ** 0.25 * f[0] / np.maximum(frequency, f[0])
+    continued = slope * (math.pi / 2 - phase_of_slope(frequency / f[0]))
+    below = (continued + hidden) * np.minimum(4 * frequency / f[0], 1)
+    turns = [phase_of_slope(frequency / f[-1]), below, np.interp(frequency, *_between_rows(table))]
     if not rows.validation.minimum_phase:
         least = minimum_phase(table.frequency, table.magnitude, table.u_magnitude)[0]
         turns.append(np.interp(frequency, np.r_[0, f], np.r_[0, least[above]]))
     return [np.asarray(np.expm1(1j * turn), complex) for turn in turns]
+
+
+@lru_cache(maxsize=4)
+def _between_rows(table: CalibrationTable) -> tuple[Floats, Floats]:
+    """Frequencies, and how the minimum phase changes there if a curve joins the rows in place of lines.
+
+    1/|K|^2 of a resonance is a parabola in f^2, so the curve is a spline of that.
+    """
+    from scipy.interpolate import CubicSpline
+
+    f, magnitude = table.frequency[table.frequency > 0], table.magnitude[table.frequency > 0]
+    if len(f) > _SPARSE:
+        return f, np.zeros(len(f))
+    fine = np.exp(np.interp(np.arange(4 * len(f) - 3) / 4, np.arange(len(f)), np.log(f)))
+    lines = np.exp(np.interp(np.log(fine), np.log(f), np.log(magnitude)))
+    squares = CubicSpline((f / f[-1]) ** 2, (magnitude.max() / magnitude) ** 2)((fine / f[-1]) ** 2)
+    curve = np.clip(magnitude.max() / np.sqrt(np.maximum(squares, 1e-6)), lines / 2, 4 * lines)
+    held = np.interp(fine, f, minimum_phase(f, magnitude, 0 * f)[0])
+    return np.r_[0, fine], np.r_[0, minimum_phase(fine, curve, 0 * fine)[0] - held]
 
 
 def _forms_below() -> list[_Columns]:

@@ -1,6 +1,7 @@
 """A formula for K(s) that is no ratio of polynomials, such as 1/cosh(sqrt(tau*s))."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property, lru_cache, reduce
 from typing import Any, NamedTuple
 
@@ -13,7 +14,12 @@ from dynunc._errors import DynuncError, located, quoted
 from dynunc._notes import Note
 from dynunc.formula import evaluate
 from dynunc.lti import Irrational, Number, Survey, mp, precise
-from dynunc.transducers.laplace._laplace import laplace_variable
+from dynunc.transducers.laplace._laplace import (
+    NotPolynomials,
+    laplace_variable,
+    terms_of,
+    without_leading_zeros,
+)
 from dynunc.transducers.laplace._precise_value import value_of
 
 _TINY = mp.mpf("1e-100")
@@ -80,6 +86,15 @@ class IrrationalFormula(Irrational):
             gain.flags.writeable = False
             self._known[key] = gain
         return self._known[key]
+
+    def check_stable(self) -> None:
+        """The test of the whole cannot see a pole where next to no gain is left, but its own factor can."""
+        for factor in sp.Mul.make_args(self.formula):
+            with suppress(NotPolynomials):
+                for term in map(without_leading_zeros, terms_of(factor, self.values, value_of)):
+                    if (term.float_poles.real > 0).any():
+                        term.check_stable()
+        super().check_stable()
 
     @cached_property
     def surveys(self) -> list[Survey]:

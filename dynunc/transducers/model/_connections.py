@@ -112,11 +112,11 @@ def in_feedback(forward: Model, back: Model, sign: int) -> Model:
 
 
 def _formula(model: Model) -> "sp.Expr":
-    if model.nonlinearity is not None or model.transfer.delay:
+    if model.nonlinearity is not None:
         raise DynuncError(
-            "a delay or a nonlinear input can only be joined in series. Put it in front of the whole, with *."
+            "a nonlinear input can only be joined in series. Put it in front of the whole, with *."
         )
-    return math.prod(stage.formula() for stage in model.stages)
+    return model.formula
 
 
 def _stage(formula: "sp.Expr", *models: Model) -> Stage:

@@ -160,4 +160,6 @@ def shape_width(chosen: Lags, times: Mapping[str, float]) -> float:
     areas = [
         scipy.integrate.trapezoid(np.abs(other.step(grid) - chosen.step(grid)), grid) for other in others
     ]
-    return float(np.clip(max(areas, default=0) / chosen.mean_lag, 0.01, 0.9))
+    # A stated time that no such response meets must lie within the limits too.
+    misses = [abs(time / chosen.time(key) - 1) for key, time in times.items()]
+    return float(np.clip(max(max(areas, default=0) / chosen.mean_lag, *misses), 0.01, 0.9))

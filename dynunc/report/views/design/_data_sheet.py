@@ -166,7 +166,7 @@ class TransducerView(View[Transducer]):
         own, meanings = self.result, model_of(self.result).meanings
         parameters = quantities_json(own.parameters)
         return {
-            **picked(own, "name", "a", "b", "delay"),
+            **picked(own, "name", *(("a", "b") if model_of(own).transfer.is_rational else ()), "delay"),
             "parameters": {
                 name: each | {"meaning": meanings.get(name, "")} for name, each in parameters.items()
             },
