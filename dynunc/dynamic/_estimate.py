@@ -172,9 +172,8 @@ class Estimate:
 
     def _changes(self, shifts: Sequence[Mapping[str, float]], _: Mask) -> Floats:
         """As `_change`, for all at once in floats, and one by one where floats cannot carry them."""
-        measurement, model = self.measurement, self.measurement.model
-        changes = np.full(len(shifts), math.nan)
-        if model.has_coefficients(shifts[0]) and not (measurement.scale != 1 and measurement.rest):
+        measurement, changes = self.measurement, np.full(len(shifts), math.nan)
+        if measurement.has_variants:
             variants = shifted_variants(measurement, shifts, remember=isinstance(self.given, ShockResponse))
             found = variants.measured(self.measurand)
             changes = found[1:] - found[0]

@@ -161,6 +161,11 @@ class Measurement:
         return shifts
 
     @cached_property
+    def has_variants(self) -> bool:
+        """Whether the float engine can shift the parameters. It cannot resize a signal about a level."""
+        return self.model.has_coefficients(self.shifts[0]) and not (self.scale != 1 and self.rest)
+
+    @cached_property
     def derivatives(self) -> list[Continuous]:
         """The reading's derivative along each of the `shifts`, with S0 held."""
         divisor = self.model.sensitivity
