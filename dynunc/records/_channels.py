@@ -47,7 +47,7 @@ class Axis:
 
     @property
     def name(self) -> str:
-        """That of the column of times; empty if there is none."""
+        """The label of the column of times; empty if there is none."""
         return self.column.label if self.column and self.timed else ""
 
     def positions(self, rows: Rows) -> Floats:
@@ -140,7 +140,7 @@ class Channels:
         return left[-1] if left else next(iter(fitting), None)
 
     def _borrowed(self, channel: Column) -> list[Column]:
-        """For a channel with no time base: the times of the nearest group around it."""
+        """The times of the nearest group around a channel that has no time base of its own."""
         fitting = [c for c in self.times if c is not channel and len(c.values) == len(channel.values)]
         around = [c for c in fitting if channel.group.startswith(c.group and f"{c.group}/")]
         return [] if channel.interval else sorted(around, key=lambda c: len(c.group))[-1:]
@@ -230,7 +230,7 @@ def _is_clock(column: Column) -> bool:
 
 
 def _mean_step(clock: Column) -> float:
-    """In s."""
+    """The mean step of a clock in s."""
     span = float(clock.values[-1]) - float(clock.values[0])
     return span * (_unix_scale(clock) or 1.0) / max(len(clock.values) - 1, 1)
 

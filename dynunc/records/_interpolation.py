@@ -48,7 +48,7 @@ def interpolation_uncertainty(times: Floats, values: Floats, wanted: Floats, mis
 
 
 def _weights(nodes: list[Floats]) -> Floats:
-    """Those of the values in a divided difference over `nodes`: 1 / prod(x_i - x_j), for each j but i."""
+    """Each value's weight in a divided difference over `nodes`: 1 / prod(x_i - x_j), for each j but i."""
     return np.array([1 / _product(node, [other for other in nodes if other is not node]) for node in nodes])
 
 

@@ -24,7 +24,9 @@ _CLOSE = 0.25
 # A logger stamps a few samples late. If more than this share are crowded, the stamps are a buffer's.
 _MAX_CROWDED = 0.1
 _SPAN = 6
+"""Over so many steps, a jitter of half a step changes their mean length by less than a tenth."""
 _SIMULATED_SAMPLES = 1_000_000
+"""The most samples that a simulation gets where no rate is given."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,7 @@ def plan_grid(times: Floats, scale: float, origin: float, sample_rate: float | N
         usual = median_step(times[_SPAN:] - times[:-_SPAN]) / _SPAN
 
     def refusal(cause: str, at: int) -> DynuncError:
-        """For the step that follows the sample `at`."""
+        """The refusal of the step that follows the sample `at`."""
         return _cut_at(cause, *(origin + scale * times[at : at + 2]))
 
     if steps.min() < 0:

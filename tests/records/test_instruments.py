@@ -1,5 +1,7 @@
 """Synthetic records in the layouts of instruments and programs, and the headings that can mislead."""
 
+from datetime import timedelta
+
 import numpy as np
 import openpyxl
 import pytest
@@ -117,3 +119,30 @@ def test_a_tdms_scaling_that_is_not_applied_is_refused(tmp_path):
         writer.write_segment([ChannelObject("g", "U", U, scaling)])
     with pytest.raises(du.DynuncError, match="scaling"):
         du.read_record(tmp_path / "a.tdms")
+
+
+def test_durations_in_a_workbook_are_times(tmp_path):
+    book = openpyxl.Workbook()
+    for at, u in enumerate(U):
+        book.active.append([timedelta(hours=at), u])
+    book.save(tmp_path / "a.xlsx")
+    assert du.read_record(tmp_path / "a.xlsx").sample_rate == pytest.approx(1 / 3600)
+
+
+def test_arrays_with_a_channel_in_each_row_or_field(tmp_path):
+    np.save(tmp_path / "rows.npy", [np.arange(60) / 100, U])
+    np.save(tmp_path / "fields.npy", np.rec.fromarrays([np.arange(60) / 100, U], names="t,U"))
+    for name in ("rows.npy", "fields.npy"):
+        record = du.read_record(tmp_path / name)
+        assert (record.values.tolist(), record.sample_rate) == (U.tolist(), 100)
+
+
+def test_an_lvm_segment_with_another_interval_is_another_record(saved):
+    header = "Channels\t1\nSamples\t30\nDelta_X\t{}\n***End_of_Header***\nX_Value\tU\n"
+    first, second = header.format(0.01) + rows("\t{u}", 0, 30), header.format(0.5) + rows("\t{u}", 30)
+    file = saved(f"LabVIEW Measurement\n\n{first}\n{second}")
+    with pytest.raises(du.DynuncError, match=r"lines=\[8, 37\].* skip=37"):
+        du.read_record(file)
+    for mend, values, rate in (({"lines": (8, 37)}, U[:30], 100), ({"skip": 37}, U[30:], 2)):
+        record = du.read_record(file, **mend)
+        assert (record.values.tolist(), record.sample_rate) == (values.tolist(), rate)

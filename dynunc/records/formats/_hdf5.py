@@ -71,7 +71,7 @@ def _variables(content: "File") -> Iterator[Variable]:
 
 
 def _attributes(node: "HLObject") -> dict[str, str]:
-    """Those that are one number or one text."""
+    """The attributes that are one number or one text."""
     found = {}
     for key in node.attrs:
         try:

@@ -29,9 +29,9 @@ def read_lvm(text: str, given: Given) -> Sheet | None:
         """Leave only the header of the first segment that is read."""
         nonlocal line, place
         line, place = line + text.count("\n", place, header.end()), header.end()
-        if line <= (given.first or (given.skip or 0) + 1):
+        if line <= (given.first or 0):
             segments.clear()
-        if given.last is None or line <= given.last:
+        if (given.skip or 0) + 1 < line <= (given.last or line):
             segments.append((line, header[0]))
         return header[0] if len(segments) == 1 else "#\n" * header[0].count("\n")
 

@@ -81,7 +81,7 @@ class _Axis:
 
 
 def read_uff_text(text: str) -> Sheet | None:
-    """For a file that an editor has saved in another encoding or with other line ends."""
+    """A file that an editor has saved in another encoding or with other line ends."""
     return read_uff(text.encode(), "utf-8") if re.match(SIGNATURE, text[:4096].encode(), re.DOTALL) else None
 
 

@@ -19,23 +19,27 @@ from dynunc.records.formats._shared import check_unpacked, damaged
 from dynunc.records.text._cells import kind_of
 from dynunc.records.text._read import read_text
 
+
+def _as_seconds(format: re.Match[bytes]) -> bytes:
+    return format[1] + format[2].replace(b"%", b"s")
+
+
 # python-calamine gives a cell that shows 0.5 % as 0.005, and of all number formats it tells only times from
-# the others. So a copy of the workbook has the format of a duration (number 46, or "[s]") for each percent
-# format (9, 10, or one with a % outside quotes), and the percentages are the cells that turn into times.
-# These are the edits by part; an xls file is one part. The records are those of [MS-XLS] and [MS-XLSB].
-_MARKS = {
+# the others. So in a copy of the workbook each percent format is made one of time: the built-in 9 and 10
+# become 21, and % becomes s. The percentages are then the cells that turn into times. These are the edits by
+# part, of which an xls file has one. The binary records are those of [MS-XLS] and [MS-XLSB].
+_MARKS: dict[str, list[tuple[bytes, Any]]] = {
     "xl/styles.xml": [
-        (rb'(<(?:\w+:)?xf [^>]*numFmtId=")(?:9|10)"', rb'\g<1>46"'),
-        (rb'formatCode="(?:&quot;[^"]*?&quot;|[\\_*].|[^"%])*+%[^"]*"', b'formatCode="[s]"'),
+        (rb'(<(?:\w+:)?xf [^>]*numFmtId=")(?:9|10)"', rb'\g<1>21"'),
+        (rb'(formatCode=")([^"]*)', _as_seconds),
     ],
     "xl/styles.bin": [
-        (rb"(\x2f\x10..)[\x09\x0a]\0", b"\\1\x2e\0"),
-        (rb"(\x2c....\0\0\0)(?=(?:[^\"\\]\0)*%\0)(?:.\0){3}", b"\\1[\0s\0]\0"),
+        (rb"(\x2f\x10..)[\x09\x0a]\0", b"\\1\x15\0"),
+        (rb"(\x2c....\0\0\0)((?:[^\0-\x1f]\0|[^\x2c\xe8][\x01-\x20])+)", _as_seconds),
     ],
     "xls": [
-        (rb"(\xe0\0[\x10\x14]\0..)[\x09\x0a]\0", b"\\1\x2e\0"),
-        (rb"(\x1e\x04.\0...\0\0)(?=[^\"\\\0]*%)...", rb"\1[s]"),
-        (rb"(\x1e\x04.\0...\0\x01)(?=(?:[^\"\\]\0)*%\0)(?:.\0){3}", b"\\1[\0s\0]\0"),
+        (rb"(\xe0\0[\x10\x14]\0..)[\x09\x0a]\0", b"\\1\x15\0"),
+        (rb"(\x1e\x04.\0...\0[\0\x01])((?<=\x01)(?:[^\0-\x1f]\0|[^\x1e][^\0])+|[^\0-\x1f]+)", _as_seconds),
     ],
     "content.xml": [(rb'(<(?=[^<>]*value-type="percentage")[^<>]*office:)value=', rb"\1string-value=")],
     # A formula that was never calculated would read as an empty cell.

@@ -42,7 +42,7 @@ class _Reader:
         self.beside: str | None = None
         """The unit in its first cell that has a number."""
         self.suffix = b""
-        """That unit as it is written, where it is the column's."""
+        """The unit as it is written in the cells, where it is the column's own."""
         self.is_dated, self.is_headed = Kind.DATE in layout.kinds, bool(column.unit)
         self.parts: list[Floats] = []
         self.words: list[Cells] = []

@@ -34,7 +34,7 @@ class Bounds:
         return codes.view(f"S{size}")
 
     def numbers(self, starts: Places, stops: Places, decimal: str) -> Floats:
-        """Those between the places, or a ValueError."""
+        """The numbers between those places. A cell that is no number is a ValueError."""
         cells = self.cells(starts, stops, 1)
         cells.view("u1")[cells.itemsize - 1 :: cells.itemsize] = ord(";")
         return _parsed(cells.tobytes()[:-1].translate(_AS_POINTS[decimal]))

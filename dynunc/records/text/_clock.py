@@ -75,7 +75,7 @@ def _seconds(match: re.Match[str], digits: NDArray[np.uint8]) -> Floats:
     is_minutes = match["fraction"] and not match["third"]
     whole = 60 * first + second if is_minutes else 3600 * first + 60 * second + third
     if match["half"]:
-        whole = whole % 43200 + 43200 * (match["half"] in "Pp")
+        whole = whole % 43200 + (43200 if match["half"] in "Pp" else 0)
     time = whole + field("fraction") / 10.0 ** len(match["fraction"] or "")
     time = -time if match["sign"] else time
     if match["zone"]:

@@ -41,7 +41,7 @@ class Row:
 
 
 def places_of(kinds: Sequence[Kind]) -> list[int]:
-    """Those of the cells that hold values."""
+    """The indices of the cells that hold values."""
     return [at for at, kind in enumerate(kinds) if kind in VALUED]
 
 

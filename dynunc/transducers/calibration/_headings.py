@@ -107,7 +107,7 @@ def _stem(name: str, role: str) -> str:
 
 
 def _response(table: Table, found: dict[str, list[int]]) -> list[int]:
-    """Of several magnitudes: the gain, or else the one of the channel whose phase is given."""
+    """The response among several magnitudes: the gain, or that of the channel whose phase is given."""
     magnitudes, names = found["magnitude"], ("", *(name.casefold() for name in table.names))
     if len(magnitudes) == 2 and (plain := [n for n in magnitudes if not is_level(unit_of(table, n))]):
         # A certificate may give one magnitude both as a ratio and in dB.
@@ -212,7 +212,7 @@ def _unclear(table: Table, found: dict[str, list[int]]) -> DynuncError:
 
 
 def _likely_orders(table: Table) -> list[tuple[str, ...]]:
-    """Of the two usual orders of five columns, those in which the magnitude's uncertainty looks like one."""
+    """The usual orders of five columns in which the magnitude's uncertainty looks like one."""
     orders: list[tuple[str, ...]] = [
         ("frequency", *POLAR[:4]),
         ("frequency", "magnitude", "phase", "u_magnitude", "u_phase"),
@@ -274,7 +274,7 @@ def counts_against(table: Table, column: str | int, role: str, values: Floats, n
 def coverage_factors(
     table: Table, columns: Mapping[str, str | int], k: float | None, notes: list[str]
 ) -> dict[str, float]:
-    """For each of the `columns` of uncertainties: `k`, or else what its heading or the file's text states."""
+    """The coverage factor of each of the `columns`: `k`, or else what its heading or the file states."""
     given = None if k is None else check.above_zero("k", k)
     sheet = sheet_of(table)
     picked = {role: sheet.pick(Note("column"), column) for role, column in columns.items()}

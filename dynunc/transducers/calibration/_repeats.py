@@ -17,6 +17,7 @@ from dynunc.units import convert
 SAME_FREQUENCY = 1e-3
 """Generators and clocks set one nominal frequency to this share of it."""
 _SIGNIFICANT = 0.02
+"""The level of the chi-square test of the repeats' scatter against their stated uncertainties."""
 
 Labels = NDArray[np.intp]
 
@@ -36,7 +37,7 @@ def in_one_unit(parts: Sequence[Rows]) -> list[Rows]:
 
 
 def frequency_groups(parts: Sequence[Floats]) -> Labels:
-    """For the frequencies of all `parts` in turn, the number of the nominal frequency that each one is."""
+    """The number of the nominal frequency that each frequency of all `parts`, in turn, stands for."""
     frequency = np.concatenate(parts)
     order = np.argsort(frequency, kind="stable")
     gaps = np.diff(np.log(np.maximum(frequency[order], 1e-300)))
@@ -109,7 +110,14 @@ def average_rows(parts: Sequence[Rows], *, independent: bool = False) -> Rows:
 def _mean(
     labels: Labels, values: Floats, u: Floats | None, independent: bool
 ) -> tuple[Floats, Floats | None, NDArray[np.bool_]]:
-    """The means, their uncertainties, and where the scatter is significantly more than `u` explains."""
+    """The means, their uncertainties, and where the scatter is significantly more than `u` explains.
+
+    n repeats with the variance s^2 give the mean u_A^2 = (t / 1.96)^2 s^2 / n (GUM 4.2.3 and G.3). With a
+    stated u, a chi-square test of (n - 1) s^2 / u^2 decides:
+
+    - independent errors: u^2 / n, or u_A^2 if the test fails;
+    - a laboratory's: u^2 - s^2 + s^2 / n, since only the scatter averages down, or u^2 + u_A^2 if it fails.
+    """
     n = np.bincount(labels)
     dof = np.maximum(n - 1, 1)
     weights = 1 / u**2 if independent and u is not None else np.ones(len(values))
@@ -119,10 +127,11 @@ def _mean(
     # A table has no degrees of freedom, so a scatter from few repeats is enlarged until k = 2 holds.
     of_mean = scatter / n * (scipy.special.stdtrit(dof, 0.975) / 1.96) ** 2
     if u is None:
+        untested = np.zeros(len(n), bool)
         if (n < 2).all():
-            return mean, None, n < 0
+            return mean, None, untested
         typical = float(np.median(scatter[n > 1]))
-        return mean, np.sqrt(np.where(n > 1, of_mean, typical)), n < 0
+        return mean, np.sqrt(np.where(n > 1, of_mean, typical)), untested
     stated = group_means(labels, weights * u**2)
     excess = scipy.special.chdtrc(dof, dof * scatter / np.maximum(stated, 1e-300)) < _SIGNIFICANT
     if independent:

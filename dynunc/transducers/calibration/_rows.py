@@ -38,7 +38,7 @@ _RADIANS = {"rad": 1.0, "deg": math.pi / 180}
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """In the order of frequency. What the calibration does not give is None."""
+    """A calibration's rows, in the order of frequency. What it does not give is None."""
 
     frequency: Floats
     magnitude: Floats
@@ -160,47 +160,44 @@ def read_rows(
         roles = _checked_roles(recognise_columns(table, notes) if columns is None else columns)
     values = {role: table.column(column) for role, column in roles.items()}
     units = {role: unit_of(table, column) for role, column in roles.items()}
-    size = "real" if "real" in roles else "magnitude"
+    headings = {role: heading_of(table, column) for role, column in roles.items()}
+    size, remarks = "real" if "real" in roles else "magnitude", sheet_of(table).remarks
     with located(path):
+        # The rows that are asked for.
         for role, column in values.items():
             _each(role, column, len(values["frequency"]))
-        units[size] = _magnitude_unit(magnitude_unit, units[size], notes)
-        units[size] = with_reference(
-            units[size], heading_of(table, roles[size]), sheet_of(table).remarks, notes
-        )
-        if re.search(r"(?i)\b(?:log|lg)(?:10)?\b", heading_of(table, roles["frequency"])):
+        if re.search(r"(?i)\b(?:log|lg)(?:10)?\b", headings["frequency"]):
             raise DynuncError(
                 "the frequencies are logarithms. Put the frequencies themselves in that column."
             )
-        hertz = float(convert(1.0, frequency_unit or units["frequency"] or "Hz", "Hz"))
-        frequency = values["frequency"] * hertz
+        frequency = values["frequency"] * float(
+            convert(1.0, frequency_unit or units["frequency"] or "Hz", "Hz")
+        )
         inside = _within(frequency, frequency_range)
         values = {role: column[inside] for role, column in values.items()}
+
+        # The magnitude as a ratio and the phase in `phase_unit`, each with its uncertainty.
+        units[size] = _magnitude_unit(magnitude_unit, units[size], notes)
+        units[size] = with_reference(units[size], headings[size], remarks, notes)
+        phase_unit = (
+            _phase_unit(phase_unit, units["phase"], notes) if "phase" in roles else phase_unit or "rad"
+        )
         if "real" in roles:
-            polar, unit, phase_unit = _from_cartesian(values), units["real"], phase_unit or "rad"
+            polar, unit = _from_cartesian(values, _RADIANS.get(phase_unit, 1.0)), units["real"]
         else:
-            if "phase" in roles:
-                phase_unit = _phase_unit(phase_unit, units["phase"], notes)
             if not units["magnitude"]:
-                _check_ratios(values["magnitude"], sheet_of(table).remarks if magnitude_unit is None else ())
+                _check_ratios(values["magnitude"], remarks if magnitude_unit is None else ())
             for role in ("magnitude", "phase"):
                 if role in roles and counts_against(table, roles[role], role, values[role], notes):
                     values |= {key: -values[key] for key in (role, "correlation") if key in values}
-            polar, unit = _from_polar(values, units, phase_unit or "rad")
+            polar, unit = _from_polar(values, units, phase_unit)
         for role, constant in (("u_magnitude", u_magnitude), ("u_phase", u_phase)):
             if constant is not None and role in polar:
                 raise DynuncError("`{role}` is given both as a column and as a number. Keep one.", role=role)
-        if "real" in roles:
-            polar |= {key: polar[key] / _RADIANS.get(phase_unit or "", 1) for key in polar if "phase" in key}
-        rows = checked_rows(
-            frequency[inside],
-            polar["magnitude"],
-            polar.get("phase"),
-            polar.get("u_magnitude", u_magnitude),
-            polar.get("u_phase", u_phase),
-            polar.get("correlation", 0.0),
-            phase_unit or "rad",
-        )
+        polar = {"phase": None, "u_magnitude": u_magnitude, "u_phase": u_phase} | polar
+        rows = checked_rows(**polar | {"frequency": frequency[inside]}, phase_unit=phase_unit)
+
+        # Standard uncertainties: u = U / k (GUM 4.3.3).
         spreads = {role: roles[role] for role in ("u_magnitude", "u_phase", "variance_real") if role in roles}
         factors = coverage_factors(table, spreads, k, notes)
     otherwise = factors.get("variance_real") or (1.0 if k is None else check.above_zero("k", k))
@@ -208,15 +205,8 @@ def read_rows(
         None if u is None else u / factors.get(role, otherwise)
         for role, u in (("u_magnitude", rows.u_magnitude), ("u_phase", rows.u_phase))
     )
-    warnings = tuple(dict.fromkeys(notes))
-    return replace(
-        rows,
-        u_magnitude=u_size,
-        u_phase=u_angle,
-        unit=unit,
-        warnings=warnings,
-        validation=validation_in(path),
-    )
+    rows = replace(rows, u_magnitude=u_size, u_phase=u_angle, unit=unit)
+    return replace(rows, warnings=tuple(dict.fromkeys(notes)), validation=validation_in(path))
 
 
 def _checked_roles(columns: Mapping[str, str | int]) -> Mapping[str, str | int]:
@@ -325,12 +315,16 @@ def _from_polar(values: dict[str, Any], units: dict[str, str], phase_unit: str) 
     return polar, unit
 
 
-def _from_cartesian(values: dict[str, Any]) -> dict[str, Any]:
-    """The covariance of the real and imaginary parts, turned to lie along and across each value."""
+def _from_cartesian(values: dict[str, Any], radian: float) -> dict[str, Any]:
+    """Magnitude and phase from real and imaginary parts; the phase in a unit of so many `radian`.
+
+    The parts' covariance V is turned to lie along and across each value, as R V R' for the rotation R by
+    minus its phase (JCGM 102, 6.4). Then u(magnitude) = u(along), and u(phase) = u(across) / magnitude.
+    """
     gain = values["real"] + 1j * values["imaginary"]
     size, angle = np.abs(gain), np.angle(gain)
     _require("magnitude", size, size > 0, Note("Leave that row out."))
-    polar = {"magnitude": size, "phase": angle}
+    polar = {"magnitude": size, "phase": angle / radian}
     if "variance_real" not in values:
         return polar
     xx, yy, xy = values["variance_real"], values["variance_imaginary"], values.get("covariance", 0 * size)
@@ -343,4 +337,4 @@ def _from_cartesian(values: dict[str, Any]) -> dict[str, Any]:
     across = np.sqrt(np.maximum(xx * sin**2 + yy * cos**2 - 2 * xy * cos * sin, 0))
     both = (yy - xx) * cos * sin + xy * (cos**2 - sin**2)
     r = np.clip(both / np.where(along * across > 0, along * across, np.inf), -1, 1)
-    return polar | {"u_magnitude": along, "u_phase": across / size, "correlation": r}
+    return polar | {"u_magnitude": along, "u_phase": across / size / radian, "correlation": r}
