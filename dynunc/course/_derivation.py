@@ -20,7 +20,7 @@ from dynunc.dynamic import (
     Transform,
     evaluate,
     figure_warnings,
-    measurement_of,
+    workings_of,
 )
 from dynunc.lti import precise
 from dynunc.signals import Signal, source_of
@@ -89,7 +89,7 @@ def estimate_of(derivation: Derivation) -> tuple[float | None, bool]:
     if derivation._estimate is not None or derivation.evaluation is None:
         return derivation._estimate, derivation._estimate is not None
     result = derivation.evaluation
-    return result.transducer.sensitivity * measurement_of(result).level or None, False
+    return result.transducer.sensitivity * workings_of(result).measurement.level or None, False
 
 
 def relative_of(derivation: Derivation) -> float | None:

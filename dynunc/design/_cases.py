@@ -7,18 +7,7 @@ from types import UnionType
 from typing import Any, Literal, NamedTuple, get_args
 
 from dynunc._errors import DynuncError, check_choice, listed, located
-from dynunc.dynamic import (
-    DynamicTerm,
-    Evaluation,
-    estimate_of,
-    estimates_of,
-    evaluate,
-    main_points,
-    measurement_of,
-    overload_of,
-    reading_quantity,
-    static_of,
-)
+from dynunc.dynamic import DynamicTerm, Evaluation, evaluate, workings_of
 from dynunc.gum.core import Component, checked_components, gives_estimate
 from dynunc.gum.propagation import Expansion, decide
 from dynunc.lti import UNCHANGED
@@ -117,9 +106,13 @@ def cases_of(signals: Signals, duration: Durations, *conditions: Any) -> list[Ca
 def figure_of(result: Evaluation, figure: str) -> float | None:
     """A figure of an evaluation by the name that tables and sweeps use."""
     if figure == "U":
-        return max(point.budget.U for point in points) if (points := main_points(result)) else result.budget.U
+        return (
+            max(point.budget.U for point in points)
+            if (points := workings_of(result).curve.points)
+            else result.budget.U
+        )
     if figure == "error":
-        estimates = estimates_of(result)
+        estimates = workings_of(result).estimates
         return max(abs(own.error) for own in estimates) if estimates else result.error.rms
     return (
         getattr(result.error, figure[6:]) if figure.startswith("error_") else getattr(result.spectral, figure)
@@ -136,10 +129,10 @@ def merit_of(result: Evaluation, figure: str, relative: bool) -> float:
 
 def relative_to(result: Evaluation, figure: str) -> float:
     if figure.startswith("error_") or result.measurand == "waveform":
-        if not (size := measurement_of(result).excitation.rms(UNCHANGED)):
+        if not (size := workings_of(result).measurement.excitation.rms(UNCHANGED)):
             raise DynuncError("the input is zero throughout, so it has no relative error.")
         return size
-    if not (true := abs(estimate_of(result).true)):
+    if not (true := abs(workings_of(result).estimate.true)):
         raise DynuncError(
             "the true {measurand} is 0, so it has no relative error.", measurand=result.measurand
         )
@@ -202,28 +195,28 @@ def use_of(result: Evaluation, limits: Limits) -> float | None:
     for figure, given in limits.figures.items():
         with located("requirement"), located(figure):
             if figure == "error" and not limits.rule and _is_plain(result):
-                for own in estimates_of(result):
+                for own in workings_of(result).estimates:
                     limit = width_in(given, own.measurand.unit(result.unit), own.indicated)
                     uses.append(abs(own.error) / limit)
-            elif figure in ("error", "U") and (points := main_points(result)):
+            elif figure in ("error", "U") and (points := workings_of(result).curve.points):
                 uses += [_use_at(point, figure, limits) for point in points]
             elif figure == "error" and limits.rule:
                 raise DynuncError("a guard band needs the error of a named measurand. Name one.")
             elif figure == "U":
                 uses.append(result.budget.U / width_in(given, result.budget.unit, result.budget.value))
             elif (value := figure_of(result, figure)) is not None:
-                uses.append(value / width_in(given, result.unit, reading_quantity(result).value))
-    if limits.figures and (excess := overload_of(result)):
+                uses.append(value / width_in(given, result.unit, workings_of(result).waveform.value))
+    if limits.figures and (excess := workings_of(result).overload):
         uses.append(1 + excess)
     return max(uses, default=None)
 
 
 def fixed_limits(result: Evaluation, limits: Limits) -> dict[str, float]:
     """Each figure's limit as a number, if none of them depends on the design; else none."""
-    fixed, points = {}, estimates_of(result)
+    fixed, points = {}, workings_of(result).estimates
     for figure, given in limits.figures.items():
         if figure.startswith("error_"):
-            fixed[figure] = width_in(given, result.unit, reading_quantity(result).value)
+            fixed[figure] = width_in(given, result.unit, workings_of(result).waveform.value)
         elif len(points) == 1 and not limits.rule and _is_plain(result):
             unit = points[0].measurand.unit(result.unit)
             if width_in(given, unit, 1.0) == width_in(given, unit, 2.0):
@@ -233,7 +226,7 @@ def fixed_limits(result: Evaluation, limits: Limits) -> dict[str, float]:
 
 def _is_plain(result: Evaluation) -> bool:
     """Whether a named measurand's value is the indicated one, so that its error needs no budget."""
-    static = static_of(result)
+    static = workings_of(result).static
     is_stated = static.value is not None or static.unit or gives_estimate(static.components)
     return result.measurand != "waveform" and not is_stated
 
@@ -242,7 +235,7 @@ def deciding_point(result: Evaluation, limits: Limits) -> Measured:
     """The point of a curve that comes nearest to a limit; without limits, that of the largest error."""
     figures = limits.figures.keys() & {"error", "U"}
     return max(
-        main_points(result),
+        workings_of(result).curve.points,
         key=lambda point: max(
             (_use_at(point, own, limits) for own in figures), default=abs(point.error or 0)
         ),

@@ -15,7 +15,7 @@ from dynunc._notes import Note
 from dynunc.design import _cases
 from dynunc.design._batch import figures_of
 from dynunc.design._cases import Amount, Design, Designs, Durations, Requirement, Signals
-from dynunc.dynamic import Evaluation, beyond_calibration, measurement_of, shifts_both_ways, with_shift
+from dynunc.dynamic import Evaluation, shifts_both_ways, with_shift, workings_of
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
 from dynunc.signals import Initial
@@ -200,7 +200,7 @@ def _error(result: Evaluation, relative: bool = False) -> float:
 
 def _u_error(result: Evaluation, case: _cases.Case) -> float | None:
     """From real shifts, since at an optimum the first-order change is zero, and from a calibration's end."""
-    model, error = measurement_of(result).model, _error(result)
+    model, error = workings_of(result).measurement.model, _error(result)
     shifts = shifts_both_ways(model)
     changes = np.full(len(shifts), math.nan)
     try:
@@ -213,5 +213,5 @@ def _u_error(result: Evaluation, case: _cases.Case) -> float | None:
             changes[i] = _error(with_shift(result, shifts[i])) - error
     except DynuncError:
         return None
-    u = math.hypot(np.linalg.norm(changes) / math.sqrt(2), beyond_calibration(result))
+    u = math.hypot(np.linalg.norm(changes) / math.sqrt(2), workings_of(result).beyond_calibration)
     return u if u > _ROUNDING * error else 0.0

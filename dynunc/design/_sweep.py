@@ -21,7 +21,7 @@ from dynunc._errors import DynuncError, listed, located, message_of, quoted, sug
 from dynunc._notes import Note
 from dynunc.design._batch import figures_of
 from dynunc.design._cases import Amount, Case, canonical, cases_of, figure_of, unit_of
-from dynunc.dynamic import Evaluation, condition_warnings
+from dynunc.dynamic import Evaluation, workings_of
 from dynunc.gum.core import Component
 from dynunc.measurands import GivenMeasurand
 from dynunc.signals import Initial, Signal, observe
@@ -211,7 +211,9 @@ class Sweep(Tabular):
             values = zip(self.axes.items(), corner, strict=True)
             place = ", ".join(f"{name} = {axis[index]:.4g}" for (name, axis), index in values)
             with suppress(DynuncError):
-                for note in condition_warnings(grid.evaluated(int(np.ravel_multi_index(corner, grid.shape)))):
+                for note in workings_of(
+                    grid.evaluated(int(np.ravel_multi_index(corner, grid.shape)))
+                ).condition_warnings:
                     shown = Note("{name}: {warning}", name=place, warning=note)
                     found.setdefault(getattr(note, "template", note), shown)
         return list(found.values())

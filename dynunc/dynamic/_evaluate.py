@@ -9,10 +9,11 @@ from dynunc._errors import DynuncError, check_choice
 from dynunc.dynamic._beyond import check_known
 from dynunc.dynamic._budget import DynamicTerm, Static
 from dynunc.dynamic._delay import dynamic_error
-from dynunc.dynamic._evaluation import Evaluation, estimates_of, overload_of
+from dynunc.dynamic._evaluation import Evaluation
 from dynunc.dynamic._measurement import Measurement
 from dynunc.dynamic._spectral import Spectral, Transform
 from dynunc.dynamic._table_model import TableModel, observe_table, table_model
+from dynunc.dynamic._workings import Workings
 from dynunc.gum.core import Component, checked_components
 from dynunc.gum.propagation import Expansion
 from dynunc.measurands import GivenMeasurand, measurands_of
@@ -110,22 +111,7 @@ def evaluate(
     measurement = Measurement(model, observation, source, signal.unit if model.nonlinearity is None else "")
     spectral = Spectral(model, signal, excitation, observation.sample_rate, transform)
     error = dynamic_error(model, observation, allow_delay)
-    result = Evaluation(
-        table or Transducer(model),
-        signal,
-        spectral,
-        error,
-        dynamic or "error",
-        measurement,
-        static,
-        measurands,
-        initial,
-        allow_delay,
-    )
-    # What can be refused is computed now, so that the refusal comes from this call.
-    _ = error.rms, excitation.closed_form and measurement.input.rms, measurement.swing, overload_of(result)
-    if measurands:
-        _ = [own.error for own in estimates_of(result)]
-    if value is not None or static.components:
-        _ = result.budget
-    return result
+    term = dynamic or "error"
+    workings = Workings(measurement, spectral, error, term, static, measurands, initial, allow_delay)
+    workings.check()
+    return Evaluation(table or Transducer(model), signal, spectral, error, term, workings)

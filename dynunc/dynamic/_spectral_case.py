@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from dynunc.dynamic._evaluation import Evaluation, measurement_of
+from dynunc.dynamic._evaluation import Evaluation, workings_of
 from dynunc.dynamic._spectral import Spectral, Transform
 from dynunc.lti import Excitation, TransferFunction
 from dynunc.signals import Observation, Signal, observe
@@ -29,7 +29,7 @@ class SpectralCase:
 
     @staticmethod
     def of(result: Evaluation) -> "SpectralCase":
-        own = measurement_of(result)
+        own = workings_of(result).measurement
         return SpectralCase(Transducer(own.model), result.signal, result.spectral, own.observation)
 
     @staticmethod

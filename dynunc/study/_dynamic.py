@@ -12,13 +12,11 @@ from dynunc.dynamic import (
     Static,
     Transform,
     channel_of,
-    estimate_of,
     evaluate,
-    measurement_of,
     name_of,
     of_an_instant,
-    static_of,
     with_static,
+    workings_of,
 )
 from dynunc.gum.assessment import Assessment
 from dynunc.gum.core import Component, Quantity, labelled
@@ -56,9 +54,11 @@ def run_dynamic(
     bare = evaluate(transducer, transform=transform, **given)
     with located("budget"):
         if section.equation is None and section.name is None:
-            section = section.model_copy(update={"name": "x" if is_waveform else name_of(estimate_of(bare))})
+            section = section.model_copy(
+                update={"name": "x" if is_waveform else name_of(workings_of(bare).estimate)}
+            )
         static = (_of_waveform if is_waveform else _of_measurand)(bare, section, folder, title)
-        if section.monte_carlo is not False and measurement_of(bare).shifts:
+        if section.monte_carlo is not False and workings_of(bare).measurement.shifts:
             static = replace(
                 static, check=bare.monte_carlo(trials=_PARAMETER_TRIALS, rng=section.trials.seed)
             )
@@ -93,18 +93,18 @@ def _assess(
 
 
 def _of_measurand(bare: Evaluation, section: BudgetSection, folder: Folder, title: str) -> Static:
-    reading, estimate = bare.quantity, estimate_of(bare)
+    reading, estimate = bare.quantity, workings_of(bare).estimate
     assessment, budget = _assess(
         section.model_copy(update={"components": [], "value": None}), folder, title, reading
     )
     if section.equation is None and section.k == "student":
         assessment = replace(assessment, budget=estimate.covering(budget))
-    return replace(static_of(bare), assessment=assessment)
+    return replace(workings_of(bare).static, assessment=assessment)
 
 
 def _of_waveform(bare: Evaluation, section: BudgetSection, folder: Folder, title: str) -> Static:
     # Noise that is stated by its density alone takes its bandwidth from the transducer.
-    channel = channel_of(measurement_of(bare), bare.unit)
+    channel = channel_of(workings_of(bare).measurement, bare.unit)
     noise = [
         with_bandwidth(part, channel) for part in read_components(section, folder) if bandwidth_of(part) == 0
     ]

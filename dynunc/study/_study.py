@@ -23,7 +23,7 @@ from dynunc.design import (
     compare_designs,
     named,
 )
-from dynunc.dynamic import Evaluation, static_of, with_static
+from dynunc.dynamic import Evaluation, with_static, workings_of
 from dynunc.gum.propagation import Expansion
 from dynunc.measurands import measurands_of
 from dynunc.records import read_toml
@@ -131,7 +131,7 @@ def run_file(
 
 def _with_notes(result: Any, notes: tuple[str, ...]) -> Any:
     if isinstance(result, Evaluation):
-        return with_static(result, replace(static_of(result), notes=notes))
+        return with_static(result, replace(workings_of(result).static, notes=notes))
     if isinstance(result, DesignStudy):
         return replace(result, _notes=notes)
     return replace(result, warnings=(*notes, *result.warnings))

@@ -15,7 +15,7 @@ from dynunc.course._forms import Integral, Named, S
 from dynunc.course._problem import Problem
 from dynunc.course._solve import solve_assignment
 from dynunc.course._variants import VARIANTS, printed_row
-from dynunc.dynamic import measurement_of
+from dynunc.dynamic import workings_of
 from dynunc.signals import source_of
 
 CASES = json.loads((Path(__file__).parents[1] / "reference/assignment5.json").read_text("utf-8"))["cases"]
@@ -63,7 +63,7 @@ def expected_values(derivation):
     result = derivation.evaluation
     T, K = result.duration, result.transducer.response(OMEGA / math.tau)
     t, weights = gauss(np.linspace(0, T, 81))
-    shifted_terms = measurement_of(result).excitation.pieces.shifted_terms()
+    shifted_terms = workings_of(result).measurement.excitation.pieces.shifted_terms()
     X = sum(
         modes.laplace_transform().at(OMEGA) * np.exp(-1j * OMEGA * float(delay))
         for delay, modes in shifted_terms

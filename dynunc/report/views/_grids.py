@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc.dynamic import Evaluation, Spectral, SpectralCase, frequencies_shown, measurement_of
+from dynunc.dynamic import Evaluation, Spectral, SpectralCase, frequencies_shown, workings_of
 from dynunc.signals import source_of
 from dynunc.transducers import Transducer, model_of
 
@@ -32,11 +32,11 @@ def times_of(result: Evaluation) -> Floats:
 
     Where that would take too many, they still follow it near both ends, and elsewhere meet its extremes.
     """
-    start, end = measurement_of(result).observation.start, result.duration or 0.0
+    start, end = workings_of(result).measurement.observation.start, result.duration or 0.0
     peak = (result.error.peak_time or 0.0) - start
     times, period = (
-        measurement_of(result).reading.resolving(_MOST_POINTS),
-        measurement_of(result).excitation.period,
+        workings_of(result).measurement.reading.resolving(_MOST_POINTS),
+        workings_of(result).measurement.excitation.period,
     )
     if period and end > _WHOLE_PERIODS * period:
         times = np.append(times, _through_periods(result, times, period, end))
@@ -48,7 +48,7 @@ def times_of(result: Evaluation) -> Floats:
 
 def readings_at(result: Evaluation, times: Floats) -> Floats:
     """y/S0 in the input's unit."""
-    return result.output_at(times) / float(measurement_of(result).model.sensitivity)
+    return result.output_at(times) / float(workings_of(result).measurement.model.sensitivity)
 
 
 def _through_periods(result: Evaluation, times: Floats, period: float, end: float) -> Floats:
@@ -60,7 +60,7 @@ def _through_periods(result: Evaluation, times: Floats, period: float, end: floa
     nudges = 64 * np.spacing(end) * np.array([-1, 1])
     late = np.clip((last - 1) * period + np.add.outer(phases, nudges).ravel(), 0, end)
     error = result.error.at(late)
-    curves = result.input_at(late), measurement_of(result).reading.at(late), error, np.abs(error)
+    curves = result.input_at(late), workings_of(result).measurement.reading.at(late), error, np.abs(error)
     extremes = (
         late[[pick(curve) for curve in curves for pick in (np.argmin, np.argmax)]] - (last - 1) * period
     )

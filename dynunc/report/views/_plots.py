@@ -12,9 +12,8 @@ from dynunc.dynamic import (
     SpectralCase,
     error_density,
     frequencies_shown,
-    measurement_of,
     reading_at,
-    reading_quantity,
+    workings_of,
 )
 from dynunc.lti import UNCHANGED
 from dynunc.report.document import ORANGE, Axis, Band, Grid, Line, Marks, Panel, Series, Translator, column
@@ -53,7 +52,11 @@ def output_unit(result: Evaluation | SpectralCase) -> str:
     if isinstance(result.transducer, CalibrationTable):
         above, below = sides(result.transducer.unit)
         return above if below else ""
-    model = measurement_of(result).model if isinstance(result, Evaluation) else model_of(result.transducer)
+    model = (
+        workings_of(result).measurement.model
+        if isinstance(result, Evaluation)
+        else model_of(result.transducer)
+    )
     return gain.above if (gain := chain_gain(model)) else ""
 
 
@@ -69,7 +72,7 @@ def density_panel(result: Evaluation, label: str, series: Sequence[Series], tr: 
 
 def signals_panel(result: Evaluation, tr: Translator, names: tuple[str, str] | None = None) -> Panel:
     """The input and the reading, by their `names`; for a random input, their densities."""
-    measurement = measurement_of(result)
+    measurement = workings_of(result).measurement
     x, y = names or (tr("input x"), tr("reading y/S₀"))
     if measurement.excitation.is_random:
         omega = frequencies_shown(result.spectral)
@@ -126,7 +129,7 @@ def spectral_files(result: Evaluation | SpectralCase, of: Curve = "density") -> 
 
 
 def duration_panel(result: Evaluation, tr: Translator) -> Panel:
-    excitation, end = measurement_of(result).excitation, result.duration or 0.0
+    excitation, end = workings_of(result).measurement.excitation, result.duration or 0.0
     # Each point is an integral of its own, whose cost grows with the samples, the pieces or the harmonics.
     if excitation.samples is not None:
         count = int(np.clip(4e6 // len(excitation.samples), 8, 60))
@@ -143,7 +146,7 @@ def duration_panel(result: Evaluation, tr: Translator) -> Panel:
 def errors_panel(results: Mapping[str, Evaluation], tr: Translator) -> Panel:
     """e(t) of each of the `results`, by its name; for a random input, the error's density."""
     first, curves = next(iter(results.values())), []
-    if measurement_of(first).excitation.is_random:
+    if workings_of(first).measurement.excitation.is_random:
         omega = np.unique(np.concatenate([frequencies_shown(own.spectral) for own in results.values()]))
         for colour, (name, result) in enumerate(results.items()):
             curves.append(Line(omega / math.tau, error_density(result.error, omega), name, colour))
@@ -156,7 +159,7 @@ def errors_panel(results: Mapping[str, Evaluation], tr: Translator) -> Panel:
 
 def error_panel(result: Evaluation, tr: Translator) -> Panel:
     """Over time, it has the error's RMS beside it."""
-    if measurement_of(result).excitation.is_random:
+    if workings_of(result).measurement.excitation.is_random:
         return errors_panel({"": result}, tr)
     panel, rms = errors_panel({"e(t)": result}, tr), result.error.rms
     return replace(panel, series=[*panel.series, Marks("y", [rms, -rms], tr("± RMS"), ORANGE, "dashed")])
@@ -164,7 +167,7 @@ def error_panel(result: Evaluation, tr: Translator) -> Panel:
 
 def error_spectrum_panel(result: Evaluation, tr: Translator) -> Panel:
     duration = result.duration or 1.0
-    frequency = measurement_of(result).model.frequencies(50, 8, 600)
+    frequency = workings_of(result).measurement.model.frequencies(50, 8, 600)
     highest = min(max(frequency[-1], 30 / duration), (result.sample_rate or math.inf) / 2)
     frequency = np.union1d(
         np.geomspace(min(0.1 / duration, highest / 100), highest, 900), frequency[frequency < highest]
@@ -178,7 +181,7 @@ def error_spectrum_panel(result: Evaluation, tr: Translator) -> Panel:
 
 def band_panels(result: Evaluation, tr: Translator) -> Grid:
     """The reading in its band, above u(t)."""
-    times, unit = times_of(result), reading_quantity(result).unit or tr("input units")
+    times, unit = times_of(result), workings_of(result).waveform.unit or tr("input units")
     reading, u, k = reading_at(result, times), result.u_at(times), result.budget.k
     band = Band(times, reading - k * u, reading + k * u, tr("± {k:.3g}·u(t)", k=k))
     below: list[Series] = [Line(times, u, "u(t)")]

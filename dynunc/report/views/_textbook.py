@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 
 from dynunc._errors import DynuncError
-from dynunc.dynamic import Evaluation, measurement_of
+from dynunc.dynamic import Evaluation, workings_of
 from dynunc.report.document import Block, Formula, Paragraph, Translator
 from dynunc.signals import source_of
 
@@ -34,14 +34,14 @@ def textbook_blocks(result: Evaluation, tr: Translator) -> list[Block]:
     """The textbook's forms, for the report of an evaluation whose u_D is finite."""
     from dynunc.report.math import latex, latex_number
 
-    spectral, pieces = result.spectral, measurement_of(result).excitation.closed_form
+    spectral, pieces = result.spectral, workings_of(result).measurement.excitation.closed_form
     blocks: list[Block] = []
     if spectral.energy is not None:
         blocks += [
             Paragraph(tr("The textbook's form (5.10) has an unlimited band and no factor 1/(2T):")),
             Formula([f"u_{{E}} = {energy_integral(X='X_{T}')} = {latex_number(spectral.energy, tr)}"]),
         ]
-    K = measurement_of(result).model.as_given
+    K = workings_of(result).measurement.model.as_given
     order = K.order if K.is_rational else math.inf
     order += pieces.tail.laplace_transform().order if pieces and pieces.tail else 0
     if pieces and order <= _HIGHEST_ORDER and len(source_of(result.signal).text) < _LONGEST / 4:
@@ -52,7 +52,7 @@ def textbook_blocks(result: Evaluation, tr: Translator) -> list[Block]:
                     Paragraph(tr("For the uncut input it has the closed form")),
                     Formula([f"u_{{E}} = {closed} = {value}"]),
                 ]
-    output = float(measurement_of(result).model.sensitivity) * measurement_of(result).level
+    output = float(workings_of(result).measurement.model.sensitivity) * workings_of(result).measurement.level
     if spectral.u is not None and output:
         blocks += [
             Paragraph(tr("The relative figure refers to the level of the ideal output:")),

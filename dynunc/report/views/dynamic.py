@@ -7,16 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from dynunc._display import Columns
-from dynunc.dynamic import (
-    Evaluation,
-    ParameterCheck,
-    headline,
-    main_points,
-    measurement_of,
-    reading_quantity,
-    static_of,
-    subject_of,
-)
+from dynunc.dynamic import Evaluation, ParameterCheck, workings_of
 from dynunc.gum.assessment import Assessment
 from dynunc.lti import Excitation
 from dynunc.measurands import MeasuredCurve
@@ -102,7 +93,7 @@ def _dynamic_facts(result: Evaluation, tr: Translator) -> Facts:
 class EvaluationView(View[Evaluation]):
     def __init__(self, result: Evaluation, tr: Translator) -> None:
         super().__init__(result, tr)
-        self.measurement, self.check = measurement_of(result), static_of(result).check
+        self.measurement, self.check = workings_of(result).measurement, workings_of(result).static.check
         # Per unit of the signal, which a calibration table's own sensitivity need not be.
         self.sensitivity = float(self.measurement.model.sensitivity)
         self.is_random = self.measurement.excitation.is_random
@@ -110,12 +101,12 @@ class EvaluationView(View[Evaluation]):
     @cached_property
     def static(self) -> AssessmentView:
         """The budget, with whatever else the study asked of it."""
-        own = static_of(self.result).assessment or Assessment("", self.result.budget)
+        own = workings_of(self.result).static.assessment or Assessment("", self.result.budget)
         return AssessmentView(own, self.tr)
 
     @cached_property
     def curve(self) -> MeasuredCurve | None:
-        return MeasuredCurve(points) if len(points := main_points(self.result)) > 1 else None
+        return MeasuredCurve(points) if len(points := workings_of(self.result).curve.points) > 1 else None
 
     def title(self) -> str:
         return self.static.title()
@@ -128,7 +119,7 @@ class EvaluationView(View[Evaluation]):
 
     def findings(self) -> Findings:
         result, tr = self.result, self.tr
-        if rows := headline(result):
+        if rows := workings_of(result).headline:
             yield measured_table(rows, tr)
         if self.curve:
             yield curve_plot(self.curve, tr)
@@ -144,8 +135,8 @@ class EvaluationView(View[Evaluation]):
     def _subject(self) -> Details:
         """What the statement is about, and what it would be with the dynamic error corrected."""
         result, tr = self.result, self.tr
-        yield from subject_blocks(subject_of(result), result.budget.name, tr)
-        if points := main_points(result):
+        yield from subject_blocks(workings_of(result).subject, result.budget.name, tr)
+        if points := workings_of(result).curve.points:
             yield from corrected_blocks(MeasuredCurve(points).greatest, tr)
             return
         if result.dynamic == "error":
@@ -291,8 +282,8 @@ class EvaluationView(View[Evaluation]):
         yield Plot("band", caption, partial(plots.band_panels, self.result, tr), (6.6, 4.6))
 
     def data(self) -> Data:
-        result, points = self.result, main_points(self.result)
-        others = headline(result)[1:] if points else headline(result)
+        result, points = self.result, workings_of(self.result).curve.points
+        others = workings_of(result).headline[1:] if points else workings_of(result).headline
         data = self.static.data() | {
             "spectral": picked(result.spectral, "u", "u_window", "u_image", "transform", "note", "energy"),
             "error": picked(result.error, "rms", "peak", "peak_time", "delay"),
@@ -323,7 +314,7 @@ class EvaluationView(View[Evaluation]):
             with_unit("input", result.unit): result.input_at(times),
             "output": result.output_at(times),
             with_unit("error", result.unit): result.error.at(times),
-            with_unit("u", reading_quantity(result).unit): result.u_at(times),
+            with_unit("u", workings_of(result).waveform.unit): result.u_at(times),
         }
         return files
 

@@ -17,7 +17,7 @@ from dynunc.design import (
     deciding_point,
     figure_of,
 )
-from dynunc.dynamic import Evaluation, main_points, measurement_of, subject_of
+from dynunc.dynamic import Evaluation, workings_of
 from dynunc.measurands import MeasuredCurve
 from dynunc.report.document import (
     GREY,
@@ -77,7 +77,7 @@ def _signal_table(signal: str, entries: list[Entry], limits: Limits, tr: Transla
     figures: dict[Text, list[Text]]
     if results[0].measurand == "waveform":
         budgets, unit = [result.budget for result in results], results[0].unit
-        sensitivities = [abs(float(measurement_of(result).model.sensitivity)) for result in results]
+        sensitivities = [abs(float(workings_of(result).measurement.model.sensitivity)) for result in results]
         figures = {
             tr("Error RMS"): [tr.number(result.error.rms) for result in results],
             "±u": u_errors,
@@ -172,7 +172,7 @@ def ranking_blocks(comparison: Comparison, tr: Translator) -> Iterator[Block]:
             )
         )
     if first.measurand != "srs":
-        yield from subject_blocks(subject_of(first), first.budget.name, tr)
+        yield from subject_blocks(workings_of(first).subject, first.budget.name, tr)
     if is_a_choice and first.measurand == "waveform":
         yield Paragraph(tr("The dynamic uncertainty u_D is the size of the whole output; it is not ranked."))
 
@@ -194,7 +194,7 @@ def _errors_plot(name: str, signal: str, results: Mapping[str, Evaluation], tr: 
 
 def _under_readings(errors: Plot, results: Mapping[str, Evaluation], tr: Translator) -> Plot:
     first = next(iter(results.values()))
-    if measurement_of(first).excitation.is_random:
+    if workings_of(first).measurement.excitation.is_random:
         return errors
 
     def panels() -> Grid:
@@ -210,7 +210,7 @@ def _under_readings(errors: Plot, results: Mapping[str, Evaluation], tr: Transla
 
 
 def _spectra_plot(number: int, results: Mapping[str, Evaluation], tr: Translator) -> Plot:
-    curves = {design: MeasuredCurve(main_points(result)) for design, result in results.items()}
+    curves = {design: MeasuredCurve(workings_of(result).curve.points) for design, result in results.items()}
     first = next(iter(curves.values()))
     order = np.argsort(first.frequency)
     series = [_input_line(first.frequency[order], np.array(first.true)[order], tr)]
@@ -221,7 +221,10 @@ def _spectra_plot(number: int, results: Mapping[str, Evaluation], tr: Translator
 
 def _budgets_table(results: Mapping[str, Evaluation], limits: Limits, tr: Translator) -> Table:
     """What each component contributes to each design's standard uncertainty."""
-    budgets = [(deciding_point(own, limits) if main_points(own) else own).budget for own in results.values()]
+    budgets = [
+        (deciding_point(own, limits) if workings_of(own).curve.points else own).budget
+        for own in results.values()
+    ]
     rows = [{row.name: row.contribution for row in budget.components} for budget in budgets]
     cells = [
         [tr.note(name), *(tr.number(own.get(name), 3) for own in rows)]
@@ -245,7 +248,7 @@ def detail_blocks(comparison: Comparison, tr: Translator) -> Details:
         yield from signal_blocks(first.signal, tr)
         yield Facts(plots.observation_rows(first, tr))
         yield _under_readings(_errors_plot(f"errors_{number}", signal, results, tr), results, tr)
-        if len(main_points(first)) > 1:
+        if len(workings_of(first).curve.points) > 1:
             yield _spectra_plot(number, results, tr)
         yield _budgets_table(results, checked_requirement(comparison.requirement), tr)
 
