@@ -69,7 +69,8 @@ def new(given: Given) -> None:
     )
     if os.path.lexists(file):
         raise DynuncError("this exists already. Choose another name.", place=file)
-    write_files({file: (Path(__file__).parent / "starters" / f"{kind}.toml").read_bytes()})
+    starter = f"{kind}.toml" if tr.language == "en" else f"{kind}.{tr.language}.toml"
+    write_files({file: (Path(__file__).parent / "starters" / starter).read_bytes()})
     name = f'"{file}"' if " " in str(file) else file
     following = f"dynunc {'compare' if kind == 'compare' else 'run'} {name} --out out"
     if tr.language != "en":

@@ -106,7 +106,7 @@ def course(given: Given) -> None:
     tr = translator_of(given)
     result: Any
     if given.of(_PROBLEM) and len(tasks) == 1:
-        result = options.derive(work.Problem.of(tasks[0][2]))
+        result = options.derive(work.Problem.of(tasks[0][2], options.parameters))
     else:
         result = work.solve_tasks(tasks, options, stepwise(tr("Solving"), len(tasks)))
     if steps:

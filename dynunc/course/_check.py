@@ -10,13 +10,14 @@ from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.course._derivation import Derivation
 from dynunc.course._formula_slips import FORMULA_STEPS, FormulaJudge
+from dynunc.course._handwriting import spelling
 from dynunc.course._number_steps import Verdict, figures_of
 from dynunc.course._numbers import NumberJudge
 from dynunc.course._solve import Solution, work_of
 from dynunc.course._variants import Given
 
 _OTHER_NAMES = {
-    "W(s)": "transfer", "H(s)": "transfer",
+    "W(s)": "transfer", "H(s)": "transfer", "W(jω)": "response", "|W(jω)|": "modulus",
     "K": "transfer", "K(s)": "transfer", "K(jω)": "response", "Re": "real", "Im": "imaginary",
     "|K|": "modulus", "|K(jω)|": "modulus", "X": "image", "X(s)": "image", "transform": "image",
     "X(jω)": "spectrum", "|X|": "spectrum_modulus", "|X(jω)|": "spectrum_modulus", "u_D": "u", "u_c": "u",
@@ -123,8 +124,9 @@ def step_labels(solution: Solution | Derivation) -> dict[str, str]:
 
 
 def _step_named(name: object, known: list[str], taken: Mapping[str, str]) -> str:
-    spelt = str(name).replace(" ", "").replace("jw", "jω").replace("(p)", "(s)")
-    step = spelt if spelt in known else _OTHER_NAMES.get(spelt)
+    spelt = str(name).replace(" ", "").replace("jw", "jω").replace("(p)", "(s)").replace("(р)", "(s)")
+    alike = {spelling(other): own for other, own in _OTHER_NAMES.items()} | {spelling(n): n for n in known}
+    step = alike.get(spelling(spelt))
     if step not in known:
         raise DynuncError(
             "there is no step {name}.{suggestion} There are {known}.",

@@ -12,8 +12,9 @@ from dynunc._errors import DynuncError, Problems, listed, located, quoted, sugge
 from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc._schema import Section, validated
+from dynunc.course._handwriting import TYPED_NAME, spelling, spelt_out
 from dynunc.course._variants import ASSIGNMENTS, Given, printed_row
-from dynunc.formula import names_in, one_spelling, parse
+from dynunc.formula import in_latin, names_in, one_spelling, parse
 from dynunc.units import split_quantity
 
 MOST_READINGS = 200
@@ -22,6 +23,7 @@ MOST_UNKNOWNS = 8
 """Beyond these, the working no longer fits a page."""
 _LARGEST = 1e100
 """The largest number that is read. Its square and its cube still fit a float."""
+_GROUPED = r"\d{1,3}(?:[ \xa0\u202f\u2009]\d{3})+"
 TRANSDUCER_KEYS = ("equation", "transfer", "model")
 SIGNAL_KEYS = ("signal", "laplace")
 Data = Mapping[str, object] | PathLike
@@ -52,7 +54,13 @@ def checked_number(given: object, above: float = -math.inf, below: float = math.
     return text
 
 
-_positive, _level = partial(checked_number, above=0), partial(checked_number, above=0.5, below=1)
+_positive = partial(checked_number, above=0)
+
+
+def _level(given: object) -> str:
+    if isinstance(given, str) and given.rstrip().endswith("%"):
+        given = f"{float(checked_number(given.rstrip()[:-1])) / 100:.15g}"
+    return checked_number(given, above=0.5, below=1)
 
 
 def _not_negative(given: object) -> str:
@@ -74,7 +82,8 @@ def _text(given: object) -> str:
 
 
 def _formula(given: object) -> str:
-    text = one_spelling(with_point(re.sub(r"^Y\s*=\s*", "", _text(given))), "Xbk")
+    typed = with_point(re.sub(r"^[YyУу]\s*=\s*", "", _text(given)))
+    text = one_spelling(spelt_out(typed, lambda name: in_latin(name) in ("X", "b", "k")), "Xbk")
     if unused := sorted({"X", "b", "k"}.difference(names_in(parse(text, "Xbk", closed=True)))):
         raise DynuncError(
             "{unused} must be in the formula. For any other model, use a study file.", unused=listed(unused)
@@ -88,7 +97,7 @@ def _parted(word: str) -> list[str]:
     >>> _parted("7,85"), _parted("7.79,8,7.83")
     (['7,85'], ['7.79', '8', '7.83'])
     """
-    if "." not in word:
+    if "." not in word and word.count(",") < 2:
         return [word] if word else []
     if re.search(r"(^|,)-?\d+,\d+(,|$)", word):
         raise DynuncError(
@@ -108,9 +117,28 @@ def _items(given: object, least: int, most: int) -> list[object]:
     return items
 
 
+def _typed_readings(text: str) -> list[str]:
+    """A space parts two readings, or else groups the digits of one, as in 1 002,5.
+
+    Semicolons settle which. Without them, readings of one quantity show it by being of one size.
+    """
+    items = [item.strip() for item in text.split(";") if item.strip()]
+    if len(items) > 1 and all(re.fullmatch(rf"[-−]?(\d+|{_GROUPED})([.,]\d+)?", item) for item in items):
+        return [re.sub(r"\s", "", item) for item in items]
+    readings = [reading for word in re.split(r",?[\s;]+", text.strip(", ")) for reading in _parted(word)]
+    if grouped := re.search(rf"(?<![\d.,]){_GROUPED}(?!\d)", text):
+        sizes = [abs(float(checked_number(reading))) for reading in readings]
+        if max(sizes) > 2 * min(sizes):
+            raise DynuncError(
+                "{pair} may be one reading or several. Put a semicolon after each reading.",
+                pair=quoted(grouped[0]),
+            )
+    return readings
+
+
 def _readings(given: object) -> str:
     if isinstance(given, str):
-        given = [reading for word in re.split(r",?[\s;]+", given.strip(", ")) for reading in _parted(word)]
+        given = _typed_readings(given)
     values = [checked_number(item) for item in _items(given, 3, MOST_READINGS)]
     if len(set(map(float, values))) == 1:
         raise DynuncError("all readings are equal, so they have no scatter to evaluate. Check them.")
@@ -128,7 +156,24 @@ def _equations(given: object) -> str:
                 if not left.strip() or not right.strip() or ";" in left:
                     raise DynuncError('{item} is not an equation, as "x1 + x2 = 7.17" is.', item=quoted(item))
                 equations.append(f"{left.strip()} = {checked_number(right)}")
-    return "; ".join(equations)
+    return _with_one_spelling("; ".join(equations))
+
+
+def _with_one_spelling(equations: str) -> str:
+    """Each unknown as it is first spelt. Otherwise x1, x_1 and a Cyrillic х1 would be solved for as three."""
+    first: dict[str, str] = {}
+
+    def respelt(name: re.Match[str]) -> str:
+        known = first.setdefault(spelling(name[0]).lower(), name[0])
+        if spelling(known) != spelling(name[0]):
+            raise DynuncError(
+                "{first} and {second} differ only in case. Spell them alike, or give one another letter.",
+                first=quoted(known),
+                second=quoted(name[0]),
+            )
+        return known
+
+    return TYPED_NAME.sub(respelt, equations)
 
 
 def _coefficients(given: object) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -10,12 +10,12 @@ import numpy as np
 import sympy as sp
 
 from dynunc._arrays import Complexes
-from dynunc._errors import DynuncError, listed, product_hint, quoted, suggestion
+from dynunc._errors import DynuncError, listed, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.course._data import with_point
 from dynunc.course._derivation import Derivation, case_of, working_of
 from dynunc.course._forms import OMEGA, S, as_typed, evaluated, power, product, replaced, size
-from dynunc.course._problem import spelling
+from dynunc.course._handwriting import spelling, spelt_out
 from dynunc.formula import evaluate, names_in, parse, symbol
 from dynunc.transducers import model_of
 
@@ -67,18 +67,24 @@ class FormulaJudge:
         ]
         self.omega = np.geomspace(min(corners) / math.e, max(corners) * math.pi, 16)
         self.typed: dict[str, tuple[sp.Expr, float]] = {}
+        self._wrong: set[str] = set()
 
     def judge(self, step: str, text: str) -> Finding:
         if step not in self.work.in_numbers:
             raise DynuncError("the solution has no formula for this step. Check a number instead.")
-        text = _spelt_out(with_point(text.rpartition("=")[2].strip()))
-        form = self._read(text)
+        text = with_point(text.rpartition("=")[2].strip())
         tolerance = _ROUNDED if re.search(r"[1-9](\.\d\d|\d*\.\d{2}|\d+\.\d)|\.0*[1-9]\d\d", text) else _EXACT
+        # A letter such as w may be a coefficient and the frequency too. The reading that is right counts.
+        forms = self._read(text, step)
+        expected = self._right(step, self.values)
+        gaps = [_distance(self._at(own, self.values), expected) for own in forms]
+        form = forms[int(np.argmin(gaps)) if min(gaps) <= tolerance else 0]
         self.typed[step] = form, tolerance
         if not np.isfinite(self._at(form, self.values)).any():
             return False, Note("At these coefficients it is 0/0 or has no value. Take any limit first.")
         # With every coefficient 1, a letter in the wrong place would pass; so the typed letters are varied.
-        trials = [self.values, *(self._varied(form, seed) for seed in (1, 2) if step in self.work.in_letters)]
+        seeds = (1, 2) if step in self.work.in_letters else ()
+        trials = [self.values, *(self._varied(names_in(form), seed) for seed in seeds)]
         right = [self._right(step, values) for values in trials]
 
         def distance(candidate: sp.Expr, count: int | None = None) -> float:
@@ -87,6 +93,7 @@ class FormulaJudge:
 
         if distance(form) <= tolerance:
             return True, ""
+        self._wrong.add(step)
         holds_here = distance(form, 1) <= tolerance
         for candidate, hint in _mended(form, step, [n for n in names_in(form) if n in self.values]):
             if distance(candidate) <= tolerance:
@@ -112,39 +119,47 @@ class FormulaJudge:
         if source is None or step not in self.typed:
             return False
         (form, own), (earlier, other) = self.typed[step], self.typed[source]
-        before = self._at(earlier, self.values)
-        is_wrong = _distance(before, self._right(source, self.values)) > other
-        expected = _PARTS.get(step, np.asarray)(before)
-        return is_wrong and _distance(self._at(form, self.values), expected) <= max(own, other)
+        part = _PARTS.get(step, np.asarray)
+        # As in `judge`, the letters are varied; here those that both formulas have.
+        shared = set(names_in(form)) & set(names_in(earlier))
+        return source in self._wrong and all(
+            _distance(self._at(form, values), part(self._at(earlier, values))) <= max(own, other)
+            for values in (self.values, self._varied(shared, 1))
+        )
 
-    def _read(self, text: str) -> sp.Expr:
-        """The form as typed, in the solution's letters."""
+    def _read(self, text: str, step: str) -> list[sp.Expr]:
+        """The form as typed, in the solution's letters. Of its readings, the likelier comes first."""
         renamed = {spelling(own.old): symbol(own.new) for own in self.work.letters.renamed}
-        known = renamed | _VARIABLES | {spelling(name): symbol(name) for name in self.values}
-        known = {name.replace("omega", "w"): value for name, value in known.items()} | known
-        names = names_in(parse(text, list(self.values)))
-        for name in names:
+        letters = renamed | {spelling(name): symbol(name) for name in self.values}
+        letters = {name.replace("omega", "w"): value for name, value in letters.items()} | letters
+        known = letters.keys() | _VARIABLES.keys()
+        text = spelt_out(text, lambda name: spelling(name) in known)
+        for name in names_in(parse(text, list(self.values))):
             if spelling(name) not in known:
                 offered = [*self.values, "s", "j", "omega"]
-                pieces = {name[at : at + size] for at in range(min(len(name), 60)) for size in range(1, 9)}
-                hint = product_hint(
-                    name, {piece for piece in pieces if spelling(piece) in known}
-                ) or suggestion(name, offered)
                 raise DynuncError(
                     "{missing} has no value.{hint} The names given are {offered}.",
                     missing=quoted(name),
-                    hint=hint,
+                    hint=suggestion(name, offered),
                     offered=listed(offered),
                 )
         form = as_typed(text, list(self.values))
         if size(form) > _LONGEST:
             raise DynuncError("the formula is too long to check. Put numbers for its letters.")
-        return replaced(form, {symbol(n): known.get(spelling(n), sp.S.One) for n in names_in(form)})
+        # Where both w and ω are typed, either may be the frequency and the other the coefficient.
+        readings = [_VARIABLES | letters, letters | _VARIABLES]
+        readings += [readings[0] | {name: OMEGA} for name in ("w", "omega")]
+        if step not in ("transfer", "image") and {"w", "omega"} & letters.keys():
+            readings.insert(0, readings.pop(1))
+        return [
+            replaced(form, {symbol(n): reading.get(spelling(n), sp.S.One) for n in names_in(form)})
+            for reading in readings
+        ]
 
-    def _varied(self, form: sp.Expr, seed: int) -> dict[str, float]:
+    def _varied(self, letters: Collection[str], seed: int) -> dict[str, float]:
         factors = np.random.default_rng(seed).uniform(1.2, 1.9, len(self.values))
         typed = zip(self.values.items(), factors, strict=True)
-        values = {name: value * (by if name in names_in(form) else 1) for (name, value), by in typed}
+        values = {name: value * (by if name in letters else 1) for (name, value), by in typed}
         # The solution holds only in its limit, if it has one.
         limit = self.work.statement.limit or {}
         return values | {letter.name: float(evaluate(target, values)) for letter, target in limit.items()}
@@ -159,34 +174,6 @@ class FormulaJudge:
             return np.broadcast_to(evaluate(form, point), self.omega.shape).astype(complex)
         except TypeError:
             raise DynuncError("the formula has a function that is not defined for a complex s.") from None
-
-
-def _spelt_out(text: str) -> str:
-    """A formula as it is written on paper, in the parser's spelling.
-
-    >>> _spelt_out("|1/((1 + j2w)(1 + j(w)))|"), _spelt_out("1/√(1 + w^2)")
-    ('abs(1/((1 + j*2w)*(1 + j*(w))))', '1/sqrt(1 + w^2)')
-    """
-    for pattern, spelt in (
-        (r"\|([^|]+)\|", r"abs(\1)"),
-        (r"√\s*([^\W⁰-⁹¹²³]+(?:\.\d+)?)", r"√(\1)"),
-        (r"(?<=[\w)])\s*√", "\0√"),
-        ("√", "sqrt"),
-        (r"(?<![^\W\d])j(?=[\d(])", "j\0"),
-        (r"(?<=[)⁰-⁹¹²³])\s*(?=\(|[^\W\d⁰-⁹¹²³])", "\0"),
-    ):
-        text = re.sub(pattern, spelt, text)
-    # After a /, a product without its sign could be meant either way, so the parser is left to refuse it.
-    divided, spelt = [False], ""
-    for sign in text:
-        if sign == "(":
-            divided.append(False)
-        elif sign == ")" and len(divided) > 1:
-            divided.pop()
-        elif sign in "+-−*·/" and not spelt.rstrip().endswith(("/", "^")):
-            divided[-1] = sign == "/"
-        spelt += sign.replace("\0", " " if divided[-1] else "*")
-    return spelt
 
 
 def _distance(found: Complexes, right: Complexes) -> float:

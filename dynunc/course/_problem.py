@@ -1,14 +1,14 @@
 """Assignment 5's transducer and signal, from a variant or from typed formulas, with changed coefficients."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.course._data import TRANSDUCER_KEYS, pairs_of
+from dynunc.course._handwriting import spelling, spelt_out
 from dynunc.course._variants import Given, printed_row
 from dynunc.formula import NAME, in_latin, parse
 from dynunc.gum.core import Quantity
@@ -38,14 +38,31 @@ class Problem:
     """The coefficients that come with the data."""
 
     @staticmethod
-    def of(given: Given) -> "Problem":
+    def of(given: Given, parameters: Parameters | None = None) -> "Problem":
         ones: Collection[str] = ()
         if "variant" in given:
             row = printed_row(5, int(given["variant"]))
             ones = Problem(row["equation"], row["input"], row["signal"]).names
         kind = next(key for key in TRANSDUCER_KEYS if key in given)
         signal, stated = given.get("signal") or given["laplace"], dict(pairs_of(given.get("parameters", "")))
-        return Problem(given[kind], given.get("input", ""), signal, "laplace" in given, ones, kind, stated)
+        input = given.get("input", "").removesuffix("(t)")
+        problem = Problem(given[kind], input, signal, "laplace" in given, ones, kind, stated)
+        return problem._spelt_out([*ones, *stated, *(parameters if isinstance(parameters, Mapping) else ())])
+
+    def _spelt_out(self, coefficients: Collection[str]) -> "Problem":
+        """With the signs that a student leaves out of products, as in k/(Tp + 1) or Asin(wt)."""
+        known = {spelling(name).rpartition(".")[2] for name in coefficients}
+
+        def spelt(text: str, variables: str) -> str:
+            words_of(text)
+            right_side = re.sub(r"^\s*\w+\s*\(\s*[tspр]\s*\)\s*=", "", text)
+            return spelt_out(right_side, lambda name: spelling(name) in {*known, *variables})
+
+        return replace(
+            self,
+            equation=spelt(self.equation, "sp") if self.kind == "transfer" else self.equation,
+            signal=spelt(self.signal, "sp" if self.is_image else "t"),
+        )
 
     @property
     def names(self) -> list[str]:
@@ -73,8 +90,7 @@ class Problem:
     def _primed(self) -> str:
         from dynunc.transducers import with_primes
 
-        for text in (self.equation, self.signal):
-            words_of(text)
+        words_of(self.equation)
         return with_primes(self.equation) if self.kind == "equation" else self.equation
 
     @cached_property
@@ -83,13 +99,13 @@ class Problem:
 
     @cached_property
     def _letters(self) -> dict[str, list[str]]:
-        varying = {"t", *self._functions} if self.kind == "equation" else {"s"}
+        varying = {"t", *self._functions} if self.kind == "equation" else _laplace(self.equation)
         own = (
             load_model(self.equation).parameters if self.kind == "model" else constants(self._primed, varying)
         )
         return {
             "equation": list(own),
-            "signal": constants(self.signal, {"s" if self.is_image else "t"}),
+            "signal": constants(self.signal, _laplace(self.signal) if self.is_image else {"t"}),
         }
 
     def _own(self, parameters: Parameters) -> Parameters:
@@ -130,22 +146,16 @@ class Problem:
         return (load_model if self.kind == "model" else Transducer.from_transfer)(self.equation, values)
 
 
+def _laplace(text: str) -> set[str]:
+    """The Laplace variable of a formula, which is p where there is no s."""
+    return {"s" if "s" in constants(text) else "p"}
+
+
 def _with_pi(value: float | str | Quantity) -> float | str | Quantity:
     """`value`, worked out if it is a bare multiple of pi, such as "2*pi"."""
     if not (isinstance(value, str) and re.fullmatch(r"[-+−\d.*·/() ]*(pi|π)[\d.*·/() ]*", value)):
         return value
     return float(parse(value))
-
-
-def spelling(name: object) -> str:
-    """One spelling for all that print alike, as omega0, omega_0, ω0 and ω₀ do."""
-    plain = in_latin(unicodedata.normalize("NFKC", str(name))).replace("_", "")
-    return re.sub("var(?=epsilon|theta|phi)", "", re.sub("[Α-ΡΣ-Ωα-ρσ-ω]", _greek_name, plain))
-
-
-def _greek_name(letter: re.Match[str]) -> str:
-    name = unicodedata.name(letter[0]).split()[-1].replace("LAMDA", "LAMBDA")
-    return name.capitalize() if letter[0].isupper() else name.lower()
 
 
 def constants(text: str, varying: Collection[str] = ()) -> list[str]:
@@ -169,7 +179,9 @@ def check_coefficients(parameters: object, problems: Collection[Problem]) -> Par
     with Problems() as gathered:
         for name in (name for name in parameters if not any(problem.meant(name) for problem in problems)):
             hint = suggestion(name, plain)
-            if spelling(name) in ("T", "T0"):
+            if glued := [own for own in plain if own[:-1] == _latin(str(name)) and own[-1].isalpha()]:
+                hint = Note(" For a product, write {product}.", product=f"{glued[0][:-1]}*{glued[0][-1]}")
+            elif spelling(name) in ("T", "T0"):
                 hint = Note(" The `duration` has an option of its own.")
             elif spelling(name) == "Fs":
                 hint = Note(" The sample rate has an option of its own.")

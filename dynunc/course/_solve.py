@@ -158,7 +158,7 @@ def _place(number: int, variant: int | None) -> str:
 
 def solve_given(number: int, variant: int | None, given: Given, options: Options) -> Solution:
     if number == 5:
-        return Solution(number, variant, given, options.derive(Problem.of(given)))
+        return Solution(number, variant, given, options.derive(Problem.of(given, options.parameters)))
     from dynunc.course import _static
 
     own = {name: getattr(options, name) for name, owner in _OWNERS.items() if owner == number}
@@ -180,7 +180,7 @@ def read_tasks(numbers: Sequence[int], variants: Sequence[int], data: Sequence[D
 
 def check_parameters(tasks: Sequence[Task], options: Options) -> None:
     if options.parameters is not None and (fifth := [given for number, _, given in tasks if number == 5]):
-        check_coefficients(options.parameters, list(map(Problem.of, fifth)))
+        check_coefficients(options.parameters, [Problem.of(given, options.parameters) for given in fifth])
 
 
 def solve_tasks(

@@ -86,6 +86,10 @@ def _mend(text: str, error: str) -> str:
     for pattern, mend in (
         (r"\\", Note(" Write a path with / or in single quotes.")),
         (r"[“”„«»]", Note(' Use straight quotes (").')),
+        (
+            r"(^|[{,.]) *\w*[^\W\x00-\x7f]\w* *[=.\]]",
+            Note(' Put a name with Cyrillic or Greek letters in quotes, as in "τ" = 0.5.'),
+        ),
         (r"= *-?\d+,\d", Note(" Write decimals with a point.")),
         (
             r"= *-?[\d.]+ *[^\W\deE_]|= *[^\W\d]",

@@ -26,10 +26,6 @@ def test_a_divergence_may_be_the_answer(cli, step, right):
     assert ("has a finite value" not in out) == right
 
 
-def test_a_product_with_a_greek_letter_gets_its_own_hint(cli):
-    assert "write λ*s" in cli("course", 5, "--variant", 10, "--check", "transfer=1/(λs+1)")[2]
-
-
 def test_a_reading_past_the_range_is_refused_in_the_assignments_words(cli):
     code, _, error = cli("course", 3, "--variant", 3, "--given", "reading_V=5000", "--lang", "uk")
     assert (code, "range_V, 800" in error) == (2, True)

@@ -290,8 +290,12 @@ def _typed(texts: list[str], names: Sequence[str] | None) -> tuple[list[str], Fl
     from dynunc.formula import evaluate, names_in, parse, symbol
 
     check.at_most(len(texts), MAX_TYPED_EQUATIONS, Note("typed equations"))
-    parsed = {text: parse(text, names or (), closed=names is not None) for text in texts}
-    found = {name for expression in parsed.values() for name in names_in(expression)}
+    parsed: dict[str, Any] = {}
+    found: set[str] = set()
+    for text in dict.fromkeys(texts):
+        # A name that looks like an earlier one, as the Cyrillic х looks like x, is that unknown.
+        parsed[text] = parse(text, names or found, closed=names is not None)
+        found.update(names_in(parsed[text]))
     unknowns = list(names or sorted(found, key=lambda n: re.sub("[0-9]+", lambda m: m[0].zfill(9), n)))
     if not 0 < len(unknowns) <= MAX_UNKNOWNS:
         raise DynuncError(

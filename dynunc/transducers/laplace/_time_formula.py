@@ -6,8 +6,8 @@ from functools import reduce
 
 import sympy as sp
 
-from dynunc._errors import DynuncError
-from dynunc.formula import NAME, in_latin, parse, symbol
+from dynunc._errors import DynuncError, quoted
+from dynunc.formula import NAME, in_latin, names_in, parse, symbol
 from dynunc.lti import MAX_ORDER, Modes, Number, Piecewise, add, cleaned, mp
 from dynunc.transducers.laplace._laplace import MAX_PIECES, laplace_variable
 from dynunc.transducers.laplace._precise_value import value_of
@@ -39,7 +39,24 @@ def read_time(text: str, parameters: Collection[str]) -> sp.Expr:
     """A formula in t."""
     if "t" in parameters:
         raise DynuncError('"t" is the time, so it cannot be a parameter. Rename the parameter.')
-    return parse(_right_side(text), [*parameters, "t"], closed=True)
+    formula = parse(_right_side(text), [*parameters, "t"], closed=True)
+    for function in formula.atoms(sp.Function):
+        if not function.has(TIME):
+            _refuse_lost_variable(function, r"(?![dΔδ])([^\W\d]|omega|alpha|beta)_?\d?t")
+    return formula
+
+
+def _refuse_lost_variable(constant: sp.Expr, product: str) -> None:
+    """With a value for "wt" or "Tp", sin(wt) and 1/(Tp + 1) would be constants that look as they should."""
+    for name in names_in(constant):
+        if re.fullmatch(product, in_latin(name)):
+            raise DynuncError(
+                "{name} is one name, so this part of the formula is a constant. "
+                "Write {factor}*{variable}, or give the constant another name.",
+                name=quoted(name),
+                factor=name[:-1],
+                variable=name[-1],
+            )
 
 
 def read_image(text: str, parameters: Collection[str]) -> sp.Expr:
@@ -50,6 +67,8 @@ def read_image(text: str, parameters: Collection[str]) -> sp.Expr:
     words = set(map(in_latin, re.findall(NAME, normalized(text))))
     variable = "p" if "p" in words and "s" not in words and "p" not in parameters else "s"
     formula = parse(text, [*parameters, variable], closed=True)
+    if not formula.has(symbol(variable)):
+        _refuse_lost_variable(formula, r"(T|τ|tau)_?\d?[sp]")
     return formula.xreplace({symbol(variable): laplace_variable()})
 
 

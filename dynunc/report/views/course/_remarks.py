@@ -1,6 +1,7 @@
 """What follows a derivation's answer: remarks, the textbook's forms and the dynamic error."""
 
 import numpy as np
+import sympy as sp
 
 from dynunc._notes import Note
 from dynunc.course import energy_of, estimate_of, evaluated, holds_impulse, is_formal, printed_answer
@@ -142,7 +143,10 @@ class Remarks(StepsPage):
         mean = rf"\sqrt{{\frac{{1}}{{{self.T}}} \int_{{0}}^{{{self.T}}} e^{{2}}(t) \, dt}}"
         self.equal(r"\sigma_{e}", mean, self.number(result.error.rms) + self.unit(result.unit))
 
-        names = f"{self.letters.drive}(t)", f"{self.letters.output}(t)/S₀"
+        x, y = (
+            sp.pretty(sp.Symbol(name), use_unicode=True) for name in (self.letters.drive, self.letters.output)
+        )
+        names = f"{x}(t)", f"{y}(t)/S₀"
         plot = Plot(
             "error",
             tr("The input, the reading and the dynamic error"),

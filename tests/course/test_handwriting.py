@@ -1,0 +1,143 @@
+"""Formulas, names and readings as a student writes them on paper."""
+
+import math
+import tomllib
+
+import numpy as np
+import pytest
+
+import dynunc as du
+from dynunc import gum
+
+
+def verdicts(solution, steps):
+    return [step.verdict for step in du.check_work(solution, steps).steps]
+
+
+@pytest.mark.parametrize(
+    ("variant", "steps"),
+    [
+        (6, {"K(р)": "1/(τр+1)", "W(jw)": "1/(1+jwtau)", "imaginary": "-ωτ/(1+ω²τ²)"}),
+        (10, {"transfer": "1/(λs+1)"}),
+        (1, {"transfer": "1/(ms^2+k1s+c1)", "response": "1/(c1 - m w^2 + ik1w)"}),
+        (12, {"transfer": "β1β3αk/(s²+(β1+β2+β3αk)s+β1β3αk)"}),
+        (13, {"transfer": "k/((aTp+1)(Tp+1))", "response": "k/(1-aT²ω²+jωT(a+1))"}),
+    ],
+)
+def test_a_step_needs_no_signs_in_its_products(variant, steps):
+    assert verdicts(du.solve_assignment(5, variant), steps) == ["right"] * len(steps)
+
+
+@pytest.mark.parametrize("typed", ["1/τs", "1/τ(s+1)", "e^-as", "e^2as", "s^aτ"])
+def test_a_product_that_could_end_in_two_places_is_refused(typed):
+    with pytest.raises(du.DynuncError, match=r"\*"):
+        du.check_work(du.solve_assignment(5, 6), {"transfer": typed})
+
+
+def test_a_slip_of_its_own_does_not_follow_from_an_earlier_one():
+    solution, wrong = du.solve_assignment(5, 6), {"transfer": "1/(tau*s - 1)"}
+    assert verdicts(solution, wrong | {"modulus": "1/sqrt(1 + tau*w^2)"}) == ["differs", "differs"]
+    assert verdicts(solution, wrong | {"real": "-1/(1 + tau^2*w^2)"}) == ["differs", "follows"]
+
+
+@pytest.mark.parametrize(("own", "other"), [("w", "ω"), ("ω", "w")])
+def test_a_coefficient_may_have_the_frequencys_letter(own, other):
+    data = {"transfer": "1/(2*s + 1)", "signal": f"sin({own}*t)"}
+    solution = du.solve_assignment(5, data=data, parameters={own: 3})
+    steps = {
+        "modulus": f"1/sqrt(1 + 4*{own}^2)",
+        "image": f"{own}/(s^2 + {own}^2)",
+        "spectrum": f"{own}/({own}^2 - {other}^2)",
+    }
+    assert verdicts(solution, steps) == ["right"] * 3
+    assert "root is lost" in du.check_work(solution, {"modulus": f"1/(1 + 4*{own}^2)"}).first.hint
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        {"transfer": "К(р) = к/(Тр+1)", "signal": "х(t) = Ае^(-2t)"},
+        {"transfer": "k(p+1)/((Tp+1)(p+1))", "laplace": "X(p) = A/(p+2)"},
+        {"equation": "T*y'(t) + y(t) = k*x(t)", "input": "x(t)", "signal": "√9 exp(-2t)A/3"},
+    ],
+)
+def test_an_own_problem_as_on_paper(data):
+    """The output is 12*t*exp(-2*t), whose energy is 4.5."""
+    solution = du.solve_assignment(5, data=data, parameters={"k": 2, "Т": 0.5, "A": 3})
+    assert solution.result.spectral.u == pytest.approx(math.sqrt(4.5 / 20), rel=1e-6)
+
+
+def test_a_phase_in_degrees():
+    solution = du.solve_assignment(5, 6, data={"signal": "Asin(wt + 30°)"}, parameters={"A": 2, "w": 3})
+    assert solution.result.evaluation.input_at([1.0]) == pytest.approx([2 * math.sin(3 + math.pi / 6)])
+
+
+def test_a_name_with_its_own_sign_is_not_taken_apart():
+    with pytest.raises(du.DynuncError, match='"Ts" has no value'):
+        du.solve_assignment(5, 13, data={"transfer": "1/(Ts*s + 1)"})
+
+
+def test_a_product_in_an_equation_is_named_as_the_cause():
+    data = {"equation": "y' + y = kx", "input": "x", "signal": "t"}
+    with pytest.raises(du.DynuncError, match=r"write k\*x"):
+        du.solve_assignment(5, data=data, parameters={"k": 2})
+
+
+def test_a_value_for_a_product_does_not_make_it_a_constant():
+    with pytest.raises(du.DynuncError, match=r"Write w\*t"):
+        du.Signal.from_time("exp(-t)*sin(wt)", {"wt": 3})
+    with pytest.raises(du.DynuncError, match=r"Write T\*p"):
+        du.Transducer.from_transfer("2/(Tp + 1)", {"Tp": 0.5})
+    assert du.Transducer.from_transfer("2/(Tp*s + 1)", {"Tp": 0.5}).parameters["Tp"].value == 0.5
+
+
+def test_one_unknown_in_several_spellings():
+    expected = np.linalg.lstsq([[1, 0], [0, 1], [1, 1], [2, -1]], [1.02, 2.01, 3, 0.05])[0]
+    typed = "х1 = 1,02; х2 = 2,01; x₁ + x_2 = 3; 2х1 - x2 = 0,05"
+    solution = du.solve_assignment(4, data={"equations": typed, "P": "95 %"})
+    assert (list(solution.result.values), solution.result.coverage) == (pytest.approx(expected), 0.95)
+    assert verdicts(solution, {"x1": expected[0]}) == ["right"]
+    for sums in (["х1", "х2", "x1 + х2", "2*х1 - x2"], ["x1", "x2", "х1 + x2", "2*x1 - х2"]):
+        assert gum.least_squares(sums, [1.02, 2.01, 3, 0.05]).values == pytest.approx(expected)
+    with pytest.raises(du.DynuncError, match="only in case"):
+        du.solve_assignment(4, data={"equations": typed.replace("x2", "X2"), "P": 0.95})
+
+
+@pytest.mark.parametrize(
+    ("typed", "mean"),
+    [("1 001,5; 1\xa0002,5; 999;", 1001), ("99 101 100", 100), ("100 101; 100 102; 100 103", 100102)],
+)
+def test_spaces_part_readings_or_group_digits(typed, mean):
+    solution = du.solve_assignment(1, 7, data={"readings": typed, "formula": "Y = Хb/√к"})
+    assert solution.result.value == pytest.approx(mean * 4.1 / math.sqrt(8.78))
+
+
+@pytest.mark.parametrize("typed", ["1 001 1 002 1 003", "1\xa0001,5\n1\xa0002,3\n999,8"])
+def test_spaces_that_may_group_digits_are_refused(typed):
+    with pytest.raises(du.DynuncError, match="semicolon"):
+        du.solve_assignment(1, 7, data={"readings": typed})
+
+
+@pytest.mark.parametrize("line", ["parameters = { Т = 0.5 }", "τ = 1", "[parameters.ω0]"])
+def test_a_bare_name_that_is_not_latin_gets_its_mend(tmp_path, line):
+    (file := tmp_path / "mine.toml").write_text(line, "utf-8")
+    with pytest.raises(du.DynuncError, match="Greek letters in quotes"):
+        du.solve_assignment(5, 1, data=file)
+
+
+@pytest.mark.parametrize("kind", ["dynamic", "budget", "compare"])
+def test_the_ukrainian_starter_is_the_same_study(cli, tmp_path, kind):
+    def unnamed(table):
+        return {key: own for key, own in table.items() if key not in ("name", "title")}
+
+    def plain(node):
+        if isinstance(node, dict):
+            return {key: plain(own) for key, own in unnamed(node).items()}
+        return list(map(plain, node)) if isinstance(node, list) else node
+
+    texts = []
+    for language in ("en", "uk"):
+        cli("new", file := tmp_path / f"{language}.toml", "--kind", kind, "--lang", language)
+        texts.append(file.read_text("utf-8"))
+    assert plain(tomllib.loads(texts[0])) == plain(tomllib.loads(texts[1]))
+    assert "Щоб виконати" in texts[1]
