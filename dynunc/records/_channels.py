@@ -166,8 +166,8 @@ class Channels:
                     label=quoted(column.label),
                 )
         elif column:
-            return self._timed(column, None if self.sheet.is_interval_bare else stated, given)
-        if stated and self.sheet.is_interval_bare:
+            return self._timed(column, None if channel.is_interval_bare else stated, given)
+        if stated and channel.is_interval_bare:
             scale = seconds_in(self.timing.unit or "") or _scale_for(stated, given, AGREEMENT)
             if not (scale or given):
                 raise _unclear_unit(Note("the header's interval"))

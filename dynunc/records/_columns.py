@@ -59,6 +59,8 @@ class Column:
     kind: Kind = Kind.NUMBER
     flaws: list[Flaw] = field(default_factory=list)
     interval: float | None = None
+    is_interval_bare: bool = False
+    """Whether the interval is a whole number with no unit, which is as often in ms."""
     start: float = 0.0
     lines: LineNumbers | None = None
     group: str = ""
@@ -143,8 +145,6 @@ class Sheet:
     time_unit: str = ""
     remarks: list[str] = field(default_factory=list)
     adaptive: bool = False
-    is_interval_bare: bool = False
-    """Whether the header gives a whole number with no unit for the interval, which is as often in ms."""
     layout: dict[str, Any] = field(default_factory=dict)
     tables: list[list[int]] = field(default_factory=list)
 

@@ -29,6 +29,7 @@ LAYOUTS = {
     "a rate in Ukrainian": (
         "Частота дискретизації, Гц;100\nU, мВ\n" + rows("{u}").replace(".", ","), "U", "мВ"),
     "capitals": ("TIME,PRESSURE\n(MS),(MPa)\n" + rows("{ms},{u}"), "PRESSURE", "MPa"),
+    "a word for a total in each row": ("t (s),U (V),Kind\n" + rows("{t},{u},mean"), "U", "V"),
     "a rate by its unit": ("Rate (Hz): 100\nU/V\n" + rows("{u}"), "U", "V"),
     "a status that is set once": (
         "t (s),U (V),State\n" + rows("{t},{u},start", 0, 1) + rows("{t},{u},ok", 1), "U", "V"),
@@ -146,3 +147,47 @@ def test_an_lvm_segment_with_another_interval_is_another_record(saved):
     for mend, values, rate in (({"lines": (8, 37)}, U[:30], 100), ({"skip": 37}, U[30:], 2)):
         record = du.read_record(file, **mend)
         assert (record.values.tolist(), record.sample_rate) == (values.tolist(), rate)
+
+
+def test_a_whole_interval_is_in_seconds_only_where_the_format_says_so(saved, tmp_path):
+    header = "LabVIEW Measurement\n\nChannels\t1\nDelta_X\t2.000000\n***End_of_Header***\nX_Value\tU\n"
+    assert du.read_record(saved(header + rows("\t{u}"))).sample_rate == 0.5
+    np.savez(tmp_path / "a.npz", U=U, dt=10)
+    with pytest.raises(du.DynuncError, match="time_unit"):
+        du.read_record(tmp_path / "a.npz")
+    assert du.read_record(tmp_path / "a.npz", time_unit="ms").sample_rate == 100
+
+
+READINGS = [5.007, 4.994, 5.005, 4.99, 5.001]
+
+
+@pytest.mark.parametrize(
+    ("head", "form", "foot"), [("U", "{u}", "\n4.999\n0.007\n"), ("No;U", "{n};{u}", ";4.9994\n")]
+)
+def test_a_mean_below_the_readings_is_no_reading(saved, head, form, foot):
+    file = saved(f"{head}\n" + "".join(form.format(n=n, u=u) + "\n" for n, u in enumerate(READINGS)) + foot)
+    with pytest.raises(du.DynuncError, match=r"mean of the rows above. Give lines=\[2, 6\]"):
+        du.read_table(file).column("U")
+    assert du.read_table(file, lines=(2, 6)).column("U").tolist() == READINGS
+    assert len(du.read_table(file, lines=(2, "end")).column("U")) > len(READINGS)
+
+
+def test_readings_as_they_are_typed(saved):
+    assert du.read_table(saved("U;\n5.1;\n4.9;\n5.3;\n5.1;mean\n")).column(1).tolist() == [5.1, 4.9, 5.3]
+    assert du.read_table(saved("1) 5,07\n2) 4,94\n3) 5,05\n")).column(2).tolist() == [5.07, 4.94, 5.05]
+
+
+def test_a_certificates_sensitivity_beside_the_amplitude_that_drove_it(saved):
+    text = "Frequenz;Amplitude;{};U95;Phase\nHz;m/s²;mV/(m/s²);%;°\n10;10;2;1;-1\n160;100;4;1;-2\n"
+    table = du.CalibrationTable.from_file(saved(text.format("Empfindlichkeit")), k=2)
+    assert (table.magnitude.tolist(), table.u_magnitude.tolist()) == ([2, 4], pytest.approx([0.01, 0.02]))
+    with pytest.raises(du.DynuncError, match="magnitude=N"):
+        du.CalibrationTable.from_file(saved(text.format("Herkkyys")), k=2)
+
+
+def test_a_unit_of_frequency_in_a_title_is_asked_for(saved):
+    rest = "\nf,Gain,Phase (deg)\n1,1,-1\n2,0.9,-10\n"
+    assert du.CalibrationTable.from_file(saved("Normalised at 1 kHz" + rest)).frequency[0] == 1
+    with pytest.raises(du.DynuncError, match="frequency_unit"):
+        du.CalibrationTable.from_file(saved("Frequency in kHz" + rest))
+    assert du.CalibrationTable.from_file(saved("In kHz" + rest), frequency_unit="kHz").frequency[0] == 1000

@@ -50,6 +50,7 @@ def read_lvm(text: str, given: Given) -> Sheet | None:
     is_one = len(segments) > 1 and all(_follow_on(a[1], b[1]) for a, b in pairwise(segments))
     for column in sheet.columns:
         column.unit = column.unit or ("s" if column.name == "X_Value" and not sheet.time_unit else "")
+        column.is_interval_bare = False  # Delta_X is in s
         if is_one:
             column.flaws = [flaw for flaw in column.flaws if flaw.kind != "seam"]
     return sheet

@@ -56,7 +56,7 @@ def _readable_digits(lines: Sequence[str], separator: str) -> int:
 
 def _is_spaced(line: str) -> bool:
     cells = split(line, " ")
-    return len(cells) > 1 and all(kind_of(cell) is Kind.NUMBER for cell in cells)
+    return len(cells) > 1 and all(kind_of(cell.removesuffix(")")) is Kind.NUMBER for cell in cells)
 
 
 def _data_like(lines: Sequence[str]) -> list[str]:

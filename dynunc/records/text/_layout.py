@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from dynunc._errors import DynuncError, quoted
@@ -105,15 +105,20 @@ def find_layout(text: str, given: Given, known: Sequence[Heading]) -> Layout:
     header = [_setting_cells(line, separator) for line in above if line.strip()]
     settings = read_settings(header + beside, marks)
     start = after_lines(text, top.at)
-    end = _end_of_rows(text, start, separator, kinds, bool(aside), notes)
+
+    def is_row(line: str) -> bool:
+        """Words that mark a footer mark none if the first row has them too."""
+        cells = split(line, separator)
+        is_beside = bool(aside) and len(cells) > max(places_of(kinds))
+        return is_beside or not is_footer(cells, kinds) or is_footer(top.cells, kinds)
+
+    end = _end_of_rows(text, start, is_row, notes)
     return Layout(
         top.at, start, end, above, separator, marks, kinds, aside, worded, headings, settings, notes
     )
 
 
-def _end_of_rows(
-    text: str, start: int, separator: str, kinds: list[Kind], is_aside: bool, notes: list[str]
-) -> int:
+def _end_of_rows(text: str, start: int, is_row: Callable[[str], bool], notes: list[str]) -> int:
     """Where the last row ends. `notes` gets the first line of text below it."""
     end, footer, place = len(text), "", 0
     for _ in range(MAX_HEADER_LINES):
@@ -121,8 +126,7 @@ def _end_of_rows(
         if at < 0 or len(line := text[at + 1 : end]) > 10_000:
             break
         if line.strip(' \t,;|"') and not is_comment(line):
-            cells = split(line, separator)
-            if not is_footer(cells, kinds) or (is_aside and len(cells) > max(places_of(kinds))):
+            if is_row(line):
                 break
             footer, place = line.strip(), at
         end = at

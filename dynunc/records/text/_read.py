@@ -1,5 +1,6 @@
 """A text to columns, in two steps: its layout is found from its first lines, and then all is read by it."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +10,7 @@ import numpy as np
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw, Kind, Sheet
-from dynunc.records._limits import MAX_VALUES, check_size
+from dynunc.records._limits import MAX_MAGNITUDE, MAX_VALUES, check_size
 from dynunc.records._options import SEPARATORS, Given
 from dynunc.records.text._apart import apply_row_words, part_by_labels
 from dynunc.records.text._body import read_rows
@@ -21,6 +22,9 @@ from dynunc.records.text._rows import find_tables
 from dynunc.records.text._series import count_warning, read_wrapped, take_bare_header
 from dynunc.records.text._stated import apply_settings
 from dynunc.units import is_symbol
+
+_RESULT_ROWS = 4
+"""A mean may be followed by a standard deviation, an uncertainty and a count."""
 
 
 def read_text(text: str, given: Given, headings: Sequence[Heading] = (), format: str = "text") -> Sheet:
@@ -61,6 +65,8 @@ def _read_one(text: str, given: Given, headings: Sequence[Heading], format: str)
     else:
         columns = read_rows(text, layout)
         notes += [] if given.top else take_bare_header(columns, bool(layout.settings.interval))
+        if not (given.first or given.last):
+            _flag_means(columns)
         shown["lines"] = [columns[0].number_of(0), columns[0].number_of(-1)]
         parts = map(apply_row_words, part_by_labels(columns))
         columns = [column for part in parts for column in _without_blanks(part)]
@@ -70,7 +76,7 @@ def _read_one(text: str, given: Given, headings: Sequence[Heading], format: str)
     skipped = text[: after_lines(text, given.skip or 0)]
     around = (*skipped.split("\n"), *layout.above, *text[layout.end :].split("\n"))
     sheet.remarks = [line[:1000] for line in around if not (words and all(word in line for word in words))]
-    sheet.time_unit, sheet.is_interval_bare = layout.settings.time_unit, layout.settings.is_bare
+    sheet.time_unit = layout.settings.time_unit
     apply_settings(layout.settings, columns)
     if layout.settings.count and not (given.first or given.last):
         _check_count(sheet, layout.settings.count)
@@ -93,6 +99,25 @@ def _check_count(sheet: Sheet, counts: Sequence[float]) -> None:
         )
         for column in sheet.columns:
             column.flaws.append(Flaw(cause, np.array([second]), "seam"))
+
+
+def _flag_means(columns: list[Column]) -> None:
+    """Among the last rows, one that is set apart and holds the mean of those above may be a result."""
+    lines, leading = np.asarray(columns[0].lines), columns[0].values
+    for row in range(max(len(lines) - _RESULT_ROWS, 2), len(lines)):
+        is_unnumbered = np.isnan(leading[row]) and not np.isnan(leading[:row]).any()
+        is_after_gap = lines[row - 1] - lines[0] == row - 1 and lines[row] - lines[row - 1] > 1
+        for column in columns if is_unnumbered or is_after_gap else ():
+            above = column.values[:row].clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
+            # Rounding moves a mean by less than half its uncertainty.
+            if abs(column.values[row] - above.mean()) < above.std() / math.sqrt(row) / 2:
+                cause = Note(
+                    "this may be the mean of the rows above. Give `lines={above}`, or `lines=[{first}, "
+                    '"end"]` if not.',
+                    above=[int(lines[0]), int(lines[row - 1])],
+                    first=int(lines[0]),
+                )
+                column.flaws.append(Flaw(cause, lines[row : row + 1]))
 
 
 def _without_blanks(columns: list[Column]) -> list[Column]:

@@ -159,8 +159,8 @@ def is_footer(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
     cell, expected = next((pair for pair in zip(cells, kinds, strict=False) if pair[0]), ("", Kind.EMPTY))
     if expected is Kind.NUMBER and _is_mistyped(cells, places_of(kinds)):
         return False
-    is_out_of_place = expected is not Kind.TEXT or len(cells) == 1 or bool(_SUMMARY.fullmatch(cell))
-    return kind_of(cell) is Kind.TEXT and is_out_of_place
+    is_out_of_place = kind_of(cell) is Kind.TEXT and (expected is not Kind.TEXT or len(cells) == 1)
+    return is_out_of_place or any(map(_SUMMARY.fullmatch, [cell, *cells[max(places_of(kinds)) + 1 :]]))
 
 
 def find_tables(lines: Sequence[str], given: Given) -> list[tuple[int | None, int | None]]:

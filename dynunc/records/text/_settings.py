@@ -27,7 +27,7 @@ _KEYS = {
     "|units?(?:_name)?|einheit|одиниц[яі]",
     "time_unit": "(?:horizontal|h|x|x_axis|time|interval)_units?(?:_label)?|x_dimension",
     "names": "(?:trace|transducer|signal)_name|source|channel(?:_names?|_title)?",
-    "scale": "(?:scal(?:e|ing)|calibration|conversion)_factor|scale|gain|slope|y_mult(?:iplier)?",
+    "scale": "(?:scal(?:e|ing)|calibration|conversion)_factor|conversion|scale|gain|slope|y_mult(?:iplier)?",
     "y_step": "y_inc(?:rement)?",
     "y_origin": "y_or(?:igin|g)",
     "y_reference": "y_ref(?:erence)?",

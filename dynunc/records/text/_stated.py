@@ -21,6 +21,7 @@ def apply_settings(settings: Settings, columns: Sequence[Column]) -> None:
     blocks = _blocks(numeric, channels)
     for column, unit in zip(channels, _units(settings.units, blocks) or [""] * len(channels), strict=True):
         _apply_unit(column, unit, settings)
+        column.is_interval_bare |= settings.is_bare and not column.interval
     if len(settings.names) == len(channels):
         for column, name in zip(channels, settings.names, strict=True):
             if not column.name or column.name.casefold().startswith(("volt", "value")):

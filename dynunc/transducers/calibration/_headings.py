@@ -22,11 +22,12 @@ _HEADINGS = {
     "imaginary": re.compile(r"(?<![^\W_])(imag(inary|(inär)?teil)?|im|уявна)(?![^\W_])|^z ?(imag|im|'')$"),
     "phase": re.compile(r"(?<![^\W_])(phase|phi|arg|angle|φ|фаз)"),
     "magnitude": re.compile(
-        r"(?<![^\W_])(mag|ampl?|gain|sens|s$|spl|betrag|модул|амплітуд|чутлив)|^\|\w+\|$"
+        r"(?<![^\W_])(mag|ampl?|gain|sens|s$|spl|betrag|empfindl|übertrag|verstärk|модул|амплітуд|чутлив|підсил)"
+        r"|^\|\w+\|$"
     ),
 }
 # An analyser also lists the amplitude that it drove with, so a word for a ratio counts for more.
-_RATIO = re.compile(r"gain|sens|ratio|transfer|verstärk|підсил|чутлив")
+_RATIO = re.compile(r"gain|sens|^s$|ratio|transfer|empfindl|übertrag|verstärk|підсил|чутлив")
 _STIMULUS = re.compile(r"(?<![^\W_])(in(put)?|vin|ref(erence)?|drive|excit|stimul|source|generator|вх[іо]д)")
 _AGAINST = {
     "magnitude": re.compile(r"(?i)\batten|\bloss|dämpfung|загасан|згасан|послаблен|ослаблен|втрат"),
@@ -34,7 +35,7 @@ _AGAINST = {
 }
 # A standard uncertainty is a small part of its value.
 _SMALL = 0.3
-_UNCERTAIN = re.compile(r"^(u|uns|std|sd|sigma|σ)(\b|_)|unc|unsicher|невизн")
+_UNCERTAIN = re.compile(r"^(u|uns|std|sd|sigma|σ)(\b|_)|^u9\d|^±|unc|unsicher|невизн")
 _VARIANCE = re.compile(r"^var(ian[cz]e?)?(?![^\W_])|^дисперс")
 _COVARIANCE = re.compile(r"^([ck]ovar|cov(?![^\W_])|коваріац)")
 _CORRELATION = re.compile(r"^([ck]orrel|corr(?![^\W_])|кореляц)")
@@ -42,7 +43,7 @@ _FACTOR = re.compile(
     r"(?i)(?:(?<![^\W_])[kк] ?= ?|coverage factor(?: of|:)? )([1-9](?:[.,]\d+)?)(?![\d/]|\.\d)"
 )
 _QUALIFIERS = re.compile(
-    r"\b(u|uns|unc\w*|\w*unsicherheit|невизн\w*|expanded|erweiterte|розширена|standard|стандартна|combined"
+    r"\b(u\d*|uns|unc\w*|\w*unsicherheit|невизн\w*|expanded|erweiterte|розширена|standard|стандартна|combined"
     r"|rel\w*|відносна|abs\w*|measurement)\b|[\W\d_]"
 )
 _EXPANDED = re.compile(r"(?i)expanded|erweitert|розширен")
@@ -153,7 +154,11 @@ def recognise_columns(table: Table, notes: list[str]) -> dict[str, int]:
     known = {"frequency", *(CARTESIAN if cartesian else POLAR)}
     complete = "phase" in found or cartesian or len(found) == sum(name not in KEPT for name in table.names)
     needed = {"frequency", *(CARTESIAN[:2] if cartesian else POLAR[:1])}
-    stimulus = len(table.names) > len(roles) and _STIMULUS.search(names[roles.get("magnitude", 0)].casefold())
+    # A magnitude may be the stimulus if it is called so, or if an unknown column has a unit like mV/g.
+    unknown = [unit for number, unit in enumerate(table.units, 1) if number not in roles.values()]
+    name = names[roles.get("magnitude", 0)].casefold()
+    has_gain = name and "/" in "".join(unknown) and len(several) == 1 and not _RATIO.search(name)
+    stimulus = unknown and (_STIMULUS.search(name) or has_gain)
     if len(roles) == len(found) and complete and needed <= roles.keys() <= known and not stimulus:
         if len(several) > 1 and "magnitude" in roles:
             notes.append(
@@ -283,7 +288,7 @@ def coverage_factors(
     factors = {}
     for role, heading in headings.items():
         own = _factors_in(heading) or ({1.0} if _STANDARD.search(heading) else set())
-        capital = re.match(r"U(\b|_)", heading) or _EXPANDED.search(heading)
+        capital = re.match(r"U(\b|_|9)|±", heading) or _EXPANDED.search(heading)
         stated = own or _factors_in(*remarks)
         if capital and not stated:
             stated = _factors_in(*headings.values(), *sheet.remarks)

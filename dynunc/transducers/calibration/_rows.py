@@ -34,6 +34,8 @@ from dynunc.units import RELATIVE, convert, number_in, split_quantity
 MAX_TABLE_ROWS = 200_000
 
 _RADIANS = {"rad": 1.0, "deg": math.pi / 180}
+# After a number, as in "at 1 kHz", the unit is that number's.
+_OTHER_THAN_HERTZ = re.compile(r"(?<!\d)(?<!\d )\b(?:[kMG]Hz|[кМГ]Гц|rad/s|рад/с)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +171,10 @@ def read_rows(
         if re.search(r"(?i)\b(?:log|lg)(?:10)?\b", headings["frequency"]):
             raise DynuncError(
                 "the frequencies are logarithms. Put the frequencies themselves in that column."
+            )
+        if not (frequency_unit or units["frequency"]) and any(map(_OTHER_THAN_HERTZ.search, remarks)):
+            raise DynuncError(
+                "the file's text names another unit of frequency than Hz. Give `frequency_unit`."
             )
         frequency = values["frequency"] * float(
             convert(1.0, frequency_unit or units["frequency"] or "Hz", "Hz")
