@@ -94,6 +94,9 @@ class Continuous:
                 values = self._batch.values(np.array([self.index]), times)
             if not self._batch.failed[self.index]:
                 return values
+        elif self._batch and self.digits < DIGITS:
+            # Nothing else needs an effect's whole response, so a copy takes it, and frees its memory.
+            return replace(self).response.at(times)
         return self.response.at(times)
 
     @property

@@ -166,7 +166,8 @@ class FirstOrderHoldResponse(SampledResponse):
         return interval * parts + part, (offset - self.edges[part]) / np.diff(self.edges)[part]
 
     def at(self, times: Floats) -> Floats:
-        return self._within(*self._place(times.ravel())).reshape(times.shape)
+        blocks = np.array_split(times.ravel(), 1 + times.size // BLOCK)
+        return np.concatenate([self._within(*self._place(block)) for block in blocks]).reshape(times.shape)
 
     def _ends(self, start: float, end: float) -> tuple[slice, Indices, Floats, Floats]:
         """The whole intervals from `start` to `end`; the other subintervals, and from and to which share."""
