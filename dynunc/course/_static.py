@@ -113,7 +113,8 @@ def indirect(given: Given, *, full_width: bool, remove_outliers: bool) -> Indire
         for value in screening.outliers
     ]
     try:
-        budget = gum.propagate(f"Y = {given['formula']}", inputs, method="linear", coverage=level)
+        formula = given["formula"].replace("log(", "ln(")  # the guide's logarithms are natural
+        budget = gum.propagate(f"Y = {formula}", inputs, method="linear", coverage=level)
         notes += map(_finding, budget.warnings)
     except NoDerivative:
         budget = None

@@ -33,13 +33,15 @@ class Table(Tabular):
         """Each column's unit; empty where the file states none."""
         return tuple(map(_unit, self._sheet.columns))
 
-    def column(self, column: str | int) -> Floats:
+    def column(self, column: str | int, *, gaps: bool = False) -> Floats:
         """The values of a column.
 
         Parameters
         ----------
         column
             Its name, its whole heading or its number from 1.
+        gaps
+            Whether an empty cell is NaN. By default it is refused.
 
         Returns
         -------
@@ -49,7 +51,8 @@ class Table(Tabular):
         with located(self._file):
             found = self._sheet.pick(Note("column"), column)
             rows = slice(found.span(slice(0, len(found.values)), "bad", "missing").stop)
-            found.check_whole(slice(0, rows.stop))
+            if not gaps:
+                found.check_whole(slice(0, rows.stop))
         values = found.values[rows]
         values.flags.writeable = False
         return values

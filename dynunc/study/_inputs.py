@@ -60,7 +60,7 @@ class FittedSection(Section):
 
 
 def read_column(
-    what: str, given: object, folder: Folder, unit: str = "", *, difference: bool = False
+    what: str, given: object, folder: Folder, unit: str = "", *, difference: bool = False, gaps: bool = False
 ) -> tuple[Floats, str, tuple[str, ...]]:
     """A list of numbers or a file's column, in `unit` if that is given; its unit; the file's warnings."""
     if not isinstance(given, dict):
@@ -78,7 +78,7 @@ def read_column(
             raise DynuncError(
                 "{file} has the columns {names}. Add `column`.", file=source.file, names=listed(table.names)
             )
-        values, own = table.column(column), table.unit(column)
+        values, own = table.column(column, gaps=gaps), table.unit(column)
         values = convert(values, own or unit, unit or own, difference=difference)
         return values, unit or own, tuple(table.warnings)
 

@@ -1,6 +1,8 @@
 """The table of calibration points in a study's budget."""
 
+import math
 from collections.abc import Mapping
+from itertools import zip_longest
 from typing import Any
 
 from dynunc import _checks as check
@@ -75,15 +77,16 @@ def entries_of(given: object, folder: Folder, notes: list[str]) -> list[Any]:
 
 
 def _from_file(given: dict[str, Any], folder: Folder, notes: list[str]) -> list[Any]:
-    """A column's values. Several columns are the readings of each point, a row each."""
+    """A column's values. Several columns are the readings of each point, where an empty cell is none."""
     several = isinstance(given.get("column"), list)
     columns = []
     for source in [given | {"column": column} for column in given["column"]] if several else [given]:
-        values, unit, warnings = read_column(Note("its file"), source, folder)
+        values, unit, warnings = read_column(Note("its file"), source, folder, gaps=several)
         notes += warnings
-        columns.append(
-            [f"{value!r} {unit}" if unit else value for value in values[: MAX_POINTS + 1].tolist()]
-        )
-    if len({len(column) for column in columns}) != 1:
-        raise DynuncError("`column` must list one or more columns of equal length.")
-    return [list(row) for row in zip(*columns, strict=True)] if several else columns[0]
+        cells = values[: MAX_POINTS + 1].tolist()
+        columns.append([None if math.isnan(x) else f"{x!r} {unit}" if unit else x for x in cells])
+    if not columns:
+        raise DynuncError("`column` must list one or more columns.")
+    if not several:
+        return columns[0]
+    return [[cell for cell in row if cell is not None] for row in zip_longest(*columns)]

@@ -1,3 +1,4 @@
+from ._amounts import MAX_AMOUNT as MAX_AMOUNT
 from ._amounts import number_in as number_in
 from ._amounts import positive as positive
 from ._amounts import split_array as split_array

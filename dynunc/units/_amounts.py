@@ -23,6 +23,8 @@ _NUMBER = re.compile(
     rf"(?:[eEеЕ](?P<exponent>[-+]?[0-9]+)| ?[*·⋅∙×xх] ?(?P<ten>{_TEN})| ?/ ?(?P<below>[0-9]+(?:\.[0-9]+)?))?)"
     r" ?(?P<unit>.*)"
 )
+_SIXTIETHS = r"([0-5]?[0-9](?:[.,][0-9]+)?)"
+_SEXAGESIMAL = re.compile(rf"([-+]?)([0-9]+) ?° ?{_SIXTIETHS} ?['′](?: ?{_SIXTIETHS} ?(?:[\"″]|''))?")
 _PLUS_MINUS = re.compile(r" ?(?:±|\+/?-) ?")
 _BRACKETED = re.compile(r"\(([^()]*)\)(.*)")
 _CONCISE = re.compile(r"([-+]?[0-9]+(?:\.([0-9]+))?)\(([0-9]+(?:\.[0-9]+)?)\)(.*)")
@@ -43,6 +45,10 @@ def _not_a_number(text: str) -> DynuncError:
 
 def _split_text(given: str) -> tuple[float, str]:
     text = re.sub(f"(?<=10){SUPERSCRIPT_RUN.pattern}", raised, _plain(given))
+    if angle := _SEXAGESIMAL.fullmatch(text):
+        sign, *parts = angle.groups(default="0")
+        degrees = sum(float(part.replace(",", ".")) / 60**i for i, part in enumerate(parts))
+        return -degrees if sign == "-" else degrees, "deg"
     if (match := _NUMBER.fullmatch(text)) is None:
         raise _not_a_number(given)
     digits, unit = match["digits"] or "1", match["unit"]

@@ -196,7 +196,8 @@ def test_a_component(value, component, half_width):
 
 
 def test_a_reading_well_past_the_range_is_named():
-    assert "past the range" in gum.combine(11, [gum.instrument(accuracy_class=1, range=10)]).warnings[0]
+    meter = gum.instrument(accuracy_class="1/0.5", range=10)
+    assert "past the range" in gum.combine(11, [meter]).warnings[0]
 
 
 def test_a_share_of_zero_is_refused_beside_other_components():

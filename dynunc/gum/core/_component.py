@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -25,6 +26,7 @@ from dynunc.gum.core._distributions import (
 from dynunc.gum.core._origin import Origin, Source, new_source
 from dynunc.gum.core._series import check_unwrapped
 from dynunc.units import (
+    MAX_AMOUNT,
     RELATIVE,
     convert,
     counts_in_unit,
@@ -43,9 +45,16 @@ KINDS = (
 RANGED_KINDS = ("instrument", "quantization")
 """Their bounds are a device's range. Those of other kinds are limits of the value."""
 OVERRANGE = 0.2 - 1e-9
-"""The share of its range by which an instrument may read past it: a 10 V range ends at 11.99999 V."""
+"""The share of its range by which a multimeter may read past it: a 10 V range ends at 11.99999 V.
+
+A limit with no share of the reading says nothing of the gain, so it ends with its range.
+"""
 _SLIGHTLY_OVER = 0.02
 """A calibration at full scale reads up to so far past the range, and is not remarked on."""
+_TERM = r"[0-9](?:[^+]|(?<=[0-9.][eE])\+)*?"
+_TWO_TERMS = re.compile(
+    rf"(?:±|\+/?-)?\s*(\()?(?P<first>{_TERM})(?<![0-9.][eE])\+\s*(?P<second>{_TERM})(?(1)\))"
+)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -219,6 +228,8 @@ class Component:
                     name=quoted(self.name or "u"),
                 )
             return self._with(unit=unit, _constant=0.0, _share=share_of_decibels(self._constant, unit))
+        if _is_ppm_of(self.unit, unit) and self._estimate is self._bounds is None:
+            return self._with(unit=unit, _constant=0.0, _share=convert(self._constant, self.unit, "1"))
         if not unit:
             raise DynuncError(
                 "{name} is in {unit}, but the value has no unit. Give it one.",
@@ -297,9 +308,10 @@ class Component:
                     place=quoted(self.name),
                 )
             return self
-        if beyond > (OVERRANGE * span if self.kind == "instrument" else 0):
+        allowed = OVERRANGE if self._share else _SLIGHTLY_OVER
+        if beyond > (allowed * span if self.kind == "instrument" else 0):
             mend = (
-                Note('Check the range, or give both its ends, as in "4-20 mA"')
+                Note('Give a range in which the limit holds, or both its ends, as in "4-20 mA"')
                 if self.kind == "instrument"
                 else Note("For deviations, use `below` and `above`")
             )
@@ -333,6 +345,8 @@ def amount(what: str, given: object, unit: str = "") -> tuple[float, float, str]
     """A width as (constant, share of the reading, unit of the constant)."""
     if type(given) is float and 0 <= given <= check.MAX_MAGNITUDE:
         return given, 0.0, unit
+    if terms := _two_terms(given):
+        return _share_and_constant(what, terms, unit)
     with located(what):
         number, own = split_width(given)
         if number < 0:
@@ -345,6 +359,8 @@ def amount(what: str, given: object, unit: str = "") -> tuple[float, float, str]
             )
         if own in RELATIVE and not counts_in_unit(own, unit):
             return 0.0, number * RELATIVE[own], unit
+        if _is_ppm_of(own, unit):
+            return 0.0, float(convert(number, own, "1")), unit
         if unit and is_decibel(own) and not is_decibel(unit):
             return 0.0, share_of_decibels(number, unit), unit
         if own and unit:
@@ -352,9 +368,40 @@ def amount(what: str, given: object, unit: str = "") -> tuple[float, float, str]
     return number, 0.0, own or unit
 
 
+def _is_ppm_of(width: str, unit: str) -> bool:
+    """Whether a width is in millionths of the value's own quantity, as uV/V of a voltage or um/m of a length.
+
+    A bridge's mV/V is per volt of its supply, so thousandths are no share.
+    """
+    if not unit or "/" not in width or not (ratio := read_unit(width)).is_ratio or ratio.factor > 2e-6:
+        return False
+    dimension = read_unit(unit).dimension
+    return bool(dimension) and read_unit(sides(width)[0]).dimension == dimension
+
+
+def _two_terms(width: object) -> tuple[str, ...]:
+    """Those of a data sheet's "±(0.05 % + 3 mV)"; none for any other width."""
+    match = isinstance(width, str) and len(width) < MAX_AMOUNT and _TWO_TERMS.fullmatch(width.strip())
+    return (match["first"], match["second"]) if match else ()
+
+
+def _share_and_constant(what: str, terms: tuple[str, ...], unit: str) -> tuple[float, float, str]:
+    with located(what):
+        units = [split_quantity(term)[1] for term in terms]
+        absolute = [own for own in units if own not in RELATIVE and not read_unit(own).is_ratio]
+        if len(absolute) != 1 or not absolute[0]:
+            raise DynuncError(
+                'a sum is a share of the reading and an amount, as in "0.05 % + 3 mV". '
+                "For a share of the range, use the kind `instrument`."
+            )
+    unit = unit or absolute[0]
+    first, second = (amount(what, term, unit) for term in terms)
+    return first[0] + second[0], first[1] + second[1], unit
+
+
 def share_unit(width: object) -> str:
     """The %, ppm or the like that a width is typed in; empty for any other."""
-    own = split_width(width)[1]
+    own = "" if _two_terms(width) else split_width(width)[1]
     return own if own in RELATIVE else ""
 
 

@@ -87,7 +87,8 @@ def instrument(
     accuracy_class
         0.5 (percent of the range), "(0.5)" (percent of the reading) or "0.1/0.01" (c/d).
     range
-        The top of the range, or both its ends, as in "4-20 mA". A reading 20 % past it is refused.
+        The top of the range, or both its ends, as in "4-20 mA". A reading 2 % past it is refused, or
+        20 % if the limit has a share of the reading, as a multimeter's has.
     of_reading, of_range
         A fraction, or a text such as "14 ppm".
     plus

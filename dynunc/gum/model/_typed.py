@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
@@ -15,12 +16,26 @@ from dynunc.gum.model._program import Program
 from dynunc.units import Entry, Given, Problem, Reading, solve
 
 
+def _check_bare_angles(formulas: Sequence[sp.Expr], inputs: Mapping[str, Quantity]) -> None:
+    """Among inputs with units, a bare angle is in radians. Past a full turn it is far likelier in degrees."""
+    for function in sp.Tuple(*formulas).atoms(sp.sin, sp.cos, sp.tan, sp.cot):
+        factor, name = function.args[0].as_coeff_Mul()
+        angle = inputs.get(str(name)) if factor in (1, 2, sp.S.Half) else None
+        if angle and not angle.unit and abs(angle.value) > 2 * np.pi:
+            raise DynuncError(
+                'the angle {name} has no unit. Type "{value:.12g} deg" or "{value:.12g} rad".',
+                name=str(name),
+                value=angle.value,
+            )
+
+
 def _reading(equations: Equations, inputs: Mapping[str, Quantity], output: str, unit: str) -> Reading:
     """With no unit on any input, `unit` is only a label."""
     if any(quantity.unit for quantity in inputs.values()):
         order = dict.fromkeys(name for name in [*equations.words, *inputs] if name in inputs)
         given = {name: Given(inputs[name].value, inputs[name].unit, role_of(inputs[name])) for name in order}
         earlier = dict(list(equations.items())[: list(equations).index(output)])
+        _check_bare_angles([equations[output], *earlier.values()], inputs)
         try:
             return solve(Problem("budget", equations[output], given, unit, output, earlier), evaluate)
         except DynuncError:

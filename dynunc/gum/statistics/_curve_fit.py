@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from dynunc.gum.core import (
     coverage_factor,
     expand_independent,
     interval_holds,
+    new_source,
     normal_or_student,
     propagated,
     with_notes,
@@ -29,6 +31,7 @@ from dynunc.gum.core import (
 )
 from dynunc.gum.inputs import series
 from dynunc.gum.statistics._curve_forms import CURVES, INVERSE, Basis, changed, parameter_unit
+from dynunc.gum.statistics._curve_shape import NEXT_POWERS, Shape, missed_shape
 from dynunc.gum.statistics._least_squares import LeastSquares
 
 
@@ -62,13 +65,27 @@ class CurveFit(LeastSquares):
     """The effect of each independent source on those coefficients."""
     u_y: Floats | None
     u_x: Floats | None
+    _s_of_points: Floats | None
+    """Without `u_y`, the standard deviation of Z at each point."""
+
+    @cached_property
+    def _shape(self) -> Shape:
+        w, u = CURVES[self.curve].of_x.forward(self.x - self.x0), self._weights**-0.5
+        residuals = self.observed - self._basis.at(w) @ self._series
+        scatter = float(np.linalg.norm(residuals / u)) / math.sqrt(len(w) - len(self.names) or 1)
+        return missed_shape(self._basis, w, residuals, u, scatter if self.u_y is None else max(scatter, 1))
+
+    @cached_property
+    def _sources(self) -> tuple[str, ...]:
+        """The terms that the curve lacks come first. They act on its values, and not on its parameters."""
+        return tuple(new_source() for _ in range(NEXT_POWERS + self._root.shape[1]))
 
     def _parameter(self, index: int) -> Quantity:
         form = CURVES[self.curve]
         powers = form.units[index] if form.units else (1, -int(self._basis.powers[index]))
-        quantity = self._quantity(
-            self.values[index], self._root[index], parameter_unit(powers, (self.unit, self.x_unit))
-        )
+        effects = np.append(np.zeros(NEXT_POWERS), self._root[index])
+        unit = parameter_unit(powers, (self.unit, self.x_unit))
+        quantity = self._quantity(self.values[index], effects, unit)
         is_offset = powers == (1, 0) and not (form.units and index)
         return with_role(quantity, None if is_offset else "difference", implied_unit=True)
 
@@ -118,19 +135,24 @@ class CurveFit(LeastSquares):
         w = changed("x", x - self.x0, CURVES[self.curve].of_x, self.curve)
         with np.errstate(all="ignore"):
             basis = self._basis.at(w)
-            return basis @ self._series, basis @ self._series_root
+            return basis @ self._series, np.hstack([self._shape.effects(w), basis @ self._series_root])
 
     def _scatter(self, x: Any, slope: Any) -> Any:
-        """The deviation of one new observation of Z at `x`. A stated u is joined from point to point."""
+        """The deviation of one new observation of Z at `x`, joined from point to point."""
+        order = np.argsort(self.x)
         if self.u_y is None:
-            return self.s
-        order, widening = np.argsort(self.x), math.sqrt((self.chi2 or 0) / self.dof) or 1.0
+            return np.interp(x, self.x[order], np.asarray(self._s_of_points)[order])
+        widening = math.sqrt((self.chi2 or 0) / self.dof) or 1.0
         return widening * np.interp(x, self.x[order], self.u_y[order]) * slope
 
-    def _curve_at(self, x: float, count: int) -> Quantity:
-        """The curve at an exact `x`, with the scatter of the mean of `count` new observations, if any."""
+    def _curve_at(self, x: float, count: int, bend_at: float | None = None) -> Quantity:
+        """The curve at an exact `x`, with the scatter of the mean of `count` new observations, if any.
+
+        The bend that the curve may miss is taken at `bend_at`, if that is given.
+        """
         of_y = CURVES[self.curve].of_y
-        z, root = self._line_at(np.array([x]))
+        z, root = self._line_at(np.array([x, x if bend_at is None else bend_at]))
+        root[0, :NEXT_POWERS] = root[1, :NEXT_POWERS]
         with np.errstate(all="ignore"):
             y = float(of_y.back(z[0]))
             slope = float(of_y.slope(np.float64(y)))
@@ -163,7 +185,7 @@ class CurveFit(LeastSquares):
         Returns
         -------
         Quantity
-            It is correlated with the fit's other results. Beyond the data it carries a warning into a budget.
+            It is correlated with the fit's other results. Its u includes any bend that the curve misses.
         """
         with located("x"):
             at = _in_unit(as_quantity(x), self.x_unit)
@@ -172,7 +194,7 @@ class CurveFit(LeastSquares):
         if at.u:
             slopes = {"curve": 1.0, "x": self._slope_at(at.value)}
             part = propagated(part.name, {"curve": curve, "x": at}, slopes)
-        return Quantity(curve.value, unit=self.unit, components=[with_notes(part, self._beyond(at.value))])
+        return Quantity(curve.value, unit=self.unit, components=[with_notes(part, self._remarks(at.value))])
 
     def inverse(self, reading: float | str | Quantity | Component | ArrayLike) -> Quantity:
         """The x at which the curve gives a reading, as an input for a budget.
@@ -199,7 +221,7 @@ class CurveFit(LeastSquares):
         part = propagated(name, inputs, {"curve": -1 / slope, "reading": 1 / slope})
         if part.u and (u := self._u_that_holds(x, part, given, count)) > part.u:
             part = propagated(name, inputs, {"curve": -1 / slope, "reading": 1 / slope}, u=u)
-        return Quantity(x, unit=self.x_unit, components=[with_notes(part, self._beyond(x))])
+        return Quantity(x, unit=self.x_unit, components=[with_notes(part, self._remarks(x))])
 
     def _read(self, reading: Any) -> tuple[Quantity, int]:
         """The reading in the fit's unit, and how many new observations it is the mean of."""
@@ -249,7 +271,7 @@ class CurveFit(LeastSquares):
 
         def share_below(at: float) -> float:
             try:
-                curve = self._curve_at(at, count)
+                curve = self._curve_at(at, count, bend_at=x)
             except DynuncError:  # past the end of the curve
                 return float(at > x)
             return float(
@@ -269,18 +291,23 @@ class CurveFit(LeastSquares):
                 )
         raise DynuncError(
             "the curve's slope near x = {value:.6g} is too uncertain for a reading to bound x. "
-            "Calibrate at more points, or over a range in which the curve is steeper.",
+            "Calibrate at more points near it, or over a range in which the curve is steeper.",
             value=x,
         )
 
-    def _beyond(self, x: float) -> tuple[str, ...]:
+    def _remarks(self, x: float) -> tuple[str, ...]:
         known = np.append(self.x, [self.x0] * int(self._basis.powers[0]))
-        slack = 1e-9 * np.ptp(known)
-        if known.min() - slack <= x <= known.max() + slack:
-            return ()
-        return (
-            Note("x = {x:.6g} is outside the data; u holds only if the curve does there too.", x=float(x)),
-        )
+        slack, notes = 1e-9 * np.ptp(known), []
+        if not known.min() - slack <= x <= known.max() + slack:
+            notes.append(
+                Note("x = {x:.6g} is outside the data; u holds only if the curve does there too.", x=float(x))
+            )
+        # A bend that is no more than the rounding of exact points is not worth a word.
+        if np.abs(self._shape.shown).max() > 1e-6 * np.abs(self._series_root).max():
+            notes.append(
+                Note("The points bend away from the curve, which widens u. Try another curve or degree.")
+            )
+        return tuple(notes)
 
 
 def _in_unit(quantity: Quantity, unit: str) -> Quantity:

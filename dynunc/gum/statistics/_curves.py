@@ -15,8 +15,9 @@ from dynunc._notes import Note
 from dynunc.gum.inputs import series
 from dynunc.gum.statistics._curve_fit import CurveFit
 from dynunc.gum.statistics._curve_forms import CURVES, LOG, SAME, Basis, changed
+from dynunc.gum.statistics._curve_scatter import scatter_of
 from dynunc.gum.statistics._least_squares import MAX_CELLS, LeastSquares, checked_u, solve
-from dynunc.units import RELATIVE, counts_in_unit, number_in, split_quantity
+from dynunc.units import RELATIVE, convert, counts_in_unit, number_in, read_unit, split_quantity
 
 MAX_DEGREE = 20
 _MOST_ITERATIONS = 500
@@ -49,7 +50,7 @@ def fit_curve(
     degree
         Of a polynomial.
     x0
-        What is taken from every x.
+        What is taken from every x. For arrhenius in degC or degF, it is the absolute zero by default.
     through_origin
         Whether a polynomial has no a0.
     u
@@ -81,6 +82,8 @@ def fit_curve(
     at, observed = series("x", x), series("y", y)
     with located("x0"):
         origin = float(check.bounded("x0", np.array([number_in(x0, x_unit)]))[0])
+    if curve == "arrhenius" and not origin and read_unit(x_unit).offset:
+        origin = float(convert(0.0, "K", x_unit))  # the law is in the absolute temperature
     with located("u_common"):
         typed = split_quantity(u_common)[1]
         if unit and typed in RELATIVE and not counts_in_unit(typed, unit):
@@ -119,7 +122,10 @@ def fit_curve(
     found = solve(design, targets, spread, names)
     # What a shift of all y does. With a constant term, it moves that alone.
     shift = solve(design, np.ones(len(z)), spread, names).values if through_origin else np.eye(len(names))[0]
-    series_root = np.column_stack([found._root[:, :-1], shift * common])
+    scattered, dof, of_points = found._root[:, :-1], found.dof, None
+    if spread is None:
+        scattered, dof, of_points = scatter_of(found, w)
+    series_root = np.column_stack([scattered, shift * common])
     with np.errstate(all="ignore"):
         values = _plain_parameters(basis, adjusted, targets, spread, found)
         root = basis.to_plain() @ series_root
@@ -133,9 +139,9 @@ def fit_curve(
         matrix = w[:, None] ** basis.powers
     check.bounded(Note("the parameters"), np.append(values, root))
     fit = replace(found, values=values, residuals=residuals, matrix=matrix, observed=z, _root=root)
-    fit = replace(fit, coverage=check.probability("coverage", coverage), unit=unit)
+    fit = replace(fit, coverage=check.probability("coverage", coverage), unit=unit, dof=dof)
     line = basis, found.values, series_root
-    return CurveFit(curve, at, observed, origin, x_unit, *line, u_y, u_of_x, **vars(fit))
+    return CurveFit(curve, at, observed, origin, x_unit, *line, u_y, u_of_x, of_points, **vars(fit))
 
 
 def _plain_parameters(basis: Basis, w: Floats, z: Floats, u: Floats | None, found: LeastSquares) -> Floats:

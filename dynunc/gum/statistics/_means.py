@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy
@@ -13,9 +15,17 @@ from numpy.typing import ArrayLike
 from dynunc import _checks as check
 from dynunc._arrays import Floats, is_sequence, with_unit
 from dynunc._display import Displayed
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
-from dynunc.gum.core import WIDEST, coverage_factor
+from dynunc.gum.core import (
+    WIDEST,
+    Component,
+    Quantity,
+    as_quantity,
+    coverage_factor,
+    input_correlations,
+    propagated,
+)
 from dynunc.gum.inputs import centred, describe, series
 
 
@@ -135,7 +145,8 @@ class WeightedMean(Displayed):
     """A weighted mean of `values` with their `uncertainties`. Chi-square says whether they agree.
 
     If they do not, `s_between` is the further scatter that explains it, and both the weights and u count it.
-    `U`, for 95 %, also counts a scatter that is too small for the test.
+    `U`, for 95 %, also counts a scatter that is too small for the test. `quantity` is the mean with its unit,
+    as an input for a budget.
     """
 
     value: float
@@ -149,17 +160,29 @@ class WeightedMean(Displayed):
     warnings: tuple[str, ...]
     values: Floats = field(repr=False, compare=False)
     uncertainties: Floats = field(repr=False, compare=False)
+    weights: Floats = field(repr=False, compare=False)
+    _results: Sequence[Quantity] = field(repr=False, compare=False)
+    _unit: str = field(repr=False, compare=False)
+
+    @cached_property
+    def quantity(self) -> Quantity:
+        """It is correlated with the results that were given as quantities."""
+        parts = [_weighted(self._results, self.weights)] if self._results else []
+        if self.s_between or not parts:
+            u = self.s_between * math.hypot(*self.weights) if parts else self.u
+            parts.append(Component(Note("Weighted mean"), u, dof=self.dof if self.s_between else math.inf))
+        return Quantity(self.value, unit=self._unit, components=parts)
 
 
-def weighted_mean(values: ArrayLike, u: ArrayLike) -> WeightedMean:
-    """The mean of independent results, weighted by 1/u^2.
+def weighted_mean(values: ArrayLike | Sequence[Quantity], u: ArrayLike | None = None) -> WeightedMean:
+    """The mean of results, weighted by 1/u^2.
 
     Parameters
     ----------
     values
-        The results.
+        The results. Quantities bring their own u, and the part of it that they share does not average out.
     u
-        The standard uncertainty of each.
+        For plain values, the standard uncertainty of each. They are then independent.
 
     Returns
     -------
@@ -171,10 +194,17 @@ def weighted_mean(values: ArrayLike, u: ArrayLike) -> WeightedMean:
     >>> round(weighted_mean([10.0, 10.3], [0.1, 0.2]).value, 6)
     10.06
     """
-    values, unit = with_unit("values", values)
-    x, spread = series("values", values), series("u", with_unit("u", u, unit, difference=True)[0])
-    if len(spread) != len(x) or spread.min() <= 0:
+    results: list[Quantity] = []
+    if u is None:
+        with located("values"):
+            results = _in_first_unit(values)
+        values, u, unit = [each.value for each in results], [each.u for each in results], results[0].unit
+    else:
+        values, unit = with_unit("values", values)
+    x, stated = series("values", values), series("u", with_unit("u", u, unit, difference=True)[0])
+    if len(stated) != len(x) or stated.min() <= 0:
         raise DynuncError("u needs one number above zero for each of the {count} values.", count=len(x))
+    spread = _unshared(results, stated) if results else stated
     chi2, dof, between, notes = _chi2(x, spread), len(x) - 1.0, 0.0, list[str]()
     if disagree(chi2, dof):
         # DerSimonian and Laird (1986): s_between^2 = (chi2 - dof)/(sum(w) - sum(w^2)/sum(w)), w = 1/u^2.
@@ -196,8 +226,45 @@ def weighted_mean(values: ArrayLike, u: ArrayLike) -> WeightedMean:
     mean, u_mean = float(x[0] + weights @ (x - x[0])), math.hypot(*weights * total)
     least = coverage_factor(0.95, dof=dof if between else math.inf)
     k = max(_expanded(x, spread, weights, 0.95) / u_mean, least)
+    if results:
+        # What the results share adds to the mean's variance in full, at the factor of their own freedom.
+        whole = _weighted(results, weights)
+        shared = whole.u**2 - math.hypot(*weights * spread) ** 2
+        own_k = coverage_factor(0.95, dof=whole.dof)
+        U = math.sqrt((k * u_mean) ** 2 + own_k**2 * max(shared, 0))
+        u_mean = math.hypot(whole.u, between * math.hypot(*weights))
+        k = max(U / u_mean, own_k)
     p_value = float(scipy.special.chdtrc(dof, chi2))
-    return WeightedMean(mean, u_mean, chi2, dof, p_value, k, k * u_mean, between, tuple(notes), x, spread)
+    return WeightedMean(
+        mean, u_mean, chi2, dof, p_value, k, k * u_mean, between, tuple(notes), x, stated, weights, results,
+        unit,
+    )  # fmt: skip
+
+
+def _in_first_unit(values: Any) -> list[Quantity]:
+    if not is_sequence(values) or not len(values):
+        raise DynuncError("give a list of two or more results.")
+    results = [as_quantity(each) for each in values]
+    if len({bool(each.unit) for each in results}) > 1:
+        raise DynuncError("only some of the values have a unit. Give one to all, or to none.")
+    return [each.to(results[0].unit) for each in results]
+
+
+def _weighted(results: Sequence[Quantity], weights: Floats) -> Component:
+    """The uncertainty of sum(weight*result), which remembers the results' sources."""
+    inputs = {str(i): each for i, each in enumerate(results, 1)}
+    return propagated(Note("Weighted mean"), inputs, dict(zip(inputs, weights.tolist(), strict=True)))
+
+
+def _unshared(results: Sequence[Quantity], u: Floats) -> Floats:
+    """Each u without the error common to all, whose variance is the least covariance of two results.
+
+    That error moves all alike, so it has no part in their weights or in their scatter. A result with no
+    other error, such as the standard that the rest were compared with, gets the whole weight.
+    """
+    inputs = {str(i): each for i, each in enumerate(results, 1)}
+    common = max(float((input_correlations(inputs, None) * np.outer(u, u)).min()), 0.0)
+    return np.sqrt(np.maximum(u**2 - common, (1e-6 * u) ** 2))
 
 
 def _weights(u: Floats) -> Floats:

@@ -189,7 +189,7 @@ class WeightedMeanView(View[WeightedMean]):
     def findings(self) -> Findings:
         result, tr = self.result, self.tr
         rows = [
-            (tr("Weighted mean"), estimate(result.value, result.u, tr)),
+            (tr("Weighted mean"), estimate(result.value, result.u, tr), result.quantity.unit),
             (tr("Standard uncertainty"), tr.number(result.u, 3)),
             (tr("Expanded uncertainty U"), tr.number(result.U, 3), f"k = {tr.number(result.k, 3)}"),
             (tr("Chi-square"), tr.number(result.chi2, 3), f"p = {tr.number(result.p_value, 2)}"),
@@ -209,5 +209,4 @@ class WeightedMeanView(View[WeightedMean]):
 
     def files(self) -> Files:
         result = self.result
-        weights = (result.u / np.hypot(result.uncertainties, result.s_between)) ** 2
-        return {"data": {"value": result.values, "u": result.uncertainties, "weight": weights}}
+        return {"data": {"value": result.values, "u": result.uncertainties, "weight": result.weights}}
