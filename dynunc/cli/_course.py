@@ -7,7 +7,7 @@ from typing import Any
 from click import Argument
 
 import dynunc.course as work
-from dynunc._errors import DynuncError, Problems
+from dynunc._errors import DynuncError, Problems, located
 from dynunc._notes import Note
 from dynunc.cli._command import command
 from dynunc.cli._flags import OUTPUT, Given, flag, names_of
@@ -110,7 +110,8 @@ def course(given: Given) -> None:
     else:
         result = work.solve_tasks(tasks, options, stepwise(tr("Solving"), len(tasks)))
     if steps:
-        result = work.check_work(result, steps)
+        with located("--check"):
+            result = work.check_work(result, steps)
     elif "coursework" in given:
         # A paper is handed in as a Word file, so it always gets one.
         result = work.course_paper(result, title)

@@ -147,7 +147,7 @@ def _readings(given: object) -> str:
 
 def _equations(given: object) -> str:
     if isinstance(given, str):
-        given = [item for item in re.split(r"[;\n]", given) if item.strip()]
+        given = [item for item in re.split(r"[;\n]|,\s", given) if item.strip()]
     equations = []
     with Problems() as problems:
         for item in _items(given, 2, MOST_EQUATIONS):

@@ -81,8 +81,8 @@ def _with_signs(text: str) -> str:
             is_open.append(False)
         elif sign == ")" and len(is_open) > 1:
             is_open.pop()
-        elif sign == "^" and (spelt.endswith(("e", "е")) or not text[at + 1 : at + 2].isdigit()):
-            is_open[-1] = True
+        elif sign == "^" and (exponent := text[at + 1 : at + 2]) != "(":
+            is_open[-1] |= spelt.endswith(("e", "е")) or not exponent.isdigit()
         elif sign in "+-−*·/" and not spelt.rstrip().endswith(("/", "^")):
             is_open[-1] = sign == "/"
         spelt += sign.replace(_TIMES, " " if is_open[-1] else "*")

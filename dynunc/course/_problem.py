@@ -134,7 +134,7 @@ class Problem:
         with Problems() as problems:
             with problems.check(self.kind):
                 transducer = self._transducer(values["equation"])
-            with problems.check("signal"):
+            with problems.check("laplace" if self.is_image else "signal"):
                 signal = (Signal.from_laplace if self.is_image else Signal.from_time)(
                     self.signal, values["signal"]
                 )

@@ -326,6 +326,8 @@ class _Parser:
             hint = "" if name in self.declared else suggestion(name, [*_UNARY, *_BINARY])
             if name in ("u", "H", "σ", "η") and name not in self.declared:
                 hint = Note(" The unit step is step(t).")
+            elif name in ("δ", "delta", "Dirac") and name not in self.declared:
+                hint = Note(" For an impulse, take a short pulse of the same area.")
             raise self.refusal(
                 token,
                 Note(

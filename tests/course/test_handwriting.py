@@ -141,3 +141,23 @@ def test_the_ukrainian_starter_is_the_same_study(cli, tmp_path, kind):
         texts.append(file.read_text("utf-8"))
     assert plain(tomllib.loads(texts[0])) == plain(tomllib.loads(texts[1]))
     assert "Щоб виконати" in texts[1]
+
+
+def test_a_bracket_ends_an_exponent():
+    solution = du.solve_assignment(5, 6, data={"signal": "te^(-at)cos(3t)"}, parameters={"a": 2})
+    assert solution.result.evaluation.input_at([1.0]) == pytest.approx([math.exp(-2) * math.cos(3)])
+
+
+@pytest.mark.parametrize(("typed", "mend"), [("2e-3t", r"2\*exp\(-3\*t\) or"), ("δ(t)", "short pulse")])
+def test_a_signal_copied_from_a_page_gets_its_mend(typed, mend):
+    with pytest.raises(du.DynuncError, match=mend):
+        du.Signal.from_time(typed)
+
+
+def test_commas_may_part_equations():
+    solution = du.solve_assignment(4, data={"equations": "a=1, b=2, a+b=3,3", "P": 0.95})
+    assert solution.result.values == pytest.approx([1.1, 2.1])
+
+
+def test_a_step_is_not_named_as_the_flag_of_the_same_name(cli):
+    assert "--check: transfer: " in cli("course", 5, "--variant", 6, "--check", "transfer=1/q")[2]

@@ -40,6 +40,15 @@ def read_time(text: str, parameters: Collection[str]) -> sp.Expr:
     if "t" in parameters:
         raise DynuncError('"t" is the time, so it cannot be a parameter. Rename the parameter.')
     formula = parse(_right_side(text), [*parameters, "t"], closed=True)
+    # An exponent that is copied from a page loses its height.
+    if flat := re.search(r"(?<![\w.,])([\d.,]+)[eе]([-+]?\d+)t\b", normalized(text)):
+        raise DynuncError(
+            "{typed} could be {factor}*exp({exponent}*t) or {factor}e{exponent}*t. Write the one that is "
+            "meant.",
+            typed=quoted(flat[0]),
+            factor=flat[1],
+            exponent=flat[2],
+        )
     for function in formula.atoms(sp.Function):
         if not function.has(TIME):
             _refuse_lost_variable(function, r"(?![dΔδ])([^\W\d]|omega|alpha|beta)_?\d?t")
