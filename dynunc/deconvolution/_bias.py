@@ -155,8 +155,7 @@ def with_best_cutoff(setup: Setup, band: Passband) -> Passband:
         if setup.response.blocked:
             # Such an inverse has its noise below the signal, and no low-pass should go after that.
             risks[1:][corners[1:] < content.centre] = math.inf
-        # Near half the sample rate, it does not pay to keep less signal than aliasing spoils anyway.
-        return float(corners[risks <= risks.min() + content.aliased * (corners > rate / 3)][-1])
+        return float(corners[risks.argmin()])
 
     best, last = best_on(rate), math.inf
     while setup.extension == "continued" and corners[-1] < best < last / BAND_RATIO:

@@ -108,12 +108,6 @@ class Content:
         """The input's mean square under one cycle a record."""
         return float(self.beyond[0][1].mean())
 
-    @property
-    def aliased(self) -> float:
-        """The input's sum of squares above half the sample rate."""
-        frame, variance = self.frame, self.beyond[1][1]
-        return float(variance[: math.ceil(len(variance) * frame.count / frame.length)].mean()) * frame.count
-
     def seen(self, gain: Floats | Complexes) -> Term:
         """The error that is the known input times `gain` at each bin."""
         return Waveform(self.frame.back(self.spectrum * gain))

@@ -121,6 +121,7 @@ class Uncertainty:
         sign = 1 if size == value else -1
         shift = sign * self._noise_shift(measurand, size)
         if measurand.picks_crests:
+            # The signal has been lifted once already, so the lift from once to twice stands in for that.
             shift = sign * self._noise_shift(measurand, size, 2) - shift
         missed = -sign * self._between_samples(measurand, size)
         rows = [
