@@ -152,9 +152,6 @@ def with_best_cutoff(setup: Setup, band: Passband) -> Passband:
     def best_on(cutoff: float) -> float:
         content = record_content(invert(setup, replace(band, cutoff=cutoff), periodic_only=True))
         risks = _risks(content, band.high(content.frame.frequency) ** 2, active, corners, gain)
-        if setup.response.blocked:
-            # Such an inverse has its noise below the signal, and no low-pass should go after that.
-            risks[1:][corners[1:] < content.centre] = math.inf
         return float(corners[risks.argmin()])
 
     best, last = best_on(rate), math.inf
@@ -173,10 +170,8 @@ def best_highpass(setup: Setup) -> float:
     def gain(corner: float, frequency: Floats) -> Floats:
         return np.asarray(Passband(highpass=corner, order=order).high(frequency))
 
-    # What lies far above the signal is the same for every corner, and would only hide their differences.
-    near = Passband(4 * strongest, order=order).low(frame.frequency, rate) ** 2
     # What a high-pass takes is less well known than the noise that it stops, so it counts twice.
-    risks = _risks(content, near, (active := _active(setup)) / 2, corners, gain)
+    risks = _risks(content, 1.0, (active := _active(setup)) / 2, corners, gain)
     best = int(risks.argmin())
     if best == len(corners) - 1:
         below = _faded_content(setup, wary=True)[0].below * frame.count

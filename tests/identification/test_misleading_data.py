@@ -31,6 +31,13 @@ def test_a_sweep_before_its_resonance_is_not_noise(delay):
         assert (fit.chi2 / fit.dof, fit.warnings) == (pytest.approx(1, abs=0.2), ())
 
 
+def test_an_output_that_is_driven_from_its_start_shows_no_quiet_lead():
+    t = np.arange(8192) / RATE
+    sweep = signal.chirp(t, 60, t[-1], 4000, phi=-90) * signal.windows.tukey(len(t), 0.05)
+    fit = du.fit_records("accelerometer", *recorded(sweep, 0.003), sample_rate=RATE)
+    assert fit.chi2 / fit.dof == pytest.approx(1, abs=0.2)
+
+
 @pytest.mark.parametrize("corner", [0, 1.0])
 def test_a_shock_pair_shows_a_coupling_that_its_chi_square_passes(corner):
     t = np.arange(4000) / RATE - 0.04
