@@ -70,6 +70,30 @@ def test_repeats_do_not_average_the_error_of_a_standard():
     assert fit.covariance[::-1, ::-1] == approx(np.polyfit(x, 2 * x + errors, 1, cov=True)[1])
 
 
+def test_a_drift_during_a_calibration_is_counted():
+    rng, x, held = np.random.default_rng(3), np.linspace(0, 100, 100), 0
+    for _ in range(200):
+        drift = np.convolve(rng.normal(0, 0.1, 107), np.ones(8), "valid")
+        band = gum.fit_curve(x, x + drift).band([50])
+        held += band.low[0] <= 50 <= band.high[0]
+    assert held >= 185
+
+
+def test_a_constant_noise_on_an_exponential_is_counted_in_its_tail():
+    rng, x, held = np.random.default_rng(4), np.linspace(0, 10, 40), 0
+    for _ in range(200):
+        band = gum.fit_curve(x, 100 * np.exp(-0.3 * x) + rng.normal(0, 0.3, 40), curve="exponential").band(
+            [10]
+        )
+        held += band.low[0] <= 100 * np.exp(-3) <= band.high[0]
+    assert held >= 185
+
+
+def test_a_budget_is_an_input_as_it_stands():
+    first = gum.combine("1 V", [gum.reference(U=0.02, k=2)])
+    assert gum.propagate("2*a - b", {"a": first, "b": first}).u == approx(0.01)
+
+
 def test_arrhenius_is_in_the_absolute_temperature():
     t = np.array([40, 50, 60, 70])
     fit = gum.fit_curve(t, 1e10 * np.exp(-9000 / (t + 273.15)), u="1 %", curve="arrhenius", x_unit="degC")
@@ -151,7 +175,10 @@ def test_a_class_ends_with_its_range():
     assert gum.combine("11.9 V", [multimeter]).u == approx((11.9 * 35e-6 + 5e-5) / sqrt(3))
 
 
-@pytest.mark.parametrize("formula", ["20*log(x)", "-log(x)", "n + log(x)", "n - 0.0592*log (x)", "n*log(x)"])
+@pytest.mark.parametrize(
+    "formula",
+    ["20*log(x)", "-log(x)", "n + log(x)", "n - 0.0592*log (x)", "-log(x)/n", "n/log(x)", "20log(x)"],
+)
 def test_a_log_that_may_be_decimal_is_refused(formula):
     inputs = {"x": Quantity(100, 0.01), "n": 2}
     with pytest.raises(du.DynuncError, match="log10 or ln"):

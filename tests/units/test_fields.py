@@ -44,7 +44,7 @@ BUDGETS = [
     ),
     (
         "thermistor",
-        "1/(1/T0 + log(R/R0)/B)",
+        "1/(1/T0 + ln(R/R0)/B)",
         "degC",
         {"T0": "298.15 K", "R": "5.3 kohm", "R0": "10 kohm", "B": "3950 K"},
         1 / (1 / 298.15 + log(0.53) / 3950) - 273.15,
@@ -188,7 +188,7 @@ BUDGETS = [
     ("U-value", "q/(ti - te)", "W/(m^2*K)", {"q": "7.4 W/m^2", "ti": "68 degF", "te": "-3 degC"}, 7.4 / 23),
     (
         "heat exchanger",
-        "((a - d) - (b - c))/log((a - d)/(b - c))",
+        "((a - d) - (b - c))/ln((a - d)/(b - c))",
         "K",
         {"a": "90 degC", "b": "60 degC", "c": "20 degC", "d": "45 degC"},
         5 / log(45 / 40),

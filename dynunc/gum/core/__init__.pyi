@@ -74,6 +74,7 @@ from ._rounding import statement as statement
 from ._rounding import width_text as width_text
 from ._sampling import Sampler as Sampler
 from ._sampling import has_no_variance as has_no_variance
+from ._series import FEWEST_IN_SERIES as FEWEST_IN_SERIES
 from ._series import effective_count as effective_count
 from ._series import follow_one_another as follow_one_another
 from ._series import widening_of as widening_of

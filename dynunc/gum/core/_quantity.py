@@ -210,8 +210,8 @@ def without_implied_unit(quantity: Quantity) -> Quantity:
 
 
 def as_quantity(given: object) -> Quantity:
-    """A Quantity from one, from a number or a text, or from a component that has an estimate."""
-    if isinstance(given, Quantity):
+    """A Quantity from one, a result, a number, a text, or a component that has an estimate."""
+    if isinstance(given := getattr(given, "quantity", given), Quantity):
         return given
     if isinstance(given, Component):
         return Quantity(None, components=[given])

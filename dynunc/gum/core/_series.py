@@ -9,7 +9,7 @@ from dynunc._errors import DynuncError
 from dynunc.gum.core._coverage import coverage_factor
 from dynunc.units import convert, read_unit
 
-_FEWEST = 30
+FEWEST_IN_SERIES = 30
 """Fewer readings cannot show their autocorrelation."""
 _HARMLESS = 0.15
 """An r_1 above this counts, though a short series cannot tell it from chance. Left out, it would take the
@@ -36,7 +36,7 @@ def follow_one_another(deviations: Floats) -> bool:
     Of independent readings, each r_k is nearly normal with a variance of 1/n, and so a sum of m has m/n.
     """
     n, steps = len(deviations), np.diff(deviations)
-    if n < _FEWEST:
+    if n < FEWEST_IN_SERIES:
         return False
     if (steps >= 0).all() or (steps <= 0).all():
         raise DynuncError(

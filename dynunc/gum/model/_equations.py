@@ -1,7 +1,7 @@
 """Typed measurement equations by the name of their output."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import sympy as sp
 
@@ -10,22 +10,8 @@ from dynunc.formula import NAME, formula_warnings, one_spelling, parse
 
 MAX_OUTPUTS = 100
 _LEFT = re.compile(rf"\s*({NAME}(?:\[\w+\])?)\s*=(?!=)")
-_LOG = re.compile(r"(?<![^\W\d])log(?=\s*\()")
-
-
-def _check_base(text: str, names: Collection[str]) -> None:
-    """Refuse a log that stands as the decimal one does: alone in a term, or times one slope, as in S*log(c).
-
-    Elsewhere it is the natural one, as in R*T/F*log(c), 1/(A + B*log(R)) or exp(-log(2)*t/T).
-    """
-    if not _LOG.search(text):
-        return
-    natural, decimal = (parse(_LOG.sub(name, text), names) for name in ("ln", "log10"))
-    for term in set(sp.Add.make_args(natural)) - set(sp.Add.make_args(decimal)):
-        factors = [factor for factor in sp.Mul.make_args(term) if not factor.is_number]
-        others = [factor for factor in factors if not isinstance(factor, sp.log)]
-        if len(factors) == len(others) + 1 and len(others) < 2 and all(each.is_Symbol for each in others):
-            raise DynuncError("log could be to the base 10 or e here. Write log10 or ln.", place=quoted(text))
+_LOG = re.compile(r"\blog\s*\((?![\s0-9.]*\))|(?<=[0-9])log\s*\(")
+"""Spreadsheets and calculators take it to the base 10, and programs to e. A half-life's log(2) is ln 2."""
 
 
 class Equations(Mapping[str, sp.Expr]):
@@ -54,7 +40,10 @@ class Equations(Mapping[str, sp.Expr]):
                 )
             right, known = text[left.end() :].strip() if left else text, frozenset([*inputs, *self._parsed])
             self._parsed[left[1] if left else name] = parse(right, known, closed=True)
-            _check_base(right, known)
+            if _LOG.search(right):
+                raise DynuncError(
+                    "log could be to the base 10 or e here. Write log10 or ln.", place=quoted(text)
+                )
             self.notes += formula_warnings(right, known)
             self.words += re.findall(NAME, one_spelling(right, known))
 

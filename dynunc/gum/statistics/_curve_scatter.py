@@ -10,11 +10,12 @@ import numpy as np
 import scipy
 
 from dynunc._arrays import Floats
-from dynunc.gum.statistics._curve_shape import RISK
+from dynunc.gum.core import FEWEST_IN_SERIES, widening_of
+from dynunc.gum.statistics._curve_shape import NEXT_POWERS, RISK
 from dynunc.gum.statistics._least_squares import LeastSquares
 
 _GROWTHS = (2, 4, 8, 16, 32, 64, 128, 256)
-"""The ratios that are tried, of the scatter that is a share of the largest y to the constant scatter."""
+"""The ratios that are tried, of the scatter that is a share of the top level to the constant scatter."""
 _MOST_TESTED = 2000
 """So many points tell how the scatter grows. More would only take time."""
 
@@ -27,24 +28,23 @@ class Scatter(NamedTuple):
     """The standard deviation of one observation at each point."""
 
 
-def scatter_of(fit: LeastSquares, x: Floats) -> Scatter:
-    """For an unweighted `fit` of points at `x`."""
+def scatter_of(fit: LeastSquares, x: Floats, level: Floats) -> Scatter:
+    """For an unweighted `fit` of points at `x`, whose scatter may grow with their `level`."""
     s, root, dof = fit.s or 0.0, fit._root[:, :-1], fit.dof
-    of_points = np.maximum(_growing(fit), s)
+    of_points = np.maximum(_growing(fit, level), s)
     if (of_points > s).any():
         # The coefficients are P*y, so their covariance is P*diag(sigma^2)*P^T.
         root = np.linalg.qr((np.linalg.pinv(fit.matrix) * of_points).T).R.T
-    if between := _between_standards(fit, x):
-        root, dof = root * between[0] / s, between[1]
+    if related := _between_standards(fit, x) or _drifting(fit, x):
+        root, dof = root * related[0] / s, related[1]
     return Scatter(root, dof, of_points)
 
 
-def _growing(fit: LeastSquares) -> Floats:
-    """Each point's sigma, with sigma^2 = a^2 + (b*y)^2, or zeros if the points do not show that b > 0.
+def _growing(fit: LeastSquares, level: Floats) -> Floats:
+    """Each point's sigma, with sigma^2 = a^2 + (b*level)^2, or zeros if the points do not show that b > 0.
 
     b/a is chosen, and tested against 0, by the restricted likelihood (Patterson and Thompson, 1971).
     """
-    level = np.abs(fit.observed - fit.residuals)
     level = level / (level.max() or 1)
     rows = np.argsort(level)[:: math.ceil(len(level) / _MOST_TESTED)]
     dof = len(rows) - len(fit.values)
@@ -80,3 +80,19 @@ def _between_standards(fit: LeastSquares, x: Floats) -> tuple[float, float] | No
     if between <= within * scipy.special.fdtri(dof_between, dof_within, 1 - RISK):
         return None
     return math.sqrt(between), float(dof_between)
+
+
+def _drifting(fit: LeastSquares, x: Floats) -> tuple[float, float] | None:
+    """The s that counts, and its degrees of freedom, where each residual follows the one before it.
+
+    A bend is no drift, and has its own term, so the test is of what two more powers would leave. Of
+    independent residuals, r_1 is nearly normal with a variance of 1/n.
+    """
+    n, degree = len(x), len(fit.values) + NEXT_POWERS - 1
+    if n < FEWEST_IN_SERIES or len(np.unique(x)) <= 2 * degree:
+        return None
+    left = fit.residuals - np.polynomial.Chebyshev.fit(x, fit.residuals, degree, full=True)[0](x)
+    if left[1:] @ left[:-1] <= scipy.special.ndtri(1 - RISK) / math.sqrt(n) * (left @ left):
+        return None
+    widening, dof = widening_of(fit.residuals - fit.residuals.mean())
+    return widening * (fit.s or 0.0), dof

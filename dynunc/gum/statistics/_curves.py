@@ -124,7 +124,9 @@ def fit_curve(
     shift = solve(design, np.ones(len(z)), spread, names).values if through_origin else np.eye(len(names))[0]
     scattered, dof, of_points = found._root[:, :-1], found.dof, None
     if spread is None:
-        scattered, dof, of_points = scatter_of(found, w)
+        # A noise that is a share of y, or one that is constant in y and so is not in Z.
+        level = z - found.residuals if form.of_y is SAME else form.of_y.slope(observed)
+        scattered, dof, of_points = scatter_of(found, w, np.abs(level))
     series_root = np.column_stack([scattered, shift * common])
     with np.errstate(all="ignore"):
         values = _plain_parameters(basis, adjusted, targets, spread, found)
