@@ -42,7 +42,7 @@ def spelt_out(text: str, is_known: Callable[[str], bool]) -> str:
         (r"(?<=[\w)])\s*√", f"{_TIMES}√"),
         ("√", "sqrt"),
         (r"(?<=\d)\s*°", f"{_TIMES}pi/180"),
-        (r"(?<![^\W\d])j(?=\d)", f"j{_TIMES}"),
+        (r"(?<![^\W\d])([jπ])(?=\d)", rf"\1{_TIMES}"),
         (rf"(?<=[){_RAISED}])\s*(?=\(|[^\W\d{_RAISED}])", _TIMES),
     ):
         text = re.sub(pattern, spelt, text)

@@ -8,7 +8,7 @@ from functools import cached_property
 from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.course._data import TRANSDUCER_KEYS, pairs_of
-from dynunc.course._handwriting import spelling, spelt_out
+from dynunc.course._handwriting import TYPED_NAME, spelling, spelt_out
 from dynunc.course._variants import Given, printed_row
 from dynunc.formula import NAME, in_latin, parse
 from dynunc.gum.core import Quantity
@@ -58,11 +58,12 @@ class Problem:
             right_side = re.sub(r"^\s*\w+\s*\(\s*[tspр]\s*\)\s*=", "", text)
             return spelt_out(right_side, lambda name: spelling(name) in {*known, *variables})
 
-        return replace(
-            self,
-            equation=spelt(self.equation, "sp") if self.kind == "transfer" else self.equation,
-            signal=spelt(self.signal, "sp" if self.is_image else "t"),
-        )
+        equation = spelt(self.equation, "sp") if self.kind == "transfer" else self.equation
+        signal = spelt(self.signal, "sp" if self.is_image else "t")
+        # The signal's τ is the equation's tau, since the solution prints them alike.
+        letters = {spelling(name): name for name in replace(self, equation=equation)._letters["equation"]}
+        signal = TYPED_NAME.sub(lambda name: letters.get(spelling(name[0]), name[0]), signal)
+        return replace(self, equation=equation, signal=signal)
 
     @property
     def names(self) -> list[str]:

@@ -81,7 +81,7 @@ class Options:
             checked_estimate(value)
 
     def derive(self, problem: Problem) -> Derivation:
-        return derive(
+        derivation = derive(
             *problem.build(self.parameters or {}),
             duration=self.duration,
             sample_rate=self.sample_rate,
@@ -89,6 +89,15 @@ class Options:
             curve=self.curve,
             estimate=self.estimate,
         )
+        # A rate that the user states is part of the task. The default one must not cut the answer.
+        for note in derivation.warnings if self.sample_rate is SAMPLE_RATE else ():
+            if lost := getattr(note, "fields", {}).get("lost"):
+                raise DynuncError(
+                    "{lost:.0f} % of the output's energy lies above 5 kHz, where the integral ends by "
+                    'default. Give a higher `sample_rate`, or give "10 kHz" if the task states that.',
+                    lost=lost,
+                )
+        return derivation
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -170,7 +170,13 @@ def voltmeter(given: Given, *, temperature_deviation: bool) -> Voltmeter:
     )
     budget = gum.combine(reading, parts, unit="V", coverage=COVERAGE, name="V")
     notes = list(budget.warnings)
-    if float(given["H_A_per_m"]) != MAGNETIC_FIELD:
+    if float(given["H_A_per_m"]) > MAGNETIC_FIELD:
+        raise DynuncError(
+            "the guide limits the magnetic error only up to {field} A/m. For a stronger field, put the "
+            "meter's own limit into a budget: dynunc new --kind budget.",
+            field=MAGNETIC_FIELD,
+        )
+    if float(given["H_A_per_m"]) < MAGNETIC_FIELD:
         note = Note(
             "The guide gives the magnetic error only for {field} A/m; that limit is used.",
             field=MAGNETIC_FIELD,

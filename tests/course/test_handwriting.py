@@ -161,3 +161,23 @@ def test_commas_may_part_equations():
 
 def test_a_step_is_not_named_as_the_flag_of_the_same_name(cli):
     assert "--check: transfer: " in cli("course", 5, "--variant", 6, "--check", "transfer=1/q")[2]
+
+
+def test_a_letter_in_two_spellings_is_one_coefficient():
+    """With tau = 0.5 in both, the output is 10*t*exp(-2*t), whose energy is 3.125."""
+    solution = du.solve_assignment(5, 6, data={"signal": "5e^(-t/τ)"}, parameters={"τ": 0.5})
+    assert solution.result.spectral.u == pytest.approx(math.sqrt(3.125 / 20), rel=1e-6)
+
+
+def test_the_default_rate_does_not_cut_the_answer():
+    """Over whole periods, a sine far below the corner has u_D = 1/2."""
+    task = {"data": {"transfer": "1/(1e-8p + 1)", "signal": "sin(2π8000t)"}, "duration": 0.01}
+    with pytest.raises(du.DynuncError, match="Give a higher"):
+        du.solve_assignment(5, **task)
+    assert du.solve_assignment(5, **task, sample_rate=1e6).result.spectral.u == pytest.approx(0.5, rel=1e-4)
+    assert du.solve_assignment(5, **task, sample_rate="10 kHz").result.spectral.u < 0.1
+
+
+def test_a_field_past_the_guides_limit_is_refused():
+    with pytest.raises(du.DynuncError, match="only up to 400 A/m"):
+        du.solve_assignment(3, 5, data={"H_A_per_m": 4000})
