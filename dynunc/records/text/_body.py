@@ -2,7 +2,6 @@
 
 import re
 from contextlib import suppress
-from dataclasses import replace
 from itertools import islice, pairwise
 
 import numpy as np
@@ -11,7 +10,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw, Kind, LineNumbers, mended, no_numbers
-from dynunc.records.text._bounds import LONGEST, PARTING, Bounds, find_bounds, plain_numbers
+from dynunc.records.text._bounds import LONGEST, PARTING, Bounds, Places, find_bounds, plain_numbers
 from dynunc.records.text._cells import is_comment, is_missing, kind_of, number
 from dynunc.records.text._clock import Cells, elapsed, read_clocks
 from dynunc.records.text._dialect import BLANKS, split
@@ -47,8 +46,8 @@ class _Reader:
         self.parts: list[Floats] = []
         self.words: list[Cells] = []
 
-    def find_digits(self, bounds: Bounds, at: int) -> None:
-        """Let this column's cells stop before their unit. Those that lack it become empty."""
+    def ends_of_digits(self, bounds: Bounds, at: int) -> Places:
+        """Where the cells of the column `at` stop without their unit. Those that lack it become empty."""
         starts, stops = bounds.starts[at], bounds.stops[at]
         for row in np.flatnonzero(stops > starts)[:20] if self.beside is None else ():
             cell = bounds.codes[starts[row] : stops[row]].tobytes().decode().strip(BLANKS)
@@ -60,9 +59,8 @@ class _Reader:
                 break
         if self.suffix:
             ends = np.maximum(stops - len(self.suffix), starts)
-            stops[:] = np.where(bounds.cells(ends, stops) == self.suffix, ends, starts)
-        elif self.beside != "":
-            stops[:] = starts
+            return np.where(bounds.cells(ends, stops) == self.suffix, ends, starts)
+        return stops if self.beside == "" else starts
 
     def read(self, cells: Cells, lines: LineNumbers) -> Floats:
         """The values of cells that are no bare numbers or clear times. A run of equal ones is read once."""
@@ -195,18 +193,15 @@ class _Body:
 
     def _bare_numbers(self, bounds: Bounds) -> Floats:
         """The cells that end in a digit or in their column's unit, and NaN for the others."""
-        digits = replace(bounds, stops=bounds.stops.copy())
-        numeric = np.array([column.kind in (Kind.NUMBER, Kind.EMPTY) for column in self.columns])
+        values = np.full(bounds.starts.shape, np.nan)
         for at, reader in enumerate(self.readers):
-            if numeric[at] and reader.beside != "":
-                reader.find_digits(digits, at)
-        starts, stops = digits.starts, digits.stops
-        is_bare = (bounds.codes[stops - 1] - ord("0") < 10) & (stops > starts) & numeric[:, None]
-        values = np.full(starts.shape, np.nan)
-        for at, own in enumerate(is_bare):
-            # One odd cell slows only its own column.
-            with suppress(ValueError):
-                values[at, own] = bounds.numbers(starts[at, own], stops[at, own], self.layout.marks.decimal)
+            if reader.column.kind in (Kind.NUMBER, Kind.EMPTY):
+                starts, stops = bounds.starts[at], reader.ends_of_digits(bounds, at)
+                is_bare = (bounds.codes[stops - 1] - ord("0") < 10) & (stops > starts)
+                rows = slice(None) if is_bare.all() else is_bare
+                # One odd cell slows only its own column.
+                with suppress(ValueError):
+                    values[at, rows] = bounds.numbers(starts[rows], stops[rows], self.layout.marks.decimal)
         return values
 
     def finish(self) -> list[Column]:

@@ -92,7 +92,8 @@ def elapsed(times: Floats, dates: Cells, beside: Cells | None) -> tuple[Floats, 
     known = np.flatnonzero(~np.isnan(times))
     if not len(known):
         return times, []
-    own = times if len(known) == len(times) else times[known]
+    valued = slice(None) if len(known) == len(times) else known
+    own = times[valued]
     steps, is_apart = np.diff(own, prepend=own[0]), beside is not None and not dates[known[0]]
 
     # The rows that have another date than the last one above them.
@@ -110,7 +111,7 @@ def elapsed(times: Floats, dates: Cells, beside: Cells | None) -> tuple[Floats, 
         unclear = known[np.setdiff1d(changes, midnights)].tolist() if days is None else []
     changes, days = (midnights, [1] * len(midnights)) if days is None else (changes, days)
     passed = np.repeat(_DAY * np.cumsum([0, *days]), np.diff([0, *changes, len(own)]))
-    times[known] = (own - own[0] + passed).round(9)
+    times[valued] = (own - own[0] + passed).round(9)
     return times, unclear
 
 
