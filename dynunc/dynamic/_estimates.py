@@ -1,7 +1,7 @@
 """A measurand and its U for many designs at once, by the rules that hold for one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -110,32 +110,26 @@ class Estimates(Estimate):
     def _overload(self) -> float:
         return 0.0
 
+    def _drawn_sizes(self) -> Iterator[list[float]]:
+        """For each design, the rows that share the scatter from noise and rounding."""
+        reading, channels = self.reading._replace(value=0.0), _channels(self.measurement)
+        for scatter, recorder, channel in zip(self.scatter[1], self._recorders, channels, strict=True):
+            gain = scatter / math.sqrt(recorder.sample_variance)
+            yield [row.u for row in static_rows(self.measurand, reading, self._drawn, channel, gain)[0]]
+
     def U(self, coverage: float) -> Floats:
-        designs, rows = self.measurement, self.dynamic_rows()
-        sizes = [(row.u, row.dof(designs.model)) for row in rows]
+        sizes = [(row.u, row.dof(self.measurement.model)) for row in self.dynamic_rows()]
         if self._drawn:
-            found = []
-            for scatter, recorder, channel in zip(
-                self.scatter[1], self._recorders, _channels(designs), strict=True
-            ):
-                gain, any_reading = (
-                    scatter / math.sqrt(recorder.sample_variance),
-                    self.reading._replace(value=0.0),
-                )
-                found.append(
-                    [row.u for row in static_rows(self.measurand, any_reading, self._drawn, channel, gain)[0]]
-                )
-            sizes += zip(np.transpose(found), (part.dof for part in self._drawn), strict=True)
-        level, weight = self.measurand.level_and_weight(
-            self.reading._replace(value=self.indicated), designs.x.window
-        )
+            sizes += zip(np.transpose([*self._drawn_sizes()]), [p.dof for p in self._drawn], strict=True)
+        indicated = self.reading._replace(value=self.indicated)
+        level, weight = self.measurand.level_and_weight(indicated, self.measurement.x.window)
         static = [part for part in self.parts if part not in self._drawn]
         u, U = combine_many(level, static, sizes, unit=self.unit, coverage=coverage, weight=weight)
         return covering_U(self.values - self.true, u, U, coverage) if len(self.values) > 1 else U
 
 
 def waveform_U(designs: Variants, error_rms: Floats, parts: Sequence[Component], coverage: float) -> Floats:
-    """That of a typical instant."""
+    """The expanded uncertainty of a typical instant."""
     rows, static = waveform_rows(designs, error_rms, Recorder()), []
     sizes = [(error_rms, math.inf), *((row.u, row.dof(designs.model)) for row in rows)]
     for part in parts:

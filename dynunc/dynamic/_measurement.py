@@ -27,7 +27,7 @@ from dynunc.measurands import Continuous, Peak, Value, direction_of
 from dynunc.signals import Observation, Source
 from dynunc.transducers import Model
 
-DIGITS_OF_AN_EFFECT = 4
+_DIGITS_OF_AN_EFFECT = 6
 """An uncertainty is stated with two."""
 _CREST_FACTOR = 3
 """A random input is taken to reach this multiple of its RMS, at which shakers commonly clip."""
@@ -170,7 +170,7 @@ class Measurement:
         """The reading's derivative along each of the `shifts`, with S0 held."""
         divisor = self.model.sensitivity
         changes = (self.waveform([self.model.derivative(shift).scaled(1 / divisor)]) for shift in self.shifts)
-        return [replace(change, digits=DIGITS_OF_AN_EFFECT) for change in changes]
+        return [replace(change, digits=_DIGITS_OF_AN_EFFECT) for change in changes]
 
     @cached_property
     def parameter_means(self) -> list[float]:
@@ -193,7 +193,7 @@ class Measurement:
     def departure(self, shift: Mapping[str, float]) -> Continuous:
         """What a real `shift` of the parameters does to the reading."""
         terms = [self.shifted_reading(shift), self.model.reading.scaled(-1)]
-        return Continuous(self.excitation, terms, digits=DIGITS_OF_AN_EFFECT)
+        return Continuous(self.excitation, terms, digits=_DIGITS_OF_AN_EFFECT)
 
     def shifted(self, shift: Mapping[str, float], remember: bool) -> Continuous:
         """The reading after a real `shift`. The first few can be kept, for a spectrum's next frequency."""

@@ -11,12 +11,14 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
-from dynunc.dynamic._measurement import DIGITS_OF_AN_EFFECT, Measurement
+from dynunc.dynamic._measurement import Measurement
 from dynunc.lti import Systems, batch_of, columns_of, most_systems
 from dynunc.measurands import Measurand, Value
 
 STEP = 1e-3
 """Of a deviation, for a central difference, which is then right to 1e-6 of the bend at one deviation."""
+_DIGITS_OF_AN_RMS = 4
+"""Of a parameter's effect over the whole window. An uncertainty is stated with two."""
 _ONE_BY_ONE = ("amplitude", "phase", "ac_rms", "hic", "clip")
 """They ask of a waveform what a batch does not give."""
 
@@ -101,11 +103,11 @@ class Variants(Measurement):
             [self.moved([shift], by).systems.scaled(0.5 / by) for by in (STEP, -STEP)]
             for shift in self.shifts
         )
-        return [batch_of(self.excitation, up + down, DIGITS_OF_AN_EFFECT) for up, down in pairs]
+        return [batch_of(self.excitation, up + down, _DIGITS_OF_AN_RMS) for up, down in pairs]
 
     def departure(self, shift: Mapping[str, float]) -> Any:
         change = self.moved([shift]).systems + self.systems.scaled(-1)
-        return batch_of(self.excitation, change, DIGITS_OF_AN_EFFECT)
+        return batch_of(self.excitation, change, _DIGITS_OF_AN_RMS)
 
     @property
     def peak_time(self) -> Value:
