@@ -6,12 +6,15 @@ from collections.abc import Iterator, Mapping, Sequence
 import sympy as sp
 
 from dynunc._errors import DynuncError, quoted
+from dynunc._notes import Note
 from dynunc.formula import NAME, formula_warnings, one_spelling, parse
 
 MAX_OUTPUTS = 100
 _LEFT = re.compile(rf"\s*({NAME}(?:\[\w+\])?)\s*=(?!=)")
 _LOG = re.compile(r"\blog\s*\((?![\s0-9.]*\))|(?<=[0-9])log\s*\(")
 """Spreadsheets and calculators take it to the base 10, and programs to e. A half-life's log(2) is ln 2."""
+_DECIMAL = re.compile(r"(?<![\w.])([12]0(\.0*)?|0?\.059\d*|59\.\d+)\s*\*?\s*log\s*\(|^-\s*log\s*\([^()]*\)$")
+"""The forms of a level in dB, of Nernst's equation, and of a pH or an absorbance, whose log is decimal."""
 
 
 class Equations(Mapping[str, sp.Expr]):
@@ -40,9 +43,13 @@ class Equations(Mapping[str, sp.Expr]):
                 )
             right, known = text[left.end() :].strip() if left else text, frozenset([*inputs, *self._parsed])
             self._parsed[left[1] if left else name] = parse(right, known, closed=True)
-            if _LOG.search(right):
+            if _DECIMAL.search(right):
                 raise DynuncError(
                     "log could be to the base 10 or e here. Write log10 or ln.", place=quoted(text)
+                )
+            if _LOG.search(right):
+                self.notes.append(
+                    Note("Assumed: log is the natural logarithm. For the decimal one, write log10.")
                 )
             self.notes += formula_warnings(right, known)
             self.words += re.findall(NAME, one_spelling(right, known))
