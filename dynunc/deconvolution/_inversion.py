@@ -154,7 +154,7 @@ class Inversion:
 
     @cached_property
     def values(self) -> Floats:
-        return self.frame.back(self.spectrum) + self.level - self.ringing
+        return self.frame.back(self.spectrum) + (self.level - self.ringing)
 
     @cached_property
     def undamped(self) -> tuple[Frame, Complexes]:

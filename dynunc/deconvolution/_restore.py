@@ -143,8 +143,9 @@ def restore(
     response, scale = response_of(source, units.integrations), units.factor
     scatter, floor = _noises(noise, record, response, notes)
     zero = offset_of(offset, record, scatter, response, units)
-    filled = None if record.u_interpolation is None else record.u_interpolation * scale
-    record = replace(record, values=(record.values - zero.level) * scale, u_interpolation=filled)
+    if zero.level or scale != 1:
+        filled = None if record.u_interpolation is None else record.u_interpolation * scale
+        record = replace(record, values=(record.values - zero.level) * scale, u_interpolation=filled)
     trust = trust_in(response.validation, trusted_to)
     given = Setup(response, trust, record, scatter.scaled(scale), floor.scaled(scale), extension)
     setup = replace(given, record=lag.slowed(record)) if lag else given
@@ -201,7 +202,7 @@ def _signal_parts(inversion: Inversion, shrinks: bool) -> tuple[Inversion, Parts
         return inversion, response_parts(inversion, None) | {"bias": []}, []
     content = record_content(inversion)
     if not shrinks:
-        parts = response_parts(inversion, content) | {"bias": low_pass_bias(inversion, content)}
+        parts = {"bias": low_pass_bias(inversion, content)} | response_parts(inversion, content)
         return inversion, parts, content.interference
     inversion, bias = shrunk(inversion, content)
     parts = response_parts(inversion, None) | {"bias": [bias]}

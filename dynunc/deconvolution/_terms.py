@@ -156,6 +156,8 @@ class UnknownPhase:
 
     @cached_property
     def _bands(self) -> list[tuple[slice, Complexes]]:
+        if not self.spectrum.any():
+            return []
         frame = self.frame
         bands = half_octaves(frame.frequency[: len(self.spectrum)], frame.rate / frame.count)
         return [(band.bins, part) for band in bands if (part := self.spectrum[band.bins] * band.window).any()]
@@ -232,6 +234,8 @@ def steady_noise(frame: Frame, variances: Floats) -> Patches:
 
 def resampled(curve: Floats, size: int, count: int | None = None) -> Floats:
     """A periodic `curve` at the first `count`, or at all, of `size` even steps over its period."""
+    if len(curve) == size:
+        return curve[:count]
     steps = np.arange(count or size) * (len(curve) / size)
     return np.interp(steps, np.arange(len(curve) + 1.0), np.append(curve, curve[0]))
 
@@ -289,7 +293,7 @@ class FilteredNoise:
     gain: Complexes | Floats
     noise: Noise
 
-    @cached_property
+    @property
     def _shaped(self) -> Complexes | Floats:
         """The gain from white noise, which has the variance 1 or that of each sample."""
         if self.noise.each is not None:

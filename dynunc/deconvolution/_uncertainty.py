@@ -53,12 +53,15 @@ class Uncertainty:
         return {key: np.broadcast_to(np.sqrt(variance_from(self.terms[key])), count) for key in named}
 
     def combined(self) -> Floats:
-        variance = sum(np.square(part) for part in self.parts.values())
+        variance = np.zeros(len(self.values))
+        for part in self.parts.values():
+            # A part that is the same at all samples is stored as one number.
+            variance += part**2 if part.strides[0] else part[0] ** 2
         if self.correlation:
             variance += self._covariance(
                 self.parts["noise"], self.parts["calibration"], self.inversion.values
             )
-        return np.sqrt(np.maximum(variance, 0))
+        return np.sqrt(np.maximum(variance, 0, out=variance), out=variance)
 
     def _covariance(
         self, noise: Floats | float, calibration: Floats | float, value: Floats | float

@@ -238,7 +238,10 @@ def _weighted(
     if left > carried + _FLOOR_SLACK * own.u**2:
         # The model's own error outweighs both noises. With their weights it would hide under a resonance.
         return search, covariance_of(search, left + carried)
-    variance = own.u**2 if own.source == "stated" else max(left, own.u**2 / 100)
+    # The residuals give the output's noise only as well as what the reference carries is known.
+    slack = (_FLOOR_SLACK - 1) * carried
+    variance = max(own.u**2 if own.source == "stated" else min(own.u**2, left + slack), left - slack)
+    variance = max(variance, own.u**2 / 100)
     share = pair.signal_share(noise)
     bins = np.flatnonzero(share)
 

@@ -124,9 +124,9 @@ def _with_stage(solution: Solution, stage: str, times: Floats) -> Omission:
     starts = [np.append(solution.others, math.log(time)) for time in times]
     wider = dataclasses.replace(solution.problem, residuals=residuals, others=tuple(starts[0]))
     # The fit has bent itself to stand in for the stage, so only a long one can tell the best start unfitted.
-    if wider.count > 1000:
+    if is_long := wider.count > 1000:
         starts = [min(starts, key=lambda start: np.linalg.norm(wider.at(solution.coefficients, start)))]
-    fits = [refine(wider, solution.values, start, 20) for start in starts]
+    fits = [refine(wider, solution.values, start, 20, is_rough=is_long) for start in starts]
     # A further lag can change places with the model's own.
     equals = [fit for fit in fits if fit.squares <= 1.01 * min(each.squares for each in fits)]
     best = min(equals, key=lambda fit: float(np.linalg.norm(fit.values / solution.values - 1)))

@@ -132,7 +132,7 @@ def _ranking_table(fit: Identification, tr: Translator) -> list[Block]:
         Table(tr("The models that were tried"), (tr("Model"), "χ²/ν", tr("RMS residual"), ""), rows),
     ]
     if refused := [each.model for each in fit.ranking if each.relative_residual is None]:
-        blocks.append(Paragraph(tr("The data do not determine {models}.", models=", ".join(refused))))
+        blocks.append(Paragraph(tr("These models could not be fitted: {models}.", models=", ".join(refused))))
     return blocks
 
 
