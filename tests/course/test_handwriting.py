@@ -88,6 +88,11 @@ def test_a_value_for_a_product_does_not_make_it_a_constant():
         du.Signal.from_time("exp(-t)*sin(wt)", {"wt": 3})
     with pytest.raises(du.DynuncError, match=r"Write T\*p"):
         du.Transducer.from_transfer("2/(Tp + 1)", {"Tp": 0.5})
+    # The product is named first, so that nobody is asked for its value.
+    with pytest.raises(du.DynuncError, match=r"Write w\*t"):
+        du.Signal.from_time("A*sin(wt)")
+    with pytest.raises(du.DynuncError, match=r"Write T\*p"):
+        du.Transducer.from_transfer("k/(Tp + 1)")
     assert du.Transducer.from_transfer("2/(Tp*s + 1)", {"Tp": 0.5}).parameters["Tp"].value == 0.5
 
 

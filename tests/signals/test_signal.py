@@ -75,8 +75,8 @@ def test_a_text_table(tmp_path):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: du.Signal.from_time("sin(ωt)", {"ω": 2}), r"write ω\*t"),
-        (lambda: du.Signal.from_time("exp(-at)"), r"write a\*t"),
+        (lambda: du.Signal.from_time("sin(ωt)", {"ω": 2}), r"Write ω\*t"),
+        (lambda: du.Signal.from_time("exp(-at)"), r"Write a\*t"),
         (lambda: du.Signal.from_shape("step", {"amplitude": "80 K"}, unit="degC"), "or its height"),
         (lambda: du.Signal.from_time("t/((a - b)*step(a))", {"a": 1, "b": 1}), "no limit"),
         (lambda: du.Signal("sin(t)"), "from_time"),

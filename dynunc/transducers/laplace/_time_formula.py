@@ -14,6 +14,9 @@ from dynunc.transducers.laplace._precise_value import value_of
 from dynunc.units import normalized
 
 TIME = symbol("t")
+# Names that are, on paper, a product with the variable.
+_RATE_TIMES_T = re.compile(r"(?<![^\W\d])(?![dΔδ])([^\W\d]|omega|alpha|beta)_?\d?t\b")
+_LAG_TIMES_S = re.compile(r"(?<![^\W\d])(T|τ|tau)_?\d?[sp]\b")
 
 # Each function of z as the weights and the factors of z in two exponentials.
 _EXPONENTIALS: dict[type, list[tuple[complex, complex]]] = {
@@ -39,7 +42,11 @@ def read_time(text: str, parameters: Collection[str]) -> sp.Expr:
     """A formula in t."""
     if "t" in parameters:
         raise DynuncError('"t" is the time, so it cannot be a parameter. Rename the parameter.')
-    formula = parse(_right_side(text), [*parameters, "t"], closed=True)
+    text = _right_side(text)
+    if _RATE_TIMES_T.search(in_latin(text)):
+        for function in parse(text, [*parameters, "t"]).atoms(sp.Function):
+            if not function.has(TIME):
+                _refuse_lost_variable(function, _RATE_TIMES_T)
     # An exponent that is copied from a page loses its height.
     if flat := re.search(r"(?<![\w.,])([\d.,]+)[eе]([-+]?\d+)t\b", normalized(text)):
         raise DynuncError(
@@ -49,16 +56,13 @@ def read_time(text: str, parameters: Collection[str]) -> sp.Expr:
             factor=flat[1],
             exponent=flat[2],
         )
-    for function in formula.atoms(sp.Function):
-        if not function.has(TIME):
-            _refuse_lost_variable(function, r"(?![dΔδ])([^\W\d]|omega|alpha|beta)_?\d?t")
-    return formula
+    return parse(text, [*parameters, "t"], closed=True)
 
 
-def _refuse_lost_variable(constant: sp.Expr, product: str) -> None:
+def _refuse_lost_variable(constant: sp.Expr, product: re.Pattern[str]) -> None:
     """With a value for "wt" or "Tp", sin(wt) and 1/(Tp + 1) would be constants that look as they should."""
     for name in names_in(constant):
-        if re.fullmatch(product, in_latin(name)):
+        if product.fullmatch(in_latin(name)):
             raise DynuncError(
                 "{name} is one name, so this part of the formula is a constant. "
                 "Write {factor}*{variable}, or give the constant another name.",
@@ -75,9 +79,11 @@ def read_image(text: str, parameters: Collection[str]) -> sp.Expr:
     text = _right_side(text)
     words = set(map(in_latin, re.findall(NAME, normalized(text))))
     variable = "p" if "p" in words and "s" not in words and "p" not in parameters else "s"
+    if _LAG_TIMES_S.search(in_latin(text)):
+        typed = parse(text, [*parameters, variable])
+        if not typed.has(symbol(variable)):
+            _refuse_lost_variable(typed, _LAG_TIMES_S)
     formula = parse(text, [*parameters, variable], closed=True)
-    if not formula.has(symbol(variable)):
-        _refuse_lost_variable(formula, r"(T|τ|tau)_?\d?[sp]")
     return formula.xreplace({symbol(variable): laplace_variable()})
 
 

@@ -30,7 +30,8 @@ def understood(case: SpectralCase, tr: Translator) -> list[tuple[str, str]]:
     own, others = transducer.parameters, signal.parameters
     clashes = {name for name in own if name in others and own[name].value != others[name].value}
     values = [
-        f"{place if name in clashes else ''}{name} = {tr.number(quantity.value, 10, quantity.unit)}"
+        f"{place if name in clashes else ''}{name} = "
+        + tr.number(quantity.value, 10, "" if quantity.unit == "1" else quantity.unit)
         for place, parameters in (("equation.", own), ("signal.", others))
         for name, quantity in parameters.items()
     ]
