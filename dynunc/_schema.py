@@ -120,6 +120,7 @@ class ReadingSection(LayoutSection):
     time_unit: str | None = None
     resample: bool = False
     crop: Any = None
+    scale: Amount = None
 
     @property
     def reading(self) -> dict[str, Any]:

@@ -41,6 +41,7 @@ TIMING = [
     flag("--time-unit UNIT", "That column's unit, if the file omits it."),
     flag("--resample", "Put uneven samples on an even grid, and fill short gaps."),
     flag("--crop FROM TO", 'Keep only these times of the record: "2 ms" end.'),
+    flag("--scale FACTOR", 'What the values stand for: "0.3 mV/counts", "10 mV/g".'),
 ]
 LAYOUT = [
     flag("--skip N", "Pass over this many lines at the top.", int),

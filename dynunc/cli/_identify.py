@@ -56,6 +56,7 @@ _STEPS = [
 _PAIRS = [
     _REFERENCE_CHANNEL,
     flag("--reference FILE...", "The record of the input; one for each FILE.", Path),
+    flag("--reference-scale FACTOR", 'The reference\'s sensitivity, if its record is in volts: "10 mV/g".'),
     flag("--excitation KIND", "tones, sweep, noise or impact; by default found."),
 ]
 _CERTIFICATES = [
@@ -186,9 +187,17 @@ def _pairs(given: Given) -> tuple[list[Record], list[Record]]:
         raise DynuncError(
             "give one for each of the {count} files, in their order.", count=len(paths), place="--reference"
         )
-    of_input: dict[str, Any] = given.reading | {"channel": given.get("reference_channel")}
+    of_input: dict[str, Any] = given.reading | {
+        "channel": given.get("reference_channel"),
+        "scale": given.get("reference_scale"),
+    }
     inputs = [records.read_record(path, **of_input) for path in references]
-    outputs = [records.read_record(path, **given.reading) for path in paths]
+    of_output = given.reading
+    if not given.keys() & {"reference", "channel"}:
+        found = records.inspect_file(paths[0], **of_output | {"scale": None}).channels
+        others = [own.name for own in found if own.name != inputs[0].name]
+        of_output |= {"channel": others[0]} if len(others) == 1 else {}
+    outputs = [records.read_record(path, **of_output) for path in paths]
     if "reference" not in given and inputs[0].name == outputs[0].name:
         raise DynuncError(
             "the reference and the output are both {name}. Name the output with `--channel`.",

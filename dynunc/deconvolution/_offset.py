@@ -11,12 +11,14 @@ from dynunc._notes import Note
 from dynunc.deconvolution._record_units import Conversion, has_no_natural_zero
 from dynunc.deconvolution._response import Response
 from dynunc.records import MIN_SAMPLES, Noise, Record, in_words, quiet_level
-from dynunc.units import number_in
+from dynunc.units import is_unit, number_in, same_kind, unit_step
 
 _OFF_ZERO = 2.5
 """In its standard uncertainties: a quiet level that is further from zero is no chance."""
 _SMALL = 0.15
 """A quiet level below this share of the record's span may as well be the recorder's as the input's."""
+_STEADY_ACCELERATION = 2 * 9.80665
+"""In m/s²: a sensor at rest feels gravity at most, and this leaves room for its gain's error."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,11 @@ class Offset:
     input: float = 0.0
     left: float = 0.0
     question: str = ""
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether its error is the channel's own, and not this record's noise."""
+        return self.source == "calibration" or (self.source == "none" and bool(self.left))
 
 
 def offset_of(
@@ -59,7 +66,31 @@ def offset_of(
         offset = Offset(mean := float(record.values.mean()), "mean")
         return _doubted(offset, mean, quiet, record, response.blocked > 0) if quiet else offset
     offset, zero = calibrated_offset(response, units)
-    return _doubted(offset, zero, quiet, record, response.blocked > 0) if quiet else offset
+    offset = _doubted(offset, zero, quiet, record, response.blocked > 0) if quiet else offset
+    # A reading of the input itself, such as 295 K or 101 kPa, has no bias: only a small level is in doubt.
+    is_reading = bool(record.unit) and same_kind(record.unit, units.unit)
+    return replace(offset, question="") if is_reading and not offset.u else offset
+
+
+def check_bias(offset: Offset, record: Record, response: Response, units: Conversion) -> None:
+    """Refuse a level that would be a steady acceleration beyond gravity, unless u already covers it.
+
+    It is nearly always a sensor's bias voltage, but on a centrifuge it is real, so the user has to say.
+    """
+    is_acceleration = units.unit and is_unit(units.unit) and same_kind(units.unit, "m/s^2")
+    if not is_acceleration or not response.static_gain or offset.source != "none" or offset.u:
+        return
+    # A record with no quiet start shows its level where it comes nearest to zero.
+    level = offset.left or float(np.clip(0, record.values.min(), record.values.max()))
+    steady = level * units.factor / response.static_gain
+    if abs(steady * unit_step(units.unit, "m/s^2")) > _STEADY_ACCELERATION:
+        raise DynuncError(
+            "the record stands at {level}, which would be a steady {steady}. If that is the sensor's bias, "
+            'give `offset = "{usual}"`; if it is real, give `offset = 0`.',
+            level=in_words(level, record.unit),
+            steady=in_words(steady, units.unit),
+            usual="start" if offset.left else "mean",
+        )
 
 
 def calibrated_offset(response: Response, units: Conversion) -> tuple[Offset, float]:

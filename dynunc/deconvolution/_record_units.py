@@ -128,8 +128,14 @@ def _record_scale(source: Transducer | CalibrationTable, gain: str, own: str, un
     if below:
         kind = "table" if isinstance(source, CalibrationTable) else Note("model's gain")
         place = Note("the {kind} is in {gain_unit}", kind=kind, gain_unit=quoted(gain))
-        with located(Note("{where}, but the record in {own}", where=place, own=quoted(own))):
-            factor = unit_step(own, above)
+        if own and not same_kind(own, above):
+            raise DynuncError(
+                "{where}, but the record in {own}. Check the channel, or give the `scale` between the two "
+                'units, such as "0.3 mV/counts" or "10 mV/g".',
+                where=place,
+                own=quoted(own),
+            )
+        factor = unit_step(own, above)
         with located(Note("{where}, but `unit` is {unit}", where=place, unit=quoted(unit))):
             factor *= unit_step(below, unit)
         if not own and isinstance(source, CalibrationTable):

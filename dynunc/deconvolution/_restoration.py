@@ -372,7 +372,7 @@ def origin_of(restored: Restoration) -> Origin:
 def offset_notes(restored: Restoration, u: float) -> list[str]:
     """The question about the record's zero, if a constant error of the input matters beside `u`."""
     offset, static = restored._origin.offset, restored._uncertainty.inversion.static_gain
-    is_felt = offset.left and abs(offset.left * restored._origin.units.factor * static) > u / 2
+    is_felt = offset.question and abs(offset.left * restored._origin.units.factor * static) > u / 2
     return [offset.question] if is_felt else []
 
 

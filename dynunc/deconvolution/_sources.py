@@ -27,7 +27,7 @@ _ROUNDING = 1e-8
 """The share of a variance that rounding can leave unexplained."""
 
 
-def error_sources(inversion: Inversion, parts: Parts) -> dict[str, list[ErrorSource]]:
+def error_sources(inversion: Inversion, parts: Parts, shares_zero: bool) -> dict[str, list[ErrorSource]]:
     """The sources of each row by its name: at most one of single numbers, and one that is drawn."""
     record, response = inversion.setup.record, inversion.setup.response
     sensor, parameters = _calibration(response)
@@ -36,6 +36,8 @@ def error_sources(inversion: Inversion, parts: Parts) -> dict[str, list[ErrorSou
         ("noise", "gaps", "ends", "offset"), OF_RECORD + digest(record.values, record.name)
     )
     owners |= dict.fromkeys(("bias", "highpass", "timing"), digest(sensor, record.name))
+    if shares_zero:
+        owners["offset"] = owners["bias"]
     found: dict[str, list[ErrorSource]] = {}
     for key, terms in parts.items():
         name, label = f"{owners.get(key, sensor)}/{key}", PART_NAMES[key]

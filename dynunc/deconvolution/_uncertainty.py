@@ -34,12 +34,14 @@ class Uncertainty:
     """The named `terms` of an inversion's error. `correlation` is between "noise" and "calibration".
 
     The result is the inversion's plus a `level`, such as the input at the calibration's operating point.
+    With `shares_zero`, the error of the zero is the channel's, and so the same in all its records.
     """
 
     inversion: Inversion
     terms: Parts
     correlation: float = 0.0
     level: float = 0.0
+    shares_zero: bool = False
 
     @cached_property
     def values(self) -> Floats:
@@ -81,7 +83,7 @@ class Uncertainty:
     @cached_property
     def sources(self) -> dict[str, list[ErrorSource]]:
         """Those of each part, by the name of its row."""
-        return error_sources(self.inversion, {key: self.terms[key] for key in self.parts})
+        return error_sources(self.inversion, {key: self.terms[key] for key in self.parts}, self.shares_zero)
 
     def quantity(
         self, value: float, parts: Mapping[str, float], unit: str, weights: Callable[[], Floats]

@@ -35,12 +35,6 @@ def dynamic_error(model: Model, observation: Observation, allow_delay: float | s
     return DynamicError(error_filter(model, delay), excitation, delay, observation.start)
 
 
-def likely_delay(model: Model, excitation: Excitation) -> float:
-    """A delay in s that is near the best one, and quick to find."""
-    matches, _ = _matches(model, excitation)
-    return matches[0] if matches else min(max(_group_delay(model), 0.0), _longest(excitation))
-
-
 def _longest(excitation: Excitation) -> float:
     """The longest delay, half the window. Beyond it, the comparison is mostly with the time before."""
     return (excitation.duration or math.inf) / 2

@@ -23,7 +23,6 @@ from dynunc.dynamic._spectral import Spectral
 from dynunc.dynamic._tolerances import ParameterCheck, check_parameters
 from dynunc.dynamic._warnings import (
     delay_warnings,
-    lateness_warnings,
     noise_warnings,
     spectral_warnings,
     switching_warnings,
@@ -45,7 +44,6 @@ from dynunc.transducers import CalibrationTable, Transducer
 from dynunc.units import convert
 
 _STEADY = ("amplitude", "phase")
-_DELAY_MATTERS = ("waveform", "value", "phase")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -246,8 +244,6 @@ class Evaluation(Tabular):
         if self._workings.initial is None and self.measurand not in _STEADY:
             notes += switching_warnings(measurement, error)
         notes += noise_warnings(measurement, error)
-        if self.measurand in _DELAY_MATTERS:
-            notes += lateness_warnings(measurement, error)
         if self._workings.measurands:
             notes += self._workings.curve.warnings
         else:

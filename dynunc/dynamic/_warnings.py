@@ -4,16 +4,11 @@ import math
 
 import numpy as np
 
-from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.dynamic._delay import likely_delay
 from dynunc.dynamic._error import DynamicError, error_filter, waveform_of
 from dynunc.dynamic._measurement import Measurement
 from dynunc.dynamic._spectral import Spectral
 from dynunc.lti import filter_at, repetition
-
-_MOSTLY = 0.3
-"""A cause explains most of the error if no more than this share of it is left without that cause."""
 
 
 def delay_warnings(measurement: Measurement, error: DynamicError) -> list[str]:
@@ -79,21 +74,3 @@ def noise_warnings(measurement: Measurement, error: DynamicError) -> list[str]:
         cutoff=float(f"{2 * noise.above:.2g}"),
     )
     return [note] if caused > math.sqrt(0.5) * error.rms and noise.above < rate / 5 else []
-
-
-def lateness_warnings(measurement: Measurement, error: DynamicError) -> list[str]:
-    if error.delay or not error.rms or measurement.model.transfer.integrates:
-        return []
-    delay = likely_delay(measurement.model, measurement.excitation)
-    try:
-        late = 0 < delay < (measurement.excitation.duration or math.inf) / 10
-        late = (
-            late and measurement.excitation.rms(error_filter(measurement.model, delay)) < _MOSTLY * error.rms
-        )
-    except DynuncError:
-        return []
-    return (
-        [Note('Most of the error is plain delay. If only the shape matters, set `allow_delay = "best"`.')]
-        if late
-        else []
-    )

@@ -188,7 +188,8 @@ class Workings:
         if not self.stated:
             return Note(
                 "The statement is about a typical instant: U is a mean over the window, and counts a delay "
-                "as error. For a peak, an RMS or an amplitude, name it as the measurand."
+                "as error, unless you set `allow_delay`. For a peak, an RMS or an amplitude, name it as the "
+                "measurand."
             )
         if abs(self.resized.scale - 1) < 0.005:
             return Note("The statement is about {what}.", what=self.stated.about)

@@ -88,12 +88,15 @@ def _channel(channels: Channels, column: Column, notes: list[str]) -> Channel:
     try:
         record = even_record(channels, column)
         notes += record.warnings
-        return Channel(*known, record.values, record.sample_rate, record.start, record.u_sample_rate)
+        return Channel(
+            *known[:3], record.unit, record.values, record.sample_rate, record.start, record.u_sample_rate
+        )
     except DynuncError as error:
         cause = message_of(error)
     try:
         # These options ask for a record, so the values alone will not do.
-        if channels.timing.sample_rate or channels.timing.resample or channels.timing.crop:
+        timing = channels.timing
+        if timing.sample_rate or timing.resample or timing.crop or timing.scale is not None:
             raise DynuncError(cause)
         rows = column.span(slice(0, len(column.values)), "bad", "missing")
         column.check_whole(rows)

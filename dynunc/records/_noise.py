@@ -212,14 +212,29 @@ def _quiet_start(values: Floats, floor: float) -> Floats:
     return values[:0]
 
 
+def _rest(values: Floats, floor: float) -> Floats:
+    """The quiet start, unless it is only the lull that a running signal has at each of its crests.
+
+    A lull is a small part of the record, and is over before the signal has swung once to its other side.
+    """
+    lead = _quiet_start(values, floor)
+    if not 0 < len(lead) <= len(values) / 20:
+        return lead
+    centred = values - values.mean()
+    far = np.flatnonzero(np.abs(centred) > centred.std() / 2)
+    swings = far[1:][np.diff(centred[far] > 0)]
+    is_running = len(swings) > 2 and np.ptp(swings) > len(values) / 2
+    return lead[:0] if is_running and len(lead) < np.median(np.diff(swings)) else lead
+
+
 def quiet_count(values: Floats) -> int:
     """How many samples pass before the signal begins; 0 if it is under way at once."""
-    return len(_quiet_start(values, white_floor(values))) if len(values) >= MIN_SAMPLES else 0
+    return len(_rest(values, white_floor(values))) if len(values) >= MIN_SAMPLES else 0
 
 
 def quiet_level(values: Floats, noise: Noise) -> tuple[float, float] | None:
     """The mean of the settled interval before the signal, and its standard uncertainty."""
-    lead = _quiet_start(values, noise.u if noise.spectrum is None else math.sqrt(noise.spectrum.power.min()))
+    lead = _rest(values, noise.u if noise.spectrum is None else math.sqrt(noise.spectrum.power.min()))
     if not len(lead):
         return None
     # A mean over n samples takes the noise at the frequencies below about 1/(2n).

@@ -36,6 +36,7 @@ class ReadingOptions(LayoutOptions, total=False):
     time_unit: str | None
     resample: bool
     crop: Crop | None
+    scale: float | str | None
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,14 @@ class Given:
 
 @dataclass(frozen=True)
 class Timing:
-    """`sample_rate` is in Hz and `crop` in s."""
+    """`sample_rate` is in Hz and `crop` in s. `scale` is as `factor_of` takes it."""
 
     sample_rate: float | None = None
     column: str | int | None = None
     unit: str | None = None
     resample: bool = False
     crop: tuple[float, float] | None = None
+    scale: float | str | None = None
 
 
 def check_layout(options: LayoutOptions) -> Given:
@@ -93,13 +95,14 @@ def check_timing(
     unit: str | None,
     resample: bool,
     crop: Crop | None,
+    scale: float | str | None,
 ) -> Timing:
-    """The options of `read_record` that bear on time, in SI."""
+    """The options of `read_record` that are no part of the layout, with times in SI."""
     if unit is not None and not seconds_in(str(unit)):
         check_choice("time_unit", unit, ("s", "ms", "us", "ns", "min", "h"))
     _check_switch("resample", resample)
     rate = None if sample_rate is None else positive("sample_rate", sample_rate, "Hz")
-    return Timing(rate, column, unit, bool(resample), None if crop is None else _times(crop))
+    return Timing(rate, column, unit, bool(resample), None if crop is None else _times(crop), scale)
 
 
 def _check_switch(name: str, value: object) -> None:

@@ -16,6 +16,7 @@ from dynunc.records._options import Crop, LayoutOptions, Lines, check_timing
 from dynunc.records._record import Record
 from dynunc.records._samples import MIN_SAMPLES
 from dynunc.records._sampling import even_record, select_rows
+from dynunc.records._scale import factor_of
 from dynunc.records.text._symbols import check_unit_of
 from dynunc.units import convert
 
@@ -30,6 +31,7 @@ def read_record(
     time_unit: str | None = None,
     resample: bool = False,
     crop: Crop | None = None,
+    scale: float | str | None = None,
     skip: int | None = None,
     lines: Lines | None = None,
     separator: str | None = None,
@@ -60,6 +62,9 @@ def read_record(
     crop
         The first and the last time to keep on the record's own axis, in s or as "2 ms". None leaves an end
         open.
+    scale
+        What the file's values stand for: "0.305 mV" a count, a ratio such as "10 mV/g" that converts from
+        either of its units to the other, or a plain factor.
     skip, lines, separator, decimal, wrapped, sheet, encoding
         As for `read_table`.
 
@@ -77,7 +82,7 @@ def read_record(
     """
     layout = LayoutOptions(skip=skip, lines=lines, separator=separator, decimal=decimal, wrapped=wrapped)
     layout |= {"sheet": sheet, "encoding": encoding}
-    channels = open_channels(path, sample_rate, time_column, time_unit, resample, crop, **layout)
+    channels = open_channels(path, sample_rate, time_column, time_unit, resample, crop, scale, **layout)
     with located(path):
         column = channels.choose(channel)
         record = even_record(channels, column)
@@ -125,12 +130,13 @@ def read_points(path: PathLike, channel: str | int | None = None, **options: Any
         column, timing = channels.choose(channel), channels.timing
         axis = channels.axis(column)
         rows, notes = select_rows(column, axis, replace(timing, resample=True))
-        times, values, warnings = axis.times(rows), column.values[rows], (*axis.warnings, *notes)
+        factor, unit = factor_of(timing.scale, column.unit)
+        times, values, warnings = axis.times(rows), factor * column.values[rows], (*axis.warnings, *notes)
         # Times that repeat may be those of an even record, written coarsely.
         if timing.resample or timing.sample_rate or np.diff(times).min() <= 0:
             record = even_record(channels, column)
             times, values, warnings = record.times, record.values, record.warnings
-    return Points(times, values, column.unit, column.name, (*channels.sheet.warnings, *warnings))
+    return Points(times, values, unit, column.name, (*channels.sheet.warnings, *warnings))
 
 
 def read_response(path: PathLike, channel: str | int | None = None, **options: Any) -> Record | Points:
@@ -149,10 +155,11 @@ def open_channels(
     time_unit: str | None = None,
     resample: bool = False,
     crop: Crop | None = None,
+    scale: float | str | None = None,
     **options: Unpack[LayoutOptions],
 ) -> Channels:
     """The channels of a file, under the options of `read_record`."""
-    timing = check_timing(sample_rate, time_column, time_unit, resample, crop)
+    timing = check_timing(sample_rate, time_column, time_unit, resample, crop, scale)
     content = load(path, **options)
     with located(path):
         return Channels(content, timing)

@@ -17,6 +17,7 @@ from dynunc.records._limits import GLANCE
 from dynunc.records._options import Timing
 from dynunc.records._record import Record
 from dynunc.records._resample import MAX_RATE_CHANGE, plan_grid, resample, resample_simulation
+from dynunc.records._scale import factor_of
 from dynunc.records._spacing import Spacing, even_spacing, rounding_of, usual_step
 
 
@@ -26,7 +27,9 @@ def even_record(channels: Channels, column: Column) -> Record:
     with _offering_resample(column, axis, timing):
         rows, notes = select_rows(column, axis, timing)
     values, start = column.values[rows], float(axis.times(np.array([row_at(rows, 0)]))[0])
-    record = Record(values, math.nan, column.unit, column.label, start, (*axis.warnings, *notes))
+    factor, unit = factor_of(timing.scale, column.unit)
+    values = values if factor == 1 else factor * values
+    record = Record(values, math.nan, unit, column.label, start, (*axis.warnings, *notes))
     # A simulator's long step is no gap, and its short ones are not crowded.
     if channels.sheet.adaptive and axis.timed and (timing.resample or not _is_regular(axis.times(rows))):
         values, u, rate = resample_simulation(axis.times(rows), values, timing)

@@ -134,6 +134,7 @@ def read_varying(file: Path, reading: dict[str, Any], channels: Channels | None)
     """Each parameter that varies is a channel of the record's own `file`."""
     with located("varying"):
         named: Any = (channels or {}).items()
+        reading = reading | {"scale": None}
         return {name: read_record(file, **reading | {"channel": own}) for name, own in named} or None
 
 

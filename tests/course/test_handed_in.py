@@ -177,9 +177,7 @@ def test_a_formula_without_letters_is_printed_once(equation):
 
 
 def test_a_derivation_has_no_warning_about_a_budget():
-    derivation = du.solve_assignment(5, 7).result
-    assert any("plain delay" in note for note in derivation.evaluation.warnings)
-    assert [note for note in derivation.warnings if "plain delay" in note] == []
+    assert du.solve_assignment(5, 7).result.warnings == ()
 
 
 @pytest.mark.parametrize(

@@ -123,9 +123,10 @@ def test_the_faster_lag_ranks_first_although_its_u_d_is_larger():
     assert (result.passed, result.ties) == ({"fast": True, "slow": False}, ())
 
 
-def test_a_failure_by_delay_alone_is_pointed_out():
+def test_a_delay_fails_a_waveform_with_no_warning():
     result = du.compare([lag(0.01)], du.Signal.from_psd([1, 2], 1), requirement={"error_rms": 0.01})
-    assert "plain delay" in result.warnings[0]
+    assert not any(result.passed.values())
+    assert result.warnings == ()
 
 
 def test_a_gap_within_the_tolerances_is_a_tie():

@@ -211,7 +211,7 @@ def test_a_certificate_from_records_reads_back_whole(cli, tmp_path):
         columns = np.c_[T[:COUNT], np.transpose(pair("stepped", rng))]
         np.savetxt(file, columns, delimiter=",", header="time (s),ref (m/s^2),out (mV)", comments="")
     line = ("identify", *files, "--reference-channel", "ref", "--certificate", "--u-common", "0.3 %")
-    assert "--channel" in cli(*line)[2]
+    assert "--channel" in cli(*line, "--channel", "ref")[2]
     printed = json.loads(cli(*line, "--channel", "out", "--json", "--out", str(tmp_path / "out"))[1])
     table = du.CalibrationTable.from_file(tmp_path / "out" / "calibration.csv")
     assert (table.u_common, table.u_phase.tolist()) == (0.003, printed["u_phase"])

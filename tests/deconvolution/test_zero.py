@@ -1,0 +1,53 @@
+"""A record's level: a sensor's bias, a channel's offset in many shots, or a running signal's crest."""
+
+import numpy as np
+import pytest
+
+import dynunc as du
+
+TIMES = np.arange(2000) / 2e4
+PULSE = np.sin(np.pi * np.clip((TIMES - 0.02) / 0.01, 0, 1)) ** 2
+SENSOR = du.load_model("ideal", {"K": du.Quantity("10 mV/g", u="0.1 %")})
+
+
+def recorded(values, unit="V", seed=0):
+    return du.Record(np.random.default_rng(seed).normal(values, 1e-3), 2e4, unit)
+
+
+@pytest.mark.parametrize(("shape", "mend"), [(PULSE, "start"), (np.sin(2 * np.pi * 500 * TIMES), "mean")])
+def test_a_bias_voltage_is_not_restored_as_acceleration(shape, mend):
+    record = recorded(2.5 + shape)
+    with pytest.raises(du.DynuncError, match=f'offset = "{mend}"'):
+        du.restore(SENSOR, record)
+    for offset, truth in ((mend, 100), (0, 350)):
+        assert du.restore(SENSOR, record, offset=offset, unit="g").values.max() == pytest.approx(
+            truth, abs=0.5
+        )
+
+
+@pytest.mark.parametrize(("unit", "level"), [("g", 1), ("kPa", 101.3), ("K", 295)])
+def test_the_level_of_a_reading_is_real(unit, level):
+    restored = du.restore(du.load_model("ideal", {"K": du.Quantity(1, 1e-4)}), recorded(level + PULSE, unit))
+    assert (restored.peak.value, restored.warnings) == (pytest.approx(level + 1, abs=0.005), ())
+
+
+def test_an_offset_does_not_average_out_of_many_shots(tmp_path):
+    for seed in range(12):
+        rows = np.c_[TIMES, recorded(0.05 + PULSE, seed=seed).values]
+        np.savetxt(tmp_path / f"{seed}.csv", rows, "%.6f", ",", header="t (s),a (V)", comments="")
+    du.save_model(SENSOR, tmp_path / "model.toml")
+    (study := tmp_path / "a.toml").write_text(
+        'transducer.model = "model.toml"\nrestore = { file = "0.csv", unit = "g" }'
+    )
+    mean = du.run_study(study, files=str(tmp_path / "*.csv")).means["peak"]
+    assert abs(mean.value - 100) < mean.U
+
+
+@pytest.mark.parametrize("rate", [12_800, 51_200])
+@pytest.mark.parametrize("phase", [1.0, 1.3, 1.5, 4.6])
+def test_a_machines_crest_is_no_rest_to_integrate_from(rate, phase):
+    sensor = du.Transducer.from_data_sheet(sensitivity="100 mV/g", resonance="25 kHz", discharge_time="0.5 s")
+    t = np.arange(rate) / rate
+    volts = 0.02 * np.sin(2 * np.pi * 29.7 * t) + 0.03 * np.sin(2 * np.pi * 147 * t + phase)
+    with pytest.raises(du.DynuncError, match="highpass"):
+        du.restore(sensor, du.Record(np.random.default_rng(0).normal(volts, 2e-4), rate, "V"), unit="mm/s")
