@@ -177,7 +177,8 @@ def test_a_formula_without_letters_is_printed_once(equation):
 
 
 def test_a_derivation_has_no_warning_about_a_budget():
-    assert du.solve_assignment(5, 7).result.warnings == ()
+    (warning,) = du.solve_assignment(5, 7).result.warnings
+    assert "the image's figure is only formal" in warning
 
 
 @pytest.mark.parametrize(
