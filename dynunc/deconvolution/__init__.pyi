@@ -2,6 +2,7 @@ from ._parts import PART_NAMES as PART_NAMES
 from ._record_units import gain_unit as gain_unit
 from ._restoration import Restoration as Restoration
 from ._restoration import RestoredMeasurement as RestoredMeasurement
+from ._restoration import at_input as at_input
 from ._restoration import measure_restored as measure_restored
 from ._restoration import origin_of as origin_of
 from ._restoration import restored_record as restored_record

@@ -10,13 +10,15 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.deconvolution._record_units import Conversion, has_no_natural_zero
 from dynunc.deconvolution._response import Response
-from dynunc.records import MIN_SAMPLES, Noise, Record, in_words, quiet_level
+from dynunc.records import MIN_SAMPLES, Noise, Record, in_words, lasting_rounding, quiet_level
 from dynunc.units import is_unit, number_in, same_kind, unit_step
 
 _OFF_ZERO = 2.5
 """In its standard uncertainties: a quiet level that is further from zero is no chance."""
 _SMALL = 0.15
 """A quiet level below this share of the record's span may as well be the recorder's as the input's."""
+_LOOP = 3.6, 21.0
+"""In mA: the currents of a working 4-20 mA loop (NAMUR NE 43)."""
 _STEADY_ACCELERATION = 2 * 9.80665
 """In m/s²: a sensor at rest feels gravity at most, and this leaves room for its gain's error."""
 
@@ -36,11 +38,6 @@ class Offset:
     input: float = 0.0
     left: float = 0.0
     question: str = ""
-
-    @property
-    def is_shared(self) -> bool:
-        """Whether its error is the channel's own, and not this record's noise."""
-        return self.source == "calibration" or (self.source == "none" and bool(self.left))
 
 
 def offset_of(
@@ -72,25 +69,60 @@ def offset_of(
     return replace(offset, question="") if is_reading and not offset.u else offset
 
 
-def check_bias(offset: Offset, record: Record, response: Response, units: Conversion) -> None:
-    """Refuse a level that would be a steady acceleration beyond gravity, unless u already covers it.
+def _is_acceleration(units: Conversion) -> bool:
+    """Whether the sensor's input is one, before any integration."""
+    sensed = f"({units.unit})/s^{units.integrations}" if units.integrations > 0 else units.unit
+    return bool(units.unit) and is_unit(sensed) and same_kind(sensed, "m/s^2")
 
-    It is nearly always a sensor's bias voltage, but on a centrifuge it is real, so the user has to say.
+
+def check_bias(offset: Offset, u: float, record: Record, response: Response, units: Conversion) -> None:
+    """Refuse a level that is nearly always the sensor's own, unless the zero's `u` already covers it.
+
+    Those are a current loop's 4 mA, and a steady acceleration beyond gravity. On a centrifuge that is real,
+    so the user has to say.
     """
-    is_acceleration = units.unit and is_unit(units.unit) and same_kind(units.unit, "m/s^2")
-    if not is_acceleration or not response.static_gain or offset.source != "none" or offset.u:
+    if not response.static_gain or units.integrations or offset.source != "none":
         return
     # A record with no quiet start shows its level where it comes nearest to zero.
     level = offset.left or float(np.clip(0, record.values.min(), record.values.max()))
+    if abs(level) < 2 * abs(u):
+        return
     steady = level * units.factor / response.static_gain
-    if abs(steady * unit_step(units.unit, "m/s^2")) > _STEADY_ACCELERATION:
+    is_loop = same_kind(record.unit, "mA") and not same_kind(units.unit, "mA")
+    if is_loop and _LOOP[0] < level * unit_step(record.unit, "mA") < _LOOP[1]:
+        raise DynuncError(
+            "the record stands at {level}, as a 4-20 mA loop does. Give the current for no input, as in "
+            '`offset = "4 mA"`, or `offset = 0`.',
+            level=in_words(level, record.unit),
+        )
+    if _is_acceleration(units) and abs(steady * unit_step(units.unit, "m/s^2")) > _STEADY_ACCELERATION:
         raise DynuncError(
             "the record stands at {level}, which would be a steady {steady}. If that is the sensor's bias, "
-            'give `offset = "{usual}"`; if it is real, give `offset = 0`.',
+            'give it as `offset`: a number, "start" for a shock or "mean" for a vibration. '
+            "If it is real, give `offset = 0`.",
             level=in_words(level, record.unit),
             steady=in_words(steady, units.unit),
-            usual="start" if offset.left else "mean",
         )
+
+
+def zero_errors(
+    offset: Offset, record: Record, noise: Noise, response: Response, units: Conversion
+) -> tuple[float, float]:
+    """The standard uncertainty of the zero, and how far the zero may have moved by the record's end."""
+    values, u, shift = record.values, offset.u, 0.0
+    start, end = quiet_level(values, noise), quiet_level(values[::-1], noise)
+    if (start or end) and offset.source in ("none", "stated") and not response.blocked:
+        u = math.hypot(u, lasting_rounding(values, noise.u))
+    if not (end and response.static_gain) or has_no_natural_zero(record.unit):
+        return math.copysign(u, offset.left), shift
+    # A record that begins too late to show its zero may show it at its end.
+    left, u_left = (end[0] - start[0], math.hypot(start[1], end[1])) if start else end
+    if _OFF_ZERO * u_left < abs(left) < _SMALL * np.ptp(values):
+        if not start and offset.source == "none":
+            return math.copysign(math.hypot(u, left / math.sqrt(2)), left), shift
+        # A body that is at rest before and after has not changed its acceleration, but a shock shifts a zero.
+        shift = left if start and _is_acceleration(units) else 0.0
+    return math.copysign(u, offset.left), shift
 
 
 def calibrated_offset(response: Response, units: Conversion) -> tuple[Offset, float]:

@@ -108,10 +108,13 @@ def _lingering(frame: Frame, spectrum: Complexes) -> list[Term]:
     return [UnknownPhase(frame, spectrum, lingers=True), steady_noise(frame, variances)]
 
 
-def record_parts(inversion: Inversion, continued: Inversion, u_offset: float, u_time: float) -> Parts:
+def record_parts(
+    inversion: Inversion, continued: Inversion, u_offset: float, shift: float, u_time: float
+) -> Parts:
     """What is not known of the record: its noise, its zero, its timing and what lies past its ends.
 
-    `continued` is the inversion in the band for which the ends were continued.
+    `continued` is the inversion in the band for which the ends were continued. The zero may have moved by
+    `shift` in the course of the record.
     """
     frame, record, spectrum = inversion.frame, inversion.setup.record, inversion.spectrum
     parts: Parts = {"noise": [FilteredNoise(frame, inversion.gain, inversion.setup.noise)]}
@@ -122,8 +125,13 @@ def record_parts(inversion: Inversion, continued: Inversion, u_offset: float, u_
         used = np.where(inversion.inverse, inversion.inverse, np.inf)
         lacking = (inversion.full_inverse - inversion.inverse) / used
         parts["phase"] = [Waveform(frame.back(spectrum * lacking[: len(spectrum)]))]
-    if u_offset and not inversion.band.highpass:
-        parts["offset"] = [Waveform(u_offset * _of_constant(inversion))]
+    if (u_offset or shift) and not inversion.band.highpass:
+        constant, integrations = _of_constant(inversion), inversion.setup.response.integrations
+        parts["offset"] = [Waveform(u_offset * constant)]
+        if shift:
+            # The nth integral of a ramp t/T is that of a constant times t/T/(n + 1).
+            ramp = np.linspace(0, 1, frame.count) / (integrations + 1)
+            parts["offset"].append(Waveform(shift * ramp * constant))
     if u_time or record.u_sample_rate:
         # A shift in time, and the response at a frequency that is off by the clock's error.
         s, inverse = frame.s_at(len(spectrum)), inversion.setup.response.inverse

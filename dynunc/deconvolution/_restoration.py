@@ -19,7 +19,7 @@ from dynunc.deconvolution._passband import Passband
 from dynunc.deconvolution._record_units import Conversion
 from dynunc.deconvolution._uncertainty import Uncertainty
 from dynunc.gum.assessment import Assessment
-from dynunc.gum.core import Component, Quantity, as_result, checked_components
+from dynunc.gum.core import Component, Quantity, as_result, checked_components, through_gain
 from dynunc.gum.propagation import combine
 from dynunc.measurands import (
     Channel,
@@ -28,6 +28,8 @@ from dynunc.measurands import (
     MeasurandKind,
     Measured,
     MeasuredCurve,
+    acts_on,
+    check_left_out,
     is_curve,
     left_out_note,
     measurands_of,
@@ -35,7 +37,7 @@ from dynunc.measurands import (
 )
 from dynunc.records import Record, extreme
 from dynunc.transducers import CalibrationTable, Transducer
-from dynunc.units import number_in
+from dynunc.units import number_in, sides, unit_step
 
 
 @dataclass(frozen=True)
@@ -322,7 +324,8 @@ def _measured(
     measurand = replace(measurand, **times).in_unit(unit)
     reading, found = restored._uncertainty.measure(measurand, unit)
     channel = Channel(unit, restored._window, None, restored.sample_rate)
-    static, left_out = static_rows(measurand, reading, components, channel)
+    static, left_out = static_rows(measurand, reading, at_input(restored, components), channel)
+    check_left_out(measurand, left_out, unit)
     rows = as_result([*found.components, *static]) or [Component(PART_NAMES["noise"], 0.0)]
     quantity = Quantity(found.value, unit=found.unit, components=rows)
     budget = combine(found.value, rows, unit=found.unit, name=measurand.name)
@@ -343,6 +346,20 @@ def _measured(
         None,
         warnings,
     )
+
+
+def at_input(restored: Restoration, components: Sequence[Component]) -> list[Component]:
+    """The `components`, with those in the record's unit, such as a recorder's, divided by the sensitivity."""
+    units = restored._origin.units
+    own = units.own or sides(units.gain)[0]
+
+    def referred(part: Component) -> Component:
+        if not own or units.integrations or acts_on(part, units.unit) or not acts_on(part, own):
+            return part
+        factor = unit_step(part.unit, own) * units.factor / restored.transducer.sensitivity
+        return through_gain(part, factor, units.unit)
+
+    return [referred(part) for part in components]
 
 
 def restored_record(restored: Restoration) -> tuple[Record, list[ErrorSource], bool]:

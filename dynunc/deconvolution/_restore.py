@@ -22,7 +22,7 @@ from dynunc.deconvolution._bias import (
 )
 from dynunc.deconvolution._frame import s_of
 from dynunc.deconvolution._inversion import Inversion, Setup, invert
-from dynunc.deconvolution._offset import check_bias, offset_of
+from dynunc.deconvolution._offset import check_bias, offset_of, zero_errors
 from dynunc.deconvolution._parts import Parts, record_parts, response_parts
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion
@@ -143,8 +143,9 @@ def restore(
     response, scale = response_of(source, units.integrations), units.factor
     scatter, floor = _noises(noise, record, response, notes)
     zero = offset_of(offset, record, scatter, response, units)
+    u_zero, shift = zero_errors(zero, record, scatter, response, units)
     if offset is None and highpass in (None, "none"):
-        check_bias(zero, record, response, units)
+        check_bias(zero, u_zero, record, response, units)
     if zero.level or scale != 1:
         filled = None if record.u_interpolation is None else record.u_interpolation * scale
         record = replace(record, values=(record.values - zero.level) * scale, u_interpolation=filled)
@@ -157,14 +158,15 @@ def restore(
     band = _passband(setup, cutoff, highpass)
     linear = invert(setup, band)
     inversion, parts, hum = _signal_parts(linear, shrinks=cutoff is None and method == "fourier")
-    u_zero = math.copysign(zero.u * scale, zero.left)
-    parts |= record_parts(inversion, linear, u_zero, math.hypot(timing, response.validation.u_time))
+    u_clock = math.hypot(timing, response.validation.u_time)
+    parts |= record_parts(inversion, linear, u_zero * scale, shift * scale, u_clock)
     if lag:
         parts |= lag.parts(inversion, parts, record)
     if band.highpass:
         parts["highpass"] = high_pass_bias(inversion, highpass is not None)
     level = 0.0 if band.highpass else zero.input + units.shift
-    uncertainty = Uncertainty(inversion, parts, r, level, zero.is_shared)
+    # Only a zero that is found from this record errs anew in the next.
+    uncertainty = Uncertainty(inversion, parts, r, level, zero.source not in ("start", "mean"))
     if highpass is None:
         _check_drift(inversion, uncertainty)
 

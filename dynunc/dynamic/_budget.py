@@ -25,10 +25,11 @@ from dynunc.measurands import (
     Recorder,
     Value,
     acts_on,
+    check_left_out,
     left_out_note,
     static_rows,
 )
-from dynunc.units import NAMED, number_in, read_unit
+from dynunc.units import number_in
 
 if TYPE_CHECKING:
     from dynunc.gum.assessment import Assessment
@@ -68,13 +69,6 @@ def own_components(measurement: Measurement, unit: str) -> tuple[Component, ...]
             signal_unit=quoted(unit or "1"),
         )
     return parts
-
-
-def is_timing(part: Component, unit: str) -> bool:
-    """Whether `part` is a time or an angle where the signal in `unit` is not: another measurand's."""
-    own = read_unit(part.unit)
-    is_angle = not own.dimension and own.angle == 1
-    return not acts_on(part, unit) and (own.dimension == NAMED["s"] or is_angle)
 
 
 def waveform_components(
@@ -159,17 +153,7 @@ def measure(estimate: Estimate, static: Static, is_main: bool) -> Measured:
     gain = float(estimate.scatter[1]) / (math.sqrt(estimate.recorder.sample_variance) or 1.0)
     reading, channel = estimate.reading._replace(value=value), channel_of(measurement, unit)
     static_parts, left_out = static_rows(measurand, reading, parts, channel, gain)
-    for part in left_out if is_main else ():
-        if not acts_on(part, unit) and not is_timing(part, unit):
-            raise DynuncError(
-                "{name} is in {unit}, but the signal is in {signal_unit} and its {kind} in {own}. "
-                "Check the units.",
-                name=quoted(part.name),
-                unit=part.unit,
-                signal_unit=quoted(unit or "1"),
-                kind=measurand.kind,
-                own=quoted(own or "1"),
-            )
+    check_left_out(measurand, left_out if is_main else (), unit)
     rows = as_result([*static_parts, *estimate.rows(own)])
 
     def budget(value: float, rows: list[Component], corrected: bool) -> Budget:

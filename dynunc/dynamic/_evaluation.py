@@ -15,7 +15,6 @@ from dynunc._errors import DynuncError
 from dynunc.dynamic._budget import (
     DynamicTerm,
     Static,
-    is_timing,
 )
 from dynunc.dynamic._delay import dynamic_error
 from dynunc.dynamic._error import DynamicError
@@ -36,6 +35,7 @@ from dynunc.measurands import (
     Measured,
     MeasuredCurve,
     is_curve,
+    is_timing,
     left_out_note,
     measurands_of,
 )

@@ -18,7 +18,6 @@ from dynunc.dynamic._budget import (
     DynamicTerm,
     Static,
     channel_of,
-    is_timing,
     measure,
     own_components,
     own_value,
@@ -43,6 +42,7 @@ from dynunc.measurands import (
     Peak,
     Recorder,
     acts_on,
+    is_timing,
     recorder_of,
     with_bandwidth,
 )

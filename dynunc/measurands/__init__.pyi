@@ -37,6 +37,8 @@ from ._samples import BareSamples as BareSamples
 from ._shock_response import ShockResponse as ShockResponse
 from ._static import Channel as Channel
 from ._static import acts_on as acts_on
+from ._static import check_left_out as check_left_out
+from ._static import is_timing as is_timing
 from ._static import left_out_note as left_out_note
 from ._static import recorder_of as recorder_of
 from ._static import static_rows as static_rows

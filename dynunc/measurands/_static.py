@@ -13,7 +13,7 @@ from dynunc.gum.inputs import bandwidth_of, over_band
 from dynunc.measurands._measurand import Measurand, Reading
 from dynunc.measurands._recorder import Recorder
 from dynunc.measurands._samples import BareSamples
-from dynunc.units import convert
+from dynunc.units import NAMED, convert, read_unit
 
 _ROUNDING = 1e-9
 """Of a value: an effect below it is an error of the arithmetic."""
@@ -135,6 +135,28 @@ def with_bandwidth(part: Component, channel: Channel) -> Component:
     if channel.noise_bandwidth is None:
         raise DynuncError("with no transducer to set it, noise needs its bandwidth.", place=quoted(part.name))
     return over_band(part, channel.noise_bandwidth())
+
+
+def is_timing(part: Component, unit: str) -> bool:
+    """Whether `part` is a time or an angle where the signal in `unit` is not: another measurand's."""
+    own = read_unit(part.unit)
+    is_angle = not own.dimension and own.angle == 1
+    return not acts_on(part, unit) and (own.dimension == NAMED["s"] or is_angle)
+
+
+def check_left_out(measurand: Measurand, parts: Sequence[Component], unit: str) -> None:
+    """A component may have no bearing on a measurand, but not because its unit fits nothing."""
+    for part in parts:
+        if not acts_on(part, unit) and not is_timing(part, unit):
+            raise DynuncError(
+                "{name} is in {unit}, but the signal is in {signal_unit} and its {kind} in {own}. "
+                "Check the units.",
+                name=quoted(part.name),
+                unit=part.unit,
+                signal_unit=quoted(unit or "1"),
+                kind=measurand.kind,
+                own=quoted(measurand.unit(unit) or "1"),
+            )
 
 
 def left_out_note(measurand: Measurand | None, parts: Sequence[Component]) -> list[str]:

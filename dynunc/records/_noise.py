@@ -239,10 +239,17 @@ def quiet_level(values: Floats, noise: Noise) -> tuple[float, float] | None:
         return None
     # A mean over n samples takes the noise at the frequencies below about 1/(2n).
     below = (np.arange(8) + 0.5) / (16 * len(lead))
-    scatter, step = float(lead.std(ddof=1)), resolution(values)
+    scatter = float(lead.std(ddof=1))
     variance = max(scatter**2, float(np.mean(noise.power(below, 1)))) / len(lead)
-    if step:
-        # Averaging gets below a converter's step as far as noise dithers it.
-        dither = max((scatter / step) ** 2 - 1 / 12, 0)
-        variance += step**2 / 12 * math.exp(-4 * math.pi**2 * dither)
-    return float(lead.mean()), math.sqrt(variance)
+    return float(lead.mean()), math.hypot(math.sqrt(variance), lasting_rounding(values, scatter))
+
+
+def lasting_rounding(values: Floats, scatter: float) -> float:
+    """The part of a converter's rounding that no averaging removes, where the samples `scatter` so much.
+
+    Averaging gets below its step only as far as noise dithers it (Widrow and Kollár, *Quantization Noise*).
+    """
+    if not (step := resolution(values)):
+        return 0.0
+    dither = max((scatter / step) ** 2 - 1 / 12, 0)
+    return step / math.sqrt(12) * math.exp(-2 * math.pi**2 * dither)

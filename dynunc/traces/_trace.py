@@ -16,7 +16,7 @@ from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._display import Tabular
 from dynunc._errors import DynuncError, quoted
-from dynunc.deconvolution import Restoration, restored_record
+from dynunc.deconvolution import Restoration, at_input, restored_record
 from dynunc.gum.core import Component, as_quantity, checked_components, role_of
 from dynunc.identification import unclipped
 from dynunc.measurands import (
@@ -96,6 +96,7 @@ class Trace(Tabular, np.lib.mixins.NDArrayOperatorsMixin):
             samples = record._record()
         elif isinstance(record, Restoration):
             samples, sources, is_periodic = restored_record(record)
+            parts = at_input(record, parts)
         else:
             samples = as_record("record", record, sample_rate, MAX_TRACE_SAMPLES)
             samples = replace(samples, name=samples.name or name, unit=samples.unit or unit)

@@ -17,7 +17,7 @@ def recorded(values, unit="V", seed=0):
 @pytest.mark.parametrize(("shape", "mend"), [(PULSE, "start"), (np.sin(2 * np.pi * 500 * TIMES), "mean")])
 def test_a_bias_voltage_is_not_restored_as_acceleration(shape, mend):
     record = recorded(2.5 + shape)
-    with pytest.raises(du.DynuncError, match=f'offset = "{mend}"'):
+    with pytest.raises(du.DynuncError, match=f'"{mend}" for a'):
         du.restore(SENSOR, record)
     for offset, truth in ((mend, 100), (0, 350)):
         assert du.restore(SENSOR, record, offset=offset, unit="g").values.max() == pytest.approx(
@@ -51,3 +51,42 @@ def test_a_machines_crest_is_no_rest_to_integrate_from(rate, phase):
     volts = 0.02 * np.sin(2 * np.pi * 29.7 * t) + 0.03 * np.sin(2 * np.pi * 147 * t + phase)
     with pytest.raises(du.DynuncError, match="highpass"):
         du.restore(sensor, du.Record(np.random.default_rng(0).normal(volts, 2e-4), rate, "V"), unit="mm/s")
+
+
+def holds(measured, truth):
+    return abs(measured.indicated - truth) < measured.budget.U
+
+
+def test_a_current_loop_needs_its_zero():
+    sensor, record = du.load_model("ideal", {"K": "1.6 mA/bar"}), recorded(7.2 + 1.6 * PULSE, "mA")
+    with pytest.raises(du.DynuncError, match="4 mA"):
+        du.restore(sensor, record)
+    assert du.restore(sensor, record, offset="4 mA", unit="bar").peak.value == pytest.approx(3, abs=0.005)
+
+
+def test_an_offset_shows_at_the_end_of_a_record_that_begins_late():
+    peak = du.restore(SENSOR, recorded(0.03 + PULSE[395:]), unit="g").measure("peak")
+    assert holds(peak, 100)
+    assert peak.budget.U < 5
+
+
+@pytest.mark.parametrize("zero", [0.05 * TIMES, 0.005 * (TIMES > 0.025)])
+def test_a_zero_that_shifts_is_in_the_velocitys_uncertainty(zero):
+    record, truth = recorded(PULSE + zero), 100 * 9.80665 * 0.005
+    assert holds(du.restore(SENSOR, record, offset="start", unit="m/s^2").measure("integral"), truth)
+    assert holds(du.restore(SENSOR, record, offset="start", unit="m/s").measure("value", time=0.099), truth)
+
+
+@pytest.mark.parametrize("height", [11.55, 12.45])
+def test_rounding_that_no_noise_dithers_does_not_average_away(height):
+    sensor = du.load_model("lag", {"K": 1, "tau": "2 ms"})
+    record = du.Record(np.round(20 + height * sensor.step(TIMES - 0.02)), 2e4, "degC")
+    assert holds(du.restore(sensor, record).measure("mean", start=0.06), 20 + height)
+
+
+def test_a_recorders_error_in_volts_is_divided_by_the_sensitivity():
+    restored, recorder = du.restore(SENSOR, recorded(PULSE), unit="g"), [du.gum.Component("DAQ", "50 mV")]
+    assert restored.measure("peak", components=recorder).budget.u == pytest.approx(5, rel=0.01)
+    assert du.Trace(restored, components=recorder).measure("peak").budget.u == pytest.approx(5, rel=0.01)
+    with pytest.raises(du.DynuncError, match="Check the units"):
+        restored.measure("peak", components=[du.gum.Component("Scale", "2 N")])

@@ -14,6 +14,8 @@ from dynunc._arrays import Floats
 
 _MOST_ROWS = 1500
 """Of a longer table only so many are used, since the work grows as their square."""
+_SMALL_PHASE = math.radians(2)
+"""A phase that departs less from the minimum one shows no sign: that much can come from beyond the table."""
 
 
 def phase_of_slope(x: Floats) -> Floats:
@@ -49,3 +51,19 @@ def minimum_phase(frequency: Floats, magnitude: Floats, u_magnitude: Floats) -> 
     phase = by_rows @ np.log(magnitude[rows])
     u = np.sqrt(by_rows**2 @ (u_magnitude / magnitude)[rows] ** 2)
     return np.interp(frequency, np.r_[0, f], np.r_[0, phase]), np.interp(frequency, np.r_[0, f], np.r_[0, u])
+
+
+def has_reversed_phase(frequency: Floats, magnitude: Floats, phase: Floats) -> bool:
+    """Whether a rising `phase` is the mirror image of what the magnitudes call for, so that it is a lag.
+
+    Each of the two signs may differ from the minimum phase by a polarity and a delay: a line over frequency.
+    """
+    rows = np.flatnonzero(frequency > 0)
+    rows = rows[:: len(rows) // 100 + 1]
+    if len(rows) < 5 or phase[rows[-1]] <= phase[rows[0]]:
+        return False
+    f = frequency[rows] / frequency[-1]
+    least = minimum_phase(f, magnitude[rows], np.zeros(len(f)))[0]
+    excesses = (sign * phase[rows] - least for sign in (1, -1))
+    given, mirrored = (np.std(own - np.polyval(np.polyfit(f, own, 1), f)) for own in excesses)
+    return bool(given > max(3 * mirrored, _SMALL_PHASE))

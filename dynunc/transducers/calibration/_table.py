@@ -20,7 +20,7 @@ from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc.records import LayoutOptions, Lines
 from dynunc.transducers.calibration._file import common_in
-from dynunc.transducers.calibration._minimum_phase import minimum_phase
+from dynunc.transducers.calibration._minimum_phase import has_reversed_phase, minimum_phase
 from dynunc.transducers.calibration._repeats import average_rows
 from dynunc.transducers.calibration._rows import Rows, checked_rows, hertz, read_rows
 from dynunc.transducers.model._foreign import frequency_data
@@ -427,6 +427,11 @@ def check_has_phase(table: CalibrationTable) -> None:
         raise DynuncError(
             "the table has no phase, which a waveform needs. Add the phase or, if the sensor has no delay, "
             'give the table `phase = "minimum"`.'
+        )
+    if table._has_phase and has_reversed_phase(table.frequency, table.magnitude, table.phase):
+        raise DynuncError(
+            "the table's phase rises where its magnitudes call for a lag, which is a negative phase. "
+            'Change its sign, or head the column "phase lag".'
         )
 
 
