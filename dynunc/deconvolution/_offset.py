@@ -10,17 +10,13 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.deconvolution._record_units import Conversion, has_no_natural_zero
 from dynunc.deconvolution._response import Response
-from dynunc.records import MIN_SAMPLES, Noise, Record, in_words, lasting_rounding, quiet_level
-from dynunc.units import is_unit, number_in, same_kind, unit_step
+from dynunc.records import MIN_SAMPLES, Noise, Record, in_words, lasting_level, lasting_rounding, quiet_level
+from dynunc.units import is_unit, number_in, same_kind
 
 _OFF_ZERO = 2.5
 """In its standard uncertainties: a quiet level that is further from zero is no chance."""
 _SMALL = 0.15
 """A quiet level below this share of the record's span may as well be the recorder's as the input's."""
-_LOOP = 3.6, 21.0
-"""In mA: the currents of a working 4-20 mA loop (NAMUR NE 43)."""
-_STEADY_ACCELERATION = 2 * 9.80665
-"""In m/s²: a sensor at rest feels gravity at most, and this leaves room for its gain's error."""
 
 
 @dataclass(frozen=True)
@@ -64,9 +60,11 @@ def offset_of(
         return _doubted(offset, mean, quiet, record, response.blocked > 0) if quiet else offset
     offset, zero = calibrated_offset(response, units)
     offset = _doubted(offset, zero, quiet, record, response.blocked > 0) if quiet else offset
-    # A reading of the input itself, such as 295 K or 101 kPa, has no bias: only a small level is in doubt.
-    is_reading = bool(record.unit) and same_kind(record.unit, units.unit)
-    return replace(offset, question="") if is_reading and not offset.u else offset
+    return (
+        replace(offset, question="")
+        if record.unit and same_kind(record.unit, units.unit) and not offset.u
+        else offset
+    )
 
 
 def _is_acceleration(units: Conversion) -> bool:
@@ -75,33 +73,35 @@ def _is_acceleration(units: Conversion) -> bool:
     return bool(units.unit) and is_unit(sensed) and same_kind(sensed, "m/s^2")
 
 
-def check_bias(offset: Offset, u: float, record: Record, response: Response, units: Conversion) -> None:
-    """Refuse a level that is nearly always the sensor's own, unless the zero's `u` already covers it.
+def _is_reading(record: Record, units: Conversion) -> bool:
+    """Whether the record shows the input itself, such as 295 K or 101 kPa, and so has no bias voltage."""
+    return not record.unit or not units.unit or same_kind(record.unit, units.unit)
 
-    Those are a current loop's 4 mA, and a steady acceleration beyond gravity. On a centrifuge that is real,
-    so the user has to say.
+
+def check_bias(offset: Offset, record: Record, noise: Noise, response: Response, units: Conversion) -> None:
+    """Refuse a large level of an electrical signal, where nothing says that it is the input's.
+
+    An accelerometer's is usually a bias voltage and a current loop's holds 4 mA. A dynamic calibration shows
+    no zero. Only a model that the user wrote says that there is no output without an input.
     """
-    if not response.static_gain or units.integrations or offset.source != "none":
+    if (
+        not response.static_gain
+        or units.integrations
+        or offset.source != "none"
+        or _is_reading(record, units)
+    ):
         return
-    # A record with no quiet start shows its level where it comes nearest to zero.
-    level = offset.left or float(np.clip(0, record.values.min(), record.values.max()))
-    if abs(level) < 2 * abs(u):
+    is_loop = same_kind(record.unit, "mA")
+    if not (is_loop or _is_acceleration(units) or response.validation.calibrated_to):
         return
-    steady = level * units.factor / response.static_gain
-    is_loop = same_kind(record.unit, "mA") and not same_kind(units.unit, "mA")
-    if is_loop and _LOOP[0] < level * unit_step(record.unit, "mA") < _LOOP[1]:
-        raise DynuncError(
-            "the record stands at {level}, as a 4-20 mA loop does. Give the current for no input, as in "
-            '`offset = "4 mA"`, or `offset = 0`.',
-            level=in_words(level, record.unit),
-        )
-    if _is_acceleration(units) and abs(steady * unit_step(units.unit, "m/s^2")) > _STEADY_ACCELERATION:
+    level = offset.left if quiet_level(record.values, noise) else lasting_level(record.values)
+    if level and abs(level) >= _SMALL * np.ptp(record.values):
         raise DynuncError(
             "the record stands at {level}, which would be a steady {steady}. If that is the sensor's bias, "
-            'give it as `offset`: a number, "start" for a shock or "mean" for a vibration. '
+            'give it as `offset`: a number such as "4 mA", "start" for a shock or "mean" for a vibration. '
             "If it is real, give `offset = 0`.",
             level=in_words(level, record.unit),
-            steady=in_words(steady, units.unit),
+            steady=in_words(level * units.factor / response.static_gain, units.unit),
         )
 
 
@@ -113,6 +113,10 @@ def zero_errors(
     start, end = quiet_level(values, noise), quiet_level(values[::-1], noise)
     if (start or end) and offset.source in ("none", "stated") and not response.blocked:
         u = math.hypot(u, lasting_rounding(values, noise.u))
+    if not (start or end) and offset.source == "none" and response.static_gain and _is_acceleration(units):
+        # A vibration has no mean of its own. A large one that was not refused is gravity.
+        left = lasting_level(values)
+        return (left / math.sqrt(2) if abs(left) < _SMALL * np.ptp(values) else u), shift
     if not (end and response.static_gain) or has_no_natural_zero(record.unit):
         return math.copysign(u, offset.left), shift
     # A record that begins too late to show its zero may show it at its end.

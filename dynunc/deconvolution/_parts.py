@@ -23,7 +23,7 @@ from dynunc.deconvolution._terms import (
     steady_noise,
 )
 from dynunc.identification import gap_errors
-from dynunc.records import Noise
+from dynunc.records import Noise, extreme
 
 Parts = dict[str, list[Term]]
 
@@ -129,9 +129,10 @@ def record_parts(
         constant, integrations = _of_constant(inversion), inversion.setup.response.integrations
         parts["offset"] = [Waveform(u_offset * constant)]
         if shift:
-            # The nth integral of a ramp t/T is that of a constant times t/T/(n + 1).
-            ramp = np.linspace(0, 1, frame.count) / (integrations + 1)
-            parts["offset"].append(Waveform(shift * ramp * constant))
+            # It drifted, or it jumped at the event. The nth integral of t/T is that of 1 times t/T/(n + 1).
+            ramp = constant * np.linspace(0, 1, frame.count) / (integrations + 1)
+            step = np.pad(constant, (extreme(record.values), 0))[: frame.count]
+            parts["offset"] += [Waveform(shift * shape / math.sqrt(2)) for shape in (ramp, step)]
     if u_time or record.u_sample_rate:
         # A shift in time, and the response at a frequency that is off by the clock's error.
         s, inverse = frame.s_at(len(spectrum)), inversion.setup.response.inverse

@@ -145,7 +145,7 @@ def restore(
     zero = offset_of(offset, record, scatter, response, units)
     u_zero, shift = zero_errors(zero, record, scatter, response, units)
     if offset is None and highpass in (None, "none"):
-        check_bias(zero, u_zero, record, response, units)
+        check_bias(zero, record, scatter, response, units)
     if zero.level or scale != 1:
         filled = None if record.u_interpolation is None else record.u_interpolation * scale
         record = replace(record, values=(record.values - zero.level) * scale, u_interpolation=filled)

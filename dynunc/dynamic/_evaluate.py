@@ -23,6 +23,7 @@ from dynunc.transducers import (
     Transducer,
     as_table,
     at_the_input,
+    before_gain,
     model_of,
     per_unit,
     usable,
@@ -102,7 +103,10 @@ def evaluate(
             'u_D is a figure of the whole waveform. Leave out `dynamic = "spectral"`, or the `measurand`.'
         )
     parts = checked_components(components)
-    parts = parts if table else [at_the_input(part, model, signal.unit) for part in parts]
+    if table:
+        parts = [before_gain(part, table.sensitivity, table.unit, signal.unit) for part in parts]
+    else:
+        parts = [at_the_input(part, model, signal.unit) for part in parts]
     static = Static(value, tuple(parts), Expansion(coverage).coverage)
     observation = observe(model, signal, duration, sample_rate, initial)
     observation = observe_table(model, observation) if isinstance(model, TableModel) else observation

@@ -6,6 +6,7 @@ from ._limits import MAX_BYTES as MAX_BYTES
 from ._marks import check_unmarked as check_unmarked
 from ._noise import Noise as Noise
 from ._noise import estimated as estimated
+from ._noise import lasting_level as lasting_level
 from ._noise import lasting_rounding as lasting_rounding
 from ._noise import noise_of as noise_of
 from ._noise import noise_under as noise_under

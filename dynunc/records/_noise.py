@@ -220,11 +220,28 @@ def _rest(values: Floats, floor: float) -> Floats:
     lead = _quiet_start(values, floor)
     if not 0 < len(lead) <= len(values) / 20:
         return lead
+    return lead[:0] if len(lead) < _half_period(values) else lead
+
+
+def _half_period(values: Floats) -> float:
+    """The usual number of samples from one swing through the mean to the next; 0 unless the swings last."""
     centred = values - values.mean()
     far = np.flatnonzero(np.abs(centred) > centred.std() / 2)
     swings = far[1:][np.diff(centred[far] > 0)]
     is_running = len(swings) > 2 and np.ptp(swings) > len(values) / 2
-    return lead[:0] if is_running and len(lead) < np.median(np.diff(swings)) else lead
+    return float(np.median(np.diff(swings))) if is_running else 0.0
+
+
+def lasting_level(values: Floats) -> float:
+    """The level that a record with no quiet start surely stands on.
+
+    A running signal's is the least of its mean, its median and its halves' means, since a part of a cycle
+    moves each in another way. Any other's is where it comes nearest to zero.
+    """
+    if _half_period(values):
+        halves = (np.average(own, weights=np.hanning(len(own))) for own in np.array_split(values, 2))
+        values = np.array([values.mean(), np.median(values), *halves])
+    return float(np.clip(0, values.min(), values.max()))
 
 
 def quiet_count(values: Floats) -> int:

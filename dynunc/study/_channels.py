@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -21,7 +22,7 @@ from dynunc.design import Design, Progress
 from dynunc.gum.core import Component, qualified
 from dynunc.gum.propagation import Expansion
 from dynunc.measurands import Measurand, Measured
-from dynunc.records import read_record
+from dynunc.records import inspect_file, read_record
 from dynunc.study._budget import BudgetSection
 from dynunc.study._design import ChannelSection
 from dynunc.study._inputs import read_component_list
@@ -62,14 +63,23 @@ class _Channel:
     transducer: Design | None
     components: list[Component]
     measurands: list[Measurand]
+    usual: str = ""
+    """Where the study names no channel, the one that its first shot gave."""
 
     def trace(self, name: str, file: Path) -> Trace:
         record = read_record(file, **self.reading)
+        if self.usual not in ("", record.name) and self.usual in _channels_in(file, self.reading):
+            reading: dict[str, Any] = self.reading | {"channel": self.usual}
+            record = read_record(file, **reading)
         if self.transducer is None:
             return Trace(record, components=self.components, noise=self.noise, name=name, **self.filtering)
         varying = read_varying(file, self.reading, self.varying)
         restored = restore(self.transducer, record, noise=self.noise, varying=varying, **self.filtering)
         return Trace(restored, components=self.components, name=name)
+
+
+def _channels_in(file: Path, reading: dict[str, Any]) -> list[str]:
+    return [channel.name for channel in inspect_file(file, **reading).channels]
 
 
 @dataclass(frozen=True)
@@ -201,6 +211,7 @@ def run_shots(
     folder.used += paths
     names = [path.name for path in paths]
     names = names if len(set(names)) == len(names) else [path.as_posix() for path in paths]
+    plan = replace(plan, channels={name: _pinned(own, paths) for name, own in plan.channels.items()})
     tally = Tally(plan.coverage)
     for first in range(0, len(paths), _AT_ONCE):
         batch = [path.absolute() for path in paths[first : first + _AT_ONCE]]
@@ -213,6 +224,14 @@ def run_shots(
             if progress:
                 progress(number + 1, len(paths))
     return tally.result(plan.title)
+
+
+def _pinned(channel: _Channel, paths: Sequence[Path]) -> _Channel:
+    """The same channel is read in every shot, even if the order of the columns changes."""
+    for path in paths if channel.reading["channel"] is None else ():
+        with suppress(DynuncError):
+            return replace(channel, usual=read_record(path, **channel.reading).name)
+    return channel
 
 
 def _shot(plan: Plan, file: Path) -> Mapping[str, Measured] | str:

@@ -79,6 +79,7 @@ from .model._parameters import shape_size as shape_size
 from .model._parameters import signal_parameters as signal_parameters
 from .model._parameters import words_of as words_of
 from .model._referral import at_the_input as at_the_input
+from .model._referral import before_gain as before_gain
 from .model._si_parameters import in_working_units as in_working_units
 from .model._stage import arithmetic as arithmetic
 from .model._validation import BandMisfit as BandMisfit

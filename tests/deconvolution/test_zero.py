@@ -90,3 +90,36 @@ def test_a_recorders_error_in_volts_is_divided_by_the_sensitivity():
     assert du.Trace(restored, components=recorder).measure("peak").budget.u == pytest.approx(5, rel=0.01)
     with pytest.raises(du.DynuncError, match="Check the units"):
         restored.measure("peak", components=[du.gum.Component("Scale", "2 N")])
+
+
+def test_a_vibrations_mean_is_in_its_uncertainty_but_a_part_of_a_cycle_is_not():
+    def rms(offset, frequency):
+        record = recorded(offset + np.sin(2 * np.pi * frequency * TIMES))
+        return du.restore(SENSOR, record, unit="g").measure("rms")
+
+    assert holds(rms(0.15, 500), 100 / np.sqrt(2))
+    assert all(rms(0, frequency).budget.U < 0.3 for frequency in (20, 25, 33, 45, 105))
+
+
+def test_a_step_calibration_does_not_vouch_for_an_amplifiers_offset():
+    step = recorded(0.4 + 0.3 * (1 - np.exp(-np.maximum(TIMES - 0.01, 0) / 1e-3)))
+    fit = du.fit_step("lag", step, height="3 bar")
+    with pytest.raises(du.DynuncError, match="offset"):
+        du.restore(fit, step)
+    assert holds(du.restore(fit, step, offset="start", unit="bar").measure("mean", start=0.05), 3)
+
+
+def test_a_zero_that_jumps_is_in_the_shock_spectrums_uncertainty():
+    after = np.maximum(TIMES - 0.02, 0)
+    ringing = np.exp(-400 * after) * np.sin(2 * np.pi * 2000 * after)
+    sound, shifted = (
+        du.restore(SENSOR, recorded(ringing + jump * (after > 0))).measure("srs", frequency=50)
+        for jump in (0, 0.02)
+    )
+    assert shifted.indicated > 1.3 * sound.indicated
+    assert holds(shifted, sound.indicated)
+
+
+def test_a_train_of_bumps_stands_on_no_level():
+    bumps = np.maximum(np.sin(2 * np.pi * 80 * (TIMES - 0.002)), 0)
+    assert holds(du.restore(SENSOR, recorded(bumps), unit="g").measure("mean"), 100 / np.pi)

@@ -70,3 +70,10 @@ def test_a_scopes_pair_needs_only_its_reference_named_and_scaled(tmp_path):
     assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["warnings"] == []
     gain = du.load_model(tmp_path / "model.toml").parameters["K"]
     assert (gain.value, gain.unit) == (pytest.approx(4e-5, rel=1e-3), "V/Pa")
+
+
+def test_a_recorders_volts_count_behind_a_table_too():
+    table = du.CalibrationTable([1, 1e5], [10, 10], [0, 0], unit="mV/g")
+    shock = du.Signal.from_shape("haversine", {"amplitude": 100, "width": "10 ms"}, unit="g")
+    result = du.evaluate(table, shock, duration=0.02, components=[du.gum.Component("DAQ", "0.05 V")])
+    assert result.budget.u == pytest.approx(5, rel=0.01)

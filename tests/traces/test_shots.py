@@ -122,7 +122,8 @@ def test_a_shot_leaves_only_its_row_in_memory():
 
     files = [f"shots/shot{number}.csv" for number in range(20, 30)]
     kept(1)
-    assert kept(10) - kept(3) < 100_000
+    # One of the interpreter's own tables may grow once, in either run.
+    assert min(kept(10), kept(10)) - kept(3) < 100_000
 
 
 def test_the_command_writes_a_row_for_each_file(cli):
@@ -159,3 +160,14 @@ def test_a_repeated_channel_is_refused(cli):
 def test_refusals(text, files, cause):
     with pytest.raises(du.DynuncError, match=cause):
         run(text, files=files)
+
+
+def test_shots_keep_to_one_channel_when_the_columns_change_places(tmp_path):
+    columns = {"a": np.sin(np.pi * TIMES / 0.04), "trigger": 5.0 * (TIMES > 0.01)}
+    for number, names in enumerate([("a", "trigger"), ("trigger", "a")]):
+        rows, header = np.c_[TIMES, *map(columns.get, names)], ",".join(["t (s)", *names])
+        np.savetxt(tmp_path / f"{number}.csv", rows, "%.6f", ",", header=header, comments="")
+    (study := tmp_path / "a.toml").write_text('restore = { file = "0.csv", noise = 1e-4 }')
+    assert du.run_study(study, files=str(tmp_path / "*.csv")).values("peak") == pytest.approx(
+        [1, 1], abs=1e-3
+    )

@@ -244,7 +244,8 @@ def check_bare_record(unit: str, typed: Iterable[str]) -> None:
         if same_kind(other, unit) and unit_step(other, unit) != 1:
             raise DynuncError(
                 "a record states no unit, and by the gain it could be in {other} or in {si}. "
-                'Give it its unit, as in the heading "signal ({si})" or in Record(values, rate, "{si}").',
+                'Give it its unit: in the heading "signal ({si})", as `scale = "1 {si}"` or in '
+                'Record(values, rate, "{si}").',
                 other=other,
                 si=unit,
             )

@@ -6,7 +6,7 @@ from dynunc.gum.core import Component, through_gain
 from dynunc.transducers.model._gain import chain_gain
 from dynunc.transducers.model._model import Model
 from dynunc.transducers.model._specification import Specification
-from dynunc.units import same_kind, unit_step
+from dynunc.units import same_kind, sides, unit_step
 
 
 def specification_in_series(first: Model, second: Model) -> Specification:
@@ -20,12 +20,21 @@ def referred_to_input(stated: Specification, model: Model) -> Specification:
 
 def at_the_input(part: Component, model: Model, unit: str) -> Component:
     """A component in the output's unit as one in the signal's `unit`. Any other stays as it is."""
-    if not (unit and part.unit) or same_kind(part.unit, unit) or not (gain := chain_gain(model)):
+    if not part.unit or same_kind(part.unit, unit) or not (gain := chain_gain(model)):
         return part
-    if not (same_kind(part.unit, gain.above) and same_kind(unit, gain.below)):
+    if not same_kind(part.unit, gain.above):
         return part
-    factor = unit_step(part.unit, gain.above) / float(model.sensitivity) * unit_step(gain.below, unit)
-    return through_gain(part, factor, unit)
+    return before_gain(part, float(model.sensitivity), gain.unit, unit)
+
+
+def before_gain(part: Component, sensitivity: float, gain_unit: str, unit: str) -> Component:
+    """As `at_the_input`, for a `sensitivity` in `gain_unit`."""
+    above, below = sides(gain_unit)
+    if not (unit and part.unit and below) or same_kind(part.unit, unit):
+        return part
+    if not (same_kind(part.unit, above) and same_kind(unit, below)):
+        return part
+    return through_gain(part, unit_step(part.unit, above) / sensitivity * unit_step(below, unit), unit)
 
 
 def _referred(stated: Specification, model: Model, is_output: bool) -> Specification:
