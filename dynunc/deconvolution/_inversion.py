@@ -17,7 +17,7 @@ from dynunc.deconvolution._passband import Passband
 from dynunc.deconvolution._response import IrrationalResponse, Response, TableResponse
 from dynunc.deconvolution._trust import Trust
 from dynunc.lti import one_period
-from dynunc.records import Noise, Record, quiet_count
+from dynunc.records import Noise, Record, lasting_level, quiet_count
 
 _MOST_MEMORY = 2**21
 """The most samples that a frame leaves for the inverse to ring in, unless the record is longer."""
@@ -79,7 +79,9 @@ class Setup:
     def was_running(self) -> bool:
         """Whether the signal began before the record, which then starts neither at rest nor at zero."""
         values = self.record.values
-        starts_at_zero = abs(values[0]) <= np.ptp(values) / 50
+        # Behind a sensor that passes no level, one is an offset, and the first value is zero only by chance.
+        level = lasting_level(values) if not self.response.static_gain else 0.0
+        starts_at_zero = max(abs(values[0]), abs(level)) <= np.ptp(values) / 50
         return self.extension == "continued" and not (self.starts_at_rest or starts_at_zero)
 
 

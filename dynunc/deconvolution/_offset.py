@@ -60,11 +60,8 @@ def offset_of(
         return _doubted(offset, mean, quiet, record, response.blocked > 0) if quiet else offset
     offset, zero = calibrated_offset(response, units)
     offset = _doubted(offset, zero, quiet, record, response.blocked > 0) if quiet else offset
-    return (
-        replace(offset, question="")
-        if record.unit and same_kind(record.unit, units.unit) and not offset.u
-        else offset
-    )
+    is_real = record.unit and same_kind(record.unit, units.unit) and not offset.u
+    return replace(offset, question="") if is_real else offset
 
 
 def _is_acceleration(units: Conversion) -> bool:
@@ -109,24 +106,32 @@ def zero_errors(
     offset: Offset, record: Record, noise: Noise, response: Response, units: Conversion
 ) -> tuple[float, float]:
     """The standard uncertainty of the zero, and how far the zero may have moved by the record's end."""
-    values, u, shift = record.values, offset.u, 0.0
+    values, u = record.values, offset.u
     start, end = quiet_level(values, noise), quiet_level(values[::-1], noise)
     if (start or end) and offset.source in ("none", "stated") and not response.blocked:
         u = math.hypot(u, lasting_rounding(values, noise.u))
-    if not (start or end) and offset.source == "none" and response.static_gain and _is_acceleration(units):
-        # A vibration has no mean of its own. A large one that was not refused is gravity.
-        left = lasting_level(values)
-        return (left / math.sqrt(2) if abs(left) < _SMALL * np.ptp(values) else u), shift
-    if not (end and response.static_gain) or has_no_natural_zero(record.unit):
-        return math.copysign(u, offset.left), shift
-    # A record that begins too late to show its zero may show it at its end.
-    left, u_left = (end[0] - start[0], math.hypot(start[1], end[1])) if start else end
-    if _OFF_ZERO * u_left < abs(left) < _SMALL * np.ptp(values):
-        if not start and offset.source == "none":
-            return math.copysign(math.hypot(u, left / math.sqrt(2)), left), shift
+    if has_no_natural_zero(record.unit):
+        return u, 0.0
+    is_acceleration = bool(response.static_gain) and _is_acceleration(units)
+
+    def small(level: float, u_level: float = 0.0) -> float:
+        return level if _OFF_ZERO * u_level < abs(level) < _SMALL * np.ptp(values) else 0.0
+
+    if start or offset.source != "none":
         # A body that is at rest before and after has not changed its acceleration, but a shock shifts a zero.
-        shift = left if start and _is_acceleration(units) else 0.0
-    return math.copysign(u, offset.left), shift
+        shift = small(end[0] - start[0], math.hypot(start[1], end[1])) if start and end else 0.0
+        return math.copysign(u, offset.left), shift if is_acceleration else 0.0
+
+    # With no quiet start, something else must show the zero. Its error is as likely to be all of it as none.
+    left = 0.0
+    if response.blocked and not response.static_gain:
+        left, u = small(float(values[0])), noise.u
+    elif end and response.static_gain:
+        left = small(*end)
+    elif is_acceleration:
+        # A vibration has no mean of its own.
+        left = small(lasting_level(values))
+    return math.copysign(math.hypot(u, left / math.sqrt(2)), left), 0.0
 
 
 def calibrated_offset(response: Response, units: Conversion) -> tuple[Offset, float]:

@@ -53,6 +53,8 @@ def measurands_of(given: object, **options: object) -> tuple[Measurand, ...]:
             if "kind" not in given:
                 raise DynuncError('`kind` is missing. Add it, as in { kind = "integral", end = "1 ms" }.')
             given, options = given["kind"], {**{k: v for k, v in given.items() if k != "kind"}, **options}
+        if isinstance(given, list):
+            raise DynuncError("this statement is about one measurand. Name one, and run again for another.")
         if given in ("velocity_change", "velocity change"):
             raise DynuncError('a shock\'s velocity change is its "integral". Name that.')
         kind = check_choice("kind", given, ["waveform", *get_args(MeasurandKind)])

@@ -160,15 +160,15 @@ class Tally:
 
     def _warnings(self, measured: int) -> tuple[str, ...]:
         """Those of one kind are told once, by the first shot that has one."""
-        kinds: dict[str, list[tuple[str, str]]] = {}
+        kinds: dict[str, dict[str, str]] = {}
         for shot in self._shots:
             for note in shot.warnings:
-                kinds.setdefault(getattr(note, "template", note), []).append((shot.file, note))
+                kinds.setdefault(getattr(note, "template", note), {}).setdefault(shot.file, note)
         notes = [
             Note("{place}: {cause}", place=file, cause=note)
             if not others
             else Note("{file} and {more} more: {note}", file=file, more=len(others), note=note)
-            for (file, note), *others in kinds.values()
+            for (file, note), *others in (own.items() for own in kinds.values())
         ]
         if left := len(self._shots) - measured:
             notes.insert(0, Note("Files that gave no result: {count}. The table has the causes.", count=left))

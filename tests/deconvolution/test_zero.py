@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import lsim
 
 import dynunc as du
 
@@ -123,3 +124,16 @@ def test_a_zero_that_jumps_is_in_the_shock_spectrums_uncertainty():
 def test_a_train_of_bumps_stands_on_no_level():
     bumps = np.maximum(np.sin(2 * np.pi * 80 * (TIMES - 0.002)), 0)
     assert holds(du.restore(SENSOR, recorded(bumps), unit="g").measure("mean"), 100 / np.pi)
+
+
+def test_a_vibration_on_an_offset_is_not_at_rest_where_it_crosses_zero():
+    sensor = du.Transducer.from_data_sheet(sensitivity="10 mV/g", tolerance="1 %", discharge_time="0.1 s")
+    record = recorded(0.2 + np.sin(2 * np.pi * 200 * TIMES - np.arcsin(0.2)))
+    assert holds(du.restore(sensor, record, unit="g").measure("rms"), 100 / np.sqrt(2))
+
+
+def test_a_brief_pretrigger_leaves_an_ac_coupled_sensors_zero_uncertain():
+    sensor = du.Transducer.from_data_sheet(sensitivity="10 mV/g", tolerance="0.1 %", discharge_time="1 s")
+    drooped = lsim(([1, 0], [1, 1]), PULSE, TIMES)[1]
+    restored = du.restore(sensor, recorded(0.012 + drooped[398:]), unit="m/s^2")
+    assert holds(restored.measure("integral"), 100 * 9.80665 * 0.005)
