@@ -65,7 +65,7 @@ def test_a_gain_is_not_averaged_away():
 
 def test_a_filters_delay_is_no_error_of_an_rms():
     result = du.evaluate(du.load_model("butterworth4", {"fc": 1e4}), PROFILE, measurand="waveform")
-    assert says(result, 'allow_delay = "best"')
+    assert "unless you set allow_delay" in repr(result)
     f = np.geomspace(20, 2000, 200_001)
     G = np.exp(np.interp(np.log(f), np.log([20, 80, 350, 2000]), np.log([0.01, 0.04, 0.04, 0.007])))
     miss = np.trapezoid(G / (1 + (f / 1e4) ** 8), f) ** 0.5 - np.trapezoid(G, f) ** 0.5
