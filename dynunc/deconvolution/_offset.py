@@ -11,12 +11,14 @@ from dynunc._notes import Note
 from dynunc.deconvolution._record_units import Conversion, has_no_natural_zero
 from dynunc.deconvolution._response import Response
 from dynunc.records import MIN_SAMPLES, Noise, Record, in_words, lasting_level, lasting_rounding, quiet_level
-from dynunc.units import is_unit, number_in, same_kind
+from dynunc.units import is_unit, number_in, same_kind, unit_step
 
 _OFF_ZERO = 2.5
 """In its standard uncertainties: a quiet level that is further from zero is no chance."""
 _SMALL = 0.15
 """A quiet level below this share of the record's span may as well be the recorder's as the input's."""
+_BIASES = {"V": 0.5, "mA": 3.6}
+"""A greater level is no recorder's offset: a sensor's bias is 0.5 V or more, and a working loop's 3.6 mA."""
 
 
 @dataclass(frozen=True)
@@ -70,42 +72,45 @@ def _is_acceleration(units: Conversion) -> bool:
     return bool(units.unit) and is_unit(sensed) and same_kind(sensed, "m/s^2")
 
 
-def _is_reading(record: Record, units: Conversion) -> bool:
-    """Whether the record shows the input itself, such as 295 K or 101 kPa, and so has no bias voltage."""
-    return not record.unit or not units.unit or same_kind(record.unit, units.unit)
+def _unvouched_level(
+    offset: Offset, record: Record, noise: Noise, response: Response, units: Conversion
+) -> float:
+    """A large level of an electrical signal, if nothing says that it is the input's; otherwise 0.
 
-
-def check_bias(offset: Offset, record: Record, noise: Noise, response: Response, units: Conversion) -> None:
-    """Refuse a large level of an electrical signal, where nothing says that it is the input's.
-
-    An accelerometer's is usually a bias voltage and a current loop's holds 4 mA. A dynamic calibration shows
-    no zero. Only a model that the user wrote says that there is no output without an input.
+    An accelerometer's is usually not, a current loop's holds 4 mA, and a dynamic calibration shows no zero.
+    Only a model that the user wrote says that there is no output without an input.
     """
-    if (
-        not response.static_gain
-        or units.integrations
-        or offset.source != "none"
-        or _is_reading(record, units)
-    ):
-        return
-    is_loop = same_kind(record.unit, "mA")
-    if not (is_loop or _is_acceleration(units) or response.validation.calibrated_to):
-        return
+    is_reading = not record.unit or not units.unit or same_kind(record.unit, units.unit)
+    if is_reading or not response.static_gain or units.integrations or offset.source != "none":
+        return 0.0
+    if not (same_kind(record.unit, "mA") or _is_acceleration(units) or response.validation.calibrated_to):
+        return 0.0
     level = offset.left if quiet_level(record.values, noise) else lasting_level(record.values)
-    if level and abs(level) >= _SMALL * np.ptp(record.values):
-        raise DynuncError(
-            "the record stands at {level}, which would be a steady {steady}. If that is the sensor's bias, "
-            'give it as `offset`: a number such as "4 mA", "start" for a shock or "mean" for a vibration. '
-            "If it is real, give `offset = 0`.",
-            level=in_words(level, record.unit),
-            steady=in_words(level * units.factor / response.static_gain, units.unit),
-        )
+    return level if abs(level) >= _SMALL * np.ptp(record.values) else 0.0
+
+
+def _check_not_bias(level: float, record: Record, response: Response, units: Conversion) -> None:
+    for unit, least in _BIASES.items():
+        if same_kind(record.unit, unit) and abs(level) * unit_step(record.unit, unit) > least:
+            raise DynuncError(
+                "the record stands at {level}, which would be a steady {steady}. If that is the sensor's "
+                'bias, give it as `offset`: a number such as "4 mA", "start" for a shock or "mean" for a '
+                "vibration. If it is real, give `offset = 0`.",
+                level=in_words(level, record.unit),
+                steady=in_words(level * units.factor / response.static_gain, units.unit),
+            )
 
 
 def zero_errors(
-    offset: Offset, record: Record, noise: Noise, response: Response, units: Conversion
+    offset: Offset, record: Record, noise: Noise, response: Response, units: Conversion, is_filtered: bool
 ) -> tuple[float, float]:
-    """The standard uncertainty of the zero, and how far the zero may have moved by the record's end."""
+    """The standard uncertainty of the zero, and how far the zero may have moved by the record's end.
+
+    Unless the result `is_filtered` by a high-pass, a level that looks like a sensor's bias is refused.
+    """
+    if not is_filtered and (level := _unvouched_level(offset, record, noise, response, units)):
+        _check_not_bias(level, record, response, units)
+        return level / math.sqrt(2), 0.0
     values, u = record.values, offset.u
     start, end = quiet_level(values, noise), quiet_level(values[::-1], noise)
     if (start or end) and offset.source in ("none", "stated") and not response.blocked:

@@ -22,7 +22,7 @@ from dynunc.deconvolution._bias import (
 )
 from dynunc.deconvolution._frame import s_of
 from dynunc.deconvolution._inversion import Inversion, Setup, invert
-from dynunc.deconvolution._offset import check_bias, offset_of, zero_errors
+from dynunc.deconvolution._offset import offset_of, zero_errors
 from dynunc.deconvolution._parts import Parts, record_parts, response_parts
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion
@@ -143,9 +143,7 @@ def restore(
     response, scale = response_of(source, units.integrations), units.factor
     scatter, floor = _noises(noise, record, response, notes)
     zero = offset_of(offset, record, scatter, response, units)
-    u_zero, shift = zero_errors(zero, record, scatter, response, units)
-    if offset is None and highpass in (None, "none"):
-        check_bias(zero, record, scatter, response, units)
+    u_zero, shift = zero_errors(zero, record, scatter, response, units, highpass not in (None, "none"))
     if zero.level or scale != 1:
         filled = None if record.u_interpolation is None else record.u_interpolation * scale
         record = replace(record, values=(record.values - zero.level) * scale, u_interpolation=filled)

@@ -105,8 +105,7 @@ def test_a_vibrations_mean_is_in_its_uncertainty_but_a_part_of_a_cycle_is_not():
 def test_a_step_calibration_does_not_vouch_for_an_amplifiers_offset():
     step = recorded(0.4 + 0.3 * (1 - np.exp(-np.maximum(TIMES - 0.01, 0) / 1e-3)))
     fit = du.fit_step("lag", step, height="3 bar")
-    with pytest.raises(du.DynuncError, match="offset"):
-        du.restore(fit, step)
+    assert holds(du.restore(fit, step, unit="bar").measure("mean", start=0.05), 3)
     assert holds(du.restore(fit, step, offset="start", unit="bar").measure("mean", start=0.05), 3)
 
 
@@ -137,3 +136,8 @@ def test_a_brief_pretrigger_leaves_an_ac_coupled_sensors_zero_uncertain():
     drooped = lsim(([1, 0], [1, 1]), PULSE, TIMES)[1]
     restored = du.restore(sensor, recorded(0.012 + drooped[398:]), unit="m/s^2")
     assert holds(restored.measure("integral"), 100 * 9.80665 * 0.005)
+
+
+def test_an_idle_axis_with_an_offset_is_not_refused():
+    idle = du.restore(SENSOR, recorded(0.03 + 0.02 * PULSE), unit="g")
+    assert holds(idle.measure("peak"), 2)
