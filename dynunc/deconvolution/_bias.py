@@ -108,10 +108,10 @@ def high_pass_bias(inversion: Inversion, is_stated: bool) -> list[Term]:
     corner = math.hypot(band.highpass, inversion.setup.response.blocked / inversion.setup.duration)
     stopped = np.asarray(1 - Passband(highpass=corner, order=band.order).high(content.frame.frequency))
     return [
-        UnknownPhase(frame, inversion.passed * (1 - band.high(frequency))),
-        content.seen(stopped**2),
-        content.unseen(stopped),
-        content.steady(stopped**2, shown),
+        UnknownPhase(frame, inversion.passed * (1 - band.high(frequency))),  # H*(1 - H)*X
+        content.seen(stopped**2),  # (1 - H)^2 times the input that the record shows
+        content.unseen(stopped),  # (1 - H) times the input that the noise hides
+        content.steady(stopped**2, shown),  # (1 - H)^2 times a steady input under the faded ends
     ]
 
 

@@ -183,7 +183,12 @@ class _Belief(NamedTuple):
 
 
 def _beliefs(outwards: list[_Observed], output: float, wary: bool) -> Iterator[_Belief]:
-    """Band by band from the strongest on, in a record whose signal has the power `output`."""
+    """Band by band from the strongest on, in a record whose signal has the power `output`.
+
+    The signal's power is S = max(significant - glitch, fall*inherited), as far as the band allows the second,
+    where `inherited` is the last band's power. The weight is S/(S + N), and the variance N*S/(S + N).
+    If `wary`, the spectrum may go on rising towards 0 Hz.
+    """
     means, power = [0.0, 0.0, 0.0], np.zeros(1)
     for count, observed in enumerate(outwards):
         inherited, lately = resampled(power, len(observed.z)), max(means[-3:])

@@ -150,9 +150,10 @@ def measure(estimate: Estimate, static: Static, is_main: bool) -> Measured:
     value = estimate.indicated if value is None else value
     parts = (*static.components, *own_components(measurement, unit))
     check_spans(measurement, parts, unit)
-    gain = float(estimate.scatter[1]) / (math.sqrt(estimate.recorder.sample_variance) or 1.0)
+    _, by_noise = estimate.scatter
+    scatter_per_sample_u = float(by_noise) / (math.sqrt(estimate.recorder.sample_variance) or 1.0)
     reading, channel = estimate.reading._replace(value=value), channel_of(measurement, unit)
-    static_parts, left_out = static_rows(measurand, reading, parts, channel, gain)
+    static_parts, left_out = static_rows(measurand, reading, parts, channel, scatter_per_sample_u)
     check_left_out(measurand, left_out if is_main else (), unit)
     rows = as_result([*static_parts, *estimate.rows(own)])
 
@@ -160,7 +161,7 @@ def measure(estimate: Estimate, static: Static, is_main: bool) -> Measured:
         whole = combine(value, rows, unit=own, coverage=static.coverage, name=name_of(estimate))
         return estimate.covering(whole, corrected)
 
-    rest = [row for i, row in enumerate(rows) if i != len(static_parts)]
+    without_dynamic_error = [row for i, row in enumerate(rows) if i != len(static_parts)]
     main = budget(value, rows, False)
     notes = [
         *(estimate.parameters[1] if measurement.shifts else ()),
@@ -178,6 +179,6 @@ def measure(estimate: Estimate, static: Static, is_main: bool) -> Measured:
         with_role(
             Quantity(value, unit=own, components=rows), "level" if measurand.is_level else "difference"
         ),
-        budget(value - estimate.error, rest, True) if rest else None,
+        budget(value - estimate.error, without_dynamic_error, True) if without_dynamic_error else None,
         tuple(dict.fromkeys(notes)),
     )

@@ -131,7 +131,10 @@ class Estimate:
 
     @cached_property
     def scatter(self) -> tuple[Value, Value]:
-        """The deviation of the `values`, as its part from sampling and its part from noise and rounding."""
+        """The deviation of the `values`, as its part from sampling and its part from noise and rounding.
+
+        The two are rescaled, so that their squares sum to the variance of the draws.
+        """
         clean = np.reshape(self._sampled.value, (-1, *self.values.shape[1:]))
         added = self.values - np.repeat(clean, len(self.values) // len(clean), axis=0)
         sampling, noise = clean.std(axis=0), added.std(axis=0) if self.recorder.sample_variance else 0.0

@@ -83,19 +83,22 @@ def _row(
     measurand: Measurand, reading: Reading, part: Component, channel: Channel, recorder_gain: float | None
 ) -> Component | None:
     unit, value = measurand.unit(channel.unit), float(reading.value)
-    level, length = measurand.level_and_weight(reading, channel.window)
+    level, weight = measurand.level_and_weight(reading, channel.window)
 
     if _is_recorded(part, channel.unit) and recorder_gain is not None:
         # A step that is no converter's may be the last digit of the result itself, which nothing averages.
         is_digit = part.kind == "quantization" and math.isinf(span_of(part))
-        gain = max(recorder_gain, length) if is_digit else recorder_gain
+        gain = max(recorder_gain, weight) if is_digit else recorder_gain
         return frozen_at(with_bandwidth(part, channel), 0.0, channel.unit, gain, unit)
     if acts_on(part, channel.unit) and bandwidth_of(part) is not None:
+        # Noise counts as far as the measurand lets its band through.
         noise = with_bandwidth(part, channel)
         return frozen_at(noise, 0.0, channel.unit, _noise_gain(reading, noise, channel), unit)
-    if acts_on(part, channel.unit) and length:
-        return frozen_at(part, level, channel.unit, length, unit)
+    if acts_on(part, channel.unit) and weight:
+        # An error of the channel is taken at the level that decides the measurand, times its sensitivity.
+        return frozen_at(part, level, channel.unit, weight, unit)
     if part.unit and unit and acts_on(part, unit):
+        # An error in the measurand's own unit enters as it is.
         return frozen_at(part, value, unit, 1.0, unit)
 
     if acts_on(part, channel.unit):

@@ -93,6 +93,7 @@ def _assess(
 
 
 def _of_measurand(bare: Evaluation, section: BudgetSection, folder: Folder, title: str) -> Static:
+    """The budget that is printed: the measurand's rows, combined again through the study's equation."""
     reading, estimate = bare.quantity, workings_of(bare).estimate
     assessment, budget = _assess(
         section.model_copy(update={"components": [], "value": None}), folder, title, reading

@@ -61,6 +61,7 @@ def _class_shares(accuracy_class: Width) -> tuple[float, float]:
             accuracy_class=quoted(accuracy_class),
             place="accuracy_class",
         )
+    # GOST 8.401: the limit is [c + d*(range/x - 1)] % of x, which is (c - d) % of x plus d % of the range.
     return (0.0, c) if d is None else (c - d, d)
 
 
