@@ -79,13 +79,20 @@ def fit_ring_down(
         )
 
     def residuals(K: TransferFunction, _: Floats) -> Floats:
+        if any(np.roots(K.denominator).imag > math.pi * rate):
+            raise ValueError  # An alias has the same samples as the swing below half the sample rate.
         return less_best_of(np.vstack([transients(K.denominator, count, rate), np.arange(count)]), y)
 
     family = family_of(load_model("accelerometer").replace(name="second order"), None, ["S0"])
     # While the swing is large, neither hum nor drift outweighs it.
     early = away[start : max(np.flatnonzero(np.abs(away) > abs(away[peak]) / 4)[-1], start + MIN_SAMPLES)]
-    strongest = (1 + np.abs(fft.rfft(np.diff(early), 4 * count)[1:]).argmax()) * rate / (4 * count)
-    guesses = ({"f0": strongest, "damping": damping} for damping in (0.003, 0.02, 0.1, 0.5))
+    # Noise may outweigh its slope, and what is left of a drift its values, so each gives a start.
+    strongest = {1 + np.abs(fft.rfft(each, 4 * count)[1:]).argmax() for each in (np.diff(early), early)}
+    guesses = (
+        {"f0": line * rate / (4 * count), "damping": damping}
+        for line in sorted(strongest)
+        for damping in (0.003, 0.02, 0.1, 0.5)
+    )
     starts = [np.array([guess[name] for name in family.free]) for guess in guesses]
     solution = solve(Problem(family, residuals, float(np.linalg.norm(y - y.mean()))), starts)
     _check_one_mode(y, solution.residuals, solution.values[family.free.index("f0")] / rate, scatter.u)

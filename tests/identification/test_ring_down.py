@@ -86,3 +86,12 @@ def test_two_taps_or_two_close_modes_are_refused_and_the_last_tap_is_not():
             du.fit_ring_down(rng.normal(y, 0.003), sample_rate=2e4)
     found = du.fit_ring_down(rng.normal(taps[1010:], 0.003), sample_rate=2e4).transducer.parameters
     assert found["damping"].value == pytest.approx(0.01, rel=0.01)
+
+
+def test_a_short_swing_in_noise_is_not_taken_for_its_alias():
+    t, w, errors = np.arange(-150, 113) / 2e3, 200 * np.pi, []
+    swing = np.exp(-0.25 * w * np.abs(t)) * np.sin(w * np.sqrt(1 - 0.25**2) * t) * (t > 0)
+    for seed in range(30):
+        fit = du.fit_ring_down(np.random.default_rng(seed).normal(swing, 0.04), sample_rate=2e3)
+        errors.append((fit.transducer.parameters["f0"].value - 100) / fit.transducer.parameters["f0"].u)
+    assert 0.6 < np.sqrt(np.mean(np.square(errors))) < 1.4
