@@ -230,3 +230,15 @@ def test_noise_behind_an_anti_alias_filter_is_seen_under_a_running_signal(corner
     restored = restore(sensor, (wave * sensor.response(0.02 / np.pi)).imag + noise, sample_rate=1)
     assert score([(restored, wave.imag)])[0] >= 0.9
     assert rms(restored.values - wave.imag) < 0.01
+
+
+@pytest.mark.parametrize(("f0", "samples"), [(1e5, 3), (1e5, 6), (1.5e5, 4)])
+def test_a_resonance_above_half_the_sample_rate_folds_into_u(f0, samples):
+    t, w = np.arange(20_000) / 5e6, 2 * np.pi * f0
+    sensor = du.load_model("accelerometer", {"S0": 1, "f0": f0, "damping": 0.05})
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        x = np.sin(np.pi * np.clip((t * 1e5 - 100 - seed / 4) / samples, 0, 1))
+        y = signal.lsim(([w**2], [1, 0.1 * w, w**2]), x, t)[1][::50] + rng.normal(0, 3e-4, 400)
+        budget = du.restore(sensor, y, sample_rate=1e5).measure("peak").budget
+        assert abs(budget.value - 1) < budget.U
