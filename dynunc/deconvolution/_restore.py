@@ -302,16 +302,21 @@ def _passband(setup: Setup, cutoff: float | str | None, highpass: float | str | 
     return with_best_cutoff(setup, band) if cutoff is None else band
 
 
+def _blocks_within(setup: Setup) -> bool:
+    """Whether the sensor already blocks at 1 and 4 cycles a record: the lower then needs 4 times the gain."""
+    sensor = response_of(setup.response.source, min(setup.response.integrations, 0))
+    lower, upper = np.abs(sensor.inverse(s_of(np.array([1.0, 4.0]) / setup.duration)))
+    return bool(lower > 2 * upper)
+
+
 def _needed_highpass(setup: Setup) -> float:
     """The high-pass in Hz for a sensor that blocks low frequencies. An integral gets none unasked."""
-    response, lowest = setup.response, 1 / setup.duration
+    response = setup.response
     if not response.blocked:
         return 0.0
     sensor = response_of(response.source, min(response.integrations, 0))
-    # One that already blocks at these two frequencies needs four times the gain at the lower, or more.
-    lower, upper = np.abs(sensor.inverse(s_of(lowest * np.array([1.0, 4.0]))))
     # A slower sensor is undone whole, unless a signal that was already running has left it an unknown state.
-    if sensor.blocked and (lower > 2 * upper or (setup.was_running and response.integrations <= 0)):
+    if sensor.blocked and (_blocks_within(setup) or (setup.was_running and response.integrations <= 0)):
         return best_highpass(setup)
     from_rest = response.integrations > 0 and setup.extension == "continued"
     if from_rest and quiet_level(setup.record.values, setup.floor) is None:
@@ -325,12 +330,22 @@ def _needed_highpass(setup: Setup) -> float:
 
 
 def _check_drift(inversion: Inversion, uncertainty: Uncertainty) -> None:
-    if inversion.setup.response.integrations <= 0 or not inversion.frame.from_rest:
+    """Neither the drift of an unknown zero, nor the automatic high-pass against it, may rule an event."""
+    setup, most = inversion.setup, _MOST_DRIFT * np.abs(inversion.values).max()
+    is_lost = np.median(uncertainty.parts.get("highpass", 0)) > most and not _blocks_within(setup)
+    if is_lost and quiet_level(setup.record.values[::-1], setup.floor):
+        raise DynuncError(
+            "the record has no quiet start to show its zero, and a high-pass would take much of the "
+            "signal. For a shock, give the level before it as `offset`. For an oscillation, give the lowest "
+            "frequency that you want, as in {suggestion}.",
+            suggestion=_suggestion(setup),
+        )
+    if setup.response.integrations <= 0 or not inversion.frame.from_rest:
         return
     drift = math.hypot(
         *(uncertainty.parts[key][-1] for key in ("noise", "offset") if key in uncertainty.parts)
     )
-    if drift > _MOST_DRIFT * np.abs(inversion.values).max():
+    if drift > most:
         raise DynuncError(
             "the drift from the record's zero and noise would rule this integral. "
             "Give the lowest frequency that you want, as in {suggestion}; for a shock, give `offset = "

@@ -242,3 +242,12 @@ def test_a_resonance_above_half_the_sample_rate_folds_into_u(f0, samples):
         y = signal.lsim(([w**2], [1, 0.1 * w, w**2]), x, t)[1][::50] + rng.normal(0, 3e-4, 400)
         budget = du.restore(sensor, y, sample_rate=1e5).measure("peak").budget
         assert abs(budget.value - 1) < budget.U
+
+
+def test_a_shock_that_does_not_show_its_zero_is_refused_and_the_mend_is_right():
+    sensor = du.load_model("iepe_accelerometer", {"S0": 0.01, "f0": 2.5e4, "damping": 0.7, "tau": 0.5})
+    x = 100 * np.sin(np.pi * np.clip((np.arange(1000) - 4) / 400, 0, 1))
+    y = np.random.default_rng(0).normal(0.1 + 0.01 * (x - np.cumsum(x) / 1e5 / 0.5), 1e-3)
+    with pytest.raises(DynuncError, match="no quiet start"):
+        restore(sensor, y, sample_rate=1e5)
+    assert restore(sensor, y, sample_rate=1e5, offset=0.1).peak.value == pytest.approx(100, abs=0.3)

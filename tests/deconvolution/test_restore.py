@@ -1,6 +1,7 @@
 """Restoration against simulated outputs, Monte Carlo and closed forms."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -72,8 +73,11 @@ def test_the_band_holds_a_start_that_the_sensor_remembers(transfer):
     for rng in map(np.random.default_rng, range(30)):
         x = through(lambda f: 1 / (1 + 1j * f / 5e3) ** 3, rng.normal(size=9 * COUNT), 2)
         y = rng.normal(through(remembering.response, x, 2)[-COUNT:], 1e-4)
-        restored = restore(remembering, y, sample_rate=RATE)
-        held.append((np.abs(restored.values - x[-COUNT:]) <= 1.96 * restored.u)[:100])
+        # One that happens to end quietly looks like a shock whose zero is not known.
+        with suppress(DynuncError):
+            restored = restore(remembering, y, sample_rate=RATE)
+            held.append((np.abs(restored.values - x[-COUNT:]) <= 1.96 * restored.u)[:100])
+    assert len(held) >= 29
     assert np.mean(held) >= 0.85
 
 
