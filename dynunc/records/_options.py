@@ -90,19 +90,19 @@ def check_layout(options: LayoutOptions) -> Given:
 
 
 def check_timing(
-    sample_rate: float | str | None,
-    column: str | int | None,
-    unit: str | None,
-    resample: bool,
-    crop: Crop | None,
-    scale: float | str | None,
+    sample_rate: float | str | None = None,
+    time_column: str | int | None = None,
+    time_unit: str | None = None,
+    resample: bool = False,
+    crop: Crop | None = None,
+    scale: float | str | None = None,
 ) -> Timing:
     """The options of `read_record` that are no part of the layout, with times in SI."""
-    if unit is not None and not seconds_in(str(unit)):
-        check_choice("time_unit", unit, ("s", "ms", "us", "ns", "min", "h"))
+    if time_unit is not None and not seconds_in(str(time_unit)):
+        check_choice("time_unit", time_unit, ("s", "ms", "us", "ns", "min", "h"))
     _check_switch("resample", resample)
     rate = None if sample_rate is None else positive("sample_rate", sample_rate, "Hz")
-    return Timing(rate, column, unit, bool(resample), None if crop is None else _times(crop), scale)
+    return Timing(rate, time_column, time_unit, bool(resample), None if crop is None else _times(crop), scale)
 
 
 def _check_switch(name: str, value: object) -> None:

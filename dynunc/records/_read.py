@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
@@ -82,7 +82,8 @@ def read_record(
     """
     layout = LayoutOptions(skip=skip, lines=lines, separator=separator, decimal=decimal, wrapped=wrapped)
     layout |= {"sheet": sheet, "encoding": encoding}
-    channels = open_channels(path, sample_rate, time_column, time_unit, resample, crop, scale, **layout)
+    timing = {"sample_rate": sample_rate, "time_column": time_column, "time_unit": time_unit}
+    channels = open_channels(path, resample=resample, crop=crop, scale=scale, **timing, **layout)
     with located(path):
         column = channels.choose(channel)
         record = even_record(channels, column)
@@ -148,18 +149,9 @@ def read_response(path: PathLike, channel: str | int | None = None, **options: A
     return points
 
 
-def open_channels(
-    path: PathLike,
-    sample_rate: float | str | None = None,
-    time_column: str | int | None = None,
-    time_unit: str | None = None,
-    resample: bool = False,
-    crop: Crop | None = None,
-    scale: float | str | None = None,
-    **options: Unpack[LayoutOptions],
-) -> Channels:
+def open_channels(path: PathLike, **options: Any) -> Channels:
     """The channels of a file, under the options of `read_record`."""
-    timing = check_timing(sample_rate, time_column, time_unit, resample, crop, scale)
-    content = load(path, **options)
+    layout = {name: options.pop(name) for name in LayoutOptions.__annotations__ if name in options}
+    timing, content = check_timing(**options), load(path, **layout)
     with located(path):
         return Channels(content, timing)
