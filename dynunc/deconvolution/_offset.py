@@ -169,7 +169,12 @@ def _doubted(offset: Offset, zero: float, quiet: tuple[float, float], record: Re
         return replace(offset, left=left, question=question)
     if abs(left) < _SMALL * np.ptp(record.values) and not drifts:
         # The error is as likely to be all of it as none.
-        offset = replace(offset, u=math.hypot(offset.u, left / math.sqrt(2)))
+        question = Note(
+            "Assumed: the quiet start, at {start}, may be input or not, and u allows for both. Is it the "
+            'recorder\'s baseline? If so, use `offset = "start"`; if the level is real, use `offset = 0`.',
+            start=start,
+        )
+        return replace(offset, u=math.hypot(offset.u, left / math.sqrt(2)), left=left, question=question)
     question = Note(
         "The record's quiet start stands at {start}, which is restored as input. Is that the recorder's "
         'baseline? If so, use `offset = "start"`; if the level is real, use `offset = 0`.',
