@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dynunc._errors import DynuncError
 from dynunc.formula._letters import unify_names
 from dynunc.formula._parser import BUILT_IN
+from dynunc.formula._tokens import NAME
 from dynunc.units import normalized
 
 _FACTOR = r"[\w.]+(?![\w.]|\s*[(^])"
@@ -18,7 +19,7 @@ def one_spelling(text: str, names: Collection[str]) -> str:
 
 
 def formula_warnings(text: str, names: Collection[str], variable: str = "") -> list[str]:
-    """About look-alike letters. An exponent that ends sooner than it seems to, as in e^-2*t, is refused.
+    """About look-alike letters. The exponent of e^-2*t and the product in 1/(ks + 1) are refused.
 
     `variable` is the one that an exponent usually holds: t or s.
     """
@@ -31,5 +32,16 @@ def formula_warnings(text: str, names: Collection[str], variable: str = "") -> l
                 "Write the one that is meant.",
                 exponent=exponent,
                 rest=rest,
+            )
+    words = re.findall(NAME, plain)
+    if variable and variable not in words and "(" in plain and "=" not in plain:
+        # The ks of 1/(ks + 1). A longer name, or one such as R_s, is a word of its own.
+        joined = [word for word in words if word in names and re.fullmatch(rf"[^\W_]{{1,2}}{variable}", word)]
+        if joined:
+            raise DynuncError(
+                "the formula has no {variable}, so it is a constant. Write {first}*{variable} for a product, "
+                "or {first}_{variable} for one name.",
+                variable=variable,
+                first=joined[0][:-1],
             )
     return notes

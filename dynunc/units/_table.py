@@ -37,7 +37,7 @@ _ROWS = """
 1 cd         | +cd кд                 | candela
 1 V          | +V +В +Vdc +VDC        | volt вольт
 1 ohm        | +ohm +Ohm +Ω +Ом +ом   | ohm
-1 W          | +W +Вт +VA +ВА         | watt
+1 W          | +W +Вт +VA +ВА +вар    | watt
 1 J          | +J +Дж                 | joule
 1 N          | +N +Н                  | newton
 1 Pa         | +Pa +Па                | pascal
@@ -93,6 +93,11 @@ DEGREE rad s^-1 | dps mdps:-3         |
 1 A rms      | +Arms                  |
 1 V pp       | +Vpp                   |
 1 V pk       | +Vpk                   |
+1 W          | kvar:3 kVAr:3 Mvar:6 MVAr:6 | var
+1/60000 m^3 s^-1 | lpm LPM            |
+6.30901964e-5 m^3 s^-1 | gpm GPM      |
+4.719474432e-4 m^3 s^-1 | cfm CFM     |
+3.7e10 s^-1  | +Ci                    | curie
 1 LSB        | LSB                    |
 1 pH         | pH                     |
 1 sL         | sL smL:-3              |
@@ -112,8 +117,10 @@ pint inHg    | inHg                   |
 pint torr    | Torr mTorr:-3          | torr
 pint atm     | atm атм                |
 pint gallon  | gal                    |
+pint gon     | gon mgon:-3            |
+pint inH2O   | inWC inAq              |
 pint eV      | +eV +еВ                |
-pint cal     | cal kcal:3 кал ккал:3  |
+pint cal     | cal kcal:3 кал ккал:3 Gcal:9 Гкал:9 |
 pint mph     | mph                    |
 pint kph     | kph kmh                |
 pint arcmin  |                        | arcmin
@@ -122,7 +129,7 @@ pint arcsec  |                        | arcsec
 # Short words whose reading in pint is the usual one. They are too rare to take for a unit in a heading.
 _FROM_PINT = """
 a yr d t yd mi nmi kt oz ozf kip dyn erg hp Btu BTU at cmHg mmH2O cmH2O inH2O mH2O ftH2O P cP St cSt Å ha u Da
-kDa Oe Mx Ci mCi rem mrem kat gon mas bit kbit Mbit kB MB GB Bd bbl qt au pc ly grad bps mps cwt amu tex pdl
+kDa Oe Mx rem mrem kat mas bit kbit Mbit kB MB GB Bd bbl qt au pc ly grad bps mps cwt amu tex pdl
 cup tsp kn Ba toe thm Ry E_h dwt ozt toz bu Bi Rd Ly nit den Td k_B N_A m_e m_p m_n m_u c_0 a_0 ħ
 """
 # Words that pint knows, but a laboratory means otherwise: a sigma is not the Stefan-Boltzmann constant.
@@ -143,6 +150,7 @@ _LEVELS = {
 }  # fmt: skip
 # What g, G and gal are where a mass, a flux density or a volume does not fit.
 _ACCELERATIONS = {"g": "gn", "mg": "mgn", "ug": "ugn", "ng": "ngn", "G": "gn", "mG": "mgn", "gal": "Gal"}
+_MARKS = {"'": ["arcmin", "ft"], '"': ["arcsec", "in"]}
 _AS_LATIN = str.maketrans("АВСЕНКМОРТХаеіорсухкм", "ABCEHKMOPTXaeiopcyxkm")
 _AS_CYRILLIC = str.maketrans("ABCEHKMOPTXaeiopcyxkm", "АВСЕНКМОРТХаеіорсухкм")
 CYRILLIC = re.compile("[\u0400-\u04ff]")
@@ -197,6 +205,8 @@ def _by_case() -> dict[str, list[str]]:
 
 def readings_of(word: str, cyrillic: bool = False) -> list[str]:
     """The different units of the table that `word` can stand for; `cyrillic` if its neighbours are."""
+    if word in _MARKS:
+        return _MARKS[word]
     entries = _entries()
     native = word.translate(_AS_CYRILLIC)
     if word == "c" or (cyrillic and word.isascii() and word.isupper() and word != "C" and native in entries):

@@ -12,12 +12,13 @@ from ._changes import through_gain as through_gain
 from ._changes import times_factor as times_factor
 from ._changes import with_notes as with_notes
 from ._changes import with_value as with_value
+from ._component import OF_RANGE as OF_RANGE
+from ._component import OF_READING as OF_READING
 from ._component import OVERRANGE as OVERRANGE
 from ._component import Component as Component
-from ._component import amount as amount
 from ._component import build_component as build_component
 from ._component import in_one_unit as in_one_unit
-from ._component import share_unit as share_unit
+from ._component import typed_width as typed_width
 from ._correlation import Correlations as Correlations
 from ._correlation import StatedCorrelations as StatedCorrelations
 from ._correlation import as_pairs as as_pairs
@@ -47,6 +48,7 @@ from ._distributions import Sampled as Sampled
 from ._distributions import Student as Student
 from ._distributions import Tabulated as Tabulated
 from ._distributions import Trapezoid as Trapezoid
+from ._distributions import distribution_named as distribution_named
 from ._distributions import normal_or_student as normal_or_student
 from ._distributions import off_centre as off_centre
 from ._origin import Origin as Origin

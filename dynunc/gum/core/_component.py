@@ -20,6 +20,7 @@ from dynunc.gum.core._distributions import (
     STATED_DISTRIBUTIONS,
     Distribution,
     Positive,
+    distribution_named,
     normal_or_student,
     off_centre,
 )
@@ -55,6 +56,14 @@ _TERM = r"[0-9](?:[^+]|(?<=[0-9.][eE])\+)*?"
 _TWO_TERMS = re.compile(
     rf"(?:±|\+/?-)?\s*(\()?(?P<first>{_TERM})(?<![0-9.][eE])\+\s*(?P<second>{_TERM})(?(1)\))"
 )
+OF_READING = re.compile(r"(?i)(?<=[%m]) ?(?:of |від )?(?:reading|rdg\.?|value|показу)$")
+OF_RANGE = re.compile(
+    r"(?i)(?:(?<=%)|(?<=ppm)) ?(?:of |від )?(?:range|span|full scale|f\.?s\.?o?|діапазону)$"
+)
+_FORM_OF_A_SUM = Note(
+    'a sum is a share of the reading and an amount, as in "0.05 % + 3 mV". '
+    "For a share of the range, use the kind `instrument`."
+)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -83,14 +92,14 @@ class Component:
     1.0
     """
 
-    name: str
-    kind: str
-    dof: float
-    unit: str
-    _pdf: Distribution
+    name: str = ""
+    kind: str = "standard"
+    dof: float = math.inf
+    unit: str = ""
+    _pdf: Distribution = NORMAL
     # u = _constant + _share*|reading - _zero|; _zero moves with the zero of a temperature scale.
-    _constant: float
-    _share: float
+    _constant: float = 0.0
+    _share: float = 0.0
     _share_unit: str = field(default="", compare=False)
     """The % or ppm that a width was typed in, until a value shows whether it is a share."""
     _zero: float = 0.0
@@ -127,20 +136,16 @@ class Component:
     ) -> None:
         dof = check.degrees(dof)
         if distribution is not None:
-            check_choice("distribution", distribution, [*STATED_DISTRIBUTIONS, "t"])
+            distribution = distribution_named(distribution, [*STATED_DISTRIBUTIONS, "t"])
         if distribution == "t" and math.isinf(dof):
             raise DynuncError("a t distribution needs its degrees of freedom. Add `dof`.")
-        constant, share, unit = amount("u", u, check.text("unit", unit))
         vars(self).update(
+            vars(typed_width("u", u, check.text("unit", unit))),
             name=check.text("name", name),
             kind=check_choice("kind", kind, KINDS),
             dof=dof,
-            unit=unit,
             _source=new_source(),
             _pdf=STATED_DISTRIBUTIONS.get(distribution or "t") or normal_or_student(dof),
-            _constant=constant,
-            _share=share,
-            _share_unit=share_unit(u) if share else "",
         )
 
     @property
@@ -199,13 +204,8 @@ class Component:
             raise DynuncError("a sensitivity of 0 has no effect. Leave the component out.")
         if self.unit or self._share:
             raise DynuncError("with a sensitivity, give the component in bare numbers, or use an equation.")
-        return self._with(
-            _constant=self._constant * abs(factor),
-            _gain=self._gain * factor,
-            _estimate=None,
-            _bounds=None,
-            _levels=0,
-        )
+        effect = self._with(_estimate=None, _bounds=None, _levels=0)
+        return effect._with(_constant=self._constant * abs(factor), _gain=self._gain * factor)
 
     def _with(self, **changes: Any) -> Component:
         changed = object.__new__(Component)
@@ -296,33 +296,17 @@ class Component:
         low, high = self._bounds or (reading, reading)
         beyond = max(low - reading, reading - high) - 1e-12 * max(abs(low), abs(high))
         span = high if low == -high else high - low
-        if self.kind == "quantization":
-            # A value of 0 is that of a correction, which stands for the converter in an equation.
-            if beyond > 0 and reading:
-                raise DynuncError(
-                    "the value {reading:g} is outside {low:g} to {high:g}, where the converter clips. "
-                    "Check the span, or give its step instead.",
-                    reading=reading,
-                    low=low,
-                    high=high,
-                    place=quoted(self.name),
-                )
-            return self
-        allowed = OVERRANGE if self._share else _SLIGHTLY_OVER
-        if beyond > (allowed * span if self.kind == "instrument" else 0):
-            mend = (
-                Note('Give a range in which the limit holds, or both its ends, as in "4-20 mA"')
-                if self.kind == "instrument"
-                else Note("For deviations, use `below` and `above`")
-            )
-            raise DynuncError(
-                "the value {reading:g} is outside {low:g} to {high:g}. {mend}.",
-                reading=reading,
-                low=low,
-                high=high,
-                mend=mend,
-                place=quoted(self.name),
-            )
+        allowed, mend = 0.0, Note("For deviations, use `below` and `above`")
+        if self.kind == "instrument":
+            allowed = span * (OVERRANGE if self._share else _SLIGHTLY_OVER)
+            mend = Note('Give a range in which the limit holds, or both its ends, as in "4-20 mA"')
+        elif self.kind == "quantization":
+            if not reading:  # that of a correction, which stands for the converter in an equation
+                return self
+            mend = Note("There the converter clips. Check the span, or give its step instead")
+        if beyond > allowed:
+            cause = Note("the value {x:g} is outside {low:g} to {high:g}.", x=reading, low=low, high=high)
+            raise DynuncError("{cause} {mend}.", cause=cause, mend=mend, place=quoted(self.name))
         if self.kind == "limit" and self._constant:
             return self._with(_pdf=off_centre(self._pdf, ((low + high) / 2 - reading) / self._constant))
         if beyond <= _SLIGHTLY_OVER * span:
@@ -341,31 +325,39 @@ class Component:
         return f"Component({self.name!r}, u={f'{size} {self.unit}'.rstrip()}, {self.distribution}{dof})"
 
 
-def amount(what: str, given: object, unit: str = "") -> tuple[float, float, str]:
-    """A width as (constant, share of the reading, unit of the constant)."""
+_NOTHING = object.__new__(Component)
+
+
+def typed_width(what: str, given: object, unit: str = "") -> Component:
+    """A width, or a data sheet's "±(0.05 % + 3 mV)", as the u of a component that has nothing else yet."""
     if type(given) is float and 0 <= given <= check.MAX_MAGNITUDE:
-        return given, 0.0, unit
-    if terms := _two_terms(given):
-        return _share_and_constant(what, terms, unit)
+        return _NOTHING._with(_constant=given, unit=unit)
+    match = isinstance(given, str) and len(given) < MAX_AMOUNT and _TWO_TERMS.fullmatch(given.strip())
     with located(what):
-        number, own = split_width(given)
-        if number < 0:
-            raise DynuncError("{number:g} is negative. An uncertainty or a width cannot be.", number=number)
-        if number > check.MAX_MAGNITUDE:
-            raise DynuncError(
-                "{number:g} is past the limit of {limit:g}. Use a larger unit.",
-                number=number,
-                limit=check.MAX_MAGNITUDE,
-            )
-        if own in RELATIVE and not counts_in_unit(own, unit):
-            return 0.0, number * RELATIVE[own], unit
-        if _is_ppm_of(own, unit):
-            return 0.0, float(convert(number, own, "1")), unit
-        if unit and is_decibel(own) and not is_decibel(unit):
-            return 0.0, share_of_decibels(number, unit), unit
-        if own and unit:
-            return float(convert(number, own, unit, difference=True)), 0.0, unit
-    return number, 0.0, own or unit
+        if not match:
+            return _one_term(given, unit)
+        terms = match["first"], match["second"]
+        alone = [_one_term(term, "") for term in terms]
+        absolute = [each.unit for each in alone if not each._share_unit and not read_unit(each.unit).is_ratio]
+        if len(absolute) != 1 or not absolute[0]:
+            raise DynuncError(_FORM_OF_A_SUM)
+        a, b = (_one_term(term, unit or absolute[0]) for term in terms)
+    return a._with(_constant=a._constant + b._constant, _share=a._share + b._share, _share_unit="")
+
+
+def _one_term(given: object, unit: str) -> Component:
+    number, own = split_width(given)
+    own = OF_READING.sub("", own)
+    if OF_RANGE.search(own):
+        raise DynuncError(_FORM_OF_A_SUM)
+    if number < 0:
+        raise DynuncError("{number:g} is negative. An uncertainty or a width cannot be.", number=number)
+    check.bounded(Note("the uncertainty"), np.array(number))
+    if own in RELATIVE and number:
+        width = _NOTHING._with(_share=number * RELATIVE[own], _share_unit=own)
+    else:
+        width = _NOTHING._with(_constant=number, unit="" if own in RELATIVE else own)
+    return width._in(unit or width.unit)
 
 
 def _is_ppm_of(width: str, unit: str) -> bool:
@@ -377,32 +369,6 @@ def _is_ppm_of(width: str, unit: str) -> bool:
         return False
     dimension = read_unit(unit).dimension
     return bool(dimension) and read_unit(sides(width)[0]).dimension == dimension
-
-
-def _two_terms(width: object) -> tuple[str, ...]:
-    """Those of a data sheet's "±(0.05 % + 3 mV)"; none for any other width."""
-    match = isinstance(width, str) and len(width) < MAX_AMOUNT and _TWO_TERMS.fullmatch(width.strip())
-    return (match["first"], match["second"]) if match else ()
-
-
-def _share_and_constant(what: str, terms: tuple[str, ...], unit: str) -> tuple[float, float, str]:
-    with located(what):
-        units = [split_quantity(term)[1] for term in terms]
-        absolute = [own for own in units if own not in RELATIVE and not read_unit(own).is_ratio]
-        if len(absolute) != 1 or not absolute[0]:
-            raise DynuncError(
-                'a sum is a share of the reading and an amount, as in "0.05 % + 3 mV". '
-                "For a share of the range, use the kind `instrument`."
-            )
-    unit = unit or absolute[0]
-    first, second = (amount(what, term, unit) for term in terms)
-    return first[0] + second[0], first[1] + second[1], unit
-
-
-def share_unit(width: object) -> str:
-    """The %, ppm or the like that a width is typed in; empty for any other."""
-    own = "" if _two_terms(width) else split_width(width)[1]
-    return own if own in RELATIVE else ""
 
 
 def in_one_unit(given: Mapping[str, object], unit: str, *, widths: bool) -> tuple[list[float], str]:
@@ -418,8 +384,8 @@ def in_one_unit(given: Mapping[str, object], unit: str, *, widths: bool) -> tupl
     unit = unit or next(iter(units), "")
     numbers = dict.fromkeys(given, 0.0)
     for what, (number, own) in parts.items():
-        if widths and number < 0:
-            raise DynuncError("`{name}` cannot be negative, as {number:g} is.", name=what, number=number)
+        if widths:
+            check.not_negative(what, number)
         with located(what):
             numbers[what] = float(convert(number, own or unit, unit, difference=widths))
     check.bounded(listed(parts), np.array(list(numbers.values())))
@@ -427,8 +393,13 @@ def in_one_unit(given: Mapping[str, object], unit: str, *, widths: bool) -> tupl
 
 
 def build_component(
-    name: str, kind: str, size: tuple[float, float, str], pdf: Distribution = NORMAL, dof: float = math.inf
+    name: str,
+    kind: str,
+    width: Component,
+    divisor: float = 1.0,
+    pdf: Distribution = NORMAL,
+    dof: float = math.inf,
 ) -> Component:
-    """A component whose `size` is (constant u, share of the reading, unit)."""
-    plain = Component(name, size[0], kind=kind, dof=dof, unit=size[2])
-    return plain._with(_share=size[1], _pdf=pdf)
+    """A new source whose u is that of `width` over `divisor`."""
+    plain = Component(name, width._constant / divisor, kind=kind, dof=dof, unit=width.unit)
+    return plain._with(_share=width._share / divisor, _share_unit=width._share_unit, _pdf=pdf)

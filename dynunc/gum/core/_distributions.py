@@ -5,7 +5,7 @@ that are not symmetric has the estimate at 0, and its mean elsewhere.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
@@ -15,6 +15,7 @@ import numpy as np
 import scipy
 
 from dynunc._arrays import Floats
+from dynunc._errors import check_choice
 
 
 @dataclass(frozen=True)
@@ -316,3 +317,9 @@ PLAIN_DISTRIBUTIONS: dict[str, Distribution] = {
 }
 STATED_DISTRIBUTIONS = PLAIN_DISTRIBUTIONS | {pdf.name: pdf for pdf in (Lognormal(), Gamma())}
 """The distributions that a value and its u describe in full."""
+_SYNONYMS = {"uniform": "rectangular", "u-shaped": "arcsine", "gaussian": "normal"}
+
+
+def distribution_named(name: str, choices: Iterable[str]) -> str:
+    """The one of `choices` that `name` means, in any letter case."""
+    return check_choice("distribution", _SYNONYMS.get(str(name).lower(), str(name).lower()), choices)

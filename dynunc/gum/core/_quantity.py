@@ -77,10 +77,13 @@ class Quantity:
             raise DynuncError(
                 "`dof` and `distribution` describe u, which is not given. Put them on a component."
             )
+        parts = parts if number else _at_zero(parts, stated)
         if stated != unit:
+            # A share is of the value as it is typed: 1 % of 100 degC stays 1 K in kelvins.
             parts = [part if part.unit else _with_a_unit(part, stated, unit) for part in parts]
+            parts = [part._at(number, stated) if part._share else part for part in parts]
             number = split_quantity(convert(number, stated, unit))[0]
-        bound = tuple(part._at(number, unit) for part in (parts if number else _at_zero(parts, unit)))
+        bound = tuple(part._at(number, unit) for part in parts)
         total = math.hypot(*(part.u for part in bound))
         if total > check.MAX_MAGNITUDE:
             raise DynuncError(

@@ -12,7 +12,7 @@ from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.gum.core._component import Component, build_component
+from dynunc.gum.core._component import Component
 from dynunc.gum.core._correlation import MAX_CORRELATED, check_possible, normalised
 from dynunc.gum.core._origin import Origin, Source, summed
 from dynunc.gum.core._results import origin_of
@@ -126,7 +126,7 @@ def join_shared(declared: Structure) -> tuple[Structure, Elementary]:
     for i, s in enumerate(rows):
         for source, term in origins[s].terms.items():
             weights[i, column[source]] = term.weight
-    shared = [build_component("", "standard", (1.0, 0.0, ""), term.pdf, term.dof) for term in terms.values()]
+    shared = [Component("", 1.0, dof=term.dof)._with(_pdf=term.pdf) for term in terms.values()]
     position = {parts[s]._source: i for i, s in enumerate(others)}
     position |= {source: len(others) + j for source, j in column.items()}
     sources = _structure([*(parts[s] for s in others), *shared], position, known)

@@ -131,7 +131,7 @@ def load(path: PathLike) -> dict[str, Quantity]:
     Returns
     -------
     dict
-        The quantities by name. They are correlated with any that share a source, from any file or session.
+        The quantities by name. They are correlated with any that share a source, from any file or run.
     """
     content = read_bytes(path, _MOST_BYTES)
     with located(path):

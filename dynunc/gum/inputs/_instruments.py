@@ -7,14 +7,18 @@ import re
 from collections.abc import Sequence
 
 from dynunc import _checks as check
-from dynunc._errors import DynuncError, check_choice, located, quoted
+from dynunc._errors import DynuncError, located, quoted
 from dynunc._notes import Note
 from dynunc.gum.core import (
+    OF_RANGE,
+    OF_READING,
     PLAIN_DISTRIBUTIONS,
     Component,
     Rectangle,
     build_component,
+    distribution_named,
     in_one_unit,
+    typed_width,
 )
 from dynunc.gum.inputs._type_b import Width, check_one_of, limit
 from dynunc.units import (
@@ -37,7 +41,23 @@ _PER_STEP = re.compile(r"(.*?[^\d\s])\s*(?:/| per )\s*\(?(\d[^()/]*)\)?")
 _PER_ROOT_HERTZ = re.compile(
     r"(.*?)\s*/\s*(?:√\s*\(?|sqrt\s*\(?|rt|root\s*)(?:Hz|Гц)\)?|(.*?)\s*/\s*(?:Hz|Гц)\^0?\.5"
 )
+_LARGEST_FRACTION = 1e-3
+"""A bare share up to this is a fraction. Read as percent it would be 10 ppm or less, and typed in ppm."""
 _CLASS = r"\s*([0-9]{1,3}(?:[.,][0-9]{1,9})?)\s*"
+
+
+def _fraction(what: str, given: Width) -> float:
+    """A share, which data sheets give in percent and programs as a fraction."""
+    with located(what):
+        number, unit = split_width(given)
+    if not unit and number > _LARGEST_FRACTION:
+        raise DynuncError(
+            'the bare {number:g} could be percent or a fraction. Write "{number:g} %" or "{percent:g} %".',
+            number=number,
+            percent=100 * number,
+            place=what,
+        )
+    return check.not_negative(what, f"{number!r} {OF_RANGE.sub('', OF_READING.sub('', unit))}")
 
 
 def _class_shares(accuracy_class: Width) -> tuple[float, float]:
@@ -91,7 +111,7 @@ def instrument(
         The top of the range, or both its ends, as in "4-20 mA". A reading 2 % past it is refused, or
         20 % if the limit has a share of the reading, as a multimeter's has.
     of_reading, of_range
-        A fraction, or a text such as "14 ppm".
+        A text such as "0.05 %" or "14 ppm". A bare number is a fraction, and is refused above 0.001.
     plus
         A constant term.
     counts, step
@@ -118,20 +138,14 @@ def instrument(
     if accuracy_class is not None:
         share, range_share = _class_shares(accuracy_class)
     else:
-        share = check.not_negative("of_reading", of_reading or 0)
-        range_share = check.not_negative("of_range", of_range or 0)
-    with located("range"):
-        ends = split_span(range)
-    if ends:
-        range = f"{ends[1] - ends[0]!r} {ends[2]}"
-    (span, extra, count), unit = in_one_unit({"range": range, "plus": plus, "step": step}, unit, widths=True)
+        share, range_share = _fraction("of_reading", of_reading or 0), _fraction("of_range", of_range or 0)
+    (span, extra, count), ends, unit = _with_span("range", range, {"plus": plus, "step": step}, unit)
     if not span and (range_share or range is not None):
         raise DynuncError("this limit needs the instrument's range, above zero. Add `range`.")
     constant = range_share * span + extra + check.not_negative("counts", counts or 0) * count
-    component = build_component(
-        name, "instrument", (constant / math.sqrt(3), share / math.sqrt(3), unit), Rectangle()
-    )
-    return component._with(_bounds=_in_unit(ends, unit) or ((-span, span) if span else None))
+    width = typed_width("plus", constant, unit)._with(_share=share)
+    component = build_component(name, "instrument", width, math.sqrt(3), Rectangle())
+    return component._with(_bounds=ends or ((-span, span) if span else None))
 
 
 def additional(
@@ -181,9 +195,7 @@ def additional(
         )
         factor = distance / check.above_zero("per", interval)
     factor = check.not_negative("factor", factor)
-    return build_component(
-        name, "additional", (of._constant * factor, of._share * factor, of.unit), of._pdf, of.dof
-    )
+    return build_component(name, "additional", of, 1 / factor if factor else math.inf, of._pdf, of.dof)
 
 
 def influence(
@@ -194,8 +206,8 @@ def influence(
     Parameters
     ----------
     coefficient
-        Such as "2 uV/K" or "0.1 %/10 K". A bare one, or one in % or ppm, gives a share of the reading. So
-        does one in uV/V or um/m, unless the reading is such a ratio itself.
+        Such as "2 uV/K" or "0.1 %/10 K". One in % or ppm gives a share of the reading, and so does a bare
+        fraction up to 0.001. So does one in uV/V or um/m, unless the reading is such a ratio itself.
     deviation
         The largest distance of the influence from its reference value, such as "5 K".
     distribution
@@ -220,6 +232,8 @@ def influence(
         coefficient, step = f"{stepped[1]}/({per})", check.above_zero("coefficient", step)
     with located("coefficient"):
         rate, rate_unit = split_width(coefficient)
+    if not rate_unit:
+        _fraction("coefficient", abs(rate))
     with located("deviation"):
         size, size_unit = split_width(deviation)
         effect, per = sides("1" + rate_unit if rate_unit.startswith("/") else rate_unit)
@@ -233,14 +247,12 @@ def influence(
                 size_unit=size_unit,
             )
         size *= unit_step(size_unit, per) / step
-    check_choice("distribution", distribution, PLAIN_DISTRIBUTIONS)
-    shape = limit(half_width=1, distribution=distribution)
+    shape = limit(half_width=1, distribution=distribution_named(distribution, PLAIN_DISTRIBUTIONS))
     u, own = check.real(Note("the limit"), abs(rate * size)) * shape.u, read_unit(effect)
-    is_share = effect in ("", "1") or (own.is_ratio and not effect.startswith("%RH"))
-    width = (0.0, u * float(own.factor), "") if is_share else (u, 0.0, effect)
-    return build_component(name, "influence", width, shape._pdf)._with(
-        _share_unit=effect if is_share and effect != "1" else ""
-    )
+    width = typed_width("coefficient", u, effect)
+    if effect in ("", "1") or (own.is_ratio and not effect.startswith("%RH")):
+        width = shape._with(_constant=0.0, _share=u * float(own.factor), _share_unit=effect.removeprefix("1"))
+    return build_component(name, "influence", width, pdf=shape._pdf)
 
 
 def quantization(
@@ -282,27 +294,31 @@ def quantization(
     check_one_of({"bits with span": converter, "step": step is not None, "division": division is not None})
     if (bits is None) != (span is None):
         raise DynuncError("`bits` and `span` go together: `span` is the converter's whole input range.")
-    with located("span"):
-        ends = split_span(span)
-        if not ends and isinstance(span, str) and span.lstrip().startswith(("±", "+/-", "+-")):
+    if isinstance(span, str) and span.lstrip().startswith(("±", "+/-", "+-")):
+        with located("span"):
             half, own = split_width(span)
-            ends = -half, half, own
-        if ends:
-            span = f"{ends[1] - ends[0]!r} {ends[2]}"
-    sizes, unit = in_one_unit({"step": step, "span": span, "division": division}, unit, widths=True)
+        span = [f"{-half!r} {own}", f"{half!r} {own}"]
+    sizes, ends, unit = _with_span("span", span, {"step": step, "division": division}, unit)
     levels = 2 ** check.whole("bits", bits, 1, 64) if converter else 0
-    size = sizes[1] / levels if levels else sizes[0] + sizes[2] / 2
+    size = sizes[0] / levels if levels else sizes[1] + sizes[2] / 2
     if not size:
         raise DynuncError("the step, span or division must be above zero.")
-    component = build_component(name, "quantization", (size / math.sqrt(12), 0.0, unit), Rectangle())
-    return component._with(_levels=levels, _bounds=_in_unit(ends, unit))
+    component = Component(name, size / math.sqrt(12), kind="quantization", unit=unit)
+    return component._with(_pdf=Rectangle(), _levels=levels, _bounds=ends)
 
 
-def _in_unit(ends: tuple[float, float, str] | None, unit: str) -> tuple[float, float] | None:
+def _with_span(
+    what: str, span: Span | None, widths: dict[str, Width | None], unit: str
+) -> tuple[list[float], tuple[float, float] | None, str]:
+    """The width of a `span` and the other `widths`, its ends if they are given, and the unit of all."""
+    with located(what):
+        ends = split_span(span)
     if ends is None:
-        return None
-    low, high = (float(convert(end, ends[2] or unit, unit)) for end in ends[:2])
-    return low, high
+        sizes, unit = in_one_unit({what: span, **widths}, unit, widths=True)
+        return sizes, None, unit
+    low, high, own = ends
+    sizes, unit = in_one_unit({what: f"{high - low!r} {own}", **widths}, unit, widths=True)
+    return sizes, (convert(low, own or unit, unit), convert(high, own or unit, unit)), unit
 
 
 def noise(

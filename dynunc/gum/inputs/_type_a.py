@@ -17,20 +17,19 @@ from dynunc._notes import Note
 from dynunc.gum.core import (
     Component,
     Student,
-    build_component,
     effective_count,
     follow_one_another,
     in_one_unit,
-    normal_or_student,
     widening_of,
 )
 
 MAX_OUTLIERS = 100
 
 
-def series(what: str, values: ArrayLike, least: int = 2) -> Floats:
-    """Readings as numbers; those that have a unit stay in it."""
-    return check.bounded(what, finite_array(what, with_unit(what, values)[0], least, check.MAX_READINGS))
+def series(what: str, values: ArrayLike, least: int = 2, unit: str | None = None) -> Floats:
+    """Readings as numbers in `unit`, where "" is for pure numbers. Left out, they stay in their own."""
+    numbers = with_unit(what, values, "" if unit is None else unit or "1")[0]
+    return check.bounded(what, finite_array(what, numbers, least, check.MAX_READINGS))
 
 
 def centred(values: Floats) -> tuple[float, Floats]:
@@ -279,5 +278,5 @@ def readings(
                     effective=1 + (n - 1) / widening**2,
                 )
                 notes.append(note)
-    component = build_component(name, "readings", (u, 0.0, unit), normal_or_student(freedom), freedom)
+    component = Component(name, u, kind="readings", dof=freedom, unit=unit)
     return component._with(_estimate=mean, _deviations=deviations, _notes=tuple(notes))

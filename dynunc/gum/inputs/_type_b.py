@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._arrays import finite_array, with_unit
-from dynunc._errors import DynuncError, check_choice, listed, located
+from dynunc._errors import DynuncError, listed, located
 from dynunc._notes import Note
 from dynunc.gum.core import (
     PLAIN_DISTRIBUTIONS,
@@ -23,14 +23,14 @@ from dynunc.gum.core import (
     Quantity,
     Tabulated,
     Trapezoid,
-    amount,
     as_quantity,
     build_component,
     coverage_factor,
+    distribution_named,
     in_one_unit,
     normal_or_student,
     off_centre,
-    share_unit,
+    typed_width,
     with_value,
 )
 from dynunc.units import number_in
@@ -116,26 +116,25 @@ def limit(
     )
     if (lower is None) != (upper is None) or (below is None) != (above is None):
         raise DynuncError("one limit is missing. Give `lower` with `upper`, or `below` with `above`.")
-    check_choice("distribution", distribution, [*PLAIN_DISTRIBUTIONS, "trapezoidal", "exponential"])
+    distribution = distribution_named(distribution, [*PLAIN_DISTRIBUTIONS, "trapezoidal", "exponential"])
     if (beta is None) == (distribution == "trapezoidal"):
         raise DynuncError('`beta` and `distribution = "trapezoidal"` go together. Give both or neither.')
-    dof, share, ends, near = _freedom(dof, reliability), 0.0, None, 0.0
+    dof, ends, near = _freedom(dof, reliability), None, 0.5
     if half_width is not None:
-        half, share, unit = amount("half_width", half_width, unit)
+        width = typed_width("half_width", half_width, unit)
     elif full_width is not None:
-        half, share, unit = amount("full_width", full_width, unit)
-        half, share = half / 2, share / 2
+        width = typed_width("full_width", full_width, unit)
     elif lower is not None:
         (low, high), unit = in_one_unit({"lower": lower, "upper": upper}, unit, widths=False)
         if low > high:
             raise DynuncError("`lower` ({low:g}) is above `upper` ({high:g}). Swap them.", low=low, high=high)
-        half, ends = (high - low) / 2, (low, high)
+        width, ends = typed_width("upper", high - low, unit), (low, high)
     else:
         (down, up), unit = in_one_unit({"below": below, "above": above}, unit, widths=True)
-        half, near = (down + up) / 2, down / (down + up) if down else 0.0
+        width, near = typed_width("above", down + up, unit), down / (down + up) if down + up else 0.5
     pdf: Distribution
     if distribution == "exponential":
-        if not 1e-9 < near < 1 - 1e-9:
+        if below is None or not 1e-9 < near < 1 - 1e-9:
             raise DynuncError("the exponential distribution needs `below` and `above`, both above zero.")
         pdf = Exponential(near)
         divisor = pdf.width / 2
@@ -149,11 +148,10 @@ def limit(
     else:
         pdf = PLAIN_DISTRIBUTIONS[distribution]
         divisor = 3 if distribution == "normal" else pdf.reach
-    if below is not None and half and distribution != "exponential":
+    if distribution != "exponential":
         pdf = off_centre(pdf, (1 - 2 * near) * divisor)
-    component = build_component(name, "limit", (half / divisor, share / divisor, unit), pdf, dof)
-    typed = share_unit(full_width if half_width is None else half_width) if share else ""
-    return component._with(_bounds=ends, _estimate=ends and sum(ends) / 2, _share_unit=typed)
+    component = build_component(name, "limit", width, divisor * (2 if half_width is None else 1), pdf, dof)
+    return component._with(_bounds=ends, _estimate=ends and sum(ends) / 2)
 
 
 def reference(
@@ -202,11 +200,10 @@ def reference(
     factor = coverage_factor(coverage or 0.0, dof=dof) if k is None else check.above_zero("k", k)
     if coverage is not None:
         check.probability("coverage", coverage)
-    constant, share, unit = amount("U", U, unit)
-    freedom = _freedom(dof, reliability)
-    size = constant / factor, share / factor, unit
-    component = build_component(name, "reference", size, normal_or_student(dof), freedom)
-    return component._with(_share_unit=share_unit(U) if share else "")
+    width = typed_width("U", U, unit)
+    return build_component(
+        name, "reference", width, factor, normal_or_student(dof), _freedom(dof, reliability)
+    )
 
 
 def tabulated(
@@ -272,7 +269,7 @@ def tabulated(
     mean = float(masses @ nodes)
     u = math.sqrt(masses @ (nodes - mean) ** 2)
     pdf = (Discrete if density is None else Tabulated)(tuple((points - mean) / (u or 1)), tuple(levels))
-    return build_component(name, "tabulated", (u, 0.0, unit), pdf)._with(_estimate=mean)
+    return Component(name, u, kind="tabulated", unit=unit)._with(_estimate=mean, _pdf=pdf)
 
 
 def cosine_corrected(
@@ -308,8 +305,7 @@ def cosine_corrected(
     >>> cosine_corrected(Quantity(100, 0.001), u_tilt=0.01)
     Quantity(99.9950(71))
     """
-    if (u_tilt is None) == (max_tilt is None):
-        raise DynuncError("give exactly one of `u_tilt` or `max_tilt`.")
+    check_one_of({"u_tilt": u_tilt is not None, "max_tilt": max_tilt is not None})
     with located("tilt"):
         tilt = number_in(u_tilt if max_tilt is None else max_tilt, "rad")
     if not 0 <= tilt <= MAX_TILT:

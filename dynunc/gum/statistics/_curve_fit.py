@@ -32,7 +32,7 @@ from dynunc.gum.core import (
 from dynunc.gum.inputs import series
 from dynunc.gum.statistics._curve_forms import CURVES, INVERSE, Basis, changed, parameter_unit
 from dynunc.gum.statistics._curve_shape import NEXT_POWERS, Shape, missed_shape
-from dynunc.gum.statistics._least_squares import LeastSquares
+from dynunc.gum.statistics._least_squares import LeastSquares, disagree
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,7 @@ class CurveFit(LeastSquares):
         Band
             Arrays of the values, their u and the ends of the coverage interval.
         """
-        at, of_y = series("x", with_unit("x", x, self.x_unit)[0], 1), CURVES[self.curve].of_y
+        at, of_y = series("x", x, 1, self.x_unit), CURVES[self.curve].of_y
         z, root = self._line_at(at)
         with np.errstate(all="ignore"):
             y = of_y.back(z)
@@ -142,7 +142,7 @@ class CurveFit(LeastSquares):
         order = np.argsort(self.x)
         if self.u_y is None:
             return np.interp(x, self.x[order], np.asarray(self._s_of_points)[order])
-        widening = math.sqrt((self.chi2 or 0) / self.dof) or 1.0
+        widening = math.sqrt(self.chi2 / self.dof) if self.chi2 and disagree(self.chi2, self.dof) else 1.0
         return widening * np.interp(x, self.x[order], self.u_y[order]) * slope
 
     def _curve_at(self, x: float, count: int, bend_at: float | None = None) -> Quantity:

@@ -33,8 +33,7 @@ from dynunc.gum.core import (
     without_implied_unit,
 )
 from dynunc.gum.inputs import series
-from dynunc.gum.statistics._means import disagree
-from dynunc.units import RELATIVE, convert, counts_in_unit, split_quantity
+from dynunc.units import RELATIVE, convert, counts_in_unit, number_in
 
 MAX_UNKNOWNS = 200
 MAX_CELLS = 20_000_000
@@ -167,31 +166,31 @@ def shown_parameters(fit: LeastSquares) -> dict[str, Quantity]:
 
 
 def checked_u(
-    u: ArrayLike | None, values: Floats, unit: str = "", what: str = "u", *, may_be_zero: bool = False
-) -> Floats | None:
+    u: ArrayLike, values: Floats, unit: str = "", what: str = "u", *, may_be_zero: bool = False
+) -> Floats:
     """The uncertainty of each of `values`, which are in `unit`. One text may be a share of each."""
-    if u is None:
-        return None
-    if not is_sequence(u):
-        with located(what):
-            number, own = split_quantity(u)
-        u = [number]
-    else:
-        u, own = with_unit(what, u)
+    refusal = DynuncError(
+        "`{name}` must be one number above zero, or one for each of the {count} observations.",
+        name=what,
+        count=len(values),
+    )
+    u, own = with_unit(what, u if is_sequence(u) else [u])
     spread = series(what, u, 1)
-    fits = len(spread) in (1, len(values))
-    if fits and own in RELATIVE and not counts_in_unit(own, unit):
+    if len(spread) not in (1, len(values)):
+        raise refusal
+    if own in RELATIVE and not counts_in_unit(own, unit):
         spread = spread * RELATIVE[own] * np.abs(values)
-    elif fits and own:
+    elif own:
         with located(what):
             spread = convert(spread, own, unit, difference=True)
-    if not fits or spread.min() < (0 if may_be_zero else 1 / check.MAX_MAGNITUDE):
-        raise DynuncError(
-            "`{name}` must be one number above zero, or one for each of the {count} observations.",
-            name=what,
-            count=len(values),
-        )
+    if spread.min() < (0 if may_be_zero else 1 / check.MAX_MAGNITUDE):
+        raise refusal
     return np.broadcast_to(spread, len(values))
+
+
+def disagree(chi2: float, dof: float) -> bool:
+    """Whether data scatter more than their stated uncertainties allow, at a risk of 5 %."""
+    return bool(0 < dof < math.inf and scipy.special.chdtrc(dof, chi2) < 0.05)
 
 
 def solve(matrix: Floats, y: Floats, u: Floats | None, names: Sequence[str]) -> LeastSquares:
@@ -322,7 +321,7 @@ def least_squares(
     *,
     u: ArrayLike | None = None,
     names: Sequence[str] | None = None,
-    constraints: Mapping[str, float] | None = None,
+    constraints: Mapping[str, float | str] | None = None,
     unit: str = "",
     coverage: float = 0.95,
 ) -> LeastSquares:
@@ -370,10 +369,10 @@ def least_squares(
             equations=len(matrix),
             values=len(y),
         )
-    y, spread = y - constants, checked_u(u, y, unit)
+    y, spread = y - constants, None if u is None else checked_u(u, y, unit)
     if constraints:
         with located("constraints"):
-            start, free = _feasible(constraints, unknowns)
+            start, free = _feasible(constraints, unknowns, unit)
         fit = solve(matrix @ free, y - matrix @ start, spread, ["the unknowns"] * free.shape[1])
         fit = replace(
             fit, values=start + free @ fit.values, matrix=matrix, observed=y, _root=free @ fit._root
@@ -384,12 +383,14 @@ def least_squares(
     return replace(fit, names=tuple(unknowns), coverage=check.probability("coverage", coverage), unit=unit)
 
 
-def _feasible(constraints: Mapping[str, float], unknowns: list[str]) -> tuple[Floats, Floats]:
+def _feasible(
+    constraints: Mapping[str, float | str], unknowns: list[str], unit: str
+) -> tuple[Floats, Floats]:
     """One point that meets the constraints, and the directions that keep to them."""
     if not isinstance(constraints, Mapping):
         raise DynuncError('write them as {"a + b + c": 180}.')
     _, matrix, constants = _typed(list(constraints), unknowns)
-    wanted = series(Note("their values"), list(constraints.values()), 1) - constants
+    wanted = np.array([number_in(each, unit or "1") for each in constraints.values()]) - constants
     start, free = np.linalg.lstsq(matrix, wanted)[0], scipy.linalg.null_space(matrix)
     if np.abs(matrix @ start - wanted).max() > 1e-9 * np.abs(wanted).max():
         raise DynuncError("they contradict each other. Remove one.")

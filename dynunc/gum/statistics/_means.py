@@ -27,6 +27,7 @@ from dynunc.gum.core import (
     propagated,
 )
 from dynunc.gum.inputs import centred, describe, series
+from dynunc.gum.statistics._least_squares import checked_u, disagree
 
 
 @dataclass(frozen=True)
@@ -95,21 +96,14 @@ def anova(
         if not hasattr(groups, "__len__") or len(groups) < 2:
             raise DynuncError("the analysis of variance needs a list of two or more groups.")
         unit = with_unit("group 1", next(iter(groups)))[1]
-        rows = [
-            series(Note("group {number}", number=i), with_unit(f"group {i}", each, unit)[0])
-            for i, each in enumerate(groups, 1)
-        ]
+        rows = [series(Note("group {number}", number=i), each, 2, unit) for i, each in enumerate(groups, 1)]
         origin = float(rows[0][0])
         samples = [describe(row - origin) for row in rows]
         m, deviations, n = np.array([(sample.value, sample.s, sample.count) for sample in samples]).T
     elif groups is None and means is not None and s is not None and count is not None:
         means, unit = with_unit("means", means)
         origin, m = centred(series("means", means))
-        deviations = series("s", with_unit("s", s, unit, difference=True)[0])
-        if len(deviations) != len(m) or deviations.min() < 0:
-            raise DynuncError(
-                "s needs one deviation for each of the {count} means, none of them negative.", count=len(m)
-            )
+        deviations = checked_u(s, origin + m, unit, "s", may_be_zero=True)
         each = list(count) if is_sequence(count) else [count] * len(m)  # type: ignore[arg-type]
         if len(each) != len(m):
             raise DynuncError("`count` needs one number, or one for each of the {count} means.", count=len(m))
@@ -201,9 +195,8 @@ def weighted_mean(values: ArrayLike | Sequence[Quantity], u: ArrayLike | None = 
         values, u, unit = [each.value for each in results], [each.u for each in results], results[0].unit
     else:
         values, unit = with_unit("values", values)
-    x, stated = series("values", values), series("u", with_unit("u", u, unit, difference=True)[0])
-    if len(stated) != len(x) or stated.min() <= 0:
-        raise DynuncError("u needs one number above zero for each of the {count} values.", count=len(x))
+    x = series("values", values)
+    stated = checked_u(u, x, unit)
     spread = _unshared(results, stated) if results else stated
     chi2, dof, between, notes = _chi2(x, spread), len(x) - 1.0, 0.0, list[str]()
     if disagree(chi2, dof):
@@ -296,8 +289,3 @@ def _expanded(x: Floats, u: Floats, weights: Floats, coverage: float) -> float:
     t = coverage_factor(coverage, dof=dof)
     k = min(t, WIDEST * coverage_factor(coverage))
     return math.hypot(k * math.hypot(*weights * u), t * tau * math.hypot(*weights))
-
-
-def disagree(chi2: float, dof: float) -> bool:
-    """Whether data scatter more than their stated uncertainties allow, at a risk of 5 %."""
-    return bool(dof and scipy.special.chdtrc(dof, chi2) < 0.05)
