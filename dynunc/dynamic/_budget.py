@@ -50,6 +50,8 @@ class Static:
     check: ParameterCheck | None = None
     notes: tuple[str, ...] = ()
     """About the study file itself."""
+    others: tuple[Measurand, ...] = ()
+    """Further measurands that the user named."""
 
 
 def channel_of(measurement: Measurement, unit: str) -> Channel:

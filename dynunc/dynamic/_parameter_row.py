@@ -91,7 +91,9 @@ def parameter_row(
     probes = [{name: by * step for name, step in own.items()} for own in measurement.shifts for by in PROBES]
     slopes = changes(probes, np.ones(len(rest), bool)) / np.tile(PROBES, len(effects))[:, None]
     actual = np.linalg.norm(slopes, axis=0) / math.sqrt(len(PROBES))
-    holds = first_order_holds(np.linalg.norm(unsampled, axis=0), actual, np.hypot(rest, ROUNDING * true))
+    # The response of a K(s) that is no ratio of polynomials is found to 1e-6 only.
+    rounding = true * (ROUNDING if measurement.model.transfer.is_rational else 1e-6)
+    holds = first_order_holds(np.linalg.norm(unsampled, axis=0), actual, np.hypot(rest, rounding))
     if (bent := ~holds & np.isfinite(rest)).any():
         drawn = changes(even_draws(measurement.model), bent)
         is_valid = np.isfinite(drawn)

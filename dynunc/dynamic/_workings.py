@@ -174,10 +174,11 @@ class Workings:
 
     @property
     def headline(self) -> list[Measured]:
-        """The statement's measurand, then those that this kind of signal usually has."""
+        """The statement's measurand, the others that were named, and those that such a signal usually has."""
         found = [self.stated] if self.stated else []
+        found += map(self.measured, self.static.others)
         for measurand in usual_measurands(self.measurement):
-            if measurand not in self.measurands:
+            if measurand not in (*self.measurands, *self.static.others):
                 with suppress(DynuncError):
                     found.append(self.measured(measurand))
         return found
