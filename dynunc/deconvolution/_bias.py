@@ -55,21 +55,10 @@ def _without_rough_ends(inversion: Inversion) -> Complexes:
 
 
 def _unseen(setup: Setup, content: Content, gain: Floats) -> Term:
-    """The input that the noise hides, times `gain`; and all that lies above half the sample rate."""
+    """The input that the noise hides, times `gain`."""
     frequency = content.frame.frequency
     size = setup.trust.size(frequency) * setup.response.steepening(frequency, setup.trust.top)
-    return content.unseen(gain * size, above=float(np.ravel(size)[-1]) * _aliased(setup))
-
-
-def _aliased(setup: Setup) -> float:
-    """How much a resonance above half the sample rate swells the input there, before it folds down.
-
-    This is the RMS of |K(f)/K(rate/2)| over four octaves, for a power that falls as a corner's: f^-4.
-    """
-    ratios = np.geomspace(1, 16, 2000)
-    inverse = np.abs(setup.response.inverse(s_of(ratios * setup.record.sample_rate / 2)))
-    gain = inverse[0] / np.where(inverse, inverse, np.inf)
-    return math.sqrt(max(np.average(gain**2, weights=ratios**-3), 1))
+    return content.unseen(gain * size)
 
 
 def low_pass_bias(inversion: Inversion, content: Content) -> list[Term]:

@@ -85,6 +85,14 @@ class _Observed:
         return expected * min((max(fitted, 0) + scatter) / top, 1)
 
 
+class Beyond(NamedTuple):
+    """The input's `variance` over time past an outermost `band`, and its `fall` from band to band."""
+
+    band: Band
+    variance: Floats
+    fall: float
+
+
 @dataclass(frozen=True, eq=False)
 class Content:
     """The input's `spectrum` as far as it is known, and in each band the variance over time of the rest."""
@@ -92,8 +100,12 @@ class Content:
     frame: Frame
     spectrum: Complexes
     hidden: dict[Band, Floats]
-    beyond: tuple[tuple[Band, Floats], ...]
-    """The lowest band with the variance of what outlasts the record, and the highest with what is aliased."""
+    below: float
+    """The input's mean square under one cycle a record."""
+    above: Beyond
+    """The input above half the sample rate."""
+    inverse: Floats
+    """1/|K|^2 at each bin."""
     energies: Floats
     """The input's sum of squares over the record, at each bin."""
     noise: Floats
@@ -103,23 +115,15 @@ class Content:
     interference: list[float]
     """The bands in Hz whose content was taken to have entered after the sensor."""
 
-    @property
-    def below(self) -> float:
-        """The input's mean square under one cycle a record."""
-        return float(self.beyond[0][1].mean())
-
     def seen(self, gain: Floats | Complexes) -> Term:
         """The error that is the known input times `gain` at each bin."""
         return Waveform(self.frame.back(self.spectrum * gain))
 
-    def unseen(self, gain: Floats, above: float = 0.0) -> Term:
-        """The same for the rest of the input, with the gain `above` beyond the bins."""
-        pieces: list[tuple[Band, Floats | float, Floats]]
-        pieces = [(band, gain[band.bins], variance) for band, variance in self.hidden.items()]
-        pieces.append((self.beyond[1][0], above, self.beyond[1][1]))
+    def unseen(self, gain: Floats) -> Term:
+        """The same for the rest of the input."""
         patches = []
-        for band, factor, variance in pieces:
-            amplitudes = band.window * factor
+        for band, variance in self.hidden.items():
+            amplitudes = band.window * gain[band.bins]
             if (passed := float(amplitudes @ amplitudes)) and variance.any():
                 share = passed / float(band.window @ band.window)
                 patches.append((band.bins, amplitudes / math.sqrt(passed), share * variance))
@@ -164,9 +168,11 @@ def content_of(frame: Frame, spectrum: Complexes, noise: Floats, inverse: Floats
         # An outermost band is only the near half of one. The series goes on from the whole; for
         # three octaves if it rises, which is where a jump has all its power.
         series = 1 / (1 - belief.fall) if belief.fall < 1 else np.sum(belief.fall ** np.arange(7))
-        beyond.append((band, scale * belief.power * (2 * series - 1)))
-    centre = bands[strongest].centre
-    return Content(frame, known, hidden, tuple(beyond), energies, passed, centre, sorted(interference))
+        beyond.append(Beyond(band, scale * belief.power * (2 * series - 1), belief.fall))
+    below, centre = float(beyond[0].variance.mean()), bands[strongest].centre
+    return Content(
+        frame, known, hidden, below, beyond[1], inverse, energies, passed, centre, sorted(interference)
+    )
 
 
 class _Belief(NamedTuple):

@@ -36,6 +36,7 @@ PART_NAMES = {
     "misfit": Note("Model misfit"),
     "extrapolation": Note("Beyond the calibration"),
     "bias": Note("Low-pass bias"),
+    "aliasing": Note("Aliasing"),
     "highpass": Note("High-pass bias"),
     "ends": Note("Record ends"),
     "phase": Note("Ignored phase"),

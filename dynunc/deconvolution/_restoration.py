@@ -64,9 +64,9 @@ class Restoration(Tabular):
     `parts` holds the standard uncertainties that make up `u`. It always has "noise", "calibration", "misfit"
     (of a fitted model), "bias" (what the low-pass took out) and "ends" (the unknown signal beyond the
     record). Where they apply it has "shared" (an error common to the calibration's rows), "interpolation"
-    (between a table's rows), "extrapolation" (outside the calibration), "highpass", "phase" (which cosines
-    ignore, or a table lacks), "gaps" (filled and clipped samples), "offset" and "timing". Neighbouring
-    samples are correlated: use `measure`, not a sum of `u`.
+    (between a table's rows), "extrapolation" (outside the calibration), "aliasing", "highpass", "phase"
+    (which cosines ignore, or a table lacks), "gaps" (filled and clipped samples), "offset" and "timing".
+    Neighbouring samples are correlated: use `measure`, not a sum of `u`.
     """
 
     values: Floats

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from dynunc import _checks as check
 from dynunc._errors import DynuncError, check_choice, located, quoted
 from dynunc._notes import Note
+from dynunc.deconvolution._aliasing import aliasing
 from dynunc.deconvolution._bias import (
     best_highpass,
     high_pass_bias,
@@ -201,15 +202,16 @@ def _signal_parts(inversion: Inversion, shrinks: bool) -> tuple[Inversion, Parts
 
     If it `shrinks`, what the record shows of that input joins the result. Otherwise it is bias.
     """
+    content = record_content(inversion)
+    parts: Parts = {"aliasing": aliasing(inversion, content, shrinks)}
     # A filter class is part of what is measured, so what it removes is no error.
     if math.isinf(inversion.band.cutoff) or inversion.band.filter_class:
-        return inversion, response_parts(inversion, None) | {"bias": []}, []
-    content = record_content(inversion)
+        return inversion, parts | response_parts(inversion, None) | {"bias": []}, []
     if not shrinks:
-        parts = {"bias": low_pass_bias(inversion, content)} | response_parts(inversion, content)
+        parts |= {"bias": low_pass_bias(inversion, content)} | response_parts(inversion, content)
         return inversion, parts, content.interference
     inversion, bias = shrunk(inversion, content)
-    parts = response_parts(inversion, None) | {"bias": [bias]}
+    parts |= response_parts(inversion, None) | {"bias": [bias]}
     if isinstance(inversion.setup.response.source, CalibrationTable):
         inversion, ringing = without_ringing(inversion, parts)
         parts["bias"].append(ringing)

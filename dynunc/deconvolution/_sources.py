@@ -35,7 +35,7 @@ def error_sources(inversion: Inversion, parts: Parts, shares_zero: bool) -> dict
     owners = dict.fromkeys(
         ("noise", "gaps", "ends", "offset"), OF_RECORD + digest(record.values, record.name)
     )
-    owners |= dict.fromkeys(("bias", "highpass", "timing"), digest(sensor, record.name))
+    owners |= dict.fromkeys(("bias", "aliasing", "highpass", "timing"), digest(sensor, record.name))
     if shares_zero:
         owners["offset"] = owners["bias"]
     found: dict[str, list[ErrorSource]] = {}

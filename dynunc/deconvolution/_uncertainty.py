@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
@@ -21,8 +22,9 @@ from dynunc.measurands import BETWEEN_SAMPLES, NOISE_SHIFT, BareSamples, ErrorSo
 
 _DRAWN_SAMPLES = 2**17
 """Noise is drawn for this many samples in all, in one to eight records."""
-_FINER = 4
-"""Points to a sample on the band-limited curve, which then misses 1/16 of what the samples miss."""
+_FINER = 4, 32
+"""Points to a sample on the curve of a long record and of a short one. With n, it misses 1/n^2 of what the
+samples can miss of a crest."""
 _UNLISTED = 1e-4
 """A part below this share of the greatest gets no row."""
 _NEGLIGIBLE = 0.2
@@ -170,24 +172,39 @@ class Uncertainty:
 
     @cached_property
     def _noise_draws(self) -> list[Floats]:
-        noise, rng = self.terms["noise"][0], np.random.default_rng(0)
+        terms, rng = self.terms["noise"], np.random.default_rng(0)
         return [
-            noise.error(rng.standard_normal(noise.size))
+            np.sum([noise.error(rng.standard_normal(noise.size)) for noise in terms], axis=0)
             for _ in range(min(-(-_DRAWN_SAMPLES // len(self.values)), 8))
         ]
 
+    @property
+    def _finer(self) -> int:
+        return int(np.clip(_DRAWN_SAMPLES // 2 // len(self.values), *_FINER))
+
     @cached_property
     def _curve(self) -> Floats:
-        """The band-limited curve through the samples."""
-        period, count = self.values, _FINER * len(self.values)
+        """The band-limited curve through the samples, which would round a corner off.
+
+        So it is kept within the parabolas and cubics that continue the samples before and those after.
+        """
+        period, finer = self.values, self._finer
+        count = finer * len(period)
         if not self.is_periodic:
-            period, count = one_period(period), count - _FINER + 1
-        return np.asarray(scipy.signal.resample(period, _FINER * len(period))[:count])
+            period, count = one_period(period), count - finer + 1
+        curve = scipy.signal.resample(period, finer * len(period)).reshape(-1, finer)
+        padded, steps = np.pad(period, (3, 4), "wrap"), np.arange(finer) / finer
+        least, most = np.full(curve.shape, np.inf), np.full(curve.shape, -np.inf)
+        for first, size in ((-2, 3), (-3, 4), (1, 3), (1, 4)):
+            weights = np.linalg.solve(np.vander(first + np.arange(size)).T, np.vander(steps, size).T)
+            continued = sliding_window_view(padded[first + 3 :], size)[: len(period)] @ weights
+            least, most = np.minimum(least, continued), np.maximum(most, continued)
+        return np.clip(curve, least, most).ravel()[:count]
 
     def _between_samples(self, measurand: Measurand, value: float) -> float:
         """How the measurand of the curve differs from that of the samples."""
         try:
-            return self._read(measurand, self._curve, _FINER) - value
+            return self._read(measurand, self._curve, self._finer) - value
         except DynuncError:
             return 0.0
 

@@ -7,8 +7,10 @@ then put back to those of tau(t).
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 from scipy import fft
 
@@ -34,13 +36,35 @@ class VaryingLag:
     tau: Floats
     """In s, at each sample."""
 
+    @cached_property
+    def _trend(self) -> Floats:
+        """The change of tau from each sample to the next, without its jumps."""
+        return np.asarray(scipy.ndimage.median_filter(np.diff(self.tau), 3, mode="nearest"))
+
+    @cached_property
+    def _jumps(self) -> Floats:
+        return np.abs(np.diff(self.tau) - self._trend)
+
+    def _lag(self, record: Record) -> Floats:
+        """The mean of tau*y' from each sample to the next.
+
+        The samples do not say when in an interval tau jumped. It did so where that leaves the input smooth.
+        """
+        slope = np.diff(record.values) * record.sample_rate
+        # The mean of a product of two lines is that of their means, and 1/12 of that of their changes.
+        lag = (self.tau[1:] + self.tau[:-1]) / 2 * slope + self._trend * np.gradient(slope) / 12
+        room = self._jumps / 2 * np.abs(slope)
+        around = (np.r_[lag[0], lag[:-1]] + np.r_[lag[1:], lag[-1]]) / 2
+        return np.clip(around, lag - room, lag + room)
+
     def slowed(self, record: Record) -> Record:
         """z + T*z' = y + tau*y', so z = y + (tau - T)*y' through 1/(1 + T*s)."""
         T, rate = self.tau.max(), record.sample_rate
-        period = one_period(record.values - record.values[0])
+        # (tau - T)*y' at the samples is the band-limited derivative of its own integral.
+        period = one_period(np.r_[0, np.cumsum(self._lag(record) / rate - T * np.diff(record.values))])
         s = s_of(fft.rfftfreq(len(period), 1 / rate))
         derivative = fft.irfft(fft.rfft(period) * s, len(period))[: len(self.tau)]
-        driven = BandLimited((self.tau - T) * derivative, rate, len(self.tau) - 1, 0.0)
+        driven = BandLimited(derivative, rate, len(self.tau) - 1, 0.0)
         lagged = driven.from_level([TransferFunction([mp.one], ([precise(T), mp.one],))]).on_grid
         return replace(record, values=record.values + lagged)
 
@@ -49,10 +73,16 @@ class VaryingLag:
         frame, setup, T = inversion.frame, inversion.setup, self.tau.max()
         # x = (y + tau*y')/K0, so the noise of y and that of y' add, the second in proportion to tau.
         of_level = inversion.gain / (1 + T * frame.s_at())
-        each = (setup.noise.u if setup.noise.each is None else setup.noise.each) * self.tau / T
+        u = setup.noise.u if setup.noise.each is None else setup.noise.each
+        # Where tau jumps, one sample's noise becomes an impulse. Whatever low-pass acts on that, it leaves
+        # under 1/(1 + 2*k) of it k samples away.
+        impulses = u * np.append(self._jumps, 0) * (frame.rate / abs(setup.response.static_gain))
+        distance = np.minimum(index := np.arange(frame.length), frame.length - index)
+        spread = fft.rfft(1 / (1 + 2 * distance)).real
         noise = [
             FilteredNoise(frame, of_level, setup.noise),
-            FilteredNoise(frame, inversion.gain - of_level, Noise(setup.noise.u, "per sample", each=each)),
+            FilteredNoise(frame, inversion.gain - of_level, Noise(0, "per sample", each=u * self.tau / T)),
+            FilteredNoise(frame, spread, Noise(0, "per sample", each=impulses)),
         ]
         # A relative change of tau acts on x - y/K0, where that of T acts on x - z/K0.
         gap = (given.values - setup.record.values) / setup.response.static_gain

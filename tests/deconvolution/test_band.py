@@ -244,6 +244,42 @@ def test_a_resonance_above_half_the_sample_rate_folds_into_u(f0, samples):
         assert abs(budget.value - 1) < budget.U
 
 
+def sampled_pulses(shape, f0, damping):
+    """Pulses of 12.3 samples at ten offsets, through a resonance at `f0` times the sample rate."""
+    t, w = np.arange(300 * 50) / 50, 2 * np.pi * f0
+    sensor = du.load_model("accelerometer", {"S0": 1, "f0": f0, "damping": damping})
+    b, a, _ = signal.cont2discrete(([w**2], [1, 2 * damping * w, w**2]), 0.02, "foh")
+    for seed in range(10):
+        x = np.interp((t - 100 - seed / 10) / 12.3, *shape)
+        y = signal.lfilter(b[0], a, x)
+        yield restore(sensor, np.random.default_rng(seed).normal(y[::50], 3e-4), sample_rate=1), x
+
+
+TRIANGLE, BLAST = ([0, 0.5, 1], [0, 1, 0]), ([0, 0.02, 1], [0, 1, 0])
+TRAPEZOID = [0, 0.1, 0.9, 1], [0, 1, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("shape", "f0", "damping"),
+    [
+        (TRIANGLE, 0.97, 0.01),
+        (TRIANGLE, 1.4, 0.05),
+        (TRAPEZOID, 2.04, 0.02),
+        (TRAPEZOID, 5, 0.7),
+        (BLAST, 1.4, 0.05),
+        (BLAST, 5, 0.7),
+    ],
+)
+def test_what_folds_down_is_in_the_u_of_an_integral_and_of_a_peak(shape, f0, damping):
+    holds = [
+        abs(budget.value - true) <= budget.U
+        for restored, x in sampled_pulses(shape, f0, damping)
+        for kind, true in (("integral", x.sum() / 50), ("peak", x.max()))
+        for budget in [restored.measure(kind).budget]
+    ]
+    assert sum(holds) >= 18
+
+
 def test_a_shock_that_does_not_show_its_zero_is_refused_and_the_mend_is_right():
     sensor = du.load_model("iepe_accelerometer", {"S0": 0.01, "f0": 2.5e4, "damping": 0.7, "tau": 0.5})
     x = 100 * np.sin(np.pi * np.clip((np.arange(1000) - 4) / 400, 0, 1))

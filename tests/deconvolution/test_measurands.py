@@ -92,6 +92,12 @@ def test_an_rms_misses_the_tone_that_the_low_pass_removed():
     assert found.budget.u == pytest.approx(rms(x) - found.indicated, rel=0.1)
 
 
+def test_a_crest_just_beside_a_sample_is_allowed_for():
+    x = np.exp(-(((TIMES - 300.1e-6) / 4e-6) ** 2))
+    found = restore(IDEAL, x, sample_rate=RATE, noise=0, cutoff="none").measure("peak")
+    assert row(found, "Between the samples") == pytest.approx(1 - x.max(), rel=0.02)
+
+
 def test_a_peak_between_the_samples_is_allowed_for():
     x = np.exp(-(((TIMES - 300.5e-6) / 3e-6) ** 2))
     found = restore(IDEAL, x, sample_rate=RATE, noise=0, cutoff="none").measure("peak")
@@ -102,7 +108,8 @@ def test_a_periodic_record_is_measured_over_its_whole_period():
     wave = np.cos(2 * np.pi * np.arange(64) / 64)
     restored = restore(IDEAL, wave, sample_rate=64, noise=0.008, cutoff="none", periodic=True)
     assert restored.measure("rms").indicated == pytest.approx(math.sqrt(0.5))
-    assert (restored.integral().value, restored.integral().u) == pytest.approx((0, 0.001))
+    area = restored.measure("integral")
+    assert (area.indicated, row(area, "Record noise")) == pytest.approx((0, 0.001))
 
 
 def test_a_channels_components_are_one_error_for_the_whole_record():

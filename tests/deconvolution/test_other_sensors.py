@@ -167,6 +167,18 @@ def test_the_noise_of_a_varying_lag_follows_its_time_constant():
     assert (errors[:, 50:250].std(), errors[:, 750:950].std()) == pytest.approx((1, 1), abs=0.1)
 
 
+@pytest.mark.parametrize(("before", "after"), [(3, 0.5), (0.5, 3)])
+@pytest.mark.parametrize("noise", [0.05, 0.001])
+def test_a_time_constant_that_jumps_puts_no_spike_into_the_input(before, after, noise):
+    t, sensor = np.arange(1200) / 100, du.load_model("lag", {"K": 1})
+    for seed, jump in enumerate([6.001, 6.005, 6.009]):
+        settled = np.clip(t - 5, 0, jump - 5) / before + np.maximum(t - jump, 0) / after
+        y = np.random.default_rng(seed).normal(80 - 60 * np.exp(-settled), noise)
+        restored = du.restore(sensor, y, sample_rate=100, varying={"tau": np.where(t < jump, before, after)})
+        budget = restored.measure("maximum", start=5.5).budget
+        assert abs(budget.value - 80) < budget.U < 1 + 3 * noise * abs(after - before) * 100
+
+
 def test_a_study_takes_the_time_constant_from_a_channel(tmp_path):
     rows = np.c_[T, np.random.default_rng(0).normal(thermocouple(1), 0.01), 1e3 * lag(T)]
     np.savetxt(tmp_path / "log.csv", rows, delimiter=",", header="time (s),probe (K),lag (ms)", comments="")
