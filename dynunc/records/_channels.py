@@ -9,7 +9,7 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
-from dynunc.records._columns import Column, Kind, Rows, Sheet
+from dynunc.records._columns import DAY, Column, Kind, Rows, Sheet
 from dynunc.records._options import Timing
 from dynunc.records._resample import MAX_RATE_CHANGE
 from dynunc.records._spacing import usual_step
@@ -179,14 +179,15 @@ class Channels:
 
     def _timed(self, column: Column, stated: float | None, given: float | None) -> Axis:
         """The axis of a column of times. If it states no unit, all else that is known must show one."""
-        if scale := self._seconds_per_unit(column):
+        scale = self._seconds_per_unit(column)
+        # A spreadsheet's date is a count of days: these are the years 2000 to 2064.
+        is_date = len(column.values) > 0 and 36526 < column.values[0] < 60000
+        if is_date and (scale == DAY if scale else re.search(r"(?i)dat[eu]|дата", column.name)):
+            seconds = ((column.values - column.values[0]) * DAY).round(3)
+            return Axis(replace(column, values=seconds), 1.0, 0.0, stated, timed=True)
+        if scale:
             return Axis(column, scale, column.start, stated, timed=True)
         times = column.values[~np.isnan(column.values)]
-        # A spreadsheet's date is a count of days: these are the years 2000 to 2064.
-        is_date = len(times) > 0 and 36526 < times[0] < 60000
-        if is_date and re.search(r"(?i)dat[eu]|дата", column.name):
-            seconds = ((column.values - times[0]) * 86400).round(3)
-            return Axis(replace(column, values=seconds), 1.0, 0.0, stated, timed=True)
         step, clock = usual_step(times), next(filter(_is_clock, _beside(column, self.times)), None)
         # Uneven times agree less well with a nominal rate.
         slack = AGREEMENT if step == 1 else MAX_RATE_CHANGE - 1
@@ -212,7 +213,9 @@ class Channels:
 
 
 def _unclear_unit(what: str) -> DynuncError:
-    return DynuncError('the unit of {what} is unclear. Give `time_unit`, such as "s" or "ms".', what=what)
+    return DynuncError(
+        'the unit of {what} is unclear. Give `time_unit`, such as "s", "ms" or "day".', what=what
+    )
 
 
 def _beside(channel: Column, axes: list[Column]) -> list[Column]:

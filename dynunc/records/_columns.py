@@ -14,6 +14,8 @@ from dynunc._notes import Note
 
 Rows = slice | NDArray[np.intp]
 LineNumbers = NDArray[np.integer]
+DAY = 86400.0
+"""In s."""
 
 
 class Kind(Enum):

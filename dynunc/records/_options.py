@@ -99,7 +99,7 @@ def check_timing(
 ) -> Timing:
     """The options of `read_record` that are no part of the layout, with times in SI."""
     if time_unit is not None and not seconds_in(str(time_unit)):
-        check_choice("time_unit", time_unit, ("s", "ms", "us", "ns", "min", "h"))
+        check_choice("time_unit", time_unit, ("s", "ms", "us", "ns", "min", "h", "day"))
     _check_switch("resample", resample)
     rate = None if sample_rate is None else positive("sample_rate", sample_rate, "Hz")
     return Timing(rate, time_column, time_unit, bool(resample), None if crop is None else _times(crop), scale)

@@ -63,7 +63,7 @@ def read_workbook(content: bytes, given: Given) -> Sheet:
     if len(filled) > 1:
         offered = listed(map(quoted, filled), "or")
         raise DynuncError("several sheets hold numbers. Give `sheet` as {names}.", names=offered)
-    text = "\n".join(map("\t".join, tables[filled[0]]))
+    text = "".join("\t".join(row) + "\n" for row in tables[filled[0]])
     sheet = read_text(text, replace(given, separator="\t"), format="workbook")
     sheet.layout["sheet"] = filled[0]
     del sheet.layout["separator"], sheet.layout["decimal"]

@@ -151,13 +151,11 @@ class _Body:
                 values[at, left] = reader.read(bounds.cells(starts[left], stops[left]), lines[left])
             reader.parts.append(values[at, rows])
         self.lines.append(lines[rows])
-        for row in odd if len(self.columns) > 1 else ():
-            is_unread = is_row[row] and np.isnan(values[:, row]).all()
-            if (
-                is_unread
-                and kind_of(next(filter(None, split(texts[row], layout.separator)), "")) is Kind.TEXT
-            ):
-                raise misfit(texts[row], int(lines[row]), layout.first + 1)
+        is_unread = np.isnan(values).all(axis=0)
+        for row in np.flatnonzero(is_unread & is_row) if len(self.columns) > 1 else ():
+            if kind_of(next(filter(None, split(texts[row], layout.separator)), "")) is Kind.TEXT:
+                following = lines[row + is_unread[row:].argmin()]
+                raise misfit(texts[row], int(lines[row]), layout.first + 1, int(following))
 
     def _count_lines(self, count: int) -> LineNumbers:
         self.line += count

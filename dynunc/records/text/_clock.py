@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
+from dynunc.records._columns import DAY
 
 DATE = re.compile(
     r"[0-9]{1,4}[-./](?:[0-9]{1,2}|[^\W\d]{3,8})[-./][0-9]{2,4}|[0-9]{4}[-./][0-9]{1,2}[-./][0-9]"
@@ -21,7 +22,6 @@ CLOCK = re.compile(
     r"(?:(?P<zone>[-+])(?P<zone_hours>[0-9]{2}):?(?P<zone_minutes>[0-9]{2}))?",
     re.IGNORECASE,
 )
-_DAY = 86400.0
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MOST_SPELLINGS = 200
 """Twelve months by name, with days and hours of one digit or two, before and after noon, are 96."""
@@ -104,13 +104,13 @@ def elapsed(times: Floats, dates: Cells, beside: Cells | None) -> tuple[Floats, 
     changes = np.searchsorted(known, rows[1:])
 
     # Without dates, only a step back by over half a day shows a midnight.
-    midnights, days, unclear = np.flatnonzero(steps < -_DAY / 2), None, list[int]()
+    midnights, days, unclear = np.flatnonzero(steps < -DAY / 2), None, list[int]()
     # Beside a date, times that run on through its change are elapsed times.
     if len(rows) and not (is_apart and (not len(changes) or np.any(steps[changes] > 0))):
         days = _days_between([date.decode() for date in dates[rows]])
         unclear = known[np.setdiff1d(changes, midnights)].tolist() if days is None else []
     changes, days = (midnights, [1] * len(midnights)) if days is None else (changes, days)
-    passed = np.repeat(_DAY * np.cumsum([0, *days]), np.diff([0, *changes, len(own)]))
+    passed = np.repeat(DAY * np.cumsum([0, *days]), np.diff([0, *changes, len(own)]))
     times[valued] = (own - own[0] + passed).round(9)
     return times, unclear
 

@@ -7,17 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw, Kind, Sheet
-from dynunc.records._limits import MAX_MAGNITUDE, MAX_VALUES, check_size
+from dynunc.records._limits import MAX_LINE_LENGTH, MAX_MAGNITUDE, MAX_VALUES, check_size
 from dynunc.records._options import SEPARATORS, Given
 from dynunc.records.text._apart import apply_row_words, part_by_labels
 from dynunc.records.text._body import read_rows
-from dynunc.records.text._dialect import find_separator, join_quoted_lines
+from dynunc.records.text._cells import opens_with_number
+from dynunc.records.text._dialect import find_separator, join_quoted_lines, split
 from dynunc.records.text._headings import Heading
-from dynunc.records.text._layout import find_layout
-from dynunc.records.text._lines import after_lines, lines_from
+from dynunc.records.text._layout import Layout, find_layout
+from dynunc.records.text._lines import SAMPLED_ROWS, after_lines, lines_from
 from dynunc.records.text._rows import find_tables
 from dynunc.records.text._series import count_warning, read_wrapped, take_bare_header
 from dynunc.records.text._stated import apply_settings
@@ -25,6 +26,8 @@ from dynunc.units import is_symbol
 
 _RESULT_ROWS = 4
 """A mean may be followed by a standard deviation, an uncertainty and a count."""
+_ROWS_FOR_LENGTH = 10
+"""Fewer rows do not show how short a whole number of their column may be."""
 
 
 def read_text(text: str, given: Given, headings: Sequence[Heading] = (), format: str = "text") -> Sheet:
@@ -67,6 +70,7 @@ def _read_one(text: str, given: Given, headings: Sequence[Heading], format: str)
         notes += [] if given.top else take_bare_header(columns, bool(layout.settings.interval))
         if not (given.first or given.last):
             _flag_means(columns)
+            _flag_cut(text, layout, columns)
         shown["lines"] = [columns[0].number_of(0), columns[0].number_of(-1)]
         parts = map(apply_row_words, part_by_labels(columns))
         columns = [column for part in parts for column in _without_blanks(part)]
@@ -118,6 +122,24 @@ def _flag_means(columns: list[Column]) -> None:
                     first=int(lines[0]),
                 )
                 column.flaws.append(Flaw(cause, lines[row : row + 1]))
+
+
+def _flag_cut(text: str, layout: Layout, columns: list[Column]) -> None:
+    """A logger that loses its power leaves a last line with no end, and 10 where it meant 101.325."""
+    rows = text[max(layout.start, layout.end - MAX_LINE_LENGTH) :].split("\n")[-SAMPLED_ROWS:]
+    if layout.end < len(text) or len(rows) <= _ROWS_FOR_LENGTH:
+        return
+    *above, last = (split(row, layout.separator) for row in rows)
+    lengths = [len(cell.lstrip("+-")) for row in above[1:] for cell in row[len(last) - 1 : len(last)] if cell]
+    if opens_with_number(last[-1]) and len(last[-1].lstrip("+-")) < min(lengths, default=0):
+        for column in [column for column in columns if not np.isnan(column.values[-1])][-1:]:
+            cause = Note(
+                "the file ends in {cell}, which may be cut off. Give `lines={above}`, or end the line if it "
+                "is whole.",
+                cell=quoted(last[-1]),
+                above=[column.number_of(0), column.number_of(-2)],
+            )
+            column.flaws.append(Flaw(cause, np.array([column.number_of(-1)])))
 
 
 def _without_blanks(columns: list[Column]) -> list[Column]:

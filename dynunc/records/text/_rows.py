@@ -45,10 +45,11 @@ def places_of(kinds: Sequence[Kind]) -> list[int]:
     return [at for at, kind in enumerate(kinds) if kind in VALUED]
 
 
-def misfit(text: str, line: int, first: int) -> DynuncError:
-    """The refusal of a `line` that is not like the rows of a table, which begin at the line `first`."""
+def misfit(text: str, line: int, first: int, following: int = 0) -> DynuncError:
+    """The refusal of a `line` that is not like the rows, which begin at `first` and go on at `following`."""
     ranges = [f"[{first}, {line - 1}]"] if first < line else []
-    options = (Note("`lines={lines}`", lines=own) for own in (*ranges, f'[{line + 1}, "end"]'))
+    ranges.append(f'[{max(following, line + 1)}, "end"]')
+    options = (Note("`lines={lines}`", lines=own) for own in ranges)
     return DynuncError(
         "line {line}: {text} is not a row like the others. Correct it, or give {options}.",
         line=line,

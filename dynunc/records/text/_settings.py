@@ -101,8 +101,10 @@ def _entries(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, list[str
                 values = list(below[at : at + 1]) if at or len(keys) > 1 else []
             elif key == "units" and not match["value"] and len(keys) == 1 and len(values) > 1:
                 values = list(row[at + 1 :])
-            if len(values) == 1 and (tagged := re.findall(r"[A-Za-z]\w*:\s*(\S+)", values[0][:_LONGEST])):
-                values = tagged
+            # An oscilloscope may put each channel's name before its value: "CH1:V CH2:A".
+            tagged = [re.findall(r"[A-Za-z]\w*:\s*(\S+)", value[:_LONGEST]) for value in values]
+            if all(tagged):
+                values = [value for own in tagged for value in own]
             yield key, match["unit"] or match["suffix"] or "", values
 
 
