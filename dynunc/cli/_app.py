@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import click
 
@@ -43,7 +44,12 @@ class Program(Translated, click.Group):
 
 
 @click.command(
-    cls=Program, help=Program.__doc__, params=[*_FLAGS], commands=COMMANDS, invoke_without_command=True
+    cls=Program,
+    help=Program.__doc__,
+    params=[*_FLAGS],
+    commands=COMMANDS,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.pass_context
 def program(context: click.Context, version: bool | None, lang: str | None) -> None:
@@ -70,9 +76,9 @@ def main(arguments: list[str] | None = None) -> None:
     # The help and the parser's own refusals come before any flag has been parsed.
     asked = {"lang": own for own in re.findall(r"(?:^|\0)--lang[=\0](en|uk)(?![^\0])", "\0".join(typed))}  # noqa: B035
     try:
-        program.main(
-            arguments, "dynunc", standalone_mode=False, obj=asked, help_option_names=["-h", "--help"]
-        )
+        # On Windows, click spreads even a quoted pattern, and would lose the order of the shots.
+        spreads = "--files" not in typed
+        program.main(arguments, "dynunc", standalone_mode=False, windows_expand_args=spreads, obj=asked)
         sys.exit(0)
     except click.Abort:
         sys.exit(130)
@@ -99,15 +105,11 @@ def _print_refusal(problems: Iterable[Note], typed: list[str], language: str) ->
 
     command: Command | None = next((COMMANDS[word] for word in typed if word in COMMANDS), None)
     for places, cause in map(places_of, problems):
-        name_of = (
-            Option.as_key
-            if any(place.lower().endswith(".toml") for place in places)
-            else command.spelling
-            if command
-            else None
-        )
-        if command and places[:1] == [command.name]:
-            del places[0]  # the table of the study that the command made of its flags
+        is_keyed = any(place.lower().endswith(".toml") for place in places)
+        name_of: Any = Option.as_key if is_keyed else command and command.spelling
+        # These are the tables of the study that the command made of its flags.
+        while command is restore and places and places[0] in ("restore", "transducer", "table", "budget"):
+            del places[0]
         if name_of and places and places[0] not in typed:  # a file may be called as an option is
             places[0] = name_of(Option(places[0])) or places[0]
         line = Translator(language, name_of).refusal(Note("Error: {cause}", cause=behind(places, cause)))

@@ -3,11 +3,13 @@
 import inspect
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import click
 
+from dynunc._errors import DynuncError
 from dynunc._notes import Option
 from dynunc.cli._flags import Flags, Given
 from dynunc.cli._output import check_options, faults_refused, translator_of
@@ -83,8 +85,20 @@ class Command(Translated):
             return flag
         return f"{flag} {value[1:-1].replace(', ', ' ') if value.startswith('[') else value}"
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # Of a flag that is given twice, click would keep the last value without a word.
+        typed = [word.partition("=")[0] for word in args]
+        for own in chain(*self.groups.values()):
+            if not own.multiple and typed.count(own.opts[0]) > 1:
+                raise DynuncError("{flag} is given twice. Keep one.", flag=own.opts[0])
+        # A shell may have spread a pattern into several files.
+        ctx.allow_extra_args = "--files" in args
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> None:
-        given = Given(ctx.obj | {name: own for name, own in ctx.params.items() if own not in (None, ())})
+        values = {name: list(own) if isinstance(own, tuple) else own for name, own in ctx.params.items()}
+        given = Given(ctx.obj | {name: own for name, own in values.items() if own not in (None, [])})
+        given.get("files", []).extend(ctx.args)
         if Path(str(given.get("study", given.get("file")))).suffix.lower() != ".toml":
             given["name_of"] = self.spelling
         check_options(given)

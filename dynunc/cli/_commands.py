@@ -42,12 +42,11 @@ def _run_study(given: Given, comparing: bool) -> None:
     from dynunc.study import run_file
 
     folder, tr, files = Folder(given["study"]), translator_of(given), given.get("files")
+    shown = progress(tr("Shots"), 2) if files else progress(tr("Sweep"))
     jobs = whole("jobs", given.get("jobs", 1), 1, _MOST_JOBS)
     try:
         with ProcessPoolExecutor(jobs, get_context("spawn")) if jobs > 1 else nullcontext() as pool:
-            result = run_file(
-                folder, pool, progress(tr("Shots"), 2) if files else progress(tr("Sweep")), comparing, files
-            )
+            result = run_file(folder, pool, shown, comparing=comparing, files=files)
     except BrokenExecutor:
         raise DynuncError("a worker was stopped, as when memory runs out. Try fewer `--jobs`.") from None
     with located(given["study"]):
@@ -62,11 +61,8 @@ def new(given: Given) -> None:
     """Write a commented starter study."""
     from dynunc._writing import write_files
 
-    file, kind, tr = (
-        given["file"],
-        check_choice("kind", given.get("kind", KINDS[0]), KINDS),
-        translator_of(given),
-    )
+    file, tr = given["file"], translator_of(given)
+    kind = check_choice("kind", given.get("kind", KINDS[0]), KINDS)
     if os.path.lexists(file):
         raise DynuncError("this exists already. Choose another name.", place=file)
     starter = f"{kind}.toml" if tr.language == "en" else f"{kind}.{tr.language}.toml"

@@ -72,9 +72,23 @@ class Given(dict[str, Any]):
         """The values of those flags of the `groups` that were given."""
         return {name: self[name] for name in names_of(*groups) if name in self}
 
+    def one_or_all(self, name: str) -> Any:
+        """The value of a flag that may be repeated, or the list of its values if it was."""
+        return self[name] if len(self[name]) > 1 else self[name][0]
+
     def assigned(self, name: str) -> dict[str, str]:
         """The NAME=VALUE texts of a repeated flag, by name."""
-        return assignments(f"--{name}", self.get(name, ()))
+        found = {}
+        for item in self.get(name, ()):
+            key, _, value = (part.strip() for part in item.partition("="))
+            if not key or not value or key in found:
+                raise DynuncError(
+                    "{flag} {item}: write NAME=VALUE, and each name once.",
+                    flag=f"--{name}",
+                    item=quoted(item),
+                )
+            found[key] = value
+        return found
 
     def refuse(self, names: Iterable[str], owner: str) -> None:
         """A flag that would have no effect is a mistake. `owner` says what it belongs with."""
@@ -106,15 +120,3 @@ class Given(dict[str, Any]):
 
 def names_of(*groups: Flags) -> list[str]:
     return [str(own.name) for group in groups for own in group]
-
-
-def assignments(spelling: str, items: Iterable[str]) -> dict[str, str]:
-    found = {}
-    for item in items:
-        name, _, value = (part.strip() for part in item.partition("="))
-        if not name or not value or name in found:
-            raise DynuncError(
-                "{flag} {item}: write NAME=VALUE, and each name once.", flag=spelling, item=quoted(item)
-            )
-        found[name] = value
-    return found

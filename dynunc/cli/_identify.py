@@ -15,20 +15,7 @@ import dynunc.transducers as transducers
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.cli._command import command
-from dynunc.cli._flags import (
-    CHANNEL,
-    LAYOUT,
-    MODEL,
-    NOISE,
-    OUT,
-    OUTPUT,
-    TABLE,
-    TIMING,
-    Given,
-    assignments,
-    flag,
-    names_of,
-)
+from dynunc.cli._flags import CHANNEL, LAYOUT, MODEL, NOISE, OUT, OUTPUT, TABLE, TIMING, Given, flag, names_of
 from dynunc.cli._output import deliver
 
 if TYPE_CHECKING:
@@ -92,15 +79,19 @@ def identify(given: Given) -> None:
     """
     from dynunc._schema import Folder
 
-    folder, result = Folder(Path("study")), object()
+    folder, result, paths = Folder(Path("study")), object(), given["file"]
     if "step" not in given:
         given.refuse(names_of(_STEPS), "--step")
     if "ring_down" in given:
         given.refuse(["step", *names_of(TABLE, _PAIRS, _MODEL, _CERTIFICATES)], _OTHER_DATA)
-        result = _fit_ring_down(given)
+        if len(paths) > 1:
+            raise DynuncError("`--ring-down` takes one file. Fit each tap by itself.")
+        record = records.read_record(paths[0], **given.reading)
+        fit = identification.fit_ring_down(record, noise=given.get("noise"))
+        result = identification.with_files(fit, ((paths[0].name, record.name),))
     elif given.of(_CERTIFICATES):
         given.refuse([*names_of(_MODEL), "step"], Note("a fit, and not with `--certificate` or `--compare`"))
-        result = table = _table(given, given["file"], _is_pair(given))
+        result = table = _table(given, paths, _is_pair(given))
         if "compare" in given:
             result = identification.compare_tables(table, _table(given, given["compare"], False))
     else:
@@ -117,47 +108,34 @@ def _is_pair(given: Given) -> bool:
 
 
 def _fit(given: Given, model: Transducer | None) -> Identification:
-    paths, held, noise = given["file"], _held(given), given.get("noise")
+    paths, held, noise, table = given["file"], _held(given), given.get("noise"), None
     names = ", ".join(path.name for path in paths)
     if "step" in given:
         given.refuse(names_of(TABLE, _PAIRS), _OTHER_DATA)
         steps = [records.read_response(path, **given.reading) for path in paths]
-        each = {key: _one_or_all(own) for key, own in given.of(_STEPS).items()}
-        fit = identification.fit_step(model, _one_or_all(steps), noise=noise, fixed=held, **each)
+        each = {key: given.one_or_all(key) for key in given.of(_STEPS)}
+        fit = identification.fit_step(
+            model, steps if steps[1:] else steps[0], noise=noise, fixed=held, **each
+        )
         return identification.with_files(fit, ((names, steps[0].name),))
-    if _is_pair(given) and len(paths) == 1:
+    if len(paths) > 1:
+        table = _table(given, paths, _is_pair(given))
+        rows, common = replace(transducers.rows_of(table), warnings=table.warnings), table.u_common
+    elif _is_pair(given):
         given.refuse(["excitation", "u_common"], "--certificate")
         given.refuse(names_of(TABLE), _OTHER_DATA)
         (x,), (y,) = _pairs(given)
-        fit = identification.fit_records(model, x, y, noise=noise, fixed=held)
+        files = (names, y.name), (given.get("reference", paths)[0].name, x.name)
         return identification.with_files(
-            fit, ((names, y.name), (given.get("reference", paths)[0].name, x.name))
+            identification.fit_records(model, x, y, noise=noise, fixed=held), files
         )
-    if len(paths) == 1:
+    else:
         (rows,), common = _read_rows(given, paths)
-        return identification.with_files(
-            identification.fit_rows(model, rows, common, None, held), ((names, ""),)
-        )
-    table = _table(given, paths, _is_pair(given))
-    rows = replace(transducers.rows_of(table), warnings=table.warnings)
-    fit = identification.fit_rows(model, rows, table.u_common, None, held)
+    fit = identification.fit_rows(model, rows, common, None, held)
     return identification.with_files(fit, ((names, ""),), table)
 
 
-def _one_or_all(items: Sequence[Any]) -> Any:
-    return items[0] if len(items) == 1 else list(items)
-
-
-def _fit_ring_down(given: Given) -> Identification:
-    path, *others = given["file"]
-    if others:
-        raise DynuncError("`--ring-down` takes one file. Fit each tap by itself.")
-    record = records.read_record(path, **given.reading)
-    fit = identification.fit_ring_down(record, noise=given.get("noise"))
-    return identification.with_files(fit, ((path.name, record.name),))
-
-
-def _read_rows(given: Given, paths: Sequence[Path]) -> tuple[list[Rows], float | str]:
+def _read_rows(given: Given, paths: Sequence[Path]) -> tuple[list[Rows], Any]:
     """The rows of each table, and the relative uncertainty that they all share."""
     if not _is_pair(given):
         given.refuse(["channel", "noise", "excitation", *names_of(TIMING)], Note("`--step` or `--reference`"))
@@ -187,12 +165,9 @@ def _pairs(given: Given) -> tuple[list[Record], list[Record]]:
         raise DynuncError(
             "give one for each of the {count} files, in their order.", count=len(paths), place="--reference"
         )
-    of_input: dict[str, Any] = given.reading | {
-        "channel": given.get("reference_channel"),
-        "scale": given.get("reference_scale"),
-    }
-    inputs = [records.read_record(path, **of_input) for path in references]
     of_output = given.reading
+    of_input: Any = of_output | {key: given.get(f"reference_{key}") for key in ("channel", "scale")}
+    inputs = [records.read_record(path, **of_input) for path in references]
     if not given.keys() & {"reference", "channel"}:
         found = records.inspect_file(paths[0], **of_output | {"scale": None}).channels
         others = [own.name for own in found if own.name != inputs[0].name]
@@ -212,9 +187,10 @@ def _held(given: Given) -> list[str]:
 
 def _model(given: Given, folder: Folder) -> Transducer | None:
     """The model to fit. None lets the fit choose among the usual ones."""
-    values = given.assigned("parameter") | assignments(
-        "--fixed", (e for e in given.get("fixed", ()) if "=" in e)
-    )
+    from dynunc._schema import validated
+
+    fixed = Given(fixed=[entry for entry in given.get("fixed", ()) if "=" in entry])
+    values = given.assigned("parameter") | fixed.assigned("fixed")
     if len(given.keys() & {"model", "equation", "transfer"}) > 1:
         raise DynuncError("give at most one of `--model`, `--equation` with `--input`, or `--transfer`.")
     if "equation" not in given:
@@ -222,7 +198,8 @@ def _model(given: Given, folder: Folder) -> Transducer | None:
     elif "input" not in given:
         raise DynuncError("`--equation` needs the name of its input. Add `--input`.")
     if "model" in given:
-        return named_model(given["model"], values, folder)
+        section = validated(transducers.TransducerSection, {"model": given["model"], "parameters": values})
+        return transducers.build_transducer(section, folder)
     if (text := given.get("equation", given.get("transfer"))) is None:
         given.refuse(["fixed", "parameter"], Note("a model"))
         return None
@@ -234,11 +211,3 @@ def _model(given: Given, folder: Folder) -> Transducer | None:
             place="--fixed",
         )
     return identification.typed_model(text, values, given.get("input"), given.get("output"))
-
-
-def named_model(model: str, values: dict[str, str], folder: Folder) -> Transducer:
-    """A catalogue model or a model file, whose path `folder` then remembers."""
-    from dynunc._schema import validated
-
-    section = validated(transducers.TransducerSection, {"model": model, "parameters": values})
-    return transducers.build_transducer(section, folder)

@@ -1,7 +1,7 @@
 """`dynunc restore`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from click import Argument
 
@@ -9,16 +9,12 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.cli._command import command
 from dynunc.cli._flags import CHANNEL, LAYOUT, MODEL, NOISE, OUT, OUTPUT, TABLE, TIMING, Given, flag, names_of
-from dynunc.cli._identify import named_model
 from dynunc.cli._output import deliver
-
-if TYPE_CHECKING:
-    from dynunc._schema import Folder
 
 _UNIT = flag("--unit UNIT", "The result's unit; mm/s integrates an acceleration.")
 _CUTOFF = flag("--cutoff F|none", 'The low-pass: "100 kHz" or "CFC 60"; by default found.')
 _KIND = flag(
-    "--measurand KIND",
+    "--measurand KIND...",
     "peak (the default), maximum, minimum, peak_to_peak, value, mean, rms, ac_rms, integral, amplitude, "
     "phase, width, rise_time, srs, hic or clip.",
 )
@@ -78,46 +74,39 @@ def restore(given: Given) -> None:
     FILE is a record of the output, or a study file with [restore].
     """
     from dynunc._schema import Folder
-    from dynunc.study import run_file
+    from dynunc.study import run_file, run_table
 
     if "filter" in given and "out" not in given:
         raise DynuncError("`--filter` writes two files. Give `--out` a folder for them.")
     if given["file"].suffix.lower() == ".toml":
         others = (name for name in given if name not in ("file", "filter", *names_of(OUTPUT)))
         given.refuse(others, Note("a record, not a study file"))
-        result = run_file(folder := Folder(given["file"]), None, None)
+        result = run_file(folder := Folder(given["file"]))
     else:
-        result = _restore_record(given, folder := Folder(Path("study")))
+        result = run_table(_study(given), folder := Folder(Path("study")))
     deliver(result, given, folder.used, _filter_files(result) if "filter" in given else {})
 
 
-def _restore_record(given: Given, folder: "Folder") -> object:
-    """The flags are the keys of a study's [restore]."""
-    from dynunc._schema import validated
-    from dynunc.study import RestoreSection, run_restore
-    from dynunc.transducers import CalibrationTable
-
+def _study(given: Given) -> dict[str, Any]:
+    """The flags are the keys of a study's [restore] and [transducer]."""
     if ("model" in given) == ("table" in given):
         raise DynuncError("give exactly one of `--model` or `--table`.")
     keys = {"file": str(given["file"]), **given.reading, **given.of(_FILTERING, _MEASURAND)}
-    if frequencies := given.get("frequency"):
-        keys["frequency"] = list(frequencies) if len(frequencies) > 1 else frequencies[0]
+    keys |= {name: given.one_or_all(name) for name in ("measurand", "frequency") if name in given}
     if "varying" in given:
         keys["varying"] = given.assigned("varying")
     if "noise_file" in given:
         given.refuse(["noise"], Note("no `--noise-file`"))
         keys["noise"] = given.reading | {"file": given["noise_file"], "crop": None}
-    section = validated(RestoreSection, keys)
-    transducer: Any
     if "model" in given:
         given.refuse(names_of(TABLE, _PHASE), "--table")
-        transducer = named_model(given["model"], given.assigned("parameter"), folder)
-    else:
-        given.refuse(["parameter"], "--model")
-        transducer = CalibrationTable.from_file(
-            folder.file(str(given["table"])), **given.rows, **given.of(_PHASE)
-        )
-    return run_restore(section, transducer, None, folder)
+        return {
+            "restore": keys,
+            "transducer": {"model": given["model"], "parameters": given.assigned("parameter")},
+        }
+    given.refuse(["parameter"], "--model")
+    table = {"file": str(given["table"]), **given.rows, **given.of(_PHASE)}
+    return {"restore": keys, "transducer": {"table": table}}
 
 
 def _filter_files(result: object) -> dict[str, bytes]:

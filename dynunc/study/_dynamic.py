@@ -4,13 +4,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from dynunc._errors import DynuncError, located
+from dynunc._errors import DynuncError, Problems, located
 from dynunc._schema import Amount, Folder
-from dynunc.design import Case, Design
+from dynunc.design import Case
 from dynunc.dynamic import (
     Evaluation,
     Static,
-    Transform,
     channel_of,
     evaluate,
     name_of,
@@ -24,45 +23,53 @@ from dynunc.gum.inputs import bandwidth_of
 from dynunc.gum.propagation import Budget, Expansion
 from dynunc.measurands import measurands_of, with_bandwidth
 from dynunc.study._budget import BudgetSection, read_components, reading_of, run_budget
+from dynunc.study._ranges import with_frequencies
+from dynunc.study._sections import StudyFile, read_transducer
+from dynunc.study._signal import read_case
 from dynunc.units import same_kind, split_quantity
 
 _PARAMETER_TRIALS = 200
 """They give the row of the parameters to about 5 %."""
 
 
-def run_dynamic(
-    transducer: Design,
-    case: Case,
-    transform: Transform,
-    section: BudgetSection,
-    folder: Folder,
-    title: str,
-) -> Evaluation:
+def run_dynamic(study: StudyFile, folder: Folder) -> Evaluation:
+    section = study.budget
+    with Problems() as problems:
+        with problems.check():
+            transducer = read_transducer(study.transducer, folder)
+        if study.signal is None:
+            raise DynuncError("[signal] is missing. Add the input that the transducer measures.")
+        with problems.check("signal"):
+            case = read_case(study.signal, study.observation, folder, alone=True)
+        if problems.found:
+            with problems.check("budget"):
+                read_components(section, folder)
     dynamic = section.dynamic if "dynamic" in section.model_fields_set else None
     with located("budget"):
-        named = section.measurand or (dynamic and "waveform")
-        given: dict[str, Any] = vars(case) | {
-            "dynamic": dynamic,
-            "measurand": named,
-            "value": _value(section),
-        }
+        # Of a list, the first makes the statement, and the others stand beside it.
+        listed = section.measurand if isinstance(section.measurand, list) else [section.measurand]
+        first, *further = map(with_frequencies, listed or [None])
+        others = tuple(own for each in further for own in measurands_of(each))
+        named = first or (dynamic and "waveform")
+        given: dict[str, Any] = {"dynamic": dynamic, "measurand": named, "value": _value(section)}
         is_waveform = named is not None and not measurands_of(named)
         if not is_waveform:
             # The measurand's own budget takes the components, since it knows how they reach it.
             given["components"] = _components(section, folder, case)
             given["coverage"] = Expansion(section.coverage).coverage
-    bare = evaluate(transducer, transform=transform, **given)
+    bare = evaluate(transducer, transform=study.observation.transform, **vars(case) | given)
     with located("budget"):
         if section.equation is None and section.name is None:
-            section = section.model_copy(
-                update={"name": "x" if is_waveform else name_of(workings_of(bare).estimate)}
-            )
-        static = (_of_waveform if is_waveform else _of_measurand)(bare, section, folder, title)
+            name = "x" if is_waveform else name_of(workings_of(bare).estimate)
+            section = section.model_copy(update={"name": name})
+        static = (_of_waveform if is_waveform else _of_measurand)(bare, section, folder, study.title)
         if section.monte_carlo is not False and workings_of(bare).measurement.shifts:
-            static = replace(
-                static, check=bare.monte_carlo(trials=_PARAMETER_TRIALS, rng=section.trials.seed)
-            )
-    return with_static(bare, static)
+            check = bare.monte_carlo(trials=_PARAMETER_TRIALS, rng=section.trials.seed)
+            static = replace(static, check=check)
+        result = with_static(bare, replace(static, others=others))
+        for measurand in others:
+            workings_of(result).measured(measurand)  # refused here, with its place, if it has no value
+    return result
 
 
 def _components(section: BudgetSection, folder: Folder, case: Case) -> tuple[Component, ...]:
@@ -83,10 +90,8 @@ def _value(section: BudgetSection) -> Amount:
     return f"{section.value} {section.unit}" if section.unit else section.value
 
 
-def _assess(
-    section: BudgetSection, folder: Folder, title: str, reading: Quantity
-) -> tuple[Assessment, Budget]:
-    assessment = run_budget(section, folder, title=title, dynamic=reading)
+def _assess(section: BudgetSection, folder: Folder, title: str, x: Quantity) -> tuple[Assessment, Budget]:
+    assessment = run_budget(section, folder, title=title, dynamic=x)
     if assessment.budget is None:
         raise DynuncError("the equation has no derivative at the reading. Give the reading another value.")
     return assessment, assessment.budget
@@ -94,12 +99,10 @@ def _assess(
 
 def _of_measurand(bare: Evaluation, section: BudgetSection, folder: Folder, title: str) -> Static:
     """The budget that is printed: the measurand's rows, combined again through the study's equation."""
-    reading, estimate = bare.quantity, workings_of(bare).estimate
-    assessment, budget = _assess(
-        section.model_copy(update={"components": [], "value": None}), folder, title, reading
-    )
+    rest = section.model_copy(update={"components": [], "value": None})
+    assessment, budget = _assess(rest, folder, title, bare.quantity)
     if section.equation is None and section.k == "student":
-        assessment = replace(assessment, budget=estimate.covering(budget))
+        assessment = replace(assessment, budget=workings_of(bare).estimate.covering(budget))
     return replace(workings_of(bare).static, assessment=assessment)
 
 

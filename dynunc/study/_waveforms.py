@@ -7,11 +7,9 @@ from dynunc._schema import Folder, validated
 from dynunc.design import Design
 from dynunc.dynamic import Evaluation, evaluate
 from dynunc.signals import Signal
+from dynunc.study._design import designs_of
+from dynunc.study._sections import DYNAMIC_KEYS, StudyFile, read_transducer
 from dynunc.study._signal import ObservationSection, SignalSection, read_case
-from dynunc.study._study import StudyFile, _designs, _model
-
-DYNAMIC_KEYS = frozenset({"title", "transducer", "signal", "observation", "budget"})
-"""The sections of a study of one transducer and one signal."""
 
 
 def read_signal(table: dict[str, Any], folder: Folder) -> Signal:
@@ -22,7 +20,7 @@ def read_signal(table: dict[str, Any], folder: Folder) -> Signal:
 def read_designs(table: dict[str, Any], folder: Folder) -> list[Design]:
     """The transducers of a study's [[designs]] and its [transducer]."""
     own = {key: table[key] for key in ("designs", "transducer") if key in table}
-    return _designs(validated(StudyFile, own), folder)
+    return designs_of(validated(StudyFile, own), folder)
 
 
 def evaluate_waveforms(table: dict[str, Any], folder: Folder) -> Evaluation | None:
@@ -35,6 +33,7 @@ def evaluate_waveforms(table: dict[str, Any], folder: Folder) -> Evaluation | No
         if study.signal is None or not study.model_fields_set <= DYNAMIC_KEYS:
             return None
         case = read_case(study.signal, study.observation, folder, alone=True)
-        return evaluate(_model(study, folder), transform=study.observation.transform, **vars(case))
+        transducer = read_transducer(study.transducer, folder)
+        return evaluate(transducer, transform=study.observation.transform, **vars(case))
     except DynuncError:
         return None

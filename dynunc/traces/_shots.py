@@ -103,10 +103,10 @@ class Tally:
         self._names: dict[str, str] = {}
         self._rows: dict[str, dict[tuple[str, int], _Row]] = {}
 
-    def refuse(self, file: str, problem: str) -> None:
-        self._shots.append(Shot(file, {}, {}, {}, problem))
-
-    def add(self, file: str, measured: Mapping[str, Measured]) -> None:
+    def add(self, file: str, measured: Mapping[str, Measured] | str) -> None:
+        """A file with what was `measured`, or with the cause of its refusal."""
+        if isinstance(measured, str):
+            return self._shots.append(Shot(file, {}, {}, {}, measured))
         units = {name: own.unit for name, own in measured.items()}
         self._units = self._units or units
         for name in (name for name in units if units[name] != self._units[name]):
@@ -116,7 +116,7 @@ class Tally:
                 unit=units[name] or "1",
                 first=self._units[name] or "1",
             )
-            return self.refuse(file, problem)
+            return self.add(file, problem)
         for name, own in measured.items():
             self._names[name] = own.budget.name
             labels: list[str] = []

@@ -1,6 +1,7 @@
 """A study of several channels, on one file and on a folder of them."""
 
 import csv
+import json
 import math
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 
 import dynunc as du
+from dynunc.cli import _app
 from tests.dynamic.test_design import dask_cluster, processes
 
 TIMES = np.arange(400) / 1e4
@@ -171,3 +173,40 @@ def test_shots_keep_to_one_channel_when_the_columns_change_places(tmp_path):
     assert du.run_study(study, files=str(tmp_path / "*.csv")).values("peak") == pytest.approx(
         [1, 1], abs=1e-3
     )
+
+
+def test_a_pattern_takes_an_ending_in_either_case():
+    Path("shots/shot2.csv").rename("shots/SHOT2.CSV")
+    files = [shot.file for shot in run(RAW, files="shots\\*.csv").shots]
+    assert sorted(files) == ["SHOT2.CSV", "shot1.csv", "shot10.csv", "shot3.csv"]
+
+
+def test_a_shot_that_lacks_the_first_ones_channel_gives_no_other_in_its_place():
+    Path("shots/shot2.csv").write_text(Path("shots/shot2.csv").read_text().replace("ax (g)", "az (g)"))
+    shots = run('[restore]\nfile = ""\nnoise = 0', files="shots/shot[12].csv").shots
+    assert (shots[0].value["peak"], shots[1].value) == (pytest.approx(60, abs=0.1), {})
+    assert 'no channel "ax"' in shots[1].problem
+
+
+def test_the_command_takes_the_files_that_a_shell_makes_of_a_pattern(cli):
+    Path("raw.toml").write_text(RAW)
+    code, out, _ = cli("run", "raw.toml", "--files", "shots/shot1.csv", "shots/shot2.csv", "--json")
+    assert (code, [shot["file"] for shot in json.loads(out)["shots"]]) == (0, ["shot1.csv", "shot2.csv"])
+    assert cli("run", "raw.toml", "shots/shot1.csv")[0] == 2
+
+
+def test_windows_leaves_a_pattern_of_shots_as_it_is_typed(monkeypatch):
+    asked = {}
+    monkeypatch.setattr(_app.program, "main", lambda *_, **options: asked.update(options))
+    with pytest.raises(SystemExit):
+        _app.main(["run", "drop.toml", "--files", "shots/*.csv"])
+    assert asked["windows_expand_args"] is False
+
+
+def test_restore_takes_several_measurands_and_no_other_flag_twice(cli):
+    command = "restore", "shots/shot1.csv", "--model", "lag", "--parameter", "K=1", "--parameter", "tau=1e-6"
+    code, out, _ = cli(*command, "--measurand", "peak", "--measurand", "integral", "--json")
+    values = [own["budget"]["value"] for own in json.loads(out)["measurands"]]
+    assert (code, values) == (0, pytest.approx([60, 60 * 0.003 * math.sqrt(math.tau)], rel=2e-3))
+    code, _, error = cli(*command, "--cutoff", "1 kHz", "--cutoff=2 kHz")
+    assert (code, "--cutoff is given twice" in error) == (2, True)

@@ -151,8 +151,8 @@ class _Body:
                 values[at, left] = reader.read(bounds.cells(starts[left], stops[left]), lines[left])
             reader.parts.append(values[at, rows])
         self.lines.append(lines[rows])
-        is_unread = np.isnan(values).all(axis=0)
-        for row in np.flatnonzero(is_unread & is_row) if len(self.columns) > 1 else ():
+        is_unread = np.asarray(np.isnan(values).all(axis=0))
+        for row in np.flatnonzero(is_unread & is_row).tolist() if len(self.columns) > 1 else ():
             if kind_of(next(filter(None, split(texts[row], layout.separator)), "")) is Kind.TEXT:
                 following = lines[row + is_unread[row:].argmin()]
                 raise misfit(texts[row], int(lines[row]), layout.first + 1, int(following))
