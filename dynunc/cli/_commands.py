@@ -46,7 +46,7 @@ def _run_study(given: Given, comparing: bool) -> None:
     jobs = whole("jobs", given.get("jobs", 1), 1, _MOST_JOBS)
     try:
         with ProcessPoolExecutor(jobs, get_context("spawn")) if jobs > 1 else nullcontext() as pool:
-            result = run_file(folder, pool, shown, comparing=comparing, files=files)
+            result = run_file(folder, pool, shown, files, comparing)
     except BrokenExecutor:
         raise DynuncError("a worker was stopped, as when memory runs out. Try fewer `--jobs`.") from None
     with located(given["study"]):

@@ -16,7 +16,7 @@ from dynunc.measurands import measurands_of
 from dynunc.signals import Signal
 from dynunc.study._budget import read_components
 from dynunc.study._inputs import read_component_list
-from dynunc.study._ranges import RangeSection, with_frequencies
+from dynunc.study._ranges import AxisSection, with_frequencies
 from dynunc.study._sections import (
     StudyFile,
     SweepSection,
@@ -145,7 +145,7 @@ def _sweep(
     axes, figure = dict(section.axes), check_choice("figure", section.figure, work.FIGURES)
     for key in (key for key, given in section.axes.items() if not isinstance(given, list)):
         with located(f"axes.{key}"):
-            span, swept = validated(RangeSection, axes[key]), work.swept_parameter(key, design, case.signal)
+            span, swept = validated(AxisSection, axes[key]), work.swept_parameter(key, design, case.signal)
             low, high = (work.swept_value(swept, end, design, case.signal) for end in (span.low, span.high))
             axes[key] = span.values(low, high, points=41, scale="linear")
     return work.sweep_case(design, case, axes, executor, progress, figure)

@@ -16,7 +16,7 @@ _TO_AN_OCTAVE = 6
 """The widest spacing that ISO 18431-4 recommends for a shock response with Q = 10."""
 
 
-class RangeSection(Section):
+class AxisSection(Section):
     low: Amount = Field(alias="from")
     high: Amount = Field(alias="to")
     points: int | None = Field(None, ge=2, le=MAX_POINTS)
@@ -35,7 +35,7 @@ def with_frequencies(measurand: Any) -> Any:
     if not isinstance(measurand, dict) or not isinstance(measurand.get("frequency"), dict):
         return measurand
     with located("frequency"):
-        span = validated(RangeSection, measurand["frequency"])
+        span = validated(AxisSection, measurand["frequency"])
         low, high = positive("from", span.low, "Hz"), positive("to", span.high, "Hz")
     steps = math.ceil(_TO_AN_OCTAVE * abs(math.log2(high) - math.log2(low)) - 1e-9)
     return measurand | {"frequency": span.values(low, high, steps + 1, "log").tolist()}

@@ -67,18 +67,19 @@ def run_study(
         Calibration, a RestoredMeasurement, MeasuredChannels or a DesignStudy; with `files`, Shots. Each can
         be given to `plot` and `save_report`.
     """
-    return run_file(Folder(Path(path)), executor, progress, files=files)
+    return run_file(Folder(Path(path)), executor, progress, files)
 
 
-def run_file(
-    folder: Folder, executor: Executor | None = None, progress: Progress | None = None, **options: Any
-) -> Any:
-    """Run the study that `folder` was made for, which then knows every file that was read."""
+def run_file(folder: Folder, *how: Any) -> Any:
+    """Run the study that `folder` was made for, which then knows every file that was read.
+
+    `how` are the further arguments of `run_table`.
+    """
     file, notes = folder.used[0], folder.notes
     table = read_toml(file, notes)
     try:
         with located(file):
-            result = run_table(table, folder, executor, progress, **options)
+            result = run_table(table, folder, *how)
     except DynuncError as error:
         # A misread letter shows first as an unknown unit or name.
         raise DynuncError(*(with_line(refusal, file) for refusal in error.args), *notes) from None
@@ -96,8 +97,8 @@ def run_table(
     folder: Folder,
     executor: Executor | None = None,
     progress: Progress | None = None,
-    comparing: bool = False,
     files: Files | None = None,
+    comparing: bool = False,
 ) -> Any:
     """Run the job that the sections of a study's `table` ask for."""
     study = validated(StudyFile, table)
