@@ -10,6 +10,7 @@ from scipy import fft
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
+from dynunc._notes import Note
 from dynunc.identification._identification import Curves, Identification
 from dynunc.identification._record_fit import (
     MAX_FIT_SAMPLES,
@@ -20,7 +21,7 @@ from dynunc.identification._record_fit import (
     output_noise,
 )
 from dynunc.identification._spoiled import gap_errors, unclipped
-from dynunc.identification.solver._family import family_of
+from dynunc.identification.solver._family import Family
 from dynunc.identification.solver._solve import Problem, solve
 from dynunc.identification.solver._transients import less_best_of, transients
 from dynunc.lti import TransferFunction
@@ -83,26 +84,28 @@ def fit_ring_down(
             raise ValueError  # An alias has the same samples as the swing below half the sample rate.
         return less_best_of(np.vstack([transients(K.denominator, count, rate), np.arange(count)]), y)
 
-    family = family_of(load_model("accelerometer").replace(name="second order"), None, ["S0"])
+    family = Family(
+        load_model("accelerometer").replace(name="second order"), ("damping", "f0"), unseen=("S0",)
+    )
     # While the swing is large, neither hum nor drift outweighs it.
     early = away[start : max(np.flatnonzero(np.abs(away) > abs(away[peak]) / 4)[-1], start + MIN_SAMPLES)]
     # Noise may outweigh its slope, and what is left of a drift its values, so each gives a start.
     strongest = {1 + np.abs(fft.rfft(each, 4 * count)[1:]).argmax() for each in (np.diff(early), early)}
-    guesses = (
-        {"f0": line * rate / (4 * count), "damping": damping}
+    starts = [
+        np.array([damping, line * rate / (4 * count)])
         for line in sorted(strongest)
         for damping in (0.003, 0.02, 0.1, 0.5)
-    )
-    starts = [np.array([guess[name] for name in family.free]) for guess in guesses]
+    ]
     solution = solve(Problem(family, residuals, float(np.linalg.norm(y - y.mean()))), starts)
-    _check_one_mode(y, solution.residuals, solution.values[family.free.index("f0")] / rate, scatter.u)
+    _check_one_mode(y, solution.residuals, solution.values[1] / rate, scatter.u)
     dof, stated = count - len(family.free) - 4, scatter.u**2 * (scatter.source == "stated")
     covariance = covariance_of(solution, max(solution.squares / dof, stated))
     filled = None if record.u_interpolation is None else record.u_interpolation[start:]
     covariance += covariance_by(solution, gap_errors(filled), record.u_sample_rate / rate)
     curves = Curves(record.times[start:], y, y - solution.residuals, record.unit, scatter.u)
     spread = Spread(covariance, math.inf if stated else dof)
-    return identification_from(solution, curves, scatter, dof, spread, list(record.warnings))
+    note = Note("A tap does not show the gain S0. Give it before you restore with this model.")
+    return identification_from(solution, curves, scatter, dof, spread, [*record.warnings, note])
 
 
 def _check_one_mode(y: Floats, residuals: Floats, cycles: float, noise: float) -> None:

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import ndimage, special
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
@@ -36,13 +36,23 @@ from dynunc.identification.solver._starts import starting_values
 from dynunc.identification.solver._transients import less_best_of, step_response
 from dynunc.lti import TransferFunction
 from dynunc.records import MIN_SAMPLES, Noise, Record
-from dynunc.transducers import Parameters, chain_gain, load_model, model_of, with_validation
-from dynunc.units import convert, number_in, parse_unit, split_quantity
+from dynunc.transducers import (
+    ELECTRICAL,
+    Parameters,
+    chain_gain,
+    load_model,
+    model_of,
+    plain_gain,
+    with_validation,
+)
+from dynunc.units import convert, is_unit, number_in, parse_unit, same_kind, split_quantity
 
 _FEW_POINTS = 64
 """Below this count, uneven points show no noise floor, and any gap between points may hold the start."""
 _RETURNED = 0.1
 """An output has returned if it ends within this share of its greatest excursion from where it began."""
+_TURNED = 0.05
+"""Of the step. A lesser fall from its furthest level is a misfit, which the covariance holds."""
 
 Amounts = float | str | Sequence[float | str] | None
 
@@ -114,7 +124,9 @@ def fit_step(
     steps = [_step_in(*each, scatter) for each in zip(plunges, sizes, starts, strict=True)]
     if family is None:
         refuse_values(parameters, fixed)
-        names = usual_models(FOR_STEPS, with_delay=start is not None)
+        # No thermometer droops, so its way back must not pass for a high-pass.
+        is_thermometer = is_unit(plunges[0].unit) and same_kind(plunges[0].unit, "K")
+        names = usual_models(FOR_STEPS[:-1] if is_thermometer else FOR_STEPS, with_delay=start is not None)
         return choose(partial(_fit_steps, steps=steps, unit=unit, noise=scatter), names, unit)
     try:
         return _fit_steps(family, steps, unit, scatter, True)
@@ -201,7 +213,7 @@ def _fit_steps(
     first = steps[0].plunge
     notes = [note for step in steps for note in step.plunge.warnings]
     if not steps[0].size:
-        family = _without_gains(family, notes)
+        family = _without_gains(family, first.unit, notes)
     elif not unit and first.unit and (gain := chain_gain(model_of(family.transducer))):
         raise DynuncError(
             '{name} has a unit, so the step needs one too, such as "{below}".',
@@ -239,6 +251,8 @@ def _fit_steps(
     by_records = covariance_by(solution, gaps, max(step.plunge.u_clock for step in steps))
     spread = Spread(covariance + by_records, math.inf if stated else dof)
     curves = _curves(solution, steps, noise.u if noise else math.sqrt(variance))
+    for step, residuals in zip(steps, np.split(solution.residuals, curves.breaks), strict=True):
+        _check_one_way(step.plunge, residuals, noise)
     between = _between_steps(solution, curves.breaks, variance, notes)
     stages = usual_stages(
         1 / first.rate, len(first.times) / first.rate / 3, with_delay=steps[0].start is not None
@@ -281,9 +295,28 @@ def _check_is_step(steps: Sequence[_Step], poles: ArrayLike, blocked: int, *, fi
         if abs(last.mean() - first) < _RETURNED * np.abs(values - first).max():
             raise DynuncError(
                 "the output returns to its first level, as after a tap, and this model's response to a step "
-                "does not. Fit a ring-down with fit_ring_down (`--ring-down`), crop the record to one step, "
-                "or name a model with a high-pass, such as charge_amplifier."
+                "does not. Fit a ring-down with fit_ring_down (`--ring-down`), end the record before the way "
+                "back with `crop`, or name a model with a high-pass, such as charge_amplifier."
             )
+
+
+def _check_one_way(plunge: Plunge, residuals: Floats, noise: Noise | None) -> None:
+    """A log often runs on after the sensor was taken out again, which is no part of the step.
+
+    Means over a twentieth of the record leave out ringing, and keep such a turn.
+    """
+    width = max(len(residuals) // 20, 1)
+    means, left = (ndimage.uniform_filter1d(each, width) for each in (plunge.values, residuals))
+    away = np.abs(means - means[0])
+    least = _TURNED * away.max() + 4 * (noise.u if noise else 0) / math.sqrt(width)
+    if away.max() - away[-1] > least and np.abs(left).max() > least / 2:
+        turn = np.flatnonzero(away > away.max() - least / 10)[-1]
+        raise DynuncError(
+            "the output turns back after {time:.4g} s, and this model's response to a step does not. If the "
+            "record also holds the way back, end it there with `crop`. If the sensor droops, name a model "
+            "with a high-pass, such as charge_amplifier.",
+            time=plunge.times[max(turn - width // 2, 0)],
+        )
 
 
 def _freedom(family: Family, steps: Sequence[_Step]) -> int:
@@ -402,8 +435,11 @@ def _plain_form(family: Family) -> Family | None:
     return family_of(plain, None, ())
 
 
-def _without_gains(family: Family, notes: list[str]) -> Family:
-    """Holds the parameters that change the size of the response and not its shape."""
+def _without_gains(family: Family, unit: str, notes: list[str]) -> Family:
+    """Holds the parameters that change the size of the response and not its shape.
+
+    Readings in a `unit` such as °C are already those of the input, so their gain is 1.
+    """
     values = np.where(family.values == 0, 1.0, family.values)
     here, *moved = family.at(values * (1 + 0.5 * np.eye(len(values) + 1, len(values), -1)))
     shape = signature(here, here, False)
@@ -411,9 +447,18 @@ def _without_gains(family: Family, notes: list[str]) -> Family:
     gains = [name for name, flag in zip(family.free, same, strict=True) if flag]
     if len(gains) == len(values):
         raise DynuncError("only the gain is free, and it needs the step's height. Give `height`.")
-    # A gain that is only an example's has its own warning.
-    if held := ", ".join(name for name in gains if name not in model_of(family.transducer).placeholders):
+    model, free = model_of(family.transducer), tuple(name for name in family.free if name not in gains)
+    gain = plain_gain(model, model.stages[0])
+    is_reading = is_unit(unit) and not any(same_kind(unit, each) for each in ("1", *ELECTRICAL))
+    if is_reading and gains == [gain] and gain in model.placeholders:
+        notes.append(Note("Assumed: the readings settle at the input itself, so {name} = 1.", name=gain))
+        return Family(family.transducer.replace({gain: 1.0}), free)
+    if gains:
         notes.append(
-            Note("Without the step's height the gain is unknown, so {names} was not fitted.", names=held)
+            Note(
+                "Without the step's `height` the gain is unknown, so {names} was not fitted. The response "
+                "times do not need it, but a restoration does.",
+                names=", ".join(gains),
+            )
         )
-    return dataclasses.replace(family, free=tuple(name for name in family.free if name not in gains))
+    return dataclasses.replace(family, free=free, unseen=tuple(gains))

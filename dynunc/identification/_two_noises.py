@@ -59,9 +59,9 @@ def _in_band(values: Floats, floor: Noise) -> Noise:
     """The noise at the median frequency, where a filter has emptied those that gave the `floor`."""
     if floor.source != "floor":
         return floor
-    power = scipy.signal.welch(
-        values, window=("kaiser", 14), nperseg=64, average="median", return_onesided=False
-    )[1]
+    segments = values[: len(values) // 64 * 64].reshape(-1, 64)
+    powers = scipy.signal.periodogram(segments, window=("kaiser", 14), return_onesided=False)[1]
+    power = np.median(powers, axis=0) / math.log(2)
     middle = float(np.median(power))
     return Noise(math.sqrt(middle), "floor") if middle > 2 * floor.u**2 else floor
 

@@ -177,7 +177,7 @@ class Analytic(Source):
                 np.where(times < self.switched_on_at, level, values) if isinstance(level, float) else values
             )
 
-        grid, u_samples = follow_on_grid(function, T, Fs or 0.0)
+        grid, u_samples = follow_on_grid(function, T, Fs or 0.0, conditions.tolerance)
         excitation, notes = started(grid, conditions.initial or "rest")
         return Observation(excitation, Fs, notes, u_samples=u_samples)
 

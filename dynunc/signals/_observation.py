@@ -35,7 +35,9 @@ def observe(
     source = source_of(signal)
     initial = source.settled_level if initial is None else initial
     state = _checked_initial(initial, signal.unit, nonlinear)
-    observation = source.observe(Conditions(T, Fs, state, nonlinear))
+    # A tenth of what is promised of the response: 1e-6 with coefficients, and 1e-4 without.
+    tolerance = 1e-7 if model is None or model.transfer.is_rational else 1e-5
+    observation = source.observe(Conditions(T, Fs, state, nonlinear, tolerance))
     excitation = observation.excitation
     if initial is None and not source.is_record and not source.is_random:
         _check_natural_rest(excitation, source.switched_on_at, signal.unit)

@@ -28,6 +28,8 @@ class Conditions:
     """None if it is left to the signal. A level is that of the linear part's input."""
     nonlinear: Model | None
     """The transducer, if its equation is nonlinear in the input."""
+    tolerance: float
+    """The relative error to which a formula is followed on a grid."""
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,7 @@ from .laplace._time_formula import switch_argument as switch_argument
 from .model._changes import in_model_units as in_model_units
 from .model._coefficient_formulas import quick_rough as quick_rough
 from .model._formula_unit import implied_gain as implied_gain
+from .model._gain import ELECTRICAL as ELECTRICAL
 from .model._gain import PREFIXED_OUTPUT as PREFIXED_OUTPUT
 from .model._gain import chain_gain as chain_gain
 from .model._gain import check_bare_record as check_bare_record

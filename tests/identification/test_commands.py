@@ -67,13 +67,10 @@ def test_a_small_baseline_is_questioned_and_counted_in_an_integral(command):
     assert abs(found["budget"]["value"] - 0.04) < found["budget"]["U"]
 
 
-def test_a_gain_that_was_not_fitted_is_asked_for_later(command, cli):
+def test_a_plunge_in_degrees_needs_no_height(command):
     command("identify plunge.csv --step --transfer K/(1+T*s) --out fit")
     line = "restore plunge.csv --model fit/model.toml"
-    assert "example's value for K" in cli(*line.split())[2]
-    assert command(f"{line} --parameter K=1 --measurand value --time 4")["budget"]["value"] == pytest.approx(
-        80, abs=1
-    )
+    assert command(f"{line} --measurand value --time 4")["budget"]["value"] == pytest.approx(80, abs=1)
 
 
 def test_a_table_restores_an_integral(command):

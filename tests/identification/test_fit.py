@@ -178,7 +178,8 @@ def test_a_step_gives_its_start_levels_and_parameters(damping):
     )
     shape = fit_step("accelerometer", y, sample_rate=2e6)
     assert shape.names == ("damping", "f0")
-    assert shape.warnings == ("Example values stand in for S0.",)
+    assert len(shape.warnings) == 1
+    assert "S0 was not fitted" in shape.warnings[0]
     given = fit_step("accelerometer", y, sample_rate=2e6, parameters={"S0": 2e-3})
     assert "S0 was not fitted" in given.warnings[0]
 

@@ -184,3 +184,19 @@ def test_coefficients_are_refused_and_never_made_up():
     for ask in (lambda: slab.a, lambda: slab.poles, lambda: slab.zeros, slab.to_control):
         with pytest.raises(du.DynuncError, match="ratio of polynomials"):
             ask()
+
+
+@pytest.mark.parametrize("order", [0, 1, 2, 2.5])
+def test_bessel_functions_agree_with_scipys_at_every_size(order):
+    from scipy.special import ive
+
+    f = np.geomspace(1e-2, 1e8, 200)
+    z = np.sqrt(2j * np.pi * f)
+    ratio = du.Transducer.from_transfer(f"besseli({order + 1}, sqrt(s))/besseli({order}, sqrt(s))/sqrt(s)")
+    assert ratio.response(f) == pytest.approx(ive(order + 1, z) / ive(order, z) / z, rel=1e-12)
+
+
+def test_a_square_root_into_a_thick_body_gives_a_ramp():
+    body = du.load_model("semi_infinite_body", {"e": 1}).replace(sensitivity=1)
+    result = du.evaluate(body, du.Signal.from_time("sqrt(t)"), duration=10)
+    assert result.output_at([0.5, 9]) == pytest.approx(np.sqrt(np.pi) / 2 * np.array([0.5, 9]), rel=1e-5)

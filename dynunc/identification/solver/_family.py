@@ -29,6 +29,8 @@ class Family:
     unit: str = ""
     held: Mapping[str, float] = field(default_factory=dict)
     """Values that stand in for those of parameters that are not free."""
+    unseen: tuple[str, ...] = ()
+    """The gains that the data cannot show."""
 
     @property
     def values(self) -> Floats:

@@ -99,7 +99,10 @@ def fitted_transducer(
             transducer = transducer.replace(
                 sensitivity=f"{transducer.sensitivity!r} {ratio(*map(coherent_unit, sides(family.unit)))}"
             )
-    notes = [*transducer.warnings, *competing, *one_sided]
+    # A fit that cannot show a gain says so in its own words.
+    model = model_of(transducer)
+    examples = tuple(name for name in model.placeholders if name not in family.unseen)
+    notes = [*dataclasses.replace(model, placeholders=examples).warnings, *competing, *one_sided]
     validation = Validation(misfit, model_of(old).validation.calibrated_to)
     if leads.any():
         u_lead = math.sqrt(np.diag(covariance)[: len(free)][leads].sum())
@@ -175,7 +178,7 @@ def _along_valley(solution: Solution, covariance: Floats) -> tuple[Floats, list[
     worst = int(_relative(solution, covariance).argmax())
     value, variance = float(solution.values[worst]), float(covariance[worst, worst])
     relative = float(_relative(solution, covariance)[worst])
-    if not _CURVED < relative < _UNDETERMINED:
+    if not (solution.in_full and _CURVED < relative < _UNDETERMINED):
         return covariance, []
     problem, family = solution.problem, solution.problem.family
     name, rest = family.free[worst], np.arange(len(family.free)) != worst

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from operator import attrgetter
@@ -87,6 +87,8 @@ class Solution:
     """Which of the `others` change nothing."""
     directions: Floats
     """Orthonormal columns that span what the fit has taken out of the residuals."""
+    in_full: bool = True
+    """False where it only serves to rank models."""
 
     @property
     def coefficients(self) -> TransferFunction:
@@ -131,7 +133,7 @@ def solve(problem: Problem, starts: Sequence[Floats], *, in_full: bool = True) -
         for fit in fits
         if fit.squares < least + _COMPETING * unit
     ]
-    return solution_at(problem, values, others, competing_minima)
+    return replace(solution_at(problem, values, others, competing_minima), in_full=in_full)
 
 
 def solution_at(

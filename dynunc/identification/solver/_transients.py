@@ -14,8 +14,13 @@ _FINEST = 1 / 16
 def transients(a: Floats, count: int, rate: float) -> Floats:
     """The free motions of 1/a(s) over `count` samples, and last a constant; shape (order + 1, count)."""
     poles = _distinct_poles(a, count / rate)
-    modes = 1 + _growths(poles / rate, 0.0, count)
-    return np.vstack([np.where(poles.imag[:, None] < 0, modes.imag, modes.real), np.ones(count)])
+    rows = np.zeros((len(poles) + 1, count))
+    for row, pole in zip(rows, poles / rate, strict=False):
+        # After 40 time constants a float holds nothing of it.
+        mode = 1 + _growths(np.array([pole]), 0.0, math.ceil(40 / max(-pole.real, 40 / count)))[0, :count]
+        row[: len(mode)] = mode.imag if pole.imag < 0 else mode.real
+    rows[-1] = 1
+    return rows
 
 
 def _distinct_poles(a: Floats, duration: float) -> Complexes:

@@ -8,7 +8,7 @@ well after t = 0. Each therefore serves the later part of its window, and a shor
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -46,19 +46,27 @@ class Inverse:
         return values
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def _tapers(count: int) -> Floats:
     """For the whole band and for its lower half. Each is flat to 1e-10 at both of its ends."""
     return scipy.special.erfc((np.outer([1, 2], np.linspace(0, 1, count)) - 0.5) / 0.11) / 2
 
 
-def _in_window(F: Transform, window: float, steps: int, growth: float) -> Floats:
-    """f at even steps from 0 to `window`; and in a second row, the same from half of the band."""
-    period, count = _PERIOD * window, _PERIOD * steps
+def _in_window(F: Transform, window: float, growth: float) -> Iterator[Floats]:
+    """f at even steps from 0 to `window`, and in a second row the same from half of the band.
+
+    Each has twice the steps of the last, whose spectrum is the lower half of its own.
+    """
+    period, steps, spectrum = _PERIOD * window, _FEWEST_STEPS, np.empty(0, complex)
     sigma = growth + _DECAY / period
-    spectrum = F(sigma + 1j * math.tau / period * np.arange(count // 2 + 1))
-    damped = scipy.fft.irfft(spectrum * _tapers(len(spectrum)), count, norm="forward")[:, : steps + 1]
-    return damped * np.exp(sigma * np.linspace(0, window, steps + 1)) / period
+    while steps <= _MOST_STEPS:
+        count = _PERIOD * steps
+        harmonics = np.arange(len(spectrum), count // 2 + 1)
+        spectrum = np.append(spectrum, F(sigma + 1j * math.tau / period * harmonics))
+        damped = scipy.fft.irfft(spectrum * _tapers(len(spectrum)), count, norm="forward")[:, : steps + 1]
+        yield damped * np.exp(sigma * np.linspace(0, window, steps + 1)) / period
+        steps *= 2
+    raise too_many_cycles()
 
 
 def inverse_of(F: Transform, duration: float, growth: float = 0.0, finest: float = 0.0) -> Inverse:
@@ -75,12 +83,13 @@ def inverse_of(F: Transform, duration: float, growth: float = 0.0, finest: float
     windows = duration / _RATIO ** np.arange(changing.max(initial=0) + 2.0)[::-1]
     windows = windows[windows >= min(_RATIO * finest, duration)]
 
-    first_tries = [_in_window(F, window, _FEWEST_STEPS, growth) for window in windows]
+    tries = [_in_window(F, window, growth) for window in windows]
+    first_tries = [next(each) for each in tries]
     size = max(np.abs(rows[0, _FEWEST_STEPS // _RATIO :]).max() for rows in first_tries)
     times: list[Floats] = []
     values: list[Floats] = []
     edges = [windows, windows / 4, np.zeros(1)]
-    for window, rows in zip(windows, first_tries, strict=True):
+    for window, rows, finer in zip(windows, first_tries, tries, strict=True):
         # The steps are halved until half of the band gives the same, and so did the shorter window. A ringing
         # that is too quick for this one shows there.
         while True:
@@ -95,9 +104,7 @@ def inverse_of(F: Transform, duration: float, growth: float = 0.0, finest: float
             size = max(size, np.abs(rows[0, used:]).max())
             if miss <= (_AIM if steps < _MANY_STEPS else _PROMISE) * size or window <= steps * finest:
                 break
-            if steps >= _MOST_STEPS:
-                raise too_many_cycles()
-            rows = _in_window(F, window, 2 * steps, growth)
+            rows = next(finer)
         times.append(grid[used + 1 :])
         values.append(rows[0, used + 1 :])
         if steps > _FEWEST_STEPS:

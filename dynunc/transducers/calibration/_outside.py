@@ -29,6 +29,12 @@ _SIGNIFICANT = 3
 """In standard deviations: what each further coefficient of a trend must explain."""
 _GREATEST = 10
 """The limit of a relative error, which is that of a resonance with a damping of 0.05."""
+_UNSEEN_LAGS = 2
+"""The standard uncertainty of the slope of ln|K| over ln f above a table of magnitudes.
+
+n lags at the last row delay a waveform as Butterworth's filter of order n does. So U holds one of order 4
+there, and one of order 8 an octave above.
+"""
 
 _Columns = Callable[[Floats], list[np.ndarray]]
 
@@ -64,10 +70,10 @@ def trends_outside(table: CalibrationTable, frequency: Floats, *, inverse: bool 
 def errors_of_phase(table: CalibrationTable, frequency: Floats) -> list[Complexes]:
     """For a table without a measured phase, the errors dK/K of the phase that it has in its place.
 
-    The minimum phase depends on the magnitudes outside the table. Above it, their slope is given a standard
-    uncertainty of 1, as of one more lag or lead. Below it, a rise in the first half octave is the end of a
-    high-pass. Between the rows, a resonance may be sharper than the lines show. The
-    cosine method takes no phase at all, and so errs by the whole minimum phase too.
+    The minimum phase depends on the magnitudes outside the table. Above it lie further lags. Below it, a rise
+    in the first half octave is the end of a high-pass, and the rows' errors can hide one. Between the rows,
+    a resonance may be sharper than the lines show. The cosine method takes no phase at all, and so errs by
+    the whole minimum phase too.
     """
     rows, above = rows_of(table), table.frequency > 0
     if rows.phase is not None or np.count_nonzero(above) < 2:
@@ -75,7 +81,8 @@ def errors_of_phase(table: CalibrationTable, frequency: Floats) -> list[Complexe
     f, magnitude = table.frequency[above], table.magnitude[above]
     weights = end_slope(np.log(f[::-1]))[::-1]
     slope = weights @ np.log(magnitude)
-    beyond_doubt = np.clip(slope - np.linalg.norm(weights * table.u_magnitude[above] / magnitude), 0, 1)
+    u_slope = np.linalg.norm(weights * table.u_magnitude[above] / magnitude)
+    beyond_doubt = np.clip(slope - u_slope, 0, 1)
     # Butterworth's high-pass of second order hides the most phase behind a slope: 2*x^4/(1 + x^4) of it, with
     # a phase of sqrt(2)*x, at 1/x times its corner. No phase is in error at 0 Hz.
     hidden = (beyond_doubt / (2 - beyond_doubt)) ** 0.25 * f[0] / np.maximum(frequency, f[0])
@@ -85,7 +92,15 @@ def errors_of_phase(table: CalibrationTable, frequency: Floats) -> list[Complexe
     if not rows.validation.minimum_phase:
         least = minimum_phase(table.frequency, table.magnitude, table.u_magnitude)[0]
         turns.append(np.interp(frequency, np.r_[0, f], np.r_[0, least[above]]))
-    return [np.asarray(np.expm1(1j * turn), complex) for turn in turns]
+    # One of first order has the slope x^2, which may reach 2*u unseen; half of that x is one deviation.
+    # A row at 0 Hz rules it out.
+    corner = table.frequency[0] * math.sqrt(2 * u_slope) / 2
+    droop = -corner / np.where(frequency > 0, corner + 1j * frequency, np.inf)
+    # n lags at the last row turn the phase in the band by n*(2/pi)*f/f_top. One of them is counted above.
+    # The others count unless the table already shows a roll-off of second order.
+    unseen = np.clip(2 + end_slope(np.log(f)) @ np.log(magnitude), 0, 1) * (_UNSEEN_LAGS**2 - 1)
+    delay = -2j / math.pi * math.sqrt(unseen) * np.minimum(frequency / f[-1], 1)
+    return [droop, delay, *(np.asarray(np.expm1(1j * turn), complex) for turn in turns)]
 
 
 @lru_cache(maxsize=4)

@@ -1,0 +1,47 @@
+"""Plunges as a logger keeps them: in the input's own unit, and with the way back."""
+
+import re
+
+import numpy as np
+import pytest
+
+import dynunc as du
+
+T = np.arange(1200) / 10
+
+
+def lag(start, tau):
+    return 60 * -np.expm1(-np.maximum(T - start, 0) / tau)
+
+
+def logged(values, unit="degC"):
+    return du.Record(np.random.default_rng(0).normal(20 + values, 0.05), 10, unit)
+
+
+def test_readings_in_degrees_have_the_gain_1_and_volts_have_none():
+    fit = du.fit_step("lag", logged(lag(10, 5)))
+    assert [note[:8] for note in fit.warnings] == ["Assumed:"]
+    level = du.restore(fit, logged(lag(10, 5))).at(18)
+    assert abs(level.value - 80) < 2 * level.u < 2
+    volts = du.fit_step("lag", logged(lag(10, 5), "V"))
+    assert "height" in "".join(volts.warnings)
+    assert "Example" not in "".join(volts.warnings)
+    with pytest.raises(du.DynuncError, match="example's value for K"):
+        du.restore(volts, logged(lag(10, 5), "V"))
+
+
+@pytest.mark.parametrize("model", ["thermometer", None])
+@pytest.mark.parametrize(("back", "in_air"), [(70, 30), (112, 40), (22, 60)])
+def test_the_way_back_is_refused_with_the_time_to_crop_at(model, back, in_air):
+    inside = lag(10, 5)
+    record = logged(np.where(back > T, inside, inside[back * 10] * (1 - lag(back, in_air) / 60)))
+    with pytest.raises(du.DynuncError, match=r"turns back.*crop") as refusal:
+        du.fit_step(model, record)
+    end = float(re.search(r"after ([\d.]+) s", str(refusal.value))[1])
+    t63 = du.fit_step(model, du.Record(record.values[end >= T], 10, "degC")).response_times["t63"]
+    assert abs(t63.value - 5) < 3 * t63.u < 0.2
+
+
+def test_a_bath_that_cools_a_little_is_in_u():
+    t63 = du.fit_step("thermometer", logged(lag(10, 5) * (1 - T / 4000))).response_times["t63"]
+    assert abs(t63.value - 5) < 2 * t63.u
