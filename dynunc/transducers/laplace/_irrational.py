@@ -180,7 +180,7 @@ def _scaled_bessel(order: float, z: Complexes) -> Complexes:
     scaled = np.empty(z.shape, complex)
     scaled[~is_far] = scipy.special.ive(order, z[~is_far])
     far, k = z[is_far], np.arange(1, 16)
-    coefficients = np.cumprod(np.r_[1, ((2 * k - 1) ** 2 - 4 * order**2) / (8 * k)])
-    series = polynomial_at(coefficients[::-1], 1 / far)
+    coefficients = np.cumprod(np.r_[1.0, ((2 * k - 1) ** 2 - 4 * order**2) / (8 * k)])
+    series = polynomial_at(np.asarray(coefficients[::-1], float), 1 / far)
     scaled[is_far] = series * np.exp(1j * far.imag) / np.sqrt(2 * np.pi * far)
     return scaled
