@@ -2,6 +2,7 @@ from ._doubts import formula_warnings as formula_warnings
 from ._doubts import one_spelling as one_spelling
 from ._letters import in_latin as in_latin
 from ._numeric import evaluate as evaluate
+from ._numeric import operate as operate
 from ._parser import BUILT_IN as BUILT_IN
 from ._parser import MAX_LENGTH as MAX_LENGTH
 from ._parser import Call as Call

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
 from typing import Any
 
@@ -19,6 +19,9 @@ def _special(name: str, *arguments: Any) -> Any:
 
 
 _FUNCTIONS: dict[type, Callable[..., Any]] = {
+    sp.Add: lambda *terms: reduce(operator.add, terms),
+    sp.Mul: lambda *factors: reduce(operator.mul, factors),
+    sp.Pow: operator.pow,
     sp.sin: np.sin,
     sp.cos: np.cos,
     sp.tan: np.tan,
@@ -69,20 +72,22 @@ def _walk(node: sp.Expr, values: Mapping[str, Any]) -> Any:
     if node.is_Symbol:
         value = np.asarray(values[node.name])
         return (value if value.dtype.kind in "fc" else value.astype(float))[()]
-    if node.is_Atom:
+    if node.is_Add or node.is_Mul:  # term by term, so that few arrays are held at once
+        return reduce(_FUNCTIONS[type(node)], (_walk(argument, values) for argument in node.args))
+    return operate(node, [_walk(argument, values) for argument in node.args])
+
+
+def operate(node: sp.Expr, arguments: Sequence[Any]) -> Any:
+    """The value of a constant, or of one operation whose arguments have these values."""
+    if not arguments:
         return np.float64(_constant(node))
-    if node.is_Add:
-        return reduce(operator.add, (_walk(term, values) for term in node.args))
-    if node.is_Mul:
-        return reduce(operator.mul, (_walk(factor, values) for factor in node.args))
-    if node.is_Pow:
-        base = _walk(node.base, values)
-        if node.exp.is_Integer and abs(node.exp.p) < 2**31:
-            return base**node.exp.p
-        return np.sqrt(base) if node.exp is sp.S.Half else base ** _walk(node.exp, values)
     if type(node) not in _FUNCTIONS:
         raise DynuncError("{node} cannot be evaluated. Write the formula another way.", node=quoted(node))
-    return _FUNCTIONS[type(node)](*(_walk(argument, values) for argument in node.args))
+    if node.is_Pow and node.exp is sp.S.Half:
+        return np.sqrt(arguments[0])
+    if node.is_Pow and node.exp.is_Integer and abs(node.exp.p) < 2**31:
+        return arguments[0] ** node.exp.p
+    return _FUNCTIONS[type(node)](*arguments)
 
 
 def _constant(node: sp.Expr) -> float:

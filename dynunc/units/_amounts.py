@@ -103,13 +103,11 @@ def split_quantity(given: object) -> tuple[float, str]:
     unit = ""
     if isinstance(given, str):
         number, unit = _split_text(given)
-    elif isinstance(given, bool):
-        raise DynuncError("{given} is not a number.", given=given)
     elif _is_pint(given):
         magnitude, unit = _from_pint(given)
         number = split_quantity(magnitude)[0]
-    elif getattr(getattr(given, "dtype", None), "kind", "") == "c":
-        # NumPy would drop the imaginary part.
+    elif isinstance(given, bool) or getattr(getattr(given, "dtype", None), "kind", "") == "c":
+        # float() would take these, and drop the imaginary part of NumPy's complex numbers.
         raise DynuncError("expected a real number, not {given}.", given=quoted(given))
     else:
         try:

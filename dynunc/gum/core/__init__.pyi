@@ -68,7 +68,6 @@ from ._results import errors_over as errors_over
 from ._results import origin_of as origin_of
 from ._results import result_component as result_component
 from ._rounding import ROUNDINGS as ROUNDINGS
-from ._rounding import full_statement as full_statement
 from ._rounding import interval_text as interval_text
 from ._rounding import percent as percent
 from ._rounding import rounded as rounded

@@ -54,39 +54,25 @@ def checked_pairs(
 ) -> dict[tuple[str, str], float]:
     """Each declared pair once, with a coefficient from -1 to 1."""
     correlations = declared_pairs(names, correlations)
-    form = Note('Write correlations as {("a", "b"): 0.3}.')
     known = set(names)
     pairs: dict[tuple[str, str], float] = {}
     for pair, given in correlations.items():
-        if not isinstance(pair, tuple) or len(pair) != 2:
+        if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
             raise DynuncError(
-                "{pair} is not a pair of names. {form}", pair=quoted(pair), form=form, place="correlations"
+                '{pair} is not a pair of two names, as in ("a", "b").',
+                pair=quoted(pair),
+                place="correlations",
             )
         for name in pair:
             if name not in known:
                 with located("correlations"):
                     check_choice("name", name, names)
         a, b = pair
-        r = check.real(Note("the correlation of {first} and {second}", first=a, second=b), given)
-        if a == b:
-            raise DynuncError(
-                "{first} is paired with itself. Name two quantities.", first=quoted(a), place="correlations"
-            )
-        if abs(r) > 1:
-            raise DynuncError(
-                "the correlation of {first} and {second} must lie from -1 to 1, not {r:g}.",
-                first=a,
-                second=b,
-                r=r,
-            )
-        if (b, a) not in pairs:
-            pairs[a, b] = r
-        elif pairs[b, a] != r:
-            raise DynuncError(
-                "the correlation of {first} and {second} is given twice, with two values. Keep one.",
-                first=a,
-                second=b,
-            )
+        what = Note("the correlation of {first} and {second}", first=a, second=b)
+        if abs(r := check.real(what, given)) > 1:
+            raise DynuncError("{what} must lie from -1 to 1, not {r:g}.", what=what, r=r)
+        if pairs.setdefault((b, a) if (b, a) in pairs else pair, r) != r:
+            raise DynuncError("{what} is given twice, with two values. Keep one.", what=what)
     return pairs
 
 

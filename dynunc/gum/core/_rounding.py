@@ -5,7 +5,6 @@ from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
 from dynunc import _checks as check
 from dynunc._errors import check_choice
-from dynunc._notes import Note
 
 ROUNDINGS = ("nearest", "up")
 FORMS = ("concise", "expanded", "interval")
@@ -127,12 +126,3 @@ def width_text(U: float, unit: str = "", digits: int = 2, rounding: str = "neare
 def percent(fraction: float) -> float:
     """A probability in percent, without binary noise."""
     return round(100 * fraction, 10)
-
-
-def full_statement(name: str, result: str, k: float, coverage: float | None) -> Note:
-    """The line that a certificate carries. `coverage` is None where k was fixed."""
-    if coverage is None:
-        return Note("{name} = {result}, k = {k:.3g}", name=name, result=result, k=k)
-    return Note(
-        "{name} = {result}, k = {k:.2f}, p = {p:.10g} %", name=name, result=result, k=k, p=percent(coverage)
-    )

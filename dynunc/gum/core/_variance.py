@@ -52,10 +52,16 @@ def variance_of(sources: Sources, contributed: Floats, extra: float = 0.0) -> tu
     return variance, max(float(effective_dof(np.append(terms, extra), np.append(dofs, math.inf))), least)
 
 
+def _combined(sources: Sources, z: Floats) -> tuple[float, float]:
+    """The u of the contributions `z`, and its degrees of freedom. Scaling keeps their squares in range."""
+    scale = float(np.abs(z).max(initial=0)) or 1.0
+    variance, dof = variance_of(sources, z / scale)
+    return scale * math.sqrt(variance), dof
+
+
 def origin_in(sources: Sources, z: Floats, u: float) -> Origin:
     """The origin of a result with first-order contributions `z`. What they leave of `u` is a new source."""
-    scale = float(np.abs(z).max(initial=0)) or 1.0
-    linear = scale * math.sqrt(variance_of(sources, z / scale)[0])
+    linear = _combined(sources, z)[0]
     origin = sources.as_declared.origin(z / (max(linear, u) or 1))
     if linear >= u * (1 - 1e-9):
         return origin
@@ -78,15 +84,10 @@ def propagated(
     """
     sources = gather(dict(inputs), correlations, ())
     z = contributions(sources, np.array([sensitivities.get(key, 0.0) for key in inputs], float))
-    scale = float(np.abs(z).max(initial=0)) or 1.0
-    variance, dof = variance_of(sources, z / scale)
-    own = scale * math.sqrt(variance)
-    component = result_component(
-        name, own if u is None else u, dof, origin_in(sources, z, own or scale), kind, unit
-    )
-    return component._with(
-        _notes=tuple(dict.fromkeys(note for part in sources.parts for note in part._notes))
-    )
+    own, dof = _combined(sources, z)
+    origin = origin_in(sources, z, own or float(np.abs(z).max(initial=0)) or 1.0)
+    notes = dict.fromkeys(note for part in sources.parts for note in part._notes)
+    return result_component(name, own if u is None else u, dof, origin, kind, unit)._with(_notes=tuple(notes))
 
 
 def input_correlations(inputs: Mapping[str, Quantity], correlations: Correlations | None) -> Floats:

@@ -12,6 +12,7 @@ from ._type_a import centred as centred
 from ._type_a import describe as describe
 from ._type_a import grubbs as grubbs
 from ._type_a import histogram as histogram
+from ._type_a import paired_series as paired_series
 from ._type_a import readings as readings
 from ._type_a import series as series
 from ._type_b import cosine_corrected as cosine_corrected

@@ -1,7 +1,5 @@
 """Type A evaluation: what a series of readings says about its mean (GUM 4.2)."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -30,6 +28,14 @@ def series(what: str, values: ArrayLike, least: int = 2, unit: str | None = None
     """Readings as numbers in `unit`, where "" is for pure numbers. Left out, they stay in their own."""
     numbers = with_unit(what, values, "" if unit is None else unit or "1")[0]
     return check.bounded(what, finite_array(what, numbers, least, check.MAX_READINGS))
+
+
+def paired_series(x: ArrayLike, y: ArrayLike, least: int = 2) -> tuple[Floats, Floats]:
+    """Two series that are equally long."""
+    a, b = series("x", x, least), series("y", y, least)
+    if len(a) != len(b):
+        raise DynuncError("x has {m} values and y has {n}. Give one y for each x.", m=len(a), n=len(b))
+    return a, b
 
 
 def centred(values: Floats) -> tuple[float, Floats]:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,10 +27,8 @@ def models(
     label = "y" if name is None else check.text("name", name)
     build: Callable[[str, str], Model]
     if callable(equation):
-        outputs = _outputs_of(equation, inputs) or [label]
-
-        def build(output: str, unit: str) -> Model:
-            return FunctionModel(equation, inputs, output, unit)
+        outputs, unused = _outputs_of(equation, inputs) or [label], []
+        build = partial(FunctionModel, equation, inputs)
     else:
         from dynunc.gum.model._equations import Equations
         from dynunc.gum.model._program import Program
@@ -38,9 +37,9 @@ def models(
         texts: Sequence[Any] = equation if isinstance(equation, list | tuple) else [equation]
         equations = Equations(texts, list(inputs), label)
         outputs, program = list(equations), Program(list(inputs), equations)
-
-        def build(output: str, unit: str) -> Model:
-            return TypedModel(equations, program, inputs, output, unit)
+        used = set(program.inputs_of(outputs))
+        unused = [name for name in inputs if name not in used]
+        build = partial(TypedModel, equations, program, inputs)
 
     if isinstance(unit, Mapping):
         units = {check_choice("output", key, outputs): text for key, text in unit.items()}
@@ -48,12 +47,8 @@ def models(
         units = dict.fromkeys(outputs, unit)
     chosen = outputs if every else [outputs[-1] if name is None or len(outputs) == 1 else name]
     found = [build(check_choice("output", output, outputs), units.get(output, "")) for output in chosen]
-    used = set(inputs if callable(equation) else program.inputs_of(outputs))
-    if unused := [name for name in inputs if name not in used]:
-        for model in found:
-            model.notes.append(
-                Note("These inputs have no effect on the result: {names}.", names=some(unused))
-            )
+    for model in found if unused else ():
+        model.notes.append(Note("These inputs have no effect on the result: {names}.", names=some(unused)))
     return found
 
 

@@ -1,10 +1,11 @@
 """Typed measurement equations by the name of their output."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 
 import sympy as sp
 
+from dynunc import _checks as check
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.formula import NAME, formula_warnings, one_spelling, parse
@@ -17,19 +18,15 @@ _DECIMAL = re.compile(r"(?<![\w.])([12]0(\.0*)?|0?\.059\d*|59\.\d+)\s*\*?\s*log\
 """The forms of a level in dB, of Nernst's equation, and of a pH or an absorbance, whose log is decimal."""
 
 
-class Equations(Mapping[str, sp.Expr]):
+class Equations(dict[str, sp.Expr]):
     """The right side of each "R = V/I". A lone equation may leave its name out."""
 
     def __init__(self, texts: Sequence[str], inputs: Sequence[str], name: str) -> None:
-        if not 0 < len(texts) <= MAX_OUTPUTS:
-            raise DynuncError(
-                "give from 1 to {limit} equations, not {count}.", limit=MAX_OUTPUTS, count=len(texts)
-            )
-        self._parsed: dict[str, sp.Expr] = {}
+        check.at_most(len(texts), MAX_OUTPUTS, Note("outputs"))
         self.notes: list[str] = []
         self.words: list[str] = []
         """The names in the order in which they are typed."""
-        for text in texts:
+        for text in texts or [""]:
             if not isinstance(text, str):
                 raise DynuncError('an equation is a text such as "R = V/I", not {text}.', text=quoted(text))
             left = _LEFT.match(text)
@@ -37,12 +34,12 @@ class Equations(Mapping[str, sp.Expr]):
                 raise DynuncError(
                     'each of several equations needs a name, as in "R = V/I".', place=quoted(text)
                 )
-            if left and len(texts) > 1 and (left[1] in self._parsed or left[1] in inputs):
+            if left and len(texts) > 1 and (left[1] in self or left[1] in inputs):
                 raise DynuncError(
                     "the name {left} is taken. Choose another.", left=quoted(left[1]), place=quoted(text)
                 )
-            right, known = text[left.end() :].strip() if left else text, frozenset([*inputs, *self._parsed])
-            self._parsed[left[1] if left else name] = parse(right, known, closed=True)
+            right, known = text[left.end() :].strip() if left else text, frozenset([*inputs, *self])
+            self[left[1] if left else name] = parse(right, known, closed=True)
             if _DECIMAL.search(right):
                 raise DynuncError(
                     "log could be to the base 10 or e here. Write log10 or ln.", place=quoted(text)
@@ -53,12 +50,3 @@ class Equations(Mapping[str, sp.Expr]):
                 )
             self.notes += formula_warnings(right, known)
             self.words += re.findall(NAME, one_spelling(right, known))
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._parsed)
-
-    def __len__(self) -> int:
-        return len(self._parsed)
-
-    def __getitem__(self, output: str) -> sp.Expr:
-        return self._parsed[output]

@@ -1,19 +1,14 @@
 """Typed equations as operations on numbers, which give every sensitivity in one backward pass."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from dynunc._arrays import Floats
-from dynunc.gum.model._rules import Rule, rule_of
-
-
-class Operation(NamedTuple):
-    node: sp.Expr
-    arguments: list[int]
-    rule: Rule
+from dynunc.formula import operate
+from dynunc.gum.model._rules import slopes_of
 
 
 class Program:
@@ -24,7 +19,8 @@ class Program:
 
     def __init__(self, inputs: Sequence[str], equations: Mapping[str, sp.Expr]) -> None:
         self._count = len(inputs)
-        self._operations: list[Operation] = []
+        self._operations: list[tuple[sp.Expr, list[int]]] = []
+        """Each with the places of its arguments."""
         self._named = {name: place for place, name in enumerate(inputs)}
         self._places: dict[sp.Expr, int] = {}
         self._outputs: dict[str, int] = {}
@@ -38,7 +34,7 @@ class Program:
         if node not in self._places:
             arguments = [self._place(argument) for argument in node.args]
             self._places[node] = self.cost
-            self._operations.append(Operation(node, arguments, rule_of(node)))
+            self._operations.append((node, arguments))
         return self._places[node]
 
     @property
@@ -50,7 +46,7 @@ class Program:
         """Whether the operations are only sums and constant multiples."""
         return all(
             not arguments or node.is_Add or (node.is_Mul and len(arguments) == 2 and node.args[0].is_Number)
-            for node, arguments, _ in self._operations
+            for node, arguments in self._operations
         )
 
     def _needed(self, outputs: Collection[str]) -> set[int]:
@@ -58,7 +54,7 @@ class Program:
         found = {self._outputs[name] for name in outputs}
         for place in reversed(range(self._count, self.cost)):
             if place in found:
-                found.update(self._operations[place - self._count].arguments)
+                found.update(self._operations[place - self._count][1])
         return found
 
     def inputs_of(self, outputs: Collection[str]) -> list[str]:
@@ -73,8 +69,8 @@ class Program:
     def _forward(self, inputs: Any, output: str) -> list[Any]:
         """The value at each place, up to that of `output`."""
         values = list(inputs)
-        for _, arguments, rule in self._operations[: max(self._outputs[output] + 1 - self._count, 0)]:
-            values.append(rule.value(*[values[i] for i in arguments]))
+        for node, arguments in self._operations[: max(self._outputs[output] + 1 - self._count, 0)]:
+            values.append(operate(node, [values[i] for i in arguments]))
         return values
 
     def gradient(self, points: Floats, output: str) -> Floats:
@@ -83,8 +79,8 @@ class Program:
         weights = np.zeros((len(values), *points.shape[1:]))
         weights[self._outputs[output]] = 1
         for place in sorted(self._needed([output]) - set(range(self._count)), reverse=True):
-            _, arguments, rule = self._operations[place - self._count]
-            slopes = rule.slopes(values[place], *[values[i] for i in arguments])
+            node, arguments = self._operations[place - self._count]
+            slopes = slopes_of(node, values[place], [values[i] for i in arguments])
             for i, slope in zip(arguments, slopes, strict=True):
                 weights[i] += weights[place] * slope
         return weights[: self._count]

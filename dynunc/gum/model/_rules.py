@@ -1,24 +1,15 @@
-"""The value and the derivatives of each operation that an equation can hold."""
+"""The derivatives of each operation that an equation can hold."""
 
 import operator
-from collections.abc import Callable, Sequence
-from functools import cache, partial, reduce
+from collections.abc import Sequence
+from functools import cache, reduce
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from dynunc.formula import evaluate, symbol
-
-
-class Rule(NamedTuple):
-    """What an operation does to NumPy scalars or arrays."""
-
-    value: Callable[..., Any]
-    slopes: Callable[..., Sequence[Any]]
-    """The derivative by each argument, from the operation's own value and then the arguments."""
-
 
 # The slope where there is one; NaN at a corner or a jump.
 _CORNERS: dict[type, Any] = {
@@ -38,50 +29,25 @@ def _selected(candidates: Sequence[Any], chosen: Any) -> list[Any]:
 
 
 @cache
-def _form(function: type, count: int) -> sp.Expr:
-    return function(*(symbol(str(i)) for i in range(count)))
+def _derivatives(function: type, count: int) -> list[sp.Expr]:
+    """By each argument, whose name is its position."""
+    arguments = [symbol(str(i)) for i in range(count)]
+    return [function(*arguments).diff(each) for each in arguments]
 
 
-@cache
-def _slopes(function: type, count: int) -> list[sp.Expr]:
-    return [_form(function, count).diff(symbol(str(i))) for i in range(count)]
-
-
-def _by_position(arguments: Sequence[Any]) -> dict[str, Any]:
-    return {str(i): argument for i, argument in enumerate(arguments)}
-
-
-def _product_slopes(value: Any, *given: Any) -> list[Any]:
-    before = accumulate(given[:-1], operator.mul, initial=1.0)
-    after = list(accumulate(given[:0:-1], operator.mul, initial=1.0))
-    return [a * b for a, b in zip(before, reversed(after), strict=True)]
-
-
-def _power_slopes(varies: bool, value: Any, base: Any, power: Any) -> list[Any]:
-    by_power = np.where(value == 0, 0.0, value * np.log(base)) if varies else 0.0
-    return [power * base ** (power - 1), by_power]
-
-
-def rule_of(node: sp.Expr) -> Rule:
-    function, count = node.func, len(node.args)
-    if not count:
-        constant = evaluate(node, {})
-        return Rule(lambda: constant, lambda _: ())
-    if node.is_Add:
-        return Rule(lambda *given: reduce(operator.add, given), lambda _, *given: [1.0] * count)
+def slopes_of(node: sp.Expr, value: Any, given: Sequence[Any]) -> Sequence[Any]:
+    """The derivative of an operation by each of its arguments, where these are `given` and it has `value`."""
+    if node.is_Add or not given:
+        return [1.0] * len(given)
     if node.is_Mul:
-        return Rule(lambda *given: reduce(operator.mul, given), _product_slopes)
+        before = accumulate(given[:-1], operator.mul, initial=1.0)
+        after = list(accumulate(given[:0:-1], operator.mul, initial=1.0))
+        return [a * b for a, b in zip(before, reversed(after), strict=True)]
     if node.is_Pow:
-        return Rule(operator.pow, partial(_power_slopes, not node.exp.is_Number))
-
-    def value(*given: Any) -> Any:
-        if function is sp.Heaviside:
-            return np.heaviside(*given)
-        return evaluate(_form(function, count), _by_position(given))
-
-    def slopes(_: Any, *given: Any) -> Any:
-        if function in _CORNERS:
-            return _CORNERS[function](*given)
-        return [evaluate(slope, _by_position(given)) for slope in _slopes(function, count)]
-
-    return Rule(value, slopes)
+        base, power = given
+        by_power = 0.0 if node.exp.is_Number else np.where(value == 0, 0.0, value * np.log(base))
+        return [power * base ** (power - 1), by_power]
+    if node.func in _CORNERS:
+        return _CORNERS[node.func](*given)
+    by_position = {str(i): argument for i, argument in enumerate(given)}
+    return [evaluate(slope, by_position) for slope in _derivatives(node.func, len(given))]

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._display import Tabular
-from dynunc._errors import DynuncError, check_choice, located
+from dynunc._errors import DynuncError, check_choice
 from dynunc._notes import Note
 from dynunc.gum.core import (
     K_RULES,
@@ -27,10 +27,10 @@ from dynunc.gum.core import (
     coverage_factor,
     exact_distribution,
     exact_half_width,
-    full_statement,
     new_source,
     normal_or_student,
     origin_in,
+    percent,
     result_component,
     some,
     statement,
@@ -199,20 +199,13 @@ class Budget(Tabular):
 
 def state_budget(budget: Budget, marks: Callable[[str], str] = str) -> Note:
     """The statement, with `marks` applied to its numbers and unit."""
-    how = budget.expansion
-    if budget._subject:
-        name, result = budget._subject, width_text(budget.U, budget.unit, how.digits, how.rounding)
-    else:
-        name = budget.name
-        result = statement(
-            budget.value,
-            budget.U,
-            unit=budget.unit,
-            form="expanded",
-            digits=how.digits,
-            rounding=how.rounding,
-        )
-    return full_statement(name, marks(result), budget.k, budget.coverage if how.k in K_RULES else None)
+    how, k, name = budget.expansion, budget.k, budget._subject or budget.name
+    text = width_text if budget._subject else partial(statement, budget.value, form="expanded")
+    result = marks(text(budget.U, unit=budget.unit, digits=how.digits, rounding=how.rounding))
+    if how.k not in K_RULES:
+        return Note("{name} = {result}, k = {k:.3g}", name=name, result=result, k=k)
+    p = percent(budget.coverage)
+    return Note("{name} = {result}, k = {k:.2f}, p = {p:.10g} %", name=name, result=result, k=k, p=p)
 
 
 def without_value(budget: Budget, subject: str) -> Budget:
@@ -254,22 +247,16 @@ def assemble(
     if extra:
         # A row that is small to first order may still act through a product.
         rows = [replace(row, negligible=False) for row in rows]
-    for label, kind, part, shown in (
-        (Note("Covariance"), "covariance", covariance, bool(np.triu(sources.matrix, 1).any())),
-        (terms, method, extra, higher_order is not None),
-    ):
-        if shown:
-            root = math.copysign(scale * math.sqrt(abs(part)), part)
-            rows.append(Row(label, root, part / (variance or math.inf), kind))
+    further = [(Note("Covariance"), "covariance", covariance)] if np.triu(sources.matrix, 1).any() else []
+    if higher_order is not None:
+        further.append((terms, method, extra))
+    for label, kind, part in further:
+        root = math.copysign(scale * math.sqrt(abs(part)), part)
+        rows.append(Row(label, root, part / (variance or math.inf), kind))
     type_a = np.array([part.kind == "readings" for part in sources.parts], bool)
     (var_a, dof_a), (var_b, dof_b) = (variance_of(sources, z * mask) for mask in (type_a, ~type_a))
     labels = row_names(sources) if len(sources.linked) else []
-    inputs, by_input = (
-        dict(sources.inputs),
-        dict(zip(sources.inputs, map(or_none, sensitivities), strict=True)),
-    )
-    if "" in inputs:
-        del inputs[""], by_input[""]
+    inputs = {key: quantity for key, quantity in sources.inputs.items() if key}
     sized = zip(z.tolist(), sources.parts, strict=True)
     return Budget(
         name=name,
@@ -288,7 +275,7 @@ def assemble(
         dof_b=dof_b,
         worst_case=scale * sum(abs(size) * part._pdf.reach for size, part in sized if size),
         inputs=inputs,
-        sensitivities=by_input,
+        sensitivities={key: or_none(c) for key, c in zip(sources.inputs, sensitivities, strict=True) if key},
         correlations={(labels[a], labels[b]): r for a, b, r in sources.pairs()},
         method=method,
         expansion=expansion,
@@ -341,12 +328,11 @@ def _check_resolution(sources: Sources, slopes: Floats, z: Floats) -> None:
         is_stated = is_near & np.isin(kinds, ["quantization", "instrument"])
         is_wide = is_near & (np.abs(z) >= (1 - 1e-9) * abs(slopes[i]) * digit / math.sqrt(12))
         if not is_stated.any() and not is_wide.any():
-            name = list(sources.inputs)[i]
-            with located(name or None):
-                raise DynuncError(
-                    "the readings are all equal, so they show no scatter. Add their resolution, as a "
-                    "quantization component with its step."
-                )
+            raise DynuncError(
+                "the readings are all equal, so they show no scatter. Add their resolution, as a "
+                "quantization component with its step.",
+                place=list(sources.inputs)[i] or None,
+            )
 
 
 def _budget_warnings(sources: Sources, z: Floats, variance: float) -> list[str]:

@@ -1,7 +1,5 @@
 """The budget of a direct measurement."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
@@ -11,6 +9,7 @@ import numpy as np
 from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
+from dynunc._notes import Note
 from dynunc.gum.core import (
     MAX_INPUTS,
     Component,
@@ -85,12 +84,9 @@ def combine(
         given = value.to(unit or value.unit)
         value, unit, parts, role = given.value, given.unit, [*given.components, *parts], role_of(given)
     quantity = Quantity(value, unit=unit, components=as_result(parts))
-    if not 0 < len(quantity.components) <= MAX_INPUTS:
-        raise DynuncError(
-            "a budget needs from 1 to {limit} components, not {count}.",
-            limit=MAX_INPUTS,
-            count=len(quantity.components),
-        )
+    if not quantity.components:
+        raise DynuncError("there is nothing to combine. Give components, or an equation with its inputs.")
+    check.at_most(len(quantity.components), MAX_INPUTS, Note("inputs"))
     sources = gather({"": quantity}, correlations, ())
     return direct_budget(check.text("name", name), sources, expansion, role)
 

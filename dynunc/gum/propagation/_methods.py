@@ -117,23 +117,14 @@ def first_that_holds(trials: Trials) -> Budget:
     if trials.are_needless() or trials.hold(first.value, first.U):
         return _checked(first, trials)
     held = 100 * trials.share_within(first.value, first.U)
+    cause = Note("the first-order interval holds only {held:.3g} % of the trials", held=held)
     with suppress(DynuncError):
         second = first if trials.model.is_linear else _second_order(trials)[0]
         # A second order that is much wider than the trials need is a series that has not converged.
         if trials.hold(second.value, second.U) and WIDEST * trials.half_width(second.value) >= second.U:
-            note = Note(
-                "{name} is found to second order, since the first-order interval holds only {held:.3g} % of "
-                "the trials.",
-                name=first.name,
-                held=held,
-            )
+            note = Note("{name} is found to second order, since {cause}.", name=first.name, cause=cause)
             return _noted(trials.described(second, second.value), note)
-    note = Note(
-        "{name} is found by Monte Carlo, since the first-order interval holds only {held:.3g} % of the "
-        "trials.",
-        name=first.name,
-        held=held,
-    )
+    note = Note("{name} is found by Monte Carlo, since {cause}.", name=first.name, cause=cause)
     return _noted(trials.budget(), note)
 
 

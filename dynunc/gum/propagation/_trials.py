@@ -1,7 +1,5 @@
 """Whether a budget's interval holds, by seeded draws of its inputs, and the budget that the draws give."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -14,7 +14,7 @@ from dynunc.gum.core import FEWEST_IN_SERIES, widening_of
 from dynunc.gum.statistics._curve_shape import NEXT_POWERS, RISK
 from dynunc.gum.statistics._least_squares import LeastSquares
 
-_GROWTHS = (2, 4, 8, 16, 32, 64, 128, 256)
+_GROWTHS = (0, 2, 4, 8, 16, 32, 64, 128, 256)
 """The ratios that are tried, of the scatter that is a share of the top level to the constant scatter."""
 _MOST_TESTED = 2000
 """So many points tell how the scatter grows. More would only take time."""
@@ -47,21 +47,18 @@ def _growing(fit: LeastSquares, level: Floats) -> Floats:
     """
     level = level / (level.max() or 1)
     rows = np.argsort(level)[:: math.ceil(len(level) / _MOST_TESTED)]
-    dof = len(rows) - len(fit.values)
-
-    def tried(growth: float) -> tuple[float, float, float]:
-        """-2*ln(likelihood), a, and b/a."""
-        u = np.hypot(1, growth * level[rows])
-        q, r = np.linalg.qr(fit.matrix[rows] / u[:, None])
-        left = fit.residuals[rows] / u
-        a = float(np.linalg.norm(left - q @ (q.T @ left))) / math.sqrt(dof)
-        with np.errstate(divide="ignore"):
-            return 2 * (dof * np.log(a) + np.log(u).sum() + np.log(np.abs(np.diag(r))).sum()), a, growth
-
-    deviance, a, growth = min(map(tried, _GROWTHS))
+    dof, q, r = len(rows) - len(fit.values), np.linalg.qr(fit.matrix[rows]).Q, fit.residuals[rows]
+    # For each b/a at once, with the weights W: dof*a^2 = r'Wr - r'Wq*(q'Wq)^-1*q'Wr.
+    weights = 1 / (1 + np.outer(_GROWTHS, level[rows]) ** 2)
+    normal, projected = (weights[:, None] * q.T) @ q, (weights * r) @ q
+    fitted = np.linalg.solve(normal, projected[..., None])[..., 0] @ q.T
+    squares = np.sum(weights * (r - fitted) ** 2, axis=1)
+    with np.errstate(divide="ignore"):
+        deviances = dof * np.log(squares) - np.log(weights).sum(axis=1) + np.linalg.slogdet(normal)[1]
+    best = np.argmin(deviances)
     # b cannot be negative, which halves the risk of the chi-square test.
-    if deviance < tried(0)[0] - scipy.special.chdtri(1, 2 * RISK):
-        return a * np.hypot(1, growth * level)
+    if deviances[best] < deviances[0] - scipy.special.chdtri(1, 2 * RISK):
+        return math.sqrt(squares[best] / dof) * np.hypot(1, _GROWTHS[best] * level)
     return np.zeros(len(level))
 
 

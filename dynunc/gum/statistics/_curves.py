@@ -1,7 +1,5 @@
 """Fitting a calibration curve, where y is uncertain and x may be."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 
@@ -12,7 +10,7 @@ from dynunc import _checks as check
 from dynunc._arrays import Floats, with_unit
 from dynunc._errors import DynuncError, check_choice, located
 from dynunc._notes import Note
-from dynunc.gum.inputs import series
+from dynunc.gum.inputs import paired_series
 from dynunc.gum.statistics._curve_fit import CurveFit
 from dynunc.gum.statistics._curve_forms import CURVES, LOG, SAME, Basis, changed
 from dynunc.gum.statistics._curve_scatter import scatter_of
@@ -82,9 +80,9 @@ def fit_curve(
     form = CURVES[check_choice("curve", curve, CURVES)]
     x, x_unit = with_unit("x", x, check.text("x_unit", x_unit))
     y, unit = with_unit("y", y, check.text("unit", unit))
-    at, observed = series("x", x), series("y", y)
+    at, observed = paired_series(x, y)
     with located("x0"):
-        origin = float(check.bounded("x0", np.array([number_in(x0, x_unit)]))[0])
+        origin = float(check.bounded("x0", np.array(number_in(x0, x_unit))))
     if curve == "arrhenius" and not origin and read_unit(x_unit).offset:
         origin = float(convert(0.0, "K", x_unit))  # the law is in the absolute temperature
     with located("u_common"):
@@ -95,12 +93,6 @@ def fit_curve(
             )
         common = check.not_negative("u_common", number_in(u_common, unit or "1", difference=True))
     degree = check.whole("degree", degree, int(bool(through_origin)), MAX_DEGREE)
-    if len(at) != len(observed):
-        raise DynuncError(
-            "x has {x_count} values and y has {y_count}. Give one y for each x.",
-            x_count=len(at),
-            y_count=len(observed),
-        )
     check.at_most(len(at) * (degree + 1), MAX_CELLS, Note("coefficients"))
     if curve != "polynomial" and (degree != 1 or through_origin):
         key = "through_origin" if through_origin else "degree"
@@ -177,9 +169,8 @@ def _adjust_x(
         spread, targets = np.hypot(u_z, slope * u_w), z - slope * (w - adjusted)
         found = solve(basis.at(adjusted), targets, spread, names)
         moved = w + u_w**2 * slope * found.residuals / spread**2
-        steps = np.abs(basis.at(adjusted) @ (found.values - coefficients)) + np.abs(
-            slope * (moved - adjusted)
-        )
+        steps = np.abs(basis.at(adjusted) @ (found.values - coefficients))
+        steps += np.abs(slope * (moved - adjusted))
         if (steps <= 1e-11 * spread + 8 * math.ulp(np.abs(z).max())).all():
             return adjusted, targets, spread
         coefficients, adjusted = found.values, moved

@@ -1,7 +1,5 @@
 """Linear least squares: joint measurements (a curve's parameters) and aggregate ones (measured sums)."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -296,12 +294,7 @@ def _typed(texts: list[str], names: Sequence[str] | None) -> tuple[list[str], Fl
         parsed[text] = parse(text, names or found, closed=names is not None)
         found.update(names_in(parsed[text]))
     unknowns = list(names or sorted(found, key=lambda n: re.sub("[0-9]+", lambda m: m[0].zfill(9), n)))
-    if not 0 < len(unknowns) <= MAX_UNKNOWNS:
-        raise DynuncError(
-            "the equations must hold from 1 to {limit} unknowns, not {count}.",
-            limit=MAX_UNKNOWNS,
-            count=len(unknowns),
-        )
+    check.at_most(len(unknowns), MAX_UNKNOWNS, Note("unknowns"))
     rows = {}
     for text, expression in parsed.items():
         slopes = {name: expression.diff(symbol(name)) for name in names_in(expression)}

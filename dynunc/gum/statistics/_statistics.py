@@ -1,7 +1,5 @@
 """Tests of readings: their correlation, their drift and their distribution."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 
@@ -15,7 +13,7 @@ from dynunc._display import Displayed
 from dynunc._errors import DynuncError, check_choice
 from dynunc._notes import Note
 from dynunc.gum.core import PLAIN_DISTRIBUTIONS, Student, coverage_factor
-from dynunc.gum.inputs import describe, histogram, series
+from dynunc.gum.inputs import describe, histogram, paired_series, series
 
 _LEAST_EXPECTED = 5
 """In a bin of Pearson's test (Cochran, 1952)."""
@@ -61,13 +59,7 @@ def correlation_test(x: ArrayLike, y: ArrayLike, *, alpha: float = 0.05) -> Stud
     >>> correlation_test([1, 2, 3, 4], [1.1, 1.9, 3.2, 3.9]).significant
     True
     """
-    a, b = describe(series("x", x, 3)), describe(series("y", y, 3))
-    if a.count != b.count:
-        raise DynuncError(
-            "x has {count} readings and y has {second_count}. Pairs need equally many.",
-            count=a.count,
-            second_count=b.count,
-        )
+    a, b = map(describe, paired_series(x, y, 3))
     r = float(np.clip(a._standard @ b._standard / a.count, -1, 1))
     return _student_test(r, math.sqrt((1 - r**2) / (a.count - 2)), a.count - 2.0, alpha)
 
@@ -170,10 +162,8 @@ def pearson_test(
         raise DynuncError(
             "{count} readings fill too few bins for Pearson's test. Take 100 or more.", count=sample.count
         )
-    chi2, critical = (
-        float(np.sum((counts - expected) ** 2 / expected)),
-        float(scipy.special.chdtri(dof, alpha)),
-    )
+    chi2 = float(np.sum((counts - expected) ** 2 / expected))
+    critical = float(scipy.special.chdtri(dof, alpha))
     notes = []
     if sample.count < 100:
         notes.append(Note("Pearson's test needs about 100 readings; these are {count}.", count=sample.count))

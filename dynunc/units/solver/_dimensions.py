@@ -126,7 +126,10 @@ def unit_of_result(problem: Problem, whole: Product, units: Mapping[str, Unit]) 
     elif not text and is_timed and whole.total(units, "cycles") == angle == 1:
         text = "cycle"  # which is true of f*T, and of w*tau with w in Hz
     else:
-        return text, own
+        # V^2 or W/(m^2*K) says more than its base units do.
+        named = multiplied((units[name].powers, power) for name, power in whole.powers.items())
+        is_plain = all(NAMED.get(symbol) and symbol != "Hz" for symbol, _ in named if symbol != "1")
+        return min(text, spell(named), key=len) if is_plain and text not in NAMED else text, own
     return text, read_unit(text)
 
 
