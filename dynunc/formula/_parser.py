@@ -17,6 +17,7 @@ MAX_LENGTH = 300_000
 MAX_NESTING = 40
 MAX_EXPONENT = 1000
 _MAX_BITS = 20_000
+"""The limit of an exact number's length, past which SymPy's arithmetic takes seconds."""
 
 _UNARY: dict[str, Callable[[sp.Expr], sp.Expr]] = {
     name: function

@@ -2,11 +2,8 @@
 
 import re
 
-from dynunc.units._parser import spelling_of
+from dynunc.units._parser import MAX_UNIT, spelling_of
 from dynunc.units._table import CYRILLIC, is_common, readings_of
-
-_LONGEST = 40
-_MOST_WORDS = 5
 
 _SECONDS = {
     1e-12: "ps picosecond picoseconds пс",
@@ -66,12 +63,12 @@ def _from_capitals(text: str) -> str:
 
 def is_symbol(text: str) -> bool:
     """Whether `text` is a unit that measurements commonly have."""
-    if len(text) >= _LONGEST or (unit := tidy_unit(text)) in ("", "c"):
+    if len(text) > MAX_UNIT or (unit := tidy_unit(text)) in ("", "c"):
         return False
     if seconds_in(unit) or re.fullmatch(r"dB[A-Za-zµ]{0,3}|dB re .*|a\.u\.", unit):
         return True
     spelling = spelling_of(unit)
-    if spelling is None or spelling.spaced or not 0 < len(spelling.words) <= _MOST_WORDS:
+    if spelling is None or spelling.spaced or not spelling.words:
         return False
     if unit[0] == "/" or re.search(r"[^\W\d]-[^\W\d]| per |-\d$(?<![mмsс]-\d)", unit):
         return False

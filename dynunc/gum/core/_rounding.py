@@ -10,9 +10,11 @@ ROUNDINGS = ("nearest", "up")
 FORMS = ("concise", "expanded", "interval")
 
 _EXACT = Context(prec=700)
+"""Enough digits for any two floats, which lie from 5e-324 to 2e308, to be added exactly."""
 _PREFIXES = {-12: "p", -9: "n", -6: "u", -3: "m", 3: "k", 6: "M", 9: "G"}
 _PREFIXABLE = re.compile("V|A|F|H|W|J|N|C|S|T|s|m|Pa|Hz|ohm|Ω")
 _TRIVIAL_EXCESS = Decimal("0.1")
+"""Of the last digit. GUM 7.2.6 rounds 28.05 kHz down to 28, though it rounds 10.47 mΩ up to 11."""
 
 
 def rounded(value: float, u: float, digits: int = 2, rounding: str = "nearest") -> tuple[Decimal, Decimal]:

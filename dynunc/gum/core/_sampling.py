@@ -12,7 +12,7 @@ from dynunc.gum.core._distributions import NORMAL, Distribution, Student
 from dynunc.gum.core._sources import Sources
 
 _SCORES = np.linspace(-8, 8, 3201)
-"""Normal scores, at which each transform is tabulated."""
+"""Normal scores, at which each transform is tabulated. Past 8 the normal probability rounds to 1."""
 _TERMS = 24
 """The length of a transform's Hermite series."""
 

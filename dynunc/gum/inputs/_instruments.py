@@ -36,11 +36,11 @@ from dynunc.units import (
 
 Span = Width | Sequence[Width]
 _PER_STEP = re.compile(r"(.*?[^\d\s])\s*(?:/| per )\s*\(?(\d[^()/]*)\)?")
+_LARGEST_FRACTION = 1e-3
+"""A bare share up to this is a fraction. Read as percent it would be 10 ppm or less, and typed in ppm."""
 _PER_ROOT_HERTZ = re.compile(
     r"(.*?)\s*/\s*(?:√\s*\(?|sqrt\s*\(?|rt|root\s*)(?:Hz|Гц)\)?|(.*?)\s*/\s*(?:Hz|Гц)\^0?\.5"
 )
-_LARGEST_FRACTION = 1e-3
-"""A bare share up to this is a fraction. Read as percent it would be 10 ppm or less, and typed in ppm."""
 _CLASS = r"\s*([0-9]{1,3}(?:[.,][0-9]{1,9})?)\s*"
 
 

@@ -46,7 +46,9 @@ def models(
     else:
         units = dict.fromkeys(outputs, unit)
     chosen = outputs if every else [outputs[-1] if name is None or len(outputs) == 1 else name]
-    found = [build(check_choice("output", output, outputs), units.get(output, "")) for output in chosen]
+    found: list[Model] = [
+        build(check_choice("output", output, outputs), units.get(output, "")) for output in chosen
+    ]
     for model in found if unused else ():
         model.notes.append(Note("These inputs have no effect on the result: {names}.", names=some(unused)))
     return found

@@ -16,7 +16,10 @@ _EPS = float(np.finfo(float).eps)
 
 
 class Model:
-    """Undefined points come back as NaN or infinity."""
+    """A direct measurement's, whose output is its one input, and the interface of the others.
+
+    Undefined points come back as NaN or infinity.
+    """
 
     def __init__(self, inputs: Mapping[str, Quantity], output: str, unit: str, cost: int) -> None:
         self.inputs, self.output, self.unit = inputs, output, check.text("unit", unit)
@@ -31,22 +34,15 @@ class Model:
 
     def __call__(self, columns: Sequence[Any] | Floats) -> Any:
         """The output for a NumPy scalar or an array of each input."""
-        raise NotImplementedError
+        return columns[0]
 
     def gradient(self, points: Floats) -> Floats:
         """The derivatives at `points`, both of shape (inputs,) or (inputs, m)."""
-        raise NotImplementedError
+        return np.ones_like(points)
 
     def at(self, points: Floats) -> Floats:
         """The output at `points` of shape (inputs, m)."""
         return np.broadcast_to(self(points), points.shape[1:])
-
-
-class DirectModel(Model):
-    """A direct measurement: the output is the one input."""
-
-    def __call__(self, columns: Sequence[Any] | Floats) -> Any:
-        return columns[0]
 
 
 class FunctionModel(Model):

@@ -25,7 +25,7 @@ from dynunc.gum.core import (
     with_role,
     with_value,
 )
-from dynunc.gum.model import DirectModel, Model
+from dynunc.gum.model import Model
 from dynunc.gum.propagation._budget import Budget, Expansion, assemble
 from dynunc.gum.propagation._methods import first_that_holds
 from dynunc.gum.propagation._trials import Trials
@@ -114,7 +114,7 @@ def combine_many(
 
 
 def direct_model(name: str, sources: Sources, role: Role | None) -> Model:
-    model = DirectModel(sources.inputs, name, sources.inputs[""].unit, len(sources.parts))
+    model = Model(sources.inputs, name, sources.inputs[""].unit, len(sources.parts))
     model.role, model.is_linear = role, True
     return model
 

@@ -24,6 +24,7 @@ from dynunc.gum.core import (
     has_no_variance,
     rounded,
 )
+from dynunc.gum.inputs import centred
 from dynunc.gum.model import Equation, Model, models
 from dynunc.gum.propagation._budget import Budget, Expansion
 from dynunc.gum.propagation._methods import NoDerivative, budget_of
@@ -202,10 +203,8 @@ class _Tally:
         self._held[self._filled : self._filled + len(y)] = y
         self._filled += len(y)
         self.least, self.most = min(self.least, float(y.min())), max(self.most, float(y.max()))
-        deviations = y - y[0]
-        offset = deviations.mean()
-        deviations -= offset
-        mean, squares = float(y[0] + offset), float(np.einsum("i,i", deviations, deviations))
+        mean, deviations = centred(y)
+        squares = float(np.einsum("i,i", deviations, deviations))
         share = len(y) / (self.count + len(y))
         self.squares += squares + (mean - self.mean) ** 2 * self.count * share
         self.mean += (mean - self.mean) * share

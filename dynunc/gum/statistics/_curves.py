@@ -14,14 +14,12 @@ from dynunc.gum.inputs import paired_series
 from dynunc.gum.statistics._curve_fit import CurveFit
 from dynunc.gum.statistics._curve_forms import CURVES, LOG, SAME, Basis, changed
 from dynunc.gum.statistics._curve_scatter import scatter_of
-from dynunc.gum.statistics._least_squares import MAX_CELLS, LeastSquares, checked_u, solve
+from dynunc.gum.statistics._least_squares import MAX_CELLS, LeastSquares, checked_u, dof_of_stated, solve
 from dynunc.units import RELATIVE, convert, counts_in_unit, number_in, read_unit, split_quantity
 
 MAX_DEGREE = 20
 _MOST_ITERATIONS = 500
 """The limit of the steps of a fit with `u_x`, past which it is refused."""
-_FEWEST_DOF = 3
-"""Of a stated u that passes its test. With fewer, the mean U of sound fits is far above `WIDEST`."""
 
 
 def fit_curve(
@@ -122,10 +120,8 @@ def fit_curve(
         # A noise that is a share of y, or one that is constant in y and so is not in Z.
         level = z - found.residuals if form.of_y is SAME else form.of_y.slope(observed)
         scattered, dof, of_points = scatter_of(found, w, np.abs(level))
-    elif math.isinf(dof) and (found.chi2 or 0) > (spare := len(z) - len(names)) > 0:
-        # The points scatter more than the stated u, though too little for the test. u is kept, but it is
-        # no surer than this check of it. Of curves whose u is too small, 92 % then hold, and not 86 %.
-        dof = float(max(spare, _FEWEST_DOF))
+    elif math.isinf(dof):
+        dof = dof_of_stated(found.chi2 or 0.0, len(z) - len(names))
     series_root = np.column_stack([scattered, shift * common])
     with np.errstate(all="ignore"):
         values = _plain_parameters(basis, adjusted, targets, spread, found)

@@ -36,6 +36,8 @@ from dynunc.units import RELATIVE, convert, counts_in_unit, number_in
 MAX_UNKNOWNS = 200
 MAX_CELLS = 20_000_000
 MAX_TYPED_EQUATIONS = 5000
+_FEWEST_DOF = 3
+"""Of a stated u that passes its test. With fewer, the mean U of sound fits is far above `WIDEST`."""
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -189,6 +191,14 @@ def checked_u(
 def disagree(chi2: float, dof: float) -> bool:
     """Whether data scatter more than their stated uncertainties allow, at a risk of 5 %."""
     return bool(0 < dof < math.inf and scipy.special.chdtrc(dof, chi2) < 0.05)
+
+
+def dof_of_stated(chi2: float, dof: float) -> float:
+    """The degrees of freedom of stated uncertainties that the data do not `disagree` with.
+
+    Where the data still scatter more than they say, they are no surer than this check of them.
+    """
+    return float(max(dof, _FEWEST_DOF)) if chi2 > dof > 0 else math.inf
 
 
 def solve(matrix: Floats, y: Floats, u: Floats | None, names: Sequence[str]) -> LeastSquares:

@@ -22,10 +22,11 @@ from dynunc.gum.core import (
     as_quantity,
     coverage_factor,
     input_correlations,
+    normal_or_student,
     propagated,
 )
 from dynunc.gum.inputs import centred, describe, series
-from dynunc.gum.statistics._least_squares import checked_u, disagree
+from dynunc.gum.statistics._least_squares import checked_u, disagree, dof_of_stated
 
 
 @dataclass(frozen=True)
@@ -155,15 +156,19 @@ class WeightedMean(Displayed):
     weights: Floats = field(repr=False, compare=False)
     _results: Sequence[Quantity] = field(repr=False, compare=False)
     _unit: str = field(repr=False, compare=False)
+    _freedom: float = field(repr=False, compare=False)
+    """The degrees of freedom that the results' scatter leaves to u."""
 
     @cached_property
     def quantity(self) -> Quantity:
         """It is correlated with the results that were given as quantities."""
-        parts = [_weighted(self._results, self.weights)] if self._results else []
-        if self.s_between or not parts:
-            u = self.s_between * math.hypot(*self.weights) if parts else self.u
-            parts.append(Component(Note("Weighted mean"), u, dof=self.dof if self.s_between else math.inf))
-        return Quantity(self.value, unit=self._unit, components=parts)
+        part = Component(Note("Weighted mean"), self.u)
+        if self._results:
+            scatter = Quantity(0.0, self.s_between * math.hypot(*self.weights), dof=self.dof)
+            part = _weighted([*self._results, scatter], np.append(self.weights, 1))
+        if self._freedom < part.dof:
+            part = part._with(dof=self._freedom, _pdf=normal_or_student(self._freedom))
+        return Quantity(self.value, unit=self._unit, components=[part])
 
 
 def weighted_mean(values: ArrayLike | Sequence[Quantity], u: ArrayLike | None = None) -> WeightedMean:
@@ -217,6 +222,7 @@ def weighted_mean(values: ArrayLike | Sequence[Quantity], u: ArrayLike | None = 
     mean, u_mean = float(x[0] + weights @ (x - x[0])), math.hypot(*weights * total)
     least = coverage_factor(0.95, dof=dof if between else math.inf)
     k = max(_expanded(x, spread, weights, 0.95) / u_mean, least)
+    freedom, unshared = dof if between else dof_of_stated(chi2, dof), u_mean
     if results:
         # What the results share adds to the mean's variance in full, at the factor of their own freedom.
         whole = _weighted(results, weights)
@@ -228,7 +234,7 @@ def weighted_mean(values: ArrayLike | Sequence[Quantity], u: ArrayLike | None = 
     p_value = float(scipy.special.chdtrc(dof, chi2))
     return WeightedMean(
         mean, u_mean, chi2, dof, p_value, k, k * u_mean, between, tuple(notes), x, stated, weights, results,
-        unit,
+        unit, freedom * max(u_mean / unshared, 1) ** 4,
     )  # fmt: skip
 
 

@@ -129,3 +129,22 @@ def test_three_points_that_pass_their_test_keep_their_u_and_a_moderate_factor():
     fit = gum.fit_curve([0, 1, 2], [0, 1.2, 2], u=0.1)
     assert (fit.u[1], fit.k) == pytest.approx((0.1 / math.sqrt(2), stats.t.ppf(0.975, 3)))
     assert fit.predict(1, observation=True).u == pytest.approx(0.1 * math.sqrt(4 / 3))
+
+
+@pytest.mark.parametrize("typed", [False, True])
+def test_a_mean_of_results_whose_u_is_too_small_holds_in_a_later_budget(typed):
+    held = []
+    for chi2 in stats.chi2.ppf((np.arange(100) + 0.5) / 100, 3):
+        values = np.array([1, -1, 1, -1]) * math.sqrt(chi2)  # they scatter by 2
+        given = ([gum.Quantity(x, 1) for x in values],) if typed else (values, 1)
+        held.append(2 * stats.norm.cdf(gum.combine(gum.weighted_mean(*given).quantity, []).U) - 1)
+    assert np.mean(held) >= 0.92
+
+
+@pytest.mark.parametrize(
+    ("equation", "a", "b", "value", "unit"),
+    [("a*b", "2 mV", "3 V", 6e-3, "V^2"), ("a/b", "2 kN", "4 mm", 5e5, "N/m"), ("a*b", "2 V", "3 A", 6, "W")],
+)
+def test_a_result_with_no_named_unit_keeps_those_of_its_inputs(equation, a, b, value, unit):
+    budget = gum.propagate(equation, {"a": a, "b": b})
+    assert (budget.value, budget.unit) == (pytest.approx(value), unit)
