@@ -33,15 +33,21 @@ def formula_warnings(text: str, names: Collection[str], variable: str = "") -> l
                 exponent=exponent,
                 rest=rest,
             )
-    words = re.findall(NAME, plain)
-    if variable and variable not in words and "(" in plain and "=" not in plain:
-        # The ks of 1/(ks + 1). A longer name, or one such as R_s, is a word of its own.
-        joined = [word for word in words if word in names and re.fullmatch(rf"[^\W_]{{1,2}}{variable}", word)]
-        if joined:
-            raise DynuncError(
-                "the formula has no {variable}, so it is a constant. Write {first}*{variable} for a product, "
-                "or {first}_{variable} for one name.",
-                variable=variable,
-                first=joined[0][:-1],
-            )
+    if variable:
+        _check_varies(
+            re.sub(r"^\s*\w+\([stp]\)\s*=", "", plain), names, "sp" if variable == "s" else variable
+        )
     return notes
+
+
+def _check_varies(text: str, names: Collection[str], letters: str) -> None:
+    """Refuse the ks of 1/(ks + 1), where the variable is one of `letters` and stands nowhere by itself."""
+    words = re.findall(NAME, text)
+    joined = [word for word in words if word in names and re.fullmatch(rf"[^\W_]{{1,2}}[{letters}]", word)]
+    if joined and set(letters).isdisjoint(words) and "(" in text and "=" not in text:
+        raise DynuncError(
+            "the formula has no {variable}, so it is a constant. Write {first}*{variable} for a product, "
+            "or {first}_{variable} for one name.",
+            variable=joined[0][-1],
+            first=joined[0][:-1],
+        )

@@ -108,6 +108,9 @@ def test_a_product_without_its_sign_makes_no_constant():
         Transducer.from_transfer("1/(ks + 1)", {"ks": 2})
     with pytest.raises(DynuncError, match=r"Write w\*t"):
         Signal.from_time("sin(wt)", {"wt": 2})
+    with pytest.raises(DynuncError, match=r"Write T\*p"):
+        Transducer.from_transfer("1/(Tp + 1)", {"Tp": 2})
+    assert Transducer.from_transfer("1/(Ts*p + 1)", {"Ts": 2}).poles == pytest.approx([-0.5])
     assert Transducer.from_transfer("1/(k*s + 1)", {"k": 2}).poles == pytest.approx([-0.5])
     assert Transducer.from_transfer("1/(s + ks)", {"ks": 2}).poles == pytest.approx([-2])
 

@@ -1,5 +1,7 @@
 """One budget at each of a table of calibration points."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any

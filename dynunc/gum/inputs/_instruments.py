@@ -1,5 +1,7 @@
 """Type B components of an instrument: its limit of error, what adds to that, its resolution and noise."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Sequence

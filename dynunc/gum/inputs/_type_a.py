@@ -1,5 +1,7 @@
 """Type A evaluation: what a series of readings says about its mean (GUM 4.2)."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -3,6 +3,8 @@
 A width is a number, a text with a unit ("3 mV") or, where that has a meaning, a share ("0.5 %").
 """
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The budget of a direct measurement."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace

@@ -1,5 +1,7 @@
 """The probability of conformance, and decision rules with guard bands (JCGM 106, 7 and 8)."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

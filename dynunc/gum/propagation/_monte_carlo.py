@@ -1,5 +1,7 @@
 """Propagation of distributions by Monte Carlo (JCGM 101)."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -1,5 +1,7 @@
 """The law of propagation of uncertainty (GUM 5), for one output or several."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """A joint coverage region of several outputs, by Monte Carlo (JCGM 102, 7.7)."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 

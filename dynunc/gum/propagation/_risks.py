@@ -1,5 +1,7 @@
 """The consumer's and the producer's risk of inspecting a whole process (JCGM 106, 9)."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """The lines of a budget."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -35,7 +37,7 @@ class Row:
     distribution: str = ""
     sensitivity: float | None = None
     negligible: bool = False
-    parts: "tuple[Row, ...]" = ()
+    parts: tuple[Row, ...] = ()
     """The rows within this one, such as a transducer's parameters. Their shares add up to its share."""
 
 

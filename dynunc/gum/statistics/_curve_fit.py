@@ -1,5 +1,7 @@
 """A fitted calibration curve: its band, its value at an x, and the x that gives a reading."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import cached_property

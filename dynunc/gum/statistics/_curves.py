@@ -1,5 +1,7 @@
 """Fitting a calibration curve, where y is uncertain and x may be."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 

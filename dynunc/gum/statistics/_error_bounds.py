@@ -4,6 +4,8 @@ S is the random standard deviation of a result, theta the bound of its systemati
 its total error. theta = d*sqrt(sum(theta_i^2)) for the limits theta_i of the systematic terms.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """Linear least squares: joint measurements (a curve's parameters) and aggregate ones (measured sums)."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Mapping, Sequence

@@ -1,5 +1,7 @@
 """The mean of several groups or results, with the scatter between them."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field

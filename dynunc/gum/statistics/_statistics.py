@@ -1,5 +1,7 @@
 """Tests of readings: their correlation, their drift and their distribution."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 
