@@ -11,20 +11,38 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.measurands._baseline import direction_of
 from dynunc.measurands._measurand import Measurand, Reading
+from dynunc.measurands._samples import BareSamples
 from dynunc.measurands._terms import Area, Point
 from dynunc.measurands._waveform import Outline, Waveform
 from dynunc.units import convert, same_kind
 
 _POWER = 2.5
 """The exponent of the head injury criterion (49 CFR 571.208, S6.2)."""
+_CUT_OFF = 0.01
+"""Of the result: what a waveform may add by going on at its end levels, as a flat top does by its ripple."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Directed(Measurand):
+    window: float
     direction: int | None = None
 
     def aligned_with(self, x: Waveform) -> Self:
-        return replace(self, direction=self._direction(x))
+        """A pulse that the window cuts off is refused, since its missing part would count."""
+        aligned, (start, end) = replace(self, direction=self._direction(x)), self.span(x.window)
+        if x.rest is not None:
+            outline = x.outline(self.window, start, end)
+            levels = x.rest if self.start is None else 0, x.at(end) if self.end is None else 0
+            longer = np.pad(outline.values, outline.count_in(self.window) + 1, constant_values=levels)
+            whole = replace(aligned, start=None, end=None)
+            seen, held = (abs(whole.of(BareSamples(a, outline.rate)).value) for a in (outline.values, longer))
+            if held > (1 + _CUT_OFF) * seen:
+                raise DynuncError(
+                    "the waveform is cut off at a level that could still raise {what}. "
+                    "Record the whole pulse, or give `start` and `end` to measure only this part.",
+                    what=self.description,
+                )
+        return aligned
 
     def _direction(self, y: Waveform) -> int:
         return self.direction or direction_of(y, 0.0, *self.span(y.window))

@@ -10,8 +10,9 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
+from dynunc.lti import within
 from dynunc.measurands._samples import BareSamples
 from dynunc.measurands._terms import MeasurandTerm
 from dynunc.measurands._waveform import Value, Waveform
@@ -149,13 +150,6 @@ class Measurand(ABC):
 
 def time_within(key: str, time: float, window: tuple[float, float]) -> float:
     first, last = window
-    slack = max(1e-9 * (last - first), float(np.spacing(last)))
-    if not first - slack <= time <= last + slack:
-        raise DynuncError(
-            "{time:g} s lies outside the window, {first:g} to {last:g} s.",
-            time=time,
-            first=first,
-            last=last,
-            place=key,
-        )
+    with located(key):
+        within(np.array(time), last - first, first)
     return min(max(time, first), last)

@@ -105,3 +105,23 @@ def test_a_measured_hic_sets_the_size_of_the_signal():
     given = du.evaluate(lag, half_sine(), duration=0.03, measurand="hic").budget
     larger = du.evaluate(lag, half_sine(), duration=0.03, measurand="hic", value=3 * given.value).budget
     assert pytest.approx(3 * given.U, rel=0.01) == larger.U
+
+
+@pytest.mark.parametrize("kind", ["hic", "clip"])
+@pytest.mark.parametrize(
+    ("kept", "mend"), [(slice(0, 110), {"end": 0.0109}), (slice(110, None), {"start": 0})]
+)
+def test_a_pulse_that_the_record_cuts_off_is_refused(kind, kept, mend):
+    """At its crest: half of the haversine's HIC is missing, and its clip is lower by a third."""
+    pulse = 100 * np.sin(np.pi * np.clip((np.arange(300) / 1e4 - 0.005) / T, 0, 1)) ** 2
+    whole, half = (du.evaluate(WIRE, du.Signal.from_samples(a, 1e4, unit="g")) for a in (pulse, pulse[kept]))
+    with pytest.raises(du.DynuncError, match="cut off"):
+        half.measure(kind)
+    assert half.measure(kind, **mend).true < 0.7 * whole.measure(kind).true
+
+
+def test_a_level_that_lasts_to_the_end_has_a_hic_and_a_clip():
+    result = du.evaluate(WIRE, du.Signal.from_time("50*(1 - exp(-t/0.002))", unit="g"), duration=0.03)
+    mean = 50 * (1 - (math.exp(-7.5) - math.exp(-15)) / 7.5)
+    assert result.measure("hic").true == pytest.approx(0.015 * mean**2.5, rel=1e-6)
+    assert result.measure("clip").true == pytest.approx(50 * (1 - math.exp(-13.5)), rel=1e-6)
