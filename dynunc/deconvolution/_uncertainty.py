@@ -18,7 +18,15 @@ from dynunc.deconvolution._sources import error_sources, origin_of_sum
 from dynunc.deconvolution._terms import WeightedSum, variance_from
 from dynunc.gum.core import Quantity, component_of, result_component, summed
 from dynunc.lti import one_period
-from dynunc.measurands import BETWEEN_SAMPLES, NOISE_SHIFT, BareSamples, ErrorSource, Measurand, Reading
+from dynunc.measurands import (
+    BETWEEN_SAMPLES,
+    NOISE_SHIFT,
+    BareSamples,
+    ErrorSource,
+    Measurand,
+    Reading,
+    ShockResponse,
+)
 
 _DRAWN_SAMPLES = 2**17
 """Noise is drawn for this many samples in all, in one to eight records."""
@@ -124,6 +132,8 @@ class Uncertainty:
         if measurand.kind in ("mean", "integral", "amplitude", "phase"):
             # These are linear: noise does not shift them, and the samples give them as well as the curve.
             return reading, first
+        if isinstance(measurand, ShockResponse) and len(reading.terms) == 1:
+            measurand = measurand.narrowed(self._samples(self.values))
         size = _size(measurand, value)
         sign = 1 if size == value else -1
         shift = sign * self._noise_shift(measurand, size)

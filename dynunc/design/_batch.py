@@ -31,28 +31,32 @@ _DIGITS = 9
 """Of an error, which leaves one to spare for a figure of 1e-8."""
 
 
+def measurement_of(model: Model, case: Case) -> Measurement:
+    observation = observe(None, case.signal, case.duration, case.sample_rate, case.initial)
+    return Measurement(model, observation, source_of(case.signal), case.signal.unit)
+
+
 @np.errstate(all="ignore")
 def figures_of(
-    model: Model, values: Mapping[str, Floats], case: Case, figure: str, durations: Floats | None = None
+    nominal: Measurement,
+    values: Mapping[str, Floats],
+    case: Case,
+    figure: str,
+    durations: Floats | None = None,
 ) -> tuple[Floats, Mask]:
-    """The `figure` of `model` at each of the parameters' `values`, and which designs are plainly unstable.
+    """The `figure` with the `nominal` parameters at each of `values`, and which designs are plainly unstable.
 
     Only "error_rms" takes `durations`, one for each design, in place of the case's.
     """
     count = np.broadcast(0.0 if durations is None else durations, *values.values()).size
-    found, unstable = np.full(count, math.nan), np.zeros(count, bool)
+    found, unstable, model = np.full(count, math.nan), np.zeros(count, bool), nominal.model
     # A stated sensitivity may be in the signal's unit, and the swept gain in another.
     is_rescaled = model.stated_sensitivity and per_unit(model, case.signal.unit) is not model
     is_plain = not (model.specification.conditions or model.specification.linearised or is_rescaled)
-    if (
-        not (is_plain and model.has_coefficients(values))
-        or model.nonlinearity is not None
-        or case.allow_delay == "best"
-    ):
+    is_plain &= model.nonlinearity is None and case.allow_delay != "best"
+    if not (is_plain and model.has_coefficients(values)):
         return found, unstable
-    observation = observe(None, case.signal, case.duration, case.sample_rate, case.initial)
-    measurement = Measurement(model, observation, source_of(case.signal), case.signal.unit)
-    excitation, delay = observation.excitation, number_in(case.allow_delay, "s")
+    excitation, delay = nominal.excitation, number_in(case.allow_delay, "s")
     if not (most := most_systems(excitation)) or not 0 <= delay < excitation.duration:
         return found, unstable
 
@@ -60,7 +64,7 @@ def figures_of(
     for part in (slice(first, first + most) for first in range(0, count, most)):
         some = {name: column[part] for name, column in values.items()}
         b, a = columns_of(model.rough(some), len(durations[part]))
-        designs = Variants.of(measurement, some, np.ones(a.shape[1]) / _sensitivities(model, some, b, a))
+        designs = Variants.of(nominal, some, np.ones(a.shape[1]) / _sensitivities(model, some, b, a))
         poles, are_known = roots_of_columns(a)
         unstable[part] = are_known & (poles.real > 1e-3 * np.abs(poles)).any(axis=0)
         if figure == "error_peak":

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -55,9 +56,17 @@ class Comparison(Tabular):
     entries: tuple[Entry, ...]
     ties: tuple[tuple[str, str, str], ...]
     relative: bool
-    warnings: tuple[str, ...]
     requirement: Requirement
     ranked_by: str = "error"
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Each once, after the names of the designs that have it."""
+        names: dict[str, dict[str, None]] = {}
+        for entry in self.entries:
+            for warning in entry.result.warnings:
+                names.setdefault(warning, {})[entry.design] = None
+        return tuple(Note("{name}: {warning}", name=", ".join(own), warning=w) for w, own in names.items())
 
     def _largest_U(self, design: str) -> float:
         return max(entry.result.budget.U for entry in self.entries if entry.design == design)
@@ -159,7 +168,6 @@ def compare_designs(
         tuple(entries),
         tuple((a.design, b.design, a.signal) for a, b in combinations(entries, 2) if _is_tie(a, b)),
         relative,
-        _warnings(entries),
         dict(requirement or {}),
         "U" if by_U and entries[0].result.dynamic != "spectral" else "error",
     )
@@ -180,15 +188,6 @@ def _is_tie(a: Entry, b: Entry) -> bool:
     return a.signal == b.signal and abs(_error(b.result) - _error(a.result)) <= 2 * u_gap
 
 
-def _warnings(entries: Sequence[Entry]) -> tuple[str, ...]:
-    """Each once, after the names of the designs that have it."""
-    names: dict[str, dict[str, None]] = {}
-    for entry in entries:
-        for warning in entry.result.warnings:
-            names.setdefault(warning, {})[entry.design] = None
-    return tuple(Note("{name}: {warning}", name=", ".join(own), warning=note) for note, own in names.items())
-
-
 def score_of(result: Evaluation, relative: bool = False) -> float:
     """What a pinned design is ranked by: U, unless that is made of u_D and would favour the deafest."""
     return _cases.merit_of(result, "error" if result.dynamic == "spectral" else "U", relative)
@@ -200,14 +199,14 @@ def _error(result: Evaluation, relative: bool = False) -> float:
 
 def _u_error(result: Evaluation, case: _cases.Case) -> float | None:
     """From real shifts, since at an optimum the first-order change is zero, and from a calibration's end."""
-    model, error = workings_of(result).measurement.model, _error(result)
-    shifts = shifts_both_ways(model)
+    nominal, error = workings_of(result).measurement, _error(result)
+    shifts = shifts_both_ways(model := nominal.model)
     changes = np.full(len(shifts), math.nan)
     try:
         if shifts and isinstance(result.transducer, Transducer):
             steps = {name: np.array([0, *(shift[name] for shift in shifts)]) for name in shifts[0]}
             values = {name: model.parameters[name].value + own for name, own in steps.items()}
-            errors = figures_of(model, values, case, _cases.canonical("error", case.measurand))[0]
+            errors = figures_of(nominal, values, case, _cases.canonical("error", case.measurand))[0]
             changes = errors[1:] - errors[0]
         for i in np.flatnonzero(np.isnan(changes)).tolist():
             changes[i] = _error(with_shift(result, shifts[i])) - error

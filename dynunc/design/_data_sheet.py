@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from dynunc._arrays import Complexes, Floats
-from dynunc._display import Displayed
+from dynunc._display import Summarised
 from dynunc.gum.core import Quantity
 from dynunc.lti import Irrational, Response, TransferFunction, noise_bandwidth, refined_peak, step_response
 from dynunc.transducers import LEVELS, Model, Transducer, model_of, plain_gain, root, time_to, usable
@@ -21,7 +21,7 @@ SETTLED = 0.02
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DataSheet(Displayed):
+class DataSheet(Summarised):
     """Frequencies are in Hz and times in s. A figure that this transducer does not have is None.
 
     A band is (lowest, highest); its top is infinite if the gain never leaves the tolerance.
@@ -202,19 +202,6 @@ class DataSheet(Displayed):
         return self.transducer.delay + root(
             lambda t: miss.greatest(0, t, miss.duration)[0] - SETTLED, 0, 0.99 * miss.duration
         )
-
-    def __repr__(self) -> str:
-        def text(value: float | Band | Quantity | tuple[Quantity, Quantity] | None) -> str:
-            if isinstance(value, Quantity):
-                return f"{value.value:.5g} {value.unit}".rstrip()
-            if isinstance(value, tuple):
-                return " to ".join(map(text, value))
-            return "None" if value is None else f"{value:.5g}"
-
-        heading = "DataSheet, in Hz, s and rad" + (", and per √Hz" if self.noise_density else "")
-        names = [*SHEET_FIGURES, *(name for name in STATED_FIGURES if getattr(self, name))]
-        lines = (f"  {name} = {text(getattr(self, name))}" for name in names)
-        return "\n".join([heading, *lines, *(f"Warning: {note}" for note in self.warnings)])
 
     @property
     def _model(self) -> Model:

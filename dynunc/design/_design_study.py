@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dynunc._display import Displayed
+from dynunc._display import Summarised
 from dynunc.design._compare import Comparison
 from dynunc.design._limiting import LimitingValue
 from dynunc.design._optimize import Optimum
@@ -11,7 +11,7 @@ from dynunc.design._worst_case import WorstCase
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DesignStudy(Displayed):
+class DesignStudy(Summarised):
     """Whatever the study did not ask for is None or empty."""
 
     title: str
@@ -28,13 +28,6 @@ class DesignStudy(Displayed):
         """Warnings that the comparison gives with a design's name are not repeated."""
         entries = self.comparison.entries if self.comparison else ()
         named = {note for entry in entries for note in entry.result.warnings}
-        notes = [*self._notes, *(note for part in self._parts for note in part.warnings if note not in named)]
-        return tuple(dict.fromkeys(notes))
-
-    @property
-    def _parts(self) -> list[Comparison | Sweep | Optimum | LimitingValue | WorstCase]:
         parts = [self.comparison, self.optimum, self.limiting_value, *self.worst_cases, *self.sweeps]
-        return [part for part in parts if part is not None]
-
-    def __repr__(self) -> str:
-        return "\n".join(map(repr, self._parts))
+        notes = [note for part in parts if part for note in part.warnings if note not in named]
+        return tuple(dict.fromkeys([*self._notes, *notes]))

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from dynunc._arrays import Floats
-from dynunc._display import Displayed
+from dynunc._display import Summarised
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.design import _cases
@@ -23,7 +23,7 @@ from dynunc.transducers import Transducer
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LimitingValue(Displayed):
+class LimitingValue(Summarised):
     """The requirement holds for `parameter` from `lower` to `upper`; None is no limit within the bounds.
 
     If it holds nowhere within them, `met` is False.
@@ -51,13 +51,6 @@ class LimitingValue(Displayed):
     def value(self) -> float | None:
         """The limit, where there is just one."""
         return self.upper if self.lower is None else self.lower if self.upper is None else None
-
-    def __repr__(self) -> str:
-        lower = "" if self.lower is None else f"{self.lower:.6g} <= "
-        upper = "" if self.upper is None else f" <= {self.upper:.6g}"
-        unit = f" {self.unit}" if self.unit not in ("", "1") and (lower or upper) else ""
-        head = f"LimitingValue({'' if self.met else 'no '}{lower}{self.parameter}{upper}{unit})"
-        return "\n".join([head, *(f"Warning: {note}" for note in self.warnings)])
 
 
 def limiting_value(

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from dynunc._arrays import Floats
-from dynunc._display import Displayed
+from dynunc._display import Summarised
 from dynunc._errors import check_choice
 from dynunc._notes import Note
 from dynunc.design import _cases
@@ -20,7 +20,7 @@ from dynunc.transducers import Transducer
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Optimum(Displayed):
+class Optimum(Summarised):
     """The best `parameters`, the `transducer` with them, and its `figure`'s `value` on the worst signal."""
 
     parameters: Mapping[str, float]
@@ -37,15 +37,6 @@ class Optimum(Displayed):
     def profiles(self) -> dict[str, tuple[Floats, Floats]]:
         """For each parameter, values over its bounds and the figure there, with the others at their best."""
         return {name: self._search.profile(name, self._shares) for name in self.parameters}
-
-    def __repr__(self) -> str:
-        units = {name: q.unit if q.unit != "1" else "" for name, q in self.transducer.parameters.items()}
-        best = ", ".join(
-            f"{name}={value:.6g} {units[name]}".rstrip() for name, value in self.parameters.items()
-        )
-        return "\n".join(
-            [f"Optimum({best}; {self.figure}={self.value:.6g})", *(f"Warning: {w}" for w in self.warnings)]
-        )
 
 
 def optimize(

@@ -14,10 +14,10 @@ import scipy
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located, message_of
 from dynunc._notes import Note
-from dynunc.design._batch import figures_of
+from dynunc.design._batch import figures_of, measurement_of
 from dynunc.design._cases import Amount, Case
 from dynunc.design._sweep import swept_parameter, swept_value
-from dynunc.dynamic import Evaluation, known_up_to
+from dynunc.dynamic import Evaluation, Measurement, known_up_to
 from dynunc.measurands import NO_LIMITS
 from dynunc.transducers import Transducer, model_of, usable
 
@@ -36,18 +36,12 @@ class Range:
     low: float
     high: float
 
-    @property
-    def by_ratio(self) -> bool:
-        return 0 < 10 * self.low <= self.high
-
     def at(self, share: float) -> float:
         if share in (0, 1):
             return self.high if share else self.low
-        return (
-            self.low * (self.high / self.low) ** share
-            if self.by_ratio
-            else self.low + share * (self.high - self.low)
-        )
+        if 0 < 10 * self.low <= self.high:
+            return self.low * (self.high / self.low) ** share
+        return self.low + share * (self.high - self.low)
 
 
 class Search:
@@ -77,11 +71,8 @@ class Search:
         self._scores: dict[tuple[float, ...], float] = {}
 
     def design(self, shares: Iterable[float]) -> Transducer:
-        return Transducer(
-            model_of(self.transducer).at_values(
-                {r.name: r.at(float(x)) for r, x in zip(self.ranges, shares, strict=True)}
-            )
-        )
+        values = {own.name: own.at(float(x)) for own, x in zip(self.ranges, shares, strict=True)}
+        return Transducer(model_of(self.transducer).at_values(values))
 
     def at(self, *shares: float) -> float:
         if shares not in self._scores:
@@ -90,10 +81,8 @@ class Search:
 
     def profile(self, name: str, shares: Sequence[float]) -> tuple[Floats, Floats]:
         """Values over one parameter's range and their scores or NaN, with the others at `shares`."""
-        place, points = (
-            [own.name for own in self.ranges].index(name),
-            np.tile(np.array(shares, float), (SCAN, 1)),
-        )
+        place = [own.name for own in self.ranges].index(name)
+        points = np.tile(np.array(shares, float), (SCAN, 1))
         points[:, place] = np.linspace(0, 1, SCAN)
         values, scores = np.array([self.ranges[place].at(x) for x in points[:, place]]), self.scanned(points)
         return values, np.where(np.isfinite(scores), scores, np.nan)
@@ -124,14 +113,17 @@ class Search:
         design = self.design([0.5] * len(self.ranges))
         return [self._divisors_of(case.on(design)) for case in self.cases]
 
+    @cached_property
+    def _nominal(self) -> list[Measurement]:
+        return [measurement_of(model_of(self.transducer), case) for case in self.cases]
+
     def _in_floats(self, points: Sequence[tuple[float, ...]]) -> Floats:
         values = {own.name: np.array([own.at(p[i]) for p in points]) for i, own in enumerate(self.ranges)}
-        model = model_of(self.transducer)
         with suppress(DynuncError):
             if self._divisors and all(self._divisors):
                 scores = [
-                    figures_of(model, values, case, figure)[0] / divisor
-                    for case, divisors in zip(self.cases, self._divisors, strict=True)
+                    figures_of(nominal, values, case, figure)[0] / divisor
+                    for nominal, case, divisors in zip(self._nominal, self.cases, self._divisors, strict=True)
                     for figure, divisor in divisors.items()
                 ]
                 return np.max(scores, axis=0)

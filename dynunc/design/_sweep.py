@@ -16,10 +16,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dynunc._arrays import Floats, finite_array
-from dynunc._display import Tabular
+from dynunc._display import Summarised, Tabular
 from dynunc._errors import DynuncError, listed, located, message_of, quoted, suggestion
 from dynunc._notes import Note
-from dynunc.design._batch import figures_of
+from dynunc.design._batch import figures_of, measurement_of
 from dynunc.design._cases import Amount, Case, canonical, cases_of, figure_of, unit_of
 from dynunc.dynamic import Evaluation, workings_of
 from dynunc.gum.core import Component
@@ -134,7 +134,7 @@ def _figures(grid: Grid, figure: str, points: Sequence[int]) -> list[float | str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Tabular):
+class Sweep(Summarised, Tabular):
     """Each figure is an array with one dimension for each of `axes`, in their order.
 
     A point that is unstable or undefined is NaN, and `valid` is False there. Each figure is computed on first
@@ -188,6 +188,7 @@ class Sweep(Tabular):
         """How many points have no value, and why; and what is doubtful at the corners of the grid."""
         varied = {swept.name for swept in self._grid.swept_parameters if swept.owner == "transducer"}
         model = model_of(self.transducer)
+        getattr(self, self.figure)  # Computing it finds the reasons.
         kept = replace(model, placeholders=tuple(name for name in model.placeholders if name not in varied))
         notes = [
             Note(
@@ -218,12 +219,6 @@ class Sweep(Tabular):
                     found.setdefault(getattr(note, "template", note), shown)
         return list(found.values())
 
-    def __repr__(self) -> str:
-        axes = " × ".join(f"{len(values)} {name}" for name, values in self.axes.items())
-        figure = "error" if "error" in self.units else "error_rms"
-        head = f"Sweep({axes}; {figure} from {np.nanmin(self.error):.4g} to {np.nanmax(self.error):.4g})"
-        return "\n".join([head, *(f"Warning: {note}" for note in self.warnings)])
-
     def _figure(self, figure: str) -> Floats:
         """Many designs at once where that can be done, and the rest one by one."""
         grid, count = self._grid, math.prod(self._grid.shape)
@@ -246,8 +241,8 @@ class Sweep(Tabular):
         lengths = observed.get("duration", np.zeros(len(points)))
         case = grid.case_at(int(points[np.where(sound, lengths, -1).argmax()]))
         durations = np.where(sound, lengths, np.nan) if "duration" in observed else None
-        model = model_of(grid.transducer)
-        values, unstable = figures_of(model, grid.values("transducer", points), case, figure, durations)
+        nominal = measurement_of(model_of(grid.transducer), case)
+        values, unstable = figures_of(nominal, grid.values("transducer", points), case, figure, durations)
         return np.where(sound, values, np.nan), unstable
 
     def _completed(self, figure: str, values: Floats, wanted: NDArray[np.bool_]) -> Floats:
@@ -358,7 +353,9 @@ def sweep_case(
     }
     axis_units = {key: swept.unit for key, swept in zip(axes, swept_parameters, strict=True)}
     result = Sweep(values, transducer, shown, axis_units, units, grid, executor, progress)
-    if not np.isfinite(getattr(result, shown)).any():
+    # An executor may soon be shut down. Without one, the figure can wait if one point has a value.
+    is_deferred = not (executor or progress or isinstance(_figures(grid, shown, [0])[0], str))
+    if not is_deferred and not np.isfinite(getattr(result, shown)).any():
         raise DynuncError(
             "no point of the sweep has a value: {cause}", cause=result._reasons[shown].most_common(1)[0][0]
         )

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._display import Displayed
+from dynunc._display import Summarised
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.dynamic import error_filter
@@ -28,7 +28,7 @@ _MOST_SAMPLES = 2**21
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WorstCase(Displayed):
+class WorstCase(Summarised):
     """The bound `error` on |e|, and a `signal` whose error reaches it at its end. It starts settled."""
 
     transducer: Transducer
@@ -41,15 +41,6 @@ class WorstCase(Displayed):
     """The delay that was allowed, in s."""
     unit: str
     warnings: tuple[str, ...]
-
-    def __repr__(self) -> str:
-        bounds = f"rate={self.rate:g}" + (f", size={self.size:g}" if self.size else "")
-        return "\n".join(
-            [
-                f"WorstCase(error={f'{self.error:.6g} {self.unit}'.rstrip()}, {bounds})",
-                *(f"Warning: {w}" for w in self.warnings),
-            ]
-        )
 
 
 def worst_case(

@@ -1,14 +1,7 @@
 from ._beyond import known_up_to as known_up_to
-from ._budget import DynamicTerm as DynamicTerm
-from ._budget import Static as Static
-from ._budget import channel_of as channel_of
-from ._budget import name_of as name_of
 from ._error import DynamicError as DynamicError
 from ._error import error_density as error_density
 from ._error import error_filter as error_filter
-from ._estimate import Estimate as Estimate
-from ._estimates import Estimates as Estimates
-from ._estimates import waveform_U as waveform_U
 from ._evaluate import evaluate as evaluate
 from ._evaluation import Evaluation as Evaluation
 from ._evaluation import figure_warnings as figure_warnings
@@ -17,7 +10,6 @@ from ._evaluation import with_shift as with_shift
 from ._evaluation import with_static as with_static
 from ._evaluation import workings_of as workings_of
 from ._measurement import Measurement as Measurement
-from ._parameter_row import parameter_component as parameter_component
 from ._spectral import Curve as Curve
 from ._spectral import Spectral as Spectral
 from ._spectral import Transform as Transform
@@ -27,3 +19,11 @@ from ._tolerances import ParameterCheck as ParameterCheck
 from ._tolerances import shifts_both_ways as shifts_both_ways
 from ._variants import Variants as Variants
 from ._workings import of_an_instant as of_an_instant
+from .budget._budget import DynamicTerm as DynamicTerm
+from .budget._budget import Static as Static
+from .budget._budget import channel_of as channel_of
+from .budget._budget import name_of as name_of
+from .budget._estimate import Estimate as Estimate
+from .budget._estimates import Estimates as Estimates
+from .budget._estimates import waveform_U as waveform_U
+from .budget._parameter_row import parameter_component as parameter_component

@@ -34,6 +34,9 @@ _DAMPING = 0.02
 _MOST_CYCLES = 4096
 """Of the highest known frequency. So long after a breakpoint, nothing new happens above that frequency."""
 
+_PHASES = (1, 1j, -1, -1j)
+"""These four have the mean and the variance of a phase that is unknown."""
+
 Gain = Callable[[Floats], Complexes]
 """A function of the frequency in Hz."""
 
@@ -75,25 +78,23 @@ def unknown_readings(
         return excitation, []
     reading = model.reading
     if isinstance(model, TableModel) and isinstance(reading, Tabulated):
-        gains = [(0.0, model.gain), *_outside_table(model)]
         errors = _unexplained(rows_of(model.table).validation)
-        errors += [
-            (1.0, partial(_of_phase, model, n)) for n in range(len(errors_of_phase(model.table, np.ones(1))))
-        ]
-        gains += [(weight, partial(_times, model.gain, error)) for weight, error in errors]
+        count = len(errors_of_phase(model.table, np.ones(1)))
+        errors += [(1.0, partial(_of_phase, model, n)) for n in range(count)]
+        gains = [(weight, [gain]) for weight, gain in [(0.0, model.gain), *_outside_table(model)]]
+        gains += [(weight, [model.gain, error]) for weight, error in errors]
     else:
         # As in a restoration, the error above a model has an unknown phase.
-        gains = [(0.0, partial(_above_model, top, 0))]
-        gains += [(0.25, partial(_above_model, top, phase)) for phase in (1, 1j, -1, -1j)]
-        gains += _unexplained(model.validation)
-        rows = math.tau * top * np.array([1.0, 2.0])
+        errors = [(0.0, partial(_above_model, top, 0))]
+        errors += [(0.25, partial(_above_model, top, phase)) for phase in _PHASES]
+        own: list[Gain] = []
         if not reading.is_rational:
-            own = partial(_by_hertz, reading.delayed(0))
-            gains = [(weight, partial(_times, own, gain)) for weight, gain in gains]
-            reading = ONE.delayed(reading.delay)
+            own, reading = [partial(_by_hertz, reading.delayed(0))], ONE.delayed(reading.delay)
+        gains = [(weight, [*own, error]) for weight, error in errors + _unexplained(model.validation)]
+        rows = math.tau * top * np.array([1.0, 2.0])
         reading = Tabulated(reading.numerator, reading.factors, reading.delay, gain=np.ones_like, rows=rows)
         excitation = excitation if excitation.is_random else OnGrid(_shortened(excitation, top), top)
-    return excitation, [(weight, replace(reading, gain=partial(_by_omega, gain))) for weight, gain in gains]
+    return excitation, [(weight, replace(reading, gain=partial(_product, each))) for weight, each in gains]
 
 
 def _shortened(excitation: Excitation, top: float) -> Excitation:
@@ -110,30 +111,21 @@ def _above_model(top: float, phase: complex, frequency: Floats) -> Complexes:
 
 
 def _unexplained(known: Validation) -> list[tuple[float, Gain]]:
-    """The factors on K that a calibration's misfit allows, with their weights.
-
-    The input was (h + s*e)*Y/K, with e of size 1 and unknown phase. Turned round, the output is
-    K*X*(conj(h) + s*e)/(|h|^2 + s^2).
-    """
-
-    def factor(phase: complex, frequency: Floats) -> Complexes:
-        h, s = known.factor_at(frequency), known.misfit_at(frequency)
-        # No phase is in error at 0 Hz. Where the output held ten times what the input explains, it is noise.
-        e = np.real(phase) + 1j * np.imag(phase) * (frequency > 0)
-        return np.asarray((np.conj(h) + s * e) / np.maximum(np.abs(h) ** 2 + s**2, 0.01), complex)
-
+    """The factors on K that a calibration's misfit allows, with their weights."""
     # The one misfit of a sine calibration is already in the covariance of its parameters.
-    if not known.bands:
-        return []
-    return [(0.25, partial(factor, phase)) for phase in (1, 1j, -1, -1j)]
+    return [(0.25, partial(_with_misfit, known, phase)) for phase in _PHASES if known.bands]
+
+
+def _with_misfit(known: Validation, phase: complex, frequency: Floats) -> Complexes:
+    """The input was (h + s*e)*Y/K, with e of size 1. So the output is K*X*(conj(h) + s*e)/(|h|^2 + s^2)."""
+    h, s = known.factor_at(frequency), known.misfit_at(frequency)
+    # No phase is in error at 0 Hz. Where the output held ten times what the input explains, it is noise.
+    e = np.real(phase) + 1j * np.imag(phase) * (frequency > 0)
+    return np.asarray((np.conj(h) + s * e) / np.maximum(np.abs(h) ** 2 + s**2, 0.01), complex)
 
 
 def _of_phase(model: TableModel, number: int, frequency: Floats) -> Complexes:
     return np.asarray(1 + errors_of_phase(model.table, frequency)[number], complex)
-
-
-def _times(gain: Gain, factor: Gain, frequency: Floats) -> Complexes:
-    return gain(frequency) * factor(frequency)
 
 
 def _outside_table(model: TableModel) -> list[tuple[float, Gain]]:
@@ -163,8 +155,8 @@ def _by_hertz(K: TransferFunction, frequency: Floats) -> Complexes:
     return K.at(math.tau * frequency)
 
 
-def _by_omega(gain: Gain, omega: Floats) -> Complexes:
-    return gain(np.ravel(omega) / math.tau).reshape(np.shape(omega))
+def _product(gains: list[Gain], omega: Floats) -> Complexes:
+    return np.prod([gain(np.ravel(omega) / math.tau) for gain in gains], axis=0).reshape(np.shape(omega))
 
 
 def swing_from_working_point(model: Model, low: float, high: float, unit: str) -> float:

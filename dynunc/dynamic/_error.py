@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from dynunc._arrays import Complexes, Floats, finite_points
 from dynunc._display import Displayed
-from dynunc.lti import ONE, Excitation, Filter, Response, precise, within
+from dynunc.lti import ONE, Excitation, Filter, precise, within
 from dynunc.measurands import Continuous
 from dynunc.transducers import Model
 
@@ -38,17 +38,19 @@ class DynamicError(Displayed):
     @cached_property
     def rms(self) -> float:
         """The root of the mean of e^2 over the window."""
-        return self._excitation.rms(self._terms) if self._is_random else self._response.rms
+        return (
+            self._excitation.rms(self._terms) if self._excitation.is_random else self._waveform.response.rms
+        )
 
     @property
     def peak(self) -> float | None:
         """The largest |e|; None for a random input."""
-        return None if self._is_random else abs(self._peak[0])
+        return self._peak and abs(self._peak[0])
 
     @property
     def peak_time(self) -> float | None:
         """When the peak occurs, in s."""
-        return None if self._is_random else self._start + self._peak[1]
+        return self._peak and self._start + self._peak[1]
 
     def at(self, times: ArrayLike) -> Floats:
         """The error e(t).
@@ -80,26 +82,18 @@ class DynamicError(Displayed):
             Complex, in the input's unit times s.
         """
         points = finite_points("omega", omega, unit="rad/s")
-        return self._response.transform(points.ravel()).reshape(points.shape)
+        return self._waveform.response.transform(points.ravel()).reshape(points.shape)
 
     def __repr__(self) -> str:
         return f"DynamicError(rms={self.rms:.6g}, peak={'None' if self.peak is None else f'{self.peak:.6g}'})"
-
-    @property
-    def _is_random(self) -> bool:
-        return self._excitation.is_random
 
     @cached_property
     def _waveform(self) -> Continuous:
         return Continuous(self._excitation, self._terms)
 
     @property
-    def _response(self) -> Response:
-        return self._waveform.response
-
-    @property
-    def _peak(self) -> tuple[float, float]:
-        return self._waveform.extreme(0, *self._waveform.window)
+    def _peak(self) -> tuple[float, float] | None:
+        return None if self._excitation.is_random else self._waveform.extreme(0, *self._waveform.window)
 
 
 def waveform_of(error: DynamicError) -> Continuous:

@@ -7,13 +7,13 @@ from typing import get_args
 
 from dynunc._errors import DynuncError, check_choice
 from dynunc.dynamic._beyond import check_known
-from dynunc.dynamic._budget import DynamicTerm, Static
 from dynunc.dynamic._delay import dynamic_error
 from dynunc.dynamic._evaluation import Evaluation
 from dynunc.dynamic._measurement import Measurement
 from dynunc.dynamic._spectral import Spectral, Transform
 from dynunc.dynamic._table_model import TableModel, observe_table, table_model
 from dynunc.dynamic._workings import Workings
+from dynunc.dynamic.budget._budget import DynamicTerm, Static
 from dynunc.gum.core import Component, checked_components
 from dynunc.gum.propagation import Expansion
 from dynunc.measurands import GivenMeasurand, measurands_of

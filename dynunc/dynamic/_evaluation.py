@@ -12,21 +12,13 @@ from numpy.typing import ArrayLike
 from dynunc._arrays import Floats, finite_points
 from dynunc._display import Tabular
 from dynunc._errors import DynuncError
-from dynunc.dynamic._budget import (
-    DynamicTerm,
-    Static,
-)
 from dynunc.dynamic._delay import dynamic_error
 from dynunc.dynamic._error import DynamicError
 from dynunc.dynamic._spectral import Spectral
 from dynunc.dynamic._tolerances import ParameterCheck, check_parameters
-from dynunc.dynamic._warnings import (
-    delay_warnings,
-    noise_warnings,
-    spectral_warnings,
-    switching_warnings,
-)
+from dynunc.dynamic._warnings import delay_warnings, noise_warnings, spectral_warnings, switching_warnings
 from dynunc.dynamic._workings import Workings
+from dynunc.dynamic.budget._budget import DynamicTerm, Static
 from dynunc.gum.core import Quantity, sign_of
 from dynunc.gum.propagation import Budget
 from dynunc.lti import within

@@ -161,11 +161,6 @@ class Measurement:
         return shifts
 
     @cached_property
-    def has_variants(self) -> bool:
-        """Whether the float engine can shift the parameters. It cannot resize a signal about a level."""
-        return self.model.has_coefficients(self.shifts[0]) and not (self.scale != 1 and self.rest)
-
-    @cached_property
     def derivatives(self) -> list[Continuous]:
         """The reading's derivative along each of the `shifts`, with S0 held."""
         divisor = self.model.sensitivity
@@ -176,11 +171,6 @@ class Measurement:
     def parameter_means(self) -> list[float]:
         """The RMS effect of each of the `shifts` over the window."""
         return [self.rms(change) for change in self.derivatives]
-
-    @property
-    def parameter_rms(self) -> float:
-        """The root of the mean of J*C*J^T over the window."""
-        return math.hypot(*self.parameter_means)
 
     def parameter_variance(self, times: Floats) -> Floats:
         """J*C*J^T at `times` in s."""
@@ -195,16 +185,9 @@ class Measurement:
         terms = [self.shifted_reading(shift), self.model.reading.scaled(-1)]
         return Continuous(self.excitation, terms, digits=_DIGITS_OF_AN_EFFECT)
 
-    def shifted(self, shift: Mapping[str, float], remember: bool) -> Continuous:
-        """The reading after a real `shift`. The first few can be kept, for a spectrum's next frequency."""
-        key = tuple(shift.items())
-        y = self.remembered.get(key) or self.waveform([self.shifted_reading(shift)])
-        if remember and len(self.remembered) <= 2 * len(self.shifts):
-            self.remembered[key] = y
-        return y
-
     @cached_property
-    def remembered(self) -> dict[object, Any]:
+    def probed(self) -> dict[object, Any]:
+        """The readings after the shifts that test first order, kept for a spectrum's next frequency."""
         return {}
 
     @cached_property

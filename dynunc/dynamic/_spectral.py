@@ -95,10 +95,8 @@ class Spectral(Displayed):
         numpy.ndarray
             In the output's unit squared, times s.
         """
-        return (
-            self._excitation.spectral_scale
-            * self._spectrum.magnitude(finite_points("omega", omega, unit="rad/s"))
-        ) ** 2
+        magnitude = self._spectrum.magnitude(finite_points("omega", omega, unit="rad/s"))
+        return (self._excitation.spectral_scale * magnitude) ** 2
 
     def running(self, omega: ArrayLike) -> Floats:
         """u_D(omega): the root of the density's integral up to omega, or up to the band's edge.
@@ -114,11 +112,8 @@ class Spectral(Displayed):
             In the output's unit.
         """
         points = np.clip(finite_points("omega", omega, unit="rad/s"), 0, self._band)
-        # A report asks for the same points for several plots.
-        if (key := points.tobytes()) not in self._last_running:
-            self._last_running.clear()
-            self._last_running[key] = self._spectrum.running(points.ravel())
-        return self._excitation.spectral_scale * np.sqrt(self._last_running[key]).reshape(points.shape)
+        integrals = self._spectrum.running(points.ravel()).reshape(points.shape)
+        return self._excitation.spectral_scale * np.sqrt(integrals)
 
     def curve(self, times: ArrayLike, *, of: Curve = "density") -> Floats:
         """u_D(t) = |integral of sqrt(S)*exp(j*omega*t)|/sqrt(pi).
@@ -224,10 +219,6 @@ class Spectral(Displayed):
         return "Spectral(u_window={}, u_image={})".format(*figures)
 
     @cached_property
-    def _last_running(self) -> dict[bytes, Floats]:
-        return {}
-
-    @cached_property
     def _gain(self) -> TransferFunction:
         """K without its delay, which has no effect on |K|."""
         return self._model.proper.delayed(0)
@@ -257,19 +248,23 @@ class Spectral(Displayed):
     def _laplace(self) -> LaplaceSpectrum:
         return self._excitation.laplace_spectrum(self._gain, self._band)
 
+    @cached_property
+    def _shown(self) -> Floats:
+        edges, excitation = self._spectrum.edges, self._excitation
+        if excitation.is_random:
+            ends = edges[0] or edges[-1] / 1e4, edges[-1]
+        else:
+            running = self.running(edges)
+            reached = edges[np.searchsorted(np.maximum.accumulate(running), 0.9999 * running[-1])]
+            lowest = min(0.1 / excitation.duration, (reached or edges[-1]) / 1000)
+            ends = lowest, min(30 * reached or edges[-1], edges[-1])
+        own = subdivided(edges, 4)[:: 1 + len(edges) // 500]
+        return np.union1d(np.geomspace(*ends, 500), own[(own > ends[0]) & (own < ends[1])])
+
 
 def frequencies_shown(spectral: Spectral) -> Floats:
     """Rising points in rad/s, from below the first feature to a little beyond the last."""
-    edges, excitation = spectral._spectrum.edges, spectral._excitation
-    if excitation.is_random:
-        ends = edges[0] or edges[-1] / 1e4, edges[-1]
-    else:
-        running = spectral.running(edges)
-        reached = edges[np.searchsorted(np.maximum.accumulate(running), 0.9999 * running[-1])]
-        lowest = min(0.1 / excitation.duration, (reached or edges[-1]) / 1000)
-        ends = lowest, min(30 * reached or edges[-1], edges[-1])
-    own = subdivided(edges, 4)[:: 1 + len(edges) // 500]
-    return np.union1d(np.geomspace(*ends, 500), own[(own > ends[0]) & (own < ends[1])])
+    return spectral._shown
 
 
 def _diverges() -> DynuncError:

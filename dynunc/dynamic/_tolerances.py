@@ -79,19 +79,18 @@ def check_parameters(
     excitation, trials = measurement.excitation, check.whole("trials", trials, 10, MAX_TRIALS)
     times = np.linspace(0, excitation.duration, 0 if excitation.is_random else 401)
     squares, curve = np.empty(trials), np.zeros(len(times))
-    for trial, shift in enumerate(parameter_draws(measurement.model, trials, rng)):
+    for trial, shift in enumerate(parameter_draws(measurement.model, trials, rng), 1):
         with located(
-            Note(
-                "trial {trial} of the parameters (give them limits that keep the model valid)",
-                trial=trial + 1,
-            )
+            Note("trial {trial} of the parameters (give them limits that keep the model valid)", trial=trial)
         ):
             change = measurement.departure(shift)
-        squares[trial] = measurement.rms(change) ** 2
+        squares[trial - 1] = measurement.rms(change) ** 2
         if times.size:
             curve += change.at(times) ** 2 / trials
     u = math.sqrt(squares.mean())
     scatter = float(squares.std(ddof=1)) / math.sqrt(trials) / (2 * u) if u else 0.0
     linear = np.sqrt(measurement.parameter_variance(times)) if times.size else times
     times = measurement.observation.start + times
-    return ParameterCheck(u, measurement.parameter_rms, scatter, trials, times, np.sqrt(curve), linear)
+    return ParameterCheck(
+        u, math.hypot(*measurement.parameter_means), scatter, trials, times, np.sqrt(curve), linear
+    )

@@ -116,13 +116,3 @@ class Variants(Measurement):
     @cached_property
     def noise_bandwidth(self) -> Value:
         return self.systems.noise_bandwidth
-
-
-def shifted_variants(measurement: Measurement, shifts: Shifts, remember: bool) -> Variants:
-    """As it is, and after each of the `shifts`. A few can be kept, for a spectrum's next frequency."""
-    key = tuple(tuple(shift.items()) for shift in shifts)
-    gain = np.array([measurement.scale / float(measurement.model.sensitivity)])
-    variants = measurement.remembered.get(key) or Variants.of(measurement, {}, gain).moved([{}, *shifts])
-    if remember and len(shifts) <= 2 * len(measurement.shifts):
-        measurement.remembered[key] = variants
-    return variants

@@ -35,27 +35,20 @@ def spectral_warnings(measurement: Measurement, spectral: Spectral) -> list[str]
 
 
 def switching_warnings(measurement: Measurement, error: DynamicError) -> list[str]:
-    if _is_switched_on(measurement, error):
-        return [
-            Note(
-                "The peak error comes from switching the signal on. "
-                'If it has been running for long, set `initial = "steady"`.'
-            )
-        ]
-    return []
-
-
-def _is_switched_on(measurement: Measurement, error: DynamicError) -> bool:
     excitation, K = measurement.excitation, measurement.model.transfer
     settled, end = min(K.lifetime + float(K.delay), excitation.duration / 2), excitation.duration
     if not error.peak or waveform_of(error).extreme(0, 0.0, end)[1] > settled or K.integrates:
-        return False
+        return []
     if excitation.samples is not None:
         early, late = (np.ptp(part) for part in np.array_split(excitation.samples, 4)[::3])
         lasts = bool(0.5 * early < late < 2 * early) and repetition(excitation.samples)[1] < 0.1
     else:
         lasts = bool(excitation.tones) and bool(measurement.x.extreme(1, 0, settled or end)[0])
-    return lasts and abs(waveform_of(error).extreme(0, settled, end)[0]) < 0.5 * error.peak
+    note = Note(
+        "The peak error comes from switching the signal on. "
+        'If it has been running for long, set `initial = "steady"`.'
+    )
+    return [note] if lasts and abs(waveform_of(error).extreme(0, settled, end)[0]) < 0.5 * error.peak else []
 
 
 def noise_warnings(measurement: Measurement, error: DynamicError) -> list[str]:

@@ -14,7 +14,12 @@ import numpy as np
 
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
-from dynunc.dynamic._budget import (
+from dynunc.dynamic._error import DynamicError
+from dynunc.dynamic._headline import usual_measurands
+from dynunc.dynamic._measurement import Measurement
+from dynunc.dynamic._ranges import check_spans, overload, range_warnings, with_ranges
+from dynunc.dynamic._spectral import Spectral
+from dynunc.dynamic.budget._budget import (
     DynamicTerm,
     Static,
     channel_of,
@@ -24,14 +29,9 @@ from dynunc.dynamic._budget import (
     rms_departure,
     waveform_components,
 )
-from dynunc.dynamic._error import DynamicError
-from dynunc.dynamic._estimate import Estimate
-from dynunc.dynamic._headline import usual_measurands
-from dynunc.dynamic._measurement import Measurement
-from dynunc.dynamic._own_value import resized, waveform_scale
-from dynunc.dynamic._ranges import check_spans, overload, range_warnings, with_ranges
-from dynunc.dynamic._record_rows import check_unclipped
-from dynunc.dynamic._spectral import Spectral
+from dynunc.dynamic.budget._estimate import Estimate
+from dynunc.dynamic.budget._own_value import resized, waveform_scale
+from dynunc.dynamic.budget._record_rows import check_unclipped
 from dynunc.gum.core import Component, Quantity, as_result, gives_estimate
 from dynunc.gum.propagation import Budget, combine, without_value
 from dynunc.lti import overflow
@@ -162,11 +162,15 @@ class Workings:
     def check(self) -> None:
         """Take the steps that can be refused, so that the refusal comes from `evaluate` and not later."""
         measurement = self.measurement
-        figures = [self.error.rms, measurement.swing, self.overload]
+        figures = [measurement.swing, self.overload]
         if measurement.excitation.closed_form:
             figures.append(measurement.input.rms)
         if self.named:
             figures += [own.error for own in self.estimates]
+        elif self.named is None and measurement.excitation.samples is not None:
+            figures += measurement.extremes(measurement.y)
+        else:
+            figures.append(self.error.rms)
         if self.static.value is not None or self.static.components:
             figures.append(self.budget.U)
         if not np.isfinite(figures).all():

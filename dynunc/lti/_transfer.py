@@ -141,8 +141,8 @@ class TransferFunction:
                 )
 
     def __mul__(self, other: "TransferFunction") -> "TransferFunction":
-        numerator = poly_mul(self.numerator, other.numerator)
-        return TransferFunction(numerator, self.factors + other.factors, self.delay + other.delay)
+        numerator, factors = poly_mul(self.numerator, other.numerator), self.factors + other.factors
+        return replace(self, numerator=numerator, factors=factors, delay=self.delay + other.delay)
 
     def scaled(self, factor: Number) -> "TransferFunction":
         return replace(self, numerator=poly_scale(self.numerator, factor))

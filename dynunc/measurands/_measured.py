@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc._display import Tabular
+from dynunc._display import Summarised, Tabular
 from dynunc.gum.core import Quantity
 from dynunc.gum.propagation import Budget
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Measured(Tabular):
+class Measured(Summarised, Tabular):
     """One measurand: what the user will read, and how far that may be from the truth.
 
     `true` is F of the input, `indicated` F of the reading, and `error` their difference. A restored record
@@ -41,12 +41,6 @@ class Measured(Tabular):
     def unit(self) -> str:
         return self.budget.unit
 
-    def __repr__(self) -> str:
-        lines = [f"Measured: {self.about}", self.budget.statement]
-        if self.true is not None:
-            lines.append(f"true {self.true:.6g}, indicated {self.indicated:.6g}, error {self.error:+.3g}")
-        return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
 
 class Budgets(NamedTuple):
     """The budgets along a curve, as arrays."""
@@ -60,7 +54,7 @@ class Budgets(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MeasuredCurve(Tabular):
+class MeasuredCurve(Summarised, Tabular):
     """A shock response spectrum.
 
     `points` holds a `Measured` for each frequency; the rest are arrays of theirs.
@@ -91,9 +85,8 @@ class MeasuredCurve(Tabular):
 
     @property
     def budget(self) -> Budgets:
-        value, u, k, U = np.array(
-            [(b.value, b.u, b.k, b.U) for b in (point.budget for point in self.points)]
-        ).T
+        budgets = [point.budget for point in self.points]
+        value, u, k, U = np.transpose([(own.value, own.u, own.k, own.U) for own in budgets])
         return Budgets(value, u, k, U, self.greatest.budget.statement)
 
     @property
@@ -109,8 +102,3 @@ class MeasuredCurve(Tabular):
 
     def __getitem__(self, index: int) -> Measured:
         return self.points[index]
-
-    def __repr__(self) -> str:
-        span = f"{len(self)} frequencies from {self.frequency.min():g} to {self.frequency.max():g} Hz"
-        lines = [f"MeasuredCurve: {span}. The greatest is {self.greatest.about}:", self.budget.statement]
-        return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])

@@ -14,7 +14,7 @@ from dynunc._errors import DynuncError
 from dynunc.lti import Oscillator
 from dynunc.measurands._continuous import Continuous
 from dynunc.measurands._recorder import POSITIONS
-from dynunc.measurands._samples import triangle_area
+from dynunc.measurands._samples import no_sample, triangle_area
 
 _CELLS = 4096
 """A window of more samples is split into so many cells, and one sample stands for each."""
@@ -81,11 +81,7 @@ class Sampled:
         times = offsets + index / rate
         inside = (times >= start - 1e-6 / rate) & (times <= end + 1e-6 / rate)
         if not inside.any(axis=1).all():
-            raise DynuncError(
-                "no sample lies from {start:g} to {end:g} s. Widen that, or sample faster.",
-                start=start,
-                end=end,
-            )
+            raise no_sample(start, end)
         if self.rate:
             values = self._samples(np.broadcast_to(index, times.shape))
         else:

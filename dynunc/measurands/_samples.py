@@ -96,6 +96,9 @@ class BareSamples:
         response += level
         return BareSamples(response, self.rate, self.first + forgotten / self.rate, level)
 
+    def up_to(self, time: float) -> "BareSamples":
+        return replace(self, values=self.values[: self._place(time)[0] + 2])
+
     def before_memory(self, oscillator: Oscillator, time: float) -> int:
         """How many of the first samples the `oscillator` has forgotten at `time`."""
         return self._place(time - oscillator.memory)[0]
@@ -116,11 +119,7 @@ class BareSamples:
         low = max(math.ceil((start - self.first) * self.rate - _SLACK), 0)
         high = min(math.floor((end - self.first) * self.rate + _SLACK) + 1, len(self.values))
         if high <= low:
-            raise DynuncError(
-                "no sample lies from {start:g} to {end:g} s. Widen that, or sample faster.",
-                start=start,
-                end=end,
-            )
+            raise no_sample(start, end)
         return slice(low, high)
 
     def point_weights(self, time: float) -> tuple[NDArray[np.int_], Floats]:
@@ -151,9 +150,8 @@ class BareSamples:
         """Each sample's share in the relative change of the phasor. With `refine` the frequency moves too."""
         (fit, origin), weights = self._fit(frequency, start, end, refine), np.zeros(len(self.values), complex)
         amplitude, phase, moved, _ = fit.influence
-        weights[self.inside(start, end)] = amplitude / fit.amplitude + 1j * (
-            phase - math.tau * origin * moved
-        )
+        at_zero = phase - math.tau * origin * moved
+        weights[self.inside(start, end)] = amplitude / fit.amplitude + 1j * at_zero
         return weights
 
     def _fit(self, frequency: float | None, start: float, end: float, refine: bool) -> tuple[Tone, float]:
@@ -163,6 +161,12 @@ class BareSamples:
         if fit.frequency * len(fit.residuals) < 0.9 * self.rate:
             raise DynuncError("a sine fit needs a whole period. Use a longer part of the record.")
         return fit, self.first + inside.start / self.rate
+
+
+def no_sample(start: float, end: float) -> DynuncError:
+    return DynuncError(
+        "no sample lies from {start:g} to {end:g} s. Widen that, or sample faster.", start=start, end=end
+    )
 
 
 def triangle_area(distance: Floats) -> Floats:

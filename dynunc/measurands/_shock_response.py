@@ -1,13 +1,15 @@
 """The shock response of ISO 18431-4: the greatest swing of an oscillator, during a shock and after it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
 from dynunc._notes import Note
 from dynunc.lti import Oscillator
 from dynunc.measurands._measurand import Measurand, Reading
+from dynunc.measurands._samples import BareSamples
 from dynunc.measurands._terms import Point
 from dynunc.measurands._waveform import Value, Waveform
 
@@ -35,7 +37,7 @@ class ShockResponse(Measurand):
     def of(self, y: Waveform) -> Reading:
         start, end = self.span(y.window)
         oscillator = Oscillator(self.frequency, self.q, 1 / self.q, self.spectrum)
-        response = y.through(oscillator, start)
+        response = (y.up_to(end) if isinstance(y, BareSamples) else y).through(oscillator, start)
         greatest, time = response.extreme(0, start, end)
         sign, size = np.where(greatest >= 0, 1, -1), np.abs(greatest)
         if self.end is not None or (rest := y.rest) is None:
@@ -59,6 +61,18 @@ class ShockResponse(Measurand):
             Point(later * (1 - of_first - of_second), y.window[0]),
         ]
         return Reading(y, size, terms)
+
+    def narrowed(self, y: BareSamples) -> Self:
+        """To the times at which the response has half its greatest size, unless it has that near the end.
+
+        A small change of `y` leaves its value the same as without them, and spares filtering the rest.
+        """
+        start, end = self.span(y.window)
+        response = y.through(Oscillator(self.frequency, self.q, 1 / self.q), start)
+        sizes = np.abs(response.values[inside := response.inside(start, end)])
+        first, last = inside.start + np.flatnonzero(sizes >= sizes.max() / 2)[[0, -1]] + [-1, 1]
+        first, last = max(response.first + first / y.rate, start), response.first + last / y.rate
+        return replace(self, start=first, end=last) if last + 1 / self.frequency < end else self
 
     def _free_swing(self, rest: Value, first: Value, second: Value) -> tuple[Value, Value, Value]:
         """The greatest free swing about `rest`, and its derivatives by the two filters' outputs.

@@ -1,10 +1,11 @@
 """How a measurand changes when its waveform changes a little: a sum of linear terms.
 
-The same terms carry a transducer's parameters, an offset, and a restored record's correlated errors.
+The same terms carry a transducer's parameters, an offset, and a restored record's correlated errors. Each
+has the `effect` of adding a change to the waveform, to first order; its `gradient` by the samples; and its
+effect `per_offset`, which is that of raising the whole waveform by 1.
 """
 
 import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,22 +16,8 @@ from dynunc.measurands._samples import BareSamples
 from dynunc.measurands._waveform import Sine, Value, Waveform
 
 
-class MeasurandTerm(ABC):
-    @abstractmethod
-    def effect(self, waveform: Waveform, change: Waveform) -> Value:
-        """The effect of adding `change` to `waveform`, to first order."""
-
-    @abstractmethod
-    def gradient(self, samples: BareSamples) -> Floats:
-        """The derivative by each sample."""
-
-    @abstractmethod
-    def per_offset(self, waveform: Waveform) -> Value:
-        """The effect of raising the whole `waveform` by 1."""
-
-
 @dataclass(frozen=True)
-class Point(MeasurandTerm):
+class Point:
     """`weight` times the value at `time`, behind an `oscillator` if there is one."""
 
     weight: Value
@@ -57,7 +44,7 @@ class Point(MeasurandTerm):
 
 
 @dataclass(frozen=True)
-class Area(MeasurandTerm):
+class Area:
     """`weight` times the integral."""
 
     weight: Value
@@ -75,7 +62,7 @@ class Area(MeasurandTerm):
 
 
 @dataclass(frozen=True)
-class Product(MeasurandTerm):
+class Product:
     """The mean product with the waveform itself, over its `rms`."""
 
     rms: Value
@@ -97,7 +84,7 @@ class Product(MeasurandTerm):
 
 
 @dataclass(frozen=True)
-class Phasor(MeasurandTerm):
+class Phasor:
     """The real part of `weight` times the phasor at the frequency of `tone`, which may itself be fitted."""
 
     weight: Value
@@ -111,9 +98,11 @@ class Phasor(MeasurandTerm):
 
     def gradient(self, samples: BareSamples) -> Floats:
         frequency, phasor = self.tone
-        return (
-            self.weight * phasor * samples.tone_weights(frequency, self.start, self.end, self.is_fitted)
-        ).real
+        relative = samples.tone_weights(frequency, self.start, self.end, self.is_fitted)
+        return (self.weight * phasor * relative).real
 
     def per_offset(self, waveform: Waveform) -> Value:
         return 0.0
+
+
+MeasurandTerm = Point | Area | Product | Phasor

@@ -45,19 +45,24 @@ class Terms:
     power: Indices
 
     def of(self, curve: Indices) -> "Terms":
-        return Terms(self.weight[:, curve], self.size[:, curve], self.rate[:, curve], self.power[:, curve])
-
-    def at(self, curve: Indices, t: Floats) -> Floats:
-        size, phase, decay, omega = self._polar.take(curve, axis=-1)
-        waves = size * np.exp(decay * t) * np.sin(omega * t + phase)
-        return (waves * t ** self.power[:, curve] if self.power.any() else waves).sum(axis=0)
+        return Terms(
+            *(column.take(curve, axis=1) for column in (self.weight, self.size, self.rate, self.power))
+        )
 
     @cached_property
-    def _polar(self) -> Floats:
-        """In real numbers, a wave costs a third. A sine's phase is 0, so that it begins at exactly 0."""
+    def polar(self) -> Floats:
+        """(A, phase, decay, omega, n), such that a term is A*t^n*exp(decay*t)*sin(omega*t + phase).
+
+        In real numbers, a wave costs a third. A sine's phase is 0, so that it begins at exactly 0.
+        """
         sign = np.where(self.weight.imag > 0, -1, 1)
         phase = np.arctan2(sign * self.weight.real, np.abs(self.weight.imag))
-        return np.array([sign * np.abs(self.weight), phase, self.rate.real, self.rate.imag])
+        return np.array([sign * np.abs(self.weight), phase, self.rate.real, self.rate.imag, self.power])
+
+    def at(self, curve: Indices, t: Floats) -> Floats:
+        amplitude, phase, decay, omega, power = self.polar.take(curve, axis=-1)
+        waves = amplitude * np.exp(decay * t) * np.sin(omega * t + phase)
+        return (waves * t**power if power.any() else waves).sum(axis=-2)
 
     def areas(self, end: Floats) -> Complexes:
         """The integral of t^power*exp(rate*t) from 0 to `end`. With t = end*u, it is a moment over [0, 1]."""
@@ -68,11 +73,11 @@ class Terms:
         areas *= end ** (self.power + 1)
         return areas
 
-    def envelopes(self, sizes: Floats, curve: Indices, low: Floats, high: Floats) -> Floats:
-        """The most that each term reaches from `low` to `high`, if its weight has one of these `sizes`."""
-        decay = self.rate.real[:, curve]
-        most = sizes[:, curve] * np.exp(np.maximum(decay * low, decay * high))
-        return most * high ** self.power[:, curve] if self.power.any() else most
+
+def _envelope(decay: Floats, power: Floats | Indices, low: Floats, high: Floats) -> Floats:
+    """The most that t^power*exp(decay*t) reaches from `low` to `high`."""
+    most = np.exp(np.maximum(decay * low, decay * high))
+    return most * high**power if power.any() else most
 
 
 class Intervals(NamedTuple):
@@ -83,12 +88,12 @@ class Intervals(NamedTuple):
     high: Floats
 
     def where(self, chosen: Mask) -> "Intervals":
-        return Intervals(self.curve[chosen], self.low[chosen], self.high[chosen])
+        return Intervals(*(column.compress(chosen) for column in self))
 
     def divided(self) -> "Intervals":
         parts = min(max(_FEW // max(len(self.curve), 1), 2), 64)
-        edges = np.linspace(self.low, self.high, parts + 1, axis=1)
-        return Intervals(np.repeat(self.curve, parts), edges[:, :-1].ravel(), edges[:, 1:].ravel())
+        edges = np.linspace(self.low, self.high, parts + 1)
+        return Intervals(np.tile(self.curve, parts), edges[:-1].ravel(), edges[1:].ravel())
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,12 +153,14 @@ class OfFormula(Batch):
     @cached_property
     def _size(self) -> Floats:
         """Each response's, roughly. A system whose terms cancel too far for that has failed."""
-        terms, count = self._terms, len(self.systems)
+        count = len(self.systems)
         curve, low, high = self._spans(np.zeros(count), np.full(count, self.duration))
-        probed = terms.at(np.repeat(curve, len(_PROBES)), np.outer(high, _PROBES).ravel())
+        probed, terms = self._terms.at(curve, _PROBES[:, None, None] * high), self._terms.of(curve)
         size, whole = np.zeros((2, count))
-        np.maximum.at(size, curve % count, np.abs(probed).reshape(-1, len(_PROBES)).max(axis=1))
-        np.maximum.at(whole, curve % count, terms.envelopes(terms.size, curve, low, high).sum(axis=0))
+        np.maximum.at(size, curve % count, np.abs(probed).max(axis=0))
+        np.maximum.at(
+            whole, curve % count, (terms.size * _envelope(terms.rate.real, terms.power, low, high)).sum(0)
+        )
         self.failed[~(whole <= np.minimum(self.cancellation * size, LARGEST))] = True
         return size
 
@@ -175,22 +182,24 @@ class OfFormula(Batch):
 
         A term that turns little in the interval is bounded by Taylor's formula, any other by its envelope.
         """
-        terms, (curve, low, high) = self._terms, intervals
+        curve, low, high = intervals
         middle, half = (low + high) / 2, (high - low) / 2
-        rate, power = terms.rate[:, curve], terms.power[:, curve]
-        waves = terms.weight[:, curve] * np.exp(rate * middle)
-        if terms.power.any():
-            waves, rate = waves * middle**power, rate + power / middle
-        turn = half * (np.abs(terms.rate)[:, curve] + power / high)
-        envelope, is_slow = terms.envelopes(np.abs(terms.weight), curve, low, high), turn < math.sqrt(2)
-        value, slope = (np.where(is_slow, part.real, 0).sum(axis=0) for part in (waves, waves * rate))
-        slack = (envelope * np.where(is_slow, turn**2 / 2, 1)).sum(axis=0)
-        is_dead = envelope <= _NEGLIGIBLE * self._size[curve % len(self.systems)]
-        return (
-            directed(waves.real.sum(axis=0), sign),
-            directed(value, sign) + np.abs(slope) * half + slack,
-            np.logical_and.reduce((turn < _RESOLVED) | is_dead),
-        )
+        least = _NEGLIGIBLE * self._size[curve % len(self.systems)]
+        (whole, value, slope, slack), is_resolved = np.zeros((4, len(curve))), np.ones(len(curve), bool)
+        for term in self._terms.polar.swapaxes(0, 1):
+            amplitude, phase, decay, omega, power = term.take(curve, axis=-1)
+            envelope = np.abs(amplitude) * _envelope(decay, power, low, high)
+            size, angle = amplitude * np.exp(decay * middle), omega * middle + phase
+            turn = half * np.sqrt(decay**2 + omega**2)
+            if power.any():
+                size, decay, turn = size * middle**power, decay + power / middle, turn + half * power / high
+            wave, is_slow = size * np.sin(angle), turn < math.sqrt(2)
+            whole += wave
+            value += is_slow * wave
+            slope += is_slow * (decay * wave + omega * size * np.cos(angle))
+            slack += envelope * np.minimum(turn**2 / 2, 1)
+            is_resolved &= (turn < _RESOLVED) | (envelope <= least)
+        return directed(whole, sign), directed(value, sign) + np.abs(slope) * half + slack, is_resolved
 
     def _uncrowded(self, intervals: Intervals) -> Intervals:
         """Without the systems that have too many, which have failed."""
@@ -272,10 +281,8 @@ class OfFormula(Batch):
             is_resolved = np.all([each._bounds(waiting, 0)[2] for each in factors], axis=0)
             curve, low, high = waiting.where(is_resolved)
             t = low[:, None] + (high - low)[:, None] * nodes
-            values = np.prod(
-                [each._terms.at(np.repeat(curve, _NODES), t.ravel()) for each in factors], axis=0
-            )
-            total += np.bincount(curve % count, values.reshape(t.shape) @ weights * (high - low), count)
+            values = math.prod(each._terms.at(np.repeat(curve, _NODES), t.ravel()) for each in factors)
+            total += np.bincount(curve % count, np.reshape(values, t.shape) @ weights * (high - low), count)
             waiting = self._uncrowded(waiting.where(~is_resolved))
         return total
 

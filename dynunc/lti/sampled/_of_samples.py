@@ -75,7 +75,8 @@ class OfSamples(Batch):
         system, (block, i) = keys // spline.count, np.divmod(keys % spline.count, spline.width)
         index, lagged = modes.row[system], sliding_window_view(modes.kernels, reach, axis=-1)
         z = np.exp(modes.poles[system] * i[:, None]) * modes.states[index, block[:, None]]
-        z += np.einsum("nkm,nm->nk", lagged[index, i[:, None] + 1], spline.rows[block, ::-1])
+        real_and_imaginary = lagged[index, i[:, None] + 1][..., None].view(float)
+        z += (spline.rows[block, None, None, ::-1] @ real_and_imaginary).view(complex)[..., 0, 0]
 
         # From there to the time itself.
         offset, poles = (position - step)[:, None], modes.poles[owner]

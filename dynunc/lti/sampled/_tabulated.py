@@ -54,15 +54,6 @@ class Tabulated(TransferFunction):
         """A feature as narrow as the closest rows rings for about the inverse of their distance."""
         return super().lifetime + 2 * math.tau / float(np.diff(np.union1d(0, self.rows)).min())
 
-    def __mul__(self, other: TransferFunction) -> "Tabulated":
-        return replace(
-            self,
-            **{
-                key: getattr(TransferFunction.__mul__(self, other), key)
-                for key in ("numerator", "factors", "delay")
-            },
-        )
-
     def plus(self, constant: Number) -> "Tabulated":
         """For a rational part that is a constant."""
         return replace(self, offset=self.offset + float(constant / self.numerator[0]))

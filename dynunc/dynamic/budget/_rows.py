@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynunc.dynamic._parameter_row import parameter_component
+from dynunc.dynamic.budget._parameter_row import parameter_component
 from dynunc.gum.core import Component, effective_dof
 from dynunc.measurands import Value
 from dynunc.transducers import Model

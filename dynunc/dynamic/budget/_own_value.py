@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from dynunc._errors import DynuncError
-from dynunc.dynamic._estimate import Estimate
 from dynunc.dynamic._measurement import Measurement
+from dynunc.dynamic.budget._estimate import Estimate
 
 _NEAR = 0.2
 """Of the signal's size: a value that no other size explains must come this close to what is indicated."""

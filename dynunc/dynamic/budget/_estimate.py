@@ -1,7 +1,7 @@
 """A named measurand of one measurement: its true and indicated value, and its budget's dynamic rows."""
 
 import math
-from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,13 +10,13 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
-from dynunc.dynamic._covering import covering_U
 from dynunc.dynamic._measurement import Measurement
-from dynunc.dynamic._parameter_row import DRAWS, ROUNDING, parameter_row
 from dynunc.dynamic._ranges import overload, with_ranges
-from dynunc.dynamic._record_rows import check_unclipped, record_rows
-from dynunc.dynamic._rows import DynamicRow, components_of
-from dynunc.dynamic._variants import shifted_variants
+from dynunc.dynamic._variants import Shifts, Variants
+from dynunc.dynamic.budget._covering import covering_U
+from dynunc.dynamic.budget._parameter_row import DRAWS, ROUNDING, parameter_row
+from dynunc.dynamic.budget._record_rows import check_unclipped, record_rows
+from dynunc.dynamic.budget._rows import DynamicRow, components_of
 from dynunc.gum.core import Component
 from dynunc.gum.propagation import Budget
 from dynunc.lti import ONE, Mask, precise
@@ -51,11 +51,8 @@ class Estimate:
 
     @cached_property
     def _x(self) -> Continuous:
-        return (
-            self.measurement.waveform([ONE.delayed(precise(self.delay))])
-            if self.delay
-            else self.measurement.x
-        )
+        measurement = self.measurement
+        return measurement.waveform([ONE.delayed(precise(self.delay))]) if self.delay else measurement.x
 
     @cached_property
     def measurand(self) -> Measurand:
@@ -165,23 +162,28 @@ class Estimate:
         change = value - other
         return np.angle(np.exp(1j * change)) if self.given.dimension == "angle" else change
 
-    def _change(self, shift: Mapping[str, float]) -> float:
-        """What a real `shift` of the parameters does; NaN if it leaves no valid model or no value."""
-        try:
-            shifted = self.measurement.shifted(shift, remember=isinstance(self.given, ShockResponse))
-            return float(self._difference(self.measurand.of(shifted).value, self.reading.value))
-        except DynuncError:
-            return math.nan
+    def _changes(self, shifts: Shifts, _: Mask) -> Floats:
+        """What real `shifts` of the parameters do; NaN for one that leaves no valid model or no value.
 
-    def _changes(self, shifts: Sequence[Mapping[str, float]], _: Mask) -> Floats:
-        """As `_change`, for all at once in floats, and one by one where floats cannot carry them."""
+        They are taken at once in floats, and one by one where floats cannot carry them.
+        """
         measurement, changes = self.measurement, np.full(len(shifts), math.nan)
-        if measurement.has_variants:
-            variants = shifted_variants(measurement, shifts, remember=isinstance(self.given, ShockResponse))
-            found = variants.measured(self.measurand)
+        kept = measurement.probed if self.given.kind == "srs" and len(shifts) != DRAWS else {}
+        # The float engine cannot resize a signal about a level.
+        if measurement.model.has_coefficients(shifts[0]) and not (
+            measurement.scale != 1 and measurement.rest
+        ):
+            if "all" not in kept:
+                gain = np.array([measurement.scale / float(measurement.model.sensitivity)])
+                kept["all"] = Variants.of(measurement, {}, gain).moved([{}, *shifts])
+            found = kept["all"].measured(self.measurand)
             changes = found[1:] - found[0]
         for i in np.flatnonzero(np.isnan(changes)).tolist():
-            changes[i] = self._change(shifts[i])
+            with suppress(DynuncError):
+                y = kept.get(i) or measurement.waveform([measurement.shifted_reading(shifts[i])])
+                if kept is measurement.probed:
+                    kept[i] = y
+                changes[i] = self._difference(self.measurand.of(y).value, self.reading.value)
         return changes[:, None]
 
     def _parameter_row(self) -> tuple[Floats, Floats]:
@@ -202,15 +204,13 @@ class Estimate:
                 share=100 * failed,
                 kind=self.given.kind,
             )
-        notes = [
-            Note(
-                "The transducer's parameters do not act linearly on {what}, so their row comes from "
-                "{count} draws.",
-                what=self.given.description,
-                count=round(DRAWS * (1 - failed)),
-            )
-        ]
-        return float(row), list(notes)
+        note = Note(
+            "The transducer's parameters do not act linearly on {what}, so their row comes from "
+            "{count} draws.",
+            what=self.given.description,
+            count=round(DRAWS * (1 - failed)),
+        )
+        return float(row), [note]
 
     def dynamic_rows(self) -> list[DynamicRow]:
         """The budget's dynamic rows, with the dynamic error first."""

@@ -9,12 +9,12 @@ import numpy as np
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._notes import Note
 from dynunc.dynamic._error import DynamicError
-from dynunc.dynamic._estimate import Estimate
 from dynunc.dynamic._measurement import Measurement
 from dynunc.dynamic._ranges import check_spans, clipped_rms, range_warnings
-from dynunc.dynamic._rows import DynamicRow, components_of
 from dynunc.dynamic._spectral import Spectral
 from dynunc.dynamic._tolerances import ParameterCheck, shifted_rms
+from dynunc.dynamic.budget._estimate import Estimate
+from dynunc.dynamic.budget._rows import DynamicRow, components_of
 from dynunc.gum.core import Component, Quantity, as_result, first_order_holds, gives_estimate, with_role
 from dynunc.gum.propagation import Budget, combine
 from dynunc.measurands import (

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from dynunc._arrays import Floats
-from dynunc.dynamic._budget import channel_of, waveform_rows
-from dynunc.dynamic._covering import covering_U
-from dynunc.dynamic._estimate import Estimate
 from dynunc.dynamic._variants import STEP, Shifts, Variants
+from dynunc.dynamic.budget._budget import channel_of, waveform_rows
+from dynunc.dynamic.budget._covering import covering_U
+from dynunc.dynamic.budget._estimate import Estimate
 from dynunc.gum.core import Component, range_of, span_of
 from dynunc.gum.inputs import bandwidth_of
 from dynunc.gum.propagation import combine_many
@@ -49,8 +49,10 @@ class Estimates(Estimate):
 
     @cached_property
     def _recorders(self) -> list[Recorder]:
-        channels = _channels(self.measurement) if self._drawn else _channels(self.measurement)[:1]
-        return [replace(recorder_of(self._drawn, own), rate=self.rate, limits=NO_LIMITS) for own in channels]
+        if not self._drawn:
+            return [Recorder(self.rate)]
+        each = (recorder_of(self._drawn, own) for own in _channels(self.measurement))
+        return [replace(own, rate=self.rate, limits=NO_LIMITS) for own in each]
 
     @cached_property
     def recorder(self) -> Recorder:
@@ -154,10 +156,8 @@ def _channels(designs: Variants) -> list[Channel]:
 
 def _stays_in_range(designs: Variants, parts: Sequence[Component], margin: Value) -> Value:
     """Whether the input, and each reading with this `margin`, keep within every range and every span."""
-    limits = [
-        designs.model.specification.limits(designs.unit),
-        *filter(None, (range_of(p, designs.unit) for p in parts)),
-    ]
+    limits = [designs.model.specification.limits(designs.unit)]
+    limits += filter(None, (range_of(part, designs.unit) for part in parts))
     lowest, highest = max(low for low, _ in limits), min(high for _, high in limits)
     span = min((span_of(part, designs.unit) for part in parts), default=math.inf)
     if (lowest, highest) == NO_LIMITS and math.isinf(span):
