@@ -19,7 +19,7 @@ from dynunc.units import convert, same_kind
 _POWER = 2.5
 """The exponent of the head injury criterion (49 CFR 571.208, S6.2)."""
 _CUT_OFF = 0.01
-"""Of the result: what a waveform may add by going on at its end levels, as a flat top does by its ripple."""
+"""Of the result: what going on at its end levels may add, as for a waveform that creeps up to a level."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +32,9 @@ class _Directed(Measurand):
         aligned, (start, end) = replace(self, direction=self._direction(x)), self.span(x.window)
         if x.rest is not None:
             outline = x.outline(self.window, start, end)
-            levels = x.rest if self.start is None else 0, x.at(end) if self.end is None else 0
+            # A step between samples is about one deviation of the noise, and four of those are no signal.
+            noise = 4 * self._direction(x) * np.median(np.abs(np.diff(outline.values, append=x.at(end))))
+            levels = x.rest - noise if self.start is None else 0, x.at(end) - noise if self.end is None else 0
             longer = np.pad(outline.values, outline.count_in(self.window) + 1, constant_values=levels)
             whole = replace(aligned, start=None, end=None)
             seen, held = (abs(whole.of(BareSamples(a, outline.rate)).value) for a in (outline.values, longer))
