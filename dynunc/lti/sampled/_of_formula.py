@@ -6,7 +6,7 @@ Crests and crossings are found by branch and bound, so the cost does not grow wi
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
@@ -45,9 +45,7 @@ class Terms:
     power: Indices
 
     def of(self, curve: Indices) -> "Terms":
-        return Terms(
-            *(column.take(curve, axis=1) for column in (self.weight, self.size, self.rate, self.power))
-        )
+        return Terms(*(getattr(self, own.name).take(curve, axis=1) for own in fields(self)))
 
     @cached_property
     def polar(self) -> Floats:
