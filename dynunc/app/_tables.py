@@ -10,6 +10,7 @@ from typing import Any
 import tomli_w
 
 from dynunc._errors import DynuncError
+from dynunc.course import typed_readings
 from dynunc.units import split_width
 
 Table = dict[str, Any]
@@ -108,12 +109,13 @@ def read_value(text: str) -> object:
 def read_list(text: str) -> object:
     """As `read_value`, for numbers that may stand without brackets, as a spreadsheet's do when pasted.
 
-    >>> read_list("1.5, 2; 3 4"), read_list("1,5 2,5"), read_list("[1, 2]")
-    ([1.5, 2, 3, 4], ['1,5', '2,5'], [1, 2])
+    >>> read_list("1.5, 2; 3 4"), read_list("1 001,5; 1 002,3"), read_list("[1, 2]")
+    ([1.5, 2, 3, 4], ['1001,5', '1002,3'], [1, 2])
     """
-    if text.lstrip().startswith(("[", "{")):
-        return read_value(text)
-    return [read_value(item) for item in re.split(r",?[\s;]+", text.strip(",; ")) if item] or None
+    with suppress(DynuncError):
+        if not text.lstrip().startswith(("[", "{")):
+            return list(map(read_value, typed_readings(text))) or None
+    return read_value(text)
 
 
 def read_u(text: str) -> object:

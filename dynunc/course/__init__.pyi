@@ -8,6 +8,7 @@ from ._data import Sheet as Sheet
 from ._data import data_of as data_of
 from ._data import data_text as data_text
 from ._data import read_sheet as read_sheet
+from ._data import typed_readings as typed_readings
 from ._data import with_point as with_point
 from ._derivation import Derivation as Derivation
 from ._derivation import amplitude_of as amplitude_of

@@ -15,7 +15,7 @@ from dynunc._schema import Section, validated
 from dynunc.course._handwriting import TYPED_NAME, spelling, spelt_out
 from dynunc.course._variants import ASSIGNMENTS, Given, printed_row
 from dynunc.formula import in_latin, names_in, one_spelling, parse
-from dynunc.units import split_quantity
+from dynunc.units import number_in, split_quantity
 
 MOST_READINGS = 200
 MOST_EQUATIONS = 40
@@ -38,13 +38,17 @@ def with_point(text: str) -> str:
     return re.sub(r"(?<![\w.,])(\d+),(\d+)(?![\d,.])", r"\1.\2", text)
 
 
-def checked_number(given: object, above: float = -math.inf, below: float = math.inf) -> str:
-    value, unit = split_quantity(with_point(given) if isinstance(given, str) else given)
-    if unit or abs(value) > _LARGEST:
+def checked_number(given: object, above: float = -math.inf, below: float = math.inf, unit: str = "") -> str:
+    """`given` as text, in the `unit` of its key if that has one."""
+    typed = with_point(given.strip()) if isinstance(given, str) else given
+    try:
+        value = number_in(typed, unit) if unit or not split_quantity(typed)[1] else math.inf
+    except DynuncError:
+        value = math.inf
+    if abs(value) > _LARGEST:
         raise DynuncError("{given} is not a number. Give one, without a unit.", given=quoted(given))
     # A plain decimal stays as it is typed, with its trailing zeros.
-    typed = with_point(str(given).strip())
-    text = typed if re.fullmatch(r"-?\d+(\.\d+)?", typed) else f"{value:.15g}"
+    text = str(typed) if re.fullmatch(r"-?\d+(\.\d+)?", str(typed)) else f"{value:.15g}"
     if not above < float(text) < below:
         if below < math.inf:
             raise DynuncError(
@@ -55,6 +59,7 @@ def checked_number(given: object, above: float = -math.inf, below: float = math.
 
 
 _positive = partial(checked_number, above=0)
+_volts = partial(_positive, unit="V")
 
 
 def _level(given: object) -> str:
@@ -63,8 +68,8 @@ def _level(given: object) -> str:
     return checked_number(given, above=0.5, below=1)
 
 
-def _not_negative(given: object) -> str:
-    if float(text := checked_number(given)) < 0:
+def _not_negative(given: object, unit: str = "") -> str:
+    if float(text := checked_number(given, unit=unit)) < 0:
         raise DynuncError("{text} must not be negative.", text=text)
     return text
 
@@ -117,14 +122,15 @@ def _items(given: object, least: int, most: int) -> list[object]:
     return items
 
 
-def _typed_readings(text: str) -> list[str]:
+def typed_readings(text: str) -> list[str]:
     """A space parts two readings, or else groups the digits of one, as in 1 002,5.
 
     Semicolons settle which. Without them, readings of one quantity show it by being of one size.
     """
     items = [item.strip() for item in text.split(";") if item.strip()]
-    if len(items) > 1 and all(re.fullmatch(rf"[-−]?(\d+|{_GROUPED})([.,]\d+)?", item) for item in items):
-        return [re.sub(r"\s", "", item) for item in items]
+    single = rf"[-−]?(\d+|{_GROUPED})([.,]\d+)?( ?[^\d\s.,]\S*)?"
+    if len(items) > 1 and all(re.fullmatch(single, item) for item in items):
+        return [re.sub(r"(?<=\d)\s(?=\d)", "", item) for item in items]
     readings = [reading for word in re.split(r",?[\s;]+", text.strip(", ")) for reading in _parted(word)]
     if grouped := re.search(rf"(?<![\d.,]){_GROUPED}(?!\d)", text):
         sizes = [abs(float(checked_number(reading))) for reading in readings]
@@ -138,7 +144,7 @@ def _typed_readings(text: str) -> list[str]:
 
 def _readings(given: object) -> str:
     if isinstance(given, str):
-        given = _typed_readings(given)
+        given = typed_readings(given)
     values = [checked_number(item) for item in _items(given, 3, MOST_READINGS)]
     if len(set(map(float, values))) == 1:
         raise DynuncError("all readings are equal, so they have no scatter to evaluate. Check them.")
@@ -192,8 +198,9 @@ KEYS: Mapping[int, Mapping[str, Callable[[object], str]]] = {
         "n": partial(_count, least=2), "m": partial(_count, least=1),
     },
     3: {
-        "range_V": _positive, "class_c": _positive, "class_d": _positive, "reading_V": _positive,
-        "temperature_C": partial(checked_number, above=-273.15), "H_A_per_m": _not_negative,
+        "range_V": _volts, "class_c": _positive, "class_d": _positive, "reading_V": _volts,
+        "temperature_C": partial(checked_number, above=-273.15, unit="degC"),
+        "H_A_per_m": partial(_not_negative, unit="A/m"),
     },
     4: {"equations": _equations, "P": _level},
     5: {**dict.fromkeys((*TRANSDUCER_KEYS, "input", *SIGNAL_KEYS), _text), "parameters": _coefficients},
@@ -263,7 +270,9 @@ def _read_source(source: Data, own: dict[int, dict[str, str]], problems: Problem
             entries += [(f"{name}.{key}", key, value, [tables[name]]) for key, value in wanted]
         elif name not in Sheet.model_fields:
             entries.append((name, name, content, list(own)))
-    for name, key, value, numbers in entries:
+    spellings = {spelling(key): key for keys in KEYS.values() for key in keys}
+    for name, typed, value, numbers in entries:
+        key = spellings.get(spelling(typed), typed)
         with problems.check(place), located(name):
             if not (owners := [number for number in numbers if key in KEYS[number]]):
                 known = list(dict.fromkeys(key for number in numbers for key in KEYS[number]))

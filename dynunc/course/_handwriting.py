@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from dynunc.formula import BUILT_IN, in_latin
 
@@ -26,10 +26,11 @@ def _greek_name(letter: re.Match[str]) -> str:
     return name.capitalize() if letter[0].isupper() else name.lower()
 
 
-def spelt_out(text: str, is_known: Callable[[str], bool]) -> str:
+def spelt_out(text: str, is_known: Callable[[str], bool], functions: Collection[str] = ()) -> str:
     """`text` with a sign in every product, and with functions for roots, bars and degrees.
 
-    A name that is not known, but is known names written together, is their product.
+    A name that is not known, but is known names written together, is their product. A bracket after one of
+    the `functions` holds its argument.
 
     >>> spelt_out("|k/((Tp + 1)(2p + 1))|", {"k", "T", "p"}.__contains__)
     'abs(k/((T*p + 1)*(2p + 1)))'
@@ -53,9 +54,22 @@ def spelt_out(text: str, is_known: Callable[[str], bool]) -> str:
         factors = [name[0]] if re.match(r"\s*[*·](?!\*)", after) else _factors(name[0], is_known)
         # A known name is a factor of the name or the bracket after it, unless that is its argument.
         is_factor = is_known(factors[-1]) and re.match(r"\s+[^\W\d]|\s*\((?![tsp]\))", after)
-        return _TIMES.join(factors) + (_TIMES if is_factor and factors[-1] not in BUILT_IN else "")
+        return _TIMES.join(factors) + (
+            _TIMES if is_factor and factors[-1] not in (*BUILT_IN, *functions) else ""
+        )
 
     return _with_signs(TYPED_NAME.sub(product, text))
+
+
+def letters_before(text: str, variables: Collection[str]) -> set[str]:
+    """The letters that are written together with a variable or a function, and so are its coefficients.
+
+    >>> sorted(letters_before("Asin(wt) + Be^(-t/tau)", ["t"]))
+    ['A', 'B', 'w']
+    """
+    names = {in_latin(name) for name in TYPED_NAME.findall(text)} - {*BUILT_IN, *variables}
+    splits = (re.split(r"(?<=^.)(?=\D)|(?<=^.\d)(?=\D)", name) for name in names)
+    return {parts[0] for parts in splits if parts[-1] in (*variables, *BUILT_IN)}
 
 
 def _factors(name: str, is_known: Callable[[str], bool]) -> list[str]:

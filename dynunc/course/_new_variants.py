@@ -98,7 +98,7 @@ def _aggregate(draw: Random) -> Given:
 def _dynamic(draw: Random) -> Given:
     row = printed_row(5, draw.choice([variant for variant in VARIANTS if variant not in _NONLINEAR]))
     given = {"equation": row["equation"], "input": row["input"], "signal": draw.choice(_SIGNALS)}
-    names = (name for name in Problem.of(given).names if "." not in name)
+    names = Problem.of(given).coefficients
     return {**given, "parameters": "; ".join(f"{name} = {draw.choice(_COEFFICIENTS)}" for name in names)}
 
 

@@ -8,12 +8,12 @@ from functools import cached_property
 from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.course._data import TRANSDUCER_KEYS, pairs_of
-from dynunc.course._handwriting import TYPED_NAME, spelling, spelt_out
+from dynunc.course._handwriting import TYPED_NAME, letters_before, spelling, spelt_out
 from dynunc.course._variants import Given, printed_row
 from dynunc.formula import NAME, in_latin, parse
 from dynunc.gum.core import Quantity
 from dynunc.signals import Signal
-from dynunc.transducers import Parameters, Transducer, load_model, words_of
+from dynunc.transducers import Parameters, Transducer, load_model, with_primes, words_of
 from dynunc.units import normalized
 
 # The guide's observation time in s, and its sample rate in Hz.
@@ -53,24 +53,31 @@ class Problem:
         """With the signs that a student leaves out of products, as in k/(Tp + 1) or Asin(wt)."""
         known = {spelling(name).rpartition(".")[2] for name in coefficients}
 
-        def spelt(text: str, variables: str) -> str:
+        def spelt(text: str, variables: Collection[str]) -> str:
             words_of(text)
-            right_side = re.sub(r"^\s*\w+\s*\(\s*[tspр]\s*\)\s*=", "", text)
-            return spelt_out(right_side, lambda name: spelling(name) in {*known, *variables})
+            names = {*known, *map(spelling, (*variables, *letters_before(text, variables)))}
+            return spelt_out(text, lambda name: spelling(name) in names, set(variables) - set("tsp"))
 
-        equation = spelt(self.equation, "sp") if self.kind == "transfer" else self.equation
-        signal = spelt(self.signal, "sp" if self.is_image else "t")
+        equation = spelt(_right_side(self.equation), "sp") if self.kind == "transfer" else self.equation
+        if self.kind == "equation":
+            products = spelt(self._primed, {self.input, *_outputs(self._primed, self.input, known)})
+            equation = equation if products == self._primed else products
+        signal = spelt(_right_side(self.signal), "sp" if self.is_image else "t")
         # The signal's τ is the equation's tau, since the solution prints them alike.
         letters = {spelling(name): name for name in replace(self, equation=equation)._letters["equation"]}
         signal = TYPED_NAME.sub(lambda name: letters.get(spelling(name[0]), name[0]), signal)
         return replace(self, equation=equation, signal=signal)
 
     @property
+    def coefficients(self) -> list[str]:
+        """The names in the formulas that take a value."""
+        return list(dict.fromkeys(name for names in self._letters.values() for name in names))
+
+    @property
     def names(self) -> list[str]:
         """Every name by which a coefficient can be set, as "signal.a" is the signal's a and "a" is any."""
-        letters = self._letters
-        qualified = [f"{place}.{name}" for place, names in letters.items() for name in names]
-        return [*dict.fromkeys(name for names in letters.values() for name in names), *qualified]
+        qualified = (f"{place}.{name}" for place, names in self._letters.items() for name in names)
+        return [*self.coefficients, *qualified]
 
     def meant(self, name: object) -> str | None:
         """Which of `names` is typed as `name`, or is printed so in the solution."""
@@ -89,8 +96,6 @@ class Problem:
 
     @cached_property
     def _primed(self) -> str:
-        from dynunc.transducers import with_primes
-
         words_of(self.equation)
         return with_primes(self.equation) if self.kind == "equation" else self.equation
 
@@ -147,6 +152,20 @@ class Problem:
         return (load_model if self.kind == "model" else Transducer.from_transfer)(self.equation, values)
 
 
+def _right_side(text: str) -> str:
+    return re.sub(r"^\s*\w+\s*\(\s*[tspр]\s*\)\s*=", "", text)
+
+
+def _outputs(equation: str, input: str, known: Collection[str]) -> set[str]:
+    """The output's name. In Ty' + y that is y, since it also stands alone, or under another prime."""
+    every = set(re.findall(rf"({NAME})'", equation))
+    if not (primed := {name for name in every if not name.endswith(input)}):
+        return every
+    alone = {name for name in re.findall(rf"({NAME})\b(?!\s*[*·])", equation) if spelling(name) not in known}
+    endings = [name[-1] for name in primed]
+    return {name[-1] if name[-1] in alone or endings.count(name[-1]) > 1 else name for name in primed}
+
+
 def _laplace(text: str) -> set[str]:
     """The Laplace variable of a formula, which is p where there is no s."""
     return {"s" if "s" in constants(text) else "p"}
@@ -160,8 +179,9 @@ def _with_pi(value: float | str | Quantity) -> float | str | Quantity:
 
 
 def constants(text: str, varying: Collection[str] = ()) -> list[str]:
-    """The names in a formula, other than its functions and the `varying` ones."""
-    found = re.findall(rf"(?:[0-9.]+(?:[eE][-+]?[0-9]+)?)|({NAME}(?:\[\w+\])?)(\s*\()?", normalized(text))
+    """The names in a formula, other than its functions, π, the e of e^x, and the `varying` ones."""
+    others = r"[0-9.]+(?:[eE][-+]?[0-9]+)?|[eе]\s*(?:\^|\*\*)|(?:pi|π)\b"
+    found = re.findall(rf"{others}|({NAME}(?:\[\w+\])?)(\s*\()?", normalized(text))
     names = (_latin(name) for name, call in found if name and not call)
     return list(dict.fromkeys(name for name in names if name not in varying))
 
@@ -175,14 +195,11 @@ def check_coefficients(parameters: object, problems: Collection[Problem]) -> Par
     """`parameters`, refused if one of them is a coefficient of none of the `problems`."""
     if not isinstance(parameters, Mapping):
         raise DynuncError('parameters must be a mapping, as in {"tau": 0.2}.')
-    known = (name for problem in problems for name in problem.names)
-    plain = [name for name in dict.fromkeys(known) if "." not in name]
+    plain = list(dict.fromkeys(name for problem in problems for name in problem.coefficients))
     with Problems() as gathered:
         for name in (name for name in parameters if not any(problem.meant(name) for problem in problems)):
             hint = suggestion(name, plain)
-            if glued := [own for own in plain if own[:-1] == _latin(str(name)) and own[-1].isalpha()]:
-                hint = Note(" For a product, write {product}.", product=f"{glued[0][:-1]}*{glued[0][-1]}")
-            elif spelling(name) in ("T", "T0"):
+            if spelling(name) in ("T", "T0"):
                 hint = Note(" The `duration` has an option of its own.")
             elif spelling(name) == "Fs":
                 hint = Note(" The sample rate has an option of its own.")

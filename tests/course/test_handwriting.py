@@ -8,6 +8,7 @@ import pytest
 
 import dynunc as du
 from dynunc import gum
+from dynunc.course import Problem
 
 
 def verdicts(solution, steps):
@@ -58,6 +59,9 @@ def test_a_coefficient_may_have_the_frequencys_letter(own, other):
     [
         {"transfer": "К(р) = к/(Тр+1)", "signal": "х(t) = Ае^(-2t)"},
         {"transfer": "k(p+1)/((Tp+1)(p+1))", "laplace": "X(p) = A/(p+2)"},
+        {"equation": "Ty' + y = kx", "input": "x", "signal": "Ae^(-2t)"},
+        {"equation": "Ty'' + (T + 1)y' + y = kx' + kx", "input": "x", "signal": "Ae^(-2t)"},
+        {"equation": "T*Ux' + Ux = k*x", "input": "x", "signal": "Ae^(-2t)"},
         {"equation": "T*y'(t) + y(t) = k*x(t)", "input": "x(t)", "signal": "√9 exp(-2t)A/3"},
     ],
 )
@@ -77,10 +81,29 @@ def test_a_name_with_its_own_sign_is_not_taken_apart():
         du.solve_assignment(5, 13, data={"transfer": "1/(Ts*s + 1)"})
 
 
-def test_a_product_in_an_equation_is_named_as_the_cause():
-    data = {"equation": "y' + y = kx", "input": "x", "signal": "t"}
-    with pytest.raises(du.DynuncError, match=r"write k\*x"):
-        du.solve_assignment(5, data=data, parameters={"k": 2})
+@pytest.mark.parametrize(
+    ("given", "letters"),
+    [
+        ({"equation": "my'' + by' + cy = kx(t - τ)", "input": "x", "signal": "2e^(-πt)"}, "m b c k τ"),
+        ({"transfer": "k/(Tp + 1)", "signal": "Asin(wt) + Be^(-t/tau)"}, "k T A w B tau"),
+    ],
+)
+def test_the_letters_that_need_values_are_found_before_any_has_one(given, letters):
+    assert Problem.of(given).coefficients == letters.split()
+
+
+def test_a_key_takes_its_unit_and_its_printed_letter():
+    data = {"reading_V": "221,4 В", "range_V": "0,3 кВ", "temperature_C": "293,15 K", "class_c": 0.2}
+    limit = (0.2 + 0.05 * (300 / 221.4 - 1)) / 100 * 221.4
+    u = du.solve_assignment(3, 5, data=data | {"class_d": 0.05}).result.u
+    assert u == pytest.approx(limit * math.sqrt(1.25 / 3))
+    assert du.solve_assignment(2, 5, data={"γ": "0,5"}).given["gamma"] == "0.5"
+
+
+@pytest.mark.parametrize("typed", ["5,1 В; 5,3 В; 4,9 В", "5,1 В 5,3 В 4,9 В"])
+def test_readings_with_a_unit_get_the_mend_that_works(typed):
+    with pytest.raises(du.DynuncError, match="without a unit"):
+        du.solve_assignment(1, 7, data={"readings": typed})
 
 
 def test_a_value_for_a_product_does_not_make_it_a_constant():

@@ -74,7 +74,7 @@ def test_every_problem_of_a_run_is_listed(cli):
         (1, {**INDIRECT, "readings": [5, 5, 5]}, "all readings are equal"),
         (1, {**INDIRECT, "readings": "1,2,3,4"}, "Put spaces between them"),
         (1, {**INDIRECT, "formula": "X*b"}, "k must be in the formula"),
-        (1, {**INDIRECT, "b": math.nan}, "not a finite number"),
+        (1, {**INDIRECT, "b": math.nan}, "not a number"),
         (1, {**INDIRECT, "b": "2 V"}, "without a unit"),
         (2, {"n": 2.5}, "whole number"),
         (4, {"P": 0.9, "equations": "a = 1; b = 2"}, "too few for 2 unknowns"),

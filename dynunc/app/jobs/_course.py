@@ -115,9 +115,7 @@ def _solve_once(inputs: Table, number: int) -> Solution:
 def _coefficients(table: Table) -> list[Letter] | None:
     with suppress(DynuncError):
         problem = Problem.of(_read(table, [5])[0][0][2])
-        return [
-            Letter(name, "1" if name in problem.ones else "") for name in problem.names if "." not in name
-        ]
+        return [Letter(name, "1" if name in problem.ones else "") for name in problem.coefficients]
     return None
 
 

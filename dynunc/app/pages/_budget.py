@@ -119,7 +119,7 @@ def _kinds(tr: Translator) -> dict[str, tuple[str, dict[str, str]]]:
         "reference": (tr("Certificate"), {"U": "U", "k": "k"}),
         "limit": (tr("Limits"), {"half_width": tr("Half-width"), "distribution": tr("Distribution")}),
         "standard": (tr("Standard uncertainty"), {"u": "u", "dof": tr("Degrees of freedom")}),
-        "readings": (tr("Repeated readings"), {"readings": tr("Readings, with spaces between them")}),
+        "readings": (tr("Repeated readings"), {"readings": tr("Readings, with ; between them")}),
         "noise": (tr("Noise"), {"density": tr("Noise density"), "bandwidth": tr("Bandwidth")}),
         "influence": (
             tr("Influence quantity"),

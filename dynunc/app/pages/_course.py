@@ -76,7 +76,7 @@ def _copy_of(variant: int) -> Table:
     own: Table = {
         f"assignment{n}": {key: row[key] for key in KEYS[n] if key in row} for n, row in rows.items()
     }
-    own["assignment5"]["parameters"] = {name: 1 for name in Problem.of(rows[5]).names if "." not in name}
+    own["assignment5"]["parameters"] = dict.fromkeys(Problem.of(rows[5]).coefficients, 1)
     return own
 
 
