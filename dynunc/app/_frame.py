@@ -2,7 +2,6 @@
 
 import json
 import secrets
-from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
 
@@ -18,11 +17,7 @@ from dynunc.app.pages._course import CoursePage
 from dynunc.app.pages._evaluate import EvaluatePage
 from dynunc.report.document import COLOURS, LANGUAGES, Translator
 
-_PAGES: dict[str, Callable[[Visit], object]] = {
-    "": EvaluatePage,
-    "course": CoursePage,
-    "calibrate": CalibratePage,
-}
+_PAGES = {"": EvaluatePage, "course": CoursePage, "calibrate": CalibratePage}
 _LANGUAGE_NAMES = {"en": "English", "uk": "Українська"}
 _PATIENCE = 60.0
 """The seconds that a page waits for a browser, which may itself still be starting."""
@@ -30,9 +25,8 @@ _PATIENCE = 60.0
 
 def _language_of(request: Request, default: str | None) -> str:
     preferred = [own.strip()[:2].lower() for own in request.headers.get("accept-language", "").split(",")]
-    return next(
-        own for own in (request.query_params.get("lang"), default, *preferred, "en") if own in LANGUAGES
-    )
+    wishes = (request.query_params.get("lang"), default, *preferred, "en")
+    return next(own for own in wishes if own in LANGUAGES)
 
 
 def _add_header(root: str, path: str, tr: Translator) -> None:
@@ -42,9 +36,8 @@ def _add_header(root: str, path: str, tr: Translator) -> None:
         text_element("h1", "dynunc")
         with box(tag="nav"):
             for own, name in names.items():
-                ui.link(name, f"{root}{own}?lang={tr.language}").props(
-                    "aria-current=page" if own == path else ""
-                )
+                link = ui.link(name, f"{root}{own}?lang={tr.language}")
+                link.props("aria-current=page" if own == path else "")
         for language, name in _LANGUAGE_NAMES.items():
             if language != tr.language:
                 ui.link(name, f"{root}{path}?lang={language}").classes("language").props(f"lang={language}")

@@ -35,15 +35,14 @@ class Runner:
         self._task: asyncio.Task[None] | None = None
         self._results: dict[str, list[ui.element]] = {}
         self._has_shown = False
-        with box("status").props(
-            f"role=status data-name={name} data-state=done data-ended=0"
-        ) as self._status:
+        self._status = box("status").props(f"role=status data-name={name} data-state=done data-ended=0")
+        with self._status:
             self._bar = ui.linear_progress(show_value=False, size="3px")
             self._text = ui.label().classes("status-text")
-            ui.button(tr("Cancel"), on_click=self.cancel).props("flat dense no-caps").classes("if-busy")
-            ui.button(tr("Run again"), on_click=lambda: self._last and self._start(self._last)).props(
-                "flat dense no-caps"
-            ).classes("if-stopped")
+            cancel = ui.button(tr("Cancel"), on_click=self.cancel)
+            again = ui.button(tr("Run again"), on_click=lambda: self._last and self._start(self._last))
+            for own, shown in ((cancel, "if-busy"), (again, "if-stopped")):
+                own.props("flat dense no-caps").classes(shown)
         ui.context.client.on_delete(self._abandon)
 
     @property

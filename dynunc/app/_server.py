@@ -23,13 +23,9 @@ _ICON = (
 
 
 def _listen(port: int) -> socket.socket:
-    if not 0 <= port <= 65535:
-        raise DynuncError(
-            "there is no port {port}. Give one up to 65535, or 0 for any free one.", port=port, place="--port"
-        )
     try:
         return socket.create_server((LOOPBACK, port))
-    except OSError:
+    except (OSError, OverflowError):
         raise DynuncError(
             "{port} is taken or not allowed. Give another, or 0 for any free one.", port=port, place="--port"
         ) from None

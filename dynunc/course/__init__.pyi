@@ -23,6 +23,7 @@ from ._derivation import working_of as working_of
 from ._forms import Hand as Hand
 from ._forms import Integral as Integral
 from ._forms import Named as Named
+from ._forms import applied as applied
 from ._forms import as_typed as as_typed
 from ._forms import evaluated as evaluated
 from ._forms import is_divisor as is_divisor

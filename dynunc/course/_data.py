@@ -13,7 +13,7 @@ from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc._schema import Section, validated
 from dynunc.course._handwriting import TYPED_NAME, spelling, spelt_out
-from dynunc.course._variants import ASSIGNMENTS, Given, printed_row
+from dynunc.course._variants import ASSIGNMENTS, Given, place_of, printed_row
 from dynunc.formula import in_latin, names_in, one_spelling, parse
 from dynunc.units import number_in, split_quantity
 
@@ -252,7 +252,7 @@ def read_data(sources: Iterable[Data], numbers: Sequence[int], variant: int | No
                 _read_source(source, own, problems)
         every = {number: _merged(number, variant, own[number]) for number in numbers}
         for number, given in every.items():
-            with problems.check(Note("assignment {assignment}", assignment=number)):
+            with problems.check(place_of(number)):
                 _check_whole(number, given)
     return every
 

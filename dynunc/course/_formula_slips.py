@@ -188,10 +188,8 @@ def _edits(
     """`form` with one term of a sum, or else any one part, changed by `edit`; and that part."""
     for i, part in enumerate(form.args):
         new = edit(part) if form.is_Add or not of_terms else None
-        for changed, place in (
-            *_edits(part, edit, of_terms=of_terms),
-            *([] if new is None else [(new, part)]),
-        ):
+        here = [] if new is None else [(new, part)]
+        for changed, place in (*_edits(part, edit, of_terms=of_terms), *here):
             yield form.func(*form.args[:i], changed, *form.args[i + 1 :], evaluate=False), place
 
 

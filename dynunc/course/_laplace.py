@@ -6,6 +6,7 @@ Nothing here searches, so the time that it takes is bounded. What the table lack
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -67,9 +68,7 @@ def entries_of(node: sp.Expr) -> Entries:
         raise Untidy
     (offset, derivative), (odd, even, sign) = _line(node.args[0]), _FAMILIES[type(node)]
     weights = (even(offset), odd(offset)) if isinstance(node, odd) else (sign * odd(offset), even(offset))
-    return _summed(
-        (Entry(0, _ZERO, wave, derivative), c) for wave, c in zip((odd, even), weights, strict=True)
-    )
+    return _summed(zip((Entry(0, _ZERO, wave, derivative) for wave in (odd, even)), weights, strict=True))
 
 
 def _line(argument: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -108,9 +107,8 @@ def _wave_product(p: Entry, q: Entry) -> Entries:
     plus, minus = (a + b) * TIME, (a - b) * TIME
     if p.wave is not q.wave:
         return entries_of((odd(plus) + odd(minus)) / 2)
-    return entries_of(
-        (even(plus) + even(minus)) / 2 if p.wave is even else sign * (even(plus) - even(minus)) / 2
-    )
+    both = even(plus) + even(minus) if p.wave is even else sign * (even(plus) - even(minus))
+    return entries_of(both / 2)
 
 
 def shifted_terms_of(formula: sp.Expr, hand: Hand) -> dict[sp.Expr, Entries]:
@@ -160,9 +158,7 @@ def tabulated(entry: Entry, coefficient: sp.Expr) -> Image:
     else:
         odd, _, sign = _FAMILIES[entry.wave]
         orders = range(int(entry.wave is odd), count + 1, 2)
-        above = sp.Add(
-            *(math.comb(count, k) * sign ** (k // 2) * entry.turn**k * p ** (count - k) for k in orders)
-        )
+        above = sum(math.comb(count, k) * sign ** (k // 2) * entry.turn**k * p ** (count - k) for k in orders)
         whole = sp.factor_terms(above) / (p**2 - sign * entry.turn**2) ** count
     gain, rest = whole.as_independent(p, as_Add=False)
     powers = [factor.as_base_exp() for factor in sp.Mul.make_args(rest)]
@@ -205,9 +201,7 @@ def combined(shifted_terms: dict[sp.Expr, Entries]) -> Image:
     }
     every = [image for group in images.values() for image in group]
     if len(every) == 1:
-        return Image(
-            every[0].gain, every[0].factors, tuple((Polynomial((_ONE,)), d) for d in images if d != 0)
-        )
+        return replace(every[0], delayed=tuple((Polynomial((_ONE,)), d) for d in images if d != 0))
     common: Counter[Polynomial] = Counter()
     for image in every:
         common |= Counter({polynomial: -n for polynomial, n in image.factors})

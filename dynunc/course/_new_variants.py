@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from numbers import Integral
 from random import Random
 
-from dynunc._errors import DynuncError, Problems
-from dynunc._notes import Note
+from dynunc._errors import DynuncError
 from dynunc.course._data import pairs_of
 from dynunc.course._problem import Problem
 from dynunc.course._solve import Coursework, Options, Solution, solve_given
-from dynunc.course._variants import ASSIGNMENTS, VARIANTS, Given, choose_numbers, printed_row
+from dynunc.course._variants import ASSIGNMENTS, VARIANTS, Given, choose_numbers, place_of, printed_row
 
 MOST_VARIANTS = 100
 _APART = 1.01
@@ -89,9 +88,8 @@ def _voltmeter(draw: Random) -> Given:
 def _aggregate(draw: Random) -> Given:
     true = {f"x{j}": 10 ** draw.uniform(0, 1.7) for j in range(1, 5)}
     sums = [left.split("+") for left, _ in pairs_of(printed_row(4, 3)["equations"])]
-    measured = (
-        f"{' + '.join(names)} = {draw.gauss(sum(map(true.__getitem__, names)), 0.06):.2f}" for names in sums
-    )
+    values = (draw.gauss(sum(true[name] for name in names), 0.06) for names in sums)
+    measured = (f"{' + '.join(names)} = {value:.2f}" for names, value in zip(sums, values, strict=True))
     return {"equations": "; ".join(measured), "P": draw.choice(_LEVELS)}
 
 
@@ -121,25 +119,18 @@ def _new_variant(
     for _ in range(_ATTEMPTS):
         with suppress(DynuncError):
             solution = solve_given(number, variant, _DRAWS[number](draw), options)
-            if not solution.warnings and all(
-                abs(math.log(_answer(solution) / other)) > math.log(_APART) for other in earlier
-            ):
+            ratios = (abs(math.log(_answer(solution) / other)) for other in earlier)
+            if not solution.warnings and min(ratios, default=math.inf) > math.log(_APART):
                 return solution
-    raise DynuncError(
-        "no flawless variant was found at these settings. Use the defaults.",
-        place=Note("assignment {assignment}", assignment=number),
-    )
+    place = place_of(number)
+    raise DynuncError("no flawless variant was found at these settings. Use the defaults.", place=place)
 
 
 def check_count(count: object, seed: object) -> None:
-    with Problems() as problems:
-        with problems.check():
-            if not isinstance(count, Integral) or not 2 <= int(count) <= MOST_VARIANTS:
-                raise DynuncError(
-                    "the number of new variants must be from 2 to {limit}.", limit=MOST_VARIANTS
-                )
-        if not isinstance(seed, Integral):
-            raise DynuncError("the `seed` must be a whole number.")
+    if not isinstance(count, Integral) or not 2 <= int(count) <= MOST_VARIANTS:
+        raise DynuncError("the number of new variants must be from 2 to {limit}.", limit=MOST_VARIANTS)
+    if not isinstance(seed, Integral):
+        raise DynuncError("the `seed` must be a whole number.")
 
 
 def draw_variants(

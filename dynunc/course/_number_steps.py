@@ -73,11 +73,8 @@ def readings_of(work: object) -> dict[str, str]:
                 width = Note("It takes θ as the triangle's half-width.")
             is_kept = work.sample.count == len(work.observed)
             outlier = Note("It drops the outlier." if is_kept else "It keeps the outlier.")
-            return {
-                "width": width,
-                "table": table,
-                **({"outliers": outlier} if work.screening.outliers else {}),
-            }
+            outliers = {"outliers": outlier} if work.screening.outliers else {}
+            return {"width": width, "table": table, **outliers}
         case Conversion():
             return {
                 "5.20": Note("It follows the guide's (5.20), whose last branch divides by d once more."),
@@ -172,14 +169,9 @@ def _indirect(work: Indirect, budget: Budget, given: Given, steps: Steps) -> Non
         for name, slope in slopes.items()
     }
     parts = [c[name] * u[name] for name in c]
-    slips = [
-        _added(parts),
-        (math.hypot(*u.values()), Note("The sensitivity coefficients are missing.")),
-        (
-            math.hypot(u["X"], *parts[1:]),
-            Note("u(X) is added without its sensitivity coefficient, which the guide's example leaves out."),
-        ),
-    ]
+    missing = Note("The sensitivity coefficients are missing.")
+    guides = Note("u(X) is added without its sensitivity coefficient, which the guide's example leaves out.")
+    slips = [_added(parts), (math.hypot(*u.values()), missing), (math.hypot(u["X"], *parts[1:]), guides)]
     u_c = steps.add("u", Figure(Note("Combined standard uncertainty"), math.hypot(*parts), slips))
     # Welch and Satterthwaite, where only X has finite degrees of freedom.
     dof = (n - 1) * (math.hypot(*parts) / parts[0]) ** 4 if abs(parts[0]) > 1e-30 * u_c else math.inf
@@ -206,7 +198,7 @@ def _voltmeter(work: Voltmeter, given: Given, steps: Steps) -> None:
         return steps.add(name, figure._replace(unit="V", whole=reading))
 
     alone = float(given["class_c"]) * reading / 100, Note("The class's second term, with d, is missing.")
-    limit = add("limit", Figure(Note("Limit of the basic error Δ"), work.basic.worst_case, [alone]))
+    limit = add("limit", Figure(Note("Limit of the basic error Δ"), work.limit, [alone]))
     divisors = _divisors(limit, 6**0.5, 12**0.5)
     basic = add("u1", Figure(Note("u₁, of the basic error"), limit / math.sqrt(3), divisors))
     thermal = add("u2", Figure(Note("u₂, of the temperature"), deviation / TEMPERATURE_STEP * basic))

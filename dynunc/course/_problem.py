@@ -106,13 +106,10 @@ class Problem:
     @cached_property
     def _letters(self) -> dict[str, list[str]]:
         varying = {"t", *self._functions} if self.kind == "equation" else _laplace(self.equation)
-        own = (
-            load_model(self.equation).parameters if self.kind == "model" else constants(self._primed, varying)
-        )
-        return {
-            "equation": list(own),
-            "signal": constants(self.signal, _laplace(self.signal) if self.is_image else {"t"}),
-        }
+        is_model = self.kind == "model"
+        own = load_model(self.equation).parameters if is_model else constants(self._primed, varying)
+        of_signal = constants(self.signal, _laplace(self.signal) if self.is_image else {"t"})
+        return {"equation": list(own), "signal": of_signal}
 
     def _own(self, parameters: Parameters) -> Parameters:
         typed: dict[str, str] = {}
@@ -141,9 +138,8 @@ class Problem:
             with problems.check(self.kind):
                 transducer = self._transducer(values["equation"])
             with problems.check("laplace" if self.is_image else "signal"):
-                signal = (Signal.from_laplace if self.is_image else Signal.from_time)(
-                    self.signal, values["signal"]
-                )
+                read = Signal.from_laplace if self.is_image else Signal.from_time
+                signal = read(self.signal, values["signal"])
         return transducer, signal
 
     def _transducer(self, values: Parameters) -> Transducer:

@@ -12,7 +12,7 @@ from dynunc._notes import Note, joined
 from dynunc.course._data import Data, Sheet, read_data, read_sheet, with_point
 from dynunc.course._derivation import Derivation, checked_estimate, derive
 from dynunc.course._problem import DURATION, SAMPLE_RATE, Problem, check_coefficients
-from dynunc.course._variants import ASSIGNMENTS, VARIANTS, Given, choose_numbers, printed_row
+from dynunc.course._variants import ASSIGNMENTS, VARIANTS, Given, choose_numbers, place_of, printed_row
 from dynunc.dynamic import Curve, Transform
 from dynunc.transducers import Parameters
 from dynunc.units import positive
@@ -70,9 +70,7 @@ class Options:
         if value in (default, {}):
             return
         if owner not in numbers:
-            raise DynuncError(
-                "`{spelt}` belongs to assignment {owner}. Leave it out.", spelt=spelt, owner=owner
-            )
+            raise DynuncError("`{key}` belongs to assignment {owner}. Leave it out.", key=spelt, owner=owner)
         if name in _UNITS and value is not None:
             positive(spelt, value, _UNITS[name])
         elif name in _CHOICES:
@@ -81,14 +79,8 @@ class Options:
             checked_estimate(value)
 
     def derive(self, problem: Problem) -> Derivation:
-        derivation = derive(
-            *problem.build(self.parameters or {}),
-            duration=self.duration,
-            sample_rate=self.sample_rate,
-            transform=self.transform,
-            curve=self.curve,
-            estimate=self.estimate,
-        )
+        keys = ("duration", "sample_rate", "transform", "curve", "estimate")
+        derivation = derive(*problem.build(self.parameters or {}), **{key: vars(self)[key] for key in keys})
         # A rate that the user states is part of the task. The default one must not cut the answer.
         for note in derivation.warnings if self.sample_rate is SAMPLE_RATE else ():
             if lost := getattr(note, "fields", {}).get("lost"):
@@ -137,18 +129,9 @@ class Coursework(Summarised):
     @property
     def warnings(self) -> tuple[str, ...]:
         """The warnings of every solution, each with its place."""
-        return tuple(
-            Note("Assignment {number}: {note}", number=own.assignment, note=note)
-            if own.variant is None
-            else Note(
-                "Assignment {number}, variant {variant}: {note}",
-                number=own.assignment,
-                variant=own.variant,
-                note=note,
-            )
-            for own in self.solutions
-            for note in own.warnings
-        )
+        places = (place_of(own.assignment, own.variant) for own in self.solutions)
+        pairs = zip(places, self.solutions, strict=True)
+        return tuple(joined(": ", [place, note]) for place, own in pairs for note in own.warnings)
 
 
 def work_of(solution: Solution) -> Work | None:
@@ -157,12 +140,6 @@ def work_of(solution: Solution) -> Work | None:
 
 def options_of(coursework: Coursework) -> Options:
     return coursework._options
-
-
-def _place(number: int, variant: int | None) -> str:
-    if variant is None:
-        return Note("assignment {assignment}", assignment=number)
-    return Note("assignment {assignment}, variant {variant}", assignment=number, variant=variant)
 
 
 def solve_given(number: int, variant: int | None, given: Given, options: Options) -> Solution:
@@ -199,7 +176,7 @@ def solve_tasks(
     solutions, variants = [], {variant for _, variant, _ in tasks}
     refused = Problems()
     for number, variant, given in tasks:
-        with refused.check(_place(number, variant)):
+        with refused.check(place_of(number, variant)):
             try:
                 solutions.append(solve_given(number, variant, given, options))
             except DynuncError as error:
@@ -212,7 +189,7 @@ def solve_tasks(
     if len(solutions) > 1:
         return Coursework(tuple(solutions), options)
     if solutions[0].result is None:
-        raise DynuncError(solutions[0].warnings[-1], place=_place(*tasks[0][:2]))
+        raise DynuncError(solutions[0].warnings[-1], place=place_of(*tasks[0][:2]))
     return solutions[0]
 
 

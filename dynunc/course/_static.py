@@ -60,10 +60,10 @@ class Voltmeter:
     deviation: float
     temperature_deviation: bool
 
-    @cached_property
-    def basic(self) -> Budget:
-        """The budget of the basic error alone, whose limit is the worst case."""
-        return gum.combine(self.result.value, self.parts[:1])
+    @property
+    def limit(self) -> float:
+        """The limit of the basic error in V, whose distribution is rectangular."""
+        return math.sqrt(3) * self.result.components[0].contribution
 
     @cached_property
     def exact(self) -> Budget:
@@ -169,19 +169,15 @@ def voltmeter(given: Given, *, temperature_deviation: bool) -> Voltmeter:
         gum.additional(basic, factor=MAGNETIC_SHARE, name=Note("Magnetic field error")),
     )
     budget = gum.combine(reading, parts, unit="V", coverage=COVERAGE, name="V")
-    notes = list(budget.warnings)
-    if float(given["H_A_per_m"]) > MAGNETIC_FIELD:
+    notes, field = list(budget.warnings), float(given["H_A_per_m"])
+    if field > MAGNETIC_FIELD:
         raise DynuncError(
             "the guide limits the magnetic error only up to {field} A/m. For a stronger field, put the "
             "meter's own limit into a budget: dynunc new --kind budget.",
             field=MAGNETIC_FIELD,
         )
-    if float(given["H_A_per_m"]) < MAGNETIC_FIELD:
-        note = Note(
-            "The guide gives the magnetic error only for {field} A/m; that limit is used.",
-            field=MAGNETIC_FIELD,
-        )
-        notes.append(note)
+    if field < MAGNETIC_FIELD:
+        notes.append(Note("The guide gives the magnetic error only for 400 A/m; that limit is used."))
     return Voltmeter(budget, tuple(notes), parts, deviation, temperature_deviation)
 
 

@@ -44,6 +44,13 @@ def printed_answer(given: Given, number: int) -> float | None:
     return answer if is_printed(given, number, variant) else None
 
 
+def place_of(number: int, variant: int | None = None) -> Note:
+    """Where a refusal or a warning belongs."""
+    if variant is None:
+        return Note("assignment {assignment}", assignment=number)
+    return Note("assignment {assignment}, variant {variant}", assignment=number, variant=variant)
+
+
 def choose_numbers(what: str, choice: object, options: range) -> list[int]:
     """The one number that `choice` names, or every option for "all"."""
     if isinstance(choice, str) and choice == "all":

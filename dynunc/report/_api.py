@@ -1,13 +1,15 @@
 """The plot and the report of any result."""
 
 import io
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dynunc._errors import DynuncError, check_choice, quoted
+from dynunc._errors import DynuncError, check_choice
 from dynunc._files import PathLike
 from dynunc._writing import save_file
+from dynunc.report import plotting, writers
 from dynunc.report.document import Document, Formula, Plot, Translator
 from dynunc.report.views import document, summary, view_of
 
@@ -44,18 +46,12 @@ def plot(result: object, name: str | None = None, *, lang: str = "en") -> "Figur
     """
     tr = Translator(lang)
     view = view_of(result, tr)
-    from dynunc.report.plotting import figure
-
+    if not (shown := view.overview() if name is None else view.plots()):
+        raise DynuncError("this result has nothing to plot. Print it, or save its report.")
     if name is None:
-        if not (tiles := view.overview()):
-            raise DynuncError("this result has nothing to plot. Print it, or save its report.")
-        return figure(tiles, tr, view.headline())
-    plots = {own.name: own for own in view.plots()}
-    if not plots:
-        raise DynuncError(
-            "this result has no plot named {name}, nor any other. Leave the name out.", name=quoted(name)
-        )
-    return figure([plots[check_choice("plot", name, plots)]], tr)
+        return plotting.figure(shown, tr, view.headline())
+    plots = {own.name: own for own in shown}
+    return plotting.figure([plots[check_choice("plot", name, plots)]], tr)
 
 
 def save_report(result: object, path: PathLike, *, lang: str = "en") -> Path:
@@ -87,45 +83,30 @@ def save_report(result: object, path: PathLike, *, lang: str = "en") -> Path:
     'lag.html'
     """
     tr = Translator(lang)
-    try:
-        target = Path(path)
-    except TypeError:
-        raise DynuncError(
-            "a {kind} is not a file's name. Give one.", kind=type(path).__name__, place="path"
-        ) from None
+    if not isinstance(path, str | os.PathLike):
+        raise DynuncError("a {kind} is not a file's name. Give one.", kind=type(path).__name__, place="path")
+    target = Path(path)
     suffix = target.suffix.lower()
     if suffix not in (".html", ".docx"):
         raise DynuncError("a report is HTML or Word. End its name with .html or .docx.", place=target)
     whole = document(result, tr)
-    from dynunc.report.plotting import pictures
-
-    return save_file(target, rendered(whole, pictures(whole), suffix[1:]))
+    return save_file(target, rendered(whole, plotting.pictures(whole), suffix[1:]))
 
 
 def notebook_html(result: object) -> str:
     """What the command line prints of `result`, as a piece of HTML."""
-    from dynunc.report.writers import fragment
-
     tr = Translator()
     blocks = [(block, "") for block in summary(result, tr) if not isinstance(block, Plot | Formula)]
-    return fragment(blocks, {}, tr)
+    return writers.fragment(blocks, {}, tr)
 
 
 def summary_text(result: object) -> str:
     """What the command line prints of `result`."""
-    from dynunc.report.writers import show
-
     tr, text = Translator(), io.StringIO()
-    show(summary(result, tr), tr, text)
+    writers.show(summary(result, tr), tr, text)
     return text.getvalue().rstrip()
 
 
 def rendered(whole: Document, pictures: Mapping[Plot, bytes], format: str) -> bytes:
     """The file of a document in `format`, which is "html" or "docx"."""
-    if format == "html":
-        from dynunc.report.writers import html
-
-        return html(whole, pictures)
-    from dynunc.report.writers import word
-
-    return word(whole, pictures)
+    return (writers.html if format == "html" else writers.word)(whole, pictures)

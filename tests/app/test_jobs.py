@@ -210,9 +210,9 @@ def test_a_typed_parameter_is_held_only_at_a_typed_value(context, answer):
 
 @pytest.mark.parametrize(
     ("equation", "shown"),
-    [("k*y + m*dy/dt = k*x", "my′+ky=kx"), ("y'' - y/2 = 0", "y″−0.5y=0"), ("y' + (a + b)*y", "y′+(a+b)y")],
+    [("k*y + m*dy/dt = k*x", "ky+my′=kx"), ("y'' - 0.5*y = 0", "y″−0.5y=0"), ("y' + (a + b)*y", "y′+(a+b)y")],
 )
-def test_an_equation_is_typeset_by_its_derivatives(equation, shown, context):
+def test_an_equation_is_typeset_as_it_is_typed(equation, shown, context):
     piece = understand_transducer({"equation": equation, "input": "x"}, context)[0][0]
     text = unicodedata.normalize("NFKC", re.sub(r"<.*?>|[\s\u2061-\u2064]", "", piece))
     assert text.startswith(unicodedata.normalize("NFKC", shown))

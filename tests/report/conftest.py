@@ -25,20 +25,20 @@ from dynunc.report.views._view import View, describes
 
 HOSTILE = "<script>alert(1)</script> =cmd() $x_{ [bold] :smile: \x1b[31m \\frac{ } &#x41; 漢"
 FORMULAS = [
-    [r"m x'' + k x' + c x_{1}' = m a(t), \quad \dot{x}(0) = \hat{y} = \tilde{z} = 0"],
+    [r"m x'' + k x' + c x_{1}' = m a(t), \quad x(0) = \hat{y} = 0"],
     [r"u_{D} = \sqrt{\frac{1}{2\pi} \int\limits_{-\infty}^{\infty} \left|W(j\omega)\right|^{2} \, d\omega}"],
     [r"\overline{x} = \frac{1}{n}\sum_{i=1}^{n} x_i = 0{,}25 \cdot 10^{-3}\ \text{м/с²}, \bar{U} \pm 5\,\%"],
     [r"\lim_{a \to b} \frac{e^{-at} - e^{-bt}}{b - a} = t e^{-bt} + \sqrt[3]{θ} + \int f \, dt + \sum_k a_k"],
     [r"|W(j\omega)|^2 = \operatorname{Re}^2 W + \operatorname{tg}{\left(Ж \right)} + \max_t |e(t)|"],
     [
-        r"\Delta = \begin{vmatrix} 1 & -2 \\ 3 & 4{,}5 \end{vmatrix},",
+        r"\Delta = \left|\begin{matrix} 1 & -2 \\ 3 & 4{,}5 \end{matrix}\right|,",
         r"\left[\begin{matrix}1\\2\end{matrix}\right]",
     ],
-    [r"y = (a + b)^2 =", r"= a^2 + 2ab", r"+ b^2 \approx 20^\circ \mathrm{C}"],
+    [r"y = (a + b)^2 =", r"= a^2 + 2ab", r"+ b^2 \approx 20\,\text{°C}"],
     [r"\mathcal{L}^{-1}\{X(s)\} = \left. \frac{\partial f}{\partial x} \right|_{s = j\omega}, t \in [0; T)"],
     [r"f = \begin{cases} 1, & t \ge 0 \\ 0, & \text{інакше} \end{cases} \mathbf{A}^{T} X^{*} \ldots"],
     [r'-\frac{a}{b} = -\frac{c}{2}\ \text{(m/s) [a] |b| 5\%}, x_{\mathrm{in}} \mathrm{over} \text{"}'],
-    [r"\left\{\begin{aligned} a + b &= 1 \\ b &= 2 \end{aligned}\right."],
+    [r"\left\{\begin{array}{l} a + b = 1 \\ b = 2 \end{array}\right."],
 ]
 
 

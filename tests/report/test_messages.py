@@ -12,12 +12,15 @@ import pytest
 import dynunc
 from dynunc.app.pages._examples import example_studies
 from dynunc.cli._app import COMMANDS, program
+from dynunc.gum.core import STATED_DISTRIBUTIONS
 from dynunc.report.document._language import Translator, catalogue
 from dynunc.transducers._catalogue import listing
 
 PACKAGE = Path(dynunc.__file__).parent
 MESSAGES = PACKAGE / "report" / "messages"
 TAKE_TEMPLATES = ("tr", "Note", "DynuncError", "NoDerivative", "InseparableError", "NotPolynomials")
+PAGE_METHODS = ("say", "heading", "where", "remark", "cited", "table")
+"""Those of a worked solution's page that take a template."""
 
 
 def literals(argument):
@@ -56,7 +59,8 @@ def calls():
         for call in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
         if isinstance(call, ast.Call)
         and call.args
-        and getattr(call.func, "id", getattr(call.func, "attr", None)) in TAKE_TEMPLATES
+        and getattr(call.func, "id", getattr(call.func, "attr", None))
+        in (*TAKE_TEMPLATES, *(PAGE_METHODS if file.parts[-3:-1] == ("views", "course") else ()))
     ]
 
 
@@ -64,6 +68,9 @@ def calls():
 def templates(calls):
     found = {text: place for place, argument in calls for text in literals(argument)}
     found |= dict.fromkeys(help_texts(), "help")
+    found |= dict.fromkeys(
+        [*STATED_DISTRIBUTIONS, "trapezoidal", "exponential", "discrete", "tabulated"], "the distributions"
+    )
     for study in example_studies(Translator()):
         names = (term["name"] for term in study["budget"]["components"])
         found |= dict.fromkeys([study["title"], *names], "the app's examples")

@@ -1,20 +1,20 @@
 """The jobs of the page Course. Their table is the data file that `dynunc course --data` reads."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
 
 from dynunc._errors import DynuncError, Problems, behind, check_choice, located, places_of, quoted
 from dynunc._notes import Note
 from dynunc.app._pieces import Letter
 from dynunc.app._tables import Table, put, table_at, value_at
 from dynunc.app._workers import Reply
-from dynunc.app.jobs._common import Format, remembered, report_pieces, send_report
+from dynunc.app.jobs._common import remembered, report_pieces, send_report
 from dynunc.app.jobs._figures import pieces_of
 from dynunc.course import (
     ASSIGNMENTS,
     KEYS,
     VARIANTS,
-    Coursework,
     Options,
     Problem,
     Sheet,
@@ -70,16 +70,6 @@ def with_file(table: Table, file: Table) -> Table:
     return opened
 
 
-@contextmanager
-def _located_by_table() -> Iterator[None]:
-    """Let a refusal that names an assignment in words name its table."""
-    try:
-        yield
-    except DynuncError as error:
-        problems = (behind([*map(_table_of, places)], cause) for places, cause in map(places_of, error.args))
-        raise DynuncError(*problems) from None
-
-
 def _table_of(place: str) -> str:
     number = place.fields.get("assignment") if isinstance(place, Note) else None
     return place if number is None else f"assignment{number}"
@@ -92,24 +82,28 @@ def _read(table: Table, numbers: Sequence[int]) -> tuple[list[Task], Options]:
         for name in str(fifth["model"]).split("*") if "model" in fifth and 5 in numbers else ():
             check_choice("model", name.strip(), listing().models)
     sheet = read_sheet([table])
-    variants = [int(sheet.variant)] if sheet.variant else []
-    return read_tasks(numbers, variants, [table]), Options.of(sheet, numbers, {})
+    tasks = read_tasks(numbers, [int(sheet.variant)] if sheet.variant else [], [table])
+    return tasks, Options.of(sheet, numbers, {})
+
+
+def _solve_all(table: Table, numbers: Sequence[int], advance: Callable[[], None] = lambda: None) -> Any:
+    """A refusal that names an assignment in words names its table instead."""
+    try:
+        tasks, options = _read(table, numbers)
+        check_parameters(tasks, options)
+        return solve_tasks(tasks, options, advance)
+    except DynuncError as error:
+        problems = (behind([*map(_table_of, places)], cause) for places, cause in map(places_of, error.args))
+        raise DynuncError(*problems) from None
+
+
+_solve_once = remembered(8)(_solve_all)
 
 
 def _solve(table: Table) -> Solution:
     number = table["assignment"]
     inputs = {key: table[key] for key in ("variant", "options", f"assignment{number}") if key in table}
-    return _solve_once(inputs, number)
-
-
-@remembered(8)
-def _solve_once(inputs: Table, number: int) -> Solution:
-    with _located_by_table():
-        tasks, options = _read(inputs, [number])
-        check_parameters(tasks, options)
-        solution = solve_tasks(tasks, options)
-    assert isinstance(solution, Solution)
-    return solution
+    return _solve_once(inputs, [number])
 
 
 def _coefficients(table: Table) -> list[Letter] | None:
@@ -145,17 +139,13 @@ def show_check(table: Table, tr: Translator, reply: Reply) -> None:
         reply.show("verdicts", {own.step: (own.verdict, tr.note(own.hint)) for own in steps})
 
 
-def write_solution(table: Table, format: Format, tr: Translator, reply: Reply) -> None:
+def write_solution(table: Table, tr: Translator, reply: Reply) -> None:
     stem = f"assignment{table['assignment']}" + (f"-variant{table['variant']}" if "variant" in table else "")
-    send_report(_solve(table), stem, format, tr, reply)
+    send_report(_solve(table), stem, "docx", tr, reply)
 
 
 def write_paper(table: Table, tr: Translator, reply: Reply) -> None:
-    with _located_by_table():
-        tasks, options = _read(table, ASSIGNMENTS)
-        check_parameters(tasks, options)
-        shares = (done / len(tasks) for done in ASSIGNMENTS)
-        work = solve_tasks(tasks, options, lambda: reply.progress(tr("Solving"), next(shares)))
-    assert isinstance(work, Coursework)
+    shares = (done / len(ASSIGNMENTS) for done in ASSIGNMENTS)
+    work = _solve_all(table, ASSIGNMENTS, lambda: reply.progress(tr("Solving"), next(shares)))
     paper = course_paper(work, table_at(table, ("title_page",)))
     send_report(paper, f"coursework{table.get('variant', '')}", "docx", tr, reply)

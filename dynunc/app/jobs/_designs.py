@@ -56,26 +56,17 @@ def differences(tables: list[Table]) -> list[str]:
 
 def ranking(designs: list[Design], tr: Translator) -> tuple[list[str], Mapping[int | None, list[str]]]:
     """A table's header, and its rows by `pin`, from the least U."""
-    differing = dict(
-        zip((own.pin for own in designs), differences([own.transducer for own in designs]), strict=True)
-    )
-    known = [own.U for own in designs if own.U is not None]
-    rows = {}
-    for own in sorted(designs, key=lambda own: (own.U is None, own.U)):
-        rank = "–"
-        if own.U is not None:
-            rank = str(1 + sum(other < own.U for other in known))
+    rows, known = {}, [own.U for own in designs if own.U is not None]
+    pairs = zip(designs, differences([own.transducer for own in designs]), strict=True)
+    for own, differing in sorted(pairs, key=lambda pair: (pair[0].U is None, pair[0].U)):
+        rank = "–" if own.U is None else str(1 + sum(other < own.U for other in known))
         best = tr("1, the best") if rank == "1" and max(known) != own.U else rank
-        rows[own.pin] = [best, own.name, differing[own.pin], own.statement, tr.number(own.U, 3)]
+        rows[own.pin] = [best, own.name, differing, own.statement, tr.number(own.U, 3)]
     return [tr("Rank"), tr("Design"), tr("Differs in"), tr("Result"), "U"], rows
 
 
 def ranking_blocks(designs: list[Design], tr: Translator) -> list[Block]:
     header, rows = ranking(designs, tr)
-    return [
-        Heading(tr("The designs compared")),
-        Paragraph(
-            tr("All have this input and these static terms. The least U of the measurand comes first.")
-        ),
-        Listing(tr("The designs by their U"), header, list(rows.values())),
-    ]
+    rule = tr("All have this input and these static terms. The least U of the measurand comes first.")
+    table = Listing(tr("The designs by their U"), header, list(rows.values()))
+    return [Heading(tr("The designs compared")), Paragraph(rule), table]

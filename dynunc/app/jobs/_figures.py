@@ -20,16 +20,19 @@ def figure_of(plot: Plot, tr: Translator) -> Figure:
     return Figure(plot.caption, rows)
 
 
-def pieces_of(
-    blocks: Sequence[Block], tr: Translator, step: Callable[[], None] = lambda: None
-) -> list[Piece]:
-    """Each plot and warning is a piece, and so is each run of other blocks. `step` precedes each plot."""
+def pieces_of(blocks: Sequence[Block], tr: Translator, step: Callable[[], None] | None = None) -> list[Piece]:
+    """Each plot and warning is a piece, and so is each run of other blocks.
+
+    A whole report has a `step` to call before each plot. Only its blocks are numbered.
+    """
     pieces: list[Piece] = []
-    for block, number in numbered(blocks):
+    for block, number in numbered(blocks) if step else ((own, "") for own in blocks):
         piece: Piece
-        if isinstance(block, Plot):
+        if isinstance(block, Plot) and step:
             step()
             piece = _plot_piece(block, number, tr)
+        elif isinstance(block, Plot):
+            continue
         else:
             piece = block if isinstance(block, Notice) else fragment([(block, number)], {}, tr)
         if pieces and isinstance(piece, str) and isinstance(pieces[-1], str):

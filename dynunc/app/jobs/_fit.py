@@ -78,9 +78,8 @@ def _model(section: Table, held: list[str], context: Context) -> Transducer | No
         )
     with located("fit.transducer"):
         if text:
-            return typed_model(
-                text, values, section.get("input", "") if "equation" in section else None, None
-            )
+            input = section.get("input", "") if "equation" in section else None
+            return typed_model(text, values, input, None)
         return build_transducer(validated(TransducerSection, section), context.folder) if section else None
 
 
@@ -106,9 +105,8 @@ def fit_file(source: Source, reference: Source, settings: Table, rows: Table) ->
                 "this is the channel of the output. Choose another.", place="fit.reference_channel"
             )
     with located("fit"):
-        output: Any = (read_response if kind == "step" else read_record)(
-            source.path, **source.options(channel)
-        )
+        read: Any = read_response if kind == "step" else read_record
+        output = read(source.path, **source.options(channel))
         files = [(source.name, output.name)]
         if kind == "step":
             height, start = settings.get("height"), settings.get("start")

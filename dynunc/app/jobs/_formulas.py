@@ -1,9 +1,6 @@
 """A transducer and a signal while they are being typed: their formulas and their parameters."""
 
-from collections.abc import Collection
 from contextlib import suppress
-
-import sympy as sp
 
 from dynunc._errors import DynuncError
 from dynunc._schema import validated
@@ -11,11 +8,11 @@ from dynunc.app._pieces import Letter, Piece
 from dynunc.app._tables import Table, field_text, table_at
 from dynunc.app.jobs._common import Context, remembered
 from dynunc.app.jobs._figures import pieces_of
-from dynunc.formula import names_in, parse, symbol
+from dynunc.formula import names_in, parse
 from dynunc.identification import typed_model
-from dynunc.report.document import Formula, Translator, typeset
+from dynunc.report.document import Formula, Translator
 from dynunc.report.math import latex
-from dynunc.report.views import transfer_latex
+from dynunc.report.views import equation_latex, transfer_latex
 from dynunc.signals import SHAPES
 from dynunc.transducers import (
     Transducer,
@@ -24,7 +21,6 @@ from dynunc.transducers import (
     model_of,
     read_image,
     read_time,
-    with_primes,
     words_of,
 )
 
@@ -36,29 +32,6 @@ _SHAPE_UNITS = {"start": "s", "width": "s", "rise": "s", "frequency": "Hz", "pha
 
 def _typeset(lines: list[str], tr: Translator) -> list[Piece]:
     return pieces_of([Formula([line]) for line in lines], tr)
-
-
-def _equation_line(text: str, input: object, declared: Collection[str], tr: Translator) -> str:
-    """Each side with its highest derivative first, and each coefficient in front."""
-
-    def call(name: str, time: sp.Expr) -> sp.Expr:
-        return symbol(name) if time == symbol("t") else sp.Function(name)(time)
-
-    sides = [parse(side, declared, call=call) for side in with_primes(text).split("=")]
-    names = [name for side in sides for name in names_in(side)]
-    stems = {input, *(name.rstrip("'") for name in names if name.endswith("'"))}
-    varying = [symbol(name) for name in ("t", *names) if name == "t" or name.rstrip("'") in stems]
-
-    def written(term: sp.Expr) -> str:
-        sign, term = ("-", -term) if term.could_extract_minus_sign() else ("+", term)
-        factors = [own for own in term.as_independent(*varying, as_Add=False) if own not in (0, 1)] or [term]
-        texts = (
-            (r"\left(%s\right)" if own.is_Add else "%s") % latex(own, tr, decimals=True) for own in factors
-        )
-        return sign + r" \, ".join(texts)
-
-    ordered = (sorted(sp.Add.make_args(side), key=lambda term: -str(term).count("'")) for side in sides)
-    return " = ".join(" ".join(map(written, terms)).removeprefix("+") for terms in ordered)
 
 
 def _bare_transducer(section: Table, context: Context) -> Transducer:
@@ -87,25 +60,15 @@ def _understand_form(section: Table, context: Context) -> Understood:
     except DynuncError:
         # The run that follows gives the refusal. An equation may be legible before it is a transducer.
         with suppress(DynuncError):
-            return _typeset(
-                [_equation_line(str(section.get("equation", "")), section.get("input"), (), tr)], tr
-            ), None
+            return _typeset([equation_latex(str(section.get("equation", "")), (), tr)], tr), None
         return [], None
     model, is_typed = model_of(transducer), "declared" in section
-    lines = [
-        _equation_line(stage.typed, stage.source["input"], [*stage.names, stage.source["input"]], tr)
-        for stage in model.stages
-        if stage.equation and len(model.stages) == 1
-    ]
+    stages = [stage for stage in model.stages if stage.equation and len(model.stages) == 1]
+    lines = [equation_latex(stage.typed, [*stage.names, stage.source["input"]], tr) for stage in stages]
     letters = [
         Letter(name, unit="SI")
         if is_typed
-        else Letter(
-            name,
-            f"{own.value:.6g}",
-            "" if own.unit == "1" else typeset(own.unit),
-            tr.note(model.meanings.get(name, "")),
-        )
+        else Letter(name, f"{own.value:.6g}", own.unit, tr.note(model.meanings.get(name, "")))
         for name, own in transducer.parameters.items()
     ]
     return _typeset([*lines, transfer_latex(transducer, tr)], tr), letters
@@ -120,9 +83,8 @@ def understand_signal(section: Table, tr: Translator) -> Understood:
         ]
     for key in ("time", "laplace"):
         if isinstance(section.get(key), str):
-            return _understand_formula(
-                section[key], key == "laplace", tuple(table_at(section, ("parameters",))), tr
-            )
+            given = tuple(table_at(section, ("parameters",)))
+            return _understand_formula(section[key], key == "laplace", given, tr)
     return [], None
 
 
@@ -132,9 +94,8 @@ def _understand_formula(text: str, is_image: bool, given: tuple[str, ...], tr: T
         words = words_of(text)
         variable = "t" if not is_image else "p" if "p" in words and "s" not in words else "s"
         declared = [name for name in given if name in words]
-        names = sorted(
-            set(names_in(parse(text.rpartition("=")[2], [*declared, variable]))) - {variable}, key=text.find
-        )
+        found = names_in(parse(text.rpartition("=")[2], [*declared, variable]))
+        names = sorted(set(found) - {variable}, key=text.find)
         formula = (read_image if is_image else read_time)(text, names)
     except DynuncError:
         return [], None

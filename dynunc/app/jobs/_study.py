@@ -14,7 +14,7 @@ from dynunc.app.jobs._formulas import understand_signal, understand_transducer
 from dynunc.app.jobs._window import window_of
 from dynunc.design import score_of
 from dynunc.dynamic import Evaluation, evaluate
-from dynunc.report.document import Heading, Paragraph, Plot, Translator
+from dynunc.report.document import Heading, Paragraph, Translator
 from dynunc.report.views import EvaluationView, budget_statement, budget_summary, notices, summary
 from dynunc.signals import Signal
 from dynunc.study import DYNAMIC_KEYS, evaluate_waveforms
@@ -32,9 +32,8 @@ def has_form(study: Table) -> bool:
 def _whole(study: Table, context: Context) -> Table:
     """The study with the window that follows the input, which a file has to state."""
     window = window_of(study, context.folder) if has_form(study) else None
-    return (
-        study | {"observation": table_at(study, ("observation",)) | {"duration": window}} if window else study
-    )
+    observation = table_at(study, ("observation",)) | {"duration": window}
+    return study | {"observation": observation} if window else study
 
 
 def _alone(study: Table, design: Table) -> Table:
@@ -113,7 +112,7 @@ def show_study(study: Table, text: str, context: Context, reply: Reply) -> None:
     reply.show("band", _figures(result, ["band"], tr))
     reply.progress(tr("Calculating"))
     shown = [*warnings, *budget, Paragraph(design.statement, strong=True)]
-    rest = [own for own in summary(result, tr) if own not in shown and not isinstance(own, Heading | Plot)]
+    rest = [own for own in summary(result, tr) if own not in shown and not isinstance(own, Heading)]
     reply.show("details", pieces_of(rest, tr))
 
 

@@ -49,9 +49,8 @@ def _readable(study: Table, folder: Folder) -> Iterator[Transducer]:
     """The designs that have poles. One that is refused says so in its own run."""
     for section in (study.get("transducer"), *pins_of(study)):
         with suppress(DynuncError):
-            yield from (
-                own for own in read_designs({"designs": [section]}, folder) if isinstance(own, Transducer)
-            )
+            designs = read_designs({"designs": [section]}, folder)
+            yield from (own for own in designs if isinstance(own, Transducer))
 
 
 def _as_typed(seconds: float) -> str:

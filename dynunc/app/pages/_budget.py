@@ -71,9 +71,8 @@ class MeasurandForm:
             if isinstance(form.get(key), list):
                 as_formula(form.value(key, tr("Measurands")))
             else:
-                form.alternative((*key, "kind"), tr("Measurand"), kinds, self._kind, self._swap).classes(
-                    "wide"
-                )
+                chooser = form.alternative((*key, "kind"), tr("Measurand"), kinds, self._kind, self._swap)
+                chooser.classes("wide")
             form.value(("budget", "coverage"), tr("Coverage probability"), "0.95")
         self._options = row()
         self._build()
@@ -170,9 +169,8 @@ class ComponentsForm:
             group.props["aria-label"] = name
             with row():
                 form.text((*key, "name"), name, form.tr("Name"))
-                icon_button(
-                    form.tr("Remove {name}", name=name), "close", lambda: form.edit(key, None, self._build)
-                )
+                label = form.tr("Remove {name}", name=name)
+                icon_button(label, "close", lambda: form.edit(key, None, self._build))
             with row("tight"):
                 for own in dict.fromkeys([*labels, *(own for own in term if own not in ("kind", "name"))]):
                     # With a sensitivity, the term is of another quantity than the signal.

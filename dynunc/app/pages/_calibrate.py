@@ -38,7 +38,7 @@ from dynunc.app.pages._sections import (
     add_table_fields,
     file_choice,
 )
-from dynunc.app.pages._widgets import add_report_menu, as_in, button, fold, row, section, tabs
+from dynunc.app.pages._widgets import add_report_menu, as_in, button, fold, hint, row, section, tabs
 from dynunc.transducers import RowsSection
 
 Lists = tuple[Proposal | None, Proposal | None]
@@ -146,10 +146,8 @@ class CalibratePage(Page):
         step, form = self._step, self.form
         name = chosen(self.table, step)
         self._tabs.value, self._transducer, self._lists, self._unit_found = step, None, None, ""
-        own: Key = ("files", name)
-        form.mounts = {
-            (key,): (*own, key) for key in ("reading", "table", "fit", "restore", "shots", *STUDY_KEYS)
-        }
+        keys = ("reading", "table", "fit", "restore", "shots", *STUDY_KEYS)
+        form.mounts = {(key,): ("files", name, key) for key in keys}
         form.mounts[step, "file"] = ("chosen", step)
         self._mount_table()
         with self._fields.clear():
@@ -179,13 +177,13 @@ class CalibratePage(Page):
     def _add_read(self) -> None:
         tr, name = self.tr, chosen(self.table, "read")
         with section(tr("How the file is read")):
-            ui.label(tr("What you leave empty is found from the file.")).classes("hint")
+            hint(tr("What you leave empty is found from the file."))
             add_reading_fields(self.form, ("reading",))
         with box("tools"):
             button(tr("Fit a model to it"), "arrow_forward", lambda: self._use_for("fit", name), main=True)
             button(tr("Restore it"), "arrow_forward", lambda: self._use_for("restore", name))
         if "transducer" not in self.table and (fitted := chosen(self.table, "fit")):
-            ui.label(tr("It would be restored by the model fitted to {file}.", file=fitted)).classes("hint")
+            hint(tr("It would be restored by the model fitted to {file}.", file=fitted))
 
     def _show_lists(self, lists: Lists) -> None:
         if lists != self._lists and self._step != "read":
@@ -201,9 +199,8 @@ class CalibratePage(Page):
                 self._add_fit_choices(own, source)
             else:
                 proposed = self.form.get(("fit", "channel")) or (own and own.output)
-                add_channels(
-                    self.form, own.channels if own else (), proposed, self.uploads, self._add_choices
-                )
+                channels = own.channels if own else ()
+                add_channels(self.form, channels, proposed, self.uploads, self._add_choices)
                 others = [name for name in self.uploads.records if name != chosen(self.table, "restore")]
                 self.form.several(("shots",), self.tr("Further shots, read as this one"), others)
 
@@ -219,10 +216,9 @@ class CalibratePage(Page):
             "ring_down": tr("The free swing after a tap"),
             "pair": tr("Records of the input and the output"),
         }
-        form.choice(("fit", "kind"), tr("It holds"), kinds, own and own.kind, self._add_choices).classes(
-            "wide"
-        )
-        kind = form.get(("fit", "kind")) or (own and own.kind)
+        proposed = own and own.kind
+        form.choice(("fit", "kind"), tr("It holds"), kinds, proposed, self._add_choices).classes("wide")
+        kind = form.get(("fit", "kind")) or proposed
         if kind == "table":
             add_table_fields(form, ("table",), is_fitted=True)
         elif kind:
@@ -233,14 +229,9 @@ class CalibratePage(Page):
         elif kind == "pair":
             key = ("fit", "reference_channel")
             self._add_channel(key, tr("Channel of the input"), source, source and source.input)
-            files = {name: name for name in self.uploads.records}
-            form.choice(
-                ("fit", "reference"),
-                tr("File of the input"),
-                files,
-                chosen(self.table, "fit"),
-                lambda: form.put(key, None),
-            )
+            files, fitted = {name: name for name in self.uploads.records}, chosen(self.table, "fit")
+            forget = partial(form.put, key, None)
+            form.choice(("fit", "reference"), tr("File of the input"), files, fitted, forget)
         if kind and kind != "table":
             form.value(("fit", "noise"), tr("Noise"), tr("found"))
         # A ring-down is one mode, so there is no model to choose.
@@ -253,7 +244,7 @@ class CalibratePage(Page):
             self._transducer = TransducerForm(
                 form, ("fit", "transducer"), self.uploads, self._choose_table, absent=absent, is_fitted=True
             )
-            ui.label(tr("A value is only where the fit starts, unless it is held.")).classes("hint")
+            hint(tr("A value is only where the fit starts, unless it is held."))
             with row():
                 form.text(("fit", "fixed"), tr("Parameters to hold"))
         with box("tools"):
@@ -285,12 +276,8 @@ class CalibratePage(Page):
         with box("tools"):
             button(tr("Save the study"), "save", lambda: self._write(write_study), main=True)
             table = button("", "download", lambda: self._write(write_signal))
-            form.follow(
-                table,
-                lambda: table.set_text(
-                    tr("Table of shots") if form.get(("shots",)) else tr("Restored signal")
-                ),
-            )
+            shots, signal = tr("Table of shots"), tr("Restored signal")
+            form.follow(table, lambda: table.set_text(shots if form.get(("shots",)) else signal))
             add_report_menu(tr("Report"), partial(self._write, write_step_report, "restore"))
 
     def _show_unit(self, unit: str) -> None:

@@ -21,9 +21,8 @@ def add_channels(
 
     def add() -> None:
         if not named:
-            form.put(
-                ("channels", "x", "channel"), form.get(("restore", "channel")) or proposed or channels[0]
-            )
+            first = form.get(("restore", "channel")) or proposed or channels[0]
+            form.put(("channels", "x", "channel"), first)
             form.put(("restore", "channel"), None)
         taken = [form.get(("channels", name, "channel")) or name for name in form.table(("channels",))]
         spare = next((own for own in channels if own not in taken), channels[0])

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from nicegui import ui
@@ -18,7 +19,7 @@ from dynunc.app.pages._files import Arrival
 from dynunc.app.pages._form import Form
 from dynunc.app.pages._page import Page
 from dynunc.app.pages._sections import Parameters
-from dynunc.app.pages._widgets import as_formula, button, fold, row, section, tabs
+from dynunc.app.pages._widgets import as_formula, button, fold, hint, row, section, tabs
 from dynunc.course import ASSIGNMENTS, KEYS, VARIANTS, Problem, printed_row
 from dynunc.report.document import Translator
 
@@ -73,9 +74,7 @@ def _title_labels(tr: Translator) -> dict[str, str]:
 def _copy_of(variant: int) -> Table:
     """A variant's inputs, for a problem of one's own to start from."""
     rows = {number: printed_row(number, variant) for number in ASSIGNMENTS}
-    own: Table = {
-        f"assignment{n}": {key: row[key] for key in KEYS[n] if key in row} for n, row in rows.items()
-    }
+    own: Table = {f"assignment{n}": {key: rows[n][key] for key in KEYS[n] if key in rows[n]} for n in rows}
     own["assignment5"]["parameters"] = dict.fromkeys(Problem.of(rows[5]).coefficients, 1)
     return own
 
@@ -122,9 +121,7 @@ class CoursePage(Page):
         self._runner.watch("steps", steps.element)
         self._runner.watch("answer", answer.element)
         with box("card paper stack") as check:
-            ui.label(
-                tr("Type any of your own steps, in letters or in numbers. No answer is given away.")
-            ).classes("hint")
+            hint(tr("Type any of your own steps, in letters or in numbers. No answer is given away."))
             parts = {"labels": self._show_steps, "verdicts": self._verdicts.update}
             self._checker = Runner(workers, tr, "check", parts, self._check_ended)
             self._steps = box("stack")
@@ -151,23 +148,22 @@ class CoursePage(Page):
         variants = {_OWN: tr("My own problem")} | {number: str(number) for number in VARIANTS}
         with self._fields.clear():
             with section(tr("Task")), row():
-                form.choice(("assignment",), tr("Assignment"), assignments, then=self._build_data).classes(
-                    "wide"
-                )
+                chooser = form.choice(("assignment",), tr("Assignment"), assignments, then=self._build_data)
+                chooser.classes("wide")
                 variant = self.table.get("variant", _OWN)
                 form.alternative(("variant",), tr("Variant"), variants, variant, self._change_variant)
             with section(tr("Data")):
                 self._data = box("stack")
             with section(tr("Word file")):
-                ui.label(
+                hint(
                     tr(
                         "The abstract, the introduction and the review are yours to write: see the marked "
                         "places."
                     )
-                ).classes("hint")
+                )
                 with box("tools"):
-                    button(tr("This assignment"), "download", self._write_solution, main=True)
-                    button(tr("The whole paper"), "download", self._write_paper)
+                    button(tr("This assignment"), "download", partial(self._write, write_solution), main=True)
+                    button(tr("The whole paper"), "download", partial(self._write, write_paper))
                 with fold(tr("The paper's title page")), row():
                     for key, label in _title_labels(tr).items():
                         form.text(("title_page", key), label).classes("wide")
@@ -191,8 +187,7 @@ class CoursePage(Page):
         printed = dict(printed_row(self._number, variant)) if variant else {}
         with self._data.clear():
             if variant:
-                hint = self.tr("Type over any of the variant's values. Empty a field to get its value back.")
-                ui.label(hint).classes("hint")
+                hint(self.tr("Type over any of the variant's values. Empty a field to get its value back."))
             if self._number == 5:
                 self._add_dynamic(printed)
             else:
@@ -273,8 +268,8 @@ class CoursePage(Page):
         words = {"right": tr("Right."), "differs": tr("This differs."), "follows": ""}
         for (*_, name), field in self._check_form.fields.items():
             if name in self._verdicts:
-                verdict, hint = self._verdicts[str(name)]
-                field.say(f"{words[verdict]} {hint}".strip(), verdict)
+                verdict, remark = self._verdicts[str(name)]
+                field.say(f"{words[verdict]} {remark}".strip(), verdict)
         return lines or self.form.worded(problems)
 
     def open(self, file: State) -> None:
@@ -293,8 +288,5 @@ class CoursePage(Page):
         name = f"variant{self.table['variant']}.toml" if "variant" in self.table else "problem.toml"
         ui.download.content(file_text(self.table).encode(errors="replace"), name)
 
-    def _write_solution(self) -> None:
-        self.downloads.submit(write_solution, deepcopy(self.table), "docx", self.tr)
-
-    def _write_paper(self) -> None:
-        self.downloads.submit(write_paper, deepcopy(self.table), self.tr)
+    def _write(self, job: Callable[..., None]) -> None:
+        self.downloads.submit(job, deepcopy(self.table), self.tr)

@@ -25,9 +25,11 @@ from dynunc.app.pages._files import Arrival
 from dynunc.app.pages._page import Page
 from dynunc.app.pages._pins import PIN_NAMES, add_comparison, with_pins
 from dynunc.app.pages._sections import Section, SignalForm, TransducerForm
-from dynunc.app.pages._widgets import add_report_menu, button, fold, section
+from dynunc.app.pages._widgets import add_report_menu, button, fold, hint, section
 from dynunc.records import read_toml
+from dynunc.report.views import marked
 
+_FILE_KEYS = (("transducer", "table"), ("signal",))
 _MOST_FIELDS = 400
 """A form of more would hold up the page."""
 
@@ -120,7 +122,7 @@ class EvaluatePage(Page):
         self._sections, self._unit_found = {}, ""
         with self._fields.clear().props(remove="inert"):
             if not has_form(self.table) or len(leaves(self.table)) > _MOST_FIELDS:
-                ui.label(tr("This kind of study is edited as its file.")).classes("hint")
+                hint(tr("This kind of study is edited as its file."))
                 self._file.props("open")
                 return
             with section(tr("Transducer")):
@@ -169,9 +171,7 @@ class EvaluatePage(Page):
             renewed = replaced(named, arrival.earlier or arrival.name, arrival.name)
             for key in (key for key in named if renewed[key] != named[key]):
                 form.put((key,), renewed[key])
-            awaited = [
-                key for key in (("transducer", "table"), ("signal",)) if form.get((*key, "file")) == ""
-            ]
+            awaited = [key for key in _FILE_KEYS if form.get((*key, "file")) == ""]
             if not self._sections or arrival.name in leaves(self.table).values():
                 continue
             if arrival.is_model:
@@ -201,9 +201,8 @@ class EvaluatePage(Page):
 
     def _show_window(self, window: str | None) -> None:
         if isinstance(signal := self._sections.get("signal"), SignalForm):
-            signal.window.text = (
-                self.tr("Until you type one, T is {time}.", time=self.tr.decimal(window)) if window else ""
-            )
+            text = self.tr("Until you type one, T is {time}.", time=marked(window or "", self.tr))
+            signal.window.text = text if window else ""
 
     def _show_design(self, answer: tuple[Design, str, list[Piece], list[Piece]]) -> None:
         design, unit, warnings, budget = answer
@@ -243,6 +242,5 @@ class EvaluatePage(Page):
         self.form.edit(("designs",), others or None)
 
     def _write(self, job: Callable[..., None], *format: Format) -> None:
-        self.downloads.submit(
-            job, deepcopy(self.table), self._text, self.work.state.name, *format, self.visit.context
-        )
+        name, context = self.work.state.name, self.visit.context
+        self.downloads.submit(job, deepcopy(self.table), self._text, name, *format, context)

@@ -16,6 +16,10 @@ from dynunc.app.pages._widgets import LIST_LOOKS, as_formula, fold, row, select
 from dynunc.report.document import Translator
 from dynunc.units import split_quantity
 
+Then = Callable[[], None] | None
+"""What follows an edit, before the page runs it."""
+Options = Mapping[Any, str]
+"""A list's labels by their values."""
 _STEPS = 100
 """A slider's steps to a factor of ten. It reaches that far either way from the typed value."""
 
@@ -99,9 +103,7 @@ class Form:
         put(self.work.state.table, self._mounted(key), value)
         self.work.state.text = None
 
-    def edit(
-        self, key: Key, value: object, then: Callable[[], None] | None = None, *, is_typed: bool = False
-    ) -> None:
+    def edit(self, key: Key, value: object, then: Then = None, *, is_typed: bool = False) -> None:
         self.put(key, value)
         self._edited = key
         if then:
@@ -218,22 +220,15 @@ class Form:
 
         self.follow(element, update)
 
-    def text(
-        self,
-        key: Key,
-        label: str,
-        hint: str = "",
-        *,
-        is_formula: bool = False,
-        then: Callable[[], None] | None = None,
-    ) -> ui.input:
-        """A field whose value is always text. A formula stays in the table while it is empty."""
+    def text(self, key: Key, label: str, hint: str = "", then: Then = None) -> ui.input:
+        """A field whose value is always text."""
         field = self._input(key, label, hint)
-        if is_formula:
-            as_formula(field)
-        return field.on_value_change(
-            lambda event: self.edit(key, event.value or ("" if is_formula else None), then, is_typed=True)
-        )
+        return field.on_value_change(lambda event: self.edit(key, event.value or None, then, is_typed=True))
+
+    def formula(self, key: Key, label: str, then: Then) -> None:
+        """A formula stays in the table while it is empty."""
+        field = as_formula(self._input(key, label, ""))
+        field.on_value_change(lambda event: self.edit(key, event.value or "", then, is_typed=True))
 
     def value(
         self,
@@ -255,7 +250,7 @@ class Form:
         def relabel() -> None:
             source = self.signal_unit if unit is SIGNAL else unit
             own = source() if callable(source) else str(source)
-            shown.text = f"{label}, {self.tr.unit(own)}" if own and _is_bare(field.value) else label
+            shown.text = self.tr.label(label, own) if _is_bare(field.value) else label
 
         if unit:
             with field.props("label-slot").add_slot("label"):
@@ -289,7 +284,7 @@ class Form:
         move(is_limit)
         return field.on_value_change(lambda event: take(event.value or ""))
 
-    def over(self, key: Key, label: str, given: str, then: Callable[[], None] | None = None) -> ui.input:
+    def over(self, key: Key, label: str, given: str, then: Then = None) -> ui.input:
         """A field that holds the text `given` until that is typed over, and again once it is emptied."""
         field = self._input(key, label, given, field_text(self.get(key)) or given)
 
@@ -339,12 +334,7 @@ class Form:
         return field.on_value_change(centre)
 
     def choice(
-        self,
-        key: Key,
-        label: str,
-        options: Mapping[Any, str],
-        default: object = None,
-        then: Callable[[], None] | None = None,
+        self, key: Key, label: str, options: Options, default: object = None, then: Then = None
     ) -> ui.select:
         """A list, whose `default` stands for a key that is absent."""
         value = self.get(key)
@@ -358,18 +348,11 @@ class Form:
         """A list of which any number can be chosen."""
         chosen = list(self.get(key) or ())
         made = ui.select(list(dict.fromkeys([*options, *chosen])), label=label, value=chosen, multiple=True)
-        self._register(key, made, label)
-        made.props(LIST_LOOKS).classes("wide").on_value_change(
-            lambda event: self.edit(key, event.value or None)
-        )
+        self._register(key, made.props(LIST_LOOKS).classes("wide"), label)
+        made.on_value_change(lambda event: self.edit(key, event.value or None))
 
     def alternative(
-        self,
-        key: Key,
-        label: str,
-        options: Mapping[Any, str],
-        chosen: object,
-        swap: Callable[[Any, Any], None],
+        self, key: Key, label: str, options: Options, chosen: object, swap: Callable[[Any, Any], None]
     ) -> ui.select:
         """A list whose choice brings fields of its own. `swap` gets the choice before and the one after."""
         made = select(label, options, chosen)

@@ -13,11 +13,12 @@ from dynunc.app._slots import Slot, box
 from dynunc.app._tables import Key, Table, read_u
 from dynunc.app._uploads import Uploads
 from dynunc.app.pages._form import SIGNAL, Form
-from dynunc.app.pages._widgets import as_in, fold, row
+from dynunc.app.pages._widgets import as_in, fold, hint, row
 from dynunc.report.document import Translator
 from dynunc.transducers import listing
 from dynunc.units import split_quantity
 
+_OBSERVED = ("duration", "sample_rate")
 _LAG = "1/(1 + tau*s)"
 _TRANSDUCERS: Mapping[str, Table] = {
     "model": {"model": "accelerometer"},
@@ -145,7 +146,7 @@ class Section:
         return Parameters(self.form, (*self.key, "parameters"))
 
     def add_last_fields(self, way: str) -> None:
-        pass
+        raise NotImplementedError
 
     def follow_formula(self) -> None:
         if self.parameters:
@@ -222,10 +223,10 @@ class TransducerForm(Section):
                     (*key, way), tr("Model"), models | _catalogue(tr), self.table[way], self._change_model
                 ).classes("wide")
             elif way == "equation":
-                form.text((*key, way), tr("Differential equation"), is_formula=True, then=self.follow_formula)
+                form.formula((*key, way), tr("Differential equation"), self.follow_formula)
                 form.text((*key, "input"), tr("Name of the input"), then=self.follow_formula)
             elif way == "transfer":
-                form.text((*key, way), "K(s)", is_formula=True, then=self.follow_formula)
+                form.formula((*key, way), "K(s)", self.follow_formula)
             elif way == "table":
                 at = (*key, way)
                 file_choice(form, (*at, "file"), tr("File"), self.uploads, partial(self._choose_file, at))
@@ -305,9 +306,8 @@ def add_table_fields(form: Form, key: Key, is_fitted: bool = False) -> None:
             form.choice((*key, "phase"), tr("Phase"), phases, "")
         form.value((*key, "k"), tr("Coverage factor"))
         form.value((*key, "u_common"), tr("u shared by all rows"), read=read_u)
-        form.value((*key, "columns"), tr("Columns"), as_in("{ frequency = 1, magnitude = 2 }", tr)).classes(
-            "wide"
-        )
+        example = as_in("{ frequency = 1, magnitude = 2 }", tr)
+        form.value((*key, "columns"), tr("Columns"), example).classes("wide")
         if not is_fitted:
             _add_layout_fields(form, key)
 
@@ -361,7 +361,7 @@ class SignalForm(Section):
             if way == "shape":
                 form.choice(key, tr("Shape"), _shapes(tr), then=self.follow_formula)
             elif way in ("time", "laplace"):
-                form.text(key, "x(t)" if way == "time" else "X(s)", is_formula=True, then=self.follow_formula)
+                form.formula(key, "x(t)" if way == "time" else "X(s)", self.follow_formula)
             elif way == "file":
                 file_choice(form, key, tr("File"), self.uploads, partial(self._choose_file, self.key))
                 form.value((*self.key, "channel"), tr("Channel"))
@@ -373,20 +373,13 @@ class SignalForm(Section):
 
     def add_last_fields(self, way: str) -> None:
         form, tr = self.form, self.tr
-        fields = {
-            "duration": (tr("Observation time T"), tr("follows the input"), "s"),
-            "sample_rate": (tr("Sample rate"), tr("not sampled"), "Hz"),
-        }
         if way in ("time", "laplace"):
-            ui.label(tr("A bare amplitude is in the input's unit, and any other bare number in SI.")).classes(
-                "hint"
-            )
+            hint(tr("A bare amplitude is in the input's unit, and any other bare number in SI."))
+        duration, rate = (("signal" if own in self.table else "observation", own) for own in _OBSERVED)
         with row():
-            for name, looks in fields.items():
-                if way not in ("none", "file"):
-                    form.value(("signal" if name in self.table else "observation", name), *looks).classes(
-                        "roomy"
-                    )
+            if way not in ("none", "file"):
+                form.value(duration, tr("Observation time T"), tr("follows the input"), "s").classes("roomy")
+                form.value(rate, tr("Sample rate"), tr("not sampled"), "Hz").classes("roomy")
             self.window = ui.label().classes("hint wide")
         if way != "none":
             with fold(tr("Start and allowed delay")), row():

@@ -23,6 +23,10 @@ def as_in(example: str, tr: Translator) -> str:
     return tr("as in {example}", example=example)
 
 
+def hint(text: str = "") -> ui.label:
+    return ui.label(text).classes("hint")
+
+
 def section(title: str) -> ui.element:
     with box("section", "section") as element:
         text_element("h2", title)

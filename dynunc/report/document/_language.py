@@ -14,14 +14,20 @@ from dynunc._errors import check_choice
 from dynunc._notes import Note, Option
 
 LANGUAGES = ("en", "uk")
-_UNIT_WORD = "°?[a-zA-Zµ]+"
 _TAKES_PREFIX = re.compile(r"(V|A|C|F|H|m|N|Pa|W)(/.+)?")
 _SMALL_PREFIXES = {1e-3: "m", 1e-6: "µ", 1e-9: "n", 1e-12: "p", 1e-15: "f"}
-_UKRAINIAN_UNITS = {
-    "s": "с", "m": "м", "kg": "кг", "N": "Н", "V": "В", "A": "А", "K": "К", "Pa": "Па", "J": "Дж", "W": "Вт",
-    "Hz": "Гц", "rad": "рад", "ohm": "Ом", "F": "Ф", "H": "Гн", "mol": "моль", "ms": "мс",
-    "mm": "мм", "mV": "мВ",
+_USUAL_PREFIXES = {
+    "s": {1.0: "", 1e-3: "m", 1e-6: "µ", 1e-9: "n"},
+    "Hz": {1e9: "G", 1e6: "M", 1e3: "k", 1.0: ""},
+}
+_PREFIXES_UK = dict(zip(["", *"fpnuµmckMG"], ["", "ф", "п", "н", "мк", "мк", *"мскМГ"], strict=True))
+_SYMBOLS_UK = {
+    "s": "с", "m": "м", "N": "Н", "V": "В", "A": "А", "K": "К", "Pa": "Па", "J": "Дж", "W": "Вт", "Hz": "Гц",
+    "rad": "рад", "ohm": "Ом", "Ω": "Ом", "F": "Ф", "H": "Гн", "C": "Кл", "mol": "моль", "bar": "бар",
 }  # fmt: skip
+_UNITS_UK = {p + symbol: P + own for p, P in _PREFIXES_UK.items() for symbol, own in _SYMBOLS_UK.items()}
+_UNITS_UK |= {"kg": "кг", "min": "хв", "h": "год", "dB": "дБ", "°C": "°C", "pH": "pH"}
+_UNIT_WORD = "°?[a-zA-ZµΩ]+"
 
 
 def typeset(unit: str) -> str:
@@ -43,20 +49,14 @@ def prefixed(size: float, unit: str, tr: "Translator") -> tuple[float, str]:
     """The divisor and the name of the multiple of `unit` that suits values up to `size`.
 
     >>> prefixed(0.002, "s", Translator()), prefixed(2.3e-13, "C/(m/s^2)", Translator())
-    ((0.001, 'ms'), (1e-12, 'pC/(m/s^2)'))
+    ((0.001, 'ms'), (1e-12, 'pC/(m/s²)'))
     """
-    if unit not in ("s", "Hz"):
-        # Any other gets a prefix only to spare its number a run of zeros.
-        if not (0 < size < 0.01 and _TAKES_PREFIX.fullmatch(unit)):
-            return 1.0, unit
-        divisor = next((own for own in _SMALL_PREFIXES if own / 10 <= size), min(_SMALL_PREFIXES))
-        return divisor, _SMALL_PREFIXES[divisor] + unit
-    if unit == "s":
-        names = {1.0: tr("s"), 1e-3: tr("ms"), 1e-6: tr("µs"), 1e-9: tr("ns")}
-    else:
-        names = {1e9: tr("GHz"), 1e6: tr("MHz"), 1e3: tr("kHz"), 1.0: tr("Hz")}
-    divisor = next((own for own in names if own <= (size or 1.0)), min(names))
-    return divisor, names[divisor]
+    prefixes, least = _USUAL_PREFIXES.get(unit, {1.0: ""}), size or 1.0
+    # Any other unit gets a prefix only to spare its number a run of zeros.
+    if 0 < size < 0.01 and _TAKES_PREFIX.fullmatch(unit):
+        prefixes, least = _SMALL_PREFIXES, 10 * size
+    divisor = next((own for own in prefixes if own <= least), min(prefixes))
+    return divisor, tr.unit(prefixes[divisor] + unit)
 
 
 @cache
@@ -114,7 +114,7 @@ class Translator(string.Formatter):
         if exponent and 0 <= int(exponent) < 6:
             mantissa, exponent = f"{float(f'{mantissa}e{exponent}'):.0f}", ""
         text = self.decimal(f"{mantissa}e{int(exponent)}" if exponent else mantissa)
-        return text + unit if unit == "°" else f"{text} {typeset(unit)}".rstrip()
+        return text + unit if unit == "°" else f"{text} {self.unit(unit)}".rstrip()
 
     def amount(self, value: float | None, unit: str, digits: int = 4) -> str:
         """`value` with the prefix of its unit that suits it.
@@ -122,21 +122,25 @@ class Translator(string.Formatter):
         >>> Translator().amount(0.99999, "s"), Translator().amount(8.629e-11, "C")
         ('1 s', '86.29 pC')
         """
-        if value is None or not math.isfinite(value) or unit == "1":
-            return self.number(value, digits, "" if unit == "1" else unit)
+        if value is None or not math.isfinite(value):
+            return self.number(value, digits, unit)
         divisor, name = prefixed(float(f"{abs(value):.{digits}g}"), unit, self)
         return self.number(value / divisor, digits, name)
 
     def unit(self, unit: str) -> str:
-        """A unit as a course paper prints it: in Ukrainian, in Cyrillic if each of its symbols has that."""
-        symbols = _UKRAINIAN_UNITS if self.language == "uk" else {}
-        shown = typeset(unit).replace("*", "·")
-        words = re.findall(_UNIT_WORD, shown)
-        return (
-            re.sub(_UNIT_WORD, lambda word: symbols[word[0]], shown)
-            if symbols.keys() >= set(words)
-            else shown
-        )
+        """A unit as it is printed: in Ukrainian, in Cyrillic if each of its symbols has that.
+
+        >>> [Translator("uk").unit(own) for own in ("kohm", "N*s/m", "mV/g", "1")]
+        ['кОм', 'Н·с/м', 'mV/g', '']
+        """
+        shown = "" if unit == "1" else typeset(unit).replace("*", "·")
+        if self.language == "uk" and _UNITS_UK.keys() >= set(re.findall(_UNIT_WORD, shown)):
+            return re.sub(_UNIT_WORD, lambda word: _UNITS_UK[word[0]], shown)
+        return shown
+
+    def label(self, quantity: str, unit: str) -> str:
+        """A column's heading: the quantity, then its unit if it has one."""
+        return with_unit(quantity, self.unit(unit))
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, float):

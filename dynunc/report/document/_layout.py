@@ -95,14 +95,9 @@ def listed_headings(blocks: Sequence[Block]) -> list[tuple[int, Heading, str]]:
 
 
 def caption(block: Table | Plot, number: str, tr: Translator) -> str:
-    """A caption such as "Figure 5.1 – The input"; empty for a table that has none."""
-    if not number:
-        return ""
-    if isinstance(block, Plot):
-        label = tr("Figure {number}", number=number)
-    else:
-        label = tr("Table {number}", number=number)
-    return f"{label} – {clean(block.caption)}" if block.caption else label
+    """A caption such as "Figure 5.1 – The input", or its words alone if it has no `number`."""
+    label = tr("Figure {number}" if isinstance(block, Plot) else "Table {number}", number=number)
+    return " – ".join(filter(None, [number and label, clean(block.caption)]))
 
 
 def numeric_columns(table: Table) -> list[bool]:

@@ -105,9 +105,7 @@ def _is_decimal(number: sp.Expr) -> bool:
     """Whether `number` is a fraction, or a long round integer, that a few decimal digits give exactly."""
     if not number.is_Rational or (number.is_Integer and abs(number) < 10**6):
         return False
-    return abs(number) < 10**308 and number == sp.Rational(
-        *Decimal(f"{float(number):.{_EXACT_DIGITS}g}").as_integer_ratio()
-    )
+    return abs(number) < 10**308 and number == sp.Rational(f"{float(number):.{_EXACT_DIGITS}g}")
 
 
 def _is_long(number: sp.Expr) -> bool:
@@ -138,10 +136,10 @@ class TidyPrinter(LatexPrinter):
         return latex_number(float(expr), self.tr, self.digits)
 
     def _print_Rational(self, expr: sp.Rational) -> str:
-        if not (self.decimals and _is_decimal(expr)):
-            return (
-                self._print_Float(expr) if self.decimals and _is_long(expr) else super()._print_Rational(expr)
-            )
+        if not (self.decimals and (_is_decimal(expr) or _is_long(expr))):
+            return super()._print_Rational(expr)
+        if not _is_decimal(expr):
+            return self._print_Float(expr)
         significant = Decimal(repr(float(expr))).normalize().as_tuple().digits
         return latex_number(float(expr), self.tr, len(significant))
 
@@ -174,11 +172,8 @@ class TidyPrinter(LatexPrinter):
                 before = self._print(rest)
                 return (rf"\left({before}\right)" if rest.is_Add else before) + f" {self._print(power)}"
         coefficient, *factors = sp.Mul.make_args(expr)
-        unevaluated = any(factor.is_Number for factor in factors)
-        if (
-            not (self.decimals and factors and (_is_decimal(coefficient) or _is_long(coefficient)))
-            or unevaluated
-        ):
+        is_decimal = self.decimals and (_is_decimal(coefficient) or _is_long(coefficient))
+        if not (is_decimal and factors) or any(factor.is_Number for factor in factors):
             return super()._print_Mul(expr)
         above, below = sp.fraction(sp.Mul(*factors, evaluate=False), exact=True)
         product = self._print(abs(coefficient))
@@ -208,11 +203,3 @@ class TidyPrinter(LatexPrinter):
 
     def _print_Heaviside(self, expr: sp.Expr, exp: str | None = None) -> str:
         return self._applied(r"\operatorname{step}", expr.args[:1], exp)
-
-    def _print_Piecewise(self, expr: sp.Piecewise) -> str:
-        otherwise = latex_text(self.tr("otherwise"))
-        rows = (
-            f"{self._print(value)}, & {otherwise if condition is sp.true else self._print(condition)}"
-            for value, condition in expr.args
-        )
-        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"

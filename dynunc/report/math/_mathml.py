@@ -20,14 +20,10 @@ SIGNS = frozenset("+−±∓")
 PRODUCTS = frozenset("·⋅×")
 LARGE = frozenset("∫∬∮∑∏")
 
-_WORDS = re.compile(
-    r"\\(?:text|textrm|mbox)\s*\{(?P<text>(?:\\.|[^\\{}])*)\}"
-    r"|\\(?:mathrm|operatorname)\s*\{(?P<name>[^\W_]+)\}"
-)
-_ESCAPE = re.compile(r'\\char"([0-9A-F]{2}) |\\([#$%&_{} ,])')
+_WORDS = re.compile(r"\\text\{(?P<text>(?:\\.|[^\\{}])*)\}|\\(?:mathrm|operatorname)\{(?P<name>[^\W_]+)\}")
+_ESCAPE = re.compile(r'\\char"([0-9A-F]{2}) |\\([#$%&_])')
 _DECIMAL_COMMA = re.compile(r"(?<=\d)\{,\}(?=\d)")
 _BRACKETS = {"(": ")", "[": "]", "{": "}", "|": "|", "‖": "‖"}
-_MATRICES = {"p": ("(", ")"), "b": ("[", "]"), "v": ("|", "|")}
 
 
 def node(tag: str, content: str | Iterable[Element] = (), **attributes: str) -> Element:
@@ -54,16 +50,14 @@ def mathml(latex: str) -> list[Element]:
         if found["name"]:
             words.append(node("mi", found["name"], mathvariant="normal"))
         else:
-            text = _ESCAPE.sub(
-                lambda m: chr(int(m[1], 16)) if m[1] else m[2].replace(",", " "), found["text"]
-            )
+            text = _ESCAPE.sub(lambda m: chr(int(m[1], 16)) if m[1] else m[2], found["text"])
             words.append(node("mtext", text.replace(" ", "\xa0")))
         return rf"\text{{#{len(words) - 1}}}"
 
     source, commas = _DECIMAL_COMMA.subn(".", _WORDS.sub(set_aside, clean(latex)))
     if not source.strip():
         return []
-    root = convert_to_element(_supported(source), display="block")
+    root = convert_to_element(source, display="block")
     for element in root.iter():
         text = re.sub("&#x([0-9A-Fa-f]+);", lambda m: chr(int(m[1], 16)), element.text or "")
         element.text = text.replace(".", ",") if commas and element.tag == "mn" else text
@@ -73,18 +67,6 @@ def mathml(latex: str) -> list[Element]:
         else:
             _classify(element)
     return list(_tidy(node("mrow", [node("mrow", root)])))
-
-
-def _supported(source: str) -> str:
-    """The same formula in the constructs that latex2mathml gets right."""
-    for letter, (left, right) in _MATRICES.items():
-        source = source.replace(rf"\begin{{{letter}matrix}}", rf"\left{left}\begin{{matrix}}")
-        source = source.replace(rf"\end{{{letter}matrix}}", rf"\end{{matrix}}\right{right}")
-    source = source.replace(r"\begin{aligned}", r"\begin{array}{rl}").replace(
-        r"\end{aligned}", r"\end{array}"
-    )
-    source = re.sub(r"\^\s*(\\circ\b|\{\\circ\})", "°", source)
-    return re.sub(r"\\(?:[bB]igg?[lr]?|displaystyle)(?![a-zA-Z])", " ", source)
 
 
 def _classify(element: Element) -> None:

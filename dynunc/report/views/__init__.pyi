@@ -1,11 +1,13 @@
 from ._columns import columns_of as columns_of
 from ._inputs import transfer_latex as transfer_latex
+from ._shared import marked as marked
 from ._view import as_json as as_json
 from ._view import document as document
 from ._view import notices as notices
 from ._view import summary as summary
 from ._view import tables as tables
 from ._view import view_of as view_of
+from .course._printer import equation_latex as equation_latex
 from .dynamic import EvaluationView as EvaluationView
 from .gum._budget import budget_statement as budget_statement
 from .gum._budget import budget_summary as budget_summary

@@ -32,12 +32,9 @@ def times_of(result: Evaluation) -> Floats:
 
     Where that would take too many, they still follow it near both ends, and elsewhere meet its extremes.
     """
-    start, end = workings_of(result).measurement.observation.start, result.duration or 0.0
-    peak = (result.error.peak_time or 0.0) - start
-    times, period = (
-        workings_of(result).measurement.reading.resolving(_MOST_POINTS),
-        workings_of(result).measurement.excitation.period,
-    )
+    measurement, end = workings_of(result).measurement, result.duration or 0.0
+    start, period = measurement.observation.start, measurement.excitation.period
+    peak, times = (result.error.peak_time or 0.0) - start, measurement.reading.resolving(_MOST_POINTS)
     if period and end > _WHOLE_PERIODS * period:
         times = np.append(times, _through_periods(result, times, period, end))
     elif len(times) > _MOST_POINTS / 2:
@@ -61,9 +58,8 @@ def _through_periods(result: Evaluation, times: Floats, period: float, end: floa
     late = np.clip((last - 1) * period + np.add.outer(phases, nudges).ravel(), 0, end)
     error = result.error.at(late)
     curves = result.input_at(late), workings_of(result).measurement.reading.at(late), error, np.abs(error)
-    extremes = (
-        late[[pick(curve) for curve in curves for pick in (np.argmin, np.argmax)]] - (last - 1) * period
-    )
+    places = [pick(curve) for curve in curves for pick in (np.argmin, np.argmax)]
+    extremes = late[places] - (last - 1) * period
     others = np.r_[np.linspace(0, last, _OUTLINE_PERIODS), np.geomspace(1, last, _OUTLINE_PERIODS)].round()
     whole = np.add.outer(period * np.arange(1 - _WHOLE_PERIODS, 2), late)
     return np.append(whole, np.add.outer(period * np.unique(others), extremes))
@@ -118,6 +114,4 @@ def curve_times(result: Evaluation | SpectralCase) -> Floats:
 
 def frequencies_of(transducers: list[Transducer]) -> Floats:
     """Points in Hz around every corner and resonance."""
-    return np.unique(
-        np.concatenate([model_of(transducer).frequencies(50, 8, 600) for transducer in transducers])
-    )
+    return np.unique(np.concatenate([model_of(own).frequencies(50, 8, 600) for own in transducers]))

@@ -23,13 +23,10 @@ from dynunc.report.document import (
     Text,
     Translator,
     column,
-    prefixed,
-    typeset,
 )
 from dynunc.report.views._grids import frequencies_of
 from dynunc.report.views._plots import hertz_axis
-from dynunc.report.views._shared import correlation_table, estimate, shown_unit, table_of
-from dynunc.report.views._view import Data, picked
+from dynunc.report.views._shared import amount_cells, correlation_table, table_of
 from dynunc.signals import Signal, source_of
 from dynunc.transducers import CalibrationTable, Transducer, chain_gain, model_of
 
@@ -68,7 +65,7 @@ def parameter_table(
         for name, letter in _letters(parameters).items()
     ]
     rows = [
-        (name, *_amount_cells(own, tr), _meaning(meanings.get(key, ""), tr))
+        (name, *amount_cells(own.value, own.u, own.unit, tr), _meaning(meanings.get(key, ""), tr))
         for name, (key, own) in zip(names, parameters.items(), strict=True)
     ]
     header = tr("Parameter"), tr("Value"), "u", tr("Unit"), tr("Meaning")
@@ -78,17 +75,6 @@ def parameter_table(
 def _meaning(text: str, tr: Translator) -> str:
     """A model file has the catalogue's meanings as plain text."""
     return tr.note(text) if isinstance(text, Note) else tr(text)
-
-
-def _amount_cells(quantity: Quantity, tr: Translator) -> tuple[str, str, str]:
-    """The value to the last digit of its u, that u, and their unit."""
-    divisor, unit = prefixed(abs(quantity.value), shown_unit(quantity.unit), tr)
-    value, u = quantity.value / divisor, quantity.u / divisor
-    return estimate(value, 10 * u, tr), tr.number(u, 2) if u else "", typeset(unit)
-
-
-def quantities_json(quantities: Mapping[str, Quantity]) -> dict[str, Data]:
-    return {name: picked(quantity, "value", "u", "unit") for name, quantity in quantities.items()}
 
 
 def sensitivity_unit(design: Transducer | CalibrationTable) -> str:

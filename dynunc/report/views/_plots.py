@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dynunc._arrays import Floats
 from dynunc.dynamic import (
     Curve,
     Evaluation,
@@ -15,6 +16,7 @@ from dynunc.dynamic import (
     reading_at,
     workings_of,
 )
+from dynunc.gum.core import coverage_factor
 from dynunc.lti import UNCHANGED
 from dynunc.report.document import ORANGE, Axis, Band, Grid, Line, Marks, Panel, Series, Translator, column
 from dynunc.report.views._grids import readings_at, running_curve, time_curve, times_of
@@ -36,11 +38,17 @@ def time_axis(tr: Translator) -> Axis:
 
 
 def hertz_axis(tr: Translator, is_log: bool = True) -> Axis:
-    return Axis(tr("Frequency"), tr("Hz"), is_log=is_log)
+    return Axis(tr("Frequency"), tr.unit("Hz"), is_log=is_log)
 
 
 def _omega_axis(tr: Translator) -> Axis:
-    return Axis("ω", tr("rad/s"), is_log=True)
+    return Axis("ω", tr.unit("rad/s"), is_log=True)
+
+
+def band_round(curve: Line, u: Floats, tr: Translator) -> Band:
+    """The band that holds each sample of `curve` with a probability of 95 %."""
+    U = coverage_factor(0.95) * u
+    return Band(curve.x, curve.y - U, curve.y + U, tr("{p} band", p=tr.number(95, unit="%")))
 
 
 def input_unit(result: Evaluation, tr: Translator) -> str:
@@ -52,12 +60,9 @@ def output_unit(result: Evaluation | SpectralCase) -> str:
     if isinstance(result.transducer, CalibrationTable):
         above, below = sides(result.transducer.unit)
         return above if below else ""
-    model = (
-        workings_of(result).measurement.model
-        if isinstance(result, Evaluation)
-        else model_of(result.transducer)
-    )
-    return gain.above if (gain := chain_gain(model)) else ""
+    if isinstance(result, Evaluation):
+        return gain.above if (gain := chain_gain(workings_of(result).measurement.model)) else ""
+    return gain.above if (gain := chain_gain(model_of(result.transducer))) else ""
 
 
 def observation_rows(result: Evaluation, tr: Translator) -> list[tuple[str, str]]:
@@ -66,7 +71,7 @@ def observation_rows(result: Evaluation, tr: Translator) -> list[tuple[str, str]
 
 
 def density_panel(result: Evaluation, label: str, series: Sequence[Series], tr: Translator) -> Panel:
-    unit = f"{_grouped(input_unit(result, tr))}²/{tr('Hz')}"
+    unit = f"{_grouped(input_unit(result, tr))}²/{tr.unit('Hz')}"
     return Panel(hertz_axis(tr), Axis(label, unit, is_log=True, decades=8), series)
 
 
@@ -103,13 +108,13 @@ def running_panel(result: Evaluation | SpectralCase, tr: Translator) -> Panel:
 
 def spectral_density_panel(result: Evaluation, tr: Translator) -> Panel:
     omega, unit = frequencies_shown(result.spectral), output_unit(result) or tr("output units")
-    y = Axis("S(ω)", f"{_grouped(unit)}²·{tr('s')}", is_log=True, decades=8)
+    y = Axis("S(ω)", f"{_grouped(unit)}²·{tr.unit('s')}", is_log=True, decades=8)
     return Panel(_omega_axis(tr), y, [Line(omega, result.spectral.density(omega))])
 
 
 def curve_unit(unit: str, tr: Translator) -> str:
     """The unit of u_D(t), where u_D is in `unit`."""
-    return f"{unit}/√{tr('s')}" if unit else ""
+    return f"{unit}/√{tr.unit('s')}" if unit else ""
 
 
 def curve_panel(result: Evaluation | SpectralCase, tr: Translator, of: Curve = "density") -> Panel:
@@ -175,7 +180,7 @@ def error_spectrum_panel(result: Evaluation, tr: Translator) -> Panel:
     if result.spectral.u is not None:
         own = frequencies_shown(result.spectral) / math.tau
         frequency = np.union1d(frequency, own[own > frequency[0]])
-    y = Axis("|E|", f"{_grouped(input_unit(result, tr))}·{tr('s')}", is_log=True, decades=5)
+    y = Axis("|E|", f"{_grouped(input_unit(result, tr))}·{tr.unit('s')}", is_log=True, decades=5)
     return Panel(hertz_axis(tr), y, [Line(frequency, np.abs(result.error.spectrum(math.tau * frequency)))])
 
 

@@ -3,25 +3,50 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
+import numpy as np
+
+from dynunc._arrays import Floats
 from dynunc.gum.core import Quantity, percent, rounded
-from dynunc.report.document import Block, Paragraph, Table, Text, Translator, prefixed, typeset
+from dynunc.report.document import Block, Facts, Paragraph, Table, Text, Translator, prefixed, typeset
 
 MOST_ROWS = 300
+"""The limit of a table's rows in a document."""
 _MOST_UNDERSTOOD = 20
+"""The limit of the quantities in one line of a summary."""
+_WIDE = 20
+"""Values that span more than this factor have two decades' marks to show, and get a logarithmic axis."""
 
 
 def marked(text: str, tr: Translator) -> str:
-    """`text` with its unit typeset, and the language's decimal mark in its numbers."""
-    return re.sub(r"(?<=\d)\.(?=\d)", tr.decimal("."), typeset(text))
+    """Numbers and the unit after them, as `tr`'s language prints those."""
+    numbers, *unit = re.split(r"(?<=[\d)\]] )(?=[^\W\d]|°|1/)", text, maxsplit=1)
+    return re.sub(r"(?<=\d)\.(?=\d)", tr.decimal("."), typeset(numbers)) + tr.unit("".join(unit))
+
+
+def digits_for(value: float, u: float, least: int) -> int:
+    """How many significant digits of an estimate reach past the second digit of its uncertainty."""
+    return min(max(math.floor(math.log10(abs(value) / u)) + 3, least), 15) if value and u else least
 
 
 def estimate(value: float, u: float, tr: Translator, unit: str = "") -> str:
     """`value` with as many digits as `u` makes meaningful."""
     if not (value and u):
         return tr.number(float(rounded(value, 0, 2)[0]), 15, unit)
-    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(u)) + 3
-    return tr.number(value, min(max(digits, 3), 15), unit)
+    return tr.number(value, digits_for(value, 10 ** math.floor(math.log10(u)), 3), unit)
+
+
+def rounded_pair(value: float, U: float, tr: Translator, *rule: Any) -> list[str]:
+    """`value` and `U` as a statement has them. The `rule` is its digits and its rounding."""
+    pair = rounded(value, U, *rule)
+    return [tr.decimal(f"{own:f}" if -10 < own.adjusted() < 10 else f"{own:e}") for own in pair]
+
+
+def amount_cells(value: float, u: float, unit: str, tr: Translator) -> tuple[str, str, str]:
+    """The value to the last digit of its u, that u, and their unit."""
+    divisor, name = prefixed(abs(value), unit, tr)
+    return estimate(value / divisor, 10 * u / divisor, tr), tr.number(u / divisor, 2) if u else "", name
 
 
 def in_percent(fraction: float, tr: Translator, digits: int = 4) -> str:
@@ -33,23 +58,17 @@ def freedom(dof: float, tr: Translator) -> str:
 
 
 def distribution_name(distribution: str, tr: Translator) -> str:
-    return {
-        "normal": tr("normal"),
-        "t": tr("Student"),
-        "rectangular": tr("rectangular"),
-        "triangular": tr("triangular"),
-        "trapezoidal": tr("trapezoidal"),
-        "arcsine": tr("arcsine"),
-        "exponential": tr("exponential"),
-        "lognormal": tr("lognormal"),
-        "gamma": tr("gamma"),
-        "discrete": tr("discrete"),
-        "tabulated": tr("tabulated"),
-    }.get(distribution, "")
+    """The names of `gum` are the templates."""
+    return tr("Student") if distribution == "t" else tr(distribution)
 
 
-def shown_unit(unit: str) -> str:
-    return "" if unit == "1" else unit
+def is_wide(values: Floats) -> bool:
+    return bool(0 < _WIDE * np.nanmin(values) < np.nanmax(values))
+
+
+def known_facts(*rows: Sequence[Text]) -> Facts:
+    """A row whose value is empty or a dash is left out."""
+    return Facts([row for row in rows if row[1] not in ("", "–")])
 
 
 def table_of(caption: str, columns: Iterable[tuple[Text, Sequence[Text]]]) -> Table:
@@ -68,10 +87,6 @@ def correlation_table(caption: str, pairs: Mapping[tuple[str, str], float], tr: 
         if (a, b) in strongest
     ]
     return [Table(caption, (tr("Quantity"), tr("Correlated with"), "r"), rows)] if rows else []
-
-
-def correlations_json(pairs: Mapping[tuple[str, str], float]) -> list[dict[str, object]]:
-    return [{"between": [str(a), str(b)], "r": r} for (a, b), r in pairs.items()]
 
 
 def understood(

@@ -1,6 +1,5 @@
 """The views of a calibration table, and the plot of calibration points that a fit shares."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -23,23 +22,16 @@ from dynunc.report.document import (
     Series,
     Translator,
     column,
-    with_unit,
 )
 from dynunc.report.views._columns import array_columns, columns_of, tabulates
 from dynunc.report.views._plots import hertz_axis
-from dynunc.report.views._shared import MOST_ROWS, in_percent, table_of
+from dynunc.report.views._shared import MOST_ROWS, in_percent, is_wide, known_facts, rounded_pair, table_of
 from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
 from dynunc.transducers import CalibrationTable, kept_columns, rows_of
 
 _MOST_MARKERS = 300
 _MOST_PRINTED = 40
-_WIDE = 20
-"""Values that span more than this factor get a logarithmic axis."""
 _COLUMNS = ("frequency", "magnitude", "u_magnitude", "phase", "u_phase", "correlation", "coherence")
-
-
-def is_wide(values: Floats) -> bool:
-    return bool(0 < _WIDE * values.min() < values.max())
 
 
 def calibration_points(frequency: Floats, values: Floats, u: Floats | None, name: str = "") -> list[Series]:
@@ -52,8 +44,8 @@ def calibration_points(frequency: Floats, values: Floats, u: Floats | None, name
 
 def source_row(label: str, file: str, channel: str, tr: Translator) -> tuple[str, ...]:
     """The fact that names where data came from."""
-    named = [tr("channel {name}", name=channel)] if channel else []
-    return (label, file, *named) if file else (label, *named)
+    named = tr("channel {name}", name=channel) if channel else ""
+    return (label, file, named) if file and named else (label, file or named)
 
 
 def _panels(table: CalibrationTable, tr: Translator) -> Grid:
@@ -76,44 +68,34 @@ def certificate(table: CalibrationTable, tr: Translator, most: int = _MOST_PRINT
     u = np.hypot(table.u_magnitude, table.u_common * table.magnitude)
     angle, u_angle = np.degrees(table.phase), np.degrees(table.u_phase)
     columns = {
-        with_unit(tr("Frequency"), tr("Hz")): [tr.number(table.frequency[i], 5) for i in shown],
-        with_unit("|K|", table.unit): [_beside(table.magnitude[i], 2 * u[i], tr) for i in shown],
+        tr.label(tr("Frequency"), "Hz"): [tr.number(table.frequency[i], 5) for i in shown],
+        tr.label("|K|", table.unit): [_beside(table.magnitude[i], 2 * u[i], tr) for i in shown],
         "U, %": [tr.number(200 * u[i] / table.magnitude[i], 2) for i in shown],
-        with_unit(tr("Phase"), "°"): [_beside(angle[i], 2 * u_angle[i], tr) for i in shown],
+        tr.label(tr("Phase"), "°"): [_beside(angle[i], 2 * u_angle[i], tr) for i in shown],
         "U, °": [tr.number(2 * u_angle[i], 2) for i in shown],
     }
     if table.coherence is not None:
         columns[tr("Coherence")] = [tr.decimal(f"{table.coherence[i]:.4f}") for i in shown]
     caption = tr("The response, with expanded uncertainties U at k = 2")
-    blocks: list[Block] = [table_of(caption, columns.items())]
-    if len(shown) < count:
-        blocks.append(
-            Paragraph(
-                tr("{shown} of {count} rows are shown; the CSV file has all.", shown=len(shown), count=count)
-            )
-        )
-    return blocks
+    cut = tr("{shown} of {count} rows are shown; the CSV file has all.", shown=len(shown), count=count)
+    return [table_of(caption, columns.items()), *([Paragraph(cut)] if len(shown) < count else [])]
 
 
 def _beside(value: float, U: float, tr: Translator) -> str:
-    """`value` to the second digit of its uncertainty."""
-    places = 1 - math.floor(math.log10(U)) if 1e-9 * abs(value) < U else -1
-    return tr.decimal(f"{value:.{places}f}") if 0 <= places <= 8 else tr.number(value, 6)
+    return rounded_pair(value, U, tr)[0] if 1e-9 * abs(value) < U else tr.number(value, 6)
 
 
 def _facts(table: CalibrationTable, tr: Translator) -> Facts:
     low, high = (tr.amount(float(end), "Hz") for end in table.frequency[[0, -1]])
     span = tr("{count} rows from {low} to {high}", count=len(table.frequency), low=low, high=high)
-    sensitivity = tr.number(table.sensitivity, 5, table.unit)
-    rows: list[tuple[str, ...]] = [
+    phase = tr("the minimum phase of the magnitudes, without any delay")
+    shared = f"u = {in_percent(table.u_common, tr, 2)}" if table.u_common else ""
+    return known_facts(
         (tr("Calibration table"), span, table.name),
-        (tr("Sensitivity"), sensitivity),
-    ]
-    if rows_of(table).validation.minimum_phase:
-        rows.append((tr("Phase"), tr("the minimum phase of the magnitudes, without any delay")))
-    if table.u_common:
-        rows.append((tr("Uncertainty that all rows share"), f"u = {in_percent(table.u_common, tr, 2)}"))
-    return Facts(rows)
+        (tr("Sensitivity"), tr.number(table.sensitivity, 5, table.unit)),
+        (tr("Phase"), phase if rows_of(table).validation.minimum_phase else ""),
+        (tr("Uncertainty that all rows share"), shared),
+    )
 
 
 def table_blocks(table: CalibrationTable, tr: Translator) -> list[Block]:

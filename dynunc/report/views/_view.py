@@ -10,6 +10,8 @@ from typing import Any, Generic, TypeVar
 
 from dynunc._display import Columns, Displayed
 from dynunc._errors import DynuncError
+from dynunc.gum.core import Quantity
+from dynunc.gum.propagation import Budget
 from dynunc.report.document import Block, Document, Facts, Heading, Notice, Paragraph, Plot, Translator
 
 Result = TypeVar("Result")
@@ -58,8 +60,7 @@ class View(Generic[Result]):
 
     def data(self) -> Data:
         """The JSON object, without the warnings. By default it has the result's public fields."""
-        names = (field.name for field in fields(self.result))  # type: ignore[arg-type]
-        return picked(self.result, *(name for name in names if not name.startswith("_")))
+        return public_fields(self.result)
 
     def files(self) -> Files:
         """The CSV files by stem, each a mapping from a heading to its column."""
@@ -108,7 +109,29 @@ def _is_assumption(note: object) -> bool:
 
 def picked(source: object, *names: str) -> Data:
     """The attributes `names`, as a part of a JSON object."""
-    return {name: getattr(source, name) for name in names}
+    data = {name: as_data(getattr(source, name)) for name in names}
+    if "correlations" in data:
+        data["correlations"] = [{"between": list(pair), "r": r} for pair, r in data["correlations"].items()]
+    return data
+
+
+def public_fields(result: Any, *but: str) -> Data:
+    names = getattr(result, "_fields", None) or [field.name for field in fields(result)]
+    return picked(result, *(name for name in names if not name.startswith("_") and name not in but))
+
+
+def as_data(value: object) -> Any:
+    """Each kind of value has one form in JSON, wherever it stands."""
+    if isinstance(value, Budget):
+        totals = ("name", "value", "u", "dof", "k", "U", "coverage", "unit", "method", "statement")
+        return picked(value, *totals, "components", "correlations")
+    if isinstance(value, Quantity):
+        return picked(value, "value", "u", "unit")
+    if is_dataclass(value) or hasattr(value, "_fields"):
+        return public_fields(value)
+    if isinstance(value, Mapping):
+        return {key: as_data(own) for key, own in value.items()}
+    return list(map(as_data, value)) if isinstance(value, list | tuple) else value
 
 
 @singledispatch
@@ -129,11 +152,9 @@ class PlainView(View[Any]):
         return type(self.result).__name__
 
     def findings(self) -> Findings:
-        if is_dataclass(self.result) and len(data := self.data()) == len(fields(self.result)):
-            shown = {
-                key: self.tr.number(own, 6) if isinstance(own, float) else own for key, own in data.items()
-            }
-            yield Facts([(key, str(own)) for key, own in shown.items() if isinstance(own, str | int)])
+        if is_dataclass(self.result) and not any(own.name.startswith("_") for own in fields(self.result)):
+            rows = ((key, own) for key, own in self.data().items() if isinstance(own, str | int | float))
+            yield Facts([(key, self.tr.number(x, 6) if isinstance(x, float) else str(x)) for key, x in rows])
         else:
             yield from map(Paragraph, repr(self.result).splitlines())
 

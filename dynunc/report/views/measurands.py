@@ -24,7 +24,6 @@ from dynunc.report.document import (
     Translator,
     column,
     prefixed,
-    typeset,
 )
 from dynunc.report.views._columns import attribute_columns, columns_of, tabulates
 from dynunc.report.views._shared import estimate, table_of
@@ -41,12 +40,11 @@ def label_of(measured: Measured, tr: Translator) -> str:
     options, name = measured.options, tr.note(measured.budget.name)
     if measured.kind == "integral" and re.fullmatch(r"[cm]?m/s|м/с|(m?g|gn)\*s|ft/s|in/s", measured.unit):
         name = tr("velocity change")
-    if "time" in options:
-        name = tr("{name} at {place}", name=name, place=tr.amount(options["time"], "s"))
-    elif measured.kind == "srs":
-        name = tr("{name} at {place}", name=name, place=tr.amount(options["frequency"], "Hz"))
-    if "level" in options:
-        name = tr("{name} at {place}", name=name, place=tr.number(100 * options["level"], 3, "%"))
+    places = [tr.amount(options["time"], "s")] if "time" in options else []
+    places += [tr.amount(options["frequency"], "Hz")] if measured.kind == "srs" else []
+    places += [tr.number(100 * options["level"], 3, "%")] if "level" in options else []
+    for place in places:
+        name = tr("{name} at {place}", name=name, place=place)
     if "start" in options or "end" in options:
         ends = (tr.amount(options[key], "s") if key in options else "" for key in ("start", "end"))
         name += ", " + "…".join(ends)
@@ -82,20 +80,17 @@ def _shown_unit(row: Measured, tr: Translator) -> tuple[float, str]:
     """The divisor and the name of a unit that suits the row."""
     if row.unit == "s":
         return prefixed(max(abs(row.indicated), row.budget.U), "s", tr)
-    return (math.pi / 180, "°") if row.kind == "phase" else (1.0, typeset(row.unit).replace("*", "·"))
+    return (math.pi / 180, "°") if row.kind == "phase" else (1.0, tr.unit(row.unit))
 
 
 def corrected_blocks(measured: Measured, tr: Translator) -> list[Block]:
-    if (
-        measured.corrected is None
-        or not measured.corrected.u
-        or abs(measured.error or 0) < 0.1 * measured.corrected.u
-    ):
+    corrected, error = measured.corrected, measured.error or 0
+    if corrected is None or not corrected.u or abs(error) < 0.1 * corrected.u:
         return []
     text = tr(
         "With the dynamic error of {error} corrected: {statement}",
-        error=_signed(measured.error or 0, 0, tr) + f" {typeset(measured.unit)}".rstrip(),
-        statement=budget_statement(measured.corrected, tr),
+        error=_signed(error, 0, tr) + f" {tr.unit(measured.unit)}".rstrip(),
+        statement=budget_statement(corrected, tr),
     )
     return [Paragraph(text)]
 
@@ -109,8 +104,7 @@ def subject_blocks(subject: str, name: str, tr: Translator) -> list[Block]:
 
 def measured_json(measured: Measured) -> Data:
     return {
-        **picked(measured, "kind", "about", "true", "indicated", "error", "unit"),
-        "options": dict(measured.options),
+        **picked(measured, "kind", "about", "true", "indicated", "error", "unit", "options"),
         **picked(measured.budget, "u", "U", "k", "statement"),
         "corrected": measured.corrected and picked(measured.corrected, "value", "u", "U", "statement"),
     }
@@ -124,7 +118,7 @@ def curve_columns(curve: MeasuredCurve) -> Columns:
 
 def shock_plot(name: str, curve: MeasuredCurve, series: Sequence[Series], tr: Translator) -> Plot:
     """The `series` on the axes of the shock response spectrum `curve`."""
-    x = Axis(tr("Natural frequency"), tr("Hz"), is_log=True)
+    x = Axis(tr("Natural frequency"), tr.unit("Hz"), is_log=True)
     y = Axis(tr("Shock response"), curve.unit, is_log=bool(curve.indicated.min() > 0))
     caption = tr("The shock response spectrum for Q = {q:g}", q=curve[0].options["q"])
     return Plot(name, caption, lambda: column(Panel(x, y, series)), (6.6, 3.6))

@@ -9,8 +9,9 @@ import numpy as np
 from dynunc._display import Columns
 from dynunc.records import Channel, Inspection, Record, sheet_of
 from dynunc.records import Table as FileTable
-from dynunc.report.document import Axis, Block, Facts, Line, Panel, Plot, Table, Translator, column, typeset
+from dynunc.report.document import Axis, Block, Line, Panel, Plot, Table, Translator, column
 from dynunc.report.views._columns import tabulates
+from dynunc.report.views._shared import known_facts, table_of
 from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
 
 _PLOTTED = 6
@@ -26,10 +27,9 @@ def _channels(result: Record | Inspection) -> Sequence[Channel]:
 def _time_facts(channel: Channel, tr: Translator) -> list[tuple[str, str]]:
     if channel.sample_rate is None or channel.values is None:
         return [(tr("Sample rate"), tr("not known; a record needs sample_rate"))]
-    doubt = [(tr("Its standard uncertainty"), tr.number(channel.u_sample_rate, 2, "Hz"))]
     return [
         (tr("Sample rate"), tr.amount(channel.sample_rate, "Hz", 7)),
-        *(doubt if channel.u_sample_rate else []),
+        (tr("Its standard uncertainty"), tr.number(channel.u_sample_rate or None, 2, "Hz")),
         (tr("Sample interval"), tr.amount(1 / channel.sample_rate, "s", 7)),
         (tr("First sample at"), tr.amount(channel.start, "s", 7)),
         (tr("Duration"), tr.amount(len(channel.values) / channel.sample_rate, "s", 7)),
@@ -47,41 +47,34 @@ def _layout_facts(layout: Mapping[str, Any], tr: Translator) -> list[tuple[str, 
         "decimal": tr("Decimal mark"),
         "time_column": tr("Time column"),
     }
-    return [
-        (label, f"{key} = {json.dumps(layout[key], ensure_ascii=False)}")
-        for key, label in labels.items()
-        if key in layout
-    ]
+    texts = {key: json.dumps(own, ensure_ascii=False) for key, own in layout.items() if key in labels}
+    return [(label, f"{key} = {texts[key]}") for key, label in labels.items() if key in texts]
 
 
 def _columns(result: Inspection, tr: Translator) -> list[Block]:
     """What each column was taken for, unless all are channels."""
     if all(role == "channel" for *_, role in result.columns):
         return []
-    roles = {
-        "time": tr("time"),
-        "row number": tr("row number"),
-        "channel": tr("channel"),
-        "not read": tr("not read"),
-    }
+    roles = {"time": tr("time"), "row number": tr("row number"), "channel": tr("channel")}
     rows = [
-        [str(at), name, typeset(unit) or "–", roles[role]]
+        [str(at), name, tr.unit(unit) or "–", roles.get(role, tr("not read"))]
         for at, (name, unit, role) in enumerate(result.columns, 1)
     ]
     return [Table(tr("Columns"), [tr("No."), tr("Name"), tr("Unit"), tr("Read as")], rows)]
 
 
-def _row(channel: Channel, own_rate: bool, tr: Translator) -> list[str]:
-    figures = _figures(channel)
-    row = [
-        str(channel.number or "–"),
-        channel.name,
-        typeset(channel.unit) or "–",
-        str(figures["samples"] or "–"),
-    ]
-    if own_rate:
-        row.append(tr.amount(channel.sample_rate, "Hz", 7) if channel.sample_rate else "–")
-    return row + [tr.number(figures[key]) for key in ("minimum", "maximum", "mean")]
+def _channel_table(channels: Sequence[Channel], own_rates: bool, tr: Translator) -> Table:
+    figures = list(map(_figures, channels))
+    columns = {
+        tr("No."): [str(own.number or "–") for own in channels],
+        tr("Channel"): [own.name for own in channels],
+        tr("Unit"): [tr.unit(own.unit) or "–" for own in channels],
+        tr("Samples"): [str(own["samples"] or "–") for own in figures],
+        tr("Sample rate"): [tr.amount(own.sample_rate if own_rates else None, "Hz", 7) for own in channels],
+    }
+    for key, heading in (("minimum", tr("Minimum")), ("maximum", tr("Maximum")), ("mean", tr("Mean"))):
+        columns[heading] = [tr.number(own[key]) for own in figures]
+    return table_of(tr("Channels"), columns.items())
 
 
 def _times(channel: Channel) -> np.ndarray:
@@ -122,25 +115,15 @@ class RecordView(View[Record | Inspection]):
         facts = []
         if isinstance(result, Inspection):
             formats = {"text": tr("text table"), "workbook": tr("workbook"), "serial log": tr("serial log")}
-            facts += [
-                (tr("File"), result.file.name),
-                (tr("Format"), formats.get(result.format, result.format)),
-            ]
+            kind = formats.get(result.format, result.format)
+            facts += [(tr("File"), result.file.name), (tr("Format"), kind)]
             facts += _layout_facts(result.layout | ({"time_column": result.time} if result.time else {}), tr)
         own_rates = len({channel.sample_rate for channel in readable}) > 1
         facts += [] if own_rates else _time_facts(readable[0], tr)
-        header = [
-            tr("No."),
-            tr("Channel"),
-            tr("Unit"),
-            tr("Samples"),
-            *([tr("Sample rate")] if own_rates else []),
-        ]
-        header += [tr("Minimum"), tr("Maximum"), tr("Mean")]
-        yield Facts(facts)
+        yield known_facts(*facts)
         if isinstance(result, Inspection):
             yield from _columns(result, tr)
-        yield Table(tr("Channels"), header, [_row(channel, own_rates, tr) for channel in self.channels])
+        yield _channel_table(self.channels, own_rates, tr)
 
     def details(self) -> Details:
         count, tr = min(len(self.readable), _PLOTTED), self.tr
@@ -175,9 +158,8 @@ class RecordView(View[Record | Inspection]):
                 times = {"time (s)": _times(channel)} if channel.sample_rate else {}
                 columns = groups.setdefault((channel.sample_rate, channel.start, len(channel.values)), times)
                 name, unit = channel.name or "value", f" ({channel.unit})" if channel.unit else ""
-                columns[f"{name} {channel.number}{unit}" if name + unit in columns else name + unit] = (
-                    channel.values
-                )
+                heading = f"{name} {channel.number}{unit}" if name + unit in columns else name + unit
+                columns[heading] = channel.values
         return {f"record-{n}" if n > 1 else "record": columns for n, columns in enumerate(groups.values(), 1)}
 
 

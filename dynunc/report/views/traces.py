@@ -6,17 +6,13 @@ from functools import partial
 import numpy as np
 
 from dynunc._display import Columns
-from dynunc.gum.core import coverage_factor, rounded
 from dynunc.gum.propagation import Budget
 from dynunc.report.document import (
-    GREY,
     Axis,
-    Band,
     Facts,
     Grid,
     Heading,
     Line,
-    Marks,
     Panel,
     Paragraph,
     Plot,
@@ -25,29 +21,23 @@ from dynunc.report.document import (
     Table,
     Translator,
     column,
-    typeset,
-    with_unit,
 )
 from dynunc.report.views._columns import array_columns, attribute_columns, columns_of, tabulates
-from dynunc.report.views._plots import time_axis
-from dynunc.report.views._shared import MOST_ROWS, in_percent, table_of
+from dynunc.report.views._plots import band_round, time_axis
+from dynunc.report.views._shared import MOST_ROWS, rounded_pair, table_of
 from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
-from dynunc.report.views.gum._budget import budget_blocks, budget_json, budget_statement, budget_summary
+from dynunc.report.views.gum._budget import budget_blocks, budget_statement, budget_summary
+from dynunc.report.views.gum._statistics import mean_panel
 from dynunc.report.views.measurands import measured_json
 from dynunc.traces import MeasuredChannels, Shots, Trace
 
-_COVERAGE = 0.95
 _MOST_PRINTED = 30
 _MOST_PANELS = 6
 
 
 def _band_panel(trace: Trace, label: str, tr: Translator) -> Panel:
-    t, x, U = trace.times, trace.values, coverage_factor(_COVERAGE) * trace.u
-    series: list[Series] = [
-        Line(t, x, label),
-        Band(t, x - U, x + U, tr("{p} band", p=in_percent(_COVERAGE, tr))),
-    ]
-    return Panel(time_axis(tr), Axis(label, trace.unit), series, height=1.6)
+    curve = Line(trace.times, trace.values, label)
+    return Panel(time_axis(tr), Axis(label, trace.unit), [curve, band_round(curve, trace.u, tr)], height=1.6)
 
 
 def _trace_panels(trace: Trace, tr: Translator) -> Grid:
@@ -57,10 +47,6 @@ def _trace_panels(trace: Trace, tr: Translator) -> Grid:
 
 def _trace_columns(trace: Trace) -> Mapping:
     return columns_of(trace, {"times": "s", "values": trace.unit, "u": trace.unit})
-
-
-def _stated(value: float, U: float, tr: Translator) -> tuple[str, ...]:
-    return tuple(tr.decimal(f"{own:g}" if own.adjusted() < -4 else f"{own:f}") for own in rounded(value, U))
 
 
 @describes(Trace)
@@ -103,9 +89,7 @@ class ChannelsView(View[MeasuredChannels]):
             by_unit: dict[str, list[Series]] = {}
             for colour, (name, own) in enumerate(list(study.channels.items())[:_MOST_PANELS]):
                 by_unit.setdefault(own.unit, []).append(Line(own.times, own.values, name, colour))
-            panels += [
-                Panel(time_axis(tr), Axis(tr("Channels"), unit), lines) for unit, lines in by_unit.items()
-            ]
+            panels += (Panel(time_axis(tr), Axis(tr("Channels"), unit), own) for unit, own in by_unit.items())
         return column(*panels)
 
     def details(self) -> Details:
@@ -116,9 +100,7 @@ class ChannelsView(View[MeasuredChannels]):
 
     def data(self) -> Data:
         rows = self.result.measured.items()
-        measurands = [
-            {"name": key, **measured_json(own), "budget": budget_json(own.budget)} for key, own in rows
-        ]
+        measurands = [{"name": key, **measured_json(own), **picked(own, "budget")} for key, own in rows]
         return {"title": self.result.title, "measurands": measurands}
 
     def files(self) -> Files:
@@ -150,14 +132,14 @@ class ShotsView(View[Shots]):
         rows = [shots[i] for i in shown]
         columns = [(tr("Shot"), [str(i + 1) for i in shown]), (tr("File"), [shot.file for shot in rows])]
         for name, mean in self.result.means.items():
-            pairs = (("", "") if own.problem else _stated(own.value[name], own.U[name], tr) for own in rows)
+            pairs = (
+                ("", "") if own.problem else rounded_pair(own.value[name], own.U[name], tr) for own in rows
+            )
             values, U = map(list, zip(*pairs, strict=True))
-            columns += [(with_unit(tr.note(mean.name), typeset(mean.unit)), values), ("U", U)]
+            columns += [(tr.label(tr.note(mean.name), mean.unit), values), ("U", U)]
         columns.append((tr("Problem"), [tr.note(shot.problem) for shot in rows]))
-        cut = tr(
-            "{shown} of {count} rows are shown; the CSV file has all.", shown=len(rows), count=len(shots)
-        )
-        return table_of(cut if len(rows) < len(shots) else "", columns)
+        cut = tr("{shown} of {count} rows are shown; the CSV file has all.", shown=most, count=len(shots))
+        return table_of(cut if most < len(shots) else "", columns)
 
     def _panels(self) -> Grid:
         return column(*(self._panel(*each) for each in list(self.result.means.items())[:_MOST_PANELS]))
@@ -165,15 +147,9 @@ class ShotsView(View[Shots]):
     def _panel(self, name: str, mean: Budget) -> Panel:
         shots, tr = self.result.shots, self.tr
         rows = [(i, own.value[name], own.U[name]) for i, own in enumerate(shots, 1) if not own.problem]
-        (numbers, values, U), ends = np.array(rows).T, np.array([0.5, len(shots) + 0.5])
-        series: list[Series] = [
-            Band(
-                ends, np.full(2, mean.value - mean.U), np.full(2, mean.value + mean.U), tr("Mean ± U"), GREY
-            ),
-            Marks("y", [mean.value], colour=GREY),
-            Points(numbers, values, tr("Shot ± U"), u_y=U),
-        ]
-        return Panel(Axis(tr("Shot"), is_count=True), Axis(tr.note(mean.name), mean.unit), series)
+        numbers, values, U = np.array(rows).T
+        points = Points(numbers, values, tr("Shot ± U"), u_y=U)
+        return mean_panel(tr("Shot"), Axis(tr.note(mean.name), mean.unit), points, mean, tr)
 
     def details(self) -> Details:
         yield Heading(self.tr("Shots"))
@@ -183,12 +159,7 @@ class ShotsView(View[Shots]):
             yield from budget_blocks(mean, self.tr, plot_name=f"budget {name}")
 
     def data(self) -> Data:
-        series = self.result
-        means = {
-            key: {name: budget_json(own) for name, own in getattr(series, key).items()}
-            for key in ("means", "expected")
-        }
-        return {"title": series.title, "shots": [shot._asdict() for shot in series.shots], **means}
+        return picked(self.result, "title", "shots", "means", "expected")
 
     def files(self) -> Files:
         means = self.result.means

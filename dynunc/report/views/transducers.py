@@ -16,9 +16,8 @@ class ListingView(View[Listing]):
         tr, models = self.tr, self.result.models
         rows = [(name, tr(own["description"]), ", ".join(own["parameters"])) for name, own in models.items()]
         yield Table("", (tr("Model"), tr("Description"), tr("Parameters")), rows)
-        yield Brief(
-            [Paragraph(tr('"dynunc models NAME" shows a model with its parameters and its data sheet.'))]
-        )
+        more = tr('"dynunc models NAME" shows a model with its parameters and its data sheet.')
+        yield Brief([Paragraph(more)])
 
     def data(self) -> Data:
         return {"models": [{"name": name, **own} for name, own in self.result.models.items()]}

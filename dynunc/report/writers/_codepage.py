@@ -30,12 +30,9 @@ def encodable(text: str, encoding: str) -> str:
     text = clean(text)
     if _fits(text, encoding):
         return text
-    text = _POWER.sub(
-        lambda power: (
-            power[0] if _fits(power[0], encoding) else "^" + unicodedata.normalize("NFKC", power[0])
-        ),
-        text,
-    )
+    for power in sorted(set(_POWER.findall(text)), key=len, reverse=True):
+        if not _fits(power, encoding):
+            text = text.replace(power, "^" + unicodedata.normalize("NFKC", power))
     return "".join(_character(c, encoding) for c in text)
 
 

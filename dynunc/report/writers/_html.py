@@ -4,6 +4,7 @@ import base64
 from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import pairwise
+from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -38,59 +39,25 @@ _NARROW_EM = {"medium": 25, "narrow": 16}
 
 @cache
 def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("dynunc.report.writers"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        "text": _text,
-        "plain": plain,
-        "cell": _cell,
-        "kind": lambda block: type(block).__name__,
-    }
+    layout: dict[str, Any] = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
+    environment = Environment(loader=PackageLoader("dynunc.report.writers"), autoescape=True, **layout)
+    environment.filters |= {"text": _text, "plain": plain, "cell": _cell, "kind": lambda x: type(x).__name__}
+    environment.globals |= {own.__name__: own for own in (caption, heading, listed_headings, numeric_columns)}
+    environment.globals |= {"letters": _letters, "encoded": lambda png: base64.b64encode(png).decode()}
     return environment
 
 
 def html(document: Document, pictures: Mapping[Plot, bytes]) -> bytes:
     """The UTF-8 page of `document`."""
-    return _render("report.html", document, list(numbered(document.blocks)), pictures).encode()
+    template, blocks = _environment().get_template("report.html"), list(numbered(document.blocks))
+    tr = Translator(document.language)
+    return template.render(document=document, blocks=blocks, pictures=pictures, tr=tr, lines=_lines).encode()
 
 
 def fragment(blocks: Sequence[tuple[Block, str]], pictures: Mapping[Plot, bytes], tr: Translator) -> str:
     """Blocks, each with its number, for the app's page. A long formula is broken for several widths."""
-    document = Document("", [block for block, _ in blocks], tr.language)
-    return _render("blocks.html", document, blocks, pictures, is_fluid=True)
-
-
-def _render(
-    template: str,
-    document: Document,
-    blocks: Sequence[tuple[Block, str]],
-    pictures: Mapping[Plot, bytes],
-    is_fluid: bool = False,
-) -> str:
-    tr = Translator(document.language)
-    return (
-        _environment()
-        .get_template(template)
-        .render(
-            document=document,
-            blocks=blocks,
-            heading=heading,
-            listed_headings=listed_headings,
-            letters=_letters,
-            numeric_columns=numeric_columns,
-            caption=lambda block, number: caption(block, number, tr),
-            lines=lambda block: (_fluid_lines if is_fluid else _lines)(block, document.language),
-            picture=lambda block: base64.b64encode(pictures[block]).decode(),
-            note=tr.note,
-            contents=tr("Contents"),
-            warning=tr("Warning:"),
-        )
-    )
+    template = _environment().get_template("blocks.html")
+    return template.render(blocks=blocks, pictures=pictures, tr=tr, lines=_fluid_lines)
 
 
 def _letters(table: Table) -> int:
@@ -141,6 +108,5 @@ def _fluid_lines(formula: Formula, language: str) -> list[Markup]:
     layouts |= {name: _lines(formula, language, most) for name, most in _NARROW_EM.items()}
     if layouts["narrow"] == layouts["wide"]:
         return layouts["wide"]
-    return [
-        Markup('<div class="{}">{}</div>').format(name, Markup().join(own)) for name, own in layouts.items()
-    ]
+    division = Markup('<div class="{}">{}</div>')
+    return [division.format(name, Markup().join(own)) for name, own in layouts.items()]

@@ -69,7 +69,7 @@ class _Screen:
             case Paragraph():
                 yield self.line(block.text, "bold" if block.strong else "")
             case Notice():
-                yield self.line(f"{self.tr('Warning:')} {self.tr.note(block.text)}", "yellow")
+                yield self.line(f"{self.tr('Warning:')} {block.text}", "yellow")
             case Facts() if block.rows:
                 yield self.facts(block)
             case Table():

@@ -54,10 +54,9 @@ def word(document: Document, pictures: Mapping[Plot, bytes]) -> bytes:
     previous: Block | None = None
     for place, (block, number) in enumerate(numbered(document.blocks)):
         # Word joins tables that touch, and leaves no room under one.
-        gridded = isinstance(block, Facts | Table) and not number
-        if (isinstance(previous, Facts | Table) and isinstance(block, Paragraph | Notice | Formula)) or (
-            isinstance(previous, Facts | Table | Formula) and gridded
-        ):
+        touches = isinstance(previous, Facts | Table | Formula) and isinstance(block, Facts | Table)
+        is_under = isinstance(previous, Facts | Table) and isinstance(block, Paragraph | Notice | Formula)
+        if (touches and not number) or is_under:
             writer.file.add_paragraph(style="Gap")
         runs_on = isinstance(block, Paragraph) and block.runs_on
         if runs_on or (isinstance(previous, Paragraph) and isinstance(block, Formula)):
@@ -99,9 +98,7 @@ class _Writer:
                 made = self.paragraph(block.text, "Body Text", block.strong)
                 made.paragraph_format.first_line_indent = 0 if block.runs_on else None
             case Notice():
-                paragraph = self.file.add_paragraph(style="Body Text")
-                _fill(paragraph, self.tr("Warning:") + " ", bold=True)
-                _fill(paragraph, self.tr.note(block.text))
+                _fill(self.paragraph(self.tr("Warning:") + " ", "Body Text", bold=True), block.text)
             case Formula():
                 self.formula(block, number)
             case Facts() if block.rows:
@@ -160,12 +157,8 @@ class _Writer:
                 paragraph = cell.paragraphs[0]
                 paragraph.alignment = Align.CENTER if heads else Align.RIGHT if right else None
                 paragraph.paragraph_format.keep_with_next = heads or together or None
-                _fill(
-                    paragraph,
-                    tuple(printed(text)),
-                    points=points,
-                    room=(cell.width - _CELL_MARGINS) / Pt(points),
-                )
+                room = (cell.width - _CELL_MARGINS) / Pt(points)
+                _fill(paragraph, tuple(printed(text)), points=points, room=room)
 
     def plot(self, block: Plot, number: str) -> None:
         run = self.file.add_paragraph(style="Figure").add_run()

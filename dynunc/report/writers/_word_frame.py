@@ -67,18 +67,13 @@ class Frame:
 
     def mark(self, paragraph: Any, place: int) -> None:
         """Put its bookmarks on the heading that is block number `place`."""
-        marks = [
-            xml("w:bookmarkEnd", id=2 * start + 1)
-            for start, end in self.open_chapters.items()
-            if end == place
-        ]
+        ending = (start for start, end in self.open_chapters.items() if end == place)
+        marks = [xml("w:bookmarkEnd", id=2 * start + 1) for start in ending]
         if place in self.open_chapters:
             marks.append(xml("w:bookmarkStart", id=2 * place + 1, name=f"Chapter{place}"))
         if any(place == listed for listed, _, _ in self.headings):
-            marks += (
-                xml("w:bookmarkStart", id=2 * place, name=f"_Ref{place}"),
-                xml("w:bookmarkEnd", id=2 * place),
-            )
+            marks.append(xml("w:bookmarkStart", id=2 * place, name=f"_Ref{place}"))
+            marks.append(xml("w:bookmarkEnd", id=2 * place))
         for mark in marks:
             paragraph.runs[0]._r.addprevious(mark)
 
@@ -91,7 +86,6 @@ class Frame:
             _add_field(entry, f"PAGEREF _Ref{place}")
             if place in self.open_chapters:
                 hint = tr("Your subsections appear here when you update the fields: Ctrl+A, F9.")
-                run = _add_field(
-                    file.add_paragraph(style="toc 2"), rf'TOC \o "2-2" \b Chapter{place}', f"[{hint}]"
-                )
+                entry = file.add_paragraph(style="toc 2")
+                run = _add_field(entry, rf'TOC \o "2-2" \b Chapter{place}', f"[{hint}]")
                 run.font.highlight_color = WD_COLOR_INDEX.YELLOW

@@ -16,7 +16,7 @@ from docx.oxml.ns import nsdecls, qn
 from dynunc.report.math import LARGE, LIMITS, PRODUCTS, RELATIONS, ROWS, SCRIPTS, SIGNS, is_fenced, node
 
 _BAR = "\u0305"
-_ACCENTS = {"―": _BAR, "¯": _BAR, "^": "\u0302", "~": "\u0303", "˙": "\u0307", "¨": "\u0308", "→": "\u20d7"}
+_ACCENTS = {"―": _BAR, "¯": _BAR, "^": "\u0302"}
 _BINARY = RELATIONS | SIGNS | PRODUCTS
 _NOTHING = "\u200b"
 

@@ -1,7 +1,5 @@
 """The views of a check of a student's own work."""
 
-from dataclasses import asdict
-
 from dynunc._display import Columns
 from dynunc.course import WorkCheck
 from dynunc.report.document import Paragraph
@@ -32,7 +30,7 @@ class WorkCheckView(View[WorkCheck]):
 
     def data(self) -> Data:
         first = self.result.first
-        return {"steps": list(map(asdict, self.result.steps)), "first": first and first.step}
+        return super().data() | {"first": first and first.step}
 
 
 @tabulates(WorkCheck)

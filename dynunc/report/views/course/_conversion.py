@@ -1,13 +1,11 @@
 """The worked solution of assignment 2: from error bounds to uncertainty."""
 
-from dynunc._notes import Note
 from dynunc.course import COVERAGE, Conversion, Given, departure_in, figures_of
-from dynunc.gum.core import rounded
 from dynunc.gum.statistics import ConvertedBounds
 from dynunc.report.document import Table, Translator
-from dynunc.report.views._shared import freedom
-from dynunc.report.views.course._page import Page, chain, frac, inline, mixed, sqrt
-from dynunc.report.views.course._typeset import latex_figures
+from dynunc.report.views._shared import freedom, rounded_pair
+from dynunc.report.views.course._page import Page, chain, frac, inline, sqrt
+from dynunc.report.views.course._typeset import latex_figures, mixed
 
 
 def level_of(case: str) -> float:
@@ -16,14 +14,13 @@ def level_of(case: str) -> float:
 
 
 def case_name(case: str, tr: Translator) -> str:
-    is_single = case.startswith("single")
-    return tr("Single, P = {level:g}" if is_single else "Repeated, P = {level:g}", level=level_of(case))
+    return tr("Single" if case.startswith("single") else "Repeated")
 
 
 def cases_table(work: Conversion, caption: str, tr: Translator) -> Table:
     rows = [
         [
-            tr("Single") if name.startswith("single") else tr("Repeated"),
+            case_name(name, tr),
             *map(tr.number, (level_of(name), case.u_a, case.u_b, case.u)),
             freedom(case.dof, tr),
             tr.number(case.k),
@@ -36,50 +33,46 @@ def cases_table(work: Conversion, caption: str, tr: Translator) -> Table:
 
 
 def conversion_task(page: Page, work: Conversion, given: Given) -> None:
-    tr, n = page.tr, page.number
+    n = page.number
     gamma, count = float(given["gamma"]), int(given["n"])
     first, second = (
         inline(rf"\Delta({n(P)}) = {n(float(given[key]), 10)}")
         for P, key in ((0.95, "delta_095"), (0.99, "delta_099"))
     )
     page.say(
-        tr(
-            "The confidence bounds of an error are {first} and {second}. The ratio of its "
-            "systematic bound to its random standard deviation is {gamma}, and the number of "
-            "systematic terms is {m}. From each bound, find the expanded uncertainty at {p} of a "
-            "single measurement and of a repeated one with {n}.",
-            first=first,
-            second=second,
-            gamma=inline(rf"\gamma = \Theta/S = {n(gamma)}"),
-            m=inline(f"m = {given['m']}"),
-            p=page.stated("p", COVERAGE),
-            n=inline(f"n = {count}"),
-        )
+        "The confidence bounds of an error are {first} and {second}. The ratio of its "
+        "systematic bound to its random standard deviation is {gamma}, and the number of "
+        "systematic terms is {m}. From each bound, find the expanded uncertainty at {p} of a "
+        "single measurement and of a repeated one with {n}.",
+        first=first,
+        second=second,
+        gamma=inline(rf"\gamma = \Theta/S = {n(gamma)}"),
+        m=inline(f"m = {given['m']}"),
+        p=page.stated("p", COVERAGE),
+        n=inline(f"n = {count}"),
     )
 
 
 def conversion(page: Page, work: Conversion, given: Given) -> None:
     tr, n, count = page.tr, page.number, int(given["n"])
-    page.heading(tr("The method"))
+    page.heading("The method")
     regime = str(next(iter(work.result.values())).regime)
-    page.say(
-        {
-            "random": tr(
-                "As $γ$ is below 0.8, the bound is set by the random error alone, whose deviation is "
-                "the type A uncertainty:"
-            ),
-            "mixed": tr(
-                "As $γ$ lies from 0.8 to 8, ends included, the bound holds both errors, with a factor "
-                "$K$ that is interpolated in a table. The type A uncertainty is"
-            ),
-            "systematic": tr(
-                "As $γ$ is above 8, the bound is set by the systematic error alone, and the type A "
-                "uncertainty is"
-            ),
-        }[regime]
-    )
+    if regime == "random":
+        page.say(
+            "As $γ$ is below 0.8, the bound is set by the random error alone, whose deviation is the type A "
+            "uncertainty:"
+        )
+    elif regime == "mixed":
+        page.say(
+            "As $γ$ lies from 0.8 to 8, ends included, the bound holds both errors, with a factor $K$ that "
+            "is interpolated in a table. The type A uncertainty is"
+        )
+    else:
+        page.say(
+            "As $γ$ is above 8, the bound is set by the systematic error alone, and the type A uncertainty is"
+        )
     page.equal("u_{A}", "S", _type_a(regime, r"\Delta", r"\gamma", "q", "K"))
-    page.say(
+    page.tell(
         tr("The factor $q$ is 2 or 2.6 for a single measurement, and Student's for a repeated one.")
         if regime != "systematic"
         else "",
@@ -90,25 +83,23 @@ def conversion(page: Page, work: Conversion, given: Given) -> None:
         r"u_{c} = \sqrt{u_{A}^{2} + u_{B}^{2}}",
     )
     page.say(
-        tr(
-            "The expanded uncertainty is $U = k u_c$, where $k = 2$ for a single measurement. For a "
-            "repeated one, $k$ is Student's factor at"
-        )
+        "The expanded uncertainty is $U = k u_c$, where $k = 2$ for a single measurement. For a "
+        "repeated one, $k$ is Student's factor at"
     )
     page.show(r"\nu_{\mathrm{eff}} = (n - 1) \left(\frac{u_{c}}{u_{A}}\right)^{4}")
-    for kind, title in (("single", tr("A single measurement")), ("repeated", tr("A repeated measurement"))):
-        page.heading(title)
+    for kind in ("single", "repeated"):
+        page.heading("A single measurement" if kind == "single" else "A repeated measurement")
         for name, case in work.result.items():
             if name.startswith(kind):
-                page.say(tr("From the bound at {P},", P=inline(f"P = {n(level_of(name))}")))
+                page.say("From the bound at {P},", P=inline(f"P = {n(level_of(name))}"))
                 _case(page, case, float(given[f"delta_{name[-3:]}"]), count if kind == "repeated" else None)
                 _departure(page, work, given, name)
     page.cited(
-        Note("Table {number} gathers the results."),
+        "Table {number} gathers the results.",
         cases_table(work, tr("The results"), tr),
     )
-    page.heading(tr("Conclusion"))
-    page.say(conversion_answer(page, work))
+    page.heading("Conclusion")
+    page.tell(conversion_answer(page, work))
     page.warn(work.warnings)
 
 
@@ -125,13 +116,14 @@ def _departure(page: Page, work: Conversion, given: Given, name: str) -> None:
         "5.22": tr("The guide's (5.22) has 5.88 in place of $3 d^2$, which holds only for $m = 4$."),
         "dof": tr("The guide's example finds the degrees of freedom with the $d$ of the level 0.99."),
     }[departure]
-    page.remark(cause, tr("That gives {u} and {U}.", u=page.stated("u_{c}", u), U=page.stated("U", U)))
+    page.remark(
+        "{cause} That gives {u} and {U}.", cause=cause, u=page.stated("u_{c}", u), U=page.stated("U", U)
+    )
 
 
 def conversion_answer(page: Page, work: Conversion) -> str:
     tr = page.tr
-    texts = (tr.decimal(f"{rounded(case.U, case.U, 2)[1]:f}") for case in work.result.values())
-    U = [inline(f"U = {latex_figures(text)}") for text in texts]
+    U = [inline(f"U = {latex_figures(rounded_pair(own.U, own.U, tr)[1])}") for own in work.result.values()]
     return tr(
         "At {p}, the expanded uncertainty of a single measurement is {first} from the bound at {low}, "
         "and {second} from the bound at {high}. For a repeated measurement it is {third} and {fourth}.",

@@ -1,6 +1,5 @@
 """The derivation of u_D as the guide has it: each step in letters and in numbers, then the answer."""
 
-from dynunc._notes import Note
 from dynunc.course import Derivation, Given, Named, amplitude_of
 from dynunc.report.views.course._figures import curve_plot, running_plot
 from dynunc.report.views.course._page import Page, frac, inline
@@ -25,30 +24,30 @@ class _Uncertainty(StepsPage):
     def write(self) -> None:
         self.frequency_domain()
         self.time_domain()
-        self.heading(self.tr("Conclusion"))
-        self.say(*self.answer())
+        self.heading("Conclusion")
+        self.tell(*self.answer())
 
     def frequency_domain(self) -> None:
         tr, spectral = self.tr, self.case.spectral
-        self.heading(tr("The dynamic uncertainty in the frequency domain"))
+        self.heading("The dynamic uncertainty in the frequency domain")
         source = self.cite("guide")
-        self.say(tr("By formula (5.55) of the guide{source}, the dynamic uncertainty is", source=source))
+        self.say("By formula (5.55) of the guide{source}, the dynamic uncertainty is", source=source)
         self.equal(_U, self.guide_form(self.X))
         if self.case.sample_rate:
             rate = inline(self.letter(self.letters.rate))
             self.where(
-                tr("{T} is the observation time, and {rate} is the sample rate.", T=inline(self.T), rate=rate)
+                "{T} is the observation time, and {rate} is the sample rate.", T=inline(self.T), rate=rate
             )
         else:
-            self.where(tr("{T} is the observation time.", T=inline(self.T)))
+            self.where("{T} is the observation time.", T=inline(self.T))
         if self.uses_window:
             self.image_set_aside()
             if spectral.u is None:
                 return
             self.window()
-            self.say(tr("With it in the image's place, formula (5.55) gives"))
+            self.say("With it in the image's place, formula (5.55) gives")
         else:
-            self.say(
+            self.tell(
                 tr(
                     "The integrand has no pole within the band, so the integral converges and the image is "
                     "used as the guide prescribes."
@@ -57,34 +56,30 @@ class _Uncertainty(StepsPage):
             )
         self.step("u", _U, value=spectral.u)
         self.cited(
-            Note("Figure {number} shows how $u_D(ω)$ approaches this value as the upper limit rises."),
+            "Figure {number} shows how $u_D(ω)$ approaches this value as the upper limit rises.",
             running_plot(self.derivation, tr),
         )
 
     def image_set_aside(self) -> None:
-        tr, spectral = self.tr, self.case.spectral
+        spectral = self.case.spectral
         if self.has("image_u"):
-            self.say(tr("With the moduli found above,"))
+            self.say("With the moduli found above,")
             self.step("image_u", _U, value=spectral.u_image)
         if spectral.u_image is not None:
-            self.say(tr("This integral converges, but the finite window was chosen instead."))
+            self.say("This integral converges, but the finite window was chosen instead.")
         elif self.pole is not None:
             self.say(
-                tr(
-                    "The integrand has a pole on the imaginary axis, at {pole} rad/s, where it is infinite. "
-                    "The integral diverges.",
-                    pole=inline(rf"\omega = {self.number(self.pole, 6)}"),
-                )
+                "The integrand has a pole on the imaginary axis, at {pole} rad/s, where it is infinite. "
+                "The integral diverges.",
+                pole=inline(rf"\omega = {self.number(self.pole, 6)}"),
             )
 
     def window(self) -> None:
-        tr, T = self.tr, self.T
+        T = self.T
         self.say(
-            tr(
-                "Just after its formula (5.57), the guide allows the transform's upper limit to be the "
-                "observation time {T}. The transform over that window is always finite:",
-                T=inline(T),
-            )
+            "Just after its formula (5.57), the guide allows the transform's upper limit to be the "
+            "observation time {T}. The transform over that window is always finite:",
+            T=inline(T),
         )
         transform = rf"\int_{{0}}^{{{T}}} {self.f} e^{{- s t}} \, dt"
         if self.source.is_record:
@@ -95,30 +90,28 @@ class _Uncertainty(StepsPage):
             (remainder,) = letters[0].atoms(Named)
             name = self.form(remainder)
             self.equal(left, transform, f"{self.X}(s) - {name} e^{{- s {T}}}")
-            self.where(tr("{name} is the image of the part that the window cuts off:", name=inline(name)))
+            self.where("{name} is the image of the part that the window cuts off:", name=inline(name))
             shifted = rf"\int_{{0}}^{{\infty}} {self.letter(self.letters.drive)}(t + {T}) e^{{- s t}} \, dt"
             self.equal(name, shifted, self.form(remainder.args[1]))
         else:
             self.equal(left, transform)
         if "window" in self.work.in_numbers:
-            self.say(tr("In numbers, over the common denominator,"))
+            self.say("In numbers, over the common denominator,")
             self.step("window", left, numbers_only=True)
         if self.has("window_modulus"):
-            self.say(tr("At $s = jω$ its modulus is"))
+            self.say("At $s = jω$ its modulus is")
             cut = rf"{self.letter(self.letters.remainder)}({J_OMEGA}) e^{{- {J_OMEGA} {T}}}"
             general = [bars(f"{self.X}({J_OMEGA}) - {cut}")] if letters else []
             self.step("window_modulus", bars(f"{self.windowed}({J_OMEGA})"), *general)
             if self.pole is not None:
-                self.say(
-                    tr("Wherever this denominator is zero the numerator is zero too, so no pole is left.")
-                )
+                self.say("Wherever this denominator is zero the numerator is zero too, so no pole is left.")
 
     def time_domain(self) -> None:
         tr, derivation = self.tr, self.derivation
         if derivation.amplitude is None:
             return
-        self.heading(tr("The dynamic uncertainty in the time domain"))
-        self.say(tr("Formula (5.59) of the guide leads to the time domain:"))
+        self.heading("The dynamic uncertainty in the time domain")
+        self.say("Formula (5.59) of the guide leads to the time domain:")
         parts = (
             rf"\left(\int_{{0}}^{{{self.edge}}} \pi^{{-1/2}} {_U} \{wave} \omega t \, d\omega\right)^{{2}}"
             for wave in ("cos", "sin")
@@ -128,19 +121,19 @@ class _Uncertainty(StepsPage):
         inside = _U
         if derivation.curve == "density":
             inside, spectrum = rf"\sqrt{{{self.S}(\omega)}}", self.windowed if self.uses_window else self.X
-            self.say(tr("The spectral density is"))
+            self.say("The spectral density is")
             self.step(
                 "density", rf"{self.S}(\omega)", rf"\frac{{{self.squares(spectrum)}}}{{2 \pi {self.T}}}"
             )
         scale, integral = r"\frac{1}{\sqrt{\pi}}", rf"\int_{{0}}^{{{self.edge}}} {inside}"
-        self.say(tr("The cosine and the sine are the two parts of one exponential, so"))
+        self.say("The cosine and the sine are the two parts of one exponential, so")
         self.step("curve", bars("u_{D}(t)"), scale + bars(rf"{integral} e^{{j \omega t}} \, d\omega"))
         self.cited(
-            Note("This integral is evaluated numerically for each $t$, which gives Figure {number}."),
+            "This integral is evaluated numerically for each $t$, which gives Figure {number}.",
             curve_plot(derivation, tr),
         )
         name = inline(inside)
-        self.say(tr("The function {name} is nowhere negative, so the maximum lies at $t = 0$:", name=name))
+        self.say("The function {name} is nowhere negative, so the maximum lies at $t = 0$:", name=name)
         general = rf"{scale} {integral} \, d\omega"
         self.step("amplitude", r"u_{D\,\mathrm{max}}", general, value=derivation.amplitude, numbers_only=True)
 
@@ -165,4 +158,4 @@ class _Uncertainty(StepsPage):
             S=S,
             amplitude=inline(self.number(smooth)),
         )
-        self.say(first, second)
+        self.tell(first, second)

@@ -24,9 +24,9 @@ from dynunc.report.document import (
 )
 from dynunc.report.math import latex_name
 from dynunc.report.views._view import Data, Files, View, as_json, describes
-from dynunc.report.views.course._page import inline, mixed
+from dynunc.report.views.course._page import inline
 from dynunc.report.views.course._solution import SolutionView, heading, title, worked
-from dynunc.report.views.course._typeset import finding, typeset
+from dynunc.report.views.course._typeset import finding, mixed
 
 _CASES = [f"U_{kind}_from_{P}" for kind in ("single", "repeated") for P in ("095", "099")]
 _COLUMNS = {
@@ -169,7 +169,7 @@ class CourseworkView(View[Coursework]):
         solutions, tr = self.result.solutions, self.tr
         if self.is_key:
             name = tr("Fundamentals of measurement uncertainty theory. Answer key")
-            return Document(name, typeset(_key(self.result, tr)), tr.language)
+            return Document(name, _key(self.result, tr), tr.language)
         return Document(title(solutions[0].variant, tr), worked(solutions, tr), tr.language)
 
     def overview(self) -> list[Plot]:

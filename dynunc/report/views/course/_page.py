@@ -1,28 +1,25 @@
 """Writing a worked solution: sentences with mathematics in them, and punctuated formulas."""
 
-import math
 import re
 from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from dynunc._notes import Note
 from dynunc.report.document import (
     Block,
     Formula,
     Heading,
-    Math,
     Paragraph,
     Plot,
     Table,
     Text,
     Translator,
     numbered,
-    parts,
 )
 from dynunc.report.math import latex_number, latex_text
+from dynunc.report.views._shared import digits_for
 from dynunc.report.views.course._printer import bracketed, written
-from dynunc.report.views.course._typeset import finding
+from dynunc.report.views.course._typeset import finding, mixed
 
 _COMMA, _STOP = r" \text{,}", r" \text{.}"
 
@@ -32,28 +29,9 @@ def inline(latex: str) -> str:
     return f"${latex}$"
 
 
-def mixed(sentence: str) -> Text:
-    """A sentence of ours, in which what stands between dollar signs is LaTeX."""
-    pieces = re.split(r"(?<!\\)\$", sentence)
-    for i in range(1, len(pieces), 2):
-        # Left outside, a full stop could begin the next line.
-        if pieces[i + 1].startswith(tuple(".,;:")):
-            pieces[i : i + 2] = rf"{pieces[i]} \text{{{pieces[i + 1][0]}}}", pieces[i + 1][1:]
-    return tuple(Math(piece, _plain(piece)) if i % 2 else piece for i, piece in enumerate(pieces) if piece)
-
-
-def _plain(latex: str) -> str:
-    return re.sub(r" \\text\{(.)\}$", r"\1", latex)
-
-
 def cell(text: Text) -> Text:
     """A table's cell, which may be LaTeX between dollar signs."""
     return mixed(text) if isinstance(text, str) and re.fullmatch(r"\$.*\$", text) else text
-
-
-def digits_for(value: float, u: float, least: int = 5) -> int:
-    """How many significant digits of an estimate reach the second digit of its uncertainty."""
-    return min(max(math.floor(math.log10(abs(value) / u)) + 3, least), 15) if value and u else least
 
 
 def chain(*forms: str) -> str:
@@ -70,7 +48,10 @@ def sqrt(inside: object) -> str:
 
 
 class Page:
-    """Adds to a document's `blocks`. Its headings are of `level`, and it cites `sources` by their place."""
+    """Adds to a document's `blocks`. Its headings are of `level`, and it cites `sources` by their place.
+
+    A `template` is translated here. Its fields, like any `sentences`, are in the page's language already.
+    """
 
     def __init__(
         self, tr: Translator, blocks: list[Block], level: int = 2, sources: Sequence[str] = ()
@@ -83,10 +64,13 @@ class Page:
 
     def unit(self, unit: str) -> str:
         """What follows a number in a formula."""
-        return r"\," + latex_text(self.tr.unit(unit)) if unit not in ("", "1") else ""
+        return r"\," + latex_text(shown) if (shown := self.tr.unit(unit)) else ""
 
     def number(self, value: float | None, digits: int = 4) -> str:
         return latex_number(value, self.tr, digits)
+
+    def estimate(self, value: float, u: float, least: int = 6) -> str:
+        return self.number(value, digits_for(value, u, least))
 
     def factor(self, value: float | None, digits: int = 4) -> str:
         """A number that can stand in a product or under a power."""
@@ -99,11 +83,14 @@ class Page:
     def form(self, form: sp.Expr) -> str:
         return written(form, self.tr)
 
-    def heading(self, text: str) -> None:
-        self.blocks.append(Heading(text, self.level))
+    def heading(self, template: str) -> None:
+        self.blocks.append(Heading(self.tr(template), self.level))
 
-    def say(self, *sentences: str, strong: bool = False) -> None:
-        self.blocks.append(Paragraph(mixed(" ".join(filter(None, sentences))), strong))
+    def say(self, template: str, /, **fields: object) -> None:
+        self.tell(self.tr(template, **fields))
+
+    def tell(self, *sentences: str) -> None:
+        self.blocks.append(Paragraph(mixed(" ".join(filter(None, sentences)))))
 
     def show(self, *lines: str, where: Sequence[str] = ()) -> None:
         """One numbered formula, and the definitions that it needs. A repeated line is left out."""
@@ -118,17 +105,18 @@ class Page:
         """One numbered formula: a quantity, its forms in letters and in numbers, and its value."""
         self.show(chain(*forms))
 
-    def remark(self, *sentences: str) -> None:
-        self.say(self.tr("Remark") + ".", *sentences)
+    def remark(self, template: str, /, **fields: object) -> None:
+        self.tell(self.tr("Remark") + ".", self.tr(template, **fields))
 
     def stated(self, letter: str, value: float | None, digits: int = 4) -> str:
         """A letter with its value, as a field of a sentence."""
         return inline(f"{letter} = {self.number(value, digits)}")
 
-    def where(self, explanation: str) -> None:
+    def where(self, template: str, /, **fields: object) -> None:
         """Go on from a formula with what its letters mean."""
         self._run_on()
-        self.blocks.append(Paragraph(mixed(f"{self.tr('where')} {explanation}".rstrip()), runs_on=True))
+        sentence = f"{self.tr('where')} {self.tr(template, **fields)}"
+        self.blocks.append(Paragraph(mixed(sentence.rstrip()), runs_on=True))
 
     def _run_on(self) -> None:
         """End the latest block with a comma, if it is a formula."""
@@ -140,19 +128,24 @@ class Page:
         self.blocks.append(Formula([rf"\left\{{ \begin{{array}}{{l}} {rows} \end{{array}} \right."]))
 
     def table(
-        self, citing: Note, caption: str, header: Sequence[str], rows: Iterable[Sequence[Text]], **fields: str
+        self,
+        template: str,
+        caption: str,
+        header: Sequence[str],
+        rows: Iterable[Sequence[Text]],
+        **fields: str,
     ) -> None:
         cells = [list(map(cell, row)) for row in (header, *rows)]
-        self.cited(citing, Table(caption, cells[0], cells[1:]), **fields)
+        self.cited(template, Table(caption, cells[0], cells[1:]), **fields)
 
-    def cited(self, citing: Note, block: Plot | Table, **fields: str) -> None:
+    def cited(self, template: str, block: Plot | Table, **fields: str) -> None:
         """`block`, after the sentence that cites it by its {number}."""
         *_, (_, number) = numbered([*self.blocks, block])
-        self.say(self.tr(citing.template, number=number, **fields))
+        self.say(template, number=number, **fields)
         self.blocks.append(block)
 
     def quote(self, note: str, label: str = "") -> None:
-        self.blocks.append(Paragraph((label, *parts(finding(note, self.tr)))))
+        self.blocks.append(Paragraph((label, *finding(note, self.tr))))
 
     def warn(self, warnings: Iterable[str]) -> None:
         for note in warnings:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dynunc._notes import Note
 from dynunc.course import CoursePaper, Derivation, Solution, TaskSheets, case_of, work_of
 from dynunc.report.document import (
     Block,
@@ -21,7 +20,6 @@ from dynunc.report.views._view import describes
 from dynunc.report.views.course._key import CourseworkView
 from dynunc.report.views.course._page import Page
 from dynunc.report.views.course._solution import heading, write_answer, write_solution, write_task
-from dynunc.report.views.course._typeset import typeset
 
 _SOURCES = ("guide", "gum", "textbook")
 """In the order in which the paper cites them."""
@@ -140,9 +138,9 @@ def _appendix(page: Page, derivation: Derivation) -> None:
     times = np.linspace(0, min(float(f"{end:.1g}"), case.duration), _APPENDIX_ROWS)
     values = case.spectral.curve(times, of=derivation.curve)
     page.table(
-        Note("Table {number} lists points of the curve in assignment 5."),
+        "Table {number} lists points of the curve in assignment 5.",
         tr("The dynamic uncertainty against time"),
-        [rf"$t\text{{, {tr('s')}}}$", "$|u_D(t)|$"],
+        [rf"$t\text{{, {tr.unit('s')}}}$", "$|u_D(t)|$"],
         [(tr.number(t), tr.number(u)) for t, u in zip(times, values, strict=True)],
     )
 
@@ -152,12 +150,10 @@ def _paper(result: CoursePaper, tr: Translator) -> Document:
     _front(page, result)
     page.blocks.append(Heading(tr("Evaluating the uncertainty of measurement results"), number=2))
     page.say(
-        tr(
-            "The assignments are solved as the guide{guide} prescribes, in the terms of the international "
-            "rules for expressing uncertainty{gum}.",
-            guide=page.cite("guide"),
-            gum=page.cite("gum"),
-        )
+        "The assignments are solved as the guide{guide} prescribes, in the terms of the international "
+        "rules for expressing uncertainty{gum}.",
+        guide=page.cite("guide"),
+        gum=page.cite("gum"),
     )
     for solution in solutions:
         page.blocks.append(Heading(heading(solution.assignment, tr).text, 2))
@@ -168,7 +164,7 @@ def _paper(result: CoursePaper, tr: Translator) -> Document:
     _references(page)
     if isinstance(last := work_of(solutions[-1]), Derivation) and last.amplitude:
         _appendix(page, last)
-    return Document(_topic(result.title_page, tr), typeset(page.blocks), tr.language)
+    return Document(_topic(result.title_page, tr), page.blocks, tr.language)
 
 
 def _sheets(result: TaskSheets, tr: Translator) -> Document:
@@ -177,7 +173,7 @@ def _sheets(result: TaskSheets, tr: Translator) -> Document:
         page.blocks.append(Heading(tr("Variant {variant}", variant=variant), number=variant))
         _write_tasks(page, [solution for solution in solutions if solution.variant == variant])
     title = tr("Fundamentals of measurement uncertainty theory. Task sheets")
-    return Document(title, typeset(page.blocks), tr.language)
+    return Document(title, page.blocks, tr.language)
 
 
 @describes(CoursePaper)

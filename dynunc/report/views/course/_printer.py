@@ -1,19 +1,26 @@
 """Forms as LaTeX, in the order and the grouping that they have."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from dynunc.course import Integral, Named, is_divisor
+from dynunc.course import Integral, Named, applied, as_typed, is_divisor
 from dynunc.report.document import Translator
 from dynunc.report.math import TidyPrinter, latex_name
+from dynunc.transducers import with_primes
 
 _LOG_10 = sp.Pow(sp.log(10), -1)
 
 
 def written(form: sp.Expr, tr: Translator) -> str:
     return _InOrder(tr, decimals=True, digits=6).doprint(form).replace(r"\phi", r"\varphi")
+
+
+def equation_latex(text: str, names: Sequence[str], tr: Translator) -> str:
+    """A differential equation in the order in which it is typed, with the declared `names`."""
+    return " = ".join(written(as_typed(side, names, applied), tr) for side in with_primes(text).split("="))
 
 
 def bracketed(latex: str) -> str:

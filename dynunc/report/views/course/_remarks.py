@@ -3,7 +3,6 @@
 import numpy as np
 import sympy as sp
 
-from dynunc._notes import Note
 from dynunc.course import energy_of, estimate_of, evaluated, holds_impulse, is_formal, printed_answer
 from dynunc.report.document import Plot, column
 from dynunc.report.views._plots import error_panel, signals_panel
@@ -21,7 +20,7 @@ _VIBRATION_CHANNEL = (0.04, 0.5, 2, 100, 314)
 class Remarks(StepsPage):
     def write(self) -> None:
         tr, spectral = self.tr, self.case.spectral
-        self.heading(tr("Results and remarks"))
+        self.heading("Results and remarks")
         self.worked_example()
         if not self.uses_window and spectral.u_window is not None:
             self.comparison()
@@ -30,7 +29,7 @@ class Remarks(StepsPage):
             if note not in said:
                 self.quote(note)
         self.table(
-            Note("Table {number} gathers the results."),
+            "Table {number} gathers the results.",
             tr("The results"),
             (tr("Quantity"), tr("Value")),
             figure_rows(self.derivation, tr),
@@ -39,72 +38,62 @@ class Remarks(StepsPage):
         self.error()
 
     def worked_example(self) -> None:
-        tr, transducer = self.tr, self.case.transducer
+        transducer = self.case.transducer
         own = (*transducer.a, *transducer.b, self.pole or 0)
         if (printed := printed_answer(self.given, 5)) and self.pole is not None:
             self.say(
-                tr(
-                    "The guide works this problem as its example, and prints {printed}. It integrates the "
-                    "image, whose square grows as $1/ω^6$ towards zero, so that number depends on where the "
-                    "integration was cut off. The answer above uses the window, and needs no such cut.",
-                    printed=inline(self.number(printed)),
-                )
+                "The guide works this problem as its example, and prints {printed}. It integrates the "
+                "image, whose square grows as $1/ω^6$ towards zero, so that number depends on where the "
+                "integration was cut off. The answer above uses the window, and needs no such cut.",
+                printed=inline(self.number(printed)),
             )
         elif len(own) == len(_VIBRATION_CHANNEL) and np.allclose(own, _VIBRATION_CHANNEL, rtol=1e-3):
             self.say(
-                tr(
-                    "The textbook works this channel as its example, and prints {printed} m/s². Its integral "
-                    "passes through the pole at 314 rad/s, so that number depends on how the pole was "
-                    "avoided. The answer above uses the window, which has no pole.",
-                    printed=inline(self.number(_TEXTBOOK_EXAMPLE)),
-                )
+                "The textbook works this channel as its example, and prints {printed} m/s². Its integral "
+                "passes through the pole at 314 rad/s, so that number depends on how the pole was "
+                "avoided. The answer above uses the window, which has no pole.",
+                printed=inline(self.number(_TEXTBOOK_EXAMPLE)),
             )
 
     def comparison(self) -> None:
         """Where the window's figure comes from, when the image gives the answer."""
-        tr, T, pieces = self.tr, self.T, self.case.excitation.closed_form
-        self.say(
-            tr("For comparison, the signal as it is observed, from 0 to {T}, has the spectrum", T=inline(T))
-        )
+        T, pieces = self.T, self.case.excitation.closed_form
+        self.say("For comparison, the signal as it is observed, from 0 to {T}, has the spectrum", T=inline(T))
         self.equal(f"{self.windowed}({J_OMEGA})", rf"\int_{{0}}^{{{T}}} {self.f} e^{{- {J_OMEGA} t}} \, dt")
-        self.say(tr("With it in the image's place, formula (5.55) gives"))
+        self.say("With it in the image's place, formula (5.55) gives")
         self.equal(f"u_{{{T}}}", self.guide_form(self.windowed), self.number(self.case.spectral.u_window))
         if pieces and any(pole.real > 0 for pole, _ in pieces.tail):
             self.say(
-                tr(
-                    "The two differ because the signal grows: the window holds that growth, while the image "
-                    "at $s = jω$ is a formal substitution, which does not."
-                )
+                "The two differ because the signal grows: the window holds that growth, while the image "
+                "at $s = jω$ is a formal substitution, which does not."
             )
         elif self.case.spectral.note:
-            self.say(tr("The signal does not die away, so its image at $s = jω$ is a formal substitution."))
+            self.say("The signal does not die away, so its image at $s = jω$ is a formal substitution.")
 
     def textbook(self) -> None:
         tr, spectral = self.tr, self.case.spectral
-        self.heading(tr("The textbook's forms"))
+        self.heading("The textbook's forms")
         self.say(
-            tr(
-                "Formula (5.10) of the textbook{source} is the same integral over an unlimited band, without "
-                "the factor {factor}:",
-                source=self.cite("textbook"),
-                factor=inline(f"1/(2 {self.T})"),
-            )
+            "Formula (5.10) of the textbook{source} is the same integral over an unlimited band, without "
+            "the factor {factor}:",
+            source=self.cite("textbook"),
+            factor=inline(f"1/(2 {self.T})"),
         )
         self.equal("u_{E}", energy_integral(self.K, self.X))
         if "energy" in self.work.in_numbers:
-            self.say(tr("The integrand is rational, so Hurwitz's determinants give the closed form"))
+            self.say("The integrand is rational, so Hurwitz's determinants give the closed form")
             self.step("energy", "u_{E}", value=float(evaluated(self.work.in_numbers["energy"][-1])))
         elif self.derivation.evaluation and spectral.energy_image is not None:
-            self.say(tr("Its value is {u}.", u=self.stated("u_{E}", spectral.energy_image)))
+            self.say("Its value is {u}.", u=self.stated("u_{E}", spectral.energy_image))
         elif (energy := energy_of(self.derivation)) is not None:
-            self.say(
+            self.tell(
                 tr("With the image it diverges, and has no closed form.") if self.pole is not None else "",
                 tr("With the transform over the window, it is {u}.", u=self.stated("u_{E}", energy)),
             )
         elif spectral.u is None or holds_impulse(self.case):
-            self.say(tr("For this link and this input it diverges."))
+            self.say("For this link and this input it diverges.")
         else:
-            self.say(tr("For a forcing link it is finite only if the input is smooth."))
+            self.say("For a forcing link it is finite only if the input is smooth.")
         self.relative()
 
     def relative(self) -> None:
@@ -114,10 +103,10 @@ class Remarks(StepsPage):
             return
         if is_formal(self.derivation):
             name, u = f"u_{{{self.T}}}", spectral.u_window
-            self.say(tr("For the signal as it is observed, the relative dynamic uncertainty is"))
+            self.say("For the signal as it is observed, the relative dynamic uncertainty is")
         else:
             name, u = "u_{D}", spectral.u
-            self.say(tr("The relative dynamic uncertainty is"))
+            self.say("The relative dynamic uncertainty is")
         self.show(relative_form(name, u or 0.0, estimate, tr))
         self.where(
             tr("$\\hat y$ is the stated estimate of the output.")
@@ -129,17 +118,15 @@ class Remarks(StepsPage):
         tr, result = self.tr, self.derivation.evaluation
         if result is None:
             return
-        self.heading(tr("The dynamic error"))
+        self.heading("The dynamic error")
         self.say(
-            tr(
-                "The figure $u_D$ describes the whole output. The part that inertia adds to the measurement "
-                "is the dynamic error"
-            )
+            "The figure $u_D$ describes the whole output. The part that inertia adds to the measurement "
+            "is the dynamic error"
         )
         self.show(rf"e(t) = \frac{{{self.y}}}{{S_{{0}}}} - {self.f}")
         sensitivity = self.stated("S_{0}", result.transducer.sensitivity, 6)
-        self.where(tr("{sensitivity} is the transducer's sensitivity.", sensitivity=sensitivity))
-        self.say(tr("The error's root mean square (RMS) over the observation is"))
+        self.where("{sensitivity} is the transducer's sensitivity.", sensitivity=sensitivity)
+        self.say("The error's root mean square (RMS) over the observation is")
         mean = rf"\sqrt{{\frac{{1}}{{{self.T}}} \int_{{0}}^{{{self.T}}} e^{{2}}(t) \, dt}}"
         self.equal(r"\sigma_{e}", mean, self.number(result.error.rms) + self.unit(result.unit))
 
@@ -153,4 +140,4 @@ class Remarks(StepsPage):
             lambda: column(signals_panel(result, tr, names), error_panel(result, tr)),
             (6.6, 4.4),
         )
-        self.cited(Note("Figure {number} shows the error under the input and the reading."), plot)
+        self.cited("Figure {number} shows the error under the input and the reading.", plot)

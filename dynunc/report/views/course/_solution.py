@@ -1,7 +1,6 @@
 """The views of one solved variant, and of a derivation."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict
 from typing import Any, get_args
 
 from dynunc._errors import DynuncError
@@ -22,7 +21,6 @@ from dynunc.course import (
     work_of,
 )
 from dynunc.dynamic import Curve
-from dynunc.gum.statistics import ConvertedBounds
 from dynunc.report.document import (
     Axis,
     Block,
@@ -40,14 +38,24 @@ from dynunc.report.document import (
 from dynunc.report.views._columns import attribute_columns
 from dynunc.report.views._plots import spectral_files
 from dynunc.report.views._shared import in_percent
-from dynunc.report.views._view import Data, Files, Findings, View, describes, picked, view_of
+from dynunc.report.views._view import (
+    Data,
+    Files,
+    Findings,
+    View,
+    as_data,
+    describes,
+    picked,
+    public_fields,
+    view_of,
+)
 from dynunc.report.views.course import _aggregate, _budgets, _conversion, _derivation
+from dynunc.report.views.course._conversion import case_name, level_of
 from dynunc.report.views.course._figures import curve_plot, outcome, running_plot
 from dynunc.report.views.course._page import Page, inline
 from dynunc.report.views.course._steps import StepsPage
-from dynunc.report.views.course._typeset import typeset
 from dynunc.report.views.course._understood import understood
-from dynunc.report.views.gum._budget import budget_json, budget_summary
+from dynunc.report.views.gum._budget import budget_summary
 
 
 def heading(number: int, tr: Translator) -> Heading:
@@ -62,9 +70,8 @@ def heading(number: int, tr: Translator) -> Heading:
 
 
 def title(variant: int | None, tr: Translator) -> str:
-    if variant is None:
-        return tr("Fundamentals of measurement uncertainty theory")
-    return tr("Fundamentals of measurement uncertainty theory. Variant {variant}", variant=variant)
+    course = tr("Fundamentals of measurement uncertainty theory")
+    return course if variant is None else f"{course}. {tr('Variant {variant}', variant=variant)}"
 
 
 _Writer = Callable[[Page, Any, Given], None]
@@ -83,7 +90,7 @@ def write_task(page: Page, solution: Solution) -> None:
 
 
 def write_solution(page: Page, solution: Solution) -> None:
-    page.heading(page.tr("The task"))
+    page.heading("The task")
     write_task(page, solution)
     _WRITERS[solution.assignment][1](page, work_of(solution), solution.given)
 
@@ -95,19 +102,17 @@ def write_answer(page: Page, solution: Solution) -> None:
         case Derivation():
             sentences = StepsPage(page, work, {}).answer()
         case Indirect() | Voltmeter() if work.result:
-            result = inline(_budgets.result_line(_budgets.localised(work.result, tr), tr).latex)
+            result = inline(_budgets.result_line(work.result, tr).latex)
             sentences = [tr("The result of the measurement is {result}.", result=result)]
         case Conversion():
             sentences = [_conversion.conversion_answer(page, work)]
         case Aggregate():
-            P, results = (
-                page.stated("P", work.result.coverage),
-                map(inline, _aggregate.aggregate_results(work.result, tr)),
-            )
-            sentences = [tr("At {P}, the results of the measurement are", P=P), "; ".join(results) + "."]
+            results = "; ".join(map(inline, _aggregate.aggregate_results(work.result, tr)))
+            P = page.stated("P", work.result.coverage)
+            sentences = [tr("At {P}, the results of the measurement are", P=P), f"{results}."]
         case _:
             sentences = [tr("With these data the equation has no real value, so there is no answer.")]
-    page.say(heading(solution.assignment, tr).text + ".", *sentences)
+    page.tell(heading(solution.assignment, tr).text + ".", *sentences)
 
 
 def worked(solutions: Iterable[Solution], tr: Translator) -> list[Block]:
@@ -116,7 +121,7 @@ def worked(solutions: Iterable[Solution], tr: Translator) -> list[Block]:
     for solution in solutions:
         page.blocks.append(heading(solution.assignment, tr))
         write_solution(page, solution)
-    return typeset(page.blocks)
+    return page.blocks
 
 
 @describes(Derivation)
@@ -128,12 +133,11 @@ class DerivationView(View[Derivation]):
     def document(self) -> Document:
         """A worked solution comes to its answer last."""
         tr = self.tr
-        page = Page(
-            tr, [Heading(tr("The spectral method, step by step"), number=1), Heading(tr("The task"), 2)]
-        )
+        page = Page(tr, [Heading(tr("The spectral method, step by step"), number=1)])
+        page.heading("The task")
         for write in _WRITERS[5]:
             write(page, self.result, {})
-        return Document(tr("The uncertainty of a dynamic measurement"), typeset(page.blocks), tr.language)
+        return Document(tr("The uncertainty of a dynamic measurement"), page.blocks, tr.language)
 
     def overview(self) -> list[Plot]:
         return [running_plot(self.result, self.tr), curve_plot(self.result, self.tr)]
@@ -179,19 +183,15 @@ class SolutionView(View[Solution]):
                     yield Facts(understood(case, tr))
                 yield from outcome(work, tr)
             case Indirect() | Voltmeter() if work.result:
-                budget = _budgets.localised(work.result, tr)
-                yield from budget_summary(budget, tr)
-                yield Paragraph(_budgets.result_line(budget, tr), strong=True)
+                yield from budget_summary(work.result, tr)
+                yield Paragraph(_budgets.result_line(work.result, tr), strong=True)
             case Conversion():
                 yield _conversion.cases_table(work, "", tr)
             case Aggregate():
                 fit = work.result
                 header = (tr("Quantity"), "u", tr("Result at {p}", p=in_percent(fit.coverage, tr)))
-                yield Table(
-                    "",
-                    header,
-                    list(zip(fit.names, map(tr.number, fit.u), _aggregate.stated(fit, tr), strict=True)),
-                )
+                rows = zip(fit.names, map(tr.number, fit.u), _aggregate.stated(fit, tr), strict=True)
+                yield Table("", header, list(rows))
 
     def document(self) -> Document:
         return Document(title(self.result.variant, self.tr), worked([self.result], self.tr), self.tr.language)
@@ -204,7 +204,7 @@ class SolutionView(View[Solution]):
             return view_of(found, tr).overview()
         cases = dict(reversed(found.items()))
         bars = [bar(place, 0, case.U) for place, case in enumerate(cases.values())]
-        names = tuple(_conversion.case_name(name, tr) for name in cases)
+        names = tuple(f"{case_name(name, tr)}, P = {tr.number(level_of(name))}" for name in cases)
         panel = Panel(Axis(tr("Expanded uncertainty U"), least=0), Axis(names=names), bars)
         return [Plot("cases", "", lambda: column(panel))]
 
@@ -214,9 +214,9 @@ class SolutionView(View[Solution]):
             case Derivation():
                 data |= DerivationView(work, self.tr).data()
             case Indirect() | Voltmeter():
-                data["budget"] = work.result and budget_json(work.result)
+                data["budget"] = as_data(work.result)
             case Conversion():
-                data["cases"] = {name: _case_json(case) for name, case in work.result.items()}
+                data["cases"] = {name: public_fields(case, "warnings") for name, case in work.result.items()}
             case Aggregate():
                 steps = picked(work.result, "normal_matrix", "normal_vector", "determinant", "determinants")
                 data["fit"] = view_of(work.result, self.tr).data()["fit"] | steps
@@ -225,9 +225,6 @@ class SolutionView(View[Solution]):
     def files(self) -> Files:
         if isinstance(work := work_of(self.result), Conversion):
             cases = list(work.result.values())
-            return {"cases": {"case": list(work.result), **attribute_columns(cases, *_case_json(cases[0]))}}
+            columns = attribute_columns(cases, *public_fields(cases[0], "warnings"))
+            return {"cases": {"case": list(work.result), **columns}}
         return {} if self.result.result is None else view_of(self.result.result, self.tr).files()
-
-
-def _case_json(case: ConvertedBounds) -> Data:
-    return {key: value for key, value in asdict(case).items() if key != "warnings"}

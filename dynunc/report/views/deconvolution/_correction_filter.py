@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from dynunc.deconvolution import CorrectionFilter, filter_data
-from dynunc.report.document import Axis, Facts, Grid, Line, Panel, Plot, column
+from dynunc.report.document import Axis, Grid, Line, Panel, Plot, column
 from dynunc.report.views._plots import hertz_axis, time_axis
-from dynunc.report.views._shared import in_percent
+from dynunc.report.views._shared import in_percent, known_facts
 from dynunc.report.views._view import Data, Details, Files, Findings, View, describes
 
 
@@ -18,16 +18,13 @@ class FilterView(View[CorrectionFilter]):
 
     def findings(self) -> Findings:
         fir, tr = self.result, self.tr
-        rows: list[tuple[str, ...]] = [
+        deviation = in_percent(fir.deviation, tr, 2)
+        yield known_facts(
             (tr("Taps"), str(len(fir.taps)), tr("at {rate}", rate=tr.amount(fir.sample_rate, "Hz"))),
             (tr("Delay"), tr.amount(fir.delay, "s"), tr("each value is the input this much earlier")),
             (tr("Cutoff"), tr("no low-pass") if math.isinf(fir.cutoff) else tr.amount(fir.cutoff, "Hz", 3)),
-        ]
-        if fir.highpass:
-            rows.append((tr("High-pass"), tr.amount(fir.highpass, "Hz", 3)))
-        deviation = in_percent(fir.deviation, tr, 2)
-        yield Facts(
-            [*rows, (tr("Deviation of the response"), deviation, tr("after correction, at the most"))]
+            (tr("High-pass"), tr.amount(fir.highpass or None, "Hz", 3)),
+            (tr("Deviation of the response"), deviation, tr("after correction, at the most")),
         )
 
     def details(self) -> Details:

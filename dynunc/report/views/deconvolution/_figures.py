@@ -5,25 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from dynunc.deconvolution import PART_NAMES, Restoration, RestoredMeasurement, origin_of
-from dynunc.gum.core import coverage_factor
 from dynunc.records import extreme
 from dynunc.report.document import GREY, ORANGE, Axis, Band, Grid, Line, Panel, Series, Translator
-from dynunc.report.views._plots import time_axis
-from dynunc.report.views._shared import in_percent
+from dynunc.report.views._plots import band_round, time_axis
 
-_COVERAGE = 0.95
 _SWINGS = 8
 _VISIBLE = 0.2
 """A part that never reaches this share of u is left out of the plot."""
 
 
 def _signal_panel(restored: Restoration, tr: Translator, part: slice, title: str) -> Panel:
-    t, x, U = restored.times[part], restored.values[part], coverage_factor(_COVERAGE) * restored.u[part]
-    series: list[Series] = []
+    curve = Line(restored.times[part], restored.values[part], tr("Restored"))
+    series: list[Series] = [curve, band_round(curve, restored.u[part], tr)]
     if restored.uncorrected is not None:
-        series.append(Line(t, restored.uncorrected[part], tr("Uncorrected"), ORANGE))
-    series.append(Line(t, x, tr("Restored")))
-    series.append(Band(t, x - U, x + U, tr("{p} band of the restored input", p=in_percent(_COVERAGE, tr))))
+        series.insert(0, Line(curve.x, restored.uncorrected[part], tr("Uncorrected"), ORANGE))
     n = origin_of(restored).units.integrations
     quantity = tr("Integral of the input") if n > 0 else tr("Derivative of the input") if n else tr("Input")
     return Panel(time_axis(tr), Axis(quantity, restored.unit), series, title)
@@ -75,9 +70,8 @@ def signal_panels(study: RestoredMeasurement, tr: Translator) -> Grid:
     reach = max(int(np.abs(far - at).min(initial=len(x) // 20)), 3)
     near = slice(max(at - reach, 0), at + reach + 1)
     title = tr("Around the reading") if study.measurand == "value" else tr("Around the peak")
-    whole, closer, closest = (
-        _signal_panel(restored, tr, *view) for view in [*_views(restored, tr), (near, title)]
-    )
+    views = [*_views(restored, tr), (near, title)]
+    whole, closer, closest = (_signal_panel(restored, tr, *view) for view in views)
     if (margin := 3 * restored.u[near].max()) > 1e-9 * abs(x[at]):
         y = replace(closest.y, least=x[near].min() - margin, most=x[near].max() + margin)
         closest = replace(closest, y=y)

@@ -13,6 +13,7 @@ from dynunc.measurands import MeasuredCurve
 from dynunc.report.document import Block, Facts, Heading, Paragraph, Plot, Translator, with_unit
 from dynunc.report.views._columns import array_columns, tabulates
 from dynunc.report.views._inputs import transducer_blocks
+from dynunc.report.views._shared import known_facts
 from dynunc.report.views._table import source_row, table_blocks
 from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
 from dynunc.report.views.deconvolution._figures import overview_panels, signal_panels, uncertainty_panels
@@ -36,11 +37,8 @@ def _subject(study: RestoredMeasurement, tr: Translator) -> Paragraph:
         2: tr("the restored input, integrated twice"),
     }[origin.units.integrations]
     if origin.band.highpass and "highpass" not in origin.automatic:
-        signal = tr(
-            "{signal}, above {frequency}",
-            signal=signal,
-            frequency=tr.amount(origin.band.highpass, "Hz", 3),
-        )
+        frequency = tr.amount(origin.band.highpass, "Hz", 3)
+        signal = tr("{signal}, above {frequency}", signal=signal, frequency=frequency)
     if origin.band.filter_class:
         signal = tr("{signal}, filtered to CFC {number}", signal=signal, number=origin.band.filter_class)
     return Paragraph(tr("The signal is {signal}. The statement is about {what}.", signal=signal, what=what))
@@ -53,20 +51,13 @@ def _band_rows(restored: Restoration, tr: Translator) -> list[tuple[str, ...]]:
         for key in ("cutoff", "highpass")
     }
     cutoff = tr("no low-pass") if math.isinf(restored.cutoff) else tr.amount(restored.cutoff, "Hz", 3)
-    rows: list[tuple[str, ...]] = [
-        (
-            tr("Cutoff"),
-            f"CFC {origin.band.filter_class}" if origin.band.filter_class else cutoff,
-            how["cutoff"],
-        )
+    filtered = f"CFC {origin.band.filter_class}" if origin.band.filter_class else cutoff
+    trusted = tr.amount(top, "Hz", 3) if math.isfinite(top := origin.setup.trust.top) else ""
+    return [
+        (tr("Cutoff"), filtered, how["cutoff"]),
+        (tr("High-pass"), tr.amount(restored.highpass or None, "Hz", 3), how["highpass"]),
+        (tr("Response trusted to"), trusted, tr("and not at all an octave higher")),
     ]
-    if restored.highpass:
-        rows.append((tr("High-pass"), tr.amount(restored.highpass, "Hz", 3), how["highpass"]))
-    if math.isfinite(top := origin.setup.trust.top):
-        rows.append(
-            (tr("Response trusted to"), tr.amount(top, "Hz", 3), tr("and not at all an octave higher"))
-        )
-    return rows
 
 
 def _offset_row(restored: Restoration, tr: Translator) -> tuple[str, ...]:
@@ -93,19 +84,12 @@ def _facts(study: RestoredMeasurement, tr: Translator) -> Facts:
         "lead": tr("estimated from the quiet start of the record"),
         "floor": tr("estimated from the record, as white noise"),
     }
+    noise = tr.number(restored.noise, 3, origin.units.own)
     rows = [
-        *(
-            [source_row(tr("Record"), study.file, origin.setup.record.name, tr)]
-            if study.file or origin.setup.record.name
-            else []
-        ),
+        source_row(tr("Record"), study.file, origin.setup.record.name, tr),
         _offset_row(restored, tr),
         *_band_rows(restored, tr),
-        (
-            tr("Record noise"),
-            tr.number(restored.noise, 3, origin.units.own),
-            sources[origin.setup.noise.source],
-        ),
+        (tr("Record noise"), noise, sources[origin.setup.noise.source]),
         (tr("RMS uncertainty"), tr.number(restored.u_rms, 3, restored.unit), tr("of the restored input")),
     ]
     if restored.error_rms is not None and not (restored.highpass or origin.band.filter_class):
@@ -113,16 +97,14 @@ def _facts(study: RestoredMeasurement, tr: Translator) -> Facts:
         rows.append((tr("Sensitivity"), sensitivity, tr("the uncorrected record is divided by it")))
         error = tr.number(restored.error_rms, 3, restored.unit)
         rows.append((tr("RMS error without correction"), error, tr("correction pays if this is the greater")))
-    return Facts(rows)
+    return known_facts(*rows)
 
 
 def _method(restored: Restoration, tr: Translator) -> list[Block]:
     origin = origin_of(restored)
     if restored.method == "cosine":
-        count = min(
-            int(2 * len(restored.values) * min(restored.cutoff / restored.sample_rate, 1)) + 1,
-            len(restored.values),
-        )
+        size = len(restored.values)
+        count = min(int(2 * size * min(restored.cutoff / restored.sample_rate, 1)) + 1, size)
         how = tr(
             "The record is expanded in {count} cosines, and each is divided by the amplitude response.",
             count=count,
@@ -179,11 +161,10 @@ class RestorationView(View[RestoredMeasurement]):
         yield Plot("uncertainty", caption, partial(uncertainty_panels, self.restored, tr))
         yield from self.static.details()
         yield Heading(tr("Transducer"))
-        yield from (
-            table_blocks(source, tr)
-            if isinstance(source, CalibrationTable)
-            else transducer_blocks(source, tr)
-        )
+        if isinstance(source, CalibrationTable):
+            yield from table_blocks(source, tr)
+        else:
+            yield from transducer_blocks(source, tr)
 
     def overview(self) -> list[Plot]:
         return [Plot("overview", "", partial(overview_panels, self.restored, self.tr), _SIGNAL_SIZE)]
@@ -191,9 +172,8 @@ class RestorationView(View[RestoredMeasurement]):
     def data(self) -> Data:
         study, restored, origin = self.result, self.restored, origin_of(self.restored)
         described = {
-            **picked(
-                restored, "method", "cutoff", "highpass", "noise", "sample_rate", "unit", "u_rms", "error_rms"
-            ),
+            **picked(restored, "method", "cutoff", "highpass", "noise", "sample_rate", "unit"),
+            **picked(restored, "u_rms", "error_rms"),
             "parts_rms": {key: math.sqrt(np.mean(part**2)) for key, part in restored.parts.items()},
             "peak": picked(restored.peak, "value", "u") | {"time": restored.peak_time},
             "measurand": study.measurand,
@@ -209,12 +189,9 @@ class RestorationView(View[RestoredMeasurement]):
         restored = self.restored
         parts = {f"u_{key}": part for key, part in restored.parts.items()}
         curves = {"value": restored.values, "u": restored.u, **parts}
-        columns = {
-            "time, s": restored.times,
-            **{with_unit(key, restored.unit): own for key, own in curves.items()},
-        }
+        columns = {with_unit(key, restored.unit): own for key, own in curves.items()}
         spectrum = {"srs": curve_columns(self.curve)} if self.curve else {}
-        return {"restored": columns, **spectrum, **self.static.files()}
+        return {"restored": {"time, s": restored.times, **columns}, **spectrum, **self.static.files()}
 
 
 @describes(Restoration)

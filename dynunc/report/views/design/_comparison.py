@@ -7,6 +7,7 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._display import Columns
+from dynunc._notes import Note
 from dynunc.design import (
     Comparison,
     Design,
@@ -35,8 +36,6 @@ from dynunc.report.document import (
     Text,
     Translator,
     column,
-    typeset,
-    with_unit,
 )
 from dynunc.report.views import _plots as plots
 from dynunc.report.views._columns import tabulates
@@ -45,11 +44,10 @@ from dynunc.report.views._inputs import response_plot, signal_blocks
 from dynunc.report.views._shared import table_of
 from dynunc.report.views._view import Data, Details, picked
 from dynunc.report.views.design._data_sheet import sheet_json, sheets_table, step_plot
-from dynunc.report.views.design._sweep import figure_name
+from dynunc.report.views.design._sweep import MOST_CURVES, figure_name
 from dynunc.report.views.measurands import shock_plot, subject_blocks
 from dynunc.transducers import Transducer
 
-_MOST_CURVES = 6
 _MOST_SIGNALS = 3
 """In an overview."""
 
@@ -77,16 +75,14 @@ def _signal_table(signal: str, entries: list[Entry], limits: Limits, tr: Transla
     figures: dict[Text, list[Text]]
     if results[0].measurand == "waveform":
         budgets, unit = [result.budget for result in results], results[0].unit
-        sensitivities = [abs(float(workings_of(result).measurement.model.sensitivity)) for result in results]
+        gains = [abs(float(workings_of(result).measurement.model.sensitivity)) for result in results]
+        at_input = [own.spectral.u and own.spectral.u / S0 for own, S0 in zip(results, gains, strict=True)]
         figures = {
             tr("Error RMS"): [tr.number(result.error.rms) for result in results],
             "±u": u_errors,
             tr("Delay"): [tr.amount(result.error.delay or None, "s", 3) for result in results],
             tr("Peak"): [tr.number(result.error.peak) for result in results],
-            Math("u_D/|S_0|", "u_D/|S₀|"): [
-                tr.number(r.spectral.u and r.spectral.u / S0)
-                for r, S0 in zip(results, sensitivities, strict=True)
-            ],
+            Math("u_D/|S_0|", "u_D/|S₀|"): list(map(tr.number, at_input)),
         }
     else:
         points = [deciding_point(result, limits) for result in results]
@@ -94,7 +90,7 @@ def _signal_table(signal: str, entries: list[Entry], limits: Limits, tr: Transla
         signal = f"{signal}: {tr.note(budgets[0].name)}"
         figures = {
             tr("Worst at"): [
-                tr.amount(p.options["frequency"] if p.kind == "srs" else None, "Hz") for p in points
+                tr.amount(p.options["frequency"], "Hz") if p.kind == "srs" else "" for p in points
             ],
             tr("True"): [tr.number(point.true, 5) for point in points],
             tr("Read"): [tr.number(point.indicated, 5) for point in points],
@@ -112,7 +108,7 @@ def _signal_table(signal: str, entries: list[Entry], limits: Limits, tr: Transla
 
 
 def _in_unit(title: str, unit: str, tr: Translator) -> str:
-    return tr("{signal}, in {unit}", signal=title, unit=typeset(unit)) if unit else title
+    return tr("{signal}, in {unit}", signal=title, unit=tr.unit(unit)) if unit else title
 
 
 def _overall_table(comparison: Comparison, tr: Translator) -> Table:
@@ -146,31 +142,20 @@ def _winner(comparison: Comparison, tr: Translator) -> str:
 
 def ranking_blocks(comparison: Comparison, tr: Translator) -> Iterator[Block]:
     """The verdict on several designs, then a table for each signal, and how to read them."""
-    groups, first, limits = (
-        _by_signal(comparison),
-        comparison.entries[0].result,
-        checked_requirement(comparison.requirement),
-    )
+    groups, first = _by_signal(comparison), comparison.entries[0].result
+    limits = checked_requirement(comparison.requirement)
     if is_a_choice := len(comparison.ranking) > 1:
         yield Paragraph(_winner(comparison, tr), strong=True)
     if limits.figures:
-        terms = [
-            f"{figure_name(name, tr)} ≤ {tr.decimal(str(limit))}" for name, limit in limits.figures.items()
-        ]
+        terms = [f"{figure_name(key, tr)} ≤ {tr.decimal(str(most))}" for key, most in limits.figures.items()]
         terms += [f"{name} = {tr.decimal(str(value))}" for name, value in limits.rule.items()]
         yield Paragraph(tr("Required: {limits}.", limits="; ".join(terms)))
     yield from (_signal_table(signal, entries, limits, tr) for signal, entries in groups.items())
     if is_a_choice and len(groups) > 1:
         yield _overall_table(comparison, tr)
     for a, b, signal in comparison.ties:
-        yield Paragraph(
-            tr(
-                "On {signal}, the errors of {a} and {b} are closer than their tolerances can tell apart.",
-                a=a,
-                b=b,
-                signal=signal,
-            )
-        )
+        tie = Note("On {signal}, the errors of {a} and {b} are closer than their tolerances can tell apart.")
+        yield Paragraph(tr(tie.template, a=a, b=b, signal=signal))
     if first.measurand != "srs":
         yield from subject_blocks(workings_of(first).subject, first.budget.name, tr)
     if is_a_choice and first.measurand == "waveform":
@@ -180,7 +165,7 @@ def ranking_blocks(comparison: Comparison, tr: Translator) -> Iterator[Block]:
 def _shown(comparison: Comparison, entries: list[Entry]) -> dict[str, Evaluation]:
     """By design, in the order of the ranking, so that a design keeps its colour in every plot."""
     ranked = sorted(entries, key=lambda entry: comparison.ranking.index(entry.design))
-    return {entry.design: entry.result for entry in ranked[:_MOST_CURVES]}
+    return {entry.design: entry.result for entry in ranked[:MOST_CURVES]}
 
 
 def _input_line(x: Floats, y: Floats, tr: Translator) -> Line:
@@ -230,7 +215,7 @@ def _budgets_table(results: Mapping[str, Evaluation], limits: Limits, tr: Transl
         [tr.note(name), *(tr.number(own.get(name), 3) for own in rows)]
         for name in dict.fromkeys(name for own in rows for name in own)
     ]
-    caption = with_unit(tr("Contribution"), budgets[0].unit)
+    caption = tr.label(tr("Contribution"), budgets[0].unit)
     return Table(caption, [tr("Component"), *results], cells)
 
 
@@ -239,9 +224,9 @@ def detail_blocks(comparison: Comparison, tr: Translator) -> Details:
     models = [design for design in designs if isinstance(design, Transducer)]
     yield Heading(tr("Designs"))
     yield from (sheets_table(models[first : first + 3], tr) for first in range(0, len(models), 3))
-    yield response_plot(designs[:_MOST_CURVES], tr)
+    yield response_plot(designs[:MOST_CURVES], tr)
     if models:
-        yield step_plot(models[:_MOST_CURVES], tr)
+        yield step_plot(models[:MOST_CURVES], tr)
     for number, (signal, entries) in enumerate(_by_signal(comparison).items(), 1):
         results, first = _shown(comparison, entries), entries[0].result
         yield Heading(tr("Input: {signal}", signal=signal))
@@ -256,7 +241,7 @@ def detail_blocks(comparison: Comparison, tr: Translator) -> Details:
 def overview_plots(comparison: Comparison, tr: Translator) -> list[Plot]:
     groups = list(_by_signal(comparison).items())[:_MOST_SIGNALS]
     errors = [_errors_plot("errors", signal, _shown(comparison, entries), tr) for signal, entries in groups]
-    return [response_plot(_designs(comparison)[:_MOST_CURVES], tr), *errors]
+    return [response_plot(_designs(comparison)[:MOST_CURVES], tr), *errors]
 
 
 def _row(entry: Entry) -> Data:
@@ -286,13 +271,9 @@ def comparison_json(comparison: Comparison) -> Data:
         }
         for design in _designs(comparison)
     ]
-    return {
-        "ranking": comparison.ranking,
-        "relative": comparison.relative,
-        "designs": designs,
-        "entries": [_row(entry) for entry in comparison.entries],
-        "ties": [{"between": [a, b], "signal": signal} for a, b, signal in comparison.ties],
-    }
+    ties = [{"between": [a, b], "signal": signal} for a, b, signal in comparison.ties]
+    entries = list(map(_row, comparison.entries))
+    return picked(comparison, "ranking", "relative") | {"designs": designs, "entries": entries, "ties": ties}
 
 
 @tabulates(Comparison)

@@ -14,7 +14,6 @@ from dynunc.gum.core import Quantity
 from dynunc.report.document import (
     Axis,
     Block,
-    Facts,
     Grid,
     Heading,
     Line,
@@ -28,12 +27,12 @@ from dynunc.report.document import (
 from dynunc.report.views._grids import frequencies_of
 from dynunc.report.views._inputs import (
     parameter_table,
-    quantities_json,
     response_plot,
     sensitivity_unit,
     transducer_blocks,
 )
-from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
+from dynunc.report.views._shared import known_facts
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, as_data, describes, picked
 from dynunc.transducers import LEVELS, Transducer, model_of
 
 
@@ -55,17 +54,15 @@ def _cells(sheet: DataSheet, tr: Translator) -> dict[str, str]:
         if pole.imag >= 0
     ]
     usual = (sheet.band_1_percent, sheet.band_5_percent, sheet.band_3_db)
+    stated = None if sheet.stated_band in usual else sheet.stated_band
+    tolerance = None if sheet.tolerance is None else "±" + scaled(sheet.tolerance, 100, "%")
+    span = sheet.range and tr("{low} to {high}", low=amount(sheet.range[0]), high=amount(sheet.range[1]))
+    noise = sheet.noise_density and tr("{density}/√Hz", density=amount(sheet.noise_density))
     return {
         tr("Sensitivity S₀"): tr.number(sheet.sensitivity, 5, sensitivity_unit(sheet.transducer)),
-        tr("Tolerance of the sensitivity"): "–"
-        if sheet.tolerance is None
-        else "±" + scaled(sheet.tolerance, 100, "%"),
-        tr("Range"): "–"
-        if sheet.range is None
-        else tr("{low} to {high}", low=amount(sheet.range[0]), high=amount(sheet.range[1])),
-        tr("Noise density"): "–"
-        if sheet.noise_density is None
-        else tr("{density}/√Hz", density=amount(sheet.noise_density)),
+        tr("Tolerance of the sensitivity"): tolerance or "–",
+        tr("Range"): span or "–",
+        tr("Noise density"): noise or "–",
         tr("Discharge time constant"): tr.amount(sheet.discharge_time, "s"),
         tr("Poles, rad/s"): "; ".join(poles) or "–",
         tr("Natural frequency"): tr.amount(sheet.natural_frequency, "Hz"),
@@ -74,9 +71,7 @@ def _cells(sheet: DataSheet, tr: Translator) -> dict[str, str]:
         tr("Band within ±1 %"): band(sheet.band_1_percent),
         tr("Band within ±5 %"): band(sheet.band_5_percent),
         tr("Band within ±3 dB"): band(sheet.band_3_db),
-        tr("Band within the maker's tolerance"): "–"
-        if sheet.stated_band in usual
-        else band(sheet.stated_band),
+        tr("Band within the maker's tolerance"): band(stated),
         tr("Bandwidth, −3 dB"): tr.amount(sheet.bandwidth, "Hz"),
         tr("Noise bandwidth"): tr.amount(sheet.noise_bandwidth, "Hz"),
         tr("Group delay"): tr.amount(sheet.group_delay, "s"),
@@ -141,15 +136,14 @@ class TransducerView(View[Transducer]):
 
     def _sheet_block(self) -> Block:
         if self.sheet:
-            return Facts([row for row in _cells(self.sheet, self.tr).items() if row[1] != "–"])
+            return known_facts(*_cells(self.sheet, self.tr).items())
         return Paragraph(self.tr("This link has a data sheet only in a proper chain with a sensitivity."))
 
     def findings(self) -> Findings:
         model = model_of(self.result)
         yield Brief(Paragraph(stage.text) for stage in model.stages)
-        yield Brief(
-            [*parameter_table("", self.result.parameters, model.meanings, self.tr), self._sheet_block()]
-        )
+        yield Brief(parameter_table("", self.result.parameters, model.meanings, self.tr))
+        yield Brief([self._sheet_block()])
 
     def details(self) -> Details:
         yield Heading(self.tr("Transducer"))
@@ -164,20 +158,13 @@ class TransducerView(View[Transducer]):
 
     def data(self) -> Data:
         own, meanings = self.result, model_of(self.result).meanings
-        parameters = quantities_json(own.parameters)
-        return {
-            **picked(own, "name", *(("a", "b") if model_of(own).transfer.is_rational else ()), "delay"),
-            "parameters": {
-                name: each | {"meaning": meanings.get(name, "")} for name, each in parameters.items()
-            },
-            "data_sheet": self.sheet and sheet_json(self.sheet),
-        }
+        parameters = as_data(own.parameters)
+        for name, each in parameters.items():
+            each["meaning"] = meanings.get(name, "")
+        form = picked(own, "name", *(("a", "b") if model_of(own).transfer.is_rational else ()), "delay")
+        return form | {"parameters": parameters, "data_sheet": self.sheet and sheet_json(self.sheet)}
 
     def files(self) -> Files:
         own, frequency = self.result, frequencies_of([self.result])
-        columns = {
-            "frequency, Hz": frequency,
-            "magnitude": own.amplitude(frequency),
-            "phase, rad": own.phase(frequency),
-        }
-        return {"frequency_response": columns}
+        response = {"magnitude": own.amplitude(frequency), "phase, rad": own.phase(frequency)}
+        return {"frequency_response": {"frequency, Hz": frequency, **response}}

@@ -46,12 +46,10 @@ def _merit(optimum: Optimum, tr: Translator) -> tuple[str, str]:
     """The figure's name and unit."""
     name, result = figure_name(optimum.figure, tr), optimum.results[0]
     is_named = result.measurand != "waveform" and optimum.figure in ("error", "U")
+    if optimum.relative and is_named:
+        return tr("{figure} over the true value", figure=name), ""
     if optimum.relative:
-        return (
-            tr("{figure} over the true value", figure=name)
-            if is_named
-            else tr("{figure} over the input's RMS", figure=name)
-        ), ""
+        return tr("{figure} over the input's RMS", figure=name), ""
     return name, result.quantity.unit if is_named else result.unit
 
 
@@ -71,8 +69,8 @@ def _optimum_panels(optimum: Optimum, tr: Translator) -> Iterator[Panel]:
         yield Panel(x, Axis(*_merit(optimum, tr)), [Line(values, figures), best])
 
 
-def _optimum_json(optimum: Optimum) -> Data:
-    return {"design": optimum.transducer.name, **picked(optimum, "parameters", "figure", "value", "relative")}
+def _answer_json(answer: Optimum | LimitingValue | WorstCase | None, *keys: str) -> Data | None:
+    return None if answer is None else {"design": answer.transducer.name, **picked(answer, *keys)}
 
 
 def _limit_blocks(limit: LimitingValue, tr: Translator) -> Details:
@@ -82,9 +80,8 @@ def _limit_blocks(limit: LimitingValue, tr: Translator) -> Details:
     elif limit.lower is None and limit.upper is None:
         yield Paragraph(tr("The requirement sets no limit on {name} within its bounds.", name=name))
     else:
-        yield Paragraph(
-            tr("The requirement is met for {condition}.", condition=_condition(limit, tr)), strong=True
-        )
+        condition = _condition(limit, tr)
+        yield Paragraph(tr("The requirement is met for {condition}.", condition=condition), strong=True)
     yield Plot("limiting_value", tr("Where the requirement is met"), partial(_limit_panels, limit, tr))
 
 
@@ -108,42 +105,27 @@ def _limit_panels(limit: LimitingValue, tr: Translator) -> Grid:
     return column(Panel(x, Axis(tr("Figure over its limit"), is_log=bool(most > 5 and least > 0)), series))
 
 
-def _limit_json(limit: LimitingValue) -> Data:
-    found = picked(limit, "parameter", "met", "value", "lower", "upper", "unit")
-    return {"design": limit.transducer.name, **found}
-
-
 def _worst_blocks(cases: Sequence[WorstCase], tr: Translator) -> Details:
     first = cases[0]
     per_second = f"({first.unit})" if "/" in first.unit else first.unit or "1"
-    rate = tr.number(first.rate, 4, f"{per_second}/{tr('s')}")
-    if first.size is None:
-        yield Paragraph(tr("The largest error for any input that changes by at most {rate}:", rate=rate))
-    else:
-        size = tr.number(first.size, 4, first.unit)
-        text = tr(
-            "The largest error for any input within ±{size} that changes by at most {rate}:",
-            size=size,
-            rate=rate,
-        )
-        yield Paragraph(text)
-    yield Facts(
-        [(own.transducer.name or tr("Transducer"), tr.number(own.error, 4, own.unit)) for own in cases]
+    rate = tr.number(first.rate, 4, f"{per_second}/s")
+    opening = tr(
+        "The largest error for any input that changes by at most {rate}:"
+        if first.size is None
+        else "The largest error for any input within ±{size} that changes by at most {rate}:",
+        size=tr.number(first.size, 4, first.unit),
+        rate=rate,
     )
+    rows = [(own.transducer.name or tr("Transducer"), tr.number(own.error, 4, own.unit)) for own in cases]
+    yield from (Paragraph(opening), Facts(rows))
     for number, case in enumerate(cases, 1):
-        caption = tr("The worst input and its error") + (
-            f": {case.transducer.name}" if len(cases) > 1 else ""
-        )
+        caption = tr("The worst input and its error") + (f": {case.transducer.name}" if cases[1:] else "")
         yield Plot(f"worst_case_{number}", caption, partial(_worst_panels, case, tr), (6.6, 4.4))
 
 
 def _worst_panels(case: WorstCase, tr: Translator) -> Grid:
     result = evaluate(case.transducer, case.signal, allow_delay=case.delay)
     return column(signals_panel(result, tr), error_panel(result, tr))
-
-
-def _worst_json(case: WorstCase) -> Data:
-    return {"design": case.transducer.name, **picked(case, "error", "rate", "size", "unit")}
 
 
 def _worst_columns(case: WorstCase) -> Columns:
@@ -221,13 +203,13 @@ class DesignStudyView(View[DesignStudy]):
         return comparing.overview_plots(self.comparison, self.tr) if self.comparison else super().plots()[:1]
 
     def data(self) -> Data:
-        study = self.result
+        study, bounds = self.result, ("met", "value", "lower", "upper", "unit")
         return {
             "title": study.title,
             **(comparing.comparison_json(self.comparison) if self.comparison else {}),
-            "optimum": study.optimum and _optimum_json(study.optimum),
-            "limiting_value": study.limiting_value and _limit_json(study.limiting_value),
-            "worst_cases": [_worst_json(case) for case in study.worst_cases],
+            "optimum": _answer_json(study.optimum, "parameters", "figure", "value", "relative"),
+            "limiting_value": _answer_json(study.limiting_value, "parameter", *bounds),
+            "worst_cases": [_answer_json(own, "error", "rate", "size", "unit") for own in study.worst_cases],
             "sweeps": [sweep_json(sweep) for sweep in study.sweeps],
         }
 

@@ -6,6 +6,7 @@ from dynunc._arrays import Floats
 from dynunc._display import Columns
 from dynunc.design import FIGURES, Sweep
 from dynunc.report.document import (
+    COLOURS,
     ORANGE,
     Axis,
     Facts,
@@ -19,10 +20,10 @@ from dynunc.report.document import (
     column,
 )
 from dynunc.report.views._columns import tabulates
-from dynunc.report.views._shared import shown_unit
+from dynunc.report.views._shared import is_wide
 from dynunc.report.views._view import Data
 
-_MOST_CURVES = 6
+MOST_CURVES = len(COLOURS)
 _MOST_MARKERS = 14
 
 
@@ -40,12 +41,9 @@ def figure_name(figure: str, tr: Translator) -> str:
 def parameter_axis(name: str, unit: str, values: Floats) -> Axis:
     """Logarithmic if the `values` span a decade, and lie more evenly by ratio than by difference."""
     low, middle, high = np.quantile(values, [0, 0.5, 1])
-    is_log = (
-        len(values) > 2
-        and 0 < 10 * low <= high
-        and abs(np.log(middle**2 / low / high)) < 0.3 * np.log(high / low)
-    )
-    return Axis(name, shown_unit(unit), is_log=bool(is_log))
+    is_log = 0 < 10 * low <= high and abs(np.log(middle**2 / low / high)) < 0.3 * np.log(high / low)
+    is_log &= len(values) > 2
+    return Axis(name, "" if unit == "1" else unit, is_log=bool(is_log))
 
 
 def sweep_plot(name: str, sweep: Sweep, figure: str, tr: Translator) -> Plot:
@@ -60,28 +58,24 @@ def _panel(sweep: Sweep, figure: str, tr: Translator) -> Panel:
     kept = sorted(sorted(range(values.ndim), key=lambda i: -len(points[i]))[:2])
     others = tuple(i for i in range(values.ndim) if i not in kept)
     values = np.fmin.reduce(values, axis=others)
-    title = (
-        tr("The least over {names}", names=", ".join(list(sweep.axes)[i] for i in others)) if others else ""
-    )
-    if len(kept) == 2 and len(points[kept[0]]) <= _MOST_CURVES < len(points[kept[1]]):
+    hidden = ", ".join(list(sweep.axes)[i] for i in others)
+    title = tr("The least over {names}", names=hidden) if others else ""
+    if len(kept) == 2 and len(points[kept[0]]) <= MOST_CURVES < len(points[kept[1]]):
         kept, values = kept[::-1], values.T
     order = np.argsort(points[kept[0]])
     x, y, values = points[kept[0]][order], points[kept[-1]], values[order].reshape(len(order), -1)
     has_values = bool(np.isfinite(values).any())
-    spans_decades = has_values and bool(0 < 10 * np.nanmin(values) < np.nanmax(values))
-    scale = Axis(figure_name(figure, tr), sweep.units[figure], is_log=spans_decades)
-
+    scale = Axis(figure_name(figure, tr), sweep.units[figure], is_log=has_values and is_wide(values))
     series: list[Series] = []
-    if values.shape[1] > _MOST_CURVES:
+    other = axes[kept[-1]]
+    if values.shape[1] > MOST_CURVES:
         series.append(Map(x, np.sort(y), values[:, np.argsort(y)], scale))
         if has_values:
             i, k = np.unravel_index(np.nanargmin(values), values.shape)
             series.append(Points(x[[i]], y[[k]], tr("least"), ORANGE))
-        return Panel(axes[kept[0]], axes[kept[1]], series, title)
+        return Panel(axes[kept[0]], other, series, title)
     for colour, curve in enumerate(values.T):
-        name = (
-            f"{axes[kept[1]].label} = {tr.number(y[colour], 4, axes[kept[1]].unit)}" if len(kept) == 2 else ""
-        )
+        name = f"{other.label} = {tr.number(y[colour], 4, other.unit)}" if len(kept) == 2 else ""
         series.append(Line(x, curve, name, colour))
         if len(x) <= _MOST_MARKERS:
             series.append(Points(x, curve, "", colour))
@@ -95,16 +89,8 @@ def sweep_facts(sweep: Sweep, tr: Translator) -> Facts:
     values, name, rows = getattr(sweep, sweep.figure), figure_name(sweep.figure, tr), []
     for label, place in ((tr("least"), np.nanargmin(values)), (tr("greatest"), np.nanargmax(values))):
         where = zip(sweep.axes.items(), np.unravel_index(place, values.shape), strict=True)
-        point = (
-            f"{key} = {tr.number(axis[i], 4, shown_unit(sweep.axis_units[key]))}" for (key, axis), i in where
-        )
-        rows.append(
-            (
-                f"{name}: {label}",
-                tr.number(values.flat[place], 4, sweep.units[sweep.figure]),
-                "; ".join(point),
-            )
-        )
+        at = "; ".join(f"{key} = {tr.number(axis[i], 4, sweep.axis_units[key])}" for (key, axis), i in where)
+        rows.append((f"{name}: {label}", tr.number(values.flat[place], 4, sweep.units[sweep.figure]), at))
     return Facts(rows)
 
 
@@ -118,7 +104,4 @@ def sweep_columns(sweep: Sweep) -> Columns:
     figures = ["error_rms", sweep.figure, *(name for name in FIGURES if name in vars(sweep))]
     grids = np.meshgrid(*sweep.axes.values(), indexing="ij")
     columns = {key: grid.ravel() for key, grid in zip(sweep.axes, grids, strict=True)}
-    return {
-        **columns,
-        **{figure: getattr(sweep, figure).ravel() for figure in figures},
-    }
+    return columns | {figure: getattr(sweep, figure).ravel() for figure in figures}

@@ -1,7 +1,7 @@
 """The views of a static study, and of a budget or a Monte Carlo result by itself."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from dynunc._display import Columns
@@ -9,11 +9,10 @@ from dynunc.gum.assessment import Assessment
 from dynunc.gum.propagation import Budget, JointBudget, MonteCarlo
 from dynunc.report.document import Block, Facts, Formula, Heading, Paragraph, Plot, Translator
 from dynunc.report.views._columns import attribute_columns, columns_of, tabulates
-from dynunc.report.views._shared import correlation_table, correlations_json, in_percent, understood
-from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes
+from dynunc.report.views._shared import correlation_table, in_percent, understood
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, as_data, describes, picked
 from dynunc.report.views.gum._budget import (
     budget_blocks,
-    budget_json,
     budget_statement,
     budget_summary,
     shares_plot,
@@ -23,13 +22,13 @@ from dynunc.report.views.gum._monte_carlo import (
     RegionView,
     trial_facts,
     trials_columns,
-    trials_json,
     trials_plot,
 )
 
 Static = Assessment | Budget | JointBudget | MonteCarlo
 _MOST_TYPESET = 30
 _MOST_PANELS = 4
+_TRIAL_KEYS = ("name", "value", "u", "interval", "shortest", "coverage", "unit", "trials", "tolerance")
 
 
 def _whole(result: Static) -> Assessment:
@@ -145,14 +144,15 @@ class AssessmentView(View[Assessment]):
 
     def data(self) -> Data:
         study = self.result
-        data: Data = {"title": study.title, "budget": study.budget and budget_json(study.budget)}
+        data = picked(study, "title", "budget")
         if study.joint:
-            data["budgets"] = [budget_json(budget) for budget in self.budgets.values()]
-            data["correlations"] = correlations_json(study.joint.correlations)
+            data |= {"budgets": as_data([*self.budgets.values()]), **picked(study.joint, "correlations")}
         if self.trials:
-            data["monte_carlo"] = [trials_json(trials) for trials in self.trials.values()]
+            data["monte_carlo"] = [
+                picked(trials, *_TRIAL_KEYS, "validated") for trials in self.trials.values()
+            ]
         if study.conformance:
-            parts = asdict(study.conformance)
+            parts = as_data(study.conformance)
             data["conformance"] = {key: part for key, part in parts.items() if part is not None}
         if study.region:
             data["region"] = RegionView(study.region, self.tr).data()

@@ -1,7 +1,6 @@
-"""A budget as a table, a statement, a plot of shares and JSON."""
+"""A budget as a table, a statement, and a plot of shares."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 
 from dynunc.gum.propagation import Budget, Row, is_from_trials, state_budget
 from dynunc.report.document import (
@@ -17,22 +16,17 @@ from dynunc.report.document import (
     Translator,
     bar,
     column,
-    prefixed,
-    typeset,
-    with_unit,
 )
 from dynunc.report.views._shared import (
     MOST_ROWS,
+    amount_cells,
     correlation_table,
-    correlations_json,
     distribution_name,
     estimate,
     freedom,
     marked,
-    shown_unit,
     table_of,
 )
-from dynunc.report.views._view import Data, picked
 
 _MOST_BARS = 14
 _MOST_LINES = 20
@@ -74,20 +68,17 @@ def _parts_tables(budget: Budget, tr: Translator) -> Iterator[Table]:
     """What stands behind each row that has parts. Their shares are of the whole variance too."""
 
     def cells(part: Row) -> tuple[str, ...]:
-        divisor, unit = prefixed(abs(part.value or 0), shown_unit(part.unit), tr)
-        value, u = (part.value or 0) / divisor, (part.u or 0) / divisor
-        amount = ("", "") if part.u is None else (estimate(value, u, tr), tr.number(u, 2))
-        shape = distribution_name(part.distribution, tr)
-        return tr.note(part.name), *amount, typeset(unit), shape, _share(part.share, tr)
+        amount = ("", "", "") if part.u is None else amount_cells(part.value or 0, part.u, part.unit, tr)
+        return tr.note(part.name), *amount, distribution_name(part.distribution, tr), _share(part.share, tr)
 
-    header = (tr("Parameter"), tr("Value"), "u", tr("Unit"), tr("Distribution"), with_unit(tr("Share"), "%"))
+    header = (tr("Parameter"), tr("Value"), "u", tr("Unit"), tr("Distribution"), tr.label(tr("Share"), "%"))
     for row in (row for row in budget.components if row.parts):
         yield table_of(row_name(row, tr), zip(header, zip(*map(cells, row.parts), strict=True), strict=True))
 
 
 def budget_summary(budget: Budget, tr: Translator) -> list[Block]:
     """A short table and the totals."""
-    header = (tr("Component"), with_unit(tr("Contribution"), budget.unit), with_unit(tr("Share"), "%"))
+    header = (tr("Component"), tr.label(tr("Contribution"), budget.unit), tr.label(tr("Share"), "%"))
     rows = [
         (row_name(row, tr), tr.number(row.contribution, 3), _share(row.share, tr))
         for row in _largest(budget, _MOST_LINES, tr)
@@ -114,7 +105,7 @@ def budget_table(budget: Budget, tr: Translator) -> Table:
         ]
 
     header = [tr("Component"), tr("Estimate"), "u", tr("Type, distribution"), "ν", "c"]
-    header += [with_unit(tr("Contribution"), budget.unit), with_unit(tr("Share"), "%")]
+    header += [tr.label(tr("Contribution"), budget.unit), tr.label(tr("Share"), "%")]
     caption = tr("Uncertainty budget: {name}", name=budget.name)
     return table_of(caption, zip(header, zip(*map(cells, rows), strict=True), strict=False))
 
@@ -146,13 +137,9 @@ def budget_blocks(budget: Budget, tr: Translator, *, plot_name: str = "budget") 
     facts: list[tuple[str, ...]] = [*_facts(budget, tr)]
     facts.insert(2, (tr("Coverage factor k"), tr.number(budget.k, 3), _factor_meaning(budget, tr)))
     if budget.u_a and budget.u_b:
-        facts[:0] = [
-            (label, tr.number(u, 3, budget.unit), f"ν = {freedom(dof, tr)}")
-            for label, u, dof in (
-                (tr("Type A uncertainty"), budget.u_a, budget.dof_a),
-                (tr("Type B uncertainty"), budget.u_b, budget.dof_b),
-            )
-        ]
+        u_a, u_b = (tr.number(u, 3, budget.unit) for u in (budget.u_a, budget.u_b))
+        facts.insert(0, (tr("Type A uncertainty"), u_a, f"ν = {freedom(budget.dof_a, tr)}"))
+        facts.insert(1, (tr("Type B uncertainty"), u_b, f"ν = {freedom(budget.dof_b, tr)}"))
     if budget.relative_U is not None and "°" not in budget.unit and not budget.unit.startswith("deg"):
         facts.append((tr("Relative expanded uncertainty"), tr.number(100 * budget.relative_U, 2, "%")))
     table = budget_table(budget, tr)
@@ -180,12 +167,3 @@ def shares_plot(budget: Budget, name: str, tr: Translator) -> Plot:
     panel = Panel(x, Axis(names=tuple(row_name(row, tr) for row in rows)), bars)
     caption = tr("Shares of the variance: {name}", name=budget.name)
     return Plot(name, caption, lambda: column(panel), (6.6, 1.0 + 0.27 * len(rows)))
-
-
-def budget_json(budget: Budget) -> Data:
-    """The object under "budget"."""
-    return {
-        **picked(budget, "name", "value", "u", "dof", "k", "U", "coverage", "unit", "method", "statement"),
-        "components": [asdict(row) for row in budget.components],
-        "correlations": correlations_json(budget.correlations),
-    }

@@ -8,7 +8,7 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._display import Columns
 from dynunc.gum.assessment import Certificate
-from dynunc.gum.core import K_RULES, rounded
+from dynunc.gum.core import K_RULES
 from dynunc.report.document import (
     BLUE,
     RED,
@@ -24,10 +24,17 @@ from dynunc.report.document import (
     Series,
     Translator,
     column,
-    with_unit,
 )
 from dynunc.report.views._columns import attribute_columns, tabulates
-from dynunc.report.views._shared import estimate, freedom, in_percent, table_of, understood
+from dynunc.report.views._shared import (
+    estimate,
+    freedom,
+    in_percent,
+    is_wide,
+    rounded_pair,
+    table_of,
+    understood,
+)
 from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, as_json, describes
 from dynunc.report.views.gum._assessment import model_blocks
 from dynunc.report.views.gum._budget import budget_table, row_name
@@ -36,34 +43,28 @@ from dynunc.report.views.gum._decision import limits_text, verdict_text
 _MOST_COLUMNS = 3
 _MOST_BUDGETS = 30
 _MOST_CURVES = 4
-# Points that span more than this factor are drawn on logarithmic axes.
-_WIDE = 200
 
 
 def _headings(result: Certificate, tr: Translator) -> dict[str, str]:
     """The headings of the first inputs that change. A direct measurement has none but its result."""
-    if not result.budgets[0].inputs:
-        return {}
-    return {
-        name: with_unit(name, column[0].unit) for name, column in list(result.points.items())[:_MOST_COLUMNS]
-    }
+    shown = list(result.points.items())[:_MOST_COLUMNS] if result.budgets[0].inputs else []
+    return {name: tr.label(name, column[0].unit) for name, column in shown}
 
 
 def _blocks(result: Certificate, tr: Translator) -> list[Block]:
     how = result.budgets[0].expansion
-    pairs = [rounded(budget.value, budget.U, how.digits, how.rounding) for budget in result.budgets]
+    pairs = [rounded_pair(own.value, own.U, tr, how.digits, how.rounding) for own in result.budgets]
     columns = [
         (heading, [_input_text(q.value, q.u, tr) for q in result.points[name]])
         for name, heading in _headings(result, tr).items()
     ]
-    for heading, numbers in zip((result.name, "U"), zip(*pairs, strict=True), strict=True):
-        texts = [f"{number:f}" if -10 < number.adjusted() < 10 else f"{number:e}" for number in numbers]
-        columns.append((with_unit(heading, result.unit), list(map(tr.decimal, texts))))
+    for heading, texts in zip((result.name, "U"), zip(*pairs, strict=True), strict=True):
+        columns.append((tr.label(heading, result.unit), list(texts)))
     columns.append(("k", [tr.decimal(f"{k:.2f}") for k in result.k]))
     columns.append(("ν", [freedom(dof, tr) for dof in result.dof]))
     if verdicts := [each.conformance for each in result.assessments if each.conformance]:
         limits = [_limits(each.lower, each.upper, tr) for each in verdicts]
-        columns.append((with_unit(tr("Tolerance"), result.unit), limits))
+        columns.append((tr.label(tr("Tolerance"), result.unit), limits))
         columns.append(("P", [in_percent(each.probability, tr) for each in verdicts]))
     if decisions := [each.decision for each in verdicts if each.decision]:
         columns.append((tr("Decision"), [verdict_text(each, tr) for each in decisions]))
@@ -97,9 +98,9 @@ def _panels(result: Certificate, tr: Translator) -> Grid:
     largest = sorted(parts, key=lambda name: -np.max(parts[name] / np.maximum(U, 1e-300)))[:_MOST_CURVES]
     curves = [Line(x, parts[name], name, colour, width=1.1) for colour, name in enumerate(largest, 1)]
 
-    is_wide = bool(0 < _WIDE * x[0] < x[-1] and U.min() > 0)
-    across = Axis(next(iter(headings.values()), with_unit(result.name, result.unit)), is_log=is_wide)
-    up = Axis("U", result.unit, is_log=is_wide, least=U.min() / 30 if is_wide else 0)
+    is_log = is_wide(x) and bool(U.min() > 0)
+    across = Axis(next(iter(headings.values()), tr.label(result.name, result.unit)), is_log=is_log)
+    up = Axis("U", result.unit, is_log=is_log, least=U.min() / 30 if is_log else 0)
     uncertainty = Panel(across, up, [Line(x, U, "U"), Points(x, U, "", BLUE), *curves])
     if not headings:
         return column(uncertainty)

@@ -19,7 +19,6 @@ from dynunc.report.document import (
     Axis,
     Band,
     Block,
-    Facts,
     Grid,
     Line,
     Marks,
@@ -29,16 +28,15 @@ from dynunc.report.document import (
     Series,
     Translator,
     column,
-    typeset,
     with_unit,
 )
 from dynunc.report.views._columns import array_columns, columns_of, tabulates
 from dynunc.report.views._shared import (
     correlation_table,
-    correlations_json,
     estimate,
     freedom,
     in_percent,
+    known_facts,
     marked,
     table_of,
 )
@@ -66,13 +64,13 @@ def _results(
     unit = next(iter(units)) if len(units) == 1 else ""
     columns = [
         (first, [name for name, _ in named]),
-        (with_unit(tr("Estimate"), unit), [estimate(q.value, q.u, tr) for _, q in named]),
-        *((with_unit(key, unit), [tr.number(each[key], 3) for each in figures]) for key in ("u", "U")),
+        (tr.label(tr("Estimate"), unit), [estimate(q.value, q.u, tr) for _, q in named]),
+        *((tr.label(key, unit), [tr.number(each[key], 3) for each in figures]) for key in ("u", "U")),
     ]
     if any(abs(each["k"] - fit.k) > 0.005 for each in figures):
         columns.append(("k", [tr.number(each["k"], 3) for each in figures]))
     if len(units) > 1:
-        columns.append((tr("Unit"), [typeset(q.unit) for _, q in named]))
+        columns.append((tr("Unit"), [tr.unit(q.unit) for _, q in named]))
     return [table_of(caption, columns)] if named else []
 
 
@@ -103,23 +101,22 @@ class FitView(View[Calibration]):
 
     def findings(self) -> Findings:
         study, fit, tr = self.result, self.result.fit, self.tr
-        facts = [(tr("Curve"), f"y = {marked(fit.formula, tr)}")] if isinstance(fit, CurveFit) else []
-        facts.append((tr("Observations"), str(len(fit.residuals))))
-        if fit.s is not None:
-            unit = fit.unit if not isinstance(fit, CurveFit) or np.array_equal(fit.y, fit.observed) else ""
-            facts.append((tr("Residual standard deviation s"), tr.number(fit.s, 3, unit)))
-        if fit.chi2 is not None:
-            facts.append((tr("Chi-square"), tr.number(fit.chi2, 3)))
-        facts.append((tr("Degrees of freedom"), freedom(fit.dof, tr)))
-        if any(math.isclose(q.dof, fit.dof) for q in fit.parameters.values()):
-            facts.append((tr("Coverage factor for {p}", p=in_percent(fit.coverage, tr)), tr.number(fit.k, 3)))
-        yield Facts(facts)
+        unit = fit.unit if not isinstance(fit, CurveFit) or np.array_equal(fit.y, fit.observed) else ""
+        k = fit.k if any(math.isclose(q.dof, fit.dof) for q in fit.parameters.values()) else None
+        yield known_facts(
+            (tr("Curve"), f"y = {marked(fit.formula, tr)}" if isinstance(fit, CurveFit) else ""),
+            (tr("Observations"), str(len(fit.residuals))),
+            (tr("Residual standard deviation s"), tr.number(fit.s, 3, unit)),
+            (tr("Chi-square"), tr.number(fit.chi2, 3)),
+            (tr("Degrees of freedom"), freedom(fit.dof, tr)),
+            (tr("Coverage factor for {p}", p=in_percent(fit.coverage, tr)), tr.number(k, 3)),
+        )
         parameters = list(shown_parameters(fit).items())
         yield from _results(tr("Fitted parameters"), tr("Parameter"), parameters, fit, tr)
         predictions = [(tr.number(x, 10), y) for x, y in study.predictions.items()]
         yield from _results(tr("Values of the curve"), _x_label(study), predictions, fit, tr)
         inverses = [(tr.number(y, 10), x) for y, x in study.inverses]
-        reading = with_unit(study.y_label, fit.unit)
+        reading = tr.label(study.y_label, fit.unit)
         yield from _results(tr("Values that give the readings"), reading, inverses, fit, tr)
 
     def details(self) -> Details:
@@ -145,11 +142,8 @@ class FitView(View[Calibration]):
     def data(self) -> Data:
         study, fit = self.result, self.result.fit
         parameters = {name: _expanded(q, fit) | {"unit": q.unit} for name, q in shown_parameters(fit).items()}
-        described = {
-            "parameters": parameters,
-            "correlations": correlations_json(fit.correlations),
-            **picked(fit, "s", "chi2", "dof", "k", "coverage", "unit", "residuals"),
-        }
+        figures = ("correlations", "s", "chi2", "dof", "k", "coverage", "unit", "residuals")
+        described = {"parameters": parameters, **picked(fit, *figures)}
         if isinstance(fit, CurveFit):
             described |= picked(fit, "formula", "x_unit")
             described["predictions"] = [{"x": x, **_expanded(y, fit)} for x, y in study.predictions.items()]

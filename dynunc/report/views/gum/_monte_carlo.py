@@ -27,9 +27,8 @@ from dynunc.report.document import (
     Translator,
     column,
     histogram,
-    with_unit,
 )
-from dynunc.report.views._shared import correlation_table, correlations_json, estimate, in_percent, marked
+from dynunc.report.views._shared import correlation_table, estimate, in_percent, marked
 from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
 
 _MOST_DRAWN = 3
@@ -90,12 +89,7 @@ def _panel(result: MonteCarlo, tr: Translator) -> Panel:
     # The legend needs room above the peak.
     density = Axis(tr("Probability density"), least=0, most=1.6 * float(heights.max()) or None)
     # The unit is in the label, where it gets no prefix, since the shift is in that unit too.
-    return Panel(Axis(with_unit(result.name + shift, result.unit)), density, series)
-
-
-def trials_json(result: MonteCarlo) -> Data:
-    figures = picked(result, "name", "value", "u", "interval", "shortest", "coverage", "unit", "trials")
-    return figures | picked(result, "tolerance", "validated")
+    return Panel(Axis(tr.label(result.name + shift, result.unit)), density, series)
 
 
 def trials_columns(result: MonteCarlo) -> Columns:
@@ -124,10 +118,8 @@ class RegionView(View[CoverageRegion]):
         return [Facts(facts), Table(tr("Intervals that hold all outputs at once"), header, rows)]
 
     def findings(self) -> Findings:
-        yield from self.intervals()
-        yield from correlation_table(
-            self.tr("Correlations of the outputs"), self.result.correlations, self.tr
-        )
+        caption = self.tr("Correlations of the outputs")
+        yield from (*self.intervals(), *correlation_table(caption, self.result.correlations, self.tr))
 
     def details(self) -> Details:
         pairs = list(combinations(range(min(len(self.result.names), _MOST_DRAWN)), 2))
@@ -157,12 +149,8 @@ class RegionView(View[CoverageRegion]):
         return replace(axis, least=centre - reach, most=centre + reach) if reach else axis
 
     def data(self) -> Data:
-        region = self.result
-        return {
-            **picked(region, "names", "values", "u", "units", "covariance", "coverage", "k", "k_box"),
-            **picked(region, "intervals", "trials", "warnings"),
-            "correlations": correlations_json(region.correlations),
-        }
+        figures = picked(self.result, "names", "values", "u", "units", "covariance", "coverage", "k", "k_box")
+        return figures | picked(self.result, "intervals", "trials", "warnings", "correlations")
 
     def files(self) -> Files:
         region = self.result

@@ -1,7 +1,8 @@
 """The views of statistics of readings: a histogram, the tests, and a weighted mean."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, astuple
+from dataclasses import astuple
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ from dynunc.report.document import (
     stairs,
 )
 from dynunc.report.views._shared import MOST_ROWS, distribution_name, estimate, freedom, in_percent
-from dynunc.report.views._view import Data, Details, Files, Findings, View, describes
+from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, public_fields
 
 Readings = Sample | PearsonTest
 
@@ -66,9 +67,8 @@ class ReadingsView(View[Readings]):
         distribution = "normal" if isinstance(result, Sample) else result.distribution
         expected = tr("Expected: {law}", law=distribution_name(distribution, tr))
         if isinstance(result, PearsonTest):
-            series.append(
-                Line(*stairs(result.edges, result.expected / areas), expected, ORANGE, dash="solid")
-            )
+            outline = stairs(result.edges, result.expected / areas)
+            series.append(Line(*outline, expected, ORANGE, dash="solid"))
         elif result.s:
             z = np.linspace(-3.5, 3.5, 201)
             density = np.gradient(NORMAL.cdf(z), z) / result.s
@@ -77,22 +77,19 @@ class ReadingsView(View[Readings]):
         yield Plot("histogram", tr("Histogram of the readings"), lambda: column(panel))
 
     def data(self) -> Data:
-        return {key: value for key, value in super().data().items() if key != "values"}
+        return public_fields(self.result, "values")
 
 
 def _numbers(values: Floats) -> Floats:
     return np.arange(1, len(values) + 1, dtype=float)
 
 
-def _against_mean(
-    caption: str, x: str, y: str, points: Points, mean: Anova | WeightedMean, tr: Translator
-) -> Plot:
-    """Numbered values with their bars, against the band of their mean and its U."""
-    ends, level = np.array([0.5, len(points.x) + 0.5]), np.full(2, mean.value)
+def mean_panel(x: str, y: Axis, points: Points, mean: Any, tr: Translator) -> Panel:
+    """Numbered values with their bars, against the band of the `value` and the `U` of their `mean`."""
+    ends, level = np.array([0.5, points.x[-1] + 0.5]), np.full(2, mean.value)
     band = Band(ends, level - mean.U, level + mean.U, tr("Mean ± U"), ORANGE)
     across = Axis(x, least=ends[0], most=ends[1], is_count=True)
-    panel = Panel(across, Axis(y), [band, Marks("y", [mean.value], "", ORANGE), points])
-    return Plot("comparison", caption, lambda: column(panel))
+    return Panel(across, y, [band, Marks("y", [mean.value], "", ORANGE), points])
 
 
 def _data_table(header: Sequence[str], rows: Sequence[Sequence[str]], tr: Translator) -> Table:
@@ -132,7 +129,8 @@ class AnovaView(View[Anova]):
         name = tr("Group means with {p} intervals", p=in_percent(result.coverage, tr))
         bars = k * result.s_within / np.sqrt(result.counts)
         means = Points(_numbers(result.means), result.means, name, BLUE, u_y=bars)
-        yield _against_mean(self.topic(), tr("Group"), tr("Mean"), means, result, tr)
+        panel = mean_panel(tr("Group"), Axis(tr("Mean")), means, result, tr)
+        yield Plot("comparison", self.topic(), lambda: column(panel))
 
     def files(self) -> Files:
         return {"data": {"count": self.result.counts, "mean": self.result.means, "s": self.result.deviations}}
@@ -160,21 +158,17 @@ class ScreeningView(View[Screening]):
 
     def details(self) -> Details:
         values, last, tr = self.result.values, self.result.passes[-1], self.tr
-        numbers, kept, reach = _numbers(values), np.isin(values, self.result.kept), last.critical * last.s
+        numbers, kept = _numbers(values), np.isin(values, self.result.kept)
+        limits = [last.value + sign * last.critical * last.s for sign in (-1, 1)]
         series: list[Series] = [
             Points(numbers[kept], values[kept], tr("Readings"), BLUE),
             Marks("y", [last.value], tr("Mean"), ORANGE),
-            Marks(
-                "y", [last.value - reach, last.value + reach], tr("Limits of the last pass"), GREY, "dotted"
-            ),
+            Marks("y", limits, tr("Limits of the last pass"), GREY, "dotted"),
         ]
         if self.result.outliers:
             series.append(Points(numbers[~kept], values[~kept], tr("Outliers"), marker="X"))
         panel = Panel(Axis(tr("Observation"), is_count=True), Axis(tr("Reading")), series)
         yield Plot("comparison", self.topic(), lambda: column(panel))
-
-    def data(self) -> Data:
-        return asdict(self.result)
 
     def files(self) -> Files:
         values = self.result.values
@@ -202,10 +196,10 @@ class WeightedMeanView(View[WeightedMean]):
         given = zip(*self.files()["data"].values(), strict=True)
         rows = [(estimate(x, u, tr), tr.number(u, 3), in_percent(weight, tr, 3)) for x, u, weight in given]
         yield _data_table((tr("Result"), tr("Value"), "u", tr("Weight")), rows, tr)
-        points = Points(
-            _numbers(result.values), result.values, tr("Results ± 2u"), BLUE, u_y=2 * result.uncertainties
-        )
-        yield _against_mean(self.topic(), tr("Result"), tr("Value"), points, result, tr)
+        bars = 2 * result.uncertainties
+        points = Points(_numbers(result.values), result.values, tr("Results ± 2u"), BLUE, u_y=bars)
+        panel = mean_panel(tr("Result"), Axis(tr("Value")), points, result, tr)
+        yield Plot("comparison", self.topic(), lambda: column(panel))
 
     def files(self) -> Files:
         result = self.result

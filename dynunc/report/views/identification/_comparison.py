@@ -19,23 +19,15 @@ from dynunc.report.document import (
     Plot,
     Table,
     Translator,
-    with_unit,
 )
 from dynunc.report.views._columns import array_columns, columns_of, tabulates
 from dynunc.report.views._plots import hertz_axis
-from dynunc.report.views._shared import MOST_ROWS
-from dynunc.report.views._table import calibration_points, is_wide
+from dynunc.report.views._shared import MOST_ROWS, is_wide
+from dynunc.report.views._table import calibration_points
 from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
 
-_COLUMNS = (
-    "frequency",
-    "magnitude_difference",
-    "U_magnitude",
-    "en_magnitude",
-    "phase_difference",
-    "U_phase",
-    "en_phase",
-)
+_MAGNITUDES = ("magnitude_difference", "U_magnitude", "en_magnitude")
+_COLUMNS = ("frequency", *_MAGNITUDES, "phase_difference", "U_phase", "en_phase")
 
 
 def _sides(both: TableComparison, tr: Translator) -> list[tuple[str, str, Floats, Floats]]:
@@ -64,14 +56,11 @@ class TableComparisonView(View[TableComparison]):
 
     def findings(self) -> Findings:
         both, tr = self.result, self.tr
-        header, columns, verdicts = (
-            [with_unit(tr("Frequency"), tr("Hz"))],
-            [[tr.number(f, 6) for f in both.frequency]],
-            [],
-        )
+        header, verdicts = [tr.label(tr("Frequency"), "Hz")], []
+        columns = [[tr.number(f, 6) for f in both.frequency]]
         for name, unit, difference, U in _sides(both, tr):
             en = difference / U
-            header += [with_unit(f"Δ {name}", unit), with_unit("U", unit), "Eₙ"]
+            header += [tr.label(f"Δ {name}", unit), tr.label("U", unit), "Eₙ"]
             columns += [[tr.number(each, 2) for each in values] for values in (difference, U)]
             columns.append([tr.decimal(f"{each:.2f}") + (" *" if abs(each) > 1 else "") for each in en])
             verdict = tr(
@@ -102,11 +91,8 @@ class TableComparisonView(View[TableComparison]):
         return {"comparison": picked(self.result, "names", "k", "agree", *_COLUMNS)}
 
     def files(self) -> Files:
-        return {
-            "comparison": columns_of(
-                self.result, {"frequency": "Hz", "phase_difference": "rad", "U_phase": "rad"}
-            )
-        }
+        units = {"frequency": "Hz", "phase_difference": "rad", "U_phase": "rad"}
+        return {"comparison": columns_of(self.result, units)}
 
 
 @tabulates(TableComparison)

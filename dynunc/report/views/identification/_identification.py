@@ -1,13 +1,13 @@
 """The views of a fitted model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from dynunc._display import Columns
-from dynunc.identification import Curves, Identification, evidence_of, gain_as_measured, step_curve
+from dynunc.gum.core import coverage_factor
+from dynunc.identification import Candidate, Curves, Identification, evidence_of, gain_as_measured, step_curve
 from dynunc.report.document import (
     GREY,
     ORANGE,
@@ -27,15 +27,13 @@ from dynunc.report.document import (
     Translator,
     column,
     prefixed,
-    typeset,
-    with_unit,
 )
 from dynunc.report.views._columns import attribute_columns, columns_of, tabulates
-from dynunc.report.views._inputs import parameter_table, quantities_json, transducer_blocks
+from dynunc.report.views._inputs import parameter_table, transducer_blocks
 from dynunc.report.views._plots import hertz_axis, time_axis
-from dynunc.report.views._shared import correlations_json, estimate, in_percent
-from dynunc.report.views._table import TableView, calibration_points, certificate, is_wide, source_row
-from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, describes, picked
+from dynunc.report.views._shared import estimate, in_percent, is_wide, known_facts
+from dynunc.report.views._table import TableView, calibration_points, certificate, source_row
+from dynunc.report.views._view import Brief, Data, Details, Files, Findings, View, as_data, describes, picked
 from dynunc.transducers import Rows
 
 _FEW_POINTS = 64
@@ -43,64 +41,51 @@ _MARKERS = "os^vD"
 
 
 def _facts(fit: Identification, tr: Translator) -> Facts:
-    data, rows = evidence_of(fit).data, list[tuple[str, ...]]()
+    data, files = evidence_of(fit).data, evidence_of(fit).files
     labels = (tr("Calibration table") if isinstance(data, Rows) else tr("Record"), tr("Reference record"))
-    rows += [
-        source_row(label, *source, tr) for label, source in zip(labels, evidence_of(fit).files, strict=False)
-    ]
+    rows = [source_row(label, *source, tr) for label, source in zip(labels, files, strict=False)]
     if measured := gain_as_measured(fit):
         name, gain = measured
-        value = f"{estimate(gain.value, gain.u, tr)} {typeset(gain.unit)}"
+        value = f"{estimate(gain.value, gain.u, tr)} {tr.unit(gain.unit)}"
         spread = [f"u = {tr.number(gain.u, 2, gain.unit)}"] if gain.u else []
         rows.append((tr("{name} in the data's unit", name=name), value, *spread))
-    if held := [name for name in fit.transducer.parameters if name not in fit.names]:
-        rows.append((tr("Held fixed"), ", ".join(held)))
-    if fit.chi2 is not None:
-        rows.append((tr("Chi-square"), tr.number(fit.chi2)))
-    rows.append((tr("Degrees of freedom"), str(fit.dof)))
     base = tr("of the gain") if isinstance(data, Rows) else tr("of the output's peak")
-    rows.append((tr("RMS residual"), in_percent(fit.relative_residual, tr, 3), base))
+    rows += [
+        (tr("Held fixed"), ", ".join(name for name in fit.transducer.parameters if name not in fit.names)),
+        (tr("Chi-square"), tr.number(fit.chi2)),
+        (tr("Degrees of freedom"), str(fit.dof)),
+        (tr("RMS residual"), in_percent(fit.relative_residual, tr, 3), base),
+    ]
     if fit.misfit:
         rows.append((tr("Model misfit"), in_percent(fit.misfit, tr, 2), tr("enters every restoration")))
     if isinstance(data, Curves) and len(data.steps) == 1:
         names = (tr("Start of the step"), tr("Level before"), tr("Level after"))
         rows += zip(names, _step_cells(data.steps[0], data.unit, tr), strict=True)
-    return Facts(rows)
+    return known_facts(*rows)
 
 
 def _step_cells(step: Mapping[str, float], unit: str, tr: Translator) -> list[str]:
-    return [
-        tr.amount(step["start"], "s", 5),
-        *(tr.number(step[key], 5, unit) for key in ("before", "after")),
-    ]
+    levels = (tr.number(step[key], 5, unit) for key in ("before", "after"))
+    return [tr.amount(step["start"], "s", 5), *levels]
 
 
-def _is_step(fit: Identification) -> bool:
-    return isinstance(data := evidence_of(fit).data, Curves) and bool(data.steps)
-
-
-def _times_table(fit: Identification, tr: Translator) -> list[Block]:
+def _times_table(fit: Identification, tr: Translator) -> Details:
     """The answer to "how slow is it?"."""
-    if not _is_step(fit) or not fit.response_times:
-        return []
+    if not (isinstance(data := evidence_of(fit).data, Curves) and data.steps and fit.response_times):
+        return
     scale, unit = prefixed(fit.response_times["t90"].value, "s", tr)
     rows = []
     for key, time in fit.response_times.items():
-        U = float(special.stdtrit(min(time.dof, 1e9), 0.975)) * time.u / scale
-        rows.append(
-            (key, estimate(time.value / scale, 10 * U, tr), tr.number(time.u / scale, 2), tr.number(U, 2))
-        )
-    header = ("", with_unit(tr("Value"), unit), "u", "U, p = 95 %")
-    blocks: list[Block] = [
-        Table(tr("Response times; t63 is the time constant of a single lag"), header, rows)
-    ]
-    if isinstance(data := evidence_of(fit).data, Curves) and data.start_is_fitted:
+        u, k = time.u / scale, coverage_factor(0.95, dof=time.dof)
+        rows.append((key, estimate(time.value / scale, 10 * k * u, tr), tr.number(u, 2), tr.number(k * u, 2)))
+    header = ("", tr.label(tr("Value"), unit), "u", "U, p = 95 %")
+    yield Table(tr("Response times; t63 is the time constant of a single lag"), header, rows)
+    if data.start_is_fitted:
         limit = tr(
             "These times count from the fitted start, so a delay is not in them. Their U counts a second lag "
             "too quick to see. If you know when the step came, give it as start."
         )
-        blocks.append(Paragraph(limit))
-    return blocks
+        yield Paragraph(limit)
 
 
 def _steps_table(fit: Identification, tr: Translator) -> list[Block]:
@@ -112,28 +97,18 @@ def _steps_table(fit: Identification, tr: Translator) -> list[Block]:
     return [Table(tr("The steps"), header, rows)]
 
 
-def _ranking_table(fit: Identification, tr: Translator) -> list[Block]:
+def _ranking_table(ranking: Sequence[Candidate], tr: Translator) -> Details:
     """The models that were tried; those that the data do not determine share one sentence."""
-    if not fit.ranking:
-        return []
-    chosen = fit.ranking[0]
-    rows = [
-        (
-            each.model,
-            tr.number(each.chi2 / each.dof, 3) if each.chi2 is not None and each.dof else "–",
-            in_percent(each.relative_residual, tr, 2),
-            tr("chosen") if each is chosen else tr.note(each.verdict),
-        )
-        for each in fit.ranking
-        if each.relative_residual is not None
-    ]
-    blocks: list[Block] = [
-        Paragraph(tr("The model {model} was {why}.", model=chosen.model, why=chosen.verdict), strong=True),
-        Table(tr("The models that were tried"), (tr("Model"), "χ²/ν", tr("RMS residual"), ""), rows),
-    ]
-    if refused := [each.model for each in fit.ranking if each.relative_residual is None]:
-        blocks.append(Paragraph(tr("These models could not be fitted: {models}.", models=", ".join(refused))))
-    return blocks
+    chosen, rows = ranking[0], []
+    for each in ranking:
+        if each.relative_residual is not None:
+            reduced = tr.number(each.chi2 / each.dof if each.chi2 is not None and each.dof else None, 3)
+            verdict = tr("chosen") if each is chosen else tr.note(each.verdict)
+            rows.append((each.model, reduced, in_percent(each.relative_residual, tr, 2), verdict))
+    yield Paragraph(tr("The model {model} was {why}.", model=chosen.model, why=chosen.verdict), strong=True)
+    yield Table(tr("The models that were tried"), (tr("Model"), "χ²/ν", tr("RMS residual"), ""), rows)
+    if refused := [each.model for each in ranking if each.relative_residual is None]:
+        yield Paragraph(tr("These models could not be fitted: {models}.", models=", ".join(refused)))
 
 
 def _response_panels(fit: Identification, rows: Rows, tr: Translator) -> Grid:
@@ -202,7 +177,7 @@ class IdentificationView(View[Identification]):
         fit, tr = self.result, self.tr
         if self.table:
             yield Brief(certificate(self.table.result, tr))
-        yield from _ranking_table(fit, tr)
+        yield from _ranking_table(fit.ranking, tr) if fit.ranking else ()
         yield Brief(parameter_table("", fit.transducer.parameters, {}, tr))
         yield from _times_table(fit, tr)
         yield Brief([*_steps_table(fit, tr), _facts(fit, tr)])
@@ -223,17 +198,17 @@ class IdentificationView(View[Identification]):
         return _record_panels(self.result, self.measured, self.tr)
 
     def data(self) -> Data:
-        fit, parameters = self.result, quantities_json(self.result.transducer.parameters)
+        fit, parameters = self.result, as_data(self.result.transducer.parameters)
         described = {
             "parameters": {name: own | {"fixed": name not in fit.names} for name, own in parameters.items()},
-            "correlations": correlations_json(fit.transducer.correlations),
+            **picked(fit.transducer, "correlations"),
             **picked(fit, "chi2", "dof", "misfit", "relative_residual"),
         }
         if isinstance(self.measured, Curves) and (steps := self.measured.steps):
             times = {key: picked(time, "value", "u", "dof") for key, time in fit.response_times.items()}
             described |= {"step": steps[0], "steps": steps, "response_times": times}
         if fit.ranking:
-            described |= {"model": fit.ranking[0].model, "ranking": [vars(each) for each in fit.ranking]}
+            described |= {"model": fit.ranking[0].model, **picked(fit, "ranking")}
         return {"fit": described, **({"table": self.table.data()} if self.table else {})}
 
     def files(self) -> Files:
@@ -244,11 +219,8 @@ class IdentificationView(View[Identification]):
         else:
             residuals = {"time, s": data.times, "measured": data.measured, "model": data.modelled}
             residuals["residual"] = fit.residuals
-        return {
-            **(self.table.files() if self.table else {}),
-            "parameters": columns_of(fit),
-            "residuals": residuals,
-        }
+        files = {"parameters": columns_of(fit), "residuals": residuals}
+        return {**self.table.files(), **files} if self.table else files
 
 
 @tabulates(Identification)

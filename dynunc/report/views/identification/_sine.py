@@ -4,8 +4,8 @@ import numpy as np
 
 from dynunc.identification import SineFit
 from dynunc.report.document import Axis, Facts, Line, Panel, Plot, column
-from dynunc.report.views._inputs import parameter_table, quantities_json
-from dynunc.report.views._shared import correlations_json, in_percent
+from dynunc.report.views._inputs import parameter_table
+from dynunc.report.views._shared import in_percent
 from dynunc.report.views._view import Data, Details, Findings, View, describes, picked
 
 _FITTED = ("amplitude", "frequency", "phase", "offset")
@@ -18,7 +18,7 @@ class SineView(View[SineFit]):
 
     def findings(self) -> Findings:
         fit, tr = self.result, self.tr
-        yield from parameter_table("", picked(fit, *_FITTED), {}, tr)
+        yield from parameter_table("", {name: getattr(fit, name) for name in _FITTED}, {}, tr)
         distortion = tr("Harmonic distortion"), in_percent(fit.distortion, tr, 2)
         yield Facts([distortion, (tr("RMS residual"), tr.number(fit.noise, 3, fit.amplitude.unit))])
 
@@ -29,6 +29,4 @@ class SineView(View[SineFit]):
         yield Plot("residuals", tr("Residual"), lambda: column(panel))
 
     def data(self) -> Data:
-        fit = self.result
-        described = quantities_json(picked(fit, *_FITTED)) | picked(fit, "harmonics", "distortion", "noise")
-        return {"sine": described | {"correlations": correlations_json(fit.correlations)}}
+        return {"sine": picked(self.result, *_FITTED, "harmonics", "distortion", "noise", "correlations")}
