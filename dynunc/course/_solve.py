@@ -129,9 +129,12 @@ class Coursework(Summarised):
     @property
     def warnings(self) -> tuple[str, ...]:
         """The warnings of every solution, each with its place."""
-        places = (place_of(own.assignment, own.variant) for own in self.solutions)
-        pairs = zip(places, self.solutions, strict=True)
-        return tuple(joined(": ", [place, note]) for place, own in pairs for note in own.warnings)
+        notes: list[str] = []
+        for own in self.solutions:
+            place = Note("Assignment {number}, variant {variant}", number=own.assignment, variant=own.variant)
+            place = place if own.variant else Note("Assignment {number}", number=own.assignment)
+            notes += (joined(": ", [place, note]) for note in own.warnings)
+        return tuple(notes)
 
 
 def work_of(solution: Solution) -> Work | None:

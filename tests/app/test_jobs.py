@@ -3,6 +3,7 @@
 import asyncio
 import json
 import re
+import statistics
 import tomllib
 import unicodedata
 
@@ -13,10 +14,11 @@ from dynunc import DynuncError
 from dynunc.app import _workers
 from dynunc.app._pieces import Figure
 from dynunc.app._places import field_of
-from dynunc.app._tables import field_text, file_text, leaves, put, read_value, value_at
+from dynunc.app._tables import field_text, file_text, leaves, put, read_list, read_value, value_at
 from dynunc.app._workers import Workers
 from dynunc.app.jobs import _study
 from dynunc.app.jobs._calibration import show_step, write_model, write_step_report, write_study
+from dynunc.app.jobs._common import run_text
 from dynunc.app.jobs._figures import MOST_POINTS
 from dynunc.app.jobs._formulas import understand_signal, understand_transducer
 from dynunc.app.jobs._study import show_study, write_study_report
@@ -233,3 +235,19 @@ def test_a_job_that_will_not_stop_is_ended_and_its_worker_replaced(monkeypatch):
             workers.close()
 
     assert asyncio.run(scenario()) == ("stopped", "done")
+
+
+@pytest.mark.parametrize(
+    ("typed", "values"),
+    [
+        ("1 001,5; 1 002,5; 999", [1001.5, 1002.5, 999]),
+        ("630 632 637", [630, 632, 637]),
+        ("1 001,5 m/s^2; 1 002,5 m/s^2; 999 m/s^2", [1001.5, 1002.5, 999]),
+    ],
+)
+def test_typed_readings_may_group_their_digits(typed, values, context):
+    study = example_studies(context.tr)[0]
+    study["budget"]["components"] = [{"name": "Own", "kind": "readings", "readings": read_list(typed)}]
+    study["observation"] = {"duration": "2 ms"}
+    row = next(own for own in run_text(file_text(study), context).budget.components if own.name == "Own")
+    assert row.u == pytest.approx(statistics.stdev(values) / 3**0.5)

@@ -332,7 +332,7 @@ def test_a_course_file_of_the_first_release_goes_over_the_variant(visit):
     assert (tab.field("assignment5.equation").value, tab.status) == ("tau*y' + y = x", "")
     tab.drop(("mine.toml", b"P = 0.9\n[assignment1]\nreadings = [1.5, 2, 2.5]"))
     assert [tab.field(key).value for key in ("variant", "assignment1.readings", "assignment1.P")] == [
-        7, "1.5 2 2.5", "0.9",
+        7, "1.5; 2; 2.5", "0.9",
     ]  # fmt: skip
 
 

@@ -67,7 +67,7 @@ def test_every_formula_fits_the_word_page(variant):
         (5, 21, r"\frac{(s-\beta)^{2}-a^{2}}{((s-\beta)^{2}+a^{2})^{2}}"),
         (1, 2, r"Y=(\frac{b}{k})^{3}+\sqrt{X}"),
         (1, 18, r"\frac{\partialY}{\partialX}=-\frac{3k^{2}}{X^{4}}"),
-        (4, 1, r"\end{vmatrix}=168"),
+        (4, 1, r"\end{matrix}|=168"),
     ],
 )
 def test_formulas_are_written_as_a_person_would(number, variant, expected):

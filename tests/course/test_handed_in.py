@@ -11,7 +11,7 @@ from dynunc.course._letters import letters_of
 from dynunc.course._problem import Problem
 from dynunc.report.document._document import Formula, Heading, Math, Paragraph, Plot, Table
 from dynunc.report.document._language import Translator
-from dynunc.report.document._layout import numbered, numeric_columns, parts, plain
+from dynunc.report.document._layout import numbered, numeric_columns, parts, plain, printed
 from dynunc.report.views import document, summary
 
 
@@ -21,8 +21,8 @@ def blocks(result, lang="uk"):
 
 def pieces(every):
     texts = [block.text for block in every if isinstance(block, Paragraph)]
-    texts += [cell for block in every if isinstance(block, Table) for row in block.rows for cell in row]
-    return [part for text in texts for part in parts(text)]
+    cells = [cell for block in every if isinstance(block, Table) for row in block.rows for cell in row]
+    return [part for text in (*texts, *map(tuple, map(printed, cells))) for part in parts(text)]
 
 
 def words(every):
@@ -109,7 +109,8 @@ def test_no_programmer_notation_or_advice_is_handed_in(key, work):
     for every in (key, work):
         assert re.findall(r"[\d)]e[-+]?\d|[*^]|[a-z]{3,}|-\d|Перевірте|Застосуйте", words(every)) == []
         assert [line for line in mathematics(every) if re.search(r"[\d)]e[-+]?\d|\*", line)] == []
-    assert {r"2{,}2086\cdot10^{7}", r"4{,}9\cdot10^{3}", r"\vartheta^{2}"} <= set(mathematics(key))
+    assert "2,2086·10⁷" in words(key)
+    assert {r"4{,}9\cdot10^{3}", r"\vartheta^{2}"} <= set(mathematics(key))
     assert r"Y=(35{,}1\pm3{,}8)\cdot10^{6}\quadt_P=1{,}96\quadP=0{,}95" in mathematics(work)
     assert "Рівняння 7 не узгоджується" in words(key)
 

@@ -74,7 +74,7 @@ def test_voltmeter(case):
     assert found == close(
         [case[key] for key in ("value_V", "u_basic", "u_temperature", "u_magnetic", "u_c", "U95")]
     )
-    assert solution._work.basic.worst_case == close(case["limit_V"])
+    assert solution._work.limit == close(case["limit_V"])
     assert pytest.approx(case["U95_exact_convolution"], rel=1e-6) == solution._work.exact.U
     other = solve_assignment(3, case["variant"], temperature_deviation=True).result
     assert {"u_c": other.u, "U95": other.U} == close(case["temperature_as_deviation"])

@@ -65,9 +65,9 @@ def test_word_has_the_course_layout(sample, tmp_path):
         (r"\int f \, dt", "nary", ["naryPr", "sub", "sup", "e"]),
         (r"\sum_{i=1}^{n} x_i", "nary", ["naryPr", "sub", "sup", "e"]),
         (r"\overline{x}", "bar", ["barPr", "e"]),
-        (r"\dot{x}", "acc", ["accPr", "e"]),
+        (r"\hat{x}", "acc", ["accPr", "e"]),
         (r"\lim_{a \to b}", "limLow", ["e", "lim"]),
-        (r"\begin{vmatrix}1&2\\3&4\end{vmatrix}", "d", ["dPr", "e"]),
+        (r"\left|\begin{matrix}1&2\\3&4\end{matrix}\right|", "d", ["dPr", "e"]),
         (r"|x|", "d", ["dPr", "e"]),
     ],
 )

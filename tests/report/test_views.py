@@ -1,6 +1,8 @@
 """What the reports of a dynamic measurement say: the parameters, the units, the formula and the notes."""
 
+import io
 import math
+import re
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ import dynunc as du
 from dynunc import gum
 from dynunc.report.document import Facts, Formula, Notice, Paragraph, Table, Translator, plain
 from dynunc.report.views import as_json, document, summary
+from dynunc.report.writers import show
 from dynunc.units import convert
 
 TR = Translator()
@@ -137,3 +140,21 @@ def test_assumptions_are_no_warnings(lang):
     assert sensor.warnings
     assert blocks[-len(sensor.warnings) :] == [Paragraph(tr.note(note)) for note in sensor.warnings]
     assert not any(isinstance(block, Notice) for block in blocks)
+
+
+def test_a_ukrainian_summary_has_its_units_in_cyrillic():
+    values = {"R": "10 kohm", "C": gum.Quantity("1 uF", u="1 %")}
+    sensor = du.Transducer.from_equation("R*C*y' + y = x", values, input="x")
+    wave = du.Signal.from_shape("sine", {"amplitude": 2, "frequency": 5}, unit="V")
+    shown = io.StringIO()
+    show(summary(du.evaluate(sensor, wave, duration=1), tr := Translator("uk")), tr, shown)
+    assert re.findall(r"\b(?:ohm|Hz|u?F|V|s|rad)\b", shown.getvalue()) == []
+    assert {"Ом;", "Гц;", "В;"} <= set(shown.getvalue().split())
+
+
+@pytest.mark.parametrize("unit", ["кОм", "мкФ", "м/с²", "пКл/(м/с²)", "Н·с/м", "мВ/°C", "хв", "мбар", "pH"])
+def test_a_printed_unit_reads_back_as_the_same(unit):
+    latin = {"кОм": "kohm", "мкФ": "uF", "м/с²": "m/s^2", "пКл/(м/с²)": "pC/(m/s^2)", "Н·с/м": "N*s/m"}
+    typed = (latin | {"мВ/°C": "mV/degC", "хв": "min", "мбар": "mbar"}).get(unit, unit)
+    assert Translator("uk").unit(typed) == unit
+    assert convert(1, unit, typed) == pytest.approx(1)

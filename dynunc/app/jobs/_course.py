@@ -58,9 +58,9 @@ def with_file(table: Table, file: Table) -> Table:
                 "{key} is no part of the course's data. Open a file that this page saved.", key=quoted(key)
             )
     # A list is typed as the variant's is, without brackets.
-    for place, joint in ((("assignment1", "readings"), " "), (("assignment4", "equations"), "; ")):
+    for place in (("assignment1", "readings"), ("assignment4", "equations")):
         if isinstance(items := value_at(opened, place), list):
-            put(opened, place, joint.join(map(str, items)))
+            put(opened, place, "; ".join(map(str, items)))
     for key, options in (("assignment", ASSIGNMENTS), ("variant", VARIANTS)):
         if key in opened:
             opened[key] = choose_numbers(key, opened[key], options)[0]
