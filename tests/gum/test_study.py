@@ -114,7 +114,7 @@ def test_refusals(text, message):
 
 def test_a_ukrainian_statement():
     result = gum.combine("2.34 V", [gum.reference(U=0.012, k=2)])
-    assert "y = (2,340 ± 0,012) V; k = 1,96; p = 95 %" in printed(result, "uk")
+    assert "y = (2,340 ± 0,012) В; k = 1,96; p = 95 %" in printed(result, "uk")
 
 
 def test_a_name_stays_text(tmp_path):
