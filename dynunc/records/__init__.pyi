@@ -19,7 +19,6 @@ from ._options import LayoutOptions as LayoutOptions
 from ._options import Lines as Lines
 from ._options import ReadingOptions as ReadingOptions
 from ._read import Points as Points
-from ._read import read_points as read_points
 from ._read import read_record as read_record
 from ._read import read_response as read_response
 from ._record import Record as Record

@@ -8,11 +8,11 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located, message_of
 from dynunc._files import PathLike
 from dynunc._notes import Note
-from dynunc.records._channels import NO_TIME_BASE, Channels
 from dynunc.records._columns import Column, Kind
 from dynunc.records._options import Timing
 from dynunc.records._read import open_channels
-from dynunc.records._sampling import even_record
+from dynunc.records.timing._channels import NO_TIME_BASE, Channels
+from dynunc.records.timing._sampling import even_record
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def inspect_file(path: PathLike, channel: str | int | None = None, **options: An
         timed = [column for column, own in zip(chosen, found, strict=True) if own.sample_rate]
         # With no heading to say so, a first column that rises unevenly may as well be a frequency.
         if not (timed or channel or timing != Timing() or all(column.heading for column in channels.times)):
-            channels = Channels(sheet, Timing(column=0))
+            channels = Channels(sheet, Timing(time_column=0))
             found = [_channel(channels, column, notes) for column in channels.data]
         if all(own.values is None for own in found):
             raise DynuncError(found[0].fault)

@@ -9,6 +9,8 @@ MAX_COLUMNS = 1000
 MAX_VALUES = 100_000_000
 MAX_LINE_LENGTH = 100_000
 MAX_HEADER_LINES = 1000
+MAX_LABEL = 200
+"""A longer heading or setting is taken as it stands, and is not searched for a unit or a number."""
 MAX_WORKBOOK_BYTES = 100_000_000
 MAX_WORKBOOK_CELLS = 10_000_000
 MAX_MAGNITUDE = 1e100

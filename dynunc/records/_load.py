@@ -23,7 +23,7 @@ from dynunc.records.formats._touchstone import read_touchstone
 from dynunc.records.formats._uff import SIGNATURE as UFF_SIGNATURE
 from dynunc.records.formats._uff import read_uff, read_uff_text
 from dynunc.records.formats._unread import refuse_known
-from dynunc.records.formats._variables import read_npy, read_npz
+from dynunc.records.formats._variables import read_numpy
 from dynunc.records.formats._wav import read_wav
 from dynunc.records.formats._workbook import read_workbook
 from dynunc.records.text._apart import join_signs
@@ -35,8 +35,7 @@ from dynunc.records.text._symbols import flag_lost_case
 _BINARY = (
     (rb"(?:RIFF|RIFX|RF64|BW64)....WAVE", read_wav),
     (rb"TDSm", read_tdms),
-    (rb"\x93NUMPY", read_npy),
-    (rb"PK\x03\x04.{26}[^\0]{1,200}?\.npy", read_npz),
+    (rb"\x93NUMPY|PK\x03\x04.{26}[^\0]{1,200}?\.npy", read_numpy),
     (rb"(?:.{512}|.{1024}|.{2048})?\x89HDF\r\n\x1a\n", read_hdf5),
     (rb"[^\0]{4}.{120}(?:\0\x01IM|\x01\0MI)", read_matlab),
     # Version 4 has no signature, only five small numbers and a name.

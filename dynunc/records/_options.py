@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
 from dynunc import _checks as check
@@ -63,8 +63,8 @@ class Timing:
     """`sample_rate` is in Hz and `crop` in s. `scale` is as `factor_of` takes it."""
 
     sample_rate: float | None = None
-    column: str | int | None = None
-    unit: str | None = None
+    time_column: str | int | None = None
+    time_unit: str | None = None
     resample: bool = False
     crop: tuple[float, float] | None = None
     scale: float | str | None = None
@@ -89,20 +89,13 @@ def check_layout(options: LayoutOptions) -> Given:
     return Given(**given)
 
 
-def check_timing(
-    sample_rate: float | str | None = None,
-    time_column: str | int | None = None,
-    time_unit: str | None = None,
-    resample: bool = False,
-    crop: Crop | None = None,
-    scale: float | str | None = None,
-) -> Timing:
-    """The options of `read_record` that are no part of the layout, with times in SI."""
-    if time_unit is not None and not seconds_in(str(time_unit)):
-        check_choice("time_unit", time_unit, ("s", "ms", "us", "ns", "min", "h", "day"))
-    _check_switch("resample", resample)
-    rate = None if sample_rate is None else positive("sample_rate", sample_rate, "Hz")
-    return Timing(rate, time_column, time_unit, bool(resample), None if crop is None else _times(crop), scale)
+def check_timing(given: Timing) -> Timing:
+    """The options as they were `given`, with the rate and the times in SI."""
+    if given.time_unit is not None and not seconds_in(str(given.time_unit)):
+        check_choice("time_unit", given.time_unit, ("s", "ms", "us", "ns", "min", "h", "day"))
+    _check_switch("resample", given.resample)
+    rate = None if given.sample_rate is None else positive("sample_rate", given.sample_rate, "Hz")
+    return replace(given, sample_rate=rate, crop=None if given.crop is None else _times(given.crop))
 
 
 def _check_switch(name: str, value: object) -> None:

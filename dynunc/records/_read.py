@@ -10,14 +10,14 @@ from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located, quoted
 from dynunc._files import PathLike
-from dynunc.records._channels import Channels
 from dynunc.records._load import load
-from dynunc.records._options import Crop, LayoutOptions, Lines, check_timing
+from dynunc.records._options import Crop, LayoutOptions, Lines, Timing, check_timing
 from dynunc.records._record import Record
 from dynunc.records._samples import MIN_SAMPLES
-from dynunc.records._sampling import even_record, select_rows
 from dynunc.records._scale import factor_of
 from dynunc.records.text._symbols import check_unit_of
+from dynunc.records.timing._channels import Channels
+from dynunc.records.timing._sampling import even_record, select_rows
 from dynunc.units import convert
 
 
@@ -87,7 +87,6 @@ def read_record(
     with located(path):
         column = channels.choose(channel)
         record = even_record(channels, column)
-        record = replace(record, name=column.name, warnings=(*channels.sheet.warnings, *record.warnings))
         if unit is not None and check.text("unit", unit) not in ("", record.unit):
             record = _in_unit(record, unit, column.label)
     record.values.flags.writeable = False
@@ -124,34 +123,32 @@ class Points:
     warnings: tuple[str, ...]
 
 
-def read_points(path: PathLike, channel: str | int | None = None, **options: Any) -> Points:
-    """One channel at the times that the file gives it, however uneven. The options are `read_record`'s."""
+def read_response(path: PathLike, channel: str | int | None = None, **options: Any) -> Record | Points:
+    """A long record on its even grid if it has one, which its printed times only round; else its points.
+
+    The options are `read_record`'s.
+    """
     channels = open_channels(path, **options)
     with located(path):
         column, timing = channels.choose(channel), channels.timing
         axis = channels.axis(column)
         rows, notes = select_rows(column, axis, replace(timing, resample=True))
         factor, unit = factor_of(timing.scale, column.unit)
-        times, values, warnings = axis.times(rows), factor * column.values[rows], (*axis.warnings, *notes)
+        times, values = axis.times(rows), factor * column.values[rows]
         # Times that repeat may be those of an even record, written coarsely.
         if timing.resample or timing.sample_rate or np.diff(times).min() <= 0:
             record = even_record(channels, column)
-            times, values, warnings = record.times, record.values, record.warnings
-    return Points(times, values, unit, column.name, (*channels.sheet.warnings, *warnings))
-
-
-def read_response(path: PathLike, channel: str | int | None = None, **options: Any) -> Record | Points:
-    """A long record on its even grid if it has one, which its printed times only round; else its points."""
-    points = read_points(path, channel, **options)
+            points = Points(record.times, record.values, unit, column.name, record.warnings)
+            return record if len(record.values) >= MIN_SAMPLES else points
     with suppress(DynuncError):
-        if len(points.times) >= MIN_SAMPLES:
-            return read_record(path, channel, **options)
-    return points
+        if len(times) >= MIN_SAMPLES:
+            return even_record(channels, column)
+    return Points(times, values, unit, column.name, (*channels.sheet.warnings, *axis.warnings, *notes))
 
 
 def open_channels(path: PathLike, **options: Any) -> Channels:
     """The channels of a file, under the options of `read_record`."""
     layout = {name: options.pop(name) for name in LayoutOptions.__annotations__ if name in options}
-    timing, content = check_timing(**options), load(path, **layout)
+    timing, content = check_timing(Timing(**options)), load(path, **layout)
     with located(path):
         return Channels(content, timing)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import dynunc as du
-from dynunc.records._read import read_points
+from dynunc.records._read import read_response
 
 RATE = 100
 TIMES = np.arange(400) / RATE
@@ -142,10 +142,10 @@ def test_bad_crops(saved, crop, message):
 
 
 def test_points_keep_their_own_times(saved):
-    points = read_points(saved("t (min),T (°C)\n0,20\n0.5,41\n1,\n2,70\n5,79\n"))
+    points = read_response(saved("t (min),T (°C)\n0,20\n0.5,41\n1,\n2,70\n5,79\n"))
     assert (points.times.tolist(), points.values.tolist()) == ([0, 30, 120, 300], [20, 41, 70, 79])
     with pytest.raises(du.DynuncError, match=r"line 4: .* goes back"):
-        read_points(saved("t (s),T\n0,20\n2,41\n1,70\n5,79\n"))
+        read_response(saved("t (s),T\n0,20\n2,41\n1,70\n5,79\n"))
 
 
 def test_the_options_work_wherever_a_record_is_read(saved, cli):

@@ -11,7 +11,7 @@ import numpy as np
 
 from dynunc.records._columns import Sheet
 from dynunc.records._limits import MAX_VALUES
-from dynunc.records.formats._shared import DamageError, check_bytes, damaged, import_extra, parsed
+from dynunc.records.formats._shared import check_bytes, damaged, import_extra
 from dynunc.records.formats._variables import Variable, gather_variables
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def read_hdf5(content: bytes) -> Sheet:
         try:
             answer = subprocess.run(command, input=content, capture_output=True, timeout=patience, check=True)
         except subprocess.SubprocessError:
-            raise DamageError("the HDF5 library failed on it") from None
+            raise ValueError("the HDF5 library failed on it") from None
     found = pickle.loads(answer.stdout)
     if isinstance(found, Exception):
         raise found
@@ -105,7 +105,7 @@ def _values(node: "Dataset", attributes: dict[str, str]) -> np.ndarray | None:
     def stated(*keys: str) -> list[float]:
         found = (np.ravel(node.attrs[key]) for key in keys if key in node.attrs)
         items = (item for own in found for item in own.tolist())
-        return [parsed(float, item if isinstance(item, bytes) else str(item)) for item in items]
+        return [float(item if isinstance(item, bytes) else str(item)) for item in items]
 
     low, high = stated("valid_min", "valid_range")[:1], stated("valid_range", "valid_max")[-1:]
     marks = np.array(stated("_FillValue", "missing_value"))
@@ -114,7 +114,7 @@ def _values(node: "Dataset", attributes: dict[str, str]) -> np.ndarray | None:
     if is_lost.any():
         values = np.where(is_lost, np.nan, values.astype(float))
     if attributes.keys() & {"scale_factor", "add_offset"}:
-        scale = parsed(float, attributes.pop("scale_factor", "1"))
-        offset = parsed(float, attributes.pop("add_offset", "0"))
+        scale = float(attributes.pop("scale_factor", "1"))
+        offset = float(attributes.pop("add_offset", "0"))
         values = values.astype(float) * scale + offset
     return values

@@ -10,7 +10,7 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
-from dynunc.records.formats._shared import DamageError, cut_short, damaged, in_seconds, parsed, stated_unit
+from dynunc.records.formats._shared import CUT_SHORT, damaged, in_seconds, stated_unit
 from dynunc.records.text._series import series_values
 
 _CURVE = re.compile(rb":CURVE? +", re.IGNORECASE)
@@ -30,7 +30,7 @@ def read_isf(content: bytes) -> Sheet:
             fields = _FIELD.findall(content[at : curve.start()].decode("latin-1") + ";")
             stated = {k[0]: text.strip(' "') for key, text in fields if (k := _KEYS.match(key.upper()))}
             codes, at = _codes(content, curve.end(), stated)
-            notes += [cut_short()] if len(codes) < parsed(int, stated.get("NR_P", "0")) else []
+            notes += [CUT_SHORT] if len(codes) < int(stated.get("NR_P", "0")) else []
             for column in _columns(codes, stated):
                 column.group = str(at)
                 columns.append(column)
@@ -44,23 +44,23 @@ def _codes(content: bytes, at: int, stated: dict[str, str]) -> tuple[Floats, int
         text = re.compile(rb"[^:;]*").match(content, at)
         assert text is not None
         return series_values(text[0].decode("latin-1")), text.end()
-    start = at + 2 + parsed(int, content[at + 1 : at + 2])
-    end = min(start + parsed(int, content[at + 2 : start] or str(len(content))), len(content))
+    start = at + 2 + int(content[at + 1 : at + 2])
+    end = min(start + int(content[at + 2 : start] or len(content)), len(content))
     order = "<" if stated.get("BYT_O", "MSB").upper().startswith("L") else ">"
     kind = {"RI": "i", "RP": "u", "FP": "f"}.get(stated.get("BN_F", "").upper())
-    size = parsed(int, stated.get("BYT_N"))
+    size = int(stated.get("BYT_N", ""))
     if kind is None or size not in ((4, 8) if kind == "f" else (1, 2, 4, 8)) or not 0 < start <= end:
-        raise DamageError("the curve's numbers are of no known form")
+        raise ValueError("the curve's numbers are of no known form")
     check_size((end - start) // size)
     return np.frombuffer(content, f"{order}{kind}{size}", (end - start) // size, start).astype(float), end
 
 
 def _columns(codes: Floats, stated: dict[str, str]) -> list[Column]:
-    y_zero, y_offset = (parsed(float, stated.get(key, "0")) for key in ("YZE", "YOF"))
-    x_zero, x_offset = (parsed(float, stated.get(key, "0")) for key in ("XZE", "PT_O"))
-    values = y_zero + parsed(float, stated.get("YMU")) * (codes - y_offset)
+    y_zero, y_offset = (float(stated.get(key, "0")) for key in ("YZE", "YOF"))
+    x_zero, x_offset = (float(stated.get(key, "0")) for key in ("XZE", "PT_O"))
+    values = y_zero + float(stated.get("YMU", "")) * (codes - y_offset)
     name, unit = stated.get("WFI", "").split(",")[0].strip(), stated_unit(stated.get("YUN", ""))
-    step, across = parsed(float, stated.get("XIN")), stated_unit(stated.get("XUN", "s"))
+    step, across = float(stated.get("XIN", "")), stated_unit(stated.get("XUN", "s"))
     first = x_zero - step * x_offset
     parts = {name: values}
     if stated.get("PT_F", "Y").upper().startswith("ENV"):

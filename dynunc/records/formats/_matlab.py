@@ -10,7 +10,7 @@ import numpy as np
 
 from dynunc.records._columns import Sheet
 from dynunc.records._limits import MAX_BYTES
-from dynunc.records.formats._shared import DamageError, check_bytes, damaged
+from dynunc.records.formats._shared import check_bytes, damaged
 from dynunc.records.formats._variables import Variable, gather_variables
 
 _HEADER_BYTES = 128
@@ -53,7 +53,7 @@ def _check_elements(content: memoryview, order: str, unpacked: list[int], depth:
     """Walk the data elements: SciPy trusts their types and sizes, and a wrong one ends the interpreter."""
     elements = list(_elements(content, order))
     if depth > _DEEPEST:
-        raise DamageError("nested too deeply")
+        raise ValueError("nested too deeply")
     for kind, body in elements:
         if kind == _COMPRESSED and not depth:
             body = memoryview(zlib.decompressobj().decompress(body, MAX_BYTES + 1 - unpacked[0]))
@@ -64,13 +64,13 @@ def _check_elements(content: memoryview, order: str, unpacked: list[int], depth:
             _check_matrix(body, order)
             _check_elements(body, order, unpacked, depth + 1)
         elif kind not in (*_PLAIN_TYPES, _MATRIX):
-            raise DamageError(f"unknown data type {kind}")
+            raise ValueError(f"unknown data type {kind}")
 
 
 def _check_matrix(body: memoryview, order: str) -> None:
     elements = list(_elements(body, order))
     if len(elements) < 2:
-        raise DamageError("an array lacks a part")
+        raise ValueError("an array lacks a part")
     (_, flags), (_, shape), *rest = elements
     (word, _) = struct.unpack(f"{order}II", flags)
     family = word & 0xFF
@@ -79,10 +79,10 @@ def _check_matrix(body: memoryview, order: str) -> None:
     if _CHARACTERS <= family <= _LAST_NUMERIC:
         parts = 2 + 2 * (family == _SPARSE) + bool(word & _COMPLEX)
         if len(rest) != parts or any(kind not in _PLAIN_TYPES for kind, _ in rest):
-            raise DamageError("an array lacks a part")
+            raise ValueError("an array lacks a part")
     sizes = struct.unpack(f"{order}{len(shape) // 4}i", shape)
     if len(sizes) < 2 or min(sizes) < 0 or (family != _SPARSE and math.prod(sizes) > len(body)):
-        raise DamageError("an array is larger than its data")
+        raise ValueError("an array is larger than its data")
 
 
 def _elements(content: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
@@ -93,7 +93,7 @@ def _elements(content: memoryview, order: str) -> Iterator[tuple[int, memoryview
             yield kind & 0xFFFF, content[at + 4 : at + 4 + min(kind >> 16, 4)]
             at += 8
         elif at + 8 + size > len(content):
-            raise DamageError("cut short")
+            raise ValueError("cut short")
         else:
             yield kind, content[at + 8 : at + 8 + size]
             at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)

@@ -8,9 +8,11 @@ from collections import Counter
 from dataclasses import replace
 
 from dynunc.records._columns import Sheet
+from dynunc.records._limits import MAX_LABEL
 from dynunc.records._options import Given
 from dynunc.records.text._dialect import one_or_two
 from dynunc.records.text._headings import Heading
+from dynunc.records.text._lines import SAMPLED_ROWS
 from dynunc.records.text._read import read_text
 from dynunc.records.text._symbols import name_and_unit
 from dynunc.units import is_symbol, tidy_unit
@@ -20,7 +22,8 @@ _LABEL = r"[^\W\d][^:=,;\t]{0,30}[:=]"
 _OPENING = re.compile(
     rf'\[?{_STAMP}(?:\]| ?->| ?>)|(?:{_STAMP}\s+)?[\[({{<$>]?"?{_LABEL}\s*[-+]?\d|[\[(<]\s*[-+]?\d'
 )
-_SAMPLED_LINES, _LONGEST_LINE = 200, 400
+_LONGEST_LINE = 2 * MAX_LABEL
+"""It bounds the pattern that is compiled from a line."""
 
 
 def _value_pattern(mark: str) -> str:
@@ -29,7 +32,7 @@ def _value_pattern(mark: str) -> str:
 
 
 def read_serial(text: str, given: Given) -> Sheet | None:
-    head = text[: _SAMPLED_LINES * _LONGEST_LINE].split("\n")[:_SAMPLED_LINES]
+    head = text[: SAMPLED_ROWS * _LONGEST_LINE].split("\n")[:SAMPLED_ROWS]
     lines = [line.strip() for line in head if line.strip()]
     late = [line for line in lines[len(lines) // 2 :] if len(line) < _LONGEST_LINE and _OPENING.match(line)]
     if len(lines) < 4 or len(late) < 0.4 * len(lines):

@@ -4,11 +4,10 @@ import math
 import re
 import traceback
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
-from typing import TypeVar
 
 import numpy as np
 
@@ -19,17 +18,14 @@ from dynunc.records._limits import check_limit
 from dynunc.records.text._symbols import name_and_unit
 from dynunc.units import seconds_in
 
-T = TypeVar("T")
-
-
-class DamageError(Exception):
-    """What one of our own parsers raises inside `damaged`, for bytes that break the format's rules."""
+CUT_SHORT = Note("The file is shorter than its header states, so the end of the record may be missing.")
 
 
 @contextmanager
 def damaged(format: str) -> Iterator[None]:
-    """Turn a library's failure on a file's bytes into a refusal. A fault of our own code stays a fault.
+    """Turn a library's failure on a file's bytes, or our own parser's ValueError, into a refusal.
 
+    Any other fault of our own code stays a fault.
     Python's warning filters are shared by all threads, so they are left alone; NumPy's state is per thread.
     """
     try:
@@ -40,7 +36,7 @@ def damaged(format: str) -> Iterator[None]:
     except BaseException as error:  # a panic in a Rust library is not an Exception
         *_, (frame, _) = traceback.walk_tb(error.__traceback__)
         # A compiled library leaves no frame, but has exceptions of its own, or those of reading a stream.
-        is_builtin = type(error).__module__ == "builtins" and not isinstance(error, OSError | UnicodeError)
+        is_builtin = type(error).__module__ == "builtins" and not isinstance(error, OSError | ValueError)
         if is_builtin and frame.f_globals["__name__"].startswith("dynunc."):
             raise
         raise DynuncError(
@@ -49,14 +45,6 @@ def damaged(format: str) -> Iterator[None]:
             format=format,
             error=quoted(error, 120),
         ) from None
-
-
-def parsed(kind: Callable[[str], T], field: str | bytes | None) -> T:
-    """A field of a file as an int or a float."""
-    try:
-        return kind(field.decode("latin-1") if isinstance(field, bytes) else field or "")
-    except ValueError:
-        raise DamageError(f"{field!r} in place of a number") from None
 
 
 def import_extra(module: str, package: str = "") -> ModuleType:
@@ -73,14 +61,14 @@ def array_columns(values: np.ndarray, heading: str = "") -> list[Column]:
     name, unit = name_and_unit(heading)
     if values.dtype.kind == "M":
         return [Column((values - values[:1]) / np.timedelta64(1, "s"), name, "s", heading, Kind.CLOCK)]
-    if values.dtype.kind in "iufb":
-        return [Column(np.array(values, float), name, unit, heading)]
-    if values.dtype.kind == "c":
-        return complex_columns(values, name, unit)
+    if values.dtype.kind in "iufbc":
+        return named_columns(values, name, unit, heading)
     return [Column(np.full(len(values), np.nan), name, unit, heading, Kind.TEXT, [no_numbers(heading)])]
 
 
-def complex_columns(values: np.ndarray, name: str, unit: str) -> list[Column]:
+def named_columns(values: np.ndarray, name: str, unit: str, heading: str = "") -> list[Column]:
+    if values.dtype.kind != "c":
+        return [Column(np.array(values, float), name, unit, heading)]
     parts = {"real": values.real, "imaginary": values.imag}
     return [Column(np.array(part, float), f"{name} {word}".strip(), unit) for word, part in parts.items()]
 
@@ -93,10 +81,6 @@ def in_seconds(value: float | None, unit: str = "s") -> float | None:
 def stated_unit(label: str) -> str:
     """The unit in a field that holds nothing else."""
     return name_and_unit(f"[{label.strip()}]")[1] if re.search(r"\w|[%°]", label) else ""
-
-
-def cut_short() -> Note:
-    return Note("The file is shorter than its header states, so the end of the record may be missing.")
 
 
 def check_bytes(size: int, most: int) -> None:

@@ -6,22 +6,19 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import Any
 
 from dynunc._errors import DynuncError
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
 from dynunc.records.formats._shared import (
+    CUT_SHORT,
     array_columns,
-    cut_short,
     damaged,
     import_extra,
     in_seconds,
     stated_unit,
 )
-
-if TYPE_CHECKING:
-    from nptdms import TdmsChannel
 
 # LabVIEW counts from 1904, and writes a time that is only relative as a date near then.
 _FIRST_DATE = 10**9
@@ -41,17 +38,17 @@ def read_tdms(content: bytes) -> Sheet:
     # The library only logs that it gives a channel unscaled.
     if any("scale type" in complaint for complaint in said):
         raise DynuncError("this TDMS file has a scaling that is not known. Export it scaled, or as text.")
-    return Sheet("TDMS", columns, [cut_short()] if file.file_status.incomplete_final_segment else [])
+    return Sheet("TDMS", columns, [CUT_SHORT] if file.file_status.incomplete_final_segment else [])
 
 
-def _start_time(channel: "TdmsChannel") -> Fraction:
+def _start_time(channel: Any) -> Fraction:
     stamp = channel.properties.get("wf_start_time")
     if not hasattr(stamp, "second_fractions"):
         return Fraction(0)
     return max(int(stamp.seconds) + Fraction(int(stamp.second_fractions), 2**64), Fraction(0))
 
 
-def _columns(channel: "TdmsChannel", start: float) -> list[Column]:
+def _columns(channel: Any, start: float) -> list[Column]:
     values, stated = channel[:], channel.properties
     values = values.as_datetime64() if hasattr(values, "as_datetime64") else values
     columns = array_columns(values, channel.name)

@@ -1,4 +1,4 @@
-"""Touchstone files of any version and number of ports, parsed by scikit-rf."""
+"""Touchstone files of any version and number of ports by scikit-rf."""
 
 import io
 import re
@@ -8,7 +8,7 @@ import numpy as np
 
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
-from dynunc.records.formats._shared import complex_columns, damaged, import_extra
+from dynunc.records.formats._shared import damaged, import_extra, named_columns
 
 # The words of the option line, in any order, and their defaults.
 _OPTIONS = {"[kMG]?Hz": "GHz", "[SYZHG]": "S", "DB|MA|RI": "MA", r"R(?:[ \t]+[\d.e+]+)+": "R 50"}
@@ -46,7 +46,7 @@ def read_touchstone(text: str, suffix: str) -> Sheet | None:
         values = network.s[:, out, into] * (1 if opening[1] else network.z0[:, out].real ** ohms)
         name, own = f"{kind}{out + 1}{into + 1}", {1: "ohm", 0: "", -1: "S"}[ohms]
         if form == "RI":
-            columns += complex_columns(values, name, own)
+            columns += named_columns(values, name, own)
             continue
         is_level = form == "DB" and not own
         size = 20 * np.log10(np.abs(values).clip(1e-300)) if is_level else np.abs(values)

@@ -110,16 +110,13 @@ def _apply_attributes(variable: Variable, columns: list[Column]) -> None:
         apply_settings(settings, columns)
 
 
-def read_npy(content: bytes) -> Sheet:
+def read_numpy(content: bytes) -> Sheet:
     with damaged("NumPy"):
-        array = np.load(io.BytesIO(content))
-    return gather_variables("NumPy", [Variable("", array)])
-
-
-def read_npz(content: bytes) -> Sheet:
-    with damaged("NumPy"), np.load(io.BytesIO(content)) as file:
-        check_unpacked(file.zip, MAX_BYTES)
-        arrays = {name: file[name] for name in file.files}
+        stored = np.load(io.BytesIO(content))
+        if isinstance(stored, np.ndarray):
+            return gather_variables("NumPy", [Variable("", stored)])
+        check_unpacked(stored.zip, MAX_BYTES)
+        arrays = dict(stored)
     # A member that is no array comes as bytes.
     found = (Variable(name, own if isinstance(own, np.ndarray) else None) for name, own in arrays.items())
     return gather_variables("NumPy", found)

@@ -12,12 +12,11 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
-from dynunc.records.formats._shared import DamageError, cut_short, damaged
+from dynunc.records.formats._shared import CUT_SHORT, damaged
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _UNKNOWN_SIZE = 0xFFFFFFFF
 _CHUNK_NAME = re.compile(rb"[ -~]{4}|ID3|TAG")
-_MOST_CHUNKS = 10_000
 
 
 def read_wav(content: bytes) -> Sheet:
@@ -33,7 +32,7 @@ def read_wav(content: bytes) -> Sheet:
             raise DynuncError("this WAV file is compressed. Export it as PCM or floating-point WAV.")
         width, rest = divmod(frame, channels) if channels else (0, 0)
         if rest or not 0 < bits <= 8 * width <= 64 or not rate or byte_rate != rate * frame:
-            raise DamageError("the rate and the sizes in its header disagree")
+            raise ValueError("the rate and the sizes in its header disagree")
         check_size(len(data) // frame, channels)
         data = data[: len(data) // frame * frame]
         if tag == _FLOAT:
@@ -48,7 +47,7 @@ def _chunks(content: memoryview, order: str) -> tuple[memoryview, memoryview, li
     """The format chunk, the data chunk, and a warning if the latter is cut short."""
     found: dict[bytes, memoryview] = {}
     at = 12
-    for _ in range(_MOST_CHUNKS):
+    while any(content[at : at + 8]):
         name, size = struct.unpack_from(f"{order}4sI", content, at)
         at += 8
         if name == b"data" and b"fmt " in found:
@@ -60,11 +59,11 @@ def _chunks(content: memoryview, order: str) -> tuple[memoryview, memoryview, li
             if size == _UNKNOWN_SIZE or (goes_on and not size):
                 size = len(content) - at
             elif goes_on and any(after):
-                raise DamageError("the samples go on past their stated length")
-            return found[b"fmt "], content[at : at + size], [cut_short()] if at + size > len(content) else []
+                raise ValueError("the samples go on past their stated length")
+            return found[b"fmt "], content[at : at + size], [CUT_SHORT] if at + size > len(content) else []
         found[name] = content[at : at + size]
         at += size + size % 2
-    raise DamageError("no samples")
+    raise ValueError("no samples")
 
 
 def _counts(data: memoryview, order: str, width: int, bits: int) -> Floats:

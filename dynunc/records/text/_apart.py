@@ -9,9 +9,9 @@ import numpy as np
 from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw, Kind
-from dynunc.records._timebase import find_axes, names_index, names_time
 from dynunc.records.text._cells import is_comment, kind_of
 from dynunc.records.text._symbols import is_range_of
+from dynunc.records.timing._timebase import find_axes, names_index, names_time
 from dynunc.units import convert, is_symbol, same_kind, tidy_unit
 
 _SAMPLED_CHARACTERS = 20_000

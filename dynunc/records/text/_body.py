@@ -23,6 +23,7 @@ from dynunc.units import convert
 _COMMENT = re.compile(r'\n[ \t"]*+[#%!`/].*')
 _AFTER_DIGITS = re.compile(r"(?<=\d)\s?(?![eE][-+\d])[^-+\d\s.,].*")
 _BLOCKS_AT_ONCE = 4
+"""Each column costs a call for each block. One at a time, a table of 30 columns takes half as long again."""
 
 
 def read_rows(text: str, layout: Layout) -> list[Column]:

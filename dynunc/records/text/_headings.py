@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from dynunc._errors import DynuncError
 from dynunc.records._columns import Kind
-from dynunc.records._timebase import names_index, names_time
 from dynunc.records.text._cells import Marks, kind_of, number
 from dynunc.records.text._dialect import split
 from dynunc.records.text._rows import Row, counts_up, places_of
 from dynunc.records.text._settings import is_sentence, key_of
 from dynunc.records.text._symbols import name_and_unit
+from dynunc.records.timing._timebase import names_index, names_time
 from dynunc.units import is_symbol, seconds_in, tidy_unit
 
 _REMARK = re.compile(r"(?i)comment|remark|note|event|marker|annotation|kommentar|bemerkung|приміт|комент")

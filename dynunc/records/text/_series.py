@@ -10,10 +10,10 @@ from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Kind, Sheet
 from dynunc.records._limits import FEW_CHANNELS, MAX_MAGNITUDE, check_size
-from dynunc.records._timebase import rises_evenly
 from dynunc.records.text._dialect import split
 from dynunc.records.text._layout import Layout
 from dynunc.records.text._lines import blocks
+from dynunc.records.timing._timebase import rises_evenly
 
 # Fortran's fixed fields run together where a number is negative.
 _RUN_TOGETHER = re.compile(r"(?<=\d)(?=[-+]\d*\.)")
@@ -51,7 +51,7 @@ def series_values(text: str, first_line: int | None = None) -> Floats:
     return np.array(values)
 
 
-def counted_series(text: str, first_line: int, count: int) -> tuple[Floats, list[str]]:
+def counted_series(text: str, first_line: int | None, count: int) -> tuple[Floats, list[str]]:
     """The values in `text`, and a warning unless they are `count`.
 
     Once they are, closing lines of words and the zeros that fill a last line are left out.

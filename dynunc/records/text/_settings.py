@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from dynunc.records._limits import MAX_LABEL
 from dynunc.records.text._cells import Marks, number
 from dynunc.units import is_symbol, seconds_in, tidy_unit
 
@@ -54,7 +55,6 @@ _PHRASES = {
     "rate": re.compile(r"(?i)(?<![\d.,])(\d*\.?\d+(?: ?[kM]?Sa?/s\b|(?= samples(?:/| per )s| sps\b)))"),
     "count": re.compile(r"(?i)(?<![\d.,])(\d+) (?:samples|points)\b(?!/| per)"),
 }
-_LONGEST = 200
 
 
 @dataclass
@@ -77,7 +77,7 @@ class Settings:
 
 def key_of(cell: str) -> str | None:
     """The setting that a cell names, if any."""
-    match = _KEY.fullmatch(cell) if len(cell) < _LONGEST else None
+    match = _KEY.fullmatch(cell) if len(cell) < MAX_LABEL else None
     # "Channel A" is a heading. Only in a comment does a blank alone part a key from a word.
     if match is None or (match["word"] and not re.match(r"(?i)[#%].*(?:units?|name)\s", cell)):
         return None
@@ -86,7 +86,7 @@ def key_of(cell: str) -> str | None:
 
 def is_sentence(line: str) -> bool:
     """Whether a line gives the interval or the rate in words, and so holds no headings."""
-    return any(_PHRASES[key].search(line[:_LONGEST]) for key in ("interval", "rate"))
+    return any(_PHRASES[key].search(line[:MAX_LABEL]) for key in ("interval", "rate"))
 
 
 def _entries(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, list[str]]]:
@@ -102,7 +102,7 @@ def _entries(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, list[str
             elif key == "units" and not match["value"] and len(keys) == 1 and len(values) > 1:
                 values = list(row[at + 1 :])
             # An oscilloscope may put each channel's name before its value: "CH1:V CH2:A".
-            tagged = [re.findall(r"[A-Za-z]\w*:\s*(\S+)", value[:_LONGEST]) for value in values]
+            tagged = [re.findall(r"[A-Za-z]\w*:\s*(\S+)", value[:MAX_LABEL]) for value in values]
             if all(tagged):
                 values = [value for own in tagged for value in own]
             yield key, match["unit"] or match["suffix"] or "", values
@@ -120,7 +120,7 @@ def _factor(key: str, unit: str) -> float | None:
 def _quantities(key: str, unit: str, values: Sequence[str], marks: Marks) -> list[float]:
     """The leading numbers of `values` in SI; none at all if one of them is unclear."""
     found = []
-    matches = [_QUANTITY.fullmatch(value[:_LONGEST]) for value in values]
+    matches = [_QUANTITY.fullmatch(value[:MAX_LABEL]) for value in values]
     count = next((at for at, match in enumerate(matches) if not match), len(values))
     after = tidy_unit(values[count]) if count < len(values) else ""
     for match in filter(None, matches[:count]):
@@ -162,7 +162,7 @@ def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
             dimensions = {"time": "", "frequency": "Hz"}
             settings.time_unit = dimensions.get(values[0].casefold(), tidy_unit(values[0]))
     if not (numbers["interval"] or numbers["rate"]):
-        words = "\n".join(" ".join(row)[:_LONGEST] for row in rows)
+        words = "\n".join(" ".join(row)[:MAX_LABEL] for row in rows)
         for key, phrase in _PHRASES.items():
             # A count in a sentence may be that of an average, unless the time base is given so too.
             if (match := phrase.search(words)) and (key != "count" or numbers["interval"] or numbers["rate"]):

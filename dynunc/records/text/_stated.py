@@ -7,8 +7,8 @@ import numpy as np
 
 from dynunc.records._columns import Column, Kind
 from dynunc.records._limits import GLANCE
-from dynunc.records._timebase import find_axes
 from dynunc.records.text._settings import Settings
+from dynunc.records.timing._timebase import find_axes
 
 T = TypeVar("T")
 

@@ -6,6 +6,7 @@ import unicodedata
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw
+from dynunc.records._limits import MAX_LABEL
 from dynunc.units import UNIT_WORDS, convert, is_symbol, same_kind, seconds_in, tidy_unit
 
 _BRACKETED = re.compile(r"(.*?)[\s/,_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
@@ -21,7 +22,6 @@ _DEGREES = re.compile(r"(?i)(.*?temp(?:erature)?)[_ ]([CFK])")
 _SCALED_WORD = re.compile(
     r"(?<![\w.])(0[.,]0*1 ?|[x×]?(?:10\^|1[eE])[-−+]?\d+ ?)?([^\s()\[\],;\d][^\s()\[\],;]*)"
 )
-_LONGEST = 200
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
@@ -31,7 +31,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     [('Time', 'ms'), ('Напруга', 'мВ'), ('a', 'm/s^2'), ('Force (Trigger)', '')]
     """
     heading = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), heading).strip()
-    if len(heading) > _LONGEST:
+    if len(heading) > MAX_LABEL:
         return heading, ""
     # In "S, mV/(m/s²)" the brackets are a part of the unit.
     over = _OVER_BRACKETS.fullmatch(heading)
@@ -90,7 +90,7 @@ def is_range_of(unit: str, other: str) -> bool:
 
 def check_unit_of(name: str, unit: str) -> None:
     """Refuse `unit` for a channel that has none, if its name holds another that would convert to it."""
-    for factor, word in _SCALED_WORD.findall(name[:_LONGEST]):
+    for factor, word in _SCALED_WORD.findall(name[:MAX_LABEL]):
         is_unit = (factor or len(word) > 1) and word != "in" and is_symbol(word)
         if is_unit and same_kind(own := tidy_unit(word), unit) and (factor or convert(1.0, own, unit) != 1):
             raise DynuncError(

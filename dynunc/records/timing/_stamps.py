@@ -9,7 +9,7 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc.records._columns import Column, Kind, Sheet
 from dynunc.records._limits import GLANCE
-from dynunc.records._timebase import find_axes
+from dynunc.records.timing._timebase import find_axes
 from dynunc.units import seconds_in
 
 _PARTS = {

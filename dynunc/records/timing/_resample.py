@@ -1,17 +1,25 @@
 """Samples at uneven times, put on an even grid."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.records._interpolation import interpolation_uncertainty, unbounded_gaps
 from dynunc.records._limits import MAX_MAGNITUDE, MAX_ROWS
 from dynunc.records._options import Timing
-from dynunc.records._spacing import LONG_STEP, SHORT_STEP, is_rounding, last_place, median_step, usual_step
+from dynunc.records._record import Record
+from dynunc.records.timing._interpolation import interpolation_uncertainty, unbounded_gaps
+from dynunc.records.timing._spacing import (
+    LONG_STEP,
+    SHORT_STEP,
+    is_rounding,
+    last_place,
+    median_step,
+    usual_step,
+)
 
 MAX_GAP = 10
 """The most samples in a row that are filled in. A whole event may hide in a longer gap."""
@@ -100,17 +108,18 @@ def _cut_at(cause: str, start: float, end: float) -> DynuncError:
     )
 
 
-def resample(values: Floats, grid: Grid, start: float) -> tuple[Floats, Floats, str]:
-    """`values` on the `grid` by a cubic spline, their uncertainty from that, and a note of what was done.
+def resample(record: Record, grid: Grid) -> Record:
+    """The values on the `grid` by a cubic spline, their uncertainty from that, and a note of what was done.
 
     Straight lines would take 3 % off a sine of ten samples to a period; the spline takes 0.02 %.
     """
     from scipy.interpolate import CubicSpline
 
+    values = record.values
     known = np.add.reduceat(values, grid.groups) / np.diff(grid.groups, append=len(values))
     for gap in unbounded_gaps(known, grid.missing):
         cause = Note("the signal changes too fast for its neighbours to tell what is missing")
-        raise _cut_at(cause, *(start + grid.times[gap : gap + 2]))
+        raise _cut_at(cause, *(record.start + grid.times[gap : gap + 2]))
     own, even = grid.times / grid.interval, np.arange(grid.count, dtype=float)
     result = CubicSpline(own, known)(even)
     before = np.clip(np.searchsorted(own, even) - 1, 0, len(own) - 2)
@@ -133,17 +142,17 @@ def resample(values: Floats, grid: Grid, start: float) -> tuple[Floats, Floats, 
         filled=grid.lost,
         longest=min(int(grid.missing.max()), grid.lost),
     )
-    return result, u, note
+    return replace(record, values=result, u_interpolation=u, warnings=(*record.warnings, note))
 
 
-def resample_simulation(times: Floats, values: Floats, timing: Timing) -> tuple[Floats, Floats, float]:
+def resample_simulation(record: Record, times: Floats, timing: Timing) -> Record:
     """The straight lines between a simulator's points at the given rate, or else at its median step.
 
     Their uncertainty is their distance from a smooth curve that keeps the points' shape.
     """
     from scipy.interpolate import PchipInterpolator
 
-    duration, steps = float(times[-1] - times[0]), np.diff(times)
+    values, duration, steps = record.values, float(times[-1] - times[0]), np.diff(times)
     if steps.min() < 0 or duration < 1 / MAX_MAGNITUDE:
         raise _cut_at(Note("the time goes back"), *times[steps.argmin() :][:2])
     if not timing.resample:
@@ -163,4 +172,4 @@ def resample_simulation(times: Floats, values: Floats, timing: Timing) -> tuple[
     # A spike between two samples shows in neither, so the nearer one carries what the record misses of it.
     nearest = np.rint((times - times[0]) * rate).astype(int).clip(max=count - 1)
     np.maximum.at(u, nearest, np.abs(np.interp(times, even, result) - values))
-    return result, u, rate
+    return replace(record, values=result, sample_rate=rate, u_interpolation=u)

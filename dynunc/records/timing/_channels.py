@@ -11,10 +11,10 @@ from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import DAY, Column, Kind, Rows, Sheet
 from dynunc.records._options import Timing
-from dynunc.records._resample import MAX_RATE_CHANGE
-from dynunc.records._spacing import usual_step
-from dynunc.records._stamps import join_stamps
-from dynunc.records._timebase import (
+from dynunc.records.timing._resample import MAX_RATE_CHANGE
+from dynunc.records.timing._spacing import usual_step
+from dynunc.records.timing._stamps import join_stamps
+from dynunc.records.timing._timebase import (
     direction,
     find_axes,
     is_bookkeeping,
@@ -62,7 +62,7 @@ class Channels:
     """A file's columns sorted into times, row numbers and data."""
 
     def __init__(self, sheet: Sheet, timing: Timing) -> None:
-        self.sheet, self.timing, self.ignored = sheet, timing, timing.column in (0, "0")
+        self.sheet, self.timing, self.ignored = sheet, timing, timing.time_column in (0, "0")
         groups: dict[str, list[Column]] = {}
         for column in sheet.columns:
             # A waveform that states its own interval is a channel, whatever it is called.
@@ -79,8 +79,8 @@ class Channels:
             if sum(len(other.values) == len(column.values) for other in alone) == 1:
                 column.group = ""
         axes = self.times + self.indexes
-        if timing.column is not None:
-            self.times = [] if self.ignored else [sheet.pick(Note("column"), timing.column)]
+        if timing.time_column is not None:
+            self.times = [] if self.ignored else [sheet.pick(Note("column"), timing.time_column)]
             axes = self.times + [column for column in axes if column.heading or column.kind is Kind.CLOCK]
         # An empty channel keeps its number, so that another is never read in its place.
         idle = [column for column in sheet.columns[1:] if column.kind is Kind.EMPTY]
@@ -118,13 +118,13 @@ class Channels:
 
     def counter(self, channel: Column) -> Column | None:
         """The column that numbers a channel's rows, unless the user has said where the times are."""
-        if self.timing.column is not None:
+        if self.timing.time_column is not None:
             return None
         return next(map(unwrapped, _beside(channel, self.indexes)), None)
 
     def _time_column(self, channel: Column) -> Column | None:
         """The nearest column of times on the left, or else the first; elapsed time before a clock."""
-        if self.timing.column is not None:
+        if self.timing.time_column is not None:
             if len(self.times[0].values) != len(channel.values):
                 name = quoted(channel.label)
                 raise DynuncError(
@@ -152,7 +152,7 @@ class Channels:
             return Axis(None, given)
         if self.ignored:
             raise DynuncError(NO_TIME_BASE)
-        if self.sheet.time_unit and not seconds_in(self.sheet.time_unit) and not self.timing.unit:
+        if self.sheet.time_unit and not seconds_in(self.sheet.time_unit) and not self.timing.time_unit:
             unit = quoted(self.sheet.time_unit)
             raise DynuncError("the horizontal axis is in {unit}. If it is time, give `time_unit`.", unit=unit)
         stated = channel.interval if channel.interval and 1e-30 < channel.interval < 1e30 else None
@@ -168,7 +168,7 @@ class Channels:
         elif column:
             return self._timed(column, None if channel.is_interval_bare else stated, given)
         if stated and channel.is_interval_bare:
-            scale = seconds_in(self.timing.unit or "") or _scale_for(stated, given, AGREEMENT)
+            scale = seconds_in(self.timing.time_unit or "") or _scale_for(stated, given, AGREEMENT)
             if not (scale or given):
                 raise _unclear_unit(Note("the header's interval"))
             stated *= scale or 1.0
@@ -205,7 +205,7 @@ class Channels:
 
     def _seconds_per_unit(self, column: Column) -> float | None:
         own = 1.0 if column.kind is Kind.CLOCK else seconds_in(own_time_unit(column) or self.sheet.time_unit)
-        given = seconds_in(self.timing.unit or "")
+        given = seconds_in(self.timing.time_unit or "")
         if own and given and own != given:
             name = quoted(column.label)
             raise DynuncError("the file states another unit for {name}. Leave `time_unit` out.", name=name)

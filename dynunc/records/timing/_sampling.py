@@ -7,18 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, message_of, quoted
 from dynunc._notes import Note, joined
-from dynunc.records._channels import AGREEMENT, Axis, Channels
 from dynunc.records._clipping import clipped_samples
 from dynunc.records._columns import Column, Rows, row_at
 from dynunc.records._limits import GLANCE
 from dynunc.records._options import Timing
 from dynunc.records._record import Record
-from dynunc.records._resample import MAX_RATE_CHANGE, plan_grid, resample, resample_simulation
 from dynunc.records._scale import factor_of
-from dynunc.records._spacing import Spacing, even_spacing, rounding_of, usual_step
+from dynunc.records.timing._channels import AGREEMENT, Axis, Channels
+from dynunc.records.timing._resample import MAX_RATE_CHANGE, plan_grid, resample, resample_simulation
+from dynunc.records.timing._spacing import Spacing, even_spacing, rounding_of, usual_step
 
 
 def even_record(channels: Channels, column: Column) -> Record:
@@ -29,20 +28,20 @@ def even_record(channels: Channels, column: Column) -> Record:
     values, start = column.values[rows], float(axis.times(np.array([row_at(rows, 0)]))[0])
     factor, unit = factor_of(timing.scale, column.unit)
     values = values if factor == 1 else factor * values
-    record = Record(values, math.nan, unit, column.label, start, (*axis.warnings, *notes))
+    warnings = (*channels.sheet.warnings, *axis.warnings, *notes)
+    record = Record(values, math.nan, unit, column.name, start, warnings)
     # A simulator's long step is no gap, and its short ones are not crowded.
-    if channels.sheet.adaptive and axis.timed and (timing.resample or not _is_regular(axis.times(rows))):
-        values, u, rate = resample_simulation(axis.times(rows), values, timing)
-        return replace(record, values=values, sample_rate=rate, u_interpolation=u)
+    if channels.sheet.adaptive and axis.timed:
+        times = axis.times(rows)
+        if timing.resample or np.ptp(np.diff(times)) >= 1e-6 * (times[1] - times[0]):
+            return resample_simulation(record, times, timing)
 
     spacing = None
     with suppress(DynuncError) if timing.resample else _offering_resample(column, axis, timing):
         spacing = _spacing(axis, rows)
     if spacing is None or (timing.resample and not _is_on_grid(axis, spacing, timing.sample_rate)):
         grid = plan_grid(axis.positions(rows), axis.scale, axis.origin, timing.sample_rate)
-        values, u, note = resample(values, grid, start)
-        record = replace(record, values=values, u_interpolation=u, warnings=(*record.warnings, note))
-        return replace(record, sample_rate=_rate(grid.interval))
+        return replace(resample(record, grid), sample_rate=_rate(grid.interval))
 
     if axis.timed and (counter := channels.counter(column)):
         _check_counts(counter, rows, axis)
@@ -51,7 +50,7 @@ def even_record(channels: Channels, column: Column) -> Record:
         # The slope is the RMS of the steps to its two neighbours, which a zigzag does not cancel.
         steps = np.pad(np.diff(values), 1, mode="edge")
         u = np.hypot(steps[:-1], steps[1:]) / math.sqrt(2) * spacing.offsets
-        record = replace(record, u_interpolation=u, warnings=(spacing.remark, *record.warnings))
+        record = replace(record, u_interpolation=u, warnings=(*warnings, spacing.remark))
     rate, u_rate = _sample_rate(axis, spacing, timing)
     return replace(record, sample_rate=rate, u_sample_rate=u_rate)
 
@@ -99,10 +98,6 @@ def _cropped(column: Column, axis: Axis, ends: tuple[float, float]) -> slice:
             end=known.max(),
         )
     return slice(int(inside[0]), int(inside[-1]) + 1)
-
-
-def _is_regular(times: Floats) -> bool:
-    return bool(np.ptp(np.diff(times)) < 1e-6 * (times[1] - times[0]))
 
 
 def _spacing(axis: Axis, rows: Rows) -> Spacing:
@@ -154,11 +149,12 @@ def _sample_rate(axis: Axis, spacing: Spacing, timing: Timing) -> tuple[float, f
     u(1 / dt) = a / (sqrt(3) dt^2).
     """
     interval, rounding, stated = spacing.step * axis.scale, spacing.rounding * axis.scale, axis.stated
+    is_chosen = bool(timing.time_column)
     if stated and not axis.timed:
         rounding = rounding_of(stated)
     elif stated and abs(stated - interval) <= rounding:
         interval, rounding = stated, min(rounding, rounding_of(stated))
-    elif stated and stated > MAX_RATE_CHANGE * interval and spacing.offsets is None and not timing.column:
+    elif stated and stated > MAX_RATE_CHANGE * interval and spacing.offsets is None and not is_chosen:
         # A header's rate may be nominal, and an export may be thinned. Neither gives more rows than stated.
         raise DynuncError(
             "the times step by {interval:.6g} s, but the header states {stated:.6g} s. "

@@ -1,0 +1,1 @@
+"""Which columns are time, and the even time base of a channel."""
