@@ -23,12 +23,12 @@ _ICON = (
 
 
 def _listen(port: int) -> socket.socket:
-    try:
-        return socket.create_server((LOOPBACK, port))
-    except (OSError, OverflowError):
-        raise DynuncError(
-            "{port} is taken or not allowed. Give another, or 0 for any free one.", port=port, place="--port"
-        ) from None
+    if 0 <= port <= 65535:
+        with suppress(OSError):
+            return socket.create_server((LOOPBACK, port))
+    raise DynuncError(
+        "{port} is taken or not allowed. Give another, or 0 for any free one.", port=port, place="--port"
+    )
 
 
 def _warm_up() -> None:

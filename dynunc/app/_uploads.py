@@ -18,6 +18,7 @@ MOST_FILES = 50
 MOST_BYTES = 2_000_000_000
 """The limit for all uploads together."""
 _LONGEST_NAME = 100
+"""The limit of a file's name, which leaves its folder room in the 260 letters of a Windows path."""
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 
 

@@ -11,6 +11,7 @@ from dynunc._writing import write_files
 from dynunc.app._tables import Table
 
 _MOST_STEPS = 200
+"""The limit of changes that can be undone."""
 _MOST_LETTERS = 4_000_000
 """The limit for all steps that can be undone, together. The latest is kept whatever its size."""
 

@@ -28,6 +28,7 @@ from dynunc.course._forms import (
 
 MAX_ORDER = 12
 MAX_DELAYS = 4
+"""The limits of a transform that is written out."""
 # A part with more terms, or of a greater size, is set apart under a name or left out.
 _INLINE_TERMS = 3
 _INLINE_SIZE = 18

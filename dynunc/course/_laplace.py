@@ -19,10 +19,11 @@ from dynunc.lti import Piecewise, from_roots, identity, poly_mul
 from dynunc.signals import MAX_SYMBOLIC_ORDER, energy_formula
 
 MAX_ENTRIES = 12
+"""The limit of the terms that are looked up in the table."""
 _LONGEST = 150
-"""The size of a formula in t that is still looked up. The next is that of a closed form still shown."""
-_LONGEST_ENERGY = 110
+"""The limit of the size of a formula that is looked up, and of a closed form that is shown."""
 _HIGHEST_IN_LETTERS = 4
+"""The limit of the order at which Hurwitz's determinants are worked out in letters."""
 _ON_THE_AXIS = 1e-9
 """A real part below this share of a root's modulus is rounding."""
 _ZERO, _ONE = sp.S.Zero, sp.S.One
@@ -280,7 +281,7 @@ def closed_form(transfer: Image, signal: Image, hand: Hand) -> sp.Expr:
     stable = sp.Mul(*(_stable(part, hand) ** n for part, n in parts))
     gain = transfer.gain * signal.gain / scale
     square = sp.factor(gain**2 * energy_formula(above / stable) ** 2)
-    if size(square) > _LONGEST_ENERGY:
+    if size(square) > _LONGEST:
         raise Untidy
     return square
 

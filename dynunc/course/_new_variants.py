@@ -32,6 +32,7 @@ _SIGNALS = (
 )  # fmt: skip
 _COEFFICIENTS = ("0.5", "0.8", "1", "1.2", "1.5", "2", "2.5", "3", "4")
 _NONLINEAR = (8, 27)
+"""The guide's variants whose equation is nonlinear in its input."""
 
 
 @dataclass(frozen=True, eq=False)

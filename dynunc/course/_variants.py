@@ -14,6 +14,7 @@ VARIANTS = range(1, 33)
 
 Given = Mapping[str, str]
 _WORKED_EXAMPLES = {1: (20, 10.88), 4: (32, 2.03), 5: (5, 6.6e-7)}
+"""By assignment, the variant that the guide works as its example, and the answer that it prints."""
 
 
 @cache

@@ -202,4 +202,4 @@ def test_without_the_extra_it_says_what_to_install(cli, monkeypatch):
 def test_a_port_that_cannot_be_had_is_refused(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "is taken" in cli("app", "--port", taken.getsockname()[1])[2]
-    assert "there is no port 70000" in cli("app", "--port", 70000)[2]
+    assert "70000 is taken or not allowed" in cli("app", "--port", 70000)[2]

@@ -9,6 +9,7 @@ from dynunc.report.document import Block, Heading, Paragraph, Translator
 from dynunc.report.document import Table as Listing
 
 _MOST_DIFFERENCES = 6
+"""The limit of the values in a cell of the ranking."""
 
 
 @dataclass(frozen=True)

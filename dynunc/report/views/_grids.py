@@ -17,12 +17,15 @@ Curve = tuple[Floats, Floats]
 _MOST_POINTS = 60_000
 """The limit of points in a curve against time. The app can zoom down to them."""
 _CLOSE_POINTS = 3000
+"""So many points lie near each end and the peak of a curve that is too fine to follow throughout."""
 _FINEST = 1e-10
 """The least distance of a point from an end or the peak, as a share of the window."""
 _WHOLE_PERIODS = 20
 """So many periods are followed throughout at each end, where following all would take too many points."""
 _OUTLINE_PERIODS = 1000
+"""Between those, the extremes are drawn in about one period for each pixel of a plot."""
 _CURVE_PERIODS = 150
+"""The limit of the periods in which the ripple of u_D(t) is followed. Each point costs an integral."""
 _NARROW = 5
 """A spectral line is narrow if its height times its frequency is so many times the whole integral."""
 

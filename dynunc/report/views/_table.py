@@ -30,7 +30,9 @@ from dynunc.report.views._view import Brief, Data, Details, Files, Findings, Vie
 from dynunc.transducers import CalibrationTable, kept_columns, rows_of
 
 _MOST_MARKERS = 300
+"""The limit of markers in a panel; more would run together."""
 _MOST_PRINTED = 40
+"""The limit of rows in a terminal."""
 _COLUMNS = ("frequency", "magnitude", "u_magnitude", "phase", "u_phase", "correlation", "coherence")
 
 

@@ -15,6 +15,7 @@ from dynunc.report.views._shared import known_facts, table_of
 from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
 
 _PLOTTED = 6
+"""The limit of channels in the plot, which then fills a page."""
 
 
 def _channels(result: Record | Inspection) -> Sequence[Channel]:

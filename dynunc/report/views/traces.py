@@ -33,6 +33,7 @@ from dynunc.traces import MeasuredChannels, Shots, Trace
 
 _MOST_PRINTED = 30
 _MOST_PANELS = 6
+"""The limits of the shots in a terminal, and of the panels on a page."""
 
 
 def _band_panel(trace: Trace, label: str, tr: Translator) -> Panel:

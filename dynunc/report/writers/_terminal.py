@@ -27,6 +27,7 @@ from dynunc.report.document import (
 from dynunc.report.writers._codepage import encodable
 
 _GAP = 2
+"""The spaces between two columns."""
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 

@@ -43,9 +43,11 @@ _NUMBER_WIDTH = Mm(18)
 _TALLEST_PLOT = Mm(215)
 _CELL_MARGINS = Mm(4.2)
 _LINE_EM = 32
+"""The page's layout. A formula has the 162 mm beside its number, which is 32 em at 14 pt."""
 _LETTER_EM = 0.54
 """A generous mean width of a letter of Times New Roman, Cyrillic included."""
 _LINES_KEPT_TOGETHER = 8
+"""The limit of rows in a table or a formula that no page break may part."""
 
 
 def word(document: Document, pictures: Mapping[Plot, bytes]) -> bytes:

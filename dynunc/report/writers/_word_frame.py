@@ -11,6 +11,7 @@ from dynunc.report.document import Block, Contents, Placeholder, TitlePage, Tran
 from dynunc.report.writers._word_math import xml
 
 _TITLE_POINTS = 20
+"""The size of the title on its page."""
 
 
 def add_title_page(file: Any, page: TitlePage) -> None:

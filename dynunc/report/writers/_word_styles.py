@@ -16,6 +16,7 @@ FONT = "Times New Roman"
 POINTS = 14
 TEXT_WIDTH = Mm(180)
 _INDENT = Mm(12.5)
+"""The page that the course's guide prescribes."""
 _LOCALES = {"en": "en-GB", "uk": "uk-UA"}
 
 

@@ -10,6 +10,7 @@ from dynunc.report.document import GREY, ORANGE, Axis, Band, Grid, Line, Panel, 
 from dynunc.report.views._plots import band_round, time_axis
 
 _SWINGS = 8
+"""The limit of swings in a panel half a page wide."""
 _VISIBLE = 0.2
 """A part that never reaches this share of u is left out of the plot."""
 

@@ -22,6 +22,7 @@ from dynunc.report.views.measurands import curve_columns, curve_plot, measured_j
 from dynunc.transducers import CalibrationTable
 
 _SIGNAL_SIZE = (6.6, 5.4)
+"""The width of the text, and the height of two rows of panels, in inches."""
 
 
 def _subject(study: RestoredMeasurement, tr: Translator) -> Paragraph:

@@ -24,7 +24,9 @@ from dynunc.report.views._shared import is_wide
 from dynunc.report.views._view import Data
 
 MOST_CURVES = len(COLOURS)
+"""Each curve has a colour of its own."""
 _MOST_MARKERS = 14
+"""The limit of markers on a curve."""
 
 
 def figure_name(figure: str, tr: Translator) -> str:

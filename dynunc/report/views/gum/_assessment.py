@@ -27,7 +27,9 @@ from dynunc.report.views.gum._monte_carlo import (
 
 Static = Assessment | Budget | JointBudget | MonteCarlo
 _MOST_TYPESET = 30
+"""The limit of inputs in an equation that is typeset."""
 _MOST_PANELS = 4
+"""The limit of budgets in an overview."""
 _TRIAL_KEYS = ("name", "value", "u", "interval", "shortest", "coverage", "unit", "trials", "tolerance")
 
 

@@ -30,6 +30,7 @@ from dynunc.report.views._shared import (
 
 _MOST_BARS = 14
 _MOST_LINES = 20
+"""The limits of rows in a plot and in a terminal. The smallest beyond them are joined."""
 
 
 def budget_statement(budget: Budget, tr: Translator) -> str:

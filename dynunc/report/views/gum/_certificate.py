@@ -43,6 +43,7 @@ from dynunc.report.views.gum._decision import limits_text, verdict_text
 _MOST_COLUMNS = 3
 _MOST_BUDGETS = 30
 _MOST_CURVES = 4
+"""The limits of the inputs in the table, the budgets in the report, and the contributions in the plot."""
 
 
 def _headings(result: Certificate, tr: Translator) -> dict[str, str]:

@@ -43,6 +43,7 @@ from dynunc.report.views._shared import (
 from dynunc.report.views._view import Data, Details, Files, Findings, View, describes, picked
 
 _MOST_BARS = 100
+"""The limit of points with error bars; more would hide the curve."""
 
 
 def _x_label(study: Calibration) -> str:

@@ -37,6 +37,7 @@ from dynunc.report.views._view import Brief, Data, Details, Files, Findings, Vie
 from dynunc.transducers import Rows
 
 _FEW_POINTS = 64
+"""The limit of samples that are drawn as markers, with the model between them."""
 _MARKERS = "os^vD"
 
 
