@@ -118,6 +118,8 @@ class Uncertainty:
 
     def measure(self, measurand: Measurand, unit: str) -> tuple[Reading, Quantity]:
         """`measurand` of the signal, which is in `unit`. Each part reaches it through its gradient."""
+        if measurand.kind in ("hic", "clip") and not self.is_periodic:
+            measurand = measurand.aligned_with(self._samples(self.values))
         reading, gradient = self._on_samples(measurand, self.values)
         value, parts = float(reading.value), self.of_sum(gradient)
         if measurand.kind == "rms":

@@ -125,3 +125,21 @@ def test_a_level_that_lasts_to_the_end_has_a_hic_and_a_clip():
     mean = 50 * (1 - (math.exp(-7.5) - math.exp(-15)) / 7.5)
     assert result.measure("hic").true == pytest.approx(0.015 * mean**2.5, rel=1e-6)
     assert result.measure("clip").true == pytest.approx(50 * (1 - math.exp(-13.5)), rel=1e-6)
+
+
+def test_a_restored_pulse_that_is_cut_off_has_no_hic():
+    pulse = 100 * np.sin(np.pi * np.clip((np.arange(1100) / 1e4 - 0.104) / T, 0, 1)) ** 2
+    record = np.random.default_rng(0).normal(pulse, 0.01)
+    restored = du.restore(du.load_model("lag", {"K": 1, "tau": 1e-6}), record, sample_rate=1e4, unit="g")
+    with pytest.raises(du.DynuncError, match="cut off"):
+        restored.measure("hic")
+
+
+@pytest.mark.parametrize("frequency", [30, 300, 3000])
+def test_a_narrowed_shock_response_reads_the_same_on_a_noisy_copy(frequency):
+    pulse = 100 * np.sin(np.pi * np.clip((np.arange(20_000) / 1e5 - 0.05) / 1e-3, 0, 1)) ** 2
+    (whole,), noisy = measurands_of("srs", frequency=frequency), np.random.default_rng(0).normal(pulse, 0.5)
+    narrowed = whole.narrowed(BareSamples(pulse, 1e5))
+    assert 0.05 <= narrowed.start < narrowed.end < 0.15
+    found, expected = (each.of(BareSamples(noisy, 1e5)).value for each in (narrowed, whole))
+    assert found == pytest.approx(expected, rel=1e-10)
