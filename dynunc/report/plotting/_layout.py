@@ -101,8 +101,14 @@ def ready(grid: Grid, tr: Translator) -> Grid:
             x = replace(x, unit=unit, least=least, most=most)
         for (row, column), panel in zip(stack, panels, strict=True):
             series = [_styled(moved(own, 0.0, divisor)) for own in panel.series]
-            rows[row][column] = replace(panel, x=x, y=_y_axis(panel), series=series)
+            series = [replace(s, scale=_typeset(s.scale, tr)) if isinstance(s, Map) else s for s in series]
+            y = _y_axis(panel)
+            rows[row][column] = replace(panel, x=_typeset(x, tr), y=_typeset(y, tr), series=series)
     return rows
+
+
+def _typeset(axis: Axis, tr: Translator) -> Axis:
+    return replace(axis, unit=tr.unit(axis.unit))
 
 
 def _envelope(x: Floats, y: Floats, bins: int) -> tuple[Floats, Floats, Floats]:
