@@ -106,16 +106,13 @@ def cases_of(signals: Signals, duration: Durations, *conditions: Any) -> list[Ca
 def figure_of(result: Evaluation, figure: str) -> float | None:
     """A figure of an evaluation by the name that tables and sweeps use."""
     if figure == "U":
-        return (
-            max(point.budget.U for point in points)
-            if (points := workings_of(result).curve.points)
-            else result.budget.U
-        )
+        budgets = [point.budget for point in workings_of(result).curve.points] or [result.budget]
+        return max(budget.U for budget in budgets)
     if figure == "error":
         estimates = workings_of(result).estimates
         return max(abs(own.error) for own in estimates) if estimates else result.error.rms
-    return (
-        getattr(result.error, figure[6:]) if figure.startswith("error_") else getattr(result.spectral, figure)
+    return getattr(
+        result.error if figure.startswith("error_") else result.spectral, figure.removeprefix("error_")
     )
 
 

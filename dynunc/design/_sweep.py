@@ -212,9 +212,8 @@ class Sweep(Summarised, Tabular):
             values = zip(self.axes.items(), corner, strict=True)
             place = ", ".join(f"{name} = {axis[index]:.4g}" for (name, axis), index in values)
             with suppress(DynuncError):
-                for note in workings_of(
-                    grid.evaluated(int(np.ravel_multi_index(corner, grid.shape)))
-                ).condition_warnings:
+                result = grid.evaluated(int(np.ravel_multi_index(corner, grid.shape)))
+                for note in workings_of(result).condition_warnings:
                     shown = Note("{name}: {warning}", name=place, warning=note)
                     found.setdefault(getattr(note, "template", note), shown)
         return list(found.values())

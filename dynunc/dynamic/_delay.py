@@ -16,6 +16,7 @@ from dynunc.transducers import Model
 from dynunc.units import number_in
 
 _MOST_PANELS = 600
+"""A limit on the Gauss rule. Past it, an exact response for each delay costs less."""
 _CYCLES = 4
 """Either side of the group delay.
 

@@ -174,9 +174,8 @@ class Evaluation(Tabular):
         numpy.ndarray
             In the output's unit.
         """
-        return float(self._workings.measurement.model.sensitivity) * np.asarray(
-            self._workings.measurement.y.at(self._times(times))
-        )
+        measurement = self._workings.measurement
+        return float(measurement.model.sensitivity) * np.asarray(measurement.y.at(self._times(times)))
 
     def u_at(self, times: ArrayLike) -> Floats:
         """The standard uncertainty over time, u(t) = sqrt(u_static(t)^2 + e(t)^2 + J*C*J^T).
@@ -193,9 +192,8 @@ class Evaluation(Tabular):
         """
         t = self._times(times)
         reading = reading_at(self, times)
-        scale = convert(
-            1.0, self.unit or self._workings.waveform.unit, self._workings.waveform.unit, difference=True
-        )
+        unit = self._workings.waveform.unit
+        scale = convert(1.0, self.unit or unit, unit, difference=True)
         varying = {
             "dynamic": np.abs(self.error.at(times)),
             "parameters": np.sqrt(self._workings.measurement.parameter_variance(t)),
@@ -249,11 +247,8 @@ class Evaluation(Tabular):
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
 
     def _times(self, times: ArrayLike) -> Floats:
-        return within(
-            finite_points("times", times, unit="s"),
-            self.duration or 0.0,
-            self._workings.measurement.observation.start,
-        )
+        start = self._workings.measurement.observation.start
+        return within(finite_points("times", times, unit="s"), self.duration or 0.0, start)
 
 
 def workings_of(result: Evaluation) -> Workings:
@@ -289,8 +284,4 @@ def figure_warnings(result: Evaluation) -> list[str]:
     """What limits the trust in the error and in u_D."""
     measurement = result._workings.measurement
     given = [*measurement.model.warnings, *result.signal.warnings, *measurement.observation.notes]
-    return [
-        *given,
-        *delay_warnings(measurement, result.error),
-        *spectral_warnings(measurement, result.spectral),
-    ]
+    return given + delay_warnings(measurement, result.error) + spectral_warnings(measurement, result.spectral)

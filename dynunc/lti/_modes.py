@@ -112,20 +112,16 @@ class Modes:
         for pole, weights in self:
             if pole.imag >= 0:
                 poles = pr.merged([*system.poles, (pole, len(weights))])
-                own = list(
-                    Modes.inverse_of(
-                        TransferFunction.over(pr.poly_mul(system.monic, _above(pole, weights)), poles)
-                    )
-                )
+                above = pr.poly_mul(system.monic, _above(pole, weights))
+                own = list(Modes.inverse_of(TransferFunction.over(above, poles)))
                 modes += own + [(mp.conj(p), [mp.conj(c) for c in w]) for p, w in own if pole.imag]
         return Modes(modes)
 
     def forced_response(self, system: TransferFunction) -> "Modes":
         """The steady response to this input: what is left of the whole without the system's own modes."""
         own = {pr.identity(pole) for pole, _ in self}
-        return Modes(mode for mode in self.response(system) if pr.identity(mode[0]) in own).advanced(
-            -system.delay
-        )
+        forced = Modes(mode for mode in self.response(system) if pr.identity(mode[0]) in own)
+        return forced.advanced(-system.delay)
 
     def integral(self, length: Number) -> Number:
         """Over [0, length]."""

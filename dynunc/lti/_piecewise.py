@@ -45,9 +45,13 @@ class Piecewise:
         for (start, modes), stop in zip(inside, [*(start for start, _ in inside[1:]), end], strict=False):
             yield start, None if stop is None else stop - start, modes
 
+    def before(self, end: Number) -> "Piecewise":
+        """Without the pieces that start at `end` or later."""
+        return Piecewise(tuple((start, modes) for start, _, modes in self.spans(end)))
+
     def cut(self, end: Number) -> "Piecewise":
         """The same up to `end`, and zero afterwards."""
-        return Piecewise((*((start, modes) for start, _, modes in self.spans(end)), (end, Modes())))
+        return Piecewise((*self.before(end).pieces, (end, Modes())))
 
     def energy(self, end: Number | None) -> Number:
         """The integral of the square up to `end`, or to infinity if that is None."""

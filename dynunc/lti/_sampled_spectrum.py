@@ -65,9 +65,8 @@ class SampledSpectrum(Spectrum):
             offsets = (points - centres[:, None]) / step
             return np.prod(scipy.special.erfc((_HALF_WIDTH - np.abs(offsets)) / _EDGE) / 2, axis=0)
 
-        bins = np.unique(np.floor(np.abs(centres) / step)[:, None] + np.arange(-_REACH, _REACH + 2)).astype(
-            int
-        )
+        nearest = (np.abs(centres) / step).astype(int)
+        bins = np.unique(nearest[:, None] + np.arange(-_REACH, _REACH + 2))
         bins = bins[(bins >= 0) & (bins < len(omega))]
         weights[bins] *= kept(omega[bins])
         nodes, node_weights = self._gauss(np.abs(centres), np.where(narrow == 0, -step, narrow), step)

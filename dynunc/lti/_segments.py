@@ -169,10 +169,8 @@ def _cover(modes: Modes, start: Number, length: Number, segments: list[Segment],
         segment = _rounded(start, length, _joined(scaled) if joined else scaled)
         with np.errstate(all="ignore"):
             u, unsigned = segment.probes(), replace(segment, weights=tuple(map(np.abs, segment.weights)))
-            size, bound = (
-                np.abs(segment.terms(u).sum(axis=0)).max(),
-                np.abs(unsigned.terms(u)).sum(axis=0).max(),
-            )
+            size = np.abs(segment.terms(u).sum(axis=0)).max()
+            bound = np.abs(unsigned.terms(u)).sum(axis=0).max()
         if segment.rates.real.max(initial=0) > 300:
             break
         if bound <= _MOST_CANCELLATION * size < math.inf:

@@ -126,7 +126,7 @@ def test_a_sweep_takes_no_rounding_for_damping():
 
 def test_a_table_follows_a_long_sine():
     sine = du.Signal.from_time("sin(2*pi*1000*t)")
-    result = du.evaluate(table_up_to(2e3), sine, duration=1.5, initial="steady")
+    result = du.evaluate(table_up_to(2e3), sine, duration=4.5, initial="steady")
     assert result.output_at(1.0001) == pytest.approx((np.exp(0.2j * math.pi) / (1 + 0.5j)).imag, abs=2e-3)
 
 
@@ -174,3 +174,17 @@ def test_the_highest_sample_of_a_ringing_may_come_many_samples_later():
     highest = (np.exp(-times / 5000) * np.sin(math.tau * 0.2504 * times)).max(axis=1)
     result = du.evaluate(IDEAL, ringing, duration=1e6, sample_rate=1)
     assert result.measure("maximum").indicated == pytest.approx(highest.mean(), rel=1e-6)
+
+
+def test_a_baseline_at_a_jump_is_the_level_before_it():
+    result = du.evaluate(IDEAL, du.Signal.from_time("2 + 3*step(t - 0.5)"), duration=1)
+    assert result.measure("peak", start=0.5, baseline="start").true == pytest.approx(3)
+
+
+def test_a_record_of_several_sines_is_right_between_its_first_samples():
+    def sines(t):
+        return sum(np.sin(omega * t + omega) for omega in (0.3, 0.7, 1.1, 1.6, 2.0))
+
+    times = np.arange(0.5, 10)
+    result = du.evaluate(IDEAL, du.Signal.from_samples(sines(np.arange(2000)), 1))
+    assert result.input_at(times) == pytest.approx(sines(times), abs=1e-6)

@@ -13,6 +13,7 @@ _NEAR = 0.2
 _SIGNIFICANT = 3
 """In standard deviations of the transducer's parameters."""
 _MOST_STEPS = 4
+"""A limit on the steps of Newton's method."""
 _SETTLED = 0.01
 """A step of the scale below this changes no digit of U."""
 

@@ -51,12 +51,8 @@ def parameter_component(
     row = propagated(
         Note("Transducer parameters"), uncertain, sensitivities, pairs, kind="parameters", unit=unit, u=u
     )
-    return itemised(
-        row,
-        _parts(
-            uncertain, contributions if alone is None else list(map(float, alone)), math.hypot(*effects), u
-        ),
-    )
+    each = contributions if alone is None else list(map(float, alone))
+    return itemised(row, _parts(uncertain, each, math.hypot(*effects), u))
 
 
 def _parts(uncertain: Mapping[str, Quantity], alone: Sequence[float], linear: float, u: float) -> list[Row]:

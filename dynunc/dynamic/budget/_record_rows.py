@@ -11,7 +11,7 @@ from dynunc.dynamic._measurement import Measurement
 from dynunc.measurands import BareSamples, Instant, Measurand, Reading
 
 _LONGEST_GAP = 10
-"""Samples in a row that resampling fills in. So many neighbours may share their error."""
+"""The limit of samples in a row that reading a record fills in. So many neighbours may share their error."""
 
 
 def check_unclipped(measurement: Measurement, measurand: Measurand | None) -> None:

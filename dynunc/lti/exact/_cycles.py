@@ -29,11 +29,9 @@ class Cycle:
     def advanced(self, time: Number) -> "Cycle":
         """f(t + time), for a `time` of either sign."""
         _, phase = whole_periods(time, self.period)
-        once = [(start, modes) for start, _, modes in self.pieces.spans(self.period)]
-        twice = Piecewise((*once, *((start + self.period, modes) for start, modes in once))).advanced(phase)
-        return Cycle(
-            Piecewise(tuple((start, modes) for start, _, modes in twice.spans(self.period))), self.period
-        )
+        once = self.pieces.before(self.period).pieces
+        twice = Piecewise((*once, *((start + self.period, modes) for start, modes in once)))
+        return Cycle(twice.advanced(phase).before(self.period), self.period)
 
     def plus(self, other: "Cycle") -> "Cycle":
         return Cycle(self.pieces.plus(other.pieces), self.period)
@@ -71,10 +69,8 @@ class Cycle:
         if not tail.decays:
             raise DynuncError("the response to this periodic input grows without bound. Check the model.")
         earlier = tail.folded(self.period, None)
-        within = Piecewise(
-            tuple((t, modes + earlier.advanced(t)) for t, _, modes in single.spans(self.period))
-        )
-        return Cycle(within, self.period), earlier.scaled(-1)
+        within = tuple((t, modes + earlier.advanced(t)) for t, _, modes in single.spans(self.period))
+        return Cycle(Piecewise(within), self.period), earlier.scaled(-1)
 
 
 def whole_periods(time: Number, period: Number) -> tuple[int, Number]:

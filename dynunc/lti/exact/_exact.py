@@ -40,16 +40,13 @@ class Exact(Excitation):
         return Modes(mode for mode in modes if not mode[0].real).advanced(-start).tones
 
     def lines(self) -> tuple[Floats, Floats]:
-        waves = [
-            (
-                float(pole.imag),
-                float(Modes([(pole, weights), (mp.conj(pole), [*map(mp.conj, weights)])]).energy(length)),
-            )
-            for _, length, modes in self.pieces.spans(self.end)
-            for pole, weights in modes
-            if pole.imag * length > math.tau
-        ]
-        return np.array([omega for omega, _ in waves]), np.array([power for _, power in waves])
+        omega, power = [], []
+        for _, length, modes in self.pieces.spans(self.end):
+            for pole, weights in (mode for mode in modes if mode[0].imag * length > math.tau):
+                omega.append(pole.imag)
+                wave = Modes([(pole, weights), (mp.conj(pole), [*map(mp.conj, weights)])])
+                power.append(wave.energy(length))
+        return np.array(omega, float), np.array(power, float)
 
     @property
     def closed_form(self) -> Piecewise:

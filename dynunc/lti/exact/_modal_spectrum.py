@@ -163,14 +163,9 @@ class ModalSpectrum(Spectrum):
         mean = magnitude.mean(axis=0)
         yield mean, 0.0
         early, late = np.triu_indices(len(groups), 1)
-        starts, weights = (
-            np.array([start for start, _ in groups]),
-            (phases[:, early] / phases[:, late]).T / 251,
-        )
-        harmonics, lags = (
-            weights.real @ magnitude + 1j * (weights.imag @ magnitude),
-            starts[late] - starts[early],
-        )
+        starts = np.array([start for start, _ in groups])
+        lags, weights = starts[late] - starts[early], (phases[:, early] / phases[:, late]).T / 251
+        harmonics = weights.real @ magnitude + 1j * (weights.imag @ magnitude)
         keys = np.round(lags * omega[-1], 3)
         for key in np.unique(keys):
             harmonic, lag = harmonics[keys == key].sum(axis=0), float(lags[keys == key][0])

@@ -46,11 +46,8 @@ class Periodic(Excitation):
     @property
     def tones(self) -> list[tuple[float, complex]]:
         orders, fundamental = np.arange(1.0, _HARMONICS + 1), math.tau / self.period
-        phasors = (
-            2j
-            * self.signal.cycle.harmonics(orders)
-            * np.exp(-1j * fundamental * orders * float(self.signal.start))
-        )
+        phasors = 2j * self.signal.cycle.harmonics(orders)
+        phasors *= np.exp(-1j * fundamental * orders * float(self.signal.start))
         present = np.abs(phasors) > 1e-12 * np.abs(phasors).max()
         own = zip((fundamental * orders[present]).tolist(), phasors[present].tolist(), strict=True)
         return [*own, *self._aperiodic.tones]

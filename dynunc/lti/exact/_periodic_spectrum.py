@@ -74,10 +74,8 @@ class _FirstHarmonics(ModalSpectrum):
         edges = np.union1d(self.edges, low[near, None] + widths[near, None] * [0.25, 0.5, 0.75])
         omega, half = quad.gauss_points(edges)
         amplitudes = self._amplitudes(omega, half)
-        early = np.sum(
-            amplitudes[:-1] * np.exp(-1j * omega * (self._breakpoints[:-1] - self.start)[:, None, None]),
-            axis=0,
-        )
+        lags = (self._breakpoints[:-1] - self.start)[:, None, None]
+        early = np.sum(amplitudes[:-1] * np.exp(-1j * omega * lags), axis=0)
         magnitude = np.abs(early[..., None] + amplitudes[-1][..., None] * _PHASES)
         rule = np.array([quad.WEIGHTS / 2, 1.5 * quad.WEIGHTS * quad.NODES])
         ripple = magnitude @ _PHASES.conj() / len(_PHASES)
@@ -141,6 +139,10 @@ class PeriodicSpectrum(Spectrum):
             self.gain, early + late, band, cycle=signal.cycle, start=float(signal.start), length=length
         )
 
+    def _heights(self, orders: Floats) -> Floats:
+        """|K*c| at the harmonics of these `orders`."""
+        return np.abs(self.signal.cycle.harmonics(orders) * self.gain.at(orders * self._spacing))
+
     @cached_property
     def _further(self) -> tuple[Floats, Floats, Floats]:
         """Edges of blocks of the further harmonics; and in each, the sums of |K*c| and of its square."""
@@ -153,29 +155,21 @@ class PeriodicSpectrum(Spectrum):
         taken = np.minimum(counts, _RUN)
         first = np.ceil(edges[:-1] + (counts - taken) // 2)
         each = first[:, None] + np.arange(_RUN)
-        size = np.abs(self.signal.cycle.harmonics(each) * self.gain.at(each * self._spacing)) * (
-            np.arange(_RUN) < taken[:, None]
-        )
+        size = self._heights(each) * (np.arange(_RUN) < taken[:, None])
         # A line on the band's edge lies half within it.
         on_edge = np.abs(each * self._spacing - self.band) < 1e-9 * self._spacing
         power = (size**2).sum(axis=1) * counts / taken
         halves = (size**2 * on_edge).sum(axis=1) / 2
-        return (
-            edges * self._spacing,
-            size.sum(axis=1) * counts / taken,
-            power - halves + np.append(0, halves[:-1]),
-        )
+        power += np.append(0, halves[:-1]) - halves
+        return edges * self._spacing, size.sum(axis=1) * counts / taken, power
 
     def _above(self, omega: Floats) -> Floats:
         """The integral from the last integrated harmonic up to `omega`."""
         edges, _, power = self._further
         total = np.append(0, np.cumsum(power))
-        omega = np.where(
-            omega >= self.band, self._spacing * (math.floor(self.band / self._spacing + 1e-9) + 0.5), omega
-        )
-        return (
-            max(self.unlimited - self._first.integral, 0) * np.interp(omega, edges, total) / (total[-1] or 1)
-        )
+        top = self._spacing * (math.floor(self.band / self._spacing + 1e-9) + 0.5)
+        share = np.interp(np.where(omega >= self.band, top, omega), edges, total) / (total[-1] or 1)
+        return max(self.unlimited - self._first.integral, 0) * share
 
     @property
     def _is_whole(self) -> bool:
@@ -206,7 +200,7 @@ class PeriodicSpectrum(Spectrum):
         # A line's area over its height is taken from the last harmonics that were integrated.
         (centre, half, mean, _), top = self._first.moments, round(self._first.band / self._spacing - 0.5)
         orders = np.arange(top - _RUN + 1.0, top + 1)
-        heights = np.abs(self.signal.cycle.harmonics(orders) * self.gain.at(orders * self._spacing)).sum()
+        heights = self._heights(orders).sum()
         area = (2 * half * mean[0])[centre > (orders[0] - 0.5) * self._spacing].sum() / (heights or math.inf)
         edges, sizes, _ = self._further
         half = np.diff(np.minimum(edges, self.band)) / 2

@@ -156,11 +156,8 @@ class BandLimitedResponse(SampledResponse):
     def _period(self, delay: float, factor: int) -> Floats:
         """One period of a steady part, `factor` points to a sample."""
         harmonics = self.steady[delay]
-        shifted = (
-            harmonics * np.exp(np.linspace(0, -np.pi * self.rate * delay, len(harmonics)) * 1j)
-            if delay
-            else harmonics.copy()
-        )
+        turns = np.exp(np.linspace(0, -np.pi * self.rate * delay, len(harmonics)) * 1j) if delay else 1
+        shifted = harmonics * turns
         shifted[-1] *= 2 if factor == 1 else 1
         return scipy.fft.irfft(shifted, 2 * (len(harmonics) - 1) * factor, norm="forward")
 
@@ -170,9 +167,8 @@ class BandLimitedResponse(SampledResponse):
 
     def _on(self, times: Floats, first: int, periods: dict[float, Floats]) -> Floats:
         """The values at `times`, which are the points of the `periods` from the `first` on."""
-        values = np.concatenate(
-            [self.transient.at(part) for part in np.array_split(times, 1 + len(times) // BLOCK)]
-        )
+        blocks = np.array_split(times, 1 + len(times) // BLOCK)
+        values = np.concatenate([self.transient.at(block) for block in blocks])
         for delay, period in periods.items():
             start = int(np.searchsorted(times, delay))
             values[start:] += period[first + start : first + len(times)]
@@ -201,10 +197,8 @@ class BandLimitedResponse(SampledResponse):
     def _between(self, start: float, end: float) -> tuple[Floats, Floats]:
         """The fine grid from `start` to `end`, with those two and with the values."""
         rate = self.rate * _OVERSAMPLING
-        first, last = (
-            math.floor(start * rate),
-            max(math.ceil(end * rate - 1e-6), math.floor(start * rate) + 1),
-        )
+        first = math.floor(start * rate)
+        last = max(math.ceil(end * rate - 1e-6), first + 1)
         times = np.arange(first, last + 1) / rate
         values = self._on(times, first, self._fine_periods)
         times[[0, -1]], values[[0, -1]] = (start, end), self.at(np.array([start, end]))
@@ -229,15 +223,11 @@ class BandLimitedResponse(SampledResponse):
 
     def _missed_energy(self) -> float:
         """What the trapezoid rule misses of transients that are too quick for the grid."""
-        quick = [
-            (
-                start,
-                Modes(m for m in modes if abs(m[0]) > math.pi * self.rate or m[0].real < -0.3 * self.rate),
-            )
-            for start, modes in self.transient.pieces.shifted_terms()
-        ]
         missed, end = 0.0, self.transient.end
-        for start, modes in quick:
+        for start, every in self.transient.pieces.shifted_terms():
+            modes = Modes(
+                (p, w) for p, w in every if abs(p) > math.pi * self.rate or p.real < -0.3 * self.rate
+            )
             if not modes or start >= end:
                 continue
             own = ExactResponse(Piecewise.sum_of([(start, modes)]), end)
@@ -247,11 +237,7 @@ class BandLimitedResponse(SampledResponse):
             if own.rms > 1e3 * self.transient.rms:
                 continue  # Close poles on both sides of the threshold cancel, so neither half means anything.
             area = float(own.transform(np.zeros(1))[0].real) - trapezoid_weighted(h).sum() / self.rate
-            smooth = (
-                self.on_grid[0] - h[0]
-                if not start
-                else float((self.at(switched_on) - own.at(switched_on))[0])
-            )
+            smooth = float((self.at(switched_on) - own.at(switched_on))[0])
             missed += own.rms**2 * float(end) - trapezoid_weighted(h) @ h / self.rate + 2 * smooth * area
         return missed
 

@@ -110,9 +110,8 @@ def _basis(degree: int) -> Floats:
         return sum((-1) ** i * math.comb(degree + 1, i) * (degree - j - i) ** (degree - k) for i in shifts)
 
     powers = range(degree + 1)
-    return np.array([[math.comb(degree, k) * term(k, j) for j in powers] for k in powers]) / math.factorial(
-        degree
-    )
+    terms = [[math.comb(degree, k) * term(k, j) for j in powers] for k in powers]
+    return np.array(terms) / math.factorial(degree)
 
 
 def moments(z: Complexes, degree: int) -> Complexes:
