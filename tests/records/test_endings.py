@@ -64,3 +64,29 @@ def test_settings_may_name_the_channel_before_each_value(saved):
     header = "Sample Interval,CH1:2.0E-06\nVertical Units,CH1:V,CH2:A\nSource,CH1,CH2\nSecond,Value,Value\n"
     file = saved(header + "".join(f"{at * 2e-6:.6E},{u},{-u}\n" for at, u in enumerate(VALUES)))
     assert [du.read_record(file, name).unit for name in ("CH1", "CH2")] == ["V", "A"]
+
+
+@pytest.mark.parametrize("line", ["Sample rate unit: kHz", "Sample rate units,kHz,", "# fs_unit = kHz"])
+def test_a_line_of_its_own_may_give_the_unit_of_the_rate(saved, line):
+    assert du.read_record(saved(f"Sample rate: 2.5\n{line}\nU (V)\n0.1\n0.3\n0.2\n")).sample_rate == 2500
+
+
+def test_a_rate_beside_a_decimation_is_no_time_base(saved):
+    text = "Sample rate: 1000 Hz\nDecimation: {}\nU (V)\n0.1\n0.3\n0.2\n"
+    assert du.read_record(saved(text.format(1))).sample_rate == 1000
+    with pytest.raises(du.DynuncError, match="Give sample_rate"):
+        du.read_record(file := saved(text.format(10)))
+    assert du.read_record(file, sample_rate=100).sample_rate == 100
+
+
+def test_points_that_may_group_thousands_among_whole_numbers_are_refused(saved):
+    file = saved("t (s);F (N)\n0;987\n1;1.005\n2;1.250\n3;640\n")
+    with pytest.raises(du.DynuncError, match=r'"1\.005" may stand for decimals or thousands'):
+        du.read_record(file)
+    assert du.read_record(file, decimal=",").values.tolist() == [987, 1005, 1250, 640]
+    assert du.read_record(saved("t (s);F (N)\n100;1.005\n101;1.250\n102;2\n")).values[0] == 1.005
+
+
+def test_times_beside_nothing_but_text_are_no_signal(saved):
+    with pytest.raises(du.DynuncError, match="no channel"):
+        du.read_record(saved("Time (s),State\n0.0,on\n0.1,on\n0.2,off\n0.3,off\n"), sample_rate=10)

@@ -13,10 +13,8 @@ from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import FEW_CHANNELS, MAX_BYTES, MAX_VALUES, check_limit, check_size
 from dynunc.records.formats._shared import array_columns, check_unpacked, damaged, stated_unit
 from dynunc.records.text._cells import Marks
-from dynunc.records.text._settings import Settings, key_of, read_settings
+from dynunc.records.text._settings import Settings, read_settings
 from dynunc.records.text._stated import apply_settings
-
-_UNIT_OF = re.compile(r"(?i)(.+?)[_ .]?units?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +87,8 @@ def gather_variables(format: str, variables: Iterable[Variable]) -> Sheet:
 
 
 def _settings(stated: Mapping[str, str]) -> Settings:
-    """The unit of a number may be an entry of its own, as dt_unit is of dt."""
-    units = {match[1]: unit for key, unit in stated.items() if (match := _UNIT_OF.fullmatch(key))}
-    # Only in a file of arrays is a start time surely a number of seconds.
-    stated = {re.sub(r"(?i)^start_?time$", "t0", key): value for key, value in stated.items()}
-    timed = ("interval", "rate", "start", "origin")
-    rows = [[k, v, units[k]] if k in units and key_of(k) in timed else [k, v] for k, v in stated.items()]
+    """Only in a file of arrays is a start time surely a number of seconds."""
+    rows = [[re.sub(r"(?i)^start_?time", "t0", key), value] for key, value in stated.items()]
     return read_settings(rows, Marks())
 
 

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from dynunc._errors import DynuncError, quoted
 from dynunc.records._columns import Kind
@@ -109,30 +109,40 @@ def _is_one_column(lines: Sequence[str], data: Sequence[str], decimal: str | Non
     raise one_or_two(next(line.strip() for line in data if "," in line))
 
 
+def _thousand_among(column: Sequence[str]) -> str:
+    """A cell such as 1.005, if its column also has a whole number such as 987."""
+    pointed = [cell for cell in column if re.fullmatch(r"-?[1-9]\d?\.\d{3}", cell)]
+    return pointed[0] if pointed and any(re.fullmatch(r"-?[1-9]\d\d", cell) for cell in column) else ""
+
+
 def one_or_two(row: str) -> DynuncError:
     return DynuncError(
         '{row} may be one number or two. Give `decimal=","` or `separator=","`.', row=quoted(row)
     )
 
 
-def find_marks(cells: Sequence[str], separator: str, decimal: str | None, header: str) -> Marks:
-    """The decimal mark that `cells` show or, where each comma could also mark thousands, their `header`."""
+def find_marks(rows: Sequence[list[str]], separator: str, decimal: str | None, header: str) -> Marks:
+    """The decimal mark that `rows` show or, where each comma could also mark thousands, their `header`."""
     if decimal:
         return Marks(decimal, grouped=True)
-    if not any("," in cell for cell in cells) and any("." in cell for cell in cells):
+    cells = [cell for row in rows for cell in row]
+    if not any("," in cell for cell in cells) and any(shown_marks(cell) == (".", "") for cell in cells):
         return Marks(".")
     shown = Counter(map(shown_marks, cells))
     clear = {mark: shown[mark, ""] + shown[mark, other] for mark, other in (".,", ",.")}
     if any(clear.values()):
         mark, other = ".," if clear["."] >= clear[","] else ",."
         return Marks(mark, grouped=shown[mark, other] > 0 and not clear[other])
-    if shown[".", "."] or not shown[",", ","]:
-        return Marks("," if separator == ";" and not shown[".", "."] else ".")
+    if shown[".", "."]:
+        example = next(filter(None, map(_thousand_among, zip_longest(*rows, fillvalue=""))), None)
+        if not example:
+            return Marks(".")
     # Those who write with semicolons, or in Cyrillic, never group thousands with a comma.
-    if separator == ";" or re.search("[А-я]", header):
+    elif separator == ";" or (shown[",", ","] and re.search("[А-я]", header)):
         return Marks(",")
-    example = next(cell for cell in cells if shown_marks(cell) == (",", ","))
+    elif not (example := next((cell for cell in cells if shown_marks(cell) == (",", ",")), None)):
+        return Marks(".")
     raise DynuncError(
-        'the comma in {example} may mark decimals or thousands. Give `decimal=","` or `decimal="."`.',
+        'the mark in {example} may stand for decimals or thousands. Give `decimal=","` or `decimal="."`.',
         example=quoted(example),
     )

@@ -101,7 +101,7 @@ def find_layout(text: str, given: Given, known: Sequence[Heading]) -> Layout:
     worded = {at for at, kind in enumerate(kinds) if kind is Kind.TEXT and _may_qualify(_words_at(body, at))}
 
     # The numbers, and what the header states about them.
-    marks = find_marks([cell for row in body for cell in row.cells], separator, given.decimal, "".join(above))
+    marks = find_marks([row.cells for row in body], separator, given.decimal, "".join(above))
     header = [_setting_cells(line, separator) for line in above if line.strip()]
     settings = read_settings(header + beside, marks)
     start = after_lines(text, top.at)

@@ -29,6 +29,7 @@ _KEYS = {
     "time_unit": "(?:horizontal|h|x|x_axis|time|interval)_units?(?:_label)?|x_dimension",
     "names": "(?:trace|transducer|signal)_name|source|channel(?:_names?|_title)?",
     "scale": "(?:scal(?:e|ing)|calibration|conversion)_factor|conversion|scale|gain|slope|y_mult(?:iplier)?",
+    "thinning": "(?:decimation|down_sampl(?:e|ing))(?:_(?:factor|ratio))?",
     "y_step": "y_inc(?:rement)?",
     "y_origin": "y_or(?:igin|g)",
     "y_reference": "y_ref(?:erence)?",
@@ -41,6 +42,8 @@ _KEY = re.compile(
     r"\s*(?:$|[:=]\s*|(?<=\s)(?=[-+.\d]|(?P<word>\S+$)))(?P<value>.*)",
     re.IGNORECASE,
 )
+_TIMING = ("interval", "rate", "start", "origin")
+_UNIT_OF = re.compile(r"(?i)([^:=]+?)[_ .]?units?\b[\s:=]*(\S+)\s*")
 _PREFIXES = {"": 1.0, "m": 1e-3, "k": 1e3, "K": 1e3, "к": 1e3, "M": 1e6, "М": 1e6, "G": 1e9, "Г": 1e9}
 _RATE = re.compile(r"([mkKкMМGГ]?)(?i:hz|гц|(?:s|sa|samples?|pts)/s(?:ec)?|sps|1/s|)")
 _QUANTITY = re.compile(
@@ -90,14 +93,19 @@ def is_sentence(line: str) -> bool:
 
 
 def _entries(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, list[str]]]:
-    """Each setting's key, the unit in its label and its values, which stand after it or below it."""
+    """Each setting's key, its unit and its values, which stand after it or below it.
+
+    The unit is in its label, or on a line of its own, as dt_unit is that of dt.
+    """
+    lines = (_UNIT_OF.fullmatch(" ".join(row)[:MAX_LABEL]) for row in rows)
+    units = {key: line[2] for line in lines if line and (key := key_of(line[1])) in _TIMING}
     for row, below in zip(rows, [*rows[1:], []], strict=False):
         keys = [(at, key) for at, cell in enumerate(row) if (key := key_of(cell))]
         for (at, key), end in zip(keys, [*(at for at, _ in keys[1:]), len(row)], strict=False):
             match = _KEY.fullmatch(row[at])
             assert match is not None
             values = [cell for cell in (match["value"], *row[at + 1 : end]) if cell]
-            if key in ("interval", "rate", "start", "origin") and not re.search(r"\d", "".join(values[:1])):
+            if key in _TIMING and not re.search(r"\d", "".join(values[:1])):
                 values = list(below[at : at + 1]) if at or len(keys) > 1 else []
             elif key == "units" and not match["value"] and len(keys) == 1 and len(values) > 1:
                 values = list(row[at + 1 :])
@@ -105,11 +113,11 @@ def _entries(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, list[str
             tagged = [re.findall(r"[A-Za-z]\w*:\s*(\S+)", value[:MAX_LABEL]) for value in values]
             if all(tagged):
                 values = [value for own in tagged for value in own]
-            yield key, match["unit"] or match["suffix"] or "", values
+            yield key, match["unit"] or match["suffix"] or units.get(key, ""), values
 
 
 def _factor(key: str, unit: str) -> float | None:
-    if key == "count" or key.startswith("y_"):
+    if key not in _TIMING:
         return 1.0
     if key == "rate":
         match = _RATE.fullmatch(unit)
@@ -147,7 +155,7 @@ def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
     numbers: dict[str, list[float]] = defaultdict(list)
     settings, bare = Settings(), set()
     for key, unit, values in _entries(rows):
-        if key in ("interval", "rate", "start", "origin", "count", "y_step", "y_origin", "y_reference"):
+        if key in (*_TIMING, "count", "thinning", "y_step", "y_origin", "y_reference"):
             found = _quantities(key, unit, values, marks)
             numbers[key] += found
             if found and not (unit or re.search(r"[^\W\deE]", "".join(values))):
@@ -180,8 +188,9 @@ def read_settings(rows: Sequence[Sequence[str]], marks: Marks) -> Settings:
         }
     settings.is_bare = not scale and "interval" in bare and first % 1 == 0
     # A scope's rate is its converter's, and an export may be thinned. A shorter interval contradicts it.
-    settings.interval = numbers["interval"] or [1 / rate for rate in numbers["rate"]]
-    if numbers["rate"] and settings.interval[0] * numbers["rate"][0] < 0.99:
+    is_thinned = max(numbers["thinning"], default=1) > 1
+    settings.interval = numbers["interval"] or [1 / rate for rate in numbers["rate"] if not is_thinned]
+    if numbers["rate"] and sum(settings.interval[:1]) * numbers["rate"][0] < 0.99:
         settings.interval = []
     # Beside an origin in time, "Start" is the number of the first sample.
     settings.start, settings.count = numbers["origin"] or numbers["start"], numbers["count"]

@@ -73,7 +73,7 @@ class Channels:
         self.times = [column for _, times in found for column in times]
         # Alone in its group, a column of times can only be that of the other groups.
         alone = [group[0] for group in groups.values() if len(group) == 1 < len(sheet.columns)]
-        alone = [column for column in alone if column.lines is None and is_named_time(column)]
+        alone = list(filter(is_named_time, alone))
         for column in alone:
             self.times += [] if column in self.times else [column]
             if sum(len(other.values) == len(column.values) for other in alone) == 1:
