@@ -22,7 +22,7 @@ from dynunc.cli._restore import restore
 
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 """Searching the libraries' objects for garbage, as they load and at the end, is time lost."""
-_FLAGS = [flag("--version", "Show the version."), LANGUAGE]
+_FLAGS: list[Any] = [flag("--version", "Show the version."), LANGUAGE]
 COMMANDS = {
     str(own.name): own for own in (run, new, models, course, inspect, identify, restore, compare, app)
 }
@@ -43,14 +43,7 @@ class Program(Translated, click.Group):
         }
 
 
-@click.command(
-    cls=Program,
-    help=Program.__doc__,
-    params=[*_FLAGS],
-    commands=COMMANDS,
-    invoke_without_command=True,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+@click.group(cls=Program, help=Program.__doc__, params=_FLAGS, commands=COMMANDS, invoke_without_command=True)
 @click.pass_context
 def program(context: click.Context, version: bool | None, lang: str | None) -> None:
     if version:
@@ -77,8 +70,8 @@ def main(arguments: list[str] | None = None) -> None:
     asked = {"lang": own for own in re.findall(r"(?:^|\0)--lang[=\0](en|uk)(?![^\0])", "\0".join(typed))}  # noqa: B035
     try:
         # On Windows, click spreads even a quoted pattern, and would lose the order of the shots.
-        spreads = "--files" not in typed
-        program.main(arguments, "dynunc", standalone_mode=False, windows_expand_args=spreads, obj=asked)
+        options: Any = {"windows_expand_args": "--files" not in typed, "help_option_names": ["-h", "--help"]}
+        program.main(arguments, "dynunc", standalone_mode=False, obj=asked, **options)
         sys.exit(0)
     except click.Abort:
         sys.exit(130)

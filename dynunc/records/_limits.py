@@ -10,14 +10,14 @@ MAX_VALUES = 100_000_000
 MAX_LINE_LENGTH = 100_000
 MAX_HEADER_LINES = 1000
 MAX_LABEL = 200
-"""A longer heading or setting is taken as it stands, and is not searched for a unit or a number."""
+"""A longer cell, heading or setting is taken as text, and is not searched for a unit or a number."""
 MAX_WORKBOOK_BYTES = 100_000_000
 MAX_WORKBOOK_CELLS = 10_000_000
 MAX_MAGNITUDE = 1e100
 FEW_CHANNELS = 16
 """A table of no more rows, and of more columns, may have a channel in each row."""
 GLANCE = 2000
-"""So many of a column's first values tell what it is."""
+"""So many of a column's first values tell what it is, as the manual states."""
 
 
 def check_limit(count: int, most: int, what: str) -> None:

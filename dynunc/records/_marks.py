@@ -27,12 +27,8 @@ def blank_marks(column: Column) -> None:
         column.values = np.where(is_marked, np.nan, column.values)
         column.flaws.append(Flaw(mended(cause), lines, kind))
 
-    name = quoted(column.label)
-    if (
-        max(np.fmax.reduce(column.values, initial=0), -np.fmin.reduce(column.values, initial=0))
-        > _OVERLOAD[0]
-    ):
-        size = np.abs(column.values)
+    name, size = quoted(column.label), np.abs(column.values)
+    if np.any(size > _OVERLOAD[0]):
         is_overload = ((size > _OVERLOAD[0]) & (size < _OVERLOAD[1])) | (size > MAX_MAGNITUDE)
         blank(is_overload, Note("{name} is infinite, or marked as an overload.", name=name), "bad")
     for mark in _marks_among(column.values):

@@ -8,7 +8,7 @@ from dynunc._notes import Note
 from dynunc._schema import Amount, Folder, Section
 from dynunc.gum.assessment import Calibration
 from dynunc.gum.core import Quantity, notes_of
-from dynunc.gum.statistics import CurveFit, fit_curve, least_squares
+from dynunc.gum.statistics import fit_curve, least_squares
 from dynunc.study._inputs import read_column, read_reading
 from dynunc.units import RELATIVE, convert
 
@@ -65,12 +65,12 @@ def run_fit(section: FitSection, folder: Folder, *, title: str = "") -> Calibrat
     check.at_most(len(section.predict) + len(section.inverse), MAX_PREDICTIONS, Note("points"))
     with located("predict"):
         predictions = {Quantity(at).to(x_unit).value: curve.predict(at) for at in section.predict}
-    inverses = tuple(
-        _inverse(curve, reading, number, folder) for number, reading in enumerate(section.inverse, 1)
-    )
-    doubts = [
-        note for found in (*predictions.values(), *(x for _, x in inverses)) for note in notes_of(found)
-    ]
+    readings = []
+    for number, reading in enumerate(section.inverse, 1):
+        with located(f"inverse[{number}]"):
+            readings.append(curve.inverse(read_reading(reading, folder)))
+    inverses = tuple((curve.predict(found.value).value, found) for found in readings)
+    doubts = [note for found in (*predictions.values(), *readings) for note in notes_of(found)]
     warnings = tuple(dict.fromkeys([*notes, *x_notes, *curve.warnings, *doubts]))
     return Calibration(title, curve, predictions, section.x_label, section.y_label, warnings, inverses)
 
@@ -88,9 +88,3 @@ def _spread(key: str, given: Any, folder: Folder, of: str, unit: str) -> Any:
         )
     with located(key):
         return convert(values, own or unit, unit, difference=True)
-
-
-def _inverse(curve: CurveFit, reading: object, number: int, folder: Folder) -> tuple[float, Quantity]:
-    with located(f"inverse[{number}]"):
-        x = curve.inverse(read_reading(reading, folder))
-    return curve.predict(x.value).value, x

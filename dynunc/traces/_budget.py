@@ -40,10 +40,13 @@ _UNLISTED = 1e-7
 Entries = Mapping[Node, ErrorSource]
 
 
+def _widest(entries: Entries) -> ErrorSource:
+    return max(entries.values(), key=lambda source: source.size)
+
+
 def _errors(entries: Entries) -> Iterator[dict[Node, Floats]]:
     """Those of each channel, for each move of one source."""
-    widest = max(entries.values(), key=lambda source: source.size)
-    for z in widest.moves():
+    for z in _widest(entries).moves():
         used = {channel: z[: source.size] for channel, source in entries.items()}
         yield {channel: entries[channel].error(own) for channel, own in used.items() if own.any()}
 
@@ -56,11 +59,8 @@ class _Effect:
     """The odd and even parts that one source gives to several results, of shape (moves, results)."""
 
     def __init__(self, node: Node, entries: Entries, change: Callable[[Floats], Floats]) -> None:
-        self.source = max(entries.values(), key=lambda source: source.size)
-        self.channels = list(entries)
-        self._changes = (
-            [change(node.moved(errors, step)) for step in (1, -1)] for errors in _errors(entries)
-        )
+        self.source, self.channels = _widest(entries), list(entries)
+        self._changes = ([change(node.moved(own, step)) for step in (1, -1)] for own in _errors(entries))
         self._found: list[list[Floats]] = []
         self.extend_to(self.source.count)
 
@@ -87,14 +87,11 @@ class _Effect:
         source, drawn = self.source, len(self.odd) if self.source.variance else 0
         odd, even = self.odd[: source.count, result], self.even[: source.count, result]
         size = math.sqrt(self.variance[result])
-        scale = size / (math.hypot(*odd, *even) or 1)
+        scale, dof = size / (math.hypot(*odd, *even) or 1), 3 * drawn / source.count or math.inf
         for move, (first, second) in enumerate(zip(odd.tolist(), even.tolist(), strict=True)):
             yield scale * first, source.origin(move, drawn)
             if abs(second) > _UNLISTED * size:
-                yield (
-                    scale * second,
-                    elementary(f"{source.name}/{move}/even", 3 * drawn / source.count or math.inf),
-                )
+                yield scale * second, elementary(f"{source.name}/{move}/even", dof)
 
 
 def rows_of(
@@ -129,9 +126,7 @@ def rows_of(
 
 def _crest_shift(node: Node, change: Callable[[Floats], Floats]) -> Floats | float:
     """The shift by all the noise at once at ±2z, less that at ±z."""
-    noises = [
-        own for own in node.reach.values() if any(s.variance and s.kind == "noise" for s in own.values())
-    ]
+    noises = [own for own in node.reach.values() if (one := _widest(own)).variance and one.kind == "noise"]
     count, growths = max(draws_for(len(node.values)) // 4, FEWEST_DRAWS), []
     for draw in islice(zip(*map(_errors, noises), strict=True), count):
         errors = {key: np.sum([own[key] for own in draw if key in own], axis=0) for key in set().union(*draw)}
@@ -178,10 +173,8 @@ def band_of(node: Node) -> Floats:
                     origins.append(source.origin(move))
     if origins:
         # Two sensors that were calibrated against one reference are correlated.
-        axes = {
-            str(i): Quantity(0, components=[component_of("", own, "standard")])
-            for i, own in enumerate(origins)
-        }
+        parts = (component_of("", own, "standard") for own in origins)
+        axes = {str(i): Quantity(0, components=[part]) for i, part in enumerate(parts)}
         variance += np.einsum("in,in->n", input_correlations(axes, None) @ shapes, shapes)
     # A resultant at rest is all noise, so twice the noise's power shifts it by only sqrt(2) - 1 of itself.
     return np.sqrt(np.maximum(variance, 0) + (shift / (math.sqrt(2) - 1)) ** 2)

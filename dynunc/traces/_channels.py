@@ -60,20 +60,13 @@ class Sources:
         if not acts_on(part, unit) and acts_on(part, "s"):
             # A delay moves each sample by its slope.
             (delay, origin), slope = errors_over(part, np.zeros(1), "s")[0], np.gradient(values) * rate
-            errors = [(-delay[0] * slope, origin)]
-        else:
-            u = part.u_at(0.0, unit) if unit or not part.unit else Quantity(0, components=[part]).u
-            for end in (values.min(), values.max()) if range_of(part, unit) else ():
-                Quantity(float(end), unit=unit, components=[part])  # refuses a value outside the range
-            if part.kind in ("quantization", "noise") and u:
-                name = f"{self._name}/{number}/{part.name}"
-                return (
-                    self._rounding(name, part.name, u)
-                    if part.kind == "quantization"
-                    else self._hiss(name, part, u)
-                )
-            errors = errors_over(part, values, unit)
-        return _of_errors(part.name, part, errors)
+            return _of_errors(part.name, part, [(-delay[0] * slope, origin)])
+        u = part.u_at(0.0, unit) if unit or not part.unit else Quantity(0, components=[part]).u
+        for end in (values.min(), values.max()) if range_of(part, unit) else ():
+            Quantity(float(end), unit=unit, components=[part])  # refuses a value outside the range
+        if u and (drawn := {"quantization": self._rounding, "noise": self._hiss}.get(part.kind)):
+            return drawn(f"{self._name}/{number}/{part.name}", part, u)
+        return _of_errors(part.name, part, errors_over(part, values, unit))
 
     def _hiss(self, name: str, part: Component, u: float) -> ErrorSource:
         """White within its bandwidth. Sampling folds what lies above half the sample rate into the band."""
@@ -91,18 +84,11 @@ class Sources:
 
         return ErrorSource(name, label, "noise", self.count, error, lambda: u * u, draws_for(self.count))
 
-    def _rounding(self, name: str, label: str, u: float) -> ErrorSource:
+    def _rounding(self, name: str, part: Component, u: float) -> ErrorSource:
         """Samples at one of the converter's levels share their error, so that a steady reading keeps it."""
         levels, level_of = np.unique(np.round(self.record.values / (u * math.sqrt(12))), return_inverse=True)
-        return ErrorSource(
-            name,
-            label,
-            "quantization",
-            len(levels),
-            lambda z: u * z[level_of],
-            lambda: u * u,
-            draws_for(self.count),
-        )
+        white = self._noise(name, part.name, u)
+        return replace(white, kind="quantization", size=len(levels), error=lambda z: u * z[level_of])
 
 
 def _of_errors(label: str, part: Component, errors: Sequence[tuple[Floats, Origin]]) -> ErrorSource:

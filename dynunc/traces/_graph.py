@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,8 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc.measurands import ErrorSource
 
+Function = Callable[..., Any]
+
 
 @dataclass(frozen=True, eq=False)
 class Node:
@@ -22,7 +24,7 @@ class Node:
     sources: Sequence[ErrorSource] = ()
     channel: str | None = None
     """Its name, if it is a record."""
-    function: Callable[..., Any] | None = None
+    function: Function | None = None
     operands: Sequence[Node] = ()
     is_pointwise: bool = True
     """Whether each sample depends only on the channels' samples at its own time."""
@@ -38,14 +40,13 @@ class Node:
                 found.setdefault(source.name, {})[node] = source
         return found
 
+    @np.errstate(all="ignore")
     def moved(self, errors: Mapping[Node, Floats], step: float) -> Floats:
         """Its samples when `step` times their `errors` are added to some of the channels."""
         changed = {node: node.values + step * error for node, error in errors.items()}
         for node in (*self.earlier, self):
             if node.function and any(operand in changed for operand in node.operands):
-                changed[node] = _called(
-                    node.function, [changed.get(own, own.values) for own in node.operands]
-                )
+                changed[node] = node.function(*(changed.get(own, own.values) for own in node.operands))
         if not np.isfinite(changed[self].sum()):
             raise DynuncError(
                 "within its uncertainty the trace has no real value. Look for the root or logarithm of a "
@@ -54,17 +55,12 @@ class Node:
         return changed[self]
 
 
-def applied(function: Callable[..., Any], operands: Iterable[Node], is_pointwise: bool = True) -> Node:
-    nodes = list(operands)
+@np.errstate(all="ignore")
+def applied(function: Function, nodes: Sequence[Node], is_pointwise: bool = True) -> Node:
     return Node(
-        _called(function, [node.values for node in nodes]),
+        function(*(node.values for node in nodes)),
         function=function,
         operands=nodes,
         is_pointwise=is_pointwise and all(node.is_pointwise for node in nodes),
         earlier=list(dict.fromkeys(own for node in nodes for own in (*node.earlier, node))),
     )
-
-
-def _called(function: Callable[..., Any], arguments: Sequence[Floats]) -> Floats:
-    with np.errstate(all="ignore"):
-        return function(*arguments)

@@ -51,12 +51,7 @@ class OwnFunction(Measurand):
 
 
 def measure_node(
-    node: Node,
-    clock: Clock,
-    unit: str,
-    measurands: Sequence[Measurand],
-    coverage: float,
-    notes: Sequence[str],
+    node: Node, clock: Clock, unit: str, measurands: Sequence[Measurand], coverage: float, notes: list[str]
 ) -> list[Measured]:
     """All the `measurands` from one pass over the sources."""
     held = [each.in_unit(unit).held_at(clock.waveform(node.values)) for each in measurands]
@@ -71,10 +66,8 @@ def measure_node(
         return np.where(is_angle, (moved + math.pi) % math.tau - math.pi, moved)
 
     values = read(node.values)
-    found = []
-    for given, each, value, rows in zip(
-        measurands, held, values.tolist(), rows_of(node, change, held), strict=True
-    ):
+    found, all_rows = [], rows_of(node, change, held)
+    for given, each, value, rows in zip(measurands, held, values.tolist(), all_rows, strict=True):
         rows += _sampling_rows(each, clock, node.values, value, math.hypot(*(row.u for row in rows)))
         rows = rows or [Component(Note("Record noise"), 0.0)]
         budget = combine(value, rows, unit=each.unit(unit), name=each.name, coverage=coverage)

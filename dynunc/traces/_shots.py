@@ -1,15 +1,16 @@
 """The measurands of one shot's channels, and those of many shots with their means."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._display import Tabular
-from dynunc._errors import DynuncError
+from dynunc._errors import DynuncError, placed
 from dynunc._notes import Note
 from dynunc.gum.core import Component, Origin, component_of, origin_of, summed
 from dynunc.gum.propagation import Budget, combine
@@ -87,10 +88,18 @@ class Shots(Tabular):
 class _Row:
     """One row's sum over the shots: what they have in `common`, and the variance that is each one's `own`."""
 
+    label: str
     kind: str
     common: Origin = field(default_factory=lambda: Origin({}))
     own: float = 0.0
     dof: float = math.inf
+
+    def add(self, part: Component) -> None:
+        origin = origin_of(part)
+        if all(source.startswith(OF_RECORD) for source in origin.terms):
+            self.own += part.u**2
+        elif part.u:
+            self.common, self.dof = summed([(1.0, self.common), (part.u, origin)]), min(self.dof, part.dof)
 
 
 class Tally:
@@ -101,7 +110,7 @@ class Tally:
         self._shots: list[Shot] = []
         self._units: dict[str, str] = {}
         self._names: dict[str, str] = {}
-        self._rows: dict[str, dict[tuple[str, int], _Row]] = {}
+        self._rows: dict[str, dict[tuple[str, int], _Row]] = defaultdict(dict)
 
     def add(self, file: str, measured: Mapping[str, Measured] | str) -> None:
         """A file with what was `measured`, or with the cause of its refusal."""
@@ -117,38 +126,29 @@ class Tally:
                 first=self._units[name] or "1",
             )
             return self.add(file, problem)
+        value, u, U = {}, {}, {}
         for name, own in measured.items():
-            self._names[name] = own.budget.name
-            labels: list[str] = []
+            self._names[name], rows, seen = own.budget.name, self._rows[name], Counter[str]()
+            value[name], u[name], U[name] = own.budget.value, own.budget.u, own.budget.U
             for part in own.quantity.components:
-                key = part.name, labels.count(part.name)
-                _accumulate(self._rows.setdefault(name, {}).setdefault(key, _Row(part.kind)), part)
-                labels.append(part.name)
-        value, u, U = (
-            {n: getattr(own.budget, key) for n, own in measured.items()} for key in ("value", "u", "U")
-        )
+                seen[part.name] += 1
+                rows.setdefault((part.name, seen[part.name]), _Row(part.name, part.kind)).add(part)
         notes = dict.fromkeys(note for own in measured.values() for note in own.warnings)
         return self._shots.append(Shot(file, value, u, U, "", tuple(notes)))
 
     def result(self, title: str) -> Shots:
         good = [shot for shot in self._shots if not shot.problem]
         if not good:
-            raise DynuncError(
-                *(Note("{place}: {cause}", place=s.file, cause=s.problem) for s in self._shots[:3])
-            )
+            raise DynuncError(*(placed(shot.file, cast(Note, shot.problem)) for shot in self._shots[:3]))
         means, expected, count = {}, {}, len(good)
         for name, unit in self._units.items():
-            values, rows = np.array([shot.value[name] for shot in good]), self._rows[name].items()
-            common = [
-                component_of(label, summed([(1 / count, row.common)]), row.kind, row.dof)
-                for (label, _), row in rows
-                if row.common.terms
-            ]
-            own = [
-                Component(label, math.sqrt(row.own) / count, kind=row.kind)
-                for (label, _), row in rows
-                if row.own
-            ]
+            values, common, own = np.array([shot.value[name] for shot in good]), [], []
+            for row in self._rows[name].values():
+                if row.common.terms:
+                    mean = summed([(1 / count, row.common)])
+                    common.append(component_of(row.label, mean, row.kind, row.dof))
+                if row.own:
+                    own.append(Component(row.label, math.sqrt(row.own) / count, kind=row.kind))
             stated = {"unit": unit, "name": self._names[name], "coverage": self._coverage}
             means[name] = combine(values.mean(), common + own or [Component("", 0.0)], **stated)  # type: ignore[arg-type]
             if count > 1:
@@ -173,11 +173,3 @@ class Tally:
         if left := len(self._shots) - measured:
             notes.insert(0, Note("Files that gave no result: {count}. The table has the causes.", count=left))
         return tuple(notes)
-
-
-def _accumulate(row: _Row, part: Component) -> None:
-    origin = origin_of(part)
-    if all(source.startswith(OF_RECORD) for source in origin.terms):
-        row.own += part.u**2
-    elif part.u:
-        row.common, row.dof = summed([(1.0, row.common), (part.u, origin)]), min(row.dof, part.dof)

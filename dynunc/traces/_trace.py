@@ -32,7 +32,7 @@ from dynunc.records import Record, as_record, noise_of
 from dynunc.traces._arithmetic import EQUATIONS, OF_ONE_KIND, Scale, equation_of, unit_in_own_words
 from dynunc.traces._budget import band_of
 from dynunc.traces._channels import Sources
-from dynunc.traces._graph import Node, applied
+from dynunc.traces._graph import Function, Node, applied
 from dynunc.traces._measure import Clock, OwnFunction, measure_node
 from dynunc.units import convert, read_unit, times
 
@@ -108,11 +108,10 @@ class Trace(Tabular, np.lib.mixins.NDArrayOperatorsMixin):
         self._scale = inner._scale._replace(unit=samples.unit) if inner else Scale.of_reading(samples.unit)
         share = samples.u_sample_rate / samples.sample_rate
         self._clock = Clock(samples.sample_rate, samples.start, share, is_periodic)
-        self._node = Node(
-            np.zeros(len(samples.values)) if inner else samples.values, sources, None if inner else self.name
-        )
         if inner:
-            self._node = applied(operator.add, [inner._node, self._node])
+            self._node = applied(operator.add, [inner._node, Node(np.zeros(len(samples.values)), sources)])
+        else:
+            self._node = Node(samples.values, sources, self.name)
         if unit and unit != self.unit:
             vars(self).update(vars(self.to(unit)))
 
@@ -160,7 +159,9 @@ class Trace(Tabular, np.lib.mixins.NDArrayOperatorsMixin):
         def converted(samples: Floats) -> Floats:
             return convert(samples, own, unit, difference=is_difference)
 
-        return _derived(converted, [self], self._scale._replace(unit=unit), name=self.name)
+        result = _derived(converted, [self], self._scale._replace(unit=unit))
+        result.name = self.name
+        return result
 
     def derivative(self) -> Trace:
         """The rate of change, per second, by central differences. Noise grows with the sample rate."""
@@ -276,8 +277,7 @@ class Trace(Tabular, np.lib.mixins.NDArrayOperatorsMixin):
         numbers = {i: check.real("number", own) for i, own in enumerate(inputs) if isinstance(own, Real)}
         operands = [own if isinstance(own, Trace) else self._constant(own, bare) for own in inputs]
         if (unit := unit_in_own_words(ufunc, [own._scale for own in operands], numbers)) is not None:
-            is_same = unit == self.unit
-            return _derived(ufunc, operands, self._scale if is_same else Scale(unit))
+            return _derived(ufunc, operands, self._scale if unit == self.unit else Scale(unit))
         # An exponent or a factor is part of the equation, where the rules for units can see it.
         typed = {} if bare else {i: f"({number!r})" for i, number in numbers.items()}
         named = {"ab"[i]: own for i, own in enumerate(operands) if i not in typed}
@@ -316,17 +316,8 @@ class Trace(Tabular, np.lib.mixins.NDArrayOperatorsMixin):
         return "\n".join([head, *(f"Warning: {note}" for note in self.warnings)])
 
     def _record(self) -> Record:
-        clock = self._clock
-        return Record(
-            self.values,
-            clock.rate,
-            self.unit,
-            self.name,
-            clock.start,
-            self.warnings,
-            None,
-            clock.u * clock.rate,
-        )
+        record = Record(self.values, self.sample_rate, self.unit, self.name, self._clock.start, self.warnings)
+        return replace(record, u_sample_rate=self._clock.u * self.sample_rate)
 
     def _constant(self, given: object, bare: str) -> Trace:
         """A number, a text or a Quantity, or exact samples, on this trace's clock."""
@@ -357,18 +348,12 @@ def from_equation(text: str, traces: Mapping[str, Trace], unit: str = "") -> Tra
 def measure_trace(trace: Trace, measurands: Sequence[Measurand], coverage: float) -> list[Measured]:
     if not measurands:
         raise DynuncError('a trace is stated by its band. Name one number of it, such as "peak".')
-    return measure_node(trace._node, trace._clock, trace.unit, measurands, coverage, trace.warnings)
+    return measure_node(trace._node, trace._clock, trace.unit, measurands, coverage, list(trace.warnings))
 
 
-def _derived(
-    function: Callable[..., Any],
-    operands: Sequence[Trace],
-    scale: Scale,
-    is_pointwise: bool = True,
-    name: str = "",
-) -> Trace:
+def _derived(function: Function, operands: Sequence[Trace], scale: Scale, is_pointwise: bool = True) -> Trace:
     result = Trace.__new__(Trace)
-    result._clock, result._scale, result.name = _common_clock(operands), scale, name
+    result._clock, result._scale, result.name = _common_clock(operands), scale, ""
     result._node = applied(function, [own._node for own in operands], is_pointwise)
     result.warnings = tuple(dict.fromkeys(note for own in operands for note in own.warnings))
     if not (is_finite := np.isfinite(result.values)).all():

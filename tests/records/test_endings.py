@@ -90,3 +90,8 @@ def test_points_that_may_group_thousands_among_whole_numbers_are_refused(saved):
 def test_times_beside_nothing_but_text_are_no_signal(saved):
     with pytest.raises(du.DynuncError, match="no channel"):
         du.read_record(saved("Time (s),State\n0.0,on\n0.1,on\n0.2,off\n0.3,off\n"), sample_rate=10)
+
+
+def test_a_title_that_opens_with_a_number_does_not_end_the_header(saved):
+    file = saved("Sample rate: 10 Hz\n3 March, second run\nU (V)\n0.1\n0.3\n0.2\n")
+    assert du.read_record(file, lines=(4, "end")).sample_rate == 10

@@ -170,3 +170,15 @@ def test_the_options_work_wherever_a_record_is_read(saved, cli):
         run("run", saved(study, name="study.toml"), "--json")
     signal = du.Signal.from_file(file, resample=True, crop=(-0.3, 5))
     assert "filled in: 2" in " ".join(signal.warnings)
+
+
+def test_two_samples_at_nearly_one_time_do_not_magnify_their_noise(saved):
+    times = np.insert(TIMES + 0.3 / RATE * (np.arange(400) == 200), 201, TIMES[200] + 0.301 / RATE)
+    values = wave(times) + 0.01 * (np.arange(401) == 201)
+    record = du.read_record(saved(log(times, values)), resample=True)
+    assert record.values == pytest.approx(wave(record.times), abs=0.01)
+
+
+def test_times_in_single_precision_are_even(saved):
+    record = du.read_record(saved(log((np.arange(400) / 97).astype("f4").astype(float), wave(TIMES))))
+    assert (record.sample_rate, record.u_interpolation, record.warnings) == (pytest.approx(97), None, ())

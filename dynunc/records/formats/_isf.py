@@ -9,7 +9,7 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc.records._columns import Column, Sheet
-from dynunc.records._limits import check_size
+from dynunc.records._limits import MAX_LABEL, check_size
 from dynunc.records.formats._shared import CUT_SHORT, damaged, in_seconds, stated_unit
 from dynunc.records.text._series import series_values
 
@@ -17,7 +17,8 @@ _CURVE = re.compile(rb":CURVE? +", re.IGNORECASE)
 _FIELD = re.compile(r'([A-Za-z_]+) +("[^"]*"|[^;]*);')
 # A key may be cut down to these letters.
 _KEYS = re.compile("BYT_[NO]|BN_F|NR_P|PT_[FO]|WFI|X(?:UN|IN|ZE)|Y(?:UN|MU|OF|ZE)")
-_LONGEST_PREAMBLE = 5000
+_LONGEST_PREAMBLE = 25 * MAX_LABEL
+"""The manuals list some 25 fields."""
 
 
 def read_isf(content: bytes) -> Sheet:

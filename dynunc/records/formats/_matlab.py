@@ -13,6 +13,7 @@ from dynunc.records._limits import MAX_BYTES
 from dynunc.records.formats._shared import check_bytes, damaged
 from dynunc.records.formats._variables import Variable, gather_variables
 
+# From MathWorks' "MAT-File Format", tables 1-1 and 1-3.
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}

@@ -22,6 +22,7 @@ SIGNATURE = rb"\s* {4}-1 *\r?\n {2,4}\d{2,4}(?:b| *\r?\n(?![-+.\d\seE]*$))"
 _OPENING = re.compile(rb" {4}-1 *\r?\n *(\d{1,5})([bB]?)([^\n]*)\n")
 _CLOSING = re.compile(rb"\n {4}-1 *(?:\r?\n|\Z)")
 _HEADER = re.compile(rb"(?:[^\n]*\n){11}")
+# Data set 58's codes for the function's type, the specific data types and the floating-point format.
 _TIME_RESPONSE, _GENERAL, _TEMPERATURE, _TIME, _FREQUENCY = 1, 1, 5, 17, 18
 _IEEE = 2
 # For each specific data type: the SI unit and its powers of length and force, along an axis and about one.

@@ -14,6 +14,7 @@ from dynunc.records._columns import Column, Sheet
 from dynunc.records._limits import check_size
 from dynunc.records.formats._shared import CUT_SHORT, damaged
 
+# The format tags of RFC 2361, and the size that RF64 puts in place of the real one.
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _UNKNOWN_SIZE = 0xFFFFFFFF
 _CHUNK_NAME = re.compile(rb"[ -~]{4}|ID3|TAG")

@@ -10,11 +10,11 @@ from dynunc._errors import DynuncError, listed, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw, Kind
 from dynunc.records.text._cells import is_comment, kind_of
+from dynunc.records.text._lines import SAMPLED_CHARACTERS
 from dynunc.records.text._symbols import is_range_of
 from dynunc.records.timing._timebase import find_axes, names_index, names_time
 from dynunc.units import convert, is_symbol, same_kind, tidy_unit
 
-_SAMPLED_CHARACTERS = 20_000
 # After a label of one letter, as the G of "G-   1.25 kg", only padding shows a sign.
 _SIGN = re.compile(r'(?:(?<![^\s,;|:="])|(?<=\b[A-Z])(?=.  ))([-+−])( +)(?=[.,]?\d)')
 _MINUS = ("-", "−")
@@ -35,7 +35,7 @@ def join_signs(text: str) -> str:
     A dash may also part two cells, or mark an empty one. It is a sign if the rows are then of one length, and
     either it changes from row to row, or blanks pad the number after it as they do in a fixed width.
     """
-    if not _SIGN.search(head := text[:_SAMPLED_CHARACTERS]):
+    if not _SIGN.search(head := text[:SAMPLED_CHARACTERS]):
         return text
     lines = head.splitlines()[: -1 if len(head) < len(text) else None]
     lines = [line for line in lines if not is_comment(line) and _width(_SIGN.sub(r" \1", line))]

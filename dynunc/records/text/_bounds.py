@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
+from dynunc.records._limits import MAX_LABEL
 
 Places = NDArray[np.intp]
-LONGEST = 404
-"""Bytes in a cell: enough for 101 characters, which is more than any value has."""
+LONGEST = 4 * (MAX_LABEL + 1)
+"""Bytes in a cell: in UTF-8, enough for one character more than any value has."""
 PARTING = "\x1f"
 """Stands between cells that were already cut, so that a quote in them is a character."""
 _AS_POINTS = {".": bytes.maketrans(b"\0", b" "), ",": bytes.maketrans(b"\0.,", b" ,.")}

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 
 from dynunc.records._columns import Kind
+from dynunc.records._limits import MAX_LABEL
 from dynunc.records.text._clock import CLOCK, DATE
 from dynunc.units import is_symbol, tidy_unit
 
-_LONGEST = 100
 _LOOKALIKES = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\ufeff": "", "\u200b": ""}
     | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}
@@ -35,7 +35,7 @@ class Marks:
 
 def _parts(cell: str) -> tuple[str, ...] | None:
     """Sign, whole part, its grouping mark, decimal mark, fraction, exponent and unit."""
-    if len(cell) > _LONGEST:
+    if len(cell) > MAX_LABEL:
         return None
     match = _NUMBER.fullmatch(cell if cell.isascii() else cell.translate(_LOOKALIKES).strip())
     if match is None or not (match[2] or match[5]):
@@ -86,7 +86,7 @@ def number(cell: str, marks: Marks) -> tuple[float, str] | None:
 def kind_of(cell: str) -> Kind:
     if not cell:
         return Kind.EMPTY
-    if len(cell) > _LONGEST:
+    if len(cell) > MAX_LABEL:
         return Kind.TEXT
     if _PLAIN.fullmatch(cell) or _parts(cell):
         return Kind.NUMBER

@@ -10,12 +10,11 @@ from dynunc._errors import DynuncError, quoted
 from dynunc.records._columns import Kind
 from dynunc.records._options import SEPARATORS
 from dynunc.records.text._cells import Marks, is_comment, kind_of, opens_with_number, shown_marks
+from dynunc.records.text._lines import SAMPLED_CHARACTERS, SAMPLED_ROWS
 from dynunc.units import is_symbol
 
 BLANKS = " \t\xa0\u202f\ufeff\f\v"
 _READABLE = (Kind.NUMBER, Kind.CLOCK, Kind.DATE)
-_TRIED_LINES = 60
-_TRIED_CHARACTERS = 20_000
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -67,7 +66,7 @@ def _data_like(lines: Sequence[str]) -> list[str]:
 def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     """The separator under which most digits are parts of numbers."""
     data = _data_like(lines)
-    tried = data[-max(1, min(_TRIED_LINES, _TRIED_CHARACTERS // max(map(len, data), default=1))) :]
+    tried = data[-max(1, min(SAMPLED_ROWS, SAMPLED_CHARACTERS // max(map(len, data), default=1))) :]
     common = [
         mark for mark in SEPARATORS.values() if 2 * sum(mark in line for line in tried) >= max(1, len(tried))
     ]

@@ -8,7 +8,7 @@ from dynunc._errors import DynuncError
 from dynunc.records._columns import Kind
 from dynunc.records.text._cells import Marks, kind_of, number
 from dynunc.records.text._dialect import split
-from dynunc.records.text._rows import Row, counts_up, places_of
+from dynunc.records.text._rows import Row, counts_up, places_of, rows_of
 from dynunc.records.text._settings import is_sentence, key_of
 from dynunc.records.text._symbols import name_and_unit
 from dynunc.records.timing._timebase import names_index, names_time
@@ -26,21 +26,16 @@ class Heading:
 
 
 def fit_headings(
-    above: Sequence[str],
-    header: Sequence[Row],
-    body: Sequence[Row],
-    separator: str,
-    width: int,
-    usual: Sequence[Kind],
+    above: Sequence[str], body: Sequence[Row], separator: str, width: int, usual: Sequence[Kind]
 ) -> list[Heading]:
     """A heading for each column, or none at all. Those that cannot be matched to the cells are refused.
 
-    The lines `above` the `body` have the rows `header`. `usual` is the pattern of its `width` cells.
+    They are among the lines `above` the `body`. `usual` is the pattern of its `width` cells.
     """
     headings = _find_headings(above, separator, width, usual)
     if headings:
         return headings if separator == " " else _aligned(headings, body)
-    if not header or body[0].at - header[-1].at > 2:
+    if not (header := rows_of(above[-2:], separator, 0)):
         return []
     row, words = header[-1], [cell for cell in header[-1].cells if cell]
     # R writes no heading above its row numbers.

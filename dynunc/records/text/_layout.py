@@ -87,7 +87,7 @@ def find_layout(text: str, given: Given, known: Sequence[Heading]) -> Layout:
     # The columns, with their names and units.
     typical = [row for row in body if row.pattern == usual]
     width = Counter(len(row.cells) for row in typical or [top]).most_common(1)[0][0]
-    headings = list(known) or fit_headings(above, rows[:first], body, separator, width, usual)
+    headings = list(known) or fit_headings(above, body, separator, width, usual)
     width = width if known or separator == " " else max(width, len(headings))
     # Between blanks, a number after the last value is a slip that has shifted its row, and makes no column.
     kinds = [
@@ -187,10 +187,8 @@ def _setting_cells(line: str, separator: str) -> list[str]:
 
 def _refuse_settings(above: Sequence[Row], body: Sequence[Row]) -> None:
     """Among many lines of the form "key: value", a few whose values are numbers are no table."""
-    is_setting = re.compile(r"\W*[^\W\d][^:=]*[:=]").match
-    if sum(bool(is_setting(row.text)) for row in above) > len(body) and all(
-        is_setting(row.text) for row in body
-    ):
+    settings = [bool(re.match(r"\W*[^\W\d][^:=]*[:=]", row.text)) for row in (*body, *above)]
+    if all(settings[: len(body)]) and sum(settings) > 2 * len(body):
         raise DynuncError(
             "the file holds settings, but no table. Name the file of the samples, or give `lines`."
         )

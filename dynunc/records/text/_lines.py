@@ -10,7 +10,9 @@ from dynunc.records._limits import MAX_HEADER_LINES, MAX_LINE_LENGTH
 from dynunc.records.text._cells import opens_with_number
 
 SAMPLED_ROWS = 200
-"""So many rows on end show all of a layout that more would."""
+"""The layout is found from so many rows on end, as the manual states."""
+SAMPLED_CHARACTERS = 100 * SAMPLED_ROWS
+"""Of longer rows, fewer show as many cells."""
 
 
 def blocks(text: str, start: int, end: int) -> Iterator[str]:

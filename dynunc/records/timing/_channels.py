@@ -29,6 +29,7 @@ AGREEMENT = 5e-3
 """A header or a user may give the rate to three digits."""
 NO_TIME_BASE = Note('the file has no time base. Give `sample_rate`, such as "10 kHz".')
 _TIME_SCALES = (1.0, 1e-3, 1e-6, 1e-9, 1e-12, 60.0, 3600.0)
+"""A second, ms, us, ns, ps, minute and hour, in s."""
 
 
 @dataclass(frozen=True)

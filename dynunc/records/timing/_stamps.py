@@ -28,23 +28,17 @@ def join_stamps(columns: list[Column], sheet: Sheet) -> list[Column]:
     parts = {key: c for key, words in _PARTS.items() for c in columns if re.fullmatch(words, c.name, re.I)}
     is_stamp = parts.keys() >= {"hour", "minute"} and len({len(part.values) for part in parts.values()}) == 1
     # Beside "Max", "Min" is a minimum. With fractions, hours and minutes each tell the whole time.
-    if is_stamp and not (
-        any(c.name.casefold() == "max" for c in columns) or np.any(parts["hour"].values % 1 > 0)
-    ):
+    has_max = any(column.name.casefold() == "max" for column in columns)
+    if is_stamp and not (has_max or np.any(parts["hour"].values % 1 > 0)):
         times = _clock({key: part.values.clip(-1e5, 1e5) for key, part in parts.items()})
-        sheet.columns.append(
-            replace(parts["minute"], values=times, label="time", heading="", kind=Kind.CLOCK)
-        )
+        sheet.columns += [replace(parts["minute"], values=times, label="time", heading="", kind=Kind.CLOCK)]
         for part in parts.values():
             part.kind = Kind.DATE
         return [*columns, sheet.columns[-1]]
     times_among = find_axes(columns)[1]
     for whole, part in pairwise(columns):
-        if (
-            whole in times_among
-            and whole.kind is not Kind.DATE
-            and (fractions := _fractions(whole, part)) is not None
-        ):
+        is_time = whole in times_among and whole.kind is not Kind.DATE
+        if is_time and (fractions := _fractions(whole, part)) is not None:
             # A clock counts from the first row.
             first = whole.values[0] + (fractions[0] if whole.kind is Kind.CLOCK else 0)
             whole.start += 0.0 if whole.kind is Kind.CLOCK else float(first)
