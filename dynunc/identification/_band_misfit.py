@@ -150,10 +150,7 @@ class _Band:
 
     def _differs(self, A: Complexes, counted: Floats | float = 0.0) -> bool:
         """Whether `A` lies further from R than chance explains."""
-        n, noise = (
-            self._independent,
-            self.weights @ (self.bins.noise_R + self.bins.noise_A + counted),
-        )
+        n, noise = self._independent, self.weights @ (self.bins.noise_R + self.bins.noise_A + counted)
         by_chance = _NOISE_DOUBT * noise * special.gammainccinv(n, _FALSE_ALARM) / n
         return bool(self._energy(A - self.bins.R) > by_chance + _ROUNDING**2 * self._power)
 

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, reduce
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -11,9 +11,9 @@ from scipy import special
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.identification._identification import Candidate, Curves, Identification, evidence_of
-from dynunc.identification.solver._family import Family, family_of
+from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of
 from dynunc.identification.solver._solve import POOR_FIT
-from dynunc.transducers import Transducer, load_model
+from dynunc.transducers import Parameters
 from dynunc.units import is_unit, same_kind
 
 _UNDELAYED = (
@@ -39,9 +39,11 @@ def usual_models(names: Sequence[str] = _UNDELAYED, *, with_delay: bool = True) 
     return [name + suffix for name in names for suffix in ("", "*delay")[: 1 + with_delay]]
 
 
-def refuse_values(parameters: object, fixed: object) -> None:
-    if parameters or fixed:
+def named_family(model: GivenModel | None, parameters: Parameters | None, fixed: Fixed) -> Family | None:
+    """None if the model is to be chosen."""
+    if model is None and (parameters or fixed):
         raise DynuncError("parameters and `fixed` belong to one model. Name that model, or leave them out.")
+    return None if model is None else family_of(model, parameters, fixed)
 
 
 def choose(fit: Callable[..., Identification], names: Sequence[str], unit: str) -> Identification:
@@ -50,7 +52,7 @@ def choose(fit: Callable[..., Identification], names: Sequence[str], unit: str) 
     `fit` takes a model and whether to judge it `in_full`, as a fit by name is. `unit` is the input's.
     """
     fits, refused = dict[str, Identification](), dict[str, DynuncError]()
-    sizes = {name: sum(len(_stage(stage).parameters) for stage in name.split("*")) for name in names}
+    sizes = {name: sum(len(_family(stage).free) for stage in name.split("*")) for name in names}
     for name in sorted(names, key=sizes.__getitem__):
         # Past a model that fits within the uncertainties, one more parameter is check enough.
         if any(each.chi2 and not each.misfit and sizes[key] + 1 < sizes[name] for key, each in fits.items()):
@@ -86,13 +88,8 @@ def choose(fit: Callable[..., Identification], names: Sequence[str], unit: str) 
 
 
 @cache
-def _stage(name: str) -> Transducer:
-    return load_model(name)
-
-
-@cache
 def _family(name: str) -> Family:
-    return family_of(reduce(Transducer.__mul__, map(_stage, name.split("*"))), None, ())
+    return family_of(name, None, ())
 
 
 def _size(fit: Identification) -> int:

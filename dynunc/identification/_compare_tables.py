@@ -8,14 +8,14 @@ import numpy as np
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
-from dynunc._display import Tabular
+from dynunc._display import Summarised, Tabular
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.transducers import CalibrationTable, as_table, frequency_groups, in_one_unit, rows_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TableComparison(Tabular):
+class TableComparison(Summarised, Tabular):
     """At each `frequency` (Hz) that two tables share: the second less the first, and its expanded `U`.
 
     The magnitude's difference is relative to the first, and the phase's is in rad, or None without phases.
@@ -45,15 +45,6 @@ class TableComparison(Tabular):
     def agree(self) -> bool:
         """Whether no E_n is above 1 in size."""
         return all(np.abs(en).max() <= 1 for en in (self.en_magnitude, self.en_phase) if en is not None)
-
-    def __repr__(self) -> str:
-        lines = [f"TableComparison of {self.names[1]} with {self.names[0]}, k = {self.k:g}"]
-        for side, en in (("magnitude", self.en_magnitude), ("phase", self.en_phase)):
-            if en is not None:
-                lines.append(
-                    f"  {side}: {(abs(en) <= 1).sum()} of {len(en)} agree, |E_n| <= {abs(en).max():.2f}"
-                )
-        return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
 
 
 def compare_tables(first: CalibrationTable, second: CalibrationTable, *, k: float = 2.0) -> TableComparison:

@@ -16,7 +16,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.identification._band_misfit import compare, with_band_misfit
-from dynunc.identification._choice import choose, refuse_values, usual_models
+from dynunc.identification._choice import choose, named_family, usual_models
 from dynunc.identification._identification import Curves, Identification
 from dynunc.identification._operating_point import operating_point
 from dynunc.identification._pair import Pair, as_pair
@@ -35,7 +35,7 @@ from dynunc.identification._spoiled import gap_errors
 from dynunc.identification._two_noises import BOUND, below_coherence, split_noise
 from dynunc.identification.solver._advice import usual_stages
 from dynunc.identification.solver._data_units import in_data_units
-from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of
+from dynunc.identification.solver._family import Family, Fixed, GivenModel
 from dynunc.identification.solver._solve import POOR_FIT, Problem, Solution, refine, solution_at, solve
 from dynunc.identification.solver._starts import EmpiricalTransfer, starting_values
 from dynunc.lti import TransferFunction, one_period
@@ -95,11 +95,10 @@ def fit_records(
     >>> round(fit_records("lag", x, y, sample_rate=1e3, noise=1e-3).transducer.parameters["tau"].value, 5)
     0.02
     """
-    family = None if model is None else family_of(model, parameters, fixed)
+    family = named_family(model, parameters, fixed)
     x, y = as_pair(input, output, sample_rate, MAX_FIT_SAMPLES)
     if family:
         return _fit_pair(family, _prepared(_excitation(family, x.values), x, y, noise), in_full=True)
-    refuse_values(parameters, fixed)
     return choose(partial(_fit_pair, records=_prepared(x.values, x, y, noise)), usual_models(), x.unit)
 
 

@@ -14,12 +14,12 @@ from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.identification._choice import choose, refuse_values, usual_models
+from dynunc.identification._choice import choose, named_family, usual_models
 from dynunc.identification._identification import Evidence, Identification
 from dynunc.identification._shared_rows import shared_error, shared_sizes
 from dynunc.identification.solver._advice import advice, omitted_stage, poor_fit, usual_stages
 from dynunc.identification.solver._data_units import in_data_units
-from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of
+from dynunc.identification.solver._family import Family, Fixed, GivenModel
 from dynunc.identification.solver._fitted import fitted_names, fitted_transducer
 from dynunc.identification.solver._solve import POOR_FIT, Problem, solve
 from dynunc.identification.solver._starts import EmpiricalTransfer, starting_values
@@ -123,9 +123,8 @@ def _with_uncertainties(
 def fit_rows(
     model: GivenModel | None, rows: Rows, u_common: float | str, parameters: Parameters | None, fixed: Fixed
 ) -> Identification:
-    if model is not None:
-        return _fit_family(family_of(model, parameters, fixed), rows, u_common, in_full=True)
-    refuse_values(parameters, fixed)
+    if family := named_family(model, parameters, fixed):
+        return _fit_family(family, rows, u_common, in_full=True)
     names = usual_models(with_delay=rows.phase is not None)
     return choose(partial(_fit_family, rows=rows, u_common=u_common), names, sides(rows.unit)[1])
 

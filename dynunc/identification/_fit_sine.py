@@ -11,7 +11,7 @@ from scipy import special
 
 from dynunc import _checks as check
 from dynunc._arrays import Floats
-from dynunc._display import Displayed
+from dynunc._display import Summarised
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.gum.core import Correlations, Quantity, as_pairs, normalised
@@ -29,7 +29,7 @@ _FALSE_ALARM = 1e-3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SineFit(Displayed):
+class SineFit(Summarised):
     """offset + amplitude*sin(2*pi*frequency*t + phase), with t = 0 at the first sample and `phase` in rad.
 
     `harmonics` are the amplitudes at 2, 3, ... times the frequency. `residuals` are what all of that leaves,
@@ -50,11 +50,6 @@ class SineFit(Displayed):
     def distortion(self) -> float:
         """The root of the sum of the harmonics' squares, over the amplitude."""
         return math.hypot(*self.harmonics) / self.amplitude.value
-
-    def __repr__(self) -> str:
-        lines = [f"SineFit: distortion {100 * self.distortion:.2g} %, noise {self.noise:.2g}"]
-        lines += [f"  {name} = {getattr(self, name)}" for name in _NAMES]
-        return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
 
 
 def fit_sine(
@@ -129,14 +124,5 @@ def fit_sine(
     if tone.noise > amplitude.value / math.sqrt(2) / 3 and not is_white[0]:
         notes.append(Note("The record holds much besides this sine: other tones, or a change of the tone."))
     correlations = as_pairs(_NAMES, normalised(covariance))
-    return SineFit(
-        amplitude,
-        phase,
-        found,
-        offset,
-        correlations,
-        tone.harmonics,
-        tone.noise,
-        tone.residuals,
-        tuple(notes),
-    )
+    rest = tone.harmonics, tone.noise, tone.residuals
+    return SineFit(amplitude, phase, found, offset, correlations, *rest, tuple(notes))

@@ -5,20 +5,19 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import ndimage, special
+from scipy import special
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.identification._band_misfit import compare, with_band_misfit
-from dynunc.identification._choice import FOR_STEPS, choose, refuse_values, usual_models
+from dynunc.identification._choice import FOR_STEPS, choose, named_family, usual_models
 from dynunc.identification._identification import Curves, Identification
-from dynunc.identification._plunges import GivenStep, Plunge, for_each, onset_of, read_plunges
+from dynunc.identification._plunges import GivenStep, Plunge, for_each, read_plunges
 from dynunc.identification._record_fit import (
     Spread,
     covariance_by,
@@ -28,12 +27,12 @@ from dynunc.identification._record_fit import (
     output_noise,
 )
 from dynunc.identification._spoiled import gap_errors
+from dynunc.identification._step import Step, check_is_step, check_one_way, early_gaps, step_in
 from dynunc.identification.solver._advice import longest_hidden_lag, usual_stages
 from dynunc.identification.solver._data_units import in_data_units
 from dynunc.identification.solver._family import Family, Fixed, GivenModel, family_of, signature
 from dynunc.identification.solver._solve import POOR_FIT, InseparableError, Problem, Solution, solve
 from dynunc.identification.solver._starts import starting_values
-from dynunc.identification.solver._transients import less_best_of, step_response
 from dynunc.lti import TransferFunction
 from dynunc.records import MIN_SAMPLES, Noise, Record
 from dynunc.transducers import (
@@ -45,14 +44,10 @@ from dynunc.transducers import (
     plain_gain,
     with_validation,
 )
-from dynunc.units import convert, is_unit, number_in, parse_unit, same_kind, split_quantity
+from dynunc.units import convert, is_unit, parse_unit, same_kind, split_quantity
 
 _FEW_POINTS = 64
 """Below this count, uneven points show no noise floor, and any gap between points may hold the start."""
-_RETURNED = 0.1
-"""An output has returned if it ends within this share of its greatest excursion from where it began."""
-_TURNED = 0.05
-"""Of the step. A lesser fall from its furthest level is a misfit, which the covariance holds."""
 
 Amounts = float | str | Sequence[float | str] | None
 
@@ -113,7 +108,7 @@ def fit_step(
     >>> round(fit_step("lag", y, times=t, noise=0.1).transducer.parameters["tau"].value, 5)
     3.0
     """
-    family = None if model is None else family_of(model, parameters, fixed)
+    family = named_family(model, parameters, fixed)
     plunges = read_plunges(values, times, sample_rate)
     scatter = _pooled_noise(noise, plunges)
     heights, starts = (
@@ -121,9 +116,8 @@ def fit_step(
         for what, given in (("height", height), ("start", start))
     )
     sizes, unit = _checked_heights(heights)
-    steps = [_step_in(*each, scatter) for each in zip(plunges, sizes, starts, strict=True)]
+    steps = [step_in(*each, scatter) for each in zip(plunges, sizes, starts, strict=True)]
     if family is None:
-        refuse_values(parameters, fixed)
         # No thermometer droops, so its way back must not pass for a high-pass.
         is_thermometer = is_unit(plunges[0].unit) and same_kind(plunges[0].unit, "K")
         names = usual_models(FOR_STEPS[:-1] if is_thermometer else FOR_STEPS, with_delay=start is not None)
@@ -140,44 +134,6 @@ def fit_step(
     )
     fit = _fit_steps(plain, steps, unit, scatter, True)
     return dataclasses.replace(fit, warnings=(note, *fit.warnings))
-
-
-@dataclass(frozen=True)
-class _Step:
-    """A plunge with the input's change `size`, or 0 if that is unknown. The rest are positions in it."""
-
-    plunge: Plunge
-    size: float
-    onset: float
-    rise: float
-    start: float | None
-
-    def origin(self, shift: float) -> float:
-        """Where the step came: as stated, or else `shift` rise times from the `onset`."""
-        return self.onset + self.rise * shift if self.start is None else self.start
-
-    def response(self, K: TransferFunction, shift: float) -> Floats:
-        own = self.plunge
-        samples = len(own.times) if own.is_even else own.positions
-        return step_response(K, self.origin(shift) + K.delay * own.rate, samples, own.rate)
-
-    def residuals(self, K: TransferFunction, shift: float) -> Floats:
-        h, values = self.response(K, shift), self.plunge.values
-        if self.size:
-            return less_best_of(np.ones((1, len(h))), values - self.size * h)
-        return less_best_of(np.array([np.ones(len(h)), h]), values)
-
-
-def _step_in(plunge: Plunge, size: float, start: float | str | None, noise: Noise | None) -> _Step:
-    origin, first, last = None, plunge.times[0], plunge.times[-1]
-    if start is not None:
-        with located("start"):
-            origin = (number_in(start, "s") - first) * plunge.rate
-            if not -10 * len(plunge.times) < origin < plunge.positions[-3]:
-                raise DynuncError(
-                    "the record runs from {first:g} to {last:g} s. Give a time in it.", first=first, last=last
-                )
-    return _Step(plunge, size, *onset_of(plunge, noise.u if noise else 0.0), origin)
 
 
 def _pooled_noise(given: float | str | Record | None, plunges: Sequence[Plunge]) -> Noise | None:
@@ -208,7 +164,7 @@ def _checked_heights(heights: Sequence[float | str | None]) -> tuple[list[float]
 
 
 def _fit_steps(
-    family: Family, steps: list[_Step], unit: str, noise: Noise | None, in_full: bool
+    family: Family, steps: list[Step], unit: str, noise: Noise | None, in_full: bool
 ) -> Identification:
     first = steps[0].plunge
     notes = [note for step in steps for note in step.plunge.warnings]
@@ -226,22 +182,14 @@ def _fit_steps(
     if not model_of(family.transducer).transfer.is_proper:
         raise DynuncError("the model is improper, so its step response is infinite. Add a lag to it.")
     blocked = max(math.ceil(model_of(family.transducer).transfer.leading[1]), 0)
-    _check_is_step(steps, [], blocked, fitted=False)
+    check_is_step(steps, [], blocked, fitted=False)
     solution = _solve_steps(family, steps, noise, in_full)
     if family.has_coefficients:
-        _check_is_step(steps, np.roots(solution.coefficients.denominator), blocked, fitted=True)
+        check_is_step(steps, np.roots(solution.coefficients.denominator), blocked, fitted=True)
     # With no point before it, the start of a lag's response cannot be told from its first level.
-    early = [
-        step.start is None and idle and step.origin(shift) <= 0
-        for step, shift, idle in zip(
-            steps, _shifts(steps, solution.others), _shifts(steps, solution.idle), strict=True
-        )
-    ]
-    if any(early):
-        steps = [
-            dataclasses.replace(step, start=0.0) if flag else step
-            for step, flag in zip(steps, early, strict=True)
-        ]
+    shifts, idle = _shifts(steps, solution.others), _shifts(steps, solution.idle)
+    if early := [i for i, step in enumerate(steps) if idle[i] and step.origin(shifts[i]) <= 0]:
+        steps = [dataclasses.replace(step, start=0.0) if i in early else step for i, step in enumerate(steps)]
         solution = _solve_steps(family, steps, noise, in_full)
     count, dof = len(solution.residuals), _freedom(family, steps)
     stated = noise.u**2 if noise and noise.source == "stated" else 0.0
@@ -252,7 +200,7 @@ def _fit_steps(
     spread = Spread(covariance + by_records, math.inf if stated else dof)
     curves = _curves(solution, steps, noise.u if noise else math.sqrt(variance))
     for step, residuals in zip(steps, np.split(solution.residuals, curves.breaks), strict=True):
-        _check_one_way(step.plunge, residuals, noise)
+        check_one_way(step.plunge, residuals, noise)
     between = _between_steps(solution, curves.breaks, variance, notes)
     stages = usual_stages(
         1 / first.rate, len(first.times) / first.rate / 3, with_delay=steps[0].start is not None
@@ -280,46 +228,7 @@ def _fit_steps(
     return dataclasses.replace(fit, transducer=with_validation(fit.transducer, validation))
 
 
-def _check_is_step(steps: Sequence[_Step], poles: ArrayLike, blocked: int, *, fitted: bool) -> None:
-    """An output that returns to its first level answers a step only behind a high-pass.
-
-    Its corner must lie below the other `poles`. Otherwise it only turns the model's step into a tap.
-    """
-    sizes = np.r_[np.sort(np.abs(poles)), math.inf]
-    if blocked and (not fitted or sizes[blocked] > 2 * sizes[blocked - 1]):
-        return
-    for step in steps:
-        values, positions = step.plunge.values, step.plunge.positions
-        first = np.median(values[positions <= max(step.onset, 0)])
-        last = values[positions >= (step.onset + positions[-1]) / 2]
-        if abs(last.mean() - first) < _RETURNED * np.abs(values - first).max():
-            raise DynuncError(
-                "the output returns to its first level, as after a tap, and this model's response to a step "
-                "does not. Fit a ring-down with fit_ring_down (`--ring-down`), end the record before the way "
-                "back with `crop`, or name a model with a high-pass, such as charge_amplifier."
-            )
-
-
-def _check_one_way(plunge: Plunge, residuals: Floats, noise: Noise | None) -> None:
-    """A log often runs on after the sensor was taken out again, which is no part of the step.
-
-    Means over a twentieth of the record leave out ringing, and keep such a turn.
-    """
-    width = max(len(residuals) // 20, 1)
-    means, left = (ndimage.uniform_filter1d(each, width) for each in (plunge.values, residuals))
-    away = np.abs(means - means[0])
-    least = _TURNED * away.max() + 4 * (noise.u if noise else 0) / math.sqrt(width)
-    if away.max() - away[-1] > least and np.abs(left).max() > least / 2:
-        turn = np.flatnonzero(away > away.max() - least / 10)[-1]
-        raise DynuncError(
-            "the output turns back after {time:.4g} s, and this model's response to a step does not. If the "
-            "record also holds the way back, end it there with `crop`. If the sensor droops, name a model "
-            "with a high-pass, such as charge_amplifier.",
-            time=plunge.times[max(turn - width // 2, 0)],
-        )
-
-
-def _freedom(family: Family, steps: Sequence[_Step]) -> int:
+def _freedom(family: Family, steps: Sequence[Step]) -> int:
     count = sum(len(step.plunge.times) for step in steps)
     unknown = len(family.free) + sum(1 + (not step.size) + (step.start is None) for step in steps)
     if count <= unknown:
@@ -331,13 +240,13 @@ def _freedom(family: Family, steps: Sequence[_Step]) -> int:
     return count - unknown
 
 
-def _shifts(steps: Sequence[_Step], others: Floats | np.ndarray) -> list[float]:
+def _shifts(steps: Sequence[Step], others: Floats | np.ndarray) -> list[float]:
     """The shift of each step's start, from `others`, which has an entry for each unknown start."""
     unknown = iter(others.tolist())
     return [next(unknown) if step.start is None else 0.0 for step in steps]
 
 
-def _solve_steps(family: Family, steps: Sequence[_Step], noise: Noise | None, in_full: bool) -> Solution:
+def _solve_steps(family: Family, steps: Sequence[Step], noise: Noise | None, in_full: bool) -> Solution:
     _freedom(family, steps)
 
     def residuals(K: TransferFunction, others: Floats) -> Floats:
@@ -354,7 +263,7 @@ def _solve_steps(family: Family, steps: Sequence[_Step], noise: Noise | None, in
     )
     unknown = [step for step in steps if step.start is None]
     # The residuals have a kink wherever the start passes a point, so each early gap gets a start of its own.
-    gaps = [_early_gaps(step) for step in unknown]
+    gaps = [early_gaps(step) for step in unknown]
     further = tuple(
         tuple(own[min(n, len(own) - 1)] for own in gaps) for n in range(max(map(len, gaps), default=0))
     )
@@ -369,16 +278,7 @@ def _solve_steps(family: Family, steps: Sequence[_Step], noise: Noise | None, in
     return solve(problem, starting_values(family, empirical, in_full), in_full=in_full)
 
 
-def _early_gaps(step: _Step) -> list[float]:
-    """The shifts to the middle of the last gaps before the response is halfway, and to before all points."""
-    positions = step.plunge.positions
-    middles = np.r_[-positions[1] / 2, (positions[1:] + positions[:-1]) / 2]
-    return [
-        float(each) for each in (middles[middles < step.onset + 2 * step.rise][-4:] - step.onset) / step.rise
-    ]
-
-
-def _curves(solution: Solution, steps: Sequence[_Step], noise: float) -> Curves:
+def _curves(solution: Solution, steps: Sequence[Step], noise: float) -> Curves:
     K, plunges = solution.coefficients, [step.plunge for step in steps]
     breaks = np.cumsum([len(each.times) for each in plunges])[:-1].tolist()
     measured, levels = np.concatenate([each.values for each in plunges]), []
@@ -402,9 +302,7 @@ def _between_steps(
     if not breaks:
         return None
     blocks = np.split(solution.influence, breaks, axis=1)
-    pulls = np.array(
-        [block @ own for block, own in zip(blocks, np.split(solution.residuals, breaks), strict=True)]
-    )
+    pulls = np.array(list(map(np.dot, blocks, np.split(solution.residuals, breaks))))
     shares = np.array([(block**2).sum(axis=1) for block in blocks])
     chi2 = (pulls**2 / np.maximum(shares, 1e-300)).sum(axis=0) / variance
     between = pulls.T @ pulls * len(blocks) / len(breaks)

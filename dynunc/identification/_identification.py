@@ -9,7 +9,7 @@ import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._display import Tabular
-from dynunc.gum.core import Quantity, correlation_matrix
+from dynunc.gum.core import Quantity
 from dynunc.identification._response_times import response_times
 from dynunc.identification.solver._family import Family
 from dynunc.transducers import CalibrationTable, Rows, Transducer, chain_gain, model_of
@@ -101,9 +101,7 @@ class Identification(Tabular):
     @cached_property
     def covariance(self) -> Floats:
         """The covariance of the parameters `names`; shape (p, p)."""
-        u = [self.transducer.parameters[name].u for name in self.names]
-        pairs = {pair: r for pair, r in self.transducer.correlations.items() if set(pair) <= set(self.names)}
-        return correlation_matrix(self.names, pairs) * np.outer(u, u)
+        return model_of(self.transducer).covariance(self.names)
 
     @property
     def relative_residual(self) -> float:
@@ -134,12 +132,9 @@ def step_curve(fit: Identification, number: int, times: Floats) -> Floats:
     """The model's output in the fitted step of that `number`, at any `times` in s."""
     data = fit._evidence.data
     assert isinstance(data, Curves)
-    step, own = (
-        data.steps[number],
-        (np.split(each, data.breaks)[number] for each in (data.times, data.modelled)),
-    )
-    at, modelled = own
-    fitted, wanted = (fit.transducer.step(t - step["start"]) * (t >= step["start"]) for t in (at, times))
+    start = data.steps[number]["start"]
+    at, modelled = (np.split(each, data.breaks)[number] for each in (data.times, data.modelled))
+    fitted, wanted = (fit.transducer.step(t - start) * (t >= start) for t in (at, times))
     gain, level = np.polyfit(fitted, modelled, 1).tolist()
     return level + gain * wanted
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dynunc import _checks as check
 from dynunc._arrays import Floats, finite_array
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
@@ -91,18 +92,12 @@ def read_plunges(
     """All in the unit of the first."""
     several = is_several(values)
     given: list[Any] = list(values) if several else [values]  # type: ignore[arg-type]
-    if len(given) > MOST_PLUNGES:
-        raise DynuncError(
-            "{count} steps are past the limit of {limit}. Give a list of arrays.",
-            count=len(given),
-            limit=MOST_PLUNGES,
-        )
+    check.at_most(len(given), MOST_PLUNGES, Note("steps"))
+    each_times = for_each("times", times, len(given), is_several(times))
+    if not several:
+        return [_plunge(values, each_times[0], sample_rate)]
     plunges: list[Plunge] = []
-    for number, (one, at) in enumerate(
-        zip(given, for_each("times", times, len(given), is_several(times)), strict=True), 1
-    ):
-        if not several:
-            return [_plunge(one, at, sample_rate)]
+    for number, (one, at) in enumerate(zip(given, each_times, strict=True), 1):
         with located(Note("step {number}", number=number)):
             plunge = _plunge(one, at, sample_rate)
             if plunges and plunge.unit and (unit := plunges[0].unit):
@@ -150,15 +145,3 @@ def _plunge(given: Any, times: Any, sample_rate: float | str | None) -> Plunge:
     u = plunge.u if whole.u_interpolation is None else whole.u_interpolation
     u_clock = given.u_sample_rate / given.sample_rate if isinstance(given, Record) else 0.0
     return Plunge(at, whole.values, u, plunge.unit, whole.warnings, u_clock)
-
-
-def onset_of(plunge: Plunge, noise: float) -> tuple[float, float]:
-    """Roughly where the step begins and how long it takes to get halfway, as positions."""
-    values = plunge.record.values
-    width = int(np.clip((30 * noise / np.ptp(values)) ** 2, 1, max(len(values) // 100, 1)))
-    smooth = np.convolve(values, np.full(width, 1 / width), "valid")
-    away = np.abs(smooth - np.median(smooth[:3]))
-    half = int((away >= 0.5 * away.max()).argmax())
-    quiet = np.flatnonzero(away[:half] <= 0.08 * away.max())
-    last, scale = int(quiet[-1]) if quiet.size else 0, plunge.rate / plunge.record.sample_rate
-    return scale * (last - 0.2 * (half - last) + width / 2), scale * max(half - last, 1.0)

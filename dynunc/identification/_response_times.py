@@ -18,11 +18,9 @@ def response_times(model: Model) -> dict[str, Quantity]:
     dof = min((each.dof for each in model.parameters.values() if each.u), default=math.inf)
 
     def step(of: TransferFunction, time: float) -> float:
-        return (
-            float(step_response([of], 2 * time or 1.0).at(np.array([time]))[0])
-            if not of.is_rational or of.numerator
-            else 0.0
-        )
+        if of.is_rational and not of.numerator:
+            return 0.0
+        return float(step_response([of], 2 * time or 1.0).at(np.array([time]))[0])
 
     found = {}
     for key, level in LEVELS.items():

@@ -19,13 +19,9 @@ def typed_model(text: str, given: Parameters, input: str | None, output: str | N
         variable = "p" if "p" in words and "s" not in words else "s"
         names = [name for name in names_in(parse(text, [*given, variable])) if name != variable]
     else:
-        sides = with_primes(text).split("=")
-        declared = [*given, input]
-        found = {
-            name
-            for side in sides
-            for name in names_in(parse(side, declared, call=lambda name, time: symbol(name) * time))
-        }
+        declared, sides = [*given, input], with_primes(text).split("=")
+        formulas = (parse(side, declared, call=lambda name, time: symbol(name) * time) for side in sides)
+        found = {name for formula in formulas for name in names_in(formula)}
         varying = {name.rstrip("'") for name in found if name.endswith("'")}
         names = sorted({name.rstrip("'") for name in found} - varying - {"t", input, output})
     check_names(given, names, "model")

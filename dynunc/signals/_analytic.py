@@ -92,11 +92,8 @@ class Analytic(Source):
         if self.pieces is not None:
             return values_of(self.pieces, times)
         if self.periodic is not None:
-            return (
-                Periodic(self.periodic, 1.001 * float(times.max(initial=0)) or 1e-30)
-                .respond(UNCHANGED)
-                .at(times)
-            )
+            duration = 1.001 * float(times.max(initial=0)) or 1e-30
+            return Periodic(self.periodic, duration).respond(UNCHANGED).at(times)
         t = np.maximum(times, 0).ravel()
         floats = {name: float(value) for name, value in self.values.items()}
         x = np.array(np.broadcast_to(evaluate(self.formula, {**floats, "t": t}), t.shape))
@@ -173,9 +170,9 @@ class Analytic(Source):
         def function(times: Floats) -> Floats:
             values = model.excitation_from(self.at(times)) if model else self.at(times)
             level = conditions.initial
-            return (
-                np.where(times < self.switched_on_at, level, values) if isinstance(level, float) else values
-            )
+            if isinstance(level, float):
+                return np.where(times < self.switched_on_at, level, values)
+            return values
 
         grid, u_samples = follow_on_grid(function, T, Fs or 0.0, conditions.tolerance)
         excitation, notes = started(grid, conditions.initial or "rest")

@@ -1,6 +1,7 @@
 """Formulas that repeat themselves, such as sign(sin(w*t)) and tanh(s*P/4)/s, as one exact period."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -55,9 +56,8 @@ def periodic_formula(formula: sp.Expr, values: Mapping[str, Number]) -> Periodic
     """
     try:
         parts = [part for part in formula.atoms(*SWITCHES, *_FOLDS) if part.has(TIME)]
-        if len(parts) > MAX_PIECES or any(
-            inner.has(*SWITCHES, *_FOLDS) for part in parts for inner in part.args
-        ):
+        is_nested = any(inner.has(*SWITCHES, *_FOLDS) for part in parts for inner in part.args)
+        if len(parts) > MAX_PIECES or is_nested:
             return None
         repeating = {part: own for part in parts if (own := _crossings(part, values))}
         plain = sp.Add(*(term for term in sp.Add.make_args(formula) if not term.has(*repeating)))
@@ -67,13 +67,9 @@ def periodic_formula(formula: sp.Expr, values: Mapping[str, Number]) -> Periodic
         once = [part for part in rest.atoms(*SWITCHES) if part.has(TIME) and part not in repeating]
         lines = [line_of(modes_of(switch_argument(part), values, _CLOCK)) for part in once]
         edges = _distinct([mp.zero, *(-offset / slope for offset, slope in lines if offset * slope < 0)])
-        lead = [
-            piece
-            for start, stop in pairwise(edges)
-            for piece in _pieces(
-                _branches(rest, once, values, (start + stop) / 2), repeating, values, start, stop
-            )
-        ]
+        lead = []
+        for start, stop in pairwise(edges):
+            lead += _pieces(_branches(rest, once, values, (start + stop) / 2), repeating, values, start, stop)
         start, late = edges[-1], _branches(rest, once, values, 2 * edges[-1] + 1)
         if not late.has(*repeating):
             last = modes_of(late, values, _CLOCK).advanced(start)
@@ -123,11 +119,9 @@ def _branches(
         side = int(mp.sign(value_of(switch_argument(part), now)))
         if isinstance(part, sp.Min | sp.Max):
             return part.args[(side > 0) == isinstance(part, sp.Min)]
-        return (
-            side * part.args[0]
-            if isinstance(part, sp.Abs)
-            else sp.Integer(side if isinstance(part, sp.sign) else int(side >= 0))
-        )
+        if isinstance(part, sp.Abs):
+            return side * part.args[0]
+        return sp.Integer(side if isinstance(part, sp.sign) else int(side >= 0))
 
     return formula.xreplace({part: branch(part) for part in parts if formula.has(part)})
 
@@ -147,14 +141,11 @@ def _pieces(
         times += [earliest + k * spacing for k in range(whole_periods(add(stop, -earliest), spacing)[0] + 1)]
     if len(edges := _distinct(times)) > MAX_PIECES:
         raise NotRational
+    smooth = (
+        _branches(formula, repeating, values, low + _PROBE * (high - low)) for low, high in pairwise(edges)
+    )
     return [
-        (
-            low,
-            modes_of(
-                _branches(formula, repeating, values, low + _PROBE * (high - low)), values, _CLOCK
-            ).advanced(low),
-        )
-        for low, high in pairwise(edges)
+        (low, modes_of(each, values, _CLOCK).advanced(low)) for low, each in zip(edges, smooth, strict=False)
     ]
 
 
@@ -171,20 +162,15 @@ def _cycle(
 ) -> Cycle:
     """The shortest of a few multiples of the slowest switch after which the formula is the same again."""
     slowest = max(each.spacing for part, own in repeating.items() if formula.has(part) for each in own)
+
+    def from_start(begin: Number, period: Number) -> list[ShiftedTerm]:
+        pieces = _pieces(formula, repeating, values, begin, begin + period)
+        return [(add(t, -begin), modes) for t, modes in pieces]
+
     for period in (multiple * slowest for multiple in (1, 2, 3, 4)):
-        first, second = (
-            Piecewise(
-                tuple(
-                    (add(t, -begin), modes)
-                    for t, modes in _pieces(formula, repeating, values, begin, begin + period)
-                )
-            )
-            for begin in (start, start + period)
-        )
-        if len(first.pieces) == len(second.pieces) and all(
-            _agree(one, other, period) for one, other in zip(first.pieces, second.pieces, strict=True)
-        ):
-            return Cycle(first, period)
+        first, second = from_start(start, period), from_start(start + period, period)
+        if len(first) == len(second) and all(map(partial(_agree, period=period), first, second)):
+            return Cycle(Piecewise(tuple(first)), period)
     raise NotRational
 
 

@@ -124,12 +124,8 @@ class Samples(Source):
 def started(excitation: Sampled, initial: State | float) -> tuple[Sampled, tuple[str, ...]]:
     """`excitation` from the `initial` state, with any warning about that."""
     if initial != "steady":
-        level = (
-            {"rest": 0.0, "settled": float(excitation.values[0])}[initial]
-            if isinstance(initial, str)
-            else initial
-        )
-        return replace(excitation, level=level), ()
+        level = {"rest": 0.0, "settled": excitation.values[0]}.get(str(initial), initial)
+        return replace(excitation, level=float(level)), ()
     miss = repetition(excitation.values)[1]
     note = Note(
         "The signal does not repeat itself: at best it misses its start by {share:.0f} % of its RMS. Its "

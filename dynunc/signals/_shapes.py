@@ -109,11 +109,9 @@ def shape_parameters(shape: str, parameters: Parameters | None, unit: str) -> di
     def convert_parameter(name: str, quantity: Quantity) -> Quantity:
         if name == "duty":
             return Quantity(check.real(name, f"{quantity.value} {quantity.unit}"))
-        return (
-            quantity.to(_UNITS[name])
-            if name in _UNITS
-            else shape_size("final" if (shape, name) == ("step", "amplitude") else name, quantity, unit)
-        )
+        if name in _UNITS:
+            return quantity.to(_UNITS[name])
+        return shape_size("final" if (shape, name) == ("step", "amplitude") else name, quantity, unit)
 
     defaults = {**SHAPES[shape].defaults, "start": 0}
     if shape == "sawtooth" and isinstance(parameters, Mapping) and "width" in parameters:

@@ -88,9 +88,8 @@ class Signal(Displayed):
         from dynunc.signals._analytic import Analytic
 
         found, notes = _read(time, parameters, unit, "t")
-        return cls(
-            Analytic.of_time(time, found), found, unit, "", notes, partial(cls.from_time, time, unit=unit)
-        )
+        remake = partial(cls.from_time, time, unit=unit)
+        return cls(Analytic.of_time(time, found), found, unit, "", notes, remake)
 
     @classmethod
     def from_laplace(cls, laplace: str, parameters: Parameters | None = None, *, unit: str = "") -> Signal:
@@ -113,14 +112,8 @@ class Signal(Displayed):
         from dynunc.signals._analytic import Analytic
 
         found, notes = _read(laplace, parameters, unit, "s")
-        return cls(
-            Analytic.of_image(laplace, found),
-            found,
-            unit,
-            "",
-            notes,
-            partial(cls.from_laplace, laplace, unit=unit),
-        )
+        remake = partial(cls.from_laplace, laplace, unit=unit)
+        return cls(Analytic.of_image(laplace, found), found, unit, "", notes, remake)
 
     @classmethod
     def from_shape(cls, shape: ShapeName, parameters: Parameters | None = None, *, unit: str = "") -> Signal:
@@ -148,14 +141,8 @@ class Signal(Displayed):
 
         name = check_choice("shape", shape.replace("-", "_") if isinstance(shape, str) else shape, SHAPES)
         every = shape_parameters(name, parameters, check.text("unit", unit))
-        return cls(
-            Analytic.of_shape(name, every),
-            every,
-            unit,
-            "",
-            _exact_note(every),
-            partial(cls.from_shape, shape, unit=unit),
-        )
+        remake = partial(cls.from_shape, shape, unit=unit)
+        return cls(Analytic.of_shape(name, every), every, unit, "", _exact_note(every), remake)
 
     @classmethod
     def from_samples(
@@ -296,14 +283,8 @@ class Signal(Displayed):
 
             found, unit, notes = psd_parameters(density, parameters, unit)
             source = RandomProcess(resolve_psd(band, function_of_frequency(density, found), 2000), density)
-            return cls(
-                source,
-                found,
-                unit,
-                "",
-                (*notes, *_exact_note(found)),
-                partial(cls.from_psd, band, density, unit=unit),
-            )
+            remake = partial(cls.from_psd, band, density, unit=unit)
+            return cls(source, found, unit, "", (*notes, *_exact_note(found)), remake)
         check_names(parameters, (), "table")
         levels = finite_points("density", density)
         levels = with_slopes(band, levels, slopes) if slopes else levels

@@ -13,7 +13,7 @@ from ._transducer import usable as usable
 from ._transducer import with_validation as with_validation
 from .calibration._file import common_in as common_in
 from .calibration._file import kept_columns as kept_columns
-from .calibration._outside import errors_of_phase as errors_of_phase
+from .calibration._outside import smooth_inverse as smooth_inverse
 from .calibration._outside import trends_outside as trends_outside
 from .calibration._outside import unseen_above as unseen_above
 from .calibration._repeats import average_rows as average_rows
@@ -29,14 +29,14 @@ from .calibration._section import TableSection as TableSection
 from .calibration._section import table_from as table_from
 from .calibration._table import CalibrationTable as CalibrationTable
 from .calibration._table import as_table as as_table
-from .calibration._table import check_has_phase as check_has_phase
 from .calibration._table import held_response as held_response
 from .calibration._table import lies_outside as lies_outside
 from .calibration._table import outside_refusal as outside_refusal
 from .calibration._table import polarity_of as polarity_of
 from .calibration._table import rows_of as rows_of
-from .calibration._table import smooth_inverse as smooth_inverse
 from .calibration._table import table_of as table_of
+from .calibration._unknown_phase import check_has_phase as check_has_phase
+from .calibration._unknown_phase import errors_of_phase as errors_of_phase
 from .calibration._validation_bands import BAND_RATIO as BAND_RATIO
 from .calibration._validation_bands import Band as Band
 from .calibration._validation_bands import half_octaves as half_octaves

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -153,17 +153,18 @@ def build_transducer(
     elif section.transfer is not None:
         transducer = Transducer.from_transfer(section.transfer, parameters)
     elif section.chain is not None:
-        transducer = _build_chain(section.chain, folder, read_quantity, depth).replace(parameters)
+        build = partial(build_transducer, folder=folder, read_quantity=read_quantity, depth=depth + 1)
+        transducer = _build_chain(section.chain, build)
     elif section.data_sheet is not None:
         from dynunc.transducers.sheets._from_data_sheet import model_from_sheet
 
         with located("data_sheet"):
             transducer = Transducer(model_from_sheet(dict(section.data_sheet)))
-        transducer = transducer.replace(parameters)
     elif section.model is not None:
-        transducer = _load_transducer(section.model, folder, depth).replace(parameters)
+        transducer = _load_transducer(section.model, folder, depth)
     else:
         transducer = Transducer.from_coefficients(a=section.a, b=section.b, delay=section.delay or 0.0)  # type: ignore[arg-type]
+    if section.equation is None and section.transfer is None:
         transducer = transducer.replace(parameters)
     if section.delay is not None and section.a is None:
         transducer *= Transducer.from_coefficients(a=[1], b=[1], delay=section.delay)
@@ -192,19 +193,14 @@ def build_transducer(
 
 
 def _build_chain(
-    stages: list[TransducerSection],
-    folder: Folder,
-    read_quantity: Callable[[Any, Folder], Quantity],
-    depth: int,
+    stages: list[TransducerSection], build: Callable[[TransducerSection], Transducer]
 ) -> Transducer:
     if not 0 < len(stages) <= MAX_ORDER:
         raise DynuncError("a chain has from 1 to {limit} links.", limit=MAX_ORDER)
-
     chain: list[Transducer] = []
     for number, stage in enumerate(stages, 1):
         with located(f"chain[{number}]"):
-            link = build_transducer(stage, folder, read_quantity, depth + 1)
-            chain.append(chain[-1] * link if chain else link)
+            chain.append(chain[-1] * build(stage) if chain else build(stage))
     return chain[-1]
 
 
@@ -242,16 +238,8 @@ def _from_catalogue(name: str, path: Path) -> Transducer:
     meanings = {key: Note(meaning) for key, meaning in plain.meanings.items()}
     conditions = tuple(Condition(each.holds, Note(each.otherwise)) for each in plain.specification.conditions)
     stated = dataclasses.replace(plain.specification, conditions=conditions)
-    return Transducer(
-        dataclasses.replace(
-            plain,
-            specification=stated,
-            parameters=parameters,
-            name=name,
-            placeholders=tuple(parameters),
-            meanings=meanings,
-        )
-    )
+    plain = dataclasses.replace(plain, specification=stated, parameters=parameters, meanings=meanings)
+    return Transducer(dataclasses.replace(plain, name=name, placeholders=tuple(parameters)))
 
 
 def model_text(transducer: Transducer) -> str:
@@ -263,7 +251,7 @@ def model_text(transducer: Transducer) -> str:
     model = model_of(transducer)
     if model.refusal:
         raise DynuncError(*model.refusal)  # a new file would be read by today's rules
-    stated = model.stated_sensitivity
+    stated, unit = model.stated_sensitivity, model.sensitivity_unit
     stages = [
         {**stage.source, "parameters": {own: _entry(model, name) for own, name in stage.names.items()}}
         for stage in model.stages
@@ -271,9 +259,7 @@ def model_text(transducer: Transducer) -> str:
     table = {
         "format": FORMAT,
         "name": transducer.name,
-        "sensitivity": f"{stated!r} {model.sensitivity_unit}"
-        if stated and model.sensitivity_unit
-        else stated,
+        "sensitivity": f"{stated!r} {unit}" if stated and unit else stated,
         "reference_frequency": model.reference_frequency,
         "placeholders": list(model.placeholders),
         **validation_keys(model.validation),

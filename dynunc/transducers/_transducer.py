@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynunc._arrays import Complexes, Floats, finite_array, finite_points
+from dynunc._arrays import finite_array
 from dynunc._display import Displayed
 from dynunc._errors import DynuncError, located
 from dynunc.gum.core import Correlations, Quantity
-from dynunc.lti import MAX_ORDER, UNIT_STEP, Irrational, TransferFunction, mp, step_response, values_of
+from dynunc.lti import MAX_ORDER
+from dynunc.transducers._characteristics import Characteristics
 from dynunc.transducers.model import _parameters as par
 from dynunc.transducers.model._changes import with_changes
 from dynunc.transducers.model._connections import in_feedback, in_parallel, in_series
@@ -27,15 +27,9 @@ from dynunc.transducers.model._stage import Stage
 from dynunc.transducers.model._validation import Validation
 from dynunc.units import number_in
 
-if TYPE_CHECKING:
-    import control
-    import sympy as sp
-
-    from dynunc.transducers._symbolic import Characteristic
-
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Transducer(Displayed):
+class Transducer(Characteristics, Displayed):
     """A stable linear transducer. Make one with a `from_` method or `load_model`.
 
     `*` joins two in series, `+` and `-` in parallel, and `feedback` closes a loop.
@@ -340,164 +334,10 @@ class Transducer(Displayed):
         """What is doubtful about the parameters."""
         return self._model.warnings
 
-    @property
-    def a(self) -> tuple[float, ...]:
-        """The output's coefficients, highest derivative first."""
-        return tuple(map(float, self._model.as_given.denominator))
-
-    @property
-    def b(self) -> tuple[float, ...]:
-        """The input's coefficients, highest derivative first."""
-        return tuple(map(float, self._model.as_given.numerator))
-
-    @property
-    def delay(self) -> float:
-        """The pure delay in s."""
-        return float(self._model.as_given.delay)
-
-    @property
-    def poles(self) -> Complexes:
-        """The roots of A(s) in rad/s."""
-        return np.sort(TransferFunction([], self._model.transfer.factors).float_poles)
-
-    @property
-    def zeros(self) -> Complexes:
-        """The roots of B(s) in rad/s."""
-        return self._model.transfer.zeros
-
-    @property
-    def sensitivity(self) -> float:
-        """S0, by which the output is divided to read the input: K(0), unless another was stated."""
-        return float(self._model.sensitivity)
-
-    def response(self, frequency: ArrayLike) -> Complexes:
-        """The frequency response K(j*2*pi*frequency).
-
-        Parameters
-        ----------
-        frequency
-            In Hz; a number or an array.
-
-        Returns
-        -------
-        ndarray
-            Complex gains, in the shape of `frequency`.
-        """
-        omega = math.tau * finite_points("frequency", frequency, unit="Hz")
-        if self._model.transfer.integrates and not omega.all():
-            raise DynuncError("the response of an integrator is infinite at 0 Hz. Leave that point out.")
-        return self._model.transfer.at(omega)
-
-    def amplitude(self, frequency: ArrayLike) -> Floats:
-        """The magnitude of the frequency response.
-
-        Parameters
-        ----------
-        frequency
-            In Hz; a number or an array.
-
-        Returns
-        -------
-        ndarray
-            |K|, in output per input.
-        """
-        return np.abs(self.response(frequency))
-
-    def phase(self, frequency: ArrayLike) -> Floats:
-        """The phase of the frequency response.
-
-        Parameters
-        ----------
-        frequency
-            In Hz; a number or an array.
-
-        Returns
-        -------
-        ndarray
-            In rad, and continuous from 0 Hz upwards.
-        """
-        omega = math.tau * finite_points("frequency", frequency, unit="Hz")
-        total = np.pi * (self._model.polarity < 0) - omega * self.delay
-        if isinstance(K := self._model.transfer, Irrational):
-            return total + np.sign(omega) * K.turn(np.abs(omega))
-        for sign, roots in ((1, self.zeros), (-1, self.poles)):
-            for root in roots:
-                total = total + sign * (
-                    np.angle(1 - 1j * omega / root) if root else np.copysign(np.pi / 2, omega)
-                )
-        return total
-
-    def step(self, times: ArrayLike) -> Floats:
-        """The response to a unit step.
-
-        Parameters
-        ----------
-        times
-            In s; a number or an array.
-
-        Returns
-        -------
-        ndarray
-            The output at those times.
-        """
-        return self._transient(self._model.proper, times)
-
-    def impulse(self, times: ArrayLike) -> Floats:
-        """The response to a unit impulse, less any impulse that passes straight through.
-
-        Parameters
-        ----------
-        times
-            In s; a number or an array.
-
-        Returns
-        -------
-        ndarray
-            The output at those times.
-        """
-        return self._transient(self._model.proper * TransferFunction([mp.one, mp.zero]), times)
-
-    def formula(self, kind: Characteristic = "transfer") -> sp.Expr:
-        """A characteristic in symbols.
-
-        Parameters
-        ----------
-        kind
-            "transfer" in s; "impulse" or "step" in t; or in omega (rad/s), "amplitude", "phase", "real" or
-            "imaginary".
-
-        Returns
-        -------
-        sympy.Expr
-            In the parameters' names.
-
-        Examples
-        --------
-        >>> Transducer.from_transfer("1/(1 + tau*s)", {"tau": 0.2}).formula("step")
-        1 - exp(-t/tau)
-        """
-        from dynunc.transducers._symbolic import characteristic
-
-        return characteristic(self._model, kind)
-
-    def to_control(self) -> control.TransferFunction:
-        """The same as python-control's TransferFunction, which cannot hold a delay."""
-        import control
-
-        if self.delay:
-            raise DynuncError("control has no exact delay. Build it from .b, .a and control.pade(.delay).")
-        return control.tf(list(self.b), list(self.a))
-
     def __repr__(self) -> str:
         lines = [f"Transducer {self.name}".rstrip(), *(f"  {stage.text}" for stage in self._model.stages)]
         lines += [f"  {name} = {quantity}" for name, quantity in self.parameters.items()]
         return "\n".join([*lines, *(f"Warning: {note}" for note in self.warnings)])
-
-    def _transient(self, transfer: TransferFunction, times: ArrayLike) -> Floats:
-        t = finite_points("times", times, unit="s")
-        if transfer.is_rational:
-            return values_of(UNIT_STEP.through([transfer]), t)
-        return np.where(t < 0, 0.0, step_response([transfer], t.max(initial=0) or 1.0).at(t))
 
 
 def _of_polynomials(sides: Mapping[str, ArrayLike], delay: float | str) -> Model:
@@ -534,5 +374,5 @@ def usable(given: object) -> Transducer:
             "fit a model to it first."
         )
     transducer = given if isinstance(given, Transducer) else Transducer.from_system(given)
-    transducer._model.check_readable()
+    transducer._model.reading.check_stable()
     return transducer

@@ -56,12 +56,8 @@ def blow_response(records: Sequence[tuple[Floats, Floats, list[slice]]], rate: f
     if count > 1:
         # The floors give the noise's shape, and the scatter of the blows its size.
         scatter = (np.abs(Y - gain * X) ** 2).sum(axis=0) / (count - 1) / variance
-        window = np.ones(_NEIGHBOURS)
-        variance = (
-            variance
-            * ndimage.convolve1d(scatter * clear, window)
-            / np.maximum(ndimage.convolve1d(1.0 * clear, window), 1)
-        )
+        sums, counts = ndimage.convolve1d([scatter * clear, 1.0 * clear], np.ones(_NEIGHBOURS))
+        variance = variance * sums / np.maximum(counts, 1)
         coherence = np.abs(xy) ** 2 / np.maximum(xx * yy, 1e-300)
     left, notes = max(_left_over(y[:length], y_noise) for _, y in blows), []
     if left > 0.003:
@@ -74,9 +70,8 @@ def blow_response(records: Sequence[tuple[Floats, Floats, list[slice]]], rate: f
         )
     # The cut leaks to every frequency, about as the last part of the ringing does by itself.
     ramp = np.clip(np.linspace(-3, 1, length), 0, 1) * (left > 0)
-    leaked = (
-        np.abs(fft.rfft([(y[:length] - np.median(y)) * ramp for _, y in blows], norm="ortho")[:, 1:-1]) ** 2
-    ).sum(axis=0)
+    ends = [(y[:length] - np.median(y)) * ramp for _, y in blows]
+    leaked = (np.abs(fft.rfft(ends, norm="ortho")[:, 1:-1]) ** 2).sum(axis=0)
     u = np.sqrt((variance / 2 + leaked) / (gain2 * signal) + left**2)
     kept = np.zeros(len(xx), bool)
     kept[np.geomspace(1, len(xx), _MOST_ROWS).astype(int) - 1 if len(xx) > _MOST_ROWS else slice(None)] = True

@@ -196,10 +196,8 @@ def _reference_noise(x: Floats, variance: Floats, gain2: Floats, width: Floats) 
 
     The floor of a sweep, or of noise in a limited band, shows it. Otherwise only the residuals' spectrum can.
     """
-    floor, bound = (
-        estimated(x).u ** 2,
-        float(ndimage.median_filter(variance / gain2, 33, mode="mirror").min()),
-    )
+    floor = estimated(x).u ** 2
+    bound = float(ndimage.median_filter(variance / gain2, 33, mode="mirror").min())
     if floor < 2 * bound:
         return floor, 0.0
     smooth = ndimage.median_filter(gain2, 9, mode="mirror")

@@ -79,11 +79,8 @@ def frequency_response(
     check_choice("excitation", excitation, get_args(Excitation))
     if frequencies is not None and excitation not in ("auto", "tones"):
         raise DynuncError('frequencies names tones. Leave it out, or use `excitation = "tones"`.')
-    named = (
-        []
-        if frequencies is None
-        else [positive("frequencies", f, "Hz") for f in np.atleast_1d(frequencies).tolist()]
-    )
+    tones = [] if frequencies is None else np.atleast_1d(frequencies).tolist()
+    named = [positive("frequencies", each, "Hz") for each in tones]
     pairs = _pairs(reference, output, sample_rate)
     estimates, broad = _estimates(pairs, excitation, named)
     obstacle = next((each.obstacle for each in estimates if each.obstacle), "")
@@ -150,13 +147,9 @@ def _pair(reference: Any, output: Any, sample_rate: float | str | None) -> tuple
 def _like(record: Record, first: Record) -> Record:
     if not (record.unit and first.unit):
         return record
-    u = record.u_interpolation
-    return replace(
-        record,
-        values=convert(record.values, record.unit, first.unit),
-        unit=first.unit,
-        u_interpolation=None if u is None else u * unit_step(record.unit, first.unit),
-    )
+    values, u = convert(record.values, record.unit, first.unit), record.u_interpolation
+    u = None if u is None else u * unit_step(record.unit, first.unit)
+    return replace(record, values=values, unit=first.unit, u_interpolation=u)
 
 
 def _estimates(

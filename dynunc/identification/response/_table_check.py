@@ -38,9 +38,8 @@ def _enough_of(x: Record, y: Record) -> tuple[Record, Record]:
     sizes = np.array([pieces.std(axis=1), np.diff(pieces).std(axis=1)]) if len(pieces) > 1 else None
     if sizes is None or (sizes.max(axis=1) > 1.2 * sizes.min(axis=1)).any():
         return x, y
-    return Record(x.values[:_ENOUGH], x.sample_rate, x.unit), Record(
-        y.values[:_ENOUGH], y.sample_rate, y.unit
-    )
+    x, y = (Record(each.values[:_ENOUGH], each.sample_rate, each.unit) for each in (x, y))
+    return x, y
 
 
 def _checked(table: CalibrationTable, x: Record, y: Record) -> tuple[Comparison, OperatingPoint]:

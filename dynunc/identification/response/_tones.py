@@ -58,12 +58,8 @@ def lines_in(x: Floats, rate: float, *, forced: bool = False) -> list[float]:
     power[:_MAIN_LOBE] *= power.argmax() < _MAIN_LOBE and _has_cycles(x)
     peaks = scipy.signal.find_peaks(power, _WEAKEST**2 * power.max(), distance=_MAIN_LOBE)[0]
     peaks = peaks[np.argsort(-power[peaks])][: 2 * _MOST_TONES]
-    lines = [
-        int(peak)
-        for peak in peaks
-        if power[peak]
-        > _PROMINENT * np.quantile(power[max(peak - _NEIGHBOURS, 0) : peak + _NEIGHBOURS], 0.25)
-    ]
+    floors = (np.quantile(power[max(peak - _NEIGHBOURS, 0) : peak + _NEIGHBOURS], 0.25) for peak in peaks)
+    lines = peaks[power[peaks] > _PROMINENT * np.fromiter(floors, float)].tolist()
     # So few cycles may be a step or a pulse, unless a sine leaves next to nothing of them.
     if lines and lines[0] < _MAIN_LOBE and not forced and not _is_sine(x, lines[0]):
         return []
@@ -166,12 +162,8 @@ def tone_response(
         # What both records share, such as the shaker's own unsteadiness, cancels in the ratio.
         apart = noise_near(fft.irfft(spectra[1] - own * spectra[0], len(x)), cycles.tolist())
         variance[index], dof[index] = apart[0][index], apart[1][index]
-    spread = np.array(
-        [
-            max(t.influence[0] @ t.influence[0], t.amplitude**2 * t.influence[1] @ t.influence[1])
-            for t in outputs
-        ]
-    )
+    # Per unit of noise, the variance of the amplitude or of the phase times it, whichever is more.
+    spread = np.array([((t.influence[:2] ** 2).sum(axis=1) * [1, t.amplitude**2]).max() for t in outputs])
     u = np.sqrt(variance * spread) / np.abs(Y) * scipy.special.stdtrit(dof, 0.975) / 1.96
     order = found[:, None] / found
     is_harmonic = (order > 1.5) & (np.abs(order - order.round()) * cycles < 0.5)

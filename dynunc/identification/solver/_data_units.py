@@ -51,17 +51,14 @@ def in_data_units(family: Family, above: str, below: str) -> Family:
 
 def _label_gain(transducer: Transducer, above: str, below: str, factor: float) -> Transducer | None:
     """`transducer` with its bare gain, times `factor`, in the unit `above` per `below`."""
-    name = plain_gain(model_of(transducer), model_of(transducer).stages[0])
+    model = model_of(transducer)
+    name = plain_gain(model, model.stages[0])
     if name is None or transducer.parameters[name].unit:
         return None
-    old, later = transducer.parameters[name], later_units(model_of(transducer))
+    old, later = transducer.parameters[name], later_units(model)
     unit = ratio(later[0][1] if later else above, below)
     new = Quantity(old.value * factor, old.u * factor, unit=unit, dof=old.dof)
-    stated = model_of(transducer).stated_sensitivity
+    parameters, stated = {**model.parameters, name: new}, model.stated_sensitivity
     return Transducer(
-        dataclasses.replace(
-            model_of(transducer),
-            parameters={**transducer.parameters, name: new},
-            stated_sensitivity=stated and stated * factor,
-        )
+        dataclasses.replace(model, parameters=parameters, stated_sensitivity=stated and stated * factor)
     )

@@ -7,12 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from dynunc import _checks as check
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
 from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc.lti import TransferFunction
-from dynunc.transducers import Parameters, Transducer, check_names, load_model, model_of
+from dynunc.transducers import Parameters, Transducer, check_names, load_model, model_of, quick_rough
 
 MAX_FREE_PARAMETERS = 30
 
@@ -58,8 +59,6 @@ class Family:
 
     @cached_property
     def _rough(self) -> Callable[[Mapping[str, Floats | float]], TransferFunction]:
-        from dynunc.transducers import quick_rough
-
         return quick_rough(model_of(self.transducer))
 
     def at(self, points: Floats) -> list[TransferFunction]:
@@ -104,12 +103,7 @@ def family_of(model: GivenModel, parameters: Parameters | None, fixed: Fixed) ->
     free = tuple(name for name in transducer.parameters if name not in held)
     if not free:
         raise DynuncError("no parameter is left to fit. Use a model with named parameters, and fix fewer.")
-    if len(free) > MAX_FREE_PARAMETERS:
-        raise DynuncError(
-            "{count} free parameters are past the limit of {limit}.",
-            count=len(free),
-            limit=MAX_FREE_PARAMETERS,
-        )
+    check.at_most(len(free), MAX_FREE_PARAMETERS, Note("free parameters"))
     return Family(transducer, free)
 
 
@@ -117,7 +111,5 @@ def nonlinearity_note(transducer: Transducer) -> list[str]:
     """Says so if the linear part is driven by a function of the input."""
     if model_of(transducer).nonlinearity is None:
         return []
-    excitation = model_of(transducer).nonlinearity_text
-    return [
-        Note("The equation is nonlinear in its input, so these figures refer to {drive}.", drive=excitation)
-    ]
+    drive = model_of(transducer).nonlinearity_text
+    return [Note("The equation is nonlinear in its input, so these figures refer to {drive}.", drive=drive)]

@@ -10,7 +10,7 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, listed
 from dynunc._notes import Note
-from dynunc.gum.core import Quantity, as_pairs, correlation_matrix, normalised
+from dynunc.gum.core import Quantity, as_pairs, normalised
 from dynunc.identification.solver._family import Family, nonlinearity_note, signature
 from dynunc.identification.solver._solve import Solution, jacobian_of, refine, undetermined
 from dynunc.records import in_words
@@ -67,28 +67,24 @@ def fitted_transducer(
     problem, family = solution.problem, solution.problem.family
     old, free = family.transducer, list(family.free)
     covariance, one_sided = _along_valley(solution, covariance)
-    competing = _competing_notes(solution, np.sqrt(np.diag(covariance)))
-    covariance = _over_minima(solution, covariance)
+    covariance, competing = _over_minima(solution, covariance)
     relative = dict(zip(free, _relative(solution, covariance), strict=True))
     if lost := [name for name in free if not relative[name] < _UNDETERMINED]:
         raise undetermined(lost)
     moved = Transducer(_fitted_model(solution))
     held = [name for name, quantity in old.parameters.items() if name not in free and quantity.u]
     if held:
-        u = np.array([old.parameters[name].u for name in held])
-        pairs = {pair: r for pair, r in old.correlations.items() if set(pair) <= set(held)}
-        prior = correlation_matrix(held, pairs) * np.outer(u, u)
+        prior = model_of(old).covariance(held)
         fixed = dataclasses.replace(family, transducer=moved, free=tuple(held))
-        steps = np.maximum(np.abs(fixed.values), u)
+        steps = np.maximum(np.abs(fixed.values), np.sqrt(np.diag(prior)))
         jacobian = jacobian_of(problem, fixed, fixed.values, steps, solution.others)
         pull = solution.influence @ jacobian[:, : len(held)] / steps
         covariance = np.block([[covariance + pull @ prior @ pull.T, pull @ prior], [prior @ pull.T, prior]])
     leads = _leads(solution)
+    values, u = np.where(leads, 0, [solution.values, np.sqrt(np.diag(covariance))[: len(free)]]).tolist()
     quantities = {
-        name: Quantity(*((0.0, 0.0) if is_lead else (value, u)), unit=old.parameters[name].unit, dof=dof)
-        for name, value, u, is_lead in zip(
-            free, solution.values.tolist(), np.sqrt(np.diag(covariance)).tolist(), leads, strict=False
-        )
+        name: Quantity(values[i], u[i], unit=old.parameters[name].unit, dof=dof)
+        for i, name in enumerate(free)
     }
     kept = np.r_[~leads, np.ones(len(held), bool)]
     pairs = as_pairs(list(compress([*free, *held], kept)), normalised(covariance[np.ix_(kept, kept)]))
@@ -120,48 +116,42 @@ def fitted_transducer(
     return with_validation(transducer, validation), [*notes, *nonlinearity_note(transducer)]
 
 
-def _over_minima(solution: Solution, covariance: Floats) -> Floats:
+def _over_minima(solution: Solution, covariance: Floats) -> tuple[Floats, list[str]]:
     """The covariance, stretched until its intervals reach every minimum that fits about as well.
 
     One whose chi-square is greater by d then lies no more than sqrt(d) deviations away. Any within the 95 %
     limit may be the true one, so its own interval lies inside too.
     """
-    own = np.sqrt(np.diag(covariance))
+    family, own, notes = solution.problem.family, np.sqrt(np.diag(covariance)), list[str]()
     for step, values in solution.competing_minima:
-        if not _is_relabelled(solution, values):
-            gap, deviations = values - solution.values, max(step, _K95**2) ** 0.5
-            away = float((np.abs(gap) / np.sqrt(np.diag(covariance))).max())
-            if away > deviations + 1:
-                reach = gap * (1 + _K95 * float((own / np.maximum(np.abs(gap), own)).min())) / deviations
-                covariance = covariance + np.outer(reach, reach)
-    return covariance
+        gap, deviations = values - solution.values, max(step, _K95**2) ** 0.5
+        if (np.abs(gap) / np.sqrt(np.diag(covariance))).max() <= deviations + 1 or _is_relabelled(
+            solution, values
+        ):
+            continue
+        reach = gap * (1 + _K95 * float((own / np.maximum(np.abs(gap), own)).min())) / deviations
+        covariance = covariance + np.outer(reach, reach)
+        apart = np.abs(np.abs(values) - np.abs(solution.values)) / np.maximum(own, 1e-6 * np.abs(values))
+        if not notes and apart.max() > 4:
+            notes.append(
+                Note(
+                    "Other values fit about as well (chi-square differs by {step:+.1f}): {values}. The "
+                    "uncertainties were widened to cover them. "
+                    "Hold a parameter that you know, as in `--fixed` {name}=VALUE.",
+                    step=step,
+                    values=listed(
+                        _in_words(family, i, values[i]) for i in np.flatnonzero(apart > 2).tolist()
+                    ),
+                    name=family.free[int(apart.argmax())],
+                )
+            )
+    return covariance, notes
 
 
 def _is_relabelled(solution: Solution, values: Floats) -> bool:
     """Whether two like stages have only changed places, which is a choice of names and no doubt."""
     here, there = solution.problem.family.at(np.array([solution.values, values]))
     return bool(np.allclose(signature(there, here, True), signature(here, here, True), rtol=1e-3, atol=0))
-
-
-def _competing_notes(solution: Solution, u: Floats) -> list[str]:
-    """About the best minimum that lies outside the parameters' uncertainties `u`."""
-    family = solution.problem.family
-    for step, values in solution.competing_minima:
-        gaps = np.abs(np.abs(values) - np.abs(solution.values)) / np.maximum(u, 1e-6 * np.abs(values))
-        if gaps.max() <= 4 or _is_relabelled(solution, values):
-            continue
-        words = listed(_in_words(family, index, values[index]) for index in np.flatnonzero(gaps > 2).tolist())
-        return [
-            Note(
-                "Other values fit about as well (chi-square differs by {step:+.1f}): {values}. The "
-                "uncertainties were widened to cover them. "
-                "Hold a parameter that you know, as in `--fixed` {name}=VALUE.",
-                step=step,
-                values=words,
-                name=family.free[int(gaps.argmax())],
-            )
-        ]
-    return []
 
 
 def _in_words(family: Family, index: int, value: float) -> Note:
@@ -196,15 +186,11 @@ def _along_valley(solution: Solution, covariance: Floats) -> tuple[Floats, list[
     if not fits(_WIDENINGS[0]):
         return covariance, []
     widening = next((each for each in _WIDENINGS[1:] if not fits(each)), math.inf)
-    notes: list[str] = []
-    if math.isinf(widening):
-        widening = max(1 / relative, 1)
-        notes.append(
-            Note(
-                "The data set no upper limit on {name}: any greater value fits as well. Hold it at what you "
-                "know, or measure where it shows.",
-                name=name,
-            )
-        )
+    unbounded = Note(
+        "The data set no upper limit on {name}: any greater value fits as well. Hold it at what you "
+        "know, or measure where it shows.",
+        name=name,
+    )
+    notes: list[str] = [unbounded] if math.isinf(widening) else []
     widening = min(widening, max(1 / relative, 1))
     return covariance + (widening**2 - 1) * np.outer(covariance[worst], covariance[worst]) / variance, notes

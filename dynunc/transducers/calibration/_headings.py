@@ -113,12 +113,8 @@ def _response(table: Table, found: dict[str, list[int]]) -> list[int]:
     if len(magnitudes) == 2 and (plain := [n for n in magnitudes if not is_level(unit_of(table, n))]):
         # A certificate may give one magnitude both as a ratio and in dB.
         ratio, level = (table.column(n) for n in sorted(magnitudes, key=plain.__contains__, reverse=True))
-        if (
-            len(plain) == 1
-            and len(ratio) == len(level)
-            and ratio.min() > 0
-            and np.allclose(20 * np.log10(ratio), level, atol=0.1, rtol=0)
-        ):
+        is_comparable = len(plain) == 1 and len(ratio) == len(level) and ratio.min() > 0
+        if is_comparable and np.allclose(20 * np.log10(ratio), level, atol=0.1, rtol=0):
             return plain
     stems = [_stem(names[number], "phase") for number in found.get("phase", [])]
     ratios = [number for number in magnitudes if _RATIO.search(names[number])]
@@ -161,12 +157,8 @@ def recognise_columns(table: Table, notes: list[str]) -> dict[str, int]:
     stimulus = unknown and (_STIMULUS.search(name) or has_gain)
     if len(roles) == len(found) and complete and needed <= roles.keys() <= known and not stimulus:
         if len(several) > 1 and "magnitude" in roles:
-            notes.append(
-                Note(
-                    "Of several magnitudes, {name} was read as the gain.",
-                    name=quoted(names[roles["magnitude"]]),
-                )
-            )
+            chosen = quoted(names[roles["magnitude"]])
+            notes.append(Note("Of several magnitudes, {name} was read as the gain.", name=chosen))
         return roles
     in_order = dict(zip(("frequency", "magnitude", "phase"), range(1, len(table.names) + 1), strict=False))
     angle = len(table.names) == 2 or not table.units[-1] or angle_unit(table.units[-1])
@@ -240,11 +232,8 @@ def unit_of(table: Table, column: str | int) -> str:
     # Only in a calibration is "mag_db" or "PhaseDeg" surely a name with its unit.
     if not unit and re.search(r"(?i)(?:^|[\W_]|mag|gain|ampl?)db(?![^\W_])", heading):
         return "dB"
-    if (
-        not unit
-        and (last := re.search(r"(?i)(?:[\W_]|phase)([^\W\d_]+?)\.?\)?$", heading))
-        and angle_unit(last[1])
-    ):
+    last = re.search(r"(?i)(?:[\W_]|phase)([^\W\d_]+?)\.?\)?$", heading)
+    if not unit and last and angle_unit(last[1]):
         return last[1]
     if not _FACTOR.search(unit or heading):
         return unit

@@ -1,6 +1,6 @@
-"""What is not known of a response outside the rows of its calibration.
+"""What is not known of a response between and outside the rows of its calibration.
 
-The end rows are held there. Two things say how wrong that may be:
+Outside, the end rows are held. Two things say how wrong that may be:
 
 - The trend of the rows near the end. The inverse of a lag or a mode is a polynomial in f, and that of a
   high-pass is one in 1/f, so such polynomials are fitted to 1/K and continued. Their departure from the held
@@ -10,31 +10,22 @@ The end rows are held there. Two things say how wrong that may be:
 """
 
 import math
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from dynunc._arrays import Complexes, Floats
-from dynunc.transducers.calibration._minimum_phase import end_slope, minimum_phase, phase_of_slope
-from dynunc.transducers.calibration._table import CalibrationTable, held_response, rows_of
+from dynunc.transducers.calibration._table import CalibrationTable, held_response
 
 _FEWEST_ROWS = 5
 """For a trend. The richest form has six real coefficients, so ten numbers leave it four to spare."""
-_SPARSE = 100
-"""The most rows of a table between which the phase is in doubt."""
 _FINEST_ROW = 1e-3
 """No row is taken to be better than this relative uncertainty, when a trend is told from scatter."""
 _SIGNIFICANT = 3
 """In standard deviations: what each further coefficient of a trend must explain."""
 _GREATEST = 10
 """The limit of a relative error, which is that of a resonance with a damping of 0.05."""
-_UNSEEN_LAGS = 2
-"""The standard uncertainty of the slope of ln|K| over ln f above a table of magnitudes.
-
-n lags at the last row delay a waveform as Butterworth's filter of order n does. So U holds one of order 4
-there, and one of order 8 an octave above.
-"""
 
 _Columns = Callable[[Floats], list[np.ndarray]]
 
@@ -52,8 +43,8 @@ def trends_outside(table: CalibrationTable, frequency: Floats, *, inverse: bool 
     """
     rows = np.flatnonzero(table.frequency > 0)
     ends = [
-        (rows, frequency < table.frequency[0], _forms_below()),
-        (rows[::-1], frequency > table.frequency[-1], _forms_above()),
+        (rows, frequency < table.frequency[0], _BELOW),
+        (rows[::-1], frequency > table.frequency[-1], _ABOVE),
     ]
     errors: list[Complexes] = []
     for inwards, outside, forms in ends:
@@ -67,81 +58,32 @@ def trends_outside(table: CalibrationTable, frequency: Floats, *, inverse: bool 
     return errors
 
 
-def errors_of_phase(table: CalibrationTable, frequency: Floats) -> list[Complexes]:
-    """For a table without a measured phase, the errors dK/K of the phase that it has in its place.
+def smooth_inverse(table: CalibrationTable, frequency: Floats, rows: np.ndarray | slice) -> Complexes:
+    """1/K by a smooth curve through the `rows`. The inverse of a resonance is only a parabola."""
+    from scipy.interpolate import Akima1DInterpolator
 
-    The minimum phase depends on the magnitudes outside the table. Above it lie further lags. Below it, a rise
-    in the first half octave is the end of a high-pass, and the rows' errors can hide one. Between the rows,
-    a resonance may be sharper than the lines show. The cosine method takes no phase at all, and so errs by
-    the whole minimum phase too.
-    """
-    rows, above = rows_of(table), table.frequency > 0
-    if rows.phase is not None or np.count_nonzero(above) < 2:
-        return []
-    f, magnitude = table.frequency[above], table.magnitude[above]
-    weights = end_slope(np.log(f[::-1]))[::-1]
-    slope = weights @ np.log(magnitude)
-    u_slope = np.linalg.norm(weights * table.u_magnitude[above] / magnitude)
-    beyond_doubt = np.clip(slope - u_slope, 0, 1)
-    # Butterworth's high-pass of second order hides the most phase behind a slope: 2*x^4/(1 + x^4) of it, with
-    # a phase of sqrt(2)*x, at 1/x times its corner. No phase is in error at 0 Hz.
-    hidden = (beyond_doubt / (2 - beyond_doubt)) ** 0.25 * f[0] / np.maximum(frequency, f[0])
-    continued = slope * (math.pi / 2 - phase_of_slope(frequency / f[0]))
-    below = (continued + hidden) * np.minimum(4 * frequency / f[0], 1)
-    turns = [phase_of_slope(frequency / f[-1]), below, np.interp(frequency, *_between_rows(table))]
-    if not rows.validation.minimum_phase:
-        least = minimum_phase(table.frequency, table.magnitude, table.u_magnitude)[0]
-        turns.append(np.interp(frequency, np.r_[0, f], np.r_[0, least[above]]))
-    # One of first order has the slope x^2, which may reach 2*u unseen; half of that x is one deviation.
-    # A row at 0 Hz rules it out.
-    corner = table.frequency[0] * math.sqrt(2 * u_slope) / 2
-    droop = -corner / np.where(frequency > 0, corner + 1j * frequency, np.inf)
-    # n lags at the last row turn the phase in the band by n*(2/pi)*f/f_top. One of them is counted above.
-    # The others count unless the table already shows a roll-off of second order.
-    unseen = np.clip(2 + end_slope(np.log(f)) @ np.log(magnitude), 0, 1) * (_UNSEEN_LAGS**2 - 1)
-    delay = -2j / math.pi * math.sqrt(unseen) * np.minimum(frequency / f[-1], 1)
-    return [droop, delay, *(np.asarray(np.expm1(1j * turn), complex) for turn in turns)]
+    greatest = table.magnitude.max()
+    inverse = np.exp(-1j * table.phase[rows]) * greatest / table.magnitude[rows]
+    curve = Akima1DInterpolator(table.frequency[rows], np.c_[inverse.real, inverse.imag], method="makima")
+    return np.asarray(curve(frequency) @ [1, 1j] / greatest, complex)
 
 
-@lru_cache(maxsize=4)
-def _between_rows(table: CalibrationTable) -> tuple[Floats, Floats]:
-    """Frequencies, and how the minimum phase changes there if a curve joins the rows in place of lines.
-
-    1/|K|^2 of a resonance is a parabola in f^2, so the curve is a spline of that.
-    """
-    from scipy.interpolate import CubicSpline
-
-    f, magnitude = table.frequency[table.frequency > 0], table.magnitude[table.frequency > 0]
-    if len(f) > _SPARSE:
-        return f, np.zeros(len(f))
-    fine = np.exp(np.interp(np.arange(4 * len(f) - 3) / 4, np.arange(len(f)), np.log(f)))
-    lines = np.exp(np.interp(np.log(fine), np.log(f), np.log(magnitude)))
-    squares = CubicSpline((f / f[-1]) ** 2, (magnitude.max() / magnitude) ** 2)((fine / f[-1]) ** 2)
-    curve = np.clip(magnitude.max() / np.sqrt(np.maximum(squares, 1e-6)), lines / 2, 4 * lines)
-    held = np.interp(fine, f, minimum_phase(f, magnitude, 0 * f)[0])
-    return np.r_[0, fine], np.r_[0, minimum_phase(fine, curve, 0 * fine)[0] - held]
+def _high_pass_terms(exponents: range, x: Floats) -> list[np.ndarray]:
+    return [(1j * np.maximum(x, 1e-9)) ** n for n in exponents]
 
 
-def _forms_below() -> list[_Columns]:
-    """Real polynomials in s = j*x, without and with the powers of 1/s that a high-pass has."""
-
-    def powers(*exponents: int) -> _Columns:
-        return lambda x: [(1j * np.maximum(x, 1e-9)) ** n for n in exponents]
-
-    return [powers(*range(lowest, highest + 1)) for lowest in (0, -1, -2) for highest in (0, 1, 2)]
+def _complex_terms(degree: int, x: Floats) -> list[np.ndarray]:
+    return [unit * (x - 1) ** n for n in range(degree + 1) for unit in (1 + 0j, 1j)]
 
 
-def _forms_above() -> list[_Columns]:
-    """Polynomials in x with complex coefficients, since the phase at the top may be anything."""
-
-    def powers(degree: int) -> _Columns:
-        return lambda x: [unit * (x - 1) ** n for n in range(degree + 1) for unit in (1 + 0j, 1j)]
-
-    return [powers(degree) for degree in (0, 1, 2)]
+_BELOW = [partial(_high_pass_terms, range(low, high + 1)) for low in (0, -1, -2) for high in (0, 1, 2)]
+"""Real polynomials in s = j*x, without and with the powers of 1/s that a high-pass has."""
+_ABOVE = [partial(_complex_terms, degree) for degree in (0, 1, 2)]
+"""Polynomials in x with complex coefficients, since the phase at the top may be anything."""
 
 
 def _continued_inverse(
-    table: CalibrationTable, inwards: np.ndarray, forms: list[_Columns], frequency: Floats
+    table: CalibrationTable, inwards: np.ndarray, forms: Sequence[_Columns], frequency: Floats
 ) -> Complexes:
     """1/K at `frequency`, by the simplest of the `forms` that the octave of rows at one end allows."""
     end = table.frequency[inwards[0]]

@@ -79,7 +79,7 @@ def average_rows(parts: Sequence[Rows], *, independent: bool = False) -> Rows:
         near = first + (phase - first + math.pi) % math.tau - math.pi
         angle, u_angle, more = _mean(labels, near, column("u_phase"), independent)
         scattered |= more
-    notes = [note for part in parts for note in part.warnings]
+    notes = list(dict.fromkeys(note for part in parts for note in part.warnings))
     if scattered.sum() > scipy.stats.binom.ppf(0.99, len(scattered), 2 * _SIGNIFICANT):
         notes.append(
             Note(
@@ -94,17 +94,8 @@ def average_rows(parts: Sequence[Rows], *, independent: bool = False) -> Rows:
     worst = max(
         (part.validation for part in parts), key=lambda known: float(np.mean(known.misfit_at(frequency)))
     )
-    return Rows(
-        frequency,
-        size,
-        angle,
-        u_size,
-        u_angle,
-        correlation,
-        parts[0].unit,
-        tuple(dict.fromkeys(notes)),
-        worst,
-    )
+    worst = replace(worst, minimum_phase=all(part.validation.minimum_phase for part in parts))
+    return Rows(frequency, size, angle, u_size, u_angle, correlation, parts[0].unit, tuple(notes), worst)
 
 
 def _mean(

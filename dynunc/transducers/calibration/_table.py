@@ -20,16 +20,18 @@ from dynunc._files import PathLike
 from dynunc._notes import Note
 from dynunc.records import LayoutOptions, Lines
 from dynunc.transducers.calibration._file import common_in
-from dynunc.transducers.calibration._minimum_phase import has_reversed_phase, minimum_phase
+from dynunc.transducers.calibration._minimum_phase import minimum_phase
 from dynunc.transducers.calibration._repeats import average_rows
 from dynunc.transducers.calibration._rows import Rows, checked_rows, hertz, read_rows
 from dynunc.transducers.model._foreign import frequency_data
 from dynunc.transducers.model._validation import Validation
 from dynunc.units import positive
 
-OUTSIDE = ("hold", "refuse")
 _ILL_DETERMINED = 0.1
 """The relative uncertainty from which a row is too poor to set the sensitivity or the polarity."""
+
+_Gain = tuple[float | None, float | str | None]
+"""A stated sensitivity, and a reference frequency."""
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -110,23 +112,21 @@ class CalibrationTable(Tabular):
         unit: str = "",
         name: str = "",
     ) -> None:
-        is_minimum = isinstance(phase, str) and bool(check_choice("phase", phase, ["minimum"]))
+        is_minimum = isinstance(phase, str)
         rows = checked_rows(
             frequency, magnitude, None if is_minimum else phase, u_magnitude, u_phase, correlation, phase_unit
         )
-        if len(rows.frequency) < 2:
-            raise DynuncError("a calibration table needs at least 2 rows.")
-        if (repeated := rows.frequency[1:][np.diff(rows.frequency) == 0]).size:
-            raise DynuncError(
-                "{repeated:g} Hz has several rows. Join them with `average = true`, or fit a model.",
-                repeated=repeated[0],
-            )
-        known = Validation(minimum_phase=is_minimum)
-        self._fill(replace(rows, unit=check.text("unit", unit), validation=known), u_common, outside, name)
-        vars(self).update(sensitivity=self._chosen_sensitivity(sensitivity, reference_frequency))
+        rows = _as_certificate(replace(rows, unit=check.text("unit", unit)), phase if is_minimum else None)
+        self._fill(rows, u_common, None, name, outside, (sensitivity, reference_frequency))
 
     def _fill(
-        self, rows: Rows, u_common: float | str, outside: str, name: str, coherence: Floats | None = None
+        self,
+        rows: Rows,
+        u_common: float | str,
+        coherence: Floats | None,
+        name: str,
+        outside: str,
+        gain: _Gain,
     ) -> None:
         notes, zeros = list(rows.warnings), np.zeros(len(rows.frequency))
         u_magnitude = zeros if rows.u_magnitude is None else rows.u_magnitude
@@ -151,7 +151,7 @@ class CalibrationTable(Tabular):
         vars(self).update(
             columns,
             u_common=check.not_negative("u_common", u_common),
-            outside=check_choice("rule", outside, OUTSIDE),
+            outside=check_choice("rule", outside, ("hold", "refuse")),
             unit=rows.unit,
             coherence=coherence,
             _has_phase=rows.phase is not None,
@@ -159,6 +159,7 @@ class CalibrationTable(Tabular):
             name=check.text("name", name),
             warnings=tuple(dict.fromkeys(notes)),
         )
+        vars(self).update(sensitivity=self._chosen_sensitivity(*gain))
 
     @classmethod
     def from_file(
@@ -228,49 +229,13 @@ class CalibrationTable(Tabular):
         CalibrationTable
             Named after the file.
         """
-        layout: LayoutOptions = {
-            "skip": skip,
-            "lines": lines,
-            "separator": separator,
-            "decimal": decimal,
-            "wrapped": wrapped,
-            "sheet": sheet,
-            "encoding": encoding,
-        }
-        rows = read_rows(
-            path,
-            columns=columns,
-            frequency_unit=frequency_unit,
-            phase_unit=phase_unit,
-            magnitude_unit=magnitude_unit,
-            u_magnitude=u_magnitude,
-            u_phase=u_phase,
-            k=k,
-            frequency_range=frequency_range,
-            **layout,
-        )
+        given = dict(locals())
+        layout = {key: given[key] for key in LayoutOptions.__annotations__}
+        rows = read_rows(path, **{key: given[key] for key in read_rows.__kwdefaults__ or ()}, **layout)
+        common = u_common or common_in(path, **layout)
         with located(path):
-            if phase is not None and rows.phase is not None:
-                raise DynuncError("the table has a measured phase. Leave out `phase`.")
-            phase = "minimum" if rows.validation.minimum_phase and rows.phase is None else phase
-            rows = average_rows([rows]) if average else rows
-            table = cls(
-                rows.frequency,
-                rows.magnitude,
-                rows.phase if phase is None else phase,
-                u_magnitude=rows.u_magnitude,
-                u_phase=rows.u_phase,
-                correlation=rows.correlation,
-                u_common=u_common or common_in(path, **layout),
-                outside=outside,
-                sensitivity=sensitivity,
-                reference_frequency=reference_frequency,
-                unit=rows.unit,
-                name=Path(path).stem,
-            )
-        warnings = tuple(dict.fromkeys([*rows.warnings, *table.warnings]))
-        vars(table).update(warnings=warnings, _validation=replace(rows.validation, minimum_phase=bool(phase)))
-        return table
+            rows = _as_certificate(average_rows([rows]) if average else rows, phase)
+            return table_of(rows, common, None, Path(path).stem, outside, (sensitivity, reference_frequency))
 
     @classmethod
     def average(cls, tables: Sequence[CalibrationTable]) -> CalibrationTable:
@@ -298,8 +263,6 @@ class CalibrationTable(Tabular):
         if not isinstance(tables, Sequence) or not tables or not all(isinstance(t, cls) for t in tables):
             raise DynuncError("give a list of calibration tables to average.")
         rows = average_rows([replace(rows_of(table), warnings=table.warnings) for table in tables])
-        if all(table._validation.minimum_phase for table in tables):
-            rows = replace(rows, validation=replace(rows.validation, minimum_phase=True))
         return table_of(rows, max(table.u_common for table in tables))
 
     @classmethod
@@ -404,13 +367,32 @@ def as_table(given: object) -> CalibrationTable | None:
 
 
 def table_of(
-    rows: Rows, u_common: float | str, coherence: Floats | None = None, name: str = ""
+    rows: Rows,
+    u_common: float | str,
+    coherence: Floats | None = None,
+    name: str = "",
+    outside: str = "hold",
+    gain: _Gain = (None, None),
 ) -> CalibrationTable:
     """Of checked `rows` at distinct frequencies, of which there may be only one."""
     table = object.__new__(CalibrationTable)
-    table._fill(rows, u_common, "hold", name, coherence)
-    vars(table).update(sensitivity=table._chosen_sensitivity(None, None))
+    table._fill(rows, u_common, coherence, name, outside, gain)
     return table
+
+
+def _as_certificate(rows: Rows, phase: Any) -> Rows:
+    """`rows` that a user gives for a table, with the `phase` that is asked for in place of a measured one."""
+    if len(rows.frequency) < 2:
+        raise DynuncError("a calibration table needs at least 2 rows.")
+    if (repeated := rows.frequency[1:][np.diff(rows.frequency) == 0]).size:
+        raise DynuncError(
+            "{repeated:g} Hz has several rows. Join them with `average = true`, or fit a model.",
+            repeated=repeated[0],
+        )
+    if phase is not None and check_choice("phase", phase, ["minimum"]) and rows.phase is not None:
+        raise DynuncError("the table has a measured phase. Leave out `phase`.")
+    is_minimum = rows.phase is None and (phase is not None or rows.validation.minimum_phase)
+    return replace(rows, validation=replace(rows.validation, minimum_phase=is_minimum))
 
 
 def rows_of(table: CalibrationTable) -> Rows:
@@ -421,35 +403,11 @@ def rows_of(table: CalibrationTable) -> Rows:
     return Rows(*columns, table.unit, validation=table._validation)
 
 
-def check_has_phase(table: CalibrationTable) -> None:
-    """Magnitudes show neither a delay nor an all-pass, so only the user can vouch that there is none."""
-    if not (table._has_phase or table._validation.minimum_phase):
-        raise DynuncError(
-            "the table has no phase, which a waveform needs. Add the phase or, if the sensor has no delay, "
-            'give the table `phase = "minimum"`.'
-        )
-    if table._has_phase and has_reversed_phase(table.frequency, table.magnitude, table.phase):
-        raise DynuncError(
-            "the table's phase rises where its magnitudes call for a lag, which is a negative phase. "
-            'Change its sign, or head the column "phase lag".'
-        )
-
-
 def held_response(table: CalibrationTable, frequency: Floats) -> Complexes:
     """The gain at any `frequency` in Hz from 0 up, by the rule "hold"."""
     above = table.frequency > 0
     knots = np.r_[0, table.frequency[above]], np.r_[math.pi * table._half_turns, table.phase[above]]
     return np.interp(frequency, table.frequency, table.magnitude) * np.exp(1j * np.interp(frequency, *knots))
-
-
-def smooth_inverse(table: CalibrationTable, frequency: Floats, rows: NDArray[np.intp] | slice) -> Complexes:
-    """1/K by a smooth curve through the `rows`. The inverse of a resonance is only a parabola."""
-    from scipy.interpolate import Akima1DInterpolator
-
-    greatest = table.magnitude.max()
-    inverse = np.exp(-1j * table.phase[rows]) * greatest / table.magnitude[rows]
-    curve = Akima1DInterpolator(table.frequency[rows], np.c_[inverse.real, inverse.imag], method="makima")
-    return np.asarray(curve(frequency) @ [1, 1j] / greatest, complex)
 
 
 def lies_outside(table: CalibrationTable, frequency: Floats) -> NDArray[np.bool_]:

@@ -31,10 +31,8 @@ def shared_fraction(frequency: Floats, values: Floats, u: Floats) -> float:
     knots, row, repeats = np.unique(frequency[usable], return_inverse=True, return_counts=True)
     if len(knots) <= len(_NEIGHBOURS):
         return 1.0
-    means, variances = (
-        np.bincount(row, values[usable]) / repeats,
-        np.bincount(row, u[usable] ** 2) / repeats**2,
-    )
+    means = np.bincount(row, values[usable]) / repeats
+    variances = np.bincount(row, u[usable] ** 2) / repeats**2
     x, y, variances = (sliding_window_view(each, 5) for each in (np.log(knots), means, variances))
     weights = np.ones(x.shape)
     for j in _NEIGHBOURS:

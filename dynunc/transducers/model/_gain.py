@@ -123,15 +123,12 @@ def chain_gain(model: Model) -> Gain | None:
     gain = found[0]
     if _is_later(model, gain) and gain.below in ("V", "A", "C", "ohm", "F"):
         return None  # an amplifier behind a sensor whose gain is bare
-    above, later = gain.above, False
-    for stage in model.stages:
-        if (
-            later
-            and (name := plain_gain(model, stage))
-            and (parts := gain_sides(model.parameters[name].unit))
-        ):
-            above = parts[0] if same_kind(parts[1], above) else above
-        later = later or gain.name in stage.names.values()
+    above, own = (
+        gain.above,
+        next(i for i, stage in enumerate(model.stages) if gain.name in stage.names.values()),
+    )
+    for output, input in later_units(model, own):
+        above = output if same_kind(input, above) else above
     return Gain(gain.name, above, gain.below)
 
 
@@ -217,8 +214,9 @@ def _flattest_gain(model: Model) -> float:
     return abs(math.prod(model.parameters[name].value for name in names))
 
 
-def later_units(model: Model) -> list[tuple[str, str]]:
-    names = (plain_gain(model, stage) for stage in model.stages[1:])
+def later_units(model: Model, after: int = 0) -> list[tuple[str, str]]:
+    """The output's and the input's unit of each gain that has them, in the stages `after` that one."""
+    names = (plain_gain(model, stage) for stage in model.stages[after + 1 :])
     return [parts for name in names if name and (parts := gain_sides(model.parameters[name].unit))]
 
 

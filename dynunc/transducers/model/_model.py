@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING
@@ -81,10 +81,8 @@ class Model:
     @property
     def warnings(self) -> tuple[str, ...]:
         notes = (*self.refusal, *self.notes, *self.specification.warnings(self.parameters))
-        if not self.placeholders:
-            return notes
-        names = ", ".join(self.placeholders)
-        return (*notes, Note("Example values stand in for {names}.", names=names))
+        examples = Note("Example values stand in for {names}.", names=", ".join(self.placeholders))
+        return (*notes, examples) if self.placeholders else notes
 
     @cached_property
     def values(self) -> dict[str, Number]:
@@ -144,10 +142,6 @@ class Model:
     def reading(self) -> TransferFunction:
         """K/S0: from the input to what the transducer reads."""
         return self.proper.scaled(1 / self.sensitivity)
-
-    def check_readable(self) -> None:
-        """Refuse a model whose output cannot be read as its input: it is improper, or has no sensitivity."""
-        self.reading.check_stable()
 
     @property
     def nonlinearity(self) -> "sp.Expr | None":
@@ -221,6 +215,11 @@ class Model:
     @cached_property
     def formula(self) -> "sp.Expr":
         return math.prod(stage.formula() for stage in self.stages)
+
+    def covariance(self, names: Sequence[str]) -> Floats:
+        u = [self.parameters[name].u for name in names]
+        pairs = {pair: r for pair, r in self.correlations.items() if set(pair) <= set(names)}
+        return correlation_matrix(names, pairs) * np.outer(u, u)
 
     def independent_shifts(self) -> list[dict[str, float]]:
         """The columns of a root of the parameters' covariance: independent changes of one deviation each."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 
+from dynunc import _checks as check
 from dynunc._errors import DynuncError, Problems, listed, quoted, suggestion
 from dynunc._notes import Note
 from dynunc.formula import NAME
@@ -31,10 +32,7 @@ def quantities(
         return {}
     if not isinstance(given, Mapping):
         raise DynuncError('parameters must be a mapping, as in {"tau": 0.2}.')
-    if len(given) > MAX_PARAMETERS:
-        raise DynuncError(
-            "{count} parameters are past the limit of {limit}.", count=len(given), limit=MAX_PARAMETERS
-        )
+    check.at_most(len(given), MAX_PARAMETERS, Note("parameters"))
     found = {}
     with Problems() as problems:
         for key, value in given.items():
@@ -88,10 +86,7 @@ def words_of(text: str) -> set[str]:
 
 
 def formula_notes(
-    text: str,
-    found: Mapping[str, Quantity],
-    variable: str,
-    others: Collection[object] = (),
+    text: str, found: Mapping[str, Quantity], variable: str, others: Collection[object] = ()
 ) -> list[str]:
     """Warnings about a formula in `variable`, whose parameters are those `found`."""
     from dynunc.formula import formula_warnings, one_spelling
@@ -135,12 +130,8 @@ def shape_size(name: str, quantity: Quantity, unit: str) -> Quantity:
         check_scale_known(quantity.unit)
         return in_si(quantity)
     own, scale = read_unit(quantity.unit), read_unit(unit)
-    if (
-        name == "final"
-        and own.dimension == TEMPERATURE
-        and scale.offset
-        and not (own.offset or own.is_difference)
-    ):
+    is_kelvin = own.dimension == TEMPERATURE and not (own.offset or own.is_difference)
+    if name == "final" and is_kelvin and scale.offset:
         raise DynuncError(
             "{quantity} could be the level after the step, {level}, or its height, {height}. "
             "Type the one that is meant.",

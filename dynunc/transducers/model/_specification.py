@@ -74,16 +74,9 @@ class Specification:
 
     def in_series(self, other: "Specification") -> "Specification":
         """Both, where `other` is already referred to the same input."""
-        return Specification(
-            self.gains + other.gains,
-            self.ranges + other.ranges,
-            self.noise_densities + other.noise_densities,
-            self.band_gains or other.band_gains,
-            self.conditions + other.conditions,
-            self.valid_below + other.valid_below,
-            self.remarks + other.remarks,
-            self.linearised + other.linearised,
-        )
+        lists = (key for key in vars(self) if key != "band_gains")
+        joined = {key: getattr(self, key) + getattr(other, key) for key in lists}
+        return Specification(**joined, band_gains=self.band_gains or other.band_gains)
 
     def renamed(self, names: Mapping[str, str]) -> "Specification":
         """The same for a model whose parameters have got these new `names`."""
@@ -123,33 +116,26 @@ class Specification:
     def warnings(self, parameters: Mapping[str, Quantity]) -> tuple[str, ...]:
         """About the model at these `parameters`."""
         violations = [
-            Note(
-                "The model is not valid at these parameters: it needs {condition}, but the left side "
-                "is {ratio:.3g} times the right. {advice}",
-                condition=condition.holds,
-                ratio=ratio,
-                advice=condition.otherwise,
-            )
-            for condition, ratio in self._violations(parameters)
+            Note("The model is not valid at these parameters: {cause}", cause=each)
+            for each in self._violations(parameters)
         ]
         return (*violations, *(each.words for each in self.remarks if each.applies(parameters)))
 
     def check_valid(self, parameters: Mapping[str, Quantity]) -> None:
         """Refuse `parameters` at which the model does not hold."""
-        for condition, ratio in self._violations(parameters):
-            raise DynuncError(
-                "the model needs {holds}, but the left side is {ratio:.3g} times the right. {otherwise}",
-                holds=condition.holds,
-                ratio=ratio,
-                otherwise=Note(condition.otherwise) or Note("Use another model."),
-            )
+        for violation in self._violations(parameters):
+            raise DynuncError(violation)
 
-    def _violations(self, parameters: Mapping[str, Quantity]) -> Iterator[tuple[Condition, float]]:
-        """Each condition that fails, with its left side over its right."""
+    def _violations(self, parameters: Mapping[str, Quantity]) -> Iterator[Note]:
         for condition in self.conditions:
             left, right = condition.sides(parameters)
             if not left < right:
-                yield condition, left / right if right else math.inf
+                yield Note(
+                    "the model needs {holds}, but the left side is {ratio:.3g} times the right. {otherwise}",
+                    holds=condition.holds,
+                    ratio=left / right if right else math.inf,
+                    otherwise=Note(condition.otherwise) or Note("Use another model."),
+                )
 
     def limits(self, unit: str) -> tuple[float, float]:
         """The narrowest of the `ranges`, in the signal's `unit`."""
