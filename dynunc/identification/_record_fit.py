@@ -89,7 +89,8 @@ def identification_from(
             misfit = excess
     covariance, kept = spread.covariance, misfit
     pattern = coloured_squares(solution.residuals) if noise and stages else 0.0
-    is_doubted = not misfit and (pattern or not noise)
+    # A step is quick to fit again, so it is tested even where its residuals look white.
+    is_doubted = not misfit and (pattern or not noise or (curves.steps and family.has_coefficients))
     if stages and is_doubted and (omission := omitted_stage(solution, stages, dof, pattern)):
         covariance = covariance + np.outer(omission.shift, omission.shift)
         share = omission.squares / solution.squares

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy import optimize, special
 
 import dynunc as du
 
@@ -45,3 +46,16 @@ def test_the_way_back_is_refused_with_the_time_to_crop_at(model, back, in_air):
 def test_a_bath_that_cools_a_little_is_in_u():
     t63 = du.fit_step("thermometer", logged(lag(10, 5) * (1 - T / 4000))).response_times["t63"]
     assert abs(t63.value - 5) < 2 * t63.u
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_response_times_count_a_lag_that_leaves_the_residuals_white(seed):
+    """A slab has countless lags, and two of them with a delay follow it to about the noise."""
+    t, n = np.arange(600) / 20, np.arange(100)[:, None]
+
+    def slab(t):
+        return 2 * ((-1.0) ** n * special.erfc((n + 0.5) * np.sqrt(7 / np.maximum(t, 1e-9)))).sum(axis=0)
+
+    y = np.random.default_rng(seed).normal(20 + 50 * slab(t - 3), 0.05)
+    t50 = du.fit_step("lag*lowpass*delay", y, sample_rate=20, start=3).response_times["t50"]
+    assert abs(t50.value - optimize.brentq(lambda t: slab(t)[0] - 0.5, 1, 5)) < 2 * t50.u

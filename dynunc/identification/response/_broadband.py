@@ -33,11 +33,10 @@ _MOST_INFLATION = 30.0
 """The limit of a row's variance over H1's. That is near 3, unless T can mimic a smooth reference."""
 _ROUNDING = 1e-13
 _CLEAR = 3.0
-"""A row needs a reference with this many times the power of its noise."""
+"""A row needs a reference with this many times the power of its noise. The noise is taken out of that
+power, which then keeps two thirds of itself."""
 _FLAT = 2.0
 """Within this ratio of |H|^2, the rows' own scatter would pass for a shape that tells the noises apart."""
-_UNRESOLVED = 5.0
-"""A residual of this many times its neighbours' power is no noise, but a peak that the band cannot follow."""
 
 Starts = NDArray[np.int_]
 
@@ -180,13 +179,9 @@ def _estimate(spectra: Spectra, bands: Sequence[_Bands], rate: float) -> Estimat
     if not good.any():
         return rough.where(good)
     noise, u_noise = _reference_noise(spectra.x, variance[good], gain2[good], width[good])
-    # What a band cannot follow does not average down over its bins.
-    referred = variance / np.maximum(gain2, np.median(gain2[good]))
-    unresolved = good & (referred > _UNRESOLVED * ndimage.median_filter(referred, 9, mode="nearest"))
     power = np.where(good, power, np.inf)
-    misfit = unresolved * variance / gain2 / power
     share = np.minimum(noise / power, 1 / _CLEAR)
-    u = np.sqrt(u**2 / (1 - share) + misfit)
+    u = u / np.sqrt(1 - share)
     found = Estimate(frequency, gains(noise), u, rough.coherence, u_bias=u_noise / power)
     return found.where(good & (power > _CLEAR * noise))
 
