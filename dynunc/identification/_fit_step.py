@@ -200,7 +200,7 @@ def _fit_steps(
     spread = Spread(covariance + by_records, math.inf if stated else dof)
     curves = _curves(solution, steps, noise.u if noise else math.sqrt(variance))
     for step, residuals in zip(steps, np.split(solution.residuals, curves.breaks), strict=True):
-        check_one_way(step.plunge, residuals, noise)
+        check_one_way(step.plunge, residuals, noise, solution.coefficients)
     between = _between_steps(solution, curves.breaks, variance, notes)
     stages = usual_stages(
         1 / first.rate, len(first.times) / first.rate / 3, with_delay=steps[0].start is not None

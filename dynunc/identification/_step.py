@@ -80,16 +80,19 @@ def check_is_step(steps: Sequence[Step], poles: ArrayLike, blocked: int, *, fitt
             )
 
 
-def check_one_way(plunge: Plunge, residuals: Floats, noise: Noise | None) -> None:
+def check_one_way(plunge: Plunge, residuals: Floats, noise: Noise | None, K: TransferFunction) -> None:
     """A log often runs on after the sensor was taken out again, which is no part of the step.
 
-    Means over a twentieth of the record leave out ringing, and keep such a turn.
+    Means over a twentieth of the record keep such a turn. A model may mimic it, but then leaves slow
+    residuals, which are large even beside the overshoot of one that rings.
     """
     width = max(len(residuals) // 20, 1)
     means, left = (ndimage.uniform_filter1d(each, width) for each in (plunge.values, residuals))
-    away = np.abs(means - means[0])
-    least = _TURNED * away.max() + 4 * (noise.u if noise else 0) / math.sqrt(width)
-    if away.max() - away[-1] > least and np.abs(left).max() > least / 2:
+    away, modelled = (np.abs(each - each[0]) for each in (means, means - left))
+    overshoot = 0 if K.is_rational and np.any(K.numerator[:-1]) else modelled.max() - modelled[-1]
+    # Where too few points show a floor, the steps between their residuals show the noise.
+    least = _TURNED * away.max() + (3 * noise.u if noise else 5 * np.median(np.abs(np.diff(residuals))))
+    if away.max() - away[-1] > least and np.abs(left).max() > least / 2 + overshoot / 5:
         turn = np.flatnonzero(away > away.max() - least / 10)[-1]
         raise DynuncError(
             "the output turns back after {time:.4g} s, and this model's response to a step does not. If the "

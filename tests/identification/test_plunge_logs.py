@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from scipy import optimize, special
+from scipy import optimize, signal, special
 
 import dynunc as du
 
@@ -59,3 +59,11 @@ def test_response_times_count_a_lag_that_leaves_the_residuals_white(seed):
     y = np.random.default_rng(seed).normal(20 + 50 * slab(t - 3), 0.05)
     t50 = du.fit_step("lag*lowpass*delay", y, sample_rate=20, start=3).response_times["t50"]
     assert abs(t50.value - optimize.brentq(lambda t: slab(t)[0] - 0.5, 1, 5)) < 2 * t50.u
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_overshoot_in_slow_noise_is_no_way_back(seed):
+    wander = signal.lfilter([0.44], [1, -0.9], np.random.default_rng(seed).normal(0, 0.02, 600))
+    y = np.r_[np.zeros(100), signal.step(([1], [1, 0.1, 1]), T=np.arange(500) * np.pi / 10)[1]] + wander
+    f0 = du.fit_step("accelerometer", y, sample_rate=20, height=1).transducer.parameters["f0"]
+    assert abs(f0.value - 1) < 3 * f0.u
