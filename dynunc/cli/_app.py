@@ -104,6 +104,6 @@ def _print_refusal(problems: Iterable[Note], typed: list[str], language: str) ->
         while command is restore and places and places[0] in ("restore", "transducer", "table", "budget"):
             del places[0]
         if name_of and places and places[0] not in typed:  # a file may be called as an option is
-            places[0] = name_of(Option(places[0])) or places[0]
+            places[0] = name_of(Option(places[0].removeprefix("transducer.table."))) or places[0]
         line = Translator(language, name_of).refusal(Note("Error: {cause}", cause=behind(places, cause)))
         say(line, stream=sys.stderr)

@@ -113,7 +113,7 @@ def _filter_files(result: object) -> dict[str, bytes]:
     from dynunc.deconvolution import RestoredMeasurement, filter_file, filter_like
 
     if not isinstance(result, RestoredMeasurement):
-        raise DynuncError("`--filter` needs a restoration. Add [restore] to the study.")
+        raise DynuncError("`--filter` needs a restoration of one channel, with one measurand. Keep to that.")
     with located("--filter"):
         fir = filter_like(result.restoration)
     names = ("correction_filter.h", "correction_filter.json")

@@ -38,4 +38,7 @@ def with_frequencies(measurand: Any) -> Any:
         span = validated(AxisSection, measurand["frequency"])
         low, high = positive("from", span.low, "Hz"), positive("to", span.high, "Hz")
     steps = math.ceil(_TO_AN_OCTAVE * abs(math.log2(high) - math.log2(low)) - 1e-9)
-    return measurand | {"frequency": span.values(low, high, steps + 1, "log").tolist()}
+    # They name rows and columns, so they are kept short.
+    return measurand | {
+        "frequency": [float(f"{own:.5g}") for own in span.values(low, high, steps + 1, "log")]
+    }

@@ -65,7 +65,7 @@ def test_a_range_has_six_frequencies_to_an_octave(run, study):
         [own["indicated"] for own in run(text)["measurands"] if own["kind"] == "srs"]
         for text in (study, study.replace(RANGE, f"frequency = {listed}"))
     )
-    assert (len(found), found) == (13, pytest.approx(wanted))
+    assert (len(found), found) == (13, pytest.approx(wanted, rel=5e-5))  # five digits of each frequency
 
 
 def test_a_range_takes_its_own_points(run):
