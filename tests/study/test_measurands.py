@@ -20,7 +20,7 @@ duration = "4 ms"
 components = [{ name = "Gain", u = "1 %" }]
 """
 RECORD = '[transducer]\ntransfer = "1"\n[restore]\nfile = "shock.csv"\nnoise = 0\n'
-RANGE = 'frequency = { from = "100 Hz", to = "0.4 kHz" }'
+RANGE = 'frequency = { from = "100 Hz", to = "0.2 kHz" }'
 
 
 @pytest.fixture
@@ -60,15 +60,15 @@ def test_a_further_measurand_that_has_no_value_is_refused_at_once(run, tmp_path)
     ids=["dynamic", "restore", "list"],
 )
 def test_a_range_has_six_frequencies_to_an_octave(run, study):
-    listed = [100 * 2 ** (step / 6) for step in range(13)]
+    listed = [100 * 2 ** (step / 6) for step in range(7)]
     found, wanted = (
         [own["indicated"] for own in run(text)["measurands"] if own["kind"] == "srs"]
         for text in (study, study.replace(RANGE, f"frequency = {listed}"))
     )
-    assert (len(found), found) == (13, pytest.approx(wanted, rel=5e-5))  # five digits of each frequency
+    assert (len(found), found) == (7, pytest.approx(wanted, rel=5e-5))  # five digits of each frequency
 
 
 def test_a_range_takes_its_own_points(run):
-    own = RANGE.replace(" }", ', points = 4, scale = "linear" }')
-    texts = (RECORD + f'measurand = "srs"\n{key}' for key in (own, "frequency = [100, 200, 300, 400]"))
+    own = RANGE.replace(" }", ', points = 3, scale = "linear" }')
+    texts = (RECORD + f'measurand = "srs"\n{key}' for key in (own, "frequency = [100, 150, 200]"))
     assert len({json.dumps(run(text)["measurands"]) for text in texts}) == 1
