@@ -19,6 +19,7 @@ from dynunc.lti import (
     Batch,
     Excitation,
     Filter,
+    OnGrid,
     Oscillator,
     Response,
     SampledResponse,
@@ -75,14 +76,15 @@ class Continuous:
     @cached_property
     def _batch(self) -> Batch | None:
         has_poles = all(term.is_rational and not term.knots.size for term in self.terms)
-        if self.among or not most_systems(self.excitation) or not has_poles:
+        excitation = self.excitation.exact if isinstance(self.excitation, OnGrid) else self.excitation
+        if self.among or not most_systems(excitation) or not has_poles:
             return self.among
         # Terms are added after rounding, which only an effect's few digits allow.
         if len(self.terms) > 1 and self.digits == DIGITS:
             return None
         with np.errstate(all="ignore"):
             systems = reduce(operator.add, map(Systems.rounded, self.terms))
-        return batch_of(self.excitation, systems, self.digits)
+        return batch_of(excitation, systems, self.digits)
 
     def _values(self, times: Floats) -> Floats:
         """Without the offset. For many of a record's samples, one FFT of the whole is quicker."""

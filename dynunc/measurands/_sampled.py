@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,8 @@ _MOST_FILTERED = 2**15
 """A limit on the samples that an oscillator filters at each position."""
 _UNSAMPLED = 2.0**40
 """Without a sample rate, the window has so many samples, and one of them is at the deciding place."""
+_PHASES = (np.arange(POSITIONS)[:, None] + 0.5) / POSITIONS
+"""Of an interval: where the first sample lies."""
 
 
 class Cells(NamedTuple):
@@ -106,7 +108,7 @@ class Sampled:
     @property
     def _offsets(self) -> Floats:
         """The first sample's times, shape (positions, 1)."""
-        return (np.arange(POSITIONS)[:, None] + 0.5) / POSITIONS / (self.rate or math.inf)
+        return _PHASES / (self.rate or math.inf)
 
     def _samples(self, index: Floats) -> Floats:
         """The samples numbered `index`, shape (positions, n). The first and last hold beyond the window."""
@@ -118,7 +120,10 @@ class Sampled:
         if last - first > _MOST_FILTERED:
             # So slow an oscillator cannot tell the samples from the waveform.
             return self.unsampled.at(offsets + index / rate)
-        values = self.whole.at(np.minimum(offsets + np.arange(first, last + 1) / rate, duration))
+        if duration * rate < _MOST_FILTERED:
+            values = _run(self.whole, rate, 0, int(duration * rate))[:, int(first) : int(last) + 1]
+        else:
+            values = _run(self.whole, rate, first, last)
         level = values[:, :1] if first else self.whole.before(0.0)
         response = level + self.oscillator.filtered(values - level, rate)
         return np.take_along_axis(response, (index - first).astype(int), axis=1)
@@ -153,3 +158,9 @@ class Sampled:
             if b - a > reach / 4 or (a < b and done == start):
                 total, done = total + of_samples(a, b) - exact(a, b), b
         return total
+
+
+@lru_cache(maxsize=8)
+def _run(whole: Continuous, rate: float, first: float, last: float) -> Floats:
+    """The samples from `first` to `last` at each position. Every oscillator of a spectrum filters them."""
+    return whole.at(np.minimum((_PHASES + np.arange(first, last + 1)) / rate, whole.window[1]))
