@@ -51,7 +51,9 @@ class ErrorSource:
         if not self.variance:
             yield from np.eye(self.size)
             return
-        rng = np.random.default_rng(int(digest(self.name), 16))
+        # A sensor's identity differs from run to run. Sensors may share draws, as their origins differ.
+        seed = self.name if self.name.startswith(OF_RECORD) else self.name.partition("/")[2]
+        rng = np.random.default_rng(int(digest(seed), 16))
         while True:
             yield rng.standard_normal(self.size)
 
