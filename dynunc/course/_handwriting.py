@@ -69,7 +69,8 @@ def letters_before(text: str, variables: Collection[str]) -> set[str]:
     """
     names = {in_latin(name) for name in TYPED_NAME.findall(text)} - {*BUILT_IN, *variables}
     splits = (re.split(r"(?<=^.)(?=\D)|(?<=^.\d)(?=\D)", name) for name in names)
-    return {parts[0] for parts in splits if parts[-1] in (*variables, *BUILT_IN)}
+    # An e that is taken out of a name would be read as Euler's number.
+    return {parts[0] for parts in splits if parts[-1] in (*variables, *BUILT_IN)} - {"e"}
 
 
 def _factors(name: str, is_known: Callable[[str], bool]) -> list[str]:

@@ -10,7 +10,9 @@ import pytest
 
 import dynunc as du
 from dynunc.cli._app import main
+from dynunc.course import working_of
 from dynunc.course._derivation import derive
+from dynunc.course._forms import size
 from dynunc.course._solve import solve_assignment
 from dynunc.report.document._document import Formula, Math, Paragraph
 from dynunc.report.document._language import Translator
@@ -211,3 +213,11 @@ def test_a_named_part_is_defined_once():
     lines = formulas(solve_assignment(5, 27))
     defined = [line.partition("{(")[0] for line in lines if re.match(r"(R|[MN](_\{\d\})?)\{\(", line)]
     assert defined == ["R", "M", "N_{1}", "N_{2}", "M_{1}", "M_{2}"]
+
+
+@pytest.mark.parametrize(
+    ("variant", "step", "most"), [(14, "window", 20), (12, "window_modulus", 30), (21, "spectrum", 60)]
+)
+def test_a_long_part_of_a_step_is_named_or_left_out(variant, step, most):
+    work = working_of(solve_assignment(5, variant).result)
+    assert max(map(size, (work.in_letters if step == "spectrum" else work.in_numbers)[step])) < most

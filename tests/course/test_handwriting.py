@@ -92,6 +92,11 @@ def test_the_letters_that_need_values_are_found_before_any_has_one(given, letter
     assert Problem.of(given).coefficients == letters.split()
 
 
+def test_a_coefficient_e_without_a_value_is_not_taken_for_eulers_number():
+    with pytest.raises(du.DynuncError, match="et"):
+        du.solve_assignment(5, 6, data={"signal": "exp(-et)"})
+
+
 def test_a_key_takes_its_unit_and_its_printed_letter():
     data = {"reading_V": "221,4 В", "range_V": "0,3 кВ", "temperature_C": "293,15 K", "class_c": 0.2}
     limit = (0.2 + 0.05 * (300 / 221.4 - 1)) / 100 * 221.4

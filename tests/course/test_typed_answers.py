@@ -156,3 +156,9 @@ def test_a_data_file_names_its_variant_and_options(cli, tmp_path):
         assert cli("course", number, "--data", file) == cli("course", number, "--variant", 12, *flags)
     flags = "--variant", 12, "--sample-rate", "20 kHz", "--parameter", "omega0=2.5"
     assert cli("course", 5, "--data", file, "--duration", 10) == cli("course", 5, *flags)
+
+
+def test_a_formula_in_three_digits_is_right_and_one_in_two_is_close():
+    solution = du.solve_assignment(5, 6, parameters={"tau": 1 / 3})
+    assert du.check_work(solution, {"transfer": "1/(0.333*s + 1)"}).first is None
+    assert "close" in du.check_work(solution, {"transfer": "1/(0.33*s + 1)"}).first.hint

@@ -27,11 +27,19 @@ def test_too_many_ripples_keep_their_outline_throughout():
     assert np.ptp(curve[(times >= first) & (times < first + 1e-3)]) == pytest.approx(np.ptp(exact), rel=0.2)
 
 
-def test_a_long_wave_has_whole_periods_at_its_end_and_its_extremes_throughout():
-    lag = du.Transducer.from_transfer("1/(1 + 1e-6*s)")
-    result = du.evaluate(lag, du.Signal.from_shape("sawtooth", {"frequency": 1e4}), duration=10)
-    times = times_of(result)
-    # A sawtooth runs from -1 to 1, and crosses 0 twice in a period.
-    last, middle = times[times > 10 - 10e-4], times[(times > 5) & (times < 5.05)]
-    assert np.count_nonzero(np.diff(result.input_at(last) > 0)) == pytest.approx(20, abs=1)
-    assert np.ptp(result.input_at(middle)) == pytest.approx(2, rel=0.01)
+def test_a_long_wave_shows_one_edge_and_a_level_envelope():
+    ringing = du.Transducer.from_transfer("1/(1 + 2e-6*s + 1e-10*s^2)")
+    result = du.evaluate(ringing, du.Signal.from_shape("square", {"frequency": 1e3}), duration=10)
+    (edge,) = (axes for axes in du.plot(result, "signals").axes if axes.get_title() == "The transient")
+    assert edge.get_xlabel().endswith("µs")
+    # Each edge is a step by 2, which a damping ratio of 0.1 overshoots.
+    times, peak = times_of(result), 1 + 2 * np.exp(-0.1 * np.pi / np.sqrt(0.99))
+    for part in range(100):
+        assert result.output_at(times[times // 0.1 == part]).max() == pytest.approx(peak, rel=0.02)
+
+
+def test_the_thinning_of_a_long_wave_is_not_taken_for_its_transient():
+    lag = du.Transducer.from_transfer("1/(1 + 8e-5*s)")
+    result = du.evaluate(lag, du.Signal.from_shape("square", {"frequency": 50}), duration=10)
+    (edge,) = (axes for axes in du.plot(result, "signals").axes if axes.get_title() == "The transient")
+    assert edge.get_xlabel().endswith("µs")
