@@ -20,6 +20,9 @@ from dynunc.transducers import BAND_RATIO
 
 _FOLDS = 4
 """The input is followed up to so many times the sample rate. A jump has an eighth of this power above it."""
+_NOTCH = 10
+"""A corner midway between two samples has this much less power in the last tenth of the bins than in the
+highest band, since its spectrum is cos(pi*f)/sin(pi*f)^2."""
 _POINTS = 2048
 """Even steps up to half the sample rate, which resolve a resonance whose damping is 0.001."""
 
@@ -32,6 +35,9 @@ def aliasing(inversion: Inversion, content: Content, shrinks: bool) -> list[Term
     variance = top.variance * float(np.ravel(size)[0]) ** 2
     if not variance.any():
         return []
+    # An anti-alias filter leaves the last tenth of the bins empty.
+    edge = content.energies[len(content.energies) * 9 // 10 :].mean()
+    variance = variance * min(_NOTCH * edge / content.energies[top.band.bins].mean(), 1)
 
     # The shares of that variance at F = m*rate - f and at m*rate + f, one row for each.
     f = (np.arange(_POINTS) + 0.5) * (frame.rate / 2 / _POINTS)

@@ -54,6 +54,8 @@ class _Observed:
     noise: float
     gain: float
     """The sensor's squared gain."""
+    sets_floor: bool
+    """Whether it lies in the last octave, where a steady signal may have been taken for noise."""
 
     def mean(self, power: Floats) -> float:
         """Over the record."""
@@ -82,7 +84,8 @@ class _Observed:
         norm = float(shape @ shape)
         fitted = float(shape @ (self.power[: self.inside] - self.noise)) / norm
         scatter = self.noise / math.sqrt(max(norm * self.independent / self.inside, 1))
-        return expected * min((max(fitted, 0) + scatter) / top, 1)
+        mistaken = self.noise * float(shape.sum()) ** 2 / (norm * self.inside) if self.sets_floor else 0.0
+        return expected * min((max(fitted, 0) + scatter + mistaken) / top, 1)
 
 
 class Beyond(NamedTuple):
@@ -195,11 +198,12 @@ def _beliefs(outwards: list[_Observed], output: float, wary: bool) -> Iterator[_
     where `inherited` is the last band's power. The weight is S/(S + N), and the variance N*S/(S + N).
     If `wary`, the spectrum may go on rising towards 0 Hz.
     """
-    means, power = [0.0, 0.0, 0.0], np.zeros(1)
+    means, power, fall = [0.0, 0.0, 0.0], np.zeros(1), _JUMP
     for count, observed in enumerate(outwards):
         inherited, lately = resampled(power, len(observed.z)), max(means[-3:])
         is_above = observed.band.centre > outwards[0].band.centre
-        fall = _fall(means) if is_above else _JUMP
+        # A floor that is too high would make the last octave seem to fall faster.
+        fall = max(_fall(means), fall * outwards[count - 1].sets_floor) if is_above else _JUMP
         # An input reaches down until a band shows under a tenth of a flat spectrum's amplitude.
         wary = wary and not is_above and 100 * means[-1] >= max(means) * _JUMP**count
         if wary and lately == max(means):
@@ -242,4 +246,5 @@ def _observe(frame: Frame, band: Band, spectrum: Complexes, passed: Floats, reco
     independent = max(frame.count / frame.length / float(shares @ shares), 1)
     inside = math.ceil(size * frame.count / frame.length)
     gain = float(recorded[band.bins] @ squares) / total
-    return _Observed(band, z, z.real**2 + z.imag**2, inside, independent, total * frame.length, gain)
+    power, sets_floor = z.real**2 + z.imag**2, band.centre > frame.rate / 5
+    return _Observed(band, z, power, inside, independent, total * frame.length, gain, sets_floor)

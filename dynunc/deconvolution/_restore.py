@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
 from dynunc._errors import DynuncError, check_choice, located, quoted
-from dynunc._notes import Note
 from dynunc.deconvolution._aliasing import aliasing
 from dynunc.deconvolution._bias import (
     best_highpass,
@@ -23,11 +22,12 @@ from dynunc.deconvolution._bias import (
 )
 from dynunc.deconvolution._frame import s_of
 from dynunc.deconvolution._inversion import Inversion, Setup, invert
+from dynunc.deconvolution._noise import noise_and_floor
 from dynunc.deconvolution._offset import offset_of, zero_errors
 from dynunc.deconvolution._parts import Parts, record_parts, response_parts
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion
-from dynunc.deconvolution._response import IrrationalResponse, Response, response_of, source_of
+from dynunc.deconvolution._response import IrrationalResponse, response_of, source_of
 from dynunc.deconvolution._restoration import Origin, Restoration, offset_notes
 from dynunc.deconvolution._ringing import without_ringing
 from dynunc.deconvolution._trust import trust_in
@@ -36,16 +36,10 @@ from dynunc.deconvolution._varying import Varying, varying_lag
 from dynunc.deconvolution._warnings import result_notes, source_notes
 from dynunc.identification import Identification, unclipped
 from dynunc.records import (
-    Noise,
     Record,
     as_record,
-    estimated,
     extreme,
-    in_words,
-    noise_of,
-    noise_under,
     quiet_level,
-    white_floor,
 )
 from dynunc.transducers import CalibrationTable, Transducer, check_has_phase
 from dynunc.units import number_in
@@ -142,7 +136,7 @@ def restore(
     notes = [*record.warnings, *source_notes(transducer, source)]
     units = conversion(source, record.unit, check.text("unit", unit))
     response, scale = response_of(source, units.integrations), units.factor
-    scatter, floor = _noises(noise, record, response, notes)
+    scatter, floor = noise_and_floor(noise, record, response, notes)
     zero = offset_of(offset, record, scatter, response, units)
     u_zero, shift = zero_errors(zero, record, scatter, response, units, highpass not in (None, "none"))
     if zero.level or scale != 1:
@@ -243,41 +237,6 @@ def _checked_correlation(correlation: float, method: str) -> float:
     if r and method != "cosine":
         raise DynuncError("`correlation` belongs to the cosine method. Leave it out.")
     return r
-
-
-def _noises(
-    given: ArrayLike | Record | None, record: Record, response: Response, notes: list[str]
-) -> tuple[Noise, Noise]:
-    """The noise that counts in u, and the floor that the record itself shows, below which nothing is signal.
-
-    A floor above the given noise may be a broad signal, but not if the sensor stops high frequencies.
-    """
-
-    def is_stopped(cycles: float) -> bool:
-        """Whether the sensor passes under a third as much at so many cycles per sample as it does below."""
-        inverse = np.abs(response.inverse(s_of(cycles * record.sample_rate * np.geomspace(1e-4, 1, 50))))
-        return bool(inverse[-1] > 3 * inverse.min())
-
-    noise = noise_of(given, record)
-    found = noise if given is None else estimated(record.values)
-    # Where a calibration's pair has measured the misfit, that holds any such noise already.
-    if noise.source == "floor" and not response.validation.bands:
-        noise = found = noise_under(record.values, noise, is_stopped)
-    floor = Noise(white_floor(record.values), "floor") if found.may_be_signal else found
-    if noise.each is not None:
-        return noise, Noise(max(floor.u, float(noise.each.max())), "floor")
-    slack = 1.5 + 8 / math.sqrt(len(record.values))
-    if noise.u and floor.u > slack * noise.u:
-        sizes = {"found": in_words(floor.u, record.unit, 2), "given": in_words(noise.u, record.unit, 2)}
-        if is_stopped(0.4):
-            notes.append(
-                Note("The record's noise is {found} and not the given {given}, so u counts that.", **sizes)
-            )
-            return found, floor
-        notes.append(
-            Note("The record's noise looks like {found}, well above the given {given}. Check it.", **sizes)
-        )
-    return noise, floor
 
 
 def _passband(setup: Setup, cutoff: float | str | None, highpass: float | str | None) -> Passband:

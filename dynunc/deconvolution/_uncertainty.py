@@ -6,18 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy
-from numpy.lib.stride_tricks import sliding_window_view
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
+from dynunc.deconvolution._curve import band_limited, with_corners
 from dynunc.deconvolution._inversion import Inversion
 from dynunc.deconvolution._parts import PART_NAMES, Parts
 from dynunc.deconvolution._sources import error_sources, origin_of_sum
 from dynunc.deconvolution._terms import WeightedSum, variance_from
 from dynunc.gum.core import Quantity, component_of, result_component, summed
-from dynunc.lti import one_period
 from dynunc.measurands import (
     BETWEEN_SAMPLES,
     NOISE_SHIFT,
@@ -26,13 +24,11 @@ from dynunc.measurands import (
     Measurand,
     Reading,
     ShockResponse,
+    measurands_of,
 )
 
 _DRAWN_SAMPLES = 2**17
 """Noise is drawn for this many samples in all, in one to eight records."""
-_FINER = 4, 32
-"""Points to a sample on the curve of a long record and of a short one. With n, it misses 1/n^2 of what the
-samples can miss of a crest."""
 _UNLISTED = 1e-4
 """A part below this share of the greatest gets no row."""
 _NEGLIGIBLE = 0.2
@@ -122,17 +118,20 @@ class Uncertainty:
             measurand = measurand.aligned_with(self._samples(self.values))
         reading, gradient = self._on_samples(measurand, self.values)
         value, parts = float(reading.value), self.of_sum(gradient)
-        if measurand.kind == "rms":
+        if measurand.kind in ("rms", "ac_rms"):
             # An error that is unlike the signal has no gradient here, but adds its own mean square.
-            for key in parts.keys() - {"noise"}:
-                size = self._read(measurand, self.parts[key])
-                parts[key] = math.hypot(parts[key], math.hypot(value, size) - value)
+            # Those of all the parts have one sign, so the rows share their sum.
+            rms = measurands_of("rms", **measurand.options)[0]
+            sizes = {key: self._read(rms, part) for key, part in self.parts.items() if key != "noise"}
+            total = math.hypot(*sizes.values())
+            for key, size in sizes.items():
+                parts[key] = math.hypot(parts[key], (math.hypot(value, total) - value) * size / (total or 1))
         if measurand.dimension in ("time", "integral", "index") and "timing" in parts:
             record = self.inversion.setup.record
             parts["timing"] = math.hypot(parts["timing"], value * record.u_sample_rate / record.sample_rate)
         first = self.quantity(value, parts, measurand.unit(unit), lambda: gradient)
-        if measurand.kind in ("mean", "integral", "amplitude", "phase"):
-            # These are linear: noise does not shift them, and the samples give them as well as the curve.
+        if measurand.kind in ("amplitude", "phase"):
+            # Noise does not shift a fitted sine, and the samples give it as well as the curve.
             return reading, first
         if isinstance(measurand, ShockResponse) and len(reading.terms) == 1:
             measurand = measurand.narrowed(self._samples(self.values))
@@ -190,33 +189,17 @@ class Uncertainty:
             for _ in range(min(-(-_DRAWN_SAMPLES // len(self.values)), 8))
         ]
 
-    @property
-    def _finer(self) -> int:
-        return int(np.clip(_DRAWN_SAMPLES // 2 // len(self.values), *_FINER))
-
     @cached_property
     def _curve(self) -> Floats:
-        """The band-limited curve through the samples, which would round a corner off.
-
-        So it is kept within the parabolas and cubics that continue the samples before and those after.
-        """
-        period, finer = self.values, self._finer
-        count = finer * len(period)
-        if not self.is_periodic:
-            period, count = one_period(period), count - finer + 1
-        curve = scipy.signal.resample(period, finer * len(period)).reshape(-1, finer)
-        padded, steps = np.pad(period, (3, 4), "wrap"), np.arange(finer) / finer
-        least, most = np.full(curve.shape, np.inf), np.full(curve.shape, -np.inf)
-        for first, size in ((-2, 3), (-3, 4), (1, 3), (1, 4)):
-            weights = np.linalg.solve(np.vander(first + np.arange(size)).T, np.vander(steps, size).T)
-            continued = sliding_window_view(padded[first + 3 :], size)[: len(period)] @ weights
-            least, most = np.minimum(least, continued), np.maximum(most, continued)
-        return np.clip(curve, least, most).ravel()[:count]
+        return band_limited(self.values, self.is_periodic)
 
     def _between_samples(self, measurand: Measurand, value: float) -> float:
         """How the measurand of the curve differs from that of the samples."""
+        curve = with_corners(self._curve) if measurand.picks_crests else self._curve
+        finer = curve.shape[1]
+        points = curve.ravel()[: None if self.is_periodic else 1 - finer]
         try:
-            return self._read(measurand, self._curve, self._finer) - value
+            return self._read(measurand, points, finer) - value
         except DynuncError:
             return 0.0
 

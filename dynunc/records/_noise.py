@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from dynunc._arrays import Floats, finite_array, with_unit
 from dynunc._errors import DynuncError, located
-from dynunc.records._noise_spectrum import Spectrum, continued_down, noise_spectrum
+from dynunc.records._noise_spectrum import Spectrum, below_oscillation, continued_down, noise_spectrum
 from dynunc.records._record import Record
 from dynunc.records._samples import MIN_SAMPLES, as_record
 from dynunc.units import convert, split_quantity
@@ -110,9 +110,9 @@ def estimated(values: Floats) -> Noise:
 def noise_under(values: Floats, floor: Noise, is_stopped: Callable[[float], bool]) -> Noise:
     """The noise of a record that is nowhere quiet, from the part of its spectrum that is always there.
 
-    White noise behind a filter shows as a flat octave above the `floor`, and slow noise as a slope. Either
-    may be signal, unless the sensor `is_stopped` at that frequency in cycles per sample. It is signal if it
-    would explain over a tenth of the record's variance.
+    White noise behind a filter shows as a flat octave above the `floor`, and slow noise as a slope, or below
+    an oscillation. Each may be signal, unless the sensor `is_stopped` at that frequency in cycles per sample.
+    It is signal if it would explain over a tenth of the record's variance.
     """
     count = len(values)
     if any(len(_quiet_start(each, floor.u)) >= min(_SEGMENT, count / 4) for each in (values, values[::-1])):
@@ -127,15 +127,20 @@ def noise_under(values: Floats, floor: Noise, is_stopped: Callable[[float], bool
     if not level.all():
         return floor
     slope, options = continued_down(values, frequency[high], level[high], dof[high]), []
+    frequencies, fine = scipy.signal.periodogram(
+        values[:_MOST_QUIET], window=("kaiser", 8), return_onesided=False
+    )
     for top in range(len(level), 9, -1):
         octave = level[top // 2 - 1 : top]
         lower, upper = (half.mean() for half in np.array_split(octave, 2))
         is_flat = 1 / 1.3 < lower / upper < 1.3 and octave.max() < (1.5 + 4 / math.sqrt(dof[0])) * upper
-        if is_flat and upper > 10 * max(floor.u**2, level[-3:].mean()):
+        # A row of harmonics looks flat too, but the whole record's spectrum is empty between them.
+        inside = fine[(frequencies > frequency[top // 2 - 1]) & (frequencies < frequency[top - 1])]
+        if is_flat and 10 * max(floor.u**2, level[-3:].mean()) < upper < 10 * np.quantile(inside, 0.25):
             plateau = np.r_[np.full(top, lower), np.clip(level[top:], floor.u**2, lower)]
             options.append((Spectrum(frequency, plateau), not is_stopped(frequency[top - 1])))
             break
-    for found, may_be_signal in (*options, (slope, True)):
+    for found, may_be_signal in (*options, (slope or below_oscillation(values, floor.u), True)):
         if found and (variance := float(found.at(np.arange(count) / (2 * count)).mean())) < values.var() / 10:
             return Noise(math.sqrt(variance), "floor", found, may_be_signal=may_be_signal)
     return floor
@@ -163,6 +168,9 @@ def white_floor(values: Floats) -> float:
     cells = power[:, rough <= (1.2 + 4 / math.sqrt(len(power))) * level]
     cells = cells[cells.mean(axis=1) <= 3 * level]
     variance = float(cells.mean() if cells.size else level)
+    # A signal may fill the whole band but its top, which an anti-alias filter keeps clear.
+    if (top := float(power[:, -1].mean())) < variance / 10:
+        variance = top
     rounding = 1e-15 * max(values.max(), -values.min())
     return max(math.sqrt(variance), resolution(values) / math.sqrt(12), rounding)
 
@@ -215,12 +223,10 @@ def _quiet_start(values: Floats, floor: float) -> Floats:
 def _rest(values: Floats, floor: float) -> Floats:
     """The quiet start, unless it is only the lull that a running signal has at each of its crests.
 
-    A lull is a small part of the record, and is over before the signal has swung once to its other side.
+    A lull is shorter than one of the signal's periods.
     """
     lead = _quiet_start(values, floor)
-    if not 0 < len(lead) <= len(values) / 20:
-        return lead
-    return lead[:0] if len(lead) < _half_period(values) else lead
+    return lead[:0] if len(lead) and len(lead) < 2 * _half_period(values) else lead
 
 
 def _half_period(values: Floats) -> float:
@@ -258,7 +264,11 @@ def quiet_level(values: Floats, noise: Noise) -> tuple[float, float] | None:
     below = (np.arange(8) + 0.5) / (16 * len(lead))
     scatter = float(lead.std(ddof=1))
     variance = max(scatter**2, float(np.mean(noise.power(below, 1)))) / len(lead)
-    return float(lead.mean()), math.hypot(math.sqrt(variance), lasting_rounding(values, scatter))
+    # The foot of a slow signal moves the mean by about as much as that differs from the first half's.
+    foot = float(lead.mean() - lead[: len(lead) // 2].mean())
+    return float(lead.mean()), math.hypot(
+        math.sqrt(max(variance, foot**2 - variance)), lasting_rounding(values, scatter)
+    )
 
 
 def lasting_rounding(values: Floats, scatter: float) -> float:

@@ -24,6 +24,8 @@ _BANDS = 64
 """A band widens to no more than one part in so many of a long series' cosines."""
 _REJECTED = 1e-3
 """The formula is fitted to fewer bands if chance would leave their deviance less often than this."""
+_TAPER = 20
+"""Kaiser's beta: a tone leaks under -150 dB beyond beta/pi cycles a record on either side."""
 _SLOW_SHARES = 10.0 ** np.arange(-0.5, 6, 0.5)
 """The slow part over the white part, at the series' lowest frequency."""
 
@@ -77,19 +79,40 @@ def continued_down(values: Floats, frequency: Floats, power: Floats, dof: Floats
     The slope does not show where it levels off. So it goes on down to one cycle a record, if that fits, but
     stays below twice the power that the record itself has.
     """
-    count = len(values)
-    edges = _band_edges(count - 1)
-    edges = np.r_[0, edges[edges >= _FEWEST]]
-    squares = fft.dct((values - values.mean()) * np.hanning(count), norm="ortho")[1:] ** 2 * (8 / 3)
-    own = np.add.reduceat(squares, edges) / np.diff(edges, append=count - 1)
-    lowest = 1 / (4 * count)
+    lowest = 1 / (4 * len(values))
     every = np.r_[np.geomspace(lowest, frequency[0], 32, endpoint=False), frequency]
     for highest in (4 * lowest, 0.25):
         fitted = _posterior_mean(_shapes(every, lowest, frequency[0], highest), power, dof)[0]
         flat, formula = (_deviance(power, each, dof) for each in (power.mean(), fitted[-len(power) :]))
         if special.chdtrc(1, max(flat - formula, 0)) < _REJECTED < special.chdtrc(len(power), formula):
-            return Spectrum(every, np.minimum(fitted, 2 * np.interp(2 * count * every, edges, own)))
+            return Spectrum(every, np.minimum(fitted, 2 * _own_spectrum(values).at(every)))
     return None
+
+
+def below_oscillation(values: Floats, floor: float) -> Spectrum | None:
+    """The slow noise that shows below the band of an oscillation; None if that is no more than the `floor`.
+
+    Noise does not rise with the frequency, nor fall faster than a random walk's. It is taken as twice the
+    greatest such spectrum that fits under the record's own, since the least of many estimates is too low.
+    """
+    frequency, own = _own_spectrum(values)
+    walk = np.sin(np.pi * np.maximum(frequency, frequency[1] / 2)) ** -2
+    falling = np.minimum.accumulate(own)
+    power = np.minimum.accumulate((falling / walk)[::-1])[::-1] * walk
+    is_clear = frequency[own.argmax()] * len(values) > _FEWEST / 2 + _TAPER / math.pi + 2
+    if not is_clear or power[0] < 10 * floor**2:
+        return None
+    return Spectrum(frequency, np.maximum(2 * power, floor**2))
+
+
+def _own_spectrum(values: Floats) -> Spectrum:
+    """That of the signal and the noise together, at the lower edges of bands."""
+    count, window = len(values), np.kaiser(len(values), _TAPER)
+    edges = _band_edges(count - 1)
+    edges = np.r_[0, edges[edges >= _FEWEST]]
+    tapered = (values - np.average(values, weights=window)) * window
+    squares = fft.dct(tapered, norm="ortho")[1:] ** 2 / np.mean(window**2)
+    return Spectrum(edges / (2 * count), np.add.reduceat(squares, edges) / np.diff(edges, append=count - 1))
 
 
 def _deviance(power: Floats, expected: Floats, dof: Floats) -> float:

@@ -9,7 +9,7 @@ from scipy import integrate, signal
 
 import dynunc as du
 from dynunc import CalibrationTable, DynuncError, Record, restore
-from tests.deconvolution.simulation import rms, score, slow_noise, through
+from tests.deconvolution.simulation import rms, row, score, slow_noise, through
 
 GEOPHONE = du.Transducer.from_transfer("170*s^2/(s^2 + 8.886*s + 39.48)").replace(reference_frequency=20)
 SENSOR = du.load_model("accelerometer", {"S0": "0.1 V/g", "f0": 25e3, "damping": 0.02})
@@ -287,3 +287,82 @@ def test_a_shock_that_does_not_show_its_zero_is_refused_and_the_mend_is_right():
     with pytest.raises(DynuncError, match="no quiet start"):
         restore(sensor, y, sample_rate=1e5)
     assert restore(sensor, y, sample_rate=1e5, offset=0.1).peak.value == pytest.approx(100, abs=0.3)
+
+
+@pytest.mark.parametrize("start", [5, 12, 20])
+def test_the_flat_top_of_a_running_wave_is_no_rest(start):
+    sensor = du.load_model("iepe_accelerometer", {"S0": 1, "f0": 400, "damping": 0.7, "tau": 5})
+    t = (np.arange(480) + start) / 1e3
+    harmonics = np.arange(1, 40, 2)[:, None]
+    lines = np.exp(2j * np.pi * 10 * harmonics * t) * np.sinc(harmonics / 40) * 4 / (np.pi * harmonics)
+    x, y = (
+        lines.sum(axis=0).imag,
+        (lines * sensor.response(10.0 * harmonics.ravel())[:, None]).sum(axis=0).imag,
+    )
+    budget = restore(sensor, np.random.default_rng(0).normal(y, 0.01), sample_rate=1e3).measure("rms").budget
+    assert abs(budget.value - rms(x)) < max(budget.U, 0.01) < 0.2
+
+
+def test_slow_noise_below_an_oscillation_is_in_the_u_of_its_mean():
+    t, holds = np.arange(800), []
+    x = np.sin(2 * np.pi * (0.08 * t + t**2 / 2e4))
+    for seed in range(20):
+        y = x + 0.01 * slow_noise(np.random.default_rng(seed), len(t), 0.9)
+        budget = restore(du.Transducer.from_transfer("1"), y, sample_rate=1).measure("mean").budget
+        holds.append(abs(budget.value - np.trapezoid(x) / t[-1]) < budget.U < 0.02)
+    assert sum(holds) >= 17
+
+
+def test_the_integral_of_a_quick_oscillation_counts_what_lies_between_the_samples():
+    t = np.arange(307)
+    y = np.random.default_rng(0).normal(np.sin(0.8 * t), 1e-4)
+    budget = (
+        restore(du.Transducer.from_transfer("1"), y, sample_rate=1)
+        .measure("integral", start=20, end=290)
+        .budget
+    )
+    assert abs(budget.value - (math.cos(0.8 * 20) - math.cos(0.8 * 290)) / 0.8) < budget.U < 0.3
+
+
+@pytest.mark.parametrize("noise", [None, 0, 0.002, np.full(2000, 0.002)], ids=["none", "0", "one", "each"])
+def test_a_broadband_signal_is_not_taken_off_as_noise(noise):
+    x = np.random.default_rng(0).normal(0, 0.3, 2000)
+    restored = restore(du.Transducer.from_transfer("1"), x, sample_rate=1, noise=noise)
+    assert restored.measure("rms").indicated == pytest.approx(rms(x), rel=0.01)
+
+
+def test_an_understated_noise_does_not_narrow_the_interval():
+    y = np.random.default_rng(0).normal(np.exp(-(((np.arange(2000) - 900) / 60) ** 2)), 0.02)
+    restored = restore(du.Transducer.from_transfer("1"), y, sample_rate=1, noise=0.002, offset=0)
+    assert row(restored.measure("mean"), "Record noise") == pytest.approx(0.02 / math.sqrt(2000), rel=0.1)
+
+
+@pytest.mark.parametrize("slope", [0, 0.5, 1])
+def test_a_random_vibration_that_fills_the_band_keeps_its_rms(slope):
+    f, rng = np.fft.rfftfreq(8192, 1 / 5120), np.random.default_rng(0)
+    spectrum = np.fft.rfft(rng.normal(size=8192)) * ((f > 20) & (f < 2000)) / np.maximum(f / 350, 1) ** slope
+    y = rng.normal(np.fft.irfft(spectrum * SENSOR.response(f)), 3e-5)
+    budget = restore(SENSOR, Record(y, 5120, "V")).measure("rms").budget
+    assert abs(budget.value - math.sqrt(np.trapezoid(np.fft.irfft(spectrum) ** 2) / 8191)) < budget.U < 0.01
+
+
+@pytest.mark.parametrize("period", [35.3, 44.1, 49.7])
+def test_a_row_of_harmonics_is_not_taken_for_filtered_noise(period):
+    t = np.arange(-3000, 10_000) / 10
+    x = 2 + 1.0 * (t / period % 1 < 0.4)
+    keep = math.exp(-0.1 / 12)
+    y = signal.lfilter([0, 1 - keep], [1, -keep], x)[3000::10]
+    lag = du.load_model("lag", {"K": 1, "tau": 12})
+    restored = restore(lag, np.random.default_rng(0).normal(y, 0.003), sample_rate=1)
+    budget = restored.measure("ac_rms").budget
+    assert restored.noise < 0.006
+    assert abs(budget.value - x[3000:].std()) < budget.U < 0.1
+
+
+def test_a_signal_that_reaches_down_to_the_floor_is_covered():
+    trials, lag, keep = [], du.load_model("lag", {"K": 1, "tau": 4}), math.exp(-0.1 / 4)
+    for rng in map(np.random.default_rng, range(6)):
+        x = 5 + 0.5 * slow_noise(rng, 11_000, 0.998)
+        y = signal.lfilter([0, 1 - keep], [1, -keep], x)[1000::10]
+        trials.append((restore(lag, rng.normal(y, 0.003), sample_rate=1), x[1000::10]))
+    assert score(trials)[0] > 0.88

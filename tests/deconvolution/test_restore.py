@@ -275,7 +275,7 @@ def test_it_says_when_the_noise_is_understated_or_correction_does_not_pay(tmp_pa
     restored = restore(ACCELEROMETER, y, sample_rate=RATE, noise=1e-4)
     notes = " ".join(restored.warnings)
     assert restored.noise == pytest.approx(0.003, rel=0.1)
-    assert "not the given" in notes
+    assert "so u counts it" in notes
     # The gain rules that uncertainty, and the uncorrected record has its error too.
     assert "does not pay" not in notes
     (tmp_path / "model.toml").write_text('format = 1\ntransfer = "1/(1 + 1e-6*s)"\nmisfit = 0.02')
