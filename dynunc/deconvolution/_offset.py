@@ -10,7 +10,7 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.deconvolution._record_units import Conversion, has_no_natural_zero
 from dynunc.deconvolution._response import Response
-from dynunc.records import MIN_SAMPLES, Noise, Record, in_words, lasting_level, lasting_rounding, quiet_level
+from dynunc.records import MIN_SAMPLES, Noise, Record, in_words, lasting_level, quiet_level
 from dynunc.units import is_unit, number_in, same_kind, unit_step
 
 _OFF_ZERO = 2.5
@@ -113,8 +113,6 @@ def zero_errors(
         return level / math.sqrt(2), 0.0
     values, u = record.values, offset.u
     start, end = quiet_level(values, noise), quiet_level(values[::-1], noise)
-    if (start or end) and offset.source in ("none", "stated") and not response.blocked:
-        u = math.hypot(u, lasting_rounding(values, noise.u))
     if has_no_natural_zero(record.unit):
         return u, 0.0
     is_acceleration = bool(response.static_gain) and _is_acceleration(units)

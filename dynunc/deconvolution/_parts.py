@@ -23,7 +23,7 @@ from dynunc.deconvolution._terms import (
     steady_noise,
 )
 from dynunc.identification import gap_errors
-from dynunc.records import Noise, extreme
+from dynunc.records import Noise, extreme, lasting_rounding, quiet_level
 
 Parts = dict[str, list[Term]]
 
@@ -134,6 +134,8 @@ def record_parts(
             ramp = constant * np.linspace(0, 1, frame.count) / (integrations + 1)
             step = np.pad(constant, (extreme(record.values), 0))[: frame.count]
             parts["offset"] += [Waveform(shift * shape / math.sqrt(2)) for shape in (ramp, step)]
+    if rounding := list(_lasting_rounding(inversion)):
+        parts["offset"] = [*parts.get("offset", []), *rounding]
     if u_time or record.u_sample_rate:
         # A shift in time, and the response at a frequency that is off by the clock's error.
         s, inverse = frame.s_at(len(spectrum)), inversion.setup.response.inverse
@@ -141,6 +143,17 @@ def record_parts(
         by_clock = inverse(moved * (1 + record.u_sample_rate / frame.rate)) / inverse(moved) - 1
         parts["timing"] = [Waveform(frame.back(spectrum * change)) for change in (s * u_time, by_clock)]
     return parts
+
+
+def _lasting_rounding(inversion: Inversion) -> Iterator[Term]:
+    """The rounding of a level at which the record rests. It is the same whenever the record is at that level,
+    and independent at its lowest and its highest."""
+    values, noise, gain = inversion.setup.record.values, inversion.setup.noise, inversion.static_gain
+    if not 0 < abs(gain) < math.inf or not (u := lasting_rounding(values, noise.u)):
+        return
+    if quiet_level(values, noise) or quiet_level(values[::-1], noise):
+        angle = np.pi / 2 * (values - values.min()) / np.ptp(values)
+        yield from (Waveform(u * gain * shape) for shape in (np.cos(angle), np.sin(angle)))
 
 
 def _ends(inversion: Inversion) -> Iterator[Term]:

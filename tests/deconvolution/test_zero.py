@@ -141,3 +141,13 @@ def test_a_brief_pretrigger_leaves_an_ac_coupled_sensors_zero_uncertain():
 def test_an_idle_axis_with_an_offset_is_not_refused():
     idle = du.restore(SENSOR, recorded(0.03 + 0.02 * PULSE), unit="g")
     assert holds(idle.measure("peak"), 2)
+
+
+def test_the_two_levels_of_a_coarse_logger_are_rounded_independently():
+    t, holds = np.arange(300), []
+    for rng in map(np.random.default_rng, range(20)):
+        low, height = rng.uniform(15, 25), rng.uniform(55, 65)
+        y = np.round(low + height * np.clip((t - 60) / 120, 0, 1))
+        budget = du.restore(du.Transducer.from_transfer("1"), y, sample_rate=1).measure("peak_to_peak").budget
+        holds.append(abs(budget.value - height) < budget.U < 2)
+    assert sum(holds) >= 18
