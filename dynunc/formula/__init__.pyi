@@ -11,3 +11,4 @@ from ._parser import names_in as names_in
 from ._parser import parse as parse
 from ._parser import symbol as symbol
 from ._tokens import NAME as NAME
+from ._tokens import tokenize as tokenize

@@ -23,6 +23,7 @@ from ._parser import spelling_of as spelling_of
 from ._roles import Role as Role
 from ._roles import counts_in_unit as counts_in_unit
 from ._roles import is_decibel as is_decibel
+from ._roles import is_share_in_decibels as is_share_in_decibels
 from ._roles import limit_in as limit_in
 from ._roles import share_of_decibels as share_of_decibels
 from ._roles import width_in as width_in

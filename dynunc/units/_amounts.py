@@ -9,7 +9,7 @@ from dynunc._errors import DynuncError, located, quoted
 from dynunc.units._convert import convert, si_unit
 from dynunc.units._parser import is_unit, not_a_unit, read_unit, spelling_of
 from dynunc.units._typography import SUPERSCRIPT_RUN, raised
-from dynunc.units._unit import spell
+from dynunc.units._unit import TEMPERATURE, spell
 
 MAX_AMOUNT = 200
 
@@ -25,6 +25,7 @@ _NUMBER = re.compile(
 )
 _SIXTIETHS = r"([0-5]?[0-9](?:[.,][0-9]+)?)"
 _SEXAGESIMAL = re.compile(rf"([-+]?)([0-9]+) ?° ?{_SIXTIETHS} ?['′](?: ?{_SIXTIETHS} ?(?:[\"″]|''))?")
+_MIXED = re.compile(r"[-+]?(?:[0-9]+ ?[^\W\d]+ )+[0-9]+(?:\.[0-9]+|,[0-9]{1,2})? ?[^\W\d]+")
 _PLUS_MINUS = re.compile(r" ?(?:±|\+/?-) ?")
 _BRACKETED = re.compile(r"\(([^()]*)\)(.*)")
 _CONCISE = re.compile(r"([-+]?[0-9]+(?:\.([0-9]+))?)\(([0-9]+(?:\.[0-9]+)?)\)(.*)")
@@ -43,12 +44,31 @@ def _not_a_number(text: str) -> DynuncError:
     )
 
 
+def _in_last_unit(text: str) -> tuple[float, str] | None:
+    """An amount such as "1 min 32.4 s", in which each part is less than one of the unit before it."""
+    if not _MIXED.fullmatch(text):
+        return None
+    (whole, unit), *parts = re.findall(r"([0-9.,]+) ?([^\W\d]+)", text)
+    total = float(whole)
+    for digits, smaller in parts:
+        kinds = {read_unit(each).dimension for each in (unit, smaller)}
+        if len(kinds) > 1 or TEMPERATURE in kinds or not is_unit(unit):
+            return None
+        number, step = float(digits.replace(",", ".")), convert(1.0, unit, smaller)
+        if step <= max(number, 1):
+            return None
+        total, unit = total * step + number, smaller
+    return -total if text[0] == "-" else total, unit
+
+
 def _split_text(given: str) -> tuple[float, str]:
     text = re.sub(f"(?<=10){SUPERSCRIPT_RUN.pattern}", raised, _plain(given))
     if angle := _SEXAGESIMAL.fullmatch(text):
         sign, *parts = angle.groups(default="0")
         degrees = sum(float(part.replace(",", ".")) / 60**i for i, part in enumerate(parts))
         return -degrees if sign == "-" else degrees, "deg"
+    if mixed := _in_last_unit(text):
+        return mixed
     if (match := _NUMBER.fullmatch(text)) is None:
         raise _not_a_number(given)
     digits, unit = match["digits"] or "1", match["unit"]

@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 from dynunc._errors import DynuncError, quoted
 from dynunc.units._parser import not_a_unit, read_unit, sides, spelling_of
+from dynunc.units._table import MARKS
 from dynunc.units._unit import DECIBEL, NAMED, Power, Unit, multiplied, spell
 
 RELATIVE = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
@@ -37,8 +39,10 @@ def convert(value: Any, unit: str, target: str, *, difference: bool = False) -> 
 
 
 def _agreeing(unit: str, target: str) -> tuple[Unit, Unit] | None:
-    for first, second in ((False, False), (True, False), (False, True), (True, True)):
-        source, goal = read_unit(unit, first), read_unit(target, second)
+    """The readings that are of one kind. Beside degrees, ' is a minute of arc, and beside metres a foot."""
+    texts = MARKS.get(unit, [unit]) if read_unit(target).angle or read_unit(target).dimension else [unit]
+    for text, second, first in product(texts, (False, True), (False, True)):
+        source, goal = read_unit(text, first), read_unit(target, second)
         if source.dimension == goal.dimension:
             return source, goal
     return None
@@ -51,6 +55,8 @@ def _line(unit: str, target: str, difference: bool) -> tuple[Fraction, float]:
         source, goal = read_unit(unit), read_unit(target)
         if {source.dimension, goal.dimension} == {DECIBEL, _NEPER} and not source.reference + goal.reference:
             return Fraction(20 / math.log(10)) ** (1 if source.dimension == _NEPER else -1), 0.0
+        if difference and source.dimension == DECIBEL == read_unit(sides(target)[0]).dimension:
+            return Fraction(1), 0.0  # 48 dBµV/m changes by decibels
         if DECIBEL in (source.dimension, goal.dimension) and not (source.dimension and goal.dimension):
             raise DynuncError("a figure in dB could be 10 or 20 times a logarithm. Give the plain ratio.")
         for text, own in ((unit, source), (target, goal)):

@@ -6,7 +6,7 @@ from typing import Literal
 from dynunc._errors import DynuncError, quoted
 from dynunc.units._amounts import split_quantity, split_width
 from dynunc.units._convert import RELATIVE, convert, decibels_per_decade
-from dynunc.units._parser import read_unit
+from dynunc.units._parser import read_unit, sides
 from dynunc.units._unit import DECIBEL, TEMPERATURE
 
 Role = Literal["level", "difference"]
@@ -17,6 +17,11 @@ LARGEST_CORRECTION = 10.0
 def is_decibel(unit: str) -> bool:
     """Whether `unit` is dB, or a level such as dBm."""
     return ("B" in unit or "Б" in unit or "bel" in unit) and read_unit(unit).dimension == DECIBEL
+
+
+def is_share_in_decibels(width: str, unit: str) -> bool:
+    """Whether a width in dB is a share of a value in `unit`. Of one in dBm or dBµV/m it is a plain width."""
+    return is_decibel(width) and not is_decibel(sides(unit)[0] or unit)
 
 
 def share_of_decibels(width: float, unit: str) -> float:
@@ -32,7 +37,7 @@ def counts_in_unit(width: str, unit: str) -> bool:
     """
     if not unit:
         return False
-    if is_decibel(unit):
+    if is_decibel(unit) or read_unit(sides(unit)[0]).reference:
         raise DynuncError(
             "the value is in {unit}, so a width in {width} could mean two things. Give it in dB.",
             unit=unit,
@@ -67,7 +72,7 @@ def width_in(given: object, unit: str, value: float) -> float:
     number, own = split_width(given)
     if own in RELATIVE and not counts_in_unit(own, unit):
         share = number * RELATIVE[own]
-    elif is_decibel(own) and not is_decibel(unit):
+    elif is_share_in_decibels(own, unit):
         share = math.expm1(min(share_of_decibels(number, unit), 700))
     else:
         return float(convert(number, own or unit, unit, difference=True))

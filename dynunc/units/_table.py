@@ -58,6 +58,7 @@ DEGREE rad   | deg ° град mdeg:-3     | degree deg градус
 DEGREE rad s^-1 | dps mdps:-3         |
 1 rev        | rev об                 | revolution turn rev
 1/60 rev s^-1 | rpm RPM krpm:3        | revolutions_per_minute
+1/60 s^-1    | bpm BPM                |
 1/60 Hz      | cpm                    |
 1 rev s^-1   | rps                    | revolutions_per_second
 60 s         | min хв мин             | minute minuten min
@@ -117,6 +118,7 @@ pint inHg    | inHg                   |
 pint torr    | Torr mTorr:-3          | torr
 pint atm     | atm атм                |
 pint gallon  | gal                    |
+pint darcy   | mD:-3                  |
 pint gon     | gon mgon:-3            |
 pint inH2O   | inWC inAq              |
 pint eV      | +eV +еВ                |
@@ -150,7 +152,7 @@ _LEVELS = {
 }  # fmt: skip
 # What g, G and gal are where a mass, a flux density or a volume does not fit.
 _ACCELERATIONS = {"g": "gn", "mg": "mgn", "ug": "ugn", "ng": "ngn", "G": "gn", "mG": "mgn", "gal": "Gal"}
-_MARKS = {"'": ["arcmin", "ft"], '"': ["arcsec", "in"]}
+MARKS = {"'": ["arcmin", "ft"], '"': ["arcsec", "in"]}
 _AS_LATIN = str.maketrans("АВСЕНКМОРТХаеіорсухкм", "ABCEHKMOPTXaeiopcyxkm")
 _AS_CYRILLIC = str.maketrans("ABCEHKMOPTXaeiopcyxkm", "АВСЕНКМОРТХаеіорсухкм")
 CYRILLIC = re.compile("[\u0400-\u04ff]")
@@ -205,8 +207,8 @@ def _by_case() -> dict[str, list[str]]:
 
 def readings_of(word: str, cyrillic: bool = False) -> list[str]:
     """The different units of the table that `word` can stand for; `cyrillic` if its neighbours are."""
-    if word in _MARKS:
-        return _MARKS[word]
+    if word in MARKS:
+        return MARKS[word]
     entries = _entries()
     native = word.translate(_AS_CYRILLIC)
     if word == "c" or (cyrillic and word.isascii() and word.isupper() and word != "C" and native in entries):

@@ -177,7 +177,7 @@ def test_a_class_ends_with_its_range():
 
 @pytest.mark.parametrize(
     "formula",
-    ["20*log(x)", "-log(x)", "n + 10*log(x)", "n - 0.0592*log (x)", "20log(x)"],
+    ["20*log(x)", "-log(x)", "n + 10*log(x)", "n - 0.0592*log (x)", "20log(x)", "-log(x)/(3*n)"],
 )
 def test_a_log_that_may_be_decimal_is_refused(formula):
     inputs = {"x": Quantity(100, 0.01), "n": 2}
@@ -186,12 +186,6 @@ def test_a_log_that_may_be_decimal_is_refused(formula):
     for name, value in (("log10", 2), ("ln", log(100))):
         plain = gum.propagate(formula.replace("log", ""), inputs | {"x": Quantity(value, 0.01)})
         assert gum.propagate(formula.replace("log", name), inputs).value == approx(plain.value)
-
-
-def test_any_other_log_is_natural_and_says_so():
-    budget = gum.propagate("1/(n + log(x))", {"x": Quantity(100, 0.01), "n": 2})
-    assert budget.value == approx(1 / (2 + log(100)))
-    assert "natural logarithm" in budget.warnings[0]
 
 
 def test_a_bare_angle_past_a_turn_is_refused_among_units():

@@ -100,7 +100,7 @@ def test_units_of_the_trades(unit, target, size):
 
 def test_a_prime_could_be_an_angle_or_a_length():
     with pytest.raises(DynuncError, match="arcmin or ft"):
-        gum.Quantity("1.5°", u="6'")
+        gum.propagate("r*a", {"r": "2'", "a": "6'"}, unit="mm")
 
 
 def test_a_product_without_its_sign_makes_no_constant():

@@ -31,7 +31,7 @@ from dynunc.units import (
     RELATIVE,
     convert,
     counts_in_unit,
-    is_decibel,
+    is_share_in_decibels,
     read_unit,
     share_of_decibels,
     sides,
@@ -220,7 +220,7 @@ class Component:
             return self
         if not self.unit:
             return self._with(unit=unit)
-        if is_decibel(self.unit) and not is_decibel(unit) and self._estimate is self._bounds is None:
+        if is_share_in_decibels(self.unit, unit) and self._estimate is self._bounds is None:
             if not read_unit(sides(unit)[0] or unit).dimension:
                 raise DynuncError(
                     "{name} is in dB, which could be of an amplitude or of a power. "

@@ -37,7 +37,9 @@ def _reading(equations: Equations, inputs: Mapping[str, Quantity], output: str, 
         earlier = dict(list(equations.items())[: list(equations).index(output)])
         _check_bare_angles([equations[output], *earlier.values()], inputs)
         try:
-            return solve(Problem("budget", equations[output], given, unit, output, earlier), evaluate)
+            numbers = list(dict.fromkeys(equations.numbers))
+            problem = Problem("budget", equations[output], given, unit, output, earlier, numbers=numbers)
+            return solve(problem, evaluate)
         except DynuncError:
             # A fit's parameters count as bare numbers where all the other inputs are.
             if any(without_implied_unit(quantity).unit for quantity in inputs.values()):

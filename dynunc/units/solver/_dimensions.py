@@ -10,16 +10,17 @@ from dynunc.units._convert import si_unit
 from dynunc.units._parser import read_unit, sides
 from dynunc.units._unit import NAMED, RATE, Dimension, Unit, multiplied, spell, unit_of_dimension
 from dynunc.units.solver._balances import ARC, LOGARITHM, Balance, Product
+from dynunc.units.solver._mends import mend_of_dimension, shown
 from dynunc.units.solver._problem import RESULT, Problem
 
-_MOST_READINGS = 512
+MOST_READINGS = 512
 """The limit of the readings that are listed, which is all of them for nine inputs."""
 
 
 def subsets(names: list[str]) -> list[list[str]]:
     """The smallest first. Of a long list, only the smallest and the whole."""
     every = chain.from_iterable(combinations(names, count) for count in range(len(names)))
-    return [*map(list, islice(every, _MOST_READINGS)), names]
+    return [*map(list, islice(every, MOST_READINGS)), names]
 
 
 def timeless(dimension: Dimension) -> Dimension:
@@ -51,7 +52,7 @@ def check_dimension(problem: Problem, balance: Balance, units: Mapping[str, Unit
         left = frozenset(item for item in left if item[0] not in ("dB", "Np", "pH"))
     if not left or (problem.kind != "budget" and _hides_a_unit(problem, balance, units)):
         return
-    part = quoted(str(balance.part).replace("**", "^"))
+    part = quoted(shown(problem, balance.part))
     term, over = (
         unit_of_dimension(each.dimension(units)) or Note("a pure number")
         for each in (balance.term, balance.over)
@@ -68,11 +69,7 @@ def check_dimension(problem: Problem, balance: Balance, units: Mapping[str, Unit
         cause = Note("{part} mixes {over} with {term}.", part=part, over=over, term=term)
     else:
         cause = Note("{part} needs a pure number, not {term}.", part=part, term=term)
-    raise DynuncError(
-        "{cause} Give each input its unit, and make a constant that has a unit an input too. "
-        "Or give all inputs as bare numbers.",
-        cause=cause,
-    )
+    raise DynuncError("{cause} {advice}", cause=cause, advice=mend_of_dimension(problem, balance, units))
 
 
 def _hides_a_unit(problem: Problem, balance: Balance, units: Mapping[str, Unit]) -> bool:

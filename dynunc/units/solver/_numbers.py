@@ -11,12 +11,11 @@ from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.units._parser import read_unit, spelling_of
 from dynunc.units._roles import LARGEST_CORRECTION
-from dynunc.units._unit import TEMPERATURE, Unit
-from dynunc.units.solver._balances import Balance, Product, recognised
-from dynunc.units.solver._problem import RESULT, Ambiguity, Given, Problem
+from dynunc.units._unit import PURE, TEMPERATURE, Unit
+from dynunc.units.solver._balances import ARC, LOGARITHM, Balance, Product, recognised
+from dynunc.units.solver._mends import shown
+from dynunc.units.solver._problem import DEGREE, RESULT, Ambiguity, Given, Problem
 
-DEGREE = "°C"
-"""The name of an input of one degree, which stands for the unit of the 20 in t - 20."""
 _LARGE_FACTOR = 50
 """A conversion this large still shows when a 2 or a 4 is merged with it, as in 200*(a - b)/(a + b)."""
 
@@ -91,7 +90,11 @@ def _conversion(
 
 def _has_sixty(factor: float) -> bool:
     """Whether it is that of minutes or hours, times any power of ten."""
-    return any(abs(math.remainder(math.log10(factor * 6.0**power), 1)) < 1e-9 for power in (-2, -1, 1, 2))
+    return any(_is_power_of_ten(factor * 6.0**power) for power in (-2, -1, 1, 2))
+
+
+def _is_power_of_ten(number: float) -> bool:
+    return abs(math.remainder(math.log10(number), 1)) < 1e-9
 
 
 def _ambiguity(problem: Problem, found: list[tuple[Balance, float]]) -> Ambiguity:
@@ -110,10 +113,25 @@ def _ambiguity(problem: Problem, found: list[tuple[Balance, float]]) -> Ambiguit
     return Ambiguity(cause, mends)
 
 
+def numbers_carry_unit(terms: list[Product], units: Mapping[str, Unit]) -> bool:
+    """Whether a pure formula's numbers can only be in the asked unit, as in 331.3*sqrt(1 + t/273.15).
+
+    No term may change when its inputs are converted, or its number could be that conversion. So could a
+    power of ten. An angle and a logarithm have units of their own, and a temperature has two roles.
+    """
+    if units[RESULT].dimension in (PURE, TEMPERATURE) or any(unit.reference for unit in units.values()):
+        return False
+    for term in terms:
+        size = math.prod(float(units[name].factor) ** float(power) for name, power in term.powers.items())
+        if not math.isclose(size, 1) or term.powers.keys() & {ARC, LOGARITHM}:
+            return False
+    return any(not term.has_small_number and not _is_power_of_ten(term.number) for term in terms)
+
+
 def with_numbers_in_celsius(problem: Problem) -> Problem:
     """An equation that adds a number to degC takes them as typed: t - 20, 1 + t/273.15, 1 + A*t + B*t^2."""
     celsius = {name for name, given in problem.inputs.items() if read_unit(given.unit) == read_unit("degC")}
-    if problem.kind != "budget" or not celsius:
+    if not celsius:
         return problem
     levels, coefficients = set[str](), set[str]()
     for name in problem.inputs.keys() - celsius:
@@ -166,11 +184,13 @@ def check_bare_term(problem: Problem, balance: Balance, units: Mapping[str, Unit
         # 1 + d is sound for d in percent, and 21 - d is not.
         is_sound = unit.is_ratio and other.number <= max(term.number, 1) + 1e-9
         if is_scaled and (is_bare or (is_number and not is_sound)):
+            bare = shown(problem, abs(other.node)) if is_number else next(iter(other.powers))
             raise DynuncError(
                 "{part} adds the bare number {bare} to {name}, which is in {text}. "
-                'Make it an input with its unit, which is "1" for a pure number.',
-                part=quoted(balance.part),
-                bare=str(abs(other.node) if is_number else next(iter(other.powers))),
+                'Make it an input: "{value} {text}", or "{value} 1" for a pure number.',
+                part=quoted(shown(problem, balance.part)),
+                bare=bare,
+                value=f"{given.value:.12g}" if given else bare,
                 name=name,
                 text=problem.inputs[name].unit,
             )

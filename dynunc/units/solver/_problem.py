@@ -10,6 +10,8 @@ from dynunc.units._roles import Role
 
 RESULT = "="
 """The result's key beside the inputs' names."""
+DEGREE = "°C"
+"""The name of an input of one degree, which stands for the unit of the 20 in t - 20."""
 
 
 class Given(NamedTuple):
@@ -36,6 +38,8 @@ class Problem:
     name: str = "y"
     earlier: Mapping[str, sp.Expr] = field(default_factory=dict)
     variables: Mapping[str, str] = field(default_factory=dict)
+    numbers: Sequence[str] = ()
+    """Those of the text but 0, as they are typed, for a refusal to quote."""
     may_convert: bool = True
     """Whether a number in the formula may be a conversion of units."""
 

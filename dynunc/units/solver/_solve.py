@@ -6,6 +6,7 @@ The conventions that remove readings are in docs/units.md.
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
@@ -14,13 +15,19 @@ from dynunc._errors import DynuncError, listed
 from dynunc._notes import Note, joined
 from dynunc.units._convert import check_pressure_scales, si_unit, times
 from dynunc.units._parser import read_unit
-from dynunc.units._unit import TEMPERATURE
+from dynunc.units._unit import TEMPERATURE, Unit
 from dynunc.units.solver._amplitudes import carrier_entry, signal_powers
 from dynunc.units.solver._balances import Balance, Formula, Product
 from dynunc.units.solver._dimensions import check_dimension, read_units, unit_of_result
 from dynunc.units.solver._levels import Levels, check_levels_as_factors, counted_in_reference, decibel_levels
-from dynunc.units.solver._numbers import check_bare_term, own_conversions, with_numbers_in_celsius
+from dynunc.units.solver._numbers import (
+    check_bare_term,
+    numbers_carry_unit,
+    own_conversions,
+    with_numbers_in_celsius,
+)
 from dynunc.units.solver._problem import RESULT, Ambiguity, Entry, Problem, Reading
+from dynunc.units.solver._shorthands import in_celsius, readings_of_marks, with_own_zero, without_metres
 from dynunc.units.solver._temperatures import Temperatures
 from dynunc.units.solver._turns import count_turns, turn_factor
 
@@ -32,7 +39,7 @@ _MOST_SHOWN = 4
 def solve(problem: Problem, evaluate: Evaluate) -> Reading:
     """`evaluate` gives a formula's value, with which a refusal shows the result of each reading."""
     try:
-        return _read(with_numbers_in_celsius(problem))
+        return _read_budget(problem) if problem.kind == "budget" else _read(problem)
     except OverflowError:
         raise DynuncError("the factor of a unit overflows. Give the inputs in SI units.") from None
     except Ambiguity as ambiguity:
@@ -47,6 +54,24 @@ def solve(problem: Problem, evaluate: Evaluate) -> Reading:
         elif results:
             advice = Note("Type {shown}.", shown=listed(results.values(), "or"))
         raise DynuncError("{cause} {advice}", cause=ambiguity.cause, advice=advice) from None
+
+
+def _read_budget(problem: Problem) -> Reading:
+    """The text as it stands. If that has no reading, the only one that its shorthands give it."""
+    try:
+        return _read(with_numbers_in_celsius(problem))
+    except DynuncError:
+        readings = []
+        for plain in readings_of_marks(without_metres(problem)):
+            with suppress(DynuncError):
+                readings.append(_read(with_numbers_in_celsius(plain)))
+        for counted in with_own_zero(problem):
+            with suppress(DynuncError, Ambiguity):
+                readings += in_celsius(_read(counted))
+        if len(readings) != 1:
+            raise
+    [(entries, result, role)] = readings
+    return Reading(entries, result._replace(unit=problem.unit or result.unit), role)
 
 
 def _settled(ambiguity: Ambiguity, depth: int = 2) -> Iterator[tuple[str, Problem, Reading]]:
@@ -86,7 +111,7 @@ def _read(problem: Problem) -> Reading:
     if is_budget and not label:
         label, units[RESULT] = unit_of_result(problem, formula.whole, units)
     elif is_budget and not formula.whole.dimension(units):
-        units[RESULT] = counted_in_reference(units)
+        units[RESULT] = Unit() if numbers_carry_unit(formula.terms, units) else counted_in_reference(units)
     check_levels_as_factors(problem, units)
     for balance in checked:
         check_dimension(problem, balance, units)

@@ -14,8 +14,8 @@ from dynunc.units._unit import TEMPERATURE, Unit
 from dynunc.units.solver._balances import TYPED_DIGITS
 from dynunc.units.solver._dimensions import subsets
 from dynunc.units.solver._levels import Levels, is_near, slopes_of
-from dynunc.units.solver._numbers import DEGREE, scale_in
-from dynunc.units.solver._problem import RESULT, Ambiguity, Given, Problem
+from dynunc.units.solver._numbers import scale_in
+from dynunc.units.solver._problem import DEGREE, RESULT, Ambiguity, Given, Problem
 
 LARGEST_RISE = 100.0
 """In K. A sum of smaller terms may be a rise, so asking for it in degC is refused."""
