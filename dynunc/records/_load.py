@@ -14,8 +14,7 @@ from dynunc.records._options import Given, LayoutOptions, check_layout
 from dynunc.records.formats._counted import read_isomme, read_knet, read_peer
 from dynunc.records.formats._hdf5 import read_hdf5
 from dynunc.records.formats._isf import read_isf
-from dynunc.records.formats._loggers import read_lvm, read_toa5
-from dynunc.records.formats._ltspice import read_ltspice
+from dynunc.records.formats._loggers import read_ltspice, read_lvm, read_toa5
 from dynunc.records.formats._matlab import read_matlab
 from dynunc.records.formats._serial import read_serial
 from dynunc.records.formats._tdms import read_tdms

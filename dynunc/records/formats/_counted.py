@@ -77,9 +77,8 @@ def read_isomme(text: str) -> Sheet | None:
     body = text[header.end() :].replace("NOVALUE", "NaN").replace(",", ".")
     values, notes = counted_series(body, header[0].count("\n") + 1, int(sum(settings.count)))
     code = stated.get("channel code", "")
-    column = Column(
-        values, stated.get("name of the channel", code), stated_unit(stated.get("unit", "")), code
-    )
+    name, unit = stated.get("name of the channel", code), stated_unit(stated.get("unit", ""))
+    column = Column(values, name, unit, code)
     # An explicit reference channel is another file, which holds the times.
     if stated.get("reference channel", "").casefold() != "explicit":
         column.interval, column.start = sum(settings.interval), sum(settings.start)

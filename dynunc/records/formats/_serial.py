@@ -26,11 +26,6 @@ _LONGEST_LINE = 2 * MAX_LABEL
 """It bounds the pattern that is compiled from a line."""
 
 
-def _value_pattern(mark: str) -> str:
-    """A number that is not part of a name such as A0, or a word that stands for one."""
-    return rf"({_STAMP}|(?<![\w.^/])(?:[-+]?\d+(?:[{mark}]\d+)?(?:[eE][-+]?\d+)?|(?i:-?nan|-?inf|ovf)\b))"
-
-
 def read_serial(text: str, given: Given) -> Sheet | None:
     head = text[: SAMPLED_ROWS * _LONGEST_LINE].split("\n")[:SAMPLED_ROWS]
     lines = [line.strip() for line in head if line.strip()]
@@ -42,7 +37,9 @@ def read_serial(text: str, given: Given) -> Sheet | None:
     # "T:21,5" may be one number or two; a point, or three numbers in a row, settles it.
     unclear = re.search(r"\d,\d", numbers) and not re.search(r"\d\.\d|\d,[-+]?\d+,[-+]?\d|\d,-\d", numbers)
     mark = given.decimal or ("," if unclear and given.separator != "," else ".")
-    value = re.compile(_value_pattern(mark))
+    # A number that is not part of a name such as A0, or a word that stands for one.
+    number = rf"(?<![\w.^/])(?:[-+]?\d+(?:[{mark}]\d+)?(?:[eE][-+]?\d+)?|(?i:-?nan|-?inf|ovf)\b)"
+    value = re.compile(f"({_STAMP}|{number})")
     patterns = Counter(tuple(" ".join(word.split()) for word in value.split(line)[::2]) for line in late)
     words, count = patterns.most_common(1)[0]
     if count < 0.8 * len(late) or len(words) < 2:

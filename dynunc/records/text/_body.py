@@ -183,9 +183,8 @@ class _Body:
         if len(cells) != width and text != "#" and text.strip(BLANKS + '",;|'):
             extra, after = next(filter(None, cells[width:]), "#"), cells[self.layout.places[-1] + 1 :]
             # Between blanks, a last column of text may hold several words, but does not open with a number.
-            is_worded = (
-                is_spaced and self.layout.kinds[-1] is Kind.TEXT and not re.match(r"[-+−\d]", "".join(after))
-            )
+            ends_in_text = is_spaced and self.layout.kinds[-1] is Kind.TEXT
+            is_worded = ends_in_text and not re.match(r"[-+−\d]", "".join(after))
             if not (is_comment(extra) or is_worded) or (is_spaced and len(cells) <= self.layout.places[-1]):
                 raise misfit(text, line, self.layout.first + 1)
         return cells[:width]

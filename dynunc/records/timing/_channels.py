@@ -13,12 +13,12 @@ from dynunc.records._columns import DAY, Column, Kind, Rows, Sheet
 from dynunc.records._options import Timing
 from dynunc.records.timing._resample import MAX_RATE_CHANGE
 from dynunc.records.timing._spacing import usual_step
-from dynunc.records.timing._stamps import join_stamps
 from dynunc.records.timing._timebase import (
     direction,
     find_axes,
     is_bookkeeping,
     is_named_time,
+    join_stamps,
     own_time_unit,
     rises_evenly,
     unwrapped,
@@ -111,10 +111,9 @@ class Channels:
         others = [quoted(c.label) for c in self.data if c is not column and not is_bookkeeping(c)]
         if others:
             name, rest = quoted(column.label), listed(others, "or", 5)
-            note = Note(
-                "Assumed: the first channel, {name}. Give `channel` for {rest}.", name=name, rest=rest
+            self.sheet.warnings.append(
+                Note("Assumed: the first channel, {name}. Give `channel` for {rest}.", name=name, rest=rest)
             )
-            self.sheet.warnings.append(note)
         return column
 
     def counter(self, channel: Column) -> Column | None:
@@ -149,10 +148,10 @@ class Channels:
     def axis(self, channel: Column) -> Axis:
         """What the file and the given options tell of a channel's times."""
         given = self.timing.sample_rate and 1 / self.timing.sample_rate
-        if self.ignored and given:
-            return Axis(None, given)
         if self.ignored:
-            raise DynuncError(NO_TIME_BASE)
+            if not given:
+                raise DynuncError(NO_TIME_BASE)
+            return Axis(None, given)
         if self.sheet.time_unit and not seconds_in(self.sheet.time_unit) and not self.timing.time_unit:
             unit = quoted(self.sheet.time_unit)
             raise DynuncError("the horizontal axis is in {unit}. If it is time, give `time_unit`.", unit=unit)
