@@ -151,3 +151,10 @@ def test_the_two_levels_of_a_coarse_logger_are_rounded_independently():
         budget = du.restore(du.Transducer.from_transfer("1"), y, sample_rate=1).measure("peak_to_peak").budget
         holds.append(abs(budget.value - height) < budget.U < 2)
     assert sum(holds) >= 18
+
+
+def test_a_quiet_level_within_chance_of_zero_adds_nothing_to_u():
+    pulse = np.exp(-(((np.arange(1000) - 500) / 30) ** 2))
+    for rng in map(np.random.default_rng, range(5)):
+        restored = du.restore(du.Transducer.from_transfer("1"), rng.normal(pulse, 0.01), sample_rate=1)
+        assert "offset" not in restored.parts
