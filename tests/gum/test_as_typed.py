@@ -188,6 +188,12 @@ def test_a_log_that_may_be_decimal_is_refused(formula):
         assert gum.propagate(formula.replace("log", name), inputs).value == approx(plain.value)
 
 
+def test_any_other_log_is_natural_and_says_so():
+    budget = gum.propagate("1/(n + log(x))", {"x": Quantity(100, 0.01), "n": 2})
+    assert budget.value == approx(1 / (2 + log(100)))
+    assert "natural logarithm" in budget.warnings[0]
+
+
 def test_a_bare_angle_past_a_turn_is_refused_among_units():
     with pytest.raises(du.DynuncError, match='"60 deg" or "60 rad"'):
         gum.propagate("S*cos(phi)", {"S": Quantity("10 W", 0.1), "phi": 60})

@@ -171,7 +171,7 @@ BUDGETS = [
     ),
     (
         "decay",
-        "A0*exp(-ln(2)*t/T)",
+        "A0*exp(-log(2)*t/T)",
         "MBq",
         {"A0": "10 mCi", "t": "90 min", "T": "6.01 h"},
         370 * exp(-log(2) * 1.5 / 6.01),

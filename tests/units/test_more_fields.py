@@ -63,7 +63,7 @@ BUDGETS = [
     ("rho*v*D/mu", "", "rho=1.2 kg/m3, v=15 m/s, D=80 mm, mu=18.1 uPa*s", 1.2 * 15 * 0.08 / 18.1e-6),
     ("f*d/v", "", "f=120 Hz, d=25 mm, v=15 m/s", 0.2),
     ("c*df/(2*f0*cos(a))", "cm/s", "c=1540 m/s, df=1.3 kHz, f0=5 MHz, a=60 deg", 1540 * 1300 / 5e6 * 100),
-    ("A0*exp(-ln(2)*t/Th)", "MBq", "A0=370 MBq, t=90 min, Th=6.01 h", 370 * 2 ** (-1.5 / 6.01)),
+    ("A0*exp(-log(2)*t/Th)", "MBq", "A0=370 MBq, t=90 min, Th=6.01 h", 370 * 2 ** (-1.5 / 6.01)),
     (
         "(N/t - B)/(eff*m)",
         "Bq/kg",
@@ -170,6 +170,7 @@ BUDGETS = [
     ),
 ]
 REFUSED = {"1000*m*P/(M*V)", "f*d/v", "Q/(n*D^3)", "Vin*D*(1 - D)/(f*L)", "4*L^2*f^2*mu", "pi*D*n/1000"}
+HIDES_A_UNIT = "6.112*exp(17.62*t/(243.12 + t))"
 
 
 @pytest.mark.parametrize(("equation", "unit", "typed", "right"), BUDGETS, ids=[row[0] for row in BUDGETS])
@@ -179,4 +180,8 @@ def test_it_is_right_or_its_refusal_leads_to_the_right_result(equation, unit, ty
         with pytest.raises(DynuncError, match=f"for y = {right:.6g}"):
             gum.propagate(equation, inputs, unit=unit)
         return
+    if equation == HIDES_A_UNIT:
+        with pytest.raises(DynuncError, match=r"If 6\.112 has a unit, make it an input"):
+            gum.propagate(equation, inputs, unit=unit)
+        equation, inputs = equation.replace("6.112", "e0"), inputs | {"e0": "6.112 hPa"}
     assert gum.propagate(equation, inputs, unit=unit).value == pytest.approx(right, rel=1e-6)

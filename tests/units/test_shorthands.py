@@ -1,7 +1,7 @@
 """What fields write for short: the one reading is taken, and a refusal names the mend for that formula."""
 
 import re
-from math import cos, exp, hypot, pi, radians, sqrt
+from math import cos, exp, hypot, pi, radians
 
 import pytest
 
@@ -23,10 +23,6 @@ def budget(equation, unit, typed):
         (WINDING, "degF", COIL, HOT * 1.8 + 32),
         ("(R2 - R1)/R1*(234.5 + t1) - (t2 - t1)", "K", COIL + ", t2=25 degC", HOT - 25),
         ("p2/p1*(t + 273.15)", "K", "p1=1 bar, p2=110 kPa, t=20 degC", 1.1 * 293.15),
-        ("331.3*sqrt(1 + t/273.15)", "m/s", "t=21 degC", 331.3 * sqrt(294.15 / 273.15)),
-        ("331.3 + 0.606*t", "m/s", "t=20 degC", 343.42),
-        ("101.325*exp(-h/H)", "kPa", "h=840 m, H=8.4 km", 101.325 * exp(-0.1)),
-        ("4 + 16*p/P", "mA", "p=2 bar, P=10 bar", 7.2),
         ("V + AF + a*L", "dBµV/m", "V=-30 dBmV, AF=14 dB/m, a=0.2 dB/m, L=10 m", 46),
         ("E - V", "dB/m", "E=44 dBuV/m, V=30 dBuV", 14),
         ("E - limit", "dB", "E=44 dBuV/m, limit=47 dBuV/m", -3),
@@ -57,6 +53,8 @@ def test_a_winding_is_a_level_with_its_uncertainty():
     [
         ("p2/p1*(t + 273.15)", "degC", "p1=1 bar, p2=1.1 bar, t=20 degC"),
         ("R2/R1*(235 + t1) - 234.5", "degC", COIL),
+        ("331.3*sqrt(1 + t/273.15)", "km/h", "t=21 degC"),
+        ("101.325*exp(-h/H)", "Pa", "h=840 m, H=8.4 km"),
         ("1.8*t + 32", "K", "t=20 degC"),
         ("100*(a - b)/b", "V", "a=1.01 V, b=1 V"),
         ("20*log10(a/b)", "V", "a=2 V, b=1 V"),

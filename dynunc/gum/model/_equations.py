@@ -12,6 +12,10 @@ from dynunc.formula import NAME, formula_warnings, one_spelling, parse, tokenize
 
 MAX_OUTPUTS = 100
 _LEFT = re.compile(rf"\s*({NAME}(?:\[\w+\])?)\s*=(?!=)")
+_LOG = re.compile(r"\blog\s*\((?![\s0-9.]*\))|(?<=[0-9])log\s*\(")
+"""Spreadsheets and calculators take it to the base 10, and programs to e. A half-life's log(2) is ln 2."""
+_DECIMAL = re.compile(r"(?<![\w.])([12]0(\.0*)?|0?\.059\d*|59\.\d+)\s*\*?\s*log\s*\(|^-\s*log\s*\(")
+"""The forms of a level in dB, of Nernst's equation, and of a pH or an absorbance, whose log is decimal."""
 
 
 class Equations(dict[str, sp.Expr]):
@@ -37,12 +41,14 @@ class Equations(dict[str, sp.Expr]):
                 )
             right, known = text[left.end() :].strip() if left else text, frozenset([*inputs, *self])
             self[left[1] if left else name] = parse(right, known, closed=True)
-            tokens = tokenize(right)
-            # Spreadsheets and calculators take log to the base 10, and programs to e.
-            if any(token.text == "log" for token in tokens) and "log" not in known:
+            if _DECIMAL.search(right):
                 raise DynuncError(
                     "log could be to the base 10 or e here. Write log10 or ln.", place=quoted(text)
                 )
-            self.numbers += [token.text for token in tokens if token.kind == "number" and float(token.text)]
+            if _LOG.search(right):
+                self.notes.append(
+                    Note("Assumed: log is the natural logarithm. For the decimal one, write log10.")
+                )
+            self.numbers += [own.text for own in tokenize(right) if own.kind == "number" and float(own.text)]
             self.notes += formula_warnings(right, known)
             self.words += re.findall(NAME, one_spelling(right, known))

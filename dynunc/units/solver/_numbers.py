@@ -11,8 +11,8 @@ from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.units._parser import read_unit, spelling_of
 from dynunc.units._roles import LARGEST_CORRECTION
-from dynunc.units._unit import PURE, TEMPERATURE, Unit
-from dynunc.units.solver._balances import ARC, LOGARITHM, Balance, Product, recognised
+from dynunc.units._unit import TEMPERATURE, Unit
+from dynunc.units.solver._balances import Balance, Product, recognised
 from dynunc.units.solver._mends import shown
 from dynunc.units.solver._problem import DEGREE, RESULT, Ambiguity, Given, Problem
 
@@ -90,11 +90,7 @@ def _conversion(
 
 def _has_sixty(factor: float) -> bool:
     """Whether it is that of minutes or hours, times any power of ten."""
-    return any(_is_power_of_ten(factor * 6.0**power) for power in (-2, -1, 1, 2))
-
-
-def _is_power_of_ten(number: float) -> bool:
-    return abs(math.remainder(math.log10(number), 1)) < 1e-9
+    return any(abs(math.remainder(math.log10(factor * 6.0**power), 1)) < 1e-9 for power in (-2, -1, 1, 2))
 
 
 def _ambiguity(problem: Problem, found: list[tuple[Balance, float]]) -> Ambiguity:
@@ -111,21 +107,6 @@ def _ambiguity(problem: Problem, found: list[tuple[Balance, float]]) -> Ambiguit
     size = max(size, 1 / size)
     cause = Note("the formula's factor {factor:.4g} could repeat a conversion of units.", factor=size)
     return Ambiguity(cause, mends)
-
-
-def numbers_carry_unit(terms: list[Product], units: Mapping[str, Unit]) -> bool:
-    """Whether a pure formula's numbers can only be in the asked unit, as in 331.3*sqrt(1 + t/273.15).
-
-    No term may change when its inputs are converted, or its number could be that conversion. So could a
-    power of ten. An angle and a logarithm have units of their own, and a temperature has two roles.
-    """
-    if units[RESULT].dimension in (PURE, TEMPERATURE) or any(unit.reference for unit in units.values()):
-        return False
-    for term in terms:
-        size = math.prod(float(units[name].factor) ** float(power) for name, power in term.powers.items())
-        if not math.isclose(size, 1) or term.powers.keys() & {ARC, LOGARITHM}:
-            return False
-    return any(not term.has_small_number and not _is_power_of_ten(term.number) for term in terms)
 
 
 def with_numbers_in_celsius(problem: Problem) -> Problem:

@@ -15,17 +15,12 @@ from dynunc._errors import DynuncError, listed
 from dynunc._notes import Note, joined
 from dynunc.units._convert import check_pressure_scales, si_unit, times
 from dynunc.units._parser import read_unit
-from dynunc.units._unit import TEMPERATURE, Unit
+from dynunc.units._unit import TEMPERATURE
 from dynunc.units.solver._amplitudes import carrier_entry, signal_powers
 from dynunc.units.solver._balances import Balance, Formula, Product
 from dynunc.units.solver._dimensions import check_dimension, read_units, unit_of_result
 from dynunc.units.solver._levels import Levels, check_levels_as_factors, counted_in_reference, decibel_levels
-from dynunc.units.solver._numbers import (
-    check_bare_term,
-    numbers_carry_unit,
-    own_conversions,
-    with_numbers_in_celsius,
-)
+from dynunc.units.solver._numbers import check_bare_term, own_conversions, with_numbers_in_celsius
 from dynunc.units.solver._problem import RESULT, Ambiguity, Entry, Problem, Reading
 from dynunc.units.solver._shorthands import in_celsius, readings_of_marks, with_own_zero, without_metres
 from dynunc.units.solver._temperatures import Temperatures
@@ -111,7 +106,7 @@ def _read(problem: Problem) -> Reading:
     if is_budget and not label:
         label, units[RESULT] = unit_of_result(problem, formula.whole, units)
     elif is_budget and not formula.whole.dimension(units):
-        units[RESULT] = Unit() if numbers_carry_unit(formula.terms, units) else counted_in_reference(units)
+        units[RESULT] = counted_in_reference(units)
     check_levels_as_factors(problem, units)
     for balance in checked:
         check_dimension(problem, balance, units)
