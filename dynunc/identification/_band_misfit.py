@@ -36,6 +36,7 @@ _SLICE, _MOST_SLICES = 4, 16
 _TAPER = 32
 """The residuals fade at each end over one part in so many of the record, and at most so many samples."""
 _MOST_BINS = 2**14
+"""A limit on the work. So many values give a power to under 1 %."""
 
 
 class Comparison(NamedTuple):

@@ -92,7 +92,7 @@ class Identification(Tabular):
 
     @cached_property
     def response_times(self) -> Mapping[str, Quantity]:
-        """t50, t63 and t90 of the model's step response; empty if that has no final value.
+        """t50, t63, t90 and t95 of the model's step response; empty if that has no final value.
 
         Where a step's start was fitted, they leave out any delay, and count a lag too quick to see.
         """

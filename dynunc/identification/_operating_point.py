@@ -10,6 +10,7 @@ from dynunc.records import Record, noise_spectrum
 from dynunc.transducers import OperatingPoint
 
 _BLOCKS = 4096
+"""A limit on the work: the most means of blocks whose spectrum is estimated."""
 
 
 def operating_point(

@@ -18,6 +18,7 @@ _SEGMENTS = 16
 _BANDS = 8
 _SHORTEST = 256
 _MOST_SAMPLES = 2**16
+"""A limit on the work. So many give the power in each of the bands to about 2 %."""
 _ODDS = np.exp(np.linspace(-25, 25, 501))
 """The odds at which the reference's share of the residual's power is tried."""
 

@@ -24,6 +24,7 @@ from dynunc.records import estimated
 NARROWEST = 16
 """Bins in a band. They leave 22 degrees of freedom for its uncertainty."""
 _TERMS = 5
+"""The three coefficients of H and the two of T."""
 _ROWS_AN_OCTAVE = 32
 _FEWEST_LINES = 4.5
 """Excited bins in a band, for a parabola. A periodic signal excites only some."""

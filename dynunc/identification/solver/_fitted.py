@@ -31,6 +31,7 @@ _UNDETERMINED = 2.0
 _CURVED = 0.1
 """From this relative uncertainty on, chi-square need no longer be a parabola over a 95 % interval."""
 _K95 = 1.96
+"""The normal distribution's coverage factor for 95 % (GUM, table G.1)."""
 _WIDENINGS = (1.25, 1.6, 2.2, 3.2, 5.0)
 """The factors on an uncertainty at which chi-square's profile is tried."""
 

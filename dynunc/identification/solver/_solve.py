@@ -23,7 +23,9 @@ POOR_FIT = 0.01
 """A chi-square that chance exceeds less often than this shows a misfit."""
 
 _FAR = 1e60
+"""Stands for an infinite residual, with a square that a float still holds."""
 _INSEPARABLE = 1e-6
+"""The least singular value of the scaled Jacobian. Its differences are good to about 1e-10."""
 _MOST_EXCHANGES = 10
 _NEGLIGIBLE = 1e-3
 """A step of chi-square that moves no parameter by over a thirtieth of its uncertainty."""

@@ -21,6 +21,7 @@ from dynunc.transducers import model_of
 _STRETCHES_A_DECADE = 3
 _MOST_STRETCHES = 24
 _STEP = 1e-6
+"""Of a forward difference in a logarithm, which it gives to about as much."""
 
 
 @dataclass(frozen=True)
