@@ -38,3 +38,19 @@ def test_hum_on_both_records_gives_no_row():
     t = np.arange(8000)
     table = table_from(np.sin(0.3 * t) + 0.003 * np.sin(0.11 * t), 0.1, (1e-5, 1e-5))
     assert table.frequency == pytest.approx([0.3 / (2 * np.pi)])
+
+
+def test_each_step_of_a_stepped_sine_leaves_time_to_settle():
+    x = np.concatenate([np.sin(2 * np.pi * f * np.arange(int(40 / f))) for f in (0.01, 0.02, 0.03)])
+    (b, a), rng = signal.bilinear([0.02], [1, 0.03, 0.02]), np.random.default_rng(0)
+    table = du.frequency_response(*rng.normal([x, signal.lfilter(b, a, x)], 1e-3), sample_rate=1)
+    assert table.magnitude == pytest.approx(abs(signal.freqz(b, a, table.frequency, fs=1)[1]), rel=2e-3)
+
+
+def test_blows_give_rows_as_far_as_they_stand_above_the_noise():
+    """The pulse's spectrum is 6*sqrt(pi)*exp(-(6*pi*f)^2). At 0.11 that is 3 times the noise."""
+    x, rng = np.exp(-(((np.arange(8000) % 1000 - 50) / 6) ** 2)), np.random.default_rng(0)
+    y = signal.lfilter([0.2], [1, -0.8], x)
+    table = du.frequency_response(rng.normal(x, 3e-3), rng.normal(y, 1e-4), sample_rate=1)
+    assert table.frequency[-1] == pytest.approx(0.11, abs=0.01)
+    assert table.u_magnitude[0] < 0.01

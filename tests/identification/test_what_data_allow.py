@@ -176,3 +176,23 @@ def test_a_pair_that_ends_while_it_rings_is_sent_to_a_fit_that_works():
         du.frequency_response(*pair, sample_rate=1e4)
     damping = du.fit_records("accelerometer", *pair, sample_rate=1e4).transducer.parameters["damping"]
     assert damping.value == pytest.approx(0.002, rel=0.03)
+
+
+def noisy_rows(f, gain, seed):
+    rng = np.random.default_rng(seed)
+    size, phase = abs(gain) * rng.normal(1, 0.01, len(f)), rng.normal(np.angle(gain), 0.01)
+    return du.CalibrationTable(f, size, phase, u_magnitude=0.01 * abs(gain), u_phase=0.01)
+
+
+def test_a_resonance_far_above_the_rows_is_bounded_less_from_above():
+    f = np.geomspace(10, 1e3, 12)
+    table = noisy_rows(f, 1 / (1 + 0.2j * f / 6e3 - (f / 6e3) ** 2), 4)
+    f0 = du.fit_response("accelerometer", table, fixed={"damping": 0.1}).transducer.parameters["f0"]
+    assert abs(f0.value - 6e3) < 1.5 * f0.u < 3e3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rows_that_scatter_beyond_their_u_get_no_richer_model(seed):
+    f = np.geomspace(10, 1e3, 12)
+    gain = np.random.default_rng(9 + seed).normal(1, 0.1, 12) / (1 + 1j * f / 100)
+    assert du.fit_response(None, noisy_rows(f, gain, seed)).ranking[0].model == "lag"

@@ -42,3 +42,10 @@ def test_the_errors_cover_the_true_response(response, low, high, outside, invers
 def test_nothing_is_counted_inside_the_rows_or_below_a_flat_start():
     table = table_of(lambda f: mode(f, 2e4, 0.05), 10, 1e4, 0.002)
     assert np.abs(errors_outside(table, np.array([0, 1, 10, 500, 1e4]))).max() < 1e-15
+
+
+def test_the_trend_of_exact_rows_is_continued_and_stays_finite_at_its_resonance():
+    f = np.geomspace(10, 1e3, 40)
+    table = du.CalibrationTable(f, 1 / (1 - (f / 2e3) ** 2), 0 * f)
+    above = trends_outside(table, np.array([1500, 2000.001]))[1]
+    assert np.abs(above) == pytest.approx([0.75 / (1 - 0.75**2) - 1, 1 / (2 * 0.05)])
