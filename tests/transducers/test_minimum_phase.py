@@ -37,3 +37,19 @@ def test_a_hidden_corner_is_covered(b, a, rate):
 def test_a_row_at_0_hz_rules_out_a_high_pass():
     restored, _ = restored_pulse([1], [1e-5, 1], 2e3, np.r_[0, ROWS])
     assert abs(restored.peak.value - 1) < 2 * restored.peak.u < 0.04
+
+
+@pytest.mark.parametrize(("f0", "tone"), [(1e4, 5e3), (1.12e4, 8e3)])
+def test_a_resonance_sharper_than_the_rows_is_covered(f0, tone):
+    def gain(f):
+        return 1 / (1 + 0.04j * f / f0 - (f / f0) ** 2)
+
+    f, cycles = np.geomspace(100, 1e5, 31), tone * (np.arange(2000) / 2e5 - 0.004)
+    x = np.exp(-((cycles / 2) ** 2)) * np.sin(2 * np.pi * cycles)
+    y = np.random.default_rng(0).normal(
+        np.fft.irfft(np.fft.rfft(x) * gain(np.fft.rfftfreq(2000, 5e-6))), 1e-3
+    )
+    restored = du.restore(
+        du.CalibrationTable(f, abs(gain(f)), "minimum", u_magnitude="0.5 %"), y, sample_rate=2e5
+    )
+    assert np.mean((np.abs(restored.values - x) < 1.96 * restored.u)[np.abs(cycles) < 3]) > 0.9
