@@ -220,8 +220,8 @@ class Patches:
     def variance_of(self, total: WeightedSum) -> float:
         dual, found = total.dual(self.frame), 0.0
         for bins, amplitudes, variance in self.patches:
-            reach = np.abs(fft.fft(dual[bins] * amplitudes, len(variance))) ** 2
-            found += float(variance @ reach) / len(variance)
+            reach = fft.fft(dual[bins] * amplitudes, len(variance), overwrite_x=True)
+            found += float(variance @ (reach.real**2 + reach.imag**2)) / len(variance)
         return found * (self.frame.length / 2) ** 2
 
 
@@ -293,7 +293,7 @@ class FilteredNoise:
     gain: Complexes | Floats
     noise: Noise
 
-    @property
+    @cached_property
     def _shaped(self) -> Complexes | Floats:
         """The gain from white noise, which has the variance 1 or that of each sample."""
         if self.noise.each is not None:
@@ -335,8 +335,13 @@ class FilteredNoise:
 
     def variance_of(self, total: WeightedSum) -> float:
         frame = self.frame
-        spectrum = (total.dual(frame) * self._shaped / frame.multiplicity).conj()
-        weights = fft.irfft(spectrum, frame.length, norm="forward") * self._deviations
+        both_sides = total.dual(frame) * self._shaped
+        both_sides.imag[frame.multiplicity == 1] = 0
+        spectrum = both_sides * (1 / frame.multiplicity)
+        if self.noise.each is None and not (frame.from_rest or frame.mirrored):
+            # The noise is the same all round the frame, so Parseval's theorem gives the sum of squares.
+            return frame.length * float(np.vdot(both_sides, spectrum).real)
+        weights = fft.irfft(spectrum.conj(), frame.length, norm="forward") * self._deviations
         if frame.mirrored:
             weights = weights[: frame.count] + weights[: frame.count - 1 : -1]
         return float(weights @ weights)

@@ -110,19 +110,26 @@ def first_reached(
 ) -> Floats:
     """In each bracket, the first time on the way from `first` to `last` with sign*(y - level) >= 0; or NaN.
 
-    Unlike a root finder, narrowing also pins down a jump.
+    Each round tries even points, which pin down a jump, and two beside the root of the secant. On a smooth
+    curve that root is off by a share of the bracket that shrinks as the bracket does.
     """
-    times, left, width = np.full(len(curve), math.nan), np.arange(len(curve)), 1.0
-    while left.size and width > _CROSSING_WIDTH:
-        shares, rows = _shares(len(left)), np.arange(len(left))
+    times, left = np.full(len(curve), math.nan), np.arange(len(curve))
+    width, root = np.ones(len(curve)), np.full(len(curve), 0.5)
+    while left.size:
+        even, rows = _shares(len(left)), np.arange(len(left))
+        miss = np.maximum(width, _CROSSING_WIDTH / width) / 4
+        beside = np.clip([root - miss, root + miss], 0, 1).T
+        shares = np.sort(np.hstack([np.tile(even, (len(left), 1)), beside]))
         points = first[:, None] * (1 - shares) + last[:, None] * shares
-        found = curves(np.repeat(curve[left], len(shares)), points.ravel()).reshape(points.shape)
-        is_beyond = sign * (found - level[left, None]) >= 0
-        i, is_found = is_beyond.argmax(axis=1), is_beyond.any(axis=1)
+        found = curves(np.repeat(curve[left], shares.shape[1]), points.ravel()).reshape(points.shape)
+        excess = sign * (found - level[left, None])
+        i, is_found = (excess >= 0).argmax(axis=1), (excess >= 0).any(axis=1)
         times[left[is_found]] = points[rows, i][is_found]
-        going = is_found & (i > 0)
-        left, first, last = left[going], points[rows, i - 1][going], points[rows, i][going]
-        width *= shares[1]
+        width *= shares[rows, i] - shares[rows, i - 1]
+        going = is_found & (i > 0) & (width > _CROSSING_WIDTH)
+        left, width, rows, i = left[going], width[going], rows[going], i[going]
+        first, last = points[rows, i - 1], points[rows, i]
+        root = np.nan_to_num(excess[rows, i - 1] / (excess[rows, i - 1] - excess[rows, i]))
     return times
 
 

@@ -17,7 +17,7 @@ from dynunc._arrays import Complexes, Floats
 from dynunc.lti._peak import Indices, climbed, directed, first_reached, highest, leading
 from dynunc.lti._segments import gauss
 from dynunc.lti.sampled._batch import Batch
-from dynunc.lti.sampled._spline import Spline
+from dynunc.lti.sampled._spline import Spline, moments
 
 _QUICK = math.pi / 2
 """Radians a step. A mode that is no quicker has four steps to a period, as a band-limited input has."""
@@ -64,25 +64,30 @@ class OfSamples(Batch):
         kernels, states = self.spline.kernels(distinct), self.spline.states(distinct)
         return _Modes(poles, residues, index.reshape(poles.shape), kernels, states)
 
+    @cached_property
+    def _lagged(self) -> Complexes:
+        return sliding_window_view(self._modes.kernels, self.spline.rows.shape[1], axis=-1)
+
     def _parts(self, owner: Indices, t: Floats) -> Floats:
         """The direct part and each mode's, shape (len(t), 1 + modes)."""
-        spline, modes, reach = self.spline, self._modes, self.spline.rows.shape[1]
+        spline, modes = self.spline, self._modes
         position = np.nan_to_num(t) * spline.rate
         step = np.clip(position, 0, spline.count - 1).astype(np.intp)
 
         # The modes at the start of each step that is needed, from the state of its block.
         keys, place = np.unique(owner * spline.count + step, return_inverse=True)
         system, (block, i) = keys // spline.count, np.divmod(keys % spline.count, spline.width)
-        index, lagged = modes.row[system], sliding_window_view(modes.kernels, reach, axis=-1)
+        index = modes.row[system]
         z = np.exp(modes.poles[system] * i[:, None]) * modes.states[index, block[:, None]]
-        real_and_imaginary = lagged[index, i[:, None] + 1][..., None].view(float)
+        real_and_imaginary = self._lagged[index, i[:, None] + 1][..., None].view(float)
         z += (spline.rows[block, None, None, ::-1] @ real_and_imaginary).view(complex)[..., 0, 0]
 
         # From there to the time itself.
-        offset, poles = (position - step)[:, None], modes.poles[owner]
-        own = sliding_window_view(spline.coefficients, spline.degree + 1)[step]
-        z = np.exp(poles * offset) * z[place] + np.einsum("nkj,nj->nk", spline.taps(poles, offset), own)
-        direct = self.systems.direct[owner] * (spline.shares(offset[:, 0]) * own).sum(axis=1)
+        offset = position - step
+        terms, turn = spline.terms(step, offset), modes.poles[owner] * offset[:, None]
+        gained = offset[:, None] * np.einsum("nkj,nj->nk", moments(turn, spline.degree), terms)
+        z = np.exp(turn) * z[place] + gained
+        direct = self.systems.direct[owner] * terms.sum(axis=1)
         return np.column_stack([direct, (modes.residues[owner] * z).real])
 
     @cached_property

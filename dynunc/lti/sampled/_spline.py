@@ -12,6 +12,7 @@ from functools import cache, cached_property
 import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from dynunc._arrays import Complexes, Floats
 
@@ -54,12 +55,17 @@ class Spline:
 
     def shares(self, offset: Floats) -> Floats:
         """The share of each of a step's coefficients in the input at `offset`, on a new last axis."""
-        return offset[..., None] ** np.arange(self.degree + 1) @ _basis(self.degree)
+        return _powers(offset, self.degree + 1) @ _basis(self.degree)
 
     def taps(self, poles: Complexes, offset: Floats) -> Complexes:
         """The same for what a mode gains from the step's start up to `offset`."""
-        powers = offset[..., None] ** np.arange(1, self.degree + 2)
+        powers = _powers(offset, self.degree + 2)[..., 1:]
         return moments(poles * offset, self.degree) * powers @ _basis(self.degree)
+
+    def terms(self, step: NDArray[np.intp], offset: Floats) -> Floats:
+        """The terms in offset^k of the input's polynomial within each `step`, on a new last axis."""
+        own = self.coefficients[step[:, None] + np.arange(self.degree + 1)]
+        return own @ _basis(self.degree).T * _powers(offset, self.degree + 1)
 
     def kernels(self, poles: Complexes) -> Complexes:
         """g such that the mode at step i of a block is exp(p*i)*state + the sum of row[m]*g[i - m].
@@ -114,6 +120,17 @@ def _basis(degree: int) -> Floats:
     return np.array(terms) / math.factorial(degree)
 
 
+def _powers(x: np.ndarray, count: int) -> np.ndarray:
+    """x^k for each k below `count`, on a new last axis. Each product doubles those that are known."""
+    powers, known = np.ones((count, x.size), x.dtype), 1
+    factor = x.ravel()
+    while known < count:
+        new = powers[known : 2 * known]
+        np.multiply(powers[: len(new)], factor, out=new)
+        known, factor = 2 * known, factor * factor
+    return powers.T.reshape(*x.shape, count)
+
+
 def moments(z: Complexes, degree: int) -> Complexes:
     """M[k], the integral of u^k*exp(z*(1 - u)) over [0, 1], on a new last axis. z*M[k] = k*M[k - 1] - 1."""
     moments, is_near = np.empty((*z.shape, degree + 1), complex), np.abs(z) < _SERIES_RADIUS
@@ -123,7 +140,7 @@ def moments(z: Complexes, degree: int) -> Complexes:
             upwards.append((k * upwards[-1] - 1) / far)
         moments[~is_near] = np.transpose(upwards)
     if (near := z[is_near]).size:
-        moments[is_near] = np.vander(near, _SERIES_TERMS, increasing=True) @ _series(degree)
+        moments[is_near] = _powers(near, _SERIES_TERMS) @ _series(degree)
     return moments
 
 

@@ -88,6 +88,13 @@ def running_curve(result: Evaluation | SpectralCase) -> Curve:
 
 
 @_shared
+def density_curve(result: Evaluation | SpectralCase) -> Curve:
+    """ω and S(ω)."""
+    omega = frequencies_shown(result.spectral)
+    return omega, result.spectral.density(omega)
+
+
+@_shared
 def time_curve(result: Evaluation | SpectralCase, of: Any) -> Curve:
     """t and u_D(t)."""
     times = curve_times(result)
@@ -103,7 +110,7 @@ def curve_times(result: Evaluation | SpectralCase) -> Floats:
         duration = min(duration or math.inf, 100 / typical)
     times = np.linspace(0, min(duration, 30 / typical), 101)
     # A narrow line in the spectrum beats with the rest of it for the whole window.
-    weights = omega * result.spectral.density(omega)
+    weights = omega * density_curve(result)[1]
     case = SpectralCase.of(result) if isinstance(result, Evaluation) else result
     period = case.excitation.period or math.tau / omega[weights.argmax()]
     if weights.max() <= _NARROW * running[-1] ** 2 and not case.excitation.period:

@@ -19,7 +19,7 @@ from dynunc.dynamic import (
 from dynunc.gum.core import coverage_factor
 from dynunc.lti import UNCHANGED
 from dynunc.report.document import ORANGE, Axis, Band, Grid, Line, Marks, Panel, Series, Translator, column
-from dynunc.report.views._grids import readings_at, running_curve, time_curve, times_of
+from dynunc.report.views._grids import density_curve, readings_at, running_curve, time_curve, times_of
 from dynunc.report.views._view import Files
 from dynunc.transducers import CalibrationTable, chain_gain, model_of
 from dynunc.units import sides
@@ -107,9 +107,9 @@ def running_panel(result: Evaluation | SpectralCase, tr: Translator) -> Panel:
 
 
 def spectral_density_panel(result: Evaluation, tr: Translator) -> Panel:
-    omega, unit = frequencies_shown(result.spectral), output_unit(result) or tr("output units")
+    unit = output_unit(result) or tr("output units")
     y = Axis("S(ω)", f"{_grouped(unit)}²·{tr.unit('s')}", is_log=True, decades=8)
-    return Panel(_omega_axis(tr), y, [Line(omega, result.spectral.density(omega))])
+    return Panel(_omega_axis(tr), y, [Line(*density_curve(result))])
 
 
 def curve_unit(unit: str, tr: Translator) -> str:
@@ -124,11 +124,11 @@ def curve_panel(result: Evaluation | SpectralCase, tr: Translator, of: Curve = "
 
 
 def spectral_files(result: Evaluation | SpectralCase, of: Curve = "density") -> Files:
-    if (spectral := result.spectral).u is None:
+    if result.spectral.u is None:
         return {}
     (omega, running), (times, curve) = running_curve(result), time_curve(result, of)
     return {
-        "u_omega": {"omega, rad/s": omega, "S": spectral.density(omega), "u_D": running},
+        "u_omega": {"omega, rad/s": omega, "S": density_curve(result)[1], "u_D": running},
         "u_time": {"time, s": times, "u_D": curve},
     }
 

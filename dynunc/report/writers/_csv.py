@@ -36,9 +36,11 @@ def csv_bytes(columns: Columns, language: str = "en") -> bytes:
 def _number_lines(columns: list[np.ndarray], marks: bytes) -> Iterator[bytes]:
     """A JSON writer prints the shortest exact digits of a float several times as fast as Python does."""
     for start in range(0, max(map(len, columns), default=0), _ROWS_AT_ONCE):
-        rows = np.column_stack([own[start : start + _ROWS_AT_ONCE] for own in columns]).tolist()
-        text = to_json(rows)[2:-2].replace(b"],[", b"\r\n")
-        yield text.replace(b"NaN", b"").replace(b"Infinity", b"inf").translate(marks)
+        rows = np.column_stack([own[start : start + _ROWS_AT_ONCE] for own in columns])
+        letters = np.frombuffer(to_json(rows.ravel().tolist()), np.uint8)[1:-1].copy()
+        letters[np.flatnonzero(letters == ord(","))[len(columns) - 1 :: len(columns)]] = ord("\n")
+        text = letters.tobytes().replace(b"\n", b"\r\n").translate(marks)
+        yield text if np.isfinite(rows).all() else text.replace(b"NaN", b"").replace(b"Infinity", b"inf")
 
 
 def _cell(value: object, mark: str) -> str:

@@ -202,8 +202,14 @@ class Model:
 
     def has_coefficients(self, changing: Iterable[str]) -> bool:
         """Whether K(s) is a ratio of polynomials at any values of the parameters that are `changing`."""
-        moved = {name: 1.01 * self.parameters[name].value + 0.01 for name in changing}
-        return self.transfer.is_rational and not self.transfer.knots.size and self.rough(moved).is_rational
+        if (names := frozenset(changing)) not in (known := self._has_coefficients):
+            moved, K = {name: 1.01 * self.parameters[name].value + 0.01 for name in names}, self.transfer
+            known[names] = K.is_rational and not K.knots.size and self.rough(moved).is_rational
+        return known[names]
+
+    @cached_property
+    def _has_coefficients(self) -> dict[frozenset[str], bool]:
+        return {}
 
     def numerical(self, values: Mapping[str, float]) -> TransferFunction:
         """K(s) with `values` changed, unchecked, and by its formula even where it has coefficients."""
