@@ -10,6 +10,7 @@ from dynunc.units import RELATIVE, split_quantity
 
 MAX_READINGS = 10_000_000
 MAX_MAGNITUDE = 1e150
+"""Values are squared, so they must stay below the root of the largest float."""
 
 
 def real(what: str, given: object) -> float:

@@ -8,7 +8,7 @@ from typing import Literal, cast
 from dynunc._notes import Note, from_library, joined
 
 _MOST_PROBLEMS = 12
-"""More than a screenful of problems usually have one cause."""
+"""The limit of those that are listed. More than a screenful usually have one cause."""
 _PLACED = "{place}: {cause}"
 _LATIN = str.maketrans("асеіорхукАВСЕНІКМОРТХ", "aceiopxykABCEHIKMOPTX")
 

@@ -14,6 +14,7 @@ from dynunc._notes import Note, from_library
 Amount = Any
 """A number, or a text with a unit. The code that converts it checks it."""
 _MOST_UNKNOWN = 20
+"""The limit of the unknown keys for which a similar one is sought."""
 
 
 class Section(BaseModel):

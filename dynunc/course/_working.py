@@ -44,9 +44,10 @@ from dynunc.transducers import characteristic, model_of, polynomials
 
 MAX_SIZE = 400
 """The largest form that is shown. A longer one would fill a page and tell the reader nothing."""
-# The sizes of the coefficients that are still kept in letters, and of an integrand that fits one line.
 _LONGEST_COEFFICIENTS = 80
+"""The limit of the size of the coefficients that are kept in letters."""
 _LONGEST_INTEGRAND = 76
+"""A longer one does not fit a line, so its factors go by their names."""
 _ONE = Polynomial((sp.S.One,))
 _PUBLIC = (
     "transfer", "response", "conjugate", "real", "imaginary", "modulus", "input", "drive", "image",

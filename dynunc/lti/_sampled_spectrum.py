@@ -17,8 +17,13 @@ from dynunc.lti._responses import exponential_sum
 from dynunc.lti._spectrum import Spectrum
 from dynunc.lti._transfer import BLOCK, TransferFunction
 
-# In bins: a pole nearer the axis than this is narrow; its window's half-width, edge and reach.
-_NARROW, _HALF_WIDTH, _EDGE, _REACH = 8, 18, 2 * np.sqrt(2), 32
+_NARROW = 8
+"""Bins. Beside a pole so far from the axis, the trapezoid rule errs by exp(-2*pi*8) = 1e-22."""
+_HALF_WIDTH, _EDGE, _REACH = 18, 2 * np.sqrt(2), 32
+"""Bins, of the window erfc((half-width - |offset|)/edge)/2.
+
+It is 1e-19 at the pole and 1 - 1e-12 at its reach, and the trapezoid rule errs on it by exp(-(pi*edge)^2).
+"""
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,17 @@ import re
 import subprocess
 import sys
 import zipfile
+from types import SimpleNamespace
 
 import pytest
+import sympy as sp
 
 import dynunc as du
 from dynunc.cli._app import main
 from dynunc.course import working_of
 from dynunc.course._derivation import derive
-from dynunc.course._forms import size
+from dynunc.course._forms import S, Untidy, size
+from dynunc.course._laplace import _stable
 from dynunc.course._solve import solve_assignment
 from dynunc.report.document._document import Formula, Math, Paragraph
 from dynunc.report.document._language import Translator
@@ -221,3 +224,19 @@ def test_a_named_part_is_defined_once():
 def test_a_long_part_of_a_step_is_named_or_left_out(variant, step, most):
     work = working_of(solve_assignment(5, variant).result)
     assert max(map(size, (work.in_letters if step == "spectrum" else work.in_numbers)[step])) < most
+
+
+def test_a_long_integrand_goes_by_the_names_of_its_factors():
+    transfer = "(1 + b*s + c*s^2)/((1 + 2*z*s/w + s^2/w^2)*(1 + T1*s))"
+    sensor = du.Transducer.from_transfer(transfer, {"b": 0.3, "c": 0.01, "z": 0.2, "w": 30, "T1": 0.1})
+    signal = du.Signal.from_time("A*t*exp(-a*t)*cos(beta*t)", {"A": 2, "a": 5, "beta": 7})
+    assert max(map(size, working_of(derive(sensor, signal, duration=10)).in_letters["density"])) < 30
+
+
+@pytest.mark.parametrize("lag", [0.3, 0.7, 1.1, 2, 3, 5])
+def test_rounding_does_not_make_an_undamped_factor_stable(lag):
+    """With c = a*b, the cubic is (s + a)*(s^2 + b)."""
+    a, b, c = sp.symbols("a b c")
+    hand = SimpleNamespace(value_of=lambda own: float(own.subs({a: lag, b: 2, c: 2 * lag})))
+    with pytest.raises(Untidy):
+        _stable(S**3 + a * S**2 + b * S + c, hand)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import dynunc as du
+from dynunc.deconvolution import PART_NAMES
 from dynunc.report.document import Axis, Line, Panel, Plot, Translator
 from dynunc.report.plotting import figure
 
@@ -96,6 +97,49 @@ def test_a_pulse_that_can_be_read_gets_no_panel():
     sensor = du.load_model("accelerometer", {"f0": 5e3, "damping": 0.1})
     result = du.evaluate(sensor, du.Signal.from_shape("half_sine", {"width": 1e-3}), duration=3e-3)
     assert panels(du.plot(result, "band")) == {}
+
+
+@pytest.mark.parametrize(
+    "y", [(TIMES > 5) + 0.005 * np.sin(300 * TIMES), np.sin(4 * np.pi * TIMES)], ids=["thin", "20 periods"]
+)
+def test_strokes_that_make_no_block_get_no_envelope(y):
+    assert not drawn(y).axes[0].collections
+
+
+def test_a_slight_ripple_gets_an_envelope_but_no_panel():
+    (axes,) = drawn(TIMES + 0.3 * np.sin(300 * TIMES)).axes
+    assert axes.collections
+
+
+def test_a_spike_is_shown_among_its_neighbours():
+    panel = panels(drawn(np.arange(2000) == 900, np.arange(2000)))["The transient"]
+    assert np.ptp(panel.get_xlim()) > 16
+
+
+def test_a_table_of_few_rows_gets_no_panel():
+    x = np.append(np.linspace(0, 5, 50), 1e3)
+    assert panels(drawn(np.exp(-x), x)) == {}
+
+
+@pytest.mark.parametrize(("highest", "has_minor_ticks"), [(1e3, True), (1e6, False)])
+def test_a_long_log_axis_has_no_minor_ticks(highest, has_minor_ticks):
+    axis = drawn([1, 2], [1, highest], is_log=True).axes[0].xaxis
+    assert bool(len(axis.get_minorticklocs())) == has_minor_ticks
+
+
+@pytest.mark.parametrize(("highest", "is_log"), [(10, False), (100, True)])
+def test_a_table_over_decades_gets_a_log_axis(highest, is_log):
+    table = du.CalibrationTable(np.geomspace(1, highest, 9), np.ones(9), np.zeros(9))
+    assert (du.plot(table).axes[0].get_xscale() == "log") == is_log
+
+
+def test_a_slight_part_of_a_restorations_u_is_not_drawn():
+    pulse = np.exp(-(((TIMES[:2000] - 0.05) / 5e-3) ** 2)) + 0.01 * NOISE[:2000]
+    sensor = du.load_model("lag", {"K": du.Quantity(1, 1e-5), "tau": 1e-3})
+    made = du.plot(du.restore(sensor, pulse, sample_rate=2e4), "uncertainty")
+    labels = {line.get_label() for line in made.axes[0].lines}
+    assert PART_NAMES["noise"] in labels
+    assert PART_NAMES["calibration"] not in labels
 
 
 def test_a_short_noisy_curve_is_drawn_point_by_point():

@@ -12,7 +12,7 @@ from dynunc.lti.sampled._systems import Systems
 DIGITS = 10
 """Of a float's sixteen, that a response must keep. It leaves two to spare for a figure of 1e-8."""
 _MOST_CURVES = 10_000
-"""Systems times the pieces of a formula. More at once are no quicker."""
+"""A limit on the systems times the pieces of a formula in one batch, which bounds its memory."""
 
 
 def most_systems(excitation: Excitation) -> int:

@@ -19,9 +19,8 @@ from dynunc.report.math._mathml import (
 
 _SCRIPT_SIZE = 0.72
 """The size of a subscript against its base, as in MathML's 0.71, rounded up."""
-_SIGN_WIDTH = 1.3
-_SIGN_SPACE = 0.5
-"""The part of that width which a sign in a script goes without."""
+_SIGN_WIDTH, _SIGN_SPACE = 1.3, 0.5
+"""In em. TeX sets a sign of 0.78 between spaces of 4/18 or 5/18, and leaves those out in a script."""
 _NARROW = {**dict.fromkeys(",.\xa0", 0.3), **dict.fromkeys("ijlt", 0.4), **dict.fromkeys("cs/", 0.48)}
 
 

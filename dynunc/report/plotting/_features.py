@@ -24,10 +24,10 @@ _FEWEST_POINTS = 16
 _THICK, _PROMINENT = 0.03, 0.1
 """The shares of the height from which a ripple is drawn as an envelope, and gets a panel of its own."""
 _COARSE_BINS = 18
-_CROWDED_PERIODS = 2
-"""The periods that crowd one coarse bin. At 36 periods to the axis, neighbouring strokes begin to merge."""
+"""About two periods crowd one. At 36 periods to the axis, neighbouring strokes begin to merge."""
 _PERIODS_SHOWN = 3
 _MOST_OUTLINE_BINS = 250
+"""The limit of an envelope's points: about one to a line's width."""
 
 
 class Transient(NamedTuple):
@@ -106,9 +106,7 @@ def _crowded(x: Floats, y: Floats, least: float, count: int) -> list[_Bin]:
     filled = _spreads(x, y, np.linspace(x[0], x[-1], 8 * count + 1)).reshape(count, 8).mean(1)
     found = [
         _Bin(edges[i], edges[i + 1], spreads[i], travel[i] / (2 * spreads[i]))
-        for i in np.flatnonzero(
-            (spreads > least) & (travel >= 2 * _CROWDED_PERIODS * spreads) & (filled > 0.4 * spreads)
-        )
+        for i in np.flatnonzero((spreads > least) & (filled > 0.4 * spreads))
     ]
     return found if len(found) >= count / 5 else []
 

@@ -36,11 +36,13 @@ from dynunc.report.plotting._layout import ready, stacks, thinned
 from dynunc.report.plotting._ticks import label_ticks
 
 _DPI, _NOTEBOOK_DPI = 200, 110
+"""For print, and for a screen."""
 _TILE_WIDTH = 5.25
 """The width in inches of each plot in an overview of several."""
 _MAIN_WIDTH = 1.7
 """The width of a panel against that of each of its details."""
 _MOST_POINTS, _MOST_MARKERS = 6000, 1000
+"""Limits on a curve's points, about four to a column of pixels, and on the markers that are drawn singly."""
 _TICK_LETTERS, _LEGEND_LETTERS = 40, 70
 """Longer names would squeeze the plot to nothing."""
 _TITLE: dict[str, Any] = {"fontsize": 10, "fontweight": "bold"}

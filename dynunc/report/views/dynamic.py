@@ -53,6 +53,7 @@ from dynunc.transducers import Transducer
 from dynunc.units import convert
 
 _SIZE = (6.6, 2.9)
+"""In inches: within the 180 mm of a page's text, and three to a page with their captions."""
 
 
 def _start(excitation: Excitation, unit: str, tr: Translator) -> str:
