@@ -35,8 +35,9 @@ def aliasing(inversion: Inversion, content: Content, shrinks: bool) -> list[Term
     variance = top.variance * float(np.ravel(size)[0]) ** 2
     if not variance.any():
         return []
-    # An anti-alias filter leaves the last tenth of the bins empty.
-    edge = content.energies[len(content.energies) * 9 // 10 :].mean()
+    # An anti-alias filter leaves the last tenth of the bins empty, or a fifth of that. A notch falls as f^2.
+    last = -(-len(content.energies) // 10)
+    edge = min(content.energies[-last:].mean(), 25 * content.energies[-last // 5 :].mean())
     variance = variance * min(_NOTCH * edge / content.energies[top.band.bins].mean(), 1)
 
     # The shares of that variance at F = m*rate - f and at m*rate + f, one row for each.

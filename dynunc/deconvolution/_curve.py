@@ -32,4 +32,8 @@ def with_corners(curve: Floats) -> Floats:
         continued = sliding_window_view(padded[first + 3 :], size)[: len(curve)] @ weights
         least, most = np.minimum(least, continued), np.maximum(most, continued)
     nearest = np.clip(curve, least, most)
-    return np.where(np.abs(nearest - curve) > most - least, nearest, curve)
+    # Beside a corner the samples bend far less than at it. At a quick wave's crest they bend as much.
+    bend = np.abs(np.diff(padded, 2))
+    at, beside = (bend[k : k + len(curve)] + bend[5 - k : 5 - k + len(curve)] for k in (2, 1))
+    is_corner = (np.abs(nearest - curve) > most - least) & (at > 3 * beside)[:, None]
+    return np.where(is_corner, nearest, curve)

@@ -127,7 +127,7 @@ def record_parts(
         lacking = (inversion.full_inverse - inversion.inverse) / used
         parts["phase"] = [Waveform(frame.back(spectrum * lacking[: len(spectrum)]))]
     if (u_offset or shift) and not inversion.band.highpass:
-        constant, integrations = _of_constant(inversion), inversion.setup.response.integrations
+        constant, integrations = of_constant(inversion), inversion.setup.response.integrations
         parts["offset"] = [Waveform(u_offset * constant)]
         if shift:
             # It drifted, or it jumped at the event. The nth integral of t/T is that of 1 times t/T/(n + 1).
@@ -149,9 +149,10 @@ def _lasting_rounding(inversion: Inversion) -> Iterator[Term]:
     """The rounding of a level at which the record rests. It is the same whenever the record is at that level,
     and independent at its lowest and its highest."""
     values, noise, gain = inversion.setup.record.values, inversion.setup.noise, inversion.static_gain
-    if not 0 < abs(gain) < math.inf or not (u := lasting_rounding(values, noise.u)):
+    if not 0 < abs(gain) < math.inf or noise.source == "rounding":
         return
-    if quiet_level(values, noise) or quiet_level(values[::-1], noise):
+    u = lasting_rounding(values, noise.u)
+    if u and (quiet_level(values, noise) or quiet_level(values[::-1], noise)):
         angle = np.pi / 2 * (values - values.min()) / np.ptp(values)
         yield from (Waveform(u * gain * shape) for shape in (np.cos(angle), np.sin(angle)))
 
@@ -181,7 +182,7 @@ def _ends(inversion: Inversion) -> Iterator[Term]:
         yield Waveform(unsettled * math.sqrt(np.mean(np.square(setup.record.values - frame.level))))
 
 
-def _of_constant(inversion: Inversion) -> Floats:
+def of_constant(inversion: Inversion) -> Floats:
     """What a record of ones restores to: a level, or a drift if the sensor passes none."""
     setup, ones = inversion.setup, np.ones(inversion.frame.count)
     if math.isfinite(inversion.static_gain):

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dynunc import _checks as check
+from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, check_choice, located, quoted
 from dynunc.deconvolution._aliasing import aliasing
 from dynunc.deconvolution._bias import (
@@ -24,7 +25,7 @@ from dynunc.deconvolution._frame import s_of
 from dynunc.deconvolution._inversion import Inversion, Setup, invert
 from dynunc.deconvolution._noise import noise_and_floor
 from dynunc.deconvolution._offset import offset_of, zero_errors
-from dynunc.deconvolution._parts import Parts, record_parts, response_parts
+from dynunc.deconvolution._parts import Parts, of_constant, record_parts, response_parts
 from dynunc.deconvolution._passband import Passband, checked_cutoff, checked_highpass
 from dynunc.deconvolution._record_units import conversion
 from dynunc.deconvolution._response import IrrationalResponse, response_of, source_of
@@ -40,6 +41,8 @@ from dynunc.records import (
     as_record,
     extreme,
     quiet_level,
+    rests_between_pulses,
+    with_rounding,
 )
 from dynunc.transducers import CalibrationTable, Transducer, check_has_phase
 from dynunc.units import number_in
@@ -137,6 +140,7 @@ def restore(
     units = conversion(source, record.unit, check.text("unit", unit))
     response, scale = response_of(source, units.integrations), units.factor
     scatter, floor = noise_and_floor(noise, record, response, notes)
+    scatter = with_rounding(scatter, record.values) if noise is None else scatter
     zero = offset_of(offset, record, scatter, response, units)
     u_zero, shift = zero_errors(zero, record, scatter, response, units, highpass not in (None, "none"))
     if zero.level or scale != 1:
@@ -157,7 +161,9 @@ def restore(
         parts |= lag.parts(inversion, parts, record)
     if band.highpass:
         parts["highpass"] = high_pass_bias(inversion, highpass is not None)
-    level = 0.0 if band.highpass else zero.input + units.shift
+    level: Floats | float = 0.0 if band.highpass else zero.input + units.shift
+    if zero.source == "start":
+        level = level - _ramp_of_running_pulses(inversion)
     # Only a zero that is found from this record errs anew in the next.
     uncertainty = Uncertainty(inversion, parts, r, level, zero.source not in ("start", "mean"))
     if highpass is None:
@@ -189,6 +195,21 @@ def _check_history(setup: Setup, has_offset: bool, highpass: float | str | None)
             "samples before the event or, if the event begins at the first sample, give the level before it "
             "as `offset`. For an oscillation alone, give a `highpass`."
         )
+
+
+def _ramp_of_running_pulses(inversion: Inversion) -> Floats | float:
+    """A high-pass takes the mean off pulses that have run for long, so their rest lies below the zero.
+
+    Taken for the zero, it makes the result drift. The drift is that which brings the rests back to one level.
+    """
+    setup = inversion.setup
+    if setup.response.blocked != 1 or setup.response.integrations or inversion.band.highpass:
+        return 0.0
+    if not (rests := rests_between_pulses(setup.record.values)):
+        return 0.0
+    drift = of_constant(inversion)
+    (first, last), (start, end) = ([each[own].mean() for own in rests] for each in (inversion.values, drift))
+    return np.asarray((last - first) * (drift - start) / (end - start))
 
 
 def _signal_parts(inversion: Inversion, shrinks: bool) -> tuple[Inversion, Parts, list[float]]:
@@ -297,8 +318,8 @@ def _check_drift(inversion: Inversion, uncertainty: Uncertainty) -> None:
     if is_lost and quiet_level(setup.record.values[::-1], setup.floor):
         raise DynuncError(
             "the record has no quiet start to show its zero, and a high-pass would take much of the "
-            "signal. For a shock, give the level before it as `offset`. For an oscillation, give the lowest "
-            "frequency that you want, as in {suggestion}.",
+            'signal. For a shock, give the level before it as `offset`, and `highpass = "none"`. For an '
+            "oscillation, give the lowest frequency that you want, as in {suggestion}.",
             suggestion=_suggestion(setup),
         )
     if setup.response.integrations <= 0 or not inversion.frame.from_rest:

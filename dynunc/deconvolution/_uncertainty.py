@@ -46,7 +46,7 @@ class Uncertainty:
     inversion: Inversion
     terms: Parts
     correlation: float = 0.0
-    level: float = 0.0
+    level: Floats | float = 0.0
     shares_zero: bool = False
 
     @cached_property

@@ -7,13 +7,13 @@ from ._marks import check_unmarked as check_unmarked
 from ._noise import Noise as Noise
 from ._noise import estimated as estimated
 from ._noise import lasting_level as lasting_level
-from ._noise import lasting_rounding as lasting_rounding
 from ._noise import noise_of as noise_of
 from ._noise import noise_under as noise_under
 from ._noise import quiet_count as quiet_count
 from ._noise import quiet_level as quiet_level
-from ._noise import resolution as resolution
+from ._noise import rests_between_pulses as rests_between_pulses
 from ._noise import white_floor as white_floor
+from ._noise import with_rounding as with_rounding
 from ._noise_spectrum import noise_spectrum as noise_spectrum
 from ._options import LayoutOptions as LayoutOptions
 from ._options import Lines as Lines
@@ -22,6 +22,8 @@ from ._read import Points as Points
 from ._read import read_record as read_record
 from ._read import read_response as read_response
 from ._record import Record as Record
+from ._rounding import lasting_rounding as lasting_rounding
+from ._rounding import resolution as resolution
 from ._samples import MIN_SAMPLES as MIN_SAMPLES
 from ._samples import as_record as as_record
 from ._samples import extreme as extreme

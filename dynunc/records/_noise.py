@@ -14,6 +14,7 @@ from dynunc._arrays import Floats, finite_array, with_unit
 from dynunc._errors import DynuncError, located
 from dynunc.records._noise_spectrum import Spectrum, below_oscillation, continued_down, noise_spectrum
 from dynunc.records._record import Record
+from dynunc.records._rounding import lasting_rounding, resolution, rounding_spectrum
 from dynunc.records._samples import MIN_SAMPLES, as_record
 from dynunc.units import convert, split_quantity
 
@@ -30,7 +31,8 @@ _ROUGH = 5
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """Noise whose RMS is `u`. Its `source` is "stated", "per sample", "record", "lead" or "floor".
+    """Noise whose RMS is `u`. Its `source` is "stated", "per sample", "record", "lead", "floor" or
+    "rounding".
 
     It is white unless it has a `spectrum`, as found from `count` samples. `each` holds a standard deviation
     for every sample. What `may_be_signal` counts in u, but is not taken off a result.
@@ -107,6 +109,15 @@ def estimated(values: Floats) -> Noise:
     return Noise(floor, "floor")
 
 
+def with_rounding(noise: Noise, values: Floats) -> Noise:
+    """`noise`, or the rounding of a record that stays on one level of its converter, if that is the more."""
+    if noise.each is not None or (found := rounding_spectrum(values)) is None:
+        return noise
+    u = max(resolution(values) / math.sqrt(12), noise.u)
+    power = np.maximum(found.power, noise.power(found.frequency, 1))
+    return Noise(u, "rounding", Spectrum(found.frequency, power), may_be_signal=True)
+
+
 def noise_under(values: Floats, floor: Noise, is_stopped: Callable[[float], bool]) -> Noise:
     """The noise of a record that is nowhere quiet, from the part of its spectrum that is always there.
 
@@ -169,6 +180,8 @@ def white_floor(values: Floats) -> float:
     cells = cells[cells.mean(axis=1) <= 3 * level]
     variance = float(cells.mean() if cells.size else level)
     # A signal may fill the whole band but its top, which an anti-alias filter keeps clear.
+    if variance > values.var() / 10:
+        power = _spectrogram(values[:_MOST_QUIET], 8 * _SEGMENT)
     if (top := float(power[:, -1].mean())) < variance / 10:
         variance = top
     rounding = 1e-15 * max(values.max(), -values.min())
@@ -181,17 +194,6 @@ def _spectrogram(values: Floats, longest: int = _SEGMENT) -> Floats:
     segments = sliding_window_view(values, length)[:: max(length // 4, len(values) // _MOST_SEGMENTS, 1)]
     window = np.kaiser(length, min(length / 4, 14))
     return scipy.signal.periodogram(segments, window=window, return_onesided=False)[1][:, 2 : length // 2]
-
-
-def resolution(values: Floats) -> float:
-    """The converter's step, if the values keep to a grid of levels; otherwise 0."""
-    some = values[:: max(len(values) // 4096, 1)]
-    gaps = np.diff(np.unique(some))
-    if not 8 <= len(gaps) < len(some) / 2 or gaps.min() < 1e-12 * gaps.max():
-        return 0.0
-    multiples = gaps / gaps.min()
-    near = multiples[multiples < 20]
-    return float(gaps.min()) if len(near) >= 8 and np.abs(near - near.round()).max() < 0.05 else 0.0
 
 
 def _quiet_start(values: Floats, floor: float) -> Floats:
@@ -223,10 +225,33 @@ def _quiet_start(values: Floats, floor: float) -> Floats:
 def _rest(values: Floats, floor: float) -> Floats:
     """The quiet start, unless it is only the lull that a running signal has at each of its crests.
 
-    A lull is shorter than one of the signal's periods.
+    A lull is shorter than one of the signal's periods. The level between pulses is a rest all the same.
     """
     lead = _quiet_start(values, floor)
-    return lead[:0] if len(lead) and len(lead) < 2 * _half_period(values) else lead
+    is_lull = 0 < len(lead) < 2 * _half_period(values) and not _dwells_at(values, float(lead.mean()))
+    return lead[:0] if is_lull else lead
+
+
+def _dwells_at(values: Floats, level: float) -> bool:
+    """Whether the record is within a tenth of its span of `level` for two thirds of the time."""
+    return bool(np.mean(np.abs(values - level) < np.ptp(values) / 10) > 2 / 3)
+
+
+def rests_between_pulses(values: Floats) -> tuple[slice, slice] | None:
+    """The quiet start and the like interval before the last pulse, if the pulses may have begun earlier.
+
+    They may have, unless the record waits longer for its first pulse than for its last.
+    """
+    lead = _rest(values, white_floor(values))
+    if not len(lead) or not _dwells_at(values, level := float(lead.mean())):
+        return None
+    away = np.abs(values - level)
+    high = np.flatnonzero(away > away.max() / 2)
+    fronts = high[np.diff(high, prepend=-len(values)) > high[0]]
+    if len(fronts) < 2:
+        return None
+    later = slice(fronts[-1] - fronts[0], fronts[-1] - fronts[0] + len(lead))
+    return (slice(0, len(lead)), later) if values[later].std() < 2 * lead.std() else None
 
 
 def _half_period(values: Floats) -> float:
@@ -269,14 +294,3 @@ def quiet_level(values: Floats, noise: Noise) -> tuple[float, float] | None:
     return float(lead.mean()), math.hypot(
         math.sqrt(max(variance, foot**2 - variance)), lasting_rounding(values, scatter)
     )
-
-
-def lasting_rounding(values: Floats, scatter: float) -> float:
-    """The part of a converter's rounding that no averaging removes, where the samples `scatter` so much.
-
-    Averaging gets below its step only as far as noise dithers it (Widrow and Kollár, *Quantization Noise*).
-    """
-    if not (step := resolution(values)):
-        return 0.0
-    dither = max((scatter / step) ** 2 - 1 / 12, 0)
-    return step / math.sqrt(12) * math.exp(-2 * math.pi**2 * dither)

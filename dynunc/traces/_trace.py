@@ -28,7 +28,7 @@ from dynunc.measurands import (
     is_curve,
     measurands_of,
 )
-from dynunc.records import Record, as_record, noise_of
+from dynunc.records import Record, as_record, noise_of, with_rounding
 from dynunc.traces._arithmetic import EQUATIONS, OF_ONE_KIND, Scale, equation_of, unit_in_own_words
 from dynunc.traces._budget import band_of
 from dynunc.traces._channels import Sources
@@ -101,7 +101,9 @@ class Trace(Tabular, np.lib.mixins.NDArrayOperatorsMixin):
             samples = as_record("record", record, sample_rate, MAX_TRACE_SAMPLES)
             samples = replace(samples, name=samples.name or name, unit=samples.unit or unit)
             samples = unclipped("record", replace(samples, values=samples.values.copy()))
-            sources = list(Sources(samples).of_record(noise_of(noise, samples)))
+            found = noise_of(noise, samples)
+            found = with_rounding(found, samples.values) if noise is None else found
+            sources = list(Sources(samples).of_record(found))
         samples = replace(samples, unit=samples.unit or unit)
         sources += Sources(samples).of_components(parts)
         self.name, self.warnings = name or samples.name, samples.warnings

@@ -286,7 +286,20 @@ def test_a_shock_that_does_not_show_its_zero_is_refused_and_the_mend_is_right():
     y = np.random.default_rng(0).normal(0.1 + 0.01 * (x - np.cumsum(x) / 1e5 / 0.5), 1e-3)
     with pytest.raises(DynuncError, match="no quiet start"):
         restore(sensor, y, sample_rate=1e5)
-    assert restore(sensor, y, sample_rate=1e5, offset=0.1).peak.value == pytest.approx(100, abs=0.3)
+    for first in (0, 20):
+        restored = restore(sensor, y[first:], sample_rate=1e5, offset=0.1, highpass="none")
+        assert restored.peak.value == pytest.approx(100, abs=0.3)
+
+
+@pytest.mark.parametrize("has_run", [True, False])
+@pytest.mark.parametrize("offset", [0, 0.3])
+def test_pulses_count_from_their_rest_whether_or_not_they_ran_before(has_run, offset):
+    t, keep = np.arange(-200_000, 4000) / 1000, math.exp(-1e-4)
+    x = 10 * np.sin(np.pi * np.clip((t % 0.5 - 0.25) / 0.12, 0, 1)) ** 2 * (has_run | (t > 0))
+    y = signal.lfilter(np.array([1, -1]) * (1 + keep) / 2, [1, -keep], x)[-4000:] + offset
+    sensor = du.Transducer.from_transfer("10*s/(1 + 10*s)")
+    restored = restore(sensor, np.random.default_rng(0).normal(y, 0.002), sample_rate=1000)
+    assert restored.values == pytest.approx(x[-4000:], abs=0.02)
 
 
 @pytest.mark.parametrize("start", [5, 12, 20])
@@ -337,13 +350,13 @@ def test_an_understated_noise_does_not_narrow_the_interval():
     assert row(restored.measure("mean"), "Record noise") == pytest.approx(0.02 / math.sqrt(2000), rel=0.1)
 
 
-@pytest.mark.parametrize("slope", [0, 0.5, 1])
-def test_a_random_vibration_that_fills_the_band_keeps_its_rms(slope):
+@pytest.mark.parametrize(("top", "slope"), [(2000, 0), (2000, 0.5), (2000, 1), (2400, 0)])
+def test_a_random_vibration_that_fills_the_band_keeps_its_rms(top, slope):
     f, rng = np.fft.rfftfreq(8192, 1 / 5120), np.random.default_rng(0)
-    spectrum = np.fft.rfft(rng.normal(size=8192)) * ((f > 20) & (f < 2000)) / np.maximum(f / 350, 1) ** slope
+    spectrum = np.fft.rfft(rng.normal(size=8192)) * ((f > 20) & (f < top)) / np.maximum(f / 350, 1) ** slope
     y = rng.normal(np.fft.irfft(spectrum * SENSOR.response(f)), 3e-5)
     budget = restore(SENSOR, Record(y, 5120, "V")).measure("rms").budget
-    assert abs(budget.value - math.sqrt(np.trapezoid(np.fft.irfft(spectrum) ** 2) / 8191)) < budget.U < 0.01
+    assert abs(budget.value - math.sqrt(np.trapezoid(np.fft.irfft(spectrum) ** 2) / 8191)) < budget.U < 0.02
 
 
 @pytest.mark.parametrize("period", [35.3, 44.1, 49.7])

@@ -179,3 +179,11 @@ def test_a_vibrations_peak_may_fall_on_either_crest(seed):
     budget = restored.measure("peak").budget
     assert budget.u == pytest.approx(0.05, rel=0.1)
     assert abs(abs(budget.value) - 10) < budget.U
+
+
+def test_an_ordinary_restoration_has_no_empty_rows_and_no_word_of_the_calibrations_end():
+    table = du.CalibrationTable([0, 1e5, 2e5], [1, 1, 1], [0, 0, 0], u_magnitude=0.01)
+    y = np.random.default_rng(0).normal(np.exp(-(((TIMES - 3e-4) / 3e-5) ** 2)), 1e-4)
+    peak = restore(table, y, sample_rate=RATE).measure("peak")
+    assert not any("above the calibration" in note for note in peak.warnings)
+    assert not {"Model misfit", "Aliasing"} & {part.name for part in peak.quantity.components}

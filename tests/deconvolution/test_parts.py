@@ -9,6 +9,8 @@ from scipy import special
 
 import dynunc as du
 from dynunc import CalibrationTable, DynuncError, restore
+from dynunc.deconvolution._frame import periodic
+from dynunc.deconvolution._terms import UnknownPhase
 from tests.deconvolution.simulation import COUNT, LAG, PULSE, RATE, TIMES, mode, rms, row, score, through
 
 ROWS, NOISE = np.linspace(500, 20e3, 40), 1e-3
@@ -268,3 +270,11 @@ def test_a_baseline_on_few_codes_is_as_uncertain_as_it_scatters(noise):
         stated.append(restored.parts["offset"][0])
     # A baseline that keeps to one code could lie anywhere in it, so with little noise u is wide.
     assert 0.7 < rms(stated) / rms(errors) < 3
+
+
+def test_a_misfit_that_lingers_outlasts_its_cause():
+    t = np.arange(4000)
+    frame = periodic(np.exp(-(((t - 1000) / 10) ** 2)) * np.sin(t), 1.0)
+    brief, lasting = (UnknownPhase(frame, frame.spectrum, lingers).variance() for lingers in (False, True))
+    assert lasting[1000] >= 0.99 * brief[1000]
+    assert lasting[1080] > 10 * brief[1080]

@@ -158,3 +158,19 @@ def test_a_quiet_level_within_chance_of_zero_adds_nothing_to_u():
     for rng in map(np.random.default_rng, range(5)):
         restored = du.restore(du.Transducer.from_transfer("1"), rng.normal(pulse, 0.01), sample_rate=1)
         assert "offset" not in restored.parts
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_logger_that_moves_by_few_steps_has_their_rounding_in_u_and_no_spikes(seed):
+    rng, t = np.random.default_rng(seed), np.arange(1000)
+    wave = 0.7 * np.exp(2j * np.pi * t / 200)
+    x = (level := rng.uniform(4, 5)) + wave.imag
+    y = np.round(2 * rng.normal(level + (wave / (1 + 12j * np.pi / 200)).imag, 0.02)) / 2
+    restored = du.restore(du.load_model("lag", {"K": 1, "tau": 6}), y, sample_rate=1)
+    for found, true in (
+        (restored.measure("maximum"), x.max()),
+        (restored.measure("mean"), level),
+        (du.Trace(y, sample_rate=1).measure("mean"), level),
+    ):
+        assert abs(found.budget.value - true) < min(found.budget.U, 0.5)
+        assert found.budget.U < 2
