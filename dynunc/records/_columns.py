@@ -83,6 +83,12 @@ class Column:
             for flaw in self.flaws
         ]
 
+    def blank(self, is_marked: NDArray[np.bool_], cause: str, kind: Literal["bad", "missing"]) -> None:
+        """Make a flaw of each marked row, in place of its value."""
+        lines = np.flatnonzero(is_marked) + 1 if self.lines is None else self.lines[is_marked]
+        self.values = np.where(is_marked, np.nan, self.values)
+        self.flaws.append(Flaw(mended(cause), lines, kind))
+
     def number_of(self, row: int) -> int:
         """The line of a row, or its count from 1 in a file without lines."""
         return row + 1 if self.lines is None else int(self.lines[row])

@@ -1,14 +1,13 @@
 """Numbers that a logger writes where it has no reading."""
 
 import re
-from typing import Literal
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
-from dynunc.records._columns import Column, Flaw, mended
+from dynunc.records._columns import Column
 from dynunc.records._limits import MAX_MAGNITUDE
 
 # Such as -999, 9999.9, Campbell's -7999 and -6999, a DS18B20's -127, and the fill values of NetCDF and GIS.
@@ -21,19 +20,13 @@ _OVERLOAD = 9.89e37, 9.92e37
 
 def blank_marks(column: Column) -> None:
     """Make each mark a flaw, and each number that is too large to compute with."""
-
-    def blank(is_marked: np.ndarray, cause: str, kind: Literal["bad", "missing"]) -> None:
-        lines = np.flatnonzero(is_marked) + 1 if column.lines is None else column.lines[is_marked]
-        column.values = np.where(is_marked, np.nan, column.values)
-        column.flaws.append(Flaw(mended(cause), lines, kind))
-
     name, size = quoted(column.label), np.abs(column.values)
     if np.any(size > _OVERLOAD[0]):
         is_overload = ((size > _OVERLOAD[0]) & (size < _OVERLOAD[1])) | (size > MAX_MAGNITUDE)
-        blank(is_overload, Note("{name} is infinite, or marked as an overload.", name=name), "bad")
+        column.blank(is_overload, Note("{name} is infinite, or marked as an overload.", name=name), "bad")
     for mark in _marks_among(column.values):
         cause = Note("{name} holds {mark:.7g}, a logger's mark for no reading.", name=name, mark=mark)
-        blank(column.values == mark, cause, "missing")
+        column.blank(column.values == mark, cause, "missing")
 
 
 def check_unmarked(what: str, values: Floats) -> None:

@@ -43,9 +43,7 @@ def as_record(what: str, given: ArrayLike | Record, sample_rate: float | str | N
             largest=largest,
             place=what,
         )
-    if record:
-        return replace(record, values=values, sample_rate=rate)
-    return Record(values, rate, unit)
+    return replace(record, values=values, sample_rate=rate) if record else Record(values, rate, unit)
 
 
 def in_words(value: float, unit: str, digits: int = 3) -> str:

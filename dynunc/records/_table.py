@@ -53,9 +53,8 @@ class Table(Tabular):
             rows = slice(found.span(slice(0, len(found.values)), "bad", "missing").stop)
             if not gaps:
                 found.check_whole(slice(0, rows.stop))
-        values = found.values[rows]
-        values.flags.writeable = False
-        return values
+        found.values.flags.writeable = False
+        return found.values[rows]
 
     def unit(self, column: str | int) -> str:
         """The unit of a column.

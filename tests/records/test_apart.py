@@ -72,7 +72,7 @@ def test_a_meter_that_changes_its_range(saved, head, pattern):
         ("t (s),Value,Unit\n0,1.5,V\n1,1.6,V\n2,0.3,mA\n3,1.4,V", 'line 4: this value is in "mA"'),
         ("t (s),Value,Unit\n0,1.5,mV\n1,1.6,MV\n2,1.3,mV", 'line 3: this value is in "MV"'),
         ("t (s),Value,Unit\n0,1.5,mV\n1,1.6,see note\n2,1.3,V", 'line 3: this value is in "see note"'),
-        ("t (s),U\n0,998.2m\n1,999.5m\n2,1.001\n3,999.8m", 'line 4: "1.001"'),
+        ("t (s),U\n0,998.2m\n1,999.5m\n2,1.001\n3,999.8m", 'line 2: "998.2m"'),
     ],
 )
 def test_rows_in_units_that_do_not_agree_are_refused(saved, text, words):

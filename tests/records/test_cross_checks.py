@@ -53,12 +53,6 @@ LAYOUTS = {
         "11HEAD0000H3ACXA",
         "m/(s*s)",
     ),
-    "ISO-MME, flagged": (
-        MME + "Data status :questionable data\n" + rows("{a}"),
-        "11HEAD0000H3ACXA",
-        "m/(s*s)",
-        "questionable",
-    ),
     "TOA5 with fractions": (TOA5 + rows('"2021-03-04 05:00:{t:05.2f}",{i},{a}'), "T(1)", "mV"),
     "wrapped, counted": ("Number of points: 40\ndt = 0.01 s\n" + wrapped(8), "", ""),
     "wrapped, in a sentence": (

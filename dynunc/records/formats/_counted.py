@@ -3,7 +3,6 @@
 import re
 
 from dynunc._errors import DynuncError, quoted
-from dynunc._notes import Note
 from dynunc.records._columns import Column, Sheet
 from dynunc.records.formats._shared import stated_unit
 from dynunc.records.text._cells import Marks
@@ -82,6 +81,6 @@ def read_isomme(text: str) -> Sheet | None:
     # An explicit reference channel is another file, which holds the times.
     if stated.get("reference channel", "").casefold() != "explicit":
         column.interval, column.start = sum(settings.interval), sum(settings.start)
-    if stated.get("data status", "ok").casefold() != "ok":
-        notes.append(Note("The data's status is {status}.", status=quoted(stated["data status"])))
+    if re.search("(?i)fail|meaningless|no data|questionable", status := stated.get("data status", "")):
+        raise DynuncError('the data status is {word}. If the values hold, write "ok".', word=quoted(status))
     return Sheet("ISO-MME", [column], notes)

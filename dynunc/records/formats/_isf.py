@@ -4,6 +4,7 @@ By the programmer's manuals, x = XZERO + XINCR (n - PT_OFF) and y = YZERO + YMUL
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,9 +33,7 @@ def read_isf(content: bytes) -> Sheet:
             stated = {k[0]: text.strip(' "') for key, text in fields if (k := _KEYS.match(key.upper()))}
             codes, at = _codes(content, curve.end(), stated)
             notes += [CUT_SHORT] if len(codes) < int(stated.get("NR_P", "0")) else []
-            for column in _columns(codes, stated):
-                column.group = str(at)
-                columns.append(column)
+            columns += [replace(column, group=str(at)) for column in _columns(codes, stated)]
             check_size(len(codes), len(columns))
     return Sheet("Tektronix ISF", columns, list(dict.fromkeys(notes)))
 

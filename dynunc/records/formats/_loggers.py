@@ -113,9 +113,8 @@ def read_ltspice(text: str) -> Sheet | None:
         # The degree sign is whatever the file's code page made of it.
         table = rows if timed else re.sub(r"[^\0-\x7f]*\)|\(|dB", "", rows).replace(",", "\t")
         known = [Heading(name, name, unit) for name, unit in names]
-        for column in read_text("\n" * above + table, Given(skip=above, separator="\t"), known).columns:
-            column.group = step
-            columns.append(column)
+        sheet = read_text("\n" * above + table, Given(skip=above, separator="\t"), known)
+        columns += [replace(column, group=step) for column in sheet.columns]
         above += rows.count("\n")
         check_size(len(columns[-1].values), len(columns))
     return Sheet("LTspice", columns, adaptive=timed)

@@ -52,10 +52,9 @@ def _variables(path: str, stored: object) -> Iterator[Variable]:
 
 def _check_elements(content: memoryview, order: str, unpacked: list[int], depth: int = 0) -> None:
     """Walk the data elements: SciPy trusts their types and sizes, and a wrong one ends the interpreter."""
-    elements = list(_elements(content, order))
     if depth > _DEEPEST:
         raise ValueError("nested too deeply")
-    for kind, body in elements:
+    for kind, body in _elements(content, order):
         if kind == _COMPRESSED and not depth:
             body = memoryview(zlib.decompressobj().decompress(body, MAX_BYTES + 1 - unpacked[0]))
             unpacked[0] += len(body)
@@ -69,10 +68,7 @@ def _check_elements(content: memoryview, order: str, unpacked: list[int], depth:
 
 
 def _check_matrix(body: memoryview, order: str) -> None:
-    elements = list(_elements(body, order))
-    if len(elements) < 2:
-        raise ValueError("an array lacks a part")
-    (_, flags), (_, shape), *rest = elements
+    (_, flags), (_, shape), *rest = _elements(body, order)
     (word, _) = struct.unpack(f"{order}II", flags)
     family = word & 0xFF
     if family == _OPAQUE:

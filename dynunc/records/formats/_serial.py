@@ -10,6 +10,7 @@ from dataclasses import replace
 from dynunc.records._columns import Sheet
 from dynunc.records._limits import MAX_LABEL
 from dynunc.records._options import Given
+from dynunc.records.text._cells import PREFIX
 from dynunc.records.text._dialect import one_or_two
 from dynunc.records.text._headings import Heading
 from dynunc.records.text._lines import SAMPLED_ROWS
@@ -37,8 +38,9 @@ def read_serial(text: str, given: Given) -> Sheet | None:
     # "T:21,5" may be one number or two; a point, or three numbers in a row, settles it.
     unclear = re.search(r"\d,\d", numbers) and not re.search(r"\d\.\d|\d,[-+]?\d+,[-+]?\d|\d,-\d", numbers)
     mark = given.decimal or ("," if unclear and given.separator != "," else ".")
+    ending = rf"(?:[eE][-+]?\d+)?(?:{PREFIX}(?![\w/^·*]))?"
     # A number that is not part of a name such as A0, or a word that stands for one.
-    number = rf"(?<![\w.^/])(?:[-+]?\d+(?:[{mark}]\d+)?(?:[eE][-+]?\d+)?|(?i:-?nan|-?inf|ovf)\b)"
+    number = rf"(?<![\w.^/])(?:[-+]?\d+(?:[{mark}]\d+)?{ending}|(?i:-?nan|-?inf|ovf)\b)"
     value = re.compile(f"({_STAMP}|{number})")
     patterns = Counter(tuple(" ".join(word.split()) for word in value.split(line)[::2]) for line in late)
     words, count = patterns.most_common(1)[0]

@@ -7,6 +7,7 @@ that are not UTF-8.
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -55,9 +56,7 @@ def read_uff(content: bytes, encoding: str | None) -> Sheet:
                 if len(system) < 4 or min(system[:3]) <= 0:
                     raise ValueError("data set 164 lacks its factors")
             elif kind == 58:
-                for column in _function(body, binary, system, encoding):
-                    column.group = str(number)
-                    columns.append(column)
+                columns += [replace(c, group=str(number)) for c in _function(body, binary, system, encoding)]
                 check_size(len(columns[-1].values), len(columns))
     return Sheet("UFF 58", columns)
 

@@ -6,27 +6,26 @@ from dynunc._errors import DynuncError
 from dynunc._notes import Note
 
 # The first bytes of each format, by its name and under its mend.
-_EXPORTED = {
-    "LeCroy TRC": rb".{0,40}WAVEDESC\0",
-    "Keysight BIN": rb"AG\d\d.{3}\0",
-    "Rigol": rb"RG\d\d.{3}\0|\xa5\xa5.\0|\x01\xff\xff\xffDS",
-    "Yokogawa WDF": rb"%WDF",
-    "Saleae Logic": rb"<SALEAE>",
-    "ASAM MDF": rb"(?:MDF {5}|UnFinMF )\d\.\d",
-    "imc FAMOS": rb"\|CF,\d",
-    "Dewesoft": rb"MULTI_STREAM_FILE",
-    "RPC III": rb"FORMAT[\0 ]{26}BINARY",
-    "miniSEED": rb"\d{6}[DRQM][ \0].{12}(?:\x07.|.\x07)",
-    "Axon ABF": rb"ABF[ 2].{0,60}\0",
-    "EDF/BDF": rb"(?:0 {7}|\xffBIOSEMI).{160}(?:\d\d\.\d\d\.\d\d){2}",
-    "Parquet": rb"PAR1\x15",
-    "Arrow/Feather": rb"ARROW1\0|FEA1",
-    "SQLite": rb"SQLite format 3\0",
-    "Origin": rb"CPYU?A \d",
-    "Python pickle": rb"\x80[\x02-\x05][\x95(\]}c]",
-}
 _BINARY = {
-    Note("Export the samples as CSV from the program that wrote it."): _EXPORTED,
+    Note("Export the samples as CSV from the program that wrote it."): {
+        "LeCroy TRC": rb".{0,40}WAVEDESC\0",
+        "Keysight BIN": rb"AG\d\d.{3}\0",
+        "Rigol": rb"RG\d\d.{3}\0|\xa5\xa5.\0|\x01\xff\xff\xffDS",
+        "Yokogawa WDF": rb"%WDF",
+        "Saleae Logic": rb"<SALEAE>",
+        "ASAM MDF": rb"(?:MDF {5}|UnFinMF )\d\.\d",
+        "imc FAMOS": rb"\|CF,\d",
+        "Dewesoft": rb"MULTI_STREAM_FILE",
+        "RPC III": rb"FORMAT[\0 ]{26}BINARY",
+        "miniSEED": rb"\d{6}[DRQM][ \0].{12}(?:\x07.|.\x07)",
+        "Axon ABF": rb"ABF[ 2].{0,60}\0",
+        "EDF/BDF": rb"(?:0 {7}|\xffBIOSEMI).{160}(?:\d\d\.\d\d\.\d\d){2}",
+        "Parquet": rb"PAR1\x15",
+        "Arrow/Feather": rb"ARROW1\0|FEA1",
+        "SQLite": rb"SQLite format 3\0",
+        "Origin": rb"CPYU?A \d",
+        "Python pickle": rb"\x80[\x02-\x05][\x95(\]}c]",
+    },
     Note("Save it as ISF or CSV."): {"Tektronix WFM": rb"(?:\x0f\x0f|\xf0\xf0):WFM#|:?LLWFM"},
     Note("Convert it to TOA5 with CardConvert."): {"Campbell TOB": rb'"TOB[123]"'},
     Note("In LTspice, use File > Export data as text."): {

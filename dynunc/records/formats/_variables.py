@@ -93,15 +93,14 @@ def _settings(stated: Mapping[str, str]) -> Settings:
 
 
 def _apply_attributes(variable: Variable, columns: list[Column]) -> None:
-    if variable.attributes and columns:
-        settings = _settings(variable.attributes)
-        # The unit of an array is its own, even if it holds times.
-        for column in columns if len(settings.units) == 1 and not settings.is_scaled else ():
-            column.unit = stated_unit(re.sub(r" since \d.*", "", settings.units[0])) or column.unit
-        # An array's own factor may or may not have been applied, so its values are not yet in any unit.
-        for column in columns if settings.is_scaled and not settings.line else ():
-            column.unit = "counts"
-        apply_settings(settings, columns)
+    settings = _settings(variable.attributes)
+    # The unit of an array is its own, even if it holds times.
+    for column in columns if len(settings.units) == 1 and not settings.is_scaled else ():
+        column.unit = stated_unit(re.sub(r" since \d.*", "", settings.units[0])) or column.unit
+    # An array's own factor may or may not have been applied, so its values are not yet in any unit.
+    for column in columns if settings.is_scaled and not settings.line else ():
+        column.unit = "counts"
+    apply_settings(settings, columns)
 
 
 def read_numpy(content: bytes) -> Sheet:

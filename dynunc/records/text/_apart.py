@@ -1,8 +1,9 @@
-"""A sign, a unit or a label that stands apart from its number, as balances, meters and loggers print them."""
+"""A sign, a unit, a label or a status that stands apart from its number, as meters and loggers print them."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, product
 
 import numpy as np
 
@@ -21,6 +22,11 @@ _MINUS = ("-", "−")
 _WORD = re.compile(r'[^\s;|,"]+(?:(?<=\d),\d+)?')
 _COUPLING = re.compile(r"(?:(?<=[VA])|(?<=[a-z]) ) ?[AD]C$")
 _UNIT_HEADING = re.compile(r"(?i)units?|einheit|од(иниц[яі]|\.).*|ед(иниц[аы]|\.).*")
+_STATUS_HEADING = re.compile(r"(?i)stat(?:us|e)|flag|quality|valid|стан|статус")
+_SPOILT = re.compile(
+    r"(?i)(invalid|not valid|bad|err(?:or)?|fault|помилка)(?:\W.*)?"
+    r"|[-+]?(?:over(?:load|flow)?|(?:over|under|out of)[ _-]?range|o\.?l|ovl?d?|ovf|burnout|перевантаження)"
+)
 
 
 def _width(line: str) -> int:
@@ -66,6 +72,26 @@ def join_signs(text: str) -> str:
             )
     start = text.index(found[0].string)
     return text[:start] + _SIGN.sub(r"\2\1", text[start:])
+
+
+def apply_statuses(columns: list[Column]) -> None:
+    """A value beside a status such as INVALID is lost, and one beside OVER is an overload.
+
+    As many statuses as channels belong to one each. A column that says OVER throughout is an idle channel.
+    """
+    statuses = []
+    for column in (c for c in columns if c.words is not None and not c.unit and np.isnan(c.values).all()):
+        words = set(np.asarray(column.words).tolist())
+        spoilt = list(filter(None, (_SPOILT.fullmatch(word.decode()) for word in sorted(words))))
+        if _STATUS_HEADING.search(column.name) or 0 < len(spoilt) < len(words):
+            statuses.append((column, spoilt))
+    others = [*(column for column, _ in statuses), *chain(*find_axes(columns))] if statuses else columns
+    channels = [column for column in columns if column.kind is Kind.NUMBER and column not in others]
+    for at, (status, spoilt) in enumerate(statuses):
+        own = [channels[at]] if len(statuses) == len(channels) else channels
+        for channel, word in product(own, spoilt):
+            cause = Note("the status of this value is {word}.", word=quoted(word[0]))
+            channel.blank(status.words == word[0].encode(), cause, "missing" if word[1] else "bad")
 
 
 def part_by_labels(columns: list[Column]) -> list[list[Column]]:

@@ -11,17 +11,18 @@ from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw, Kind, LineNumbers, mended, no_numbers
 from dynunc.records.text._bounds import LONGEST, PARTING, Bounds, Places, find_bounds, plain_numbers
-from dynunc.records.text._cells import is_comment, is_missing, kind_of, number
+from dynunc.records.text._cells import ends_in_prefix, is_comment, is_missing, kind_of, number
 from dynunc.records.text._clock import Cells, elapsed, read_clocks
 from dynunc.records.text._dialect import BLANKS, split
 from dynunc.records.text._layout import Layout
 from dynunc.records.text._lines import blocks
 from dynunc.records.text._rows import misfit
 from dynunc.records.text._symbols import is_range_of
-from dynunc.units import convert
+from dynunc.units import convert, is_symbol, same_kind
 
 _COMMENT = re.compile(r'\n[ \t"]*+[#%!`/].*')
 _AFTER_DIGITS = re.compile(r"(?<=\d)\s?(?![eE][-+\d])[^-+\d\s.,].*")
+_LENGTH = re.compile(r"(?i)dist|\balt|elev|height|depth|length|відстань|висота|глибина|довжина")
 _BLOCKS_AT_ONCE = 4
 """Each column costs a call for each block. One at a time, a table of 30 columns takes half as long again."""
 
@@ -87,6 +88,12 @@ class _Reader:
         if found is None:
             return mended(Note("is not a number."))
         value, unit = found
+        if ends_in_prefix(cell):
+            own, prefixed = self.column.unit, cell[-1] + self.column.unit
+            if unit != own and self.is_headed and is_symbol(prefixed) and same_kind(prefixed, own):
+                value, unit = float(convert(value, prefixed, own)), ""
+            elif unit != "m" or not (self.is_headed or _LENGTH.search(self.column.name)):
+                return Note('may end in a prefix. Put the unit in its heading, as in "U (V)" or "x (m)".')
         if self.beside is None:
             self.beside, self.column.unit = unit, self.column.unit or unit
         # Beside bare numbers, % may be a share among fractions and m the prefix, unless the heading says.
@@ -148,7 +155,8 @@ class _Body:
                 reader.words.append(dates)
             if kind is Kind.DATE or at in layout.worded:
                 reader.words.append(np.strings.lstrip(bounds.cells(starts[rows], stops[rows])))
-            elif kind is not Kind.TEXT and (left := is_filled[at] & is_row & np.isnan(values[at])).any():
+            left = is_filled[at] & is_row & np.isnan(values[at])
+            if kind not in (Kind.TEXT, Kind.DATE) and left.any():
                 values[at, left] = reader.read(bounds.cells(starts[left], stops[left]), lines[left])
             reader.parts.append(values[at, rows])
         self.lines.append(lines[rows])

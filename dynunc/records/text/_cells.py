@@ -16,6 +16,8 @@ _NUMBER = re.compile(
     r"([-+]?)([0-9]{1,3}(?:([ '.,])[0-9]{3})(?:\3[0-9]{3})*(?![0-9])|[0-9]*)"
     r"(?:([.,])([0-9]+)|\.)?(?:[eEdDеЕ]([-+]?[0-9]+))? ?([^-+0-9.,].*)?"
 )
+PREFIX = "[pnuµμmkM]"
+"""An SI prefix alone, as simulators and oscilloscopes write it right after the digits: 20u, 1.5k."""
 _PLAIN = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]+)?")
 _MISSING = re.compile(
     r"(?i)[-+]?(?:nan|inf|infinity|∞|1\.#\w+)|n/?a|null|none|err(?:or)?|over(?:load|flow)?|ovld|н/д"
@@ -42,13 +44,17 @@ def _parts(cell: str) -> tuple[str, ...] | None:
         return None
     sign, whole, group, mark, fraction, exponent, unit = match.groups("")
     unit = unit[:-3] if unit.endswith(("V DC", "V AC", "A DC", "A AC")) else unit
-    if (unit and not is_symbol(unit)) or (group and group == mark):
+    if (unit and not (is_symbol(unit) or ends_in_prefix(cell))) or (group and group == mark):
         return None
     if group in (".", ",") and not mark and whole.count(group) == 1 and (exponent or whole[0] == "0"):
         (whole, fraction), mark, group = whole.split(group), group, ""
     if group and whole[0] == "0":
         return None
     return sign, whole, group, mark, fraction, exponent, unit
+
+
+def ends_in_prefix(cell: str) -> bool:
+    return bool(re.fullmatch(rf"\d{PREFIX}", cell[-2:]))
 
 
 def shown_marks(cell: str) -> tuple[str, str]:

@@ -27,7 +27,6 @@ from dynunc.records.text._rows import (
     usual_pattern,
 )
 from dynunc.records.text._settings import Settings, key_of, read_settings
-from dynunc.units import is_symbol
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,8 @@ class Layout:
     """The rows are `text[start:end]`, below the lines `above`. `first` is the first one's line, from 0.
 
     `kinds` has an entry for each cell of a row. Those in `aside` hold settings, not data, and those in
-    `worded` hold a few words that recur, such as labels or units.
+    `worded` hold no numbers, but at most a few words that recur, such as labels, units or a status.
+    `first_rows` are those that showed the layout.
     """
 
     first: int
@@ -47,6 +47,7 @@ class Layout:
     kinds: list[Kind]
     aside: set[int]
     worded: set[int]
+    first_rows: list[Row]
     headings: list[Heading]
     settings: Settings
     warnings: list[str]
@@ -98,7 +99,8 @@ def find_layout(text: str, given: Given, known: Sequence[Heading]) -> Layout:
     is_found = first and not given.first
     notes = last_of_header(rows[first - 1], bool(headings), places_of(usual)) if is_found else []
     headings = (headings + [Heading()] * width)[:width]
-    worded = {at for at, kind in enumerate(kinds) if kind is Kind.TEXT and _may_qualify(_words_at(body, at))}
+    unvalued = (at for at in range(width) if not any(row.kind(at) in VALUED for row in body))
+    worded = {at for at in unvalued if len(set(_words_at(body, at))) <= 20}
 
     # The numbers, and what the header states about them.
     marks = find_marks([row.cells for row in body], separator, given.decimal, "".join(above))
@@ -114,7 +116,7 @@ def find_layout(text: str, given: Given, known: Sequence[Heading]) -> Layout:
 
     end = _end_of_rows(text, start, is_row, notes)
     return Layout(
-        top.at, start, end, above, separator, marks, kinds, aside, worded, headings, settings, notes
+        top.at, start, end, above, separator, marks, kinds, aside, worded, body, headings, settings, notes
     )
 
 
@@ -158,12 +160,6 @@ def _column_kind(body: Sequence[Row], at: int) -> Kind:
 
 def _words_at(body: Sequence[Row], at: int) -> list[str]:
     return [row.cells[at] for row in body[:60] if row.kind(at) is Kind.TEXT]
-
-
-def _may_qualify(words: Sequence[str]) -> bool:
-    """Whether words may be the signs, the units or the alternating labels of the values beside them."""
-    is_unit = any(is_symbol(word) or word[-2:] in ("DC", "AC") or word in "+-−" for word in set(words))
-    return len(set(words)) <= 20 and (is_unit or len(set(words[:2])) > 1)
 
 
 def _hides_numbers(words: Sequence[str]) -> bool:

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from dynunc._errors import DynuncError, quoted
-from dynunc._notes import Note
+from dynunc._notes import Note, joined
 from dynunc.records._columns import Column, Flaw, Kind, Sheet
 from dynunc.records._limits import MAX_LINE_LENGTH, MAX_MAGNITUDE, MAX_VALUES, check_size
 from dynunc.records._options import SEPARATORS, Given
-from dynunc.records.text._apart import apply_row_words, part_by_labels
+from dynunc.records.text._apart import apply_row_words, apply_statuses, part_by_labels
 from dynunc.records.text._body import read_rows
 from dynunc.records.text._cells import opens_with_number
 from dynunc.records.text._dialect import find_separator, join_quoted_lines, split
@@ -46,11 +46,9 @@ def read_text(text: str, given: Given, headings: Sequence[Heading] = (), format:
     if len(tables) < 2:
         return _read_one(text, replace(given, first=tables[0][0]) if tables else given, headings, format)
     sheets = [_read_one(text, replace(given, first=first, last=last), (), format) for first, last in tables]
-    for number, sheet in enumerate(sheets):
-        for column in sheet.columns:
-            column.group = f"{number} {column.group}"
+    columns = [replace(c, group=f"{at} {c.group}") for at, sheet in enumerate(sheets) for c in sheet.columns]
     lines = [sheet.layout.pop("lines") for sheet in sheets]
-    return replace(sheets[0], columns=[c for sheet in sheets for c in sheet.columns], tables=lines)
+    return replace(sheets[0], columns=columns, tables=lines)
 
 
 def _read_one(text: str, given: Given, headings: Sequence[Heading], format: str) -> Sheet:
@@ -67,10 +65,13 @@ def _read_one(text: str, given: Given, headings: Sequence[Heading], format: str)
         shown |= {"lines": [layout.first + 1, last], "wrapped": True}
     else:
         columns = read_rows(text, layout)
+        _flag_hexadecimal(layout, columns)
         notes += [] if given.top else take_bare_header(columns, bool(layout.settings.interval))
         if not (given.first or given.last):
             _flag_means(columns)
-            _flag_cut(text, layout, columns)
+            _flag_cut_start(layout, columns)
+            _flag_cut_end(text, layout, columns)
+        apply_statuses(columns)
         shown["lines"] = [columns[0].number_of(0), columns[0].number_of(-1)]
         parts = map(apply_row_words, part_by_labels(columns))
         columns = [column for part in parts for column in _without_blanks(part)]
@@ -115,16 +116,36 @@ def _flag_means(columns: list[Column]) -> None:
             above = column.values[:row].clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
             # Rounding moves a mean by less than half its uncertainty.
             if abs(column.values[row] - above.mean()) < above.std() / math.sqrt(row) / 2:
-                cause = Note(
-                    "this may be the mean of the rows above. Give `lines={above}`, or `lines=[{first}, "
-                    '"end"]` if not.',
-                    above=[int(lines[0]), int(lines[row - 1])],
-                    first=int(lines[0]),
-                )
-                column.flaws.append(Flaw(cause, lines[row : row + 1]))
+                _flag_row(column, row, Note("this may be the mean of the rows above."))
 
 
-def _flag_cut(text: str, layout: Layout, columns: list[Column]) -> None:
+def _flag_hexadecimal(layout: Layout, columns: list[Column]) -> None:
+    """Among whole numbers of its own width, 1E10 is more likely a converter's code than a power of ten."""
+    for at, column in enumerate([] if layout.aside else columns):
+        cells = [row.cells[at] for row in layout.first_rows if row.kind(at) is Kind.NUMBER]
+        is_coded = len(set(map(len, cells))) == 1 and all(map(str.isalnum, cells)) and not column.unit
+        is_coded = is_coded and any(map(str.isdecimal, cells)) and re.search(r"(?i)\d[de]\d", " ".join(cells))
+        if is_coded or re.search(r"(?i)(?<![a-z])hex(?:adecimal)?(?![a-z])", column.heading):
+            name = quoted(column.name or at + 1)
+            column.flaws.append(Flaw(Note("{name} seems to be hexadecimal. Save it in decimal.", name=name)))
+
+
+def _flag_cut_start(layout: Layout, columns: list[Column]) -> None:
+    """A capture of a serial port may begin within a line, with 25 where 1025 was sent.
+
+    Such a number has no header, is shorter than all below it, and lies over twice their longest step away.
+    """
+    top, *below = layout.first_rows
+    if len(layout.above) > 1 or any(column.heading for column in columns) or len(below) < _ROWS_FOR_LENGTH:
+        return
+    for at in [at for at, column in enumerate(columns) if column.kind is top.kind(at) is Kind.NUMBER][:1]:
+        lengths = [len(row.cells[at]) for row in below if row.kind(at) is Kind.NUMBER]
+        steps = np.abs(np.diff(columns[at].values[:SAMPLED_ROWS].clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)))
+        if len(top.cells[at]) < min(lengths, default=0) and steps[0] > 2 * np.fmax.reduce(steps[1:]):
+            _flag_row(columns[at], 0, Note("{cell} may be cut off.", cell=quoted(top.cells[at])))
+
+
+def _flag_cut_end(text: str, layout: Layout, columns: list[Column]) -> None:
     """A logger that loses its power leaves a last line with no end, and 10 where it meant 101.325."""
     rows = text[max(layout.start, layout.end - MAX_LINE_LENGTH) :].split("\n")[-SAMPLED_ROWS:]
     if layout.end < len(text) or len(rows) <= _ROWS_FOR_LENGTH:
@@ -133,13 +154,15 @@ def _flag_cut(text: str, layout: Layout, columns: list[Column]) -> None:
     lengths = [len(cell.lstrip("+-")) for row in above[1:] for cell in row[len(last) - 1 : len(last)] if cell]
     if opens_with_number(last[-1]) and len(last[-1].lstrip("+-")) < min(lengths, default=0):
         for column in [column for column in columns if not np.isnan(column.values[-1])][-1:]:
-            cause = Note(
-                "the file ends in {cell}, which may be cut off. Give `lines={above}`, or end the line if it "
-                "is whole.",
-                cell=quoted(last[-1]),
-                above=[column.number_of(0), column.number_of(-2)],
-            )
-            column.flaws.append(Flaw(cause, np.array([column.number_of(-1)])))
+            _flag_row(column, -1, Note("{cell} may be cut off.", cell=quoted(last[-1])))
+
+
+def _flag_row(column: Column, row: int, doubt: str) -> None:
+    """Flag the first `row`, or one of the last, with the lines that would leave it out."""
+    lines = np.asarray(column.lines)
+    rest = (lines[:row] if row else lines[1:])[[0, -1]].tolist()
+    mend = Note('Give `lines={rest}`, or `lines=[{first}, "end"]` if not.', rest=rest, first=int(lines[0]))
+    column.flaws.append(Flaw(joined(" ", [doubt, mend]), lines[[row]]))
 
 
 def _without_blanks(columns: list[Column]) -> list[Column]:

@@ -1,6 +1,5 @@
 """What a file's header states about its samples: interval, start, count, names and units."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -134,9 +133,8 @@ def _quantities(key: str, unit: str, values: Sequence[str], marks: Marks) -> lis
     for match in filter(None, matches[:count]):
         read = number(match[1], marks)
         factor = _factor(key, match[2] or tidy_unit(unit) or (after if _factor(key, after) else ""))
-        if read is None or factor is None or not math.isfinite(read[0] * factor):
-            return []
-        if key in ("interval", "rate", "count") and not 1e-30 < read[0] * factor < 1e30:
+        least = 1e-30 if key in ("interval", "rate", "count") else -1e30
+        if read is None or factor is None or not least < read[0] * factor < 1e30:
             return []
         found.append(read[0] * factor)
     return found

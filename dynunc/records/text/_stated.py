@@ -1,6 +1,7 @@
 """A reading completed by what its header states."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import TypeVar
 
 import numpy as np
@@ -18,7 +19,8 @@ def apply_settings(settings: Settings, columns: Sequence[Column]) -> None:
     numeric = [column for column in columns if column.kind is Kind.NUMBER]
     indexes, times = find_axes(columns)
     channels = [column for column in numeric if column not in indexes + times] or numeric
-    blocks = _blocks(numeric, channels)
+    # How many channels stand after each axis.
+    blocks = [len(list(run)) for is_channel, run in groupby(numeric, lambda c: c in channels) if is_channel]
     for column, unit in zip(channels, _units(settings.units, blocks) or [""] * len(channels), strict=True):
         _apply_unit(column, unit, settings)
         column.is_interval_bare |= settings.is_bare and not column.interval
@@ -40,17 +42,6 @@ def _apply_unit(column: Column, unit: str, settings: Settings) -> None:
     elif is_whole and not column.unit and (settings.is_scaled or unit == "V"):
         column.unit = "counts"
     column.unit = column.unit or unit
-
-
-def _blocks(numeric: Sequence[Column], channels: Sequence[Column]) -> list[int]:
-    """How many channels stand after each axis."""
-    sizes = [0]
-    for column in numeric:
-        if column in channels:
-            sizes[-1] += 1
-        else:
-            sizes.append(0)
-    return [size for size in sizes if size]
 
 
 def _each(values: Sequence[T], blocks: Sequence[int]) -> Sequence[T]:

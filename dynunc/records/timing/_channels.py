@@ -17,8 +17,9 @@ from dynunc.records.timing._timebase import (
     direction,
     find_axes,
     is_bookkeeping,
-    is_named_time,
     join_stamps,
+    names_index,
+    names_time,
     own_time_unit,
     rises_evenly,
     unwrapped,
@@ -74,7 +75,7 @@ class Channels:
         self.times = [column for _, times in found for column in times]
         # Alone in its group, a column of times can only be that of the other groups.
         alone = [group[0] for group in groups.values() if len(group) == 1 < len(sheet.columns)]
-        alone = list(filter(is_named_time, alone))
+        alone = [c for c in alone if c.kind is Kind.CLOCK or (names_time(c.name) and direction(c) > 0)]
         for column in alone:
             self.times += [] if column in self.times else [column]
             if sum(len(other.values) == len(column.values) for other in alone) == 1:
@@ -197,8 +198,11 @@ class Channels:
             return Axis(column, given, -float(column.values[0]) * given)
         if scale := _unix_scale(column):
             return Axis(column, scale, column.start, stated, timed=True)
+        # A displacement may rise as evenly as times do. The name "x", or "data 1" in a matrix, says nothing.
+        name = column.name
+        is_time = self.timing.time_column or names_time(name) or names_index(name) or name.endswith(" 1")
         # A bare number is in SI. But whole ones are as often ticks, ms or minutes.
-        if column.unit or "(" in column.name or is_date or not np.any(times % 1):
+        if not is_time or column.unit or "(" in name or is_date or not np.any(times % 1):
             raise _unclear_unit(quoted(column.heading or column.label))
         note = Note("Assumed: {name} is time in seconds. Give `time_unit` if not.", name=quoted(column.label))
         return Axis(column, 1.0, column.start, stated, True, (note,))
@@ -214,7 +218,9 @@ class Channels:
 
 def _unclear_unit(what: str) -> DynuncError:
     return DynuncError(
-        'the unit of {what} is unclear. Give `time_unit`, such as "s", "ms" or "day".', what=what
+        'the unit of {what} is unclear. Give `time_unit`, such as "s", "ms" or "day"; or, if that is no '
+        "time, `time_column=0` and `sample_rate`.",
+        what=what,
     )
 
 

@@ -77,11 +77,6 @@ def names_index(name: str) -> bool:
     return bool(_INDEX.fullmatch(name))
 
 
-def is_named_time(column: Column) -> bool:
-    """Whether a column is called time and rises, whatever stands beside it."""
-    return column.kind is Kind.CLOCK or (names_time(column.name) and direction(column) > 0)
-
-
 def is_bookkeeping(column: Column) -> bool:
     """Whether a column that is not the axis counts the rows, or holds time stamps or a part of the date."""
     if is_symbol(column.unit):
