@@ -10,7 +10,7 @@ from itertools import count
 from dynunc.report import writers
 
 _TICK = 1.0
-"""The seconds between two updates of the clock. Work that is done sooner shows nothing."""
+"""In s, the last digit that the clock shows. Work that is done sooner shows nothing."""
 _running: list[tuple[threading.Event, threading.Thread]] = []
 _steps_done = ""
 

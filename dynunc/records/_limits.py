@@ -20,11 +20,9 @@ GLANCE = 2000
 """So many of a column's first values tell what it is, as the manual states."""
 
 
-def check_limit(count: int, most: int, what: str) -> None:
-    if count > most:
-        raise DynuncError(
-            "{n} {what} are past the limit of {most}. Save less.", n=count, what=what, most=most
-        )
+def check_limit(n: int, most: int, what: str) -> None:
+    if n > most:
+        raise DynuncError("{n} {what} are past the limit of {most}. Save less.", n=n, what=what, most=most)
 
 
 def check_size(rows: int, columns: int = 1) -> None:

@@ -95,3 +95,12 @@ def test_times_beside_nothing_but_text_are_no_signal(saved):
 def test_a_title_that_opens_with_a_number_does_not_end_the_header(saved):
     file = saved("Sample rate: 10 Hz\n3 March, second run\nU (V)\n0.1\n0.3\n0.2\n")
     assert du.read_record(file, lines=(4, "end")).sample_rate == 10
+
+
+def test_two_rows_of_results_below_the_readings_are_no_second_table(saved):
+    file = saved(
+        "t (s),U (V)\n" + "".join(f"{at},{u}\n" for at, u in enumerate(VALUES[:20])) + "\nmin,max\n1,2\n"
+    )
+    with pytest.raises(du.DynuncError, match=r"line 23: .* is not a row") as refusal:
+        du.read_record(file)
+    assert du.read_record(file, lines=offered_lines(refusal)[0]).values == pytest.approx(VALUES[:20])

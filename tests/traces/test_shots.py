@@ -210,3 +210,16 @@ def test_restore_takes_several_measurands_and_no_other_flag_twice(cli):
     assert (code, values) == (0, pytest.approx([60, 60 * 0.003 * math.sqrt(math.tau)], rel=2e-3))
     code, _, error = cli(*command, "--cutoff", "1 kHz", "--cutoff=2 kHz")
     assert (code, "--cutoff is given twice" in error) == (2, True)
+
+
+def test_an_executor_is_not_handed_all_of_many_shots_at_once():
+    class Counting(ThreadPoolExecutor):
+        def map(self, work, files):
+            batches.append(len(files))
+            return map(work, files)
+
+    batches = []
+    for number in range(300):
+        Path(f"shots/empty{number}.csv").touch()
+    run(RAW + '[budget]\nsignal = "ax"\n', files="shots/*.csv", executor=Counting())
+    assert sum(batches) == 304 > max(batches)

@@ -20,6 +20,7 @@ VALUED = (Kind.NUMBER, Kind.CLOCK)
 _TYPO = re.compile(r"[^=:]{0,16}[.,]\d+\W{0,3}")
 _SUMMARY = re.compile(r"(?i)(mean|average|avg|total|sum|std\w*|mittelwert|summe|середнє|сума|разом)\W*")
 _FEWEST_ROWS = 3
+"""Fewer rows under words of their own are results or settings, and no table."""
 
 
 @dataclass(frozen=True)
