@@ -42,10 +42,18 @@ def test_metres_stay_metres(saved, heading, row):
     assert (record.values.tolist(), record.unit) == (SINE.tolist(), "m")
 
 
-@pytest.mark.parametrize("unit", ["mV", "min", "°C"])
+@pytest.mark.parametrize("unit", ["mV", "min", "°C", "mol/L"])
 def test_a_prefix_that_does_not_go_with_the_unit_is_refused(saved, unit):
     with pytest.raises(du.DynuncError, match="line 2"):
         du.read_table(saved(f"x ({unit})\n5m\n10m\n15m\n")).column(1)
+
+
+def test_a_heading_or_a_label_may_end_in_a_prefix(saved):
+    assert du.read_record(saved(table("t (s),1k,10k", "{t},0,{u}")), "10k").values.tolist() == SINE.tolist()
+    file = saved(table("t (s),Load,U (V)", "{t},1k,0\n{t},10k,{u}"))
+    with pytest.raises(du.DynuncError, match='Choose "1k" or "10k"'):
+        du.read_record(file, "U")
+    assert du.read_record(file, "10k").values.tolist() == SINE.tolist()
 
 
 @pytest.mark.parametrize("word", ["INVALID", "Bad", "Error 12", "OVER", "+OVER", "over range", "O.L"])

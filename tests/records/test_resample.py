@@ -182,11 +182,3 @@ def test_two_samples_at_nearly_one_time_do_not_magnify_their_noise(saved):
 def test_times_in_single_precision_are_even(saved):
     record = du.read_record(saved(log((np.arange(400) / 97).astype("f4").astype(float), wave(TIMES))))
     assert (record.sample_rate, record.u_interpolation, record.warnings) == (pytest.approx(97), None, ())
-
-
-def test_two_samples_at_nearly_one_time_do_not_magnify_their_noise(saved):
-    times = np.sort(np.r_[np.arange(100.0) + 0.2 * np.sin(np.arange(100)), 50 + 0.2 * np.sin(50) + 1e-3])
-    values = np.sin(times / 10) + 0.01 * (-1.0) ** np.arange(101)
-    text = "t (s),U\n" + "".join(f"{t:.4f},{u:.4f}\n" for t, u in zip(times, values, strict=True))
-    record = du.read_record(saved(text), resample=True)
-    assert record.values == pytest.approx(np.sin(record.times / 10), abs=0.02)

@@ -91,13 +91,15 @@ def apply_statuses(columns: list[Column]) -> None:
         own = [channels[at]] if len(statuses) == len(channels) else channels
         for channel, word in product(own, spoilt):
             cause = Note("the status of this value is {word}.", word=quoted(word[0]))
-            channel.blank(status.words == word[0].encode(), cause, "missing" if word[1] else "bad")
+            channel.blank(
+                np.asarray(status.words) == word[0].encode(), cause, "missing" if word[1] else "bad"
+            )
 
 
 def part_by_labels(columns: list[Column]) -> list[list[Column]]:
     """The columns alone or, where the rows take turns between labels, with a set for each label."""
     for labels in columns:
-        words = labels.words if labels.kind is Kind.TEXT else None
+        words = labels.words if labels.kind is not Kind.DATE and np.isnan(labels.values).all() else None
         if words is None and re.fullmatch(r"(?i)(ch|channel|sensor|axis|канал)\W*(id|no)?", labels.name):
             words = np.strings.replace(labels.values.astype("S"), b".0", b"")
         first = _first_words(words)

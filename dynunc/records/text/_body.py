@@ -90,7 +90,9 @@ class _Reader:
         value, unit = found
         if ends_in_prefix(cell):
             own, prefixed = self.column.unit, cell[-1] + self.column.unit
-            if unit != own and self.is_headed and is_symbol(prefixed) and same_kind(prefixed, own):
+            # Beside mol/L, M is molar.
+            is_prefix = self.is_headed and unit != own and "mol" not in own and is_symbol(prefixed)
+            if is_prefix and same_kind(prefixed, own):
                 value, unit = float(convert(value, prefixed, own)), ""
             elif unit != "m" or not (self.is_headed or _LENGTH.search(self.column.name)):
                 return Note('may end in a prefix. Put the unit in its heading, as in "U (V)" or "x (m)".')

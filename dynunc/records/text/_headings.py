@@ -134,9 +134,9 @@ def _are_names(cells: Sequence[str], places: Sequence[int]) -> bool:
     rest = own[1:] or own
     if len(own) > 1 and counts_up(rest):
         return kind_of(own[0]) in (Kind.TEXT, Kind.EMPTY) and key_of(own[0]) in (None, "names")
-    # Beside a first heading that is plainly one, "error" or "overload" names a column and is no bad value.
+    # Beside a first heading that is plainly one, "error", "overload" or "10k" names a column.
     headed = len(own) > 1 and kind_of(own[0]) is Kind.TEXT
-    words = {cell for cell in rest if headed and (cell.isalpha() or cell.endswith((")", "]")))}
+    words = {cell for cell in rest if headed and (cell.isalpha() or re.search(r"[)\]kM]$", cell))}
     kinds = [Kind.TEXT if cell in words else kind_of(cell) for cell in rest]
     return Kind.TEXT in kinds and set(kinds) <= {Kind.TEXT, Kind.EMPTY} and len(cells) > places[-1]
 

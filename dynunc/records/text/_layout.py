@@ -10,7 +10,7 @@ from dynunc._notes import Note
 from dynunc.records._columns import Kind
 from dynunc.records._limits import MAX_HEADER_LINES
 from dynunc.records._options import Given
-from dynunc.records.text._cells import Marks, is_comment
+from dynunc.records.text._cells import Marks, ends_in_prefix, is_comment
 from dynunc.records.text._dialect import find_marks, find_separator, split, without_cells
 from dynunc.records.text._headings import Heading, fit_headings
 from dynunc.records.text._lines import after_lines, lines_from
@@ -99,8 +99,8 @@ def find_layout(text: str, given: Given, known: Sequence[Heading]) -> Layout:
     is_found = first and not given.first
     notes = last_of_header(rows[first - 1], bool(headings), places_of(usual)) if is_found else []
     headings = (headings + [Heading()] * width)[:width]
-    unvalued = (at for at in range(width) if not any(row.kind(at) in VALUED for row in body))
-    worded = {at for at in unvalued if len(set(_words_at(body, at))) <= 20}
+    valued = {at for row in body for at in places_of(row.kinds) if not ends_in_prefix(row.cells[at])}
+    worded = {at for at in range(width) if at not in valued and len(set(_words_at(body, at))) <= 20}
 
     # The numbers, and what the header states about them.
     marks = find_marks([row.cells for row in body], separator, given.decimal, "".join(above))

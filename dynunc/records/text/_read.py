@@ -69,7 +69,7 @@ def _read_one(text: str, given: Given, headings: Sequence[Heading], format: str)
         notes += [] if given.top else take_bare_header(columns, bool(layout.settings.interval))
         if not (given.first or given.last):
             _flag_means(columns)
-            _flag_cut_start(layout, columns)
+            _flag_cut_start(layout, [] if format == "workbook" else columns)
             _flag_cut_end(text, layout, columns)
         apply_statuses(columns)
         shown["lines"] = [columns[0].number_of(0), columns[0].number_of(-1)]
@@ -123,8 +123,8 @@ def _flag_hexadecimal(layout: Layout, columns: list[Column]) -> None:
     """Among whole numbers of its own width, 1E10 is more likely a converter's code than a power of ten."""
     for at, column in enumerate([] if layout.aside else columns):
         cells = [row.cells[at] for row in layout.first_rows if row.kind(at) is Kind.NUMBER]
-        is_coded = len(set(map(len, cells))) == 1 and all(map(str.isalnum, cells)) and not column.unit
-        is_coded = is_coded and any(map(str.isdecimal, cells)) and re.search(r"(?i)\d[de]\d", " ".join(cells))
+        is_alike = len(set(map(len, cells))) == 1 and all(map(str.isalnum, cells)) and not column.unit
+        is_coded = is_alike and any(map(str.isdecimal, cells)) and re.search(r"(?i)\d[de]\d", " ".join(cells))
         if is_coded or re.search(r"(?i)(?<![a-z])hex(?:adecimal)?(?![a-z])", column.heading):
             name = quoted(column.name or at + 1)
             column.flaws.append(Flaw(Note("{name} seems to be hexadecimal. Save it in decimal.", name=name)))

@@ -199,10 +199,10 @@ class Channels:
         if scale := _unix_scale(column):
             return Axis(column, scale, column.start, stated, timed=True)
         # A displacement may rise as evenly as times do. The name "x", or "data 1" in a matrix, says nothing.
-        name = column.name
-        is_time = self.timing.time_column or names_time(name) or names_index(name) or name.endswith(" 1")
+        name = "" if self.timing.time_column else column.name
+        is_time = names_time(name) or names_index(name) or name.endswith((" 1", "Var1"))
         # A bare number is in SI. But whole ones are as often ticks, ms or minutes.
-        if not is_time or column.unit or "(" in name or is_date or not np.any(times % 1):
+        if not is_time or column.unit or "(" in column.name or is_date or not np.any(times % 1):
             raise _unclear_unit(quoted(column.heading or column.label))
         note = Note("Assumed: {name} is time in seconds. Give `time_unit` if not.", name=quoted(column.label))
         return Axis(column, 1.0, column.start, stated, True, (note,))
