@@ -24,18 +24,17 @@ _LONGEST_PREAMBLE = 25 * MAX_LABEL
 
 def read_isf(content: bytes) -> Sheet:
     """A channel for each curve in the file."""
-    at = 0
+    at, is_short = 0, False
     columns: list[Column] = []
-    notes: list[str] = []
     with damaged("ISF"):
         while curve := _CURVE.search(content, at, at + _LONGEST_PREAMBLE):
             fields = _FIELD.findall(content[at : curve.start()].decode("latin-1") + ";")
             stated = {k[0]: text.strip(' "') for key, text in fields if (k := _KEYS.match(key.upper()))}
             codes, at = _codes(content, curve.end(), stated)
-            notes += [CUT_SHORT] if len(codes) < int(stated.get("NR_P", "0")) else []
+            is_short |= len(codes) < int(stated.get("NR_P", "0"))
             columns += [replace(column, group=str(at)) for column in _columns(codes, stated)]
             check_size(len(codes), len(columns))
-    return Sheet("Tektronix ISF", columns, list(dict.fromkeys(notes)))
+    return Sheet("Tektronix ISF", columns, [CUT_SHORT] if is_short else [])
 
 
 def _codes(content: bytes, at: int, stated: dict[str, str]) -> tuple[Floats, int]:

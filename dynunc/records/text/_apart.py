@@ -79,21 +79,19 @@ def apply_statuses(columns: list[Column]) -> None:
 
     As many statuses as channels belong to one each. A column that says OVER throughout is an idle channel.
     """
-    statuses = []
+    statuses = {}
     for column in (c for c in columns if c.words is not None and not c.unit and np.isnan(c.values).all()):
         words = set(np.asarray(column.words).tolist())
         spoilt = list(filter(None, (_SPOILT.fullmatch(word.decode()) for word in sorted(words))))
         if _STATUS_HEADING.search(column.name) or 0 < len(spoilt) < len(words):
-            statuses.append((column, spoilt))
-    others = [*(column for column, _ in statuses), *chain(*find_axes(columns))] if statuses else columns
+            statuses[column] = [(word, np.asarray(column.words) == word[0].encode()) for word in spoilt]
+    others = [*statuses, *chain(*find_axes(columns))] if statuses else columns
     channels = [column for column in columns if column.kind is Kind.NUMBER and column not in others]
-    for at, (status, spoilt) in enumerate(statuses):
+    for at, marked in enumerate(statuses.values()):
         own = [channels[at]] if len(statuses) == len(channels) else channels
-        for channel, word in product(own, spoilt):
+        for channel, (word, rows) in product(own, marked):
             cause = Note("the status of this value is {word}.", word=quoted(word[0]))
-            channel.blank(
-                np.asarray(status.words) == word[0].encode(), cause, "missing" if word[1] else "bad"
-            )
+            channel.blank(rows, cause, "missing" if word[1] else "bad")
 
 
 def part_by_labels(columns: list[Column]) -> list[list[Column]]:

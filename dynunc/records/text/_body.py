@@ -10,7 +10,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, quoted
 from dynunc._notes import Note
 from dynunc.records._columns import Column, Flaw, Kind, LineNumbers, mended, no_numbers
-from dynunc.records.text._bounds import LONGEST, PARTING, Bounds, Places, find_bounds, plain_numbers
+from dynunc.records.text._bounds import LONGEST, PARTING, Bounds, Places, find_bounds
 from dynunc.records.text._cells import ends_in_prefix, is_comment, is_missing, kind_of, number
 from dynunc.records.text._clock import Cells, elapsed, read_clocks
 from dynunc.records.text._dialect import BLANKS, split
@@ -118,24 +118,13 @@ class _Body:
         self.readers = [_Reader(column, layout) for column in self.columns]
         self.lines: list[LineNumbers] = []
         self.empty_lines: list[int] = []
-        self.is_plain = True
 
     def add(self, block: str) -> None:
-        layout = self.layout
-        # Most files hold nothing but numbers. Their first block has shown that, and the rest are read faster.
-        if self.is_plain and all(reader.beside == "" for reader in self.readers):
-            with suppress(ValueError):
-                values = plain_numbers(block, layout.separator, len(self.columns), layout.marks.decimal)
-                for reader, own in zip(self.readers, values, strict=True):
-                    reader.parts.append(own)
-                self.lines.append(self._count_lines(values.shape[1]))
-                return
-            self.is_plain = False
-
-        bounds = self._bounds(block)
+        layout, bounds = self.layout, self._bounds(block)
         bounds.stops[list(layout.aside)] = bounds.starts[list(layout.aside)]
         values, is_filled = self._bare_numbers(bounds), bounds.stops > bounds.starts
-        lines = self._count_lines(values.shape[1])
+        lines = np.arange(self.line, self.line + values.shape[1], dtype=np.int32)
+        self.line += len(lines)
 
         # A line without a bare number may be no row at all.
         is_empty = np.asarray(~is_filled.any(axis=0))
@@ -167,10 +156,6 @@ class _Body:
             if kind_of(next(filter(None, split(texts[row], layout.separator)), "")) is Kind.TEXT:
                 following = lines[row + is_unread[row:].argmin()]
                 raise misfit(texts[row], int(lines[row]), layout.first + 1, int(following))
-
-    def _count_lines(self, count: int) -> LineNumbers:
-        self.line += count
-        return np.arange(self.line - count, self.line, dtype=np.int32)
 
     def _bounds(self, block: str) -> Bounds:
         """Rows that NumPy cannot cut into cells are first cut one by one, and joined again."""

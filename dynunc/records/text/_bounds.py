@@ -38,22 +38,9 @@ class Bounds:
         """The numbers between those places. A cell that is no number is a ValueError."""
         cells = self.cells(starts, stops, 1)
         cells.view("u1")[cells.itemsize - 1 :: cells.itemsize] = ord(";")
-        return _parsed(cells.tobytes()[:-1].translate(_AS_POINTS[decimal]))
-
-
-def _parsed(line: bytes) -> Floats:
-    """NumPy reads numbers fastest as one line."""
-    return np.loadtxt([line.decode() or "-"], delimiter=";", comments=None, ndmin=1)
-
-
-def plain_numbers(block: str, separator: str, width: int, decimal: str) -> Floats:
-    """Lines of `width` bare numbers, with the shape (columns, lines). Any other line is a ValueError."""
-    content, row = block.encode() + b"\n", (separator * (width - 1) + "\n").encode()
-    frame = content.translate(None, f"0123456789+-eE {decimal}".encode().replace(separator.encode(), b""))
-    if frame.replace(b'""', b"") != row * frame.count(b"\n"):
-        raise ValueError(block[:100])
-    line = content.translate(bytes.maketrans(f'"{decimal}{separator}\n'.encode(), b" .;;"))
-    return _parsed(line[:-1]).reshape(-1, width).T
+        # NumPy reads numbers fastest as one line.
+        line = cells.tobytes()[:-1].translate(_AS_POINTS[decimal]).decode()
+        return np.loadtxt([line or "-"], delimiter=";", comments=None, ndmin=1)
 
 
 def find_bounds(block: str, separator: str, width: int, fewest: int = 0) -> Bounds | None:
