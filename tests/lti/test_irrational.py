@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from scipy import integrate, optimize
-from scipy.special import erfc, erfcx
+from scipy.special import erfc, erfcx, j0
 
 import dynunc as du
 
@@ -39,6 +39,14 @@ STEPS = {
 def test_a_step_agrees_with_its_closed_form(formula, tau):
     t = np.geomspace(1e-7, 30, 150)
     assert transfer(formula, {"tau": tau}).step(tau * t) == pytest.approx(STEPS[formula](t), abs=1e-6)
+
+
+@pytest.mark.parametrize("end", [3, 700, 1e6])
+@pytest.mark.parametrize("share", [1, 1e-3])
+def test_a_quick_ringing_beside_a_slow_lag_agrees_with_its_closed_form(share, end):
+    t = np.geomspace(1e-4, end, 400)
+    step = transfer(f"{share}*s/sqrt((s + 0.01)^2 + 1) + 1/(1 + 1000*s)").step(t)
+    assert step == pytest.approx(share * np.exp(-t / 100) * j0(t) - np.expm1(-t / 1000), abs=1e-5)
 
 
 @pytest.mark.parametrize("duration", [0.3, 5, 1e5])

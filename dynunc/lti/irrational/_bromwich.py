@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from dynunc._arrays import Floats
+from dynunc._arrays import Complexes, Floats
 from dynunc.lti.irrational._panels import too_many_cycles
 
 Transform = Callable[[Any], Any]
@@ -24,9 +24,9 @@ Transform = Callable[[Any], Any]
 
 _PERIOD, _DECAY = 3, 20.0
 """P in windows, and sigma*P. So 2e-9 wraps round, and rounding errors grow by at most 800."""
-_RATIO = 16
-"""Of one window to the next shorter."""
-_FEWEST_STEPS, _MANY_STEPS, _MOST_STEPS = 2**10, 2**15, 2**20
+_RATIO = 4
+"""Of one window to the next shorter. A window needs the band of all that still rings where its part begins."""
+_FEWEST_STEPS, _MANY_STEPS, _MOST_STEPS = 2**8, 2**15, 2**20
 """In a window. With the fewest, the part that is used begins twice as late as the smoothing reaches."""
 _AIM, _PROMISE = 1e-6, 1e-4
 """Of the greatest value. A corner after t = 0 converges slowly, so with many steps the second is enough."""
@@ -52,19 +52,23 @@ def _tapers(count: int) -> Floats:
     return scipy.special.erfc((np.outer([1, 2], np.linspace(0, 1, count)) - 0.5) / 0.11) / 2
 
 
-def _in_window(F: Transform, window: float, growth: float) -> Iterator[Floats]:
+def _on_line(window: Floats | float, growth: float, harmonics: Floats) -> Complexes:
+    """s = sigma + j*omega at these `harmonics` of the `window`'s period."""
+    return np.asarray(growth + (_DECAY + 1j * math.tau * harmonics) / (_PERIOD * window), complex)
+
+
+def _in_window(F: Transform, window: float, growth: float, spectrum: Complexes) -> Iterator[Floats]:
     """f at even steps from 0 to `window`, and in a second row the same from half of the band.
 
-    Each has twice the steps of the last, whose spectrum is the lower half of its own.
+    Each has twice the steps of the last, whose `spectrum` is the lower half of its own.
     """
-    period, steps, spectrum = _PERIOD * window, _FEWEST_STEPS, np.empty(0, complex)
+    period, steps = _PERIOD * window, _FEWEST_STEPS
     sigma = growth + _DECAY / period
     while steps <= _MOST_STEPS:
         count = _PERIOD * steps
-        harmonics = np.arange(len(spectrum), count // 2 + 1)
-        spectrum = np.append(spectrum, F(sigma + 1j * math.tau / period * harmonics))
         damped = scipy.fft.irfft(spectrum * _tapers(len(spectrum)), count, norm="forward")[:, : steps + 1]
         yield damped * np.exp(sigma * np.linspace(0, window, steps + 1)) / period
+        spectrum = np.append(spectrum, F(_on_line(window, growth, np.arange(len(spectrum), count + 1.0))))
         steps *= 2
     raise too_many_cycles()
 
@@ -77,18 +81,19 @@ def inverse_of(F: Transform, duration: float, growth: float = 0.0, finest: float
     from scipy.interpolate import CubicSpline
 
     # s*F(s) is a weighted mean of f up to about 1/s. Once that stops changing, f has no earlier feature.
-    s = 2 * growth + _RATIO ** np.arange(14.0) / duration
+    s = 2 * growth + _RATIO ** np.arange(27.0) / duration
     means = (s * F(s + 0j)).real
     changing = np.flatnonzero(np.abs(np.diff(means)) > _AIM * np.abs(means).max())
-    windows = duration / _RATIO ** np.arange(changing.max(initial=0) + 2.0)[::-1]
+    windows = duration / _RATIO ** np.arange(changing.max(initial=0) + 3.0)[::-1]
     windows = windows[windows >= min(_RATIO * finest, duration)]
 
-    tries = [_in_window(F, window, growth) for window in windows]
+    spectra = F(_on_line(windows[:, None], growth, np.arange(_PERIOD * _FEWEST_STEPS / 2 + 1)))
+    tries = [_in_window(F, window, growth, own) for window, own in zip(windows, spectra, strict=True)]
     first_tries = [next(each) for each in tries]
     size = max(np.abs(rows[0, _FEWEST_STEPS // _RATIO :]).max() for rows in first_tries)
     times: list[Floats] = []
     values: list[Floats] = []
-    edges = [windows, windows / 4, np.zeros(1)]
+    edges = [windows, np.zeros(1)]
     for window, rows, finer in zip(windows, first_tries, tries, strict=True):
         # The steps are halved until half of the band gives the same, and so did the shorter window. A ringing
         # that is too quick for this one shows there.
@@ -97,9 +102,9 @@ def inverse_of(F: Transform, duration: float, growth: float = 0.0, finest: float
             grid, used = np.linspace(0, window, steps + 1), steps // _RATIO
             miss = np.abs(rows[0, used:] - rows[1, used:]).max()
             if times:
+                # Both grids have these points, so nothing is interpolated.
                 common = np.linspace(0.75, 1, 17) * times[-1][-1]
-                earlier = CubicSpline(times[-1], values[-1])(common)
-                own = CubicSpline(grid[used // 2 : used + 9], rows[0, used // 2 : used + 9])(common)
+                own, earlier = np.interp(common, grid, rows[0]), np.interp(common, times[-1], values[-1])
                 miss = max(miss, np.abs(own - earlier).max())
             size = max(size, np.abs(rows[0, used:]).max())
             if miss <= (_AIM if steps < _MANY_STEPS else _PROMISE) * size or window <= steps * finest:
@@ -108,7 +113,7 @@ def inverse_of(F: Transform, duration: float, growth: float = 0.0, finest: float
         times.append(grid[used + 1 :])
         values.append(rows[0, used + 1 :])
         if steps > _FEWEST_STEPS:
-            edges.append(grid[used :: _FEWEST_STEPS // 8])
+            edges.append(grid[used :: _FEWEST_STEPS // 2])
     return Inverse(CubicSpline(np.concatenate(times), np.concatenate(values)), np.concatenate(edges))
 
 

@@ -157,9 +157,11 @@ def _applied(node: sp.Expr, parts: list[_Scaled]) -> _Scaled:
         z = z * np.log(parts[0].value + 0j) if node.is_Pow else z
         return _Scaled(np.exp(1j * z.imag), z.real)
     if isinstance(node, sp.cosh | sp.sinh):
-        side = np.where(z.real < 0, -1, 1)
-        half, rest = np.exp(1j * side * z.imag) / 2, np.expm1(-2 * side * z)
-        return _Scaled(half * (2 + rest if isinstance(node, sp.cosh) else -side * rest), np.abs(z.real))
+        # cosh(x + j*y) = cosh(x)*cos(y) + j*sinh(x)*sin(y), and sinh has the two of x exchanged (DLMF 4.35).
+        rest, turn = np.expm1(-2 * np.abs(z.real)) / 2, np.exp(1j * z.imag)
+        even, odd = 1 + rest, np.copysign(rest, z.real)
+        first, second = (even, odd) if isinstance(node, sp.cosh) else (odd, even)
+        return _Scaled(first * turn.real + 1j * second * turn.imag, np.abs(z.real))
     if isinstance(node, sp.besseli):
         return _Scaled(_scaled_bessel(parts[0].value, z), np.abs(z.real))
     if isinstance(node, sp.tanh | sp.coth | sp.log | sp.atan | sp.asinh | sp.erf | sp.sin | sp.cos | sp.tan):
