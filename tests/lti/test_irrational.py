@@ -208,3 +208,27 @@ def test_a_square_root_into_a_thick_body_gives_a_ramp():
     body = du.load_model("semi_infinite_body", {"e": 1}).replace(sensitivity=1)
     result = du.evaluate(body, du.Signal.from_time("sqrt(t)"), duration=10)
     assert result.output_at([0.5, 9]) == pytest.approx(np.sqrt(np.pi) / 2 * np.array([0.5, 9]), rel=1e-5)
+
+
+def test_a_resonance_with_no_gain_left_does_not_hold_up_a_steady_wave():
+    slow, wave = "1/(1 + s)^2/(1 + sqrt(s))", Signal.from_time("sign(sin(20*t))")
+    with_it, without = (
+        du.evaluate(transfer(formula), wave, duration=1, initial="steady").output_at([0.5])
+        for formula in (slow + "/(1 + 2e-11*s + (s/1e4)^2)", slow)
+    )
+    assert with_it == pytest.approx(without, rel=1e-4)
+
+
+def test_a_steady_square_wave_through_a_slow_tail_is_its_fourier_series():
+    k = np.arange(1, 200_001, 2)
+    series = (4 / np.pi / k * np.exp(2j * k) / (1 + np.sqrt(2j * k))).imag.sum()
+    wave = Signal.from_time("sign(sin(2*t))")
+    result = du.evaluate(transfer("1/(1 + sqrt(s))"), wave, duration=np.pi, initial="steady")
+    assert result.output_at([1.0]) == pytest.approx([series], abs=1e-4)
+
+
+def test_a_response_that_is_lost_in_rounding_is_refused():
+    with pytest.raises(du.DynuncError, match="lost in rounding"):
+        du.evaluate(
+            transfer("1/(1 + sqrt(s))"), Signal.from_shape("terminal_peak", {"width": 1e-6}), duration=1e3
+        )

@@ -24,3 +24,7 @@ def test_a_lag_with_a_positive_sign_is_refused(response):
 @pytest.mark.parametrize("response", [1 + S, 1 - S, np.exp(S), np.exp(2 * S) / (1 + S), -1 / (1 + S)])
 def test_a_lead_or_an_inverting_sensor_is_not(response):
     assert restored(response).values.sum() == pytest.approx(PULSE.sum() * np.sign(response[0].real), rel=0.02)
+
+
+def test_a_slight_bend_in_the_phase_shows_no_sign():
+    assert restored((1 / (1 + S / 6)).conj()).values.sum() == pytest.approx(PULSE.sum(), rel=0.02)
