@@ -17,7 +17,6 @@ def test_a_steady_record_that_does_not_repeat_is_called_a_guess():
     assert "does not repeat" not in " ".join(evaluated(np.sin(T / 30), initial="steady").warnings)
 
 
-def test_the_rounding_of_computed_samples_is_no_recorders_noise():
-    pulse, noise = np.exp(-(((T - 500) / 30) ** 2)), np.random.default_rng(0).normal(size=len(T))
-    exact, rounded, noisy = (len(evaluated(pulse + u * noise).budget.components) for u in (0, 1e-9, 1e-3))
-    assert exact == rounded < noisy
+def test_the_edges_of_a_recorded_pulse_are_not_counted_as_noise():
+    pulse = np.random.default_rng(0).normal((T > 300) & (T < 600), 0.003)
+    assert evaluated(pulse, measurand="maximum").budget.u < 4 * 0.003

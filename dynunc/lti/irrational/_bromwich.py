@@ -25,7 +25,7 @@ Transform = Callable[[Any], Any]
 _PERIOD, _DECAY = 3, 20.0
 """P in windows, and sigma*P. So 2e-9 wraps round, and rounding errors grow by at most 800."""
 _RATIO = 4
-"""Of one window to the next shorter. A window needs the band of all that still rings where its part begins."""
+"""Of one window to the next shorter. Each needs the band of all that still rings where its part begins."""
 _FEWEST_STEPS, _MANY_STEPS, _MOST_STEPS = 2**8, 2**15, 2**20
 """In a window. With the fewest, the part that is used begins twice as late as the smoothing reaches."""
 _AIM, _PROMISE = 1e-6, 1e-4
