@@ -1,3 +1,5 @@
+from ._between import Curve as Curve
+from ._between import between_samples as between_samples
 from ._parts import PART_NAMES as PART_NAMES
 from ._record_units import gain_unit as gain_unit
 from ._restoration import Restoration as Restoration

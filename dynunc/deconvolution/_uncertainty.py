@@ -10,14 +10,13 @@ import numpy as np
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
-from dynunc.deconvolution._curve import band_limited, with_corners
+from dynunc.deconvolution._between import Curve, between_samples
 from dynunc.deconvolution._inversion import Inversion
 from dynunc.deconvolution._parts import PART_NAMES, Parts
 from dynunc.deconvolution._sources import error_sources, origin_of_sum
 from dynunc.deconvolution._terms import WeightedSum, variance_from
 from dynunc.gum.core import Quantity, component_of, result_component, summed
 from dynunc.measurands import (
-    BETWEEN_SAMPLES,
     NOISE_SHIFT,
     BareSamples,
     ErrorSource,
@@ -141,10 +140,9 @@ class Uncertainty:
         if measurand.picks_crests:
             # The signal has been lifted once already, so the lift from once to twice stands in for that.
             shift = sign * self._noise_shift(measurand, size, 2) - shift
-        missed = -sign * self._between_samples(measurand, size)
         rows = [
             component_of(Note("Shift by noise"), summed([(shift, NOISE_SHIFT)]), "dynamic"),
-            component_of(Note("Between the samples"), summed([(missed, BETWEEN_SAMPLES)]), "sampling"),
+            between_samples(measurand, self._samples(self.values), reading, self._curve.points(measurand)),
         ]
         rows = [row for row in rows if row.u > _NEGLIGIBLE * first.u]
         return reading, Quantity(value, unit=first.unit, components=[*first.components, *rows])
@@ -153,11 +151,11 @@ class Uncertainty:
     def is_periodic(self) -> bool:
         return self.inversion.setup.extension == "periodic"
 
-    def _samples(self, values: Floats, finer: int = 1) -> BareSamples:
+    def _samples(self, values: Floats) -> BareSamples:
         """A periodic record is closed by its first sample, so that it is measured over its whole period."""
         record = self.inversion.setup.record
         closed = np.append(values, values[0]) if self.is_periodic else values
-        return BareSamples(closed, finer * record.sample_rate, record.start)
+        return BareSamples(closed, record.sample_rate, record.start)
 
     def _on_samples(self, measurand: Measurand, values: Floats) -> tuple[Reading, Floats]:
         reading = measurand.of(samples := self._samples(values))
@@ -165,8 +163,8 @@ class Uncertainty:
         gradient[0] += gradient[len(values) :].sum()
         return reading, gradient[: len(values)]
 
-    def _read(self, measurand: Measurand, values: Floats, finer: int = 1) -> float:
-        return _size(measurand, float(measurand.of(self._samples(values, finer)).value))
+    def _read(self, measurand: Measurand, values: Floats) -> float:
+        return _size(measurand, float(measurand.of(self._samples(values)).value))
 
     def _noise_shift(self, measurand: Measurand, value: float, times: int = 1) -> float:
         """How far noise moves the measurand on average, as it lifts a peak to its highest crest.
@@ -190,18 +188,8 @@ class Uncertainty:
         ]
 
     @cached_property
-    def _curve(self) -> Floats:
-        return band_limited(self.values, self.is_periodic)
-
-    def _between_samples(self, measurand: Measurand, value: float) -> float:
-        """How the measurand of the curve differs from that of the samples."""
-        curve = with_corners(self._curve) if measurand.picks_crests else self._curve
-        finer = curve.shape[1]
-        points = curve.ravel()[: None if self.is_periodic else 1 - finer]
-        try:
-            return self._read(measurand, points, finer) - value
-        except DynuncError:
-            return 0.0
+    def _curve(self) -> Curve:
+        return Curve(self.values, self.is_periodic)
 
 
 def _size(measurand: Measurand, value: float) -> float:

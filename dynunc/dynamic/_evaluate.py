@@ -59,8 +59,9 @@ def evaluate(
         Fs in Hz. Without it the band is unlimited, and nothing is lost to sampling.
     initial
         The state at t = 0: "rest", "settled" at the first value, the level in the signal's unit at which the
-        transducer has settled, or "steady" for a signal that has always run. By default a record starts
-        settled, and so does a formula with a constant term beside others; any other signal starts from rest.
+        transducer has settled, or "steady" for a signal that has always run. By default a record of a
+        running vibration is steady. Another record starts settled, and so does a formula with a constant term
+        beside others; any other signal starts from rest.
     allow_delay
         The error is taken against the input delayed by this time in s. "best" finds the least RMS error.
     transform

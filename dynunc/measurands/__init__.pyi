@@ -43,5 +43,6 @@ from ._static import left_out_note as left_out_note
 from ._static import recorder_of as recorder_of
 from ._static import static_rows as static_rows
 from ._static import with_bandwidth as with_bandwidth
+from ._terms import Point as Point
 from ._waveform import Value as Value
 from ._waveform import Waveform as Waveform

@@ -11,7 +11,7 @@ from dynunc._arrays import Floats
 from dynunc._errors import DynuncError
 from dynunc._notes import Note
 from dynunc.lti import UNCHANGED, BandLimited, FirstOrderHold, Sampled, repetition, within
-from dynunc.records import clipped_samples
+from dynunc.records import clipped_samples, quiet_count
 from dynunc.signals._record_noise import RecordNoise
 from dynunc.signals._source import Conditions, NoiseFloor, Observation, Source, State
 
@@ -28,6 +28,7 @@ _QUIET = 0.1
 """Of the record's span: ends that move by less are a baseline, and one that is smaller may be an offset."""
 _REPEATS = 0.1
 """Of its RMS: a record that misses its own start by more has no steady state to speak of."""
+_RUNNING = Note("Assumed: the record swung like this before it began. If it did not, give `initial`.")
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,14 @@ class Samples(Source):
         if model := conditions.nonlinear:
             values = model.excitation_from(self.values)
             u = None if u is None else np.abs(model.excitation_from(self.values + u) - values)
-        initial = "settled" if conditions.initial is None else conditions.initial
-        excitation, notes = started(self._excitation(values, count), initial)
+        excitation = self._excitation(values, count)
+        notes: tuple[str, ...]
+        if conditions.initial is None and _is_running(self.values):
+            excitation, notes = started(excitation, "steady")[0], (_RUNNING,)
+        else:
+            excitation, notes = started(
+                excitation, "settled" if conditions.initial is None else conditions.initial
+            )
         u = None if u is None else u[: count + 1]
         # A level that the user gives as initial is real.
         u_offset = _small_baseline(values) if conditions.initial is None else 0.0
@@ -133,6 +140,17 @@ def started(excitation: Sampled, initial: State | float) -> tuple[Sampled, tuple
         share=100 * miss,
     )
     return replace(excitation, level=0.0, is_steady=True), (note,) if miss > _REPEATS else ()
+
+
+def _is_running(values: Floats) -> bool:
+    """Whether a record was cut from a vibration, so that its first value is a phase and not a level.
+
+    Then it swings about its mean in each third of its length, and begins neither quietly nor from zero.
+    """
+    mean, reach = values.mean(), values.std() / 2
+    thirds = np.array_split(values, 3)
+    swings = all(own.min(initial=mean) < mean - reach and own.max() > mean + reach for own in thirds)
+    return swings and abs(values[0]) > _COMPUTED * np.ptp(values) and not quiet_count(values)
 
 
 def _small_baseline(values: Floats) -> float:

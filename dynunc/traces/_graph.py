@@ -26,10 +26,15 @@ class Node:
     """Its name, if it is a record."""
     function: Function | None = None
     operands: Sequence[Node] = ()
-    is_pointwise: bool = True
-    """Whether each sample depends only on the channels' samples at its own time."""
+    acts_pointwise: bool = True
+    """Whether its function takes each time by itself, and so holds between the samples too."""
     earlier: Sequence[Node] = field(default=(), repr=False)
     """All the nodes that it depends on, each after its own operands."""
+
+    @property
+    def is_pointwise(self) -> bool:
+        """Whether each sample depends only on the channels' samples at its own time."""
+        return all(node.acts_pointwise for node in (*self.earlier, self))
 
     @cached_property
     def reach(self) -> dict[str, dict[Node, ErrorSource]]:
@@ -61,6 +66,6 @@ def applied(function: Function, nodes: Sequence[Node], is_pointwise: bool = True
         function(*(node.values for node in nodes)),
         function=function,
         operands=nodes,
-        is_pointwise=is_pointwise and all(node.is_pointwise for node in nodes),
+        acts_pointwise=is_pointwise,
         earlier=list(dict.fromkeys(own for node in nodes for own in (*node.earlier, node))),
     )

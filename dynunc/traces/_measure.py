@@ -1,21 +1,23 @@
 """The measurands of a trace, with their budgets."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from dynunc._arrays import Floats
 from dynunc._notes import Note
+from dynunc.deconvolution import Curve, between_samples
 from dynunc.gum.core import Component, Quantity, component_of, elementary, summed, with_role
 from dynunc.gum.propagation import combine
-from dynunc.measurands import BETWEEN_SAMPLES, BareSamples, Measurand, Measured, Reading, Waveform
+from dynunc.measurands import BareSamples, Measurand, Measured, Reading, Waveform
 from dynunc.traces._budget import rows_of
 from dynunc.traces._graph import Node
 
-_AT_A_PLACE = ("peak", "maximum", "minimum", "peak_to_peak", "value", "width", "rise_time", "clip")
-"""They are read at a few places, where it matters what lies between the samples."""
+_OF_SAMPLES = ("amplitude", "phase", "function")
+"""The samples give a fitted sine as well as the curve does, and a user's function is one of the samples."""
 _NEGLIGIBLE = 0.2
 """What lies between the samples is left out below this share of u, which it would raise by 2 %."""
 
@@ -67,8 +69,15 @@ def measure_node(
 
     values = read(node.values)
     found, all_rows = [], rows_of(node, change, held)
+    samples, curve_of = clock.waveform(node.values), cache(lambda own: Curve(own.values, clock.is_periodic))
     for given, each, value, rows in zip(measurands, held, values.tolist(), all_rows, strict=True):
-        rows += _sampling_rows(each, clock, node.values, value, math.hypot(*(row.u for row in rows)))
+        if clock.u and each.dimension in ("time", "integral", "index"):
+            time_base = summed([(clock.u * value, elementary(f"time base at {clock.rate!r} Hz"))])
+            rows.append(component_of(Note("Time base"), time_base, "additional"))
+        if each.kind not in _OF_SAMPLES:
+            between = between_samples(each, samples, each.of(samples), _points(node, curve_of, each))
+            if between.u > _NEGLIGIBLE * math.hypot(*(row.u for row in rows)) + 1e-12 * abs(value):
+                rows.append(between)
         rows = rows or [Component(Note("Record noise"), 0.0)]
         budget = combine(value, rows, unit=each.unit(unit), name=each.name, coverage=coverage)
         quantity = Quantity(value, unit=budget.unit, components=rows)
@@ -81,26 +90,15 @@ def measure_node(
     return found
 
 
-def _sampling_rows(
-    measurand: Measurand, clock: Clock, values: Floats, value: float, u: float
-) -> list[Component]:
-    rows = []
-    if clock.u and measurand.dimension in ("time", "integral", "index"):
-        time_base = summed([(clock.u * value, elementary(f"time base at {clock.rate!r} Hz"))])
-        rows.append(component_of(Note("Time base"), time_base, "additional"))
-    if measurand.kind in _AT_A_PLACE:
-        curve = BareSamples(_doubled(_doubled(clock.waveform(values).values)), 4 * clock.rate, clock.start)
-        missed = value - float(measurand.of(curve).value)
-        if abs(missed) > _NEGLIGIBLE * u + 1e-12 * abs(value):
-            rows.append(
-                component_of(Note("Between the samples"), summed([(missed, BETWEEN_SAMPLES)]), "sampling")
-            )
-    return rows
-
-
-def _doubled(values: Floats) -> Floats:
-    """The samples and their midpoints: of the cubic through each four, and of a line at the ends."""
-    finer = np.empty(2 * len(values) - 1)
-    finer[::2], finer[1::2] = values, (values[:-1] + values[1:]) / 2
-    finer[3:-3:2] += (values[1:-2] + values[2:-1] - values[:-3] - values[3:]) / 16
-    return finer
+@np.errstate(all="ignore")
+def _points(node: Node, curve_of: Callable[[Node], Curve], measurand: Measurand) -> Floats:
+    """The trace between its samples. A resultant is not band-limited, so it follows its channels' curves."""
+    found: dict[Node, Floats] = {}
+    for own in (*node.earlier, node):
+        if own.function and own.acts_pointwise:
+            points = own.function(*(found[operand] for operand in own.operands))
+            # A curve may dip to where a root has no value.
+            found[own] = np.where(np.isfinite(points), points, own.values[:, None])
+        else:
+            found[own] = curve_of(own).points(measurand)
+    return found[node]
