@@ -1,8 +1,7 @@
 """How far a measurand of the samples may be from that of the signal between them."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,18 +19,18 @@ class Curve:
 
     values: Floats
     is_periodic: bool
-
-    @cached_property
-    def _smooth(self) -> Floats:
-        return band_limited(self.values, self.is_periodic)
-
-    @cached_property
-    def _cornered(self) -> Floats:
-        return with_corners(self._smooth)
+    _kept: dict[bool, Floats] = field(default_factory=dict, init=False)
 
     def points(self, measurand: Measurand) -> Floats:
         """Of shape (samples, points). Corners bear only on what is read at a crest or a crossing."""
-        return self._cornered if measurand.picks_crests or measurand.dimension == "time" else self._smooth
+        has_corners = measurand.picks_crests or measurand.dimension == "time"
+        if has_corners not in self._kept:
+            self._kept[has_corners] = self.made(has_corners)
+        return self._kept[has_corners]
+
+    def made(self, has_corners: bool) -> Floats:
+        smooth = band_limited(self.values, self.is_periodic)
+        return with_corners(smooth) if has_corners else smooth
 
 
 def between_samples(

@@ -1,11 +1,11 @@
 """The measurands of a trace, with their budgets."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dynunc._arrays import Floats
 from dynunc._notes import Note
@@ -18,6 +18,8 @@ from dynunc.traces._graph import Node
 
 _OF_SAMPLES = ("amplitude", "phase", "function")
 """The samples give a fitted sine as well as the curve does, and a user's function is one of the samples."""
+_BLOCK, _MARGIN = 2**16, 2**9
+"""A curve is made of blocks of so many samples, to spare memory. Each sees so many more on both sides."""
 _NEGLIGIBLE = 0.2
 """What lies between the samples is left out below this share of u, which it would raise by 2 %."""
 
@@ -69,13 +71,13 @@ def measure_node(
 
     values = read(node.values)
     found, all_rows = [], rows_of(node, change, held)
-    samples, curve_of = clock.waveform(node.values), cache(lambda own: Curve(own.values, clock.is_periodic))
+    samples, curve = clock.waveform(node.values), _TraceCurve(node.values, clock.is_periodic, node)
     for given, each, value, rows in zip(measurands, held, values.tolist(), all_rows, strict=True):
         if clock.u and each.dimension in ("time", "integral", "index"):
             time_base = summed([(clock.u * value, elementary(f"time base at {clock.rate!r} Hz"))])
             rows.append(component_of(Note("Time base"), time_base, "additional"))
         if each.kind not in _OF_SAMPLES:
-            between = between_samples(each, samples, each.of(samples), _points(node, curve_of, each))
+            between = between_samples(each, samples, each.of(samples), curve.points(each))
             if between.u > _NEGLIGIBLE * math.hypot(*(row.u for row in rows)) + 1e-12 * abs(value):
                 rows.append(between)
         rows = rows or [Component(Note("Record noise"), 0.0)]
@@ -90,15 +92,31 @@ def measure_node(
     return found
 
 
-@np.errstate(all="ignore")
-def _points(node: Node, curve_of: Callable[[Node], Curve], measurand: Measurand) -> Floats:
-    """The trace between its samples. A resultant is not band-limited, so it follows its channels' curves."""
-    found: dict[Node, Floats] = {}
-    for own in (*node.earlier, node):
-        if own.function and own.acts_pointwise:
-            points = own.function(*(found[operand] for operand in own.operands))
-            # A curve may dip to where a root has no value.
-            found[own] = np.where(np.isfinite(points), points, own.values[:, None])
-        else:
-            found[own] = curve_of(own).points(measurand)
-    return found[node]
+@dataclass(frozen=True, eq=False)
+class _TraceCurve(Curve):
+    """A resultant is not band-limited, so between its samples it follows the curves of its channels."""
+
+    node: Node
+
+    def made(self, has_corners: bool) -> Floats:
+        count = len(self.values)
+        if count <= _BLOCK:
+            return self._part(np.arange(count), self.is_periodic, has_corners)
+        parts = []
+        for block in np.array_split(np.arange(count), math.ceil(count / _BLOCK)):
+            seen = np.arange(block[0] - _MARGIN, block[-1] + _MARGIN)
+            seen = seen if self.is_periodic else seen[(seen >= 0) & (seen < count)]
+            parts.append(self._part(seen % count, False, has_corners)[block - seen[0]])
+        return np.concatenate(parts)
+
+    @np.errstate(all="ignore")
+    def _part(self, index: NDArray[np.int_], is_periodic: bool, has_corners: bool) -> Floats:
+        found: dict[Node, Floats] = {}
+        for own in (*self.node.earlier, self.node):
+            if own.function and own.acts_pointwise:
+                points = own.function(*(found[operand] for operand in own.operands))
+                # A curve may dip to where a root has no value.
+                found[own] = np.where(np.isfinite(points), points, own.values[index, None])
+            else:
+                found[own] = Curve(own.values[index], is_periodic).made(has_corners)
+        return found[self.node]

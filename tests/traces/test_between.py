@@ -37,10 +37,10 @@ def test_the_crest_of_a_quick_vibration(seed, count):
     assert abs(budget.value - x.max()) <= budget.U
 
 
-@pytest.mark.parametrize("phase", [0.05, 0.1, 0.37])
+@pytest.mark.parametrize("phase", [0.05, 0.1, -0.12])
 def test_a_crest_between_the_points_of_a_long_records_curve(phase):
-    t = np.arange(20_000) - 9000 - phase
-    assert_is_tight(exact(np.sinc(0.7 * t) * np.exp(-((t / 50) ** 2))).measure("peak").budget, 1)
+    t = np.arange(100_000) - 50_000 - phase
+    assert_is_tight(exact(np.cos(2.2 * t) * np.exp(-((t / 4.5) ** 2))).measure("peak").budget, 1)
 
 
 @pytest.mark.parametrize("seed", range(4))
