@@ -15,7 +15,7 @@ from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
 from dynunc.dynamic import error_filter
 from dynunc.lti import INTEGRAL, UNIT_STEP, ExactResponse, checked_size, mp
-from dynunc.signals import Signal
+from dynunc.signals import Signal, starting_settled
 from dynunc.transducers import Transducer, model_of, usable
 from dynunc.units import number_in, positive, ratio, split_quantity
 
@@ -192,4 +192,5 @@ def _as_samples(
             break
         count *= 2
     held = np.append(values[::-1], values[0])
-    return Signal.from_samples(held, count / duration, unit=unit, interpolation="linear"), reached
+    signal = Signal.from_samples(held, count / duration, unit=unit, interpolation="linear")
+    return starting_settled(signal), reached

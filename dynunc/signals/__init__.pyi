@@ -6,6 +6,7 @@ from ._psd import per_hertz as per_hertz
 from ._shapes import SHAPES as SHAPES
 from ._signal import Signal as Signal
 from ._signal import source_of as source_of
+from ._signal import starting_settled as starting_settled
 from ._source import Initial as Initial
 from ._source import Observation as Observation
 from ._source import Source as Source

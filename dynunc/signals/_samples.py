@@ -42,6 +42,7 @@ class Samples(Source):
     unfiltered: Floats | None = None
     """The values as they were recorded, if a low-pass has changed them."""
     cutoff: float | None = None
+    settled_level: float | None = None
     is_record = True
 
     def at(self, times: Floats) -> Floats:

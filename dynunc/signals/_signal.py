@@ -350,6 +350,13 @@ def source_of(signal: Signal) -> Source:
     return signal._source
 
 
+def starting_settled(signal: Signal) -> Signal:
+    """A `signal` of samples that is known to have stood at its first value."""
+    source = signal._source
+    assert isinstance(source, Samples)
+    return replace(signal, _source=replace(source, settled_level=float(source.values[0])))
+
+
 def _read(
     text: str, parameters: Parameters | None, unit: str, variable: Literal["t", "s"]
 ) -> tuple[dict[str, Quantity], tuple[str, ...]]:

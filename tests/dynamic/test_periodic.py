@@ -153,10 +153,9 @@ def test_a_steady_sine_has_no_switching_on(frequency):
     for sensor in chains:
         right = abs(sensor.response(frequency) - 1)
         assert du.evaluate(sensor, sine, duration=0.1, initial="steady").error.peak == pytest.approx(right)
-        assert du.evaluate(
-            sensor, S.from_samples(samples, 1e5), initial="steady"
-        ).error.peak == pytest.approx(right, rel=1e-3)
-    assert any('"steady"' in note for note in du.evaluate(chains[0], S.from_samples(samples, 1e5)).warnings)
+        assert du.evaluate(sensor, S.from_samples(samples, 1e5)).error.peak == pytest.approx(right, rel=1e-3)
+    switched_on = S.from_samples(samples - samples[0], 1e5)
+    assert any('"steady"' in note for note in du.evaluate(chains[0], switched_on).warnings)
 
 
 def test_a_steady_square_wave_swings_evenly():

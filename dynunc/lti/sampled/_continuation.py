@@ -43,7 +43,10 @@ def run_in(values: Floats, count: int) -> tuple[Floats, float]:
     """A past for a record that repeats itself, and its mean. It fades in, and then lasts `count` samples."""
     lag = repetition(values)[0]
     mean, fade = float(values[:lag].mean()), max(min(2 * lag, MAX_RUN_IN), _REACH)
-    past = values[np.arange(-max(count, _REACH) - fade, 0) % lag] - mean
+    # Each cycle begins as the one before goes on, so that their seam is smooth.
+    cycle, seam = values[:lag].copy(), min(lag, len(values) - lag, _REACH // 2)
+    cycle[:seam] += (1 - rise(seam)) * (values[lag : lag + seam] - values[:seam])
+    past = cycle[np.arange(-max(count, _REACH) - fade, 0) % lag] - mean
     past[:fade] *= rise(fade)
     # A whole number of samples is seldom a whole number of periods, so prediction closes the gap.
     joint = rise(_REACH // 2)
