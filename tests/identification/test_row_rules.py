@@ -54,3 +54,18 @@ def test_blows_give_rows_as_far_as_they_stand_above_the_noise():
     table = du.frequency_response(rng.normal(x, 3e-3), rng.normal(y, 1e-4), sample_rate=1)
     assert table.frequency[-1] == pytest.approx(0.11, abs=0.01)
     assert table.u_magnitude[0] < 0.01
+
+
+@pytest.mark.parametrize("drift", [-1.2, -0.3, -0.1, 0.05, 2])
+def test_a_level_that_drifts_within_each_step_is_in_u(drift):
+    steps = [np.arange(int(40 / f)) * f for f in (0.01, 0.02, 0.03)]
+    x = np.concatenate([np.sin(2 * np.pi * cycles) * np.exp(drift * cycles / 40) for cycles in steps])
+    (b, a), rng = signal.bilinear([0.02], [1, 0.03, 0.02]), np.random.default_rng(0)
+    table = du.frequency_response(*rng.normal([x, signal.lfilter(b, a, x)], 1e-3), sample_rate=1)
+    true = abs(signal.freqz(b, a, table.frequency, fs=1)[1])
+    assert (abs(table.magnitude - true) < 2 * table.u_magnitude).all()
+
+
+def test_noise_gives_rows_a_few_per_cent_apart():
+    f = table_from(np.random.default_rng(1).normal(size=2**16), 0.7).frequency
+    assert np.diff(np.log(f[f > 0.05])).max() < 0.07

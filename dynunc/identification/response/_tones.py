@@ -35,6 +35,8 @@ _FRAGMENT = 0.1
 """Steps have about one duration or one count of cycles. None is below this share of both."""
 _SETTLING = 0.25
 """The share of each step that is left to the sensor's transient."""
+_TIME_CONSTANTS = 7
+"""In so many a transient falls to 1e-3."""
 
 
 def noise_near(residuals: Floats, cycles: Sequence[float]) -> tuple[Floats, Floats]:
@@ -96,8 +98,11 @@ def _run_starts(periods: Floats, sizes: Floats) -> list[int]:
     return starts
 
 
-def steps_in(x: Floats) -> tuple[list[tuple[slice, float]], bool]:
+def steps_in(x: Floats) -> tuple[list[tuple[slice, float, float]], bool]:
     """The settled part and the cycles per sample of each step of a stepped sine; none if `x` is not such.
+
+    With them comes the relative uncertainty that a drifting level causes. A level exp(sigma*t) is answered
+    by K(sigma + j*omega), which is off by up to sigma*tau, for any time constant tau that settles in time.
 
     The second result is whether a part about as strong as a step was passed over.
     """
@@ -116,18 +121,21 @@ def steps_in(x: Floats) -> tuple[list[tuple[slice, float]], bool]:
         full = first + np.flatnonzero(sizes[first:last] >= _FULL * np.quantile(sizes[first:last], 0.9))
         for cycles in ((int(full[0]), int(full[-1]) + 1), (first, last)):
             if step := _settled(marks, energy, *cycles):
-                steps.append(step)
+                level = np.log(energy[step[0]]) / 2
+                sigma = np.polyfit(np.arange(len(level)), level, 1)[0]
+                tau = _SETTLING * (marks[last] - marks[first]) / _TIME_CONSTANTS
+                steps.append((*step, float(abs(sigma) * tau)))
                 held += [int(marks[first]), int(marks[last])]
                 break
     parts = np.diff(np.r_[0, np.cumsum(energy)][[*held, len(x)]])
     if parts[1::2].sum() < 0.6 * energy.sum():
         return [], False
-    rates = [cycles for _, cycles in steps]
+    rates = [cycles for _, cycles, _ in steps]
     is_one_tone = max(rates) < (1 + _STEADY) * min(rates)
     if is_one_tone and np.mean(energy > 0.1 * np.quantile(energy, 0.99)) > 0.9:
         return [], False
     # Where a ramp sinks into the noise, a few of its cycles can pass for a step of their own.
-    lengths = np.array([(part.stop - part.start) * np.array([1, cycles]) for part, cycles in steps])
+    lengths = np.array([(part.stop - part.start) * np.array([1, cycles]) for part, cycles, _ in steps])
     whole = (lengths > _FRAGMENT * np.median(lengths, axis=0)).any(axis=1)
     return list(compress(steps, whole)), bool(parts[::2].max() > np.median(parts[1::2]) / 2)
 
