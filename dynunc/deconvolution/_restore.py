@@ -140,9 +140,9 @@ def restore(
     units = conversion(source, record.unit, check.text("unit", unit))
     response, scale = response_of(source, units.integrations), units.factor
     scatter, floor = noise_and_floor(noise, record, response, notes)
-    scatter = with_rounding(scatter, record.values) if noise is None else scatter
     zero = offset_of(offset, record, scatter, response, units)
     u_zero, shift = zero_errors(zero, record, scatter, response, units, highpass not in (None, "none"))
+    scatter = with_rounding(scatter, record.values) if noise is None else scatter
     if zero.level or scale != 1:
         filled = None if record.u_interpolation is None else record.u_interpolation * scale
         record = replace(record, values=(record.values - zero.level) * scale, u_interpolation=filled)

@@ -125,7 +125,9 @@ def _beats(richer: Identification, simpler: Identification) -> bool:
         _size(richer) - _size(simpler),
         (evidence_of(f).squares for f in (richer, simpler)),
     )
-    if not _is_shown(richer) or less >= before or simpler.relative_residual < 1e-7:
+    # A part that the data barely determine is still needed if only a model with it fits.
+    is_needed = simpler.misfit and not richer.misfit and not (richer.transducer.zeros == 0).any()
+    if not (_is_shown(richer) or is_needed) or less >= before or simpler.relative_residual < 1e-7:
         return False
     if richer.misfit:
         return bool(less <= before * _CLEAR_GAIN ** (2 * more))

@@ -174,3 +174,11 @@ def test_a_logger_that_moves_by_few_steps_has_their_rounding_in_u_and_no_spikes(
     ):
         assert abs(found.budget.value - true) < min(found.budget.U, 0.5)
         assert found.budget.U < 2
+
+
+@pytest.mark.parametrize("level", [4.22, 4.23, 4.27, 4.28])
+def test_a_flicker_at_a_threshold_is_no_dither(level):
+    x = level + 8 * np.sin(np.pi * np.clip((np.arange(300) - 100) / 30, 0, 1))
+    y = np.round(2 * np.random.default_rng(0).normal(x, 0.02)) / 2
+    budget = du.restore(du.Transducer.from_transfer("1"), y, sample_rate=1).measure("mean").budget
+    assert abs(budget.value - x.mean()) < budget.U < 0.4

@@ -43,7 +43,8 @@ def with_changes(
         parameters={**model.parameters, **new},
         correlations=kept if correlations is None else checked_pairs([*model.parameters], correlations),
         name=model.name if name is None else str(name),
-        validation=model.validation.after_change() if new else model.validation,
+        # A fit's misfit does not depend on a parameter that it left at an example's value.
+        validation=model.validation.after_change() if new.keys() - model.placeholders else model.validation,
         placeholders=tuple(key for key in model.placeholders if key not in new),
         stated_sensitivity=stated,
         sensitivity_unit=unit,
