@@ -69,3 +69,13 @@ def test_a_level_that_drifts_within_each_step_is_in_u(drift):
 def test_noise_gives_rows_a_few_per_cent_apart():
     f = table_from(np.random.default_rng(1).normal(size=2**16), 0.7).frequency
     assert np.diff(np.log(f[f > 0.05])).max() < 0.07
+
+
+@pytest.mark.parametrize("phase", [0, 1, 2])
+def test_a_level_that_drifts_in_one_tone_is_in_u(phase):
+    """The response to exp(s*t) is K(s) times it."""
+    s, t = -5e-5 + 0.125j, np.arange(2000)
+    x, gain = np.exp(s * t + 1j * phase), 0.02 / np.polyval([1, 0.03, 0.02], [s, 0.125j])
+    records = np.random.default_rng(0).normal([x.real, (gain[0] * x).real], 1e-3)
+    table = du.frequency_response(*records, sample_rate=1)
+    assert abs(table.magnitude - abs(gain[1])) < table.u_magnitude < 0.005 * abs(gain[1])

@@ -201,11 +201,10 @@ def _tones(x: Floats, y: Floats, rate: float, forced: bool) -> list[Estimate]:
     steps, is_partial = steps_in(x)
     if steps:
         note = Note("Part of the record gave no row. Each step of a stepped sine needs 8 cycles or more.")
-        found = [tone_response(x[part], y[part], rate, [cycles * rate]) for part, cycles, _ in steps]
-        return [
-            replace(each, u=np.hypot(each.u, of_drift), warnings=(note,) if is_partial else ())
-            for each, (_, _, of_drift) in zip(found, steps, strict=True)
+        found = [
+            tone_response(x[part], y[part], rate, [cycles * rate], length=n) for part, cycles, n in steps
         ]
+        return [replace(each, warnings=(note,) if is_partial else ()) for each in found]
     return [tone_response(x, y, rate, lines)] if (lines := lines_in(x, rate, forced=forced)) else []
 
 

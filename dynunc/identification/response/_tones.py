@@ -101,10 +101,8 @@ def _run_starts(periods: Floats, sizes: Floats) -> list[int]:
 def steps_in(x: Floats) -> tuple[list[tuple[slice, float, float]], bool]:
     """The settled part and the cycles per sample of each step of a stepped sine; none if `x` is not such.
 
-    With them comes the relative uncertainty that a drifting level causes. A level exp(sigma*t) is answered
-    by K(sigma + j*omega), which is off by up to sigma*tau, for any time constant tau that settles in time.
-
-    The second result is whether a part about as strong as a step was passed over.
+    With them comes the whole step's length in samples. The second result is whether a part about as strong
+    as a step was passed over.
     """
     analytic = scipy.signal.hilbert(x - x.mean(), fft.next_fast_len(len(x)))[: len(x)]
     turns = np.maximum.accumulate(np.unwrap(np.angle(analytic))) / math.tau
@@ -121,10 +119,7 @@ def steps_in(x: Floats) -> tuple[list[tuple[slice, float, float]], bool]:
         full = first + np.flatnonzero(sizes[first:last] >= _FULL * np.quantile(sizes[first:last], 0.9))
         for cycles in ((int(full[0]), int(full[-1]) + 1), (first, last)):
             if step := _settled(marks, energy, *cycles):
-                level = np.log(energy[step[0]]) / 2
-                sigma = np.polyfit(np.arange(len(level)), level, 1)[0]
-                tau = _SETTLING * (marks[last] - marks[first]) / _TIME_CONSTANTS
-                steps.append((*step, float(abs(sigma) * tau)))
+                steps.append((*step, float(marks[last] - marks[first])))
                 held += [int(marks[first]), int(marks[last])]
                 break
     parts = np.diff(np.r_[0, np.cumsum(energy)][[*held, len(x)]])
@@ -155,9 +150,12 @@ def _settled(marks: Floats, energy: Floats, first: int, last: int) -> tuple[slic
 
 
 def tone_response(
-    x: Floats, y: Floats, rate: float, frequencies: Sequence[float], *, every: bool = False
+    x: Floats, y: Floats, rate: float, frequencies: Sequence[float], *, every: bool = False, length: float = 0
 ) -> Estimate:
-    """The response at the tones near `frequencies` in Hz. With `every`, also at what may be distortion."""
+    """The response at the tones near `frequencies` in Hz. With `every`, also at what may be distortion.
+
+    The tones last `length` samples, if that is more than the records hold.
+    """
     harmonics = HARMONICS if len(frequencies) == 1 else 1
     inputs, x_rest = _fit_together(x, rate, frequencies, harmonics, refine=True)
     found = np.array([tone.frequency for tone in inputs])
@@ -173,10 +171,20 @@ def tone_response(
     # Per unit of noise, the variance of the amplitude or of the phase times it, whichever is more.
     spread = np.array([((t.influence[:2] ** 2).sum(axis=1) * [1, t.amplitude**2]).max() for t in outputs])
     u = np.sqrt(variance * spread) / np.abs(Y) * scipy.special.stdtrit(dof, 0.975) / 1.96
+    # A level exp(sigma*t) meets K(sigma + j*omega), which is off by sigma*tau. Any tau that settles may be.
+    tau = _SETTLING * (length or len(x)) / _TIME_CONSTANTS
+    u = np.hypot(u, [tau * _drift(tone, x_rest, rate) for tone in inputs])
     order = found[:, None] / found
     is_harmonic = (order > 1.5) & (np.abs(order - order.round()) * cycles < 0.5)
     is_distortion = (is_harmonic & (np.abs(X)[:, None] < _DISTORTION * np.abs(X))).any(axis=1)
     return Estimate(found, gain, u, 1 / (1 + 2 * u**2)).where(~is_distortion | every)
+
+
+def _drift(tone: Tone, rest: Floats, rate: float) -> float:
+    """The relative change of the `tone`'s level per sample, by least squares from the `rest` of its fit."""
+    n = np.arange(len(rest))
+    ramped = (n - n.mean()) * tone.amplitude * np.sin(math.tau * tone.frequency / rate * n + tone.phase)
+    return float(ramped @ rest / (ramped @ ramped))
 
 
 def _fit_together(
