@@ -16,6 +16,7 @@ from dynunc.dynamic._table_model import TableModel, share_outside
 from dynunc.lti import ONE, UNCHANGED, Excitation, OnGrid, Tabulated, TransferFunction
 from dynunc.transducers import (
     Model,
+    SharedError,
     Validation,
     errors_of_phase,
     held_response,
@@ -87,6 +88,8 @@ def unknown_readings(
         # As in a restoration, the error above a model has an unknown phase.
         errors = [(0.0, partial(_above_model, top, 0))]
         errors += [(0.25, partial(_above_model, top, phase)) for phase in _PHASES]
+        if shared := model.validation.shared:
+            errors += [(1.0, partial(_with_shared, shared, side)) for side in (0, 1)]
         own: list[Gain] = []
         if not reading.is_rational:
             own, reading = [partial(_by_hertz, reading.delayed(0))], ONE.delayed(reading.delay)
@@ -122,6 +125,11 @@ def _with_misfit(known: Validation, phase: complex, frequency: Floats) -> Comple
     # No phase is in error at 0 Hz. Where the output held ten times what the input explains, it is noise.
     e = np.real(phase) + 1j * np.imag(phase) * (frequency > 0)
     return np.asarray((np.conj(h) + s * e) / np.maximum(np.abs(h) ** 2 + s**2, 0.01), complex)
+
+
+def _with_shared(shared: SharedError, side: int, frequency: Floats) -> Complexes:
+    """The error that a calibration's rows share, which no fit averages out: in magnitude (0) or phase (1)."""
+    return np.asarray(1 + 1j**side * shared.at(frequency)[side], complex)
 
 
 def _of_phase(model: TableModel, number: int, frequency: Floats) -> Complexes:

@@ -14,6 +14,7 @@ from scipy import special
 from dynunc._arrays import Floats
 from dynunc._errors import DynuncError, located
 from dynunc._notes import Note
+from dynunc.gum.core import Quantity
 from dynunc.identification._band_misfit import compare, with_band_misfit
 from dynunc.identification._choice import FOR_STEPS, choose, named_family, usual_models
 from dynunc.identification._identification import Curves, Identification
@@ -154,6 +155,11 @@ def _checked_heights(heights: Sequence[float | str | None]) -> tuple[list[float]
     if all(height is None for height in heights):
         return [0.0] * len(heights), ""
     with located("height"):
+        if any(isinstance(height, Quantity) for height in heights):
+            raise DynuncError(
+                'give it without its uncertainty, as in "5 bar". That is an error of the gain, so add it to '
+                'each budget as a component, such as "0.5 %".'
+            )
         given = [split_quantity(height) for height in heights]
         if not all(size for size, _ in given):
             raise DynuncError("a step of 0 shows nothing. Give the input's change.")

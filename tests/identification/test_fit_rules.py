@@ -42,6 +42,8 @@ def test_a_bend_that_chi_square_passes_is_in_u():
     pulse = np.exp(-(((np.arange(400) - 200) / 30) ** 2))
     peak = du.restore(fit.transducer, pulse, sample_rate=2e3, noise=1e-6).measure("maximum").budget
     assert peak.u > 0.005 / 3
+    sine = du.Signal.from_shape("sine", {"amplitude": 1, "frequency": 10})
+    assert du.evaluate(fit.transducer, sine, duration=1, initial="steady").budget.u > 0.005 / 3
 
 
 def test_times_that_jitter_are_taken_as_they_are():

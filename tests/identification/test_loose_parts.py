@@ -25,3 +25,9 @@ def test_a_ring_down_keeps_its_misfit_when_it_is_given_its_gain():
     pulse = np.exp(-(((np.arange(1000) - 400) / 200) ** 2))
     restored = du.restore(fit.transducer.replace({"S0": 1}), pulse, sample_rate=2e4, noise=1e-4)
     assert restored.parts["misfit"].max() == pytest.approx(fit.misfit / np.sqrt(2), rel=0.5)
+
+
+def test_an_uncertain_height_is_refused_with_the_place_for_its_uncertainty():
+    step = -np.expm1(-(np.arange(100) - 20).clip(0) / 10)
+    with pytest.raises(du.DynuncError, match="add it to each budget"):
+        du.fit_step("lag", step, sample_rate=1, height=du.Quantity("5 bar", u="0.5 %"))
