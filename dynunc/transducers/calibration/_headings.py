@@ -33,8 +33,8 @@ _AGAINST = {
     "magnitude": re.compile(r"(?i)\batten|\bloss|dämpfung|загасан|згасан|послаблен|ослаблен|втрат"),
     "phase": re.compile(r"(?i)(?<![^\W_])lag|phaselag|delay|nacheil|відставан|запізн"),
 }
-_USUAL_ORDERS = (("frequency", *POLAR[:4]), ("frequency", "magnitude", "phase", "u_magnitude", "u_phase"))
-"""Of the five columns of a certificate."""
+# A standard uncertainty is a small part of its value.
+_SMALL = 0.3
 _UNCERTAIN = re.compile(r"^(u|uns|std|sd|sigma|σ)(\b|_)|^u9\d|^±|unc|unsicher|невизн")
 _VARIANCE = re.compile(r"^var(ian[cz]e?)?(?![^\W_])|^дисперс")
 _COVARIANCE = re.compile(r"^([ck]ovar|cov(?![^\W_])|коваріац)")
@@ -180,7 +180,7 @@ def _unclear(table: Table, found: dict[str, list[int]]) -> DynuncError:
     if not headed and len(table.names) == 5:
         orders = (
             Note("`{flags}`", flags=" ".join(f"--column {role}={n}" for n, role in enumerate(o, 1)))
-            for o in _USUAL_ORDERS
+            for o in _likely_orders(table)
         )
         return DynuncError(
             "it is not plain which column is which among {columns}. "
@@ -206,6 +206,17 @@ def _unclear(table: Table, found: dict[str, list[int]]) -> DynuncError:
         columns=columns,
         flags=flags,
     )
+
+
+def _likely_orders(table: Table) -> list[tuple[str, ...]]:
+    """The usual orders of five columns in which the magnitude's uncertainty looks like one."""
+    orders: list[tuple[str, ...]] = [
+        ("frequency", *POLAR[:4]),
+        ("frequency", "magnitude", "phase", "u_magnitude", "u_phase"),
+    ]
+    spreads = (table.column(order.index("u_magnitude") + 1) for order in orders)
+    most = _SMALL * np.median(np.abs(table.column(2)))
+    return [o for o, u in zip(orders, spreads, strict=True) if u.min() >= 0 and np.median(u) < most] or orders
 
 
 def heading_of(table: Table, column: str | int) -> str:
