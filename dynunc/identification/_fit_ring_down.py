@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,7 +27,7 @@ from dynunc.identification.solver._solve import Problem, solve
 from dynunc.identification.solver._transients import less_best_of, transients
 from dynunc.lti import TransferFunction
 from dynunc.records import MIN_SAMPLES, Record, as_record
-from dynunc.transducers import load_model
+from dynunc.transducers import Transducer, load_model, model_of
 
 _OTHER_MODES = 0.15
 """Of the swing's RMS: what the fit may leave near its frequency. A damping that varies leaves less."""
@@ -105,7 +106,13 @@ def fit_ring_down(
     curves = Curves(record.times[start:], y, y - solution.residuals, record.unit, scatter.u)
     spread = Spread(covariance, math.inf if stated else dof)
     note = Note("A tap does not show the gain S0. Give it before you restore with this model.")
-    return identification_from(solution, curves, scatter, dof, spread, [*record.warnings, note])
+    fit = identification_from(solution, curves, scatter, dof, spread, [*record.warnings, note])
+    if not fit.misfit:
+        return fit
+    # What is left may be a higher mode, so the model is borne out only in the octave about its own.
+    model = model_of(fit.transducer)
+    known = replace(model.validation, calibrated_to=math.sqrt(2) * float(solution.values[1]))
+    return replace(fit, transducer=Transducer(replace(model, validation=known)))
 
 
 def _check_one_mode(y: Floats, residuals: Floats, cycles: float, noise: float) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import dynunc as du
+from tests.deconvolution.simulation import mode
 
 
 def test_a_stem_that_the_step_barely_shows_is_in_the_model():
@@ -31,3 +32,16 @@ def test_an_uncertain_height_is_refused_with_the_place_for_its_uncertainty():
     step = -np.expm1(-(np.arange(100) - 20).clip(0) / 10)
     with pytest.raises(du.DynuncError, match="add it to each budget"):
         du.fit_step("lag", step, sample_rate=1, height=du.Quantity("5 bar", u="0.5 %"))
+
+
+def test_the_ringing_of_a_second_mode_is_in_u():
+    def read(x):
+        f = np.fft.rfftfreq(len(x), 1 / 2e4)
+        gain = 0.9 * mode(f, 600, 0.02) + 0.1 * mode(f, 1700, 0.015)
+        return rng.normal(np.fft.irfft(np.fft.rfft(x) * gain), 0.1)
+
+    rng, t = np.random.default_rng(0), np.arange(4000) / 2e4
+    tap, pulse = (100 * np.sin(np.pi * np.clip((t - 0.01) / width, 0, 1)) for width in (4e-4, 1e-3))
+    sensor = du.fit_ring_down(3 * read(tap), sample_rate=2e4).transducer.replace({"S0": 1})
+    restored = du.restore(sensor, read(pulse), sample_rate=2e4)
+    assert np.mean((np.abs(restored.values - pulse) < 1.96 * restored.u)[200:500]) > 0.9
