@@ -125,6 +125,8 @@ class Uncertainty:
             total = math.hypot(*sizes.values())
             for key, size in sizes.items():
                 parts[key] = math.hypot(parts[key], (math.hypot(value, total) - value) * size / (total or 1))
+        if measurand.kind == "rise_time":
+            parts["bias"] = math.hypot(parts["bias"], value * self._unresolved(gradient) / 2)
         if measurand.dimension in ("time", "integral", "index") and "timing" in parts:
             record = self.inversion.setup.record
             parts["timing"] = math.hypot(parts["timing"], value * record.u_sample_rate / record.sample_rate)
@@ -146,6 +148,16 @@ class Uncertainty:
         ]
         rows = [row for row in rows if row.u > _NEGLIGIBLE * first.u]
         return reading, Quantity(value, unit=first.unit, components=[*first.components, *rows])
+
+    def _unresolved(self, gradient: Floats) -> float:
+        """The share of a rise time that may be the restoration's own, which no gradient shows.
+
+        It is of second order in the signal's u where the time is decided, and all of it once that u reaches
+        the tenth of the step at which the time starts.
+        """
+        deciding = np.abs(gradient) > np.abs(gradient).max() / 10
+        u = np.hypot(self.parts["bias"], self.parts["ends"])[deciding].max(initial=0)
+        return min(float(u / (np.ptp(self.values) / 10)) ** 2, 1.0)
 
     @property
     def is_periodic(self) -> bool:

@@ -260,3 +260,13 @@ def test_a_table_of_magnitudes_is_refused_and_its_mend_is_covered(cli, tmp_path)
     assert du.restore(
         du.CalibrationTable.from_file(tmp_path / "saved.csv"), y, sample_rate=5e8
     ).u == pytest.approx(restored.u)
+
+
+def test_the_rise_time_of_an_edge_that_a_slab_hides_may_be_nothing():
+    t, slab = np.arange(300) / 5, du.load_model("slab", {"K": 1, "tau": 20})
+    odd = np.arange(1, 200, 2)[:, None]
+    modes = np.sin(odd * np.pi / 2) / odd * np.exp(-((odd * np.pi / 2) ** 2) * np.maximum(t - 30, 0) / 20)
+    y = 20 + 60 * (1 - 4 / np.pi * modes.sum(axis=0)) * (t > 30)
+    for rng in map(np.random.default_rng, range(5)):
+        budget = du.restore(slab, rng.normal(y, 0.05), sample_rate=5).measure("rise_time").budget
+        assert budget.value < budget.U
