@@ -18,6 +18,7 @@ from dynunc.records._options import Given
 from dynunc.records.formats._shared import check_unpacked, damaged
 from dynunc.records.text._cells import kind_of
 from dynunc.records.text._read import read_text
+from dynunc.units import is_unit
 
 
 def _as_seconds(format: re.Match[bytes]) -> bytes:
@@ -64,10 +65,23 @@ def read_workbook(content: bytes, given: Given) -> Sheet:
         offered = listed(map(quoted, filled), "or")
         raise DynuncError("several sheets hold numbers. Give `sheet` as {names}.", names=offered)
     text = "".join("\t".join(row) + "\n" for row in tables[filled[0]])
+    _check_shown_units(content, text)
     sheet = read_text(text, replace(given, separator="\t"), format="workbook")
     sheet.layout["sheet"] = filled[0]
     del sheet.layout["separator"], sheet.layout["decimal"]
     return sheet
+
+
+def _check_shown_units(content: bytes, text: str) -> None:
+    """A number format such as 0.0 "ms" shows a unit that the cell does not hold."""
+    styles = zipfile.Path(io.BytesIO(content), "xl/styles.xml") if content.startswith(b"PK") else None
+    formats = styles.read_text("utf-8", "replace") if styles and styles.exists() else ""
+    for unit in re.findall(r'formatCode="[^"]*?[0#]\\? ?&quot; ?([^&"%]+)&quot;', formats):
+        if is_unit(unit) and not re.search(rf"(?<![^\W_]){re.escape(unit)}(?![^\W_])", text):
+            raise DynuncError(
+                "only a cell's format shows the unit {unit}. Put it in the column's heading, in brackets.",
+                unit=unit,
+            )
 
 
 def _marked_copy(content: bytes) -> bytes:
