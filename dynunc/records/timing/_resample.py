@@ -101,7 +101,8 @@ def plan_grid(times: Floats, scale: float, origin: float, sample_rate: float | N
 
 def _cut_at(cause: str, start: float, end: float) -> DynuncError:
     return DynuncError(
-        "{cause} from {start:.15g} s to {end:.15g} s. Give `crop` or `lines` to keep a part on one side.",
+        "{cause} from {start:.15g} s to {end:.15g} s. Keep a part on one side with `lines`, or with `crop` "
+        "if its times occur only once.",
         cause=cause,
         start=start,
         end=end,
