@@ -85,6 +85,8 @@ def number(cell: str, marks: Marks) -> tuple[float, str] | None:
             whole, fraction = whole.split(group)
         elif not marks.grouped:
             return None
+    if marks.grouped and mark not in ("", marks.decimal):
+        return None
     digits = whole.replace(group, "") if group else whole
     return float(f"{sign}{digits}.{fraction}e{exponent or 0}"), unit and tidy_unit(unit)
 
