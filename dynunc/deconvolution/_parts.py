@@ -23,7 +23,8 @@ from dynunc.deconvolution._terms import (
     steady_noise,
 )
 from dynunc.identification import gap_errors
-from dynunc.records import Noise, extreme, lasting_rounding, quiet_level
+from dynunc.records import Noise, extreme, lasting_rounding, quiet_count, quiet_level
+from dynunc.transducers import CalibrationTable, trends_outside
 
 Parts = dict[str, list[Term]]
 
@@ -96,7 +97,23 @@ def response_parts(inversion: Inversion, content: Content | None) -> Parts:
     if math.isfinite(trust.top):
         unseen = [UnknownPhase(*each) for each in of_unknown_phase(trust.extrapolation)]
         parts["extrapolation"] = [*unseen, *parts.get("extrapolation", [])]
+    if lost := _lost_level(inversion):
+        parts["extrapolation"].append(Waveform(np.full(frame.count, lost)))
     return parts
+
+
+def _lost_level(inversion: Inversion) -> float:
+    """How far a quiet start is restored from its own level, where a table ends on a high-pass.
+
+    The sensor has then taken the event's mean off the record, and no error of the gain can show that.
+    """
+    setup, source = inversion.setup, inversion.setup.response.source
+    if not isinstance(source, CalibrationTable) or not 0 < abs(inversion.static_gain) < math.inf:
+        return 0.0
+    blocks = abs(trends_outside(source, np.zeros(1), inverse=True)[0][0]) > 1
+    if not blocks or not (lead := quiet_count(setup.record.values)):
+        return 0.0
+    return float(np.mean(inversion.values[:lead] - setup.record.values[:lead] * inversion.static_gain))
 
 
 def _lingering(frame: Frame, spectrum: Complexes) -> list[Term]:

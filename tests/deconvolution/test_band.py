@@ -379,3 +379,16 @@ def test_a_signal_that_reaches_down_to_the_floor_is_covered():
         y = signal.lfilter([0, 1 - keep], [1, -keep], x)[1000::10]
         trials.append((restore(lag, rng.normal(y, 0.003), sample_rate=1), x[1000::10]))
     assert score(trials)[0] > 0.88
+
+
+@pytest.mark.parametrize("first", [2, 10, 20])
+def test_a_table_that_ends_on_a_high_pass_owns_up_to_the_mean_that_it_loses(first):
+    system, t = ([1, 0], [1, 2 * np.pi * 20]), np.arange(1900) / 5e4
+    x = 100 * np.sin(np.pi * np.clip((t - 0.005) / 0.003, 0, 1))
+    f = np.geomspace(first, 2e4, 34)
+    gain = signal.freqs(*system, 2 * np.pi * f)[1]
+    table = CalibrationTable(f, abs(gain), np.angle(gain), u_magnitude="0.5 %", u_phase=0.005)
+    y = np.random.default_rng(0).normal(signal.lsim(system, x, t)[1], 0.05)
+    restored = restore(table, y, sample_rate=5e4)
+    assert np.mean(np.abs(restored.values - x) < 1.96 * restored.u) > 0.9
+    assert restored.measure("peak").budget.U < 10
